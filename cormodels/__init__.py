@@ -1,18 +1,19 @@
 """Conjoint, canonical correlation and correspondence analysis from R-style formulas."""
 
 from . import datasets
-from ._messages import (
+from .common.bootstrap import Bootstrap, Replicates
+from .common.cloud import Cloud
+from .common.cross_check import CrossCheck
+from .io import read_table
+from .messages import (
     ConvergenceWarning,
     CormodelsWarning,
     DataWarning,
     DesignWarning,
     FormulaError,
 )
-from .io import read_table
-from .models.bootstrap import Bootstrap, Replicates
 from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
-from .models.cloud import Cloud
 from .models.conjoint import (
     CCMResults,
     Conjoint,
@@ -21,7 +22,6 @@ from .models.conjoint import (
     IndividualResults,
     Segments,
 )
-from .models.cross_check import CrossCheck
 from .models.mca import MCA, JointResults, MCAResults, Subclouds
 from .tables import (
     burt_table,

@@ -8,7 +8,7 @@ from importlib import resources
 
 import pandas as pd
 
-from .._messages import show, suggest
+from ..messages import show, suggest
 
 __all__ = ["describe", "load", "names"]
 

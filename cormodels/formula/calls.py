@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import listing
+from ..messages import listing
 from .codes import encode
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import listing, show
-from .._types import Array
+from ..aliases import Array
+from ..messages import listing, show
 
 
 @dataclass(frozen=True, eq=False)

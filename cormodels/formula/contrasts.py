@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from .._messages import FormulaError, show
-from .._types import Array
+from ..aliases import Array
+from ..messages import FormulaError, show
 from .codes import encode
 from .factor import Factor
 from .levels import Levels, cross, recode

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import patsy.builtins
 
-from .._messages import FormulaError, show, suggest
+from ..messages import FormulaError, show, suggest
 from .calls import Memory, categorical, watch_calls
 
 _FUNCTIONS = {name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__}

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import listing, show, suggest
-from .._types import Array
+from ..aliases import Array
+from ..messages import listing, show, suggest
 from .codes import Variable, check_distinct_labels
 
 MISSING = "(missing)"

@@ -14,7 +14,7 @@ from patsy.desc import Evaluator, IntermediateExpr
 from patsy.infix_parser import ParseNode
 from patsy.parse_formula import parse_formula
 
-from .._messages import FormulaError, caller, show
+from ..messages import FormulaError, caller, show
 from .factor import Factor
 
 _STRING_OR_BACKTICKS = re.compile(r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|`([^`]+)`""")

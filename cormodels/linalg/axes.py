@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._types import Array
+from ..aliases import Array
 
 _TIE = 1e-8
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Array
+from ..aliases import Array
 from .eigen import leading_svd, reciprocal
 
 _COLLINEAR = 1e-7  # the share of a column's length that must be its own

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .._types import Array
+from ..aliases import Array
 
 ZERO = 1e-12  # an inertia or squared correlation below this is rounding error
 

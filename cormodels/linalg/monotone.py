@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from .._types import Array
+from ..aliases import Array
 
 _MAX_ITER = 20_000
 _STEP_STARTS = 4

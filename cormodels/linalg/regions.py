@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from .._types import Array
+from ..aliases import Array
 
 
 def ellipse_axes(covariances: Array, radius: Array | float) -> tuple[Array, Array, Array]:

@@ -1,1 +1,1 @@
-"""The four models and their results, and what they share."""
+"""The models, a package each."""

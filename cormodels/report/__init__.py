@@ -4,14 +4,16 @@ matplotlib and statsmodels are slow to import, so `charts`, `maps`, `summary` an
 imported where they are used.
 """
 
-from .document import Document, Table, label_text, number_text, pvalue_text
+from .document import Document, Drawing, Report, Table, label_text, number_text, pvalue_text
 from .scene import Lines, Outlines, Points, Scene
 
 __all__ = [
     "Document",
+    "Drawing",
     "Lines",
     "Outlines",
     "Points",
+    "Report",
     "Scene",
     "Table",
     "label_text",

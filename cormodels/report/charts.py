@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from .._types import Array
+from ..aliases import Array
 from . import style
 from .document import label_text
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -69,6 +69,20 @@ class Document:
     notes: Sequence[str] = ()
     extra: Sequence[Table] = field(default_factory=tuple)
     guide: Sequence[str] = ()
+
+
+class Drawing(NamedTuple):
+    """A figure of a report, drawn only when it is exported."""
+
+    caption: str
+    draw: Callable[[], Any]
+
+
+class Report(NamedTuple):
+    """All that an export holds."""
+
+    document: Document
+    drawings: Sequence[Drawing] = ()
 
 
 def label_text(label: Any) -> str:

@@ -18,11 +18,9 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from .._messages import require
-from .document import Document, Table, label_text
+from ..messages import require
+from .document import Document, Drawing, Table, label_text
 from .markup import html_header, html_notes, html_table
-
-Drawing = tuple[str, Callable[[], Any]]  # a caption, and a function that returns the Figure
 
 _PAGE_ROWS = 500
 _SHEET_ROWS = 100_000

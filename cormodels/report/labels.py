@@ -13,8 +13,8 @@ import textalloc
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from .._messages import listing
-from .._types import Array
+from ..aliases import Array
+from ..messages import listing
 from . import style
 from .document import label_text
 from .scene import Points

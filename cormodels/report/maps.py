@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse, Patch, Polygon
 
-from .._types import Array
+from ..aliases import Array
 from . import style
 from .labels import choose_labels, place_labels
 from .scene import Outlines, Points, Scene

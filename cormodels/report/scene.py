@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._types import Array
+from ..aliases import Array
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import FormulaError, check_option, listing, show
-from .._types import Array
+from ..aliases import Array
 from ..formula import Formula, Levels, Term, category_index, parse, parse_terms
+from ..messages import FormulaError, check_option, listing, show
 from .coding import code_rows
 from .indicator import Indicator
 from .limits import MAX_CELLS

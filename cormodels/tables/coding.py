@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._messages import listing, missing_error, show
-from .._types import Array
+from ..aliases import Array
 from ..formula import Factor, Levels, Term, Variable, cross, encode, recode
+from ..messages import listing, missing_error, show
 from .limits import check_not_id, looks_continuous
 from .rows import Rows
 from .sample import Sample, as_weights, per_row

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Array
+from ..aliases import Array
 
 _PACK_SIZES = (1, 8, 16, 32, 64, 128, 256, 512, 1024, 4096, 16384)
 _BLOCK = 1 << 16  # rows whose intermediate results stay in the processor's cache

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._messages import show, warn
 from ..formula import Levels
+from ..messages import show, warn
 from .sample import Sample
 
 MAX_CATEGORIES = 10_000

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import FormulaError, show
 from ..formula import Term
+from ..messages import FormulaError, show
 from .coding import answered_share, code_rows, factors_of, numeric_column
 from .limits import MAX_CATEGORIES, check_not_id, check_table_size, warn_of_measurements
 from .sample import Sample, is_name

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._types import Array
+from ..aliases import Array
 from ..formula import Levels
 from .indicator import Indicator
 

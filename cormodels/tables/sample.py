@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import listing, plural, show, warn
-from .._types import Array
+from ..aliases import Array
 from ..formula import get_column
+from ..messages import listing, plural, show, warn
 
 
 def is_name(value: Any) -> bool:

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from .._messages import require
 from ..formula import column_names
+from ..messages import require
 
 T = TypeVar("T")
 _MERGE_EVERY = 16

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from ..aliases import Array
 from ..formula import Levels, offsets
 from .indicator import Indicator
 from .limits import check_table_size

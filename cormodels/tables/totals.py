@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._types import Array
+from ..aliases import Array
 
 _SUMMARY = re.compile(
     r"\b((sub)?tota+l[est]?|summ?[ae]?|base|basis|nett?|mean|gesamt|ensemble|razem)\b|^all$",

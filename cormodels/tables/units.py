@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .._types import Array
+from ..aliases import Array
 from .indicator import Indicator
 from .rows import Rows
 

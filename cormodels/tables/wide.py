@@ -7,8 +7,8 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from .._messages import listing, show
 from ..formula import find_column, get_column
+from ..messages import listing, show
 from .source import as_frame
 
 

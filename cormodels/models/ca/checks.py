@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...common.cross_check import CrossCheck, gap
 from ...linalg import canonical_pairs, root_of_gram
-from ..cross_check import CrossCheck, gap
 
 if TYPE_CHECKING:
     from .results import CAResults

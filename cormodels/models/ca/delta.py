@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._types import Array
+from ...aliases import Array
 from ...linalg import outer, tied_groups
 from ...tables import Units
 from .geometry import Solution

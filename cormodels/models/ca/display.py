@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import check_option, listing
+from ...common.cloud import COLUMN_KEY
+from ...common.dimensions import Dims, axis_titles, headed, plotted, powers
+from ...messages import check_option, listing
 from ...report import Document, Scene, Table, pvalue_text
-from ..cloud import COLUMN_KEY
-from ..dimensions import Dims, axis_titles, headed, plotted, powers
 
 if TYPE_CHECKING:
     from .results import CAResults

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._types import Array
+from ...aliases import Array
 from ...linalg import leading_svd, orientation, reciprocal, residuals, row_squares
 from .table import take
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import check_option, listing, warn
-from ..._types import Array
+from ...aliases import Array
+from ...common.lookup import find
+from ...messages import check_option, listing, warn
 from ...tables.sample import aligned, as_weights
 from ...tables.totals import find_summaries, looks_like_percentages
-from ..lookup import find
 from .geometry import Side
 from .table import LabelledTable, is_doubled
 

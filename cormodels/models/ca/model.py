@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from ..._messages import check_count, check_option
-from ..._types import Array
+from ...aliases import Array
+from ...common.dimensions import powers
+from ...common.terms import split_terms
 from ...formula import category_index, get_column, parse_terms
+from ...messages import check_count, check_option
 from ...tables import Origin, Plan, Source
 from ...tables.builders import missing_rule, named, response_index, two_sided
 from ...tables.source import as_frame
-from ..dimensions import powers
-from ..terms import split_terms
 from .geometry import Geometry, Solution
 from .layout import Layout
 from .results import CAResults

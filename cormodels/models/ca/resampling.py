@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._types import Array, Seed
+from ...aliases import Array, Seed
+from ...common.bootstrap import replicate
 from ...linalg import align
 from ...tables import Units
-from ..bootstrap import replicate
 from .geometry import Solution
 
 

@@ -11,17 +11,24 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..._messages import check_count, check_option, listing, show
-from ..._types import Array, Seed
+from ...aliases import Array, Seed
+from ...common.bootstrap import Bootstrap, Replicates
+from ...common.cloud import Basis, Cloud
+from ...common.cross_check import CrossCheck
+from ...common.dimensions import (
+    Dims,
+    axis_titles,
+    by_dimension,
+    kept_dimensions,
+    powers,
+    with_dimensions,
+)
+from ...common.distances import distance_table
+from ...common.mapped import MappedResults, contributions_chart
 from ...linalg import row_squares
-from ...report import Document
+from ...messages import check_count, check_option, listing, show
+from ...report import Document, Drawing
 from ...tables import Units
-from ..bootstrap import Bootstrap, Replicates
-from ..cloud import Basis, Cloud
-from ..cross_check import CrossCheck
-from ..dimensions import Dims, axis_titles, by_dimension, kept_dimensions, powers, with_dimensions
-from ..distances import distance_table
-from ..mapped import MappedResults, contributions_chart
 from . import checks, delta, display
 from .geometry import Solution
 from .resampling import aligned_coordinates, draw_replicates
@@ -31,7 +38,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ...report.export import Drawing
     from .model import CA, Labels
 
 _SIDES = ("rows", "columns")
@@ -506,8 +512,10 @@ class CAResults(MappedResults):
 
     def _drawings(self) -> list[Drawing]:
         return [
-            ("The map of rows and columns.", self.plot),
-            ("How much of the inertia each dimension shows.", self.plot_scree),
-            ("The rows that make each axis.", self.plot_contributions),
-            ("The columns that make each axis.", lambda: self.plot_contributions(show="columns")),
+            Drawing("The map of rows and columns.", self.plot),
+            Drawing("How much of the inertia each dimension shows.", self.plot_scree),
+            Drawing("The rows that make each axis.", self.plot_contributions),
+            Drawing(
+                "The columns that make each axis.", lambda: self.plot_contributions(show="columns")
+            ),
         ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._messages import check_option, warn
+from ...messages import check_option, warn
 from ...tables import Origin, Tally, Units
 from .layout import Layout
 from .table import LabelledTable, is_doubled

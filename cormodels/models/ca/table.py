@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..._messages import listing, show
-from ..._types import Array
+from ...aliases import Array
+from ...messages import listing, show
 from ...tables.limits import MAX_CELLS
 from ...tables.source import as_frame, non_numbers
 

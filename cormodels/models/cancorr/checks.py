@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..cross_check import CrossCheck, gap
+from ...common.cross_check import CrossCheck, gap
 
 if TYPE_CHECKING:
     from .results import CanCorrResults

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import DesignWarning, check_option, listing, missing_error, plural, show, warn
-from ..._types import Array
+from ...aliases import Array
 from ...formula import Contrasts, Term, parse_terms
+from ...messages import DesignWarning, check_option, listing, missing_error, plural, show, warn
 from ...tables import Sample, Source
 from ...tables.builders import named, two_sided
 from ...tables.limits import check_not_id, check_table_size, check_varies

@@ -9,23 +9,28 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._types import Array
+from ...aliases import Array
+from ...common.cloud import ambiguous_terms
+from ...common.coefficients import COEFFICIENT_FORMATS, coefficient_table
+from ...common.cross_check import CrossCheck
+from ...common.dimensions import (
+    Dims,
+    by_dimension,
+    headed,
+    kept_dimensions,
+    plotted,
+    with_dimensions,
+)
+from ...common.results import Results
 from ...linalg import canonical_pairs, orientation, reciprocal
-from ...report import Document, Outlines, Points, Scene, Table
+from ...report import Document, Drawing, Outlines, Points, Scene, Table
 from ...tables import Sample
-from ..cloud import ambiguous_terms
-from ..coefficients import COEFFICIENT_FORMATS, coefficient_table
-from ..cross_check import CrossCheck
-from ..dimensions import Dims, by_dimension, headed, kept_dimensions, plotted, with_dimensions
-from ..results import Results
 from . import checks
 from .significance import ASSUMPTION, CorrTest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from ...report.export import Drawing
 
 
 @dataclass(frozen=True)
@@ -291,7 +296,9 @@ class CanCorrResults(Results):
         return Document("Canonical Correlation Results", header, tables, notes, extra, guide)
 
     def _drawings(self) -> list[Drawing]:
-        return [("Variables near each other, and far from the centre, go together.", self.plot)]
+        return [
+            Drawing("Variables near each other, and far from the centre, go together.", self.plot)
+        ]
 
 
 def _loadings(columns: Array, weights: Array) -> Array:

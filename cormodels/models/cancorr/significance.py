@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..._types import Array
+from ...aliases import Array
+from ...common.dimensions import numbered
+from ...common.results import Results
 from ...report import Document, Table
-from ..dimensions import numbered
-from ..results import Results
 
 _FORMATS = {"Num DF": ".0f", "Den DF": ",.1f", "F Value": ".3f", "Pr > F": ".3f"}
 ASSUMPTION = (

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import DesignWarning
-from ..._types import Array
+from ...aliases import Array
+from ...common.design import Design
 from ...formula import category_index
 from ...linalg import residual, root_of_gram
+from ...messages import DesignWarning
 from ..ca import CA, CAResults
 from ..ca.layout import Layout
 from ..ca.sampling import Sampling
 from ..ca.table import LabelledTable
 from ..cancorr.results import CanCorrResults, Covariances
 from .ccm import CCMResults
-from .design import Design
 
 if TYPE_CHECKING:
     from .model import Conjoint

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ...common.dimensions import by_dimension, headed, with_dimensions
+from ...common.results import Results
 from ...linalg import leading_eigen, orientation
 from ...report import Document, Table
-from ..dimensions import by_dimension, headed, with_dimensions
-from ..results import Results
 
 if TYPE_CHECKING:
     from .model import Conjoint

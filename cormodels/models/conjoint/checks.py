@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._messages import DesignWarning
-from ..._types import Array
+from ...aliases import Array
+from ...common.cross_check import CrossCheck, gap
+from ...common.design import Design
 from ...linalg import align_within_ties
+from ...messages import DesignWarning
 from ...report import Table
-from ..cross_check import CrossCheck, gap
 from . import backends
-from .design import Design
 
 if TYPE_CHECKING:
     from .model import Conjoint

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..._messages import check_option, listing, show
+from ...common.cloud import ambiguous_terms
+from ...common.coefficients import COEFFICIENT_FORMATS
+from ...common.dimensions import Dims, headed, plotted
+from ...messages import check_option, listing, show
 from ...report import Document, Lines, Points, Scene, Table, number_text, pvalue_text
-from ..cloud import ambiguous_terms
-from ..coefficients import COEFFICIENT_FORMATS
-from ..dimensions import Dims, headed, plotted
 from .inference import PERFECT
 from .respondents import weighted_mean
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import listing, plural, show, warn
-from ..._types import Array
+from ...aliases import Array
+from ...common.results import Results
+from ...messages import listing, plural, show, warn
 from ...report import Document, Table
 from ...tables.coding import code_new
 from ...tables.sample import per_row
 from ...tables.source import non_numbers
-from ..results import Results
 from .market import TIE
 
 if TYPE_CHECKING:

@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import (
+from ...aliases import Array, Seed
+from ...common.bootstrap import Bootstrap, Replicates, replicate
+from ...common.results import Results
+from ...messages import (
     ConvergenceWarning,
     DesignWarning,
     check_count,
@@ -18,14 +21,11 @@ from ..._messages import (
     suggest,
     warn,
 )
-from ..._types import Array, Seed
-from ...report import Document
+from ...report import Document, Drawing
 from ...tables.coding import code_new
 from ...tables.limits import MAX_CELLS
 from ...tables.sample import aligned, as_weights
 from ...tables.source import as_frame
-from ..bootstrap import Bootstrap, Replicates, replicate
-from ..results import Results
 from . import market
 from .display import individual_document
 from .holdout import Holdout
@@ -36,7 +36,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ...report.export import Drawing
     from .results import ConjointResults
 
 
@@ -430,4 +429,4 @@ class IndividualResults(Results):
         return individual_document(self)
 
     def _drawings(self) -> list[Drawing]:
-        return [("A long line marks a level on which respondents disagree.", self.plot)]
+        return [Drawing("A long line marks a level on which respondents disagree.", self.plot)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
-from ..._types import Array
+from ...aliases import Array
 from ...linalg import standardize
 
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import as_list, check_option, plural, show, suggest, warn
-from ..._types import Array
+from ...aliases import Array
+from ...messages import as_list, check_option, plural, show, suggest, warn
 
 if TYPE_CHECKING:
-    from .design import Design
+    from ...common.design import Design
     from .model import Conjoint
 
 _MOST_CANDIDATES = 200_000

@@ -6,7 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._messages import (
+from ...aliases import Array
+from ...common.design import Design
+from ...common.lazy import no_rows
+from ...formula import with_shared_parts
+from ...linalg import ZERO
+from ...messages import (
     ConvergenceWarning,
     DesignWarning,
     FormulaError,
@@ -15,15 +20,10 @@ from ..._messages import (
     show,
     warn,
 )
-from ..._types import Array
-from ...formula import with_shared_parts
-from ...linalg import ZERO
 from ...tables import Indicator, Plan, Rows, Source
 from ...tables.builders import two_sided
 from ...tables.limits import check_varies, looks_continuous
-from ..lazy import no_rows
 from . import backends
-from .design import Design
 from .response import Response
 from .results import ConjointResults
 from .scaling import SCALES, scale_response

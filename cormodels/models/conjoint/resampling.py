@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._types import Array, Seed
+from ...aliases import Array, Seed
+from ...common.bootstrap import Bootstrap, Replicates, replicate
 from ...linalg import align
-from ..bootstrap import Bootstrap, Replicates, replicate
 from .scaling import scale_response
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..._types import Array
+from ...aliases import Array
 from ...linalg import ZERO, reciprocal
 from .scaling import scale_response
 

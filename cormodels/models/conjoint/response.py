@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import listing, show, suggest
-from ..._types import Array
+from ...aliases import Array
 from ...formula import Levels
 from ...linalg import standardize
+from ...messages import listing, show, suggest
 
 
 def _is_measured(levels: Levels) -> bool:

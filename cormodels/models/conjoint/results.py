@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import listing, plural, warn
-from ..._types import Array, Seed
+from ...aliases import Array, Seed
+from ...common.bootstrap import Bootstrap
+from ...common.coefficients import coefficient_table
+from ...common.cross_check import CrossCheck
+from ...common.dimensions import Dims, by_dimension, kept_dimensions, plotted, with_dimensions
+from ...common.lazy import map_rows
+from ...common.mapped import MappedResults
 from ...formula import category_index
-from ...report import Document
+from ...messages import listing, plural, warn
+from ...report import Document, Drawing
 from ...tables.coding import code_new
 from ...tables.source import is_dask
-from ..bootstrap import Bootstrap
-from ..coefficients import coefficient_table
-from ..cross_check import CrossCheck
-from ..dimensions import Dims, by_dimension, kept_dimensions, plotted, with_dimensions
-from ..lazy import map_rows
-from ..mapped import MappedResults
 from . import checks, display, inference, resampling
 from .backends import Backend
 from .individual import IndividualResults
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ...report.export import Drawing
     from .model import Conjoint
 
 
@@ -350,7 +349,7 @@ class ConjointResults(MappedResults):
 
     def _drawings(self) -> list[Drawing]:
         return [
-            ("What each level adds to a profile's utility.", self.plot_part_worths),
-            ("How much each term can move the utility.", self.plot_importance),
-            ("A level lies towards the answers that it draws.", self.plot),
+            Drawing("What each level adds to a profile's utility.", self.plot_part_worths),
+            Drawing("How much each term can move the utility.", self.plot_importance),
+            Drawing("A level lies towards the answers that it draws.", self.plot),
         ]

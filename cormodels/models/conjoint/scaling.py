@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._types import Array
+from ...aliases import Array
 from ...linalg import ZERO, monotone_scores, outer, reciprocal, standardize
 
 SCALES = ("nominal", "ordinal", "metric")

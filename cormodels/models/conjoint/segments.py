@@ -8,17 +8,16 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..._messages import check_count
-from ..._types import Array, Seed
-from ...report import Document, Table
-from ..results import Results
+from ...aliases import Array, Seed
+from ...common.results import Results
+from ...messages import check_count
+from ...report import Document, Drawing, Table
 from .display import UTILITY_GUIDE, direction_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ...report.export import Drawing
     from .individual import IndividualResults
 
 _RUNS = 20
@@ -143,4 +142,4 @@ class Segments(Results):
         return Document("Conjoint Segments", header, tables, notes, extra, [UTILITY_GUIDE])
 
     def _drawings(self) -> list[Drawing]:
-        return [("Segments differ where their lines part.", self.plot)]
+        return [Drawing("Segments differ where their lines part.", self.plot)]

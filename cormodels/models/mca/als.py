@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._types import Array
+from ...aliases import Array
 from ...linalg import ZERO, start_vectors
 
 if TYPE_CHECKING:

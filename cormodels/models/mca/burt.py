@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._types import Array
+from ...aliases import Array
 from ...linalg import leading_eigen, reciprocal
 from .categories import Categories
 

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._messages import as_list, listing, show, suggest
-from ..._types import Array
+from ...aliases import Array
 from ...formula import MISSING, Levels, offsets, pair_index
+from ...messages import as_list, listing, show, suggest
 
 RARE = 0.05
 

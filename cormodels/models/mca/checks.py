@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from ..._types import Array
+from ...aliases import Array
+from ...common.cross_check import CrossCheck, gap
 from ...linalg import align_within_ties
 from ..ca.geometry import Geometry, Side, Solution
-from ..cross_check import CrossCheck, gap
 from .als import alternate
 from .reading import is_complete
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..._messages import check_option, listing, plural
+from ...common.cloud import COLUMN_KEY, Cloud, ambiguous_terms
+from ...common.dimensions import Dims, axis_titles, headed, plotted
+from ...messages import check_option, listing, plural
 from ...report import Document, Lines, Points, Scene, Table, label_text
-from ..cloud import COLUMN_KEY, Cloud, ambiguous_terms
-from ..dimensions import Dims, axis_titles, headed, plotted
 from . import reading
 from .categories import RARE
 

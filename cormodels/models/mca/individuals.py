@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import listing, plural, show, warn
-from ..._types import Array
+from ...aliases import Array
+from ...common.cloud import Basis, Cloud
+from ...common.lazy import map_rows
+from ...messages import listing, plural, show, warn
 from ...tables import Indicator
 from ...tables.coding import code_new
 from ...tables.sample import as_weights
 from ...tables.source import as_frame
-from ..cloud import Basis, Cloud
-from ..lazy import map_rows
 
 if TYPE_CHECKING:
     from .model import MCA

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._messages import ConvergenceWarning, DesignWarning, check_count, plural, warn
-from ..._types import Array
+from ...aliases import Array
+from ...common.cloud import Basis, Cloud
+from ...common.dimensions import Dims, by_dimension, headed, kept_dimensions, plotted
+from ...common.results import Results
 from ...linalg import leading_eigen, orientation
-from ...report import Document, Scene, Table
-from ..cloud import Basis, Cloud
-from ..dimensions import Dims, by_dimension, headed, kept_dimensions, plotted
-from ..results import Results
+from ...messages import ConvergenceWarning, DesignWarning, check_count, plural, warn
+from ...report import Document, Drawing, Scene, Table
 from .display import add_categories
 from .reading import require_complete
 
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ...report.export import Drawing
     from .results import MCAResults
 
 
@@ -137,4 +136,4 @@ class JointResults(Results):
         return Document("Joint Correspondence Analysis Results", header, tables, notes)
 
     def _drawings(self) -> list[Drawing]:
-        return [("The categories, coloured by question.", self.plot)]
+        return [Drawing("The categories, coloured by question.", self.plot)]

@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import ConvergenceWarning, check_count, check_option, listing, plural, warn
-from ..._types import Array
+from ...aliases import Array
+from ...common.dimensions import powers
+from ...common.lazy import no_rows
+from ...common.lookup import find
+from ...common.terms import split_terms
 from ...formula import offsets, parse_terms
+from ...messages import ConvergenceWarning, check_count, check_option, listing, plural, warn
 from ...tables import Indicator, Plan, Rows, Source
 from ...tables.builders import named
 from ...tables.coding import answered_share
 from ...tables.limits import MAX_CATEGORIES, check_varies
 from ...tables.sample import aligned
 from ...tables.tally import Moments
-from ..dimensions import powers
-from ..lazy import no_rows
-from ..lookup import find
-from ..terms import split_terms
 from .als import alternate
 from .burt import Burt
 from .categories import arrange

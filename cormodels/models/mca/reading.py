@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..._messages import check_option, show, suggest
-from ..._types import Array
+from ...aliases import Array
+from ...common.dimensions import with_dimensions
+from ...common.distances import check_pairs, distance_table
+from ...common.lookup import find
 from ...linalg import residual
-from ..dimensions import with_dimensions
-from ..distances import check_pairs, distance_table
-from ..lookup import find
+from ...messages import check_option, show, suggest
 
 if TYPE_CHECKING:
     from .model import MCA

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._types import Array, Seed
+from ...aliases import Array, Seed
+from ...common.bootstrap import Bootstrap, Replicates, replicate
+from ...common.dimensions import axis_titles, by_dimension
 from ...linalg import align, reciprocal
-from ..bootstrap import Bootstrap, Replicates, replicate
-from ..dimensions import axis_titles, by_dimension
 from .burt import Burt
 
 if TYPE_CHECKING:

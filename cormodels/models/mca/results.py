@@ -10,16 +10,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._messages import check_option
-from ..._types import Array, Seed
+from ...aliases import Array, Seed
+from ...common.bootstrap import Bootstrap
+from ...common.cloud import Basis, Cloud
+from ...common.cross_check import CrossCheck
+from ...common.dimensions import (
+    Dims,
+    by_dimension,
+    headed,
+    kept_dimensions,
+    plotted,
+    with_dimensions,
+)
+from ...common.mapped import MappedResults, contributions_chart
 from ...linalg import ZERO, orientation, reciprocal
-from ...report import Document
+from ...messages import check_option
+from ...report import Document, Drawing, Report
 from ...tables.source import is_dask
-from ..bootstrap import Bootstrap
-from ..cloud import Basis, Cloud
-from ..cross_check import CrossCheck
-from ..dimensions import Dims, by_dimension, headed, kept_dimensions, plotted, with_dimensions
-from ..mapped import MappedResults, contributions_chart
 from . import checks, display, reading, resampling
 from .als import Alternation
 from .individuals import Scorer
@@ -30,7 +37,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ...report.export import Drawing
     from .model import MCA
 
 
@@ -430,16 +436,19 @@ class MCAResults(MappedResults):
     def _document(self) -> Document:
         return display.document(self)
 
-    def _full_document(self) -> Document:
+    def __report__(self) -> Report:
         document = self._document()
-        return replace(document, extra=[*document.extra, *display.individual_tables(self)])
+        extra = [*document.extra, *display.individual_tables(self)]
+        return Report(replace(document, extra=extra), self._drawings())
 
     def _drawings(self) -> list[Drawing]:
         drawings: list[Drawing] = [
-            ("The categories, coloured by question.", lambda: self.plot(show="categories")),
-            ("How well each axis separates each question's categories.", self.plot_discrimination),
-            ("How much of the inertia each dimension shows.", self.plot_scree),
+            Drawing("The categories, coloured by question.", lambda: self.plot(show="categories")),
+            Drawing(
+                "How well each axis separates each question's categories.", self.plot_discrimination
+            ),
+            Drawing("How much of the inertia each dimension shows.", self.plot_scree),
         ]
         if self.model._tally.rows is not None:
-            drawings.insert(1, ("The individuals.", lambda: self.plot(show="individuals")))
+            drawings.insert(1, Drawing("The individuals.", lambda: self.plot(show="individuals")))
         return drawings

@@ -9,22 +9,21 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..._messages import check_alpha, check_option, show, suggest
-from ..._types import Array
+from ...aliases import Array
+from ...common.bootstrap import ellipse_table, plane
+from ...common.dimensions import Dims, axis_titles, by_dimension, headed, plotted, with_dimensions
+from ...common.results import Results
 from ...formula import MISSING, cross, encode
-from ...report import Document, Lines, Outlines, Points, Scene, Table
+from ...messages import check_alpha, check_option, show, suggest
+from ...report import Document, Drawing, Lines, Outlines, Points, Scene, Table
 from ...tables.limits import check_not_id
 from ...tables.sample import aligned, is_name
-from ..bootstrap import ellipse_table, plane
-from ..dimensions import Dims, axis_titles, by_dimension, headed, plotted, with_dimensions
-from ..results import Results
 from .display import individual_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ...report.export import Drawing
     from .model import MCA
     from .results import MCAResults
 
@@ -230,8 +229,8 @@ class Subclouds(Results):
 
     def _drawings(self) -> list[Drawing]:
         if self._fit.n_dims == 1:
-            return [("The groups' mean points.", lambda: self.plot(kind="stars"))]
+            return [Drawing("The groups' mean points.", lambda: self.plot(kind="stars"))]
         return [
-            ("How the individuals of each group spread.", self.plot),
-            ("How well each mean point is known.", lambda: self.plot(kind="confidence")),
+            Drawing("How the individuals of each group spread.", self.plot),
+            Drawing("How well each mean point is known.", lambda: self.plot(kind="confidence")),
         ]

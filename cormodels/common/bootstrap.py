@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._messages import check_alpha, check_count, check_option, listing, warn
-from .._types import Array, Seed
+from ..aliases import Array, Seed
 from ..linalg import ellipse_axes, hull
-from ..report import Document, Outlines, Points, Scene, Table
+from ..messages import check_alpha, check_count, check_option, listing, warn
+from ..report import Document, Drawing, Outlines, Points, Scene, Table
 from .cloud import ambiguous_terms
 from .dimensions import Dims, plotted
 from .results import Results
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ..report.export import Drawing
 
 _BATCH_CELLS = 2_000_000
 
@@ -337,7 +336,9 @@ class Bootstrap(Results):
         )
 
     def _drawings(self) -> list[Drawing]:
-        return [("Each region should hold its point's true position 95 times in 100.", self.plot)]
+        return [
+            Drawing("Each region should hold its point's true position 95 times in 100.", self.plot)
+        ]
 
 
 def _title(name: str) -> str:

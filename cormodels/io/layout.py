@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._messages import listing, plural, show, warn
-from ._grid import Column, Grid, Table
-from ._numbers import is_number
+from ..messages import listing, plural, show, warn
+from .grid import Column, Grid, Table
+from .numbers import is_number
 
 _REACH = 100  # how many rows are looked at to tell titles and notes from data
 

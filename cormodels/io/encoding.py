@@ -6,7 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
-from .._messages import show, warn
+from ..messages import show, warn
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {

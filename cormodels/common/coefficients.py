@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .._messages import check_alpha
+from ..messages import check_alpha
 
 COEFFICIENT_FORMATS = {"t": ".3f", "P>|t|": ".3f", "[0.025": ".3f", "0.975]": ".3f"}
 

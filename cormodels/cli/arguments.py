@@ -9,6 +9,8 @@ from typing import Any, NoReturn
 
 import cormodels as cm
 
+Options = dict[str, Any]  # those given, by the names of the library's arguments
+
 _EXAMPLES = """examples:
   cormodels conjoint "response ~ price:timetable + airline + service" airline --best A
   cormodels mca "~ . - id" survey.sav --report report.html
@@ -205,7 +207,7 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     return parser, commands.choices
 
 
-def parse(arguments: Sequence[str]) -> dict[str, Any]:
+def parse(arguments: Sequence[str]) -> Options:
     """Return the options that were given, which may stand before, between or after the others."""
     parser, commands = _parsers()
     if arguments and arguments[0] in commands:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import as_list, show, suggest
-from .._types import Array
+from ..aliases import Array
+from ..messages import as_list, show, suggest
 from ..tables.sample import aligned
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._messages import listing, warn
-from ._levels import some
+from ..messages import listing, warn
+from .levels import some
 
 Labels = dict[Any, str]  # by code
 

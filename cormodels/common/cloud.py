@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Array
+from ..aliases import Array
 from ..linalg import reciprocal
 from ..report import Points, Table
 from .dimensions import numbered

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._messages import as_list, check_count, check_option
-from ._delimited import read_delimited
-from ._excel import read_workbook
-from ._layout import find_table
-from ._typed import read_parquet, read_spss, read_stata
-from ._values import typed_frame
+from ..messages import as_list, check_count, check_option
+from .delimited import read_delimited
+from .excel import read_workbook
+from .layout import find_table
+from .typed import read_parquet, read_spss, read_stata
+from .values import typed_frame
 
 # A file's first bytes say more than its name: many an ".xls" export is tab-separated text.
 _SIGNATURES = {

@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .._messages import listing, require, show, suggest, warn
-from ._damage import reading
-from ._grid import Column, Grid
-from ._numbers import TWO_WAYS
+from ..messages import listing, require, show, suggest, warn
+from .damage import reading
+from .grid import Column, Grid
+from .numbers import TWO_WAYS
 
 Cells = dict[tuple[int, int], Any]  # the filled cells, by row and column counted from 0
 Merges = list[tuple[int, int, int]]  # first row, row after the last, first column

@@ -6,10 +6,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..report import Document
+from ..report import Document, Drawing, Report
 
 if TYPE_CHECKING:
-    from ..report.export import Drawing
     from ..report.summary import Summary
 
 
@@ -19,12 +18,12 @@ class Results:
     def _document(self) -> Document:
         raise NotImplementedError
 
-    def _full_document(self) -> Document:
-        """Return the document for exports, with any tables too costly for a summary to build."""
-        return self._document()
-
     def _drawings(self) -> list[Drawing]:
         return []
+
+    def __report__(self) -> Report:
+        """Return what exports hold, which may include tables too costly for a summary."""
+        return Report(self._document(), self._drawings())
 
     def summary(self) -> Summary:
         """Summarise the results.
@@ -48,7 +47,7 @@ class Results:
         """
         from ..report.export import save_page
 
-        save_page(self._full_document(), self._drawings(), path)
+        save_page(*self.__report__(), path)
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
         """Write a workbook with a sheet for each table. Needs the ``excel`` extra.
@@ -64,7 +63,7 @@ class Results:
             raise ValueError(
                 f"Excel opens a workbook only if its name ends in .xlsx, unlike {path}."
             )
-        save_workbook(self._full_document(), path)
+        save_workbook(self.__report__().document, path)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: print its summary()>"

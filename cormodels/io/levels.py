@@ -7,7 +7,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from .._messages import listing, warn
+from ..messages import listing, warn
 
 _MOST_LEVELS = 2000  # a column with more holds ids or free text
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._grid import Column
+from .grid import Column
 
 OTHER_MARK = {".": ",", ",": "."}
 TWO_WAYS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1.234 may be 1234
@@ -36,7 +36,7 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
 
-def words(column: Column, decimal: str) -> Iterator[str]:
+def words_in(column: Column, decimal: str) -> Iterator[str]:
     """Yield the texts that are neither empty nor numbers."""
     return (match[1] for match in _WORD[decimal].finditer(column.joined))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 import scipy
 
-from .._types import Array
+from ..aliases import Array
 
 _MOST_POINTS = 10_000
 

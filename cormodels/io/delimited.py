@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._messages import show, warn
-from ._cells import SAMPLE, read_columns
-from ._encoding import read_utf8
-from ._grid import Grid
-from ._numbers import is_number
+from ..messages import show, warn
+from .cells import SAMPLE, read_columns
+from .encoding import read_utf8
+from .grid import Grid
+from .numbers import is_number
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first: commas are the likeliest to be part of a cell
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import DesignWarning, check_count, listing, plural, show, warn
-from .._types import Array
+from ..aliases import Array
 from ..linalg import tied_groups
+from ..messages import DesignWarning, check_count, listing, plural, show, warn
 
 Dims = int | Sequence[int] | None
 

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import listing, warn
-from . import _numbers
-from ._grid import Column, Table
-from ._levels import check_levels, some
-from ._numbers import OTHER_MARK, is_number
+from ..messages import listing, warn
+from .grid import Column, Table
+from .levels import check_levels, some
+from .numbers import OTHER_MARK, as_numbers, is_number, narrowed, parse, words_in
 
 Marks = dict[str, dict[str, set[str]]]  # for each column, what `_marks` found
 
@@ -41,7 +40,7 @@ def typed_frame(
     numeric = [name for name in marks if decimal in marks[name]]
     table = _without_markers(table, {name: marks[name][decimal] for name in numeric})
 
-    codes = _numbers.as_numbers(missing or ())
+    codes = as_numbers(missing or ())
     text = {name: column for name, column in table.columns.items() if name not in numeric}
     _check_text(table, text, decimal)
     check_levels({name: column.raw[column.texts != ""] for name, column in text.items()})
@@ -60,7 +59,7 @@ def _marks(column: Column, markers: set[str]) -> dict[str, set[str]]:
 
     def found(decimal: str) -> set[str] | None:
         seen = set()
-        for word in _numbers.words(column, decimal):
+        for word in words_in(column, decimal):
             if word not in markers:
                 return None
             seen.add(word)
@@ -81,7 +80,7 @@ def _evidence(table: Table, marks: Marks) -> tuple[dict[str, str], dict[str, str
             if mark in column.joined and len(possible) == 2 and mark not in doubts:
                 doubts[mark] = table.locate(name, next(t for t in column.texts if mark in t))
             elif len(possible) == 1 and mark not in proofs:
-                proof = next(filter(is_number, _numbers.words(column, OTHER_MARK[mark])))
+                proof = next(filter(is_number, words_in(column, OTHER_MARK[mark])))
                 proofs[mark] = table.locate(name, proof)
     return proofs, doubts
 
@@ -151,7 +150,7 @@ def _check_text(table: Table, columns: dict[str, Column], decimal: str) -> None:
     """Warn of columns that a few cells keep from being numbers."""
     other_mark, strays = [], []
     for name, column in columns.items():
-        words = list(islice(_numbers.words(column, decimal), 10_000))
+        words = list(islice(words_in(column, decimal), 10_000))
         distinct = list(dict.fromkeys(words))
         if all(map(is_number, distinct)):
             other_mark.append(table.locate(name, words[0]))
@@ -177,8 +176,8 @@ def _check_text(table: Table, columns: dict[str, Column], decimal: str) -> None:
 
 
 def _as_numbers(column: Column, decimal: str, missing: list[float]) -> Any:
-    values = _numbers.parse(column, decimal) if column.numbers is None else column.numbers
-    narrow = _numbers.narrowed(np.where(np.isin(values, missing), np.nan, values))
+    values = parse(column, decimal) if column.numbers is None else column.numbers
+    narrow = narrowed(np.where(np.isin(values, missing), np.nan, values))
     return narrow.take(column.codes) if column.numbers is None else narrow
 
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import require
-from ._damage import reading
-from ._labels import Labels, apply_labels
-from ._layout import unique_names
-from ._levels import check_levels
-from ._numbers import as_numbers, narrowed
+from ..messages import require
+from .damage import reading
+from .labels import Labels, apply_labels
+from .layout import unique_names
+from .levels import check_levels
+from .numbers import as_numbers, narrowed
 
 _STATA_MISSING = 2_147_483_621  # value labels number ".", ".a", ... from here
 

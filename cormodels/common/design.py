@@ -9,9 +9,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ..._types import Array
-from ...formula import Levels, category_index, offsets
-from ...linalg import inverse_root, outer, reciprocal, residual, start_vectors
+from ..aliases import Array
+from ..formula import Levels, category_index, offsets
+from ..linalg import inverse_root, outer, reciprocal, residual, start_vectors
 
 _UNCORRELATED = 1e-9
 

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._grid import Column
-from ._numbers import TWO_WAYS
+from .grid import Column
+from .numbers import TWO_WAYS
 
 SAMPLE = 1000  # rows
 

@@ -1,0 +1,5 @@
+"""The ``cormodels`` command."""
+
+from .command import main
+
+__all__ = ["main"]

@@ -1,0 +1,55 @@
+"""The ``cormodels`` command: read a file, fit a model, print its summary."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import cormodels as cm
+
+from .arguments import Options, in_flags, parse
+from .fitting import fit
+from .outputs import check_outputs, draw, write_report
+
+
+def _run(options: Options, caught: list[warnings.WarningMessage]) -> None:
+    plot, reports, data = options.pop("plot", None), options.pop("report"), options["data"]
+    check_outputs(reports, plot, data)
+    wants_check = options.pop("cross_check")
+    results = fit(options)
+    check = results.cross_check() if wants_check else None
+    print(results.summary(), *([] if check is None else [check]), sep="\n\n", flush=True)
+    for path in reports:
+        write_report(results, path, data, check, _messages(caught))
+    if plot is not None:
+        draw(results, plot)
+
+
+def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
+    return list(dict.fromkeys(str(warning.message) for warning in caught))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    options = parse(sys.argv[1:] if arguments is None else list(arguments))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", cm.CormodelsWarning)
+        try:
+            _run(options, caught)
+        except BrokenPipeError:  # the reader, such as head, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+        except (ValueError, OSError, ImportError) as error:
+            # The last warning is often the cause: a column that stayed text, say.
+            earlier = [f"(Before that: {message})" for message in _messages(caught)[-1:]]
+            line = " ".join([str(error).splitlines()[0], *earlier])
+            print(f"cormodels: error: {in_flags(line)}", file=sys.stderr)
+            return 1
+    for message in _messages(caught):
+        print(f"cormodels: warning: {in_flags(message)}", file=sys.stderr)
+    return 0

@@ -1,0 +1,64 @@
+"""The files that the command writes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..common.cross_check import CrossCheck
+from ..common.results import Results
+from ..messages import listing, require, show
+from ..report import Table
+from ..report.export import replacing, save_page, save_workbook, writable
+
+
+def draw(results: Any, path: str) -> None:
+    """Save the map, or show it if `path` is empty."""
+    from ..report.style import detached
+
+    if path:
+        with detached(), replacing(path) as draft:
+            results.plot().savefig(draft, dpi=150, bbox_inches="tight")
+        return
+    import matplotlib.pyplot as plt
+
+    if results.plot().canvas.required_interactive_framework is None:
+        raise ValueError(
+            "There is no screen to show the map on. Name a file, as in --plot map.png."
+        )
+    plt.show()
+
+
+def check_outputs(reports: Sequence[str], plot: str | None, data: str) -> None:
+    """Refuse, before the fit, a file that could not be written after it."""
+    wanted = [("--report", path, (".html", ".htm", ".xlsx")) for path in reports]
+    wanted += [("--plot", plot, (".png", ".pdf", ".svg"))] if plot else []
+    for flag, path, suffixes in wanted:
+        if Path(path).suffix.lower() not in suffixes:
+            raise ValueError(
+                f"{flag} needs a file name that ends in one of {listing(suffixes)}, not "
+                f"{show(path)}."
+            )
+        if writable(path) == Path(data).resolve():
+            raise ValueError(f"{flag} would overwrite the data. Name another file.")
+        if path.lower().endswith(".xlsx"):
+            require("openpyxl", "excel", "Writing an Excel workbook")
+
+
+def write_report(
+    results: Results, path: str, data: str, check: CrossCheck | None, warned: list[str]
+) -> None:
+    """Write the results' own report, with the data's name, the warnings and any cross-check."""
+    document, drawings = results.__report__()
+    tables = list(document.tables)
+    if check is not None:
+        tables.append(Table("Cross-check", check.table.set_index("identity"), ".1e"))
+    header = [("Data", Path(data).name), *document.header]
+    notes = list(dict.fromkeys([*document.notes, *warned]))
+    document = replace(document, header=header, tables=tables, notes=notes)
+    if path.lower().endswith(".xlsx"):
+        save_workbook(document, path)
+    else:
+        save_page(document, drawings, path)

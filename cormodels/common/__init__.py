@@ -1,0 +1,1 @@
+"""What the models share: the face of their results, clouds, the bootstrap and cross-checks."""
