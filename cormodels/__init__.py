@@ -1,28 +1,17 @@
 """Conjoint, canonical correlation and correspondence analysis from R-style formulas."""
 
 from . import datasets
-from .common.bootstrap import Bootstrap, Replicates
+from .common.bootstrap import Bootstrap
 from .common.cloud import Cloud
 from .common.cross_check import CrossCheck
+from .common.replicates import Replicates
 from .io import read_table
-from .messages import (
-    ConvergenceWarning,
-    CormodelsWarning,
-    DataWarning,
-    DesignWarning,
-    FormulaError,
-)
+from .messages import ConvergenceWarning, CormodelsWarning, DataWarning, DesignWarning, FormulaError
 from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
-from .models.conjoint import (
-    CCMResults,
-    Conjoint,
-    ConjointResults,
-    Holdout,
-    IndividualResults,
-    Segments,
-)
+from .models.conjoint import CCMResults, Conjoint, ConjointResults
 from .models.mca import MCA, JointResults, MCAResults, Subclouds
+from .respondents import Holdout, IndividualResults, Segments
 from .tables import (
     burt_table,
     concatenated_table,
@@ -31,8 +20,7 @@ from .tables import (
     pick_any_table,
     stack_profiles,
 )
-
-__version__ = "0.1.0"
+from .version import __version__ as __version__
 
 ca = CA.from_formula
 cancorr = CanCorr.from_formula

@@ -1,16 +1,15 @@
 """The package's warnings and errors, and the wording that they share."""
 
-from __future__ import annotations
-
 import difflib
 import importlib
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from types import FrameType, ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
+T = TypeVar("T")
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
 
@@ -36,7 +35,7 @@ class FormulaError(ValueError):
 
 def caller() -> tuple[FrameType, int]:
     """Return the nearest stack frame outside the package, and how far up it is."""
-    frame, depth = sys._getframe(), 0
+    frame, depth = sys._getframe(), 0  # noqa: SLF001 (Python's own, and documented)
     while frame.f_back and (
         frame.f_code.co_filename.startswith(_PACKAGE)
         or frame.f_globals.get("__name__") == "functools"
@@ -94,6 +93,12 @@ def check_option(name: str, value: Any, options: Collection[Any]) -> None:
     """Refuse a value that is not one of an argument's options."""
     if not any(isinstance(value, type(option)) and value == option for option in options):
         raise ValueError(f"{name} must be one of {listing(options)}, not {show(value)}.")
+
+
+def choose(name: str, value: Any, options: Mapping[Any, T]) -> T:
+    """Return what an argument's value stands for, if it is one of the options."""
+    check_option(name, value, options)
+    return options[value]
 
 
 def check_count(name: str, value: Any, least: int = 1) -> None:

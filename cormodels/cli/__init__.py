@@ -1,5 +1,3 @@
 """The ``cormodels`` command."""
 
 from .command import main
-
-__all__ = ["main"]

@@ -1,7 +1,5 @@
 """The arguments of the ``cormodels`` command."""
 
-from __future__ import annotations
-
 import argparse
 import re
 from collections.abc import Sequence
@@ -36,55 +34,95 @@ def _value(text: str) -> Any:
     return text
 
 
-def _command(commands: Any, name: str, about: str, formula: str, missing: Sequence[str]) -> Any:
-    """Add a command with what all of them share, and return its group of model options."""
-    command = commands.add_parser(name, help=about, description=about.capitalize() + ".")
-    command.add_argument("formula", nargs="?" if name in ("ca", "mca") else None, help=formula)
-    command.add_argument(
-        "data",
-        help=(
-            "a CSV, Excel, Parquet, Stata or SPSS file, or one of the data sets "
-            f"{', '.join(cm.datasets.names())}"
-        ),
-    )
-    model = command.add_argument_group("the model")
-    model.add_argument("--weights", metavar="COLUMN", help="the column of counts or survey weights")
-    model.add_argument(
-        "--missing", choices=missing, help=f"how to treat missing values (default: {missing[0]})"
-    )
+class _Flag:
+    """A flag: its name, the commands that take it, its help, and argparse's settings."""
 
-    output = command.add_argument_group("the output")
-    output.add_argument(
-        "--cross-check", action="store_true", help="check equivalent methods against each other"
-    )
-    output.add_argument(
-        "--plot",
-        nargs="?",
-        const="",
-        metavar="FILE",
-        help="save the map as .png, .pdf or .svg; without FILE, show it",
-    )
-    output.add_argument(
-        "--report",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write an .html report or an .xlsx workbook; may be repeated",
-    )
+    def __init__(
+        self, name: str, commands: str, about: str, metavar: str = "", **settings: Any
+    ) -> None:
+        self.name, self.commands = name, commands.split()
+        self.settings: Options = {"help": about, **settings}
+        self.settings |= {"metavar": metavar} if metavar else {}
 
-    file = command.add_argument_group("the file, where it cannot be detected")
-    file.add_argument("--sheet", help="the Excel sheet's name, or its position from 1")
-    file.add_argument("--header", type=int, metavar="ROW", help="the row of column names, from 1")
-    file.add_argument("--encoding", help="such as utf-8 or cp1252")
-    file.add_argument("--separator", help="the character between fields")
-    file.add_argument("--decimal", help="the decimal mark, . or ,")
-    file.add_argument(
-        "--na-values",
-        action="append",
-        metavar="TEXT",
-        help="an answer that means missing; may be repeated",
-    )
-    return model
+
+_ALL = "conjoint ca mca cancorr"
+_COMMANDS = {  # what each does, and its formula
+    "conjoint": (
+        "find the utilities behind answers to product profiles",
+        'such as "response ~ price:timetable + airline"',
+    ),
+    "ca": (
+        "map a cross-tab by correspondence analysis",
+        'such as "brand ~ attribute", for raw rows; leave it out for a cross-tab with row labels '
+        "in its first column",
+    ),
+    "mca": (
+        "map a survey by multiple correspondence analysis",
+        'such as "~ . - id"; by default every column',
+    ),
+    "cancorr": (
+        "relate two sets of variables by canonical correlation",
+        'such as "y1 + y2 ~ x1 + C(g)"',
+    ),
+}
+
+
+def _choice(name: str, commands: str, about: str, choices: str) -> _Flag:
+    options = choices.split()
+    return _Flag(name, commands, f"{about} (default: {options[0]})", choices=options)
+
+
+def _repeated(name: str, commands: str, about: str, metavar: str, **settings: Any) -> _Flag:
+    return _Flag(name, commands, f"{about}; may be repeated", metavar, action="append", **settings)
+
+
+def _switch(name: str, commands: str, about: str) -> _Flag:
+    return _Flag(name, commands, about, action="store_true", default=None)
+
+
+_GAPS = "how to treat missing values"
+_SCALINGS = "principal (the default), symmetric, row, column, standard, or from -1 to 1, as in SPSS"
+_PLOT = "save the map as .png, .pdf or .svg; without FILE, show it"
+_FLAGS = {
+    "the model": [
+        _Flag("--weights", _ALL, "the column of counts or survey weights", "COLUMN"),
+        _choice("--missing", "conjoint cancorr", _GAPS, "drop raise"),
+        _choice("--missing", "ca", _GAPS, "drop single raise"),
+        _choice("--missing", "mca", _GAPS, "single multiple passive drop raise"),
+        _Flag("--groups", "conjoint ca", "the column that names each row's respondent", "COLUMN"),
+        _Flag("--best", "conjoint", "the best response", "ANSWER", type=_value),
+        _choice("--method", "conjoint", "the back end", "cancorr ccm ca"),
+        _choice("--scale", "conjoint", "how answers are scored", "nominal ordinal metric"),
+        _choice("--distance", "ca", "the distance between points", "chi2 euclidean"),
+        _Flag("--normalization", "ca", _SCALINGS, type=_value),
+        _Flag("--double", "ca", "double yes/no (1) or percentages (100)", "MAXIMUM", type=float),
+        _switch("--empty-is-zero", "ca", "read a cross-tab's empty cells as 0"),
+        _repeated("--drop", "ca", "a cross-tab's row or column to leave out", "LABEL"),
+        _repeated("--supplementary-rows", "ca", "a row that does not shape the map", "LABEL"),
+        _repeated("--supplementary-columns", "ca", "a column that does not shape the map", "LABEL"),
+        _Flag("--index", "mca", "the column that names the individuals", "COLUMN"),
+        _Flag("--supplementary", "mca", 'variables that do not shape the map: "a + b"', "TERMS"),
+        _Flag("--supplementary-numeric", "mca", "numbers to correlate with the axes", "TERMS"),
+        _Flag("--exclude", "mca", "exclude categories rarer than, say, 0.05", "SHARE", type=float),
+        _Flag("--pool", "mca", "pool categories rarer than this", "SHARE", type=float),
+        _choice("--method", "mca", "the solver", "eig als"),
+        _Flag("--normalization", "mca", "both (the default), objects or categories", type=_value),
+        _Flag("--n-dims", "ca mca", "the dimensions to keep (default: 2)", "N", type=int),
+    ],
+    "the output": [
+        _switch("--cross-check", _ALL, "check equivalent methods against each other"),
+        _Flag("--plot", _ALL, _PLOT, "FILE", nargs="?", const=""),
+        _repeated("--report", _ALL, "write an .html report or an .xlsx workbook", "FILE"),
+    ],
+    "the file, where it cannot be detected": [
+        _Flag("--sheet", _ALL, "the Excel sheet's name, or its position from 1"),
+        _Flag("--header", _ALL, "the row of column names, from 1", "ROW", type=int),
+        _Flag("--encoding", _ALL, "such as utf-8 or cp1252"),
+        _Flag("--separator", _ALL, "the character between fields"),
+        _Flag("--decimal", _ALL, "the decimal mark, . or ,"),
+        _repeated("--na-values", _ALL, "an answer that means missing", "TEXT"),
+    ],
+}
 
 
 def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
@@ -96,114 +134,15 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     )
     parser.add_argument("--version", action="version", version=f"cormodels {cm.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="command")
-
-    conjoint = _command(
-        commands,
-        "conjoint",
-        "find the utilities behind answers to product profiles",
-        'such as "response ~ price:timetable + airline"',
-        ("drop", "raise"),
-    )
-    conjoint.add_argument("--best", type=_value, metavar="ANSWER", help="the best response")
-    conjoint.add_argument(
-        "--method", choices=("cancorr", "ccm", "ca"), help="the back end (default: cancorr)"
-    )
-    conjoint.add_argument(
-        "--scale",
-        choices=("nominal", "ordinal", "metric"),
-        help="how answers are scored (default: nominal)",
-    )
-
-    ca = _command(
-        commands,
-        "ca",
-        "map a cross-tab by correspondence analysis",
-        'such as "brand ~ attribute", for raw rows; leave it out for a cross-tab with row labels '
-        "in its first column",
-        ("drop", "single", "raise"),
-    )
-    ca.add_argument("--distance", choices=("chi2", "euclidean"), help="default: chi2")
-    ca.add_argument(
-        "--normalization",
-        type=_value,
-        help=(
-            "principal (the default), symmetric, row, column, standard, or a number from -1 to 1, "
-            "as in SPSS"
-        ),
-    )
-    ca.add_argument(
-        "--double",
-        type=float,
-        metavar="MAXIMUM",
-        help="double a table of yes/no answers (1) or percentages (100)",
-    )
-    ca.add_argument(
-        "--empty-is-zero",
-        action="store_true",
-        default=None,
-        help="read a cross-tab's empty cells as 0",
-    )
-    ca.add_argument(
-        "--drop",
-        action="append",
-        metavar="LABEL",
-        help="a cross-tab's row or column to leave out; may be repeated",
-    )
-    for side in ("row", "column"):
-        ca.add_argument(
-            f"--supplementary-{side}s",
-            action="append",
-            metavar="LABEL",
-            help=f"a {side} that does not shape the map; may be repeated",
-        )
-
-    mca = _command(
-        commands,
-        "mca",
-        "map a survey by multiple correspondence analysis",
-        'such as "~ . - id"; by default every column',
-        ("single", "multiple", "passive", "drop", "raise"),
-    )
-    mca.add_argument("--index", metavar="COLUMN", help="the column that names the individuals")
-    mca.add_argument(
-        "--supplementary",
-        metavar="TERMS",
-        help='variables that do not shape the map, such as "sex + region"',
-    )
-    mca.add_argument(
-        "--supplementary-numeric",
-        metavar="TERMS",
-        help="numeric variables to correlate with the axes",
-    )
-    mca.add_argument(
-        "--exclude",
-        type=float,
-        metavar="SHARE",
-        help="exclude categories rarer than this, such as 0.05",
-    )
-    mca.add_argument("--pool", type=float, metavar="SHARE", help="pool categories rarer than this")
-    mca.add_argument("--method", choices=("eig", "als"), help="the solver (default: eig)")
-    mca.add_argument(
-        "--normalization", type=_value, help="both (the default), objects or categories"
-    )
-
-    for group in (conjoint, ca):
-        group.add_argument(
-            "--groups",
-            metavar="COLUMN",
-            help="the column that names respondents, where each gives several rows",
-        )
-    for group in (ca, mca):
-        group.add_argument(
-            "--n-dims", type=int, metavar="N", help="the dimensions to keep (default: 2)"
-        )
-    _command(
-        commands,
-        "cancorr",
-        "relate two sets of variables by canonical correlation",
-        'such as "y1 + y2 ~ x1 + C(g)"',
-        ("drop", "raise"),
-    )
+    files = "a CSV, Excel, Parquet, Stata or SPSS file, or one of the data sets "
+    for name, (about, formula) in _COMMANDS.items():
+        command = commands.add_parser(name, help=about, description=about.capitalize() + ".")
+        command.add_argument("formula", nargs="?" if name in ("ca", "mca") else None, help=formula)
+        command.add_argument("data", help=files + ", ".join(cm.datasets.names()))
+        for title, flags in _FLAGS.items():
+            group = command.add_argument_group(title)
+            for flag in (flag for flag in flags if name in flag.commands):
+                group.add_argument(flag.name, **flag.settings)
     return parser, commands.choices
 
 

@@ -1,7 +1,5 @@
 """The ``cormodels`` command: read a file, fit a model, print its summary."""
 
-from __future__ import annotations
-
 import io
 import os
 import sys
@@ -16,9 +14,9 @@ from .outputs import check_outputs, draw, write_report
 
 
 def _run(options: Options, caught: list[warnings.WarningMessage]) -> None:
-    plot, reports, data = options.pop("plot", None), options.pop("report"), options["data"]
+    plot, reports, data = options.pop("plot", None), options.pop("report", []), options["data"]
     check_outputs(reports, plot, data)
-    wants_check = options.pop("cross_check")
+    wants_check = options.pop("cross_check", False)
     results = fit(options)
     check = results.cross_check() if wants_check else None
     print(results.summary(), *([] if check is None else [check]), sep="\n\n", flush=True)

@@ -1,7 +1,5 @@
 """From the command's options to a fitted model."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Sequence
@@ -64,11 +62,8 @@ def _cross_tab(
 
 def fit(options: Options) -> Any:
     """Read the data, and fit the model that the command names."""
-    command, source, formula = (
-        options.pop("command"),
-        options.pop("data"),
-        options.pop("formula", None),
-    )
+    command, source = options.pop("command"), options.pop("data")
+    formula = options.pop("formula", None)
     reading = _take(options, "sheet", "header", "encoding", "separator", "decimal", "na_values")
     fitting = _take(options, "method", "scale", "n_dims", "distance", "normalization")
     for value in reading.pop("na_values", []):  # "98,99" is two codes

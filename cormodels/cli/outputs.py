@@ -1,7 +1,5 @@
 """The files that the command writes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -38,8 +36,8 @@ def check_outputs(reports: Sequence[str], plot: str | None, data: str) -> None:
     for flag, path, suffixes in wanted:
         if Path(path).suffix.lower() not in suffixes:
             raise ValueError(
-                f"{flag} needs a file name that ends in one of {listing(suffixes)}, not "
-                f"{show(path)}."
+                f"{flag} needs a file name that ends in one of {listing(suffixes)}, "
+                f"not {show(path)}."
             )
         if writable(path) == Path(data).resolve():
             raise ValueError(f"{flag} would overwrite the data. Name another file.")

@@ -1,19 +1,21 @@
-"""A cloud of points: rows, columns, categories or individuals."""
+"""A cloud of points, such as rows or individuals, and the distances between points."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..aliases import Array
 from ..linalg import reciprocal
-from ..report import Points, Table
+from ..pickles import Made
 from .dimensions import numbered
+
+_MOST_POINTS = 10_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Basis:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cloud:
+class Cloud(Made):
     r"""Weighted points on the principal axes, and the aids to reading them.
 
     A cloud comes from a fit or a projection; it is not made by hand. Shares are fractions.
@@ -54,7 +56,7 @@ class Cloud:
     _standard: Array
     _mass: Array
     _distance2: Array | Callable[[], Array]
-    _supplementary: Cloud | None = field(default=None)
+    _supplementary: Cloud | None = None
 
     def __len__(self) -> int:
         return len(self._index)
@@ -123,60 +125,22 @@ class Cloud:
     @property
     def supplementary(self) -> Cloud:
         """The points that were placed on the axes without shaping them; perhaps none."""
-        return self._take(slice(0)) if self._supplementary is None else self._supplementary
+        if self._supplementary is not None:
+            return self._supplementary
+        return Cloud(self._basis, self._index[:0], self._standard[:0], np.empty(0), np.empty(0))
 
-    def _take(self, rows: Any) -> Cloud:
-        return Cloud(
-            self._basis, self._index[rows], self._standard[rows], self._mass[rows], self._d2[rows]
+
+def check_pairs(n_points: int) -> None:
+    """Refuse a table of distances that would not fit in memory."""
+    if n_points > _MOST_POINTS:
+        raise ValueError(
+            f"Distances between {n_points:,} points are too many; the limit is {_MOST_POINTS:,} "
+            "points. Ask for some of them."
         )
 
-    def _points(
-        self, name: str, dims: list[int], colour: int | None, *, supplementary: bool = False
-    ) -> Points:
-        """Describe the cloud for a map. The points with most inertia on it are labelled first."""
-        columns = [k - 1 for k in dims]
-        priority = self._mass * (self._scaled(1)[:, columns] ** 2).sum(axis=1)
-        xy = self._scaled(self._basis.power)[:, columns]
-        return Points(
-            name, xy, self._index, colour, priority, supplementary, ambiguous_terms(self._index)
-        )
 
-    def _table(
-        self, title: str, total_inertia: float, active: bool = True, most: int = 60
-    ) -> Table:
-        """Tabulate mass, quality and inertia, then coordinate, cos² and contribution by axis."""
-        columns = {"mass": self.mass, "quality": self.quality}
-        by_axis = {"coord": self.coordinates, "cos2": self.cos2}
-        if active:
-            columns["inertia"] = self.inertia / total_inertia
-            by_axis["ctr"] = self.contributions
-        for k in numbered(self._standard.shape[1]):
-            columns |= {f"{name} {k}": frame[k] for name, frame in by_axis.items()}
-        frame = pd.DataFrame(
-            {name: values.to_numpy() for name, values in columns.items()}, self._index
-        )
-        return Table(title, frame, ".3f", most)
-
-    def _tables(self, noun: str, total_inertia: float) -> list[Table]:
-        tables = [self._table(noun.capitalize(), total_inertia)]
-        if len(self.supplementary):
-            tables.append(self.supplementary._table(f"Supplementary {noun}", total_inertia, False))
-        return tables
-
-
-def ambiguous_terms(index: pd.Index) -> set[str]:
-    """Return the terms whose levels do not speak for themselves: shared ones, or bare numbers."""
-    if index.nlevels == 1 or index.get_level_values(0).nunique() == 1:
-        return set()
-    shared = index.get_level_values(-1).duplicated(keep=False)
-    return {
-        label[0]
-        for label, twin in zip(index, shared, strict=True)
-        if twin or not isinstance(label[-1], str)
-    }
-
-
-COLUMN_KEY = (
-    "In the tables of points, inertia is the point's share of the total, cos2 the share of the "
-    "point that an axis shows (quality is their sum), and ctr the point's share of the axis."
-)
+def distance_table(points: Array, index: pd.Index) -> pd.DataFrame:
+    """Return the Euclidean distances between the rows of `points`."""
+    check_pairs(len(points))
+    distances = scipy.spatial.distance.squareform(scipy.spatial.distance.pdist(points))
+    return pd.DataFrame(distances, index, index)

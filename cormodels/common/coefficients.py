@@ -1,7 +1,5 @@
 """Estimates with their t tests and intervals, as statsmodels prints them."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 import scipy

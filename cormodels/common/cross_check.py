@@ -1,7 +1,5 @@
 """The report of the equivalences that were checked on the user's data."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..report import Document, Table
-from .results import Results
+from .results import Printed
 
 _TOLERANCE = 1e-7
 
@@ -22,7 +20,7 @@ def gap(first: Any, second: Any) -> float:
     return float(np.abs(a - b).max())
 
 
-class CrossCheck(Results):
+class CrossCheck(Printed):
     """Identities between methods, each computed both ways on the data of a fit.
 
     Print it to see them.
@@ -50,22 +48,11 @@ class CrossCheck(Results):
     def __bool__(self) -> bool:
         return self.ok
 
-    def __repr__(self) -> str:
-        return self.summary().as_text()
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()
-
     def _document(self) -> Document:
         failed = int((~self.table["holds"]).sum())
         verdict = f"{failed} of {len(self.table)} FAIL" if failed else f"all {len(self.table)} hold"
-        table = self.table.set_index("identity").rename(
-            columns={"largest difference": "difference"}
-        )
-        return Document(
-            self._title,
-            [("Identities", verdict), ("Tolerance", f"{_TOLERANCE:.0e}")],
-            [Table("Largest difference between the two sides", table, ".1e"), *self._causes],
-            self._notes,
-            guide=["Each identity was computed in two separate ways, which should agree."],
-        )
+        table = self.table.set_index("identity").set_axis(["difference", "holds"], axis=1)
+        header = [("Identities", verdict), ("Tolerance", f"{_TOLERANCE:.0e}")]
+        tables = [Table("Largest difference between the two sides", table, ".1e"), *self._causes]
+        guide = ["Each identity was computed in two separate ways, which should agree."]
+        return Document(self._title, header, tables, self._notes, guide=guide)

@@ -1,6 +1,4 @@
-"""The attributes' side of a conjoint model: how its terms nest, overlap and correlate."""
-
-from __future__ import annotations
+"""The attributes of products: how its terms nest, overlap and correlate."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,6 +10,7 @@ import pandas as pd
 from ..aliases import Array
 from ..formula import Levels, category_index, offsets
 from ..linalg import inverse_root, outer, reciprocal, residual, start_vectors
+from .dimensions import with_dimensions
 
 _UNCORRELATED = 1e-9
 
@@ -94,11 +93,7 @@ class Design:
 
     @property
     def confounded(self) -> list[str]:
-        return [
-            n
-            for n, span in zip(self.names, self.spans, strict=True)
-            if not self.identified[span].all()
-        ]
+        return [self.names[t] for t, own in enumerate(self.spans) if not self.identified[own].all()]
 
     @cached_property
     def _scaled(self) -> Array:
@@ -116,17 +111,15 @@ class Design:
             block = self.net(t, self.net(s, self._scaled[self.spans[s], self.spans[t]]).T)
             if (correlation := np.linalg.norm(block, 2)) > _UNCORRELATED:
                 found[f"{self.names[s]} and {self.names[t]}"] = correlation
-        return pd.Series(found, dtype=float, name="correlation").sort_values(
-            ascending=False, kind="stable"
-        )
+        correlations = pd.Series(found, dtype=float, name="correlation")
+        return correlations.sort_values(ascending=False, kind="stable")
 
     @cached_property
     def margin_terms(self) -> list[Levels]:
         """The variables of the crossed terms, each once."""
         crossed = [term for term in self.terms if len(term.variables) > 1]
-        return list(
-            {v.name: term.margin(v.name) for term in crossed for v in term.variables}.values()
-        )
+        margins = {v.name: term.margin(v.name) for term in crossed for v in term.variables}
+        return list(margins.values())
 
     def summing(self, terms: Sequence[Levels]) -> Array:
         """Return the 0/1 matrix that sums the model's levels into those of terms they contain."""
@@ -147,16 +140,19 @@ class Design:
             for s in (t, *self.lower[t]) if term.parts <= own.parts else ():
                 related[self.spans[s]] = True
         summing = self.summing([term])
-        return (
-            summing @ self.joint[:, related] @ part_worths[related] / (summing @ self.mass)[:, None]
-        )
+        sums = summing @ self.joint[:, related] @ part_worths[related]
+        return sums / (summing @ self.mass)[:, None]
 
-    def margins(self, part_worths: Array) -> Array:
-        return np.vstack(
-            [part_worths[:0], *(self.totals(m, part_worths) for m in self.margin_terms)]
-        )
+    def margins(self, part_worths: Array) -> pd.DataFrame:
+        values = [part_worths[:0], *(self.totals(m, part_worths) for m in self.margin_terms)]
+        return with_dimensions(np.vstack(values), category_index(self.margin_terms))
 
     def importance(self, part_worths: Array) -> Array:
         """Return each term's range as a share of the sum of ranges; levels are on the last axis."""
         ranges = np.stack([np.ptp(part_worths[..., span], axis=-1) for span in self.spans], axis=-1)
         return ranges * reciprocal(ranges.sum(axis=-1, keepdims=True))
+
+    def shares(self, part_worths: Array) -> pd.Series:
+        """Label the importance of one set of part-worths."""
+        terms = pd.Index(self.names, name="term")
+        return pd.Series(self.importance(part_worths), terms, name="importance")

@@ -1,26 +1,32 @@
 """Numbered dimensions: their labels, their table, and the arguments that choose them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array
 from ..linalg import tied_groups
-from ..messages import DesignWarning, check_count, listing, plural, show, warn
+from ..messages import DesignWarning, listing, plural, show, warn
 
 Dims = int | Sequence[int] | None
 
-_POWERS = {
-    "principal": (1.0, 1.0),
-    "symmetric": (0.5, 0.5),
-    "row": (1.0, 0.0),
-    "column": (0.0, 1.0),
-    "standard": (0.0, 0.0),
+
+class Powers(NamedTuple):
+    """The powers of the singular values that scale the rows' and the columns' coordinates."""
+
+    rows: float
+    columns: float
+
+
+NORMALIZATIONS = {
+    "principal": Powers(1.0, 1.0),
+    "symmetric": Powers(0.5, 0.5),
+    "row": Powers(1.0, 0.0),
+    "column": Powers(0.0, 1.0),
+    "standard": Powers(0.0, 0.0),
 }
 
 
@@ -51,8 +57,6 @@ def kept_dimensions(
 
     A tie among the first `warn_to` dimensions is also a warning.
     """
-    if n_dims is not None:
-        check_count("n_dims", n_dims)
     kept, notes = min(n_dims or len(values), len(values)), []
     if n_dims is not None and kept < n_dims:
         notes.append(f"The data have only {plural(kept, 'dimension')}, not the {n_dims} asked for.")
@@ -87,13 +91,13 @@ def axis_titles(explained: pd.Series, dims: Sequence[int]) -> list[str]:
     return [f"Dimension {k} ({explained[k]:.1%} of inertia)" for k in dims]
 
 
-def powers(normalization: str | float) -> tuple[float, float]:
+def powers(normalization: str | float) -> Powers:
     """Return the powers of the singular values that scale rows and columns."""
-    if isinstance(normalization, str) and normalization in _POWERS:
-        return _POWERS[normalization]
+    if isinstance(normalization, str) and normalization in NORMALIZATIONS:
+        return NORMALIZATIONS[normalization]
     if isinstance(normalization, Real) and abs(q := float(normalization)) <= 1:
-        return (1 + q) / 2, (1 - q) / 2
+        return Powers((1 + q) / 2, (1 - q) / 2)
     raise ValueError(
-        f"normalization must be one of {listing(_POWERS)} or a number from -1 to 1, not "
+        f"normalization must be one of {listing(NORMALIZATIONS)} or a number from -1 to 1, not "
         f"{show(normalization)}."
     )

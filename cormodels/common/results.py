@@ -6,13 +6,19 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..report import Document, Drawing, Report
+import pandas as pd
+
+from ..aliases import LabelChoice
+from ..pickles import Made
+from ..report import Axes, Document, Drawing, Figure, Report, drawing
+from ..report.scene import Scene
+from .dimensions import Dims
 
 if TYPE_CHECKING:
     from ..report.summary import Summary
 
 
-class Results:
+class Results(Made):
     """A result that describes itself as a `Document`, and perhaps with some drawings."""
 
     def _document(self) -> Document:
@@ -67,3 +73,49 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: print its summary()>"
+
+
+class Dimensional(Results):
+    """Results whose dimensions share out an inertia."""
+
+    def _explained(self) -> pd.Series:
+        raise NotImplementedError
+
+    def plot_scree(self, *, ax: Axes | None = None) -> Figure:
+        """Draw each dimension's share of the inertia.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+        """
+        return drawing.scree(self._explained(), ax)
+
+
+class Printed(Results):
+    """A short result, which prints as its summary."""
+
+    def __repr__(self) -> str:
+        return self.summary().as_text()
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
+
+class Mapped(Results):
+    """Results with one map, which takes no options of its own."""
+
+    def _scene(self, dims: Dims) -> Scene:
+        raise NotImplementedError
+
+    def plot(
+        self, *, dims: Dims = None, labels: LabelChoice = None, ax: Axes | None = None
+    ) -> Figure:
+        """Draw the map.
+
+        Parameters
+        ----------
+        dims, labels, ax
+            As in `CAResults.plot`.
+        """
+        return drawing.draw_map(self._scene(dims), ax, labels)

@@ -1,7 +1,5 @@
 """The data sets of the papers that cormodels reproduces."""
 
-from __future__ import annotations
-
 import textwrap
 from dataclasses import dataclass, field
 from importlib import resources
@@ -45,8 +43,8 @@ _DATASETS = {
     "housing": _Dataset(
         "36 houses (size in bedrooms, price in thousands of dollars, condition Excellent, Good or "
         "Poor), each with one buyer's response from A (best) to D. Rows 30 to 36 were filled in "
-        "from the pattern of the other two sizes; the whole gives the published concatenated "
-        "table.",
+        "from the pattern of the other two sizes; "
+        "the whole gives the published concatenated table.",
         f"Rao (1977), as printed in appendix I of {_CONJOINT}.",
     ),
     "soft_drinks": _Dataset(
@@ -66,8 +64,8 @@ _DATASETS = {
         "respondent could tick many cells, and the single answers were not published, so tests and "
         "standard errors that take the 10,623 ticks as independent are approximate.",
         "GfK Sweden, in Nilsson (2010), Evaluation of scoring index with different normalization "
-        "and distance measure with correspondence analysis, master's thesis, Lund University, "
-        "Table 4.",
+        "and distance measure with correspondence analysis, "
+        "master's thesis, Lund University, Table 4.",
         index="attribute",
     ),
     "sweden": _Dataset(

@@ -4,8 +4,6 @@ Bin edges (``pd.qcut``), patsy's stateful transforms (``center``) and summaries 
 (``age.median()``) are recorded once, then replayed on new rows.
 """
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -107,9 +105,8 @@ class Memory:
             )
         if not isinstance(dtype, pd.CategoricalDtype):
             return bins
-        return pd.Series(
-            pd.Categorical.from_codes(bins.fillna(-1).astype(int), dtype=dtype), x.index
-        )
+        codes = bins.fillna(-1).astype(int)
+        return pd.Series(pd.Categorical.from_codes(codes, dtype=dtype), x.index)
 
     def _transform(self, number: int, kind: type, /, *args: Any, **options: Any) -> Any:
         index = pd.DataFrame(args[0]).index

@@ -1,11 +1,9 @@
 """A column of any dtype, to integer codes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -27,7 +25,7 @@ class Variable:
         return self.values.dtype.kind in "iufb"
 
     @classmethod
-    def union(cls, parts: Sequence[Variable]) -> Variable:
+    def union(cls, parts: Sequence[Self]) -> Self:
         """Join what several chunks saw of one variable, in the order the whole would have."""
         widest = max(parts, key=lambda part: len(part.values))
         if all(_keeps_order(part.values, widest.values) for part in parts):
@@ -43,8 +41,15 @@ class Variable:
         return replace(widest, values=values[_sorting(values)])
 
 
-def encode(column: pd.Series, name: str) -> tuple[Variable, Array]:
-    """Return a column's values and its signed codes, with -1 for missing.
+class Coded(NamedTuple):
+    """A variable, and each row's position among its values; -1 is missing."""
+
+    variable: Variable
+    codes: Array
+
+
+def encode(column: pd.Series, name: str) -> Coded:
+    """Return a column's values and its signed codes.
 
     A Categorical keeps its own order, and lends its codes uncopied. Anything else is sorted.
     """
@@ -52,7 +57,7 @@ def encode(column: pd.Series, name: str) -> tuple[Variable, Array]:
         raise ValueError(f"{show(name)} gives several columns, where one variable is needed.")
     if isinstance(column.dtype, pd.CategoricalDtype):
         values = _plain(column.dtype.categories)
-        return Variable(name, values, bool(column.dtype.ordered)), column.array.codes
+        return Coded(Variable(name, values, bool(column.dtype.ordered)), column.array.codes)
     if isinstance(column.dtype, pd.ArrowDtype) and hasattr(column.dtype.pyarrow_dtype, "ordered"):
         return encode(column.array.__arrow_array__().to_pandas(), name)
     try:
@@ -68,7 +73,7 @@ def encode(column: pd.Series, name: str) -> tuple[Variable, Array]:
     order = _sorting(values)
     rank = np.full(len(values) + 1, -1, dtype=np.min_scalar_type(-len(values) - 1))
     rank[order] = np.arange(len(values))
-    return Variable(name, values[order]), rank.take(codes)
+    return Coded(Variable(name, values[order]), rank.take(codes))
 
 
 def check_distinct_labels(variable: Variable) -> None:

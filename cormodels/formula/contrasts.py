@@ -1,10 +1,8 @@
 """Terms to numeric columns under patsy's usual rules, for canonical correlation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -15,7 +13,7 @@ from ..messages import FormulaError, show
 from .codes import encode
 from .factor import Factor
 from .levels import Levels, cross, recode
-from .parse import Term
+from .parse import Term, factors_of
 
 _BLOCK_CELLS = 2_000_000
 
@@ -32,7 +30,7 @@ class Contrasts:
     widths: dict[str, int]
 
     @classmethod
-    def learn(cls, terms: Sequence[Term], values: Mapping[str, pd.Series]) -> Contrasts:
+    def learn(cls, terms: Sequence[Term], values: Mapping[str, pd.Series]) -> Self:
         """Find each factor's kind and levels from its values, none of which is missing."""
         levels, widths = {}, {}
         for name in {factor.name for term in terms for factor in term.factors}:
@@ -46,7 +44,7 @@ class Contrasts:
 
     @property
     def factors(self) -> list[Factor]:
-        return list({f.name: f for term in self.terms for f in term.factors}.values())
+        return factors_of(self.terms)
 
     def column_names(self) -> list[str]:
         return self._design().column_names[1:]

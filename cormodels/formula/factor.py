@@ -1,7 +1,5 @@
 """A factor: a column, or a Python expression of columns."""
 
-from __future__ import annotations
-
 import ast
 import builtins
 import copy
@@ -10,7 +8,7 @@ import pickle
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -64,7 +62,7 @@ class Factor:
     row_by_row: bool = True
 
     @classmethod
-    def of_column(cls, name: Hashable, known: Sequence[Hashable]) -> Factor:
+    def of_column(cls, name: Hashable, known: Sequence[Hashable]) -> Self:
         """Make the factor of one column, whose name is never read as code."""
         column = find_column(name, known)
         return cls(str(column), (column,))
@@ -77,7 +75,7 @@ class Factor:
         quoted: Mapping[str, str],
         known: Sequence[Hashable],
         scope: Mapping[str, Any],
-    ) -> Factor:
+    ) -> Self:
         """Make the factor for a piece of a formula. A bare name must be a column."""
         if written in known or code.isidentifier():
             return cls.of_column(quoted.get(code, written), known)

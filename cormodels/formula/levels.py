@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array
 from ..messages import listing, show, suggest
-from .codes import Variable, check_distinct_labels
+from .codes import Coded, Variable, check_distinct_labels
 
 MISSING = "(missing)"
 
@@ -66,13 +66,13 @@ class Levels:
         ]
         return [*zip(*columns, strict=True), *[()] * self.has_missing]
 
-    def within(self, other: Levels) -> Array:
+    def within(self, other: Self) -> Array:
         """Return where each level falls in `other`, the same term or one it contains; else -1."""
         position = {key: i for i, key in enumerate(other.keys())}
         keys = self.keys([variable.name for variable in other.variables])
         return np.array([position.get(key, -1) for key in keys], dtype=np.intp)
 
-    def select(self, keep: Array) -> Levels:
+    def select(self, keep: Array) -> Self:
         return replace(self, cells=self.cells[keep])
 
     def margin(self, name: str) -> Levels:
@@ -81,7 +81,7 @@ class Levels:
         return Levels((self.variables[j],), np.unique(self.cells[:, j])[:, None])
 
     @classmethod
-    def union(cls, parts: Sequence[Levels]) -> Levels:
+    def union(cls, parts: Sequence[Self]) -> Self:
         """Join the levels that several chunks saw of one term."""
         columns = zip(*(part.variables for part in parts), strict=True)
         variables = tuple(Variable.union(column) for column in columns)
@@ -98,7 +98,7 @@ def _label(key: tuple[Any, ...]) -> Any:
     return key[0] if len(key) == 1 else ":".join(map(str, key))
 
 
-def cross(encoded: Sequence[tuple[Variable, Array]]) -> tuple[Levels, Array]:
+def cross(encoded: Sequence[Coded]) -> tuple[Levels, Array]:
     """Return the levels of the term that crosses these variables, and fresh unsigned codes."""
     variable, codes = encoded[0]
     cells = np.arange(len(variable.values))[:, None]

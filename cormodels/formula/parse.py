@@ -96,6 +96,15 @@ def parse_terms(
     return formula.right
 
 
+def factors_of(terms: Iterable[Term]) -> list[Factor]:
+    """Return each factor once. Two terms may each hold a copy: the first speaks for both."""
+    factors: dict[str, Factor] = {}
+    for term in terms:
+        for factor in term.factors:
+            factors.setdefault(factor.name, factor)
+    return list(factors.values())
+
+
 def with_shared_parts(terms: Sequence[Term]) -> tuple[Term, ...]:
     """Add, as a term of its own, whatever two terms share: ``a:b + a:c`` gains ``a``."""
     closed = list(terms)
@@ -184,3 +193,19 @@ class _Reader(Evaluator):
             return FormulaError(message)
         carets = " " * origin.start + "^" * (origin.end - origin.start)
         return FormulaError(f"{message}\n    {self.text}\n    {carets}")
+
+
+def split_terms(
+    terms: Sequence[Term], supplementary: Sequence[Term] = ()
+) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
+    """Make supplementary the terms named so, those contained in another, and all margins."""
+    named = {term.parts for term in supplementary}
+    candidates = [term for term in terms if term.parts not in named]
+    active = [t for t in candidates if not any(t.parts < other.parts for other in candidates)]
+    passive: dict[frozenset[str], Term] = {}
+    for term in (*candidates, *(m for t in candidates for m in t.margins()), *supplementary):
+        if term not in active:
+            passive.setdefault(term.parts, term)
+    if not active:
+        raise ValueError("Every term is supplementary. Leave at least one of them active.")
+    return tuple(active), tuple(passive.values())

@@ -6,5 +6,3 @@ SPSS, Stata and Parquet files declare their own types (`typed`, `labels`).
 """
 
 from .read import read_table
-
-__all__ = ["read_table"]

@@ -4,8 +4,6 @@ Answers are read as categories and free text as strings. Ids and weights would t
 long as strings, so pandas converts them itself when they hold nothing that needs a decision.
 """
 
-from __future__ import annotations
-
 import io
 import re
 from contextlib import suppress

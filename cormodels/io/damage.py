@@ -1,7 +1,5 @@
 """Turn the many errors of other libraries' readers into one that names the file."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Split a CSV or TSV file into a grid of cells."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

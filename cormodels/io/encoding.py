@@ -1,7 +1,5 @@
 """Bring a text file to UTF-8, whatever it was saved in."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Read one sheet of an Excel workbook into a grid of cells."""
 
-from __future__ import annotations
-
 import datetime
 import io
 import warnings
@@ -86,7 +84,7 @@ def _read_xlsx(file: Path, data: bytes, sheet: str | int | None) -> tuple[str, C
 
     def filled(page: Any) -> list[Any]:
         # iter_rows() would create every cell up to the last one that was ever formatted.
-        return [cell for cell in page._cells.values() if cell.value is not None]
+        return [cell for cell in page._cells.values() if cell.value is not None]  # noqa: SLF001
 
     book = load(results=False)
     in_use = {p.title: p.sheet_state == "visible" and bool(filled(p)) for p in book.worksheets}

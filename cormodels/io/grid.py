@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,11 @@ class Column:
     numbers: np.ndarray | None = None  # each row's value, if one text stands for all the numbers
 
     @classmethod
-    def coded(cls, codes: np.ndarray, raw: np.ndarray) -> Column:
+    def coded(cls, codes: np.ndarray, raw: np.ndarray) -> Self:
         return cls(codes, raw, np.fromiter(map(str.strip, raw), object, len(raw)))
 
     @classmethod
-    def of(cls, cells: Iterable[str]) -> Column:
+    def of(cls, cells: Iterable[str]) -> Self:
         return cls.coded(*pd.factorize(np.fromiter(cells, object)))
 
     @cached_property

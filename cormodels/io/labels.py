@@ -1,7 +1,5 @@
 """Turn codes and their value labels into Categoricals."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -11,11 +9,11 @@ import pandas as pd
 from ..messages import listing, warn
 from .levels import some
 
-Labels = dict[Any, str]  # by code
+ValueLabels = dict[Any, str]  # by code
 
 
 def apply_labels(
-    columns: Mapping[str, pd.Series], labels: Mapping[str, Labels], ordinal: Collection[str]
+    columns: Mapping[str, pd.Series], labels: Mapping[str, ValueLabels], ordinal: Collection[str]
 ) -> dict[str, pd.Series]:
     """Label each variable, unless its labels only annotate a numeric scale."""
     result = dict(columns)
@@ -52,7 +50,7 @@ def apply_labels(
     return result
 
 
-def _is_scale(named: Labels, bare: list[Any]) -> bool:
+def _is_scale(named: ValueLabels, bare: list[Any]) -> bool:
     """Tell whether most values have no label, or the labels mark just the two ends."""
     ends = len(named) == 2 and min(named) < bare[0] and bare[-1] < max(named)
     return ends or len(bare) >= len(named)

@@ -1,7 +1,5 @@
 """Find the table in a grid: its header, its rows, and what merely stands around it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Notice levels that are probably one answer typed in two ways."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """Recognise a file's format and hand it to its reader."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -88,14 +86,8 @@ def read_table(
     """
     file = Path(path).expanduser()
     kind = _format(file)
-    options = {
-        "sheet": sheet,
-        "encoding": encoding,
-        "separator": separator,
-        "decimal": decimal,
-        "header": header,
-    }
-    for name, value in options.items():
+    options = {"sheet": sheet, "encoding": encoding, "separator": separator, "decimal": decimal}
+    for name, value in (*options.items(), ("header", header)):
         if value is not None and name not in _OPTIONS[kind]:
             raise ValueError(f"{name}= does not apply to {kind} files such as {file.name}.")
     if decimal is not None:

@@ -1,7 +1,5 @@
 """Read the formats that declare their columns' types: SPSS, Stata and Parquet."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +9,7 @@ import pandas as pd
 
 from ..messages import require
 from .damage import reading
-from .labels import Labels, apply_labels
+from .labels import ValueLabels, apply_labels
 from .layout import unique_names
 from .levels import check_levels
 from .numbers import as_numbers, narrowed
@@ -42,7 +40,7 @@ def read_stata(file: Path, missing: set[str]) -> pd.DataFrame:
     ):
         frame, sets = reader.read(), reader.value_labels()
         # pandas has no public list of each variable's labels, and refuses repeated ones itself.
-        set_names = reader._lbllist
+        set_names = reader._lbllist  # noqa: SLF001
     labels = {
         name: {code: text for code, text in sets.get(key, {}).items() if code < _STATA_MISSING}
         for name, key in zip(frame, set_names, strict=True)
@@ -67,7 +65,10 @@ def read_parquet(file: Path, missing: set[str]) -> pd.DataFrame:
 
 
 def _finish(
-    frame: pd.DataFrame, missing: set[str], labels: Mapping[str, Labels], ordinal: Collection[str]
+    frame: pd.DataFrame,
+    missing: set[str],
+    labels: Mapping[str, ValueLabels],
+    ordinal: Collection[str],
 ) -> pd.DataFrame:
     """Blank the missing values, trim the text and apply the value labels."""
     unwanted = {"", *missing, *as_numbers(missing)}

@@ -1,7 +1,5 @@
 """Give each column of text cells its type: numbers, truth values or text."""
 
-from __future__ import annotations
-
 import json
 import re
 from dataclasses import replace

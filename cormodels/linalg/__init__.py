@@ -16,27 +16,3 @@ from .eigen import (
 )
 from .monotone import monotone_scores, standardize
 from .regions import ellipse_axes, hull
-
-__all__ = [
-    "ZERO",
-    "CanonicalPairs",
-    "align",
-    "align_within_ties",
-    "canonical_pairs",
-    "ellipse_axes",
-    "hull",
-    "inverse_root",
-    "leading_eigen",
-    "leading_svd",
-    "monotone_scores",
-    "orientation",
-    "outer",
-    "reciprocal",
-    "residual",
-    "residuals",
-    "root_of_gram",
-    "row_squares",
-    "standardize",
-    "start_vectors",
-    "tied_groups",
-]

@@ -1,7 +1,5 @@
 """What a decomposition leaves open: the sign of an axis, and the rotation of tied axes."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..aliases import Array

@@ -1,7 +1,5 @@
 """Canonical pairs of two sets of columns, whatever their scale and rank."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +11,7 @@ _COLLINEAR = 1e-7  # the share of a column's length that must be its own
 
 
 @dataclass(frozen=True)
-class Basis:
+class Span:
     """The columns of a set that are kept, with Q orthonormal and ``columns @ inverse = Q``."""
 
     kept: Array
@@ -28,8 +26,8 @@ class CanonicalPairs:
     correlations: Array
     x_weights: Array
     y_weights: Array
-    x: Basis
-    y: Basis
+    x: Span
+    y: Span
 
 
 def root_of_gram(gram: Array) -> Array:
@@ -40,7 +38,7 @@ def root_of_gram(gram: Array) -> Array:
     return np.sqrt(values[keep])[:, None] * vectors[:, keep].T * scale
 
 
-def independent_columns(columns: Array) -> Basis:
+def independent_columns(columns: Array) -> Span:
     """Keep each column that the ones before it do not explain, by Gram-Schmidt."""
     q = np.zeros((min(columns.shape), len(columns)))
     kept: list[int] = []
@@ -55,7 +53,7 @@ def independent_columns(columns: Array) -> Basis:
     q = q[: len(kept)]
     inverse = np.zeros((columns.shape[1], len(kept)))
     inverse[kept] = np.linalg.inv(np.triu(q @ columns[:, kept]))
-    return Basis(np.array(kept, dtype=np.intp), q.T, inverse)
+    return Span(np.array(kept, dtype=np.intp), q.T, inverse)
 
 
 def canonical_pairs(x: Array, y: Array) -> CanonicalPairs:

@@ -110,8 +110,7 @@ def leading_svd(matrix: Any, count: int | None = None) -> tuple[Array, Array, Ar
         u, values, vt = np.linalg.svd(matrix, full_matrices=False)
     else:
         start = start_vectors(min(matrix.shape))[:, 0]
-        u, values, vt = scipy.sparse.linalg.svds(
-            matrix, count, v0=start, tol=1e-6
-        )  # on squares, 1e-12
+        # The tolerance is that of the squares, 1e-12.
+        u, values, vt = scipy.sparse.linalg.svds(matrix, count, v0=start, tol=1e-6)
     order = np.argsort(-values, kind="stable")[: np.count_nonzero(values**2 > ZERO)]
     return u[:, order], values[order], vt[order].T

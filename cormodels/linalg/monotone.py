@@ -1,7 +1,5 @@
 """Monotone scores for ordered categories, for many problems at once."""
 
-from __future__ import annotations
-
 import numpy as np
 import scipy
 
@@ -42,12 +40,10 @@ def monotone_scores(whitened: Array, mass: Array, start: Array) -> tuple[Array, 
     scores, converged = _alternate(whitened, mass, start)
     below = np.cumsum(mass, axis=1)
     is_step = (mass > 0) & (below < 1 - 1e-12)
-    step_fit = (np.cumsum(whitened, axis=2) ** 2).sum(axis=1) / np.where(
-        is_step, below * (1 - below), np.inf
-    )
-    for cut in np.argsort(-np.where(is_step, step_fit.round(12), -1), axis=1, kind="stable").T[
-        :_STEP_STARTS
-    ]:
+    variance = np.where(is_step, below * (1 - below), np.inf)
+    step_fit = (np.cumsum(whitened, axis=2) ** 2).sum(axis=1) / variance
+    cuts = np.argsort(-np.where(is_step, step_fit.round(12), -1), axis=1, kind="stable").T
+    for cut in cuts[:_STEP_STARTS]:
         fit = _fit(whitened, scores)
         open_ = np.flatnonzero(is_step[np.arange(len(cut)), cut] & (fit < 1 - 1e-6))
         step = 1.0 * (np.arange(mass.shape[1]) > cut[open_, None])

@@ -1,7 +1,5 @@
 """Ellipses and convex hulls in the plane."""
 
-from __future__ import annotations
-
 import numpy as np
 import scipy
 

@@ -1,22 +1,9 @@
 """Summaries, plots and exports. This package draws what it is handed and computes no statistics.
 
-matplotlib and statsmodels are slow to import, so `charts`, `maps`, `summary` and `export` are
-imported where they are used.
+matplotlib and statsmodels are slow to import, so plots come through `drawing`, and
+`summary` and `export` are imported where they are used.
 """
 
 from .document import Document, Drawing, Report, Table, label_text, number_text, pvalue_text
+from .drawing import Axes, Figure
 from .scene import Lines, Outlines, Points, Scene
-
-__all__ = [
-    "Document",
-    "Drawing",
-    "Lines",
-    "Outlines",
-    "Points",
-    "Report",
-    "Scene",
-    "Table",
-    "label_text",
-    "number_text",
-    "pvalue_text",
-]

@@ -1,7 +1,5 @@
 """Plots that are not maps: scree, bars, and dots with intervals."""
 
-from __future__ import annotations
-
 import textwrap
 from typing import Any
 
@@ -28,9 +26,8 @@ def scree(explained: pd.Series, ax: Axes | None) -> Figure:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_xlim(0.4, len(shown) + 0.6)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    style.finish(
-        ax, "Scree plot" + _cut(shown, explained, "first"), "Dimension", "Share of inertia"
-    )
+    title = "Scree plot" + _cut(shown, explained, "first")
+    style.finish(ax, title, "Dimension", "Share of inertia")
     return figure
 
 

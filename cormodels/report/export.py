@@ -1,7 +1,5 @@
 """A document as a file to hand on: a self-contained web page, or a workbook."""
 
-from __future__ import annotations
-
 import base64
 import io
 import math

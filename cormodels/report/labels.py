@@ -1,9 +1,7 @@
 """Which points of a map get labels, and where the labels go."""
 
-from __future__ import annotations
-
 import textwrap
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -13,7 +11,7 @@ import textalloc
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from ..aliases import Array
+from ..aliases import Array, LabelChoice
 from ..messages import listing
 from . import style
 from .document import label_text
@@ -33,9 +31,7 @@ class Label:
     colour: str
 
 
-def choose_labels(
-    layers: Sequence[Points], wanted: bool | int | Collection[Any] | None
-) -> tuple[list[Label], str]:
+def choose_labels(layers: Sequence[Points], wanted: LabelChoice) -> tuple[list[Label], str]:
     """Return the labels, most important first, and a remark for the title if some are left off."""
     named = [(points, points.priority) for points in layers if points.priority is not None]
     if not named or wanted is False:

@@ -1,8 +1,5 @@
 """The one way that maps are drawn, for every model."""
 
-from __future__ import annotations
-
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -12,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse, Patch, Polygon
 
-from ..aliases import Array
+from ..aliases import Array, LabelChoice
 from . import style
 from .labels import choose_labels, place_labels
 from .scene import Outlines, Points, Scene
@@ -21,7 +18,7 @@ _MOST_DOTS = 20_000  # beyond this, points are drawn as their density
 _MOST_LEGEND_ENTRIES = 24
 
 
-def draw_map(scene: Scene, ax: Axes | None, labels: bool | int | Collection[Any] | None) -> Figure:
+def draw_map(scene: Scene, ax: Axes | None, labels: LabelChoice) -> Figure:
     """Draw a scene with equal units on both axes."""
     flat, own = len(scene.axes) == 1, ax is None
     layers = [points for points in scene.points if len(points.xy)]
@@ -64,20 +61,13 @@ def _draw_points(ax: Axes, points: Points) -> Any:
     if len(x) > _MOST_DOTS:
         return _draw_density(ax, x, y, colour)
     crowd = len(x) > 200
+    small = crowd or (points.colour is None and not points.supplementary)
+    look: dict[str, Any] = {"facecolors": colour, "edgecolors": colour, "linewidths": 0}
+    look |= {"facecolors": "none", "linewidths": 1.2} if points.supplementary else {}
+    look |= {"alpha": 0.35, "zorder": 1} if crowd else {"alpha": 1, "zorder": 3}
+    size, marker = max(2.0, 18 - len(x) / 200) if small else 38, style.marker(points.colour)
     return ax.scatter(
-        x,
-        y,
-        s=max(2.0, 18 - len(x) / 200)
-        if crowd or (points.colour is None and not points.supplementary)
-        else 38,
-        marker=style.marker(points.colour),
-        facecolors="none" if points.supplementary else colour,
-        edgecolors=colour,
-        linewidths=1.2 if points.supplementary else 0,
-        alpha=0.35 if crowd else 1,
-        zorder=1 if crowd else 3,
-        rasterized=len(x) > 2000,
-        label=points.name,
+        x, y, size, marker=marker, rasterized=len(x) > 2000, label=points.name, **look
     )
 
 

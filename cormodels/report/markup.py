@@ -1,7 +1,5 @@
 """A document as HTML, LaTeX or CSV, with every label escaped for its format."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re
@@ -35,14 +33,8 @@ def html_table(grid: Grid) -> str:
         f"<tr>{_tags(left, stub)}{_tags('<td>', row)}</tr>"
         for stub, row in zip(grid.sparse_stubs(), grid.body, strict=True)
     ]
-    return "\n".join(
-        [
-            f'<table class="simpletable"><caption>{escape(grid.title)}</caption>',
-            f"<thead><tr>{head}</tr></thead><tbody>",
-            *rows,
-            "</tbody></table>",
-        ]
-    )
+    start = f'<table class="simpletable"><caption>{escape(grid.title)}</caption>'
+    return "\n".join([start, f"<thead><tr>{head}</tr></thead><tbody>", *rows, "</tbody></table>"])
 
 
 def html_header(document: Document, caption: bool = True) -> str:

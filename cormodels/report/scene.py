@@ -1,7 +1,5 @@
 """What a map shows, apart from how it is drawn."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,7 +1,5 @@
 """What every plot shares: its figure, palette and legend."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar

@@ -1,7 +1,5 @@
 """The statsmodels ``Summary`` that every ``summary()`` returns."""
 
-from __future__ import annotations
-
 from statsmodels.iolib.summary import Summary as _Summary
 from statsmodels.iolib.table import SimpleTable
 

@@ -1,7 +1,5 @@
 """A document as plain text in 80 columns."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest

@@ -1,6 +1,7 @@
 """Codes to counts: indicator, concatenated and Burt tables, from frames, chunks or Dask."""
 
 from .builders import burt_table, concatenated_table, double, indicator_table, pick_any_table
+from .counting import count
 from .indicator import Indicator
 from .plan import Plan
 from .rows import Rows
@@ -10,21 +11,3 @@ from .tally import Tally
 from .totals import find_summaries
 from .units import Origin, Units
 from .wide import stack_profiles
-
-__all__ = [
-    "Indicator",
-    "Origin",
-    "Plan",
-    "Rows",
-    "Sample",
-    "Source",
-    "Tally",
-    "Units",
-    "burt_table",
-    "concatenated_table",
-    "double",
-    "find_summaries",
-    "indicator_table",
-    "pick_any_table",
-    "stack_profiles",
-]

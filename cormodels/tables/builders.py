@@ -1,50 +1,43 @@
 """The tables that users ask for by name."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
+from ..aliases import Array, Data, PerRow
 from ..formula import Formula, Levels, Term, category_index, parse, parse_terms
-from ..messages import FormulaError, check_option, listing, show
+from ..messages import FormulaError, choose, listing, show
 from .coding import code_rows
+from .counting import count
 from .indicator import Indicator
 from .limits import MAX_CELLS
-from .plan import Plan
+from .plan import Missing, Plan
 from .sample import aligned, is_name
 from .source import Source, as_frame
 from .tally import Tally
 from .units import Origin, Units
 
-_MISSING = {"drop": "drop", "raise": "raise", "single": "keep"}
+_MISSING: dict[str, Missing] = {"drop": "drop", "raise": "raise", "single": "keep"}
 
 
-def missing_rule(missing: str) -> str:
+def missing_rule(missing: str) -> Missing:
     """Check a table's ``missing=``, and translate it for a `Plan`."""
-    check_option("missing", missing, _MISSING)
-    return _MISSING[missing]
+    return choose("missing", missing, _MISSING)
 
 
-def named(*arguments: Any) -> list[Hashable]:
+def named(*arguments: PerRow) -> list[Hashable]:
     """Return the columns that ``weights=`` and the like name, which ``.`` leaves out."""
     return [argument for argument in arguments if is_name(argument)]
 
 
 def two_sided(
-    formula: str, source: Source, *arguments: Any, all_categorical: bool = True
+    formula: str, source: Source, *arguments: PerRow, all_categorical: bool = True
 ) -> Formula:
     """Parse a formula that needs terms on both sides, and no variable on both."""
-    parsed = parse(
-        formula,
-        source.columns,
-        row_names=source.row_names,
-        reserved=named(*arguments),
-        all_categorical=all_categorical,
-    )
+    known = {"row_names": source.row_names, "reserved": named(*arguments)}
+    parsed = parse(formula, source.columns, **known, all_categorical=all_categorical)
     if not parsed.left:
         raise FormulaError(f"{show(formula)} needs a left side. Write 'response ~ a + b'.")
     left, right = ({p for term in side for p in term.parts} for side in (parsed.left, parsed.right))
@@ -60,7 +53,7 @@ def response_index(responses: Sequence[Levels]) -> pd.Index:
     return responses[0].labels.rename(responses[0].name)
 
 
-def _terms(formula: str, source: Source, weights: Any = None) -> tuple[Term, ...]:
+def _terms(formula: str, source: Source, weights: PerRow = None) -> tuple[Term, ...]:
     return parse_terms(formula, source.columns, row_names=source.row_names, reserved=named(weights))
 
 
@@ -68,7 +61,7 @@ def _counts(table: Array, tally: Tally) -> Array:
     return np.rint(table).astype(np.int64) if tally.sample.whole else table
 
 
-def indicator_table(formula: str, data: Any, *, missing: str = "drop") -> pd.DataFrame:
+def indicator_table(formula: str, data: Data, *, missing: str = "drop") -> pd.DataFrame:
     """Build the indicator matrix: a row for each observation, a 0/1 column for each category.
 
     Parameters
@@ -102,7 +95,7 @@ def indicator_table(formula: str, data: Any, *, missing: str = "drop") -> pd.Dat
 
 
 def burt_table(
-    formula: str, data: Any, *, weights: Any = None, missing: str = "drop"
+    formula: str, data: Data, *, weights: PerRow = None, missing: str = "drop"
 ) -> pd.DataFrame:
     """Build the Burt table: every term cross-tabulated with every term.
 
@@ -124,13 +117,13 @@ def burt_table(
     """
     source = Source(data)
     plan = Plan(_terms(formula, source, weights), missing=missing_rule(missing), weights=weights)
-    tally = plan.count(source)
+    tally = count(plan, source)
     index = category_index(tally.terms)
     return pd.DataFrame(_counts(tally.burt, tally), index, index)
 
 
 def concatenated_table(
-    formula: str, data: Any, *, weights: Any = None, missing: str = "drop"
+    formula: str, data: Data, *, weights: PerRow = None, missing: str = "drop"
 ) -> pd.DataFrame:
     """Stack the cross-tables of each right-hand term with the response.
 
@@ -156,13 +149,13 @@ def concatenated_table(
     plan = Plan(
         parsed.right, parsed.left, burt=False, missing=missing_rule(missing), weights=weights
     )
-    tally = plan.count(source)
+    tally = count(plan, source)
     counts = _counts(tally.cross, tally)
     return pd.DataFrame(counts, category_index(tally.terms), response_index(tally.responses))
 
 
 def pick_any_table(
-    formula: str, data: Any, *, groups: Any, weights: Any = None, missing: str = "drop"
+    formula: str, data: Data, *, groups: PerRow, weights: PerRow = None, missing: str = "drop"
 ) -> pd.DataFrame:
     """Count pick-any answers into a table that remembers its respondents.
 
@@ -191,7 +184,7 @@ def pick_any_table(
     parsed = two_sided(formula, source, weights, groups)
     rule = missing_rule(missing)
     plan = Plan(parsed.right, parsed.left, burt=False, missing=rule, weights=weights, groups=groups)
-    tally = plan.count(source)
+    tally = count(plan, source)
     if tally.rows is None or tally.rows.groups is None:
         raise ValueError("groups= must say which respondent gave each row.")
     origin = Origin("pick-any")
@@ -235,11 +228,8 @@ def double(frame: pd.DataFrame, maximum: Any = 1, *, minimum: Any = 0) -> pd.Dat
     )
     values = frame.astype(float).to_numpy()
     for i, j in np.argwhere(~((values >= low) & (values <= high)))[:1]:
-        mend = (
-            "Fill it in, or drop the row."
-            if np.isnan(values[i, j])
-            else "Set maximum= and minimum=."
-        )
+        is_gap = np.isnan(values[i, j])
+        mend = "Fill it in, or drop the row." if is_gap else "Set maximum= and minimum=."
         raise ValueError(
             f"Row {show(frame.index[i])}, column {show(frame.columns[j])} is {values[i, j]:g}, "
             f"outside the scale {low[j]:g} to {high[j]:g}. {mend}"

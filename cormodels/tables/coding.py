@@ -1,40 +1,24 @@
 """A frame's rows to codes: which rows are usable, and the level of each in each term."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
-from ..formula import Factor, Levels, Term, Variable, cross, encode, recode
+from ..aliases import Array, Data
+from ..formula import Coded, Levels, Term, cross, encode, factors_of, recode
 from ..messages import listing, missing_error, show
 from .limits import check_not_id, looks_continuous
+from .plan import Plan
 from .rows import Rows
 from .sample import Sample, as_weights, per_row
 from .source import as_frame
 
-if TYPE_CHECKING:
-    from .plan import Plan
-
-Column = tuple[Variable, Array]
-
-
-def factors_of(terms: Sequence[Term]) -> list[Factor]:
-    """Return each factor once. Two terms may each hold a copy: the first speaks for both."""
-    factors: dict[str, Factor] = {}
-    for term in terms:
-        for factor in term.factors:
-            factors.setdefault(factor.name, factor)
-    return list(factors.values())
-
 
 def code_rows(
-    plan: Plan, frame: pd.DataFrame, whole: bool = True
+    plan: Plan, frame: pd.DataFrame, *, whole: bool = True
 ) -> tuple[list[Levels], Rows, Sample]:
     """Return the terms' levels, and the usable rows of the whole data or of a chunk."""
     columns = {f.name: encode(f.fit(frame), f.name) for f in factors_of(plan.counted)}
@@ -48,12 +32,12 @@ def code_rows(
     incomplete = _incomplete(plan, columns, respondents)
     weightless = np.False_ if weights is None else weights == 0
     dropped = incomplete | weightless
-    used: Any = np.flatnonzero(~dropped) if dropped.any() else slice(None)
+    used: Array | slice = np.flatnonzero(~dropped) if dropped.any() else slice(None)
     index, weights = frame.index[used], None if weights is None else weights[used]
     n_missing = int(np.count_nonzero(incomplete & ~weightless))
     sample = Sample.of(len(index), weights, n_missing, len(frame) - len(index) - n_missing)
 
-    columns = {name: (variable, codes[used]) for name, (variable, codes) in columns.items()}
+    columns = {name: Coded(own.variable, own.codes[used]) for name, own in columns.items()}
     for factor in factors_of(plan.categorical):
         _check_column(columns[factor.name], sample, whole)
     levels, codes = zip(
@@ -63,17 +47,19 @@ def code_rows(
     return list(levels), rows if respondents is None else _with_groups(rows, respondents), sample
 
 
-def _incomplete(plan: Plan, columns: dict[str, Column], respondents: Column | None) -> Any:
+def _incomplete(
+    plan: Plan, columns: dict[str, Coded], respondents: Coded | None
+) -> Array | np.bool_:
     """Find the rows to drop for their missing values."""
     if plan.missing in ("passive", "multiple"):
         # A code of -1 has every bit set, so "or" finds a gap in any of a term's factors.
-        terms = (reduce(np.bitwise_or, [columns[f.name][1] for f in t.factors]) for t in plan.terms)
+        terms = (
+            reduce(np.bitwise_or, [columns[f.name].codes for f in t.factors]) for t in plan.terms
+        )
         return reduce(np.logical_and, (codes < 0 for codes in terms))
     required = [] if plan.missing == "keep" else factors_of(plan.terms + plan.responses)
-    incomplete: Any = np.False_
-    for variable, codes in [columns[f.name] for f in required] + (
-        [respondents] if respondents else []
-    ):
+    incomplete: Array | np.bool_ = np.False_
+    for variable, codes in filter(None, [*(columns[f.name] for f in required), respondents]):
         if codes.min(initial=0) < 0:
             if plan.missing == "raise":
                 raise missing_error(variable.name, (codes < 0).sum())
@@ -81,7 +67,7 @@ def _incomplete(plan: Plan, columns: dict[str, Column], respondents: Column | No
     return incomplete
 
 
-def _check_column(column: Column, sample: Sample, whole: bool) -> None:
+def _check_column(column: Coded, sample: Sample, whole: bool) -> None:
     """Refuse an id before it is counted. One chunk is proof only if all its many rows differ."""
     variable, codes = column
     if looks_continuous(len(variable.values), sample) or len(variable.values) > sample.rows:
@@ -90,7 +76,7 @@ def _check_column(column: Column, sample: Sample, whole: bool) -> None:
             check_not_id(variable.name, n_levels, sample)
 
 
-def _with_groups(rows: Rows, respondents: Column) -> Rows:
+def _with_groups(rows: Rows, respondents: Coded) -> Rows:
     """Number the respondents, keeping those who have no usable row, so that they are reported."""
     everyone, codes = cross([respondents])
     occurs = np.bincount(codes, minlength=len(everyone)) > 0
@@ -109,7 +95,7 @@ def answered_share(terms: Sequence[Levels], codes: Sequence[Array]) -> Array:
 
 
 def code_new(
-    terms: Sequence[Term], fitted: Sequence[Levels], data: Any
+    terms: Sequence[Term], fitted: Sequence[Levels], data: Data
 ) -> tuple[list[Array], pd.Index]:
     """Code new rows by the levels of the fit, with -1 for missing."""
     factors = factors_of(terms)

@@ -5,8 +5,6 @@ holds every cross-table between the two packs as its margins, and one look-up in
 sums the scores of all its variables.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,7 +44,7 @@ class Indicator:
         self._starts = np.cumsum([0, *sizes])
         groupings = (_group(sizes, cap) for cap in _PACK_SIZES if cap <= (largest_pack or cap))
         groups = min(groupings, key=self._cost)
-        self._packs = sorted(map(self._pack, groups), key=lambda pack: -pack.size)
+        self.packs = sorted(map(self._pack, groups), key=lambda pack: -pack.size)
 
     def _cost(self, groups: list[list[int]]) -> float:
         """Estimate the work in `gram`: a pass over the rows, and a table, for each pair."""
@@ -73,8 +71,8 @@ class Indicator:
         """Return Z'WZ, the Burt table."""
         burt = np.zeros((self.n_columns, self.n_columns))
         totals: dict[int, Array] = {}
-        for p, first in enumerate(self._packs):
-            for q, second in enumerate(self._packs[p + 1 :], p + 1):
+        for p, first in enumerate(self.packs):
+            for q, second in enumerate(self.packs[p + 1 :], p + 1):
                 joint = _joint(first, second, weights)
                 if p == 0:
                     totals[0], totals[q] = joint.sum(axis=1), joint.sum(axis=0)
@@ -93,11 +91,9 @@ class Indicator:
         """Return Z'WY for the indicator matrix Y of one more variable."""
         size = int(size)
         room = max(self.n_rows // max(size, 1), 1)
-        packs = self._packs
-        if any(pack.members is not None and pack.size > max(room, 256) for pack in packs) or (
-            size > 1000
-        ):
-            packs = Indicator(self.codes, self.sizes, room)._packs
+        packs = self.packs
+        if size > 1000 or any(p.members is not None and p.size > max(room, 256) for p in packs):
+            packs = Indicator(self.codes, self.sizes, room).packs
         other = _Pack(codes, size, np.arange(size), None)
         table = np.zeros((self.n_columns, size))
         for pack in packs:
@@ -106,11 +102,11 @@ class Indicator:
 
     def dot(self, table: Array) -> Array:
         """Return Z @ table: for each row, the sum over its categories."""
-        lookups = [pack.spread(table) for pack in self._packs]
+        lookups = [pack.spread(table) for pack in self.packs]
         result = np.zeros((self.n_rows, *table.shape[1:]))
         for start in range(0, self.n_rows, _BLOCK // 4):
             rows = slice(start, start + _BLOCK // 4)
-            for pack, lookup in zip(self._packs, lookups, strict=True):
+            for pack, lookup in zip(self.packs, lookups, strict=True):
                 result[rows] += lookup.take(pack.codes[rows], axis=0)
         return result
 
@@ -118,7 +114,7 @@ class Indicator:
         """Return Z' @ values: for each category, the sum over its rows."""
         columns = np.ascontiguousarray(values.T)
         result = np.zeros((self.n_columns, len(columns)))
-        for pack in self._packs:
+        for pack in self.packs:
             codes = pack.codes.astype(np.intp)
             sums = [np.bincount(codes, column, pack.size) for column in columns]
             result[pack.columns] = pack.margins(np.column_stack(sums))

@@ -1,7 +1,5 @@
 """Refusals that come before any large allocation."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from ..formula import Levels

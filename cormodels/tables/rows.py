@@ -1,10 +1,9 @@
 """The rows of a fit, as codes: what scores, clusters and the bootstrap need beyond counts."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -50,12 +49,12 @@ class Rows:
             self._indicators[key] = Indicator(self.codes[: len(key)], key)
         return self._indicators[key]
 
-    def renumber(self, positions: Sequence[Array]) -> Rows:
+    def renumber(self, positions: Sequence[Array]) -> Self:
         """Give each term's levels new numbers."""
         return replace(self, codes=tuple(map(_renumber, self.codes, positions)))
 
     @classmethod
-    def concatenate(cls, parts: Sequence[Rows]) -> Rows:
+    def concatenate(cls, parts: Sequence[Self]) -> Self:
         """Join the rows of chunks whose terms are numbered alike."""
         columns = zip(*(part.codes for part in parts), strict=True)
         index = parts[0].index.append([part.index for part in parts[1:]])
@@ -89,3 +88,17 @@ def _renumber(codes: Array, position: Array) -> Array:
     if np.array_equal(position, np.arange(len(position))):
         return codes
     return position.astype(np.min_scalar_type(max(position.max(), 0))).take(codes)
+
+
+def kept_rows(rows: Rows | None, mend: str, what: str = "This") -> Rows:
+    """Return the rows of a fit, or refuse if only their counts were kept."""
+    if rows is None:
+        raise no_rows(what, mend)
+    return rows
+
+
+def no_rows(what: str, mend: str) -> ValueError:
+    """Make the error for a result that needs the rows, where only their counts were kept."""
+    return ValueError(
+        f"{what} needs the rows, but a fit to chunks or Dask keeps only counts. {mend}"
+    )

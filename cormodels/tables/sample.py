@@ -1,17 +1,15 @@
-"""Row weights, and the account of which rows were used."""
-
-from __future__ import annotations
+"""Arguments that name rows or give a value for each, and the account of the rows used."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import astuple, dataclass
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
+from ..aliases import Array, PerRow
 from ..formula import get_column
-from ..messages import listing, plural, show, warn
+from ..messages import as_list, listing, plural, show, suggest, warn
 
 
 def is_name(value: Any) -> bool:
@@ -39,7 +37,7 @@ def aligned(values: Any, index: pd.Index, argument: str) -> pd.Series:
     return pd.Series(values, index=index)
 
 
-def per_row(value: Any, frame: pd.DataFrame, argument: str) -> pd.Series:
+def per_row(value: PerRow, frame: pd.DataFrame, argument: str) -> pd.Series:
     """Return the column that an argument names or holds."""
     return get_column(frame, value) if is_name(value) else aligned(value, frame.index, argument)
 
@@ -72,7 +70,7 @@ class Sample:
     n_zero: int = 0
 
     @classmethod
-    def of(cls, rows: int, weights: Array | None, n_missing: int = 0, n_zero: int = 0) -> Sample:
+    def of(cls, rows: int, weights: Array | None, n_missing: int = 0, n_zero: int = 0) -> Self:
         if weights is None:
             return cls(rows, rows, rows, False, True, n_missing, n_zero)
         whole = all(np.array_equal(w, np.rint(w)) for w in (weights[:100], weights))
@@ -80,16 +78,9 @@ class Sample:
         return cls(rows, float(weights.sum()), squares, True, whole, n_missing, n_zero)
 
     @classmethod
-    def merge(cls, parts: Sequence[Sample]) -> Sample:
-        return cls(
-            sum(part.rows for part in parts),
-            sum(part.total for part in parts),
-            sum(part.squares for part in parts),
-            any(part.weighted for part in parts),
-            all(part.whole for part in parts),
-            sum(part.n_missing for part in parts),
-            sum(part.n_zero for part in parts),
-        )
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        rows, total, squares, weighted, whole, *lost = zip(*map(astuple, parts), strict=True)
+        return cls(sum(rows), sum(total), sum(squares), any(weighted), all(whole), *map(sum, lost))
 
     @property
     def nobs(self) -> int:
@@ -128,3 +119,31 @@ class Sample:
                 f"use Kish's effective n = {self.n:,.1f} for the {self.rows:,} rows."
             )
         return notes
+
+
+def find(index: pd.Index, labels: Any, argument: str) -> Array:
+    """Return the positions of labels, or of a mask.
+
+    In a ``(term, level)`` index, either part alone will do.
+    """
+    if labels is None:
+        return np.empty(0, dtype=np.intp)
+    if isinstance(labels, tuple) and index.nlevels > 1 and labels in index:
+        labels = [labels]
+    if (
+        isinstance(labels, pd.Series | np.ndarray)
+        and labels.dtype == bool
+        and len(labels) == len(index)
+    ):
+        return np.flatnonzero(aligned(labels, index, argument))
+    found = np.zeros(len(index), dtype=bool)
+    for label in as_list(labels):
+        if label in index:
+            found[index.get_loc(label)] = True
+        elif (matches := index.get_level_values(-1).astype(str) == str(label)).sum() == 1:
+            found |= matches
+        else:
+            raise ValueError(
+                f"{argument} names {show(label)}, which is no label. {suggest(label, index)}"
+            )
+    return np.flatnonzero(found)

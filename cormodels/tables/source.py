@@ -1,13 +1,12 @@
 """The kinds of data that a model takes: frames, Arrow and Polars tables, chunks, and Dask."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from ..aliases import Data
 from ..formula import column_names
 from ..messages import require
 
@@ -15,16 +14,21 @@ T = TypeVar("T")
 _MERGE_EVERY = 16
 
 
-def _library(data: Any) -> str:
+def _library(data: Data) -> str:
     return type(data).__module__.partition(".")[0]
 
 
-def is_dask(data: Any) -> bool:
+def is_dask(data: Data) -> bool:
     """Whether this is a Dask DataFrame."""
     return hasattr(data, "map_partitions") and hasattr(data, "columns")
 
 
-def _is_table(data: Any) -> bool:
+def empty_partition(data: Data) -> pd.DataFrame:
+    """Return a Dask frame's columns and dtypes, without rows."""
+    return data._meta  # noqa: SLF001 (Dask documents it, and has no other name for it)
+
+
+def _is_table(data: Data) -> bool:
     return (
         isinstance(data, pd.DataFrame | Mapping)
         or (_library(data) == "polars" and hasattr(data, "collect_schema"))
@@ -74,12 +78,12 @@ def non_numbers(column: pd.Series) -> pd.Series:
 class Source:
     """A user's data, with the names of its columns and one way to reduce it."""
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: Data) -> None:
         self.dask = data.copy() if is_dask(data) else None
         self.in_memory = _is_table(data)
         self._data = data
         if self.dask is not None:
-            first = data._meta
+            first = empty_partition(data)
         elif self.in_memory:
             first = data
         else:
@@ -119,7 +123,7 @@ def _in_list(function: Callable[[Any], T], value: Any) -> list[T]:
     return [function(value)]
 
 
-def _peek(data: Any) -> tuple[Any, Iterator[Any]]:
+def _peek(data: Data) -> tuple[Any, Iterator[Any]]:
     """Return the first chunk, and all the chunks."""
     if isinstance(data, Iterable) and not isinstance(data, str | bytes):
         chunks = iter(data)
@@ -132,3 +136,18 @@ def _peek(data: Any) -> tuple[Any, Iterator[Any]]:
         f"The data must be a DataFrame or an iterable of DataFrames, not a {type(data).__name__}. "
         "Read a file with cormodels.read_table, or wrap an array in pandas.DataFrame."
     )
+
+
+def map_rows(data: Data, function: Callable[..., Any], *args: Any) -> Any:
+    """Apply a function of a pandas frame to each partition, lazily."""
+    return data.map_partitions(_Call(function, args), meta=function(empty_partition(data), *args))
+
+
+class _Call:
+    """Hide a function's arguments from Dask, which would otherwise hash them."""
+
+    def __init__(self, function: Callable[..., Any], args: tuple[Any, ...]) -> None:
+        self.function, self.args = function, args
+
+    def __call__(self, frame: pd.DataFrame) -> Any:
+        return self.function(frame, *self.args)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Moments:
     @classmethod
     def of(
         cls, values: Array, indicator: Indicator, weights: Array, mass: Array | None = None
-    ) -> Moments:
+    ) -> Self:
         """Sum by category under `weights`, and overall under `mass` if that differs."""
         present, mass = ~np.isnan(values), weights if mass is None else mass
         weight = mass @ present
@@ -40,7 +40,7 @@ class Moments:
         return cls(weight, mean, mass @ centred**2, (~present).sum(axis=0), *by_category)
 
     @classmethod
-    def merge(cls, parts: Sequence[Moments], positions: Sequence[Array], size: int) -> Moments:
+    def merge(cls, parts: Sequence[Self], positions: Sequence[Array], size: int) -> Self:
         weight = np.sum([part.weight for part in parts], axis=0)
         mean = sum(part.weight * part.mean for part in parts) / np.where(weight > 0, weight, 1)
         squares = np.sum([p.squares + p.weight * (p.mean - mean) ** 2 for p in parts], axis=0)
@@ -70,27 +70,21 @@ class Tally:
         across: Any = self.cross.any(axis=0)
         if down.all() and across.all():
             return self
-        keeps = [down[s] for s in offsets(self.terms)] + [
-            across[s] for s in offsets(self.responses)
-        ]
+        keeps = [down[s] for s in offsets(self.terms)]
+        keeps += [across[s] for s in offsets(self.responses)]
         levels = tuple(map(Levels.select, self.terms + self.responses, keeps))
         moments = self.moments and replace(
             self.moments,
             category_weight=self.moments.category_weight[down],
             category_sum=self.moments.category_sum[down],
         )
-        return Tally(
-            levels[: len(self.terms)],
-            levels[len(self.terms) :],
-            self.burt[np.ix_(down, down)] if self.burt.size else self.burt,
-            self.cross[np.ix_(down, across)],
-            self.sample,
-            self.rows and self.rows.renumber([np.cumsum(keep) - 1 for keep in keeps]),
-            moments,
-        )
+        burt = self.burt[np.ix_(down, down)] if self.burt.size else self.burt
+        cross, split = self.cross[np.ix_(down, across)], len(self.terms)
+        rows = self.rows and self.rows.renumber([np.cumsum(keep) - 1 for keep in keeps])
+        return Tally(levels[:split], levels[split:], burt, cross, self.sample, rows, moments)
 
     @classmethod
-    def merge(cls, tallies: Iterable[Tally]) -> Tally:
+    def merge(cls, tallies: Iterable[Self]) -> Self:
         """Add the tallies of several chunks, matching levels by their values."""
         every = list(tallies)
         sample = Sample.merge([part.sample for part in every])
@@ -109,10 +103,8 @@ class Tally:
         downs, rows = [], []
         for part, part_levels in zip(parts, own, strict=True):
             positions = list(map(Levels.within, part_levels, levels))
-            down, across = (
-                _stack(positions[:n_terms], terms),
-                _stack(positions[n_terms:], responses),
-            )
+            down = _stack(positions[:n_terms], terms)
+            across = _stack(positions[n_terms:], responses)
             if has_burt:
                 burt[np.ix_(down, down)] += part.burt
             cross[np.ix_(down, across)] += part.cross
@@ -120,15 +112,9 @@ class Tally:
             if part.rows is not None:
                 rows.append(part.rows.renumber(positions))
         moments = [part.moments for part in parts if part.moments]
-        return cls(
-            terms,
-            responses,
-            burt,
-            cross,
-            sample,
-            Rows.concatenate(rows) if rows else None,
-            Moments.merge(moments, downs, height) if moments else None,
-        )
+        joined = Rows.concatenate(rows) if rows else None
+        sums = Moments.merge(moments, downs, height) if moments else None
+        return cls(terms, responses, burt, cross, sample, joined, sums)
 
 
 def _stack(positions: Sequence[Array], terms: Sequence[Levels]) -> Array:

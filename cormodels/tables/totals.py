@@ -1,7 +1,5 @@
 """The rows of a cross-tab that summarise the others: totals, bases, nets and means."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,16 +1,14 @@
 """How a table was sampled: the independent units whose counts add up to it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from ..aliases import Array
+from ..aliases import Array, Matrix
 from .indicator import Indicator
 from .rows import Rows
 
@@ -20,19 +18,19 @@ class Units:
     """What each kind of unit adds to the table's cells, and how many there are of each kind."""
 
     noun: str
-    cells: Any  # sparse, kinds × (rows · columns)
+    cells: Matrix  # sparse, kinds × (rows · columns)
     frequency: Array
     shape: tuple[int, int]
 
     @classmethod
-    def of_cells(cls, table: Array) -> Units:
+    def of_cells(cls, table: Array) -> Self:
         """Take every count in the table as an observation of its own."""
         filled = np.flatnonzero(table)
         cells = _sparse(np.ones(len(filled)), np.arange(len(filled)), filled, table.size)
         return cls("cells", cells, table.ravel()[filled], (len(table), table.shape[1]))
 
     @classmethod
-    def of_table_rows(cls, table: Array, weights: Array) -> Units:
+    def of_table_rows(cls, table: Array, weights: Array) -> Self:
         """Take every row of the table as one respondent, or as many as its whole weight says."""
         frequency = weights if np.array_equal(weights, np.rint(weights)) else np.ones(len(table))
         filled = np.flatnonzero(table)
@@ -43,7 +41,7 @@ class Units:
     @classmethod
     def of_rows(
         cls, rows: Rows, heights: Sequence[int], widths: Sequence[int], frequencies: bool
-    ) -> Units:
+    ) -> Self:
         """Take the respondents, or else the observations, behind a concatenated table."""
         split, shape = len(heights), (sum(heights), sum(widths))
         down = Indicator(rows.codes[:split], heights, 1).positions()
@@ -62,7 +60,7 @@ class Units:
         cells = _sparse(weights.repeat(each), unit.repeat(each), where.ravel(), shape[0] * shape[1])
         return cls(noun, cells, frequency, shape)
 
-    def select(self, rows: Array, columns: Array, transpose: bool = False) -> Units:
+    def select(self, rows: Array, columns: Array, transpose: bool = False) -> Self:
         """Keep some rows and columns, given as positions in the (transposed) table."""
         position = np.arange(self.shape[0] * self.shape[1]).reshape(self.shape)
         kept = (position.T if transpose else position)[np.ix_(rows, columns)]
@@ -86,7 +84,7 @@ class Units:
         return np.sqrt(self.frequency)[:, None] * (self.cells @ flat.T)
 
 
-def _sparse(values: Array, units: Array, cells: Array, n_cells: int) -> Any:
+def _sparse(values: Array, units: Array, cells: Array, n_cells: int) -> Matrix:
     return scipy.sparse.csr_array((values, (units, cells)), shape=(int(units.max()) + 1, n_cells))
 
 
@@ -100,7 +98,7 @@ class Origin(str):
     units: Units | None = None
     labels: tuple[pd.Index, pd.Index]
 
-    def __deepcopy__(self, memo: Any) -> Origin:
+    def __deepcopy__(self, memo: Any) -> Self:
         return self
 
     def units_of(self, table: Array, index: pd.Index, columns: pd.Index) -> Units | None:

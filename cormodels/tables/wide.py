@@ -1,7 +1,5 @@
 """Wide conjoint files, to the long form that the models take."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 
 import numpy as np
@@ -59,11 +57,8 @@ def stack_profiles(
         )
     person, shown = np.divmod(np.arange(len(answers) * len(profiles)), len(profiles))
     by_profile = pd.concat([get_column(answers, name) for name in rated], ignore_index=True)
-    parts = [
-        people.iloc[person],
-        profiles.iloc[shown],
-        by_profile.iloc[shown * len(answers) + person],
-    ]
+    answer = by_profile.iloc[shown * len(answers) + person]
+    parts = [people.iloc[person], profiles.iloc[shown], answer]
     long = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
     return long.set_axis(names, axis=1)
 

@@ -2,5 +2,3 @@
 
 from .model import CA
 from .results import CAResults
-
-__all__ = ["CA", "CAResults"]

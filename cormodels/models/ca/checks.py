@@ -1,43 +1,38 @@
 """The identities of correspondence analysis, computed on a model's table."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from ...aliases import Array
 from ...common.cross_check import CrossCheck, gap
 from ...linalg import canonical_pairs, root_of_gram
-
-if TYPE_CHECKING:
-    from .results import CAResults
+from .fit import Fit
+from .reading import analysed, remainder
 
 _MOST_DUMMIES = 2000
 
 
-def cross_check(fit: CAResults) -> CrossCheck:
-    """Compare the decomposition with the transition formulas, and with other routes to it."""
-    active, geometry = fit.model._layout.active, fit._solution.geometry
+def cross_check(fit: Fit, values: Array) -> CrossCheck:
+    """Hold a fit, and the singular values reported, against other routes to them."""
+    active, total = fit.layout.active, fit.layout.total
     differences = {}
-    for k, (name, table, side) in enumerate(
-        [("rows", active, geometry.rows), ("columns", active.T, geometry.columns)]
-    ):
-        points = table.take(side.subset, np.arange(len(table.columns)))
-        placed = fit._project(k, points).principal
-        differences[f"{name} = their own projections"] = gap(placed, getattr(fit, name).principal)
+    for name, view in fit.sides.items():
+        table = view.layout.active
+        points = table.take(view.solution.geometry.rows.subset, np.arange(len(table.columns)))
+        placed = view.project(points).principal
+        differences[f"{name} = their own projections"] = gap(placed, view.cloud.principal)
     if active.is_dense:
-        left = fit.residuals(len(fit.singular_values)) / fit._total
+        left = remainder(fit, len(values)) / total
         differences["the table = its reconstitution"] = gap(left, np.zeros(left.shape))
         is_plain = fit.distance == "chi2" and left.shape == active.values.shape
         if is_plain and sum(left.shape) <= _MOST_DUMMIES:
-            p = fit.table.to_numpy() / fit._total
+            p = analysed(fit.rows).to_numpy() / total
             r, c = p.sum(axis=1), p.sum(axis=0)
             pearson = (p**2 / np.outer(r, c)).sum() - 1
-            differences["summed eigenvalues = chi-square / n"] = gap(fit.eigenvalues.sum(), pearson)
+            differences["summed eigenvalues = chi-square / n"] = gap(values @ values, pearson)
             means = np.concatenate([r, c])
             root = root_of_gram(
                 np.block([[np.diag(r), p], [p.T, np.diag(c)]]) - np.outer(means, means)
             )
             rho = canonical_pairs(*np.hsplit(root, [len(r)])).correlations
-            differences["singular values = canonical correlations"] = gap(fit.singular_values, rho)
+            differences["singular values = canonical correlations"] = gap(values, rho)
     return CrossCheck("Cross-check: Correspondence Analysis", differences)

@@ -1,20 +1,19 @@
 """How the results of a correspondence analysis are summarised and drawn."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...common.cloud import COLUMN_KEY
 from ...common.dimensions import Dims, axis_titles, headed, plotted, powers
+from ...common.points import COLUMN_KEY, cloud_points, cloud_tables
 from ...messages import check_option, listing
 from ...report import Document, Scene, Table, pvalue_text
-
-if TYPE_CHECKING:
-    from .results import CAResults
+from . import inference, reading
+from .fit import Fit
+from .problem import Problem
 
 _DISTANCES = {"chi2": "chi-square", "euclidean": "Euclidean"}
 _SUMMARY_SE_CELLS = 50_000
@@ -65,23 +64,24 @@ def how_to_read(normalization: str | float, distance: str) -> str:
     )
 
 
-def scene(fit: CAResults, show: str, dims: Dims, supplementary: bool) -> Scene:
+def scene(fit: Fit, show: str, dims: Dims, supplementary: bool) -> Scene:
     """Lay out the map."""
     check_option("show", show, ("both", "rows", "columns"))
     chosen = plotted(dims, fit.n_dims)
     title = f"Correspondence analysis: {normalization_name(fit.normalization)}"
     layout = Scene(title, axis_titles(fit.explained, chosen))
-    names = [_set_name(cloud._index) for cloud in (fit.rows, fit.columns)]
+    names = [_set_name(view.labels) for view in fit.sides.values()]
     names = names if all(names) else ["Rows", "Columns"]
-    levels = [set(cloud._index.get_level_values(-1)) for cloud in (fit.rows, fit.columns)]
-    for colour, (side, name) in enumerate(zip(("rows", "columns"), names, strict=True)):
+    levels = [set(view.labels.get_level_values(-1)) for view in fit.sides.values()]
+    for colour, (side, name) in enumerate(zip(fit.sides, names, strict=True)):
         if show not in ("both", side):
             continue
-        cloud = getattr(fit, side)
-        layers = [cloud._points(name, chosen, colour)]
+        cloud = fit.sides[side].cloud
+        layers = [cloud_points(name, cloud, chosen, colour)]
         if supplementary:
             title = f"{name} (supplementary)"
-            layers.append(cloud.supplementary._points(title, chosen, colour, supplementary=True))
+            extra = cloud.supplementary
+            layers.append(cloud_points(title, extra, chosen, colour, supplementary=True))
         for points in layers:
             if show == "both" and levels[0] & levels[1]:  # say whose "yes" each one is
                 pairs = [v if isinstance(v, tuple) else (name, v) for v in points.labels]
@@ -90,41 +90,44 @@ def scene(fit: CAResults, show: str, dims: Dims, supplementary: bool) -> Scene:
     return layout
 
 
-def document(fit: CAResults) -> Document:
+def document(problem: Problem, fit: Fit, remarks: Sequence[str]) -> Document:
     """Write the summary."""
-    model = fit.model
-    header = [("Formula", model.formula)] if model.formula else []
+    active, explained = fit.layout.active, fit.explained
+    header = [("Formula", problem.formula)] if problem.formula else []
     header += [
-        ("Rows", f"{len(fit.rows):,}"),
-        ("Columns", f"{len(fit.columns):,}"),
-        ("No. Observations" if model.formula else "Table total", f"{fit.nobs:,.10g}"),
+        ("Rows", f"{len(fit.rows.labels):,}"),
+        ("Columns", f"{len(fit.columns.labels):,}"),
+        ("No. Observations" if problem.formula else "Table total", f"{problem.nobs:,.10g}"),
         ("Distance", _DISTANCES[fit.distance]),
         ("Normalization", normalization_name(fit.normalization).partition(" (")[0]),
         ("Total inertia", f"{fit.total_inertia:.4f}"),
     ]
-    if fit.pvalue is not None:
+    if not problem.no_test:
+        test = inference.pearson(fit)
         header += [
-            ("Chi-square", f"{fit.chi2:,.3f}"),
-            ("Df", f"{fit.df:,}"),
-            ("Prob (chi-square)", pvalue_text(fit.pvalue)),
+            ("Chi-square", f"{test.chi2:,.3f}"),
+            ("Df", f"{test.df:,}"),
+            ("Prob (chi-square)", pvalue_text(test.pvalue)),
         ]
-    dimensions = pd.concat([fit.singular_values, fit.eigenvalues.rename("inertia")], axis=1)
-    dimensions["share"], dimensions["cumulative"] = fit.explained, fit.explained.cumsum()
-    notes = [how_to_read(fit.normalization, fit.distance), COLUMN_KEY, *_remarks(fit)]
-    small = model._layout.active.is_dense and model._layout.active.values.size <= _SUMMARY_SE_CELLS
-    extra = (
-        [Table("Row profiles", fit.row_profiles), Table("Column profiles", fit.column_profiles)]
-        if small
-        else []
+    dimensions = fit.singular_values.to_frame().assign(
+        inertia=fit.singular_values**2, share=explained, cumulative=explained.cumsum()
     )
-    if small and (units := model._sampling.units(model._layout, quiet=True)):
-        dimensions.insert(1, "std err", fit.singular_value_se)
-        extra.append(Table("Singular value correlations", headed(fit.singular_value_corr)))
-        what = "the counts in the cells" if units.noun == "cells" else f"the {units.noun}"
-        notes.append(f"Standard errors are by the delta method, and take {what} as independent.")
+    notes = [how_to_read(fit.normalization, fit.distance), COLUMN_KEY]
+    notes, extra = notes + _remarks(problem, fit, remarks), []
+    if active.is_dense and active.values.size <= _SUMMARY_SE_CELLS:
+        extra.append(Table("Row profiles", reading.profiles(fit.rows)))
+        extra.append(Table("Column profiles", reading.profiles(fit.columns).T))
+        if units := problem.sampling.known_units(fit.layout):
+            spread = inference.value_errors(fit, units)
+            dimensions.insert(1, "std err", spread.se)
+            extra.append(Table("Singular value correlations", headed(spread.corr)))
+            what = "the counts in the cells" if units.noun == "cells" else f"the {units.noun}"
+            notes.append(
+                f"Standard errors are by the delta method, and take {what} as independent."
+            )
     tables = [Table("Dimensions", dimensions, {"share": ".1%", "cumulative": ".1%"}, 12)]
-    tables += fit.rows._tables("rows", fit.total_inertia)
-    tables += fit.columns._tables("columns", fit.total_inertia)
+    for side, view in fit.sides.items():
+        tables += cloud_tables(side, view.cloud, fit.total_inertia)
     guide = [
         "The map shows how each row and column differs from the average profile, which lies at "
         "the origin. Each axis shows the share of the table's inertia written on it.",
@@ -135,11 +138,10 @@ def document(fit: CAResults) -> Document:
     return Document("Correspondence Analysis Results", header, tables, notes, extra, guide)
 
 
-def _remarks(fit: CAResults) -> list[str]:
-    model = fit.model
-    tally = model._sampling.tally
-    notes = [*(tally.sample.notes() if tally else ()), *model._layout.notes, *fit._notes]
-    for side in (model._layout.rows, model._layout.columns):
+def _remarks(problem: Problem, fit: Fit, remarks: Sequence[str]) -> list[str]:
+    tally = problem.sampling.tally
+    notes = [*(tally.sample.notes() if tally else ()), *fit.layout.notes, *remarks]
+    for side in (fit.layout.rows, fit.layout.columns):
         if side.masses is not None:
             how = "to be equal" if isinstance(side.masses, str) else "to the masses given"
             notes.append(f"The {side.noun} totals were rescaled {how}.")
@@ -147,21 +149,21 @@ def _remarks(fit: CAResults) -> list[str]:
             notes.append(
                 f"A subset of the {side.noun}s is analysed, with the whole table's margins."
             )
-    if not model._layout.active.is_dense:
+    if not fit.layout.active.is_dense:
         notes.append(
             "The table is large and sparse: only its leading dimensions were found, so a tie with "
             "the next one would not be seen."
         )
     if fit.distance == "euclidean":
         notes.append("Under Euclidean distance a larger total moves a point farther out.")
-    if fit._no_test:
-        notes.append(f"There is no chi-square test: {fit._no_test}.")
+    if problem.no_test:
+        notes.append(f"There is no chi-square test: {problem.no_test}.")
     else:
-        r, c = fit._solution.table.r * fit._total, fit._solution.table.c
+        r, c = fit.solution.table.r * fit.layout.total, fit.solution.table.c
         scarce = np.searchsorted(np.sort(c), 5 / r).sum() / (len(r) * len(c))
         if scarce > 0.2:
             notes.append(f"{scarce:.0%} of the expected counts are under 5: the p-value is rough.")
-    found = fit.outliers()
+    found = reading.outliers(fit)
     if len(found):
         parts = [
             f"{side} {listing(points['label'])} on dimension {k}"

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Self
 
 import numpy as np
 
-from ...aliases import Array
+from ...aliases import Array, Matrix
 from ...linalg import leading_svd, orientation, reciprocal, residuals, row_squares
 from .table import take
 
@@ -32,7 +32,7 @@ class Geometry:
     def T(self) -> Geometry:
         return Geometry(self.columns, self.rows, self.distance)
 
-    def factors(self, table: Any) -> tuple[Array, Array]:
+    def factors(self, table: Matrix) -> tuple[Array, Array]:
         """Return what rows and columns are multiplied by to give the proportions P."""
         left, right = np.ones(table.shape[:-1]), np.ones((*table.shape[:-2], table.shape[-1]))
         if self.columns.masses is not None:
@@ -46,7 +46,7 @@ class Geometry:
         """Return the masses that weight one side: its margin, or equal ones for Euclid."""
         return margin if self.distance == "chi2" else np.full(margin.shape, 1 / margin.shape[-1])
 
-    def standardize(self, table: Any) -> Standardized:
+    def standardize(self, table: Matrix) -> Standardized:
         left, right = self.factors(table)
         r = left * _apply(table, right)
         c = right * _apply(table.swapaxes(-1, -2) if table.ndim > 2 else table.T, left)
@@ -57,7 +57,7 @@ class Geometry:
         return Standardized(z, r, c, a, b, left, right)
 
 
-def _apply(table: Any, vector: Array) -> Array:
+def _apply(table: Matrix, vector: Array) -> Array:
     return (table @ vector[..., None])[..., 0]
 
 
@@ -65,7 +65,7 @@ def _apply(table: Any, vector: Array) -> Array:
 class Standardized:
     """Z = (P - rc') / sqrt(ab') on the subset, where P = diag(left) · table · diag(right)."""
 
-    z: Any
+    z: Matrix
     r: Array
     c: Array
     a: Array
@@ -89,9 +89,7 @@ class Solution:
     v: Array
 
     @classmethod
-    def of(
-        cls, geometry: Geometry, table: Any, n_dims: int | None, guide: Array | None
-    ) -> Solution:
+    def of(cls, geometry: Geometry, table: Matrix, n_dims: int | None, guide: Array | None) -> Self:
         standardized = geometry.standardize(table)
         z, count = standardized.z, None
         if not isinstance(z, np.ndarray):
@@ -106,7 +104,7 @@ class Solution:
         return cls(geometry, standardized, u @ turn, values, v @ turn)
 
     @property
-    def T(self) -> Solution:
+    def T(self) -> Self:
         return replace(self, geometry=self.geometry.T, table=self.table.T, u=self.v, v=self.u)
 
     def standard(self, n_dims: int) -> Array:
@@ -122,7 +120,7 @@ class Solution:
         squares = np.einsum("i,i", z.s.data, z.s.data)
         return float(squares - 2 * (z.u * (z.s @ z.v)).sum() + (z.u**2).sum() * (z.v**2).sum())
 
-    def project(self, rows: Any, left: Array, n_dims: int) -> tuple[Array, Array, Array]:
+    def project(self, rows: Matrix, left: Array, n_dims: int) -> tuple[Array, Array, Array]:
         """Return the principal coordinates, masses and squared distances of new rows."""
         fit, j = self.table, self.geometry.columns.subset
         r = left * (rows @ fit.right)

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ...aliases import Array
-from ...common.lookup import find
+from ...aliases import Array, Labels, PerRow
 from ...messages import check_option, listing, warn
-from ...tables.sample import aligned, as_weights
+from ...tables.sample import aligned, as_weights, find
 from ...tables.totals import find_summaries, looks_like_percentages
 from .geometry import Side
 from .table import LabelledTable, is_doubled
@@ -39,7 +38,7 @@ class Roles:
     def having(self, role: int) -> Array:
         return np.flatnonzero(self.role == role)
 
-    def assign(self, points: Array, role: int) -> Roles:
+    def assign(self, points: Array, role: int) -> Self:
         roles = self.role.copy()
         roles[points] = np.maximum(roles[points], role)
         return replace(self, role=roles)
@@ -55,7 +54,7 @@ class Layout:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, whole: LabelledTable) -> Layout:
+    def of(cls, whole: LabelledTable) -> Self:
         height, width = whole.values.shape
         return cls(whole, Roles("row", np.zeros(height)), Roles("column", np.zeros(width)))
 
@@ -67,27 +66,28 @@ class Layout:
     def active(self) -> LabelledTable:
         return self.whole.take(self.rows.having(ACTIVE), self.columns.having(ACTIVE))
 
+    @cached_property
+    def total(self) -> float:
+        return float(self.active.cells.sum())
+
     @property
     def supplementary(self) -> LabelledTable:
         return self.whole.take(self.rows.having(SUPPLEMENTARY), self.columns.having(ACTIVE))
 
-    def weighted(self, weights: Any) -> Layout:
+    def weighted(self, weights: PerRow) -> Self:
         if weights is None:
             return self
         factors = as_weights(aligned(weights, self.whole.index, "weights"))
         rows = replace(self.rows, weights=pd.Series(factors, self.whole.index))
         return replace(self, whole=self.whole.times(factors), rows=rows)
 
-    def with_supplementary(self, rows: Any, columns: Any) -> Layout:
+    def with_supplementary(self, rows: Labels, columns: Labels) -> Self:
         i = find(self.whole.index, rows, "supplementary_rows")
         j = find(self.whole.columns, columns, "supplementary_columns")
-        return replace(
-            self,
-            rows=self.rows.assign(i, SUPPLEMENTARY),
-            columns=self.columns.assign(j, SUPPLEMENTARY),
-        )
+        down, across = self.rows.assign(i, SUPPLEMENTARY), self.columns.assign(j, SUPPLEMENTARY)
+        return replace(self, rows=down, columns=across)
 
-    def restricted(self, subset: Any, masses: Any) -> Layout:
+    def restricted(self, subset: Labels, masses: PerRow) -> Self:
         """Set the rows' subset and masses."""
         labels, noun = self.whole.index[self.rows.having(ACTIVE)], self.rows.noun
         if masses is not None and self.columns.masses is not None:
@@ -102,19 +102,18 @@ class Layout:
             masses = _masses(masses, labels, f"{noun}_masses")
         return replace(self, rows=replace(self.rows, subset=subset, masses=masses))
 
-    def without_incomplete_rows(self) -> Layout:
+    def without_incomplete_rows(self) -> Self:
         if not self.whole.is_dense:
             return self
         matters = np.logical_or.outer(self.rows.role == ACTIVE, self.columns.role == ACTIVE)
-        return self._leave_out(
-            (np.isnan(self.whole.values) & matters).any(axis=1), "have missing cells"
-        )
+        gaps = np.isnan(self.whole.values) & matters
+        return self._leave_out(gaps.any(axis=1), "have missing cells")
 
     def checked(self) -> Layout:
         """Check the cells, and leave out the points that have nothing in them."""
         for part in (self.active, self.supplementary, self.T.supplementary.T):
             part.check_cells()
-        layout = self._without_empty_rows().T._without_empty_rows().T
+        layout = self.without_empty_rows().T.without_empty_rows().T
         if min(shape := layout.active.values.shape) < 2:
             raise ValueError(
                 "Correspondence analysis needs at least two active rows and two active columns "
@@ -122,18 +121,18 @@ class Layout:
             )
         return layout
 
-    def _without_empty_rows(self) -> Layout:
+    def without_empty_rows(self) -> Self:
         counted = self.whole.take(np.arange(len(self.whole.index)), self.columns.having(ACTIVE))
         return self._leave_out(counted.values.sum(axis=1) == 0, "are all zero")
 
-    def _leave_out(self, rows: Array, reason: str) -> Layout:
+    def _leave_out(self, rows: Array, reason: str) -> Self:
         rows = rows & (self.rows.role != LEFT_OUT)
         if not rows.any():
             return self
         note = warn(f"Left out {self.rows.noun}s that {reason}: {listing(self.whole.index[rows])}.")
         return replace(self, rows=self.rows.assign(rows, LEFT_OUT), notes=(*self.notes, note))
 
-    def warned_of_summaries(self) -> Layout:
+    def warned_of_summaries(self) -> Self:
         """Warn of rows that seem to be no data: totals, bases and the like, or percentages."""
         table, noun, messages = self.active, self.rows.noun, []
         if not table.is_dense:
@@ -149,9 +148,8 @@ class Layout:
                 f"The {noun} {listing(table.index[labelled])} is analysed like any other. If it "
                 "summarises the others, drop it or make it supplementary: it distorts the map."
             )
-        if not is_doubled(table) and looks_like_percentages(
-            table.values[:, ~find_summaries(table.values.T, table.columns, table.index)[0]]
-        ):
+        cells = table.values[:, ~find_summaries(table.values.T, table.columns, table.index)[0]]
+        if not is_doubled(table) and looks_like_percentages(cells):
             messages.append(
                 f"Every {noun} sums to about 100. If the cells are percentages, tests and standard "
                 "errors do not hold: they need counts."
@@ -163,9 +161,7 @@ class Layout:
         labels, given = self.whole.index[self.rows.having(ACTIVE)], self.rows.masses
         masses = None
         if given is not None:
-            masses = (
-                np.ones(len(labels)) if isinstance(given, str) else given.reindex(labels).to_numpy()
-            )
+            masses = np.ones(len(labels)) if isinstance(given, str) else given[labels].to_numpy()
             masses = masses / masses.sum()
         if self.rows.subset is None:
             return Side(masses, np.arange(len(labels)))
@@ -188,8 +184,8 @@ class Layout:
             known, active = known.get_level_values(-1), active.get_level_values(-1)
         if len(absent := active[~active.isin(list(given.columns))]):
             raise ValueError(
-                f"The new points lack the {noun} {listing(absent)}. Add them, with zeros if need "
-                "be."
+                f"The new points lack the {noun} {listing(absent)}. "
+                "Add them, with zeros if need be."
             )
         if len(unknown := given.columns[~given.columns.isin(list(known))]):
             raise ValueError(f"The fit never saw the {noun} {listing(unknown)}. Drop them.")

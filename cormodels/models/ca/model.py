@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
-from ...aliases import Array
-from ...common.dimensions import powers
-from ...common.terms import split_terms
-from ...formula import category_index, get_column, parse_terms
+from ...aliases import Data, Labels, PerRow
+from ...common.dimensions import kept_dimensions, powers
+from ...formula import category_index, get_column, parse_terms, split_terms
 from ...messages import check_count, check_option
-from ...tables import Origin, Plan, Source
+from ...pickles import Stamped
+from ...tables import Origin, Plan, Source, count
 from ...tables.builders import missing_rule, named, response_index, two_sided
 from ...tables.source import as_frame
-from .geometry import Geometry, Solution
+from .fit import solve
 from .layout import Layout
+from .problem import Problem, Sampling
 from .results import CAResults
-from .sampling import Sampling
 from .table import LabelledTable
 
-Labels = Iterable[Hashable] | None
 
-
-class CA:
+class CA(Stamped):
     r"""Correspondence analysis of a two-way table.
 
     Parameters
@@ -67,46 +65,45 @@ class CA:
         supplementary_columns: Labels = None,
         subset_rows: Labels = None,
         subset_columns: Labels = None,
-        row_masses: Any = None,
-        column_masses: Any = None,
-        weights: Any = None,
+        row_masses: PerRow = None,
+        column_masses: PerRow = None,
+        weights: PerRow = None,
         missing: str = "raise",
     ) -> None:
+        if isinstance(table, Problem):  # from a formula, or from another fit
+            self.formula, self._problem = table.formula, table
+            return
         check_option("missing", missing, ("raise", "drop"))
         origin = getattr(table, "attrs", {}).get(Origin.KEY)
         if named(weights):
             table = as_frame(table)
             weights, table = get_column(table, weights), table.drop(columns=weights)
-        layout = (
-            Layout.of(LabelledTable.of(table))
-            .weighted(weights)
-            .with_supplementary(supplementary_rows, supplementary_columns)
-            .restricted(subset_rows, row_masses)
-            .T.restricted(subset_columns, column_masses)
-            .T
-        )
+        layout = Layout.of(LabelledTable.of(table)).weighted(weights)
+        layout = layout.with_supplementary(supplementary_rows, supplementary_columns)
+        layout = layout.restricted(subset_rows, row_masses)
+        layout = layout.T.restricted(subset_columns, column_masses).T
         layout = (layout.without_incomplete_rows() if missing == "drop" else layout).checked()
         if origin is None:
             layout = layout.warned_of_summaries().T.warned_of_summaries().T
-        self.formula: str | None = None
-        self._layout, self._sampling = layout, Sampling(origin=origin and _as_origin(origin))
+        self.formula = None
+        self._problem = Problem(layout, Sampling(origin=origin and _as_origin(origin)))
 
     @classmethod
     def from_formula(
         cls,
         formula: str,
-        data: Any,
+        data: Data,
         *,
-        weights: Any = None,
-        groups: Any = None,
+        weights: PerRow = None,
+        groups: PerRow = None,
         missing: str = "drop",
         supplementary: str | Labels = None,
         supplementary_rows: Labels = None,
         supplementary_columns: Labels = None,
         subset_rows: Labels = None,
         subset_columns: Labels = None,
-        row_masses: Any = None,
-        column_masses: Any = None,
+        row_masses: PerRow = None,
+        column_masses: PerRow = None,
     ) -> CA:
         """Specify a correspondence analysis of raw rows, or of rows with counts.
 
@@ -131,41 +128,23 @@ class CA:
             As in `CA`. A row's label is ``(term, level)``, or the level if that is unambiguous.
         subset_rows, subset_columns, row_masses, column_masses : optional
             As in `CA`.
-
-        Returns
-        -------
-        CA
         """
         source = Source(data)
         parsed = two_sided(formula, source, weights, groups)
         extra = parse_terms(supplementary, source.columns, row_names=source.row_names)
         down, passive_down = split_terms(parsed.right, extra)
         across, passive_across = split_terms(parsed.left)
-        tally = Plan(
-            down,
-            across + passive_across,
-            passive_down,
-            burt=False,
-            missing=missing_rule(missing),
-            weights=weights,
-            groups=groups,
-        ).count(source)
+        plan = Plan(down, across + passive_across, passive_down, weights=weights, groups=groups)
+        tally = count(replace(plan, burt=False, missing=missing_rule(missing)), source)
         labels = category_index(tally.terms), response_index(tally.responses)
         layout = (
             Layout.of(LabelledTable(tally.cross, *labels))
             .with_supplementary([t.name for t in passive_down], [t.name for t in passive_across])
             .with_supplementary(supplementary_rows, supplementary_columns)
         )
-        layout = (
-            layout.restricted(subset_rows, row_masses).T.restricted(subset_columns, column_masses).T
-        )
-        return cls._of(layout.checked(), Sampling(tally, labels), formula)
-
-    @classmethod
-    def _of(cls, layout: Layout, sampling: Sampling, formula: str | None = None) -> CA:
-        model = cls.__new__(cls)
-        model.formula, model._layout, model._sampling = formula, layout, sampling
-        return model
+        layout = layout.restricted(subset_rows, row_masses)
+        layout = layout.T.restricted(subset_columns, column_masses).T
+        return cls(Problem(layout.checked(), Sampling(tally, labels), formula))
 
     def fit(
         self,
@@ -188,28 +167,13 @@ class CA:
             multiplied by the singular values to the powers (rows, columns) = (1, 1), (1/2, 1/2),
             (1, 0), (0, 1) or (0, 0); a number q from -1 to 1 gives ((1 + q)/2, (1 - q)/2).
             R's ``ca`` calls our principal map "symmetric".
-
-        Returns
-        -------
-        CAResults
         """
-        return self._fit(n_dims, distance, normalization, None)
-
-    def _fit(
-        self, n_dims: int | None, distance: str, normalization: str | float, guide: Array | None
-    ) -> CAResults:
         check_option("distance", distance, ("chi2", "euclidean"))
         powers(normalization)
         if n_dims is not None:
             check_count("n_dims", n_dims)
-        geometry = Geometry(self._layout.side(), self._layout.T.side(), distance)
-        solution = Solution.of(geometry, self._layout.active.values, n_dims, guide)
-        if not len(solution.values):
-            raise ValueError(
-                "The table shows no association: every row has the same profile, so its inertia is "
-                "zero and there is nothing to map."
-            )
-        return CAResults(self, solution, n_dims, normalization)
+        fit = solve(self._problem.layout, n_dims, distance, normalization)
+        return CAResults(self, self._problem, fit, kept_dimensions(n_dims, fit.solution.values)[1])
 
 
 def _as_origin(mark: str) -> Origin:

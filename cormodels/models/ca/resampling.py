@@ -1,19 +1,22 @@
 """Bootstrap replicates of a correspondence analysis, a batch of tables at a time."""
 
-from __future__ import annotations
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...aliases import Array, Seed
-from ...common.bootstrap import replicate
+from ...common.dimensions import axis_titles
+from ...common.replicates import Draws, Replicates, Resampled, replicate, warn_of_gaps
 from ...linalg import align
+from ...messages import show
 from ...tables import Units
+from .fit import Fit, solve
 from .geometry import Solution
+from .layout import Layout
 
 
-def draw_replicates(
-    solution: Solution, units: Units, n_dims: int, n_reps: int, rng: Seed
-) -> list[Array]:
+def _draw(solution: Solution, units: Units, n_dims: int, n_reps: int, rng: Seed) -> list[Array]:
     """Return the singular values, and the standard coordinates of rows and columns, unaligned."""
     geometry = solution.geometry
 
@@ -33,15 +36,45 @@ def _standard(vectors: Array, mass: Array) -> Array:
     return vectors / np.sqrt(np.where(mass > 0, mass, np.nan))[:, :, None]
 
 
-def aligned_coordinates(
-    solution: Solution, replicates: list[Array], powers: tuple[float, float], rotate: bool
-) -> tuple[Array, Array]:
+def _aligned(fit: Fit, draws: list[Array], rotate: bool) -> dict[str, Draws]:
     """Scale the replicates for a map, and turn each one, rows and columns together, to the fit."""
-    values, rows, columns = replicates
-    n_dims = rows.shape[2]
-    sides = (solution, rows, powers[0]), (solution.T, columns, powers[1])
-    target = np.vstack([s.standard(n_dims) * s.values[:n_dims] ** power for s, _, power in sides])
-    points = np.hstack([x * values[:, None, :n_dims] ** power for _, x, power in sides])
-    mass = np.concatenate([solution.table.a, solution.table.b])
-    points = points @ align(np.nan_to_num(points), target, mass, rotate)
-    return points[:, : rows.shape[1]], points[:, rows.shape[1] :]
+    values, rows, columns = draws[0][:, None, : fit.n_dims], draws[1], draws[2]
+    targets = [view.cloud.coordinates for view in fit.sides.values()]
+    scales = values**fit.rows.basis.power, values**fit.columns.basis.power
+    points = np.hstack([rows * scales[0], columns * scales[1]])
+    mass = np.concatenate([fit.solution.table.a, fit.solution.table.b])
+    points = points @ align(np.nan_to_num(points), np.vstack(targets), mass, rotate)
+    parts = np.split(points, [rows.shape[1]], axis=1)
+    return dict(zip(fit.sides, map(Draws, targets, parts), strict=True))
+
+
+def _sampled_sides(units: Units) -> list[str]:
+    return ["columns"] if units.noun == "rows" else ["rows", "columns"]
+
+
+def bootstrap(fit: Fit, units: Units, n_reps: int, rng: Seed, alignment: str) -> Resampled:
+    """Resample the units, and refit."""
+    draws, sides = _draw(fit.solution, units, fit.n_dims, n_reps, rng), _sampled_sides(units)
+    points = _aligned(fit, draws, rotate=alignment == "rotation")
+    results = {"singular_values": Draws(fit.singular_values, draws[0])}
+    results |= {side: points[side] for side in sides}
+    scale = show(fit.normalization)
+    note = f"Coordinates are in the {scale} normalization, aligned by {alignment}."
+    titles = axis_titles(fit.explained, range(1, fit.n_dims + 1))
+    return Resampled(results, units.noun, [note], "singular_values", sides, titles)
+
+
+def compare_normalizations(layout: Layout, units: Units, n_reps: int, rng: Seed) -> pd.DataFrame:
+    """Return the hulls' areas under each distance and normalization, on the same replicates."""
+    seed, areas = int(np.random.default_rng(rng).integers(2**63)), {}
+    for distance in ("chi2", "euclidean"):
+        fit = solve(layout, 2, distance)
+        draws = _draw(fit.solution, units, fit.n_dims, n_reps, seed)
+        for normalization in ("symmetric", "row", "column", "principal"):
+            points = _aligned(replace(fit, normalization=normalization), draws, rotate=True)
+            hulls = {side: Replicates(*points[side]).hull_areas() for side in _sampled_sides(units)}
+            areas[distance, normalization] = np.concatenate(list(hulls.values()))
+    warn_of_gaps(points[side] for side in hulls)
+    labels = [(side, label) for side, own in hulls.items() for label in own.index]
+    table = pd.DataFrame(areas, pd.MultiIndex.from_tuples(labels, names=["side", "label"]))
+    return table.rename_axis(columns=["distance", "normalization"])

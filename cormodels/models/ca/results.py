@@ -2,48 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
-import scipy
 
-from ...aliases import Array, Seed
-from ...common.bootstrap import Bootstrap, Replicates
-from ...common.cloud import Basis, Cloud
+from ...aliases import LabelChoice, Labels, Seed
+from ...common.bootstrap import Bootstrap
+from ...common.cloud import Cloud
 from ...common.cross_check import CrossCheck
-from ...common.dimensions import (
-    Dims,
-    axis_titles,
-    by_dimension,
-    kept_dimensions,
-    powers,
-    with_dimensions,
-)
-from ...common.distances import distance_table
-from ...common.mapped import MappedResults, contributions_chart
-from ...linalg import row_squares
-from ...messages import check_count, check_option, listing, show
-from ...report import Document, Drawing
+from ...common.dimensions import Dims
+from ...common.points import contributions_chart
+from ...common.results import Dimensional
+from ...messages import check_option
+from ...report import Axes, Document, Drawing, Figure, drawing
 from ...tables import Units
-from . import checks, delta, display
-from .geometry import Solution
-from .resampling import aligned_coordinates, draw_replicates
-from .table import LabelledTable, is_doubled
+from . import checks, display, inference, reading, resampling
+from .fit import Fit
+from .problem import Problem
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-    from .model import CA, Labels
-
-_SIDES = ("rows", "columns")
+    from .model import CA
 
 
-class CAResults(MappedResults):
+class CAResults(Dimensional):
     """The results of `CA.fit`.
 
     Attributes
@@ -62,63 +46,14 @@ class CAResults(MappedResults):
         As given to `CA.fit`.
     """
 
-    def __init__(
-        self, model: CA, solution: Solution, n_dims: int | None, normalization: str | float
-    ) -> None:
-        self.model, self._solution = model, solution
-        self.distance, self.normalization = solution.geometry.distance, normalization
-        self.n_dims, self._notes = kept_dimensions(n_dims, solution.values)
-        self._total = float(model._layout.active.cells.sum())
-        tally = model._sampling.tally
-        self.nobs = (
-            tally.sample.nobs
-            if tally
-            else int(self._total)
-            if self._total % 1 == 0
-            else self._total
-        )
-        self.total_inertia = solution.total_inertia()
-        self.singular_values = by_dimension(solution.values, "singular value")
-        self.eigenvalues = by_dimension(solution.values**2, "eigenvalue")
-        self.explained = (self.eigenvalues / self.total_inertia).rename("explained")
-        self.rows, self.columns = self._cloud(0), self._cloud(1)
-
-    def _side(self, k: int) -> tuple[Solution, LabelledTable, Basis]:
-        """Return the fit as the rows (0) or the columns (1) see it."""
-        basis = Basis(self._solution.values[: self.n_dims], powers(self.normalization)[k])
-        if k == 0:
-            return self._solution, self.model._layout.active, basis
-        return self._solution.T, self.model._layout.active.T, basis
-
-    def _cloud(self, k: int) -> Cloud:
-        solution, table, basis = self._side(k)
-        extra = (self.model._layout, self.model._layout.T)[k].supplementary
-        return Cloud(
-            basis,
-            table.index[solution.geometry.rows.subset],
-            solution.standard(self.n_dims),
-            solution.table.a,
-            solution.distance2,
-            self._project(k, extra) if len(extra.index) else None,
-        )
-
-    def _project(self, k: int, new: LabelledTable) -> Cloud:
-        solution, table, basis = self._side(k)
-        totals, masses = new.values.sum(axis=1), solution.geometry.rows.masses
-        if (totals == 0).any():
-            raise ValueError(
-                f"{listing(new.index[totals == 0])} is all zero, so it has no profile."
-            )
-        left = np.full(len(totals), solution.table.left[0])
-        if masses is not None:
-            position = table.index.get_indexer(new.index)
-            if self.distance != "chi2" and np.ptp(masses) > 0 and position.min() < 0:
-                raise ValueError(
-                    f"Under Euclidean distance a point's place depends on its mass, and "
-                    f"{listing(new.index[position < 0])} has none. Use chi-square distance."
-                )
-            left = np.where(position < 0, masses.mean(), masses[position]) / totals
-        return basis.cloud(new.index, *solution.project(new.values, left, self.n_dims))
+    def __init__(self, model: CA, problem: Problem, fit: Fit, notes: Sequence[str]) -> None:
+        self.model, self.nobs = model, problem.nobs
+        self._problem, self._fit, self._notes = problem, fit, notes
+        self.n_dims, self.distance, self.normalization = fit.n_dims, fit.distance, fit.normalization
+        self.singular_values, self.total_inertia = fit.singular_values, fit.total_inertia
+        self.eigenvalues = (self.singular_values**2).rename("eigenvalue")
+        self.explained = fit.explained
+        self.rows, self.columns = fit.rows.cloud, fit.columns.cloud
 
     def project_rows(self, new: Any) -> Cloud:
         """Place new rows on the map, as supplementary points.
@@ -127,87 +62,54 @@ class CAResults(MappedResults):
         ----------
         new : DataFrame, Series, ndarray or sparse matrix
             Rows with the active columns, matched by label if they have labels.
-
-        Returns
-        -------
-        Cloud
         """
-        return self._project(0, self.model._layout.match(new))
+        return self._fit.rows.project(self._fit.rows.layout.match(new))
 
     def project_columns(self, new: Any) -> Cloud:
-        """Place new columns on the map, as supplementary points.
-
-        Parameters
-        ----------
-        new : DataFrame, Series, ndarray or sparse matrix
-            Columns with the active rows, matched by label if they have labels.
-
-        Returns
-        -------
-        Cloud
-        """
-        return self._project(1, self.model._layout.T.match(new))
+        """Place new columns on the map, as `project_rows` does new rows."""
+        return self._fit.columns.project(self._fit.columns.layout.match(new))
 
     @cached_property
-    def _no_test(self) -> str | None:
-        """Why there is no chi-square test, if there is none."""
-        sides = self.model._layout.rows, self.model._layout.columns
-        if any(side.masses is not None for side in sides):
-            return "the totals were rescaled, so the cells are no longer counts"
-        if any(side.subset is not None for side in sides):
-            return "only a subset of the table is analysed"
-        return self.model._sampling.dependence(self.model._layout.active)
+    def _test(self) -> inference.Pearson | None:
+        return None if self._problem.no_test else inference.pearson(self._fit)
 
-    @cached_property
+    @property
     def chi2(self) -> float | None:
         """Pearson's statistic; None where the cells are known not to be independent counts."""
-        if self._no_test:
-            return None
-        if self.distance == "chi2":
-            return self._total * self.total_inertia
-        geometry = replace(self._solution.geometry, distance="chi2")
-        z = geometry.standardize(self.model._layout.active.values).z
-        return self._total * float(row_squares(z).sum())
+        return self._test.chi2 if self._test else None
 
     @property
     def df(self) -> int | None:
         """The degrees of freedom of `chi2`."""
-        return None if self._no_test else (len(self.rows) - 1) * (len(self.columns) - 1)
+        return self._test.df if self._test else None
 
     @property
     def pvalue(self) -> float | None:
         """The p-value of the chi-square test of independence, if there is one."""
-        return None if self._no_test else float(scipy.special.chdtrc(self.df, self.chi2))
+        return self._test.pvalue if self._test else None
 
     @property
     def table(self) -> pd.DataFrame:
         """The active table as it was analysed: with any masses set, at the original total."""
-        active, fit = self.model._layout.active, self._solution.table
-        values = active.dense("This") * np.outer(fit.left * self._total, fit.right)
-        return pd.DataFrame(values, active.index, active.columns)
+        return reading.analysed(self._fit.rows)
 
     @property
     def row_profiles(self) -> pd.DataFrame:
         """The table with each row summing to 1."""
-        return self.table.div(self.table.sum(axis=1), axis=0)
+        return reading.profiles(self._fit.rows)
 
     @property
     def column_profiles(self) -> pd.DataFrame:
         """The table with each column summing to 1."""
-        return self.table / self.table.sum()
-
-    def _distances(self, k: int) -> pd.DataFrame:
-        solution, table, _ = self._side(k)
-        fit = solution.geometry.standardize(table.dense("Distances"))
-        return distance_table(fit.z / np.sqrt(fit.a)[:, None], (self.rows, self.columns)[k]._index)
+        return reading.profiles(self._fit.columns).T
 
     def row_distances(self) -> pd.DataFrame:
         """Return the distances between rows, over all dimensions, in the metric of the fit."""
-        return self._distances(0)
+        return reading.distances(self._fit.rows)
 
     def column_distances(self) -> pd.DataFrame:
         """Return the distances between columns, over all dimensions, in the metric of the fit."""
-        return self._distances(1)
+        return reading.distances(self._fit.columns)
 
     def reconstitute(self, n_dims: int | None = None) -> pd.DataFrame:
         r"""Rebuild the table from its margins and its first dimensions.
@@ -224,36 +126,11 @@ class CAResults(MappedResults):
             :math:`n (r_i c_j + a_i b_j \sum_k \sigma_k x_{ik} y_{jk})`, with the masses
             :math:`a, b` and the standard coordinates :math:`x, y`.
         """
-        k = self.n_dims if n_dims is None else n_dims
-        check_count("n_dims", k, 0)
-        self.model._layout.active.dense("Reconstitution")
-        if k > self.n_dims and not self.model._layout.active.is_dense:
-            raise ValueError(
-                f"Only {self.n_dims} dimensions were found. Refit with a larger n_dims."
-            )
-        solution, fit = self._solution, self._solution.table
-        geometry = solution.geometry
-        z = solution.u[:, :k] * solution.values[:k] @ solution.v[:, :k].T
-        independent = np.outer(fit.r[geometry.rows.subset], fit.c[geometry.columns.subset])
-        proportions = independent + z * np.sqrt(np.outer(fit.a, fit.b))
-        return pd.DataFrame(self._total * proportions, self.rows._index, self.columns._index)
+        return reading.reconstitute(self._fit, n_dims)
 
     def residuals(self, n_dims: int | None = None) -> pd.DataFrame:
-        """Return the table less its reconstitution.
-
-        Parameters
-        ----------
-        n_dims : int, optional
-            As in `reconstitute`.
-
-        Returns
-        -------
-        DataFrame
-        """
-        geometry = self._solution.geometry
-        return self.table.iloc[geometry.rows.subset, geometry.columns.subset] - self.reconstitute(
-            n_dims
-        )
+        """Return the table less what `reconstitute` makes of `n_dims` dimensions."""
+        return reading.remainder(self._fit, n_dims)
 
     def outliers(self, *, contribution: float = 0.1, ratio: float = 3.0) -> pd.DataFrame:
         """List the points that dominate an axis: far out on it, and making much of it.
@@ -272,19 +149,7 @@ class CAResults(MappedResults):
         DataFrame
             The ``side``, ``label``, ``dimension``, ``contribution`` and principal ``coordinate``.
         """
-        found = []
-        active = self.model._layout.active
-        for side in (
-            s for s, t in zip(_SIDES, (active.T, active), strict=True) if not is_doubled(t)
-        ):
-            cloud: Cloud = getattr(self, side)
-            shares, principal = cloud.contributions.to_numpy(), cloud._scaled(1)
-            least = np.maximum(contribution, ratio * np.maximum(cloud._mass, 1 / len(cloud)))
-            for k, i in np.argwhere(least <= shares.T):
-                found.append((side, cloud._index[i], k + 1, shares[i, k], principal[i, k]))
-        return pd.DataFrame(
-            found, columns=["side", "label", "dimension", "contribution", "coordinate"]
-        )
+        return reading.outliers(self._fit, contribution, ratio)
 
     def refit(
         self, *, supplementary_rows: Labels = None, supplementary_columns: Labels = None
@@ -295,68 +160,37 @@ class CAResults(MappedResults):
         ----------
         supplementary_rows, supplementary_columns : list of labels, optional
             The points to take out of the active table.
-
-        Returns
-        -------
-        CAResults
         """
-        if supplementary_rows is None and supplementary_columns is None:
+        rows, columns = supplementary_rows, supplementary_columns
+        if rows is None and columns is None:
             found = self.outliers()
-            supplementary_rows, supplementary_columns = (
-                found["label"][found["side"] == s] for s in _SIDES
-            )
-        layout = self.model._layout.with_supplementary(supplementary_rows, supplementary_columns)
-        model = self.model._of(layout.checked(), self.model._sampling, self.model.formula)
+            rows, columns = (found["label"][found["side"] == side] for side in self._fit.sides)
+        layout = self._fit.layout.with_supplementary(rows, columns).checked()
+        model = type(self.model)(replace(self._problem, layout=layout))
         return model.fit(
             n_dims=self.n_dims, distance=self.distance, normalization=self.normalization
         )
 
     def cross_check(self) -> CrossCheck:
-        """Check the identities of the method, and its equivalence to canonical correlation.
-
-        Returns
-        -------
-        CrossCheck
-        """
-        return checks.cross_check(self)
+        """Check the identities of the method, and its equivalence to canonical correlation."""
+        return checks.cross_check(self._fit, self.singular_values.to_numpy())
 
     def _units(self, resample: str | None = None) -> Units:
-        if not self.model._layout.active.is_dense:
-            raise ValueError("Sampling errors need every dimension, so the table must be dense.")
-        units = self.model._sampling.units(self.model._layout, resample)
-        assert units is not None
-        return units
+        return self._problem.sampling.units(self._fit.layout, resample)
 
     @cached_property
-    def _covariance(self) -> Array:
-        return delta.singular_value_covariance(
-            self._solution, self.model._layout.active.values, self._units()
-        )
+    def _spread(self) -> inference.Spread:
+        return inference.value_errors(self._fit, self._units())
 
     @property
     def singular_value_se(self) -> pd.Series:
         """Delta-method standard errors of the singular values; NaN for tied ones."""
-        return by_dimension(np.sqrt(self._covariance.diagonal()), "std err")
+        return self._spread.se.copy()
 
     @property
     def singular_value_corr(self) -> pd.DataFrame:
         """Delta-method correlations between the singular values."""
-        se = self.singular_value_se.where(lambda errors: errors > 1e-12)
-        return with_dimensions(self._covariance / np.outer(se, se), se.index)
-
-    def _coordinate_se(self, k: int) -> pd.DataFrame:
-        units = self._units()
-        if units.noun == "rows" and k == 0:
-            raise ValueError(
-                "The rows are the respondents, so only the columns have sampling errors."
-            )
-        solution, table, basis = self._side(k)
-        if k == 1:
-            units = units.select(
-                np.arange(units.shape[1]), np.arange(units.shape[0]), transpose=True
-            )
-        errors = delta.coordinate_errors(solution, table.values, units, self.n_dims, basis.power)
-        return with_dimensions(errors, (self.rows, self.columns)[k]._index)
+        return self._spread.corr.copy()
 
     @property
     def row_se(self) -> pd.DataFrame:
@@ -364,12 +198,12 @@ class CAResults(MappedResults):
 
         They include the wobble of the axes, as ``bootstrap(align="reflection")`` does.
         """
-        return self._coordinate_se(0)
+        return inference.coordinate_errors(self._fit.rows, self._units())
 
     @property
     def column_se(self) -> pd.DataFrame:
         """Delta-method standard errors of ``columns.coordinates``, as in `row_se`."""
-        return self._coordinate_se(1)
+        return inference.coordinate_errors(self._fit.columns, self._units())
 
     def bootstrap(
         self,
@@ -401,23 +235,8 @@ class CAResults(MappedResults):
             of the fit.
         """
         check_option("align", align, ("rotation", "reflection"))
-        units = self._units(resample)
-        draws = draw_replicates(self._solution, units, self.n_dims, n_reps, rng)
-        return self._bootstrap(units, draws, align)
-
-    def _bootstrap(self, units: Units, draws: list[Array], align: str) -> Bootstrap:
-        points = aligned_coordinates(
-            self._solution, draws, powers(self.normalization), align == "rotation"
-        )
-        results = {"singular_values": Replicates(self.singular_values, draws[0], biased=True)}
-        sides = _SIDES[1:] if units.noun == "rows" else _SIDES
-        for side in sides:
-            results[side] = Replicates(getattr(self, side).coordinates, points[_SIDES.index(side)])
-        notes = [
-            f"Coordinates are in the {show(self.normalization)} normalization, aligned by {align}.",
-        ]
-        titles = axis_titles(self.explained, range(1, self.n_dims + 1))
-        return Bootstrap(self, results, units.noun, notes, sides, titles)
+        drawn = resampling.bootstrap(self._fit, self._units(resample), n_reps, rng, align)
+        return Bootstrap(self.model, self.nobs, drawn)
 
     def compare_normalizations(self, n_reps: int = 100, *, rng: Seed = None) -> pd.DataFrame:
         """Compare the areas of the bootstrap hulls under each distance and normalization.
@@ -437,20 +256,7 @@ class CAResults(MappedResults):
         DataFrame
             Areas in dimensions 1 and 2: ``(side, label)`` by ``(distance, normalization)``.
         """
-        units, seed = self._units(), int(np.random.default_rng(rng).integers(2**63))
-        areas = {}
-        for distance in ("chi2", "euclidean"):
-            solution = self.model.fit(distance=distance)._solution
-            draws = draw_replicates(solution, units, min(len(solution.values), 2), n_reps, seed)
-            for normalization in ("symmetric", "row", "column", "principal"):
-                boot = CAResults(self.model, solution, 2, normalization)._bootstrap(
-                    units, draws, "rotation"
-                )
-                hulls = {side: getattr(boot, side).hull_areas() for side in boot._mapped}
-                areas[distance, normalization] = np.concatenate(list(hulls.values()))
-        labels = [(side, label) for side, own in hulls.items() for label in own.index]
-        table = pd.DataFrame(areas, pd.MultiIndex.from_tuples(labels, names=["side", "label"]))
-        return table.rename_axis(columns=["distance", "normalization"])
+        return resampling.compare_normalizations(self._fit.layout, self._units(), n_reps, rng)
 
     def plot(
         self,
@@ -458,7 +264,7 @@ class CAResults(MappedResults):
         show: str = "both",
         dims: Dims = None,
         supplementary: bool = True,
-        labels: bool | int | Collection[Any] | None = None,
+        labels: LabelChoice = None,
         ax: Axes | None = None,
     ) -> Figure:
         """Draw the map, in the normalization of the fit.
@@ -476,14 +282,8 @@ class CAResults(MappedResults):
             listed. By default all are labelled unless the map is crowded.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
-
-        Returns
-        -------
-        Figure
         """
-        from ...report import maps
-
-        return maps.draw_map(display.scene(self, show, dims, supplementary), ax, labels)
+        return drawing.draw_map(display.scene(self._fit, show, dims, supplementary), ax, labels)
 
     def plot_contributions(
         self, *, show: str = "rows", dims: Dims = None, ax: Axes | None = None
@@ -496,10 +296,6 @@ class CAResults(MappedResults):
             The side to draw.
         dims, ax
             As in `plot`.
-
-        Returns
-        -------
-        Figure
         """
         check_option("show", show, ("rows", "columns"))
         return contributions_chart(getattr(self, show), show, dims, ax)
@@ -508,7 +304,7 @@ class CAResults(MappedResults):
         return self.explained
 
     def _document(self) -> Document:
-        return display.document(self)
+        return display.document(self._problem, self._fit, self._notes)
 
     def _drawings(self) -> list[Drawing]:
         return [

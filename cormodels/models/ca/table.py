@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from ...aliases import Array
+from ...aliases import Array, Matrix
 from ...messages import listing, show
 from ...tables.limits import MAX_CELLS
 from ...tables.source import as_frame, non_numbers
@@ -21,12 +21,12 @@ DENSE_CELLS = 1_000_000  # a sparse table this small is solved in full
 class LabelledTable:
     """Floats, as an array or a sparse array of the model's own, with their labels."""
 
-    values: Any
+    values: Matrix
     index: pd.Index
     columns: pd.Index
 
     @classmethod
-    def of(cls, table: Any) -> LabelledTable:
+    def of(cls, table: Any) -> Self:
         """Copy a frame, an array or a sparse matrix."""
         if isinstance(table, np.ndarray | list | tuple):
             if np.ndim(table) != 2:
@@ -42,13 +42,13 @@ class LabelledTable:
             if frame.size and all(isinstance(dtype, pd.SparseDtype) for dtype in frame.dtypes):
                 values = frame.astype(pd.SparseDtype(float, 0)).sparse.to_coo()
             else:
-                return cls(_floats(frame), *labels)._with_unique_labels()
+                return cls(_floats(frame), *labels).with_unique_labels()
         values = scipy.sparse.csr_array(values, dtype=float, copy=True)
         values.sum_duplicates()
         is_small = values.shape[0] * values.shape[1] <= DENSE_CELLS or min(values.shape) <= 20
-        return cls(values.toarray() if is_small else values, *labels)._with_unique_labels()
+        return cls(values.toarray() if is_small else values, *labels).with_unique_labels()
 
-    def _with_unique_labels(self) -> LabelledTable:
+    def with_unique_labels(self) -> Self:
         for noun, labels in (("rows", self.index), ("columns", self.columns)):
             if labels.has_duplicates and labels.nlevels == 1 and labels.hasnans:
                 raise ValueError(f"Several {noun} have no label. Name them, or drop them.")
@@ -74,9 +74,8 @@ class LabelledTable:
 
     def take(self, rows: Array, columns: Array) -> LabelledTable:
         """Return the rows and columns at these positions."""
-        return LabelledTable(
-            take(self.values, rows, columns), self.index[rows], self.columns[columns]
-        )
+        values = take(self.values, rows, columns)
+        return LabelledTable(values, self.index[rows], self.columns[columns])
 
     def times(self, factors: Array) -> LabelledTable:
         """Multiply each row."""
@@ -106,18 +105,15 @@ class LabelledTable:
         else:
             entries = self.values.tocoo()
             i, j = entries.row[bad], entries.col[bad]
-        fault = (
-            "missing. If it means none, use fillna(0)"
-            if np.isnan(value)
-            else f"{value:g}. Correct it"
-        )
+        empty = "missing. If it means none, use fillna(0)"
+        fault = empty if np.isnan(value) else f"{value:g}. Correct it"
         raise ValueError(
             f"The cell in row {show(self.index[i])}, column {show(self.columns[j])} is {fault}: "
             "correspondence analysis needs finite numbers that are not negative."
         )
 
 
-def take(values: Any, rows: Array, columns: Array) -> Any:
+def take(values: Matrix, rows: Array, columns: Array) -> Matrix:
     """Return some rows and columns of a sparse table or a stack of dense ones; all, uncopied."""
     dense = isinstance(values, np.ndarray)
     if not np.array_equal(rows, np.arange(values.shape[-2])):
@@ -135,9 +131,8 @@ def is_doubled(table: LabelledTable) -> bool:
     if not all(plus.endswith("+") and minus == plus[:-1] + "-" for plus, minus in pairs):
         return False
     sums = table.values[:, ::2] + table.values[:, 1::2]  # blood groups have such labels too
-    return np.allclose(sums, sums[0]) or bool(
-        sums.shape[1] > 1 and np.linalg.matrix_rank(sums) == 1
-    )
+    in_proportion = sums.shape[1] > 1 and np.linalg.matrix_rank(sums) == 1
+    return bool(in_proportion or np.allclose(sums, sums[0]))
 
 
 def _floats(frame: pd.DataFrame) -> Array:

@@ -1,25 +1,17 @@
 """The identities of canonical correlation, computed on a model's covariances."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...common.cross_check import CrossCheck, gap
-
-if TYPE_CHECKING:
-    from .results import CanCorrResults
+from .solution import Solution
 
 
-def cross_check(fit: CanCorrResults) -> CrossCheck:
+def cross_check(solution: Solution) -> CrossCheck:
     """Compare the decomposition with the textbook eigenproblem, and with its own definition."""
-    n, rho = fit._sample.n, fit.canonical_correlations.to_numpy()
-    x, y = np.hsplit(fit._data.root * np.sqrt(n / (n - 1)), [len(fit._data.x_names)])
-    u, v = x @ fit._weights[0], y @ fit._weights[1]
-    x, y = (
-        s[:, k] / np.linalg.norm(s[:, k], axis=0) for s, k in zip((x, y), fit._kept, strict=True)
-    )
+    rho, sets = solution.rho, (solution.x, solution.y)
+    u, v = (own.columns @ own.weights for own in sets)
+    x, y = (own.columns[:, own.kept] for own in sets)
+    x, y = x / np.linalg.norm(x, axis=0), y / np.linalg.norm(y, axis=0)
     regressions = np.linalg.solve(y.T @ y, y.T @ x) @ np.linalg.solve(x.T @ x, x.T @ y)
     eigenvalues = np.sort(np.linalg.eigvals(regressions).real)[::-1]
     identity = np.eye(len(rho))

@@ -2,49 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from ...aliases import Array
-from ...common.cloud import ambiguous_terms
-from ...common.coefficients import COEFFICIENT_FORMATS, coefficient_table
+from ...aliases import Array, Data
 from ...common.cross_check import CrossCheck
-from ...common.dimensions import (
-    Dims,
-    by_dimension,
-    headed,
-    kept_dimensions,
-    plotted,
-    with_dimensions,
-)
-from ...common.results import Results
-from ...linalg import canonical_pairs, orientation, reciprocal
-from ...report import Document, Drawing, Outlines, Points, Scene, Table
-from ...tables import Sample
-from . import checks
-from .significance import ASSUMPTION, CorrTest
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from ...common.dimensions import Dims, by_dimension, plotted, with_dimensions
+from ...common.results import Mapped, Printed
+from ...report import Document, Drawing
+from ...report.scene import Scene
+from . import checks, display
+from .inference import Tests, test_correlations
+from .problem import Problem, named_frame, new_variates, variates
+from .solution import Solution
 
 
-@dataclass(frozen=True)
-class Covariances:
-    """Both sets' means, and a matrix R such that R'R is their covariance matrix (divisor n)."""
-
-    root: Array
-    means: Array
-    x_names: pd.Index
-    y_names: pd.Index
-
-
-class CanCorrResults(Results):
+class CanCorrResults(Mapped):
     r"""The results of `CanCorr.fit`. Every table has a column for each dimension.
+
+    `plot` draws every variable's correlations with the x variates, inside the unit circle.
 
     Attributes
     ----------
@@ -71,71 +51,28 @@ class CanCorrResults(Results):
     """
 
     def __init__(
-        self,
-        model: Any,
-        data: Covariances,
-        sample: Sample,
-        guide: Array | None = None,
-        list_dropped: bool = True,
+        self, model: Any, solution: Solution, notes: Sequence[str], problem: Problem | None = None
     ) -> None:
-        self.model, self.nobs, self._sample, self._data = model, sample.nobs, sample, data
-        n, split = sample.n, len(data.x_names)
-        if n < 2:
-            raise ValueError("Canonical correlation needs at least two observations.")
-        x, y = np.hsplit(data.root * np.sqrt(n / (n - 1)), [split])
-        for side, columns in (("x", x), ("y", y)):
-            if not columns.any():
-                raise ValueError(f"The {side} set is constant, so it correlates with nothing.")
-        pairs = canonical_pairs(x, y)
-        rho = pairs.correlations
-        if not len(rho):
-            raise ValueError(
-                "The two sets show no association: every correlation between them is zero."
-            )
-        self._kept, self._notes = (pairs.x.kept, pairs.y.kept), kept_dimensions(None, rho)[1]
+        self.model, self.nobs = model, solution.sample.nobs
+        self._solution, self._notes, self._problem = solution, notes, problem
+        rho, x, y = solution.rho, solution.x, solution.y
+
+        def labelled(x_values: Array, y_values: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
+            return with_dimensions(x_values, x.names), with_dimensions(y_values, y.names)
+
         self.canonical_correlations = by_dimension(rho, "correlation")
+        self.x_weights, self.y_weights = labelled(x.weights, y.weights)
+        standardized = labelled(x.standardized, y.standardized)
+        self.x_standardized_weights, self.y_standardized_weights = standardized
+        self.x_bse, self.y_bse = labelled(solution.errors(x), solution.errors(y))
+        self.x_loadings, self.y_loadings = labelled(x.loadings, y.loadings)
+        self.x_cross_loadings, self.y_cross_loadings = self.x_loadings * rho, self.y_loadings * rho
+        self.redundancy = solution.redundancy()
 
-        # Axes are oriented by the y loadings or, for a guide over categories, by their scores.
-        points = _loadings(y, pairs.y_weights)
-        if guide is not None:
-            points = pairs.y_weights - data.means[split:] @ pairs.y_weights
-        turn = orientation(rho, points, len(rho), guide)
-        self._weights = pairs.x_weights @ turn, pairs.y_weights @ turn
-
-        def tables(k: int, columns: Array, inverse: Array, names: pd.Index) -> list[pd.DataFrame]:
-            weights, spare = self._weights[k], n - 1 - len(self._kept[k])
-            loadings = _loadings(columns, weights)
-            variance = (1 - rho**2) / rho**2 / (spare if spare > 0 else np.nan)
-            bse = np.sqrt(
-                np.outer((inverse**2).sum(axis=1), np.where(rho**2 > 1 - 1e-12, 0, 1) * variance)
-            )
-            standardized = weights * np.linalg.norm(columns, axis=0)[:, None]
-            shown: Any = slice(None) if list_dropped else self._kept[k]
-            every = weights, standardized, bse, loadings, loadings * rho
-            return [with_dimensions(values[shown], names[shown]) for values in every]
-
-        (
-            self.x_weights,
-            self.x_standardized_weights,
-            self.x_bse,
-            self.x_loadings,
-            self.x_cross_loadings,
-        ) = tables(0, x, pairs.x.inverse, data.x_names)
-        (
-            self.y_weights,
-            self.y_standardized_weights,
-            self.y_bse,
-            self.y_loadings,
-            self.y_cross_loadings,
-        ) = tables(1, y, pairs.y.inverse, data.y_names)
-        shares = {}
-        for side, loadings in (("x", self.x_loadings), ("y", self.y_loadings)):
-            shares[f"{side} variance"] = (loadings**2).mean()
-            shares[f"{side} redundancy"] = (loadings**2).mean() * rho**2
-        self.redundancy = pd.DataFrame(shares)
-
-    def _dropped(self) -> tuple[pd.Index, pd.Index]:
-        return self._data.x_names.delete(self._kept[0]), self._data.y_names.delete(self._kept[1])
+    @cached_property
+    def _tests(self) -> Tests:
+        found = self._solution
+        return test_correlations(found.rho, found.x.rank, found.y.rank, found.sample.n)
 
     def coefficients(self, dim: int = 1, *, alpha: float = 0.05) -> pd.DataFrame:
         """Return the raw weights of one dimension with their t tests, on n - 1 degrees of freedom.
@@ -152,36 +89,29 @@ class CanCorrResults(Results):
         DataFrame
             The weight, its standard error, t, p and interval, indexed by ``(set, variable)``.
         """
-        (k,) = plotted(dim, len(self.canonical_correlations), 1)
-        weights, bse = _both(self.y_weights, self.x_weights), _both(self.y_bse, self.x_bse)
-        return coefficient_table(weights[k], bse[k], self._sample.n - 1, alpha)
+        (k,) = plotted(dim, len(self._solution.rho), 1)
+        return display.coefficients(self._solution, k, alpha)
 
     def corr_test(self) -> CorrTest:
-        """Test that the correlations are zero: all together, and from each dimension on.
-
-        Returns
-        -------
-        CorrTest
-        """
-        p, q = map(len, self._kept)
-        return CorrTest(self.canonical_correlations.to_numpy(), p, q, self._sample.n)
+        """Test that the correlations are zero: all together, and from each dimension on."""
+        return CorrTest(self._tests)
 
     def cross_check(self) -> CrossCheck:
-        """Check the solution against the textbook eigenproblem, and against its definition.
+        """Check the solution against the textbook eigenproblem, and against its definition."""
+        reported = self.canonical_correlations.to_numpy()
+        return checks.cross_check(replace(self._solution, rho=reported))
 
-        Returns
-        -------
-        CrossCheck
-        """
-        return checks.cross_check(self)
-
-    def _scores(self, k: int, new: Any) -> pd.DataFrame:
-        if not hasattr(self.model, "_variates"):
+    def _scores(self, side: Literal["x", "y"], new: Data) -> pd.DataFrame:
+        if (problem := self._problem) is None:
             raise ValueError(
                 "This back end holds only counts. Use the conjoint results' predict()."
             )
-        means = np.split(self._data.means, [len(self._data.x_names)])[k]
-        return with_dimensions(*self.model._variates(k, new, means, self._weights[k]))
+        columns, own = getattr(problem, side), getattr(self._solution, side)
+        if new is None:
+            return with_dimensions(variates(columns, own.means, own.weights), problem.index)
+        frame = named_frame(new, side)
+        scores = new_variates(columns.contrasts, frame, problem.missing, own.means, own.weights)
+        return with_dimensions(scores, frame.index)
 
     def x_scores(self, new: Any = None) -> pd.DataFrame:
         """Return the canonical variates of the x set.
@@ -190,110 +120,18 @@ class CanCorrResults(Results):
         ----------
         new : DataFrame or array_like, optional
             Rows to score; by default those of the fit.
-
-        Returns
-        -------
-        DataFrame
         """
-        return self._scores(0, new)
+        return self._scores("x", new)
 
     def y_scores(self, new: Any = None) -> pd.DataFrame:
-        """Return the canonical variates of the y set.
+        """Return the canonical variates of the y set, as `x_scores` does for the x set."""
+        return self._scores("y", new)
 
-        Parameters
-        ----------
-        new : DataFrame or array_like, optional
-            Rows to score; by default those of the fit.
-
-        Returns
-        -------
-        DataFrame
-        """
-        return self._scores(1, new)
-
-    def plot(
-        self,
-        *,
-        dims: Dims = None,
-        labels: bool | int | Collection[Any] | None = None,
-        ax: Axes | None = None,
-    ) -> Figure:
-        """Draw every variable's correlations with the x variates, inside the unit circle.
-
-        Parameters
-        ----------
-        dims, labels, ax
-            As in `CAResults.plot`.
-
-        Returns
-        -------
-        Figure
-        """
-        from ...report import maps
-
-        rho = self.canonical_correlations
-        chosen = plotted(dims, len(rho))
-        titles = [f"Dimension {k} (canonical correlation {rho[k]:.3f})" for k in chosen]
-        scene = Scene("Correlations with the x variates", titles)
-        for colour, (name, loadings) in enumerate(
-            (("x set", self.x_loadings), ("y set", self.y_cross_loadings))
-        ):
-            xy = loadings[chosen].to_numpy()
-            scene.points.append(
-                Points(
-                    name,
-                    xy,
-                    loadings.index,
-                    colour,
-                    (xy**2).sum(axis=1),
-                    qualify=ambiguous_terms(loadings.index),
-                )
-            )
-        if len(chosen) == 2:
-            scene.outlines.append(Outlines(None, np.array([[0, 0, 1, 1, 0]]), filled=False))
-        return maps.draw_map(scene, ax, labels)
+    def _scene(self, dims: Dims) -> Scene:
+        return display.scene(self._solution, dims)
 
     def _document(self) -> Document:
-        rho, (p, q) = self.canonical_correlations, map(len, self._kept)
-        header = [("Formula", self.model.formula)] if self.model.formula else []
-        header += [
-            ("No. Observations", f"{self.nobs:,}"),
-            ("Dimensions", str(len(rho))),
-            ("Rank of the y set", str(q)),
-            ("Rank of the x set", str(p)),
-        ]
-        dimensions = pd.concat([rho, self.redundancy], axis=1)
-        loadings = headed(_both(self.y_loadings, self.x_loadings))
-        standardized = headed(_both(self.y_standardized_weights, self.x_standardized_weights))
-        tables = [
-            Table("Dimensions", dimensions, most=12),
-            *self.corr_test()._tables(),
-            Table("Raw weights of dimension 1", self.coefficients(), COEFFICIENT_FORMATS),
-            Table("Standardized weights", standardized.iloc[:, :6]),
-            Table("Loadings", loadings.iloc[:, :6]),
-        ]
-        extra = [
-            Table("All raw weights", headed(_both(self.y_weights, self.x_weights))),
-            Table("Cross-loadings", headed(_both(self.y_cross_loadings, self.x_cross_loadings))),
-        ]
-        notes = [
-            "Standard errors are Stata's: they treat the other set's variate as known.",
-            ASSUMPTION,
-        ]
-        if p + q >= self._sample.n:
-            notes.append(
-                "There are too few rows for so many columns: a correlation of 1 is certain."
-            )
-        elif rho[1] ** 2 > 1 - 1e-12:
-            notes.append("The fit is perfect: a combination of one set equals one of the other.")
-        guide = [
-            "Each dimension is a weighted sum of the x variables and one of the y variables, "
-            "chosen to correlate as highly as they can. Name it from the loadings, which are "
-            "steadier than the weights. Redundancy is the share of one set's variance that the "
-            "other set explains."
-        ]
-        notes += [*self._notes, *self._sample.notes()]
-        return Document("Canonical Correlation Results", header, tables, notes, extra, guide)
+        return display.document(self._solution, self._tests, self.model.formula, self._notes)
 
     def _drawings(self) -> list[Drawing]:
         return [
@@ -301,16 +139,20 @@ class CanCorrResults(Results):
         ]
 
 
-def _loadings(columns: Array, weights: Array) -> Array:
-    return columns.T @ (columns @ weights) * reciprocal(np.linalg.norm(columns, axis=0))[:, None]
+class CorrTest(Printed):
+    """Tests that canonical correlations are zero. Print it to see them.
 
+    Attributes
+    ----------
+    stats : DataFrame
+        For each dimension, Rao's F test that its correlation and all later ones are zero.
+    stats_mv : DataFrame
+        Wilks's, Pillai's, Hotelling and Lawley's and Roy's tests that all are zero, with the F
+        approximations of R's ``summary.manova``.
+    """
 
-def _both(y: pd.DataFrame, x: pd.DataFrame) -> pd.DataFrame:
-    """Stack the two sets' tables under a ``(set, variable)`` index."""
-    labels = [
-        (name, f"{label[0]}[{label[1]}]" if isinstance(label, tuple) else label)
-        for name, frame in (("y", y), ("x", x))
-        for label in frame.index
-    ]
-    index = pd.MultiIndex.from_tuples(labels, names=["set", "variable"])
-    return with_dimensions(np.vstack([y, x]), index)
+    def __init__(self, tests: Tests) -> None:
+        self.stats, self.stats_mv = tests.sequential.copy(), tests.overall.copy()
+
+    def _document(self) -> Document:
+        return display.tests_document(Tests(self.stats, self.stats_mv))

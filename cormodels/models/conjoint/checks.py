@@ -1,9 +1,6 @@
 """The equivalences between CCM, canonical correlation and CA, computed on a model's data."""
 
-from __future__ import annotations
-
-import warnings
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,12 +8,13 @@ from ...aliases import Array
 from ...common.cross_check import CrossCheck, gap
 from ...common.design import Design
 from ...linalg import align_within_ties
-from ...messages import DesignWarning
 from ...report import Table
-from . import backends
-
-if TYPE_CHECKING:
-    from .model import Conjoint
+from ..ca.fit import Fit
+from ..ca.table import LabelledTable
+from .backends import BACKENDS, dummy_coded, dummy_order
+from .carroll import Carroll
+from .fit import check_nominal
+from .study import Study
 
 
 def _turn(eigenvalues: Array, scores: Array, target: Array) -> Array:
@@ -24,45 +22,47 @@ def _turn(eigenvalues: Array, scores: Array, target: Array) -> Array:
     return align_within_ties(np.sqrt(eigenvalues), scores, target[:, : len(eigenvalues)])
 
 
-def cross_check(model: Conjoint, scale: str) -> CrossCheck:
-    """Fit all three back ends afresh, and compare them."""
-    model._check_nominal()
-    design, n = model._design, model._sample.n
-    ccm, ca = (backends.run(method, model) for method in ("ccm", "ca"))
-    inertias, standard = ca.results.eigenvalues.to_numpy(), ca.results.columns.standard.to_numpy()
-    principal = ca.results.rows.principal.to_numpy()
-    carroll = _turn(ccm.eigenvalues, ccm.scores, standard)
+def _canonical(study: Study) -> tuple[Array, Array, Array]:
+    """Return the canonical correlations, and the weights of the answers and of the levels."""
+    own = dummy_coded(study)
+    return own.rho, own.y.weights, own.x.weights[np.argsort(dummy_order(study.design))]
 
-    with warnings.catch_warnings(action="ignore", category=DesignWarning):
-        cancorr, x_weights = backends.dummy_coded(model, design, model._cross)
-        codings = _other_coding(model) if design.margin_terms else None
-    rho, unbias = cancorr.canonical_correlations.to_numpy(), np.sqrt((n - 1) / n)
-    centred_y = cancorr._weights[1] - model._mass @ cancorr._weights[1]
+
+def cross_check(study: Study, scale: str) -> CrossCheck:
+    """Fit all three back ends afresh, and compare them."""
+    check_nominal(study)
+    design, n = study.design, study.sample.n
+    ccm, ca = BACKENDS["ccm"](study), BACKENDS["ca"](study)
+    assert isinstance(ccm.native, Carroll) and isinstance(ca.native, Fit)
+    inertias, standard = ca.native.solution.values**2, ca.scores
+    principal = ca.native.rows.cloud.principal.to_numpy()
+    to_ca = _turn(ccm.eigenvalues, ccm.scores, standard) * np.sqrt(n)
+
+    rho, y_weights, x_weights = _canonical(study)
+    unbias, centred_y = np.sqrt((n - 1) / n), y_weights - study.mass @ y_weights
     centred_x = design.part_worths(design.covariance @ x_weights)
     canonical = _turn(rho**2, centred_y, standard)
 
     differences = {
-        "CCM eigenvalues = Q x CA inertias": gap(
-            ccm.results.eigenvalues, len(design.terms) * inertias
-        ),
-        "CCM eigenvalues = squared canonical correlations": gap(ccm.results.eigenvalues, rho**2),
-        "CCM scores = CA standard coordinates / sqrt(M)": gap(
-            ccm.results.scores.to_numpy() @ carroll * np.sqrt(n), standard
-        ),
+        "CCM eigenvalues = Q x CA inertias": gap(ccm.eigenvalues, len(design.terms) * inertias),
+        "CCM eigenvalues = squared canonical correlations": gap(ccm.eigenvalues, rho**2),
+        "CCM scores = CA standard coordinates / sqrt(M)": gap(ccm.native.scores @ to_ca, standard),
         "CCM attribute functions = CA principal / sqrt(M)": gap(
-            ccm.results.attribute_functions.to_numpy() @ carroll * np.sqrt(n), principal
+            ccm.native.functions @ to_ca, principal
         ),
         "centred response weights = CA standard x c": gap(centred_y @ canonical, standard * unbias),
         "centred attribute weights x rho = CA principal x c": gap(
             centred_x * rho @ canonical, principal * unbias
         ),
         "total inertia = mean of the terms' inertias": gap(
-            ca.results.total_inertia, _term_inertias(model).mean()
+            ca.native.total_inertia, _term_inertias(study).mean()
         ),
     }
-    if codings is not None:
-        differences["new coding = traditional coding"] = codings
-        direct = ca.results.project_rows(design.summing(design.margin_terms) @ model._cross)
+    if design.margin_terms:
+        differences["new coding = traditional coding"] = _other_coding(study)
+        direct = ca.native.rows.project(
+            LabelledTable.of(design.summing(design.margin_terms) @ study.cross)
+        )
         differences["a margin = the centroid of its cells"] = gap(
             direct.principal, design.margins(principal)
         )
@@ -83,34 +83,34 @@ def cross_check(model: Conjoint, scale: str) -> CrossCheck:
         )
     if scale != "nominal":
         notes.append(
-            "The identities concern free scores, so they were checked on the nominal fit, not the "
-            f"{scale} one."
+            "The identities concern free scores, so they were checked on the nominal fit, "
+            f"not the {scale} one."
         )
     return CrossCheck("Cross-check: CCM, Canonical Correlation and CA", differences, notes, causes)
 
 
-def _term_inertias(model: Conjoint) -> Array:
+def _term_inertias(study: Study) -> Array:
     """Return each term's own chi-square over n, less that of the terms it contains."""
-    design = model._design
-    expected = np.outer(design.mass, model._mass)
-    by_level = ((model._cross - expected) ** 2 / expected).sum(axis=1)
+    design = study.design
+    expected = np.outer(design.mass, study.mass)
+    by_level = ((study.cross - expected) ** 2 / expected).sum(axis=1)
     inertias = np.array([by_level[span].sum() for span in design.spans])
     for t in np.argsort([len(lower) for lower in design.lower]):
         inertias[t] -= inertias[design.lower[t]].sum()
     return inertias
 
 
-def _other_coding(model: Conjoint) -> float:
+def _other_coding(study: Study) -> float:
     """Fit the crossed terms alone, and with their main effects, and compare the two fits."""
-    design = model._design
+    design = study.design
     highest = [design.terms[t] for t in design.highest]
     fits = []
     for terms in (highest, [*design.margin_terms, *highest]):
         summing = design.summing(terms)
         coding = Design(terms, summing @ design.joint @ summing.T)
-        own, weights = backends.dummy_coded(model, coding, summing @ model._cross)
+        rho, y, weights = _canonical(replace(study, design=coding, cross=summing @ study.cross))
         level_means = design.covariance @ summing.T @ weights / design.mass[:, None]
-        fits.append((own.canonical_correlations.to_numpy(), own._weights[1], level_means))
+        fits.append((rho, y, level_means))
     (rho, y, means), (other_rho, other_y, other_means) = fits
     turn = _turn(rho**2, y, other_y)
     return max(gap(rho, other_rho), gap(y @ turn, other_y), gap(means @ turn, other_means))

@@ -1,19 +1,15 @@
 """Every respondent's own fit, solved a batch of respondents at a time."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...common.design import Design
 from ...linalg import ZERO, reciprocal
 from .scaling import scale_response
-
-if TYPE_CHECKING:
-    from .results import ConjointResults
+from .study import Study
 
 _BATCH_CELLS = 2_000_000
 FITTED = ("ok", "perfect by construction", "perfect order", "not converged")
@@ -30,67 +26,53 @@ class Fits:
     scores: Array
 
 
-def fit_each(pooled: ConjointResults) -> Fits:
+def fit_each(study: Study, scale: str) -> Fits:
     """Count each respondent's tables, and solve them as stacks."""
-    model, design, rows = pooled.model, pooled.model._design, pooled.model._rows
+    design, rows = study.design, study.rows
     assert rows.groups is not None and rows.group_levels is not None
     n_people, n_levels = len(rows.group_levels), len(design.mass)
     order = np.argsort(rows.groups, kind="stable")
     person, weights = rows.groups[order], rows.weights_or_ones[order]
-    levels = model._indicator.positions()[order]
+    levels = study.indicator.positions()[order]
     answers, categories = _own_categories(person, rows.codes[-1][order], n_people)
     width = categories.shape[1]
     share = weights / np.bincount(person, weights)[person]
 
-    response, part_worths = model._response, np.empty((n_people, n_levels))
+    response, part_worths = study.response, np.empty((n_people, n_levels))
     scores, mass = np.empty((2, n_people, width))
-    rsquared, identified, converged = (
-        np.empty(n_people),
-        np.empty(n_people, bool),
-        np.empty(n_people, bool),
-    )
+    rsquared, (identified, converged) = np.empty(n_people), np.empty((2, n_people), bool)
     size = max(_BATCH_CELLS // (n_levels * (n_levels + width)), 1)
     for start in range(0, n_people, size):
         people = slice(start, min(start + size, n_people))
-        own, count = (
-            slice(*np.searchsorted(person, [people.start, people.stop])),
-            people.stop - start,
-        )
+        own, count = slice(*np.searchsorted(person, [start, people.stop])), people.stop - start
         place = (person[own, None] - start) * n_levels + levels[own]
         joint = sum(
             _count(place, column, share[own], count, n_levels, n_levels) for column in levels[own].T
         )
         cross = _count(place, answers[own], share[own], count, n_levels, width)
-        whitener, known = _whiten_distinct(pooled, np.asarray(joint))
+        whitener, identified[people] = _whiten_distinct(design, np.asarray(joint))
         mass[people] = cross[:, design.spans[0]].sum(axis=1)
-        values, guide = (
-            response.values[categories[people]],
-            response.guide(mass[people], categories[people]),
-        )
-        fit = scale_response(pooled.scale, whitener, cross, len(design.terms), values, guide)
+        values = response.values[categories[people]]
+        guide = response.guide(mass[people], categories[people])
+        fit = scale_response(scale, whitener, cross, len(design.terms), values, guide)
         part_worths[people], scores[people] = fit.part_worths[:, :, 0], fit.scores[:, :, 0]
-        rsquared[people], identified[people], converged[people] = (
-            fit.eigenvalues[:, 0],
-            known,
-            fit.converged,
-        )
+        rsquared[people], converged[people] = fit.eigenvalues[:, 0], fit.converged
 
-    if pooled.scale == "nominal" and not response.is_ranked:
-        sign = _agreeing_signs(
-            scores, mass, categories, response.guide(mass, categories).any(axis=1) & identified
-        )
+    if scale == "nominal" and not response.is_ranked:
+        guided = response.guide(mass, categories).any(axis=1) & identified
+        sign = _agreeing_signs(scores, mass, categories, guided)
         scores, part_worths = scores * sign, part_worths * sign
     repeated = pd.DataFrame(dict(enumerate([rows.groups, *rows.codes]))).duplicated().to_numpy()
     n_rows = np.bincount(rows.groups[~repeated], minlength=n_people)
     n_answers = (categories >= 0).sum(axis=1)
-    free_scores = n_answers - 1 if pooled.scale == "nominal" else 1
+    free_scores = n_answers - 1 if scale == "nominal" else 1
     faults = {
         "no answers": n_rows == 0,
         "constant answers": n_answers == 1,
         "design too small": ~identified,
         "no association": rsquared < ZERO,
         "perfect by construction": free_scores + design.rank >= n_rows,
-        "perfect order": (pooled.scale == "ordinal") & (rsquared > 1 - 1e-6),
+        "perfect order": (scale == "ordinal") & (rsquared > 1 - 1e-6),
         "not converged": ~converged,
     }
     status = np.select(list(faults.values()), list(faults), "ok")
@@ -112,17 +94,16 @@ def _own_categories(person: Array, answers: Array, n_people: int) -> tuple[Array
 
 def _count(place: Array, column: Array, share: Array, count: int, height: int, width: int) -> Array:
     cells = (place * width + column[:, None]).ravel()
-    return np.bincount(cells, share.repeat(place.shape[1]), count * height * width).reshape(
-        count, height, width
-    )
+    counts = np.bincount(cells, share.repeat(place.shape[1]), count * height * width)
+    return counts.reshape(count, height, width)
 
 
-def _whiten_distinct(pooled: ConjointResults, joint: Array) -> tuple[Array, Array]:
+def _whiten_distinct(design: Design, joint: Array) -> tuple[Array, Array]:
     """Solve each distinct design once: most studies show many people the same profiles."""
     first: dict[bytes, int] = {}
     twins = [first.setdefault(table.tobytes(), i) for i, table in enumerate(joint)]
     distinct, which = np.unique(twins, return_inverse=True)
-    whitener, identified = pooled.model._design.whiten(joint[distinct])
+    whitener, identified = design.whiten(joint[distinct])
     return whitener[which], np.asarray(identified.all(axis=1))[which]
 
 
@@ -137,8 +118,3 @@ def _agreeing_signs(scores: Array, mass: Array, categories: Array, guided: Array
     )
     agreement = (mass * scores * (totals * reciprocal(weights))[used]).sum(axis=1, keepdims=True)
     return np.where(agreement < 0, -1, 1)
-
-
-def weighted_mean(values: Array, weights: Array) -> Array:
-    """Average over respondents, who are on the first axis."""
-    return np.tensordot(weights * reciprocal(np.asarray(weights.sum())), values, 1)

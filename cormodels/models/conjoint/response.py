@@ -1,10 +1,8 @@
 """The response of a conjoint model: its categories, and which way is up."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -42,7 +40,7 @@ class Response:
     assumed: bool
 
     @classmethod
-    def of(cls, levels: Levels, best: Any) -> Response:
+    def of(cls, levels: Levels, best: Any) -> Self:
         variable, labels, positions = levels.variables[0], levels.labels, _positions(levels)
         assumed = best is None and not (variable.ordered or variable.is_numeric)
         if best is None:
@@ -116,10 +114,20 @@ class Response:
         is_best = np.array([label == self.best for label in self.labels.tolist()])
         return is_best[categories] * (mass > 0) * 1.0
 
-    def require_best(self, purpose: str) -> None:
-        """Refuse to go on where a wrong guess at the best answer would reverse the result."""
-        if self.assumed:
-            raise ValueError(
-                f"{purpose} would be reversed if {show(self.best)} were not the best answer, which "
-                f"was only assumed. Say which is, as in conjoint(..., best={show(self.best)})."
-            )
+    @property
+    def notes(self) -> list[str]:
+        """Say so if the direction of the utilities was assumed."""
+        return [
+            f"It was assumed that {show(self.best)} is the best answer. "
+            "If it is not, the signs may be reversed: pass best=."
+        ] * self.assumed
+
+    @property
+    def doubt(self) -> str | None:
+        """End the refusal of a result that a wrong guess at the best answer would reverse."""
+        if not self.assumed:
+            return None
+        return (
+            f"would be reversed if {show(self.best)} were not the best answer, which was only "
+            f"assumed. Say which is, as in conjoint(..., best={show(self.best)})."
+        )

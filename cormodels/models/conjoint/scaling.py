@@ -1,7 +1,5 @@
 """Response scores and part-worths for a stack of tables: respondents, or bootstrap replicates."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

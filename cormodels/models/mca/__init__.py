@@ -4,5 +4,3 @@ from .joint import JointResults
 from .model import MCA
 from .results import MCAResults
 from .subclouds import Subclouds
-
-__all__ = ["MCA", "JointResults", "MCAResults", "Subclouds"]

@@ -1,19 +1,22 @@
 """Homogeneity analysis by alternating least squares on the rows themselves."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from ...aliases import Array
 from ...linalg import ZERO, start_vectors
-
-if TYPE_CHECKING:
-    from .model import MCA
+from .survey import Survey
 
 _SPARE_DIMS = 5  # carried along, so that a close next eigenvalue does not stall the iteration
+
+
+class Stopping(NamedTuple):
+    """The most iterations, and the residual at which they stop."""
+
+    max_iter: int
+    tol: float
 
 
 @dataclass(frozen=True)
@@ -26,18 +29,15 @@ class Alternation:
     converged: bool
 
 
-def alternate(model: MCA, n_dims: int, max_iter: int, tol: float) -> Alternation:
+def alternate(survey: Survey, n_dims: int, max_iter: int, tol: float) -> Alternation:
     """Put categories at the centroids of their individuals, and the reverse, in turn."""
-    categories, indicator, c = model._categories, model._indicator, model._burt.c
-    mass, answered = model._row_masses(), model._answered
+    categories, indicator, c = survey.categories, survey.indicator, survey.burt.c
+    mass, answered = survey.row_masses(), survey.answered
     weights, root = (mass / answered)[:, None], np.sqrt(mass)[:, None]
 
     def individuals(y: Array) -> Array:
-        return (
-            indicator.dot(np.vstack(categories.scatter(y, model._n_terms)))
-            / np.reshape(answered, (-1, 1))
-            - c @ y
-        )
+        sums = indicator.dot(np.vstack(categories.scatter(y, survey.n_terms)))
+        return sums / np.reshape(answered, (-1, 1)) - c @ y
 
     def centroids(x: Array) -> Array:
         totals = np.zeros((sum(map(len, categories.of_level)), x.shape[1]))
@@ -56,6 +56,5 @@ def alternate(model: MCA, n_dims: int, max_iter: int, tol: float) -> Alternation
         averages = individuals(y)
         losses.append(1 - values[:kept].sum() / max(kept, 1))
         converged = bool(np.linalg.norm(root * (averages - x * values)[:, :kept]) < tol)
-    return Alternation(
-        values[:kept], y[:, :kept] / np.sqrt(values[:kept]), np.array(losses), converged
-    )
+    standard = y[:, :kept] / np.sqrt(values[:kept])
+    return Alternation(values[:kept], standard, np.array(losses), converged)

@@ -1,9 +1,8 @@
 """The Burt table's eigenproblem, and the transition formula for categories."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -24,7 +23,7 @@ class Burt:
     total: float
 
     @classmethod
-    def of(cls, counts: Array, categories: Categories) -> Burt:
+    def of(cls, counts: Array, categories: Categories) -> Self:
         counts = categories.gather(categories.gather(counts).T)
         margin = counts @ categories.in_active_term
         total = margin[categories.in_active_term].sum()
@@ -49,9 +48,8 @@ class Burt:
         size = len(self.active)
         complete = n_dims is None or size <= max(_DENSE_CATEGORIES, 10 * n_dims)
         # One more than is asked for shows whether the last is tied.
-        values, vectors = leading_eigen(
-            self.standardized(), None if complete or not n_dims else n_dims + 1
-        )
+        count = None if complete or not n_dims else n_dims + 1
+        values, vectors = leading_eigen(self.standardized(), count)
         return values, vectors * reciprocal(np.sqrt(self.c))[:, None], complete
 
     def place(self, rows: Array, standard: Array, singular_values: Array) -> Array:

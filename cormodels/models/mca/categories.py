@@ -3,8 +3,6 @@
 Levels may be pooled or excluded, and a missing answer may be one category, many, or none.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -108,8 +106,8 @@ def _by_term(given: Any, names: Sequence[str], argument: str) -> Mapping[str, An
         return {}
     if not isinstance(given, Mapping):
         raise ValueError(
-            f'{argument} must be a share such as 0.05, or a dict such as {{"a": ["x", "y"]}}, not '
-            f"{show(given)}."
+            f'{argument} must be a share such as 0.05, or a dict such as {{"a": ["x", "y"]}}, '
+            f"not {show(given)}."
         )
     for name in given:
         if str(name) not in names:
@@ -153,17 +151,13 @@ def _pool_rare(
 ) -> list[list[int]]:
     """Join the rarest group to the next rarest, or if ordered to its rarer neighbour."""
     apart = [groups.pop()] if term.has_missing and groups[-1] == [len(term) - 1] else []
-    is_ordered = len(term.variables) == 1 and (
-        term.variables[0].ordered or term.variables[0].is_numeric
-    )
+    variable = term.variables[0]
+    is_ordered = len(term.variables) == 1 and (variable.ordered or variable.is_numeric)
     sizes = [shares[group].sum() for group in groups]
     while len(groups) > 2 and min(sizes) < least * (1 - 1e-9):
         i = int(np.argmin(sizes))
-        others = [
-            j
-            for j in ((i - 1, i + 1) if is_ordered else range(len(groups)))
-            if 0 <= j < len(groups) and j != i
-        ]
+        candidates = (i - 1, i + 1) if is_ordered else range(len(groups))
+        others = [j for j in candidates if 0 <= j < len(groups) and j != i]
         first, second = sorted((i, min(others, key=sizes.__getitem__)))
         groups[first] = sorted(groups[first] + groups.pop(second))
         sizes[first] += sizes.pop(second)

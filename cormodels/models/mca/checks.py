@@ -1,62 +1,52 @@
 """The equivalences between the ways of doing MCA, computed on a model's data."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 import scipy
 
-from ...aliases import Array
+from ...aliases import Array, Matrix
 from ...common.cross_check import CrossCheck, gap
 from ...linalg import align_within_ties
 from ..ca.geometry import Geometry, Side, Solution
 from .als import alternate
-from .reading import is_complete
-
-if TYPE_CHECKING:
-    from .model import MCA
-    from .results import MCAResults
+from .fit import Fit
+from .individuals import Scorer
+from .reading import discrimination
+from .survey import Survey
 
 _DENSE_CELLS = 5_000_000
 
 
-def _ca(table: Any, rows: Array, columns: Array, n_dims: int | None) -> Solution:
+def _ca(table: Matrix, rows: Array, columns: Array, n_dims: int | None) -> Solution:
     return Solution.of(Geometry(Side(None, rows), Side(None, columns), "chi2"), table, n_dims, None)
 
 
-def _indicator_matrix(model: MCA) -> Any:
+def _indicator_matrix(survey: Survey) -> Matrix:
     """Build the indicator matrix of the active questions, as a sparse array."""
-    columns = np.column_stack(
-        list(map(np.take, model._categories.of_level[: model._n_terms], model._rows.codes))
-    )
+    tables = survey.categories.of_level[: survey.n_terms]
+    columns = np.column_stack(list(map(np.take, tables, survey.rows.codes)))
     rows, terms = np.nonzero(columns >= 0)
-    shape = len(columns), model._categories.in_active_term.sum()
+    shape = len(columns), survey.categories.in_active_term.sum()
     return scipy.sparse.csr_array((np.ones(len(rows)), (rows, columns[rows, terms])), shape=shape)
 
 
-def cross_check(fit: MCAResults) -> CrossCheck:
+def cross_check(survey: Survey, fit: Fit) -> CrossCheck:
     """Solve the model in each way, and compare each with the Burt table's eigenproblem."""
-    model, burt, k = fit.model, fit.model._burt, fit.n_dims
+    burt, k = survey.burt, fit.n_dims
     values, standard, _ = burt.solve(k)
 
     def against_burt(other_values: Array, other: Array) -> float:
         turn = align_within_ties(values, standard, other[:, :k])
         return max(gap(values[:k], other_values[:k]), gap(standard @ turn, other[:, :k]))
 
-    questions = model._categories.in_active_term
+    questions = survey.categories.in_active_term
     of_burt = _ca(burt.p[np.ix_(questions, questions)], burt.active, burt.active, None)
-    differences = {
-        "CA of the Burt table = Burt eigenproblem": against_burt(
-            of_burt.values, of_burt.standard(k)
-        )
-    }
+    name = "CA of the Burt table = Burt eigenproblem"
+    differences = {name: against_burt(of_burt.values, of_burt.standard(k))}
     notes = []
-    if model._n_terms == 2 and is_complete(model):
-        first, second = (np.flatnonzero(model._categories.term == t) for t in (0, 1))
-        simple = _ca(
-            burt.p[np.ix_(first, second)], np.arange(len(first)), np.arange(len(second)), None
-        )
+    if survey.n_terms == 2 and survey.is_complete:
+        first, second = (np.flatnonzero(survey.categories.term == t) for t in (0, 1))
+        pair = burt.p[np.ix_(first, second)]
+        simple = _ca(pair, np.arange(len(first)), np.arange(len(second)), None)
         m = min(k, len(simple.values))
         stacked = np.vstack([simple.standard(m), simple.T.standard(m)])
         turn = align_within_ties(values, standard, stacked)
@@ -65,48 +55,45 @@ def cross_check(fit: MCAResults) -> CrossCheck:
             differences[name] = max(
                 gap(values[:m], (1 + simple.values[:m]) / 2), gap(standard @ turn, stacked)
             )
-    if model._tally.rows is None:
+    if survey.kept is None:
         notes.append(
             "The other identities need the rows, which a fit to chunks or Dask does not keep."
         )
     else:
-        run = alternate(model, k, 10_000, 1e-12)
+        run = alternate(survey, k, 10_000, 1e-12)
         differences["ALS = Burt eigenproblem"] = against_burt(run.values, run.standard)
         if not run.converged:
             notes.append("ALS had not converged: the eigenvalues lie very close together.")
-        z = _indicator_matrix(model)
-        table = (z * model._rows.weights_or_ones[:, None]).tocsr()
+        z = _indicator_matrix(survey)
+        table = (z * survey.rows.weights_or_ones[:, None]).tocsr()
         is_small = z.shape[0] * z.shape[1] <= _DENSE_CELLS or k >= len(burt.active) - 1
         direct = _ca(table.toarray() if is_small else table, np.arange(z.shape[0]), burt.active, k)
         differences["CA of the indicator matrix = Burt eigenproblem"] = against_burt(
             direct.values**2, direct.T.standard(k)
         )
-        differences |= _centroid_identities(fit, z, table)
+        differences |= _centroid_identities(survey, fit, z, table)
     return CrossCheck("Cross-check: the Ways of Doing MCA", differences, notes)
 
 
-def _centroid_identities(fit: MCAResults, z: Any, weighted: Any) -> dict[str, float]:
+def _centroid_identities(survey: Survey, fit: Fit, z: Matrix, weighted: Matrix) -> dict[str, float]:
     """Average the fit's own points over the indicator matrix."""
-    active, c = fit.model._burt.active, fit.model._burt.c
-    people, categories = fit.individuals, fit.categories
+    active, c = survey.burt.active, survey.burt.c
+    people, categories = Scorer.of(survey, fit).fitted(), fit.categories
     members = weighted[:, active].T
-    x, f, y, g = (
-        frame.to_numpy()
-        for cloud in (people, categories)
-        for frame in (cloud.standard, cloud.principal)
-    )
+    x, f = people.standard.to_numpy(), people.principal.to_numpy()
+    y, g = fit.standard, categories.principal.to_numpy()
     centroids, mean_points = (members @ v / members.sum(axis=1)[:, None] for v in (x, f))
-    between = fit.model._n_terms * c[:, None] * centroids**2
-    measures = np.add.reduceat(
-        between, np.unique(fit.model._categories.term[active], return_index=True)[1]
-    )
+    between = survey.n_terms * c[:, None] * centroids**2
+    starts = np.unique(survey.categories.term[active], return_index=True)[1]
+    measures = np.add.reduceat(between, starts)
     return {
         "mean discrimination = eigenvalue": max(
-            gap(measures.mean(axis=0), fit._values), gap(measures, fit.discrimination)
+            gap(measures.mean(axis=0), fit.values),
+            gap(measures, discrimination(fit, survey.n_terms)),
         ),
         "a category = the centroid of its individuals": gap(centroids, g),
         "an individual = the centroid of their categories": gap(
             z[:, active] @ y / z.sum(axis=1)[:, None] - c @ y, f
         ),
-        "mean point = sqrt(eigenvalue) x coordinate": gap(mean_points, np.sqrt(fit._values) * g),
+        "mean point = sqrt(eigenvalue) x coordinate": gap(mean_points, np.sqrt(fit.values) * g),
     }

@@ -1,26 +1,21 @@
 """How the results of an MCA are summarised and drawn."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ...common.cloud import COLUMN_KEY, Cloud, ambiguous_terms
+from ...common.cloud import Cloud
 from ...common.dimensions import Dims, axis_titles, headed, plotted
+from ...common.points import COLUMN_KEY, ambiguous_terms, cloud_points, cloud_table
 from ...messages import check_option, listing, plural
 from ...report import Document, Lines, Points, Scene, Table, label_text
 from . import reading
 from .categories import RARE
+from .fit import MOST_FOR_ALL_DIMENSIONS, Fit
+from .survey import Survey
 
-if TYPE_CHECKING:
-    from .model import MCA
-    from .results import MCAResults
-
-MOST_FOR_ALL_DIMENSIONS = 3000
 _MOST_CATEGORIES_LISTED = 60
 _MOST_INDIVIDUALS_LABELLED = 100
 _HORSESHOE = 0.5
@@ -29,14 +24,12 @@ _READINGS = {
         "Both clouds are in principal coordinates. Distances between individuals, and between "
         "categories, can be read; the distance from an individual to a category cannot."
     ),
-    (
-        0.0,
-        1.0,
-    ): "Individuals have variance 1, and each category lies at the centroid of its individuals.",
-    (
-        1.0,
-        0.0,
-    ): "Categories have variance 1, and each individual lies at the centroid of their categories.",
+    (0.0, 1.0): (
+        "Individuals have variance 1, and each category lies at the centroid of its individuals."
+    ),
+    (1.0, 0.0): (
+        "Categories have variance 1, and each individual lies at the centroid of their categories."
+    ),
 }
 _TREATMENTS = {
     "single": "form a category of their own",
@@ -45,53 +38,49 @@ _TREATMENTS = {
 }
 
 
-def individual_points(
-    cloud: Cloud, dims: list[int], labelled: bool = True, supplementary: bool = False
-) -> Points:
+def individual_points(cloud: Cloud, dims: list[int], *, supplementary: bool = False) -> Points:
     """Describe individuals for a map: in grey, and named only if they are few."""
     name = "individuals" + " (supplementary)" * supplementary
-    points = cloud._points(name, dims, None, supplementary=supplementary)
-    return (
-        points
-        if labelled and len(cloud) <= _MOST_INDIVIDUALS_LABELLED
-        else replace(points, priority=None)
-    )
+    points = cloud_points(name, cloud, dims, None, supplementary=supplementary)
+    return points if len(cloud) <= _MOST_INDIVIDUALS_LABELLED else replace(points, priority=None)
 
 
-def add_categories(
-    layout: Scene, model: MCA, clouds: Sequence[Cloud], dims: list[int], join: bool
-) -> None:
+def with_categories(
+    layout: Scene, survey: Survey, clouds: Sequence[Cloud], dims: list[int], *, join: bool = True
+) -> Scene:
     """Add the active and any supplementary categories to a map, with a colour for each question."""
-    categories = model._categories
-    qualify = ambiguous_terms(categories.index)
+    categories, qualify = survey.categories, ambiguous_terms(survey.categories.index)
     for cloud, shown in zip(clouds, (categories.active, ~categories.active), strict=False):
-        hollow = cloud is not clouds[0]
-        for t in np.unique(categories.term[shown]):
-            term, own = model._tally.terms[t], categories.term[shown] == t
-            role = "" if not hollow else " (excluded)" if t < model._n_terms else " (supplementary)"
-            points = cloud._take(own)._points(term.name + role, dims, int(t), supplementary=hollow)
-            layout.points.append(replace(points, qualify=qualify))
-            if (
-                join
-                and len(term.variables) == 1
-                and term.variables[0].ordered
-                and role != " (excluded)"
-            ):
-                layout.lines.append(Lines([points.xy[~categories.is_missing[shown][own]]], int(t)))
+        hollow, every = cloud is not clouds[0], cloud_points("", cloud, dims, None)
+        for t in np.unique(categories.term[shown]).tolist():
+            term, own = survey.terms[t], np.flatnonzero(categories.term[shown] == t)
+            role = "" if not hollow else " (excluded)" if t < survey.n_terms else " (supplementary)"
+            xy, labels = every.xy[own], categories.index[shown][own]
+            priority = np.asarray(every.priority)[own]
+            layout.points.append(Points(term.name + role, xy, labels, t, priority, hollow, qualify))
+            is_ordered = len(term.variables) == 1 and term.variables[0].ordered
+            if join and is_ordered and role != " (excluded)":
+                layout.lines.append(Lines([xy[~categories.is_missing[shown][own]]], t))
+    return layout
 
 
-def scene(fit: MCAResults, show: str | None, dims: Dims, supplementary: bool) -> Scene:
+def scene(
+    survey: Survey,
+    fit: Fit,
+    individuals: Callable[[], Cloud],
+    show: str | None,
+    dims: Dims,
+    supplementary: bool,
+) -> Scene:
     """Lay out the map."""
     if show is None:
-        show = "categories" if fit.model._tally.rows is None else "both"
+        show = "categories" if survey.kept is None else "both"
     check_option("show", show, ("both", "categories", "individuals"))
     chosen = plotted(dims, fit.n_dims)
     what = "individuals and categories" if show == "both" else show
-    layout = Scene(
-        f"Multiple correspondence analysis: {what}", axis_titles(fit._explained(), chosen)
-    )
+    layout = Scene(f"Multiple correspondence analysis: {what}", axis_titles(fit.explained, chosen))
     if show != "categories":
-        people = fit._scorer.fitted() if fit.model._dask is not None else fit.individuals
+        people = individuals()
         layout.points.append(individual_points(people, chosen))
         if supplementary:
             layout.points.append(
@@ -99,24 +88,24 @@ def scene(fit: MCAResults, show: str | None, dims: Dims, supplementary: bool) ->
             )
     if show != "individuals":
         clouds = [fit.categories, fit.categories.supplementary][: 1 + supplementary]
-        add_categories(layout, fit.model, clouds, chosen, join=show == "categories")
+        with_categories(layout, survey, clouds, chosen, join=show == "categories")
     return layout
 
 
-def _dimensions(fit: MCAResults) -> Table:
-    shares = fit._explained()
+def _dimensions(survey: Survey, fit: Fit) -> Table:
+    shares, q = fit.explained, survey.n_terms
     columns = {"eigenvalue": shares * fit.total_inertia, "share": shares}
     if len(fit.categories) <= MOST_FOR_ALL_DIMENSIONS:
-        columns["modified rate"] = fit.modified_rates
-        if reading.is_complete(fit.model):
-            columns["adjusted share"] = fit.adjusted_explained
-    columns["alpha"] = fit.cronbach_alpha
+        columns["modified rate"] = reading.modified_rates(fit.spectrum, q)
+        if survey.is_complete:
+            columns["adjusted share"] = reading.adjusted_shares(fit.spectrum, q, fit.total_inertia)
+    columns["alpha"] = reading.cronbach_alpha(fit.values, q)
     formats = dict.fromkeys(("share", "modified rate", "adjusted share"), ".1%") | {"alpha": ".3f"}
     return Table("Dimensions", pd.DataFrame(columns), formats, max(fit.n_dims, 6))
 
 
-def _axis(fit: MCAResults, k: int) -> Table:
-    described = fit.describe_axis(k)
+def _axis(fit: Fit, k: int) -> Table:
+    described = reading.describe_axis(fit, k, None)
     main = described.groupby("side").head(6)
     index = pd.MultiIndex.from_arrays(
         [main["side"] + " side", list(map(label_text, main.index))], names=["side", "category"]
@@ -124,54 +113,51 @@ def _axis(fit: MCAResults, k: int) -> Table:
     title = (
         f"Axis {k}: {len(main)} main categories, of {len(described)} above the average contribution"
     )
-    return Table(
-        title,
-        main.drop(columns="side").set_axis(index),
-        {"coordinate": ".3f", "contribution": ".1%"},
-    )
+    formats = {"coordinate": ".3f", "contribution": ".1%"}
+    return Table(title, main.drop(columns="side").set_axis(index), formats)
 
 
-def document(fit: MCAResults) -> Document:
+def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
     """Write the summary."""
-    model, extra_points = fit.model, fit.categories.supplementary
-    header = [("Formula", model.formula)] if model.formula else []
+    extra_points = fit.categories.supplementary
+    method = f"ALS, {plural(len(fit.run.losses), 'iteration')}" if fit.run else "eig"
+    header = [("Formula", survey.formula)] if survey.formula else []
     header += [
-        ("No. Observations", f"{fit.nobs:,}"),
-        ("Questions", f"{model._n_terms:,}"),
+        ("No. Observations", f"{survey.sample.nobs:,}"),
+        ("Questions", f"{survey.n_terms:,}"),
         ("Active categories", f"{len(fit.categories):,}"),
         ("Total inertia", f"{fit.total_inertia:.4f}"),
-        (
-            "Method",
-            "eig"
-            if fit.loss_history is None
-            else f"ALS, {plural(len(fit.loss_history), 'iteration')}",
-        ),
-        ("Normalization", str(fit.normalization)),
-        ("Missing", model._missing),
-        ("Excluded categories", f"{model._categories.excluded.sum():,}"),
+        ("Method", method),
+        ("Normalization", str(normalization)),
+        ("Missing", survey.missing),
+        ("Excluded categories", f"{survey.categories.excluded.sum():,}"),
     ]
-    categories = fit.categories._table("Categories", fit.total_inertia)
+    categories = cloud_table("Categories", fit.categories, fit.total_inertia)
     axes = [_axis(fit, k) for k in range(1, min(fit.n_dims, 3) + 1)]
     is_short = len(fit.categories) <= _MOST_CATEGORIES_LISTED
     supplementary = pd.concat(
         [extra_points.mass, headed(extra_points.coordinates, "coord")], axis=1
     )
-    if len(extra_points) and (model._tally.rows is not None or not reading.has_gaps(model)):
-        tests = headed(fit.test_values.iloc[len(fit.categories) :], "test value")
+    if len(extra_points) and (survey.kept is not None or not survey.has_gaps):
+        tests = headed(reading.test_values(survey, fit).iloc[len(fit.categories) :], "test value")
         supplementary[list(tests)] = tests.to_numpy()
     tables = [
-        _dimensions(fit),
-        Table("Discrimination measures", headed(fit.discrimination), ".3f"),
+        _dimensions(survey, fit),
+        Table(
+            "Discrimination measures", headed(reading.discrimination(fit, survey.n_terms)), ".3f"
+        ),
         *([categories] if is_short else axes),
         Table("Supplementary categories", supplementary, ".3f", 40),
-        Table("Correlations of numeric variables", headed(fit.correlations), ".3f"),
+        Table(
+            "Correlations of numeric variables", headed(reading.correlations(survey, fit)), ".3f"
+        ),
     ]
     extra = [
         *(axes if is_short else [categories]),
-        Table("Contributions of questions", headed(fit.contributions()), ".1%"),
+        Table("Contributions of questions", headed(reading.contributions(fit, "term")), ".1%"),
     ]
     reading_note = _READINGS.get(
-        fit._powers, "In this normalization, distances cannot be read as such."
+        fit.powers, "In this normalization, distances cannot be read as such."
     )
     notes = [
         reading_note,
@@ -180,7 +166,7 @@ def document(fit: MCAResults) -> Document:
         COLUMN_KEY
         if is_short
         else "The full table of categories is in .categories, and in the exports.",
-        *_remarks(fit),
+        *_remarks(survey, fit),
     ]
     guide = [
         "Individuals who answered alike lie close together, and so do categories that the same "
@@ -195,44 +181,31 @@ def document(fit: MCAResults) -> Document:
     )
 
 
-def individual_tables(fit: MCAResults) -> list[Table]:
-    """Return the tables of individuals, which only exports hold."""
-    return (
-        []
-        if fit.model._tally.rows is None
-        else fit.individuals._tables("individuals", fit.total_inertia)
-    )
-
-
-def _remarks(fit: MCAResults) -> list[str]:
-    model, categories, notes = fit.model, fit.model._categories, []
-    if incomplete := [
-        term.name for term in model._tally.terms[: model._n_terms] if term.has_missing
-    ]:
-        notes.append(f"Missing answers to {listing(incomplete, 5)} {_TREATMENTS[model._missing]}.")
+def _remarks(survey: Survey, fit: Fit) -> list[str]:
+    categories, notes = survey.categories, []
+    if incomplete := [term.name for term in survey.terms[: survey.n_terms] if term.has_missing]:
+        notes.append(f"Missing answers to {listing(incomplete, 5)} {_TREATMENTS[survey.missing]}.")
     if categories.excluded.any():
         notes.append(
             "This is specific MCA: "
             f"{listing(map(label_text, categories.index[categories.excluded]), 5)} take no part in "
             "the distances, and are shown as supplementary."
         )
-    rare = categories.active & (model._burt.mass * model._n_terms < RARE * (1 - 1e-9))
-    rare &= ~(categories.is_missing & (model._missing == "multiple"))
+    rare = categories.active & (survey.burt.mass * survey.n_terms < RARE * (1 - 1e-9))
+    rare &= ~(categories.is_missing & (survey.missing == "multiple"))
     if rare.any():
         notes.append(
             f"Categories under {RARE:.0%} can pull an axis to themselves: "
-            f"{listing(map(label_text, categories.index[rare]), 5)}. Refit with exclude={RARE} or "
-            f"pool={RARE}."
+            f"{listing(map(label_text, categories.index[rare]), 5)}. "
+            f"Refit with exclude={RARE} or pool={RARE}."
         )
-    if (share := reading.horseshoe(fit)) > _HORSESHOE:
+    if (share := reading.horseshoe(survey, fit)) > _HORSESHOE:
         notes.append(
             "Dimension 2 looks like a horseshoe: a parabola in dimension 1 accounts for "
-            f"{share:.0%} of it. The data may have one ordered dimension, to be read along the "
-            "curve."
+            f"{share:.0%} of it. "
+            "The data may have one ordered dimension, to be read along the curve."
         )
-    if model._moments is not None and model._moments.n_missing.any():
-        notes.append(
-            f"In the correlations, {plural(model._moments.n_missing.sum(), 'missing value')} count "
-            "as the mean."
-        )
-    return [*notes, *fit._notes, *model._sample.notes()]
+    if survey.moments is not None and survey.moments.n_missing.any():
+        gaps = plural(survey.moments.n_missing.sum(), "missing value")
+        notes.append(f"In the correlations, {gaps} count as the mean.")
+    return [*notes, *fit.notes, *survey.sample.notes()]

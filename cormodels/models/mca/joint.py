@@ -1,27 +1,20 @@
 """Joint correspondence analysis: the fit to the cross-tables between different questions."""
 
-from __future__ import annotations
-
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...aliases import Array
 from ...common.cloud import Basis, Cloud
 from ...common.dimensions import Dims, by_dimension, headed, kept_dimensions, plotted
-from ...common.results import Results
+from ...common.results import Mapped
 from ...linalg import leading_eigen, orientation
 from ...messages import ConvergenceWarning, DesignWarning, check_count, plural, warn
 from ...report import Document, Drawing, Scene, Table
-from .display import add_categories
-from .reading import require_complete
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-    from .results import MCAResults
+from .als import Stopping
+from .display import with_categories
+from .survey import Survey
 
 
 def _identified(freedom: Array) -> int:
@@ -33,7 +26,54 @@ def _identified(freedom: Array) -> int:
     return max(int(np.count_nonzero(k * total - k * (k - 1) / 2 <= cells)), 1)
 
 
-class JointResults(Results):
+@dataclass(frozen=True)
+class Joint:
+    """The leading eigenvalues of the modified Burt table, and its categories."""
+
+    values: Array
+    categories: Cloud
+    explained: float
+    n_iter: int
+    converged: bool
+    notes: Sequence[str]
+
+
+def solve_joint(survey: Survey, wanted: int, stop: Stopping) -> Joint:
+    """Replace the diagonal blocks by their fitted values, until they settle."""
+    survey.require_complete("Joint correspondence analysis")
+    check_count("max_iter", stop.max_iter)
+    burt = survey.burt
+    s, term = burt.standardized(), survey.categories.term[burt.active]
+    within = term[:, None] == term
+    if (between := (s[~within] ** 2).sum()) < 1e-20:
+        raise ValueError("The questions show no association, so there is nothing to fit.")
+    n_dims, notes = min(wanted, _identified(np.bincount(term) - 1)), []
+    if n_dims < wanted:
+        message = f"The cross-tables identify only {plural(n_dims, 'dimension')}."
+        notes.append(warn(message, DesignWarning))
+    n_iter, converged = 0, False
+    while not converged and n_iter < stop.max_iter:
+        values, vectors = leading_eigen(s)
+        values, vectors = values[:n_dims], vectors[:, :n_dims]
+        fitted = vectors * values @ vectors.T
+        converged = bool(np.abs(fitted - s)[within].max() < stop.tol)
+        s, n_iter = np.where(within, fitted, s), n_iter + 1
+    notes += kept_dimensions(n_dims, values)[1]
+    if not converged:
+        message = (
+            f"Joint CA had not converged after {plural(n_iter, 'iteration')}. "
+            "Raise max_iter, or lower n_dims."
+        )
+        notes.append(warn(message, ConvergenceWarning))
+    standard = vectors / np.sqrt(burt.c)[:, None]
+    standard = standard @ orientation(values, standard, len(values))
+    index, distance2 = survey.categories.index[burt.active], (s**2).sum(axis=1) / burt.c
+    cloud = Cloud(Basis(values, 1), index, standard, burt.c, distance2)
+    explained = float(1 - ((s - fitted) ** 2).sum() / between)
+    return Joint(values, cloud, explained, n_iter, converged, notes)
+
+
+class JointResults(Mapped):
     """Joint correspondence analysis, from `MCAResults.joint`.
 
     The Burt table's diagonal blocks, each question against itself, are replaced by their fitted
@@ -53,75 +93,23 @@ class JointResults(Results):
     converged : bool
     """
 
-    def __init__(self, fit: MCAResults, max_iter: int, tol: float) -> None:
-        self.model, self.nobs, burt = fit.model, fit.nobs, fit.model._burt
-        require_complete(self.model, "Joint correspondence analysis")
-        check_count("max_iter", max_iter)
-        s, term = burt.standardized(), self.model._categories.term[burt.active]
-        within = term[:, None] == term
-        if (between := (s[~within] ** 2).sum()) < 1e-20:
-            raise ValueError("The questions show no association, so there is nothing to fit.")
-        n_dims, self._notes = min(fit.n_dims, _identified(np.bincount(term) - 1)), []
-        if n_dims < fit.n_dims:
-            self._notes.append(
-                warn(
-                    f"The cross-tables identify only {plural(n_dims, 'dimension')}.", DesignWarning
-                )
-            )
-        self.n_iter, self.converged = 0, False
-        while not self.converged and self.n_iter < max_iter:
-            values, vectors = leading_eigen(s)
-            values, vectors = values[:n_dims], vectors[:, :n_dims]
-            fitted = vectors * values @ vectors.T
-            self.converged = bool(np.abs(fitted - s)[within].max() < tol)
-            s, self.n_iter = np.where(within, fitted, s), self.n_iter + 1
-        self._notes += kept_dimensions(n_dims, values)[1]
-        if not self.converged:
-            message = (
-                f"Joint CA had not converged after {plural(max_iter, 'iteration')}. "
-                "Raise max_iter, or lower n_dims."
-            )
-            self._notes.append(warn(message, ConvergenceWarning))
-        standard = vectors / np.sqrt(burt.c)[:, None]
-        standard = standard @ orientation(values, standard, len(values))
-        self.eigenvalues = by_dimension(values**2, "inertia")
-        self.explained = float(1 - ((s - fitted) ** 2).sum() / between)
-        self.categories = Cloud(
-            Basis(values, 1), fit.categories._index, standard, burt.c, (s**2).sum(axis=1) / burt.c
-        )
+    def __init__(self, model: object, survey: Survey, joint: Joint) -> None:
+        self.model, self.nobs = model, survey.sample.nobs
+        self._survey, self._notes = survey, joint.notes
+        self.eigenvalues = by_dimension(joint.values**2, "inertia")
+        self.categories, self.explained = joint.categories, joint.explained
+        self.n_iter, self.converged = joint.n_iter, joint.converged
 
-    def plot(
-        self,
-        *,
-        dims: Dims = None,
-        labels: bool | int | Collection[Any] | None = None,
-        ax: Axes | None = None,
-    ) -> Figure:
-        """Draw the map of the categories.
-
-        Parameters
-        ----------
-        dims, labels, ax
-            As in `CAResults.plot`.
-
-        Returns
-        -------
-        Figure
-        """
-        from ...report import maps
-
+    def _scene(self, dims: Dims) -> Scene:
         chosen = plotted(dims, len(self.eigenvalues))
         titles = [f"Dimension {k} (inertia {self.eigenvalues[k]:.4f})" for k in chosen]
-        layout = Scene(
-            f"Joint correspondence analysis: {self.explained:.1%} explained in all", titles
-        )
-        add_categories(layout, self.model, [self.categories], chosen, join=True)
-        return maps.draw_map(layout, ax, labels)
+        title = f"Joint correspondence analysis: {self.explained:.1%} explained in all"
+        return with_categories(Scene(title, titles), self._survey, [self.categories], chosen)
 
     def _document(self) -> Document:
         header = [
             ("No. Observations", f"{self.nobs:,}"),
-            ("Questions", str(self.model._n_terms)),
+            ("Questions", str(self._survey.n_terms)),
             ("Explained between questions", f"{self.explained:.1%}"),
             ("Iterations", f"{self.n_iter:,}"),
         ]

@@ -1,62 +1,67 @@
-"""Aids to reading an MCA: contributions, descriptions of axes, distances and horseshoes."""
+"""Aids to reading an MCA: corrected shares, contributions, test values and distances."""
 
-from __future__ import annotations
-
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from ...aliases import Array
-from ...common.dimensions import with_dimensions
-from ...common.distances import check_pairs, distance_table
-from ...common.lookup import find
-from ...linalg import residual
+from ...aliases import Array, Labels
+from ...common.cloud import check_pairs, distance_table
+from ...common.dimensions import by_dimension, with_dimensions
+from ...linalg import ZERO, reciprocal, residual
 from ...messages import check_option, show, suggest
-
-if TYPE_CHECKING:
-    from .model import MCA
-    from .results import MCAResults
-
-
-def has_gaps(model: MCA) -> bool:
-    """Whether any missing answer is passive."""
-    return any((levels < 0).any() for levels in model._categories.of_level)
+from ...tables.sample import find
+from .fit import Fit
+from .individuals import Scorer
+from .survey import Survey
 
 
-def is_complete(model: MCA) -> bool:
-    """Whether every individual has exactly one active category in every question."""
-    return not (has_gaps(model) or model._categories.excluded.any())
-
-
-def require_complete(model: MCA, what: str) -> None:
-    """Refuse what rests on the diagonal blocks of a complete Burt table."""
-    if not is_complete(model):
-        raise ValueError(
-            f"{what} corrects for each question's cross-table with itself, which exclude= and "
-            'missing="passive" alter. Use modified_rates, or fit without those options.'
-        )
-
-
-def mean_points(fit: MCAResults) -> tuple[pd.DataFrame, Array]:
+def _mean_points(survey: Survey, fit: Fit) -> tuple[pd.DataFrame, Array]:
     """Return each category's mean of the standardized scores, and its share of the individuals."""
-    model, clouds = fit.model, (fit.categories, fit.categories.supplementary)
+    clouds = fit.categories, fit.categories.supplementary
     means = np.vstack([cloud.principal for cloud in clouds])
-    if has_gaps(model):  # the scores are standardized under the masses, not over individuals
-        weights, scores = model._rows.weights_or_ones, fit.individuals._standard
+    if survey.has_gaps:  # the scores are standardized under the masses, not over individuals
+        weights, scores = survey.rows.weights_or_ones, Scorer.of(survey, fit).fitted().standard
         centre = np.average(scores, axis=0, weights=weights)
-        means = (means - centre) / np.sqrt(
-            np.average((scores - centre) ** 2, axis=0, weights=weights)
-        )
-    mass = np.concatenate([cloud._mass for cloud in clouds])
-    index = clouds[0]._index.append(clouds[1]._index)
-    return with_dimensions(means, index), mass * model._burt.total / (
-        model._n_terms * model._sample.total
-    )
+        variance = np.average((scores - centre) ** 2, axis=0, weights=weights)
+        means = (means - centre) / np.sqrt(variance)
+    shares = np.concatenate([cloud.mass for cloud in clouds]) * survey.burt.total
+    index = clouds[0].mass.index.append(clouds[1].mass.index)
+    return with_dimensions(means, index), shares / (survey.n_terms * survey.sample.total)
 
 
-def contributions(fit: MCAResults, by: str | Mapping[str, Iterable[str]]) -> pd.DataFrame:
+def discrimination(fit: Fit, q: int) -> pd.DataFrame:
+    """Return each active question's correlation ratio with each axis."""
+    return q * (fit.categories.contributions * fit.values).groupby(level="term", sort=False).sum()
+
+
+def supplementary_discrimination(survey: Survey, fit: Fit) -> pd.DataFrame:
+    """Return the same for the supplementary variables."""
+    means, shares = _mean_points(survey, fit)
+    ratios = (means**2 * shares[:, None]).groupby(level="term", sort=False).sum()
+    return ratios.iloc[survey.n_terms :]
+
+
+def test_values(survey: Survey, fit: Fit) -> pd.DataFrame:
+    """Return each category's mean point, in standard errors of a group drawn at random."""
+    means, shares = _mean_points(survey, fit)
+    odds = shares * reciprocal(np.where(shares < 1 - ZERO, 1 - shares, 0))
+    return means * np.sqrt((survey.sample.n - 1) * odds)[:, None]
+
+
+def correlations(survey: Survey, fit: Fit) -> pd.DataFrame:
+    """Return the correlations of the supplementary numeric variables with the axes."""
+    moments, q = survey.moments, survey.n_terms
+    names = pd.Index([term.name for term in survey.plan.numeric], name="variable")
+    if moments is None:
+        return with_dimensions(np.empty((0, fit.n_dims)), names)
+    total = survey.burt.total / q**2
+    sums = survey.categories.gather(moments.category_sum)[survey.burt.active]
+    covariances = sums.T @ fit.standard / (q * total * np.sqrt(fit.values))
+    return with_dimensions(covariances / np.sqrt(moments.squares / total)[:, None], names)
+
+
+def contributions(fit: Fit, by: str | Mapping[str, Iterable[str]]) -> pd.DataFrame:
     """Add the categories' contributions up by question or by heading."""
     table = fit.categories.contributions
     table["cloud"] = fit.categories.inertia.to_numpy() / fit.total_inertia
@@ -78,7 +83,7 @@ def contributions(fit: MCAResults, by: str | Mapping[str, Iterable[str]]) -> pd.
     return sums.loc[[name for name in dict.fromkeys([*by, "(other)"]) if name in sums.index]]
 
 
-def describe_axis(fit: MCAResults, dim: int, threshold: float | None) -> pd.DataFrame:
+def describe_axis(fit: Fit, dim: int, threshold: float | None) -> pd.DataFrame:
     """Return the categories above a contribution, the negative side first."""
     coordinate, share = fit.categories.coordinates[dim], fit.categories.contributions[dim]
     side = np.where(coordinate < 0, "negative", "positive")
@@ -87,35 +92,57 @@ def describe_axis(fit: MCAResults, dim: int, threshold: float | None) -> pd.Data
     return table.sort_values(["side", "contribution"], ascending=[True, False])
 
 
-def category_distances(fit: MCAResults) -> pd.DataFrame:
+def category_distances(fit: Fit) -> pd.DataFrame:
     """Return the root of ``(n_k + n_l - 2 n_kl) / (n_k n_l / n)``."""
-    burt, index = fit.model._burt, fit.categories._index
+    burt, index = fit.burt, fit.index[fit.burt.active]
     products = burt.p[np.ix_(burt.active, burt.active)] / np.outer(burt.c, burt.c)
     squares = np.add.outer(products.diagonal(), products.diagonal()) - 2 * products
     return pd.DataFrame(np.sqrt(squares.clip(0)), index, index)
 
 
-def individual_distances(fit: MCAResults, rows: Iterable[Hashable] | None) -> pd.DataFrame:
+def individual_distances(survey: Survey, rows: Labels) -> pd.DataFrame:
     """Return the chi-square distances between the individuals' rows of the indicator matrix."""
-    model, index = fit.model, fit.model._rows.index
+    index = survey.rows.index
     chosen = np.arange(len(index)) if rows is None else find(index, rows, "rows")
     check_pairs(len(chosen))
-    tables = model._categories.scatter(np.diag(model._burt.c**-0.5), model._n_terms)
-    points = np.zeros((len(chosen), len(model._burt.c)))
-    for table, codes in zip(tables, model._rows.codes, strict=False):
+    tables = survey.categories.scatter(np.diag(survey.burt.c**-0.5), survey.n_terms)
+    points = np.zeros((len(chosen), len(survey.burt.c)))
+    for table, codes in zip(tables, survey.rows.codes, strict=False):
         points += table[codes[chosen]]
-    return distance_table(
-        points / np.broadcast_to(model._answered, len(index))[chosen, None], index[chosen]
-    )
+    answered = np.broadcast_to(survey.answered, len(index))[chosen, None]
+    return distance_table(points / answered, index[chosen])
 
 
-def horseshoe(fit: MCAResults) -> float:
+def horseshoe(survey: Survey, fit: Fit) -> float:
     """Return the share of the categories' second axis that is a parabola in their first."""
-    q, size = fit.model._n_terms, len(fit.categories)
+    q, size = survey.n_terms, len(fit.categories)
     # Unrelated answers reach about this first eigenvalue by chance (Marchenko and Pastur).
-    chance = (1 + np.sqrt(max(size - q, 0) / fit.model._sample.n)) ** 2 / q
-    if fit.n_dims < 2 or size < 8 or fit._values[0] < chance:
+    chance = (1 + np.sqrt(max(size - q, 0) / survey.sample.n)) ** 2 / q
+    if fit.n_dims < 2 or size < 8 or fit.values[0] < chance:
         return 0.0
-    root, (x, y) = np.sqrt(fit.categories._mass), fit.categories._standard[:, :2].T
+    root, (x, y) = np.sqrt(fit.burt.c), fit.standard[:, :2].T
     left = residual(root * y, root[:, None] * np.vander(x, 3))
     return float(1 - left @ left)
+
+
+def cronbach_alpha(values: Array, q: int) -> pd.Series:
+    """Return the reliability of each dimension."""
+    return by_dimension(q / (q - 1) * (1 - 1 / (q * values)), "alpha")
+
+
+def adjusted_inertia(spectrum: Array, q: int) -> pd.Series:
+    """Return the squared excess of each eigenvalue above 1/Q."""
+    excess = spectrum[spectrum > 1 / q + ZERO] - 1 / q
+    return by_dimension((q / (q - 1) * excess) ** 2, "adjusted inertia")
+
+
+def modified_rates(spectrum: Array, q: int) -> pd.Series:
+    """Return Benzécri's shares."""
+    inertias = adjusted_inertia(spectrum, q)
+    return (inertias / inertias.sum()).rename("modified rate")
+
+
+def adjusted_shares(spectrum: Array, q: int, total_inertia: float) -> pd.Series:
+    """Return Greenacre's shares, of the mean inertia between different questions."""
+    between = q / (q - 1) * ((spectrum**2).sum() - total_inertia / q)
+    return (adjusted_inertia(spectrum, q) / between).rename("adjusted share")

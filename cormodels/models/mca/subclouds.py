@@ -1,31 +1,30 @@
 """The cloud of individuals, split by a structuring factor."""
 
-from __future__ import annotations
-
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from ...aliases import Array
-from ...common.bootstrap import ellipse_table, plane
+from ...aliases import LabelChoice
+from ...common.cloud import Cloud
 from ...common.dimensions import Dims, axis_titles, by_dimension, headed, plotted, with_dimensions
 from ...common.results import Results
-from ...formula import MISSING, cross, encode
-from ...messages import check_alpha, check_option, show, suggest
-from ...report import Document, Drawing, Lines, Outlines, Points, Scene, Table
-from ...tables.limits import check_not_id
-from ...tables.sample import aligned, is_name
+from ...messages import check_alpha, check_option
+from ...report import (
+    Axes,
+    Document,
+    Drawing,
+    Figure,
+    Lines,
+    Outlines,
+    Points,
+    Scene,
+    Table,
+    drawing,
+)
 from .display import individual_points
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-    from .model import MCA
-    from .results import MCAResults
+from .groups import Groups
 
 _MOST_RAYS = 2000
 _TWO_KINDS = (
@@ -33,37 +32,6 @@ _TWO_KINDS = (
     "and it holds about 86% of a normal cloud. A confidence ellipse describes only how well their "
     "mean point is known, on these axes, and shrinks as the sample grows."
 )
-
-
-def _groups(model: MCA, factor: Any) -> tuple[Array, pd.Index]:
-    """Return each individual's group, and the groups' labels."""
-    rows, terms, categories = model._rows, model._tally.terms, model._categories
-    if is_name(factor):
-        names, factor = [term.name for term in terms], str(factor)
-        if factor not in names:
-            raise ValueError(
-                f"{show(factor)} is no term of the model. {suggest(factor, names)} Make it "
-                "supplementary, or pass its column itself."
-            )
-        t = names.index(factor)
-        category = categories.of_level[t]
-        category = np.where(
-            (category < 0) | categories.is_missing[category], len(categories.index), category
-        )
-        seen, group = np.unique(category, return_inverse=True)
-        labels = [*categories.index.get_level_values("level"), MISSING]
-        return group[rows.codes[t]], pd.Index([labels[k] for k in seen], name=factor)
-    given = model._given_index  # with the rows that were dropped or made supplementary
-    is_whole = (
-        factor.index.equals(given) if isinstance(factor, pd.Series) else len(factor) == len(given)
-    )
-    if is_whole and not isinstance(factor, dict):
-        factor = pd.Series(factor, given).iloc[model._active_rows].iloc[rows.used]
-    column = aligned(factor, rows.index, "factor")
-    levels, codes = cross([encode(column, str(column.name or "group"))])
-    seen, group = np.unique(codes, return_inverse=True)
-    check_not_id(levels.name, len(seen), model._sample)
-    return group, levels.labels[seen].rename(levels.name)
 
 
 class Subclouds(Results):
@@ -80,37 +48,17 @@ class Subclouds(Results):
         Each axis's variance between the mean points and within the groups, and the share between.
     """
 
-    def __init__(self, fit: MCAResults, factor: Any) -> None:
-        self.model, self.nobs, self._fit = fit.model, fit.nobs, fit
-        self._group, labels = _groups(fit.model, factor)
-        weights, points = fit.model._rows.weights_or_ones, fit.individuals.coordinates.to_numpy()
-        mass = weights / weights.sum()
-        self._mass, self._share = mass, np.bincount(self._group, mass)
-        means = np.column_stack([self._average(column) for column in points.T])
-        self._deviations = points - means[self._group]
-        variances = np.column_stack([self._average(column**2) for column in self._deviations.T])
-        sizes: Array = np.bincount(self._group, weights)
-        if not fit.model._sample.whole:
-            sizes = sizes**2 / np.bincount(self._group, weights**2)
-        self.sizes = pd.Series(
-            sizes.astype(int) if fit.model._sample.whole else sizes, labels, name="size"
-        )
-        self.means, self.variances = (
-            with_dimensions(means, labels),
-            with_dimensions(variances, labels),
-        )
-        self.between = by_dimension(self._share @ (means - self._share @ means) ** 2, "between")
-        self.within = by_dimension(self._share @ variances, "within")
+    def __init__(
+        self, model: object, nobs: int, groups: Groups, individuals: Cloud, explained: pd.Series
+    ) -> None:
+        self.model, self.nobs = model, nobs
+        self._groups, self._individuals, self._explained = groups, individuals, explained
+        self.sizes, self.means = groups.sizes.copy(), groups.means.copy()
+        self.variances = with_dimensions(groups.average(groups.deviations**2), self.means.index)
+        share, means = np.bincount(groups.member, groups.mass), groups.means.to_numpy()
+        self.between = by_dimension(share @ (means - share @ means) ** 2, "between")
+        self.within = by_dimension(share @ self.variances.to_numpy(), "within")
         self.eta2 = (self.between / (self.between + self.within)).rename("eta2")
-
-    def _average(self, values: Array) -> Array:
-        return np.bincount(self._group, self._mass * values) / self._share
-
-    def _ellipses(self, dims: Dims, radius: Array | float) -> pd.DataFrame:
-        chosen = plane(dims, self._fit.n_dims)
-        pair = self._deviations[:, [k - 1 for k in chosen]].T
-        covariances = np.array([[self._average(a * b) for a in pair] for b in pair]).T
-        return ellipse_table(self.means[chosen], covariances, radius)
 
     def concentration_ellipses(self, *, dims: Dims = None) -> pd.DataFrame:
         """Return the ellipses with half-axes of two standard deviations, which hold about 86%.
@@ -125,7 +73,7 @@ class Subclouds(Results):
         DataFrame
             As `Replicates.ellipses` returns.
         """
-        return self._ellipses(dims, 2.0)
+        return self._groups.ellipses(dims, 2.0)
 
     def confidence_ellipses(self, alpha: float = 0.05, *, dims: Dims = None) -> pd.DataFrame:
         """Return Hotelling's confidence ellipses of the mean points, taking the axes as given.
@@ -144,7 +92,9 @@ class Subclouds(Results):
         """
         check_alpha(alpha)
         spare = (self.sizes - 2).where(self.sizes > 2).to_numpy(dtype=float)
-        return self._ellipses(dims, np.sqrt(2 * scipy.special.fdtri(2, spare, 1 - alpha) / spare))
+        return self._groups.ellipses(
+            dims, np.sqrt(2 * scipy.special.fdtri(2, spare, 1 - alpha) / spare)
+        )
 
     def plot(
         self,
@@ -152,7 +102,7 @@ class Subclouds(Results):
         kind: str = "concentration",
         alpha: float = 0.05,
         dims: Dims = None,
-        labels: bool | int | Collection[Any] | None = None,
+        labels: LabelChoice = None,
         ax: Axes | None = None,
     ) -> Figure:
         """Draw the mean points over the individuals, with ellipses or stars.
@@ -165,45 +115,33 @@ class Subclouds(Results):
             0.05 gives 95% confidence ellipses.
         dims, labels, ax
             As in `CAResults.plot`.
-
-        Returns
-        -------
-        Figure
         """
-        from ...report import maps
-
         check_option("kind", kind, ("concentration", "confidence", "stars"))
-        chosen, name = plotted(dims, self._fit.n_dims), self.means.index.name
-        people = individual_points(self._fit.individuals, chosen, labelled=kind == "stars")
-        step, means = -(-len(self._group) // _MOST_RAYS), self.means[chosen].to_numpy()
+        chosen, name = plotted(dims, len(self.eta2)), self.means.index.name
+        people = individual_points(self._individuals, chosen)
+        people = people if kind == "stars" else replace(people, priority=None)
+        step, means = -(-len(self._groups.member) // _MOST_RAYS), self.means[chosen].to_numpy()
         titles = {
             "concentration": f"Concentration ellipses of {name} (about 86% of individuals)",
             "confidence": f"{1 - alpha:.0%} confidence ellipses of the mean points of {name}",
             "stars": f"Star plot of {name}"
             + f" (a ray for one individual in {step:,})" * (step > 1),
         }
-        layout = Scene(titles[kind], axis_titles(self._fit._explained(), chosen), [people])
-        if kind != "stars":
-            is_spread = kind == "concentration"
-            ellipses = (
-                self.concentration_ellipses(dims=dims)
-                if is_spread
-                else self.confidence_ellipses(alpha, dims=dims)
-            )
+        layout = Scene(titles[kind], axis_titles(self._explained, chosen), [people])
+        if kind == "concentration":
+            ellipses = self.concentration_ellipses(dims=dims)
+        elif kind == "confidence":
+            ellipses = self.confidence_ellipses(alpha, dims=dims)
         for g, label in enumerate(self.means.index):
             layout.points.append(Points(str(label), means[[g]], [label], g, np.array([np.inf])))
             if kind == "stars":
-                ends = people.xy[::step][self._group[::step] == g]
-                layout.lines.append(
-                    Lines(
-                        [np.vstack([means[g], end]) for end in ends], g, faint=len(people.xy) > 200
-                    )
-                )
+                ends = people.xy[::step][self._groups.member[::step] == g]
+                rays = [np.vstack([means[g], end]) for end in ends]
+                layout.lines.append(Lines(rays, g, faint=len(people.xy) > 200))
             else:
-                layout.outlines.append(
-                    Outlines(g, ellipses.iloc[[g], :5].dropna().to_numpy(), filled=not is_spread)
-                )
-        return maps.draw_map(layout, ax, labels)
+                own = ellipses.iloc[[g], :5].dropna().to_numpy()
+                layout.outlines.append(Outlines(g, own, filled=kind == "confidence"))
+        return drawing.draw_map(layout, ax, labels)
 
     def _document(self) -> Document:
         header = [("Factor", str(self.means.index.name)), ("No. Observations", f"{self.nobs:,}")]
@@ -216,19 +154,16 @@ class Subclouds(Results):
                 "Variance of each axis", pd.concat([self.between, self.within, self.eta2], axis=1)
             ),
         ]
-        if self._fit.n_dims > 1:
+        if len(self.eta2) > 1:
             tables.append(Table("Concentration ellipses", self.concentration_ellipses(), ".3f"))
-            tables.append(
-                Table(
-                    "95% confidence ellipses of the mean points", self.confidence_ellipses(), ".3f"
-                )
-            )
+            title = "95% confidence ellipses of the mean points"
+            tables.append(Table(title, self.confidence_ellipses(), ".3f"))
         return Document(
             "Subclouds of Individuals", header, tables, [_TWO_KINDS], guide=[_TWO_KINDS]
         )
 
     def _drawings(self) -> list[Drawing]:
-        if self._fit.n_dims == 1:
+        if len(self.eta2) == 1:
             return [Drawing("The groups' mean points.", lambda: self.plot(kind="stars"))]
         return [
             Drawing("How the individuals of each group spread.", self.plot),

@@ -1,5 +1,7 @@
 """Seeded property tests: the back ends against each other, and against dense least squares."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import patsy
@@ -11,6 +13,7 @@ from statsmodels.multivariate.cancorr import CanCorr
 
 import cormodels as cm
 from cormodels.models.conjoint import backends
+from cormodels.models.conjoint.carroll import carroll
 
 FORMULAS = [
     "a + b + c",
@@ -131,15 +134,12 @@ def test_cross_check_names_what_fails_and_why():
 @pytest.mark.parametrize("broken", ["ccm", "ca"])
 def test_cross_check_catches_a_faulty_back_end(airline, monkeypatch, broken):
     res = cm.conjoint(AIRLINE, airline, best="A").fit()
-    run = backends.run
+    run = backends.BACKENDS[broken]
 
-    def faulty(method, model):
-        backend = run(method, model)
-        if method == broken:
-            backend.results.eigenvalues = backend.results.eigenvalues * 1.0001
-        return backend
+    def faulty(study):
+        return run(replace(study, cross=study.cross * np.linspace(1, 1.0001, 4)))
 
-    monkeypatch.setattr(backends, "run", faulty)
+    monkeypatch.setitem(backends.BACKENDS, broken, faulty)
     assert not res.cross_check().ok
 
 
@@ -153,3 +153,11 @@ def test_tied_dimensions_are_reported_and_still_checked():
     assert "Dimensions 1 to 2 are tied" in flat(fits[0].summary())
     for other in fits[1:]:
         close(other.response_scores, fits[0].response_scores)
+
+
+def test_carrolls_method_is_a_function_of_bare_tables(housing):
+    tables = [pd.crosstab(housing[name], housing["response"]) for name in ("price", "condition")]
+    own = cm.conjoint("response ~ price + condition", housing, best="A").fit(method="ccm").backend
+    found = carroll([table.to_numpy() for table in tables], guide=np.eye(4)[0])
+    close(found.eigenvalues, own.eigenvalues)
+    close(found.scores, own.scores)

@@ -1,16 +1,21 @@
-"""Delta-method errors of singular values and coordinates, in closed form.
+"""The test of independence, and delta-method errors of singular values and coordinates.
 
 Each statistic's gradient is found with respect to Z, by the perturbation theory of the SVD, and
 then carried back to the cells of the table by the chain rule.
 """
 
-from __future__ import annotations
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+import scipy
 
 from ...aliases import Array
-from ...linalg import outer, tied_groups
+from ...common.dimensions import by_dimension, with_dimensions
+from ...linalg import outer, row_squares, tied_groups
 from ...tables import Units
+from .fit import Fit, View
 from .geometry import Solution
 
 _BATCH_CELLS = 4_000_000
@@ -37,9 +42,8 @@ def _to_cells(solution: Solution, table: Array, by_z: Array, by_mass: Array | fl
 
 
 def _is_tied(values: Array) -> Array:
-    return np.concatenate(
-        [[g.stop - g.start > 1] * (g.stop - g.start) for g in tied_groups(values)]
-    )
+    sizes = [group.stop - group.start for group in tied_groups(values)]
+    return np.repeat(sizes, sizes) > 1
 
 
 def _check_work(n_statistics: int, table: Array, most: int) -> None:
@@ -47,7 +51,7 @@ def _check_work(n_statistics: int, table: Array, most: int) -> None:
         raise ValueError("The table is too large for the delta method. Use bootstrap() instead.")
 
 
-def singular_value_covariance(solution: Solution, table: Array, units: Units) -> Array:
+def _value_covariance(solution: Solution, table: Array, units: Units) -> Array:
     """Return the covariance of the singular values, from ``d sigma = u' dZ v``."""
     _check_work(len(solution.values), table, 25 * _BATCH_CELLS)
     influence = units.influence(_to_cells(solution, table, outer(solution.u.T, solution.v.T)))
@@ -55,9 +59,7 @@ def singular_value_covariance(solution: Solution, table: Array, units: Units) ->
     return influence.T @ influence
 
 
-def coordinate_errors(
-    solution: Solution, table: Array, units: Units, n_dims: int, power: float
-) -> Array:
+def _row_errors(solution: Solution, table: Array, units: Units, n_dims: int, power: float) -> Array:
     """Return the standard errors of the rows' coordinates, ``u sigma**power / sqrt(a)``."""
     u, s, v = solution.u, solution.values, solution.v
     _check_work(len(u) * n_dims, table, _MOST_WORK)
@@ -78,3 +80,47 @@ def coordinate_errors(
             influence = units.influence(_to_cells(solution, table, by_z, by_mass))
             errors[rows, k] = np.linalg.norm(influence, axis=0)
     return errors
+
+
+class Pearson(NamedTuple):
+    """The chi-square test of independence."""
+
+    chi2: float
+    df: int
+    pvalue: float
+
+
+def pearson(fit: Fit) -> Pearson:
+    """Test a table of independent counts."""
+    inertia, (height, width) = fit.total_inertia, fit.layout.active.values.shape
+    if fit.distance != "chi2":
+        geometry = replace(fit.solution.geometry, distance="chi2")
+        inertia = float(row_squares(geometry.standardize(fit.layout.active.values).z).sum())
+    chi2, df = fit.layout.total * inertia, (height - 1) * (width - 1)
+    return Pearson(chi2, df, float(scipy.special.chdtrc(df, chi2)))
+
+
+class Spread(NamedTuple):
+    """The standard errors of the singular values, and their correlations."""
+
+    se: pd.Series
+    corr: pd.DataFrame
+
+
+def value_errors(fit: Fit, units: Units) -> Spread:
+    """Apply the delta method to the singular values."""
+    covariance = _value_covariance(fit.solution, fit.layout.active.values, units)
+    se = by_dimension(np.sqrt(covariance.diagonal()), "std err")
+    positive = se.where(se > 1e-12)
+    return Spread(se, with_dimensions(covariance / np.outer(positive, positive), se.index))
+
+
+def coordinate_errors(view: View, units: Units) -> pd.DataFrame:
+    """Apply the delta method to one side's coordinates."""
+    if view.layout.rows.noun == "column":
+        units = units.select(np.arange(units.shape[1]), np.arange(units.shape[0]), transpose=True)
+    elif units.noun == "rows":
+        raise ValueError("The rows are the respondents, so only the columns have sampling errors.")
+    table, power = view.layout.active.values, view.basis.power
+    errors = _row_errors(view.solution, table, units, view.n_dims, power)
+    return with_dimensions(errors, view.labels)

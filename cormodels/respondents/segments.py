@@ -1,24 +1,14 @@
 """Segments of respondents with similar part-worths."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 import scipy
 
-from ...aliases import Array, Seed
-from ...common.results import Results
-from ...messages import check_count
-from ...report import Document, Drawing, Table
-from .display import UTILITY_GUIDE, direction_notes
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-    from .individual import IndividualResults
+from ..aliases import Array, Seed
+from ..common.results import Results
+from ..messages import check_count
+from ..report import Axes, Document, Drawing, Figure, Table, drawing
+from .tastes import UTILITY_GUIDE, Tastes
 
 _RUNS = 20
 
@@ -38,15 +28,17 @@ def _k_means(points: Array, k: int, rng: np.random.Generator) -> Array:
     return best
 
 
-def _on_pooled_design(each: IndividualResults) -> Array:
-    """Centre and scale the part-worths as if everyone had seen all the profiles.
-
-    Otherwise people who were shown different profiles would differ though their tastes did not.
-    """
-    design = each.model._design
-    covariances = design.covariance @ each._utilities.T
-    variance = (each._utilities.T * covariances).sum(axis=0) + 1 - each._fits.rsquared[each._fitted]
-    return (design.part_worths(covariances) / np.sqrt(variance)).T
+def cluster(tastes: Tastes, n_segments: int, rng: Seed) -> Array:
+    """Return each fitted respondent's segment, numbered from 0 for the largest."""
+    check_count("n_segments", n_segments)
+    points = tastes.comparable[tastes.fitted]
+    if n_segments > (distinct := len(np.unique(points.round(9), axis=0))):
+        raise ValueError(
+            f"Only {distinct:,} respondents differ, too few for {n_segments} segments."
+        )
+    found = _k_means(points, n_segments, np.random.default_rng(rng))
+    first = np.unique(found, return_index=True)[1]
+    return np.argsort(np.lexsort((first, -np.bincount(found))))[found]
 
 
 class Segments(Results):
@@ -68,35 +60,24 @@ class Segments(Results):
         The share of the variance in part-worths that lies between segments.
     """
 
-    def __init__(self, each: IndividualResults, n_segments: int, rng: Seed) -> None:
-        check_count("n_segments", n_segments)
-        self.model, self.nobs, self._each = each.model, each.nobs, each
-        points, weights = _on_pooled_design(each), each._weights()
-        if n_segments > (distinct := len(np.unique(points.round(9), axis=0))):
-            raise ValueError(
-                f"Only {distinct:,} respondents differ, too few for {n_segments} segments."
-            )
-        found = _k_means(points, n_segments, np.random.default_rng(rng))
-        first = np.unique(found, return_index=True)[1]
-        found = np.argsort(np.lexsort((first, -np.bincount(found))))[found]
-
-        index = pd.RangeIndex(1, n_segments + 1, name="segment")
-        members = (found == np.arange(n_segments)[:, None]) * weights
-        shares = members.sum(axis=1)
-        means = members @ points / shares[:, None]
-        people = each.status.index
-        self.labels = pd.Series(found + 1, people[each._fitted], "Int64", "segment").reindex(people)
+    def __init__(self, model: object, nobs: int, tastes: Tastes, found: Array) -> None:
+        self.model, self.nobs, self._tastes = model, nobs, tastes
+        design, people, weights = tastes.design, tastes.people, tastes.mass()
+        index = pd.RangeIndex(1, found.max() + 2, name="segment")
+        members = (found == np.arange(len(index))[:, None]) * weights
+        averaging = members / members.sum(axis=1, keepdims=True)
+        self.labels = pd.Series(found + 1, people[tastes.fitted], "Int64", "segment").reindex(
+            people
+        )
         self.sizes = pd.Series(np.bincount(found), index, name="size")
-        self.shares = pd.Series(shares, index, name="share")
-        self.part_worths = pd.DataFrame(
-            members @ each._utilities / shares[:, None], index, each.part_worths.columns
-        )
-        importance = members @ each.importance.to_numpy()[each._fitted] / shares[:, None]
-        self.importance = pd.DataFrame(importance, index, each.importance.columns)
-        within, total = (
-            weights @ ((points - c) ** 2).sum(axis=1) for c in (means[found], weights @ points)
-        )
-        self.explained = float(1 - within / total) if distinct > 1 else 0.0
+        self.shares = pd.Series(members.sum(axis=1), index, name="share")
+        self.part_worths = pd.DataFrame(averaging @ tastes.known, index, design.index)
+        importance = averaging @ design.importance(tastes.known)
+        self.importance = pd.DataFrame(importance, index, pd.Index(design.names, name="term"))
+        points = tastes.comparable[tastes.fitted]
+        centres = (averaging @ points)[found], weights @ points
+        within, total = (weights @ ((points - c) ** 2).sum(axis=1) for c in centres)
+        self.explained = float(1 - within / total) if len(index) > 1 else 0.0
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Draw each segment's mean part-worths.
@@ -105,21 +86,15 @@ class Segments(Results):
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw.
-
-        Returns
-        -------
-        Figure
         """
-        from ...report import charts
-
         profiles = self.part_worths.T.rename(
             columns=lambda k: f"Segment {k} ({self.shares[k]:.0%})"
         )
-        return charts.dots(profiles, "Part-worths by segment", "Utility (higher is preferred)", ax)
+        return drawing.dots(profiles, "Part-worths by segment", "Utility (higher is preferred)", ax)
 
     def _document(self) -> Document:
         header = [
-            ("Formula", self.model.formula),
+            ("Formula", self._tastes.formula),
             ("Segments", str(len(self.sizes))),
             ("Respondents", f"{self.sizes.sum():,}"),
             ("Method", "k-means"),
@@ -135,8 +110,7 @@ class Segments(Results):
         notes = [
             "k-means returns as many segments as it is asked for, whether or not the market has "
             "them. Compare several numbers.",
-            *direction_notes(self.model),
-            *self._each._notes,
+            *self._tastes.notes,
         ]
         extra = [Table("Membership", self.labels.dropna().to_frame())]
         return Document("Conjoint Segments", header, tables, notes, extra, [UTILITY_GUIDE])

@@ -1,0 +1,189 @@
+"""Bootstrap replicates: drawn in batches, and the intervals and regions read from them."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..aliases import Array, Seed
+from ..linalg import ellipse_axes, hull
+from ..messages import check_alpha, check_count, listing, warn
+from ..pickles import Made
+from .dimensions import Dims, plotted
+
+_BATCH_CELLS = 2_000_000
+
+
+class Draws(NamedTuple):
+    """An estimate, and its replicates along the first axis."""
+
+    estimate: pd.Series | pd.DataFrame
+    values: Array
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """What a bootstrap drew, by the name of each result, and how to show it."""
+
+    draws: Mapping[str, Draws]
+    units: str
+    notes: Sequence[str] = ()
+    inflated: str | None = None  # the result that sampling biases upwards
+    mapped: Sequence[str] = ()
+    axes: Sequence[str] = ()
+    unprinted: Sequence[str] = ()
+
+
+def replicate(
+    n_reps: int,
+    rng: Seed,
+    cells_each: int,
+    draw: Callable[[int, np.random.Generator], Sequence[Array]],
+) -> list[Array]:
+    """Call ``draw(count, rng)`` in batches of bounded memory, showing progress if it is slow."""
+    from tqdm import tqdm
+
+    check_count("n_reps", n_reps, 2)
+    generator = np.random.default_rng(rng)
+    size = int(np.clip(_BATCH_CELLS // cells_each, 1, 500))
+    batches = []
+    with tqdm(total=n_reps, desc="Bootstrap", unit="replicate", delay=3, leave=False) as progress:
+        for start in range(0, n_reps, size):
+            count = min(size, n_reps - start)
+            batches.append(draw(count, generator))
+            progress.update(count)
+    return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+
+
+def warn_of_gaps(results: Iterable[Draws]) -> list[str]:
+    """Warn of the points that some replicates lack."""
+    lost: dict[Any, int] = {}
+    for estimate, values in results:
+        counts = np.isnan(values.reshape(len(values), len(estimate), -1)).any(axis=2).sum(axis=0)
+        lost |= {estimate.index[i]: counts[i] for i in np.flatnonzero(counts)}
+    if not lost:
+        return []
+    message = (
+        f"Up to {max(lost.values())} of the {len(values)} replicates could not place "
+        f"{listing(lost)}, which are rare or confounded. Their errors rest on the other replicates."
+    )
+    return [warn(message)]
+
+
+def ellipse_table(centres: pd.DataFrame, covariances: Array, radius: Array | float) -> pd.DataFrame:
+    """Describe ellipses by their centres, half-axes, angles and areas."""
+    major, minor, angle = ellipse_axes(covariances, radius)
+    x, y = centres.to_numpy().T
+    columns = {"x": x, "y": y, "major": major, "minor": minor, "angle": angle}
+    return pd.DataFrame(columns | {"area": np.pi * major * minor}, centres.index)
+
+
+def plane(dims: Dims, available: int) -> list[int]:
+    """Check ``dims=`` for a region, which needs two dimensions."""
+    chosen = plotted(dims, available)
+    if len(chosen) != 2:
+        raise ValueError("Ellipses and hulls need two dimensions. On one, use intervals.")
+    return chosen
+
+
+class Replicates(Made):
+    """The bootstrap replicates of one result.
+
+    Attributes
+    ----------
+    estimate : Series or DataFrame
+        The result on the data themselves.
+    values : ndarray
+        The replicates, along the first axis. A point that a replicate lacks is NaN there.
+    """
+
+    def __init__(
+        self, estimate: pd.Series | pd.DataFrame, values: Array, biased: bool = False
+    ) -> None:
+        self.estimate, self.values, self._biased = estimate.copy(), values, biased
+
+    def _like_estimate(self, function: Callable[..., Array], **options: Any) -> Any:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            return self.estimate * 0 + function(self.values, axis=0, **options)
+
+    @property
+    def se(self) -> pd.Series | pd.DataFrame:
+        """Standard errors: the standard deviations of the replicates."""
+        return self._like_estimate(np.nanstd, ddof=1)
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return percentile intervals.
+
+        Sampling inflates eigenvalues, singular values and correlations, and resampling does so
+        again. Their intervals are moved down by twice the bias that the replicates show.
+
+        Parameters
+        ----------
+        alpha : float
+            0.05 gives 95% intervals.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``lower`` and ``upper``, under each dimension if there are several.
+        """
+        check_alpha(alpha)
+        ends = {"lower": alpha / 2, "upper": 1 - alpha / 2}
+        limits = {name: self._like_estimate(np.nanquantile, q=q) for name, q in ends.items()}
+        if self._biased:
+            bias = self._like_estimate(np.nanmean) - self.estimate
+            limits = {name: (limit - 2 * bias).clip(lower=0) for name, limit in limits.items()}
+        table = pd.concat(limits, axis=1)
+        return table if self.estimate.ndim == 1 else table.swaplevel(axis=1).sort_index(axis=1)
+
+    def _on_plane(self, dims: Dims) -> tuple[pd.DataFrame, Array]:
+        chosen = plane(dims, self.values.shape[2] if self.values.ndim == 3 else 1)
+        return self.estimate[chosen], self.values[:, :, [k - 1 for k in chosen]].swapaxes(0, 1)
+
+    def ellipses(self, alpha: float = 0.05, *, dims: Dims = None) -> pd.DataFrame:
+        """Return a confidence ellipse for each point, from the covariance of its replicates.
+
+        Parameters
+        ----------
+        alpha : float
+            0.05 gives 95% regions.
+        dims : pair of int, optional
+            The plane; by default dimensions 1 and 2.
+
+        Returns
+        -------
+        DataFrame
+            The centre ``x`` and ``y``, the half-axes ``major`` and ``minor``, the ``angle`` of the
+            major axis in degrees, and the ``area``.
+        """
+        check_alpha(alpha)
+        centres, points = self._on_plane(dims)
+        count = (~np.isnan(points[:, :, :1])).sum(axis=1, keepdims=True)
+        centred = np.nan_to_num(points - np.nansum(points, axis=1, keepdims=True) / count.clip(1))
+        covariances = centred.swapaxes(1, 2) @ centred / np.where(count > 1, count - 1, np.nan)
+        return ellipse_table(centres, covariances, np.sqrt(-2 * np.log(alpha)))
+
+    def hulls(self, *, dims: Dims = None) -> dict[Any, pd.DataFrame]:
+        """Return the convex hull of each point's replicates.
+
+        Parameters
+        ----------
+        dims : pair of int, optional
+            The plane; by default dimensions 1 and 2.
+
+        Returns
+        -------
+        dict
+            For each point's label, the corners of its hull in order.
+        """
+        centres, points = self._on_plane(dims)
+        corners = [pd.DataFrame(hull(own)[0], columns=centres.columns) for own in points]
+        return dict(zip(centres.index, corners, strict=True))
+
+    def hull_areas(self, *, dims: Dims = None) -> pd.Series:
+        """Return the areas of the `hulls`, which grow with the number of replicates."""
+        centres, points = self._on_plane(dims)
+        return pd.Series([hull(own)[1] for own in points], centres.index, name="area")

@@ -1,0 +1,110 @@
+"""A table with what is known of its sampling, which decides its tests and standard errors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...messages import check_option, warn
+from ...tables import Origin, Tally, Units
+from .layout import Layout
+from .table import LabelledTable, is_doubled
+
+_FRACTIONAL = "the cells are not whole numbers, so they are not counts"
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """A table's origin: the tally of a formula, the mark of a builder, or nothing known."""
+
+    tally: Tally | None = None
+    labels: tuple[pd.Index, pd.Index] | None = None
+    origin: Origin | None = None
+
+    def dependence(self, table: LabelledTable) -> str | None:
+        """Say why the cells are not independent counts, if they are known not to be."""
+        if self.origin == "doubled" or is_doubled(table) or is_doubled(table.T):
+            return "the table is doubled, so each answer is in two cells"
+        grouped = self.tally and self.tally.rows and self.tally.rows.group_levels
+        if self.origin == "pick-any" or grouped:
+            return "one respondent can be counted in several cells"
+        if _is_stacked(table.index) or _is_stacked(table.columns):
+            return "several terms are stacked, so each observation is counted more than once"
+        if self.tally and not self.tally.sample.whole:
+            return "the rows have sampling weights, so the cells are not counts"
+        if not np.array_equal(table.cells, np.rint(table.cells)):
+            return _FRACTIONAL
+        return None
+
+    def known_units(self, layout: Layout, resample: str | None = None) -> Units | None:
+        """Return the independent units behind the table, if they are sure or were named."""
+        if resample is not None:
+            check_option("resample", resample, ("cells", "rows"))
+        table, weights = layout.active, layout.rows.weights_of(layout.active.index)
+        values = table.values
+        is_yes_no = is_doubled(table) and np.isin(values / weights[:, None], (0, 1)).all()
+        if resample == "rows" or (not resample and is_yes_no):
+            return Units.of_table_rows(values, weights)
+        if resample == "cells" or self.dependence(table) is None:
+            return Units.of_cells(values)
+        known = self.origin.units_of(values, table.index, table.columns) if self.origin else None
+        return known or self._from_rows(table)
+
+    def units(self, layout: Layout, resample: str | None = None) -> Units:
+        """Return the known units, or else guess them with a warning, or refuse."""
+        if not layout.active.is_dense:
+            raise ValueError("Sampling errors need every dimension, so the table must be dense.")
+        if known := self.known_units(layout, resample):
+            return known
+        values, reason = layout.active.values, self.dependence(layout.active)
+        if reason != _FRACTIONAL:
+            raise ValueError(
+                f"The sampling errors of this table are unknown: {reason}. Fit the raw rows, in "
+                "memory, with a formula; or, if each row of the table is one respondent, use "
+                'bootstrap(resample="rows").'
+            )
+        if values.sum() < 2 * max(values.shape):
+            raise ValueError(
+                f"The cells sum to {values.sum():.3g}, which is no sample size. "
+                "Give counts, not proportions."
+            )
+        warn(f"The cells are not whole numbers. Their total, {values.sum():,.1f}, is taken as n.")
+        return Units.of_cells(values)
+
+    def _from_rows(self, table: LabelledTable) -> Units | None:
+        if self.tally is None or self.tally.rows is None or self.labels is None:
+            return None
+        heights, widths = [*map(len, self.tally.terms)], [*map(len, self.tally.responses)]
+        units = Units.of_rows(self.tally.rows, heights, widths, self.tally.sample.whole)
+        down, across = self.labels
+        return units.select(down.get_indexer(table.index), across.get_indexer(table.columns))
+
+
+def _is_stacked(index: pd.Index) -> bool:
+    return list(index.names) == ["term", "level"] and index.get_level_values(0).nunique() > 1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A checked table, with what is known of how it was sampled."""
+
+    layout: Layout
+    sampling: Sampling
+    formula: str | None = None
+
+    @property
+    def nobs(self) -> float:
+        if self.sampling.tally:
+            return self.sampling.tally.sample.nobs
+        return int(self.layout.total) if self.layout.total % 1 == 0 else self.layout.total
+
+    @cached_property
+    def no_test(self) -> str | None:
+        """Why there is no chi-square test, if there is none."""
+        sides = self.layout.rows, self.layout.columns
+        if any(side.masses is not None for side in sides):
+            return "the totals were rescaled, so the cells are no longer counts"
+        if any(side.subset is not None for side in sides):
+            return "only a subset of the table is analysed"
+        return self.sampling.dependence(self.layout.active)

@@ -1,0 +1,102 @@
+"""How the results of a canonical correlation are summarised and drawn."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array
+from ...common.coefficients import COEFFICIENT_FORMATS, coefficient_table
+from ...common.dimensions import Dims, by_dimension, headed, plotted, with_dimensions
+from ...common.points import frame_points
+from ...report import Document, Outlines, Scene, Table
+from .inference import Tests
+from .solution import Solution, Variates
+
+_FORMATS = {"Num DF": ".0f", "Den DF": ",.1f", "F Value": ".3f", "Pr > F": ".3f"}
+_ASSUMPTION = (
+    "The F tests assume that one set is multivariate normal given the other. Roy's F is an upper "
+    "bound, so its p-value is too small."
+)
+
+
+def _both(solution: Solution, values: Callable[[Variates], Array]) -> pd.DataFrame:
+    """Stack a table of each set under a ``(set, variable)`` index."""
+    labels = [
+        (side, f"{name[0]}[{name[1]}]" if isinstance(name, tuple) else name)
+        for side, own in (("y", solution.y), ("x", solution.x))
+        for name in own.names
+    ]
+    index = pd.MultiIndex.from_tuples(labels, names=["set", "variable"])
+    return with_dimensions(np.vstack([values(solution.y), values(solution.x)]), index)
+
+
+def coefficients(solution: Solution, dim: int, alpha: float) -> pd.DataFrame:
+    """Return both sets' raw weights on one dimension, with their t tests."""
+    weights, errors = _both(solution, lambda own: own.weights), _both(solution, solution.errors)
+    return coefficient_table(weights[dim], errors[dim], solution.sample.n - 1, alpha)
+
+
+def tests_document(tests: Tests) -> Document:
+    """Write the summary of the tests."""
+    sequential = tests.sequential.drop(columns="Canonical Correlation")
+    tables = [
+        Table("Tests of all correlations", tests.overall, _FORMATS),
+        Table("Sequential tests (this dimension and all later ones)", sequential, _FORMATS),
+    ]
+    header = [("Dimensions", str(len(sequential)))]
+    return Document("Tests of Canonical Correlations", header, tables, [_ASSUMPTION])
+
+
+def document(
+    solution: Solution, tests: Tests, formula: str | None, remarks: Sequence[str]
+) -> Document:
+    """Write the summary."""
+    rho, p, q, sample = solution.rho, solution.x.rank, solution.y.rank, solution.sample
+    header = [("Formula", formula)] if formula else []
+    header += [
+        ("No. Observations", f"{sample.nobs:,}"),
+        ("Dimensions", str(len(rho))),
+        ("Rank of the y set", str(q)),
+        ("Rank of the x set", str(p)),
+    ]
+    dimensions = pd.concat([by_dimension(rho, "correlation"), solution.redundancy()], axis=1)
+    loadings = headed(_both(solution, lambda own: own.loadings))
+    standardized = headed(_both(solution, lambda own: own.standardized))
+    tables = [
+        Table("Dimensions", dimensions, most=12),
+        *tests_document(tests).tables,
+        Table("Raw weights of dimension 1", coefficients(solution, 1, 0.05), COEFFICIENT_FORMATS),
+        Table("Standardized weights", standardized.iloc[:, :6]),
+        Table("Loadings", loadings.iloc[:, :6]),
+    ]
+    extra = [
+        Table("All raw weights", headed(_both(solution, lambda own: own.weights))),
+        Table("Cross-loadings", loadings * rho),
+    ]
+    notes = ["Standard errors are Stata's: they treat the other set's variate as known."]
+    notes.append(_ASSUMPTION)
+    if p + q >= sample.n:
+        notes.append("There are too few rows for so many columns: a correlation of 1 is certain.")
+    elif rho[0] ** 2 > 1 - 1e-12:
+        notes.append("The fit is perfect: a combination of one set equals one of the other.")
+    guide = [
+        "Each dimension is a weighted sum of the x variables and one of the y variables, chosen "
+        "to correlate as highly as they can. Name it from the loadings, which are steadier than "
+        "the weights. Redundancy is the share of one set's variance that the other set explains."
+    ]
+    notes += [*remarks, *sample.notes()]
+    return Document("Canonical Correlation Results", header, tables, notes, extra, guide)
+
+
+def scene(solution: Solution, dims: Dims) -> Scene:
+    """Lay out the circle of correlations."""
+    rho, x, y = solution.rho, solution.x, solution.y
+    chosen = plotted(dims, len(rho))
+    titles = [f"Dimension {k} (canonical correlation {rho[k - 1]:.3f})" for k in chosen]
+    points = [
+        frame_points("x set", with_dimensions(x.loadings, x.names)[chosen], 0),
+        frame_points("y set", with_dimensions(y.loadings * rho, y.names)[chosen], 1),
+    ]
+    circle = [Outlines(None, np.array([[0, 0, 1, 1, 0]]), filled=False)] * (len(chosen) == 2)
+    return Scene("Correlations with the x variates", titles, points, outlines=circle)

@@ -1,0 +1,118 @@
+"""From a study to its utilities, by one back end and on one scale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array
+from ...common.design import Design
+from ...common.dimensions import by_dimension, kept_dimensions
+from ...linalg import ZERO
+from ...messages import ConvergenceWarning, DesignWarning, listing, show, warn
+from ...tables.limits import looks_continuous
+from .backends import BACKENDS, Backend, Native, dummy_coded
+from .scaling import scale_response
+from .study import Study
+
+_MOST_NOMINAL_CATEGORIES = 1_000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Response scores and their least-squares part-worths, by dimension."""
+
+    method: str
+    scale: str
+    eigenvalues: Array
+    scores: Array
+    part_worths: Array
+    rsquared: float
+    native: Native
+    notes: Sequence[str]
+
+    @property
+    def params(self) -> Array:
+        return self.part_worths[:, 0]
+
+    @property
+    def explained(self) -> pd.Series:
+        return by_dimension(self.eigenvalues / self.eigenvalues.sum(), "share")
+
+    def axis_titles(self) -> list[str]:
+        return [
+            f"Dimension {k}{': utility' * (k == 1)} ({share:.1%} of inertia)"
+            for k, share in self.explained.items()
+        ]
+
+
+def solve(study: Study, method: str, scale: str) -> Fit:
+    """Score the answers, and regress the scores on the levels."""
+    if scale == "nominal":
+        check_nominal(study)
+        backend, notes = BACKENDS[method](study), list[str]()
+    elif method == "cancorr":
+        backend, notes = _restricted(study, scale)
+    else:
+        raise ValueError(
+            f"method={show(method)} scores answers freely. "
+            f'For scale={show(scale)}, use method="cancorr".'
+        )
+    notes += _design_warnings(study.design, method)
+    notes += kept_dimensions(None, np.sqrt(backend.eigenvalues), warn_to=1)[1]
+    values, scores, covariances = backend.eigenvalues, backend.scores, study.cross @ backend.scores
+    part_worths = study.design.part_worths(covariances)
+    rsquared = min(float(covariances[:, 0] @ part_worths[:, 0]), 1.0)
+    return Fit(method, scale, values, scores, part_worths, rsquared, backend.native, notes)
+
+
+def check_nominal(study: Study) -> None:
+    """Refuse to score freely answers that are too many, or unrelated to every level."""
+    n_answers = len(study.mass)
+    if n_answers > _MOST_NOMINAL_CATEGORIES or looks_continuous(n_answers, study.sample):
+        raise ValueError(
+            f"{show(study.response.name)} has {n_answers:,} different values in "
+            f"{study.sample.rows:,} rows, too many to score freely. For ranks or ratings use "
+            'fit(scale="ordinal") or fit(scale="metric"); or bin it with pd.qcut.'
+        )
+    deviations = study.cross - np.outer(study.design.mass, study.mass)
+    _check_association(study.response.name, np.abs(deviations).max())
+
+
+def _check_association(name: str, strength: float) -> None:
+    if strength < ZERO:
+        raise ValueError(
+            f"{show(name)} shows no association with the terms: every part-worth would be zero. "
+            "Check the formula, or add interactions."
+        )
+
+
+def _restricted(study: Study, scale: str) -> tuple[Backend, list[str]]:
+    notes = [warn(note) for note in study.response.check_order()]
+    design, values = study.design, study.response.values[None]
+    found = scale_response(
+        scale, design.whitener, study.cross[None], len(design.terms), values, values
+    )
+    _check_association(study.response.name, found.eigenvalues[0, 0])
+    if not found.converged[0]:
+        notes.append(warn("The monotone scores had not converged.", ConvergenceWarning))
+    scores = found.scores[0]
+    return Backend(dummy_coded(study, scores), found.eigenvalues[0], scores), notes
+
+
+def _design_warnings(design: Design, method: str) -> list[str]:
+    messages = []
+    if design.confounded:
+        messages.append(
+            f"The terms {listing(design.confounded)} are confounded: the data cannot tell their "
+            "effects apart. The fit and its degrees of freedom hold, but the split between them "
+            "is arbitrary and has no standard error. Drop a term, or add profiles."
+        )
+    if method != "cancorr" and len(design.correlated):
+        messages.append(
+            f"The design is not orthogonal ({'; '.join(design.correlated.index[:5])}), so "
+            f"method={show(method)} is not the best fit, and its eigenvalues are not squared "
+            'correlations. Use method="cancorr".'
+        )
+    return [warn(message, DesignWarning) for message in messages]

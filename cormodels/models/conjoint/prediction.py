@@ -1,0 +1,50 @@
+"""The utilities of profiles: new ones, and those of the fit."""
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Data
+from ...messages import listing, plural, warn
+from ...tables.coding import code_new
+from ...tables.counting import usable
+from .fit import Fit
+from .study import Study
+
+
+def predict(new: Data, study: Study, fit: Fit) -> pd.Series:
+    """Sum each profile's part-worths; NaN where the data do not determine the sum."""
+    design = study.design
+    codes, index = code_new(study.plan.terms, design.terms, new)
+    utility = np.zeros(len(index))
+    for span, term_codes in zip(design.spans, codes, strict=True):
+        utility += np.append(fit.params[span], np.nan)[term_codes]
+    if gaps := np.isnan(utility).sum():
+        message = f"No prediction for {plural(gaps, 'row')} with missing values."
+        if study.plan.missing == "raise":
+            raise ValueError(f"{message} Fill them in.")
+        warn(message)
+    if (unknown := ~design.estimable(codes) & ~np.isnan(utility)).any():
+        warn(
+            f"No prediction for {plural(unknown.sum(), 'row')}: their utility depends on the "
+            f"split between the confounded terms {listing(design.confounded)}."
+        )
+        utility[unknown] = np.nan
+    return pd.Series(utility, index, name="utility")
+
+
+def fitted(chunk: pd.DataFrame | None, study: Study, fit: Fit) -> pd.Series:
+    """Return the utilities of the rows that were used: of one chunk, or of all that were kept."""
+    if chunk is not None:
+        return predict(usable(study.plan, chunk), study, fit)
+    return pd.Series(study.indicator.dot(fit.params), study.rows.index, name="utility")
+
+
+def resid(chunk: pd.DataFrame | None, study: Study, fit: Fit) -> pd.Series:
+    """Return the scored answers less `fitted`."""
+    if chunk is None:
+        answers, utility = study.rows.codes[-1], fitted(None, study, fit)
+    else:
+        chunk = usable(study.plan, chunk)
+        answers = code_new(study.plan.responses, [study.response.levels], chunk)[0][0]
+        utility = predict(chunk, study, fit)
+    return (fit.scores[answers, 0] - utility).rename("residual")

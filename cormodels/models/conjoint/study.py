@@ -1,0 +1,85 @@
+"""What a conjoint model counted: its design, its response, and their table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from ...aliases import Array, PerRow
+from ...common.design import Design
+from ...formula import with_shared_parts
+from ...messages import FormulaError, show
+from ...tables import Indicator, Plan, Rows, Sample, Source, count
+from ...tables.builders import two_sided
+from ...tables.limits import check_varies
+from ...tables.plan import Missing
+from ...tables.rows import kept_rows
+from .response import Response
+
+_MOST_LEVELS = 5_000
+
+
+@dataclass(frozen=True)
+class Study:
+    """The concatenated table `cross`, levels by answers, as shares of the observations."""
+
+    formula: str
+    plan: Plan
+    design: Design
+    response: Response
+    cross: Array
+    sample: Sample
+    kept: Rows | None
+    shared: Sequence[str]  # the terms that were added because others share them
+
+    @cached_property
+    def mass(self) -> Array:
+        """The answers' shares."""
+        return self.cross[self.design.spans[0]].sum(axis=0)
+
+    @cached_property
+    def guide(self) -> Array:
+        return self.response.guide(self.mass)
+
+    @property
+    def n_groups(self) -> int:
+        return 0 if self.kept is None or self.kept.groups is None else len(self.kept.respondents)
+
+    @property
+    def df_resid(self) -> float:
+        return self.sample.n - 1 - self.design.rank
+
+    @property
+    def rows(self) -> Rows:
+        return kept_rows(self.kept, "Call predict() on each chunk, or fit a frame in memory.")
+
+    @property
+    def indicator(self) -> Indicator:
+        return self.rows.indicator(list(map(len, self.design.terms)))
+
+
+def count_study(
+    formula: str, source: Source, best: Any, groups: PerRow, weights: PerRow, missing: Missing
+) -> Study:
+    """Parse a formula, and count the data by its terms."""
+    parsed = two_sided(formula, source, weights, groups)
+    if len(parsed.left) > 1 or len(parsed.left[0].factors) > 1:
+        raise FormulaError("A conjoint model has one response. For several, use cancorr or ca.")
+    terms = with_shared_parts(parsed.right)
+    plan = Plan(terms, parsed.left, missing=missing, weights=weights, groups=groups)
+    plan = replace(plan, continuous_response=True, most_categories=_MOST_LEVELS)
+    tally = count(plan, source)
+    (answers,), total = tally.responses, tally.sample.total
+    if len(answers) < 2:
+        raise ValueError(
+            f"The response {show(answers.name)} is constant: every answer is "
+            f"{show(answers.labels[0])}, so there is no preference to explain."
+        )
+    check_varies(tally.terms)
+    design, response = Design(tally.terms, tally.burt / total), Response.of(answers, best)
+    plan, shared = plan.without_arrays(), [term.name for term in terms if term not in parsed.right]
+    cross = tally.cross / total
+    study = Study(formula, plan, design, response, cross, tally.sample, tally.rows, shared)
+    if study.n_groups == 1:
+        raise ValueError("groups= names a single respondent. Leave it out to analyse one person.")
+    return study

@@ -1,0 +1,134 @@
+"""From a user's data and options to a survey."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array, Labels, PerRow
+from ...formula import offsets, parse_terms, split_terms
+from ...messages import choose, listing
+from ...tables import Plan, Source, Tally, count
+from ...tables.builders import named
+from ...tables.limits import MAX_CATEGORIES, check_varies
+from ...tables.plan import Missing
+from ...tables.rows import no_rows
+from ...tables.sample import aligned, find
+from ...tables.tally import Moments
+from .burt import Burt
+from .categories import arrange
+from .survey import Apart, Survey
+
+Terms = str | Iterable[Hashable] | None
+Choice = Mapping[str, Any] | float | None
+
+_MISSING: dict[str, Missing] = {
+    "single": "keep",
+    "multiple": "multiple",
+    "passive": "passive",
+    "drop": "drop",
+    "raise": "raise",
+}
+
+
+class Request(NamedTuple):
+    """The options of `MCA`."""
+
+    supplementary: Terms
+    numeric: Terms
+    rows: Labels
+    missing: str
+    exclude: Choice
+    pool: Choice
+    weights: PerRow
+
+
+def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
+    """Count the data, and arrange the levels into categories."""
+    plan, apart = (
+        _plan("." if formula is None else formula, source, asked),
+        Apart(pd.Index([]), slice(None)),
+    )
+    if source.in_memory:
+        frame = source.frame(plan.columns)
+        apart, source = Apart(frame.index, slice(None)), Source(frame)
+    if asked.rows is not None:
+        extra = np.isin(np.arange(len(frame)), find(frame.index, asked.rows, "supplementary_rows"))
+        if asked.weights is not None and not named(asked.weights):
+            plan = replace(plan, weights=aligned(asked.weights, frame.index, "weights")[~extra])
+        apart, source = Apart(frame.index, ~extra, frame[extra].copy()), Source(frame[~extra])
+    tally, q = count(plan, source), len(plan.terms)
+    check_varies(tally.terms[:q])
+    if moments := tally.moments:
+        is_flat = moments.squares <= 1e-26 * moments.weight * moments.mean**2
+        if flat := [term.name for term, no in zip(plan.numeric, is_flat, strict=True) if no]:
+            raise ValueError(
+                f"{listing(flat)} is constant, so it correlates with nothing. Leave it out."
+            )
+
+    shares, singles = _shares(tally, q, asked.missing), list[pd.Index]()
+    if asked.missing == "multiple":
+        tally, singles = _separate_missing(tally, q)
+    categories = arrange(tally.terms, q, shares, asked.missing, singles, asked.exclude, asked.pool)
+    if not (remaining := np.bincount(categories.term[categories.active], minlength=q)).all():
+        names = listing(tally.terms[t].name for t in np.flatnonzero(remaining == 0))
+        raise ValueError(
+            f"exclude= leaves no category of {names}. Make the question supplementary instead."
+        )
+    counts = tally.terms, categories, Burt.of(tally.burt, categories), tally.moments, tally.sample
+    return Survey(formula, plan.without_arrays(), asked.missing, *counts, tally.rows, apart)
+
+
+def _plan(formula: str, source: Source, asked: Request) -> Plan:
+    rule = choose("missing", asked.missing, _MISSING)
+    if not source.in_memory and (rule == "multiple" or asked.rows is not None):
+        option = 'missing="multiple"' if asked.rows is None else "supplementary_rows="
+        raise no_rows(option, "Use a frame in memory, or another option.")
+    terms_of = partial(parse_terms, columns=source.columns, row_names=source.row_names)
+    extra, numbers = terms_of(asked.supplementary), terms_of(asked.numeric)
+    reserved = [c for t in extra + numbers if len(t.factors) == 1 for c in t.factors[0].columns]
+    active, passive = split_terms(
+        terms_of(formula, reserved=reserved + named(asked.weights)), extra
+    )
+    if len(active) < 2:
+        raise ValueError(
+            "MCA needs at least two active questions, but has only "
+            f"{listing(t.name for t in active)}. Join questions with '+'."
+        )
+    return Plan(active, (), passive, numbers, missing=rule, weights=asked.weights)
+
+
+def _shares(tally: Tally, q: int, missing: str) -> Array:
+    """Return the share of the individuals in each level."""
+    answers = np.ones(len(tally.burt), dtype=bool)
+    for t, span in enumerate(offsets(tally.terms)):
+        answers[span] = t < q
+        answers[span.stop - 1] &= not (missing == "passive" and tally.terms[t].has_missing)
+    return tally.burt @ answers / q / tally.sample.total
+
+
+def _separate_missing(tally: Tally, q: int) -> tuple[Tally, list[pd.Index]]:
+    """Count each missing answer as a level of its own, and name the rows that each term lacks."""
+    assert tally.rows is not None
+    rows, codes, singles = tally.rows, list(tally.rows.codes), []
+    sizes = [len(term) for term in tally.terms]
+    labels = rows.index if rows.index.is_unique else pd.RangeIndex(len(rows))
+    for t, term in enumerate(tally.terms[:q]):
+        gaps = np.flatnonzero((codes[t] == len(term) - 1) & term.has_missing)
+        codes[t] = codes[t].astype(np.uint32)
+        codes[t][gaps] = len(term) - 1 + np.arange(len(gaps))
+        sizes[t] += len(gaps) - term.has_missing
+        singles.append(labels[gaps])
+    if (n_gaps := sum(map(len, singles))) + len(tally.burt) > MAX_CATEGORIES:
+        raise ValueError(
+            f'missing="multiple" would add {n_gaps:,} categories; the limit is {MAX_CATEGORIES:,} '
+            'in all. Use missing="passive" or "single".'
+        )
+    rows = replace(rows, codes=tuple(codes))
+    indicator, moments = rows.indicator(sizes), None
+    if rows.numbers is not None:
+        moments = Moments.of(rows.numbers, indicator, rows.weights_or_ones)
+    return replace(tally, burt=indicator.gram(rows.weights), rows=rows, moments=moments), singles

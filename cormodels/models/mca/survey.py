@@ -1,0 +1,83 @@
+"""What an MCA counted: its questions, their categories, and the Burt table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ...aliases import Array
+from ...formula import Levels
+from ...tables import Indicator, Plan, Rows, Sample
+from ...tables.coding import answered_share
+from ...tables.rows import kept_rows
+from ...tables.tally import Moments
+from .burt import Burt
+from .categories import Categories
+
+
+@dataclass(frozen=True)
+class Apart:
+    """The rows as they were given, and the supplementary individuals among them."""
+
+    index: pd.Index
+    active: Array | slice
+    supplementary: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The counts of the active terms, which come first, and of the supplementary ones."""
+
+    formula: str | None
+    plan: Plan
+    missing: str
+    terms: Sequence[Levels]
+    categories: Categories
+    burt: Burt
+    moments: Moments | None
+    sample: Sample
+    kept: Rows | None
+    apart: Apart
+
+    @property
+    def n_terms(self) -> int:
+        """Q, the number of active questions."""
+        return len(self.plan.terms)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether any missing answer is passive."""
+        return any((levels < 0).any() for levels in self.categories.of_level)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every individual has exactly one active category in every question."""
+        return not (self.has_gaps or self.categories.excluded.any())
+
+    def require_complete(self, what: str) -> None:
+        """Refuse what rests on the diagonal blocks of a complete Burt table."""
+        if not self.is_complete:
+            raise ValueError(
+                f"{what} corrects for each question's cross-table with itself, which exclude= and "
+                'missing="passive" alter. Use modified_rates, or fit without those options.'
+            )
+
+    @property
+    def rows(self) -> Rows:
+        return kept_rows(self.kept, "Call project() on each chunk, or fit a frame in memory.")
+
+    @property
+    def indicator(self) -> Indicator:
+        """The indicator matrix of the active terms."""
+        return self.rows.indicator(list(map(len, self.categories.of_level[: self.n_terms])))
+
+    @cached_property
+    def answered(self) -> Array | int:
+        """The number of active questions that each row answers."""
+        if self.missing != "passive":
+            return self.n_terms
+        return self.n_terms * answered_share(self.terms[: self.n_terms], self.rows.codes)
+
+    def row_masses(self) -> Array:
+        return self.rows.weights_or_ones * (self.answered * (self.n_terms / self.burt.total))

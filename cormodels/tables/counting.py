@@ -1,0 +1,93 @@
+"""The one pass over the data that counts what a plan asks for."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..formula import Term, factors_of
+from ..messages import FormulaError, show
+from .coding import answered_share, code_rows, numeric_column
+from .limits import check_not_id, check_table_size, warn_of_measurements
+from .plan import Plan
+from .sample import Sample, is_name
+from .source import Source
+from .tally import Moments, Tally
+
+
+def count(plan: Plan, source: Source) -> Tally:
+    """Count the data, whatever their kind."""
+    if source.in_memory:
+        tally = _count(plan, source.frame(plan.columns), whole=True)
+    else:
+        for argument, value in (("weights", plan.weights), ("groups", plan.groups)):
+            if value is not None and not is_name(value):
+                raise ValueError(f"With chunks or Dask, {argument}= must name a column.")
+        tally = source.reduce(plan.columns, partial(_count_chunk, plan), Tally.merge)
+        check_table_size(tally.terms, tally.responses, plan.burt, plan.most_categories)
+        for term in (tally.terms + tally.responses)[: len(plan.categorical)]:
+            if len(term.variables) == 1:
+                check_not_id(term.name, len(term) - term.has_missing, tally.sample)
+    tally.sample.check()
+    warn_of_measurements((tally.terms + tally.responses)[: len(plan.categorical)])
+    return tally
+
+
+def usable(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of one chunk that the count uses."""
+    if not len(frame):
+        return frame
+    return frame.iloc[code_rows(_with_own_factors(plan), frame, whole=False)[1].used]
+
+
+def _count_chunk(plan: Plan, frame: pd.DataFrame) -> Tally:
+    plan = _with_own_factors(plan)  # Dask counts chunks at the same time
+    tally = _count(plan, frame, whole=False)
+    for factor in factors_of(plan.counted + plan.numeric):
+        if factor.needs_whole_column:
+            raise FormulaError(
+                f"{show(factor.written)} needs the whole column, so it cannot be computed "
+                "chunk by chunk. Compute it as a column first, or give pd.cut fixed edges."
+            )
+    return tally if plan.groups is not None else replace(tally, rows=None)
+
+
+def _with_own_factors(plan: Plan) -> Plan:
+    own = {f.name: replace(f) for f in factors_of(plan.counted + plan.numeric)}
+    sides: dict[str, Any] = {
+        side: tuple(Term(tuple(own[f.name] for f in t.factors)) for t in getattr(plan, side))
+        for side in ("terms", "responses", "supplementary", "numeric")
+    }
+    return replace(plan, **sides)
+
+
+def _count(plan: Plan, frame: pd.DataFrame, *, whole: bool) -> Tally:
+    if not len(frame):
+        return Tally((), (), np.empty((0, 0)), np.empty((0, 0)), Sample.of(0, None))
+    levels, rows, sample = code_rows(plan, frame, whole=whole)
+    if not len(rows):
+        return Tally((), (), np.empty((0, 0)), np.empty((0, 0)), sample)
+    split = len(levels) - len(plan.responses)
+    terms, responses = tuple(levels[:split]), tuple(levels[split:])
+    check_table_size(terms, responses, plan.burt, plan.most_categories)
+
+    indicator = rows.indicator([len(term) for term in terms])
+    weights = mass = rows.weights
+    if plan.missing == "passive":
+        share = answered_share(terms[: len(plan.terms)], rows.codes)
+        weights, mass = rows.weights_or_ones / share, rows.weights_or_ones * share
+    burt = indicator.gram(weights) if plan.burt else np.empty((0, 0))
+    blocks = [
+        indicator.cross(codes, len(response), weights)
+        for response, codes in zip(responses, rows.codes[split:], strict=True)
+    ]
+    table = np.hstack([np.empty((indicator.n_columns, 0)), *blocks])
+    moments = None
+    if plan.numeric:
+        numbers = [numeric_column(term, frame)[rows.used] for term in plan.numeric]
+        values = np.column_stack(numbers)
+        moments = Moments.of(values, indicator, rows.weights_or_ones, mass)
+        rows = replace(rows, numbers=values)
+    return Tally(terms, responses, burt, table, sample, rows, moments).without_empty_levels()

@@ -1,0 +1,3 @@
+"""The version, which the build reads and pickles carry."""
+
+__version__ = "0.2.0"
