@@ -15,5 +15,6 @@ myst_heading_anchors = 2
 
 autodoc_default_options = {"members": True, "inherited-members": "BaseException"}
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"
+autodoc_typehints = "description"  # the return type comes from the annotation
+autodoc_typehints_description_target = "documented_params"
 numpydoc_show_class_members = False

@@ -1,0 +1,40 @@
+"""What a release offered is still there, and nothing becomes public by accident."""
+
+import json
+from pathlib import Path
+
+import pytest
+from released.record import examples, interface
+
+import cormodels as cm
+
+RECORDS = {p.stem: json.loads(p.read_text()) for p in Path(__file__).parent.glob("*.json")}
+
+
+@pytest.fixture(scope="module")
+def current():
+    return interface()
+
+
+@pytest.mark.parametrize("version", RECORDS)
+def test_released_names_parameters_and_flags_remain(current, version):
+    for name, parts in RECORDS[version].items():
+        assert name in current
+        now = {*current[name], *(part.partition(":")[2] for part in current[name])}
+        now |= {part.partition("=")[0] for part in now}  # a required argument may gain a default
+        assert set(parts) <= now, name
+        added = [part for part in current[name] if part not in parts]
+        assert " --" in name or all("=" in part for part in added), name
+
+
+def test_this_versions_record_is_complete(current):
+    """After adding a public name on purpose, run record.py."""
+    assert current == RECORDS[cm.__version__]
+
+
+@pytest.mark.filterwarnings("ignore::cormodels.CormodelsWarning")
+def test_every_public_class_has_an_example():
+    classes = {v for v in map(vars(cm).get, cm.__all__) if isinstance(v, type)}
+    assert {type(thing) for thing in examples()} == {
+        c for c in classes if not issubclass(c, Exception)
+    }
