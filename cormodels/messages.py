@@ -33,6 +33,13 @@ class FormulaError(ValueError):
     """A formula could not be parsed, or could not be evaluated on the data."""
 
 
+class Default(str):
+    """An argument's default, which can be told from the same text given by the user."""
+
+
+DROP = Default("drop")
+
+
 def caller() -> tuple[FrameType, int]:
     """Return the nearest stack frame outside the package, and how far up it is."""
     frame, depth = sys._getframe(), 0  # noqa: SLF001 (Python's own, and documented)
@@ -98,7 +105,7 @@ def check_option(name: str, value: Any, options: Collection[Any]) -> None:
 def choose(name: str, value: Any, options: Mapping[Any, T]) -> T:
     """Return what an argument's value stands for, if it is one of the options."""
     check_option(name, value, options)
-    return options[value]
+    return value if value == options[value] else options[value]  # a Default stays one
 
 
 def check_count(name: str, value: Any, least: int = 1) -> None:

@@ -1,6 +1,8 @@
 """Comparisons and simulated data that several test modules share."""
 
 import itertools
+import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -89,3 +91,26 @@ def inside(ellipses, points):
     x, y, major, minor, angle = np.asarray(ellipses, dtype=float)[:, :5].T
     offset = (points[:, 0] - x + 1j * (points[:, 1] - y)) * np.exp(-1j * np.radians(angle))
     return (offset.real / major) ** 2 + (offset.imag / minor) ** 2 <= 1
+
+
+def told(call):
+    """Return what a call gives, and its warnings or its refusal as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            result = call()
+        except ValueError as error:
+            return None, str(error)
+    return result, "\n".join(str(warning.message) for warning in caught)
+
+
+def pasted(pattern, message):
+    """Return the advice that a pattern finds in a message."""
+    found = re.search(pattern, message)
+    assert found, message
+    return found[found.re.groups]
+
+
+def as_options(advice):
+    """Read advice such as ``best=1, missing="drop"`` as Python would."""
+    return eval(f"dict({advice})")

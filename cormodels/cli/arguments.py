@@ -1,7 +1,6 @@
 """The arguments of the ``cormodels`` command."""
 
 import argparse
-import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -26,6 +25,8 @@ class _Parser(argparse.ArgumentParser):
 
 def _value(text: str) -> Any:
     """Read a number as a number, unless that would change how it is written."""
+    if text in ("True", "False"):
+        return text == "True"
     for kind in (int, float):
         try:
             return kind(text) if text in (str(kind(text)), str(kind(text)).lstrip("0")) else text
@@ -82,6 +83,7 @@ def _switch(name: str, commands: str, about: str) -> _Flag:
 
 _GAPS = "how to treat missing values"
 _SCALINGS = "principal (the default), symmetric, row, column, standard, or from -1 to 1, as in SPSS"
+_EXCLUDE = 'a level to exclude in every question, or "(missing)", or a share such as 0.05'
 _PLOT = "save the map as .png, .pdf or .svg; without FILE, show it"
 _FLAGS = {
     "the model": [
@@ -103,7 +105,7 @@ _FLAGS = {
         _Flag("--index", "mca", "the column that names the individuals", "COLUMN"),
         _Flag("--supplementary", "mca", 'variables that do not shape the map: "a + b"', "TERMS"),
         _Flag("--supplementary-numeric", "mca", "numbers to correlate with the axes", "TERMS"),
-        _Flag("--exclude", "mca", "exclude categories rarer than, say, 0.05", "SHARE", type=float),
+        _repeated("--exclude", "mca", _EXCLUDE, "LEVEL"),
         _Flag("--pool", "mca", "pool categories rarer than this", "SHARE", type=float),
         _choice("--method", "mca", "the solver", "eig als"),
         _Flag("--normalization", "mca", "both (the default), objects or categories", type=_value),
@@ -155,17 +157,3 @@ def parse(arguments: Sequence[str]) -> Options:
     else:
         found = vars(parser.parse_args(arguments))
     return {name: value for name, value in found.items() if value is not None}
-
-
-def in_flags(message: str) -> str:
-    """Rewrite the library's advice, such as ``missing="drop"``, for the command line."""
-    names = (
-        "best|decimal|encoding|exclude|groups|header|method|missing|na_values|pool|scale|"
-        "separator|sheet"
-    )
-
-    def flag(match: re.Match[str]) -> str:
-        return f"--{match[1].replace('_', '-')} {match[2]}".rstrip()
-
-    message = re.sub(r"fit\((\w+=.*?)\)", r"\1", message).replace("fillna(0)", "--empty-is-zero")
-    return re.sub(rf"(?<![\w'])({names})=(\S*)", flag, message)

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 
 import cormodels as cm
 
-from .arguments import Options, in_flags, parse
+from .advice import in_flags
+from .arguments import Options, parse
 from .fitting import fit
-from .outputs import check_outputs, draw, write_report
+from .outputs import check_outputs, draw, summary_in_flags, write_report
 
 
 def _run(options: Options, caught: list[warnings.WarningMessage]) -> None:
@@ -19,7 +20,7 @@ def _run(options: Options, caught: list[warnings.WarningMessage]) -> None:
     wants_check = options.pop("cross_check", False)
     results = fit(options)
     check = results.cross_check() if wants_check else None
-    print(results.summary(), *([] if check is None else [check]), sep="\n\n", flush=True)
+    print(summary_in_flags(results), *([] if check is None else [check]), sep="\n\n", flush=True)
     for path in reports:
         write_report(results, path, data, check, _messages(caught))
     if plot is not None:

@@ -60,6 +60,15 @@ def _cross_tab(
     return frame.loc[~totals[0], ~totals[1]]
 
 
+def _exclusion(given: list[str]) -> float | list[str]:
+    """Read one number between 0 and 1 as a share, and anything else as levels."""
+    numbers = pd.to_numeric(pd.Series(given), errors="coerce")
+    shares = numbers[(numbers > 0) & (numbers < 1)]
+    if len(shares) and len(given) > 1:
+        raise ValueError("--exclude takes either levels or one share. Add --pool for rare levels.")
+    return float(shares[0]) if len(shares) else given
+
+
 def fit(options: Options) -> Any:
     """Read the data, and fit the model that the command names."""
     command, source = options.pop("command"), options.pop("data")
@@ -81,6 +90,8 @@ def fit(options: Options) -> Any:
             f"{listing(cm.datasets.names())}."
         )
 
+    if "exclude" in options:
+        options["exclude"] = _exclusion(options["exclude"])
     if "index" in options:
         data = data.set_index(find_column(options.pop("index"), list(data.columns)))
     tidying = _take(options, "double", "drop", "empty_is_zero")

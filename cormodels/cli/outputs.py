@@ -10,6 +10,8 @@ from ..common.results import Results
 from ..messages import listing, require, show
 from ..report import Table
 from ..report.export import replacing, save_page, save_workbook, writable
+from ..report.text import as_text
+from .advice import in_flags
 
 
 def draw(results: Any, path: str) -> None:
@@ -60,3 +62,9 @@ def write_report(
         save_workbook(document, path)
     else:
         save_page(document, drawings, path)
+
+
+def summary_in_flags(results: Results) -> str:
+    """Return the summary, with its notes' advice as flags."""
+    document = results.__report__(full=False).document
+    return as_text(replace(document, notes=[in_flags(note) for note in document.notes]))

@@ -27,8 +27,8 @@ class Results(Made):
     def _drawings(self) -> list[Drawing]:
         return []
 
-    def __report__(self) -> Report:
-        """Return what exports hold, which may include tables too costly for a summary."""
+    def __report__(self, *, full: bool = True) -> Report:
+        """Return what exports hold; if `full`, with the tables too costly for a summary."""
         return Report(self._document(), self._drawings())
 
     def summary(self) -> Summary:

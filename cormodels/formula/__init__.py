@@ -1,7 +1,9 @@
 """Text to terms, and columns to integer codes. The only package that imports patsy."""
 
 from .codes import Coded, Variable, encode
-from .contrasts import Contrasts
-from .factor import Factor, column_names, find_column, get_column
+from .columns import as_written, column_names, find_column, get_column
+from .contrasts import Contrasts, is_time
+from .factor import Factor, keeping_functions
 from .levels import MISSING, Levels, category_index, cross, offsets, pair_index, recode
-from .parse import Formula, Term, factors_of, parse, parse_terms, split_terms, with_shared_parts
+from .parse import Formula, parse, parse_terms
+from .terms import Term, factors_of, split_terms, with_shared_parts

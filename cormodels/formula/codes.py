@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..labels import as_printed
 from ..messages import listing, show
 
 
@@ -19,6 +20,7 @@ class Variable:
     name: str
     values: pd.Index
     ordered: bool = False
+    declared: bool = False  # whether the data call it categorical
 
     @property
     def is_numeric(self) -> bool:
@@ -57,7 +59,7 @@ def encode(column: pd.Series, name: str) -> Coded:
         raise ValueError(f"{show(name)} gives several columns, where one variable is needed.")
     if isinstance(column.dtype, pd.CategoricalDtype):
         values = _plain(column.dtype.categories)
-        return Coded(Variable(name, values, bool(column.dtype.ordered)), column.array.codes)
+        return Coded(Variable(name, values, bool(column.dtype.ordered), True), column.array.codes)
     if isinstance(column.dtype, pd.ArrowDtype) and hasattr(column.dtype.pyarrow_dtype, "ordered"):
         return encode(column.array.__arrow_array__().to_pandas(), name)
     try:
@@ -88,7 +90,9 @@ def check_distinct_labels(variable: Variable) -> None:
 
 
 def _plain(values: pd.Index) -> pd.Index:
-    """Drop nullable and Arrow dtypes, and turn 25.0 back into the 25 that a gap made it."""
+    """Drop nullable and Arrow dtypes, read a float32 as it prints, and turn 25.0 into 25."""
+    if values.dtype.kind == "f" and getattr(values.dtype, "itemsize", 8) < 8:
+        values = pd.Index(as_printed(values.to_numpy(dtype=f"f{values.dtype.itemsize}")))
     if values.dtype == object or pd.api.types.is_extension_array_dtype(values.dtype):
         values = pd.Index(values.tolist(), tupleize_cols=False)
     if values.dtype.kind == "f" and np.all(np.abs(values) < 2**53) and np.all(values % 1 == 0):

@@ -1,52 +1,43 @@
 """A factor: a column, or a Python expression of columns."""
 
 import ast
-import builtins
-import copy
 import importlib
 import pickle
-from collections.abc import Hashable, Mapping, Sequence
+import re
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-import patsy.builtins
 
-from ..messages import FormulaError, show, suggest
-from .calls import Memory, categorical, watch_calls
+from ..aliases import Array
+from ..messages import FormulaError, listing, show, suggest
+from .binding import Binder, grouping_error, read_expression
+from .calls import Memory, Portable
+from .columns import as_written, find_column, get_column
+from .functions import CONSTANTS, FUNCTIONS, GroupingError
+from .gaps import plain, with_gaps
+from .steps import evaluate
 
-_FUNCTIONS = {name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__}
-_FUNCTIONS |= {"C": categorical, "np": np, "pd": pd}
-
-
-def column_names(frame: pd.DataFrame) -> tuple[list[Hashable], list[Hashable]]:
-    """Return the names of a frame's columns, and of its named index levels."""
-    return list(frame.columns), [name for name in frame.index.names if name is not None]
-
-
-def find_column(name: Hashable, known: Sequence[Hashable]) -> Hashable:
-    """Return the column called `name`; a column labelled 1 answers to ``"1"`` too."""
-    if name in known:
-        return name
-    for column in known:
-        if str(column) == str(name):
-            return column
-    raise FormulaError(f"The data have no column {show(name)}. {suggest(name, known)}")
+_by_value: ContextVar[bool] = ContextVar("by_value", default=False)
+_WITH_LEVELS = {"C": 3, "factor": 2, "as_factor": 2, "ordered": 2, "pd.Categorical": 2}
+_RESCALED = re.compile(
+    r"(I\()?(_power\(_column0, [-\d.]+\)|(np\.)?(log\d*|sqrt|exp)\(_column0\))\)?"
+)
 
 
-def get_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
-    """Return a column, or an index level, by its name."""
-    if name not in frame.columns:
-        columns, row_names = column_names(frame)
-        name = find_column(name, [*columns, *row_names])
-        if name not in columns:
-            return pd.Series(frame.index.get_level_values(name), index=frame.index)
-    column = frame[name]
-    if isinstance(column, pd.DataFrame):
-        raise ValueError(f"The data have several columns called {show(name)}. Rename all but one.")
-    return column
+@contextmanager
+def keeping_functions() -> Iterator[None]:
+    """Pickle factors with their lambdas and local functions, for a pickler that can."""
+    token = _by_value.set(True)
+    try:
+        yield
+    finally:
+        _by_value.reset(token)
 
 
 @dataclass(eq=False)
@@ -60,6 +51,8 @@ class Factor:
     names: dict[str, Any] = field(default_factory=dict)
     memory: Memory = field(default_factory=lambda: Memory(frozen=True))
     row_by_row: bool = True
+    shape: tuple[int, ...] = ()  # of one row's value
+    lost: tuple[str, ...] = ()  # the user's functions that could not be pickled
 
     @classmethod
     def of_column(cls, name: Hashable, known: Sequence[Hashable]) -> Self:
@@ -79,24 +72,27 @@ class Factor:
         """Make the factor for a piece of a formula. A bare name must be a column."""
         if written in known or code.isidentifier():
             return cls.of_column(quoted.get(code, written), known)
+        if re.match(r"[01] *\|", code):
+            raise grouping_error(written)
         try:
-            tree = ast.parse(code, mode="eval")
+            tree = read_expression(code)
         except SyntaxError:
             raise FormulaError(
                 f"{show(written)} is neither a column nor a Python expression. "
                 f"{suggest(written, known)} Put an unusual name in backticks."
             ) from None
-        if isinstance(tree.body, ast.Tuple):
+        if isinstance(tree, ast.Tuple):
             raise FormulaError(f"Join the terms of {show(written)} with '+', not with commas.")
-        binder = _Binder(tree, quoted, known, scope)
-        body = binder.visit(tree.body)
+        binder = Binder(tree, quoted, known, scope)
+        body = binder.visit(tree)
         if not binder.columns:
             raise FormulaError(f"{show(written)} uses no column. {suggest(written, known)}")
         columns = tuple(binder.columns)
         if isinstance(body, ast.Name):
             return cls.of_column(columns[0], known)
         bound = ast.unparse(body)
-        name = str(columns[0]) if bound.startswith(("C(_column0,", "C(_column0)")) else written
+        marker = re.match(r"(C|factor|as_factor|ordered)\(_column0[,)]", bound)
+        name = str(columns[0]) if marker and marker[1] not in binder.names else written
         for stand_in, column in quoted.items():
             code = code.replace(stand_in, f"`{column}`")
         return cls(name, columns, bound, code, binder.names)
@@ -104,7 +100,30 @@ class Factor:
     @property
     def needs_whole_column(self) -> bool:
         """Whether one row's value depends on the other rows."""
-        return not self.row_by_row or bool(self.memory.learnt)
+        return not self.row_by_row or bool(self.memory.learnt or self.memory.summaries)
+
+    @property
+    def lists_levels(self) -> bool:
+        """Whether the expression gives its levels in order, as ``C(a, levels=[...])`` does."""
+        call = ast.parse(self.code or "0", mode="eval").body
+        if not isinstance(call, ast.Call) or (name := ast.unparse(call.func)) not in _WITH_LEVELS:
+            return False
+        named = any(option.arg in ("levels", "categories") for option in call.keywords)
+        return named or len(call.args) >= _WITH_LEVELS[name]
+
+    def idle_part(self) -> str | None:
+        """Say what has no effect where every value is a category."""
+        if re.match(r"C\(_column0, (?!levels=|None)", self.code or ""):
+            return (
+                f"The contrast in {show(self.written)} has no effect: this model scores every "
+                "level, against the average. Leave the contrast out."
+            )
+        if _RESCALED.fullmatch(self.code or "") and self.names.keys() <= {"np"}:
+            return (
+                f"{show(self.written)} fits no curve: this model takes each value as a category, "
+                f"and scores it freely. Write {as_written(self.columns[0])} alone."
+            )
+        return None
 
     def fit(self, frame: pd.DataFrame) -> pd.Series:
         """Evaluate on the data of the fit, and freeze bin edges, means and the like."""
@@ -112,8 +131,8 @@ class Factor:
             return get_column(frame, self.columns[0])
         self.memory = Memory()
         values = self._run(frame)
-        self.memory.frozen = True
-        self.row_by_row = self._repeats(frame, values)
+        self.memory.frozen, self.shape = True, values.shape[1:]
+        self.row_by_row = self._repeats(frame, values) and self._fills_alone(frame)
         return values
 
     def apply(self, frame: pd.DataFrame) -> pd.Series:
@@ -129,12 +148,21 @@ class Factor:
 
     def _run(self, frame: pd.DataFrame) -> pd.Series:
         assert self.code is not None
-        inner = {f"_column{i}": get_column(frame, c).copy() for i, c in enumerate(self.columns)}
-        inner["_watch"] = self.memory.watcher(len(frame))
+        if self.lost:
+            raise FormulaError(
+                f"{show(self.written)} cannot be applied to new rows: {listing(self.lost)} could "
+                "not be pickled. Refit, or define it at the top level of a module."
+            )
+        columns = [plain(get_column(frame, name).copy()) for name in self.columns]
+        scope = FUNCTIONS | CONSTANTS | {f"_column{i}": own for i, own in enumerate(columns)}
         try:
-            values = eval(watch_calls(self.code), _FUNCTIONS | self.names | inner)
+            values = evaluate(self.code, scope, self.names, self.memory)
+        except GroupingError:
+            raise grouping_error(str(self.written)) from None
         except Exception as error:
-            raise FormulaError(f"Could not evaluate {show(self.written)}: {error}") from error
+            if not self.memory.frozen or any(column.notna().any() for column in columns):
+                raise FormulaError(f"Could not evaluate {show(self.written)}: {error}") from error
+            values = np.full((len(frame), *self.shape), np.nan)  # there was nothing to work on
         if np.shape(values)[:1] != (len(frame),):
             raise FormulaError(f"{show(self.written)} must give one value for each row.")
         if isinstance(values, pd.Series | pd.DataFrame) and not values.index.equals(frame.index):
@@ -145,7 +173,7 @@ class Factor:
 
     def _repeats(self, frame: pd.DataFrame, values: pd.Series) -> bool:
         """Whether a few rows, taken without the others, get the values that they had."""
-        spread = np.unique(np.linspace(0, len(frame) - 1, min(len(frame), 200)).astype(int))
+        spread = _spread(len(frame))
         distinct = spread[~values.iloc[spread].astype(str).duplicated().to_numpy()]
         for rows in [spread[::-2], *distinct[:3, None], distinct[-1:]]:
             try:
@@ -157,15 +185,37 @@ class Factor:
                 return False
         return True
 
+    def _fills_alone(self, frame: pd.DataFrame) -> bool:
+        """Whether gaps, made here in case the data have none, are filled from their row alone."""
+        sample = frame.iloc[_spread(len(frame))]
+        sample = pd.DataFrame({name: get_column(sample, name) for name in self.columns})
+        rows = _spread(len(sample), 7)[1::2]
+        gaps = np.isin(np.arange(len(sample)), rows)
+        for name in self.columns:
+            blanked = sample.copy()
+            blanked[name] = with_gaps(sample[name][~gaps], gaps, sample.index)
+            with suppress(FormulaError), np.errstate(all="ignore"):
+                together = self._run(blanked)
+                if not all(_same(self._run(blanked.iloc[[i]]), together.iloc[[i]]) for i in rows):
+                    return False
+        return True
+
     def __getstate__(self) -> dict[str, Any]:
-        """Pickle modules by name, and leave out what cannot be pickled, such as a lambda."""
+        """Pickle modules by name, and note what cannot be pickled, such as a lambda."""
         modules = {k: v.__name__ for k, v in self.names.items() if isinstance(v, ModuleType)}
-        names = {k: v for k, v in self.names.items() if k not in modules and _pickles(v)}
-        return vars(self) | {"names": names, "modules": modules}
+        names = {k: Portable.of(v) for k, v in self.names.items() if k not in modules}
+        lost = () if _by_value.get() else tuple(k for k, v in names.items() if not _pickles(v))
+        names = {k: v for k, v in names.items() if k not in lost}
+        return vars(self) | {"names": names, "modules": modules, "lost": self.lost + lost}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         modules = {k: importlib.import_module(v) for k, v in state.pop("modules").items()}
-        vars(self).update(state, names=state["names"] | modules)
+        names = {k: Portable.opened(v) for k, v in state["names"].items()}
+        vars(self).update(state, names=names | modules)
+
+
+def _spread(n_rows: int, most: int = 200) -> Array:
+    return np.unique(np.linspace(0, n_rows - 1, min(n_rows, most)).astype(int))
 
 
 def _same(first: pd.Series, second: pd.Series) -> bool:
@@ -182,52 +232,3 @@ def _pickles(value: Any) -> bool:
     except (pickle.PicklingError, AttributeError, TypeError):
         return False
     return True
-
-
-class _Binder(ast.NodeTransformer):
-    """Rename an expression's columns to ``_column0``, ..., and copy the other values it uses."""
-
-    def __init__(
-        self,
-        tree: ast.AST,
-        quoted: Mapping[str, str],
-        known: Sequence[Hashable],
-        scope: Mapping[str, Any],
-    ) -> None:
-        self.quoted, self.known, self.scope = quoted, known, scope
-        self.columns: list[Hashable] = []
-        self.names: dict[str, Any] = {}
-        nodes = list(ast.walk(tree))
-        self.called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
-        self.local = {node.arg for node in nodes if isinstance(node, ast.arg)} | {
-            node.id for node in nodes if isinstance(node, ast.Name) and type(node.ctx) is ast.Store
-        }
-
-    def _column(self, name: Hashable) -> ast.Name:
-        column = find_column(name, self.known)
-        if column not in self.columns:
-            self.columns.append(column)
-        return ast.Name(f"_column{self.columns.index(column)}", ast.Load())
-
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        match node:
-            case ast.Call(func=ast.Name(id="Q"), args=[ast.Constant(value=name)]):
-                return self._column(name)
-        return self.generic_visit(node)
-
-    def visit_Name(self, node: ast.Name) -> ast.AST:
-        name, called = node.id, id(node) in self.called
-        if name in self.local or (called and name in ("C", "I")):
-            return node
-        if name in self.quoted or (name in self.known and not called):
-            return self._column(self.quoted.get(name, name))
-        if name in self.scope:
-            value = self.scope[name]
-            is_data = isinstance(value, list | dict | set | np.ndarray | pd.Series)
-            self.names[name] = copy.deepcopy(value) if is_data else value
-        elif name not in _FUNCTIONS and not hasattr(builtins, name):
-            if called:
-                mend = f"Write np.{name}." if hasattr(np, name) else "Define or import it first."
-                raise FormulaError(f"There is no function {show(name)}. {mend}")
-            return self._column(name)
-        return node

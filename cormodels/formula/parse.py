@@ -1,42 +1,24 @@
 """The text of a formula, to its terms."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations
 from typing import Any
 
+import pandas as pd
 import patsy
 from patsy.desc import Evaluator, IntermediateExpr
 from patsy.infix_parser import ParseNode
 from patsy.parse_formula import parse_formula
 
-from ..messages import FormulaError, caller, show
+from ..messages import FormulaError, caller, listing, show, warn
+from .binding import STRING
+from .columns import as_written
 from .factor import Factor
+from .spelling import STRING_OR_BACKTICKS, split_outside_calls, with_backticks, with_powers
+from .terms import Term
 
-_STRING_OR_BACKTICKS = re.compile(r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|`([^`]+)`""")
-
-
-@dataclass(frozen=True)
-class Term:
-    """One factor, or several crossed."""
-
-    factors: tuple[Factor, ...]
-
-    @property
-    def name(self) -> str:
-        return ":".join(factor.name for factor in self.factors)
-
-    @cached_property
-    def parts(self) -> frozenset[str]:
-        return frozenset(factor.name for factor in self.factors)
-
-    def margins(self) -> list[Term]:
-        """Return the single factors of a crossed term."""
-        return [Term((factor,)) for factor in self.factors] if len(self.factors) > 1 else []
+_R_NAMES = re.compile(rf"({STRING})|\b(as\.factor|is\.na)(?= *\()")
 
 
 @dataclass(frozen=True)
@@ -65,11 +47,11 @@ def parse(
             f"The formula must be text such as 'y ~ a + b', not a {type(text).__name__}. "
             "It comes first, and the data second."
         )
-    reader = _Reader(text, columns, row_names, set(reserved), all_categorical)
+    reader = _Reader(text, columns, row_names, set(map(str, reserved)), all_categorical)
     try:
         *left_tree, right_tree = parse_formula(reader.masked).args
         left = reader.terms(left_tree[0]) if left_tree else ()
-        reader.reserved.update(c for term in left for f in term.factors for c in f.columns)
+        reader.reserved.update(str(c) for term in left for f in term.factors for c in f.columns)
         right = reader.terms(right_tree)
     except patsy.PatsyError as error:
         raise reader.error(f"The formula cannot be read: {error.message}.", error.origin) from None
@@ -88,36 +70,14 @@ def parse_terms(
     """Parse a formula that has no left side, or take a list of column names."""
     if terms is None:
         return ()
+    if isinstance(terms, str) and terms in map(str, [*columns, *row_names]) and terms != ".":
+        terms = [terms]
     if not isinstance(terms, str):
         return tuple(Term((Factor.of_column(name, [*columns, *row_names]),)) for name in terms)
     formula = parse(terms, columns, row_names=row_names, reserved=reserved)
     if formula.left:
         raise FormulaError(f"{show(terms)} takes nothing left of '~' here. Write '~ a + b'.")
     return formula.right
-
-
-def factors_of(terms: Iterable[Term]) -> list[Factor]:
-    """Return each factor once. Two terms may each hold a copy: the first speaks for both."""
-    factors: dict[str, Factor] = {}
-    for term in terms:
-        for factor in term.factors:
-            factors.setdefault(factor.name, factor)
-    return list(factors.values())
-
-
-def with_shared_parts(terms: Sequence[Term]) -> tuple[Term, ...]:
-    """Add, as a term of its own, whatever two terms share: ``a:b + a:c`` gains ``a``."""
-    closed = list(terms)
-    while True:
-        present = {term.parts for term in closed}
-        for first, second in combinations([t for t in closed if len(t.factors) > 1], 2):
-            shared = first.parts & second.parts
-            if shared and shared not in present:
-                part = Term(tuple(f for f in first.factors if f.name in shared))
-                closed.insert(closed.index(first), part)
-                break
-        else:
-            return tuple(closed)
 
 
 class _Reader(Evaluator):
@@ -128,15 +88,17 @@ class _Reader(Evaluator):
         text: str,
         columns: Sequence[Hashable],
         row_names: Sequence[Hashable],
-        reserved: set[Hashable],
+        reserved: set[str],
         all_categorical: bool,
     ) -> None:
         super().__init__()
         self.all_categorical = all_categorical
-        self.text = text.replace("\n", " ")
         self.columns, self.known, self.reserved = columns, [*columns, *row_names], reserved
+        self.text = with_powers(with_backticks(text.replace("\n", " "), self.known))
         self.quoted: dict[str, str] = {}
-        self.masked = _STRING_OR_BACKTICKS.sub(self._mask, self.text)
+        self.masked = STRING_OR_BACKTICKS.sub(self._mask, self.text)
+        self.masked = _R_NAMES.sub(lambda m: m[1] or m[2].replace(".", "_"), self.masked)
+        self.spelt: dict[tuple[Any, ...], str] = {}
         self.factors: dict[str, Factor] = {}
         frame = caller()[0]
         self.scope = patsy.EvalEnvironment([frame.f_locals, frame.f_globals]).namespace
@@ -152,28 +114,56 @@ class _Reader(Evaluator):
         return stand_in
 
     def _atom(self, node: ParseNode) -> IntermediateExpr:
-        code = node.token.extra
-        if code == ".":
-            factors = [Factor(str(c), (c,)) for c in self.columns if c not in self.reserved]
-        else:
-            written = self.text[node.origin.start : node.origin.end]
-            try:
-                factors = [Factor.of_code(written, code, self.quoted, self.known, self.scope)]
-            except FormulaError as error:
-                raise self.error(str(error), node.origin) from None
-        for factor in factors:
-            if not self.all_categorical:
-                factor.name = factor.written or factor.name
-            self._register(factor, node)
-        return IntermediateExpr(False, None, False, [patsy.Term([f.name]) for f in factors])
+        try:
+            factors = self._factors(
+                self.text[node.origin.start : node.origin.end], node.token.extra
+            )
+        except FormulaError as error:
+            raise self.error(str(error), node.origin) from None
+        names = [self._register(factor, node) for factor in factors]
+        return IntermediateExpr(False, None, False, [patsy.Term([name]) for name in names])
 
-    def _register(self, factor: Factor, node: ParseNode) -> None:
-        """Keep one factor to a name: ``C(a, levels=...)`` speaks for every ``a``."""
+    def _factors(self, written: str, code: str) -> list[Factor]:
+        if code == ".":
+            names = pd.Index(map(str, self.columns))
+            if len(set(self.columns)) > names.nunique():
+                twins = listing(c for c in self.columns if str(c) in names[names.duplicated()])
+                raise FormulaError(f"The columns {twins} have one name. Rename all but one.")
+            return [Factor(str(c), (c,)) for c in self.columns if str(c) not in self.reserved]
+        if bound := re.fullmatch(r"cbind\((.*)\)", code) if "cbind" not in self.scope else None:
+            parts = [part.strip() for part in split_outside_calls(bound[1], ",")]
+            return [f for part in parts for f in self._factors(self.quoted.get(part, part), part)]
+        return [Factor.of_code(written, code, self.quoted, self.known, self.scope)]
+
+    def _register(self, factor: Factor, node: ParseNode) -> str:
+        """Keep one factor to a name, and return it: ``C(a, levels=...)`` speaks for every ``a``."""
+        if not self.all_categorical:
+            factor.name = factor.written or factor.name
+        if factor.code is not None:  # however it is spaced, an expression is one factor
+            factor.name = self.spelt.setdefault((factor.code, factor.columns), factor.name)
         earlier = self.factors.setdefault(factor.name, factor)
         if earlier.code is None:
             self.factors[factor.name] = factor
         elif factor.code not in (None, earlier.code):
             raise self.error(f"{show(factor.name)} is coded in two ways. Keep one.", node.origin)
+        return factor.name
+
+    def eval(self, tree: ParseNode, require_evalexpr: bool = True) -> IntermediateExpr:
+        """Evaluate a node, and warn if it crosses a variable with itself alone."""
+        if tree.type == "NUMBER":
+            message = f"There is no column {tree.token.extra}. Put an unusual name in backticks."
+            raise self.error(message, tree.origin)
+        value = super().eval(tree, require_evalexpr)
+        if tree.type in ("**", "*", ":") and [len(term.factors) for term in value.terms] == [1]:
+            factor = self.factors[value.terms[0].factors[0]]
+            name = factor.written or as_written(factor.name)
+            mend = "Each of its levels has a free score already, so leave the power out."
+            if not self.all_categorical:
+                power = tree.args[1].token.extra if tree.type == "**" else 2
+                mend = f"For a power, write I({name}**{power})."
+            written = self.text[tree.origin.start : tree.origin.end]
+            warn(f"In a formula, {written} means just {name}. {mend}")
+        return value
 
     def terms(self, tree: ParseNode) -> tuple[Term, ...]:
         """Evaluate one side. A long sum is folded in a loop, where patsy would recurse."""
@@ -193,19 +183,3 @@ class _Reader(Evaluator):
             return FormulaError(message)
         carets = " " * origin.start + "^" * (origin.end - origin.start)
         return FormulaError(f"{message}\n    {self.text}\n    {carets}")
-
-
-def split_terms(
-    terms: Sequence[Term], supplementary: Sequence[Term] = ()
-) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
-    """Make supplementary the terms named so, those contained in another, and all margins."""
-    named = {term.parts for term in supplementary}
-    candidates = [term for term in terms if term.parts not in named]
-    active = [t for t in candidates if not any(t.parts < other.parts for other in candidates)]
-    passive: dict[frozenset[str], Term] = {}
-    for term in (*candidates, *(m for t in candidates for m in t.margins()), *supplementary):
-        if term not in active:
-            passive.setdefault(term.parts, term)
-    if not active:
-        raise ValueError("Every term is supplementary. Leave at least one of them active.")
-    return tuple(active), tuple(passive.values())

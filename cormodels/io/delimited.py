@@ -36,6 +36,7 @@ def read_delimited(
         )
     if not data or data.isspace():
         raise ValueError(f"{file.name} is empty.")
+    limit = csv.field_size_limit(2**31 - 1)
     try:
         separator = separator or _find_separator(data)
         return _split(file.name, data, separator, decimal), separator
@@ -46,6 +47,8 @@ def read_delimited(
             f"A quotation mark {where} {file.name} opens a cell that is never closed. "
             "Close or remove it."
         ) from error
+    finally:
+        csv.field_size_limit(limit)
 
 
 def _spaced(data: bytes, separator: str) -> bool:
@@ -60,7 +63,7 @@ def _records(data: bytes, separator: str) -> Iterator[list[str]]:
 
 def _find_separator(data: bytes) -> str:
     """Choose the separator that splits the most rows, and splits them the most evenly."""
-    start = data[:130_000].decode(errors="ignore").encode()  # within the csv module's cell limit
+    start = data[:130_000].decode(errors="ignore").encode()
 
     def score(separator: str) -> float:
         sizes = [len(row) for row in islice(_records(start, separator), SAMPLE) if row]

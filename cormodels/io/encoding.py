@@ -36,6 +36,11 @@ def read_utf8(file: Path, encoding: str | None) -> bytes:
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
 
 
+def decode_text(file: Path, data: bytes, encoding: str | None) -> str:
+    """Decode some of a file's text, in the encoding given or else the likeliest."""
+    return _decode(file, data, encoding or _guess(file, data))
+
+
 def _unmarked_utf16(data: bytes) -> str | None:
     """Recognise UTF-16 by the zero half of its digits and separators."""
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
@@ -64,7 +69,7 @@ def _guess(file: Path, data: bytes) -> str:
                 "Save it again as UTF-8, or name its encoding with encoding=."
             ) from None
         near = _decode(file, data, "cp1252")[max(error.start - 20, 0) : error.start + 20]
-        word = next(word for word in re.split(r'[,;\t\r\n"]', near) if not word.isascii())
+        word = next(word for word in re.split(r'[,;\t\r\n"\0]', near) if not word.isascii())
         warn(
             f"{file.name} is not UTF-8 and was read as Western European, which gives {show(word)} "
             f'in line {line}. Confirm with encoding="cp1252", or pass another such as {_OTHERS}.'

@@ -2,7 +2,9 @@
 
 import datetime
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,12 @@ from ..messages import listing, require, show, suggest, warn
 from .damage import reading
 from .grid import Column, Grid
 from .numbers import TWO_WAYS
+
+_STRICT = b"purl.oclc.org/ooxml/"
+_NAMESPACES = {
+    b"spreadsheetml/main": b"spreadsheetml/2006/main",
+    b"officeDocument/relationships": b"officeDocument/2006/relationships",
+}
 
 Cells = dict[tuple[int, int], Any]  # the filled cells, by row and column counted from 0
 Merges = list[tuple[int, int, int]]  # first row, row after the last, first column
@@ -74,8 +82,31 @@ def _choose(file: Path, in_use: Mapping[str, bool], sheet: str | int | None) -> 
     raise ValueError(f"{file.name} has no sheet {show(sheet)}{counted}. {suggest(sheet, names)}")
 
 
+def _mended(data: bytes) -> bytes:
+    """Rewrite what openpyxl cannot open: Strict namespaces, and links to absent drawings."""
+    with zipfile.ZipFile(io.BytesIO(data)) as old:
+        names = old.namelist()
+        links = b"".join(old.read(name) for name in names if name.endswith(".rels"))
+        drawings = re.findall(rb'Target="[^"]*(drawings/[^"]+)"', links)
+        absent = any(f"xl/{name.decode()}" not in names for name in drawings)
+        if not absent and _STRICT not in links:
+            return data
+        with zipfile.ZipFile(mended := io.BytesIO(), "w") as new:
+            for name in names:
+                part = old.read(name)
+                for strict, usual in _NAMESPACES.items():
+                    part = part.replace(_STRICT + strict, b"schemas.openxmlformats.org/" + usual)
+                if name.endswith(".rels"):
+                    part = re.sub(rb"<Relationship [^>]*drawings/[^>]*/>", b"", part)
+                new.writestr(name, part)
+    return mended.getvalue()
+
+
 def _read_xlsx(file: Path, data: bytes, sheet: str | int | None) -> tuple[str, Cells, Merges]:
     openpyxl = require("openpyxl", "excel", "Reading an Excel workbook")
+
+    with reading(file, "an Excel workbook"):
+        data = _mended(data)
 
     def load(results: bool) -> Any:
         with reading(file, "an Excel workbook"), warnings.catch_warnings():
@@ -116,12 +147,17 @@ def _read_xls(file: Path, data: bytes, sheet: str | int | None) -> tuple[str, Ce
         p.name: not p.visibility and any(map(any, map(p.row_values, range(p.nrows)))) for p in book
     }
     page = book.sheet_by_name(_choose(file, in_use, sheet))
+
+    def date(days: float) -> Any:
+        """Read a date, or keep the number if it is none: a column's format may outlast its use."""
+        return xlrd.xldate_as_datetime(days, book.datemode) if 0 <= days < 2_957_000 else days
+
     convert = {
         xlrd.XL_CELL_TEXT: str,
         xlrd.XL_CELL_NUMBER: float,
         xlrd.XL_CELL_BOOLEAN: bool,
         xlrd.XL_CELL_ERROR: xlrd.error_text_from_code.get,
-        xlrd.XL_CELL_DATE: lambda days: xlrd.xldate_as_datetime(days, book.datemode),
+        xlrd.XL_CELL_DATE: date,
     }
     cells = {
         (i, j): convert[cell.ctype](cell.value)

@@ -161,7 +161,10 @@ def unique_names(headings: dict[int, str]) -> list[str]:
 def _check_header(headings: list[str], table: Table, top: int) -> None:
     """Warn if the header looks like data, or the first row of data like a header."""
     columns = [column.take(slice(1000)) for column in table.columns.values()]
-    recurring = sum(name in c.texts for name, c in zip(headings, columns, strict=True) if name)
+    pairs = [(name, column.texts) for name, column in zip(headings, columns, strict=True) if name]
+    # An answer may be its question's name, but then the others repeat it: "tea" and "no tea".
+    repeats = [(name, [text for text in texts if name in text]) for name, texts in pairs]
+    recurring = sum(set(texts) == {name} for name, texts in repeats)
     if all(map(is_number, headings)) or (all(headings) and 2 * recurring > len(headings)):
         warn(
             f"Row {top + 1} was taken as the header but looks like data: {listing(headings)}. "

@@ -41,3 +41,9 @@ def check_levels(columns: Mapping[str, Collection[str]]) -> None:
 def _key(text: str) -> str:
     key = re.sub(r"[\s\u200b\xad]", "", unicodedata.normalize("NFKC", text).casefold())
     return key.lstrip("0") or "0" if key.isdigit() else key
+
+
+def warn_of_idle(na_values: Collection[str]) -> None:
+    """Warn of the entries of ``na_values=`` that no cell holds."""
+    if idle := sorted(filter(None, na_values)):
+        warn(f"No cell holds {listing(idle)}, so naming it as missing has no effect.")

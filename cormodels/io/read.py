@@ -28,7 +28,7 @@ _OPTIONS = {
     "text": {"encoding", "separator", "decimal", "header"},
     "Excel": {"sheet", "decimal", "header"},
     "SPSS": {"encoding"},
-    "Stata": set(),
+    "Stata": {"encoding"},
     "Parquet": set(),
 }
 
@@ -56,7 +56,8 @@ def read_table(
         The sheet of a workbook, by name or by position counted from 1. Needed when several
         sheets hold data.
     encoding : str, optional
-        The encoding of a text or SPSS file, such as ``"cp1250"``. A byte-order mark overrides it.
+        The encoding of a text, SPSS or old Stata file, such as ``"cp1250"``. A byte-order mark
+        overrides it.
     separator : str, optional
         The character between the cells of a text file, such as ``";"`` or ``"\t"``.
     decimal : {".", ","}, optional
@@ -99,7 +100,7 @@ def read_table(
     if kind == "SPSS":
         return read_spss(file, encoding, missing or set())
     if kind == "Stata":
-        return read_stata(file, missing or set())
+        return read_stata(file, encoding, missing or set())
     if kind == "Parquet":
         return read_parquet(file, missing or set())
     if kind == "Excel":

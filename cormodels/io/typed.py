@@ -1,5 +1,6 @@
 """Read the formats that declare their columns' types: SPSS, Stata and Parquet."""
 
+import json
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..messages import require
+from ..labels import VALUE_LABELS, as_printed
+from ..messages import require, warn
 from .damage import reading
+from .encoding import decode_text
 from .labels import ValueLabels, apply_labels
 from .layout import unique_names
-from .levels import check_levels
+from .levels import check_levels, warn_of_idle
 from .numbers import as_numbers, narrowed
 
 _STATA_MISSING = 2_147_483_621  # value labels number ".", ".a", ... from here
@@ -32,7 +35,7 @@ def read_spss(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFra
     return _finish(frame, missing, labels, ordinal)
 
 
-def read_stata(file: Path, missing: set[str]) -> pd.DataFrame:
+def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFrame:
     """Read a ``.dta`` file, its extended missing values as missing."""
     with (
         reading(file, "a Stata file"),
@@ -40,12 +43,30 @@ def read_stata(file: Path, missing: set[str]) -> pd.DataFrame:
     ):
         frame, sets = reader.read(), reader.value_labels()
         # pandas has no public list of each variable's labels, and refuses repeated ones itself.
-        set_names = reader._lbllist  # noqa: SLF001
+        set_names, version = reader._lbllist, reader._format_version  # noqa: SLF001
     labels = {
         name: {code: text for code, text in sets.get(key, {}).items() if code < _STATA_MISSING}
         for name, key in zip(frame, set_names, strict=True)
     }
+    if version < 118:  # text is in its author's code page, which pandas reads as Latin-1
+        frame, labels = _recoded(file, frame, labels, encoding)
+    elif encoding is not None:
+        warn(f"The encoding given has no effect: {file.name} declares its own, UTF-8.")
     return _finish(frame, missing, labels, ())
+
+
+def _recoded(
+    file: Path, frame: pd.DataFrame, labels: dict[str, ValueLabels], encoding: str | None
+) -> tuple[pd.DataFrame, dict[str, ValueLabels]]:
+    """Read the text of an old Stata file again, in the encoding given or the likeliest."""
+    names = [name for name in frame if pd.api.types.infer_dtype(frame[name]) == "string"]
+    texts = {text for name in names for text in frame[name].dropna().unique()}
+    texts |= {text for own in labels.values() for text in own.values()}
+    texts = {text for text in texts if not text.isascii()}
+    raw = "\0".join(ordered := sorted(texts)).encode("latin1")
+    right = dict(zip(ordered, decode_text(file, raw, encoding).split("\0"), strict=False))
+    frame = frame.assign(**{name: frame[name].map(lambda t: right.get(t, t)) for name in names})
+    return frame, {n: {c: right.get(t, t) for c, t in own.items()} for n, own in labels.items()}
 
 
 def read_parquet(file: Path, missing: set[str]) -> pd.DataFrame:
@@ -56,7 +77,15 @@ def read_parquet(file: Path, missing: set[str]) -> pd.DataFrame:
     with reading(file, "a Parquet file"):
         # Integers with gaps would otherwise become floats, which round long ids.
         frame = parquet.read_table(file).to_pandas(integer_object_nulls=True)
-    if frame.index.names != [None] or not pd.api.types.is_integer_dtype(frame.index):
+    # An unnamed index of integers mostly numbers the rows, perhaps of a frame that was filtered.
+    index = frame.index
+    numbers_rows = index.names == [None] and pd.api.types.is_integer_dtype(index)
+    if numbers_rows and len(index) and index.min() >= 1800 and index.max() <= 2200:
+        warn(f"The unnamed index of {file.name} looks like years, and is its first column.")
+        numbers_rows = False
+    elif numbers_rows and len(index) and index.min() > 10 * len(index):
+        warn(f"Left out the unnamed index of {file.name}. To keep it, name it before saving.")
+    if not numbers_rows:
         frame = frame.reset_index(
             names=[name or "" for name in frame.index.names], allow_duplicates=True
         )
@@ -72,7 +101,7 @@ def _finish(
 ) -> pd.DataFrame:
     """Blank the missing values, trim the text and apply the value labels."""
     unwanted = {"", *missing, *as_numbers(missing)}
-    columns, kept, levels = {}, {}, {}
+    columns, kept, levels, idle = {}, {}, {}, set(missing)
     for name, values in frame.items():
         named = {code: text.strip() for code, text in labels.get(name, {}).items()}
         gone = unwanted | {code for code, text in named.items() if text in missing}
@@ -80,13 +109,40 @@ def _finish(
         if pd.api.types.infer_dtype(values) == "string":
             levels[name] = values.dropna().unique()
             values = values.str.strip()
+        elif isinstance(values.dtype, pd.CategoricalDtype):
+            levels[name] = [text for text in values.cat.categories if isinstance(text, str)]
+            values = _trimmed(values)
+        elif values.dtype.kind == "f" and values.dtype.itemsize < 8:
+            short = values.to_numpy(f"f{values.dtype.itemsize}", na_value=np.nan)
+            values = pd.Series(as_printed(short))
         columns[name] = _without(values, gone)
+        idle -= {text for text in idle if _occurs(text, values, named)}
+    warn_of_idle(idle)
     columns = apply_labels(columns, kept, ordinal)
     for name, values in columns.items():
-        if isinstance(values.dtype, pd.CategoricalDtype):
+        if isinstance(values.dtype, pd.CategoricalDtype) and kept[name]:
             levels[name] = [level for level in values.cat.categories if isinstance(level, str)]
     check_levels(levels)
-    return pd.DataFrame(columns, copy=False)
+    table = pd.DataFrame(columns, copy=False)
+    if coded := {tuple(levels[name]) for name in levels if kept[name]}:
+        table.attrs[VALUE_LABELS] = json.dumps(sorted(coded))
+    return table
+
+
+def _occurs(text: str, values: pd.Series, labels: ValueLabels) -> bool:
+    if pd.api.types.infer_dtype(values) in ("mixed", "unknown-array"):
+        return False
+    return text in labels.values() or values.isin([text, *as_numbers([text])]).any()
+
+
+def _trimmed(values: pd.Series) -> pd.Series:
+    """Trim a Categorical's levels, and merge those that then agree."""
+    texts = [level.strip() if isinstance(level, str) else level for level in values.cat.categories]
+    if texts == values.cat.categories.tolist():
+        return values
+    position, levels = pd.factorize(pd.Index(texts))
+    codes = np.append(position, -1)[values.cat.codes]
+    return pd.Series(pd.Categorical.from_codes(codes, levels, values.cat.ordered))
 
 
 def _without(values: pd.Series, gone: set[Any]) -> pd.Series:
@@ -99,6 +155,11 @@ def _without(values: pd.Series, gone: set[Any]) -> pd.Series:
     if kind not in ("integer", "floating", "decimal"):
         return values
     unwanted = values.isin([code for code in gone if not isinstance(code, str)])
+    if kind == "decimal" and all(value == int(value) for value in values.dropna()):
+        exact = [None if pd.isna(value) else int(value) for value in values]
+        if any(value is not None and not -(2**63) <= value < 2**64 for value in exact):
+            return pd.Series([value if value is None else str(value) for value in exact])
+        values, kind = pd.Series(exact, dtype=object), "integer"
     if kind != "integer":
         return pd.Series(narrowed(values.mask(unwanted).to_numpy(float, na_value=np.nan)))
     whole = "UInt64" if values.dropna().ge(2**63).any() else "Int64"

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..messages import listing, warn
 from .grid import Column, Table
-from .levels import check_levels, some
+from .levels import check_levels, some, warn_of_idle
 from .numbers import OTHER_MARK, as_numbers, is_number, narrowed, parse, words_in
 
 Marks = dict[str, dict[str, set[str]]]  # for each column, what `_marks` found
@@ -29,6 +29,7 @@ def typed_frame(
     table: Table, decimal: str | None, separator: str | None, missing: set[str] | None
 ) -> pd.DataFrame:
     """Convert a table's columns. `missing` is None where the user has not said what is."""
+    unseen = {t for t in missing or () if not any(t in c.texts for c in table.columns.values())}
     if missing:
         table = _blanked(table, dict.fromkeys(table.columns, missing))
     table = _without_errors(table)
@@ -39,6 +40,11 @@ def typed_frame(
     table = _without_markers(table, {name: marks[name][decimal] for name in numeric})
 
     codes = as_numbers(missing or ())
+    for name in numeric if as_numbers(unseen) else ():
+        column = table.columns[name]
+        values = parse(column, decimal) if column.numbers is None else column.numbers
+        unseen -= {text for text in unseen if np.isin(as_numbers([text]), values).any()}
+    warn_of_idle(unseen)
     text = {name: column for name, column in table.columns.items() if name not in numeric}
     _check_text(table, text, decimal)
     check_levels({name: column.raw[column.texts != ""] for name, column in text.items()})

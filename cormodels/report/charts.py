@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..aliases import Array
+from ..labels import natural_order
 from . import style
 from .document import label_text
 
@@ -59,7 +60,8 @@ def dots(
     values: pd.DataFrame, title: str, axis: str, ax: Axes | None, intervals: Array | None = None
 ) -> Figure:
     """Draw values by ``(term, level)``: a series for each column, and intervals for the first."""
-    shown = values.iloc[:120]
+    order = natural_order(values.index)[:120]
+    shown = values.iloc[order]
     grouped = shown.index.nlevels > 1
     terms = shown.index.get_level_values(0) if grouped else pd.Index([""] * len(shown))
     group = pd.factorize(terms)[0]
@@ -67,7 +69,7 @@ def dots(
     figure, ax = style.canvas(ax, 7.5, 1.6 + 0.22 * y[-1])
     ax.axvline(0, color="#cccccc", linewidth=0.8, zorder=0)
     if intervals is not None:
-        ax.hlines(y, *intervals[: len(shown)].T, color=style.colour(0), linewidth=1.2)
+        ax.hlines(y, *intervals[order].T, color=style.colour(0), linewidth=1.2)
     handles = []
     for k in range(shown.shape[1]):
         x = shown.iloc[:, k].to_numpy()

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..labels import natural_order
+
 
 @dataclass(frozen=True)
 class Table:
@@ -21,9 +23,13 @@ class Table:
     formats: str | Mapping[str, str] = ".4f"
     most: int = 60
 
+    def in_order(self) -> pd.DataFrame:
+        """Return the frame with levels such as "$50" and "$100" in their natural order."""
+        return self.frame.iloc[natural_order(self.frame.index)]
+
     def grid(self) -> Grid:
         """Return the rows to show, as text."""
-        frame = self.frame.iloc[: self.most]
+        frame = self.in_order().iloc[: self.most]
         columns = []
         for j, name in enumerate(frame.columns):
             spec = self.formats if isinstance(self.formats, str) else self.formats.get(name, ".4f")

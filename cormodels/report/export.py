@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from html import escape
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from .markup import html_header, html_notes, html_table
 
 _PAGE_ROWS = 500
 _SHEET_ROWS = 100_000
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 58rem;
        margin: 2rem auto; padding: 0 1rem; }
@@ -131,7 +132,7 @@ def write_workbook(document: Document, path: Path) -> None:
 
 
 def _rows(table: Table) -> list[Sequence[Any]]:
-    frame = table.frame.iloc[:_SHEET_ROWS]
+    frame = table.in_order().iloc[:_SHEET_ROWS]
     head = [name or "" for name in frame.index.names] + list(map(label_text, frame.columns))
     labels = (label if frame.index.nlevels > 1 else (label,) for label in frame.index)
     values = frame.itertuples(index=False, name=None)
@@ -139,18 +140,19 @@ def _rows(table: Table) -> list[Sequence[Any]]:
 
 
 def _fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
 
     for i, row in enumerate(rows, 1):
         for j, value in enumerate(row, 1):
             cell = sheet.cell(i, j)
-            if isinstance(value, Real):
+            # Excel keeps 15 digits of a number.
+            is_long_id = isinstance(value, Integral) and abs(int(value)) >= 1e15
+            if isinstance(value, Real) and not is_long_id:
                 cell.value = value if math.isfinite(value) else None
                 if isinstance(value, float):
                     cell.number_format = "0.0000"
             else:
-                cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", str(value))
+                cell.value = _NOT_XML.sub(" ", str(value))
                 cell.data_type = "s"  # or "=A1" would become a formula
                 cell.quotePrefix = cell.value.startswith(("=", "+", "-", "@"))
     for column in sheet.iter_cols(max_row=200):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import textalloc
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patheffects import withStroke
 
 from ..aliases import Array, LabelChoice
@@ -77,12 +78,25 @@ def _label(points: Points, rows: Sequence[int]) -> Label:
     return Label(x, y, text, "#555555" if points.colour is None else style.colour(points.colour))
 
 
+class _InRootFigure:
+    """Axes that name their whole figure, since textalloc cannot measure a SubFigure."""
+
+    def __init__(self, ax: Axes) -> None:
+        self.ax = ax
+
+    def get_figure(self) -> Figure:
+        return style.canvas(self.ax, 0, 0)[0]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.ax, name)
+
+
 def place_labels(ax: Axes, labels: Sequence[Label], obstacles: Array) -> None:
     """Write labels clear of each other and of the points, with a line to each one's point."""
     if not labels:
         return
     texts: Any = textalloc.allocate(
-        ax,
+        _InRootFigure(ax) if isinstance(ax.figure, SubFigure) else ax,
         [label.x for label in labels],
         [label.y for label in labels],
         [label.text for label in labels],

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..aliases import Array, Data, PerRow
 from ..formula import Formula, Levels, Term, category_index, parse, parse_terms
-from ..messages import FormulaError, choose, listing, show
+from ..messages import DROP, FormulaError, choose, listing, show
 from .coding import code_rows
 from .counting import count
 from .indicator import Indicator
@@ -61,7 +61,7 @@ def _counts(table: Array, tally: Tally) -> Array:
     return np.rint(table).astype(np.int64) if tally.sample.whole else table
 
 
-def indicator_table(formula: str, data: Data, *, missing: str = "drop") -> pd.DataFrame:
+def indicator_table(formula: str, data: Data, *, missing: str = DROP) -> pd.DataFrame:
     """Build the indicator matrix: a row for each observation, a 0/1 column for each category.
 
     Parameters
@@ -95,7 +95,7 @@ def indicator_table(formula: str, data: Data, *, missing: str = "drop") -> pd.Da
 
 
 def burt_table(
-    formula: str, data: Data, *, weights: PerRow = None, missing: str = "drop"
+    formula: str, data: Data, *, weights: PerRow = None, missing: str = DROP
 ) -> pd.DataFrame:
     """Build the Burt table: every term cross-tabulated with every term.
 
@@ -123,7 +123,7 @@ def burt_table(
 
 
 def concatenated_table(
-    formula: str, data: Data, *, weights: PerRow = None, missing: str = "drop"
+    formula: str, data: Data, *, weights: PerRow = None, missing: str = DROP
 ) -> pd.DataFrame:
     """Stack the cross-tables of each right-hand term with the response.
 
@@ -155,7 +155,7 @@ def concatenated_table(
 
 
 def pick_any_table(
-    formula: str, data: Data, *, groups: PerRow, weights: PerRow = None, missing: str = "drop"
+    formula: str, data: Data, *, groups: PerRow, weights: PerRow = None, missing: str = DROP
 ) -> pd.DataFrame:
     """Count pick-any answers into a table that remembers its respondents.
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ..aliases import Array, Data
 from ..formula import Coded, Levels, Term, cross, encode, factors_of, recode
 from ..messages import listing, missing_error, show
+from .doubts import check_ids
 from .limits import check_not_id, looks_continuous
 from .plan import Plan
 from .rows import Rows
@@ -28,6 +29,7 @@ def code_rows(
     if plan.groups is not None:
         groups = per_row(plan.groups, frame, "groups")
         respondents = encode(groups, str(groups.name or "respondent"))
+        check_ids(respondents.variable)
 
     incomplete = _incomplete(plan, columns, respondents)
     weightless = np.False_ if weights is None else weights == 0

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..formula import Term, factors_of
-from ..messages import FormulaError, show
+from ..messages import Default, FormulaError, show, warn
 from .coding import answered_share, code_rows, numeric_column
-from .limits import check_not_id, check_table_size, warn_of_measurements
+from .doubts import check_ids, warn_of_measurements, warn_of_spelt_gaps
+from .limits import check_not_id, check_table_size
 from .plan import Plan
 from .sample import Sample, is_name
 from .source import Source
@@ -30,8 +31,15 @@ def count(plan: Plan, source: Source) -> Tally:
         for term in (tally.terms + tally.responses)[: len(plan.categorical)]:
             if len(term.variables) == 1:
                 check_not_id(term.name, len(term) - term.has_missing, tally.sample)
+        if tally.rows is not None and tally.rows.group_levels is not None:
+            check_ids(tally.rows.group_levels.variables[0])
     tally.sample.check()
     warn_of_measurements((tally.terms + tally.responses)[: len(plan.categorical)])
+    for message in filter(None, (factor.idle_part() for factor in factors_of(plan.categorical))):
+        warn(message)
+    if not isinstance(plan.missing, Default) and plan.missing != "keep":
+        active = tally.terms[: len(plan.terms)] + tally.responses
+        warn_of_spelt_gaps([variable for term in active for variable in term.variables])
     return tally
 
 

@@ -1,26 +1,38 @@
 """Refusals that come before any large allocation."""
 
+import re
 from collections.abc import Sequence
 
-from ..formula import Levels
-from ..messages import show, warn
+from ..formula import Levels, as_written
+from ..messages import show
 from .sample import Sample
 
 MAX_CATEGORIES = 10_000
 MAX_CELLS = 100_000_000
-_FEWEST_ID_LEVELS = 20
+FEWEST_ID_LEVELS = 20
 
 
-def _mend(name: str) -> str:
+def how_to_mend(term: Levels | str) -> str:
+    """Say what to do with a variable that has too many values."""
+    name = in_formula(term)
+    if marked := re.fullmatch(r"(?:C|factor|ordered)\((\w+)\)", name):
+        return f"C() and factor() make categories. If it is a number, write {marked[1]} alone."
     return (
         f"If it is an id, leave it out with '- {name}'; if it is continuous, bin it, as in "
-        f"pd.qcut({name}, 4)."
+        f"pd.qcut({name}, 4, duplicates='drop')."
     )
+
+
+def in_formula(term: Levels | str) -> str:
+    """Write a term's name as a formula needs it."""
+    names = [term] if isinstance(term, str) else [variable.name for variable in term.variables]
+    is_call = re.compile(r"[\w.]+\(.*\)").fullmatch
+    return ":".join(name if is_call(name) else as_written(name) for name in names)
 
 
 def looks_continuous(n_levels: int, sample: Sample) -> bool:
     """Whether so many levels mean an id or a measurement: under two observations for each."""
-    return n_levels >= _FEWEST_ID_LEVELS and (n_levels == sample.rows or n_levels > sample.nobs / 2)
+    return n_levels >= FEWEST_ID_LEVELS and (n_levels == sample.rows or n_levels > sample.nobs / 2)
 
 
 def check_not_id(name: str, n_levels: int, sample: Sample) -> None:
@@ -28,22 +40,8 @@ def check_not_id(name: str, n_levels: int, sample: Sample) -> None:
     if looks_continuous(n_levels, sample):
         raise ValueError(
             f"{show(name)} has {n_levels:,} different values in {sample.rows:,} rows, too many for "
-            f"a categorical variable. {_mend(name)}"
+            f"a categorical variable. {how_to_mend(name)}"
         )
-
-
-def warn_of_measurements(terms: Sequence[Levels]) -> None:
-    """Warn of a variable with many fractional values, such as a weight, taken as categories."""
-    for term in terms:
-        if (
-            len(term.variables) == 1
-            and len(term) >= _FEWEST_ID_LEVELS
-            and term.variables[0].values.dtype.kind == "f"
-        ):
-            warn(
-                f"Each of the {len(term):,} fractional values of {show(term.name)} is taken as a "
-                f"category. {_mend(term.name)}"
-            )
 
 
 def check_table_size(
@@ -61,7 +59,7 @@ def check_table_size(
     term = max(largest, key=len)
     raise ValueError(
         f"The formula gives {fault}. Its largest term is {show(term.name)}, with {len(term):,} "
-        f"levels. {_mend(term.name)}"
+        f"levels. {how_to_mend(term)}"
     )
 
 
@@ -71,5 +69,5 @@ def check_varies(terms: Sequence[Levels]) -> None:
         if len(term) < 2:
             raise ValueError(
                 f"{show(term.name)} has only one level, {show(term.labels[0])}, in the rows used, "
-                f"so it tells no rows apart. Leave it out, as in '. - {term.name}'."
+                f"so it tells no rows apart. Leave it out, as in '. - {in_formula(term)}'."
             )

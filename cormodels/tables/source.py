@@ -1,5 +1,8 @@
 """The kinds of data that a model takes: frames, Arrow and Polars tables, chunks, and Dask."""
 
+import json
+import pickle
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, TypeVar
@@ -7,7 +10,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from ..aliases import Data
-from ..formula import column_names
+from ..formula import column_names, keeping_functions
+from ..labels import VALUE_LABELS
 from ..messages import require
 
 T = TypeVar("T")
@@ -41,7 +45,17 @@ def _names(table: Any) -> tuple[list[Hashable], list[Hashable]]:
         return column_names(table)
     if isinstance(table, Mapping):
         return list(table), []
-    return list(table.collect_schema() if _library(table) == "polars" else table.column_names), []
+    if _library(table) == "polars":
+        return list(table.collect_schema()), []
+    index = _arrow_index(table)
+    named = [name for name in index if not name.startswith("__index_level_")]
+    return [name for name in table.column_names if name not in index], [*named]
+
+
+def _arrow_index(table: Any) -> list[str]:
+    """Return the columns in which an Arrow table keeps a pandas index."""
+    listed = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    return [name for name in listed if name in table.column_names]
 
 
 def as_frame(table: Any, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
@@ -56,17 +70,38 @@ def as_frame(table: Any, columns: Iterable[Hashable] | None = None) -> pd.DataFr
     if isinstance(table, Mapping):
         return pd.DataFrame([table] if all(map(pd.api.types.is_scalar, table.values())) else table)
     present = _names(table)[0]
-    wanted = set(present if columns is None else columns)
+    wanted = set(map(str, present if columns is None else columns)) - {*_names(table)[1]}
     if wanted <= set(present):  # else keep them all, for the error to suggest the nearest
         present = [name for name in present if name in wanted]
-    if _library(table) == "pyarrow":
-        return table.select(present).to_pandas()
+    if _library(table) == "polars":
+        return _from_polars(table, present)
+    frame = table.select(present + _arrow_index(table)).to_pandas()
+    return _with_exact_integers(frame, {name: table.column(name) for name in present})
+
+
+def _from_polars(table: Any, names: list[Any]) -> pd.DataFrame:
     require("pyarrow", "polars", "Reading a Polars frame")
-    selected = table.lazy().select(present).collect()
-    frame = selected.to_pandas()
-    for name, dtype in selected.schema.items():
-        if dtype.base_type().__name__ == "Categorical":  # its order is that of first appearance
+    is_pattern = any(name == "*" or name.startswith("^") for name in names)  # to select()
+    selected = (table.lazy() if is_pattern else table.lazy().select(names)).collect()
+    columns = {name: selected.get_column(name) for name in names}
+    frame = pd.DataFrame({name: column.to_pandas() for name, column in columns.items()}, copy=False)
+    for name, column in columns.items():
+        if (kind := column.dtype.base_type().__name__) == "Enum":  # early versions lose its order
+            frame[name] = frame[name].cat.set_categories(
+                list(column.dtype.categories), ordered=True
+            )
+        elif kind == "Categorical":  # its order is that of first appearance
             frame[name] = frame[name].cat.set_categories(sorted(frame[name].cat.categories))
+    integers = {name: own.to_arrow() for name, own in columns.items() if own.dtype.is_integer()}
+    return _with_exact_integers(frame, integers)
+
+
+def _with_exact_integers(frame: pd.DataFrame, columns: Mapping[Any, Any]) -> pd.DataFrame:
+    """Undo Arrow's turning of integers with a gap into floats, which rounds long ids."""
+    for name, column in columns.items():
+        if column.null_count and re.fullmatch(r"u?int64", str(column.type)):
+            dtype = pd.UInt64Dtype() if str(column.type) == "uint64" else pd.Int64Dtype()
+            frame[name] = column.to_pandas(types_mapper={column.type: dtype}.get).array
     return frame
 
 
@@ -89,6 +124,11 @@ class Source:
         else:
             first, self._data = _peek(data)
         self.columns, self.row_names = _names(first)
+        self._attrs = first.attrs if isinstance(first, pd.DataFrame) else {}
+
+    def value_labels(self) -> list[list[str]]:
+        """Return the lists of labels that `read_table` put in the order of their codes."""
+        return json.loads(self._attrs.get(VALUE_LABELS, "[]"))
 
     def frame(self, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
         """Return the data as one frame, where they are one."""
@@ -106,8 +146,8 @@ class Source:
         if self.dask is not None:
             import dask.bag
 
-            wanted = self.dask[[name for name in self.columns if name in columns]]
-            parts = [dask.delayed(_in_list)(count, part) for part in wanted.to_delayed()]
+            wanted = self.dask[[name for name in self.columns if str(name) in map(str, columns)]]
+            parts = [dask.delayed(_in_list)(_Call(count, ()), part) for part in wanted.to_delayed()]
             total = dask.bag.from_delayed(parts).reduction(merge, merge)
             # As a Delayed it runs on threads, or the user's cluster; a Bag would start processes.
             return total.to_delayed().compute()
@@ -144,10 +184,20 @@ def map_rows(data: Data, function: Callable[..., Any], *args: Any) -> Any:
 
 
 class _Call:
-    """Hide a function's arguments from Dask, which would otherwise hash them."""
+    """A function of a partition, which travels to workers with the user's own functions."""
 
     def __init__(self, function: Callable[..., Any], args: tuple[Any, ...]) -> None:
         self.function, self.args = function, args
 
     def __call__(self, frame: pd.DataFrame) -> Any:
         return self.function(frame, *self.args)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle  # comes with Dask
+
+        with keeping_functions():
+            return _unpacked, (cloudpickle.dumps((self.function, self.args)),)
+
+
+def _unpacked(packed: bytes) -> _Call:
+    return _Call(*pickle.loads(packed))

@@ -99,7 +99,7 @@ def test_reports_and_plots_are_written(run, tmp_path):
         (["ca", "airline"], "formula"),
         (["ca", "juice", "--weights", "w"], "no column 'w'"),
         (["mca", "price, quality", "sweden"], "not with commas"),
-        (["mca", "sweden", "--missing", "raise"], '--missing "drop"'),
+        (["mca", "sweden", "--missing", "raise"], "--missing drop"),
         (["ca", "juice", "--drop", "Brand"], "no label"),
         ([], "--help"),
     ],

@@ -95,6 +95,7 @@ def test_levels_may_be_ordered_and_are_frozen(data):
         cm.burt_table("C(a, levels=['x', 'y'])", data)
 
 
+@pytest.mark.filterwarnings("ignore:Dimension 1 is no utility")
 @pytest.mark.parametrize(
     "expression",
     [
@@ -119,6 +120,7 @@ def test_values_outside_the_fitted_bins_are_refused(data):
         cm.conjoint("y ~ pd.qcut(age, 3)", data).fit().predict(data.assign(age=120))
 
 
+@pytest.mark.filterwarnings("ignore:Dropped 1 row|Dimension 1 is no utility")
 @pytest.mark.parametrize(
     "expression",
     ["I(age.rank() > 30)", "I(age > age.groupby(a).transform('mean'))", "I(age.shift() > 40)"],

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from helpers import AIRLINE, close, questionnaire
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
 
 import cormodels as cm
 
@@ -138,3 +139,10 @@ def test_plots_draw_on_the_axes_given(res, survey):
     assert res.plot(ax=right) is cancorr.plot(ax=left) is figure
     close(drawn(figure)["y set"], cancorr.y_cross_loadings)
     assert plt.get_fignums() == [figure.number]
+
+
+def test_a_map_is_labelled_in_a_subfigure(juice):
+    figure = Figure()
+    ax = figure.subfigures(1, 2)[0].subplots()
+    assert cm.CA(juice).fit().plot(ax=ax) is figure
+    assert len(ax.texts) == 29

@@ -22,9 +22,9 @@ SURVEY = "~ price + quality + ideal + satisfaction"
 
 
 def conjoint(method="cancorr"):
-    return cm.conjoint("response ~ price*timetable + airline", cm.datasets.load("airline")).fit(
-        method=method
-    )
+    return cm.conjoint(
+        "response ~ price*timetable + airline", cm.datasets.load("airline"), best="A"
+    ).fit(method=method)
 
 
 def each():
@@ -88,7 +88,8 @@ def test_a_workbook_holds_numbers_in_full(tmp_path):
 def awkward():
     rng = np.random.default_rng(0)
     data = pd.DataFrame({"=age <&>": rng.choice(LABELS, 200), "y$_$": rng.choice(LABELS[:3], 200)})
-    return cm.conjoint("`y$_$` ~ `=age <&>`", data).fit()
+    with pytest.warns(cm.DataWarning, match="assumed"):
+        return cm.conjoint("`y$_$` ~ `=age <&>`", data).fit()
 
 
 def html_text(page):

@@ -123,9 +123,10 @@ def test_combinations_that_were_never_shown_are_not_offered(simulated):
 
 
 def test_the_simulator_asks_for_best(simulated):
-    data = simulated[0].assign(rating=lambda d: np.where(d["rating"] > 4, "yes", "no"))
-    each = cm.conjoint(STUDY, data[:720], groups="respondent").fit().individual()
-    with pytest.raises(ValueError, match="best="):
+    data = simulated[0].assign(rating=lambda d: np.where(d["rating"] > 4, "keep", "bin"))
+    with pytest.warns(cm.DataWarning, match="assumed"):
+        each = cm.conjoint(STUDY, data[:720], groups="respondent").fit().individual()
+    with pytest.raises(ValueError, match="best='keep' or best='bin'"):
         each.simulate(PRODUCTS)
 
 

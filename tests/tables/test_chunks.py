@@ -107,6 +107,11 @@ def test_on_a_cluster_of_two_processes_with_lazy_rows(data, tmp_path):
             ours, theirs = map(rows, fits[name])
             assert isinstance(ours, dd.Series | dd.DataFrame)
             close(ours.compute(), theirs)
+
+        def first(column):
+            return column.astype(str).str[-1] < "2"
+
+        close(cm.ca("first(a) ~ b", lazy).fit().table, cm.ca("first(a) ~ b", data).fit().table)
         res, expected = fits["mca"]
         close(res.project(lazy).coordinates.compute(), expected.individuals.coordinates)
 
@@ -153,3 +158,11 @@ def test_chunks_that_disagree_on_an_order_are_refused(data):
     ]
     with pytest.raises(ValueError, match="order the levels of 'q1' in different ways"):
         cm.mca(QUESTIONS, parts)
+
+
+def test_lazy_rows_with_an_expression_that_needs_a_row(airline):
+    formula = "response ~ airline + price.str.split('P', expand=True)[1]"
+    lazy, whole = (
+        cm.conjoint(formula, d, best="A").fit() for d in (dd.from_pandas(airline, 3), airline)
+    )
+    close(lazy.fittedvalues.compute(), whole.fittedvalues)

@@ -96,6 +96,7 @@ def test_packed_products_equal_dense_ones(seed):
     close(indicator.totals(weights[:, None]), z.T @ weights[:, None])
 
 
+@pytest.mark.filterwarnings("ignore:Each of the .* values")
 @pytest.mark.parametrize(
     "sizes", [(127, 2), (128, 2), (2, 128), (16, 8), (16, 16), (255, 3), (256, 256)]
 )

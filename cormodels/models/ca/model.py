@@ -8,11 +8,12 @@ from typing import Any
 from ...aliases import Data, Labels, PerRow
 from ...common.dimensions import kept_dimensions, powers
 from ...formula import category_index, get_column, parse_terms, split_terms
-from ...messages import check_count, check_option
+from ...messages import DROP, check_count, check_option
 from ...pickles import Stamped
 from ...tables import Origin, Plan, Source, count
 from ...tables.builders import missing_rule, named, response_index, two_sided
 from ...tables.source import as_frame
+from .doubts import disconnected, numeric_labels
 from .fit import solve
 from .layout import Layout
 from .problem import Problem, Sampling
@@ -77,7 +78,10 @@ class CA(Stamped):
         origin = getattr(table, "attrs", {}).get(Origin.KEY)
         if named(weights):
             table = as_frame(table)
-            weights, table = get_column(table, weights), table.drop(columns=weights)
+            weights, table = (
+                get_column(table, weights),
+                table.loc[:, table.columns.map(str) != str(weights)],
+            )
         layout = Layout.of(LabelledTable.of(table)).weighted(weights)
         layout = layout.with_supplementary(supplementary_rows, supplementary_columns)
         layout = layout.restricted(subset_rows, row_masses)
@@ -85,6 +89,7 @@ class CA(Stamped):
         layout = (layout.without_incomplete_rows() if missing == "drop" else layout).checked()
         if origin is None:
             layout = layout.warned_of_summaries().T.warned_of_summaries().T
+            layout = replace(layout, notes=(*layout.notes, *numeric_labels(layout.active)))
         self.formula = None
         self._problem = Problem(layout, Sampling(origin=origin and _as_origin(origin)))
 
@@ -96,7 +101,7 @@ class CA(Stamped):
         *,
         weights: PerRow = None,
         groups: PerRow = None,
-        missing: str = "drop",
+        missing: str = DROP,
         supplementary: str | Labels = None,
         supplementary_rows: Labels = None,
         supplementary_columns: Labels = None,
@@ -173,7 +178,10 @@ class CA(Stamped):
         if n_dims is not None:
             check_count("n_dims", n_dims)
         fit = solve(self._problem.layout, n_dims, distance, normalization)
-        return CAResults(self, self._problem, fit, kept_dimensions(n_dims, fit.solution.values)[1])
+        may_split = distance != "chi2" or fit.solution.values[0] > 1 - 1e-6
+        notes = disconnected(fit.layout.active) if may_split else []
+        notes += kept_dimensions(n_dims, fit.solution.values)[1]
+        return CAResults(self, self._problem, fit, notes)
 
 
 def _as_origin(mark: str) -> Origin:

@@ -43,6 +43,9 @@ class LabelledTable:
                 values = frame.astype(pd.SparseDtype(float, 0)).sparse.to_coo()
             else:
                 return cls(_floats(frame), *labels).with_unique_labels()
+        if values.format == "coo":  # or its duplicates would be summed in a narrow dtype
+            entries = values.data.astype(float), (values.row, values.col)
+            values = scipy.sparse.coo_array(entries, values.shape)
         values = scipy.sparse.csr_array(values, dtype=float, copy=True)
         values.sum_duplicates()
         is_small = values.shape[0] * values.shape[1] <= DENSE_CELLS or min(values.shape) <= 20

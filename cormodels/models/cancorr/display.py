@@ -76,9 +76,7 @@ def document(
     ]
     notes = ["Standard errors are Stata's: they treat the other set's variate as known."]
     notes.append(_ASSUMPTION)
-    if p + q >= sample.n:
-        notes.append("There are too few rows for so many columns: a correlation of 1 is certain.")
-    elif rho[0] ** 2 > 1 - 1e-12:
+    if p + q < sample.nobs and rho[0] ** 2 > 1 - 1e-12:
         notes.append("The fit is perfect: a combination of one set equals one of the other.")
     guide = [
         "Each dimension is a weighted sum of the x variables and one of the y variables, chosen "

@@ -47,4 +47,7 @@ def test_correlations(rho: Array, p: int, q: int, n: float) -> Tests:
         "Roy's greatest root": (roots[0], _f_test(roots[0], 1, larger, n - 1 - larger)),
     }
     overall = pd.DataFrame([{"Value": value} | f for value, f in tests.values()], list(tests))
-    return Tests(pd.DataFrame(sequential, numbered(len(r2))), overall)
+    found = Tests(pd.DataFrame(sequential, numbered(len(r2))), overall)
+    for table in found if p + q >= n else ():  # the sets must then share a direction
+        table[["F Value", "Pr > F"]] = np.nan
+    return found

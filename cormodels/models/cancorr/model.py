@@ -9,7 +9,7 @@ import pandas as pd
 from ...aliases import Data, PerRow
 from ...common.dimensions import kept_dimensions
 from ...formula import parse_terms
-from ...messages import DesignWarning, warn
+from ...messages import DROP, DesignWarning, warn
 from ...pickles import Stamped
 from ...tables import Source
 from ...tables.builders import named, two_sided
@@ -45,7 +45,7 @@ class CanCorr(Stamped):
     """
 
     def __init__(
-        self, endog: Any, exog: Any, *, weights: PerRow = None, missing: str = "drop"
+        self, endog: Any, exog: Any, *, weights: PerRow = None, missing: str = DROP
     ) -> None:
         y, x = named_frame(endog, "y"), named_frame(exog, "x")
         if len(x) != len(y):
@@ -56,13 +56,15 @@ class CanCorr(Stamped):
         index = y.index if labelled[0] else x.index
         x, y = x.set_axis(index), y.set_axis(index)
         self.formula: str | None = None
-        x_terms = parse_terms([c for c in x.columns if c not in named(weights)], list(x.columns))
+        x_terms = parse_terms(
+            [c for c in x.columns if str(c) not in map(str, named(weights))], list(x.columns)
+        )
         y_terms = parse_terms(y.columns, list(y.columns))
         self._problem = Problem.of(Written(x_terms, x), Written(y_terms, y), weights, missing)
 
     @classmethod
     def from_formula(
-        cls, formula: str, data: Data, *, weights: PerRow = None, missing: str = "drop"
+        cls, formula: str, data: Data, *, weights: PerRow = None, missing: str = DROP
     ) -> CanCorr:
         """Specify a canonical correlation by a formula.
 
@@ -90,5 +92,6 @@ class CanCorr(Stamped):
         """Fit the model."""
         solution = solve(self._problem.covariances(), self._problem.sample)
         notes = kept_dimensions(None, solution.rho)[1]
-        notes += [warn(note, DesignWarning) for note in solution.collinear()]
+        notes += [warn(note, DesignWarning) for note in solution.collinear() + solution.saturated()]
+        notes += self._problem.notes
         return CanCorrResults(self, solution, notes, self._problem)

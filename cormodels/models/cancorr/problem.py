@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Data, PerRow
-from ...formula import Contrasts, Term
-from ...messages import check_option, listing, missing_error, plural, show, warn
+from ...formula import Contrasts, Term, is_time
+from ...messages import Default, check_option, listing, missing_error, plural, show, warn
 from ...tables import Sample
-from ...tables.limits import check_not_id, check_table_size, check_varies
+from ...tables.doubts import warn_of_spelt_gaps
+from ...tables.limits import check_not_id, check_table_size, check_varies, in_formula
 from ...tables.sample import as_weights, per_row
 from ...tables.source import as_frame
 from .solution import Covariances
@@ -45,6 +46,7 @@ class Problem:
     weights: Array
     sample: Sample
     missing: str
+    notes: Sequence[str] = ()
 
     @classmethod
     def of(cls, x: Written, y: Written, weights: PerRow, missing: str) -> Self:
@@ -62,8 +64,13 @@ class Problem:
         sample.check()
         x_columns = _columns(x.terms, _taken(x_values, used), sample)
         y_columns = _columns(y.terms, _taken(y_values, used), sample)
+        if not isinstance(missing, Default):
+            levels = x_columns.contrasts.levels | y_columns.contrasts.levels
+            warn_of_spelt_gaps([own.variables[0] for own in levels.values()])
         kept = np.ones(sample.rows) if w is None else w[used]
-        return cls(x_columns, y_columns, x.frame.index[used], kept, sample, missing)
+        times = [name for name, column in (x_values | y_values).items() if is_time(column)]
+        notes = [f"{listing(times)} is counted in days."] * bool(times)
+        return cls(x_columns, y_columns, x.frame.index[used], kept, sample, missing, notes)
 
     def covariances(self) -> Covariances:
         """Reduce the rows to a triangular root of their cross-products, a block at a time."""
@@ -130,7 +137,7 @@ def _check_not_numbers(name: str, column: pd.Series, labels: pd.Index) -> None:
             examples = listing([*labels[~is_number], *labels[is_number]], 3)
             warn(
                 f"{show(name)} holds text, {examples}, so each value is a category. Convert it to "
-                f"numbers, or write C({name}) if that is meant."
+                f"numbers, or write C({in_formula(name)}) if that is meant."
             )
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ...aliases import Array
 from ...common.dimensions import numbered
 from ...linalg import canonical_pairs, orientation, reciprocal
-from ...messages import listing
+from ...messages import listing, plural
 from ...tables import Sample
 
 
@@ -85,6 +85,15 @@ class Solution:
             for side, own in (("x", self.x), ("y", self.y))
             if own.rank < len(own.names)
         ]
+
+    def saturated(self) -> list[str]:
+        """Say so if the rows are too few for the correlations to mean anything."""
+        columns, n = self.x.rank + self.y.rank, self.sample.nobs
+        return [
+            f"There are too few rows for so many columns: {n:,} rows and {columns:,} columns "
+            f"force {plural(min(columns - n + 1, len(self.rho)), 'correlation')} to 1, whatever "
+            "the data, and there is no test. Use fewer variables, or more rows."
+        ] * (columns >= n)
 
 
 def solve(data: Covariances, sample: Sample, guide: Array | None = None) -> Solution:

@@ -7,6 +7,7 @@ import numpy as np
 from ...common.coefficients import COEFFICIENT_FORMATS
 from ...common.dimensions import Dims, by_dimension, headed, plotted, with_dimensions
 from ...common.points import ambiguous_terms, frame_points
+from ...labels import natural_order
 from ...messages import check_option, listing, show
 from ...report import Document, Lines, Scene, Table, number_text, pvalue_text
 from ...respondents.tastes import UTILITY_GUIDE
@@ -37,6 +38,7 @@ def document(study: Study, fit: Fit, errors: Errors, test: Test) -> Document:
         *[("No. Respondents", f"{study.n_groups:,}")] * bool(study.n_groups),
         ("Design", "not orthogonal" if len(design.correlated) else "orthogonal"),
         ("R-squared", f"{fit.rsquared:.4f}"),
+        *_agreement(study, fit),
         ("Df Model", f"{study.design.rank:,}"),
         ("Df Residuals", f"{round(study.df_resid, 1):,.10g}"),
         (f"{test.name} ({df})", number_text(test.statistic, ",.2f")),
@@ -69,6 +71,15 @@ def document(study: Study, fit: Fit, errors: Errors, test: Test) -> Document:
     return Document("Conjoint Analysis Results", header, tables, notes, extra, guide)
 
 
+def _agreement(study: Study, fit: Fit) -> list[tuple[str, str]]:
+    """Head the summary with how well the scores follow the answers' order, if they have one."""
+    if not study.response.is_ranked or fit.scale == "metric":
+        return []
+    return [
+        ("Corr(scores, order)", f"{study.response.agreement(fit.scores[:, 0], study.mass):.2f}")
+    ]
+
+
 def _notes(study: Study, fit: Fit, test: Test) -> list[str]:
     design, response = study.design, study.response
     clustered = ", and are clustered by respondent" * bool(study.n_groups)
@@ -76,25 +87,18 @@ def _notes(study: Study, fit: Fit, test: Test) -> list[str]:
         f"Standard errors treat the response scores as known{clustered}. bootstrap() includes the "
         "uncertainty of the scores.",
         f"The test of association is {test.method}.",
-        *response.notes,
     ]
     if study.df_resid < 1e-9:
         notes.append(
             "There are no residual degrees of freedom: the fit is perfect by construction, and has "
             "no standard errors."
         )
-    elif fit.scale == "nominal" and len(study.mass) - 1 > study.df_resid:
-        notes.append(
-            f"The fit is perfect by construction: {len(study.mass)} freely scored answers and "
-            f"{design.rank} parameters can fit any {study.sample.nobs} rows. "
-            'Add profiles, or use scale="metric".'
-        )
-    elif fit.rsquared > PERFECT:
+    elif fit.rsquared > PERFECT and not any("by construction" in note for note in fit.notes):
         notes.append(
             "The fit is perfect: no residual is left, so the standard errors are zero and there "
             "are no t tests."
         )
-    if fit.scale == "metric" and response.is_measured:
+    if fit.scale == "metric" and response.order.grounds in ("numbers", "labels"):
         unit = np.ptp(response.values) / np.ptp(fit.scores)
         notes.append(
             f"Multiply part-worths by {response.direction * unit:.6g} for the units of "
@@ -166,8 +170,9 @@ def interaction_scene(study: Study, fit: Fit, name: str | None, dims: Dims) -> S
     term, layout = crossed[name], _base(study.response, fit, f"Interaction map of {name}", chosen)
     cells = with_dimensions(design.totals(term, fit.part_worths), term.labels)[chosen]
     first = term.margin(term.variables[0].name)
-    for k, level in enumerate(first.labels):
-        own = cells[term.within(first) == k]
+    for k, i in enumerate(natural_order(first.labels)):
+        level, own = first.labels[i], cells[term.within(first) == i]
+        own = own.iloc[natural_order(own.index)]
         layout.points.append(frame_points(f"{first.name} {level}", own, _colour(k)))
         layout.lines.append(Lines([own.to_numpy()], _colour(k)))
     margins = design.margins(fit.part_worths).loc[[v.name for v in term.variables], chosen]

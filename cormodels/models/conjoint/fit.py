@@ -12,6 +12,7 @@ from ...common.dimensions import by_dimension, kept_dimensions
 from ...linalg import ZERO
 from ...messages import ConvergenceWarning, DesignWarning, listing, show, warn
 from ...tables.limits import looks_continuous
+from . import doubts
 from .backends import BACKENDS, Backend, Native, dummy_coded
 from .scaling import scale_response
 from .study import Study
@@ -31,6 +32,7 @@ class Fit:
     rsquared: float
     native: Native
     notes: Sequence[str]
+    guesses: Sequence[str]  # the notes on the answers, which hold for each respondent too
 
     @property
     def params(self) -> Array:
@@ -51,7 +53,7 @@ def solve(study: Study, method: str, scale: str) -> Fit:
     """Score the answers, and regress the scores on the levels."""
     if scale == "nominal":
         check_nominal(study)
-        backend, notes = BACKENDS[method](study), list[str]()
+        backend, notes = BACKENDS[method](study), doubts.before_scoring(study, scale)
     elif method == "cancorr":
         backend, notes = _restricted(study, scale)
     else:
@@ -59,12 +61,14 @@ def solve(study: Study, method: str, scale: str) -> Fit:
             f"method={show(method)} scores answers freely. "
             f'For scale={show(scale)}, use method="cancorr".'
         )
+    guesses = list(notes)
+    notes += doubts.after_scoring(study, scale, backend.scores[:, 0])
     notes += _design_warnings(study.design, method)
     notes += kept_dimensions(None, np.sqrt(backend.eigenvalues), warn_to=1)[1]
     values, scores, covariances = backend.eigenvalues, backend.scores, study.cross @ backend.scores
     part_worths = study.design.part_worths(covariances)
     rsquared = min(float(covariances[:, 0] @ part_worths[:, 0]), 1.0)
-    return Fit(method, scale, values, scores, part_worths, rsquared, backend.native, notes)
+    return Fit(method, scale, values, scores, part_worths, rsquared, backend.native, notes, guesses)
 
 
 def check_nominal(study: Study) -> None:
@@ -89,7 +93,7 @@ def _check_association(name: str, strength: float) -> None:
 
 
 def _restricted(study: Study, scale: str) -> tuple[Backend, list[str]]:
-    notes = [warn(note) for note in study.response.check_order()]
+    notes = doubts.before_scoring(study, scale)
     design, values = study.design, study.response.values[None]
     found = scale_response(
         scale, design.whitener, study.cross[None], len(design.terms), values, values

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...aliases import Data, PerRow
-from ...messages import check_option, choose
+from ...messages import DROP, check_option, choose
 from ...pickles import Stamped
 from ...tables import Source
 from ...tables.plan import Missing
@@ -55,7 +55,7 @@ class Conjoint(Stamped):
         best: Any = None,
         groups: PerRow = None,
         weights: PerRow = None,
-        missing: str = "drop",
+        missing: str = DROP,
     ) -> None:
         source, rule = Source(data), choose("missing", missing, _MISSING)
         self.formula, self._dask = formula, source.dask
@@ -70,7 +70,7 @@ class Conjoint(Stamped):
         best: Any = None,
         groups: PerRow = None,
         weights: PerRow = None,
-        missing: str = "drop",
+        missing: str = DROP,
     ) -> Conjoint:
         """Specify a conjoint model.
 

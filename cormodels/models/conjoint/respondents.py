@@ -24,6 +24,8 @@ class Fits:
     status: Array
     categories: Array
     scores: Array
+    mass: Array
+    n_rows: Array
 
 
 def fit_each(study: Study, scale: str) -> Fits:
@@ -52,7 +54,7 @@ def fit_each(study: Study, scale: str) -> Fits:
         cross = _count(place, answers[own], share[own], count, n_levels, width)
         whitener, identified[people] = _whiten_distinct(design, np.asarray(joint))
         mass[people] = cross[:, design.spans[0]].sum(axis=1)
-        values = response.values[categories[people]]
+        values = np.nan_to_num(response.values)[categories[people]]
         guide = response.guide(mass[people], categories[people])
         fit = scale_response(scale, whitener, cross, len(design.terms), values, guide)
         part_worths[people], scores[people] = fit.part_worths[:, :, 0], fit.scores[:, :, 0]
@@ -78,7 +80,9 @@ def fit_each(study: Study, scale: str) -> Fits:
     status = np.select(list(faults.values()), list(faults), "ok")
     failed = ~np.isin(status, FITTED)
     part_worths[failed] = rsquared[failed] = scores[failed] = np.nan
-    return Fits(part_worths, rsquared, status, categories, scores)
+    return Fits(
+        part_worths, rsquared, status, categories, scores, mass, np.bincount(person, None, n_people)
+    )
 
 
 def _own_categories(person: Array, answers: Array, n_people: int) -> tuple[Array, Array]:

@@ -1,67 +1,53 @@
-"""The response of a conjoint model: its categories, and which way is up."""
+"""The response of a conjoint model: its answers, and which way is up."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
 from ...formula import Levels
-from ...linalg import standardize
-from ...messages import listing, show, suggest
-
-
-def _is_measured(levels: Levels) -> bool:
-    """Whether the answers are numbers, which no declared order contradicts."""
-    variable, labels = levels.variables[0], levels.labels
-    monotone = labels.is_monotonic_increasing or labels.is_monotonic_decreasing
-    return variable.is_numeric and (monotone or not variable.ordered)
-
-
-def _positions(levels: Levels) -> Array:
-    """Place the answers on a line: at their own values, or at equal steps in their order."""
-    if not _is_measured(levels):
-        return levels.cells[:, 0].astype(float)
-    positions = levels.labels.to_numpy(dtype=float)
-    if not np.isfinite(positions).all():
-        raise ValueError(f"{show(levels.name)} has infinite values. Drop or recode those rows.")
-    return positions
+from ...labels import numbers_in
+from ...linalg import reciprocal, standardize
+from ...messages import show, suggest
+from .order import Order
+from .wording import is_rank, valence
 
 
 @dataclass(frozen=True)
 class Response:
-    """The categories that occur. `direction` is 1 if the highest is best, -1 the lowest, else 0."""
+    """The answers that occur. `direction` is 1 if the highest is best, -1 the lowest, else 0."""
 
     levels: Levels
+    written: str  # as a formula names it
+    order: Order
     best: Any
     direction: int
-    assumed: bool
+    named: bool = False  # whether the user said which is best
+    assumed: bool = False  # whether the data give too little ground for it
 
     @classmethod
-    def of(cls, levels: Levels, best: Any) -> Self:
-        variable, labels, positions = levels.variables[0], levels.labels, _positions(levels)
-        assumed = best is None and not (variable.ordered or variable.is_numeric)
+    def of(cls, levels: Levels, written: str, order: Order, best: Any) -> Response:
+        """Find the best answer, if it is not given, and the end of the scale that it is at."""
         if best is None:
-            best = labels[0 if assumed else -1 if variable.ordered else positions.argmax()]
-        matches = np.flatnonzero(labels.isin([best])).tolist()
-        matches = matches or np.flatnonzero(labels.astype(str) == str(best)).tolist()
-        # An end of the scale may be named though nobody used it.
-        if matches:
-            best, place = labels[matches[0]], positions[matches[0]]
-        elif _is_measured(levels) and isinstance(best, Real):
-            place = float(best)
-        elif variable.ordered and best in variable.values.tolist():
-            place = variable.values.tolist().index(best)
-        else:
-            place = np.nan
-        direction = int(place >= positions.max()) - int(place <= positions.min())
-        if not matches and not direction:
+            top, assumed = _presumed_best(levels, order)
+            direction = 1 if top == order.ends[1] else -1
+            return cls(levels, written, order, levels.labels[top], direction, assumed=assumed)
+        best, place = _find(best, levels, order)
+        if order.stray[order.positions == place].any():  # so it is a real answer after all
+            order = replace(order, stray=order.stray & (order.positions != place))
+        low, high = order.positions[list(order.ends)]
+        direction = int(place >= high) - int(place <= low)
+        if not direction and best not in levels.labels.tolist():
             raise ValueError(
-                f"best={show(best)} is no answer in {show(levels.name)}. {suggest(best, labels)}"
+                f"best={show(best)} is no answer in {show(levels.name)}. "
+                f"{suggest(best, levels.labels)}"
             )
-        return cls(levels, best, direction, assumed)
+        return cls(levels, written, order, best, direction, named=True)
 
     @property
     def name(self) -> str:
@@ -74,53 +60,49 @@ class Response:
     @property
     def is_ranked(self) -> bool:
         """Whether the data themselves say how the answers run from worst to best."""
-        variable = self.levels.variables[0]
-        return (variable.ordered or variable.is_numeric) and self.direction != 0
+        return self.order.grounds != "alphabet" and self.direction != 0
 
     @property
     def is_measured(self) -> bool:
-        return _is_measured(self.levels)
+        return self.order.grounds == "numbers"
 
     @property
     def values(self) -> Array:
-        """Numbers that rise with preference."""
-        return self.direction * _positions(self.levels)
+        """Numbers that rise with preference; NaN for a non-answer that has no place."""
+        return self.direction * self.order.positions
 
     @property
     def worst_to_best(self) -> Array:
-        return np.argsort(self.values, kind="stable")
+        """The real answers, in order."""
+        ranked = np.argsort(self.values, kind="stable")
+        return ranked[~self.order.stray[ranked]]
 
-    def check_order(self) -> list[str]:
-        """Refuse answers that cannot be ranked, and say so if their order is only assumed."""
-        if self.direction == 0:
-            raise ValueError(
-                f"This scale needs the answers in order, but best={show(self.best)} is in the "
-                f"middle of {listing(self.labels)}. Make {show(self.name)} an ordered Categorical."
-            )
-        if self.is_ranked:
-            return []
-        return [
-            f"The answers are taken to run {listing(self.labels[:: -self.direction], 12)} from "
-            f"best to worst. If they do not, order them: C({self.name}, levels=[...])."
-        ]
+    @property
+    def is_best(self) -> Array:
+        return np.array([label == self.best for label in self.labels.tolist()])
+
+    @property
+    def other_end(self) -> Any:
+        return self.labels[self.worst_to_best[0]]
 
     def guide(self, mass: Array, categories: Array | slice = slice(None)) -> Array:
         """Return the weights whose sum over the scores is positive when they point up.
 
         Ranked answers vote by their rank, since the score of one rare top answer is mostly noise.
         """
-        if self.is_ranked:
-            return mass * standardize(self.values[categories], mass)
-        is_best = np.array([label == self.best for label in self.labels.tolist()])
-        return is_best[categories] * (mass > 0) * 1.0
+        if not self.is_ranked:
+            return self.is_best[categories] * (mass > 0) * 1.0
+        real = mass * ~self.order.stray[categories]
+        real = real * reciprocal(real.sum(axis=-1, keepdims=True))
+        return real * standardize(np.where(real > 0, self.values[categories], 0), real)
 
-    @property
-    def notes(self) -> list[str]:
-        """Say so if the direction of the utilities was assumed."""
-        return [
-            f"It was assumed that {show(self.best)} is the best answer. "
-            "If it is not, the signs may be reversed: pass best=."
-        ] * self.assumed
+    def agreement(
+        self, scores: Array, mass: Array, categories: Array | slice = slice(None)
+    ) -> Array:
+        """Return the correlation of scores with the order, over the real answers."""
+        real = mass * ~self.order.stray[categories]
+        real = real * reciprocal(real.sum(axis=-1, keepdims=True))
+        return (self.guide(mass, categories) * standardize(scores, real)).sum(axis=-1)
 
     @property
     def doubt(self) -> str | None:
@@ -129,5 +111,35 @@ class Response:
             return None
         return (
             f"would be reversed if {show(self.best)} were not the best answer, which was only "
-            f"assumed. Say which is, as in conjoint(..., best={show(self.best)})."
+            f"assumed. Say which is, as in best={show(self.other_end)} or best={show(self.best)}."
         )
+
+
+def _presumed_best(levels: Levels, order: Order) -> tuple[int, bool]:
+    """Return the answer that is taken as best, and whether that is a mere assumption."""
+    variable, labels, (low, high) = levels.variables[0], levels.labels, order.ends
+    if variable.ordered:
+        return (high if high > low else low), False
+    if order.grounds in ("numbers", "yes/no"):
+        return high, False
+    if order.grounds in ("wording", "alphabet"):
+        return (high if order.grounds == "wording" else low), True
+    falls = valence(labels[low]) > valence(labels[high]) or is_rank(labels[low])
+    return (low, True) if falls else (high, False)
+
+
+def _find(best: Any, levels: Levels, order: Order) -> tuple[Any, float]:
+    """Return the answer that ``best=`` names, and its place. An unused end may be named."""
+    labels, declared = levels.labels, levels.variables[0].values.tolist()
+    matches = np.flatnonzero(labels.isin([best])).tolist()
+    matches = matches or np.flatnonzero(labels.astype(str) == str(best)).tolist()
+    number = numbers_in(best) if order.grounds == "labels" or isinstance(best, Real) else []
+    if not matches and number and order.grounds == "labels":  # best=5 for "5 - Would buy"
+        matches = np.flatnonzero(order.positions == number[0]).tolist()
+    if matches:
+        return labels[matches[0]], order.positions[matches[0]]
+    if number and order.grounds in ("numbers", "labels"):
+        return best, number[0]
+    return best, declared.index(
+        best
+    ) if order.grounds == "declared" and best in declared else np.nan

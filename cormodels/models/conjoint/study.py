@@ -7,13 +7,14 @@ from typing import Any
 
 from ...aliases import Array, PerRow
 from ...common.design import Design
-from ...formula import with_shared_parts
+from ...formula import as_written, with_shared_parts
 from ...messages import FormulaError, show
 from ...tables import Indicator, Plan, Rows, Sample, Source, count
 from ...tables.builders import two_sided
 from ...tables.limits import check_varies
 from ...tables.plan import Missing
 from ...tables.rows import kept_rows
+from .order import read_order
 from .response import Response
 
 _MOST_LEVELS = 5_000
@@ -76,9 +77,13 @@ def count_study(
             f"{show(answers.labels[0])}, so there is no preference to explain."
         )
     check_varies(tally.terms)
-    design, response = Design(tally.terms, tally.burt / total), Response.of(answers, best)
-    plan, shared = plan.without_arrays(), [term.name for term in terms if term not in parsed.right]
+    design, factor = Design(tally.terms, tally.burt / total), parsed.left[0].factors[0]
     cross = tally.cross / total
+    listed = factor.lists_levels or answers.variables[0].values.tolist() in source.value_labels()
+    order = read_order(answers, cross[design.spans[0]].sum(axis=0), tally.sample.n, listed)
+    written = factor.written or as_written(factor.name)
+    response = Response.of(answers, written, order, best)
+    plan, shared = plan.without_arrays(), [term.name for term in terms if term not in parsed.right]
     study = Study(formula, plan, design, response, cross, tally.sample, tally.rows, shared)
     if study.n_groups == 1:
         raise ValueError("groups= names a single respondent. Leave it out to analyse one person.")

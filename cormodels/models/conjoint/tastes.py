@@ -13,6 +13,7 @@ from ...respondents.attributes import Attributes
 from ...tables.coding import code_new
 from ...tables.limits import MAX_CELLS
 from ...tables.source import non_numbers
+from .doubts import WEAK_AGREEMENT, n_distinct
 from .fit import Fit
 from .respondents import FITTED, Fits, fit_each
 from .study import Study
@@ -80,7 +81,11 @@ def own_tastes(study: Study, pooled: Fit) -> Tastes:
         scale=pooled.scale,
         groups=study.plan.groups,
         doubt=study.response.doubt,
-        notes=[*study.response.notes, *_warnings(status, pooled.scale, design.rank)],
+        notes=[
+            *pooled.guesses,
+            *_warnings(status, pooled.scale, design.rank),
+            *_doubts(study, pooled.scale, fits),
+        ],
     )
 
 
@@ -122,3 +127,39 @@ def _warnings(status: pd.Series, scale: str, rank: int) -> list[str]:
         message = f"The scores of {plural(slow, 'respondent')} had not converged."
         notes.append(warn(message, ConvergenceWarning))
     return notes
+
+
+def _doubts(study: Study, scale: str, fits: Fits) -> list[str]:
+    """Warn where the own fits that are not saturated say little all the same."""
+    ok, response, found = fits.status == "ok", study.response, []
+    if not ok.any():
+        return []
+    mass, categories, r2 = fits.mass[ok], fits.categories[ok], fits.rsquared[ok]
+    scores = np.where(mass > 0, fits.scores[ok], np.nan)
+    mend = (
+        'Use scale="metric".' if scale != "metric" else "Rely on the pooled fit, or add profiles."
+    )
+    free = 1 if scale == "metric" else n_distinct(scores) - 1
+    chance = np.minimum((study.design.rank + free - 1) / (fits.n_rows[ok] - 1), 1)
+    # The mean square of the residuals, over that of the fit, is the share of it that is noise.
+    noise = (1 - r2.mean()) / max(1 - chance.mean(), 1e-9) / (r2.mean() / chance.mean())
+    if noise > 0.5:
+        found.append(
+            f"The respondents' own part-worths are mostly noise: their mean R-squared is "
+            f"{r2.mean():.2f}, and random answers would give about {chance.mean():.2f}. {mend}"
+        )
+    if scale == "ordinal":
+        odd = (n_distinct(scores) == 2) & ((mass > 0).sum(axis=1) > 2)
+        fault = "collapse to two values"
+    elif response.is_ranked:
+        odd = response.agreement(np.nan_to_num(scores), mass, categories) < WEAK_AGREEMENT
+        odd, fault = odd & (scale == "nominal"), "do not follow the order of the answers"
+    else:
+        odd = (response.is_best[categories] & (scores < 0)).any(axis=1)
+        fault = f"put {show(response.best)} on the bad side"
+    if odd.mean() > 0.1:
+        found.append(
+            f"The scores of {plural(odd.sum(), 'respondent')} {fault}, so their part-worths are "
+            f"a poor measure of preference. {mend}"
+        )
+    return [warn(message, DesignWarning) for message in found]

@@ -13,9 +13,11 @@ import pandas as pd
 
 from ...aliases import Array
 from ...formula import MISSING, Levels, offsets, pair_index
-from ...messages import as_list, listing, show, suggest
+from ...labels import is_non_answer
+from ...messages import as_list, listing, show, suggest, warn
 
 RARE = 0.05
+Choice = Mapping[str, Any] | Sequence[Any] | float | None
 
 
 @dataclass(frozen=True)
@@ -65,21 +67,28 @@ def arrange(
     shares: Array,
     missing: str,
     singles: Sequence[pd.Index],
-    exclude: Any,
-    pool: Any,
+    exclude: Choice,
+    pool: Choice,
 ) -> Categories:
     """Decide the categories. `singles` names the rows that each active term lacks."""
     names = [term.name for term in terms]
-    excluded, pooled = _by_term(exclude, names[:n_active], "exclude"), _by_term(pool, names, "pool")
+    excluded = _by_term(_in_every_term(exclude, terms[:n_active]), names[:n_active], "exclude")
+    is_list = not isinstance(exclude, Mapping)
+    pooled = _by_term(pool, names, "pool")
     found: list[_Category] = []
-    of_level = []
+    of_level, blurred, n_pooled = [], list[Any](), 0
     for t, (term, span) in enumerate(zip(terms, offsets(terms), strict=True)):
         is_active, share = t < n_active, shares[span]
         set_apart = is_active and term.has_missing and missing in ("passive", "multiple")
         labels = term.labels.tolist()[: len(term) - set_apart]
-        groups = _pool_named(term, labels, pooled.get(term.name, []))
+        spared = [i for i, label in enumerate(labels) if label in excluded.get(term.name, [])]
+        groups = _pool_named(term, labels, pooled.get(term.name, []), spared * is_list)
         if is_active and isinstance(pool, Real):
-            groups = _pool_rare(groups, share, float(pool), term)
+            groups = _pool_rare(groups, share, float(pool), term, spared)
+            blurred += [
+                labels[i] for g in groups if len(g) > 1 for i in g if is_non_answer(labels[i])
+            ]
+        n_pooled += len(labels) - len(groups)
         own = [_pooled_label([labels[i] for i in group]) for group in groups]
         named = _find(excluded.get(term.name, []), term, own, "exclude")
         least = float(exclude) if is_active and isinstance(exclude, Real) else 0.0
@@ -97,8 +106,31 @@ def arrange(
         of_level.append(category)
 
     owner, is_excluded, is_missing = np.array([(c.term, c.excluded, c.is_missing) for c in found]).T
+    for argument, given, count in (
+        ("exclude", exclude, is_excluded.sum()),
+        ("pool", pool, n_pooled),
+    ):
+        if isinstance(given, Real | Mapping) and given and not count:
+            warn(f"{argument}={given!r} has no effect: it matches no category that occurs.")
+    if blurred := list(dict.fromkeys(blurred)):
+        warn(
+            f"Pooling has merged {listing(blurred)} with real answers. "
+            f"To keep them apart, add exclude={blurred!r}."
+        )
     index = pair_index([(names[c.term], c.label) for c in found])
     return Categories(index, owner, of_level, owner < n_active, is_excluded == 1, is_missing == 1)
+
+
+def _in_every_term(given: Choice, terms: Sequence[Levels]) -> Choice:
+    """Turn a list of levels into the dict that names them in each term that has them."""
+    if given is None or isinstance(given, Real | Mapping):
+        return given
+    wanted = {MISSING if pd.isna(level) else str(level): level for level in as_list(given)}
+    found = {t.name: [label for label in t.labels.tolist() if str(label) in wanted] for t in terms}
+    occurring = {str(label) for labels in found.values() for label in labels}
+    if idle := [level for text, level in wanted.items() if text not in occurring]:
+        warn(f"Nothing is excluded for {listing(idle)}, which no active question has.")
+    return found if occurring else None
 
 
 def _by_term(given: Any, names: Sequence[str], argument: str) -> Mapping[str, Any]:
@@ -108,6 +140,8 @@ def _by_term(given: Any, names: Sequence[str], argument: str) -> Mapping[str, An
         raise ValueError(
             f'{argument} must be a share such as 0.05, or a dict such as {{"a": ["x", "y"]}}, '
             f"not {show(given)}."
+            + " For a level of every question, pass a list."
+            * (argument != "pool")
         )
     for name in given:
         if str(name) not in names:
@@ -117,10 +151,15 @@ def _by_term(given: Any, names: Sequence[str], argument: str) -> Mapping[str, An
     return {str(name): as_list(levels) for name, levels in given.items()}
 
 
-def _pool_named(term: Levels, labels: list[Any], wanted: list[Any]) -> list[list[int]]:
+def _pool_named(
+    term: Levels, labels: list[Any], wanted: list[Any], spared: list[int]
+) -> list[list[int]]:
     """Group the levels as one list of them asks, or a list of such lists."""
     lists = wanted if all(isinstance(item, list) for item in wanted) else [wanted]
     groups = [group for levels in lists if (group := _find(levels, term, labels, "pool"))]
+    if both := [labels[i] for group in groups for i in group if i in spared]:
+        warn(f"{listing(both)} of {show(term.name)} is excluded, and so is not pooled.")
+    groups = [kept for group in groups if (kept := [i for i in group if i not in spared])]
     taken = [i for group in groups for i in group]
     if len(set(taken)) < len(taken):
         raise ValueError(f"pool= puts a level of {show(term.name)} in two groups. Name it once.")
@@ -147,10 +186,11 @@ def _find(levels: list[Any], term: Levels, labels: list[Any], argument: str) -> 
 
 
 def _pool_rare(
-    groups: list[list[int]], shares: Array, least: float, term: Levels
+    groups: list[list[int]], shares: Array, least: float, term: Levels, spared: list[int]
 ) -> list[list[int]]:
     """Join the rarest group to the next rarest, or if ordered to its rarer neighbour."""
-    apart = [groups.pop()] if term.has_missing and groups[-1] == [len(term) - 1] else []
+    apart = [g for g in groups if g[0] in spared or (term.has_missing and g == [len(term) - 1])]
+    groups = [group for group in groups if group not in apart]
     variable = term.variables[0]
     is_ordered = len(term.variables) == 1 and (variable.ordered or variable.is_numeric)
     sizes = [shares[group].sum() for group in groups]
@@ -161,4 +201,4 @@ def _pool_rare(
         first, second = sorted((i, min(others, key=sizes.__getitem__)))
         groups[first] = sorted(groups[first] + groups.pop(second))
         sizes[first] += sizes.pop(second)
-    return groups + apart
+    return sorted(groups + apart)

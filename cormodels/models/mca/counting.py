@@ -1,9 +1,9 @@
 """From a user's data and options to a survey."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,11 +19,11 @@ from ...tables.rows import no_rows
 from ...tables.sample import aligned, find
 from ...tables.tally import Moments
 from .burt import Burt
-from .categories import arrange
+from .categories import Choice, arrange
+from .doubts import ready_made_dummies
 from .survey import Apart, Survey
 
 Terms = str | Iterable[Hashable] | None
-Choice = Mapping[str, Any] | float | None
 
 _MISSING: dict[str, Missing] = {
     "single": "keep",
@@ -69,6 +69,7 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
                 f"{listing(flat)} is constant, so it correlates with nothing. Leave it out."
             )
 
+    notes = ready_made_dummies(tally.terms[:q], tally.burt)
     shares, singles = _shares(tally, q, asked.missing), list[pd.Index]()
     if asked.missing == "multiple":
         tally, singles = _separate_missing(tally, q)
@@ -79,7 +80,10 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
             f"exclude= leaves no category of {names}. Make the question supplementary instead."
         )
     counts = tally.terms, categories, Burt.of(tally.burt, categories), tally.moments, tally.sample
-    return Survey(formula, plan.without_arrays(), asked.missing, *counts, tally.rows, apart)
+    options = asked.exclude, asked.pool, notes
+    return Survey(
+        formula, plan.without_arrays(), asked.missing, *counts, tally.rows, apart, *options
+    )
 
 
 def _plan(formula: str, source: Source, asked: Request) -> Plan:

@@ -12,7 +12,7 @@ from ...common.points import COLUMN_KEY, ambiguous_terms, cloud_points, cloud_ta
 from ...messages import check_option, listing, plural
 from ...report import Document, Lines, Points, Scene, Table, label_text
 from . import reading
-from .categories import RARE
+from .doubts import rare_categories
 from .fit import MOST_FOR_ALL_DIMENSIONS, Fit
 from .survey import Survey
 
@@ -191,14 +191,7 @@ def _remarks(survey: Survey, fit: Fit) -> list[str]:
             f"{listing(map(label_text, categories.index[categories.excluded]), 5)} take no part in "
             "the distances, and are shown as supplementary."
         )
-    rare = categories.active & (survey.burt.mass * survey.n_terms < RARE * (1 - 1e-9))
-    rare &= ~(categories.is_missing & (survey.missing == "multiple"))
-    if rare.any():
-        notes.append(
-            f"Categories under {RARE:.0%} can pull an axis to themselves: "
-            f"{listing(map(label_text, categories.index[rare]), 5)}. "
-            f"Refit with exclude={RARE} or pool={RARE}."
-        )
+    notes += rare_categories(survey)
     if (share := reading.horseshoe(survey, fit)) > _HORSESHOE:
         notes.append(
             "Dimension 2 looks like a horseshoe: a parabola in dimension 1 accounts for "
@@ -208,4 +201,4 @@ def _remarks(survey: Survey, fit: Fit) -> list[str]:
     if survey.moments is not None and survey.moments.n_missing.any():
         gaps = plural(survey.moments.n_missing.sum(), "missing value")
         notes.append(f"In the correlations, {gaps} count as the mean.")
-    return [*notes, *fit.notes, *survey.sample.notes()]
+    return [*notes, *survey.notes, *fit.notes, *survey.sample.notes()]

@@ -60,11 +60,12 @@ class Scorer:
         distance2 = partial(self._distance2, survey.indicator, survey.answered, with_gap=False)
         return Cloud(self.basis, survey.rows.index, scores, survey.row_masses(), distance2, extra)
 
-    def project(self, new: Any) -> Cloud:
+    def project(self, new: Data, *, allow_gaps: bool = False) -> Cloud:
+        """Place new rows. With `allow_gaps`, a gap that has no category is passive."""
         survey, q = self.survey, self.survey.n_terms
         frame = as_frame(new)
         codes, index = code_new(survey.plan.terms, survey.terms[:q], frame)
-        gaps = self._gaps(codes, index)
+        gaps = self._gaps(codes, index, allow_gaps)
         kept = gaps == 0 if survey.missing == "drop" else gaps < q
         if not kept.all():
             warn(f"Left out {plural((~kept).sum(), 'row')} with missing values.")
@@ -75,7 +76,7 @@ class Scorer:
         shifted = [own[kept].astype(np.intp) % size for own, size in zip(codes, sizes, strict=True)]
         indicator = Indicator(shifted, sizes)
         gaps = gaps[kept]
-        answered = q - gaps if survey.missing == "passive" else q
+        answered = q - gaps if survey.missing in ("passive", "single") else q
         scores, distance2 = (
             f(indicator, answered, with_gap=True) for f in (self._scores, self._distance2)
         )
@@ -92,12 +93,17 @@ class Scorer:
             distance2 += gaps / q * (1 / np.where(mass > 0, mass, np.inf) - 2)
         return Cloud(self.basis, index[kept], scores, mass, distance2)
 
-    def _gaps(self, codes: list[Array], index: pd.Index) -> Array:
+    def _gaps(self, codes: list[Array], index: pd.Index, allowed: bool) -> Array:
         """Count each row's missing answers, but for those that have a category in the fit."""
         missing, gaps = self.survey.missing, np.zeros(len(index), dtype=np.intp)
         for own, term in zip(codes, self.survey.terms, strict=False):
             if missing == "single" and term.has_missing:
                 own[own < 0] = len(term) - 1
+            elif missing == "single" and allowed and (own < 0).any():
+                warn(
+                    f"{show(term.name)} is missing only in the supplementary rows "
+                    f"{listing(index[own < 0], 3)}, which are placed by their other answers."
+                )
             elif missing in ("single", "raise") and (own < 0).any():
                 raise ValueError(
                     f"{show(term.name)} is missing in the rows {listing(index[own < 0], 3)}, but "

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from ...aliases import Data, Labels, PerRow
 from ...common.dimensions import NORMALIZATIONS, powers
@@ -10,7 +14,9 @@ from ...messages import check_count, check_option
 from ...pickles import Stamped
 from ...tables import Source
 from .als import Stopping
-from .counting import Choice, Request, Terms, count_survey
+from .categories import Choice
+from .counting import Request, Terms, count_survey
+from .doubts import degenerate_axes
 from .fit import solve
 from .results import MCAResults
 
@@ -22,7 +28,7 @@ class MCA(Stamped):
 
     Parameters
     ----------
-    data : DataFrame, iterable of DataFrames or Dask DataFrame
+    data : DataFrame, ndarray, iterable of DataFrames or Dask DataFrame
         A row for each individual. Every column that no other argument names is an active question.
     supplementary : str or list of str, optional
         Categorical variables to place on the axes without shaping them, as in ``"sex + region"``.
@@ -35,10 +41,11 @@ class MCA(Stamped):
         Missing answers form one ``"(missing)"`` category in each question; or each forms its own;
         or they stay as gaps in the indicator matrix (Gifi's passive treatment); or their rows are
         dropped; or they are an error.
-    exclude : dict or float, optional
-        Specific MCA: levels that take no part in the distances, as in ``{"a": ["no answer"]}``, or
-        a share such as 0.05 under which all are excluded. ``None`` names the missing category.
-        The margins and the number of questions stay those of the full table.
+    exclude : list, dict or float, optional
+        Specific MCA: levels that take no part in the distances. ``["no answer", None]`` names them
+        in every question, ``{"a": ["no answer"]}`` in some, and a share such as 0.05 all that are
+        rarer. ``None`` names the missing category. The margins and the number of questions stay
+        those of the full table. A level that is named here is never pooled.
     pool : dict or float, optional
         Levels to merge, as in ``{"a": ["x", "y"]}`` or ``{"a": [["x", "y"], ["v", "w"]]}``. With a
         share such as 0.05, each rarer level joins the next rarest, or its rarer neighbour if the
@@ -72,7 +79,9 @@ class MCA(Stamped):
     ) -> None:
         aside = supplementary, supplementary_numeric, supplementary_rows
         asked = Request(*aside, missing, exclude, pool, weights)
-        self._count(None, Source(data), asked)
+        self._count(
+            None, Source(pd.DataFrame(data) if isinstance(data, np.ndarray) else data), asked
+        )
 
     def _count(self, formula: str | None, source: Source, asked: Request) -> None:
         self.formula, self._dask = formula, source.dask
@@ -152,4 +161,5 @@ class MCA(Stamped):
         fit = solve(
             self._survey, n_dims, scaling, Stopping(max_iter, tol) if method == "als" else None
         )
+        fit = replace(fit, notes=[*fit.notes, *degenerate_axes(self._survey, fit)])
         return MCAResults(self, self._survey, fit, normalization, self._dask)

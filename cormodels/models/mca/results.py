@@ -62,7 +62,7 @@ class MCAResults(Dimensional):
             steps = pd.RangeIndex(1, len(fit.run.losses) + 1, name="iteration")
             self.loss_history = pd.Series(fit.run.losses, steps, name="loss")
         self._scorer, extra = Scorer.of(survey, fit), survey.apart.supplementary
-        self._extra_rows = None if extra is None else self._scorer.project(extra)
+        self._extra_rows = None if extra is None else self._scorer.project(extra, allow_gaps=True)
 
     @cached_property
     def _people(self) -> Cloud:
@@ -84,6 +84,7 @@ class MCAResults(Dimensional):
             Rows with the active questions, and levels that the fit saw. A Dask frame gives a cloud
             whose tables are lazy.
         """
+        new = pd.DataFrame(new) if isinstance(new, np.ndarray) else new
         if is_dask(new):
             return LazyCloud(self._scorer, new, fitted=False)  # type: ignore[return-value]
         return self._scorer.project(new)
@@ -329,9 +330,9 @@ class MCAResults(Dimensional):
     def _document(self) -> Document:
         return display.document(self._survey, self._fit, self.normalization)
 
-    def __report__(self) -> Report:
+    def __report__(self, *, full: bool = True) -> Report:
         document = self._document()
-        if self._survey.kept is not None:
+        if full and self._survey.kept is not None:
             people = cloud_tables("individuals", self._people, self.total_inertia)
             document = replace(document, extra=[*document.extra, *people])
         return Report(document, self._drawings())

@@ -13,7 +13,7 @@ from ...tables.coding import answered_share
 from ...tables.rows import kept_rows
 from ...tables.tally import Moments
 from .burt import Burt
-from .categories import Categories
+from .categories import Categories, Choice
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,9 @@ class Survey:
     sample: Sample
     kept: Rows | None
     apart: Apart
+    exclude: Choice
+    pool: Choice
+    notes: Sequence[str]
 
     @property
     def n_terms(self) -> int:

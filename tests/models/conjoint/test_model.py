@@ -19,7 +19,8 @@ def test_best_sets_the_direction(housing):
 
 
 def test_text_without_best_assumes_the_first_and_says_so(housing):
-    res = cm.conjoint(HOUSING, housing).fit()
+    with pytest.warns(cm.DataWarning, match="assumed that 'A' is the best"):
+        res = cm.conjoint(HOUSING, housing).fit()
     assert res.response_scores.loc["A", 1] > 0
     assert "assumed that 'A' is the best" in flat(res.summary())
 
@@ -72,11 +73,13 @@ def test_too_many_free_scores_are_reported():
         assert "perfect by construction" in flat(cm.conjoint("y ~ a + b", data).fit().summary())
 
 
+@pytest.mark.filterwarnings("ignore:It was assumed|Dimension 1 is no utility")
 def test_with_one_attribute_the_test_is_pearsons(housing):
     expected = stats.chi2_contingency(pd.crosstab(housing["price"], housing["response"])).pvalue
     close(cm.conjoint("response ~ price", housing).fit().pvalue, expected)
 
 
+@pytest.mark.filterwarnings("ignore:Dimension 1 is no utility|The ordinal scores collapse")
 @pytest.mark.parametrize("scale", ["nominal", "ordinal", "metric"])
 def test_the_test_of_association_keeps_its_level(scale):
     rng = np.random.default_rng(1)
@@ -133,6 +136,7 @@ def test_missing_rows_are_dropped_counted_or_refused(housing):
         cm.conjoint(HOUSING, gaps, missing="raise")
 
 
+@pytest.mark.filterwarnings("ignore:It was assumed|Dimension 1 is no utility")
 def test_sampling_weights_have_no_scale(housing):
     weights = np.random.default_rng(0).uniform(0.5, 2, 36)
     small, large = (cm.conjoint(HOUSING, housing, weights=weights * k).fit() for k in (1, 1000))
@@ -141,6 +145,7 @@ def test_sampling_weights_have_no_scale(housing):
     assert f"effective n = {weights.sum() ** 2 / (weights**2).sum():.1f}" in flat(small.summary())
 
 
+@pytest.mark.filterwarnings("ignore:It was assumed")
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -176,6 +181,7 @@ def test_numbers_keep_their_own_order_however_they_are_stored(housing, scale):
         cm.conjoint(HOUSING, data, best=np.nan)
 
 
+@pytest.mark.filterwarnings("ignore:The ordinal scores collapse")
 def test_ordinal_scores_do_not_stop_at_the_first_optimum():
     data = pd.DataFrame({"a": list("ppppqqqq"), "y": [1, 1, 3, 3, 2, 2, 2, 2]})
     close(cm.conjoint("y ~ a", data).fit(scale="ordinal").rsquared, 1 / 3)

@@ -65,6 +65,7 @@ def test_clustered_intervals_cover_where_plain_ones_do_not():
     assert np.mean(covered[None]) < 0.85
 
 
+@pytest.mark.filterwarnings("ignore:Dimension 1 is no utility")
 @pytest.mark.parametrize("scale", ["nominal", "metric"])
 def test_the_clustered_test_keeps_its_level_when_tastes_cancel(scale):
     rng = np.random.default_rng(3)
@@ -218,6 +219,7 @@ def test_wide_files_become_long():
         cm.stack_profiles(wide.assign(id="w"), profiles, respondent="id")
 
 
+@pytest.mark.filterwarnings("ignore:The scores of .* respondents")
 def test_one_noisy_best_answer_does_not_reverse_a_respondent():
     data = study(200, np.random.default_rng(14), noise=1.2)[0]
     letters = data.assign(rating=data["rating"].map(dict(enumerate("GFEDCBA", 1))))

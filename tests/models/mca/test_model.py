@@ -32,6 +32,7 @@ def model(data, formula="~ q0 + q1 + q2 + q3 + q4", **options):
     return cm.mca(formula, data, **options)
 
 
+@pytest.mark.filterwarnings("ignore:Missing answers make")
 @dropping
 @pytest.mark.parametrize("missing", ["single", "multiple", "passive", "drop"])
 @pytest.mark.parametrize("options", OPTIONS)
@@ -54,6 +55,7 @@ def test_passive_is_ca_of_the_incomplete_indicator_matrix(data):
     close(res.categories.cos2, direct.columns.cos2)
 
 
+@pytest.mark.filterwarnings("ignore:Missing answers make")
 def test_multiple_gives_each_gap_its_own_category(data):
     res = model(data, missing="multiple", supplementary_numeric="x").fit()
     own = data.iloc[:, :5].apply(
@@ -138,6 +140,7 @@ def test_iterations_that_stop_early_warn(data):
         model(data).fit().joint(max_iter=2)
 
 
+@pytest.mark.filterwarnings("ignore:Each of the .* values")
 def test_many_categories_are_solved_iteratively_and_repeatably():
     rng = np.random.default_rng(1)
     data = questionnaire(4000, [4] * 6, rng).assign(town=rng.integers(700, size=4000))
@@ -175,6 +178,7 @@ def test_subclouds_split_the_variance(survey):
     ).all()
 
 
+@pytest.mark.filterwarnings("ignore:Each of the .* values")
 def test_confidence_ellipses_and_test_values_keep_their_level():
     rng = np.random.default_rng(4)
     data = questionnaire(3000, [4] * 8, rng).assign(g=rng.integers(100, size=3000))
@@ -226,6 +230,7 @@ def test_numeric_gaps_count_as_the_mean_and_are_noted(data):
     assert "5 missing values count as the mean" in flat(res.summary())
 
 
+@pytest.mark.filterwarnings("ignore:Missing answers make")
 @pytest.mark.parametrize(
     ("call", "message"),
     [

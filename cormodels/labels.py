@@ -1,0 +1,80 @@
+"""What a label says: the number in it, its place among others, and whether it is an answer."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .aliases import Array
+
+_MINUS, _GROUPED = r"(?<![\w%)])[-−][$€£]?", r"[1-9]\d{0,2}(?:,\d{3})+(?!\d)"
+_NUMBER = re.compile(rf"(?:{_MINUS})?(?:{_GROUPED}|\d+)(?:[.,]\d+)?")
+_BOUND = re.compile(
+    r"(?P<below>\b(under|below|less than|fewer than|up to)\b|<=?|≤)"
+    r"|\b(over|above|more than|at least)\b|>=?|≥"
+)
+_GAPS = re.compile(r"|na|n/a|n\.a\.|nan|<na>|null|#n/a|\.|\?|missing|\(missing\)")
+_NON_ANSWERS = re.compile(
+    r"(i )?(do not|don.?t) know|dk|dk/na|no (answer|response|opinion|reply)"
+    r"|not (answered|applicable|stated|asked)|refus(ed|al)|declined|skipped"
+    r"|(prefer|rather) not( to)? (say|answer)"
+    r"|keine angabe|weiss nicht|ne sait pas|nsp|no sabe|ns/nc"
+)
+_MOST_SORTED = 2000
+VALUE_LABELS = "cormodels.value_labels"  # a key of a frame's attrs, whose value is JSON text
+
+
+def as_printed(values: Array) -> Array:
+    """Widen short floats to the numbers that they print as: 1.99, not 1.99000001."""
+    distinct, position = np.unique(values, return_inverse=True)
+    return distinct.astype(str).astype(float)[position]
+
+
+def numbers_in(label: Any) -> list[float]:
+    """Return the numbers in a label, such as "1 - Never" or "$1,500"."""
+    texts = _NUMBER.findall(str(label))
+    texts = [text.replace(",", "") if re.search(_GROUPED, text) else text for text in texts]
+    return [float(re.sub("[$€£]", "", t).replace(",", ".").replace("−", "-")) for t in texts]
+
+
+def natural_key(label: Any) -> tuple[Any, ...]:
+    """Sort labels by their words and their numbers: "Under $50", "$50", "$100", "Over $100"."""
+    text, nudge = str(label).casefold(), 0
+    if (bound := _BOUND.search(text)) and _NUMBER.search(text, bound.end()):
+        text, nudge = text.replace(bound[0], "", 1), -1 if bound["below"] else 1
+    words, numbers = [word.strip(" $€£:") for word in _NUMBER.split(text)], numbers_in(text)
+    parts = zip(words, [*numbers, np.inf], strict=True)
+    return text == "(missing)", not numbers, *((word, number, nudge) for word, number in parts)
+
+
+def natural_order(index: pd.Index) -> Array:
+    """Return the order in which to show labels, each term's together.
+
+    Only text that is in alphabetical order moves, since any other order was chosen by someone.
+    """
+    order = np.arange(len(index))
+    if len(index) > _MOST_SORTED or index.names[-1] in ("term", "category", "variable"):
+        return order
+    labels, terms = index.get_level_values(-1).tolist(), index.get_level_values(0)
+    runs = pd.factorize(terms)[0] if index.nlevels > 1 else np.zeros(len(index))
+    for rows in np.split(order.copy(), np.flatnonzero(np.diff(runs)) + 1):
+        own = [labels[i] for i in rows if labels[i] != "(missing)"]
+        if all(isinstance(label, str) for label in own) and _NUMBER.search(" ".join(own)):
+            cells = [label.split(":") for label in own]  # of a crossed term
+            if own == sorted(own) or cells == sorted(cells):
+                order[rows] = sorted(rows, key=lambda i: natural_key(labels[i]))
+    return order
+
+
+def spells_gap(label: Any) -> bool:
+    """Whether a label is what programs write for a missing value."""
+    return isinstance(label, str) and bool(_GAPS.fullmatch(label.strip().casefold()))
+
+
+def is_non_answer(label: Any) -> bool:
+    """Whether a label says that no answer was given, perhaps beside a code: "99 - Refused"."""
+    if not isinstance(label, str):
+        return False
+    words = re.sub(r"^[-(\d]+\W*|\W*\d+\)?$", "", label.strip().casefold())
+    return spells_gap(label) or bool(_NON_ANSWERS.fullmatch(words))

@@ -1,0 +1,48 @@
+"""Tables that can be analysed, but whose analysis is not what was meant."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from ...messages import DesignWarning, listing, show, warn
+from .table import LabelledTable
+
+_LABEL_NAMES = re.compile(r"(?i)label|unnamed: \d+||id|index|year|wave|code|.*[ _]id")
+
+
+def numeric_labels(table: LabelledTable) -> list[str]:
+    """Warn if the rows have no labels, and the first column looks like them."""
+    name = table.columns[0]
+    if not (table.is_dense and isinstance(name, str) and isinstance(table.index, pd.RangeIndex)):
+        return []
+    first, steps = table.values[:, 0], np.diff(table.values[:, 0])
+    if np.any(first % 1) or len(set(first)) < len(first) or table.index.name is not None:
+        return []
+    in_order = len(steps) > 1 and (np.all(steps > 0) or np.all(steps < 0))
+    are_years = in_order and first.min() >= 1800 and first.max() <= 2200
+    if not (_LABEL_NAMES.fullmatch(name) or are_years or (in_order and np.all(abs(steps) == 1))):
+        return []
+    message = (
+        f"The column {show(name)} is analysed as counts, but looks like the rows' labels: "
+        f"{listing(first.astype(int), 3)}. If so, pass table.set_index({show(name)})."
+    )
+    return [warn(message)]
+
+
+def disconnected(table: LabelledTable) -> list[str]:
+    """Warn if the table falls into blocks that share no row or column."""
+    filled = scipy.sparse.csr_array(table.values > 0)
+    graph = scipy.sparse.bmat([[None, filled], [filled.T, None]])
+    n_blocks, block = scipy.sparse.csgraph.connected_components(graph, directed=False)
+    if n_blocks == 1:
+        return []
+    rows, columns = np.split(block == np.bincount(block).argmin(), [len(table.index)])
+    message = (
+        f"The table falls into {n_blocks:,} disconnected blocks, so its first axis only tells "
+        "them apart, whatever the counts. The smallest has the rows "
+        f"{listing(table.index[rows], 4)} and the columns {listing(table.columns[columns], 4)}. "
+        "Analyse each block separately."
+    )
+    return [warn(message, DesignWarning)]

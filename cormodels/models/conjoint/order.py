@@ -1,0 +1,119 @@
+"""The order of a response's answers, from whatever the data state."""
+
+import itertools
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array
+from ...formula import Levels
+from ...labels import is_non_answer, natural_key, numbers_in
+from ...messages import show
+from ...tables import Rows
+from .wording import is_yes_no, valence
+
+Grounds = Literal["numbers", "declared", "labels", "yes/no", "wording", "alphabet"]
+
+
+@dataclass(frozen=True)
+class Order:
+    """Each answer's place on a line, and where that comes from.
+
+    A `stray` is a far-out code or a non-answer. It has no say in which way is up.
+    """
+
+    positions: Array
+    grounds: Grounds
+    stray: Array
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        """The lowest and the highest of the real answers."""
+        real = np.flatnonzero(~self.stray)
+        return real[self.positions[real].argmin()], real[self.positions[real].argmax()]
+
+
+def read_order(levels: Levels, mass: Array, n: float, listed: bool) -> Order:
+    """Place the answers. `listed` says that their order was written out, or comes from codes."""
+    variable, labels = levels.variables[0], levels.labels
+    steps, declared = levels.cells[:, 0].astype(float), variable.ordered or listed
+    monotone = variable.is_numeric and (
+        labels.is_monotonic_increasing or labels.is_monotonic_decreasing
+    )
+    if variable.is_numeric and (monotone or not declared):
+        values = labels.to_numpy(dtype=float)
+        if not np.isfinite(values).all():
+            raise ValueError(f"{show(levels.name)} has infinite values. Drop or recode those rows.")
+        return Order(values, "numbers", far_out(values, n * mass))
+    stray = np.array([is_non_answer(label) for label in labels])
+    stray &= (~stray).sum() > 1
+    if declared:
+        return Order(steps, "declared", stray)
+    real, positions = labels[~stray].tolist(), np.full(len(labels), np.nan)
+    numbers = [numbers_in(label)[:1] for label in real]
+    if all(numbers) and (variable.values.dtype.kind not in "mM"):
+        positions[~stray] = np.ravel(numbers)
+        if len(set(positions[~stray])) < len(real):  # such as "Under 5" and "5 to 10"
+            keys = [natural_key(label) for label in real]
+            positions[~stray] = [sorted(keys).index(key) for key in keys]
+        stray[~stray] = far_out(positions[~stray], n * mass[~stray])
+        return Order(positions, "labels", stray)
+    valences = np.array([valence(label) for label in real])
+    if np.isnan(valences).any() or len(set(valences)) < len(real):
+        return Order(steps, "alphabet", stray)
+    positions[~stray] = valences.argsort().argsort()
+    if variable.declared and abs(np.sign(np.diff(valences)).sum()) == len(real) - 1:
+        positions = steps * np.sign(valences[1] - valences[0])  # an unused category is a step too
+    return Order(positions, "yes/no" if is_yes_no(real) else "wording", stray)
+
+
+def far_out(values: Array, counts: Array) -> Array:
+    """Mark the few values that lie apart from the scale, such as -99, or 9 after 1 to 5."""
+    order = np.argsort(values)
+    v, n, size = values[order], counts[order], len(values)
+    found = np.zeros(size, dtype=bool)
+    # Leave out the fewest values first: 98 and 99 are apart only together.
+    for low, high in sorted(itertools.product(range(5), repeat=2), key=sum)[1:]:
+        body = v[low : size - high]
+        if low + high + 2 > size or n[low : size - high].sum() < n.sum() / 2:
+            continue
+        sides = [(v[:low], body[0], n[low]), (v[size - high :], body[-1], n[size - high - 1])]
+        if all(_is_apart(tail, end, count, body) for tail, end, count in sides if len(tail)):
+            found[order[:low]] = found[order[size - high :]] = True
+    return found
+
+
+def _is_apart(tail: Array, end: float, count_at_end: float, body: Array) -> bool:
+    gap, step = np.abs(tail - end).min(), np.diff(body).max()
+    if len(body) > 2 and gap > 2 * np.ptp(body):
+        return True
+    below_zero = (tail < 0).all() and body[0] >= 0
+    is_code = below_zero or all(
+        re.fullmatch(r"-?(9*[789]|9+[0-6]|77+|88+)", f"{v:g}") for v in tail
+    )
+    # A value next to the scale is apart only if those between could hardly be unused by chance.
+    steps = 2 if count_at_end >= 10 else 4
+    return bool(is_code and np.all(body % 1 == 0) and gap >= steps * step)
+
+
+def looks_like_ranks(values: Array, mass: Array, rows: Rows | None, n_rows: int) -> bool:
+    """Whether the answers run 1, 2, ..., and each respondent gives each of them once."""
+    size = len(values)
+    if size < 3 or values.min() != 1 or np.any(2 * values % 1):
+        return False
+    if rows is not None and rows.groups is not None:
+        answers, each = values[rows.codes[-1]], np.bincount(rows.groups)
+        if each.max() > 2 * values.max():
+            return False
+        # Ranks 1 to m sum to m(m + 1) / 2, even if ties share them.
+        sums = np.bincount(rows.groups, answers)
+        return bool(np.mean((sums == each * (each + 1) / 2)[each > 0]) > 0.6 and each.max() > 2)
+    if size >= max(0.8 * n_rows, 4) and 0.9 * n_rows <= values.max() <= 1.25 * n_rows:
+        return True
+    if values.max() != size or np.ptp(mass) > 1e-9:
+        return False
+    profiles = None if rows is None else pd.DataFrame(dict(enumerate(rows.codes[:-1])))
+    return profiles is None or len(profiles.drop_duplicates()) == size or size > 10
