@@ -8,8 +8,8 @@ import pandas as pd
 
 from .aliases import Array
 
-_MINUS, _GROUPED = r"(?<![\w%)])[-−][$€£]?", r"[1-9]\d{0,2}(?:,\d{3})+(?!\d)"
-_NUMBER = re.compile(rf"(?:{_MINUS})?(?:{_GROUPED}|\d+)(?:[.,]\d+)?")
+_MINUS, _GROUPED = r"(?<![\w%)])[-−–][$€£]?", r"[1-9]\d{0,2}(?:,\d{3})+(?!\d)"
+_NUMBER = re.compile(rf"(?:{_MINUS})?(?:(?:{_GROUPED}|\d+)(?:[.,]\d+)?|(?<![\w.])\.\d+)")
 _BOUND = re.compile(
     r"(?P<below>\b(under|below|less than|fewer than|up to)\b|<=?|≤)"
     r"|\b(over|above|more than|at least)\b|>=?|≥"
@@ -17,8 +17,8 @@ _BOUND = re.compile(
 _GAPS = re.compile(r"|na|n/a|n\.a\.|nan|<na>|null|#n/a|\.|\?|missing|\(missing\)")
 _NON_ANSWERS = re.compile(
     r"(i )?(do not|don.?t) know|dk|dk/na|no (answer|response|opinion|reply)"
-    r"|not (answered|applicable|stated|asked)|refus(ed|al)|declined|skipped"
-    r"|(prefer|rather) not( to)? (say|answer)"
+    r"|not (answered|applicable|stated|asked)|refus(ed|al)|skipped|non.?response"
+    r"|(prefer|rather) not( to)? (say|answer)|can.?t (say|choose)|does not apply"
     r"|keine angabe|weiss nicht|ne sait pas|nsp|no sabe|ns/nc"
 )
 _MOST_SORTED = 2000
@@ -35,7 +35,8 @@ def numbers_in(label: Any) -> list[float]:
     """Return the numbers in a label, such as "1 - Never" or "$1,500"."""
     texts = _NUMBER.findall(str(label))
     texts = [text.replace(",", "") if re.search(_GROUPED, text) else text for text in texts]
-    return [float(re.sub("[$€£]", "", t).replace(",", ".").replace("−", "-")) for t in texts]
+    plain = str.maketrans(",−–", ".--", "$€£")
+    return [float(text.translate(plain)) for text in texts]
 
 
 def natural_key(label: Any) -> tuple[Any, ...]:
@@ -46,6 +47,11 @@ def natural_key(label: Any) -> tuple[Any, ...]:
     words, numbers = [word.strip(" $€£:") for word in _NUMBER.split(text)], numbers_in(text)
     parts = zip(words, [*numbers, np.inf], strict=True)
     return text == "(missing)", not numbers, *((word, number, nudge) for word, number in parts)
+
+
+def words_round_numbers(label: Any) -> str:
+    """Return what a label says besides its numbers and their bounds."""
+    return " ".join(re.findall(r"[^\W\d_]{2,}", _BOUND.sub("", str(label).casefold())))
 
 
 def natural_order(index: pd.Index) -> Array:
@@ -77,4 +83,9 @@ def is_non_answer(label: Any) -> bool:
     if not isinstance(label, str):
         return False
     words = re.sub(r"^[-(\d]+\W*|\W*\d+\)?$", "", label.strip().casefold())
-    return spells_gap(label) or bool(_NON_ANSWERS.fullmatch(words))
+    parts = re.split(r" ?/ ?", words.removeprefix("item "))
+    return (
+        spells_gap(label)
+        or bool(_NON_ANSWERS.fullmatch(words))
+        or all(map(_NON_ANSWERS.fullmatch, parts))
+    )

@@ -19,7 +19,9 @@ _ADVICE = re.compile(
 
 
 def in_flags(message: str) -> str:
-    """Rewrite advice such as ``missing="drop"`` for the command line."""
+    """Rewrite advice such as ``missing="drop"`` for the command line, unless it has a flag."""
+    if "(--" in message:
+        return message
     message = re.sub(r"fit\((\w+=.*?)\)", r"\1", message).replace("fillna(0)", "--empty-is-zero")
     return _ADVICE.sub(_flags, message)
 

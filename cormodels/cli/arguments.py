@@ -84,10 +84,15 @@ def _switch(name: str, commands: str, about: str) -> _Flag:
 _GAPS = "how to treat missing values"
 _SCALINGS = "principal (the default), symmetric, row, column, standard, or from -1 to 1, as in SPSS"
 _EXCLUDE = 'a level to exclude in every question, or "(missing)", or a share such as 0.05'
+_WEIGHT_TYPE = "counts, or survey weights (default: counts if they are whole numbers)"
+_COV_TYPE = "whether errors include the uncertainty of the scores (delta), or not"
 _PLOT = "save the map as .png, .pdf or .svg; without FILE, show it"
 _FLAGS = {
     "the model": [
         _Flag("--weights", _ALL, "the column of counts or survey weights", "COLUMN"),
+        _Flag("--weight-type", _ALL, _WEIGHT_TYPE, choices=("frequency", "sampling")),
+        _choice("--cov-type", "conjoint", _COV_TYPE, "delta conditional"),
+        _choice("--cov-type", "cancorr", _COV_TYPE, "conditional delta"),
         _choice("--missing", "conjoint cancorr", _GAPS, "drop raise"),
         _choice("--missing", "ca", _GAPS, "drop single raise"),
         _choice("--missing", "mca", _GAPS, "single multiple passive drop raise"),

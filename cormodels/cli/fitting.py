@@ -74,7 +74,7 @@ def fit(options: Options) -> Any:
     command, source = options.pop("command"), options.pop("data")
     formula = options.pop("formula", None)
     reading = _take(options, "sheet", "header", "encoding", "separator", "decimal", "na_values")
-    fitting = _take(options, "method", "scale", "n_dims", "distance", "normalization")
+    fitting = _take(options, "method", "scale", "n_dims", "distance", "normalization", "cov_type")
     for value in reading.pop("na_values", []):  # "98,99" is two codes
         codes = value.split(",") if re.fullmatch(r"-?\d+(,-?\d+)+", value) else [value]
         reading["na_values"] = [*reading.get("na_values", []), *codes]

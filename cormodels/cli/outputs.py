@@ -55,6 +55,8 @@ def write_report(
     tables = list(document.tables)
     if check is not None:
         tables.append(Table("Cross-check", check.table.set_index("identity"), ".1e"))
+        checked, figures = check.__report__()
+        tables, drawings = [*tables, *checked.tables[1:]], [*drawings, *figures]
     header = [("Data", Path(data).name), *document.header]
     notes = list(dict.fromkeys([*document.notes, *warned]))
     document = replace(document, header=header, tables=tables, notes=notes)

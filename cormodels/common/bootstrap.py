@@ -6,6 +6,7 @@ from ..aliases import LabelChoice
 from ..messages import check_option, listing
 from ..report import Axes, Document, Drawing, Figure, Outlines, Scene, Table, drawing
 from .dimensions import Dims, plotted
+from .inference import interval_names
 from .points import frame_points
 from .replicates import Replicates, Resampled, warn_of_gaps
 from .results import Results
@@ -34,10 +35,7 @@ class Bootstrap(Results):
 
     def __init__(self, model: object, nobs: float, resampled: Resampled) -> None:
         self.model, self.nobs, self._resampled = model, nobs, resampled
-        self._results = {
-            name: Replicates(*draws, biased=name == resampled.inflated)
-            for name, draws in resampled.draws.items()
-        }
+        self._results = {name: Replicates(draws) for name, draws in resampled.draws.items()}
         self.n_reps = len(next(iter(resampled.draws.values())).values)
         self._notes = [*resampled.notes, *warn_of_gaps(resampled.draws.values())]
 
@@ -79,16 +77,19 @@ class Bootstrap(Results):
         mapped, axes = self._resampled.mapped, self._resampled.axes
         names = [show] if show else list(mapped or self._results)
         first, level = self._results[names[0]], f"{1 - alpha:.0%}"
+        caveat = f"\n{self._resampled.caveat}".rstrip()
         chosen = plotted(dims, len(axes)) if first.estimate.ndim == 2 else []
         if len(chosen) < 2:
             values, limits = first.estimate, first.conf_int(alpha)
             axis = axes[chosen[0] - 1] if chosen else _title(names[0])
             values, limits = (values[chosen[0]], limits[chosen[0]]) if chosen else (values, limits)
-            title = f"{_title(names[0])}, with {level} bootstrap intervals"
+            title = f"{_title(names[0])}, with {level} bootstrap intervals{caveat}"
             return drawing.dots(values.to_frame(), title, axis, ax, limits.to_numpy())
 
         what = f"{level} confidence ellipses" if regions == "ellipse" else "Convex hulls"
-        scene = Scene(f"{what} from {self.n_reps:,} replicates", [axes[k - 1] for k in chosen])
+        scene = Scene(
+            f"{what} from {self.n_reps:,} replicates{caveat}", [axes[k - 1] for k in chosen]
+        )
         for name in names:
             result, colour = self._results[name], [*mapped, name].index(name)
             scene.points.append(frame_points(_title(name), result.estimate[chosen], colour))
@@ -100,18 +101,16 @@ class Bootstrap(Results):
                 scene.outlines.append(Outlines(colour, polygons=hulls))
         return drawing.draw_map(scene, ax, labels)
 
-    def _document(self) -> Document:
-        units, inflated = self._resampled.units, self._resampled.inflated
+    def _document(self, alpha: float = 0.05) -> Document:
+        units = self._resampled.units
         header = [("Resampled", units), ("Replicates", f"{self.n_reps:,}")]
-        tables = {name: _table(_title(name), result) for name, result in self._results.items()}
+        tables = {
+            name: _table(_title(name), result, alpha) for name, result in self._results.items()
+        }
         extra = [tables.pop(name) for name in self._resampled.unprinted]
-        notes = ["Intervals are the 2.5th and 97.5th percentiles of the replicates."]
-        if inflated:
-            notes.append(
-                f"Sampling inflates the {_title(inflated).lower()}, so their intervals are "
-                "corrected for bias. They are rough for weak or close dimensions, and "
-                "no test of zero."
-            )
+        ends = f"{alpha / 2:.3g} and {1 - alpha / 2:.3g}"
+        notes = [f"Intervals are the {ends} quantiles of the replicates, unless corrected."]
+
         guide = [
             f"The {units} were drawn again with replacement, and the analysis repeated on each "
             "draw. The spread of the draws estimates how far another sample would differ."
@@ -120,9 +119,7 @@ class Bootstrap(Results):
         return Document("Bootstrap Results", header, list(tables.values()), notes, extra, guide)
 
     def _drawings(self) -> list[Drawing]:
-        return [
-            Drawing("Each region should hold its point's true position 95 times in 100.", self.plot)
-        ]
+        return [Drawing("How far each estimate varies between replicates.", self.plot)]
 
 
 def _title(name: str) -> str:
@@ -130,11 +127,11 @@ def _title(name: str) -> str:
     return special.get(name, name.replace("_", " ").capitalize())
 
 
-def _table(title: str, result: Replicates) -> Table:
-    estimate, se, limits = result.estimate, result.se, result.conf_int()
+def _table(title: str, result: Replicates, alpha: float) -> Table:
+    estimate, se, limits = result.estimate, result.se, result.conf_int(alpha)
     if estimate.ndim == 1:
         columns = {"estimate": estimate, "std err": se}
-        columns |= {"[0.025": limits["lower"], "0.975]": limits["upper"]}
+        columns |= dict(zip(interval_names(alpha), (limits["lower"], limits["upper"]), strict=True))
     else:
         columns = {}
         for k in estimate.columns:

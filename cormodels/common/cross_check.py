@@ -31,6 +31,9 @@ class CrossCheck(Printed):
         Whether every identity holds.
     table : DataFrame
         A row for each: ``identity``, ``largest difference``, and whether it ``holds`` (to 1e-7).
+    scores : DataFrame
+        For a conjoint model only: the answers and the levels, by ``(scale, method, dimension)``.
+        The scale is each back end's ``"own"``, or the ``"common"`` one. ``plot()`` overlays them.
     """
 
     def __init__(
@@ -48,7 +51,7 @@ class CrossCheck(Printed):
     def __bool__(self) -> bool:
         return self.ok
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         failed = int((~self.table["holds"]).sum())
         verdict = f"{failed} of {len(self.table)} FAIL" if failed else f"all {len(self.table)} hold"
         table = self.table.set_index("identity").set_axis(["difference", "holds"], axis=1)

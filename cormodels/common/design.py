@@ -51,14 +51,19 @@ class Design:
         conditions (each term net of what it contains) to the normal equations closes exactly
         those directions, and changes no fit. `joint` may be a stack of tables.
         """
+        normal, root = self._normal(joint)
+        whitener, null = inverse_root(normal)
+        return whitener * reciprocal(root)[..., None, :], (null**2).sum(axis=-2) < 1e-12
+
+    def _normal(self, joint: Array) -> tuple[Array, Array]:
+        """Return the normal equations with the conditions, scaled by the levels' root masses."""
         root = np.sqrt(np.diagonal(joint, axis1=-2, axis2=-1))
         scaled = joint * outer(reciprocal(root), reciprocal(root))
         normal = scaled - outer(root, root)
         for t, span in enumerate(self.spans):
             conditions = self._explained_away(t, scaled, root)
             normal[..., span, span] += conditions @ conditions.swapaxes(-1, -2)
-        whitener, null = inverse_root(normal)
-        return whitener * reciprocal(root)[..., None, :], (null**2).sum(axis=-2) < 1e-12
+        return normal, root
 
     def estimable(self, codes: Sequence[Array]) -> Array:
         """Return whether each profile's utility is the same however confounded terms are split."""
@@ -69,6 +74,13 @@ class Design:
         drift = arbitrary - self.part_worths(self.covariance @ arbitrary)
         total = sum(drift[span][own] for span, own in zip(self.spans, codes, strict=True))
         return np.abs(total - self.mass @ drift) < 1e-8
+
+    def open_directions(self) -> Array:
+        """Return, as columns, the changes to the part-worths that no data could notice."""
+        if self.identified.all():
+            return np.empty((len(self.mass), 0))
+        _, null = inverse_root(self._normal(self.joint)[0])
+        return (null[null.any(axis=1)] / np.sqrt(self.mass)).T
 
     @cached_property
     def _whitened(self) -> tuple[Array, Array]:

@@ -1,5 +1,7 @@
 """Bootstrap replicates: drawn in batches, and the intervals and regions read from them."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,21 +9,46 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..aliases import Array, Seed
 from ..linalg import ellipse_axes, hull
 from ..messages import check_alpha, check_count, listing, warn
 from ..pickles import Made
 from .dimensions import Dims, plotted
+from .inference import Corrected
 
 _BATCH_CELLS = 2_000_000
+_MOST_BIAS = 2.0  # in standard errors; a larger one is itself too uncertain
+WITHHELD = (
+    "Sampling inflates the {0}, so their intervals are corrected for bias, and are withheld for a "
+    "dimension that is too weak. For a test, see test_dimensions()."
+)
+
+
+def warn_of_gaps(results: Iterable[Draws]) -> list[str]:
+    """Warn of the points that some replicates lack."""
+    lost: dict[Any, int] = {}
+    for estimate, values, *_ in results:
+        counts = np.isnan(values.reshape(len(values), len(estimate), -1)).any(axis=2).sum(axis=0)
+        lost |= {estimate.index[i]: counts[i] for i in np.flatnonzero(counts)}
+    if not lost:
+        return []
+    message = (
+        f"Up to {max(lost.values())} of the {len(values)} replicates could not place "
+        f"{listing(lost)}, which are rare or confounded. Their errors rest on the other replicates."
+    )
+    return [warn(message)]
 
 
 class Draws(NamedTuple):
-    """An estimate, and its replicates along the first axis."""
+    """An estimate, its replicates along the first axis, and how intervals are read from them."""
 
     estimate: pd.Series | pd.DataFrame
     values: Array
+    corrected: Corrected | None = None  # in place of percentiles
+    n_units: float = np.inf  # if they are few, regions are widened as t widens the normal
+    withheld: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,10 +58,10 @@ class Resampled:
     draws: Mapping[str, Draws]
     units: str
     notes: Sequence[str] = ()
-    inflated: str | None = None  # the result that sampling biases upwards
     mapped: Sequence[str] = ()
     axes: Sequence[str] = ()
     unprinted: Sequence[str] = ()
+    caveat: str = ""  # what the regions leave out, in few enough words for a plot
 
 
 def replicate(
@@ -58,19 +85,24 @@ def replicate(
     return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
 
 
-def warn_of_gaps(results: Iterable[Draws]) -> list[str]:
-    """Warn of the points that some replicates lack."""
-    lost: dict[Any, int] = {}
-    for estimate, values in results:
-        counts = np.isnan(values.reshape(len(values), len(estimate), -1)).any(axis=2).sum(axis=0)
-        lost |= {estimate.index[i]: counts[i] for i in np.flatnonzero(counts)}
-    if not lost:
-        return []
-    message = (
-        f"Up to {max(lost.values())} of the {len(values)} replicates could not place "
-        f"{listing(lost)}, which are rare or confounded. Their errors rest on the other replicates."
+def deflated(values: Array, replicates: Array, above_chance: Array | bool) -> Corrected:
+    """Correct the first eigenvalues or correlations by the bias that their replicates show."""
+    own, se = values[: replicates.shape[1]], replicates.std(axis=0, ddof=1)
+    bias = replicates.mean(axis=0) - own
+    centre = np.where(above_chance & (abs(bias) < _MOST_BIAS * se), own - bias, np.nan)
+    return Corrected.of(values, centre, se, doubt=0.9)
+
+
+def rotation_caveat(alignment: str, n_dims: int) -> tuple[str, list[str]]:
+    """Say, for a plot and for the notes, what regions leave out if replicates are rotated."""
+    if alignment != "rotation" or n_dims == 1:
+        return "", []
+    note = (
+        f"Replicates are rotated in the {n_dims} axes kept, so regions show how points move "
+        "relative to each other, and shrink as more axes are kept. To include the wobble of the "
+        'axes, use align="reflection".'
     )
-    return [warn(message)]
+    return f"Relative positions only: replicates are rotated in the {n_dims} axes kept", [note]
 
 
 def ellipse_table(centres: pd.DataFrame, covariances: Array, radius: Array | float) -> pd.DataFrame:
@@ -100,10 +132,14 @@ class Replicates(Made):
         The replicates, along the first axis. A point that a replicate lacks is NaN there.
     """
 
-    def __init__(
-        self, estimate: pd.Series | pd.DataFrame, values: Array, biased: bool = False
-    ) -> None:
-        self.estimate, self.values, self._biased = estimate.copy(), values, biased
+    def __init__(self, draws: Draws) -> None:
+        self.estimate, self.values, self._draws = draws.estimate.copy(), draws.values, draws
+
+    def _z(self, alpha: float) -> float:
+        """Return how many standard errors an interval spans on each side."""
+        check_alpha(alpha)
+        n = self._draws.n_units
+        return float(scipy.special.stdtrit(n - 1, 1 - alpha / 2) / np.sqrt(1 - 1 / n))
 
     def _like_estimate(self, function: Callable[..., Array], **options: Any) -> Any:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
@@ -117,8 +153,9 @@ class Replicates(Made):
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return percentile intervals.
 
-        Sampling inflates eigenvalues, singular values and correlations, and resampling does so
-        again. Their intervals are moved down by twice the bias that the replicates show.
+        Sampling inflates eigenvalues, singular values and correlations. Their intervals are
+        instead centred on an estimate that is corrected for this, and are NaN for a dimension that
+        is too weak. With few respondents all intervals are widened, as t widens the normal.
 
         Parameters
         ----------
@@ -130,13 +167,13 @@ class Replicates(Made):
         DataFrame
             The columns ``lower`` and ``upper``, under each dimension if there are several.
         """
-        check_alpha(alpha)
-        ends = {"lower": alpha / 2, "upper": 1 - alpha / 2}
-        limits = {name: self._like_estimate(np.nanquantile, q=q) for name, q in ends.items()}
-        if self._biased:
-            bias = self._like_estimate(np.nanmean) - self.estimate
-            limits = {name: (limit - 2 * bias).clip(lower=0) for name, limit in limits.items()}
-        table = pd.concat(limits, axis=1)
+        z, corrected = self._z(alpha), self._draws.corrected
+        if corrected is None:
+            ends = [self._like_estimate(np.nanquantile, q=q) for q in scipy.special.ndtr([-z, z])]
+        else:
+            ends = [self.estimate * 0 + end for end in corrected.limits(z)]
+        table = pd.concat(ends, axis=1, keys=["lower", "upper"])
+        table *= np.nan if self._draws.withheld else 1
         return table if self.estimate.ndim == 1 else table.swaplevel(axis=1).sort_index(axis=1)
 
     def _on_plane(self, dims: Dims) -> tuple[pd.DataFrame, Array]:
@@ -164,7 +201,8 @@ class Replicates(Made):
         count = (~np.isnan(points[:, :, :1])).sum(axis=1, keepdims=True)
         centred = np.nan_to_num(points - np.nansum(points, axis=1, keepdims=True) / count.clip(1))
         covariances = centred.swapaxes(1, 2) @ centred / np.where(count > 1, count - 1, np.nan)
-        return ellipse_table(centres, covariances, np.sqrt(-2 * np.log(alpha)))
+        radius = np.sqrt(-2 * np.log(alpha)) * self._z(alpha) / scipy.special.ndtri(1 - alpha / 2)
+        return ellipse_table(centres, covariances, np.nan if self._draws.withheld else radius)
 
     def hulls(self, *, dims: Dims = None) -> dict[Any, pd.DataFrame]:
         """Return the convex hull of each point's replicates.

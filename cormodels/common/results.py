@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ..aliases import LabelChoice
+from ..messages import check_alpha
 from ..pickles import Made
 from ..report import Axes, Document, Drawing, Figure, Report, drawing
 from ..report.scene import Scene
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 class Results(Made):
     """A result that describes itself as a `Document`, and perhaps with some drawings."""
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         raise NotImplementedError
 
     def _drawings(self) -> list[Drawing]:
@@ -31,8 +33,15 @@ class Results(Made):
         """Return what exports hold; if `full`, with the tables too costly for a summary."""
         return Report(self._document(), self._drawings())
 
-    def summary(self) -> Summary:
+    def summary(self, *, alpha: float = 0.05, title: str | None = None) -> Summary:
         """Summarise the results.
+
+        Parameters
+        ----------
+        alpha : float
+            0.05 gives 95% intervals, where the summary has any.
+        title : str, optional
+            A title in place of the usual one.
 
         Returns
         -------
@@ -41,7 +50,9 @@ class Results(Made):
         """
         from ..report.summary import Summary
 
-        return Summary(self._document())
+        check_alpha(alpha)
+        document = self._document(alpha)
+        return Summary(document if title is None else replace(document, title=title))
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write a self-contained report: the tables, the figures and how to read them.

@@ -5,6 +5,7 @@ import builtins
 import copy
 import re
 from collections.abc import Hashable, Mapping, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .steps import local_names
 
 STRING = r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'"""
 _SPELLINGS = {
-    "poly": "Write the powers out, as in x + I(x**2).",
+    "poly": "In cancorr, write x + I(x**2). The other models score each value of x freely.",
     "cut": "Write pd.cut.",
     "qcut": "Write pd.qcut.",
     "relevel": "Give the order, as in C(x, levels=['b', 'a']).",
@@ -28,20 +29,52 @@ _SPELLINGS = {
 def grouping_error(written: str) -> FormulaError:
     """Make the error for a term of lme4's."""
     return FormulaError(
-        f"{show(written)} looks like a random effect. Leave it out of the formula, and name the "
-        f"respondents with groups={show(written.rpartition('|')[2].strip(' `)'))}."
+        f"{show(written)} looks like a random effect. Leave it out of the formula. In conjoint "
+        f"and ca, name the respondents with groups={show(written.rpartition('|')[2].strip(' `)'))}."
     )
 
 
 def read_expression(code: str) -> ast.expr:
-    """Parse an expression, giving ``^`` the precedence of a power, as R does."""
+    """Parse an expression with R's precedence: ``^`` binds first, and ``&`` and ``|`` last."""
     tree = ast.parse(code, mode="eval").body
-    for node in ast.walk(tree):
-        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitXor):
-            sides = (getattr(side, "op", None) for side in (node.left, node.right))
-            if any(isinstance(op, ast.BitAnd) for op in sides):  # p & q ^ r is logic
-                return tree
-    return ast.parse(re.sub(rf"({STRING})|\^", lambda m: m[1] or "**", code), mode="eval").body
+    nodes, spelling = list(ast.walk(tree)), {"^": "**", "&": " and ", "|": " or "}
+    sides = [side for n in nodes if _is(n, ast.BitXor) for side in ast.iter_child_nodes(n)]
+    if any(_is(side, ast.BitAnd) for side in sides):
+        return tree  # p & q ^ r is logic
+    comparisons = [node for node in nodes if isinstance(node, ast.Compare)]
+    if all(map(_is_plain, comparisons)):
+        spelling = {"^": "**"}
+    code = re.sub(rf"{STRING}|[&|^]", lambda match: spelling.get(match[0], match[0]), code)
+    tree = ast.parse(code, mode="eval").body
+    return _Elementwise().visit(tree) if "&" in spelling else tree
+
+
+def _is(node: Any, *operators: type) -> bool:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, operators)
+
+
+def _is_plain(comparison: ast.Compare) -> bool:
+    """Whether no ``&`` or ``|`` lies in a comparison, but for a mask such as ``flags & 4 > 0``."""
+    left: Any = comparison.left
+    is_mask = _is(left, ast.BitAnd) and isinstance(left.right, ast.Constant)
+    sides = [*comparison.comparators, *[left] * (not is_mask)]
+    return not any(_is(side, ast.BitAnd, ast.BitOr) for side in sides)
+
+
+class _Elementwise(ast.NodeTransformer):
+    def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
+        operator = ast.BitAnd() if isinstance(node.op, ast.And) else ast.BitOr()
+        return reduce(lambda a, b: ast.BinOp(a, operator, b), map(self.visit, node.values))
+
+
+def r_hint(text: str) -> str:
+    """Give the spelling of any of R's operators that a formula which failed seems to use."""
+    hints = {
+        r"% ?in ?%": " For x %in% c(1, 2), write x.isin([1, 2]).",
+        r"!(?!=)": " For !x, write ~x.",
+        r"= ?\d+:\d+": " For 1:3, write [1, 2, 3].",
+    }
+    return "".join(hint for pattern, hint in hints.items() if re.search(pattern, text))
 
 
 class Binder(ast.NodeTransformer):
@@ -78,6 +111,8 @@ class Binder(ast.NodeTransformer):
         self.generic_visit(node)
         if isinstance(node.op, ast.Pow):
             return ast.Call(ast.Name("_power", ast.Load()), [node.left, node.right], [])
+        if isinstance(node.op, ast.Add | ast.Sub):
+            node.left = ast.Call(ast.Name("_counted", ast.Load()), [node.left], [])
         if isinstance(node.op, ast.BitOr) and node is self.root:
             return ast.Call(ast.Name("_either", ast.Load()), [node.left, node.right], [])
         return node

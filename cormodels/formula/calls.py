@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..messages import listing
-from .functions import categorical, ifelse, select, where
+from .functions import categorical, choose, select, where
 
 
 class Portable(NamedTuple):
@@ -55,7 +55,7 @@ class Memory:
         self.summaries = {k: v for k, v in self.summaries.items() if k not in parts}
         self.summaries[number] = summary
 
-    def watch(self, number: int, function: Any) -> Callable[..., Any]:
+    def watch(self, number: int, settles_gaps: bool, function: Any) -> Callable[..., Any]:
         """Return what to call in a function's place: one that learns, or that keeps gaps."""
         if function is categorical:
             return self._categorical
@@ -64,9 +64,9 @@ class Memory:
         if hasattr(function, "__patsy_stateful_transform__"):
             return partial(self._transform, number, function.__patsy_stateful_transform__)
         if function is np.where:
-            return lambda *args: ifelse(*args) if len(args) == 3 else np.where(*args)
+            return lambda *args: choose(settles_gaps, *args) if len(args) == 3 else np.where(*args)
         if function is np.select:
-            return select
+            return partial(select, settles_gaps)
         if function is np.isnan:
             return pd.isna
         if any(function is own for own in (np.isfinite, np.nan_to_num, np.fmax, np.fmin)):

@@ -127,11 +127,13 @@ def _contents(column: pd.Series) -> str:
 
 def is_time(column: pd.Series) -> bool:
     """Whether a column holds dates or durations."""
-    return _contents(column).startswith(("date", "timedelta"))
+    return _contents(column).startswith(("date", "timedelta", "period"))
 
 
 def _as_number(column: pd.Series) -> pd.Series:
     """Read decimals as floats, durations as days, and dates as days since 1970."""
+    if _contents(column) == "period":
+        column = pd.Series(pd.PeriodIndex(column).start_time, column.index)
     contents = _contents(column)
     if contents.startswith("date"):
         column = pd.to_datetime(column, utc=True) - pd.Timestamp(0, tz="UTC").as_unit("s")

@@ -54,10 +54,19 @@ def ifelse(test: Any, yes: Any, no: Any) -> Any:
     return with_gaps(chosen[~unknown].infer_objects(), unknown, chosen.index)
 
 
-def select(condlist: Sequence[Any], choicelist: Sequence[Any], default: Any = 0) -> Any:
+def choose(settles_gaps: bool, test: Any, yes: Any, no: Any) -> Any:
+    """Stand in for ``np.where``. If a later case is for the gaps, they are passed on to it."""
+    if settles_gaps and isinstance(test, pd.Series):
+        test = pd.Series(_is_true(test), test.index)
+    return ifelse(test, yes, no)
+
+
+def select(
+    settles_gaps: bool, condlist: Sequence[Any], choicelist: Sequence[Any], default: Any = 0
+) -> Any:
     """Stand in for ``np.select``."""
     for test, choice in reversed(list(zip(condlist, choicelist, strict=True))):
-        default = ifelse(test, choice, default)
+        default = choose(settles_gaps, test, choice, default)
     return default
 
 
@@ -85,6 +94,11 @@ def power(base: Any, exponent: Any) -> Any:
     return (1.0 * base) ** exponent
 
 
+def counted(values: Any) -> Any:
+    """Make conditions 0 and 1 for a sum, which NumPy would take as "or"."""
+    return values * 1 if getattr(getattr(values, "dtype", None), "kind", "") == "b" else values
+
+
 def either(left: Any, right: Any) -> Any:
     """Join two conditions with a bar that stands outside any call, where lme4 puts its groups."""
     if not all(pd.Series(side).dropna().isin([0, 1]).all() for side in (left, right)):
@@ -98,6 +112,7 @@ class GroupingError(Exception):
 
 FUNCTIONS: dict[str, Any] = {n: getattr(patsy.builtins, n) for n in patsy.builtins.__all__}
 FUNCTIONS |= {"C": categorical, "np": np, "pd": pd, "_power": power, "_either": either}
+FUNCTIONS["_counted"] = counted
 FUNCTIONS |= {name: getattr(np, name) for name in ("exp", "sqrt", "log2", "log10")}
 FUNCTIONS |= {
     "factor": factor,

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..labels import as_printed
 
 _TESTS_AND_FILLS = """
     isna isnull notna notnull isnan isfinite is_na fillna ffill bfill interpolate combine_first
@@ -24,6 +25,9 @@ _TRANSPARENT = """
     I C factor as_factor ordered ifelse where mask select replace _either
     concat column_stack cbind DataFrame to_frame shift diff pct_change index
 """
+TYPE_TESTS = frozenset({"isinstance", "type"})
+GAP_TESTS = frozenset({"isna", "isnull", "notna", "notnull", "isnan", "is_na"})
+OVER_AVAILABLE = frozenset({"mean", "median", "count", "min", "max", "std", "var", "nunique"})
 HANDLERS, TRANSPARENT = frozenset(_TESTS_AND_FILLS.split()), frozenset(_TRANSPARENT.split())
 
 
@@ -34,7 +38,11 @@ def handles_gaps(function: Any) -> bool:
     if not isinstance(code, CodeType) or library in ("numpy", "pandas", "scipy"):
         return False
     inner = (own for own in code.co_consts if isinstance(own, CodeType))
-    return not HANDLERS.isdisjoint(code.co_names) or any(map(handles_gaps, inner))
+    names = set(code.co_names)
+    replaces = {"replace", "nan"} <= names
+    return (
+        replaces or not names.isdisjoint({*HANDLERS, *TYPE_TESTS}) or any(map(handles_gaps, inner))
+    )
 
 
 def plain(values: Any) -> Any:
@@ -46,7 +54,9 @@ def plain(values: Any) -> Any:
     if values.dtype == object and pd.api.types.infer_dtype(values) == "boolean":
         kind = "b"
     if kind == "f":
-        return values.astype(getattr(values.dtype, "numpy_dtype", values.dtype))
+        floats = values.to_numpy(f"f{values.dtype.itemsize}", na_value=np.nan)
+        floats = as_printed(floats) if floats.itemsize < 8 else floats
+        return pd.Series(floats, values.index, name=values.name)
     if kind == "u" and values.dtype.itemsize == 8:
         return values
     names = {"b": ("bool", "boolean"), "i": ("int64", "Int64"), "u": ("int64", "Int64")}

@@ -162,6 +162,11 @@ def category_index(terms: Sequence[Levels]) -> pd.MultiIndex:
     return pair_index([(term.name, label) for term in terms for label in term.labels.tolist()])
 
 
+def level_names(terms: Sequence[Levels]) -> list[str]:
+    """Name each level of stacked terms in one piece: ``price[25]``."""
+    return [f"{term.name}[{label}]" for term in terms for label in term.labels.tolist()]
+
+
 def pair_index(pairs: Sequence[tuple[str, Any]]) -> pd.MultiIndex:
     """Return a ``(term, level)`` index whose levels keep their values and their order."""
     columns = [[pair[0] for pair in pairs], [pair[1] for pair in pairs]]

@@ -12,7 +12,7 @@ from patsy.infix_parser import ParseNode
 from patsy.parse_formula import parse_formula
 
 from ..messages import FormulaError, caller, listing, show, warn
-from .binding import STRING
+from .binding import STRING, r_hint
 from .columns import as_written
 from .factor import Factor
 from .spelling import STRING_OR_BACKTICKS, split_outside_calls, with_backticks, with_powers
@@ -179,6 +179,7 @@ class _Reader(Evaluator):
 
     def error(self, message: str, origin: Any) -> FormulaError:
         """Make an error that points into the formula."""
+        message += r_hint(self.text)
         if origin is None or len(self.text) > 200:
             return FormulaError(message)
         carets = " " * origin.start + "^" * (origin.end - origin.start)

@@ -13,7 +13,17 @@ from typing import Any
 import pandas as pd
 
 from .calls import Memory
-from .gaps import HANDLERS, TRANSPARENT, handles_gaps, length, over_complete_rows, plain
+from .gaps import (
+    GAP_TESTS,
+    HANDLERS,
+    OVER_AVAILABLE,
+    TRANSPARENT,
+    TYPE_TESTS,
+    handles_gaps,
+    length,
+    over_complete_rows,
+    plain,
+)
 
 _ACCESSORS = ("str", "dt", "cat", "iloc", "loc")
 _CONTAINERS = (
@@ -32,6 +42,7 @@ class Step:
     sees_gaps: bool
     names: frozenset[str]  # the variables that it uses
     keys: CodeType | None  # what ``map`` or ``isin`` looks values up in
+    settles_gaps: bool  # whether a choice tests for gaps in every column that it turns on
 
 
 def local_names(tree: ast.AST) -> set[str]:
@@ -67,8 +78,19 @@ class _Splitter(ast.NodeTransformer):
         return ast.Name(f"_{len(self.operands) - 1}", ast.Load())
 
 
+def _settles_gaps(node: ast.expr) -> bool:
+    """Whether a call, such as ``np.select([x > 1, x.isna()], ...)``, has a case for its gaps."""
+    if not isinstance(node, ast.Call) or not node.args:
+        return False
+    calls = [n for n in ast.walk(node) if isinstance(n, ast.Call)]
+    tests = [n for n in calls if ast.unparse(n.func).rpartition(".")[2] in GAP_TESTS]
+    tested = {name for test in tests for name in _variables(test)}
+    return {name for name in _variables(node.args[0]) if name.startswith("_column")} <= tested
+
+
 def _step(node: ast.expr, local: set[str], numbers: Iterator[int]) -> Step:
     splitter, number, keys = _Splitter(local, numbers), next(numbers), None
+    settles_gaps = _settles_gaps(node)
     if isinstance(node, ast.Call) and isinstance(method := node.func, ast.Attribute):
         node.func = ast.Constant(None)  # a method is no value of its own, but its owner is
         splitter.generic_visit(node)
@@ -81,11 +103,16 @@ def _step(node: ast.expr, local: set[str], numbers: Iterator[int]) -> Step:
     called = getattr(callee, "attr", None) or getattr(callee, "id", None)
     words = {getattr(n, field, None) for n in ast.walk(node) for field in ("id", "attr", "arg")}
     is_logic = isinstance(getattr(node, "op", None), _LOGIC)
-    sees_gaps = is_logic or called in TRANSPARENT or not HANDLERS.isdisjoint(words)
+    is_identity = any(isinstance(n, ast.Is | ast.IsNot) for n in ast.walk(node))
+    is_row_mean = called in OVER_AVAILABLE and "axis" in words and "np" not in words
+    sees_gaps = is_logic or is_identity or is_row_mean or called in TRANSPARENT
+    sees_gaps |= not words.isdisjoint({*HANDLERS, *TYPE_TESTS})
     names = frozenset(_variables(node))
     if isinstance(node, ast.Call):
         node.func = ast.Call(ast.Name("_watch", ast.Load()), [node.func], [])
-    return Step(number, _compiled(node), tuple(splitter.operands), sees_gaps, names, keys)
+    return Step(
+        number, _compiled(node), tuple(splitter.operands), sees_gaps, names, keys, settles_gaps
+    )
 
 
 @lru_cache(maxsize=256)
@@ -104,7 +131,7 @@ def evaluate(code: str, scope: Mapping[str, Any], own: Mapping[str, Any], memory
             return memory.summaries[step.number], False
         found = [value(operand) for operand in step.operands]
         operands, by_row = [v for v, _ in found], [is_rows for _, is_rows in found]
-        known = {**scope, **own, "_watch": partial(memory.watch, step.number)}
+        known = {**scope, **own, "_watch": partial(memory.watch, step.number, step.settles_gaps)}
 
         def take(*given: Any) -> Any:
             return eval(step.code, known | {f"_{i}": v for i, v in enumerate(given)})

@@ -118,13 +118,21 @@ def _finish(
         columns[name] = _without(values, gone)
         idle -= {text for text in idle if _occurs(text, values, named)}
     warn_of_idle(idle)
-    columns = apply_labels(columns, kept, ordinal)
+    raw, columns = columns, apply_labels(columns, kept, ordinal)
     for name, values in columns.items():
         if isinstance(values.dtype, pd.CategoricalDtype) and kept[name]:
             levels[name] = [level for level in values.cat.categories if isinstance(level, str)]
     check_levels(levels)
     table = pd.DataFrame(columns, copy=False)
-    if coded := {tuple(levels[name]) for name in levels if kept[name]}:
+    coded = {
+        (
+            tuple(levels[name]),
+            tuple(map(float, sorted({*kept[name], *raw[name].dropna().unique()}))),
+        )
+        for name in levels
+        if kept[name] and raw[name].dtype.kind in "if"
+    }
+    if coded:
         table.attrs[VALUE_LABELS] = json.dumps(sorted(coded))
     return table
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -54,6 +54,9 @@ class Grid:
     headers: list[str]
     stubs: list[list[str]]
     body: list[list[str]]
+
+    def grid(self) -> Self:
+        return self
 
     def sparse_stubs(self) -> list[list[str]]:
         """Return the stubs with each term named on its first row only."""

@@ -66,6 +66,7 @@ def _draw_points(ax: Axes, points: Points) -> Any:
     look |= {"facecolors": "none", "linewidths": 1.2} if points.supplementary else {}
     look |= {"alpha": 0.35, "zorder": 1} if crowd else {"alpha": 1, "zorder": 3}
     size, marker = max(2.0, 18 - len(x) / 200) if small else 38, style.marker(points.colour)
+    size, marker = (size, marker) if points.size is None else (points.size, "o")
     return ax.scatter(
         x, y, size, marker=marker, rasterized=len(x) > 2000, label=points.name, **look
     )

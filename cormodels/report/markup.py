@@ -1,4 +1,4 @@
-"""A document as HTML, LaTeX or CSV, with every label escaped for its format."""
+"""A document as HTML or CSV, with every label escaped for its format."""
 
 import csv
 import io
@@ -8,20 +8,6 @@ from html import escape
 
 from .document import Document, Grid
 
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",  # after a line break, LaTeX would read a bracket or a star as an option
-        "*": "{*}",
-        "\n": " ",
-    }
-)
 _NUMBER = re.compile(r"-|[-+]?\d[\d,]*\.?\d*(e[-+]?\d+)?%?")
 
 
@@ -63,39 +49,6 @@ def as_html(document: Document) -> str:
     body = "\n".join([html_header(document), *tables, html_notes(document.notes)])
     # The classes stop a notebook from reading "$5-$10" as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
-
-
-def as_latex(document: Document) -> str:
-    """Return LaTeX that needs the booktabs package."""
-    header = [[name, value] for name, value in document.header]
-    parts = [_tabular(document.title, r"lp{0.6\linewidth}", [], header)]
-    for table in document.tables:
-        grid = table.grid()
-        rows = [stub + row for stub, row in zip(grid.sparse_stubs(), grid.body, strict=True)]
-        alignment = "l" * len(grid.stub_names) + "r" * len(grid.headers)
-        parts.append(_tabular(grid.title, alignment, grid.stub_names + grid.headers, rows))
-    notes = [rf"\noindent {i}. {n.translate(_LATEX)}" for i, n in enumerate(document.notes, 1)]
-    return "\n\n".join(parts + notes)
-
-
-def _tabular(title: str, alignment: str, head: list[str], rows: list[list[str]]) -> str:
-    def line(cells: list[str]) -> str:
-        return " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
-
-    return "\n".join(
-        [
-            r"\begin{center}",
-            rf"\textbf{{{title.translate(_LATEX)}}}\par\smallskip",
-            *[r"\footnotesize\setlength{\tabcolsep}{2pt}"] * (len(head) > 8),
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            *([line(head), r"\midrule"] if head else []),
-            *map(line, rows),
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{center}",
-        ]
-    )
 
 
 def as_csv(document: Document) -> str:

@@ -18,6 +18,7 @@ class Points:
     priority: Array | None = None  # who keeps a label on a crowded map; None for no labels
     supplementary: bool = False
     qualify: Collection[Any] = ()  # the terms whose levels are written "term: level"
+    size: float | None = None  # the area of a round marker, in place of the colour's own
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ class Holdout(Printed):
             )
             self._notes.append(warn(message))
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         header = [
             ("Respondents checked", f"{self.by_respondent['hit'].count():,}"),
             ("Hold-out answers", f"{self.nobs:,}"),

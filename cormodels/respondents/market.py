@@ -14,6 +14,12 @@ from ..tables.source import as_frame
 from .tastes import Tastes
 
 TIE = 1e-9
+_CAVEAT = "They leave out the error in each respondent's own utilities"
+_OWN_ERROR = (
+    "The intervals show how the shares would vary with other respondents. They leave out the error "
+    "in each respondent's own utilities, which pulls shares towards each other: with few profiles "
+    "a clear leader's true share lies above its interval."
+)
 
 
 class Rule(NamedTuple):
@@ -74,11 +80,10 @@ def bootstrap(tastes: Tastes, products: Data, how: Rule, n_reps: int, rng: Seed)
         drawn = w * generator.multinomial(len(w), np.full(len(w), 1 / len(w)), count)
         return [drawn @ chances / drawn.sum(axis=1, keepdims=True)]
 
-    draws = Draws(
-        pd.Series(w @ chances, names, name="share"), *replicate(n_reps, rng, len(w), draw)
-    )
-    notes = [f"Shares follow the {show(how.rule)} rule.", *tastes.notes]
-    return Resampled({"shares": draws}, "respondents", notes)
+    (values,) = replicate(n_reps, rng, len(w), draw)
+    draws = Draws(pd.Series(w @ chances, names, name="share"), values)
+    notes = [f"Shares follow the {show(how.rule)} rule.", _OWN_ERROR, *tastes.notes]
+    return Resampled({"shares": draws}, "respondents", notes, caveat=_CAVEAT)
 
 
 def sensitivity(

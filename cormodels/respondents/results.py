@@ -241,7 +241,7 @@ class IndividualResults(Results):
         middle = np.quantile(tastes.known, [0.1, 0.9], axis=0).T
         return drawing.dots(means, title, "Utility (higher is preferred)", ax, middle)
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._tastes)
 
     def _drawings(self) -> list[Drawing]:

@@ -92,7 +92,7 @@ class Segments(Results):
         )
         return drawing.dots(profiles, "Part-worths by segment", "Utility (higher is preferred)", ax)
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         header = [
             ("Formula", self._tastes.formula),
             ("Segments", str(len(self.sizes))),

@@ -1,5 +1,6 @@
 """The one pass over the data that counts what a plan asks for."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,16 +11,17 @@ import pandas as pd
 from ..formula import Term, factors_of
 from ..messages import Default, FormulaError, show, warn
 from .coding import answered_share, code_rows, numeric_column
-from .doubts import check_ids, warn_of_measurements, warn_of_spelt_gaps
+from .doubts import Evidence, check_ids, warn_of_measurements, warn_of_spelt_gaps, warn_of_weights
 from .limits import check_not_id, check_table_size
 from .plan import Plan
-from .sample import Sample, is_name
+from .sample import Sample, check_weight_type, is_name
 from .source import Source
 from .tally import Moments, Tally
 
 
 def count(plan: Plan, source: Source) -> Tally:
     """Count the data, whatever their kind."""
+    check_weight_type(plan.weight_type, plan.weights)
     if source.in_memory:
         tally = _count(plan, source.frame(plan.columns), whole=True)
     else:
@@ -33,7 +35,12 @@ def count(plan: Plan, source: Source) -> Tally:
                 check_not_id(term.name, len(term) - term.has_missing, tally.sample)
         if tally.rows is not None and tally.rows.group_levels is not None:
             check_ids(tally.rows.group_levels.variables[0])
+    tally = replace(tally, sample=replace(tally.sample, weight_type=plan.weight_type))
+    if not source.in_memory and plan.groups is None and tally.sample.frequencies:
+        tally = replace(tally, rows=None)
     tally.sample.check()
+    if plan.checks_weights and plan.weight_type is None and tally.sample.weighted:
+        _check_weights(plan, source, tally)
     warn_of_measurements((tally.terms + tally.responses)[: len(plan.categorical)])
     for message in filter(None, (factor.idle_part() for factor in factors_of(plan.categorical))):
         warn(message)
@@ -41,6 +48,19 @@ def count(plan: Plan, source: Source) -> Tally:
         active = tally.terms[: len(plan.terms)] + tally.responses
         warn_of_spelt_gaps([variable for term in active for variable in term.variables])
     return tally
+
+
+def _check_weights(plan: Plan, source: Source, tally: Tally) -> None:
+    """Hold the kind of weight that is assumed against the look of the rows."""
+    variables = {v.name: len(v.values) for t in tally.terms + tally.responses for v in t.variables}
+    rows, patterns, whole = tally.rows if source.in_memory else None, None, None
+    if rows is not None:
+        patterns = pd.DataFrame(dict(enumerate(rows.codes)), copy=False)
+        whole = source.frame(source.columns if len(rows) < 100_000 else plan.columns)
+    evidence = Evidence(
+        math.prod(variables.values()), patterns, whole, rows.weights if rows else None
+    )
+    warn_of_weights(tally.sample, plan.weights, evidence)
 
 
 def usable(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
@@ -59,7 +79,10 @@ def _count_chunk(plan: Plan, frame: pd.DataFrame) -> Tally:
                 f"{show(factor.written)} needs the whole column, so it cannot be computed "
                 "chunk by chunk. Compute it as a column first, or give pd.cut fixed edges."
             )
-    return tally if plan.groups is not None else replace(tally, rows=None)
+    may_be_sampled = (
+        plan.linearised and plan.weights is not None and plan.weight_type != "frequency"
+    )
+    return tally if plan.groups is not None or may_be_sampled else replace(tally, rows=None)
 
 
 def _with_own_factors(plan: Plan) -> Plan:

@@ -1,12 +1,20 @@
 """Columns that are counted as asked, but that seem to have another role."""
 
+import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
+
+from ..aliases import Array, PerRow
 from ..formula import Levels, Variable
 from ..labels import spells_gap
 from ..messages import listing, show, warn
 from .limits import FEWEST_ID_LEVELS, how_to_mend, in_formula
+from .sample import Sample, is_name
 
 
 def warn_of_measurements(terms: Sequence[Levels]) -> None:
@@ -52,3 +60,49 @@ def check_ids(ids: Variable) -> None:
     )
     if any(abs(value) >= 2**53 for value in floats):
         raise ValueError(f"{show(ids.name)} holds floats too long to tell ids apart. {mend}")
+
+
+class Evidence(NamedTuple):
+    """What tells an aggregated table from respondents' rows. Chunks give only the first."""
+
+    n_cells: float  # how many combinations the variables have
+    patterns: pd.DataFrame | None  # each row's combination
+    frame: pd.DataFrame | None  # with the columns that the model does not use
+    weights: Array | None
+
+
+def warn_of_weights(sample: Sample, weights: PerRow, evidence: Evidence) -> None:
+    """Warn where the weights, by their values, are taken as a kind that the rows do not suit."""
+    name = str(weights if is_name(weights) else getattr(weights, "name", ""))
+    says_count = re.search(r"(?i)(?<![a-z])(n|counts?|freq|frequency)(?![a-z])", name)
+    if sample.whole and (says_count or sample.total == sample.rows):
+        return
+    is_table = _is_aggregated(sample.rows, name, evidence, 0.3 if sample.whole else 0.6)
+    if sample.whole and not is_table:
+        warn(
+            f"The weights are whole numbers, so they are taken as counts of n = {sample.nobs:,} "
+            f"observations. But the {sample.rows:,} rows look like respondents. For survey "
+            'weights, pass weight_type="sampling"; for counts, weight_type="frequency".'
+        )
+    elif not sample.whole and (says_count or is_table):
+        warn(
+            "The weights are not all whole numbers, so they are taken as survey weights, and tests "
+            f"use n = {sample.rows:,}. But the rows look like the cells of a table. For counts, "
+            'pass weight_type="frequency"; for survey weights, weight_type="sampling".'
+        )
+
+
+def _is_aggregated(n_rows: int, name: str, evidence: Evidence, filled: float) -> bool:
+    """Whether no combination of values is repeated, and a good share of them all occur."""
+    n_cells, patterns, frame, weights = evidence
+    if n_rows <= n_cells and (patterns is None or not patterns.duplicated().any()):
+        mostly_single = weights is not None and np.mean(weights == 1) > 0.6 and filled < 0.5
+        return bool(n_rows / n_cells >= filled or mostly_single)
+    if frame is None or n_rows >= 100_000:
+        return False
+    with suppress(TypeError):  # the table may have more variables than the model
+        others = frame.loc[:, frame.columns.map(str) != name]
+        sizes = others.nunique(dropna=False).tolist()
+        is_full = max(sizes) < n_rows and len(others) / math.prod(sizes) >= filled
+        return is_full and not others.duplicated().any()
+    return False

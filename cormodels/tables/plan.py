@@ -29,6 +29,9 @@ class Plan:
     missing: Missing = "drop"
     weights: PerRow = None
     groups: PerRow = None
+    weight_type: str | None = None
+    checks_weights: bool = False  # whether the kind of weight matters: so in models, not tables
+    linearised: bool = False  # whether sampling weights will need the rows of chunks
     continuous_response: bool = False
     most_categories: int = MAX_CATEGORIES
 

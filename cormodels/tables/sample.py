@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..aliases import Array, PerRow
 from ..formula import get_column
-from ..messages import as_list, listing, plural, show, suggest, warn
+from ..messages import as_list, check_option, listing, plural, show, suggest, warn
 
 
 def is_name(value: Any) -> bool:
@@ -57,6 +57,14 @@ def as_weights(column: pd.Series, argument: str = "weights") -> Array:
     return weights
 
 
+def check_weight_type(weight_type: str | None, weights: PerRow) -> None:
+    """Refuse an unknown kind of weight, or a kind without weights."""
+    if weight_type is not None:
+        check_option("weight_type", weight_type, ("frequency", "sampling"))
+        if weights is None:
+            raise ValueError("A kind of weight is given, but no weights. Name them with weights=.")
+
+
 @dataclass(frozen=True)
 class Sample:
     """How many rows were used, with what weight, and how many were left out."""
@@ -68,6 +76,7 @@ class Sample:
     whole: bool = True
     n_missing: int = 0
     n_zero: int = 0
+    weight_type: str | None = None  # as the user gave it
 
     @classmethod
     def of(cls, rows: int, weights: Array | None, n_missing: int = 0, n_zero: int = 0) -> Self:
@@ -79,18 +88,24 @@ class Sample:
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:
-        rows, total, squares, weighted, whole, *lost = zip(*map(astuple, parts), strict=True)
-        return cls(sum(rows), sum(total), sum(squares), any(weighted), all(whole), *map(sum, lost))
+        columns = zip(*map(astuple, parts), strict=True)
+        rows, total, squares, weighted, whole, n_missing, n_zero, _ = columns
+        kind = any(weighted), all(whole)
+        return cls(sum(rows), sum(total), sum(squares), *kind, sum(n_missing), sum(n_zero))
+
+    @property
+    def frequencies(self) -> bool:
+        """Whether the weights count repeated rows. Whole numbers do, unless the user says not."""
+        return self.whole if self.weight_type is None else self.weight_type == "frequency"
 
     @property
     def nobs(self) -> int:
-        """Whole-number weights count repeated rows; any others weight the rows there are."""
-        return round(self.total) if self.whole else self.rows
+        return round(self.total) if self.frequencies else self.rows
 
     @property
     def n(self) -> float:
-        """The sample size that tests use: `nobs`, or Kish's effective size."""
-        return self.total if self.whole else self.total**2 / self.squares
+        """The sum of frequencies, or Kish's effective size of sampling weights."""
+        return self.total if self.frequencies else self.total**2 / self.squares
 
     def check(self) -> None:
         """Refuse an empty sample, and warn of the rows that were dropped."""
@@ -102,23 +117,27 @@ class Sample:
         if self.n_missing:
             warn(self.notes()[0])
 
-    def notes(self) -> list[str]:
+    def notes(self, inference: str | None = None) -> list[str]:
+        """Account for the rows. `inference` says what tests rest on, if that is not plain."""
         notes = []
         if self.n_missing:
             notes.append(f"Dropped {plural(self.n_missing, 'row')} with missing values.")
         if self.n_zero:
             notes.append(f"Left out {plural(self.n_zero, 'row')} of zero weight.")
-        if self.weighted and self.whole:
-            notes.append(
-                f"The weights are whole numbers, taken as frequencies: the {self.rows:,} rows "
-                f"stand for n = {self.nobs:,}, which tests use."
+        if not self.weighted:
+            return notes
+        if self.frequencies:
+            why = "" if self.weight_type else "whole numbers, "
+            start = (
+                f"{why}taken as frequencies: the {self.rows:,} rows stand for n = {self.n:,.10g}"
             )
-        elif self.weighted:
-            notes.append(
-                "The weights are not whole numbers, so they are taken as sampling weights: tests "
-                f"use Kish's effective n = {self.n:,.1f} for the {self.rows:,} rows."
-            )
-        return notes
+            end = f". {inference}" if inference else ", which tests use."
+        else:
+            why = "" if self.weight_type else "not whole numbers, so they are "
+            start = f"{why}taken as sampling weights. "
+            units = f"each of the n = {self.rows:,} rows as a unit"
+            end = inference or f"Errors and tests are linearised, with {units}."
+        return [*notes, f"The weights are {start}{end}"]
 
 
 def find(index: pd.Index, labels: Any, argument: str) -> Array:

@@ -7,9 +7,10 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from itertools import chain
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
-from ..aliases import Data
+from ..aliases import Array, Data
 from ..formula import column_names, keeping_functions
 from ..labels import VALUE_LABELS
 from ..messages import require
@@ -126,9 +127,10 @@ class Source:
         self.columns, self.row_names = _names(first)
         self._attrs = first.attrs if isinstance(first, pd.DataFrame) else {}
 
-    def value_labels(self) -> list[list[str]]:
-        """Return the lists of labels that `read_table` put in the order of their codes."""
-        return json.loads(self._attrs.get(VALUE_LABELS, "[]"))
+    def codes_of(self, labels: pd.Index) -> Array | None:
+        """Return the codes behind these value labels, if `read_table` recorded them."""
+        recorded, wanted = json.loads(self._attrs.get(VALUE_LABELS, "[]")), labels.tolist()
+        return next((np.array(codes, float) for own, codes in recorded if own == wanted), None)
 
     def frame(self, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
         """Return the data as one frame, where they are one."""

@@ -83,6 +83,14 @@ class Units:
         flat = gradients.reshape(len(gradients), -1)
         return np.sqrt(self.frequency)[:, None] * (self.cells @ flat.T)
 
+    def compact_influence(self, gradients: Array) -> Array:
+        """Return the same as `influence`, but in no more rows than the table has cells."""
+        if self.cells.shape[0] <= self.cells.shape[1]:
+            return self.influence(gradients)
+        products = (self.cells.T @ (self.cells * self.frequency[:, None])).toarray()
+        values, vectors = np.linalg.eigh(products)
+        return (vectors * np.sqrt(values.clip(0))).T @ gradients.reshape(len(gradients), -1).T
+
 
 def _sparse(values: Array, units: Array, cells: Array, n_cells: int) -> Matrix:
     return scipy.sparse.csr_array((values, (units, cells)), shape=(int(units.max()) + 1, n_cells))

@@ -58,7 +58,14 @@ def counts(term, data):
         # As in R, NA & FALSE is FALSE, and NA | TRUE is TRUE.
         ("I((age > 40) & (b == 'p'))", {False: 5, True: 1, GAP: 2}),
         ("I((age > 40) | (b == 'p'))", {False: 2, True: 5, GAP: 1}),
+        ("I(age > 20 & age < 60)", {False: 2, True: 3, GAP: 3}),
+        ("ifelse(age == 20 | age == 60, 'a', 'b')", {"a": 2, "b": 3, GAP: 3}),
+        ("I((age > 20) + (age > 40))", {0: 1, 1: 2, 2: 2, GAP: 3}),
         # These deal with gaps themselves.
+        ("np.select([age > 40, age.isna()], ['o', '?'], 'y')", {"?": 3, "o": 2, "y": 3}),
+        ("np.where(age > 40, 'o', np.where(age.isna(), '?', 'y'))", {"?": 3, "o": 2, "y": 3}),
+        ("np.where(age > 40, 'o', np.where(b.isna(), '?', 'y'))", {"o": 2, "y": 3, GAP: 3}),
+        ("pd.concat([age, b], axis=1).count(axis=1)", {1: 3, 2: 5}),
         ("age.isna()", {False: 5, True: 3}),
         ("np.isnan(age)", {False: 5, True: 3}),
         ("age_known(age)", {"no": 3, "yes": 5}),
@@ -108,6 +115,8 @@ def rho(formula, data):
         ("I(p ^ q)", lambda d: d.p ^ d.q),
         ("I(p & q ^ r)", lambda d: d.p & d.q ^ d.r),
         ("I((k^2 > 50) ^ p)", lambda d: (d.k**2 > 50) ^ d.p),
+        ("I(p & k > 9)", lambda d: d.p & (d.k > 9)),
+        ("I(k & 4 > 0)", lambda d: (d.k & 4) > 0),
         ("p | q", lambda d: d.p | d.q),
         ("log(k)", lambda d: np.log(d.k)),
         ("I(sqrt(k) + exp(x) + log(k, 2))", lambda d: np.sqrt(d.k) + np.exp(d.x) + np.log2(d.k)),
@@ -176,7 +185,9 @@ def test_a_columns_exact_name_is_that_column(data, name):
 
 def test_columns_named_by_numbers(data):
     frame = pd.DataFrame({0: data.a, 1: data.b, 2: data.p, 3: data.k})
-    assert list(cm.mca("~ . - 1", frame, weights="3").fit().discrimination.index) == ["0", "2"]
+    assert list(
+        cm.mca("~ . - 1", frame, weights="3", weight_type="frequency").fit().discrimination.index
+    ) == ["0", "2"]
     with pytest.warns(cm.DataWarning, match="`1`"):
         assert list(cm.mca("~ 1 + 2", frame).fit().discrimination.index) == ["1", "2"]
     with pytest.raises(cm.FormulaError, match="one name"):
@@ -249,6 +260,7 @@ def test_a_reference_level_by_position_counts_unused_levels(data):
         lambda k: pd.Timestamp("2020-01-01") + pd.to_timedelta(k, "D"),
         lambda k: pd.Timestamp("2020-01-01", tz="UTC") + pd.to_timedelta(k, "D"),
         lambda k: k.map(lambda day: datetime.date(2020, 1, day)),
+        lambda k: (pd.Timestamp("2020-01-01") + pd.to_timedelta(k, "D")).dt.to_period("D"),
         lambda k: k.map(Decimal),
     ],
 )
@@ -256,3 +268,28 @@ def test_dates_durations_and_decimals_are_numbers(data, convert):
     res = cm.cancorr("y ~ Intercept", data.assign(Intercept=convert(data.k))).fit()
     assert list(res.x_weights.index) == ["Intercept"]
     close(res.x_weights, cm.cancorr("y ~ k", data).fit().x_weights)
+
+
+def test_dates_as_text_are_noticed(data):
+    data["day"] = data["k"].map("2020-01-{:02}".format)
+    mend = pasted(r"pd.to_datetime\(day\)", told(lambda: cm.cancorr("y ~ day", data))[1])
+    close(rho(f"y ~ {mend}", data), rho("y ~ k", data))
+
+
+@pytest.mark.parametrize(
+    ("term", "hint"),
+    [
+        ("I(k %in% c(1, 2))", "x.isin([1, 2])"),
+        ("I(!p)", "~x"),
+        ("factor(k, levels=1:3)", "[1, 2, 3]"),
+    ],
+)
+def test_rs_other_operators_get_their_spelling(data, term, hint):
+    assert hint in told(lambda: cm.cancorr(f"y ~ {term}", data))[1]
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float32[pyarrow]"])
+@pytest.mark.parametrize("term", ["pd.cut(p, [0, 1.99, 3], labels=False)", "I(1 - p.isin([1.99]))"])
+def test_a_float32_is_what_it_prints_as_in_an_expression(term, dtype):
+    data = pd.DataFrame({"p": pd.Series([1.99, 2.49, 2.49], dtype=dtype), "b": list("pqp")})
+    assert counts(term, data) == {0: 1, 1: 2}

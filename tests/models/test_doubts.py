@@ -59,7 +59,8 @@ def test_an_axis_of_missing_answers_is_named_and_the_mend_works(answers, gap):
 
 
 @pytest.mark.parametrize(
-    ("name", "labels"), [("label", [7, 3, 50]), ("t", [2001, 2005, 2012]), ("n", [1, 2, 3])]
+    ("name", "labels"),
+    [("label", [7, 3, 50]), ("t", [2001, 2005, 2012]), ("n", [1, 2, 3]), ("size", [0.5, 1, 2.5])],
 )
 def test_numeric_row_labels_are_noticed(name, labels):
     table = pd.DataFrame({name: labels, "A": [30, 12, 6], "B": [10, 25, 11], "C": [5, 9, 28]})
@@ -72,6 +73,12 @@ def test_ready_made_dummies_are_noticed_and_tick_boxes_are_not(answers):
         with pytest.warns(cm.DataWarning, match="dummies of one question"):
             cm.MCA(pd.get_dummies(answers, **options))
     close(cm.CA(pd.get_dummies(answers)).fit().eigenvalues, cm.MCA(answers).fit().eigenvalues)
+    dummies = pd.get_dummies(answers)
+    assert "dummies" in told(lambda: cm.MCA(dummies[sorted(dummies, key=lambda s: s[::-1])]))[1]
+    assert (
+        told(lambda: cm.MCA(dummies[["q0_a", "q0_c"]].set_axis(["male", "pregnant"], axis=1)))[1]
+        == ""
+    )
     assert told(lambda: cm.MCA(np.random.default_rng(0).random((200, 30)) < 0.04))[1] == ""
 
 

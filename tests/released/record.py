@@ -27,9 +27,13 @@ def examples():
         *fits,
         *(fit.model for fit in fits),
         *(conjoint.backend, each, each.segment(2, rng=0), each.holdout(data), ca.rows),
-        *(boot, boot.rows, ca.cross_check(), mca.joint(), mca.subclouds("price")),
+        *(boot, boot.rows, conjoint.cross_check(), mca.joint(), mca.subclouds("price")),
         cancorr.corr_test(),
     ]
+
+
+def public_class(thing):
+    return next(kind for kind in type(thing).__mro__ if kind.__name__ in cm.__all__)
 
 
 def signature(value):
@@ -47,7 +51,7 @@ def signature(value):
 
 def interface():
     with warnings.catch_warnings(action="ignore"):
-        owners = {type(thing).__name__: thing for thing in examples()}
+        owners = {public_class(thing).__name__: thing for thing in examples()}
         found = {f"cm.{name}": signature(getattr(cm, name)) for name in cm.__all__}
         for owner, thing in (owners | {"datasets": cm.datasets}).items():
             for name in getattr(thing, "__all__", dir(thing)):

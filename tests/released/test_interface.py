@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from released.record import examples, interface
+from released.record import examples, interface, public_class
 
 import cormodels as cm
 
@@ -35,6 +35,6 @@ def test_this_versions_record_is_complete(current):
 @pytest.mark.filterwarnings("ignore::cormodels.CormodelsWarning")
 def test_every_public_class_has_an_example():
     classes = {v for v in map(vars(cm).get, cm.__all__) if isinstance(v, type)}
-    assert {type(thing) for thing in examples()} == {
+    assert {public_class(thing) for thing in examples()} == {
         c for c in classes if not issubclass(c, Exception)
     }

@@ -109,9 +109,9 @@ def test_on_a_cluster_of_two_processes_with_lazy_rows(data, tmp_path):
             close(ours.compute(), theirs)
 
         def first(column):
-            return column.astype(str).str[-1] < "2"
+            return column.astype(str) < "b"
 
-        close(cm.ca("first(a) ~ b", lazy).fit().table, cm.ca("first(a) ~ b", data).fit().table)
+        close(cm.ca("first(q0) ~ q1", lazy).fit().table, cm.ca("first(q0) ~ q1", data).fit().table)
         res, expected = fits["mca"]
         close(res.project(lazy).coordinates.compute(), expected.individuals.coordinates)
 

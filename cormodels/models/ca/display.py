@@ -6,17 +6,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ...common.dimensions import Dims, axis_titles, headed, plotted, powers
+from ...common.inference import dimension_table, interval_names
 from ...common.points import COLUMN_KEY, cloud_points, cloud_tables
 from ...messages import check_option, listing
 from ...report import Document, Scene, Table, pvalue_text
-from . import inference, reading
+from . import inference, reading, significance
 from .fit import Fit
 from .problem import Problem
 
 _DISTANCES = {"chi2": "chi-square", "euclidean": "Euclidean"}
 _SUMMARY_SE_CELLS = 50_000
+_INTERVALS = (
+    "The intervals are of the singular values. Sampling inflates those, so they are corrected for "
+    "bias, and withheld for a dimension that is too weak."
+)
 _DIRECTIONS = (
     "a row and a column in the same direction from the origin go together more often than average"
 )
@@ -90,7 +96,7 @@ def scene(fit: Fit, show: str, dims: Dims, supplementary: bool) -> Scene:
     return layout
 
 
-def document(problem: Problem, fit: Fit, remarks: Sequence[str]) -> Document:
+def document(problem: Problem, fit: Fit, remarks: Sequence[str], alpha: float) -> Document:
     """Write the summary."""
     active, explained = fit.layout.active, fit.explained
     header = [("Formula", problem.formula)] if problem.formula else []
@@ -103,29 +109,37 @@ def document(problem: Problem, fit: Fit, remarks: Sequence[str]) -> Document:
         ("Total inertia", f"{fit.total_inertia:.4f}"),
     ]
     if not problem.no_test:
-        test = inference.pearson(fit)
+        test = significance.independence(problem, fit)
         header += [
             ("Chi-square", f"{test.chi2:,.3f}"),
             ("Df", f"{test.df:,}"),
-            ("Prob (chi-square)", pvalue_text(test.pvalue)),
+            *[test.test.heading()] * problem.is_weighted,
+            (
+                f"Prob ({'Rao-Scott F' if problem.is_weighted else 'chi-square'})",
+                pvalue_text(test.test.pvalue),
+            ),
         ]
     dimensions = fit.singular_values.to_frame().assign(
         inertia=fit.singular_values**2, share=explained, cumulative=explained.cumsum()
     )
     notes = [how_to_read(fit.normalization, fit.distance), COLUMN_KEY]
     notes, extra = notes + _remarks(problem, fit, remarks), []
+    se = None
     if active.is_dense and active.values.size <= _SUMMARY_SE_CELLS:
         extra.append(Table("Row profiles", reading.profiles(fit.rows)))
         extra.append(Table("Column profiles", reading.profiles(fit.columns).T))
         if units := problem.sampling.known_units(fit.layout):
             spread = inference.value_errors(fit, units)
-            dimensions.insert(1, "std err", spread.se)
+            dimensions.insert(1, "std err", se := spread.se)
             extra.append(Table("Singular value correlations", headed(spread.corr)))
             what = "the counts in the cells" if units.noun == "cells" else f"the {units.noun}"
             notes.append(
                 f"Standard errors are by the delta method, and take {what} as independent."
             )
     tables = [Table("Dimensions", dimensions, {"share": ".1%", "cumulative": ".1%"}, 12)]
+    if significance.is_cheap(problem, fit):
+        tables.append(_tests(problem, fit, se, alpha))
+        notes += [_INTERVALS] * (se is not None)
     for side, view in fit.sides.items():
         tables += cloud_tables(side, view.cloud, fit.total_inertia)
     guide = [
@@ -138,9 +152,25 @@ def document(problem: Problem, fit: Fit, remarks: Sequence[str]) -> Document:
     return Document("Correspondence Analysis Results", header, tables, notes, extra, guide)
 
 
+def _tests(problem: Problem, fit: Fit, se: pd.Series | None, alpha: float) -> Table:
+    """Tabulate the tests of the dimensions, and the intervals of their singular values."""
+    tests = significance.sequential_tests(problem, fit)
+    name = "chi-square" if np.isnan(tests[0].df_denom) else "F"
+    table = dimension_table(tests)[["statistic", "df_num", "pvalue"]]
+    table = table.set_axis([name, "df", "P (chance)"], axis=1)
+    if se is not None:
+        lower, upper = interval_names(alpha)
+        corrected = significance.deflated_values(fit, tests, se.to_numpy())
+        table[lower], table[upper] = corrected.limits(scipy.special.ndtri(1 - alpha / 2))
+    formats = {name: ",.2f", "df": ",.4g", "P (chance)": ".3f"}
+    return Table("Tests of each dimension and all later ones", table, formats, 12)
+
+
 def _remarks(problem: Problem, fit: Fit, remarks: Sequence[str]) -> list[str]:
     tally = problem.sampling.tally
-    notes = [*(tally.sample.notes() if tally else ()), *fit.layout.notes, *remarks]
+    grouped = tally and tally.rows and tally.rows.groups is not None
+    units = "Errors and tests take the respondents as their units." if grouped else None
+    notes = [*(tally.sample.notes(units) if tally else ()), *fit.layout.notes, *remarks]
     for side in (fit.layout.rows, fit.layout.columns):
         if side.masses is not None:
             how = "to be equal" if isinstance(side.masses, str) else "to the masses given"
@@ -159,7 +189,7 @@ def _remarks(problem: Problem, fit: Fit, remarks: Sequence[str]) -> list[str]:
     if problem.no_test:
         notes.append(f"There is no chi-square test: {problem.no_test}.")
     else:
-        r, c = fit.solution.table.r * fit.layout.total, fit.solution.table.c
+        r, c = fit.solution.table.r * problem.nobs, fit.solution.table.c
         scarce = np.searchsorted(np.sort(c), 5 / r).sum() / (len(r) * len(c))
         if scarce > 0.2:
             notes.append(f"{scarce:.0%} of the expected counts are under 5: the p-value is rough.")

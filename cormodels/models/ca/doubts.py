@@ -3,30 +3,33 @@
 import re
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from ...messages import DesignWarning, listing, show, warn
 from .table import LabelledTable
 
-_LABEL_NAMES = re.compile(r"(?i)label|unnamed: \d+||id|index|year|wave|code|.*[ _]id")
+_LABEL_NAMES = re.compile(
+    r"(?i)label|unnamed: \d+||id|index|year|wave|code|age|price|size|.*[ _]id"
+)
 
 
 def numeric_labels(table: LabelledTable) -> list[str]:
     """Warn if the rows have no labels, and the first column looks like them."""
     name = table.columns[0]
-    if not (table.is_dense and isinstance(name, str) and isinstance(table.index, pd.RangeIndex)):
+    if not (table.is_dense and isinstance(name, str) and table.index.dtype.kind == "i"):
         return []
     first, steps = table.values[:, 0], np.diff(table.values[:, 0])
-    if np.any(first % 1) or len(set(first)) < len(first) or table.index.name is not None:
+    if len(set(first)) < len(first) or table.index.name is not None:
         return []
     in_order = len(steps) > 1 and (np.all(steps > 0) or np.all(steps < 0))
     are_years = in_order and first.min() >= 1800 and first.max() <= 2200
-    if not (_LABEL_NAMES.fullmatch(name) or are_years or (in_order and np.all(abs(steps) == 1))):
+    is_grid = in_order and np.allclose(steps, steps[0]) and (abs(steps[0]) == 1 or len(steps) > 3)
+    if not (_LABEL_NAMES.fullmatch(name) or are_years or is_grid):
         return []
+    examples = listing((int(value) if value % 1 == 0 else value for value in first), 3)
     message = (
         f"The column {show(name)} is analysed as counts, but looks like the rows' labels: "
-        f"{listing(first.astype(int), 3)}. If so, pass table.set_index({show(name)})."
+        f"{examples}. If so, pass table.set_index({show(name)})."
     )
     return [warn(message)]
 

@@ -1,19 +1,17 @@
-"""The test of independence, and delta-method errors of singular values and coordinates.
+"""Delta-method errors of singular values and coordinates.
 
 Each statistic's gradient is found with respect to Z, by the perturbation theory of the SVD, and
 then carried back to the cells of the table by the chain rule.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from ...aliases import Array
 from ...common.dimensions import by_dimension, with_dimensions
-from ...linalg import outer, row_squares, tied_groups
+from ...linalg import outer, tied_groups
 from ...tables import Units
 from .fit import Fit, View
 from .geometry import Solution
@@ -22,7 +20,7 @@ _BATCH_CELLS = 4_000_000
 _MOST_WORK = 5_000_000_000
 
 
-def _to_cells(solution: Solution, table: Array, by_z: Array, by_mass: Array | float = 0.0) -> Array:
+def to_cells(solution: Solution, table: Array, by_z: Array, by_mass: Array | float = 0.0) -> Array:
     """Turn gradients by Z, and by the logarithms of the row masses, into gradients by cell."""
     geometry, fit = solution.geometry, solution.table
     i, j = geometry.rows.subset, geometry.columns.subset
@@ -54,7 +52,7 @@ def _check_work(n_statistics: int, table: Array, most: int) -> None:
 def _value_covariance(solution: Solution, table: Array, units: Units) -> Array:
     """Return the covariance of the singular values, from ``d sigma = u' dZ v``."""
     _check_work(len(solution.values), table, 25 * _BATCH_CELLS)
-    influence = units.influence(_to_cells(solution, table, outer(solution.u.T, solution.v.T)))
+    influence = units.influence(to_cells(solution, table, outer(solution.u.T, solution.v.T)))
     influence[:, _is_tied(solution.values)] = np.nan
     return influence.T @ influence
 
@@ -77,27 +75,9 @@ def _row_errors(solution: Solution, table: Array, units: Units, n_dims: int, pow
             scale = s[k] ** power / np.sqrt(solution.table.a[rows])
             by_z = scale[:, None, None] * (outer(left, v[:, k]) + outer(u[:, k], right))
             by_mass = own * (scale * u[rows, k])[:, None] / -2
-            influence = units.influence(_to_cells(solution, table, by_z, by_mass))
+            influence = units.influence(to_cells(solution, table, by_z, by_mass))
             errors[rows, k] = np.linalg.norm(influence, axis=0)
     return errors
-
-
-class Pearson(NamedTuple):
-    """The chi-square test of independence."""
-
-    chi2: float
-    df: int
-    pvalue: float
-
-
-def pearson(fit: Fit) -> Pearson:
-    """Test a table of independent counts."""
-    inertia, (height, width) = fit.total_inertia, fit.layout.active.values.shape
-    if fit.distance != "chi2":
-        geometry = replace(fit.solution.geometry, distance="chi2")
-        inertia = float(row_squares(geometry.standardize(fit.layout.active.values).z).sum())
-    chi2, df = fit.layout.total * inertia, (height - 1) * (width - 1)
-    return Pearson(chi2, df, float(scipy.special.chdtrc(df, chi2)))
 
 
 class Spread(NamedTuple):

@@ -12,6 +12,7 @@ from ...messages import DROP, check_count, check_option
 from ...pickles import Stamped
 from ...tables import Origin, Plan, Source, count
 from ...tables.builders import missing_rule, named, response_index, two_sided
+from ...tables.sample import check_weight_type
 from ...tables.source import as_frame
 from .doubts import disconnected, numeric_labels
 from .fit import solve
@@ -39,6 +40,8 @@ class CA(Stamped):
         market shares.
     weights : str or array_like, optional
         A multiplier for each row of the table, or the name of the column that holds them.
+    weight_type : {"frequency", "sampling"}, optional
+        With ``"sampling"``, each row is a respondent, and is the unit of standard errors.
     missing : {"raise", "drop"}
         Whether a missing cell is an error, or its row is dropped.
 
@@ -70,11 +73,13 @@ class CA(Stamped):
         column_masses: PerRow = None,
         weights: PerRow = None,
         missing: str = "raise",
+        weight_type: str | None = None,
     ) -> None:
         if isinstance(table, Problem):  # from a formula, or from another fit
             self.formula, self._problem = table.formula, table
             return
         check_option("missing", missing, ("raise", "drop"))
+        check_weight_type(weight_type, weights)
         origin = getattr(table, "attrs", {}).get(Origin.KEY)
         if named(weights):
             table = as_frame(table)
@@ -91,7 +96,9 @@ class CA(Stamped):
             layout = layout.warned_of_summaries().T.warned_of_summaries().T
             layout = replace(layout, notes=(*layout.notes, *numeric_labels(layout.active)))
         self.formula = None
-        self._problem = Problem(layout, Sampling(origin=origin and _as_origin(origin)))
+        self._problem = Problem(
+            layout, Sampling(origin=origin and _as_origin(origin), weight_type=weight_type)
+        )
 
     @classmethod
     def from_formula(
@@ -109,6 +116,7 @@ class CA(Stamped):
         subset_columns: Labels = None,
         row_masses: PerRow = None,
         column_masses: PerRow = None,
+        weight_type: str | None = None,
     ) -> CA:
         """Specify a correspondence analysis of raw rows, or of rows with counts.
 
@@ -122,6 +130,9 @@ class CA(Stamped):
             The observations.
         weights : str or array_like, optional
             Counts or sampling weights, or the name of their column.
+        weight_type : {"frequency", "sampling"}, optional
+            Whether the weights count repeated rows, or are a survey's. By default whole numbers are
+            frequencies, with a warning where the rows do not look like it.
         groups : str or array_like, optional
             The respondent of each row, where one gives several, as in pick-any data. Standard
             errors and the bootstrap then take respondents as their units.
@@ -140,7 +151,8 @@ class CA(Stamped):
         down, passive_down = split_terms(parsed.right, extra)
         across, passive_across = split_terms(parsed.left)
         plan = Plan(down, across + passive_across, passive_down, weights=weights, groups=groups)
-        tally = count(replace(plan, burt=False, missing=missing_rule(missing)), source)
+        plan = replace(plan, burt=False, missing=missing_rule(missing), weight_type=weight_type)
+        tally = count(replace(plan, checks_weights=True, linearised=True), source)
         labels = category_index(tally.terms), response_index(tally.responses)
         layout = (
             Layout.of(LabelledTable(tally.cross, *labels))
@@ -149,7 +161,9 @@ class CA(Stamped):
         )
         layout = layout.restricted(subset_rows, row_masses)
         layout = layout.T.restricted(subset_columns, column_masses).T
-        return cls(Problem(layout.checked(), Sampling(tally, labels), formula))
+        return cls(
+            Problem(layout.checked(), Sampling(tally, labels, weight_type=weight_type), formula)
+        )
 
     def fit(
         self,

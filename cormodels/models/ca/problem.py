@@ -11,6 +11,8 @@ from ...tables import Origin, Tally, Units
 from .layout import Layout
 from .table import LabelledTable, is_doubled
 
+MOST_TESTED_CELLS = 2500  # where a test needs the covariance of every pair of cells
+_WEIGHTED = "the rows have sampling weights, so the cells are not counts"
 _FRACTIONAL = "the cells are not whole numbers, so they are not counts"
 
 
@@ -21,6 +23,7 @@ class Sampling:
     tally: Tally | None = None
     labels: tuple[pd.Index, pd.Index] | None = None
     origin: Origin | None = None
+    weight_type: str | None = None
 
     def dependence(self, table: LabelledTable) -> str | None:
         """Say why the cells are not independent counts, if they are known not to be."""
@@ -31,9 +34,11 @@ class Sampling:
             return "one respondent can be counted in several cells"
         if _is_stacked(table.index) or _is_stacked(table.columns):
             return "several terms are stacked, so each observation is counted more than once"
-        if self.tally and not self.tally.sample.whole:
-            return "the rows have sampling weights, so the cells are not counts"
-        if not np.array_equal(table.cells, np.rint(table.cells)):
+        if self.tally and not self.tally.sample.frequencies:
+            return _WEIGHTED
+        if self.weight_type == "sampling":
+            return "each row is a respondent with a sampling weight, so the cells are not counts"
+        if self.weight_type is None and not np.array_equal(table.cells, np.rint(table.cells)):
             return _FRACTIONAL
         return None
 
@@ -44,8 +49,9 @@ class Sampling:
         table, weights = layout.active, layout.rows.weights_of(layout.active.index)
         values = table.values
         is_yes_no = is_doubled(table) and np.isin(values / weights[:, None], (0, 1)).all()
-        if resample == "rows" or (not resample and is_yes_no):
-            return Units.of_table_rows(values, weights)
+        is_sampled = self.weight_type == "sampling" and self.tally is None
+        if resample == "rows" or (not resample and (is_yes_no or is_sampled)):
+            return Units.of_table_rows(values, weights**0 if is_sampled else weights)
         if resample == "cells" or self.dependence(table) is None:
             return Units.of_cells(values)
         known = self.origin.units_of(values, table.index, table.columns) if self.origin else None
@@ -76,7 +82,7 @@ class Sampling:
         if self.tally is None or self.tally.rows is None or self.labels is None:
             return None
         heights, widths = [*map(len, self.tally.terms)], [*map(len, self.tally.responses)]
-        units = Units.of_rows(self.tally.rows, heights, widths, self.tally.sample.whole)
+        units = Units.of_rows(self.tally.rows, heights, widths, self.tally.sample.frequencies)
         down, across = self.labels
         return units.select(down.get_indexer(table.index), across.get_indexer(table.columns))
 
@@ -107,4 +113,11 @@ class Problem:
             return "the totals were rescaled, so the cells are no longer counts"
         if any(side.subset is not None for side in sides):
             return "only a subset of the table is analysed"
-        return self.sampling.dependence(self.layout.active)
+        reason = self.sampling.dependence(self.layout.active)
+        is_small = self.layout.active.cells.size <= MOST_TESTED_CELLS
+        return None if reason == _WEIGHTED and is_small else reason
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether the table is one cross-table of rows with sampling weights."""
+        return self.sampling.dependence(self.layout.active) == _WEIGHTED

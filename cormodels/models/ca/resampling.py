@@ -7,13 +7,24 @@ import pandas as pd
 
 from ...aliases import Array, Seed
 from ...common.dimensions import axis_titles
-from ...common.replicates import Draws, Replicates, Resampled, replicate, warn_of_gaps
+from ...common.replicates import (
+    WITHHELD,
+    Draws,
+    Replicates,
+    Resampled,
+    deflated,
+    replicate,
+    rotation_caveat,
+    warn_of_gaps,
+)
 from ...linalg import align
 from ...messages import show
 from ...tables import Units
+from . import significance
 from .fit import Fit, solve
 from .geometry import Solution
 from .layout import Layout
+from .problem import Problem
 
 
 def _draw(solution: Solution, units: Units, n_dims: int, n_reps: int, rng: Seed) -> list[Array]:
@@ -52,16 +63,24 @@ def _sampled_sides(units: Units) -> list[str]:
     return ["columns"] if units.noun == "rows" else ["rows", "columns"]
 
 
-def bootstrap(fit: Fit, units: Units, n_reps: int, rng: Seed, alignment: str) -> Resampled:
+def bootstrap(
+    problem: Problem, fit: Fit, units: Units, n_reps: int, rng: Seed, alignment: str
+) -> Resampled:
     """Resample the units, and refit."""
     draws, sides = _draw(fit.solution, units, fit.n_dims, n_reps, rng), _sampled_sides(units)
     points = _aligned(fit, draws, rotate=alignment == "rotation")
-    results = {"singular_values": Draws(fit.singular_values, draws[0])}
+    centres = deflated(fit.solution.values, draws[0], above_chance=True)
+    if significance.is_cheap(problem, fit) and units.noun != "rows":
+        tests, se = significance.sequential_tests(problem, fit), draws[0].std(axis=0, ddof=1)
+        centres = significance.deflated_values(fit, tests, se)
+    results = {"singular_values": Draws(fit.singular_values, draws[0], centres)}
     results |= {side: points[side] for side in sides}
     scale = show(fit.normalization)
     note = f"Coordinates are in the {scale} normalization, aligned by {alignment}."
     titles = axis_titles(fit.explained, range(1, fit.n_dims + 1))
-    return Resampled(results, units.noun, [note], "singular_values", sides, titles)
+    caveat, why = rotation_caveat(alignment, fit.n_dims)
+    notes = [note, *why, WITHHELD.format("singular values")]
+    return Resampled(results, units.noun, notes, sides, titles, caveat=caveat)
 
 
 def compare_normalizations(layout: Layout, units: Units, n_reps: int, rng: Seed) -> pd.DataFrame:
@@ -72,7 +91,7 @@ def compare_normalizations(layout: Layout, units: Units, n_reps: int, rng: Seed)
         draws = _draw(fit.solution, units, fit.n_dims, n_reps, seed)
         for normalization in ("symmetric", "row", "column", "principal"):
             points = _aligned(replace(fit, normalization=normalization), draws, rotate=True)
-            hulls = {side: Replicates(*points[side]).hull_areas() for side in _sampled_sides(units)}
+            hulls = {side: Replicates(points[side]).hull_areas() for side in _sampled_sides(units)}
             areas[distance, normalization] = np.concatenate(list(hulls.values()))
     warn_of_gaps(points[side] for side in hulls)
     labels = [(side, label) for side, own in hulls.items() for label in own.index]

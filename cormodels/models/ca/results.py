@@ -14,12 +14,13 @@ from ...common.bootstrap import Bootstrap
 from ...common.cloud import Cloud
 from ...common.cross_check import CrossCheck
 from ...common.dimensions import Dims
+from ...common.inference import dimension_table
 from ...common.points import contributions_chart
 from ...common.results import Dimensional
 from ...messages import check_option
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...tables import Units
-from . import checks, display, inference, reading, resampling
+from . import checks, display, inference, reading, resampling, significance
 from .fit import Fit
 from .problem import Problem
 
@@ -70,8 +71,10 @@ class CAResults(Dimensional):
         return self._fit.columns.project(self._fit.columns.layout.match(new))
 
     @cached_property
-    def _test(self) -> inference.Pearson | None:
-        return None if self._problem.no_test else inference.pearson(self._fit)
+    def _test(self) -> significance.Independence | None:
+        return (
+            None if self._problem.no_test else significance.independence(self._problem, self._fit)
+        )
 
     @property
     def chi2(self) -> float | None:
@@ -85,8 +88,21 @@ class CAResults(Dimensional):
 
     @property
     def pvalue(self) -> float | None:
-        """The p-value of the chi-square test of independence, if there is one."""
-        return self._test.pvalue if self._test else None
+        """The p-value of `chi2`, with Rao and Scott's correction under sampling weights."""
+        return self._test.test.pvalue if self._test else None
+
+    def test_dimensions(self) -> pd.DataFrame:
+        """Test which dimensions are above chance.
+
+        Plain counts get chi-square tests of the inertia that is left. Weighted, stacked and
+        pick-any tables get Rao and Scott's F tests, with the units that `bootstrap` would draw.
+
+        Returns
+        -------
+        DataFrame
+            As `ConjointResults.test_dimensions` returns.
+        """
+        return dimension_table(significance.sequential_tests(self._problem, self._fit))
 
     @property
     def table(self) -> pd.DataFrame:
@@ -235,7 +251,9 @@ class CAResults(Dimensional):
             of the fit.
         """
         check_option("align", align, ("rotation", "reflection"))
-        drawn = resampling.bootstrap(self._fit, self._units(resample), n_reps, rng, align)
+        drawn = resampling.bootstrap(
+            self._problem, self._fit, self._units(resample), n_reps, rng, align
+        )
         return Bootstrap(self.model, self.nobs, drawn)
 
     def compare_normalizations(self, n_reps: int = 100, *, rng: Seed = None) -> pd.DataFrame:
@@ -303,8 +321,8 @@ class CAResults(Dimensional):
     def _explained(self) -> pd.Series:
         return self.explained
 
-    def _document(self) -> Document:
-        return display.document(self._problem, self._fit, self._notes)
+    def _document(self, alpha: float = 0.05) -> Document:
+        return display.document(self._problem, self._fit, self._notes, alpha)
 
     def _drawings(self) -> list[Drawing]:
         return [

@@ -6,14 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.coefficients import COEFFICIENT_FORMATS, coefficient_table
 from ...common.dimensions import Dims, by_dimension, headed, plotted, with_dimensions
+from ...common.inference import coefficient_formats, coefficient_table
 from ...common.points import frame_points
+from ...linalg import reciprocal
 from ...report import Document, Outlines, Scene, Table
+from ...tables import Sample
+from .errors import Errors
 from .inference import Tests
 from .solution import Solution, Variates
 
-_FORMATS = {"Num DF": ".0f", "Den DF": ",.1f", "F Value": ".3f", "Pr > F": ".3f"}
+_FORMATS = {"Num DF": ".4g", "Den DF": ",.1f", "F Value": ".3f", "Pr > F": ".3f"}
+_MUCH_LARGER = 1.3  # a 95% interval that is this much too short covers 87%
 _ASSUMPTION = (
     "The F tests assume that one set is multivariate normal given the other. Roy's F is an upper "
     "bound, so its p-value is too small."
@@ -31,13 +35,36 @@ def _both(solution: Solution, values: Callable[[Variates], Array]) -> pd.DataFra
     return with_dimensions(np.vstack([values(solution.y), values(solution.x)]), index)
 
 
-def coefficients(solution: Solution, dim: int, alpha: float) -> pd.DataFrame:
+def coefficients(solution: Solution, errors: Errors, dim: int, alpha: float) -> pd.DataFrame:
     """Return both sets' raw weights on one dimension, with their t tests."""
-    weights, errors = _both(solution, lambda own: own.weights), _both(solution, solution.errors)
-    return coefficient_table(weights[dim], errors[dim], solution.sample.n - 1, alpha)
+    weights, bse = _both(solution, lambda own: own.weights), np.vstack([errors.y, errors.x])
+    return coefficient_table(
+        weights[dim], pd.Series(bse[:, dim - 1]), solution.sample.nobs - 1, alpha
+    )
 
 
-def tests_document(tests: Tests) -> Document:
+def on_tests(sample: Sample, has_rows: bool) -> str:
+    """Say what the F tests rest on."""
+    if sample.frequencies or not has_rows:
+        return _ASSUMPTION
+    return "Under sampling weights, every F test is Rao and Scott's test of Pillai's trace."
+
+
+def on_errors(cov_type: str, shown: Errors, delta: Errors) -> str:
+    """Say what the errors are, and whether the delta method's for dimension 1 are much larger."""
+    if cov_type == "delta":
+        return "Standard errors are by the delta method, and include the error of both variates."
+    note = "Standard errors are Stata's: they treat the other set's variate as known."
+    ratio = np.nan_to_num(np.vstack(delta)[:, 0] * reciprocal(np.vstack(shown)[:, 0])).max()
+    if ratio < _MUCH_LARGER:
+        return note
+    return (
+        f"{note} Here that makes them too small, by a factor of up to {ratio:.1f}, so these "
+        'intervals and tests overstate the evidence. Use cov_type="delta" (--cov-type delta).'
+    )
+
+
+def tests_document(tests: Tests, note: str) -> Document:
     """Write the summary of the tests."""
     sequential = tests.sequential.drop(columns="Canonical Correlation")
     tables = [
@@ -45,11 +72,15 @@ def tests_document(tests: Tests) -> Document:
         Table("Sequential tests (this dimension and all later ones)", sequential, _FORMATS),
     ]
     header = [("Dimensions", str(len(sequential)))]
-    return Document("Tests of Canonical Correlations", header, tables, [_ASSUMPTION])
+    return Document("Tests of Canonical Correlations", header, tables, [note])
 
 
 def document(
-    solution: Solution, tests: Tests, formula: str | None, remarks: Sequence[str]
+    solution: Solution,
+    tests: Tests,
+    weights: pd.DataFrame,
+    formula: str | None,
+    remarks: Sequence[str],
 ) -> Document:
     """Write the summary."""
     rho, p, q, sample = solution.rho, solution.x.rank, solution.y.rank, solution.sample
@@ -65,8 +96,8 @@ def document(
     standardized = headed(_both(solution, lambda own: own.standardized))
     tables = [
         Table("Dimensions", dimensions, most=12),
-        *tests_document(tests).tables,
-        Table("Raw weights of dimension 1", coefficients(solution, 1, 0.05), COEFFICIENT_FORMATS),
+        *tests_document(tests, "").tables,
+        Table("Raw weights of dimension 1", weights, coefficient_formats(weights)),
         Table("Standardized weights", standardized.iloc[:, :6]),
         Table("Loadings", loadings.iloc[:, :6]),
     ]
@@ -74,8 +105,7 @@ def document(
         Table("All raw weights", headed(_both(solution, lambda own: own.weights))),
         Table("Cross-loadings", loadings * rho),
     ]
-    notes = ["Standard errors are Stata's: they treat the other set's variate as known."]
-    notes.append(_ASSUMPTION)
+    notes = list(remarks)
     if p + q < sample.nobs and rho[0] ** 2 > 1 - 1e-12:
         notes.append("The fit is perfect: a combination of one set equals one of the other.")
     guide = [
@@ -83,7 +113,6 @@ def document(
         "to correlate as highly as they can. Name it from the loadings, which are steadier than "
         "the weights. Redundancy is the share of one set's variance that the other set explains."
     ]
-    notes += [*remarks, *sample.notes()]
     return Document("Canonical Correlation Results", header, tables, notes, extra, guide)
 
 

@@ -1,5 +1,6 @@
 """Tests that canonical correlations are zero."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import scipy
 
 from ...aliases import Array
 from ...common.dimensions import numbered
+from ...common.inference import Test
 
 
 def _f_test(explained: float, unexplained: float, df1: float, df2: float) -> dict[str, float]:
@@ -29,8 +31,8 @@ class Tests(NamedTuple):
     overall: pd.DataFrame
 
 
-def test_correlations(rho: Array, p: int, q: int, n: float) -> Tests:
-    """Test the correlations between sets of ranks p and q, in n observations."""
+def test_correlations(rho: Array, p: int, q: int, n: float, weighted: Sequence[Test] = ()) -> Tests:
+    """Test the correlations between sets of ranks p and q, or set `weighted` tests beside them."""
     r2 = rho**2
     wilks, w = np.cumprod((1 - r2)[::-1])[::-1], n - 1 - (p + q + 1) / 2
     sequential = [
@@ -48,6 +50,12 @@ def test_correlations(rho: Array, p: int, q: int, n: float) -> Tests:
     }
     overall = pd.DataFrame([{"Value": value} | f for value, f in tests.values()], list(tests))
     found = Tests(pd.DataFrame(sequential, numbered(len(r2))), overall)
+    if weighted:
+        columns, rows = (
+            ["F Value", "Num DF", "Den DF", "Pr > F"],
+            [[*t, t.pvalue] for t in weighted],
+        )
+        found.sequential[columns], found.overall[columns] = rows, rows[:1] * len(tests)
     for table in found if p + q >= n else ():  # the sets must then share a direction
         table[["F Value", "Pr > F"]] = np.nan
     return found

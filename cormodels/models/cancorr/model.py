@@ -9,7 +9,7 @@ import pandas as pd
 from ...aliases import Data, PerRow
 from ...common.dimensions import kept_dimensions
 from ...formula import parse_terms
-from ...messages import DROP, DesignWarning, warn
+from ...messages import DROP, DesignWarning, check_option, warn
 from ...pickles import Stamped
 from ...tables import Source
 from ...tables.builders import named, two_sided
@@ -28,6 +28,9 @@ class CanCorr(Stamped):
         contrasts.
     weights : str or array_like, optional
         Row weights, or the name of the column of `exog` that holds them.
+    weight_type : {"frequency", "sampling"}, optional
+        Whether the weights count repeated rows, or are a survey's. By default whole numbers are
+        frequencies, with a warning where the rows do not look like it.
     missing : {"drop", "raise"}
         What to do with incomplete rows.
 
@@ -45,7 +48,13 @@ class CanCorr(Stamped):
     """
 
     def __init__(
-        self, endog: Any, exog: Any, *, weights: PerRow = None, missing: str = DROP
+        self,
+        endog: Any,
+        exog: Any,
+        *,
+        weights: PerRow = None,
+        missing: str = DROP,
+        weight_type: str | None = None,
     ) -> None:
         y, x = named_frame(endog, "y"), named_frame(exog, "x")
         if len(x) != len(y):
@@ -60,11 +69,19 @@ class CanCorr(Stamped):
             [c for c in x.columns if str(c) not in map(str, named(weights))], list(x.columns)
         )
         y_terms = parse_terms(y.columns, list(y.columns))
-        self._problem = Problem.of(Written(x_terms, x), Written(y_terms, y), weights, missing)
+        self._problem = Problem.of(
+            Written(x_terms, x), Written(y_terms, y), weights, weight_type, missing
+        )
 
     @classmethod
     def from_formula(
-        cls, formula: str, data: Data, *, weights: PerRow = None, missing: str = DROP
+        cls,
+        formula: str,
+        data: Data,
+        *,
+        weights: PerRow = None,
+        missing: str = DROP,
+        weight_type: str | None = None,
     ) -> CanCorr:
         """Specify a canonical correlation by a formula.
 
@@ -77,6 +94,9 @@ class CanCorr(Stamped):
             The observations.
         weights : str or array_like, optional
             Row weights, or the name of their column.
+        weight_type : {"frequency", "sampling"}, optional
+            Whether the weights count repeated rows, or are a survey's. By default whole numbers are
+            frequencies, with a warning where the rows do not look like it.
         missing : {"drop", "raise"}
             What to do with incomplete rows.
         """
@@ -85,13 +105,21 @@ class CanCorr(Stamped):
         model = super().__new__(cls)
         model.formula = formula
         x, y = Written(parsed.right, frame), Written(parsed.left, frame)
-        model._problem = Problem.of(x, y, weights, missing)
+        model._problem = Problem.of(x, y, weights, weight_type, missing)
         return model
 
-    def fit(self) -> CanCorrResults:
-        """Fit the model."""
+    def fit(self, *, cov_type: str = "conditional") -> CanCorrResults:
+        """Fit the model.
+
+        Parameters
+        ----------
+        cov_type : {"conditional", "delta"}
+            Stata's errors of the weights, which take the other set's variate as known and can be
+            far too small; or those of the delta method, which assume no distribution.
+        """
+        check_option("cov_type", cov_type, ("conditional", "delta"))
         solution = solve(self._problem.covariances(), self._problem.sample)
         notes = kept_dimensions(None, solution.rho)[1]
         notes += [warn(note, DesignWarning) for note in solution.collinear() + solution.saturated()]
         notes += self._problem.notes
-        return CanCorrResults(self, solution, notes, self._problem)
+        return CanCorrResults(self, solution, notes, self._problem, cov_type)

@@ -1,7 +1,8 @@
 """The two sets of variables: their usable rows, and their cross-products."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,9 +12,9 @@ from ...aliases import Array, Data, PerRow
 from ...formula import Contrasts, Term, is_time
 from ...messages import Default, check_option, listing, missing_error, plural, show, warn
 from ...tables import Sample
-from ...tables.doubts import warn_of_spelt_gaps
+from ...tables.doubts import Evidence, warn_of_spelt_gaps, warn_of_weights
 from ...tables.limits import check_not_id, check_table_size, check_varies, in_formula
-from ...tables.sample import as_weights, per_row
+from ...tables.sample import as_weights, check_weight_type, per_row
 from ...tables.source import as_frame
 from .solution import Covariances
 
@@ -49,8 +50,11 @@ class Problem:
     notes: Sequence[str] = ()
 
     @classmethod
-    def of(cls, x: Written, y: Written, weights: PerRow, missing: str) -> Self:
+    def of(
+        cls, x: Written, y: Written, weights: PerRow, weight_type: str | None, missing: str
+    ) -> Self:
         check_option("missing", missing, ("drop", "raise"))
+        check_weight_type(weight_type, weights)
         x_values, y_values = (
             {f.name: f.fit(frame) for t in terms for f in t.factors} for terms, frame in (x, y)
         )
@@ -61,7 +65,14 @@ class Problem:
         used = positive & _complete(x_values, missing) & _complete(y_values, missing)
         n_missing, n_zero = int((positive & ~used).sum()), int((~positive).sum())
         sample = Sample.of(int(used.sum()), None if w is None else w[used], n_missing, n_zero)
+        sample = replace(sample, weight_type=weight_type)
         sample.check()
+        if w is not None and weight_type is None:
+            columns = (pd.DataFrame(v[used]) for v in (x_values | y_values).values())
+            patterns = pd.concat(columns, axis=1, ignore_index=True)
+            sizes = patterns[:10_000].nunique()
+            n_cells = 0 if sizes.max() > max(sample.rows / 2, 2) else math.prod(sizes.tolist())
+            warn_of_weights(sample, weights, Evidence(n_cells, patterns, x.frame, w[used]))
         x_columns = _columns(x.terms, _taken(x_values, used), sample)
         y_columns = _columns(y.terms, _taken(y_values, used), sample)
         if not isinstance(missing, Default):
@@ -133,7 +144,12 @@ def _check_not_numbers(name: str, column: pd.Series, labels: pd.Index) -> None:
     """Warn where numbers stored as text, such as ``12%``, are about to become dummies."""
     if not isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.kind in "OU":
         is_number = labels.astype(str).str.fullmatch(r"[-+$€£]?\s*[\d.,]+\s*[%€]?")
-        if len(labels) > 2 and is_number.mean() > 0.5:
+        if len(labels) > 2 and labels.astype(str).str.match(r"\d{4}-\d\d-\d\d").all():
+            warn(
+                f"{show(name)} holds dates as text, so each is a category. Write "
+                f"pd.to_datetime({in_formula(name)}), or C({in_formula(name)}) if that is meant."
+            )
+        elif len(labels) > 2 and is_number.mean() > 0.5:
             examples = listing([*labels[~is_number], *labels[is_number]], 3)
             warn(
                 f"{show(name)} holds text, {examples}, so each value is a category. Convert it to "

@@ -16,6 +16,7 @@ from ...common.results import Mapped, Printed
 from ...report import Document, Drawing
 from ...report.scene import Scene
 from . import checks, display
+from .errors import Errors, weight_errors, weighted_tests
 from .inference import Tests, test_correlations
 from .problem import Problem, named_frame, new_variates, variates
 from .solution import Solution
@@ -28,14 +29,12 @@ class CanCorrResults(Mapped):
 
     Attributes
     ----------
-    model, nobs
+    model, nobs, cov_type
     canonical_correlations : Series
     x_weights, y_weights : DataFrame
         Raw weights, which give the variates variance 1 (divisor n - 1).
     x_standardized_weights, y_standardized_weights : DataFrame
         The weights of variables scaled to variance 1.
-    x_bse, y_bse : DataFrame
-        Stata's standard errors of the raw weights.
     x_loadings, y_loadings : DataFrame
         Each variable's correlations with its own set's variates.
     x_cross_loadings, y_cross_loadings : DataFrame
@@ -46,14 +45,19 @@ class CanCorrResults(Mapped):
 
     Notes
     -----
-    For a set of rank :math:`p` with covariance matrix :math:`S`, the covariance of the weights is
+    For a set of rank :math:`p` with covariance matrix :math:`S`, Stata's covariance is
     :math:`S^{-1} (1 - \rho^2) / (\rho^2 (n - 1 - p))`. It treats the other set's variate as known.
     """
 
     def __init__(
-        self, model: Any, solution: Solution, notes: Sequence[str], problem: Problem | None = None
+        self,
+        model: Any,
+        solution: Solution,
+        notes: Sequence[str],
+        problem: Problem | None = None,
+        cov_type: str = "conditional",
     ) -> None:
-        self.model, self.nobs = model, solution.sample.nobs
+        self.model, self.nobs, self.cov_type = model, solution.sample.nobs, cov_type
         self._solution, self._notes, self._problem = solution, notes, problem
         rho, x, y = solution.rho, solution.x, solution.y
 
@@ -64,15 +68,31 @@ class CanCorrResults(Mapped):
         self.x_weights, self.y_weights = labelled(x.weights, y.weights)
         standardized = labelled(x.standardized, y.standardized)
         self.x_standardized_weights, self.y_standardized_weights = standardized
-        self.x_bse, self.y_bse = labelled(solution.errors(x), solution.errors(y))
         self.x_loadings, self.y_loadings = labelled(x.loadings, y.loadings)
         self.x_cross_loadings, self.y_cross_loadings = self.x_loadings * rho, self.y_loadings * rho
         self.redundancy = solution.redundancy()
 
     @cached_property
     def _tests(self) -> Tests:
-        found = self._solution
-        return test_correlations(found.rho, found.x.rank, found.y.rank, found.sample.n)
+        found, problem, n = self._solution, self._problem, self._solution.sample.n
+        if problem is None or found.sample.frequencies:
+            return test_correlations(found.rho, found.x.rank, found.y.rank, n)
+        weighted = weighted_tests(problem, found)
+        return test_correlations(found.rho, found.x.rank, found.y.rank, self.nobs, weighted)
+
+    @cached_property
+    def _errors(self) -> Errors:
+        return weight_errors(self._problem, self._solution, self.cov_type, len(self._solution.rho))
+
+    @property
+    def x_bse(self) -> pd.DataFrame:
+        """The standard errors of `x_weights`."""
+        return with_dimensions(self._errors.x, self._solution.x.names)
+
+    @property
+    def y_bse(self) -> pd.DataFrame:
+        """The standard errors of `y_weights`."""
+        return with_dimensions(self._errors.y, self._solution.y.names)
 
     def coefficients(self, dim: int = 1, *, alpha: float = 0.05) -> pd.DataFrame:
         """Return the raw weights of one dimension with their t tests, on n - 1 degrees of freedom.
@@ -90,11 +110,11 @@ class CanCorrResults(Mapped):
             The weight, its standard error, t, p and interval, indexed by ``(set, variable)``.
         """
         (k,) = plotted(dim, len(self._solution.rho), 1)
-        return display.coefficients(self._solution, k, alpha)
+        return display.coefficients(self._solution, self._errors, k, alpha)
 
     def corr_test(self) -> CorrTest:
         """Test that the correlations are zero: all together, and from each dimension on."""
-        return CorrTest(self._tests)
+        return CorrTest(self._tests, display.on_tests(self._solution.sample, bool(self._problem)))
 
     def cross_check(self) -> CrossCheck:
         """Check the solution against the textbook eigenproblem, and against its definition."""
@@ -130,8 +150,20 @@ class CanCorrResults(Mapped):
     def _scene(self, dims: Dims) -> Scene:
         return display.scene(self._solution, dims)
 
-    def _document(self) -> Document:
-        return display.document(self._solution, self._tests, self.model.formula, self._notes)
+    def _document(self, alpha: float = 0.05) -> Document:
+        solution, problem, sample = self._solution, self._problem, self._solution.sample
+        errors = {
+            kind: weight_errors(problem, solution, kind, 1) for kind in {self.cov_type, "delta"}
+        }
+        kish = f"Errors and tests here use Kish's effective n = {sample.n:,.1f}."
+        notes = [
+            display.on_errors(self.cov_type, errors[self.cov_type], errors["delta"]),
+            display.on_tests(sample, bool(problem)),
+            *self._notes,
+            *sample.notes(None if problem or sample.frequencies else kish),
+        ]
+        weights = display.coefficients(solution, errors[self.cov_type], 1, alpha)
+        return display.document(solution, self._tests, weights, self.model.formula, notes)
 
     def _drawings(self) -> list[Drawing]:
         return [
@@ -151,8 +183,9 @@ class CorrTest(Printed):
         approximations of R's ``summary.manova``.
     """
 
-    def __init__(self, tests: Tests) -> None:
+    def __init__(self, tests: Tests, note: str) -> None:
+        self._note = note
         self.stats, self.stats_mv = tests.sequential.copy(), tests.overall.copy()
 
-    def _document(self) -> Document:
-        return display.tests_document(Tests(self.stats, self.stats_mv))
+    def _document(self, alpha: float = 0.05) -> Document:
+        return display.tests_document(Tests(self.stats, self.stats_mv), self._note)

@@ -1,12 +1,16 @@
 """The equivalences between CCM, canonical correlation and CA, computed on a model's data."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...aliases import Array
-from ...common.cross_check import CrossCheck, gap
+from ...common.cross_check import gap
 from ...common.design import Design
+from ...common.dimensions import with_dimensions
+from ...formula import category_index
 from ...linalg import align_within_ties
 from ...report import Table
 from ..ca.fit import Fit
@@ -28,7 +32,16 @@ def _canonical(study: Study) -> tuple[Array, Array, Array]:
     return own.rho, own.y.weights, own.x.weights[np.argsort(dummy_order(study.design))]
 
 
-def cross_check(study: Study, scale: str) -> CrossCheck:
+class Compared(NamedTuple):
+    """The identities' differences, what to say of them, and the back ends' scores."""
+
+    differences: dict[str, float]
+    notes: list[str]
+    causes: list[Table]
+    scores: pd.DataFrame
+
+
+def cross_check(study: Study, scale: str) -> Compared:
     """Fit all three back ends afresh, and compare them."""
     check_nominal(study)
     design, n = study.design, study.sample.n
@@ -86,7 +99,22 @@ def cross_check(study: Study, scale: str) -> CrossCheck:
             "The identities concern free scores, so they were checked on the nominal fit, "
             f"not the {scale} one."
         )
-    return CrossCheck("Cross-check: CCM, Canonical Correlation and CA", differences, notes, causes)
+    signs = [to_ca / np.sqrt(n), np.eye(len(inertias)), canonical]
+    own = [
+        np.vstack([ccm.native.scores, ccm.native.functions]),
+        np.vstack([standard, principal]),
+        np.vstack([y_weights, x_weights]),
+    ]
+    common = [own[0] * np.sqrt(n), own[1], np.vstack([centred_y, centred_x * rho]) / unbias]
+    index = category_index([study.response.levels, *design.terms])
+    scores = {
+        (name, method): with_dimensions(values @ turn, index)
+        for name, tables in (("own", own), ("common", common))
+        for method, values, turn in zip(("ccm", "ca", "cancorr"), tables, signs, strict=True)
+    }
+    return Compared(
+        differences, notes, causes, pd.concat(scores, axis=1, names=["scale", "method"])
+    )
 
 
 def _term_inertias(study: Study) -> Array:

@@ -1,20 +1,24 @@
 """How the results of a conjoint model are summarised and drawn."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...common.coefficients import COEFFICIENT_FORMATS
 from ...common.dimensions import Dims, by_dimension, headed, plotted, with_dimensions
+from ...common.inference import Test, coefficient_formats, dimension_table
 from ...common.points import ambiguous_terms, frame_points
 from ...labels import natural_order
 from ...messages import check_option, listing, show
-from ...report import Document, Lines, Scene, Table, number_text, pvalue_text
+from ...report import Document, Lines, Scene, Table, pvalue_text
 from ...respondents.tastes import UTILITY_GUIDE
+from . import association
+from .contrasts import term_tests
 from .fit import Fit
-from .inference import PERFECT, Errors, Test
+from .inference import NO_BETTER_THAN_CHANCE, PERFECT, Errors
 from .response import Response
 from .study import Study
+from .units import count_units
 
 _METHODS = {
     "cancorr": "canonical correlation",
@@ -24,10 +28,12 @@ _METHODS = {
 _MOST_ANSWERS_DRAWN = 25
 
 
-def document(study: Study, fit: Fit, errors: Errors, test: Test) -> Document:
+def document(
+    study: Study, fit: Fit, errors: Errors, tests: Sequence[Test], alpha: float
+) -> Document:
     """Write the summary."""
     design, response = study.design, study.response
-    df = ", ".join(f"{df:,.0f}" if df % 1 == 0 else f"{df:,.1f}" for df in test.df)
+    test, coefficients = tests[0], errors.table(alpha)
     header = [
         ("Formula", study.formula),
         ("Dep. Variable", response.name),
@@ -41,9 +47,9 @@ def document(study: Study, fit: Fit, errors: Errors, test: Test) -> Document:
         *_agreement(study, fit),
         ("Df Model", f"{study.design.rank:,}"),
         ("Df Residuals", f"{round(study.df_resid, 1):,.10g}"),
-        (f"{test.name} ({df})", number_text(test.statistic, ",.2f")),
+        test.heading(),
         ("Prob (no association)", pvalue_text(test.pvalue)),
-        ("Covariance Type", "cluster" if study.n_groups else "nonrobust"),
+        ("Covariance Type", _covariance_type(study, errors)),
     ]
     dimensions = by_dimension(np.sqrt(fit.eigenvalues), "correlation").to_frame()
     dimensions["eigenvalue"] = fit.eigenvalues
@@ -52,11 +58,15 @@ def document(study: Study, fit: Fit, errors: Errors, test: Test) -> Document:
     scores.insert(0, "share", study.mass)
     importance = design.shares(fit.params).to_frame()
     importance.insert(0, "range", [np.ptp(fit.params[span]) for span in design.spans])
+    dimensions["P (chance)"] = dimension_table(tests)["pvalue"]
+    terms = term_tests(design, errors)[["statistic", "df_constraint", "pvalue"]]
+    terms = terms.set_axis(["F", "df", "P>F"], axis=1).rename_axis("term")
     percent = dict.fromkeys(("share", "cumulative", "importance"), ".1%")
     tables = [
-        Table("Dimensions", dimensions, percent, 8),
+        Table("Dimensions", dimensions, percent | {"P (chance)": ".3f"}, 8),
         Table("Response scores", scores, percent, 15),
-        Table("Part-worths (dimension 1)", errors.table(), COEFFICIENT_FORMATS, 150),
+        Table("Part-worths (dimension 1)", coefficients, coefficient_formats(coefficients), 150),
+        Table("Tests of terms", terms.dropna(), {"F": ".2f", "df": ".0f", "P>F": ".3f"}),
         Table("Margins of crossed terms", headed(design.margins(fit.part_worths[:, :5]))),
         Table("Importance" + " (pooled fit)" * bool(study.n_groups), importance, percent),
     ]
@@ -67,7 +77,7 @@ def document(study: Study, fit: Fit, errors: Errors, test: Test) -> Document:
     ]
     every = headed(with_dimensions(fit.part_worths, design.index))
     extra = [Table("Part-worths on all dimensions", every)]
-    tables, notes = [t for t in tables if len(t.frame)], _notes(study, fit, test)
+    tables, notes = [t for t in tables if len(t.frame)], _notes(study, fit, errors, test)
     return Document("Conjoint Analysis Results", header, tables, notes, extra, guide)
 
 
@@ -80,20 +90,43 @@ def _agreement(study: Study, fit: Fit) -> list[tuple[str, str]]:
     ]
 
 
-def _notes(study: Study, fit: Fit, test: Test) -> list[str]:
-    design, response = study.design, study.response
+def _covariance_type(study: Study, errors: Errors) -> str:
+    units = ["cluster" if study.n_groups else "linearised"] * bool(count_units(study))
+    return ", ".join(["delta"] * errors.scored + units) or "nonrobust"
+
+
+def _basis(study: Study, fit: Fit, errors: Errors) -> str:
+    """Say what the standard errors allow for."""
     clustered = ", and are clustered by respondent" * bool(study.n_groups)
-    notes = [
-        f"Standard errors treat the response scores as known{clustered}. bootstrap() includes the "
-        "uncertainty of the scores.",
-        f"The test of association is {test.method}.",
-    ]
+    if errors.scored and not errors.df > 0:
+        return "There are no standard errors: these data do not determine the response scores."
+    if errors.scored:
+        return (
+            f"Standard errors include the uncertainty of the response scores{clustered}. "
+            f"t has {errors.df:,.10g} degrees of freedom."
+        )
+    if fit.scale == "metric" or len(study.mass) == 2:
+        return f"Standard errors are those of least squares{clustered}."
+    return (
+        f"Standard errors treat the response scores as known{clustered}. They are too small "
+        'unless the fit is strong: cov_type="delta" allows for the scores.'
+    )
+
+
+def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> list[str]:
+    design, response = study.design, study.response
+    method = association.describe(study, fit.scale)
+    if np.isnan(test.statistic) and study.n_groups:
+        method = "undefined, since the respondents do not differ"
+    advice = ' With few profiles, scale="metric" has more power.' * response.is_ranked
+    notes = [NO_BETTER_THAN_CHANCE + advice] * errors.withheld
+    notes += [_basis(study, fit, errors), f"The test of association is {method}."]
     if study.df_resid < 1e-9:
         notes.append(
             "There are no residual degrees of freedom: the fit is perfect by construction, and has "
             "no standard errors."
         )
-    elif fit.rsquared > PERFECT and not any("by construction" in note for note in fit.notes):
+    elif fit.rsquared > PERFECT and errors.df > 0:
         notes.append(
             "The fit is perfect: no residual is left, so the standard errors are zero and there "
             "are no t tests."
@@ -124,7 +157,8 @@ def _notes(study: Study, fit: Fit, test: Test) -> list[str]:
         notes.append(
             f"The part-worths of {listing(netted)} are net of the terms that they contain."
         )
-    return [*notes, *fit.notes, *study.sample.notes()]
+    by_respondent = f"Errors and tests take the {study.n_groups:,} respondents as their units."
+    return [*notes, *fit.notes, *study.sample.notes(by_respondent if study.n_groups else None)]
 
 
 def _base(response: Response, fit: Fit, title: str, dims: list[int]) -> Scene:

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...labels import words_round_numbers
 from ...messages import DesignWarning, listing, show, warn
 from .order import looks_like_ranks
 from .response import Response
 from .study import Study
-from .wording import is_rank, valence
+from .wording import is_rank, leaning
 
 WEAK_AGREEMENT = 0.7  # of the scores with the answers' order
 
@@ -19,28 +20,42 @@ def before_scoring(study: Study, scale: str) -> list[str]:
     """Refuse answers that a scale cannot take, and say what is guessed about the others."""
     response, order = study.response, study.response.order
     if scale != "nominal" and response.direction == 0:
+        mend = (
+            "Make it an ordered Categorical, or list them from worst to best in the formula, "
+            f"as C({response.written}, levels=[...])."
+        )
+        if order.grounds != "alphabet":
+            beyond = order.positions > order.positions[response.is_best]
+            mend = (
+                f"If the answers above it mean that none was given, {_masking(response, beyond)}."
+            )
         raise ValueError(
             f"This scale needs the answers in order, but best={show(response.best)} is in the "
-            f"middle of {listing(response.labels)}. List them from worst to best in the formula, "
-            f"as in {_listed(response, np.argsort(order.positions))}, or make it an ordered "
-            "Categorical."
+            f"middle of {listing(response.labels)}. {mend}"
         )
-    strays = response.labels[order.stray].tolist()
-    name = response.written
-    mask = f"write the response as {name}.mask({name}.isin({strays!r}))"
+    strays = listing(response.labels[order.stray])
     if scale != "nominal" and np.isnan(order.positions).any():
         raise ValueError(
-            f"{listing(strays)} has no place on the scale of {show(response.name)}. "
-            f"To leave those rows out, {mask}."
+            f"{strays} has no place on the scale of {show(response.name)}. "
+            f"To leave those rows out, {_masking(response, order.stray)}."
         )
     found = [_guess(study, scale)]
     if strays:
         what = "lies far from the other answers" if response.is_measured else "looks like no rating"
         found.append(
-            f"In {show(response.name)}, {listing(strays)} {what}, but is fitted as one of them. "
-            f"If it means that no answer was given, {mask}."
+            f"In {show(response.name)}, {strays} {what}, but is fitted as one of them. "
+            f"If it means that no answer was given, {_masking(response, order.stray)}."
         )
     return [warn(message) for message in found if message]
+
+
+def _masking(response: Response, unwanted: Array) -> str:
+    """Say how to leave some answers out, keeping any order that the formula lists."""
+    name, labels = response.written, response.labels
+    masked = f"{name}.mask({name}.isin({labels[unwanted].tolist()!r}))"
+    if response.listed:
+        masked = f"C({masked}, levels={labels[~unwanted].tolist()!r})"
+    return f"write the response as {masked}"
 
 
 def _listed(response: Response, order: Array) -> str:
@@ -56,7 +71,8 @@ def _guess(study: Study, scale: str) -> str | None:
         rising = np.argsort(response.values, kind="stable")
         return (
             f"The answers are taken to run {listing(labels[rising[::-1]], 12)} from best to worst. "
-            f"Confirm or correct that in the formula, worst first: {_listed(response, rising)}."
+            f"Confirm or correct that in the formula, worst first: {_listed(response, rising)}"
+            + ("." if response.named else f", with best={show(labels[rising[-1]])}.")
         )
     if response.named:
         return None
@@ -65,7 +81,7 @@ def _guess(study: Study, scale: str) -> str | None:
         f"If {show(other)} is the best, every sign is reversed: pass best={show(other)}. "
         f"Otherwise confirm with best={show(best)}."
     )
-    if response.assumed or valence(other) > valence(best) or _runs_either_way(response):
+    if response.assumed or leaning(other, best) < 0 or _runs_either_way(response):
         return f"It was assumed that {show(best)} is the best answer. {mend}"
     real = ~order.stray
     if order.grounds in ("numbers", "labels") and response.direction > 0:
@@ -76,11 +92,15 @@ def _guess(study: Study, scale: str) -> str | None:
 
 
 def _runs_either_way(response: Response) -> bool:
-    """Whether a listed order is as likely to start with the best: A, B, C, or 3, 2, 1."""
+    """Whether an order is as likely to start with the best: its words do not say which is."""
     variable, labels = response.levels.variables[0], response.labels
     if response.is_measured:
         return not variable.ordered and labels.is_monotonic_decreasing
-    return _are_grades(labels)
+    if variable.ordered:
+        return _are_grades(labels)
+    ends = response.other_end, response.best
+    low, high = (words_round_numbers(end).rstrip("s") for end in ends)
+    return not leaning(*ends) and (response.order.grounds == "declared" or low != high)
 
 
 def _are_grades(labels: pd.Index) -> bool:

@@ -1,131 +1,134 @@
-"""The covariance of the part-worths, and the test of association, with or without clusters."""
+"""The covariance of the part-worths, with the uncertainty of the response scores."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from ...aliases import Array
-from ...common.coefficients import coefficient_table
-from ...linalg import standardize
+from ...common.design import Design
+from ...common.inference import LEVEL, Test, coefficient_table
+from ...linalg import leading_svd
 from .fit import Fit
 from .study import Study
+from .units import blocks, count_units
 
 PERFECT = 1 - 1e-10
-
-
-@dataclass(frozen=True)
-class Test:
-    """A test that the response is unrelated to the attributes."""
-
-    name: str
-    statistic: float
-    df: tuple[float, ...]
-    pvalue: float
-    method: str
-
-
-def _by_respondent(study: Study, values: Array) -> Array:
-    """Sum each row's value times its centred indicators, within respondents: levels × people."""
-    rows = study.rows
-    assert rows.groups is not None
-    values = values * rows.weights_or_ones / study.sample.total
-    sums = study.indicator.cross(rows.groups, rows.respondents[-1] + 1, values)
-    return (sums - np.outer(study.design.mass, np.bincount(rows.groups, values)))[
-        :, rows.respondents
-    ]
-
-
-def covariance(study: Study, fit: Fit) -> Array:
-    """Return the least-squares covariance of the part-worths, taking the scores as known."""
-    design, n, rsquared = study.design, study.sample.n, fit.rsquared
-    if study.n_groups:
-        n, g = study.sample.nobs, study.n_groups
-    spare = n - 1 - design.rank
-    if spare < 1e-9:
-        return np.full(design.joint.shape, np.nan)
-    if rsquared > PERFECT:
-        result = np.zeros(design.joint.shape)
-    elif study.n_groups:
-        residuals = fit.scores[study.rows.codes[-1], 0] - study.indicator.dot(fit.params)
-        influence = design.part_worths(_by_respondent(study, residuals))
-        result = influence @ influence.T * g / (g - 1) * (n - 1) / spare
-    else:
-        result = (
-            design.part_worths(design.part_worths(design.covariance).T) * (1 - rsquared) / spare
-        )
-    result[np.abs(result) < 1e-22] = 0
-    return np.where(np.outer(design.identified, design.identified), result, np.nan)
+NO_BETTER_THAN_CHANCE = (
+    "Dimension 1 is no better than chance, by the test of association. Its scores may only fit "
+    "noise, so t, p and intervals are withheld."
+)
 
 
 @dataclass(frozen=True)
 class Errors:
-    """The covariance of the part-worths, and the degrees of freedom of their t tests."""
+    """The covariance of the part-worths and, last, of the mean score; and what t tests need."""
 
     params: pd.Series
     covariance: Array
+    identified: Array
     df: float
+    residual_variance: float
+    scored: bool  # whether it includes the uncertainty of the scores
+    withheld: bool
 
-    @classmethod
-    def of(cls, study: Study, fit: Fit) -> Self:
-        df = study.n_groups - 1 if study.n_groups else study.df_resid
-        return cls(pd.Series(fit.params, study.design.index), covariance(study, fit), df)
+    @property
+    def of_params(self) -> Array:
+        """The covariance of the part-worths; NaN for those that are confounded."""
+        known = np.outer(self.identified, self.identified)
+        return np.where(known, self.covariance[:-1, :-1], np.nan)
 
     def table(self, alpha: float = 0.05) -> pd.DataFrame:
-        bse = pd.Series(np.sqrt(np.abs(self.covariance.diagonal())))
-        return coefficient_table(self.params, bse, self.df, alpha)
+        bse = pd.Series(np.sqrt(np.abs(self.of_params.diagonal())))
+        table = coefficient_table(self.params, bse, self.df, alpha)
+        # Free scores can fit a few rows perfectly by luck, so an error of 0 gives no interval.
+        table.iloc[:, 2:] *= np.nan if self.withheld or (self.scored and not bse.any()) else 1
+        return table
 
 
-def association(study: Study, scale: str) -> Test:
-    """Test with scores that are fixed in advance, since fitted ones would overstate the fit."""
-    design, mass, n = study.design, study.mass, study.sample.n
-    if scale == "nominal":
-        # Orthonormal contrasts between the categories: any set gives the same statistic.
-        root = np.sqrt(mass)[:, None]
-        scores = np.linalg.qr(root, mode="complete")[0][:, 1:] / root
-        what = "Pillai's trace"
-    elif scale == "ordinal":
-        order, mid_ranks = study.response.worst_to_best, np.empty(len(mass))
-        mid_ranks[order] = np.cumsum(mass[order]) - mass[order] / 2
-        scores, what = standardize(mid_ranks, mass)[:, None], "the answers' mid-ranks"
+class Rivals(NamedTuple):
+    """The other ways to score the answers, with which sampling mixes dimension 1."""
+
+    scores: Array
+    part_worths: Array
+    eigenvalues: Array
+    number: int  # with those that the attributes do not explain at all
+
+
+def errors(study: Study, fit: Fit, cov_type: str, association: Callable[[], Test]) -> Errors:
+    """Find the errors of a fit. Free scores are trusted only if the association is."""
+    design, n_units = study.design, count_units(study)
+    scored = cov_type == "delta" and fit.scale != "metric" and len(study.mass) > 2
+    none = Rivals(fit.scores[:, :0], fit.part_worths[:, :0], np.empty(0), 0)
+    others = rivals(study, fit) if scored else none
+    n, spare = study.df_resid + 1 + design.rank, study.df_resid - others.number
+    covariance: Any
+    gaps = fit.rsquared - others.eigenvalues
+    if spare < 1e-9 or np.any(np.abs(gaps) < 1e-8):
+        covariance, spare = np.full((len(design.mass) + 1,) * 2, np.nan), np.nan
+    elif fit.rsquared > PERFECT:
+        covariance = np.zeros((len(design.mass) + 1,) * 2)
+    elif n_units:
+        # The small-sample factors are Stata's for clusters, and those of R's survey for weights.
+        factor = n_units / (n_units - 1) * (n - 1 if study.n_groups else study.df_resid) / spare
+        covariance = factor * sum(own @ own.T for own in _influences(study, fit, others))
     else:
-        scores, what = standardize(study.response.values, mass)[:, None], "the answers"
-    if study.n_groups:
-        return _clustered(study, scores, what)
-    trace = float(((design.whitener @ study.cross @ scores) ** 2).sum())
-    df = design.rank * scores.shape[1]
-    if scale == "metric":
-        spare = n - 1 - df
-        odds = np.inf if trace > PERFECT else trace / (1 - trace)
-        f = odds * spare / df if spare > 0 else np.nan
-        return Test(
-            "F", f, (df, spare), scipy.special.fdtrc(df, spare, f), "the F test of least squares"
-        )
-    method = (
-        "the score test for a categorical response, n times Pillai's trace; "
-        "with one attribute it is Pearson's"
-        if scale == "nominal"
-        else f"n times the R-squared of {what}, as in the Kruskal-Wallis test"
+        covariance = _normal_theory(design, fit.rsquared, others) / spare
+    covariance[np.abs(covariance) < 1e-22] = 0
+    return Errors(
+        pd.Series(fit.params, design.index),
+        covariance,
+        design.identified,
+        min(spare, n_units - 1) if study.n_groups else spare,
+        (1 - fit.rsquared) * n / spare,
+        scored,
+        scored and not association().pvalue < LEVEL,
     )
-    return Test("Chi-square", n * trace, (df,), scipy.special.chdtrc(df, n * trace), method)
 
 
-def _clustered(study: Study, scores: Array, what: str) -> Test:
-    """Refer the trace to its variation between respondents, as Rao and Scott do.
+def rivals(study: Study, fit: Fit) -> Rivals:
+    """Return the canonical scores that are uncorrelated with the fitted ones.
 
-    Unlike a Wald test, this needs no more respondents than the model has degrees of freedom.
+    An ordinal fit's tied answers stay tied under small changes, so they count as one.
     """
-    answers, g = study.rows.codes[-1], study.n_groups
-    parts = np.vstack([study.design.whitener @ _by_respondent(study, s[answers]) for s in scores.T])
-    total = parts.sum(axis=1)
-    centred = parts - total[:, None] / g
-    gram = centred @ centred.T if len(centred) < g else centred.T @ centred
-    method = f"Rao and Scott's F test of {what}, with respondents as the independent units"
-    if gram.trace() < 1e-24:
-        return Test(
-            "F", np.nan, (1, g - 1), np.nan, "undefined, since the respondents do not differ"
-        )
-    f, df = total @ total / (gram.trace() * g / (g - 1)), gram.trace() ** 2 / (gram**2).sum()
-    return Test("F", f, (df, df * (g - 1)), scipy.special.fdtrc(df, df * (g - 1), f), method)
+    first, whitener = fit.scores[:, 0], study.design.whitener
+    tied = np.arange(len(first))
+    if fit.scale == "ordinal":
+        order = np.argsort(first)
+        tied[order] = np.cumsum(np.diff(first[order], prepend=first.min()) > 1e-7)
+    mass = np.bincount(tied, study.mass)
+    cross = np.array([np.bincount(tied, row) for row in study.cross]) / np.sqrt(mass)
+    taken = np.column_stack([mass, np.bincount(tied, study.mass * first)]) / np.sqrt(mass)[:, None]
+    u, rho, v = leading_svd(whitener @ (cross - cross @ taken @ taken.T))
+    return Rivals((v / np.sqrt(mass)[:, None])[tied], whitener.T @ u * rho, rho**2, len(mass) - 2)
+
+
+def _normal_theory(design: Design, r2: float, others: Rivals) -> Array:
+    """Return n times the covariance, from the counts alone.
+
+    Scores 1 and k mix by ``c = ((1 - r2) v1 vk - e1 ek) / (r2 - rk2)``, for the scored answers v
+    and their residuals e. Its variance is taken as it would be if these were normal.
+    """
+    rk2, a = others.eigenvalues, others.part_worths
+    mixing = (1 - r2) * (r2 + rk2 - 2 * r2 * rk2) / (r2 - rk2) ** 2
+    known_scores = (1 - r2) * design.part_worths(design.part_worths(design.covariance).T)
+    return scipy.linalg.block_diag(known_scores + a * mixing @ a.T, 1 - r2)
+
+
+def _influences(study: Study, fit: Fit, others: Rivals) -> Iterator[Array]:
+    """Yield what each unit adds to the part-worths and to the mean score: a column for each."""
+    design, r2 = study.design, fit.rsquared
+    for block in blocks(study):
+        v1 = fit.scores[block.answers, 0]
+        e1 = v1 - block.indicator.dot(fit.params)
+        influence = design.part_worths(block.covariances(e1, design.mass))
+        for scores, a, rk2 in zip(
+            others.scores.T, others.part_worths.T, others.eigenvalues, strict=True
+        ):
+            vk = scores[block.answers]
+            c = ((1 - r2) * v1 * vk - e1 * (vk - block.indicator.dot(a))) / (r2 - rk2)
+            influence += np.outer(a, block.totals(c))
+        yield np.vstack([influence, block.totals(e1)])

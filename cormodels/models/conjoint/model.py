@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ...aliases import Data, PerRow
+from ...formula import level_names
 from ...messages import DROP, check_option, choose
 from ...pickles import Stamped
-from ...tables import Source
+from ...tables import Plan, Source
 from ...tables.plan import Missing
 from .backends import BACKENDS
 from .fit import solve
@@ -36,7 +37,10 @@ class Conjoint(Stamped):
         The respondent of each row. Standard errors, tests and the bootstrap then take respondents
         as their units, and `ConjointResults.individual` fits each one.
     weights : str or array_like, optional
-        Row weights, or the name of their column. Whole numbers count as repeated rows.
+        Row weights, or the name of their column.
+    weight_type : {"frequency", "sampling"}, optional
+        Whether the weights count repeated rows, or are a survey's. By default whole numbers are
+        frequencies, with a warning where the rows do not look like it.
     missing : {"drop", "raise"}
         What to do with incomplete rows.
 
@@ -56,10 +60,12 @@ class Conjoint(Stamped):
         groups: PerRow = None,
         weights: PerRow = None,
         missing: str = DROP,
+        weight_type: str | None = None,
     ) -> None:
         source, rule = Source(data), choose("missing", missing, _MISSING)
         self.formula, self._dask = formula, source.dask
-        self._study = count_study(formula, source, best, groups, weights, rule)
+        asked = Plan((), missing=rule, weights=weights, groups=groups, weight_type=weight_type)
+        self._study = count_study(formula, source, best, asked)
 
     @classmethod
     def from_formula(
@@ -71,6 +77,7 @@ class Conjoint(Stamped):
         groups: PerRow = None,
         weights: PerRow = None,
         missing: str = DROP,
+        weight_type: str | None = None,
     ) -> Conjoint:
         """Specify a conjoint model.
 
@@ -80,13 +87,26 @@ class Conjoint(Stamped):
             As in ``"response ~ price:timetable + airline + service"``.
         data : DataFrame, iterable of DataFrames or Dask DataFrame
             A row for each answer.
-        best, groups, weights, missing : optional
+        best, groups, weights, missing, weight_type : optional
             The best answer, each row's respondent, row weights, and what to do with incomplete
             rows. See `Conjoint`.
         """
-        return cls(formula, data, best=best, groups=groups, weights=weights, missing=missing)
+        options = {"best": best, "groups": groups, "weights": weights, "weight_type": weight_type}
+        return cls(formula, data, missing=missing, **options)
 
-    def fit(self, *, method: str = "cancorr", scale: str = "nominal") -> ConjointResults:
+    @property
+    def endog_names(self) -> str:
+        """The response's name, as statsmodels' ``summary_col`` asks for it."""
+        return self._study.response.name
+
+    @property
+    def exog_names(self) -> list[str]:
+        """The names of the part-worths in a constraint, such as ``"price[25]"``."""
+        return level_names(self._study.design.terms)
+
+    def fit(
+        self, *, method: str = "cancorr", scale: str = "nominal", cov_type: str = "delta"
+    ) -> ConjointResults:
         """Fit the model.
 
         Parameters
@@ -98,7 +118,13 @@ class Conjoint(Stamped):
         scale : {"nominal", "ordinal", "metric"}
             Score the answers freely, keep their scores in order (Kruskal's monotone analysis of
             variance), or keep their spacing too (least squares on the standardized answers).
+        cov_type : {"delta", "conditional"}
+            Whether the errors include the uncertainty of the response scores, or take the scores
+            as known. The two agree on the metric scale, and where there are two answers.
         """
         check_option("method", method, BACKENDS)
         check_option("scale", scale, SCALES)
-        return ConjointResults(self, self._study, solve(self._study, method, scale), self._dask)
+        check_option("cov_type", cov_type, ("delta", "conditional"))
+        return ConjointResults(
+            self, self._study, solve(self._study, method, scale), cov_type, self._dask
+        )

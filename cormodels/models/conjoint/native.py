@@ -46,7 +46,7 @@ class CCMResults(Results):
         self.scores = with_dimensions(found.scores, labels)
         self.attribute_functions = with_dimensions(found.functions, study.design.index)
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         header = [("Formula", self._formula), ("No. Observations", f"{self.nobs:,}")]
         tables = [
             Table("Dimensions", self.eigenvalues.to_frame()),

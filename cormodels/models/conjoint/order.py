@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ...aliases import Array
 from ...formula import Levels
@@ -36,10 +37,13 @@ class Order:
         return real[self.positions[real].argmin()], real[self.positions[real].argmax()]
 
 
-def read_order(levels: Levels, mass: Array, n: float, listed: bool) -> Order:
-    """Place the answers. `listed` says that their order was written out, or comes from codes."""
+def read_order(levels: Levels, mass: Array, n: float, listed: bool, codes: Array | None) -> Order:
+    """Place the answers. Their order may be `listed` in the formula, or be that of `codes`."""
     variable, labels = levels.variables[0], levels.labels
-    steps, declared = levels.cells[:, 0].astype(float), variable.ordered or listed
+    steps, declared = (
+        levels.cells[:, 0].astype(float),
+        variable.ordered or listed or codes is not None,
+    )
     monotone = variable.is_numeric and (
         labels.is_monotonic_increasing or labels.is_monotonic_decreasing
     )
@@ -50,6 +54,8 @@ def read_order(levels: Levels, mass: Array, n: float, listed: bool) -> Order:
         return Order(values, "numbers", far_out(values, n * mass))
     stray = np.array([is_non_answer(label) for label in labels])
     stray &= (~stray).sum() > 1
+    if codes is not None:
+        stray |= far_out(codes[levels.cells[:, 0]], n * mass)
     if declared:
         return Order(steps, "declared", stray)
     real, positions = labels[~stray].tolist(), np.full(len(labels), np.nan)
@@ -95,25 +101,29 @@ def _is_apart(tail: Array, end: float, count_at_end: float, body: Array) -> bool
         re.fullmatch(r"-?(9*[789]|9+[0-6]|77+|88+)", f"{v:g}") for v in tail
     )
     # A value next to the scale is apart only if those between could hardly be unused by chance.
+    if 0 < tail.min() < 10 and step > 1:  # such as 1, 3, 9
+        return False
     steps = 2 if count_at_end >= 10 else 4
     return bool(is_code and np.all(body % 1 == 0) and gap >= steps * step)
 
 
 def looks_like_ranks(values: Array, mass: Array, rows: Rows | None, n_rows: int) -> bool:
-    """Whether the answers run 1, 2, ..., and each respondent gives each of them once."""
+    """Whether the answers run 1, 2, ..., and each respondent or task gives each of them once."""
     size = len(values)
-    if size < 3 or values.min() != 1 or np.any(2 * values % 1):
+    if size < 3 or values.min() not in (0, 1, 1.5) or np.any(2 * values % 1):
         return False
     if rows is not None and rows.groups is not None:
-        answers, each = values[rows.codes[-1]], np.bincount(rows.groups)
-        if each.max() > 2 * values.max():
-            return False
-        # Ranks 1 to m sum to m(m + 1) / 2, even if ties share them.
-        sums = np.bincount(rows.groups, answers)
-        return bool(np.mean((sums == each * (each + 1) / 2)[each > 0]) > 0.6 and each.max() > 2)
+        some = rows.groups < rows.respondents[:200][-1] + 1
+        answers = pd.Series(values[rows.codes[-1][some]] + (values.min() == 0))
+        each = answers.groupby(rows.groups[some])
+        ranked = (answers == each.rank(method="min")) | (answers == each.rank())
+        if each.size().median() > 2 and ranked.groupby(rows.groups[some]).all().mean() > 0.6:
+            return True
+    if values.min() == 0:
+        return False
     if size >= max(0.8 * n_rows, 4) and 0.9 * n_rows <= values.max() <= 1.25 * n_rows:
         return True
-    if values.max() != size or np.ptp(mass) > 1e-9:
-        return False
-    profiles = None if rows is None else pd.DataFrame(dict(enumerate(rows.codes[:-1])))
-    return profiles is None or len(profiles.drop_duplicates()) == size or size > 10
+    # Ranks fill their values more evenly than ratings could by chance.
+    unevenness = n_rows * size * ((mass / mass.sum() - 1 / size) ** 2).sum()
+    is_even = scipy.special.chdtr(size - 1, unevenness) < 1e-3
+    return bool(is_even and values.max() == size and (n_rows >= 60 or size > 5))

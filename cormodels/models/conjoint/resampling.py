@@ -1,19 +1,24 @@
 """Bootstrap replicates of a conjoint fit, with the response scored afresh in each."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...aliases import Array, Seed
-from ...common.dimensions import by_dimension, with_dimensions
-from ...common.replicates import Draws, Resampled, replicate
+from ...common.dimensions import by_dimension, numbered, with_dimensions
+from ...common.inference import LEVEL, SURELY, Corrected, Test, dimension_table
+from ...common.replicates import WITHHELD, Draws, Resampled, deflated, replicate
 from ...linalg import align
 from .fit import Fit
+from .inference import NO_BETTER_THAN_CHANCE
 from .scaling import scale_response
 from .study import Study
 
+_FEWEST_ROWS = 50  # with fewer, the replicates miss much of a correlation's bias
 _MOST_SCORES = 200  # a measured response has too many values for their scores to be worth keeping
 
 
-def bootstrap(study: Study, fit: Fit, n_reps: int, rng: Seed) -> Resampled:
+def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: Seed) -> Resampled:
     """Resample respondents, or else observations, and refit."""
     design = study.design
     if fit.method != "cancorr" and len(design.correlated):
@@ -24,7 +29,7 @@ def bootstrap(study: Study, fit: Fit, n_reps: int, rng: Seed) -> Resampled:
     def draw(count: int, generator: np.random.Generator) -> tuple[Array, Array, Array]:
         joint, cross = (np.empty((count, *table.shape)) for table in (design.joint, study.cross))
         for b in range(count):
-            weights = rows.resample(generator, study.sample.whole)
+            weights = rows.resample(generator, study.sample.frequencies)
             weights /= weights.sum()
             joint[b] = study.indicator.gram(weights)
             cross[b] = study.indicator.cross(rows.codes[-1], n_answers, weights)
@@ -44,15 +49,35 @@ def bootstrap(study: Study, fit: Fit, n_reps: int, rng: Seed) -> Resampled:
         n_reps, rng, design.joint.size + study.cross.size + len(rows), draw
     )
     fitted, correlations = with_dimensions(fit.part_worths, design.index), np.sqrt(fit.eigenvalues)
+    pvalues = dimension_table(tests)["pvalue"].reindex(numbered(n_dims)).to_numpy()
+    centres = deflated(correlations, rho, (pvalues < SURELY) & (study.sample.nobs >= _FEWEST_ROWS))
+    importance, shares = design.shares(fit.params), design.importance(part_worths[:, :, 0])
     results = {
-        "canonical_correlations": Draws(by_dimension(correlations, "correlation"), rho),
+        "canonical_correlations": Draws(by_dimension(correlations, "correlation"), rho, centres),
         "params": Draws(fitted[1].rename("part-worth"), part_worths[:, :, 0]),
-        "importance": Draws(design.shares(fit.params), design.importance(part_worths[:, :, 0])),
+        "importance": Draws(importance, shares, _unblurred(importance.to_numpy(), shares)),
         "part_worths": Draws(fitted, part_worths),
     }
     if n_answers <= _MOST_SCORES:
         results["response_scores"] = Draws(with_dimensions(fit.scores, response.labels), scores)
     units = "respondents" if study.n_groups else "observations"
-    note = "The response is scored afresh in each replicate, so the errors include its uncertainty."
-    mapped, axes = list(results)[3:], fit.axis_titles()
-    return Resampled(results, units, [note], "canonical_correlations", mapped, axes, mapped[:1])
+    notes = [
+        "The response is scored afresh in each replicate, so the errors include its uncertainty.",
+        WITHHELD.format("correlations"),
+        "Noise widens every range and so evens out the importances; their intervals allow for it.",
+    ]
+    withheld = fit.scale != "metric" and n_answers > 2 and not pvalues[0] < LEVEL
+    notes += [NO_BETTER_THAN_CHANCE] * withheld
+    n_units = study.n_groups or np.inf
+    results = {k: own._replace(n_units=n_units, withheld=withheld) for k, own in results.items()}
+    mapped = list(results)[3:]
+    return Resampled(results, units, notes, mapped, fit.axis_titles(), unprinted=mapped[:1])
+
+
+def _unblurred(importance: Array, replicates: Array) -> Corrected:
+    """Correct importances for their bias. The replicates show only part of it for a weak term."""
+    known = replicates[~np.isnan(replicates).any(axis=1)]
+    if len(known) < 2:
+        return Corrected(np.nan * importance, importance)
+    bias, se = known.mean(axis=0) - importance, known.std(axis=0, ddof=1)
+    return Corrected(importance - bias, se, below=bias.clip(0), above=-bias.clip(None, 0))

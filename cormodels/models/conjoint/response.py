@@ -15,7 +15,7 @@ from ...labels import numbers_in
 from ...linalg import reciprocal, standardize
 from ...messages import show, suggest
 from .order import Order
-from .wording import is_rank, valence
+from .wording import leaning
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Response:
     direction: int
     named: bool = False  # whether the user said which is best
     assumed: bool = False  # whether the data give too little ground for it
+    listed: bool = False  # whether the formula lists the levels
 
     @classmethod
     def of(cls, levels: Levels, written: str, order: Order, best: Any) -> Response:
@@ -124,8 +125,7 @@ def _presumed_best(levels: Levels, order: Order) -> tuple[int, bool]:
         return high, False
     if order.grounds in ("wording", "alphabet"):
         return (high if order.grounds == "wording" else low), True
-    falls = valence(labels[low]) > valence(labels[high]) or is_rank(labels[low])
-    return (low, True) if falls else (high, False)
+    return (low, True) if leaning(labels[low], labels[high]) < 0 else (high, False)
 
 
 def _find(best: Any, levels: Levels, order: Order) -> tuple[Any, float]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,24 +10,25 @@ import pandas as pd
 
 from ...aliases import Data, LabelChoice, Seed
 from ...common.bootstrap import Bootstrap
-from ...common.cross_check import CrossCheck
 from ...common.dimensions import Dims, by_dimension, plotted, with_dimensions
 from ...common.results import Dimensional, Mapped
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...report.scene import Scene
 from ...respondents import IndividualResults
 from ...tables.source import is_dask, map_rows
-from . import checks, display, inference, prediction, resampling
+from . import checks, display, prediction, resampling
+from .comparison import Comparison
 from .fit import Fit
 from .native import native_results
 from .study import Study
 from .tastes import own_tastes
+from .tested import Tested
 
 if TYPE_CHECKING:
     from .model import Conjoint
 
 
-class ConjointResults(Dimensional, Mapped):
+class ConjointResults(Dimensional, Mapped, Tested):
     """The results of `Conjoint.fit`, on one scale whichever back end ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
@@ -36,7 +36,7 @@ class ConjointResults(Dimensional, Mapped):
 
     Attributes
     ----------
-    model, nobs, method, scale
+    model, nobs, method, scale, cov_type
     canonical_correlations, eigenvalues : Series
         Each dimension's correlation, and its square.
     response_scores : DataFrame
@@ -58,9 +58,9 @@ class ConjointResults(Dimensional, Mapped):
         The back end's own results, on its own scale.
     """
 
-    def __init__(self, model: Conjoint, study: Study, fit: Fit, dask: Data) -> None:
+    def __init__(self, model: Conjoint, study: Study, fit: Fit, cov_type: str, dask: Data) -> None:
         self.model, self.nobs = model, study.sample.nobs
-        self.method, self.scale = fit.method, fit.scale
+        self.method, self.scale, self.cov_type = fit.method, fit.scale, cov_type
         self._study, self._fit, self._dask = study, fit, dask
         self.backend = native_results(model, study, fit.native)
         self.canonical_correlations = by_dimension(np.sqrt(fit.eigenvalues), "correlation")
@@ -72,63 +72,17 @@ class ConjointResults(Dimensional, Mapped):
         self.importance, self.rsquared = study.design.shares(fit.params), fit.rsquared
         self.df_model, self.df_resid = study.design.rank, study.df_resid
 
-    @cached_property
-    def _errors(self) -> inference.Errors:
-        return inference.Errors.of(self._study, self._fit)
-
-    def cov_params(self) -> pd.DataFrame:
-        """Return the covariance of `params`, clustered by respondent if there are groups."""
-        return pd.DataFrame(
-            self._errors.covariance, self.params.index, self.params.index, copy=True
-        )
-
-    @property
-    def bse(self) -> pd.Series:
-        """Standard errors of `params`. They treat the response scores as known."""
-        return self._errors.table()["std err"]
-
-    @property
-    def tvalues(self) -> pd.Series:
-        """The t statistics of `params`, each against its term's average."""
-        return self._errors.table()["t"]
-
-    @property
-    def pvalues(self) -> pd.Series:
-        """Two-sided p-values, on `df_resid` degrees of freedom, or respondents less one."""
-        return self._errors.table()["P>|t|"]
-
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Return confidence intervals for `params`.
-
-        Parameters
-        ----------
-        alpha : float
-            0.05 gives 95% intervals.
-
-        Returns
-        -------
-        DataFrame
-            The columns ``lower`` and ``upper``.
-        """
-        return self._errors.table(alpha).iloc[:, -2:].set_axis(["lower", "upper"], axis=1)
-
-    @cached_property
-    def _test(self) -> inference.Test:
-        return inference.association(self._study, self.scale)
-
-    @property
-    def pvalue(self) -> float:
-        """The p-value of the test of association that the summary prints."""
-        return float(self._test.pvalue)
-
-    def predict(self, new: Data) -> pd.Series:
+    def predict(self, new: Data = None) -> pd.Series:
         """Return the utility of profiles, on the scale of the response scores.
 
         Parameters
         ----------
-        new : DataFrame
-            A row for each profile, with levels that the fit saw. A Dask frame gives a lazy result.
+        new : DataFrame, optional
+            A row for each profile, with levels that the fit saw; by default the rows of the fit. A
+            Dask frame gives a lazy result.
         """
+        if new is None:
+            return self.fittedvalues
         if is_dask(new):
             return map_rows(new, prediction.predict, self._study, self._fit)
         return prediction.predict(new, self._study, self._fit)
@@ -148,15 +102,16 @@ class ConjointResults(Dimensional, Mapped):
         """The scored response less `fittedvalues`."""
         return self._by_row(prediction.resid)
 
-    def cross_check(self) -> CrossCheck:
+    def cross_check(self) -> Comparison:
         """Check the equivalence of the three back ends on these data.
 
         Returns
         -------
         CrossCheck
             On a design that is not orthogonal, ``ok`` is false and the correlated terms are named.
+            Its ``scores`` lay the back ends side by side, and ``plot()`` overlays them.
         """
-        return checks.cross_check(self._study, self.scale)
+        return Comparison(checks.cross_check(self._study, self.scale))
 
     def bootstrap(self, n_reps: int = 1000, *, rng: Seed = None) -> Bootstrap:
         """Resample respondents, or without groups the observations, and score the answers afresh.
@@ -174,7 +129,7 @@ class ConjointResults(Dimensional, Mapped):
             With ``params``, ``importance``, ``part_worths``, ``canonical_correlations``, and
             ``response_scores`` if there are at most 200 categories.
         """
-        drawn = resampling.bootstrap(self._study, self._fit, n_reps, rng)
+        drawn = resampling.bootstrap(self._study, self._fit, self._tests, n_reps, rng)
         return Bootstrap(self.model, self.nobs, drawn)
 
     def individual(self) -> IndividualResults:
@@ -223,7 +178,9 @@ class ConjointResults(Dimensional, Mapped):
         if k > 1:
             return drawing.dots(self.part_worths[[k]], "Part-worths", f"Dimension {k}", ax)
         title = f"Part-worths, with {1 - alpha:.0%} intervals"
-        limits = self.conf_int(alpha).to_numpy()
+        if self._errors.withheld:
+            title = "Part-worths, without intervals: dimension 1 is no better than chance"
+        limits = self._errors.table(alpha).iloc[:, -2:].to_numpy()
         return drawing.dots(
             self.part_worths[[1]], title, "Utility (higher is preferred)", ax, limits
         )
@@ -244,8 +201,8 @@ class ConjointResults(Dimensional, Mapped):
     def _explained(self) -> pd.Series:
         return self._fit.explained
 
-    def _document(self) -> Document:
-        return display.document(self._study, self._fit, self._errors, self._test)
+    def _document(self, alpha: float = 0.05) -> Document:
+        return display.document(self._study, self._fit, self._errors, self._tests, alpha)
 
     def _drawings(self) -> list[Drawing]:
         return [

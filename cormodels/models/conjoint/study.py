@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ...aliases import Array, PerRow
+from ...aliases import Array
 from ...common.design import Design
 from ...formula import as_written, with_shared_parts
 from ...messages import FormulaError, show
 from ...tables import Indicator, Plan, Rows, Sample, Source, count
 from ...tables.builders import two_sided
 from ...tables.limits import check_varies
-from ...tables.plan import Missing
 from ...tables.rows import kept_rows
 from .order import read_order
 from .response import Response
@@ -48,7 +47,9 @@ class Study:
 
     @property
     def df_resid(self) -> float:
-        return self.sample.n - 1 - self.design.rank
+        return (
+            (self.sample.n if self.sample.frequencies else self.sample.rows) - 1 - self.design.rank
+        )
 
     @property
     def rows(self) -> Rows:
@@ -59,15 +60,13 @@ class Study:
         return self.rows.indicator(list(map(len, self.design.terms)))
 
 
-def count_study(
-    formula: str, source: Source, best: Any, groups: PerRow, weights: PerRow, missing: Missing
-) -> Study:
-    """Parse a formula, and count the data by its terms."""
-    parsed = two_sided(formula, source, weights, groups)
+def count_study(formula: str, source: Source, best: Any, asked: Plan) -> Study:
+    """Parse a formula, and count the data by its terms. `asked` holds the other options."""
+    parsed = two_sided(formula, source, asked.weights, asked.groups)
     if len(parsed.left) > 1 or len(parsed.left[0].factors) > 1:
         raise FormulaError("A conjoint model has one response. For several, use cancorr or ca.")
     terms = with_shared_parts(parsed.right)
-    plan = Plan(terms, parsed.left, missing=missing, weights=weights, groups=groups)
+    plan = replace(asked, terms=terms, responses=parsed.left, checks_weights=True, linearised=True)
     plan = replace(plan, continuous_response=True, most_categories=_MOST_LEVELS)
     tally = count(plan, source)
     (answers,), total = tally.responses, tally.sample.total
@@ -79,10 +78,11 @@ def count_study(
     check_varies(tally.terms)
     design, factor = Design(tally.terms, tally.burt / total), parsed.left[0].factors[0]
     cross = tally.cross / total
-    listed = factor.lists_levels or answers.variables[0].values.tolist() in source.value_labels()
-    order = read_order(answers, cross[design.spans[0]].sum(axis=0), tally.sample.n, listed)
-    written = factor.written or as_written(factor.name)
-    response = Response.of(answers, written, order, best)
+    mass, codes = cross[design.spans[0]].sum(axis=0), source.codes_of(answers.variables[0].values)
+    order = read_order(answers, mass, tally.sample.n, factor.lists_levels, codes)
+    is_marked = factor.name == str(factor.columns[0])  # a column, or C() of one
+    written = as_written(factor.name) if is_marked else str(factor.written)
+    response = replace(Response.of(answers, written, order, best), listed=factor.lists_levels)
     plan, shared = plan.without_arrays(), [term.name for term in terms if term not in parsed.right]
     study = Study(formula, plan, design, response, cross, tally.sample, tally.rows, shared)
     if study.n_groups == 1:

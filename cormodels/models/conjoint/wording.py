@@ -9,8 +9,8 @@ import numpy as np
 _YES = "yes y true ja oui si sí sim tak da"
 _NO = "no n false nein non não nao nie nej nee"
 _VALENCES = {
-    3.0: "best excellent outstanding love always",
-    2.0: "great",
+    3.0: "best excellent outstanding superb love always",
+    2.0: "great top most",
     1.0: f"{_YES} good like agree likely satisfied happy high interested appealing attractive "
     "acceptable accept buy would will chosen selected preferred often positive important",
     0.0: "fair neutral neither average ok okay medium mid middle maybe might undecided unsure "
@@ -18,6 +18,7 @@ _VALENCES = {
     -1.0: f"{_NO} bad poor dislike disagree unlikely dissatisfied unsatisfied unhappy low "
     "uninterested unappealing unattractive unacceptable reject rejected rarely negative "
     "unimportant",
+    -2.0: "bottom least",
     -3.0: "worst terrible awful hate never",
 }
 _STRENGTHS = {
@@ -56,5 +57,13 @@ def is_yes_no(labels: Sequence[Any]) -> bool:
 
 def is_rank(label: Any) -> bool:
     """Whether a name or an answer speaks of ranks: "ranking", "Rank 2" or "1st"."""
-    text = str(label).casefold()
-    return bool(re.search(r"(?<![a-z])(rank(s|ed|ing)?|rang)(?![a-z])|\d(st|nd|rd|th)\b", text))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(label)).casefold()
+    words = r"(?<![a-z])(rank(s|ed|ing)?|rang|first)(?![a-z])"
+    return bool(re.search(rf"{words}|\d(st|nd|rd|th)\b", text))
+
+
+def leaning(low: Any, high: Any) -> float:
+    """Return 1 if the words say that `high` is the better end, -1 if `low` is, and else 0."""
+    if is_rank(low):
+        return -1
+    return np.sign(np.nan_to_num(valence(high)) - np.nan_to_num(valence(low)))

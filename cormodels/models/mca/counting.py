@@ -44,6 +44,7 @@ class Request(NamedTuple):
     exclude: Choice
     pool: Choice
     weights: PerRow
+    weight_type: str | None
 
 
 def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
@@ -80,10 +81,9 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
             f"exclude= leaves no category of {names}. Make the question supplementary instead."
         )
     counts = tally.terms, categories, Burt.of(tally.burt, categories), tally.moments, tally.sample
-    options = asked.exclude, asked.pool, notes
-    return Survey(
-        formula, plan.without_arrays(), asked.missing, *counts, tally.rows, apart, *options
-    )
+    kept = tally.rows if source.in_memory else None
+    options = asked.exclude, asked.pool, notes, None if tally.sample.frequencies else tally.rows
+    return Survey(formula, plan.without_arrays(), asked.missing, *counts, kept, apart, *options)
 
 
 def _plan(formula: str, source: Source, asked: Request) -> Plan:
@@ -102,7 +102,10 @@ def _plan(formula: str, source: Source, asked: Request) -> Plan:
             "MCA needs at least two active questions, but has only "
             f"{listing(t.name for t in active)}. Join questions with '+'."
         )
-    return Plan(active, (), passive, numbers, missing=rule, weights=asked.weights)
+    plan = Plan(active, (), passive, numbers, missing=rule, weights=asked.weights)
+    return replace(
+        plan, weight_type=asked.weight_type, checks_weights=True, linearised=bool(passive)
+    )
 
 
 def _shares(tally: Tally, q: int, missing: str) -> Array:

@@ -201,4 +201,14 @@ def _remarks(survey: Survey, fit: Fit) -> list[str]:
     if survey.moments is not None and survey.moments.n_missing.any():
         gaps = plural(survey.moments.n_missing.sum(), "missing value")
         notes.append(f"In the correlations, {gaps} count as the mean.")
-    return [*notes, *survey.notes, *fit.notes, *survey.sample.notes()]
+    return [*notes, *survey.notes, *fit.notes, *survey.sample.notes(_weighting(survey))]
+
+
+def _weighting(survey: Survey) -> str | None:
+    if survey.sample.frequencies:
+        return None
+    return (
+        "The test values of supplementary variables are linearised, with each of the "
+        f"n = {survey.sample.rows:,} rows as a unit. Those of active questions, and the ellipses "
+        f"of subclouds, use Kish's effective n = {survey.sample.n:,.1f}."
+    )

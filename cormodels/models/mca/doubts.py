@@ -1,6 +1,7 @@
 """Surveys whose axes show something other than their answers, and the mends."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -25,18 +26,23 @@ def ready_made_dummies(terms: Sequence[Levels], burt: Array) -> list[str]:
         if len(term) <= 3 and set(term.labels) - {MISSING} == {0, 1}
     }
     total, runs = burt.diagonal()[: len(terms[0])].sum(), list[list[str]]()
-    for name, k in ones.items():
+    stems = {name: re.sub(r"[_.:=][^_.:=]*$", "", name) for name in ones}
+    first = {stem: list(stems.values()).index(stem) for stem in stems.values()}
+    for name, k in sorted(ones.items(), key=lambda item: first[stems[item[0]]]):
         if runs and not burt[k, [ones[other] for other in runs[-1]]].any():
             runs[-1].append(name)
         else:
             runs.append([name])
     shares = [burt.diagonal()[[ones[name] for name in run]] / total for run in runs]
-    # Rare ticks exclude each other by chance, so they must fill the rows or be expected to meet.
-    found = [
-        run
-        for run, p in zip(runs, shares, strict=True)
-        if len(run) > 1 and (p.sum() > 1 - 1e-9 or total * (p.sum() ** 2 - p @ p) / 2 > 10)
-    ]
+    # Ticks may exclude each other by chance or by nature, as "male" and "pregnant" do. So they must
+    # fill the rows, or else share a name and be frequent enough to be expected to meet.
+    found = []
+    for run, p in zip(runs, shares, strict=True):
+        would_meet = total * (p.sum() ** 2 - p @ p) / 2 > 10
+        if len(run) > 1 and (
+            p.sum() > 1 - 1e-9 or (would_meet and stems[run[0]] == stems[run[-1]])
+        ):
+            found.append(run)
     if not found:
         return []
     message = (

@@ -55,6 +55,7 @@ class Groups:
     sizes: pd.Series
     means: pd.DataFrame
     deviations: Array
+    is_active: bool  # whether the factor is a question that shaped the axes
 
     def average(self, values: Array) -> Array:
         return _average(self.member, self.mass, values)
@@ -75,7 +76,11 @@ def split(survey: Survey, points: Array, factor: PerRow) -> Groups:
     """Split the individuals' points by a term of the survey, or by any variable."""
     (member, labels), weights = _members(survey, factor), survey.rows.weights_or_ones
     sizes: Array = np.bincount(member, weights)
-    sizes = sizes.astype(int) if survey.sample.whole else sizes**2 / np.bincount(member, weights**2)
+    if not survey.sample.frequencies:
+        sizes = sizes**2 / np.bincount(member, weights**2)
+    elif survey.sample.whole:
+        sizes = sizes.astype(int)
     mass, means = weights / weights.sum(), _average(member, weights, points)
     labelled = pd.Series(sizes, labels, name="size"), with_dimensions(means, labels)
-    return Groups(member, mass, *labelled, points - means[member])
+    is_active = labels.name in [term.name for term in survey.terms[: survey.n_terms]]
+    return Groups(member, mass, *labelled, points - means[member], is_active)

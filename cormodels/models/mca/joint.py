@@ -106,7 +106,7 @@ class JointResults(Mapped):
         title = f"Joint correspondence analysis: {self.explained:.1%} explained in all"
         return with_categories(Scene(title, titles), self._survey, [self.categories], chosen)
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         header = [
             ("No. Observations", f"{self.nobs:,}"),
             ("Questions", str(self._survey.n_terms)),

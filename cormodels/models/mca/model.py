@@ -52,6 +52,9 @@ class MCA(Stamped):
         variable is ordered or numeric.
     weights : str or array_like, optional
         Survey weights, or the name of their column.
+    weight_type : {"frequency", "sampling"}, optional
+        Whether the weights count repeated rows, or are a survey's. By default whole numbers are
+        frequencies, with a warning where the rows do not look like it.
 
     See Also
     --------
@@ -76,9 +79,10 @@ class MCA(Stamped):
         exclude: Choice = None,
         pool: Choice = None,
         weights: PerRow = None,
+        weight_type: str | None = None,
     ) -> None:
         aside = supplementary, supplementary_numeric, supplementary_rows
-        asked = Request(*aside, missing, exclude, pool, weights)
+        asked = Request(*aside, missing, exclude, pool, weights, weight_type)
         self._count(
             None, Source(pd.DataFrame(data) if isinstance(data, np.ndarray) else data), asked
         )
@@ -100,6 +104,7 @@ class MCA(Stamped):
         exclude: Choice = None,
         pool: Choice = None,
         weights: PerRow = None,
+        weight_type: str | None = None,
     ) -> MCA:
         """Specify a multiple correspondence analysis by a formula.
 
@@ -112,7 +117,7 @@ class MCA(Stamped):
             A row for each individual.
         supplementary, supplementary_numeric, supplementary_rows : optional
             Categorical variables, numeric variables and individuals that do not shape the axes.
-        missing, exclude, pool, weights : optional
+        missing, exclude, pool, weights, weight_type : optional
             See `MCA`.
         """
         if not isinstance(formula, str):
@@ -121,7 +126,7 @@ class MCA(Stamped):
                 "For a whole frame, use MCA(data)."
             )
         aside = supplementary, supplementary_numeric, supplementary_rows
-        asked = Request(*aside, missing, exclude, pool, weights)
+        asked = Request(*aside, missing, exclude, pool, weights, weight_type)
         model = super().__new__(cls)
         model._count(formula, Source(data), asked)
         return model

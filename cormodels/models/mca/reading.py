@@ -13,6 +13,7 @@ from ...messages import check_option, show, suggest
 from ...tables.sample import find
 from .fit import Fit
 from .individuals import Scorer
+from .significance import weighted_test_values
 from .survey import Survey
 
 
@@ -46,7 +47,11 @@ def test_values(survey: Survey, fit: Fit) -> pd.DataFrame:
     """Return each category's mean point, in standard errors of a group drawn at random."""
     means, shares = _mean_points(survey, fit)
     odds = shares * reciprocal(np.where(shares < 1 - ZERO, 1 - shares, 0))
-    return means * np.sqrt((survey.sample.n - 1) * odds)[:, None]
+    values = means * np.sqrt((survey.sample.n - 1) * odds)[:, None]
+    supplementary = ~survey.categories.in_active_term
+    if survey.sampled is not None and supplementary.any():  # their categories come last
+        values.iloc[-supplementary.sum() :] = weighted_test_values(survey, fit)[supplementary]
+    return values
 
 
 def correlations(survey: Survey, fit: Fit) -> pd.DataFrame:
@@ -113,12 +118,15 @@ def individual_distances(survey: Survey, rows: Labels) -> pd.DataFrame:
     return distance_table(points / answered, index[chosen])
 
 
+def by_chance(survey: Survey) -> float:
+    """Return about the first eigenvalue that unrelated answers reach (Marchenko and Pastur)."""
+    q = survey.n_terms
+    return float((1 + np.sqrt(max(len(survey.burt.c) - q, 0) / survey.sample.n)) ** 2 / q)
+
+
 def horseshoe(survey: Survey, fit: Fit) -> float:
     """Return the share of the categories' second axis that is a parabola in their first."""
-    q, size = survey.n_terms, len(fit.categories)
-    # Unrelated answers reach about this first eigenvalue by chance (Marchenko and Pastur).
-    chance = (1 + np.sqrt(max(size - q, 0) / survey.sample.n)) ** 2 / q
-    if fit.n_dims < 2 or size < 8 or fit.values[0] < chance:
+    if fit.n_dims < 2 or len(fit.standard) < 8 or fit.values[0] < by_chance(survey):
         return 0.0
     root, (x, y) = np.sqrt(fit.burt.c), fit.standard[:, :2].T
     left = residual(root * y, root[:, None] * np.vander(x, 3))

@@ -4,10 +4,11 @@ import numpy as np
 
 from ...aliases import Array, Seed
 from ...common.dimensions import axis_titles, by_dimension
-from ...common.replicates import Draws, Resampled, replicate
+from ...common.replicates import WITHHELD, Draws, Resampled, deflated, replicate, rotation_caveat
 from ...linalg import align, reciprocal
 from .burt import Burt
 from .fit import Fit
+from .reading import by_chance
 from .survey import Survey
 
 
@@ -25,7 +26,7 @@ def bootstrap(survey: Survey, fit: Fit, n_reps: int, rng: Seed, alignment: str) 
     per_answer = survey.n_terms / survey.answered
 
     def refit(generator: np.random.Generator) -> tuple[Array, Array]:
-        weights = survey.rows.resample(generator, survey.sample.whole) * per_answer
+        weights = survey.rows.resample(generator, survey.sample.frequencies) * per_answer
         burt = Burt.of(indicator.gram(weights), categories)
         found, standard, _ = burt.solve(k)
         found, standard = found[:k], standard[:, :k]
@@ -49,7 +50,13 @@ def bootstrap(survey: Survey, fit: Fit, n_reps: int, rng: Seed, alignment: str) 
         results["supplementary"] = Draws(
             fit.categories.supplementary.coordinates, points[:, ~active]
         )
-    draws = {"eigenvalues": Draws(by_dimension(fit.values, "eigenvalue"), values)} | results
-    notes = [f"Coordinates are in the normalization of the fit, aligned by {alignment}."]
+    known = fit.found if len(fit.found) > k else fit.spectrum
+    centres = deflated(known, values, above_chance=fit.values > by_chance(survey))
+    draws = {
+        "eigenvalues": Draws(by_dimension(fit.values, "eigenvalue"), values, centres)
+    } | results
+    caveat, why = rotation_caveat(alignment, k)
+    notes = [f"Coordinates are in the normalization of the fit, aligned by {alignment}.", *why]
+    notes.append(WITHHELD.format("eigenvalues"))
     titles = axis_titles(fit.explained, range(1, k + 1))
-    return Resampled(draws, "individuals", notes, "eigenvalues", list(results), titles)
+    return Resampled(draws, "individuals", notes, list(results), titles, caveat=caveat)

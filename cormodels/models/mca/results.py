@@ -20,7 +20,7 @@ from ...common.results import Dimensional
 from ...messages import check_option
 from ...report import Axes, Document, Drawing, Figure, Report, drawing
 from ...tables.source import is_dask
-from . import checks, display, reading, resampling
+from . import checks, display, reading, resampling, significance
 from .als import Stopping
 from .fit import Fit
 from .groups import split
@@ -157,6 +157,27 @@ class MCAResults(Dimensional):
         A missing value counts as its variable's mean.
         """
         return reading.correlations(self._survey, self._fit)
+
+    def test_dimensions(self, n_reps: int = 199, *, rng: Seed = None) -> pd.DataFrame:
+        """Test which of the kept dimensions are above chance, by permuting each question.
+
+        A horseshoe counts as a dimension, so above chance need not mean real. With weights, or
+        over 20,000 rows, each row's part in the cross-tables gets a random sign instead.
+
+        Parameters
+        ----------
+        n_reps : int
+            The number of permutations. No p-value is below 1 / (n_reps + 1).
+        rng : int or numpy.random.Generator, optional
+            The source of randomness.
+
+        Returns
+        -------
+        DataFrame
+            Each dimension's ``eigenvalue``, its mean by ``chance``, and its ``pvalue``, which is
+            never below that of an earlier dimension.
+        """
+        return significance.test_dimensions(self._survey, self._fit, n_reps, rng)
 
     def contributions(self, by: str | Mapping[str, Iterable[str]] = "term") -> pd.DataFrame:
         """Return the shares that categories, questions or headings have of each axis and the cloud.
@@ -327,7 +348,7 @@ class MCAResults(Dimensional):
         """Return the shares that are known without solving a very large table in full."""
         return self._fit.explained
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._survey, self._fit, self.normalization)
 
     def __report__(self, *, full: bool = True) -> Report:

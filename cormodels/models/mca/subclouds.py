@@ -27,6 +27,10 @@ from .display import individual_points
 from .groups import Groups
 
 _MOST_RAYS = 2000
+_ACTIVE = (
+    "This question shaped the axes, so its confidence ellipses, which take the axes as given, are "
+    "too small. Those of bootstrap().categories allow for that."
+)
 _TWO_KINDS = (
     "A concentration ellipse describes the individuals: its half-axes are two standard deviations, "
     "and it holds about 86% of a normal cloud. A confidence ellipse describes only how well their "
@@ -78,6 +82,8 @@ class Subclouds(Results):
     def confidence_ellipses(self, alpha: float = 0.05, *, dims: Dims = None) -> pd.DataFrame:
         """Return Hotelling's confidence ellipses of the mean points, taking the axes as given.
 
+        For an active question they are too small: use `MCAResults.bootstrap`.
+
         Parameters
         ----------
         alpha : float
@@ -123,7 +129,8 @@ class Subclouds(Results):
         step, means = -(-len(self._groups.member) // _MOST_RAYS), self.means[chosen].to_numpy()
         titles = {
             "concentration": f"Concentration ellipses of {name} (about 86% of individuals)",
-            "confidence": f"{1 - alpha:.0%} confidence ellipses of the mean points of {name}",
+            "confidence": f"{1 - alpha:.0%} confidence ellipses of the mean points of {name}"
+            + "\nToo small: this question shaped the axes" * self._groups.is_active,
             "stars": f"Star plot of {name}"
             + f" (a ray for one individual in {step:,})" * (step > 1),
         }
@@ -143,7 +150,7 @@ class Subclouds(Results):
                 layout.outlines.append(Outlines(g, own, filled=kind == "confidence"))
         return drawing.draw_map(layout, ax, labels)
 
-    def _document(self) -> Document:
+    def _document(self, alpha: float = 0.05) -> Document:
         header = [("Factor", str(self.means.index.name)), ("No. Observations", f"{self.nobs:,}")]
         groups = pd.concat(
             [self.sizes, headed(self.means, "mean"), headed(self.variances, "variance")], axis=1
@@ -154,13 +161,12 @@ class Subclouds(Results):
                 "Variance of each axis", pd.concat([self.between, self.within, self.eta2], axis=1)
             ),
         ]
+        notes = [_TWO_KINDS] + [_ACTIVE] * self._groups.is_active
         if len(self.eta2) > 1:
             tables.append(Table("Concentration ellipses", self.concentration_ellipses(), ".3f"))
-            title = "95% confidence ellipses of the mean points"
-            tables.append(Table(title, self.confidence_ellipses(), ".3f"))
-        return Document(
-            "Subclouds of Individuals", header, tables, [_TWO_KINDS], guide=[_TWO_KINDS]
-        )
+            title = f"{1 - alpha:.0%} confidence ellipses of the mean points"
+            tables.append(Table(title, self.confidence_ellipses(alpha), ".3f"))
+        return Document("Subclouds of Individuals", header, tables, notes, guide=[_TWO_KINDS])
 
     def _drawings(self) -> list[Drawing]:
         if len(self.eta2) == 1:

@@ -42,6 +42,7 @@ class Survey:
     exclude: Choice
     pool: Choice
     notes: Sequence[str]
+    sampled: Rows | None  # the rows that sampling weights need, even those of chunks
 
     @property
     def n_terms(self) -> int:

@@ -146,7 +146,6 @@ def test_supplementary_points_may_meet_in_an_empty_cell(juice):
         (lambda j, a: cm.CA(j / 7), "not whole numbers"),
         (lambda j, a: cm.CA(j, row_masses="equal"), "rescaled"),
         (lambda j, a: cm.ca("response ~ price", a, groups="airline"), "one respondent"),
-        (lambda j, a: cm.ca("response ~ price", a, weights=np.full(225, 0.5)), "sampling weights"),
     ],
 )
 @pytest.mark.filterwarnings("ignore::cormodels.DesignWarning")

@@ -41,7 +41,14 @@ def test_a_far_out_code_is_named_and_does_not_decide_the_direction(data, codes, 
 
 @pytest.mark.parametrize(
     "values",
-    [[0, 25, 50, 75, 100], [1, 2, 3, 5, 7], [-2, -1, 0, 1, 2], [5, 6, 7, 8, 9], [0, 1, 2, 5, 10]],
+    [
+        [0, 25, 50, 75, 100],
+        [1, 2, 3, 5, 7],
+        [-2, -1, 0, 1, 2],
+        [5, 6, 7, 8, 9],
+        [0, 1, 2, 5, 10],
+        [0, 1, 3, 5, 9],
+    ],
 )
 def test_an_uneven_scale_has_no_far_out_code(data, values):
     close(fit(relabelled(data, values)).params, fit(data).params)
@@ -52,6 +59,8 @@ def test_an_uneven_scale_has_no_far_out_code(data, values):
     "labels",
     [
         ["2", "4", "6", "8", "10"],
+        ["–2", "–1", "0", "1", "2"],
+        [".2", ".4", ".6", ".8", "1"],
         ["1 - Would never buy", "2", "3", "4", "5 - Would surely buy"],
         ["never (0)", "rarely (1)", "so-so (2)", "often (3)", "always (4)"],
         ["-2", "-1", "0", "+1", "+2"],
@@ -70,7 +79,9 @@ def test_numbers_in_text_are_an_order(data, labels, scale):
 @pytest.mark.parametrize("call", ["C", "factor", "ordered"])
 def test_listed_levels_are_an_order(data, call, scale):
     words = ["mal", "mäßig", "geht", "gut", "toll"]
-    res = fit(relabelled(data, words), scale, f"{call}(rating, levels={words})")
+    res = fit(relabelled(data, words), scale, f"{call}(rating, levels={words})", best="toll")
+    close(res.params, fit(data, scale).params)
+    res = fit(relabelled(data, LIKING), scale, f"{call}(rating, levels={LIKING})")
     close(res.params, fit(data, scale).params)
 
 
@@ -80,7 +91,9 @@ def test_value_labels_keep_the_order_of_their_codes(data, tmp_path, labels, scal
     named = {"rating": dict(enumerate(labels, 1))}
     data.to_stata(tmp_path / "study.dta", value_labels=named, write_index=False)
     read = cm.read_table(tmp_path / "study.dta").rename(columns={"rating": "answer"})
-    close(fit(read[read["price"] > 0], scale, "answer").params, fit(data, scale).params)
+    res, said = told(lambda: fit(read[read["price"] > 0], scale, "answer"))
+    close(res.params, fit(data, scale).params)
+    assert said == "" if labels == LIKING else "assumed that 'toll' is the best" in said
 
 
 def test_an_enum_is_an_order(data):
@@ -176,7 +189,7 @@ def test_a_best_answer_in_the_middle_is_not_lost_in_silence(data):
     mended = fit(data, response=pasted(r"as (I\(.*\)),", said), best=True)
     assert mended.response_scores.loc[True, 1] > 0
     said = told(lambda: fit(data, "metric", best=3))[1]
-    assert "worst to best" in said
+    assert "is in the middle" in said
 
 
 def polarised(rng, people=40):
@@ -222,3 +235,53 @@ def test_text_levels_are_shown_in_their_natural_order_and_stored_as_before(data)
     assert [label.get_text() for label in ax.get_yticklabels()][3:6] == ["$50", "$100", "$150"]
     close(ax.collections[1].get_offsets()[3:6, 0], fit(data).params["price"])
     close(np.array(ax.collections[0].get_segments())[3:6, :, 0], fit(data).conf_int().loc["price"])
+
+
+@pytest.mark.parametrize(
+    "ends", [("5 = least preferred", "1 = most preferred"), ("5", "1 - First choice")]
+)
+def test_labels_on_which_1_is_best_point_the_right_way(data, ends):
+    res, said = told(lambda: fit(relabelled(data, [ends[0], "4", "3", "2", ends[1]])))
+    assert "assumed" in said
+    close(res.params, fit(data).params)
+
+
+def test_numbers_beside_unknown_words_are_only_a_guess_at_the_direction(data):
+    labels = ["5 - schlecht", "4", "3", "2", "1 - sehr gut"]
+    assert "pass best='1 - sehr gut'" in told(lambda: fit(relabelled(data, labels)))[1]
+
+
+def test_a_far_out_code_is_seen_behind_its_label(data, tmp_path):
+    right = fit(data[3:], "metric").params
+    data.loc[:2, "rating"] = 99
+    named = {"rating": dict(enumerate(LIKING, 1)) | {99: "pass"}}
+    data.to_stata(tmp_path / "study.dta", value_labels=named, write_index=False)
+    read = cm.read_table(tmp_path / "study.dta")
+    mend = pasted(MASK, told(lambda: fit(read, "metric"))[1])
+    close(told(lambda: fit(read, "metric", mend))[0].params, right)
+
+
+def test_the_mask_keeps_listed_levels_and_is_offered_for_a_code_above_the_best(data):
+    words, right = ["mal", "so", "geht", "gut", "toll"], fit(data[3:], "metric").params
+    spelt = relabelled(data, words)
+    spelt.loc[:2, "rating"], data.loc[:2, "rating"] = "NA", 6
+    listed = f"C(rating, levels={[*words, 'NA']})"
+    for frame, response, best in ((spelt, listed, "toll"), (data, "rating", 5)):
+        mend = pasted(MASK, told(lambda: fit(frame, "metric", response, best=best))[1])  # noqa: B023
+        close(told(lambda: fit(frame, "metric", mend, best=best))[0].params, right)  # noqa: B023
+
+
+@pytest.mark.parametrize("kind", ["a row missing", "within tasks", "ties", "from 0"])
+def test_untidy_ranks_are_noticed(data, kind):
+    by_person, groups = data.groupby("respondent"), "respondent"
+    if kind == "a row missing":
+        data, groups = data.assign(y=by_person["value"].rank())[1:], None
+    elif kind == "within tasks":
+        data = data.assign(y=data.groupby(data.index // 4)["value"].rank())
+    else:
+        data["y"] = (
+            by_person["rating"].rank(method="min")
+            if kind == "ties"
+            else by_person["value"].rank() - 1
+        )
+    assert "look like ranks" in told(lambda: fit(data, "metric", "y", groups=groups))[1]

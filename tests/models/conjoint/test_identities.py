@@ -91,7 +91,7 @@ def test_unbalanced_designs_match_dense_references(seed, terms):
 
 def test_contrasts_have_the_standard_errors_of_least_squares():
     data = unbalanced(0)
-    res = cm.conjoint("y ~ a + b + c", data).fit()
+    res = cm.conjoint("y ~ a + b + c", data).fit(cov_type="conditional")
     data["scored"] = res.response_scores[1][data["y"]].to_numpy()
     ols = smf.ols("scored ~ C(a) + C(b) + C(c)", data).fit()
     contrasts = np.kron(np.eye(3), [[-1, 1, 0], [-1, 0, 1]])

@@ -101,7 +101,7 @@ def test_bootstrap_intervals_cover_the_population_part_worths():
     population["p"] = np.exp(
         (population["a"] - 1 + 0.8 * (population["b"] - 0.5)) * (population["y"] - 1)
     )
-    truth = cm.conjoint("y ~ a + b", population, weights="p").fit().params
+    truth = cm.conjoint("y ~ a + b", population, weights="p", weight_type="sampling").fit().params
     covered = []
     for _ in range(100):
         sample = population.assign(n=rng.multinomial(400, population["p"] / population["p"].sum()))
@@ -142,7 +142,7 @@ def test_sampling_weights_have_no_scale(housing):
     small, large = (cm.conjoint(HOUSING, housing, weights=weights * k).fit() for k in (1, 1000))
     close(small.bse, large.bse)
     assert small.nobs == 36
-    assert f"effective n = {weights.sum() ** 2 / (weights**2).sum():.1f}" in flat(small.summary())
+    assert "each of the n = 36 rows as a unit" in flat(small.summary())
 
 
 @pytest.mark.filterwarnings("ignore:It was assumed")

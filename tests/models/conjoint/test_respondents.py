@@ -88,6 +88,7 @@ def test_the_bootstrap_resamples_respondents():
     close(res.bootstrap(400, rng=0).params.se / res.bse, 1, 0.2)
 
 
+@pytest.mark.filterwarnings("ignore:The weights are whole numbers")
 @pytest.mark.parametrize("scale", SCALES)
 @pytest.mark.parametrize(
     "formula", [STUDY, "rating ~ brand*price + size", "rating ~ brand:price + size"]

@@ -1,0 +1,11 @@
+"""The size or coverage of every test and interval that the package prints, by simulation."""
+
+from . import cancorr, conjoint, correspondence, surveys
+from .run import table
+
+TABLES = {**conjoint.TABLES, **correspondence.TABLES, **surveys.TABLES, **cancorr.TABLES}
+
+
+def coverage(names=None, samples=500):
+    for name in names or TABLES:
+        yield from table(name, TABLES[name], samples)

@@ -1,0 +1,95 @@
+"""Which axes of an MCA are above chance, and which categories differ from the rest."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array, Seed
+from ...common.dimensions import numbered
+from ...common.replicates import replicate
+from ...linalg import reciprocal
+from ...tables import Indicator
+from ...tables.coding import answered_share
+from .burt import Burt
+from .fit import Fit
+from .individuals import Scorer
+from .survey import Survey
+
+_MOST_PERMUTED = 20_000  # rows
+_FEW_ROWS = 30
+
+
+def test_dimensions(survey: Survey, fit: Fit, n_reps: int, rng: Seed) -> pd.DataFrame:
+    """Compare each kept eigenvalue with those of surveys whose questions are unrelated."""
+    rows, k = survey.rows, fit.n_dims
+    permutes = rows.weights is None and len(rows) <= _MOST_PERMUTED
+    unrelated = _permuted(survey) if permutes else _flipped(survey)
+    size, active = sum(map(len, survey.categories.of_level)), survey.indicator.n_columns
+
+    def eigenvalues(generator: np.random.Generator) -> Array:
+        counts = np.zeros((size, size))
+        counts[:active, :active] = unrelated(generator)
+        found = Burt.of(counts, survey.categories).solve(k)[0][:k]
+        return np.pad(found, (0, k - len(found)))
+
+    def draw(count: int, generator: np.random.Generator) -> list[Array]:
+        return [np.array([eigenvalues(generator) for _ in range(count)])]
+
+    (null,) = replicate(n_reps, rng, len(rows) * survey.n_terms + size**2, draw)
+    pvalues = (1 + (null >= fit.values - 1e-12).sum(axis=0)) / (1 + n_reps)
+    columns = {"eigenvalue": fit.values, "chance": null.mean(axis=0)}
+    return pd.DataFrame(columns | {"pvalue": np.maximum.accumulate(pvalues)}, numbered(k))
+
+
+def _permuted(survey: Survey) -> Callable[[np.random.Generator], Array]:
+    """Shuffle each question's answers, and count them again."""
+    indicator, terms = survey.indicator, survey.terms[: survey.n_terms]
+
+    def burt(generator: np.random.Generator) -> Array:
+        codes, weights = [generator.permutation(own) for own in indicator.codes], None
+        if survey.missing == "passive":
+            weights = reciprocal(answered_share(terms, codes))
+        return Indicator(codes, indicator.sizes).gram(weights)
+
+    return burt
+
+
+def _flipped(survey: Survey) -> Callable[[np.random.Generator], Array]:
+    """Give each row's part in the cross-tables a random sign, which keeps it with its weight."""
+    indicator, sample = survey.indicator, survey.sample
+    scale = survey.n_terms / survey.answered
+    weights = survey.rows.weights_or_ones * scale
+    spread = np.sqrt(survey.rows.weights_or_ones) * scale if sample.frequencies else weights
+    counts = indicator.gram(weights)
+    term = np.repeat(np.arange(survey.n_terms), indicator.sizes)
+    within, p = term[:, None] == term, counts.diagonal() / weights.sum()
+
+    def burt(generator: np.random.Generator) -> Array:
+        signed = spread * generator.choice([-1.0, 1.0], len(spread))
+        noise = indicator.gram(signed)
+        noise -= np.outer(noise.diagonal(), p) + np.outer(p, noise.diagonal() - signed.sum() * p)
+        return np.where(within, counts, weights.sum() * np.outer(p, p) + noise)
+
+    return burt
+
+
+def weighted_test_values(survey: Survey, fit: Fit) -> Array:
+    """Set each category's mean score against the others', by the linearised error of the gap."""
+    survey = replace(survey, kept=survey.sampled)
+    x, w = Scorer.of(survey, fit).fitted().standard.to_numpy(), survey.rows.weights_or_ones[:, None]
+    indicator, n = survey.rows.indicator(list(map(len, survey.categories.of_level))), len(w)
+
+    def sums(values: Array) -> Array:
+        """Sum within each category and, second, outside it."""
+        inside = survey.categories.gather(indicator.totals(values))
+        return np.stack([inside, values.sum(axis=0) - inside])
+
+    inverse = reciprocal(sums(w))
+    means = sums(w * x) * inverse
+    # A few rows cannot estimate their own spread, so theirs is taken about the overall mean.
+    centres = np.where(sums(w**0) < _FEW_ROWS, (w * x).sum(axis=0) / w.sum(), means)
+    squares = sums((w * x) ** 2) - 2 * centres * sums(w**2 * x) + centres**2 * sums(w**2)
+    variance = (squares * inverse**2).sum(axis=0) * n / (n - 1)
+    return (means[0] - means[1]) * reciprocal(np.sqrt(variance.clip(0))) * (inverse[1] > 0)

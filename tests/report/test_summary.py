@@ -1,0 +1,53 @@
+"""A summary takes statsmodels' options, and its tables can be changed."""
+
+import shutil
+import subprocess
+
+import pytest
+import statsmodels.formula.api as smf
+from helpers import flat
+
+import cormodels as cm
+
+
+@pytest.fixture
+def res(housing):
+    return cm.conjoint("response ~ price + condition", housing, best="A").fit()
+
+
+def test_alpha_and_title(res, juice, survey):
+    text = flat(res.summary(alpha=0.1, title="Houses"))
+    assert text.startswith("Houses") and "[0.05 0.95]" in text
+    assert "{:.3f} {:.3f}".format(*res.conf_int(0.1).iloc[0]) in text
+    ca = cm.CA(juice).fit()
+    for other in (ca, ca.bootstrap(20, rng=0), cm.cancorr("y1 ~ age", survey).fit()):
+        assert "[0.05 0.95]" in flat(other.summary(alpha=0.1))
+
+
+@pytest.mark.parametrize("output", ["as_text", "as_html", "as_latex", "as_csv"])
+def test_changes_to_the_tables_reach_every_format(res, housing, output):
+    summary = res.summary()
+    render, before = getattr(summary, output), getattr(summary, output)()
+    assert len(summary.tables) == 6 and render() == before
+    assert summary.tables.pop().title == "Importance" and "importance" not in render()
+    summary.tables[1].title, summary.tables[1][1][1].data = "Axes", "0.12345"
+    summary.add_table_params(smf.ols("price ~ size", housing).fit())
+    assert all(word in render() for word in ("Axes", "0.12345", "Intercept"))
+    summary.tables = summary.tables[1:2]
+    assert "Axes" in render() and "R-squared" not in render()
+
+
+def test_latex_holds_only_what_pdflatex_can_set(housing, tmp_path):
+    labels = {25: "≥ 65", 30: "Größe ą €5", 35: "中文 Я", 40: "α − 🙂"}
+    data = housing.assign(price=housing["price"].map(labels))
+    body = cm.conjoint("response ~ price", data, best="A").fit().summary().as_latex()
+    assert r"$\geq$ 65" in body and r"$\alpha$ $-$" in body
+    assert r"{\ifdefined\Umathcode 中\else (U+4E2D)\fi}" in body
+    if shutil.which("pdflatex"):
+        start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+        page = start + body + r"\end{document}"
+        (tmp_path / "a.tex").write_text(page, encoding="utf-8")
+        run = subprocess.run(
+            ["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, capture_output=True
+        )
+        assert run.returncode == 0
