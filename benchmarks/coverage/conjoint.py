@@ -140,7 +140,7 @@ def _each(case, signals, designs=DESIGNS):
 TABLES = {
     "conjoint-noise": Cases(_each(tests, [0])),
     "conjoint-signal": Cases(_each(tests, [0.3, 0.8])),
-    "conjoint-contrasts": Cases(_each(contrasts, [0.3, 0.8]), 0.5),
+    "conjoint-contrasts": Cases(_each(contrasts, [0.3, 0.8]), 0.3),
     "conjoint-dimensions": Cases({design: partial(dimensions, design) for design in DESIGNS}),
     "conjoint-bootstrap": Cases(_each(bootstrap, [0.3, 0.8]), 0.2),
     "shares": Cases({f"100 people x {n}": partial(shares, n) for n in (12, 36)}, 0.3),

@@ -62,9 +62,14 @@ class Test(NamedTuple):
 
 
 def dimension_table(tests: Sequence[Test]) -> pd.DataFrame:
-    """Tabulate sequential tests. A dimension is above chance only if those before it are."""
+    """Tabulate the tests of the dimensions."""
     table = pd.DataFrame(tests, numbered(len(tests)), dtype=float).dropna(axis=1, how="all")
-    return table.assign(pvalue=np.maximum.accumulate([test.pvalue for test in tests]))
+    return table.assign(pvalue=sequential(tests))
+
+
+def sequential(tests: Sequence[Test]) -> Array:
+    """Return p-values by which a dimension is above chance only if those before it are."""
+    return np.maximum.accumulate([test.pvalue for test in tests])
 
 
 def pillai(trace: float, p: int, q: int, spare: float) -> Test:

@@ -174,4 +174,5 @@ def pair_index(pairs: Sequence[tuple[str, Any]]) -> pd.MultiIndex:
         # An index cannot tell True from 1.
         columns[1] = [str(value) if isinstance(value, bool) else value for value in columns[1]]
     parts = [pd.factorize(pd.Index(c, dtype=object, tupleize_cols=False)) for c in columns]
-    return pd.MultiIndex([p[1] for p in parts], [p[0] for p in parts], names=["term", "level"])
+    codes, levels = zip(*parts, strict=True)
+    return pd.MultiIndex(levels, codes, names=["term", "level"], verify_integrity=False)

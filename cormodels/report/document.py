@@ -101,12 +101,13 @@ def label_text(label: Any) -> str:
 
 def number_text(value: Any, spec: str = ".4f") -> str:
     """Format a number. One that is undefined is a dash, and zero has no sign."""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "NO"
-    if isinstance(value, Integral):
-        return f"{value:,}"
-    if not isinstance(value, Real):
-        return str(value)
+    if not isinstance(value, float):
+        if isinstance(value, bool | np.bool_):
+            return "yes" if value else "NO"
+        if isinstance(value, Integral):
+            return f"{value:,}"
+        if not isinstance(value, Real):
+            return str(value)
     if math.isnan(value):
         return "-"
     text = format(value, "z" + spec)

@@ -26,6 +26,8 @@ def as_text(document: Document) -> str:
 
 
 def _wrap(text: str, width: int, first: str = "", rest: str = "") -> list[str]:
+    if len(first + text) <= width and text == " ".join(text.split()):
+        return [first + text]
     return textwrap.wrap(
         text, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
     ) or [first]

@@ -1,6 +1,7 @@
 """Quick, seeded runs of the main cases of benchmarks/coverage, and checks of what they rest on."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import close, flat, questionnaire, study
 from scipy import stats
@@ -19,6 +20,7 @@ SIZE, COVERS, STRONG = (0, 0.09), (0.87, 0.995), (0.91, 0.985)
         ("conjoint-noise", "360 weighted rows, R² 0", 80, {"part-worths, size": SIZE}),
         ("conjoint-signal", "36 profiles, R² 0.8", 80, {"part-worths": STRONG}),
         ("conjoint-signal", "60, not orthogonal, R² 0.3", 100, {"part-worths": COVERS}),
+        ("conjoint-signal", "16 profiles, R² 0.3", 150, {"part-worths: ordinal": COVERS}),
         ("conjoint-signal", "16 profiles, R² 0.8", 60, {"power: ordinal": (0.85, 1)}),
         ("conjoint-signal", "10 people x 16, R² 0.3", 60, {"part-worths": COVERS}),
         ("conjoint-dimensions", "100 people x 16", 80, {"size": (0, 0.11), "power": (0.9, 1)}),
@@ -93,3 +95,12 @@ def test_regions_that_answer_a_narrower_question_say_so(sweden):
     boot = each.individual().bootstrap(data[:30:12], 20, rng=0)
     assert "own utilities" in flat(boot.summary())
     assert "own utilities" in boot.plot().axes[0].get_title("left")
+
+
+def test_many_weighted_questions_of_noise_show_no_dimension():
+    rng, pvalues = np.random.default_rng(0), []
+    for _ in range(15):
+        data = pd.DataFrame(rng.integers(0, 5, (600, 15))).add_prefix("q")
+        res = cm.MCA(data, weights=rng.uniform(0.5, 2, 600), weight_type="sampling").fit()
+        pvalues.append(res.test_dimensions(19, rng=rng)["pvalue"][1])
+    assert np.mean(pvalues) > 0.35

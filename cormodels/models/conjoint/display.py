@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.dimensions import Dims, by_dimension, headed, plotted, with_dimensions
-from ...common.inference import Test, coefficient_formats, dimension_table
+from ...common.inference import Test, coefficient_formats, sequential
 from ...common.points import ambiguous_terms, frame_points
 from ...labels import natural_order
 from ...messages import check_option, listing, show
@@ -58,7 +58,7 @@ def document(
     scores.insert(0, "share", study.mass)
     importance = design.shares(fit.params).to_frame()
     importance.insert(0, "range", [np.ptp(fit.params[span]) for span in design.spans])
-    dimensions["P (chance)"] = dimension_table(tests)["pvalue"]
+    dimensions["P (chance)"] = sequential(tests)
     terms = term_tests(design, errors)[["statistic", "df_constraint", "pvalue"]]
     terms = terms.set_axis(["F", "df", "P>F"], axis=1).rename_axis("term")
     percent = dict.fromkeys(("share", "cumulative", "importance"), ".1%")

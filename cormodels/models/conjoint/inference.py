@@ -45,7 +45,8 @@ class Errors:
         bse = pd.Series(np.sqrt(np.abs(self.of_params.diagonal())))
         table = coefficient_table(self.params, bse, self.df, alpha)
         # Free scores can fit a few rows perfectly by luck, so an error of 0 gives no interval.
-        table.iloc[:, 2:] *= np.nan if self.withheld or (self.scored and not bse.any()) else 1
+        if self.withheld or (self.scored and not bse.any()):
+            table.iloc[:, 2:] = np.nan
         return table
 
 
@@ -78,14 +79,17 @@ def errors(study: Study, fit: Fit, cov_type: str, association: Callable[[], Test
     else:
         covariance = _normal_theory(design, fit.rsquared, others) / spare
     covariance[np.abs(covariance) < 1e-22] = 0
+    # A fit that only just passes the test is likely to have been lucky in its residuals.
+    pvalue = association().pvalue if scored else 0
+    luck = 1 + 2 * np.fmin(pvalue / LEVEL, 1)
     return Errors(
         pd.Series(fit.params, design.index),
-        covariance,
+        luck * covariance,
         design.identified,
         min(spare, n_units - 1) if study.n_groups else spare,
-        (1 - fit.rsquared) * n / spare,
+        luck * (1 - fit.rsquared) * n / spare,
         scored,
-        scored and not association().pvalue < LEVEL,
+        not pvalue < LEVEL,
     )
 
 

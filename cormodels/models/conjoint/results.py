@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -54,15 +55,12 @@ class ConjointResults(Dimensional, Mapped, Tested):
         The share of the scored response's variance that `params` explain.
     df_model, df_resid : float
         The rank of the design, and what is left of n - 1.
-    backend : CanCorrResults, CCMResults or CAResults
-        The back end's own results, on its own scale.
     """
 
     def __init__(self, model: Conjoint, study: Study, fit: Fit, cov_type: str, dask: Data) -> None:
         self.model, self.nobs = model, study.sample.nobs
         self.method, self.scale, self.cov_type = fit.method, fit.scale, cov_type
         self._study, self._fit, self._dask = study, fit, dask
-        self.backend = native_results(model, study, fit.native)
         self.canonical_correlations = by_dimension(np.sqrt(fit.eigenvalues), "correlation")
         self.eigenvalues = by_dimension(fit.eigenvalues, "eigenvalue")
         self.response_scores = with_dimensions(fit.scores, study.response.labels)
@@ -71,6 +69,11 @@ class ConjointResults(Dimensional, Mapped, Tested):
         self.params = self.part_worths[1].rename("part-worth").copy()
         self.importance, self.rsquared = study.design.shares(fit.params), fit.rsquared
         self.df_model, self.df_resid = study.design.rank, study.df_resid
+
+    @cached_property
+    def backend(self) -> Any:
+        """The back end's `CanCorrResults`, `CCMResults` or `CAResults`, on its own scale."""
+        return native_results(self.model, self._study, self._fit.native)
 
     def predict(self, new: Data = None) -> pd.Series:
         """Return the utility of profiles, on the scale of the response scores.

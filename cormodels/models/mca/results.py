@@ -162,7 +162,7 @@ class MCAResults(Dimensional):
         """Test which of the kept dimensions are above chance, by permuting each question.
 
         A horseshoe counts as a dimension, so above chance need not mean real. With weights, or
-        over 20,000 rows, each row's part in the cross-tables gets a random sign instead.
+        over 20,000 rows, the noise of a wild bootstrap is added to unrelated questions instead.
 
         Parameters
         ----------

@@ -25,7 +25,7 @@ def test_dimensions(survey: Survey, fit: Fit, n_reps: int, rng: Seed) -> pd.Data
     """Compare each kept eigenvalue with those of surveys whose questions are unrelated."""
     rows, k = survey.rows, fit.n_dims
     permutes = rows.weights is None and len(rows) <= _MOST_PERMUTED
-    unrelated = _permuted(survey) if permutes else _flipped(survey)
+    unrelated = _permuted(survey) if permutes else _reweighted(survey)
     size, active = sum(map(len, survey.categories.of_level)), survey.indicator.n_columns
 
     def eigenvalues(generator: np.random.Generator) -> Array:
@@ -56,18 +56,25 @@ def _permuted(survey: Survey) -> Callable[[np.random.Generator], Array]:
     return burt
 
 
-def _flipped(survey: Survey) -> Callable[[np.random.Generator], Array]:
-    """Give each row's part in the cross-tables a random sign, which keeps it with its weight."""
+def _reweighted(survey: Survey) -> Callable[[np.random.Generator], Array]:
+    """Add the noise of a wild bootstrap to the cross-tables that independence would give.
+
+    That keeps each row with its weight. The multipliers are Mammen's, since plain random signs lack
+    the skew that lifts eigenvalues.
+    """
     indicator, sample = survey.indicator, survey.sample
     scale = survey.n_terms / survey.answered
     weights = survey.rows.weights_or_ones * scale
-    spread = np.sqrt(survey.rows.weights_or_ones) * scale if sample.frequencies else weights
+    times = survey.rows.weights_or_ones if sample.frequencies else np.ones(len(weights))
+    skew = reciprocal(np.sqrt(times))  # of a sum of that many rows
+    gap = np.sqrt(skew**2 + 4)
+    low, high = weights * skew * (skew + [[-1], [1]] * gap) / 2
     counts = indicator.gram(weights)
     term = np.repeat(np.arange(survey.n_terms), indicator.sizes)
     within, p = term[:, None] == term, counts.diagonal() / weights.sum()
 
     def burt(generator: np.random.Generator) -> Array:
-        signed = spread * generator.choice([-1.0, 1.0], len(spread))
+        signed = np.where(generator.random(len(gap)) < (1 - skew / gap) / 2, high, low)
         noise = indicator.gram(signed)
         noise -= np.outer(noise.diagonal(), p) + np.outer(p, noise.diagonal() - signed.sum() * p)
         return np.where(within, counts, weights.sum() * np.outer(p, p) + noise)
