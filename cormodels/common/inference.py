@@ -142,6 +142,7 @@ class Corrected(NamedTuple):
     spread: Array
     below: Array | float = 0.0  # how much farther each interval reaches down
     above: Array | float = 0.0
+    most: float = np.inf  # that an interval can reach
 
     @classmethod
     def of(cls, values: Array, centre: Array, se: Array, doubt: float) -> Self:
@@ -157,4 +158,4 @@ class Corrected(NamedTuple):
 
     def limits(self, z: float) -> tuple[Array, Array]:
         lower = self.centre - z * self.spread - self.below
-        return np.maximum(lower, 0), self.centre + z * self.spread + self.above
+        return lower.clip(0), (self.centre + z * self.spread + self.above).clip(None, self.most)

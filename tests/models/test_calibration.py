@@ -23,9 +23,11 @@ SIZE, COVERS, STRONG = (0, 0.09), (0.87, 0.995), (0.91, 0.985)
         ("conjoint-signal", "16 profiles, R² 0.3", 150, {"part-worths: ordinal": COVERS}),
         ("conjoint-signal", "16 profiles, R² 0.8", 60, {"power: ordinal": (0.85, 1)}),
         ("conjoint-signal", "10 people x 16, R² 0.3", 60, {"part-worths": COVERS}),
+        ("conjoint-bootstrap", "36 profiles, R² 0.8", 30, {"importance": (0.9, 1)}),
         ("conjoint-dimensions", "100 people x 16", 80, {"size": (0, 0.11), "power": (0.9, 1)}),
         ("ca-tests", "1,000 counts", 80, {"size": (0, 0.1), "value 1": COVERS, "value 2": COVERS}),
         ("mca-tests", "200", 40, {"size": (0, 0.13), "power": (0.9, 1)}),
+        ("cancorr-weights", "2,000, correlations 0.8 and 0.3", 10, {"note": (0, 0.1)}),
         ("cancorr-tests", "500, weighted", 80, {"size": (0, 0.11)}),
         (
             "cancorr-weights",

@@ -8,7 +8,7 @@ from ...aliases import Array, Seed
 from ...common.dimensions import by_dimension, numbered, with_dimensions
 from ...common.inference import LEVEL, SURELY, Corrected, Test, dimension_table
 from ...common.replicates import WITHHELD, Draws, Resampled, deflated, replicate
-from ...linalg import align
+from ...linalg import align, reciprocal
 from .fit import Fit
 from .inference import NO_BETTER_THAN_CHANCE
 from .scaling import scale_response
@@ -51,6 +51,7 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
     fitted, correlations = with_dimensions(fit.part_worths, design.index), np.sqrt(fit.eigenvalues)
     pvalues = dimension_table(tests)["pvalue"].reindex(numbered(n_dims)).to_numpy()
     centres = deflated(correlations, rho, (pvalues < SURELY) & (study.sample.nobs >= _FEWEST_ROWS))
+    centres = centres._replace(most=1)
     importance, shares = design.shares(fit.params), design.importance(part_worths[:, :, 0])
     results = {
         "canonical_correlations": Draws(by_dimension(correlations, "correlation"), rho, centres),
@@ -64,7 +65,8 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
     notes = [
         "The response is scored afresh in each replicate, so the errors include its uncertainty.",
         WITHHELD.format("correlations"),
-        "Noise widens every range and so evens out the importances; their intervals allow for it.",
+        "Noise widens every range and so evens out the importances. Their intervals allow for it, "
+        "but in a small, weak study can still be too narrow.",
     ]
     withheld = fit.scale != "metric" and n_answers > 2 and not pvalues[0] < LEVEL
     notes += [NO_BETTER_THAN_CHANCE] * withheld
@@ -80,4 +82,7 @@ def _unblurred(importance: Array, replicates: Array) -> Corrected:
     if len(known) < 2:
         return Corrected(np.nan * importance, importance)
     bias, se = known.mean(axis=0) - importance, known.std(axis=0, ddof=1)
-    return Corrected(importance - bias, se, below=bias.clip(0), above=-bias.clip(None, 0))
+    # An importance near 0 may be all noise, which it took from the other terms.
+    noise = 1.5 * se * np.minimum(3 * se * reciprocal(importance), 1) ** 2
+    below, above = bias.clip(0) + noise, noise.sum() * importance - bias.clip(None, 0)
+    return Corrected(importance - bias, se, below, above, most=1)
