@@ -95,9 +95,12 @@ def warn_of_weights(sample: Sample, weights: PerRow, evidence: Evidence) -> None
 def _is_aggregated(n_rows: int, name: str, evidence: Evidence, filled: float) -> bool:
     """Whether no combination of values is repeated, and a good share of them all occur."""
     n_cells, patterns, frame, weights = evidence
+    mostly_single = weights is not None and filled < 0.5 and np.mean(weights == 1) > 0.6
+    could_be = n_rows <= n_cells and bool(n_rows / n_cells >= filled or mostly_single)
+    if n_rows >= 100_000 and not could_be:  # searching so many rows for repeats is slow
+        return False
     if n_rows <= n_cells and (patterns is None or not patterns.duplicated().any()):
-        mostly_single = weights is not None and np.mean(weights == 1) > 0.6 and filled < 0.5
-        return bool(n_rows / n_cells >= filled or mostly_single)
+        return could_be
     if frame is None or n_rows >= 100_000:
         return False
     with suppress(TypeError):  # the table may have more variables than the model
