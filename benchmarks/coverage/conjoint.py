@@ -102,13 +102,24 @@ def bootstrap(design, r2, rng):
     for scale in ("nominal", "metric"):
         res = cm.conjoint(FORMULA, data, best=5, **options).fit(scale=scale)
         boot, truth = res.bootstrap(200, rng=rng), population(design, r2, scale)
-        rho = truth.canonical_correlations.reindex(res.eigenvalues.index, fill_value=0)
-        found[f"correlations: {scale}"] = covers(boot.canonical_correlations.conf_int(), rho)
         found[f"part-worths: {scale}"] = covers(boot.params.conf_int(), truth.params)
         found[f"importance: {scale}"] = covers(boot.importance.conf_int(), truth.importance)
         if scale == "nominal":
             scores = truth.response_scores[1][res.response_scores.index]
             found["scores"] = covers(boot.response_scores.conf_int()[1], scores)
+    return found
+
+
+def correlations(design, r2, rng):
+    data, options = sample(design, r2, rng)
+    found = {}
+    for scale in ("nominal", "metric"):
+        res, truth = (
+            cm.conjoint(FORMULA, data, best=5, **options).fit(scale=scale),
+            population(design, r2, scale),
+        )
+        rho = truth.canonical_correlations.reindex(res.eigenvalues.index, fill_value=0)
+        found[scale] = covers(res.bootstrap(100, rng=rng).canonical_correlations.conf_int(), rho)
     return found
 
 
@@ -143,5 +154,6 @@ TABLES = {
     "conjoint-contrasts": Cases(_each(contrasts, [0.3, 0.8]), 0.3),
     "conjoint-dimensions": Cases({design: partial(dimensions, design) for design in DESIGNS}),
     "conjoint-bootstrap": Cases(_each(bootstrap, [0.3, 0.8]), 0.2),
+    "conjoint-correlations": Cases(_each(correlations, [0.3, 0.8])),
     "shares": Cases({f"100 people x {n}": partial(shares, n) for n in (12, 36)}, 0.3),
 }

@@ -73,6 +73,6 @@ def regions(n, kind, rng):
 SAMPLES = [(300, "counts"), (1000, "counts"), (10623, "counts")]
 SAMPLES += [(2000, "weighted"), (2000, "pick-any")]
 TABLES = {
-    "ca-tests": Cases({f"{n:,} {kind}": partial(tests, n, kind) for n, kind in SAMPLES}, 0.5),
-    "ca-regions": Cases({f"{n:,} {kind}": partial(regions, n, kind) for n, kind in SAMPLES}, 0.3),
+    "ca-tests": Cases({f"{n:,} {kind}": partial(tests, n, kind) for n, kind in SAMPLES}),
+    "ca-regions": Cases({f"{n:,} {kind}": partial(regions, n, kind) for n, kind in SAMPLES}, 0.6),
 }

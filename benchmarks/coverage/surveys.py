@@ -40,30 +40,37 @@ def tests(n, weighted, rng):
     }
 
 
+def eigenvalues(n, signal, weighted, rng):
+    boot = people(n, signal, rng, weighted).fit(n_dims=3).bootstrap(100, rng=rng)
+    hits = covers(boot.eigenvalues.conf_int(), population(signal).eigenvalues[:3])
+    return {f"eigenvalue {k}": hit for k, hit in enumerate(hits, 1)}
+
+
 def regions(n, signal, weighted, rng):
     model, true = people(n, signal, rng, weighted), population(signal)
     res = model.fit()
     truth, seen = true.categories.coordinates[[1, 2]].to_numpy(), res.categories.coordinates
     root = np.sqrt(true.categories.mass.to_numpy())[:, None]
     turn = orthogonal_procrustes(root * truth, root * seen)[0]
-    boot = model.fit(n_dims=3).bootstrap(200, rng=rng)
-    hits = covers(boot.eigenvalues.conf_int(), true.eigenvalues[:3])
-    found = {f"eigenvalue {k}": hit for k, hit in enumerate(hits, 1)}
-    found["ellipses"] = inside(res.bootstrap(200, rng=rng).categories.ellipses(), truth @ turn)
+    found = {"ellipses": inside(res.bootstrap(200, rng=rng).categories.ellipses(), truth @ turn)}
     means = (truth * np.sqrt(true.eigenvalues[:2].to_numpy()))[:3] @ turn
     return found | {"active subclouds": inside(res.subclouds("q0").confidence_ellipses(), means)}
 
 
 SAMPLES = {"50": (50, False), "200": (200, False), "2,000": (2000, False)}
 SAMPLES["500, weighted"] = 500, True
+
+
+def _each(case):
+    return {
+        f"{label}, correlation {signal}": partial(case, n, signal, weighted)
+        for signal in (0.2, 0.6)
+        for label, (n, weighted) in SAMPLES.items()
+    }
+
+
 TABLES = {
     "mca-tests": Cases({label: partial(tests, *own) for label, own in SAMPLES.items()}, 0.5),
-    "mca-regions": Cases(
-        {
-            f"{label}, correlation {signal}": partial(regions, n, signal, weighted)
-            for signal in (0.2, 0.6)
-            for label, (n, weighted) in SAMPLES.items()
-        },
-        0.2,
-    ),
+    "mca-eigenvalues": Cases(_each(eigenvalues)),
+    "mca-regions": Cases(_each(regions), 0.2),
 }

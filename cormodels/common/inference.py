@@ -1,20 +1,19 @@
 """The tests and intervals that several models share."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from ..aliases import Array
-from ..linalg import ZERO, root_of_gram
+from ..linalg import root_of_gram
 from ..messages import check_alpha
 from ..report import number_text
 from .dimensions import numbered
 
 LEVEL = 0.05  # of the tests that decide what is above chance
-SURELY = 0.001  # an interval of a dimension that only just passed LEVEL would lie too high
 _MOST_SQUARED = 10_000  # the side of the largest matrix that is formed for degrees of freedom
 
 
@@ -52,6 +51,12 @@ class Test(NamedTuple):
         if np.isnan(self.df_denom):
             return float(scipy.special.chdtrc(self.df_num, self.statistic))
         return float(scipy.special.fdtrc(self.df_num, self.df_denom, self.statistic))
+
+    def critical(self, alpha: float) -> float:
+        """Return the statistic whose p-value is `alpha`."""
+        if np.isnan(self.df_denom):
+            return float(scipy.special.chdtri(self.df_num, alpha))
+        return float(scipy.special.fdtri(self.df_num, self.df_denom, 1 - alpha))
 
     def heading(self) -> tuple[str, str]:
         """Name the statistic with its degrees of freedom, and give its value."""
@@ -133,29 +138,3 @@ def _root_of_squares(parts: Iterable[Array]) -> tuple[Array, tuple[int, ...]]:
         if min(sum(map(len, kept)), size) > _MOST_SQUARED:
             raise ValueError("The model is too large for a test by its units. Use fewer levels.")
     return np.vstack(kept).reshape(-1, *shape), shape
-
-
-class Corrected(NamedTuple):
-    """What the intervals of inflated estimates are made of. A NaN centre withholds one."""
-
-    centre: Array
-    spread: Array
-    below: Array | float = 0.0  # how much farther each interval reaches down
-    above: Array | float = 0.0
-    most: float = np.inf  # that an interval can reach
-
-    @classmethod
-    def of(cls, values: Array, centre: Array, se: Array, doubt: float) -> Self:
-        """Widen for the `doubt` in the correction for bias, and towards any close neighbour.
-
-        Close values repel each other in a sample, by up to about one standard error.
-        """
-        gaps = -np.diff(np.concatenate([[np.inf], values, [-np.inf]]))[: len(se) + 1]
-        up, down = (
-            se * np.minimum(2 * se / own.clip(ZERO), 1) ** 2 for own in (gaps[:-1], gaps[1:])
-        )
-        return cls(centre, np.hypot(se, doubt * (values[: len(se)] - centre)), down, up)
-
-    def limits(self, z: float) -> tuple[Array, Array]:
-        lower = self.centre - z * self.spread - self.below
-        return lower.clip(0), (self.centre + z * self.spread + self.above).clip(None, self.most)

@@ -15,15 +15,10 @@ from ..aliases import Array, Seed
 from ..linalg import ellipse_axes, hull
 from ..messages import check_alpha, check_count, listing, warn
 from ..pickles import Made
+from .corrected import Corrected
 from .dimensions import Dims, plotted
-from .inference import Corrected
 
 _BATCH_CELLS = 2_000_000
-_MOST_BIAS = 2.0  # in standard errors; a larger one is itself too uncertain
-WITHHELD = (
-    "Sampling inflates the {0}, so their intervals are corrected for bias, and are withheld for a "
-    "dimension that is too weak. For a test, see test_dimensions()."
-)
 
 
 def warn_of_gaps(results: Iterable[Draws]) -> list[str]:
@@ -83,14 +78,6 @@ def replicate(
             batches.append(draw(count, generator))
             progress.update(count)
     return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
-
-
-def deflated(values: Array, replicates: Array, above_chance: Array | bool) -> Corrected:
-    """Correct the first eigenvalues or correlations by the bias that their replicates show."""
-    own, se = values[: replicates.shape[1]], replicates.std(axis=0, ddof=1)
-    bias = replicates.mean(axis=0) - own
-    centre = np.where(above_chance & (abs(bias) < _MOST_BIAS * se), own - bias, np.nan)
-    return Corrected.of(values, centre, se, doubt=0.9)
 
 
 def rotation_caveat(alignment: str, n_dims: int) -> tuple[str, list[str]]:

@@ -11,7 +11,14 @@ import pandas as pd
 from ..formula import Term, factors_of
 from ..messages import Default, FormulaError, show, warn
 from .coding import answered_share, code_rows, numeric_column
-from .doubts import Evidence, check_ids, warn_of_measurements, warn_of_spelt_gaps, warn_of_weights
+from .doubts import (
+    MOST_SEARCHED_ROWS,
+    Evidence,
+    check_ids,
+    warn_of_measurements,
+    warn_of_spelt_gaps,
+    warn_of_weights,
+)
 from .limits import check_not_id, check_table_size
 from .plan import Plan
 from .sample import Sample, check_weight_type, is_name
@@ -56,7 +63,7 @@ def _check_weights(plan: Plan, source: Source, tally: Tally) -> None:
     rows, patterns, whole = tally.rows if source.in_memory else None, None, None
     if rows is not None:
         patterns = pd.DataFrame(dict(enumerate(rows.codes)), copy=False)
-        whole = source.frame(source.columns if len(rows) < 100_000 else plan.columns)
+        whole = source.frame(source.columns if len(rows) < MOST_SEARCHED_ROWS else plan.columns)
     evidence = Evidence(
         math.prod(variables.values()), patterns, whole, rows.weights if rows else None
     )

@@ -16,6 +16,8 @@ from ..messages import listing, show, warn
 from .limits import FEWEST_ID_LEVELS, how_to_mend, in_formula
 from .sample import Sample, is_name
 
+MOST_SEARCHED_ROWS = 100_000  # searching more for repeats is slow
+
 
 def warn_of_measurements(terms: Sequence[Levels]) -> None:
     """Warn of a variable with many numbers, such as an age or a weight, taken as categories."""
@@ -97,11 +99,11 @@ def _is_aggregated(n_rows: int, name: str, evidence: Evidence, filled: float) ->
     n_cells, patterns, frame, weights = evidence
     mostly_single = weights is not None and filled < 0.5 and np.mean(weights == 1) > 0.6
     could_be = n_rows <= n_cells and bool(n_rows / n_cells >= filled or mostly_single)
-    if n_rows >= 100_000 and not could_be:  # searching so many rows for repeats is slow
-        return False
+    if n_rows >= MOST_SEARCHED_ROWS:
+        return could_be and (patterns is None or not patterns.duplicated().any())
     if n_rows <= n_cells and (patterns is None or not patterns.duplicated().any()):
         return could_be
-    if frame is None or n_rows >= 100_000:
+    if frame is None:
         return False
     with suppress(TypeError):  # the table may have more variables than the model
         others = frame.loc[:, frame.columns.map(str) != name]

@@ -7,6 +7,7 @@ from helpers import close, flat, questionnaire, study
 from scipy import stats
 
 import cormodels as cm
+from cormodels.common.corrected import Corrected
 
 simulate = pytest.importorskip("benchmarks.coverage.run").simulate
 TABLES = pytest.importorskip("benchmarks.coverage").TABLES
@@ -26,6 +27,7 @@ SIZE, COVERS, STRONG = (0, 0.09), (0.87, 0.995), (0.91, 0.985)
         ("conjoint-bootstrap", "36 profiles, R² 0.8", 30, {"importance": (0.9, 1)}),
         ("conjoint-dimensions", "100 people x 16", 80, {"size": (0, 0.11), "power": (0.9, 1)}),
         ("ca-tests", "1,000 counts", 80, {"size": (0, 0.1), "value 1": COVERS, "value 2": COVERS}),
+        ("conjoint-correlations", "60, not orthogonal, R² 0.3", 60, {"metric": (0.9, 1)}),
         ("mca-tests", "200", 40, {"size": (0, 0.13), "power": (0.9, 1)}),
         ("cancorr-weights", "2,000, correlations 0.8 and 0.3", 10, {"note": (0, 0.1)}),
         ("cancorr-tests", "500, weighted", 80, {"size": (0, 0.11)}),
@@ -50,6 +52,13 @@ def test_the_first_test_of_cas_dimensions_is_pearsons_and_the_rest_use_what_is_l
     close(table["statistic"][1], stats.chi2_contingency(juice).statistic, 1e-7)
     close(table["statistic"][5], res.nobs * res.eigenvalues[5], 1e-7)
     assert table["df_num"].tolist() == [110, 84, 60, 38, 18]
+
+
+@pytest.mark.parametrize("truth", [8.0, 10.0, 14.0])
+def test_an_interval_that_is_printed_only_above_a_floor_still_covers(truth):
+    seen = stats.truncnorm.ppf(np.linspace(0.001, 0.999, 999), 10 - truth, np.inf, truth)
+    lower, _ = Corrected(seen, np.ones(999), margin=seen - 10).limits(1.96)
+    close(np.mean(lower > truth), 0.025, 0.002)
 
 
 def test_the_conjoint_test_is_pillais(survey):

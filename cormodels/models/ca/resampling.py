@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Seed
+from ...common.corrected import WITHHELD, deflated
 from ...common.dimensions import axis_titles
 from ...common.replicates import (
-    WITHHELD,
     Draws,
     Replicates,
     Resampled,
-    deflated,
     replicate,
     rotation_caveat,
     warn_of_gaps,
@@ -69,7 +68,7 @@ def bootstrap(
     """Resample the units, and refit."""
     draws, sides = _draw(fit.solution, units, fit.n_dims, n_reps, rng), _sampled_sides(units)
     points = _aligned(fit, draws, rotate=alignment == "rotation")
-    centres = deflated(fit.solution.values, draws[0], above_chance=True)
+    centres = deflated(fit.solution.values, draws[0], floor=0)
     if significance.is_cheap(problem, fit) and units.noun != "rows":
         tests, se = significance.sequential_tests(problem, fit), draws[0].std(axis=0, ddof=1)
         centres = significance.deflated_values(fit, tests, se)

@@ -8,7 +8,8 @@ import numpy as np
 import scipy
 
 from ...aliases import Array
-from ...common.inference import SURELY, Corrected, Test, dimension_table, rao_scott
+from ...common.corrected import Corrected, floors
+from ...common.inference import Test, rao_scott
 from ...linalg import ZERO, reciprocal, row_squares
 from ...tables import Units
 from .fit import Fit
@@ -105,6 +106,6 @@ def deflated_values(fit: Fit, tests: Sequence[Test], se: Array) -> Corrected:
     ]
     n = np.maximum(chi2, ZERO) / np.cumsum(values[::-1] ** 2)[::-1]  # the effective size
     x = n * values**2 - a - b
-    holds = (dimension_table(tests)["pvalue"].to_numpy() < SURELY) & (x > 2 * np.sqrt(a * b))
-    centre = np.sqrt(np.where(holds, x + np.sqrt(np.abs(x**2 - 4 * a * b)), np.nan) / (2 * n))
-    return Corrected.of(values, centre, se, doubt=0.3)
+    centre = np.sqrt(np.abs(x + np.sqrt(np.abs(x**2 - 4 * a * b))) / (2 * n))
+    floor = np.maximum(floors(values, tests), (np.sqrt(a) + np.sqrt(b)) / np.sqrt(n))
+    return Corrected.of(values, centre, se, floor, doubt=0.3)

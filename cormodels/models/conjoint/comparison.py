@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ...aliases import LabelChoice
 from ...common.cross_check import CrossCheck
@@ -37,7 +36,7 @@ class Comparison(CrossCheck):
         dims, labels, ax
             As in `CAResults.plot`.
         """
-        common = {method: self._of("common", method) for method in _NAMES}
+        common = {method: self.scores["common"][method] for method in _NAMES}
         chosen = plotted(dims, min(own.shape[1] for own in common.values()))
         title = "The three back ends on the common scale"
         scene = Scene(title, [f"Dimension {k}" for k in chosen])
@@ -51,9 +50,6 @@ class Comparison(CrossCheck):
         pairs = zip(scene.points[0].xy, scene.points[2].xy, strict=True)
         scene.lines.append(Lines([np.vstack(pair) for pair in pairs], 2))
         return drawing.draw_map(scene, ax, labels)
-
-    def _of(self, scale: str, method: str) -> pd.DataFrame:
-        return self.scores[scale][method]
 
     def _document(self, alpha: float = 0.05) -> Document:
         document, tables = super()._document(alpha), []

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...aliases import Array, Seed
-from ...common.dimensions import by_dimension, numbered, with_dimensions
-from ...common.inference import LEVEL, SURELY, Corrected, Test, dimension_table
-from ...common.replicates import WITHHELD, Draws, Resampled, deflated, replicate
+from ...common.corrected import WITHHELD, Corrected, deflated_correlations, floors
+from ...common.dimensions import by_dimension, with_dimensions
+from ...common.inference import LEVEL, Test
+from ...common.replicates import Draws, Resampled, replicate
 from ...linalg import align, reciprocal
 from .fit import Fit
 from .inference import NO_BETTER_THAN_CHANCE
@@ -49,9 +50,8 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
         n_reps, rng, design.joint.size + study.cross.size + len(rows), draw
     )
     fitted, correlations = with_dimensions(fit.part_worths, design.index), np.sqrt(fit.eigenvalues)
-    pvalues = dimension_table(tests)["pvalue"].reindex(numbered(n_dims)).to_numpy()
-    centres = deflated(correlations, rho, (pvalues < SURELY) & (study.sample.nobs >= _FEWEST_ROWS))
-    centres = centres._replace(most=1)
+    floor = floors(correlations, tests if study.sample.nobs >= _FEWEST_ROWS else [])
+    centres = deflated_correlations(correlations, rho, floor)
     importance, shares = design.shares(fit.params), design.importance(part_worths[:, :, 0])
     results = {
         "canonical_correlations": Draws(by_dimension(correlations, "correlation"), rho, centres),
@@ -68,7 +68,7 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
         "Noise widens every range and so evens out the importances. Their intervals allow for it, "
         "but in a small, weak study can still be too narrow.",
     ]
-    withheld = fit.scale != "metric" and n_answers > 2 and not pvalues[0] < LEVEL
+    withheld = fit.scale != "metric" and n_answers > 2 and not tests[0].pvalue < LEVEL
     notes += [NO_BETTER_THAN_CHANCE] * withheld
     n_units = study.n_groups or np.inf
     results = {k: own._replace(n_units=n_units, withheld=withheld) for k, own in results.items()}

@@ -118,10 +118,10 @@ def individual_distances(survey: Survey, rows: Labels) -> pd.DataFrame:
     return distance_table(points / answered, index[chosen])
 
 
-def by_chance(survey: Survey) -> float:
+def by_chance(survey: Survey, noise: float = 1.0) -> float:
     """Return about the first eigenvalue that unrelated answers reach (Marchenko and Pastur)."""
     q = survey.n_terms
-    return float((1 + np.sqrt(max(len(survey.burt.c) - q, 0) / survey.sample.n)) ** 2 / q)
+    return float((1 + noise * np.sqrt(max(len(survey.burt.c) - q, 0) / survey.sample.n)) ** 2 / q)
 
 
 def horseshoe(survey: Survey, fit: Fit) -> float:

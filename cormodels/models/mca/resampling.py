@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...aliases import Array, Seed
+from ...common.corrected import WITHHELD, deflated
 from ...common.dimensions import axis_titles, by_dimension
-from ...common.replicates import WITHHELD, Draws, Resampled, deflated, replicate, rotation_caveat
+from ...common.replicates import Draws, Resampled, replicate, rotation_caveat
 from ...linalg import align, reciprocal
 from .burt import Burt
 from .fit import Fit
@@ -51,7 +52,7 @@ def bootstrap(survey: Survey, fit: Fit, n_reps: int, rng: Seed, alignment: str) 
             fit.categories.supplementary.coordinates, points[:, ~active]
         )
     known = fit.found if len(fit.found) > k else fit.spectrum
-    centres = deflated(known, values, above_chance=fit.values > by_chance(survey))
+    centres = deflated(known, values, floor=by_chance(survey, noise=1.25))
     draws = {
         "eigenvalues": Draws(by_dimension(fit.values, "eigenvalue"), values, centres)
     } | results
