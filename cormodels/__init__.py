@@ -5,6 +5,7 @@ from .common.bootstrap import Bootstrap
 from .common.cloud import Cloud
 from .common.cross_check import CrossCheck
 from .common.replicates import Replicates
+from .crosstabs import read_crosstab
 from .io import read_table
 from .messages import ConvergenceWarning, CormodelsWarning, DataWarning, DesignWarning, FormulaError
 from .models.ca import CA, CAResults
@@ -18,6 +19,7 @@ from .tables import (
     double,
     indicator_table,
     pick_any_table,
+    split_choices,
     stack_profiles,
 )
 from .version import __version__ as __version__
@@ -62,6 +64,8 @@ __all__ = [
     "indicator_table",
     "mca",
     "pick_any_table",
+    "read_crosstab",
     "read_table",
+    "split_choices",
     "stack_profiles",
 ]

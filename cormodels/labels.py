@@ -23,6 +23,14 @@ _NON_ANSWERS = re.compile(
 )
 _MOST_SORTED = 2000
 VALUE_LABELS = "cormodels.value_labels"  # a key of a frame's attrs, whose value is JSON text
+QUESTIONS = "questions"  # another, whose value maps columns to the texts of their questions
+_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
+TIME = re.compile(rf"({_DATE})([ T,]+\d\d?[:.]\d\d.*)?|\d\d?:\d\d:\d\d.*")
+_SUMMARY = re.compile(
+    r"\b((sub)?tota+l[est]?|summ?[ae]?|base|basis|nett?|mean|gesamt|ensemble|razem)\b|^all$"
+    r"|\b(top|bottom)[ -]?\d[ -]?box",
+    re.IGNORECASE,
+)
 
 
 def as_printed(values: Array) -> Array:
@@ -89,3 +97,8 @@ def is_non_answer(label: Any) -> bool:
         or bool(_NON_ANSWERS.fullmatch(words))
         or all(map(_NON_ANSWERS.fullmatch, parts))
     )
+
+
+def is_summary(label: Any) -> bool:
+    """Whether a label is that of a total, a base, a net or a mean."""
+    return bool(_SUMMARY.search(str(label)))

@@ -9,8 +9,8 @@ from ..formula.binding import STRING
 from ..messages import as_list
 
 _OPTIONS = (
-    "best|cov_type|decimal|encoding|exclude|groups|header|method|missing|n_dims|na_values|pool|"
-    "scale|separator|sheet|supplementary|supplementary_numeric|weight_type|weights"
+    "best|cov_type|decimal|drop|encoding|exclude|groups|header|method|missing|n_dims|na_values|pool|"
+    "scale|separator|sheet|supplementary|supplementary_numeric|table|weight_type|weights"
 )
 _LITERAL = rf"{STRING}|-?\d+(?:\.\d+)?|True|False|None"
 _ADVICE = re.compile(
@@ -22,8 +22,12 @@ def in_flags(message: str) -> str:
     """Rewrite advice such as ``missing="drop"`` for the command line, unless it has a flag."""
     if "(--" in message:
         return message
+    message, mark, command = message.partition(": cormodels mca ")
+    message = re.sub(
+        r"with cm.split_choices\(.*\)", "by leaving out the mca command's formula", message
+    )
     message = re.sub(r"fit\((\w+=.*?)\)", r"\1", message).replace("fillna(0)", "--empty-is-zero")
-    return _ADVICE.sub(_flags, message)
+    return _ADVICE.sub(_flags, message) + mark + command
 
 
 def _flags(match: re.Match[str]) -> str:

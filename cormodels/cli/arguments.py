@@ -1,6 +1,7 @@
 """The arguments of the ``cormodels`` command."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -10,6 +11,8 @@ Options = dict[str, Any]  # those given, by the names of the library's arguments
 
 _EXAMPLES = """examples:
   cormodels conjoint "response ~ price:timetable + airline + service" airline --best A
+  cormodels conjoint "rating ~ brand + price" ratings.csv --profiles cards.csv
+  cormodels mca export.csv
   cormodels mca "~ . - id" survey.sav --report report.html
   cormodels ca crosstab.xlsx --plot map.png
   cormodels ca "brand ~ attribute" answers.csv --weights count
@@ -35,6 +38,14 @@ def _value(text: str) -> Any:
     return text
 
 
+def _rows(text: str) -> list[int]:
+    if not re.fullmatch(r"-?\d+([, ]+\d+)*", text):
+        raise argparse.ArgumentTypeError(
+            f"give a row such as 2, or several such as 1,2, not {text!r}"
+        )
+    return list(map(int, re.split("[, ]+", text)))
+
+
 class _Flag:
     """A flag: its name, the commands that take it, its help, and argparse's settings."""
 
@@ -54,12 +65,11 @@ _COMMANDS = {  # what each does, and its formula
     ),
     "ca": (
         "map a cross-tab by correspondence analysis",
-        'such as "brand ~ attribute", for raw rows; leave it out for a cross-tab with row labels '
-        "in its first column",
+        'such as "brand ~ attribute", for raw rows; leave it out for a cross-tab',
     ),
     "mca": (
         "map a survey by multiple correspondence analysis",
-        'such as "~ . - id"; by default every column',
+        'such as "~ . - id"; by default every column that is a question',
     ),
     "cancorr": (
         "relate two sets of variables by canonical correlation",
@@ -86,6 +96,8 @@ _SCALINGS = "principal (the default), symmetric, row, column, standard, or from 
 _EXCLUDE = 'a level to exclude in every question, or "(missing)", or a share such as 0.05'
 _WEIGHT_TYPE = "counts, or survey weights (default: counts if they are whole numbers)"
 _COV_TYPE = "whether errors include the uncertainty of the scores (delta), or not"
+_PROFILES = "the table of profiles, if the data have a column of ratings for each"
+_HEADER = "the row of column names, from 1, or several: 1,2"
 _PLOT = "save the map as .png, .pdf or .svg; without FILE, show it"
 _FLAGS = {
     "the model": [
@@ -97,6 +109,7 @@ _FLAGS = {
         _choice("--missing", "ca", _GAPS, "drop single raise"),
         _choice("--missing", "mca", _GAPS, "single multiple passive drop raise"),
         _Flag("--groups", "conjoint ca", "the column that names each row's respondent", "COLUMN"),
+        _Flag("--profiles", "conjoint", _PROFILES, "FILE"),
         _Flag("--best", "conjoint", "the best response", "ANSWER", type=_value),
         _choice("--method", "conjoint", "the back end", "cancorr ccm ca"),
         _choice("--scale", "conjoint", "how answers are scored", "nominal ordinal metric"),
@@ -123,7 +136,9 @@ _FLAGS = {
     ],
     "the file, where it cannot be detected": [
         _Flag("--sheet", _ALL, "the Excel sheet's name, or its position from 1"),
-        _Flag("--header", _ALL, "the row of column names, from 1", "ROW", type=int),
+        _Flag("--header", _ALL, _HEADER, "ROW", type=_rows, action="extend"),
+        _Flag("--table", "ca", "which of a sheet's cross-tabs, from 1", "N", type=int),
+        _Flag("--profiles-sheet", "conjoint", "the sheet of the profiles", "SHEET"),
         _Flag("--encoding", _ALL, "such as utf-8 or cp1252"),
         _Flag("--separator", _ALL, "the character between fields"),
         _Flag("--decimal", _ALL, "the decimal mark, . or ,"),

@@ -14,11 +14,11 @@ from .fitting import fit
 from .outputs import check_outputs, draw, summary_in_flags, write_report
 
 
-def _run(options: Options, caught: list[warnings.WarningMessage]) -> None:
+def _run(options: Options, typed: Sequence[str], caught: list[warnings.WarningMessage]) -> None:
     plot, reports, data = options.pop("plot", None), options.pop("report", []), options["data"]
     check_outputs(reports, plot, data)
     wants_check = options.pop("cross_check", False)
-    results = fit(options)
+    results = fit(options, typed)
     check = results.cross_check() if wants_check else None
     print(summary_in_flags(results), *([] if check is None else [check]), sep="\n\n", flush=True)
     for path in reports:
@@ -33,22 +33,22 @@ def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = parse(sys.argv[1:] if arguments is None else list(arguments))
+    typed = sys.argv[1:] if arguments is None else list(arguments)
+    options = parse(typed)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    failure = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", cm.CormodelsWarning)
         try:
-            _run(options, caught)
+            _run(options, typed[1:], caught)
         except BrokenPipeError:  # the reader, such as head, has seen enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0
         except (ValueError, OSError, ImportError) as error:
-            # The last warning is often the cause: a column that stayed text, say.
-            earlier = [f"(Before that: {message})" for message in _messages(caught)[-1:]]
-            line = " ".join([str(error).splitlines()[0], *earlier])
-            print(f"cormodels: error: {in_flags(line)}", file=sys.stderr)
-            return 1
-    for message in _messages(caught):
+            failure = str(error).partition("\n")[0] or type(error).__name__
+    for message in _messages(caught):  # after an error too, since one of them is often its cause
         print(f"cormodels: warning: {in_flags(message)}", file=sys.stderr)
-    return 0
+    if failure:
+        print(f"cormodels: error: {in_flags(failure)}", file=sys.stderr)
+    return 1 if failure else 0

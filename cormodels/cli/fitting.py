@@ -9,55 +9,17 @@ import pandas as pd
 
 import cormodels as cm
 
+from ..crosstabs import Printed
 from ..formula import find_column
-from ..messages import listing, show, suggest, warn
-from ..tables import find_summaries
-from ..tables.source import non_numbers
+from ..formula.spelling import names_in
+from ..messages import listing, show
 from .arguments import Options
+from .profiles import read_long
+from .questions import choose_questions, with_choices_split
 
 
 def _take(options: Options, *names: str) -> Options:
     return {name: options.pop(name) for name in names if name in options}
-
-
-def _cross_tab(
-    frame: pd.DataFrame,
-    drop: Sequence[str] = (),
-    empty_is_zero: bool = False,
-    double: float | None = None,
-) -> pd.DataFrame:
-    """Take a file's first column as the row labels, and leave out the totals."""
-    if frame.shape[1] < 2:
-        raise ValueError("The file was read as a single column. Check --separator.")
-    if frame.index.name is None:
-        labels = frame.columns[0]
-        if frame[labels].dtype.kind in "iuf":
-            warn(f"The first column, {show(labels)}, is taken as the row labels.")
-        frame = frame.set_index(labels)
-    rows, columns = frame.index.astype(str), frame.columns.astype(str)
-    for label in drop:
-        if label not in (known := [*rows, *columns]):
-            raise ValueError(
-                f"--drop names {show(label)}, which is no label. {suggest(label, known)}"
-            )
-    frame = frame.loc[~rows.isin(drop), ~columns.isin(drop)]
-    for name, column in frame.items():
-        if len(text := non_numbers(column)):
-            raise ValueError(
-                f"A cross-tab holds numbers, but column {show(name)} holds "
-                f"{show(text.iloc[0])}. If that means none, pass it to --na-values with "
-                "--empty-is-zero. Raw answers need a formula."
-            )
-    frame = frame.astype(float).fillna(0) if empty_is_zero else frame.astype(float)
-    if double is not None:
-        return cm.double(frame, double)
-    totals = [
-        find_summaries(side.to_numpy(), side.index, side.columns)[0] for side in (frame, frame.T)
-    ]
-    for noun, labels, found in zip(("row", "column"), frame.axes, totals, strict=True):
-        if found.any():
-            warn(f"Left out the {noun} {listing(labels[found])}: it is the total of the others.")
-    return frame.loc[~totals[0], ~totals[1]]
 
 
 def _exclusion(given: list[str]) -> float | list[str]:
@@ -69,39 +31,86 @@ def _exclusion(given: list[str]) -> float | list[str]:
     return float(shares[0]) if len(shares) else given
 
 
-def fit(options: Options) -> Any:
-    """Read the data, and fit the model that the command names."""
+def fit(options: Options, typed: Sequence[str]) -> Any:
+    """Read the data, and fit the model that the command names. `typed` are its arguments."""
     command, source = options.pop("command"), options.pop("data")
     formula = options.pop("formula", None)
-    reading = _take(options, "sheet", "header", "encoding", "separator", "decimal", "na_values")
+    reading = _reading(options)
     fitting = _take(options, "method", "scale", "n_dims", "distance", "normalization", "cov_type")
-    for value in reading.pop("na_values", []):  # "98,99" is two codes
+    tidying = _take(options, "double", "drop", "empty_is_zero", "table")
+    _check_source(source)
+    if formula is None and command == "ca":
+        if "groups" in options:
+            raise ValueError(
+                '--groups works on raw rows. Give a formula, such as "brand ~ attribute".'
+            )
+        return cm.CA(_cross_tab(source, reading, **tidying), **options).fit(**fitting)
+    if tidying:
+        flag = next(iter(tidying)).replace("_", "-")
+        raise ValueError(f"--{flag} works on a cross-tab. Leave out the formula.")
+    if "profiles" in options:
+        data = read_long(formula, source, options.pop("profiles"), reading, options)
+    elif "profiles_sheet" in options:
+        data = read_long(formula, source, source, reading, options)
+    else:
+        data = _read(source, reading)
+    if command == "mca":
+        return _mca(formula, data, options, typed).fit(**fitting)
+    return getattr(cm, command)(formula, data, **options).fit(**fitting)
+
+
+def _reading(options: Options) -> Options:
+    reading = _take(options, "sheet", "encoding", "separator", "decimal", "header")
+    for value in options.pop("na_values", []):  # "98,99" is two codes
         codes = value.split(",") if re.fullmatch(r"-?\d+(,-?\d+)+", value) else [value]
         reading["na_values"] = [*reading.get("na_values", []), *codes]
-    if source in cm.datasets.names() and not os.path.isfile(source):
-        data = cm.datasets.load(source)
-    elif os.path.exists(source):
-        data = cm.read_table(source, **reading)
-    elif "~" in source[1:] or source.startswith("~ "):
-        raise ValueError("Give the formula first, and then the data file.")
-    else:
-        raise FileNotFoundError(
-            f"There is no file {show(source)}, and the data sets are "
-            f"{listing(cm.datasets.names())}."
-        )
+    return reading
 
+
+def _check_source(source: str) -> None:
+    if source in cm.datasets.names() or os.path.exists(source):
+        return
+    if "~" in source[1:] or source.startswith("~ "):
+        raise ValueError("Give the formula first, and then the data file.")
+    raise FileNotFoundError(
+        f"There is no file {show(source)}, and the data sets are {listing(cm.datasets.names())}."
+    )
+
+
+def _is_data_set(source: str) -> bool:
+    return source in cm.datasets.names() and not os.path.isfile(source)
+
+
+def _read(source: str, reading: Options) -> pd.DataFrame:
+    return cm.datasets.load(source) if _is_data_set(source) else cm.read_table(source, **reading)
+
+
+def _cross_tab(
+    source: str,
+    reading: Options,
+    drop: Sequence[str] = (),
+    empty_is_zero: bool = False,
+    double: float | None = None,
+    table: int | None = None,
+) -> pd.DataFrame:
+    """Read a table of counts; or one of answers to be doubled, which has no totals."""
+    if double is None and not _is_data_set(source):
+        frame = cm.read_crosstab(source, table=table, drop=drop, **reading)
+    else:
+        frame = Printed.of_frame(_read(source, reading), drop).frame()
+    frame = frame.fillna(0) if empty_is_zero else frame
+    return frame if double is None else cm.double(frame, double)
+
+
+def _mca(formula: str | None, data: pd.DataFrame, options: Options, typed: Sequence[str]) -> cm.MCA:
+    """Split the multiple choices, and without a formula find the questions."""
     if "exclude" in options:
         options["exclude"] = _exclusion(options["exclude"])
     if "index" in options:
         data = data.set_index(find_column(options.pop("index"), list(data.columns)))
-    tidying = _take(options, "double", "drop", "empty_is_zero")
-    if formula is not None:
-        if tidying:
-            flag = next(iter(tidying)).replace("_", "-")
-            raise ValueError(f"--{flag} works on a cross-tab. Leave out the formula.")
-        return getattr(cm, command)(formula, data, **options).fit(**fitting)
-    if command == "mca":
-        return cm.MCA(data, **options).fit(**fitting)
-    if "groups" in options:
-        raise ValueError('--groups works on raw rows. Give a formula, such as "brand ~ attribute".')
-    return cm.CA(_cross_tab(data, **tidying), **options).fit(**fitting)
+    aside = "\n".join(
+        options.get(name, "") for name in ("weights", "supplementary", "supplementary_numeric")
+    )
+    data = with_choices_split(data, formula, aside, keeps_gaps="missing" in options)
+    formula = formula or choose_questions(data, names_in(aside), typed)
+    return cm.MCA(data, **options) if formula is None else cm.mca(formula, data, **options)

@@ -8,6 +8,7 @@ from .binding import STRING
 from .columns import as_written
 
 STRING_OR_BACKTICKS = re.compile(rf"({STRING})|`([^`]+)`")
+_NAME = re.compile(rf"`([^`]+)`|{STRING}|([^\W\d]\w*)(?![\w.(=])")
 
 
 def with_backticks(text: str, known: Sequence[Hashable]) -> str:
@@ -56,3 +57,9 @@ def _outside_calls(text: str) -> Iterator[tuple[int, int]]:
             groups = groups[:-1]
         elif character != "_" and all(groups):
             yield i, len(groups)
+
+
+def names_in(text: str) -> list[str]:
+    """Return what may be the names of columns in a formula, or in one side of it."""
+    whole = [term.strip() for term in re.split(r"[~+\n]| - ", text)]
+    return [*filter(None, (a or b for a, b in _NAME.findall(text))), *whole]

@@ -1,8 +1,15 @@
 """Users' files, read as they were really saved.
 
-Text files (`encoding`, `delimited`, `cells`) and workbooks (`excel`) become a grid of text
-cells (`grid`), in which `layout` finds the table and `values` gives each column its type.
+Text files (`encoding`, `delimited`, `cells`, `r_text`) and workbooks (`excel`) become a grid of
+text cells (`grid`). In it `layout` finds the table, between its `header` and `footer`; `names`
+names its columns, and `values` gives each its type.
 SPSS, Stata and Parquet files declare their own types (`typed`, `labels`).
 """
 
-from .read import read_table
+from .excel import sheet_names
+from .grid import Grid, Table
+from .layout import check_lengths, filled_rows
+from .names import Label, joined, spread
+from .numbers import is_number
+from .read import Sheet, file_format, open_file, read_table
+from .values import typed_frame

@@ -7,7 +7,6 @@ long as strings, so pandas converts them itself when they hold nothing that need
 import io
 import re
 from contextlib import suppress
-from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -55,7 +54,7 @@ def read_columns(
             skip_blank_lines=False,
             low_memory=False,
         )
-        return [_headed(starts[j][0], _column(frame[j], examples.get(j))) for j in frame]
+        return [_column(frame[j], examples.get(j)).with_cell(0, starts[j][0]) for j in frame]
 
     examples = {j: example for j in varied if (example := _example(starts[j][1:], mark))}
     if examples and mark != separator:
@@ -103,11 +102,3 @@ def _column(cells: pd.Series, example: str | None = None) -> Column:
     if isinstance(cells.dtype, pd.CategoricalDtype):
         return Column.coded(cells.cat.codes.to_numpy(), cells.cat.categories.to_numpy(object))
     return Column.coded(np.arange(len(cells)), cells.to_numpy())
-
-
-def _headed(text: str, column: Column) -> Column:
-    """Put `text` in the first cell of a column."""
-    codes = column.codes.copy()
-    codes[0] = len(column.raw)  # pandas' codes have room for one more
-    raw, texts = np.append(column.raw, [text]), np.append(column.texts, [text.strip()])
-    return replace(column, codes=codes, raw=raw, texts=texts)

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -17,14 +18,15 @@ from .cells import SAMPLE, read_columns
 from .encoding import read_utf8
 from .grid import Grid
 from .numbers import is_number
+from .r_text import is_spaced, with_corner, without_bare_na
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first: commas are the likeliest to be part of a cell
 
 
 def read_delimited(
-    file: Path, encoding: str | None, separator: str | None, decimal: str | None
-) -> tuple[Grid, str]:
-    """Return the cells of a text file, and the separator between them."""
+    file: Path, encoding: str | None, separator: str | None, decimal: str | None, keeps_na: bool
+) -> Grid:
+    """Return the cells of a text file."""
     data = read_utf8(file, encoding)
     if hint := re.match(rb'"?sep=(.)"?[,;\t]*\n', data):  # a line that Excel obeys and hides
         data, separator = data[hint.end() :], separator or hint[1].decode()
@@ -39,7 +41,9 @@ def read_delimited(
     limit = csv.field_size_limit(2**31 - 1)
     try:
         separator = separator or _find_separator(data)
-        return _split(file.name, data, separator, decimal), separator
+        data = data if keeps_na else without_bare_na(data, separator)
+        grid = replace(_split(file.name, data, separator, decimal), separator=separator)
+        return with_corner(grid, is_quoted=data.startswith(b'"'))
     except (csv.Error, pd.errors.ParserError) as error:
         start = re.search(r"EOF inside string starting at row (\d+)", str(error))
         where = f"in row {int(start[1]) + 1} of" if start else "in"
@@ -70,8 +74,10 @@ def _find_separator(data: bytes) -> str:
         split = Counter(size for size in sizes if size > 1)
         return (split.total() + max(split.values(), default=0)) / max(2 * len(sizes), 1)
 
-    best = max(_SEPARATORS, key=score)
     first, *rest = start.decode().strip().splitlines()[:SAMPLE] or [""]
+    if is_spaced([first, *(rest[:-1] if len(data) > len(start) else rest)]):
+        return " "
+    best = max(_SEPARATORS, key=score)
     decimal_commas = best not in first and all(is_number(line.strip()) for line in rest if line)
     if best in first or (score(best) > 0.2 and not decimal_commas):
         return best

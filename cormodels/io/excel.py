@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ..messages import listing, require, show, suggest, warn
 from .damage import reading
 from .grid import Column, Grid
@@ -31,7 +33,7 @@ def read_workbook(file: Path, sheet: str | int | None, decimal: str | None) -> G
     source = f"Sheet {show(name)} of {file.name}"
     if not cells:
         raise ValueError(f"{source} is empty.")
-    _fill_merges(cells, merges)
+    merged = _fill_merges(cells, merges)
     doubtful = (v for v in cells.values() if isinstance(v, str) and TWO_WAYS.fullmatch(v.strip()))
     if decimal is None and (text := next(doubtful, None)):
         raise ValueError(
@@ -40,9 +42,8 @@ def read_workbook(file: Path, sheet: str | int | None, decimal: str | None) -> G
         )
     texts = {place: _as_text(value, decimal or ".") for place, value in cells.items()}
     height, width = (max(indices) + 1 for indices in zip(*cells, strict=True))
-    return Grid(
-        source, [Column.of(texts.get((i, j), "") for i in range(height)) for j in range(width)]
-    )
+    columns = [Column.of(texts.get((i, j), "") for i in range(height)) for j in range(width)]
+    return Grid(source, columns, merged=merged)
 
 
 def _as_text(value: Any, decimal: str) -> str:
@@ -53,14 +54,16 @@ def _as_text(value: Any, decimal: str) -> str:
     return str(value)
 
 
-def _fill_merges(cells: Cells, merges: Merges) -> None:
+def _fill_merges(cells: Cells, merges: Merges) -> list[tuple[int, int]]:
     """Repeat a value down the rows that it is merged over, as a reader of the sheet would."""
-    tall = [(top, end, j) for top, end, j in merges if end - top > 1 and (top, j) in cells]
-    for top, end, j in tall:
-        cells.update({(i, j): cells[top, j] for i in range(top + 1, end)})
-    if tall:
-        values = listing((cells[top, j] for top, _, j in sorted(tall)), most=3)
-        warn(f"Repeated the value of cells merged over several rows in each of them: {values}.")
+    repeats = {
+        (i, j): cells[top, j]
+        for top, end, j in merges
+        if (top, j) in cells
+        for i in range(top + 1, end)
+    }
+    cells.update(repeats)
+    return list(repeats)
 
 
 def _choose(file: Path, in_use: Mapping[str, bool], sheet: str | int | None) -> str:
@@ -166,3 +169,9 @@ def _read_xls(file: Path, data: bytes, sheet: str | int | None) -> tuple[str, Ce
         if cell.ctype in convert
     }
     return page.name, cells, [merge[:3] for merge in page.merged_cells]
+
+
+def sheet_names(file: Path) -> list[str]:
+    """Return the names of a workbook's sheets."""
+    with reading(file, "an Excel workbook"), pd.ExcelFile(file) as book:
+        return list(map(str, book.sheet_names))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
+
+from ..messages import listing
 
 
 @dataclass
@@ -43,6 +45,28 @@ class Column:
             return self.codes == int(matches.argmax())
         return matches.take(self.codes) if matches.any() else np.zeros(len(self.codes), bool)
 
+    def written(self, rows: np.ndarray) -> list[str]:
+        """Return the texts of some rows, writing out any numbers that were converted."""
+        texts = self.texts[self.codes[rows]].tolist()
+        if self.numbers is None:
+            return texts
+        pairs = zip(rows, texts, self.numbers[rows].tolist(), strict=True)
+        return [f"{number:.15g}" if row and text else text for row, text, number in pairs]
+
+    def with_cell(self, row: int, text: str) -> Column:
+        """Put `text` in one cell."""
+        codes = self.codes.astype(
+            np.promote_types(self.codes.dtype, np.min_scalar_type(-len(self.raw) - 1))
+        )
+        codes[row] = len(self.raw)
+        raw, texts = np.append(self.raw, [text]), np.append(self.texts, [text.strip()])
+        return replace(self, codes=codes, raw=raw, texts=texts)
+
+    def respelt(self, spell: Callable[[str], str]) -> Column:
+        """Write each text anew."""
+        texts = np.fromiter(map(spell, self.texts), object, len(self.texts))
+        return replace(self, raw=texts, texts=texts)
+
     def take(self, rows: np.ndarray | slice) -> Column:
         """Keep some of the rows, and only the texts that occur in them."""
         codes = self.codes[rows]
@@ -60,6 +84,8 @@ class Grid:
     source: str  # what messages call it
     columns: list[Column]
     lengths: np.ndarray | None = None  # cells written in each row, if not the same in all
+    merged: Sequence[tuple[int, int]] = ()  # the cells that repeat one merged over them from above
+    separator: str | None = None
 
     @cached_property
     def filled(self) -> np.ndarray:
@@ -69,6 +95,10 @@ class Grid:
     def row(self, index: int) -> list[str]:
         return [column[index] for column in self.columns]
 
+    def quote(self, rows: Iterable[int]) -> str:
+        """Give the start of some rows, for a message."""
+        return listing((" ".join(filter(None, self.row(row)))[:60] for row in rows), most=3)
+
 
 @dataclass
 class Table:
@@ -76,6 +106,7 @@ class Table:
 
     columns: dict[str, Column]
     rows: np.ndarray  # the number that a spreadsheet gives each row
+    questions: dict[str, str] = field(default_factory=dict)  # the texts behind the names
 
     def locate(self, name: str, text: str) -> str:
         """Say where a text first occurs, for a message."""

@@ -1,124 +1,110 @@
 """Find the table in a grid: its header, its rows, and what merely stands around it."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ..messages import listing, plural, show, warn
-from .grid import Column, Grid, Table
-from .numbers import is_number
+from ..messages import listing, plural, warn
+from .footer import without_notes, without_totals
+from .grid import Grid, Table
+from .header import check_header, find_header
+from .names import name_columns
 
-_REACH = 100  # how many rows are looked at to tell titles and notes from data
 
-
-def find_table(grid: Grid, header: int | None) -> Table:
-    """Cut the table out of a grid. `header` counts from 1; all other rows here count from 0."""
-    rows = np.flatnonzero(grid.filled.any(axis=1))
-    if not rows.size:
-        raise ValueError(f"{grid.source} is empty.")
-    if header is not None and header - 1 not in rows:
-        raise ValueError(f"header={header} names an empty row of {grid.source}. Rows count from 1.")
-    top = _find_header(grid, rows[:_REACH]) if header is None else header - 1
-    body = _without_repeats(grid, top, _without_notes(grid, top, rows[rows > top]))
+def find_table(grid: Grid, given: Sequence[int] | None) -> Table:
+    """Cut the table out of a grid. The `given` header counts from 1; all other rows from 0."""
+    rows = filled_rows(grid, given)
+    header = find_header(grid, rows) if given is None else [row - 1 for row in given]
+    body = without_notes(grid, header, rows[rows > header[-1]])
+    body = without_totals(grid, header[0], _without_repeats(grid, header, body))
     if not body.size:
-        raise ValueError(f"{grid.source} has no data under its header in row {top + 1}.")
-    if grid.lengths is not None:
-        _check_lengths(grid, grid.lengths, top, body)
+        raise ValueError(f"{grid.source} has no data under its header in row {header[-1] + 1}.")
+    check_lengths(grid, header, body)
+    if merged := [grid.columns[j][i] for i, j in sorted(grid.merged) if i > header[-1]]:
+        values = listing(dict.fromkeys(merged), most=3)
+        warn(f"Repeated the value of cells merged over several rows in each of them: {values}.")
 
     unbroken = body[-1] - body[0] + 1 == len(body)
     cut = [
         column.take(slice(body[0], body[-1] + 1) if unbroken else body) for column in grid.columns
     ]
-    kept = [j for j, name in enumerate(grid.row(top)) if name or any(cut[j].texts)]
-    names = unique_names({j: grid.columns[j][top] for j in kept})
-    table = Table({name: cut[j] for name, j in zip(names, kept, strict=True)}, body + 1)
-    if len(kept) == 1 and not unbroken:
+    headings = {j: tuple(column[i] for i in header) for j, column in enumerate(grid.columns)}
+    headings = {j: own for j, own in headings.items() if any(own) or any(cut[j].texts)}
+    names, questions = name_columns(headings)
+    table = Table(
+        {name: cut[j] for name, j in zip(names, headings, strict=True)}, body + 1, questions
+    )
+    if len(names) == 1 and not unbroken:
         warn(
             f"Left out {plural(body[-1] - body[0] + 1 - len(body), 'empty row')} of the one column."
         )
-    if header is None:
-        _check_header([grid.columns[j][top] for j in kept], table, top)
+    if len(header) > 1:
+        return _with_ticks(table)
+    if given is None:
+        check_header([own[0] for own in headings.values()], table, header[0])
     return table
 
 
-def _quote(grid: Grid, rows: Iterable[int]) -> str:
-    return listing((" ".join(filter(None, grid.row(row)))[:60] for row in rows), most=3)
+def filled_rows(grid: Grid, header: Sequence[int] | None) -> np.ndarray:
+    """Return the rows that hold anything, which must include a header that was given."""
+    rows = np.flatnonzero(grid.filled.any(axis=1))
+    if not rows.size:
+        raise ValueError(f"{grid.source} is empty.")
+    for row in header or ():
+        if row - 1 not in rows:
+            raise ValueError(
+                f"header={row} names an empty row of {grid.source}. Rows count from 1."
+            )
+    return rows
 
 
-def _find_header(grid: Grid, rows: np.ndarray) -> int:
-    """Take the first row that names most of the columns; those above it are titles."""
-    filled = grid.filled[rows]
-    filled = filled[:, filled.any(axis=0)]
-    complete = filled[:, 1:].all(axis=1)  # a cross-tab's corner may be empty
-    sizes = filled.sum(axis=1)
-    first = int((complete | (2 * sizes > np.quantile(sizes, 0.75, method="higher"))).argmax())
-    rival = int(complete.argmax())
-    if first < rival <= first + 10 and not any(map(is_number, grid.row(rows[rival]))):
-        cells = [(column, column[rows[rival]]) for column in grid.columns]
-        if all(column.holds(text).sum() == 1 for column, text in cells if text):
-            if rows[rival] - rows[rival - 1] == 1:
-                one, other = rows[first] + 1, rows[rival] + 1
-                raise ValueError(
-                    f"Row {one} of {grid.source} leaves columns unnamed, so the header could also "
-                    f"be row {other}. Pass header={one} or header={other}."
-                )
-            first = rival  # an empty row sets the title apart
-    if first:
+def _with_ticks(table: Table) -> Table:
+    """Turn each column that holds the option in its heading, or nothing, into yes and no."""
+    boxes = {}
+    for name, column in table.columns.items():
+        texts, heading = set(column.texts[:9]), table.questions.get(name, name)
+        option = re.escape(" ".join(max(texts).split()))
+        if texts == {"", max(texts)} == set(column.texts) and re.search(
+            f"[-:?] {option}$", heading
+        ):
+            boxes[name] = column.respelt(lambda text: "yes" if text else "no")
+    if boxes:
         warn(
-            f"Took row {rows[first] + 1} as the header and left out what stands above it: "
-            f"{_quote(grid, rows[:first])}. Confirm with header={rows[first] + 1}, or name another."
+            f"Read the tick boxes {listing(boxes, 3)} as yes or no. One who skipped the question "
+            "cannot be told from one who ticked nothing."
         )
-    return int(rows[first])
+    return replace(table, columns=table.columns | boxes)
 
 
-def _without_notes(grid: Grid, top: int, body: np.ndarray) -> np.ndarray:
-    """Drop the last rows if they are remarks: new text at the left, and next to nothing else."""
-    named = np.flatnonzero(grid.filled[np.append(top, body[:1])].any(axis=0))
-    if len(named) < 2 or len(body) < 2:
-        return body
-    gaps = np.flatnonzero(np.diff(body) > 1)
-
-    def is_note(i: int) -> bool:
-        cells = np.flatnonzero(grid.filled[body[i]])
-        column = grid.columns[cells[0]]
-        text = column[body[i]]
-        short = grid.lengths is not None and grid.lengths[body[i]] <= named[-1]
-        apart = 0 < len(gaps) < len(body) / 2 and gaps[-1] < i and len(body) - gaps[-1] <= 10
-        if short or apart:
-            sparse = len(cells) <= min(2, len(named) - 1)
-        else:
-            sparse = len(cells) == 1 and cells[0] <= named[0]
-        return bool(sparse and not is_number(text) and column.holds(text).sum() == 1)
-
-    end = len(body)
-    while end > max(1, len(body) - _REACH) and is_note(end - 1):
-        end -= 1
-    if end < len(body):
-        warn(
-            f"Left out the notes under the table, from row {body[end] + 1}: "
-            f"{_quote(grid, body[end:])}."
-        )
-    return body[:end]
-
-
-def _without_repeats(grid: Grid, top: int, body: np.ndarray) -> np.ndarray:
+def _without_repeats(grid: Grid, header: Sequence[int], body: np.ndarray) -> np.ndarray:
     """Drop copies of the header, which come of joining files or printing pages."""
-    repeats = body
+    top, repeats = header[0], body
     for column in grid.columns:
         repeats = repeats[column.holds(column[top])[repeats]] if repeats.size else repeats
     # Names that also occur apart from one another are answers, in a file that has no header.
-    named = (column for column in grid.columns if column[top])
+    named = (column for column in grid.columns if column[top] and len(header) == 1)
     if not repeats.size or any(c.holds(c[top])[body].sum() > len(repeats) for c in named):
         return body
     warn(
         f"Left out the copies of the header in row {listing(repeats + 1)}. The rows after them "
         "were read as part of the same table."
     )
-    return np.setdiff1d(body, repeats)
+    copies = [
+        i + row - top
+        for i in repeats
+        for row in header
+        if i + row - top <= body[-1] and grid.row(i + row - top) == grid.row(row)
+    ]
+    return np.setdiff1d(body, copies)
 
 
-def _check_lengths(grid: Grid, lengths: np.ndarray, top: int, body: np.ndarray) -> None:
+def check_lengths(grid: Grid, header: Sequence[int], body: np.ndarray) -> None:
     """Refuse rows that run past the header, and warn of others whose cells may have shifted."""
+    if (lengths := grid.lengths) is None:
+        return
+    top = max(header, key=lengths.__getitem__)
     beyond = body[grid.filled[body, lengths[top] :].any(axis=1)]
     if beyond.size:
         mend = "Put quotes around cells that hold the separator, or check separator= and header=."
@@ -137,46 +123,3 @@ def _check_lengths(grid: Grid, lengths: np.ndarray, top: int, body: np.ndarray) 
             f"{listing(uneven + 1)}. Absent cells were taken to be the last ones, and missing: "
             "check that none has shifted."
         )
-
-
-def unique_names(headings: dict[int, str]) -> list[str]:
-    """Give every column a name of its own."""
-    names: list[str] = []
-    changes = []
-    taken = set(headings.values())
-    for j, heading in headings.items():
-        stem = name = heading or (f"column_{j + 1}" if names else "label")
-        copy = 1
-        while name in names or (name != heading and name in taken):
-            copy += 1
-            name = f"{stem}_{copy}"
-        if name != heading and names:
-            changes.append(name)
-        names.append(name)
-    if changes:
-        warn(f"Columns with an empty or repeated heading were named {listing(changes)}.")
-    return names
-
-
-def _check_header(headings: list[str], table: Table, top: int) -> None:
-    """Warn if the header looks like data, or the first row of data like a header."""
-    columns = [column.take(slice(1000)) for column in table.columns.values()]
-    pairs = [(name, column.texts) for name, column in zip(headings, columns, strict=True) if name]
-    # An answer may be its question's name, but then the others repeat it: "tea" and "no tea".
-    repeats = [(name, [text for text in texts if name in text]) for name, texts in pairs]
-    recurring = sum(set(texts) == {name} for name, texts in repeats)
-    if all(map(is_number, headings)) or (all(headings) and 2 * recurring > len(headings)):
-        warn(
-            f"Row {top + 1} was taken as the header but looks like data: {listing(headings)}. "
-            f"Add a row of column names above it, or confirm with header={top + 1}."
-        )
-    answers = [column for column in columns if 3 * len(column.texts) <= len(column.codes)]
-    if len(answers) > 1 and all(map(_begins_oddly, answers)):
-        warn(
-            f"Row {table.rows[0]} was read as data but looks like a header: it holds "
-            f"{show(answers[0][0][:60])}. If so, delete it or pass header={table.rows[0]}."
-        )
-
-
-def _begins_oddly(column: Column) -> bool:
-    return bool(column[0]) and not is_number(column[0]) and column.holds(column[0]).sum() == 1

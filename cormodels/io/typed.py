@@ -1,7 +1,9 @@
 """Read the formats that declare their columns' types: SPSS, Stata and Parquet."""
 
 import json
+import re
 from collections.abc import Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,22 +11,29 @@ import numpy as np
 import pandas as pd
 
 from ..labels import VALUE_LABELS, as_printed
-from ..messages import require, warn
+from ..messages import listing, require, show, warn
 from .damage import reading
 from .encoding import decode_text
 from .labels import ValueLabels, apply_labels
-from .layout import unique_names
 from .levels import check_levels, warn_of_idle
+from .names import unique_names, with_questions
 from .numbers import as_numbers, narrowed
 
 _STATA_MISSING = 2_147_483_621  # value labels number ".", ".a", ... from here
 
 
 def read_spss(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFrame:
-    """Read a ``.sav`` or ``.zsav`` file, its user-missing codes as missing."""
+    """Read a ``.sav``, ``.zsav`` or ``.por`` file, its user-missing codes as missing."""
     pyreadstat = require("pyreadstat", "spss", "Reading an SPSS file")
     with reading(file, "an SPSS file"):
-        frame, meta = pyreadstat.read_sav(str(file), encoding=encoding, user_missing=True)
+        read = partial(pyreadstat.read_sav, str(file), encoding=encoding, user_missing=True)
+        if is_portable(file):
+            read = partial(pyreadstat.read_por, str(file))
+        try:
+            frame, meta = read()
+        except (OverflowError, ValueError):  # one impossible date stops pyreadstat
+            frame, meta = read(disable_datetime_conversion=True)
+            frame = _with_dates(frame, meta.original_variable_types)
     labels = dict(meta.variable_value_labels)
     for name, ranges in meta.missing_ranges.items():
         codes = {*frame[name].dropna().unique(), *labels.get(name, {})}
@@ -32,7 +41,24 @@ def read_spss(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFra
         frame[name] = frame[name].mask(frame[name].isin(gone))
         labels[name] = {c: text for c, text in labels.get(name, {}).items() if c not in gone}
     ordinal = [name for name, level in meta.variable_measure.items() if level == "ordinal"]
-    return _finish(frame, missing, labels, ordinal)
+    return with_questions(_finish(frame, missing, labels, ordinal), meta.column_names_to_labels)
+
+
+def is_portable(file: Path) -> bool:
+    """Whether this is an SPSS portable file, whose mark follows a table of characters."""
+    with file.open("rb") as stream:
+        return re.sub(rb"[\r\n]", b"", stream.read(500))[456:464] == b"SPSSPORT"
+
+
+def _with_dates(frame: pd.DataFrame, formats: Mapping[str, str]) -> pd.DataFrame:
+    """Convert SPSS's seconds since 1582 to dates, and any that cannot be one to missing."""
+    for name in (name for name in frame if re.match(r"[AEJS]?DATE|YMDHMS", formats[name])):
+        seconds = frame[name] - 12_219_379_200  # since 1970
+        if (wild := seconds.abs() > 9e9).any():
+            rows = listing(np.flatnonzero(wild) + 1, 3)
+            warn(f"Read an impossible date as missing, in row {rows} of {show(name)}.")
+        frame[name] = pd.to_datetime(seconds.mask(wild), unit="s")
+    return frame
 
 
 def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFrame:
@@ -41,7 +67,7 @@ def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFr
         reading(file, "a Stata file"),
         pd.read_stata(file, iterator=True, convert_categoricals=False) as reader,
     ):
-        frame, sets = reader.read(), reader.value_labels()
+        frame, sets, questions = reader.read(), reader.value_labels(), reader.variable_labels()
         # pandas has no public list of each variable's labels, and refuses repeated ones itself.
         set_names, version = reader._lbllist, reader._format_version  # noqa: SLF001
     labels = {
@@ -49,24 +75,25 @@ def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFr
         for name, key in zip(frame, set_names, strict=True)
     }
     if version < 118:  # text is in its author's code page, which pandas reads as Latin-1
-        frame, labels = _recoded(file, frame, labels, encoding)
+        frame, (questions, *own) = _recoded(file, frame, [questions, *labels.values()], encoding)
+        labels = dict(zip(labels, own, strict=True))
     elif encoding is not None:
         warn(f"The encoding given has no effect: {file.name} declares its own, UTF-8.")
-    return _finish(frame, missing, labels, ())
+    return with_questions(_finish(frame, missing, labels, ()), questions)
 
 
 def _recoded(
-    file: Path, frame: pd.DataFrame, labels: dict[str, ValueLabels], encoding: str | None
-) -> tuple[pd.DataFrame, dict[str, ValueLabels]]:
+    file: Path, frame: pd.DataFrame, labels: list[ValueLabels], encoding: str | None
+) -> tuple[pd.DataFrame, list[ValueLabels]]:
     """Read the text of an old Stata file again, in the encoding given or the likeliest."""
     names = [name for name in frame if pd.api.types.infer_dtype(frame[name]) == "string"]
     texts = {text for name in names for text in frame[name].dropna().unique()}
-    texts |= {text for own in labels.values() for text in own.values()}
+    texts |= {text for own in labels for text in own.values()}
     texts = {text for text in texts if not text.isascii()}
     raw = "\0".join(ordered := sorted(texts)).encode("latin1")
     right = dict(zip(ordered, decode_text(file, raw, encoding).split("\0"), strict=False))
     frame = frame.assign(**{name: frame[name].map(lambda t: right.get(t, t)) for name in names})
-    return frame, {n: {c: right.get(t, t) for c, t in own.items()} for n, own in labels.items()}
+    return frame, [{key: right.get(t, t) for key, t in own.items()} for own in labels]
 
 
 def read_parquet(file: Path, missing: set[str]) -> pd.DataFrame:

@@ -12,6 +12,7 @@ import pandas as pd
 from ..messages import listing, warn
 from .grid import Column, Table
 from .levels import check_levels, some, warn_of_idle
+from .names import with_questions
 from .numbers import OTHER_MARK, as_numbers, is_number, narrowed, parse, words_in
 
 Marks = dict[str, dict[str, set[str]]]  # for each column, what `_marks` found
@@ -34,6 +35,7 @@ def typed_frame(
         table = _blanked(table, dict.fromkeys(table.columns, missing))
     table = _without_errors(table)
     markers = _MARKERS if missing is None else set()
+    table = _without_percent_signs(table, markers)
     marks = {name: _marks(column, markers) for name, column in table.columns.items()}
     decimal = decimal or _find_decimal(table, marks, separator)
     numeric = [name for name in marks if decimal in marks[name]]
@@ -48,13 +50,14 @@ def typed_frame(
     text = {name: column for name, column in table.columns.items() if name not in numeric}
     _check_text(table, text, decimal)
     check_levels({name: column.raw[column.texts != ""] for name, column in text.items()})
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {
             name: _as_text(column) if name in text else _as_numbers(column, decimal, codes)
             for name, column in table.columns.items()
         },
         copy=False,
     )
+    return with_questions(frame, table.questions)
 
 
 def _marks(column: Column, markers: set[str]) -> dict[str, set[str]]:
@@ -133,6 +136,24 @@ def _without_errors(table: Table) -> Table:
         places = (table.locate(name, min(errors)) for name, errors in found.items())
         warn(f"Read spreadsheet errors as missing, such as {some(places)}.")
     return _blanked(table, found)
+
+
+def _without_percent_signs(table: Table, markers: set[str]) -> Table:
+    """Make numbers of percentages, unless they are only row labels, or a few recurring levels."""
+    found = {}
+    for j, (name, column) in enumerate(table.columns.items()):
+        texts = set(column.texts) - {"", *markers} if "%\0" in column.joined else set()
+        if texts and all(text.endswith("%") and is_number(text[:-1].rstrip()) for text in texts):
+            are_levels = len(texts) <= 12 and 2 * len(texts) <= len(column.codes)
+            if j or len(texts) < len(column.codes) or len(texts) > 12:
+                found[name] = are_levels
+    if all(found.values()):
+        return table
+    warn(f"Read the percentages in {listing(found)} as numbers: 52% is 52.")
+    bare = {
+        n: table.columns[n].respelt(lambda text: text.removesuffix("%").rstrip()) for n in found
+    }
+    return replace(table, columns=table.columns | bare)
 
 
 def _without_markers(table: Table, markers: dict[str, set[str]]) -> Table:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any, NamedTuple, Self
 
@@ -22,6 +22,7 @@ class Table:
     frame: pd.DataFrame
     formats: str | Mapping[str, str] = ".4f"
     most: int = 60
+    questions: Mapping[str, str] = field(default_factory=dict)  # shown after their names
 
     def in_order(self) -> pd.DataFrame:
         """Return the frame with levels such as "$50" and "$100" in their natural order."""
@@ -40,7 +41,7 @@ class Table:
             self.title + cut,
             ["" if name is None else str(name) for name in frame.index.names],
             [label_text(name) for name in frame.columns],
-            [[str(part) for part in label] for label in labels],
+            [[titled(str(first), self.questions, 150), *map(str, rest)] for first, *rest in labels],
             [list(row) for row in zip(*columns, strict=True)],
         )
 
@@ -79,6 +80,15 @@ class Document:
     extra: Sequence[Table] = field(default_factory=tuple)
     guide: Sequence[str] = ()
 
+    def with_questions(self, questions: Mapping[str, str]) -> Document:
+        """Show the text of a question wherever a row begins with its name."""
+        if not questions:
+            return self
+        tables = [replace(table, questions=questions) for table in self.tables]
+        extra = [replace(table, questions=questions) for table in self.extra]
+        key = Table("Questions", pd.DataFrame({"text": questions}).rename_axis("name"))
+        return replace(self, tables=tables, extra=[*extra, key])
+
 
 class Drawing(NamedTuple):
     """A figure of a report, drawn only when it is exported."""
@@ -92,6 +102,15 @@ class Report(NamedTuple):
 
     document: Document
     drawings: Sequence[Drawing] = ()
+
+
+def titled(name: str, questions: Mapping[str, str], most: int = 60) -> str:
+    """Follow a name by its question. A long one loses its middle: a grid's item comes last."""
+    if not (text := questions.get(name)):
+        return name
+    return f"{name}: " + (
+        text if len(text) <= most else f"{text[: most // 2 - 3]}...{text[-most // 2 :]}"
+    )
 
 
 def label_text(label: Any) -> str:

@@ -1,5 +1,6 @@
 """What every plot shares: its figure, palette and legend."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -71,4 +72,4 @@ def legend(ax: Axes, handles: Sequence[Any], names: Sequence[str]) -> None:
         ncols=1 + len(names) // 26,
     )
     for text, name in zip(box.get_texts(), names, strict=True):
-        text.set(text=name, parse_math=False)
+        text.set(text=textwrap.fill(name, 36), parse_math=False)

@@ -1,6 +1,7 @@
 """Codes to counts: indicator, concatenated and Burt tables, from frames, chunks or Dask."""
 
 from .builders import burt_table, concatenated_table, double, indicator_table, pick_any_table
+from .choices import split_choices
 from .counting import count
 from .indicator import Indicator
 from .plan import Plan

@@ -10,8 +10,8 @@ import pandas as pd
 from ..aliases import Array, Data
 from ..formula import Coded, Levels, Term, cross, encode, factors_of, recode
 from ..messages import listing, missing_error, show
-from .doubts import check_ids
-from .limits import check_not_id, looks_continuous
+from .doubts import check_ids, warn_of_choices
+from .limits import check_usable, looks_continuous
 from .plan import Plan
 from .rows import Rows
 from .sample import Sample, as_weights, per_row
@@ -40,8 +40,7 @@ def code_rows(
     sample = Sample.of(len(index), weights, n_missing, len(frame) - len(index) - n_missing)
 
     columns = {name: Coded(own.variable, own.codes[used]) for name, own in columns.items()}
-    for factor in factors_of(plan.categorical):
-        _check_column(columns[factor.name], sample, whole)
+    _check_columns(plan, columns, sample, whole)
     levels, codes = zip(
         *(cross([columns[f.name] for f in t.factors]) for t in plan.counted), strict=True
     )
@@ -69,13 +68,17 @@ def _incomplete(
     return incomplete
 
 
-def _check_column(column: Coded, sample: Sample, whole: bool) -> None:
-    """Refuse an id before it is counted. One chunk is proof only if all its many rows differ."""
-    variable, codes = column
-    if looks_continuous(len(variable.values), sample) or len(variable.values) > sample.rows:
-        n_levels = len(np.unique(codes[codes >= 0]))
-        if whole or n_levels == sample.rows > 1000:
-            check_not_id(variable.name, n_levels, sample)
+def _check_columns(plan: Plan, columns: dict[str, Coded], sample: Sample, whole: bool) -> None:
+    """Refuse ids before they are counted. One chunk is proof only if all its many rows differ."""
+    sizes = {}
+    for variable, codes in (columns[factor.name] for factor in factors_of(plan.categorical)):
+        if looks_continuous(len(variable.values), sample) or len(variable.values) > sample.rows:
+            n_levels = len(np.unique(codes[codes >= 0]))
+            if looks_continuous(n_levels, sample) and (whole or n_levels == sample.rows > 1000):
+                sizes[variable.name] = n_levels
+    warn_of_choices([columns[name].variable for name in sizes])
+    active = factors_of(plan.terms) if sizes and whole and plan.burt else []
+    check_usable(sizes, sample, [f.name for f in active if np.ptp(columns[f.name].codes) == 0])
 
 
 def _with_groups(rows: Rows, respondents: Coded) -> Rows:

@@ -15,11 +15,12 @@ from .doubts import (
     MOST_SEARCHED_ROWS,
     Evidence,
     check_ids,
+    warn_of_choices,
     warn_of_measurements,
     warn_of_spelt_gaps,
     warn_of_weights,
 )
-from .limits import check_not_id, check_table_size
+from .limits import check_table_size, check_usable
 from .plan import Plan
 from .sample import Sample, check_weight_type, is_name
 from .source import Source
@@ -37,18 +38,20 @@ def count(plan: Plan, source: Source) -> Tally:
                 raise ValueError(f"With chunks or Dask, {argument}= must name a column.")
         tally = source.reduce(plan.columns, partial(_count_chunk, plan), Tally.merge)
         check_table_size(tally.terms, tally.responses, plan.burt, plan.most_categories)
-        for term in (tally.terms + tally.responses)[: len(plan.categorical)]:
-            if len(term.variables) == 1:
-                check_not_id(term.name, len(term) - term.has_missing, tally.sample)
+        terms = (tally.terms + tally.responses)[: len(plan.categorical)]
+        sizes = {t.name: len(t) - t.has_missing for t in terms if len(t.variables) == 1}
+        check_usable(sizes, tally.sample)
         if tally.rows is not None and tally.rows.group_levels is not None:
             check_ids(tally.rows.group_levels.variables[0])
-    tally = replace(tally, sample=replace(tally.sample, weight_type=plan.weight_type))
+    sample = replace(tally.sample, weight_type=plan.weight_type)
+    tally = replace(tally, sample=sample, questions=source.questions(plan.columns))
     if not source.in_memory and plan.groups is None and tally.sample.frequencies:
         tally = replace(tally, rows=None)
     tally.sample.check()
     if plan.checks_weights and plan.weight_type is None and tally.sample.weighted:
         _check_weights(plan, source, tally)
     warn_of_measurements((tally.terms + tally.responses)[: len(plan.categorical)])
+    warn_of_choices([v for term in tally.terms + tally.responses for v in term.variables])
     for message in filter(None, (factor.idle_part() for factor in factors_of(plan.categorical))):
         warn(message)
     if not isinstance(plan.missing, Default) and plan.missing != "keep":

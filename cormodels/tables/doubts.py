@@ -13,6 +13,7 @@ from ..aliases import Array, PerRow
 from ..formula import Levels, Variable
 from ..labels import spells_gap
 from ..messages import listing, show, warn
+from .choices import find_separator, how_to_split
 from .limits import FEWEST_ID_LEVELS, how_to_mend, in_formula
 from .sample import Sample, is_name
 
@@ -38,6 +39,17 @@ def _is_quantity(variable: Variable) -> bool:
     if variable.values.dtype.kind in "iufmM":
         return True
     return all(re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", str(value)) for value in variable.values)
+
+
+def warn_of_choices(variables: Sequence[Variable]) -> None:
+    """Warn of multiple-choice cells, in which each combination of ticks counts as one answer."""
+    texts = {v.name: v.values for v in variables if not v.is_numeric and len(v.values) > 2}
+    if found := [name for name, values in texts.items() if find_separator(values)]:
+        example = max(map(str, texts[found[0]][:50]), key=len)
+        warn(
+            f"{listing(found, 5)} seems to hold multiple choices, such as {show(example[:60])}, "
+            f"and each combination is taken as a category. {how_to_split(found)}"
+        )
 
 
 def warn_of_spelt_gaps(variables: Sequence[Variable]) -> None:

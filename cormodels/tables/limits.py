@@ -1,10 +1,10 @@
 """Refusals that come before any large allocation."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..formula import Levels, as_written
-from ..messages import show
+from ..messages import listing, show
 from .sample import Sample
 
 MAX_CATEGORIES = 10_000
@@ -35,13 +35,31 @@ def looks_continuous(n_levels: int, sample: Sample) -> bool:
     return n_levels >= FEWEST_ID_LEVELS and (n_levels == sample.rows or n_levels > sample.nobs / 2)
 
 
-def check_not_id(name: str, n_levels: int, sample: Sample) -> None:
-    """Refuse an id or a continuous column used as a categorical variable."""
-    if looks_continuous(n_levels, sample):
+def check_usable(sizes: Mapping[str, int], sample: Sample, constant: Sequence[str] = ()) -> None:
+    """Refuse ids and continuous columns as categorical variables, given their numbers of levels.
+
+    The one error also names the `constant` ones, which would be refused next.
+    """
+    many = {name: size for name, size in sizes.items() if looks_continuous(size, sample)}
+    if len(many) == 1 and not constant:
+        ((name, size),) = many.items()
         raise ValueError(
-            f"{show(name)} has {n_levels:,} different values in {sample.rows:,} rows, too many for "
-            f"a categorical variable. {how_to_mend(name)}"
+            f"{show(name)} has {size:,} different values in {sample.rows:,} rows, too many for a "
+            f"categorical variable. {how_to_mend(name)}"
         )
+    if many:
+        flat = f", and {listing(constant, 50)} a single level" * bool(constant)
+        raise ValueError(
+            f"In {sample.rows:,} rows, {listing(many, 50)} {'has' if len(many) == 1 else 'have'} "
+            f"too many different values for a categorical variable{flat}. "
+            f"{_leave_out([*many, *constant])} Or bin one that is continuous, as in pd.qcut(x, 4, "
+            "duplicates='drop')."
+        )
+
+
+def _leave_out(terms: Sequence[Levels | str]) -> str:
+    removal = " - ".join(map(in_formula, terms))
+    return f"Leave {'them' if terms[1:] else 'it'} out, as in {f'~ . - {removal}'!r}."
 
 
 def check_table_size(
@@ -64,10 +82,9 @@ def check_table_size(
 
 
 def check_varies(terms: Sequence[Levels]) -> None:
-    """Refuse a term that has a single level."""
-    for term in terms:
-        if len(term) < 2:
-            raise ValueError(
-                f"{show(term.name)} has only one level, {show(term.labels[0])}, in the rows used, "
-                f"so it tells no rows apart. Leave it out, as in '. - {in_formula(term)}'."
-            )
+    """Refuse the terms that have a single level."""
+    if flat := [term for term in terms if len(term) < 2]:
+        which = f"{listing((term.name for term in flat), 50)} each have only one level"
+        if len(flat) == 1:
+            which = f"{show(flat[0].name)} has only one level, {show(flat[0].labels[0])},"
+        raise ValueError(f"{which} in the rows used, which tells no rows apart. {_leave_out(flat)}")

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..aliases import Array, Data
 from ..formula import column_names, keeping_functions
-from ..labels import VALUE_LABELS
+from ..labels import QUESTIONS, VALUE_LABELS
 from ..messages import require
 
 T = TypeVar("T")
@@ -131,6 +131,12 @@ class Source:
         """Return the codes behind these value labels, if `read_table` recorded them."""
         recorded, wanted = json.loads(self._attrs.get(VALUE_LABELS, "[]")), labels.tolist()
         return next((np.array(codes, float) for own, codes in recorded if own == wanted), None)
+
+    def questions(self, columns: Iterable[Hashable]) -> dict[str, str]:
+        """Return the texts of these columns' questions, where the frame's attrs hold them."""
+        texts = self._attrs.get(QUESTIONS)
+        known = texts if isinstance(texts, Mapping) else {}
+        return {str(name): str(known[name]) for name in columns if name in known}
 
     def frame(self, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
         """Return the data as one frame, where they are one."""

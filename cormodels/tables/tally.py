@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -63,6 +63,7 @@ class Tally:
     sample: Sample
     rows: Rows | None = None
     moments: Moments | None = None
+    questions: Mapping[str, str] = field(default_factory=dict)
 
     def without_empty_levels(self) -> Tally:
         """Leave out the levels that no row of positive weight has."""

@@ -1,16 +1,13 @@
 """The rows of a cross-tab that summarise the others: totals, bases, nets and means."""
 
-import re
-
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..aliases import Array
+from ..labels import is_summary
 
-_SUMMARY = re.compile(
-    r"\b((sub)?tota+l[est]?|summ?[ae]?|base|basis|nett?|mean|gesamt|ensemble|razem)\b|^all$",
-    re.IGNORECASE,
-)
+_MOST_SEARCHED = 500  # rows
 
 
 def find_summaries(table: Array, labels: pd.Index, across: pd.Index) -> tuple[Array, Array]:
@@ -31,6 +28,46 @@ def find_summaries(table: Array, labels: pd.Index, across: pd.Index) -> tuple[Ar
     return totals, labelled & ~totals
 
 
+def find_subtotals(table: Array, labelled: Array) -> Array:
+    """Return which rows are the sum of a run of others. Without a label, the run must adjoin."""
+    found, cells = np.zeros(len(table), dtype=bool), np.nan_to_num(table)
+    for i in np.flatnonzero(cells.any(axis=1) & (len(table) <= _MOST_SEARCHED)):
+        others = np.flatnonzero(~found & ~labelled & (np.arange(len(table)) != i))
+        runs = [others[others < i][::-1], others[others > i]]
+        for run in filter(len, runs + [others[k:] for k in range(len(others) * labelled[i])]):
+            k = int(np.abs(cells[run].sum(axis=1).cumsum() - cells[i].sum()).argmin())
+            sums, adds_up = (
+                cells[run[: k + 1]].sum(axis=0),
+                _is_sum(table[i], table[run[: k + 1]], labelled[i]),
+            )
+            if labelled[i]:
+                found[i] |= adds_up or (sums == cells[i]).all()
+            elif adds_up:
+                found[i] |= chance_of_agreeing(sums, cells[i]) < 1e-3 / len(table)
+    return found
+
+
+def chance_of_agreeing(first: Array, second: Array) -> float:
+    """Return how often two samples of different people would give counts as close as these."""
+    sums = first + second
+    squares = np.maximum(np.abs(first - second), 0.5)[sums > 0] ** 2 / sums[sums > 0]
+    return float(scipy.special.chdtr(len(squares), squares.sum())) if len(squares) else 1.0
+
+
+def repeated_runs(table: Array) -> tuple[slice, slice] | None:
+    """Find two runs of rows that count the same people, as the variables of a banner do.
+
+    Their sums agree in every column, far more closely than those of different people would.
+    """
+    sums = table.cumsum(axis=0) if len(table) <= _MOST_SEARCHED else table[:0]
+    totals = sums.sum(axis=1)
+    for k in range(1, len(sums) - 2):
+        end = k + 2 + int(np.abs(totals[k + 2 :] - 2 * totals[k]).argmin())
+        if chance_of_agreeing(sums[k], sums[end] - sums[k]) < 1e-3 / len(table):
+            return slice(k + 1), slice(k + 1, end + 1)
+    return None
+
+
 def _is_sum(row: Array, rest: Array, labelled: bool) -> bool:
     sums = np.nansum(rest, axis=0)
     rounding = 0.05 * sums + 1 if labelled else 0.01 * sums * (min(rest.shape) > 2)
@@ -41,7 +78,7 @@ def _is_sum(row: Array, rest: Array, labelled: bool) -> bool:
 
 
 def _is_summary(labels: pd.Index) -> Array:
-    return np.array([bool(_SUMMARY.search(str(label))) for label in labels], dtype=bool)
+    return np.array([is_summary(label) for label in labels], dtype=bool)
 
 
 def looks_like_percentages(table: Array) -> bool:

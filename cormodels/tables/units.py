@@ -109,6 +109,16 @@ class Origin(str):
     def __deepcopy__(self, memo: Any) -> Self:
         return self
 
+    @classmethod
+    def of_crosstab(cls, most_people: float) -> Self:
+        """Mark a printed table, which counts someone twice for as long as it sums to more."""
+        return cls(f"crosstab of {most_people:.0f}")
+
+    def counts_twice(self, total: float) -> bool:
+        """Whether a table with this mark and total has some respondent in several cells."""
+        kind, _, most_people = self.partition(" of ")
+        return kind == "pick-any" or (kind == "crosstab" and total > float(most_people))
+
     def units_of(self, table: Array, index: pd.Index, columns: pd.Index) -> Units | None:
         """Return the respondents, if the table is still (part of) the one they add up to."""
         for transpose in (False, True) if self.units else ():

@@ -1,6 +1,7 @@
 """Wide conjoint files, to the long form that the models take."""
 
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -82,3 +83,12 @@ def _with_names(frame: pd.DataFrame, column: Hashable | None, noun: str) -> pd.D
         )
     rest = frame.drop(columns=column, errors="ignore")
     return pd.concat([names.rename(column), rest], axis=1)
+
+
+def numbered_columns(names: Iterable[Hashable]) -> list[dict[str, int]]:
+    """Find the runs of names such as card1, card2 and card3, with the number of each."""
+    runs: dict[tuple[str, str], dict[str, int]] = {}
+    for name in map(str, names):
+        if match := re.fullmatch(r"(.*?)(\d+)(\D*)", name):
+            runs.setdefault((match[1], match[3]), {})[name] = int(match[2])
+    return [run for run in runs.values() if len(run) > 2]

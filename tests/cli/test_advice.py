@@ -74,7 +74,7 @@ def test_the_summarys_advice_is_in_flags_too(tmp_path, monkeypatch, capsys):
         ('sheet="Wave 1"', {"sheet": "Wave 1"}),
         ('separator=" "', {"separator": " "}),
         ('decimal=","', {"decimal": ","}),
-        ("header=3", {"header": 3}),
+        ("header=3", {"header": [3]}),
     ],
 )
 def test_advice_parses_as_the_same_options(advice, options):

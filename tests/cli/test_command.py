@@ -7,22 +7,6 @@ import pytest
 from helpers import AIRLINE, flat
 
 import cormodels as cm
-from cormodels.cli import main
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch, survey):
-    monkeypatch.chdir(tmp_path)
-    survey.assign(id=range(120)).to_csv("survey.csv", sep=";", decimal=",", index=False)
-
-    def run(*arguments):
-        try:
-            status = main(arguments)
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_conjoint_prints_the_librarys_report(run, airline):
@@ -161,8 +145,8 @@ def test_a_cross_tab_as_an_agency_prints_it(run, tmp_path):
         "2024",
     ]
     err = run(*options)[2]
-    assert "Left out the row 'Base', 'Total'" in err
-    assert "'NET A+B' is analysed like any other" in err
+    assert "Left out the row 'Base'" in err
+    assert "Left out the row 'NET A+B': it is a subtotal" in err
     expected = cm.CA([[10, 2, 3], [4, 8, 1], [0, 2, 5]]).fit().total_inertia
     assert f"Total inertia: {expected:.4f}" in flat(
         run(*options, "--drop", "NET A+B", "--report", "r.html")[1]

@@ -38,8 +38,8 @@ def test_a_title_above_two_columns(read):
 
 
 def test_two_possible_headers_are_refused(read):
-    with pytest.raises(ValueError, match="header=1 or header=2"):
-        read("Brand,Age,,All\n" + TABLE)
+    with pytest.raises(ValueError, match=r"header=1 or header=2, or header=\[1, 2\]"):
+        read("Survey,2024,,May\n,name,town,job\nA,Ann,Rome,cook\nB,Bo,Oslo,vet\n")
 
 
 @pytest.mark.parametrize(
@@ -80,9 +80,9 @@ def test_a_long_row_is_refused(read, rows_before):
         read("name,n\n" + "Ann,1\n" * rows_before + "Smith, Jo,2\n")
 
 
-def test_a_header_without_its_corner_is_refused(read):
+def test_a_comma_too_many_in_every_row_is_refused(read):
     with pytest.raises(ValueError, match="begin the header with a separator"):
-        read(TABLE[1:])
+        read("id,height\n1,1,82\n2,1,65\n3,1,70\n")
 
 
 @pytest.mark.parametrize("row", ["2,y", "2,y, z,"])
@@ -98,9 +98,11 @@ def test_a_file_without_a_header(read, text):
     assert len(read(text, header=1)) == 2
 
 
-def test_question_texts_under_the_header(read):
-    with pytest.warns(DataWarning, match="Row 2 .* looks like a header"):
-        read("Q1,Q2\nDo you agree?,Your sex\n" + "yes,f\nno,m\n" * 5)
+def test_a_second_row_that_may_be_a_heading_or_a_respondent(read):
+    text = "Q1,Q2\nAgreement,Sex\n" + "yes,f\nno,m\n" * 5
+    with pytest.warns(DataWarning, match=r"Row 2 .* looks like a header.*header=\[1, 2\]"):
+        assert len(read(text)) == 11
+    assert read(text, header=[1, 2]).attrs["questions"] == {"Q1": "Agreement", "Q2": "Sex"}
 
 
 def test_empty_rows_of_a_single_column_may_be_answers(read):

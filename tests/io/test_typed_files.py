@@ -149,3 +149,34 @@ def test_an_absent_extra_gives_the_install_command(read, monkeypatch, start, mod
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=f"pip install {module}"):
         read(start)
+
+
+@pytest.mark.parametrize("suffix", ["sav", "por", "dta"])
+def test_the_texts_of_questions_are_kept(tmp_path, suffix):
+    write = getattr(pytest.importorskip("pyreadstat"), f"write_{suffix}")
+    write(
+        pd.DataFrame({"A": [1.0, 2.0], "B": ["x", "y"]}),
+        str(tmp_path / "f"),
+        column_labels=["How often?", None],
+    )
+    frame = read_table((tmp_path / "f").rename(tmp_path / "export.dat"))
+    assert frame.to_dict("list") == {"A": [1, 2], "B": ["x", "y"]}
+    assert frame.attrs["questions"] == {"A": "How often?"}
+
+
+def test_an_old_stata_files_questions_are_in_its_code_page(tmp_path):
+    text = "Płeć".encode("cp1250").decode("latin1")
+    pd.DataFrame({"a": [1, 2]}).to_stata(
+        tmp_path / "f.dta", write_index=False, variable_labels={"a": text}
+    )
+    assert read_table(tmp_path / "f.dta", encoding="cp1250").attrs["questions"] == {"a": "Płeć"}
+
+
+def test_one_impossible_date_does_not_spoil_a_file(tmp_path):
+    seconds = pd.DataFrame({"when": [12_219_379_200 + 86_400.0, 1e15]})
+    pytest.importorskip("pyreadstat").write_sav(
+        seconds, str(tmp_path / "f.sav"), variable_format={"when": "DATE11"}
+    )
+    with pytest.warns(DataWarning, match="impossible date.* row 2 of 'when'"):
+        when = read_table(tmp_path / "f.sav")["when"]
+    assert when[0] == pd.Timestamp("1970-01-02") and pd.isna(when[1])

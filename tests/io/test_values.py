@@ -44,7 +44,7 @@ def test_types(column, cells, dtype, values):
         ["12345678901234567", "12345678901234568"],
         ["1", "2", "3 or more"],
         ["01.02.2024", "02.02.2024"],
-        ["5%", "10%"],
+        ["5%", "10%", "5%", "10%"],
         ["1,2,3", "1,2", "4"],
     ],
 )
@@ -169,3 +169,9 @@ def test_a_surprise_at_the_end_of_a_long_column(column, cell, value):
 def test_an_ambiguous_number_at_the_end_of_a_long_column(column):
     with pytest.raises(ValueError, match="'1.234' in row 1202"):
         column(*range(1200), "1.234", sep=";")
+
+
+@pytest.mark.parametrize("cells", [["52%", "7.5 %", "0%"], ["52 %", "7,5%", "0%"]])
+def test_percentages_are_numbers(column, cells):
+    with pytest.warns(DataWarning, match="52% is 52"):
+        assert column(*cells, sep=";").tolist() == [52, 7.5, 0]

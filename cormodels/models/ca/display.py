@@ -149,7 +149,8 @@ def document(problem: Problem, fit: Fit, remarks: Sequence[str], alpha: float) -
         "Name an axis from the points that contribute most to it. Trust a point's place on the "
         "map only if its quality is high.",
     ]
-    return Document("Correspondence Analysis Results", header, tables, notes, extra, guide)
+    report = Document("Correspondence Analysis Results", header, tables, notes, extra, guide)
+    return report.with_questions(problem.sampling.tally.questions if problem.sampling.tally else {})
 
 
 def _tests(problem: Problem, fit: Fit, se: pd.Series | None, alpha: float) -> Table:

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from ...messages import DesignWarning, listing, show, warn
+from ...tables.totals import repeated_runs
 from .table import LabelledTable
 
 _LABEL_NAMES = re.compile(
@@ -30,6 +31,26 @@ def numeric_labels(table: LabelledTable) -> list[str]:
     message = (
         f"The column {show(name)} is analysed as counts, but looks like the rows' labels: "
         f"{examples}. If so, pass table.set_index({show(name)})."
+    )
+    return [warn(message)]
+
+
+def banner(table: LabelledTable) -> str | None:
+    """Name two runs of rows, or of columns, whose sums show that they are the same people."""
+    for noun, side in (("columns", table.T), ("rows", table)) if table.is_dense else ():
+        if side.cells.size <= 100_000 and (runs := repeated_runs(side.values)):
+            first, second = (listing(side.index[run], 3) for run in runs)
+            return f"The {noun} {first} add up as {second} do"
+    return None
+
+
+def stacked_variables(table: LabelledTable) -> list[str]:
+    """Warn of a table that seems to be several variables' tables, side by side."""
+    if not (found := banner(table)):
+        return []
+    message = (
+        f"{found}, so they are taken as several variables that count the same people. The map "
+        "holds, but there is no test. For one, analyse one variable at a time."
     )
     return [warn(message)]
 

@@ -132,7 +132,7 @@ class Layout:
         note = warn(f"Left out {self.rows.noun}s that {reason}: {listing(self.whole.index[rows])}.")
         return replace(self, rows=self.rows.assign(rows, LEFT_OUT), notes=(*self.notes, note))
 
-    def warned_of_summaries(self) -> Self:
+    def warned_of_summaries(self, origin: str | None) -> Self:
         """Warn of rows that seem to be no data: totals, bases and the like, or percentages."""
         table, noun, messages = self.active, self.rows.noun, []
         if not table.is_dense:
@@ -149,7 +149,7 @@ class Layout:
                 "summarises the others, drop it or make it supplementary: it distorts the map."
             )
         cells = table.values[:, ~find_summaries(table.values.T, table.columns, table.index)[0]]
-        if not is_doubled(table) and looks_like_percentages(cells):
+        if origin != "percentages" and not is_doubled(table) and looks_like_percentages(cells):
             messages.append(
                 f"Every {noun} sums to about 100. If the cells are percentages, tests and standard "
                 "errors do not hold: they need counts."

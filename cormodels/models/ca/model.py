@@ -14,10 +14,10 @@ from ...tables import Origin, Plan, Source, count
 from ...tables.builders import missing_rule, named, response_index, two_sided
 from ...tables.sample import check_weight_type
 from ...tables.source import as_frame
-from .doubts import disconnected, numeric_labels
+from .doubts import disconnected, numeric_labels, stacked_variables
 from .fit import solve
 from .layout import Layout
-from .problem import Problem, Sampling
+from .problem import BANNER, Problem, Sampling
 from .results import CAResults
 from .table import LabelledTable
 
@@ -92,13 +92,13 @@ class CA(Stamped):
         layout = layout.restricted(subset_rows, row_masses)
         layout = layout.T.restricted(subset_columns, column_masses).T
         layout = (layout.without_incomplete_rows() if missing == "drop" else layout).checked()
-        if origin is None:
-            layout = layout.warned_of_summaries().T.warned_of_summaries().T
+        sampling = Sampling(origin=origin and _as_origin(origin), weight_type=weight_type)
+        if origin not in ("doubled", "pick-any"):
+            layout = layout.warned_of_summaries(origin).T.warned_of_summaries(origin).T
             layout = replace(layout, notes=(*layout.notes, *numeric_labels(layout.active)))
-        self.formula = None
-        self._problem = Problem(
-            layout, Sampling(origin=origin and _as_origin(origin), weight_type=weight_type)
-        )
+        if sampling.dependence(layout.active) == BANNER:
+            layout = replace(layout, notes=(*layout.notes, *stacked_variables(layout.active)))
+        self.formula, self._problem = None, Problem(layout, sampling)
 
     @classmethod
     def from_formula(

@@ -8,11 +8,13 @@ import pandas as pd
 
 from ...messages import check_option, warn
 from ...tables import Origin, Tally, Units
+from .doubts import banner
 from .layout import Layout
 from .table import LabelledTable, is_doubled
 
 MOST_TESTED_CELLS = 2500  # where a test needs the covariance of every pair of cells
 _WEIGHTED = "the rows have sampling weights, so the cells are not counts"
+BANNER = "the table stacks several variables, so it counts people more than once"
 _FRACTIONAL = "the cells are not whole numbers, so they are not counts"
 
 
@@ -30,16 +32,20 @@ class Sampling:
         if self.origin == "doubled" or is_doubled(table) or is_doubled(table.T):
             return "the table is doubled, so each answer is in two cells"
         grouped = self.tally and self.tally.rows and self.tally.rows.group_levels
-        if self.origin == "pick-any" or grouped:
+        if grouped or (self.origin and self.origin.counts_twice(table.cells.sum())):
             return "one respondent can be counted in several cells"
         if _is_stacked(table.index) or _is_stacked(table.columns):
             return "several terms are stacked, so each observation is counted more than once"
+        if self.origin == "percentages":
+            return "the cells are percentages, not counts"
         if self.tally and not self.tally.sample.frequencies:
             return _WEIGHTED
         if self.weight_type == "sampling":
             return "each row is a respondent with a sampling weight, so the cells are not counts"
         if self.weight_type is None and not np.array_equal(table.cells, np.rint(table.cells)):
             return _FRACTIONAL
+        if self.tally is None and banner(table):
+            return BANNER
         return None
 
     def known_units(self, layout: Layout, resample: str | None = None) -> Units | None:

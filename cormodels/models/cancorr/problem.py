@@ -11,9 +11,9 @@ import pandas as pd
 from ...aliases import Array, Data, PerRow
 from ...formula import Contrasts, Term, is_time
 from ...messages import Default, check_option, listing, missing_error, plural, show, warn
-from ...tables import Sample
+from ...tables import Sample, Source
 from ...tables.doubts import Evidence, warn_of_spelt_gaps, warn_of_weights
-from ...tables.limits import check_not_id, check_table_size, check_varies, in_formula
+from ...tables.limits import check_table_size, check_usable, check_varies, in_formula
 from ...tables.sample import as_weights, check_weight_type, per_row
 from ...tables.source import as_frame
 from .solution import Covariances
@@ -47,7 +47,8 @@ class Problem:
     weights: Array
     sample: Sample
     missing: str
-    notes: Sequence[str] = ()
+    notes: Sequence[str]
+    questions: Mapping[str, str]
 
     @classmethod
     def of(
@@ -81,7 +82,10 @@ class Problem:
         kept = np.ones(sample.rows) if w is None else w[used]
         times = [name for name, column in (x_values | y_values).items() if is_time(column)]
         notes = [f"{listing(times)} is counted in days."] * bool(times)
-        return cls(x_columns, y_columns, x.frame.index[used], kept, sample, missing, notes)
+        questions = Source(y.frame).questions(y_values) | Source(x.frame).questions(x_values)
+        return cls(
+            x_columns, y_columns, x.frame.index[used], kept, sample, missing, notes, questions
+        )
 
     def covariances(self) -> Covariances:
         """Reduce the rows to a triangular root of their cross-products, a block at a time."""
@@ -134,7 +138,8 @@ def _columns(terms: Sequence[Term], values: Mapping[str, pd.Series], sample: Sam
     contrasts = Contrasts.learn(terms, values)
     for name, levels in contrasts.levels.items():
         _check_not_numbers(name, values[name], levels.labels)
-        check_not_id(name, len(levels), sample)
+    sizes = {name: len(levels) for name, levels in contrasts.levels.items()}
+    check_usable(sizes, sample, [name for name, size in sizes.items() if size < 2])
     check_varies(list(contrasts.levels.values()))
     check_table_size(list(contrasts.levels.values()), (), burt=True)
     return Columns(contrasts, contrasts.numbers(values))

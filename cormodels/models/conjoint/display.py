@@ -10,13 +10,12 @@ from ...common.inference import Test, coefficient_formats, sequential
 from ...common.points import ambiguous_terms, frame_points
 from ...labels import natural_order
 from ...messages import check_option, listing, show
-from ...report import Document, Lines, Scene, Table, pvalue_text
+from ...report import Document, Lines, Scene, Table, pvalue_text, titled
 from ...respondents.tastes import UTILITY_GUIDE
 from . import association
 from .contrasts import term_tests
 from .fit import Fit
 from .inference import NO_BETTER_THAN_CHANCE, PERFECT, Errors
-from .response import Response
 from .study import Study
 from .units import count_units
 
@@ -78,7 +77,9 @@ def document(
     every = headed(with_dimensions(fit.part_worths, design.index))
     extra = [Table("Part-worths on all dimensions", every)]
     tables, notes = [t for t in tables if len(t.frame)], _notes(study, fit, errors, test)
-    return Document("Conjoint Analysis Results", header, tables, notes, extra, guide)
+    return Document(
+        "Conjoint Analysis Results", header, tables, notes, extra, guide
+    ).with_questions(study.questions)
 
 
 def _agreement(study: Study, fit: Fit) -> list[tuple[str, str]]:
@@ -161,12 +162,12 @@ def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> list[str]:
     return [*notes, *fit.notes, *study.sample.notes(by_respondent if study.n_groups else None)]
 
 
-def _base(response: Response, fit: Fit, title: str, dims: list[int]) -> Scene:
+def _base(study: Study, fit: Fit, title: str, dims: list[int]) -> Scene:
     """Start a map with the answers, in black, joined in their order if they have one."""
-    layout = Scene(title, [fit.axis_titles()[k - 1] for k in dims])
+    layout, response = Scene(title, [fit.axis_titles()[k - 1] for k in dims]), study.response
     if len(fit.scores) <= _MOST_ANSWERS_DRAWN:
         scores = with_dimensions(fit.scores, response.labels)[dims]
-        layout.points.append(frame_points(response.name, scores, 6))
+        layout.points.append(frame_points(titled(response.name, study.questions), scores, 6))
         if response.is_ranked:
             layout.lines.append(Lines([layout.points[0].xy[response.worst_to_best]], 6, faint=True))
     return layout
@@ -180,13 +181,15 @@ def _colour(k: int) -> int:
 def scene(study: Study, fit: Fit, dims: Dims) -> Scene:
     """Lay out the map of levels, margins and answers."""
     chosen, design = plotted(dims, len(fit.eigenvalues)), study.design
-    layout = _base(study.response, fit, "Conjoint map: part-worths and response scores", chosen)
+    layout = _base(study, fit, "Conjoint map: part-worths and response scores", chosen)
     levels = with_dimensions(fit.part_worths, design.index)[chosen]
     names = [margin.name for margin in design.margin_terms if margin.name not in design.names]
     margins = design.margins(fit.part_worths).loc[names, chosen]
     qualify = ambiguous_terms(levels.index.append(margins.index))
     for k, name in enumerate(design.names):
-        layout.points.append(frame_points(name, levels.loc[[name]], _colour(k), qualify))
+        layout.points.append(
+            frame_points(titled(name, study.questions), levels.loc[[name]], _colour(k), qualify)
+        )
     for k, name in enumerate(names, len(design.names)):
         points = frame_points(f"{name} (margin)", margins.loc[[name]], _colour(k), qualify)
         layout.points.append(replace(points, supplementary=True))
@@ -201,7 +204,7 @@ def interaction_scene(study: Study, fit: Fit, name: str | None, dims: Dims) -> S
         raise ValueError("The model has no crossed term. Write one as 'a:b' or 'a*b'.")
     name = next(iter(crossed)) if name is None else name
     check_option("term", name, crossed)
-    term, layout = crossed[name], _base(study.response, fit, f"Interaction map of {name}", chosen)
+    term, layout = crossed[name], _base(study, fit, f"Interaction map of {name}", chosen)
     cells = with_dimensions(design.totals(term, fit.part_worths), term.labels)[chosen]
     first = term.margin(term.variables[0].name)
     for k, i in enumerate(natural_order(first.labels)):

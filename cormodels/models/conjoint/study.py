@@ -1,18 +1,20 @@
 """What a conjoint model counted: its design, its response, and their table."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from ...aliases import Array
 from ...common.design import Design
-from ...formula import as_written, with_shared_parts
+from ...formula import Formula, as_written, with_shared_parts
 from ...messages import FormulaError, show
 from ...tables import Indicator, Plan, Rows, Sample, Source, count
 from ...tables.builders import two_sided
 from ...tables.limits import check_varies
 from ...tables.rows import kept_rows
+from ...tables.wide import numbered_columns
 from .order import read_order
 from .response import Response
 
@@ -31,6 +33,7 @@ class Study:
     sample: Sample
     kept: Rows | None
     shared: Sequence[str]  # the terms that were added because others share them
+    questions: Mapping[str, str]
 
     @cached_property
     def mass(self) -> Array:
@@ -62,7 +65,7 @@ class Study:
 
 def count_study(formula: str, source: Source, best: Any, asked: Plan) -> Study:
     """Parse a formula, and count the data by its terms. `asked` holds the other options."""
-    parsed = two_sided(formula, source, asked.weights, asked.groups)
+    parsed = _parse(formula, source, asked)
     if len(parsed.left) > 1 or len(parsed.left[0].factors) > 1:
         raise FormulaError("A conjoint model has one response. For several, use cancorr or ca.")
     terms = with_shared_parts(parsed.right)
@@ -84,7 +87,25 @@ def count_study(formula: str, source: Source, best: Any, asked: Plan) -> Study:
     written = as_written(factor.name) if is_marked else str(factor.written)
     response = replace(Response.of(answers, written, order, best), listed=factor.lists_levels)
     plan, shared = plan.without_arrays(), [term.name for term in terms if term not in parsed.right]
-    study = Study(formula, plan, design, response, cross, tally.sample, tally.rows, shared)
+    study = Study(
+        formula, plan, design, response, cross, tally.sample, tally.rows, shared, tally.questions
+    )
     if study.n_groups == 1:
         raise ValueError("groups= names a single respondent. Leave it out to analyse one person.")
     return study
+
+
+def _parse(formula: str, source: Source, asked: Plan) -> Formula:
+    """Parse the formula, and if it names none of the columns, ask whether the data are wide."""
+    try:
+        return two_sided(formula, source, asked.weights, asked.groups)
+    except FormulaError as error:
+        cause, newline, rest = str(error).partition("\n")
+        is_used = any(re.search(rf"\b{re.escape(str(c))}\b", formula) for c in source.columns)
+        if "no column" not in cause or (is_used and not numbered_columns(source.columns)):
+            raise
+        hint = (
+            "If the data are wide, with a column of ratings for each profile, join them to the "
+            "table of profiles with cm.stack_profiles (--profiles FILE on the command line)."
+        )
+        raise FormulaError(f"{cause} {hint}{newline}{rest}") from None

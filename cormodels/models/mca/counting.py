@@ -53,6 +53,7 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
         _plan("." if formula is None else formula, source, asked),
         Apart(pd.Index([]), slice(None)),
     )
+    questions = source.questions(plan.columns)
     if source.in_memory:
         frame = source.frame(plan.columns)
         apart, source = Apart(frame.index, slice(None)), Source(frame)
@@ -83,7 +84,9 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
     counts = tally.terms, categories, Burt.of(tally.burt, categories), tally.moments, tally.sample
     kept = tally.rows if source.in_memory else None
     options = asked.exclude, asked.pool, notes, None if tally.sample.frequencies else tally.rows
-    return Survey(formula, plan.without_arrays(), asked.missing, *counts, kept, apart, *options)
+    return Survey(
+        formula, plan.without_arrays(), asked.missing, *counts, kept, apart, *options, questions
+    )
 
 
 def _plan(formula: str, source: Source, asked: Request) -> Plan:

@@ -10,7 +10,7 @@ from ...common.cloud import Cloud
 from ...common.dimensions import Dims, axis_titles, headed, plotted
 from ...common.points import COLUMN_KEY, ambiguous_terms, cloud_points, cloud_table
 from ...messages import check_option, listing, plural
-from ...report import Document, Lines, Points, Scene, Table, label_text
+from ...report import Document, Lines, Points, Scene, Table, label_text, titled
 from . import reading
 from .doubts import rare_categories
 from .fit import MOST_FOR_ALL_DIMENSIONS, Fit
@@ -57,7 +57,17 @@ def with_categories(
             role = "" if not hollow else " (excluded)" if t < survey.n_terms else " (supplementary)"
             xy, labels = every.xy[own], categories.index[shown][own]
             priority = np.asarray(every.priority)[own]
-            layout.points.append(Points(term.name + role, xy, labels, t, priority, hollow, qualify))
+            layout.points.append(
+                Points(
+                    titled(term.name, survey.questions) + role,
+                    xy,
+                    labels,
+                    t,
+                    priority,
+                    hollow,
+                    qualify,
+                )
+            )
             is_ordered = len(term.variables) == 1 and term.variables[0].ordered
             if join and is_ordered and role != " (excluded)":
                 layout.lines.append(Lines([xy[~categories.is_missing[shown][own]]], t))
@@ -178,7 +188,7 @@ def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
     title = "Multiple Correspondence Analysis Results"
     return Document(
         title, header, [table for table in tables if len(table.frame)], notes, extra, guide
-    )
+    ).with_questions(survey.questions)
 
 
 def _remarks(survey: Survey, fit: Fit) -> list[str]:

@@ -11,7 +11,7 @@ from ...common.dimensions import Dims, with_dimensions
 from ...common.replicates import ellipse_table, plane
 from ...formula import MISSING, cross, encode
 from ...messages import show, suggest
-from ...tables.limits import check_not_id
+from ...tables.limits import check_usable
 from ...tables.sample import aligned, is_name
 from .survey import Survey
 
@@ -42,7 +42,7 @@ def _members(survey: Survey, factor: Any) -> tuple[Array, pd.Index]:
     column = aligned(factor, rows.index, "factor")
     levels, codes = cross([encode(column, str(column.name or "group"))])
     seen, group = np.unique(codes, return_inverse=True)
-    check_not_id(levels.name, len(seen), survey.sample)
+    check_usable({levels.name: len(seen)}, survey.sample)
     return group, levels.labels[seen].rename(levels.name)
 
 

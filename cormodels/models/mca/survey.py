@@ -1,6 +1,6 @@
 """What an MCA counted: its questions, their categories, and the Burt table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,6 +43,7 @@ class Survey:
     pool: Choice
     notes: Sequence[str]
     sampled: Rows | None  # the rows that sampling weights need, even those of chunks
+    questions: Mapping[str, str]
 
     @property
     def n_terms(self) -> int:

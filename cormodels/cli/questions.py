@@ -1,0 +1,169 @@
+"""Which columns of a survey's export are questions."""
+
+import re
+import shlex
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+import cormodels as cm
+
+from ..formula import as_written
+from ..formula.spelling import names_in
+from ..labels import QUESTIONS, TIME
+from ..messages import listing, warn
+from ..tables import Sample
+from ..tables.choices import find_separator
+from ..tables.limits import looks_continuous
+
+_SAMPLED = 5000  # rows
+# For each platform, the names by which its export is known, and its other bookkeeping. Names are
+# compared in lower case, without spaces and underscores.
+_PLATFORMS = {
+    "Qualtrics": (
+        r"responseid|responseset|recordeddate|distributionchannel"
+        r"|duration\(inseconds\)|userlanguage",
+        r"status|responsetype|progress|finished|ipaddress|recipient.*|external(data)?reference"
+        r"|location(latitude|longitude|accuracy)|q(recaptcha|relevantid|ballotbox|total|url).*"
+        r"|.*(firstclick|lastclick|pagesubmit|clickcount|displayorder)",
+    ),
+    "SurveyMonkey": (
+        r"collector(id|nm)",
+        r"respondentid|ipaddress|emailaddress|firstname|lastname|custom(data)?\d*",
+    ),
+    "Kobo and ODK": (
+        r"uuid|submissiontime|submissiondate|validationstatus|(meta[/-])?instanceid",
+        r"id|index|notes|status|submittedby|version|tags|today|device(id)?|username|phonenumber|key"
+        r"|(sim|subscriber)(id|serial)|audit.*|meta[/-].*|submitter(id|name)|attachments.*"
+        r"|reviewstate|edits|formversion",
+    ),
+    "REDCap": (r"recordid|redcap.*|.+timestamp", r"surveyidentifier|.*complete\??|eventname"),
+    "LimeSurvey": (
+        r"submitdate|lastpage|startlanguage|datesubmitted",
+        r"id|seed|token|ipaddr(ess)?|refurl|referrerurl|(interview|group)time.*|totaltime",
+    ),
+    "Microsoft Forms": (r"completiontime", r"id|email|name|language|totalpoints|quizfeedback"),
+    "Google Forms": (r"timestamp", r"emailaddress|username|(total)?score"),
+}
+
+
+def with_choices_split(
+    data: pd.DataFrame, formula: str | None, aside: str, keeps_gaps: bool
+) -> pd.DataFrame:
+    """Split the multiple-choice columns whose options may be used, unless one is named whole."""
+    named = names_in(f"{formula or '.'}\n{aside}")
+    takes_all = formula is None or re.search(r"(?<![\w`)])\.(?![\w`])", formula)
+    found = [
+        name
+        for name, column in data.items()
+        if takes_all or any(own.startswith(f"{name}: ") for own in named)
+        if name not in named and column.dtype.kind == "O" and find_separator(_distinct(column))
+        if not _has_own_ticks(name, data.columns)
+    ]
+    if not found:
+        return data
+    split, note = cm.split_choices(data, found), ""
+    if not keeps_gaps and (n_blank := int(data[found].isna().to_numpy().sum())):
+        split = split.fillna(dict.fromkeys(split.columns.difference(data.columns), "no"))
+        note = f" Blank cells, {n_blank:,} in all, count as no ticks; with missing= they are gaps."
+    warn(
+        f"Split the multiple choices of {listing(found)} into a yes/no question for each "
+        f"option.{note}"
+    )
+    return split
+
+
+def _distinct(column: pd.Series) -> list[object]:
+    return list(column.iloc[:: max(len(column) // _SAMPLED, 1)].dropna().unique())
+
+
+def _has_own_ticks(name: str, names: Collection[str]) -> bool:
+    """Whether other columns hold its options, as Kobo's ``q/a`` and ``q/b`` do for ``q``."""
+    return sum(other.startswith(f"{name}/") for other in names) > 1
+
+
+def choose_questions(
+    data: pd.DataFrame, reserved: Collection[str], typed: Sequence[str]
+) -> str | None:
+    """Return a formula without the columns that are no questions, or None if all of them are."""
+    names = [name for name in data.columns if name not in reserved]
+    bookkeeping, aside = _bookkeeping(data, names), dict[str, list[str]]()
+    for name in names:
+        if reason := _reason(data[name], name in bookkeeping, names):
+            aside.setdefault(reason, []).append(name)
+    if not aside:
+        return None
+    gone = {name for own in aside.values() for name in own}
+    kept = [name for name in names if name not in gone]
+    told = "; ".join(f"{reason}: {listing(own, 50)}" for reason, own in aside.items())
+    if len(kept) < 2:
+        raise ValueError(
+            f"MCA needs at least two questions, but the file has {len(kept)}. The other columns "
+            f"are {told}. To use some of them, name them in a formula."
+        )
+    formula = "~ " + " + ".join(map(as_written, kept))
+    numbers = " Numbers can be binned, or named in supplementary_numeric=." * (
+        "measurements" in aside
+    )
+    warn(
+        f"Set aside the columns that are no questions. They are {told}.{numbers} To choose others, "
+        "edit "
+        f"this: cormodels mca {shlex.join([formula, *typed])}"
+    )
+    return formula
+
+
+def _bookkeeping(data: pd.DataFrame, names: Sequence[str]) -> set[str]:
+    """Return the columns that a platform adds, if the file is known as that platform's."""
+    texts = data.attrs.get(QUESTIONS, {})
+    spellings = {
+        name: [
+            re.sub(r"[\s_]", "", own).lower()
+            for own in (name.partition(". ")[0], texts.get(name, ""))
+        ]
+        for name in names
+    }
+
+    def matching(pattern: str) -> set[str]:
+        return {
+            name for name, own in spellings.items() if any(re.fullmatch(pattern, s) for s in own)
+        }
+
+    return {
+        name
+        for sure, rest in _PLATFORMS.values()
+        if matching(sure)
+        for name in matching(f"{sure}|{rest}")
+    }
+
+
+def _reason(column: pd.Series, is_bookkeeping: bool, names: Collection[str]) -> str | None:
+    """Say why a column is no question, if it plainly is none."""
+    head = column.iloc[:_SAMPLED].value_counts()
+    if 1 < np.count_nonzero(head) < 12 and head.sum() > 100 and column.dtype.kind != "f":
+        counts = head[head > 0]  # a large file's answers need not all be counted
+    else:
+        counts = column.value_counts().loc[lambda own: own > 0]
+    n_filled, kind = int(counts.sum()), column.dtype.kind
+    if not n_filled:
+        return "empty"
+    if n_filled == 1 or (len(counts) == 1 and n_filled == len(column)):
+        return "constant"
+    if (
+        kind in "Mm"
+        or np.mean([bool(TIME.fullmatch(str(own))) for own in counts.index[:200]]) > 0.7
+    ):
+        return "times"
+    if is_bookkeeping or (kind == "O" and _has_own_ticks(str(column.name), names)):
+        return "bookkeeping"
+    if len(counts) == len(column) >= 10 and kind != "f":
+        return "ids or free text"
+    are_many = looks_continuous(len(counts), Sample.of(len(column), None))
+    if kind in "iuf":
+        is_weight = re.search(r"(?i)weight|wgt|\bwt\b", str(column.name)) and (column % 1).any()
+        return "measurements" if are_many or is_weight else None
+    n_once = (counts == 1).sum()
+    are_unique = n_once > max(n_filled / 3, 9) or n_once == n_filled < len(column) / 2
+    is_declared = isinstance(column.dtype, pd.CategoricalDtype)
+    return "ids or free text" if are_many or (are_unique and not is_declared) else None

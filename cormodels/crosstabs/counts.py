@@ -1,0 +1,157 @@
+"""From a printed table to its counts, each person once."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..aliases import Array
+from ..io import Label
+from ..labels import is_summary
+from ..messages import listing, warn
+from ..tables import Origin
+from ..tables.totals import chance_of_agreeing, find_subtotals, find_summaries, repeated_runs
+from .percentages import without_statistics
+from .printed import Printed, short_names
+
+_BASE = re.compile(
+    r"(?i)((un)?weighted |effective )?(bas(e|is)\b.*|total|sample( size)?|n( ?=)?)"
+    r"|all|(all|total) (respondents|sample)|gesamt|ensemble|"
+)
+_MOST_OVER = 1.05  # how far rounded or weighted counts may exceed their base
+
+
+class _Margins(NamedTuple):
+    """The rows that sum up the others, and the one among them that counts everybody."""
+
+    totals: Array
+    base: Array | None
+
+
+def only_counts(table: Printed) -> pd.DataFrame:
+    """Leave out what is no count, and mark a table whose cells count people more than once."""
+    table = without_statistics(without_statistics(table).T).T
+    down, across = _margins(table), _margins(table.T)
+    _warn_of_totals(table, down.totals)
+    _warn_of_totals(table.T, across.totals)
+    bases = None if down.base is None else down.base[~across.totals]
+    totals = None if across.base is None else across.base[~down.totals]
+    table = table.take(~down.totals).T.take(~across.totals).T
+    if min(table.values.shape) < 2:
+        raise ValueError(
+            "Without its totals and percentages, the table has under two rows or columns."
+        )
+    table = _with_zeros(_with_zeros(table, bases).T, totals).T
+
+    origin = None
+    if _are_percentages(table, bases):
+        table, origin = _from_percentages(table, bases)
+        totals = None
+    if origin is None:
+        origin = _overlap(table, bases, totals)
+    frame = table.frame()
+    if origin is not None:
+        frame.attrs[Origin.KEY] = origin
+    return frame
+
+
+def _margins(table: Printed) -> _Margins:
+    own, across = (
+        [next(filter(None, label[::-1]), "") for label in side]
+        for side in (table.rows, table.columns)
+    )
+    is_base = np.array([bool(_BASE.fullmatch(name)) for name in own])
+    labelled = is_base | np.array([is_summary(name) for name in own])
+    counted = ~np.array([is_summary(name) for name in across])
+    totals = find_subtotals(table.values[:, counted], labelled)
+    rest = np.flatnonzero(~totals)
+    totals[rest] = find_summaries(table.values[rest], pd.Index(own)[rest], pd.Index(across))[0]
+    # A base need not be a sum, since people skip questions or tick several answers.
+    inner = np.flatnonzero(~labelled & ~totals)
+    if not len(inner):
+        return _Margins(totals, None)
+    is_outer = ~np.isin(np.arange(len(own)), range(inner[0], inner[-1] + 1))
+    values = np.nan_to_num(table.values)
+    is_base &= is_outer & (values >= values[inner].max(axis=0))[:, counted].all(axis=1)
+    of_all = is_base & np.array([own.count(name) == 1 for name in own])
+    return _Margins(totals | is_base, values[of_all].max(axis=0) if of_all.any() else None)
+
+
+def _warn_of_totals(table: Printed, totals: Array) -> None:
+    names, sums = np.array(short_names(table.rows), object), np.nansum(table.values, axis=1)
+    is_grand = np.isclose(sums, sums[~totals].sum(), rtol=0.01)
+    for own, what in ((is_grand, "the total of the others"), (~is_grand, "a subtotal or a base")):
+        if (totals & own).any():
+            warn(f"Left out the {table.noun} {listing(names[totals & own])}: it is {what}.")
+
+
+def _with_zeros(table: Printed, totals: Array | None) -> Printed:
+    """Fill in the empty cells of each column whose total shows that they are 0."""
+    if totals is None:
+        return table
+    is_zero = np.isnan(table.values) & (np.abs(np.nansum(table.values, axis=0) - totals) < 0.5)
+    if is_zero.any():
+        warn(
+            f"Took the empty cells and dashes as 0 where the totals agree: {is_zero.sum():,} in "
+            "all."
+        )
+    return replace(table, values=np.where(is_zero, 0, table.values))
+
+
+def _are_percentages(table: Printed, bases: Array | None) -> bool:
+    known = table.values[~np.isnan(table.values)]
+    are_fractions = bases is not None and bases.min() > 2 and known.max() <= 1 and (known % 1).any()
+    return bool(are_fractions or table.signed[table.values > 0].all())
+
+
+def _from_percentages(table: Printed, bases: Array | None) -> tuple[Printed, Origin | None]:
+    """Recover the counts from the columns' bases, or else say that there are none."""
+    whole = 100 if table.signed.any() else 1
+    by_row = np.abs(np.nansum(table.values, axis=1) / whole - 1).max() < 0.03
+    if bases is None or by_row or (np.abs(bases - whole) <= 0.03 * whole).all():
+        warn(
+            "The cells are percentages, so there is no test, and the masses are not those of the "
+            "counts."
+        )
+        return table, Origin("percentages")
+    warn("The cells are percentages. They were multiplied by their columns' bases, and rounded.")
+    return replace(table, values=np.rint(table.values * bases / whole)), None
+
+
+def _overlap(table: Printed, bases: Array | None, totals: Array | None) -> Origin | None:
+    """Mark a table that holds more counts than people."""
+    values = np.nan_to_num(table.values)
+    if (people := _people(values, table.rows, bases)) is not None:
+        noun, people = "rows", 0  # so that no choice of columns gets a test
+    elif (people := _people(values.T, table.columns, totals)) is not None:
+        noun = "columns"
+    else:
+        return None
+    warn(
+        f"The {noun} count the same people more than once, as several variables or multiple "
+        "choices do. "
+        "The map holds, but there is no test. For one, analyse one variable at a time."
+    )
+    return Origin.of_crosstab(_MOST_OVER * people)
+
+
+def _people(values: Array, labels: Sequence[Label], base: Array | None) -> float | None:
+    """Return about how many people the rows count, if they count some of them twice."""
+    if base is not None and values.sum() > _MOST_OVER * base.sum() + values.size / 2:
+        return float(base.sum())
+    if runs := repeated_runs(values):
+        return float(max(values[run].sum() for run in runs))
+    # Under a banner, sums that are merely close will do: some people skip one of its questions.
+    groups: dict[Label, list[int]] = {}
+    for i, label in enumerate(labels):
+        groups.setdefault(label[:-1], []).append(i)
+    for pair in combinations([rows for rows in groups.values() if len(rows) > 1][:50], 2):
+        first, second = ({labels[i][-1] for i in rows} for rows in pair)
+        sums = [values[rows].sum(axis=0) for rows in pair]
+        if first != second and chance_of_agreeing(*sums) < 0.02:
+            return float(max(own.sum() for own in sums))
+    return None
