@@ -10,6 +10,8 @@ from types import FrameType, ModuleType
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+MOST_OPERATIONS = 1e13
+MOST_NUMBERS = 500_000_000  # in one result: 4 GB
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
 
@@ -112,6 +114,22 @@ def check_count(name: str, value: Any, least: int = 1) -> None:
     """Refuse anything but a whole number of at least `least`."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {show(value)}.")
+
+
+def check_size(request: str, size: float, noun: str, most: float, mend: str) -> None:
+    """Refuse a request that is too large, before any of it is made."""
+    if size > most:
+        count = f"{size:,.0f}" if size < 1e15 else "over 10^15"
+        raise ValueError(f"{request} {count} {noun}; the limit is {most:,.0f}. {mend}")
+
+
+def check_work(operations: float, request: str, mend: str) -> None:
+    """Refuse arithmetic that would take hours."""
+    if operations > MOST_OPERATIONS:
+        raise ValueError(
+            f"{request} takes about {operations:.0e} operations; the limit is "
+            f"{MOST_OPERATIONS:.0e}. {mend}"
+        )
 
 
 def check_alpha(alpha: float) -> None:

@@ -45,21 +45,22 @@ class Corrected(NamedTuple):
         return cls(centre, spread, down, up, margin=(own - floor) / se.clip(ZERO))
 
     def limits(self, z: float) -> tuple[Array, Array]:
-        lower = (self.centre - _reach(self.margin, z) * self.spread - self.below).clip(0)
-        upper = (self.centre + z * self.spread + self.above).clip(None, self.most)
+        down, up = _excess(self.margin, z), (-_excess(self.margin, -z)).clip(0)
+        lower = (self.centre - down * self.spread - self.below).clip(0)
+        upper = (self.centre + up * self.spread + self.above).clip(None, self.most)
         return (np.tanh(lower), np.tanh(upper)) if self.is_fisher_z else (lower, upper)
 
 
-def _reach(margin: Array | float, z: float) -> Array:
-    """Return how many errors a lower limit must reach, given that the estimate passed its floor.
+def _excess(margin: Array | float, z: float) -> Array:
+    """Return the quantile z of an estimate's error, given that the estimate passed its floor.
 
     One that barely passed was probably lucky. So solve ``Φ(-d) / Φ(margin - d) = Φ(-z)``, the
     tail of a truncated normal, as Lee, Sun, Sun and Taylor (2016) do.
     """
-    log_phi, reach = scipy.special.log_ndtr, np.full(np.shape(margin), z)
+    log_phi, d = scipy.special.log_ndtr, np.full(np.shape(margin), z)
     for step in 64 / 2.0 ** np.arange(40):
-        reach += step * (log_phi(-reach - step) - log_phi(margin - reach - step) > log_phi(-z))
-    return reach
+        d += step * (log_phi(-d - step) - log_phi(margin - d - step) > log_phi(-z))
+    return d
 
 
 def floors(values: Array, tests: Sequence[Test]) -> Array:

@@ -47,10 +47,6 @@ class Memory:
     coding: Any = None
     frozen: bool = False
 
-    def contrast(self) -> Any:
-        """Return the contrast that ``C()`` was given."""
-        return Portable.opened(self.coding)
-
     def remember(self, number: int, summary: Any, parts: Sequence[int]) -> None:
         self.summaries = {k: v for k, v in self.summaries.items() if k not in parts}
         self.summaries[number] = summary

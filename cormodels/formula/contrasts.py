@@ -1,53 +1,147 @@
 """Terms to numeric columns under patsy's usual rules, for canonical correlation."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 import patsy
+import scipy
 
-from ..aliases import Array
+from ..aliases import Array, Matrix
 from ..messages import FormulaError, show
+from .calls import Portable
 from .codes import encode
 from .factor import Factor
 from .levels import Levels, cross, recode
 from .terms import Term, factors_of
 
-_BLOCK_CELLS = 2_000_000
+
+class Raw(NamedTuple):
+    """Some rows of a term's raw columns: each has ``value[i]`` in column ``start[i] + offset``."""
+
+    start: Any  # None if the term has no levels
+    values: list[tuple[int, Array | None]]  # by offset; None for ones
+
+
+class Coding(NamedTuple):
+    """The names of a design's columns, and a sparse matrix of raw columns by those."""
+
+    names: list[str]
+    matrix: Matrix
 
 
 @dataclass(frozen=True)
 class Contrasts:
     """How one side of a formula becomes columns: numbers as they are, categories by contrasts.
 
-    Patsy's own design objects do not pickle, so they are rebuilt from this when needed.
+    Rows are summed in *raw* columns, which need no contrast and so are alike in every chunk: a term
+    has one for each combination of its factors' levels and numbers, the first factor's fastest.
+    `coding` turns those into patsy's columns. Patsy's own objects do not pickle, and are not kept.
     """
 
     terms: tuple[Term, ...]
     levels: dict[str, Levels]
     widths: dict[str, int]
+    given: dict[str, Any]  # the contrasts that C() was given
 
     @classmethod
     def learn(cls, terms: Sequence[Term], values: Mapping[str, pd.Series]) -> Self:
         """Find each factor's kind and levels from its values, none of which is missing."""
-        levels, widths = {}, {}
-        for name in {factor.name for term in terms for factor in term.factors}:
+        levels, widths, given = {}, {}, {f.name: f.memory.coding for f in factors_of(terms)}
+        for name in given:
             column = _as_number(values[name])
             if column.ndim == 2 or column.infer_objects().dtype.kind in "iuf":
                 widths[name] = 1 if column.ndim == 1 else column.shape[1]
             else:
                 found, codes = cross([encode(column, name)])
-                levels[name] = found.select(np.unique(codes))
-        return cls(tuple(terms), levels, widths)
+                levels[name] = found.select(np.flatnonzero(np.bincount(codes)))
+        return cls(tuple(terms), levels, widths, given)
+
+    @classmethod
+    def union(cls, parts: Sequence[Self]) -> Self:
+        """Join what several chunks saw of one side."""
+        first = parts[0]
+        if mixed := {
+            name for part in parts for name, _ in part.widths.items() ^ first.widths.items()
+        }:
+            raise ValueError(
+                f"{show(min(mixed))} holds numbers in some chunks, and something else in others. "
+                "Give it one dtype."
+            )
+        levels = {name: Levels.union([p.levels[name] for p in parts]) for name in first.levels}
+        return replace(first, levels=levels)
 
     @property
     def factors(self) -> list[Factor]:
         return factors_of(self.terms)
 
-    def column_names(self) -> list[str]:
-        return [name.replace("\0", "") for name in self._design().column_names[1:]]
+    def shape(self, term: Term) -> list[int]:
+        """Return the number of levels, or of numbers, in each of a term's factors."""
+        return [self.widths.get(f.name) or len(self.levels[f.name]) for f in term.factors]
+
+    def size(self, term: Term) -> int:
+        """Return the number of a term's raw columns."""
+        return math.prod(self.shape(term))
+
+    def places(self, term: Term, whole: Self) -> Array:
+        """Return where a term's raw columns lie among those that it has in a `whole` of chunks."""
+        own = [
+            self.levels[f.name].within(whole.levels[f.name])
+            if f.name in self.levels
+            else range(size)
+            for f, size in zip(term.factors, self.shape(term), strict=True)
+        ]
+        return np.ravel_multi_index(
+            np.ix_(*map(np.asarray, own)), whole.shape(term), order="F"
+        ).ravel("F")
+
+    def raw(self, term: Term, numbers: Mapping[str, Array], rows: slice) -> Raw:
+        """Return the entries of a term's raw columns that are not zero by its levels."""
+        start: Any = None
+        values: list[tuple[int, Any]] = [(0, None)]
+        for factor, stride in zip(term.factors, np.cumprod([1, *self.shape(term)]), strict=False):
+            own = numbers[factor.name][rows]
+            if factor.name in self.levels:
+                start = own * np.intp(stride) + (0 if start is None else start)
+            else:
+                values = [
+                    (offset + stride * k, column if before is None else before * column)
+                    for k, column in enumerate(np.atleast_2d(own.T))
+                    for offset, before in values
+                ]
+        return Raw(start, values)
+
+    @cached_property
+    def coding(self) -> Coding:
+        """Patsy's columns, without the intercept, as sums of the raw ones."""
+        design, names = self._design(), list[str]()
+        blocks = []
+        for term in self.terms:
+            lookups = [patsy.LookupFactor(_key(factor)) for factor in term.factors]
+            parts = [scipy.sparse.csr_array((self.size(term), 0))]
+            for subterm in design.term_codings[patsy.Term(lookups)]:
+                factors = []
+                for factor, lookup, size in zip(
+                    term.factors, lookups, self.shape(term), strict=True
+                ):
+                    if lookup in subterm.contrast_matrices:
+                        factors.append(
+                            scipy.sparse.csr_array(subterm.contrast_matrices[lookup].matrix)
+                        )
+                    else:
+                        factors.append(
+                            np.ones((size, 1)) if factor.name in self.levels else np.eye(size)
+                        )
+                parts.append(reduce(scipy.sparse.kron, factors[::-1], np.ones((1, 1))))
+            blocks.append(scipy.sparse.hstack(parts))
+            names += design.column_names[design.term_slices[patsy.Term(lookups)]]
+        order = pd.Index(names).get_indexer(design.column_names[1:])
+        matrix = scipy.sparse.csr_array(scipy.sparse.block_diag(blocks))[:, order]
+        return Coding([name.replace("\0", "") for name in design.column_names[1:]], matrix)
 
     def numbers(self, values: Mapping[str, pd.Series]) -> dict[str, Array]:
         """Turn the factors' values, none of which is missing, into floats and codes."""
@@ -63,28 +157,12 @@ class Contrasts:
                 raise ValueError(f"{show(name)} has infinite values. Drop or recode those rows.")
         return numbers
 
-    def blocks(self, numbers: Mapping[str, Array], size: int) -> Iterator[Array]:
-        """Yield the design matrix, without its intercept, `size` rows at a time."""
-        design = self._design()
-        for start in range(0, len(next(iter(numbers.values()))), size):
-            block: dict[str, Any] = {}
-            for factor in self.factors:
-                part: Any = numbers[factor.name][start : start + size]
-                if factor.name in self.levels:
-                    part = pd.Categorical.from_codes(part, self._categories(factor))
-                block[_key(factor)] = part
-            yield np.asarray(patsy.build_design_matrices([design], block)[0])[:, 1:]
-
-    @staticmethod
-    def block_size(n_columns: int) -> int:
-        return max(_BLOCK_CELLS // n_columns, 4 * n_columns)
-
     def _categories(self, factor: Factor) -> pd.Index:
         return pd.Index(self.levels[factor.name].labels.tolist(), dtype=object)
 
     def _contrast(self, factor: Factor) -> Any:
         """Return a factor's contrast. A level given by position counts the unused levels too."""
-        contrast = factor.memory.contrast()
+        contrast = Portable.opened(self.given[factor.name])
         declared = self.levels[factor.name].variables[0].values.tolist()
         level = getattr(contrast, "reference", getattr(contrast, "omit", None))
         if not isinstance(level, int) or level in declared or abs(level) >= len(declared):

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
+from ..messages import FormulaError, show
 from .factor import Factor
 
 
@@ -36,6 +37,22 @@ def factors_of(terms: Iterable[Term]) -> list[Factor]:
         for factor in term.factors:
             factors.setdefault(factor.name, factor)
     return list(factors.values())
+
+
+def with_own_factors(terms: Sequence[Term]) -> tuple[Term, ...]:
+    """Copy the factors, which learn from the rows that they are fitted to."""
+    own = {factor.name: replace(factor) for factor in factors_of(terms)}
+    return tuple(Term(tuple(own[factor.name] for factor in term.factors)) for term in terms)
+
+
+def check_row_by_row(terms: Sequence[Term]) -> None:
+    """Refuse a factor, fitted to one chunk, whose values depend on the other rows."""
+    for factor in factors_of(terms):
+        if factor.needs_whole_column:
+            raise FormulaError(
+                f"{show(factor.written)} needs the whole column, so it cannot be computed "
+                "chunk by chunk. Compute it as a column first, or give pd.cut fixed edges."
+            )
 
 
 def with_shared_parts(terms: Sequence[Term]) -> tuple[Term, ...]:

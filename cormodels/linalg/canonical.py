@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from ..aliases import Array
 from .eigen import leading_svd, reciprocal
 
 _COLLINEAR = 1e-7  # the share of a column's length that must be its own
+_PANEL = 64
 
 
 @dataclass(frozen=True)
@@ -39,21 +41,40 @@ def root_of_gram(gram: Array) -> Array:
 
 
 def independent_columns(columns: Array) -> Span:
-    """Keep each column that the ones before it do not explain, by Gram-Schmidt."""
-    q = np.zeros((min(columns.shape), len(columns)))
+    """Keep each column that the ones before it do not explain, by Gram-Schmidt in panels."""
+    q, lengths = np.zeros((min(columns.shape), len(columns))), np.linalg.norm(columns, axis=0)
     kept: list[int] = []
-    for j, column in enumerate(columns.T):
-        own, earlier = column, q[: len(kept)]
-        for _ in range(2):  # a second pass restores the orthogonality that rounding takes
-            own = own - (earlier @ own) @ earlier
-        length = np.linalg.norm(own)
-        if length > _COLLINEAR * np.linalg.norm(column):
-            q[len(kept)] = own / length
-            kept.append(j)
+    for start in range(0, columns.shape[1], _PANEL):
+        first = len(kept)
+        panel = _net_of(q[:first], columns[:, start : start + _PANEL].T)
+        for j, column in enumerate(panel, start):
+            own = _net_of(q[first : len(kept)], column)
+            if np.linalg.norm(own) < 0.01 * np.linalg.norm(column):  # what is left is magnified
+                own = _net_of(q[:first], own)
+            if (length := np.linalg.norm(own)) > _COLLINEAR * lengths[j]:
+                q[len(kept)] = own / length
+                kept.append(j)
     q = q[: len(kept)]
     inverse = np.zeros((columns.shape[1], len(kept)))
-    inverse[kept] = np.linalg.inv(np.triu(q @ columns[:, kept]))
+    if kept:
+        inverse[kept] = scipy.linalg.lapack.dtrtri(np.triu(q @ columns[:, kept]))[0]
     return Span(np.array(kept, dtype=np.intp), q.T, inverse)
+
+
+def _net_of(basis: Array, rows: Array) -> Array:
+    """Take rows net of some orthonormal rows."""
+    for _ in range(2):  # a second pass restores the orthogonality that rounding takes
+        rows = rows - (rows @ basis.T) @ basis
+    return rows
+
+
+def pivoted_root(gram: Array, squares: Array) -> Array:
+    """Return R with R'R equal to what is left of columns whose sums of `squares` were these."""
+    scale = np.sqrt(squares)
+    scaled = gram * reciprocal(scale) * reciprocal(scale)[:, None]
+    upper, order, rank, _ = scipy.linalg.lapack.dpstrf(scaled.T, 1e-11, overwrite_a=True)
+    rank *= scaled.size and upper[0, 0] ** 2 > 1e-11  # LAPACK takes any first pivot
+    return np.triu(upper[:rank])[:, np.argsort(order)] * scale
 
 
 def canonical_pairs(x: Array, y: Array) -> CanonicalPairs:

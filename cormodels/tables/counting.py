@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..formula import Term, factors_of
-from ..messages import Default, FormulaError, show, warn
+from ..formula import factors_of
+from ..formula.terms import check_row_by_row, with_own_factors
+from ..messages import Default, warn
 from .coding import answered_share, code_rows, numeric_column
 from .doubts import (
     MOST_SEARCHED_ROWS,
@@ -22,7 +23,7 @@ from .doubts import (
 )
 from .limits import check_table_size, check_usable
 from .plan import Plan
-from .sample import Sample, check_weight_type, is_name
+from .sample import Sample, check_named, check_weight_type
 from .source import Source
 from .tally import Moments, Tally
 
@@ -33,9 +34,8 @@ def count(plan: Plan, source: Source) -> Tally:
     if source.in_memory:
         tally = _count(plan, source.frame(plan.columns), whole=True)
     else:
-        for argument, value in (("weights", plan.weights), ("groups", plan.groups)):
-            if value is not None and not is_name(value):
-                raise ValueError(f"With chunks or Dask, {argument}= must name a column.")
+        check_named("weights", plan.weights)
+        check_named("groups", plan.groups)
         tally = source.reduce(plan.columns, partial(_count_chunk, plan), Tally.merge)
         check_table_size(tally.terms, tally.responses, plan.burt, plan.most_categories)
         terms = (tally.terms + tally.responses)[: len(plan.categorical)]
@@ -83,12 +83,7 @@ def usable(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
 def _count_chunk(plan: Plan, frame: pd.DataFrame) -> Tally:
     plan = _with_own_factors(plan)  # Dask counts chunks at the same time
     tally = _count(plan, frame, whole=False)
-    for factor in factors_of(plan.counted + plan.numeric):
-        if factor.needs_whole_column:
-            raise FormulaError(
-                f"{show(factor.written)} needs the whole column, so it cannot be computed "
-                "chunk by chunk. Compute it as a column first, or give pd.cut fixed edges."
-            )
+    check_row_by_row(plan.counted + plan.numeric)
     may_be_sampled = (
         plan.linearised and plan.weights is not None and plan.weight_type != "frequency"
     )
@@ -96,10 +91,10 @@ def _count_chunk(plan: Plan, frame: pd.DataFrame) -> Tally:
 
 
 def _with_own_factors(plan: Plan) -> Plan:
-    own = {f.name: replace(f) for f in factors_of(plan.counted + plan.numeric)}
+    own = iter(with_own_factors(plan.counted + plan.numeric))
     sides: dict[str, Any] = {
-        side: tuple(Term(tuple(own[f.name] for f in t.factors)) for t in getattr(plan, side))
-        for side in ("terms", "responses", "supplementary", "numeric")
+        side: tuple(next(own) for _ in getattr(plan, side))
+        for side in ("terms", "supplementary", "responses", "numeric")
     }
     return replace(plan, **sides)
 

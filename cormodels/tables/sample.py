@@ -17,6 +17,12 @@ def is_name(value: Any) -> bool:
     return value is not None and isinstance(value, Hashable) and not isinstance(value, tuple)
 
 
+def check_named(argument: str, value: Any) -> None:
+    """Refuse an array where the rows come in chunks."""
+    if value is not None and not is_name(value):
+        raise ValueError(f"With chunks or Dask, {argument}= must name a column.")
+
+
 def aligned(values: Any, index: pd.Index, argument: str) -> pd.Series:
     """Return one value for each label of `index`: by label from a Series or dict, else in order."""
     if isinstance(values, dict):

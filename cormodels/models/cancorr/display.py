@@ -50,10 +50,11 @@ def on_tests(sample: Sample, has_rows: bool) -> str:
     return "Under sampling weights, every F test is Rao and Scott's test of Pillai's trace."
 
 
-def on_errors(cov_type: str, shown: Errors, delta: Errors) -> str:
+def on_errors(cov_type: str, shown: Errors, delta: Errors, has_rows: bool) -> str:
     """Say what the errors are, and whether the delta method's for dimension 1 are much larger."""
     if cov_type == "delta":
-        return "Standard errors are by the delta method, and include the error of both variates."
+        note = "Standard errors are by the delta method, and include the error of both variates."
+        return note + " Only sums were kept, so they take the variates as normal." * (not has_rows)
     note = "Standard errors are Stata's: they treat the other set's variate as known."
     ratio = np.nan_to_num(np.vstack(delta)[:, 0] * reciprocal(np.vstack(shown)[:, 0])).max()
     if ratio < _MUCH_LARGER:

@@ -1,6 +1,7 @@
 """What needs a second pass over the rows: errors of the weights, and weighted tests."""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from ...aliases import Array
 from ...common.inference import Test, rao_scott
 from ...linalg import outer
-from .problem import Problem
+from ...messages import check_work, plural
+from .columns import Columns, block_size
+from .problem import Rows
 from .solution import Solution, Variates
 
 
@@ -19,6 +22,14 @@ class Errors(NamedTuple):
     y: Array
 
 
+class _Side(NamedTuple):
+    columns: Columns
+    variates: Variates
+
+    def products(self, weights: Array, size: int) -> Iterator[Array]:
+        return self.columns.products(self.variates.means, weights, size)
+
+
 def _every_variate(own: Variates, n: float) -> Array:
     """Extend a set's weights to a full basis, whose variates have variance 1 (divisor n)."""
     found = (own.columns @ own.inverse).T @ (own.columns @ own.weights)
@@ -26,59 +37,101 @@ def _every_variate(own: Variates, n: float) -> Array:
     return np.hstack([own.weights, rest]) * np.sqrt(n / (n - 1))
 
 
-def _variates(problem: Problem, solution: Solution) -> Iterator[tuple[Array, Array, Array]]:
-    """Yield some rows' shares of the weight, and all their x and y variates."""
-    x, y, start = solution.x, solution.y, 0
-    a, b = (_every_variate(own, solution.sample.n) for own in (x, y))
+def weight_errors(rows: Rows | None, solution: Solution, cov_type: str, n_dims: int) -> Errors:
+    """Return the errors of the first dimensions. Without the rows, they are normal theory's."""
+    sample, x, y = solution.sample, solution.x, solution.y
+    if cov_type == "conditional" and (rows is None or sample.frequencies):
+        return Errors(*(solution.errors(own)[:, :n_dims] for own in (x, y)))
+    spare = sample.nobs - 1 - (x.rank + y.rank) * (cov_type == "delta")
+    factor = sample.nobs / spare if spare > 0 else np.nan
+    if rows is None:
+        return Errors(
+            *(
+                np.sqrt(factor * _normal_theory(own, solution.rho, n_dims) / sample.n)
+                for own in (x, y)
+            )
+        )
     width = len(x.names) + len(y.names)
-    for x_rows, y_rows in zip(problem.x.blocks(width), problem.y.blocks(width), strict=True):
-        shares = problem.weights[start : start + len(x_rows)] / solution.sample.total
-        start += len(x_rows)
-        yield shares, (x_rows - x.means) @ a, (y_rows - y.means) @ b
-
-
-def weight_errors(
-    problem: Problem | None, solution: Solution, cov_type: str, n_dims: int
-) -> Errors:
-    """Return the errors of the first dimensions. Without the rows, they are Stata's."""
-    sample, sets = solution.sample, (solution.x, solution.y)
-    if problem is None or (cov_type == "conditional" and sample.frequencies):
-        return Errors(*(solution.errors(own)[:, :n_dims] for own in sets))
-    influence = _delta if cov_type == "delta" else _conditional
-    bases = [_every_variate(own, sample.n) for own in sets]
-    variances = [np.zeros((len(own.names), n_dims)) for own in sets]
-    for shares, u, v in _variates(problem, solution):
-        squares = shares / sample.total if sample.frequencies else shares**2
-        for variance, basis, pair in zip(variances, bases, ((u, v), (v, u)), strict=True):
-            for k in range(n_dims):
-                variance[:, k] += squares @ (influence(*pair, solution.rho, k) @ basis.T) ** 2
-    spare = sample.nobs - 1 - (solution.x.rank + solution.y.rank) * (cov_type == "delta")
-    factor = (sample.n - 1) / sample.n * sample.nobs / spare if spare > 0 else np.nan
-    return Errors(*(np.sqrt(factor * variance) for variance in variances))
-
-
-def _conditional(u: Array, v: Array, rho: Array, k: int) -> Array:
-    """Return each row's influence on the regression of a known variate v on the u, over rho."""
-    return u * (v[:, [k]] / rho[k] - u[:, [k]])
-
-
-def _delta(u: Array, v: Array, rho: Array, k: int) -> Array:
-    """Return how much of each of its set's variates u each row mixes into variate k."""
-    r, vs = np.zeros(u.shape[1]), np.zeros(u.shape)  # variates without a partner correlate 0
-    r[: len(rho)], vs[:, : len(rho)] = rho, v[:, : len(rho)]
-    uk, vk, gaps = u[:, [k]], v[:, [k]], rho[k] ** 2 - r**2
-    mixing = rho[k] * (vk - rho[k] * uk) * u + (uk - rho[k] * vk) * r * vs
-    mixing /= np.where(np.abs(gaps) > 1e-8, gaps, np.nan)
-    mixing[:, k] = (1 - u[:, k] ** 2) / 2
-    return mixing
-
-
-def weighted_tests(problem: Problem, solution: Solution) -> list[Test]:
-    """Test from each dimension on, with each row as a unit of its sampling weight."""
-    ranks, rho = (solution.x.rank, solution.y.rank), solution.rho
-    parts = (
-        outer(u[own] * shares[own, None], v[own])
-        for shares, u, v in _variates(problem, solution)
-        for own in np.array_split(np.arange(len(u)), min(min(ranks), len(u)))
+    check_work(
+        100 * len(rows.x) * width * n_dims,
+        f"Finding these errors for {width:,} columns on {plural(n_dims, 'dimension')}",
+        "Read them for dimension 1 in the summary, or pool some levels.",
     )
-    return rao_scott(parts, rho, ranks, solution.sample.rows, len(rho))
+    sides = _Side(rows.x, x), _Side(rows.y, y)
+    shares = (np.ones(len(rows.x)) if rows.weights is None else rows.weights) / sample.total
+    squares = shares / sample.total if sample.frequencies else shares**2
+    errors = []
+    for pair in (sides, sides[::-1]):
+        variances = [
+            sum(squares[at] @ own**2 for at, own in _influences(*pair, solution, k, cov_type))
+            for k in range(n_dims)
+        ]
+        errors.append(np.sqrt(factor * np.column_stack(variances)))
+    return Errors(*errors)
+
+
+def _mixing(rho: Array, k: int) -> Array:
+    """Return 1 / (ρk² - ρj²) for each j and, last, for variates that correlate 0; NaN at a tie."""
+    gaps = rho[k] ** 2 - np.append(rho, 0) ** 2
+    gaps[k] = np.inf
+    return 1 / np.where(np.abs(gaps) > 1e-8, gaps, np.nan)
+
+
+def _normal_theory(own: Variates, rho: Array, n_dims: int) -> Array:
+    """Return n times the delta method's variances, if the variates were normal (Anderson, 1999)."""
+    squares, r2 = own.weights**2, np.append(rho, 0) ** 2
+    if own.rank > len(rho):  # the variates without a partner, together
+        squares = np.column_stack([squares, (own.inverse**2).sum(axis=1) - squares.sum(axis=1)])
+    variances = []
+    for k in range(n_dims):
+        mixing = (1 - r2[k]) * (r2[k] + r2 - 2 * r2[k] * r2) * _mixing(rho, k) ** 2
+        mixing[k] = 1 / 2
+        variances.append(squares @ mixing[: squares.shape[1]])
+    return np.column_stack(variances).clip(0)
+
+
+def _influences(
+    own: _Side, other: _Side, solution: Solution, k: int, cov_type: str
+) -> Iterator[tuple[slice, Array]]:
+    """Yield some rows, and the influence of each on one set's weights of dimension k.
+
+    Row i mixes the set's variate u_j into u_k by ``(ρk (vk - ρk uk) uj + ρj (uk - ρk vk) vj) /
+    (ρk² - ρj²)``. Summed over j, that is a product of the row with one matrix for each set.
+    """
+    rho, n = solution.rho, solution.sample.n
+    scale = np.sqrt(n / (n - 1))  # to variates of variance 1, with divisor n
+    a, b, inverse = own.variates.weights, other.variates.weights, own.variates.inverse
+    if cov_type == "delta":
+        *mixing, rest = _mixing(rho, k)
+        by_own, by_other = a * mixing @ a.T, b * rho * mixing @ a.T
+        if own.variates.rank > len(rho):
+            by_own += rest * (inverse @ inverse.T - a @ a.T)
+    else:  # the regression of a known variate on the set
+        by_own, by_other = inverse @ inverse.T / rho[k] ** 2, b[:, :0]
+    size = block_size(len(a))
+    mine = own.products(scale * np.column_stack([a[:, k], by_own]), size)
+    theirs = other.products(scale * np.column_stack([b[:, k], by_other]), size)
+    for first, u, v in zip(count(0, size), mine, theirs, strict=False):
+        uk, vk = u[:, :1], v[:, :1]
+        influence = rho[k] * (vk - rho[k] * uk) * u[:, 1:]
+        if cov_type == "delta":
+            influence += (uk - rho[k] * vk) * v[:, 1:] + (1 - uk**2) / 2 * a[:, k]
+        yield slice(first, first + size), influence
+
+
+def weighted_tests(rows: Rows, solution: Solution) -> list[Test]:
+    """Test from each dimension on, with each row as a unit of its sampling weight."""
+    (p, q), sample = (solution.x.rank, solution.y.rank), solution.sample
+    check_work(
+        sample.rows * p * q * min(p * q, sample.rows),
+        f"Testing {p:,} columns against {q:,} under sampling weights",
+        "Pool some levels, or use fewer variables.",
+    )
+    assert rows.weights is not None
+    size, sides = block_size(p * q), (_Side(rows.x, solution.x), _Side(rows.y, solution.y))
+    us, vs = (own.products(_every_variate(own.variates, sample.n), size) for own in sides)
+    parts = (
+        outer(u * rows.weights[first : first + size, None] / sample.total, v)
+        for first, u, v in zip(count(0, size), us, vs, strict=False)
+    )
+    return rao_scott(parts, solution.rho, (p, q), sample.rows, len(solution.rho))

@@ -13,8 +13,9 @@ from ...messages import DROP, DesignWarning, check_option, warn
 from ...pickles import Stamped
 from ...tables import Source
 from ...tables.builders import named, two_sided
-from .problem import Problem, Written, named_frame
+from .problem import Request, Written, of_chunks, of_frames
 from .results import CanCorrResults
+from .scores import named_frame
 from .solution import solve
 
 
@@ -69,9 +70,8 @@ class CanCorr(Stamped):
             [c for c in x.columns if str(c) not in map(str, named(weights))], list(x.columns)
         )
         y_terms = parse_terms(y.columns, list(y.columns))
-        self._problem = Problem.of(
-            Written(x_terms, x), Written(y_terms, y), weights, weight_type, missing
-        )
+        asked = Request(weights, weight_type, missing).checked()
+        self._problem = of_frames(Written(x_terms, x), Written(y_terms, y), asked)
 
     @classmethod
     def from_formula(
@@ -90,7 +90,7 @@ class CanCorr(Stamped):
         formula : str
             As in ``"y1 + y2 ~ x1 + C(g)"``. Patsy's usual rules hold on both sides: numbers are
             numbers, and categories get contrasts. Both sets are always centred.
-        data : DataFrame
+        data : DataFrame, iterable of DataFrames or Dask DataFrame
             The observations.
         weights : str or array_like, optional
             Row weights, or the name of their column.
@@ -100,12 +100,17 @@ class CanCorr(Stamped):
         missing : {"drop", "raise"}
             What to do with incomplete rows.
         """
-        source = Source(data)
-        parsed, frame = two_sided(formula, source, weights, all_categorical=False), source.frame()
+        source, asked = Source(data), Request(weights, weight_type, missing).checked()
+        parsed = two_sided(formula, source, weights, all_categorical=False)
         model = super().__new__(cls)
         model.formula = formula
-        x, y = Written(parsed.right, frame), Written(parsed.left, frame)
-        model._problem = Problem.of(x, y, weights, weight_type, missing)
+        if source.in_memory:
+            frame = source.frame()
+            model._problem = of_frames(
+                Written(parsed.right, frame), Written(parsed.left, frame), asked
+            )
+        else:
+            model._problem = of_chunks(parsed.right, parsed.left, source, asked)
         return model
 
     def fit(self, *, cov_type: str = "conditional") -> CanCorrResults:
@@ -115,10 +120,11 @@ class CanCorr(Stamped):
         ----------
         cov_type : {"conditional", "delta"}
             Stata's errors of the weights, which take the other set's variate as known and can be
-            far too small; or those of the delta method, which assume no distribution.
+            far too small; or those of the delta method, which assume no distribution unless
+            only the sums of chunks were kept.
         """
         check_option("cov_type", cov_type, ("conditional", "delta"))
-        solution = solve(self._problem.covariances(), self._problem.sample)
+        solution = solve(self._problem.sums.covariances(), self._problem.sample)
         notes = kept_dimensions(None, solution.rho)[1]
         notes += [warn(note, DesignWarning) for note in solution.collinear() + solution.saturated()]
         notes += self._problem.notes

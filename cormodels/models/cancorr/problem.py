@@ -1,22 +1,27 @@
 """The two sets of variables: their usable rows, and their cross-products."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Data, PerRow
-from ...formula import Contrasts, Term, is_time
-from ...messages import Default, check_option, listing, missing_error, plural, show, warn
+from ...formula import Contrasts, Levels, Term, factors_of, is_time
+from ...formula.terms import check_row_by_row, with_own_factors
+from ...messages import Default, check_option, listing, missing_error, show, warn
 from ...tables import Sample, Source
+from ...tables.builders import named
 from ...tables.doubts import Evidence, warn_of_spelt_gaps, warn_of_weights
 from ...tables.limits import check_table_size, check_usable, check_varies, in_formula
-from ...tables.sample import as_weights, check_weight_type, per_row
-from ...tables.source import as_frame
-from .solution import Covariances
+from ...tables.sample import as_weights, check_named, check_weight_type, per_row
+from .columns import Columns
+from .sums import Sums
+
+Values = dict[str, pd.Series]
 
 
 class Written(NamedTuple):
@@ -27,127 +32,188 @@ class Written(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Columns:
-    """One set's usable rows, as numbers and codes, and how those become columns."""
-
-    contrasts: Contrasts
-    numbers: Mapping[str, Array]
-
-    def blocks(self, width: int) -> Iterator[Array]:
-        return self.contrasts.blocks(self.numbers, Contrasts.block_size(width))
-
-
-@dataclass(frozen=True)
-class Problem:
+class Rows:
     """Both sets, on the rows that are complete and have weight."""
 
     x: Columns
     y: Columns
     index: pd.Index
-    weights: Array
+    weights: Array | None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The sums of both sets, and their rows if those were kept."""
+
+    sums: Sums
     sample: Sample
+    rows: Rows | None
     missing: str
     notes: Sequence[str]
     questions: Mapping[str, str]
+    dask: Data = None
 
-    @classmethod
-    def of(
-        cls, x: Written, y: Written, weights: PerRow, weight_type: str | None, missing: str
-    ) -> Self:
-        check_option("missing", missing, ("drop", "raise"))
-        check_weight_type(weight_type, weights)
-        x_values, y_values = (
-            {f.name: f.fit(frame) for t in terms for f in t.factors} for terms, frame in (x, y)
+
+class Request(NamedTuple):
+    """The options of `CanCorr`."""
+
+    weights: PerRow
+    weight_type: str | None
+    missing: str
+
+    def checked(self) -> Self:
+        check_option("missing", self.missing, ("drop", "raise"))
+        check_weight_type(self.weight_type, self.weights)
+        return self
+
+
+class _Part(NamedTuple):
+    """What is kept of some chunks."""
+
+    sample: Sample
+    sums: Sums | None = None
+    rows: Sequence[Rows] = ()
+    times: Sequence[str] = ()
+
+
+def of_frames(x: Written, y: Written, asked: Request) -> Problem:
+    """Sum two sets that are in memory."""
+    values, used, weights, sample = _usable(x, y, asked)
+    sample.check()
+    if weights is not None and asked.weight_type is None:
+        columns = (pd.DataFrame(v) for v in (values[0] | values[1]).values())
+        patterns = pd.concat(columns, axis=1, ignore_index=True)
+        sizes = patterns[:10_000].nunique()
+        n_cells = 0 if sizes.max() > max(sample.rows / 2, 2) else math.prod(sizes.tolist())
+        warn_of_weights(sample, asked.weights, Evidence(n_cells, patterns, x.frame, weights))
+    sets = [Contrasts.learn(own.terms, found) for own, found in zip((x, y), values, strict=True)]
+    _check_levels(sets, sample, asked.missing)
+    x_rows, y_rows = (Columns(own, own.numbers(v)) for own, v in zip(sets, values, strict=True))
+    questions = Source(y.frame).questions(values[1]) | Source(x.frame).questions(values[0])
+    sums, rows = (
+        Sums.of(x_rows, y_rows, weights, whole=True),
+        Rows(x_rows, y_rows, x.frame.index[used], weights),
+    )
+    return Problem(sums, sample, rows, asked.missing, _notes(_times(values)), questions)
+
+
+def of_chunks(x: Sequence[Term], y: Sequence[Term], source: Source, asked: Request) -> Problem:
+    """Sum chunks or a Dask frame. Only weights that may be a survey's need the rows kept."""
+    check_named("weights", asked.weights)
+    columns = [c for factor in factors_of([*x, *y]) for c in factor.columns] + named(asked.weights)
+    part = source.reduce(columns, partial(_sum_chunk, x, y, asked), _merge)
+    sample = replace(part.sample, weight_type=asked.weight_type)
+    sample.check()
+    assert part.sums is not None
+    # The chunks had copies of the factors, which may have lost the user's functions on their way.
+    sets = replace(part.sums.sets[0], terms=tuple(x)), replace(part.sums.sets[1], terms=tuple(y))
+    if sample.weighted and asked.weight_type is None:
+        sizes = [len(levels) for own in sets for levels in own.levels.values()]
+        n_cells = 0 if sets[0].widths or sets[1].widths else math.prod(sizes)
+        warn_of_weights(sample, asked.weights, Evidence(n_cells, None, None, None))
+    _check_levels(sets, sample, asked.missing)
+    rows = None
+    if not sample.frequencies:
+        x_rows = Columns.concatenate([own.x for own in part.rows], sets[0])
+        y_rows = Columns.concatenate([own.y for own in part.rows], sets[1])
+        index = part.rows[0].index.append([own.index for own in part.rows[1:]])
+        rows = Rows(
+            x_rows,
+            y_rows,
+            index,
+            np.hstack([own.weights for own in part.rows if own.weights is not None]),
         )
-        if not (x_values and y_values):
-            raise ValueError("Each set needs at least one variable.")
-        w = None if weights is None else as_weights(per_row(weights, x.frame, "weights"))
-        positive = np.ones(len(x.frame), dtype=bool) if w is None else w > 0
-        used = positive & _complete(x_values, missing) & _complete(y_values, missing)
-        n_missing, n_zero = int((positive & ~used).sum()), int((~positive).sum())
-        sample = Sample.of(int(used.sum()), None if w is None else w[used], n_missing, n_zero)
-        sample = replace(sample, weight_type=weight_type)
-        sample.check()
-        if w is not None and weight_type is None:
-            columns = (pd.DataFrame(v[used]) for v in (x_values | y_values).values())
-            patterns = pd.concat(columns, axis=1, ignore_index=True)
-            sizes = patterns[:10_000].nunique()
-            n_cells = 0 if sizes.max() > max(sample.rows / 2, 2) else math.prod(sizes.tolist())
-            warn_of_weights(sample, weights, Evidence(n_cells, patterns, x.frame, w[used]))
-        x_columns = _columns(x.terms, _taken(x_values, used), sample)
-        y_columns = _columns(y.terms, _taken(y_values, used), sample)
-        if not isinstance(missing, Default):
-            levels = x_columns.contrasts.levels | y_columns.contrasts.levels
-            warn_of_spelt_gaps([own.variables[0] for own in levels.values()])
-        kept = np.ones(sample.rows) if w is None else w[used]
-        times = [name for name, column in (x_values | y_values).items() if is_time(column)]
-        notes = [f"{listing(times)} is counted in days."] * bool(times)
-        questions = Source(y.frame).questions(y_values) | Source(x.frame).questions(x_values)
-        return cls(
-            x_columns, y_columns, x.frame.index[used], kept, sample, missing, notes, questions
-        )
-
-    def covariances(self) -> Covariances:
-        """Reduce the rows to a triangular root of their cross-products, a block at a time."""
-        x_names, y_names = (pd.Index(own.contrasts.column_names()) for own in (self.x, self.y))
-        width = len(x_names) + len(y_names)
-        triangle, origin, start = np.empty((0, width + 1)), None, 0
-        for block in map(np.hstack, zip(self.x.blocks(width), self.y.blocks(width), strict=True)):
-            origin = block[0] if origin is None else origin  # makes a constant column exactly zero
-            rows = np.column_stack([np.ones(len(block)), block - origin])
-            rows *= np.sqrt(self.weights[start : start + len(rows)] / self.sample.total)[:, None]
-            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, rows]), mode="r"))
-            start += len(rows)
-        means = origin + triangle[0, 1:] / triangle[0, 0]
-        return Covariances(triangle[1:, 1:], means, x_names, y_names)
+    notes, questions = _notes(part.times), source.questions(columns)
+    return Problem(
+        replace(part.sums, sets=sets), sample, rows, asked.missing, notes, questions, source.dask
+    )
 
 
-def variates(columns: Columns, means: Array, weights: Array) -> Array:
-    """Return the weighted sums of a set's centred columns."""
-    blocks = ((block - means) @ weights for block in columns.blocks(len(means)))
-    return np.vstack([weights[:0], *blocks])
+def _sum_chunk(x: Sequence[Term], y: Sequence[Term], asked: Request, frame: pd.DataFrame) -> _Part:
+    if not len(frame):
+        return _Part(Sample.of(0, None))
+    x, y = with_own_factors(x), with_own_factors(y)  # Dask sums chunks at the same time
+    values, used, weights, sample = _usable(Written(x, frame), Written(y, frame), asked)
+    check_row_by_row([*x, *y])
+    if not sample.rows:
+        return _Part(sample)
+    sets = [Contrasts.learn(own, found) for own, found in zip((x, y), values, strict=True)]
+    x_rows, y_rows = (Columns(own, own.numbers(v)) for own, v in zip(sets, values, strict=True))
+    may_be_sampled = weights is not None and asked.weight_type != "frequency"
+    rows = [Rows(x_rows, y_rows, frame.index[used], weights)] * may_be_sampled
+    return _Part(sample, Sums.of(x_rows, y_rows, weights, whole=False), rows, _times(values))
 
 
-def new_variates(
-    contrasts: Contrasts, frame: pd.DataFrame, missing: str, means: Array, weights: Array
-) -> Array:
-    """Return the variates of new rows, coded as at the fit; NaN for an incomplete row."""
-    values = {factor.name: factor.apply(frame) for factor in contrasts.factors}
-    complete = _complete(values, missing)
-    columns = Columns(contrasts, contrasts.numbers(_taken(values, complete)))
-    if not complete.all():
-        warn(f"No scores for {plural((~complete).sum(), 'row')} with missing values.")
-    scores = np.full((len(frame), weights.shape[1]), np.nan)
-    scores[complete] = variates(columns, means, weights)
-    return scores
+def _merge(parts: Iterable[_Part]) -> _Part:
+    every = list(parts)
+    sums, rows = [own.sums for own in every if own.sums], [r for own in every for r in own.rows]
+    sample = Sample.merge([own.sample for own in every])
+    return _Part(
+        sample, Sums.merge(sums) if sums else None, rows, max(list(own.times) for own in every)
+    )
 
 
-def _taken(values: Mapping[str, pd.Series], rows: Array) -> dict[str, pd.Series]:
-    return {name: column[rows] for name, column in values.items()}
+def _usable(
+    x: Written, y: Written, asked: Request
+) -> tuple[list[Values], Array | slice, Array | None, Sample]:
+    """Evaluate both sets. Return their usable rows, with their places, weights and account."""
+    values = [{f.name: f.fit(frame) for f in factors_of(terms)} for terms, frame in (x, y)]
+    if not all(values):
+        raise ValueError("Each set needs at least one variable.")
+    w = None if asked.weights is None else as_weights(per_row(asked.weights, x.frame, "weights"))
+    positive = np.ones(len(x.frame), dtype=bool) if w is None else w > 0
+    is_used = (
+        positive & complete_rows(values[0], asked.missing) & complete_rows(values[1], asked.missing)
+    )
+    used = slice(None) if is_used.all() else is_used
+    w, n_used, n_positive = None if w is None else w[used], int(is_used.sum()), int(positive.sum())
+    sample = Sample.of(n_used, w, n_positive - n_used, len(positive) - n_positive)
+    return (
+        [_taken(own, used) for own in values],
+        used,
+        w,
+        replace(sample, weight_type=asked.weight_type),
+    )
 
 
-def _complete(values: Mapping[str, pd.Series], missing: str) -> Array:
-    gaps = {name: pd.DataFrame(v).isna().to_numpy().any(axis=1) for name, v in values.items()}
+def _times(values: Sequence[Values]) -> list[str]:
+    return [name for own in values for name, column in own.items() if is_time(column)]
+
+
+def _notes(times: Sequence[str]) -> list[str]:
+    return [f"{listing(times)} is counted in days."] * bool(times)
+
+
+def _check_levels(sets: Sequence[Contrasts], sample: Sample, missing: str) -> None:
+    levels = sets[0].levels | sets[1].levels
+    for name, own in levels.items():
+        _check_not_numbers(name, own)
+    sizes = {name: len(own) for name, own in levels.items()}
+    check_usable(sizes, sample, [name for name, size in sizes.items() if size < 2])
+    check_varies(list(levels.values()))
+    for side in sets:
+        check_table_size(list(side.levels.values()), (), burt=True)
+    if not isinstance(missing, Default):
+        warn_of_spelt_gaps([own.variables[0] for own in levels.values()])
+
+
+def _taken(values: Values, rows: Array | slice) -> dict[str, pd.Series]:
+    return {name: column.iloc[rows] for name, column in values.items()}
+
+
+def complete_rows(values: Mapping[str, pd.Series], missing: str) -> Array:
+    """Mark the rows in which no value is missing."""
+    gaps = {name: np.c_[v.isna().to_numpy()].any(axis=1) for name, v in values.items()}
     for name, gap in gaps.items():
         if missing == "raise" and gap.any():
             raise missing_error(name, gap.sum())
     return ~np.logical_or.reduce(list(gaps.values()))
 
 
-def _columns(terms: Sequence[Term], values: Mapping[str, pd.Series], sample: Sample) -> Columns:
-    contrasts = Contrasts.learn(terms, values)
-    for name, levels in contrasts.levels.items():
-        _check_not_numbers(name, values[name], levels.labels)
-    sizes = {name: len(levels) for name, levels in contrasts.levels.items()}
-    check_usable(sizes, sample, [name for name, size in sizes.items() if size < 2])
-    check_varies(list(contrasts.levels.values()))
-    check_table_size(list(contrasts.levels.values()), (), burt=True)
-    return Columns(contrasts, contrasts.numbers(values))
-
-
-def _check_not_numbers(name: str, column: pd.Series, labels: pd.Index) -> None:
+def _check_not_numbers(name: str, levels: Levels) -> None:
     """Warn where numbers stored as text, such as ``12%``, are about to become dummies."""
-    if not isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.kind in "OU":
+    labels = levels.labels
+    if not levels.variables[0].declared and labels.dtype.kind in "OU":
         is_number = labels.astype(str).str.fullmatch(r"[-+$€£]?\s*[\d.,]+\s*[%€]?")
         if len(labels) > 2 and labels.astype(str).str.match(r"\d{4}-\d\d-\d\d").all():
             warn(
@@ -160,12 +226,3 @@ def _check_not_numbers(name: str, column: pd.Series, labels: pd.Index) -> None:
                 f"{show(name)} holds text, {examples}, so each value is a category. Convert it to "
                 f"numbers, or write C({in_formula(name)}) if that is meant."
             )
-
-
-def named_frame(data: Data, prefix: str) -> pd.DataFrame:
-    """Return a set as a frame, numbering any columns that have no names."""
-    if isinstance(data, pd.Series):
-        return data.to_frame(f"{prefix}1" if data.name is None else data.name)
-    if isinstance(data, np.ndarray | list | tuple):
-        return pd.DataFrame(data).rename(columns=lambda j: f"{prefix}{j + 1}")
-    return as_frame(data)

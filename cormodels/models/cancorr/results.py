@@ -15,11 +15,16 @@ from ...common.dimensions import Dims, by_dimension, plotted, with_dimensions
 from ...common.results import Mapped, Printed
 from ...report import Document, Drawing
 from ...report.scene import Scene
+from ...tables.rows import no_rows
+from ...tables.source import is_dask, map_rows
 from . import checks, display
 from .errors import Errors, weight_errors, weighted_tests
 from .inference import Tests, test_correlations
-from .problem import Problem, named_frame, new_variates, variates
+from .problem import Problem
+from .scores import named_frame, new_variates, variates
 from .solution import Solution
+
+_MOST_CELLS_FOR_ADVICE = 1_000_000
 
 
 class CanCorrResults(Mapped):
@@ -59,6 +64,7 @@ class CanCorrResults(Mapped):
     ) -> None:
         self.model, self.nobs, self.cov_type = model, solution.sample.nobs, cov_type
         self._solution, self._notes, self._problem = solution, notes, problem
+        self._rows = problem.rows if problem else None
         rho, x, y = solution.rho, solution.x, solution.y
 
         def labelled(x_values: Array, y_values: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -74,15 +80,15 @@ class CanCorrResults(Mapped):
 
     @cached_property
     def _tests(self) -> Tests:
-        found, problem, n = self._solution, self._problem, self._solution.sample.n
-        if problem is None or found.sample.frequencies:
+        found, rows, n = self._solution, self._rows, self._solution.sample.n
+        if rows is None or found.sample.frequencies:
             return test_correlations(found.rho, found.x.rank, found.y.rank, n)
-        weighted = weighted_tests(problem, found)
+        weighted = weighted_tests(rows, found)
         return test_correlations(found.rho, found.x.rank, found.y.rank, self.nobs, weighted)
 
     @cached_property
     def _errors(self) -> Errors:
-        return weight_errors(self._problem, self._solution, self.cov_type, len(self._solution.rho))
+        return weight_errors(self._rows, self._solution, self.cov_type, len(self._solution.rho))
 
     @property
     def x_bse(self) -> pd.DataFrame:
@@ -110,7 +116,8 @@ class CanCorrResults(Mapped):
             The weight, its standard error, t, p and interval, indexed by ``(set, variable)``.
         """
         (k,) = plotted(dim, len(self._solution.rho), 1)
-        return display.coefficients(self._solution, self._errors, k, alpha)
+        errors = weight_errors(self._rows, self._solution, self.cov_type, k)
+        return display.coefficients(self._solution, errors, k, alpha)
 
     def corr_test(self) -> CorrTest:
         """Test that the correlations are zero: all together, and from each dimension on."""
@@ -126,12 +133,17 @@ class CanCorrResults(Mapped):
             raise ValueError(
                 "This back end holds only counts. Use the conjoint results' predict()."
             )
-        columns, own = getattr(problem, side), getattr(self._solution, side)
-        if new is None:
-            return with_dimensions(variates(columns, own.means, own.weights), problem.index)
-        frame = named_frame(new, side)
-        scores = new_variates(columns.contrasts, frame, problem.missing, own.means, own.weights)
-        return with_dimensions(scores, frame.index)
+        own, data = getattr(self._solution, side), problem.dask if new is None else new
+        if data is None:
+            if (rows := self._rows) is None:
+                raise no_rows("This", f"Call {side}_scores() on each chunk.")
+            return with_dimensions(
+                variates(getattr(rows, side), own.means, own.weights), rows.index
+            )
+        fitted = problem.sums.sets["xy".index(side)], problem.missing, own.means, own.weights
+        if is_dask(data):
+            return map_rows(data, new_variates, *fitted)
+        return new_variates(named_frame(data, side), *fitted)
 
     def x_scores(self, new: Any = None) -> pd.DataFrame:
         """Return the canonical variates of the x set.
@@ -139,7 +151,8 @@ class CanCorrResults(Mapped):
         Parameters
         ----------
         new : DataFrame or array_like, optional
-            Rows to score; by default those of the fit.
+            Rows to score; by default those of the fit. A Dask frame gives lazy scores, which are
+            NaN where a row is incomplete.
         """
         return self._scores("x", new)
 
@@ -152,18 +165,21 @@ class CanCorrResults(Mapped):
 
     def _document(self, alpha: float = 0.05) -> Document:
         solution, problem, sample = self._solution, self._problem, self._solution.sample
-        errors = {
-            kind: weight_errors(problem, solution, kind, 1) for kind in {self.cov_type, "delta"}
-        }
+        rows = self._rows
+        shown = delta = weight_errors(rows, solution, self.cov_type, 1)
+        if self.cov_type != "delta":  # only for advice, which is not worth a slow pass
+            is_large = sample.rows * (solution.x.rank + solution.y.rank) > _MOST_CELLS_FOR_ADVICE
+            delta = weight_errors(None if is_large else rows, solution, "delta", 1)
         kish = f"Errors and tests here use Kish's effective n = {sample.n:,.1f}."
         notes = [
-            display.on_errors(self.cov_type, errors[self.cov_type], errors["delta"]),
+            display.on_errors(self.cov_type, shown, delta, rows is not None),
             display.on_tests(sample, bool(problem)),
             *self._notes,
             *sample.notes(None if problem or sample.frequencies else kish),
         ]
-        weights = display.coefficients(solution, errors[self.cov_type], 1, alpha)
-        return display.document(solution, self._tests, weights, self.model.formula, notes)
+        weights = display.coefficients(solution, shown, 1, alpha)
+        report = display.document(solution, self._tests, weights, self.model.formula, notes)
+        return report.with_questions(problem.questions if problem else {})
 
     def _drawings(self) -> list[Drawing]:
         return [

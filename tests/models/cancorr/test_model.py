@@ -89,11 +89,6 @@ def test_patsys_rules_hold_and_are_frozen(survey, terms):
     close(res.x_scores(survey.iloc[:2]), res.x_scores().iloc[:2])
 
 
-def test_many_blocks_give_one_answer(res, survey, monkeypatch):
-    monkeypatch.setattr("cormodels.formula.contrasts._BLOCK_CELLS", 1)
-    close(cm.cancorr(FORMULA, survey).fit().x_scores(), res.x_scores())
-
-
 def test_missing_and_nullable_values(survey):
     data = survey.convert_dtypes()
     data.loc[0, "age"], data.loc[1, "a"] = pd.NA, pd.NA
