@@ -26,9 +26,13 @@ VALUE_LABELS = "cormodels.value_labels"  # a key of a frame's attrs, whose value
 QUESTIONS = "questions"  # another, whose value maps columns to the texts of their questions
 _DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
 TIME = re.compile(rf"({_DATE})([ T,]+\d\d?[:.]\d\d.*)?|\d\d?:\d\d:\d\d.*")
+_BASE = re.compile(
+    r"(?i)((un)?weighted|effective)( (base|sample|total|row|n)\b.*)?"
+    r"|bas(e|is)( ?[:(=-].*| all\b.*)?|sample size|((all|total) )?respondents|total sample|n ?="
+)
 _SUMMARY = re.compile(
     r"\b((sub)?tota+l[est]?|summ?[ae]?|base|basis|nett?|mean|gesamt|ensemble|razem)\b|^all$"
-    r"|\b(top|bottom)[ -]?\d[ -]?box",
+    r"|\b(top|bottom)[ -]?\d[ -]?box|^[tb][23]b$",
     re.IGNORECASE,
 )
 
@@ -102,3 +106,8 @@ def is_non_answer(label: Any) -> bool:
 def is_summary(label: Any) -> bool:
     """Whether a label is that of a total, a base, a net or a mean."""
     return bool(_SUMMARY.search(str(label)))
+
+
+def is_base(label: str) -> bool:
+    """Whether a label can hardly be anything but the number of people asked."""
+    return bool(_BASE.fullmatch(label))

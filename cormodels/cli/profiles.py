@@ -23,16 +23,16 @@ def read_long(
 ) -> pd.DataFrame:
     """Read both tables, and return a row for each rating. `options` gains the respondents."""
     left, _, right = formula.partition("~")
-    if not os.path.exists(given) and file_format(Path(source)) == "Excel":
+    if not (os.path.exists(given) or Path(given).suffix) and file_format(Path(source)) == "Excel":
         given, options["profiles_sheet"] = source, given
     sheet = options.pop("profiles_sheet", None)
     if os.path.exists(given) and os.path.samefile(given, source):
         reading["sheet"], sheet = _sheets(
             Path(source), names_in(right), reading.get("sheet"), sheet
         )
-    ratings, profiles = cm.read_table(source, **reading), cm.read_table(given, sheet=sheet)
+    ratings, profiles = cm.read_table(source, **reading), _read_profiles(given, sheet, reading)
 
-    column, rated = _match(profiles, list(ratings.columns))
+    column, rated = _match(profiles, list(ratings.columns), names_in(right))
     profiles = profiles.drop(columns=column or []).set_axis(pd.Index(rated, name="profile"))
     wanted = {*rated, *names_in(right), options.get("weights"), options.get("groups")} - {*profiles}
     if skipped := [
@@ -50,6 +50,19 @@ def read_long(
         options["groups"] = "respondent"
     unused = {"profile", "respondent"} - {*names_in(right), options.get("groups")}
     return long.drop(columns=list(unused), errors="ignore")
+
+
+def _read_profiles(path: str, sheet: str | None, reading: Options) -> pd.DataFrame:
+    """Read the profiles on their own terms, or else with the options given for the ratings."""
+    with suppress(ValueError):
+        return cm.read_table(path, sheet=sheet)
+    shared = {
+        name: reading[name] for name in ("encoding", "separator", "decimal") if name in reading
+    }
+    try:
+        return cm.read_table(path, sheet=sheet, **shared)
+    except ValueError as error:
+        raise ValueError(f"In the profiles, {path}: {error}") from None
 
 
 def _sheets(
@@ -77,7 +90,9 @@ def _sheets(
     return ratings, profiles
 
 
-def _match(profiles: pd.DataFrame, names: list[str]) -> tuple[str | None, list[str]]:
+def _match(
+    profiles: pd.DataFrame, names: list[str], attributes: Collection[str]
+) -> tuple[str | None, list[str]]:
     """Return the column that names the profiles, if any, and each one's column of ratings."""
     by_key = {_key(name): name for name in names}
     nearest: list[str] = []
@@ -93,16 +108,17 @@ def _match(profiles: pd.DataFrame, names: list[str]) -> tuple[str | None, list[s
             "profile out."
         )
     runs = numbered_columns(names)
-    column, values = next(profiles.items())
-    numbers = [int(found[-1]) for value in values if (found := re.findall(r"\d+", str(value)))]
-    fitting = [run for run in runs if len({*numbers} & {*run.values()}) == len(values)]
-    if len(fitting) == 1:
-        by_number = {number: name for name, number in fitting[0].items()}
-        rated = [by_number[number] for number in numbers]
-        warn(
-            f"Matched the profiles to the ratings by their numbers: {show(values.iloc[0])} is "
-            f"{show(rated[0])}."
-        )
+    found = {}
+    for column in profiles.columns.difference(list(attributes), sort=False):
+        if len(ways := _by_mark(profiles[column], names, runs)) == 1:
+            found[column] = ways[0]
+    if len(found) > 1:
+        found.pop("label", None)  # the row numbers that R and pandas write
+    if len(set(map(tuple, found.values()))) > 1:
+        raise ValueError(f"Each of {listing(found)} could number the profiles. Leave only one.")
+    for column, rated in found.items():
+        example = f"{show(profiles[column].iloc[0])} is {show(rated[0])}"
+        warn(f"Matched the profiles to the ratings by {show(column)}: {example}.")
         return column, rated
     fitting = [run for run in runs if len(run) == len(profiles)]
     if len(fitting) != 1:
@@ -113,6 +129,16 @@ def _match(profiles: pd.DataFrame, names: list[str]) -> tuple[str | None, list[s
     rated = sorted(fitting[0], key=fitting[0].__getitem__)
     warn(f"No column names the profiles, so they were taken in order as {listing(rated, 3)}.")
     return None, rated
+
+
+def _by_mark(marks: pd.Series, names: list[str], runs: list[dict[str, int]]) -> list[list[str]]:
+    """Return the ways to match the profiles' marks to names: 3 to Q7_3, or A to Card A."""
+    numbers = [int(found[-1]) for mark in marks if (found := re.findall(r"\d+", str(mark)))]
+    by_number = [{number: name for name, number in run.items()} for run in runs]
+    ways = [[run[number] for number in numbers] for run in by_number if {*numbers} <= {*run}]
+    stems = {re.sub(r"[^\W_]+$", "", name) for name in names} - {""}
+    ways += [own for stem in stems if {*(own := [f"{stem}{mark}" for mark in marks])} <= {*names}]
+    return [list(own) for own in {tuple(way) for way in ways if len(set(way)) == len(marks)}]
 
 
 def _key(name: object) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,33 +12,35 @@ import cormodels as cm
 from ..formula import as_written
 from ..formula.spelling import names_in
 from ..labels import QUESTIONS, TIME
-from ..messages import listing, warn
+from ..messages import listing, plural, show, warn
 from ..tables import Sample
 from ..tables.choices import find_separator
 from ..tables.limits import looks_continuous
 
 _SAMPLED = 5000  # rows
+_FORM_STATES = ({0, 1, 2}, {"Complete", "Incomplete", "Unverified"})  # REDCap's, at a form's end
+_WRITE_IN = re.compile(r"(?i)_text$| - text$|please specify")
 # For each platform, the names by which its export is known, and its other bookkeeping. Names are
-# compared in lower case, without spaces and underscores.
+# compared in lower case, without the spaces, hyphens and underscores between their words.
 _PLATFORMS = {
     "Qualtrics": (
         r"responseid|responseset|recordeddate|distributionchannel"
         r"|duration\(inseconds\)|userlanguage",
         r"status|responsetype|progress|finished|ipaddress|recipient.*|external(data)?reference"
         r"|location(latitude|longitude|accuracy)|q(recaptcha|relevantid|ballotbox|total|url).*"
-        r"|.*(firstclick|lastclick|pagesubmit|clickcount|displayorder)",
+        r"|.*(firstclick|lastclick|pagesubmit|clickcount|npsgroup)|.*displayorder.*|sc\d+",
     ),
     "SurveyMonkey": (
         r"collector(id|nm)",
-        r"respondentid|ipaddress|emailaddress|firstname|lastname|custom(data)?\d*",
+        r"respondentid|ipad+resse?|emailaddress|firstname|lastname|custom(data)?\d*",
     ),
     "Kobo and ODK": (
-        r"uuid|submissiontime|submissiondate|validationstatus|(meta[/-])?instanceid",
-        r"id|index|notes|status|submittedby|version|tags|today|device(id)?|username|phonenumber|key"
-        r"|(sim|subscriber)(id|serial)|audit.*|meta[/-].*|submitter(id|name)|attachments.*"
-        r"|reviewstate|edits|formversion",
+        r"_uuid|_submissiontime|submissiondate|_validationstatus|(meta/?)?instanceid",
+        r"_.*|today|deviceid|username|phonenumber|key|(sim|subscriber)(id|serial)|audit(url)?"
+        r"|meta/.*|submitter(id|name)|attachments.*|reviewstate|edits|formversion",
     ),
-    "REDCap": (r"recordid|redcap.*|.+timestamp", r"surveyidentifier|.*complete\??|eventname"),
+    "Typeform": (r"networkid", r"#|responsetype|tags|ending"),
+    "REDCap": (r"recordid|redcap.*|.+timestamp", r"surveyidentifier|eventname"),
     "LimeSurvey": (
         r"submitdate|lastpage|startlanguage|datesubmitted",
         r"id|seed|token|ipaddr(ess)?|refurl|referrerurl|(interview|group)time.*|totaltime",
@@ -59,7 +61,7 @@ def with_choices_split(
         for name, column in data.items()
         if takes_all or any(own.startswith(f"{name}: ") for own in named)
         if name not in named and column.dtype.kind == "O" and find_separator(_distinct(column))
-        if not _has_own_ticks(name, data.columns)
+        if not _has_own_ticks(name, data)
     ]
     if not found:
         return data
@@ -78,9 +80,10 @@ def _distinct(column: pd.Series) -> list[object]:
     return list(column.iloc[:: max(len(column) // _SAMPLED, 1)].dropna().unique())
 
 
-def _has_own_ticks(name: str, names: Collection[str]) -> bool:
-    """Whether other columns hold its options, as Kobo's ``q/a`` and ``q/b`` do for ``q``."""
-    return sum(other.startswith(f"{name}/") for other in names) > 1
+def _has_own_ticks(name: str, data: pd.DataFrame) -> bool:
+    """Whether other columns tick its options, as Kobo's ``q/a`` and ``q/b`` do for ``q``."""
+    own = [other for other in data.columns if other.startswith(f"{name}/")]
+    return len(own) > 1 and all(data[other].dropna().isin([0, 1]).all() for other in own)
 
 
 def choose_questions(
@@ -88,9 +91,19 @@ def choose_questions(
 ) -> str | None:
     """Return a formula without the columns that are no questions, or None if all of them are."""
     names = [name for name in data.columns if name not in reserved]
-    bookkeeping, aside = _bookkeeping(data, names), dict[str, list[str]]()
-    for name in names:
-        if reason := _reason(data[name], name in bookkeeping, names):
+    reasons = {name: _reason(data[name]) for name in names}
+    for name in _bookkeeping(data, reasons):
+        reasons[name] = reasons[name] or "bookkeeping"
+        if data[name].dtype.kind == "O" and (
+            tests := data[name].isin(["Survey Preview", "Survey Test", "Spam"]).sum()
+        ):
+            warn(
+                f"{show(name)} marks {plural(tests, 'row')} as previews or spam. They are "
+                "analysed: delete them if they are no answers."
+            )
+    aside: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        if reason:
             aside.setdefault(reason, []).append(name)
     if not aside:
         return None
@@ -114,31 +127,35 @@ def choose_questions(
     return formula
 
 
-def _bookkeeping(data: pd.DataFrame, names: Sequence[str]) -> set[str]:
-    """Return the columns that a platform adds, if the file is known as that platform's."""
+def _bookkeeping(data: pd.DataFrame, reasons: Mapping[str, str | None]) -> list[str]:
+    """Return the columns that a platform adds, if one that is no question anyway gives it away."""
     texts = data.attrs.get(QUESTIONS, {})
     spellings = {
         name: [
-            re.sub(r"[\s_]", "", own).lower()
+            re.sub(r"(?<=.)[\s_-]", "", own).lower()
             for own in (name.partition(". ")[0], texts.get(name, ""))
         ]
-        for name in names
+        for name in reasons
     }
 
-    def matching(pattern: str) -> set[str]:
-        return {
+    def matching(pattern: str) -> list[str]:
+        return [
             name for name, own in spellings.items() if any(re.fullmatch(pattern, s) for s in own)
-        }
+        ]
 
-    return {
-        name
-        for sure, rest in _PLATFORMS.values()
-        if matching(sure)
-        for name in matching(f"{sure}|{rest}")
-    }
+    found = [name for name in reasons if _has_own_ticks(name, data)]
+    for platform, (sure, rest) in _PLATFORMS.items():
+        if matching(sure) and any(reasons[name] for name in matching(f"{sure}|{rest}")):
+            found += matching(f"{sure}|{rest}")
+            for name in matching(r".*complete\??(\d+)?") if platform == "REDCap" else ():
+                values = set(data[name].dropna())
+                found += [name] * any(
+                    values <= own and bool(values & {2, "Complete"}) for own in _FORM_STATES
+                )
+    return list(dict.fromkeys(found))
 
 
-def _reason(column: pd.Series, is_bookkeeping: bool, names: Collection[str]) -> str | None:
+def _reason(column: pd.Series) -> str | None:
     """Say why a column is no question, if it plainly is none."""
     head = column.iloc[:_SAMPLED].value_counts()
     if 1 < np.count_nonzero(head) < 12 and head.sum() > 100 and column.dtype.kind != "f":
@@ -155,9 +172,9 @@ def _reason(column: pd.Series, is_bookkeeping: bool, names: Collection[str]) -> 
         or np.mean([bool(TIME.fullmatch(str(own))) for own in counts.index[:200]]) > 0.7
     ):
         return "times"
-    if is_bookkeeping or (kind == "O" and _has_own_ticks(str(column.name), names)):
-        return "bookkeeping"
-    if len(counts) == len(column) >= 10 and kind != "f":
+    if _WRITE_IN.search(str(column.name)) and kind == "O" and n_filled < len(column):
+        return "ids or free text"
+    if len(counts) >= max(0.85 * len(column), 7) and kind != "f":
         return "ids or free text"
     are_many = looks_continuous(len(counts), Sample.of(len(column), None))
     if kind in "iuf":
@@ -165,5 +182,6 @@ def _reason(column: pd.Series, is_bookkeeping: bool, names: Collection[str]) -> 
         return "measurements" if are_many or is_weight else None
     n_once = (counts == 1).sum()
     are_unique = n_once > max(n_filled / 3, 9) or n_once == n_filled < len(column) / 2
+    are_unique |= len(counts) >= 20 and n_filled < len(column) / 2
     is_declared = isinstance(column.dtype, pd.CategoricalDtype)
     return "ids or free text" if are_many or (are_unique and not is_declared) else None

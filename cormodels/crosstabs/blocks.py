@@ -33,7 +33,7 @@ def find_blocks(cells: Cells, rows: Array, given: Sequence[int] | None) -> list[
             words.append(row)
             continue
         header = _header_among(cells, words, columns[1:][kinds[1:] >= Kind.GAP], last)
-        if _heads_with_numbers(cells, columns, row, header, last):
+        if _heads_with_numbers(cells, columns, row, header, last, bool(words)):
             words.append(row)
             continue
         if header and not (blocks and _goes_on(cells, blocks[-1], header, words)):
@@ -45,12 +45,13 @@ def find_blocks(cells: Cells, rows: Array, given: Sequence[int] | None) -> list[
             words = []
     if blocks:
         blocks[-1].remarks += words
-    return [
+    found = [
         own
         for block in blocks[: 1 if given else None]
         if block.body
         for own in _side_by_side(cells, block)
     ]
+    return [_without_footer(cells, block) for block in found]
 
 
 def _holds_numbers(kinds: Array, follows: bool) -> bool:
@@ -74,7 +75,7 @@ def _header_among(cells: Cells, words: list[int], columns: Array, last: int | No
 
 
 def _heads_with_numbers(
-    cells: Cells, columns: Array, row: int, header: list[int], last: int | None
+    cells: Cells, columns: Array, row: int, header: list[int], last: int | None, follows_words: bool
 ) -> bool:
     """Whether a row of numbers is a heading, such as years or the points of a scale."""
     kinds, is_apart = cells.kinds[row, columns], last is None or row - last > 1
@@ -85,9 +86,8 @@ def _heads_with_numbers(
     texts = [cells.grid.columns[j][row] for j in columns[1:][kinds[1:] >= Kind.NUMBER]]
     if not all(map(str.isdecimal, texts)):
         return False
-    steps = np.diff(sorted(set(map(int, texts))))
     are_years = len(texts) > 1 and all(re.fullmatch(r"(19[5-9]|20[0-4])\d", text) for text in texts)
-    is_scale = len(steps) > 1 and (steps == 1).all() and texts[0] in ("0", "1")
+    is_scale = follows_words and texts[:3] in ([*"012"], [*"123"])
     has_no_label = not kinds[: (kinds >= Kind.GAP).argmax()].any() and not kinds[0]
     return bool(are_years or is_scale or has_no_label)
 
@@ -113,3 +113,12 @@ def _side_by_side(cells: Cells, block: Block) -> Iterator[Block]:
         body = np.array(block.body)[(kinds[:, columns[1:]] >= Kind.GAP).any(axis=1)]
         if len(body):
             yield replace(block, columns=columns, body=body.tolist())
+
+
+def _without_footer(cells: Cells, block: Block) -> Block:
+    """Take as remarks the last rows that hold one number, and a word where numbers belong."""
+    kinds = cells.kinds[block.body][:, block.columns]
+    kinds = kinds[:, 1 + (kinds[0, 1:] >= Kind.GAP).argmax() :]
+    is_remark = (kinds == Kind.WORD).any(axis=1) & ((kinds >= Kind.GAP).sum(axis=1) < 2)
+    end = len(kinds) - int(is_remark[::-1].argmin())
+    return replace(block, body=block.body[:end], remarks=sorted(block.remarks + block.body[end:]))

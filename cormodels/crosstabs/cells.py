@@ -14,12 +14,14 @@ from ..labels import spells_gap
 
 DASHES = ("-", "–", "—", "*", "**")
 _NUMBER = r"[-+]?[\d.,' \xa0\u202f]*\d(?:[eE][-+]?\d+)?"
-# As in "n = 120", "62 (52%)" and "52% AB": a number, with what may stand round it.
-_PRINTED = re.compile(
-    rf"(?i:\(?n ?= ?)?\(?({_NUMBER})(\s?%)?\)?(?:\s*[(\[]?\s*{_NUMBER}\s?%[)\]]?)?"
-    r"(?:(?<=[%)])\s*[A-Za-z]{1,8}|\s*[*↑↓▲▼]+)?"
-)
-_BESIDE = re.compile(r"(?<=\d)\s+(?=[\d.,]+\s?%)")
+_SHARE = rf"{_NUMBER}\s?%"
+_MARKS = r"(?:(?<=[%)])\s*[A-Za-z]{1,8}|\s*[*↑↓▲▼]+|[a-f](?:, ?[a-z])*)?"  # of significance
+# A count with its percentage, as in "62 (52%)" or "52% (62)"; or a number alone, as in "n = 120".
+_FORMS = [
+    re.compile(rf"(?P<number>{_NUMBER})(?:\s+{_SHARE}|\s*[(\[]{_NUMBER}\s?%?[)\]]){_MARKS}"),
+    re.compile(rf"{_SHARE}\s*[(\[\s](?i:n ?= ?)?(?P<number>{_NUMBER})[)\]]?{_MARKS}"),
+    re.compile(rf"\(?(?i:n ?= ?)?(?P<number>{_NUMBER})(?P<sign>\s?%)?\)?{_MARKS}"),
+]
 _LETTERS = re.compile(r"\(?([A-Z]( ?[A-Z]){0,7}|[a-z]( ?[a-z]){0,3})\)?")
 
 
@@ -35,14 +37,14 @@ class Kind(IntEnum):
 
 
 def _printed(text: str) -> re.Match[str] | None:
-    match = _PRINTED.fullmatch(_BESIDE.sub(" (", text))
-    return match if match and is_number(match[1]) else None
+    matches = (form.fullmatch(text) for form in _FORMS)
+    return next((match for match in matches if match and is_number(match["number"])), None)
 
 
 def bare(text: str) -> str:
     """Return the number in a cell, without what is printed round it."""
     match = None if text.isdecimal() else _printed(text)
-    return match[1] if match else text
+    return match["number"] if match else text
 
 
 def _kind(text: str, missing: Collection[str]) -> Kind:
@@ -51,7 +53,7 @@ def _kind(text: str, missing: Collection[str]) -> Kind:
     if text.isdecimal():
         return Kind.NUMBER
     if match := _printed(text):
-        return Kind.PERCENT if match[2] else Kind.NUMBER
+        return Kind.PERCENT if match.groupdict().get("sign") else Kind.NUMBER
     if text in DASHES or text in missing or spells_gap(text) or re.fullmatch(r"#[A-Z]\S+", text):
         return Kind.GAP
     return Kind.LETTERS if _LETTERS.fullmatch(text) else Kind.WORD
@@ -70,4 +72,13 @@ class Cells:
             np.array([_kind(text, missing) for text in column.texts], np.int8)[column.codes]
             for column in grid.columns
         ]
-        return cls(grid, np.column_stack(columns))
+        kinds = np.column_stack(columns)
+        signs = np.column_stack([column.holds("%") for column in grid.columns])
+        for i in np.flatnonzero(
+            (signs.sum(axis=1) > 1) & (signs == grid.filled)[:, 1:].all(axis=1)
+        ):
+            # A row of bare signs stands for those of the numbers under it, as far as an empty row.
+            below = kinds[i : i + np.append(grid.filled[i:].any(axis=1), False).argmin()]
+            below[signs[i] & (below == Kind.NUMBER)] = Kind.PERCENT
+            kinds[i] = Kind.EMPTY
+        return cls(grid, kinds)

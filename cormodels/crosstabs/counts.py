@@ -11,17 +11,14 @@ import pandas as pd
 
 from ..aliases import Array
 from ..io import Label
-from ..labels import is_summary
+from ..labels import is_base, is_summary
 from ..messages import listing, warn
 from ..tables import Origin
 from ..tables.totals import chance_of_agreeing, find_subtotals, find_summaries, repeated_runs
 from .percentages import without_statistics
 from .printed import Printed, short_names
 
-_BASE = re.compile(
-    r"(?i)((un)?weighted |effective )?(bas(e|is)\b.*|total|sample( size)?|n( ?=)?)"
-    r"|all|(all|total) (respondents|sample)|gesamt|ensemble|"
-)
+_TOTAL = re.compile(r"(?i)total|all|n|sample|gesamt|ensemble|")
 _MOST_OVER = 1.05  # how far rounded or weighted counts may exceed their base
 
 
@@ -34,8 +31,11 @@ class _Margins(NamedTuple):
 
 def only_counts(table: Printed) -> pd.DataFrame:
     """Leave out what is no count, and mark a table whose cells count people more than once."""
-    table = without_statistics(without_statistics(table).T).T
-    down, across = _margins(table), _margins(table.T)
+    shape, table = table.values.shape, without_statistics(without_statistics(table).T).T
+    is_report = shape != table.values.shape or any(
+        map(is_base, _innermost([*table.rows, *table.columns]))
+    )
+    down, across = _margins(table, is_report), _margins(table.T, is_report)
     _warn_of_totals(table, down.totals)
     _warn_of_totals(table.T, across.totals)
     bases = None if down.base is None else down.base[~across.totals]
@@ -59,26 +59,40 @@ def only_counts(table: Printed) -> pd.DataFrame:
     return frame
 
 
-def _margins(table: Printed) -> _Margins:
-    own, across = (
-        [next(filter(None, label[::-1]), "") for label in side]
-        for side in (table.rows, table.columns)
-    )
-    is_base = np.array([bool(_BASE.fullmatch(name)) for name in own])
-    labelled = is_base | np.array([is_summary(name) for name in own])
-    counted = ~np.array([is_summary(name) for name in across])
+def _innermost(labels: Sequence[Label]) -> list[str]:
+    return [next(filter(None, label[::-1]), "") for label in labels]
+
+
+def _margins(table: Printed, is_report: bool) -> _Margins:
+    """Find the totals. In a table that `is_report`, by its other trimmings, labels are trusted."""
+    own, across = _innermost(table.rows), _innermost(table.columns)
+    is_sure = np.array(list(map(is_base, own)))
+    is_signed = table.signed.sum(axis=1) > 0
+    if 2 * is_signed.sum() > len(own):
+        is_sure |= ~is_signed & (np.nan_to_num(table.values) > 0).all(axis=1)
+    may_be = is_sure | np.array([bool(_TOTAL.fullmatch(name)) for name in own])
+    labelled = may_be | np.array(list(map(is_summary, own)))
+    counted = ~np.array([is_summary(name) or is_base(name) for name in across])
     totals = find_subtotals(table.values[:, counted], labelled)
     rest = np.flatnonzero(~totals)
     totals[rest] = find_summaries(table.values[rest], pd.Index(own)[rest], pd.Index(across))[0]
-    # A base need not be a sum, since people skip questions or tick several answers.
     inner = np.flatnonzero(~labelled & ~totals)
     if not len(inner):
         return _Margins(totals, None)
-    is_outer = ~np.isin(np.arange(len(own)), range(inner[0], inner[-1] + 1))
-    values = np.nan_to_num(table.values)
-    is_base &= is_outer & (values >= values[inner].max(axis=0))[:, counted].all(axis=1)
-    of_all = is_base & np.array([own.count(name) == 1 for name in own])
-    return _Margins(totals | is_base, values[of_all].max(axis=0) if of_all.any() else None)
+
+    # A base need not be a sum, since people skip questions or tick several answers.
+    values, bases = np.nan_to_num(table.values), []
+    sums = values[inner][:, counted].cumsum(axis=0)[1:]
+    for i in np.flatnonzero(may_be).tolist():
+        row, is_outer = values[i, counted], not inner[0] < i < inner[-1]
+        is_largest = (row >= values[inner][:, counted]).all() or is_signed[inner].all()
+        is_near = ((0.85 * row <= sums) & (sums <= row)).all(axis=1).any()
+        is_trusted = is_sure[i] or is_report or is_signed[inner].all() or is_near
+        if is_outer and (totals[i] or (is_largest and is_trusted)):
+            totals[i] = True
+            bases += [i] * (own.count(own[i]) == 1)
+    bases.sort(key=lambda i: (bool(re.search("(?i)unweighted|effective", own[i])), not is_sure[i]))
+    return _Margins(totals, values[bases[0]] if bases else None)
 
 
 def _warn_of_totals(table: Printed, totals: Array) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..aliases import Array
 from ..io import Label, joined
-from ..labels import is_summary
-from ..messages import listing, warn
+from ..labels import is_base, is_summary
+from ..messages import listing, plural, warn
 from .printed import Printed
 
 _SHARE = r"(?<!\d)(?<!\d )%|\b(per ?cent\w*|pct|share|expected|residual|index)\b"
@@ -17,7 +17,10 @@ _SUFFIX = re.compile(
     rf"(?i)(.*?)[\s_:,.-]*[(\[]?((?<![^\W_])(n|counts?|freq\w*|abs|#)"
     rf"|(?:(?:col\w*|row) ?)?(?:{_SHARE}))[)\].]?"
 )
-_AVERAGE = re.compile(r"(?i)\b(mean|average|median|std?|sd|standard (dev|err)\w*|variance)\b")
+_COUNT = re.compile(r"(?i)count|frequency|anzahl|effectif|recuento|conteggio|contagem|aantal")
+_AVERAGE = re.compile(
+    r"(?i)(mean|average|avg|median|variance|nps|sd|se|st(andar)?d\.? ?(dev|err)\w*)\b( score.*|\W*)"
+)
 
 
 def without_statistics(table: Printed) -> Printed:
@@ -30,18 +33,21 @@ def without_statistics(table: Printed) -> Printed:
     is_fraction = (np.nan_to_num(table.values) % 1 != 0).any(axis=1)
     marked = (table.signed | ~filled).all(axis=1) & filled.any(axis=1)
     marked |= np.array([bool(_NOT_A_COUNT.search(text)) for text in statistics])
-    is_total = np.array([is_summary(joined(stem)) for stem in stems])
-    other = marked & ~(marked | is_total).all()  # a table of nothing but percentages stays
-    averages = np.array([bool(_AVERAGE.search(joined(stem[-1:]))) for stem in stems])
-    other |= averages & is_fraction & ~is_fraction[~averages & ~marked].any()
+    is_total = np.array([is_summary(joined(stem)) or is_base(stem[-1]) for stem in stems])
+    other = marked & ((~marked & ~is_total).sum() > 1)  # a table of percentages alone stays
+    named = np.array([bool(_AVERAGE.fullmatch(joined(stem[-1:]))) for stem in stems])
+    # "Average" is also an answer, so it must stand at the end, and be no whole number.
+    is_last = np.logical_and.accumulate((named | marked | is_total)[::-1])[::-1]
+    is_plain = np.array([stem[-1].casefold() in ("average", "mean", "se", "sd") for stem in stems])
+    other |= named & is_last & (~is_plain | (is_fraction & ~is_fraction[~named & ~marked].any()))
     for size in {len(rows) for rows in groups.values()} - {1}:
         places = np.array([rows for rows in groups.values() if len(rows) == size]).T
         other[places] = _derived(table.values, places, marked, statistics, is_total)[:, None]
     if other.any():
         names = (joined([*stems[i][-1:], statistics[i]]) for i in np.flatnonzero(other).tolist())
         warn(
-            f"Left out the {table.noun}s that hold percentages or other statistics, not counts: "
-            f"{listing(names, 3)}."
+            f"Left out {plural(other.sum(), table.noun)} of percentages or other statistics, and "
+            f"kept the counts: see {listing(names, 3)}."
         )
     return table.take(~other, stems)
 
@@ -50,9 +56,8 @@ def _split_labels(labels: Sequence[Label]) -> tuple[Sequence[Label], Sequence[st
     """Part each label from its statistic, which has a level of its own or is as in "Tea (%)"."""
     for k, level in enumerate(zip(*labels, strict=True)):
         stems = [(*label[:k], *label[k + 1 :]) for label in labels]
-        if any(map(_NOT_A_COUNT.search, set(level))) and 1 < len(set(stems)) < len(stems) > len(
-            set(level)
-        ):
+        is_named = any(_NOT_A_COUNT.search(text) or _COUNT.fullmatch(text) for text in set(level))
+        if is_named and 1 < len(set(stems)) < len(stems) > len(set(level)):
             return stems, level
     stems, statistics = [], []
     for label in labels:

@@ -81,7 +81,7 @@ class Printed:
         if idle := sorted({*block.columns} - {*stub, *numbers}):
             warn(f"Left out column {listing(j + 1 for j in idle)}, which holds no numbers.")
         texts = grid.columns[numbers[0]].written(body[cells.kinds[body, numbers[0]] == Kind.NUMBER])
-        if both := next((text for text in texts if "%" in text), None):
+        if both := next((text for text in texts if re.search(r"%|\d\s*\(", text)), None):
             warn(f"Took only the counts from cells such as {show(both)}.")
         corner = next(
             (text for j in stub for i in header[::-1] if (text := grid.columns[j][i])), ""
@@ -176,7 +176,8 @@ def _row_labels(cells: Cells, block: Block, stub: Array) -> list[Label]:
     headings = {i: text for i in block.remarks if (text := joined(grid.row(i)[: stub[-1] + 1]))}
     starts = np.searchsorted(list(headings), body)
     sections = np.array(["", *headings.values()], object)[starts]
-    return spread(zip(sections, *levels, strict=True))
+    labels = list(zip(sections, *levels, strict=True))
+    return labels if len(stub) == levels[0].count("") == 1 else spread(labels)
 
 
 def _warn_of_remarks(cells: Cells, block: Block) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from ..io import Sheet, filled_rows, joined, open_file
-from ..messages import as_list, check_count, plural, show
+from ..messages import as_list, check_count, plural, show, warn
 from .blocks import Block, find_blocks
 from .cells import Cells
 from .counts import only_counts
@@ -65,8 +65,8 @@ def read_crosstab(
 def _find(sheet: Sheet, table: int | None) -> tuple[Cells, Block]:
     grid, given = sheet.grid, sheet.header and [row - 1 for row in sheet.header]
     rows, cells = filled_rows(grid, sheet.header), Cells.of(grid, sheet.missing or ())
-    blocks = find_blocks(cells, rows, given)
-    blocks = [own for own in blocks if min(len(own.body), len(split_columns(cells, own)[1])) > 1]
+    found = find_blocks(cells, rows, given)
+    blocks = [own for own in found if min(len(own.body), len(split_columns(cells, own)[1])) > 1]
     if len(grid.columns) == 1:
         raise ValueError("The file was read as a single column. Check separator=.")
     if not blocks:
@@ -81,6 +81,10 @@ def _find(sheet: Sheet, table: int | None) -> tuple[Cells, Block]:
             f"{grid.source} holds {plural(len(blocks), 'table')}. {'; '.join(listed)}{more}. "
             "Choose one, as in table=1."
         )
+    if len(blocks) == 1 and (
+        others := [i for own in found if own is not blocks[0] for i in own.body]
+    ):
+        warn(f"Left out numbers that seem to be no part of the table: {grid.quote(others)}.")
     return cells, blocks[(table or 1) - 1]
 
 

@@ -18,7 +18,7 @@ from .cells import SAMPLE, read_columns
 from .encoding import read_utf8
 from .grid import Grid
 from .numbers import is_number
-from .r_text import is_spaced, with_corner, without_bare_na
+from .r_text import is_spaced, with_corner, with_doubled_quotes, without_bare_na
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first: commas are the likeliest to be part of a cell
 
@@ -41,6 +41,7 @@ def read_delimited(
     limit = csv.field_size_limit(2**31 - 1)
     try:
         separator = separator or _find_separator(data)
+        data = with_doubled_quotes(data, separator)
         data = data if keeps_na else without_bare_na(data, separator)
         grid = replace(_split(file.name, data, separator, decimal), separator=separator)
         return with_corner(grid, is_quoted=data.startswith(b'"'))

@@ -1,7 +1,6 @@
 """Leave out what stands under a table: notes, and totals under respondents' answers."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,8 +14,8 @@ from .numbers import is_number
 _REACH = 100  # how many rows may be notes
 _MOST_TOTALS = 8
 _STATISTIC = re.compile(
-    r"(?i)(n|counts?|averages?|avg|median|mode|min(imum)?|max(imum)?|sd|st(an)?d.*|valid|missing"
-    r"|%|percent\w*|responses|anzahl|mittelwert|moyenne|media)\W*"
+    r"(?i)(n|counts?|averages?|avg|median|mode|min(imum)?|max(imum)?|sd|st(andar)?d\W*(dev|err)\w*"
+    r"|valid|missing|%.*|percent\w*|responses|anzahl|mittelwert|moyenne|media)\W*"
 )
 
 
@@ -56,11 +55,21 @@ def without_totals(grid: Grid, top: int, body: np.ndarray) -> np.ndarray:
         return body
     most = min(_MOST_TOTALS, len(body) // 3)
     contents = [Contents.of(column, body[:-most][:SAMPLED]) for column in grid.columns]
-    if not _are_respondents(grid.columns[0][top], contents):
-        return body
-    end = len(body)
-    while end > len(body) - most and _sums_up(grid, contents, body[: end - 1], body[end - 1]):
-        end -= 1
+    takes_sums, end = _are_respondents(grid.columns[0][top], contents), len(body)
+    for i in range(len(body) - 1, len(body) - most - 1, -1):
+        cells = [column.written(body[i : i + 1])[0] for column in grid.columns]
+        words = [
+            (text, own)
+            for text, own in zip(cells, contents, strict=True)
+            if text and _value(text) is None
+        ]
+        if any(text in own.counts for text, own in words):
+            break
+        is_labelled = any(is_summary(text) or _STATISTIC.fullmatch(text) for text, _ in words)
+        if len(words) <= 1 and _sums_up(grid, contents, body[:i], cells, is_labelled, takes_sums):
+            end = i
+        elif not is_labelled:  # a median or a maximum goes only with a total above it
+            break
     if end < len(body):
         warn(
             f"Left out row {listing(body[end:] + 1)}, which sums up the answers above it: "
@@ -74,34 +83,56 @@ def _are_respondents(corner: str, contents: Sequence[Contents]) -> bool:
     worded = [own.are_answers and not own.are_measures for own in contents]
     coded = [own.are_answers and len(own.counts) <= 11 <= own.n_rows for own in contents]
     signed = (text.startswith("-") and is_number(text) for own in contents for text in own.counts)
-    is_id = re.search(r"(?i)(?<![a-z])(id|respondent|person|case|subject|participant)\b", corner)
+    is_id = re.search(
+        r"(?i)(?<![a-z])(id|name|respondent|person|case|subject|participant)\b", corner
+    )
     has_no_labels = any(not text.isdigit() for text in contents[0].counts if is_number(text))
     is_coded = bool(corner) and 2 * sum(coded) >= len(coded)
     return any(worded) or is_coded or bool(is_id) or has_no_labels or any(signed)
 
 
-def _sums_up(grid: Grid, contents: Sequence[Contents], above: np.ndarray, row: int) -> bool:
-    """Whether a row is labelled as a total, or holds numbers that no respondent could give."""
-    kinds = Counter[str]()
-    for column, own in zip(grid.columns, contents, strict=True):
-        (text,) = column.written(np.array([row]))
-        if is_number(text) and text not in own.counts:
-            is_odd = own.are_answers and (not own.are_measures or _adds_up(column, above, text))
-            kinds["odd" if is_odd else "number"] += 1
-        elif is_number(text):
-            kinds["code"] += 1
-        elif text in own.counts:
-            return False
-        elif len(text) < 40 and (is_summary(text) or _STATISTIC.fullmatch(text)):
-            kinds["label"] += 1
-        elif text:
-            kinds["word"] += 1
-    if kinds["label"]:
-        return kinds["word"] <= kinds["odd"] and kinds["odd"] + kinds["number"] + kinds["code"] > 0
-    return kinds["odd"] >= 2 and not kinds["code"] and kinds["word"] <= 1
+def _sums_up(
+    grid: Grid,
+    contents: Sequence[Contents],
+    above: np.ndarray,
+    cells: Sequence[str],
+    is_labelled: bool,
+    takes_sums: bool,
+) -> bool:
+    """Whether a row's numbers are the means, counts or sums of the columns above it."""
+    numbers = {j: value for j, text in enumerate(cells) if (value := _value(text)) is not None}
+    new = [j for j in numbers if cells[j] not in contents[j].counts]
+    if cells[0] and not is_labelled and not any(contents[j].are_answers for j in new):
+        return False
+    found = 0
+    for j in new:
+        values = _values(grid.columns[j], above)
+        known, rounding = (
+            values[~np.isnan(values)],
+            0.501 * 0.1 ** len(re.sub(r"^[^.,]*.?", "", cells[j])),
+        )
+        is_mean = (
+            len(known) and numbers[j] % 1 and abs(numbers[j] - known.mean()) <= rounding + 1e-9
+        )
+        is_sum = np.isclose(
+            numbers[j], [known.sum(), grid.filled[above, j].sum(), len(above)]
+        ).any()
+        is_misfit = contents[j].are_answers and not contents[j].are_measures
+        is_misfit |= bool(is_labelled and numbers[j] % 1 and not (known % 1).any())
+        found += bool(is_mean or (takes_sums and (is_sum or is_misfit)))
+    return (
+        2 * found > len(new)
+        and (is_labelled or found > 1 or sum(map(bool, cells)) == 1)
+        and (is_labelled or 2 * found >= len(numbers))
+    )
 
 
-def _adds_up(column: Column, rows: np.ndarray, text: str) -> bool:
-    """Whether a number is the count or the sum of a column of codes."""
-    codes = [int(cell) for cell in column.written(rows) if cell.isdecimal()]
-    return text in (str(len(codes)), str(sum(codes)))
+def _value(text: str) -> float | None:
+    match = re.fullmatch(r"(?i)(?:n ?= ?)?(-?\d+(?:[.,]\d+)?) ?%?", text)
+    return float(match[1].replace(",", ".")) if match else None
+
+
+def _values(column: Column, rows: np.ndarray) -> np.ndarray:
+    if column.numbers is not None:
+        return column.numbers[rows]
+    return np.array(list(map(_value, column.texts)), float)[column.codes[rows]]

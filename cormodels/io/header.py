@@ -101,7 +101,7 @@ def _is_subheader(grid: Grid, header: np.ndarray, rows: np.ndarray) -> bool:
         return False
     is_varied = len(set(foreign)) > 1 and kinds["over numbers"]
     sentences = sum(len(text.split()) > 3 or text.endswith("?") for text in set(foreign))
-    is_worded = all(map(is_filler, foreign)) or sentences > 1
+    is_worded = all(map(is_filler, foreign)) or (sentences > 1 and all(texts))
     return bool(is_varied or is_worded or kinds["id left out"] or kinds["names"])
 
 

@@ -10,7 +10,9 @@ from ..messages import listing, warn
 
 Label = tuple[str, ...]  # from the outermost heading inwards
 # What a platform writes under a question that has no items, or for its own use.
-_FILLER = re.compile(r"(?is)(open-ended )?response|\{.*\}")
+_FILLER = re.compile(
+    r"(?is)(open-ended )?response|antwo(rt|ord)|r[ée]ponse|r[ei]sp(ue|o)sta|\{.*\}"
+)
 
 
 def is_filler(heading: str) -> bool:

@@ -23,6 +23,14 @@ def is_spaced(lines: list[str]) -> bool:
     return lacks_corner or (set(rest) == {first} and first > 1 and lines[0].startswith('"'))
 
 
+def with_doubled_quotes(data: bytes, separator: str) -> bytes:
+    """Write R's escaped quotation marks as other programs do."""
+    is_escaped = data.startswith(b'"') and re.search(
+        rb'\\"[^"\n' + re.escape(separator.encode()) + b"]", data
+    )
+    return data.replace(b'\\"', b'""') if is_escaped else data
+
+
 def without_bare_na(data: bytes, separator: str) -> bytes:
     """Empty the cells that say NA without quotes, in a file whose other words all have them."""
     if not data.startswith(b'"') or b"NA" not in data:

@@ -104,6 +104,9 @@ def _find_decimal(table: Table, marks: Marks, separator: str | None) -> str:
             f'Confirm with decimal="{mark}", or pass decimal="{OTHER_MARK[mark]}".'
         )
         return mark
+    with_commas = [table.columns[name] for name, own in marks.items() if list(own) == [","]]
+    if len(proofs) == 2 and all(map(_lists_codes, with_commas)):
+        return "."
     if len(proofs) == 2:
         raise ValueError(
             f"The file has both decimal points ({proofs['.']}) and decimal commas "
@@ -115,6 +118,16 @@ def _find_decimal(table: Table, marks: Marks, separator: str | None) -> str:
             'Name the decimal mark with decimal="." or decimal=",".'
         )
     return next(iter(proofs), ".")
+
+
+def _lists_codes(column: Column) -> bool:
+    """Whether cells such as 1,3 are multiple choices: rising codes, which recur at either end."""
+    if not re.fullmatch(r"[\0,1-9]+", column.joined):
+        return False
+    lists = [text.split(",") for text in set(column.texts) if "," in text]
+    codes = [[int(code or 0) for code in own] for own in lists]
+    firsts, lasts = {own[0] for own in codes}, {own[-1] for own in codes}
+    return all(own == sorted(set(own)) and own[-1] < 100 for own in codes) and bool(firsts & lasts)
 
 
 def _blanked(table: Table, unwanted: dict[str, set[str]]) -> Table:
@@ -177,6 +190,8 @@ def _check_text(table: Table, columns: dict[str, Column], decimal: str) -> None:
     for name, column in columns.items():
         words = list(islice(words_in(column, decimal), 10_000))
         distinct = list(dict.fromkeys(words))
+        if _lists_codes(column) and decimal == ".":
+            continue
         if all(map(is_number, distinct)):
             other_mark.append(table.locate(name, words[0]))
             continue

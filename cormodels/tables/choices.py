@@ -13,8 +13,9 @@ from ..labels import QUESTIONS, natural_key
 from ..messages import as_list, listing, plural, show, warn
 from .source import as_frame
 
+_COMMA = r",(?![^()\0]*\))"  # outside brackets
 # A comma without a space comes first, because the options themselves may hold ", ".
-_SEPARATORS = (";", r"\|", ",(?! )", ",", " ")
+_SEPARATORS = (";", r"\|", _COMMA + "(?! )", _COMMA, " ")
 _MOST_SEARCHED = 2000  # different cells
 _MOST_OPTIONS = 300
 
@@ -45,7 +46,9 @@ def split_choices(
     for name in (find_column(own, list(frame.columns)) for own in as_list(column)):
         ticks = _ticks(get_column(frame, name), separator)
         if text := questions.pop(name, None):
-            questions |= {f"{name}: {option}": f"{text} {option}" for option in ticks}
+            questions |= {
+                f"{name}: {option}": text.removesuffix(" - Selected Choice") for option in ticks
+            }
         ticks.columns = [f"{name}: {option}" for option in ticks]
         if taken := [own for own in ticks if own in frame.columns]:
             raise ValueError(f"The data already have a column {listing(taken)}. Rename it.")
@@ -68,7 +71,7 @@ def _ticks(column: pd.Series, separator: str | None) -> pd.DataFrame:
     pattern = (
         re.escape(separator) if separator else find_separator(cells) or _surest(cells, column.name)
     )
-    chosen = _options(cells, pattern)
+    chosen = _options(cells, pattern if separator != "," else _COMMA)
     counts, sizes = Counter[str](), np.bincount(codes[codes >= 0], minlength=len(cells))
     for own, size in zip(chosen, sizes.tolist(), strict=True):
         counts.update(dict.fromkeys(own, size))
@@ -109,7 +112,7 @@ def _surest(cells: list[str], name: Hashable) -> str:
 def _options(cells: list[str], pattern: str) -> list[list[str]]:
     """Split each cell, and join again two parts that a comma parts but that never occur apart."""
     split = [[part for part in map(str.strip, re.split(pattern, cell)) if part] for cell in cells]
-    if pattern != ",":
+    if pattern != _COMMA:
         return split
     counts = Counter(part for parts in split for part in parts)
     pairs = Counter(pair for parts in split for pair in pairwise(parts))
@@ -130,7 +133,7 @@ def _options(cells: list[str], pattern: str) -> list[list[str]]:
 def find_separator(values: Iterable[object]) -> str | None:
     """Return the pattern that parts the options, if these different cells are multiple choices.
 
-    Then the cells differ in length, and the same options recur in them in different places.
+    Then the same options recur in them, in different places.
     """
     cells = [value for value in islice(values, _MOST_SEARCHED) if isinstance(value, str)]
     text = "\0".join(cells)
@@ -143,7 +146,10 @@ def find_separator(values: Iterable[object]) -> str | None:
         first, later = {parts[0] for parts in split}, {p for parts in split for p in parts[1:]}
         alone = {parts[0] for parts in split if len(parts) == 1}
         share = sum(counts[part] for part in recurring) / max(counts.total(), 1)
-        is_likely = share >= (0.7 if "," in pattern else 0.5) and len(set(map(len, split))) > 1
+        is_likely = share >= (0.7 if "," in pattern else 0.5)
+        if len(set(map(len, split))) == 1:  # "pick two", unless it is a ranking or a cross
+            is_likely &= len(first & later) > 1 and len(split[0]) < len(counts)
+            is_likely &= all(len(set(parts)) == len(parts) for parts in split)
         if pattern == " ":  # words are options only if they are also whole answers
             is_likely &= len(alone & recurring) >= 0.8 * len(recurring) > 2 and share > 0.95
         if is_likely and 1 < len(recurring) < len(cells) and first & later:

@@ -59,7 +59,8 @@ def check_usable(sizes: Mapping[str, int], sample: Sample, constant: Sequence[st
 
 def _leave_out(terms: Sequence[Levels | str]) -> str:
     removal = " - ".join(map(in_formula, terms))
-    return f"Leave {'them' if terms[1:] else 'it'} out, as in {f'~ . - {removal}'!r}."
+    them = "them" if terms[1:] else "it"
+    return f"Leave {them} out by adding {f'- {removal}'!r} to the formula, which may be '~ .'."
 
 
 def check_table_size(

@@ -29,12 +29,14 @@ def find_summaries(table: Array, labels: pd.Index, across: pd.Index) -> tuple[Ar
 
 
 def find_subtotals(table: Array, labelled: Array) -> Array:
-    """Return which rows are the sum of a run of others. Without a label, the run must adjoin."""
+    """Return which rows are the sum of a run of others."""
     found, cells = np.zeros(len(table), dtype=bool), np.nan_to_num(table)
     for i in np.flatnonzero(cells.any(axis=1) & (len(table) <= _MOST_SEARCHED)):
         others = np.flatnonzero(~found & ~labelled & (np.arange(len(table)) != i))
         runs = [others[others < i][::-1], others[others > i]]
-        for run in filter(len, runs + [others[k:] for k in range(len(others) * labelled[i])]):
+        for run in filter(
+            len, runs + [others[k:] for k in range(len(others) * (labelled[i] or len(table) <= 30))]
+        ):
             k = int(np.abs(cells[run].sum(axis=1).cumsum() - cells[i].sum()).argmin())
             sums, adds_up = (
                 cells[run[: k + 1]].sum(axis=0),
@@ -43,7 +45,8 @@ def find_subtotals(table: Array, labelled: Array) -> Array:
             if labelled[i]:
                 found[i] |= adds_up or (sums == cells[i]).all()
             elif adds_up:
-                found[i] |= chance_of_agreeing(sums, cells[i]) < 1e-3 / len(table)
+                tried = len(table) ** (1 if any(run is own for own in runs) else 2)
+                found[i] |= chance_of_agreeing(sums, cells[i]) < 1e-3 / tried
     return found
 
 

@@ -89,6 +89,6 @@ def numbered_columns(names: Iterable[Hashable]) -> list[dict[str, int]]:
     """Find the runs of names such as card1, card2 and card3, with the number of each."""
     runs: dict[tuple[str, str], dict[str, int]] = {}
     for name in map(str, names):
-        if match := re.fullmatch(r"(.*?)(\d+)(\D*)", name):
-            runs.setdefault((match[1], match[3]), {})[name] = int(match[2])
+        for match in re.finditer(r"\d+", name):
+            runs.setdefault((name[: match.start()], name[match.end() :]), {})[name] = int(match[0])
     return [run for run in runs.values() if len(run) > 2]

@@ -109,3 +109,19 @@ def test_what_a_wide_file_lacks_is_said(run):
     CARDS.set_axis(WIDE.columns[1:]).to_csv("cards.csv")
     assert "--profiles FILE" in run("conjoint", *FORMULA, "wide.csv")[2]
     assert "profile 'Q7_5'" in run("conjoint", *FORMULA, "wide.csv", "--profiles", "cards.csv")[2]
+
+
+def test_the_cards_numbers_may_come_last_and_after_row_numbers(run):
+    WIDE.to_csv("wide.csv", index=False)
+    CARDS.assign(CARD_=range(1, 37))[::-1].set_axis(range(1, 37)).to_csv("cards.csv")
+    assert fitted(run("conjoint", *FORMULA, "wide.csv", "--profiles", "cards.csv")[1])
+
+
+def test_questions_that_sound_like_bookkeeping_stay(run):
+    rows = exports.kobo()
+    rows[0][2:5] = ["Status", "course_complete", "language"]
+    assert eigenvalues(run("mca", save(rows, "f.csv"))[1]) == right(TIDY)
+
+
+def test_spam_is_mentioned(run):
+    assert "13 rows as previews or spam" in run("mca", save(exports.qualtrics(), "f.csv"))[2]

@@ -119,6 +119,28 @@ LAYOUTS = {
             ]
         ),
     ],
+    "two bases": [
+        PLAIN[0],
+        ["Unweighted", 200, 80, 190, 90],
+        ["Weighted", *BASES],
+        ["", *"%%%%"],
+        *each(lambda i: [ROWS[i], *(100 * SHARES[i]).round(1)]),
+    ],
+    "an unlabelled base": [
+        PLAIN[0],
+        ["", *BASES],
+        *each(lambda i: [ROWS[i], *percent(SHARES[i], "{:.1%}")]),
+    ],
+    "the count second": [
+        PLAIN[0],
+        *each(lambda i: [ROWS[i], *map("{:.1%} ({})".format, SHARES[i], COUNTS[i])]),
+    ],
+    "a median, a net and a footer": [
+        *PLAIN,
+        ["Fizzy", *COUNTS[1:3].sum(axis=0)],
+        ["Median", 1, 2, 3, 4],
+        ["", "", "", "Skipped", 3],
+    ],
     "sections and a new page": [
         PLAIN[0],
         ["Soft"],
@@ -199,9 +221,16 @@ def test_percentages_alone_get_no_test(opened):
     assert cm.CA(table).fit().pvalue is None
 
 
-def test_brands_called_total_or_base_stay(opened):
-    rows = [PLAIN[0], ["Base", *COUNTS[0]], *PLAIN[2:4], ["Total", *COUNTS[3]]]
-    assert opened(rows)[0].to_numpy().tolist() == COUNTS.tolist()
+@pytest.mark.parametrize("label", ["Total", "All", "N", "Base model", "Average"])
+@pytest.mark.parametrize("row", [[90, 80, 95, 70], [9.5, 8, 9.5, 7]])
+def test_a_category_that_sounds_like_a_total_stays(opened, label, row):
+    assert opened([PLAIN[0], [label, *row], *PLAIN[1:]])[0].shape == (5, 4)
+
+
+@pytest.mark.parametrize("options", [{}, {"header": 1}])
+def test_small_counts_after_an_empty_row_are_no_header(opened, options):
+    table, said = opened([*PLAIN[:3], [], ["Other", 1, 2, 3, 4], *PLAIN[3:]], **options)
+    assert table.shape == (5, 4) and not said
 
 
 @pytest.mark.parametrize(

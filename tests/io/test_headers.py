@@ -93,6 +93,8 @@ CODES = ANSWERS.apply(lambda column: pd.factorize(column)[0] + 1)
         (ANSWERS, [[N, N, N]]),
         (ANSWERS, [["", "", ""], ["Anzahl", N, N - 1]]),
         (CODES, [CODES.sum().tolist()]),
+        (CODES, [["", *CODES.mean().round(2)[1:]]]),
+        (ANSWERS, [["Total", f"n={N}", f"n={N}"], ["% yes", "", "50%"]]),
         (CODES, [["N", N, N], ["Mean", 1.85, 1.5]]),
     ],
 )
@@ -164,3 +166,17 @@ def test_the_maps_legend_and_the_workbook_have_the_texts(opened, tmp_path):
     assert [flat(text.get_text()) for text in legend] == [f"Q1: {TEXTS[0]}", f"Q2: {TEXTS[1]}"]
     res.to_excel(tmp_path / "r.xlsx")
     assert pd.read_excel(tmp_path / "r.xlsx", "Questions")["text"].tolist() == TEXTS[:2]
+
+
+@pytest.mark.parametrize("name", ["Max", "Standard", "Media"])
+def test_a_name_alone_makes_no_total(opened, name):
+    rows = [[f"P{i}", *row] for i, row in enumerate(CODES.to_numpy())]
+    assert len(opened([["name", *CODES], *rows, [name, 1, 2, 1]])[0]) == N + 1
+
+
+def test_rs_escaped_quotes(read):
+    assert read('"a","b"\n"say \\"no\\"",1\n"x",2\n').a.tolist() == ['say "no"', "x"]
+
+
+def test_lists_of_codes_beside_decimal_points(read):
+    assert read("use\tlat\n1,2\t30.25\n2,3\t31.5\n1\t2.5\n").use.tolist() == ["1,2", "2,3", "1"]

@@ -18,7 +18,13 @@ def cells(separator, options=("Bus", "Own car", "Tram")):
 
 @pytest.mark.parametrize("separator", [";", "; ", "|", ",", ", "])
 @pytest.mark.parametrize(
-    "options", [("Bus", "Own car", "Tram"), ("1", "2", "10"), ("Bus", "Car, van", "Tram")]
+    "options",
+    [
+        ("Bus", "Own car", "Tram"),
+        ("1", "2", "10"),
+        ("Bus", "Car, van", "Tram"),
+        ("Bus", "Car (own, hired)", "Tram (old, hired)"),
+    ],
 )
 def test_each_option_becomes_a_column_in_its_place(separator, options):
     data, chosen = cells(separator, options)
@@ -73,5 +79,10 @@ def test_one_error_names_every_unusable_column_and_its_advice_parses(survey, chu
     odd = {"_id": range(120), "start/time": [f"t{i}" for i in range(120)], "it's": range(120)}
     data = survey[["a", "b"]].assign(**odd, **({} if chunked else {"form version": 1}))
     error = told(lambda: cm.MCA([data[:60], data[60:]] if chunked else data))[1]
-    formula = eval(pasted(r"as in (.*)\. Or", error))
+    formula = "~ . " + eval(pasted(r"adding (.*) to the formula", error))
     assert cm.mca(formula, data).fit().eigenvalues.equals(cm.mca("~ a + b", data).fit().eigenvalues)
+
+
+def test_exactly_two_ticks_are_multiple_choices_too():
+    data = pd.DataFrame(itertools.product(map(";".join, itertools.combinations("abcd", 2)), "xy"))
+    assert "multiple choices" in told(lambda: cm.MCA(data))[1]
