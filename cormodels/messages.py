@@ -144,6 +144,6 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"{purpose} needs {module}. Install it with: pip install {module} "
+            f"{purpose} needs {module}. Install it with: pip install {module.replace('_', '-')} "
             f'(or, in the cormodels folder, pip install ".[{extra}]").'
         ) from error

@@ -44,7 +44,7 @@ def check_outputs(reports: Sequence[str], plot: str | None, data: str) -> None:
         if writable(path) == Path(data).resolve():
             raise ValueError(f"{flag} would overwrite the data. Name another file.")
         if path.lower().endswith(".xlsx"):
-            require("openpyxl", "excel", "Writing an Excel workbook")
+            require("xlsxwriter", "excel", "Writing an Excel workbook")
 
 
 def write_report(

@@ -2,27 +2,21 @@
 
 import base64
 import io
-import math
 import os
-import re
 import shutil
 import tempfile
-import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from html import escape
-from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from ..messages import require
-from .document import Document, Drawing, Table, label_text
+from .document import Document, Drawing
 from .markup import html_header, html_notes, html_table
+from .workbook import write_workbook
 
 _PAGE_ROWS = 500
-_SHEET_ROWS = 100_000
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 58rem;
        margin: 2rem auto; padding: 0 1rem; }
@@ -108,54 +102,3 @@ def _figure(caption: str, draw: Callable[[], Any]) -> str:
     source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
     text = escape(caption)
     return f'<figure><img alt="{text}" src="{source}"><figcaption>{text}</figcaption></figure>'
-
-
-def write_workbook(document: Document, path: Path) -> None:
-    """Write the header and notes, then a sheet for each table, with numbers in full."""
-    book = require("openpyxl", "excel", "Writing an Excel workbook").Workbook()
-    tables = [*document.tables, *document.extra]
-    cut = [
-        f"The sheet for '{t.title}' holds the first {_SHEET_ROWS:,} of {len(t.frame):,} rows."
-        for t in tables
-        if len(t.frame) > _SHEET_ROWS
-    ]
-    book.active.title = "Summary"
-    about: list[Sequence[Any]] = [[document.title], *document.header, []]
-    _fill(book.active, about + [[note] for note in (*document.notes, *cut)])
-    for table in tables:
-        name = re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", re.split(r" \(|[,:]", table.title)[0])
-        name = textwrap.shorten(name, 30, placeholder="")
-        sheet = book.create_sheet(name.strip() or "Table")
-        _fill(sheet, _rows(table))
-        sheet.freeze_panes = "A2"
-    book.save(path)
-
-
-def _rows(table: Table) -> list[Sequence[Any]]:
-    frame = table.in_order().iloc[:_SHEET_ROWS]
-    head = [name or "" for name in frame.index.names] + list(map(label_text, frame.columns))
-    labels = (label if frame.index.nlevels > 1 else (label,) for label in frame.index)
-    values = frame.itertuples(index=False, name=None)
-    return [head, *((*label, *row) for label, row in zip(labels, values, strict=True))]
-
-
-def _fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
-    from openpyxl.styles import Font
-
-    for i, row in enumerate(rows, 1):
-        for j, value in enumerate(row, 1):
-            cell = sheet.cell(i, j)
-            # Excel keeps 15 digits of a number.
-            is_long_id = isinstance(value, Integral) and abs(int(value)) >= 1e15
-            if isinstance(value, Real) and not is_long_id:
-                cell.value = value if math.isfinite(value) else None
-                if isinstance(value, float):
-                    cell.number_format = "0.0000"
-            else:
-                cell.value = _NOT_XML.sub(" ", str(value))
-                cell.data_type = "s"  # or "=A1" would become a formula
-                cell.quotePrefix = cell.value.startswith(("=", "+", "-", "@"))
-    for column in sheet.iter_cols(max_row=200):
-        column[0].font = Font(bold=True)
-        longest = max(len(cell.value) if isinstance(cell.value, str) else 0 for cell in column)
-        sheet.column_dimensions[column[0].column_letter].width = min(max(longest + 2, 11), 45)

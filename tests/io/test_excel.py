@@ -1,4 +1,5 @@
 import datetime
+import re
 import struct
 import zipfile
 
@@ -38,7 +39,7 @@ def with_result(path, kind, result):
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(target, "w") as new:
         for name in old.namelist():
             part = old.read(name).decode().replace("><f>", f' t="{kind}"><f>')
-            new.writestr(name, part.replace("</f>", f"</f><v>{result}</v>"))
+            new.writestr(name, re.sub("</f>(<v ?/>|<v></v>)", f"</f><v>{result}</v>", part))
     return target
 
 
@@ -123,3 +124,44 @@ def test_the_old_binary_format(read):
     cells = [cell(i, j, v) for i, row in enumerate(ROWS) for j, v in enumerate(row) if v]
     content = b"".join([record(9, struct.pack("<HH", 2, 16)), *cells, record(10)])
     assert_frame_equal(read(content, name="old.xls"), read(CSV))
+
+
+def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_made(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "a", 1
+    book.save(tmp_path / "far.xlsx")
+    with pytest.raises(ValueError, match="17,179,869,184 cells; the limit is .* stray cell"):
+        read_table(tmp_path / "far.xlsx")
+
+
+def test_true_is_not_one_and_an_error_may_stand_last(save):
+    with pytest.warns(DataWarning):
+        frame = read_table(save([["a", "b"], [1, "x"], [True, "y"], [1, "#REF!"]]))
+    assert frame.a.tolist() == ["1", "True", "1"] and frame.b.isna().tolist() == [
+        False,
+        False,
+        True,
+    ]
+
+
+def test_opendocument(read, tmp_path):
+    def cell(value):
+        if isinstance(value, str):
+            text = f"<text:p>{value}</text:p>"
+            return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
+        return (
+            "<table:table-cell/>"
+            if value is None
+            else f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+        )
+
+    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in ROWS)
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr(
+            "content.xml",
+            "<office:spreadsheet><table:table "
+            f'table:name="S">{rows}</table:table></office:spreadsheet>',
+        )
+    assert_frame_equal(read_table(tmp_path / "a.ods"), read(CSV))

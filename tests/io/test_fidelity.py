@@ -110,7 +110,7 @@ def test_a_very_long_cell_and_names_that_are_answers(read):
 
 
 @pytest.mark.parametrize("kind", ["strict", "absent drawing"])
-def test_workbooks_that_openpyxl_cannot_open_as_they_are(data, tmp_path, kind):
+def test_workbooks_as_openxlsx_and_strict_excel_write_them(data, tmp_path, kind):
     data.to_excel(tmp_path / "plain.xlsx", index=False)
     usual, strict = b"schemas.openxmlformats.org/", b"purl.oclc.org/ooxml/"
     with (

@@ -139,7 +139,7 @@ def test_a_damaged_file(read, name, module):
 @pytest.mark.parametrize(
     ("start", "module"),
     [
-        (b"PK\x03\x04", "openpyxl"),
+        (b"PK\x03\x04", "python_calamine"),
         (b"\xd0\xcf\x11\xe0", "xlrd"),
         (b"$FL2", "pyreadstat"),
         (b"PAR1\x15", "pyarrow"),
@@ -147,7 +147,7 @@ def test_a_damaged_file(read, name, module):
 )
 def test_an_absent_extra_gives_the_install_command(read, monkeypatch, start, module):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(ImportError, match=f"pip install {module}"):
+    with pytest.raises(ImportError, match=f"pip install {module.replace('_', '-')}"):
         read(start)
 
 
