@@ -4,14 +4,18 @@ import argparse
 import os
 import platform
 import sys
+import warnings
 from importlib.metadata import version
+
+import cormodels as cm
 
 from .cases import CASES
 from .coverage import coverage
-from .measure import OUR_RUNS, added_memory, best_time, check_equal, in_new_process
+from .limits import limits
+from .measure import best_time, case_memory, check_equal, in_new_process
 from .scale import growth, out_of_core
 
-STUDIES = {"growth": growth, "out-of-core": out_of_core, "coverage": coverage}
+STUDIES = {"growth": growth, "out-of-core": out_of_core, "limits": limits, "coverage": coverage}
 
 
 def _against(ratio, target):
@@ -25,21 +29,22 @@ def compare(name):
         yield f"| {case.work} | {case.peer} is not installed | | | | |"
         return
     made = case.make()
-    ours, our_time = best_time(case.ours, made, OUR_RUNS)
+    ours, our_time = best_time(case.ours, made, case.runs)
     theirs, their_time = best_time(case.theirs, case.prepare(made), case.peer_runs)
     if case.tolerance is not None:
-        check_equal(ours, theirs, case.tolerance)
+        check_equal(case.numbers(ours), case.numbers(theirs), case.tolerance)
     if case.reference is not None:
         check_equal(ours, case.reference(made), 1e-8)
     ratio = _against(their_time / our_time, case.target)
     yield f"| {case.work} | {case.peer} | {our_time:.3f} s | {their_time:.2f} s | {ratio} |"
     if case.memory and sys.platform == "linux":
-        mine, other = (in_new_process(added_memory, name, side) for side in ("ours", "theirs"))
+        mine, other = (in_new_process(case_memory, name, side) for side in ("ours", "theirs"))
         ratio = _against(other / mine, case.memory_target)
         yield f"| its added memory | {case.peer} | {mine:,.0f} MB | {other:,.0f} MB | {ratio} |"
 
 
 def main():
+    warnings.simplefilter("ignore", cm.CormodelsWarning)
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join([*CASES, *STUDIES])}")
     names = parser.parse_args().names or [*CASES, *STUDIES]

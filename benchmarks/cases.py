@@ -7,8 +7,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -23,32 +21,8 @@ from statsmodels.multivariate.cancorr import CanCorr
 
 import cormodels as cm
 
-from . import data
-
-
-@dataclass(frozen=True)
-class Case:
-    work: str
-    peer: str
-    make: Callable
-    ours: Callable
-    theirs: Callable
-    target: float | None  # the least speed-up; under 1 where we may be slower
-    memory: bool = False
-    memory_target: float | None = None
-    tolerance: float | None = 1e-8  # against the peer; None where it cannot do the same work
-    reference: Callable | None = None  # an exact solution, where the peer's is not
-    prepare: Callable = lambda made: made  # the peer's input, which is not timed
-    peer_runs: int = 1
-    available: bool = True
-
-
-@dataclass(frozen=True)
-class SelfTimed:
-    """Numbers from a peer in another process, with the time that it measured itself."""
-
-    numbers: list
-    seconds: float
+from . import data, files, wide
+from .case import Case, SelfTimed
 
 
 def our_mca(frame, **options):
@@ -201,9 +175,6 @@ CASES = {
         tolerance=None,
     ),
     "unequal": _mca("the same, 2 to 10 levels", partial(data.survey, sizes=_UNEQUAL), 100),
-    "questions": _mca(
-        "MCA, 300 questions, 100,000 rows", partial(data.survey, 100_000, (5,) * 300)
-    ),
     "levels": _mca(
         "MCA with a 2,000-level variable, 100,000 rows",
         partial(data.survey, 100_000, (5,) * 19 + (2000,)),
@@ -261,6 +232,8 @@ CASES = {
         prepare=scale_for_svds,
         peer_runs=5,
     ),
+    **wide.CASES,
+    **files.CASES,
     "import": Case(
         "import cormodels",
         "import pandas",

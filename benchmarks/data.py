@@ -39,3 +39,15 @@ def study(n=5000):
     data["respondent"] = np.arange(n).repeat(36)
     data["rating"] = (5 + utility.ravel() + rng.standard_normal(36 * n)).round().clip(1, 9)
     return data
+
+
+def numbers(n_y, n_x, levels=None, n=1_000_000):
+    """Make y and x variables that correlate, and perhaps a factor that shifts the first y."""
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((n, n_x))
+    y = x @ rng.normal(0, 0.2, (n_x, n_y)) + rng.standard_normal((n, n_y))
+    frame = pd.DataFrame(y).add_prefix("y").join(pd.DataFrame(x).add_prefix("x"))
+    if levels:
+        codes = rng.integers(levels, size=n)
+        frame = frame.assign(y0=frame["y0"] + np.sin(codes), g=pd.Categorical(codes))
+    return frame

@@ -8,8 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-OUR_RUNS = 5
-
 
 def best_time(function, argument, runs):
     """Return a function's numbers, and its shortest time."""
@@ -42,17 +40,22 @@ def in_new_process(function, *arguments):
         return pool.apply(function, arguments)
 
 
-def added_memory(name, side):
-    """Return the MB that one side of a case needs beyond its input. Run it in a new process."""
+def added_memory(function, argument):
+    """Return the MB that a function needs beyond its input. Run it in a new process."""
     import ctypes
 
-    from .cases import CASES
-
-    case = CASES[name]
-    made = case.make() if side == "ours" else case.prepare(case.make())
     gc.collect()
     ctypes.CDLL(None).malloc_trim(0)  # or memory freed while making the data would hide new use
     Path("/proc/self/clear_refs").write_text("5")
     before = resident("VmRSS")
-    getattr(case, side)(made)
+    function(argument)
     return resident("VmHWM") - before
+
+
+def case_memory(name, side):
+    from .cases import CASES
+
+    case = CASES[name]
+    return added_memory(
+        getattr(case, side), case.make() if side == "ours" else case.prepare(case.make())
+    )

@@ -4,6 +4,7 @@ import os
 import tempfile
 import threading
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,21 +12,54 @@ from tqdm import tqdm
 
 import cormodels as cm
 
-from . import data
-from .measure import best_time, check_equal, in_new_process, resident
+from . import data, files
+from .measure import added_memory, best_time, check_equal, in_new_process, resident
 
 CAP_MB = 2000
 FILES = 50
+_five = partial(data.survey, sizes=(5,) * 5)
+
+
+def _summary(model):
+    return str(model.fit().summary())
+
+
+# Each kind of work: its fewer rows, what makes its input, and what is timed.
+GROWTH = {
+    "MCA, with coordinates": (
+        1_000_000,
+        data.survey,
+        lambda d: cm.MCA(d).fit().individuals.coordinates,
+    ),
+    "conjoint": (1_000_000, _five, lambda d: _summary(cm.conjoint("q0 ~ q1:q2 + q3 + q4", d))),
+    "CA": (1_000_000, _five, lambda d: _summary(cm.ca("q0 ~ q1:q2", d))),
+    "cancorr": (
+        1_000_000,
+        lambda n: data.numbers(4, 6, 100, n),
+        lambda d: _summary(cm.cancorr("y0 + y1 + y2 + y3 ~ .", d)),
+    ),
+    "read_table, CSV": (200_000, files.csv, cm.read_table),
+    "read_table, workbook": (10_000, files.workbook, cm.read_table),
+}
+
+
+def _measured(name, n):
+    _, make, work = GROWTH[name]
+    work(make(2000))  # so that imports are not counted
+    made = make(n)
+    megabytes = added_memory(work, made)
+    return best_time(work, made, 3)[1], megabytes
 
 
 def growth():
-    from .cases import our_conjoint, our_mca
-
-    large = data.survey(10_000_000)
-    small = large.iloc[:1_000_000].copy()
-    for name, work in (("MCA", our_mca), ("conjoint", our_conjoint)):
-        first, second = (best_time(work, frame, 3)[1] for frame in (small, large))
-        yield f"{name}: 1M rows {first:.3f} s, 10M rows {second:.3f} s: {second / first:.1f}x"
+    yield "\n| work | rows | time | ten times the rows | added memory | ten times the rows |"
+    yield "|---|--:|--:|--:|--:|--:|"
+    for name, (n, *_) in GROWTH.items():
+        (time, memory), (more_time, more_memory) = (
+            in_new_process(_measured, name, k) for k in (n, 10 * n)
+        )
+        times = f"{time:.3f} s | {more_time / time:.1f}x"
+        yield f"| {name} | {n:,} | {times} | {memory:,.0f} MB | {more_memory / memory:.1f}x |"
 
 
 def _enforce_cap():

@@ -12,6 +12,7 @@ import cormodels as cm
 from ..crosstabs import Printed
 from ..formula import find_column
 from ..formula.spelling import names_in
+from ..io import as_table, open_file
 from ..messages import listing, show
 from .arguments import Options
 from .profiles import read_long
@@ -53,7 +54,7 @@ def fit(options: Options, typed: Sequence[str]) -> Any:
     elif "profiles_sheet" in options:
         data = read_long(formula, source, source, reading, options)
     else:
-        data = _read(source, reading)
+        data = _read(source, reading, as_categories=formula is None)
     if command == "mca":
         return _mca(formula, data, options, typed).fit(**fitting)
     return getattr(cm, command)(formula, data, **options).fit(**fitting)
@@ -81,8 +82,10 @@ def _is_data_set(source: str) -> bool:
     return source in cm.datasets.names() and not os.path.isfile(source)
 
 
-def _read(source: str, reading: Options) -> pd.DataFrame:
-    return cm.datasets.load(source) if _is_data_set(source) else cm.read_table(source, **reading)
+def _read(source: str, reading: Options, *, as_categories: bool = False) -> pd.DataFrame:
+    if _is_data_set(source):
+        return cm.datasets.load(source)
+    return as_table(open_file(source, **reading), as_categories=as_categories)
 
 
 def _cross_tab(

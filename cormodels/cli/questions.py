@@ -183,5 +183,4 @@ def _reason(column: pd.Series) -> str | None:
     n_once = (counts == 1).sum()
     are_unique = n_once > max(n_filled / 3, 9) or n_once == n_filled < len(column) / 2
     are_unique |= len(counts) >= 20 and n_filled < len(column) / 2
-    is_declared = isinstance(column.dtype, pd.CategoricalDtype)
-    return "ids or free text" if are_many or (are_unique and not is_declared) else None
+    return "ids or free text" if are_many or are_unique else None

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -99,9 +98,14 @@ class Design:
         return self.whitener.T @ (self.whitener @ covariances)
 
     @cached_property
+    def inverse(self) -> Array:
+        """The matrix that turns covariances with the levels into part-worths."""
+        return self.whitener.T @ self.whitener
+
+    @cached_property
     def rank(self) -> int:
         """The model's degrees of freedom: the trace of its projection."""
-        return round(float((self.whitener * (self.whitener @ self.covariance)).sum()))
+        return round(float(np.vdot(self.inverse, self.covariance)))
 
     @property
     def confounded(self) -> list[str]:
@@ -115,14 +119,31 @@ class Design:
         """Take rows of term t, scaled by their root masses, net of what the term contains."""
         return residual(values, self._explained_away(t, self._scaled, np.sqrt(self.mass)))
 
+    def _net_pairs(self) -> tuple[Array, Array]:
+        """Return the scaled table with each term taken net, and its pairs that are not zero."""
+        table, starts = self._scaled, [span.start for span in self.spans]
+        nets = [self.net(t, np.eye(len(term))) for t, term in enumerate(self.terms)]
+        for _ in range(2):  # the rows, and then the columns
+            table = np.vstack(
+                [net @ table[span] for net, span in zip(nets, self.spans, strict=True)]
+            ).T.copy()
+        squares = np.add.reduceat(np.add.reduceat(table**2, starts), starts, axis=1)
+        return table, np.argwhere(np.triu(squares, 1) > _UNCORRELATED**2)
+
+    @cached_property
+    def is_orthogonal(self) -> bool:
+        return not len(self._net_pairs()[1])
+
     @cached_property
     def correlated(self) -> pd.Series:
         """The largest canonical correlation of each pair of terms that is not orthogonal."""
-        found = {}
-        for s, t in combinations(range(len(self.terms)), 2):
-            block = self.net(t, self.net(s, self._scaled[self.spans[s], self.spans[t]]).T)
-            if (correlation := np.linalg.norm(block, 2)) > _UNCORRELATED:
-                found[f"{self.names[s]} and {self.names[t]}"] = correlation
+        table, pairs = self._net_pairs()
+        found = {
+            f"{self.names[s]} and {self.names[t]}": np.linalg.norm(
+                table[self.spans[s], self.spans[t]], 2
+            )
+            for s, t in pairs
+        }
         correlations = pd.Series(found, dtype=float, name="correlation")
         return correlations.sort_values(ascending=False, kind="stable")
 

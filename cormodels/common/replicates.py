@@ -13,12 +13,13 @@ import scipy
 
 from ..aliases import Array, Seed
 from ..linalg import ellipse_axes, hull
-from ..messages import check_alpha, check_count, listing, warn
+from ..messages import MOST_NUMBERS, check_alpha, check_count, check_size, check_work, listing, warn
 from ..pickles import Made
 from .corrected import Corrected
 from .dimensions import Dims, plotted
 
 _BATCH_CELLS = 2_000_000
+_MOST_REPLICATES = 1_000_000
 
 
 def warn_of_gaps(results: Iterable[Draws]) -> list[str]:
@@ -69,6 +70,9 @@ def replicate(
     from tqdm import tqdm
 
     check_count("n_reps", n_reps, 2)
+    mend = "A few thousand are enough."
+    check_size("n_reps asks for", n_reps, "replicates", _MOST_REPLICATES, mend)
+    check_work(10 * int(n_reps) * cells_each, f"Drawing {n_reps:,} replicates of these data", mend)
     generator = np.random.default_rng(rng)
     size = int(np.clip(_BATCH_CELLS // cells_each, 1, 500))
     batches = []
@@ -76,6 +80,14 @@ def replicate(
         for start in range(0, n_reps, size):
             count = min(size, n_reps - start)
             batches.append(draw(count, generator))
+            size_each = sum(part.size for part in batches[0]) // min(size, n_reps)
+            check_size(
+                "The replicates would hold",
+                int(n_reps) * size_each,
+                "numbers",
+                MOST_NUMBERS // 5,
+                "Draw fewer, or keep fewer dimensions.",
+            )
             progress.update(count)
     return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
 

@@ -157,7 +157,7 @@ def _people(values: Array, labels: Sequence[Label], base: Array | None) -> float
     """Return about how many people the rows count, if they count some of them twice."""
     if base is not None and values.sum() > _MOST_OVER * base.sum() + values.size / 2:
         return float(base.sum())
-    if runs := repeated_runs(values):
+    if runs := repeated_runs(values, is_printed=True):
         return float(max(values[run].sum() for run in runs))
     # Under a banner, sums that are merely close will do: some people skip one of its questions.
     groups: dict[Label, list[int]] = {}

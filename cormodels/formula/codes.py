@@ -91,6 +91,8 @@ def check_distinct_labels(variable: Variable) -> None:
 
 def _plain(values: pd.Index) -> pd.Index:
     """Drop nullable and Arrow dtypes, read a float32 as it prints, and turn 25.0 into 25."""
+    if values.dtype.name == "str":
+        return values.rename(None)
     if values.dtype.kind == "f" and getattr(values.dtype, "itemsize", 8) < 8:
         values = pd.Index(as_printed(values.to_numpy(dtype=f"f{values.dtype.itemsize}")))
     if values.dtype == object or pd.api.types.is_extension_array_dtype(values.dtype):

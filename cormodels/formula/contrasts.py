@@ -101,6 +101,8 @@ class Contrasts:
 
     def raw(self, term: Term, numbers: Mapping[str, Array], rows: slice) -> Raw:
         """Return the entries of a term's raw columns that are not zero by its levels."""
+        if len(term.factors) == 1 == self.widths.get(term.name):
+            return Raw(None, [(0, numbers[term.name][rows].ravel())])
         start: Any = None
         values: list[tuple[int, Any]] = [(0, None)]
         for factor, stride in zip(term.factors, np.cumprod([1, *self.shape(term)]), strict=False):

@@ -49,7 +49,8 @@ class Levels:
         for variable in self.variables:
             check_distinct_labels(variable)
         if len(self.variables) == 1 and not self.has_missing:
-            return self.variables[0].values[self.cells[:, 0]]
+            values, cells = self.variables[0].values, self.cells[:, 0]
+            return values if np.array_equal(cells, np.arange(len(values))) else values[cells]
         keys = self.keys()
         labels = pd.Index([_label(key) for key in keys], dtype=object)
         if labels.has_duplicates:  # values that hold a colon themselves

@@ -1,5 +1,6 @@
 """The text of a formula, to its terms."""
 
+import math
 import re
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from .binding import STRING, r_hint
 from .columns import as_written
 from .factor import Factor
 from .spelling import STRING_OR_BACKTICKS, split_outside_calls, with_backticks, with_powers
-from .terms import Term
+from .terms import Term, check_term_count
 
 _R_NAMES = re.compile(rf"({STRING})|\b(as\.factor|is\.na)(?= *\()")
 
@@ -165,8 +166,28 @@ class _Reader(Evaluator):
             warn(f"In a formula, {written} means just {name}. {mend}")
         return value
 
+    def _size(self, tree: ParseNode) -> int:
+        """Return the most terms that a node can expand to, without making them."""
+        added = 0
+        while tree.type in ("+", "-") and len(tree.args) == 2:
+            right = self._size(tree.args[1])  # which is made even if it is then subtracted
+            check_term_count(right)
+            added, tree = added + right * (tree.type == "+"), tree.args[0]
+        if not tree.args:
+            return added + (
+                len(set(map(str, self.columns)) - self.reserved) if tree.token.extra == "." else 1
+            )
+        a, b = self._size(tree.args[0]), self._size(tree.args[-1])
+        check_term_count(max(a, b))
+        if tree.type == "**":
+            power = str(tree.args[1].token.extra) if not tree.args[1].args else ""
+            degrees = range(1, 1 + min(int(power) if power.isdecimal() else 1, a, 64))
+            return added + sum(math.comb(a, k) for k in degrees)
+        return added + {"*": a + b + a * b, ":": a * b, "/": a + b}.get(tree.type, a)
+
     def terms(self, tree: ParseNode) -> tuple[Term, ...]:
         """Evaluate one side. A long sum is folded in a loop, where patsy would recurse."""
+        check_term_count(self._size(tree))
         spine = []
         while tree.type in ("+", "-") and len(tree.args) == 2:
             spine.append(tree)

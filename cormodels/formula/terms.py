@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
 
-from ..messages import FormulaError, show
+from ..messages import FormulaError, check_size, show
 from .factor import Factor
+
+MOST_TERMS = 10_000
 
 
 @dataclass(frozen=True)
@@ -55,19 +56,29 @@ def check_row_by_row(terms: Sequence[Term]) -> None:
             )
 
 
-def with_shared_parts(terms: Sequence[Term]) -> tuple[Term, ...]:
+def check_term_count(count: int, most: int = MOST_TERMS) -> None:
+    """Refuse more terms than a model can fit."""
+    mend = "Cross fewer variables, or only in pairs, as (a + b + c)**2 does."
+    check_size("The formula expands to", count, "terms", most, mend)
+
+
+def with_shared_parts(terms: Sequence[Term], most: int = MOST_TERMS) -> tuple[Term, ...]:
     """Add, as a term of its own, whatever two terms share: ``a:b + a:c`` gains ``a``."""
-    closed = list(terms)
-    while True:
-        present = {term.parts for term in closed}
-        for first, second in combinations([t for t in closed if len(t.factors) > 1], 2):
-            shared = first.parts & second.parts
-            if shared and shared not in present:
-                part = Term(tuple(f for f in first.factors if f.name in shared))
-                closed.insert(closed.index(first), part)
-                break
-        else:
-            return tuple(closed)
+    check_term_count(len(terms), most)
+    bits = {factor.name: 1 << j for j, factor in enumerate(factors_of(terms))}
+    closed, masks = list(terms), [sum(map(bits.__getitem__, term.parts)) for term in terms]
+    present, i = {0, *masks}, 0
+    while i < len(closed):
+        others = masks[i + 1 :] + masks[:i] if len(closed[i].factors) > 1 else []
+        if present.issuperset(map(masks[i].__and__, others)):
+            i += 1
+            continue
+        shared = next(own for own in map(masks[i].__and__, others) if own not in present)
+        closed.insert(i, Term(tuple(f for f in closed[i].factors if bits[f.name] & shared)))
+        masks.insert(i, shared)
+        present.add(shared)
+        check_term_count(len(closed), most)
+    return tuple(closed)
 
 
 def split_terms(
@@ -76,10 +87,19 @@ def split_terms(
     """Make supplementary the terms named so, those contained in another, and all margins."""
     named = {term.parts for term in supplementary}
     candidates = [term for term in terms if term.parts not in named]
-    active = [t for t in candidates if not any(t.parts < other.parts for other in candidates)]
-    passive: dict[frozenset[str], Term] = {}
+    holding: dict[str, list[frozenset[str]]] = {}
+    highest = max((len(term.parts) for term in candidates), default=0)
+    for term in candidates:
+        for name in term.parts:
+            holding.setdefault(name, []).append(term.parts)
+    active = [
+        t
+        for t in candidates
+        if len(t.parts) == highest or not any(map(t.parts.__lt__, holding[min(t.parts)]))
+    ]
+    is_active, passive = set(active), dict[frozenset[str], Term]()
     for term in (*candidates, *(m for t in candidates for m in t.margins()), *supplementary):
-        if term not in active:
+        if term not in is_active:
             passive.setdefault(term.parts, term)
     if not active:
         raise ValueError("Every term is supplementary. Leave at least one of them active.")

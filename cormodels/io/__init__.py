@@ -11,5 +11,5 @@ from .grid import Grid, Table
 from .layout import check_lengths, filled_rows
 from .names import Label, joined, spread
 from .numbers import is_number
-from .read import Sheet, file_format, open_file, read_table
+from .read import Sheet, as_table, file_format, open_file, read_table
 from .values import typed_frame

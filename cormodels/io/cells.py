@@ -1,13 +1,13 @@
 """Have pandas split delimited text into columns, each in the way that is quickest for it.
 
-Answers are read as categories and free text as strings. Ids and weights would take ten times as
-long as strings, so pandas converts them itself when they hold nothing that needs a decision.
+Answers and free text are read as strings. Ids and weights would then take ten times as long to
+convert, so pandas converts them itself when they hold nothing that needs a decision.
 """
 
 import io
 import re
 from contextlib import suppress
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from .grid import Column
 from .numbers import TWO_WAYS
 
 SAMPLE = 1000  # rows
+_MOST_HEAD = 20  # rows of titles and headings
 
 
 def read_columns(
@@ -31,46 +32,73 @@ def read_columns(
     starts = list(zip_longest(*sample, [""] * width, fillvalue=""))
     varied = {j for j, cells in enumerate(starts) if len(set(cells)) > SAMPLE / 2}
     commas = separator != "," and any(
-        "," in "".join(starts[j]) and _example(starts[j][1:], ",") for j in varied
+        "," in "".join(starts[j]) and _example(starts[j][_MOST_HEAD:], ",") for j in varied
     )
     mark = decimal or ("," if commas else ".")
-    lines = 1 + "".join(sample[0]).count("\n")
-    rest = b"".join(data.split(b"\n", lines)[lines:])
+    examples = {j: example for j in varied if (example := _example(starts[j][_MOST_HEAD:], mark))}
+    # Titles and headings come from the sample, so that the numbers under them can be converted.
+    odd = (
+        i for j in examples for i in range(_MOST_HEAD) if not _plain(mark).fullmatch(starts[j][i])
+    )
+    head, at = 1 + max(odd, default=0), 0
+    for _ in range(head + "".join(chain(*sample[:head])).count("\n")):
+        at = data.find(b"\n", at) + 1 or len(data)
 
     def read(examples: dict[int, str]) -> list[Column]:
-        # A word stands in for the first row, or pandas would make numbers of some categories.
+        # Words stand in for the first rows, or pandas would make numbers of some answers.
         stand_in = separator.join(examples.get(j, "x") for j in range(width))
-        texts = {j: object if j in varied else "category" for j in range(width)}
         frame = pd.read_csv(
-            io.BytesIO(f"{stand_in}\n".encode() + rest),
+            io.BufferedReader(_Joined(f"{stand_in}\n".encode() * head, memoryview(data)[at:])),
             sep=separator,
             skipinitialspace=spaced,
             decimal=mark if examples else ".",
             header=None,
-            dtype=texts | dict.fromkeys(examples, float),
+            dtype=dict.fromkeys(examples, float),
             na_filter=bool(examples),
             na_values={j: [""] for j in examples},
             keep_default_na=False,
             skip_blank_lines=False,
             low_memory=False,
         )
-        return [_column(frame[j], examples.get(j)).with_cell(0, starts[j][0]) for j in frame]
+        return [
+            _column(frame[j], j in varied, examples.get(j)).headed(starts[j][:head]) for j in frame
+        ]
 
-    examples = {j: example for j in varied if (example := _example(starts[j][1:], mark))}
     if examples and mark != separator:
         with suppress(ValueError):  # a word further down
             columns = read(examples)
             if all(
-                _is_faithful(columns[j].numbers, text, rest, mark) for j, text in examples.items()
+                _is_faithful(columns[j].numbers, text, data, mark) for j, text in examples.items()
             ):
                 return columns
     return read({})
 
 
+class _Joined(io.RawIOBase):
+    """Some bytes one after the other, as a stream that does not copy them first."""
+
+    def __init__(self, *parts: bytes | memoryview) -> None:
+        self.parts = [memoryview(part) for part in parts if len(part)]
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not self.parts:
+            return 0
+        size = min(len(buffer), len(self.parts[0]))
+        buffer[:size], rest = self.parts[0][:size], self.parts[0][size:]
+        self.parts[:1] = [rest] if len(rest) else []
+        return size
+
+
+def _plain(mark: str) -> re.Pattern[str]:
+    return re.compile(rf"-?(0|[1-9][0-9]{{0,14}})([{mark}][0-9]+)?(e-[0-9]{{2}})?|")
+
+
 def _example(cells: tuple[str, ...], mark: str) -> str | None:
     """Return a number that stands for the cells, if all are plain and their decimal mark sure."""
-    plain = re.compile(rf"-?(0|[1-9][0-9]{{0,14}})([{mark}][0-9]+)?(e-[0-9]{{2}})?|")
-    if not all(map(plain.fullmatch, cells)):
+    if not all(map(_plain(mark).fullmatch, cells)):
         return None
     fractions = [cell for cell in cells if mark in cell]
     return next(
@@ -87,18 +115,24 @@ def _is_faithful(numbers: Any, example: str, data: bytes, mark: str) -> bool:
 
 def _has_padding(data: bytes, mark: str) -> bool:
     """Tell whether any cell may begin with a zero and another digit."""
-    chars = np.frombuffer(data, np.uint8)
-    zeros = np.flatnonzero(chars[1:-1] == ord("0"))
-    before, after = chars[zeros], chars[zeros + 2]
     inside = np.zeros(256, bool)  # what precedes a zero within a number, date, time or word
     inside[[ord(mark), *b".-/:_", *(c for c in range(128) if chr(c).isalnum())]] = True
-    return bool((~inside[before] & (after >= ord("0")) & (after <= ord("9"))).any())
+    for start in range(0, len(data), 1 << 20):
+        chars = np.frombuffer(data[start : start + (1 << 20) + 3], np.uint8)
+        could = (
+            (chars[2:-1] == ord("0")) & (chars[3:] - ord("0") < 10) & (chars[1:-2] - ord("0") > 9)
+        )
+        at = np.flatnonzero(could)
+        if not (inside[chars[at + 1]] | ((chars[at + 1] == ord(" ")) & inside[chars[at]])).all():
+            return True
+    return False
 
 
-def _column(cells: pd.Series, example: str | None = None) -> Column:
+def _column(cells: pd.Series, is_varied: bool, example: str | None) -> Column:
     if example:
         texts = np.array(["", example], object)
-        return Column(cells.notna().to_numpy(np.int8), texts, texts, cells.to_numpy())
-    if isinstance(cells.dtype, pd.CategoricalDtype):
-        return Column.coded(cells.cat.codes.to_numpy(), cells.cat.categories.to_numpy(object))
-    return Column.coded(np.arange(len(cells)), cells.to_numpy())
+        return Column(cells.notna().to_numpy(np.int8), texts, texts, cells.to_numpy(copy=True))
+    if is_varied:
+        return Column.coded(np.arange(len(cells)), cells.to_numpy(object))
+    codes, found = pd.factorize(cells)
+    return Column.coded(codes.astype(np.min_scalar_type(-len(found))), found.to_numpy(object))

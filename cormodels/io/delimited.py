@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..messages import show, warn
+from ..messages import check_size, show, warn
 from .cells import SAMPLE, read_columns
 from .encoding import read_utf8
 from .grid import Grid
@@ -21,6 +21,7 @@ from .numbers import is_number
 from .r_text import is_spaced, with_corner, with_doubled_quotes, without_bare_na
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first: commas are the likeliest to be part of a cell
+_MOST_PADDED = 200_000_000  # cells
 
 
 def read_delimited(
@@ -90,27 +91,42 @@ def _find_separator(data: bytes) -> str:
 def _split(name: str, data: bytes, separator: str, decimal: str | None) -> Grid:
     """Let pandas split the file, and count each row's cells only if some are uneven."""
     sample = list(islice(_records(data, separator), SAMPLE))
-    dialect = separator, _spaced(data, separator)
-    grid = None
+
+    def split(width: int) -> Grid:
+        if width > 2 * np.median(
+            list(map(len, sample))
+        ):  # one long row makes all the others as long
+            size, mend = width * data.count(b"\n"), "Check its longest row, and separator=."
+            check_size(f"{name} spans", size, "cells", max(_MOST_PADDED, len(data)), mend)
+        dialect = separator, _spaced(data, separator)
+        return Grid(name, read_columns(data, sample, width, decimal, *dialect))
+
+    grid = lengths = None
     with suppress(pd.errors.ParserError):  # a longer row further down
-        grid = Grid(name, read_columns(data, sample, max(1, *map(len, sample)), decimal, *dialect))
-    if grid is None or not _is_even(grid, data, separator):
+        grid = split(max(1, *map(len, sample)))
+        lengths = _even_lengths(grid, data, separator, sample)
+    if grid is None or lengths is None:
         lengths = np.fromiter(map(len, _records(data, separator)), int)
         if grid is None or lengths.max() > len(grid.columns):
-            grid = Grid(name, read_columns(data, sample, lengths.max(), decimal, *dialect))
+            grid = split(int(lengths.max()))
+    if lengths.min() < len(grid.columns):
         grid.lengths = lengths
     if b'"' in data:
         _check_quotes(grid, separator)
     return grid
 
 
-def _is_even(grid: Grid, data: bytes, separator: str) -> bool:
-    """Tell from the number of separators whether pandas had to pad any row."""
+def _even_lengths(
+    grid: Grid, data: bytes, separator: str, sample: list[list[str]]
+) -> np.ndarray | None:
+    """Return the rows' lengths, if the separators' count shows those after the sample full."""
     between = data.count(separator.encode())
     for column in grid.columns if b'"' in data else []:
         if separator in "".join(column.raw):
             between -= np.array([text.count(separator) for text in column.raw])[column.codes].sum()
-    return separator != " " and between == len(grid.filled) * (len(grid.columns) - 1)
+    lengths = np.full(len(grid.columns[0].codes), len(grid.columns))
+    lengths[: len(sample)] = list(map(len, sample))
+    return lengths if separator != " " and between == (lengths - 1).clip(0).sum() else None
 
 
 def _check_quotes(grid: Grid, separator: str) -> None:

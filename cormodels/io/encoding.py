@@ -24,11 +24,11 @@ def read_utf8(file: Path, encoding: str | None) -> bytes:
     """Return the file as UTF-8 without byte-order marks, each line ended by a line feed."""
     data = file.read_bytes()
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_utf16(data)
+    encoding, is_ascii = marked or encoding or _unmarked_utf16(data), data.isascii()
     if encoding is None:
         _check_text(file, data)
-        encoding = _guess(file, data)
-    if not (data.isascii() and encoding == "utf-8"):
+        encoding = "utf-8" if is_ascii else _guess(file, data)
+    if not (is_ascii and encoding == "utf-8"):
         data = _decode(file, data, encoding).replace("\ufeff", "").encode()
     _check_text(file, data)
     if b"\r" in data:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -50,17 +51,22 @@ class Column:
         texts = self.texts[self.codes[rows]].tolist()
         if self.numbers is None:
             return texts
-        pairs = zip(rows, texts, self.numbers[rows].tolist(), strict=True)
-        return [f"{number:.15g}" if row and text else text for row, text, number in pairs]
+        mark = "," if any("," in text and text[-1].isdigit() for text in self.raw[:2]) else "."
+        return [
+            text if math.isnan(number) else repr(number).removesuffix(".0").replace(".", mark)
+            for text, number in zip(texts, self.numbers[rows].tolist(), strict=True)
+        ]
 
-    def with_cell(self, row: int, text: str) -> Column:
-        """Put `text` in one cell."""
-        codes = self.codes.astype(
-            np.promote_types(self.codes.dtype, np.min_scalar_type(-len(self.raw) - 1))
-        )
-        codes[row] = len(self.raw)
-        raw, texts = np.append(self.raw, [text]), np.append(self.texts, [text.strip()])
-        return replace(self, codes=codes, raw=raw, texts=texts)
+    def headed(self, texts: Sequence[str], top: int = 0) -> Column:
+        """Put `texts` in the cells from `top` on."""
+        size, rows = len(self.raw) + len(texts), slice(top, top + len(texts))
+        codes = self.codes.astype(np.promote_types(self.codes.dtype, np.min_scalar_type(-size)))
+        codes[rows] = range(len(self.raw), size)
+        if self.numbers is not None:
+            self.numbers[rows] = np.nan
+        raw = np.append(self.raw, np.array(texts, object))
+        stripped = np.append(self.texts, np.array([text.strip() for text in texts], object))
+        return replace(self, codes=codes, raw=raw, texts=stripped)
 
     def respelt(self, spell: Callable[[str], str]) -> Column:
         """Write each text anew."""
@@ -72,6 +78,8 @@ class Column:
         codes = self.codes[rows]
         used = np.zeros(len(self.texts), bool)
         used[codes] = True
+        if self.numbers is not None and any(self.texts[2:][used[2:]]):  # a heading among numbers
+            return Column.of(self.written(np.arange(len(self.codes))[rows]))
         renumber = (used.cumsum() - 1).astype(codes.dtype)
         numbers = None if self.numbers is None else self.numbers[rows]
         return Column(renumber.take(codes), self.raw[used], self.texts[used], numbers)

@@ -105,7 +105,7 @@ def check_lengths(grid: Grid, header: Sequence[int], body: np.ndarray) -> None:
     if (lengths := grid.lengths) is None:
         return
     top = max(header, key=lengths.__getitem__)
-    beyond = body[grid.filled[body, lengths[top] :].any(axis=1)]
+    beyond = body[grid.filled[:, lengths[top] :].sum(axis=1)[body] > 0]
     if beyond.size:
         mend = "Put quotes around cells that hold the separator, or check separator= and header=."
         if len(beyond) == len(body):

@@ -73,5 +73,5 @@ def with_corner(grid: Grid, is_quoted: bool) -> Grid:
     warn("The header is one cell short, so the first column was taken as the rows' names.")
     pairs = zip(grid.columns, ["", *grid.row(top)], strict=False)
     return replace(
-        grid, columns=[column.with_cell(top, text) for column, text in pairs], lengths=None
+        grid, columns=[column.headed([text], top) for column, text in pairs], lengths=None
     )

@@ -90,11 +90,7 @@ def read_table(
     ImportError
         If the format needs an extra that is not installed.
     """
-    found = open_file(path, sheet, encoding, separator, decimal, header, na_values)
-    if isinstance(found, pd.DataFrame):
-        return found
-    table = find_table(found.grid, found.header)
-    return typed_frame(table, found.decimal, found.grid.separator, found.missing)
+    return as_table(open_file(path, sheet, encoding, separator, decimal, header, na_values))
 
 
 class Sheet(NamedTuple):
@@ -108,12 +104,12 @@ class Sheet(NamedTuple):
 
 def open_file(
     path: str | os.PathLike[str],
-    sheet: str | int | None,
-    encoding: str | None,
-    separator: str | None,
-    decimal: str | None,
-    header: int | Sequence[int] | None,
-    na_values: Any,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: int | Sequence[int] | None = None,
+    na_values: Any = None,
 ) -> Sheet | pd.DataFrame:
     """Return the cells of a text file or a workbook, or the table of a format that has types."""
     file = Path(path).expanduser()
@@ -139,6 +135,17 @@ def open_file(
     return Sheet(
         read_delimited(file, encoding, separator, decimal, keeps_na), rows, decimal, missing
     )
+
+
+def as_table(found: Sheet | pd.DataFrame, *, as_categories: bool = False) -> pd.DataFrame:
+    """Find the table in an open file. Its answers are quickest to count `as_categories`."""
+    if isinstance(found, pd.DataFrame):
+        return found
+    table, options = (
+        find_table(found.grid, found.header),
+        (found.decimal, found.grid.separator, found.missing),
+    )
+    return typed_frame(table, *options, as_categories=as_categories)
 
 
 def _header_rows(header: int | Sequence[int]) -> list[int]:

@@ -27,7 +27,12 @@ _TRUTH = {"true": True, "false": False, "": None}
 
 
 def typed_frame(
-    table: Table, decimal: str | None, separator: str | None, missing: set[str] | None
+    table: Table,
+    decimal: str | None,
+    separator: str | None,
+    missing: set[str] | None,
+    *,
+    as_categories: bool = False,
 ) -> pd.DataFrame:
     """Convert a table's columns. `missing` is None where the user has not said what is."""
     unseen = {t for t in missing or () if not any(t in c.texts for c in table.columns.values())}
@@ -52,7 +57,9 @@ def typed_frame(
     check_levels({name: column.raw[column.texts != ""] for name, column in text.items()})
     frame = pd.DataFrame(
         {
-            name: _as_text(column) if name in text else _as_numbers(column, decimal, codes)
+            name: _as_text(column, as_categories)
+            if name in text
+            else _as_numbers(column, decimal, codes)
             for name, column in table.columns.items()
         },
         copy=False,
@@ -221,8 +228,10 @@ def _as_numbers(column: Column, decimal: str, missing: list[float]) -> Any:
     return narrow.take(column.codes) if column.numbers is None else narrow
 
 
-def _as_text(column: Column) -> Any:
+def _as_text(column: Column, as_categories: bool) -> Any:
     if all(text.lower() in _TRUTH for text in column.texts):
         truth = [_TRUTH[text.lower()] for text in column.texts]
         return pd.Series(truth, dtype="boolean" if None in truth else bool).array.take(column.codes)
-    return pd.Series(np.where(column.texts == "", np.nan, column.texts)).array.take(column.codes)
+    texts = pd.Series(np.where(column.texts == "", np.nan, column.texts))
+    is_coded = as_categories and 2 * len(texts) < len(column.codes)
+    return (texts.astype("category") if is_coded else texts).array.take(column.codes)

@@ -32,12 +32,19 @@ class CanonicalPairs:
     y: Span
 
 
-def root_of_gram(gram: Array) -> Array:
-    """Return R with R'R equal to a positive semi-definite matrix."""
-    scale = np.sqrt(np.maximum(gram.diagonal(), 0))
-    values, vectors = np.linalg.eigh(gram * np.outer(reciprocal(scale), reciprocal(scale)))
-    keep = values > 1e-11 * values[-1]
-    return np.sqrt(values[keep])[:, None] * vectors[:, keep].T * scale
+def root_of_gram(gram: Array, squares: Array | None = None) -> Array:
+    """Return R with R'R equal to a positive semi-definite matrix, by pivoted Cholesky.
+
+    Rounding error is judged against its diagonal, or against the `squares` that it is the rest of.
+    """
+    scale = np.sqrt(np.maximum(gram.diagonal() if squares is None else squares, 0))
+    scaled, noise = (
+        gram * reciprocal(scale) * reciprocal(scale)[:, None],
+        1e-12 * max(len(gram), 10),
+    )
+    upper, order, rank, _ = scipy.linalg.lapack.dpstrf(scaled.T, noise, overwrite_a=True)
+    rank *= upper[0, 0] ** 2 > noise  # LAPACK takes any first pivot
+    return np.triu(upper[:rank])[:, np.argsort(order)] * scale
 
 
 def independent_columns(columns: Array) -> Span:
@@ -49,8 +56,8 @@ def independent_columns(columns: Array) -> Span:
         panel = _net_of(q[:first], columns[:, start : start + _PANEL].T)
         for j, column in enumerate(panel, start):
             own = _net_of(q[first : len(kept)], column)
-            if np.linalg.norm(own) < 0.01 * np.linalg.norm(column):  # what is left is magnified
-                own = _net_of(q[:first], own)
+            if _COLLINEAR * lengths[j] < np.linalg.norm(own) < 0.01 * np.linalg.norm(column):
+                own = _net_of(q[:first], own)  # its rounding error is about to be magnified
             if (length := np.linalg.norm(own)) > _COLLINEAR * lengths[j]:
                 q[len(kept)] = own / length
                 kept.append(j)
@@ -66,15 +73,6 @@ def _net_of(basis: Array, rows: Array) -> Array:
     for _ in range(2):  # a second pass restores the orthogonality that rounding takes
         rows = rows - (rows @ basis.T) @ basis
     return rows
-
-
-def pivoted_root(gram: Array, squares: Array) -> Array:
-    """Return R with R'R equal to what is left of columns whose sums of `squares` were these."""
-    scale = np.sqrt(squares)
-    scaled = gram * reciprocal(scale) * reciprocal(scale)[:, None]
-    upper, order, rank, _ = scipy.linalg.lapack.dpstrf(scaled.T, 1e-11, overwrite_a=True)
-    rank *= scaled.size and upper[0, 0] ** 2 > 1e-11  # LAPACK takes any first pivot
-    return np.triu(upper[:rank])[:, np.argsort(order)] * scale
 
 
 def canonical_pairs(x: Array, y: Array) -> CanonicalPairs:

@@ -71,6 +71,13 @@ def inverse_root(gram: Array) -> tuple[Array, Array]:
 
     Both are square, with a row of zeros for each direction that belongs to the other.
     """
+    if gram.ndim == 2 and len(gram) > 100:  # Cholesky's factor is far quicker, if there is one
+        lower, failed = scipy.linalg.lapack.dpotrf(gram, lower=True)
+        if (
+            not failed
+            and ((root := scipy.linalg.lapack.dtrtri(lower, lower=True)[0]) ** 2).sum() < 1e9
+        ):
+            return root, np.zeros(gram.shape)
     values, vectors = np.linalg.eigh(gram)
     null = values < 1e-10
     rows = vectors.swapaxes(-1, -2)

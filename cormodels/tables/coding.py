@@ -9,13 +9,16 @@ import pandas as pd
 
 from ..aliases import Array, Data
 from ..formula import Coded, Levels, Term, cross, encode, factors_of, recode
-from ..messages import listing, missing_error, show
+from ..messages import check_size, listing, missing_error, show
 from .doubts import check_ids, warn_of_choices
 from .limits import check_usable, looks_continuous
 from .plan import Plan
 from .rows import Rows
 from .sample import Sample, as_weights, per_row
 from .source import as_frame
+
+_TRIED_ROWS = 2000
+_MOST_CODES = 2_000_000_000
 
 
 def code_rows(
@@ -41,6 +44,11 @@ def code_rows(
 
     columns = {name: Coded(own.variable, own.codes[used]) for name, own in columns.items()}
     _check_columns(plan, columns, sample, whole)
+    if plan.burt and len(plan.counted) > 20 and len(index) > _TRIED_ROWS:
+        _check_first_rows(plan, columns)
+    size = len(index) * sum(len(term.factors) > 1 for term in plan.counted)
+    mend = "Pass the rows in chunks, or cross fewer variables."
+    check_size("The crossed terms of these rows take", size, "codes", _MOST_CODES, mend)
     levels, codes = zip(
         *(cross([columns[f.name] for f in t.factors]) for t in plan.counted), strict=True
     )
@@ -79,6 +87,15 @@ def _check_columns(plan: Plan, columns: dict[str, Coded], sample: Sample, whole:
     warn_of_choices([columns[name].variable for name in sizes])
     active = factors_of(plan.terms) if sizes and whole and plan.burt else []
     check_usable(sizes, sample, [f.name for f in active if np.ptp(columns[f.name].codes) == 0])
+
+
+def _check_first_rows(plan: Plan, columns: dict[str, Coded]) -> None:
+    """Refuse, before every row is crossed, terms that have too many levels in a few rows."""
+    head = {name: Coded(own.variable, own.codes[:_TRIED_ROWS]) for name, own in columns.items()}
+    count, mend = 0, "Cross fewer variables, or pool their levels."
+    for term in plan.terms + plan.supplementary:
+        count += len(cross([head[f.name] for f in term.factors])[0]) if term.factors[1:] else 0
+        check_size("The crossed terms have at least", count, "levels", plan.most_categories, mend)
 
 
 def _with_groups(rows: Rows, respondents: Coded) -> Rows:

@@ -2,19 +2,23 @@
 
 A few variables are packed into one small code. One ``bincount`` of a pair of packed codes then
 holds every cross-table between the two packs as its margins, and one look-up in a packed code
-sums the scores of all its variables.
+sums the scores of all its variables. The pairs of hundreds of variables are quicker to count by
+products of their dummies, a small block of rows at a time.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..aliases import Array
+from ..messages import MOST_NUMBERS, check_size
 
 _PACK_SIZES = (1, 8, 16, 32, 64, 128, 256, 512, 1024, 4096, 16384)
 _BLOCK = 1 << 16  # rows whose intermediate results stay in the processor's cache
+_PRODUCT_ROWS = 4096
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,11 @@ class Indicator:
         self.n_rows, self.n_columns = len(codes[0]), sum(sizes)
         self._starts = np.cumsum([0, *sizes])
         groupings = (_group(sizes, cap) for cap in _PACK_SIZES if cap <= (largest_pack or cap))
-        groups = min(groupings, key=self._cost)
-        self.packs = sorted(map(self._pack, groups), key=lambda pack: -pack.size)
+        self._groups = min(groupings, key=self._cost)
+
+    @cached_property
+    def packs(self) -> list[_Pack]:
+        return sorted(map(self._pack, self._groups), key=lambda pack: -pack.size)
 
     def _cost(self, groups: list[list[int]]) -> float:
         """Estimate the work in `gram`: a pass over the rows, and a table, for each pair."""
@@ -69,6 +76,10 @@ class Indicator:
 
     def gram(self, weights: Array | None = None) -> Array:
         """Return Z'WZ, the Burt table."""
+        width = self.n_columns - len(self.sizes) + 1
+        by_products = self.n_rows * width * (width / 500 + 0.3) + 3 * self.n_columns**2
+        if weights is None and min(self.sizes) > 1 and by_products < self._cost(self._groups):
+            return _gram_by_products(self.codes, self.sizes)
         burt = np.zeros((self.n_columns, self.n_columns))
         totals: dict[int, Array] = {}
         for p, first in enumerate(self.packs):
@@ -102,6 +113,14 @@ class Indicator:
 
     def dot(self, table: Array) -> Array:
         """Return Z @ table: for each row, the sum over its categories."""
+        mend = "Keep fewer dimensions, or take a part of the rows at a time."
+        check_size(
+            "The rows' scores would hold",
+            self.n_rows * table[:1].size,
+            "numbers",
+            MOST_NUMBERS,
+            mend,
+        )
         lookups = [pack.spread(table) for pack in self.packs]
         result = np.zeros((self.n_rows, *table.shape[1:]))
         for start in range(0, self.n_rows, _BLOCK // 4):
@@ -129,15 +148,40 @@ def _group(sizes: Sequence[int], cap: int) -> list[list[int]]:
     """Put the variables, largest first, into the first pack that has room."""
     groups: list[list[int]] = []
     products: list[int] = []
+    g = last_size = 0
     for j in sorted(range(len(sizes)), key=lambda j: -sizes[j]):
-        g = next((g for g, product in enumerate(products) if product * sizes[j] <= cap), None)
-        if g is None:
-            groups.append([j])
-            products.append(sizes[j])
-        else:
-            groups[g].append(j)
-            products[g] *= sizes[j]
+        g, last_size = g if sizes[j] == last_size else 0, sizes[j]  # earlier packs are still full
+        while g < len(groups) and products[g] * sizes[j] > cap:
+            g += 1
+        if g == len(groups):
+            groups.append([])
+            products.append(1)
+        groups[g].append(j)
+        products[g] *= sizes[j]
     return groups
+
+
+def _gram_by_products(codes: Sequence[Array], sizes: Sequence[int]) -> Array:
+    """Count by products of float32 dummies, which are exact within a block.
+
+    Each variable's last level is left out, since a column of ones less the others gives it.
+    """
+    starts = np.cumsum([1, *np.subtract(sizes, 1)])
+    owner = np.repeat(np.arange(len(sizes)), np.diff(starts))
+    levels = (np.arange(1, starts[-1]) - starts[owner]).astype(np.min_scalar_type(max(sizes)))
+    products, dummies = (
+        np.zeros((starts[-1],) * 2),
+        np.ones((starts[-1], _PRODUCT_ROWS), np.float32),
+    )
+    for first in range(0, len(codes[0]), _PRODUCT_ROWS):
+        block = np.stack([own[first : first + _PRODUCT_ROWS] for own in codes])
+        z = dummies[:, : block.shape[1]]
+        z[1:] = block[owner] == levels[:, None]
+        products += z @ z.T
+    for _ in range(2):  # the rows, and then the columns
+        last = products[0] - np.add.reduceat(products, starts[:-1])
+        products = np.insert(products[1:], starts[1:] - 1, last, axis=0).T.copy()
+    return products
 
 
 def _joint(first: _Pack, second: _Pack, weights: Array | None) -> Array:

@@ -57,16 +57,21 @@ def chance_of_agreeing(first: Array, second: Array) -> float:
     return float(scipy.special.chdtr(len(squares), squares.sum())) if len(squares) else 1.0
 
 
-def repeated_runs(table: Array) -> tuple[slice, slice] | None:
+def repeated_runs(table: Array, *, is_printed: bool = False) -> tuple[slice, slice] | None:
     """Find two runs of rows that count the same people, as the variables of a banner do.
 
-    Their sums agree in every column, far more closely than those of different people would.
+    Their sums agree in every column, far more closely than those of different people would. Unless
+    the table `is_printed`, as banners are, they must be equal or leave no doubt at all.
     """
     sums = table.cumsum(axis=0) if len(table) <= _MOST_SEARCHED else table[:0]
     totals = sums.sum(axis=1)
     for k in range(1, len(sums) - 2):
         end = k + 2 + int(np.abs(totals[k + 2 :] - 2 * totals[k]).argmin())
-        if chance_of_agreeing(sums[k], sums[end] - sums[k]) < 1e-3 / len(table):
+        first, second = sums[k], sums[end] - sums[k]
+        is_equal = np.abs(first - second).max() < 0.5
+        if chance_of_agreeing(first, second) < (1e-3 if is_printed or is_equal else 1e-8) / len(
+            table
+        ):
             return slice(k + 1), slice(k + 1, end + 1)
     return None
 

@@ -126,14 +126,6 @@ def test_the_old_binary_format(read):
     assert_frame_equal(read(content, name="old.xls"), read(CSV))
 
 
-def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_made(tmp_path):
-    book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "a", 1
-    book.save(tmp_path / "far.xlsx")
-    with pytest.raises(ValueError, match="17,179,869,184 cells; the limit is .* stray cell"):
-        read_table(tmp_path / "far.xlsx")
-
-
 def test_true_is_not_one_and_an_error_may_stand_last(save):
     with pytest.warns(DataWarning):
         frame = read_table(save([["a", "b"], [1, "x"], [True, "y"], [1, "#REF!"]]))

@@ -135,3 +135,16 @@ def test_paths_that_are_no_file(tmp_path):
         read_table(tmp_path / "absent.csv")
     with pytest.raises(ValueError, match="is a folder"):
         read_table(tmp_path)
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ",")])
+def test_titles_and_headings_over_many_measurements(read, separator, mark):
+    rows = [f"{i}{separator}{i}{mark}25{separator}{'ab'[i % 2]}\n" for i in range(1200)]
+    text = separator.join(["id", "x", "g\n"]) + "".join(rows)
+    titled = read(f'"A\nsurvey"\n\n{text}', header=3)
+    assert titled.equals(read(text)) and titled.x[1199] == 1199.25
+    with pytest.warns(DataWarning, match="as text because of 'cm'"):
+        worded = read(
+            text.replace("g\n", f"g\n7{separator}cm{separator}a\n"), header=1, decimal=mark
+        )
+    assert worded.x[:3].tolist() == ["cm", f"0{mark}25", f"1{mark}25"] and worded.id[0] == 7

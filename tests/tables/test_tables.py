@@ -134,3 +134,13 @@ def test_data_sets_load_afresh_with_their_source(name):
     assert not frame.iloc[0].equals(frame.iloc[-1])
     assert "Source:" in cm.datasets.describe(name)
     assert ("reconstruction" in cm.datasets.describe(name)) == (name == "airline")
+
+
+@pytest.mark.parametrize("sizes", [(2,) * 300, (2, 3, 4, 7) * 30])
+def test_products_count_many_questions_exactly(sizes, monkeypatch):
+    monkeypatch.delattr(
+        "cormodels.tables.indicator._joint"
+    )  # so that it is the products that count
+    data = pd.DataFrame(np.random.default_rng(0).integers(sizes, size=(4200, len(sizes))))
+    z = pd.get_dummies(data.astype("category"), dtype=float).to_numpy()
+    assert np.array_equal(cm.burt_table(".", data), z.T @ z)

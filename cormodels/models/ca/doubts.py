@@ -46,7 +46,7 @@ def banner(table: LabelledTable) -> str | None:
 
 def stacked_variables(table: LabelledTable) -> list[str]:
     """Warn of a table that seems to be several variables' tables, side by side."""
-    if not (found := banner(table)):
+    if table.cells.max() == 1 or not (found := banner(table)):  # an indicator matrix is meant so
         return []
     message = (
         f"{found}, so they are taken as several variables that count the same people. The map "

@@ -70,6 +70,9 @@ class Sampling:
         if known := self.known_units(layout, resample):
             return known
         values, reason = layout.active.values, self.dependence(layout.active)
+        if reason == BANNER:
+            warn(f"These errors take the cells as independent counts, but {reason}.")
+            return Units.of_cells(values)
         if reason != _FRACTIONAL:
             raise ValueError(
                 f"The sampling errors of this table are unknown: {reason}. Fit the raw rows, in "

@@ -11,13 +11,14 @@ import scipy
 
 from ...aliases import Array
 from ...formula import Contrasts
-from ...linalg.canonical import independent_columns, pivoted_root
+from ...linalg.canonical import independent_columns, root_of_gram
 from ...messages import check_size, check_work, show
 from ...tables import Indicator
 from .columns import Columns, block_size
 from .solution import Covariances
 
-MOST_COLUMNS = 20_000  # raw ones, in both sets
+_MOST_CROSSED = 10  # factors with levels: patsy goes through every subset of them
+MOST_COLUMNS = 12_000  # raw ones, in both sets
 _CHEAP = 2e9  # rows × columns²
 
 
@@ -123,7 +124,7 @@ class Sums:
             gram = counted.T @ (counted.T @ self.counts).T
             squares = gram.diagonal().copy()
             gram -= within.T @ within
-            rest = pivoted_root(gram, squares)
+            rest = root_of_gram(gram, squares)
             root = np.vstack([root, np.zeros((len(rest), root.shape[1]))])
             root[:, is_counted] = np.vstack([span.q @ within, rest])
         root /= top[0, 0]
@@ -137,6 +138,8 @@ def check_columns(x: Contrasts, y: Contrasts) -> list[int]:
     size, name = max(terms)
     mend = f"Its largest term is {show(name)}, with {size:,}. Pool levels, or cross fewer factors."
     check_size("The formula gives", sum(size for size, _ in terms), "columns", MOST_COLUMNS, mend)
+    crossed = max(len(term.parts & own.levels.keys()) for own in (x, y) for term in own.terms)
+    check_size("A term crosses", crossed, "factors", _MOST_CROSSED, "Cross fewer.")
     return [size for size, _ in terms]
 
 

@@ -41,7 +41,7 @@ def document(
         ("Scale", fit.scale),
         ("No. Observations", f"{study.sample.nobs:,}"),
         *[("No. Respondents", f"{study.n_groups:,}")] * bool(study.n_groups),
-        ("Design", "not orthogonal" if len(design.correlated) else "orthogonal"),
+        ("Design", "orthogonal" if design.is_orthogonal else "not orthogonal"),
         ("R-squared", f"{fit.rsquared:.4f}"),
         *_agreement(study, fit),
         ("Df Model", f"{study.design.rank:,}"),

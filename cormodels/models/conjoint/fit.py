@@ -113,7 +113,7 @@ def _design_warnings(design: Design, method: str) -> list[str]:
             "effects apart. The fit and its degrees of freedom hold, but the split between them "
             "is arbitrary and has no standard error. Drop a term, or add profiles."
         )
-    if method != "cancorr" and len(design.correlated):
+    if method != "cancorr" and not design.is_orthogonal:
         messages.append(
             f"The design is not orthogonal ({'; '.join(design.correlated.index[:5])}), so "
             f"method={show(method)} is not the best fit, and its eigenvalues are not squared "

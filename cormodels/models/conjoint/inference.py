@@ -118,7 +118,7 @@ def _normal_theory(design: Design, r2: float, others: Rivals) -> Array:
     """
     rk2, a = others.eigenvalues, others.part_worths
     mixing = (1 - r2) * (r2 + rk2 - 2 * r2 * rk2) / (r2 - rk2) ** 2
-    known_scores = (1 - r2) * design.part_worths(design.part_worths(design.covariance).T)
+    known_scores = (1 - r2) * design.inverse @ design.covariance @ design.inverse
     return scipy.linalg.block_diag(known_scores + a * mixing @ a.T, 1 - r2)
 
 

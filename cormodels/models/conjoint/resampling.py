@@ -22,7 +22,7 @@ _MOST_SCORES = 200  # a measured response has too many values for their scores t
 def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: Seed) -> Resampled:
     """Resample respondents, or else observations, and refit."""
     design = study.design
-    if fit.method != "cancorr" and len(design.correlated):
+    if fit.method != "cancorr" and not design.is_orthogonal:
         raise ValueError('The design is not orthogonal: bootstrap the fit by method="cancorr".')
     rows, response, n_dims = study.rows, study.response, len(fit.eigenvalues)
     n_answers = len(study.mass)

@@ -68,7 +68,7 @@ def count_study(formula: str, source: Source, best: Any, asked: Plan) -> Study:
     parsed = _parse(formula, source, asked)
     if len(parsed.left) > 1 or len(parsed.left[0].factors) > 1:
         raise FormulaError("A conjoint model has one response. For several, use cancorr or ca.")
-    terms = with_shared_parts(parsed.right)
+    terms = with_shared_parts(parsed.right, _MOST_LEVELS // 2)
     plan = replace(asked, terms=terms, responses=parsed.left, checks_weights=True, linearised=True)
     plan = replace(plan, continuous_response=True, most_categories=_MOST_LEVELS)
     tally = count(plan, source)
@@ -86,7 +86,8 @@ def count_study(formula: str, source: Source, best: Any, asked: Plan) -> Study:
     is_marked = factor.name == str(factor.columns[0])  # a column, or C() of one
     written = as_written(factor.name) if is_marked else str(factor.written)
     response = replace(Response.of(answers, written, order, best), listed=factor.lists_levels)
-    plan, shared = plan.without_arrays(), [term.name for term in terms if term not in parsed.right]
+    written_terms = set(parsed.right)
+    plan, shared = plan.without_arrays(), [term.name for term in terms if term not in written_terms]
     study = Study(
         formula, plan, design, response, cross, tally.sample, tally.rows, shared, tally.questions
     )

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import AIRLINE, close, factorial, flat
+import statsmodels.formula.api as smf
+from helpers import AIRLINE, close, factorial, flat, told
 from scipy import stats
 
 import cormodels as cm
@@ -194,3 +195,14 @@ def test_no_prediction_rests_on_the_split_of_confounded_terms(housing):
     close(res.predict(data), res.fittedvalues)
     with pytest.warns(cm.DataWarning, match="No prediction for 1 row: their utility depends"):
         assert res.predict({"price": 40, "condition": "E", "cheap": True}).isna().all()
+
+
+@pytest.mark.parametrize("formula", ["y ~ (a0 + a1 + a2 + a3 + a4 + a5)**2", "y ~ (.)**2"])
+def test_a_large_design_is_least_squares_whether_or_not_it_is_confounded(formula):
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.integers(3, size=(900, 6))).add_prefix("a")
+    data = data.assign(twin=data.a0, y=data.a0 * data.a1 + rng.normal(size=900))
+    res, said = told(lambda: cm.conjoint(formula, data).fit(scale="metric"))
+    right = smf.ols("y ~ (" + " + ".join(f"C(a{j})" for j in range(6)) + ")**2", data).fit()
+    close([res.rsquared, res.df_model], [right.rsquared, right.df_model])
+    assert ("confounded" in said) == ("." in formula)

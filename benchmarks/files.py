@@ -1,0 +1,138 @@
+"""Work that starts or ends in a file."""
+
+import re
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+
+import cormodels as cm
+
+from . import data
+from .case import Case
+
+FOLDER = tempfile.TemporaryDirectory()
+_PRINCE = """
+import sys, pandas, prince
+print(*prince.MCA(n_components=2, random_state=0).fit(pandas.read_csv(sys.argv[1])).eigenvalues_)
+"""
+
+
+def csv(n=1_000_000, title="", name="survey.csv"):
+    path = Path(FOLDER.name, name)
+    path.write_text(title + data.survey(n).to_csv(index=False))
+    return path
+
+
+def _output(*arguments):
+    return subprocess.check_output([sys.executable, *arguments], text=True)
+
+
+def our_command(path):
+    summary = _output("-m", "cormodels", "mca", path)
+    return [list(map(float, re.findall(r"^[12] +(0\.\d+) ", summary, re.M)[:2]))]
+
+
+def prince_script(path):
+    return [list(map(float, _output("-c", _PRINCE, path).split()))]
+
+
+def read(function, path, **options):
+    """Read a file, and return numbers that depend on its size and on its first and last rows."""
+    frame = function(path, **options)
+    ends = pd.concat([frame[:500], frame[-500:]]).astype(str)
+    return [frame.shape, pd.util.hash_pandas_object(ends).to_numpy() % 1000.0]
+
+
+def workbook(n=30_000):
+    frame = data.survey(n, (5,) * 18)
+    frame[frame.columns[::2]] = frame.iloc[:, ::2].apply(lambda column: column.cat.codes + 1)
+    frame = frame.assign(
+        id=frame.index, weight=np.random.default_rng(0).random(len(frame)).round(4)
+    )
+    frame.to_excel(path := Path(FOLDER.name, "survey.xlsx"), index=False)
+    return path
+
+
+def our_workbook(res):
+    res.to_excel(path := Path(FOLDER.name, "ours.xlsx"))
+    return path
+
+
+def individuals(res):
+    return pd.read_excel(our_workbook(res), "Individuals", engine="calamine")
+
+
+def openpyxl_workbook(frame):
+    """Write the individuals' sheet alone, with the same number format."""
+    book = openpyxl.Workbook()
+    book.active.title = "Individuals"
+    book.active.append(list(frame))
+    for i, row in enumerate(frame.itertuples(index=False), 2):
+        for j, value in enumerate(row, 1):
+            book.active.cell(i, j, value).number_format = "0.0000"
+    book.save(path := Path(FOLDER.name, "theirs.xlsx"))
+    return path
+
+
+def reopened(path):
+    return [pd.read_excel(path, "Individuals", engine="calamine").to_numpy().ravel()]
+
+
+_ours = partial(read, cm.read_table)
+CASES = {
+    "command": Case(
+        "cormodels mca on the survey as CSV, whole process",
+        "pandas + prince",
+        csv,
+        our_command,
+        prince_script,
+        12,
+        tolerance=1e-2,
+    ),
+    "csv": Case(
+        "read_table of that file",
+        "read_csv",
+        csv,
+        _ours,
+        partial(read, pd.read_csv),
+        None,
+        peer_runs=5,
+    ),
+    "title": Case(
+        "the same, with a title row",
+        "read_table without one",
+        partial(csv, title="A survey\n", name="titled.csv"),
+        _ours,
+        _ours,
+        None,
+        prepare=lambda _: csv(),
+        peer_runs=5,
+    ),
+    "read-workbook": Case(
+        "read_table of a workbook, 30,000 x 20",
+        "pandas + openpyxl",
+        workbook,
+        _ours,
+        partial(read, pd.read_excel, engine="openpyxl"),
+        5,
+        peer_runs=3,
+    ),
+    "write-workbook": Case(
+        "the workbook of 100,000 individuals",
+        "openpyxl",
+        lambda: cm.MCA(data.survey(100_000)).fit(),
+        our_workbook,
+        openpyxl_workbook,
+        2,
+        prepare=individuals,
+        numbers=reopened,
+        runs=2,
+        peer_runs=2,
+    ),
+}
