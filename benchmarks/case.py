@@ -1,7 +1,11 @@
 """What a benchmark is."""
 
+import shutil
+import subprocess
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -29,3 +33,21 @@ class SelfTimed:
 
     numbers: list
     seconds: float
+
+
+def has_r(package):
+    command = ["Rscript", "-e", f"library({package})"]
+    return (
+        bool(shutil.which("Rscript"))
+        and not subprocess.run(command, capture_output=True).returncode
+    )
+
+
+def in_r(script, frame):
+    """Run a script of this folder on a frame, and return the numbers that it prints."""
+    with tempfile.TemporaryDirectory() as folder:
+        frame.to_csv(path := Path(folder, "data.csv"), index=False)
+        output = subprocess.check_output(
+            ["Rscript", Path(__file__).with_name(script), path], text=True
+        )
+    return list(map(float, output.split()))

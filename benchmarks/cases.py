@@ -3,12 +3,9 @@
 Both sides return the numbers that are compared before their times are.
 """
 
-import shutil
 import subprocess
 import sys
-import tempfile
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -21,8 +18,8 @@ from statsmodels.multivariate.cancorr import CanCorr
 
 import cormodels as cm
 
-from . import data, files, wide
-from .case import Case, SelfTimed
+from . import data, files, studies, wide
+from .case import Case, SelfTimed, has_r, in_r
 
 
 def our_mca(frame, **options):
@@ -52,20 +49,8 @@ def with_missing_category(frame):
 
 
 def factominer(frame):
-    with tempfile.TemporaryDirectory() as folder:
-        frame.to_csv(Path(folder, "survey.csv"), index=False)
-        script = Path(__file__).with_name("factominer.R")
-        output = subprocess.check_output(["Rscript", script, Path(folder, "survey.csv")], text=True)
-    seconds, *numbers = map(float, output.split())
+    seconds, *numbers = in_r("factominer.R", frame)
     return SelfTimed([np.reshape(numbers[2:], (2, -1)).T, numbers[:2]], seconds)
-
-
-def has_factominer():
-    command = ["Rscript", "-e", "library(FactoMineR)"]
-    return (
-        bool(shutil.which("Rscript"))
-        and not subprocess.run(command, capture_output=True).returncode
-    )
 
 
 def our_conjoint(frame):
@@ -186,7 +171,7 @@ CASES = {
         our_mca,
         factominer,
         200,
-        available=has_factominer(),
+        available=has_r("FactoMineR"),
     ),
     "conjoint": Case(
         "conjoint fit and summary",
@@ -232,6 +217,7 @@ CASES = {
         prepare=scale_for_svds,
         peer_runs=5,
     ),
+    **studies.CASES,
     **wide.CASES,
     **files.CASES,
     "import": Case(

@@ -51,3 +51,14 @@ def numbers(n_y, n_x, levels=None, n=1_000_000):
         codes = rng.integers(levels, size=n)
         frame = frame.assign(y0=frame["y0"] + np.sin(codes), g=pd.Categorical(codes))
     return frame
+
+
+def choices(n=330, n_tasks=12, width=5):
+    """Make choices among products of nine features and a price, by people whose tastes differ."""
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(np.ndindex(n, n_tasks, width), columns=["respondent", "task", "slot"])
+    x = np.column_stack([rng.integers(2, size=(len(data), 9)), rng.integers(5, size=len(data)) / 2])
+    tastes = np.append(np.linspace(-1, 1.5, 9), -2) + rng.standard_normal((n, 10))
+    utility = (x * tastes[data["respondent"]]).sum(axis=1) + rng.gumbel(size=len(data))
+    chosen = utility.reshape(-1, width).argmax(axis=1).repeat(width) == data["slot"]
+    return data.assign(chosen=1 * chosen).join(pd.DataFrame(x).add_prefix("x"))

@@ -38,6 +38,13 @@ GROWTH = {
         lambda n: data.numbers(4, 6, 100, n),
         lambda d: _summary(cm.cancorr("y0 + y1 + y2 + y3 ~ .", d)),
     ),
+    "choice": (
+        100_000,
+        lambda n: data.choices(n // 60),
+        lambda d: _summary(
+            cm.choice("chosen ~ x0 + x1 + linear(x9)", d, task="task", groups="respondent")
+        ),
+    ),
     "read_table, CSV": (200_000, files.csv, cm.read_table),
     "read_table, workbook": (10_000, files.workbook, cm.read_table),
 }

@@ -6,10 +6,12 @@ from .common.cloud import Cloud
 from .common.cross_check import CrossCheck
 from .common.replicates import Replicates
 from .crosstabs import read_crosstab
+from .designs import DesignResults, check_design, make_design
 from .io import read_table
 from .messages import ConvergenceWarning, CormodelsWarning, DataWarning, DesignWarning, FormulaError
 from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
+from .models.choice import Choice, ChoiceResults
 from .models.conjoint import CCMResults, Conjoint, ConjointResults
 from .models.mca import MCA, JointResults, MCAResults, Subclouds
 from .respondents import Holdout, IndividualResults, Segments
@@ -26,6 +28,7 @@ from .version import __version__ as __version__
 
 ca = CA.from_formula
 cancorr = CanCorr.from_formula
+choice = Choice.from_formula
 conjoint = Conjoint.from_formula
 mca = MCA.from_formula
 
@@ -37,6 +40,8 @@ __all__ = [
     "CCMResults",
     "CanCorr",
     "CanCorrResults",
+    "Choice",
+    "ChoiceResults",
     "Cloud",
     "Conjoint",
     "ConjointResults",
@@ -45,6 +50,7 @@ __all__ = [
     "CorrTest",
     "CrossCheck",
     "DataWarning",
+    "DesignResults",
     "DesignWarning",
     "FormulaError",
     "Holdout",
@@ -57,11 +63,14 @@ __all__ = [
     "burt_table",
     "ca",
     "cancorr",
+    "check_design",
+    "choice",
     "concatenated_table",
     "conjoint",
     "datasets",
     "double",
     "indicator_table",
+    "make_design",
     "mca",
     "pick_any_table",
     "read_crosstab",

@@ -25,6 +25,22 @@ def r():
     return json.loads((REFERENCE / "reference.json").read_text())
 
 
+@pytest.fixture(scope="session")
+def r_study():
+    """R's output on ratings and choices, made by reference/study.R."""
+    return json.loads((REFERENCE / "study.json").read_text())
+
+
+@pytest.fixture
+def ratings():
+    return pd.read_csv(REFERENCE / "ratings.csv")
+
+
+@pytest.fixture
+def choices():
+    return pd.read_csv(REFERENCE / "choices.csv")
+
+
 @pytest.fixture
 def survey():
     return pd.read_csv(REFERENCE / "survey.csv")

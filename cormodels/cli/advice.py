@@ -9,8 +9,8 @@ from ..formula.binding import STRING
 from ..messages import as_list
 
 _OPTIONS = (
-    "best|cov_type|decimal|drop|encoding|exclude|groups|header|method|missing|n_dims|na_values|pool|"
-    "scale|separator|sheet|supplementary|supplementary_numeric|table|weight_type|weights"
+    "best|cov_type|decimal|drop|encoding|exclude|groups|header|method|missing|n_dims|na_values|none|pool|"
+    "scale|separator|sheet|supplementary|supplementary_numeric|table|task|weight_type|weights"
 )
 _LITERAL = rf"{STRING}|-?\d+(?:\.\d+)?|True|False|None"
 _ADVICE = re.compile(
@@ -26,6 +26,7 @@ def in_flags(message: str) -> str:
     message = re.sub(
         r"with cm.split_choices\(.*\)", "by leaving out the mca command's formula", message
     )
+    message = message.replace("individual(shrink=True)", "--shrink")
     message = re.sub(r"fit\((\w+=.*?)\)", r"\1", message).replace("fillna(0)", "--empty-is-zero")
     return _ADVICE.sub(_flags, message) + mark + command
 

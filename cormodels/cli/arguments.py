@@ -12,6 +12,8 @@ Options = dict[str, Any]  # those given, by the names of the library's arguments
 _EXAMPLES = """examples:
   cormodels conjoint "response ~ price:timetable + airline + service" airline --best A
   cormodels conjoint "rating ~ brand + price" ratings.csv --profiles cards.csv
+  cormodels choice "chosen ~ brand + linear(price)" tasks.csv --task task --groups id
+  cormodels design price=25,30,35 brand=A,B,C --output cards.csv
   cormodels mca export.csv
   cormodels mca "~ . - id" survey.sav --report report.html
   cormodels ca crosstab.xlsx --plot map.png
@@ -57,12 +59,18 @@ class _Flag:
         self.settings |= {"metavar": metavar} if metavar else {}
 
 
-_ALL = "conjoint ca mca cancorr"
+_ALL = "conjoint choice ca mca cancorr"
+_STUDY = "conjoint choice"
 _COMMANDS = {  # what each does, and its formula
     "conjoint": (
         "find the utilities behind answers to product profiles",
         'such as "response ~ price:timetable + airline"',
     ),
+    "choice": (
+        "find the utilities behind choices among products",
+        'such as "chosen ~ brand + linear(price)"',
+    ),
+    "design": ("choose the profiles of a conjoint study, or check your own", ""),
     "ca": (
         "map a cross-tab by correspondence analysis",
         'such as "brand ~ attribute", for raw rows; leave it out for a cross-tab',
@@ -97,6 +105,13 @@ _EXCLUDE = 'a level to exclude in every question, or "(missing)", or a share suc
 _WEIGHT_TYPE = "counts, or survey weights (default: counts if they are whole numbers)"
 _COV_TYPE = "whether errors include the uncertainty of the scores (delta), or not"
 _PROFILES = "the table of profiles, if the data have a column of ratings for each"
+_NONE = (
+    "the column or condition that marks choosing nothing; alone, a task without a choice is that"
+)
+_DESIGN = (
+    "attributes such as price=25,30,35; or a file with a column of levels for each; or, to check "
+    "profiles, a formula and their file"
+)
 _HEADER = "the row of column names, from 1, or several: 1,2"
 _PLOT = "save the map as .png, .pdf or .svg; without FILE, show it"
 _FLAGS = {
@@ -105,10 +120,30 @@ _FLAGS = {
         _Flag("--weight-type", _ALL, _WEIGHT_TYPE, choices=("frequency", "sampling")),
         _choice("--cov-type", "conjoint", _COV_TYPE, "delta conditional"),
         _choice("--cov-type", "cancorr", _COV_TYPE, "conditional delta"),
-        _choice("--missing", "conjoint cancorr", _GAPS, "drop raise"),
+        _choice("--missing", "conjoint choice cancorr", _GAPS, "drop raise"),
         _choice("--missing", "ca", _GAPS, "drop single raise"),
         _choice("--missing", "mca", _GAPS, "single multiple passive drop raise"),
-        _Flag("--groups", "conjoint ca", "the column that names each row's respondent", "COLUMN"),
+        _Flag(
+            "--groups",
+            "conjoint choice ca",
+            "the column that names each row's respondent",
+            "COLUMN",
+        ),
+        _Flag("--task", "choice", "the column that names each row's task", "COLUMN", required=True),
+        _Flag("--none", "choice", _NONE, "MARK", nargs="?", const=True, type=_value),
+        _Flag(
+            "--cov-type",
+            "choice",
+            "the errors (default: cluster, with groups)",
+            choices=("cluster", "nonrobust"),
+        ),
+        _Flag("--n-profiles", "design", "how many profiles to fit on", "N", type=int),
+        _Flag("--n-holdout", "design", "how many more to show for a check", "N", type=int),
+        _repeated("--interactions", "design", "a crossed term to estimate", "A:B"),
+        _repeated(
+            "--forbidden", "design", 'a combination not to show: "brand=A,price=25"', "LEVELS"
+        ),
+        _Flag("--rng", "design", "the seed (default: 0)", "N", type=int),
         _Flag("--profiles", "conjoint", _PROFILES, "FILE"),
         _Flag("--best", "conjoint", "the best response", "ANSWER", type=_value),
         _choice("--method", "conjoint", "the back end", "cancorr ccm ca"),
@@ -129,10 +164,27 @@ _FLAGS = {
         _Flag("--normalization", "mca", "both (the default), objects or categories", type=_value),
         _Flag("--n-dims", "ca mca", "the dimensions to keep (default: 2)", "N", type=int),
     ],
+    "the respondents and the market": [
+        _switch("--individual", _STUDY, "also find each respondent's utilities, for the reports"),
+        _switch("--shrink", "conjoint", "the same, with respondents borrowing from each other"),
+        _Flag(
+            "--holdout", _STUDY, "leave out the rows that this marks, and check on them", "COLUMN"
+        ),
+        _Flag("--products", _STUDY, "print the shares of the products in this file", "FILE"),
+        _choice("--rule", _STUDY, "how respondents choose", "first_choice logit btl"),
+        _Flag("--willingness-to-pay", _STUDY, "print the levels' worth in linear(PRICE)", "PRICE"),
+    ],
     "the output": [
-        _switch("--cross-check", _ALL, "check equivalent methods against each other"),
+        _Flag("--output", "design", "save the profiles as CSV", "FILE"),
+        _switch(
+            "--cross-check",
+            "conjoint ca mca cancorr",
+            "check equivalent methods against each other",
+        ),
         _Flag("--plot", _ALL, _PLOT, "FILE", nargs="?", const=""),
-        _repeated("--report", _ALL, "write an .html report or an .xlsx workbook", "FILE"),
+        _repeated(
+            "--report", f"{_ALL} design", "write an .html report or an .xlsx workbook", "FILE"
+        ),
     ],
     "the file, where it cannot be detected": [
         _Flag("--sheet", _ALL, "the Excel sheet's name, or its position from 1"),
@@ -159,8 +211,13 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     files = "a CSV, Excel, Parquet, Stata or SPSS file, or one of the data sets "
     for name, (about, formula) in _COMMANDS.items():
         command = commands.add_parser(name, help=about, description=about.capitalize() + ".")
-        command.add_argument("formula", nargs="?" if name in ("ca", "mca") else None, help=formula)
-        command.add_argument("data", help=files + ", ".join(cm.datasets.names()))
+        if name == "design":
+            command.add_argument("attributes", nargs="+", help=_DESIGN)
+        else:
+            command.add_argument(
+                "formula", nargs="?" if name in ("ca", "mca") else None, help=formula
+            )
+            command.add_argument("data", help=files + ", ".join(cm.datasets.names()))
         for title, flags in _FLAGS.items():
             group = command.add_argument_group(title)
             for flag in (flag for flag in flags if name in flag.commands):

@@ -11,18 +11,29 @@ import cormodels as cm
 from .advice import in_flags
 from .arguments import Options, parse
 from .fitting import fit
-from .outputs import check_outputs, draw, summary_in_flags, write_report
+from .outputs import check_outputs, draw, in_text, write_report
 
 
 def _run(options: Options, typed: Sequence[str], caught: list[warnings.WarningMessage]) -> None:
-    plot, reports, data = options.pop("plot", None), options.pop("report", []), options["data"]
-    check_outputs(reports, plot, data)
+    plot, paths, data = (
+        options.pop("plot", None),
+        options.pop("report", []),
+        options.get("data", ""),
+    )
+    inputs = [
+        data,
+        *options.get("attributes", ()),
+        options.get("profiles", ""),
+        options.get("products", ""),
+    ]
+    check_outputs(paths, plot, inputs)
     wants_check = options.pop("cross_check", False)
-    results = fit(options, typed)
+    results, sequels = fit(options, typed)
     check = results.cross_check() if wants_check else None
-    print(summary_in_flags(results), *([] if check is None else [check]), sep="\n\n", flush=True)
-    for path in reports:
-        write_report(results, path, data, check, _messages(caught))
+    summaries = [in_text(own.document) for own in (results.__report__(full=False), *sequels)]
+    print(*summaries, *([] if check is None else [check]), sep="\n\n", flush=True)
+    for path in paths:
+        write_report(results, path, data, check, sequels, _messages(caught))
     if plot is not None:
         draw(results, plot)
 

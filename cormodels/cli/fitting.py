@@ -14,7 +14,10 @@ from ..formula import find_column
 from ..formula.spelling import names_in
 from ..io import as_table, open_file
 from ..messages import listing, show
+from ..report import Report
+from . import study
 from .arguments import Options
+from .design import design
 from .profiles import read_long
 from .questions import choose_questions, with_choices_split
 
@@ -32,9 +35,11 @@ def _exclusion(given: list[str]) -> float | list[str]:
     return float(shares[0]) if len(shares) else given
 
 
-def fit(options: Options, typed: Sequence[str]) -> Any:
-    """Read the data, and fit the model that the command names. `typed` are its arguments."""
-    command, source = options.pop("command"), options.pop("data")
+def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
+    """Do what the command with these `typed` arguments asks. Return the fit, and later reports."""
+    if (command := options.pop("command")) == "design":
+        return design(options), []
+    source = options.pop("data")
     formula = options.pop("formula", None)
     reading = _reading(options)
     fitting = _take(options, "method", "scale", "n_dims", "distance", "normalization", "cov_type")
@@ -45,7 +50,7 @@ def fit(options: Options, typed: Sequence[str]) -> Any:
             raise ValueError(
                 '--groups works on raw rows. Give a formula, such as "brand ~ attribute".'
             )
-        return cm.CA(_cross_tab(source, reading, **tidying), **options).fit(**fitting)
+        return cm.CA(_cross_tab(source, reading, **tidying), **options).fit(**fitting), []
     if tidying:
         flag = next(iter(tidying)).replace("_", "-")
         raise ValueError(f"--{flag} works on a cross-tab. Leave out the formula.")
@@ -56,8 +61,12 @@ def fit(options: Options, typed: Sequence[str]) -> Any:
     else:
         data = _read(source, reading, as_categories=formula is None)
     if command == "mca":
-        return _mca(formula, data, options, typed).fit(**fitting)
-    return getattr(cm, command)(formula, data, **options).fit(**fitting)
+        return _mca(formula, data, options, typed).fit(**fitting), []
+    asked, held = _take(options, *study.FLAGS), None
+    if "holdout" in options:
+        data, held = study.split_holdout(data, options.pop("holdout"))
+    results = getattr(cm, command)(formula, data, **options).fit(**fitting)
+    return results, study.sequels(results, asked, held, "groups" in options)
 
 
 def _reading(options: Options) -> Options:

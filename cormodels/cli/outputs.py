@@ -8,7 +8,7 @@ from typing import Any
 from ..common.cross_check import CrossCheck
 from ..common.results import Results
 from ..messages import listing, require, show
-from ..report import Table
+from ..report import Document, Report, Table
 from ..report.export import replacing, save_page, save_workbook, writable
 from ..report.text import as_text
 from .advice import in_flags
@@ -31,7 +31,7 @@ def draw(results: Any, path: str) -> None:
     plt.show()
 
 
-def check_outputs(reports: Sequence[str], plot: str | None, data: str) -> None:
+def check_outputs(reports: Sequence[str], plot: str | None, inputs: Sequence[str]) -> None:
     """Refuse, before the fit, a file that could not be written after it."""
     wanted = [("--report", path, (".html", ".htm", ".xlsx")) for path in reports]
     wanted += [("--plot", plot, (".png", ".pdf", ".svg"))] if plot else []
@@ -41,14 +41,19 @@ def check_outputs(reports: Sequence[str], plot: str | None, data: str) -> None:
                 f"{flag} needs a file name that ends in one of {listing(suffixes)}, "
                 f"not {show(path)}."
             )
-        if writable(path) == Path(data).resolve():
+        if writable(path) in [Path(own).resolve() for own in inputs]:
             raise ValueError(f"{flag} would overwrite the data. Name another file.")
         if path.lower().endswith(".xlsx"):
             require("xlsxwriter", "excel", "Writing an Excel workbook")
 
 
 def write_report(
-    results: Results, path: str, data: str, check: CrossCheck | None, warned: list[str]
+    results: Results,
+    path: str,
+    data: str,
+    check: CrossCheck | None,
+    sequels: Sequence[Report],
+    warned: list[str],
 ) -> None:
     """Write the results' own report, with the data's name, the warnings and any cross-check."""
     document, drawings = results.__report__()
@@ -57,8 +62,12 @@ def write_report(
         tables.append(Table("Cross-check", check.table.set_index("identity"), ".1e"))
         checked, figures = check.__report__()
         tables, drawings = [*tables, *checked.tables[1:]], [*drawings, *figures]
-    header = [("Data", Path(data).name), *document.header]
-    notes = list(dict.fromkeys([*document.notes, *warned]))
+    notes = list(document.notes)
+    for later, figures in sequels:
+        tables += [*later.tables, *later.extra]
+        drawings, notes = [*drawings, *figures], [*notes, *later.notes]
+    header = [*[("Data", Path(data).name)] * bool(data), *document.header]
+    notes = list(dict.fromkeys([*notes, *warned]))
     document = replace(document, header=header, tables=tables, notes=notes)
     if path.lower().endswith(".xlsx"):
         save_workbook(document, path)
@@ -66,7 +75,6 @@ def write_report(
         save_page(document, drawings, path)
 
 
-def summary_in_flags(results: Results) -> str:
-    """Return the summary, with its notes' advice as flags."""
-    document = results.__report__(full=False).document
+def in_text(document: Document) -> str:
+    """Return a summary, with its notes' advice as flags."""
     return as_text(replace(document, notes=[in_flags(note) for note in document.notes]))

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..aliases import Array
 from ..formula import Levels, category_index, offsets
@@ -41,6 +42,9 @@ class Design:
         """Return what term t is taken net of: the constant, and the terms that it contains."""
         own = self.spans[t]
         lower = [scaled[..., own, self.spans[s]] for s in self.lower[t]]
+        for i, s in enumerate(self.lower[t]):
+            if (basis := self.terms[s].basis) is not None:
+                lower[i] = lower[i] @ (root[..., self.spans[s], None] * basis)
         return np.concatenate([root[..., own, None], *lower], axis=-1)
 
     def whiten(self, joint: Array) -> tuple[Array, Array]:
@@ -50,9 +54,29 @@ class Design:
         conditions (each term net of what it contains) to the normal equations closes exactly
         those directions, and changes no fit. `joint` may be a stack of tables.
         """
+        whitener, null = self._solve(joint)
+        return whitener, (null**2).sum(axis=-2) < 1e-12
+
+    def _solve(self, joint: Array) -> tuple[Array, Array]:
+        """Return W, and as rows the changes to the part-worths that no data could notice."""
         normal, root = self._normal(joint)
-        whitener, null = inverse_root(normal)
-        return whitener * reciprocal(root)[..., None, :], (null**2).sum(axis=-2) < 1e-12
+        if self.basis is None:
+            whitener, null = inverse_root(normal)
+            null = null * np.where(root > 0, reciprocal(root), 1)[..., None, :]
+            return whitener * reciprocal(root)[..., None, :], null
+        lengths = np.linalg.norm(root[..., None] * self.basis, axis=-2, keepdims=True)
+        basis = self.basis / np.where(lengths > 0, lengths, 1)
+        lifted = root[..., None] * basis
+        whitener, null = inverse_root(lifted.swapaxes(-1, -2) @ normal @ lifted)
+        return whitener @ basis.swapaxes(-1, -2), null @ basis.swapaxes(-1, -2)
+
+    @cached_property
+    def basis(self) -> Array | None:
+        """Columns that span the part-worths, if linear terms restrict them."""
+        if not any(term.linear for term in self.terms):
+            return None
+        blocks = (np.eye(len(term)) if term.basis is None else term.basis for term in self.terms)
+        return scipy.linalg.block_diag(*blocks)
 
     def _normal(self, joint: Array) -> tuple[Array, Array]:
         """Return the normal equations with the conditions, scaled by the levels' root masses."""
@@ -64,26 +88,15 @@ class Design:
             normal[..., span, span] += conditions @ conditions.swapaxes(-1, -2)
         return normal, root
 
-    def estimable(self, codes: Sequence[Array]) -> Array:
-        """Return whether each profile's utility is the same however confounded terms are split."""
-        if self.identified.all():
-            return np.ones(len(codes[0]), dtype=bool)
-        # Refitting arbitrary part-worths changes no utility that the data determine.
-        arbitrary = start_vectors(len(self.mass))[:, 0]
-        drift = arbitrary - self.part_worths(self.covariance @ arbitrary)
-        total = sum(drift[span][own] for span, own in zip(self.spans, codes, strict=True))
-        return np.abs(total - self.mass @ drift) < 1e-8
-
-    def open_directions(self) -> Array:
-        """Return, as columns, the changes to the part-worths that no data could notice."""
-        if self.identified.all():
-            return np.empty((len(self.mass), 0))
-        _, null = inverse_root(self._normal(self.joint)[0])
-        return (null[null.any(axis=1)] / np.sqrt(self.mass)).T
-
     @cached_property
-    def _whitened(self) -> tuple[Array, Array]:
-        return self.whiten(self.joint)
+    def _whitened(self) -> tuple[Array, Array, Array]:
+        whitener, null = self._solve(self.joint)
+        return whitener, (null**2).sum(axis=0) < 1e-12, start_vectors(len(null))[:, 0] @ null
+
+    @property
+    def drift(self) -> Array:
+        """An arbitrary change to the part-worths that no data could notice; 0 if there is none."""
+        return self._whitened[2]
 
     @property
     def whitener(self) -> Array:
@@ -115,9 +128,16 @@ class Design:
     def _scaled(self) -> Array:
         return self.joint / np.sqrt(np.outer(self.mass, self.mass))
 
+    def restricted(self, t: int, values: Array) -> Array:
+        """Keep what the scores of term t can show of its rows, scaled by their root masses."""
+        if (basis := self.terms[t].basis) is None:
+            return values
+        return values - residual(values, np.sqrt(self.mass[self.spans[t], None]) * basis)
+
     def net(self, t: int, values: Array) -> Array:
-        """Take rows of term t, scaled by their root masses, net of what the term contains."""
-        return residual(values, self._explained_away(t, self._scaled, np.sqrt(self.mass)))
+        """Take the same net of what the term contains."""
+        away = self._explained_away(t, self._scaled, np.sqrt(self.mass))
+        return residual(self.restricted(t, values), away)
 
     def _net_pairs(self) -> tuple[Array, Array]:
         """Return the scaled table with each term taken net, and its pairs that are not zero."""

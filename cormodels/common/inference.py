@@ -27,12 +27,14 @@ def interval_names(alpha: float) -> list[str]:
     return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
 
 
-def coefficient_table(params: pd.Series, bse: pd.Series, df: float, alpha: float) -> pd.DataFrame:
+def coefficient_table(
+    params: pd.Series, bse: pd.Series, df: float | Array, alpha: float
+) -> pd.DataFrame:
     """Return coef, std err, t, p and the interval. Without a positive error, t is undefined."""
     check_alpha(alpha)
     coef, se = params.to_numpy(), bse.to_numpy()
     t = coef / np.where(se > 0, se, np.nan)
-    df = df if df > 0 else np.nan
+    df = np.where(df > 0, df, np.nan)
     half = scipy.special.stdtrit(df, 1 - alpha / 2) * se
     columns = {"coef": coef, "std err": se, "t": t, "P>|t|": 2 * scipy.special.stdtr(df, -abs(t))}
     columns |= dict(zip(interval_names(alpha), (coef - half, coef + half), strict=True))

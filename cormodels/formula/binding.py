@@ -18,7 +18,7 @@ from .steps import local_names
 
 STRING = r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'"""
 _SPELLINGS = {
-    "poly": "In cancorr, write x + I(x**2). The other models score each value of x freely.",
+    "poly": "Write linear(x, degree=2) in conjoint and choice, and x + I(x**2) in cancorr.",
     "cut": "Write pd.cut.",
     "qcut": "Write pd.qcut.",
     "relevel": "Give the order, as in C(x, levels=['b', 'a']).",
@@ -133,6 +133,6 @@ class Binder(ast.NodeTransformer):
             is_numpys = isinstance(getattr(np, name, None), np.ufunc)
             mend = f"Write np.{name}." if is_numpys else "Define or import it first."
             raise FormulaError(f"There is no function {show(name)}. {_SPELLINGS.get(name, mend)}")
-        elif name in ("c", "factor", "ordered") and not called:
+        elif name in ("c", "factor", "ordered", "linear") and not called:
             return self._column(name)
         return node

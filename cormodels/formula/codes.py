@@ -21,6 +21,7 @@ class Variable:
     values: pd.Index
     ordered: bool = False
     declared: bool = False  # whether the data call it categorical
+    degree: int = 0  # of the polynomial that its scores follow; 0 if they are free
 
     @property
     def is_numeric(self) -> bool:
@@ -50,7 +51,7 @@ class Coded(NamedTuple):
     codes: Array
 
 
-def encode(column: pd.Series, name: str) -> Coded:
+def encode(column: pd.Series, name: str, degree: int = 0) -> Coded:
     """Return a column's values and its signed codes.
 
     A Categorical keeps its own order, and lends its codes uncopied. Anything else is sorted.
@@ -75,7 +76,7 @@ def encode(column: pd.Series, name: str) -> Coded:
     order = _sorting(values)
     rank = np.full(len(values) + 1, -1, dtype=np.min_scalar_type(-len(values) - 1))
     rank[order] = np.arange(len(values))
-    return Coded(Variable(name, values[order]), rank.take(codes))
+    return Coded(Variable(name, values[order], degree=degree), rank.take(codes))
 
 
 def check_distinct_labels(variable: Variable) -> None:

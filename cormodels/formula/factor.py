@@ -53,6 +53,7 @@ class Factor:
     row_by_row: bool = True
     shape: tuple[int, ...] = ()  # of one row's value
     lost: tuple[str, ...] = ()  # the user's functions that could not be pickled
+    degree: int = 0  # as ``linear()`` gave it
 
     @classmethod
     def of_column(cls, name: Hashable, known: Sequence[Hashable]) -> Self:
@@ -91,11 +92,12 @@ class Factor:
         if isinstance(body, ast.Name):
             return cls.of_column(columns[0], known)
         bound = ast.unparse(body)
-        marker = re.match(r"(C|factor|as_factor|ordered)\(_column0[,)]", bound)
+        marker = re.match(r"(C|factor|as_factor|ordered|linear)\(_column0[,)]", bound)
         name = str(columns[0]) if marker and marker[1] not in binder.names else written
         for stand_in, column in quoted.items():
             code = code.replace(stand_in, f"`{column}`")
-        return cls(name, columns, bound, code, binder.names)
+        degree = 0 if "linear" in binder.names else _degree(body, written)
+        return cls(name, columns, bound, code, binder.names, degree=degree)
 
     @property
     def needs_whole_column(self) -> bool:
@@ -212,6 +214,21 @@ class Factor:
         modules = {k: importlib.import_module(v) for k, v in state.pop("modules").items()}
         names = {k: Portable.opened(v) for k, v in state["names"].items()}
         vars(self).update(state, names=names | modules)
+
+
+def _degree(body: ast.expr, written: str) -> int:
+    """Read the degree of ``linear(x)`` or ``linear(x, degree=2)``; 0 for any other expression."""
+    calls = [
+        n for n in ast.walk(body) if isinstance(n, ast.Call) and ast.unparse(n.func) == "linear"
+    ]
+    if not calls:
+        return 0
+    given = [ast.unparse(own) for own in (*calls[0].args[1:], *calls[0].keywords)]
+    if calls != [body] or given not in ([], ["1"], ["2"], ["degree=1"], ["degree=2"]):
+        raise FormulaError(
+            f"{show(written)} must be linear(x) or linear(x, degree=2), with any arithmetic inside."
+        )
+    return int(given[0][-1]) if given else 1
 
 
 def _spread(n_rows: int, most: int = 200) -> Array:

@@ -41,6 +41,22 @@ def factor(
     return column.cat.as_ordered() if ordered else column
 
 
+def linear(x: Any, degree: int = 1) -> pd.Series:
+    """Return the numbers of a variable whose scores follow a line or a parabola."""
+    column = pd.Series(x)
+    if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind not in "iufb":
+        column = column.astype(object)
+        numbers = pd.to_numeric(column, errors="coerce")
+        if len(words := column[column.notna() & numbers.isna()].unique()):
+            raise ValueError(
+                f"it needs numbers, not {listing(words, 3)}. Convert them, or make them missing."
+            )
+        column = numbers
+    if np.isinf(values := column.astype(float)).any():
+        raise ValueError("it has infinite values. Drop or recode those rows.")
+    return values
+
+
 def ifelse(test: Any, yes: Any, no: Any) -> Any:
     """Choose row by row. Where the test is missing, so is the answer."""
     if not np.ndim(test):
@@ -118,6 +134,7 @@ FUNCTIONS |= {
     "factor": factor,
     "as_factor": factor,
     "ordered": partial(factor, ordered=True),
+    "linear": linear,
     "ifelse": ifelse,
     "is_na": pd.isna,
     "log": lambda x, base=None: np.log(x) / (1 if base is None else np.log(base)),

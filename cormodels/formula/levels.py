@@ -76,10 +76,47 @@ class Levels:
     def select(self, keep: Array) -> Self:
         return replace(self, cells=self.cells[keep])
 
-    def margin(self, name: str) -> Levels:
-        """Return the levels of one of the crossed variables."""
+    def margin(self, *names: str) -> Levels:
+        """Return the levels of some of the crossed variables."""
+        js = [[variable.name for variable in self.variables].index(name) for name in names]
+        return Levels(tuple(self.variables[j] for j in js), np.unique(self.cells[:, js], axis=0))
+
+    @cached_property
+    def linear(self) -> Variable | None:
+        """The variable whose scores follow a polynomial, if there is one."""
+        return next((variable for variable in self.variables if variable.degree), None)
+
+    @cached_property
+    def free(self) -> Levels | None:
+        """The levels of the other variables, if there are any."""
+        names = [variable.name for variable in self.variables if not variable.degree]
+        return self if self.linear is None else self.margin(*names) if names else None
+
+    def numbers(self, name: str) -> Array:
+        """Return one variable's value at each level."""
         j = [variable.name for variable in self.variables].index(name)
-        return Levels((self.variables[j],), np.unique(self.cells[:, j])[:, None])
+        return self.variables[j].values.to_numpy(float)[self.cells[:, j]]
+
+    @cached_property
+    def basis(self) -> Array | None:
+        """Columns that span the scores a linear term may have: a polynomial for each free level."""
+        if self.linear is None:
+            return None
+        x, count = self.numbers(self.linear.name), len(self.free) if self.free else 1
+        cell = self.within(self.free) if self.free else np.zeros(len(self), np.intp)
+        if (sizes := np.bincount(cell)).min() <= self.linear.degree:
+            where = (
+                f" for {listing(self.free.labels[sizes <= self.linear.degree], 3)}"
+                if self.free
+                else ""
+            )
+            raise ValueError(
+                f"{show(self.linear.name)} has too few different values{where} to fit "
+                f"{'a line' if self.linear.degree == 1 else 'a parabola'}. Simplify "
+                f"{show(self.name)}."
+            )
+        powers = np.vander((x - x.mean()) / x.std(), self.linear.degree + 1, increasing=True)
+        return (np.eye(count)[cell][:, :, None] * powers[:, None]).reshape(len(self), -1)
 
     @classmethod
     def union(cls, parts: Sequence[Self]) -> Self:
@@ -161,11 +198,6 @@ def offsets(terms: Sequence[Any]) -> list[slice]:
 def category_index(terms: Sequence[Levels]) -> pd.MultiIndex:
     """Return the ``(term, level)`` index of stacked terms."""
     return pair_index([(term.name, label) for term in terms for label in term.labels.tolist()])
-
-
-def level_names(terms: Sequence[Levels]) -> list[str]:
-    """Name each level of stacked terms in one piece: ``price[25]``."""
-    return [f"{term.name}[{label}]" for term in terms for label in term.labels.tolist()]
 
 
 def pair_index(pairs: Sequence[tuple[str, Any]]) -> pd.MultiIndex:

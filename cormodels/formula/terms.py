@@ -26,6 +26,11 @@ class Term:
     def parts(self) -> frozenset[str]:
         return frozenset(factor.name for factor in self.factors)
 
+    @property
+    def degree(self) -> int:
+        """The degree of its linear factor; 0 if it has none."""
+        return max(factor.degree for factor in self.factors)
+
     def margins(self) -> list[Term]:
         """Return the single factors of a crossed term."""
         return [Term((factor,)) for factor in self.factors] if len(self.factors) > 1 else []
@@ -60,6 +65,22 @@ def check_term_count(count: int, most: int = MOST_TERMS) -> None:
     """Refuse more terms than a model can fit."""
     mend = "Cross fewer variables, or only in pairs, as (a + b + c)**2 does."
     check_size("The formula expands to", count, "terms", most, mend)
+
+
+def check_linear(terms: Iterable[Term], most: int) -> None:
+    """Refuse ``linear()`` beyond the `most` degree that a model takes, or crossed with another."""
+    for term in terms:
+        if term.degree > most:
+            written = next(factor.written for factor in term.factors if factor.degree)
+            mend = (
+                "Write x + I(x**2)." if most else "It is for the attributes of conjoint and choice."
+            )
+            raise FormulaError(f"{show(written)} cannot be used here. {mend}")
+        if most > 1 and sum(factor.degree > 0 for factor in term.factors) > 1:
+            raise FormulaError(
+                f"{show(term.name)} crosses two linear variables. Multiply them, as in linear(x * "
+                "z)."
+            )
 
 
 def with_shared_parts(terms: Sequence[Term], most: int = MOST_TERMS) -> tuple[Term, ...]:

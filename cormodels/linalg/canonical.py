@@ -44,7 +44,8 @@ def root_of_gram(gram: Array, squares: Array | None = None) -> Array:
     )
     upper, order, rank, _ = scipy.linalg.lapack.dpstrf(scaled.T, noise, overwrite_a=True)
     rank *= upper[0, 0] ** 2 > noise  # LAPACK takes any first pivot
-    return np.triu(upper[:rank])[:, np.argsort(order)] * scale
+    root = np.triu(upper[:rank])[:, np.argsort(order)]
+    return root * scale * ((root**2).sum(axis=0) > noise)
 
 
 def independent_columns(columns: Array) -> Span:

@@ -14,7 +14,7 @@ _HALF = (WIDTH - 2) // 2
 def as_text(document: Document) -> str:
     """Set a document in the manner of a statsmodels summary."""
     lines = [line.center(WIDTH) for line in textwrap.wrap(document.title, WIDTH)]
-    lines += ["=" * WIDTH, *_header(document.header), "=" * WIDTH]
+    lines += ["=" * WIDTH, *_header(document.header), *["=" * WIDTH] * bool(document.header)]
     for table in document.tables:
         lines += ["", *_table(table.grid())]
     if document.notes:
@@ -49,7 +49,10 @@ def _header(items: Sequence[tuple[str, str]]) -> Iterator[str]:
 def _table(grid: Grid) -> Iterator[str]:
     """Yield a table, set tighter if it is too wide, and in blocks of columns if it still is."""
     indent = "  " * (len(grid.stub_names) > 1)
-    stub_width = min(max((len(indent + stub[-1]) for stub in grid.stubs), default=0), WIDTH - 24)
+    stub_width = min(
+        max((len(indent + stub[-1] if stub[-1] else stub[0]) for stub in grid.stubs), default=0),
+        WIDTH - 24,
+    )
     headers, widths = _columns(grid, 20, 2)
     if stub_width + sum(widths) > WIDTH:
         headers, widths = _columns(grid, 4, 1)
@@ -66,10 +69,13 @@ def _table(grid: Grid) -> Iterator[str]:
         yield "-" * WIDTH
         group: list[str] = []
         for stub, row in zip(grid.stubs, grid.body, strict=True):
-            if stub[:-1] != group:
+            if len(stub) > 1 and not stub[-1]:  # a row that is a group of its own
+                stub = stub[:-1]
+            elif stub[:-1] != group:
                 group = stub[:-1]
                 yield from _wrap(", ".join(group), WIDTH)
-            label = _wrap(stub[-1], WIDTH, indent, indent + " ")
+            margin = indent * (len(stub) > 1)
+            label = _wrap(stub[-1], WIDTH, margin, margin + " ")
             if len(label[-1]) > stub_width:  # a long label gets a line to itself
                 label.append("")
             yield from label[:-1]

@@ -13,7 +13,7 @@ from .tastes import Tastes
 
 
 def held_out(tastes: Tastes, frame: pd.DataFrame, groups: PerRow) -> pd.DataFrame:
-    """Return each usable row's utility x and liking y, indexed by its respondent's position."""
+    """Return each usable answer, with the own and the pooled utility and their errors."""
     tastes.require_direction("The hit rate")
     groups = tastes.groups if groups is None else groups
     if groups is None:
@@ -23,24 +23,46 @@ def held_out(tastes: Tastes, frame: pd.DataFrame, groups: PerRow) -> pd.DataFram
     if (person < 0).any():
         unknown = listing(names[person < 0].unique())
         raise ValueError(f"The fit has no respondent {unknown}. Drop their rows.")
-    utility = tastes.part_worths[person[:, None], tastes.attributes.code(frame)[0]].sum(axis=1)
-    return pd.DataFrame({"x": utility, "y": tastes.answers.liking(frame)}, person).dropna()
+    answers = tastes.answers.read(frame, tastes.attributes, person)
+    person, (places, values, _) = person[answers.rows], answers.profiles
+    own = (tastes.coefficients[person[:, None], places] * values).sum(axis=1)
+    pooled = answers.profiles.dot(tastes.pooled.coefficients)
+    task = person if answers.tasks is None else answers.tasks
+    rows = pd.DataFrame(
+        {"person": person, "task": task, "y": answers.liking, "own": own, "pooled": pooled}
+    )
+    for name, line in (("own", tastes.line), ("pooled", tastes.pooled.line)):
+        if line is not None and answers.numbers is not None:
+            origin, unit = (np.broadcast_to(part, len(tastes.people))[person] for part in line)
+            rows[f"{name} error"] = origin + unit * rows[name] - answers.numbers
+    return rows.dropna(subset=["y", "own"])
 
 
-def _agreement(rows: pd.DataFrame) -> pd.DataFrame:
-    """Compare x with y for each respondent whose answers differ."""
-    by_person = rows.groupby(level=0)
-    top, centred = rows >= by_person.transform("max") - TIE, rows - by_person.transform("mean")
+def _agreement(rows: pd.DataFrame, utility: str) -> pd.DataFrame:
+    """Compare a utility with the liking in each task whose answers differ; average by person."""
+    pairs = pd.DataFrame({"x": rows[utility], "y": rows["y"]})
+    by_task = pairs.groupby(rows["task"])
+    top, centred = pairs >= by_task.transform("max") - TIE, pairs - by_task.transform("mean")
     parts = {"xy": centred.x * centred.y, "xx": centred.x**2, "yy": centred.y**2}
     parts |= {"hits": top.x & top.y, "picks": top.x, "tops": top.y}
-    sums = pd.DataFrame(parts).groupby(level=0).sum()
+    sums = pd.DataFrame(parts).groupby(rows["task"]).sum()
     correlation = (sums.xy / np.sqrt(sums.xx * sums.yy)).where(sums.xx > TIE**2, 0)
-    hit, chance = sums.hits / sums.picks, sums.tops / by_person.size()
+    hit, chance = sums.hits / sums.picks, sums.tops / by_task.size()
     if (chance == 1).all():
         raise ValueError(
             "No fitted respondent rated two hold-out profiles differently. Add profiles."
         )
-    return pd.DataFrame({"correlation": correlation, "hit": hit, "chance": chance})[chance < 1]
+    table = pd.DataFrame({"correlation": correlation, "hit": hit, "chance": chance})[chance < 1]
+    return table.groupby(rows.groupby("task")["person"].first()).mean()
+
+
+def _measures(tastes: Tastes, rows: pd.DataFrame, table: pd.DataFrame, utility: str) -> pd.Series:
+    means = np.average(
+        table[["correlation", "hit"]], axis=0, weights=tastes.weights[table.index.astype(int)]
+    )
+    squares = rows.get(f"{utility} error", np.nan * rows["y"]) ** 2
+    rmse = np.sqrt(np.average(squares, weights=tastes.weights[rows["person"]]))
+    return pd.Series([*means, rmse], ["correlation", "hit_rate", "rmse"], name=utility)
 
 
 class Holdout(Printed):
@@ -52,35 +74,54 @@ class Holdout(Printed):
     correlation : float
         The mean, over respondents, of the correlation between their utilities and their answers.
     hit_rate : float
-        The share of respondents whose predicted favourite was one that they rated highest.
+        The share of respondents whose predicted favourite was one that they rated highest; for
+        choices, their mean share of tasks in which it was chosen.
+    rmse : float
+        The root mean squared error of the answers, in their own units; NaN for choices. Free
+        scores are turned into answers by their line of best fit.
+    pooled : Series
+        The ``correlation``, ``hit_rate`` and ``rmse`` of the pooled fit, as a baseline.
     chance : float
         The hit rate of a random guess.
     by_respondent : DataFrame
-        The same three for each respondent; NaN for one who rated all the hold-outs alike.
+        Each one's correlation, hits and chance; NaN for one who rated all the hold-outs alike.
     """
 
     def __init__(self, model: object, tastes: Tastes, rows: pd.DataFrame) -> None:
         self.model, self.nobs = model, len(rows)
-        table, people = _agreement(rows), tastes.people
+        table, people = _agreement(rows, "own"), tastes.people
         self.by_respondent = table.reindex(range(len(people))).set_axis(people)
-        means = np.average(table, axis=0, weights=tastes.weights[table.index])
-        self.correlation, self.hit_rate, self.chance = map(float, means)
+        self._own, self._is_choice = _measures(tastes, rows, table, "own"), tastes.scale == "logit"
+        self.correlation, self.hit_rate, self.rmse = map(float, self._own)
+        self.pooled = _measures(tastes, rows, _agreement(rows, "pooled"), "pooled")
+        self.chance = float(
+            np.average(table["chance"], weights=tastes.weights[table.index.astype(int)])
+        )
+        self._n_tasks = rows["task"].nunique()
         self._notes = []
         if unchecked := len(people) - len(table):
+            lack = "did not rate two hold-out profiles differently"
+            lack = "made no hold-out choice" if self._is_choice else lack
             message = (
                 f"{plural(unchecked, 'respondent')} could not be checked: they were not fitted, or "
-                "did not rate two hold-out profiles differently."
+                f"{lack}."
             )
             self._notes.append(warn(message))
 
     def _document(self, alpha: float = 0.05) -> Document:
         header = [
             ("Respondents checked", f"{self.by_respondent['hit'].count():,}"),
-            ("Hold-out answers", f"{self.nobs:,}"),
+            ("Hold-out tasks", f"{self._n_tasks:,}")
+            if self._is_choice
+            else ("Hold-out answers", f"{self.nobs:,}"),
             ("Mean correlation", f"{self.correlation:.3f}"),
             ("Hit rate", f"{self.hit_rate:.1%} (chance {self.chance:.1%})"),
         ]
-        notes = ["A hit is a predicted favourite that the respondent rated highest.", *self._notes]
-        return Document(
-            "Hold-out Check", header, [], notes, [Table("By respondent", self.by_respondent)]
+        both = pd.DataFrame({"own utilities": self._own, "pooled fit": self.pooled}).dropna()
+        hit = "chose" if self._is_choice else "rated highest"
+        notes = [f"A hit is a predicted favourite that the respondent {hit}.", *self._notes]
+        tables, extra = (
+            [Table("Against the pooled fit", both, ".3f")],
+            [Table("By respondent", self.by_respondent)],
         )
+        return Document("Hold-out Check", header, tables, notes, extra)

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data, PerRow, Seed
-from ..common.design import Design
 from ..common.replicates import Draws, Resampled, replicate
-from ..messages import check_option, show, suggest
+from ..messages import MOST_NUMBERS, check_option, check_size, show, suggest
 from ..tables.source import as_frame
+from .products import plain_levels, without_empty_cells
 from .tastes import Tastes
 
 TIE = 1e-9
+NONE = "(none)"
 _CAVEAT = "They leave out the error in each respondent's own utilities"
 _OWN_ERROR = (
     "The intervals show how the shares would vary with other respondents. They leave out the error "
@@ -28,6 +29,7 @@ class Rule(NamedTuple):
     rule: str = "first_choice"
     weights: PerRow = None
     exponent: float = 1.0
+    units: str = "scores"
 
 
 def choice_probabilities(utility: Array, floor: Array, rule: str, exponent: float) -> Array:
@@ -46,34 +48,46 @@ def choice_probabilities(utility: Array, floor: Array, rule: str, exponent: floa
     return strength / strength.sum(axis=-1, keepdims=True)
 
 
-def lowest_utility(design: Design, part_worths: Array) -> Array:
-    """Return each respondent's sum of worst levels, the same in either coding."""
-    floor = np.zeros(len(part_worths))
-    unplaced = set(range(len(design.terms)))
-    for t in design.highest:
-        term, parts = design.terms[t], unplaced & {t, *design.lower[t]}
-        cells = sum(part_worths[:, design.spans[s]][:, term.within(design.terms[s])] for s in parts)
-        floor, unplaced = floor + np.min(cells, axis=1), unplaced - parts
-    return floor
-
-
 def _chances(tastes: Tastes, utility: Array, how: Rule) -> Array:
+    """Return the chances of products, and last of any "none", from utilities in scores."""
     tastes.require_direction("Shares")
-    floor = lowest_utility(tastes.design, tastes.known).reshape(-1, *[1] * (utility.ndim - 1))
-    return choice_probabilities(utility, floor, how.rule, how.exponent)
+    floor, unit = tastes.attributes.lowest(tastes.known.T), np.abs(tastes.line_in(how.units).unit)
+    if tastes.has_none:
+        utility, floor = np.insert(utility, utility.shape[-1], 0, axis=-1), floor.clip(None, 0)
+    floor, unit = (np.reshape(own, (-1, *[1] * (utility.ndim - 1))) for own in (floor, unit))
+    return choice_probabilities(utility * unit, floor * unit, how.rule, how.exponent)
+
+
+def utilities(tastes: Tastes, products: Data) -> tuple[Array, pd.Index]:
+    """Return the fitted respondents' utilities of some products, and the products' names."""
+    coded = tastes.attributes.code(products)
+    size, mend = len(coded.index) * len(tastes.known), "Take fewer products at a time."
+    check_size("The respondents' utilities would hold", size, "numbers", MOST_NUMBERS // 5, mend)
+    return tastes.utility(coded), coded.index
+
+
+def with_none(names: pd.Index, has_none: bool) -> pd.Index:
+    """Add the name of choosing nothing, if that can be chosen."""
+    return (
+        pd.Index([*names, NONE], dtype=object, name=names.name, tupleize_cols=False)
+        if has_none
+        else names
+    )
 
 
 def shares(tastes: Tastes, products: Data, how: Rule) -> pd.Series:
     """Average the respondents' chances of choosing each product."""
-    levels, names = tastes.attributes.code(products)
-    chances = _chances(tastes, tastes.utility(levels), how)
-    return pd.Series(tastes.mass(how.weights) @ chances, names, name="share")
+    utility, names = utilities(tastes, products)
+    chances = _chances(tastes, utility, how)
+    return pd.Series(
+        tastes.mass(how.weights) @ chances, with_none(names, tastes.has_none), name="share"
+    )
 
 
 def bootstrap(tastes: Tastes, products: Data, how: Rule, n_reps: int, rng: Seed) -> Resampled:
     """Resample the respondents, with their chances as they are."""
-    levels, names = tastes.attributes.code(products)
-    chances, w = _chances(tastes, tastes.utility(levels), how), tastes.mass(how.weights)
+    utility, names = utilities(tastes, products)
+    chances, w = _chances(tastes, utility, how), tastes.mass(how.weights)
     chances, w = chances[w > 0], w[w > 0]
 
     def draw(count: int, generator: np.random.Generator) -> list[Array]:
@@ -81,7 +95,7 @@ def bootstrap(tastes: Tastes, products: Data, how: Rule, n_reps: int, rng: Seed)
         return [drawn @ chances / drawn.sum(axis=1, keepdims=True)]
 
     (values,) = replicate(n_reps, rng, len(w), draw)
-    draws = Draws(pd.Series(w @ chances, names, name="share"), values)
+    draws = Draws(pd.Series(w @ chances, with_none(names, tastes.has_none), name="share"), values)
     notes = [f"Shares follow the {show(how.rule)} rule.", _OWN_ERROR, *tastes.notes]
     return Resampled({"shares": draws}, "respondents", notes, caveat=_CAVEAT)
 
@@ -90,7 +104,7 @@ def sensitivity(
     tastes: Tastes, products: Data, product: Hashable, attribute: Hashable, how: Rule
 ) -> pd.DataFrame:
     """Return the shares as one product takes each level of one attribute."""
-    products, levels = as_frame(products).astype(object), tastes.attributes.levels()
+    products, levels = as_frame(products).astype(object), plain_levels(tastes.attributes)
     named = ("product", product, list(products.index)), ("attribute", attribute, list(levels))
     for what, name, known in named:
         if known.count(name) != 1:
@@ -100,7 +114,7 @@ def sensitivity(
     variants = products.loc[[product] * len(levels[attribute])].reset_index(drop=True)
     variants[attribute] = levels[attribute]
     found = {}
-    for level in tastes.attributes.without_empty_cells(variants)[attribute]:
+    for level in without_empty_cells(tastes.attributes, variants)[attribute]:
         products.loc[product, attribute] = level
         found[level] = shares(tastes, products.infer_objects(), how)
     return pd.DataFrame(found).T.rename_axis(attribute)
@@ -108,11 +122,11 @@ def sensitivity(
 
 def entry_shares(tastes: Tastes, candidates: Data, competitors: Data, how: Rule) -> Array:
     """Return the share that each candidate would get if it alone joined the competitors."""
-    levels, w = tastes.attributes.code(candidates)[0], tastes.mass(how.weights)
-    rivals = tastes.utility(tastes.attributes.code(competitors)[0])[:, None]
-    found, n_batches = [], min(1 + len(levels) * rivals.size // 2_000_000, len(levels))
-    for batch in np.array_split(levels, n_batches):
-        own = tastes.utility(batch)[:, :, None]
+    coded, w = tastes.attributes.code(candidates), tastes.mass(how.weights)
+    rivals, count = utilities(tastes, competitors)[0][:, None], len(coded.index)
+    found, n_batches = [], min(1 + count * rivals.size // 2_000_000, count)
+    for batch in np.array_split(np.arange(count), n_batches):
+        own = tastes.utility(coded.take(batch))[:, :, None]
         markets = np.concatenate([own, rivals.repeat(len(batch), axis=1)], axis=2)
         found.append(w @ _chances(tastes, markets, how)[:, :, 0])
     return np.concatenate(found)

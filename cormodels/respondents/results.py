@@ -1,6 +1,7 @@
 """The respondents' own utilities, and the market that they make."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,18 +14,20 @@ from ..messages import check_count
 from ..report import Axes, Document, Drawing, Figure, drawing
 from ..tables.source import as_frame
 from . import display, market
+from .backwards import backwards
 from .holdout import Holdout, held_out
 from .market import Rule
+from .products import combinations
 from .segments import Segments, cluster
 from .tastes import Tastes
 
 
 class IndividualResults(Results):
-    """Every respondent's own fit, from `ConjointResults.individual`.
+    """Every respondent's own fit, from the ``individual()`` of conjoint or choice results.
 
-    Each respondent's scored answers have mean 0 and variance 1, so their part-worths can be
-    compared. A respondent who could not be fitted is NaN throughout, and is left out of every
-    average, share and segment.
+    Fitted alone, each respondent's scored answers have mean 0 and variance 1, so their part-worths
+    can be compared. Shrunk ones are in the units of the pooled fit. A respondent who could not be
+    fitted is NaN throughout, and is left out of every average, share and segment.
 
     Attributes
     ----------
@@ -34,6 +37,7 @@ class IndividualResults(Results):
     importance : DataFrame
         Respondents by terms.
     rsquared : Series
+        For choices, McFadden's.
     status : Series
         Fitted: ``"ok"``, ``"perfect by construction"`` (too few profiles for the freedom of the
         scale), ``"perfect order"`` (an ordinal fit that is perfect, and so not unique) or
@@ -45,10 +49,12 @@ class IndividualResults(Results):
 
     def __init__(self, model: object, nobs: int, tastes: Tastes) -> None:
         self.model, self.nobs, self.scale, self._tastes = model, nobs, tastes.scale, tastes
-        design, people = tastes.design, tastes.people
-        terms = pd.Index(design.names, name="term")
-        self.part_worths = pd.DataFrame(tastes.part_worths, people, design.index, copy=True)
-        self.importance = pd.DataFrame(design.importance(tastes.part_worths), people, terms)
+        attributes, people = tastes.attributes, tastes.people
+        terms = pd.Index(attributes.names, name="term")
+        self.part_worths = pd.DataFrame(
+            tastes.coefficients[:, :-1], people, attributes.index, copy=True
+        )
+        self.importance = pd.DataFrame(tastes.importance, people, terms, copy=True)
         self.rsquared = pd.Series(tastes.rsquared, people, name="rsquared", copy=True)
         self.status = tastes.status.copy()
         self.weights = pd.Series(tastes.weights, people, name="weight", copy=True)
@@ -58,22 +64,42 @@ class IndividualResults(Results):
         """Respondents by categories; NaN for an answer that the respondent never gave."""
         return self._tastes.answers.scores().set_axis(self._tastes.people)
 
-    def predict(self, products: Data) -> pd.DataFrame:
+    def predict(self, products: Data, *, units: str = "scores") -> pd.DataFrame:
         """Return each respondent's utility for each product.
 
         Parameters
         ----------
         products : DataFrame
             A row for each product, and a column for each attribute.
+        units : {"scores", "response"}
+            Those of `part_worths`; or, on the metric scale, those of the answers.
 
         Returns
         -------
         DataFrame
             Respondents by products.
         """
-        tastes, (levels, names) = self._tastes, self._tastes.attributes.code(products)
-        utility = pd.DataFrame(tastes.utility(levels), tastes.people[tastes.fitted], names)
-        return utility.reindex(tastes.people)
+        tastes, (origin, unit) = self._tastes, self._tastes.line_in(units)
+        utility, names = market.utilities(tastes, products)
+        return pd.DataFrame(origin + unit * utility, tastes.people[tastes.fitted], names).reindex(
+            tastes.people
+        )
+
+    def backwards(self, price: Hashable) -> pd.Series:
+        """Mark the respondents whose utility rises with a price.
+
+        Parameters
+        ----------
+        price : str
+            A term whose levels are numbers, or have an order.
+
+        Returns
+        -------
+        Series
+            True or False for each fitted respondent.
+        """
+        tastes = self._tastes
+        return pd.Series(backwards(tastes, price), tastes.people[tastes.fitted], name="backwards")
 
     def simulate(
         self,
@@ -82,6 +108,7 @@ class IndividualResults(Results):
         rule: str = "first_choice",
         weights: PerRow = None,
         exponent: float = 1.0,
+        units: str = "scores",
     ) -> pd.Series:
         """Return the share of preference that each product would get against the others.
 
@@ -97,19 +124,21 @@ class IndividualResults(Results):
             A weight for each respondent; by default those of the model.
         exponent : float
             How sharply the logit and BTL rules favour the best product.
+        units : {"scores", "response"}
+            The units of utility that the logit rule takes, as in `predict`.
 
         Returns
         -------
         Series
-            Shares that sum to 1.
+            Shares that sum to 1, with ``"(none)"`` if respondents could choose nothing.
 
         Notes
         -----
-        First choice depends only on the order of the utilities. Logit depends on their unit, here
-        one standard deviation of the respondent's scored answers, so calibrate `exponent` on known
-        shares. BTL is free of the unit but depends on the origin, here the floor.
+        First choice depends only on the order of the utilities. Logit depends on their unit, which
+        choices fix but ratings do not: for those, calibrate `exponent` on known shares.
+        BTL is free of the unit but depends on the origin, here the floor.
         """
-        return market.shares(self._tastes, products, Rule(rule, weights, exponent))
+        return market.shares(self._tastes, products, Rule(rule, weights, exponent, units))
 
     def bootstrap(
         self,
@@ -119,13 +148,14 @@ class IndividualResults(Results):
         rule: str = "first_choice",
         weights: PerRow = None,
         exponent: float = 1.0,
+        units: str = "scores",
         rng: Seed = None,
     ) -> Bootstrap:
         """Resample the respondents, for intervals round the shares of `simulate`.
 
         Parameters
         ----------
-        products, rule, weights, exponent
+        products, rule, weights, exponent, units
             As in `simulate`.
         n_reps : int
             The number of replicates.
@@ -137,7 +167,9 @@ class IndividualResults(Results):
         Bootstrap
             With ``shares``: see its ``conf_int()``.
         """
-        drawn = market.bootstrap(self._tastes, products, Rule(rule, weights, exponent), n_reps, rng)
+        drawn = market.bootstrap(
+            self._tastes, products, Rule(rule, weights, exponent, units), n_reps, rng
+        )
         return Bootstrap(self.model, self.nobs, drawn)
 
     def sensitivity(
@@ -154,7 +186,7 @@ class IndividualResults(Results):
         attribute : str
             The attribute that it changes.
         **options
-            The ``rule``, ``weights`` and ``exponent`` of `simulate`.
+            The ``rule``, ``weights``, ``exponent`` and ``units`` of `simulate`.
 
         Returns
         -------
@@ -172,6 +204,7 @@ class IndividualResults(Results):
         rule: str = "first_choice",
         weights: PerRow = None,
         exponent: float = 1.0,
+        units: str = "scores",
     ) -> pd.DataFrame:
         """Find the products that would take the largest share from the competitors.
 
@@ -184,7 +217,7 @@ class IndividualResults(Results):
             combination is tried.
         n : int
             How many products to return.
-        rule, weights, exponent
+        rule, weights, exponent, units
             As in `simulate`.
 
         Returns
@@ -193,10 +226,10 @@ class IndividualResults(Results):
             The products, best first, each with the ``share`` it would get if it alone were added.
         """
         check_count("n", n)
-        every = self._tastes.attributes.combinations
+        every = partial(combinations, self._tastes.attributes)
         candidates = allowed if isinstance(allowed, pd.DataFrame) else every(allowed or {})
         shares = market.entry_shares(
-            self._tastes, candidates, competitors, Rule(rule, weights, exponent)
+            self._tastes, candidates, competitors, Rule(rule, weights, exponent, units)
         )
         ranked = pd.concat(
             [candidates.reset_index(drop=True), pd.Series(shares, name="share")], axis=1
@@ -237,8 +270,9 @@ class IndividualResults(Results):
             Where to draw.
         """
         tastes, title = self._tastes, "Mean part-worths, and the middle 80% of respondents"
-        means = display.spread(tastes, tastes.known, tastes.design.index)[["mean"]]
-        middle = np.quantile(tastes.known, [0.1, 0.9], axis=0).T
+        levels = np.vstack(tastes.attributes.at_levels(tastes.known.T)).T
+        means = display.spread(tastes, levels, tastes.attributes.tested_index)[["mean"]]
+        middle = np.quantile(levels, [0.1, 0.9], axis=0).T
         return drawing.dots(means, title, "Utility (higher is preferred)", ax, middle)
 
     def _document(self, alpha: float = 0.05) -> Document:

@@ -8,7 +8,7 @@ from ..aliases import Array, Seed
 from ..common.results import Results
 from ..messages import check_count
 from ..report import Axes, Document, Drawing, Figure, Table, drawing
-from .tastes import UTILITY_GUIDE, Tastes
+from .tastes import Tastes
 
 _RUNS = 20
 
@@ -62,7 +62,7 @@ class Segments(Results):
 
     def __init__(self, model: object, nobs: int, tastes: Tastes, found: Array) -> None:
         self.model, self.nobs, self._tastes = model, nobs, tastes
-        design, people, weights = tastes.design, tastes.people, tastes.mass()
+        attributes, people, weights = tastes.attributes, tastes.people, tastes.mass()
         index = pd.RangeIndex(1, found.max() + 2, name="segment")
         members = (found == np.arange(len(index))[:, None]) * weights
         averaging = members / members.sum(axis=1, keepdims=True)
@@ -71,9 +71,10 @@ class Segments(Results):
         )
         self.sizes = pd.Series(np.bincount(found), index, name="size")
         self.shares = pd.Series(members.sum(axis=1), index, name="share")
-        self.part_worths = pd.DataFrame(averaging @ tastes.known, index, design.index)
-        importance = averaging @ design.importance(tastes.known)
-        self.importance = pd.DataFrame(importance, index, pd.Index(design.names, name="term"))
+        self._means = averaging @ tastes.known
+        self.part_worths = pd.DataFrame(self._means[:, :-1], index, attributes.index, copy=True)
+        importance = averaging @ tastes.importance[tastes.fitted]
+        self.importance = pd.DataFrame(importance, index, pd.Index(attributes.names, name="term"))
         points = tastes.comparable[tastes.fitted]
         centres = (averaging @ points)[found], weights @ points
         within, total = (weights @ ((points - c) ** 2).sum(axis=1) for c in centres)
@@ -87,8 +88,12 @@ class Segments(Results):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         """
-        profiles = self.part_worths.T.rename(
-            columns=lambda k: f"Segment {k} ({self.shares[k]:.0%})"
+        attributes, names = (
+            self._tastes.attributes,
+            [f"Segment {k} ({v:.0%})" for k, v in self.shares.items()],
+        )
+        profiles = pd.DataFrame(
+            np.vstack(attributes.at_levels(self._means.T)), attributes.tested_index, names
         )
         return drawing.dots(profiles, "Part-worths by segment", "Utility (higher is preferred)", ax)
 
@@ -113,7 +118,7 @@ class Segments(Results):
             *self._tastes.notes,
         ]
         extra = [Table("Membership", self.labels.dropna().to_frame())]
-        return Document("Conjoint Segments", header, tables, notes, extra, [UTILITY_GUIDE])
+        return Document("Conjoint Segments", header, tables, notes, extra, self._tastes.guide)
 
     def _drawings(self) -> list[Drawing]:
         return [Drawing("Segments differ where their lines part.", self.plot)]

@@ -3,31 +3,70 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array, PerRow
-from ..common.design import Design
+from ..common.attributes import Attributes, Profiles
+from ..messages import check_option
 from ..tables.sample import aligned, as_weights
-from .attributes import Attributes
 
 UTILITY_GUIDE = (
     "A part-worth is what a level adds to a profile's utility, against the average of its term, in "
     "standard deviations of the scored response. Higher is preferred. Compare differences between "
     "levels; importance depends on the range of levels that the study offered."
 )
+LOGIT_GUIDE = (
+    "A part-worth is what a level adds to the log odds of being chosen, against the average of its "
+    "term. Compare differences between levels; importance depends on the range of levels offered."
+)
+
+
+class HeldOut(NamedTuple):
+    """New answers. Each is to one of the `profiles`, and comes from one of a frame's `rows`."""
+
+    rows: Array
+    profiles: Profiles
+    liking: Array  # rises with it; NaN where there is no answer
+    numbers: Array | None = None  # in the answers' own units
+    tasks: Array | None = None  # within which profiles are compared, if not within respondents
 
 
 class Answers(Protocol):
     """What only the model knows: how its answers read."""
 
-    def liking(self, frame: pd.DataFrame) -> Array:
-        """Return numbers that rise with the liking in each new answer; NaN where there is none."""
+    def read(self, frame: pd.DataFrame, attributes: Attributes, person: Array) -> HeldOut:
+        """Code new answers, which these respondents gave."""
 
     def scores(self) -> pd.DataFrame:
         """Return each respondent's score for each answer."""
+
+
+class Line(NamedTuple):
+    """From utilities to the answers' own units: for each respondent, or for all."""
+
+    origin: Any
+    unit: Any
+
+
+class Pooled(NamedTuple):
+    """The fit of all respondents together."""
+
+    coefficients: Array
+    importance: Array
+    line: Line | None = None
+
+
+def check_units(units: str, is_affine: bool) -> None:
+    """Refuse the answers' units where utilities are not a multiple of them."""
+    check_option("units", units, ("scores", "response"))
+    if units == "response" and not is_affine:
+        raise ValueError(
+            'units="response" needs ratings that were fitted with scale="metric". These utilities '
+            "are in other units."
+        )
 
 
 @dataclass(frozen=True)
@@ -35,22 +74,22 @@ class Tastes:
     """A row for each respondent, which is NaN for one who could not be fitted."""
 
     attributes: Attributes
-    part_worths: Array
+    coefficients: Array  # the intercept last
     status: pd.Series
     weights: Array
     rsquared: Array
     comparable: Array  # the part-worths as segments compare them
-    pooled: Array  # those of all respondents together
+    pooled: Pooled
     answers: Answers
     formula: str
     scale: str
     groups: Hashable  # the column that names the respondents, if one does
     doubt: str | None  # why higher may not mean preferred
     notes: Sequence[str]
-
-    @property
-    def design(self) -> Design:
-        return self.attributes.design
+    line: Line | None = None
+    is_affine: bool = False  # whether that line is exact
+    is_shrunk: bool = False
+    has_none: bool = False  # whether they may choose nothing, whose utility is 0
 
     @property
     def people(self) -> pd.Index:
@@ -58,16 +97,33 @@ class Tastes:
 
     @cached_property
     def fitted(self) -> Array:
-        return ~np.isnan(self.part_worths[:, 0])
+        return ~np.isnan(self.coefficients[:, 0])
 
     @cached_property
     def known(self) -> Array:
-        """The part-worths of the fitted respondents."""
-        return self.part_worths[self.fitted]
+        """The coefficients of the fitted respondents."""
+        return self.coefficients[self.fitted]
 
-    def utility(self, levels: Array) -> Array:
-        """Return the fitted respondents' utilities of coded products."""
-        return np.sum([self.known[:, column] for column in levels.T], axis=0)
+    @cached_property
+    def importance(self) -> Array:
+        return self.attributes.importance(self.coefficients.T).T
+
+    def utility(self, products: Profiles) -> Array:
+        """Return the fitted respondents' utilities of products."""
+        return products.dot(self.known.T).T
+
+    def line_in(self, units: str) -> Line:
+        """Return, as columns, what turns the fitted respondents' utilities into these units."""
+        check_units(units, self.is_affine)
+        if units == "scores" or self.line is None:
+            return Line(0, 1)
+        return Line(
+            *(np.broadcast_to(own, len(self.fitted))[self.fitted, None] for own in self.line)
+        )
+
+    @property
+    def guide(self) -> list[str]:
+        return [LOGIT_GUIDE if self.scale == "logit" else UTILITY_GUIDE]
 
     def mass(self, weights: PerRow = None) -> Array:
         """Return the weights of the fitted respondents, summing to 1."""

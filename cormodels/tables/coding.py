@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..formula import Coded, Levels, Term, cross, encode, factors_of, recode
+from ..formula import Coded, Levels, Term, check_linear, cross, encode, factors_of, recode
 from ..messages import check_size, listing, missing_error, show
 from .doubts import check_ids, warn_of_choices
 from .limits import check_usable, looks_continuous
@@ -25,7 +25,9 @@ def code_rows(
     plan: Plan, frame: pd.DataFrame, *, whole: bool = True
 ) -> tuple[list[Levels], Rows, Sample]:
     """Return the terms' levels, and the usable rows of the whole data or of a chunk."""
-    columns = {f.name: encode(f.fit(frame), f.name) for f in factors_of(plan.counted)}
+    check_linear(plan.terms, 2 * plan.takes_linear)
+    check_linear(plan.supplementary + plan.responses, 0)
+    columns = {f.name: encode(f.fit(frame), f.name, f.degree) for f in factors_of(plan.counted)}
     weights = respondents = None
     if plan.weights is not None:
         weights = as_weights(per_row(plan.weights, frame, "weights"))
@@ -79,7 +81,9 @@ def _incomplete(
 def _check_columns(plan: Plan, columns: dict[str, Coded], sample: Sample, whole: bool) -> None:
     """Refuse ids before they are counted. One chunk is proof only if all its many rows differ."""
     sizes = {}
-    for variable, codes in (columns[factor.name] for factor in factors_of(plan.categorical)):
+    for variable, codes in (
+        columns[factor.name] for factor in factors_of(plan.categorical) if not factor.degree
+    ):
         if looks_continuous(len(variable.values), sample) or len(variable.values) > sample.rows:
             n_levels = len(np.unique(codes[codes >= 0]))
             if looks_continuous(n_levels, sample) and (whole or n_levels == sample.rows > 1000):

@@ -39,7 +39,9 @@ def count(plan: Plan, source: Source) -> Tally:
         tally = source.reduce(plan.columns, partial(_count_chunk, plan), Tally.merge)
         check_table_size(tally.terms, tally.responses, plan.burt, plan.most_categories)
         terms = (tally.terms + tally.responses)[: len(plan.categorical)]
-        sizes = {t.name: len(t) - t.has_missing for t in terms if len(t.variables) == 1}
+        sizes = {
+            t.name: len(t) - t.has_missing for t in terms if len(t.variables) == 1 and not t.linear
+        }
         check_usable(sizes, tally.sample)
         if tally.rows is not None and tally.rows.group_levels is not None:
             check_ids(tally.rows.group_levels.variables[0])

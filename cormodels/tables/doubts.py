@@ -26,7 +26,7 @@ def warn_of_measurements(terms: Sequence[Levels]) -> None:
         variable, is_age = term.variables[0], re.search(r"(?i)(?<![a-z])age(?![a-z])", term.name)
         if len(term.variables) > 1 or len(term) < (12 if is_age else FEWEST_ID_LEVELS):
             continue
-        if _is_quantity(variable) and not variable.declared:
+        if _is_quantity(variable) and not (variable.declared or variable.degree):
             kind = "fractional values" if variable.values.dtype.kind == "f" else "values"
             warn(
                 f"Each of the {len(term) - term.has_missing:,} {kind} of {show(term.name)} is "

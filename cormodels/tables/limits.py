@@ -15,11 +15,13 @@ FEWEST_ID_LEVELS = 20
 def how_to_mend(term: Levels | str) -> str:
     """Say what to do with a variable that has too many values."""
     name = in_formula(term)
+    if isinstance(term, Levels) and term.linear:
+        return f"Round its numbers, as in linear({as_written(term.linear.name)}.round(1))."
     if marked := re.fullmatch(r"(?:C|factor|ordered)\((\w+)\)", name):
         return f"C() and factor() make categories. If it is a number, write {marked[1]} alone."
     return (
         f"If it is an id, leave it out with '- {name}'; if it is continuous, bin it, as in "
-        f"pd.qcut({name}, 4, duplicates='drop')."
+        f"pd.qcut({name}, 4, duplicates='drop'), or in conjoint and choice write linear({name})."
     )
 
 

@@ -33,6 +33,7 @@ class Plan:
     checks_weights: bool = False  # whether the kind of weight matters: so in models, not tables
     linearised: bool = False  # whether sampling weights will need the rows of chunks
     continuous_response: bool = False
+    takes_linear: bool = False
     most_categories: int = MAX_CATEGORIES
 
     @property

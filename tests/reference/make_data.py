@@ -1,7 +1,8 @@
-"""Write the simulated data that `reference.R` analyses. Run it from this folder."""
+"""Write the simulated data that the R scripts analyse. Run it here, with ``PYTHONPATH=..``."""
 
 import numpy as np
 import pandas as pd
+import studies
 
 rng = np.random.default_rng(2024)
 n = 120
@@ -16,3 +17,7 @@ survey["w"] = rng.uniform(0.3, 2.5, size=n).round(2)
 for k in (1, 2, 3):
     survey[f"y{k}"] = (traits[:, k % 2] / k + rng.normal(size=n)).round(3)
 survey.to_csv("survey.csv", index=False)
+
+
+studies.ratings(15, rng)[0].to_csv("ratings.csv", index=False)
+studies.choices(15, 6, rng, none=True)[0].to_csv("choices.csv", index=False)

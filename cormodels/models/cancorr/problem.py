@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Data, PerRow
-from ...formula import Contrasts, Levels, Term, factors_of, is_time
+from ...formula import Contrasts, Levels, Term, check_linear, factors_of, is_time
 from ...formula.terms import check_row_by_row, with_own_factors
 from ...messages import Default, check_option, listing, missing_error, show, warn
 from ...tables import Sample, Source
@@ -157,6 +157,7 @@ def _usable(
     x: Written, y: Written, asked: Request
 ) -> tuple[list[Values], Array | slice, Array | None, Sample]:
     """Evaluate both sets. Return their usable rows, with their places, weights and account."""
+    check_linear([*x.terms, *y.terms], 1)
     values = [{f.name: f.fit(frame) for f in factors_of(terms)} for terms, frame in (x, y)]
     if not all(values):
         raise ValueError("Each set needs at least one variable.")

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...common.attributes import Block
 from ...common.design import Design
-from ...formula import category_index
-from ...linalg import residual, root_of_gram
+from ...formula import category_index, pair_index
+from ...linalg import root_of_gram
 from ..ca import fit as ca
 from ..ca.layout import Layout
 from ..ca.table import LabelledTable
@@ -57,7 +58,8 @@ def dummy_order(design: Design) -> Array:
     degrees = [
         len(t.variables) * bool(low) for t, low in zip(design.terms, design.lower, strict=True)
     ]
-    return np.argsort(np.repeat(degrees, list(map(len, design.terms))), kind="stable")
+    sizes = [len(term) if term.basis is None else term.basis.shape[1] for term in design.terms]
+    return np.argsort(np.repeat(degrees, sizes), kind="stable")
 
 
 def dummy_coded(study: Study, scores: Array | None = None) -> cancorr.Solution:
@@ -68,26 +70,29 @@ def dummy_coded(study: Study, scores: Array | None = None) -> cancorr.Solution:
     else:
         y_means, y_squares, names = np.zeros(1), np.ones((1, 1)), pd.Index([study.response.name])
         cross = cross @ scores
-    means = np.concatenate([design.mass[order], y_means])
-    joint = design.joint[np.ix_(order, order)]
-    products = np.block([[joint, cross[order]], [cross[order].T, y_squares]])
-    root = root_of_gram(products - np.outer(means, means))
-    data = cancorr.Covariances(root, means, design.index[order], names)
+    mass, joint, index = design.mass, design.joint, design.index
+    if (basis := design.basis) is not None:  # a linear term's columns are powers, not dummies
+        mass, joint, cross = mass @ basis, basis.T @ joint @ basis, basis.T @ cross
+        blocks = [Block(t, range(t.linear.degree + 1 if t.linear else 1)) for t in design.terms]
+        index = pair_index([(b.levels.name, label) for b in blocks for label in b.labels()])
+    means = np.concatenate([mass[order], y_means])
+    products = np.block([[joint[np.ix_(order, order)], cross[order]], [cross[order].T, y_squares]])
+    root = root_of_gram(products - np.outer(means, means), products.diagonal())
+    data = cancorr.Covariances(root, means, index[order], names)
     return cancorr.solve(data, study.sample, study.guide if scores is None else np.ones(1))
 
 
 def _concatenated(study: Study) -> Layout:
     """Lay out the concatenated table, with the margins of crossed terms as supplementary rows."""
-    design, table = study.design, study.cross.copy()
-    for term, span, lower in zip(design.terms, design.spans, design.lower, strict=True):
-        if lower:  # keep what the cells add to their margins, laid over independence
-            parts = [design.terms[s] for s in lower]
-            dummies = np.hstack([np.eye(len(part))[term.within(part)] for part in parts])
+    design, table = study.design, study.shown_cross.copy()
+    for t, span in enumerate(design.spans):
+        if design.lower[t]:  # keep what the cells add to their margins, laid over independence
             root = np.sqrt(design.mass[span])[:, None]
-            net = root * residual(table[span] / root, root * dummies)
-            table[span] = np.outer(design.mass[span], study.mass) + net
+            table[span] = np.outer(design.mass[span], study.mass) + root * design.net(
+                t, table[span] / root
+            )
     margins = [margin for margin in design.margin_terms if margin.name not in design.names]
-    counts = np.vstack([table, design.summing(margins) @ study.cross]) * study.sample.total
+    counts = np.vstack([table, design.summing(margins) @ study.shown_cross]) * study.sample.total
     counts = np.where(np.abs(counts - np.rint(counts)) < 1e-12 * counts, np.rint(counts), counts)
     frame = pd.DataFrame(counts, category_index([*design.terms, *margins]), study.response.labels)
     # The table goes unchecked, since cells that are net of other terms can be negative.

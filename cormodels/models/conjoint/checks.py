@@ -29,7 +29,8 @@ def _turn(eigenvalues: Array, scores: Array, target: Array) -> Array:
 def _canonical(study: Study) -> tuple[Array, Array, Array]:
     """Return the canonical correlations, and the weights of the answers and of the levels."""
     own = dummy_coded(study)
-    return own.rho, own.y.weights, own.x.weights[np.argsort(dummy_order(study.design))]
+    weights, basis = own.x.weights[np.argsort(dummy_order(study.design))], study.design.basis
+    return own.rho, own.y.weights, weights if basis is None else basis @ weights
 
 
 class Compared(NamedTuple):
@@ -74,7 +75,7 @@ def cross_check(study: Study, scale: str) -> Compared:
     if design.margin_terms:
         differences["new coding = traditional coding"] = _other_coding(study)
         direct = ca.native.rows.project(
-            LabelledTable.of(design.summing(design.margin_terms) @ study.cross)
+            LabelledTable.of(design.summing(design.margin_terms) @ study.shown_cross)
         )
         differences["a margin = the centroid of its cells"] = gap(
             direct.principal, design.margins(principal)
@@ -121,7 +122,7 @@ def _term_inertias(study: Study) -> Array:
     """Return each term's own chi-square over n, less that of the terms it contains."""
     design = study.design
     expected = np.outer(design.mass, study.mass)
-    by_level = ((study.cross - expected) ** 2 / expected).sum(axis=1)
+    by_level = ((study.shown_cross - expected) ** 2 / expected).sum(axis=1)
     inertias = np.array([by_level[span].sum() for span in design.spans])
     for t in np.argsort([len(lower) for lower in design.lower]):
         inertias[t] -= inertias[design.lower[t]].sum()

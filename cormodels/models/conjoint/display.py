@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...common.dimensions import Dims, by_dimension, headed, plotted, with_dimensions
-from ...common.inference import Test, coefficient_formats, sequential
+from ...common.estimates import Estimates
+from ...common.inference import Test, coefficient_formats, coefficient_table, sequential
 from ...common.points import ambiguous_terms, frame_points
+from ...common.pricing import ideal_points
 from ...labels import natural_order
 from ...messages import check_option, listing, show
 from ...report import Document, Lines, Scene, Table, pvalue_text, titled
 from ...respondents.tastes import UTILITY_GUIDE
-from . import association
-from .contrasts import term_tests
+from . import association, reporting
 from .fit import Fit
-from .inference import NO_BETTER_THAN_CHANCE, PERFECT, Errors
+from .inference import NO_BETTER_THAN_CHANCE, PERFECT, Errors, params, test_terms
+from .shrunk import mean_importance
 from .study import Study
 from .units import count_units
 
@@ -28,11 +31,16 @@ _MOST_ANSWERS_DRAWN = 25
 
 
 def document(
-    study: Study, fit: Fit, errors: Errors, tests: Sequence[Test], alpha: float
+    study: Study,
+    fit: Fit,
+    errors: Errors,
+    estimates: Estimates,
+    tests: Sequence[Test],
+    alpha: float,
 ) -> Document:
     """Write the summary."""
     design, response = study.design, study.response
-    test, coefficients = tests[0], errors.table(alpha)
+    test, coefficients = tests[0], estimates.table(alpha)
     header = [
         ("Formula", study.formula),
         ("Dep. Variable", response.name),
@@ -57,10 +65,12 @@ def document(
     scores.insert(0, "share", study.mass)
     importance = design.shares(fit.params).to_frame()
     importance.insert(0, "range", [np.ptp(fit.params[span]) for span in design.spans])
+    if (own := mean_importance(study, fit)) is not None:
+        importance["mean of respondents"] = own
     dimensions["P (chance)"] = sequential(tests)
-    terms = term_tests(design, errors)[["statistic", "df_constraint", "pvalue"]]
+    terms = test_terms(study, errors)[["statistic", "df_constraint", "pvalue"]]
     terms = terms.set_axis(["F", "df", "P>F"], axis=1).rename_axis("term")
-    percent = dict.fromkeys(("share", "cumulative", "importance"), ".1%")
+    percent = dict.fromkeys(("share", "cumulative", "importance", "mean of respondents"), ".1%")
     tables = [
         Table("Dimensions", dimensions, percent | {"P (chance)": ".3f"}, 8),
         Table("Response scores", scores, percent, 15),
@@ -69,6 +79,11 @@ def document(
         Table("Margins of crossed terms", headed(design.margins(fit.part_worths[:, :5]))),
         Table("Importance" + " (pooled fit)" * bool(study.n_groups), importance, percent),
     ]
+    if fit.scale == "metric" and response.numbers is not None and len(coefficients) <= 150:
+        points = reporting.utilities(study, fit, estimates.coded("sum", None), alpha)
+        title = f"Utilities, in the units of {response.name} and summing to zero"
+        title += " (lower is better)" * (response.direction < 0 and response.is_measured)
+        tables.append(Table(title, points, coefficient_formats(points), 151))
     guide = [
         UTILITY_GUIDE,
         "On the map, dimension 1 is the utility. Dimension 2 often sets the middle answers against "
@@ -80,6 +95,15 @@ def document(
     return Document(
         "Conjoint Analysis Results", header, tables, notes, extra, guide
     ).with_questions(study.questions)
+
+
+def at_levels(study: Study, errors: Errors, alpha: float) -> pd.DataFrame:
+    """Tabulate the part-worths at the levels that plots show."""
+    bse = pd.Series(np.sqrt(np.abs(errors.of_params.diagonal())))
+    table = coefficient_table(pd.Series(errors.params, study.design.index), bse, errors.df, alpha)
+    if errors.withheld or (errors.scored and not bse.any()):
+        table.iloc[:, 2:] = np.nan
+    return table.loc[study.attributes.tested_index] if study.attributes.is_linear else table
 
 
 def _agreement(study: Study, fit: Fit) -> list[tuple[str, str]]:
@@ -149,6 +173,12 @@ def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> list[str]:
             f"With only {study.n_groups} respondents, clustered errors and tests are unreliable, "
             "and mostly too small."
         )
+    if study.n_groups:
+        notes.append(
+            "Opposite tastes cancel in the pooled importance. Any mean of respondents is of each "
+            "one's own least squares on the pooled scores."
+        )
+    notes += ideal_points(study.attributes, params(study, fit).to_numpy())
     if study.shared:
         notes.append(
             f"{listing(study.shared)}, which other terms share, is a term of its own, "
@@ -183,6 +213,7 @@ def scene(study: Study, fit: Fit, dims: Dims) -> Scene:
     chosen, design = plotted(dims, len(fit.eigenvalues)), study.design
     layout = _base(study, fit, "Conjoint map: part-worths and response scores", chosen)
     levels = with_dimensions(fit.part_worths, design.index)[chosen]
+    levels = levels.loc[study.attributes.tested_index] if study.attributes.is_linear else levels
     names = [margin.name for margin in design.margin_terms if margin.name not in design.names]
     margins = design.margins(fit.part_worths).loc[names, chosen]
     qualify = ambiguous_terms(levels.index.append(margins.index))

@@ -8,10 +8,10 @@ import pandas as pd
 from ...aliases import Array
 from ...labels import words_round_numbers
 from ...messages import DesignWarning, listing, show, warn
+from ...wording import is_rank, leaning
 from .order import looks_like_ranks
 from .response import Response
 from .study import Study
-from .wording import is_rank, leaning
 
 WEAK_AGREEMENT = 0.7  # of the scores with the answers' order
 

@@ -10,8 +10,10 @@ import scipy
 
 from ...aliases import Array
 from ...common.design import Design
-from ...common.inference import LEVEL, Test, coefficient_table
-from ...linalg import leading_svd
+from ...common.estimates import Contrast, Estimates, term_tests
+from ...common.inference import LEVEL, Test
+from ...linalg import leading_svd, start_vectors
+from ...messages import as_list
 from .fit import Fit
 from .study import Study
 from .units import blocks, count_units
@@ -25,9 +27,9 @@ NO_BETTER_THAN_CHANCE = (
 
 @dataclass(frozen=True)
 class Errors:
-    """The covariance of the part-worths and, last, of the mean score; and what t tests need."""
+    """The covariance of each level's part-worth and, last, of the mean score."""
 
-    params: pd.Series
+    params: Array
     covariance: Array
     identified: Array
     df: float
@@ -40,14 +42,6 @@ class Errors:
         """The covariance of the part-worths; NaN for those that are confounded."""
         known = np.outer(self.identified, self.identified)
         return np.where(known, self.covariance[:-1, :-1], np.nan)
-
-    def table(self, alpha: float = 0.05) -> pd.DataFrame:
-        bse = pd.Series(np.sqrt(np.abs(self.of_params.diagonal())))
-        table = coefficient_table(self.params, bse, self.df, alpha)
-        # Free scores can fit a few rows perfectly by luck, so an error of 0 gives no interval.
-        if self.withheld or (self.scored and not bse.any()):
-            table.iloc[:, 2:] = np.nan
-        return table
 
 
 class Rivals(NamedTuple):
@@ -83,7 +77,7 @@ def errors(study: Study, fit: Fit, cov_type: str, association: Callable[[], Test
     pvalue = association().pvalue if scored else 0
     luck = 1 + 2 * np.fmin(pvalue / LEVEL, 1)
     return Errors(
-        pd.Series(fit.params, design.index),
+        fit.params,
         luck * covariance,
         design.identified,
         min(spare, n_units - 1) if study.n_groups else spare,
@@ -91,6 +85,57 @@ def errors(study: Study, fit: Fit, cov_type: str, association: Callable[[], Test
         scored,
         not pvalue < LEVEL,
     )
+
+
+def estimates(study: Study, fit: Fit, found: Errors | None = None) -> Estimates:
+    """Turn the part-worths at every level into coefficients, with any errors that were `found`."""
+    design, size = study.design, len(fit.params) + 1
+    probe = design.part_worths(design.covariance @ start_vectors(size - 1)[:, 0])
+    values, drift, probe = (
+        np.append(*pair) for pair in ((fit.params, 0), (design.drift, 0), (probe, 1))
+    )
+    if found is None:
+        covariance, df, withheld = np.zeros((size, 0)), np.nan, True
+    else:
+        # Free scores can fit a few rows perfectly by luck, so an error of 0 gives no interval.
+        covariance, df = found.covariance, found.df
+        withheld = found.withheld or (found.scored and not covariance.any())
+    read = study.attributes.from_levels
+    covariance = read(covariance) if found is None else read(read(covariance).T)
+    return Estimates(
+        study.attributes, read(values), covariance, df, read(drift), read(probe), withheld
+    )
+
+
+def params(study: Study, fit: Fit) -> pd.Series:
+    """Label the coefficients of dimension 1."""
+    values = study.attributes.from_levels(np.append(fit.params, 0))[:-1]
+    return pd.Series(values, study.attributes.index, name="part-worth")
+
+
+def contrast(study: Study, own: Estimates, found: Errors, given: Any) -> Contrast:
+    """Read constraints on the coefficients. Text may name the margins of crossed terms too."""
+    if found.withheld:
+        raise ValueError(f'{NO_BETTER_THAN_CHANCE} For a test on fixed scores, use scale="metric".')
+    design, names, rows = study.design, own.names, np.eye(len(own.names), len(own.values))
+    margins = [m for m in design.margin_terms if m.name not in design.names and not m.linear]
+    if margins and any(isinstance(part, str) for part in as_list(given)):
+        levels = study.attributes.to_levels(np.eye(len(own.values)))
+        names = [*names, *(f"{m.name}[{label}]" for m in margins for label in m.labels.tolist())]
+        totals = [design.totals(margin, levels) for margin in margins]
+        if study.attributes.is_linear:  # a line's part-worths are not centred as they come
+            totals = [
+                own - design.summing([m]) @ design.mass @ own
+                for m, own in zip(margins, totals, strict=True)
+            ]
+        rows = np.vstack([rows, *totals])
+    return own.contrast(given, names, rows)
+
+
+def test_terms(study: Study, found: Errors) -> pd.DataFrame:
+    """Test that each term's part-worths are all zero."""
+    covariance = found.of_params * (np.nan if found.withheld else 1)
+    return term_tests(study.design.names, study.design.spans, found.params, covariance, found.df)
 
 
 def rivals(study: Study, fit: Fit) -> Rivals:

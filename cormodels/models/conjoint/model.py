@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from ...aliases import Data, PerRow
-from ...formula import level_names
 from ...messages import DROP, check_option, choose
 from ...pickles import Stamped
 from ...tables import Plan, Source
@@ -102,7 +101,7 @@ class Conjoint(Stamped):
     @property
     def exog_names(self) -> list[str]:
         """The names of the part-worths in a constraint, such as ``"price[25]"``."""
-        return level_names(self._study.design.terms)
+        return [f"{term}[{level}]" for term, level in self._study.attributes.index]
 
     def fit(
         self, *, method: str = "cancorr", scale: str = "nominal", cov_type: str = "delta"

@@ -14,7 +14,7 @@ from ...formula import Levels
 from ...labels import is_non_answer, natural_key, numbers_in
 from ...messages import show
 from ...tables import Rows
-from .wording import is_yes_no, valence
+from ...wording import is_yes_no, valence
 
 Grounds = Literal["numbers", "declared", "labels", "yes/no", "wording", "alphabet"]
 

@@ -4,32 +4,29 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Data
-from ...messages import listing, plural, warn
+from ...common.attributes import Profiles
+from ...messages import plural, warn
 from ...tables.coding import code_new
 from ...tables.counting import usable
 from .fit import Fit
+from .inference import estimates
 from .study import Study
 
 
-def predict(new: Data, study: Study, fit: Fit) -> pd.Series:
-    """Sum each profile's part-worths; NaN where the data do not determine the sum."""
-    design = study.design
-    codes, index = code_new(study.plan.terms, design.terms, new)
-    utility = np.zeros(len(index))
-    for span, term_codes in zip(design.spans, codes, strict=True):
-        utility += np.append(fit.params[span], np.nan)[term_codes]
-    if gaps := np.isnan(utility).sum():
+def coded(new: Data, study: Study) -> Profiles:
+    """Code new profiles, of which incomplete ones get no prediction."""
+    profiles = study.attributes.code(new, complete=False)
+    if gaps := np.isnan(profiles.values).any(axis=1).sum():
         message = f"No prediction for {plural(gaps, 'row')} with missing values."
         if study.plan.missing == "raise":
             raise ValueError(f"{message} Fill them in.")
         warn(message)
-    if (unknown := ~design.estimable(codes) & ~np.isnan(utility)).any():
-        warn(
-            f"No prediction for {plural(unknown.sum(), 'row')}: their utility depends on the "
-            f"split between the confounded terms {listing(design.confounded)}."
-        )
-        utility[unknown] = np.nan
-    return pd.Series(utility, index, name="utility")
+    return profiles
+
+
+def predict(new: Data, study: Study, fit: Fit) -> pd.Series:
+    """Sum each profile's part-worths; NaN where the data do not determine the sum."""
+    return estimates(study, fit).utilities_of(coded(new, study))
 
 
 def fitted(chunk: pd.DataFrame | None, study: Study, fit: Fit) -> pd.Series:

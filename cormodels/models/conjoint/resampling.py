@@ -11,7 +11,7 @@ from ...common.inference import LEVEL, Test
 from ...common.replicates import Draws, Resampled, replicate
 from ...linalg import align, reciprocal
 from .fit import Fit
-from .inference import NO_BETTER_THAN_CHANCE
+from .inference import NO_BETTER_THAN_CHANCE, params
 from .scaling import scale_response
 from .study import Study
 
@@ -53,9 +53,12 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
     floor = floors(correlations, tests if study.sample.nobs >= _FEWEST_ROWS else [])
     centres = deflated_correlations(correlations, rho, floor)
     importance, shares = design.shares(fit.params), design.importance(part_worths[:, :, 0])
+    coefficients = study.attributes.from_levels(
+        np.vstack([part_worths[:, :, 0].T, np.zeros(len(rho))])
+    )[:-1].T
     results = {
         "canonical_correlations": Draws(by_dimension(correlations, "correlation"), rho, centres),
-        "params": Draws(fitted[1].rename("part-worth"), part_worths[:, :, 0]),
+        "params": Draws(params(study, fit), coefficients),
         "importance": Draws(importance, shares, _unblurred(importance.to_numpy(), shares)),
         "part_worths": Draws(fitted, part_worths),
     }

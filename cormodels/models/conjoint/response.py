@@ -14,8 +14,8 @@ from ...formula import Levels
 from ...labels import numbers_in
 from ...linalg import reciprocal, standardize
 from ...messages import show, suggest
+from ...wording import leaning
 from .order import Order
-from .wording import leaning
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,15 @@ class Response:
     def values(self) -> Array:
         """Numbers that rise with preference; NaN for a non-answer that has no place."""
         return self.direction * self.order.positions
+
+    @property
+    def numbers(self) -> Array | None:
+        """The answers in their own units: numbers, or 0 and 1 for two, or else their ranks."""
+        if self.order.grounds in ("numbers", "labels"):
+            return self.order.positions
+        if len(self.levels) == 2:
+            return 1.0 * self.is_best
+        return self.values - np.nanmin(self.values) + 1 if self.is_ranked else None
 
     @property
     def worst_to_best(self) -> Array:

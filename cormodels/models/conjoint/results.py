@@ -13,23 +13,25 @@ from ...aliases import Data, LabelChoice, Seed
 from ...common.bootstrap import Bootstrap
 from ...common.dimensions import Dims, by_dimension, plotted, with_dimensions
 from ...common.results import Dimensional, Mapped
+from ...messages import check_option
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...report.scene import Scene
-from ...respondents import IndividualResults
+from ...respondents import IndividualResults, check_units
 from ...tables.source import is_dask, map_rows
-from . import checks, display, prediction, resampling
+from . import checks, display, inference, prediction, reporting, resampling
 from .comparison import Comparison
 from .fit import Fit
 from .native import native_results
+from .shrunk import shrunk_tastes
 from .study import Study
 from .tastes import own_tastes
-from .tested import Tested
+from .tested import ConjointTested
 
 if TYPE_CHECKING:
     from .model import Conjoint
 
 
-class ConjointResults(Dimensional, Mapped, Tested):
+class ConjointResults(Dimensional, Mapped, ConjointTested):
     """The results of `Conjoint.fit`, on one scale whichever back end ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
@@ -48,7 +50,7 @@ class ConjointResults(Dimensional, Mapped, Tested):
     margins : DataFrame
         The same for the variables of crossed terms: the centroids of their cells.
     params : Series
-        The part-worths of dimension 1.
+        The part-worths of dimension 1; for a ``linear`` term, its slope.
     importance : Series
         Each term's range of `params`, as a share of the sum of the ranges.
     rsquared : float
@@ -66,7 +68,7 @@ class ConjointResults(Dimensional, Mapped, Tested):
         self.response_scores = with_dimensions(fit.scores, study.response.labels)
         self.part_worths = with_dimensions(fit.part_worths, study.design.index)
         self.margins = study.design.margins(fit.part_worths)
-        self.params = self.part_worths[1].rename("part-worth").copy()
+        self.params = inference.params(study, fit)
         self.importance, self.rsquared = study.design.shares(fit.params), fit.rsquared
         self.df_model, self.df_resid = study.design.rank, study.df_resid
 
@@ -75,20 +77,28 @@ class ConjointResults(Dimensional, Mapped, Tested):
         """The back end's `CanCorrResults`, `CCMResults` or `CAResults`, on its own scale."""
         return native_results(self.model, self._study, self._fit.native)
 
-    def predict(self, new: Data = None) -> pd.Series:
-        """Return the utility of profiles, on the scale of the response scores.
+    def predict(self, new: Data = None, *, units: str = "scores") -> pd.Series:
+        """Return the utility of profiles.
 
         Parameters
         ----------
         new : DataFrame, optional
-            A row for each profile, with levels that the fit saw; by default the rows of the fit. A
-            Dask frame gives a lazy result.
+            A row for each profile, with levels that the fit saw, or any number for a ``linear``
+            term; by default the rows of the fit. A Dask frame gives a lazy result.
+        units : {"scores", "response"}
+            Those of the response scores; or, on the metric scale, those of the answers.
         """
+        check_units(units, reporting.is_affine(self._study, self._fit))
         if new is None:
-            return self.fittedvalues
-        if is_dask(new):
-            return map_rows(new, prediction.predict, self._study, self._fit)
-        return prediction.predict(new, self._study, self._fit)
+            utility = self.fittedvalues
+        elif is_dask(new):
+            utility = map_rows(new, prediction.predict, self._study, self._fit)
+        else:
+            utility = prediction.predict(new, self._study, self._fit)
+        if units == "scores":
+            return utility
+        origin, unit = reporting.origin_and_unit(self._study, self._fit)
+        return origin + unit * utility
 
     def _by_row(self, function: Callable[..., pd.Series]) -> pd.Series:
         if self._dask is None:
@@ -135,9 +145,19 @@ class ConjointResults(Dimensional, Mapped, Tested):
         drawn = resampling.bootstrap(self._study, self._fit, self._tests, n_reps, rng)
         return Bootstrap(self.model, self.nobs, drawn)
 
-    def individual(self) -> IndividualResults:
-        """Fit each respondent alone, on the scale of this fit."""
-        return IndividualResults(self.model, self.nobs, own_tastes(self._study, self._fit))
+    def individual(self, *, shrink: bool = False) -> IndividualResults:
+        """Find each respondent's own utilities.
+
+        Parameters
+        ----------
+        shrink : bool
+            Whether respondents borrow from each other, which predicts better and fits those who
+            rated only a few profiles. It uses the pooled response scores. Otherwise each is fitted
+            alone, on the scale of this fit.
+        """
+        check_option("shrink", shrink, (True, False))
+        tastes = (shrunk_tastes if shrink else own_tastes)(self._study, self._fit)
+        return IndividualResults(self.model, self.nobs, tastes)
 
     def _scene(self, dims: Dims) -> Scene:
         return display.scene(self._study, self._fit, dims)
@@ -183,10 +203,9 @@ class ConjointResults(Dimensional, Mapped, Tested):
         title = f"Part-worths, with {1 - alpha:.0%} intervals"
         if self._errors.withheld:
             title = "Part-worths, without intervals: dimension 1 is no better than chance"
-        limits = self._errors.table(alpha).iloc[:, -2:].to_numpy()
-        return drawing.dots(
-            self.part_worths[[1]], title, "Utility (higher is preferred)", ax, limits
-        )
+        table = display.at_levels(self._study, self._errors, alpha)
+        limits = table.iloc[:, -2:].to_numpy()
+        return drawing.dots(table[["coef"]], title, "Utility (higher is preferred)", ax, limits)
 
     def plot_importance(self, *, ax: Axes | None = None) -> Figure:
         """Draw each term's importance.
@@ -205,7 +224,9 @@ class ConjointResults(Dimensional, Mapped, Tested):
         return self._fit.explained
 
     def _document(self, alpha: float = 0.05) -> Document:
-        return display.document(self._study, self._fit, self._errors, self._tests, alpha)
+        return display.document(
+            self._study, self._fit, self._errors, self._estimates, self._tests, alpha
+        )
 
     def _drawings(self) -> list[Drawing]:
         return [

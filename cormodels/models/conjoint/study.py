@@ -6,10 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ...aliases import Array
+from ...common.attributes import Attributes, Profiles
 from ...common.design import Design
 from ...formula import Formula, as_written, with_shared_parts
 from ...messages import FormulaError, show
+from ...respondents.traits import Counted, constant_within
 from ...tables import Indicator, Plan, Rows, Sample, Source, count
 from ...tables.builders import two_sided
 from ...tables.limits import check_varies
@@ -44,9 +48,55 @@ class Study:
     def guide(self) -> Array:
         return self.response.guide(self.mass)
 
+    @cached_property
+    def attributes(self) -> Attributes:
+        return Attributes(self.plan.terms, self.design.terms)
+
+    @property
+    def profiles(self) -> Profiles:
+        """The rows of the fit, as products."""
+        return self.attributes.of_codes(self.rows.codes, self.rows.index)
+
+    @cached_property
+    def shown_cross(self) -> Array:
+        """What the terms' scores can show of `cross`: all of it, but for linear terms."""
+        root, design = np.sqrt(self.design.mass)[:, None], self.design
+        return np.vstack(
+            [
+                root[span] * design.restricted(t, self.cross[span] / root[span])
+                if design.terms[t].linear
+                else self.cross[span]
+                for t, span in enumerate(design.spans)
+            ]
+        )
+
     @property
     def n_groups(self) -> int:
         return 0 if self.kept is None or self.kept.groups is None else len(self.kept.respondents)
+
+    @cached_property
+    def respondents_weights(self) -> Array:
+        """Each respondent's mean row weight."""
+        rows = self.rows
+        assert rows.groups is not None and rows.group_levels is not None
+        totals, counts = (
+            np.bincount(rows.groups, w, len(rows.group_levels)) for w in (rows.weights, None)
+        )
+        return totals / counts.clip(1)
+
+    @property
+    def counted(self) -> Counted:
+        return Counted(self.plan.terms, self.design.terms, self.rows.codes[:-1])
+
+    @cached_property
+    def traits(self) -> list[str]:
+        """The variables that never change for a respondent, if respondents gave several answers."""
+        assert self.rows.groups is not None
+        return (
+            constant_within(self.counted, self.rows.groups)
+            if len(self.rows) > self.n_groups
+            else []
+        )
 
     @property
     def df_resid(self) -> float:
@@ -70,7 +120,7 @@ def count_study(formula: str, source: Source, best: Any, asked: Plan) -> Study:
         raise FormulaError("A conjoint model has one response. For several, use cancorr or ca.")
     terms = with_shared_parts(parsed.right, _MOST_LEVELS // 2)
     plan = replace(asked, terms=terms, responses=parsed.left, checks_weights=True, linearised=True)
-    plan = replace(plan, continuous_response=True, most_categories=_MOST_LEVELS)
+    plan = replace(plan, continuous_response=True, takes_linear=True, most_categories=_MOST_LEVELS)
     tally = count(plan, source)
     (answers,), total = tally.responses, tally.sample.total
     if len(answers) < 2:

@@ -1,18 +1,20 @@
 """The respondents' own fits, as the tastes that the simulator takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...common.attributes import Attributes
 from ...common.design import Design
 from ...messages import ConvergenceWarning, DesignWarning, listing, plural, show, warn
-from ...respondents import Tastes
-from ...respondents.attributes import Attributes
+from ...respondents import HeldOut, Line, Pooled, Tastes
+from ...respondents.traits import note_on_traits, without
 from ...tables.coding import code_new
 from ...tables.limits import MAX_CELLS
 from ...tables.source import non_numbers
+from . import reporting
 from .doubts import WEAK_AGREEMENT, n_distinct
 from .fit import Fit
 from .respondents import FITTED, Fits, fit_each
@@ -25,9 +27,13 @@ class Ratings:
 
     study: Study
     pooled: Fit
-    fits: Fits
+    fits: Fits | None = None  # without them, all have the pooled scores
 
-    def liking(self, frame: pd.DataFrame) -> Array:
+    def read(self, frame: pd.DataFrame, attributes: Attributes, person: Array) -> HeldOut:
+        return HeldOut(np.arange(len(frame)), attributes.code(frame), *self._values(frame))
+
+    def _values(self, frame: pd.DataFrame) -> tuple[Array, Array]:
+        """Return numbers that rise with the liking in each answer, and the answers' own."""
         response, terms = self.study.response, self.study.plan.responses
         if response.is_measured and response.is_ranked:
             answers = terms[0].factors[0].apply(frame).astype(object)
@@ -36,56 +42,105 @@ class Ratings:
                     f"{show(response.name)} holds {listing(words)} among its numbers. "
                     "Make them missing."
                 )
-            return response.direction * pd.to_numeric(answers).astype(float).to_numpy()
+            numbers = pd.to_numeric(answers).astype(float).to_numpy()
+            return response.direction * numbers, numbers
         in_order = response.is_ranked or self.pooled.scale != "nominal"
         values = response.values if in_order else self.pooled.scores[:, 0]
-        return np.append(values, np.nan)[code_new(terms, [response.levels], frame)[0][0]]
+        codes = code_new(terms, [response.levels], frame)[0][0]
+        numbers = reporting.answer_numbers(self.study, self.pooled)
+        return np.append(values, np.nan)[codes], np.append(numbers, np.nan)[codes]
 
     def scores(self) -> pd.DataFrame:
-        labels, used = self.study.response.labels, self.fits.categories >= 0
-        if len(labels) * len(used) > MAX_CELLS:
+        labels, n_people = self.study.response.labels, len(self.study.respondents_weights)
+        if len(labels) * n_people > MAX_CELLS:
             raise ValueError(
                 "The response has too many different values to tabulate by respondent."
             )
-        scores = np.full((len(used), len(labels)), np.nan)
+        if self.fits is None:
+            return pd.DataFrame(np.tile(self.pooled.scores[:, 0], (n_people, 1)), columns=labels)
+        scores, used = np.full((n_people, len(labels)), np.nan), self.fits.categories >= 0
         scores[np.nonzero(used)[0], self.fits.categories[used]] = self.fits.scores[used]
         return pd.DataFrame(scores, columns=labels)
 
 
-def own_tastes(study: Study, pooled: Fit) -> Tastes:
-    """Fit each respondent alone, and warn of those whose fits say little."""
-    design = study.design
+def without_traits(study: Study, pooled: Fit) -> tuple[Study, Fit, list[str]]:
+    """Return the study and its fit as respondents' own fits need them, and what was left out."""
     if not study.n_groups:
         raise ValueError(
             'Individual fits need the respondents: conjoint(..., groups="respondent").'
         )
-    if design.confounded:
-        raise ValueError(
-            f"The terms {listing(design.confounded)} are confounded for every respondent. Drop one."
+    notes = []
+    if names := study.traits:
+        terms, levels, codes = without(study.counted, names)
+        rows = replace(study.rows, codes=(*codes, study.rows.codes[-1]))
+        indicator, weights = (
+            rows.indicator(list(map(len, levels))),
+            rows.weights_or_ones / study.sample.total,
         )
-    fits, rows = fit_each(study, pooled.scale), study.rows
-    assert rows.groups is not None and rows.group_levels is not None
-    people = rows.group_levels.labels.rename(rows.group_levels.name)
-    status = pd.Series(fits.status, people, name="status")
-    totals, counts = (np.bincount(rows.groups, w, len(people)) for w in (rows.weights, None))
+        design, cross = (
+            Design(levels, indicator.gram(weights)),
+            indicator.cross(rows.codes[-1], len(study.mass), weights),
+        )
+        study = replace(
+            study,
+            plan=replace(study.plan, terms=tuple(terms)),
+            design=design,
+            cross=cross,
+            kept=rows,
+        )
+        pooled = replace(pooled, part_worths=design.part_worths(cross @ pooled.scores))
+        notes.append(warn(note_on_traits(names)))
+    if study.design.confounded:
+        raise ValueError(
+            f"The terms {listing(study.design.confounded)} are confounded for every respondent. "
+            "Drop one."
+        )
+    return study, pooled, notes
+
+
+def blank_tastes(study: Study, pooled: Fit) -> Tastes:
+    """Fill in what does not depend on how the respondents are fitted."""
+    groups, nothing = study.rows.group_levels, np.empty(0)
+    assert groups is not None
+    line = Line(*reporting.origin_and_unit(study, pooled))
+    coefficients = study.attributes.from_levels(np.append(pooled.params, 0))
     return Tastes(
-        Attributes(study.plan.terms, design),
-        fits.part_worths,
-        status,
-        weights=totals / counts.clip(1),
-        rsquared=fits.rsquared,
-        comparable=_on_pooled_design(design, fits),
-        pooled=pooled.params,
-        answers=Ratings(study, pooled, fits),
+        study.attributes,
+        nothing,
+        pd.Series("ok", groups.labels.rename(groups.name), name="status"),
+        weights=study.respondents_weights,
+        rsquared=nothing,
+        comparable=nothing,
+        pooled=Pooled(coefficients, study.design.importance(pooled.params), line),
+        answers=Ratings(study, pooled),
         formula=study.formula,
         scale=pooled.scale,
         groups=study.plan.groups,
         doubt=study.response.doubt,
-        notes=[
-            *pooled.guesses,
-            *_warnings(status, pooled.scale, design.rank),
-            *_doubts(study, pooled.scale, fits),
-        ],
+        notes=(),
+        line=line,
+        is_affine=reporting.is_affine(study, pooled),
+    )
+
+
+def own_tastes(study: Study, pooled: Fit) -> Tastes:
+    """Fit each respondent alone, and warn of those whose fits say little."""
+    study, pooled, notes = without_traits(study, pooled)
+    fits, blank = fit_each(study, pooled.scale), blank_tastes(study, pooled)
+    status = pd.Series(fits.status, blank.people, name="status")
+    notes += _warnings(status, pooled.scale, study.design.rank) + _doubts(study, pooled.scale, fits)
+    weighted = fits.mass * reporting.answer_numbers(study, pooled)[fits.categories]
+    return replace(
+        blank,
+        coefficients=study.attributes.from_levels(
+            np.vstack([fits.part_worths.T, 0 * fits.rsquared])
+        ).T,
+        status=status,
+        rsquared=fits.rsquared,
+        comparable=_on_pooled_design(study.design, fits),
+        answers=Ratings(study, pooled, fits),
+        notes=[*pooled.guesses, *notes],
+        line=Line(weighted.sum(axis=1), (weighted * fits.scores).sum(axis=1)),
     )
 
 
@@ -106,10 +161,11 @@ def _warnings(status: pd.Series, scale: str, rank: int) -> list[str]:
         if not status.isin(FITTED).any():
             raise ValueError(
                 f"No respondent could be fitted alone: {failed}. Each needs every level, in at "
-                f"least {rank + 1} profiles. Simplify the model, or use the pooled fit."
+                f"least {rank + 1} profiles. Use individual(shrink=True), or simplify the model."
             )
         total = plural(len(status), "respondent")
-        notes.append(warn(f"Of {total}, these are left out: {failed}. See .status."))
+        mend = " individual(shrink=True) fits them too." * ("design too small" in counts)
+        notes.append(warn(f"Of {total}, these are left out: {failed}. See .status.{mend}"))
     if perfect := counts.get("perfect by construction", 0):
         mend = 'scale="metric", or more profiles' if scale == "nominal" else "more profiles"
         message = (
@@ -136,9 +192,7 @@ def _doubts(study: Study, scale: str, fits: Fits) -> list[str]:
         return []
     mass, categories, r2 = fits.mass[ok], fits.categories[ok], fits.rsquared[ok]
     scores = np.where(mass > 0, fits.scores[ok], np.nan)
-    mend = (
-        'Use scale="metric".' if scale != "metric" else "Rely on the pooled fit, or add profiles."
-    )
+    mend = 'Use scale="metric".' if scale != "metric" else "Use individual(shrink=True)."
     free = 1 if scale == "metric" else n_distinct(scores) - 1
     chance = np.minimum((study.design.rank + free - 1) / (fits.n_rows[ok] - 1), 1)
     # The mean square of the residuals, over that of the fit, is the share of it that is noise.

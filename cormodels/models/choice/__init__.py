@@ -1,0 +1,4 @@
+"""Choice-based conjoint: a conditional logit of the attributes."""
+
+from .model import Choice
+from .results import ChoiceResults

@@ -1,0 +1,143 @@
+"""A long table of alternatives, to tasks in which exactly one is chosen."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array, PerRow
+from ...formula import Factor
+from ...messages import listing, missing_error, plural, show, warn
+from ...tables.sample import per_row
+from ...wording import is_yes_no, valence
+
+
+class Asked(NamedTuple):
+    """Where the data say which rows form a task, which was chosen, and which is no product."""
+
+    chosen: Factor
+    task: PerRow
+    none: Any  # None, True, a Factor, an array, or the frozenset of attributes that it lacks
+    missing: str
+
+
+class Layout(NamedTuple):
+    """The alternatives, task by task. One that was added has the row of another in its task."""
+
+    rows: Array
+    task: Array
+    chosen: Array
+    is_none: Array
+    notes: list[str]
+
+    @property
+    def starts(self) -> Array:
+        return np.flatnonzero(np.diff(self.task, prepend=-1))
+
+
+def as_marks(column: pd.Series, name: str) -> Array:
+    """Read 0 and 1, truth values, or yes and no, as floats with NaN for a gap."""
+    codes, found = pd.factorize(column)
+    labels = found.tolist()
+    if is_yes_no(labels):
+        labels = [valence(label) > 0 for label in labels]
+    if odd := [label for label in labels if label not in (0, 1)]:
+        raise ValueError(
+            f"{show(name)} must mark rows with 1 and 0, True and False, or yes and no, but holds "
+            f"{listing(odd, 3)}. If it numbers the chosen alternative, write I({name} == "
+            "alternative)."
+        )
+    return np.array([*labels, np.nan], float)[codes]
+
+
+def number_tasks(frame: pd.DataFrame, task: PerRow, person: Array | None) -> Array:
+    """Number the tasks, within respondents if there are any; -1 where either is missing."""
+    codes = pd.factorize(per_row(task, frame, "task"))[0]
+    pairs = codes if person is None else person * np.int64(codes.max() + 1) + codes
+    known = (codes >= 0) & (True if person is None else person >= 0)
+    numbers = np.full(len(codes), -1)
+    numbers[known] = np.unique(pairs[known], return_inverse=True)[1]
+    return numbers
+
+
+def lacking_in_none(values: Mapping[str, pd.Series], task: Array) -> list[str]:
+    """Name the attributes whose gaps mark a "none": one row in most tasks, always the same."""
+    n_tasks = task.max() + 1
+    names = [name for name, own in values.items() if own.isna().sum() >= n_tasks / 2]
+    rows = np.logical_and.reduce([values[name].isna().to_numpy() for name in names]) & (task >= 0)
+    if not names or not rows.any() or np.bincount(task[rows]).max() > 1:
+        return []
+    others = (own for name, own in values.items() if name not in names)
+    is_plain = (
+        own[rows].nunique() <= 1 or own.groupby(task).nunique().max() == 1 for own in others
+    )
+    return names if all(is_plain) else []
+
+
+def lay_out(
+    frame: pd.DataFrame, asked: Asked, values: Mapping[str, pd.Series], task: Array, chosen: Array
+) -> Layout:
+    """Drop the incomplete tasks, refuse those without exactly one choice, and add any "none"."""
+    gaps = {name: own.isna().to_numpy() for name, own in values.items()}
+    is_none = _none_rows(frame, asked.none, gaps)
+    gaps = {name: own & ~is_none for name, own in gaps.items()}
+    gaps |= {asked.chosen.name: np.isnan(chosen), "the task or respondent": task < 0}
+    for name, own in gaps.items():
+        if asked.missing == "raise" and own.any():
+            raise missing_error(name, own.sum())
+    broken, notes = np.unique(task[np.logical_or.reduce(list(gaps.values()))]), []
+    rows = np.flatnonzero(~np.isin(task, broken))
+    if len(broken):
+        names = listing(name for name, own in gaps.items() if own.any())
+        if not len(rows):
+            raise ValueError(
+                f"Every task has a missing value in {names}. If such a row is the choice of "
+                "nothing, mark it with none=; if an attribute does not apply to it, fill in a "
+                "level or 0."
+            )
+        notes.append(warn(f"Dropped {plural(len(broken), 'task')} with missing values in {names}."))
+    rows = rows[np.argsort(task[rows], kind="stable")]
+    layout = Layout(rows, pd.factorize(task[rows])[0], chosen[rows] == 1, is_none[rows], notes)
+    layout = _with_none_added(layout) if asked.none is True else layout
+    _check_choices(frame.index, layout)
+    return layout
+
+
+def _none_rows(frame: pd.DataFrame, none: Any, gaps: Mapping[str, Array]) -> Array:
+    if none is None or none is True:
+        return np.zeros(len(frame), bool)
+    if isinstance(none, frozenset):
+        return np.logical_and.reduce([gaps[name] for name in none])
+    marks = none.fit(frame) if isinstance(none, Factor) else per_row(none, frame, "none")
+    return as_marks(marks, "none=") == 1
+
+
+def _with_none_added(layout: Layout) -> Layout:
+    starts = layout.starts
+    nothing = np.add.reduceat(layout.chosen * 1, starts) == 0
+    added = layout.rows[starts], layout.task[starts], nothing, True
+    rows, task, chosen, is_none = map(np.insert, layout[:4], [starts] * 4, added)
+    return Layout(rows, task, chosen, is_none, layout.notes)
+
+
+def _check_choices(index: pd.Index, layout: Layout) -> None:
+    starts = layout.starts
+    counts, labels = np.add.reduceat(layout.chosen * 1, starts), index[layout.rows[starts]]
+    if (counts > 1).any():
+        raise ValueError(
+            f"Several alternatives are chosen in {plural((counts > 1).sum(), 'task')}, such as "
+            f"that of row {show(labels[counts > 1][0])}. If each respondent's tasks are numbered "
+            "afresh, name the respondents with groups=."
+        )
+    if (counts == 0).any():
+        raise ValueError(
+            f"No alternative is chosen in {plural((counts == 0).sum(), 'task')}, such as that of "
+            f"row {show(labels[counts == 0][0])}. If nothing was wanted there, pass none=True; if "
+            "they were skipped, drop them."
+        )
+    if len(starts) == len(layout.rows):
+        raise ValueError(
+            "Each task has one alternative. Give a row for each that was offered, with the same "
+            "task=."
+        )
