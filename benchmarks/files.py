@@ -1,5 +1,6 @@
 """Work that starts or ends in a file."""
 
+import compileall
 import re
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from .case import Case
 FOLDER = tempfile.TemporaryDirectory()
 _PRINCE = """
 import sys, pandas, prince
+import compileall
 print(*prince.MCA(n_components=2, random_state=0).fit(pandas.read_csv(sys.argv[1])).eigenvalues_)
 """
 
@@ -31,6 +33,12 @@ def csv(n=1_000_000, title="", name="survey.csv"):
 
 def _output(*arguments):
     return subprocess.check_output([sys.executable, *arguments], text=True)
+
+
+def compiled_csv():
+    """Compile the package, as pip has done for the peers, and write the survey."""
+    compileall.compile_dir(cm.__path__[0], quiet=2)
+    return csv()
 
 
 def our_command(path):
@@ -89,7 +97,7 @@ CASES = {
     "command": Case(
         "cormodels mca on the survey as CSV, whole process",
         "pandas + prince",
-        csv,
+        compiled_csv,
         our_command,
         prince_script,
         12,

@@ -22,7 +22,7 @@ def our_mca(frame):
 def dummy_products(frame):
     """Count the Burt table by float32 products, 4,096 rows at a time, and find two eigenvalues."""
     codes = np.stack([column.cat.codes for _, column in frame.items()])
-    size = codes.max() + 1
+    size = int(codes.max()) + 1
     burt = np.zeros((len(codes) * size,) * 2)
     for start in range(0, len(frame), 4096):
         z = codes[:, None, start : start + 4096] == np.arange(size, dtype=np.int8)[:, None]

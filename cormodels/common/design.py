@@ -143,11 +143,9 @@ class Design:
         """Return the scaled table with each term taken net, and its pairs that are not zero."""
         table, starts = self._scaled, [span.start for span in self.spans]
         nets = [self.net(t, np.eye(len(term))) for t, term in enumerate(self.terms)]
-        for _ in range(2):  # the rows, and then the columns
-            table = np.vstack(
-                [net @ table[span] for net, span in zip(nets, self.spans, strict=True)]
-            ).T.copy()
-        squares = np.add.reduceat(np.add.reduceat(table**2, starts), starts, axis=1)
+        netted = scipy.sparse.block_diag(nets, "csr")
+        table = netted @ (netted @ table).T
+        squares = np.add.reduceat(np.add.reduceat(table**2, starts, axis=1), starts)
         return table, np.argwhere(np.triu(squares, 1) > _UNCORRELATED**2)
 
     @cached_property

@@ -5,18 +5,24 @@ convert, so pandas converts them itself when they hold nothing that needs a deci
 """
 
 import io
+import os
 import re
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from itertools import chain, zip_longest
-from typing import Any
+from functools import partial
+from itertools import chain, pairwise, zip_longest
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
+from ..aliases import Array
 from .grid import Column
 from .numbers import TWO_WAYS
 
 SAMPLE = 1000  # rows
+_BLOCK = 1 << 22  # bytes
 _MOST_HEAD = 20  # rows of titles and headings
 
 
@@ -44,11 +50,15 @@ def read_columns(
     for _ in range(head + "".join(chain(*sample[:head])).count("\n")):
         at = data.find(b"\n", at) + 1 or len(data)
 
-    def read(examples: dict[int, str]) -> list[Column]:
+    def read_block(examples: dict[int, str], block: slice) -> list[_Cells]:
         # Words stand in for the first rows, or pandas would make numbers of some answers.
-        stand_in = separator.join(examples.get(j, "x") for j in range(width))
+        stand_in, is_first = (
+            separator.join(examples.get(j, "x") for j in range(width)),
+            block.start == at,
+        )
+        start = f"{stand_in}\n".encode() * (head if is_first else 1)
         frame = pd.read_csv(
-            io.BufferedReader(_Joined(f"{stand_in}\n".encode() * head, memoryview(data)[at:])),
+            io.BufferedReader(_Joined(start, memoryview(data)[block])),
             sep=separator,
             skipinitialspace=spaced,
             decimal=mark if examples else ".",
@@ -59,9 +69,18 @@ def read_columns(
             keep_default_na=False,
             skip_blank_lines=False,
             low_memory=False,
-        )
+        )[0 if is_first else 1 :]
+        return [_Cells.of(frame[j], j in varied, j in examples) for j in frame]
+
+    def read(examples: dict[int, str]) -> list[Column]:
+        try:
+            with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+                blocks = list(pool.map(partial(read_block, examples), _blocks(data, at)))
+        except pd.errors.ParserError:  # a cut may have fallen within a quoted cell
+            blocks = [read_block(examples, slice(at, None))]
         return [
-            _column(frame[j], j in varied, examples.get(j)).headed(starts[j][:head]) for j in frame
+            _column(parts, examples.get(j)).headed(starts[j][:head])
+            for j, parts in enumerate(zip(*blocks, strict=True))
         ]
 
     if examples and mark != separator:
@@ -72,6 +91,26 @@ def read_columns(
             ):
                 return columns
     return read({})
+
+
+def _blocks(data: bytes, start: int) -> list[slice]:
+    """Cut text at line ends into blocks, which threads split side by side."""
+    ends = {data.find(b"\n", at) + 1 for at in range(start + _BLOCK, len(data), _BLOCK)}
+    return [slice(*cut) for cut in pairwise([start, *sorted(ends - {0, len(data)}), len(data)])]
+
+
+class _Cells(NamedTuple):
+    """One column of a block: its values, or its codes among them if they recur."""
+
+    values: Array
+    codes: Array | None = None
+
+    @classmethod
+    def of(cls, cells: pd.Series, is_varied: bool, is_number: bool) -> Self:
+        if is_varied:
+            return cls(cells.to_numpy(float if is_number else object))
+        codes, found = pd.factorize(cells)
+        return cls(found.to_numpy(object), codes.astype(np.min_scalar_type(-len(found) - 1)))
 
 
 class _Joined(io.RawIOBase):
@@ -128,11 +167,14 @@ def _has_padding(data: bytes, mark: str) -> bool:
     return False
 
 
-def _column(cells: pd.Series, is_varied: bool, example: str | None) -> Column:
+def _column(parts: Sequence[_Cells], example: str | None) -> Column:
+    values = np.concatenate([part.values for part in parts])
     if example:
         texts = np.array(["", example], object)
-        return Column(cells.notna().to_numpy(np.int8), texts, texts, cells.to_numpy(copy=True))
-    if is_varied:
-        return Column.coded(np.arange(len(cells)), cells.to_numpy(object))
-    codes, found = pd.factorize(cells)
-    return Column.coded(codes.astype(np.min_scalar_type(-len(found))), found.to_numpy(object))
+        return Column((~np.isnan(values)).view(np.int8), texts, texts, values)
+    if not (codes := [part.codes for part in parts if part.codes is not None]):
+        return Column.coded(np.arange(len(values)), values)
+    position, found = pd.factorize(values)
+    ends = np.cumsum([len(part.values) for part in parts])
+    own = np.split(position.astype(np.min_scalar_type(-len(found))), ends[:-1])
+    return Column.coded(np.concatenate(list(map(np.take, own, codes))), found)

@@ -9,7 +9,7 @@ from ..aliases import Array
 from .eigen import leading_svd, reciprocal
 
 _COLLINEAR = 1e-7  # the share of a column's length that must be its own
-_PANEL = 64
+_PANEL = 128
 
 
 @dataclass(frozen=True)
@@ -71,9 +71,10 @@ def independent_columns(columns: Array) -> Span:
 
 def _net_of(basis: Array, rows: Array) -> Array:
     """Take rows net of some orthonormal rows."""
-    for _ in range(2):  # a second pass restores the orthogonality that rounding takes
-        rows = rows - (rows @ basis.T) @ basis
-    return rows
+    net = rows - (rows @ basis.T) @ basis
+    if np.any(2 * (net**2).sum(axis=-1) < (rows**2).sum(axis=-1)):
+        net -= (net @ basis.T) @ basis  # where much has cancelled, rounding took the orthogonality
+    return net
 
 
 def canonical_pairs(x: Array, y: Array) -> CanonicalPairs:

@@ -178,9 +178,12 @@ def _gram_by_products(codes: Sequence[Array], sizes: Sequence[int]) -> Array:
         z = dummies[:, : block.shape[1]]
         z[1:] = block[owner] == levels[:, None]
         products += z @ z.T
-    for _ in range(2):  # the rows, and then the columns
-        last = products[0] - np.add.reduceat(products, starts[:-1])
-        products = np.insert(products[1:], starts[1:] - 1, last, axis=0).T.copy()
+    for axis in (1, 0):
+        last = products.take([0], axis) - np.add.reduceat(products, starts[:-1], axis)
+        order = np.insert(
+            np.arange(1, starts[-1]), starts[1:] - 1, starts[-1] + np.arange(len(sizes))
+        )
+        products = np.concatenate([products, last], axis).take(order, axis)
     return products
 
 

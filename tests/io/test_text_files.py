@@ -148,3 +148,13 @@ def test_titles_and_headings_over_many_measurements(read, separator, mark):
             text.replace("g\n", f"g\n7{separator}cm{separator}a\n"), header=1, decimal=mark
         )
     assert worded.x[:3].tolist() == ["cm", f"0{mark}25", f"1{mark}25"] and worded.id[0] == 7
+
+
+@pytest.mark.parametrize("odd", ["b", "b, c", "two\nlines\nor three"])
+def test_a_file_is_read_alike_in_blocks_and_whole(tmp_path, monkeypatch, odd):
+    rows = range(1500)
+    columns = {"id": rows, "weight": [i / 8 for i in rows], "name": [f"n{i}" for i in rows]}
+    frame = pd.DataFrame(columns | {"answer": [odd if i % 3 else f"a{i // 500}" for i in rows]})
+    frame.to_csv(tmp_path / "a.csv", index=False)
+    monkeypatch.setattr("cormodels.io.cells._BLOCK", 1000)
+    assert_frame_equal(read_table(tmp_path / "a.csv"), frame)

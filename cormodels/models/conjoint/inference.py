@@ -12,7 +12,7 @@ from ...aliases import Array
 from ...common.design import Design
 from ...common.estimates import Contrast, Estimates, term_tests
 from ...common.inference import LEVEL, Test
-from ...linalg import leading_svd, start_vectors
+from ...linalg import leading_svd, root_of_gram, start_vectors
 from ...messages import as_list
 from .fit import Fit
 from .study import Study
@@ -163,8 +163,8 @@ def _normal_theory(design: Design, r2: float, others: Rivals) -> Array:
     """
     rk2, a = others.eigenvalues, others.part_worths
     mixing = (1 - r2) * (r2 + rk2 - 2 * r2 * rk2) / (r2 - rk2) ** 2
-    known_scores = (1 - r2) * design.inverse @ design.covariance @ design.inverse
-    return scipy.linalg.block_diag(known_scores + a * mixing @ a.T, 1 - r2)
+    spread = root_of_gram(design.covariance, design.mass) @ design.inverse
+    return scipy.linalg.block_diag((1 - r2) * (spread.T @ spread) + a * mixing @ a.T, 1 - r2)
 
 
 def _influences(study: Study, fit: Fit, others: Rivals) -> Iterator[Array]:
