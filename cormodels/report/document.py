@@ -13,6 +13,8 @@ import pandas as pd
 
 from ..labels import natural_order
 
+_UNITLESS = ("t", "z", "P>|t|", "P>|z|")
+
 
 @dataclass(frozen=True)
 class Table:
@@ -31,10 +33,14 @@ class Table:
     def grid(self) -> Grid:
         """Return the rows to show, as text."""
         frame = self.in_order().iloc[: self.most]
-        columns = []
+        errors = (
+            frame["std err"] if {"coef", "std err"} <= set(frame.columns) else np.zeros(len(frame))
+        )
+        is_fine, columns = (errors > 0) & (errors < 1e-4), []  # as a slope is for a very small unit
         for j, name in enumerate(frame.columns):
             spec = self.formats if isinstance(self.formats, str) else self.formats.get(name, ".4f")
-            columns.append([number_text(value, spec) for value in frame.iloc[:, j].tolist()])
+            specs = np.where(is_fine & (name not in _UNITLESS), ".2e", spec)
+            columns.append(list(map(number_text, frame.iloc[:, j].tolist(), specs.tolist())))
         labels = [label if frame.index.nlevels > 1 else (label,) for label in frame.index]
         cut = f" (first {len(frame):,} of {len(self.frame):,})" * (len(frame) < len(self.frame))
         return Grid(

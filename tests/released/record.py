@@ -22,13 +22,15 @@ def examples():
     each, ca = conjoint.individual(), cm.ca("response ~ price", data).fit()
     mca = cm.mca("~ .", cm.datasets.load("sweden")).fit()
     cancorr, boot = cm.cancorr("y + n ~ price", data).fit(), ca.bootstrap(5, rng=0)
-    fits = [conjoint, ca, mca, cancorr]
+    tasks = data.assign(task=np.arange(225) % 75).sort_values(["task", "n"])
+    choice = cm.choice("chosen ~ price", tasks.assign(chosen=[0, 0, 1] * 75), task="task").fit()
+    fits = [conjoint, ca, mca, cancorr, choice]
     return [
         *fits,
         *(fit.model for fit in fits),
         *(conjoint.backend, each, each.segment(2, rng=0), each.holdout(data), ca.rows),
         *(boot, boot.rows, conjoint.cross_check(), mca.joint(), mca.subclouds("price")),
-        cancorr.corr_test(),
+        *(cancorr.corr_test(), cm.check_design("~ price + airline", data)),
     ]
 
 
@@ -38,7 +40,9 @@ def public_class(thing):
 
 def signature(value):
     """Return each parameter as it would be written, with its position unless it is by keyword."""
-    if not (inspect.isroutine(value) or value in (cm.CA, cm.MCA, cm.CanCorr, cm.Conjoint)):
+    if not (
+        inspect.isroutine(value) or value in (cm.CA, cm.MCA, cm.CanCorr, cm.Conjoint, cm.Choice)
+    ):
         return []
     return [
         ("" if p.kind in (p.KEYWORD_ONLY, p.VAR_KEYWORD) else f"{i}:")
@@ -60,7 +64,7 @@ def interface():
                     is_call = is_method or owner == "datasets"
                     is_call = is_call and inspect.isroutine(getattr(thing, name))
                     found[f"{owner}.{name}"] = signature(getattr(thing, name)) if is_call else []
-    for command in ("conjoint", "ca", "mca", "cancorr"):
+    for command in ("conjoint", "choice", "design", "ca", "mca", "cancorr"):
         with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
             main([command, "--help"])
         for flag, choices in re.findall(r"^  (--[a-z-]+)(?: \{(.*?)\})?", text.getvalue(), re.M):

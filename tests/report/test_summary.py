@@ -3,6 +3,8 @@
 import shutil
 import subprocess
 
+import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from helpers import flat
@@ -51,3 +53,10 @@ def test_latex_holds_only_what_pdflatex_can_set(housing, tmp_path):
             ["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, capture_output=True
         )
         assert run.returncode == 0
+
+
+def test_a_slope_for_a_very_small_unit_keeps_its_digits():
+    price = np.tile([99_000, 149_000, 199_000], 20)
+    data = pd.DataFrame({"price": price, "rating": 9 - price / 40_000 + np.sin(np.arange(60))})
+    res = cm.conjoint("rating ~ linear(price)", data).fit(scale="metric")
+    assert f"{np.polyfit(price, data['rating'], 1)[0]:.2e}" in str(res.summary())
