@@ -1,9 +1,9 @@
 """The size or coverage of every test and interval that the package prints, by simulation."""
 
-from . import cancorr, conjoint, correspondence, surveys
+from . import cancorr, conjoint, correspondence, prices, surveys
 from .run import table
 
-TABLES = {**conjoint.TABLES, **correspondence.TABLES, **surveys.TABLES, **cancorr.TABLES}
+TABLES = conjoint.TABLES | prices.TABLES | correspondence.TABLES | surveys.TABLES | cancorr.TABLES
 
 
 def coverage(names=None, samples=500):

@@ -139,9 +139,12 @@ def shares(n_profiles, rng):
     data = frame.loc[np.tile(frame.index, 100 * n_profiles // 12)].reset_index(drop=True)
     person = data.index // n_profiles
     data["y"] = rng.normal(0.8, 0.8, 100)[person] * data.b + data.a + rng.normal(size=len(data))
-    each = cm.conjoint(FORMULA, data, groups=person).fit(scale="metric").individual()
-    limits = each.bootstrap(frame.iloc[[2, 0]], 200, rng=rng).shares.conf_int()
-    return {"a clear leader's share": covers(limits[:1], ndtr(1))}
+    res = cm.conjoint(FORMULA, data, groups=person).fit(scale="metric")
+    found = {}
+    for name, shrink in (("a leader's share, each alone", False), ("shrunk", True)):
+        boot = res.individual(shrink=shrink).bootstrap(frame.iloc[[2, 0]], 200, rng=rng)
+        found[name] = covers(boot.shares.conf_int()[:1], ndtr(1))
+    return found
 
 
 def _each(case, signals, designs=DESIGNS):

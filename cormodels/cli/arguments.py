@@ -168,10 +168,14 @@ _FLAGS = {
         _switch("--individual", _STUDY, "also find each respondent's utilities, for the reports"),
         _switch("--shrink", "conjoint", "the same, with respondents borrowing from each other"),
         _Flag(
-            "--holdout", _STUDY, "leave out the rows that this marks, and check on them", "COLUMN"
+            "--holdout",
+            _STUDY,
+            "check on the rows that a column or condition marks, and fit the rest",
+            "COLUMN",
         ),
         _Flag("--products", _STUDY, "print the shares of the products in this file", "FILE"),
-        _choice("--rule", _STUDY, "how respondents choose", "first_choice logit btl"),
+        _choice("--rule", "conjoint", "how respondents choose", "first_choice logit btl"),
+        _choice("--rule", "choice", "how respondents choose", "logit first_choice btl"),
         _Flag("--willingness-to-pay", _STUDY, "print the levels' worth in linear(PRICE)", "PRICE"),
     ],
     "the output": [

@@ -24,12 +24,9 @@ def design(options: Options) -> cm.DesignResults:
             )
         plan = cm.check_design(given[0], cm.read_table(given[1]))
     else:
-        rules = [
-            dict(_pair(part) for part in own.split(",")) for own in options.pop("forbidden", [])
-        ]
-        plan = cm.make_design(
-            _attributes(given), forbidden=rules, rng=options.pop("rng", 0), **options
-        )
+        levels = _attributes(given)
+        rules = [_rule(text, levels) for text in options.pop("forbidden", [])]
+        plan = cm.make_design(levels, forbidden=rules, rng=options.pop("rng", 0), **options)
     if output is not None:
         with replacing(output) as draft:
             plan.profiles.to_csv(draft, index=plan.profiles.index.name is not None)
@@ -46,6 +43,15 @@ def _attributes(given: list[str]) -> dict[str, list[Any]]:
         raise ValueError("An attribute is named twice. Give each its levels once.")
     levels = {name: [own.strip() for own in text.split(",")] for name, text in pairs}
     return {name: _numbers(own) for name, own in levels.items()}
+
+
+def _rule(text: str, levels: dict[str, list[Any]]) -> dict[str, Any]:
+    """Read a forbidden combination, with numbers where an attribute has them."""
+    pairs = dict(map(_pair, text.split(",")))
+    numbers = {name: _numbers([value])[0] for name, value in pairs.items()}
+    return {
+        name: own if own in levels.get(name, []) else pairs[name] for name, own in numbers.items()
+    }
 
 
 def _numbers(levels: list[str]) -> list[Any]:

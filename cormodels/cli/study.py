@@ -1,5 +1,6 @@
 """What the command does after a conjoint or choice fit: respondents, shares and prices."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -7,23 +8,25 @@ import pandas as pd
 import cormodels as cm
 
 from ..common.inference import coefficient_formats
-from ..formula import get_column
+from ..formula import parse_terms
 from ..formula.spelling import names_in
-from ..models.choice.layout import as_marks
 from ..report import Document, Report, Table
+from ..tables.marks import marked_rows
 from .arguments import Options
 
 FLAGS = ("individual", "shrink", "products", "rule", "willingness_to_pay")
 
 
 def split_holdout(data: pd.DataFrame, column: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the rows to fit, and those that a column marks as held out."""
-    is_held = as_marks(get_column(data, column), column) == 1
+    """Return the rows to fit, and those that a column or a condition marks as held out."""
+    is_condition = column not in data and re.search("[=<>]", column)
+    factor = parse_terms(f"I({column})" if is_condition else [column], list(data))[0].factors[0]
+    is_held = marked_rows(factor.fit(data), column)
     if is_held.all() or not is_held.any():
         raise ValueError(
             f"--holdout must mark some rows, but marks {'all' if is_held.any() else 'none'}."
         )
-    data = data.drop(columns=column)
+    data = data if is_condition else data.drop(columns=column)
     return data[~is_held], data[is_held]
 
 
@@ -41,7 +44,8 @@ def sequels(
             _report(
                 "Prices",
                 Table(title, table, coefficient_formats(table), 150),
-                "Each level is against its attribute's first. The intervals are Fieller's.",
+                "Each level is against its attribute's first. The intervals are Fieller's, and t "
+                "and p test the level's utility.",
             )
         )
     is_pooled = isinstance(results, cm.ChoiceResults) and not has_groups and "rule" not in asked
@@ -57,7 +61,7 @@ def sequels(
     if "products" in asked:
         products, rule = (
             _products(asked["products"], results.model.formula),
-            asked.get("rule", "first_choice"),
+            asked.get("rule", "logit" if isinstance(results, cm.ChoiceResults) else "first_choice"),
         )
         shares = results.simulate(products) if each is None else each.simulate(products, rule=rule)
         how = (

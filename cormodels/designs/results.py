@@ -10,11 +10,12 @@ import pandas as pd
 from ..aliases import Array, Data
 from ..common.design import Design
 from ..common.results import Printed
-from ..formula import parse, with_shared_parts
+from ..formula import factors_of, parse, with_shared_parts
 from ..messages import DesignWarning, listing, plural, show, warn
 from ..report import Document, Table
 from ..tables import Plan, Source, count
 from ..tables.limits import check_varies
+from ..tables.marks import marked_rows
 from ..tables.source import as_frame
 from .space import contrasts, d_efficiency, model_matrix
 
@@ -38,11 +39,10 @@ def check_design(formula: str, profiles: Data) -> DesignResults:
     formula : str
         The right side of the model, such as ``"~ price + brand"``. A left side is ignored.
     profiles : DataFrame
-        A row for each profile. Any that a column ``"holdout"`` marks as True are left out.
+        A row for each profile. Any that a column ``"holdout"`` marks are left out.
     """
     frame = as_frame(profiles).copy()
-    is_marked = "holdout" in frame and frame["holdout"].dtype == bool
-    fitted = ~frame["holdout"].to_numpy() if is_marked else np.ones(len(frame), bool)
+    fitted = ~marked_rows(frame.get("holdout", pd.Series(False, frame.index)), "holdout")
     right = formula.rpartition("~")[2] if isinstance(formula, str) else formula
     return assess(
         f"~ {right.strip()}" if isinstance(right, str) else right, frame, fitted, "the user"
@@ -58,6 +58,9 @@ def assess(
 ) -> DesignResults:
     """Count the `fitted` profiles as a conjoint model would."""
     terms = with_shared_parts(parse(formula, list(profiles), reserved=["holdout"]).right)
+    used = profiles[fitted].filter([c for factor in factors_of(terms) for c in factor.columns])
+    if len(gaps := used.columns[used.isna().any()]):
+        raise ValueError(f"Some profiles have no level of {listing(gaps)}. Fill them in.")
     tally = count(Plan(terms, missing="raise", takes_linear=True), Source(profiles[fitted]))
     check_varies(tally.terms)
     if efficiency is None:

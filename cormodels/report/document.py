@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..labels import natural_order
 
+_SPREADS = {"coef": "std err", "mean": "std dev"}
 _UNITLESS = ("t", "z", "P>|t|", "P>|z|")
 
 
@@ -33,9 +34,8 @@ class Table:
     def grid(self) -> Grid:
         """Return the rows to show, as text."""
         frame = self.in_order().iloc[: self.most]
-        errors = (
-            frame["std err"] if {"coef", "std err"} <= set(frame.columns) else np.zeros(len(frame))
-        )
+        spreads = [own for pair, own in _SPREADS.items() if {pair, own} <= set(frame.columns)]
+        errors = frame[spreads[0]] if spreads else np.zeros(len(frame))
         is_fine, columns = (errors > 0) & (errors < 1e-4), []  # as a slope is for a very small unit
         for j, name in enumerate(frame.columns):
             spec = self.formats if isinstance(self.formats, str) else self.formats.get(name, ".4f")

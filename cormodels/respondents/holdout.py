@@ -9,7 +9,7 @@ from ..messages import listing, plural, warn
 from ..report import Document, Table
 from ..tables.sample import per_row
 from .market import TIE
-from .tastes import Tastes
+from .tastes import Seen, Tastes
 
 
 def held_out(tastes: Tastes, frame: pd.DataFrame, groups: PerRow) -> pd.DataFrame:
@@ -25,6 +25,8 @@ def held_out(tastes: Tastes, frame: pd.DataFrame, groups: PerRow) -> pd.DataFram
         raise ValueError(f"The fit has no respondent {unknown}. Drop their rows.")
     answers = tastes.answers.read(frame, tastes.attributes, person)
     person, (places, values, _) = person[answers.rows], answers.profiles
+    if tastes.fitted_to is not None:
+        _warn_of_overlap(tastes.fitted_to, Seen(frame.index[answers.rows], person, answers.liking))
     own = (tastes.coefficients[person[:, None], places] * values).sum(axis=1)
     pooled = answers.profiles.dot(tastes.pooled.coefficients)
     task = person if answers.tasks is None else answers.tasks
@@ -36,6 +38,22 @@ def held_out(tastes: Tastes, frame: pd.DataFrame, groups: PerRow) -> pd.DataFram
             origin, unit = (np.broadcast_to(part, len(tastes.people))[person] for part in line)
             rows[f"{name} error"] = origin + unit * rows[name] - answers.numbers
     return rows.dropna(subset=["y", "own"])
+
+
+def _warn_of_overlap(fitted: Seen, held: Seen) -> None:
+    """Warn of rows that have the label, the respondent and the answer of a row of the fit."""
+    first, second = (
+        pd.DataFrame(
+            {"label": own.labels.to_flat_index().astype(str), "person": own.person, "y": own.answer}
+        ).drop_duplicates(["label", "person"])
+        for own in (fitted, held)
+    )
+    both = first.merge(second, on=["label", "person"])[["y_x", "y_y"]]
+    if len(both) >= max(20, len(second) / 5) and both.drop_duplicates()["y_x"].is_unique:
+        warn(
+            f"{plural(len(both), 'row')} seem to be among those that were fitted, which flatters "
+            "the check. Fit without them, and check on them alone."
+        )
 
 
 def _agreement(rows: pd.DataFrame, utility: str) -> pd.DataFrame:

@@ -8,25 +8,31 @@ import pandas as pd
 
 from ..aliases import Array, Data, PerRow, Seed
 from ..common.replicates import Draws, Resampled, replicate
-from ..messages import MOST_NUMBERS, check_option, check_size, show, suggest
+from ..messages import MOST_NUMBERS, Default, check_option, check_size, show, suggest
 from ..tables.source import as_frame
 from .products import plain_levels, without_empty_cells
 from .tastes import Tastes
 
 TIE = 1e-9
 NONE = "(none)"
+FIRST_CHOICE = Default("first_choice")
 _CAVEAT = "They leave out the error in each respondent's own utilities"
 _OWN_ERROR = (
     "The intervals show how the shares would vary with other respondents. They leave out the error "
     "in each respondent's own utilities, which pulls shares towards each other: with few profiles "
     "a clear leader's true share lies above its interval."
 )
+_SHRUNK_CAVEAT = "They take the population of tastes as known"
+_SHRUNK_ERROR = (
+    "The intervals show how the shares would vary with other respondents. They leave out the error "
+    "in the population that each one borrows from, so with few answers each they are too narrow."
+)
 
 
 class Rule(NamedTuple):
     """How respondents choose, and how much each of them counts."""
 
-    rule: str = "first_choice"
+    rule: str = FIRST_CHOICE
     weights: PerRow = None
     exponent: float = 1.0
     units: str = "scores"
@@ -49,21 +55,29 @@ def choice_probabilities(utility: Array, floor: Array, rule: str, exponent: floa
 
 
 def _chances(tastes: Tastes, utility: Array, how: Rule) -> Array:
-    """Return the chances of products, and last of any "none", from utilities in scores."""
+    """Return each one's chances of products, and last of any "none", from the voters' scores."""
     tastes.require_direction("Shares")
-    floor, unit = tastes.attributes.lowest(tastes.known.T), np.abs(tastes.line_in(how.units).unit)
+    n_people, rule = len(tastes.known), rule_for(tastes, how.rule)
+    floor, unit = tastes.attributes.lowest(tastes.voters.T), np.abs(tastes.line_in(how.units).unit)
+    unit = np.repeat(unit, len(utility) // n_people if np.ndim(unit) else 1)
     if tastes.has_none:
         utility, floor = np.insert(utility, utility.shape[-1], 0, axis=-1), floor.clip(None, 0)
     floor, unit = (np.reshape(own, (-1, *[1] * (utility.ndim - 1))) for own in (floor, unit))
-    return choice_probabilities(utility * unit, floor * unit, how.rule, how.exponent)
+    chances = choice_probabilities(utility * unit, floor * unit, rule, how.exponent)
+    return chances.reshape(n_people, -1, *chances.shape[1:]).mean(axis=1)
 
 
-def utilities(tastes: Tastes, products: Data) -> tuple[Array, pd.Index]:
-    """Return the fitted respondents' utilities of some products, and the products' names."""
+def rule_for(tastes: Tastes, rule: str) -> str:
+    """Return the rule to use. Choices were fitted by the logit, so that is their default."""
+    return "logit" if isinstance(rule, Default) and tastes.scale == "logit" else str(rule)
+
+
+def utilities(tastes: Tastes, products: Data, coefficients: Array) -> tuple[Array, pd.Index]:
+    """Return the utilities of some products under rows of coefficients, and the products' names."""
     coded = tastes.attributes.code(products)
-    size, mend = len(coded.index) * len(tastes.known), "Take fewer products at a time."
+    size, mend = len(coded.index) * len(coefficients), "Take fewer products at a time."
     check_size("The respondents' utilities would hold", size, "numbers", MOST_NUMBERS // 5, mend)
-    return tastes.utility(coded), coded.index
+    return coded.dot(coefficients.T).T, coded.index
 
 
 def with_none(names: pd.Index, has_none: bool) -> pd.Index:
@@ -77,7 +91,7 @@ def with_none(names: pd.Index, has_none: bool) -> pd.Index:
 
 def shares(tastes: Tastes, products: Data, how: Rule) -> pd.Series:
     """Average the respondents' chances of choosing each product."""
-    utility, names = utilities(tastes, products)
+    utility, names = utilities(tastes, products, tastes.voters)
     chances = _chances(tastes, utility, how)
     return pd.Series(
         tastes.mass(how.weights) @ chances, with_none(names, tastes.has_none), name="share"
@@ -86,7 +100,7 @@ def shares(tastes: Tastes, products: Data, how: Rule) -> pd.Series:
 
 def bootstrap(tastes: Tastes, products: Data, how: Rule, n_reps: int, rng: Seed) -> Resampled:
     """Resample the respondents, with their chances as they are."""
-    utility, names = utilities(tastes, products)
+    utility, names = utilities(tastes, products, tastes.voters)
     chances, w = _chances(tastes, utility, how), tastes.mass(how.weights)
     chances, w = chances[w > 0], w[w > 0]
 
@@ -96,8 +110,9 @@ def bootstrap(tastes: Tastes, products: Data, how: Rule, n_reps: int, rng: Seed)
 
     (values,) = replicate(n_reps, rng, len(w), draw)
     draws = Draws(pd.Series(w @ chances, with_none(names, tastes.has_none), name="share"), values)
-    notes = [f"Shares follow the {show(how.rule)} rule.", _OWN_ERROR, *tastes.notes]
-    return Resampled({"shares": draws}, "respondents", notes, caveat=_CAVEAT)
+    caveat, why = (_SHRUNK_CAVEAT, _SHRUNK_ERROR) if tastes.is_shrunk else (_CAVEAT, _OWN_ERROR)
+    notes = [f"Shares follow the {show(rule_for(tastes, how.rule))} rule.", why, *tastes.notes]
+    return Resampled({"shares": draws}, "respondents", notes, caveat=caveat)
 
 
 def sensitivity(
@@ -123,10 +138,10 @@ def sensitivity(
 def entry_shares(tastes: Tastes, candidates: Data, competitors: Data, how: Rule) -> Array:
     """Return the share that each candidate would get if it alone joined the competitors."""
     coded, w = tastes.attributes.code(candidates), tastes.mass(how.weights)
-    rivals, count = utilities(tastes, competitors)[0][:, None], len(coded.index)
+    rivals, count = utilities(tastes, competitors, tastes.voters)[0][:, None], len(coded.index)
     found, n_batches = [], min(1 + count * rivals.size // 2_000_000, count)
     for batch in np.array_split(np.arange(count), n_batches):
-        own = tastes.utility(coded.take(batch))[:, :, None]
+        own = coded.take(batch).dot(tastes.voters.T).T[:, :, None]
         markets = np.concatenate([own, rivals.repeat(len(batch), axis=1)], axis=2)
         found.append(w @ _chances(tastes, markets, how)[:, :, 0])
     return np.concatenate(found)

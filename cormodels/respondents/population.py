@@ -11,6 +11,7 @@ from ..linalg.canonical import independent_columns, root_of_gram
 from ..messages import ConvergenceWarning, check_size, warn
 
 _MOST_ROUNDS = 500
+_VOTERS = 20_000  # draws in all, which leave shares within half a point
 _PULL = 8  # respondents' worth of belief, for each parameter, that tastes are uncorrelated
 
 
@@ -75,3 +76,12 @@ def fit_population(
         "The respondents' utilities had not settled: their answers may say too little about them."
     )
     return own, [warn(message, ConvergenceWarning)]
+
+
+def posterior_draws(means: Array, covariances: Array) -> Array:
+    """Return rows of tastes that each respondent may have: mirrored pairs, the same every run."""
+    n_people, size = means.shape
+    shape = n_people, size, int(np.clip(_VOTERS // (2 * n_people), 1, 50))
+    roots = np.linalg.cholesky(covariances + 1e-12 * np.eye(size))
+    half = roots @ np.random.default_rng(0).standard_normal(shape)
+    return (means[:, :, None] + np.dstack([half, -half])).swapaxes(1, 2).reshape(-1, size)

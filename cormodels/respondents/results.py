@@ -16,7 +16,7 @@ from ..tables.source import as_frame
 from . import display, market
 from .backwards import backwards
 from .holdout import Holdout, held_out
-from .market import Rule
+from .market import FIRST_CHOICE, Rule
 from .products import combinations
 from .segments import Segments, cluster
 from .tastes import Tastes
@@ -80,7 +80,7 @@ class IndividualResults(Results):
             Respondents by products.
         """
         tastes, (origin, unit) = self._tastes, self._tastes.line_in(units)
-        utility, names = market.utilities(tastes, products)
+        utility, names = market.utilities(tastes, products, tastes.known)
         return pd.DataFrame(origin + unit * utility, tastes.people[tastes.fitted], names).reindex(
             tastes.people
         )
@@ -105,7 +105,7 @@ class IndividualResults(Results):
         self,
         products: Data,
         *,
-        rule: str = "first_choice",
+        rule: str = FIRST_CHOICE,
         weights: PerRow = None,
         exponent: float = 1.0,
         units: str = "scores",
@@ -120,6 +120,7 @@ class IndividualResults(Results):
             Each respondent takes the best product, sharing ties; or chooses in proportion to
             ``exp(exponent * utility)``; or, after Bradley, Terry and Luce, in proportion to
             ``(utility - floor) ** exponent``, where the floor is the sum of their worst levels.
+            After a choice model the default is logit.
         weights : Series or array_like, optional
             A weight for each respondent; by default those of the model.
         exponent : float
@@ -137,6 +138,9 @@ class IndividualResults(Results):
         First choice depends only on the order of the utilities. Logit depends on their unit, which
         choices fix but ratings do not: for those, calibrate `exponent` on known shares.
         BTL is free of the unit but depends on the origin, here the floor.
+
+        Shrunk utilities are uncertain, so each respondent's chances are averaged over fixed draws
+        from their posterior.
         """
         return market.shares(self._tastes, products, Rule(rule, weights, exponent, units))
 
@@ -145,7 +149,7 @@ class IndividualResults(Results):
         products: Data,
         n_reps: int = 1000,
         *,
-        rule: str = "first_choice",
+        rule: str = FIRST_CHOICE,
         weights: PerRow = None,
         exponent: float = 1.0,
         units: str = "scores",
@@ -201,7 +205,7 @@ class IndividualResults(Results):
         *,
         allowed: pd.DataFrame | Mapping[Hashable, Iterable[Any]] | None = None,
         n: int = 5,
-        rule: str = "first_choice",
+        rule: str = FIRST_CHOICE,
         weights: PerRow = None,
         exponent: float = 1.0,
         units: str = "scores",

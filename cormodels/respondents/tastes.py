@@ -44,6 +44,14 @@ class Answers(Protocol):
         """Return each respondent's score for each answer."""
 
 
+class Seen(NamedTuple):
+    """The rows of a fit: their labels, their respondents, and a code for each answer."""
+
+    labels: pd.Index
+    person: Array
+    answer: Array
+
+
 class Line(NamedTuple):
     """From utilities to the answers' own units: for each respondent, or for all."""
 
@@ -90,6 +98,8 @@ class Tastes:
     is_affine: bool = False  # whether that line is exact
     is_shrunk: bool = False
     has_none: bool = False  # whether they may choose nothing, whose utility is 0
+    draws: Array | None = None  # as many rows for each fitted respondent, from their posterior
+    fitted_to: Seen | None = None
 
     @property
     def people(self) -> pd.Index:
@@ -108,9 +118,10 @@ class Tastes:
     def importance(self) -> Array:
         return self.attributes.importance(self.coefficients.T).T
 
-    def utility(self, products: Profiles) -> Array:
-        """Return the fitted respondents' utilities of products."""
-        return products.dot(self.known.T).T
+    @property
+    def voters(self) -> Array:
+        """The coefficients that shares are simulated from. Shrunk means alone agree too much."""
+        return self.known if self.draws is None else self.draws
 
     def line_in(self, units: str) -> Line:
         """Return, as columns, what turns the fitted respondents' utilities into these units."""
@@ -128,6 +139,11 @@ class Tastes:
     def mass(self, weights: PerRow = None) -> Array:
         """Return the weights of the fitted respondents, summing to 1."""
         given = self.weights if weights is None else weights
+        if isinstance(given, str):
+            raise ValueError(
+                "weights takes a value for each respondent, as in "
+                f"data.groupby({self.people.name!r})[{given!r}].first()."
+            )
         if isinstance(given, pd.Series | dict):
             values = as_weights(aligned(given, self.people[self.fitted], "weights"))
         else:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, PerRow
-from ...formula import Factor
+from ...formula import Factor, as_written
 from ...messages import listing, missing_error, plural, show, warn
+from ...tables.marks import marked_rows
 from ...tables.sample import per_row
-from ...wording import is_yes_no, valence
 
 
 class Asked(NamedTuple):
@@ -34,21 +34,6 @@ class Layout(NamedTuple):
     @property
     def starts(self) -> Array:
         return np.flatnonzero(np.diff(self.task, prepend=-1))
-
-
-def as_marks(column: pd.Series, name: str) -> Array:
-    """Read 0 and 1, truth values, or yes and no, as floats with NaN for a gap."""
-    codes, found = pd.factorize(column)
-    labels = found.tolist()
-    if is_yes_no(labels):
-        labels = [valence(label) > 0 for label in labels]
-    if odd := [label for label in labels if label not in (0, 1)]:
-        raise ValueError(
-            f"{show(name)} must mark rows with 1 and 0, True and False, or yes and no, but holds "
-            f"{listing(odd, 3)}. If it numbers the chosen alternative, write I({name} == "
-            "alternative)."
-        )
-    return np.array([*labels, np.nan], float)[codes]
 
 
 def number_tasks(frame: pd.DataFrame, task: PerRow, person: Array | None) -> Array:
@@ -75,6 +60,18 @@ def lacking_in_none(values: Mapping[str, pd.Series], task: Array) -> list[str]:
     return names if all(is_plain) else []
 
 
+def constant_row(values: Mapping[str, pd.Series], task: Array) -> str | None:
+    """Return a condition for the one row, the same in every task, that has a level of its own."""
+    frame, n_tasks = pd.DataFrame({k: v.array for k, v in values.items()}), task.max() + 1
+    for name, own in frame.items() if n_tasks >= 10 and len(values) > 1 else ():
+        counts = own.value_counts()
+        for level in counts.index[counts == n_tasks].tolist():
+            rows = (own == level).fillna(False).to_numpy(bool)
+            if len(np.unique(task[rows])) == n_tasks and len(frame[rows].drop_duplicates()) == 1:
+                return f"{as_written(name)} == {level!r}"
+    return None
+
+
 def lay_out(
     frame: pd.DataFrame, asked: Asked, values: Mapping[str, pd.Series], task: Array, chosen: Array
 ) -> Layout:
@@ -90,6 +87,11 @@ def lay_out(
     rows = np.flatnonzero(~np.isin(task, broken))
     if len(broken):
         names = listing(name for name, own in gaps.items() if own.any())
+        if not len(rows) and not (chosen == 0).any():
+            raise ValueError(
+                f"{show(asked.chosen.name)} is empty where an alternative was not chosen. Fill "
+                f"those cells with 0, or write {as_written(asked.chosen.name)}.notna() on the left."
+            )
         if not len(rows):
             raise ValueError(
                 f"Every task has a missing value in {names}. If such a row is the choice of "
@@ -110,7 +112,7 @@ def _none_rows(frame: pd.DataFrame, none: Any, gaps: Mapping[str, Array]) -> Arr
     if isinstance(none, frozenset):
         return np.logical_and.reduce([gaps[name] for name in none])
     marks = none.fit(frame) if isinstance(none, Factor) else per_row(none, frame, "none")
-    return as_marks(marks, "none=") == 1
+    return marked_rows(marks, none.name if isinstance(none, Factor) else "none")
 
 
 def _with_none_added(layout: Layout) -> Layout:

@@ -135,14 +135,15 @@ def errors(tasks: Tasks, fit: Fit, cov_type: str) -> tuple[Estimates, Test]:
     return found, test
 
 
-def warn_of_confounding(estimates: Estimates) -> list[str]:
+def warn_of_confounding(estimates: Estimates, has_none: bool) -> list[str]:
     """Warn of terms whose effects the tasks cannot tell apart."""
     if not estimates.confounded:
         return []
+    other = "; or, if a level of each stands for choosing nothing, mark those rows with none="
     message = (
         f"The terms {listing(estimates.confounded)} are confounded: the tasks cannot tell their "
-        "effects apart. The fit holds, but the split between them is arbitrary and has no standard "
-        "error. Drop a term; or, if a level of each stands for choosing nothing, mark those rows "
-        "with none=."
+        "effects apart. The fit holds, but the split between them, and so their importance, is "
+        "arbitrary. Drop a term, or if they are the dummies of one attribute use that instead"
+        f"{other * (not has_none)}."
     )
     return [warn(message, DesignWarning)]

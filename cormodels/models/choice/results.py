@@ -48,7 +48,7 @@ class ChoiceResults(Results, Tested):
         self.model, self.nobs, self.cov_type = model, tasks.sample.nobs, cov_type
         self._tasks, self._fit = tasks, fit
         self._found, self._test = logit.errors(tasks, fit, cov_type)
-        self._notes = logit.warn_of_confounding(self._found)
+        self._notes = logit.warn_of_confounding(self._found, tasks.has_none)
         self.params = self._found.table()["coef"].rename("part-worth")
         self.importance = display.importance(self._found)
         self.llf, self.llnull, self.df_model = fit.state.llf, fit.llnull, len(fit.parameters)

@@ -1,5 +1,6 @@
 """What a choice model is fitted to: tasks, their alternatives' attributes, and who chose."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,14 +22,15 @@ from ...formula import (
     parse_terms,
     with_shared_parts,
 )
-from ...messages import FormulaError, check_size, listing, warn
+from ...messages import FormulaError, check_size, listing, show, warn
 from ...respondents.traits import Counted, constant_within
 from ...tables import Sample, Source
 from ...tables.builders import two_sided
 from ...tables.doubts import Evidence, check_ids, warn_of_measurements, warn_of_weights
 from ...tables.limits import check_usable, check_varies
+from ...tables.marks import as_marks
 from ...tables.sample import as_weights, is_name, per_row
-from .layout import Asked, Layout, as_marks, lacking_in_none, lay_out, number_tasks
+from .layout import Asked, Layout, constant_row, lacking_in_none, lay_out, number_tasks
 
 _MOST_COEFFICIENTS = 5000
 
@@ -99,6 +101,8 @@ def read_tasks(
     """Parse a formula, and arrange the rows."""
     frame = source.frame()
     if isinstance(none, str):
+        if none not in source.columns and re.search(r"(?<![=!<>])=(?!=)", none) and "(" not in none:
+            raise FormulaError(f"In the condition {show(none)}, write == for equality.")
         none = parse_terms(none if none in source.columns else f"I({none})", source.columns)[
             0
         ].factors[0]
@@ -118,6 +122,12 @@ def read_tasks(
         none = frozenset(lacking)
         notes.append(f"The rows without {listing(lacking)} are taken as the choice of nothing.")
         warn(f"{notes[0]} Confirm by marking them with none=.")
+    elif none is None and (condition := constant_row(values, numbers)):
+        warn(
+            "One alternative is the same in every task. If it is the choice of nothing, its levels "
+            f'distort the ranges and the importances: pass none="{condition}". If it is a product, '
+            "confirm with none=False."
+        )
     asked = Asked(response, task, None if none is False else none, missing)
     layout = lay_out(frame, asked, values, numbers, as_marks(response.fit(frame), response.name))
     firsts = layout.rows[layout.starts]

@@ -13,11 +13,13 @@ from ...common.attributes import Attributes
 from ...formula import Factor, factors_of
 from ...messages import listing, plural, warn
 from ...respondents import HeldOut, Pooled, Tastes
-from ...respondents.population import Population, fit_population
+from ...respondents.population import Population, fit_population, posterior_draws
+from ...respondents.tastes import Seen
 from ...respondents.traits import constant_within, note_on_traits, without
+from ...tables.marks import as_marks
 from ...tables.sample import is_name
 from . import logit
-from .layout import Asked, as_marks, lay_out, number_tasks
+from .layout import Asked, lay_out, number_tasks
 from .tasks import Tasks, with_none
 
 _BATCH_CELLS = 400_000
@@ -109,7 +111,7 @@ def own_tastes(tasks: Tasks, fit: logit.Fit) -> Tastes:
     """Find each one's posterior mean, by reweighting draws round their mode."""
     if tasks.person is None or tasks.people is None:
         raise ValueError(
-            'Individual utilities need the respondents: choice(..., groups="respondent").'
+            "Individual utilities need the respondents. Name their column with groups=."
         )
     people, person, notes = tasks.people, tasks.person, []
     n_tasks = np.bincount(person, minlength=len(people))
@@ -137,9 +139,10 @@ def own_tastes(tasks: Tasks, fit: logit.Fit) -> Tastes:
         weights * is_fitted / weights[is_fitted].sum(),
         np.tile(fit.parameters, (len(people), 1)),
     )
+    covariances = np.zeros((len(people), size, size))
 
     def expect(population: Population) -> tuple[Array, Array]:
-        precision, within = np.linalg.inv(population.covariance), np.zeros((size, size))
+        precision = np.linalg.inv(population.covariance)
         own = np.zeros(modes.shape)
         for batch in batches:
             mode, curvature = batch.newton(modes[batch.people], population.mean, precision)
@@ -148,10 +151,10 @@ def own_tastes(tasks: Tasks, fit: logit.Fit) -> Tastes:
             logs = batch.llf(mode[:, :, None] + offsets) + (draws**2).sum(axis=0) / 2
             shares = scipy.special.softmax(logs - (apart * (precision @ apart)).sum(axis=1) / 2, 1)
             shift = offsets @ shares[:, :, None]
-            spread = (offsets - shift) * np.sqrt(shares * mass[batch.people, None])[:, None]
-            within += (spread @ spread.swapaxes(1, 2)).sum(axis=0)
+            spread = (offsets - shift) * np.sqrt(shares)[:, None]
+            covariances[batch.people] = spread @ spread.swapaxes(1, 2)
             modes[batch.people], own[batch.people] = mode, mode + shift[:, :, 0]
-        return own, within
+        return own, np.tensordot(mass, covariances, 1)
 
     start = Population(fit.parameters, np.eye(size) * max(np.mean(fit.parameters**2), 0.1))
     own, doubts = fit_population(start, expect, mass, fit.basis.terms, 1e-3)
@@ -167,9 +170,10 @@ def own_tastes(tasks: Tasks, fit: logit.Fit) -> Tastes:
             )
         )
     own[~is_fitted] = np.nan
+    summed, layout = logit.summed(tasks, fit.basis.coefficients).T, tasks.layout
     return Tastes(
         tasks.attributes,
-        own @ logit.summed(tasks, fit.basis.coefficients).T,
+        own @ summed,
         pd.Series(np.where(is_fitted, "ok", "no answers"), people, name="status"),
         weights=weights,
         rsquared=rsquared,
@@ -183,4 +187,8 @@ def own_tastes(tasks: Tasks, fit: logit.Fit) -> Tastes:
         notes=[*notes, *doubts],
         is_shrunk=True,
         has_none=tasks.has_none,
+        draws=posterior_draws(own[is_fitted], covariances[is_fitted]) @ summed,
+        fitted_to=Seen(
+            *(v[~layout.is_none] for v in (tasks.index, person[layout.task], layout.chosen))
+        ),
     )

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...common.order import looks_like_ranks
 from ...labels import words_round_numbers
 from ...messages import DesignWarning, listing, show, warn
 from ...wording import is_rank, leaning
-from .order import looks_like_ranks
 from .response import Response
 from .study import Study
 
@@ -83,9 +83,8 @@ def _guess(study: Study, scale: str) -> str | None:
     )
     if response.assumed or leaning(other, best) < 0 or _runs_either_way(response):
         return f"It was assumed that {show(best)} is the best answer. {mend}"
-    real = ~order.stray
     if order.grounds in ("numbers", "labels") and response.direction > 0:
-        evidence = order.positions[real], study.mass[real], study.kept, study.sample.rows
+        evidence = order, study.mass, study.kept, study.sample.rows
         if is_rank(response.name) or looks_like_ranks(*evidence):
             return f"The answers look like ranks, but the highest is taken as best. {mend}"
     return None

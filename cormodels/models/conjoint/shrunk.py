@@ -11,7 +11,7 @@ from ...aliases import Array
 from ...linalg import reciprocal
 from ...messages import plural, warn
 from ...respondents import Tastes
-from ...respondents.population import Basis, Population, basis_of, fit_population
+from ...respondents.population import Basis, Population, basis_of, fit_population, posterior_draws
 from .fit import Fit
 from .study import Study
 from .tastes import blank_tastes, without_traits
@@ -103,19 +103,25 @@ def mean_importance(study: Study, fit: Fit) -> Array | None:
 
 
 def shrunk_tastes(study: Study, pooled: Fit) -> Tastes:
-    """Fit every respondent who answered at all."""
+    """Fit every respondent whose answers say anything."""
     study, pooled, notes = without_traits(study, pooled)
     sums, blank = Sums.of(study, pooled), blank_tastes(study, pooled)
     if sums.counts.max() < 2:
         raise ValueError(
             "Each respondent gave one answer, so their tastes cannot be told from noise."
         )
-    mass, size = blank.weights / blank.weights.sum(), len(sums.basis.terms)
+    # The same answer throughout, more often than chance would give it, says nothing of tastes.
+    is_flat = (sums.spread == 0) & ((study.mass ** sums.counts[:, None]).sum(axis=1) < 0.01)
+    status = np.select([sums.counts == 0, is_flat], ["no answers", "constant answers"], "ok")
+    if not (is_fitted := status == "ok").any():
+        raise ValueError("No respondent's answers vary, so they have no tastes to fit.")
+    mass, size = blank.weights * is_fitted / blank.weights[is_fitted].sum(), len(sums.basis.terms)
+    covariances = np.empty(sums.grams.shape)
     of_version, noise = np.bincount(sums.version, mass), [max(1 - pooled.rsquared, 1e-3) / 2]
 
     def expect(population: Population) -> tuple[Array, Array]:
         precision = np.linalg.inv(population.covariance)
-        covariances = np.linalg.inv(sums.grams / noise[0] + precision)
+        covariances[:] = np.linalg.inv(sums.grams / noise[0] + precision)
         own = sums.times(covariances, sums.cross / noise[0] + precision @ population.mean)
         left = mass @ sums.residual(own) + of_version @ (covariances * sums.grams).sum(axis=(1, 2))
         noise[0] = max(left / (mass @ sums.counts), 1e-6)
@@ -123,11 +129,10 @@ def shrunk_tastes(study: Study, pooled: Fit) -> Tastes:
 
     start = Population(mass @ sums.cross / (mass @ sums.counts), np.eye(size) * noise[0] / size)
     own, doubts = fit_population(start, expect, mass, sums.basis.terms, 1e-4)
-    if silent := int((sums.counts == 0).sum()):
-        doubts.append(
-            warn(f"Left out {plural(silent, 'respondent')} with no answers. See .status.")
-        )
-    own[sums.counts == 0] = np.nan
+    for cause, count in zip(*np.unique(status[~is_fitted], return_counts=True), strict=True):
+        doubts.append(warn(f"Left out {plural(count, 'respondent')} with {cause}. See .status."))
+    own[~is_fitted] = np.nan
+    draws = posterior_draws(own[is_fitted], covariances[sums.version[is_fitted]])
     levels, means = _centred(study, sums, own)
     # A normal population blurs segments, so those are formed on the unshrunk fits that exist.
     alone = sums.alone()
@@ -136,9 +141,8 @@ def shrunk_tastes(study: Study, pooled: Fit) -> Tastes:
     return replace(
         blank,
         coefficients=study.attributes.from_levels(np.vstack([levels, means])).T,
-        status=pd.Series(
-            np.where(sums.counts > 0, "ok", "no answers"), blank.people, name="status"
-        ),
+        draws=study.attributes.from_levels(np.vstack(_centred(study, sums, draws))).T,
+        status=pd.Series(status, blank.people, name="status"),
         rsquared=1 - sums.residual(own) / np.where(sums.spread > 0, sums.spread, np.nan),
         comparable=(_centred(study, sums, alone)[0] / np.sqrt(variance)).T,
         notes=[*pooled.guesses, *notes, *doubts],

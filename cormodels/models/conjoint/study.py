@@ -11,6 +11,7 @@ import numpy as np
 from ...aliases import Array
 from ...common.attributes import Attributes, Profiles
 from ...common.design import Design
+from ...common.order import read_order
 from ...formula import Formula, as_written, with_shared_parts
 from ...messages import FormulaError, show
 from ...respondents.traits import Counted, constant_within
@@ -19,7 +20,6 @@ from ...tables.builders import two_sided
 from ...tables.limits import check_varies
 from ...tables.rows import kept_rows
 from ...tables.wide import numbered_columns
-from .order import read_order
 from .response import Response
 
 _MOST_LEVELS = 5_000

@@ -10,6 +10,7 @@ from ...common.attributes import Attributes
 from ...common.design import Design
 from ...messages import ConvergenceWarning, DesignWarning, listing, plural, show, warn
 from ...respondents import HeldOut, Line, Pooled, Tastes
+from ...respondents.tastes import Seen
 from ...respondents.traits import note_on_traits, without
 from ...tables.coding import code_new
 from ...tables.limits import MAX_CELLS
@@ -67,7 +68,7 @@ def without_traits(study: Study, pooled: Fit) -> tuple[Study, Fit, list[str]]:
     """Return the study and its fit as respondents' own fits need them, and what was left out."""
     if not study.n_groups:
         raise ValueError(
-            'Individual fits need the respondents: conjoint(..., groups="respondent").'
+            'Individual fits need the respondents. Name their column with groups="respondent".'
         )
     notes = []
     if names := study.traits:
@@ -101,7 +102,7 @@ def without_traits(study: Study, pooled: Fit) -> tuple[Study, Fit, list[str]]:
 def blank_tastes(study: Study, pooled: Fit) -> Tastes:
     """Fill in what does not depend on how the respondents are fitted."""
     groups, nothing = study.rows.group_levels, np.empty(0)
-    assert groups is not None
+    assert groups is not None and study.rows.groups is not None
     line = Line(*reporting.origin_and_unit(study, pooled))
     coefficients = study.attributes.from_levels(np.append(pooled.params, 0))
     return Tastes(
@@ -120,6 +121,7 @@ def blank_tastes(study: Study, pooled: Fit) -> Tastes:
         notes=(),
         line=line,
         is_affine=reporting.is_affine(study, pooled),
+        fitted_to=Seen(study.rows.index, study.rows.groups, study.rows.codes[-1]),
     )
 
 

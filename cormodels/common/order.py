@@ -1,4 +1,4 @@
-"""The order of a response's answers, from whatever the data state."""
+"""The order of a question's answers, from whatever the data state."""
 
 import itertools
 import re
@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ...aliases import Array
-from ...formula import Levels
-from ...labels import is_non_answer, natural_key, numbers_in
-from ...messages import show
-from ...tables import Rows
-from ...wording import is_yes_no, valence
+from ..aliases import Array
+from ..formula import Levels
+from ..labels import is_non_answer, natural_key, numbers_in
+from ..messages import show
+from ..tables import Rows
+from ..wording import is_yes_no, valence
 
 Grounds = Literal["numbers", "declared", "labels", "yes/no", "wording", "alphabet"]
 
@@ -107,14 +107,15 @@ def _is_apart(tail: Array, end: float, count_at_end: float, body: Array) -> bool
     return bool(is_code and np.all(body % 1 == 0) and gap >= steps * step)
 
 
-def looks_like_ranks(values: Array, mass: Array, rows: Rows | None, n_rows: int) -> bool:
+def looks_like_ranks(order: Order, mass: Array, rows: Rows | None, n_rows: int) -> bool:
     """Whether the answers run 1, 2, ..., and each respondent or task gives each of them once."""
+    values, mass = order.positions[~order.stray], mass[~order.stray]
     size = len(values)
     if size < 3 or values.min() not in (0, 1, 1.5) or np.any(2 * values % 1):
         return False
     if rows is not None and rows.groups is not None:
-        some = rows.groups < rows.respondents[:200][-1] + 1
-        answers = pd.Series(values[rows.codes[-1][some]] + (values.min() == 0))
+        some = (rows.groups <= rows.respondents[:200][-1]) & ~order.stray[rows.codes[-1]]
+        answers = pd.Series(order.positions[rows.codes[-1][some]] + (values.min() == 0))
         each = answers.groupby(rows.groups[some])
         ranked = (answers == each.rank(method="min")) | (answers == each.rank())
         if each.size().median() > 2 and ranked.groupby(rows.groups[some]).all().mean() > 0.6:
