@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ..report import Axes, Figure, Points, Table, drawing
@@ -77,3 +78,12 @@ def contributions_chart(cloud: Cloud, noun: str, dims: Dims, ax: Axes | None) ->
     return drawing.bars(
         shares, f"Contributions of the {noun}", "Share of the axis", ax, 1 / len(cloud)
     )
+
+
+def axis_makers(cloud: Cloud, dim: int, threshold: float | None) -> pd.DataFrame:
+    """Return the points above a contribution to an axis, the negative side first."""
+    coordinate, share = cloud.coordinates[dim], cloud.contributions[dim]
+    side = np.where(coordinate < 0, "negative", "positive")
+    table = pd.DataFrame({"side": side, "coordinate": coordinate, "contribution": share})
+    table = table[share > ((1 - 1e-9) / len(share) if threshold is None else threshold)]
+    return table.sort_values(["side", "contribution"], ascending=[True, False])

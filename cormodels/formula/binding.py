@@ -133,6 +133,6 @@ class Binder(ast.NodeTransformer):
             is_numpys = isinstance(getattr(np, name, None), np.ufunc)
             mend = f"Write np.{name}." if is_numpys else "Define or import it first."
             raise FormulaError(f"There is no function {show(name)}. {_SPELLINGS.get(name, mend)}")
-        elif name in ("c", "factor", "ordered", "linear") and not called:
+        elif name in ("c", "factor", "ordered", "linear", "ordinal") and not called:
             return self._column(name)
         return node

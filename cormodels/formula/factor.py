@@ -24,7 +24,14 @@ from .gaps import plain, with_gaps
 from .steps import evaluate
 
 _by_value: ContextVar[bool] = ContextVar("by_value", default=False)
-_WITH_LEVELS = {"C": 3, "factor": 2, "as_factor": 2, "ordered": 2, "pd.Categorical": 2}
+_WITH_LEVELS = {
+    "C": 3,
+    "factor": 2,
+    "as_factor": 2,
+    "ordered": 2,
+    "ordinal": 2,
+    "pd.Categorical": 2,
+}
 _RESCALED = re.compile(
     r"(I\()?(_power\(_column0, [-\d.]+\)|(np\.)?(log\d*|sqrt|exp)\(_column0\))\)?"
 )
@@ -54,6 +61,7 @@ class Factor:
     shape: tuple[int, ...] = ()  # of one row's value
     lost: tuple[str, ...] = ()  # the user's functions that could not be pickled
     degree: int = 0  # as ``linear()`` gave it
+    is_ordinal: bool = False
 
     @classmethod
     def of_column(cls, name: Hashable, known: Sequence[Hashable]) -> Self:
@@ -92,12 +100,15 @@ class Factor:
         if isinstance(body, ast.Name):
             return cls.of_column(columns[0], known)
         bound = ast.unparse(body)
-        marker = re.match(r"(C|factor|as_factor|ordered|linear)\(_column0[,)]", bound)
+        marker = re.match(r"(C|factor|as_factor|ordered|linear|ordinal)\(_column0[,)]", bound)
         name = str(columns[0]) if marker and marker[1] not in binder.names else written
         for stand_in, column in quoted.items():
             code = code.replace(stand_in, f"`{column}`")
         degree = 0 if "linear" in binder.names else _degree(body, written)
-        return cls(name, columns, bound, code, binder.names, degree=degree)
+        is_ordinal = (
+            "ordinal" not in binder.names and _outermost("ordinal", body, written) is not None
+        )
+        return cls(name, columns, bound, code, binder.names, degree=degree, is_ordinal=is_ordinal)
 
     @property
     def needs_whole_column(self) -> bool:
@@ -216,18 +227,21 @@ class Factor:
         vars(self).update(state, names=names | modules)
 
 
+def _outermost(name: str, body: ast.expr, written: str) -> ast.Call | None:
+    """Return an expression's call of a word that restricts scores, which must hold all the rest."""
+    calls = [n for n in ast.walk(body) if isinstance(n, ast.Call) and ast.unparse(n.func) == name]
+    if calls and calls != [body]:
+        raise FormulaError(f"{show(written)} must be {name}(x), with any arithmetic inside.")
+    return calls[0] if calls else None
+
+
 def _degree(body: ast.expr, written: str) -> int:
     """Read the degree of ``linear(x)`` or ``linear(x, degree=2)``; 0 for any other expression."""
-    calls = [
-        n for n in ast.walk(body) if isinstance(n, ast.Call) and ast.unparse(n.func) == "linear"
-    ]
-    if not calls:
+    if not (call := _outermost("linear", body, written)):
         return 0
-    given = [ast.unparse(own) for own in (*calls[0].args[1:], *calls[0].keywords)]
-    if calls != [body] or given not in ([], ["1"], ["2"], ["degree=1"], ["degree=2"]):
-        raise FormulaError(
-            f"{show(written)} must be linear(x) or linear(x, degree=2), with any arithmetic inside."
-        )
+    given = [ast.unparse(own) for own in (*call.args[1:], *call.keywords)]
+    if given not in ([], ["1"], ["2"], ["degree=1"], ["degree=2"]):
+        raise FormulaError(f"{show(written)} must be linear(x) or linear(x, degree=2).")
     return int(given[0][-1]) if given else 1
 
 

@@ -51,10 +51,23 @@ def linear(x: Any, degree: int = 1) -> pd.Series:
             raise ValueError(
                 f"it needs numbers, not {listing(words, 3)}. Convert them, or make them missing."
             )
+        texts = pd.Series(
+            [v for v in column.unique() if isinstance(v, str) and "." in v], dtype=object
+        )
+        if len(texts) and texts.str.fullmatch(r" *[1-9]\d{0,2}\.\d{3} *").all():
+            raise ValueError(
+                f"the point in {texts[0]!r} may part thousands or decimals. Convert them to "
+                "numbers."
+            )
         column = numbers
     if np.isinf(values := column.astype(float)).any():
         raise ValueError("it has infinite values. Drop or recode those rows.")
     return values
+
+
+def ordinal(x: Any, levels: Iterable[Any] | None = None) -> pd.Series:
+    """Mark a question whose scores keep the order of its levels."""
+    return categorical(x, levels=levels)
 
 
 def ifelse(test: Any, yes: Any, no: Any) -> Any:
@@ -135,6 +148,7 @@ FUNCTIONS |= {
     "as_factor": factor,
     "ordered": partial(factor, ordered=True),
     "linear": linear,
+    "ordinal": ordinal,
     "ifelse": ifelse,
     "is_na": pd.isna,
     "log": lambda x, base=None: np.log(x) / (1 if base is None else np.log(base)),

@@ -15,6 +15,7 @@ from ..messages import listing, show, suggest
 from .codes import Coded, Variable, check_distinct_labels
 
 MISSING = "(missing)"
+UNSEEN = -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,21 +173,22 @@ def _observed(codes: Array, size: int) -> tuple[Array, Array]:
     return seen, rank.take(codes)
 
 
-def recode(found: Levels, codes: Array, fitted: Levels) -> Array:
-    """Translate the codes of new rows to the levels of the fit; missing becomes -1."""
+def recode(found: Levels, codes: Array, fitted: Levels, *, strict: bool = True) -> Array:
+    """Translate the codes of new rows to the fit's: -1 if missing, and `UNSEEN` unless strict."""
     position = found.within(fitted)
     unseen = position < 0
     if found.has_missing:
         position[-1], unseen[-1] = -1, False
     if unseen.any():
         unseen &= np.bincount(codes, minlength=len(found)) > 0
-    if unseen.any():
+    position[unseen] = UNSEEN
+    if strict and unseen.any():
         levels = found.labels[unseen]
         raise ValueError(
             f"{show(found.name)} has {listing(levels)}, which the fit never saw. "
             f"{suggest(levels[0], fitted.labels)}"
         )
-    return position.astype(np.min_scalar_type(-len(fitted) - 1)).take(codes)
+    return position.astype(np.min_scalar_type(-len(fitted) - 2)).take(codes)
 
 
 def offsets(terms: Sequence[Any]) -> list[slice]:

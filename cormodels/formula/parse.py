@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -20,6 +20,8 @@ from .spelling import STRING_OR_BACKTICKS, split_outside_calls, with_backticks, 
 from .terms import Term, check_term_count
 
 _R_NAMES = re.compile(rf"({STRING})|\b(as\.factor|is\.na)(?= *\()")
+_EVERY = (".", "ordinal(.)", "linear(.)")  # each yields to those after it, and all to a name
+Numbers = Callable[[], Collection[Hashable]] | None
 
 
 @dataclass(frozen=True)
@@ -37,18 +39,20 @@ def parse(
     row_names: Sequence[Hashable] = (),
     reserved: Collection[Hashable] = (),
     all_categorical: bool = True,
+    numbers: Numbers = None,
 ) -> Formula:
     """Parse a formula against the names of the data's columns and index levels.
 
     ``.`` stands for every column that is neither `reserved` nor used on the left. Where
-    variables are `all_categorical`, ``C(a)`` and ``a`` are one factor.
+    variables are `all_categorical`, ``C(a)`` and ``a`` are one factor. `numbers` lists the numeric
+    columns, for ``linear(.)``.
     """
     if not isinstance(text, str):
         raise TypeError(
             f"The formula must be text such as 'y ~ a + b', not a {type(text).__name__}. "
             "It comes first, and the data second."
         )
-    reader = _Reader(text, columns, row_names, set(map(str, reserved)), all_categorical)
+    reader = _Reader(text, columns, row_names, set(map(str, reserved)), all_categorical, numbers)
     try:
         *left_tree, right_tree = parse_formula(reader.masked).args
         left = reader.terms(left_tree[0]) if left_tree else ()
@@ -67,6 +71,7 @@ def parse_terms(
     *,
     row_names: Sequence[Hashable] = (),
     reserved: Collection[Hashable] = (),
+    numbers: Numbers = None,
 ) -> tuple[Term, ...]:
     """Parse a formula that has no left side, or take a list of column names."""
     if terms is None:
@@ -75,7 +80,7 @@ def parse_terms(
         terms = [terms]
     if not isinstance(terms, str):
         return tuple(Term((Factor.of_column(name, [*columns, *row_names]),)) for name in terms)
-    formula = parse(terms, columns, row_names=row_names, reserved=reserved)
+    formula = parse(terms, columns, row_names=row_names, reserved=reserved, numbers=numbers)
     if formula.left:
         raise FormulaError(f"{show(terms)} takes nothing left of '~' here. Write '~ a + b'.")
     return formula.right
@@ -91,9 +96,10 @@ class _Reader(Evaluator):
         row_names: Sequence[Hashable],
         reserved: set[str],
         all_categorical: bool,
+        numbers: Numbers,
     ) -> None:
         super().__init__()
-        self.all_categorical = all_categorical
+        self.all_categorical, self.numbers = all_categorical, numbers
         self.columns, self.known, self.reserved = columns, [*columns, *row_names], reserved
         self.text = with_powers(with_backticks(text.replace("\n", " "), self.known))
         self.quoted: dict[str, str] = {}
@@ -101,6 +107,7 @@ class _Reader(Evaluator):
         self.masked = _R_NAMES.sub(lambda m: m[1] or m[2].replace(".", "_"), self.masked)
         self.spelt: dict[tuple[Any, ...], str] = {}
         self.factors: dict[str, Factor] = {}
+        self.precedence: dict[str, int] = {}
         frame = caller()[0]
         self.scope = patsy.EvalEnvironment([frame.f_locals, frame.f_globals]).namespace
         self.add_op("PYTHON_EXPR", 0, _Reader._atom)
@@ -121,31 +128,44 @@ class _Reader(Evaluator):
             )
         except FormulaError as error:
             raise self.error(str(error), node.origin) from None
-        names = [self._register(factor, node) for factor in factors]
+        precedence = [*_EVERY, code := node.token.extra.replace(" ", "")].index(code)
+        names = [self._register(factor, node, precedence) for factor in factors]
         return IntermediateExpr(False, None, False, [patsy.Term([name]) for name in names])
 
     def _factors(self, written: str, code: str) -> list[Factor]:
         if code == ".":
-            names = pd.Index(map(str, self.columns))
-            if len(set(self.columns)) > names.nunique():
-                twins = listing(c for c in self.columns if str(c) in names[names.duplicated()])
+            texts = pd.Index(map(str, self.columns))
+            if len(set(self.columns)) > texts.nunique():
+                twins = listing(c for c in self.columns if str(c) in texts[texts.duplicated()])
                 raise FormulaError(f"The columns {twins} have one name. Rename all but one.")
             return [Factor(str(c), (c,)) for c in self.columns if str(c) not in self.reserved]
+        if (every := code.replace(" ", "")) in _EVERY:
+            word, names = every[:-3], [own.columns[0] for own in self._factors(".", ".")]
+            if word == "linear":
+                numbers = set(self.numbers() if self.numbers else ())
+                if not (names := [name for name in names if name in numbers]):
+                    raise FormulaError(
+                        "linear(.) finds no numeric column. Name them, as in linear(x)."
+                    )
+            calls = [f"{word}(Q({str(name)!r}))" for name in names]
+            made = [Factor.of_code(call, call, {}, self.known, self.scope) for call in calls]
+            return [replace(own, written=f"{word}({as_written(own.columns[0])})") for own in made]
         if bound := re.fullmatch(r"cbind\((.*)\)", code) if "cbind" not in self.scope else None:
             parts = [part.strip() for part in split_outside_calls(bound[1], ",")]
             return [f for part in parts for f in self._factors(self.quoted.get(part, part), part)]
         return [Factor.of_code(written, code, self.quoted, self.known, self.scope)]
 
-    def _register(self, factor: Factor, node: ParseNode) -> str:
+    def _register(self, factor: Factor, node: ParseNode, precedence: int) -> str:
         """Keep one factor to a name, and return it: ``C(a, levels=...)`` speaks for every ``a``."""
         if not self.all_categorical:
             factor.name = factor.written or factor.name
         if factor.code is not None:  # however it is spaced, an expression is one factor
             factor.name = self.spelt.setdefault((factor.code, factor.columns), factor.name)
         earlier = self.factors.setdefault(factor.name, factor)
-        if earlier.code is None:
-            self.factors[factor.name] = factor
-        elif factor.code not in (None, earlier.code):
+        ahead = precedence - self.precedence.setdefault(factor.name, precedence)
+        if ahead > 0 or (ahead == 0 and earlier.code is None):
+            self.factors[factor.name], self.precedence[factor.name] = factor, precedence
+        elif ahead == 0 and factor.code not in (None, earlier.code):
             raise self.error(f"{show(factor.name)} is coded in two ways. Keep one.", node.origin)
         return factor.name
 
@@ -174,9 +194,8 @@ class _Reader(Evaluator):
             check_term_count(right)
             added, tree = added + right * (tree.type == "+"), tree.args[0]
         if not tree.args:
-            return added + (
-                len(set(map(str, self.columns)) - self.reserved) if tree.token.extra == "." else 1
-            )
+            is_every = str(tree.token.extra).replace(" ", "") in _EVERY
+            return added + (len(set(map(str, self.columns)) - self.reserved) if is_every else 1)
         a, b = self._size(tree.args[0]), self._size(tree.args[-1])
         check_term_count(max(a, b))
         if tree.type == "**":

@@ -10,6 +10,10 @@ from ..messages import FormulaError, check_size, show
 from .factor import Factor
 
 MOST_TERMS = 10_000
+_LINEAR_IS_FOR = (
+    "It is for the attributes of conjoint and choice, and the active variables of mca, whose other "
+    "numbers go in supplementary_numeric=."
+)
 
 
 @dataclass(frozen=True)
@@ -68,18 +72,37 @@ def check_term_count(count: int, most: int = MOST_TERMS) -> None:
 
 
 def check_linear(terms: Iterable[Term], most: int) -> None:
-    """Refuse ``linear()`` beyond the `most` degree that a model takes, or crossed with another."""
+    """Refuse ``ordinal()``, and ``linear()`` beyond the `most` degree or crossed with another."""
     for term in terms:
+        if written := next((f.written for f in term.factors if f.is_ordinal), None):
+            raise FormulaError(
+                f"{show(written)} cannot be used here. It is for the active questions of mca; "
+                'an ordered response takes scale="ordinal".'
+            )
         if term.degree > most:
             written = next(factor.written for factor in term.factors if factor.degree)
-            mend = (
-                "Write x + I(x**2)." if most else "It is for the attributes of conjoint and choice."
-            )
+            mend = "Write x + I(x**2)." if most else _LINEAR_IS_FOR
             raise FormulaError(f"{show(written)} cannot be used here. {mend}")
         if most > 1 and sum(factor.degree > 0 for factor in term.factors) > 1:
             raise FormulaError(
                 f"{show(term.name)} crosses two linear variables. Multiply them, as in linear(x * "
                 "z)."
+            )
+
+
+def check_restricted(terms: Sequence[Term], supplementary: Sequence[Term]) -> None:
+    """Refuse what MCA cannot do with ``linear()`` and ``ordinal()``: curves, and crossing."""
+    numbers = {factor.name for factor in factors_of(terms) if factor.degree}
+    for term in (*terms, *supplementary):
+        if term.degree > 1:
+            raise FormulaError(
+                f"In mca, {show(term.factors[0].written)} can only be a line. For a curve, bin it "
+                "with pd.qcut."
+            )
+        if term.factors[1:] and any(f.is_ordinal or f.name in numbers for f in term.factors):
+            raise FormulaError(
+                f"{show(term.name)} crosses a linear or ordinal variable, which mca cannot do. "
+                "Join them with '+', or cross free variables."
             )
 
 

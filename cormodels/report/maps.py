@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Ellipse, Patch, Polygon
+from matplotlib.lines import Line2D
+from matplotlib.patches import Ellipse, FancyArrowPatch, Patch, Polygon
 
 from ..aliases import Array, LabelChoice
 from . import style
@@ -33,15 +34,20 @@ def draw_map(scene: Scene, ax: Axes | None, labels: LabelChoice) -> Figure:
         colour = style.colour(lines.colour)
         paths = [_plane(path) for path in lines.paths]
         ax.add_collection(LineCollection(paths, colors=colour, linewidths=width, alpha=alpha))
-    handles = [_draw_points(ax, points) for points in layers]
+    drawn = [(_draw_points(ax, points), points.name) for points in layers]
+    entries = [
+        entry
+        for entry, points in zip(drawn, layers, strict=True)
+        if points.name or not points.arrows
+    ]
 
     _frame(ax, flat)
     style.finish(ax, scene.title + remark, *scene.axes)
     if flat:
         ax.set_yticks([])
         ax.spines["left"].set_visible(False)
-    if 1 < len(layers) <= _MOST_LEGEND_ENTRIES:
-        style.legend(ax, handles, [points.name for points in layers])
+    if 1 < len(entries) <= _MOST_LEGEND_ENTRIES:
+        style.legend(ax, *zip(*entries, strict=True))
     if own:  # labels are placed for one layout, so it must not shift afterwards
         figure.draw_without_rendering()
         figure.draw_without_rendering()
@@ -58,6 +64,8 @@ def _plane(xy: Array) -> Array:
 def _draw_points(ax: Axes, points: Points) -> Any:
     x, y = _plane(points.xy).T
     colour = style.colour(points.colour)
+    if points.arrows:
+        return _draw_arrows(ax, x, y, colour, "--" if points.supplementary else "-")
     if len(x) > _MOST_DOTS:
         return _draw_density(ax, x, y, colour)
     crowd = len(x) > 200
@@ -70,6 +78,14 @@ def _draw_points(ax: Axes, points: Points) -> Any:
     return ax.scatter(
         x, y, size, marker=marker, rasterized=len(x) > 2000, label=points.name, **look
     )
+
+
+def _draw_arrows(ax: Axes, x: Array, y: Array, colour: str, dashes: Any) -> Line2D:
+    look: Any = {"arrowstyle": "-|>", "mutation_scale": 12, "shrinkA": 0, "shrinkB": 0, "zorder": 3}
+    for end in zip(x, y, strict=True):
+        ax.add_artist(FancyArrowPatch((0, 0), end, color=colour, linestyle=dashes, **look))
+    ax.update_datalim(np.column_stack([x, y]))
+    return Line2D([], [], color=colour, linestyle=dashes, linewidth=1, marker=">", markersize=4)
 
 
 def _draw_density(ax: Axes, x: Array, y: Array, colour: str) -> Patch:

@@ -9,7 +9,7 @@ from ..aliases import Array
 
 @dataclass(frozen=True)
 class Points:
-    """A set of points with one legend entry. `colour` numbers the palette; None is grey."""
+    """A set of points, in the legend if named. `colour` numbers the palette; None is grey."""
 
     name: str
     xy: Array
@@ -19,6 +19,7 @@ class Points:
     supplementary: bool = False
     qualify: Collection[Any] = ()  # the terms whose levels are written "term: level"
     size: float | None = None  # the area of a round marker, in place of the colour's own
+    arrows: bool = False  # from the origin, in place of markers
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from .builders import burt_table, concatenated_table, double, indicator_table, pick_any_table
 from .choices import split_choices
 from .counting import count
-from .indicator import Indicator
+from .indicator import Indicator, Valued
 from .plan import Plan
 from .rows import Rows
 from .sample import Sample

@@ -37,7 +37,9 @@ def two_sided(
 ) -> Formula:
     """Parse a formula that needs terms on both sides, and no variable on both."""
     known = {"row_names": source.row_names, "reserved": named(*arguments)}
-    parsed = parse(formula, source.columns, **known, all_categorical=all_categorical)
+    parsed = parse(
+        formula, source.columns, **known, all_categorical=all_categorical, numbers=source.numbers
+    )
     if not parsed.left:
         raise FormulaError(f"{show(formula)} needs a left side. Write 'response ~ a + b'.")
     left, right = ({p for term in side for p in term.parts} for side in (parsed.left, parsed.right))

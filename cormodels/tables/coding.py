@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..formula import Coded, Levels, Term, check_linear, cross, encode, factors_of, recode
+from ..formula import Coded, Levels, Term, Variable, check_linear, cross, encode, factors_of, recode
 from ..messages import check_size, listing, missing_error, show
 from .doubts import check_ids, warn_of_choices
-from .limits import check_usable, looks_continuous
+from .limits import ONE_SD, check_usable, looks_continuous
 from .plan import Plan
 from .rows import Rows
 from .sample import Sample, as_weights, per_row
@@ -25,9 +25,15 @@ def code_rows(
     plan: Plan, frame: pd.DataFrame, *, whole: bool = True
 ) -> tuple[list[Levels], Rows, Sample]:
     """Return the terms' levels, and the usable rows of the whole data or of a chunk."""
-    check_linear(plan.terms, 2 * plan.takes_linear)
+    check_linear(() if plan.restricts else plan.terms, 2 * plan.takes_linear)
     check_linear(plan.supplementary + plan.responses, 0)
-    columns = {f.name: encode(f.fit(frame), f.name, f.degree) for f in factors_of(plan.counted)}
+    numbers = {term.name: numeric_column(term, frame) for term in plan.summed}
+    columns = {
+        f.name: _presence(f.name, numbers[f.name])
+        if f.name in numbers
+        else encode(f.fit(frame), f.name, f.degree)
+        for f in factors_of(plan.counted)
+    }
     weights = respondents = None
     if plan.weights is not None:
         weights = as_weights(per_row(plan.weights, frame, "weights"))
@@ -55,7 +61,14 @@ def code_rows(
         *(cross([columns[f.name] for f in t.factors]) for t in plan.counted), strict=True
     )
     rows = Rows(codes, index, weights, used)
+    if values := [*numbers.values(), *(numeric_column(term, frame) for term in plan.numeric)]:
+        rows = replace(rows, numbers=np.stack([own[used] for own in values]).T)
     return list(levels), rows if respondents is None else _with_groups(rows, respondents), sample
+
+
+def _presence(name: str, values: Array) -> Coded:
+    """Code a number as its one level, whose place on a map is that of one standard deviation."""
+    return Coded(Variable(name, pd.Index([ONE_SD]), degree=1), -np.isnan(values).view(np.int8))
 
 
 def _incomplete(
@@ -90,7 +103,11 @@ def _check_columns(plan: Plan, columns: dict[str, Coded], sample: Sample, whole:
                 sizes[variable.name] = n_levels
     warn_of_choices([columns[name].variable for name in sizes])
     active = factors_of(plan.terms) if sizes and whole and plan.burt else []
-    check_usable(sizes, sample, [f.name for f in active if np.ptp(columns[f.name].codes) == 0])
+    check_usable(
+        sizes,
+        sample,
+        [f.name for f in active if not f.degree and np.ptp(columns[f.name].codes) == 0],
+    )
 
 
 def _check_first_rows(plan: Plan, columns: dict[str, Coded]) -> None:
@@ -121,21 +138,21 @@ def answered_share(terms: Sequence[Levels], codes: Sequence[Array]) -> Array:
 
 
 def code_new(
-    terms: Sequence[Term], fitted: Sequence[Levels], data: Data
+    terms: Sequence[Term], fitted: Sequence[Levels], data: Data, *, strict: bool = True
 ) -> tuple[list[Array], pd.Index]:
     """Code new rows by the levels of the fit, with -1 for missing."""
     factors = factors_of(terms)
     frame = as_frame(data, [column for factor in factors for column in factor.columns])
     encoded = {f.name: encode(f.apply(frame), f.name) for f in factors}
     codes = [
-        recode(*cross([encoded[f.name] for f in term.factors]), levels)
+        recode(*cross([encoded[f.name] for f in term.factors]), levels, strict=strict)
         for term, levels in zip(terms, fitted, strict=True)
     ]
     return codes, frame.index
 
 
 def numeric_column(term: Term, frame: pd.DataFrame) -> Array:
-    """Return a supplementary numeric variable, with NaN for missing."""
+    """Return a numeric variable, with NaN for missing."""
     column = term.factors[0].fit(frame)
     if len(term.factors) > 1 or column.ndim > 1 or column.infer_objects().dtype.kind not in "iufb":
         raise ValueError(

@@ -11,7 +11,7 @@ import pandas as pd
 from ..formula import factors_of
 from ..formula.terms import check_row_by_row, with_own_factors
 from ..messages import Default, warn
-from .coding import answered_share, code_rows, numeric_column
+from .coding import answered_share, code_rows
 from .doubts import (
     MOST_SEARCHED_ROWS,
     Evidence,
@@ -22,10 +22,11 @@ from .doubts import (
     warn_of_weights,
 )
 from .limits import check_table_size, check_usable
+from .moments import Moments
 from .plan import Plan
 from .sample import Sample, check_named, check_weight_type
 from .source import Source
-from .tally import Moments, Tally
+from .tally import Tally
 
 
 def count(plan: Plan, source: Source) -> Tally:
@@ -112,10 +113,10 @@ def _count(plan: Plan, frame: pd.DataFrame, *, whole: bool) -> Tally:
     check_table_size(terms, responses, plan.burt, plan.most_categories)
 
     indicator = rows.indicator([len(term) for term in terms])
-    weights = mass = rows.weights
+    weights, share = rows.weights, None
     if plan.missing == "passive":
         share = answered_share(terms[: len(plan.terms)], rows.codes)
-        weights, mass = rows.weights_or_ones / share, rows.weights_or_ones * share
+        weights = rows.weights_or_ones / share
     burt = indicator.gram(weights) if plan.burt else np.empty((0, 0))
     blocks = [
         indicator.cross(codes, len(response), weights)
@@ -123,9 +124,6 @@ def _count(plan: Plan, frame: pd.DataFrame, *, whole: bool) -> Tally:
     ]
     table = np.hstack([np.empty((indicator.n_columns, 0)), *blocks])
     moments = None
-    if plan.numeric:
-        numbers = [numeric_column(term, frame)[rows.used] for term in plan.numeric]
-        values = np.column_stack(numbers)
-        moments = Moments.of(values, indicator, rows.weights_or_ones, mass)
-        rows = replace(rows, numbers=values)
+    if rows.numbers is not None:
+        moments = Moments.of(rows.numbers, indicator, rows.weights_or_ones, share, len(plan.summed))
     return Tally(terms, responses, burt, table, sample, rows, moments).without_empty_levels()

@@ -144,6 +144,33 @@ class Indicator:
         return np.column_stack(self.codes).astype(np.intp) + self._starts[:-1]
 
 
+@dataclass(frozen=True)
+class Valued:
+    """An indicator matrix in which some `columns` hold numbers in place of their ones."""
+
+    indicator: Indicator
+    columns: Array
+    numbers: Array
+
+    def dot(self, table: Array) -> Array:
+        """Return the product with a table, as `Indicator.dot` does."""
+        if not len(self.columns):
+            return self.indicator.dot(table)
+        others = table.copy()
+        others[self.columns] = 0
+        return self.indicator.dot(others) + self.numbers @ table[self.columns]
+
+    def totals(self, values: Array) -> Array:
+        """Return each column's products with some values, as `Indicator.totals` does."""
+        result = self.indicator.totals(values)
+        result[self.columns] = self.numbers.T @ values
+        return result
+
+    def products(self, weights: Array) -> Array | None:
+        """Return the weighted products of every column with the numbers, if there are any."""
+        return self.totals(weights[:, None] * self.numbers) if len(self.columns) else None
+
+
 def _group(sizes: Sequence[int], cap: int) -> list[list[int]]:
     """Put the variables, largest first, into the first pack that has room."""
     groups: list[list[int]] = []

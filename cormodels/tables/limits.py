@@ -10,6 +10,7 @@ from .sample import Sample
 MAX_CATEGORIES = 10_000
 MAX_CELLS = 100_000_000
 FEWEST_ID_LEVELS = 20
+ONE_SD = "+1 sd"  # the one level of a number in MCA
 
 
 def how_to_mend(term: Levels | str) -> str:
@@ -21,7 +22,8 @@ def how_to_mend(term: Levels | str) -> str:
         return f"C() and factor() make categories. If it is a number, write {marked[1]} alone."
     return (
         f"If it is an id, leave it out with '- {name}'; if it is continuous, bin it, as in "
-        f"pd.qcut({name}, 4, duplicates='drop'), or in conjoint and choice write linear({name})."
+        f"pd.qcut({name}, 4, duplicates='drop'), or in conjoint, choice and mca write "
+        f"linear({name})."
     )
 
 
@@ -86,7 +88,9 @@ def check_table_size(
 
 def check_varies(terms: Sequence[Levels]) -> None:
     """Refuse the terms that have a single level."""
-    if flat := [term for term in terms if len(term) < 2]:
+    if flat := [
+        term for term in terms if len(term) < 2 and not (term.linear and term.labels[0] == ONE_SD)
+    ]:
         which = f"{listing((term.name for term in flat), 50)} each have only one level"
         if len(flat) == 1:
             which = f"{show(flat[0].name)} has only one level, {show(flat[0].labels[0])},"

@@ -34,6 +34,7 @@ class Plan:
     linearised: bool = False  # whether sampling weights will need the rows of chunks
     continuous_response: bool = False
     takes_linear: bool = False
+    restricts: bool = False  # whether it takes ordinal(), and sums linear() as a number
     most_categories: int = MAX_CATEGORIES
 
     @property
@@ -44,6 +45,11 @@ class Plan:
     def categorical(self) -> tuple[Term, ...]:
         """The terms that must be neither ids nor measurements."""
         return self.terms + self.supplementary if self.continuous_response else self.counted
+
+    @property
+    def summed(self) -> tuple[Term, ...]:
+        """The active terms that are numbers. Each is counted as one level, beside its gaps."""
+        return tuple(term for term in self.terms if self.restricts and term.degree)
 
     @property
     def columns(self) -> list[Hashable]:

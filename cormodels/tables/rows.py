@@ -23,7 +23,7 @@ class Rows:
     used: Array | slice | None = None  # their positions in the frame, if there was one
     groups: Array | None = None
     group_levels: Levels | None = None
-    numbers: Array | None = None  # of the supplementary numeric variables
+    numbers: Array | None = None  # of the numeric variables, the active ones first
 
     def __len__(self) -> int:
         return len(self.index)
@@ -61,6 +61,8 @@ class Rows:
         rows = cls(tuple(np.concatenate(column) for column in columns), index)
         if parts[0].weights is not None:
             rows = replace(rows, weights=np.concatenate([p.weights_or_ones for p in parts]))
+        if numbers := [part.numbers for part in parts if part.numbers is not None]:
+            rows = replace(rows, numbers=np.vstack(numbers))
         grouped = [(p.groups, p.group_levels) for p in parts if p.group_levels is not None]
         if grouped:
             levels = Levels.union([own for _, own in grouped])

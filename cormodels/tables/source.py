@@ -126,6 +126,12 @@ class Source:
             first, self._data = _peek(data)
         self.columns, self.row_names = _names(first)
         self._attrs = first.attrs if isinstance(first, pd.DataFrame) else {}
+        self._first = first
+
+    def numbers(self) -> list[Hashable]:
+        """Return the columns that hold numbers, and not truth values or categories."""
+        head = self._first.slice(0, 1) if hasattr(self._first, "slice") else self._first
+        return [name for name, dtype in as_frame(head).dtypes.items() if dtype.kind in "iuf"]
 
     def codes_of(self, labels: pd.Index) -> Array | None:
         """Return the codes behind these value labels, if `read_table` recorded them."""

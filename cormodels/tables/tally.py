@@ -10,46 +10,10 @@ import numpy as np
 
 from ..aliases import Array
 from ..formula import Levels, offsets
-from .indicator import Indicator
 from .limits import check_table_size
+from .moments import Moments
 from .rows import Rows
 from .sample import Sample
-
-
-@dataclass(frozen=True)
-class Moments:
-    """Weighted sums of numeric variables: overall, and within each category."""
-
-    weight: Array  # of the rows where each variable is present
-    mean: Array
-    squares: Array  # about the mean
-    n_missing: Array
-    category_weight: Array  # categories × variables
-    category_sum: Array  # about the mean
-
-    @classmethod
-    def of(
-        cls, values: Array, indicator: Indicator, weights: Array, mass: Array | None = None
-    ) -> Self:
-        """Sum by category under `weights`, and overall under `mass` if that differs."""
-        present, mass = ~np.isnan(values), weights if mass is None else mass
-        weight = mass @ present
-        mean = mass @ np.where(present, values, 0) / np.where(weight > 0, weight, 1)
-        centred = np.where(present, values - mean, 0)
-        by_category = (indicator.totals(weights[:, None] * v) for v in (present, centred))
-        return cls(weight, mean, mass @ centred**2, (~present).sum(axis=0), *by_category)
-
-    @classmethod
-    def merge(cls, parts: Sequence[Self], positions: Sequence[Array], size: int) -> Self:
-        weight = np.sum([part.weight for part in parts], axis=0)
-        mean = sum(part.weight * part.mean for part in parts) / np.where(weight > 0, weight, 1)
-        squares = np.sum([p.squares + p.weight * (p.mean - mean) ** 2 for p in parts], axis=0)
-        category_weight, category_sum = np.zeros((2, size, len(mean)))
-        for part, position in zip(parts, positions, strict=True):
-            category_weight[position] += part.category_weight
-            category_sum[position] += part.category_sum + part.category_weight * (part.mean - mean)
-        n_missing = np.sum([part.n_missing for part in parts], axis=0)
-        return cls(weight, mean, squares, n_missing, category_weight, category_sum)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...linalg import ZERO, start_vectors
+from .burt import Burt
 from .survey import Survey
 
 _SPARE_DIMS = 5  # carried along, so that a close next eigenvalue does not stall the iteration
@@ -29,22 +30,25 @@ class Alternation:
     converged: bool
 
 
-def alternate(survey: Survey, n_dims: int, max_iter: int, tol: float) -> Alternation:
+def alternate(survey: Survey, burt: Burt, n_dims: int, max_iter: int, tol: float) -> Alternation:
     """Put categories at the centroids of their individuals, and the reverse, in turn."""
-    categories, indicator, c = survey.categories, survey.indicator, survey.burt.c
+    categories, indicator, c = survey.categories, survey.valued, burt.c
     mass, answered = survey.row_masses(), survey.answered
     weights, root = (mass / answered)[:, None], np.sqrt(mass)[:, None]
 
     def individuals(y: Array) -> Array:
         sums = indicator.dot(np.vstack(categories.scatter(y, survey.n_terms)))
-        return sums / np.reshape(answered, (-1, 1)) - c @ y
+        return sums / np.reshape(answered, (-1, 1)) - burt.centre @ y
 
     def centroids(x: Array) -> Array:
         totals = np.zeros((sum(map(len, categories.of_level)), x.shape[1]))
-        totals[: indicator.n_columns] = indicator.totals(weights * x)
-        return categories.gather(totals)[categories.active] / c[:, None] - mass @ x
+        totals[: survey.indicator.n_columns] = indicator.totals(weights * x)
+        free = categories.gather(totals)[categories.active] - np.outer(burt.centre, mass @ x)
+        return burt.restricted(free / c[:, None])
 
-    averages = individuals(start_vectors(len(c), min(n_dims + _SPARE_DIMS, len(c))))
+    averages = individuals(
+        burt.restricted(start_vectors(len(c), min(n_dims + _SPARE_DIMS, len(c))))
+    )
     losses: list[float] = []
     converged = False
     while not converged and len(losses) < max_iter:

@@ -33,10 +33,27 @@ class Categories:
     in_active_term: Array
     excluded: Array
     is_missing: Array
+    in_linear: Array
+    in_ordinal: Array
+    is_ordered: Array  # whether its score is held in order; a non-answer's is not
 
     @property
     def active(self) -> Array:
-        return self.in_active_term & ~self.excluded
+        return self.in_active_term & ~self.excluded & ~(self.in_linear & self.is_missing)
+
+    @property
+    def is_number(self) -> Array:
+        """Which categories stand for the value of a linear term."""
+        return self.in_linear & ~self.is_missing
+
+    @property
+    def is_restricted(self) -> Array:
+        return self.in_linear | self.in_ordinal
+
+    @property
+    def number_levels(self) -> Array:
+        """The counted levels that those categories come from."""
+        return np.flatnonzero(np.append(self.is_number, False)[np.concatenate(self.of_level)])
 
     def gather(self, table: Array) -> Array:
         """Sum the rows of a table from levels into categories."""
@@ -59,6 +76,9 @@ class _Category(NamedTuple):
     label: Any
     excluded: bool
     is_missing: bool
+    in_linear: bool = False
+    in_ordinal: bool = False
+    is_ordered: bool = False
 
 
 def arrange(
@@ -69,26 +89,33 @@ def arrange(
     singles: Sequence[pd.Index],
     exclude: Choice,
     pool: Choice,
+    places: Mapping[int, Array],
 ) -> Categories:
-    """Decide the categories. `singles` names the rows that each active term lacks."""
+    """Decide the categories.
+
+    `singles` names the rows that each active term lacks. `places` puts the levels of each ordinal
+    term on a line, with NaN for those that are off it.
+    """
     names = [term.name for term in terms]
-    excluded = _by_term(_in_every_term(exclude, terms[:n_active]), names[:n_active], "exclude")
+    questions = [term for term in terms[:n_active] if not term.linear]
+    excluded = _by_term(_in_every_term(exclude, questions), [t.name for t in questions], "exclude")
     is_list = not isinstance(exclude, Mapping)
-    pooled = _by_term(pool, names, "pool")
+    pooled = _by_term(pool, [term.name for term in terms if not term.linear], "pool")
     found: list[_Category] = []
     of_level, blurred, n_pooled = [], list[Any](), 0
     for t, (term, span) in enumerate(zip(terms, offsets(terms), strict=True)):
-        is_active, share = t < n_active, shares[span]
-        set_apart = is_active and term.has_missing and missing in ("passive", "multiple")
+        is_active, share, line = t < n_active and not term.linear, shares[span], places.get(t)
+        set_apart = t < n_active and term.has_missing and missing in ("passive", "multiple")
+        set_apart &= is_active or missing == "passive"
         labels = term.labels.tolist()[: len(term) - set_apart]
         spared = [i for i, label in enumerate(labels) if label in excluded.get(term.name, [])]
         groups = _pool_named(term, labels, pooled.get(term.name, []), spared * is_list)
         if is_active and isinstance(pool, Real):
-            groups = _pool_rare(groups, share, float(pool), term, spared)
+            groups = _pool_rare(groups, share, float(pool), term, spared, line)
             blurred += [
                 labels[i] for g in groups if len(g) > 1 for i in g if is_non_answer(labels[i])
             ]
-        n_pooled += len(labels) - len(groups)
+        n_pooled, groups = n_pooled + len(labels) - len(groups), _in_line(groups, line)
         own = [_pooled_label([labels[i] for i in group]) for group in groups]
         named = _find(excluded.get(term.name, []), term, own, "exclude")
         least = float(exclude) if is_active and isinstance(exclude, Real) else 0.0
@@ -97,7 +124,8 @@ def arrange(
         for k, (label, group) in enumerate(zip(own, groups, strict=True)):
             category[group] = len(found)
             is_rare = share[group].sum() < least * (1 - 1e-9)
-            found.append(_Category(t, label, k in named or is_rare, label == MISSING))
+            kind = bool(term.linear), line is not None, _place(group, line) < np.inf
+            found.append(_Category(t, label, k in named or is_rare, label == MISSING, *kind))
         if set_apart and missing == "multiple":
             category = np.append(category, len(found) + np.arange(len(singles[t])))
             found += [_Category(t, f"(missing: {row})", False, True) for row in singles[t]]
@@ -105,7 +133,7 @@ def arrange(
             category = np.append(category, -1)
         of_level.append(category)
 
-    owner, is_excluded, is_missing = np.array([(c.term, c.excluded, c.is_missing) for c in found]).T
+    owner, is_excluded, *kinds = np.array([(c.term, *c[2:]) for c in found]).T
     for argument, given, count in (
         ("exclude", exclude, is_excluded.sum()),
         ("pool", pool, n_pooled),
@@ -118,7 +146,17 @@ def arrange(
             f"To keep them apart, add exclude={blurred!r}."
         )
     index = pair_index([(names[c.term], c.label) for c in found])
-    return Categories(index, owner, of_level, owner < n_active, is_excluded == 1, is_missing == 1)
+    return Categories(
+        index, owner, of_level, owner < n_active, is_excluded == 1, *np.equal(kinds, 1)
+    )
+
+
+def _place(group: list[int], line: Array | None) -> float:
+    return np.inf if line is None else np.fmin.reduce(line[group], initial=np.inf)
+
+
+def _in_line(groups: list[list[int]], line: Array | None) -> list[list[int]]:
+    return groups if line is None else sorted(groups, key=lambda group: _place(group, line))
 
 
 def _in_every_term(given: Choice, terms: Sequence[Levels]) -> Choice:
@@ -146,7 +184,8 @@ def _by_term(given: Any, names: Sequence[str], argument: str) -> Mapping[str, An
     for name in given:
         if str(name) not in names:
             raise ValueError(
-                f"{argument}= names {show(name)}, which is no active term. {suggest(name, names)}"
+                f"{argument}= names {show(name)}, which is no active term that has categories. "
+                f"{suggest(name, names)}"
             )
     return {str(name): as_list(levels) for name, levels in given.items()}
 
@@ -186,13 +225,23 @@ def _find(levels: list[Any], term: Levels, labels: list[Any], argument: str) -> 
 
 
 def _pool_rare(
-    groups: list[list[int]], shares: Array, least: float, term: Levels, spared: list[int]
+    groups: list[list[int]],
+    shares: Array,
+    least: float,
+    term: Levels,
+    spared: list[int],
+    line: Array | None,
 ) -> list[list[int]]:
     """Join the rarest group to the next rarest, or if ordered to its rarer neighbour."""
     apart = [g for g in groups if g[0] in spared or (term.has_missing and g == [len(term) - 1])]
-    groups = [group for group in groups if group not in apart]
+    apart += [
+        g for g in groups if line is not None and _place(g, line) == np.inf and g not in apart
+    ]
+    groups = _in_line([group for group in groups if group not in apart], line)
     variable = term.variables[0]
-    is_ordered = len(term.variables) == 1 and (variable.ordered or variable.is_numeric)
+    is_ordered = len(term.variables) == 1 and (
+        variable.ordered or variable.is_numeric or line is not None
+    )
     sizes = [shares[group].sum() for group in groups]
     while len(groups) > 2 and min(sizes) < least * (1 - 1e-9):
         i = int(np.argmin(sizes))

@@ -6,6 +6,7 @@ import scipy
 from ...aliases import Array, Matrix
 from ...common.cross_check import CrossCheck, gap
 from ...linalg import align_within_ties
+from ...tables.rows import kept_rows
 from ..ca.geometry import Geometry, Side, Solution
 from .als import alternate
 from .fit import Fit
@@ -31,13 +32,21 @@ def _indicator_matrix(survey: Survey) -> Matrix:
 
 def cross_check(survey: Survey, fit: Fit) -> CrossCheck:
     """Solve the model in each way, and compare each with the Burt table's eigenproblem."""
-    burt, k = survey.burt, fit.n_dims
+    burt, k = fit.burt, fit.n_dims
     values, standard, _ = burt.solve(k)
 
     def against_burt(other_values: Array, other: Array) -> float:
         turn = align_within_ties(values, standard, other[:, :k])
         return max(gap(values[:k], other_values[:k]), gap(standard @ turn, other[:, :k]))
 
+    if survey.is_restricted:
+        kept_rows(
+            survey.kept, "Check a sample in memory.", "With linear or ordinal terms, the check"
+        )
+        run = alternate(survey, burt, k, 10_000, 1e-12)
+        differences = {"ALS = Burt eigenproblem": against_burt(run.values, run.standard)}
+        differences |= _restricted_identities(survey, fit)
+        return CrossCheck("Cross-check: the Ways of Doing MCA", differences)
     questions = survey.categories.in_active_term
     of_burt = _ca(burt.p[np.ix_(questions, questions)], burt.active, burt.active, None)
     name = "CA of the Burt table = Burt eigenproblem"
@@ -60,7 +69,7 @@ def cross_check(survey: Survey, fit: Fit) -> CrossCheck:
             "The other identities need the rows, which a fit to chunks or Dask does not keep."
         )
     else:
-        run = alternate(survey, k, 10_000, 1e-12)
+        run = alternate(survey, burt, k, 10_000, 1e-12)
         differences["ALS = Burt eigenproblem"] = against_burt(run.values, run.standard)
         if not run.converged:
             notes.append("ALS had not converged: the eigenvalues lie very close together.")
@@ -96,4 +105,21 @@ def _centroid_identities(survey: Survey, fit: Fit, z: Matrix, weighted: Matrix) 
             z[:, active] @ y / z.sum(axis=1)[:, None] - c @ y, f
         ),
         "mean point = sqrt(eigenvalue) x coordinate": gap(mean_points, np.sqrt(fit.values) * g),
+    }
+
+
+def _restricted_identities(survey: Survey, fit: Fit) -> dict[str, float]:
+    """Hold the eigenvalues and the categories against sums over the individuals themselves."""
+    people, mass = Scorer.of(survey, fit).fitted(), survey.row_masses()[:, None]
+    x, f = people.standard.to_numpy(), people.principal.to_numpy()
+    totals = survey.every_term.totals(mass * x / np.reshape(survey.answered, (-1, 1)))
+    centroids = survey.categories.gather(totals)[fit.burt.active] / fit.burt.c[:, None]
+    return {
+        "the individuals' covariances = the eigenvalues": gap(
+            f.T @ (mass * f), np.diag(fit.values)
+        ),
+        "the individuals' inertia = the variables'": gap(people.inertia.sum(), fit.total_inertia),
+        "a category = the restricted centroid of its individuals": gap(
+            fit.burt.restricted(centroids), fit.categories.principal
+        ),
     }

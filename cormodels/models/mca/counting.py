@@ -9,18 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Labels, PerRow
-from ...formula import offsets, parse_terms, split_terms
-from ...messages import choose, listing
+from ...formula import check_restricted, offsets, parse_terms, split_terms
+from ...messages import choose, listing, plural, warn
 from ...tables import Plan, Source, Tally, count
 from ...tables.builders import named
 from ...tables.limits import MAX_CATEGORIES, check_varies
+from ...tables.moments import Moments
 from ...tables.plan import Missing
 from ...tables.rows import no_rows
 from ...tables.sample import aligned, find
-from ...tables.tally import Moments
 from .burt import Burt
 from .categories import Choice, arrange
 from .doubts import ready_made_dummies
+from .ordinal import level_places
 from .survey import Apart, Survey
 
 Terms = str | Iterable[Hashable] | None
@@ -53,7 +54,7 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
         _plan("." if formula is None else formula, source, asked),
         Apart(pd.Index([]), slice(None)),
     )
-    questions = source.questions(plan.columns)
+    questions, codes_of = source.questions(plan.columns), source.codes_of
     if source.in_memory:
         frame = source.frame(plan.columns)
         apart, source = Apart(frame.index, slice(None)), Source(frame)
@@ -64,29 +65,59 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
         apart, source = Apart(frame.index, ~extra, frame[extra].copy()), Source(frame[~extra])
     tally, q = count(plan, source), len(plan.terms)
     check_varies(tally.terms[:q])
-    if moments := tally.moments:
-        is_flat = moments.squares <= 1e-26 * moments.weight * moments.mean**2
-        if flat := [term.name for term, no in zip(plan.numeric, is_flat, strict=True) if no]:
-            raise ValueError(
-                f"{listing(flat)} is constant, so it correlates with nothing. Leave it out."
-            )
-
-    notes = ready_made_dummies(tally.terms[:q], tally.burt)
+    notes = _check_numbers(plan, tally.moments, asked.missing)
+    notes += ready_made_dummies(tally.terms[:q], tally.burt)
     shares, singles = _shares(tally, q, asked.missing), list[pd.Index]()
+    counted = [tally.sample.n * shares[span] for span in offsets(tally.terms)]
+    places, ordering = level_places(
+        [t.factors[0] for t in plan.terms], tally.terms, counted, codes_of
+    )
     if asked.missing == "multiple":
         tally, singles = _separate_missing(tally, q)
-    categories = arrange(tally.terms, q, shares, asked.missing, singles, asked.exclude, asked.pool)
+    categories = arrange(
+        tally.terms, q, shares, asked.missing, singles, asked.exclude, asked.pool, places
+    )
     if not (remaining := np.bincount(categories.term[categories.active], minlength=q)).all():
         names = listing(tally.terms[t].name for t in np.flatnonzero(remaining == 0))
         raise ValueError(
             f"exclude= leaves no category of {names}. Make the question supplementary instead."
         )
-    counts = tally.terms, categories, Burt.of(tally.burt, categories), tally.moments, tally.sample
+    numbers = None
+    if tally.moments and plan.summed:
+        numbers = tally.moments.standardized_products(categories.number_levels)[
+            :, : len(plan.summed)
+        ]
+    burt = Burt.of(tally.burt, categories, numbers)
+    counts = tally.terms, categories, burt, tally.moments, tally.sample
     kept = tally.rows if source.in_memory else None
-    options = asked.exclude, asked.pool, notes, None if tally.sample.frequencies else tally.rows
+    options = (
+        asked.exclude,
+        asked.pool,
+        notes + ordering,
+        None if tally.sample.frequencies else tally.rows,
+    )
     return Survey(
         formula, plan.without_arrays(), asked.missing, *counts, kept, apart, *options, questions
     )
+
+
+def _check_numbers(plan: Plan, moments: Moments | None, missing: str) -> list[str]:
+    """Refuse a constant number, and warn of the gaps of an active one."""
+    if moments is None:
+        return []
+    names = np.array([term.name for term in plan.summed + plan.numeric], object)
+    if len(flat := names[moments.squares <= 1e-26 * moments.weight * moments.mean**2]):
+        raise ValueError(
+            f"{listing(flat)} is constant, so it correlates with nothing. Leave it out."
+        )
+    gaps = moments.n_missing[: len(plan.summed)]
+    if missing == "passive" or not gaps.any():
+        return []
+    message = (
+        f"In {listing(names[np.flatnonzero(gaps)], 5)}, the mean stands in for "
+        f'{plural(gaps.sum(), "missing value")}. Or refit with missing="passive" or missing="drop".'
+    )
+    return [warn(message)]
 
 
 def _plan(formula: str, source: Source, asked: Request) -> Plan:
@@ -94,20 +125,29 @@ def _plan(formula: str, source: Source, asked: Request) -> Plan:
     if not source.in_memory and (rule == "multiple" or asked.rows is not None):
         option = 'missing="multiple"' if asked.rows is None else "supplementary_rows="
         raise no_rows(option, "Use a frame in memory, or another option.")
-    terms_of = partial(parse_terms, columns=source.columns, row_names=source.row_names)
+    terms_of = partial(
+        parse_terms, columns=source.columns, row_names=source.row_names, numbers=source.numbers
+    )
     extra, numbers = terms_of(asked.supplementary), terms_of(asked.numeric)
     reserved = [c for t in extra + numbers if len(t.factors) == 1 for c in t.factors[0].columns]
-    active, passive = split_terms(
-        terms_of(formula, reserved=reserved + named(asked.weights)), extra
-    )
+    written = terms_of(formula, reserved=reserved + named(asked.weights))
+    check_restricted(written, extra)
+    active, passive = split_terms(written, extra)
+    if rule == "multiple" and any(term.factors[0].is_ordinal for term in active):
+        raise ValueError(
+            'An ordinal question has one set of scores. Use missing="single" or "passive".'
+        )
     if len(active) < 2:
         raise ValueError(
             "MCA needs at least two active questions, but has only "
             f"{listing(t.name for t in active)}. Join questions with '+'."
         )
-    plan = Plan(active, (), passive, numbers, missing=rule, weights=asked.weights)
+    plan = Plan(active, (), passive, numbers, missing=rule, weights=asked.weights, restricts=True)
     return replace(
-        plan, weight_type=asked.weight_type, checks_weights=True, linearised=bool(passive)
+        plan,
+        weight_type=asked.weight_type,
+        checks_weights=True,
+        linearised=bool(passive or numbers),
     )
 
 
@@ -127,10 +167,11 @@ def _separate_missing(tally: Tally, q: int) -> tuple[Tally, list[pd.Index]]:
     sizes = [len(term) for term in tally.terms]
     labels = rows.index if rows.index.is_unique else pd.RangeIndex(len(rows))
     for t, term in enumerate(tally.terms[:q]):
-        gaps = np.flatnonzero((codes[t] == len(term) - 1) & term.has_missing)
+        has_gaps = term.has_missing and not term.linear
+        gaps = np.flatnonzero((codes[t] == len(term) - 1) & has_gaps)
         codes[t] = codes[t].astype(np.uint32)
         codes[t][gaps] = len(term) - 1 + np.arange(len(gaps))
-        sizes[t] += len(gaps) - term.has_missing
+        sizes[t] += len(gaps) - has_gaps
         singles.append(labels[gaps])
     if (n_gaps := sum(map(len, singles))) + len(tally.burt) > MAX_CATEGORIES:
         raise ValueError(

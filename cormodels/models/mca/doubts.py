@@ -106,7 +106,11 @@ def degenerate_axes(survey: Survey, fit: Fit) -> list[str]:
 def rare_categories(survey: Survey) -> list[str]:
     """Name the rare categories, with the mends that can help and have not been tried."""
     categories, gaps = survey.categories, _non_answers(survey)
-    rare = categories.active & (survey.burt.mass * survey.n_terms < RARE * (1 - 1e-9))
+    rare = (
+        categories.active
+        & ~categories.in_linear
+        & (survey.burt.mass * survey.n_terms < RARE * (1 - 1e-9))
+    )
     rare &= ~(categories.is_missing & (survey.missing == "multiple"))
     if not rare.any():
         return []

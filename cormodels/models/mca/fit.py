@@ -15,6 +15,7 @@ from ...messages import ConvergenceWarning, plural, warn
 from ...tables.rows import kept_rows
 from .als import Alternation, Stopping, alternate
 from .burt import Burt
+from .ordinal import Search, scored_dimensions, with_scores
 from .survey import Survey
 
 MOST_FOR_ALL_DIMENSIONS = 3000
@@ -32,6 +33,8 @@ class Fit:
     powers: Powers
     run: Alternation | None
     notes: Sequence[str]
+    n_scored: int = 0  # the dimensions that ordinal scores were fitted to
+    settled: bool = True
 
     @property
     def n_dims(self) -> int:
@@ -74,11 +77,16 @@ class Fit:
 def solve(survey: Survey, n_dims: int | None, powers: Powers, als: Stopping | None = None) -> Fit:
     """Solve the Burt table's eigenproblem, or alternate on the rows."""
     run, notes = None, []
+    n_scored = scored_dimensions(survey.categories, n_dims)
+    burt, settled = with_scores(survey.burt, survey.categories, n_scored, Search())
+    if not settled:
+        message = "The ordinal scores had not settled: others fit about as well. Lower n_dims."
+        notes.append(warn(message, ConvergenceWarning))
     if als is None:
-        values, standard, complete = survey.burt.solve(n_dims)
+        values, standard, complete = burt.solve(n_dims)
     else:
         kept_rows(survey.kept, 'Use method="eig", which gives the same result.', 'method="als"')
-        run = alternate(survey, n_dims or len(survey.burt.c), *als)
+        run = alternate(survey, burt, n_dims or len(survey.burt.c), *als)
         values, standard, complete = run.values, run.standard, False
         if not run.converged:
             message = (
@@ -93,4 +101,6 @@ def solve(survey: Survey, n_dims: int | None, powers: Powers, als: Stopping | No
     kept, capped = kept_dimensions(n_dims, values)
     standard = standard @ orientation(values, standard, kept)
     index = survey.categories.index
-    return Fit(survey.burt, index, values, complete, standard, powers, run, notes + capped)
+    return Fit(
+        burt, index, values, complete, standard, powers, run, notes + capped, n_scored, settled
+    )

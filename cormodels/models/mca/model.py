@@ -112,7 +112,9 @@ class MCA(Stamped):
         ----------
         formula : str
             The active questions, as in ``"~ a + b + c"`` or ``"~ . - id"``. ``a:b`` is one
-            question, whose margins are supplementary.
+            question, whose margins are supplementary. ``linear(x)`` makes a number active, and
+            ``ordinal(a)`` gives a question one set of rising scores. ``linear(.)`` is every numeric
+            column, and ``ordinal(.)`` every column that is not named otherwise.
         data : DataFrame, iterable of DataFrames or Dask DataFrame
             A row for each individual.
         supplementary, supplementary_numeric, supplementary_rows : optional
@@ -145,7 +147,8 @@ class MCA(Stamped):
         Parameters
         ----------
         n_dims : int or None
-            How many dimensions the clouds keep, at most the rank; None keeps all.
+            How many dimensions the clouds keep, at most the rank; None keeps all. Ordinal scores
+            are fitted to this many, or to two if all are kept.
         method : {"eig", "als"}
             The eigenproblem of the Burt table, or alternating least squares on the rows.
         normalization : {"both", "objects", "categories"}

@@ -1,6 +1,7 @@
 """Aids to reading an MCA: corrected shares, contributions, test values and distances."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from ...common.cloud import check_pairs, distance_table
 from ...common.dimensions import by_dimension, with_dimensions
 from ...linalg import ZERO, reciprocal, residual
 from ...messages import check_option, show, suggest
+from ...tables import Indicator
 from ...tables.sample import find
 from .fit import Fit
 from .individuals import Scorer
@@ -20,7 +22,11 @@ from .survey import Survey
 def _mean_points(survey: Survey, fit: Fit) -> tuple[pd.DataFrame, Array]:
     """Return each category's mean of the standardized scores, and its share of the individuals."""
     clouds = fit.categories, fit.categories.supplementary
-    means = np.vstack([cloud.principal for cloud in clouds])
+    means, ordinal = np.vstack([cloud.principal for cloud in clouds]), survey.categories.in_ordinal
+    if ordinal.any():  # its categories lie on a line, and not at their mean points
+        means[: len(fit.standard)] = fit.burt.place(
+            fit.burt.active, fit.standard, np.sqrt(fit.values)
+        )
     if survey.has_gaps:  # the scores are standardized under the masses, not over individuals
         weights, scores = survey.rows.weights_or_ones, Scorer.of(survey, fit).fitted().standard
         centre = np.average(scores, axis=0, weights=weights)
@@ -47,23 +53,13 @@ def test_values(survey: Survey, fit: Fit) -> pd.DataFrame:
     """Return each category's mean point, in standard errors of a group drawn at random."""
     means, shares = _mean_points(survey, fit)
     odds = shares * reciprocal(np.where(shares < 1 - ZERO, 1 - shares, 0))
+    is_number = np.flatnonzero(survey.categories.is_number[survey.categories.active])
+    odds[is_number] = shares[is_number]
     values = means * np.sqrt((survey.sample.n - 1) * odds)[:, None]
     supplementary = ~survey.categories.in_active_term
     if survey.sampled is not None and supplementary.any():  # their categories come last
         values.iloc[-supplementary.sum() :] = weighted_test_values(survey, fit)[supplementary]
     return values
-
-
-def correlations(survey: Survey, fit: Fit) -> pd.DataFrame:
-    """Return the correlations of the supplementary numeric variables with the axes."""
-    moments, q = survey.moments, survey.n_terms
-    names = pd.Index([term.name for term in survey.plan.numeric], name="variable")
-    if moments is None:
-        return with_dimensions(np.empty((0, fit.n_dims)), names)
-    total = survey.burt.total / q**2
-    sums = survey.categories.gather(moments.category_sum)[survey.burt.active]
-    covariances = sums.T @ fit.standard / (q * total * np.sqrt(fit.values))
-    return with_dimensions(covariances / np.sqrt(moments.squares / total)[:, None], names)
 
 
 def contributions(fit: Fit, by: str | Mapping[str, Iterable[str]]) -> pd.DataFrame:
@@ -88,49 +84,42 @@ def contributions(fit: Fit, by: str | Mapping[str, Iterable[str]]) -> pd.DataFra
     return sums.loc[[name for name in dict.fromkeys([*by, "(other)"]) if name in sums.index]]
 
 
-def describe_axis(fit: Fit, dim: int, threshold: float | None) -> pd.DataFrame:
-    """Return the categories above a contribution, the negative side first."""
-    coordinate, share = fit.categories.coordinates[dim], fit.categories.contributions[dim]
-    side = np.where(coordinate < 0, "negative", "positive")
-    table = pd.DataFrame({"side": side, "coordinate": coordinate, "contribution": share})
-    table = table[share > ((1 - 1e-9) / len(share) if threshold is None else threshold)]
-    return table.sort_values(["side", "contribution"], ascending=[True, False])
-
-
 def category_distances(fit: Fit) -> pd.DataFrame:
     """Return the root of ``(n_k + n_l - 2 n_kl) / (n_k n_l / n)``."""
     burt, index = fit.burt, fit.index[fit.burt.active]
-    products = burt.p[np.ix_(burt.active, burt.active)] / np.outer(burt.c, burt.c)
+    products = burt.u.widen(burt.u.widen(burt.standardized()).T) / np.sqrt(np.outer(burt.c, burt.c))
     squares = np.add.outer(products.diagonal(), products.diagonal()) - 2 * products
     return pd.DataFrame(np.sqrt(squares.clip(0)), index, index)
 
 
-def individual_distances(survey: Survey, rows: Labels) -> pd.DataFrame:
+def individual_distances(survey: Survey, fit: Fit, rows: Labels) -> pd.DataFrame:
     """Return the chi-square distances between the individuals' rows of the indicator matrix."""
     index = survey.rows.index
     chosen = np.arange(len(index)) if rows is None else find(index, rows, "rows")
     check_pairs(len(chosen))
-    tables = survey.categories.scatter(np.diag(survey.burt.c**-0.5), survey.n_terms)
-    points = np.zeros((len(chosen), len(survey.burt.c)))
-    for table, codes in zip(tables, survey.rows.codes, strict=False):
-        points += table[codes[chosen]]
+    burt, every = fit.burt, survey.valued
+    table = burt.u.widen(np.eye(burt.u.column[-1] + 1)) / np.sqrt(burt.c)[:, None]
+    some = Indicator([codes[chosen] for codes in every.indicator.codes], every.indicator.sizes, 1)
+    valued = replace(every, indicator=some, numbers=every.numbers[chosen])
+    points = valued.dot(np.vstack(survey.categories.scatter(table, survey.n_terms)))
     answered = np.broadcast_to(survey.answered, len(index))[chosen, None]
     return distance_table(points / answered, index[chosen])
 
 
 def by_chance(survey: Survey, noise: float = 1.0) -> float:
     """Return about the first eigenvalue that unrelated answers reach (Marchenko and Pastur)."""
-    q = survey.n_terms
-    return float((1 + noise * np.sqrt(max(len(survey.burt.c) - q, 0) / survey.sample.n)) ** 2 / q)
+    q, columns = survey.n_terms, len(survey.burt.c) + len(survey.plan.summed)
+    return float((1 + noise * np.sqrt(max(columns - q, 0) / survey.sample.n)) ** 2 / q)
 
 
 def horseshoe(survey: Survey, fit: Fit) -> float:
     """Return the share of the categories' second axis that is a parabola in their first."""
-    if fit.n_dims < 2 or len(fit.standard) < 8 or fit.values[0] < by_chance(survey):
+    free = ~survey.categories.is_restricted[survey.categories.active]
+    if fit.n_dims < 2 or free.sum() < 8 or fit.values[0] < by_chance(survey):
         return 0.0
-    root, (x, y) = np.sqrt(fit.burt.c), fit.standard[:, :2].T
+    root, (x, y) = np.sqrt(fit.burt.c[free]), fit.standard[free, :2].T
     left = residual(root * y, root[:, None] * np.vander(x, 3))
-    return float(1 - left @ left)
+    return float((root * y) @ (root * y) - left @ left)
 
 
 def cronbach_alpha(values: Array, q: int) -> pd.Series:

@@ -1,14 +1,17 @@
 """Bootstrap replicates of an MCA: the Burt table is counted again under resampled weights."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...aliases import Array, Seed
 from ...common.corrected import WITHHELD, deflated
 from ...common.dimensions import axis_titles, by_dimension
 from ...common.replicates import Draws, Resampled, replicate, rotation_caveat
-from ...linalg import align, reciprocal
+from ...linalg import align, reciprocal, standardize
 from .burt import Burt
 from .fit import Fit
+from .ordinal import Search, with_scores
 from .reading import by_chance
 from .survey import Survey
 
@@ -20,20 +23,25 @@ def bootstrap(survey: Survey, fit: Fit, n_reps: int, rng: Seed, alignment: str) 
         raise ValueError(
             'Under missing="multiple" each sample has other categories. Use "passive" or "single".'
         )
-    indicator, active = (
-        survey.rows.indicator(list(map(len, categories.of_level))),
-        categories.active,
-    )
-    per_answer = survey.n_terms / survey.answered
+    every, active = survey.every_term, categories.active
+    indicator, start = every.indicator, fit.burt.u.unit
+    present = np.empty((len(survey.rows), 0), bool)
+    if survey.rows.numbers is not None:
+        present = ~np.isnan(survey.rows.numbers[:, : len(every.columns)])
 
     def refit(generator: np.random.Generator) -> tuple[Array, Array]:
-        weights = survey.rows.resample(generator, survey.sample.frequencies) * per_answer
-        burt = Burt.of(indicator.gram(weights), categories)
+        drawn = survey.rows.resample(generator, survey.sample.frequencies)
+        share = drawn * present.T * reciprocal(drawn @ present)[:, None]
+        valued = replace(every, numbers=standardize(every.numbers.T, share).T * present)
+        weights = drawn * (survey.n_terms / survey.answered)
+        burt = Burt.of(indicator.gram(weights), categories, valued.products(weights))
+        burt = with_scores(burt, categories, fit.n_scored, Search(tol=1e-4), start)[0]
         found, standard, _ = burt.solve(k)
         found, standard = found[:k], standard[:, :k]
         values, points = np.zeros(k), np.zeros((len(active), k))
         values[: len(found)], sigma = found, np.sqrt(found)
         placed = burt.place(np.arange(len(active)), standard, sigma)
+        placed[active] = standard * sigma
         points[:, : len(found)] = placed * reciprocal(sigma) * sigma**fit.powers.columns
         return values, np.where(burt.mass[:, None] > 0, points, np.nan)
 

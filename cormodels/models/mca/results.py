@@ -15,12 +15,12 @@ from ...common.bootstrap import Bootstrap
 from ...common.cloud import Cloud
 from ...common.cross_check import CrossCheck
 from ...common.dimensions import Dims, by_dimension, headed, plotted
-from ...common.points import cloud_tables, contributions_chart
+from ...common.points import axis_makers, cloud_tables, contributions_chart
 from ...common.results import Dimensional
 from ...messages import check_option
 from ...report import Axes, Document, Drawing, Figure, Report, drawing
 from ...tables.source import is_dask
-from . import checks, display, reading, resampling, significance
+from . import checks, display, reading, resampling, significance, variables
 from .als import Stopping
 from .fit import Fit
 from .groups import split
@@ -41,9 +41,11 @@ class MCAResults(Dimensional):
     model, nobs, n_dims, normalization
     categories : Cloud
         Indexed by ``(term, level)``. Its ``supplementary`` cloud holds the supplementary variables'
-        categories and the excluded ones.
+        categories and the excluded ones. A linear variable is one point, ``"+1 sd"``, and the
+        categories of an ordinal one lie on a line.
     total_inertia : float
-        (K - Q) / Q for K categories of Q questions, if none is excluded or passive.
+        (K - Q) / Q for K categories of Q questions, if none is excluded or passive. A linear or
+        ordinal variable adds 1 / Q.
     loss_history : Series or None
         For ALS, the loss of homogeneity at each iteration, as a share of its upper bound. It ends
         at 1 less the mean of the kept eigenvalues.
@@ -57,7 +59,7 @@ class MCAResults(Dimensional):
         self._survey, self._fit, self._dask = survey, fit, dask
         self.n_dims, self.total_inertia = fit.n_dims, fit.total_inertia
         self.categories = fit.categories
-        self.converged, self.loss_history = fit.run is None or fit.run.converged, None
+        self.converged, self.loss_history = fit.settled and (not fit.run or fit.run.converged), None
         if fit.run:
             steps = pd.RangeIndex(1, len(fit.run.losses) + 1, name="iteration")
             self.loss_history = pd.Series(fit.run.losses, steps, name="loss")
@@ -75,19 +77,22 @@ class MCAResults(Dimensional):
             return self._people
         return LazyCloud(self._scorer, self._dask, fitted=True)  # type: ignore[return-value]
 
-    def project(self, new: Data) -> Cloud:
+    def project(self, new: Data, *, unseen: str = "raise") -> Cloud:
         """Place new individuals on the axes.
 
         Parameters
         ----------
         new : DataFrame
-            Rows with the active questions, and levels that the fit saw. A Dask frame gives a cloud
-            whose tables are lazy.
+            Rows with the active questions. A Dask frame gives a cloud whose tables are lazy.
+        unseen : {"raise", "passive"}
+            An answer that has no category in the fit is an error; or its row is placed by its other
+            answers, and a warning says how many there were.
         """
+        check_option("unseen", unseen, ("raise", "passive"))
         new = pd.DataFrame(new) if isinstance(new, np.ndarray) else new
         if is_dask(new):
-            return LazyCloud(self._scorer, new, fitted=False)  # type: ignore[return-value]
-        return self._scorer.project(new)
+            return LazyCloud(self._scorer, new, fitted=False, unseen=unseen)  # type: ignore[return-value]
+        return self._scorer.project(new, unseen=unseen)
 
     @property
     def eigenvalues(self) -> pd.Series:
@@ -107,6 +112,7 @@ class MCAResults(Dimensional):
     @property
     def burt_inertia(self) -> pd.Series:
         """The inertias of the Burt table: the squares of the eigenvalues."""
+        self._survey.require_free("The Burt table's inertia")
         return by_dimension(self._fit.spectrum**2, "Burt inertia")
 
     @property
@@ -117,6 +123,7 @@ class MCAResults(Dimensional):
     @property
     def modified_rates(self) -> pd.Series:
         """Benzécri's shares, for the eigenvalues above 1/Q: in proportion to the excess squared."""
+        self._survey.require_free("Benzécri's correction")
         return reading.modified_rates(self._fit.spectrum, self._survey.n_terms)
 
     @property
@@ -152,11 +159,19 @@ class MCAResults(Dimensional):
 
     @property
     def correlations(self) -> pd.DataFrame:
-        """The correlations of the supplementary numeric variables with the axes.
+        """The axes' correlations with the linear, ordinal and supplementary numeric variables.
 
         A missing value counts as its variable's mean.
         """
-        return reading.correlations(self._survey, self._fit)
+        return variables.correlations(self._survey, self._fit)
+
+    @property
+    def quantifications(self) -> pd.Series:
+        """The scores of the restricted variables, by ``(term, level)``: mean 0 and variance 1.
+
+        A linear variable has the ``"intercept"`` and the ``"slope"`` that standardize it.
+        """
+        return variables.quantifications(self._survey, self._fit)
 
     def test_dimensions(self, n_reps: int = 199, *, rng: Seed = None) -> pd.DataFrame:
         """Test which of the kept dimensions are above chance, by permuting each question.
@@ -209,7 +224,27 @@ class MCAResults(Dimensional):
         DataFrame
             The ``side``, ``coordinate`` and ``contribution``, largest first within each side.
         """
-        return reading.describe_axis(self._fit, plotted(dim, self.n_dims, 1)[0], threshold)
+        return axis_makers(self.categories, plotted(dim, self.n_dims, 1)[0], threshold)
+
+    def describe_variables(self, dim: int = 1) -> pd.DataFrame:
+        """Rank the active and the supplementary variables by their link with an axis.
+
+        Parameters
+        ----------
+        dim : int
+            The dimension.
+
+        Returns
+        -------
+        DataFrame
+            Each variable's ``role``; ``eta2``, the share of the axis's variance that it explains;
+            and its ``correlation`` if it is numeric or ordinal. A supplementary one that had no
+            part in the axes has an F test of no link: ``statistic``, ``df_num``, ``df_denom`` and
+            ``pvalue``. Under sampling weights that is a linearised score test.
+        """
+        return variables.describe_variables(
+            self._survey, self._fit, plotted(dim, self.n_dims, 1)[0]
+        )
 
     def category_distances(self) -> pd.DataFrame:
         """Return the distances between the active categories, over all dimensions."""
@@ -223,15 +258,16 @@ class MCAResults(Dimensional):
         rows : list of labels, optional
             The individuals; by default all of them, up to 10,000.
         """
-        return reading.individual_distances(self._survey, rows)
+        return reading.individual_distances(self._survey, self._fit, rows)
 
     def subclouds(self, factor: PerRow) -> Subclouds:
         """Split the cloud of individuals by a structuring factor.
 
         Parameters
         ----------
-        factor : str or Series
-            An active or supplementary term, or any variable with the index of the data.
+        factor : str, Series or DataFrame
+            An active or supplementary term, or several crossed as in ``"sex:age"``; or any variable
+            with the index of the data, or a frame of those to cross.
         """
         groups = split(self._survey, self._people.coordinates.to_numpy(), factor)
         return Subclouds(self.model, self.nobs, groups, self._people, self._fit.explained)

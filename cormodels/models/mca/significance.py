@@ -15,10 +15,12 @@ from ...tables.coding import answered_share
 from .burt import Burt
 from .fit import Fit
 from .individuals import Scorer
+from .ordinal import Search, with_scores
 from .survey import Survey
 
 _MOST_PERMUTED = 20_000  # rows
 _FEW_ROWS = 30
+Counts = tuple[Array, Array | None]  # of the active levels, and their products with any numbers
 
 
 def test_dimensions(survey: Survey, fit: Fit, n_reps: int, rng: Seed) -> pd.DataFrame:
@@ -26,37 +28,52 @@ def test_dimensions(survey: Survey, fit: Fit, n_reps: int, rng: Seed) -> pd.Data
     rows, k = survey.rows, fit.n_dims
     permutes = rows.weights is None and len(rows) <= _MOST_PERMUTED
     unrelated = _permuted(survey) if permutes else _reweighted(survey)
-    size, active = sum(map(len, survey.categories.of_level)), survey.indicator.n_columns
+    size = sum(map(len, survey.categories.of_level))
+
+    def leading(burt: Burt) -> Array:
+        burt = with_scores(burt, survey.categories, fit.n_scored, Search(3, 1e-2))[0]
+        found = burt.solve(k)[0][:k]
+        return np.pad(found, (0, k - len(found)))
 
     def eigenvalues(generator: np.random.Generator) -> Array:
-        counts = np.zeros((size, size))
-        counts[:active, :active] = unrelated(generator)
-        found = Burt.of(counts, survey.categories).solve(k)[0][:k]
-        return np.pad(found, (0, k - len(found)))
+        counts, numbers = unrelated(generator)
+        more = 0, size - len(counts)  # for the supplementary levels
+        numbers = None if numbers is None else np.pad(numbers, (more, (0, 0)))
+        return leading(Burt.of(np.pad(counts, more), survey.categories, numbers))
 
     def draw(count: int, generator: np.random.Generator) -> list[Array]:
         return [np.array([eigenvalues(generator) for _ in range(count)])]
 
     (null,) = replicate(n_reps, rng, len(rows) * survey.n_terms + size**2, draw)
-    pvalues = (1 + (null >= fit.values - 1e-12).sum(axis=0)) / (1 + n_reps)
+    seen = leading(survey.burt) if fit.burt.restriction else fit.values  # by the same short search
+    pvalues = (1 + (null >= seen - 1e-12).sum(axis=0)) / (1 + n_reps)
     columns = {"eigenvalue": fit.values, "chance": null.mean(axis=0)}
     return pd.DataFrame(columns | {"pvalue": np.maximum.accumulate(pvalues)}, numbered(k))
 
 
-def _permuted(survey: Survey) -> Callable[[np.random.Generator], Array]:
+def _permuted(survey: Survey) -> Callable[[np.random.Generator], Counts]:
     """Shuffle each question's answers, and count them again."""
     indicator, terms = survey.indicator, survey.terms[: survey.n_terms]
 
-    def burt(generator: np.random.Generator) -> Array:
-        codes, weights = [generator.permutation(own) for own in indicator.codes], None
+    def burt(generator: np.random.Generator) -> Counts:
+        orders = [generator.permutation(indicator.n_rows) for _ in terms]
+        codes, weights = list(map(np.take, indicator.codes, orders)), None
         if survey.missing == "passive":
             weights = reciprocal(answered_share(terms, codes))
-        return Indicator(codes, indicator.sizes).gram(weights)
+        shuffled, numbers = Indicator(codes, indicator.sizes), survey.valued.numbers.copy()
+        for column, t in zip(
+            numbers.T, (t for t, own in enumerate(terms) if own.linear), strict=True
+        ):
+            column[:] = column[orders[t]]
+        valued = replace(survey.valued, indicator=shuffled, numbers=numbers)
+        return shuffled.gram(weights), valued.products(
+            np.ones(len(numbers)) if weights is None else weights
+        )
 
     return burt
 
 
-def _reweighted(survey: Survey) -> Callable[[np.random.Generator], Array]:
+def _reweighted(survey: Survey) -> Callable[[np.random.Generator], Counts]:
     """Add the noise of a wild bootstrap to the cross-tables that independence would give.
 
     That keeps each row with its weight. The multipliers are Mammen's, since plain random signs lack
@@ -72,12 +89,19 @@ def _reweighted(survey: Survey) -> Callable[[np.random.Generator], Array]:
     counts = indicator.gram(weights)
     term = np.repeat(np.arange(survey.n_terms), indicator.sizes)
     within, p = term[:, None] == term, counts.diagonal() / weights.sum()
+    valued, own = survey.valued, survey.valued.columns
+    products, means = valued.products(weights), np.where(np.isin(np.arange(len(p)), own), 0, p)
 
-    def burt(generator: np.random.Generator) -> Array:
+    def burt(generator: np.random.Generator) -> Counts:
         signed = np.where(generator.random(len(gap)) < (1 - skew / gap) / 2, high, low)
         noise = indicator.gram(signed)
         noise -= np.outer(noise.diagonal(), p) + np.outer(p, noise.diagonal() - signed.sum() * p)
-        return np.where(within, counts, weights.sum() * np.outer(p, p) + noise)
+        numbers = valued.products(signed)
+        if numbers is not None and products is not None:
+            numbers = np.where(
+                within[:, own], products, numbers - np.outer(means, signed @ valued.numbers)
+            )
+        return np.where(within, counts, weights.sum() * np.outer(p, p) + noise), numbers
 
     return burt
 

@@ -64,6 +64,22 @@ class Subclouds(Results):
         self.within = by_dimension(share @ self.variances.to_numpy(), "within")
         self.eta2 = (self.between / (self.between + self.within)).rename("eta2")
 
+    def compare(self) -> pd.DataFrame:
+        """Test, on each axis, whether the mean points of two groups differ.
+
+        This is Le Roux and Rouanet's homogeneity test, which holds a gap against that of two groups
+        drawn at random from the cloud. Under sampling weights the gap's error is linearised.
+
+        Returns
+        -------
+        DataFrame
+            By ``(first, second, dimension)``: the second mean's ``difference`` from the first, the
+            same ``scaled`` by the axis's standard deviation (0.5 is notable), ``z``, ``pvalue``,
+            and ``pvalue_holm``, which allows for the number of pairs. An active question made the
+            axes, so it has no p-values.
+        """
+        return self._groups.compare()
+
     def concentration_ellipses(self, *, dims: Dims = None) -> pd.DataFrame:
         """Return the ellipses with half-axes of two standard deviations, which hold about 86%.
 
@@ -166,7 +182,12 @@ class Subclouds(Results):
             tables.append(Table("Concentration ellipses", self.concentration_ellipses(), ".3f"))
             title = f"{1 - alpha:.0%} confidence ellipses of the mean points"
             tables.append(Table(title, self.confidence_ellipses(alpha), ".3f"))
-        return Document("Subclouds of Individuals", header, tables, notes, guide=[_TWO_KINDS])
+        extra = (
+            [Table("Pairs of mean points", self.compare(), ".3f")] if len(self.sizes) <= 30 else []
+        )
+        return Document(
+            "Subclouds of Individuals", header, tables, notes, extra, guide=[_TWO_KINDS]
+        )
 
     def _drawings(self) -> list[Drawing]:
         if len(self.eta2) == 1:

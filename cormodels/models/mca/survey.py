@@ -1,17 +1,18 @@
 """What an MCA counted: its questions, their categories, and the Burt table."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from ...aliases import Array
 from ...formula import Levels
-from ...tables import Indicator, Plan, Rows, Sample
+from ...tables import Indicator, Plan, Rows, Sample, Valued
 from ...tables.coding import answered_share
+from ...tables.moments import Moments
 from ...tables.rows import kept_rows
-from ...tables.tally import Moments
 from .burt import Burt
 from .categories import Categories, Choice
 
@@ -60,8 +61,22 @@ class Survey:
         """Whether every individual has exactly one active category in every question."""
         return not (self.has_gaps or self.categories.excluded.any())
 
+    @property
+    def is_restricted(self) -> bool:
+        """Whether any variable is linear or ordinal."""
+        return bool(self.categories.is_restricted.any())
+
+    def require_free(self, what: str) -> None:
+        """Refuse what corrects for the inertia that free categories have by themselves."""
+        if self.is_restricted:
+            raise ValueError(
+                f"{what} allows for each question's cross-table with itself, which a linear or "
+                "ordinal variable does not have: it adds one dimension only. Use explained."
+            )
+
     def require_complete(self, what: str) -> None:
         """Refuse what rests on the diagonal blocks of a complete Burt table."""
+        self.require_free(what)
         if not self.is_complete:
             raise ValueError(
                 f"{what} corrects for each question's cross-table with itself, which exclude= and "
@@ -76,6 +91,25 @@ class Survey:
     def indicator(self) -> Indicator:
         """The indicator matrix of the active terms."""
         return self.rows.indicator(list(map(len, self.categories.of_level[: self.n_terms])))
+
+    def standardized(self, numbers: Array) -> Array:
+        """Scale the values of the linear terms as in the fit, with 0 for missing."""
+        if not (count := len(self.plan.summed)) or self.moments is None:
+            return np.empty((len(numbers), 0))
+        centred = numbers[:, :count] - self.moments.mean[:count]
+        return np.nan_to_num(centred / self.moments.deviation[:count], copy=False)
+
+    @cached_property
+    def valued(self) -> Valued:
+        """The same, with the standardized values of the linear terms."""
+        numbers = np.empty((len(self.rows), 0)) if self.rows.numbers is None else self.rows.numbers
+        return Valued(self.indicator, self.categories.number_levels, self.standardized(numbers))
+
+    @property
+    def every_term(self) -> Valued:
+        """The same for the supplementary terms too."""
+        sizes = list(map(len, self.categories.of_level))
+        return replace(self.valued, indicator=self.rows.indicator(sizes))
 
     @cached_property
     def answered(self) -> Array | int:

@@ -127,7 +127,7 @@ def test_two_variables_are_simple_ca(survey):
 
 def test_the_cross_check_can_fail(survey, monkeypatch):
     res, alternate = cm.mca("~ a + b + c + d + e + f", survey).fit(), checks.alternate
-    monkeypatch.setattr(checks, "alternate", lambda model, k, *_: alternate(model, k, 3, 0))
+    monkeypatch.setattr(checks, "alternate", lambda *given: alternate(*given[:3], 3, 0))
     table = res.cross_check().table
     assert list(table.loc[~table["holds"], "identity"]) == ["ALS = Burt eigenproblem"]
 
