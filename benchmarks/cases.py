@@ -18,7 +18,7 @@ from statsmodels.multivariate.cancorr import CanCorr
 
 import cormodels as cm
 
-from . import data, files, studies, wide
+from . import data, files, studies, surveys, wide
 from .case import Case, SelfTimed, has_r, in_r
 
 
@@ -217,6 +217,7 @@ CASES = {
         prepare=scale_for_svds,
         peer_runs=5,
     ),
+    **surveys.CASES,
     **studies.CASES,
     **wide.CASES,
     **files.CASES,

@@ -20,6 +20,23 @@ def survey(n=1_000_000, sizes=(5,) * 20, gaps=0.0, seed=0):
     return pd.DataFrame(columns)
 
 
+def mixed(n=1_000_000):
+    """Make ten questions, and ten numbers that go with them."""
+    frame, rng = survey(n, (5,) * 10), np.random.default_rng(1)
+    numbers = {f"x{j}": frame[f"q{j}"].cat.codes + rng.normal(0, 2, n) for j in range(10)}
+    return frame.assign(**numbers).round(4)
+
+
+def classes(n=1_000_000):
+    """Make the answers of four classes of people, who give their class's own half of the time."""
+    rng = np.random.default_rng(0)
+    own = rng.choice(4, n, p=[0.4, 0.3, 0.2, 0.1])
+    codes = (np.where(rng.random(n) < 0.5, own, rng.integers(5, size=n)) for _ in range(20))
+    return pd.DataFrame(
+        {f"q{j}": pd.Categorical.from_codes(c, list("abcde")) for j, c in enumerate(codes)}
+    )
+
+
 def sparse_table(shape=(100_000, 20_000), entries=5_000_000):
     """Make counts that lie along a noisy gradient, as those of documents and words do."""
     rng = np.random.default_rng(0)

@@ -31,6 +31,8 @@ GROWTH = {
         data.survey,
         lambda d: cm.MCA(d).fit().individuals.coordinates,
     ),
+    "FAMD": (200_000, data.mixed, lambda d: _summary(cm.mca("~ . + linear(.)", d))),
+    "MCA and clusters": (200_000, data.classes, lambda d: cm.MCA(d).fit(n_dims=5).cluster()),
     "conjoint": (1_000_000, _five, lambda d: _summary(cm.conjoint("q0 ~ q1:q2 + q3 + q4", d))),
     "CA": (1_000_000, _five, lambda d: _summary(cm.ca("q0 ~ q1:q2", d))),
     "cancorr": (

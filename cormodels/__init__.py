@@ -1,6 +1,9 @@
 """Conjoint, canonical correlation and correspondence analysis from R-style formulas."""
 
+from typing import TYPE_CHECKING
+
 from . import datasets
+from .clusters import Clusters
 from .common.bootstrap import Bootstrap
 from .common.cloud import Cloud
 from .common.cross_check import CrossCheck
@@ -13,7 +16,7 @@ from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
 from .models.choice import Choice, ChoiceResults
 from .models.conjoint import CCMResults, Conjoint, ConjointResults
-from .models.mca import MCA, JointResults, MCAResults, Subclouds
+from .models.mca import MCA, ClassSpecificResults, JointResults, MCAResults, Subclouds
 from .respondents import Holdout, IndividualResults, Segments
 from .tables import (
     burt_table,
@@ -42,7 +45,9 @@ __all__ = [
     "CanCorrResults",
     "Choice",
     "ChoiceResults",
+    "ClassSpecificResults",
     "Cloud",
+    "Clusters",
     "Conjoint",
     "ConjointResults",
     "ConvergenceWarning",
@@ -78,3 +83,12 @@ __all__ = [
     "split_choices",
     "stack_profiles",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Import the scikit-learn extra only when it is asked for."""
+        if name != "sklearn":
+            raise AttributeError(f"module 'cormodels' has no attribute {name!r}")
+        return __import__("cormodels.sklearn", fromlist=["MCATransformer"])

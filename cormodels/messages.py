@@ -143,7 +143,8 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        package = "scikit-learn" if module == "sklearn" else module.replace("_", "-")
         raise ImportError(
-            f"{purpose} needs {module}. Install it with: pip install {module.replace('_', '-')} "
+            f"{purpose} needs {module}. Install it with: pip install {package} "
             f'(or, in the cormodels folder, pip install ".[{extra}]").'
         ) from error

@@ -31,6 +31,12 @@ def r_study():
     return json.loads((REFERENCE / "study.json").read_text())
 
 
+@pytest.fixture(scope="session")
+def r_described():
+    """FactoMineR's FAMD, descriptions and clusters, made by reference/described.R."""
+    return json.loads((REFERENCE / "described.json").read_text())
+
+
 @pytest.fixture
 def ratings():
     return pd.read_csv(REFERENCE / "ratings.csv")

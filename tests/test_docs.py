@@ -25,4 +25,4 @@ def test_examples_give_the_output_shown(page, tmp_path, monkeypatch):
 
 def test_the_reference_lists_every_public_name():
     reference = (DOCS / "api.md").read_text(encoding="utf-8")
-    assert set(re.findall(r":: cormodels\.(\w+)", reference)) == set(cm.__all__)
+    assert set(re.findall(r":: cormodels\.(\w+)", reference)) == {*cm.__all__, "sklearn"}

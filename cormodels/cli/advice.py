@@ -9,7 +9,7 @@ from ..formula.binding import STRING
 from ..messages import as_list
 
 _OPTIONS = (
-    "best|cov_type|decimal|drop|encoding|exclude|groups|header|method|missing|n_dims|na_values|none|pool|"
+    "best|cov_type|decimal|drop|encoding|exclude|groups|header|method|missing|n_dims|na_values|none|normalization|pool|"
     "scale|separator|sheet|supplementary|supplementary_numeric|table|task|weight_type|weights"
 )
 _LITERAL = rf"{STRING}|-?\d+(?:\.\d+)?|True|False|None"
@@ -26,7 +26,9 @@ def in_flags(message: str) -> str:
     message = re.sub(
         r"with cm.split_choices\(.*\)", "by leaving out the mca command's formula", message
     )
-    message = message.replace("individual(shrink=True)", "--shrink")
+    message = message.replace("individual(shrink=True)", "--shrink").replace(
+        "n_clusters=", "--clusters N"
+    )
     message = re.sub(r"fit\((\w+=.*?)\)", r"\1", message).replace("fillna(0)", "--empty-is-zero")
     return _ADVICE.sub(_flags, message) + mark + command
 

@@ -16,6 +16,7 @@ _EXAMPLES = """examples:
   cormodels design price=25,30,35 brand=A,B,C --output cards.csv
   cormodels mca export.csv
   cormodels mca "~ . - id" survey.sav --report report.html
+  cormodels mca "~ ordinal(.) + linear(age)" survey.csv --n-dims 3 --clusters
   cormodels ca crosstab.xlsx --plot map.png
   cormodels ca "brand ~ attribute" answers.csv --weights count
   cormodels cancorr "y1 + y2 ~ x1 + x2" data.csv
@@ -38,6 +39,14 @@ def _value(text: str) -> Any:
         except ValueError:
             continue
     return text
+
+
+def _count(text: str) -> int | str:
+    if text and not text.isdecimal():
+        raise argparse.ArgumentTypeError(
+            f"give a number, not {text!r}; or put the flag after the file"
+        )
+    return text and int(text)
 
 
 def _rows(text: str) -> list[int]:
@@ -100,7 +109,9 @@ def _switch(name: str, commands: str, about: str) -> _Flag:
 
 
 _GAPS = "how to treat missing values"
-_SCALINGS = "principal (the default), symmetric, row, column, standard, or from -1 to 1, as in SPSS"
+_SCALINGS = (
+    "principal (the default), symmetric, row, column, standard, cgs, or from -1 to 1, as in SPSS"
+)
 _EXCLUDE = 'a level to exclude in every question, or "(missing)", or a share such as 0.05'
 _WEIGHT_TYPE = "counts, or survey weights (default: counts if they are whole numbers)"
 _COV_TYPE = "whether errors include the uncertainty of the scores (delta), or not"
@@ -112,6 +123,7 @@ _DESIGN = (
     "attributes such as price=25,30,35; or a file with a column of levels for each; or, to check "
     "profiles, a formula and their file"
 )
+_CLUSTERS = "also cluster the individuals or rows; without N, into a suggested number"
 _HEADER = "the row of column names, from 1, or several: 1,2"
 _PLOT = "save the map as .png, .pdf or .svg; without FILE, show it"
 _FLAGS = {
@@ -162,6 +174,7 @@ _FLAGS = {
         _Flag("--pool", "mca", "pool categories rarer than this", "SHARE", type=float),
         _choice("--method", "mca", "the solver", "eig als"),
         _Flag("--normalization", "mca", "both (the default), objects or categories", type=_value),
+        _Flag("--clusters", "ca mca", _CLUSTERS, "N", nargs="?", const="", type=_count),
         _Flag("--n-dims", "ca mca", "the dimensions to keep (default: 2)", "N", type=int),
     ],
     "the respondents and the market": [

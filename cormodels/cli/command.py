@@ -28,14 +28,19 @@ def _run(options: Options, typed: Sequence[str], caught: list[warnings.WarningMe
     ]
     check_outputs(paths, plot, inputs)
     wants_check = options.pop("cross_check", False)
+    n_clusters = options.pop("clusters", None)
     results, sequels = fit(options, typed)
+    clusters = (
+        None if n_clusters is None else results.cluster(None if n_clusters == "" else n_clusters)
+    )
+    sequels += [] if clusters is None else [clusters.__report__()]
     check = results.cross_check() if wants_check else None
     summaries = [in_text(own.document) for own in (results.__report__(full=False), *sequels)]
     print(*summaries, *([] if check is None else [check]), sep="\n\n", flush=True)
     for path in paths:
         write_report(results, path, data, check, sequels, _messages(caught))
     if plot is not None:
-        draw(results, plot)
+        draw(clusters or results, plot)
 
 
 def _messages(caught: list[warnings.WarningMessage]) -> list[str]:

@@ -24,6 +24,11 @@ class Basis:
 
     singular_values: Array
     power: float
+    offset: float = 0.0  # added to the singular values first
+
+    def scale(self, singular_values: Array) -> Array:
+        """Return what turns standard coordinates into the map's, on these or resampled axes."""
+        return (singular_values + self.offset) ** self.power
 
     def cloud(
         self,
@@ -67,8 +72,9 @@ class Cloud(Made):
     def _frame(self, values: Array) -> pd.DataFrame:
         return pd.DataFrame(values, self._index, numbered(values.shape[1]), copy=False)
 
-    def _scaled(self, power: float) -> Array:
-        scale = self._basis.singular_values**power
+    def _scaled(self, power: float | None) -> Array:
+        values = self._basis.singular_values
+        scale = self._basis.scale(values) if power is None else values**power
         # On a million rows of two columns, a matrix product is faster than broadcasting.
         return self._standard @ np.diag(scale) if len(scale) < 10 else self._standard * scale
 
@@ -80,7 +86,7 @@ class Cloud(Made):
     @property
     def coordinates(self) -> pd.DataFrame:
         """Coordinates in the normalization of the fit, points by dimensions."""
-        return self._frame(self._scaled(self._basis.power))
+        return self._frame(self._scaled(None))
 
     @property
     def principal(self) -> pd.DataFrame:

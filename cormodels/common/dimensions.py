@@ -91,13 +91,16 @@ def axis_titles(explained: pd.Series, dims: Sequence[int]) -> list[str]:
     return [f"Dimension {k} ({explained[k]:.1%} of inertia)" for k in dims]
 
 
-def powers(normalization: str | float) -> Powers:
-    """Return the powers of the singular values that scale rows and columns."""
+def powers(normalization: str | float, others: Sequence[str] = ()) -> Powers:
+    """Return the powers of the singular values that scale rows and columns.
+
+    The error also lists the `others` that the caller takes.
+    """
     if isinstance(normalization, str) and normalization in NORMALIZATIONS:
         return NORMALIZATIONS[normalization]
     if isinstance(normalization, Real) and abs(q := float(normalization)) <= 1:
         return Powers((1 + q) / 2, (1 - q) / 2)
     raise ValueError(
-        f"normalization must be one of {listing(NORMALIZATIONS)} or a number from -1 to 1, not "
-        f"{show(normalization)}."
+        f"normalization must be one of {listing([*NORMALIZATIONS, *others])} or a number from -1 "
+        f"to 1, not {show(normalization)}."
     )

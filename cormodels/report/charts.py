@@ -1,11 +1,13 @@
-"""Plots that are not maps: scree, bars, and dots with intervals."""
+"""Plots that are not maps: scree, bars, dots with intervals, and trees."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -13,6 +15,7 @@ from ..aliases import Array
 from ..labels import natural_order
 from . import style
 from .document import label_text
+from .scene import Lines
 
 _MOST_BARS = 40
 
@@ -87,6 +90,24 @@ def dots(
     style.finish(ax, title + _cut(shown, values, "first"), axis)
     if len(handles) > 1:
         style.legend(ax, handles, list(map(label_text, shown.columns)))
+    return figure
+
+
+def tree(branches: Sequence[Lines], cut: float, names: Sequence[str], ax: Axes | None) -> Figure:
+    """Draw a tree's trunk, then the branches of each named cluster, and the height of its cut."""
+    figure, ax = style.canvas(ax, 8.5, 5)
+    handles: list[Any] = [
+        ax.add_collection(LineCollection(list(own.paths), colors=style.colour(own.colour)))
+        for own in branches
+    ]
+    handles.append(ax.axhline(cut, color="black", linestyle="--", linewidth=0.9))
+    ax.autoscale_view()
+    ax.set(xticks=[], ylim=(0, None))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    style.finish(
+        ax, "The top of Ward's tree, before k-means", "", "Share of the inertia lost by a merge"
+    )
+    style.legend(ax, handles[1:], [*names, "The cut"])
     return figure
 
 

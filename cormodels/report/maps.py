@@ -35,11 +35,7 @@ def draw_map(scene: Scene, ax: Axes | None, labels: LabelChoice) -> Figure:
         paths = [_plane(path) for path in lines.paths]
         ax.add_collection(LineCollection(paths, colors=colour, linewidths=width, alpha=alpha))
     drawn = [(_draw_points(ax, points), points.name) for points in layers]
-    entries = [
-        entry
-        for entry, points in zip(drawn, layers, strict=True)
-        if points.name or not points.arrows
-    ]
+    entries = [entry for entry in drawn if entry[1]]
 
     _frame(ax, flat)
     style.finish(ax, scene.title + remark, *scene.axes)
@@ -66,15 +62,20 @@ def _draw_points(ax: Axes, points: Points) -> Any:
     colour = style.colour(points.colour)
     if points.arrows:
         return _draw_arrows(ax, x, y, colour, "--" if points.supplementary else "-")
-    if len(x) > _MOST_DOTS:
+    if (count := max(len(x), points.crowd)) > _MOST_DOTS and len(x) > 500:
         return _draw_density(ax, x, y, colour)
-    crowd = len(x) > 200
+    crowd = count > 200
     small = crowd or (points.colour is None and not points.supplementary)
     look: dict[str, Any] = {"facecolors": colour, "edgecolors": colour, "linewidths": 0}
     look |= {"facecolors": "none", "linewidths": 1.2} if points.supplementary else {}
-    look |= {"alpha": 0.35, "zorder": 1} if crowd else {"alpha": 1, "zorder": 3}
-    size, marker = max(2.0, 18 - len(x) / 200) if small else 38, style.marker(points.colour)
+    look |= (
+        {"alpha": 0.35 if points.colour is None else 0.6, "zorder": 1}
+        if crowd
+        else {"alpha": 1, "zorder": 3}
+    )
+    size, marker = max(2.0, 18 - count / 200) if small else 38, style.marker(points.colour)
     size, marker = (size, marker) if points.size is None else (points.size, "o")
+    look |= {"edgecolors": "white", "linewidths": 1.5} if points.size and not points.name else {}
     return ax.scatter(
         x, y, size, marker=marker, rasterized=len(x) > 2000, label=points.name, **look
     )

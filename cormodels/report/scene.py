@@ -20,6 +20,7 @@ class Points:
     qualify: Collection[Any] = ()  # the terms whose levels are written "term: level"
     size: float | None = None  # the area of a round marker, in place of the colour's own
     arrows: bool = False  # from the origin, in place of markers
+    crowd: int = 0  # the points of the cloud that these are a part of, which sets their size
 
 
 @dataclass(frozen=True)

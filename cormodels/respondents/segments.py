@@ -2,30 +2,13 @@
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from ..aliases import Array, Seed
 from ..common.results import Results
+from ..linalg.partitions import best_k_means, by_size, share_between
 from ..messages import check_count
 from ..report import Axes, Document, Drawing, Figure, Table, drawing
 from .tastes import Tastes
-
-_RUNS = 20
-
-
-def _k_means(points: Array, k: int, rng: np.random.Generator) -> Array:
-    """Return the labels of the best of several runs, each from a k-means++ start."""
-    vq, best, least = scipy.cluster.vq, None, np.inf
-    for _ in range(_RUNS):
-        try:
-            centres, labels = vq.kmeans2(points, k, 50, minit="++", missing="raise", seed=rng)
-        except vq.ClusterError:
-            continue
-        if (within := ((points - centres[labels]) ** 2).sum()) < least * (1 - 1e-12):
-            best, least = labels, within
-    if best is None:
-        raise ValueError(f"The respondents do not fall into {k} segments. Ask for fewer.")
-    return best
 
 
 def cluster(tastes: Tastes, n_segments: int, rng: Seed) -> Array:
@@ -36,9 +19,9 @@ def cluster(tastes: Tastes, n_segments: int, rng: Seed) -> Array:
         raise ValueError(
             f"Only {distinct:,} respondents differ, too few for {n_segments} segments."
         )
-    found = _k_means(points, n_segments, np.random.default_rng(rng))
-    first = np.unique(found, return_index=True)[1]
-    return np.argsort(np.lexsort((first, -np.bincount(found))))[found]
+    if (found := best_k_means(points, n_segments, np.random.default_rng(rng))) is None:
+        raise ValueError(f"The respondents do not fall into {n_segments} segments. Ask for fewer.")
+    return by_size(found)[found]
 
 
 class Segments(Results):
@@ -75,10 +58,7 @@ class Segments(Results):
         self.part_worths = pd.DataFrame(self._means[:, :-1], index, attributes.index, copy=True)
         importance = averaging @ tastes.importance[tastes.fitted]
         self.importance = pd.DataFrame(importance, index, pd.Index(attributes.names, name="term"))
-        points = tastes.comparable[tastes.fitted]
-        centres = (averaging @ points)[found], weights @ points
-        within, total = (weights @ ((points - c) ** 2).sum(axis=1) for c in centres)
-        self.explained = float(1 - within / total) if len(index) > 1 else 0.0
+        self.explained = share_between(tastes.comparable[tastes.fitted], weights, found)
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Draw each segment's mean part-worths.

@@ -160,3 +160,13 @@ def test_ids_and_missing_codes_reach_the_report(run, tmp_path):
     out = run("mca", "s.csv", "--index", "id", "--na-values", "98,99", "--report", "r.xlsx")[1]
     assert "Active categories: 8" in flat(out)
     assert pd.read_excel(tmp_path / "r.xlsx", "Individuals")["id"].iloc[0] == 100
+
+
+def test_clusters_are_printed_and_exported(run, survey):
+    formula = "~ ordinal(a) + b + d + linear(y1)"
+    status, out, err = run("mca", formula, "survey.csv", "--clusters", "4", "--report", "r.xlsx")
+    assert (status, err) == (0, "") and "Cluster 4 has more of" in out
+    members = pd.read_excel("r.xlsx", "Membership")["cluster"]
+    assert list(members) == list(cm.mca(formula, survey).fit().cluster(4).labels)
+    assert "(suggested)" in run("ca", "juice", "--clusters")[1]
+    assert "put the flag after the file" in run("ca", "--clusters", "juice")[2]

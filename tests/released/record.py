@@ -30,6 +30,7 @@ def examples():
         *(fit.model for fit in fits),
         *(conjoint.backend, each, each.segment(2, rng=0), each.holdout(data), ca.rows),
         *(boot, boot.rows, conjoint.cross_check(), mca.joint(), mca.subclouds("price")),
+        *(mca.cluster(), mca.class_specific(np.arange(31) < 20)),
         *(cancorr.corr_test(), cm.check_design("~ price + airline", data)),
     ]
 
@@ -57,6 +58,7 @@ def interface():
     with warnings.catch_warnings(action="ignore"):
         owners = {public_class(thing).__name__: thing for thing in examples()}
         found = {f"cm.{name}": signature(getattr(cm, name)) for name in cm.__all__}
+        found["cm.sklearn.MCATransformer"] = signature(cm.sklearn.MCATransformer.__init__)
         for owner, thing in (owners | {"datasets": cm.datasets}).items():
             for name in getattr(thing, "__all__", dir(thing)):
                 if not name.startswith("_"):

@@ -45,7 +45,7 @@ RESULTS = {
     "tests": lambda: conjoint().backend.corr_test(),
     "individual": lambda: each()[0],
     "segments": lambda: each()[0].segment(2, rng=0),
-    "holdout": lambda: each()[0].holdout(each()[1]),
+    "holdout": lambda: each()[0].holdout(study(20, np.random.default_rng(1))[0]),
     "shares": lambda: each()[0].bootstrap(each()[1][:3], 20, rng=0),
     "ca": lambda: cm.CA(cm.datasets.load("juice")[:8], supplementary_columns=["Brand 5"]).fit(
         n_dims=4
@@ -54,6 +54,9 @@ RESULTS = {
     "mca": mca,
     "joint": lambda: mca().joint(),
     "subclouds": lambda: mca().subclouds("price"),
+    "ordinal": lambda: cm.mca("~ ordinal(.)", cm.datasets.load("sweden")).fit(),
+    "class": lambda: mca().class_specific(np.arange(31) < 20),
+    "clusters": lambda: mca().cluster(),
 }
 
 

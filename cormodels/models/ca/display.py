@@ -23,6 +23,13 @@ _INTERVALS = (
     "The intervals are of the singular values. Sampling inflates those, so they are corrected for "
     "bias, and withheld for a dimension that is too weak."
 )
+_CGS = (
+    "Carroll, Green and Schaffer's scaling is the MCA of the two variables, times the root of 2. "
+    "It was meant to let the distance from a row to a column be read. Hoffman, de Leeuw and "
+    "Arjunji (1993) object that it does not, since it holds nothing that the plain table lacks, "
+    "and that no "
+    'point lies at the centroid of others, as it does under normalization="row" or "column".'
+)
 _DIRECTIONS = (
     "a row and a column in the same direction from the origin go together more often than average"
 )
@@ -33,6 +40,7 @@ def normalization_name(normalization: str | float) -> str:
     glosses: dict[Any, str] = {
         "principal": "principal (both sets in principal coordinates)",
         "symmetric": "symmetric (both sets scaled by root singular values)",
+        "cgs": "cgs (Carroll, Green and Schaffer's scaling)",
     }
     named = normalization if isinstance(normalization, str) else f"q = {normalization:g}"
     return glosses.get(normalization, named)
@@ -40,6 +48,8 @@ def normalization_name(normalization: str | float) -> str:
 
 def how_to_read(normalization: str | float, distance: str) -> str:
     """Say which distances a map lets one read."""
+    if normalization == "cgs":
+        return _CGS
     metric = f"approximate {_DISTANCES[distance]} distances"
     biplot = f"Distances within a set cannot be read as such, but {_DIRECTIONS}."
     readings = {

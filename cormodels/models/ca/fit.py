@@ -67,18 +67,23 @@ class Fit:
 
     @cached_property
     def rows(self) -> View:
-        return View(self.layout, self.solution, self._basis(powers(self.normalization).rows))
+        return View(self.layout, self.solution, self._basis(0))
 
     @cached_property
     def columns(self) -> View:
-        return View(self.layout.T, self.solution.T, self._basis(powers(self.normalization).columns))
+        return View(self.layout.T, self.solution.T, self._basis(1))
 
     @property
     def sides(self) -> dict[str, View]:
         return {"rows": self.rows, "columns": self.columns}
 
-    def _basis(self, power: float) -> Basis:
-        return Basis(self.solution.values[: self.n_dims], power)
+    def _basis(self, side: int) -> Basis:
+        values = self.solution.values[: self.n_dims]
+        return (
+            Basis(values, 0.5, 1)
+            if self.normalization == "cgs"
+            else Basis(values, powers(self.normalization)[side])
+        )
 
     @property
     def distance(self) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...common.cloud import Basis
 from ...common.dimensions import by_dimension, with_dimensions
 from ...linalg import outer, tied_groups
 from ...tables import Units
@@ -57,9 +58,10 @@ def _value_covariance(solution: Solution, table: Array, units: Units) -> Array:
     return influence.T @ influence
 
 
-def _row_errors(solution: Solution, table: Array, units: Units, n_dims: int, power: float) -> Array:
-    """Return the standard errors of the rows' coordinates, ``u sigma**power / sqrt(a)``."""
-    u, s, v = solution.u, solution.values, solution.v
+def _row_errors(solution: Solution, table: Array, units: Units, basis: Basis) -> Array:
+    """Return the standard errors of the rows' coordinates, ``u scale(sigma) / sqrt(a)``."""
+    u, s, v, n_dims = solution.u, solution.values, solution.v, len(basis.singular_values)
+    growth = basis.power / (s + basis.offset)  # of the logarithm of the scale
     _check_work(len(u) * n_dims, table, _MOST_WORK)
     errors = np.full((len(u), n_dims), np.nan)
     step = max(_BATCH_CELLS // max(table.size, len(units.frequency)), 1)
@@ -71,8 +73,8 @@ def _row_errors(solution: Solution, table: Array, units: Units, n_dims: int, pow
             own = rows[:, None] == np.arange(len(u))
             # du[i, k] = left[i] · dZ v[k] + u[k] · dZ right[i]
             left = own / s[k] + (u[rows] * (s[k] * inverse_gap - 1 / s[k])) @ u.T
-            right = (u[rows] * s * inverse_gap) @ v.T + np.outer(u[rows, k], v[:, k]) * power / s[k]
-            scale = s[k] ** power / np.sqrt(solution.table.a[rows])
+            right = (u[rows] * s * inverse_gap) @ v.T + np.outer(u[rows, k], v[:, k]) * growth[k]
+            scale = basis.scale(s[k]) / np.sqrt(solution.table.a[rows])
             by_z = scale[:, None, None] * (outer(left, v[:, k]) + outer(u[:, k], right))
             by_mass = own * (scale * u[rows, k])[:, None] / -2
             influence = units.influence(to_cells(solution, table, by_z, by_mass))
@@ -101,6 +103,5 @@ def coordinate_errors(view: View, units: Units) -> pd.DataFrame:
         units = units.select(np.arange(units.shape[1]), np.arange(units.shape[0]), transpose=True)
     elif units.noun == "rows":
         raise ValueError("The rows are the respondents, so only the columns have sampling errors.")
-    table, power = view.layout.active.values, view.basis.power
-    errors = _row_errors(view.solution, table, units, view.n_dims, power)
+    errors = _row_errors(view.solution, view.layout.active.values, units, view.basis)
     return with_dimensions(errors, view.labels)

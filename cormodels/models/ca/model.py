@@ -181,14 +181,20 @@ class CA(Stamped):
         distance : {"chi2", "euclidean"}
             Chi-square distance compares profiles. Euclidean distance compares the departures from
             independence themselves, so a point with a larger total lies farther out.
-        normalization : {"principal", "symmetric", "row", "column", "standard"} or float
+        normalization : {"principal", "symmetric", "row", "column", "standard", "cgs"} or float
             The scale of ``coordinates``, in SPSS's and Stata's sense. Standard coordinates are
             multiplied by the singular values to the powers (rows, columns) = (1, 1), (1/2, 1/2),
             (1, 0), (0, 1) or (0, 0); a number q from -1 to 1 gives ((1 + q)/2, (1 - q)/2).
-            R's ``ca`` calls our principal map "symmetric".
+            R's ``ca`` calls our principal map "symmetric". Carroll, Green and Schaffer's ``"cgs"``
+            multiplies both by the root of 1 plus the singular value.
         """
         check_option("distance", distance, ("chi2", "euclidean"))
-        powers(normalization)
+        if normalization != "cgs":
+            powers(normalization, ["cgs"])
+        elif distance != "chi2":
+            raise ValueError(
+                'normalization="cgs" is an MCA of the two variables. Use distance="chi2".'
+            )
         if n_dims is not None:
             check_count("n_dims", n_dims)
         fit = solve(self._problem.layout, n_dims, distance, normalization)

@@ -50,7 +50,7 @@ def _aligned(fit: Fit, draws: list[Array], rotate: bool) -> dict[str, Draws]:
     """Scale the replicates for a map, and turn each one, rows and columns together, to the fit."""
     values, rows, columns = draws[0][:, None, : fit.n_dims], draws[1], draws[2]
     targets = [view.cloud.coordinates for view in fit.sides.values()]
-    scales = values**fit.rows.basis.power, values**fit.columns.basis.power
+    scales = fit.rows.basis.scale(values), fit.columns.basis.scale(values)
     points = np.hstack([rows * scales[0], columns * scales[1]])
     mass = np.concatenate([fit.solution.table.a, fit.solution.table.b])
     points = points @ align(np.nan_to_num(points), np.vstack(targets), mass, rotate)

@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ...aliases import LabelChoice, Labels, Seed
+from ...clusters import Clusters
 from ...common.bootstrap import Bootstrap
 from ...common.cloud import Cloud
 from ...common.cross_check import CrossCheck
-from ...common.dimensions import Dims
+from ...common.dimensions import Dims, plotted
 from ...common.inference import dimension_table
-from ...common.points import contributions_chart
+from ...common.points import axis_makers, contributions_chart
 from ...common.results import Dimensional
 from ...messages import check_option
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...tables import Units
-from . import checks, display, inference, reading, resampling, significance
+from . import checks, clustering, display, inference, reading, resampling, significance
 from .fit import Fit
 from .problem import Problem
 
@@ -148,6 +149,33 @@ class CAResults(Dimensional):
         """Return the table less what `reconstitute` makes of `n_dims` dimensions."""
         return reading.remainder(self._fit, n_dims)
 
+    def describe_axis(
+        self, dim: int = 1, *, threshold: float | None = None, show: str = "both"
+    ) -> pd.DataFrame:
+        """List the rows and the columns that make an axis, on each of its sides.
+
+        Parameters
+        ----------
+        dim, threshold
+            As in `MCAResults.describe_axis`. Rows and columns each have their own average.
+        show : {"both", "rows", "columns"}
+            With both, the index is ``(set, label)``.
+
+        Returns
+        -------
+        DataFrame
+            As `MCAResults.describe_axis` returns.
+        """
+        check_option("show", show, ("both", "rows", "columns"))
+        dim = plotted(dim, self.n_dims, 1)[0]
+        tables = {
+            side: axis_makers(view.cloud, dim, threshold) for side, view in self._fit.sides.items()
+        }
+        if show != "both":
+            return tables[show]
+        flat = {side: own.set_axis(own.index.to_flat_index()) for side, own in tables.items()}
+        return pd.concat(flat, names=["set", "label"])
+
     def outliers(self, *, contribution: float = 0.1, ratio: float = 3.0) -> pd.DataFrame:
         """List the points that dominate an axis: far out on it, and making much of it.
 
@@ -186,6 +214,17 @@ class CAResults(Dimensional):
         return model.fit(
             n_dims=self.n_dims, distance=self.distance, normalization=self.normalization
         )
+
+    def cluster(self, n_clusters: int | None = None) -> Clusters:
+        """Cluster the rows on the kept axes, by Ward's tree and then k-means.
+
+        Parameters
+        ----------
+        n_clusters : int, optional
+            By default the number from 3 to 10 that the tree suggests.
+        """
+        found = clustering.cluster(self._fit, n_clusters)
+        return Clusters(self.model, self.nobs, found, self.project_rows)
 
     def cross_check(self) -> CrossCheck:
         """Check the identities of the method, and its equivalence to canonical correlation."""

@@ -1,5 +1,6 @@
 """Multiple correspondence analysis."""
 
+from .classes import ClassSpecificResults
 from .joint import JointResults
 from .model import MCA
 from .results import MCAResults

@@ -88,11 +88,11 @@ def with_categories(
     return layout
 
 
-def _arrows(survey: Survey, fit: Fit, dims: list[int], supplementary: bool) -> list[Points]:
+def arrows(survey: Survey, fit: Fit, dims: list[int], supplementary: bool) -> list[Points]:
     """Draw each numeric or ordinal variable as its correlations, on the scale of the categories."""
     scale, names = np.sqrt(fit.values) ** (fit.powers.columns - 1), [t.name for t in survey.terms]
 
-    def arrows(name: str, table: pd.DataFrame, colour: int | None) -> Points:
+    def layer(name: str, table: pd.DataFrame, colour: int | None) -> Points:
         labels = [titled(own, survey.questions, 40) for own in table.index]
         points = frame_points(name, (table * scale)[dims].set_axis(labels), colour)
         return replace(points, priority=1 + (points.xy**2).sum(axis=1), arrows=True)
@@ -100,13 +100,13 @@ def _arrows(survey: Survey, fit: Fit, dims: list[int], supplementary: bool) -> l
     loadings = variables.loadings(survey, fit)
     is_number = loadings.index.isin([term.name for term in survey.plan.summed])
     layers = [
-        arrows("", loadings.loc[[own]], names.index(own)) for own in loadings.index[~is_number]
+        layer("", loadings.loc[[own]], names.index(own)) for own in loadings.index[~is_number]
     ]
-    layers.append(arrows("numeric variables", loadings[is_number], _BLACK))
+    layers.append(layer("numeric variables", loadings[is_number], _BLACK))
     if supplementary:
         extra = variables.supplementary_correlations(survey, fit)
         layers.append(
-            replace(arrows("numeric variables (supplementary)", extra, None), supplementary=True)
+            replace(layer("numeric variables (supplementary)", extra, None), supplementary=True)
         )
     return [points for points in layers if len(points.xy)]
 
@@ -136,7 +136,7 @@ def scene(
     if show != "individuals":
         clouds = [fit.categories, fit.categories.supplementary][: 1 + supplementary]
         with_categories(layout, survey, clouds, chosen, join=show == "categories")
-        layout.points += _arrows(survey, fit, chosen, supplementary)
+        layout.points += arrows(survey, fit, chosen, supplementary)
     return layout
 
 

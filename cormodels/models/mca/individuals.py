@@ -60,11 +60,18 @@ class Scorer:
         products = indicator.dot(self._lookup(scale * centre[column], with_gap))
         return squares / answered**2 - 2 * products / answered + centre @ centre
 
-    def fitted(self, extra: Cloud | None = None) -> Cloud:
+    def fitted(self, extra: Cloud | None = None, only: Array | None = None) -> Cloud:
+        """Place the individuals of the fit, or `only` those at some positions."""
         survey = self.survey
-        scores = self._scores(survey.valued, survey.answered, with_gap=False)
+        scores, mass = (
+            self._scores(survey.valued, survey.answered, with_gap=False),
+            survey.row_masses(),
+        )
         distance2 = partial(self._distance2, survey.valued, survey.answered, with_gap=False)
-        return Cloud(self.basis, survey.rows.index, scores, survey.row_masses(), distance2, extra)
+        if only is None:
+            return Cloud(self.basis, survey.rows.index, scores, mass, distance2, extra)
+        mass = mass[only] / mass[only].sum()
+        return Cloud(self.basis, survey.rows.index[only], scores[only], mass, distance2()[only])
 
     def project(self, new: Data, *, allow_gaps: bool = False, unseen: str = "raise") -> Cloud:
         """Place new rows. With `allow_gaps`, a gap that has no category is passive."""

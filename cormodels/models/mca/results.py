@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Data, LabelChoice, Labels, PerRow, Seed
+from ...clusters import Clusters
 from ...common.bootstrap import Bootstrap
 from ...common.cloud import Cloud
 from ...common.cross_check import CrossCheck
@@ -20,8 +21,9 @@ from ...common.results import Dimensional
 from ...messages import check_option
 from ...report import Axes, Document, Drawing, Figure, Report, drawing
 from ...tables.source import is_dask
-from . import checks, display, reading, resampling, significance, variables
+from . import checks, clustering, display, reading, resampling, significance, variables
 from .als import Stopping
+from .classes import ClassSpecificResults, solve_class
 from .fit import Fit
 from .groups import split
 from .individuals import LazyCloud, Scorer
@@ -271,6 +273,27 @@ class MCAResults(Dimensional):
         """
         groups = split(self._survey, self._people.coordinates.to_numpy(), factor)
         return Subclouds(self.model, self.nobs, groups, self._people, self._fit.explained)
+
+    def cluster(self, n_clusters: int | None = None) -> Clusters:
+        """Cluster the individuals on the kept axes, by Ward's tree and then k-means.
+
+        Parameters
+        ----------
+        n_clusters : int, optional
+            By default the number from 3 to 10 that the tree suggests.
+        """
+        found = clustering.cluster(self._survey, self._fit, self._people, n_clusters)
+        return Clusters(self.model, self.nobs, found, self.project)
+
+    def class_specific(self, mask: PerRow) -> ClassSpecificResults:
+        """Find the axes of one class of individuals, with distances as in the whole sample.
+
+        Parameters
+        ----------
+        mask : Series or array_like of bool
+            True for the members of the class, as in ``data["sex"] == "F"``.
+        """
+        return ClassSpecificResults(self.model, solve_class(self._survey, self._fit, mask))
 
     def joint(self, *, max_iter: int = 10_000, tol: float = 1e-10) -> JointResults:
         """Fit joint correspondence analysis, in as many dimensions as this fit keeps.

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...formula import Levels
+from ...formula import Levels, Term, factors_of
 from ...tables import Indicator, Plan, Rows, Sample, Valued
 from ...tables.coding import answered_share
 from ...tables.moments import Moments
@@ -65,6 +65,11 @@ class Survey:
     def is_restricted(self) -> bool:
         """Whether any variable is linear or ordinal."""
         return bool(self.categories.is_restricted.any())
+
+    def shaped_axes(self, term: Term) -> bool:
+        """Whether a term uses a column of an active one, as a crossed question's margins do."""
+        used = {column for factor in factors_of(self.plan.terms) for column in factor.columns}
+        return any(used.intersection(factor.columns) for factor in term.factors)
 
     def require_free(self, what: str) -> None:
         """Refuse what corrects for the inertia that free categories have by themselves."""

@@ -85,14 +85,9 @@ def describe_variables(survey: Survey, fit: Fit, dim: int) -> pd.DataFrame:
             _linearised(survey, fit, dim) * reciprocal(df),
             survey.sample.rows - df - 1,
         )
-    # A margin of a crossed question, or a number's bins, did help to make the axes.
-    used = {column for term in plan.terms for factor in term.factors for column in factor.columns}
-    free = [
-        not used & {c for f in t.factors for c in f.columns}
-        for t in plan.supplementary + plan.numeric
-    ]
+    made_axes = list(map(survey.shaped_axes, plan.supplementary + plan.numeric))
     tests = np.column_stack([statistic, df, left, scipy.special.fdtrc(df, left, statistic)])
-    tests[~np.array(free, bool) | (df < 1) | (left < 1)] = np.nan
+    tests[np.array(made_axes, bool) | (df < 1) | (left < 1)] = np.nan
     table[["statistic", "df_num", "df_denom", "pvalue"]] = np.vstack(
         [np.full((len(active), 4), np.nan), tests]
     )

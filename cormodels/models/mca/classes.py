@@ -1,0 +1,142 @@
+"""Class-specific analysis: the axes of some individuals, in the metric of the whole sample."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array, PerRow
+from ...common.cloud import Cloud
+from ...common.dimensions import Dims, axis_titles, headed, kept_dimensions, numbered, plotted
+from ...common.points import COLUMN_KEY, cloud_table
+from ...common.results import Dimensional, Mapped
+from ...linalg import orientation
+from ...messages import plural, warn
+from ...report import Document, Drawing, Scene, Table
+from ...tables import Indicator, Valued
+from ...tables.marks import as_marks
+from ...tables.sample import is_name
+from .burt import Burt
+from .display import arrows, individual_points, with_categories
+from .fit import Fit
+from .groups import per_individual
+from .individuals import Scorer
+from .survey import Survey
+
+
+@dataclass(frozen=True)
+class Class:
+    """A class's own fit and individuals, and the cosines between its axes and the sample's."""
+
+    survey: Survey
+    fit: Fit
+    individuals: Cloud
+    cosines: Array
+    nobs: int
+
+
+def _members(survey: Survey, mask: PerRow) -> Array:
+    example = 'Pass a condition, such as data["sex"] == "F".'
+    if mask is None or is_name(mask):
+        raise ValueError(f"mask must mark the individuals of the class. {example}")
+    marks = as_marks(per_individual(survey, mask, "mask"), "mask", example)
+    if gaps := np.isnan(marks).sum():
+        warn(
+            f"The mask is missing for {plural(gaps, 'individual')}, who are left out of the class."
+        )
+    if len(members := np.flatnonzero(marks == 1)) < 2:
+        raise ValueError(
+            f"The class has {plural(len(members), 'row')}, too few for an axis. Widen it."
+        )
+    return members
+
+
+def solve_class(survey: Survey, whole: Fit, mask: PerRow) -> Class:
+    """Take the class's own Burt table and centre, with the masses and scores of the sample."""
+    members, every, categories = _members(survey, mask), survey.every_term, survey.categories
+    indicator = Indicator(
+        [codes[members] for codes in every.indicator.codes], every.indicator.sizes
+    )
+    valued = Valued(indicator, every.columns, every.numbers[members])
+    given, q = survey.rows.weights_or_ones[members], survey.n_terms
+    weights = given * q / np.broadcast_to(survey.answered, len(survey.rows))[members]
+    own = Burt.of(indicator.gram(weights), categories, valued.products(weights))
+    mean = categories.gather(valued.totals(given[:, None]))[:, 0] * q / own.total
+    burt = replace(whole.burt, p=own.p, mean=mean)
+    values, standard, complete = burt.solve(whole.n_dims)
+    if not len(values):
+        raise ValueError("The members of the class all gave the same answers, so it has no axes.")
+    kept, notes = kept_dimensions(whole.n_dims, values)
+    standard = standard @ orientation(values, standard, kept)
+    fit = Fit(burt, whole.index, values, complete, standard, whole.powers, None, notes)
+    people = Scorer.of(survey, fit).fitted(only=members)
+    nobs = round(given.sum()) if survey.sample.frequencies else len(members)
+    return Class(survey, fit, people, (standard.T * burt.c) @ whole.standard, nobs)
+
+
+class ClassSpecificResults(Mapped, Dimensional):
+    """The axes of one class, from `MCAResults.class_specific` (Le Roux and Rouanet).
+
+    It is the principal component analysis of the class's part of the cloud. A category that is rare
+    in the class, but not in the sample, does not pull an axis to itself as in an MCA of the class.
+
+    Attributes
+    ----------
+    model, nobs, n_dims
+    eigenvalues, explained : Series
+        The class's variance on each of its axes, and that as a share of `total_inertia`.
+    total_inertia : float
+    individuals, categories : Cloud
+        About the class's own centre, in the normalization of the fit. The categories keep the
+        masses of the whole sample.
+    cosines : DataFrame
+        The class's axes by the sample's: near 1 or -1 where they point the same way.
+    """
+
+    def __init__(self, model: object, found: Class) -> None:
+        fit, self._found = found.fit, found
+        self.model, self.nobs, self.n_dims = model, found.nobs, fit.n_dims
+        self.total_inertia, self.explained = fit.total_inertia, fit.explained
+        self.eigenvalues = (fit.explained * fit.total_inertia).rename("eigenvalue")
+        self.individuals, self.categories = found.individuals, fit.categories
+        axes = numbered(fit.n_dims), numbered(found.cosines.shape[1]).rename("whole sample")
+        self.cosines = pd.DataFrame(found.cosines, *axes, copy=True)
+
+    def _explained(self) -> pd.Series:
+        return self.explained
+
+    def _scene(self, dims: Dims) -> Scene:
+        chosen, survey = plotted(dims, self.n_dims), self._found.survey
+        title = f"Class-specific analysis of {self.nobs:,} individuals"
+        layout = Scene(
+            title,
+            axis_titles(self.explained, chosen),
+            [individual_points(self.individuals, chosen)],
+        )
+        with_categories(layout, survey, [self.categories], chosen, join=False)
+        layout.points += arrows(survey, self._found.fit, chosen, supplementary=False)
+        return layout
+
+    def _document(self, alpha: float = 0.05) -> Document:
+        survey = self._found.survey
+        header = [
+            ("No. Observations", f"{self.nobs:,} of {survey.sample.nobs:,}"),
+            ("Total inertia", f"{self.total_inertia:.4f}"),
+        ]
+        dimensions = pd.DataFrame({"eigenvalue": self.eigenvalues, "share": self.explained})
+        tables = [
+            Table("Dimensions", dimensions, {"share": ".1%"}, max(self.n_dims, 6)),
+            Table("Cosines with the whole sample's axes", headed(self.cosines), ".3f"),
+            cloud_table("Categories", self.categories, self.total_inertia),
+        ]
+        notes = [
+            "Distances are those of the whole sample, and the origin is the class's mean point.",
+            COLUMN_KEY,
+            *self._found.fit.notes,
+        ]
+        extra = [cloud_table("Individuals", self.individuals, self.total_inertia)]
+        document = Document("Class-Specific Analysis Results", header, tables, notes, extra)
+        return document.with_questions(survey.questions)
+
+    def _drawings(self) -> list[Drawing]:
+        return [Drawing("The class's individuals, and the categories.", self.plot)]
