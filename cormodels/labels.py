@@ -21,6 +21,21 @@ _NON_ANSWERS = re.compile(
     r"|(prefer|rather) not( to)? (say|answer)|can.?t (say|choose)|does not apply"
     r"|keine angabe|weiss nicht|ne sait pas|nsp|no sabe|ns/nc"
 )
+_UNITS = {
+    word: size
+    for size, words in {
+        1e3: "k thousand",
+        1e6: "m million",
+        1e9: "bn billion",
+        60: "min minute",
+        3600: "h hr hour",
+        86_400: "day",
+        604_800: "week",
+        2_629_800: "month",
+        31_557_600: "yr year",
+    }.items()
+    for word in words.split()
+}
 _MOST_SORTED = 2000
 VALUE_LABELS = "cormodels.value_labels"  # a key of a frame's attrs, whose value is JSON text
 QUESTIONS = "questions"  # another, whose value maps columns to the texts of their questions
@@ -49,6 +64,16 @@ def numbers_in(label: Any) -> list[float]:
     texts = [text.replace(",", "") if re.search(_GROUPED, text) else text for text in texts]
     plain = str.maketrans(",−–", ".--", "$€£")
     return [float(text.translate(plain)) for text in texts]
+
+
+def in_units(label: str) -> tuple[float, float]:
+    """Return the first number in a label, and the size of its unit, as in "1-2 years" or "$5k"."""
+    numbers, words = numbers_in(label), _NUMBER.split(label.casefold())[1:]
+    units = [
+        _UNITS.get(re.split(r"[^a-z]", word.strip())[0].removesuffix("s"), 1) for word in words
+    ]
+    is_range = len(numbers) > 1 and units[0] == 1 and numbers[0] <= numbers[1]
+    return numbers[0], units[is_range]
 
 
 def natural_key(label: Any) -> tuple[Any, ...]:

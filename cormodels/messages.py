@@ -5,11 +5,14 @@ import importlib
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextvars import ContextVar
+from functools import wraps
 from types import FrameType, ModuleType
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 T = TypeVar("T")
+P = ParamSpec("P")
 MOST_OPERATIONS = 1e13
 MOST_NUMBERS = 500_000_000  # in one result: 4 GB
 _PACKAGE = os.path.dirname(__file__) + os.sep
@@ -53,10 +56,38 @@ def caller() -> tuple[FrameType, int]:
     return frame, depth
 
 
+class Warned(str):
+    """A note that was also a warning, and so leads a summary."""
+
+
+_recorded: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
+
+
+def keeps_warnings(method: Callable[P, T]) -> Callable[P, T]:
+    """Let what a constructor or ``fit`` makes keep its warnings, and its maker's, for summaries."""
+
+    @wraps(method)
+    def keeping(*args: P.args, **options: P.kwargs) -> T:
+        outer, said = _recorded.get(), list(vars(args[0]).get("_warned", ()))
+        token = _recorded.set(said)
+        try:
+            made = method(*args, **options)
+        finally:
+            _recorded.reset(token)
+        vars(args[0] if made is None else made)["_warned"] = said
+        if outer is not None:
+            outer += said
+        return made
+
+    return keeping
+
+
 def warn(message: str, category: type[Warning] = DataWarning) -> str:
     """Warn at the user's own line, and return the message for the summary's notes."""
     warnings.warn(message, category, stacklevel=caller()[1])
-    return message
+    if (said := _recorded.get()) is not None:
+        said.append(Warned(message))
+    return Warned(message)
 
 
 def show(value: Any) -> str:
@@ -143,6 +174,7 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        module = module.partition(".")[0]
         package = "scikit-learn" if module == "sklearn" else module.replace("_", "-")
         raise ImportError(
             f"{purpose} needs {module}. Install it with: pip install {package} "

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..common.cross_check import CrossCheck
 from ..common.results import Results
-from ..messages import listing, require, show
+from ..messages import Warned, listing, require, show
 from ..report import Document, Report, Table
 from ..report.export import replacing, save_page, save_workbook, writable
 from ..report.text import as_text
@@ -62,13 +62,17 @@ def write_report(
         tables.append(Table("Cross-check", check.table.set_index("identity"), ".1e"))
         checked, figures = check.__report__()
         tables, drawings = [*tables, *checked.tables[1:]], [*drawings, *figures]
-    notes = list(document.notes)
+    notes, footnotes, extra = list(document.notes), list(document.footnotes), list(document.extra)
     for later, figures in sequels:
-        tables += [*later.tables, *later.extra]
+        tables, extra, footnotes = (
+            [*tables, *later.tables],
+            [*extra, *later.extra],
+            [*footnotes, *later.footnotes],
+        )
         drawings, notes = [*drawings, *figures], [*notes, *later.notes]
     header = [*[("Data", Path(data).name)] * bool(data), *document.header]
-    notes = list(dict.fromkeys([*notes, *warned]))
-    document = replace(document, header=header, tables=tables, notes=notes)
+    notes = [*map(Warned, warned), *notes]
+    document = Document(document.title, header, tables, notes, extra, document.guide, footnotes)
     if path.lower().endswith(".xlsx"):
         save_workbook(document, path)
     else:
@@ -77,4 +81,7 @@ def write_report(
 
 def in_text(document: Document) -> str:
     """Return a summary, with its notes' advice as flags."""
-    return as_text(replace(document, notes=[in_flags(note) for note in document.notes]))
+    notes, footnotes = (
+        list(map(in_flags, own)) for own in (document.leading(), document.footnotes)
+    )
+    return as_text(replace(document, notes=notes, footnotes=footnotes))

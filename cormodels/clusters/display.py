@@ -9,6 +9,7 @@ import scipy
 
 from ..common.cloud import Cloud
 from ..common.dimensions import axis_titles, headed, with_dimensions
+from ..common.points import cloud_points
 from ..report import Document, Lines, Points, Scene, Table, label_text
 from .marks import Marks
 from .partition import MOST_LEAVES, MOST_SUGGESTED, Partition
@@ -114,7 +115,7 @@ def document(found: Clustered, names: pd.Index) -> Document:
             {"inertia within": ".1%", "ratio": ".3f"},
         ),
     ]
-    notes = [_TEST_VALUES, *[_SUGGESTED] * own.is_suggested, *found.notes]
+    notes = [*[_SUGGESTED] * own.is_suggested, *found.notes]
     if n_dims < 3 < len(found.explained):
         notes.append("Only the kept axes count. To cluster on more, refit with n_dims=5.")
     if len(own.labels) > MOST_LEAVES:
@@ -129,9 +130,11 @@ def document(found: Clustered, names: pd.Index) -> Document:
     extra.append(
         Table("Membership", pd.DataFrame({"cluster": names[own.labels]}, found.cloud.mass.index))
     )
-    guide = ["Name each cluster from what it has more of than the whole sample.", _TEST_VALUES]
+    guide = ["Name each cluster from what it has more of than the whole sample."]
     title = f"Clusters of {found.noun.capitalize()}"
-    return Document(title, header, tables, notes, extra, guide).with_questions(found.questions)
+    return Document(title, header, tables, notes, extra, guide, [_TEST_VALUES]).with_questions(
+        found.questions
+    )
 
 
 def _listed(members: pd.api.typing.SeriesGroupBy) -> pd.DataFrame:
@@ -144,17 +147,20 @@ def _listed(members: pd.api.typing.SeriesGroupBy) -> pd.DataFrame:
 
 def scene(found: Clustered, names: pd.Index, dims: list[int]) -> Scene:
     """Lay out the points in their clusters' colours, with the centres."""
-    own, points = found.partition, found.cloud.principal[dims]
+    own, every = found.partition, cloud_points("", found.cloud, dims, None, terms=None)
+    every = replace(every, xy=found.cloud.principal[dims].to_numpy(), crowd=len(own.labels))
     layout = Scene(f"Clusters of {found.noun}", axis_titles(found.explained, dims))
-    xy, centres = points.to_numpy(), own.centres[:, np.subtract(dims, 1)]
+    centres = own.centres[:, np.subtract(dims, 1)]
     for k, title in enumerate(titles(names)):
         rows = np.flatnonzero(own.labels == k)
-        members = Points(f"{title} ({own.shares[k]:.0%})", xy[rows], points.index[rows], k)
-        if len(xy) <= _MOST_LABELLED:
-            members = replace(members, priority=(members.xy**2).sum(axis=1))
-        layout.points.append(replace(members, crowd=len(xy)))
+        members = replace(every.take(rows), name=f"{title} ({own.shares[k]:.0%})", colour=k)
+        layout.points.append(
+            members if every.crowd <= _MOST_LABELLED else replace(members, priority=None)
+        )
     for k, title in enumerate(titles(names)):
-        layout.points.append(Points("", centres[[k]], [title], k, np.array([np.inf]), size=130))
+        layout.points.append(
+            Points("", centres[[k]], pd.Index([title]), k, np.array([np.inf]), size=130)
+        )
     return layout
 
 

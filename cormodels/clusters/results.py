@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..aliases import Data, LabelChoice
+from ..aliases import Data
 from ..common.cloud import Cloud
-from ..common.dimensions import Dims, plotted, with_dimensions
-from ..common.results import Results
+from ..common.dimensions import with_dimensions
+from ..common.mapped import Mapped, View
 from ..linalg.partitions import nearest
 from ..messages import check_option, listing, show, suggest
-from ..report import Axes, Document, Drawing, Figure, drawing
+from ..report import Document, Drawing, Figure, Scene, drawing
 from ..tables.source import is_dask
 from . import display
 from .display import Clustered
 
 
-class Clusters(Results):
+class Clusters(Mapped):
     """Clusters on the kept axes, numbered from the largest, from MCA's or CA's ``cluster()``.
 
     Attributes
@@ -99,6 +99,8 @@ class Clusters(Results):
         names : dict
             The names of some or all of them, as in ``{1: "Regulars"}``.
         """
+        if not isinstance(names, Mapping):
+            raise ValueError('names must be a dict, as in {1: "Regulars"}.')
         if unknown := [old for old in names if old not in self._names]:
             raise ValueError(
                 f"There is no cluster {show(unknown[0])}. {suggest(unknown[0], self._names)}"
@@ -110,37 +112,43 @@ class Clusters(Results):
             )
         return Clusters(self.model, self.nobs, self._found, self._project, new)
 
-    def plot(
-        self,
-        *,
-        kind: str = "map",
-        dims: Dims = None,
-        labels: LabelChoice = None,
-        ax: Axes | None = None,
-    ) -> Figure:
+    def plot(self, *, kind: str = "map", **options: Any) -> Figure:  # type: ignore[override]
         """Draw the clusters on the map, or the top of their tree.
 
         Parameters
         ----------
         kind : {"map", "tree"}
             The points in principal coordinates, or Ward's tree with its cut.
-        dims, labels, ax
-            As in `CAResults.plot`.
+        **options
+            The ``dims``, ``size``, ``flip``, ``labels`` and ``ax`` of `MCAResults.plot`; for the
+            tree, ``ax``.
         """
         check_option("kind", kind, ("map", "tree"))
-        if kind == "tree":
-            return drawing.tree(
-                *display.branches(self._found, self._names), display.titles(self._names), ax
+        if kind == "map":
+            return super().plot(**options)
+        if unknown := set(options) - {"ax"}:
+            raise ValueError(
+                f"{listing(unknown)} is for the map, and not for the tree. Leave it out."
             )
-        chosen = plotted(dims, self.centers.shape[1])
-        return drawing.draw_map(display.scene(self._found, self._names, chosen), ax, labels)
+        return drawing.tree(
+            *display.branches(self._found, self._names),
+            display.titles(self._names),
+            options.get("ax"),
+        )
+
+    @property
+    def _n_axes(self) -> int:
+        return self._found.partition.centres.shape[1]
+
+    def _scene(self, dims: list[int], view: View) -> Scene:
+        return display.scene(self._found, self._names, dims)
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._found, self._names)
 
     def _drawings(self) -> list[Drawing]:
         return [
-            Drawing("The clusters, on the first axes.", self.plot),
+            self._map("The clusters, on the first axes."),
             Drawing(
                 "A long stem marks a cluster that stands apart.", lambda: self.plot(kind="tree")
             ),

@@ -1,13 +1,20 @@
 """The results of every bootstrap."""
 
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from ..aliases import LabelChoice
 from ..messages import check_option, listing
-from ..report import Axes, Document, Drawing, Figure, Outlines, Scene, Table, drawing
+from ..report import Axes, Document, Drawing, Figure, Outlines, Scene, Table, drawing, steering
 from .dimensions import Dims, plotted
 from .inference import interval_names
-from .points import frame_points
+from .mapped import flipped
+from .points import by_term, frame_points
 from .replicates import Replicates, Resampled, warn_of_gaps
 from .results import Results
 
@@ -55,6 +62,8 @@ class Bootstrap(Results):
         alpha: float = 0.05,
         show: str | None = None,
         dims: Dims = None,
+        questions: Hashable | Iterable[Hashable] | None = None,
+        flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
     ) -> Figure:
@@ -68,8 +77,8 @@ class Bootstrap(Results):
             0.05 gives 95% ellipses.
         show : str, optional
             One result to draw alone, such as ``"rows"``.
-        dims, labels, ax
-            As in `CAResults.plot`.
+        dims, questions, flip, labels, ax
+            As in `MCAResults.plot`.
         """
         check_option("regions", regions, ("ellipse", "hull"))
         if show is not None:
@@ -83,6 +92,8 @@ class Bootstrap(Results):
             values, limits = first.estimate, first.conf_int(alpha)
             axis = axes[chosen[0] - 1] if chosen else _title(names[0])
             values, limits = (values[chosen[0]], limits[chosen[0]]) if chosen else (values, limits)
+            if questions is not None or flip is not None:
+                raise ValueError("questions= and flip= are for a map. Choose two dimensions.")
             title = f"{_title(names[0])}, with {level} bootstrap intervals{caveat}"
             return drawing.dots(values.to_frame(), title, axis, ax, limits.to_numpy())
 
@@ -91,14 +102,22 @@ class Bootstrap(Results):
             f"{what} from {self.n_reps:,} replicates{caveat}", [axes[k - 1] for k in chosen]
         )
         for name in names:
-            result, colour = self._results[name], [*mapped, name].index(name)
-            scene.points.append(frame_points(_title(name), result.estimate[chosen], colour))
+            result = self._results[name]
+            every = frame_points(_title(name), result.estimate[chosen], None, side=name)
             if regions == "ellipse":
-                ellipses = result.ellipses(alpha, dims=chosen).dropna().to_numpy()[:, :5]
-                scene.outlines.append(Outlines(colour, ellipses))
+                shapes = list(result.ellipses(alpha, dims=chosen).to_numpy()[:, :5])
             else:
-                hulls = [h.to_numpy() for h in result.hulls(dims=chosen).values() if len(h)]
-                scene.outlines.append(Outlines(colour, polygons=hulls))
+                shapes = [hull.to_numpy() for hull in result.hulls(dims=chosen).values()]
+            for points in by_term(replace(every, details={"row": partial(np.arange, len(shapes))})):
+                colour = (
+                    len(scene.points) if points.terms is not None else [*mapped, name].index(name)
+                )
+                own = [shapes[i] for i in points.details["row"]()]
+                own = [shape for shape in own if len(shape) and not np.isnan(shape).any()]
+                scene.points.append(replace(points, colour=colour))
+                kind: Any = {"ellipses" if regions == "ellipse" else "polygons": own}
+                scene.outlines.append(Outlines(colour, of=points.title, **kind))
+        scene = flipped(steering.with_questions(scene, questions), flip, chosen, len(axes))
         return drawing.draw_map(scene, ax, labels)
 
     def _document(self, alpha: float = 0.05) -> Document:
@@ -109,14 +128,15 @@ class Bootstrap(Results):
         }
         extra = [tables.pop(name) for name in self._resampled.unprinted]
         ends = f"{alpha / 2:.3g} and {1 - alpha / 2:.3g}"
-        notes = [f"Intervals are the {ends} quantiles of the replicates, unless corrected."]
+        key = [f"Intervals are the {ends} quantiles of the replicates, unless corrected."]
 
         guide = [
             f"The {units} were drawn again with replacement, and the analysis repeated on each "
             "draw. The spread of the draws estimates how far another sample would differ."
         ]
-        notes += self._notes
-        return Document("Bootstrap Results", header, list(tables.values()), notes, extra, guide)
+        return Document(
+            "Bootstrap Results", header, list(tables.values()), self._notes, extra, guide, key
+        )
 
     def _drawings(self) -> list[Drawing]:
         return [Drawing("How far each estimate varies between replicates.", self.plot)]

@@ -70,13 +70,15 @@ def kept_dimensions(
     return kept, notes
 
 
-def plotted(dims: Dims, available: int, most: int = 2) -> list[int]:
+def plotted(dims: Dims, available: int, most: int = 2, name: str = "dims") -> list[int]:
     """Check ``dims=``, which by default is the first two dimensions, or the only one."""
     if dims is None:
         return list(range(1, min(available, most, 2) + 1))
     chosen: list[Any] = list(dims) if np.ndim(dims) else [dims]  # type: ignore[arg-type]
     if not 1 <= len(chosen) <= most or len(set(chosen)) < len(chosen):
-        raise ValueError(f"dims must name 1 to {most} different dimensions, not {listing(chosen)}.")
+        raise ValueError(
+            f"{name} must name 1 to {most} different dimensions, not {listing(chosen)}."
+        )
     for k in chosen:
         if not isinstance(k, Integral) or not 1 <= int(k) <= available:
             raise ValueError(

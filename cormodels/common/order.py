@@ -11,7 +11,7 @@ import scipy
 
 from ..aliases import Array
 from ..formula import Levels
-from ..labels import is_non_answer, natural_key, numbers_in
+from ..labels import in_units, is_non_answer, natural_key, numbers_in
 from ..messages import show
 from ..tables import Rows
 from ..wording import is_yes_no, valence
@@ -61,11 +61,18 @@ def read_order(levels: Levels, mass: Array, n: float, listed: bool, codes: Array
     real, positions = labels[~stray].tolist(), np.full(len(labels), np.nan)
     numbers = [numbers_in(label)[:1] for label in real]
     if all(numbers) and (variable.values.dtype.kind not in "mM"):
-        positions[~stray] = np.ravel(numbers)
+        values, units = np.array([in_units(str(label)) for label in real]).T
+        if np.ptp(units):  # such as months and years, so that only the order is taken
+            nudges = [natural_key(label)[2][2] for label in real]
+            nudged = list(zip(values * units, nudges, strict=True))
+            positions[~stray] = [sorted(nudged).index(key) for key in nudged]
+            return Order(positions, "wording", stray)
+        positions[~stray] = values
         if len(set(positions[~stray])) < len(real):  # such as "Under 5" and "5 to 10"
             keys = [natural_key(label) for label in real]
             positions[~stray] = [sorted(keys).index(key) for key in keys]
-        stray[~stray] = far_out(positions[~stray], n * mass[~stray])
+        if all(len(numbers_in(label)) == 1 for label in real):  # bands may well grow fast
+            stray[~stray] = far_out(positions[~stray], n * mass[~stray])
         return Order(positions, "labels", stray)
     valences = np.array([valence(label) for label in real])
     if np.isnan(valences).any() or len(set(valences)) < len(real):

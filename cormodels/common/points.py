@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,21 +32,42 @@ def frame_points(
     frame: pd.DataFrame,
     colour: int | None,
     qualify: Collection[str] | None = None,
-    *,
-    supplementary: bool = False,
+    **options: Any,
 ) -> Points:
     """Describe a table of coordinates for a map. The farthest points are labelled first."""
-    xy, qualify = frame.to_numpy(), ambiguous_terms(frame.index) if qualify is None else qualify
-    return Points(name, xy, frame.index, colour, (xy**2).sum(axis=1), supplementary, qualify)
+    xy, index = frame.to_numpy(), frame.index
+    qualify = ambiguous_terms(index) if qualify is None else qualify
+    options.setdefault("terms", index.get_level_values(0) if index.names[0] == "term" else None)
+    return Points(name, xy, index, colour, (xy[:, :2] ** 2).sum(axis=1), qualify=qualify, **options)
 
 
 def cloud_points(
-    name: str, cloud: Cloud, dims: list[int], colour: int | None, *, supplementary: bool = False
+    name: str,
+    cloud: Cloud,
+    dims: list[int],
+    colour: int | None,
+    total: float | None = None,
+    **options: Any,
 ) -> Points:
-    """Describe a cloud for a map. The points with most inertia on it are labelled first."""
-    points = frame_points(name, cloud.coordinates[dims], colour, supplementary=supplementary)
-    inertia = cloud.mass.to_numpy() * (cloud.principal[dims].to_numpy() ** 2).sum(axis=1)
-    return replace(points, priority=inertia)
+    """Describe a cloud for a map. The points with most inertia on it are labelled first.
+
+    Their counts are their masses times a `total`.
+    """
+    mass = cloud.mass.to_numpy()
+    details = {"mass": lambda: mass} | ({"count": lambda: (mass * total).round(2)} if total else {})
+    details["cos²"] = lambda: cloud.cos2[dims].to_numpy()
+    if not options.get("supplementary"):
+        details["contribution"] = lambda: cloud.contributions[dims].to_numpy()
+    points = frame_points(name, cloud.coordinates[dims], colour, details=details, **options)
+    return replace(points, priority=mass * (cloud.principal[dims[:2]].to_numpy() ** 2).sum(axis=1))
+
+
+def by_term(points: Points) -> list[Points]:
+    """Split a layer of stacked questions into one for each."""
+    if points.terms is None or points.terms.nunique() < 2:
+        return [points]
+    codes, names = pd.factorize(points.terms)
+    return [replace(points.take(codes == t), name=name) for t, name in enumerate(names)]
 
 
 def cloud_table(title: str, cloud: Cloud, total_inertia: float | None = None) -> Table:
@@ -58,7 +80,8 @@ def cloud_table(title: str, cloud: Cloud, total_inertia: float | None = None) ->
     for k in by_axis["coord"]:
         columns |= {f"{name} {k}": frame[k] for name, frame in by_axis.items()}
     values = {name: column.to_numpy() for name, column in columns.items()}
-    return Table(title, pd.DataFrame(values, columns["mass"].index), ".3f")
+    on_axes = values["mass"] * (cloud.principal.to_numpy() ** 2).sum(axis=1)
+    return Table(title, pd.DataFrame(values, columns["mass"].index), ".3f", priority=on_axes)
 
 
 def cloud_tables(noun: str, cloud: Cloud, total_inertia: float) -> list[Table]:

@@ -9,12 +9,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..aliases import LabelChoice
 from ..messages import check_alpha
 from ..pickles import Made
 from ..report import Axes, Document, Drawing, Figure, Report, drawing
-from ..report.scene import Scene
-from .dimensions import Dims
 
 if TYPE_CHECKING:
     from ..report.summary import Summary
@@ -26,12 +23,17 @@ class Results(Made):
     def _document(self, alpha: float = 0.05) -> Document:
         raise NotImplementedError
 
+    def _described(self, alpha: float = 0.05) -> Document:
+        """Return the document, with the warnings that the model and its fit gave."""
+        document = self._document(alpha)
+        return replace(document, notes=[*vars(self).get("_warned", ()), *document.notes])
+
     def _drawings(self) -> list[Drawing]:
         return []
 
     def __report__(self, *, full: bool = True) -> Report:
         """Return what exports hold; if `full`, with the tables too costly for a summary."""
-        return Report(self._document(), self._drawings())
+        return Report(self._described(), self._drawings())
 
     def summary(self, *, alpha: float = 0.05, title: str | None = None) -> Summary:
         """Summarise the results.
@@ -51,7 +53,7 @@ class Results(Made):
         from ..report.summary import Summary
 
         check_alpha(alpha)
-        document = self._document(alpha)
+        document = self._described(alpha)
         return Summary(document if title is None else replace(document, title=title))
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
@@ -111,22 +113,3 @@ class Printed(Results):
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()
-
-
-class Mapped(Results):
-    """Results with one map, which takes no options of its own."""
-
-    def _scene(self, dims: Dims) -> Scene:
-        raise NotImplementedError
-
-    def plot(
-        self, *, dims: Dims = None, labels: LabelChoice = None, ax: Axes | None = None
-    ) -> Figure:
-        """Draw the map.
-
-        Parameters
-        ----------
-        dims, labels, ax
-            As in `CAResults.plot`.
-        """
-        return drawing.draw_map(self._scene(dims), ax, labels)

@@ -131,6 +131,13 @@ class Factor:
                 f"The contrast in {show(self.written)} has no effect: this model scores every "
                 "level, against the average. Leave the contrast out."
             )
+        if summed := re.fullmatch(r"(linear|ordinal)\(([^()]*\+[^()]*)\)", self.written or ""):
+            word, inner = summed.groups()
+            if len(self.columns) > 1 and not re.search(r"[-*/]", inner):
+                return (
+                    f"{show(self.written)} is one variable, their sum. For several, write "
+                    f"{word}(a) + {word}(b); for the sum, confirm with {word}(I({inner}))."
+                )
         if _RESCALED.fullmatch(self.code or "") and self.names.keys() <= {"np"}:
             return (
                 f"{show(self.written)} fits no curve: this model takes each value as a category, "

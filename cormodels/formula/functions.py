@@ -67,6 +67,10 @@ def linear(x: Any, degree: int = 1) -> pd.Series:
 
 def ordinal(x: Any, levels: Iterable[Any] | None = None) -> pd.Series:
     """Mark a question whose scores keep the order of its levels."""
+    if isinstance(levels, pd.Series):
+        raise ValueError(
+            "it takes one question. Write ordinal(a) + ordinal(b), or ordinal(.) for all."
+        )
     return categorical(x, levels=levels)
 
 

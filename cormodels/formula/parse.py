@@ -20,7 +20,12 @@ from .spelling import STRING_OR_BACKTICKS, split_outside_calls, with_backticks, 
 from .terms import Term, check_term_count
 
 _R_NAMES = re.compile(rf"({STRING})|\b(as\.factor|is\.na)(?= *\()")
-_EVERY = (".", "ordinal(.)", "linear(.)")  # each yields to those after it, and all to a name
+_EVERY = re.compile(r"\.|(linear|ordinal)\( *\. *(,.*)?\)")
+_PRECEDENCE = (
+    None,
+    "ordinal",
+    "linear",
+)  # of dots: each yields to those after it, and all to a name
 Numbers = Callable[[], Collection[Hashable]] | None
 
 
@@ -128,7 +133,8 @@ class _Reader(Evaluator):
             )
         except FormulaError as error:
             raise self.error(str(error), node.origin) from None
-        precedence = [*_EVERY, code := node.token.extra.replace(" ", "")].index(code)
+        every = _EVERY.fullmatch(node.token.extra)
+        precedence = _PRECEDENCE.index(every[1]) if every else len(_PRECEDENCE)
         names = [self._register(factor, node, precedence) for factor in factors]
         return IntermediateExpr(False, None, False, [patsy.Term([name]) for name in names])
 
@@ -139,15 +145,15 @@ class _Reader(Evaluator):
                 twins = listing(c for c in self.columns if str(c) in texts[texts.duplicated()])
                 raise FormulaError(f"The columns {twins} have one name. Rename all but one.")
             return [Factor(str(c), (c,)) for c in self.columns if str(c) not in self.reserved]
-        if (every := code.replace(" ", "")) in _EVERY:
-            word, names = every[:-3], [own.columns[0] for own in self._factors(".", ".")]
+        if every := _EVERY.fullmatch(code):
+            word, names = every[1], [own.columns[0] for own in self._factors(".", ".")]
             if word == "linear":
                 numbers = set(self.numbers() if self.numbers else ())
                 if not (names := [name for name in names if name in numbers]):
                     raise FormulaError(
                         "linear(.) finds no numeric column. Name them, as in linear(x)."
                     )
-            calls = [f"{word}(Q({str(name)!r}))" for name in names]
+            calls = [f"{word}(Q({str(name)!r}){every[2] or ''})" for name in names]
             made = [Factor.of_code(call, call, {}, self.known, self.scope) for call in calls]
             return [replace(own, written=f"{word}({as_written(own.columns[0])})") for own in made]
         if bound := re.fullmatch(r"cbind\((.*)\)", code) if "cbind" not in self.scope else None:
@@ -194,7 +200,7 @@ class _Reader(Evaluator):
             check_term_count(right)
             added, tree = added + right * (tree.type == "+"), tree.args[0]
         if not tree.args:
-            is_every = str(tree.token.extra).replace(" ", "") in _EVERY
+            is_every = _EVERY.fullmatch(str(tree.token.extra))
             return added + (len(set(map(str, self.columns)) - self.reserved) if is_every else 1)
         a, b = self._size(tree.args[0]), self._size(tree.args[-1])
         check_term_count(max(a, b))

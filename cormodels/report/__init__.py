@@ -6,4 +6,4 @@ matplotlib and statsmodels are slow to import, so plots come through `drawing`, 
 
 from .document import Document, Drawing, Report, Table, label_text, number_text, pvalue_text, titled
 from .drawing import Axes, Figure
-from .scene import Lines, Outlines, Points, Scene
+from .scene import BLACK, Lines, Outlines, Points, Scene

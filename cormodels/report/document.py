@@ -11,7 +11,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from ..aliases import Array
 from ..labels import natural_order
+from ..messages import Warned
 
 _SPREADS = {"coef": "std err", "mean": "std dev"}
 _UNITLESS = ("t", "z", "P>|t|", "P>|z|")
@@ -19,13 +21,14 @@ _UNITLESS = ("t", "z", "P>|t|", "P>|z|")
 
 @dataclass(frozen=True)
 class Table:
-    """A titled frame. A summary shows its first `most` rows; a workbook holds them all."""
+    """A titled frame. A summary shows `most` rows, by any `priority`; a workbook holds them all."""
 
     title: str
     frame: pd.DataFrame
     formats: str | Mapping[str, str] = ".4f"
     most: int = 60
     questions: Mapping[str, str] = field(default_factory=dict)  # shown after their names
+    priority: Array | None = None
 
     def in_order(self) -> pd.DataFrame:
         """Return the frame with levels such as "$50" and "$100" in their natural order."""
@@ -33,7 +36,13 @@ class Table:
 
     def grid(self) -> Grid:
         """Return the rows to show, as text."""
-        frame = self.in_order().iloc[: self.most]
+        order, cut = natural_order(self.frame.index), ""
+        if len(order) > self.most and self.priority is not None:
+            order = order[np.isin(order, np.argsort(-self.priority, kind="stable")[: self.most])]
+            cut = f" (the {self.most:,} of {len(self.frame):,} that contribute most)"
+        elif len(order) > self.most:
+            cut = f" (first {self.most:,} of {len(self.frame):,})"
+        frame = self.frame.iloc[order[: self.most]]
         spreads = [own for pair, own in _SPREADS.items() if {pair, own} <= set(frame.columns)]
         errors = frame[spreads[0]] if spreads else np.zeros(len(frame))
         is_fine, columns = (errors > 0) & (errors < 1e-4), []  # as a slope is for a very small unit
@@ -42,7 +51,6 @@ class Table:
             specs = np.where(is_fine & (name not in _UNITLESS), ".2e", spec)
             columns.append(list(map(number_text, frame.iloc[:, j].tolist(), specs.tolist())))
         labels = [label if frame.index.nlevels > 1 else (label,) for label in frame.index]
-        cut = f" (first {len(frame):,} of {len(self.frame):,})" * (len(frame) < len(self.frame))
         return Grid(
             self.title + cut,
             ["" if name is None else str(name) for name in frame.index.names],
@@ -77,7 +85,10 @@ class Grid:
 
 @dataclass(frozen=True)
 class Document:
-    """One results object's report. `extra` tables and the `guide` appear in exports only."""
+    """One results object's report. `extra` tables and the `guide` appear in exports only.
+
+    The `notes` are about these data, and come first. The `footnotes` explain, and come last.
+    """
 
     title: str
     header: Sequence[tuple[str, str]]
@@ -85,6 +96,13 @@ class Document:
     notes: Sequence[str] = ()
     extra: Sequence[Table] = field(default_factory=tuple)
     guide: Sequence[str] = ()
+    footnotes: Sequence[str] = ()
+
+    def leading(self) -> list[str]:
+        """Return each note once, the warnings first and marked."""
+        warned = dict.fromkeys(note for note in self.notes if isinstance(note, Warned))
+        others = dict.fromkeys(note for note in self.notes if note not in warned)
+        return [*(f"Warning: {note}" for note in warned), *others]
 
     def with_questions(self, questions: Mapping[str, str]) -> Document:
         """Show the text of a question wherever a row begins with its name."""
@@ -101,6 +119,7 @@ class Drawing(NamedTuple):
 
     caption: str
     draw: Callable[[], Any]
+    explore: Callable[[], Any] | None = None
 
 
 class Report(NamedTuple):

@@ -5,18 +5,18 @@ import io
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from html import escape
 from pathlib import Path
-from typing import Any
 
-from .document import Document, Drawing
+from .document import Document, Drawing, Table
 from .markup import html_header, html_notes, html_table
 from .workbook import write_workbook
 
 _PAGE_ROWS = 500
+_UNFOLDED_ROWS = 100
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 58rem;
        margin: 2rem auto; padding: 0 1rem; }
@@ -31,7 +31,18 @@ tbody th { font-weight: 400; } tbody tr:nth-child(even) { background: #f4f5f7; }
 .header th { text-align: left; color: #555; white-space: nowrap; }
 .header td { text-align: left; padding-right: 2rem; }
 figure { margin: 1.5rem 0; break-inside: avoid; } img { max-width: 100%; max-height: 44rem; }
-figcaption { color: #555; }
+figcaption { color: #555; } summary { cursor: pointer; margin: .4rem 0; }
+@media screen { .live > img { display: none; } } @media print { .live > div { display: none; } }
+"""
+# A picture gives way only once its interactive twin is drawn.
+_SHOW_MAPS = """
+for (const spec of document.querySelectorAll('figure > script')) {
+  const {data, layout} = JSON.parse(spec.textContent), place = document.createElement('div');
+  const modeBarButtons = [['zoom2d', 'pan2d', 'zoomIn2d', 'zoomOut2d', 'resetScale2d', 'toImage']];
+  spec.after(place);
+  Plotly.newPlot(place, data, layout, {responsive: true, displaylogo: false, modeBarButtons})
+    .then(() => spec.parentElement.classList.add('live'));
+}
 """
 
 
@@ -72,13 +83,15 @@ def save_workbook(document: Document, path: str | os.PathLike[str]) -> None:
 
 
 def web_page(document: Document, drawings: Sequence[Drawing]) -> str:
-    """Return an HTML page that needs no other file."""
-    tables = [replace(t, most=max(t.most, _PAGE_ROWS)) for t in (*document.tables, *document.extra)]
+    """Return an HTML page that needs no other file. Long and minor tables are folded away."""
+    maps = [_interactive(drawing) for drawing in drawings]
+    reading = dict.fromkeys([*document.guide, *document.footnotes])
     sections = {
-        "How to read this report": [f"<p>{escape(paragraph)}</p>" for paragraph in document.guide],
-        "Figures": [_figure(caption, draw) for caption, draw in drawings],
-        "Tables": [f'<div class="scroll">{html_table(table.grid())}</div>' for table in tables],
-        "Notes": [html_notes(document.notes)] if document.notes else [],
+        "Warnings and notes": [html_notes(document.leading())] if document.notes else [],
+        "Figures": list(map(_figure, drawings, maps)),
+        "How to read this report": [f"<p>{escape(paragraph)}</p>" for paragraph in reading],
+        "Tables": [_table(table, len(table.frame) > _UNFOLDED_ROWS) for table in document.tables],
+        "More tables": [_table(table, True) for table in document.extra],
     }
     title = escape(document.title)
     return "\n".join(
@@ -88,17 +101,43 @@ def web_page(document: Document, drawings: Sequence[Drawing]) -> str:
             f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
             f'<div class="scroll">{html_header(document, caption=False)}</div>',
             *(f"<h2>{name}</h2>\n" + "\n".join(parts) for name, parts in sections.items() if parts),
+            _scripts() if any(maps) else "",
             "</body></html>\n",
         ]
     )
 
 
-def _figure(caption: str, draw: Callable[[], Any]) -> str:
+def _table(table: Table, is_folded: bool) -> str:
+    grid = replace(table, most=max(table.most, _PAGE_ROWS)).grid()
+    html = f'<div class="scroll">{html_table(grid)}</div>'
+    return (
+        f"<details><summary>{escape(table.title)}</summary>{html}</details>" if is_folded else html
+    )
+
+
+def _interactive(drawing: Drawing) -> str:
+    """Return a map's plotly figure as JSON, if it has one and plotly is installed."""
+    try:
+        return drawing.explore().to_json() if drawing.explore else ""
+    except ImportError:
+        return ""
+
+
+def _figure(drawing: Drawing, interactive: str) -> str:
     from .style import detached
 
     image = io.BytesIO()
     with detached():
-        draw().savefig(image, format="png", dpi=130, bbox_inches="tight")
+        drawing.draw().savefig(image, format="png", dpi=130, bbox_inches="tight")
     source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
-    text = escape(caption)
-    return f'<figure><img alt="{text}" src="{source}"><figcaption>{text}</figcaption></figure>'
+    text, data = escape(drawing.caption), interactive.replace("<", "\\u003c")
+    spec = f'<script type="application/json">{data}</script>' * bool(data)
+    return (
+        f'<figure>{spec}<img alt="{text}" src="{source}"><figcaption>{text}</figcaption></figure>'
+    )
+
+
+def _scripts() -> str:
+    from plotly.offline import get_plotlyjs
+
+    return f"<script>{get_plotlyjs()}</script>\n<script>{_SHOW_MAPS}</script>"

@@ -1,119 +1,152 @@
-"""Which points of a map get labels, and where the labels go."""
+"""Which points of a map get labels, what the labels say, and the legend that explains them."""
 
-import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-import textalloc
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
-from matplotlib.patheffects import withStroke
+import pandas as pd
 
-from ..aliases import Array, LabelChoice
-from ..messages import listing
-from . import style
+from ..aliases import LabelChoice
+from ..messages import show, suggest
 from .document import label_text
-from .scene import Points
+from .naming import keys_of, legend_texts, level_text, shortened, wrapped
+from .scene import Points, Scene
 
 _MOST_LABELS = 70  # with more points than this, only the main ones are labelled
-_MAIN_LABELS = 40
+_MAIN_LABELS = 50
+_MOST_TRIED = 600
+_MOST_TOLD_BY_MARKER = 24  # questions; beyond this every label names its own
+_MOST_IN_LEGEND = 40
+Spot = tuple[int, int]  # a layer, and a row of it
 
 
 @dataclass(frozen=True)
-class Label:
-    """The text for one spot: all the names of one set's points that lie there."""
+class Labelled:
+    """A scene's layers and their entries in the legend, and the points to label, the main first."""
 
-    x: float
-    y: float
-    text: str
-    colour: str
+    layers: Sequence[Points]
+    entries: Sequence[str]
+    keys: Mapping[str, str]
+    chosen: Sequence[Spot]
+    n_points: int  # that could have a label
+    most: int | None = None  # how many to write, of those that find room
 
+    def text(self, k: int, row: int) -> str:
+        """Write one point's label, on one line."""
+        label = self.layers[k].labels[row]
+        if not isinstance(label, tuple) or label[0] not in self.layers[k].qualify:
+            return level_text(label[-1] if isinstance(label, tuple) else label)
+        return (
+            f"{self.keys.get(label[0], shortened(str(label[0]), 28) + ':')} {level_text(label[-1])}"
+        )
 
-def choose_labels(layers: Sequence[Points], wanted: LabelChoice) -> tuple[list[Label], str]:
-    """Return the labels, most important first, and a remark for the title if some are left off."""
-    named = [(points, points.priority) for points in layers if points.priority is not None]
-    if not named or wanted is False:
-        return [], ""
-    layer = np.concatenate([np.full(len(priority), k) for k, (_, priority) in enumerate(named)])
-    row = np.concatenate([np.arange(len(priority)) for _, priority in named])
-    order = np.argsort(-np.concatenate([priority for _, priority in named]), kind="stable")
-    remark = ""
-    if wanted is None:
-        wanted = True if len(order) <= _MOST_LABELS else _MAIN_LABELS
-    if isinstance(wanted, Integral) and wanted is not True and int(wanted) < len(order):
-        order, remark = order[: int(wanted)], f"\nThe {wanted} main points are labelled"
-    elif not isinstance(wanted, int | Integral):
-        asked = {wanted} if isinstance(wanted, str) else set(wanted)
-        names = [_names(named[layer[i]][0].labels[row[i]]) for i in order]
-        if unknown := asked.difference(*names):
-            raise ValueError(f"labels= names {listing(unknown)}, which the map does not show.")
-        order = order[[bool(asked & own) for own in names]]
-
-    span = max(np.abs(points.xy).max() for points in layers) or 1.0
-    spots: dict[tuple[Any, ...], list[int]] = {}
-    for i in order:
-        place = np.round(named[layer[i]][0].xy[row[i]] / span, 6)
-        spots.setdefault((layer[i], *place), []).append(row[i])
-    return [_label(named[k][0], sorted(rows)) for (k, *_), rows in spots.items()], remark
+    def merged(self) -> list[tuple[str, list[Spot]]]:
+        """Return a text for each place: all the names of one layer's points that lie there."""
+        span = max((np.abs(own.xy).max() for own in self.layers), default=0) or 1.0
+        places: dict[tuple[Any, ...], list[Spot]] = {}
+        for k, row in self.chosen[:_MOST_TRIED]:
+            places.setdefault((k, *np.round(self.layers[k].xy[row] / span, 6)), []).append((k, row))
+        return [
+            (_joined([self.text(*spot) for spot in sorted(own)]), own) for own in places.values()
+        ]
 
 
-def _names(label: Any) -> set[Any]:
-    return {label, *label} if isinstance(label, tuple) else {label}
-
-
-def _label(points: Points, rows: Sequence[int]) -> Label:
-    labels = [points.labels[i] for i in rows]
-    texts = [
-        str(v[-1]) if isinstance(v, tuple) and v[0] not in points.qualify else label_text(v)
-        for v in labels
-    ]
-    texts = [textwrap.fill(text, 32) for text in texts]
+def _joined(texts: list[str]) -> str:
     if len(texts) > 8:
         texts = [*texts[:7], f"and {len(texts) - 7} more"]
-    text = ", ".join(texts) if sum(map(len, texts)) <= 16 else "\n".join(texts)
-    x, y = (*points.xy[rows[0]], 0.0)[:2]
-    return Label(x, y, text, "#555555" if points.colour is None else style.colour(points.colour))
+    return (
+        ", ".join(texts) if sum(map(len, texts)) <= 16 else "\n".join(wrapped(t, 30) for t in texts)
+    )
 
 
-class _InRootFigure:
-    """Axes that name their whole figure, since textalloc cannot measure a SubFigure."""
+def labelled(scene: Scene, wanted: LabelChoice) -> Labelled:
+    """Decide the labels and the legend."""
+    is_count = isinstance(wanted, Integral | np.bool_)
+    if not (wanted is None or isinstance(wanted, Iterable) or (is_count and int(wanted) >= 0)):  # type: ignore[arg-type]
+        raise ValueError(
+            f"labels must be True, False, a number of points or a list of them, not {show(wanted)}."
+        )
+    layers = [points for points in scene.points if len(points.xy)]
+    order = _ranked(layers, with_farthest=wanted is None)
+    layers, minor = _with_room_in_legend(layers, order)
+    listed = [own for k, own in enumerate(layers) if k not in minor]
+    keys = keys_of(list(dict.fromkeys(own.name for own in listed if own.name in own.qualify)))
+    entries = legend_texts(
+        [own.name for own in layers], [own.role for own in layers], scene.questions, keys
+    )
+    for k in minor:
+        entries[k] = f"{len(minor):,} other questions" * (k == minor[0])
+    every = Labelled(layers, entries, keys, order, len(order))
+    if wanted is None:
+        main = [spot for spot in order if spot[0] not in minor]
+        return replace(every, chosen=main, most=None if len(main) <= _MOST_LABELS else _MAIN_LABELS)
+    if isinstance(wanted, bool | np.bool_):
+        return every if wanted else replace(every, chosen=[], n_points=0)
+    if isinstance(wanted, Iterable):
+        chosen = _named(every, [wanted] if isinstance(wanted, str) else list(wanted))
+        return replace(every, chosen=chosen, n_points=len(chosen))
+    return replace(every, chosen=order[:wanted])
 
-    def __init__(self, ax: Axes) -> None:
-        self.ax = ax
 
-    def get_figure(self) -> Figure:
-        return style.canvas(self.ax, 0, 0)[0]
+def _ranked(layers: Sequence[Points], with_farthest: bool) -> list[Spot]:
+    """Order the points by priority, and perhaps let in every third one by its distance alone."""
+    named = {k: own.priority for k, own in enumerate(layers) if own.priority is not None}
+    if not named:
+        return []
+    spots = [(k, row) for k, priority in named.items() for row in range(len(priority))]
+    rank = pd.Series(np.concatenate(list(named.values()))).rank(method="first", ascending=False)
+    if with_farthest:
+        distance = pd.Series(
+            np.concatenate([(layers[k].xy[:, :2] ** 2).sum(axis=1) for k in named])
+        )
+        rank = np.minimum(rank, 2 * distance.rank(method="first", ascending=False) - 1.5)
+    return [spots[i] for i in np.argsort(rank.to_numpy(), kind="stable")]
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.ax, name)
+
+def _with_room_in_legend(
+    layers: list[Points], order: Sequence[Spot]
+) -> tuple[list[Points], list[int]]:
+    """Let many questions be named in their labels. Those beyond the legend's room turn grey."""
+    questions = [
+        k for k, own in enumerate(layers) if own.terms is not None and own.terms[0] == own.name
+    ]
+    if len(questions) <= _MOST_TOLD_BY_MARKER:
+        return layers, []
+    is_question = set(questions)
+    ranked = list(dict.fromkeys([*(k for k, _ in order if k in is_question), *questions]))
+    layers, minor = list(layers), sorted(ranked[_MOST_IN_LEGEND:])
+    colours = {k: number for number, k in enumerate(sorted(ranked[:_MOST_IN_LEGEND]))}
+    for k in questions:
+        colour = colours.get(k) if minor else layers[k].colour
+        layers[k] = replace(layers[k], qualify={layers[k].name}, colour=colour)
+    return layers, minor
 
 
-def place_labels(ax: Axes, labels: Sequence[Label], obstacles: Array) -> None:
-    """Write labels clear of each other and of the points, with a line to each one's point."""
-    if not labels:
-        return
-    texts: Any = textalloc.allocate(
-        _InRootFigure(ax) if isinstance(ax.figure, SubFigure) else ax,
-        [label.x for label in labels],
-        [label.y for label in labels],
-        [label.text for label in labels],
-        x_scatter=obstacles[:, 0],
-        y_scatter=obstacles[:, 1],
-        textsize=8,
-        textcolor=[label.colour for label in labels],
-        linecolor=[label.colour for label in labels],
-        linewidth=0.4,
-        margin=0.004,
-        min_distance=0.012,
-        max_distance=0.3,
-        nbr_candidates=800,
-        parse_math=False,
-        zorder=4,
-        avoid_crossing_label_lines=True,
-        path_effects=[withStroke(linewidth=2, foreground="white", alpha=0.8)],
-    )[2]
-    for text in texts:
-        text.set_in_layout(False)
+def _named(every: Labelled, wanted: Sequence[Any]) -> list[Spot]:
+    """Find points by their labels, by any part of those, or by the text that the map prints."""
+    known: dict[str, list[Spot]] = {}
+    for text, spots in every.merged():
+        known.setdefault(_plain(text), []).extend(spots)
+    for k, row in every.chosen:
+        label, text = every.layers[k].labels[row], every.text(k, row)
+        parts = label if isinstance(label, tuple) else ()
+        for name in (label, *parts, text, wrapped(text, 30), level_text(label)):
+            known.setdefault(_plain(name), []).append((k, row))
+    asked = list(map(_plain, wanted))
+    for k, own in enumerate(every.layers):  # a crowd is searched only for what is still unknown
+        if own.priority is None and (rest := set(asked) - set(known)):
+            for row in np.flatnonzero(own.labels.map(label_text).isin(rest)).tolist():
+                known.setdefault(label_text(own.labels[row]), []).append((k, row))
+    if unknown := [name for name in asked if name not in known]:
+        printed = [every.text(*spot) for spot in every.chosen]
+        raise ValueError(
+            f"labels= names {show(unknown[0])}, which the map does not show. "
+            + (suggest(unknown[0], printed) if printed else "")
+        )
+    return list(dict.fromkeys(spot for name in asked for spot in known[name]))
+
+
+def _plain(label: Any) -> str:
+    return " ".join(label_text(label).split())

@@ -56,8 +56,11 @@ def as_latex(document: Document) -> str:
         rows = [stub + row for stub, row in zip(grid.sparse_stubs(), grid.body, strict=True)]
         alignment = "l" * len(grid.stub_names) + "r" * len(grid.headers)
         parts.append(_tabular(grid.title, alignment, grid.stub_names + grid.headers, rows))
-    notes = [rf"\noindent {i}. {_escaped(n)}" for i, n in enumerate(document.notes, 1)]
-    return "\n\n".join(parts + notes)
+    first = document.leading()
+    notes = [
+        rf"\noindent {i}. {_escaped(n)}" for i, n in enumerate([*first, *document.footnotes], 1)
+    ]
+    return "\n\n".join([*parts[:1], *notes[: len(first)], *parts[1:], *notes[len(first) :]])
 
 
 def _tabular(title: str, alignment: str, head: list[str], rows: list[list[str]]) -> str:

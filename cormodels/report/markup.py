@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
 from .document import Document, Grid
@@ -34,9 +34,9 @@ def html_header(document: Document, caption: bool = True) -> str:
     return "\n".join([f'<table class="simpletable header">{title}', *rows, "</table>"])
 
 
-def html_notes(notes: Iterable[str]) -> str:
+def html_notes(notes: Sequence[str]) -> str:
     """Return the notes as a numbered list."""
-    return f"<ol>{_tags('<li>', notes)}</ol>"
+    return f"<ol>{_tags('<li>', notes)}</ol>" if notes else ""
 
 
 def _tags(opening: str, texts: Iterable[str]) -> str:
@@ -46,19 +46,20 @@ def _tags(opening: str, texts: Iterable[str]) -> str:
 def as_html(document: Document) -> str:
     """Return an HTML fragment, as for a notebook."""
     tables = [html_table(table.grid()) for table in document.tables]
-    body = "\n".join([html_header(document), *tables, html_notes(document.notes)])
+    notes = html_notes(document.leading()), html_notes(document.footnotes)
+    body = "\n".join([html_header(document), notes[0], *tables, notes[1]])
     # The classes stop a notebook from reading "$5-$10" as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
 
 
 def as_csv(document: Document) -> str:
     """Return CSV. A label that a spreadsheet would run as a formula gets a leading apostrophe."""
-    rows = [[document.title], *map(list, document.header)]
+    rows = [[document.title], *map(list, document.header), *([n] for n in document.leading())]
     for table in document.tables:
         grid = table.grid()
         rows += [[], [grid.title], grid.stub_names + grid.headers]
         rows += [stub + row for stub, row in zip(grid.stubs, grid.body, strict=True)]
-    rows += [[], *([note] for note in document.notes)]
+    rows += [[], *([note] for note in document.footnotes)]
     output = io.StringIO()
     csv.writer(output, lineterminator="\n").writerows(map(_inert, row) for row in rows)
     return output.getvalue()

@@ -51,15 +51,15 @@ class Summary(_Summary):
     def _current(self) -> Document:
         """Return the document with what was changed in `tables`, or added by ``add_extra_txt``."""
         document = self._document
-        notes = [*document.notes, *(self.extra_txt or "").splitlines()]
+        footnotes = [*document.footnotes, *(self.extra_txt or "").splitlines()]
         if "tables" not in vars(self):
-            return replace(document, notes=notes)
+            return replace(document, footnotes=footnotes)
         title, header = document.title, []
         if any(table is self._header for table in self.tables):
             title = self._header.title
             header = [(str(row[0].data), str(row[1].data)) for row in self._header]
         grids: list[Any] = [self._grid(table) for table in self.tables if table is not self._header]
-        return Document(title, header, grids, notes)
+        return Document(title, header, grids, document.notes, footnotes=footnotes)
 
     def as_text(self) -> str:
         """Return plain text."""

@@ -15,14 +15,20 @@ def as_text(document: Document) -> str:
     """Set a document in the manner of a statsmodels summary."""
     lines = [line.center(WIDTH) for line in textwrap.wrap(document.title, WIDTH)]
     lines += ["=" * WIDTH, *_header(document.header), *["=" * WIDTH] * bool(document.header)]
+    lines += _numbered("Notes:", notes := document.leading(), 1)
     for table in document.tables:
         lines += ["", *_table(table.grid())]
-    if document.notes:
-        lines += ["=" * WIDTH] * bool(document.tables) + ["", "Notes:"]
-    for number, note in enumerate(document.notes, 1):
+    lines += ["=" * WIDTH] * bool(document.tables)
+    lines += _numbered("How to read this:", document.footnotes, len(notes) + 1)
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _numbered(title: str, notes: Sequence[str], first: int) -> list[str]:
+    lines = ["", title] if notes else []
+    for number, note in enumerate(notes, first):
         mark = f"[{number}] "
         lines += _wrap(note, WIDTH, mark, " " * len(mark))
-    return "\n".join(line.rstrip() for line in lines)
+    return lines
 
 
 def _wrap(text: str, width: int, first: str = "", rest: str = "") -> list[str]:

@@ -46,7 +46,9 @@ def write_workbook(document: Document, path: Path) -> None:
         looks = {"num_format": "0.0000"}, {"bold": True}, {"quote_prefix": True}
         formats = _Formats(*map(book.add_format, looks))
         _fill(
-            book.add_worksheet("Summary"), about + [[n] for n in (*document.notes, *cut)], formats
+            book.add_worksheet("Summary"),
+            about + [[n] for n in (*document.leading(), *cut, *document.footnotes)],
+            formats,
         )
         for table in tables:
             sheet = book.add_worksheet(_name(table.title, [own.name for own in book.worksheets()]))

@@ -61,11 +61,12 @@ def document(tastes: Tastes) -> Document:
         points = each * unit
         points["Intercept", ""] = np.ravel(origin + unit * tastes.coefficients[:, -1:])
         extra.append(Table("In the answers' units", points))
-    notes = [
+    footnotes = [
         "Pooled importance comes from the pooled part-worths, in which opposite tastes cancel. "
         "The mean of respondents averages each one's own importance.",
         *[_SHRUNK] * tastes.is_shrunk,
-        *notes_on_prices(tastes),
-        *tastes.notes,
     ]
-    return Document("Individual Conjoint Results", header, tables, notes, extra, tastes.guide)
+    notes = [*notes_on_prices(tastes), *tastes.notes]
+    return Document(
+        "Individual Conjoint Results", header, tables, notes, extra, tastes.guide, footnotes
+    )

@@ -137,9 +137,9 @@ class Holdout(Printed):
         ]
         both = pd.DataFrame({"own utilities": self._own, "pooled fit": self.pooled}).dropna()
         hit = "chose" if self._is_choice else "rated highest"
-        notes = [f"A hit is a predicted favourite that the respondent {hit}.", *self._notes]
+        key = [f"A hit is a predicted favourite that the respondent {hit}."]
         tables, extra = (
             [Table("Against the pooled fit", both, ".3f")],
             [Table("By respondent", self.by_respondent)],
         )
-        return Document("Hold-out Check", header, tables, notes, extra)
+        return Document("Hold-out Check", header, tables, self._notes, extra, footnotes=key)

@@ -9,6 +9,19 @@ import numpy as np
 from ..aliases import Array
 from .indicator import Indicator
 
+_NINES = [8, 9, *(10**digits - less for digits in range(2, 8) for less in (1, 2, 3))]
+_CODES = (*_NINES, *(-code for code in _NINES), -1, -2, -7)  # that surveys use for no answer
+
+
+def _ends(values: Array) -> list[float]:
+    def extremes(own: Array) -> tuple[float, float]:
+        return np.fmin.reduce(own, initial=np.inf), np.fmax.reduce(own, initial=-np.inf)
+
+    low, high = body = extremes(values)
+    if low in _CODES or high in _CODES:
+        body = extremes(values[~np.isin(values, _CODES)])
+    return [low, *body, high]
+
 
 @dataclass(frozen=True)
 class Moments:
@@ -21,6 +34,7 @@ class Moments:
     category_weight: Array  # categories × variables
     category_sum: Array  # about the mean
     pairs: Array  # products of the marks of presence, and then of the deviations
+    ends: Array  # each one's least; its least and greatest that are no codes; and its greatest
 
     @classmethod
     def of(
@@ -51,7 +65,16 @@ class Moments:
             columns[j::size] *= scale
         weighted = columns * (weights if share is None else weights / share)
         counts, sums = np.hsplit(indicator.totals(weighted.T), 2)
-        return cls(weight, mean, squares, n_missing.astype(int), counts, sums, weighted @ columns.T)
+        return cls(
+            weight,
+            mean,
+            squares,
+            n_missing.astype(int),
+            counts,
+            sums,
+            weighted @ columns.T,
+            np.array(list(map(_ends, values.T))),
+        )
 
     @classmethod
     def merge(cls, parts: Sequence[Self], positions: Sequence[Array], size: int) -> Self:
@@ -66,7 +89,9 @@ class Moments:
             recentre = np.eye(len(pairs)) + np.diag(part.mean - mean, len(mean))
             pairs += recentre.T @ part.pairs @ recentre
         n_missing = np.sum([part.n_missing for part in parts], axis=0)
-        return cls(weight, mean, squares, n_missing, category_weight, category_sum, pairs)
+        every = np.array([part.ends for part in parts])
+        ends = np.hstack([every[..., :2].min(axis=0), every[..., 2:].max(axis=0)])
+        return cls(weight, mean, squares, n_missing, category_weight, category_sum, pairs, ends)
 
     @property
     def deviation(self) -> Array:

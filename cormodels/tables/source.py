@@ -13,7 +13,7 @@ import pandas as pd
 from ..aliases import Array, Data
 from ..formula import column_names, keeping_functions
 from ..labels import QUESTIONS, VALUE_LABELS
-from ..messages import require
+from ..messages import listing, require, show, warn
 
 T = TypeVar("T")
 _MERGE_EVERY = 16
@@ -130,8 +130,18 @@ class Source:
 
     def numbers(self) -> list[Hashable]:
         """Return the columns that hold numbers, and not truth values or categories."""
-        head = self._first.slice(0, 1) if hasattr(self._first, "slice") else self._first
-        return [name for name, dtype in as_frame(head).dtypes.items() if dtype.kind in "iuf"]
+        head = as_frame(
+            self._first.slice(0, 500) if hasattr(self._first, "slice") else self._first
+        )[:500]
+        for name, column in head.items():
+            if column.dtype.kind == "O" and not isinstance(column.dtype, pd.CategoricalDtype):
+                words = non_numbers(column)
+                if 0 < len(words) < column.count() / 5 and column.nunique() > 12:
+                    warn(
+                        f"linear(.) passes over {show(name)}, which holds "
+                        f"{listing(words.unique(), 3)} among its numbers. Make that missing."
+                    )
+        return [name for name, dtype in head.dtypes.items() if dtype.kind in "iuf"]
 
     def codes_of(self, labels: pd.Index) -> Array | None:
         """Return the codes behind these value labels, if `read_table` recorded them."""

@@ -168,3 +168,10 @@ def test_rows_of_a_table_are_clustered_by_their_profiles():
 )
 def test_wrong_requests_are_refused(survey, call, mend):
     assert mend in told(lambda: call(survey))[1]
+
+
+def test_a_tables_values_do_not_depend_on_the_scale_of_sampling_weights(survey):
+    fits = (
+        cm.ca("b ~ d", survey, weights=k * survey["w"], weight_type="sampling") for k in (1, 999)
+    )
+    close(*(model.fit().cluster(2).test_values for model in fits), 1e-7)

@@ -148,8 +148,17 @@ def test_no_association_is_a_clear_error(name):
 def test_two_yes_no_variables_do_not_clash(name, formula):
     data = pd.DataFrame({"a": ["yes"] * 6 + ["no"] * 4, "b": ["yes"] * 5 + ["no"] * 4 + ["yes"]})
     res = getattr(cm, name)(formula, data).fit()
-    texts = {text.get_text() for text in res.plot().axes[0].texts}
-    assert {"a: yes", "a: no", "b: yes", "b: no"} <= texts
+    figure = res.plot()
+    texts = {text.get_text() for text in figure.axes[0].texts}
+    rows = [own.get_text() for own in figure.axes[0].get_yticklabels()]  # with one dimension
+    assert {"a: yes", "a: no", "b: yes", "b: no"} <= texts or rows == [
+        "a",
+        "no",
+        "yes",
+        "b",
+        "no",
+        "yes",
+    ]
     assert cm.burt_table("a + b", data).index.is_unique
 
 

@@ -24,7 +24,7 @@ def test_released_names_parameters_and_flags_remain(current, version):
         now |= {part.partition("=")[0] for part in now}  # a required argument may gain a default
         assert set(parts) <= now, name
         added = [part for part in current[name] if part not in parts]
-        assert " --" in name or all("=" in part for part in added), name
+        assert " --" in name or all("=" in part or "**" in part for part in added), name
 
 
 def test_this_versions_record_is_complete(current):

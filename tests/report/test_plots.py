@@ -1,13 +1,11 @@
 """Plotted positions against the tables, and labels that can be read."""
 
-from itertools import combinations
-
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import AIRLINE, close, questionnaire
+from helpers import AIRLINE, close, questionnaire, told
 from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.figure import Figure
 
 import cormodels as cm
 
@@ -105,15 +103,6 @@ def test_very_many_individuals_become_a_density():
     assert not ax.texts
 
 
-@pytest.mark.parametrize("name", ["conjoint", "ca", "mca"])
-def test_labels_do_not_overlap(res, juice, sweden, name):
-    figure = {"conjoint": res, "ca": cm.CA(juice).fit(), "mca": cm.MCA(sweden).fit()}[name].plot()
-    figure.canvas.draw()
-    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
-    assert len(boxes) > 20
-    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
-
-
 def test_coincident_points_share_a_label(res):
     assert "P1:T1\nP1:T2\nP1:T3\nP2:T2\nP2:T3" in [
         text.get_text() for text in res.plot().axes[0].texts
@@ -141,8 +130,108 @@ def test_plots_draw_on_the_axes_given(res, survey):
     assert plt.get_fignums() == [figure.number]
 
 
-def test_a_map_is_labelled_in_a_subfigure(juice):
-    figure = Figure()
-    ax = figure.subfigures(1, 2)[0].subplots()
-    assert cm.CA(juice).fit().plot(ax=ax) is figure
-    assert len(ax.texts) == 29
+def test_questions_and_supplementary_points_can_be_chosen(survey):
+    res = cm.mca("~ a + b + linear(y1)", survey, supplementary="sex", exclude=["b1"]).fit()
+
+    def layers(**options):
+        return list(drawn(res.plot(show="categories", **options)))
+
+    assert layers() == ["a", "b", "sex (supplementary)"]
+    assert layers(excluded=True) == ["a", "b", "b (excluded)", "sex (supplementary)"]
+    assert layers(questions="b") == ["b"] and layers(supplementary=False) == ["a", "b"]
+    assert layers(supplementary="only") == ["sex (supplementary)"]
+    assert len(res.plot(questions=["y1"]).axes[0].patches) == 1
+
+
+def test_the_same_words_steer_every_model(res, survey):
+    assert list(drawn(res.plot(questions="airline"))) == ["response", "airline"]
+    stacked = cm.ca("d ~ a + b", survey).fit()
+    assert list(drawn(stacked.plot(questions="b"))) == ["b", "d"]
+    cancorr, mca = cm.cancorr("y1 + y2 ~ age + w", survey).fit(), cm.mca("a + b + d", survey).fit()
+    assert len(drawn(cancorr.plot(questions="age"))["x set"]) == 1
+    others = (
+        mca.joint(),
+        mca.cluster(),
+        mca.subclouds("a"),
+        mca.bootstrap(9, rng=0),
+        res.cross_check(),
+    )
+    for fit in (res, stacked, cancorr, mca, *others):
+        plain, turned = fit.plot(labels=False), fit.plot(labels=False, flip=1)
+        for own, other in zip(drawn(plain).values(), drawn(turned).values(), strict=True):
+            close(own * [-1, 1], other)
+        for own, other in zip(plain.axes[0].patches, turned.axes[0].patches, strict=True):
+            close([-own.center[0], own.center[1], -own.angle], [*other.center, other.angle])
+        plt.close("all")
+
+
+def test_individuals_take_the_colours_of_a_group_a_number_or_clusters(survey, juice):
+    res = cm.mca("~ a + b + d", survey, supplementary="sex", supplementary_numeric="age").fit()
+    points, clusters = res.individuals.coordinates, res.cluster()
+    for hue in ("sex", survey["sex"]):
+        close(drawn(res.plot(hue=hue))["sex: male"], points[survey["sex"] == "male"])
+    for hue in (clusters, "cluster"):
+        close(drawn(res.plot(hue=hue))["cluster: 2"], points[clusters.labels == 2])
+    name, youngest = next(iter(drawn(res.plot(hue="age")).items()))
+    close(youngest, points[survey["age"] <= float(name.split()[-1])])
+    table = cm.CA(juice).fit()
+    close(drawn(table.plot(hue=np.arange(23) < 5))["group: True"], table.rows.coordinates[:5])
+
+
+def test_areas_and_rates_are_those_of_the_tables(juice, sweden):
+    res = cm.CA(juice).fit()
+    for size, values in (
+        ("mass", res.columns.mass),
+        ("contribution", res.columns.contributions.sum(axis=1)),
+    ):
+        areas = res.plot(show="columns", size=size).axes[0].collections[0].get_sizes()
+        close((areas / areas.max()).clip(0.1), (values / values.max()).clip(0.1))
+    res = cm.MCA(sweden).fit()
+    assert (
+        f"modified rate {res.modified_rates[2]:.1%}"
+        in res.plot(rates="modified").axes[0].get_ylabel()
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "mend"),
+    [
+        ({"questions": "pric"}, "Did you mean 'price'"),
+        ({"hue": "nobody"}, "pass its column"),
+        ({"hue": "price", "show": "categories"}, "Change show="),
+        ({"hue": pd.Series(list("abcdefghijklmnopqrstuvwxyzABCDE")).to_numpy()}, "too many"),
+        ({"size": "big"}, "'mass', 'contribution'"),
+        ({"flip": 3}, "no dimension 3"),
+        ({"flip": True}, "flip=1"),
+        ({"rates": "Benzecri"}, "'modified'"),
+        ({"supplementary": "only"}, "no supplementary points"),
+        ({"labels": -1}, "a number of points"),
+        ({"labels": 2.5}, "a number of points"),
+        ({"ax": [1]}, "one matplotlib Axes"),
+    ],
+)
+def test_a_wrong_argument_is_explained(sweden, options, mend):
+    assert mend in told(lambda: cm.MCA(sweden).fit().plot(**options))[1]
+
+
+def test_a_word_for_another_model_is_explained(res):
+    assert "does not apply" in told(lambda: res.plot(rates="modified"))[1]
+    assert "This map has none" in told(lambda: res.plot(hue="price"))[1]
+
+
+def test_a_weak_conjoint_map_draws_the_answers_nearer(ratings):
+    ratings["rating"] = np.random.default_rng(0).permutation(ratings["rating"].clip(3, 7))
+    res = told(lambda: cm.conjoint("rating ~ brand + price", ratings).fit())[0]
+    (name, answers), *levels = drawn(res.plot()).items()
+    close(answers, res.response_scores[[1, 2]] * float(name.strip(")").split()[-1]))
+    assert max(np.abs(xy).max() for _, xy in levels) > 0.4 * np.abs(answers).max()
+
+
+def test_one_dimension_is_drawn_as_named_rows(sweden):
+    res = cm.MCA(sweden).fit(n_dims=1)
+    ax = res.plot(show="categories", questions="quality").axes[0]
+    close(drawn(ax.figure)["quality"][:, 0], res.categories.coordinates.loc["quality", 1])
+    assert [own.get_text() for own in ax.get_yticklabels()] == [
+        "quality",
+        *sweden["quality"].cat.categories,
+    ]

@@ -69,7 +69,7 @@ def test_every_result_summarises_pickles_and_exports(name, tmp_path):
     assert not re.search(r"\bnan\b", summary.as_text(), re.IGNORECASE)
 
     res.to_html(tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<script>")[0]
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]{5})', page))
     assert ("<img" in page) == hasattr(res, "plot")
     assert not plt.get_fignums()
@@ -180,3 +180,41 @@ def test_a_failed_export_leaves_the_old_file_whole(awkward, tmp_path, monkeypatc
         getattr(awkward, method)(path)
     assert path.read_text() == "precious"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_warnings_and_notes_come_before_the_tables(survey, tmp_path):
+    with pytest.warns(cm.DataWarning):
+        res = cm.mca("~ a + b + d + age", survey).fit()
+    res.to_html(tmp_path / "report.html")
+    summary = res.summary()
+    for text in (
+        summary.as_text(),
+        summary.as_html(),
+        summary.as_latex(),
+        summary.as_csv(),
+        (tmp_path / "report.html").read_text(),
+    ):
+        places = [
+            text.index(part)
+            for part in ("Warning: Each of the", "Categories under", "Discrimination")
+        ]
+        assert places == sorted(places) and text.count("Each of the") == 1
+
+
+def test_a_long_table_is_cut_by_contribution_and_individuals_are_folded(tmp_path):
+    table = np.random.default_rng(0).poisson(20, (200, 4))
+    table[150:] += [60, 0, 0, 0]
+    res = cm.CA(table).fit(n_dims=1)
+    shown = next(own for own in res.summary().tables if own.title.startswith("Rows"))
+    assert "60 of 200 that contribute most" in shown.title
+    assert [int(row[0].data) for row in list(shown)[1:]] == sorted(
+        res.rows.contributions[1].nlargest(60).index
+    )
+    mca().to_html(tmp_path / "report.html")
+    assert "<details><summary>Individuals</summary>" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize("scale", ["metric", "nominal"])
+def test_a_report_explains_a_second_dimension_only_if_it_has_one(ratings, tmp_path, scale):
+    cm.conjoint("rating ~ brand + price", ratings).fit(scale=scale).to_html(tmp_path / "r.html")
+    assert ("Dimension 2" in (tmp_path / "r.html").read_text()) == (scale == "nominal")

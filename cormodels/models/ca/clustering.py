@@ -5,11 +5,13 @@ import scipy
 
 from ...clusters import Clustered, Marks, of_counts, partition
 from .fit import Fit
+from .problem import Problem
 
 _AS_COUNTS = "Rows weigh as their masses. Test values take the table's cells as counts."
+_NOT_COUNTS = " These are too small to mark anything: if they are shares, multiply them by n."
 
 
-def cluster(fit: Fit, n_clusters: int | None) -> Clustered:
+def cluster(problem: Problem, fit: Fit, n_clusters: int | None) -> Clustered:
     """Partition the rows, and describe each cluster by the columns that it has more of."""
     cloud, geometry = fit.rows.cloud, fit.solution.geometry
     found = partition(cloud.principal.to_numpy(), cloud.mass.to_numpy(), n_clusters)
@@ -20,6 +22,17 @@ def cluster(fit: Fit, n_clusters: int | None) -> Clustered:
     counts = members @ table.values
     counts = (counts if isinstance(counts, np.ndarray) else counts.toarray()).T
     sizes, every = counts.sum(axis=0), np.ones(len(counts), bool)
+    scale, note = 1.0, _AS_COUNTS + _NOT_COUNTS * bool(sizes.sum() < 2 * len(counts))
+    if (tally := problem.sampling.tally) and not tally.sample.frequencies:
+        scale = tally.sample.n / tally.sample.total
+        note = f"Test values use Kish's effective n = {tally.sample.n:,.1f}."
     overall = counts.sum(axis=1) / sizes.sum()
-    marks = Marks(table.columns, counts / sizes, overall, of_counts(counts, sizes), ~every, every)
-    return Clustered("rows", cloud, fit.explained, found, marks, [_AS_COUNTS], {})
+    marks = Marks(
+        table.columns,
+        counts / sizes,
+        overall,
+        of_counts(scale * counts, scale * sizes),
+        ~every,
+        every,
+    )
+    return Clustered("rows", cloud, fit.explained, found, marks, [note], problem.questions)

@@ -1,6 +1,6 @@
 """How the results of a correspondence analysis are summarised and drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ...common.dimensions import Dims, axis_titles, headed, plotted, powers
+from ...common.dimensions import axis_titles, headed, powers
 from ...common.inference import dimension_table, interval_names
-from ...common.points import COLUMN_KEY, cloud_points, cloud_tables
+from ...common.mapped import View
+from ...common.points import COLUMN_KEY, by_term, cloud_points, cloud_tables
 from ...messages import check_option, listing
 from ...report import Document, Scene, Table, pvalue_text
 from . import inference, reading, significance
@@ -80,29 +81,48 @@ def how_to_read(normalization: str | float, distance: str) -> str:
     )
 
 
-def scene(fit: Fit, show: str, dims: Dims, supplementary: bool) -> Scene:
+def scene(fit: Fit, dims: list[int], view: View, questions: Mapping[str, str]) -> Scene:
     """Lay out the map."""
+    show = "both" if view.show is None else view.show
     check_option("show", show, ("both", "rows", "columns"))
-    chosen = plotted(dims, fit.n_dims)
     title = f"Correspondence analysis: {normalization_name(fit.normalization)}"
-    layout = Scene(title, axis_titles(fit.explained, chosen))
-    names = [_set_name(view.labels) for view in fit.sides.values()]
-    names = names if all(names) else ["Rows", "Columns"]
-    levels = [set(view.labels.get_level_values(-1)) for view in fit.sides.values()]
-    for colour, (side, name) in enumerate(zip(fit.sides, names, strict=True)):
-        if show not in ("both", side):
-            continue
-        cloud = fit.sides[side].cloud
-        layers = [cloud_points(name, cloud, chosen, colour)]
-        if supplementary:
-            title = f"{name} (supplementary)"
-            extra = cloud.supplementary
-            layers.append(cloud_points(title, extra, chosen, colour, supplementary=True))
-        for points in layers:
+    layout = Scene(title, axis_titles(fit.explained, dims), questions=questions)
+    given = [_set_name(own.labels) for own in fit.sides.values()]
+    names = (
+        [given[0] or "Rows", given[1] or "Columns"] if given[0] != given[1] else ["Rows", "Columns"]
+    )
+    levels = [set(own.labels.get_level_values(-1)) for own in fit.sides.values()]
+    colours = {name: k for k, name in enumerate(names)}
+    for side, name, term in zip(fit.sides, names, given, strict=True):
+        whole = fit.sides[side].cloud
+        for cloud in (whole, whole.supplementary) if show in ("both", side) else ():
+            role = "" if cloud is whole else "supplementary"
+            points = cloud_points(
+                name,
+                cloud,
+                dims,
+                None,
+                fit.layout.total,
+                supplementary=bool(role),
+                role=role,
+                side=side,
+            )
+            if points.terms is None and term:
+                points = replace(points, terms=pd.Index([term] * len(cloud)))
             if show == "both" and levels[0] & levels[1]:  # say whose "yes" each one is
                 pairs = [v if isinstance(v, tuple) else (name, v) for v in points.labels]
-                points = replace(points, labels=pairs, qualify={pair[0] for pair in pairs})
-            layout.points.append(points)
+                labels = pd.Index(pairs, dtype=object, tupleize_cols=False)
+                points = replace(points, labels=labels, qualify={pair[0] for pair in pairs})
+            if points.terms is not None and role and len(cloud) and points.terms.nunique() == 1:
+                points = replace(points, name=points.terms[0] if points.terms[0] != term else name)
+            points = replace(points, is_members=side == "rows" and not role)
+            parts = [points] if points.is_members and view.hue is not None else by_term(points)
+            if len(parts) > 1 and not role:
+                colours[parts[0].name] = colours[name]
+            layout.points += [
+                replace(own, colour=colours.setdefault(own.name, max(colours.values()) + 1))
+                for own in parts
+            ]
     return layout
 
 
@@ -132,8 +152,7 @@ def document(problem: Problem, fit: Fit, remarks: Sequence[str], alpha: float) -
     dimensions = fit.singular_values.to_frame().assign(
         inertia=fit.singular_values**2, share=explained, cumulative=explained.cumsum()
     )
-    notes = [how_to_read(fit.normalization, fit.distance), COLUMN_KEY]
-    notes, extra = notes + _remarks(problem, fit, remarks), []
+    notes, extra = [how_to_read(fit.normalization, fit.distance), COLUMN_KEY], []
     se = None
     if active.is_dense and active.values.size <= _SUMMARY_SE_CELLS:
         extra.append(Table("Row profiles", reading.profiles(fit.rows)))
@@ -159,8 +178,11 @@ def document(problem: Problem, fit: Fit, remarks: Sequence[str], alpha: float) -
         "Name an axis from the points that contribute most to it. Trust a point's place on the "
         "map only if its quality is high.",
     ]
-    report = Document("Correspondence Analysis Results", header, tables, notes, extra, guide)
-    return report.with_questions(problem.sampling.tally.questions if problem.sampling.tally else {})
+    remarks = _remarks(problem, fit, remarks)
+    report = Document(
+        "Correspondence Analysis Results", header, tables, remarks, extra, guide, notes
+    )
+    return report.with_questions(problem.questions)
 
 
 def _tests(problem: Problem, fit: Fit, se: pd.Series | None, alpha: float) -> Table:

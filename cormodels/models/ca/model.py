@@ -8,7 +8,7 @@ from typing import Any
 from ...aliases import Data, Labels, PerRow
 from ...common.dimensions import kept_dimensions, powers
 from ...formula import category_index, get_column, parse_terms, split_terms
-from ...messages import DROP, check_count, check_option
+from ...messages import DROP, check_count, check_option, keeps_warnings
 from ...pickles import Stamped
 from ...tables import Origin, Plan, Source, count
 from ...tables.builders import missing_rule, named, response_index, two_sided
@@ -61,6 +61,7 @@ class CA(Stamped):
     :math:`a = 1/I` and :math:`b = 1/J`, as SPSS does.
     """
 
+    @keeps_warnings
     def __init__(
         self,
         table: Any,
@@ -101,6 +102,7 @@ class CA(Stamped):
         self.formula, self._problem = None, Problem(layout, sampling)
 
     @classmethod
+    @keeps_warnings
     def from_formula(
         cls,
         formula: str,
@@ -165,6 +167,7 @@ class CA(Stamped):
             Problem(layout.checked(), Sampling(tally, labels, weight_type=weight_type), formula)
         )
 
+    @keeps_warnings
     def fit(
         self,
         *,

@@ -1,5 +1,6 @@
 """A table with what is known of its sampling, which decides its tests and standard errors."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -125,6 +126,10 @@ class Problem:
         reason = self.sampling.dependence(self.layout.active)
         is_small = self.layout.active.cells.size <= MOST_TESTED_CELLS
         return None if reason == _WEIGHTED and is_small else reason
+
+    @property
+    def questions(self) -> Mapping[str, str]:
+        return self.sampling.tally.questions if self.sampling.tally else {}
 
     @property
     def is_weighted(self) -> bool:

@@ -9,18 +9,21 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...aliases import LabelChoice, Labels, Seed
+from ...aliases import Array, LabelChoice, Labels, Seed
 from ...clusters import Clusters
 from ...common.bootstrap import Bootstrap
 from ...common.cloud import Cloud
 from ...common.cross_check import CrossCheck
 from ...common.dimensions import Dims, plotted
+from ...common.hue import hue_groups
 from ...common.inference import dimension_table
+from ...common.mapped import Mapped, View
 from ...common.points import axis_makers, contributions_chart
 from ...common.results import Dimensional
 from ...messages import check_option
-from ...report import Axes, Document, Drawing, Figure, drawing
+from ...report import Axes, Document, Drawing, Figure, Scene
 from ...tables import Units
+from ...tables.sample import aligned
 from . import checks, clustering, display, inference, reading, resampling, significance
 from .fit import Fit
 from .problem import Problem
@@ -29,7 +32,7 @@ if TYPE_CHECKING:
     from .model import CA
 
 
-class CAResults(Dimensional):
+class CAResults(Mapped, Dimensional):
     """The results of `CA.fit`.
 
     Attributes
@@ -47,6 +50,8 @@ class CAResults(Dimensional):
     distance, normalization
         As given to `CA.fit`.
     """
+
+    _own_options = ("show",)
 
     def __init__(self, model: CA, problem: Problem, fit: Fit, notes: Sequence[str]) -> None:
         self.model, self.nobs = model, problem.nobs
@@ -223,7 +228,7 @@ class CAResults(Dimensional):
         n_clusters : int, optional
             By default the number from 3 to 10 that the tree suggests.
         """
-        found = clustering.cluster(self._fit, n_clusters)
+        found = clustering.cluster(self._problem, self._fit, n_clusters)
         return Clusters(self.model, self.nobs, found, self.project_rows)
 
     def cross_check(self) -> CrossCheck:
@@ -315,14 +320,15 @@ class CAResults(Dimensional):
         """
         return resampling.compare_normalizations(self._fit.layout, self._units(), n_reps, rng)
 
-    def plot(
+    def plot(  # type: ignore[override]
         self,
         *,
         show: str = "both",
         dims: Dims = None,
-        supplementary: bool = True,
+        supplementary: bool | str = True,
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        **options: Any,
     ) -> Figure:
         """Draw the map, in the normalization of the fit.
 
@@ -330,17 +336,12 @@ class CAResults(Dimensional):
         ----------
         show : {"both", "rows", "columns"}
             A joint map, or one side alone.
-        dims : int or pair of int, optional
-            The dimensions to draw; by default 1 and 2, or the only one.
-        supplementary : bool
-            Whether to draw supplementary points, which have hollow markers.
-        labels : bool, int or list, optional
-            Label all points, none, this many (those with most inertia on the map), or those
-            listed. By default all are labelled unless the map is crowded.
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; by default a new figure.
+        dims, supplementary, labels, ax, **options
+            As in `MCAResults.plot`, with its ``questions``, ``hue``, ``size`` and ``flip``.
         """
-        return drawing.draw_map(display.scene(self._fit, show, dims, supplementary), ax, labels)
+        return super().plot(
+            show=show, dims=dims, supplementary=supplementary, labels=labels, ax=ax, **options
+        )
 
     def plot_contributions(
         self, *, show: str = "rows", dims: Dims = None, ax: Axes | None = None
@@ -357,6 +358,23 @@ class CAResults(Dimensional):
         check_option("show", show, ("rows", "columns"))
         return contributions_chart(getattr(self, show), show, dims, ax)
 
+    @property
+    def _n_axes(self) -> int:
+        return self.n_dims
+
+    def _scene(self, dims: list[int], view: View) -> Scene:
+        return display.scene(self._fit, dims, view, self._problem.questions)
+
+    def _groups(self, hue: Any) -> tuple[Array, list[str]]:
+        if isinstance(hue, str) and hue != "cluster":
+            raise ValueError(
+                'hue= takes a value for each row, as a Series or a dict; or "cluster".'
+            )
+        hue = self.cluster() if isinstance(hue, str) else hue
+        return hue_groups(
+            aligned(hue.labels if isinstance(hue, Clusters) else hue, self._fit.rows.labels, "hue")
+        )
+
     def _explained(self) -> pd.Series:
         return self.explained
 
@@ -365,7 +383,7 @@ class CAResults(Dimensional):
 
     def _drawings(self) -> list[Drawing]:
         return [
-            Drawing("The map of rows and columns.", self.plot),
+            self._map("The map of rows and columns."),
             Drawing("How much of the inertia each dimension shows.", self.plot_scree),
             Drawing("The rows that make each axis.", self.plot_contributions),
             Drawing(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.dimensions import Dims, by_dimension, headed, plotted, with_dimensions
+from ...common.dimensions import by_dimension, headed, with_dimensions
 from ...common.inference import coefficient_formats, coefficient_table
 from ...common.points import frame_points
 from ...linalg import reciprocal
@@ -73,7 +73,7 @@ def tests_document(tests: Tests, note: str) -> Document:
         Table("Sequential tests (this dimension and all later ones)", sequential, _FORMATS),
     ]
     header = [("Dimensions", str(len(sequential)))]
-    return Document("Tests of Canonical Correlations", header, tables, [note])
+    return Document("Tests of Canonical Correlations", header, tables, footnotes=[note])
 
 
 def document(
@@ -117,14 +117,14 @@ def document(
     return Document("Canonical Correlation Results", header, tables, notes, extra, guide)
 
 
-def scene(solution: Solution, dims: Dims) -> Scene:
+def scene(solution: Solution, chosen: list[int]) -> Scene:
     """Lay out the circle of correlations."""
     rho, x, y = solution.rho, solution.x, solution.y
-    chosen = plotted(dims, len(rho))
     titles = [f"Dimension {k} (canonical correlation {rho[k - 1]:.3f})" for k in chosen]
-    points = [
-        frame_points("x set", with_dimensions(x.loadings, x.names)[chosen], 0),
-        frame_points("y set", with_dimensions(y.loadings * rho, y.names)[chosen], 1),
-    ]
+    points = []
+    for colour, (name, own, scale) in enumerate((("x set", x, 1), ("y set", y, rho))):
+        terms = pd.Index([str(v[0] if isinstance(v, tuple) else v) for v in own.names])
+        table = with_dimensions(own.loadings * scale, own.names)[chosen]
+        points.append(frame_points(name, table, colour, set(terms), terms=terms, side=name))
     circle = [Outlines(None, np.array([[0, 0, 1, 1, 0]]), filled=False)] * (len(chosen) == 2)
     return Scene("Correlations with the x variates", titles, points, outlines=circle)

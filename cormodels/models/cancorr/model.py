@@ -9,7 +9,7 @@ import pandas as pd
 from ...aliases import Data, PerRow
 from ...common.dimensions import kept_dimensions
 from ...formula import parse_terms
-from ...messages import DROP, DesignWarning, check_option, warn
+from ...messages import DROP, DesignWarning, check_option, keeps_warnings, warn
 from ...pickles import Stamped
 from ...tables import Source
 from ...tables.builders import named, two_sided
@@ -48,6 +48,7 @@ class CanCorr(Stamped):
     explain gets weight 0.
     """
 
+    @keeps_warnings
     def __init__(
         self,
         endog: Any,
@@ -74,6 +75,7 @@ class CanCorr(Stamped):
         self._problem = of_frames(Written(x_terms, x), Written(y_terms, y), asked)
 
     @classmethod
+    @keeps_warnings
     def from_formula(
         cls,
         formula: str,
@@ -113,6 +115,7 @@ class CanCorr(Stamped):
             model._problem = of_chunks(parsed.right, parsed.left, source, asked)
         return model
 
+    @keeps_warnings
     def fit(self, *, cov_type: str = "conditional") -> CanCorrResults:
         """Fit the model.
 

@@ -11,8 +11,9 @@ import pandas as pd
 
 from ...aliases import Array, Data
 from ...common.cross_check import CrossCheck
-from ...common.dimensions import Dims, by_dimension, plotted, with_dimensions
-from ...common.results import Mapped, Printed
+from ...common.dimensions import by_dimension, plotted, with_dimensions
+from ...common.mapped import Mapped, View
+from ...common.results import Printed
 from ...report import Document, Drawing
 from ...report.scene import Scene
 from ...tables.rows import no_rows
@@ -160,7 +161,11 @@ class CanCorrResults(Mapped):
         """Return the canonical variates of the y set, as `x_scores` does for the x set."""
         return self._scores("y", new)
 
-    def _scene(self, dims: Dims) -> Scene:
+    @property
+    def _n_axes(self) -> int:
+        return len(self._solution.rho)
+
+    def _scene(self, dims: list[int], view: View) -> Scene:
         return display.scene(self._solution, dims)
 
     def _document(self, alpha: float = 0.05) -> Document:
@@ -182,9 +187,7 @@ class CanCorrResults(Mapped):
         return report.with_questions(problem.questions if problem else {})
 
     def _drawings(self) -> list[Drawing]:
-        return [
-            Drawing("Variables near each other, and far from the centre, go together.", self.plot)
-        ]
+        return [self._map("Variables near each other, and far from the centre, go together.")]
 
 
 class CorrTest(Printed):

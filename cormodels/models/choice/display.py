@@ -100,16 +100,20 @@ def document(
         ),
         Table("Importance (pooled fit)", importance(estimates).to_frame(), ".1%"),
     ]
-    notes = [
+    footnotes = [
         "The pseudo R-squared is McFadden's, against equal chances. The hit rate is the share of "
-        "tasks in which the likeliest alternative was chosen.",
+        "tasks in which the likeliest alternative was chosen."
+    ]
+    notes = [
         *_on_errors(tasks, cov_type, n_people),
         *ideal_points(attributes, estimates.values),
         *tasks.notes,
         *remarks,
     ]
     tables = [table for table in tables if len(table.frame)]
-    report = Document("Choice Model Results", header, tables, notes, guide=[LOGIT_GUIDE])
+    report = Document(
+        "Choice Model Results", header, tables, notes, guide=[LOGIT_GUIDE], footnotes=footnotes
+    )
     return report.with_questions(tasks.questions)
 
 

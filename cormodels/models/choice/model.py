@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...aliases import Data, PerRow
-from ...messages import check_option
+from ...messages import check_option, keeps_warnings
 from ...pickles import Stamped
 from ...tables import Source
 from ...tables.sample import check_weight_type
@@ -47,6 +47,7 @@ class Choice(Stamped):
     where :math:`u_j` is the sum of its part-worths.
     """
 
+    @keeps_warnings
     def __init__(
         self,
         formula: str,
@@ -67,6 +68,7 @@ class Choice(Stamped):
         )
 
     @classmethod
+    @keeps_warnings
     def from_formula(cls, formula: str, data: Data, **options: Any) -> Choice:
         """Specify a choice model.
 
@@ -81,6 +83,7 @@ class Choice(Stamped):
         """
         return cls(formula, data, **options)
 
+    @keeps_warnings
     def fit(self, *, cov_type: str | None = None) -> ChoiceResults:
         """Fit the model.
 

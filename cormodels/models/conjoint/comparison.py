@@ -7,6 +7,7 @@ import numpy as np
 from ...aliases import LabelChoice
 from ...common.cross_check import CrossCheck
 from ...common.dimensions import Dims, plotted
+from ...common.mapped import flipped
 from ...common.points import frame_points
 from ...report import Axes, Document, Drawing, Figure, Lines, Scene, Table, drawing
 from .checks import Compared
@@ -27,17 +28,22 @@ class Comparison(CrossCheck):
         self.scores = found.scores
 
     def plot(
-        self, *, dims: Dims = None, labels: LabelChoice = None, ax: Axes | None = None
+        self,
+        *,
+        dims: Dims = None,
+        flip: Dims = None,
+        labels: LabelChoice = None,
+        ax: Axes | None = None,
     ) -> Figure:
         """Draw the three back ends' scores over each other, on the common scale.
 
         Parameters
         ----------
-        dims, labels, ax
-            As in `CAResults.plot`.
+        dims, flip, labels, ax
+            As in `MCAResults.plot`.
         """
         common = {method: self.scores["common"][method] for method in _NAMES}
-        chosen = plotted(dims, min(own.shape[1] for own in common.values()))
+        chosen = plotted(dims, n_axes := min(own.shape[1] for own in common.values()))
         title = "The three back ends on the common scale"
         scene = Scene(title, [f"Dimension {k}" for k in chosen])
         for colour, (method, size) in enumerate(zip(_NAMES, (190, 70, 16), strict=True)):
@@ -49,7 +55,7 @@ class Comparison(CrossCheck):
             )
         pairs = zip(scene.points[0].xy, scene.points[2].xy, strict=True)
         scene.lines.append(Lines([np.vstack(pair) for pair in pairs], 2))
-        return drawing.draw_map(scene, ax, labels)
+        return drawing.draw_map(flipped(scene, flip, chosen, n_axes), ax, labels)
 
     def _document(self, alpha: float = 0.05) -> Document:
         document, tables = super()._document(alpha), []

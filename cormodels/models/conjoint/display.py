@@ -1,19 +1,16 @@
-"""How the results of a conjoint model are summarised and drawn."""
+"""How the results of a conjoint model are summarised."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...common.dimensions import Dims, by_dimension, headed, plotted, with_dimensions
+from ...common.dimensions import by_dimension, headed, with_dimensions
 from ...common.estimates import Estimates
 from ...common.inference import Test, coefficient_formats, coefficient_table, sequential
-from ...common.points import ambiguous_terms, frame_points
 from ...common.pricing import ideal_points
-from ...labels import natural_order
-from ...messages import check_option, listing, show
-from ...report import Document, Lines, Scene, Table, pvalue_text, titled
+from ...messages import listing, show
+from ...report import Document, Table, pvalue_text
 from ...respondents.tastes import UTILITY_GUIDE
 from . import association, reporting
 from .fit import Fit
@@ -22,12 +19,15 @@ from .shrunk import mean_importance
 from .study import Study
 from .units import count_units
 
+_ON_THE_MAP = (
+    "On the map, dimension 1 is the utility. Dimension 2 often sets the middle answers against the "
+    "extreme ones."
+)
 _METHODS = {
     "cancorr": "canonical correlation",
     "ccm": "Carroll's CCM",
     "ca": "correspondence analysis",
 }
-_MOST_ANSWERS_DRAWN = 25
 
 
 def document(
@@ -74,7 +74,13 @@ def document(
     tables = [
         Table("Dimensions", dimensions, percent | {"P (chance)": ".3f"}, 8),
         Table("Response scores", scores, percent, 15),
-        Table("Part-worths (dimension 1)", coefficients, coefficient_formats(coefficients), 150),
+        Table(
+            "Part-worths (dimension 1)",
+            coefficients,
+            coefficient_formats(coefficients),
+            150,
+            priority=coefficients["t"].fillna(coefficients["coef"]).abs().to_numpy(),
+        ),
         Table("Tests of terms", terms.dropna(), {"F": ".2f", "df": ".0f", "P>F": ".3f"}),
         Table("Margins of crossed terms", headed(design.margins(fit.part_worths[:, :5]))),
         Table("Importance" + " (pooled fit)" * bool(study.n_groups), importance, percent),
@@ -84,16 +90,15 @@ def document(
         title = f"Utilities, in the units of {response.name} and summing to zero"
         title += " (lower is better)" * (response.direction < 0 and response.is_measured)
         tables.append(Table(title, points, coefficient_formats(points), 151))
-    guide = [
-        UTILITY_GUIDE,
-        "On the map, dimension 1 is the utility. Dimension 2 often sets the middle answers against "
-        "the extreme ones.",
-    ]
+    guide = [UTILITY_GUIDE, *[_ON_THE_MAP] * (len(fit.eigenvalues) > 1)]
     every = headed(with_dimensions(fit.part_worths, design.index))
     extra = [Table("Part-worths on all dimensions", every)]
-    tables, notes = [t for t in tables if len(t.frame)], _notes(study, fit, errors, test)
+    tables, (notes, footnotes) = (
+        [t for t in tables if len(t.frame)],
+        _notes(study, fit, errors, test),
+    )
     return Document(
-        "Conjoint Analysis Results", header, tables, notes, extra, guide
+        "Conjoint Analysis Results", header, tables, notes, extra, guide, footnotes
     ).with_questions(study.questions)
 
 
@@ -138,14 +143,15 @@ def _basis(study: Study, fit: Fit, errors: Errors) -> str:
     )
 
 
-def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> list[str]:
+def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> tuple[list[str], list[str]]:
+    """Return what is notable in these data, and what explains the tables."""
     design, response = study.design, study.response
     method = association.describe(study, fit.scale)
     if np.isnan(test.statistic) and study.n_groups:
         method = "undefined, since the respondents do not differ"
     advice = ' With few profiles, scale="metric" has more power.' * response.is_ranked
     notes = [NO_BETTER_THAN_CHANCE + advice] * errors.withheld
-    notes += [_basis(study, fit, errors), f"The test of association is {method}."]
+    footnotes = [_basis(study, fit, errors), f"The test of association is {method}."]
     if study.df_resid < 1e-9:
         notes.append(
             "There are no residual degrees of freedom: the fit is perfect by construction, and has "
@@ -158,7 +164,7 @@ def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> list[str]:
         )
     if fit.scale == "metric" and response.order.grounds in ("numbers", "labels"):
         unit = np.ptp(response.values) / np.ptp(fit.scores)
-        notes.append(
+        footnotes.append(
             f"Multiply part-worths by {response.direction * unit:.6g} for the units of "
             f"{show(response.name)}."
         )
@@ -174,7 +180,7 @@ def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> list[str]:
             "and mostly too small."
         )
     if study.n_groups:
-        notes.append(
+        footnotes.append(
             "Opposite tastes cancel in the pooled importance. Any mean of respondents is of each "
             "one's own least squares on the pooled scores."
         )
@@ -189,63 +195,8 @@ def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> list[str]:
             f"The part-worths of {listing(netted)} are net of the terms that they contain."
         )
     by_respondent = f"Errors and tests take the {study.n_groups:,} respondents as their units."
-    return [*notes, *fit.notes, *study.sample.notes(by_respondent if study.n_groups else None)]
-
-
-def _base(study: Study, fit: Fit, title: str, dims: list[int]) -> Scene:
-    """Start a map with the answers, in black, joined in their order if they have one."""
-    layout, response = Scene(title, [fit.axis_titles()[k - 1] for k in dims]), study.response
-    if len(fit.scores) <= _MOST_ANSWERS_DRAWN:
-        scores = with_dimensions(fit.scores, response.labels)[dims]
-        layout.points.append(frame_points(titled(response.name, study.questions), scores, 6))
-        if response.is_ranked:
-            layout.lines.append(Lines([layout.points[0].xy[response.worst_to_best]], 6, faint=True))
-    return layout
-
-
-def _colour(k: int) -> int:
-    """Number the terms' colours, passing over the black of the answers."""
-    return k + k // 6
-
-
-def scene(study: Study, fit: Fit, dims: Dims) -> Scene:
-    """Lay out the map of levels, margins and answers."""
-    chosen, design = plotted(dims, len(fit.eigenvalues)), study.design
-    layout = _base(study, fit, "Conjoint map: part-worths and response scores", chosen)
-    levels = with_dimensions(fit.part_worths, design.index)[chosen]
-    levels = levels.loc[study.attributes.tested_index] if study.attributes.is_linear else levels
-    names = [margin.name for margin in design.margin_terms if margin.name not in design.names]
-    margins = design.margins(fit.part_worths).loc[names, chosen]
-    qualify = ambiguous_terms(levels.index.append(margins.index))
-    for k, name in enumerate(design.names):
-        layout.points.append(
-            frame_points(titled(name, study.questions), levels.loc[[name]], _colour(k), qualify)
-        )
-    for k, name in enumerate(names, len(design.names)):
-        points = frame_points(f"{name} (margin)", margins.loc[[name]], _colour(k), qualify)
-        layout.points.append(replace(points, supplementary=True))
-    return layout
-
-
-def interaction_scene(study: Study, fit: Fit, name: str | None, dims: Dims) -> Scene:
-    """Lay out one crossed term: its cells' whole utilities, and its margins."""
-    chosen, design = plotted(dims, len(fit.eigenvalues)), study.design
-    crossed = {term.name: term for term in design.terms if len(term.variables) > 1}
-    if not crossed:
-        raise ValueError("The model has no crossed term. Write one as 'a:b' or 'a*b'.")
-    name = next(iter(crossed)) if name is None else name
-    check_option("term", name, crossed)
-    term, layout = crossed[name], _base(study, fit, f"Interaction map of {name}", chosen)
-    cells = with_dimensions(design.totals(term, fit.part_worths), term.labels)[chosen]
-    first = term.margin(term.variables[0].name)
-    for k, i in enumerate(natural_order(first.labels)):
-        level, own = first.labels[i], cells[term.within(first) == i]
-        own = own.iloc[natural_order(own.index)]
-        layout.points.append(frame_points(f"{first.name} {level}", own, _colour(k)))
-        layout.lines.append(Lines([own.to_numpy()], _colour(k)))
-    margins = design.margins(fit.part_worths).loc[[v.name for v in term.variables], chosen]
-    layout.points.append(frame_points("margins", margins, None, supplementary=True))
-    others = [t.name for t in design.terms if not t.parts & term.parts]
-    levels = with_dimensions(fit.part_worths, design.index).loc[others, chosen]
-    layout.points.append(frame_points("other terms", levels, None))
-    return layout
+    return [
+        *notes,
+        *fit.notes,
+        *study.sample.notes(by_respondent if study.n_groups else None),
+    ], footnotes

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...aliases import Data, PerRow
-from ...messages import DROP, check_option, choose
+from ...messages import DROP, check_option, choose, keeps_warnings
 from ...pickles import Stamped
 from ...tables import Plan, Source
 from ...tables.plan import Missing
@@ -50,6 +50,7 @@ class Conjoint(Stamped):
     :math:`\|Yb - Za\|^2`, where :math:`Yb` has mean 0 and variance 1.
     """
 
+    @keeps_warnings
     def __init__(
         self,
         formula: str,
@@ -67,6 +68,7 @@ class Conjoint(Stamped):
         self._study = count_study(formula, source, best, asked)
 
     @classmethod
+    @keeps_warnings
     def from_formula(
         cls,
         formula: str,
@@ -103,6 +105,7 @@ class Conjoint(Stamped):
         """The names of the part-worths in a constraint, such as ``"price[25]"``."""
         return [f"{term}[{level}]" for term, level in self._study.attributes.index]
 
+    @keeps_warnings
     def fit(
         self, *, method: str = "cancorr", scale: str = "nominal", cov_type: str = "delta"
     ) -> ConjointResults:

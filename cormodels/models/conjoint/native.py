@@ -55,7 +55,7 @@ class CCMResults(Results):
         ]
         note = "Multiply by the root of the number of observations for the common scale."
         return Document(
-            "Categorical Conjoint Measurement, on Carroll's Scale", header, tables, [note]
+            "Categorical Conjoint Measurement, on Carroll's Scale", header, tables, footnotes=[note]
         )
 
 

@@ -12,13 +12,14 @@ import pandas as pd
 from ...aliases import Data, LabelChoice, Seed
 from ...common.bootstrap import Bootstrap
 from ...common.dimensions import Dims, by_dimension, plotted, with_dimensions
-from ...common.results import Dimensional, Mapped
+from ...common.mapped import Mapped, View, flipped
+from ...common.results import Dimensional
 from ...messages import check_option
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...report.scene import Scene
 from ...respondents import IndividualResults, check_units
 from ...tables.source import is_dask, map_rows
-from . import checks, display, inference, prediction, reporting, resampling
+from . import checks, display, inference, maps, prediction, reporting, resampling
 from .comparison import Comparison
 from .fit import Fit
 from .native import native_results
@@ -159,14 +160,19 @@ class ConjointResults(Dimensional, Mapped, ConjointTested):
         tastes = (shrunk_tastes if shrink else own_tastes)(self._study, self._fit)
         return IndividualResults(self.model, self.nobs, tastes)
 
-    def _scene(self, dims: Dims) -> Scene:
-        return display.scene(self._study, self._fit, dims)
+    @property
+    def _n_axes(self) -> int:
+        return len(self._fit.eigenvalues)
+
+    def _scene(self, dims: list[int], view: View) -> Scene:
+        return maps.scene(self._study, self._fit, dims)
 
     def plot_interaction(
         self,
         term: str | None = None,
         *,
         dims: Dims = None,
+        flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
     ) -> Figure:
@@ -176,12 +182,12 @@ class ConjointResults(Dimensional, Mapped, ConjointTested):
         ----------
         term : str, optional
             The term, such as ``"price:timetable"``; by default the first crossed one.
-        dims, labels, ax
-            As in `CAResults.plot`.
+        dims, flip, labels, ax
+            As in `plot`.
         """
-        return drawing.draw_map(
-            display.interaction_scene(self._study, self._fit, term, dims), ax, labels
-        )
+        chosen = plotted(dims, self._n_axes)
+        scene = maps.interaction_scene(self._study, self._fit, term, chosen)
+        return drawing.draw_map(flipped(scene, flip, chosen, self._n_axes), ax, labels)
 
     def plot_part_worths(
         self, *, dims: Dims = None, alpha: float = 0.05, ax: Axes | None = None
@@ -232,5 +238,5 @@ class ConjointResults(Dimensional, Mapped, ConjointTested):
         return [
             Drawing("What each level adds to a profile's utility.", self.plot_part_worths),
             Drawing("How much each term can move the utility.", self.plot_importance),
-            Drawing("A level lies towards the answers that it draws.", self.plot),
+            *[self._map("A level lies towards the answers that it draws.")] * (self._n_axes > 1),
         ]

@@ -1,15 +1,18 @@
 """Class-specific analysis: the axes of some individuals, in the metric of the whole sample."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array, PerRow
 from ...common.cloud import Cloud
-from ...common.dimensions import Dims, axis_titles, headed, kept_dimensions, numbered, plotted
+from ...common.dimensions import axis_titles, headed, kept_dimensions, numbered
+from ...common.hue import hue_groups
+from ...common.mapped import Mapped, View
 from ...common.points import COLUMN_KEY, cloud_table
-from ...common.results import Dimensional, Mapped
+from ...common.results import Dimensional
 from ...linalg import orientation
 from ...messages import plural, warn
 from ...report import Document, Drawing, Scene, Table
@@ -17,10 +20,10 @@ from ...tables import Indicator, Valued
 from ...tables.marks import as_marks
 from ...tables.sample import is_name
 from .burt import Burt
-from .display import arrows, individual_points, with_categories
 from .fit import Fit
-from .groups import per_individual
+from .groups import per_individual, values_of
 from .individuals import Scorer
+from .maps import arrows, individual_points, with_categories
 from .survey import Survey
 
 
@@ -33,6 +36,7 @@ class Class:
     individuals: Cloud
     cosines: Array
     nobs: int
+    members: Array
 
 
 def _members(survey: Survey, mask: PerRow) -> Array:
@@ -71,7 +75,7 @@ def solve_class(survey: Survey, whole: Fit, mask: PerRow) -> Class:
     fit = Fit(burt, whole.index, values, complete, standard, whole.powers, None, notes)
     people = Scorer.of(survey, fit).fitted(only=members)
     nobs = round(given.sum()) if survey.sample.frequencies else len(members)
-    return Class(survey, fit, people, (standard.T * burt.c) @ whole.standard, nobs)
+    return Class(survey, fit, people, (standard.T * burt.c) @ whole.standard, nobs, members)
 
 
 class ClassSpecificResults(Mapped, Dimensional):
@@ -105,16 +109,23 @@ class ClassSpecificResults(Mapped, Dimensional):
     def _explained(self) -> pd.Series:
         return self.explained
 
-    def _scene(self, dims: Dims) -> Scene:
-        chosen, survey = plotted(dims, self.n_dims), self._found.survey
+    @property
+    def _n_axes(self) -> int:
+        return self.n_dims
+
+    def _groups(self, hue: Any) -> tuple[Array, list[str]]:
+        return hue_groups(
+            values_of(self._found.survey, getattr(hue, "labels", hue)).iloc[self._found.members]
+        )
+
+    def _scene(self, dims: list[int], view: View) -> Scene:
+        survey = self._found.survey
         title = f"Class-specific analysis of {self.nobs:,} individuals"
         layout = Scene(
-            title,
-            axis_titles(self.explained, chosen),
-            [individual_points(self.individuals, chosen)],
+            title, axis_titles(self.explained, dims), [individual_points(self.individuals, dims)]
         )
-        with_categories(layout, survey, [self.categories], chosen, join=False)
-        layout.points += arrows(survey, self._found.fit, chosen, supplementary=False)
+        with_categories(layout, survey, [self.categories], dims, join=False)
+        layout.points += arrows(survey, self._found.fit, dims, supplementary=False)
         return layout
 
     def _document(self, alpha: float = 0.05) -> Document:
@@ -132,11 +143,17 @@ class ClassSpecificResults(Mapped, Dimensional):
         notes = [
             "Distances are those of the whole sample, and the origin is the class's mean point.",
             COLUMN_KEY,
-            *self._found.fit.notes,
         ]
         extra = [cloud_table("Individuals", self.individuals, self.total_inertia)]
-        document = Document("Class-Specific Analysis Results", header, tables, notes, extra)
+        document = Document(
+            "Class-Specific Analysis Results",
+            header,
+            tables,
+            self._found.fit.notes,
+            extra,
+            footnotes=notes,
+        )
         return document.with_questions(survey.questions)
 
     def _drawings(self) -> list[Drawing]:
-        return [Drawing("The class's individuals, and the categories.", self.plot)]
+        return [self._map("The class's individuals, and the categories.")]

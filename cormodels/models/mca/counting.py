@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...aliases import Array, Labels, PerRow
 from ...formula import check_restricted, offsets, parse_terms, split_terms
-from ...messages import choose, listing, plural, warn
+from ...messages import choose, listing
 from ...tables import Plan, Source, Tally, count
 from ...tables.builders import named
 from ...tables.limits import MAX_CATEGORIES, check_varies
@@ -20,8 +20,8 @@ from ...tables.rows import no_rows
 from ...tables.sample import aligned, find
 from .burt import Burt
 from .categories import Choice, arrange
-from .doubts import ready_made_dummies
-from .ordinal import level_places
+from .doubts import check_numbers, ready_made_dummies
+from .ordering import level_places, warn_of_strays
 from .survey import Apart, Survey
 
 Terms = str | Iterable[Hashable] | None
@@ -65,13 +65,11 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
         apart, source = Apart(frame.index, ~extra, frame[extra].copy()), Source(frame[~extra])
     tally, q = count(plan, source), len(plan.terms)
     check_varies(tally.terms[:q])
-    notes = _check_numbers(plan, tally.moments, asked.missing)
-    notes += ready_made_dummies(tally.terms[:q], tally.burt)
+    check_numbers(plan, tally.moments, tally.sample.rows, asked.missing)
+    notes = ready_made_dummies(tally.terms[:q], tally.burt)
     shares, singles = _shares(tally, q, asked.missing), list[pd.Index]()
     counted = [tally.sample.n * shares[span] for span in offsets(tally.terms)]
-    places, ordering = level_places(
-        [t.factors[0] for t in plan.terms], tally.terms, counted, codes_of
-    )
+    places = level_places([t.factors[0] for t in plan.terms], tally.terms, counted, codes_of)
     if asked.missing == "multiple":
         tally, singles = _separate_missing(tally, q)
     categories = arrange(
@@ -82,6 +80,7 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
         raise ValueError(
             f"exclude= leaves no category of {names}. Make the question supplementary instead."
         )
+    warn_of_strays(categories)
     numbers = None
     if tally.moments and plan.summed:
         numbers = tally.moments.standardized_products(categories.number_levels)[
@@ -90,34 +89,10 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
     burt = Burt.of(tally.burt, categories, numbers)
     counts = tally.terms, categories, burt, tally.moments, tally.sample
     kept = tally.rows if source.in_memory else None
-    options = (
-        asked.exclude,
-        asked.pool,
-        notes + ordering,
-        None if tally.sample.frequencies else tally.rows,
-    )
+    options = (asked.exclude, asked.pool, notes, None if tally.sample.frequencies else tally.rows)
     return Survey(
         formula, plan.without_arrays(), asked.missing, *counts, kept, apart, *options, questions
     )
-
-
-def _check_numbers(plan: Plan, moments: Moments | None, missing: str) -> list[str]:
-    """Refuse a constant number, and warn of the gaps of an active one."""
-    if moments is None:
-        return []
-    names = np.array([term.name for term in plan.summed + plan.numeric], object)
-    if len(flat := names[moments.squares <= 1e-26 * moments.weight * moments.mean**2]):
-        raise ValueError(
-            f"{listing(flat)} is constant, so it correlates with nothing. Leave it out."
-        )
-    gaps = moments.n_missing[: len(plan.summed)]
-    if missing == "passive" or not gaps.any():
-        return []
-    message = (
-        f"In {listing(names[np.flatnonzero(gaps)], 5)}, the mean stands in for "
-        f'{plural(gaps.sum(), "missing value")}. Or refit with missing="passive" or missing="drop".'
-    )
-    return [warn(message)]
 
 
 def _plan(formula: str, source: Source, asked: Request) -> Plan:
@@ -131,6 +106,9 @@ def _plan(formula: str, source: Source, asked: Request) -> Plan:
     extra, numbers = terms_of(asked.supplementary), terms_of(asked.numeric)
     reserved = [c for t in extra + numbers if len(t.factors) == 1 for c in t.factors[0].columns]
     written = terms_of(formula, reserved=reserved + named(asked.weights))
+    written = tuple(
+        t for t in written if not (t.degree and t.name in [own.name for own in numbers])
+    )
     check_restricted(written, extra)
     active, passive = split_terms(written, extra)
     if rule == "multiple" and any(term.factors[0].is_ordinal for term in active):

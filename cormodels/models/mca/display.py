@@ -1,32 +1,21 @@
-"""How the results of an MCA are summarised and drawn."""
+"""How the results of an MCA are summarised."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...common.cloud import Cloud
-from ...common.dimensions import Dims, axis_titles, headed, plotted
-from ...common.points import (
-    COLUMN_KEY,
-    ambiguous_terms,
-    axis_makers,
-    cloud_points,
-    cloud_table,
-    frame_points,
-)
-from ...messages import check_option, listing, plural
-from ...report import Document, Lines, Points, Scene, Table, label_text, titled
+from ...common.dimensions import headed
+from ...common.points import COLUMN_KEY, axis_makers, cloud_table
+from ...messages import listing, plural
+from ...report import Document, Table, label_text
 from . import reading, variables
 from .doubts import rare_categories
 from .fit import MOST_FOR_ALL_DIMENSIONS, Fit
 from .survey import Survey
 
 _MOST_CATEGORIES_LISTED = 60
-_MOST_INDIVIDUALS_LABELLED = 100
 _HORSESHOE = 0.5
-_BLACK = 6  # in the palette
 _READINGS = {
     (1.0, 1.0): (
         "Both clouds are in principal coordinates. Distances between individuals, and between "
@@ -50,103 +39,13 @@ _TREATMENTS = {
 }
 
 
-def individual_points(cloud: Cloud, dims: list[int], *, supplementary: bool = False) -> Points:
-    """Describe individuals for a map: in grey, and named only if they are few."""
-    name = "individuals" + " (supplementary)" * supplementary
-    points = cloud_points(name, cloud, dims, None, supplementary=supplementary)
-    return points if len(cloud) <= _MOST_INDIVIDUALS_LABELLED else replace(points, priority=None)
-
-
-def with_categories(
-    layout: Scene, survey: Survey, clouds: Sequence[Cloud], dims: list[int], *, join: bool = True
-) -> Scene:
-    """Add the active and any supplementary categories to a map, with a colour for each question."""
-    categories, qualify = survey.categories, ambiguous_terms(survey.categories.index)
-    for cloud, shown in zip(clouds, (categories.active, ~categories.active), strict=False):
-        hollow, every = cloud is not clouds[0], cloud_points("", cloud, dims, None)
-        for t in np.unique(categories.term[shown & ~categories.in_linear]).tolist():
-            term, own = survey.terms[t], np.flatnonzero(categories.term[shown] == t)
-            role = "" if not hollow else " (excluded)" if t < survey.n_terms else " (supplementary)"
-            xy, labels = every.xy[own], categories.index[shown][own]
-            priority = np.asarray(every.priority)[own]
-            layout.points.append(
-                Points(
-                    titled(term.name, survey.questions) + role,
-                    xy,
-                    labels,
-                    t,
-                    priority,
-                    hollow,
-                    qualify,
-                )
-            )
-            is_ordered = len(term.variables) == 1 and term.variables[0].ordered
-            if categories.in_ordinal[shown][own[0]] and not hollow:
-                layout.lines.append(Lines([xy[categories.is_ordered[shown][own]]], t))
-            elif join and is_ordered and role != " (excluded)":
-                layout.lines.append(Lines([xy[~categories.is_missing[shown][own]]], t))
-    return layout
-
-
-def arrows(survey: Survey, fit: Fit, dims: list[int], supplementary: bool) -> list[Points]:
-    """Draw each numeric or ordinal variable as its correlations, on the scale of the categories."""
-    scale, names = np.sqrt(fit.values) ** (fit.powers.columns - 1), [t.name for t in survey.terms]
-
-    def layer(name: str, table: pd.DataFrame, colour: int | None) -> Points:
-        labels = [titled(own, survey.questions, 40) for own in table.index]
-        points = frame_points(name, (table * scale)[dims].set_axis(labels), colour)
-        return replace(points, priority=1 + (points.xy**2).sum(axis=1), arrows=True)
-
-    loadings = variables.loadings(survey, fit)
-    is_number = loadings.index.isin([term.name for term in survey.plan.summed])
-    layers = [
-        layer("", loadings.loc[[own]], names.index(own)) for own in loadings.index[~is_number]
-    ]
-    layers.append(layer("numeric variables", loadings[is_number], _BLACK))
-    if supplementary:
-        extra = variables.supplementary_correlations(survey, fit)
-        layers.append(
-            replace(layer("numeric variables (supplementary)", extra, None), supplementary=True)
-        )
-    return [points for points in layers if len(points.xy)]
-
-
-def scene(
-    survey: Survey,
-    fit: Fit,
-    individuals: Callable[[], Cloud],
-    show: str | None,
-    dims: Dims,
-    supplementary: bool,
-) -> Scene:
-    """Lay out the map."""
-    if show is None:
-        show = "categories" if survey.kept is None else "both"
-    check_option("show", show, ("both", "categories", "individuals"))
-    chosen = plotted(dims, fit.n_dims)
-    what = "individuals and categories" if show == "both" else show
-    layout = Scene(f"Multiple correspondence analysis: {what}", axis_titles(fit.explained, chosen))
-    if show != "categories":
-        people = individuals()
-        layout.points.append(individual_points(people, chosen))
-        if supplementary:
-            layout.points.append(
-                individual_points(people.supplementary, chosen, supplementary=True)
-            )
-    if show != "individuals":
-        clouds = [fit.categories, fit.categories.supplementary][: 1 + supplementary]
-        with_categories(layout, survey, clouds, chosen, join=show == "categories")
-        layout.points += arrows(survey, fit, chosen, supplementary)
-    return layout
-
-
 def _dimensions(survey: Survey, fit: Fit) -> Table:
     shares, q = fit.explained, survey.n_terms
     columns = {"eigenvalue": shares * fit.total_inertia, "share": shares}
     if len(fit.categories) <= MOST_FOR_ALL_DIMENSIONS and not survey.is_restricted:
-        columns["modified rate"] = reading.modified_rates(fit.spectrum, q)
+        columns["modified rate"] = reading.modified_rates(survey, fit)
         if survey.is_complete:
-            columns["adjusted share"] = reading.adjusted_shares(fit.spectrum, q, fit.total_inertia)
+            columns["adjusted share"] = reading.adjusted_shares(survey, fit)
     columns["alpha"] = reading.cronbach_alpha(fit.values, q)
     formats = dict.fromkeys(("share", "modified rate", "adjusted share"), ".1%") | {"alpha": ".3f"}
     return Table("Dimensions", pd.DataFrame(columns), formats, max(fit.n_dims, 6))
@@ -172,9 +71,8 @@ def _restricted(survey: Survey) -> list[tuple[str, str]]:
 
 
 def _counted(survey: Survey, table: pd.DataFrame) -> pd.DataFrame:
-    """Put each category's count before its mass. Sampling weights are scaled to a mean of 1."""
-    scale = survey.burt.total / survey.n_terms * survey.sample.nobs / survey.sample.total
-    counts = np.rint(table["mass"] * scale).astype(int).rename("count")
+    """Put each category's count before its mass."""
+    counts = np.rint(table["mass"] * survey.count_of_unit_mass).astype(int).rename("count")
     return pd.concat([counts, table], axis=1)
 
 
@@ -190,7 +88,18 @@ def _supplementary_variables(survey: Survey, fit: Fit) -> Table:
     table = pd.DataFrame(columns)
     if len(table):
         table = table.sort_values("eta2 1", ascending=False, kind="stable").droplevel(1)
-    return Table("Supplementary variables: their share of each axis", table, ".3f", 40)
+    return Table(
+        "Supplementary variables: their share of each axis",
+        table,
+        ".3f",
+        40,
+        priority=table.filter(like="eta2").sum(axis=1).to_numpy(),
+    )
+
+
+def _by_variable(title: str, table: pd.DataFrame, spec: str) -> Table:
+    priority = table.drop(columns="cloud", errors="ignore").abs().sum(axis=1).to_numpy()
+    return Table(title, headed(table), spec, priority=priority)
 
 
 def _ordinal_scores(survey: Survey, fit: Fit) -> pd.DataFrame:
@@ -221,28 +130,29 @@ def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
     supplementary = pd.concat(
         [extra_points.mass, headed(extra_points.coordinates, "coord")], axis=1
     )
+    on_axes = (extra_points.inertia * extra_points.quality).to_numpy()
     can_test = survey.kept is not None or not survey.has_gaps
     if len(extra_points) and can_test:
         tests = headed(reading.test_values(survey, fit).iloc[len(fit.categories) :], "test value")
         supplementary[list(tests)] = tests.to_numpy()
     tables = [
         _dimensions(survey, fit),
-        Table(
-            "Discrimination measures", headed(reading.discrimination(fit, survey.n_terms)), ".3f"
-        ),
+        _by_variable("Discrimination measures", reading.discrimination(fit, survey.n_terms), ".3f"),
         *([categories] if is_short else axes),
         Table("Scores of ordinal questions", _ordinal_scores(survey, fit), ".3f"),
         *([_supplementary_variables(survey, fit)] if can_test else []),
-        Table("Supplementary categories", _counted(survey, supplementary), ".3f", 40),
         Table(
+            "Supplementary categories", _counted(survey, supplementary), ".3f", 40, priority=on_axes
+        ),
+        _by_variable(
             f"Correlations of numeric {'and ordinal ' * bool(fit.burt.restriction)}variables",
-            headed(variables.correlations(survey, fit)),
+            variables.correlations(survey, fit),
             ".3f",
         ),
     ]
     extra = [
         *(axes if is_short else [categories]),
-        Table("Contributions of questions", headed(reading.contributions(fit, "term")), ".1%"),
+        _by_variable("Contributions of questions", reading.contributions(fit, "term"), ".1%"),
     ]
     reading_note = _READINGS.get(
         fit.powers, "In this normalization, distances cannot be read as such."
@@ -253,7 +163,6 @@ def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
         COLUMN_KEY
         if is_short
         else "The full table of categories is in .categories, and in the exports.",
-        *_remarks(survey, fit),
     ]
     guide = [
         "Individuals who answered alike lie close together, and so do categories that the same "
@@ -264,7 +173,13 @@ def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
     ]
     title = "Multiple Correspondence Analysis Results"
     return Document(
-        title, header, [table for table in tables if len(table.frame)], notes, extra, guide
+        title,
+        header,
+        [table for table in tables if len(table.frame)],
+        _remarks(survey, fit),
+        extra,
+        guide,
+        notes,
     ).with_questions(survey.questions)
 
 

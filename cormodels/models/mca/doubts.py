@@ -11,8 +11,11 @@ import numpy as np
 from ...aliases import Array
 from ...formula import MISSING, Levels, offsets
 from ...labels import is_non_answer
-from ...messages import DesignWarning, listing, warn
+from ...messages import DesignWarning, listing, plural, show, warn
 from ...report import label_text
+from ...tables import Plan
+from ...tables.limits import in_formula
+from ...tables.moments import Moments
 from .categories import RARE
 from .fit import Fit
 from .survey import Survey
@@ -51,6 +54,46 @@ def ready_made_dummies(terms: Sequence[Levels], burt: Array) -> list[str]:
         "was dropped, cm.CA(data) gives their MCA."
     )
     return [warn(message)]
+
+
+def check_numbers(plan: Plan, moments: Moments | None, n_rows: int, missing: str) -> None:
+    """Refuse a constant number. Warn of codes for no answer, of an active id, and of its gaps."""
+    if moments is None:
+        return
+    names, n_active = (
+        np.array([t.name for t in plan.summed + plan.numeric], object),
+        len(plan.summed),
+    )
+    if len(flat := names[moments.squares <= 1e-26 * moments.weight * moments.mean**2]):
+        raise ValueError(
+            f"{listing(flat)} is constant, so it correlates with nothing. Leave it out."
+        )
+    for j, (name, (low, least, most, high)) in enumerate(zip(names, moments.ends, strict=True)):
+        span = most - least
+        is_code = (
+            low < 0 <= least and (span > 10 or low < -2),
+            high - most > span * (0.3 if high > 10 else 0.7),
+        )
+        if span > 0 and (
+            codes := [round(v) for v, its in zip((low, high), is_code, strict=True) if its]
+        ):
+            warn(
+                f"{show(name)} runs from {least:.6g} to {most:.6g}, but for {listing(codes)}. If "
+                f"that is a code for no answer, make it missing, as na_values={codes} does in "
+                "reading a file."
+            )
+        is_even = np.isclose(12 * moments.deviation[j] ** 2, n_rows**2, rtol=0.1)
+        if j < n_active and n_rows >= 20 and high - low + 1 == n_rows and is_even:
+            warn(
+                f"{show(name)} seems to number the rows. If so, leave it out with '- "
+                f"{in_formula(name)}'."
+            )
+    if missing != "passive" and (gaps := moments.n_missing[:n_active]).any():
+        warn(
+            f"In {listing(names[np.flatnonzero(gaps)], 5)}, the mean stands in for "
+            f'{plural(gaps.sum(), "missing value")}. Or refit with missing="passive" or '
+            'missing="drop".'
+        )
 
 
 def _non_answers(survey: Survey) -> Array:

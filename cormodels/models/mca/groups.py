@@ -51,8 +51,21 @@ def per_individual(survey: Survey, factor: Any, argument: str) -> pd.Series:
     return aligned(factor, rows.index, argument)
 
 
+def values_of(survey: Survey, hue: Any) -> pd.Series:
+    """Return each individual's value of a variable of the model, or of one that is given."""
+    if not is_name(hue):
+        return per_individual(survey, hue, "hue")
+    numbers = [term.name for term in survey.plan.summed + survey.plan.numeric]
+    if str(hue) in numbers and survey.rows.numbers is not None:
+        return pd.Series(survey.rows.numbers[:, numbers.index(str(hue))], name=str(hue))
+    member, labels, _ = _members(survey, hue)
+    return pd.Series(pd.Categorical.from_codes(member, labels), name=labels.name)
+
+
 def _members(survey: Survey, factor: Any) -> tuple[Array, pd.Index, list[str]]:
     """Return each individual's group, the groups' labels, and the names of what was crossed."""
+    if isinstance(factor, list) and 0 < len(factor) < min(len(survey.rows), 5):
+        factor = ":".join(map(str, factor))
     if is_name(factor):
         is_term = str(factor) in [term.name for term in survey.terms]
         names = [str(factor)] if is_term else [part.strip(" `") for part in str(factor).split(":")]
@@ -145,6 +158,7 @@ def split(survey: Survey, points: Array, factor: PerRow) -> Groups:
     labelled = pd.Series(sizes, labels, name="size"), with_dimensions(means, labels)
     factors = [factor for term in survey.plan.terms for factor in term.factors]
     active = {str(name) for factor in factors for name in (factor.name, *factor.columns)}
+    active |= {"cluster"} - {term.name for term in survey.terms}  # which come from the axes
     is_active = any(active.intersection([name, *name.split(":")]) for name in names)
     return Groups(
         member, mass, *labelled, points - means[member], is_active, survey.sample.frequencies

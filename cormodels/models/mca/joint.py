@@ -7,13 +7,13 @@ import numpy as np
 
 from ...aliases import Array
 from ...common.cloud import Basis, Cloud
-from ...common.dimensions import Dims, by_dimension, headed, kept_dimensions, plotted
-from ...common.results import Mapped
+from ...common.dimensions import by_dimension, headed, kept_dimensions
+from ...common.mapped import Mapped, View
 from ...linalg import leading_eigen, orientation
 from ...messages import ConvergenceWarning, DesignWarning, check_count, plural, warn
 from ...report import Document, Drawing, Scene, Table
 from .als import Stopping
-from .display import with_categories
+from .maps import with_categories
 from .survey import Survey
 
 
@@ -100,11 +100,14 @@ class JointResults(Mapped):
         self.categories, self.explained = joint.categories, joint.explained
         self.n_iter, self.converged = joint.n_iter, joint.converged
 
-    def _scene(self, dims: Dims) -> Scene:
-        chosen = plotted(dims, len(self.eigenvalues))
-        titles = [f"Dimension {k} (inertia {self.eigenvalues[k]:.4f})" for k in chosen]
+    @property
+    def _n_axes(self) -> int:
+        return len(self.eigenvalues)
+
+    def _scene(self, dims: list[int], view: View) -> Scene:
+        titles = [f"Dimension {k} (inertia {self.eigenvalues[k]:.4f})" for k in dims]
         title = f"Joint correspondence analysis: {self.explained:.1%} explained in all"
-        return with_categories(Scene(title, titles), self._survey, [self.categories], chosen)
+        return with_categories(Scene(title, titles), self._survey, [self.categories], dims)
 
     def _document(self, alpha: float = 0.05) -> Document:
         header = [
@@ -124,4 +127,4 @@ class JointResults(Mapped):
         return Document("Joint Correspondence Analysis Results", header, tables, notes)
 
     def _drawings(self) -> list[Drawing]:
-        return [Drawing("The categories, coloured by question.", self.plot)]
+        return [self._map("The categories, coloured by question.")]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...aliases import Data, Labels, PerRow
 from ...common.dimensions import NORMALIZATIONS, powers
-from ...messages import check_count, check_option
+from ...messages import check_count, check_option, keeps_warnings
 from ...pickles import Stamped
 from ...tables import Source
 from .als import Stopping
@@ -68,6 +68,7 @@ class MCA(Stamped):
     individuals and the categories that they chose.
     """
 
+    @keeps_warnings
     def __init__(
         self,
         data: Data,
@@ -92,6 +93,7 @@ class MCA(Stamped):
         self._survey = count_survey(formula, source, asked)
 
     @classmethod
+    @keeps_warnings
     def from_formula(
         cls,
         formula: str,
@@ -133,6 +135,7 @@ class MCA(Stamped):
         model._count(formula, Source(data), asked)
         return model
 
+    @keeps_warnings
     def fit(
         self,
         *,

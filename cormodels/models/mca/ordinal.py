@@ -1,65 +1,18 @@
-"""The scores of ordinal questions: their order, and the rising scores that fit the axes best."""
+"""The rising scores of ordinal questions that fit the axes best."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 
 from ...aliases import Array
-from ...common.order import read_order
-from ...formula import Factor, Levels, as_written
 from ...linalg import reciprocal, standardize, start_vectors
 from ...linalg.monotone import isotonic
-from ...messages import listing, show, warn
 from .burt import Burt, Restriction
 from .categories import Categories
 
 _SPARE_DIMS = 3  # carried along, so that a close next eigenvalue does not stall the iteration
 _WARM_UP = 20  # steps that find the axes of the starting scores
-
-
-def level_places(
-    factors: Sequence[Factor],
-    terms: Sequence[Levels],
-    counts: Sequence[Array],
-    codes_of: Callable[[pd.Index], Array | None],
-) -> tuple[dict[int, Array], list[str]]:
-    """Put the levels of each ordinal term on a line, with NaN for a non-answer. Also give notes."""
-    places, guessed, strays = {}, dict[str, list[str]](), list[str]()
-    for t, (factor, term, own) in enumerate(zip(factors, terms, counts, strict=False)):
-        if not factor.is_ordinal:
-            continue
-        answers = term.select(term.cells[:, 0] >= 0)
-        values, n = term.variables[0].values, own[: len(answers)].sum()
-        listed = factor.lists_levels or list(map(str, values)) != sorted(map(str, values))
-        listed &= factor.lists_levels or not term.variables[0].is_numeric
-        order = read_order(answers, own[: len(answers)] / n, n, listed, codes_of(values))
-        line = np.where(order.stray, np.nan, order.positions)
-        in_line = answers.labels[np.argsort(line)[: (~order.stray).sum()]].tolist()
-        if len(in_line) > 2 and order.grounds == "alphabet":
-            inner = as_written(factor.name) if factor.name == str(factor.columns[0]) else "..."
-            raise ValueError(
-                f"The data give no order for the answers to {show(term.name)}. List them from low "
-                f"to high, as in ordinal({inner}, levels={answers.labels.tolist()!r}), or leave it "
-                f"free by writing {inner} alone."
-            )
-        if len(in_line) > 2 and order.grounds == "wording":
-            guessed.setdefault(" < ".join(map(show, in_line)), []).append(term.name)
-        strays += answers.labels[order.stray].tolist()
-        places[t] = np.append(line, [np.nan] * term.has_missing)
-    messages = [
-        f"From their wording, the answers to {listing(names, 4)} are ordered {text}. To say so, or "
-        "otherwise, write ordinal(x, levels=[...])."
-        for text, names in guessed.items()
-    ]
-    if strays := list(dict.fromkeys(strays)):
-        messages.append(
-            f"In ordinal questions, {listing(strays)} seems to be off the scale, so its score is "
-            f"not held in order. To give it no part, pass exclude={strays!r}."
-        )
-    return places, list(map(warn, messages))
 
 
 class Search(NamedTuple):

@@ -12,6 +12,7 @@ from ...common.dimensions import by_dimension, with_dimensions
 from ...linalg import ZERO, reciprocal, residual
 from ...messages import check_option, show, suggest
 from ...tables import Indicator
+from ...tables.rows import kept_rows
 from ...tables.sample import find
 from .fit import Fit
 from .individuals import Scorer
@@ -28,6 +29,11 @@ def _mean_points(survey: Survey, fit: Fit) -> tuple[pd.DataFrame, Array]:
             fit.burt.active, fit.standard, np.sqrt(fit.values)
         )
     if survey.has_gaps:  # the scores are standardized under the masses, not over individuals
+        kept_rows(
+            survey.kept,
+            'Use missing="single", or a frame in memory.',
+            'Under missing="passive", this',
+        )
         weights, scores = survey.rows.weights_or_ones, Scorer.of(survey, fit).fitted().standard
         centre = np.average(scores, axis=0, weights=weights)
         variance = np.average((scores - centre) ** 2, axis=0, weights=weights)
@@ -127,19 +133,28 @@ def cronbach_alpha(values: Array, q: int) -> pd.Series:
     return by_dimension(q / (q - 1) * (1 - 1 / (q * values)), "alpha")
 
 
-def adjusted_inertia(spectrum: Array, q: int) -> pd.Series:
+def _excess(survey: Survey, fit: Fit) -> pd.Series:
     """Return the squared excess of each eigenvalue above 1/Q."""
+    q, spectrum = survey.n_terms, fit.spectrum
     excess = spectrum[spectrum > 1 / q + ZERO] - 1 / q
     return by_dimension((q / (q - 1) * excess) ** 2, "adjusted inertia")
 
 
-def modified_rates(spectrum: Array, q: int) -> pd.Series:
+def adjusted_inertia(survey: Survey, fit: Fit) -> pd.Series:
+    """Return Greenacre's inertias."""
+    survey.require_complete("Greenacre's adjustment")
+    return _excess(survey, fit)
+
+
+def modified_rates(survey: Survey, fit: Fit) -> pd.Series:
     """Return Benzécri's shares."""
-    inertias = adjusted_inertia(spectrum, q)
+    survey.require_free("Benzécri's correction")
+    inertias = _excess(survey, fit)
     return (inertias / inertias.sum()).rename("modified rate")
 
 
-def adjusted_shares(spectrum: Array, q: int, total_inertia: float) -> pd.Series:
+def adjusted_shares(survey: Survey, fit: Fit) -> pd.Series:
     """Return Greenacre's shares, of the mean inertia between different questions."""
-    between = q / (q - 1) * ((spectrum**2).sum() - total_inertia / q)
-    return (adjusted_inertia(spectrum, q) / between).rename("adjusted share")
+    q = survey.n_terms
+    between = q / (q - 1) * ((fit.spectrum**2).sum() - fit.total_inertia / q)
+    return (adjusted_inertia(survey, fit) / between).rename("adjusted share")

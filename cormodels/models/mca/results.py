@@ -10,22 +10,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...aliases import Data, LabelChoice, Labels, PerRow, Seed
+from ...aliases import Array, Data, Labels, PerRow, Seed
 from ...clusters import Clusters
 from ...common.bootstrap import Bootstrap
 from ...common.cloud import Cloud
 from ...common.cross_check import CrossCheck
 from ...common.dimensions import Dims, by_dimension, headed, plotted
+from ...common.hue import hue_groups
+from ...common.mapped import Mapped, View
 from ...common.points import axis_makers, cloud_tables, contributions_chart
 from ...common.results import Dimensional
 from ...messages import check_option
-from ...report import Axes, Document, Drawing, Figure, Report, drawing
+from ...report import Axes, Document, Drawing, Figure, Report, Scene, drawing
 from ...tables.source import is_dask
-from . import checks, clustering, display, reading, resampling, significance, variables
+from . import checks, clustering, display, maps, reading, resampling, significance, variables
 from .als import Stopping
 from .classes import ClassSpecificResults, solve_class
 from .fit import Fit
-from .groups import split
+from .groups import split, values_of
 from .individuals import LazyCloud, Scorer
 from .joint import JointResults, solve_joint
 from .subclouds import Subclouds
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
     from .model import MCA
 
 
-class MCAResults(Dimensional):
+class MCAResults(Mapped, Dimensional):
     """The results of `MCA.fit`.
 
     Attributes
@@ -53,6 +55,8 @@ class MCAResults(Dimensional):
         at 1 less the mean of the kept eigenvalues.
     converged : bool
     """
+
+    _own_options = ("show", "excluded", "rates")
 
     def __init__(
         self, model: MCA, survey: Survey, fit: Fit, normalization: str | float, dask: Data
@@ -125,20 +129,17 @@ class MCAResults(Dimensional):
     @property
     def modified_rates(self) -> pd.Series:
         """Benzécri's shares, for the eigenvalues above 1/Q: in proportion to the excess squared."""
-        self._survey.require_free("Benzécri's correction")
-        return reading.modified_rates(self._fit.spectrum, self._survey.n_terms)
+        return reading.modified_rates(self._survey, self._fit)
 
     @property
     def adjusted_inertia(self) -> pd.Series:
         """Greenacre's inertias, ``(Q / (Q - 1))² (eigenvalue - 1/Q)²``, for those above 1/Q."""
-        self._survey.require_complete("Greenacre's adjustment")
-        return reading.adjusted_inertia(self._fit.spectrum, self._survey.n_terms)
+        return reading.adjusted_inertia(self._survey, self._fit)
 
     @property
     def adjusted_explained(self) -> pd.Series:
         """`adjusted_inertia` as shares of the mean inertia between different questions."""
-        self._survey.require_complete("Greenacre's adjustment")
-        return reading.adjusted_shares(self._fit.spectrum, self._survey.n_terms, self.total_inertia)
+        return reading.adjusted_shares(self._survey, self._fit)
 
     @property
     def discrimination(self) -> pd.DataFrame:
@@ -244,6 +245,7 @@ class MCAResults(Dimensional):
             part in the axes has an F test of no link: ``statistic``, ``df_num``, ``df_denom`` and
             ``pvalue``. Under sampling weights that is a linearised score test.
         """
+        variables.warn_of_gaps(self._survey)
         return variables.describe_variables(
             self._survey, self._fit, plotted(dim, self.n_dims, 1)[0]
         )
@@ -271,6 +273,7 @@ class MCAResults(Dimensional):
             An active or supplementary term, or several crossed as in ``"sex:age"``; or any variable
             with the index of the data, or a frame of those to cross.
         """
+        factor = factor.labels if isinstance(factor, Clusters) else factor
         groups = split(self._survey, self._people.coordinates.to_numpy(), factor)
         return Subclouds(self.model, self.nobs, groups, self._people, self._fit.explained)
 
@@ -329,30 +332,6 @@ class MCAResults(Dimensional):
         drawn = resampling.bootstrap(self._survey, self._fit, n_reps, rng, align)
         return Bootstrap(self.model, self.nobs, drawn)
 
-    def plot(
-        self,
-        *,
-        show: str | None = None,
-        dims: Dims = None,
-        supplementary: bool = True,
-        labels: LabelChoice = None,
-        ax: Axes | None = None,
-    ) -> Figure:
-        """Draw the map, in the normalization of the fit.
-
-        Parameters
-        ----------
-        show : {"both", "categories", "individuals"}, optional
-            By default both, or the categories if the rows were not kept. Drawn alone, the
-            categories of ordered variables are joined. Very many individuals become a density.
-        dims, supplementary, labels, ax
-            As in `CAResults.plot`.
-        """
-        scene = display.scene(
-            self._survey, self._fit, lambda: self._people, show, dims, supplementary
-        )
-        return drawing.draw_map(scene, ax, labels)
-
     def plot_stars(self, factor: PerRow, **options: Any) -> Figure:
         """Join each individual to the mean point of their category.
 
@@ -361,7 +340,7 @@ class MCAResults(Dimensional):
         factor : str or Series
             As in `subclouds`.
         **options
-            The ``dims``, ``labels`` and ``ax`` of `Subclouds.plot`.
+            The ``dims``, ``flip``, ``labels`` and ``ax`` of `Subclouds.plot`.
         """
         return self.subclouds(factor).plot(kind="stars", **options)
 
@@ -377,7 +356,7 @@ class MCAResults(Dimensional):
         kind : {"concentration", "confidence"}
             The spread of the individuals, or the uncertainty of their mean point.
         **options
-            The ``alpha``, ``dims``, ``labels`` and ``ax`` of `Subclouds.plot`.
+            The ``alpha``, ``dims``, ``flip``, ``labels`` and ``ax`` of `Subclouds.plot`.
         """
         return self.subclouds(factor).plot(kind=kind, **options)
 
@@ -403,6 +382,19 @@ class MCAResults(Dimensional):
         """
         return contributions_chart(self.categories, "categories", dims, ax)
 
+    @property
+    def _n_axes(self) -> int:
+        return self.n_dims
+
+    def _scene(self, dims: list[int], view: View) -> Scene:
+        return maps.scene(self._survey, self._fit, lambda: self._people, dims, view)
+
+    def _groups(self, hue: Any) -> tuple[Array, list[str]]:
+        names = [term.name for term in self._survey.plan.counted + self._survey.plan.numeric]
+        if isinstance(hue, str) and hue == "cluster" and hue not in names:
+            hue = self.cluster()
+        return hue_groups(values_of(self._survey, hue.labels if isinstance(hue, Clusters) else hue))
+
     def _explained(self) -> pd.Series:
         """Return the shares that are known without solving a very large table in full."""
         return self._fit.explained
@@ -411,7 +403,7 @@ class MCAResults(Dimensional):
         return display.document(self._survey, self._fit, self.normalization)
 
     def __report__(self, *, full: bool = True) -> Report:
-        document = self._document()
+        document = self._described()
         if full and self._survey.kept is not None:
             people = cloud_tables("individuals", self._people, self.total_inertia)
             document = replace(document, extra=[*document.extra, *people])
@@ -419,12 +411,12 @@ class MCAResults(Dimensional):
 
     def _drawings(self) -> list[Drawing]:
         drawings: list[Drawing] = [
-            Drawing("The categories, coloured by question.", lambda: self.plot(show="categories")),
+            self._map("The categories, coloured by question.", show="categories"),
             Drawing(
                 "How well each axis separates each question's categories.", self.plot_discrimination
             ),
             Drawing("How much of the inertia each dimension shows.", self.plot_scree),
         ]
         if self._survey.kept is not None:
-            drawings.insert(1, Drawing("The individuals.", lambda: self.plot(show="individuals")))
+            drawings.insert(1, self._map("The individuals.", show="individuals"))
         return drawings

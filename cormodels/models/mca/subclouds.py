@@ -9,6 +9,7 @@ import scipy
 from ...aliases import LabelChoice
 from ...common.cloud import Cloud
 from ...common.dimensions import Dims, axis_titles, by_dimension, headed, plotted, with_dimensions
+from ...common.mapped import flipped
 from ...common.results import Results
 from ...messages import check_alpha, check_option
 from ...report import (
@@ -23,13 +24,14 @@ from ...report import (
     Table,
     drawing,
 )
-from .display import individual_points
+from ...report.naming import level_text
 from .groups import Groups
+from .maps import individual_points
 
 _MOST_RAYS = 2000
 _ACTIVE = (
-    "This question shaped the axes, so its confidence ellipses, which take the axes as given, are "
-    "too small. Those of bootstrap().categories allow for that."
+    "This question shaped the axes, or follows from them, so its confidence ellipses, which take "
+    "the axes as given, are too small. Those of bootstrap().categories allow for that."
 )
 _TWO_KINDS = (
     "A concentration ellipse describes the individuals: its half-axes are two standard deviations, "
@@ -75,8 +77,8 @@ class Subclouds(Results):
         DataFrame
             By ``(first, second, dimension)``: the second mean's ``difference`` from the first, the
             same ``scaled`` by the axis's standard deviation (0.5 is notable), ``z``, ``pvalue``,
-            and ``pvalue_holm``, which allows for the number of pairs. An active question made the
-            axes, so it has no p-values.
+            and ``pvalue_holm``, which allows for the number of pairs. An active question or a
+            cluster is tied to the axes, and so has no p-values.
         """
         return self._groups.compare()
 
@@ -124,6 +126,7 @@ class Subclouds(Results):
         kind: str = "concentration",
         alpha: float = 0.05,
         dims: Dims = None,
+        flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
     ) -> Figure:
@@ -135,8 +138,8 @@ class Subclouds(Results):
             What to draw round each mean point.
         alpha : float
             0.05 gives 95% confidence ellipses.
-        dims, labels, ax
-            As in `CAResults.plot`.
+        dims, flip, labels, ax
+            As in `MCAResults.plot`.
         """
         check_option("kind", kind, ("concentration", "confidence", "stars"))
         chosen, name = plotted(dims, len(self.eta2)), self.means.index.name
@@ -156,7 +159,9 @@ class Subclouds(Results):
         elif kind == "confidence":
             ellipses = self.confidence_ellipses(alpha, dims=dims)
         for g, label in enumerate(self.means.index):
-            layout.points.append(Points(str(label), means[[g]], [label], g, np.array([np.inf])))
+            layout.points.append(
+                Points(level_text(label), means[[g]], self.means.index[[g]], g, np.array([np.inf]))
+            )
             if kind == "stars":
                 ends = people.xy[::step][self._groups.member[::step] == g]
                 rays = [np.vstack([means[g], end]) for end in ends]
@@ -164,7 +169,7 @@ class Subclouds(Results):
             else:
                 own = ellipses.iloc[[g], :5].dropna().to_numpy()
                 layout.outlines.append(Outlines(g, own, filled=kind == "confidence"))
-        return drawing.draw_map(layout, ax, labels)
+        return drawing.draw_map(flipped(layout, flip, chosen, len(self.eta2)), ax, labels)
 
     def _document(self, alpha: float = 0.05) -> Document:
         header = [("Factor", str(self.means.index.name)), ("No. Observations", f"{self.nobs:,}")]
@@ -177,7 +182,7 @@ class Subclouds(Results):
                 "Variance of each axis", pd.concat([self.between, self.within, self.eta2], axis=1)
             ),
         ]
-        notes = [_TWO_KINDS] + [_ACTIVE] * self._groups.is_active
+        notes = [_ACTIVE] * self._groups.is_active
         if len(self.eta2) > 1:
             tables.append(Table("Concentration ellipses", self.concentration_ellipses(), ".3f"))
             title = f"{1 - alpha:.0%} confidence ellipses of the mean points"
@@ -186,7 +191,7 @@ class Subclouds(Results):
             [Table("Pairs of mean points", self.compare(), ".3f")] if len(self.sizes) <= 30 else []
         )
         return Document(
-            "Subclouds of Individuals", header, tables, notes, extra, guide=[_TWO_KINDS]
+            "Subclouds of Individuals", header, tables, notes, extra, footnotes=[_TWO_KINDS]
         )
 
     def _drawings(self) -> list[Drawing]:

@@ -66,6 +66,11 @@ class Survey:
         """Whether any variable is linear or ordinal."""
         return bool(self.categories.is_restricted.any())
 
+    @property
+    def count_of_unit_mass(self) -> float:
+        """What turns a mass into a count. Sampling weights are scaled to a mean of 1."""
+        return self.burt.total / self.n_terms * self.sample.nobs / self.sample.total
+
     def shaped_axes(self, term: Term) -> bool:
         """Whether a term uses a column of an active one, as a crossed question's margins do."""
         used = {column for factor in factors_of(self.plan.terms) for column in factor.columns}

@@ -10,6 +10,7 @@ from ...aliases import Array
 from ...common.dimensions import with_dimensions
 from ...formula import pair_index
 from ...linalg import reciprocal
+from ...messages import plural, show, warn
 from .fit import Fit
 from .individuals import Scorer
 from .reading import discrimination, supplementary_discrimination
@@ -92,6 +93,18 @@ def describe_variables(survey: Survey, fit: Fit, dim: int) -> pd.DataFrame:
         [np.full((len(active), 4), np.nan), tests]
     )
     return table.iloc[np.argsort(-table["eta2"].to_numpy().round(12), kind="stable")]
+
+
+def warn_of_gaps(survey: Survey) -> None:
+    """Warn that the mean, in place of a supplementary number's gaps, weakens its correlations."""
+    counts = survey.moments.n_missing[len(survey.plan.summed) :] if survey.moments else ()
+    for term, count in zip(survey.plan.numeric, counts, strict=True):
+        if count:
+            warn(
+                f"{show(term.name)} is missing in {plural(count, 'row')}, where its mean stands "
+                "in. Among those who answered, its correlation is about "
+                f"{(1 - count / survey.sample.rows) ** -0.5:.2f} times as large."
+            )
 
 
 def _linearised(survey: Survey, fit: Fit, dim: int) -> Array:

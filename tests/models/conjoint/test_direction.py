@@ -232,7 +232,7 @@ def test_text_levels_are_shown_in_their_natural_order_and_stored_as_before(data)
     assert list(res.params["price"].index) == ["$100", "$150", "$50"]
     text, ax = str(res.summary()), res.plot_part_worths().axes[0]
     assert text.index("$50") < text.index("$100") < text.index("$150")
-    assert [label.get_text() for label in ax.get_yticklabels()][3:6] == ["$50", "$100", "$150"]
+    assert [label.get_text() for label in ax.get_yticklabels()][5:8] == ["$50", "$100", "$150"]
     close(ax.collections[1].get_offsets()[3:6, 0], fit(data).params["price"])
     close(np.array(ax.collections[0].get_segments())[3:6, :, 0], fit(data).conf_int().loc["price"])
 

@@ -40,6 +40,7 @@ def test_the_summary_has_counts_and_supplementary_ratios(res, survey):
 def test_what_helped_to_make_the_axes_has_no_test(survey):
     res = cm.mca("~ a:b + c + linear(age)", survey, supplementary="sex + pd.qcut(age, 3)").fit()
     assert list(res.describe_variables()["pvalue"].dropna().index) == ["sex"]
+    assert res.subclouds(res.cluster()).compare()["pvalue"].isna().all()
     assert res.subclouds("a:sex").compare()["pvalue"].isna().all()
 
 
@@ -114,3 +115,8 @@ def test_a_class_is_the_pca_of_its_part_of_any_cloud(survey, missing):
 )
 def test_a_wrong_class_is_refused(res, mask, mend):
     assert mend in told(lambda: res.class_specific(mask))[1]
+
+
+def test_gaps_in_a_supplementary_number_are_said(survey):
+    res = cm.mca(ACTIVE, survey.assign(age=survey["age"][:30]), supplementary_numeric="age").fit()
+    assert "about 2.00 times" in told(res.describe_variables)[1]

@@ -189,6 +189,8 @@ def test_the_order_comes_from_the_data_or_is_asked_for():
     odd = list("edbca")
     for scores, said in (
         fit(["Under 5", "5 to 9", "10 to 19", "20 to 99", "100+"]),
+        fit(["1-9", "10-49", "50-249", "250-999", "1000+"]),
+        fit(["1 Never", "2 Rarely", "3 At times", "4 Often", "5 Always"]),
         fit(odd, kind=pd.CategoricalDtype(odd)),
         fit(odd, f"~ ordinal(.) + ordinal(q0, levels={odd})"),
     ):
@@ -197,14 +199,43 @@ def test_the_order_comes_from_the_data_or_is_asked_for():
     scores, said = fit(LIKERT)
     close(scores, expected, 1e-8)
     assert "'Disagree' < 'Neutral' < 'Agree'" in said and list(scores["q0"].index) == LIKERT
-    assert "ordinal(q0, levels=[" in fit(odd)[1]
+    assert "ordinal(q0, levels=[...])" in fit(odd)[1]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["Less than 6 months", "6-12 months", "1-2 years", "3-5 years", "More than 5 years"],
+        ["Under $25k", "$25k-$50k", "$50k-$100k", "$100k-$1M", "$1M+"],
+        ["Under 500", "500-1k", "1-2k", "2k-5k", "5k+"],
+        ["30 minutes", "1 hour", "2 hours", "1 day", "2 days"],
+    ],
+)
+def test_bands_in_different_units_are_put_in_order_and_that_is_said(labels):
+    data = likert(300, np.random.default_rng(0))
+    worded = data.replace(dict(enumerate(labels, 1)))
+    scores, said = told(lambda: cm.mca("~ ordinal(.)", worded).fit().quantifications)
+    close(scores, cm.mca("~ ordinal(.)", data).fit().quantifications, 1e-8)
+    assert " < ".join(map(repr, labels)) in said
+    close(cm.mca(f"~ ordinal(., levels={labels})", worded).fit().quantifications, scores, 1e-8)
+
+
+def test_not_sure_is_in_order_only_in_the_middle():
+    def said(labels):
+        data = likert(300, np.random.default_rng(0)).replace(dict(enumerate(labels, 1)))
+        return told(lambda: cm.mca(f"~ ordinal(., levels={labels})", data))[1]
+
+    assert not said(["a", "b", "Not sure", "c", "d"])
+    assert "exclude=['Not sure']" in said(["a", "b", "c", "d", "Not sure"])
 
 
 def test_a_non_answer_is_not_held_in_order_or_pooled():
     data = likert(600, np.random.default_rng(0))
     data.loc[data["q0"] == 1, "q0"] = 99
     res, said = told(lambda: cm.mca("~ ordinal(.)", data, pool=0.13).fit())
-    assert "exclude=[99]" in said
+    assert (
+        "exclude=[99]" in said and not told(lambda: cm.mca("~ ordinal(.)", data, exclude=[99]))[1]
+    )
     assert res.quantifications["q0"][99] == res.quantifications["q0"].min()
 
 
@@ -223,6 +254,12 @@ def test_a_non_answer_is_not_held_in_order_or_pooled():
         (lambda d: cm.mca("~ a + linear(y1)", d.assign(y1=3.3)), "is constant"),
         (lambda d: cm.mca("~ . + linear(.)", d[["a", "b"]]), "no numeric column"),
         (lambda d: cm.mca("~ a + b", d, supplementary="linear(age)"), "supplementary_numeric="),
+        (lambda d: cm.mca("~ a + linear(age)", d.replace({"age": {45: 999}})), "na_values=[999]"),
+        (lambda d: cm.mca("~ a + linear(age)", d.replace({"age": {45: -9}})), "na_values=[-9]"),
+        (lambda d: cm.mca("~ a + linear(.)", d.replace({"age": {45: "no"}})), "passes over 'age'"),
+        (lambda d: cm.mca("~ a + linear(.)", d.assign(id=range(120))), "'- id'"),
+        (lambda d: cm.mca("~ a + linear(y1 + y2)", d), "their sum"),
+        (lambda d: cm.mca("~ c + ordinal(a, b)", d), "ordinal(a) + ordinal(b)"),
         (lambda d: cm.conjoint("y1 ~ ordinal(a)", d), "active questions of mca"),
         (lambda d: cm.mca(FAMD, d.assign(y1=d["y1"].shift())), "mean stands in for 1 missing"),
     ],
