@@ -11,7 +11,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
 exclude_patterns = ["_build"]
 default_role = "py:obj"
 html_theme = "furo"
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 
 autodoc_default_options = {"members": True, "inherited-members": "BaseException"}
 autodoc_member_order = "bysource"

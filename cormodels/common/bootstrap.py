@@ -108,6 +108,8 @@ class Bootstrap(Results):
                 shapes = list(result.ellipses(alpha, dims=chosen).to_numpy()[:, :5])
             else:
                 shapes = [hull.to_numpy() for hull in result.hulls(dims=chosen).values()]
+            if name == "supplementary":
+                every = replace(every, supplementary=True, role=name * (every.terms is not None))
             for points in by_term(replace(every, details={"row": partial(np.arange, len(shapes))})):
                 colour = (
                     len(scene.points) if points.terms is not None else [*mapped, name].index(name)

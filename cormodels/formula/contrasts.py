@@ -108,7 +108,7 @@ class Contrasts:
         for factor, stride in zip(term.factors, np.cumprod([1, *self.shape(term)]), strict=False):
             own = numbers[factor.name][rows]
             if factor.name in self.levels:
-                start = own * np.intp(stride) + (0 if start is None else start)
+                start = own.astype(np.intp) * stride + (0 if start is None else start)
             else:
                 values = [
                     (offset + stride * k, column if before is None else before * column)

@@ -43,7 +43,13 @@ def bars(
     """Draw shares as horizontal bars, largest first, with a bar for each column."""
     shown = shares.iloc[np.argsort(-shares.sum(axis=1).to_numpy(), kind="stable")[:_MOST_BARS]]
     n_rows, n_series = shown.shape
-    rows = _row_names(list(map(level_text, shown.index)))
+    parts = (
+        told_apart(
+            list(map(level_text, shown.index.get_level_values(k))), 80 // shown.index.nlevels + 6
+        )
+        for k in range(shown.index.nlevels)
+    )
+    rows = [wrapped(": ".join(own), 48) for own in zip(*parts, strict=True)]
     height = max(0.14 + 0.13 * n_series, 0.36 * any("\n" in name for name in rows))
     figure, ax = style.canvas(ax, 7.5, 1.4 + n_rows * height)
     thickness = 0.8 / n_series

@@ -61,7 +61,7 @@ class Lettering(Artist):
         )
         self._most, self._texts = chosen.most, list[Text]()
         self._leaders = LineCollection([], linewidths=0.4, transform=ax.transData)
-        self._placed_for = np.zeros(6)
+        self._placed_for = np.zeros(7)
         self._heading = style.heading(
             ax, self._title + left_off(self._n_points, self._counts[: self._most].sum())
         )
@@ -76,7 +76,7 @@ class Lettering(Artist):
 
     def draw(self, renderer: Any) -> None:
         ax, unit = self._ax, self._ax.figure.dpi / 72
-        state = np.array([*np.divide(ax.bbox.size, unit), *ax.viewLim.extents])
+        state = np.array([*np.divide(ax.bbox.size, unit), *ax.viewLim.extents, unit])
         if is_new := not np.allclose(state, self._placed_for, rtol=0.004):
             self._placed_for = state
             self._arrange(renderer, unit)
@@ -105,7 +105,7 @@ class Lettering(Artist):
             in_points(self._anchors),
             np.column_stack([in_points(self._markers), self._markers[:, 2]]),
         )
-        # Text is a little wider in some formats and at some resolutions than in others.
+        # Text is a little wider in some formats than in others.
         centres, ends = place(
             anchors,
             sizes * [1.05, 1] + [2, 0.5],

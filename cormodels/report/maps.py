@@ -32,8 +32,9 @@ def draw_map(scene: Scene, ax: Axes | None, labels: LabelChoice) -> Figure:
     figure, ax = style.canvas(ax, 9.5, 7.5)
     for draw_line in (ax.axhline, ax.axvline):
         draw_line(0, color="#cccccc", linewidth=0.8, zorder=0)
+    n_regions = sum(len(own.ellipses) + len(own.polygons) for own in scene.outlines)
     for outlines in scene.outlines:
-        _draw_outlines(ax, outlines)
+        _draw_outlines(ax, outlines, min(0.12, 1 / max(n_regions, 1)))
     colours = {own.title: own.colour for own in chosen.layers}
     for lines in scene.lines:
         colour = palette.colour(
@@ -87,7 +88,8 @@ def _draw_points(ax: Axes, points: Points) -> Any:
         "zorder": 3,
     }
     look |= {"facecolors": "none", "linewidths": 1.2} if points.supplementary else {}
-    look |= {"alpha": 0.35 if points.colour is None else 0.6, "zorder": 1} if count > 200 else {}
+    look |= {"alpha": 0.6, "zorder": 1} if count > 200 else {}
+    look |= {"facecolors": "#b8b8b8"} if count > 200 and points.colour is None else {}
     look |= {"alpha": 0.7} if points.areas is not None and count <= 200 else {}
     look |= {"edgecolors": "white", "linewidths": 1.5} if points.size and not points.name else {}
     marker = palette.marker(None if points.size else points.colour)
@@ -122,11 +124,11 @@ def _draw_density(ax: Axes, x: Array, y: Array, colour: str) -> Patch:
     return Patch(color=colour, alpha=0.5)
 
 
-def _draw_outlines(ax: Axes, outlines: Outlines) -> None:
+def _draw_outlines(ax: Axes, outlines: Outlines, fill: float) -> None:
     colour = palette.colour(outlines.colour)
     look: dict[str, Any] = {
-        "edgecolor": to_rgba(colour, 0.7),
-        "facecolor": to_rgba(colour, 0.12 * outlines.filled),
+        "edgecolor": to_rgba(colour, 0.7 if fill > 0.04 else 0.4),
+        "facecolor": to_rgba(colour, fill * outlines.filled),
         "linewidth": 0.8 if outlines.filled else 1.5,
         "zorder": 2,
     }

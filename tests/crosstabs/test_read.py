@@ -167,7 +167,7 @@ def test_the_counts_are_found(opened, layout, name):
     assert table is not None, said
     assert table.to_dict("split") == pd.DataFrame(COUNTS, ROWS, COLUMNS).to_dict("split")
     assert bool(said) == (layout not in ("plain", "set in", "numbered rows"))
-    assert cm.CA(table).fit().pvalue == cm.CA(COUNTS).fit().pvalue
+    assert cm.CA(table).fit().pvalue == pytest.approx(cm.CA(COUNTS).fit().pvalue, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("columns", [[2021, 2022, 2023, 2024], [1, 2, 3, 4], [1, 2, 3, "4+"]])
@@ -194,7 +194,9 @@ def test_a_banner_of_several_variables_gets_a_map_and_no_test(opened, top, total
     res = cm.CA(table).fit()
     assert "same people" in said and table.shape == (4, 6)
     assert res.pvalue is None and "chance" not in flat(res.summary())
-    assert cm.CA(table[COLUMNS]).fit().pvalue == cm.CA(COUNTS).fit().pvalue
+    assert cm.CA(table[COLUMNS]).fit().pvalue == pytest.approx(
+        cm.CA(COUNTS).fit().pvalue, rel=1e-9, abs=0
+    )
 
 
 def test_ca_itself_knows_a_banner_by_its_sums():

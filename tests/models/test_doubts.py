@@ -1,5 +1,7 @@
 """Degenerate solutions, columns in another role and idle options are named, with their mends."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -171,9 +173,9 @@ def test_missing_says_so_when_the_gaps_are_spelt_out(answers, make, tmp_path):
 def test_advice_on_rare_categories_spares_non_answers_and_is_not_repeated(refusals):
     def advice(**options):
         text = flat(told(lambda: cm.MCA(refusals, **options).fit())[0].summary())
-        return text.partition("pull an axis")[2].partition(" Dimensions ")[0] + " "
+        return re.split(r" Dimensions | \[\d\] ", text.partition("pull an axis")[2])[0]
 
-    either, other = pasted(r"Refit with (.*?)\. ", advice()).split(" or ")
+    either, other = pasted(r"Refit with (.*)\.", advice()).split(" or ")
     assert other == "exclude=['no answer'], pool=0.05"
     assert advice(**as_options(either)) == ""
     left = advice(**as_options(other))

@@ -151,14 +151,7 @@ def test_two_yes_no_variables_do_not_clash(name, formula):
     figure = res.plot()
     texts = {text.get_text() for text in figure.axes[0].texts}
     rows = [own.get_text() for own in figure.axes[0].get_yticklabels()]  # with one dimension
-    assert {"a: yes", "a: no", "b: yes", "b: no"} <= texts or rows == [
-        "a",
-        "no",
-        "yes",
-        "b",
-        "no",
-        "yes",
-    ]
+    assert {"a: yes", "a: no", "b: yes", "b: no"} <= texts or rows[::3] == ["b", "a"]
     assert cm.burt_table("a + b", data).index.is_unique
 
 

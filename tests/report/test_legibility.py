@@ -140,15 +140,15 @@ def test_without_a_font_the_warning_says_how_to_get_one(juice, monkeypatch):
 
 
 NOTEBOOK = """
+import cormodels as cm
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
-shell = InteractiveShell.instance()
+shell = InteractiveShell.instance(user_ns={"res": cm.CA(cm.datasets.load("juice")).fit()})
 shell.enable_gui = lambda gui: None
 shell.display_formatter.active_types = shell.display_formatter.format_types
+shell.displayhook.write_format_data = lambda data, _: shell.display_pub.publish(data)
 shell.run_cell("%matplotlib inline")
-shell.run_cell("import cormodels as cm; res = cm.CA(cm.datasets.load('juice')).fit()") for cell in
-("res.plot()", "figure = res.plot()",
-"res.plot(); res.plot_scree()"):
+for cell in ("res.plot()", "figure = res.plot()", "res.plot(); res.plot_scree()"):
     with capture_output() as shown:
         shell.run_cell(cell)
     print(sum("image/png" in own.data for own in shown.outputs))

@@ -62,8 +62,10 @@ KINDS = {
         c.astype({"q3": "category", "q0": "category"}) for c in [d[:0], *chunks(d, 300)]
     ],
     "dask": lambda d: dd.from_pandas(d, npartitions=11),
-    "polars": lambda d: pl.from_pandas(d).with_columns(pl.col("q3").cast(pl.Categorical)),
-    "lazy polars": lambda d: pl.from_pandas(d).lazy(),
+    "polars": lambda d: pl.from_arrow(pa.Table.from_pandas(d, preserve_index=False)).with_columns(
+        pl.col("q3").cast(pl.Categorical)
+    ),
+    "lazy polars": lambda d: pl.from_arrow(pa.Table.from_pandas(d, preserve_index=False)).lazy(),
     "arrow": pa.Table.from_pandas,
     "arrow batches": lambda d: pa.Table.from_pandas(d).to_reader(700),
 }

@@ -88,9 +88,9 @@ def scene(fit: Fit, dims: list[int], view: View, questions: Mapping[str, str]) -
     title = f"Correspondence analysis: {normalization_name(fit.normalization)}"
     layout = Scene(title, axis_titles(fit.explained, dims), questions=questions)
     given = [_set_name(own.labels) for own in fit.sides.values()]
-    names = (
-        [given[0] or "Rows", given[1] or "Columns"] if given[0] != given[1] else ["Rows", "Columns"]
-    )
+    is_stacked = any(own.labels.nlevels > 1 for own in fit.sides.values())
+    names = [given[0] or "Rows", given[1] or "Columns"]
+    names = names if (all(given) or is_stacked) and names[0] != names[1] else ["Rows", "Columns"]
     levels = [set(own.labels.get_level_values(-1)) for own in fit.sides.values()]
     colours = {name: k for k, name in enumerate(names)}
     for side, name, term in zip(fit.sides, names, given, strict=True):

@@ -39,7 +39,7 @@ class Layout(NamedTuple):
 def number_tasks(frame: pd.DataFrame, task: PerRow, person: Array | None) -> Array:
     """Number the tasks, within respondents if there are any; -1 where either is missing."""
     codes = pd.factorize(per_row(task, frame, "task"))[0]
-    pairs = codes if person is None else person * np.int64(codes.max() + 1) + codes
+    pairs = codes if person is None else person.astype(np.int64) * (codes.max() + 1) + codes
     known = (codes >= 0) & (True if person is None else person >= 0)
     numbers = np.full(len(codes), -1)
     numbers[known] = np.unique(pairs[known], return_inverse=True)[1]

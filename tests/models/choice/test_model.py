@@ -98,8 +98,8 @@ def test_contrasts_prices_and_the_summary(products, r_study, tmp_path):
     res, right = cm.choice(FORMULA, products, task="set").fit(), r_study["logit"]
     test = res.t_test("brand[Bolt] = brand[Ajax]")
     close([test.effect[0], test.sd[0]], [right["coef"][0], right["se"][0]], 1e-6)
-    close(res.wald_test_terms().table.loc["price", "pvalue"], res.pvalues["price", "slope"])
-    close(res.f_test("price[slope] = 0").pvalue, res.pvalues["price", "slope"])
+    close(res.wald_test_terms().table.loc["price", "pvalue"], res.pvalues["price", "slope"], 1e-9)
+    close(res.f_test("price[slope] = 0").pvalue, res.pvalues["price", "slope"], 1e-9)
     close(
         res.willingness_to_pay("price")["coef"]["brand", "Bolt"],
         -right["coef"][0] / right["coef"][3],
