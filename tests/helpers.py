@@ -97,6 +97,7 @@ def told(call):
     """Return what a call gives, and its warnings or its refusal as one text."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("error", RuntimeWarning)  # NumPy's are our faults
         try:
             result = call()
         except ValueError as error:

@@ -60,13 +60,11 @@ def fit_population(
         "Simplify the model, or take fewer respondents.",
     )
     pull, same_term = _PULL * size / (_PULL * size + n_people), np.equal.outer(terms, terms)
-    population, before = start, np.full(size, np.inf)
+    population, before = start, np.zeros(size)
     for _ in range(_MOST_ROUNDS):
         own, within = expect(population)
-        if (
-            np.sqrt(mass @ ((own - before) ** 2).sum(axis=1) / (mass @ (own**2).sum(axis=1)))
-            < tolerance
-        ):
+        change, length = (mass @ (values**2).sum(axis=1) for values in (own - before, own))
+        if change < tolerance**2 * length:
             return own, []
         mean, before = mass @ own, own
         covariance = (own - mean).T * mass @ (own - mean) + within
