@@ -20,7 +20,6 @@ from .case import Case
 FOLDER = tempfile.TemporaryDirectory()
 _PRINCE = """
 import sys, pandas, prince
-import compileall
 print(*prince.MCA(n_components=2, random_state=0).fit(pandas.read_csv(sys.argv[1])).eigenvalues_)
 """
 

@@ -14,7 +14,8 @@ from .run import Cases, covers, inside, rejects
 @cache
 def population(rank):
     table = cm.CA(cm.datasets.load("juice").to_numpy()).fit().reconstitute(rank).to_numpy()
-    table = table if table.min() > 0 else table + 1.2 * np.outer(table.sum(1), table.sum(0)) / 10623
+    table = table.round(6)  # or the sign of the empty cell depends on the processor
+    table = table + (table.min() < 0) * 1.2 * np.outer(table.sum(1), table.sum(0)) / 10623
     return table / table.sum()
 
 
