@@ -116,12 +116,10 @@ def choose_questions(
             f"are {told}. To use some of them, name them in a formula."
         )
     formula = "~ " + " + ".join(map(as_written, kept))
-    numbers = " Numbers can be binned, or named in supplementary_numeric=." * (
-        "measurements" in aside
-    )
+    numbers = " Numbers can be binned, put in linear(), or named in supplementary_numeric=."
     warn(
-        f"Set aside the columns that are no questions. They are {told}.{numbers} To choose others, "
-        "edit "
+        f"Set aside the columns that are no questions. They are {told}."
+        f"{numbers * ('measurements' in aside)} To choose others, edit "
         f"this: cormodels mca {shlex.join([formula, *typed])}"
     )
     return formula
