@@ -10,7 +10,7 @@ from ..common.attributes import Attributes
 from ..linalg.canonical import independent_columns, root_of_gram
 from ..messages import ConvergenceWarning, check_size, warn
 
-_MOST_ROUNDS = 500
+_MOST_ROUNDS = 2000  # EM creeps when a variance nears 0, as it does if tastes hardly differ
 _VOTERS = 20_000  # draws in all, which leave shares within half a point
 _PULL = 8  # respondents' worth of belief, for each parameter, that tastes are uncorrelated
 

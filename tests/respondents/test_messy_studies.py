@@ -88,3 +88,12 @@ def test_slips_in_choice_data_get_their_mend(choices, change, options, mend):
         mend
         in told(lambda: cm.choice(CHOSEN, data, task="task", groups="respondent", **options))[1]
     )
+
+
+def test_shrunk_utilities_settle_when_everyone_has_the_same_tastes():
+    rng = np.random.default_rng(0)
+    data = studies.ratings(300, rng)[0]
+    data["rating"] = rng.integers(0, 11, len(data)) + (data["brand"] == "Bolt")
+    each, said = told(lambda: rated(data).individual(shrink=True))
+    assert not said
+    assert each.part_worths["brand"].std().max() < 0.03
