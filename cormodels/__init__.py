@@ -10,6 +10,7 @@ from .common.cross_check import CrossCheck
 from .common.replicates import Replicates
 from .crosstabs import read_crosstab
 from .designs import DesignResults, check_design, make_design
+from .individual import Holdout, IndividualResults, Segments
 from .io import read_table
 from .messages import ConvergenceWarning, CormodelsWarning, DataWarning, DesignWarning, FormulaError
 from .models.ca import CA, CAResults
@@ -17,7 +18,6 @@ from .models.cancorr import CanCorr, CanCorrResults, CorrTest
 from .models.choice import Choice, ChoiceResults
 from .models.conjoint import CCMResults, Conjoint, ConjointResults
 from .models.mca import MCA, ClassSpecificResults, JointResults, MCAResults, Subclouds
-from .respondents import Holdout, IndividualResults, Segments
 from .tables import (
     burt_table,
     concatenated_table,

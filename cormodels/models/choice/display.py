@@ -8,9 +8,9 @@ import pandas as pd
 from ...common.estimates import Estimates, term_tests
 from ...common.inference import Test, coefficient_formats, coefficient_table
 from ...common.pricing import ideal_points
+from ...individual.market import NONE, TIE
+from ...individual.utilities import LOGIT_GUIDE
 from ...report import Document, Table, pvalue_text
-from ...respondents.market import NONE, TIE
-from ...respondents.tastes import LOGIT_GUIDE
 from .logit import Fit, count_units
 from .tasks import Tasks
 

@@ -10,9 +10,9 @@ from ...aliases import Array, Matrix
 from ...common.coding import recoded
 from ...common.estimates import Contrast, Estimates, wald
 from ...common.inference import Test
+from ...individual.population import Basis, basis_of
 from ...linalg import reciprocal, start_vectors
 from ...messages import DesignWarning, listing, warn
-from ...respondents.population import Basis, basis_of
 from .tasks import Tasks
 
 _MOST_STEPS = 60

@@ -11,12 +11,12 @@ from ...aliases import Data
 from ...common.estimates import Estimates
 from ...common.results import Results
 from ...common.tested import Tested
+from ...individual import IndividualResults, market
 from ...messages import plural, warn
 from ...report import Axes, Document, Drawing, Figure, drawing
-from ...respondents import IndividualResults, market
 from . import display, logit
+from .individual import own_tastes
 from .tasks import Tasks
-from .tastes import own_tastes
 
 if TYPE_CHECKING:
     from .model import Choice

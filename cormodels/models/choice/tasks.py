@@ -22,8 +22,8 @@ from ...formula import (
     parse_terms,
     with_shared_parts,
 )
+from ...individual.traits import Counted, constant_within
 from ...messages import FormulaError, check_size, listing, show, warn
-from ...respondents.traits import Counted, constant_within
 from ...tables import Sample, Source
 from ...tables.builders import two_sided
 from ...tables.doubts import Evidence, check_ids, warn_of_measurements, warn_of_weights

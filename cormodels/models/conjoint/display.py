@@ -9,9 +9,9 @@ from ...common.dimensions import by_dimension, headed, with_dimensions
 from ...common.estimates import Estimates
 from ...common.inference import Test, coefficient_formats, coefficient_table, sequential
 from ...common.pricing import ideal_points
+from ...individual.utilities import UTILITY_GUIDE
 from ...messages import listing, show
 from ...report import Document, Table, pvalue_text
-from ...respondents.tastes import UTILITY_GUIDE
 from . import association, reporting
 from .fit import Fit
 from .inference import NO_BETTER_THAN_CHANCE, PERFECT, Errors, params, test_terms

@@ -14,10 +14,10 @@ from ...common.bootstrap import Bootstrap
 from ...common.dimensions import Dims, by_dimension, plotted, with_dimensions
 from ...common.mapped import Mapped, View, flipped
 from ...common.results import Dimensional
+from ...individual import IndividualResults, check_units
 from ...messages import check_option
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...report.scene import Scene
-from ...respondents import IndividualResults, check_units
 from ...tables.source import is_dask, map_rows
 from . import checks, display, inference, maps, prediction, reporting, resampling
 from .comparison import Comparison
@@ -25,8 +25,8 @@ from .fit import Fit
 from .native import native_results
 from .shrunk import shrunk_tastes
 from .study import Study
-from .tastes import own_tastes
 from .tested import ConjointTested
+from .unshrunk import own_tastes
 
 if TYPE_CHECKING:
     from .model import Conjoint

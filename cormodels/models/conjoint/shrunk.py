@@ -8,13 +8,13 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array
+from ...individual import IndividualUtilities
+from ...individual.population import Basis, Population, basis_of, fit_population, posterior_draws
 from ...linalg import reciprocal
 from ...messages import plural, warn
-from ...respondents import Tastes
-from ...respondents.population import Basis, Population, basis_of, fit_population, posterior_draws
 from .fit import Fit
 from .study import Study
-from .tastes import blank_tastes, without_traits
+from .unshrunk import blank_tastes, without_traits
 
 _MOST_SUMMED = 1e8  # rows × coefficients², for a summary
 
@@ -102,7 +102,7 @@ def mean_importance(study: Study, fit: Fit) -> Array | None:
     return np.average(importance, axis=0, weights=study.respondents_weights[known])
 
 
-def shrunk_tastes(study: Study, pooled: Fit) -> Tastes:
+def shrunk_tastes(study: Study, pooled: Fit) -> IndividualUtilities:
     """Fit every respondent whose answers say anything."""
     study, pooled, notes = without_traits(study, pooled)
     sums, blank = Sums.of(study, pooled), blank_tastes(study, pooled)

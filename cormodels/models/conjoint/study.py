@@ -13,8 +13,8 @@ from ...common.attributes import Attributes, Profiles
 from ...common.design import Design
 from ...common.order import read_order
 from ...formula import Formula, as_written, with_shared_parts
+from ...individual.traits import Counted, constant_within
 from ...messages import FormulaError, show
-from ...respondents.traits import Counted, constant_within
 from ...tables import Indicator, Plan, Rows, Sample, Source, count
 from ...tables.builders import two_sided
 from ...tables.limits import check_varies

@@ -11,11 +11,11 @@ import scipy
 from ...aliases import Array
 from ...common.attributes import Attributes
 from ...formula import Factor, factors_of
+from ...individual import HeldOut, IndividualUtilities, Pooled
+from ...individual.population import Population, fit_population, posterior_draws
+from ...individual.traits import constant_within, note_on_traits, without
+from ...individual.utilities import Seen
 from ...messages import listing, plural, warn
-from ...respondents import HeldOut, Pooled, Tastes
-from ...respondents.population import Population, fit_population, posterior_draws
-from ...respondents.tastes import Seen
-from ...respondents.traits import constant_within, note_on_traits, without
 from ...tables.marks import as_marks
 from ...tables.sample import is_name
 from . import logit
@@ -107,7 +107,7 @@ def _normal_draws(size: int) -> Array:
     return np.hstack([half, -half])
 
 
-def own_tastes(tasks: Tasks, fit: logit.Fit) -> Tastes:
+def own_tastes(tasks: Tasks, fit: logit.Fit) -> IndividualUtilities:
     """Find each one's posterior mean, by reweighting draws round their mode."""
     if tasks.person is None or tasks.people is None:
         raise ValueError(
@@ -171,7 +171,7 @@ def own_tastes(tasks: Tasks, fit: logit.Fit) -> Tastes:
         )
     own[~is_fitted] = np.nan
     summed, layout = logit.summed(tasks, fit.basis.coefficients).T, tasks.layout
-    return Tastes(
+    return IndividualUtilities(
         tasks.attributes,
         own @ summed,
         pd.Series(np.where(is_fitted, "ok", "no answers"), people, name="status"),

@@ -9,10 +9,10 @@ from ..messages import listing, plural, warn
 from ..report import Document, Table
 from ..tables.sample import per_row
 from .market import TIE
-from .tastes import Seen, Tastes
+from .utilities import IndividualUtilities, Seen
 
 
-def held_out(tastes: Tastes, frame: pd.DataFrame, groups: PerRow) -> pd.DataFrame:
+def held_out(tastes: IndividualUtilities, frame: pd.DataFrame, groups: PerRow) -> pd.DataFrame:
     """Return each usable answer, with the own and the pooled utility and their errors."""
     tastes.require_direction("The hit rate")
     groups = tastes.groups if groups is None else groups
@@ -74,7 +74,9 @@ def _agreement(rows: pd.DataFrame, utility: str) -> pd.DataFrame:
     return table.groupby(rows.groupby("task")["person"].first()).mean()
 
 
-def _measures(tastes: Tastes, rows: pd.DataFrame, table: pd.DataFrame, utility: str) -> pd.Series:
+def _measures(
+    tastes: IndividualUtilities, rows: pd.DataFrame, table: pd.DataFrame, utility: str
+) -> pd.Series:
     means = np.average(
         table[["correlation", "hit"]], axis=0, weights=tastes.weights[table.index.astype(int)]
     )
@@ -105,7 +107,7 @@ class Holdout(Printed):
         Each one's correlation, hits and chance; NaN for one who rated all the hold-outs alike.
     """
 
-    def __init__(self, model: object, tastes: Tastes, rows: pd.DataFrame) -> None:
+    def __init__(self, model: object, tastes: IndividualUtilities, rows: pd.DataFrame) -> None:
         self.model, self.nobs = model, len(rows)
         table, people = _agreement(rows, "own"), tastes.people
         self.by_respondent = table.reindex(range(len(people))).set_axis(people)

@@ -7,7 +7,7 @@ from ..aliases import Array
 from ..report import Document, Table
 from .backwards import notes_on_prices
 from .market import NONE
-from .tastes import Tastes
+from .utilities import IndividualUtilities
 
 _SHRUNK = (
     "Each respondent's part-worths are pulled towards the others', the more so the less their own "
@@ -15,14 +15,14 @@ _SHRUNK = (
 )
 
 
-def spread(tastes: Tastes, values: Array, index: pd.Index) -> pd.DataFrame:
+def spread(tastes: IndividualUtilities, values: Array, index: pd.Index) -> pd.DataFrame:
     """Return the mean and standard deviation of each column, over the fitted respondents."""
     w = tastes.mass()
     mean = w @ values
     return pd.DataFrame({"mean": mean, "std dev": np.sqrt(w @ (values - mean) ** 2)}, index)
 
 
-def document(tastes: Tastes) -> Document:
+def document(tastes: IndividualUtilities) -> Document:
     """Write the summary."""
     attributes, people, fitted = tastes.attributes, tastes.people, tastes.fitted
     rsquared = np.ma.masked_invalid(tastes.rsquared[fitted])

@@ -78,7 +78,7 @@ def check_units(units: str, is_affine: bool) -> None:
 
 
 @dataclass(frozen=True)
-class Tastes:
+class IndividualUtilities:
     """A row for each respondent, which is NaN for one who could not be fitted."""
 
     attributes: Attributes

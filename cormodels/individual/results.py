@@ -19,7 +19,7 @@ from .holdout import Holdout, held_out
 from .market import FIRST_CHOICE, Rule
 from .products import combinations
 from .segments import Segments, cluster
-from .tastes import Tastes
+from .utilities import IndividualUtilities
 
 
 class IndividualResults(Results):
@@ -47,7 +47,7 @@ class IndividualResults(Results):
         Each respondent's mean row weight.
     """
 
-    def __init__(self, model: object, nobs: int, tastes: Tastes) -> None:
+    def __init__(self, model: object, nobs: int, tastes: IndividualUtilities) -> None:
         self.model, self.nobs, self.scale, self._tastes = model, nobs, tastes.scale, tastes
         attributes, people = tastes.attributes, tastes.people
         terms = pd.Index(attributes.names, name="term")

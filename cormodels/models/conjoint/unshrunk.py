@@ -8,10 +8,10 @@ import pandas as pd
 from ...aliases import Array
 from ...common.attributes import Attributes
 from ...common.design import Design
+from ...individual import HeldOut, IndividualUtilities, Line, Pooled
+from ...individual.traits import note_on_traits, without
+from ...individual.utilities import Seen
 from ...messages import ConvergenceWarning, DesignWarning, listing, plural, show, warn
-from ...respondents import HeldOut, Line, Pooled, Tastes
-from ...respondents.tastes import Seen
-from ...respondents.traits import note_on_traits, without
 from ...tables.coding import code_new
 from ...tables.limits import MAX_CELLS
 from ...tables.source import non_numbers
@@ -99,13 +99,13 @@ def without_traits(study: Study, pooled: Fit) -> tuple[Study, Fit, list[str]]:
     return study, pooled, notes
 
 
-def blank_tastes(study: Study, pooled: Fit) -> Tastes:
+def blank_tastes(study: Study, pooled: Fit) -> IndividualUtilities:
     """Fill in what does not depend on how the respondents are fitted."""
     groups, nothing = study.rows.group_levels, np.empty(0)
     assert groups is not None and study.rows.groups is not None
     line = Line(*reporting.origin_and_unit(study, pooled))
     coefficients = study.attributes.from_levels(np.append(pooled.params, 0))
-    return Tastes(
+    return IndividualUtilities(
         study.attributes,
         nothing,
         pd.Series("ok", groups.labels.rename(groups.name), name="status"),
@@ -125,7 +125,7 @@ def blank_tastes(study: Study, pooled: Fit) -> Tastes:
     )
 
 
-def own_tastes(study: Study, pooled: Fit) -> Tastes:
+def own_tastes(study: Study, pooled: Fit) -> IndividualUtilities:
     """Fit each respondent alone, and warn of those whose fits say little."""
     study, pooled, notes = without_traits(study, pooled)
     fits, blank = fit_each(study, pooled.scale), blank_tastes(study, pooled)

@@ -11,7 +11,7 @@ from ..common.replicates import Draws, Resampled, replicate
 from ..messages import MOST_NUMBERS, Default, check_option, check_size, show, suggest
 from ..tables.source import as_frame
 from .products import plain_levels, without_empty_cells
-from .tastes import Tastes
+from .utilities import IndividualUtilities
 
 TIE = 1e-9
 NONE = "(none)"
@@ -54,7 +54,7 @@ def choice_probabilities(utility: Array, floor: Array, rule: str, exponent: floa
     return strength / strength.sum(axis=-1, keepdims=True)
 
 
-def _chances(tastes: Tastes, utility: Array, how: Rule) -> Array:
+def _chances(tastes: IndividualUtilities, utility: Array, how: Rule) -> Array:
     """Return each one's chances of products, and last of any "none", from the voters' scores."""
     tastes.require_direction("Shares")
     n_people, rule = len(tastes.known), rule_for(tastes, how.rule)
@@ -67,12 +67,14 @@ def _chances(tastes: Tastes, utility: Array, how: Rule) -> Array:
     return chances.reshape(n_people, -1, *chances.shape[1:]).mean(axis=1)
 
 
-def rule_for(tastes: Tastes, rule: str) -> str:
+def rule_for(tastes: IndividualUtilities, rule: str) -> str:
     """Return the rule to use. Choices were fitted by the logit, so that is their default."""
     return "logit" if isinstance(rule, Default) and tastes.scale == "logit" else str(rule)
 
 
-def utilities(tastes: Tastes, products: Data, coefficients: Array) -> tuple[Array, pd.Index]:
+def utilities(
+    tastes: IndividualUtilities, products: Data, coefficients: Array
+) -> tuple[Array, pd.Index]:
     """Return the utilities of some products under rows of coefficients, and the products' names."""
     coded = tastes.attributes.code(products)
     size, mend = len(coded.index) * len(coefficients), "Take fewer products at a time."
@@ -89,7 +91,7 @@ def with_none(names: pd.Index, has_none: bool) -> pd.Index:
     )
 
 
-def shares(tastes: Tastes, products: Data, how: Rule) -> pd.Series:
+def shares(tastes: IndividualUtilities, products: Data, how: Rule) -> pd.Series:
     """Average the respondents' chances of choosing each product."""
     utility, names = utilities(tastes, products, tastes.voters)
     chances = _chances(tastes, utility, how)
@@ -98,7 +100,9 @@ def shares(tastes: Tastes, products: Data, how: Rule) -> pd.Series:
     )
 
 
-def bootstrap(tastes: Tastes, products: Data, how: Rule, n_reps: int, rng: Seed) -> Resampled:
+def bootstrap(
+    tastes: IndividualUtilities, products: Data, how: Rule, n_reps: int, rng: Seed
+) -> Resampled:
     """Resample the respondents, with their chances as they are."""
     utility, names = utilities(tastes, products, tastes.voters)
     chances, w = _chances(tastes, utility, how), tastes.mass(how.weights)
@@ -116,7 +120,7 @@ def bootstrap(tastes: Tastes, products: Data, how: Rule, n_reps: int, rng: Seed)
 
 
 def sensitivity(
-    tastes: Tastes, products: Data, product: Hashable, attribute: Hashable, how: Rule
+    tastes: IndividualUtilities, products: Data, product: Hashable, attribute: Hashable, how: Rule
 ) -> pd.DataFrame:
     """Return the shares as one product takes each level of one attribute."""
     products, levels = as_frame(products).astype(object), plain_levels(tastes.attributes)
@@ -135,7 +139,9 @@ def sensitivity(
     return pd.DataFrame(found).T.rename_axis(attribute)
 
 
-def entry_shares(tastes: Tastes, candidates: Data, competitors: Data, how: Rule) -> Array:
+def entry_shares(
+    tastes: IndividualUtilities, candidates: Data, competitors: Data, how: Rule
+) -> Array:
     """Return the share that each candidate would get if it alone joined the competitors."""
     coded, w = tastes.attributes.code(candidates), tastes.mass(how.weights)
     rivals, count = utilities(tastes, competitors, tastes.voters)[0][:, None], len(coded.index)

@@ -3,4 +3,4 @@
 from .holdout import Holdout
 from .results import IndividualResults
 from .segments import Segments
-from .tastes import HeldOut, Line, Pooled, Tastes, check_units
+from .utilities import HeldOut, IndividualUtilities, Line, Pooled, check_units

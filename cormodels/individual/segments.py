@@ -8,10 +8,10 @@ from ..common.results import Results
 from ..linalg.partitions import best_k_means, by_size, share_between
 from ..messages import check_count
 from ..report import Axes, Document, Drawing, Figure, Table, drawing
-from .tastes import Tastes
+from .utilities import IndividualUtilities
 
 
-def cluster(tastes: Tastes, n_segments: int, rng: Seed) -> Array:
+def cluster(tastes: IndividualUtilities, n_segments: int, rng: Seed) -> Array:
     """Return each fitted respondent's segment, numbered from 0 for the largest."""
     check_count("n_segments", n_segments)
     points = tastes.comparable[tastes.fitted]
@@ -43,7 +43,7 @@ class Segments(Results):
         The share of the variance in part-worths that lies between segments.
     """
 
-    def __init__(self, model: object, nobs: int, tastes: Tastes, found: Array) -> None:
+    def __init__(self, model: object, nobs: int, tastes: IndividualUtilities, found: Array) -> None:
         self.model, self.nobs, self._tastes = model, nobs, tastes
         attributes, people, weights = tastes.attributes, tastes.people, tastes.mass()
         index = pd.RangeIndex(1, found.max() + 2, name="segment")

@@ -9,7 +9,7 @@ from ..aliases import Array
 from ..formula import Levels
 from ..labels import numbers_in
 from ..messages import plural, show, suggest
-from .tastes import Tastes
+from .utilities import IndividualUtilities
 
 _PRICE = re.compile(r"(?i)price|cost|(?<![a-z])(fee|fare|rent|preis|prix|precio|prezzo)")
 _WORDS = {"low": 0, "cheap": 0, "medium": 1, "mid": 1, "middle": 1, "high": 2, "expensive": 2}
@@ -26,7 +26,7 @@ def _amounts(levels: Levels) -> Array | None:
     return np.arange(len(labels), dtype=float) if levels.variables[0].ordered else None
 
 
-def backwards(tastes: Tastes, price: Hashable) -> Array:
+def backwards(tastes: IndividualUtilities, price: Hashable) -> Array:
     """Mark the fitted respondents whose part-worths trend upwards with a price."""
     attributes = tastes.attributes
     if str(price) not in attributes.names:
@@ -41,7 +41,7 @@ def backwards(tastes: Tastes, price: Hashable) -> Array:
     return trend > 1e-9 * np.ptp(amounts)
 
 
-def notes_on_prices(tastes: Tastes) -> list[str]:
+def notes_on_prices(tastes: IndividualUtilities) -> list[str]:
     """Count, for each attribute that is named like a price, those who seem to like it higher."""
     notes = []
     for block in tastes.attributes.blocks:
