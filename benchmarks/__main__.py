@@ -13,9 +13,15 @@ from .cases import CASES
 from .coverage import coverage
 from .limits import limits
 from .measure import best_time, case_memory, check_equal, in_new_process
-from .scale import growth, out_of_core
+from .scale import growth, individual_growth, out_of_core
 
-STUDIES = {"growth": growth, "out-of-core": out_of_core, "limits": limits, "coverage": coverage}
+STUDIES = {
+    "growth": growth,
+    "individual-growth": individual_growth,
+    "out-of-core": out_of_core,
+    "limits": limits,
+    "coverage": coverage,
+}
 
 
 def _against(ratio, target):

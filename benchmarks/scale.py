@@ -4,6 +4,7 @@ import os
 import tempfile
 import threading
 import time
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import cormodels as cm
 
 from . import data, files
 from .measure import added_memory, best_time, check_equal, in_new_process, resident
+from .panels import Panel, Setting
 
 CAP_MB = 2000
 FILES = 50
@@ -69,6 +71,29 @@ def growth():
         )
         times = f"{time:.3f} s | {more_time / time:.1f}x"
         yield f"| {name} | {n:,} | {times} | {memory:,.0f} MB | {more_memory / memory:.1f}x |"
+
+
+def _sample_individuals(n_respondents):
+    """Return the seconds of 1,000 draws at 35 parameters, and the peak memory of the process."""
+    setting = Setting(35, n_respondents, tasks=12)
+    panel = Panel(setting, np.random.default_rng(0))
+    pooled = cm.choice(f"chosen ~ {setting.terms}", panel.choices(), task="task", groups="id").fit()
+    start = time.perf_counter()
+    with warnings.catch_warnings(action="ignore", category=cm.ConvergenceWarning):
+        each = pooled.individual(n_draws=1000)
+    seconds = time.perf_counter() - start
+    str(each.summary())
+    each.bootstrap(panel.products(3), rng=0)
+    return seconds, resident("VmHWM")
+
+
+def individual_growth():
+    yield "\n| respondents, with 35 parameters | 1,000 draws | for each respondent | peak memory |"
+    yield "|--:|--:|--:|--:|"
+    for n_respondents in (500, 5000):
+        seconds, peak = in_new_process(_sample_individuals, n_respondents)
+        times = f"{seconds:.1f} s | {1000 * seconds / n_respondents:.1f} ms"
+        yield f"| {n_respondents:,} | {times} | {peak:,.0f} MB |"
 
 
 def _enforce_cap():

@@ -19,6 +19,12 @@ def conditional_logit(frame):
     return [model.fit(method="newton").params]
 
 
+def our_hierarchical_bayes(frame):
+    each = _choice(frame).individual()
+    assert each.converged
+    return [each.part_worths.mean()]
+
+
 def bayesm(frame):
     seconds, *means = in_r("bayesm.R", frame)
     return SelfTimed([means], seconds)
@@ -63,12 +69,13 @@ CASES = {
         tolerance=1e-6,
     ),
     "choice-individual": Case(
-        "330 choosers' own utilities",
+        "330 choosers' own utilities, converged",
         "bayesm, 10,000 draws",
         data.choices,
-        lambda frame: [_choice(frame).individual().part_worths.mean()],
+        our_hierarchical_bayes,
         bayesm,
-        10,
+        5,
+        runs=2,
         tolerance=0.5,
         available=has_r("bayesm"),
     ),
@@ -80,6 +87,7 @@ CASES = {
         mixed_model,
         None,
         tolerance=0.15,
+        runs=2,
     ),
     "shrink-many": Case(
         "5,000 raters' shrunk utilities, 12 profiles each",
@@ -89,5 +97,6 @@ CASES = {
         pooled_fit,
         None,
         tolerance=0.03,
+        runs=1,
     ),
 }

@@ -1,9 +1,18 @@
 """The size or coverage of every test and interval that the package prints, by simulation."""
 
-from . import cancorr, conjoint, correspondence, prices, surveys
+from . import cancorr, conjoint, correspondence, groups, individual, own_rules, prices, surveys
 from .run import table
 
-TABLES = conjoint.TABLES | prices.TABLES | correspondence.TABLES | surveys.TABLES | cancorr.TABLES
+TABLES = {
+    **conjoint.TABLES,
+    **prices.TABLES,
+    **individual.TABLES,
+    **correspondence.TABLES,
+    **surveys.TABLES,
+    **groups.TABLES,
+    **own_rules.TABLES,
+    **cancorr.TABLES,
+}
 
 
 def coverage(names=None, samples=500):

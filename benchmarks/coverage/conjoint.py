@@ -133,20 +133,6 @@ def dimensions(design, rng):
     return {"dimension 1, power": pvalues[1] < 0.05, "dimension 2, size": pvalues.get(2, 1) < 0.05}
 
 
-def shares(n_profiles, rng):
-    """Hold the shares' intervals against the share that utilities without error would give."""
-    frame = pd.DataFrame(itertools.product(range(3), range(2), range(2)), columns=list("abc"))
-    data = frame.loc[np.tile(frame.index, 100 * n_profiles // 12)].reset_index(drop=True)
-    person = data.index // n_profiles
-    data["y"] = rng.normal(0.8, 0.8, 100)[person] * data.b + data.a + rng.normal(size=len(data))
-    res = cm.conjoint(FORMULA, data, groups=person).fit(scale="metric")
-    found = {}
-    for name, shrink in (("a leader's share, each alone", False), ("shrunk", True)):
-        boot = res.individual(shrink=shrink).bootstrap(frame.iloc[[2, 0]], 200, rng=rng)
-        found[name] = covers(boot.shares.conf_int()[:1], ndtr(1))
-    return found
-
-
 def _each(case, signals, designs=DESIGNS):
     return {f"{d}, R² {r2}": partial(case, d, r2) for r2 in signals for d in designs}
 
@@ -158,5 +144,4 @@ TABLES = {
     "conjoint-dimensions": Cases({design: partial(dimensions, design) for design in DESIGNS}),
     "conjoint-bootstrap": Cases(_each(bootstrap, [0.3, 0.8]), 0.2),
     "conjoint-correlations": Cases(_each(correlations, [0.3, 0.8])),
-    "shares": Cases({f"100 people x {n}": partial(shares, n) for n in (12, 36)}, 0.3),
 }

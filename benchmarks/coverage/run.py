@@ -1,7 +1,8 @@
 """Run a table's cases, and set out what they found.
 
 A case is a function of a random generator. It analyses one simulated data set, and returns for each
-column its outcomes: 1 or 0 for each test or interval, and NaN for one that was withheld.
+column its outcomes: 1 or 0 for each test or interval, and NaN for one that was withheld. A column
+that is a `Figure` holds other numbers, and shows their mean.
 """
 
 import multiprocessing
@@ -12,9 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 
+class Figure(NamedTuple):
+    """How to print a mean, and the range outside which it misses its target."""
+
+    format: str
+    least: float = -np.inf
+    most: float = np.inf
+
+
 class Cases(NamedTuple):
     cases: dict
     share: float = 1.0  # of the samples, for cases that are slow
+    figures: dict | None = None  # by column
+    seed: int = 0
 
 
 def covers(limits, truth):
@@ -23,7 +34,7 @@ def covers(limits, truth):
 
 
 def rejects(pvalues):
-    return np.where(np.isnan(pvalues), np.nan, np.asarray(pvalues) < 0.05)
+    return np.where(np.isnan(pvalues), np.nan, np.asarray(pvalues) <= 0.05)
 
 
 def inside(ellipses, points):
@@ -32,9 +43,9 @@ def inside(ellipses, points):
     return (offset.real / major) ** 2 + (offset.imag / minor) ** 2 <= 1
 
 
-def simulate(case, samples):
+def simulate(case, samples, seed=0):
     """Return each column's outcomes over all the samples."""
-    rng, found = np.random.default_rng(0), {}
+    rng, found = np.random.default_rng(seed), {}
     with warnings.catch_warnings(action="ignore"):
         for _ in range(samples):
             for column, outcomes in case(rng).items():
@@ -53,13 +64,30 @@ def _cell(column, outcomes):
     return text + f" ({shown.mean():.0%})" * bool(shown.mean() < 0.995)
 
 
+def _figure(figure, outcomes):
+    """Write a mean, in bold if it misses."""
+    text = format(outcomes.mean(), figure.format)
+    is_met = figure.least <= round(outcomes.mean(), 2) <= figure.most
+    return text if is_met else f"**{text}**"
+
+
 def table(name, cases, samples):
-    samples = round(samples * cases.share)
+    samples = max(round(samples * cases.share), 1)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ["TQDM_DISABLE"] = "1"
+    jobs = [(case, samples, cases.seed) for case in cases.cases.values()]
     with multiprocessing.get_context("spawn").Pool() as pool:
-        rows = pool.starmap(simulate, [(case, samples) for case in cases.cases.values()], 1)
+        rows = pool.starmap(simulate, jobs, 1)
+
+    def cell(column, row):
+        if column not in row:
+            return ""
+        if column in (cases.figures or {}):
+            return _figure(cases.figures[column], row[column])
+        return _cell(column, row[column])
+
     columns = list(dict.fromkeys(column for row in rows for column in row))
     yield f"\n| {name}, {samples:,} samples | {' | '.join(columns)} |"
     yield "|---|" + "--:|" * len(columns)
     for label, row in zip(cases.cases, rows, strict=True):
-        yield f"| {label} | {' | '.join(_cell(c, row[c]) if c in row else '' for c in columns)} |"
+        yield f"| {label} | {' | '.join(cell(column, row) for column in columns)} |"

@@ -1,12 +1,14 @@
 """How clusters are summarised and drawn."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import scipy
 
+from ..common import group_test
 from ..common.cloud import Cloud
 from ..common.dimensions import axis_titles, headed, with_dimensions
 from ..common.points import cloud_points
@@ -24,8 +26,8 @@ _TEST_VALUES = (
 )
 _SUGGESTED = (
     f"The number is the one from 3 to {MOST_SUGGESTED} with the least ratio of inertia within to "
-    "that of one cluster fewer. One is suggested even if the points form a single cloud, so "
-    "compare others with n_clusters=."
+    "that of one cluster fewer. The test of groups does not say that this number is the right one, "
+    "so compare others with n_clusters=."
 )
 
 
@@ -40,6 +42,11 @@ class Clustered:
     marks: Marks
     notes: Sequence[str]
     questions: Mapping[str, str]
+    test_groups: Callable[[Sequence[int]], float]  # from the candidate numbers of clusters
+
+    @cached_property
+    def pvalue(self) -> float:
+        return self.test_groups(self.partition.candidates)
 
 
 def typical(found: Clustered, names: pd.Index, count: int = 5) -> pd.DataFrame:
@@ -91,6 +98,7 @@ def document(found: Clustered, names: pd.Index) -> Document:
         ("Method", "Ward, then k-means"),
         ("Axes", f"{n_dims} ({found.explained.iloc[:n_dims].sum():.1%} of inertia)"),
         ("Their inertia between clusters", f"{own.explained:.1%}"),
+        ("Prob (no groups)", f"{found.pvalue:.2f}"),
     ]
     centres = headed(with_dimensions(own.centres, names), "centre")
     sizes = pd.DataFrame({"size": np.bincount(own.labels), "share": own.shares}, names)
@@ -115,7 +123,10 @@ def document(found: Clustered, names: pd.Index) -> Document:
             {"inertia within": ".1%", "ratio": ".3f"},
         ),
     ]
-    notes = [*[_SUGGESTED] * own.is_suggested, *found.notes]
+    notes = group_test.notes_on_groups(found.pvalue, "clusters", found.noun)
+    if own.is_suggested:
+        notes.append(_SUGGESTED)
+    notes += found.notes
     if n_dims < 3 < len(found.explained):
         notes.append("Only the kept axes count. To cluster on more, refit with n_dims=5.")
     if len(own.labels) > MOST_LEAVES:
@@ -132,9 +143,9 @@ def document(found: Clustered, names: pd.Index) -> Document:
     )
     guide = ["Name each cluster from what it has more of than the whole sample."]
     title = f"Clusters of {found.noun.capitalize()}"
-    return Document(title, header, tables, notes, extra, guide, [_TEST_VALUES]).with_questions(
-        found.questions
-    )
+    footnotes = [group_test.explanation(len(own.labels), found.noun), _TEST_VALUES]
+    report = Document(title, header, tables, notes, extra, guide, footnotes)
+    return report.with_questions(found.questions)
 
 
 def _listed(members: pd.api.typing.SeriesGroupBy) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Ward's tree, its cut, and k-means from there."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,7 @@ class Partition:
     tree: Array
     branches: Array  # the cluster that each leaf's branch of the tree grew into
     within: Array  # the share of the inertia within the tree's 1, 2, ... clusters
+    candidates: Sequence[int]  # the numbers of clusters that this one was chosen from
     is_suggested: bool
 
 
@@ -43,7 +45,8 @@ def partition(points: Array, weights: Array, n_clusters: int | None) -> Partitio
         raise ValueError(f"{n_clusters or 2:,} clusters are too many: {why} {most}. Ask for fewer.")
     tree, total = ward(leaves, leaf_mass), mass @ ((points - mass @ points) ** 2).sum(axis=1)
     within = (1 - np.append(0, tree[::-1, 2].cumsum()) / total).clip(0)
-    k = n_clusters or _suggested(within, len(points))
+    candidates = [n_clusters] if n_clusters else _candidates(len(within), len(points))
+    k = _suggested(within, candidates)
     branches = cut(tree, k)
     centres = group_means(leaves, leaf_mass, branches, k)[0]
     if len(points) > MOST_LEAVES:  # most of the way is quicker to go with the leaves
@@ -53,13 +56,25 @@ def partition(points: Array, weights: Array, n_clusters: int | None) -> Partitio
     centres, labels = consolidate(points, mass, centres)
     rank = by_size(labels, mass)
     labels, centres = rank[labels], centres[np.argsort(rank)]
-    summary = np.bincount(labels, mass), share_between(points, mass, labels)
-    return Partition(labels, centres, *summary, tree, rank[branches], within, n_clusters is None)
+    return Partition(
+        labels=labels,
+        centres=centres,
+        shares=np.bincount(labels, mass),
+        explained=share_between(points, mass, labels),
+        tree=tree,
+        branches=rank[branches],
+        within=within,
+        candidates=candidates,
+        is_suggested=n_clusters is None,
+    )
 
 
-def _suggested(within: Array, n_points: int) -> int:
-    """Return the k of 3 to 10 that most reduces the inertia within clusters, as a ratio."""
-    most = min(MOST_SUGGESTED, len(within), max(n_points // 2, 2))
-    if most < 3:
-        return 2
-    return int(3 + np.argmin(within[2:most] / np.maximum(within[1 : most - 1], 1e-12)))
+def _candidates(n_leaves: int, n_points: int) -> list[int]:
+    """List the numbers of clusters that may be suggested: 3 to 10, or 2 for very few points."""
+    most = min(MOST_SUGGESTED, n_leaves, n_points // 2)
+    return list(range(3, most + 1)) or [2]
+
+
+def _suggested(within: Array, candidates: Sequence[int]) -> int:
+    """Return the number whose last split most reduces the inertia within clusters, as a ratio."""
+    return min(candidates, key=lambda count: within[count - 1] / max(within[count - 2], 1e-12))

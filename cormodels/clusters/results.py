@@ -43,6 +43,11 @@ class Clusters(Mapped):
     Ward's tree of the principal coordinates is cut, and k-means consolidates the cut, as in
     FactoMineR's ``HCPC``. Nothing is random. Over 3,000 points are first put into as many small
     groups, which are the tree's leaves.
+
+    References
+    ----------
+    Hennig, C. and Lin, C.-J. (2015). Flexible parametric bootstrap for testing homogeneity against
+    clustering and assessing the number of clusters. *Statistics and Computing* 25, 821-833.
     """
 
     def __init__(
@@ -68,6 +73,16 @@ class Clusters(Mapped):
 
     def _labelled(self, labels: np.ndarray, index: pd.Index) -> pd.Series:
         return pd.Series(self._names[labels], index, name="cluster")
+
+    @property
+    def pvalue(self) -> float:
+        """The chance of clusters as tight as these, if the points formed one cloud without groups.
+
+        Above 0.05 there is no sign of separate groups. It comes from 99 simulations with a fixed
+        seed, so it is never under 0.01, and it is worked out when first asked for. It allows for a
+        number of clusters that was suggested, but not for several that you tried.
+        """
+        return self._found.pvalue
 
     @property
     def typical(self) -> pd.DataFrame:

@@ -18,7 +18,7 @@ def willingness_to_pay(estimates: Estimates, price: Hashable, alpha: float) -> p
 
     The interval is Fieller's: the amounts w for which ``b + w * slope`` could be 0.
     """
-    k, table = _slope(estimates.attributes, str(price)), estimates.table(alpha)
+    k, table = place_of_slope(estimates.attributes, str(price)), estimates.table(alpha)
     others, covariance = np.delete(np.arange(len(table)), k), estimates.known_covariance
     b, slope, t = estimates.values[others], estimates.values[k], table["t"].iloc[k]
     if np.isnan(covariance[k, k]) and not estimates.identified[k]:
@@ -68,7 +68,7 @@ def ideal_points(attributes: Attributes, coefficients: Array) -> list[str]:
     return notes
 
 
-def _slope(attributes: Attributes, name: str) -> int:
+def place_of_slope(attributes: Attributes, name: str) -> int:
     """Return the place of the one slope of a price."""
     name = name.removeprefix("linear(").removesuffix(")") if name not in attributes.names else name
     holding = [t for t, own in enumerate(attributes.levels) if name in own.parts]

@@ -15,8 +15,8 @@ from ..aliases import Array, Seed
 from ..linalg import ellipse_axes, hull
 from ..messages import MOST_NUMBERS, check_alpha, check_count, check_size, check_work, listing, warn
 from ..pickles import Made
-from .corrected import Corrected
 from .dimensions import Dims, plotted
+from .intervals import Intervals
 
 _BATCH_CELLS = 2_000_000
 _MOST_REPLICATES = 1_000_000
@@ -42,7 +42,7 @@ class Draws(NamedTuple):
 
     estimate: pd.Series | pd.DataFrame
     values: Array
-    corrected: Corrected | None = None  # in place of percentiles
+    intervals: Intervals | None = None  # in place of percentiles
     n_units: float = np.inf  # if they are few, regions are widened as t widens the normal
     withheld: bool = False
 
@@ -154,7 +154,9 @@ class Replicates(Made):
 
         Sampling inflates eigenvalues, singular values and correlations. Their intervals are
         instead centred on an estimate that is corrected for this, and are NaN for a dimension that
-        is too weak. With few respondents all intervals are widened, as t widens the normal.
+        is too weak. The interval of an importance starts at 0 if its term may have no effect, and
+        those of the other terms allow for that. With few respondents all intervals are widened, as
+        t widens the normal.
 
         Parameters
         ----------
@@ -166,11 +168,13 @@ class Replicates(Made):
         DataFrame
             The columns ``lower`` and ``upper``, under each dimension if there are several.
         """
-        z, corrected = self._z(alpha), self._draws.corrected
-        if corrected is None:
-            ends = [self._like_estimate(np.nanquantile, q=q) for q in scipy.special.ndtr([-z, z])]
+        # With few units, t is wider than the normal, which is the same as a smaller alpha.
+        tail = float(scipy.special.ndtr(-self._z(alpha)))
+        intervals = self._draws.intervals
+        if intervals is None:
+            ends = [self._like_estimate(np.nanquantile, q=q) for q in (tail, 1 - tail)]
         else:
-            ends = [self.estimate * 0 + end for end in corrected.limits(z)]
+            ends = [self.estimate * 0 + end for end in intervals.limits(2 * tail)]
         table = pd.concat(ends, axis=1, keys=["lower", "upper"])
         table *= np.nan if self._draws.withheld else 1
         return table if self.estimate.ndim == 1 else table.swaplevel(axis=1).sort_index(axis=1)

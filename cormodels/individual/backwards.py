@@ -26,9 +26,9 @@ def _amounts(levels: Levels) -> Array | None:
     return np.arange(len(labels), dtype=float) if levels.variables[0].ordered else None
 
 
-def backwards(tastes: IndividualUtilities, price: Hashable) -> Array:
+def backwards(respondents: IndividualUtilities, price: Hashable) -> Array:
     """Mark the fitted respondents whose part-worths trend upwards with a price."""
-    attributes = tastes.attributes
+    attributes = respondents.attributes
     if str(price) not in attributes.names:
         raise ValueError(f"The model has no term {show(price)}. {suggest(price, attributes.names)}")
     t = attributes.names.index(str(price))
@@ -37,21 +37,21 @@ def backwards(tastes: IndividualUtilities, price: Hashable) -> Array:
             f"The levels of {show(price)} have no known order. Make them numbers, or an ordered "
             "Categorical."
         )
-    trend = (amounts - amounts.mean()) @ attributes.at_levels(tastes.known.T)[t]
+    trend = (amounts - amounts.mean()) @ attributes.at_levels(respondents.known.T)[t]
     return trend > 1e-9 * np.ptp(amounts)
 
 
-def notes_on_prices(tastes: IndividualUtilities) -> list[str]:
+def notes_on_prices(respondents: IndividualUtilities) -> list[str]:
     """Count, for each attribute that is named like a price, those who seem to like it higher."""
     notes = []
-    for block in tastes.attributes.blocks:
+    for block in respondents.attributes.blocks:
         levels = block.tested
         if (
             len(levels.variables) == 1
             and _PRICE.search(levels.name)
             and _amounts(levels) is not None
         ):
-            found = backwards(tastes, levels.name)
+            found = backwards(respondents, levels.name)
             notes.append(
                 f"The effect of {show(levels.name)} runs backwards for "
                 f"{plural(found.sum(), 'respondent')} ({found.mean():.0%}): their utility rises "

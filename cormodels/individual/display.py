@@ -4,69 +4,165 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..common.inference import interval_names
+from ..formula import pair_index
+from ..messages import plural
 from ..report import Document, Table
 from .backwards import notes_on_prices
+from .convergence import Convergence
 from .market import NONE
-from .utilities import IndividualUtilities
+from .posterior import Posterior, population_table
+from .utilities import ChoiceFit, IndividualUtilities, with_gaps
 
-_SHRUNK = (
-    "Each respondent's part-worths are pulled towards the others', the more so the less their own "
-    "answers say. So they vary less than tastes do, and fit the answers better than new ones."
+_MOST_ROWS = 150
+_ON_IMPORTANCE = (
+    "Pooled importance comes from the pooled part-worths, in which opposite tastes cancel. "
+    "The mean of respondents averages each one's own importance."
+)
+_ON_THE_POPULATION = (
+    "The mean is the average part-worth in the population, and the std dev says how much people "
+    "differ in it. Each has its credible interval. The respondents' own part-worths vary less "
+    "than that, since each is pulled towards the mean."
+)
+_ON_CONVERGENCE = (
+    "The sampler has converged if R-hat is at most 1.05, and its draws are worth at least 100 "
+    "independent ones."
+)
+_ON_RLH = (
+    "RLH, the root likelihood, is the typical chance that a respondent's utilities give to what "
+    "they chose. It flatters them, since the utilities were fitted to those same choices."
 )
 
 
-def spread(tastes: IndividualUtilities, values: Array, index: pd.Index) -> pd.DataFrame:
+def spread(respondents: IndividualUtilities, values: Array, index: pd.Index) -> pd.DataFrame:
     """Return the mean and standard deviation of each column, over the fitted respondents."""
-    w = tastes.mass()
-    mean = w @ values
-    return pd.DataFrame({"mean": mean, "std dev": np.sqrt(w @ (values - mean) ** 2)}, index)
+    mass = respondents.mass()
+    mean = mass @ values
+    return pd.DataFrame({"mean": mean, "std dev": np.sqrt(mass @ (values - mean) ** 2)}, index)
 
 
-def document(tastes: IndividualUtilities) -> Document:
+def document(respondents: IndividualUtilities, alpha: float) -> Document:
     """Write the summary."""
-    attributes, people, fitted = tastes.attributes, tastes.people, tastes.fitted
-    rsquared = np.ma.masked_invalid(tastes.rsquared[fitted])
-    header = [
-        ("Formula", tastes.formula),
-        ("No. Respondents", f"{len(fitted):,}"),
-        ("Fitted", f"{fitted.sum():,}"),
-        ("Scale", tastes.scale),
-        ("Estimates", "shrunk" if tastes.is_shrunk else "each alone"),
-        ("Mean R-squared", f"{np.ma.average(rsquared, weights=tastes.mass()):.4f}"),
-    ]
-    pooled, own = (
-        pd.Series(tastes.pooled.importance, pd.Index(attributes.names, name="term")),
-        tastes.importance,
-    )
-    importance = spread(tastes, own[fitted], pooled.index)
-    each = pd.DataFrame(tastes.coefficients[:, :-1], people, attributes.index)
-    if tastes.has_none:
-        each[NONE, ""] = -tastes.coefficients[:, -1]
-    importance = importance.rename(columns={"mean": "mean of respondents"})
-    importance["pooled fit"] = pooled
-    tables = [
-        Table("Respondents", tastes.status.value_counts().to_frame()),
-        Table(
-            "Part-worths across respondents",
-            spread(tastes, each.to_numpy()[fitted], each.columns),
-            most=150,
-        ),
-        Table("Importance", importance, ".1%"),
-    ]
-    fits = pd.DataFrame({"rsquared": tastes.rsquared, "status": tastes.status}, people)
-    fits = pd.concat([pd.DataFrame(own, people, attributes.names), fits], axis=1)
-    extra = [Table("Individual part-worths", each), Table("Individual importance", fits)]
-    if tastes.is_affine and tastes.line is not None:
-        origin, unit = (np.broadcast_to(part, len(people))[:, None] for part in tastes.line)
-        points = each * unit
-        points["Intercept", ""] = np.ravel(origin + unit * tastes.coefficients[:, -1:])
-        extra.append(Table("In the answers' units", points))
-    footnotes = [
-        "Pooled importance comes from the pooled part-worths, in which opposite tastes cancel. "
-        "The mean of respondents averages each one's own importance.",
-        *[_SHRUNK] * tastes.is_shrunk,
-    ]
-    notes = [*notes_on_prices(tastes), *tastes.notes]
+    header = _header(respondents)
+    notes = [*notes_on_prices(respondents), *respondents.notes]
+    footnotes = [_ON_IMPORTANCE]
+    part_worths = _part_worths(respondents)
+
+    if respondents.posterior is None:
+        fitted = part_worths.to_numpy()[respondents.fitted]
+        across = spread(respondents, fitted, part_worths.columns)
+        main_table = Table("Part-worths across respondents", across, most=_MOST_ROWS)
+    else:
+        main_table = _population(respondents, respondents.posterior, alpha)
+        header += _convergence(respondents.posterior.draws.convergence)
+        footnotes = [_ON_THE_POPULATION, *footnotes, _ON_CONVERGENCE]
+
+    if respondents.choice_fit is not None:
+        header += _fit_of_choices(respondents.choice_fit, respondents.mass())
+        if respondents.choice_fit.is_near_random.any():
+            notes.append(_on_random_clicking(respondents.choice_fit))
+        footnotes.append(_ON_RLH)
+
     return Document(
-        "Individual Conjoint Results", header, tables, notes, extra, tastes.guide, footnotes
+        title="Individual Conjoint Results",
+        header=header,
+        tables=[
+            Table("Respondents", respondents.status.value_counts().to_frame()),
+            main_table,
+            Table("Importance", _importance(respondents), ".1%"),
+        ],
+        notes=notes,
+        extra=_tables_by_respondent(respondents, part_worths),
+        guide=respondents.guide,
+        footnotes=footnotes,
     )
+
+
+def _header(respondents: IndividualUtilities) -> list[tuple[str, str]]:
+    rsquared = np.ma.masked_invalid(respondents.rsquared[respondents.fitted])
+    return [
+        ("Formula", respondents.formula),
+        ("No. Respondents", f"{len(respondents.fitted):,}"),
+        ("Fitted", f"{respondents.fitted.sum():,}"),
+        ("Scale", respondents.scale),
+        ("Estimates", "each alone" if respondents.posterior is None else "hierarchical Bayes"),
+        ("Mean R-squared", f"{np.ma.average(rsquared, weights=respondents.mass()):.4f}"),
+    ]
+
+
+def _convergence(convergence: Convergence) -> list[tuple[str, str]]:
+    return [
+        ("Converged", "yes" if convergence.is_good else "NO"),
+        ("Draws", f"{convergence.n_draws:,}"),
+        ("Effective draws", f"{int(convergence.effective_draws):,}"),
+        ("R-hat", f"{convergence.rhat:.3f}"),
+    ]
+
+
+def _fit_of_choices(fit: ChoiceFit, mass: Array) -> list[tuple[str, str]]:
+    return [
+        ("Mean RLH", f"{mass @ fit.rlh:.3f} (chance {mass @ fit.rlh_at_random:.3f})"),
+        ("No better than random", f"{fit.is_near_random.sum():,}"),
+    ]
+
+
+def _on_random_clicking(fit: ChoiceFit) -> str:
+    count = plural(fit.is_near_random.sum(), "respondent")
+    return (
+        f"The choices of {count} ({fit.is_near_random.mean():.0%}) fit no better than random "
+        f"clicking would. About {fit.near_random_by_chance:.0%} would do so by chance if everyone "
+        "chose with care, so drop nobody on this evidence alone. See near_random."
+    )
+
+
+def _reported(respondents: IndividualUtilities) -> tuple[Array, pd.MultiIndex]:
+    """Return the part-worths and any utility of "none", as contrasts of the coefficients."""
+    attributes = respondents.attributes
+    contrasts = np.eye(attributes.width)
+    if not respondents.has_none:
+        return contrasts[:-1], attributes.index
+    contrasts[-1] *= -1  # "none" lies as far below a product as the intercept is above 0
+    return contrasts, pair_index([*attributes.index, (NONE, "")])
+
+
+def _part_worths(respondents: IndividualUtilities) -> pd.DataFrame:
+    contrasts, index = _reported(respondents)
+    return pd.DataFrame(respondents.coefficients @ contrasts.T, respondents.people, index)
+
+
+def _population(respondents: IndividualUtilities, posterior: Posterior, alpha: float) -> Table:
+    table = population_table(posterior, *_reported(respondents), alpha)
+    lower, upper = interval_names(alpha)
+    # The trailing spaces keep the names of the two intervals' columns distinct.
+    table.columns = ["mean", lower, upper, "std dev", f"{lower} ", f"{upper} "]
+    return Table("Part-worths in the population", table, most=_MOST_ROWS)
+
+
+def _importance(respondents: IndividualUtilities) -> pd.DataFrame:
+    terms = pd.Index(respondents.attributes.names, name="term")
+    table = spread(respondents, respondents.importance[respondents.fitted], terms)
+    table["pooled fit"] = respondents.pooled.importance
+    return table.rename(columns={"mean": "mean of respondents"})
+
+
+def _tables_by_respondent(
+    respondents: IndividualUtilities, part_worths: pd.DataFrame
+) -> list[Table]:
+    """Return the tables with a row for each respondent, which only exports hold."""
+    people = respondents.people
+    importance = pd.DataFrame(respondents.importance, people, respondents.attributes.names)
+    fits = pd.DataFrame({"rsquared": respondents.rsquared, "status": respondents.status}, people)
+    if respondents.choice_fit is not None:
+        fits["rlh"] = with_gaps(respondents.choice_fit.rlh, respondents.fitted)
+        fits["near random"] = with_gaps(respondents.choice_fit.is_near_random, respondents.fitted)
+    tables = [
+        Table("Individual part-worths", part_worths),
+        Table("Individual importance", pd.concat([importance, fits], axis=1)),
+    ]
+    if respondents.is_affine and respondents.line is not None:
+        origin = np.broadcast_to(respondents.line.origin, len(people))
+        unit = np.broadcast_to(respondents.line.unit, len(people))
+        in_points = part_worths * unit[:, None]
+        in_points["Intercept", ""] = origin + unit * respondents.coefficients[:, -1]
+        tables.append(Table("In the answers' units", in_points))
+    return tables

@@ -12,30 +12,32 @@ from .market import TIE
 from .utilities import IndividualUtilities, Seen
 
 
-def held_out(tastes: IndividualUtilities, frame: pd.DataFrame, groups: PerRow) -> pd.DataFrame:
+def held_out(respondents: IndividualUtilities, frame: pd.DataFrame, groups: PerRow) -> pd.DataFrame:
     """Return each usable answer, with the own and the pooled utility and their errors."""
-    tastes.require_direction("The hit rate")
-    groups = tastes.groups if groups is None else groups
+    respondents.require_direction("The hit rate")
+    groups = respondents.groups if groups is None else groups
     if groups is None:
         raise ValueError("Say who gave each hold-out answer, with groups=.")
     names = per_row(groups, frame, "groups").astype(object)
-    person = tastes.people.astype(object).get_indexer(names)
+    person = respondents.people.astype(object).get_indexer(names)
     if (person < 0).any():
         unknown = listing(names[person < 0].unique())
         raise ValueError(f"The fit has no respondent {unknown}. Drop their rows.")
-    answers = tastes.answers.read(frame, tastes.attributes, person)
+    answers = respondents.answers.read(frame, respondents.attributes, person)
     person, (places, values, _) = person[answers.rows], answers.profiles
-    if tastes.fitted_to is not None:
-        _warn_of_overlap(tastes.fitted_to, Seen(frame.index[answers.rows], person, answers.liking))
-    own = (tastes.coefficients[person[:, None], places] * values).sum(axis=1)
-    pooled = answers.profiles.dot(tastes.pooled.coefficients)
+    if respondents.fitted_to is not None:
+        _warn_of_overlap(
+            respondents.fitted_to, Seen(frame.index[answers.rows], person, answers.liking)
+        )
+    own = (respondents.coefficients[person[:, None], places] * values).sum(axis=1)
+    pooled = answers.profiles.dot(respondents.pooled.coefficients)
     task = person if answers.tasks is None else answers.tasks
     rows = pd.DataFrame(
         {"person": person, "task": task, "y": answers.liking, "own": own, "pooled": pooled}
     )
-    for name, line in (("own", tastes.line), ("pooled", tastes.pooled.line)):
+    for name, line in (("own", respondents.line), ("pooled", respondents.pooled.line)):
         if line is not None and answers.numbers is not None:
-            origin, unit = (np.broadcast_to(part, len(tastes.people))[person] for part in line)
+            origin, unit = (np.broadcast_to(part, len(respondents.people))[person] for part in line)
             rows[f"{name} error"] = origin + unit * rows[name] - answers.numbers
     return rows.dropna(subset=["y", "own"])
 
@@ -75,13 +77,13 @@ def _agreement(rows: pd.DataFrame, utility: str) -> pd.DataFrame:
 
 
 def _measures(
-    tastes: IndividualUtilities, rows: pd.DataFrame, table: pd.DataFrame, utility: str
+    respondents: IndividualUtilities, rows: pd.DataFrame, table: pd.DataFrame, utility: str
 ) -> pd.Series:
     means = np.average(
-        table[["correlation", "hit"]], axis=0, weights=tastes.weights[table.index.astype(int)]
+        table[["correlation", "hit"]], axis=0, weights=respondents.weights[table.index.astype(int)]
     )
     squares = rows.get(f"{utility} error", np.nan * rows["y"]) ** 2
-    rmse = np.sqrt(np.average(squares, weights=tastes.weights[rows["person"]]))
+    rmse = np.sqrt(np.average(squares, weights=respondents.weights[rows["person"]]))
     return pd.Series([*means, rmse], ["correlation", "hit_rate", "rmse"], name=utility)
 
 
@@ -107,15 +109,18 @@ class Holdout(Printed):
         Each one's correlation, hits and chance; NaN for one who rated all the hold-outs alike.
     """
 
-    def __init__(self, model: object, tastes: IndividualUtilities, rows: pd.DataFrame) -> None:
+    def __init__(self, model: object, respondents: IndividualUtilities, rows: pd.DataFrame) -> None:
         self.model, self.nobs = model, len(rows)
-        table, people = _agreement(rows, "own"), tastes.people
+        table, people = _agreement(rows, "own"), respondents.people
         self.by_respondent = table.reindex(range(len(people))).set_axis(people)
-        self._own, self._is_choice = _measures(tastes, rows, table, "own"), tastes.scale == "logit"
+        self._own, self._is_choice = (
+            _measures(respondents, rows, table, "own"),
+            respondents.scale == "logit",
+        )
         self.correlation, self.hit_rate, self.rmse = map(float, self._own)
-        self.pooled = _measures(tastes, rows, _agreement(rows, "pooled"), "pooled")
+        self.pooled = _measures(respondents, rows, _agreement(rows, "pooled"), "pooled")
         self.chance = float(
-            np.average(table["chance"], weights=tastes.weights[table.index.astype(int)])
+            np.average(table["chance"], weights=respondents.weights[table.index.astype(int)])
         )
         self._n_tasks = rows["task"].nunique()
         self._notes = []

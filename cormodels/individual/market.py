@@ -5,28 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from ..aliases import Array, Data, PerRow, Seed
-from ..common.replicates import Draws, Resampled, replicate
+from ..aliases import Array, Data, PerRow
+from ..common.attributes import Profiles
 from ..messages import MOST_NUMBERS, Default, check_option, check_size, show, suggest
 from ..tables.source import as_frame
 from .products import plain_levels, without_empty_cells
 from .utilities import IndividualUtilities
 
-TIE = 1e-9
+TIE = 1e-9  # utilities that are closer than this are equal
 NONE = "(none)"
 FIRST_CHOICE = Default("first_choice")
-_CAVEAT = "They leave out the error in each respondent's own utilities"
-_OWN_ERROR = (
-    "The intervals show how the shares would vary with other respondents. They leave out the error "
-    "in each respondent's own utilities, which pulls shares towards each other: with few profiles "
-    "a clear leader's true share lies above its interval."
-)
-_SHRUNK_CAVEAT = "They take the population of tastes as known"
-_SHRUNK_ERROR = (
-    "The intervals show how the shares would vary with other respondents. They leave out the error "
-    "in the population that each one borrows from, so with few answers each they are too narrow."
-)
+_BATCH_CELLS = 1_000_000
+_LOG_OF_NOTHING = -1e4  # finite, so that products which are all at the floor share equally
 
 
 class Rule(NamedTuple):
@@ -38,116 +30,151 @@ class Rule(NamedTuple):
     units: str = "scores"
 
 
-def choice_probabilities(utility: Array, floor: Array, rule: str, exponent: float) -> Array:
-    """Return each respondent's chance of choosing each product; products are on the last axis."""
-    check_option("rule", rule, ("first_choice", "logit", "btl"))
-    if not 0 < exponent < np.inf:
-        raise ValueError(f"exponent must be a positive number, not {exponent}.")
-    top = utility.max(axis=-1, keepdims=True)
-    if rule == "first_choice":
-        strength = 1.0 * (utility >= top - TIE)
-    elif rule == "logit":
-        strength = np.exp(exponent * (utility - top))
-    else:
-        above, highest = np.where(utility - floor > TIE, utility - floor, 0), top - floor
-        strength = np.where(highest > TIE, above / np.maximum(highest, TIE), 1) ** exponent
-    return strength / strength.sum(axis=-1, keepdims=True)
-
-
-def _chances(tastes: IndividualUtilities, utility: Array, how: Rule) -> Array:
-    """Return each one's chances of products, and last of any "none", from the voters' scores."""
-    tastes.require_direction("Shares")
-    n_people, rule = len(tastes.known), rule_for(tastes, how.rule)
-    floor, unit = tastes.attributes.lowest(tastes.voters.T), np.abs(tastes.line_in(how.units).unit)
-    unit = np.repeat(unit, len(utility) // n_people if np.ndim(unit) else 1)
-    if tastes.has_none:
-        utility, floor = np.insert(utility, utility.shape[-1], 0, axis=-1), floor.clip(None, 0)
-    floor, unit = (np.reshape(own, (-1, *[1] * (utility.ndim - 1))) for own in (floor, unit))
-    chances = choice_probabilities(utility * unit, floor * unit, rule, how.exponent)
-    return chances.reshape(n_people, -1, *chances.shape[1:]).mean(axis=1)
-
-
-def rule_for(tastes: IndividualUtilities, rule: str) -> str:
+def rule_for(respondents: IndividualUtilities, rule: str) -> str:
     """Return the rule to use. Choices were fitted by the logit, so that is their default."""
-    return "logit" if isinstance(rule, Default) and tastes.scale == "logit" else str(rule)
+    if isinstance(rule, Default) and respondents.scale == "logit":
+        return "logit"
+    return str(rule)
 
 
-def utilities(
-    tastes: IndividualUtilities, products: Data, coefficients: Array
-) -> tuple[Array, pd.Index]:
-    """Return the utilities of some products under rows of coefficients, and the products' names."""
-    coded = tastes.attributes.code(products)
-    size, mend = len(coded.index) * len(coefficients), "Take fewer products at a time."
-    check_size("The respondents' utilities would hold", size, "numbers", MOST_NUMBERS // 5, mend)
-    return coded.dot(coefficients.T).T, coded.index
+def choice_probabilities(appeal: Array, rule: str) -> Array:
+    """Return the chance of choosing each product, from their appeal along the last axis."""
+    if rule != "first_choice":
+        return scipy.special.softmax(appeal, axis=-1)
+    is_best = appeal >= appeal.max(axis=-1, keepdims=True) - TIE
+    return is_best / is_best.sum(axis=-1, keepdims=True)
+
+
+def _entry_probabilities(entrants: Array, rivals: Array, rule: str) -> Array:
+    """Return the `choice_probabilities` that each entrant would have alone among the rivals."""
+    if rule != "first_choice":
+        return scipy.special.expit(entrants - scipy.special.logsumexp(rivals, -1, keepdims=True))
+    best = rivals.max(axis=-1, keepdims=True)
+    n_tied = (rivals >= best - TIE).sum(axis=-1, keepdims=True)
+    return np.where(entrants > best + TIE, 1, (entrants >= best - TIE) / (1 + n_tied))
+
+
+class Voters:
+    """Draws of every fitted respondent's coefficients, who choose by one rule.
+
+    Their arrays are draws by respondents by products.
+    """
+
+    def __init__(self, respondents: IndividualUtilities, coefficients: Array, how: Rule) -> None:
+        respondents.require_direction("Shares")
+        self.rule = rule_for(respondents, how.rule)
+        check_option("rule", self.rule, ("first_choice", "logit", "btl"))
+        if not 0 < how.exponent < np.inf:
+            raise ValueError(f"exponent must be a positive number, not {how.exponent}.")
+        self._exponent = how.exponent
+        self._has_none = respondents.has_none
+        self._coefficients = coefficients * np.abs(respondents.line_in(how.units).unit)
+        self._floor = self._lowest_utility(respondents) if self.rule == "btl" else np.zeros(1)
+
+    def _lowest_utility(self, respondents: IndividualUtilities) -> Array:
+        n_draws, n_respondents, width = self._coefficients.shape
+        floor = respondents.attributes.lowest(self._coefficients.reshape(-1, width).T)
+        if self._has_none:
+            floor = floor.clip(max=0)
+        return floor.reshape(n_draws, n_respondents, 1)
+
+    def appeal(self, products: Profiles, *, with_none: bool = True) -> Array:
+        """Return the log of what the rule makes chances proportional to.
+
+        Under first choice, where only the order counts, that is the utility itself.
+        """
+        utility = utilities_of(products, self._coefficients)
+        if with_none and self._has_none:
+            utility = np.pad(utility, [(0, 0), (0, 0), (0, 1)])  # its utility is 0
+        if self.rule == "first_choice":
+            return utility
+        if self.rule == "logit":
+            return self._exponent * utility
+        above_floor = utility - self._floor
+        logs = self._exponent * np.log(above_floor.clip(min=TIE))
+        return np.where(above_floor > TIE, logs, _LOG_OF_NOTHING * max(self._exponent, 1))
+
+    def chances(self, products: Profiles) -> Array:
+        """Return the chance of choosing each product and, last, of choosing any "none"."""
+        return choice_probabilities(self.appeal(products), self.rule)
+
+
+def utilities_of(products: Profiles, coefficients: Array) -> Array:
+    """Return the products' utilities in place of the coefficients, which lie on the last axis."""
+    *others, width = coefficients.shape
+    check_size(
+        "The respondents' utilities would hold",
+        len(products.index) * int(np.prod(others)),
+        "numbers",
+        MOST_NUMBERS // 5,
+        "Take fewer products at a time.",
+    )
+    columns = products.matrix(width).toarray()
+    return (coefficients.reshape(-1, width) @ columns.T).reshape(*others, -1)
 
 
 def with_none(names: pd.Index, has_none: bool) -> pd.Index:
     """Add the name of choosing nothing, if that can be chosen."""
-    return (
-        pd.Index([*names, NONE], dtype=object, name=names.name, tupleize_cols=False)
-        if has_none
-        else names
-    )
+    if not has_none:
+        return names
+    return pd.Index([*names, NONE], dtype=object, name=names.name, tupleize_cols=False)
 
 
-def shares(tastes: IndividualUtilities, products: Data, how: Rule) -> pd.Series:
+def shares(respondents: IndividualUtilities, products: Profiles, how: Rule) -> pd.Series:
     """Average the respondents' chances of choosing each product."""
-    utility, names = utilities(tastes, products, tastes.voters)
-    chances = _chances(tastes, utility, how)
-    return pd.Series(
-        tastes.mass(how.weights) @ chances, with_none(names, tastes.has_none), name="share"
+    every_draw = respondents.voters
+    n_batches = _n_batches(every_draw[..., 0].size * len(products.index), len(every_draw))
+    summed_chances = sum(
+        Voters(respondents, draws, how).chances(products).sum(axis=0)
+        for draws in np.array_split(every_draw, n_batches)
     )
+    values = respondents.mass(how.weights) @ summed_chances / len(every_draw)
+    return pd.Series(values, with_none(products.index, respondents.has_none), name="share")
 
 
-def bootstrap(
-    tastes: IndividualUtilities, products: Data, how: Rule, n_reps: int, rng: Seed
-) -> Resampled:
-    """Resample the respondents, with their chances as they are."""
-    utility, names = utilities(tastes, products, tastes.voters)
-    chances, w = _chances(tastes, utility, how), tastes.mass(how.weights)
-    chances, w = chances[w > 0], w[w > 0]
-
-    def draw(count: int, generator: np.random.Generator) -> list[Array]:
-        drawn = w * generator.multinomial(len(w), np.full(len(w), 1 / len(w)), count)
-        return [drawn @ chances / drawn.sum(axis=1, keepdims=True)]
-
-    (values,) = replicate(n_reps, rng, len(w), draw)
-    draws = Draws(pd.Series(w @ chances, with_none(names, tastes.has_none), name="share"), values)
-    caveat, why = (_SHRUNK_CAVEAT, _SHRUNK_ERROR) if tastes.is_shrunk else (_CAVEAT, _OWN_ERROR)
-    notes = [f"Shares follow the {show(rule_for(tastes, how.rule))} rule.", why, *tastes.notes]
-    return Resampled({"shares": draws}, "respondents", notes, caveat=caveat)
+def _n_batches(n_cells: int, most: int) -> int:
+    return min(1 + n_cells // _BATCH_CELLS, most)
 
 
 def sensitivity(
-    tastes: IndividualUtilities, products: Data, product: Hashable, attribute: Hashable, how: Rule
+    respondents: IndividualUtilities,
+    products: Data,
+    product: Hashable,
+    attribute: Hashable,
+    how: Rule,
 ) -> pd.DataFrame:
     """Return the shares as one product takes each level of one attribute."""
-    products, levels = as_frame(products).astype(object), plain_levels(tastes.attributes)
-    named = ("product", product, list(products.index)), ("attribute", attribute, list(levels))
-    for what, name, known in named:
-        if known.count(name) != 1:
-            raise ValueError(
-                f"There is no single {what} called {show(name)}. {suggest(name, known)}"
-            )
-    variants = products.loc[[product] * len(levels[attribute])].reset_index(drop=True)
+    attributes = respondents.attributes
+    market = as_frame(products).astype(object)
+    levels = plain_levels(attributes)
+    _check_named("product", product, list(market.index))
+    _check_named("attribute", attribute, list(levels))
+
+    variants = market.loc[[product] * len(levels[attribute])].reset_index(drop=True)
     variants[attribute] = levels[attribute]
-    found = {}
-    for level in without_empty_cells(tastes.attributes, variants)[attribute]:
-        products.loc[product, attribute] = level
-        found[level] = shares(tastes, products.infer_objects(), how)
-    return pd.DataFrame(found).T.rename_axis(attribute)
+    by_level = {}
+    for level in without_empty_cells(attributes, variants)[attribute]:
+        market.loc[product, attribute] = level
+        by_level[level] = shares(respondents, attributes.code(market.infer_objects()), how)
+    return pd.DataFrame(by_level).T.rename_axis(attribute)
+
+
+def _check_named(what: str, name: Hashable, known: list[Hashable]) -> None:
+    if known.count(name) != 1:
+        raise ValueError(f"There is no single {what} called {show(name)}. {suggest(name, known)}")
 
 
 def entry_shares(
-    tastes: IndividualUtilities, candidates: Data, competitors: Data, how: Rule
+    respondents: IndividualUtilities, candidates: Profiles, competitors: Profiles, how: Rule
 ) -> Array:
     """Return the share that each candidate would get if it alone joined the competitors."""
-    coded, w = tastes.attributes.code(candidates), tastes.mass(how.weights)
-    rivals, count = utilities(tastes, competitors, tastes.voters)[0][:, None], len(coded.index)
-    found, n_batches = [], min(1 + count * rivals.size // 2_000_000, count)
-    for batch in np.array_split(np.arange(count), n_batches):
-        own = coded.take(batch).dot(tastes.voters.T).T[:, :, None]
-        markets = np.concatenate([own, rivals.repeat(len(batch), axis=1)], axis=2)
-        found.append(w @ _chances(tastes, markets, how)[:, :, 0])
-    return np.concatenate(found)
+    voters = Voters(respondents, respondents.voters, how)
+    mass = respondents.mass(how.weights)
+    rivals = voters.appeal(competitors)
+    n_candidates = len(candidates.index)
+    n_batches = _n_batches(n_candidates * rivals[..., 0].size, n_candidates)
+    batches = []
+    for rows in np.array_split(np.arange(n_candidates), n_batches):
+        entrants = voters.appeal(candidates.take(rows), with_none=False)
+        batches.append(mass @ _entry_probabilities(entrants, rivals, voters.rule).mean(axis=0))
+    return np.concatenate(batches)

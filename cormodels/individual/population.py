@@ -1,85 +1,112 @@
-"""Respondents who borrow from each other: tastes that are normal round a mean, found by EM."""
+"""The population that respondents are drawn from: its prior, and its Gibbs steps.
 
-from collections.abc import Callable
+With p parameters, of which each belongs to one term, respondent i has::
+
+    b_i ~ N(mu, S)
+    mu  ~ N(0, t I)
+    S   ~ inverse Wishart(2p - 1, 2p diag(s²))    one s for each term, s ~ N(0, A / 2)
+    t, A ~ inverse Gamma(1, 1)
+
+The prior of S is Huang and Wand's (2013), with nu = p. All the parameters of a term share one s,
+so it does not matter how the term is coded. The scales t and A are estimated, since a flat prior
+on mu inflates the utilities when there are many parameters.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..aliases import Array
-from ..common.attributes import Attributes
-from ..linalg.canonical import independent_columns, root_of_gram
-from ..messages import ConvergenceWarning, check_size, warn
-
-_MOST_ROUNDS = 2000  # EM creeps when a variance nears 0, as it does if tastes hardly differ
-_VOTERS = 20_000  # draws in all, which leave shares within half a point
-_PULL = 8  # respondents' worth of belief, for each parameter, that tastes are uncorrelated
-
-
-class Basis(NamedTuple):
-    """Uncorrelated parameters of variance 1, as coefficients; and the term that each belongs to."""
-
-    coefficients: Array
-    terms: Array
-
-
-def basis_of(attributes: Attributes, gram: Array, squares: Array | None = None) -> Basis:
-    """Make parameters from the mean cross-products of rows' coefficients: lower terms' first."""
-    degrees = np.repeat(
-        [*(len(own.parts) for own in attributes.levels), 0], [*map(len, attributes.blocks), 1]
-    )
-    terms = np.repeat(np.arange(len(attributes.blocks) + 1), [*map(len, attributes.blocks), 1])
-    order = np.argsort(degrees, kind="stable")
-    span = independent_columns(root_of_gram(gram, squares)[:, order])
-    return Basis(span.inverse[np.argsort(order)], terms[order][span.kept])
 
 
 class Population(NamedTuple):
-    """The mean and covariance of respondents' parameters."""
+    """One draw of the population, and of the scales of its prior."""
 
-    mean: Array
-    covariance: Array
+    mean: Array  # mu
+    precision: Array  # the inverse of S
+    term_scales: Array  # s, whose signs mean nothing
+    mean_variance: float  # t
+    spread_variance: float  # A
 
 
-# Given a population, each respondent's expected parameters, and their mean covariance.
-Expect = Callable[[Population], tuple[Array, Array]]
+def starting_population(mean: Array, terms: Array) -> Population:
+    """Start with tastes that differ about as much as they average. The warm-up forgets this."""
+    variance = max(float(np.mean(mean**2)), 0.01)
+    return Population(
+        mean=mean,
+        precision=np.eye(len(mean)) / variance,
+        term_scales=np.full(terms.max() + 1, np.sqrt(variance)),
+        mean_variance=1.0,
+        spread_variance=1.0,
+    )
 
 
-def fit_population(
-    start: Population, expect: Expect, mass: Array, terms: Array, tolerance: float
-) -> tuple[Array, list[str]]:
-    """Alternate between respondents and their population. Return each one's parameters, and notes.
+def draw_population(
+    population: Population,
+    parameters: Array,
+    weights: Array,
+    terms: Array,
+    rng: np.random.Generator,
+) -> Population:
+    """Draw each part of the population in turn, given the others and the respondents' parameters.
 
-    The covariance is pulled towards one variance for each term, less so with more respondents.
+    `weights` says how many observations each respondent counts for.
     """
-    size, n_people = len(terms), 1 / (mass @ mass)
-    check_size(
-        "The respondents' covariances would hold",
-        len(mass) * size**2,
-        "numbers",
-        100_000_000,
-        "Simplify the model, or take fewer respondents.",
+    mean = _draw_mean(population, parameters, weights, rng)
+    term_scales = _draw_term_scales(population, terms, rng)
+    precision = _draw_precision(parameters - mean, weights, term_scales[terms], rng)
+    return Population(
+        mean=mean,
+        precision=precision,
+        term_scales=term_scales,
+        mean_variance=inverse_gamma(1 + len(mean) / 2, 1 + mean @ mean / 2, rng),
+        spread_variance=inverse_gamma(1 + len(term_scales) / 2, 1 + term_scales @ term_scales, rng),
     )
-    pull, same_term = _PULL * size / (_PULL * size + n_people), np.equal.outer(terms, terms)
-    population, before = start, np.zeros(size)
-    for _ in range(_MOST_ROUNDS):
-        own, within = expect(population)
-        change, length = (mass @ (values**2).sum(axis=1) for values in (own - before, own))
-        if change < tolerance**2 * length:
-            return own, []
-        mean, before = mass @ own, own
-        covariance = (own - mean).T * mass @ (own - mean) + within
-        variances = same_term @ covariance.diagonal() / same_term.sum(axis=1) + 1e-9
-        population = Population(mean, (1 - pull) * covariance + pull * np.diag(variances))
-    message = (
-        "The respondents' utilities had not settled: their answers may say too little about them."
-    )
-    return own, [warn(message, ConvergenceWarning)]
 
 
-def posterior_draws(means: Array, covariances: Array) -> Array:
-    """Return rows of tastes that each respondent may have: mirrored pairs, the same every run."""
-    n_people, size = means.shape
-    shape = n_people, size, int(np.clip(_VOTERS // (2 * n_people), 1, 50))
-    roots = np.linalg.cholesky(covariances + 1e-12 * np.eye(size))
-    half = roots @ np.random.default_rng(0).standard_normal(shape)
-    return (means[:, :, None] + np.dstack([half, -half])).swapaxes(1, 2).reshape(-1, size)
+def inverse_gamma(shape: float, scale: float, rng: np.random.Generator) -> float:
+    """Draw from an inverse gamma distribution."""
+    return scale / rng.gamma(shape)
+
+
+def covariance_root(precision: Array) -> Array:
+    """Return a matrix R such that ``R @ R.T`` is the inverse of a precision matrix."""
+    lower = np.linalg.cholesky(precision)
+    inverse, _ = scipy.linalg.lapack.dtrtri(lower, lower=True)
+    return inverse.T
+
+
+def _draw_mean(
+    population: Population, parameters: Array, weights: Array, rng: np.random.Generator
+) -> Array:
+    size = len(population.mean)
+    prior_precision = np.eye(size) / population.mean_variance
+    root = covariance_root(weights.sum() * population.precision + prior_precision)
+    pull_of_respondents = population.precision @ (weights @ parameters)
+    return root @ (root.T @ pull_of_respondents + rng.standard_normal(size))
+
+
+def _draw_term_scales(population: Population, terms: Array, rng: np.random.Generator) -> Array:
+    size = len(terms)
+    shapes = 1 / 2 + np.bincount(terms) * (2 * size - 1) / 2
+    precision_by_term = np.bincount(terms, population.precision.diagonal())
+    rates = 1 / population.spread_variance + size * precision_by_term
+    squares = rng.standard_gamma(shapes) / rates
+    return np.copysign(np.sqrt(squares), population.term_scales)
+
+
+def _draw_precision(
+    deviations: Array, weights: Array, scales: Array, rng: np.random.Generator
+) -> Array:
+    """Draw from the Wishart distribution, by Bartlett's decomposition.
+
+    SciPy's sampler checks its arguments on every call, which would take a third of a small sweep.
+    """
+    size = len(scales)
+    scatter = (deviations.T * weights) @ deviations + 2 * size * np.diag(scales**2)
+    degrees_of_freedom = weights.sum() + 2 * size - 1
+    triangle = np.tril(rng.standard_normal((size, size)))
+    np.fill_diagonal(triangle, np.sqrt(rng.chisquare(degrees_of_freedom - np.arange(size))))
+    root = covariance_root(scatter) @ triangle
+    return root @ root.T

@@ -1,7 +1,6 @@
 """The respondents' own utilities, and the market that they make."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,21 +12,23 @@ from ..common.results import Results
 from ..messages import check_count
 from ..report import Axes, Document, Drawing, Figure, drawing
 from ..tables.source import as_frame
-from . import display, market
+from . import display, market, share_intervals, willingness
 from .backwards import backwards
 from .holdout import Holdout, held_out
 from .market import FIRST_CHOICE, Rule
+from .posterior import population_table
 from .products import combinations
 from .segments import Segments, cluster
-from .utilities import IndividualUtilities
+from .utilities import IndividualUtilities, with_gaps
 
 
 class IndividualResults(Results):
     """Every respondent's own fit, from the ``individual()`` of conjoint or choice results.
 
-    Fitted alone, each respondent's scored answers have mean 0 and variance 1, so their part-worths
-    can be compared. Shrunk ones are in the units of the pooled fit. A respondent who could not be
-    fitted is NaN throughout, and is left out of every average, share and segment.
+    After choices, or with ``shrink=True``, the part-worths are posterior means from hierarchical
+    Bayes, in the units of the pooled fit. Otherwise each respondent is fitted alone, on scored
+    answers with mean 0 and variance 1, so that their part-worths can be compared. A respondent who
+    could not be fitted is NaN throughout, and is left out of every average, share and segment.
 
     Attributes
     ----------
@@ -44,25 +45,113 @@ class IndividualResults(Results):
         ``"not converged"``. Not fitted: ``"no answers"``, ``"constant answers"``,
         ``"design too small"`` (their profiles cannot identify the model) or ``"no association"``.
     weights : Series
-        Each respondent's mean row weight.
+        How much each respondent counts in averages and shares.
+    converged : bool
+        Whether the sampler converged; for respondents who were fitted alone, whether all did.
     """
 
-    def __init__(self, model: object, nobs: int, tastes: IndividualUtilities) -> None:
-        self.model, self.nobs, self.scale, self._tastes = model, nobs, tastes.scale, tastes
-        attributes, people = tastes.attributes, tastes.people
-        terms = pd.Index(attributes.names, name="term")
+    def __init__(self, model: object, nobs: int, respondents: IndividualUtilities) -> None:
+        self.model = model
+        self.nobs = nobs
+        self.scale = respondents.scale
+        self._respondents = respondents
+
+        people = respondents.people
+        terms = pd.Index(respondents.attributes.names, name="term")
         self.part_worths = pd.DataFrame(
-            tastes.coefficients[:, :-1], people, attributes.index, copy=True
+            respondents.coefficients[:, :-1], people, respondents.attributes.index, copy=True
         )
-        self.importance = pd.DataFrame(tastes.importance, people, terms, copy=True)
-        self.rsquared = pd.Series(tastes.rsquared, people, name="rsquared", copy=True)
-        self.status = tastes.status.copy()
-        self.weights = pd.Series(tastes.weights, people, name="weight", copy=True)
+        self.importance = pd.DataFrame(respondents.importance, people, terms, copy=True)
+        self.rsquared = pd.Series(respondents.rsquared, people, name="rsquared", copy=True)
+        self.status = respondents.status.copy()
+        self.weights = pd.Series(respondents.weights, people, name="weight", copy=True)
+        if respondents.posterior is None:
+            self.converged = not (respondents.status == "not converged").any()
+        else:
+            self.converged = respondents.posterior.draws.convergence.is_good
+
+    @property
+    def population(self) -> pd.DataFrame:
+        """The mean and the standard deviation of each part-worth in the population.
+
+        The rows are ``(term, level)``. The columns are ``mean`` and ``sd``, and the limits of their
+        95% credible intervals: ``mean_lower``, ``mean_upper``, ``sd_lower`` and ``sd_upper``. Use
+        this ``sd`` to say how much people differ, since their shrunk `part_worths` vary less than
+        their tastes do. Ratings need ``shrink=True``.
+        """
+        posterior = self._respondents.require_posterior("population")
+        attributes = self._respondents.attributes
+        return population_table(posterior, np.eye(attributes.width)[:-1], attributes.index)
+
+    @property
+    def rlh(self) -> pd.Series:
+        """Each respondent's root likelihood, after choices.
+
+        It is the geometric mean of the chances that their `part_worths` give to what they chose.
+        A perfect fit has 1, and equal chances among four alternatives have 0.25.
+        """
+        respondents = self._respondents
+        rlh = respondents.require_choice_fit("rlh").rlh
+        return pd.Series(with_gaps(rlh, respondents.fitted), respondents.people, name="rlh")
+
+    @property
+    def near_random(self) -> pd.Series:
+        """True for each respondent whose choices fit no better than random clicking would.
+
+        Their choices are at least as likely to come from clicking at random as from a member of
+        the fitted population. Some careful respondents are marked too, and the summary says about
+        how many. One who could not be fitted is not marked.
+        """
+        respondents = self._respondents
+        marks = np.zeros(len(respondents.people), bool)
+        marks[respondents.fitted] = respondents.require_choice_fit("near_random").is_near_random
+        return pd.Series(marks, respondents.people, name="near_random")
+
+    def willingness_to_pay(
+        self, price: Hashable, *, reference: Mapping[str, Any] | None = None, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """Return what people would pay for each level, over its attribute's reference level.
+
+        Parameters
+        ----------
+        price : str
+            The attribute that the formula has as ``linear(price)``.
+        reference : dict, optional
+            Reference levels, as in ``{"brand": "A"}``; by default each attribute's first.
+        alpha : float
+            0.05 gives 95% intervals.
+
+        Returns
+        -------
+        DataFrame
+            By ``(term, level)``, in the units of the price. The ``median`` is the premium that half
+            of the population would pay, and ``lower`` and ``upper`` are its credible limits. Three
+            quarters would pay the ``first_quartile``, and one quarter the ``third_quartile``; these
+            are NaN if a higher price deters under three quarters of the population.
+
+        Notes
+        -----
+        The mean of respondents' own ratios of utility to slope is not given. A slope near 0 makes a
+        ratio explode, so that their mean does not exist. Ratings need ``shrink=True``.
+
+        References
+        ----------
+        Daly, A., Hess, S. and Train, K. (2012). Assuring finite moments for willingness to pay in
+        random coefficient models. *Transportation* 39, 19-31.
+        """
+        respondents = self._respondents
+        return willingness.willingness_to_pay(
+            respondents.require_posterior("Willingness to pay"),
+            respondents.attributes,
+            price,
+            reference=reference,
+            alpha=alpha,
+        )
 
     @property
     def response_scores(self) -> pd.DataFrame:
         """Respondents by categories; NaN for an answer that the respondent never gave."""
-        return self._tastes.answers.scores().set_axis(self._tastes.people)
+        return self._respondents.answers.scores().set_axis(self._respondents.people)
 
     def predict(self, products: Data, *, units: str = "scores") -> pd.DataFrame:
         """Return each respondent's utility for each product.
@@ -79,11 +168,11 @@ class IndividualResults(Results):
         DataFrame
             Respondents by products.
         """
-        tastes, (origin, unit) = self._tastes, self._tastes.line_in(units)
-        utility, names = market.utilities(tastes, products, tastes.known)
-        return pd.DataFrame(origin + unit * utility, tastes.people[tastes.fitted], names).reindex(
-            tastes.people
-        )
+        respondents = self._respondents
+        origin, unit = respondents.line_in(units)
+        coded = respondents.attributes.code(products)
+        utility = origin + unit * market.utilities_of(coded, respondents.known)
+        return pd.DataFrame(with_gaps(utility, respondents.fitted), respondents.people, coded.index)
 
     def backwards(self, price: Hashable) -> pd.Series:
         """Mark the respondents whose utility rises with a price.
@@ -98,8 +187,10 @@ class IndividualResults(Results):
         Series
             True or False for each fitted respondent.
         """
-        tastes = self._tastes
-        return pd.Series(backwards(tastes, price), tastes.people[tastes.fitted], name="backwards")
+        respondents = self._respondents
+        return pd.Series(
+            backwards(respondents, price), respondents.people[respondents.fitted], name="backwards"
+        )
 
     def simulate(
         self,
@@ -139,10 +230,11 @@ class IndividualResults(Results):
         choices fix but ratings do not: for those, calibrate `exponent` on known shares.
         BTL is free of the unit but depends on the origin, here the floor.
 
-        Shrunk utilities are uncertain, so each respondent's chances are averaged over fixed draws
-        from their posterior.
+        After hierarchical Bayes, each respondent's chances are averaged over draws from their
+        posterior. Their `part_worths` alone would exaggerate the leader's share.
         """
-        return market.shares(self._tastes, products, Rule(rule, weights, exponent, units))
+        coded = self._respondents.attributes.code(products)
+        return market.shares(self._respondents, coded, Rule(rule, weights, exponent, units))
 
     def bootstrap(
         self,
@@ -155,7 +247,9 @@ class IndividualResults(Results):
         units: str = "scores",
         rng: Seed = None,
     ) -> Bootstrap:
-        """Resample the respondents, for intervals round the shares of `simulate`.
+        """Draw replicates of the shares of `simulate`, for their intervals.
+
+        The replicates vary with who was asked, and with the doubt about each one's utilities.
 
         Parameters
         ----------
@@ -170,11 +264,25 @@ class IndividualResults(Results):
         -------
         Bootstrap
             With ``shares``: see its ``conf_int()``.
+
+        Notes
+        -----
+        Each replicate weights the respondents afresh, by the Bayesian bootstrap. After hierarchical
+        Bayes it also takes another draw of their utilities. For respondents who were fitted alone,
+        noise pulls the shares towards each other, and the replicates are corrected for that by
+        simulation-extrapolation.
+
+        References
+        ----------
+        Rubin, D. B. (1981). The Bayesian bootstrap. *Annals of Statistics* 9, 130-134.
+
+        Cook, J. R. and Stefanski, L. A. (1994). Simulation-extrapolation estimation in parametric
+        measurement error models. *Journal of the American Statistical Association* 89, 1314-1328.
         """
-        drawn = market.bootstrap(
-            self._tastes, products, Rule(rule, weights, exponent, units), n_reps, rng
-        )
-        return Bootstrap(self.model, self.nobs, drawn)
+        coded = self._respondents.attributes.code(products)
+        how = Rule(rule, weights, exponent, units)
+        replicates = share_intervals.bootstrap(self._respondents, coded, how, n_reps, rng)
+        return Bootstrap(self.model, self.nobs, replicates)
 
     def sensitivity(
         self, products: Data, product: Hashable, attribute: Hashable, **options: Any
@@ -197,7 +305,7 @@ class IndividualResults(Results):
         DataFrame
             Levels by products.
         """
-        return market.sensitivity(self._tastes, products, product, attribute, Rule(**options))
+        return market.sensitivity(self._respondents, products, product, attribute, Rule(**options))
 
     def best_products(
         self,
@@ -230,10 +338,16 @@ class IndividualResults(Results):
             The products, best first, each with the ``share`` it would get if it alone were added.
         """
         check_count("n", n)
-        every = partial(combinations, self._tastes.attributes)
-        candidates = allowed if isinstance(allowed, pd.DataFrame) else every(allowed or {})
+        attributes = self._respondents.attributes
+        if isinstance(allowed, pd.DataFrame):
+            candidates = allowed
+        else:
+            candidates = combinations(attributes, allowed or {})
         shares = market.entry_shares(
-            self._tastes, candidates, competitors, Rule(rule, weights, exponent, units)
+            self._respondents,
+            attributes.code(candidates),
+            attributes.code(competitors),
+            Rule(rule, weights, exponent, units),
         )
         ranked = pd.concat(
             [candidates.reset_index(drop=True), pd.Series(shares, name="share")], axis=1
@@ -250,8 +364,14 @@ class IndividualResults(Results):
             The number of segments.
         rng : int or numpy.random.Generator, optional
             The source of randomness.
+
+        Returns
+        -------
+        Segments
+            Their members and mean part-worths, and a test of whether there are groups at all.
         """
-        return Segments(self.model, self.nobs, self._tastes, cluster(self._tastes, n_segments, rng))
+        labels = cluster(self._respondents.comparable.points, n_segments, rng)
+        return Segments(self.model, self.nobs, self._respondents, labels)
 
     def holdout(self, data: Data, *, groups: PerRow = None) -> Holdout:
         """Check the utilities against answers that were left out of the fit.
@@ -263,7 +383,9 @@ class IndividualResults(Results):
         groups : str or array_like, optional
             The respondent of each row; by default the column that the model used.
         """
-        return Holdout(self.model, self._tastes, held_out(self._tastes, as_frame(data), groups))
+        return Holdout(
+            self.model, self._respondents, held_out(self._respondents, as_frame(data), groups)
+        )
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Draw the mean part-worths, with the range of the middle 80% of respondents.
@@ -273,14 +395,15 @@ class IndividualResults(Results):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         """
-        tastes, title = self._tastes, "Mean part-worths, and the middle 80% of respondents"
-        levels = np.vstack(tastes.attributes.at_levels(tastes.known.T)).T
-        means = display.spread(tastes, levels, tastes.attributes.tested_index)[["mean"]]
+        respondents = self._respondents
+        title = "Mean part-worths, and the middle 80% of respondents"
+        levels = np.vstack(respondents.attributes.at_levels(respondents.known.T)).T
+        means = display.spread(respondents, levels, respondents.attributes.tested_index)[["mean"]]
         middle = np.quantile(levels, [0.1, 0.9], axis=0).T
         return drawing.dots(means, title, "Utility (higher is preferred)", ax, middle)
 
     def _document(self, alpha: float = 0.05) -> Document:
-        return display.document(self._tastes)
+        return display.document(self._respondents, alpha)
 
     def _drawings(self) -> list[Drawing]:
         return [Drawing("A long line marks a level on which respondents disagree.", self.plot)]

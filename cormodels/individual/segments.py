@@ -1,27 +1,36 @@
 """Segments of respondents with similar part-worths."""
 
+from functools import cached_property, partial
+
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Seed
+from ..common import group_test
 from ..common.results import Results
 from ..linalg.partitions import best_k_means, by_size, share_between
 from ..messages import check_count
-from ..report import Axes, Document, Drawing, Figure, Table, drawing
+from ..report import Axes, Document, Drawing, Figure, Table, drawing, number_text
 from .utilities import IndividualUtilities
 
+_ON_THE_NUMBER = (
+    "k-means returns as many segments as it is asked for, and the test does not say that this "
+    "number is the right one. Compare several."
+)
 
-def cluster(tastes: IndividualUtilities, n_segments: int, rng: Seed) -> Array:
-    """Return each fitted respondent's segment, numbered from 0 for the largest."""
+
+def cluster(points: Array, n_segments: int, rng: Seed) -> Array:
+    """Return each point's segment, numbered from 0 for the largest."""
     check_count("n_segments", n_segments)
-    points = tastes.comparable[tastes.fitted]
-    if n_segments > (distinct := len(np.unique(points.round(9), axis=0))):
+    n_distinct = len(np.unique(points.round(9), axis=0))
+    if n_segments > n_distinct:
         raise ValueError(
-            f"Only {distinct:,} respondents differ, too few for {n_segments} segments."
+            f"Only {n_distinct:,} respondents differ, too few for {n_segments} segments."
         )
-    if (found := best_k_means(points, n_segments, np.random.default_rng(rng))) is None:
+    labels = best_k_means(points, n_segments, np.random.default_rng(rng))
+    if labels is None:
         raise ValueError(f"The respondents do not fall into {n_segments} segments. Ask for fewer.")
-    return by_size(found)[found]
+    return by_size(labels)[labels]
 
 
 class Segments(Results):
@@ -43,22 +52,49 @@ class Segments(Results):
         The share of the variance in part-worths that lies between segments.
     """
 
-    def __init__(self, model: object, nobs: int, tastes: IndividualUtilities, found: Array) -> None:
-        self.model, self.nobs, self._tastes = model, nobs, tastes
-        attributes, people, weights = tastes.attributes, tastes.people, tastes.mass()
-        index = pd.RangeIndex(1, found.max() + 2, name="segment")
-        members = (found == np.arange(len(index))[:, None]) * weights
+    def __init__(
+        self, model: object, nobs: int, respondents: IndividualUtilities, labels: Array
+    ) -> None:
+        self.model = model
+        self.nobs = nobs
+        self._respondents = respondents
+
+        mass = respondents.mass()
+        segments = pd.RangeIndex(1, labels.max() + 2, name="segment")
+        fitted_people = respondents.people[respondents.fitted]
+        numbered = pd.Series(labels + 1, fitted_people, "Int64", "segment")
+        self.labels = numbered.reindex(respondents.people)
+        self.sizes = pd.Series(np.bincount(labels), segments, name="size")
+        self.shares = pd.Series(np.bincount(labels, mass), segments, name="share")
+        self.explained = share_between(respondents.comparable.points, mass, labels)
+
+        members = (labels == np.arange(len(segments))[:, None]) * mass
         averaging = members / members.sum(axis=1, keepdims=True)
-        self.labels = pd.Series(found + 1, people[tastes.fitted], "Int64", "segment").reindex(
-            people
+        attributes = respondents.attributes
+        self._means = averaging @ respondents.known
+        self.part_worths = pd.DataFrame(self._means[:, :-1], segments, attributes.index, copy=True)
+        importance = averaging @ respondents.importance[respondents.fitted]
+        terms = pd.Index(attributes.names, name="term")
+        self.importance = pd.DataFrame(importance, segments, terms)
+
+    @cached_property
+    def pvalue(self) -> float:
+        """The chance of segments as tight as these, if tastes formed one cloud without groups.
+
+        Above 0.05 there is no sign of separate groups. It comes from 99 simulations with a fixed
+        seed, so it is never under 0.01, and it is worked out when first asked for. A single
+        segment has NaN.
+        """
+        if len(self.sizes) == 1:
+            return np.nan
+        comparable = self._respondents.comparable
+        rows = group_test.rows_to_test(len(comparable.points))
+        return group_test.pvalue_of_groups(
+            points=comparable.points[rows],
+            weights=np.ones(len(rows)),
+            simulate=partial(comparable.without_groups, rows),
+            n_clusters=[len(self.sizes)],
         )
-        self.sizes = pd.Series(np.bincount(found), index, name="size")
-        self.shares = pd.Series(members.sum(axis=1), index, name="share")
-        self._means = averaging @ tastes.known
-        self.part_worths = pd.DataFrame(self._means[:, :-1], index, attributes.index, copy=True)
-        importance = averaging @ tastes.importance[tastes.fitted]
-        self.importance = pd.DataFrame(importance, index, pd.Index(attributes.names, name="term"))
-        self.explained = share_between(tastes.comparable[tastes.fitted], weights, found)
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Draw each segment's mean part-worths.
@@ -68,37 +104,38 @@ class Segments(Results):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         """
-        attributes, names = (
-            self._tastes.attributes,
-            [f"Segment {k} ({v:.0%})" for k, v in self.shares.items()],
-        )
-        profiles = pd.DataFrame(
-            np.vstack(attributes.at_levels(self._means.T)), attributes.tested_index, names
-        )
+        attributes = self._respondents.attributes
+        names = [f"Segment {number} ({share:.0%})" for number, share in self.shares.items()]
+        at_levels = np.vstack(attributes.at_levels(self._means.T))
+        profiles = pd.DataFrame(at_levels, attributes.tested_index, names)
         return drawing.dots(profiles, "Part-worths by segment", "Utility (higher is preferred)", ax)
 
     def _document(self, alpha: float = 0.05) -> Document:
+        respondents = self._respondents
         header = [
-            ("Formula", self._tastes.formula),
+            ("Formula", respondents.formula),
             ("Segments", str(len(self.sizes))),
             ("Respondents", f"{self.sizes.sum():,}"),
             ("Method", "k-means"),
             ("Variance between segments", f"{self.explained:.1%}"),
+            ("Prob (no groups)", number_text(self.pvalue, ".2f")),
         ]
+        importance = self.importance.T.add_prefix("Segment ")
         tables = [
             Table("Sizes", pd.concat([self.sizes, self.shares], axis=1), ".1%"),
             Table("Mean part-worths", self.part_worths.T.add_prefix("Segment "), most=150),
-            Table(
-                "Importance (mean of respondents)", self.importance.T.add_prefix("Segment "), ".1%"
-            ),
+            Table("Importance (mean of respondents)", importance, ".1%"),
         ]
-        notes = [
-            "k-means returns as many segments as it is asked for, whether or not the market has "
-            "them. Compare several numbers.",
-            *self._tastes.notes,
-        ]
-        extra = [Table("Membership", self.labels.dropna().to_frame())]
-        return Document("Conjoint Segments", header, tables, notes, extra, self._tastes.guide)
+        verdict = group_test.notes_on_groups(self.pvalue, "segments", "respondents")
+        return Document(
+            title="Conjoint Segments",
+            header=header,
+            tables=tables,
+            notes=[*verdict, *respondents.notes],
+            extra=[Table("Membership", self.labels.dropna().to_frame())],
+            guide=respondents.guide,
+            footnotes=[group_test.explanation(self.sizes.sum(), "respondents"), _ON_THE_NUMBER],
+        )
 
     def _drawings(self) -> list[Drawing]:
         return [Drawing("Segments differ where their lines part.", self.plot)]

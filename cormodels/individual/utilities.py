@@ -12,6 +12,8 @@ from ..aliases import Array, PerRow
 from ..common.attributes import Attributes, Profiles
 from ..messages import check_option
 from ..tables.sample import aligned, as_weights
+from .comparable import Comparable
+from .posterior import Posterior
 
 UTILITY_GUIDE = (
     "A part-worth is what a level adds to a profile's utility, against the average of its term, in "
@@ -42,6 +44,26 @@ class Answers(Protocol):
 
     def scores(self) -> pd.DataFrame:
         """Return each respondent's score for each answer."""
+
+
+class FittingErrors(Protocol):
+    """The errors in the coefficients of respondents who were each fitted alone."""
+
+    @property
+    def are_known(self) -> bool:
+        """Whether most respondents gave enough answers to show how noisy those are."""
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        """Return random errors of that size, as fitted respondents by coefficients."""
+
+
+class ChoiceFit(NamedTuple):
+    """How well each fitted respondent's choices fit, against clicking at random."""
+
+    rlh: Array
+    rlh_at_random: Array
+    is_near_random: Array
+    near_random_by_chance: float  # the share of careful respondents who would be marked
 
 
 class Seen(NamedTuple):
@@ -77,6 +99,13 @@ def check_units(units: str, is_affine: bool) -> None:
         )
 
 
+def with_gaps(values: Array, is_fitted: Array) -> Array:
+    """Spread the fitted respondents' rows among all respondents, with NaN for the others."""
+    every = np.full((len(is_fitted), *values.shape[1:]), np.nan)
+    every[is_fitted] = values
+    return every
+
+
 @dataclass(frozen=True)
 class IndividualUtilities:
     """A row for each respondent, which is NaN for one who could not be fitted."""
@@ -86,7 +115,7 @@ class IndividualUtilities:
     status: pd.Series
     weights: Array
     rsquared: Array
-    comparable: Array  # the part-worths as segments compare them
+    comparable: Comparable
     pooled: Pooled
     answers: Answers
     formula: str
@@ -96,9 +125,10 @@ class IndividualUtilities:
     notes: Sequence[str]
     line: Line | None = None
     is_affine: bool = False  # whether that line is exact
-    is_shrunk: bool = False
     has_none: bool = False  # whether they may choose nothing, whose utility is 0
-    draws: Array | None = None  # as many rows for each fitted respondent, from their posterior
+    posterior: Posterior | None = None  # of hierarchical Bayes
+    errors: FittingErrors | None = None  # without it
+    choice_fit: ChoiceFit | None = None
     fitted_to: Seen | None = None
 
     @property
@@ -120,8 +150,11 @@ class IndividualUtilities:
 
     @property
     def voters(self) -> Array:
-        """The coefficients that shares are simulated from. Shrunk means alone agree too much."""
-        return self.known if self.draws is None else self.draws
+        """The draws by respondents by coefficients that shares are averaged over.
+
+        Posterior means agree more than people do, and would exaggerate the leader's share.
+        """
+        return self.known[None] if self.posterior is None else self.posterior.voters
 
     def line_in(self, units: str) -> Line:
         """Return, as columns, what turns the fitted respondents' utilities into these units."""
@@ -155,3 +188,16 @@ class IndividualUtilities:
     def require_direction(self, purpose: str) -> None:
         if self.doubt:
             raise ValueError(f"{purpose} {self.doubt}")
+
+    def require_posterior(self, what: str) -> Posterior:
+        if self.posterior is None:
+            raise ValueError(
+                f"{what} comes from the model of the population, which respondents who are fitted "
+                "alone do not have. Use individual(shrink=True)."
+            )
+        return self.posterior
+
+    def require_choice_fit(self, what: str) -> ChoiceFit:
+        if self.choice_fit is None:
+            raise ValueError(f"{what} describes the fit of choices. For ratings, see rsquared.")
+        return self.choice_fit

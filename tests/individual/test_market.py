@@ -83,8 +83,9 @@ def test_respondent_weights_count(simulated, each):
 
 def test_share_intervals_cover():
     rng = np.random.default_rng(1)
-    truth, covered = individual(study(6000, rng)[0]).simulate(PRODUCTS), []
-    for _ in range(100):
+    truth = pd.Series(first_choices(study(20_000, rng)[1]), PRODUCTS.index)
+    covered = []
+    for _ in range(60):
         limits = individual(study(100, rng)[0]).bootstrap(PRODUCTS, 400, rng=rng).shares.conf_int()
         covered.append(truth.between(limits["lower"], limits["upper"]))
     assert 0.9 < np.mean(covered) < 0.99

@@ -36,7 +36,7 @@ def test_shares_from_few_profiles_do_not_exaggerate_the_leader():
     data, tastes = studies.ratings(1500, np.random.default_rng(1), shown=5)
     best = np.column_stack([0 * tastes[:, 0], tastes[:, 0], tastes[:, 1] - 5 * tastes[:, 3]])
     truth = np.bincount(best.argmax(axis=1)) / len(best)
-    each = told(lambda: rated(data).individual(shrink=True))[0]
+    each = told(lambda: rated(data).individual(shrink=True, n_draws=500))[0]
     close(each.simulate(MARKET), truth, 0.035)
     by_means = each.predict(MARKET).dropna().idxmax(axis=1).value_counts(normalize=True)
     assert by_means[0] < truth[0] / 3

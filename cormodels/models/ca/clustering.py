@@ -1,9 +1,15 @@
 """The clusters of a table's rows, marked by its columns."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 import scipy
 
+from ...aliases import Array
 from ...clusters import Clustered, Marks, of_counts, partition
+from ...clusters.without_groups import ContinuousTable
+from ...common import group_test
 from .fit import Fit
 from .problem import Problem
 
@@ -35,4 +41,20 @@ def cluster(problem: Problem, fit: Fit, n_clusters: int | None) -> Clustered:
         ~every,
         every,
     )
-    return Clustered("rows", cloud, fit.explained, found, marks, [note], problem.questions)
+    return Clustered(
+        noun="rows",
+        cloud=cloud,
+        explained=fit.explained,
+        partition=found,
+        marks=marks,
+        notes=[note],
+        questions=problem.questions,
+        test_groups=partial(_test_groups, cloud.principal.to_numpy(), cloud.mass.to_numpy()),
+    )
+
+
+def _test_groups(points: Array, mass: Array, n_clusters: Sequence[int]) -> float:
+    """Return the p-value of the clusters, against rows that lie along one gradient."""
+    rows = group_test.rows_to_test(len(points))
+    table = ContinuousTable(points[rows], mass[rows])
+    return group_test.pvalue_of_groups(points[rows], mass[rows], table.simulate, n_clusters)

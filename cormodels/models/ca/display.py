@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from ...common.dimensions import axis_titles, headed, powers
 from ...common.inference import dimension_table, interval_names
@@ -193,8 +192,8 @@ def _tests(problem: Problem, fit: Fit, se: pd.Series | None, alpha: float) -> Ta
     table = table.set_axis([name, "df", "P (chance)"], axis=1)
     if se is not None:
         lower, upper = interval_names(alpha)
-        corrected = significance.deflated_values(fit, tests, se.to_numpy())
-        table[lower], table[upper] = corrected.limits(scipy.special.ndtri(1 - alpha / 2))
+        intervals = significance.singular_value_intervals(fit, tests, se.to_numpy())
+        table[lower], table[upper] = intervals.limits(alpha)
     formats = {name: ",.2f", "df": ",.4g", "P (chance)": ".3f"}
     return Table("Tests of each dimension and all later ones", table, formats, 12)
 

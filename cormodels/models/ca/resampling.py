@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Seed
-from ...common.corrected import WITHHELD, deflated
 from ...common.dimensions import axis_titles
+from ...common.intervals import WITHHELD, bootstrap_corrected
 from ...common.replicates import (
     Draws,
     Replicates,
@@ -68,11 +68,12 @@ def bootstrap(
     """Resample the units, and refit."""
     draws, sides = _draw(fit.solution, units, fit.n_dims, n_reps, rng), _sampled_sides(units)
     points = _aligned(fit, draws, rotate=alignment == "rotation")
-    centres = deflated(fit.solution.values, draws[0], floor=0)
     if significance.is_cheap(problem, fit) and units.noun != "rows":
-        tests, se = significance.sequential_tests(problem, fit), draws[0].std(axis=0, ddof=1)
-        centres = significance.deflated_values(fit, tests, se)
-    results = {"singular_values": Draws(fit.singular_values, draws[0], centres)}
+        tests = significance.sequential_tests(problem, fit)
+        intervals = significance.singular_value_intervals(fit, tests, draws[0].std(axis=0, ddof=1))
+    else:
+        intervals = bootstrap_corrected(fit.solution.values, draws[0], is_clear=True)
+    results = {"singular_values": Draws(fit.singular_values, draws[0], intervals)}
     results |= {side: points[side] for side in sides}
     scale = show(fit.normalization)
     note = f"Coordinates are in the {scale} normalization, aligned by {alignment}."

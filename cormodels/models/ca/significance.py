@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from ...aliases import Array
-from ...common.corrected import Corrected, floors
+from ...common import intervals
 from ...common.inference import Test, rao_scott
 from ...linalg import ZERO, reciprocal, row_squares
 from ...tables import Units
@@ -92,20 +92,30 @@ def sequential_tests(problem: Problem, fit: Fit) -> list[Test]:
     return tests if problem.no_test else [independence(problem, fit).test, *tests[1:]]
 
 
-def deflated_values(fit: Fit, tests: Sequence[Test], se: Array) -> Corrected:
-    """Correct the singular values for the noise in the later dimensions; NaN where that fails.
+def singular_value_intervals(
+    fit: Fit, tests: Sequence[Test], standard_errors: Array
+) -> intervals.BiasCorrected:
+    """Correct the singular values for the noise in the later dimensions.
 
-    Noise with a and b spare rows and columns turns n s² into ``(n s² + a)(n s² + b) / n s²``.
+    Noise in a spare rows and b spare columns turns a true n s² into ``(n s² + a)(n s² + b) / n s²``
+    (Benaych-Georges and Nadakuditi, 2012). This solves that quadratic for s.
     """
-    values, (height, width) = fit.solution.values, fit.solution.table.z.shape
-    k = np.arange(1, len(values) + 1)
-    a, b = np.maximum(height - k - 1, 0), np.maximum(width - k - 1, 0)
-    chi2 = [
-        t.statistic * (1 if np.isnan(t.df_denom) else df)
-        for t, df in zip(tests, (a + 1) * (b + 1), strict=True)
-    ]
-    n = np.maximum(chi2, ZERO) / np.cumsum(values[::-1] ** 2)[::-1]  # the effective size
-    x = n * values**2 - a - b
-    centre = np.sqrt(np.abs(x + np.sqrt(np.abs(x**2 - 4 * a * b))) / (2 * n))
-    floor = np.maximum(floors(values, tests), (np.sqrt(a) + np.sqrt(b)) / np.sqrt(n))
-    return Corrected.of(values, centre, se, floor, doubt=0.3)
+    values = fit.solution.values
+    height, width = fit.solution.table.z.shape
+    dimensions = np.arange(1, len(values) + 1)
+    a = np.maximum(height - dimensions - 1, 0)
+    b = np.maximum(width - dimensions - 1, 0)
+
+    # The effective n is that at which the inertia that is left would give each test's chi-square.
+    statistics = np.array([test.statistic for test in tests])
+    is_chi_square = np.isnan([test.df_denom for test in tests])
+    chi_squares = np.where(is_chi_square, statistics, statistics * (a + 1) * (b + 1))
+    inertia_left = np.cumsum(values[::-1] ** 2)[::-1]
+    n = np.maximum(chi_squares, ZERO) / inertia_left
+
+    excess = n * values**2 - a - b
+    is_above_noise = excess > 2 * np.sqrt(a * b)  # or the quadratic has no solution
+    root = np.sqrt(np.abs(excess**2 - 4 * a * b))
+    centres = np.sqrt(np.abs(excess + root) / (2 * n))
+    is_clear = is_above_noise & intervals.clearly_above_chance(tests, len(values))
+    return intervals.around(centres, standard_errors, values=values, is_clear=is_clear)

@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 
 from ...aliases import Array, Matrix
+from ...common.basis import ParameterBasis, uncorrelated_basis
 from ...common.coding import recoded
 from ...common.estimates import Contrast, Estimates, wald
 from ...common.inference import Test
-from ...individual.population import Basis, basis_of
 from ...linalg import reciprocal, start_vectors
 from ...messages import DesignWarning, listing, warn
 from .tasks import Tasks
@@ -32,7 +32,7 @@ class State(NamedTuple):
 class Fit:
     """The maximum, as `parameters` in a `basis` in which the information is at first 1 a task."""
 
-    basis: Basis
+    basis: ParameterBasis
     parameters: Array
     state: State
     llnull: float
@@ -52,12 +52,19 @@ def state_at(tasks: Tasks, coefficients: Array) -> State:
     return State(float(w @ utility[layout.chosen]), chances, scores, information.toarray())
 
 
+def covariance_within_tasks(tasks: Tasks, state: State) -> tuple[Array, Array]:
+    """Return the columns' mean covariance within tasks, and their mean squares before centring."""
+    total = tasks.weights.sum()
+    squares = (tasks.weights[tasks.layout.task] * state.chances) @ tasks.x.power(2)
+    return state.information / total, squares / total
+
+
 def solve(tasks: Tasks) -> Fit:
     """Find the maximum, or refuse choices that some levels predict perfectly."""
     attributes, total = tasks.attributes, tasks.weights.sum()
     state = null = state_at(tasks, np.zeros(attributes.width))
-    squares = (tasks.weights[tasks.layout.task] * null.chances) @ tasks.x.power(2) / total
-    basis = basis_of(attributes, null.information / total, squares)
+    gram, squares = covariance_within_tasks(tasks, null)
+    basis = uncorrelated_basis(attributes, gram, squares)
     b, parameters = basis.coefficients, np.zeros(len(basis.terms))
     for _ in range(_MOST_STEPS):
         values, vectors = np.linalg.eigh(b.T @ state.information @ b)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ...aliases import Data
+from ...aliases import Data, Seed
 from ...common.estimates import Estimates
 from ...common.results import Results
 from ...common.tested import Tested
@@ -15,7 +15,7 @@ from ...individual import IndividualResults, market
 from ...messages import plural, warn
 from ...report import Axes, Document, Drawing, Figure, drawing
 from . import display, logit
-from .individual import own_tastes
+from .individual import individual_utilities
 from .tasks import Tasks
 
 if TYPE_CHECKING:
@@ -101,12 +101,49 @@ class ChoiceResults(Results, Tested):
             self._tasks.has_none,
         )
         values = np.append(utility, [0] * has_none)
-        shares = market.choice_probabilities(values, np.zeros(1), "logit", 1)
+        shares = market.choice_probabilities(values, "logit")
         return pd.Series(shares, market.with_none(utility.index, has_none), name="share")
 
-    def individual(self) -> IndividualResults:
-        """Find each respondent's utilities, pulled towards the others' as in hierarchical Bayes."""
-        return IndividualResults(self.model, self.nobs, own_tastes(self._tasks, self._fit))
+    def individual(self, *, n_draws: int | None = None, rng: Seed = 0) -> IndividualResults:
+        """Estimate each respondent's utilities by hierarchical Bayes.
+
+        A few choices cannot fix one person's utilities, so respondents borrow from each other: they
+        are taken as drawn from a normal population, whose mean and covariance are estimated too.
+
+        Parameters
+        ----------
+        n_draws : int, optional
+            How many draws to take after the warm-up. By default the sampler runs until it has
+            converged.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness. The default gives the same numbers on every run.
+
+        Returns
+        -------
+        IndividualResults
+            The utilities, with the simulator, segments and hold-out check that use them.
+
+        Raises
+        ------
+        ValueError
+            If the model has no ``groups``, or under 5 respondents did at least 2 tasks, or the
+            tasks are far too few for the number of parameters.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If the sampler has not converged.
+
+        References
+        ----------
+        Allenby, G. M. and Ginter, J. L. (1995). Using extremes to design products and segment
+        markets. *Journal of Marketing Research* 32, 392-403.
+
+        Huang, A. and Wand, M. P. (2013). Simple marginally noninformative prior distributions for
+        covariance matrices. *Bayesian Analysis* 8, 439-452.
+        """
+        utilities = individual_utilities(self._tasks, self._fit, n_draws, rng)
+        return IndividualResults(self.model, self.nobs, utilities)
 
     def plot(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
         """Draw the part-worths, with their intervals.

@@ -8,6 +8,7 @@ import pandas as pd
 from ...common.dimensions import by_dimension, headed, with_dimensions
 from ...common.estimates import Estimates
 from ...common.inference import Test, coefficient_formats, coefficient_table, sequential
+from ...common.intervals import CLEARLY_ABOVE_CHANCE
 from ...common.pricing import ideal_points
 from ...individual.utilities import UTILITY_GUIDE
 from ...messages import listing, show
@@ -15,7 +16,7 @@ from ...report import Document, Table, pvalue_text
 from . import association, reporting
 from .fit import Fit
 from .inference import NO_BETTER_THAN_CHANCE, PERFECT, Errors, params, test_terms
-from .shrunk import mean_importance
+from .normal_equations import mean_importance
 from .study import Study
 from .units import count_units
 
@@ -28,6 +29,11 @@ _METHODS = {
     "ccm": "Carroll's CCM",
     "ca": "correspondence analysis",
 }
+
+_ONLY_JUST_ABOVE_CHANCE = (
+    "The association is not far above chance. Such a fit has often been lucky, so its intervals "
+    "are somewhat too narrow."
+)
 
 
 def document(
@@ -150,7 +156,11 @@ def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> tuple[list[str
     if np.isnan(test.statistic) and study.n_groups:
         method = "undefined, since the respondents do not differ"
     advice = ' With few profiles, scale="metric" has more power.' * response.is_ranked
-    notes = [NO_BETTER_THAN_CHANCE + advice] * errors.withheld
+    notes = []
+    if errors.withheld:
+        notes.append(NO_BETTER_THAN_CHANCE + advice)
+    elif errors.scored and test.pvalue > CLEARLY_ABOVE_CHANCE:
+        notes.append(_ONLY_JUST_ABOVE_CHANCE + advice)
     footnotes = [_basis(study, fit, errors), f"The test of association is {method}."]
     if study.df_resid < 1e-9:
         notes.append(

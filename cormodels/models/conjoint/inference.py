@@ -73,15 +73,13 @@ def errors(study: Study, fit: Fit, cov_type: str, association: Callable[[], Test
     else:
         covariance = _normal_theory(design, fit.rsquared, others) / spare
     covariance[np.abs(covariance) < 1e-22] = 0
-    # A fit that only just passes the test is likely to have been lucky in its residuals.
     pvalue = association().pvalue if scored else 0
-    luck = 1 + 2 * np.fmin(pvalue / LEVEL, 1)
     return Errors(
         fit.params,
-        luck * covariance,
+        covariance,
         design.identified,
         min(spare, n_units - 1) if study.n_groups else spare,
-        luck * (1 - fit.rsquared) * n / spare,
+        (1 - fit.rsquared) * n / spare,
         scored,
         not pvalue < LEVEL,
     )

@@ -5,22 +5,28 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...aliases import Array, Seed
-from ...common.corrected import WITHHELD, Corrected, deflated_correlations, floors
+from ...common import intervals
 from ...common.dimensions import by_dimension, with_dimensions
 from ...common.inference import LEVEL, Test
 from ...common.replicates import Draws, Resampled, replicate
-from ...linalg import align, reciprocal
+from ...linalg import align
 from .fit import Fit
 from .inference import NO_BETTER_THAN_CHANCE, params
 from .scaling import scale_response
 from .study import Study
+from .units import count_units
 
-_FEWEST_ROWS = 50  # with fewer, the replicates miss much of a correlation's bias
+# This rule is ours. With fewer rows, the replicates miss much of a canonical correlation's bias.
+# The benchmark "own-rules" measures intervals without it.
+FEWEST_ROWS = 50
 _MOST_SCORES = 200  # a measured response has too many values for their scores to be worth keeping
+_EXACT = "The interval of the correlation is the exact one of least squares, from the noncentral F."
 
 
-def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: Seed) -> Resampled:
-    """Resample respondents, or else observations, and refit."""
+def bootstrap(
+    study: Study, fit: Fit, *, tests: Sequence[Test], term_pvalues: Array, n_reps: int, rng: Seed
+) -> Resampled:
+    """Resample respondents, or else observations, and refit. `tests` are of the dimensions."""
     design = study.design
     if fit.method != "cancorr" and not design.is_orthogonal:
         raise ValueError('The design is not orthogonal: bootstrap the fit by method="cancorr".')
@@ -42,7 +48,9 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
         )
         # A utility is never mixed with a later dimension, so replicates are only reflected.
         turn = align(scaled.scores, fit.scores, study.mass, rotate=False)
-        scores = np.where((mass > 0)[:, :, None], scaled.scores @ turn, np.nan)
+        # Metric scores lie on a line, which also places an answer that a replicate lacks.
+        is_placed = (mass > 0) | (fit.scale == "metric")
+        scores = np.where(is_placed[:, :, None], scaled.scores @ turn, np.nan)
         part_worths = np.where(identified[:, :, None], scaled.part_worths @ turn, np.nan)
         return np.sqrt(scaled.eigenvalues), scores[:, : _MOST_SCORES + 1], part_worths
 
@@ -50,16 +58,20 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
         n_reps, rng, design.joint.size + study.cross.size + len(rows), draw
     )
     fitted, correlations = with_dimensions(fit.part_worths, design.index), np.sqrt(fit.eigenvalues)
-    floor = floors(correlations, tests if study.sample.nobs >= _FEWEST_ROWS else [])
-    centres = deflated_correlations(correlations, rho, floor)
     importance, shares = design.shares(fit.params), design.importance(part_worths[:, :, 0])
     coefficients = study.attributes.from_levels(
         np.vstack([part_worths[:, :, 0].T, np.zeros(len(rho))])
     )[:-1].T
     results = {
-        "canonical_correlations": Draws(by_dimension(correlations, "correlation"), rho, centres),
+        "canonical_correlations": Draws(
+            by_dimension(correlations, "correlation"),
+            rho,
+            _correlation_intervals(study, fit, tests, rho),
+        ),
         "params": Draws(params(study, fit), coefficients),
-        "importance": Draws(importance, shares, _unblurred(importance.to_numpy(), shares)),
+        "importance": Draws(
+            importance, shares, intervals.ImportancePercentiles(shares, term_pvalues)
+        ),
         "part_worths": Draws(fitted, part_worths),
     }
     if n_answers <= _MOST_SCORES:
@@ -67,9 +79,10 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
     units = "respondents" if study.n_groups else "observations"
     notes = [
         "The response is scored afresh in each replicate, so the errors include its uncertainty.",
-        WITHHELD.format("correlations"),
-        "Noise widens every range and so evens out the importances. Their intervals allow for it, "
-        "but in a small, weak study can still be too narrow.",
+        _EXACT if _is_plain_regression(study, fit) else intervals.WITHHELD.format("correlations"),
+        "The interval of an importance starts at 0 if its term may have no effect, and the other "
+        "terms' intervals then reach up to what they would have without it. Noise widens every "
+        "range, so the true importance of the leading term may still lie above its interval.",
     ]
     withheld = fit.scale != "metric" and n_answers > 2 and not tests[0].pvalue < LEVEL
     notes += [NO_BETTER_THAN_CHANCE] * withheld
@@ -79,13 +92,17 @@ def bootstrap(study: Study, fit: Fit, tests: Sequence[Test], n_reps: int, rng: S
     return Resampled(results, units, notes, mapped, fit.axis_titles(), unprinted=mapped[:1])
 
 
-def _unblurred(importance: Array, replicates: Array) -> Corrected:
-    """Correct importances for their bias. The replicates show only part of it for a weak term."""
-    known = replicates[~np.isnan(replicates).any(axis=1)]
-    if len(known) < 2:
-        return Corrected(np.nan * importance, importance)
-    bias, se = known.mean(axis=0) - importance, known.std(axis=0, ddof=1)
-    # An importance near 0 may be all noise, which it took from the other terms.
-    noise = 1.5 * se * np.minimum(3 * se * reciprocal(importance), 1) ** 2
-    below, above = bias.clip(0) + noise, noise.sum() * importance - bias.clip(None, 0)
-    return Corrected(importance - bias, se, below, above, most=1)
+def _is_plain_regression(study: Study, fit: Fit) -> bool:
+    """Whether the scores are fixed and the rows independent, so that least squares' F is exact."""
+    return fit.scale == "metric" and not count_units(study)
+
+
+def _correlation_intervals(
+    study: Study, fit: Fit, tests: Sequence[Test], replicates: Array
+) -> intervals.Intervals:
+    if _is_plain_regression(study, fit):
+        return intervals.MultipleCorrelation(tests[0])
+    correlations = np.sqrt(fit.eigenvalues)
+    is_clear = intervals.clearly_above_chance(tests, len(correlations))
+    is_clear &= study.sample.nobs >= FEWEST_ROWS
+    return intervals.CorrectedCorrelations(correlations, replicates, is_clear)

@@ -23,10 +23,10 @@ from . import checks, display, inference, maps, prediction, reporting, resamplin
 from .comparison import Comparison
 from .fit import Fit
 from .native import native_results
-from .shrunk import shrunk_tastes
+from .shrunk import shrunk_utilities
 from .study import Study
 from .tested import ConjointTested
-from .unshrunk import own_tastes
+from .unshrunk import unshrunk_utilities
 
 if TYPE_CHECKING:
     from .model import Conjoint
@@ -143,22 +143,59 @@ class ConjointResults(Dimensional, Mapped, ConjointTested):
             With ``params``, ``importance``, ``part_worths``, ``canonical_correlations``, and
             ``response_scores`` if there are at most 200 categories.
         """
-        drawn = resampling.bootstrap(self._study, self._fit, self._tests, n_reps, rng)
+        drawn = resampling.bootstrap(
+            self._study,
+            self._fit,
+            tests=self._tests,
+            term_pvalues=self._term_tests()["pvalue"].to_numpy(),
+            n_reps=n_reps,
+            rng=rng,
+        )
         return Bootstrap(self.model, self.nobs, drawn)
 
-    def individual(self, *, shrink: bool = False) -> IndividualResults:
-        """Find each respondent's own utilities.
+    def individual(
+        self, *, shrink: bool = False, n_draws: int | None = None, rng: Seed = 0
+    ) -> IndividualResults:
+        """Estimate each respondent's own utilities.
 
         Parameters
         ----------
         shrink : bool
-            Whether respondents borrow from each other, which predicts better and fits those who
-            rated only a few profiles. It uses the pooled response scores. Otherwise each is fitted
-            alone, on the scale of this fit.
+            Whether respondents borrow from each other, by hierarchical Bayes on the pooled response
+            scores. That predicts better, and fits those who rated only a few profiles. Otherwise
+            each is fitted alone, on the scale of this fit.
+        n_draws : int, optional
+            With `shrink`, how many draws to take after the warm-up. By default the sampler runs
+            until it has converged.
+        rng : int or numpy.random.Generator, optional
+            With `shrink`, the source of randomness. The default gives the same numbers on every
+            run.
+
+        Returns
+        -------
+        IndividualResults
+            The utilities, with the simulator, segments and hold-out check that use them.
+
+        Raises
+        ------
+        ValueError
+            If the model has no ``groups``; or with `shrink`, if under 5 respondents rated at least
+            2 profiles.
+
+        References
+        ----------
+        Lenk, P. J., DeSarbo, W. S., Green, P. E. and Young, M. R. (1996). Hierarchical Bayes
+        conjoint analysis: recovery of partworth heterogeneity from reduced experimental designs.
+        *Marketing Science* 15, 173-191.
         """
         check_option("shrink", shrink, (True, False))
-        tastes = (shrunk_tastes if shrink else own_tastes)(self._study, self._fit)
-        return IndividualResults(self.model, self.nobs, tastes)
+        if shrink:
+            utilities = shrunk_utilities(self._study, self._fit, n_draws, rng)
+        elif n_draws is None:
+            utilities = unshrunk_utilities(self._study, self._fit)
+        else:
+            raise ValueError("Respondents who are fitted alone need no draws. Add shrink=True.")
+        return IndividualResults(self.model, self.nobs, utilities)
 
     @property
     def _n_axes(self) -> int:

@@ -1,150 +1,111 @@
-"""Respondents' part-worths on the pooled scores: pulled towards each other, or each alone."""
+"""Each respondent's utilities from their ratings, by hierarchical Bayes on the pooled scores."""
 
 from dataclasses import replace
-from typing import NamedTuple, Self
 
 import numpy as np
-import pandas as pd
-import scipy
 
-from ...aliases import Array
-from ...individual import IndividualUtilities
-from ...individual.population import Basis, Population, basis_of, fit_population, posterior_draws
+from ...aliases import Array, Seed
+from ...individual import IndividualUtilities, sampler
+from ...individual.comparable import Comparable
+from ...individual.posterior import Posterior
+from ...individual.utilities import with_gaps
+from ...individual.weights import as_observations, split_weights
 from ...linalg import reciprocal
 from ...messages import plural, warn
 from .fit import Fit
+from .likelihood import RatingLikelihood
+from .normal_equations import NormalEquations, coding_of, levels_of
+from .ratings import as_utilities, without_traits
 from .study import Study
-from .unshrunk import blank_tastes, without_traits
 
-_MOST_SUMMED = 1e8  # rows × coefficients², for a summary
-
-
-class Sums(NamedTuple):
-    """Each respondent's normal equations. Those who saw the same profiles share a `gram`."""
-
-    basis: Basis
-    grams: Array
-    version: Array  # each one's place in `grams`
-    cross: Array
-    squares: Array
-    counts: Array
-
-    @classmethod
-    def of(cls, study: Study, fit: Fit) -> Self:
-        rows, y = study.rows, fit.scores[study.rows.codes[-1], 0]
-        assert rows.groups is not None and rows.group_levels is not None
-        person, w, n_people = rows.groups, rows.weights_or_ones, len(rows.group_levels)
-        x = study.profiles.matrix(study.attributes.width)
-        basis = basis_of(study.attributes, (x.T @ x.multiply(w[:, None])).toarray() / w.sum())
-        # A respondent's own weight says how many people they stand for, not how much they said.
-        totals, counts = (np.bincount(person, own, n_people) for own in (w, None))
-        summing = scipy.sparse.csr_array(
-            (w * (counts * reciprocal(totals))[person], (person, np.arange(len(w)))),
-            (n_people, len(w)),
-        )
-        z = x @ basis.coefficients
-        grams = np.stack([summing @ (z * column[:, None]) for column in z.T], axis=1)
-        first: dict[bytes, int] = {}
-        twins = [first.setdefault((own.round(8) + 0.0).tobytes(), i) for i, own in enumerate(grams)]
-        distinct, version = np.unique(twins, return_inverse=True)
-        return cls(
-            basis, grams[distinct], version, summing @ (z * y[:, None]), summing @ y**2, counts
-        )
-
-    def times(self, matrices: Array, vectors: Array) -> Array:
-        """Multiply each respondent's vector by the matrix of their version."""
-        if len(matrices) == 1:
-            return vectors @ matrices[0]
-        return (matrices[self.version] @ vectors[:, :, None])[:, :, 0]
-
-    def residual(self, own: Array) -> Array:
-        """Return each one's sum of squared residuals."""
-        return (
-            self.squares + (own * (self.times(self.grams, own) - 2 * self.cross)).sum(axis=1)
-        ).clip(0)
-
-    @property
-    def spread(self) -> Array:
-        """Each one's sum of squares about their own mean; the first parameter is the intercept."""
-        spread = self.squares - self.cross[:, 0] ** 2 * reciprocal(self.counts)
-        return np.where(spread > 1e-9, spread, 0)
-
-    def alone(self) -> Array:
-        """Return each one's least squares; NaN if their profiles cannot give it, or say nothing."""
-        is_full = np.linalg.eigvalsh(self.grams)[:, 0] > 1e-7
-        inverses = np.linalg.inv(
-            np.where(is_full[:, None, None], self.grams, np.eye(len(self.basis.terms)))
-        )
-        is_known = is_full[self.version] & (self.spread > 0)
-        return np.where(is_known[:, None], self.times(inverses, self.cross), np.nan)
+_UNLIKELY = 0.01  # the chance under which a run of equal answers is taken as no answers at all
 
 
-def _centred(study: Study, sums: Sums, own: Array) -> tuple[Array, Array]:
-    """Return, by columns, part-worths at every level centred as the pooled are, and the means."""
-    design, coefficients = study.design, sums.basis.coefficients
-    levels = study.attributes.to_levels(coefficients)
-    return design.part_worths(design.covariance @ levels) @ own.T, (
-        coefficients[-1] + design.mass @ levels
-    ) @ own.T
-
-
-def mean_importance(study: Study, fit: Fit) -> Array | None:
-    """Average the respondents' own importances, if most of them have some, and that is quick."""
-    if not study.n_groups or len(study.rows) * study.attributes.width**2 > _MOST_SUMMED:
-        return None
-    if study.design.confounded or study.traits:
-        return None
-    sums = Sums.of(study, fit)
-    own = sums.alone()
-    if (known := ~np.isnan(own[:, 0])).mean() < 0.5:
-        return None
-    importance = study.design.importance(_centred(study, sums, own[known])[0].T)
-    return np.average(importance, axis=0, weights=study.respondents_weights[known])
-
-
-def shrunk_tastes(study: Study, pooled: Fit) -> IndividualUtilities:
-    """Fit every respondent whose answers say anything."""
+def shrunk_utilities(
+    study: Study, pooled: Fit, n_draws: int | None, rng: Seed
+) -> IndividualUtilities:
+    """Sample the utilities of every respondent whose answers say anything."""
     study, pooled, notes = without_traits(study, pooled)
-    sums, blank = Sums.of(study, pooled), blank_tastes(study, pooled)
-    if sums.counts.max() < 2:
-        raise ValueError(
-            "Each respondent gave one answer, so their tastes cannot be told from noise."
-        )
-    # The same answer throughout, more often than chance would give it, says nothing of tastes.
-    is_flat = (sums.spread == 0) & ((study.mass ** sums.counts[:, None]).sum(axis=1) < 0.01)
-    status = np.select([sums.counts == 0, is_flat], ["no answers", "constant answers"], "ok")
-    if not (is_fitted := status == "ok").any():
+    rows = study.rows
+    assert rows.groups is not None and rows.group_levels is not None
+    weights = split_weights(
+        rows.weights_or_ones,
+        rows.groups,
+        len(rows.group_levels),
+        are_frequencies=study.sample.frequencies,
+    )
+    n_answers = np.bincount(rows.groups, weights.answers).round(9)
+    sampler.check_request(n_answers, study.design.rank + 1, n_draws, "rating")
+
+    equations = NormalEquations.of(study, pooled, weights.answers)
+    status = _status(equations, study.mass)
+    is_fitted = status == "ok"
+    notes += _warn_of_unfitted(status)
+    equations = equations.take(is_fitted)
+    sampler.check_request(equations.counts, study.design.rank + 1, n_draws, "varied rating")
+
+    observations = as_observations(weights.respondents[is_fitted])
+    likelihood = RatingLikelihood(equations, observations, noise_variance=1 - pooled.rsquared)
+    chain = sampler.Chain(
+        likelihood,
+        likelihood,
+        start=_pooled_parameters(equations, observations),
+        weights=observations,
+        terms=equations.basis.terms,
+        rng=np.random.default_rng(rng),
+    )
+    draws = sampler.sample(chain, n_draws)
+    notes += sampler.warn_unless_converged(draws.convergence, n_draws)
+
+    posterior = Posterior(draws, coding_of(study, equations.basis))
+    residual_squares, _ = equations.residuals(draws.posterior_means)
+    total_squares = np.where(equations.centred_squares > 0, equations.centred_squares, np.nan)
+    utilities = as_utilities(
+        study,
+        pooled,
+        coefficients=with_gaps(posterior.means, is_fitted),
+        status=status,
+        rsquared=with_gaps(1 - residual_squares / total_squares, is_fitted),
+        comparable=_comparable(study, equations, draws.posterior_means, residual_squares),
+        notes=[*notes, *weights.notes],
+    )
+    return replace(utilities, weights=weights.respondents, posterior=posterior)
+
+
+def _status(equations: NormalEquations, answer_shares: Array) -> Array:
+    """Say of each respondent whether they can be fitted.
+
+    One who gave the same answer throughout, where chance would hardly do so, did not attend.
+    """
+    chance_of_equal_answers = (answer_shares ** equations.counts[:, None]).sum(axis=1)
+    is_constant = (equations.centred_squares == 0) & (chance_of_equal_answers < _UNLIKELY)
+    return np.select([equations.counts == 0, is_constant], ["no answers", "constant answers"], "ok")
+
+
+def _warn_of_unfitted(status: Array) -> list[str]:
+    if not np.any(status == "ok"):
         raise ValueError("No respondent's answers vary, so they have no tastes to fit.")
-    mass, size = blank.weights * is_fitted / blank.weights[is_fitted].sum(), len(sums.basis.terms)
-    covariances = np.empty(sums.grams.shape)
-    of_version, noise = np.bincount(sums.version, mass), [max(1 - pooled.rsquared, 1e-3) / 2]
+    causes, counts = np.unique(status[status != "ok"], return_counts=True)
+    return [
+        warn(f"Left out {plural(count, 'respondent')} with {cause}. See .status.")
+        for cause, count in zip(causes, counts, strict=True)
+    ]
 
-    def expect(population: Population) -> tuple[Array, Array]:
-        precision = np.linalg.inv(population.covariance)
-        covariances[:] = np.linalg.inv(sums.grams / noise[0] + precision)
-        own = sums.times(covariances, sums.cross / noise[0] + precision @ population.mean)
-        left = mass @ sums.residual(own) + of_version @ (covariances * sums.grams).sum(axis=(1, 2))
-        noise[0] = max(left / (mass @ sums.counts), 1e-6)
-        return own, np.tensordot(of_version, covariances, 1)
 
-    start = Population(mass @ sums.cross / (mass @ sums.counts), np.eye(size) * noise[0] / size)
-    own, doubts = fit_population(start, expect, mass, sums.basis.terms, 1e-4)
-    for cause, count in zip(*np.unique(status[~is_fitted], return_counts=True), strict=True):
-        doubts.append(warn(f"Left out {plural(count, 'respondent')} with {cause}. See .status."))
-    own[~is_fitted] = np.nan
-    draws = posterior_draws(own[is_fitted], covariances[sums.version[is_fitted]])
-    levels, means = _centred(study, sums, own)
-    # A normal population blurs segments, so those are formed on the unshrunk fits that exist.
-    alone = sums.alone()
-    alone = np.where(np.isnan(alone), own, alone)
-    variance = (alone[:, 1:] ** 2).sum(axis=1) + noise[0]
-    return replace(
-        blank,
-        coefficients=study.attributes.from_levels(np.vstack([levels, means])).T,
-        draws=study.attributes.from_levels(np.vstack(_centred(study, sums, draws))).T,
-        status=pd.Series(status, blank.people, name="status"),
-        rsquared=1 - sums.residual(own) / np.where(sums.spread > 0, sums.spread, np.nan),
-        comparable=(_centred(study, sums, alone)[0] / np.sqrt(variance)).T,
-        notes=[*pooled.guesses, *notes, *doubts],
-        is_shrunk=True,
+def _pooled_parameters(equations: NormalEquations, weights: Array) -> Array:
+    gram = np.tensordot(np.bincount(equations.version, weights), equations.grams, 1)
+    return np.linalg.lstsq(gram, weights @ equations.cross, rcond=None)[0]
+
+
+def _comparable(
+    study: Study, equations: NormalEquations, posterior_means: Array, residual_squares: Array
+) -> Comparable:
+    """Compare respondents by their own fits where those exist, since shrinking blurs segments."""
+    alone = equations.least_squares()
+    parameters = np.where(np.isnan(alone), posterior_means, alone)
+    mean_square = (residual_squares * reciprocal(equations.counts)).mean()
+    return Comparable(
+        part_worths=parameters @ levels_of(study, equations.basis).T,
+        covariance=study.design.covariance,
+        residual_variances=np.full(len(parameters), mean_square),
     )

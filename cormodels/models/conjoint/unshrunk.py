@@ -1,159 +1,121 @@
-"""The respondents' own fits, as the tastes that the simulator takes."""
+"""Each respondent's utilities from their own ratings alone."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.attributes import Attributes
 from ...common.design import Design
-from ...individual import HeldOut, IndividualUtilities, Line, Pooled
-from ...individual.traits import note_on_traits, without
-from ...individual.utilities import Seen
-from ...messages import ConvergenceWarning, DesignWarning, listing, plural, show, warn
-from ...tables.coding import code_new
-from ...tables.limits import MAX_CELLS
-from ...tables.source import non_numbers
+from ...individual import IndividualUtilities, Line
+from ...individual.comparable import Comparable
+from ...linalg import reciprocal
+from ...messages import ConvergenceWarning, DesignWarning, plural, show, warn
 from . import reporting
 from .doubts import WEAK_AGREEMENT, n_distinct
 from .fit import Fit
+from .normal_equations import NormalEquations, coding_of
+from .ratings import Ratings, as_utilities, without_traits
 from .respondents import FITTED, Fits, fit_each
 from .study import Study
 
 
+def unshrunk_utilities(study: Study, pooled: Fit) -> IndividualUtilities:
+    """Fit each respondent alone, and warn of those whose fits say little."""
+    study, pooled, notes = without_traits(study, pooled)
+    fits = fit_each(study, pooled.scale)
+    notes += _warnings(pd.Series(fits.status), pooled.scale, study.design.rank)
+    notes += _doubts(study, pooled.scale, fits)
+
+    numbers = reporting.answer_numbers(study, pooled)[fits.categories]
+    means = (fits.mass * numbers).sum(axis=1)
+    deviations = np.sqrt((fits.mass * (numbers - means[:, None]) ** 2).sum(axis=1))
+    intercepts = 0 * fits.rsquared  # NaN for those who were not fitted
+    utilities = as_utilities(
+        study,
+        pooled,
+        coefficients=study.attributes.from_levels(np.vstack([fits.part_worths.T, intercepts])).T,
+        status=fits.status,
+        rsquared=fits.rsquared,
+        comparable=_on_pooled_design(study.design, fits, deviations),
+        notes=notes,
+    )
+    return replace(
+        utilities,
+        answers=Ratings(study, pooled, fits),
+        line=Line(origin=means, unit=(fits.mass * numbers * fits.scores).sum(axis=1)),
+        errors=LeastSquaresErrors(study, pooled, fits),
+    )
+
+
+def _on_pooled_design(design: Design, fits: Fits, deviations: Array) -> Comparable:
+    """Centre the part-worths as if everyone had seen all the profiles.
+
+    Otherwise people who were shown different profiles would differ though their tastes did not.
+    The standard `deviations` of their answers put the part-worths in units that all share.
+    """
+    is_fitted = ~np.isnan(fits.rsquared)
+    centred = design.part_worths(design.covariance @ fits.part_worths[is_fitted].T).T
+    # Answers that the pooled fit scores alike have no spread, and any other unit will do.
+    unit = np.where(deviations > 0, deviations, 1)[is_fitted]
+    return Comparable(
+        part_worths=centred * unit[:, None],
+        covariance=design.covariance,
+        residual_variances=(1 - fits.rsquared[is_fitted]) * unit**2,
+    )
+
+
 @dataclass(frozen=True)
-class Ratings:
-    """How a study's answers read, for the respondents' results."""
+class LeastSquaresErrors:
+    """The errors of each respondent's own least squares, which are worked out only when needed."""
 
     study: Study
     pooled: Fit
-    fits: Fits | None = None  # without them, all have the pooled scores
+    fits: Fits
 
-    def read(self, frame: pd.DataFrame, attributes: Attributes, person: Array) -> HeldOut:
-        return HeldOut(np.arange(len(frame)), attributes.code(frame), *self._values(frame))
+    @property
+    def _is_fitted(self) -> Array:
+        return ~np.isnan(self.fits.rsquared)
 
-    def _values(self, frame: pd.DataFrame) -> tuple[Array, Array]:
-        """Return numbers that rise with the liking in each answer, and the answers' own."""
-        response, terms = self.study.response, self.study.plan.responses
-        if response.is_measured and response.is_ranked:
-            answers = terms[0].factors[0].apply(frame).astype(object)
-            if len(words := non_numbers(answers).unique()):
-                raise ValueError(
-                    f"{show(response.name)} holds {listing(words)} among its numbers. "
-                    "Make them missing."
-                )
-            numbers = pd.to_numeric(answers).astype(float).to_numpy()
-            return response.direction * numbers, numbers
-        in_order = response.is_ranked or self.pooled.scale != "nominal"
-        values = response.values if in_order else self.pooled.scores[:, 0]
-        codes = code_new(terms, [response.levels], frame)[0][0]
-        numbers = reporting.answer_numbers(self.study, self.pooled)
-        return np.append(values, np.nan)[codes], np.append(numbers, np.nan)[codes]
+    @cached_property
+    def _df_resid(self) -> Array:
+        """Each one's residual degrees of freedom. Every free score beyond two takes one."""
+        fits = self.fits
+        n_scores = 2 if self.pooled.scale == "metric" else n_distinct(_scores_of_answers(fits))
+        spare = fits.n_rows - 1 - self.study.design.rank - (n_scores - 2)
+        return spare[self._is_fitted].clip(min=0)
 
-    def scores(self) -> pd.DataFrame:
-        labels, n_people = self.study.response.labels, len(self.study.respondents_weights)
-        if len(labels) * n_people > MAX_CELLS:
-            raise ValueError(
-                "The response has too many different values to tabulate by respondent."
-            )
-        if self.fits is None:
-            return pd.DataFrame(np.tile(self.pooled.scores[:, 0], (n_people, 1)), columns=labels)
-        scores, used = np.full((n_people, len(labels)), np.nan), self.fits.categories >= 0
-        scores[np.nonzero(used)[0], self.fits.categories[used]] = self.fits.scores[used]
-        return pd.DataFrame(scores, columns=labels)
+    @property
+    def are_known(self) -> bool:
+        return bool(np.mean(self._df_resid > 0) > 0.5)
 
+    @cached_property
+    def _equations(self) -> NormalEquations:
+        return NormalEquations.of(self.study, self.pooled).take(self._is_fitted)
 
-def without_traits(study: Study, pooled: Fit) -> tuple[Study, Fit, list[str]]:
-    """Return the study and its fit as respondents' own fits need them, and what was left out."""
-    if not study.n_groups:
-        raise ValueError(
-            'Individual fits need the respondents. Name their column with groups="respondent".'
-        )
-    notes = []
-    if names := study.traits:
-        terms, levels, codes = without(study.counted, names)
-        rows = replace(study.rows, codes=(*codes, study.rows.codes[-1]))
-        indicator, weights = (
-            rows.indicator(list(map(len, levels))),
-            rows.weights_or_ones / study.sample.total,
-        )
-        design, cross = (
-            Design(levels, indicator.gram(weights)),
-            indicator.cross(rows.codes[-1], len(study.mass), weights),
-        )
-        study = replace(
-            study,
-            plan=replace(study.plan, terms=tuple(terms)),
-            design=design,
-            cross=cross,
-            kept=rows,
-        )
-        pooled = replace(pooled, part_worths=design.part_worths(cross @ pooled.scores))
-        notes.append(warn(note_on_traits(names)))
-    if study.design.confounded:
-        raise ValueError(
-            f"The terms {listing(study.design.confounded)} are confounded for every respondent. "
-            "Drop one."
-        )
-    return study, pooled, notes
+    @cached_property
+    def _roots(self) -> Array:
+        """For each version of the design, a root of the errors' covariance per unit of noise."""
+        values, vectors = np.linalg.eigh(self._equations.grams)
+        return vectors * reciprocal(np.sqrt(values.clip(min=0)))[:, None, :]
+
+    @cached_property
+    def _coding(self) -> Array:
+        return coding_of(self.study, self._equations.basis)
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        equations = self._equations
+        # Each one's scored answers have variance 1, of which 1 - R² is left unexplained.
+        unexplained = (1 - self.fits.rsquared[self._is_fitted]).clip(min=0)
+        noise_variances = equations.counts * unexplained * reciprocal(self._df_resid)
+        noise = rng.standard_normal(equations.cross.shape) * np.sqrt(noise_variances)[:, None]
+        return equations.multiply(self._roots, noise) @ self._coding.T
 
 
-def blank_tastes(study: Study, pooled: Fit) -> IndividualUtilities:
-    """Fill in what does not depend on how the respondents are fitted."""
-    groups, nothing = study.rows.group_levels, np.empty(0)
-    assert groups is not None and study.rows.groups is not None
-    line = Line(*reporting.origin_and_unit(study, pooled))
-    coefficients = study.attributes.from_levels(np.append(pooled.params, 0))
-    return IndividualUtilities(
-        study.attributes,
-        nothing,
-        pd.Series("ok", groups.labels.rename(groups.name), name="status"),
-        weights=study.respondents_weights,
-        rsquared=nothing,
-        comparable=nothing,
-        pooled=Pooled(coefficients, study.design.importance(pooled.params), line),
-        answers=Ratings(study, pooled),
-        formula=study.formula,
-        scale=pooled.scale,
-        groups=study.plan.groups,
-        doubt=study.response.doubt,
-        notes=(),
-        line=line,
-        is_affine=reporting.is_affine(study, pooled),
-        fitted_to=Seen(study.rows.index, study.rows.groups, study.rows.codes[-1]),
-    )
-
-
-def own_tastes(study: Study, pooled: Fit) -> IndividualUtilities:
-    """Fit each respondent alone, and warn of those whose fits say little."""
-    study, pooled, notes = without_traits(study, pooled)
-    fits, blank = fit_each(study, pooled.scale), blank_tastes(study, pooled)
-    status = pd.Series(fits.status, blank.people, name="status")
-    notes += _warnings(status, pooled.scale, study.design.rank) + _doubts(study, pooled.scale, fits)
-    weighted = fits.mass * reporting.answer_numbers(study, pooled)[fits.categories]
-    return replace(
-        blank,
-        coefficients=study.attributes.from_levels(
-            np.vstack([fits.part_worths.T, 0 * fits.rsquared])
-        ).T,
-        status=status,
-        rsquared=fits.rsquared,
-        comparable=_on_pooled_design(study.design, fits),
-        answers=Ratings(study, pooled, fits),
-        notes=[*pooled.guesses, *notes],
-        line=Line(weighted.sum(axis=1), (weighted * fits.scores).sum(axis=1)),
-    )
-
-
-def _on_pooled_design(design: Design, fits: Fits) -> Array:
-    """Centre and scale the part-worths as if everyone had seen all the profiles.
-
-    Otherwise people who were shown different profiles would differ though their tastes did not.
-    """
-    covariances = design.covariance @ fits.part_worths.T
-    variance = (fits.part_worths.T * covariances).sum(axis=0) + 1 - fits.rsquared
-    return (design.part_worths(covariances) / np.sqrt(variance)).T
+def _scores_of_answers(fits: Fits) -> Array:
+    """Return each respondent's scores, with NaN in place of the padding."""
+    return np.where(fits.mass > 0, fits.scores, np.nan)
 
 
 def _warnings(status: pd.Series, scale: str, rank: int) -> list[str]:
@@ -193,7 +155,7 @@ def _doubts(study: Study, scale: str, fits: Fits) -> list[str]:
     if not ok.any():
         return []
     mass, categories, r2 = fits.mass[ok], fits.categories[ok], fits.rsquared[ok]
-    scores = np.where(mass > 0, fits.scores[ok], np.nan)
+    scores = _scores_of_answers(fits)[ok]
     mend = 'Use scale="metric".' if scale != "metric" else "Use individual(shrink=True)."
     free = 1 if scale == "metric" else n_distinct(scores) - 1
     chance = np.minimum((study.design.rank + free - 1) / (fits.n_rows[ok] - 1), 1)

@@ -1,5 +1,6 @@
 """The clusters of an MCA's individuals, marked by its categories and numbers."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...clusters import Clustered, Marks, of_counts, of_means, of_weighted_count
 from ...common.cloud import Cloud
 from ...formula import pair_index
 from .fit import Fit
+from .group_test import test_groups
 from .survey import Survey
 
 _WEIGHTED = "Shares, means and test values allow for the sampling weights; sizes count rows."
@@ -21,7 +23,16 @@ def cluster(survey: Survey, fit: Fit, people: Cloud, n_clusters: int | None) -> 
         _marks(survey, found.labels, len(found.shares)),
         [_WEIGHTED] * (not survey.sample.frequencies),
     )
-    return Clustered("individuals", people, fit.explained, found, marks, notes, survey.questions)
+    return Clustered(
+        noun="individuals",
+        cloud=people,
+        explained=fit.explained,
+        partition=found,
+        marks=marks,
+        notes=notes,
+        questions=survey.questions,
+        test_groups=partial(test_groups, survey, fit, people),
+    )
 
 
 def _marks(survey: Survey, labels: Array, size: int) -> Marks:

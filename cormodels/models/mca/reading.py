@@ -19,6 +19,8 @@ from .individuals import Scorer
 from .significance import weighted_test_values
 from .survey import Survey
 
+TRACY_WIDOM_QUANTILE = 3.27  # its upper 0.001 point, for real matrices
+
 
 def _mean_points(survey: Survey, fit: Fit) -> tuple[pd.DataFrame, Array]:
     """Return each category's mean of the standardized scores, and its share of the individuals."""
@@ -112,10 +114,22 @@ def individual_distances(survey: Survey, fit: Fit, rows: Labels) -> pd.DataFrame
     return distance_table(points / answered, index[chosen])
 
 
-def by_chance(survey: Survey, noise: float = 1.0) -> float:
+def by_chance(survey: Survey) -> float:
     """Return about the first eigenvalue that unrelated answers reach (Marchenko and Pastur)."""
-    q, columns = survey.n_terms, len(survey.burt.c) + len(survey.plan.summed)
-    return float((1 + noise * np.sqrt(max(columns - q, 0) / survey.sample.n)) ** 2 / q)
+    return float((1 + np.sqrt(_n_free_columns(survey) / survey.sample.n)) ** 2 / survey.n_terms)
+
+
+def beyond_chance(survey: Survey) -> float:
+    """Return the eigenvalue that unrelated answers exceed once in a thousand (Johnstone, 2001)."""
+    root_n = np.sqrt(survey.sample.n)
+    root_p = np.sqrt(max(_n_free_columns(survey), 1))
+    spread = (root_n + root_p) * (1 / root_n + 1 / root_p) ** (1 / 3) / survey.sample.n
+    return by_chance(survey) + float(TRACY_WIDOM_QUANTILE * spread / survey.n_terms)
+
+
+def _n_free_columns(survey: Survey) -> int:
+    """Count the columns of the indicator table, less one for each question's margin."""
+    return max(len(survey.burt.c) + len(survey.plan.summed) - survey.n_terms, 0)
 
 
 def horseshoe(survey: Survey, fit: Fit) -> float:

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...aliases import Array, Seed
-from ...common.corrected import WITHHELD, deflated
 from ...common.dimensions import axis_titles, by_dimension
+from ...common.intervals import WITHHELD, bootstrap_corrected
 from ...common.replicates import Draws, Resampled, replicate, rotation_caveat
 from ...linalg import align, reciprocal, standardize
 from .burt import Burt
 from .fit import Fit
 from .ordinal import Search, with_scores
-from .reading import by_chance
+from .reading import beyond_chance
 from .survey import Survey
 
 
@@ -60,9 +60,9 @@ def bootstrap(survey: Survey, fit: Fit, n_reps: int, rng: Seed, alignment: str) 
             fit.categories.supplementary.coordinates, points[:, ~active]
         )
     known = fit.found if len(fit.found) > k else fit.spectrum
-    centres = deflated(known, values, floor=by_chance(survey, noise=1.25))
+    intervals = bootstrap_corrected(known, values, is_clear=fit.values > beyond_chance(survey))
     draws = {
-        "eigenvalues": Draws(by_dimension(fit.values, "eigenvalue"), values, centres)
+        "eigenvalues": Draws(by_dimension(fit.values, "eigenvalue"), values, intervals)
     } | results
     caveat, why = rotation_caveat(alignment, k)
     notes = [f"Coordinates are in the normalization of the fit, aligned by {alignment}.", *why]

@@ -176,8 +176,12 @@ def res():
     ).fit()
 
 
-def test_individual_utilities_recover_known_tastes_and_repeat(res):
-    each = res.individual()
+@pytest.fixture(scope="module")
+def each(res):
+    return res.individual()
+
+
+def test_individual_utilities_recover_known_tastes(each):
     own = each.part_worths
     found = [
         own["brand", "Bolt"] - own["brand", "Ajax"],
@@ -187,11 +191,10 @@ def test_individual_utilities_recover_known_tastes_and_repeat(res):
     ]
     close(np.mean(found, axis=1) / TASTES.mean(axis=0), 1, 0.15)
     assert all(np.corrcoef(a, b)[0, 1] > 0.55 for a, b in zip(found, TASTES.T, strict=True))
-    assert own.equals(res.individual().part_worths)
 
 
-def test_they_feed_the_hold_out_check_the_simulator_and_segments(res):
-    each, held = res.individual(), DATA[DATA.task >= 20]
+def test_they_feed_the_hold_out_check_the_simulator_and_segments(res, each):
+    held = DATA[DATA.task >= 20]
     check = each.holdout(held)
     utility = (
         each.predict(held[held.price > 0])

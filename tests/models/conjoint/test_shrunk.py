@@ -80,7 +80,7 @@ def test_those_who_saw_few_profiles_are_fitted_too():
     data.loc[data.respondent == 7, "rating"] = np.nan
     res = told(lambda: pooled(data))[0]
     assert "shrink=True" in told(res.individual)[1]
-    each, said = told(lambda: res.individual(shrink=True))
+    each, said = told(lambda: res.individual(shrink=True, n_draws=100))
     assert (
         each.status.value_counts().to_dict() == {"ok": 199, "no answers": 1}
         and "1 respondent" in said

@@ -1,0 +1,56 @@
+"""Whether each respondent's choices say enough to fix the size of their utilities.
+
+A few choices can be explained by weak tastes and much chance, or by strong tastes and little. The
+posterior then has a long tail towards large utilities, which pulls its mean up. The two rules here
+are ours, and the benchmark "individual-sparse" measures them.
+"""
+
+import math
+
+import numpy as np
+
+from ...aliases import Array
+from ...individual.posterior import credible_limits
+from ...messages import DesignWarning, warn
+
+# A task of four alternatives makes three comparisons. With a respondent's comparisons at a quarter
+# of the parameters, their utilities are already further from the truth than the pooled fit's.
+FEWEST_COMPARISONS_PER_PARAMETER = 1 / 4
+_ADVISED_COMPARISONS_PER_PARAMETER = 1
+_WIDEST_RATIO = 2  # of the credible limits of the utilities' overall size
+_NEGLIGIBLE_SIZE = 1  # in logits; doubling utilities that are smaller changes little
+
+
+def check_comparisons(n_tasks: Array, n_comparisons: Array, n_parameters: int) -> None:
+    """Refuse a model with far more parameters than the average respondent made comparisons."""
+    fewest = FEWEST_COMPARISONS_PER_PARAMETER * n_parameters
+    if n_comparisons.mean() >= fewest:
+        return
+    comparisons_per_task = n_comparisons.sum() / n_tasks.sum()
+    needed = math.ceil(fewest / comparisons_per_task)
+    advised = math.ceil(_ADVISED_COMPARISONS_PER_PARAMETER * n_parameters / comparisons_per_task)
+    raise ValueError(
+        f"Individual utilities with {n_parameters} parameters need at least {needed} tasks like "
+        f"these from each respondent, and {advised} would be better. This study has "
+        f"{n_tasks.mean():.3g} on average, from which they would come out several times too large. "
+        "Use the pooled fit, or a model with fewer attributes or levels."
+    )
+
+
+def warn_of_uncertain_size(means: Array, covariances: Array) -> list[str]:
+    """Warn if draws of the population differ widely in the overall size of their utilities.
+
+    The parameters' columns are standardized, so that size is in logits.
+    """
+    total_variances = np.trace(covariances, axis1=1, axis2=2)
+    sizes = np.sqrt((means**2).sum(axis=1) + total_variances)
+    lower, upper = credible_limits(sizes, alpha=0.05)
+    if upper <= _WIDEST_RATIO * lower or upper <= _NEGLIGIBLE_SIZE:
+        return []
+    message = (
+        "The choices hardly fix the overall size of the utilities, which could be "
+        f"{lower / sizes.mean():.1f} to {upper / sizes.mean():.1f} times what is shown, and is "
+        "more often overstated than understated. Shares and willingness to pay depend little on "
+        "it. More tasks, more respondents or fewer parameters would narrow it."
+    )
+    return [warn(message, DesignWarning)]

@@ -1,0 +1,69 @@
+"""A choice study answered again, by careful respondents from the fitted population.
+
+That shows what a sound study without segments looks like: how many of its respondents would pass
+for random clickers, and how far their utilities would seem to fall into groups.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array
+from ...individual.laplace import Approximation, approximate
+from .likelihood import ChoiceLikelihood, Offers
+
+_SIMULATED_RESPONDENTS = 1000  # which give a share to about one point
+
+
+@dataclass(frozen=True)
+class FittedStudy:
+    """The tasks that were answered, and the population that was estimated from them."""
+
+    offers: Offers
+    mean: Array
+    covariance: Array
+
+    @property
+    def n_respondents(self) -> int:
+        return int(self.offers.respondent.max()) + 1
+
+    @cached_property
+    def approximation(self) -> Approximation:
+        likelihood = ChoiceLikelihood(self.offers)
+        return approximate(likelihood, self.mean, self.covariance, self.n_respondents)
+
+    @cached_property
+    def log_chance_at_random(self) -> Array:
+        """The log chance of each respondent's choices, if they clicked at random."""
+        n_alternatives = np.bincount(self.offers.task)
+        return -np.bincount(self.offers.respondent, self.offers.repeats * np.log(n_alternatives))
+
+    @property
+    def is_near_random(self) -> Array:
+        """Mark those whose choices are as likely from random clicking as from the population.
+
+        This is a Bayes factor of 1. A respondent's fit to their own utilities would tell less,
+        since many parameters can fit a few random choices well.
+        """
+        return self.approximation.log_evidence <= self.log_chance_at_random
+
+    def near_random_by_chance(self) -> float:
+        """Return the share of careful respondents who would be marked as near random."""
+        rng = np.random.default_rng(0)
+        n_studies = -(-_SIMULATED_RESPONDENTS // self.n_respondents)
+        return float(np.mean([self.answered_again(rng).is_near_random for _ in range(n_studies)]))
+
+    def answered_again(self, rng: np.random.Generator) -> "FittedStudy":
+        """Draw new respondents from the population, and let them choose in the same tasks."""
+        offers = self.offers
+        parameters = rng.multivariate_normal(
+            self.mean, self.covariance, self.n_respondents, method="cholesky"
+        )
+        of_alternative = parameters[offers.respondent[offers.task]]
+        utility = np.einsum("ij,ij->i", offers.columns, of_alternative)
+        appeal = pd.Series(utility + rng.gumbel(size=len(utility)))
+        chosen = np.zeros(len(utility), bool)
+        chosen[appeal.groupby(offers.task).idxmax()] = True
+        return FittedStudy(offers._replace(chosen=chosen), self.mean, self.covariance)
