@@ -4,20 +4,26 @@ from typing import TYPE_CHECKING
 
 from . import datasets
 from .clusters import Clusters
-from .common.bootstrap import Bootstrap
-from .common.cloud import Cloud
-from .common.cross_check import CrossCheck
-from .common.replicates import Replicates
 from .crosstabs import read_crosstab
 from .designs import DesignResults, check_design, make_design
+from .exceptions import (
+    ConvergenceWarning,
+    CormodelsWarning,
+    DataWarning,
+    DesignWarning,
+    FormulaError,
+)
 from .individual import Holdout, IndividualResults, Segments
 from .io import read_table
-from .messages import ConvergenceWarning, CormodelsWarning, DataWarning, DesignWarning, FormulaError
 from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
 from .models.choice import Choice, ChoiceResults
 from .models.conjoint import CCMResults, Conjoint, ConjointResults
 from .models.mca import MCA, ClassSpecificResults, JointResults, MCAResults, Subclouds
+from .results.bootstrap import Bootstrap
+from .results.cloud import Cloud
+from .results.cross_check import CrossCheck
+from .results.replicates import Replicates
 from .tables import (
     burt_table,
     concatenated_table,

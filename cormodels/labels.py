@@ -36,6 +36,7 @@ _UNITS = {
     }.items()
     for word in words.split()
 }
+MISSING = "(missing)"  # the label of the level that holds the missing values
 _MOST_SORTED = 2000
 VALUE_LABELS = "cormodels.value_labels"  # a key of a frame's attrs, whose value is JSON text
 QUESTIONS = "questions"  # another, whose value maps columns to the texts of their questions
@@ -50,6 +51,11 @@ _SUMMARY = re.compile(
     r"|\b(top|bottom)[ -]?\d[ -]?box|^[tb][23]b$",
     re.IGNORECASE,
 )
+
+
+def numbered(count: int) -> pd.Index:
+    """Return the dimensions 1, 2, ..."""
+    return pd.Index(np.arange(1, count + 1), name="dimension")
 
 
 def as_printed(values: Array) -> Array:

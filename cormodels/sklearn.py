@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .aliases import Array, Data, PerRow
-from .messages import check_option, listing, require, warn
 from .models.mca import MCA
+from .notices import warn
+from .phrasing import listing
 from .tables.source import as_frame
+from .validation import check_option, require
 
 require("sklearn", "sklearn", "cormodels.sklearn")
 
@@ -92,7 +94,10 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         check_option("unseen", self.unseen, ("passive", "raise"))
         frame = self._frame(X, reset=True)
         if self.formula is None and len(flat := frame.columns[frame.nunique(dropna=False) < 2]):
-            warn(f"Left out {listing(flat)}, with a single level in the rows that were fitted.")
+            warn(
+                "UNCODED",
+                f"Left out {listing(flat)}, with a single level in the rows that were fitted.",
+            )
             frame = frame.drop(columns=flat)
         options: dict[str, Any] = {
             "missing": self.missing,

@@ -2,6 +2,8 @@
 
 import copy
 import pickle
+import sys
+from pathlib import Path
 
 import pytest
 from released.record import examples
@@ -42,3 +44,19 @@ def test_an_unstamped_pickle_is_refused(path):
     module, _, name = f"cormodels.models.{path}".rpartition(".")
     with pytest.raises(pickle.UnpicklingError, match=r"cormodels 0\.1\.0, .* Refit the model"):
         pickle.loads(f"\x80\x02c{module}\n{name}\n)\x81}}b.".encode("latin1"))
+
+
+def test_no_module_of_the_package_is_a_stand_in():
+    ours = [module for name, module in sys.modules.items() if name.startswith("cormodels.")]
+    assert ours and all(Path(module.__file__).is_file() for module in ours)
+
+
+def test_a_model_without_data_is_still_a_type_error():
+    with pytest.raises(TypeError, match=r"CA\(\) needs arguments"):
+        cm.CA()
+
+
+def test_the_names_that_a_pickled_table_holds_can_be_imported():
+    from cormodels.tables.units import Origin, Units
+
+    assert Origin.__module__ == Units.__module__ == "cormodels.tables.units"

@@ -19,14 +19,14 @@ from .run import Cases, covers
 # What to replace, to take each rule away.
 VARIANTS = {
     "as printed": {},
-    "no widening": {"cormodels.common.intervals.repulsion": lambda errors, gaps: 0 * errors},
+    "no widening": {"cormodels.inference.intervals.repulsion": lambda errors, gaps: 0 * errors},
     "printed from p < 0.05": {
-        "cormodels.common.intervals.CLEARLY_ABOVE_CHANCE": 0.05,
-        "cormodels.models.mca.reading.TRACY_WIDOM_QUANTILE": 0.98,
+        "cormodels.inference.intervals.CLEARLY_ABOVE_CHANCE": 0.05,
+        "cormodels.models.mca.interpretation.TRACY_WIDOM_QUANTILE": 0.98,
     },
     "printed under 50 rows": {"cormodels.models.conjoint.resampling.FEWEST_ROWS": 0},
     "plain percentiles": {
-        "cormodels.common.intervals.without_clear_effect": lambda pvalues, alpha: pvalues < 0
+        "cormodels.inference.intervals.without_clear_effect": lambda pvalues, alpha: pvalues < 0
     },
 }
 

@@ -6,7 +6,8 @@ import shlex
 
 from ..formula import MISSING
 from ..formula.binding import STRING
-from ..messages import as_list
+from ..phrasing import Wording
+from ..validation import as_list
 
 _OPTIONS = (
     "best|cov_type|decimal|drop|encoding|exclude|groups|header|method|missing|n_dims|na_values|none|normalization|pool|"
@@ -20,6 +21,8 @@ _ADVICE = re.compile(
 
 def in_flags(message: str) -> str:
     """Rewrite advice such as ``missing="drop"`` for the command line, unless it has a flag."""
+    if isinstance(message, Wording):
+        return message.for_command
     if "(--" in message:
         return message
     message, mark, command = message.partition(": cormodels mca ")

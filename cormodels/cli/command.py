@@ -5,9 +5,11 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import cast
 
 import cormodels as cm
 
+from ..notices import Notice, notice_of
 from .advice import in_flags
 from .arguments import Options, parse
 from .fitting import fit
@@ -43,8 +45,9 @@ def _run(options: Options, typed: Sequence[str], caught: list[warnings.WarningMe
         draw(clusters or results, plot)
 
 
-def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
-    return list(dict.fromkeys(str(warning.message) for warning in caught))
+def _messages(caught: list[warnings.WarningMessage]) -> list[Notice]:
+    notices = [notice_of(cast(Warning, warning.message)) for warning in caught]
+    return list({notice.text: notice for notice in notices}.values())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -62,9 +65,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0
         except (ValueError, OSError, ImportError) as error:
-            failure = str(error).partition("\n")[0] or type(error).__name__
+            text = error.args[0] if len(error.args) == 1 else None
+            text = text if isinstance(text, str) else str(error)
+            failure = in_flags(text).partition("\n")[0] or type(error).__name__
     for message in _messages(caught):  # after an error too, since one of them is often its cause
-        print(f"cormodels: warning: {in_flags(message)}", file=sys.stderr)
+        print(f"cormodels: warning: {in_flags(message.text)}", file=sys.stderr)
     if failure:
-        print(f"cormodels: error: {in_flags(failure)}", file=sys.stderr)
+        print(f"cormodels: error: {failure}", file=sys.stderr)
     return 1 if failure else 0

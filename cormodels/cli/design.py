@@ -6,7 +6,7 @@ from typing import Any
 
 import cormodels as cm
 
-from ..messages import show
+from ..phrasing import show
 from ..report.export import replacing
 from .arguments import Options
 

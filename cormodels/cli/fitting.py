@@ -9,11 +9,11 @@ import pandas as pd
 
 import cormodels as cm
 
-from ..crosstabs import Printed
+from ..crosstabs import PrintedTable
 from ..formula import find_column
 from ..formula.spelling import names_in
 from ..io import as_table, open_file
-from ..messages import listing, show
+from ..phrasing import listing, show
 from ..report import Report
 from . import study
 from .arguments import Options
@@ -109,7 +109,7 @@ def _cross_tab(
     if double is None and not _is_data_set(source):
         frame = cm.read_crosstab(source, table=table, drop=drop, **reading)
     else:
-        frame = Printed.of_frame(_read(source, reading), drop).frame()
+        frame = PrintedTable.of_frame(_read(source, reading), drop).frame()
     frame = frame.fillna(0) if empty_is_zero else frame
     return frame if double is None else cm.double(frame, double)
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..common.cross_check import CrossCheck
-from ..common.results import Results
-from ..messages import Warned, listing, require, show
+from ..notices import Notice
+from ..phrasing import listing, show
 from ..report import Document, Report, Table
 from ..report.export import replacing, save_page, save_workbook, writable
 from ..report.text import as_text
+from ..results.base import Results
+from ..results.cross_check import CrossCheck
+from ..validation import require
 from .advice import in_flags
 
 
@@ -53,7 +55,7 @@ def write_report(
     data: str,
     check: CrossCheck | None,
     sequels: Sequence[Report],
-    warned: list[str],
+    warned: list[Notice],
 ) -> None:
     """Write the results' own report, with the data's name, the warnings and any cross-check."""
     document, drawings = results.__report__()
@@ -71,8 +73,10 @@ def write_report(
         )
         drawings, notes = [*drawings, *figures], [*notes, *later.notes]
     header = [*[("Data", Path(data).name)] * bool(data), *document.header]
-    notes = [*map(Warned, warned), *notes]
-    document = Document(document.title, header, tables, notes, extra, document.guide, footnotes)
+    warned = [*warned, *document.warnings, *(w for later, _ in sequels for w in later.warnings)]
+    document = Document(
+        document.title, header, tables, notes, extra, document.guide, footnotes, warned
+    )
     if path.lower().endswith(".xlsx"):
         save_workbook(document, path)
     else:
@@ -84,4 +88,4 @@ def in_text(document: Document) -> str:
     notes, footnotes = (
         list(map(in_flags, own)) for own in (document.leading(), document.footnotes)
     )
-    return as_text(replace(document, notes=notes, footnotes=footnotes))
+    return as_text(replace(document, notes=notes, footnotes=footnotes, warnings=()))

@@ -13,7 +13,8 @@ import cormodels as cm
 
 from ..formula.spelling import names_in
 from ..io import file_format, sheet_names
-from ..messages import listing, show, warn
+from ..notices import warn
+from ..phrasing import listing, show
 from ..tables.wide import numbered_columns
 from .arguments import Options
 
@@ -42,7 +43,9 @@ def read_long(
         for c in run
         if c not in rated
     ]:
-        warn(f"Left out the ratings in {listing(skipped)}, for which there is no profile.")
+        warn(
+            "UNCODED", f"Left out the ratings in {listing(skipped)}, for which there is no profile."
+        )
     ratings = ratings[[name for name in ratings if name in wanted]]
     response = left.strip() if not re.search(r"[`(]", left) else names_in(left)[0]
     long = cm.stack_profiles(ratings, profiles, respondent=options.get("groups"), response=response)
@@ -118,7 +121,7 @@ def _match(
         raise ValueError(f"Each of {listing(found)} could number the profiles. Leave only one.")
     for column, rated in found.items():
         example = f"{show(profiles[column].iloc[0])} is {show(rated[0])}"
-        warn(f"Matched the profiles to the ratings by {show(column)}: {example}.")
+        warn("UNCODED", f"Matched the profiles to the ratings by {show(column)}: {example}.")
         return column, rated
     fitting = [run for run in runs if len(run) == len(profiles)]
     if len(fitting) != 1:
@@ -127,7 +130,10 @@ def _match(
             f"{listing(names[-3:])}. Add one that does."
         )
     rated = sorted(fitting[0], key=fitting[0].__getitem__)
-    warn(f"No column names the profiles, so they were taken in order as {listing(rated, 3)}.")
+    warn(
+        "UNCODED",
+        f"No column names the profiles, so they were taken in order as {listing(rated, 3)}.",
+    )
     return None, rated
 
 

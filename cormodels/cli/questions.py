@@ -12,7 +12,8 @@ import cormodels as cm
 from ..formula import as_written
 from ..formula.spelling import names_in
 from ..labels import QUESTIONS, TIME
-from ..messages import listing, plural, show, warn
+from ..notices import warn
+from ..phrasing import listing, plural, show
 from ..tables import Sample
 from ..tables.choices import find_separator
 from ..tables.limits import looks_continuous
@@ -70,8 +71,9 @@ def with_choices_split(
         split = split.fillna(dict.fromkeys(split.columns.difference(data.columns), "no"))
         note = f" Blank cells, {n_blank:,} in all, count as no ticks; with missing= they are gaps."
     warn(
+        "UNCODED",
         f"Split the multiple choices of {listing(found)} into a yes/no question for each "
-        f"option.{note}"
+        f"option.{note}",
     )
     return split
 
@@ -98,8 +100,9 @@ def choose_questions(
             tests := data[name].isin(["Survey Preview", "Survey Test", "Spam"]).sum()
         ):
             warn(
+                "UNCODED",
                 f"{show(name)} marks {plural(tests, 'row')} as previews or spam. They are "
-                "analysed: delete them if they are no answers."
+                "analysed: delete them if they are no answers.",
             )
     aside: dict[str, list[str]] = {}
     for name, reason in reasons.items():
@@ -118,9 +121,10 @@ def choose_questions(
     formula = "~ " + " + ".join(map(as_written, kept))
     numbers = " Numbers can be binned, put in linear(), or named in supplementary_numeric=."
     warn(
+        "UNCODED",
         f"Set aside the columns that are no questions. They are {told}."
         f"{numbers * ('measurements' in aside)} To choose others, edit "
-        f"this: cormodels mca {shlex.join([formula, *typed])}"
+        f"this: cormodels mca {shlex.join([formula, *typed])}",
     )
     return formula
 

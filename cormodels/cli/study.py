@@ -7,9 +7,9 @@ import pandas as pd
 
 import cormodels as cm
 
-from ..common.inference import coefficient_formats
 from ..formula import parse_terms
 from ..formula.spelling import names_in
+from ..inference.tests import coefficient_formats
 from ..report import Document, Report, Table
 from ..tables.marks import marked_rows
 from .arguments import Options

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..common import group_test
-from ..common.cloud import Cloud
-from ..common.dimensions import axis_titles, headed, with_dimensions
-from ..common.points import cloud_points
+from ..inference import group_test
 from ..report import Document, Lines, Points, Scene, Table, label_text
+from ..results.cloud import Cloud
+from ..results.dimensions import axis_titles, headed, with_dimensions
+from ..results.points import cloud_points
 from .marks import Marks
 from .partition import MOST_LEAVES, MOST_SUGGESTED, Partition
 
@@ -123,7 +123,7 @@ def document(found: Clustered, names: pd.Index) -> Document:
             {"inertia within": ".1%", "ratio": ".3f"},
         ),
     ]
-    notes = group_test.notes_on_groups(found.pvalue, "clusters", found.noun)
+    notes = []
     if own.is_suggested:
         notes.append(_SUGGESTED)
     notes += found.notes
@@ -144,7 +144,8 @@ def document(found: Clustered, names: pd.Index) -> Document:
     guide = ["Name each cluster from what it has more of than the whole sample."]
     title = f"Clusters of {found.noun.capitalize()}"
     footnotes = [group_test.explanation(len(own.labels), found.noun), _TEST_VALUES]
-    report = Document(title, header, tables, notes, extra, guide, footnotes)
+    warnings = group_test.notices_on_groups(found.pvalue, "clusters", found.noun)
+    report = Document(title, header, tables, notes, extra, guide, footnotes, warnings)
     return report.with_questions(found.questions)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..aliases import Array
 from ..linalg.partitions import by_size, consolidate, group_means, nearest, share_between
 from ..linalg.ward import cut, small_groups, ward
-from ..messages import check_count
+from ..validation import check_count
 
 MOST_LEAVES = 3000
 MOST_SUGGESTED = 10

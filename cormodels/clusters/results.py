@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Data
-from ..common.cloud import Cloud
-from ..common.dimensions import with_dimensions
-from ..common.mapped import Mapped, View
 from ..linalg.partitions import nearest
-from ..messages import check_option, listing, show, suggest
+from ..phrasing import listing, show, suggest
 from ..report import Document, Drawing, Figure, Scene, drawing
+from ..results.cloud import Cloud
+from ..results.dimensions import with_dimensions
+from ..results.mapped import Mapped, View
 from ..tables.source import is_dask
+from ..validation import check_option
 from . import display
 from .display import Clustered
 

@@ -4,5 +4,5 @@
 `counts` leaves out its percentages, totals and bases.
 """
 
-from .printed import Printed
+from .printed import PrintedTable
 from .read import read_crosstab

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..aliases import Array
-from .cells import Cells, Kind
+from .cells import Kind, PrintedCells
 
 
 @dataclass
-class Block:
+class PrintedBlock:
     """Where one table stands. Rows and columns count from 0."""
 
     columns: Array
@@ -21,10 +21,12 @@ class Block:
     remarks: list[int] = field(default_factory=list)  # rows of words among or under the numbers
 
 
-def find_blocks(cells: Cells, rows: Array, given: Sequence[int] | None) -> list[Block]:
+def find_blocks(
+    cells: PrintedCells, rows: Array, given: Sequence[int] | None
+) -> list[PrintedBlock]:
     """Return the tables from the top down and from the left, or those under a `given` header."""
     columns = np.flatnonzero(cells.kinds.any(axis=0))
-    blocks = [] if given is None else [Block(columns, [], list(given))]
+    blocks = [] if given is None else [PrintedBlock(columns, [], list(given))]
     words: list[int] = []  # the rows since the last row of numbers
     for row in (rows if given is None else rows[rows > given[-1]]).tolist():
         last = [*blocks[-1].header, *blocks[-1].body[-1:]][-1] if blocks else None
@@ -37,7 +39,7 @@ def find_blocks(cells: Cells, rows: Array, given: Sequence[int] | None) -> list[
             words.append(row)
             continue
         if header and not (blocks and _goes_on(cells, blocks[-1], header, words)):
-            blocks.append(Block(columns, [i for i in words if i < header[0]], header))
+            blocks.append(PrintedBlock(columns, [i for i in words if i < header[0]], header))
             words = [i for i in words if i > header[-1]]
         if blocks:
             blocks[-1].remarks += words
@@ -60,7 +62,9 @@ def _holds_numbers(kinds: Array, follows: bool) -> bool:
     return len(numbers) > (not follows) and (kinds[numbers[0] :] == Kind.WORD).sum() <= len(numbers)
 
 
-def _header_among(cells: Cells, words: list[int], columns: Array, last: int | None) -> list[int]:
+def _header_among(
+    cells: PrintedCells, words: list[int], columns: Array, last: int | None
+) -> list[int]:
     """Return the last adjoining rows of `words` that stand over the numbers' `columns`."""
     over = [i for i in words if cells.kinds[i, columns[0] :].any()]
     naming = [i for i in over if np.count_nonzero(cells.kinds[i, columns[0] :]) > 1]
@@ -75,7 +79,12 @@ def _header_among(cells: Cells, words: list[int], columns: Array, last: int | No
 
 
 def _heads_with_numbers(
-    cells: Cells, columns: Array, row: int, header: list[int], last: int | None, follows_words: bool
+    cells: PrintedCells,
+    columns: Array,
+    row: int,
+    header: list[int],
+    last: int | None,
+    follows_words: bool,
 ) -> bool:
     """Whether a row of numbers is a heading, such as years or the points of a scale."""
     kinds, is_apart = cells.kinds[row, columns], last is None or row - last > 1
@@ -92,7 +101,7 @@ def _heads_with_numbers(
     return bool(are_years or is_scale or has_no_label)
 
 
-def _goes_on(cells: Cells, block: Block, header: list[int], words: list[int]) -> bool:
+def _goes_on(cells: PrintedCells, block: PrintedBlock, header: list[int], words: list[int]) -> bool:
     """Whether a header only repeats the table's own, as on a new page."""
     row, labels = cells.grid.row, cells.grid.columns[block.columns[0]]
     is_copy = words == header and [*map(row, header)] == [*map(row, block.header)]
@@ -101,7 +110,7 @@ def _goes_on(cells: Cells, block: Block, header: list[int], words: list[int]) ->
     )
 
 
-def _side_by_side(cells: Cells, block: Block) -> Iterator[Block]:
+def _side_by_side(cells: PrintedCells, block: PrintedBlock) -> Iterator[PrintedBlock]:
     """Split a block where an empty column is followed by labels."""
     kinds = cells.kinds[block.body]
     used = np.flatnonzero(cells.kinds[block.header + block.body].any(axis=0))
@@ -115,7 +124,7 @@ def _side_by_side(cells: Cells, block: Block) -> Iterator[Block]:
             yield replace(block, columns=columns, body=body.tolist())
 
 
-def _without_footer(cells: Cells, block: Block) -> Block:
+def _without_footer(cells: PrintedCells, block: PrintedBlock) -> PrintedBlock:
     """Take as remarks the last rows that hold one number, and a word where numbers belong."""
     kinds = cells.kinds[block.body][:, block.columns]
     kinds = kinds[:, 1 + (kinds[0, 1:] >= Kind.GAP).argmax() :]

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from ..aliases import Array
-from ..io import Grid, is_number
+from ..io import CellGrid, is_number
 from ..labels import spells_gap
 
 DASHES = ("-", "–", "—", "*", "**")
@@ -60,14 +60,14 @@ def _kind(text: str, missing: Collection[str]) -> Kind:
 
 
 @dataclass(frozen=True)
-class Cells:
+class PrintedCells:
     """A sheet's cells, and the kind of each."""
 
-    grid: Grid
+    grid: CellGrid
     kinds: Array
 
     @classmethod
-    def of(cls, grid: Grid, missing: Collection[str]) -> Self:
+    def of(cls, grid: CellGrid, missing: Collection[str]) -> Self:
         columns = [
             np.array([_kind(text, missing) for text in column.texts], np.int8)[column.codes]
             for column in grid.columns

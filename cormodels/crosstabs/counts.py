@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..heuristics.totals import chance_of_agreeing, find_subtotals, find_summaries, repeated_runs
 from ..io import Label
 from ..labels import is_base, is_summary
-from ..messages import listing, warn
+from ..notices import warn
+from ..phrasing import listing
 from ..tables import Origin
-from ..tables.totals import chance_of_agreeing, find_subtotals, find_summaries, repeated_runs
 from .percentages import without_statistics
-from .printed import Printed, short_names
+from .printed import PrintedTable, short_names
 
 _TOTAL = re.compile(r"(?i)total|all|n|sample|gesamt|ensemble|")
 _MOST_OVER = 1.05  # how far rounded or weighted counts may exceed their base
@@ -29,7 +30,7 @@ class _Margins(NamedTuple):
     base: Array | None
 
 
-def only_counts(table: Printed) -> pd.DataFrame:
+def only_counts(table: PrintedTable) -> pd.DataFrame:
     """Leave out what is no count, and mark a table whose cells count people more than once."""
     shape, table = table.values.shape, without_statistics(without_statistics(table).T).T
     is_report = shape != table.values.shape or any(
@@ -63,7 +64,7 @@ def _innermost(labels: Sequence[Label]) -> list[str]:
     return [next(filter(None, label[::-1]), "") for label in labels]
 
 
-def _margins(table: Printed, is_report: bool) -> _Margins:
+def _margins(table: PrintedTable, is_report: bool) -> _Margins:
     """Find the totals. In a table that `is_report`, by its other trimmings, labels are trusted."""
     own, across = _innermost(table.rows), _innermost(table.columns)
     is_sure = np.array(list(map(is_base, own)))
@@ -95,48 +96,58 @@ def _margins(table: Printed, is_report: bool) -> _Margins:
     return _Margins(totals, values[bases[0]] if bases else None)
 
 
-def _warn_of_totals(table: Printed, totals: Array) -> None:
+def _warn_of_totals(table: PrintedTable, totals: Array) -> None:
     names, sums = np.array(short_names(table.rows), object), np.nansum(table.values, axis=1)
     is_grand = np.isclose(sums, sums[~totals].sum(), rtol=0.01)
     for own, what in ((is_grand, "the total of the others"), (~is_grand, "a subtotal or a base")):
         if (totals & own).any():
-            warn(f"Left out the {table.noun} {listing(names[totals & own])}: it is {what}.")
+            warn(
+                "UNCODED",
+                f"Left out the {table.noun} {listing(names[totals & own])}: it is {what}.",
+            )
 
 
-def _with_zeros(table: Printed, totals: Array | None) -> Printed:
+def _with_zeros(table: PrintedTable, totals: Array | None) -> PrintedTable:
     """Fill in the empty cells of each column whose total shows that they are 0."""
     if totals is None:
         return table
     is_zero = np.isnan(table.values) & (np.abs(np.nansum(table.values, axis=0) - totals) < 0.5)
     if is_zero.any():
         warn(
+            "UNCODED",
             f"Took the empty cells and dashes as 0 where the totals agree: {is_zero.sum():,} in "
-            "all."
+            "all.",
         )
     return replace(table, values=np.where(is_zero, 0, table.values))
 
 
-def _are_percentages(table: Printed, bases: Array | None) -> bool:
+def _are_percentages(table: PrintedTable, bases: Array | None) -> bool:
     known = table.values[~np.isnan(table.values)]
     are_fractions = bases is not None and bases.min() > 2 and known.max() <= 1 and (known % 1).any()
     return bool(are_fractions or table.signed[table.values > 0].all())
 
 
-def _from_percentages(table: Printed, bases: Array | None) -> tuple[Printed, Origin | None]:
+def _from_percentages(
+    table: PrintedTable, bases: Array | None
+) -> tuple[PrintedTable, Origin | None]:
     """Recover the counts from the columns' bases, or else say that there are none."""
     whole = 100 if table.signed.any() else 1
     by_row = np.abs(np.nansum(table.values, axis=1) / whole - 1).max() < 0.03
     if bases is None or by_row or (np.abs(bases - whole) <= 0.03 * whole).all():
         warn(
+            "UNCODED",
             "The cells are percentages, so there is no test, and the masses are not those of the "
-            "counts."
+            "counts.",
         )
         return table, Origin("percentages")
-    warn("The cells are percentages. They were multiplied by their columns' bases, and rounded.")
+    warn(
+        "UNCODED",
+        "The cells are percentages. They were multiplied by their columns' bases, and rounded.",
+    )
     return replace(table, values=np.rint(table.values * bases / whole)), None
 
 
-def _overlap(table: Printed, bases: Array | None, totals: Array | None) -> Origin | None:
+def _overlap(table: PrintedTable, bases: Array | None, totals: Array | None) -> Origin | None:
     """Mark a table that holds more counts than people."""
     values = np.nan_to_num(table.values)
     if (people := _people(values, table.rows, bases)) is not None:
@@ -146,9 +157,10 @@ def _overlap(table: Printed, bases: Array | None, totals: Array | None) -> Origi
     else:
         return None
     warn(
+        "UNCODED",
         f"The {noun} count the same people more than once, as several variables or multiple "
         "choices do. "
-        "The map holds, but there is no test. For one, analyse one variable at a time."
+        "The map holds, but there is no test. For one, analyse one variable at a time.",
     )
     return Origin.of_crosstab(_MOST_OVER * people)
 

@@ -8,8 +8,9 @@ import numpy as np
 from ..aliases import Array
 from ..io import Label, joined
 from ..labels import is_base, is_summary
-from ..messages import listing, plural, warn
-from .printed import Printed
+from ..notices import warn
+from ..phrasing import listing, plural
+from .printed import PrintedTable
 
 _SHARE = r"(?<!\d)(?<!\d )%|\b(per ?cent\w*|pct|share|expected|residual|index)\b"
 _NOT_A_COUNT = re.compile(rf"(?i){_SHARE}")
@@ -23,7 +24,7 @@ _AVERAGE = re.compile(
 )
 
 
-def without_statistics(table: Printed) -> Printed:
+def without_statistics(table: PrintedTable) -> PrintedTable:
     """Keep one row for each label, its counts; and leave out rows of percentages and means."""
     stems, statistics = _split_labels(table.rows)
     groups: dict[Label, list[int]] = {}
@@ -46,8 +47,9 @@ def without_statistics(table: Printed) -> Printed:
     if other.any():
         names = (joined([*stems[i][-1:], statistics[i]]) for i in np.flatnonzero(other).tolist())
         warn(
+            "UNCODED",
             f"Left out {plural(other.sum(), table.noun)} of percentages or other statistics, and "
-            f"kept the counts: see {listing(names, 3)}."
+            f"kept the counts: see {listing(names, 3)}.",
         )
     return table.take(~other, stems)
 

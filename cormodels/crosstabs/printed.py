@@ -10,17 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..io import Label, Sheet, Table, check_lengths, joined, spread, typed_frame
-from ..messages import listing, plural, show, suggest, warn
+from ..io import FoundTable, Label, Sheet, check_lengths, joined, spread, typed_frame
+from ..notices import warn
+from ..phrasing import listing, plural, show, suggest
 from ..tables.source import non_numbers
-from .blocks import Block
-from .cells import DASHES, Cells, Kind, bare
+from .blocks import PrintedBlock
+from .cells import DASHES, Kind, PrintedCells, bare
 
 NEEDS_A_FORMULA = "Raw answers need a formula."
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedTable:
     """A table as it was printed, totals and percentages included."""
 
     values: Array
@@ -31,14 +32,16 @@ class Printed:
     noun: str = "row"
 
     @property
-    def T(self) -> Printed:
+    def T(self) -> PrintedTable:
         noun = "column" if self.noun == "row" else "row"
-        return Printed(self.values.T, self.signed.T, self.columns, self.rows, self.corner, noun)
+        return PrintedTable(
+            self.values.T, self.signed.T, self.columns, self.rows, self.corner, noun
+        )
 
-    def take(self, keep: Array, labels: Sequence[Label] | None = None) -> Printed:
+    def take(self, keep: Array, labels: Sequence[Label] | None = None) -> PrintedTable:
         """Keep the rows that are marked, perhaps under new labels."""
         rows = [label for label, is_kept in zip(labels or self.rows, keep, strict=True) if is_kept]
-        return Printed(
+        return PrintedTable(
             self.values[keep], self.signed[keep], rows, self.columns, self.corner, self.noun
         )
 
@@ -50,7 +53,7 @@ class Printed:
         )
 
     @classmethod
-    def of_frame(cls, frame: pd.DataFrame, drop: Sequence[str]) -> Printed:
+    def of_frame(cls, frame: pd.DataFrame, drop: Sequence[str]) -> PrintedTable:
         """Take a frame whose row labels are its named index, or else its first column."""
         frame = with_row_labels(frame)
         rows, columns = ([(str(label),) for label in side] for side in frame.axes)
@@ -58,7 +61,9 @@ class Printed:
         return _without(cls(values, np.zeros(frame.shape, bool), rows, columns, corner), drop)
 
     @classmethod
-    def of_block(cls, sheet: Sheet, cells: Cells, block: Block, drop: Sequence[str]) -> Printed:
+    def of_block(
+        cls, sheet: Sheet, cells: PrintedCells, block: PrintedBlock, drop: Sequence[str]
+    ) -> PrintedTable:
         """Read a block's labels, and convert its numbers."""
         grid, body = sheet.grid, np.array(block.body)
         check_lengths(grid, block.header, body)
@@ -71,18 +76,24 @@ class Printed:
             named[name] = (
                 grid.columns[j].take(body).respelt(lambda text: _number(text, sheet.missing))
             )
-        frame = typed_frame(Table(named, body + 1), sheet.decimal, grid.separator, sheet.missing)
+        frame = typed_frame(
+            FoundTable(named, body + 1), sheet.decimal, grid.separator, sheet.missing
+        )
         if cells.kinds[body[0], stub[-1]] == Kind.NUMBER and len(stub) == 1:
             warn(
+                "UNCODED",
                 f"The first column, {show(grid.columns[stub[0]][header[-1]] or 'label')}, is taken "
-                "as the row labels."
+                "as the row labels.",
             )
         _warn_of_remarks(cells, block)
         if idle := sorted({*block.columns} - {*stub, *numbers}):
-            warn(f"Left out column {listing(j + 1 for j in idle)}, which holds no numbers.")
+            warn(
+                "UNCODED",
+                f"Left out column {listing(j + 1 for j in idle)}, which holds no numbers.",
+            )
         texts = grid.columns[numbers[0]].written(body[cells.kinds[body, numbers[0]] == Kind.NUMBER])
         if both := next((text for text in texts if re.search(r"%|\d\s*\(", text)), None):
-            warn(f"Took only the counts from cells such as {show(both)}.")
+            warn("UNCODED", f"Took only the counts from cells such as {show(both)}.")
         corner = next(
             (text for j in stub for i in header[::-1] if (text := grid.columns[j][i])), ""
         )
@@ -100,11 +111,11 @@ def with_row_labels(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.index.name is not None:
         return frame
     if frame.iloc[:, 0].dtype.kind in "iuf":
-        warn(f"The first column, {show(frame.columns[0])}, is taken as the row labels.")
+        warn("UNCODED", f"The first column, {show(frame.columns[0])}, is taken as the row labels.")
     return frame.set_index(frame.columns[0])
 
 
-def split_columns(cells: Cells, block: Block) -> tuple[Array, Array]:
+def split_columns(cells: PrintedCells, block: PrintedBlock) -> tuple[Array, Array]:
     """Return the columns of labels, and those of numbers, without marks of significance."""
     kinds, columns = cells.kinds[block.body][:, block.columns], block.columns
     is_headed = cells.kinds[block.header][:, columns].any(axis=0)
@@ -116,7 +127,7 @@ def split_columns(cells: Cells, block: Block) -> tuple[Array, Array]:
     return columns[:first], columns[first:][~is_idle[first:]]
 
 
-def _is_lettering(cells: Cells, row: int, columns: Array, header: Sequence[int]) -> bool:
+def _is_lettering(cells: PrintedCells, row: int, columns: Array, header: Sequence[int]) -> bool:
     """Whether a row only letters the columns, for tests of significance: (A), (B) and so on."""
     texts = [text.strip("()") for j in columns if (text := cells.grid.columns[j][row])]
     others = cells.kinds[[i for i in header if i != row]][:, columns]
@@ -128,7 +139,7 @@ def _number(text: str, missing: set[str] | None) -> str:
     return "" if text in DASHES and text not in (missing or ()) else bare(text)
 
 
-def _without(table: Printed, names: Sequence[str]) -> Printed:
+def _without(table: PrintedTable, names: Sequence[str]) -> PrintedTable:
     """Leave out the rows and columns that have these labels, or stand under them."""
     spellings = [_spellings(own) for own in (*table.rows, *table.columns)]
     for name in names:
@@ -157,7 +168,7 @@ def _numbers(frame: pd.DataFrame, labels: Sequence[Label], drop: Sequence[str]) 
     return frame.astype(float).to_numpy()
 
 
-def _row_labels(cells: Cells, block: Block, stub: Array) -> list[Label]:
+def _row_labels(cells: PrintedCells, block: PrintedBlock, stub: Array) -> list[Label]:
     """Label each row by the heading of its section, if any, and by its own columns of labels."""
     body, grid = np.array(block.body), cells.grid
     worded = stub[np.isin(cells.kinds[np.ix_(body, stub)], (Kind.WORD, Kind.LETTERS)).any(axis=0)]
@@ -180,10 +191,13 @@ def _row_labels(cells: Cells, block: Block, stub: Array) -> list[Label]:
     return labels if len(stub) == levels[0].count("") == 1 else spread(labels)
 
 
-def _warn_of_remarks(cells: Cells, block: Block) -> None:
+def _warn_of_remarks(cells: PrintedCells, block: PrintedBlock) -> None:
     rows = sorted([*block.titles, *block.remarks])
     if rows:
-        warn(f"Left out {plural(len(rows), 'row')} of titles or notes: {cells.grid.quote(rows)}.")
+        warn(
+            "UNCODED",
+            f"Left out {plural(len(rows), 'row')} of titles or notes: {cells.grid.quote(rows)}.",
+        )
 
 
 def short_names(labels: Sequence[Label]) -> list[str]:

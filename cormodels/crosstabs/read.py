@@ -6,11 +6,13 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from ..io import Sheet, filled_rows, joined, open_file
-from ..messages import as_list, check_count, plural, show, warn
-from .blocks import Block, find_blocks
-from .cells import Cells
+from ..notices import warn
+from ..phrasing import plural, show
+from ..validation import as_list, check_count
+from .blocks import PrintedBlock, find_blocks
+from .cells import PrintedCells
 from .counts import only_counts
-from .printed import NEEDS_A_FORMULA, Printed, split_columns
+from .printed import NEEDS_A_FORMULA, PrintedTable, split_columns
 
 _MOST_LISTED = 20
 
@@ -58,13 +60,13 @@ def read_crosstab(
     found = open_file(path, sheet, encoding, separator, decimal, header, na_values)
     names = list(map(str, as_list(drop)))
     if isinstance(found, pd.DataFrame):
-        return only_counts(Printed.of_frame(found, names))
-    return only_counts(Printed.of_block(found, *_find(found, table), names))
+        return only_counts(PrintedTable.of_frame(found, names))
+    return only_counts(PrintedTable.of_block(found, *_find(found, table), names))
 
 
-def _find(sheet: Sheet, table: int | None) -> tuple[Cells, Block]:
+def _find(sheet: Sheet, table: int | None) -> tuple[PrintedCells, PrintedBlock]:
     grid, given = sheet.grid, sheet.header and [row - 1 for row in sheet.header]
-    rows, cells = filled_rows(grid, sheet.header), Cells.of(grid, sheet.missing or ())
+    rows, cells = filled_rows(grid, sheet.header), PrintedCells.of(grid, sheet.missing or ())
     found = find_blocks(cells, rows, given)
     blocks = [own for own in found if min(len(own.body), len(split_columns(cells, own)[1])) > 1]
     if len(grid.columns) == 1:
@@ -84,11 +86,14 @@ def _find(sheet: Sheet, table: int | None) -> tuple[Cells, Block]:
     if len(blocks) == 1 and (
         others := [i for own in found if own is not blocks[0] for i in own.body]
     ):
-        warn(f"Left out numbers that seem to be no part of the table: {grid.quote(others)}.")
+        warn(
+            "UNCODED",
+            f"Left out numbers that seem to be no part of the table: {grid.quote(others)}.",
+        )
     return cells, blocks[(table or 1) - 1]
 
 
-def _describe(cells: Cells, block: Block) -> str:
+def _describe(cells: PrintedCells, block: PrintedBlock) -> str:
     """Give a table's title, or else its first labels, and its rows."""
     words = [joined(cells.grid.columns[j][i] for j in block.columns) for i in block.titles[-3:]]
     labels = [

@@ -6,7 +6,7 @@ from importlib import resources
 
 import pandas as pd
 
-from ..messages import show, suggest
+from ..phrasing import show, suggest
 
 __all__ = ["describe", "load", "names"]
 

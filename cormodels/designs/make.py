@@ -9,7 +9,10 @@ import pandas as pd
 
 from ..aliases import Array, Seed
 from ..formula import as_written
-from ..messages import as_list, check_count, check_size, listing, show, suggest, warn
+from ..limits import check_size
+from ..notices import keeps_warnings, warn
+from ..phrasing import listing, show, suggest
+from ..validation import as_list, check_count
 from . import arrays
 from .results import DesignResults, assess
 from .search import hold_outs, search
@@ -19,6 +22,7 @@ _MOST_PROFILES = 2000
 _MOST_PARAMETERS = 300
 
 
+@keeps_warnings
 def make_design(
     attributes: Mapping[Any, Iterable[Any]],
     n_profiles: int | None = None,
@@ -138,7 +142,9 @@ def _check(
 ) -> None:
     check_count("n_holdout", n_holdout, 0)
     cells = sum(math.prod(space.sizes[j] for j in term) - 1 for term in space.terms)
-    check_size("The model has up to", cells, "parameters", _MOST_PARAMETERS, "Use fewer levels.")
+    check_size(
+        "The model has up to", cells, "parameters", most=_MOST_PARAMETERS, mend="Use fewer levels."
+    )
     for (name, own), codes in zip(levels.items(), space.candidates.T, strict=True):
         if absent := [level for k, level in enumerate(own) if k not in codes]:
             raise ValueError(
@@ -148,7 +154,11 @@ def _check(
         return
     check_count("n_profiles", n_profiles)
     check_size(
-        "That asks for", n_profiles + n_holdout, "profiles", _MOST_PROFILES, "Ask for fewer."
+        "That asks for",
+        n_profiles + n_holdout,
+        "profiles",
+        most=_MOST_PROFILES,
+        mend="Ask for fewer.",
     )
     if n_profiles < space.n_parameters:
         raise ValueError(
@@ -157,7 +167,8 @@ def _check(
         )
     if space.is_listed and n_profiles > len(space.candidates):
         warn(
-            f"Only {len(space.candidates):,} different profiles are allowed, so some are repeated."
+            "UNCODED",
+            f"Only {len(space.candidates):,} different profiles are allowed, so some are repeated.",
         )
 
 

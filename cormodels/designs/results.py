@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..common.design import Design
-from ..common.results import Printed
+from ..exceptions import DesignWarning
 from ..formula import factors_of, parse, with_shared_parts
-from ..messages import DesignWarning, listing, plural, show, warn
+from ..notices import keeps_warnings, warn
+from ..partworths.design import Design
+from ..phrasing import listing, plural, show
 from ..report import Document, Table
+from ..results.base import Printed
 from ..tables import Plan, Source, count
 from ..tables.limits import check_varies
 from ..tables.marks import marked_rows
@@ -31,6 +33,7 @@ class Assessed(NamedTuple):
     source: str
 
 
+@keeps_warnings
 def check_design(formula: str, profiles: Data) -> DesignResults:
     """Say, before any answers are collected, what some profiles can estimate.
 
@@ -155,4 +158,4 @@ def _doubts(found: Assessed) -> list[str]:
         notes.append("One respondent's answers will fit perfectly, with nothing left for tests.")
     if not design.is_orthogonal:
         notes.append('Least squares, method="cancorr", will be right; CCM and CA only approximate.')
-    return [*(warn(fault, DesignWarning) for fault in faults), *notes]
+    return [*(warn("UNCODED", fault, category=DesignWarning) for fault in faults), *notes]

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..messages import FormulaError, show
+from ..exceptions import FormulaError
+from ..phrasing import show
 from .columns import find_column
 from .functions import CONSTANTS, FUNCTIONS
 from .steps import local_names

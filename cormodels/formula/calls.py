@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..messages import listing
+from ..phrasing import listing
 from .functions import categorical, choose, select, where
 
 

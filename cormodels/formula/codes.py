@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..aliases import Array
 from ..labels import as_printed
-from ..messages import listing, show
+from ..phrasing import listing, show
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,8 @@ from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
-from ..messages import FormulaError, show, suggest
+from ..exceptions import FormulaError
+from ..phrasing import show, suggest
 
 
 def column_names(frame: pd.DataFrame) -> tuple[list[Hashable], list[Hashable]]:

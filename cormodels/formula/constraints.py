@@ -8,7 +8,9 @@ import patsy
 from patsy.constraint import linear_constraint
 
 from ..aliases import Array
-from ..messages import FormulaError, as_list, show, suggest
+from ..exceptions import FormulaError
+from ..phrasing import show, suggest
+from ..validation import as_list
 
 
 def read_constraints(given: Any, names: Sequence[str]) -> tuple[Array, Array]:

@@ -12,7 +12,8 @@ import patsy
 import scipy
 
 from ..aliases import Array, Matrix
-from ..messages import FormulaError, show
+from ..exceptions import FormulaError
+from ..phrasing import show
 from .calls import Portable
 from .codes import encode
 from .factor import Factor

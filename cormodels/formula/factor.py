@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..messages import FormulaError, listing, show, suggest
+from ..exceptions import FormulaError
+from ..phrasing import listing, show, suggest
 from .binding import Binder, grouping_error, read_expression
 from .calls import Memory, Portable
 from .columns import as_written, find_column, get_column

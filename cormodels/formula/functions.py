@@ -9,7 +9,7 @@ import pandas as pd
 import patsy.builtins
 
 from ..aliases import Array
-from ..messages import listing
+from ..phrasing import listing
 from .codes import encode
 from .gaps import over_complete_rows, with_gaps
 

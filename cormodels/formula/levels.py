@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..messages import listing, show, suggest
+from ..labels import MISSING
+from ..phrasing import listing, show, suggest
 from .codes import Coded, Variable, check_distinct_labels
 
-MISSING = "(missing)"
 UNSEEN = -2
 
 

@@ -12,7 +12,9 @@ from patsy.desc import Evaluator, IntermediateExpr
 from patsy.infix_parser import ParseNode
 from patsy.parse_formula import parse_formula
 
-from ..messages import FormulaError, caller, listing, show, warn
+from ..exceptions import FormulaError
+from ..notices import caller, warn
+from ..phrasing import listing, show
 from .binding import STRING, r_hint
 from .columns import as_written
 from .factor import Factor
@@ -189,7 +191,7 @@ class _Reader(Evaluator):
                 power = tree.args[1].token.extra if tree.type == "**" else 2
                 mend = f"For a power, write I({name}**{power})."
             written = self.text[tree.origin.start : tree.origin.end]
-            warn(f"In a formula, {written} means just {name}. {mend}")
+            warn("UNCODED", f"In a formula, {written} means just {name}. {mend}")
         return value
 
     def _size(self, tree: ParseNode) -> int:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Iterator, Sequence
 
-from ..messages import warn
+from ..notices import warn
 from .binding import STRING
 from .columns import as_written
 
@@ -25,7 +25,10 @@ def with_backticks(text: str, known: Sequence[Hashable]) -> str:
 
     terms = {term.strip() for term in re.split("[~+]", text)}
     for digit in sorted({"0", "1"} & odd & terms):
-        warn(f"{digit} is taken as the column of that name. Confirm it by writing `{digit}`.")
+        warn(
+            "UNCODED",
+            f"{digit} is taken as the column of that name. Confirm it by writing `{digit}`.",
+        )
     return quoted(text, ["~", "+", " - ", "-"]) if odd else text
 
 

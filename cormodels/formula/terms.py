@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..messages import FormulaError, check_size, show
+from ..exceptions import FormulaError
+from ..limits import check_size
+from ..phrasing import show
 from .factor import Factor
 
 MOST_TERMS = 10_000
@@ -68,7 +70,7 @@ def check_row_by_row(terms: Sequence[Term]) -> None:
 def check_term_count(count: int, most: int = MOST_TERMS) -> None:
     """Refuse more terms than a model can fit."""
     mend = "Cross fewer variables, or only in pairs, as (a + b + c)**2 does."
-    check_size("The formula expands to", count, "terms", most, mend)
+    check_size("The formula expands to", count, "terms", most=most, mend=mend)
 
 
 def check_linear(terms: Iterable[Term], most: int) -> None:

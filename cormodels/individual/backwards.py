@@ -8,7 +8,7 @@ import numpy as np
 from ..aliases import Array
 from ..formula import Levels
 from ..labels import numbers_in
-from ..messages import plural, show, suggest
+from ..phrasing import plural, show, suggest
 from .utilities import IndividualUtilities
 
 _PRICE = re.compile(r"(?i)price|cost|(?<![a-z])(fee|fare|rent|preis|prix|precio|prezzo)")

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..common.inference import interval_names
 from ..formula import pair_index
-from ..messages import plural
+from ..inference.tests import interval_names
+from ..phrasing import plural
 from ..report import Document, Table
 from .backwards import notes_on_prices
 from .convergence import Convergence
 from .market import NONE
 from .posterior import Posterior, population_table
-from .utilities import ChoiceFit, IndividualUtilities, with_gaps
+from .utilities import IndividualUtilities, RootLikelihoods, with_gaps
 
 _MOST_ROWS = 150
 _ON_IMPORTANCE = (
@@ -99,14 +99,14 @@ def _convergence(convergence: Convergence) -> list[tuple[str, str]]:
     ]
 
 
-def _fit_of_choices(fit: ChoiceFit, mass: Array) -> list[tuple[str, str]]:
+def _fit_of_choices(fit: RootLikelihoods, mass: Array) -> list[tuple[str, str]]:
     return [
         ("Mean RLH", f"{mass @ fit.rlh:.3f} (chance {mass @ fit.rlh_at_random:.3f})"),
         ("No better than random", f"{fit.is_near_random.sum():,}"),
     ]
 
 
-def _on_random_clicking(fit: ChoiceFit) -> str:
+def _on_random_clicking(fit: RootLikelihoods) -> str:
     count = plural(fit.is_near_random.sum(), "respondent")
     return (
         f"The choices of {count} ({fit.is_near_random.mean():.0%}) fit no better than random "

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import PerRow
-from ..common.results import Printed
-from ..messages import listing, plural, warn
+from ..notices import warn
+from ..phrasing import listing, plural
 from ..report import Document, Table
+from ..results.base import Printed
 from ..tables.sample import per_row
 from .market import TIE
 from .utilities import IndividualUtilities, Seen
@@ -53,8 +54,9 @@ def _warn_of_overlap(fitted: Seen, held: Seen) -> None:
     both = first.merge(second, on=["label", "person"])[["y_x", "y_y"]]
     if len(both) >= max(20, len(second) / 5) and both.drop_duplicates()["y_x"].is_unique:
         warn(
+            "UNCODED",
             f"{plural(len(both), 'row')} seem to be among those that were fitted, which flatters "
-            "the check. Fit without them, and check on them alone."
+            "the check. Fit without them, and check on them alone.",
         )
 
 
@@ -131,7 +133,7 @@ class Holdout(Printed):
                 f"{plural(unchecked, 'respondent')} could not be checked: they were not fitted, or "
                 f"{lack}."
             )
-            self._notes.append(warn(message))
+            self._notes.append(warn("UNCODED", message))
 
     def _document(self, alpha: float = 0.05) -> Document:
         header = [

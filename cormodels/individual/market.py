@@ -8,9 +8,11 @@ import pandas as pd
 import scipy
 
 from ..aliases import Array, Data, PerRow
-from ..common.attributes import Profiles
-from ..messages import MOST_NUMBERS, Default, check_option, check_size, show, suggest
+from ..limits import MOST_NUMBERS, check_size
+from ..partworths.attributes import Profiles
+from ..phrasing import show, suggest
 from ..tables.source import as_frame
+from ..validation import Default, check_option
 from .products import plain_levels, without_empty_cells
 from .utilities import IndividualUtilities
 
@@ -106,8 +108,8 @@ def utilities_of(products: Profiles, coefficients: Array) -> Array:
         "The respondents' utilities would hold",
         len(products.index) * int(np.prod(others)),
         "numbers",
-        MOST_NUMBERS // 5,
-        "Take fewer products at a time.",
+        most=MOST_NUMBERS // 5,
+        mend="Take fewer products at a time.",
     )
     columns = products.matrix(width).toarray()
     return (coefficients.reshape(-1, width) @ columns.T).reshape(*others, -1)

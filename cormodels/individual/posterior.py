@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..messages import check_alpha
-from .sampler import Draws
+from ..validation import check_alpha
+from .sampler import PosteriorDraws
 
 _MOST_VOTERS = 50_000  # draws times respondents, which leave a share within about 0.002
 
@@ -17,7 +17,7 @@ _MOST_VOTERS = 50_000  # draws times respondents, which leave a share within abo
 class Posterior:
     """Draws of parameters, and the matrix that turns parameters into coefficients."""
 
-    draws: Draws
+    draws: PosteriorDraws
     coding: Array  # coefficients by parameters; the last coefficient is the intercept
 
     @property

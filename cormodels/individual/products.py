@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.attributes import Attributes
-from ..messages import as_list, check_size, plural, show, suggest, warn
+from ..limits import check_size
+from ..notices import warn
+from ..partworths.attributes import Attributes
+from ..phrasing import plural, show, suggest
+from ..validation import as_list
 
 _MOST_CANDIDATES = 200_000
 
@@ -47,7 +50,7 @@ def combinations(attributes: Attributes, allowed: Mapping[Any, Iterable[Any]]) -
                 )
         levels[name] = as_list(own)
     size = math.prod(map(len, levels.values()))
-    check_size("That makes", size, "products", _MOST_CANDIDATES, "Narrow allowed=.")
+    check_size("That makes", size, "products", most=_MOST_CANDIDATES, mend="Narrow allowed=.")
     return without_empty_cells(
         attributes, pd.DataFrame(itertools.product(*levels.values()), columns=list(levels))
     )
@@ -64,5 +67,8 @@ def without_empty_cells(attributes: Attributes, products: pd.DataFrame) -> pd.Da
             )
             seen &= np.array([key in cells for key in zip(*columns, strict=True)], dtype=bool)
     if not seen.all():
-        warn(f"Left out {plural((~seen).sum(), 'product')} with a combination that no profile had.")
+        warn(
+            "UNCODED",
+            f"Left out {plural((~seen).sum(), 'product')} with a combination that no profile had.",
+        )
     return products[seen]

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Data, PerRow, Seed
-from ..common.bootstrap import Bootstrap
-from ..common.results import Results
-from ..messages import check_count
+from ..notices import keeps_warnings
 from ..report import Axes, Document, Drawing, Figure, drawing
+from ..results.base import Results
+from ..results.bootstrap import Bootstrap
 from ..tables.source import as_frame
+from ..validation import check_count
 from . import display, market, share_intervals, willingness
 from .backwards import backwards
 from .holdout import Holdout, held_out
@@ -236,6 +237,7 @@ class IndividualResults(Results):
         coded = self._respondents.attributes.code(products)
         return market.shares(self._respondents, coded, Rule(rule, weights, exponent, units))
 
+    @keeps_warnings
     def bootstrap(
         self,
         products: Data,
@@ -355,6 +357,7 @@ class IndividualResults(Results):
         best = np.argsort(-shares, kind="stable")[:n]
         return ranked.iloc[best].set_axis(pd.RangeIndex(1, len(best) + 1, name="rank"))
 
+    @keeps_warnings
     def segment(self, n_segments: int, *, rng: Seed = None) -> Segments:
         """Cluster the respondents by their part-worths, with the best of 20 runs of k-means.
 
@@ -373,6 +376,7 @@ class IndividualResults(Results):
         labels = cluster(self._respondents.comparable.points, n_segments, rng)
         return Segments(self.model, self.nobs, self._respondents, labels)
 
+    @keeps_warnings
     def holdout(self, data: Data, *, groups: PerRow = None) -> Holdout:
         """Check the utilities against answers that were left out of the fit.
 

@@ -6,7 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..aliases import Array
-from ..messages import ConvergenceWarning, check_count, check_size, plural, warn
+from ..exceptions import ConvergenceWarning
+from ..limits import check_size
+from ..notices import warn
+from ..phrasing import plural
+from ..validation import check_count
 from .convergence import FEWEST_EFFECTIVE_DRAWS, MOST_RHAT, Convergence, diagnose
 from .interweaving import InterweavingStep
 from .likelihood import Likelihood, RespondentStep
@@ -26,7 +30,7 @@ _MOST_KEPT_NUMBERS = 50_000_000  # in one array: 200 MB in single precision
 
 
 @dataclass(frozen=True)
-class Draws:
+class PosteriorDraws:
     """What is kept of a run of the chain. Draws lie along the first axis of each array."""
 
     posterior_means: Array  # respondents by parameters, over every draw
@@ -110,16 +114,16 @@ def check_request(n_answers: Array, n_parameters: int, n_draws: int | None, noun
         "The respondents' covariances would hold",
         len(n_answers) * n_parameters**2,
         "numbers",
-        100_000_000,
-        "Simplify the model, or take fewer respondents.",
+        most=100_000_000,
+        mend="Simplify the model, or take fewer respondents.",
     )
     if n_draws is not None:
         check_count("n_draws", n_draws, _FEWEST_DRAWS)
         most_draws = _MOST_KEPT_NUMBERS // max(n_parameters, 50)
-        check_size("n_draws asks for", n_draws, "draws", most_draws, "Leave n_draws out.")
+        check_size("n_draws asks for", n_draws, "draws", most=most_draws, mend="Leave n_draws out.")
 
 
-def sample(chain: Chain, n_draws: int | None) -> Draws:
+def sample(chain: Chain, n_draws: int | None) -> PosteriorDraws:
     """Warm the chain up, and take so many draws; by default, as many as convergence needs.
 
     A run that has not converged serves as more warm-up for a longer one.
@@ -155,7 +159,7 @@ def warn_unless_converged(convergence: Convergence, n_draws: int | None) -> list
         f"good), and the draws are worth {int(convergence.effective_draws)} independent ones (at "
         f"least {FEWEST_EFFECTIVE_DRAWS} are needed). {mend}"
     )
-    return [warn(message, ConvergenceWarning)]
+    return [warn("UNCODED", message, category=ConvergenceWarning)]
 
 
 def _next_length(convergence: Convergence) -> int:
@@ -188,7 +192,7 @@ class _Thinned:
             self.values[self._slots[sweep]] = value
 
 
-def _run(chain: Chain, n_draws: int, show_progress: Callable[[], object]) -> Draws:
+def _run(chain: Chain, n_draws: int, show_progress: Callable[[], object]) -> PosteriorDraws:
     """Sweep so many times, and keep what the results need."""
     n_respondents, size = chain.respondents.parameters.shape
     respondents = _Thinned((n_respondents, size), n_draws, _KEPT_OF_RESPONDENTS)
@@ -208,7 +212,7 @@ def _run(chain: Chain, n_draws: int, show_progress: Callable[[], object]) -> Dra
         variances[sweep] = covariance.diagonal()
         show_progress()
 
-    return Draws(
+    return PosteriorDraws(
         posterior_means=sums / n_draws,
         respondents=respondents.values,
         population_means=means[covariances.sweeps],

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Seed
-from ..common import group_test
-from ..common.results import Results
+from ..inference import group_test
 from ..linalg.partitions import best_k_means, by_size, share_between
-from ..messages import check_count
 from ..report import Axes, Document, Drawing, Figure, Table, drawing, number_text
+from ..results.base import Results
+from ..validation import check_count
 from .utilities import IndividualUtilities
 
 _ON_THE_NUMBER = (
@@ -126,12 +126,12 @@ class Segments(Results):
             Table("Mean part-worths", self.part_worths.T.add_prefix("Segment "), most=150),
             Table("Importance (mean of respondents)", importance, ".1%"),
         ]
-        verdict = group_test.notes_on_groups(self.pvalue, "segments", "respondents")
         return Document(
             title="Conjoint Segments",
             header=header,
             tables=tables,
-            notes=[*verdict, *respondents.notes],
+            notes=respondents.notes,
+            warnings=group_test.notices_on_groups(self.pvalue, "segments", "respondents"),
             extra=[Table("Membership", self.labels.dropna().to_frame())],
             guide=respondents.guide,
             footnotes=[group_test.explanation(self.sizes.sum(), "respondents"), _ON_THE_NUMBER],

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..aliases import Array, Seed
-from ..common.attributes import Profiles
-from ..common.replicates import Draws, Resampled, replicate
-from ..messages import show
+from ..partworths.attributes import Profiles
+from ..phrasing import show
+from ..results.replicates import Draws, Resampled, replicate
 from .market import Rule, Voters, rule_for, shares
 from .posterior import Posterior
 from .utilities import FittingErrors, IndividualUtilities

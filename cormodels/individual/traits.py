@@ -7,7 +7,7 @@ import numpy as np
 
 from ..aliases import Array
 from ..formula import Levels, Term
-from ..messages import listing
+from ..phrasing import listing
 
 
 class Counted(NamedTuple):

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, PerRow
-from ..common.attributes import Attributes, Profiles
-from ..messages import check_option
+from ..partworths.attributes import Attributes, Profiles
 from ..tables.sample import aligned, as_weights
+from ..validation import check_option
 from .comparable import Comparable
 from .posterior import Posterior
 
@@ -57,7 +57,7 @@ class FittingErrors(Protocol):
         """Return random errors of that size, as fitted respondents by coefficients."""
 
 
-class ChoiceFit(NamedTuple):
+class RootLikelihoods(NamedTuple):
     """How well each fitted respondent's choices fit, against clicking at random."""
 
     rlh: Array
@@ -128,7 +128,7 @@ class IndividualUtilities:
     has_none: bool = False  # whether they may choose nothing, whose utility is 0
     posterior: Posterior | None = None  # of hierarchical Bayes
     errors: FittingErrors | None = None  # without it
-    choice_fit: ChoiceFit | None = None
+    choice_fit: RootLikelihoods | None = None
     fitted_to: Seen | None = None
 
     @property
@@ -197,7 +197,7 @@ class IndividualUtilities:
             )
         return self.posterior
 
-    def require_choice_fit(self, what: str) -> ChoiceFit:
+    def require_choice_fit(self, what: str) -> RootLikelihoods:
         if self.choice_fit is None:
             raise ValueError(f"{what} describes the fit of choices. For ratings, see rsquared.")
         return self.choice_fit

@@ -12,10 +12,12 @@ import pandas as pd
 import scipy
 
 from ..aliases import Array
-from ..common.attributes import Attributes
-from ..common.coding import Reference, recoded, references
-from ..common.pricing import place_of_slope
-from ..messages import DesignWarning, show, warn
+from ..exceptions import DesignWarning
+from ..notices import warn
+from ..partworths.attributes import Attributes
+from ..partworths.coding import Reference, recoded, references
+from ..partworths.pricing import place_of_slope
+from ..phrasing import show
 from .posterior import Posterior, credible_limits
 
 
@@ -82,15 +84,17 @@ def _warn_of_slope(mean_slope: Array, price: Hashable, alpha: float) -> bool:
     lower, upper = credible_limits(mean_slope[:, 0], alpha)
     if lower > 0:
         warn(
+            "UNCODED",
             f"On average, utility rises with {show(price)}, so these amounts are no willingness to "
             "pay. Check which answer is best, and whether a high price is read as high quality.",
-            DesignWarning,
+            category=DesignWarning,
         )
     could_be_zero = bool(lower <= 0 <= upper)
     if could_be_zero:
         warn(
+            "UNCODED",
             f"The mean effect of {show(price)} is too weak to tell from 0, so willingness to pay "
             "could be any amount, and has no interval. Test a wider range of prices.",
-            DesignWarning,
+            category=DesignWarning,
         )
     return could_be_zero

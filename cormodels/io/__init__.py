@@ -7,7 +7,7 @@ SPSS, Stata and Parquet files declare their own types (`typed`, `labels`).
 """
 
 from .excel import sheet_names
-from .grid import Grid, Table
+from .grid import CellGrid, FoundTable
 from .layout import check_lengths, filled_rows
 from .names import Label, joined, spread
 from .numbers import is_number

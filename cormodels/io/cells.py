@@ -50,7 +50,7 @@ def read_columns(
     for _ in range(head + "".join(chain(*sample[:head])).count("\n")):
         at = data.find(b"\n", at) + 1 or len(data)
 
-    def read_block(examples: dict[int, str], block: slice) -> list[_Cells]:
+    def read_block(examples: dict[int, str], block: slice) -> list[_CellReader]:
         # Words stand in for the first rows, or pandas would make numbers of some answers.
         stand_in, is_first = (
             separator.join(examples.get(j, "x") for j in range(width)),
@@ -70,7 +70,7 @@ def read_columns(
             skip_blank_lines=False,
             low_memory=False,
         )[0 if is_first else 1 :]
-        return [_Cells.of(frame[j], j in varied, j in examples) for j in frame]
+        return [_CellReader.of(frame[j], j in varied, j in examples) for j in frame]
 
     def read(examples: dict[int, str]) -> list[Column]:
         try:
@@ -99,7 +99,7 @@ def _blocks(data: bytes, start: int) -> list[slice]:
     return [slice(*cut) for cut in pairwise([start, *sorted(ends - {0, len(data)}), len(data)])]
 
 
-class _Cells(NamedTuple):
+class _CellReader(NamedTuple):
     """One column of a block: its values, or its codes among them if they recur."""
 
     values: Array
@@ -167,7 +167,7 @@ def _has_padding(data: bytes, mark: str) -> bool:
     return False
 
 
-def _column(parts: Sequence[_Cells], example: str | None) -> Column:
+def _column(parts: Sequence[_CellReader], example: str | None) -> Column:
     values = np.concatenate([part.values for part in parts])
     if example:
         texts = np.array(["", example], object)

@@ -13,10 +13,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..messages import check_size, show, warn
+from ..limits import check_size
+from ..notices import warn
+from ..phrasing import show
 from .cells import SAMPLE, read_columns
 from .encoding import read_utf8
-from .grid import Grid
+from .grid import CellGrid
 from .numbers import is_number
 from .r_text import is_spaced, with_corner, with_doubled_quotes, without_bare_na
 
@@ -26,7 +28,7 @@ _MOST_PADDED = 200_000_000  # cells
 
 def read_delimited(
     file: Path, encoding: str | None, separator: str | None, decimal: str | None, keeps_na: bool
-) -> Grid:
+) -> CellGrid:
     """Return the cells of a text file."""
     data = read_utf8(file, encoding)
     if hint := re.match(rb'"?sep=(.)"?[,;\t]*\n', data):  # a line that Excel obeys and hides
@@ -84,22 +86,25 @@ def _find_separator(data: bytes) -> str:
     if best in first or (score(best) > 0.2 and not decimal_commas):
         return best
     if len(rest) > 1 and " " in first.strip() and score(" ") == 1:
-        warn('The file was read as one column. If spaces part its cells, pass separator=" ".')
+        warn(
+            "UNCODED",
+            'The file was read as one column. If spaces part its cells, pass separator=" ".',
+        )
     return next((separator for separator in _SEPARATORS if separator.encode() not in data), "\t")
 
 
-def _split(name: str, data: bytes, separator: str, decimal: str | None) -> Grid:
+def _split(name: str, data: bytes, separator: str, decimal: str | None) -> CellGrid:
     """Let pandas split the file, and count each row's cells only if some are uneven."""
     sample = list(islice(_records(data, separator), SAMPLE))
 
-    def split(width: int) -> Grid:
+    def split(width: int) -> CellGrid:
         if width > 2 * np.median(
             list(map(len, sample))
         ):  # one long row makes all the others as long
             size, mend = width * data.count(b"\n"), "Check its longest row, and separator=."
-            check_size(f"{name} spans", size, "cells", max(_MOST_PADDED, len(data)), mend)
+            check_size(f"{name} spans", size, "cells", most=max(_MOST_PADDED, len(data)), mend=mend)
         dialect = separator, _spaced(data, separator)
-        return Grid(name, read_columns(data, sample, width, decimal, *dialect))
+        return CellGrid(name, read_columns(data, sample, width, decimal, *dialect))
 
     grid = lengths = None
     with suppress(pd.errors.ParserError):  # a longer row further down
@@ -117,7 +122,7 @@ def _split(name: str, data: bytes, separator: str, decimal: str | None) -> Grid:
 
 
 def _even_lengths(
-    grid: Grid, data: bytes, separator: str, sample: list[list[str]]
+    grid: CellGrid, data: bytes, separator: str, sample: list[list[str]]
 ) -> np.ndarray | None:
     """Return the rows' lengths, if the separators' count shows those after the sample full."""
     between = data.count(separator.encode())
@@ -129,15 +134,16 @@ def _even_lengths(
     return lengths if separator != " " and between == (lengths - 1).clip(0).sum() else None
 
 
-def _check_quotes(grid: Grid, separator: str) -> None:
+def _check_quotes(grid: CellGrid, separator: str) -> None:
     """Warn of a cell that holds whole rows, as it does between two stray quotation marks."""
     gaps = len(grid.columns) - 1
     for column in grid.columns if gaps else []:
         for text in column.raw if "\n" in "".join(column.raw) else []:
             if "\n" in text and text.count(separator) >= gaps * len(re.findall("\n+", text)):
                 warn(
+                    "UNCODED",
                     f"A cell in row {column.holds(text.strip()).argmax() + 1} of {grid.source} "
                     f"seems to have swallowed the rows after it: {show(text[:40])}. "
-                    "If so, remove the stray quotation mark before it."
+                    "If so, remove the stray quotation mark before it.",
                 )
                 return

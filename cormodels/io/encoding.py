@@ -4,7 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from ..messages import show, warn
+from ..notices import warn
+from ..phrasing import show
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -71,8 +72,9 @@ def _guess(file: Path, data: bytes) -> str:
         near = _decode(file, data, "cp1252")[max(error.start - 20, 0) : error.start + 20]
         word = next(word for word in re.split(r'[,;\t\r\n"\0]', near) if not word.isascii())
         warn(
+            "UNCODED",
             f"{file.name} is not UTF-8 and was read as Western European, which gives {show(word)} "
-            f'in line {line}. Confirm with encoding="cp1252", or pass another such as {_OTHERS}.'
+            f'in line {line}. Confirm with encoding="cp1252", or pass another such as {_OTHERS}.',
         )
         return "cp1252"
     return "utf-8"

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..messages import listing, require, show, suggest
+from ..phrasing import listing, show, suggest
+from ..validation import require
 from .damage import reading
-from .grid import Column, Grid
+from .grid import CellGrid, Column
 from .numbers import TWO_WAYS
 from .xlsx import Package
 
@@ -29,7 +30,7 @@ class _Book(NamedTuple):
     page: Callable[[str], _Page]
 
 
-def read_workbook(file: Path, sheet: str | int | None, decimal: str | None) -> Grid:
+def read_workbook(file: Path, sheet: str | int | None, decimal: str | None) -> CellGrid:
     """Return a sheet's cells as text, its numbers written with the `decimal` mark."""
     book = _open(file)
     name = _choose(file, book, sheet)
@@ -37,7 +38,7 @@ def read_workbook(file: Path, sheet: str | int | None, decimal: str | None) -> G
     if not any(rows):
         raise ValueError(f"{source} is empty.")
     merged = _fill_merges(rows, merges)
-    return Grid(
+    return CellGrid(
         source,
         [_column(source, cells, decimal) for cells in np.array(rows, object).T],
         merged=merged,

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..labels import is_summary
-from ..messages import listing, warn
+from ..notices import warn
+from ..phrasing import listing
 from .contents import SAMPLED, Contents
-from .grid import Column, Grid
+from .grid import CellGrid, Column
 from .numbers import is_number
 
 _REACH = 100  # how many rows may be notes
@@ -19,7 +20,7 @@ _STATISTIC = re.compile(
 )
 
 
-def without_notes(grid: Grid, header: Sequence[int], body: np.ndarray) -> np.ndarray:
+def without_notes(grid: CellGrid, header: Sequence[int], body: np.ndarray) -> np.ndarray:
     """Drop the last rows if they are remarks: new text at the left, and next to nothing else."""
     named = np.flatnonzero(grid.filled[np.append(header, body[:1])].any(axis=0))
     if len(named) < 2 or len(body) < 2:
@@ -43,13 +44,14 @@ def without_notes(grid: Grid, header: Sequence[int], body: np.ndarray) -> np.nda
         end -= 1
     if end < len(body):
         warn(
+            "UNCODED",
             f"Left out the notes under the table, from row {body[end] + 1}: "
-            f"{grid.quote(body[end:])}."
+            f"{grid.quote(body[end:])}.",
         )
     return body[:end]
 
 
-def without_totals(grid: Grid, top: int, body: np.ndarray) -> np.ndarray:
+def without_totals(grid: CellGrid, top: int, body: np.ndarray) -> np.ndarray:
     """Drop the last rows if they sum up the answers above them. A cross-tab keeps its totals."""
     if len(body) < 6 or len(grid.columns) < 2:
         return body
@@ -72,8 +74,9 @@ def without_totals(grid: Grid, top: int, body: np.ndarray) -> np.ndarray:
             break
     if end < len(body):
         warn(
+            "UNCODED",
             f"Left out row {listing(body[end:] + 1)}, which sums up the answers above it: "
-            f"{grid.quote(body[end:])}."
+            f"{grid.quote(body[end:])}.",
         )
     return body[:end]
 
@@ -92,7 +95,7 @@ def _are_respondents(corner: str, contents: Sequence[Contents]) -> bool:
 
 
 def _sums_up(
-    grid: Grid,
+    grid: CellGrid,
     contents: Sequence[Contents],
     above: np.ndarray,
     cells: Sequence[str],

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ..messages import listing
+from ..phrasing import listing
 
 
 @dataclass
@@ -86,7 +86,7 @@ class Column:
 
 
 @dataclass
-class Grid:
+class CellGrid:
     """Every cell of a file, titles and empty rows included."""
 
     source: str  # what messages call it
@@ -109,7 +109,7 @@ class Grid:
 
 
 @dataclass
-class Table:
+class FoundTable:
     """The named columns found in a grid."""
 
     columns: dict[str, Column]

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..labels import is_non_answer
-from ..messages import listing, show, warn
+from ..notices import warn
+from ..phrasing import listing, show
 from .contents import SAMPLED, Contents, is_measure
-from .grid import Column, Grid, Table
+from .grid import CellGrid, Column, FoundTable
 from .names import is_filler
 from .numbers import is_number
 
@@ -17,7 +18,7 @@ _REACH = 100  # how many rows may stand above the header
 _MOST_ROWS = 3
 
 
-def find_header(grid: Grid, rows: np.ndarray) -> list[int]:
+def find_header(grid: CellGrid, rows: np.ndarray) -> list[int]:
     """Take the first row that names most columns, and its neighbours if they name them too."""
     main, rival = _main_row(grid, rows[:_REACH])
     first = last = main
@@ -38,13 +39,14 @@ def find_header(grid: Grid, rows: np.ndarray) -> list[int]:
         numbers = [row + 1 for row in header]
         title = f" and left out what stands above it: {grid.quote(rows[:first])}" * bool(first)
         warn(
+            "UNCODED",
             f"Took row{'s' * (last > first)} {listing(numbers)} as the header{title}. "
-            f"Confirm with header={numbers if last > first else numbers[0]}, or name another."
+            f"Confirm with header={numbers if last > first else numbers[0]}, or name another.",
         )
     return header
 
 
-def _main_row(grid: Grid, rows: np.ndarray) -> tuple[int, int]:
+def _main_row(grid: CellGrid, rows: np.ndarray) -> tuple[int, int]:
     """Return the place in `rows` of the first that names most columns, and of any rival."""
     filled = grid.filled[rows]
     filled = filled[:, filled.any(axis=0)]
@@ -60,7 +62,7 @@ def _main_row(grid: Grid, rows: np.ndarray) -> tuple[int, int]:
     return first, first
 
 
-def _heads_groups(grid: Grid, upper: int, lower: int) -> bool:
+def _heads_groups(grid: CellGrid, upper: int, lower: int) -> bool:
     """Whether a row's cells each stand over a run of the columns below, as a banner's do."""
     above, below = grid.filled[upper], grid.filled[lower]
     if lower - upper > 1 or above.sum() < 2:
@@ -72,7 +74,7 @@ def _heads_groups(grid: Grid, upper: int, lower: int) -> bool:
     return has_gap and above[1:].sum() > 1 and not any(map(is_measure, grid.row(upper)))
 
 
-def _is_subheader(grid: Grid, header: np.ndarray, rows: np.ndarray) -> bool:
+def _is_subheader(grid: CellGrid, header: np.ndarray, rows: np.ndarray) -> bool:
     """Whether the first of `rows` goes on heading the columns: its cells do not belong in them."""
     if len(rows) < 3 or rows[0] - header[-1] > 1:
         return False
@@ -117,7 +119,7 @@ def _kind_of_cell(text: str, below: Contents, is_unnamed: bool) -> str:
     return "over numbers" if below.are_measures else "over answers" if below.are_answers else ""
 
 
-def check_header(headings: Sequence[str], table: Table, top: int) -> None:
+def check_header(headings: Sequence[str], table: FoundTable, top: int) -> None:
     """Warn if the header looks like data, or the first row of data like a header."""
     columns = [column.take(slice(1000)) for column in table.columns.values()]
     pairs = [(name, column.texts) for name, column in zip(headings, columns, strict=True) if name]
@@ -126,14 +128,16 @@ def check_header(headings: Sequence[str], table: Table, top: int) -> None:
     recurring = sum(set(texts) == {name} for name, texts in repeats)
     if all(map(is_number, headings)) or (all(headings) and 2 * recurring > len(headings)):
         warn(
+            "UNCODED",
             f"Row {top + 1} was taken as the header but looks like data: {listing(headings)}. "
-            f"Add a row of column names above it, or confirm with header={top + 1}."
+            f"Add a row of column names above it, or confirm with header={top + 1}.",
         )
     answers = [column for column in columns if 3 * len(column.texts) <= len(column.codes)]
     if len(answers) > 1 and all(map(_begins_oddly, answers)):
         warn(
+            "UNCODED",
             f"Row {table.rows[0]} was read as data but looks like a header: it holds "
-            f"{show(answers[0][0][:60])}. If so, pass header=[{top + 1}, {table.rows[0]}]."
+            f"{show(answers[0][0][:60])}. If so, pass header=[{top + 1}, {table.rows[0]}].",
         )
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..messages import listing, warn
+from ..notices import warn
+from ..phrasing import listing
 from .levels import some
 
 ValueLabels = dict[Any, str]  # by code
@@ -40,13 +41,17 @@ def apply_labels(
 
     if scales:
         warn(
+            "UNCODED",
             f"Kept as numbers the variables with labels on only a few values: {some(scales)}. "
-            "If such a value means that the answer is missing, list it in na_values=."
+            "If such a value means that the answer is missing, list it in na_values=.",
         )
     if partial:
-        warn(f"Codes without a label became levels of their own: {some(partial)}.")
+        warn("UNCODED", f"Codes without a label became levels of their own: {some(partial)}.")
     if repeated:
-        warn(f"Codes that share a label were kept apart, with the code added: {some(repeated)}.")
+        warn(
+            "UNCODED",
+            f"Codes that share a label were kept apart, with the code added: {some(repeated)}.",
+        )
     return result
 
 

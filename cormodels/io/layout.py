@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..messages import listing, plural, warn
+from ..notices import warn
+from ..phrasing import listing, plural
 from .footer import without_notes, without_totals
-from .grid import Grid, Table
+from .grid import CellGrid, FoundTable
 from .header import check_header, find_header
 from .names import name_columns
 
 
-def find_table(grid: Grid, given: Sequence[int] | None) -> Table:
+def find_table(grid: CellGrid, given: Sequence[int] | None) -> FoundTable:
     """Cut the table out of a grid. The `given` header counts from 1; all other rows from 0."""
     rows = filled_rows(grid, given)
     header = find_header(grid, rows) if given is None else [row - 1 for row in given]
@@ -24,7 +25,10 @@ def find_table(grid: Grid, given: Sequence[int] | None) -> Table:
     check_lengths(grid, header, body)
     if merged := [grid.columns[j][i] for i, j in sorted(grid.merged) if i > header[-1]]:
         values = listing(dict.fromkeys(merged), most=3)
-        warn(f"Repeated the value of cells merged over several rows in each of them: {values}.")
+        warn(
+            "UNCODED",
+            f"Repeated the value of cells merged over several rows in each of them: {values}.",
+        )
 
     unbroken = body[-1] - body[0] + 1 == len(body)
     cut = [
@@ -33,12 +37,14 @@ def find_table(grid: Grid, given: Sequence[int] | None) -> Table:
     headings = {j: tuple(column[i] for i in header) for j, column in enumerate(grid.columns)}
     headings = {j: own for j, own in headings.items() if any(own) or any(cut[j].texts)}
     names, questions = name_columns(headings)
-    table = Table(
+    table = FoundTable(
         {name: cut[j] for name, j in zip(names, headings, strict=True)}, body + 1, questions
     )
     if len(names) == 1 and not unbroken:
         warn(
-            f"Left out {plural(body[-1] - body[0] + 1 - len(body), 'empty row')} of the one column."
+            "UNCODED",
+            f"Left out {plural(body[-1] - body[0] + 1 - len(body), 'empty row')} of the one "
+            "column.",
         )
     if len(header) > 1:
         return _with_ticks(table)
@@ -47,7 +53,7 @@ def find_table(grid: Grid, given: Sequence[int] | None) -> Table:
     return table
 
 
-def filled_rows(grid: Grid, header: Sequence[int] | None) -> np.ndarray:
+def filled_rows(grid: CellGrid, header: Sequence[int] | None) -> np.ndarray:
     """Return the rows that hold anything, which must include a header that was given."""
     rows = np.flatnonzero(grid.filled.any(axis=1))
     if not rows.size:
@@ -60,7 +66,7 @@ def filled_rows(grid: Grid, header: Sequence[int] | None) -> np.ndarray:
     return rows
 
 
-def _with_ticks(table: Table) -> Table:
+def _with_ticks(table: FoundTable) -> FoundTable:
     """Turn each column that holds the option in its heading, or nothing, into yes and no."""
     boxes = {}
     for name, column in table.columns.items():
@@ -72,13 +78,14 @@ def _with_ticks(table: Table) -> Table:
             boxes[name] = column.respelt(lambda text: "yes" if text else "no")
     if boxes:
         warn(
+            "UNCODED",
             f"Read the tick boxes {listing(boxes, 3)} as yes or no. One who skipped the question "
-            "cannot be told from one who ticked nothing."
+            "cannot be told from one who ticked nothing.",
         )
     return replace(table, columns=table.columns | boxes)
 
 
-def _without_repeats(grid: Grid, header: Sequence[int], body: np.ndarray) -> np.ndarray:
+def _without_repeats(grid: CellGrid, header: Sequence[int], body: np.ndarray) -> np.ndarray:
     """Drop copies of the header, which come of joining files or printing pages."""
     top, repeats = header[0], body
     for column in grid.columns:
@@ -88,8 +95,9 @@ def _without_repeats(grid: Grid, header: Sequence[int], body: np.ndarray) -> np.
     if not repeats.size or any(c.holds(c[top])[body].sum() > len(repeats) for c in named):
         return body
     warn(
+        "UNCODED",
         f"Left out the copies of the header in row {listing(repeats + 1)}. The rows after them "
-        "were read as part of the same table."
+        "were read as part of the same table.",
     )
     copies = [
         i + row - top
@@ -100,7 +108,7 @@ def _without_repeats(grid: Grid, header: Sequence[int], body: np.ndarray) -> np.
     return np.setdiff1d(body, copies)
 
 
-def check_lengths(grid: Grid, header: Sequence[int], body: np.ndarray) -> None:
+def check_lengths(grid: CellGrid, header: Sequence[int], body: np.ndarray) -> None:
     """Refuse rows that run past the header, and warn of others whose cells may have shifted."""
     if (lengths := grid.lengths) is None:
         return
@@ -119,7 +127,8 @@ def check_lengths(grid: Grid, header: Sequence[int], body: np.ndarray) -> None:
     uneven = body[lengths[body] != usual]
     if uneven.size:
         warn(
+            "UNCODED",
             f"Expected {usual} cells in each row, but found another number in row "
             f"{listing(uneven + 1)}. Absent cells were taken to be the last ones, and missing: "
-            "check that none has shifted."
+            "check that none has shifted.",
         )

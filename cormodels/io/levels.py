@@ -5,7 +5,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from ..messages import listing, warn
+from ..notices import warn
+from ..phrasing import listing
 
 _MOST_LEVELS = 2000  # a column with more holds ids or free text
 
@@ -30,11 +31,14 @@ def check_levels(columns: Mapping[str, Collection[str]]) -> None:
             elif len(group) > 1 and any(trimmed):
                 merged.append(f"{listing(sorted(group))} in {name!r}")
     if merged:
-        warn(f"Merged levels that differ only in the spaces around them: {some(merged)}.")
+        warn(
+            "UNCODED", f"Merged levels that differ only in the spaces around them: {some(merged)}."
+        )
     if apart:
         warn(
+            "UNCODED",
             "Kept apart levels that differ only in case, spacing, leading zeros or the encoding "
-            f"of an accent: {some(apart)}. If they are the same answer, spell them alike."
+            f"of an accent: {some(apart)}. If they are the same answer, spell them alike.",
         )
 
 
@@ -46,4 +50,4 @@ def _key(text: str) -> str:
 def warn_of_idle(na_values: Collection[str]) -> None:
     """Warn of the entries of ``na_values=`` that no cell holds."""
     if idle := sorted(filter(None, na_values)):
-        warn(f"No cell holds {listing(idle)}, so naming it as missing has no effect.")
+        warn("UNCODED", f"No cell holds {listing(idle)}, so naming it as missing has no effect.")

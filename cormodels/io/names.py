@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import pandas as pd
 
 from ..labels import QUESTIONS
-from ..messages import listing, warn
+from ..notices import warn
+from ..phrasing import listing
 
 Label = tuple[str, ...]  # from the outermost heading inwards
 # What a platform writes under a question that has no items, or for its own use.
@@ -69,7 +70,7 @@ def unique_names(headings: dict[int, str]) -> list[str]:
             changes.append(name)
         names.append(name)
     if changes:
-        warn(f"Columns with an empty or repeated heading were named {listing(changes)}.")
+        warn("UNCODED", f"Columns with an empty or repeated heading were named {listing(changes)}.")
     return names
 
 

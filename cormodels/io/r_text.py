@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..messages import plural, warn
-from .grid import Grid
+from ..notices import warn
+from ..phrasing import plural
+from .grid import CellGrid
 from .numbers import is_number
 
 _QUOTED = r'"(?:[^"\\\n]|\\.|"")*"'
@@ -47,14 +48,15 @@ def without_bare_na(data: bytes, separator: str) -> bytes:
     if not len(at):
         return data
     warn(
+        "UNCODED",
         f"Read {plural(len(at), 'cell')} with R's unquoted NA as missing. To keep NA as an "
-        "answer, pass na_values=[]."
+        "answer, pass na_values=[].",
     )
     chars[at] = chars[at + 1] = ord('"')
     return chars[:-1].tobytes()
 
 
-def with_corner(grid: Grid, is_quoted: bool) -> Grid:
+def with_corner(grid: CellGrid, is_quoted: bool) -> CellGrid:
     """Move a header to the right if each row has one cell more, and begins with a name of its own.
 
     An unquoted comma in every row would look the same, so such a file must be a table of numbers.
@@ -70,7 +72,9 @@ def with_corner(grid: Grid, is_quoted: bool) -> Grid:
         label, *cells = grid.row(body[0])
         if is_number(label) or len(cells) < 3 or not all(map(is_number, cells)):
             return grid
-    warn("The header is one cell short, so the first column was taken as the rows' names.")
+    warn(
+        "UNCODED", "The header is one cell short, so the first column was taken as the rows' names."
+    )
     pairs = zip(grid.columns, ["", *grid.row(top)], strict=False)
     return replace(
         grid, columns=[column.headed([text], top) for column, text in pairs], lengths=None

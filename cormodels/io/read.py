@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..messages import as_list, check_count, check_option
+from ..validation import as_list, check_count, check_option
 from .delimited import read_delimited
 from .excel import read_workbook
-from .grid import Grid
+from .grid import CellGrid
 from .layout import find_table
 from .typed import is_portable, read_parquet, read_spss, read_stata
 from .values import typed_frame
@@ -96,7 +96,7 @@ def read_table(
 class Sheet(NamedTuple):
     """A file's cells, and what the user said about them."""
 
-    grid: Grid
+    grid: CellGrid
     header: list[int] | None
     decimal: str | None
     missing: set[str] | None

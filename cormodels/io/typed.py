@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ..labels import VALUE_LABELS, as_printed
-from ..messages import listing, require, show, warn
+from ..notices import warn
+from ..phrasing import listing, show
+from ..validation import require
 from .damage import reading
 from .encoding import decode_text
 from .labels import ValueLabels, apply_labels
@@ -56,7 +58,7 @@ def _with_dates(frame: pd.DataFrame, formats: Mapping[str, str]) -> pd.DataFrame
         seconds = frame[name] - 12_219_379_200  # since 1970
         if (wild := seconds.abs() > 9e9).any():
             rows = listing(np.flatnonzero(wild) + 1, 3)
-            warn(f"Read an impossible date as missing, in row {rows} of {show(name)}.")
+            warn("UNCODED", f"Read an impossible date as missing, in row {rows} of {show(name)}.")
         frame[name] = pd.to_datetime(seconds.mask(wild), unit="s")
     return frame
 
@@ -78,7 +80,7 @@ def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFr
         frame, (questions, *own) = _recoded(file, frame, [questions, *labels.values()], encoding)
         labels = dict(zip(labels, own, strict=True))
     elif encoding is not None:
-        warn(f"The encoding given has no effect: {file.name} declares its own, UTF-8.")
+        warn("UNCODED", f"The encoding given has no effect: {file.name} declares its own, UTF-8.")
     return with_questions(_finish(frame, missing, labels, ()), questions)
 
 
@@ -108,10 +110,16 @@ def read_parquet(file: Path, missing: set[str]) -> pd.DataFrame:
     index = frame.index
     numbers_rows = index.names == [None] and pd.api.types.is_integer_dtype(index)
     if numbers_rows and len(index) and index.min() >= 1800 and index.max() <= 2200:
-        warn(f"The unnamed index of {file.name} looks like years, and is its first column.")
+        warn(
+            "UNCODED",
+            f"The unnamed index of {file.name} looks like years, and is its first column.",
+        )
         numbers_rows = False
     elif numbers_rows and len(index) and index.min() > 10 * len(index):
-        warn(f"Left out the unnamed index of {file.name}. To keep it, name it before saving.")
+        warn(
+            "UNCODED",
+            f"Left out the unnamed index of {file.name}. To keep it, name it before saving.",
+        )
     if not numbers_rows:
         frame = frame.reset_index(
             names=[name or "" for name in frame.index.names], allow_duplicates=True

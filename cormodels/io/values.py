@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..messages import listing, warn
-from .grid import Column, Table
+from ..notices import warn
+from ..phrasing import listing
+from .grid import Column, FoundTable
 from .levels import check_levels, some, warn_of_idle
 from .names import with_questions
 from .numbers import OTHER_MARK, as_numbers, is_number, narrowed, parse, words_in
@@ -27,7 +28,7 @@ _TRUTH = {"true": True, "false": False, "": None}
 
 
 def typed_frame(
-    table: Table,
+    table: FoundTable,
     decimal: str | None,
     separator: str | None,
     missing: set[str] | None,
@@ -84,7 +85,7 @@ def _marks(column: Column, markers: set[str]) -> dict[str, set[str]]:
     return {mark: seen for mark, seen in {".": point, ",": comma}.items() if seen is not None}
 
 
-def _evidence(table: Table, marks: Marks) -> tuple[dict[str, str], dict[str, str]]:
+def _evidence(table: FoundTable, marks: Marks) -> tuple[dict[str, str], dict[str, str]]:
     """Find, for each mark, a number that proves it decimal and one that leaves it in doubt."""
     proofs: dict[str, str] = {}
     doubts: dict[str, str] = {}
@@ -99,7 +100,7 @@ def _evidence(table: Table, marks: Marks) -> tuple[dict[str, str], dict[str, str
     return proofs, doubts
 
 
-def _find_decimal(table: Table, marks: Marks, separator: str | None) -> str:
+def _find_decimal(table: FoundTable, marks: Marks, separator: str | None) -> str:
     """Take the file's decimal mark from the numbers that can be read in only one way."""
     proofs, doubts = _evidence(table, marks)
     if separator == ",":  # then a point is a decimal point, and a comma calls for a word
@@ -107,8 +108,9 @@ def _find_decimal(table: Table, marks: Marks, separator: str | None) -> str:
             return "."
         mark, role = (",", "decimal mark") if proofs else (".", "thousands separator")
         warn(
+            "UNCODED",
             f"Read the comma of {(proofs or doubts)[',']} as a {role}. "
-            f'Confirm with decimal="{mark}", or pass decimal="{OTHER_MARK[mark]}".'
+            f'Confirm with decimal="{mark}", or pass decimal="{OTHER_MARK[mark]}".',
         )
         return mark
     with_commas = [table.columns[name] for name, own in marks.items() if list(own) == [","]]
@@ -137,7 +139,7 @@ def _lists_codes(column: Column) -> bool:
     return all(own == sorted(set(own)) and own[-1] < 100 for own in codes) and bool(firsts & lasts)
 
 
-def _blanked(table: Table, unwanted: dict[str, set[str]]) -> Table:
+def _blanked(table: FoundTable, unwanted: dict[str, set[str]]) -> FoundTable:
     columns = dict(table.columns)
     for name, texts in unwanted.items():
         gone = np.fromiter(map(texts.__contains__, columns[name].texts), bool)
@@ -145,7 +147,7 @@ def _blanked(table: Table, unwanted: dict[str, set[str]]) -> Table:
     return replace(table, columns=columns)
 
 
-def _without_errors(table: Table) -> Table:
+def _without_errors(table: FoundTable) -> FoundTable:
     """Empty the cells in which a spreadsheet's formula failed."""
     found = {
         name: errors
@@ -154,11 +156,11 @@ def _without_errors(table: Table) -> Table:
     }
     if found:
         places = (table.locate(name, min(errors)) for name, errors in found.items())
-        warn(f"Read spreadsheet errors as missing, such as {some(places)}.")
+        warn("UNCODED", f"Read spreadsheet errors as missing, such as {some(places)}.")
     return _blanked(table, found)
 
 
-def _without_percent_signs(table: Table, markers: set[str]) -> Table:
+def _without_percent_signs(table: FoundTable, markers: set[str]) -> FoundTable:
     """Make numbers of percentages, unless they are only row labels, or a few recurring levels."""
     found = {}
     for j, (name, column) in enumerate(table.columns.items()):
@@ -169,14 +171,14 @@ def _without_percent_signs(table: Table, markers: set[str]) -> Table:
                 found[name] = are_levels
     if all(found.values()):
         return table
-    warn(f"Read the percentages in {listing(found)} as numbers: 52% is 52.")
+    warn("UNCODED", f"Read the percentages in {listing(found)} as numbers: 52% is 52.")
     bare = {
         n: table.columns[n].respelt(lambda text: text.removesuffix("%").rstrip()) for n in found
     }
     return replace(table, columns=table.columns | bare)
 
 
-def _without_markers(table: Table, markers: dict[str, set[str]]) -> Table:
+def _without_markers(table: FoundTable, markers: dict[str, set[str]]) -> FoundTable:
     """Empty the cells that say ``NA`` among numbers."""
     found = {name: texts for name, texts in markers.items() if texts}
     if found:
@@ -184,14 +186,15 @@ def _without_markers(table: Table, markers: dict[str, set[str]]) -> Table:
         others = [n for n, c in table.columns.items() if n not in found and used & set(c.texts)]
         kept = f", but kept it as an answer in {listing(others)}" if others else ""
         warn(
+            "UNCODED",
             f"Read {listing(sorted(used))} as missing among the numbers of {listing(found)}{kept}. "
             f"Pass na_values={json.dumps(sorted(used))} to make it missing in every column, "
-            "or na_values=[] in none."
+            "or na_values=[] in none.",
         )
     return _blanked(table, found)
 
 
-def _check_text(table: Table, columns: dict[str, Column], decimal: str) -> None:
+def _check_text(table: FoundTable, columns: dict[str, Column], decimal: str) -> None:
     """Warn of columns that a few cells keep from being numbers."""
     other_mark, strays = [], []
     for name, column in columns.items():
@@ -212,13 +215,15 @@ def _check_text(table: Table, columns: dict[str, Column], decimal: str) -> None:
             strays.append(table.locate(name, odd[0]))
     if other_mark:
         warn(
+            "UNCODED",
             f'Kept columns as text because they are not numbers under decimal="{decimal}": '
-            f'{some(other_mark)}. If they are meant to be, pass decimal="{OTHER_MARK[decimal]}".'
+            f'{some(other_mark)}. If they are meant to be, pass decimal="{OTHER_MARK[decimal]}".',
         )
     if strays:
         warn(
+            "UNCODED",
             f"Kept columns of numbers as text because of {some(strays)}. "
-            "If such cells mean that the number is missing, list them in na_values=."
+            "If such cells mean that the number is missing, list them in na_values=.",
         )
 
 

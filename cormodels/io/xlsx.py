@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Self
 from xml.etree import ElementTree
 
-from ..messages import check_size, listing, show, warn
+from ..limits import check_size
+from ..notices import warn
+from ..phrasing import listing, show
 from .damage import reading
 
 _MOST_CELLS = 50_000_000  # calamine makes them all, up to the last that is filled
@@ -32,7 +34,9 @@ class Package:
         with reading(file, "an Excel workbook"):
             archive = zipfile.ZipFile(io.BytesIO(data))
         size = sum(part.file_size for part in archive.infolist())
-        check_size(f"{file.name} unpacks to", size, "bytes", _MOST_BYTES, "Save it as CSV.")
+        check_size(
+            f"{file.name} unpacks to", size, "bytes", most=_MOST_BYTES, mend="Save it as CSV."
+        )
         if "xl/workbook.xml" not in (names := archive.namelist()):
             return cls(file, archive, {})
         with reading(file, "an Excel workbook"):
@@ -66,8 +70,8 @@ class Package:
             f"Sheet {show(sheet)} of {self.file.name} spans",
             _extent(xml),
             "cells",
-            _MOST_CELLS,
-            mend,
+            most=_MOST_CELLS,
+            mend=mend,
         )
         if b"f>" in xml:
             self._check_results([_cell(xml, at.start()) for at in _FORMULA.finditer(xml)])
@@ -93,7 +97,8 @@ class Package:
             )
         if results and all(result and result[1] == b"0" for result in results.values()):
             warn(
-                f"Every formula in {self.file.name} gives 0, as if it was never calculated. {mend}"
+                "UNCODED",
+                f"Every formula in {self.file.name} gives 0, as if it was never calculated. {mend}",
             )
 
 

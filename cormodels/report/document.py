@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..aliases import Array
 from ..labels import natural_order
-from ..messages import Warned
+from ..notices import Notice
 
 _SPREADS = {"coef": "std err", "mean": "std dev"}
 _UNITLESS = ("t", "z", "P>|t|", "P>|z|")
@@ -34,7 +34,7 @@ class Table:
         """Return the frame with levels such as "$50" and "$100" in their natural order."""
         return self.frame.iloc[natural_order(self.frame.index)]
 
-    def grid(self) -> Grid:
+    def grid(self) -> TextTable:
         """Return the rows to show, as text."""
         order, cut = natural_order(self.frame.index), ""
         if len(order) > self.most and self.priority is not None:
@@ -51,7 +51,7 @@ class Table:
             specs = np.where(is_fine & (name not in _UNITLESS), ".2e", spec)
             columns.append(list(map(number_text, frame.iloc[:, j].tolist(), specs.tolist())))
         labels = [label if frame.index.nlevels > 1 else (label,) for label in frame.index]
-        return Grid(
+        return TextTable(
             self.title + cut,
             ["" if name is None else str(name) for name in frame.index.names],
             [label_text(name) for name in frame.columns],
@@ -61,7 +61,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextTable:
     """A table as text: the names of its stub and body columns, and their rows."""
 
     title: str
@@ -97,12 +97,13 @@ class Document:
     extra: Sequence[Table] = field(default_factory=tuple)
     guide: Sequence[str] = ()
     footnotes: Sequence[str] = ()
+    warnings: Sequence[Notice] = ()
 
     def leading(self) -> list[str]:
         """Return each note once, the warnings first and marked."""
-        warned = dict.fromkeys(note for note in self.notes if isinstance(note, Warned))
+        warned = dict.fromkeys(notice.text for notice in self.warnings)
         others = dict.fromkeys(note for note in self.notes if note not in warned)
-        return [*(f"Warning: {note}" for note in warned), *others]
+        return [*("Warning: " + text for text in warned), *others]
 
     def with_questions(self, questions: Mapping[str, str]) -> Document:
         """Show the text of a question wherever a row begins with its name."""

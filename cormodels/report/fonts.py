@@ -7,7 +7,8 @@ from functools import cache
 import matplotlib
 from matplotlib import font_manager
 
-from ..messages import show, warn
+from ..notices import warn
+from ..phrasing import show
 
 
 @cache
@@ -43,8 +44,9 @@ def families_for(texts: Iterable[str]) -> list[str]:
             return families
     if missing:
         warn(
+            "UNCODED",
             f"No installed font has {show(''.join(map(chr, sorted(missing)[:8])))}, so the plot "
             "shows boxes. Install one that does, such as Noto Sans for that script (on Debian, the "
-            "packages fonts-noto-core and fonts-noto-cjk), and start Python again."
+            "packages fonts-noto-core and fonts-noto-cjk), and start Python again.",
         )
     return families

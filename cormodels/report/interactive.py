@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..aliases import Array, LabelChoice
-from ..messages import require
+from ..validation import require
 from . import palette
 from .labels import Labelled, labelled
 from .naming import level_text, wrapped

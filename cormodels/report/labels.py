@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import LabelChoice
-from ..messages import show, suggest
+from ..phrasing import show, suggest
 from .document import label_text
 from .naming import keys_of, legend_texts, level_text, shortened, wrapped
 from .scene import Points, Scene

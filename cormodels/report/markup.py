@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from .document import Document, Grid
+from .document import Document, TextTable
 
 _NUMBER = re.compile(r"-|[-+]?\d[\d,]*\.?\d*(e[-+]?\d+)?%?")
 
 
-def html_table(grid: Grid) -> str:
+def html_table(grid: TextTable) -> str:
     """Return one table as HTML."""
     left = '<th style="text-align:left">'
     head = _tags(left, grid.stub_names) + _tags("<th>", grid.headers)

@@ -10,7 +10,7 @@ _ANGLES = np.arange(16) * np.pi / 8
 NEEDS_LEADER = 8
 
 
-class _Grid:
+class _OccupancyGrid:
     """Which parts of the axes are taken."""
 
     def __init__(self, size: Array) -> None:
@@ -50,7 +50,7 @@ def place(
     a `most` to place, the later half get no long leaders.
     Returns each label's centre and the end of its leader, which are NaN if it found no room.
     """
-    taken, written, leaders, dots = (_Grid(size) for _ in range(4))
+    taken, written, leaders, dots = (_OccupancyGrid(size) for _ in range(4))
     for x, y, radius in markers:
         taken.add_box(np.array([x, y]) - radius, np.array([x, y]) + radius)
     dots.add_points(crowd)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..aliases import Array
-from ..messages import as_list, check_option, show, suggest
+from ..phrasing import show, suggest
+from ..validation import as_list, check_option
 from .scene import Points, Scene
 
 _LARGEST = 10  # times a marker's usual area

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import offset_copy
 
-from ..messages import show
+from ..phrasing import show
 from .fonts import families_for
 from .naming import wrapped
 

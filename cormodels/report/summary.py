@@ -8,7 +8,7 @@ from statsmodels.iolib.summary import Summary as _Summary
 from statsmodels.iolib.table import SimpleTable
 
 from . import latex, markup, text
-from .document import Document, Grid
+from .document import Document, TextTable
 
 
 class Summary(_Summary):
@@ -34,7 +34,7 @@ class Summary(_Summary):
             self._stub_names[grid.title] = grid.stub_names
         return tables
 
-    def _grid(self, table: SimpleTable) -> Grid:
+    def _grid(self, table: SimpleTable) -> TextTable:
         """Read a table back, whether it is one of ours or one that the user added."""
         rows = [[str(cell.data).strip() for cell in row] for row in table]
         has_head = any(cell.datatype == "header" for cell in table[0])
@@ -46,7 +46,7 @@ class Summary(_Summary):
             own if len(own) == len(names) else [""] * (len(names) - 1) + row[:1]
             for own, row in pairs
         ]
-        return Grid(table.title or "", names, head[1:], stubs, [row[1:] for row in rows])
+        return TextTable(table.title or "", names, head[1:], stubs, [row[1:] for row in rows])
 
     def _current(self) -> Document:
         """Return the document with what was changed in `tables`, or added by ``add_extra_txt``."""

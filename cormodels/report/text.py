@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
-from .document import Document, Grid
+from .document import Document, TextTable
 
 WIDTH = 78
 _NARROWEST_STUB = 16
@@ -52,7 +52,7 @@ def _header(items: Sequence[tuple[str, str]]) -> Iterator[str]:
         yield f"{left}  {right}"
 
 
-def _table(grid: Grid) -> Iterator[str]:
+def _table(grid: TextTable) -> Iterator[str]:
     """Yield a table, set tighter if it is too wide, and in blocks of columns if it still is."""
     indent = "  " * (len(grid.stub_names) > 1)
     stub_width = min(
@@ -88,7 +88,7 @@ def _table(grid: Grid) -> Iterator[str]:
             yield label[-1].ljust(stub_width) + _cells(row, shown)
 
 
-def _columns(grid: Grid, header_width: int, gap: int) -> tuple[list[list[str]], list[int]]:
+def _columns(grid: TextTable, header_width: int, gap: int) -> tuple[list[list[str]], list[int]]:
     """Return each column's lines of heading, and its width."""
     headers, widths = [], []
     for j, header in enumerate(grid.headers):

@@ -9,7 +9,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..messages import require
+from ..validation import require
 from .document import Document, Table, label_text
 
 _SHEET_ROWS = 100_000

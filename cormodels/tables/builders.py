@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data, PerRow
+from ..exceptions import FormulaError
 from ..formula import Formula, Levels, Term, category_index, parse, parse_terms
-from ..messages import DROP, FormulaError, choose, listing, show
+from ..phrasing import listing, show
+from ..validation import DROP, choose
 from .coding import code_rows
 from .counting import count
 from .indicator import Indicator

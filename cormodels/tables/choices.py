@@ -10,7 +10,9 @@ import pandas as pd
 
 from ..formula import find_column, get_column
 from ..labels import QUESTIONS, natural_key
-from ..messages import as_list, listing, plural, show, warn
+from ..notices import warn
+from ..phrasing import listing, plural, show
+from ..validation import as_list
 from .source import as_frame
 
 _COMMA = r",(?![^()\0]*\))"  # outside brackets
@@ -78,8 +80,9 @@ def _ticks(column: pd.Series, separator: str | None) -> pd.DataFrame:
     once = {option for option, count in counts.items() if count == 1}
     if len(once) > 1 and len(column) >= 20:
         warn(
+            "UNCODED",
             f"Pooled as (other) what was given only once in {show(column.name)}: "
-            f"{listing(sorted(once), 4)}."
+            f"{listing(sorted(once), 4)}.",
         )
         chosen = [["(other)" if option in once else option for option in own] for own in chosen]
     options = sorted(
@@ -103,8 +106,9 @@ def _surest(cells: list[str], name: Hashable) -> str:
     found = next((own for own in _SEPARATORS[:4] if re.search(own, text)), ";")
     if found.startswith(","):
         warn(
+            "UNCODED",
             f"Split {show(name)} at its commas, which may be part of an option. Confirm with "
-            'separator=",".'
+            'separator=",".',
         )
     return found
 

@@ -9,8 +9,10 @@ import pandas as pd
 
 from ..aliases import Array, Data
 from ..formula import Coded, Levels, Term, Variable, check_linear, cross, encode, factors_of, recode
-from ..messages import check_size, listing, missing_error, show
-from .doubts import check_ids, warn_of_choices
+from ..limits import check_size
+from ..phrasing import listing, show
+from ..validation import missing_error
+from .diagnostics import check_ids, warn_of_choices
 from .limits import ONE_SD, check_usable, looks_continuous
 from .plan import Plan
 from .rows import Rows
@@ -56,7 +58,7 @@ def code_rows(
         _check_first_rows(plan, columns)
     size = len(index) * sum(len(term.factors) > 1 for term in plan.counted)
     mend = "Pass the rows in chunks, or cross fewer variables."
-    check_size("The crossed terms of these rows take", size, "codes", _MOST_CODES, mend)
+    check_size("The crossed terms of these rows take", size, "codes", most=_MOST_CODES, mend=mend)
     levels, codes = zip(
         *(cross([columns[f.name] for f in t.factors]) for t in plan.counted), strict=True
     )
@@ -116,7 +118,9 @@ def _check_first_rows(plan: Plan, columns: dict[str, Coded]) -> None:
     count, mend = 0, "Cross fewer variables, or pool their levels."
     for term in plan.terms + plan.supplementary:
         count += len(cross([head[f.name] for f in term.factors])[0]) if term.factors[1:] else 0
-        check_size("The crossed terms have at least", count, "levels", plan.most_categories, mend)
+        check_size(
+            "The crossed terms have at least", count, "levels", most=plan.most_categories, mend=mend
+        )
 
 
 def _with_groups(rows: Rows, respondents: Coded) -> Rows:

@@ -10,9 +10,10 @@ import pandas as pd
 
 from ..formula import factors_of
 from ..formula.terms import check_row_by_row, with_own_factors
-from ..messages import Default, warn
+from ..notices import warn
+from ..validation import Default
 from .coding import answered_share, code_rows
-from .doubts import (
+from .diagnostics import (
     MOST_SEARCHED_ROWS,
     Evidence,
     check_ids,
@@ -56,7 +57,7 @@ def count(plan: Plan, source: Source) -> Tally:
     warn_of_measurements((tally.terms + tally.responses)[: len(plan.categorical)])
     warn_of_choices([v for term in tally.terms + tally.responses for v in term.variables])
     for message in filter(None, (factor.idle_part() for factor in factors_of(plan.categorical))):
-        warn(message)
+        warn("UNCODED", message)
     if not isinstance(plan.missing, Default) and plan.missing != "keep":
         active = tally.terms[: len(plan.terms)] + tally.responses
         warn_of_spelt_gaps([variable for term in active for variable in term.variables])

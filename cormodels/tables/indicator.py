@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from ..aliases import Array
-from ..messages import MOST_NUMBERS, check_size
+from ..limits import MOST_NUMBERS, check_size
 
 _PACK_SIZES = (1, 8, 16, 32, 64, 128, 256, 512, 1024, 4096, 16384)
 _BLOCK = 1 << 16  # rows whose intermediate results stay in the processor's cache
@@ -118,8 +118,8 @@ class Indicator:
             "The rows' scores would hold",
             self.n_rows * table[:1].size,
             "numbers",
-            MOST_NUMBERS,
-            mend,
+            most=MOST_NUMBERS,
+            mend=mend,
         )
         lookups = [pack.spread(table) for pack in self.packs]
         result = np.zeros((self.n_rows, *table.shape[1:]))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ..formula import Levels, as_written
-from ..messages import listing, show
+from ..phrasing import listing, show
 from .sample import Sample
 
 MAX_CATEGORIES = 10_000

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..messages import listing, show
-from ..wording import is_yes_no, valence
+from ..heuristics.valence import is_yes_no, valence
+from ..phrasing import listing, show
 
 
 def as_marks(column: pd.Series, name: str, mend: str | None = None) -> Array:

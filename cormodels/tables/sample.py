@@ -9,7 +9,9 @@ import pandas as pd
 
 from ..aliases import Array, PerRow
 from ..formula import get_column
-from ..messages import as_list, check_option, listing, plural, show, suggest, warn
+from ..notices import warn
+from ..phrasing import listing, plural, show, suggest
+from ..validation import as_list, check_option
 
 
 def is_name(value: Any) -> bool:
@@ -121,7 +123,7 @@ class Sample:
                 f"{self.n_zero:,} had zero weight. Check the columns in the formula."
             )
         if self.n_missing:
-            warn(self.notes()[0])
+            warn("UNCODED", self.notes()[0])
 
     def notes(self, inference: str | None = None) -> list[str]:
         """Account for the rows. `inference` says what tests rest on, if that is not plain."""

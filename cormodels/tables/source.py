@@ -13,7 +13,9 @@ import pandas as pd
 from ..aliases import Array, Data
 from ..formula import column_names, keeping_functions
 from ..labels import QUESTIONS, VALUE_LABELS
-from ..messages import listing, require, show, warn
+from ..notices import warn
+from ..phrasing import listing, show
+from ..validation import require
 
 T = TypeVar("T")
 _MERGE_EVERY = 16
@@ -138,8 +140,9 @@ class Source:
                 words = non_numbers(column)
                 if 0 < len(words) < column.count() / 5 and column.nunique() > 12:
                     warn(
+                        "UNCODED",
                         f"linear(.) passes over {show(name)}, which holds "
-                        f"{listing(words.unique(), 3)} among its numbers. Make that missing."
+                        f"{listing(words.unique(), 3)} among its numbers. Make that missing.",
                     )
         return [name for name, dtype in head.dtypes.items() if dtype.kind in "iuf"]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..formula import find_column, get_column
-from ..messages import listing, show
+from ..phrasing import listing, show
 from .source import as_frame
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from helpers import close, flat
+from helpers import close, flat, told
 
 import cormodels as cm
 
@@ -56,7 +56,7 @@ def test_individuals_hold_outs_shares_and_prices(run, ratings, choices, command)
         res = cm.choice(
             formula, data[~data.test], task="task", groups="respondent", none="price == 0"
         ).fit()
-        each = res.individual()
+        each = told(res.individual)[0]  # so few tasks leave the size of the utilities in doubt
     data.to_csv("data.csv", index=False)
     MARKET.to_csv("market.csv")
     flags += [

@@ -44,7 +44,7 @@ def test_shares_from_few_profiles_do_not_exaggerate_the_leader():
 
 def test_choosers_follow_the_logit_unless_told_otherwise(choices):
     res = cm.choice(CHOSEN, choices, task="task", groups="respondent", none="price == 0").fit()
-    each = res.individual()
+    each = told(lambda: res.individual(n_draws=100))[0]
     close(each.simulate(MARKET), each.simulate(MARKET, rule="logit"))
     assert each.simulate(MARKET)["(none)"] > each.simulate(MARKET, rule="first_choice")["(none)"]
 

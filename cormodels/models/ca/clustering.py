@@ -9,15 +9,15 @@ import scipy
 from ...aliases import Array
 from ...clusters import Clustered, Marks, of_counts, partition
 from ...clusters.without_groups import ContinuousTable
-from ...common import group_test
-from .fit import Fit
-from .problem import Problem
+from ...inference import group_test
+from .data import CAData
+from .fit import CAFit
 
 _AS_COUNTS = "Rows weigh as their masses. Test values take the table's cells as counts."
 _NOT_COUNTS = " These are too small to mark anything: if they are shares, multiply them by n."
 
 
-def cluster(problem: Problem, fit: Fit, n_clusters: int | None) -> Clustered:
+def cluster(problem: CAData, fit: CAFit, n_clusters: int | None) -> Clustered:
     """Partition the rows, and describe each cluster by the columns that it has more of."""
     cloud, geometry = fit.rows.cloud, fit.solution.geometry
     found = partition(cloud.principal.to_numpy(), cloud.mass.to_numpy(), n_clusters)

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.dimensions import axis_titles, headed, powers
-from ...common.inference import dimension_table, interval_names
-from ...common.mapped import View
-from ...common.points import COLUMN_KEY, by_term, cloud_points, cloud_tables
-from ...messages import check_option, listing
+from ...inference.tests import dimension_table, interval_names
+from ...phrasing import listing
 from ...report import Document, Scene, Table, pvalue_text
-from . import inference, reading, significance
-from .fit import Fit
-from .problem import Problem
+from ...results.dimensions import axis_titles, headed, powers
+from ...results.mapped import View
+from ...results.points import COLUMN_KEY, by_term, cloud_points, cloud_tables
+from ...validation import check_option
+from . import inference, interpretation, significance
+from .data import CAData
+from .fit import CAFit
 
 _DISTANCES = {"chi2": "chi-square", "euclidean": "Euclidean"}
 _SUMMARY_SE_CELLS = 50_000
@@ -80,7 +81,7 @@ def how_to_read(normalization: str | float, distance: str) -> str:
     )
 
 
-def scene(fit: Fit, dims: list[int], view: View, questions: Mapping[str, str]) -> Scene:
+def scene(fit: CAFit, dims: list[int], view: View, questions: Mapping[str, str]) -> Scene:
     """Lay out the map."""
     show = "both" if view.show is None else view.show
     check_option("show", show, ("both", "rows", "columns"))
@@ -125,7 +126,7 @@ def scene(fit: Fit, dims: list[int], view: View, questions: Mapping[str, str]) -
     return layout
 
 
-def document(problem: Problem, fit: Fit, remarks: Sequence[str], alpha: float) -> Document:
+def document(problem: CAData, fit: CAFit, remarks: Sequence[str], alpha: float) -> Document:
     """Write the summary."""
     active, explained = fit.layout.active, fit.explained
     header = [("Formula", problem.formula)] if problem.formula else []
@@ -154,8 +155,8 @@ def document(problem: Problem, fit: Fit, remarks: Sequence[str], alpha: float) -
     notes, extra = [how_to_read(fit.normalization, fit.distance), COLUMN_KEY], []
     se = None
     if active.is_dense and active.values.size <= _SUMMARY_SE_CELLS:
-        extra.append(Table("Row profiles", reading.profiles(fit.rows)))
-        extra.append(Table("Column profiles", reading.profiles(fit.columns).T))
+        extra.append(Table("Row profiles", interpretation.profiles(fit.rows)))
+        extra.append(Table("Column profiles", interpretation.profiles(fit.columns).T))
         if units := problem.sampling.known_units(fit.layout):
             spread = inference.value_errors(fit, units)
             dimensions.insert(1, "std err", se := spread.se)
@@ -184,7 +185,7 @@ def document(problem: Problem, fit: Fit, remarks: Sequence[str], alpha: float) -
     return report.with_questions(problem.questions)
 
 
-def _tests(problem: Problem, fit: Fit, se: pd.Series | None, alpha: float) -> Table:
+def _tests(problem: CAData, fit: CAFit, se: pd.Series | None, alpha: float) -> Table:
     """Tabulate the tests of the dimensions, and the intervals of their singular values."""
     tests = significance.sequential_tests(problem, fit)
     name = "chi-square" if np.isnan(tests[0].df_denom) else "F"
@@ -198,7 +199,7 @@ def _tests(problem: Problem, fit: Fit, se: pd.Series | None, alpha: float) -> Ta
     return Table("Tests of each dimension and all later ones", table, formats, 12)
 
 
-def _remarks(problem: Problem, fit: Fit, remarks: Sequence[str]) -> list[str]:
+def _remarks(problem: CAData, fit: CAFit, remarks: Sequence[str]) -> list[str]:
     tally = problem.sampling.tally
     grouped = tally and tally.rows and tally.rows.groups is not None
     units = "Errors and tests take the respondents as their units." if grouped else None
@@ -225,7 +226,7 @@ def _remarks(problem: Problem, fit: Fit, remarks: Sequence[str]) -> list[str]:
         scarce = np.searchsorted(np.sort(c), 5 / r).sum() / (len(r) * len(c))
         if scarce > 0.2:
             notes.append(f"{scarce:.0%} of the expected counts are under 5: the p-value is rough.")
-    found = reading.outliers(fit)
+    found = interpretation.outliers(fit)
     if len(found):
         parts = [
             f"{side} {listing(points['label'])} on dimension {k}"

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.cloud import Basis, Cloud
-from ...common.dimensions import by_dimension, powers
-from ...messages import listing
+from ...phrasing import listing
+from ...results.cloud import Basis, Cloud
+from ...results.dimensions import by_dimension, powers
 from .geometry import Geometry, Solution
-from .layout import Layout
+from .layout import TableLayout
 from .table import LabelledTable
 
 
 @dataclass(frozen=True)
-class View:
+class TableView:
     """One side of a fit. It is written for rows: the columns' view holds the transposes."""
 
-    layout: Layout
+    layout: TableLayout
     solution: Solution
     basis: Basis
 
@@ -57,24 +57,24 @@ class View:
 
 
 @dataclass(frozen=True)
-class Fit:
+class CAFit:
     """A table's decomposition, with the dimensions kept and the scale of the map."""
 
-    layout: Layout
+    layout: TableLayout
     solution: Solution
     n_dims: int
     normalization: str | float
 
     @cached_property
-    def rows(self) -> View:
-        return View(self.layout, self.solution, self._basis(0))
+    def rows(self) -> TableView:
+        return TableView(self.layout, self.solution, self._basis(0))
 
     @cached_property
-    def columns(self) -> View:
-        return View(self.layout.T, self.solution.T, self._basis(1))
+    def columns(self) -> TableView:
+        return TableView(self.layout.T, self.solution.T, self._basis(1))
 
     @property
-    def sides(self) -> dict[str, View]:
+    def sides(self) -> dict[str, TableView]:
         return {"rows": self.rows, "columns": self.columns}
 
     def _basis(self, side: int) -> Basis:
@@ -103,12 +103,12 @@ class Fit:
 
 
 def solve(
-    layout: Layout,
+    layout: TableLayout,
     n_dims: int | None = None,
     distance: str = "chi2",
     normalization: str | float = "principal",
     guide: Array | None = None,
-) -> Fit:
+) -> CAFit:
     """Decompose a table, and keep at most `n_dims` of its dimensions."""
     geometry = Geometry(layout.side(), layout.T.side(), distance)
     solution = Solution.of(geometry, layout.active.values, n_dims, guide)
@@ -117,4 +117,4 @@ def solve(
             "The table shows no association: every row has the same profile, so its inertia is "
             "zero and there is nothing to map."
         )
-    return Fit(layout, solution, min(n_dims or rank, rank), normalization)
+    return CAFit(layout, solution, min(n_dims or rank, rank), normalization)

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.cloud import Basis
-from ...common.dimensions import by_dimension, with_dimensions
 from ...linalg import outer, tied_groups
+from ...results.cloud import Basis
+from ...results.dimensions import by_dimension, with_dimensions
 from ...tables import Units
-from .fit import Fit, View
+from .fit import CAFit, TableView
 from .geometry import Solution
 
 _BATCH_CELLS = 4_000_000
@@ -89,7 +89,7 @@ class Spread(NamedTuple):
     corr: pd.DataFrame
 
 
-def value_errors(fit: Fit, units: Units) -> Spread:
+def value_errors(fit: CAFit, units: Units) -> Spread:
     """Apply the delta method to the singular values."""
     covariance = _value_covariance(fit.solution, fit.layout.active.values, units)
     se = by_dimension(np.sqrt(covariance.diagonal()), "std err")
@@ -97,7 +97,7 @@ def value_errors(fit: Fit, units: Units) -> Spread:
     return Spread(se, with_dimensions(covariance / np.outer(positive, positive), se.index))
 
 
-def coordinate_errors(view: View, units: Units) -> pd.DataFrame:
+def coordinate_errors(view: TableView, units: Units) -> pd.DataFrame:
     """Apply the delta method to one side's coordinates."""
     if view.layout.rows.noun == "column":
         units = units.select(np.arange(units.shape[1]), np.arange(units.shape[0]), transpose=True)

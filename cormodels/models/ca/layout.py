@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Labels, PerRow
-from ...messages import check_option, listing, warn
+from ...heuristics.totals import find_summaries, looks_like_percentages
+from ...notices import warn
+from ...phrasing import listing
 from ...tables.sample import aligned, as_weights, find
-from ...tables.totals import find_summaries, looks_like_percentages
+from ...validation import check_option
 from .geometry import Side
 from .table import LabelledTable, is_doubled
 
@@ -45,7 +47,7 @@ class Roles:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A table with its roles. Everything is written for rows; `T` gives the columns' view."""
 
     whole: LabelledTable
@@ -59,8 +61,8 @@ class Layout:
         return cls(whole, Roles("row", np.zeros(height)), Roles("column", np.zeros(width)))
 
     @property
-    def T(self) -> Layout:
-        return Layout(self.whole.T, self.columns, self.rows, self.notes)
+    def T(self) -> TableLayout:
+        return TableLayout(self.whole.T, self.columns, self.rows, self.notes)
 
     @cached_property
     def active(self) -> LabelledTable:
@@ -109,7 +111,7 @@ class Layout:
         gaps = np.isnan(self.whole.values) & matters
         return self._leave_out(gaps.any(axis=1), "have missing cells")
 
-    def checked(self) -> Layout:
+    def checked(self) -> TableLayout:
         """Check the cells, and leave out the points that have nothing in them."""
         for part in (self.active, self.supplementary, self.T.supplementary.T):
             part.check_cells()
@@ -129,7 +131,10 @@ class Layout:
         rows = rows & (self.rows.role != LEFT_OUT)
         if not rows.any():
             return self
-        note = warn(f"Left out {self.rows.noun}s that {reason}: {listing(self.whole.index[rows])}.")
+        note = warn(
+            "UNCODED",
+            f"Left out {self.rows.noun}s that {reason}: {listing(self.whole.index[rows])}.",
+        )
         return replace(self, rows=self.rows.assign(rows, LEFT_OUT), notes=(*self.notes, note))
 
     def warned_of_summaries(self, origin: str | None) -> Self:
@@ -154,7 +159,7 @@ class Layout:
                 f"Every {noun} sums to about 100. If the cells are percentages, tests and standard "
                 "errors do not hold: they need counts."
             )
-        return replace(self, notes=(*self.notes, *map(warn, messages)))
+        return replace(self, notes=(*self.notes, *(warn("UNCODED", text) for text in messages)))
 
     def side(self) -> Side:
         """Return the rows' masses and subset, among the active rows."""
@@ -192,7 +197,10 @@ class Layout:
         every = np.arange(len(given.index))
         unused = np.flatnonzero(given.columns.isin(list(known[self.columns.having(LEFT_OUT)])))
         if given.take(every, unused).cells.sum() > 0:
-            warn(f"Ignored the counts in {listing(given.columns[unused])}, which the fit left out.")
+            warn(
+                "UNCODED",
+                f"Ignored the counts in {listing(given.columns[unused])}, which the fit left out.",
+            )
         given = given.take(every, given.columns.get_indexer(active))
         (given.T if flipped else given).check_cells()
         if self.rows.weights is None and self.columns.weights is None:

@@ -6,18 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 from ...aliases import Data, Labels, PerRow
-from ...common.dimensions import kept_dimensions, powers
 from ...formula import category_index, get_column, parse_terms, split_terms
-from ...messages import DROP, check_count, check_option, keeps_warnings
+from ...notices import keeps_warnings
 from ...pickles import Stamped
+from ...results.dimensions import kept_dimensions, powers
 from ...tables import Origin, Plan, Source, count
 from ...tables.builders import missing_rule, named, response_index, two_sided
 from ...tables.sample import check_weight_type
 from ...tables.source import as_frame
-from .doubts import disconnected, numeric_labels, stacked_variables
+from ...validation import DROP, check_count, check_option
+from .data import BANNER, CAData, Sampling
+from .diagnostics import disconnected, numeric_labels, stacked_variables
 from .fit import solve
-from .layout import Layout
-from .problem import BANNER, Problem, Sampling
+from .layout import TableLayout
 from .results import CAResults
 from .table import LabelledTable
 
@@ -76,7 +77,7 @@ class CA(Stamped):
         missing: str = "raise",
         weight_type: str | None = None,
     ) -> None:
-        if isinstance(table, Problem):  # from a formula, or from another fit
+        if isinstance(table, CAData):  # from a formula, or from another fit
             self.formula, self._problem = table.formula, table
             return
         check_option("missing", missing, ("raise", "drop"))
@@ -88,7 +89,7 @@ class CA(Stamped):
                 get_column(table, weights),
                 table.loc[:, table.columns.map(str) != str(weights)],
             )
-        layout = Layout.of(LabelledTable.of(table)).weighted(weights)
+        layout = TableLayout.of(LabelledTable.of(table)).weighted(weights)
         layout = layout.with_supplementary(supplementary_rows, supplementary_columns)
         layout = layout.restricted(subset_rows, row_masses)
         layout = layout.T.restricted(subset_columns, column_masses).T
@@ -99,7 +100,7 @@ class CA(Stamped):
             layout = replace(layout, notes=(*layout.notes, *numeric_labels(layout.active)))
         if sampling.dependence(layout.active) == BANNER:
             layout = replace(layout, notes=(*layout.notes, *stacked_variables(layout.active)))
-        self.formula, self._problem = None, Problem(layout, sampling)
+        self.formula, self._problem = None, CAData(layout, sampling)
 
     @classmethod
     @keeps_warnings
@@ -157,14 +158,14 @@ class CA(Stamped):
         tally = count(replace(plan, checks_weights=True, linearised=True), source)
         labels = category_index(tally.terms), response_index(tally.responses)
         layout = (
-            Layout.of(LabelledTable(tally.cross, *labels))
+            TableLayout.of(LabelledTable(tally.cross, *labels))
             .with_supplementary([t.name for t in passive_down], [t.name for t in passive_across])
             .with_supplementary(supplementary_rows, supplementary_columns)
         )
         layout = layout.restricted(subset_rows, row_masses)
         layout = layout.T.restricted(subset_columns, column_masses).T
         return cls(
-            Problem(layout.checked(), Sampling(tally, labels, weight_type=weight_type), formula)
+            CAData(layout.checked(), Sampling(tally, labels, weight_type=weight_type), formula)
         )
 
     @keeps_warnings

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Seed
-from ...common.dimensions import axis_titles
-from ...common.intervals import WITHHELD, bootstrap_corrected
-from ...common.replicates import (
+from ...inference.intervals import WITHHELD, bootstrap_corrected
+from ...linalg import align
+from ...phrasing import show
+from ...results.dimensions import axis_titles
+from ...results.replicates import (
     Draws,
     Replicates,
     Resampled,
@@ -16,14 +18,12 @@ from ...common.replicates import (
     rotation_caveat,
     warn_of_gaps,
 )
-from ...linalg import align
-from ...messages import show
 from ...tables import Units
 from . import significance
-from .fit import Fit, solve
+from .data import CAData
+from .fit import CAFit, solve
 from .geometry import Solution
-from .layout import Layout
-from .problem import Problem
+from .layout import TableLayout
 
 
 def _draw(solution: Solution, units: Units, n_dims: int, n_reps: int, rng: Seed) -> list[Array]:
@@ -46,7 +46,7 @@ def _standard(vectors: Array, mass: Array) -> Array:
     return vectors / np.sqrt(np.where(mass > 0, mass, np.nan))[:, :, None]
 
 
-def _aligned(fit: Fit, draws: list[Array], rotate: bool) -> dict[str, Draws]:
+def _aligned(fit: CAFit, draws: list[Array], rotate: bool) -> dict[str, Draws]:
     """Scale the replicates for a map, and turn each one, rows and columns together, to the fit."""
     values, rows, columns = draws[0][:, None, : fit.n_dims], draws[1], draws[2]
     targets = [view.cloud.coordinates for view in fit.sides.values()]
@@ -63,7 +63,7 @@ def _sampled_sides(units: Units) -> list[str]:
 
 
 def bootstrap(
-    problem: Problem, fit: Fit, units: Units, n_reps: int, rng: Seed, alignment: str
+    problem: CAData, fit: CAFit, units: Units, n_reps: int, rng: Seed, alignment: str
 ) -> Resampled:
     """Resample the units, and refit."""
     draws, sides = _draw(fit.solution, units, fit.n_dims, n_reps, rng), _sampled_sides(units)
@@ -83,7 +83,9 @@ def bootstrap(
     return Resampled(results, units.noun, notes, sides, titles, caveat=caveat)
 
 
-def compare_normalizations(layout: Layout, units: Units, n_reps: int, rng: Seed) -> pd.DataFrame:
+def compare_normalizations(
+    layout: TableLayout, units: Units, n_reps: int, rng: Seed
+) -> pd.DataFrame:
     """Return the hulls' areas under each distance and normalization, on the same replicates."""
     seed, areas = int(np.random.default_rng(rng).integers(2**63)), {}
     for distance in ("chi2", "euclidean"):

@@ -11,22 +11,23 @@ import pandas as pd
 
 from ...aliases import Array, LabelChoice, Labels, Seed
 from ...clusters import Clusters
-from ...common.bootstrap import Bootstrap
-from ...common.cloud import Cloud
-from ...common.cross_check import CrossCheck
-from ...common.dimensions import Dims, plotted
-from ...common.hue import hue_groups
-from ...common.inference import dimension_table
-from ...common.mapped import Mapped, View
-from ...common.points import axis_makers, contributions_chart
-from ...common.results import Dimensional
-from ...messages import check_option
+from ...inference.tests import dimension_table
+from ...notices import keeps_warnings
 from ...report import Axes, Document, Drawing, Figure, Scene
+from ...results.base import Dimensional
+from ...results.bootstrap import Bootstrap
+from ...results.cloud import Cloud
+from ...results.cross_check import CrossCheck
+from ...results.dimensions import Dims, plotted
+from ...results.hue import hue_groups
+from ...results.mapped import Mapped, View
+from ...results.points import axis_makers, contributions_chart
 from ...tables import Units
 from ...tables.sample import aligned
-from . import checks, clustering, display, inference, reading, resampling, significance
-from .fit import Fit
-from .problem import Problem
+from ...validation import check_option
+from . import clustering, cross_check, display, inference, interpretation, resampling, significance
+from .data import CAData
+from .fit import CAFit
 
 if TYPE_CHECKING:
     from .model import CA
@@ -53,7 +54,7 @@ class CAResults(Mapped, Dimensional):
 
     _own_options = ("show",)
 
-    def __init__(self, model: CA, problem: Problem, fit: Fit, notes: Sequence[str]) -> None:
+    def __init__(self, model: CA, problem: CAData, fit: CAFit, notes: Sequence[str]) -> None:
         self.model, self.nobs = model, problem.nobs
         self._problem, self._fit, self._notes = problem, fit, notes
         self.n_dims, self.distance, self.normalization = fit.n_dims, fit.distance, fit.normalization
@@ -113,25 +114,25 @@ class CAResults(Mapped, Dimensional):
     @property
     def table(self) -> pd.DataFrame:
         """The active table as it was analysed: with any masses set, at the original total."""
-        return reading.analysed(self._fit.rows)
+        return interpretation.analysed(self._fit.rows)
 
     @property
     def row_profiles(self) -> pd.DataFrame:
         """The table with each row summing to 1."""
-        return reading.profiles(self._fit.rows)
+        return interpretation.profiles(self._fit.rows)
 
     @property
     def column_profiles(self) -> pd.DataFrame:
         """The table with each column summing to 1."""
-        return reading.profiles(self._fit.columns).T
+        return interpretation.profiles(self._fit.columns).T
 
     def row_distances(self) -> pd.DataFrame:
         """Return the distances between rows, over all dimensions, in the metric of the fit."""
-        return reading.distances(self._fit.rows)
+        return interpretation.distances(self._fit.rows)
 
     def column_distances(self) -> pd.DataFrame:
         """Return the distances between columns, over all dimensions, in the metric of the fit."""
-        return reading.distances(self._fit.columns)
+        return interpretation.distances(self._fit.columns)
 
     def reconstitute(self, n_dims: int | None = None) -> pd.DataFrame:
         r"""Rebuild the table from its margins and its first dimensions.
@@ -148,11 +149,11 @@ class CAResults(Mapped, Dimensional):
             :math:`n (r_i c_j + a_i b_j \sum_k \sigma_k x_{ik} y_{jk})`, with the masses
             :math:`a, b` and the standard coordinates :math:`x, y`.
         """
-        return reading.reconstitute(self._fit, n_dims)
+        return interpretation.reconstitute(self._fit, n_dims)
 
     def residuals(self, n_dims: int | None = None) -> pd.DataFrame:
         """Return the table less what `reconstitute` makes of `n_dims` dimensions."""
-        return reading.remainder(self._fit, n_dims)
+        return interpretation.remainder(self._fit, n_dims)
 
     def describe_axis(
         self, dim: int = 1, *, threshold: float | None = None, show: str = "both"
@@ -198,7 +199,7 @@ class CAResults(Mapped, Dimensional):
         DataFrame
             The ``side``, ``label``, ``dimension``, ``contribution`` and principal ``coordinate``.
         """
-        return reading.outliers(self._fit, contribution, ratio)
+        return interpretation.outliers(self._fit, contribution, ratio)
 
     def refit(
         self, *, supplementary_rows: Labels = None, supplementary_columns: Labels = None
@@ -233,7 +234,7 @@ class CAResults(Mapped, Dimensional):
 
     def cross_check(self) -> CrossCheck:
         """Check the identities of the method, and its equivalence to canonical correlation."""
-        return checks.cross_check(self._fit, self.singular_values.to_numpy())
+        return cross_check.cross_check(self._fit, self.singular_values.to_numpy())
 
     def _units(self, resample: str | None = None) -> Units:
         return self._problem.sampling.units(self._fit.layout, resample)
@@ -265,6 +266,7 @@ class CAResults(Mapped, Dimensional):
         """Delta-method standard errors of ``columns.coordinates``, as in `row_se`."""
         return inference.coordinate_errors(self._fit.columns, self._units())
 
+    @keeps_warnings
     def bootstrap(
         self,
         n_reps: int = 1000,

@@ -8,13 +8,13 @@ import numpy as np
 import scipy
 
 from ...aliases import Array
-from ...common import intervals
-from ...common.inference import Test, rao_scott
+from ...inference import intervals
+from ...inference.tests import Test, rao_scott
 from ...linalg import ZERO, reciprocal, row_squares
 from ...tables import Units
-from .fit import Fit
+from .data import MOST_TESTED_CELLS, CAData
+from .fit import CAFit
 from .inference import to_cells
-from .problem import MOST_TESTED_CELLS, Problem
 
 
 class Independence(NamedTuple):
@@ -25,7 +25,7 @@ class Independence(NamedTuple):
     test: Test
 
 
-def independence(problem: Problem, fit: Fit) -> Independence:
+def independence(problem: CAData, fit: CAFit) -> Independence:
     """Test a table of counts by chi-square, and a weighted one with Rao and Scott's correction."""
     inertia, table = fit.total_inertia, fit.layout.active.values
     if fit.distance != "chi2":
@@ -51,7 +51,7 @@ def _design_effects(table: Array, units: Units) -> Array:
     return np.linalg.lstsq(simple, influence.T @ influence * n / (n - 1), rcond=None)[0]
 
 
-def is_cheap(problem: Problem, fit: Fit) -> bool:
+def is_cheap(problem: CAData, fit: CAFit) -> bool:
     """Whether the dimensions can be tested at little cost, and without any guess."""
     if not problem.no_test and not problem.is_weighted and fit.distance == "chi2":
         return True
@@ -61,7 +61,7 @@ def is_cheap(problem: Problem, fit: Fit) -> bool:
     return units is not None and units.noun != "rows"
 
 
-def sequential_tests(problem: Problem, fit: Fit) -> list[Test]:
+def sequential_tests(problem: CAData, fit: CAFit) -> list[Test]:
     """Test that each dimension, and all the later ones, are zero."""
     values, table, (height, width) = (
         fit.solution.values,
@@ -93,7 +93,7 @@ def sequential_tests(problem: Problem, fit: Fit) -> list[Test]:
 
 
 def singular_value_intervals(
-    fit: Fit, tests: Sequence[Test], standard_errors: Array
+    fit: CAFit, tests: Sequence[Test], standard_errors: Array
 ) -> intervals.BiasCorrected:
     """Correct the singular values for the noise in the later dimensions.
 

@@ -10,7 +10,7 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array, Matrix
-from ...messages import listing, show
+from ...phrasing import listing, show
 from ...tables.limits import MAX_CELLS
 from ...tables.source import as_frame, non_numbers
 

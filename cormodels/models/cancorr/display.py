@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.dimensions import by_dimension, headed, with_dimensions
-from ...common.inference import coefficient_formats, coefficient_table
-from ...common.points import frame_points
+from ...inference.tests import coefficient_formats, coefficient_table
 from ...linalg import reciprocal
 from ...report import Document, Outlines, Scene, Table
+from ...results.dimensions import by_dimension, headed, with_dimensions
+from ...results.points import frame_points
 from ...tables import Sample
-from .errors import Errors
+from .errors import WeightErrors
+from .fit import CanCorrFit, Variates
 from .inference import Tests
-from .solution import Solution, Variates
 
 _FORMATS = {"Num DF": ".4g", "Den DF": ",.1f", "F Value": ".3f", "Pr > F": ".3f"}
 _MUCH_LARGER = 1.3  # a 95% interval that is this much too short covers 87%
@@ -24,7 +24,7 @@ _ASSUMPTION = (
 )
 
 
-def _both(solution: Solution, values: Callable[[Variates], Array]) -> pd.DataFrame:
+def _both(solution: CanCorrFit, values: Callable[[Variates], Array]) -> pd.DataFrame:
     """Stack a table of each set under a ``(set, variable)`` index."""
     labels = [
         (side, f"{name[0]}[{name[1]}]" if isinstance(name, tuple) else name)
@@ -35,7 +35,9 @@ def _both(solution: Solution, values: Callable[[Variates], Array]) -> pd.DataFra
     return with_dimensions(np.vstack([values(solution.y), values(solution.x)]), index)
 
 
-def coefficients(solution: Solution, errors: Errors, dim: int, alpha: float) -> pd.DataFrame:
+def coefficients(
+    solution: CanCorrFit, errors: WeightErrors, dim: int, alpha: float
+) -> pd.DataFrame:
     """Return both sets' raw weights on one dimension, with their t tests."""
     weights, bse = _both(solution, lambda own: own.weights), np.vstack([errors.y, errors.x])
     return coefficient_table(
@@ -50,7 +52,7 @@ def on_tests(sample: Sample, has_rows: bool) -> str:
     return "Under sampling weights, every F test is Rao and Scott's test of Pillai's trace."
 
 
-def on_errors(cov_type: str, shown: Errors, delta: Errors, has_rows: bool) -> str:
+def on_errors(cov_type: str, shown: WeightErrors, delta: WeightErrors, has_rows: bool) -> str:
     """Say what the errors are, and whether the delta method's for dimension 1 are much larger."""
     if cov_type == "delta":
         note = "Standard errors are by the delta method, and include the error of both variates."
@@ -77,7 +79,7 @@ def tests_document(tests: Tests, note: str) -> Document:
 
 
 def document(
-    solution: Solution,
+    solution: CanCorrFit,
     tests: Tests,
     weights: pd.DataFrame,
     formula: str | None,
@@ -117,7 +119,7 @@ def document(
     return Document("Canonical Correlation Results", header, tables, notes, extra, guide)
 
 
-def scene(solution: Solution, chosen: list[int]) -> Scene:
+def scene(solution: CanCorrFit, chosen: list[int]) -> Scene:
     """Lay out the circle of correlations."""
     rho, x, y = solution.rho, solution.x, solution.y
     titles = [f"Dimension {k} (canonical correlation {rho[k - 1]:.3f})" for k in chosen]

@@ -7,22 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array
-from ...common.inference import Test, rao_scott
+from ...inference.tests import Test, rao_scott
+from ...limits import check_work
 from ...linalg import outer
-from ...messages import check_work, plural
+from ...phrasing import plural
 from .columns import Columns, block_size
-from .problem import Rows
-from .solution import Solution, Variates
+from .data import SetRows
+from .fit import CanCorrFit, Variates
 
 
-class Errors(NamedTuple):
+class WeightErrors(NamedTuple):
     """The standard errors of each set's raw weights, by dimension."""
 
     x: Array
     y: Array
 
 
-class _Side(NamedTuple):
+class _SetErrors(NamedTuple):
     columns: Columns
     variates: Variates
 
@@ -37,15 +38,17 @@ def _every_variate(own: Variates, n: float) -> Array:
     return np.hstack([own.weights, rest]) * np.sqrt(n / (n - 1))
 
 
-def weight_errors(rows: Rows | None, solution: Solution, cov_type: str, n_dims: int) -> Errors:
+def weight_errors(
+    rows: SetRows | None, solution: CanCorrFit, cov_type: str, n_dims: int
+) -> WeightErrors:
     """Return the errors of the first dimensions. Without the rows, they are normal theory's."""
     sample, x, y = solution.sample, solution.x, solution.y
     if cov_type == "conditional" and (rows is None or sample.frequencies):
-        return Errors(*(solution.errors(own)[:, :n_dims] for own in (x, y)))
+        return WeightErrors(*(solution.errors(own)[:, :n_dims] for own in (x, y)))
     spare = sample.nobs - 1 - (x.rank + y.rank) * (cov_type == "delta")
     factor = sample.nobs / spare if spare > 0 else np.nan
     if rows is None:
-        return Errors(
+        return WeightErrors(
             *(
                 np.sqrt(factor * _normal_theory(own, solution.rho, n_dims) / sample.n)
                 for own in (x, y)
@@ -57,7 +60,7 @@ def weight_errors(rows: Rows | None, solution: Solution, cov_type: str, n_dims: 
         f"Finding these errors for {width:,} columns on {plural(n_dims, 'dimension')}",
         "Read them for dimension 1 in the summary, or pool some levels.",
     )
-    sides = _Side(rows.x, x), _Side(rows.y, y)
+    sides = _SetErrors(rows.x, x), _SetErrors(rows.y, y)
     shares = (np.ones(len(rows.x)) if rows.weights is None else rows.weights) / sample.total
     squares = shares / sample.total if sample.frequencies else shares**2
     errors = []
@@ -67,7 +70,7 @@ def weight_errors(rows: Rows | None, solution: Solution, cov_type: str, n_dims: 
             for k in range(n_dims)
         ]
         errors.append(np.sqrt(factor * np.column_stack(variances)))
-    return Errors(*errors)
+    return WeightErrors(*errors)
 
 
 def _mixing(rho: Array, k: int) -> Array:
@@ -91,7 +94,7 @@ def _normal_theory(own: Variates, rho: Array, n_dims: int) -> Array:
 
 
 def _influences(
-    own: _Side, other: _Side, solution: Solution, k: int, cov_type: str
+    own: _SetErrors, other: _SetErrors, solution: CanCorrFit, k: int, cov_type: str
 ) -> Iterator[tuple[slice, Array]]:
     """Yield some rows, and the influence of each on one set's weights of dimension k.
 
@@ -119,7 +122,7 @@ def _influences(
         yield slice(first, first + size), influence
 
 
-def weighted_tests(rows: Rows, solution: Solution) -> list[Test]:
+def weighted_tests(rows: SetRows, solution: CanCorrFit) -> list[Test]:
     """Test from each dimension on, with each row as a unit of its sampling weight."""
     (p, q), sample = (solution.x.rank, solution.y.rank), solution.sample
     check_work(
@@ -128,7 +131,10 @@ def weighted_tests(rows: Rows, solution: Solution) -> list[Test]:
         "Pool some levels, or use fewer variables.",
     )
     assert rows.weights is not None
-    size, sides = block_size(p * q), (_Side(rows.x, solution.x), _Side(rows.y, solution.y))
+    size, sides = (
+        block_size(p * q),
+        (_SetErrors(rows.x, solution.x), _SetErrors(rows.y, solution.y)),
+    )
     us, vs = (own.products(_every_variate(own.variates, sample.n), size) for own in sides)
     parts = (
         outer(u * rows.weights[first : first + size, None] / sample.total, v)

@@ -8,8 +8,8 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array
-from ...common.dimensions import numbered
-from ...common.inference import Test
+from ...inference.tests import Test
+from ...labels import numbered
 
 
 def _f_test(explained: float, unexplained: float, df1: float, df2: float) -> dict[str, float]:

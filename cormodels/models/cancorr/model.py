@@ -7,16 +7,18 @@ from typing import Any
 import pandas as pd
 
 from ...aliases import Data, PerRow
-from ...common.dimensions import kept_dimensions
+from ...exceptions import DesignWarning
 from ...formula import parse_terms
-from ...messages import DROP, DesignWarning, check_option, keeps_warnings, warn
+from ...notices import keeps_warnings, warn
 from ...pickles import Stamped
+from ...results.dimensions import kept_dimensions
 from ...tables import Source
 from ...tables.builders import named, two_sided
-from .problem import Request, Written, of_chunks, of_frames
+from ...validation import DROP, check_option
+from .data import CanCorrRequest, Written, of_chunks, of_frames
+from .fit import solve
 from .results import CanCorrResults
 from .scores import named_frame
-from .solution import solve
 
 
 class CanCorr(Stamped):
@@ -71,7 +73,7 @@ class CanCorr(Stamped):
             [c for c in x.columns if str(c) not in map(str, named(weights))], list(x.columns)
         )
         y_terms = parse_terms(y.columns, list(y.columns))
-        asked = Request(weights, weight_type, missing).checked()
+        asked = CanCorrRequest(weights, weight_type, missing).checked()
         self._problem = of_frames(Written(x_terms, x), Written(y_terms, y), asked)
 
     @classmethod
@@ -102,9 +104,9 @@ class CanCorr(Stamped):
         missing : {"drop", "raise"}
             What to do with incomplete rows.
         """
-        source, asked = Source(data), Request(weights, weight_type, missing).checked()
+        source, asked = Source(data), CanCorrRequest(weights, weight_type, missing).checked()
         parsed = two_sided(formula, source, weights, all_categorical=False)
-        model = super().__new__(cls)
+        model = object.__new__(cls)
         model.formula = formula
         if source.in_memory:
             frame = source.frame()
@@ -129,6 +131,9 @@ class CanCorr(Stamped):
         check_option("cov_type", cov_type, ("conditional", "delta"))
         solution = solve(self._problem.sums.covariances(), self._problem.sample)
         notes = kept_dimensions(None, solution.rho)[1]
-        notes += [warn(note, DesignWarning) for note in solution.collinear() + solution.saturated()]
+        notes += [
+            warn("UNCODED", note, category=DesignWarning)
+            for note in solution.collinear() + solution.saturated()
+        ]
         notes += self._problem.notes
         return CanCorrResults(self, solution, notes, self._problem, cov_type)

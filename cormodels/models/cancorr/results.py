@@ -10,20 +10,20 @@ from typing import Any, Literal
 import pandas as pd
 
 from ...aliases import Array, Data
-from ...common.cross_check import CrossCheck
-from ...common.dimensions import by_dimension, plotted, with_dimensions
-from ...common.mapped import Mapped, View
-from ...common.results import Printed
 from ...report import Document, Drawing
 from ...report.scene import Scene
+from ...results.base import Printed
+from ...results.cross_check import CrossCheck
+from ...results.dimensions import by_dimension, plotted, with_dimensions
+from ...results.mapped import Mapped, View
 from ...tables.rows import no_rows
 from ...tables.source import is_dask, map_rows
-from . import checks, display
-from .errors import Errors, weight_errors, weighted_tests
+from . import cross_check, display
+from .data import CanCorrData
+from .errors import WeightErrors, weight_errors, weighted_tests
+from .fit import CanCorrFit
 from .inference import Tests, test_correlations
-from .problem import Problem
 from .scores import named_frame, new_variates, variates
-from .solution import Solution
 
 _MOST_CELLS_FOR_ADVICE = 1_000_000
 
@@ -58,9 +58,9 @@ class CanCorrResults(Mapped):
     def __init__(
         self,
         model: Any,
-        solution: Solution,
+        solution: CanCorrFit,
         notes: Sequence[str],
-        problem: Problem | None = None,
+        problem: CanCorrData | None = None,
         cov_type: str = "conditional",
     ) -> None:
         self.model, self.nobs, self.cov_type = model, solution.sample.nobs, cov_type
@@ -88,7 +88,7 @@ class CanCorrResults(Mapped):
         return test_correlations(found.rho, found.x.rank, found.y.rank, self.nobs, weighted)
 
     @cached_property
-    def _errors(self) -> Errors:
+    def _errors(self) -> WeightErrors:
         return weight_errors(self._rows, self._solution, self.cov_type, len(self._solution.rho))
 
     @property
@@ -127,7 +127,7 @@ class CanCorrResults(Mapped):
     def cross_check(self) -> CrossCheck:
         """Check the solution against the textbook eigenproblem, and against its definition."""
         reported = self.canonical_correlations.to_numpy()
-        return checks.cross_check(replace(self._solution, rho=reported))
+        return cross_check.cross_check(replace(self._solution, rho=reported))
 
     def _scores(self, side: Literal["x", "y"], new: Data) -> pd.DataFrame:
         if (problem := self._problem) is None:

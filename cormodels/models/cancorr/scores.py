@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Data
-from ...common.dimensions import with_dimensions
 from ...formula import Contrasts
-from ...messages import MOST_NUMBERS, check_size, plural, warn
+from ...limits import MOST_NUMBERS, check_size
+from ...notices import warn
+from ...phrasing import plural
+from ...results.dimensions import with_dimensions
 from ...tables.source import as_frame
 from .columns import Columns, block_size
-from .problem import complete_rows
+from .data import complete_rows
 
 
 def variates(columns: Columns, means: Array, weights: Array) -> Array:
@@ -18,8 +20,8 @@ def variates(columns: Columns, means: Array, weights: Array) -> Array:
         "The scores would hold",
         len(columns) * weights.shape[1],
         "numbers",
-        MOST_NUMBERS,
-        "Score a part of the rows at a time.",
+        most=MOST_NUMBERS,
+        mend="Score a part of the rows at a time.",
     )
     return np.vstack([weights[:0], *columns.products(means, weights, block_size(weights.shape[1]))])
 
@@ -34,7 +36,7 @@ def new_variates(
         contrasts, contrasts.numbers({name: own[complete] for name, own in values.items()})
     )
     if not complete.all():
-        warn(f"No scores for {plural((~complete).sum(), 'row')} with missing values.")
+        warn("UNCODED", f"No scores for {plural((~complete).sum(), 'row')} with missing values.")
     scores = np.full((len(frame), weights.shape[1]), np.nan)
     scores[complete] = variates(columns, means, weights)
     return with_dimensions(scores, frame.index)

@@ -11,11 +11,12 @@ import scipy
 
 from ...aliases import Array
 from ...formula import Contrasts
+from ...limits import check_size, check_work
 from ...linalg.canonical import independent_columns, root_of_gram
-from ...messages import check_size, check_work, show
+from ...phrasing import show
 from ...tables import Indicator
 from .columns import Columns, block_size
-from .solution import Covariances
+from .fit import Covariances
 
 _MOST_CROSSED = 10  # factors with levels: patsy goes through every subset of them
 MOST_COLUMNS = 12_000  # raw ones, in both sets
@@ -137,9 +138,11 @@ def check_columns(x: Contrasts, y: Contrasts) -> list[int]:
     terms = [(own.size(term), term.name) for own in (x, y) for term in own.terms]
     size, name = max(terms)
     mend = f"Its largest term is {show(name)}, with {size:,}. Pool levels, or cross fewer factors."
-    check_size("The formula gives", sum(size for size, _ in terms), "columns", MOST_COLUMNS, mend)
+    check_size(
+        "The formula gives", sum(size for size, _ in terms), "columns", most=MOST_COLUMNS, mend=mend
+    )
     crossed = max(len(term.parts & own.levels.keys()) for own in (x, y) for term in own.terms)
-    check_size("A term crosses", crossed, "factors", _MOST_CROSSED, "Cross fewer.")
+    check_size("A term crosses", crossed, "factors", most=_MOST_CROSSED, mend="Cross fewer.")
     return [size for size, _ in terms]
 
 

@@ -10,8 +10,9 @@ import math
 import numpy as np
 
 from ...aliases import Array
+from ...exceptions import DesignWarning
 from ...individual.posterior import credible_limits
-from ...messages import DesignWarning, warn
+from ...notices import warn
 
 # A task of four alternatives makes three comparisons. With a respondent's comparisons at a quarter
 # of the parameters, their utilities are already further from the truth than the pooled fit's.
@@ -53,4 +54,4 @@ def warn_of_uncertain_size(means: Array, covariances: Array) -> list[str]:
         "more often overstated than understated. Shares and willingness to pay depend little on "
         "it. More tasks, more respondents or fewer parameters would narrow it."
     )
-    return [warn(message, DesignWarning)]
+    return [warn("UNCODED", message, category=DesignWarning)]

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...common.estimates import Estimates, term_tests
-from ...common.inference import Test, coefficient_formats, coefficient_table
-from ...common.pricing import ideal_points
 from ...individual.market import NONE, TIE
 from ...individual.utilities import LOGIT_GUIDE
+from ...inference.tests import Test, coefficient_formats, coefficient_table
+from ...partworths.estimates import Estimates, term_tests
+from ...partworths.pricing import ideal_points
 from ...report import Document, Table, pvalue_text
-from .logit import Fit, count_units
-from .tasks import Tasks
+from .data import ChoiceData
+from .fit import ChoiceFit, count_units
 
 
 def utilities(coded: Estimates, has_none: bool, alpha: float) -> pd.DataFrame:
@@ -43,7 +43,7 @@ def importance(estimates: Estimates) -> pd.Series:
     )
 
 
-def _hit_rate(tasks: Tasks, fit: Fit) -> float:
+def _hit_rate(tasks: ChoiceData, fit: ChoiceFit) -> float:
     layout, chances = tasks.layout, fit.state.chances
     is_top = chances >= np.maximum.reduceat(chances, layout.starts)[layout.task] - TIE
     return float(
@@ -52,8 +52,8 @@ def _hit_rate(tasks: Tasks, fit: Fit) -> float:
 
 
 def document(
-    tasks: Tasks,
-    fit: Fit,
+    tasks: ChoiceData,
+    fit: ChoiceFit,
     estimates: Estimates,
     test: Test,
     cov_type: str,
@@ -117,7 +117,7 @@ def document(
     return report.with_questions(tasks.questions)
 
 
-def _on_errors(tasks: Tasks, cov_type: str, n_people: int) -> list[str]:
+def _on_errors(tasks: ChoiceData, cov_type: str, n_people: int) -> list[str]:
     is_clustered = cov_type == "cluster" and n_people
     basis = "Errors take each task as independent."
     if is_clustered:

@@ -6,24 +6,33 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Seed
-from ...common.attributes import Attributes
-from ...common.basis import ParameterBasis, basis_by_term
 from ...formula import Factor, factors_of
 from ...individual import sampler
 from ...individual.comparable import Comparable
 from ...individual.hamiltonian import HamiltonianStep
 from ...individual.posterior import Posterior
 from ...individual.traits import constant_within, note_on_traits, without
-from ...individual.utilities import ChoiceFit, HeldOut, IndividualUtilities, Pooled, Seen, with_gaps
+from ...individual.utilities import (
+    HeldOut,
+    IndividualUtilities,
+    Pooled,
+    RootLikelihoods,
+    Seen,
+    with_gaps,
+)
 from ...individual.weights import as_observations, split_weights
-from ...messages import listing, plural, warn
+from ...notices import warn
+from ...partworths.attributes import Attributes
+from ...partworths.basis import ParameterBasis, basis_by_term
+from ...phrasing import listing, plural
 from ...tables.marks import as_marks
 from ...tables.sample import is_name
-from . import diagnostics, logit
+from . import diagnostics
+from . import fit as logit
+from .data import ChoiceData, with_none
 from .layout import Asked, lay_out, number_tasks
 from .likelihood import ChoiceLikelihood, Offers
 from .simulation import FittedStudy
-from .tasks import Tasks, with_none
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,7 @@ class Choices:
 
 
 def individual_utilities(
-    tasks: Tasks, pooled_fit: logit.Fit, n_draws: int | None, rng: Seed
+    tasks: ChoiceData, pooled_fit: logit.ChoiceFit, n_draws: int | None, rng: Seed
 ) -> IndividualUtilities:
     """Sample every respondent's utilities, and the population that they come from."""
     if tasks.person is None or tasks.people is None:
@@ -116,7 +125,7 @@ def individual_utilities(
         notes=[*notes, *weights.notes],
         has_none=tasks.has_none,
         posterior=posterior,
-        choice_fit=ChoiceFit(
+        choice_fit=RootLikelihoods(
             rlh=np.exp(log_likelihood / n_tasks[is_fitted]),
             rlh_at_random=np.exp(study.log_chance_at_random / n_tasks[is_fitted]),
             is_near_random=study.is_near_random,
@@ -131,18 +140,18 @@ def individual_utilities(
 
 
 def _without_traits(
-    tasks: Tasks, pooled_fit: logit.Fit, person: Array
-) -> tuple[Tasks, logit.Fit, list[str]]:
+    tasks: ChoiceData, pooled_fit: logit.ChoiceFit, person: Array
+) -> tuple[ChoiceData, logit.ChoiceFit, list[str]]:
     """Refit without the variables that never change for a respondent, and say so."""
     task_of_product = tasks.layout.task[~tasks.layout.is_none]
     traits = constant_within(tasks.counted, person[task_of_product])
     if not traits:
         return tasks, pooled_fit, []
     tasks = replace(tasks, counted=without(tasks.counted, traits))
-    return tasks, logit.solve(tasks), [warn(note_on_traits(traits))]
+    return tasks, logit.solve(tasks), [warn("UNCODED", note_on_traits(traits))]
 
 
-def _pooled_coefficients(tasks: Tasks, pooled_fit: logit.Fit) -> Array:
+def _pooled_coefficients(tasks: ChoiceData, pooled_fit: logit.ChoiceFit) -> Array:
     """Return the pooled part-worths, or refuse terms that the tasks cannot tell apart."""
     estimates, _ = logit.errors(tasks, pooled_fit, "nonrobust")
     if estimates.confounded:
@@ -157,10 +166,12 @@ def _warn_of_unfitted(is_fitted: Array) -> list[str]:
     if is_fitted.all():
         return []
     left_out = plural((~is_fitted).sum(), "respondent")
-    return [warn(f"Left out {left_out} with no usable task. See .status.")]
+    return [warn("UNCODED", f"Left out {left_out} with no usable task. See .status.")]
 
 
-def _basis_and_start(tasks: Tasks, pooled_fit: logit.Fit) -> tuple[ParameterBasis, Array]:
+def _basis_and_start(
+    tasks: ChoiceData, pooled_fit: logit.ChoiceFit
+) -> tuple[ParameterBasis, Array]:
     """Return the parameters that the population is a model of, and their pooled estimates."""
     at_equal_chances = logit.state_at(tasks, np.zeros(tasks.attributes.width))
     gram, squares = logit.covariance_within_tasks(tasks, at_equal_chances)
@@ -170,7 +181,7 @@ def _basis_and_start(tasks: Tasks, pooled_fit: logit.Fit) -> tuple[ParameterBasi
     return basis, np.linalg.solve(projection @ basis.coefficients, projection @ pooled)
 
 
-def _offers(tasks: Tasks, basis: ParameterBasis, person: Array, repeats: Array) -> Offers:
+def _offers(tasks: ChoiceData, basis: ParameterBasis, person: Array, repeats: Array) -> Offers:
     """Gather the tasks that count, with those tasks and their respondents numbered afresh."""
     layout = tasks.layout
     counts = repeats > 0

@@ -8,9 +8,11 @@ import pandas as pd
 
 from ...aliases import Array, PerRow
 from ...formula import Factor, as_written
-from ...messages import listing, missing_error, plural, show, warn
+from ...notices import warn
+from ...phrasing import listing, plural, show
 from ...tables.marks import marked_rows
 from ...tables.sample import per_row
+from ...validation import missing_error
 
 
 class Asked(NamedTuple):
@@ -22,7 +24,7 @@ class Asked(NamedTuple):
     missing: str
 
 
-class Layout(NamedTuple):
+class TaskLayout(NamedTuple):
     """The alternatives, task by task. One that was added has the row of another in its task."""
 
     rows: Array
@@ -74,7 +76,7 @@ def constant_row(values: Mapping[str, pd.Series], task: Array) -> str | None:
 
 def lay_out(
     frame: pd.DataFrame, asked: Asked, values: Mapping[str, pd.Series], task: Array, chosen: Array
-) -> Layout:
+) -> TaskLayout:
     """Drop the incomplete tasks, refuse those without exactly one choice, and add any "none"."""
     gaps = {name: own.isna().to_numpy() for name, own in values.items()}
     is_none = _none_rows(frame, asked.none, gaps)
@@ -98,9 +100,13 @@ def lay_out(
                 "nothing, mark it with none=; if an attribute does not apply to it, fill in a "
                 "level or 0."
             )
-        notes.append(warn(f"Dropped {plural(len(broken), 'task')} with missing values in {names}."))
+        notes.append(
+            warn(
+                "UNCODED", f"Dropped {plural(len(broken), 'task')} with missing values in {names}."
+            )
+        )
     rows = rows[np.argsort(task[rows], kind="stable")]
-    layout = Layout(rows, pd.factorize(task[rows])[0], chosen[rows] == 1, is_none[rows], notes)
+    layout = TaskLayout(rows, pd.factorize(task[rows])[0], chosen[rows] == 1, is_none[rows], notes)
     layout = _with_none_added(layout) if asked.none is True else layout
     _check_choices(frame.index, layout)
     return layout
@@ -115,15 +121,15 @@ def _none_rows(frame: pd.DataFrame, none: Any, gaps: Mapping[str, Array]) -> Arr
     return marked_rows(marks, none.name if isinstance(none, Factor) else "none")
 
 
-def _with_none_added(layout: Layout) -> Layout:
+def _with_none_added(layout: TaskLayout) -> TaskLayout:
     starts = layout.starts
     nothing = np.add.reduceat(layout.chosen * 1, starts) == 0
     added = layout.rows[starts], layout.task[starts], nothing, True
     rows, task, chosen, is_none = map(np.insert, layout[:4], [starts] * 4, added)
-    return Layout(rows, task, chosen, is_none, layout.notes)
+    return TaskLayout(rows, task, chosen, is_none, layout.notes)
 
 
-def _check_choices(index: pd.Index, layout: Layout) -> None:
+def _check_choices(index: pd.Index, layout: TaskLayout) -> None:
     starts = layout.starts
     counts, labels = np.add.reduceat(layout.chosen * 1, starts), index[layout.rows[starts]]
     if (counts > 1).any():

@@ -23,7 +23,7 @@ class Offers(NamedTuple):
     repeats: Array  # how many times each task counts
 
 
-class _Block(NamedTuple):
+class _RespondentBatch(NamedTuple):
     """Some respondents' tasks, padded to one size so that they can be multiplied as a stack.
 
     A rejected alternative is held as its difference from the chosen one. Alternatives come before
@@ -76,7 +76,7 @@ class ChoiceLikelihood:
         return information
 
 
-def _blocks(offers: Offers) -> Iterator[_Block]:
+def _blocks(offers: Offers) -> Iterator[_RespondentBatch]:
     """Pack the rejected alternatives into blocks of respondents."""
     task = offers.task[~offers.chosen]
     differences = offers.columns[~offers.chosen] - offers.columns[offers.chosen][task]
@@ -98,7 +98,7 @@ def _blocks(offers: Offers) -> Iterator[_Block]:
         repeats = np.zeros((shape[0], 1, shape[2]), np.float32)
         repeats[member, 0, task_of_respondent[rows]] = offers.repeats[task[rows]]
         stacked = padded.reshape(len(members), -1, differences.shape[1]).swapaxes(1, 2)
-        yield _Block(members, np.ascontiguousarray(stacked), is_offered, repeats)
+        yield _RespondentBatch(members, np.ascontiguousarray(stacked), is_offered, repeats)
 
 
 def _running_count(groups: Array) -> Array:

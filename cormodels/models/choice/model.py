@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from ...aliases import Data, PerRow
-from ...messages import check_option, keeps_warnings
+from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...tables import Source
 from ...tables.sample import check_weight_type
-from .logit import solve
+from ...validation import check_option
+from .data import read_tasks
+from .fit import solve
 from .results import ChoiceResults
-from .tasks import read_tasks
 
 
 class Choice(Stamped):

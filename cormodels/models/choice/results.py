@@ -8,21 +8,23 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Data, Seed
-from ...common.estimates import Estimates
-from ...common.results import Results
-from ...common.tested import Tested
 from ...individual import IndividualResults, market
-from ...messages import plural, warn
+from ...notices import keeps_warnings, warn
+from ...partworths.estimates import Estimates
+from ...partworths.wald import WaldInference
+from ...phrasing import plural
 from ...report import Axes, Document, Drawing, Figure, drawing
-from . import display, logit
+from ...results.base import Results
+from . import display
+from . import fit as logit
+from .data import ChoiceData
 from .individual import individual_utilities
-from .tasks import Tasks
 
 if TYPE_CHECKING:
     from .model import Choice
 
 
-class ChoiceResults(Results, Tested):
+class ChoiceResults(Results, WaldInference):
     """The results of `Choice.fit`.
 
     Attributes
@@ -44,7 +46,9 @@ class ChoiceResults(Results, Tested):
     df_model : int
     """
 
-    def __init__(self, model: Choice, tasks: Tasks, fit: logit.Fit, cov_type: str) -> None:
+    def __init__(
+        self, model: Choice, tasks: ChoiceData, fit: logit.ChoiceFit, cov_type: str
+    ) -> None:
         self.model, self.nobs, self.cov_type = model, tasks.sample.nobs, cov_type
         self._tasks, self._fit = tasks, fit
         self._found, self._test = logit.errors(tasks, fit, cov_type)
@@ -77,7 +81,7 @@ class ChoiceResults(Results, Tested):
             )
         profiles = self._tasks.attributes.code(new, complete=False)
         if gaps := np.isnan(profiles.values).any(axis=1).sum():
-            warn(f"No prediction for {plural(gaps, 'row')} with missing values.")
+            warn("UNCODED", f"No prediction for {plural(gaps, 'row')} with missing values.")
         return self._found.utilities_of(profiles)
 
     def simulate(self, products: Data) -> pd.Series:
@@ -104,6 +108,7 @@ class ChoiceResults(Results, Tested):
         shares = market.choice_probabilities(values, "logit")
         return pd.Series(shares, market.with_none(utility.index, has_none), name="share")
 
+    @keeps_warnings
     def individual(self, *, n_draws: int | None = None, rng: Seed = 0) -> IndividualResults:
         """Estimate each respondent's utilities by hierarchical Bayes.
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ...aliases import Array
-from ...common.inference import Test, pillai, rao_scott
+from ...inference.tests import Test, pillai, rao_scott
 from ...linalg import standardize
-from .study import Study
+from .data import ConjointData
 from .units import blocks, count_units
 
 
-def fixed_scores(study: Study, scale: str) -> Array:
+def fixed_scores(study: ConjointData, scale: str) -> Array:
     """Return scores that are chosen in advance, since fitted ones would overstate the fit."""
     mass = study.mass
     if scale == "nominal":  # orthonormal contrasts: any set gives the same statistic
@@ -22,7 +22,7 @@ def fixed_scores(study: Study, scale: str) -> Array:
     return standardize(values, mass)[:, None]
 
 
-def sequential_tests(study: Study, scale: str, n_dims: int) -> list[Test]:
+def sequential_tests(study: ConjointData, scale: str, n_dims: int) -> list[Test]:
     """Test that each dimension, and all the later ones, are zero."""
     design, scores = study.design, fixed_scores(study, scale)
     p, q, whitened = design.rank, scores.shape[1], design.whitener @ study.cross @ scores
@@ -42,11 +42,11 @@ def sequential_tests(study: Study, scale: str, n_dims: int) -> list[Test]:
     return rao_scott(parts, rho[: min(p, q)], (p, q), n_units, n_dims)
 
 
-def _is_pearsons(study: Study, scale: str) -> bool:
+def _is_pearsons(study: ConjointData, scale: str) -> bool:
     return scale == "nominal" and len(study.design.terms) == 1
 
 
-def describe(study: Study, scale: str) -> str:
+def describe(study: ConjointData, scale: str) -> str:
     """Name the test of association."""
     what = {"nominal": "Pillai's trace", "ordinal": "the answers' mid-ranks"}.get(
         scale, "the answers"

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.attributes import Block
-from ...common.design import Design
 from ...formula import category_index, pair_index
 from ...linalg import root_of_gram
+from ...partworths.attributes import TermCoefficients
+from ...partworths.design import Design
 from ..ca import fit as ca
-from ..ca.layout import Layout
+from ..ca.layout import TableLayout
 from ..ca.table import LabelledTable
-from ..cancorr import solution as cancorr
+from ..cancorr import fit as cancorr
 from .carroll import Carroll, carroll
-from .study import Study
+from .data import ConjointData
 
-Native = Carroll | cancorr.Solution | ca.Fit
+Native = Carroll | cancorr.CanCorrFit | ca.CAFit
 
 
 @dataclass(frozen=True)
@@ -29,21 +29,21 @@ class Backend:
     scores: Array
 
 
-def by_ccm(study: Study) -> Backend:
+def by_ccm(study: ConjointData) -> Backend:
     """Solve Carroll's matrix."""
     design, n = study.design, study.sample.n
     own = carroll([n * study.cross[span] for span in design.spans], study.guide, design.net)
     return Backend(own, own.eigenvalues, own.scores * np.sqrt(n))
 
 
-def by_cancorr(study: Study) -> Backend:
+def by_cancorr(study: ConjointData) -> Backend:
     """Correlate the levels' dummies with the answers' dummies."""
     own, n = dummy_coded(study), study.sample.n
     scores = (own.y.weights - study.mass @ own.y.weights) * np.sqrt(n / (n - 1))
     return Backend(own, own.rho**2, scores)
 
 
-def by_ca(study: Study) -> Backend:
+def by_ca(study: ConjointData) -> Backend:
     """Run correspondence analysis on the concatenated table."""
     own = ca.solve(_concatenated(study), guide=study.guide)
     eigenvalues = len(study.design.terms) * own.solution.values**2
@@ -62,7 +62,7 @@ def dummy_order(design: Design) -> Array:
     return np.argsort(np.repeat(degrees, sizes), kind="stable")
 
 
-def dummy_coded(study: Study, scores: Array | None = None) -> cancorr.Solution:
+def dummy_coded(study: ConjointData, scores: Array | None = None) -> cancorr.CanCorrFit:
     """Correlate the levels' dummies, in `dummy_order`, with the answers' or with given `scores`."""
     design, cross, order = study.design, study.cross, dummy_order(study.design)
     if scores is None:
@@ -73,7 +73,9 @@ def dummy_coded(study: Study, scores: Array | None = None) -> cancorr.Solution:
     mass, joint, index = design.mass, design.joint, design.index
     if (basis := design.basis) is not None:  # a linear term's columns are powers, not dummies
         mass, joint, cross = mass @ basis, basis.T @ joint @ basis, basis.T @ cross
-        blocks = [Block(t, range(t.linear.degree + 1 if t.linear else 1)) for t in design.terms]
+        blocks = [
+            TermCoefficients(t, range(t.linear.degree + 1 if t.linear else 1)) for t in design.terms
+        ]
         index = pair_index([(b.levels.name, label) for b in blocks for label in b.labels()])
     means = np.concatenate([mass[order], y_means])
     products = np.block([[joint[np.ix_(order, order)], cross[order]], [cross[order].T, y_squares]])
@@ -82,7 +84,7 @@ def dummy_coded(study: Study, scores: Array | None = None) -> cancorr.Solution:
     return cancorr.solve(data, study.sample, study.guide if scores is None else np.ones(1))
 
 
-def _concatenated(study: Study) -> Layout:
+def _concatenated(study: ConjointData) -> TableLayout:
     """Lay out the concatenated table, with the margins of crossed terms as supplementary rows."""
     design, table = study.design, study.shown_cross.copy()
     for t, span in enumerate(design.spans):
@@ -96,4 +98,6 @@ def _concatenated(study: Study) -> Layout:
     counts = np.where(np.abs(counts - np.rint(counts)) < 1e-12 * counts, np.rint(counts), counts)
     frame = pd.DataFrame(counts, category_index([*design.terms, *margins]), study.response.labels)
     # The table goes unchecked, since cells that are net of other terms can be negative.
-    return Layout.of(LabelledTable.of(frame)).with_supplementary([m.name for m in margins], None)
+    return TableLayout.of(LabelledTable.of(frame)).with_supplementary(
+        [m.name for m in margins], None
+    )

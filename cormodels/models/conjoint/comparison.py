@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...aliases import LabelChoice
-from ...common.cross_check import CrossCheck
-from ...common.dimensions import Dims, plotted
-from ...common.mapped import flipped
-from ...common.points import frame_points
 from ...report import Axes, Document, Drawing, Figure, Lines, Scene, Table, drawing
-from .checks import Compared
+from ...results.cross_check import CrossCheck
+from ...results.dimensions import Dims, plotted
+from ...results.mapped import flipped
+from ...results.points import frame_points
+from .cross_check import Compared
 
 _NAMES = {"ca": "CA", "ccm": "CCM", "cancorr": "canonical correlation"}
 _SCALES = (

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...common.dimensions import by_dimension, headed, with_dimensions
-from ...common.estimates import Estimates
-from ...common.inference import Test, coefficient_formats, coefficient_table, sequential
-from ...common.intervals import CLEARLY_ABOVE_CHANCE
-from ...common.pricing import ideal_points
 from ...individual.utilities import UTILITY_GUIDE
-from ...messages import listing, show
+from ...inference.intervals import CLEARLY_ABOVE_CHANCE
+from ...inference.tests import Test, coefficient_formats, coefficient_table, sequential
+from ...partworths.estimates import Estimates
+from ...partworths.pricing import ideal_points
+from ...phrasing import listing, show
 from ...report import Document, Table, pvalue_text
+from ...results.dimensions import by_dimension, headed, with_dimensions
 from . import association, reporting
-from .fit import Fit
-from .inference import NO_BETTER_THAN_CHANCE, PERFECT, Errors, params, test_terms
+from .data import ConjointData
+from .fit import ConjointFit
+from .inference import NO_BETTER_THAN_CHANCE, PERFECT, PartWorthErrors, params, test_terms
 from .normal_equations import mean_importance
-from .study import Study
 from .units import count_units
 
 _ON_THE_MAP = (
@@ -37,9 +37,9 @@ _ONLY_JUST_ABOVE_CHANCE = (
 
 
 def document(
-    study: Study,
-    fit: Fit,
-    errors: Errors,
+    study: ConjointData,
+    fit: ConjointFit,
+    errors: PartWorthErrors,
     estimates: Estimates,
     tests: Sequence[Test],
     alpha: float,
@@ -108,7 +108,7 @@ def document(
     ).with_questions(study.questions)
 
 
-def at_levels(study: Study, errors: Errors, alpha: float) -> pd.DataFrame:
+def at_levels(study: ConjointData, errors: PartWorthErrors, alpha: float) -> pd.DataFrame:
     """Tabulate the part-worths at the levels that plots show."""
     bse = pd.Series(np.sqrt(np.abs(errors.of_params.diagonal())))
     table = coefficient_table(pd.Series(errors.params, study.design.index), bse, errors.df, alpha)
@@ -117,7 +117,7 @@ def at_levels(study: Study, errors: Errors, alpha: float) -> pd.DataFrame:
     return table.loc[study.attributes.tested_index] if study.attributes.is_linear else table
 
 
-def _agreement(study: Study, fit: Fit) -> list[tuple[str, str]]:
+def _agreement(study: ConjointData, fit: ConjointFit) -> list[tuple[str, str]]:
     """Head the summary with how well the scores follow the answers' order, if they have one."""
     if not study.response.is_ranked or fit.scale == "metric":
         return []
@@ -126,12 +126,12 @@ def _agreement(study: Study, fit: Fit) -> list[tuple[str, str]]:
     ]
 
 
-def _covariance_type(study: Study, errors: Errors) -> str:
+def _covariance_type(study: ConjointData, errors: PartWorthErrors) -> str:
     units = ["cluster" if study.n_groups else "linearised"] * bool(count_units(study))
     return ", ".join(["delta"] * errors.scored + units) or "nonrobust"
 
 
-def _basis(study: Study, fit: Fit, errors: Errors) -> str:
+def _basis(study: ConjointData, fit: ConjointFit, errors: PartWorthErrors) -> str:
     """Say what the standard errors allow for."""
     clustered = ", and are clustered by respondent" * bool(study.n_groups)
     if errors.scored and not errors.df > 0:
@@ -149,7 +149,9 @@ def _basis(study: Study, fit: Fit, errors: Errors) -> str:
     )
 
 
-def _notes(study: Study, fit: Fit, errors: Errors, test: Test) -> tuple[list[str], list[str]]:
+def _notes(
+    study: ConjointData, fit: ConjointFit, errors: PartWorthErrors, test: Test
+) -> tuple[list[str], list[str]]:
     """Return what is notable in these data, and what explains the tables."""
     design, response = study.design, study.response
     method = association.describe(study, fit.scale)

@@ -7,21 +7,23 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.design import Design
-from ...common.dimensions import by_dimension, kept_dimensions
+from ...exceptions import ConvergenceWarning, DesignWarning
 from ...linalg import ZERO
-from ...messages import ConvergenceWarning, DesignWarning, listing, show, warn
+from ...notices import warn
+from ...partworths.design import Design
+from ...phrasing import listing, show
+from ...results.dimensions import by_dimension, kept_dimensions
 from ...tables.limits import looks_continuous
-from . import doubts
+from . import diagnostics
 from .backends import BACKENDS, Backend, Native, dummy_coded
+from .data import ConjointData
 from .scaling import scale_response
-from .study import Study
 
 _MOST_NOMINAL_CATEGORIES = 1_000
 
 
 @dataclass(frozen=True)
-class Fit:
+class ConjointFit:
     """Response scores and their least-squares part-worths, by dimension."""
 
     method: str
@@ -49,11 +51,11 @@ class Fit:
         ]
 
 
-def solve(study: Study, method: str, scale: str) -> Fit:
+def solve(study: ConjointData, method: str, scale: str) -> ConjointFit:
     """Score the answers, and regress the scores on the levels."""
     if scale == "nominal":
         check_nominal(study)
-        backend, notes = BACKENDS[method](study), doubts.before_scoring(study, scale)
+        backend, notes = BACKENDS[method](study), diagnostics.before_scoring(study, scale)
     elif method == "cancorr":
         backend, notes = _restricted(study, scale)
     else:
@@ -62,16 +64,18 @@ def solve(study: Study, method: str, scale: str) -> Fit:
             f'For scale={show(scale)}, use method="cancorr".'
         )
     guesses = list(notes)
-    notes += doubts.after_scoring(study, scale, backend.scores[:, 0])
+    notes += diagnostics.after_scoring(study, scale, backend.scores[:, 0])
     notes += _design_warnings(study.design, method)
     notes += kept_dimensions(None, np.sqrt(backend.eigenvalues), warn_to=1)[1]
     values, scores, covariances = backend.eigenvalues, backend.scores, study.cross @ backend.scores
     part_worths = study.design.part_worths(covariances)
     rsquared = min(float(covariances[:, 0] @ part_worths[:, 0]), 1.0)
-    return Fit(method, scale, values, scores, part_worths, rsquared, backend.native, notes, guesses)
+    return ConjointFit(
+        method, scale, values, scores, part_worths, rsquared, backend.native, notes, guesses
+    )
 
 
-def check_nominal(study: Study) -> None:
+def check_nominal(study: ConjointData) -> None:
     """Refuse to score freely answers that are too many, or unrelated to every level."""
     n_answers = len(study.mass)
     if n_answers > _MOST_NOMINAL_CATEGORIES or looks_continuous(n_answers, study.sample):
@@ -92,15 +96,17 @@ def _check_association(name: str, strength: float) -> None:
         )
 
 
-def _restricted(study: Study, scale: str) -> tuple[Backend, list[str]]:
-    notes = doubts.before_scoring(study, scale)
+def _restricted(study: ConjointData, scale: str) -> tuple[Backend, list[str]]:
+    notes = diagnostics.before_scoring(study, scale)
     design, values = study.design, study.response.values[None]
     found = scale_response(
         scale, design.whitener, study.cross[None], len(design.terms), values, values
     )
     _check_association(study.response.name, found.eigenvalues[0, 0])
     if not found.converged[0]:
-        notes.append(warn("The monotone scores had not converged.", ConvergenceWarning))
+        notes.append(
+            warn("UNCODED", "The monotone scores had not converged.", category=ConvergenceWarning)
+        )
     scores = found.scores[0]
     return Backend(dummy_coded(study, scores), found.eigenvalues[0], scores), notes
 
@@ -119,4 +125,4 @@ def _design_warnings(design: Design, method: str) -> list[str]:
             f"method={show(method)} is not the best fit, and its eigenvalues are not squared "
             'correlations. Use method="cancorr".'
         )
-    return [warn(message, DesignWarning) for message in messages]
+    return [warn("UNCODED", message, category=DesignWarning) for message in messages]

@@ -9,13 +9,13 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array
-from ...common.design import Design
-from ...common.estimates import Contrast, Estimates, term_tests
-from ...common.inference import LEVEL, Test
+from ...inference.tests import LEVEL, Test
 from ...linalg import leading_svd, root_of_gram, start_vectors
-from ...messages import as_list
-from .fit import Fit
-from .study import Study
+from ...partworths.design import Design
+from ...partworths.estimates import Contrast, Estimates, term_tests
+from ...validation import as_list
+from .data import ConjointData
+from .fit import ConjointFit
 from .units import blocks, count_units
 
 PERFECT = 1 - 1e-10
@@ -26,7 +26,7 @@ NO_BETTER_THAN_CHANCE = (
 
 
 @dataclass(frozen=True)
-class Errors:
+class PartWorthErrors:
     """The covariance of each level's part-worth and, last, of the mean score."""
 
     params: Array
@@ -53,7 +53,9 @@ class Rivals(NamedTuple):
     number: int  # with those that the attributes do not explain at all
 
 
-def errors(study: Study, fit: Fit, cov_type: str, association: Callable[[], Test]) -> Errors:
+def errors(
+    study: ConjointData, fit: ConjointFit, cov_type: str, association: Callable[[], Test]
+) -> PartWorthErrors:
     """Find the errors of a fit. Free scores are trusted only if the association is."""
     design, n_units = study.design, count_units(study)
     scored = cov_type == "delta" and fit.scale != "metric" and len(study.mass) > 2
@@ -74,7 +76,7 @@ def errors(study: Study, fit: Fit, cov_type: str, association: Callable[[], Test
         covariance = _normal_theory(design, fit.rsquared, others) / spare
     covariance[np.abs(covariance) < 1e-22] = 0
     pvalue = association().pvalue if scored else 0
-    return Errors(
+    return PartWorthErrors(
         fit.params,
         covariance,
         design.identified,
@@ -85,7 +87,9 @@ def errors(study: Study, fit: Fit, cov_type: str, association: Callable[[], Test
     )
 
 
-def estimates(study: Study, fit: Fit, found: Errors | None = None) -> Estimates:
+def estimates(
+    study: ConjointData, fit: ConjointFit, found: PartWorthErrors | None = None
+) -> Estimates:
     """Turn the part-worths at every level into coefficients, with any errors that were `found`."""
     design, size = study.design, len(fit.params) + 1
     probe = design.part_worths(design.covariance @ start_vectors(size - 1)[:, 0])
@@ -105,13 +109,13 @@ def estimates(study: Study, fit: Fit, found: Errors | None = None) -> Estimates:
     )
 
 
-def params(study: Study, fit: Fit) -> pd.Series:
+def params(study: ConjointData, fit: ConjointFit) -> pd.Series:
     """Label the coefficients of dimension 1."""
     values = study.attributes.from_levels(np.append(fit.params, 0))[:-1]
     return pd.Series(values, study.attributes.index, name="part-worth")
 
 
-def contrast(study: Study, own: Estimates, found: Errors, given: Any) -> Contrast:
+def contrast(study: ConjointData, own: Estimates, found: PartWorthErrors, given: Any) -> Contrast:
     """Read constraints on the coefficients. Text may name the margins of crossed terms too."""
     if found.withheld:
         raise ValueError(f'{NO_BETTER_THAN_CHANCE} For a test on fixed scores, use scale="metric".')
@@ -130,13 +134,13 @@ def contrast(study: Study, own: Estimates, found: Errors, given: Any) -> Contras
     return own.contrast(given, names, rows)
 
 
-def test_terms(study: Study, found: Errors) -> pd.DataFrame:
+def test_terms(study: ConjointData, found: PartWorthErrors) -> pd.DataFrame:
     """Test that each term's part-worths are all zero."""
     covariance = found.of_params * (np.nan if found.withheld else 1)
     return term_tests(study.design.names, study.design.spans, found.params, covariance, found.df)
 
 
-def rivals(study: Study, fit: Fit) -> Rivals:
+def rivals(study: ConjointData, fit: ConjointFit) -> Rivals:
     """Return the canonical scores that are uncorrelated with the fitted ones.
 
     An ordinal fit's tied answers stay tied under small changes, so they count as one.
@@ -165,7 +169,7 @@ def _normal_theory(design: Design, r2: float, others: Rivals) -> Array:
     return scipy.linalg.block_diag((1 - r2) * (spread.T @ spread) + a * mixing @ a.T, 1 - r2)
 
 
-def _influences(study: Study, fit: Fit, others: Rivals) -> Iterator[Array]:
+def _influences(study: ConjointData, fit: ConjointFit, others: Rivals) -> Iterator[Array]:
     """Yield what each unit adds to the part-worths and to the mean score: a column for each."""
     design, r2 = study.design, fit.rsquared
     for block in blocks(study):

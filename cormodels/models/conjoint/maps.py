@@ -5,21 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from ...common.dimensions import with_dimensions
-from ...common.points import ambiguous_terms, frame_points
 from ...labels import natural_order
-from ...messages import check_option
 from ...report import BLACK, Lines, Points, Scene
 from ...report.naming import level_text
-from .fit import Fit
-from .study import Study
+from ...results.dimensions import with_dimensions
+from ...results.points import ambiguous_terms, frame_points
+from ...validation import check_option
+from .data import ConjointData
+from .fit import ConjointFit
 
 _MOST_ANSWERS_DRAWN = 25
 _FACTORS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 
 
 def _with_answers(
-    study: Study, fit: Fit, title: str, dims: list[int], layers: list[Points], lines: list[Lines]
+    study: ConjointData,
+    fit: ConjointFit,
+    title: str,
+    dims: list[int],
+    layers: list[Points],
+    lines: list[Lines],
 ) -> Scene:
     """Make a map of some layers, after the answers: in black, and joined if they have an order.
 
@@ -56,7 +61,7 @@ def _colour(k: int) -> int:
     return k + k // BLACK
 
 
-def scene(study: Study, fit: Fit, dims: list[int]) -> Scene:
+def scene(study: ConjointData, fit: ConjointFit, dims: list[int]) -> Scene:
     """Lay out the map of levels, margins and answers."""
     design = study.design
     levels = with_dimensions(fit.part_worths, design.index)[dims]
@@ -87,7 +92,9 @@ def scene(study: Study, fit: Fit, dims: list[int]) -> Scene:
     )
 
 
-def interaction_scene(study: Study, fit: Fit, name: str | None, dims: list[int]) -> Scene:
+def interaction_scene(
+    study: ConjointData, fit: ConjointFit, name: str | None, dims: list[int]
+) -> Scene:
     """Lay out one crossed term: its cells' whole utilities, and its margins."""
     design = study.design
     crossed = {term.name: term for term in design.terms if len(term.variables) > 1}

@@ -5,15 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from ...aliases import Data, PerRow
-from ...messages import DROP, check_option, choose, keeps_warnings
+from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...tables import Plan, Source
 from ...tables.plan import Missing
+from ...validation import DROP, check_option, choose
 from .backends import BACKENDS
+from .data import count_study
 from .fit import solve
 from .results import ConjointResults
 from .scaling import SCALES
-from .study import count_study
 
 _MISSING: dict[str, Missing] = {"drop": "drop", "raise": "raise"}
 

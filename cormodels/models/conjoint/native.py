@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from ...common.dimensions import by_dimension, headed, kept_dimensions, with_dimensions
-from ...common.results import Results
 from ...report import Document, Table
+from ...results.base import Results
+from ...results.dimensions import by_dimension, headed, kept_dimensions, with_dimensions
 from ..ca import CA, CAResults
-from ..ca.problem import Problem, Sampling
+from ..ca.data import CAData, Sampling
 from ..cancorr import CanCorrResults
-from ..cancorr.solution import Solution
+from ..cancorr.fit import CanCorrFit
 from .backends import Native
 from .carroll import Carroll
-from .study import Study
+from .data import ConjointData
 
 
 class CCMResults(Results):
@@ -38,7 +38,7 @@ class CCMResults(Results):
     values are the eigenvectors of :math:`R = \sum_q S_q' S_q`, divided by :math:`\sqrt{n_k}`.
     """
 
-    def __init__(self, model: object, study: Study, found: Carroll) -> None:
+    def __init__(self, model: object, study: ConjointData, found: Carroll) -> None:
         self.model, self.nobs, self._formula = model, study.sample.nobs, study.formula
         labels = study.response.labels
         self.matrix = pd.DataFrame(found.matrix, labels, labels)
@@ -59,13 +59,13 @@ class CCMResults(Results):
         )
 
 
-def native_results(model: object, study: Study, native: Native) -> Any:
+def native_results(model: object, study: ConjointData, native: Native) -> Any:
     """Give a back end's record its public face."""
     if isinstance(native, Carroll):
         return CCMResults(model, study, native)
-    if isinstance(native, Solution):
+    if isinstance(native, CanCorrFit):
         shown = replace(native, x=native.x.without_dropped(), y=native.y.without_dropped())
         return CanCorrResults(model, shown, kept_dimensions(None, native.rho, warn_to=0)[1])
-    problem = Problem(native.layout, Sampling())
+    problem = CAData(native.layout, Sampling())
     notes = kept_dimensions(None, native.solution.values, warn_to=0)[1]
     return CAResults(CA(problem), problem, native, notes)

@@ -8,11 +8,11 @@ import numpy as np
 import scipy
 
 from ...aliases import Array
-from ...common.basis import ParameterBasis, basis_by_term
 from ...individual.weights import split_weights
 from ...linalg import reciprocal
-from .fit import Fit
-from .study import Study
+from ...partworths.basis import ParameterBasis, basis_by_term
+from .data import ConjointData
+from .fit import ConjointFit
 
 _MOST_SUMMED = 1e8  # rows × coefficients², for a summary
 _LEAST_EIGENVALUE = 1e-7  # of a design that identifies every parameter
@@ -33,7 +33,7 @@ class NormalEquations:
     counts: Array  # of each respondent's answers
 
     @classmethod
-    def of(cls, study: Study, fit: Fit, repeats: Array | None = None) -> Self:
+    def of(cls, study: ConjointData, fit: ConjointFit, repeats: Array | None = None) -> Self:
         """Sum the rows, each as many times as it `repeats`; by default about once."""
         rows = study.rows
         assert rows.groups is not None and rows.group_levels is not None
@@ -117,20 +117,20 @@ def _distinct(grams: Array) -> tuple[Array, Array]:
     return grams[places], version
 
 
-def levels_of(study: Study, basis: ParameterBasis) -> Array:
+def levels_of(study: ConjointData, basis: ParameterBasis) -> Array:
     """Return each parameter's part-worth at every level, centred as the pooled ones are."""
     design = study.design
     return design.part_worths(design.covariance @ study.attributes.to_levels(basis.coefficients))
 
 
-def coding_of(study: Study, basis: ParameterBasis) -> Array:
+def coding_of(study: ConjointData, basis: ParameterBasis) -> Array:
     """Return each parameter as coefficients, which are centred as the pooled ones are."""
     mean_of_terms = study.design.mass @ study.attributes.to_levels(basis.coefficients)
     intercepts = basis.coefficients[-1] + mean_of_terms
     return study.attributes.from_levels(np.vstack([levels_of(study, basis), intercepts]))
 
 
-def mean_importance(study: Study, fit: Fit) -> Array | None:
+def mean_importance(study: ConjointData, fit: ConjointFit) -> Array | None:
     """Average the respondents' own importances, if most of them have some, and that is quick."""
     if not study.n_groups or len(study.rows) * study.attributes.width**2 > _MOST_SUMMED:
         return None

@@ -6,28 +6,29 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.attributes import Attributes
-from ...common.design import Design
 from ...individual import HeldOut, IndividualUtilities, Line, Pooled
 from ...individual.comparable import Comparable
 from ...individual.traits import note_on_traits, without
 from ...individual.utilities import Seen
-from ...messages import listing, show, warn
+from ...notices import warn
+from ...partworths.attributes import Attributes
+from ...partworths.design import Design
+from ...phrasing import listing, show
 from ...tables.coding import code_new
 from ...tables.limits import MAX_CELLS
 from ...tables.source import non_numbers
 from . import reporting
-from .fit import Fit
+from .data import ConjointData
+from .fit import ConjointFit
 from .respondents import Fits
-from .study import Study
 
 
 @dataclass(frozen=True)
 class Ratings:
     """How a study's answers read, for the respondents' results."""
 
-    study: Study
-    pooled: Fit
+    study: ConjointData
+    pooled: ConjointFit
     fits: Fits | None = None  # without them, all have the pooled scores
 
     def read(self, frame: pd.DataFrame, attributes: Attributes, person: Array) -> HeldOut:
@@ -64,7 +65,9 @@ class Ratings:
         return pd.DataFrame(scores, columns=labels)
 
 
-def without_traits(study: Study, pooled: Fit) -> tuple[Study, Fit, list[str]]:
+def without_traits(
+    study: ConjointData, pooled: ConjointFit
+) -> tuple[ConjointData, ConjointFit, list[str]]:
     """Return the study and its fit as respondents' own fits need them, and what was left out."""
     if not study.n_groups:
         raise ValueError(
@@ -90,7 +93,7 @@ def without_traits(study: Study, pooled: Fit) -> tuple[Study, Fit, list[str]]:
             kept=rows,
         )
         pooled = replace(pooled, part_worths=design.part_worths(cross @ pooled.scores))
-        notes.append(warn(note_on_traits(names)))
+        notes.append(warn("UNCODED", note_on_traits(names)))
     if study.design.confounded:
         raise ValueError(
             f"The terms {listing(study.design.confounded)} are confounded for every respondent. "
@@ -100,8 +103,8 @@ def without_traits(study: Study, pooled: Fit) -> tuple[Study, Fit, list[str]]:
 
 
 def as_utilities(
-    study: Study,
-    pooled: Fit,
+    study: ConjointData,
+    pooled: ConjointFit,
     *,
     coefficients: Array,
     status: Array,

@@ -6,32 +6,34 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.estimates import INTERCEPT, Estimates
-from ...common.inference import coefficient_table
 from ...formula import category_index
-from .fit import Fit
-from .study import Study
+from ...inference.tests import coefficient_table
+from ...partworths.estimates import INTERCEPT, Estimates
+from .data import ConjointData
+from .fit import ConjointFit
 from .units import blocks, count_units
 
 
-def answer_numbers(study: Study, fit: Fit) -> Array:
+def answer_numbers(study: ConjointData, fit: ConjointFit) -> Array:
     """Return each answer's number; or its score, if the answers have no order."""
     numbers = study.response.numbers
     return fit.scores[:, 0] if numbers is None or np.isnan(numbers).any() else numbers
 
 
-def is_affine(study: Study, fit: Fit) -> bool:
+def is_affine(study: ConjointData, fit: ConjointFit) -> bool:
     """Whether the scores are the answers' numbers, but for their origin and unit."""
     return fit.scale == "metric" or len(study.mass) == 2
 
 
-def origin_and_unit(study: Study, fit: Fit) -> tuple[float, float]:
+def origin_and_unit(study: ConjointData, fit: ConjointFit) -> tuple[float, float]:
     """Return the line from the scores to the answers' numbers."""
     numbers = answer_numbers(study, fit)
     return float(study.mass @ numbers), float(study.mass @ (numbers * fit.scores[:, 0]))
 
 
-def utilities(study: Study, fit: Fit, coded: Estimates, alpha: float) -> pd.DataFrame:
+def utilities(
+    study: ConjointData, fit: ConjointFit, coded: Estimates, alpha: float
+) -> pd.DataFrame:
     """Tabulate coded estimates, the intercept first, in the answers' units where those apply."""
     if is_affine(study, fit):
         origin, unit = origin_and_unit(study, fit)
@@ -43,7 +45,7 @@ def utilities(study: Study, fit: Fit, coded: Estimates, alpha: float) -> pd.Data
     return table.iloc[np.roll(np.arange(len(table)), 1)]
 
 
-def marginal_means(study: Study, fit: Fit, alpha: float) -> pd.DataFrame:
+def marginal_means(study: ConjointData, fit: ConjointFit, alpha: float) -> pd.DataFrame:
     """Tabulate each level's mean answer, with errors by respondent, by weighted row, or plain."""
     design, y = study.design, answer_numbers(study, fit)
     terms = [*design.terms, *(m for m in design.margin_terms if m.name not in design.names)]

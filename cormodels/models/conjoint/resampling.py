@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...aliases import Array, Seed
-from ...common import intervals
-from ...common.dimensions import by_dimension, with_dimensions
-from ...common.inference import LEVEL, Test
-from ...common.replicates import Draws, Resampled, replicate
+from ...inference import intervals
+from ...inference.tests import LEVEL, Test
 from ...linalg import align
-from .fit import Fit
+from ...results.dimensions import by_dimension, with_dimensions
+from ...results.replicates import Draws, Resampled, replicate
+from .data import ConjointData
+from .fit import ConjointFit
 from .inference import NO_BETTER_THAN_CHANCE, params
 from .scaling import scale_response
-from .study import Study
 from .units import count_units
 
 # This rule is ours. With fewer rows, the replicates miss much of a canonical correlation's bias.
@@ -24,7 +24,13 @@ _EXACT = "The interval of the correlation is the exact one of least squares, fro
 
 
 def bootstrap(
-    study: Study, fit: Fit, *, tests: Sequence[Test], term_pvalues: Array, n_reps: int, rng: Seed
+    study: ConjointData,
+    fit: ConjointFit,
+    *,
+    tests: Sequence[Test],
+    term_pvalues: Array,
+    n_reps: int,
+    rng: Seed,
 ) -> Resampled:
     """Resample respondents, or else observations, and refit. `tests` are of the dimensions."""
     design = study.design
@@ -92,13 +98,13 @@ def bootstrap(
     return Resampled(results, units, notes, mapped, fit.axis_titles(), unprinted=mapped[:1])
 
 
-def _is_plain_regression(study: Study, fit: Fit) -> bool:
+def _is_plain_regression(study: ConjointData, fit: ConjointFit) -> bool:
     """Whether the scores are fixed and the rows independent, so that least squares' F is exact."""
     return fit.scale == "metric" and not count_units(study)
 
 
 def _correlation_intervals(
-    study: Study, fit: Fit, tests: Sequence[Test], replicates: Array
+    study: ConjointData, fit: ConjointFit, tests: Sequence[Test], replicates: Array
 ) -> intervals.Intervals:
     if _is_plain_regression(study, fit):
         return intervals.MultipleCorrelation(tests[0])

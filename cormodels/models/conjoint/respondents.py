@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.design import Design
 from ...linalg import ZERO, reciprocal
+from ...partworths.design import Design
+from .data import ConjointData
 from .scaling import scale_response
-from .study import Study
 
 _BATCH_CELLS = 2_000_000
 FITTED = ("ok", "perfect by construction", "perfect order", "not converged")
@@ -28,7 +28,7 @@ class Fits:
     n_rows: Array
 
 
-def fit_each(study: Study, scale: str) -> Fits:
+def fit_each(study: ConjointData, scale: str) -> Fits:
     """Count each respondent's tables, and solve them as stacks."""
     design, rows = study.design, study.rows
     assert rows.groups is not None and rows.group_levels is not None

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.order import Order
 from ...formula import Levels
+from ...heuristics.order import Order
+from ...heuristics.valence import leaning
 from ...labels import numbers_in
 from ...linalg import reciprocal, standardize
-from ...messages import show, suggest
-from ...wording import leaning
+from ...phrasing import show, suggest
 
 
 @dataclass(frozen=True)

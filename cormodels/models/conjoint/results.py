@@ -10,29 +10,30 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Data, LabelChoice, Seed
-from ...common.bootstrap import Bootstrap
-from ...common.dimensions import Dims, by_dimension, plotted, with_dimensions
-from ...common.mapped import Mapped, View, flipped
-from ...common.results import Dimensional
 from ...individual import IndividualResults, check_units
-from ...messages import check_option
+from ...notices import keeps_warnings
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...report.scene import Scene
+from ...results.base import Dimensional
+from ...results.bootstrap import Bootstrap
+from ...results.dimensions import Dims, by_dimension, plotted, with_dimensions
+from ...results.mapped import Mapped, View, flipped
 from ...tables.source import is_dask, map_rows
-from . import checks, display, inference, maps, prediction, reporting, resampling
+from ...validation import check_option
+from . import cross_check, display, inference, maps, prediction, reporting, resampling
 from .comparison import Comparison
-from .fit import Fit
+from .data import ConjointData
+from .fit import ConjointFit
 from .native import native_results
 from .shrunk import shrunk_utilities
-from .study import Study
-from .tested import ConjointTested
 from .unshrunk import unshrunk_utilities
+from .wald import ConjointWaldInference
 
 if TYPE_CHECKING:
     from .model import Conjoint
 
 
-class ConjointResults(Dimensional, Mapped, ConjointTested):
+class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
     """The results of `Conjoint.fit`, on one scale whichever back end ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
@@ -60,7 +61,9 @@ class ConjointResults(Dimensional, Mapped, ConjointTested):
         The rank of the design, and what is left of n - 1.
     """
 
-    def __init__(self, model: Conjoint, study: Study, fit: Fit, cov_type: str, dask: Data) -> None:
+    def __init__(
+        self, model: Conjoint, study: ConjointData, fit: ConjointFit, cov_type: str, dask: Data
+    ) -> None:
         self.model, self.nobs = model, study.sample.nobs
         self.method, self.scale, self.cov_type = fit.method, fit.scale, cov_type
         self._study, self._fit, self._dask = study, fit, dask
@@ -125,8 +128,9 @@ class ConjointResults(Dimensional, Mapped, ConjointTested):
             On a design that is not orthogonal, ``ok`` is false and the correlated terms are named.
             Its ``scores`` lay the back ends side by side, and ``plot()`` overlays them.
         """
-        return Comparison(checks.cross_check(self._study, self.scale))
+        return Comparison(cross_check.cross_check(self._study, self.scale))
 
+    @keeps_warnings
     def bootstrap(self, n_reps: int = 1000, *, rng: Seed = None) -> Bootstrap:
         """Resample respondents, or without groups the observations, and score the answers afresh.
 
@@ -153,6 +157,7 @@ class ConjointResults(Dimensional, Mapped, ConjointTested):
         )
         return Bootstrap(self.model, self.nobs, drawn)
 
+    @keeps_warnings
     def individual(
         self, *, shrink: bool = False, n_draws: int | None = None, rng: Seed = 0
     ) -> IndividualResults:

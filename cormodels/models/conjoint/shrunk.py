@@ -11,18 +11,19 @@ from ...individual.posterior import Posterior
 from ...individual.utilities import with_gaps
 from ...individual.weights import as_observations, split_weights
 from ...linalg import reciprocal
-from ...messages import plural, warn
-from .fit import Fit
+from ...notices import warn
+from ...phrasing import plural
+from .data import ConjointData
+from .fit import ConjointFit
 from .likelihood import RatingLikelihood
 from .normal_equations import NormalEquations, coding_of, levels_of
 from .ratings import as_utilities, without_traits
-from .study import Study
 
 _UNLIKELY = 0.01  # the chance under which a run of equal answers is taken as no answers at all
 
 
 def shrunk_utilities(
-    study: Study, pooled: Fit, n_draws: int | None, rng: Seed
+    study: ConjointData, pooled: ConjointFit, n_draws: int | None, rng: Seed
 ) -> IndividualUtilities:
     """Sample the utilities of every respondent whose answers say anything."""
     study, pooled, notes = without_traits(study, pooled)
@@ -87,7 +88,7 @@ def _warn_of_unfitted(status: Array) -> list[str]:
         raise ValueError("No respondent's answers vary, so they have no tastes to fit.")
     causes, counts = np.unique(status[status != "ok"], return_counts=True)
     return [
-        warn(f"Left out {plural(count, 'respondent')} with {cause}. See .status.")
+        warn("UNCODED", f"Left out {plural(count, 'respondent')} with {cause}. See .status.")
         for cause, count in zip(causes, counts, strict=True)
     ]
 
@@ -98,7 +99,7 @@ def _pooled_parameters(equations: NormalEquations, weights: Array) -> Array:
 
 
 def _comparable(
-    study: Study, equations: NormalEquations, posterior_means: Array, residual_squares: Array
+    study: ConjointData, equations: NormalEquations, posterior_means: Array, residual_squares: Array
 ) -> Comparable:
     """Compare respondents by their own fits where those exist, since shrinking blurs segments."""
     alone = equations.least_squares()

@@ -8,13 +8,13 @@ import pandas as pd
 
 from ...aliases import Array
 from ...tables import Indicator
-from .study import Study
+from .data import ConjointData
 
 _BLOCK_CELLS = 4_000_000
 
 
 @dataclass(frozen=True)
-class Block:
+class UnitBatch:
     """Some rows, with their shares of the total weight, and the unit that each belongs to."""
 
     indicator: Indicator
@@ -33,17 +33,17 @@ class Block:
         return sums - np.outer(mass, totals)
 
 
-def count_units(study: Study) -> int:
+def count_units(study: ConjointData) -> int:
     """Count the respondents, or else the rows if they have sampling weights; otherwise 0."""
     return study.n_groups or (0 if study.sample.frequencies else study.sample.rows)
 
 
-def blocks(study: Study, width: int = 1) -> Iterator[Block]:
+def blocks(study: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
     """Yield the units, so many at a time that `width` numbers for each level of each are few."""
     rows, sizes = study.rows, list(map(len, study.design.terms))
     weights = rows.weights_or_ones / study.sample.total
     if rows.groups is not None:
-        yield Block(study.indicator, rows.codes[-1], weights, rows.groups)
+        yield UnitBatch(study.indicator, rows.codes[-1], weights, rows.groups)
         return
     # Only sums of squares over units are needed, so rows that agree in all but weight are one.
     squares = pd.Series(weights**2).groupby(list(rows.codes), sort=False).sum()
@@ -51,4 +51,4 @@ def blocks(study: Study, width: int = 1) -> Iterator[Block]:
     step = max(_BLOCK_CELLS // (width * sum(sizes)), 1)
     for start in range(0, len(weights), step):
         own, w = codes[:, start : start + step], weights[start : start + step]
-        yield Block(Indicator(list(own[:-1]), sizes, 1), own[-1], w, np.arange(len(w)))
+        yield UnitBatch(Indicator(list(own[:-1]), sizes, 1), own[-1], w, np.arange(len(w)))

@@ -7,21 +7,23 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.design import Design
+from ...exceptions import ConvergenceWarning, DesignWarning
 from ...individual import IndividualUtilities, Line
 from ...individual.comparable import Comparable
 from ...linalg import reciprocal
-from ...messages import ConvergenceWarning, DesignWarning, plural, show, warn
+from ...notices import warn
+from ...partworths.design import Design
+from ...phrasing import plural, show
 from . import reporting
-from .doubts import WEAK_AGREEMENT, n_distinct
-from .fit import Fit
+from .data import ConjointData
+from .diagnostics import WEAK_AGREEMENT, n_distinct
+from .fit import ConjointFit
 from .normal_equations import NormalEquations, coding_of
 from .ratings import Ratings, as_utilities, without_traits
 from .respondents import FITTED, Fits, fit_each
-from .study import Study
 
 
-def unshrunk_utilities(study: Study, pooled: Fit) -> IndividualUtilities:
+def unshrunk_utilities(study: ConjointData, pooled: ConjointFit) -> IndividualUtilities:
     """Fit each respondent alone, and warn of those whose fits say little."""
     study, pooled, notes = without_traits(study, pooled)
     fits = fit_each(study, pooled.scale)
@@ -70,8 +72,8 @@ def _on_pooled_design(design: Design, fits: Fits, deviations: Array) -> Comparab
 class LeastSquaresErrors:
     """The errors of each respondent's own least squares, which are worked out only when needed."""
 
-    study: Study
-    pooled: Fit
+    study: ConjointData
+    pooled: ConjointFit
     fits: Fits
 
     @property
@@ -129,27 +131,29 @@ def _warnings(status: pd.Series, scale: str, rank: int) -> list[str]:
             )
         total = plural(len(status), "respondent")
         mend = " individual(shrink=True) fits them too." * ("design too small" in counts)
-        notes.append(warn(f"Of {total}, these are left out: {failed}. See .status.{mend}"))
+        notes.append(
+            warn("UNCODED", f"Of {total}, these are left out: {failed}. See .status.{mend}")
+        )
     if perfect := counts.get("perfect by construction", 0):
         mend = 'scale="metric", or more profiles' if scale == "nominal" else "more profiles"
         message = (
             f"The fit is perfect by construction for {plural(perfect, 'respondent')}: they rated "
             f"too few profiles for {scale} scoring, so their R-squared says nothing. Use {mend}."
         )
-        notes.append(warn(message, DesignWarning))
+        notes.append(warn("UNCODED", message, category=DesignWarning))
     if exact := counts.get("perfect order", 0):
         message = (
             f"The order of the answers is fitted perfectly for {plural(exact, 'respondent')}, so "
             'other part-worths would fit them as well. scale="metric" gives unique ones.'
         )
-        notes.append(warn(message, DesignWarning))
+        notes.append(warn("UNCODED", message, category=DesignWarning))
     if slow := counts.get("not converged", 0):
         message = f"The scores of {plural(slow, 'respondent')} had not converged."
-        notes.append(warn(message, ConvergenceWarning))
+        notes.append(warn("UNCODED", message, category=ConvergenceWarning))
     return notes
 
 
-def _doubts(study: Study, scale: str, fits: Fits) -> list[str]:
+def _doubts(study: ConjointData, scale: str, fits: Fits) -> list[str]:
     """Warn where the own fits that are not saturated say little all the same."""
     ok, response, found = fits.status == "ok", study.response, []
     if not ok.any():
@@ -180,4 +184,4 @@ def _doubts(study: Study, scale: str, fits: Fits) -> list[str]:
             f"The scores of {plural(odd.sum(), 'respondent')} {fault}, so their part-worths are "
             f"a poor measure of preference. {mend}"
         )
-    return [warn(message, DesignWarning) for message in found]
+    return [warn("UNCODED", message, category=DesignWarning) for message in found]

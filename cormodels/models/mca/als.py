@@ -8,7 +8,7 @@ import numpy as np
 from ...aliases import Array
 from ...linalg import ZERO, start_vectors
 from .burt import Burt
-from .survey import Survey
+from .data import MCAData
 
 _SPARE_DIMS = 5  # carried along, so that a close next eigenvalue does not stall the iteration
 
@@ -30,7 +30,7 @@ class Alternation:
     converged: bool
 
 
-def alternate(survey: Survey, burt: Burt, n_dims: int, max_iter: int, tol: float) -> Alternation:
+def alternate(survey: MCAData, burt: Burt, n_dims: int, max_iter: int, tol: float) -> Alternation:
     """Put categories at the centroids of their individuals, and the reverse, in turn."""
     categories, indicator, c = survey.categories, survey.valued, burt.c
     mass, answered = survey.row_masses(), survey.answered

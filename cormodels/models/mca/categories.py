@@ -14,7 +14,9 @@ import pandas as pd
 from ...aliases import Array
 from ...formula import MISSING, Levels, offsets, pair_index
 from ...labels import is_non_answer
-from ...messages import as_list, listing, show, suggest, warn
+from ...notices import warn
+from ...phrasing import listing, show, suggest
+from ...validation import as_list
 
 RARE = 0.05
 Choice = Mapping[str, Any] | Sequence[Any] | float | None
@@ -139,11 +141,15 @@ def arrange(
         ("pool", pool, n_pooled),
     ):
         if isinstance(given, Real | Mapping) and given and not count:
-            warn(f"{argument}={given!r} has no effect: it matches no category that occurs.")
+            warn(
+                "UNCODED",
+                f"{argument}={given!r} has no effect: it matches no category that occurs.",
+            )
     if blurred := list(dict.fromkeys(blurred)):
         warn(
+            "UNCODED",
             f"Pooling has merged {listing(blurred)} with real answers. "
-            f"To keep them apart, add exclude={blurred!r}."
+            f"To keep them apart, add exclude={blurred!r}.",
         )
     index = pair_index([(names[c.term], c.label) for c in found])
     return Categories(
@@ -167,7 +173,7 @@ def _in_every_term(given: Choice, terms: Sequence[Levels]) -> Choice:
     found = {t.name: [label for label in t.labels.tolist() if str(label) in wanted] for t in terms}
     occurring = {str(label) for labels in found.values() for label in labels}
     if idle := [level for text, level in wanted.items() if text not in occurring]:
-        warn(f"Nothing is excluded for {listing(idle)}, which no active question has.")
+        warn("UNCODED", f"Nothing is excluded for {listing(idle)}, which no active question has.")
     return found if occurring else None
 
 
@@ -197,7 +203,7 @@ def _pool_named(
     lists = wanted if all(isinstance(item, list) for item in wanted) else [wanted]
     groups = [group for levels in lists if (group := _find(levels, term, labels, "pool"))]
     if both := [labels[i] for group in groups for i in group if i in spared]:
-        warn(f"{listing(both)} of {show(term.name)} is excluded, and so is not pooled.")
+        warn("UNCODED", f"{listing(both)} of {show(term.name)} is excluded, and so is not pooled.")
     groups = [kept for group in groups if (kept := [i for i in group if i not in spared])]
     taken = [i for group in groups for i in group]
     if len(set(taken)) < len(taken):

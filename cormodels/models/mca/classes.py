@@ -7,46 +7,49 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, PerRow
-from ...common.cloud import Cloud
-from ...common.dimensions import axis_titles, headed, kept_dimensions, numbered
-from ...common.hue import hue_groups
-from ...common.mapped import Mapped, View
-from ...common.points import COLUMN_KEY, cloud_table
-from ...common.results import Dimensional
+from ...labels import numbered
 from ...linalg import orientation
-from ...messages import plural, warn
+from ...notices import warn
+from ...phrasing import plural
 from ...report import Document, Drawing, Scene, Table
+from ...results.base import Dimensional
+from ...results.cloud import Cloud
+from ...results.dimensions import axis_titles, headed, kept_dimensions
+from ...results.hue import hue_groups
+from ...results.mapped import Mapped, View
+from ...results.points import COLUMN_KEY, cloud_table
 from ...tables import Indicator, Valued
 from ...tables.marks import as_marks
 from ...tables.sample import is_name
 from .burt import Burt
-from .fit import Fit
+from .data import MCAData
+from .fit import MCAFit
 from .groups import per_individual, values_of
 from .individuals import Scorer
 from .maps import arrows, individual_points, with_categories
-from .survey import Survey
 
 
 @dataclass(frozen=True)
 class Class:
     """A class's own fit and individuals, and the cosines between its axes and the sample's."""
 
-    survey: Survey
-    fit: Fit
+    survey: MCAData
+    fit: MCAFit
     individuals: Cloud
     cosines: Array
     nobs: int
     members: Array
 
 
-def _members(survey: Survey, mask: PerRow) -> Array:
+def _members(survey: MCAData, mask: PerRow) -> Array:
     example = 'Pass a condition, such as data["sex"] == "F".'
     if mask is None or is_name(mask):
         raise ValueError(f"mask must mark the individuals of the class. {example}")
     marks = as_marks(per_individual(survey, mask, "mask"), "mask", example)
     if gaps := np.isnan(marks).sum():
         warn(
-            f"The mask is missing for {plural(gaps, 'individual')}, who are left out of the class."
+            "UNCODED",
+            f"The mask is missing for {plural(gaps, 'individual')}, who are left out of the class.",
         )
     if len(members := np.flatnonzero(marks == 1)) < 2:
         raise ValueError(
@@ -55,7 +58,7 @@ def _members(survey: Survey, mask: PerRow) -> Array:
     return members
 
 
-def solve_class(survey: Survey, whole: Fit, mask: PerRow) -> Class:
+def solve_class(survey: MCAData, whole: MCAFit, mask: PerRow) -> Class:
     """Take the class's own Burt table and centre, with the masses and scores of the sample."""
     members, every, categories = _members(survey, mask), survey.every_term, survey.categories
     indicator = Indicator(
@@ -72,7 +75,7 @@ def solve_class(survey: Survey, whole: Fit, mask: PerRow) -> Class:
         raise ValueError("The members of the class all gave the same answers, so it has no axes.")
     kept, notes = kept_dimensions(whole.n_dims, values)
     standard = standard @ orientation(values, standard, kept)
-    fit = Fit(burt, whole.index, values, complete, standard, whole.powers, None, notes)
+    fit = MCAFit(burt, whole.index, values, complete, standard, whole.powers, None, notes)
     people = Scorer.of(survey, fit).fitted(only=members)
     nobs = round(given.sum()) if survey.sample.frequencies else len(members)
     return Class(survey, fit, people, (standard.T * burt.c) @ whole.standard, nobs, members)

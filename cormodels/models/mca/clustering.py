@@ -7,16 +7,16 @@ import numpy as np
 
 from ...aliases import Array
 from ...clusters import Clustered, Marks, of_counts, of_means, of_weighted_counts, partition
-from ...common.cloud import Cloud
 from ...formula import pair_index
-from .fit import Fit
+from ...results.cloud import Cloud
+from .data import MCAData
+from .fit import MCAFit
 from .group_test import test_groups
-from .survey import Survey
 
 _WEIGHTED = "Shares, means and test values allow for the sampling weights; sizes count rows."
 
 
-def cluster(survey: Survey, fit: Fit, people: Cloud, n_clusters: int | None) -> Clustered:
+def cluster(survey: MCAData, fit: MCAFit, people: Cloud, n_clusters: int | None) -> Clustered:
     """Partition the individuals, and describe each cluster."""
     found = partition(people.principal.to_numpy(), survey.rows.weights_or_ones, n_clusters)
     marks, notes = (
@@ -35,7 +35,7 @@ def cluster(survey: Survey, fit: Fit, people: Cloud, n_clusters: int | None) -> 
     )
 
 
-def _marks(survey: Survey, labels: Array, size: int) -> Marks:
+def _marks(survey: MCAData, labels: Array, size: int) -> Marks:
     categories, plan, rows = survey.categories, survey.plan, survey.rows
     weights, shown = rows.weights_or_ones, ~categories.in_linear
 

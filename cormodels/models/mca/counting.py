@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...aliases import Array, Labels, PerRow
 from ...formula import check_restricted, offsets, parse_terms, split_terms
-from ...messages import choose, listing
+from ...phrasing import listing
 from ...tables import Plan, Source, Tally, count
 from ...tables.builders import named
 from ...tables.limits import MAX_CATEGORIES, check_varies
@@ -18,11 +18,12 @@ from ...tables.moments import Moments
 from ...tables.plan import Missing
 from ...tables.rows import no_rows
 from ...tables.sample import aligned, find
+from ...validation import choose
 from .burt import Burt
 from .categories import Choice, arrange
-from .doubts import check_numbers, ready_made_dummies
+from .data import Apart, MCAData
+from .diagnostics import check_numbers, ready_made_dummies
 from .ordering import level_places, warn_of_strays
-from .survey import Apart, Survey
 
 Terms = str | Iterable[Hashable] | None
 
@@ -35,7 +36,7 @@ _MISSING: dict[str, Missing] = {
 }
 
 
-class Request(NamedTuple):
+class MCARequest(NamedTuple):
     """The options of `MCA`."""
 
     supplementary: Terms
@@ -48,7 +49,7 @@ class Request(NamedTuple):
     weight_type: str | None
 
 
-def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
+def count_survey(formula: str | None, source: Source, asked: MCARequest) -> MCAData:
     """Count the data, and arrange the levels into categories."""
     plan, apart = (
         _plan("." if formula is None else formula, source, asked),
@@ -90,12 +91,12 @@ def count_survey(formula: str | None, source: Source, asked: Request) -> Survey:
     counts = tally.terms, categories, burt, tally.moments, tally.sample
     kept = tally.rows if source.in_memory else None
     options = (asked.exclude, asked.pool, notes, None if tally.sample.frequencies else tally.rows)
-    return Survey(
+    return MCAData(
         formula, plan.without_arrays(), asked.missing, *counts, kept, apart, *options, questions
     )
 
 
-def _plan(formula: str, source: Source, asked: Request) -> Plan:
+def _plan(formula: str, source: Source, asked: MCARequest) -> Plan:
     rule = choose("missing", asked.missing, _MISSING)
     if not source.in_memory and (rule == "multiple" or asked.rows is not None):
         option = 'missing="multiple"' if asked.rows is None else "supplementary_rows="

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...common.dimensions import headed
-from ...common.points import COLUMN_KEY, axis_makers, cloud_table
-from ...messages import listing, plural
+from ...phrasing import listing, plural
 from ...report import Document, Table, label_text
-from . import reading, variables
-from .doubts import rare_categories
-from .fit import MOST_FOR_ALL_DIMENSIONS, Fit
-from .survey import Survey
+from ...results.dimensions import headed
+from ...results.points import COLUMN_KEY, axis_makers, cloud_table
+from . import interpretation, variables
+from .data import MCAData
+from .diagnostics import rare_categories
+from .fit import MOST_FOR_ALL_DIMENSIONS, MCAFit
 
 _MOST_CATEGORIES_LISTED = 60
 _HORSESHOE = 0.5
@@ -39,19 +39,19 @@ _TREATMENTS = {
 }
 
 
-def _dimensions(survey: Survey, fit: Fit) -> Table:
+def _dimensions(survey: MCAData, fit: MCAFit) -> Table:
     shares, q = fit.explained, survey.n_terms
     columns = {"eigenvalue": shares * fit.total_inertia, "share": shares}
     if len(fit.categories) <= MOST_FOR_ALL_DIMENSIONS and not survey.is_restricted:
-        columns["modified rate"] = reading.modified_rates(survey, fit)
+        columns["modified rate"] = interpretation.modified_rates(survey, fit)
         if survey.is_complete:
-            columns["adjusted share"] = reading.adjusted_shares(survey, fit)
-    columns["alpha"] = reading.cronbach_alpha(fit.values, q)
+            columns["adjusted share"] = interpretation.adjusted_shares(survey, fit)
+    columns["alpha"] = interpretation.cronbach_alpha(fit.values, q)
     formats = dict.fromkeys(("share", "modified rate", "adjusted share"), ".1%") | {"alpha": ".3f"}
     return Table("Dimensions", pd.DataFrame(columns), formats, max(fit.n_dims, 6))
 
 
-def _axis(fit: Fit, k: int) -> Table:
+def _axis(fit: MCAFit, k: int) -> Table:
     described = axis_makers(fit.categories, k, None)
     main = described.groupby("side").head(6)
     index = pd.MultiIndex.from_arrays(
@@ -64,19 +64,19 @@ def _axis(fit: Fit, k: int) -> Table:
     return Table(title, main.drop(columns="side").set_axis(index), formats)
 
 
-def _restricted(survey: Survey) -> list[tuple[str, str]]:
+def _restricted(survey: MCAData) -> list[tuple[str, str]]:
     ordinal = sum(term.factors[0].is_ordinal for term in survey.plan.terms)
     kinds = {"Of these, linear": len(survey.plan.summed), "Of these, ordinal": ordinal}
     return [(name, f"{count:,}") for name, count in kinds.items() if count]
 
 
-def _counted(survey: Survey, table: pd.DataFrame) -> pd.DataFrame:
+def _counted(survey: MCAData, table: pd.DataFrame) -> pd.DataFrame:
     """Put each category's count before its mass."""
     counts = np.rint(table["mass"] * survey.count_of_unit_mass).astype(int).rename("count")
     return pd.concat([counts, table], axis=1)
 
 
-def _supplementary_variables(survey: Survey, fit: Fit) -> Table:
+def _supplementary_variables(survey: MCAData, fit: MCAFit) -> Table:
     """Tabulate the supplementary variables' shares of the first axes, with their p-values."""
     columns: dict[str, pd.Series] = {}
     for k in (
@@ -102,12 +102,12 @@ def _by_variable(title: str, table: pd.DataFrame, spec: str) -> Table:
     return Table(title, headed(table), spec, priority=priority)
 
 
-def _ordinal_scores(survey: Survey, fit: Fit) -> pd.DataFrame:
+def _ordinal_scores(survey: MCAData, fit: MCAFit) -> pd.DataFrame:
     scores = variables.quantifications(survey, fit).to_frame()
     return scores[~scores.index.isin([term.name for term in survey.plan.summed], level=0)]
 
 
-def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
+def document(survey: MCAData, fit: MCAFit, normalization: str | float) -> Document:
     """Write the summary."""
     extra_points = fit.categories.supplementary
     method = f"ALS, {plural(len(fit.run.losses), 'iteration')}" if fit.run else "eig"
@@ -133,11 +133,15 @@ def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
     on_axes = (extra_points.inertia * extra_points.quality).to_numpy()
     can_test = survey.kept is not None or not survey.has_gaps
     if len(extra_points) and can_test:
-        tests = headed(reading.test_values(survey, fit).iloc[len(fit.categories) :], "test value")
+        tests = headed(
+            interpretation.test_values(survey, fit).iloc[len(fit.categories) :], "test value"
+        )
         supplementary[list(tests)] = tests.to_numpy()
     tables = [
         _dimensions(survey, fit),
-        _by_variable("Discrimination measures", reading.discrimination(fit, survey.n_terms), ".3f"),
+        _by_variable(
+            "Discrimination measures", interpretation.discrimination(fit, survey.n_terms), ".3f"
+        ),
         *([categories] if is_short else axes),
         Table("Scores of ordinal questions", _ordinal_scores(survey, fit), ".3f"),
         *([_supplementary_variables(survey, fit)] if can_test else []),
@@ -152,7 +156,9 @@ def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
     ]
     extra = [
         *(axes if is_short else [categories]),
-        _by_variable("Contributions of questions", reading.contributions(fit, "term"), ".1%"),
+        _by_variable(
+            "Contributions of questions", interpretation.contributions(fit, "term"), ".1%"
+        ),
     ]
     reading_note = _READINGS.get(
         fit.powers, "In this normalization, distances cannot be read as such."
@@ -183,7 +189,7 @@ def document(survey: Survey, fit: Fit, normalization: str | float) -> Document:
     ).with_questions(survey.questions)
 
 
-def _restrictions(survey: Survey, fit: Fit) -> list[str]:
+def _restrictions(survey: MCAData, fit: MCAFit) -> list[str]:
     notes = []
     if survey.plan.summed:
         notes.append(
@@ -198,7 +204,7 @@ def _restrictions(survey: Survey, fit: Fit) -> list[str]:
     return notes
 
 
-def _remarks(survey: Survey, fit: Fit) -> list[str]:
+def _remarks(survey: MCAData, fit: MCAFit) -> list[str]:
     categories, notes = survey.categories, []
     if incomplete := [
         term.name
@@ -213,7 +219,7 @@ def _remarks(survey: Survey, fit: Fit) -> list[str]:
             "the distances, and are shown as supplementary."
         )
     notes += rare_categories(survey)
-    if (share := reading.horseshoe(survey, fit)) > _HORSESHOE:
+    if (share := interpretation.horseshoe(survey, fit)) > _HORSESHOE:
         notes.append(
             "Dimension 2 looks like a horseshoe: a parabola in dimension 1 accounts for "
             f"{share:.0%} of it. "
@@ -226,7 +232,7 @@ def _remarks(survey: Survey, fit: Fit) -> list[str]:
     return [*notes, *survey.notes, *fit.notes, *survey.sample.notes(_weighting(survey))]
 
 
-def _weighting(survey: Survey) -> str | None:
+def _weighting(survey: MCAData) -> str | None:
     if survey.sample.frequencies:
         return None
     return (

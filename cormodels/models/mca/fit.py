@@ -8,21 +8,23 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.cloud import Basis, Cloud
-from ...common.dimensions import Powers, by_dimension, kept_dimensions
+from ...exceptions import ConvergenceWarning
 from ...linalg import ZERO, orientation
-from ...messages import ConvergenceWarning, plural, warn
+from ...notices import warn
+from ...phrasing import plural
+from ...results.cloud import Basis, Cloud
+from ...results.dimensions import Powers, by_dimension, kept_dimensions
 from ...tables.rows import kept_rows
 from .als import Alternation, Stopping, alternate
 from .burt import Burt
+from .data import MCAData
 from .ordinal import Search, scored_dimensions, with_scores
-from .survey import Survey
 
 MOST_FOR_ALL_DIMENSIONS = 3000
 
 
 @dataclass(frozen=True)
-class Fit:
+class MCAFit:
     """The eigenvalues found, all of them if `complete`, and the kept standard coordinates."""
 
     burt: Burt
@@ -74,14 +76,16 @@ class Fit:
         return Cloud(basis, self.index[burt.active], self.standard, burt.c, d2[burt.active], extra)
 
 
-def solve(survey: Survey, n_dims: int | None, powers: Powers, als: Stopping | None = None) -> Fit:
+def solve(
+    survey: MCAData, n_dims: int | None, powers: Powers, als: Stopping | None = None
+) -> MCAFit:
     """Solve the Burt table's eigenproblem, or alternate on the rows."""
     run, notes = None, []
     n_scored = scored_dimensions(survey.categories, n_dims)
     burt, settled = with_scores(survey.burt, survey.categories, n_scored, Search())
     if not settled:
         message = "The ordinal scores had not settled: others fit about as well. Lower n_dims."
-        notes.append(warn(message, ConvergenceWarning))
+        notes.append(warn("UNCODED", message, category=ConvergenceWarning))
     if als is None:
         values, standard, complete = burt.solve(n_dims)
     else:
@@ -93,7 +97,7 @@ def solve(survey: Survey, n_dims: int | None, powers: Powers, als: Stopping | No
                 f"ALS had not converged after {plural(als.max_iter, 'iteration')}. "
                 'Raise max_iter, or use method="eig".'
             )
-            notes.append(warn(message, ConvergenceWarning))
+            notes.append(warn("UNCODED", message, category=ConvergenceWarning))
     if not len(values):
         raise ValueError(
             "The active categories tell no individuals apart, so there is nothing to map."
@@ -101,6 +105,6 @@ def solve(survey: Survey, n_dims: int | None, powers: Powers, als: Stopping | No
     kept, capped = kept_dimensions(n_dims, values)
     standard = standard @ orientation(values, standard, kept)
     index = survey.categories.index
-    return Fit(
+    return MCAFit(
         burt, index, values, complete, standard, powers, run, notes + capped, n_scored, settled
     )

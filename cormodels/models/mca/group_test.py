@@ -6,14 +6,16 @@ import numpy as np
 
 from ...aliases import Array
 from ...clusters.without_groups import ContinuousSurvey, Question
-from ...common import group_test
-from ...common.cloud import Cloud
+from ...inference import group_test
 from ...linalg.partitions import group_means
-from .fit import Fit
-from .survey import Survey
+from ...results.cloud import Cloud
+from .data import MCAData
+from .fit import MCAFit
 
 
-def test_groups(survey: Survey, fit: Fit, individuals: Cloud, n_clusters: Sequence[int]) -> float:
+def test_groups(
+    survey: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: Sequence[int]
+) -> float:
     """Return the p-value of the clusters, against surveys whose answers follow normal traits."""
     rows, weights = _sample(survey.rows.weights_or_ones, survey.sample.frequencies)
     points = individuals.principal.to_numpy()[rows]
@@ -35,7 +37,7 @@ def _sample(weights: Array, are_frequencies: bool) -> tuple[Array, Array]:
 
 
 def _questions(
-    survey: Survey, fit: Fit, rows: Array, points: Array, weights: Array
+    survey: MCAData, fit: MCAFit, rows: Array, points: Array, weights: Array
 ) -> list[Question]:
     """Describe the active terms in some rows, which lie at these points on the kept axes."""
     categories = survey.categories

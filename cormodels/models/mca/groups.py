@@ -9,17 +9,18 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array, PerRow
-from ...common.dimensions import Dims, with_dimensions
-from ...common.replicates import ellipse_table, plane
 from ...formula import Coded, Variable, cross, encode
+from ...limits import check_size
 from ...linalg import reciprocal
-from ...messages import check_size, show, suggest
+from ...phrasing import show, suggest
+from ...results.dimensions import Dims, with_dimensions
+from ...results.replicates import ellipse_table, plane
 from ...tables.limits import check_usable
 from ...tables.sample import aligned, is_name
-from .survey import Survey
+from .data import MCAData
 
 
-def _term_groups(survey: Survey, name: str) -> Coded:
+def _term_groups(survey: MCAData, name: str) -> Coded:
     """Return each individual's category of a term, with -1 for missing."""
     categories, names = survey.categories, [term.name for term in survey.terms]
     if name not in names:
@@ -39,7 +40,7 @@ def _term_groups(survey: Survey, name: str) -> Coded:
     )
 
 
-def per_individual(survey: Survey, factor: Any, argument: str) -> pd.Series:
+def per_individual(survey: MCAData, factor: Any, argument: str) -> pd.Series:
     """Return the values of the fit's individuals, from those of all the rows or of these alone."""
     rows = survey.rows
     given = survey.apart.index  # with the rows that were dropped or made supplementary
@@ -51,7 +52,7 @@ def per_individual(survey: Survey, factor: Any, argument: str) -> pd.Series:
     return aligned(factor, rows.index, argument)
 
 
-def values_of(survey: Survey, hue: Any) -> pd.Series:
+def values_of(survey: MCAData, hue: Any) -> pd.Series:
     """Return each individual's value of a variable of the model, or of one that is given."""
     if not is_name(hue):
         return per_individual(survey, hue, "hue")
@@ -62,7 +63,7 @@ def values_of(survey: Survey, hue: Any) -> pd.Series:
     return pd.Series(pd.Categorical.from_codes(member, labels), name=labels.name)
 
 
-def _members(survey: Survey, factor: Any) -> tuple[Array, pd.Index, list[str]]:
+def _members(survey: MCAData, factor: Any) -> tuple[Array, pd.Index, list[str]]:
     """Return each individual's group, the groups' labels, and the names of what was crossed."""
     if isinstance(factor, list) and 0 < len(factor) < min(len(survey.rows), 5):
         factor = ":".join(map(str, factor))
@@ -98,7 +99,13 @@ class Groups:
 
     def compare(self) -> pd.DataFrame:
         """Test each pair of mean points on each axis, by Le Roux and Rouanet's homogeneity test."""
-        check_size("The groups form", math.comb(len(self.means), 2), "pairs", 100_000, "Use fewer.")
+        check_size(
+            "The groups form",
+            math.comb(len(self.means), 2),
+            "pairs",
+            most=100_000,
+            mend="Use fewer.",
+        )
         means, n, (i, j) = (
             self.means.to_numpy(),
             self.sizes.to_numpy(),
@@ -146,7 +153,7 @@ def _average(member: Array, mass: Array, values: Array) -> Array:
     return sums / np.bincount(member, mass)[:, None]
 
 
-def split(survey: Survey, points: Array, factor: PerRow) -> Groups:
+def split(survey: MCAData, points: Array, factor: PerRow) -> Groups:
     """Split the individuals' points by a term of the survey, or by any variable."""
     (member, labels, names), weights = _members(survey, factor), survey.rows.weights_or_ones
     sizes: Array = np.bincount(member, weights)

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Data
-from ...common.cloud import Basis, Cloud
-from ...messages import listing
+from ...phrasing import listing
+from ...results.cloud import Basis, Cloud
 from ...tables import Valued
 from ...tables.counting import usable
 from ...tables.sample import as_weights
 from ...tables.source import as_frame, empty_partition, map_rows
 from .burt import Burt
-from .fit import Fit
+from .data import MCAData
+from .fit import MCAFit
 from .newcomers import read_new
-from .survey import Survey
 
 _TABLES = [name for name, value in vars(Cloud).items() if isinstance(value, property)]
 
@@ -26,13 +26,13 @@ _TABLES = [name for name, value in vars(Cloud).items() if isinstance(value, prop
 class Scorer:
     """The fitted categories, from which any individual's place follows."""
 
-    survey: Survey
+    survey: MCAData
     burt: Burt
     basis: Basis
     standard: Array
 
     @classmethod
-    def of(cls, survey: Survey, fit: Fit) -> Self:
+    def of(cls, survey: MCAData, fit: MCAFit) -> Self:
         return cls(survey, fit.burt, Basis(np.sqrt(fit.values), fit.powers.rows), fit.standard)
 
     def _lookup(self, values: Array, with_gap: bool) -> Array:

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...aliases import Array
-from ...common.cloud import Basis, Cloud
-from ...common.dimensions import by_dimension, headed, kept_dimensions
-from ...common.mapped import Mapped, View
+from ...exceptions import ConvergenceWarning, DesignWarning
 from ...linalg import leading_eigen, orientation
-from ...messages import ConvergenceWarning, DesignWarning, check_count, plural, warn
+from ...notices import warn
+from ...phrasing import plural
 from ...report import Document, Drawing, Scene, Table
+from ...results.cloud import Basis, Cloud
+from ...results.dimensions import by_dimension, headed, kept_dimensions
+from ...results.mapped import Mapped, View
+from ...validation import check_count
 from .als import Stopping
+from .data import MCAData
 from .maps import with_categories
-from .survey import Survey
 
 
 def _identified(freedom: Array) -> int:
@@ -38,7 +41,7 @@ class Joint:
     notes: Sequence[str]
 
 
-def solve_joint(survey: Survey, wanted: int, stop: Stopping) -> Joint:
+def solve_joint(survey: MCAData, wanted: int, stop: Stopping) -> Joint:
     """Replace the diagonal blocks by their fitted values, until they settle."""
     survey.require_complete("Joint correspondence analysis")
     check_count("max_iter", stop.max_iter)
@@ -50,7 +53,7 @@ def solve_joint(survey: Survey, wanted: int, stop: Stopping) -> Joint:
     n_dims, notes = min(wanted, _identified(np.bincount(term) - 1)), []
     if n_dims < wanted:
         message = f"The cross-tables identify only {plural(n_dims, 'dimension')}."
-        notes.append(warn(message, DesignWarning))
+        notes.append(warn("UNCODED", message, category=DesignWarning))
     n_iter, converged = 0, False
     while not converged and n_iter < stop.max_iter:
         values, vectors = leading_eigen(s)
@@ -64,7 +67,7 @@ def solve_joint(survey: Survey, wanted: int, stop: Stopping) -> Joint:
             f"Joint CA had not converged after {plural(n_iter, 'iteration')}. "
             "Raise max_iter, or lower n_dims."
         )
-        notes.append(warn(message, ConvergenceWarning))
+        notes.append(warn("UNCODED", message, category=ConvergenceWarning))
     standard = vectors / np.sqrt(burt.c)[:, None]
     standard = standard @ orientation(values, standard, len(values))
     index, distance2 = survey.categories.index[burt.active], (s**2).sum(axis=1) / burt.c
@@ -93,7 +96,7 @@ class JointResults(Mapped):
     converged : bool
     """
 
-    def __init__(self, model: object, survey: Survey, joint: Joint) -> None:
+    def __init__(self, model: object, survey: MCAData, joint: Joint) -> None:
         self.model, self.nobs = model, survey.sample.nobs
         self._survey, self._notes = survey, joint.notes
         self.eigenvalues = by_dimension(joint.values**2, "inertia")

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...common.cloud import Cloud
-from ...common.dimensions import axis_titles
-from ...common.mapped import View
-from ...common.points import ambiguous_terms, cloud_points, frame_points
-from ...messages import check_option
 from ...report import BLACK, Lines, Points, Scene
-from . import reading, variables
-from .fit import Fit
-from .survey import Survey
+from ...results.cloud import Cloud
+from ...results.dimensions import axis_titles
+from ...results.mapped import View
+from ...results.points import ambiguous_terms, cloud_points, frame_points
+from ...validation import check_option
+from . import interpretation, variables
+from .data import MCAData
+from .fit import MCAFit
 
 _MOST_INDIVIDUALS_LABELLED = 100
 
@@ -38,7 +38,7 @@ def individual_points(cloud: Cloud, dims: list[int], *, supplementary: bool = Fa
 
 def with_categories(
     layout: Scene,
-    survey: Survey,
+    survey: MCAData,
     clouds: Sequence[Cloud],
     dims: list[int],
     *,
@@ -69,7 +69,9 @@ def with_categories(
     return layout
 
 
-def arrows(survey: Survey, fit: Fit, dims: list[int], supplementary: bool = True) -> list[Points]:
+def arrows(
+    survey: MCAData, fit: MCAFit, dims: list[int], supplementary: bool = True
+) -> list[Points]:
     """Draw each numeric or ordinal variable as its correlations, on the scale of the categories."""
     scale, names = np.sqrt(fit.values) ** (fit.powers.columns - 1), [t.name for t in survey.terms]
 
@@ -93,19 +95,19 @@ def arrows(survey: Survey, fit: Fit, dims: list[int], supplementary: bool = True
     return [points for points in layers if len(points.xy)]
 
 
-def _titles(survey: Survey, fit: Fit, dims: list[int], rates: str) -> list[str]:
+def _titles(survey: MCAData, fit: MCAFit, dims: list[int], rates: str) -> list[str]:
     check_option("rates", rates, ("raw", "modified", "adjusted"))
     if rates == "raw":
         return axis_titles(fit.explained, dims)
     if rates == "modified":
-        name, shares = "modified rate", reading.modified_rates(survey, fit)
+        name, shares = "modified rate", interpretation.modified_rates(survey, fit)
     else:
-        name, shares = "adjusted share", reading.adjusted_shares(survey, fit)
+        name, shares = "adjusted share", interpretation.adjusted_shares(survey, fit)
     return [f"Dimension {k} ({name} {shares.get(k, 0):.1%})" for k in dims]
 
 
 def scene(
-    survey: Survey, fit: Fit, individuals: Callable[[], Cloud], dims: list[int], view: View
+    survey: MCAData, fit: MCAFit, individuals: Callable[[], Cloud], dims: list[int], view: View
 ) -> Scene:
     """Lay out the map."""
     show = view.show

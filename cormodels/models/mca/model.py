@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Data, Labels, PerRow
-from ...common.dimensions import NORMALIZATIONS, powers
-from ...messages import check_count, check_option, keeps_warnings
+from ...notices import keeps_warnings
 from ...pickles import Stamped
+from ...results.dimensions import NORMALIZATIONS, powers
 from ...tables import Source
+from ...validation import check_count, check_option
 from .als import Stopping
 from .categories import Choice
-from .counting import Request, Terms, count_survey
-from .doubts import degenerate_axes
+from .counting import MCARequest, Terms, count_survey
+from .diagnostics import degenerate_axes
 from .fit import solve
 from .results import MCAResults
 
@@ -83,12 +84,12 @@ class MCA(Stamped):
         weight_type: str | None = None,
     ) -> None:
         aside = supplementary, supplementary_numeric, supplementary_rows
-        asked = Request(*aside, missing, exclude, pool, weights, weight_type)
+        asked = MCARequest(*aside, missing, exclude, pool, weights, weight_type)
         self._count(
             None, Source(pd.DataFrame(data) if isinstance(data, np.ndarray) else data), asked
         )
 
-    def _count(self, formula: str | None, source: Source, asked: Request) -> None:
+    def _count(self, formula: str | None, source: Source, asked: MCARequest) -> None:
         self.formula, self._dask = formula, source.dask
         self._survey = count_survey(formula, source, asked)
 
@@ -130,8 +131,8 @@ class MCA(Stamped):
                 "For a whole frame, use MCA(data)."
             )
         aside = supplementary, supplementary_numeric, supplementary_rows
-        asked = Request(*aside, missing, exclude, pool, weights, weight_type)
-        model = super().__new__(cls)
+        asked = MCARequest(*aside, missing, exclude, pool, weights, weight_type)
+        model = object.__new__(cls)
         model._count(formula, Source(data), asked)
         return model
 

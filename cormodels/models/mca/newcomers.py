@@ -7,10 +7,11 @@ import pandas as pd
 
 from ...aliases import Array
 from ...formula import UNSEEN
-from ...messages import listing, plural, show, warn
+from ...notices import warn
+from ...phrasing import listing, plural, show
 from ...tables import Indicator, Valued
 from ...tables.coding import code_new
-from .survey import Survey
+from .data import MCAData
 
 
 class NewRows(NamedTuple):
@@ -22,7 +23,7 @@ class NewRows(NamedTuple):
     singles: Array  # how many are missing, and form a category of their own
 
 
-def read_new(survey: Survey, frame: pd.DataFrame, allow_gaps: bool, strict: bool) -> NewRows:
+def read_new(survey: MCAData, frame: pd.DataFrame, allow_gaps: bool, strict: bool) -> NewRows:
     """Code new rows. Unless `strict`, an answer that has no category is passive."""
     q, missing = survey.n_terms, survey.missing
     codes, numbers = _coded(survey, frame, strict)
@@ -45,16 +46,17 @@ def read_new(survey: Survey, frame: pd.DataFrame, allow_gaps: bool, strict: bool
     kept = gaps == 0 if missing == "drop" else gaps < q
     passive = (unseen + gaps * (missing != "multiple"))[kept]
     if not kept.all():
-        warn(f"Left out {plural((~kept).sum(), 'row')} with missing values.")
+        warn("UNCODED", f"Left out {plural((~kept).sum(), 'row')} with missing values.")
     if filled:
-        warn(f"Where {listing(filled, 5)} is missing, the fit's mean stands in.")
+        warn("UNCODED", f"Where {listing(filled, 5)} is missing, the fit's mean stands in.")
     if strangers:
         blank = f" {plural((passive == q).sum(), 'row')} with no other answer got the origin."
         warn(
+            "UNCODED",
             f"In {plural((unseen > 0).sum(), 'row')}, {plural(unseen.sum(), 'answer')} to "
             f"{listing(strangers, 5)} had no category in the fit, and took no part."
             + blank
-            * bool((passive == q).any())
+            * bool((passive == q).any()),
         )
     sizes = [len(levels) + 1 for levels in survey.categories.of_level[:q]]
     shifted = [
@@ -66,7 +68,7 @@ def read_new(survey: Survey, frame: pd.DataFrame, allow_gaps: bool, strict: bool
     return NewRows(kept, valued, passive, gaps[kept])
 
 
-def _coded(survey: Survey, frame: pd.DataFrame, strict: bool) -> tuple[list[Array], Array]:
+def _coded(survey: MCAData, frame: pd.DataFrame, strict: bool) -> tuple[list[Array], Array]:
     """Return each active term's codes, and the values of the linear ones."""
     terms, summed = survey.plan.terms, survey.plan.summed
     levels = [own for own in survey.terms[: len(terms)] if not own.linear]
@@ -90,6 +92,7 @@ def _report_gap(name: str, rows: pd.Index, allowed: bool) -> None:
             'category for it. Fill them in, or fit with missing="passive".'
         )
     warn(
+        "UNCODED",
         f"{show(name)} is missing only in the supplementary rows {listing(rows, 3)}, which are "
-        "placed by their other answers."
+        "placed by their other answers.",
     )

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...common.order import Order, read_order
 from ...formula import Factor, Levels, as_written
+from ...heuristics.order import Order, read_order
 from ...labels import words_round_numbers
-from ...messages import listing, show, warn
+from ...notices import warn
+from ...phrasing import listing, show
 from .categories import Categories
 
 _OFF_AN_END = re.compile(
@@ -53,8 +54,10 @@ def level_places(
         places[t] = np.append(line, [np.nan] * term.has_missing)
     for text, names in guessed.items():
         warn(
+            "UNCODED",
             f"From their wording, the answers to {listing(names, 4)} are ordered {text}. To say "
-            "so, or otherwise, write ordinal(x, levels=[...]), or ordinal(., levels=[...]) for all."
+            "so, or otherwise, write ordinal(x, levels=[...]), or ordinal(., levels=[...]) "
+            "for all.",
         )
     return places
 
@@ -83,6 +86,7 @@ def warn_of_strays(categories: Categories) -> None:
             dict.fromkeys(level for _, level in categories.index[is_loose | categories.excluded])
         )
         warn(
+            "UNCODED",
             f"In ordinal questions, {listing(strays)} seems to be off the scale, so its score is "
-            f"not held in order. To give it no part, pass exclude={named!r}."
+            f"not held in order. To give it no part, pass exclude={named!r}.",
         )

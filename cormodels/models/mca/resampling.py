@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from ...aliases import Array, Seed
-from ...common.dimensions import axis_titles, by_dimension
-from ...common.intervals import WITHHELD, bootstrap_corrected
-from ...common.replicates import Draws, Resampled, replicate, rotation_caveat
+from ...inference.intervals import WITHHELD, bootstrap_corrected
 from ...linalg import align, reciprocal, standardize
+from ...results.dimensions import axis_titles, by_dimension
+from ...results.replicates import Draws, Resampled, replicate, rotation_caveat
 from .burt import Burt
-from .fit import Fit
+from .data import MCAData
+from .fit import MCAFit
+from .interpretation import beyond_chance
 from .ordinal import Search, with_scores
-from .reading import beyond_chance
-from .survey import Survey
 
 
-def bootstrap(survey: Survey, fit: Fit, n_reps: int, rng: Seed, alignment: str) -> Resampled:
+def bootstrap(survey: MCAData, fit: MCAFit, n_reps: int, rng: Seed, alignment: str) -> Resampled:
     """Resample the individuals, and refit."""
     categories, k = survey.categories, fit.n_dims
     if survey.missing == "multiple":

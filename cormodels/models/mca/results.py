@@ -12,26 +12,36 @@ import pandas as pd
 
 from ...aliases import Array, Data, Labels, PerRow, Seed
 from ...clusters import Clusters
-from ...common.bootstrap import Bootstrap
-from ...common.cloud import Cloud
-from ...common.cross_check import CrossCheck
-from ...common.dimensions import Dims, by_dimension, headed, plotted
-from ...common.hue import hue_groups
-from ...common.mapped import Mapped, View
-from ...common.points import axis_makers, cloud_tables, contributions_chart
-from ...common.results import Dimensional
-from ...messages import check_option
+from ...notices import keeps_warnings
 from ...report import Axes, Document, Drawing, Figure, Report, Scene, drawing
+from ...results.base import Dimensional
+from ...results.bootstrap import Bootstrap
+from ...results.cloud import Cloud
+from ...results.cross_check import CrossCheck
+from ...results.dimensions import Dims, by_dimension, headed, plotted
+from ...results.hue import hue_groups
+from ...results.mapped import Mapped, View
+from ...results.points import axis_makers, cloud_tables, contributions_chart
 from ...tables.source import is_dask
-from . import checks, clustering, display, maps, reading, resampling, significance, variables
+from ...validation import check_option
+from . import (
+    clustering,
+    cross_check,
+    display,
+    inference,
+    interpretation,
+    maps,
+    resampling,
+    variables,
+)
 from .als import Stopping
 from .classes import ClassSpecificResults, solve_class
-from .fit import Fit
+from .data import MCAData
+from .fit import MCAFit
 from .groups import split, values_of
 from .individuals import LazyCloud, Scorer
 from .joint import JointResults, solve_joint
 from .subclouds import Subclouds
-from .survey import Survey
 
 if TYPE_CHECKING:
     from .model import MCA
@@ -59,7 +69,7 @@ class MCAResults(Mapped, Dimensional):
     _own_options = ("show", "excluded", "rates")
 
     def __init__(
-        self, model: MCA, survey: Survey, fit: Fit, normalization: str | float, dask: Data
+        self, model: MCA, survey: MCAData, fit: MCAFit, normalization: str | float, dask: Data
     ) -> None:
         self.model, self.nobs, self.normalization = model, survey.sample.nobs, normalization
         self._survey, self._fit, self._dask = survey, fit, dask
@@ -124,32 +134,32 @@ class MCAResults(Mapped, Dimensional):
     @property
     def cronbach_alpha(self) -> pd.Series:
         """The reliability of each kept dimension, as a scale made of the scored questions."""
-        return reading.cronbach_alpha(self._fit.values, self._survey.n_terms)
+        return interpretation.cronbach_alpha(self._fit.values, self._survey.n_terms)
 
     @property
     def modified_rates(self) -> pd.Series:
         """Benzécri's shares, for the eigenvalues above 1/Q: in proportion to the excess squared."""
-        return reading.modified_rates(self._survey, self._fit)
+        return interpretation.modified_rates(self._survey, self._fit)
 
     @property
     def adjusted_inertia(self) -> pd.Series:
         """Greenacre's inertias, ``(Q / (Q - 1))² (eigenvalue - 1/Q)²``, for those above 1/Q."""
-        return reading.adjusted_inertia(self._survey, self._fit)
+        return interpretation.adjusted_inertia(self._survey, self._fit)
 
     @property
     def adjusted_explained(self) -> pd.Series:
         """`adjusted_inertia` as shares of the mean inertia between different questions."""
-        return reading.adjusted_shares(self._survey, self._fit)
+        return interpretation.adjusted_shares(self._survey, self._fit)
 
     @property
     def discrimination(self) -> pd.DataFrame:
         """Terms by dimensions: the share of an axis's variance between a question's categories."""
-        return reading.discrimination(self._fit, self._survey.n_terms)
+        return interpretation.discrimination(self._fit, self._survey.n_terms)
 
     @property
     def supplementary_discrimination(self) -> pd.DataFrame:
         """The same for the supplementary variables: their squared correlation ratios."""
-        return reading.supplementary_discrimination(self._survey, self._fit)
+        return interpretation.supplementary_discrimination(self._survey, self._fit)
 
     @property
     def test_values(self) -> pd.DataFrame:
@@ -158,7 +168,7 @@ class MCAResults(Mapped, Dimensional):
         They are normal deviates for supplementary variables. Active categories made the axes, so
         theirs only rank them.
         """
-        return reading.test_values(self._survey, self._fit)
+        return interpretation.test_values(self._survey, self._fit)
 
     @property
     def correlations(self) -> pd.DataFrame:
@@ -195,7 +205,7 @@ class MCAResults(Mapped, Dimensional):
             Each dimension's ``eigenvalue``, its mean by ``chance``, and its ``pvalue``, which is
             never below that of an earlier dimension.
         """
-        return significance.test_dimensions(self._survey, self._fit, n_reps, rng)
+        return inference.test_dimensions(self._survey, self._fit, n_reps, rng)
 
     def contributions(self, by: str | Mapping[str, Iterable[str]] = "term") -> pd.DataFrame:
         """Return the shares that categories, questions or headings have of each axis and the cloud.
@@ -210,7 +220,7 @@ class MCAResults(Mapped, Dimensional):
         DataFrame
             A column for each dimension, and ``"cloud"``. Each sums to 1.
         """
-        return reading.contributions(self._fit, by)
+        return interpretation.contributions(self._fit, by)
 
     def describe_axis(self, dim: int = 1, *, threshold: float | None = None) -> pd.DataFrame:
         """List the categories that make an axis, on each of its sides.
@@ -252,7 +262,7 @@ class MCAResults(Mapped, Dimensional):
 
     def category_distances(self) -> pd.DataFrame:
         """Return the distances between the active categories, over all dimensions."""
-        return reading.category_distances(self._fit)
+        return interpretation.category_distances(self._fit)
 
     def individual_distances(self, rows: Labels = None) -> pd.DataFrame:
         """Return the distances between individuals, over all dimensions.
@@ -262,7 +272,7 @@ class MCAResults(Mapped, Dimensional):
         rows : list of labels, optional
             The individuals; by default all of them, up to 10,000.
         """
-        return reading.individual_distances(self._survey, self._fit, rows)
+        return interpretation.individual_distances(self._survey, self._fit, rows)
 
     def subclouds(self, factor: PerRow) -> Subclouds:
         """Split the cloud of individuals by a structuring factor.
@@ -298,6 +308,7 @@ class MCAResults(Mapped, Dimensional):
         """
         return ClassSpecificResults(self.model, solve_class(self._survey, self._fit, mask))
 
+    @keeps_warnings
     def joint(self, *, max_iter: int = 10_000, tol: float = 1e-10) -> JointResults:
         """Fit joint correspondence analysis, in as many dimensions as this fit keeps.
 
@@ -311,8 +322,9 @@ class MCAResults(Mapped, Dimensional):
 
     def cross_check(self) -> CrossCheck:
         """Check the equivalences between the ways of doing MCA on these data."""
-        return checks.cross_check(self._survey, self._fit)
+        return cross_check.cross_check(self._survey, self._fit)
 
+    @keeps_warnings
     def bootstrap(
         self, n_reps: int = 1000, *, rng: Seed = None, align: str = "rotation"
     ) -> Bootstrap:

@@ -7,11 +7,6 @@ import pandas as pd
 import scipy
 
 from ...aliases import LabelChoice
-from ...common.cloud import Cloud
-from ...common.dimensions import Dims, axis_titles, by_dimension, headed, plotted, with_dimensions
-from ...common.mapped import flipped
-from ...common.results import Results
-from ...messages import check_alpha, check_option
 from ...report import (
     Axes,
     Document,
@@ -25,6 +20,11 @@ from ...report import (
     drawing,
 )
 from ...report.naming import level_text
+from ...results.base import Results
+from ...results.cloud import Cloud
+from ...results.dimensions import Dims, axis_titles, by_dimension, headed, plotted, with_dimensions
+from ...results.mapped import flipped
+from ...validation import check_alpha, check_option
 from .groups import Groups
 from .maps import individual_points
 

@@ -7,17 +7,18 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array
-from ...common.dimensions import with_dimensions
 from ...formula import pair_index
 from ...linalg import reciprocal
-from ...messages import plural, show, warn
-from .fit import Fit
+from ...notices import warn
+from ...phrasing import plural, show
+from ...results.dimensions import with_dimensions
+from .data import MCAData
+from .fit import MCAFit
 from .individuals import Scorer
-from .reading import discrimination, supplementary_discrimination
-from .survey import Survey
+from .interpretation import discrimination, supplementary_discrimination
 
 
-def loadings(survey: Survey, fit: Fit) -> pd.DataFrame:
+def loadings(survey: MCAData, fit: MCAFit) -> pd.DataFrame:
     """Return the correlations of the linear and the scored ordinal variables with the axes."""
     own = survey.categories.is_restricted[fit.burt.active]
     scale = fit.burt.u.unit * np.sqrt(survey.n_terms * fit.burt.c)
@@ -25,7 +26,7 @@ def loadings(survey: Survey, fit: Fit) -> pd.DataFrame:
     return parts.groupby(level="term", sort=False).sum().rename_axis("variable")
 
 
-def supplementary_correlations(survey: Survey, fit: Fit) -> pd.DataFrame:
+def supplementary_correlations(survey: MCAData, fit: MCAFit) -> pd.DataFrame:
     """Return the correlations of the supplementary numeric variables with the axes."""
     moments, q = survey.moments, survey.n_terms
     names = pd.Index([term.name for term in survey.plan.numeric], name="variable")
@@ -37,7 +38,7 @@ def supplementary_correlations(survey: Survey, fit: Fit) -> pd.DataFrame:
     return with_dimensions((covariances / np.sqrt(moments.weight / total)[:, None])[first:], names)
 
 
-def correlations(survey: Survey, fit: Fit) -> pd.DataFrame:
+def correlations(survey: MCAData, fit: MCAFit) -> pd.DataFrame:
     """Return both, the active ones first."""
     extra = supplementary_correlations(survey, fit)
     if not survey.is_restricted:
@@ -45,7 +46,7 @@ def correlations(survey: Survey, fit: Fit) -> pd.DataFrame:
     return pd.concat([loadings(survey, fit), *[extra] * bool(len(extra))])
 
 
-def quantifications(survey: Survey, fit: Fit) -> pd.Series:
+def quantifications(survey: MCAData, fit: MCAFit) -> pd.Series:
     """Return the scores of each ordinal question, and the line that standardizes each number."""
     scores, term = dict[tuple[str, object], float](), survey.categories.term[fit.burt.active]
     moments, numbers = survey.moments, iter(range(len(survey.plan.summed)))
@@ -63,7 +64,7 @@ def quantifications(survey: Survey, fit: Fit) -> pd.Series:
     return pd.Series(list(scores.values()), pair_index(list(scores)), float, "score")
 
 
-def describe_variables(survey: Survey, fit: Fit, dim: int) -> pd.DataFrame:
+def describe_variables(survey: MCAData, fit: MCAFit, dim: int) -> pd.DataFrame:
     """Rank every variable by the share of an axis that it explains, and test those that it can."""
     own, extra = loadings(survey, fit)[dim], supplementary_correlations(survey, fit)[dim]
     active = discrimination(fit, survey.n_terms)[dim]
@@ -95,19 +96,20 @@ def describe_variables(survey: Survey, fit: Fit, dim: int) -> pd.DataFrame:
     return table.iloc[np.argsort(-table["eta2"].to_numpy().round(12), kind="stable")]
 
 
-def warn_of_gaps(survey: Survey) -> None:
+def warn_of_gaps(survey: MCAData) -> None:
     """Warn that the mean, in place of a supplementary number's gaps, weakens its correlations."""
     counts = survey.moments.n_missing[len(survey.plan.summed) :] if survey.moments else ()
     for term, count in zip(survey.plan.numeric, counts, strict=True):
         if count:
             warn(
+                "UNCODED",
                 f"{show(term.name)} is missing in {plural(count, 'row')}, where its mean stands "
                 "in. Among those who answered, its correlation is about "
-                f"{(1 - count / survey.sample.rows) ** -0.5:.2f} times as large."
+                f"{(1 - count / survey.sample.rows) ** -0.5:.2f} times as large.",
             )
 
 
-def _linearised(survey: Survey, fit: Fit, dim: int) -> Array:
+def _linearised(survey: MCAData, fit: MCAFit, dim: int) -> Array:
     """Return each supplementary variable's score statistic, U'V⁻U, with each row as a unit.
 
     U sums the weighted products of the centred variable and scores, and V their squares. Unlike

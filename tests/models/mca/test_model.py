@@ -7,7 +7,7 @@ from helpers import close, flat, inside, questionnaire
 from scipy import linalg
 
 import cormodels as cm
-from cormodels.models.mca import checks
+from cormodels.models.mca import cross_check
 
 SIZES = [3, 4, 2, 5, 3]
 OPTIONS = [
@@ -126,8 +126,8 @@ def test_two_variables_are_simple_ca(survey):
 
 
 def test_the_cross_check_can_fail(survey, monkeypatch):
-    res, alternate = cm.mca("~ a + b + c + d + e + f", survey).fit(), checks.alternate
-    monkeypatch.setattr(checks, "alternate", lambda *given: alternate(*given[:3], 3, 0))
+    res, alternate = cm.mca("~ a + b + c + d + e + f", survey).fit(), cross_check.alternate
+    monkeypatch.setattr(cross_check, "alternate", lambda *given: alternate(*given[:3], 3, 0))
     table = res.cross_check().table
     assert list(table.loc[~table["holds"], "identity"]) == ["ALS = Burt eigenproblem"]
 

@@ -1,0 +1,1 @@
+"""Every guess about a user's data, and the words that those guesses look for."""

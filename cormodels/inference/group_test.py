@@ -1,0 +1,111 @@
+"""Are there groups at all? The parametric bootstrap of Hennig and Lin (2015).
+
+A clustering returns as many clusters as it is asked for, and they always differ. So the same
+clustering is run on simulated data that resemble the real ones but have no groups. There is a sign
+of groups only if the real clusters are tighter than nearly all the simulated ones.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..aliases import Array
+from ..linalg import ZERO
+from ..linalg.partitions import consolidate, group_means
+from ..notices import Notice
+from .tests import LEVEL
+
+N_SIMULATIONS = 99  # so the least p-value is 0.01
+MOST_POINTS = 2000  # of more, a random sample is tested
+
+Simulator = Callable[[np.random.Generator], Array]
+
+
+def rows_to_test(n_points: int) -> Array:
+    """Return the positions of all the points, or of the same random sample on every run."""
+    if n_points <= MOST_POINTS:
+        return np.arange(n_points)
+    return np.sort(np.random.default_rng(0).choice(n_points, MOST_POINTS, replace=False))
+
+
+def pvalue_of_groups(
+    points: Array, weights: Array, simulate: Simulator, n_clusters: Sequence[int]
+) -> float:
+    """Return the chance that data without groups would give clusters as tight as these points'.
+
+    If the number of clusters was chosen from the data, `n_clusters` lists every candidate. The real
+    and the simulated data are then each judged at the number that suits them best.
+    """
+    from tqdm import trange
+
+    rng = np.random.default_rng(0)
+    mass = weights / weights.sum()
+    rows = [_log_inertia_within(points, mass, n_clusters)]
+    for _ in trange(N_SIMULATIONS, desc="Testing for groups", delay=3, leave=False):
+        rows.append(_log_inertia_within(simulate(rng), mass, n_clusters))
+
+    # More clusters are always tighter, so each number is standardized before they are compared.
+    looseness = np.array(rows)
+    standardized = (looseness - looseness.mean(axis=0)) / looseness.std(axis=0).clip(min=ZERO)
+    tightest = standardized.min(axis=1).round(9)
+    return float(np.mean(tightest <= tightest[0]))
+
+
+def _log_inertia_within(points: Array, mass: Array, n_clusters: Sequence[int]) -> Array:
+    """Cluster the points, and return the log of the share of inertia left within the clusters.
+
+    Each number of clusters starts k-means from the one before, with its loosest cluster split in
+    two. That needs no tree and no random starts, so it is quick enough to repeat a hundred times.
+    """
+    centres = (mass @ points)[None]
+    labels = np.zeros(len(points), np.intp)
+    inertia = _inertia_by_cluster(points, mass, centres, labels)
+    total = inertia.sum()
+    within = {}
+    for count in range(2, max(n_clusters) + 1):
+        if inertia.sum() > ZERO * total:  # or else every distinct point is a cluster already
+            loosest = inertia.argmax()
+            halves = _split(points[labels == loosest], mass[labels == loosest])
+            start = np.vstack([np.delete(centres, loosest, axis=0), halves])
+            centres, labels = consolidate(points, mass, start)
+            inertia = _inertia_by_cluster(points, mass, centres, labels)
+        within[count] = max(inertia.sum() / total, ZERO)
+    return np.log([within[count] for count in n_clusters])
+
+
+def _inertia_by_cluster(points: Array, mass: Array, centres: Array, labels: Array) -> Array:
+    return np.bincount(labels, mass * ((points - centres[labels]) ** 2).sum(axis=1))
+
+
+def _split(points: Array, mass: Array) -> Array:
+    """Cut a cluster across its principal axis, and return the centres of the two halves."""
+    centred = points - mass @ points / mass.sum()
+    _, axes = np.linalg.eigh((centred.T * mass) @ centred)
+    side = (centred @ axes[:, -1] > 0).astype(np.intp)
+    return group_means(points, mass, side, 2)[0]
+
+
+def notices_on_groups(pvalue: float, noun: str, points: str) -> list[Notice]:
+    """Return the notice that leads a summary of clusters or segments, if they show no groups."""
+    if not pvalue > LEVEL:
+        return []
+    cause = (
+        f"There is no sign of separate groups (p = {pvalue:.2f}): one continuous cloud of {points} "
+        f"would give {noun} as tight as these."
+    )
+    mend = (
+        "They can serve as slices of that cloud, but their number and their borders are arbitrary, "
+        "and they should not be reported as types."
+    )
+    return [Notice("no-groups", cause, mend)]
+
+
+def explanation(n_points: int, points: str) -> str:
+    """Return the footnote that explains the test."""
+    text = (
+        f"Prob (no groups) compares the clustering with that of {N_SIMULATIONS} simulated data "
+        "sets that have no groups, so it is never under 0.01."
+    )
+    if n_points > MOST_POINTS:
+        text += f" It rests on a random {MOST_POINTS:,} of the {points}."
+    return text

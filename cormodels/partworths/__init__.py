@@ -1,0 +1,1 @@
+"""Attributes and their part-worths, which conjoint and choice models share."""

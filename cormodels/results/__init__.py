@@ -1,0 +1,1 @@
+"""What every results object shares: summaries, exports, clouds, maps and cross-checks."""
