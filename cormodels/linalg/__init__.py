@@ -1,18 +1,30 @@
-"""Arrays in, arrays out: weighted SVD, canonical pairs, signs and alignment."""
+"""The numerical kernels: arrays in, arrays out. Nothing here knows a label or a model.
+
+========================  ==============================================================
+`elementwise`             outer products and reciprocals that work on stacks
+`standardized_residuals`  the matrix that correspondence analysis decomposes
+`eigen`                   eigenvalues and singular values, dense or iterative
+`least_squares`           bases, roots and residuals, where columns may be collinear
+`canonical`               canonical correlations
+`axes`                    the signs and rotations that a decomposition leaves open
+`monotone`                the best rising scores for ordered categories
+`partitions`, `ward`      k-means and Ward's tree, for weighted points
+`regions`                 ellipses and convex hulls
+========================  ==============================================================
+
+A *stack* is many problems of one size, such as a bootstrap's replicates, along leading axes. Its
+shape is written with dots: (..., n, k). A *mass* is a point's weight.
+
+The tolerances are judged against double precision, in which one operation errs by about 1e-16 of
+its result. Unless a source is named, each is our judgement: well over the rounding error that a
+routine can gather, and well under anything that data could show.
+"""
 
 from .axes import align, align_within_ties, orientation, tied_groups
-from .canonical import CanonicalPairs, canonical_pairs, root_of_gram
-from .eigen import (
-    ZERO,
-    inverse_root,
-    leading_eigen,
-    leading_svd,
-    outer,
-    reciprocal,
-    residual,
-    residuals,
-    row_squares,
-    start_vectors,
-)
-from .monotone import monotone_scores, standardize
+from .canonical import CanonicalPairs, canonical_pairs
+from .eigen import ZERO, leading_eigen, leading_svd, start_vectors
+from .elementwise import outer, reciprocal
+from .least_squares import independent_columns, inverse_root, residual, root_of_gram
+from .monotone import isotonic, monotone_scores, standardize
 from .regions import ellipse_axes, hull
+from .standardized_residuals import SparseResiduals, residuals, row_squares

@@ -1,29 +1,39 @@
-"""Canonical pairs of two sets of columns, whatever their scale and rank."""
+"""Canonical correlations of two sets of columns, whatever their scale and rank.
+
+With orthonormal bases Qx and Qy of the two sets, the correlations are the singular values in
+
+    Qx'Qy = U diag(correlations) V',
+
+and the canonical variates are Qx U and Qy V. Unlike the textbook's eigenproblem, this inverts no
+covariance matrix. It is the method of Björck and Golub (1973), Numerical methods for computing
+angles between linear subspaces, Mathematics of Computation 27.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ..aliases import Array
-from .eigen import leading_svd, reciprocal
+from .eigen import leading_svd
+from .least_squares import Span, independent_columns, root_of_gram
 
-_COLLINEAR = 1e-7  # the share of a column's length that must be its own
-_PANEL = 128
-
-
-@dataclass(frozen=True)
-class Span:
-    """The columns of a set that are kept, with Q orthonormal and ``columns @ inverse = Q``."""
-
-    kept: Array
-    q: Array
-    inverse: Array
+__all__ = ["CanonicalPairs", "canonical_pairs", "independent_columns", "root_of_gram"]
 
 
 @dataclass(frozen=True)
 class CanonicalPairs:
-    """Correlations, and weights that give variates of unit length (zero for dropped columns)."""
+    """The pairs of variates whose correlation is not zero.
+
+    Attributes
+    ----------
+    correlations : ndarray of shape (n_pairs,)
+        Largest first.
+    x_weights, y_weights : ndarray of shapes (n_x, n_pairs) and (n_y, n_pairs)
+        They combine a set's columns into variates of unit length. A column that the ones before
+        it explain has weights of zero.
+    x, y : Span
+        The basis of each set, and the columns that it kept.
+    """
 
     correlations: Array
     x_weights: Array
@@ -32,55 +42,19 @@ class CanonicalPairs:
     y: Span
 
 
-def root_of_gram(gram: Array, squares: Array | None = None) -> Array:
-    """Return R with R'R equal to a positive semi-definite matrix, by pivoted Cholesky.
-
-    Rounding error is judged against its diagonal, or against the `squares` that it is the rest of.
-    """
-    scale = np.sqrt(np.maximum(gram.diagonal() if squares is None else squares, 0))
-    scaled, noise = (
-        gram * reciprocal(scale) * reciprocal(scale)[:, None],
-        1e-12 * max(len(gram), 10),
-    )
-    upper, order, rank, _ = scipy.linalg.lapack.dpstrf(scaled.T, noise, overwrite_a=True)
-    rank *= upper[0, 0] ** 2 > noise  # LAPACK takes any first pivot
-    root = np.triu(upper[:rank])[:, np.argsort(order)]
-    return root * scale * ((root**2).sum(axis=0) > noise)
-
-
-def independent_columns(columns: Array) -> Span:
-    """Keep each column that the ones before it do not explain, by Gram-Schmidt in panels."""
-    q, lengths = np.zeros((min(columns.shape), len(columns))), np.linalg.norm(columns, axis=0)
-    kept: list[int] = []
-    for start in range(0, columns.shape[1], _PANEL):
-        first = len(kept)
-        panel = _net_of(q[:first], columns[:, start : start + _PANEL].T)
-        for j, column in enumerate(panel, start):
-            own = _net_of(q[first : len(kept)], column)
-            if _COLLINEAR * lengths[j] < np.linalg.norm(own) < 0.01 * np.linalg.norm(column):
-                own = _net_of(q[:first], own)  # its rounding error is about to be magnified
-            if (length := np.linalg.norm(own)) > _COLLINEAR * lengths[j]:
-                q[len(kept)] = own / length
-                kept.append(j)
-    q = q[: len(kept)]
-    inverse = np.zeros((columns.shape[1], len(kept)))
-    if kept:
-        inverse[kept] = scipy.linalg.lapack.dtrtri(np.triu(q @ columns[:, kept]))[0]
-    return Span(np.array(kept, dtype=np.intp), q.T, inverse)
-
-
-def _net_of(basis: Array, rows: Array) -> Array:
-    """Take rows net of some orthonormal rows."""
-    net = rows - (rows @ basis.T) @ basis
-    if np.any(2 * (net**2).sum(axis=-1) < (rows**2).sum(axis=-1)):
-        net -= (net @ basis.T) @ basis  # where much has cancelled, rounding took the orthogonality
-    return net
-
-
 def canonical_pairs(x: Array, y: Array) -> CanonicalPairs:
-    """Solve canonical correlation for centred columns, or any root of their cross-products."""
-    x_basis, y_basis = independent_columns(x), independent_columns(y)
-    u, correlations, v = leading_svd(x_basis.q.T @ y_basis.q)
+    """Solve canonical correlation for centred columns, of shapes (n, n_x) and (n, n_y).
+
+    Only their cross-products matter. So the two blocks of any root of those, such as
+    `root_of_gram` gives, serve as well as the rows of the data.
+    """
+    x_span = independent_columns(x)
+    y_span = independent_columns(y)
+    u, correlations, v = leading_svd(x_span.q.T @ y_span.q)
     return CanonicalPairs(
-        np.minimum(correlations, 1), x_basis.inverse @ u, y_basis.inverse @ v, x_basis, y_basis
+        correlations=np.minimum(correlations, 1),  # rounding can put a perfect one over 1
+        x_weights=x_span.inverse @ u,
+        y_weights=y_span.inverse @ v,
+        x=x_span,
+        y=y_span,
     )

@@ -1,123 +1,89 @@
-"""The weighted SVD and eigenproblems, dense and iterative."""
+"""The leading eigenvalues and singular values of a matrix, with their vectors.
 
-from __future__ import annotations
-
-from typing import Any
+All of them are found by LAPACK, and a few of a large matrix by ARPACK's Lanczos iteration. Either
+way they come largest first, and without those that are only rounding error. The vectors' signs are
+still the solver's: `axes.orientation` settles them.
+"""
 
 import numpy as np
 import scipy
 
-from ..aliases import Array
+from ..aliases import Array, Matrix
+from .standardized_residuals import SparseResiduals
 
-ZERO = 1e-12  # an inertia or squared correlation below this is rounding error
+__all__ = ["ZERO", "SparseResiduals", "leading_eigen", "leading_svd", "start_vectors"]
 
+# An inertia or a squared correlation below this is rounding error. It can be an absolute limit,
+# since both are free of units and of order 1 at most.
+ZERO = 1e-12
 
-def outer(left: Array, right: Array) -> Array:
-    """Return outer products, for one pair of vectors or a stack of pairs."""
-    return left[..., :, None] * right[..., None, :]
-
-
-def reciprocal(values: Array) -> Array:
-    """Return 1 / values, with 0 where the value is 0: an empty category has no part in a fit."""
-    return np.divide(1.0, values, out=np.zeros(np.shape(values)), where=values != 0)
-
-
-class SparseResiduals:
-    """The matrix ``S - uv'`` for a sparse S, which is never formed."""
-
-    def __init__(self, s: Any, u: Array, v: Array) -> None:
-        self.s, self.u, self.v, self.shape, self.dtype = s, u, v, s.shape, s.dtype
-
-    @property
-    def T(self) -> SparseResiduals:
-        return SparseResiduals(self.s.T, self.v, self.u)
-
-    def __matmul__(self, x: Array) -> Array:
-        product = self.s @ x
-        product -= np.multiply.outer(self.u, np.einsum("i,i...", self.v, x))
-        return product
-
-    matvec = __matmul__
-
-    def rmatvec(self, x: Array) -> Array:
-        return self.T @ x
-
-
-def residuals(table: Any, left: Array, right: Array, r: Array, c: Array, a: Array, b: Array) -> Any:
-    """Return ``(P - rc') / sqrt(ab')``, where ``P = diag(left) · table · diag(right)``.
-
-    The table may be sparse, or a stack of dense tables.
-    """
-    row_scale, column_scale = reciprocal(np.sqrt(a)), reciprocal(np.sqrt(b))
-    if isinstance(table, np.ndarray):
-        return (table * outer(left, right) - outer(r, c)) * outer(row_scale, column_scale)
-    table = table.tocsr()
-    data = (left * row_scale).repeat(np.diff(table.indptr))
-    data *= table.data
-    data *= (right * column_scale).take(table.indices)
-    scaled = scipy.sparse.csr_array((data, table.indices, table.indptr), shape=table.shape)
-    return SparseResiduals(scaled, r * row_scale, c * column_scale)
-
-
-def row_squares(z: Any) -> Array:
-    """Return the sum of squares of each row of `residuals`."""
-    if isinstance(z, np.ndarray):
-        return (z**2).sum(axis=-1)
-    return z.s.power(2).sum(axis=1) - 2 * z.u * (z.s @ z.v) + z.u**2 * (z.v**2).sum()
-
-
-def inverse_root(gram: Array) -> tuple[Array, Array]:
-    """Return W with W'W the pseudo-inverse of a matrix of order-one entries, and its null space.
-
-    Both are square, with a row of zeros for each direction that belongs to the other.
-    """
-    if gram.ndim == 2 and len(gram) > 100:  # Cholesky's factor is far quicker, if there is one
-        lower, failed = scipy.linalg.lapack.dpotrf(gram, lower=True)
-        if (
-            not failed
-            and ((root := scipy.linalg.lapack.dtrtri(lower, lower=True)[0]) ** 2).sum() < 1e9
-        ):
-            return root, np.zeros(gram.shape)
-    values, vectors = np.linalg.eigh(gram)
-    null = values < 1e-10
-    rows = vectors.swapaxes(-1, -2)
-    return rows * reciprocal(np.sqrt(np.where(null, 0, values)))[..., None], rows * null[..., None]
-
-
-def residual(values: Array, basis: Array) -> Array:
-    """Return what is left of each column after least squares on a basis of any rank."""
-    return values - basis @ np.linalg.lstsq(basis, values, rcond=1e-10)[0]
+# SciPy's `svds` solves the eigenproblem of Z'Z, and squares this tolerance for it. That gives ZERO.
+_SVDS_TOLERANCE = 1e-6
 
 
 def start_vectors(size: int, count: int = 1) -> Array:
-    """Return the same arbitrary vectors on every run, so that iterative solvers repeat."""
+    """Return the same arbitrary vectors on every run, so that iterative solvers repeat.
+
+    The shape is (size, count). They are normal draws, since a regular vector such as all ones can
+    be orthogonal to the very solution that is sought.
+    """
     return np.random.default_rng(0).standard_normal((size, count))
 
 
 def leading_eigen(matrix: Array, count: int | None = None) -> tuple[Array, Array]:
-    """Return the positive eigenvalues of a symmetric matrix, largest first, and their vectors.
+    """Solve ``A V = V diag(values)`` for the positive eigenvalues of a symmetric matrix A.
 
-    With `count`, only that many are found, by Lanczos iteration.
+    Parameters
+    ----------
+    matrix : ndarray of shape (n, n)
+    count : int, optional
+        Find only so many, by Lanczos iteration. By default all are found.
+
+    Returns
+    -------
+    values : ndarray of shape (k,)
+        The eigenvalues over `ZERO`, largest first. They may be fewer than `count`.
+    vectors : ndarray of shape (n, k)
+        V, with orthonormal columns.
     """
     if count is None:
         values, vectors = np.linalg.eigh(matrix)
     else:
         start = start_vectors(len(matrix))[:, 0]
+        # "LA" asks for the largest with their signs, so that no negative one takes a place.
         values, vectors = scipy.sparse.linalg.eigsh(matrix, count, which="LA", v0=start)
-    order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > ZERO)]
-    return values[order], vectors[:, order]
+    n_positive = np.count_nonzero(values > ZERO)
+    kept = _largest_first(values)[:n_positive]
+    return values[kept], vectors[:, kept]
 
 
-def leading_svd(matrix: Any, count: int | None = None) -> tuple[Array, Array, Array]:
-    """Return U, the positive singular values, largest first, and V.
+def leading_svd(matrix: Matrix, count: int | None = None) -> tuple[Array, Array, Array]:
+    """Decompose a matrix as ``Z = U diag(values) V'``, as far as its positive singular values.
 
-    With `count`, only that many are found, by Lanczos iteration, and `matrix` may be an operator.
+    Parameters
+    ----------
+    matrix : ndarray or SparseResiduals of shape (n_rows, n_columns)
+    count : int, optional
+        Find only so many, by Lanczos iteration. `SparseResiduals` need it.
+
+    Returns
+    -------
+    u : ndarray of shape (n_rows, k)
+    values : ndarray of shape (k,)
+        The singular values whose squares are over `ZERO`, largest first.
+    v : ndarray of shape (n_columns, k)
+        V itself, where NumPy returns its transpose.
     """
     if count is None:
         u, values, vt = np.linalg.svd(matrix, full_matrices=False)
     else:
         start = start_vectors(min(matrix.shape))[:, 0]
-        # The tolerance is that of the squares, 1e-12.
-        u, values, vt = scipy.sparse.linalg.svds(matrix, count, v0=start, tol=1e-6)
-    order = np.argsort(-values, kind="stable")[: np.count_nonzero(values**2 > ZERO)]
-    return u[:, order], values[order], vt[order].T
+        u, values, vt = scipy.sparse.linalg.svds(matrix, count, v0=start, tol=_SVDS_TOLERANCE)
+    n_positive = np.count_nonzero(values**2 > ZERO)
+    kept = _largest_first(values)[:n_positive]
+    return u[:, kept], values[kept], vt[kept].T
+
+
+def _largest_first(values: Array) -> Array:
+    """Return the order of falling values. Equal ones stay in the solver's order."""
+    return np.argsort(-values, kind="stable")
