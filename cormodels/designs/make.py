@@ -11,15 +11,31 @@ from ..aliases import Array, Seed
 from ..formula import as_written
 from ..limits import check_size
 from ..notices import keeps_warnings, warn
-from ..phrasing import listing, show, suggest
-from ..validation import as_list, check_count
-from . import arrays
-from .results import DesignResults, assess
-from .search import hold_outs, search
-from .space import Space, d_efficiency
+from ..validation import check_count
+from .arguments import LevelsByAttribute, check_space, read_attributes, read_space
+from .assessment import assess
+from .holdouts import choose_holdouts
+from .orthogonal_arrays import orthogonal_design
+from .results import DesignResults
+from .search import efficient_design
+from .space import ProfileSpace
 
+# Our judgement: it is far more than respondents can be shown, and the search takes time in its
+# square.
 _MOST_PROFILES = 2000
-_MOST_PARAMETERS = 300
+
+# The default size weighs precision against the respondent's patience. Its rules are our judgement.
+# It leaves this many residual degrees of freedom if it can, so that one respondent can be tested.
+_FEWEST_SPARE_PROFILES = 3
+# An orthogonal design is worth up to twice the parameters and a few more profiles. However small
+# the model, it is worth 18, the size of the usual array for attributes of two and three levels.
+_ORTHOGONAL_PROFILES_PER_PARAMETER = 2
+_ORTHOGONAL_EXTRA_PROFILES = 4
+_ALWAYS_ACCEPTABLE_SIZE = 18
+# A design from the search is about half as large again as the model. Of any six sizes in a row,
+# one can be balanced for both two and three levels.
+_SEARCH_PROFILES_PER_PARAMETER = 1.5
+_SEARCH_SIZES_COMPARED = 6
 
 
 @keeps_warnings
@@ -59,99 +75,86 @@ def make_design(
     -------
     DesignResults
         Its ``profiles`` are in random order, and are named ``card1``, ``card2`` and so on.
+
+    See Also
+    --------
+    check_design : Judge profiles that you already have.
+    stack_profiles : Join the answers to the profiles.
+
+    Notes
+    -----
+    An orthogonal design is cut from an orthogonal array. Where a column has more levels than its
+    attribute, they are collapsed, which keeps the frequencies proportional (Addelman, 1962).
+
+    The search maximises the D-efficiency, ``det(X'X / n) ** (1 / p)``, where the model matrix X has
+    n profiles and p orthonormal contrasts, counting the intercept (Kuhfeld, Tobias and Garratt,
+    1994). From each of several random starts, it exchanges one profile at a time for the best of
+    all others (Cook and Nachtsheim, 1980). With over 4,096 combinations of levels, it changes one
+    attribute at a time (Meyer and Nachtsheim, 1995). The result can be a local optimum.
+
+    References
+    ----------
+    Addelman, S. (1962). Orthogonal main-effect plans for asymmetrical factorial experiments.
+    *Technometrics* 4, 21-46.
+
+    Cook, R. D. and Nachtsheim, C. J. (1980). A comparison of algorithms for constructing exact
+    D-optimal designs. *Technometrics* 22, 315-324.
+
+    Kuhfeld, W. F., Tobias, R. D. and Garratt, M. (1994). Efficient experimental design with
+    marketing research applications. *Journal of Marketing Research* 31, 545-557.
+
+    Meyer, R. K. and Nachtsheim, C. J. (1995). The coordinate-exchange algorithm for constructing
+    exact optimal experimental designs. *Technometrics* 37, 60-69.
+
+    Examples
+    --------
+    Nine of these 27 combinations are enough to estimate every main effect.
+
+    >>> import cormodels as cm
+    >>> levels = {"price": [25, 30, 35], "brand": ["A", "B", "C"], "size": ["S", "M", "L"]}
+    >>> plan = cm.make_design(levels, n_profiles=9, rng=0)
+    >>> print(plan.is_orthogonal, round(plan.d_efficiency, 3))
+    True 1.0
+    >>> plan.profiles["price"].value_counts().sort_index().to_dict()
+    {25: 3, 30: 3, 35: 3}
+
+    Never show brand A at the lowest price, and add two profiles to check the fit on.
+
+    >>> plan = cm.make_design(levels, 12, forbidden={"brand": "A", "price": 25}, n_holdout=2, rng=0)
+    >>> len(plan.profiles.query("brand == 'A' and price == 25"))
+    0
+    >>> plan.profiles["holdout"].value_counts().to_dict()
+    {False: 12, True: 2}
     """
-    levels, generator = _levels(attributes), np.random.default_rng(rng)
-    crossed = [_crossed(own, list(levels)) for own in as_list(interactions)]
-    rules = [
-        _rule(own, levels) for own in ([forbidden] if isinstance(forbidden, Mapping) else forbidden)
-    ]
-    space = Space(
-        list(map(len, levels.values())), [*([j] for j in range(len(levels))), *crossed], rules
-    )
-    _check(space, levels, n_profiles, n_holdout)
-    codes = None
-    for n in ([n_profiles] if n_profiles else _usual_sizes(space)) if orthogonal else ():
-        if (codes := arrays.orthogonal(space, n, generator)) is not None:
-            break
-    source = "an orthogonal array" if codes is not None else "a search"
-    if codes is None:
-        codes = search(space, n_profiles or _default_size(space), generator)
-    efficiency, size = d_efficiency(space.matrix(codes)), len(codes)
-    codes = (
-        np.vstack([codes, hold_outs(space, codes, n_holdout, generator)]) if n_holdout else codes
-    )
-    order = generator.permutation(len(codes))
-    profiles = _labelled(codes[order], levels)
-    terms = (":".join(as_written(list(levels)[j]) for j in term) for term in space.terms)
-    return assess(
-        "~ " + " + ".join(terms),
-        profiles.assign(holdout=order >= size) if n_holdout else profiles,
-        order < size,
-        source,
-        efficiency,
-    )
-
-
-def _levels(attributes: Mapping[Any, Iterable[Any]]) -> dict[Any, list[Any]]:
-    if not isinstance(attributes, Mapping) or not attributes:
-        raise TypeError('attributes must map names to levels, as in {"price": [25, 30, 35]}.')
-    levels = {name: as_list(own) for name, own in attributes.items()}
-    for name, own in levels.items():
-        if len(own) < 2 or len(set(own)) < len(own) or pd.isna(pd.Series(own, dtype=object)).any():
-            raise ValueError(
-                f"{show(name)} needs a list of two or more different levels, not {listing(own)}."
-            )
-        if name in ("holdout", "profile"):
-            raise ValueError(f"The design has its own {show(name)}. Rename the attribute.")
-    return levels
-
-
-def _place(name: Hashable, known: Sequence[Any], what: str) -> int:
-    places = [j for j, own in enumerate(known) if own == name or str(own) == str(name)]
-    if not places:
-        raise ValueError(f"There is no {what} {show(name)}. {suggest(name, known)}")
-    return places[0]
-
-
-def _crossed(term: str | Sequence[Hashable], names: Sequence[Hashable]) -> list[int]:
-    parts = (
-        [own.strip(" `") for own in term.replace("*", ":").split(":")]
-        if isinstance(term, str)
-        else term
-    )
-    places = sorted({_place(name, names, "attribute") for name in parts})
-    if len(places) < 2:
-        raise ValueError(f'An interaction crosses attributes, as "a:b" does, unlike {show(term)}.')
-    return places
-
-
-def _rule(rule: Mapping[Any, Any], levels: Mapping[Any, list[Any]]) -> dict[int, list[int]]:
-    if not isinstance(rule, Mapping) or not rule:
-        raise TypeError(
-            'Each forbidden combination is a dict, such as {"brand": "A", "price": 25}.'
-        )
-    places = {_place(name, list(levels), "attribute"): own for name, own in rule.items()}
-    every = list(levels.values())
-    return {
-        j: [_place(level, every[j], "level") for level in as_list(own)] for j, own in places.items()
-    }
-
-
-def _check(
-    space: Space, levels: Mapping[Any, list[Any]], n_profiles: int | None, n_holdout: int
-) -> None:
+    levels = read_attributes(attributes)
+    generator = np.random.default_rng(rng)
+    space = read_space(levels, interactions, forbidden)
     check_count("n_holdout", n_holdout, 0)
-    cells = sum(math.prod(space.sizes[j] for j in term) - 1 for term in space.terms)
-    check_size(
-        "The model has up to", cells, "parameters", most=_MOST_PARAMETERS, mend="Use fewer levels."
-    )
-    for (name, own), codes in zip(levels.items(), space.candidates.T, strict=True):
-        if absent := [level for k, level in enumerate(own) if k not in codes]:
-            raise ValueError(
-                f"forbidden= leaves no profile with {listing(absent)} as {show(name)}. Allow more."
-            )
-    if n_profiles is None:
-        return
+    check_space(space, levels)
+    if n_profiles is not None:
+        _check_n_profiles(space, n_profiles, n_holdout)
+
+    codes, origin = _choose_profiles(space, n_profiles, orthogonal=orthogonal, rng=generator)
+    efficiency = space.d_efficiency(codes)
+    n_fitted = len(codes)
+    if n_holdout:
+        holdouts = choose_holdouts(space.candidates, codes, n_holdout, generator)
+        codes = np.vstack([codes, holdouts])
+
+    # In an array's own order a level comes in runs, and would be confounded with growing fatigue.
+    order = generator.permutation(len(codes))
+    profiles = _label_profiles(codes[order], levels)
+    is_fitted = order < n_fitted
+    if n_holdout:
+        profiles = profiles.assign(holdout=~is_fitted)
+
+    formula = _write_formula(space.terms, list(levels))
+    assessment = assess(formula, profiles, is_fitted, origin=origin, efficiency=efficiency)
+    return DesignResults(assessment)
+
+
+def _check_n_profiles(space: ProfileSpace, n_profiles: int, n_holdout: int) -> None:
+    """Refuse too many profiles or too few, and warn if some will have to be repeated."""
     check_count("n_profiles", n_profiles)
     check_size(
         "That asks for",
@@ -163,36 +166,74 @@ def _check(
     if n_profiles < space.n_parameters:
         raise ValueError(
             f"{n_profiles} profiles cannot estimate {space.n_parameters} parameters. Ask for at "
-            f"least {space.n_parameters}; {_default_size(space)} would leave room for tests."
+            f"least {space.n_parameters}; {_size_for_search(space)} would leave room for tests."
         )
-    if space.is_listed and n_profiles > len(space.candidates):
+    n_allowed = len(space.candidates)
+    if space.is_listed and n_profiles > n_allowed:
         warn(
-            "UNCODED",
-            f"Only {len(space.candidates):,} different profiles are allowed, so some are repeated.",
+            "repeated-profiles",
+            f"Only {n_allowed:,} different profiles are allowed, so some are repeated.",
         )
 
 
-def _usual_sizes(space: Space) -> list[int]:
+def _choose_profiles(
+    space: ProfileSpace, n_profiles: int | None, *, orthogonal: bool, rng: np.random.Generator
+) -> tuple[Array, str]:
+    """Return the codes of the profiles to fit on, and where they come from, for the summary."""
+    if orthogonal:
+        sizes = _sizes_for_arrays(space) if n_profiles is None else [n_profiles]
+        for size in sizes:
+            codes = orthogonal_design(space, size, rng)
+            if codes is not None:
+                return codes, "an orthogonal array"
+    if n_profiles is None:
+        n_profiles = _size_for_search(space)
+    return efficient_design(space, n_profiles, rng), "a search"
+
+
+def _sizes_for_arrays(space: ProfileSpace) -> list[int]:
     """List the sizes at which to look for an orthogonal design: not saturated, nor very large."""
-    p, full = space.n_parameters, math.prod(space.sizes)
-    return list(range(min(p + 3, full), min(max(2 * p + 4, 18), full) + 1))
+    smallest = space.n_parameters + _FEWEST_SPARE_PROFILES
+    largest = _ORTHOGONAL_PROFILES_PER_PARAMETER * space.n_parameters + _ORTHOGONAL_EXTRA_PROFILES
+    largest = max(largest, _ALWAYS_ACCEPTABLE_SIZE)
+    # The full factorial is orthogonal, so nothing larger is ever needed.
+    smallest = min(smallest, space.n_combinations)
+    largest = min(largest, space.n_combinations)
+    return list(range(smallest, largest + 1))
 
 
-def _default_size(space: Space) -> int:
+def _size_for_search(space: ProfileSpace) -> int:
     """Return a size of about 1.5 times the parameters, which most attributes' levels divide."""
-    least = max(math.ceil(1.5 * space.n_parameters), space.n_parameters + 3)
-    size = min(range(least, least + 6), key=lambda n: sum(n % k > 0 for k in space.sizes))
-    return min(size, len(space.candidates))
+
+    def n_unbalanced_attributes(size: int) -> int:
+        return sum(size % n_levels != 0 for n_levels in space.n_levels)
+
+    smallest = max(
+        math.ceil(_SEARCH_PROFILES_PER_PARAMETER * space.n_parameters),
+        space.n_parameters + _FEWEST_SPARE_PROFILES,
+    )
+    sizes = range(smallest, smallest + _SEARCH_SIZES_COMPARED)
+    best_balanced = min(sizes, key=n_unbalanced_attributes)
+    return min(best_balanced, len(space.candidates))
 
 
-def _labelled(codes: Array, levels: Mapping[Any, list[Any]]) -> pd.DataFrame:
+def _label_profiles(codes: Array, attributes: LevelsByAttribute) -> pd.DataFrame:
     """Name the profiles. Levels that are not numbers keep the order in which they were given."""
     columns = {}
-    for (name, own), column in zip(levels.items(), codes.T, strict=True):
-        is_numeric = pd.Index(own).dtype.kind in "iufb"
-        columns[name] = (
-            np.array(own)[column] if is_numeric else pd.Categorical.from_codes(column, own)
-        )
-    return pd.DataFrame(
-        columns, pd.Index([f"card{k + 1}" for k in range(len(codes))], name="profile")
-    )
+    for (name, levels), level_codes in zip(attributes.items(), codes.T, strict=True):
+        is_numeric = pd.Index(levels).dtype.kind in "iufb"  # integers, floats or truth values
+        if is_numeric:
+            columns[name] = np.array(levels)[level_codes]
+        else:
+            columns[name] = pd.Categorical.from_codes(level_codes, levels)
+    cards = [f"card{number}" for number in range(1, len(codes) + 1)]
+    return pd.DataFrame(columns, index=pd.Index(cards, name="profile"))
+
+
+def _write_formula(terms: Sequence[Sequence[int]], names: Sequence[Any]) -> str:
+    """Write the terms as the right side of a formula, such as ``~ price + brand + price:brand``."""
+    written_terms = []
+    for term in terms:
+        parts = [as_written(names[attribute]) for attribute in term]
+        written_terms.append(":".join(parts))
+    return "~ " + " + ".join(written_terms)

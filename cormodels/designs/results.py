@@ -1,95 +1,22 @@
-"""What a set of profiles can estimate."""
+"""A design as the user sees it: its profiles, its quality, and what to beware of."""
 
-from __future__ import annotations
-
-from typing import NamedTuple
+import math
 
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array, Data
 from ..exceptions import DesignWarning
-from ..formula import factors_of, parse, with_shared_parts
-from ..notices import keeps_warnings, warn
+from ..formula import Levels
+from ..notices import warn
 from ..partworths.design import Design
-from ..phrasing import listing, plural, show
+from ..phrasing import listing, option, plural, show
 from ..report import Document, Table
 from ..results.base import Printed
-from ..tables import Plan, Source, count
-from ..tables.limits import check_varies
-from ..tables.marks import marked_rows
-from ..tables.source import as_frame
-from .space import contrasts, d_efficiency, model_matrix
+from .assessment import DesignAssessment
 
-
-class Assessed(NamedTuple):
-    """Some profiles, and the design of those that will be fitted."""
-
-    formula: str
-    profiles: pd.DataFrame
-    design: Design
-    n: int
-    efficiency: float
-    source: str
-
-
-@keeps_warnings
-def check_design(formula: str, profiles: Data) -> DesignResults:
-    """Say, before any answers are collected, what some profiles can estimate.
-
-    Parameters
-    ----------
-    formula : str
-        The right side of the model, such as ``"~ price + brand"``. A left side is ignored.
-    profiles : DataFrame
-        A row for each profile. Any that a column ``"holdout"`` marks are left out.
-    """
-    frame = as_frame(profiles).copy()
-    fitted = ~marked_rows(frame.get("holdout", pd.Series(False, frame.index)), "holdout")
-    right = formula.rpartition("~")[2] if isinstance(formula, str) else formula
-    return assess(
-        f"~ {right.strip()}" if isinstance(right, str) else right, frame, fitted, "the user"
-    )
-
-
-def assess(
-    formula: str,
-    profiles: pd.DataFrame,
-    fitted: Array,
-    source: str,
-    efficiency: float | None = None,
-) -> DesignResults:
-    """Count the `fitted` profiles as a conjoint model would."""
-    terms = with_shared_parts(parse(formula, list(profiles), reserved=["holdout"]).right)
-    used = profiles[fitted].filter([c for factor in factors_of(terms) for c in factor.columns])
-    if len(gaps := used.columns[used.isna().any()]):
-        raise ValueError(f"Some profiles have no level of {listing(gaps)}. Fill them in.")
-    tally = count(Plan(terms, missing="raise", takes_linear=True), Source(profiles[fitted]))
-    check_varies(tally.terms)
-    if efficiency is None:
-        assert tally.rows is not None
-        margins, codes = {}, {}
-        for levels, own in zip(tally.terms, tally.rows.codes, strict=True):
-            for variable in levels.variables:
-                margins[variable.name] = levels.margin(variable.name)
-                codes[variable.name] = levels.within(margins[variable.name])[own]
-        tables = [
-            contrasts(len(own), own.numbers(name), own.linear.degree)
-            if own.linear
-            else contrasts(len(own))
-            for name, own in margins.items()
-        ]
-        crossed = [[list(codes).index(name) for name in levels.parts] for levels in tally.terms]
-        is_small = max(
-            np.prod([float(tables[j].shape[1] + 1) for j in own]) for own in crossed
-        ) <= len(profiles)
-        efficiency = (
-            d_efficiency(model_matrix(np.column_stack(list(codes.values())), tables, crossed))
-            if is_small
-            else 0.0
-        )
-    design = Design(tally.terms, tally.burt / tally.sample.total)
-    return DesignResults(Assessed(formula, profiles, design, tally.sample.rows, efficiency, source))
+# Our judgement of what a summary has room for. A workbook holds every row.
+_MOST_PROFILES_SHOWN = 60
+_MOST_CORRELATIONS_SHOWN = 10
 
 
 class DesignResults(Printed):
@@ -110,52 +37,119 @@ class DesignResults(Printed):
         For each term, whether its effects can be told from the others'.
     df_model, df_resid : int
         The parameters beside the intercept, and what one respondent's answers leave for tests.
+
+    Notes
+    -----
+    X is the model matrix of the n profiles that are not held out, and has p columns with the
+    intercept. A design with a D-efficiency of 0.8 needs 1 / 0.8 times as many answers as a
+    balanced, orthogonal one, to estimate the parameters as precisely on the whole.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> levels = {"price": [25, 30, 35], "brand": ["A", "B", "C"], "size": ["S", "M", "L"]}
+    >>> plan = cm.make_design(levels, n_profiles=9, rng=0)
+    >>> print(plan.formula)
+    ~ price + brand + size
+    >>> print(plan.profiles.shape, plan.df_model, plan.df_resid)
+    (9, 3) 6 2
     """
 
-    def __init__(self, found: Assessed) -> None:
-        design, self._found = found.design, found
-        self.profiles, self.formula = found.profiles.copy(), found.formula
-        self.d_efficiency, self.is_orthogonal = min(found.efficiency, 1.0), design.is_orthogonal
+    def __init__(self, assessment: DesignAssessment) -> None:
+        design = assessment.design
+        self._assessment = assessment
+        self.profiles = assessment.profiles.copy()  # so that editing them leaves the summary true
+        self.formula = assessment.formula
+        self.d_efficiency = min(assessment.efficiency, 1.0)
+        self.is_orthogonal = design.is_orthogonal
+        self.df_model = design.rank
+        self.df_resid = assessment.n_fitted - 1 - design.rank
+
         terms = pd.Index(design.names, name="term")
-        self.estimable = pd.Series(~terms.isin(design.confounded), terms, name="estimable")
-        self.df_model, self.df_resid = design.rank, found.n - 1 - design.rank
-        self._notes = _doubts(found)
+        self.estimable = pd.Series(~terms.isin(design.confounded), index=terms, name="estimable")
+        self._notes = _notes(design, self.df_resid)
+        _warn_of_confounding(design.confounded)
 
     def _document(self, alpha: float = 0.05) -> Document:
-        formula, profiles, design, n, _, source = self._found
+        assessment = self._assessment
         header = [
-            ("Formula", formula),
-            ("Profiles", f"{n:,}" + f" + {len(profiles) - n:,} held out" * (len(profiles) > n)),
-            ("From", source),
+            ("Formula", assessment.formula),
+            ("Profiles", _count_profiles(assessment)),
+            ("From", assessment.origin),
             ("Df Model", f"{self.df_model:,}"),
             ("Df Residuals", f"{self.df_resid:,}"),
             ("D-efficiency", f"{self.d_efficiency:.1%}"),
             ("Design", "orthogonal" if self.is_orthogonal else "not orthogonal"),
         ]
-        counts = pd.DataFrame({"profiles": np.rint(design.mass * n).astype(int)}, design.index)
-        tables = [
-            Table("Profiles", profiles.astype(str), most=60),
-            Table("How often each level is shown", counts),
-            Table("Terms that are not orthogonal", design.correlated.to_frame(), ".3f", 10),
-        ]
-        return Document("Conjoint Design", header, [t for t in tables if len(t.frame)], self._notes)
+        return Document("Conjoint Design", header, _tables(assessment), notes=self._notes)
 
 
-def _doubts(found: Assessed) -> list[str]:
-    design, faults, notes = found.design, [], []
-    if design.confounded:
-        faults.append(
-            f"The terms {listing(design.confounded)} are confounded: these profiles cannot tell "
-            "their effects apart. Drop a term, or add profiles."
+def _count_profiles(assessment: DesignAssessment) -> str:
+    """Write ``18``, or ``18 + 4 held out``."""
+    n_holdout = len(assessment.profiles) - assessment.n_fitted
+    if n_holdout > 0:
+        return f"{assessment.n_fitted:,} + {n_holdout:,} held out"
+    return f"{assessment.n_fitted:,}"
+
+
+def _tables(assessment: DesignAssessment) -> list[Table]:
+    """Return the summary's tables, without any that is empty."""
+    design = assessment.design
+    times_shown = np.rint(design.mass * assessment.n_fitted).astype(int)
+    frequencies = pd.DataFrame({"profiles": times_shown}, index=design.index)
+    tables = [
+        Table("Profiles", assessment.profiles.astype(str), most=_MOST_PROFILES_SHOWN),
+        Table("How often each level is shown", frequencies),
+        Table(
+            "Terms that are not orthogonal",
+            design.correlated.to_frame(),
+            formats=".3f",
+            most=_MOST_CORRELATIONS_SHOWN,
+        ),
+    ]
+    return [table for table in tables if len(table.frame)]
+
+
+def _warn_of_confounding(confounded_terms: list[str]) -> None:
+    if confounded_terms:
+        warn(
+            "confounded-terms",
+            f"The terms {listing(confounded_terms)} are confounded: these profiles cannot tell "
+            "their effects apart.",
+            mend="Drop a term, or add profiles.",
+            place=confounded_terms,
+            category=DesignWarning,
         )
-    for term in (own.free for own in design.terms if own.free and len(own.free.variables) > 1):
-        if empty := int(np.prod([len(term.margin(v.name)) for v in term.variables])) - len(term):
+
+
+def _notes(design: Design, df_resid: int) -> list[str]:
+    """List the limits of a design that may well be intended, and so are no warnings."""
+    notes = []
+    for term in design.terms:
+        # A linear variable is left aside, since its line fills in the values that are not shown.
+        categorical_part = term.free
+        if categorical_part is None:
+            continue
+        n_empty = _n_empty_cells(categorical_part)
+        if n_empty:
             notes.append(
-                f"No profile has {plural(empty, 'cell')} of {show(term.name)}, whose utility will "
-                "be unknown."
+                f"No profile has {plural(n_empty, 'cell')} of {show(categorical_part.name)}, whose "
+                "utility will be unknown."
             )
-    if found.n - 1 == design.rank:
+    if df_resid == 0:
         notes.append("One respondent's answers will fit perfectly, with nothing left for tests.")
     if not design.is_orthogonal:
-        notes.append('Least squares, method="cancorr", will be right; CCM and CA only approximate.')
-    return [*(warn("UNCODED", fault, category=DesignWarning) for fault in faults), *notes]
+        notes.append(
+            "Least squares, "
+            + option("method", "cancorr")
+            + ", will be right; CCM and CA only approximate."
+        )
+    return notes
+
+
+def _n_empty_cells(term: Levels) -> int:
+    """Count the combinations of a crossed term's levels that no profile has."""
+    if len(term.variables) == 1:
+        return 0
+    n_combinations = math.prod(len(term.margin(variable.name)) for variable in term.variables)
+    return n_combinations - len(term)

@@ -1,93 +1,105 @@
 """The profiles that could be shown, as codes, and what a model is to estimate from them."""
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import scipy
 
 from ..aliases import Array
-from ..linalg import outer
-from ..linalg.canonical import independent_columns
+from ..linalg import independent_columns
+from .efficiency import d_efficiency, level_contrasts, model_matrix
 
-MOST_CANDIDATES = 4096
-
-
-def contrasts(size: int, values: Array | None = None, degree: int = 0) -> Array:
-    """Return contrasts of mean square 1 over the levels: all there are, or a polynomial's."""
-    if values is None or not degree:
-        return scipy.linalg.helmert(size).T * np.sqrt(size)
-    powers = np.vander(values - values.mean(), degree + 1, increasing=True)
-    return np.linalg.qr(powers)[0][:, 1:] * np.sqrt(size)
+# Up to this many profiles are listed, and the search tries every one in each place of a design.
+# Beyond that it would take too long, and a sample stands in. Both sizes are our judgement.
+_MOST_LISTED = 4096
+_N_SAMPLED = 4 * _MOST_LISTED
 
 
-def model_matrix(codes: Array, tables: Sequence[Array], terms: Sequence[Sequence[int]]) -> Array:
-    """Return a column of ones, and the contrasts of the terms and of all their margins."""
-    effects = {
-        own
-        for term in terms
-        for k in range(len(term))
-        for own in itertools.combinations(sorted(term), k + 1)
-    }
-    columns = [np.ones((len(codes), 1))]
-    for effect in sorted(effects, key=lambda own: (len(own), own)):
-        parts = (tables[j][codes[:, j]] for j in effect)
-        columns.append(reduce(lambda a, b: outer(a, b).reshape(len(codes), -1), parts))
-    return np.hstack(columns)
+@dataclass(frozen=True, kw_only=True)
+class ProfileSpace:
+    """The profiles that a design may be chosen from, and the model that it is for.
 
+    Attributes
+    ----------
+    n_levels : list of int
+        The number of levels of each attribute.
+    terms : list of list of int
+        The terms to estimate: every main effect, and any interactions.
+    forbidden : list of dict
+        Combinations not to show. ``{0: [1], 2: [0, 3]}`` forbids level 1 of attribute 0 together
+        with level 0 or 3 of attribute 2.
+    """
 
-def d_efficiency(x: Array) -> float:
-    """Return det(X'X / n) to the power 1 / p: 1 for a balanced, orthogonal design."""
-    values = np.linalg.eigvalsh(x.T @ x / len(x))
-    return float(np.exp(np.log(values).mean())) if values[0] > 1e-9 else 0.0
-
-
-@dataclass(frozen=True)
-class Space:
-    """Attributes of these `sizes`, the `terms` to estimate, and the combinations not to show."""
-
-    sizes: Sequence[int]
+    n_levels: Sequence[int]
     terms: Sequence[Sequence[int]]
-    forbidden: Sequence[Mapping[int, Sequence[int]]] = field(default_factory=tuple)
+    forbidden: Sequence[Mapping[int, Sequence[int]]] = ()
 
-    def allowed(self, codes: Array) -> Array:
-        """Mark the profiles that break no rule."""
-        broken = [
-            np.all([np.isin(codes[:, j], own) for j, own in rule.items()], axis=0)
-            for rule in self.forbidden
-        ]
-        return ~np.any([np.zeros(len(codes), bool), *broken], axis=0)
+    @property
+    def n_attributes(self) -> int:
+        return len(self.n_levels)
+
+    @property
+    def n_combinations(self) -> int:
+        """The size of the full factorial, with its forbidden profiles."""
+        return math.prod(self.n_levels)
 
     @property
     def is_listed(self) -> bool:
-        return math.prod(self.sizes) <= MOST_CANDIDATES
+        """Whether the `candidates` are all the allowed profiles, and not a sample."""
+        return self.n_combinations <= _MOST_LISTED
+
+    def full_factorial(self) -> Array:
+        """Return the codes of every combination of levels, whether it is allowed or not."""
+        return np.indices(self.n_levels).reshape(self.n_attributes, -1).T
+
+    def is_allowed(self, codes: Array) -> Array:
+        """Mark the profiles that hold no forbidden combination."""
+        is_forbidden = np.zeros(len(codes), dtype=bool)
+        for combination in self.forbidden:
+            matches = [
+                np.isin(codes[:, attribute], levels) for attribute, levels in combination.items()
+            ]
+            is_forbidden |= np.all(matches, axis=0)
+        return ~is_forbidden
 
     @cached_property
     def candidates(self) -> Array:
-        """Every allowed profile; if they are too many, a fixed sample of them."""
+        """The codes of every allowed profile; if they are too many, of a sample of them."""
         if self.is_listed:
-            codes = np.indices(self.sizes).reshape(len(self.sizes), -1).T
+            codes = self.full_factorial()
         else:
-            shape = 4 * MOST_CANDIDATES, len(self.sizes)
-            codes = np.unique(np.random.default_rng(0).integers(self.sizes, size=shape), axis=0)
-        return codes[self.allowed(codes)]
-
-    @cached_property
-    def _tables(self) -> list[Array]:
-        return list(map(contrasts, self.sizes))
-
-    @cached_property
-    def _kept(self) -> Array:
-        """The columns that the allowed profiles can tell apart: a forbidden cell costs one."""
-        x = model_matrix(self.candidates, self._tables, self.terms)
-        return independent_columns(np.asarray(np.linalg.qr(x, mode="r"))).kept
+            # The seed is fixed, so that the parameters and the refusals never depend on the user's.
+            rng = np.random.default_rng(0)
+            sample = rng.integers(self.n_levels, size=(_N_SAMPLED, self.n_attributes))
+            codes = np.unique(sample, axis=0)
+        return codes[self.is_allowed(codes)]
 
     @property
     def n_parameters(self) -> int:
-        return len(self._kept)
+        """How many parameters the allowed profiles can estimate, with the intercept."""
+        return len(self._estimable_columns)
 
-    def matrix(self, codes: Array) -> Array:
-        return model_matrix(codes, self._tables, self.terms)[:, self._kept]
+    def model_matrix(self, codes: Array) -> Array:
+        """Return the model matrix of some profiles, of shape (n_profiles, n_parameters)."""
+        return model_matrix(codes, self._contrasts, self.terms)[:, self._estimable_columns]
+
+    def d_efficiency(self, codes: Array) -> float:
+        """Return the D-efficiency of some profiles for this model."""
+        return d_efficiency(self.model_matrix(codes))
+
+    @cached_property
+    def _contrasts(self) -> list[Array]:
+        return [level_contrasts(n_levels) for n_levels in self.n_levels]
+
+    @cached_property
+    def _estimable_columns(self) -> Array:
+        """The columns that the allowed profiles can tell apart.
+
+        A forbidden cell of an interaction costs one. If it stayed, every design would be singular.
+        """
+        every_column = model_matrix(self.candidates, self._contrasts, self.terms)
+        # R of the QR decomposition has the same dependencies among its columns, in far fewer rows.
+        triangle = np.asarray(np.linalg.qr(every_column, mode="r"))
+        return independent_columns(triangle).kept

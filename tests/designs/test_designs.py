@@ -6,6 +6,8 @@ import pytest
 from helpers import close, flat, told
 
 import cormodels as cm
+from cormodels.notices import notices_of
+from cormodels.phrasing import for_command
 
 LEVELS = {"price": [25, 30, 35], "brand": ["Cove", "Ajax", "Bolt"], "size": ["small", "large"]}
 
@@ -116,3 +118,24 @@ def test_a_check_names_what_cannot_be_estimated():
 )
 def test_mistakes(options, phrase):
     assert phrase in told(lambda: cm.make_design(LEVELS, **options))[1]
+
+
+def test_each_warning_is_kept_with_its_code_and_listed_once():
+    repeated, _ = told(lambda: cm.make_design(of_sizes(2, 2), 8, rng=0))
+    assert [notice.code for notice in notices_of(repeated)] == ["repeated-profiles"]
+
+    cards = repeated.profiles.assign(twin=repeated.profiles.a0)
+    confounded, _ = told(lambda: cm.check_design("~ .", cards))
+    (notice,) = notices_of(confounded)
+    assert (notice.code, notice.place) == ("confounded-terms", ("a0", "twin"))
+    assert flat(confounded.summary()).count("are confounded") == 1
+
+
+def test_advice_has_a_wording_for_the_command():
+    with pytest.raises(ValueError, match="^forbidden= leaves no profile") as refusal:
+        cm.make_design(LEVELS, forbidden={"brand": "Ajax"})
+    assert for_command(refusal.value.args[0]).startswith("--forbidden leaves no profile")
+
+    uneven = pd.DataFrame({"a": list("xxyyy"), "b": list("pqpqq")})
+    (note,) = cm.check_design("~ .", uneven).__report__().document.notes
+    assert 'method="cancorr"' in note and "--method cancorr" in for_command(note)
