@@ -1,11 +1,9 @@
-"""What a report says, apart from how it is set: a header, tables and notes."""
+"""What a report says, whatever its format: a header, tables, notes and figures."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from numbers import Integral, Real
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -14,55 +12,91 @@ import pandas as pd
 from ..aliases import Array
 from ..labels import natural_order
 from ..notices import Notice
+from .formatting import label_text, number_text
 
-_SPREADS = {"coef": "std err", "mean": "std dev"}
-_UNITLESS = ("t", "z", "P>|t|", "P>|z|")
+_USUAL_FORMAT = ".4f"
+_LONGEST_QUESTION = 150  # characters; our judgement: about two lines of a summary
+
+# A row whose spread is below the last of four decimals would print as zeros, as the slope of a
+# price in a very small unit does. It is written with exponents, but for its unitless columns.
+_SMALLEST_PLAIN_SPREAD = 1e-4
+_SPREAD_OF_ESTIMATE = {"coef": "std err", "mean": "std dev"}
+_UNITLESS_COLUMNS = ("t", "z", "P>|t|", "P>|z|")
 
 
 @dataclass(frozen=True)
 class Table:
-    """A titled frame. A summary shows `most` rows, by any `priority`; a workbook holds them all."""
+    """A titled frame.
+
+    Attributes
+    ----------
+    title : str
+        The caption, from which a workbook also takes the name of the sheet.
+    frame : DataFrame
+        The numbers in full. Its index labels the rows, often by ``(term, level)``.
+    formats : str or mapping
+        A format such as ``".1%"``, for all columns or by column. Others get four decimals.
+    most : int
+        How many rows a summary shows. Exports hold more.
+    questions : mapping
+        The text of each question, which is shown after its name.
+    priority : array of shape (n_rows,), optional
+        A table that is cut keeps the rows of highest priority; by default, the first ones.
+    """
 
     title: str
     frame: pd.DataFrame
-    formats: str | Mapping[str, str] = ".4f"
+    formats: str | Mapping[str, str] = _USUAL_FORMAT
     most: int = 60
-    questions: Mapping[str, str] = field(default_factory=dict)  # shown after their names
+    questions: Mapping[str, str] = field(default_factory=dict)
     priority: Array | None = None
 
     def in_order(self) -> pd.DataFrame:
         """Return the frame with levels such as "$50" and "$100" in their natural order."""
         return self.frame.iloc[natural_order(self.frame.index)]
 
-    def grid(self) -> TextTable:
+    def formatted(self) -> TextTable:
         """Return the rows to show, as text."""
-        order, cut = natural_order(self.frame.index), ""
-        if len(order) > self.most and self.priority is not None:
-            order = order[np.isin(order, np.argsort(-self.priority, kind="stable")[: self.most])]
-            cut = f" (the {self.most:,} of {len(self.frame):,} that contribute most)"
-        elif len(order) > self.most:
-            cut = f" (first {self.most:,} of {len(self.frame):,})"
-        frame = self.frame.iloc[order[: self.most]]
-        spreads = [own for pair, own in _SPREADS.items() if {pair, own} <= set(frame.columns)]
-        errors = frame[spreads[0]] if spreads else np.zeros(len(frame))
-        is_fine, columns = (errors > 0) & (errors < 1e-4), []  # as a slope is for a very small unit
-        for j, name in enumerate(frame.columns):
-            spec = self.formats if isinstance(self.formats, str) else self.formats.get(name, ".4f")
-            specs = np.where(is_fine & (name not in _UNITLESS), ".2e", spec)
-            columns.append(list(map(number_text, frame.iloc[:, j].tolist(), specs.tolist())))
-        labels = [label if frame.index.nlevels > 1 else (label,) for label in frame.index]
+        rows, remark = self._rows_to_show()
+        frame = self.frame.iloc[rows]
         return TextTable(
-            self.title + cut,
-            ["" if name is None else str(name) for name in frame.index.names],
-            [label_text(name) for name in frame.columns],
-            [[titled(str(first), self.questions, 150), *map(str, rest)] for first, *rest in labels],
-            [list(row) for row in zip(*columns, strict=True)],
+            title=self.title + remark,
+            stub_names=["" if name is None else str(name) for name in frame.index.names],
+            headers=[label_text(name) for name in frame.columns],
+            stubs=_stubs(frame.index, self.questions),
+            body=_body(frame, self.formats),
         )
+
+    def _rows_to_show(self) -> tuple[Array, str]:
+        """Return the positions of the rows to show, and what the title says of any others."""
+        order = natural_order(self.frame.index)
+        if len(order) <= self.most:
+            return order, ""
+
+        count = f"{self.most:,} of {len(order):,}"
+        if self.priority is None:
+            return order[: self.most], f" (first {count})"
+        highest = np.argsort(-self.priority, kind="stable")[: self.most]
+        return order[np.isin(order, highest)], f" (the {count} that contribute most)"
 
 
 @dataclass(frozen=True)
 class TextTable:
-    """A table as text: the names of its stub and body columns, and their rows."""
+    """A table whose cells are text. As in statsmodels, a "stub" is the label of a row.
+
+    Attributes
+    ----------
+    title : str
+        The caption.
+    stub_names : list of str
+        The headings of the stubs' parts, such as ``["term", "level"]``.
+    headers : list of str
+        The headings of the columns of the body.
+    stubs : list of lists, n_rows by len(stub_names)
+        The parts of each row's label, such as ``["price", "$50"]``.
+    body : list of lists, n_rows by len(headers)
+        The cells.
+    """
 
     title: str
     stub_names: list[str]
@@ -70,24 +104,46 @@ class TextTable:
     stubs: list[list[str]]
     body: list[list[str]]
 
-    def grid(self) -> Self:
+    def formatted(self) -> Self:
+        """Return itself, so that it can stand in a `Document` in place of a `Table`."""
         return self
 
     def sparse_stubs(self) -> list[list[str]]:
         """Return the stubs with each term named on its first row only."""
-        above: list[list[str]] = [[], *self.stubs]
-        return [
-            ["" if stub[: i + 1] == before[: i + 1] else part for i, part in enumerate(stub[:-1])]
-            + stub[-1:]
-            for stub, before in zip(self.stubs, above, strict=False)
-        ]
+        sparse_stubs = []
+        stub_above: list[str] = []
+        for stub in self.stubs:
+            sparse_stub = list(stub)
+            for i in range(len(stub) - 1):  # the last part is always written
+                if stub[: i + 1] == stub_above[: i + 1]:
+                    sparse_stub[i] = ""
+            sparse_stubs.append(sparse_stub)
+            stub_above = stub
+        return sparse_stubs
 
 
 @dataclass(frozen=True)
 class Document:
-    """One results object's report. `extra` tables and the `guide` appear in exports only.
+    """The report of one results object, without its figures.
 
-    The `notes` are about these data, and come first. The `footnotes` explain, and come last.
+    Attributes
+    ----------
+    title : str
+        What kind of analysis this is.
+    header : sequence of (name, value)
+        The facts at the top, such as the number of observations.
+    tables : sequence of Table
+        The tables of the summary.
+    notes : sequence of str
+        Remarks on these data, which come before the tables.
+    extra : sequence of Table
+        More tables, for the web page and the workbook only.
+    guide : sequence of str
+        Paragraphs on how to read the results, for the web page only.
+    footnotes : sequence of str
+        Explanations, which come after the tables.
+    warnings : sequence of Notice
+        The warnings that were given on the way, which come before the notes.
     """
 
     title: str
@@ -100,23 +156,36 @@ class Document:
     warnings: Sequence[Notice] = ()
 
     def leading(self) -> list[str]:
-        """Return each note once, the warnings first and marked."""
-        warned = dict.fromkeys(notice.text for notice in self.warnings)
-        others = dict.fromkeys(note for note in self.notes if note not in warned)
-        return [*("Warning: " + text for text in warned), *others]
+        """Return what comes before the tables: the warnings, then the notes, each only once."""
+        warnings = dict.fromkeys(notice.text for notice in self.warnings)
+        notes = dict.fromkeys(note for note in self.notes if note not in warnings)
+        # A text may be a `Wording`. "+" keeps its wording for the command; an f-string would not.
+        marked_warnings = ["Warning: " + text for text in warnings]
+        return [*marked_warnings, *notes]
 
     def with_questions(self, questions: Mapping[str, str]) -> Document:
-        """Show the text of a question wherever a row begins with its name."""
+        """Show the text of a question wherever a row begins with its name, and list them all."""
         if not questions:
             return self
         tables = [replace(table, questions=questions) for table in self.tables]
         extra = [replace(table, questions=questions) for table in self.extra]
-        key = Table("Questions", pd.DataFrame({"text": questions}).rename_axis("name"))
-        return replace(self, tables=tables, extra=[*extra, key])
+        question_texts = pd.DataFrame({"text": questions}).rename_axis("name")
+        extra.append(Table("Questions", question_texts))
+        return replace(self, tables=tables, extra=extra)
 
 
 class Drawing(NamedTuple):
-    """A figure of a report, drawn only when it is exported."""
+    """A figure of a report, which is drawn only when the report is exported.
+
+    Attributes
+    ----------
+    caption : str
+        The text under it.
+    draw : callable
+        Returns the matplotlib figure.
+    explore : callable, optional
+        Returns the same as a plotly figure, if it is a map.
+    """
 
     caption: str
     draw: Callable[[], Any]
@@ -124,41 +193,57 @@ class Drawing(NamedTuple):
 
 
 class Report(NamedTuple):
-    """All that an export holds."""
+    """All that an export holds: a document and its figures."""
 
     document: Document
     drawings: Sequence[Drawing] = ()
 
 
-def titled(name: str, questions: Mapping[str, str], most: int = 60) -> str:
-    """Follow a name by its question. A long one loses its middle: a grid's item comes last."""
-    if not (text := questions.get(name)):
+def label_parts(index: pd.Index) -> Iterator[tuple[Hashable, ...]]:
+    """Yield each label as a tuple, with a part for each level of the index."""
+    if index.nlevels > 1:
+        return iter(index)
+    return ((label,) for label in index)
+
+
+def _stubs(index: pd.Index, questions: Mapping[str, str]) -> list[list[str]]:
+    """Write the label of each row. If it begins with a question's name, the text is added."""
+    stubs = []
+    for parts in label_parts(index):
+        stub = [str(part) for part in parts]
+        stub[0] = _name_and_question(stub[0], questions)
+        stubs.append(stub)
+    return stubs
+
+
+def _name_and_question(name: str, questions: Mapping[str, str]) -> str:
+    """Follow a name by its question. A long one loses its middle, as a grid's item comes last."""
+    question = questions.get(name)
+    if not question:
         return name
-    return f"{name}: " + (
-        text if len(text) <= most else f"{text[: most // 2 - 3]}...{text[-most // 2 :]}"
-    )
+    if len(question) > _LONGEST_QUESTION:
+        half = _LONGEST_QUESTION // 2
+        question = question[: half - len("...")] + "..." + question[-half:]
+    return f"{name}: {question}"
 
 
-def label_text(label: Any) -> str:
-    """Write a label, such as a ``(term, level)`` pair, on one line."""
-    return ": ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+def _body(frame: pd.DataFrame, formats: str | Mapping[str, str]) -> list[list[str]]:
+    """Write the cells of a frame, and return them row by row."""
+    is_tiny = _has_tiny_spread(frame)
+    columns = []
+    for j, name in enumerate(frame.columns):
+        spec = formats if isinstance(formats, str) else formats.get(name, _USUAL_FORMAT)
+        tiny_spec = spec if name in _UNITLESS_COLUMNS else ".2e"
+        specs = np.where(is_tiny, tiny_spec, spec).tolist()
+        values = frame.iloc[:, j].tolist()  # by position, since names may repeat
+        columns.append(list(map(number_text, values, specs)))
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
-def number_text(value: Any, spec: str = ".4f") -> str:
-    """Format a number. One that is undefined is a dash, and zero has no sign."""
-    if not isinstance(value, float):
-        if isinstance(value, bool | np.bool_):
-            return "yes" if value else "NO"
-        if isinstance(value, Integral):
-            return f"{value:,}"
-        if not isinstance(value, Real):
-            return str(value)
-    if math.isnan(value):
-        return "-"
-    text = format(value, "z" + spec)
-    return text if len(text) <= 12 else format(value, ".3e")
-
-
-def pvalue_text(pvalue: float) -> str:
-    """Format a p-value, which is never exactly zero."""
-    return "<1e-300" if pvalue < 1e-300 else number_text(pvalue, ".3g")
+def _has_tiny_spread(frame: pd.DataFrame) -> Array | pd.Series:
+    """Mark the rows that hold an estimate whose spread four decimals would not show."""
+    names = set(frame.columns)
+    for estimate, spread in _SPREAD_OF_ESTIMATE.items():
+        if estimate in names and spread in names:
+            return (frame[spread] > 0) & (frame[spread] < _SMALLEST_PLAIN_SPREAD)
+    return np.zeros(len(frame), bool)

@@ -1,249 +1,435 @@
-"""A scene as a plotly figure: hover for a point's figures, zoom, switch axes and hide questions."""
+"""A scene, drawn with plotly: hover for a point's figures, zoom, switch axes and hide questions.
 
+The figure is put together from plain dicts, so plotly is imported only when `explore` is called.
+The sizes and limits in this module are our judgement of what works well in a browser.
+"""
+
+import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..aliases import Array, LabelChoice
 from ..validation import require
 from . import palette
-from .labels import Labelled, labelled
-from .naming import level_text, wrapped
-from .scene import Points, Scene
+from .formatting import in_two_lines, level_text
+from .map_labels import MOST_LABELS_TRIED, MapLabels, PointId, choose_labels
+from .scene import Lines, Points, Scene
 
-_MOST_DOTS = 5000
-_SYMBOLS = dict(
-    zip(
-        "o^sDvPp*<>h",
-        (
-            "circle",
-            "triangle-up",
-            "square",
-            "diamond",
-            "triangle-down",
-            "cross",
-            "pentagon",
-            "star",
-            "triangle-left",
-            "triangle-right",
-            "hexagon",
-        ),
-        strict=True,
-    )
-)
-_HEIGHT = 700
-Trace = tuple[dict[str, Any], Array]  # its settings, and its points on every axis
-Written = dict[tuple[int, int], tuple[str, str]]  # a label and its position, by layer and row
-_POSITIONS = {
+_MOST_DOTS = 5000  # of one cloud; more would make the page large and slow
+_MOST_FULL_MARKERS = 200  # more become small and translucent
+_MARKER_AREA = 70  # square pixels
+_DOT_AREA = 22
+_LEGEND_WIDTH = 34  # characters
+_HOVER_WIDTH = 60
+
+# In pixels. Only the browser knows the true sizes, so those of the map and its texts are estimates.
+_FIGURE_HEIGHT = 700
+_MAP_HEIGHT = 0.7 * _FIGURE_HEIGHT
+_HALF_LETTER_WIDTH = 3.3
+_HALF_LINE_HEIGHT = 7
+_MARKER_RADIUS = 3
+_LABEL_GAP = 5
+_MENU_WIDTH = 140
+
+# Where plotly can put a label, in our order of preference, and the direction from its point.
+_LABEL_SIDES = {
     "top center": (0, 1),
     "bottom center": (0, -1),
     "middle right": (1, 0),
     "middle left": (-1, 0),
 }
 
+# plotly's name for each marker of `palette`.
+_SYMBOLS = {
+    "o": "circle",
+    "^": "triangle-up",
+    "s": "square",
+    "D": "diamond",
+    "v": "triangle-down",
+    "P": "cross",
+    "p": "pentagon",
+    "*": "star",
+    "<": "triangle-left",
+    ">": "triangle-right",
+    "h": "hexagon",
+}
 
-def _text(text: str) -> str:
-    """Keep a label from being read as plotly's markup, or as mathematics."""
-    return escape(text, quote=False).replace("$", "&#36;").replace("\n", "<br>")
+
+class _PlotlyTrace(NamedTuple):
+    """One series of a figure. It keeps all its coordinates, for the menus that switch axes."""
+
+    settings: dict[str, Any]  # the arguments of plotly's Scatter, but for x and y
+    coordinates: Array  # (n_points, n_axes)
+
+
+class _SideLabel(NamedTuple):
+    """A label, and the side of its point that it is written on."""
+
+    text: str
+    side: str
+
+
+_NO_LABEL = _SideLabel("", "top center")
 
 
 def explore(scene: Scene, dims: Sequence[int], shown: Sequence[int], labels: LabelChoice) -> Any:
-    """Draw a scene of several `dims`, starting with those at the positions `shown`."""
-    go = require("plotly.graph_objects", "interactive", "explore()")
-    in_plane = [replace(own, xy=own.xy[:, shown]) for own in scene.points]
-    chosen = labelled(replace(scene, points=in_plane), labels)
-    spaces = [own.xy for own in scene.points if len(own.xy)]
-    if len(shown) == 1:  # each layer gets a row
-        spaces = [np.column_stack([xy, np.full(len(xy), -k)]) for k, xy in enumerate(spaces)]
-    across, up = shown[0], shown[1] if len(shown) > 1 else len(dims)
-    written = _without_collisions(chosen, [xy[:, [across, up]] for xy in spaces])
-    traces = [t for k, xy in enumerate(spaces) for t in _layer(chosen, k, xy, written, dims)]
-    traces = [*(_lines(scene, chosen) if len(shown) > 1 else ()), *traces]
-    axis = {"zerolinecolor": "#bbbbbb", "showgrid": False, "showline": True, "linecolor": "#222222"}
-    vertical: dict[str, Any] = {"visible": False}
-    if len(shown) > 1:
-        vertical = axis | {"title": {"text": _text(scene.axes[up])}, "scaleanchor": "x"}
-    layout = {
-        "template": "none",
-        "title": {"text": _text(scene.title.replace("\n", ". ")), "x": 0.01, "font": {"size": 15}},
-        "xaxis": axis | {"title": {"text": _text(scene.axes[across])}},
-        "yaxis": vertical,
-        "height": _HEIGHT,
-        "margin": {"t": 90, "l": 60, "r": 20, "b": 60},
-        "hovermode": "closest",
-        "hoverlabel": {"bgcolor": "white", "font": {"color": "#222222"}},
-        "legend": {"font": {"size": 11}, "tracegroupgap": 0, "itemsizing": "constant"},
-        "updatemenus": _menus(scene, dims, traces, dict(zip("xy", shown, strict=False))),
+    """Draw a scene as a plotly figure.
+
+    Parameters
+    ----------
+    scene : Scene
+        It may have more than two axes, which menus then offer.
+    dims : sequence of int
+        The dimension that each of the scene's axes shows, counted from 1.
+    shown : sequence of int
+        The positions in `dims` of the one or two axes of the first view.
+    labels : bool, int, collection or None
+        The user's ``labels=``.
+    """
+    graph_objects = require("plotly.graph_objects", "interactive", "explore()")
+    first_view = [replace(layer, xy=layer.xy[:, shown]) for layer in scene.points]
+    map_labels = choose_labels(replace(scene, points=first_view), labels)
+
+    coordinates = [layer.xy for layer in scene.visible_layers()]
+    if len(shown) == 1:
+        coordinates = _with_row_for_each_layer(coordinates)
+        x_column = shown[0]
+        y_column = len(dims)
+        traces = []
+    else:
+        x_column, y_column = shown
+        traces = _line_traces(scene.lines, map_labels.layers)
+
+    positions = [xy[:, [x_column, y_column]] for xy in coordinates]
+    side_labels = _labels_that_fit(map_labels, positions)
+    traces += _point_traces(map_labels, coordinates, side_labels=side_labels, dims=dims)
+
+    layout = _layout(scene, shown)
+    layout["updatemenus"] = _menus(traces, dims=dims, shown=shown, axis_titles=scene.axes)
+    series = []
+    for trace in traces:
+        x = _rounded(trace.coordinates[:, x_column])
+        y = _rounded(trace.coordinates[:, y_column])
+        series.append(graph_objects.Scatter(trace.settings | {"x": x, "y": y}))
+    return graph_objects.Figure(series, layout)
+
+
+def _with_row_for_each_layer(coordinates: Sequence[Array]) -> list[Array]:
+    """Add a last column that sets the layers of a one-dimensional map one under another."""
+    return [np.column_stack([xy, np.full(len(xy), -k)]) for k, xy in enumerate(coordinates)]
+
+
+def _escape(text: str) -> str:
+    """Keep a text from being read as plotly's markup, or as mathematics."""
+    return escape(text, quote=False).replace("$", "&#36;").replace("\n", "<br>")
+
+
+def _rounded(values: Array) -> list[float | None]:
+    """Return numbers for JSON, which has no NaN, with no more digits than a map needs."""
+    rounded: list[float | None] = []
+    for value in values.tolist():
+        if math.isnan(value):
+            rounded.append(None)
+        elif abs(value) < 100:
+            rounded.append(float(f"{value:.5g}"))
+        else:
+            rounded.append(float(f"{value:.12g}"))  # probably a count, which must stay exact
+    return rounded
+
+
+# Labels
+
+
+def _labels_that_fit(labels: MapLabels, positions: Sequence[Array]) -> dict[PointId, _SideLabel]:
+    """Keep the labels that cover nothing in the first view. The others are a hover away.
+
+    `positions` holds, for each layer, its points in that view.
+    """
+    corners = np.vstack([[xy.min(axis=0), xy.max(axis=0)] for xy in positions])
+    extent = np.ptp(corners, axis=0).max() or 1
+    pixels_per_unit = _MAP_HEIGHT / extent
+
+    # What is taken, as boxes: at first the markers, and then each label too.
+    markers = [positions[k][row] for k, row in labels.chosen[:MOST_LABELS_TRIED]]
+    centres = np.reshape(markers, (-1, 2)) * pixels_per_unit
+    half_sizes = np.full(centres.shape, float(_MARKER_RADIUS))
+
+    side_labels = {}
+    for text, points in labels.by_place():
+        k, row = points[0]
+        anchor = positions[k][row] * pixels_per_unit
+        half_size = _half_size(text)
+        for side, direction in _LABEL_SIDES.items():
+            centre = anchor + (half_size + _LABEL_GAP) * direction
+            overlaps_by_axis = np.abs(centres - centre) < half_sizes + half_size
+            if not overlaps_by_axis.all(axis=1).any():
+                side_labels[k, row] = _SideLabel(text, side)
+                centres = np.vstack([centres, centre])
+                half_sizes = np.vstack([half_sizes, half_size])
+                break
+        if len(side_labels) == labels.most:
+            break
+    return side_labels
+
+
+def _half_size(text: str) -> Array:
+    """Estimate half the width and half the height of a label."""
+    lines = text.split("\n")
+    return np.array([_HALF_LETTER_WIDTH * max(map(len, lines)), _HALF_LINE_HEIGHT * len(lines)])
+
+
+# Points and lines
+
+
+def _point_traces(
+    labels: MapLabels,
+    coordinates: Sequence[Array],
+    *,
+    side_labels: Mapping[PointId, _SideLabel],
+    dims: Sequence[int],
+) -> list[_PlotlyTrace]:
+    """Return each layer's markers, after the shafts of its arrows if it has any."""
+    traces = []
+    for k, layer in enumerate(labels.layers):
+        xy = coordinates[k]
+        is_in_rows = xy.shape[1] > len(dims)  # and so has no origin for an arrow to start from
+        if layer.arrows and not is_in_rows:
+            traces.append(_shaft_trace(layer, xy))
+
+        labels_by_row = {row: label for (j, row), label in side_labels.items() if j == k}
+        entry = labels.legend_entries[k]
+        traces.append(_marker_trace(layer, xy, entry=entry, labels_by_row=labels_by_row, dims=dims))
+    return traces
+
+
+def _marker_trace(
+    layer: Points,
+    coordinates: Array,
+    *,
+    entry: str,
+    labels_by_row: Mapping[int, _SideLabel],
+    dims: Sequence[int],
+) -> _PlotlyTrace:
+    """Return a layer's markers and labels. Of a crowd only a part is drawn, as the legend says."""
+    n_points = len(coordinates)
+    if layer.cloud_size > _MOST_DOTS:
+        labelled_rows = np.array(list(labels_by_row), int)
+        rows = np.union1d(_sample_of_rows(n_points, layer.cloud_size), labelled_rows)
+        entry += f" ({len(rows):,} of {n_points:,})"
+    else:
+        rows = np.arange(n_points)
+
+    side_labels = [labels_by_row.get(row, _NO_LABEL) for row in rows.tolist()]
+    settings = {
+        "legendgroup": _legend_group(layer),
+        **_hover_settings(layer, coordinates, rows=rows, dims=dims),
+        "name": _escape(in_two_lines(entry, _LEGEND_WIDTH)),
+        "showlegend": bool(entry),
+        "mode": "markers+text",
+        "marker": _marker_settings(layer, rows),
+        "text": [_escape(label.text) for label in side_labels],
+        "textposition": [label.side for label in side_labels],
+        "textfont": {"size": 11, "color": palette.text_colour(layer.colour)},
+        "cliponaxis": True,
     }
-    data = [own | {"x": _column(xy, across), "y": _column(xy, up)} for own, xy in traces]
-    return go.Figure([go.Scatter(own) for own in data], layout)
+    return _PlotlyTrace(settings, coordinates[rows])
 
 
-def _column(xy: Array, k: int) -> list[float | None]:
-    return [
-        None if np.isnan(value) else float(f"{value:.{5 if abs(value) < 100 else 12}g}")
-        for value in xy[:, k]
-    ]
+def _sample_of_rows(n_points: int, cloud_size: int) -> Array:
+    """Draw a layer's share of the dots of its cloud. They are the same on every run."""
+    n_drawn = math.ceil(n_points * _MOST_DOTS / cloud_size)
+    return np.random.default_rng(0).choice(n_points, n_drawn, replace=False)
 
 
-def _layer(
-    chosen: Labelled, k: int, xy: Array, written: Written, dims: Sequence[int]
-) -> list[Trace]:
-    """Return a layer's markers, after the shafts of its arrows. Of a crowd, a part is drawn."""
-    points, name = chosen.layers[k], chosen.entries[k]
-    count, rows = max(len(xy), points.crowd), np.arange(len(xy))
-    if count > _MOST_DOTS:
-        part = np.random.default_rng(0).choice(
-            len(xy), -(-len(xy) * _MOST_DOTS // count), replace=False
-        )
-        rows = np.union1d(part, np.array([row for j, row in written if j == k], int))
-        name += f" ({len(rows):,} of {len(xy):,})"
-    colour, is_small = palette.colour(points.colour), count > 200 or points.colour is None
-    size = np.sqrt(points.size or (22 if is_small else 70)) * np.sqrt(
-        1 if points.areas is None else points.areas[rows]
-    )
-    symbol = (
-        _SYMBOLS[palette.marker(None if points.size else points.colour)]
-        + "-open" * points.supplementary
-    )
-    labels = [written.get((k, row), ("", "top center")) for row in rows.tolist()]
-    group = {"legendgroup": _group(points)}
-    settings = (
-        group
-        | _hover(points, rows, xy, dims)
-        | {
-            "name": _text(wrapped(name, 34)),
-            "showlegend": bool(name),
-            "mode": "markers+text",
-            "marker": {
-                "color": colour,
-                "symbol": symbol,
-                "size": size,
-                "opacity": 0.5 if count > 200 else 1,
-            },
-            "text": [_text(text) for text, _ in labels],
-            "textposition": [position for _, position in labels],
-            "textfont": {"size": 11, "color": palette.ink(points.colour)},
-            "cliponaxis": True,
-        }
-    )
-    shafts = (
-        [_path([np.stack([0 * end, end]) for end in xy], colour, 1.5, group)]
-        if points.arrows and xy.shape[1] == len(dims)
-        else []
-    )
-    return [*shafts, (settings, xy[rows])]
+def _marker_settings(layer: Points, rows: Array) -> dict[str, Any]:
+    is_crowd = layer.cloud_size > _MOST_FULL_MARKERS
+    usual_area = _DOT_AREA if is_crowd or layer.colour is None else _MARKER_AREA
+    diameter = np.sqrt(layer.size or usual_area)
+    if layer.areas is not None:
+        diameter = diameter * np.sqrt(layer.areas[rows])
+
+    symbol = "circle" if layer.size else _SYMBOLS[palette.marker(layer.colour)]
+    if layer.supplementary:
+        symbol += "-open"
+    return {
+        "color": palette.colour(layer.colour),
+        "symbol": symbol,
+        "size": diameter,
+        "opacity": 0.5 if is_crowd else 1,
+    }
 
 
-def _group(points: Points) -> str:
+def _legend_group(layer: Points) -> str:
     """Name what a click in the legend hides together: a question's points, arrow and line."""
-    if points.name:
-        return points.title
-    return "" if points.terms is None else str(points.terms[0])
+    if layer.name:
+        return layer.title
+    if layer.terms is not None:
+        return str(layer.terms[0])
+    return ""
 
 
-def _hover(points: Points, rows: Array, xy: Array, dims: Sequence[int]) -> dict[str, Any]:
-    details, columns = {name: own()[rows] for name, own in points.details.items()}, list[Array]()
+def _hover_settings(
+    layer: Points, coordinates: Array, *, rows: Array, dims: Sequence[int]
+) -> dict[str, Any]:
+    """Return what some rows of a layer show under the pointer.
 
-    def field(values: Array, spec: str) -> str:
+    plotly takes one template for all points, such as ``"mass %{customdata[0]:.3~r}"``, and fills
+    it from each point's row of ``customdata``. The formats are those of d3-format.
+    """
+    details = {name: compute()[rows] for name, compute in layer.details.items()}
+    columns: list[Array] = []
+
+    def add_column(values: Array, spec: str) -> str:
+        """Add a column to ``customdata``, and return the placeholder that shows it."""
+        position = len(columns)
         columns.append(values)
-        return f"%{{customdata[{len(columns) - 1}]:{spec}}}"
+        return "%{" + f"customdata[{position}]:{spec}" + "}"
 
     lines = ["<b>%{hovertext}</b>"]
-    totals = {"count": ",.10~r", "mass": ".3~r"}
-    lines += [
-        f"{name} {field(details[name], spec)}" for name, spec in totals.items() if name in details
-    ]
+    for name, spec in (("count", ",.10~r"), ("mass", ".3~r")):
+        if name in details:
+            lines.append(f"{name} " + add_column(details[name], spec))
+
     for j, dim in enumerate(dims):
-        shares = [
-            f"{name} {field(details[name][:, j], '.1%')}"
-            for name in ("contribution", "cos²")
-            if name in details
-        ]
-        lines.append(f"Dimension {dim}: " + ", ".join([field(xy[rows, j], ".3f"), *shares]))
-    names = ["\n".join(textwrap.wrap(level_text(label), 60)) for label in points.labels[rows]]
-    values = [_column(np.stack(columns), i) for i in range(len(rows))]
+        shares = []
+        for name in ("contribution", "cos²"):
+            if name in details:
+                shares.append(f"{name} " + add_column(details[name][:, j], ".1%"))
+        coordinate = add_column(coordinates[rows, j], ".3f")
+        lines.append(f"Dimension {dim}: " + ", ".join([coordinate, *shares]))
+
     return {
-        "hovertext": list(map(_text, names)),
-        "customdata": values,
+        "hovertext": [_hover_name(label) for label in layer.labels[rows]],
+        "customdata": [_rounded(values) for values in np.column_stack(columns)],
+        # An empty <extra> hides the second box, in which plotly would repeat the layer's name.
         "hovertemplate": "<br>".join(lines) + "<extra></extra>",
     }
 
 
-def _path(paths: Sequence[Array], colour: str, width: float, group: dict[str, str]) -> Trace:
-    gap = np.full((1, paths[0].shape[1]), np.nan)
-    look = {"mode": "lines", "line": {"color": colour, "width": width}, "opacity": 0.6}
-    return group | look | {"showlegend": False, "hoverinfo": "skip"}, np.vstack(
-        [v for path in paths for v in (path, gap)]
-    )
+def _hover_name(label: Any) -> str:
+    """Write a label in full, in as many lines as it takes."""
+    lines = textwrap.wrap(level_text(label), _HOVER_WIDTH)
+    return _escape("\n".join(lines))
 
 
-def _lines(scene: Scene, chosen: Labelled) -> list[Trace]:
-    colours = {own.title: own.colour for own in chosen.layers}
-    return [
-        _path(
-            list(own.paths),
-            palette.colour(colours[own.of] if own.of else own.colour),
-            1,
-            {"legendgroup": own.of or ""},
-        )
-        for own in scene.lines
-        if len(own.paths)
-    ]
+def _shaft_trace(layer: Points, coordinates: Array) -> _PlotlyTrace:
+    """Return a line from the origin to each point."""
+    shafts = [np.stack([0 * tip, tip]) for tip in coordinates]
+    return _path_trace(shafts, colour=layer.colour, width=1.5, group=_legend_group(layer))
 
 
-def _without_collisions(chosen: Labelled, planes: Sequence[Array]) -> Written:
-    """Keep the labels that do not meet in the first view. The others are a hover away."""
-    span = np.ptp(np.vstack([[xy.min(axis=0), xy.max(axis=0)] for xy in planes]), axis=0).max() or 1
-    scale, written = 0.7 * _HEIGHT / span, {}
-    spots = np.reshape([planes[k][row] * scale for k, row in chosen.chosen[:600]], (-1, 2))
-    boxes = np.column_stack([spots, np.full(spots.shape, 3)])  # centres and half sizes
-    for text, ((k, row), *_) in chosen.merged():
-        lines = text.split("\n")
-        half = np.array([3.3 * max(map(len, lines)), 7 * len(lines)])
-        for position, side in _POSITIONS.items():
-            centre = planes[k][row] * scale + (half + 5) * side
-            if not (np.abs(boxes[:, :2] - centre) < boxes[:, 2:] + half).all(axis=1).any():
-                written[k, row], boxes = (text, position), np.vstack([boxes, [*centre, *half]])
-                break
-    return dict(list(written.items())[: chosen.most])
+def _line_traces(all_lines: Sequence[Lines], layers: Sequence[Points]) -> list[_PlotlyTrace]:
+    """Return the scene's lines, each in the colour and the legend group of any layer it is of."""
+    layer_colours = {layer.title: layer.colour for layer in layers}
+    traces = []
+    for lines in all_lines:
+        if len(lines.paths):
+            colour = layer_colours[lines.of] if lines.of else lines.colour
+            traces.append(_path_trace(lines.paths, colour=colour, width=1, group=lines.of or ""))
+    return traces
+
+
+def _path_trace(
+    paths: Sequence[Array] | Array, *, colour: int | None, width: float, group: str
+) -> _PlotlyTrace:
+    """Return several paths as one trace. plotly lifts its pen at a missing point."""
+    missing_point = np.full((1, paths[0].shape[1]), np.nan)
+    pieces = []
+    for path in paths:
+        pieces += [path, missing_point]
+    settings = {
+        "legendgroup": group,
+        "mode": "lines",
+        "line": {"color": palette.colour(colour), "width": width},
+        "opacity": 0.6,
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+    return _PlotlyTrace(settings, np.vstack(pieces))
+
+
+# The layout and its menus
+
+
+def _layout(scene: Scene, shown: Sequence[int]) -> dict[str, Any]:
+    x_axis = _axis(scene.axes[shown[0]])
+    if len(shown) == 1:
+        y_axis: dict[str, Any] = {"visible": False}
+    else:
+        y_axis = _axis(scene.axes[shown[1]])
+        y_axis["scaleanchor"] = "x"  # equal units on both axes
+
+    one_line_title = scene.title.replace("\n", ". ")
+    return {
+        "template": "none",
+        "title": {"text": _escape(one_line_title), "x": 0.01, "font": {"size": 15}},
+        "xaxis": x_axis,
+        "yaxis": y_axis,
+        "height": _FIGURE_HEIGHT,
+        "margin": {"t": 90, "l": 60, "r": 20, "b": 60},
+        "hovermode": "closest",
+        "hoverlabel": {"bgcolor": "white", "font": {"color": "#222222"}},
+        "legend": {"font": {"size": 11}, "tracegroupgap": 0, "itemsizing": "constant"},
+    }
+
+
+def _axis(title: str) -> dict[str, Any]:
+    return {
+        "zerolinecolor": "#bbbbbb",
+        "showgrid": False,
+        "showline": True,
+        "linecolor": "#222222",
+        "title": {"text": _escape(title)},
+    }
 
 
 def _menus(
-    scene: Scene, dims: Sequence[int], traces: Sequence[Trace], shown: dict[str, int]
-) -> list[Any]:
-    """Offer each axis every dimension, and a switch for the labels."""
-    menus = []
-    for name, active in shown.items() if len(dims) > len(shown) else ():
-        buttons = [
-            {
-                "label": f"{name}: dimension {dim}",
-                "method": "update",
-                "args": [
-                    {name: [_column(xy, j) for _, xy in traces]},
-                    {
-                        f"{name}axis.title.text": _text(scene.axes[j]),
-                        "xaxis.autorange": True,
-                        "yaxis.autorange": True,
-                    },
-                ],
-            }
-            for j, dim in enumerate(dims)
-        ]
-        menus.append({"buttons": buttons, "active": active})
-    modes = [own["mode"] for own, _ in traces]
-    states = {"labels": modes, "no labels": [mode.removesuffix("+text") for mode in modes]}
-    menus.append(
-        {
-            "buttons": [
-                {"label": name, "method": "restyle", "args": [{"mode": own}]}
-                for name, own in states.items()
-            ]
+    traces: Sequence[_PlotlyTrace],
+    *,
+    dims: Sequence[int],
+    shown: Sequence[int],
+    axis_titles: Sequence[str],
+) -> list[dict[str, Any]]:
+    """Return the menus above the map: one for each axis if there is a choice, one for labels."""
+    menus: list[dict[str, Any]] = []
+    if len(dims) > len(shown):
+        for axis, column in zip(("x", "y"), shown, strict=False):
+            buttons = _axis_buttons(axis, traces, dims=dims, axis_titles=axis_titles)
+            menus.append({"buttons": buttons, "active": column})
+    menus.append({"buttons": _label_buttons(traces)})
+
+    for i, menu in enumerate(menus):
+        menu.update(x=0, xanchor="left", y=1.01, yanchor="bottom", pad={"l": _MENU_WIDTH * i})
+    return menus
+
+
+def _axis_buttons(
+    axis: str, traces: Sequence[_PlotlyTrace], *, dims: Sequence[int], axis_titles: Sequence[str]
+) -> list[dict[str, Any]]:
+    """Return a button for each dimension, which puts it on the axis "x" or "y"."""
+    buttons = []
+    for j, dim in enumerate(dims):
+        new_data = {axis: [_rounded(trace.coordinates[:, j]) for trace in traces]}
+        new_layout = {
+            f"{axis}axis.title.text": _escape(axis_titles[j]),
+            "xaxis.autorange": True,
+            "yaxis.autorange": True,
         }
-    )
-    place = {"x": 0, "xanchor": "left", "y": 1.01, "yanchor": "bottom"}
-    return [menu | place | {"pad": {"l": 140 * k}} for k, menu in enumerate(menus)]
+        label = f"{axis}: dimension {dim}"
+        buttons.append({"label": label, "method": "update", "args": [new_data, new_layout]})
+    return buttons
+
+
+def _label_buttons(traces: Sequence[_PlotlyTrace]) -> list[dict[str, Any]]:
+    """Return the two buttons that show and hide the labels."""
+    with_text = [trace.settings["mode"] for trace in traces]
+    without_text = [mode.removesuffix("+text") for mode in with_text]
+    return [
+        {"label": "labels", "method": "restyle", "args": [{"mode": with_text}]},
+        {"label": "no labels", "method": "restyle", "args": [{"mode": without_text}]},
+    ]

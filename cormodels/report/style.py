@@ -1,5 +1,10 @@
-"""What every plot shares: its figure, titles, legend and fonts."""
+"""What all matplotlib plots share: the figure, the titles, the names of rows and the legend.
 
+Texts come from the user's data, so each is set with ``parse_math=False``. matplotlib would
+otherwise read "$5-$10" as mathematics.
+"""
+
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,15 +17,43 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import offset_copy
 
+from ..aliases import Array
 from ..phrasing import show
 from .fonts import families_for
-from .naming import wrapped
+from .formatting import in_two_lines
 
-_detached: ContextVar[bool] = ContextVar("detached", default=False)
+# The line through zero, and a line to compare with, such as an average.
+ZERO_LINE: dict[str, Any] = {"color": "#cccccc", "linewidth": 0.8, "zorder": 0}
+REFERENCE_LINE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.9}
+
+# Our judgement of what fits a figure of the usual size.
+_TITLE_WIDTH = 76  # characters
+_SIDE_LEGEND_WIDTH = 36  # characters
+_MOST_ENTRIES_IN_SIDE_LEGEND = 24
+
+# Roughly the inches that an entry takes in a legend below the axes.
+_LEGEND_MARKER_INCHES = 0.45
+_LEGEND_LETTER_INCHES = 0.058
+
+_is_detached: ContextVar[bool] = ContextVar("detached", default=False)
+
+
+@contextmanager
+def detached() -> Iterator[None]:
+    """Make figures that pyplot does not know of, and so neither shows nor keeps."""
+    token = _is_detached.set(True)
+    try:
+        yield
+    finally:
+        _is_detached.reset(token)
 
 
 class _ShownOnce(Figure):
-    """A figure that a notebook does not show again at the end of the cell whose value it is."""
+    """A figure that a notebook shows only once.
+
+    A notebook shows the value of a cell, and then every figure that pyplot has open. So a figure
+    that is being shown as a value closes itself.
+    """
 
     def _repr_html_(self) -> Any:
         if "inline" in matplotlib.get_backend():
@@ -30,71 +63,112 @@ class _ShownOnce(Figure):
         return super()._repr_html_()  # type: ignore[misc]
 
 
-@contextmanager
-def detached() -> Iterator[None]:
-    """Make figures that pyplot does not know of, and so neither shows nor keeps."""
-    token = _detached.set(True)
-    try:
-        yield
-    finally:
-        _detached.reset(token)
+def figure_and_axes(ax: Axes | None, *, width: float, height: float) -> tuple[Figure, Axes]:
+    """Return the user's axes with their figure, or else new ones of this size in inches."""
+    if ax is None:
+        figure = _new_figure(width, height)
+        return figure, figure.add_subplot()
+
+    if not isinstance(ax, Axes):
+        raise ValueError(f"ax must be one matplotlib Axes, not a {show(type(ax).__name__)}.")
+    figure_or_subfigure: Any = ax.figure
+    return figure_or_subfigure.figure, ax  # which for both is the whole figure
 
 
-def canvas(ax: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:
-    """Return the user's axes with their figure, or new ones."""
-    if ax is not None:
-        if not isinstance(ax, Axes):
-            raise ValueError(f"ax must be one matplotlib Axes, not a {show(type(ax).__name__)}.")
-        owner: Any = ax.figure
-        return owner.figure, ax
-    if _detached.get():
+def _new_figure(width: float, height: float) -> Figure:
+    if _is_detached.get():
         figure = Figure((width, height), layout="compressed")
-        FigureCanvasAgg(figure)
-    else:
-        import matplotlib.pyplot as plt
+        FigureCanvasAgg(figure)  # attaches itself, and gives the figure a way to measure text
+        return figure
 
-        figure = plt.figure(figsize=(width, height), layout="compressed", FigureClass=_ShownOnce)
-    return figure, figure.add_subplot()
+    import matplotlib.pyplot as plt  # here, since an export has no need of it
+
+    return plt.figure(figsize=(width, height), layout="compressed", FigureClass=_ShownOnce)
 
 
-def heading(ax: Axes, title: str) -> Text:
-    """Write the title, as plain text."""
+def set_title(ax: Axes, title: str) -> Text:
+    """Write the title as it is given."""
     return ax.set_title(title, loc="left", fontsize=11, parse_math=False)
 
 
-def finish(ax: Axes, title: str, x: str, y: str = "", more: Iterable[str] = ()) -> list[str]:
-    """Write the titles, and give every text a font. Return fonts that suit `more` texts too."""
-    texts = [heading(ax, "\n".join(wrapped(line, 76) for line in title.splitlines()))]
-    texts += [ax.set_xlabel(x, parse_math=False), ax.set_ylabel(y, parse_math=False)]
-    texts += [*ax.get_yticklabels(), *(box.get_texts() if (box := ax.get_legend()) else ())]
+def finish(
+    ax: Axes, *, title: str, x_title: str, y_title: str = "", later_texts: Iterable[str] = ()
+) -> list[str]:
+    """Write the titles, and give them, the rows' names and the legend fonts for their letters.
+
+    Returns those font families, which also suit any `later_texts` that the caller will add.
+    """
+    title_lines = [in_two_lines(line, _TITLE_WIDTH) for line in title.splitlines()]
+    texts = [
+        set_title(ax, "\n".join(title_lines)),
+        ax.set_xlabel(x_title, parse_math=False),
+        ax.set_ylabel(y_title, parse_math=False),
+        *ax.get_yticklabels(),
+    ]
+    legend = ax.get_legend()
+    if legend is not None:
+        texts += legend.get_texts()
     ax.spines[["top", "right"]].set_visible(False)
-    families = families_for([*(text.get_text() for text in texts), *more])
+
+    strings = [text.get_text() for text in texts]
+    families = families_for([*strings, *later_texts])
     for text in texts:
         text.set_fontfamily(families)
     return families
 
 
-def rows_below(names: Sequence[str], width: float) -> int:
-    """Return the rows of a legend that is too large to stand beside the axes; else 0."""
-    longest = max(map(len, names), default=0)
-    if len(names) <= 24 and longest <= 36:
+def cut_note(which: str, n_shown: int, n_all: int) -> str:
+    """Return an ending such as " (first 40 of 95)" for the title of a plot that shows a part."""
+    if n_shown >= n_all:
+        return ""
+    return f" ({which} {n_shown} of {n_all:,})"
+
+
+def name_rows(ax: Axes, y: Array, names: list[str]) -> None:
+    """Turn the vertical axis into a list of names at the heights `y`, from the top down."""
+    ax.set_yticks(y, names, fontsize=9, parse_math=False)
+    ax.set_ylim(y.max() + 0.9, y.min() - 0.9)
+    ax.tick_params(axis="y", length=0)
+    ax.grid(axis="y", color="#eeeeee")
+    ax.set_axisbelow(True)
+
+
+def legend_rows_below(entries: Sequence[str], width: float) -> int:
+    """Return how many rows a legend takes below axes `width` inches wide; 0 if it fits beside."""
+    longest = max(map(len, entries), default=0)
+    if len(entries) <= _MOST_ENTRIES_IN_SIDE_LEGEND and longest <= _SIDE_LEGEND_WIDTH:
         return 0
-    return -(-len(names) // max(int(width / (0.45 + 0.058 * longest)), 1))
+    column_width = _LEGEND_MARKER_INCHES + _LEGEND_LETTER_INCHES * longest
+    n_columns = max(int(width / column_width), 1)
+    return math.ceil(len(entries) / n_columns)
 
 
-def legend(ax: Axes, handles: Sequence[Any], names: Sequence[str], rows: int = 0) -> None:
-    """Put a legend to the right of the axes, or in some `rows` below them."""
-    where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "fontsize": 9}
-    if rows:
-        below = offset_copy(ax.transAxes, ax.figure, y=-34, units="points")  # type: ignore[arg-type]
-        where = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-        where |= {
-            "fontsize": 8,
-            "ncols": -(-len(names) // rows),
-            "columnspacing": 1,
-            "handletextpad": 0.3,
-        }
-    # matplotlib would skip a name that starts with an underscore
-    box = ax.legend(handles, [""] * len(names), frameon=False, **where)
-    for text, name in zip(box.get_texts(), names, strict=True):
-        text.set(text=name if rows else wrapped(name, 36), parse_math=False)
+def add_legend(
+    ax: Axes, handles: Sequence[Any], entries: Sequence[str], *, rows_below: int = 0
+) -> None:
+    """Put a legend to the right of the axes, or in some rows below them."""
+    if rows_below:
+        layout = _layout_below(ax, n_columns=math.ceil(len(entries) / rows_below))
+    else:
+        layout = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "fontsize": 9}
+        entries = [in_two_lines(entry, _SIDE_LEGEND_WIDTH) for entry in entries]
+
+    # The texts are filled in afterwards, as matplotlib would skip one that starts with "_".
+    legend = ax.legend(handles, [""] * len(entries), frameon=False, **layout)
+    for text, entry in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=entry, parse_math=False)
+
+
+def _layout_below(ax: Axes, *, n_columns: int) -> dict[str, Any]:
+    """Return the options of a compact legend that hangs under the title of the horizontal axis."""
+    figure: Any = ax.figure
+    below_axis_title = offset_copy(ax.transAxes, figure, y=-34, units="points")
+    return {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "bbox_transform": below_axis_title,
+        "fontsize": 8,
+        "ncols": n_columns,
+        "columnspacing": 1,
+        "handletextpad": 0.3,
+    }

@@ -1,112 +1,210 @@
-"""A document as plain text in 80 columns."""
+"""A document as plain text that fits a terminal of 80 columns."""
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
+from typing import NamedTuple
 
 from .document import Document, TextTable
 
-WIDTH = 78
-_NARROWEST_STUB = 16
-_HALF = (WIDTH - 2) // 2
+WIDTH = 78  # that of a statsmodels summary
+_HALF_WIDTH = (WIDTH - 2) // 2  # of each column of the header, with two spaces between them
+_DOUBLE_RULE = "=" * WIDTH
+_SINGLE_RULE = "-" * WIDTH
+
+# These widths are in characters, and are our judgement of what reads well.
+_WIDEST_STUB = WIDTH - 24  # leaves room for two or three columns of numbers
+_NARROWEST_STUB = 16  # row labels give way to the columns only down to this
+_WIDEST_HEADING = 20
+_TIGHT_HEADING = 4  # in a tight table, nearly every word of a heading gets its own line
+_MOST_PADDING = 6  # more would leave the columns of a narrow table too far apart to follow
+
+
+class _ColumnLayout(NamedTuple):
+    """Each column's heading as a list of lines, and its width with the gap on its left."""
+
+    headings: list[list[str]]
+    widths: list[int]
 
 
 def as_text(document: Document) -> str:
-    """Set a document in the manner of a statsmodels summary."""
+    """Lay a document out in the manner of a statsmodels summary."""
     lines = [line.center(WIDTH) for line in textwrap.wrap(document.title, WIDTH)]
-    lines += ["=" * WIDTH, *_header(document.header), *["=" * WIDTH] * bool(document.header)]
-    lines += _numbered("Notes:", notes := document.leading(), 1)
+    lines.append(_DOUBLE_RULE)
+    if document.header:
+        lines.extend(_header_lines(document.header))
+        lines.append(_DOUBLE_RULE)
+
+    notes = document.leading()
+    lines.extend(_numbered_notes("Notes:", notes, start=1))
+
     for table in document.tables:
-        lines += ["", *_table(table.grid())]
-    lines += ["=" * WIDTH] * bool(document.tables)
-    lines += _numbered("How to read this:", document.footnotes, len(notes) + 1)
+        lines.append("")
+        lines.extend(_table_lines(table.formatted()))
+    if document.tables:
+        lines.append(_DOUBLE_RULE)
+
+    lines.extend(_numbered_notes("How to read this:", document.footnotes, start=len(notes) + 1))
     return "\n".join(line.rstrip() for line in lines)
 
 
-def _numbered(title: str, notes: Sequence[str], first: int) -> list[str]:
-    lines = ["", title] if notes else []
-    for number, note in enumerate(notes, first):
-        mark = f"[{number}] "
-        lines += _wrap(note, WIDTH, mark, " " * len(mark))
-    return lines
-
-
-def _wrap(text: str, width: int, first: str = "", rest: str = "") -> list[str]:
-    if len(first + text) <= width and text == " ".join(text.split()):
-        return [first + text]
-    return textwrap.wrap(
-        text, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
-    ) or [first]
-
-
-def _header(items: Sequence[tuple[str, str]]) -> Iterator[str]:
-    """Yield a line for each long item, then the others in two columns."""
-    short = []
-    for name, value in items:
-        if len(name) + len(value) + 2 > _HALF:
-            yield from _wrap(value, WIDTH, f"{name}: ", "    ")
+def _header_lines(header: Sequence[tuple[str, str]]) -> Iterator[str]:
+    """Yield each long item on lines of its own, and then the others in two columns."""
+    short_items = []
+    for name, value in header:
+        opening = f"{name}: "
+        if len(opening + value) > _HALF_WIDTH:
+            yield from _wrap(value, first_indent=opening, later_indent="    ")
         else:
-            short.append(f"{name}:" + value.rjust(_HALF - len(name) - 1))
-    middle = (len(short) + 1) // 2
-    for left, right in zip_longest(short[:middle], short[middle:], fillvalue=""):
+            short_items.append(opening + value.rjust(_HALF_WIDTH - len(opening)))
+
+    n_left = (len(short_items) + 1) // 2
+    for left, right in zip_longest(short_items[:n_left], short_items[n_left:], fillvalue=""):
         yield f"{left}  {right}"
 
 
-def _table(grid: TextTable) -> Iterator[str]:
-    """Yield a table, set tighter if it is too wide, and in blocks of columns if it still is."""
-    indent = "  " * (len(grid.stub_names) > 1)
-    stub_width = min(
-        max((len(indent + stub[-1] if stub[-1] else stub[0]) for stub in grid.stubs), default=0),
-        WIDTH - 24,
-    )
-    headers, widths = _columns(grid, 20, 2)
-    if stub_width + sum(widths) > WIDTH:
-        headers, widths = _columns(grid, 4, 1)
-    if stub_width + sum(widths) > WIDTH:
-        stub_width = min(stub_width, max(WIDTH - sum(widths), _NARROWEST_STUB))
-    yield from _wrap(grid.title, WIDTH)
-    for block in _blocks(widths, WIDTH - stub_width):
-        spare = min((WIDTH - stub_width - sum(widths[j] for j in block)) // len(block), 6)
-        shown = {j: widths[j] + spare for j in block}
-        yield "-" * WIDTH
-        for i in range(-max(len(headers[j]) for j in block), 0):
-            cells = [header[i] if -i <= len(header) else "" for header in headers]
-            yield " " * stub_width + _cells(cells, shown)
-        yield "-" * WIDTH
-        group: list[str] = []
-        for stub, row in zip(grid.stubs, grid.body, strict=True):
-            if len(stub) > 1 and not stub[-1]:  # a row that is a group of its own
-                stub = stub[:-1]
-            elif stub[:-1] != group:
-                group = stub[:-1]
-                yield from _wrap(", ".join(group), WIDTH)
-            margin = indent * (len(stub) > 1)
-            label = _wrap(stub[-1], WIDTH, margin, margin + " ")
-            if len(label[-1]) > stub_width:  # a long label gets a line to itself
-                label.append("")
-            yield from label[:-1]
-            yield label[-1].ljust(stub_width) + _cells(row, shown)
+def _numbered_notes(title: str, notes: Sequence[str], *, start: int) -> Iterator[str]:
+    """Yield a titled list of notes, or nothing if there are none."""
+    if not notes:
+        return
+    yield ""
+    yield title
+    for number, note in enumerate(notes, start):
+        mark = f"[{number}] "
+        yield from _wrap(note, first_indent=mark, later_indent=" " * len(mark))
 
 
-def _columns(grid: TextTable, header_width: int, gap: int) -> tuple[list[list[str]], list[int]]:
-    """Return each column's lines of heading, and its width."""
-    headers, widths = [], []
-    for j, header in enumerate(grid.headers):
-        body = max((len(row[j]) for row in grid.body), default=0)
-        longest_word = min(max(map(len, header.split()), default=0), 20)
-        headers.append(_wrap(header, max(header_width, longest_word)))
-        widths.append(gap + max(body, *map(len, headers[-1])))
-    return headers, widths
+def _table_lines(table: TextTable) -> Iterator[str]:
+    """Yield a table. If it cannot be made to fit, its columns come in blocks, one under another."""
+    stub_width, columns = _fit_to_page(table)
+    room = WIDTH - stub_width
+
+    yield from _wrap(table.title)
+    for block in _blocks_of_columns(columns.widths, room):
+        widths = _padded_widths(columns.widths, block, room)
+        yield _SINGLE_RULE
+        yield from _heading_lines(columns.headings, stub_width, widths)
+        yield _SINGLE_RULE
+        yield from _row_lines(table, stub_width, widths)
 
 
-def _cells(cells: Sequence[str], widths: Mapping[int, int]) -> str:
-    return "".join(cells[j].rjust(width) for j, width in widths.items())
+def _fit_to_page(table: TextTable) -> tuple[int, _ColumnLayout]:
+    """Return the width of the stubs, and the columns. If need be, both are tightened."""
+    stub_width = min(_longest_stub(table), _WIDEST_STUB)
+    columns = _lay_out_columns(table, heading_width=_WIDEST_HEADING, gap=2)
+
+    if stub_width + sum(columns.widths) > WIDTH:
+        columns = _lay_out_columns(table, heading_width=_TIGHT_HEADING, gap=1)
+    if stub_width + sum(columns.widths) > WIDTH:
+        left_over = WIDTH - sum(columns.widths)
+        stub_width = min(stub_width, max(left_over, _NARROWEST_STUB))
+    return stub_width, columns
 
 
-def _blocks(widths: Sequence[int], room: int) -> list[list[int]]:
+def _level_indent(table: TextTable) -> str:
+    """Return the indent of a level under its term, if the table has both."""
+    return "  " if len(table.stub_names) > 1 else ""
+
+
+def _longest_stub(table: TextTable) -> int:
+    """Return the length of the longest label that stands on the same line as its numbers."""
+    indent = _level_indent(table)
+    longest = 0
+    for stub in table.stubs:
+        term = stub[0]
+        level = stub[-1]
+        label = indent + level if level else term
+        longest = max(longest, len(label))
+    return longest
+
+
+def _lay_out_columns(table: TextTable, *, heading_width: int, gap: int) -> _ColumnLayout:
+    """Wrap each heading, and make its column wide enough for it and for every cell."""
+    headings = []
+    widths = []
+    for j, header in enumerate(table.headers):
+        longest_word = max(map(len, header.split()), default=0)
+        unbroken_width = min(longest_word, _WIDEST_HEADING)
+        heading = _wrap(header, width=max(heading_width, unbroken_width))
+        headings.append(heading)
+
+        longest_cell = max((len(row[j]) for row in table.body), default=0)
+        longest_line = max(map(len, heading))
+        widths.append(gap + max(longest_cell, longest_line))
+    return _ColumnLayout(headings, widths)
+
+
+def _blocks_of_columns(widths: Sequence[int], room: int) -> list[list[int]]:
+    """Split the positions of the columns into runs that each fit the room."""
     blocks: list[list[int]] = []
+    used = 0
     for j, width in enumerate(widths):
-        if not blocks or sum(widths[i] for i in blocks[-1]) + width > room:
+        if not blocks or used + width > room:
             blocks.append([])
+            used = 0
         blocks[-1].append(j)
+        used += width
     return blocks
+
+
+def _padded_widths(widths: Sequence[int], block: Sequence[int], room: int) -> dict[int, int]:
+    """Share the spare room among a block's columns, and return their widths by position."""
+    spare = room - sum(widths[j] for j in block)
+    padding = min(spare // len(block), _MOST_PADDING)
+    return {j: widths[j] + padding for j in block}
+
+
+def _heading_lines(
+    headings: Sequence[list[str]], stub_width: int, widths: Mapping[int, int]
+) -> Iterator[str]:
+    """Yield the headings of the columns in `widths`, with their last lines level."""
+    n_lines = max(len(headings[j]) for j in widths)
+    padded = {}
+    for j in widths:
+        blank_lines = [""] * (n_lines - len(headings[j]))
+        padded[j] = blank_lines + headings[j]
+
+    for i in range(n_lines):
+        cells = [padded[j][i].rjust(width) for j, width in widths.items()]
+        yield " " * stub_width + "".join(cells)
+
+
+def _row_lines(table: TextTable, stub_width: int, widths: Mapping[int, int]) -> Iterator[str]:
+    """Yield the rows of the columns in `widths`, with each term on a line above its levels."""
+    level_indent = _level_indent(table)
+    current_term: list[str] = []
+    for stub, row in zip(table.stubs, table.body, strict=True):
+        is_term_without_levels = len(stub) > 1 and not stub[-1]
+        if is_term_without_levels:
+            stub = stub[:-1]  # its name stands beside its numbers
+        elif stub[:-1] != current_term:
+            current_term = stub[:-1]
+            yield from _wrap(", ".join(current_term))
+
+        indent = level_indent if len(stub) > 1 else ""
+        label_lines = _wrap(stub[-1], first_indent=indent, later_indent=indent + " ")
+        if len(label_lines[-1]) > stub_width:
+            label_lines.append("")  # the numbers go on the line below a long label
+
+        cells = [row[j].rjust(width) for j, width in widths.items()]
+        yield from label_lines[:-1]
+        yield label_lines[-1].ljust(stub_width) + "".join(cells)
+
+
+def _wrap(
+    text: str, *, width: int = WIDTH, first_indent: str = "", later_indent: str = ""
+) -> list[str]:
+    """Break a text into lines, of which there is always at least one."""
+    # textwrap is slow, and most texts are one short line that it would leave as it is.
+    line = first_indent + text
+    if len(line) <= width and text == " ".join(text.split()):
+        return [line]
+
+    lines = textwrap.wrap(
+        text,
+        width,
+        initial_indent=first_indent,
+        subsequent_indent=later_indent,
+        break_on_hyphens=False,  # a flag such as --n-dims must stay whole, to be pasted
+    )
+    return lines or [first_indent]

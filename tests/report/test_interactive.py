@@ -22,7 +22,8 @@ def res():
 
 @pytest.fixture(scope="module")
 def report(res, tmp_path_factory):
-    res.to_html(path := tmp_path_factory.mktemp("report") / "report.html")
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    res.to_html(path)
     return path.as_uri()
 
 
@@ -40,7 +41,9 @@ def browser():
 
 
 def test_a_reader_can_hover_zoom_turn_and_hide(browser, report, res):
-    page, errors, requests = browser.new_page(viewport={"width": 1100, "height": 1400}), [], []
+    page = browser.new_page(viewport={"width": 1100, "height": 1400})
+    errors = []
+    requests = []
     page.on(
         "console", lambda message: errors.append(message.text) if message.type == "error" else None
     )
@@ -56,7 +59,8 @@ def test_a_reader_can_hover_zoom_turn_and_hide(browser, report, res):
     box = figure.locator(".scatterlayer path.point").first.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
-    tip, cloud = figure.locator(".hovertext"), res.categories
+    tip = figure.locator(".hovertext")
+    cloud = res.categories
     expect(tip).to_contain_text(f"count {round(1200 * cloud.mass.iloc[0])}")
     expect(tip).to_contain_text(
         f"contribution {cloud.contributions.iloc[0, 1]:.1%}, cos² {cloud.cos2.iloc[0, 1]:.1%}"
@@ -108,11 +112,11 @@ def test_explore_takes_the_words_of_plot(res, airline, juice):
         res.categories.coordinates.loc["q2", [3, 1]] * [-1, 1],
         1e-4,
     )
-    assert [own.name for own in res.explore(hue="q2").data] == ["q2: a", "q2: b", "q2: c"]
+    assert [trace.name for trace in res.explore(hue="q2").data] == ["q2: a", "q2: b", "q2: c"]
     table = cm.CA(juice).fit(n_dims=1)
     close(table.explore().data[1].x, table.columns.coordinates[1], 1e-4)
     assert "airline" in [
-        own.name for own in cm.conjoint(AIRLINE, airline, best="A").fit().explore().data
+        trace.name for trace in cm.conjoint(AIRLINE, airline, best="A").fit().explore().data
     ]
     assert "no dimension 4" in told(lambda: res.explore(dims=(1, 4)))[1]
     with pytest.raises(TypeError, match="Did you mean 'hue'"):

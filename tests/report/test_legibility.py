@@ -14,6 +14,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import cormodels as cm
+from cormodels.notices import notice_of
 from cormodels.report import fonts
 
 ANSWERS = [
@@ -58,7 +59,8 @@ def overlaps(figure, texts):
 def test_no_label_covers_another_and_the_title_counts_the_rest(make, labels):
     res = make()
     figure = res.plot(labels=labels)
-    ax, count = figure.axes[0], len(res.categories if hasattr(res, "categories") else [*range(102)])
+    ax = figure.axes[0]
+    count = len(res.categories) if hasattr(res, "categories") else 90 + 12
     for size, dpi in ((None, 100), (None, 72), ((7, 8), 200)):
         figure.set_dpi(dpi)
         figure.set_size_inches(size or figure.get_size_inches())
@@ -66,8 +68,8 @@ def test_no_label_covers_another_and_the_title_counts_the_rest(make, labels):
         assert f"{count - len(ax.texts)} of {count} labels are left off" in ax.get_title("left")
         assert all(
             ax.bbox.contains(*corner)
-            for own in ax.texts
-            for corner in own.get_window_extent().corners()
+            for text in ax.texts
+            for corner in text.get_window_extent().corners()
         )
 
 
@@ -135,8 +137,18 @@ def test_a_font_is_found_for_letters_that_the_default_lacks(juice):
 
 
 def test_without_a_font_the_warning_says_how_to_get_one(juice, monkeypatch):
-    monkeypatch.setattr(fonts, "_installed", list)
+    monkeypatch.setattr(fonts, "_installed_fonts", list)
     assert "fonts-noto-cjk" in told(cm.CA(juice.rename(columns={"Brand 1": "茶"})).fit().plot)[1]
+
+
+def test_the_warning_of_a_missing_font_names_the_texts_concerned(monkeypatch):
+    monkeypatch.setattr(fonts, "_installed_fonts", list)
+    with pytest.warns(cm.DataWarning) as caught:
+        fonts.families_for(["tea", "茶", "茶"])
+    notice = notice_of(caught[0].message)
+    assert notice.code == "missing-font"
+    assert notice.place == ("茶",)
+    assert notice.mend.startswith("Install one")
 
 
 NOTEBOOK = """
@@ -151,7 +163,7 @@ shell.run_cell("%matplotlib inline")
 for cell in ("res.plot()", "figure = res.plot()", "res.plot(); res.plot_scree()"):
     with capture_output() as shown:
         shell.run_cell(cell)
-    print(sum("image/png" in own.data for own in shown.outputs))
+    print(sum("image/png" in output.data for output in shown.outputs))
 """
 
 

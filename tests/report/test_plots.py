@@ -147,7 +147,8 @@ def test_the_same_words_steer_every_model(res, survey):
     assert list(drawn(res.plot(questions="airline"))) == ["response", "airline"]
     stacked = cm.ca("d ~ a + b", survey).fit()
     assert list(drawn(stacked.plot(questions="b"))) == ["b", "d"]
-    cancorr, mca = cm.cancorr("y1 + y2 ~ age + w", survey).fit(), cm.mca("a + b + d", survey).fit()
+    cancorr = cm.cancorr("y1 + y2 ~ age + w", survey).fit()
+    mca = cm.mca("a + b + d", survey).fit()
     assert len(drawn(cancorr.plot(questions="age"))["x set"]) == 1
     others = (
         mca.joint(),
@@ -157,17 +158,20 @@ def test_the_same_words_steer_every_model(res, survey):
         res.cross_check(),
     )
     for fit in (res, stacked, cancorr, mca, *others):
-        plain, turned = fit.plot(labels=False), fit.plot(labels=False, flip=1)
-        for own, other in zip(drawn(plain).values(), drawn(turned).values(), strict=True):
-            close(own * [-1, 1], other)
-        for own, other in zip(plain.axes[0].patches, turned.axes[0].patches, strict=True):
-            close([-own.center[0], own.center[1], -own.angle], [*other.center, other.angle])
+        plain = fit.plot(labels=False)
+        turned = fit.plot(labels=False, flip=1)
+        for before, after in zip(drawn(plain).values(), drawn(turned).values(), strict=True):
+            close(before * [-1, 1], after)
+        for before, after in zip(plain.axes[0].patches, turned.axes[0].patches, strict=True):
+            x, y = before.center
+            close([-x, y, -before.angle], [*after.center, after.angle])
         plt.close("all")
 
 
 def test_individuals_take_the_colours_of_a_group_a_number_or_clusters(survey, juice):
     res = cm.mca("~ a + b + d", survey, supplementary="sex", supplementary_numeric="age").fit()
-    points, clusters = res.individuals.coordinates, res.cluster()
+    points = res.individuals.coordinates
+    clusters = res.cluster()
     for hue in ("sex", survey["sex"]):
         close(drawn(res.plot(hue=hue))["sex: male"], points[survey["sex"] == "male"])
     for hue in (clusters, "cluster"):
@@ -231,7 +235,7 @@ def test_one_dimension_is_drawn_as_named_rows(sweden):
     res = cm.MCA(sweden).fit(n_dims=1)
     ax = res.plot(show="categories", questions="quality").axes[0]
     close(drawn(ax.figure)["quality"][:, 0], res.categories.coordinates.loc["quality", 1])
-    assert [own.get_text() for own in ax.get_yticklabels()] == [
+    assert [text.get_text() for text in ax.get_yticklabels()] == [
         "quality",
         *sweden["quality"].cat.categories,
     ]

@@ -96,10 +96,11 @@ def awkward():
 
 
 def html_text(page):
-    parser, found = HTMLParser(), []
-    parser.handle_data = found.append
+    parser = HTMLParser()
+    texts = []
+    parser.handle_data = texts.append
     parser.feed(page)
-    return found
+    return texts
 
 
 def test_labels_stay_text_in_html(awkward, tmp_path):
@@ -205,7 +206,7 @@ def test_a_long_table_is_cut_by_contribution_and_individuals_are_folded(tmp_path
     table = np.random.default_rng(0).poisson(20, (200, 4))
     table[150:] += [60, 0, 0, 0]
     res = cm.CA(table).fit(n_dims=1)
-    shown = next(own for own in res.summary().tables if own.title.startswith("Rows"))
+    shown = next(part for part in res.summary().tables if part.title.startswith("Rows"))
     assert "60 of 200 that contribute most" in shown.title
     assert [int(row[0].data) for row in list(shown)[1:]] == sorted(
         res.rows.contributions[1].nlargest(60).index

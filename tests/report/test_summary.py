@@ -29,10 +29,12 @@ def test_alpha_and_title(res, juice, survey):
 @pytest.mark.parametrize("output", ["as_text", "as_html", "as_latex", "as_csv"])
 def test_changes_to_the_tables_reach_every_format(res, housing, output):
     summary = res.summary()
-    render, before = getattr(summary, output), getattr(summary, output)()
+    render = getattr(summary, output)
+    before = render()
     assert len(summary.tables) == 6 and render() == before
     assert summary.tables.pop().title == "Importance" and "importance" not in render()
-    summary.tables[1].title, summary.tables[1][1][1].data = "Axes", "0.12345"
+    summary.tables[1].title = "Axes"
+    summary.tables[1][1][1].data = "0.12345"
     summary.add_table_params(smf.ols("price ~ size", housing).fit())
     assert all(word in render() for word in ("Axes", "0.12345", "Intercept"))
     summary.tables = summary.tables[1:2]
