@@ -86,7 +86,7 @@ def web_page(document: Document, drawings: Sequence[Drawing]) -> str:
 def _sections(document: Document, figures: list[str]) -> dict[str, list[str]]:
     """Return the contents of a page under their headings. Long and minor tables are folded."""
     notes = []
-    if document.notes:
+    if document.notes or document.warnings:
         notes.append(_numbered_list(document.leading()))
 
     explanations = dict.fromkeys([*document.guide, *document.footnotes])  # each only once

@@ -87,6 +87,7 @@ class Summary(StatsmodelsSummary):
             tables=text_tables,
             notes=self._document.notes,
             footnotes=footnotes,
+            warnings=self._document.warnings,
         )
 
     def _to_statsmodels(self, table: TextTable) -> SimpleTable:

@@ -10,6 +10,9 @@ import statsmodels.formula.api as smf
 from helpers import flat
 
 import cormodels as cm
+from cormodels.notices import Notice
+from cormodels.report import Document
+from cormodels.report.html import web_page
 
 
 @pytest.fixture
@@ -62,3 +65,13 @@ def test_a_slope_for_a_very_small_unit_keeps_its_digits():
     data = pd.DataFrame({"price": price, "rating": 9 - price / 40_000 + np.sin(np.arange(60))})
     res = cm.conjoint("rating ~ linear(price)", data).fit(scale="metric")
     assert f"{np.polyfit(price, data['rating'], 1)[0]:.2e}" in str(res.summary())
+
+
+def test_a_warning_stays_in_an_edited_summary_and_in_the_web_page(housing):
+    with pytest.warns(cm.DataWarning, match="It was assumed"):
+        res = cm.conjoint("response ~ price + condition", housing).fit()
+    summary = res.summary()
+    summary.tables.pop()
+    assert "Warning: It was assumed" in flat(summary)
+    page = web_page(Document("Title", [], [], warnings=[Notice("gaps", "It has gaps.")]), [])
+    assert "Warning: It has gaps." in page
