@@ -1,27 +1,32 @@
-"""Columns, by their names."""
+"""Finding a column by its name, and writing its name in a formula.
+
+A named level of the index counts as a column.
+"""
 
 import keyword
 from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
-from ..exceptions import FormulaError
 from ..phrasing import show, suggest
+from .errors import UnknownColumnError
 
 
 def column_names(frame: pd.DataFrame) -> tuple[list[Hashable], list[Hashable]]:
     """Return the names of a frame's columns, and of its named index levels."""
-    return list(frame.columns), [name for name in frame.index.names if name is not None]
+    row_names = [name for name in frame.index.names if name is not None]
+    return list(frame.columns), row_names
 
 
 def find_column(name: Hashable, known: Sequence[Hashable]) -> Hashable:
-    """Return the column called `name`; a column labelled 1 answers to ``"1"`` too."""
+    """Return the label, among those `known`, of the column called `name`."""
     if name in known:
         return name
-    for column in known:
-        if str(column) == str(name):
-            return column
-    raise FormulaError(f"The data have no column {show(name)}. {suggest(name, known)}")
+    # A formula and a command line hold only text, so a column labelled 1 answers to "1" too.
+    for label in known:
+        if str(label) == str(name):
+            return label
+    raise UnknownColumnError(f"The data have no column {show(name)}. {suggest(name, known)}")
 
 
 def get_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
@@ -31,6 +36,7 @@ def get_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
         name = find_column(name, [*columns, *row_names])
         if name not in columns:
             return pd.Series(frame.index.get_level_values(name), index=frame.index)
+
     column = frame[name]
     if isinstance(column, pd.DataFrame):
         raise ValueError(f"The data have several columns called {show(name)}. Rename all but one.")
@@ -38,8 +44,10 @@ def get_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
 
 
 def as_written(name: Hashable) -> str:
-    """Write a column's name as a formula needs it."""
+    """Write a column's name as a formula needs it: bare, in backticks, or else in ``Q()``."""
     text = str(name)
     if text.isidentifier() and not keyword.iskeyword(text):
         return text
-    return f"Q({text!r})" if "`" in text else f"`{text}`"
+    if "`" in text:
+        return f"Q({text!r})"
+    return f"`{text}`"

@@ -1,68 +1,131 @@
-"""A factor: a column, or a Python expression of columns."""
+"""A factor: a column, or a Python expression of columns.
+
+An expression may be wrapped in a *marker*, which says how it is to be coded: ``C()`` or one of R's
+words for it, ``linear()`` or ``ordinal()``.
+"""
 
 import ast
 import importlib
 import pickle
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from types import ModuleType
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
 from ..exceptions import FormulaError
+from ..notices import Notice
 from ..phrasing import listing, show, suggest
-from .binding import Binder, grouping_error, read_expression
-from .calls import Memory, Portable
+from .binding import BoundExpression, FormulaScope, bind, read_expression
 from .columns import as_written, find_column, get_column
-from .functions import CONSTANTS, FUNCTIONS, GroupingError
-from .gaps import plain, with_gaps
+from .errors import GroupingError, UnknownColumnError, message_of, random_effect_error
+from .freezing import Memory, Portable, works_row_by_row
+from .gaps import as_pandas, with_safe_dtype
 from .steps import evaluate
 
-_by_value: ContextVar[bool] = ContextVar("by_value", default=False)
-_WITH_LEVELS = {
-    "C": 3,
-    "factor": 2,
-    "as_factor": 2,
-    "ordered": 2,
-    "ordinal": 2,
-    "pd.Categorical": 2,
-}
-_RESCALED = re.compile(
-    r"(I\()?(_power\(_column0, [-\d.]+\)|(np\.)?(log\d*|sqrt|exp)\(_column0\))\)?"
+# The start of lme4's "1 | id" or "0 || id".
+_RANDOM_INTERCEPT = re.compile(r"[01] *\|")
+
+# A sum as the user wrote it inside a marker, with no further brackets: "linear(a + b)".
+_MARKED_SUM = re.compile(r"(?P<marker>linear|ordinal)\((?P<sum>[^()]*\+[^()]*)\)")
+
+# The next patterns match bound code, in which the first column is always called _column0.
+
+# A marker round a bare column: "C(_column0)", or the start of "linear(_column0, degree=2)".
+_MARKED_COLUMN = re.compile(r"(?P<marker>C|factor|as_factor|ordered|linear|ordinal)\(_column0[,)]")
+
+# The start of "C(_column0, Sum)", but not of "C(_column0, levels=...)".
+_WITH_CONTRAST = re.compile(r"C\(_column0, (?!levels=|None)")
+
+# A curve of one column, such as was written "I(x**2)" or "np.log(x)".
+_CURVE = re.compile(
+    r"""
+    (I\()?
+    ( _power\(_column0,[ ][-\d.]+\)
+    | (np\.)?(log\d*|sqrt|exp)\(_column0\)
+    )
+    \)?
+    """,
+    re.VERBOSE,
 )
+
+# For each function that can be given the levels, their position among its arguments, from 0.
+_POSITION_OF_LEVELS = {
+    "C": 2,
+    "factor": 1,
+    "as_factor": 1,
+    "ordered": 1,
+    "ordinal": 1,
+    "pd.Categorical": 1,
+}
+
+# The degree of linear(x, ...), for each way in which its further arguments may be written.
+_DEGREES = {"": 1, "1": 1, "degree=1": 1, "2": 2, "degree=2": 2}
+
+_keeps_functions: ContextVar[bool] = ContextVar("keeps_functions", default=False)
 
 
 @contextmanager
 def keeping_functions() -> Iterator[None]:
-    """Pickle factors with their lambdas and local functions, for a pickler that can."""
-    token = _by_value.set(True)
+    """Pickle factors with their lambdas and local functions, for a pickler that can.
+
+    Dask sends its work with cloudpickle, which can. A factor would otherwise leave out whatever
+    plain pickle refuses.
+    """
+    token = _keeps_functions.set(True)
     try:
         yield
     finally:
-        _by_value.reset(token)
+        _keeps_functions.reset(token)
 
 
 @dataclass(eq=False)
 class Factor:
-    """A column, or an expression that keeps what it learnt from the data it was fitted to."""
+    """A column, or an expression that keeps what it learnt from the data it was fitted to.
+
+    Attributes
+    ----------
+    name : str
+        What results call it. A marker round a bare column leaves it the column's name.
+    columns : tuple
+        The labels of the columns that it uses.
+    code : str or None
+        The expression as `binding` left it, with ``_column0``, ... None for a bare column.
+    written : str or None
+        The expression as the user wrote it, for messages. None for a bare column.
+    user_values : dict
+        The user's own variables and functions that the code names.
+    degree : int
+        The degree that ``linear()`` gave it; 0 without that marker.
+    is_ordinal : bool
+        Whether it is marked by ``ordinal()``.
+    memory : Memory
+        What `fit` learnt, such as means and bin edges.
+    row_by_row : bool
+        Whether `fit` found that, with this memory, a row's value needs no other rows.
+    row_shape : tuple
+        The shape of one row's value at the fit: ``()``, or ``(k,)`` for k columns, as of a spline.
+    unpicklable : tuple of str
+        The names of the user's values that a pickle had to leave out.
+    """
 
     name: str
     columns: tuple[Hashable, ...]
+    _: KW_ONLY
     code: str | None = None
     written: str | None = None
-    names: dict[str, Any] = field(default_factory=dict)
+    user_values: dict[str, Any] = field(default_factory=dict)
+    degree: int = 0
+    is_ordinal: bool = False
     memory: Memory = field(default_factory=lambda: Memory(frozen=True))
     row_by_row: bool = True
-    shape: tuple[int, ...] = ()  # of one row's value
-    lost: tuple[str, ...] = ()  # the user's functions that could not be pickled
-    degree: int = 0  # as ``linear()`` gave it
-    is_ordinal: bool = False
+    row_shape: tuple[int, ...] = ()
+    unpicklable: tuple[str, ...] = ()
 
     @classmethod
     def of_column(cls, name: Hashable, known: Sequence[Hashable]) -> Self:
@@ -71,89 +134,103 @@ class Factor:
         return cls(str(column), (column,))
 
     @classmethod
-    def of_code(
-        cls,
-        written: str,
-        code: str,
-        quoted: Mapping[str, str],
-        known: Sequence[Hashable],
-        scope: Mapping[str, Any],
-    ) -> Self:
-        """Make the factor for a piece of a formula. A bare name must be a column."""
-        if written in known or code.isidentifier():
-            return cls.of_column(quoted.get(code, written), known)
-        if re.match(r"[01] *\|", code):
-            raise grouping_error(written)
-        try:
-            tree = read_expression(code)
-        except SyntaxError:
-            raise FormulaError(
-                f"{show(written)} is neither a column nor a Python expression. "
-                f"{suggest(written, known)} Put an unusual name in backticks."
-            ) from None
-        if isinstance(tree, ast.Tuple):
-            raise FormulaError(f"Join the terms of {show(written)} with '+', not with commas.")
-        binder = Binder(tree, quoted, known, scope)
-        body = binder.visit(tree)
-        if not binder.columns:
-            raise FormulaError(f"{show(written)} uses no column. {suggest(written, known)}")
-        columns = tuple(binder.columns)
-        if isinstance(body, ast.Name):
-            return cls.of_column(columns[0], known)
-        bound = ast.unparse(body)
-        marker = re.match(r"(C|factor|as_factor|ordered|linear|ordinal)\(_column0[,)]", bound)
-        name = str(columns[0]) if marker and marker[1] not in binder.names else written
-        for stand_in, column in quoted.items():
-            code = code.replace(stand_in, f"`{column}`")
-        degree = 0 if "linear" in binder.names else _degree(body, written)
-        is_ordinal = (
-            "ordinal" not in binder.names and _outermost("ordinal", body, written) is not None
+    def of_code(cls, written: str, code: str, scope: FormulaScope) -> Self:
+        """Make the factor for a piece of a formula, as it was `written` and as patsy read it."""
+        # A bare name must be a column. Patsy would take a misspelt one from the user's variables.
+        if written in scope.known or code.isidentifier():
+            return cls.of_column(scope.quoted.get(code, written), scope.known)
+
+        expression = _bound_expression(written, code, scope)
+        if isinstance(expression.tree, ast.Name):  # it was only Q("a column")
+            return cls.of_column(expression.columns[0], scope.known)
+
+        bound_code = ast.unparse(expression.tree)
+        marked = _MARKED_COLUMN.match(bound_code)
+        keeps_column_name = marked and marked["marker"] not in expression.user_values
+        return cls(
+            name=str(expression.columns[0]) if keeps_column_name else written,
+            columns=expression.columns,
+            code=bound_code,
+            written=_with_backticks_restored(code, scope.quoted),
+            user_values=expression.user_values,
+            degree=_degree(expression, written),
+            is_ordinal=_marker_call("ordinal", expression, written) is not None,
         )
-        return cls(name, columns, bound, code, binder.names, degree=degree, is_ordinal=is_ordinal)
 
     @property
     def needs_whole_column(self) -> bool:
-        """Whether one row's value depends on the other rows."""
-        return not self.row_by_row or bool(self.memory.learnt or self.memory.summaries)
+        """Whether, at the fit, one row's value depends on the other rows."""
+        has_learnt = bool(self.memory.learnt or self.memory.summaries)
+        return has_learnt or not self.row_by_row
 
     @property
     def lists_levels(self) -> bool:
         """Whether the expression gives its levels in order, as ``C(a, levels=[...])`` does."""
-        call = ast.parse(self.code or "0", mode="eval").body
-        if not isinstance(call, ast.Call) or (name := ast.unparse(call.func)) not in _WITH_LEVELS:
+        if self.code is None:
             return False
-        named = any(option.arg in ("levels", "categories") for option in call.keywords)
-        return named or len(call.args) >= _WITH_LEVELS[name]
+        call = ast.parse(self.code, mode="eval").body
+        if not isinstance(call, ast.Call):
+            return False
+        position = _POSITION_OF_LEVELS.get(ast.unparse(call.func))
+        if position is None:
+            return False
+        by_keyword = any(keyword.arg in ("levels", "categories") for keyword in call.keywords)
+        return by_keyword or len(call.args) > position
 
-    def idle_part(self) -> str | None:
-        """Say what has no effect where every value is a category."""
-        if re.match(r"C\(_column0, (?!levels=|None)", self.code or ""):
-            return (
+    def idle_notice(self) -> Notice | None:
+        """Return a warning of what has no effect in a model where every value is a category."""
+        if self.code is None:
+            return None
+        if _WITH_CONTRAST.match(self.code):
+            return Notice(
+                "idle-contrast",
                 f"The contrast in {show(self.written)} has no effect: this model scores every "
-                "level, against the average. Leave the contrast out."
+                "level, against the average.",
+                mend="Leave the contrast out.",
+                place=(self.name,),
             )
-        if summed := re.fullmatch(r"(linear|ordinal)\(([^()]*\+[^()]*)\)", self.written or ""):
-            word, inner = summed.groups()
-            if len(self.columns) > 1 and not re.search(r"[-*/]", inner):
-                return (
-                    f"{show(self.written)} is one variable, their sum. For several, write "
-                    f"{word}(a) + {word}(b); for the sum, confirm with {word}(I({inner}))."
-                )
-        if _RESCALED.fullmatch(self.code or "") and self.names.keys() <= {"np"}:
-            return (
+
+        summed = _MARKED_SUM.fullmatch(str(self.written))
+        if summed and len(self.columns) > 1 and not re.search(r"[-*/]", summed["sum"]):
+            marker = summed["marker"]
+            return Notice(
+                "sum-in-marker",
+                f"{show(self.written)} is one variable, their sum.",
+                mend=f"For several, write {marker}(a) + {marker}(b); for the sum, confirm with "
+                f"{marker}(I({summed['sum']})).",
+                place=(self.name,),
+            )
+
+        # A log() of the user's own might do anything, such as to merge values.
+        if _CURVE.fullmatch(self.code) and self.user_values.keys() <= {"np"}:
+            return Notice(
+                "idle-curve",
                 f"{show(self.written)} fits no curve: this model takes each value as a category, "
-                f"and scores it freely. Write {as_written(self.columns[0])} alone."
+                "and scores it freely.",
+                mend=f"Write {as_written(self.columns[0])} alone.",
+                place=(self.name,),
             )
         return None
 
+    def idle_part(self) -> str | None:
+        """Return the text of `idle_notice`."""
+        notice = self.idle_notice()
+        return None if notice is None else notice.text
+
     def fit(self, frame: pd.DataFrame) -> pd.Series:
-        """Evaluate on the data of the fit, and freeze bin edges, means and the like."""
+        """Evaluate on the data of the fit, and freeze bin edges, means and the like.
+
+        An expression of several columns, such as a spline, gives a DataFrame.
+        """
         if self.code is None:
             return get_column(frame, self.columns[0])
         self.memory = Memory()
-        values = self._run(frame)
-        self.memory.frozen, self.shape = True, values.shape[1:]
-        self.row_by_row = self._repeats(frame, values) and self._fills_alone(frame)
+        values = self._evaluate(frame)
+        self.memory.frozen = True
+        self.row_shape = values.shape[1:]
+        self.row_by_row = works_row_by_row(
+            self._evaluate, frame, values=values, columns=self.columns
+        )
         return values
 
     def apply(self, frame: pd.DataFrame) -> pd.Series:
@@ -165,107 +242,125 @@ class Factor:
                 f"{show(self.written)} depends on the other rows, so it cannot be applied to new "
                 "ones. Compute it as a column first."
             )
-        return self._run(frame)
+        return self._evaluate(frame)
 
-    def _run(self, frame: pd.DataFrame) -> pd.Series:
+    def _evaluate(self, frame: pd.DataFrame) -> pd.Series:
         assert self.code is not None
-        if self.lost:
+        assert self.written is not None
+        if self.unpicklable:
             raise FormulaError(
-                f"{show(self.written)} cannot be applied to new rows: {listing(self.lost)} could "
-                "not be pickled. Refit, or define it at the top level of a module."
+                f"{show(self.written)} cannot be applied to new rows: {listing(self.unpicklable)} "
+                "could not be pickled. Refit, or define it at the top level of a module."
             )
-        columns = [plain(get_column(frame, name).copy()) for name in self.columns]
-        scope = FUNCTIONS | CONSTANTS | {f"_column{i}": own for i, own in enumerate(columns)}
+
+        # They are copied, since a function of the user's might change them in place.
+        columns = [with_safe_dtype(get_column(frame, name).copy()) for name in self.columns]
         try:
-            values = evaluate(self.code, scope, self.names, self.memory)
+            values = evaluate(self.code, columns, user_values=self.user_values, memory=self.memory)
         except GroupingError:
-            raise grouping_error(str(self.written)) from None
+            raise random_effect_error(self.written) from None
         except Exception as error:
-            if not self.memory.frozen or any(column.notna().any() for column in columns):
-                raise FormulaError(f"Could not evaluate {show(self.written)}: {error}") from error
-            values = np.full((len(frame), *self.shape), np.nan)  # there was nothing to work on
-        if np.shape(values)[:1] != (len(frame),):
-            raise FormulaError(f"{show(self.written)} must give one value for each row.")
-        if isinstance(values, pd.Series | pd.DataFrame) and not values.index.equals(frame.index):
-            if not values.index.equals(pd.RangeIndex(len(frame))):
-                raise FormulaError(f"{show(self.written)} must keep the rows in their order.")
-            return values.set_axis(frame.index)
-        return (pd.Series if np.ndim(values) == 1 else pd.DataFrame)(values, index=frame.index)
-
-    def _repeats(self, frame: pd.DataFrame, values: pd.Series) -> bool:
-        """Whether a few rows, taken without the others, get the values that they had."""
-        spread = _spread(len(frame))
-        distinct = spread[~values.iloc[spread].astype(str).duplicated().to_numpy()]
-        for rows in [spread[::-2], *distinct[:3, None], distinct[-1:]]:
-            try:
-                with np.errstate(all="ignore"):
-                    again = self._run(frame.iloc[rows])
-            except FormulaError:
-                return False
-            if not _same(again, values.iloc[rows]):
-                return False
-        return True
-
-    def _fills_alone(self, frame: pd.DataFrame) -> bool:
-        """Whether gaps, made here in case the data have none, are filled from their row alone."""
-        sample = frame.iloc[_spread(len(frame))]
-        sample = pd.DataFrame({name: get_column(sample, name) for name in self.columns})
-        rows = _spread(len(sample), 7)[1::2]
-        gaps = np.isin(np.arange(len(sample)), rows)
-        for name in self.columns:
-            blanked = sample.copy()
-            blanked[name] = with_gaps(sample[name][~gaps], gaps, sample.index)
-            with suppress(FormulaError), np.errstate(all="ignore"):
-                together = self._run(blanked)
-                if not all(_same(self._run(blanked.iloc[[i]]), together.iloc[[i]]) for i in rows):
-                    return False
-        return True
+            # New rows that are all gaps leave nothing to work on, which a spline refuses.
+            if self.memory.frozen and not any(column.notna().any() for column in columns):
+                values = np.full((len(frame), *self.row_shape), np.nan)
+            else:
+                failure = f"Could not evaluate {show(self.written)}: "
+                raise FormulaError(failure + message_of(error)) from error
+        return _on_rows(values, frame.index, self.written)
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle modules by name, and note what cannot be pickled, such as a lambda."""
-        modules = {k: v.__name__ for k, v in self.names.items() if isinstance(v, ModuleType)}
-        names = {k: Portable.of(v) for k, v in self.names.items() if k not in modules}
-        lost = () if _by_value.get() else tuple(k for k, v in names.items() if not _pickles(v))
-        names = {k: v for k, v in names.items() if k not in lost}
-        return vars(self) | {"names": names, "modules": modules, "lost": self.lost + lost}
+        modules = {}
+        user_values = {}
+        unpicklable = list(self.unpicklable)
+        for name, value in self.user_values.items():
+            if isinstance(value, ModuleType):
+                modules[name] = value.__name__
+                continue
+            packed = Portable.pack(value)
+            if _keeps_functions.get() or _can_be_pickled(packed):
+                user_values[name] = packed
+            else:
+                unpicklable.append(name)
+        return vars(self) | {
+            "modules": modules,
+            "user_values": user_values,
+            "unpicklable": tuple(unpicklable),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        modules = {k: importlib.import_module(v) for k, v in state.pop("modules").items()}
-        names = {k: Portable.opened(v) for k, v in state["names"].items()}
-        vars(self).update(state, names=names | modules)
+        user_values = {name: Portable.unpack(value) for name, value in state["user_values"].items()}
+        for name, module in state.pop("modules").items():
+            user_values[name] = importlib.import_module(module)
+        vars(self).update(state, user_values=user_values)
 
 
-def _outermost(name: str, body: ast.expr, written: str) -> ast.Call | None:
-    """Return an expression's call of a word that restricts scores, which must hold all the rest."""
-    calls = [n for n in ast.walk(body) if isinstance(n, ast.Call) and ast.unparse(n.func) == name]
-    if calls and calls != [body]:
-        raise FormulaError(f"{show(written)} must be {name}(x), with any arithmetic inside.")
-    return calls[0] if calls else None
-
-
-def _degree(body: ast.expr, written: str) -> int:
-    """Read the degree of ``linear(x)`` or ``linear(x, degree=2)``; 0 for any other expression."""
-    if not (call := _outermost("linear", body, written)):
-        return 0
-    given = [ast.unparse(own) for own in (*call.args[1:], *call.keywords)]
-    if given not in ([], ["1"], ["2"], ["degree=1"], ["degree=2"]):
-        raise FormulaError(f"{show(written)} must be linear(x) or linear(x, degree=2).")
-    return int(given[0][-1]) if given else 1
-
-
-def _spread(n_rows: int, most: int = 200) -> Array:
-    return np.unique(np.linspace(0, n_rows - 1, min(n_rows, most)).astype(int))
-
-
-def _same(first: pd.Series, second: pd.Series) -> bool:
-    a, b = (np.where(pd.isna(v), np.nan, v.to_numpy(dtype=object)) for v in (first, second))
+def _bound_expression(written: str, code: str, scope: FormulaScope) -> BoundExpression:
+    """Read a piece of a formula as an expression of columns, or say why it is none."""
+    if _RANDOM_INTERCEPT.match(code):
+        raise random_effect_error(written)
     try:
-        return np.allclose(a.astype(float), b.astype(float), rtol=1e-12, equal_nan=True)
-    except (TypeError, ValueError):
-        return str(a.tolist()) == str(b.tolist())
+        tree = read_expression(code)
+    except SyntaxError:
+        raise FormulaError(
+            f"{show(written)} is neither a column nor a Python expression. "
+            f"{suggest(written, scope.known)} Put an unusual name in backticks."
+        ) from None
+    if isinstance(tree, ast.Tuple):
+        raise FormulaError(f"Join the terms of {show(written)} with '+', not with commas.")
+
+    expression = bind(tree, scope)
+    if not expression.columns:
+        raise UnknownColumnError(f"{show(written)} uses no column. {suggest(written, scope.known)}")
+    return expression
 
 
-def _pickles(value: Any) -> bool:
+def _with_backticks_restored(code: str, quoted: Mapping[str, str]) -> str:
+    for stand_in, column in quoted.items():
+        code = code.replace(stand_in, f"`{column}`")
+    return code
+
+
+def _marker_call(marker: str, expression: BoundExpression, written: str) -> ast.Call | None:
+    """Return an expression's call of ``linear`` or ``ordinal``, which must hold all the rest."""
+    if marker in expression.user_values:  # the user's own function of that name marks nothing
+        return None
+    calls = [
+        node
+        for node in ast.walk(expression.tree)
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == marker
+    ]
+    if not calls:
+        return None
+    if calls != [expression.tree]:
+        raise FormulaError(f"{show(written)} must be {marker}(x), with any arithmetic inside.")
+    return calls[0]
+
+
+def _degree(expression: BoundExpression, written: str) -> int:
+    """Read the degree of ``linear(x)`` or ``linear(x, degree=2)``; 0 for any other expression."""
+    call = _marker_call("linear", expression, written)
+    if call is None:
+        return 0
+    further_arguments = ", ".join(map(ast.unparse, [*call.args[1:], *call.keywords]))
+    if further_arguments not in _DEGREES:
+        raise FormulaError(f"{show(written)} must be linear(x) or linear(x, degree=2).")
+    return _DEGREES[further_arguments]
+
+
+def _on_rows(values: Any, index: pd.Index, written: str) -> pd.Series:
+    """Give an expression's values the labels of the rows, if they are one to a row and in order."""
+    if np.shape(values)[:1] != (len(index),):
+        raise FormulaError(f"{show(written)} must give one value for each row.")
+    if not isinstance(values, pd.Series | pd.DataFrame) or values.index.equals(index):
+        return as_pandas(values, index)
+    # A column that was made from an array is labelled 0, 1, ..., and must not be aligned by those.
+    if values.index.equals(pd.RangeIndex(len(index))):
+        return values.set_axis(index)
+    raise FormulaError(f"{show(written)} must keep the rows in their order.")
+
+
+def _can_be_pickled(value: Any) -> bool:
     try:
         pickle.dumps(value)
     except (pickle.PicklingError, AttributeError, TypeError):

@@ -1,68 +1,182 @@
-"""A formula as people type it, to one that patsy can parse."""
+"""A formula as people type it, to one that patsy can parse.
+
+Patsy knows no backticks, no ``^`` between terms, and no function with a dot in its name.
+"""
 
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from typing import NamedTuple
 
 from ..notices import warn
-from .binding import STRING
 from .columns import as_written
 
-STRING_OR_BACKTICKS = re.compile(rf"({STRING})|`([^`]+)`")
-_NAME = re.compile(rf"`([^`]+)`|{STRING}|([^\W\d]\w*)(?![\w.(=])")
+# A string of Python's, in which a backslash escapes the next character. Most patterns here match
+# strings first, only so that whatever is inside them is left alone.
+_DOUBLE_QUOTED = r'"(?:\\.|[^"\\])*"'
+_SINGLE_QUOTED = r"'(?:\\.|[^'\\])*'"
+STRING = f"{_DOUBLE_QUOTED}|{_SINGLE_QUOTED}"
+
+_IN_BACKTICKS = r"`(?P<quoted>[^`]+)`"
+_STRING_OR_BACKTICKS = re.compile(f"(?P<string>{STRING})|{_IN_BACKTICKS}")
+
+# The name in a call such as as.factor(x) or is.na(x).
+_DOTTED_FUNCTION = r"\b(?P<function>as\.factor|is\.na)(?= *\()"
+_STRING_OR_DOTTED_FUNCTION = re.compile(f"(?P<string>{STRING})|{_DOTTED_FUNCTION}")
+
+# An identifier that no dot, call or "=" follows: in pd.cut(age, bins=3), only "age".
+_BARE_NAME = r"(?P<bare>[^\W\d]\w*)(?![\w.(=])"
+_NAME_OR_STRING = re.compile(f"{_IN_BACKTICKS}|{STRING}|{_BARE_NAME}")
+
+# A parenthesis after a name or a closing bracket opens a call. Our judgement: nobody leaves more
+# than a few spaces before it, so the search looks back no further, and a long formula stays quick.
+_END_OF_CALLABLE = re.compile(r"[\w)\]] *$")
+_LOOK_BACK = 9
+
+# A formula is cut at these, in this order, in search of columns with odd names. A spaced minus
+# comes before a bare one, so that "a-b - c" can find a column called "a-b".
+_SEPARATORS = ("~", "+", " - ", "-")
+
+# Here begin some thousands of rare Chinese characters. Each is a letter to Python, so a stand-in
+# can be told from all others by one character, and fits the place of even the shortest name.
+_FIRST_STAND_IN = 0x3400
 
 
-def with_backticks(text: str, known: Sequence[Hashable]) -> str:
-    """Quote each side, or each term of a sum, that is exactly the name of a column."""
-    odd = {str(name) for name in known if as_written(name).startswith("`")} - {".", ""}
+class RespeltFormula(NamedTuple):
+    """A formula in two spellings. A position in one is the same position in the other.
 
-    def quoted(piece: str, separators: Sequence[str]) -> str:
-        if (name := piece.strip()) in odd:
-            return piece.replace(name, f"`{name}`")
-        if not separators:
-            return piece
-        parts = split_outside_calls(piece, separators[0])
-        return separators[0].join(quoted(part, separators[1:]) for part in parts)
+    Attributes
+    ----------
+    text : str
+        For messages: as the user typed it, but with backticks added and ``**`` for ``^``.
+    masked : str
+        For patsy: an identifier stands in for each name in backticks.
+    quoted : dict
+        The name of the column that each of those stand-ins is for.
+    """
 
-    terms = {term.strip() for term in re.split("[~+]", text)}
-    for digit in sorted({"0", "1"} & odd & terms):
-        warn(
-            "UNCODED",
-            f"{digit} is taken as the column of that name. Confirm it by writing `{digit}`.",
-        )
-    return quoted(text, ["~", "+", " - ", "-"]) if odd else text
+    text: str
+    masked: str
+    quoted: dict[str, str]
 
 
-def with_powers(text: str) -> str:
-    """Write R's ``(a + b)^2`` as patsy's ``(a + b)**2``."""
-    carets = [i for i, _ in _outside_calls(text) if text[i] == "^"] if "^" in text else []
-    for i in reversed(carets):
-        if text[i + 1 :].lstrip()[:1].isdigit():
-            text = f"{text[:i]}**{text[i + 1 :]}"
-    return text
+def respell(typed: str, known: Sequence[Hashable]) -> RespeltFormula:
+    """Prepare a formula for patsy's parser. `known` are the names of the columns."""
+    text = typed.replace("\n", " ")
+    text = _with_backticks(text, known)
+    text = _with_powers(text)
+    masked, quoted = _mask_backticks(text)
+    masked = _STRING_OR_DOTTED_FUNCTION.sub(_without_dot, masked)
+    return RespeltFormula(text, masked, quoted)
+
+
+def names_in(text: str) -> list[str]:
+    """Return what may be the names of columns in a formula, or in one side of it.
+
+    It needs no data, and errs on the side of too many.
+    """
+    names = []
+    for match in _NAME_OR_STRING.finditer(text):
+        name = match["quoted"] or match["bare"]
+        if name:
+            names.append(name)
+    # A whole term may be a name that is no identifier, such as "age group".
+    whole_terms = [term.strip() for term in re.split(r"[~+\n]| - ", text)]
+    return names + whole_terms
 
 
 def split_outside_calls(text: str, separator: str) -> list[str]:
     """Split at a separator, except within brackets, strings and backticks."""
-    cuts = [i for i, depth in _outside_calls(text) if not depth and text.startswith(separator, i)]
-    starts = [0, *(i + len(separator) for i in cuts)]
-    return [text[start:end] for start, end in zip(starts, [*cuts, len(text)], strict=True)]
+    pieces = []
+    start = 0
+    for position, depth in _positions_outside_calls(text):
+        if depth == 0 and text.startswith(separator, position):
+            pieces.append(text[start:position])
+            start = position + len(separator)
+    pieces.append(text[start:])
+    return pieces
 
 
-def _outside_calls(text: str) -> Iterator[tuple[int, int]]:
+def _with_backticks(text: str, known: Sequence[Hashable]) -> str:
+    """Quote each side, or each term of a sum, that is exactly the name of a column."""
+    odd_names = {str(name) for name in known if as_written(name).startswith("`")}
+    odd_names -= {".", ""}  # these mean "every column", and a side that is empty
+    if not odd_names:
+        return text
+    _warn_of_digits(text, odd_names)
+    return _quote_names(text, odd_names, _SEPARATORS)
+
+
+def _warn_of_digits(text: str, odd_names: set[str]) -> None:
+    """Warn if a 0 or a 1, which would otherwise mean the intercept, is taken as a column."""
+    terms = {term.strip() for term in re.split("[~+]", text)}
+    for digit in sorted({"0", "1"} & odd_names & terms):
+        warn(
+            "digit-as-column",
+            f"{digit} is taken as the column of that name.",
+            mend=f"Confirm it by writing `{digit}`.",
+            place=[digit],
+        )
+
+
+def _quote_names(piece: str, names: Collection[str], separators: Sequence[str]) -> str:
+    """Put a piece in backticks if it is one of the `names`, or else do so for its parts."""
+    stripped = piece.strip()
+    if stripped in names:
+        return piece.replace(stripped, f"`{stripped}`")
+    if not separators:
+        return piece
+    separator, *finer_separators = separators
+    parts = split_outside_calls(piece, separator)
+    return separator.join(_quote_names(part, names, finer_separators) for part in parts)
+
+
+def _with_powers(text: str) -> str:
+    """Write R's ``(a + b)^2`` as patsy's ``(a + b)**2``."""
+    if "^" not in text:
+        return text
+    carets = [position for position, _ in _positions_outside_calls(text) if text[position] == "^"]
+    for position in reversed(carets):  # from the end, since each lengthens the text after it
+        before = text[:position]
+        after = text[position + 1 :]
+        if after.lstrip()[:1].isdigit():
+            text = f"{before}**{after}"
+    return text
+
+
+def _mask_backticks(text: str) -> tuple[str, dict[str, str]]:
+    """Replace each name in backticks by an identifier, and return what each stands for.
+
+    So patsy never reads such a name, and it is never run as code.
+    """
+    quoted: dict[str, str] = {}
+
+    def mask(match: re.Match[str]) -> str:
+        if match["string"]:
+            return match["string"]
+        letter = chr(_FIRST_STAND_IN + len(quoted))
+        # Of the same length, so that errors still point at the right place.
+        stand_in = f"_{letter}".ljust(len(match[0]), "_")
+        quoted[stand_in] = match["quoted"]
+        return stand_in
+
+    masked = _STRING_OR_BACKTICKS.sub(mask, text)
+    return masked, quoted
+
+
+def _without_dot(match: re.Match[str]) -> str:
+    """Write ``is.na`` as ``is_na``, but leave a string as it is."""
+    return match["string"] or match["function"].replace(".", "_")
+
+
+def _positions_outside_calls(text: str) -> Iterator[tuple[int, int]]:
     """Yield each position that is in no call, string or backticks, and its depth in parentheses."""
-    blanked = STRING_OR_BACKTICKS.sub(lambda match: "_" * len(match[0]), text)
-    groups: list[bool] = []  # for each open bracket, whether it only groups terms
-    for i, character in enumerate(blanked):
+    blanked = _STRING_OR_BACKTICKS.sub(lambda match: "_" * len(match[0]), text)
+    only_groups: list[bool] = []  # for each bracket that is open, whether it only groups terms
+    for position, character in enumerate(blanked):
         if character in "([{":
-            follows_name = re.search(r"[\w)\]] *$", blanked[max(i - 9, 0) : i])
-            groups.append(character == "(" and not follows_name)
+            before = blanked[max(position - _LOOK_BACK, 0) : position]
+            only_groups.append(character == "(" and not _END_OF_CALLABLE.search(before))
         elif character in ")]}":
-            groups = groups[:-1]
-        elif character != "_" and all(groups):
-            yield i, len(groups)
-
-
-def names_in(text: str) -> list[str]:
-    """Return what may be the names of columns in a formula, or in one side of it."""
-    whole = [term.strip() for term in re.split(r"[~+\n]| - ", text)]
-    return [*filter(None, (a or b for a, b in _NAME.findall(text))), *whole]
+            only_groups = only_groups[:-1]  # not pop(): a stray bracket is for patsy to report
+        elif character != "_" and all(only_groups):
+            yield position, len(only_groups)

@@ -70,7 +70,7 @@ def counts(term, data):
         ("np.isnan(age)", {False: 5, True: 3}),
         ("age_known(age)", {"no": 3, "yes": 5}),
         ("I(age.fillna(99) > 40)", {False: 3, True: 5}),
-        ("(age > 40).fillna(False)".join(["I(", ")"]), {False: 6, True: 2}),
+        ("I((age > 40).fillna(False))", {False: 6, True: 2}),
         ("I(age.isna() | (age > 40))", {False: 3, True: 5}),
         ("age.apply(lambda v: 'x' if pd.isna(v) else 'y')", {"x": 3, "y": 5}),
         ("ifelse(is.na(age), '?', ifelse(age > 40, 'o', 'y'))", {"?": 3, "o": 2, "y": 3}),
@@ -94,7 +94,8 @@ def test_a_gap_in_text_stays_a_gap(term, dtype):
 def data():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame({"k": rng.integers(1, 20, 80), "x": rng.uniform(1, 3, 80)})
-    frame["a"], frame["b"] = rng.choice(list("uvw"), 80), rng.choice(list("pq"), 80)
+    frame["a"] = rng.choice(list("uvw"), 80)
+    frame["b"] = rng.choice(list("pq"), 80)
     frame["p"], frame["q"], frame["r"] = rng.random((3, 80)) < 0.5
     return frame.assign(
         y=(frame.k - 10) ** 2 + rng.normal(size=80), z=frame.x + rng.normal(size=80)
@@ -185,9 +186,8 @@ def test_a_columns_exact_name_is_that_column(data, name):
 
 def test_columns_named_by_numbers(data):
     frame = pd.DataFrame({0: data.a, 1: data.b, 2: data.p, 3: data.k})
-    assert list(
-        cm.mca("~ . - 1", frame, weights="3", weight_type="frequency").fit().discrimination.index
-    ) == ["0", "2"]
+    res = cm.mca("~ . - 1", frame, weights="3", weight_type="frequency").fit()
+    assert list(res.discrimination.index) == ["0", "2"]
     with pytest.warns(cm.DataWarning, match="`1`"):
         assert list(cm.mca("~ 1 + 2", frame).fit().discrimination.index) == ["1", "2"]
     with pytest.raises(cm.FormulaError, match="one name"):
@@ -227,7 +227,8 @@ def test_filling_from_other_rows_is_refused_however_rare_the_gaps(data, term, ga
 )
 def test_what_is_frozen_scores_each_row_alone_after_pickling(data, term):
     matrix = patsy.ContrastMatrix(np.array([[1, 0], [0, 1], [-1, -1]]), ["[1]", "[2]"])  # noqa: F841
-    data.loc[[2] * ("fillna" in term), "x"] = np.nan
+    if "fillna" in term:
+        data.loc[2, "x"] = np.nan
     res = pickle.loads(pickle.dumps(cm.cancorr(f"y + z ~ {term}", data).fit()))
     close(pd.concat([res.x_scores(data[i : i + 1]) for i in range(4)]), res.x_scores()[:4])
 

@@ -1,3 +1,5 @@
+"""A formula gives its terms as written, and treats new rows as it did those of the fit."""
+
 import pickle
 
 import numpy as np
