@@ -1,0 +1,393 @@
+"""All the words that the guesses look for, grouped by what they mean.
+
+To teach the package a word, add it here, and every guess that uses its list will know it. A list
+knows few languages, so a guess should prefer evidence in the data's shape wherever there is any.
+
+Most lists are `Words`, whose entries are small regular expressions. A set holds exact spellings,
+and a dict gives each word, in lower case, a number.
+"""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+
+class Words:
+    """A list of words or phrases, to be looked for in upper or lower case.
+
+    Attributes
+    ----------
+    expression : str
+        The whole list as one regular expression.
+    """
+
+    def __init__(self, expression: str) -> None:
+        self.expression = expression
+
+    @cached_property  # compiling every list would slow the import, and a run uses few of them
+    def regex(self) -> re.Pattern[str]:
+        """The compiled expression, for a caller that needs to know which part of a text matched."""
+        return re.compile(self.expression, re.IGNORECASE)
+
+    def matches(self, text: object) -> bool:
+        """Whether a text is one of the words, or holds one if the list was made by `_anywhere`."""
+        return self.regex.search(str(text)) is not None
+
+
+def _either(*expressions: str) -> str:
+    return "(?:" + "|".join(expressions) + ")"
+
+
+def _whole_text(*expressions: str) -> Words:
+    return Words(rf"\A{_either(*expressions)}\Z")
+
+
+def _anywhere(*expressions: str) -> Words:
+    return Words(_either(*expressions))
+
+
+def _word(*expressions: str) -> str:
+    """Match a word of a sentence: "net" in "Net agree", but not in "internet"."""
+    return rf"\b{_either(*expressions)}\b"
+
+
+def _part_of_name(*expressions: str) -> str:
+    """Match a word of a column's name, which digits and underscores also end: "age" in "q1_age"."""
+    return rf"(?<![a-z]){_either(*expressions)}(?![a-z])"
+
+
+def _by_word(words_by_value: Mapping[float, str]) -> dict[str, float]:
+    return {word: value for value, words in words_by_value.items() for word in words.split()}
+
+
+# ---- No answer. See `missing_codes` for what is made of each kind.
+
+# What programs write for a missing number. Readers make these missing among numbers, so only these
+# exact spellings count: "Null" is German for zero, and "None" often means zero too.
+MISSING_MARKERS = frozenset({"NA", "N/A", "n/a", "na", "NaN", "nan", "<NA>", "NULL", "null", "."})
+
+# What R writes without quotes, besides numbers.
+R_BARE_WORDS = frozenset({"NA", "NaN", "Inf", "TRUE", "FALSE"})
+
+# What a spreadsheet shows where a formula failed.
+SPREADSHEET_ERRORS = frozenset(
+    {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+    | {"#NV", "#WERT!", "#BEZUG!"}  # German
+    | {"#VALEUR!", "#¡VALOR!", "#N/D"}  # French and Spanish
+)
+
+# Other ways to write that a cell is empty, which people type as often as programs do.
+GAP_WORDS = _whole_text(
+    "",
+    *map(re.escape, sorted(MISSING_MARKERS)),
+    r"n\.a\.",
+    r"\?",
+    "missing",
+    r"\(missing\)",
+    "#n/[a-z]",
+    r"#[¡¿]?[^\W\d_]+(/0)?[!?]",  # a spreadsheet's error in any language, such as "#ZAHL!"
+)
+
+# What a printed table shows for a zero, or for a count too small to print.
+DASHES = frozenset({"-", "–", "—", "*", "**"})
+
+# Answers that say that no answer was given. A dot stands for any kind of apostrophe.
+NON_ANSWERS = _whole_text(
+    "(i )?(do not|don.?t) know",
+    "dk",
+    "dk/na",
+    "no (answer|response|opinion|reply)",
+    "not (answered|applicable|stated|asked)",
+    "refus(ed|al)",
+    "skipped",
+    "non.?response",
+    "(prefer|rather) not( to)? (say|answer)",
+    "can.?t (say|choose)",
+    "does not apply",
+    "keine angabe|weiss nicht",  # German
+    "ne sait pas|nsp",  # French
+    "no sabe|ns/nc",  # Spanish
+)
+
+# Answers that are either the middle of a scale or no part of it, as in "6. Not sure".
+_NONCOMMITTAL = _either(
+    "not sure", "unsure", "undecided", "no idea", "others?", "none of (these|the above)"
+)
+NONCOMMITTAL = _whole_text(rf"\W*(\d+\W+)?{_NONCOMMITTAL}\W*")
+
+
+# ---- Better and worse
+
+_YES = "yes y true ja oui si sí sim tak da"
+_NO = "no n false nein non não nao nie nej nee"
+YES = frozenset(_YES.split())
+NO = frozenset(_NO.split())
+
+# A heading that means nothing without the question above it. "N" is left out, as it heads counts.
+BARE_ANSWER = _whole_text(r"\d", *(word for word in sorted(YES | NO) if len(word) > 1))
+
+# How good each word sounds. The numbers serve only to put the answers of one scale in order.
+VALENCES = _by_word(
+    {
+        3.0: "best excellent outstanding superb love always",
+        2.0: "great top most",
+        1.0: f"{_YES} good like agree likely satisfied happy high interested appealing attractive "
+        "acceptable accept buy would will chosen selected preferred often positive important",
+        0.0: "fair neutral neither average ok okay medium mid middle maybe might undecided unsure "
+        "sometimes indifferent",
+        -1.0: f"{_NO} bad poor dislike disagree unlikely dissatisfied unsatisfied unhappy low "
+        "uninterested unappealing unattractive unacceptable reject rejected rarely negative "
+        "unimportant",
+        -2.0: "bottom least",
+        -3.0: "worst terrible awful hate never",
+    }
+)
+
+# The factor by which an adverb strengthens or weakens such a word.
+STRENGTHS = _by_word(
+    {
+        2.0: "extremely definitely completely totally certainly surely",
+        1.5: "very strongly highly",
+        0.75: "probably quite fairly moderately rather",
+        0.5: "somewhat slightly",
+    }
+)
+
+# "ranking", "Rank 2" or "1st"
+RANK = _anywhere(_part_of_name("rank(s|ed|ing)?", "rang", "first"), r"\d(st|nd|rd|th)\b")
+
+# The levels of a price that is given in words, from the cheapest up.
+PRICE_LEVELS = _by_word({0: "low cheap", 1: "medium mid middle", 2: "high expensive"})
+
+
+# ---- Quantities in labels
+
+# What opens a band at one end, as in "Under 18" and ">= 65". The group `below` tells which end.
+_BELOW = _either(_word("under", "below", "less than", "fewer than", "up to"), "<=?", "≤")
+_ABOVE = _either(_word("over", "above", "more than", "at least"), ">=?", "≥")
+BOUND = _anywhere(f"(?P<below>{_BELOW})", _ABOVE)
+
+# The other words of a band that name no unit, as in "18 to 24" and "65 or older".
+BAND_WORDS = _anywhere(
+    _word("to", "or", "and", "plus"),
+    _word("more", "less", "fewer", "older", "younger", "above", "below", "over", "under"),
+)
+
+# The size of each unit, in the singular.
+UNITS = _by_word(
+    {
+        1e3: "k thousand",
+        1e6: "m million",
+        1e9: "bn billion",
+        # Times are in seconds. A year has 365.25 days, and a month is a twelfth of it.
+        60: "min minute",
+        3600: "h hr hour",
+        86_400: "day",
+        604_800: "week",
+        2_629_800: "month",
+        31_557_600: "yr year",
+    }
+)
+
+_DATE = _either(
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?",  # 2024-03-31
+    r"\d\d?[-/.]\d\d?[-/.]\d{4}",  # 31.3.2024
+    r"\d\d?/\d\d?/\d\d",  # 3/31/24
+)
+# A date, perhaps with a time of day; or a time alone, which must then have its seconds.
+DATE_OR_TIME = _whole_text(rf"{_DATE}([ T,]+\d\d?[:.]\d\d.*)?", r"\d\d?:\d\d:\d\d.*")
+
+
+# ---- Totals, counts and statistics
+
+# A row or column that summarises others: "Total", "Subtotal", "Net agree" or "Top 2 box".
+SUMMARY = _anywhere(
+    _word("(sub)?tota+l[est]?", "summ?[ae]?", "gesamt", "ensemble", "razem"),
+    _word("base", "basis", "nett?", "mean"),
+    "^all$",
+    r"\b(top|bottom)[ -]?\d[ -]?box",
+    "^[tb][23]b$",
+)
+
+# A label that can hardly be anything but the number of people asked.
+BASE = _whole_text(
+    r"((un)?weighted|effective)( (base|sample|total|row|n)\b.*)?",
+    r"bas(e|is)( ?[:(=-].*| all\b.*)?",  # "Base: all adults", but not "Base model"
+    "sample size",
+    "total sample",
+    "((all|total) )?respondents",
+    "n ?=",
+)
+
+# A label, or the lack of one, that may be a base if its numbers agree.
+POSSIBLE_BASE = _whole_text("total", "all", "n", "sample", "gesamt", "ensemble", "")
+
+# A base that the percentages of a weighted table are not taken of.
+SECONDARY_BASE = _anywhere("unweighted", "effective")
+
+_COUNT = _either(
+    "counts?",
+    r"freq(s|uen[cz]\w*)?",
+    "anzahl",
+    "effectif",
+    "recuento",
+    "conteggio",
+    "contagem",
+    "aantal",
+)
+COUNT = _whole_text(_COUNT)
+
+# A percentage, or another figure that is printed beside a count. In "10%" the sign is a level's.
+_SHARE = _either(
+    r"(?<!\d)(?<!\d )%",
+    _word(r"per ?cent\w*", "pct", "share", "expected", "residual", "index"),
+)
+SHARE = _anywhere(_SHARE)
+
+# A label that ends in its statistic, as "Tea (%)", "Tea_n" and "Tea, column percent" do. It has the
+# groups `stem` and `statistic`.
+_COUNT_SUFFIX = r"(?<![^\W_])" + _either("n", _COUNT, "abs", "#")
+_SHARE_SUFFIX = r"((col\w*|row) ?)?" + _SHARE
+LABEL_WITH_STATISTIC = _whole_text(
+    rf"(?P<stem>.*?)[\s_:,.-]*[(\[]?(?P<statistic>{_COUNT_SUFFIX}|{_SHARE_SUFFIX})[)\].]?"
+)
+
+_AVERAGE_OR_SPREAD = _either(
+    "mean",
+    "averages?",
+    "avg",
+    "mittelwert",
+    "median",
+    "variance",
+    "sd",
+    r"st(andar)?d\W*(dev|err)\w*",
+)
+
+# A statistic under a cross-tab, such as "Mean score" or "Std. dev."
+CROSSTAB_STATISTIC = _whole_text(_either(_AVERAGE_OR_SPREAD, "nps", "se") + r"\b( score.*|\W*)")
+
+# Those of them that may as well be an answer, or a region.
+AMBIGUOUS_STATISTIC = _whole_text("average", "mean", "se", "sd")
+
+# A statistic under a column of respondents' answers. More words are safe here than under a
+# cross-tab, where "Media" or "Missing" would be one more category.
+_FOOTER_STATISTIC = _either(
+    _AVERAGE_OR_SPREAD,
+    "moyenne|media",
+    "mode|min(imum)?|max(imum)?",
+    _COUNT,
+    "n|valid|missing|responses",
+    r"%.*|percent\w*",
+)
+FOOTER_STATISTIC = _whole_text(_FOOTER_STATISTIC + r"\W*")
+
+
+# ---- The names of columns
+
+AGE_COLUMN = _anywhere(_part_of_name("age"))
+COUNT_COLUMN = _anywhere(_part_of_name("n", _COUNT))
+WEIGHT_COLUMN = _anywhere("weight", "wgt", _word("wt"))
+PRICE_COLUMN = _anywhere("price", "cost", "(?<![a-z])(fee|fare|rent|preis|prix|precio|prezzo)")
+RESPONDENT_COLUMN = _anywhere(r"(?<![a-z])(id|name|respondent|person|case|subject|participant)\b")
+
+# A first column that labels the rows of a table, although it holds numbers.
+ROW_LABEL_COLUMN = _whole_text(
+    "",
+    "label",  # as `read_table` names a first column without a heading
+    r"unnamed: \d+",  # as pandas does
+    "(.*[ _])?id",
+    "index|code",
+    "year|wave|age|price|size",
+)
+
+# The text that is typed beside "Other".
+WRITE_IN_COLUMN = _anywhere("_text$", " - text$", "please specify")
+
+
+# ---- Survey platforms
+
+# What a platform writes under a question that has no items, or in braces for its own use.
+FILLER_HEADING = _whole_text(
+    "(open-ended )?response",
+    "antwo(rt|ord)",
+    "r[ée]ponse",
+    "r[ei]sp(ue|o)sta",
+    r"\{(?s:.*)\}",
+)
+
+# What Qualtrics adds to the text of a question that has a write-in too.
+SELECTED_CHOICE = " - Selected Choice"
+
+# How Qualtrics marks the rows that no respondent gave.
+TEST_RESPONSES = ("Survey Preview", "Survey Test", "Spam")
+
+# REDCap ends each form with a column for its state, as a code or as a label.
+REDCAP_FORM_COLUMN = _whole_text(r".*complete\??(\d+)?")
+REDCAP_FORM_STATES = ({0, 1, 2}, {"Incomplete", "Unverified", "Complete"})
+REDCAP_COMPLETE = frozenset({2, "Complete"})
+
+
+class Platform(NamedTuple):
+    """The columns that a platform adds, without the spaces, hyphens and underscores inside them."""
+
+    signature: Words  # those by which its export is known
+    bookkeeping: Words  # its others, whose names a real question might have too
+
+
+PLATFORMS = {
+    "Qualtrics": Platform(
+        signature=_whole_text(
+            "responseid|responseset|recordeddate|distributionchannel|userlanguage",
+            r"duration\(inseconds\)",
+        ),
+        bookkeeping=_whole_text(
+            "status|responsetype|progress|finished",
+            "ipaddress|recipient.*|external(data)?reference|location(latitude|longitude|accuracy)",
+            "q(recaptcha|relevantid|ballotbox|total|url).*",  # checks for fraud, and the like
+            ".*(firstclick|lastclick|pagesubmit|clickcount)",  # the timing of a page
+            ".*npsgroup|.*displayorder.*",
+            r"sc\d+",  # scores
+        ),
+    ),
+    "SurveyMonkey": Platform(
+        signature=_whole_text("collector(id|nm)"),
+        bookkeeping=_whole_text(
+            "respondentid|ipad+resse?|emailaddress|firstname|lastname",
+            r"custom(data)?\d*",
+        ),
+    ),
+    "Kobo and ODK": Platform(
+        signature=_whole_text(
+            "_uuid|_submissiontime|submissiondate|_validationstatus|(meta/?)?instanceid"
+        ),
+        bookkeeping=_whole_text(
+            "_.*|meta/.*|key|today|audit(url)?",
+            "deviceid|username|phonenumber|(sim|subscriber)(id|serial)",
+            "submitter(id|name)|attachments.*|reviewstate|edits|formversion",
+        ),
+    ),
+    "Typeform": Platform(
+        signature=_whole_text("networkid"),
+        bookkeeping=_whole_text("#|responsetype|tags|ending"),
+    ),
+    "REDCap": Platform(
+        signature=_whole_text("recordid|redcap.*|.+timestamp"),
+        bookkeeping=_whole_text("surveyidentifier|eventname"),
+    ),
+    "LimeSurvey": Platform(
+        signature=_whole_text("submitdate|lastpage|startlanguage|datesubmitted"),
+        bookkeeping=_whole_text(
+            "id|seed|token|ipaddr(ess)?|refurl|referrerurl",
+            "(interview|group)time.*|totaltime",
+        ),
+    ),
+    "Microsoft Forms": Platform(
+        signature=_whole_text("completiontime"),
+        bookkeeping=_whole_text("id|email|name|language|totalpoints|quizfeedback"),
+    ),
+    "Google Forms": Platform(
+        signature=_whole_text("timestamp"),
+        bookkeeping=_whole_text("emailaddress|username|(total)?score"),
+    ),
+}
