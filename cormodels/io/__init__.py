@@ -1,15 +1,41 @@
 """Users' files, read as they were really saved.
 
-Text files (`encoding`, `delimited`, `cells`, `r_text`) and workbooks (`excel`) become a grid of
-text cells (`grid`). In it `layout` finds the table, between its `header` and `footer`; `names`
-names its columns, and `values` gives each its type.
-SPSS, Stata and Parquet files declare their own types (`typed`, `labels`).
+`read.read_table` takes a file to a frame. It first tells the format from the file's first bytes
+(`formats`). What follows depends on whether that format declares its columns' types.
+
+Text files and workbooks do not, and hold whatever someone typed. They pass through four stages:
+
+1. **File to cells.** Every cell is kept as text, titles and empty rows included, in a `CellGrid`
+   (`grid`). A text file is brought to UTF-8 (`encoding`), its separator is found (`delimited`),
+   and pandas splits it (`splitting`). Of a workbook, one sheet is read (`excel`).
+2. **Cells to rows.** `layout` finds the table in the grid: the rows that head it (`header`), and
+   the notes and totals under it (`footer`).
+3. **Rows to named columns.** The header's one or several rows give each column a name, and
+   perhaps the text of its question (`names`). The result is a `FoundTable`, still of text.
+4. **Text to values.** `values` empties the cells that mean "missing", finds the decimal mark, and
+   converts each column to numbers (`numbers`), truth values or text.
+
+SPSS, Stata and Parquet files do, and pass through two:
+
+1. **File to columns.** Another library reads the columns and their labels (`typed`).
+2. **Codes to values.** `typed_values` blanks the missing codes, applies the value labels, and
+   gives the columns the types that they would have had in a text file.
+
+Both ways end in `diagnostics`, which warns of columns that may not be what the user meant. At any
+stage, what is left out or assumed gets a warning, and what can be read in two ways is refused.
+
+`open_file` stops at the cells, where `cormodels.crosstabs` takes over to look for a printed table.
+`as_table` runs the remaining stages.
+
+Rows and columns count from 0 in the code. In messages and in ``header=`` they count from 1, as in
+a spreadsheet; such a number is called a "row number".
 """
 
 from .excel import sheet_names
+from .formats import file_format
 from .grid import CellGrid, FoundTable
 from .layout import check_lengths, filled_rows
 from .names import Label, joined, spread
 from .numbers import is_number
-from .read import Sheet, as_table, file_format, open_file, read_table
+from .read import Sheet, as_table, open_file, read_table
 from .values import typed_frame

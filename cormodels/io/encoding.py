@@ -5,89 +5,148 @@ import re
 from pathlib import Path
 
 from ..notices import warn
-from ..phrasing import show
+from ..phrasing import option, show
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_NOT_A_TABLE = re.compile(rb'\s*(<[?!]|<html|<table|%PDF|[\[{][\s\[{]*"[^"\n]*"\s*:)', re.I)
-_CONTROL = re.compile(rb"[\x01-\x08]")
+_DOS_END_OF_FILE = b"\x1a"
+
+# How files begin that are text, but no table.
+_OTHER_DOCUMENT = re.compile(
+    rb"""\s* (
+        <[?!] | <html | <table                  # XML or HTML
+      | %PDF
+      | [\[{] [\s\[{]* "[^"\n]*" \s* :          # JSON, as in [{"id":
+    )""",
+    re.IGNORECASE | re.VERBOSE,
+)
+# Our judgement: text has a stray control character at most, and binary data have many.
+_CONTROL_CHARACTER = re.compile(rb"[\x01-\x08]")
+_MOST_CONTROL_CHARACTERS = 4
+_BYTES_SEARCHED_FOR_CONTROLS = 512
+
+# In UTF-16, half of the bytes of a digit or a separator are zero. Our judgement: in any table
+# those make up an eighth of all the bytes, even if its words are not in Latin letters.
+_LEAST_SHARE_OF_ZEROS = 1 / 8
+_BYTES_SEARCHED_FOR_ZEROS = 4096
+
+# A letter and then one of ß to ü in UTF-8. A code page would read "Zü" as "ZÃ¼": no one's word.
 _UTF8_ACCENT = re.compile(rb"[A-Za-z]\xc3[\x9f-\xbc]")
-_OTHERS = 'encoding="cp1250" (Central European), "cp1251" (Cyrillic) or "mac_roman"'
+_QUOTED_CONTEXT = 20  # characters shown at most on either side of a doubtful one
+
+_OTHER_ENCODINGS = (
+    option("encoding", "cp1250") + ' (Central European), "cp1251" (Cyrillic) or "mac_roman"'
+)
 
 
 def read_utf8(file: Path, encoding: str | None) -> bytes:
     """Return the file as UTF-8 without byte-order marks, each line ended by a line feed."""
     data = file.read_bytes()
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding, is_ascii = marked or encoding or _unmarked_utf16(data), data.isascii()
+    is_ascii = data.isascii()
+    encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
     if encoding is None:
-        _check_text(file, data)
-        encoding = "utf-8" if is_ascii else _guess(file, data)
+        _check_is_text(file.name, data)  # first, or a binary file would be given a code page
+        encoding = "utf-8" if is_ascii else _guess_encoding(file.name, data)
+
+    # Most large files are ASCII, which is UTF-8 already: they are spared being copied.
     if not (is_ascii and encoding == "utf-8"):
-        data = _decode(file, data, encoding).replace("\ufeff", "").encode()
-    _check_text(file, data)
+        data = _decode(file.name, data, encoding).replace("\ufeff", "").encode()
+    _check_is_text(file.name, data)
+
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+    return data.removesuffix(_DOS_END_OF_FILE)
 
 
-def decode_text(file: Path, data: bytes, encoding: str | None) -> str:
+def decode_text(file_name: str, data: bytes, encoding: str | None) -> str:
     """Decode some of a file's text, in the encoding given or else the likeliest."""
-    return _decode(file, data, encoding or _guess(file, data))
+    return _decode(file_name, data, encoding or _guess_encoding(file_name, data))
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark declares, if there is one."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    return None
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Recognise UTF-16 by the zero half of its digits and separators."""
-    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if abs(even - odd) * 8 <= len(data[:4096]):
+    """Recognise UTF-16 by zeros that keep to every other byte."""
+    start = data[:_BYTES_SEARCHED_FOR_ZEROS]
+    even_zeros = start[0::2].count(0)
+    odd_zeros = start[1::2].count(0)
+    if abs(even_zeros - odd_zeros) <= _LEAST_SHARE_OF_ZEROS * len(start):
         return None
-    return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
 
 
-def _check_text(file: Path, data: bytes) -> None:
-    if b"\0" in data or _NOT_A_TABLE.match(data) or len(_CONTROL.findall(data[:512])) > 4:
+def _check_is_text(file_name: str, data: bytes) -> None:
+    """Refuse binary data, and documents such as HTML or JSON."""
+    controls = _CONTROL_CHARACTER.findall(data[:_BYTES_SEARCHED_FOR_CONTROLS])
+    is_binary = b"\0" in data or len(controls) > _MOST_CONTROL_CHARACTERS
+    if is_binary or _OTHER_DOCUMENT.match(data):
         raise ValueError(
-            f"{file.name} is not a CSV, TSV, Excel, Parquet, Stata or SPSS file, or is damaged. "
+            f"{file_name} is not a CSV, TSV, Excel, Parquet, Stata or SPSS file, or is damaged. "
             "Unpack it if it is compressed, or save it again in one of these formats."
         )
 
 
-def _guess(file: Path, data: bytes) -> str:
+def _guess_encoding(file_name: str, data: bytes) -> str:
     """Choose UTF-8 if it fits, and otherwise the commonest Windows code page."""
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        if _UTF8_ACCENT.search(data):
-            raise ValueError(
-                f"{file.name} seems to mix UTF-8 with another encoding, first in line {line}. "
-                "Save it again as UTF-8, or name its encoding with encoding=."
-            ) from None
-        near = _decode(file, data, "cp1252")[max(error.start - 20, 0) : error.start + 20]
-        word = next(word for word in re.split(r'[,;\t\r\n"\0]', near) if not word.isascii())
-        warn(
-            "UNCODED",
-            f"{file.name} is not UTF-8 and was read as Western European, which gives {show(word)} "
-            f'in line {line}. Confirm with encoding="cp1252", or pass another such as {_OTHERS}.',
+        first_invalid = error.start
+    else:
+        return "utf-8"
+
+    line_number = data.count(b"\n", 0, first_invalid) + 1
+    if _UTF8_ACCENT.search(data):
+        raise ValueError(
+            f"{file_name} seems to mix UTF-8 with another encoding, first in line {line_number}. "
+            "Save it again as UTF-8, or name its encoding with " + option("encoding") + "."
         )
-        return "cp1252"
-    return "utf-8"
+
+    # Any code page fits almost any bytes, so only the user can tell, by seeing a word in it.
+    word = _accented_word(_decode(file_name, data, "cp1252"), first_invalid)
+    confirmation = "Confirm with " + option("encoding", "cp1252")
+    warn(
+        "guessed-encoding",
+        f"{file_name} is not UTF-8 and was read as Western European, which gives {show(word)} "
+        f"in line {line_number}.",
+        mend=confirmation + ", or pass another such as " + _OTHER_ENCODINGS + ".",
+        place=[line_number],
+    )
+    return "cp1252"
 
 
-def _decode(file: Path, data: bytes, encoding: str) -> str:
+def _accented_word(text: str, position: int) -> str:
+    """Return the first cell near a position that is not plain ASCII."""
+    start = max(position - _QUOTED_CONTEXT, 0)
+    nearby = text[start : position + _QUOTED_CONTEXT]
+    cells = re.split(r'[,;\t\r\n"\0]', nearby)
+    return next(cell for cell in cells if not cell.isascii())
+
+
+def _decode(file_name: str, data: bytes, encoding: str) -> str:
+    """Decode the data, or say in which line that fails."""
     try:
         return data.decode(encoding)
     except LookupError:
-        raise ValueError(f"There is no encoding {show(encoding)}. Try {_OTHERS}.") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise ValueError(
-            f"Line {line} of {file.name} is not valid {encoding}. Save the file again as UTF-8, "
-            f"or name its encoding, such as {_OTHERS}."
+            f"There is no encoding {show(encoding)}. Try " + _OTHER_ENCODINGS + "."
+        ) from None
+    except UnicodeDecodeError as error:
+        valid_text = data[: error.start].decode(encoding, "replace")
+        line_number = valid_text.count("\n") + 1
+        raise ValueError(
+            f"Line {line_number} of {file_name} is not valid {encoding}. Save the file again as "
+            "UTF-8, or name its encoding, such as " + _OTHER_ENCODINGS + "."
         ) from None

@@ -1,4 +1,8 @@
-"""Leave out what stands under a table: notes, and totals under respondents' answers."""
+"""Leave out what stands under a table: notes, and totals under respondents' answers.
+
+Losing a respondent is worse than keeping a note, so a row goes only on good evidence. Every
+threshold here is our judgement. `body` is the grid's rows under the header, counted from 0.
+"""
 
 import re
 from collections.abc import Sequence
@@ -8,134 +12,264 @@ import numpy as np
 from ..labels import is_summary
 from ..notices import warn
 from ..phrasing import listing
-from .contents import SAMPLED, Contents
-from .grid import CellGrid, Column
+from .grid import ROWS_JUDGED, CellGrid, Column, ColumnContents
 from .numbers import is_number
 
-_REACH = 100  # how many rows may be notes
-_MOST_TOTALS = 8
-_STATISTIC = re.compile(
-    r"(?i)(n|counts?|averages?|avg|median|mode|min(imum)?|max(imum)?|sd|st(andar)?d\W*(dev|err)\w*"
-    r"|valid|missing|%.*|percent\w*|responses|anzahl|mittelwert|moyenne|media)\W*"
+# What a row of statistics is called, besides the totals that `is_summary` knows, as patterns.
+STATISTIC_WORDS = (
+    *("n", "counts?", "valid", "missing", "responses", "%.*", r"percent\w*"),
+    *("averages?", "avg", "median", "mode", "min(imum)?", "max(imum)?"),
+    *("sd", r"st(andar)?d\W*(dev|err)\w*"),  # Std. Deviation, standard error
+    *("anzahl", "mittelwert", "moyenne", "media"),
 )
+# Words in the heading of a column that tells respondents apart.
+RESPONDENT_WORDS = ("id", "name", "respondent", "person", "case", "subject", "participant")
+
+_STATISTIC = re.compile(rf"({'|'.join(STATISTIC_WORDS)})\W*", re.IGNORECASE)
+# No letter may come before the word, but an underscore may: "resp_id", and not "paid".
+_RESPONDENT_HEADING = re.compile(rf"(?<![a-z])({'|'.join(RESPONDENT_WORDS)})\b", re.IGNORECASE)
+# A number as a row of totals has it: 120, n = 120, 2,5 or 52%.
+_PRINTED_NUMBER = re.compile(r"(?:n ?= ?)?(?P<number>-?\d+(?:[.,]\d+)?) ?%?", re.IGNORECASE)
+
+_MOST_NOTES = 100  # rows
+_MOST_DETACHED_NOTES = 9  # rows after an empty one; more are the table going on
+_MOST_CELLS_IN_A_NOTE = 2  # as in "Base, 500"
+
+_FEWEST_ROWS_FOR_TOTALS = 6  # fewer do not show what the columns usually hold
+_MOST_TOTALS = 8  # rows, and at most a third of all
+_MOST_CODES = 11  # of a question: a scale from 0 to 10
+# A printed mean is off by up to half of its last digit. The rest allows for a tie, and for floats.
+_ROUNDING = 0.501
+_FLOAT_ERROR = 1e-9
+
+
+# Notes
 
 
 def without_notes(grid: CellGrid, header: Sequence[int], body: np.ndarray) -> np.ndarray:
     """Drop the last rows if they are remarks: new text at the left, and next to nothing else."""
-    named = np.flatnonzero(grid.filled[np.append(header, body[:1])].any(axis=0))
-    if len(named) < 2 or len(body) < 2:
+    top_rows = np.append(header, body[:1])
+    table_columns = np.flatnonzero(grid.filled[top_rows].any(axis=0))
+    if len(table_columns) < 2 or len(body) < 2:
         return body
-    gaps = np.flatnonzero(np.diff(body) > 1)
 
-    def is_note(i: int) -> bool:
-        cells = np.flatnonzero(grid.filled[body[i]])
-        column = grid.columns[cells[0]]
-        text = column[body[i]]
-        short = grid.lengths is not None and grid.lengths[body[i]] <= named[-1]
-        apart = 0 < len(gaps) < len(body) / 2 and gaps[-1] < i and len(body) - gaps[-1] <= 10
-        if short or apart:
-            sparse = len(cells) <= min(2, len(named) - 1)
-        else:
-            sparse = len(cells) == 1 and cells[0] <= named[0]
-        return bool(sparse and not is_number(text) and column.holds(text).sum() == 1)
+    first_detached = _first_detached(body)
+    n_kept = len(body)
+    fewest_kept = max(1, len(body) - _MOST_NOTES)
+    while n_kept > fewest_kept:
+        last = n_kept - 1
+        if not _is_note(grid, body[last], table_columns, is_detached=last >= first_detached):
+            break
+        n_kept -= 1
 
-    end = len(body)
-    while end > max(1, len(body) - _REACH) and is_note(end - 1):
-        end -= 1
-    if end < len(body):
+    notes = body[n_kept:]
+    if notes.size:
         warn(
-            "UNCODED",
-            f"Left out the notes under the table, from row {body[end] + 1}: "
-            f"{grid.quote(body[end:])}.",
+            "notes-under-table",
+            f"Left out the notes under the table, from row {notes[0] + 1}: {grid.quote(notes)}.",
+            place=(notes + 1).tolist(),
         )
-    return body[:end]
+    return body[:n_kept]
+
+
+def _first_detached(body: np.ndarray) -> int:
+    """Return where in the body the last few rows begin, if an empty row sets them apart.
+
+    Otherwise return its length.
+    """
+    after_gaps = np.flatnonzero(np.diff(body) > 1) + 1
+    is_double_spaced = len(after_gaps) >= len(body) / 2  # then an empty row means nothing
+    if not after_gaps.size or is_double_spaced:
+        return len(body)
+    if len(body) - after_gaps[-1] > _MOST_DETACHED_NOTES:
+        return len(body)
+    return after_gaps[-1]
+
+
+def _is_note(grid: CellGrid, row: int, table_columns: np.ndarray, *, is_detached: bool) -> bool:
+    """Whether a row is nearly empty, and begins with a word that its column has nowhere else."""
+    filled_columns = np.flatnonzero(grid.filled[row])
+    ends_early = grid.lengths is not None and grid.lengths[row] <= table_columns[-1]
+    if ends_early or is_detached:
+        most_cells = min(_MOST_CELLS_IN_A_NOTE, len(table_columns) - 1)
+        is_nearly_empty = len(filled_columns) <= most_cells
+    else:  # it is written like a row of data, so more is asked of it
+        is_nearly_empty = len(filled_columns) == 1 and filled_columns[0] <= table_columns[0]
+    if not is_nearly_empty:
+        return False
+
+    column = grid.columns[filled_columns[0]]
+    return not is_number(column[row]) and column.holds_once(column[row])
+
+
+# Totals
 
 
 def without_totals(grid: CellGrid, top: int, body: np.ndarray) -> np.ndarray:
-    """Drop the last rows if they sum up the answers above them. A cross-tab keeps its totals."""
-    if len(body) < 6 or len(grid.columns) < 2:
+    """Drop the last rows if they sum up the answers above them. A cross-tab keeps its totals.
+
+    The header begins at row `top`.
+    """
+    if len(body) < _FEWEST_ROWS_FOR_TOTALS or len(grid.columns) < 2:
         return body
-    most = min(_MOST_TOTALS, len(body) // 3)
-    contents = [Contents.of(column, body[:-most][:SAMPLED]) for column in grid.columns]
-    takes_sums, end = _are_respondents(grid.columns[0][top], contents), len(body)
-    for i in range(len(body) - 1, len(body) - most - 1, -1):
+    n_kept = _first_total(grid, top, body)
+    totals = body[n_kept:]
+    if totals.size:
+        row_numbers = (totals + 1).tolist()
+        warn(
+            "totals-under-table",
+            f"Left out row {listing(row_numbers)}, which sums up the answers above it: "
+            f"{grid.quote(totals)}.",
+            place=row_numbers,
+        )
+    return body[:n_kept]
+
+
+def _first_total(grid: CellGrid, top: int, body: np.ndarray) -> int:
+    """Go up from the last row, and return where in the body the totals begin, or its length."""
+    n_surely_data = len(body) - min(_MOST_TOTALS, len(body) // 3)
+    judged_rows = body[:n_surely_data][:ROWS_JUDGED]
+    contents = [ColumnContents.of(column, judged_rows) for column in grid.columns]
+    has_respondents = are_respondents(grid.columns[0][top], contents)
+
+    first_total = len(body)
+    for i in reversed(range(n_surely_data, len(body))):
         cells = [column.written(body[i : i + 1])[0] for column in grid.columns]
-        words = [
-            (text, own)
-            for text, own in zip(cells, contents, strict=True)
-            if text and _value(text) is None
-        ]
-        if any(text in own.counts for text, own in words):
-            break
-        is_labelled = any(is_summary(text) or _STATISTIC.fullmatch(text) for text, _ in words)
-        if len(words) <= 1 and _sums_up(grid, contents, body[:i], cells, is_labelled, takes_sums):
-            end = i
+        words = _words_by_column(cells)
+        if any(word in contents[j].counts for j, word in words.items()):
+            break  # it gives an answer that others gave, so it is a respondent
+
+        is_labelled = any(map(names_statistic, words.values()))
+        if len(words) <= 1 and _sums_up(
+            cells,
+            grid=grid,
+            rows_above=body[:i],
+            contents=contents,
+            is_labelled=is_labelled,
+            has_respondents=has_respondents,
+        ):
+            first_total = i
         elif not is_labelled:  # a median or a maximum goes only with a total above it
             break
-    if end < len(body):
-        warn(
-            "UNCODED",
-            f"Left out row {listing(body[end:] + 1)}, which sums up the answers above it: "
-            f"{grid.quote(body[end:])}.",
-        )
-    return body[:end]
+    return first_total
 
 
-def _are_respondents(corner: str, contents: Sequence[Contents]) -> bool:
-    """Whether a table holds anything that a cross-tab would not."""
-    worded = [own.are_answers and not own.are_measures for own in contents]
-    coded = [own.are_answers and len(own.counts) <= 11 <= own.n_rows for own in contents]
-    signed = (text.startswith("-") and is_number(text) for own in contents for text in own.counts)
-    is_id = re.search(
-        r"(?i)(?<![a-z])(id|name|respondent|person|case|subject|participant)\b", corner
-    )
-    has_no_labels = any(not text.isdigit() for text in contents[0].counts if is_number(text))
-    is_coded = bool(corner) and 2 * sum(coded) >= len(coded)
-    return any(worded) or is_coded or bool(is_id) or has_no_labels or any(signed)
+def names_statistic(text: str) -> bool:
+    """Whether a text is what a total, a mean or another statistic is called."""
+    return is_summary(text) or bool(_STATISTIC.fullmatch(text))
+
+
+def names_respondents(heading: str) -> bool:
+    """Whether a heading is that of a column of ids or names."""
+    return bool(_RESPONDENT_HEADING.search(heading))
+
+
+def are_respondents(corner: str, contents: Sequence[ColumnContents]) -> bool:
+    """Whether a table holds anything that a cross-tab would not. `corner` is its first heading."""
+    if names_respondents(corner) or any(column.are_worded_answers for column in contents):
+        return True
+
+    # Small counts recur as codes do, but then a cross-tab is known by its empty corner.
+    n_coded = sum(map(_holds_codes, contents))
+    if corner and n_coded >= len(contents) / 2:
+        return True
+
+    # A cross-tab has labels in its first column, and no negative number in any.
+    if any(is_number(text) and not text.isdigit() for text in contents[0].counts):
+        return True
+    return any(map(_holds_negative_number, contents))
+
+
+def _holds_codes(column: ColumnContents) -> bool:
+    return column.are_answers and len(column.counts) <= _MOST_CODES <= column.n_rows
+
+
+def _holds_negative_number(column: ColumnContents) -> bool:
+    return any(text.startswith("-") and is_number(text) for text in column.counts)
 
 
 def _sums_up(
-    grid: CellGrid,
-    contents: Sequence[Contents],
-    above: np.ndarray,
     cells: Sequence[str],
+    *,
+    grid: CellGrid,
+    rows_above: np.ndarray,
+    contents: Sequence[ColumnContents],
     is_labelled: bool,
-    takes_sums: bool,
+    has_respondents: bool,
 ) -> bool:
-    """Whether a row's numbers are the means, counts or sums of the columns above it."""
-    numbers = {j: value for j, text in enumerate(cells) if (value := _value(text)) is not None}
-    new = [j for j in numbers if cells[j] not in contents[j].counts]
-    if cells[0] and not is_labelled and not any(contents[j].are_answers for j in new):
+    """Whether a row's numbers are the means, counts or sums of the columns above it.
+
+    A row `is_labelled` if it is called a total or the like, and then needs less evidence.
+    """
+    numbers = _numbers_by_column(cells)
+    # A number that its column has held before may be an answer, and is no evidence.
+    new_numbers = {j: number for j, number in numbers.items() if cells[j] not in contents[j].counts}
+    is_named_like_data = bool(cells[0]) and not is_labelled
+    if is_named_like_data and not any(contents[j].are_answers for j in new_numbers):
         return False
-    found = 0
-    for j in new:
-        values = _values(grid.columns[j], above)
-        known, rounding = (
-            values[~np.isnan(values)],
-            0.501 * 0.1 ** len(re.sub(r"^[^.,]*.?", "", cells[j])),
-        )
-        is_mean = (
-            len(known) and numbers[j] % 1 and abs(numbers[j] - known.mean()) <= rounding + 1e-9
-        )
-        is_sum = np.isclose(
-            numbers[j], [known.sum(), grid.filled[above, j].sum(), len(above)]
-        ).any()
-        is_misfit = contents[j].are_answers and not contents[j].are_measures
-        is_misfit |= bool(is_labelled and numbers[j] % 1 and not (known % 1).any())
-        found += bool(is_mean or (takes_sums and (is_sum or is_misfit)))
-    return (
-        2 * found > len(new)
-        and (is_labelled or found > 1 or sum(map(bool, cells)) == 1)
-        and (is_labelled or 2 * found >= len(numbers))
-    )
+
+    n_statistics = 0
+    for j, number in new_numbers.items():
+        above = _known_numbers(grid.columns[j], rows_above)
+        if _is_mean(number, cells[j], above):
+            n_statistics += 1
+        elif has_respondents:  # for the sums under a cross-tab are to stay
+            totals = [above.sum(), grid.filled[rows_above, j].sum(), len(rows_above)]
+            is_total = np.isclose(number, totals).any()
+            if is_total or _is_no_answer(number, above, contents[j], is_labelled=is_labelled):
+                n_statistics += 1
+
+    if n_statistics <= len(new_numbers) / 2:
+        return False
+    return is_labelled or _is_beyond_chance(n_statistics, len(numbers), cells)
 
 
-def _value(text: str) -> float | None:
-    match = re.fullmatch(r"(?i)(?:n ?= ?)?(-?\d+(?:[.,]\d+)?) ?%?", text)
-    return float(match[1].replace(",", ".")) if match else None
+def _is_mean(number: float, printed: str, above: np.ndarray) -> bool:
+    """Whether a number is the mean of those above it, to as many digits as are `printed`."""
+    if not above.size or number % 1 == 0:  # a whole number is too often a mean by chance
+        return False
+    after_decimal_mark = re.sub(r"^[^.,]*.?", "", printed)
+    tolerance = _ROUNDING * 0.1 ** len(after_decimal_mark) + _FLOAT_ERROR
+    return abs(number - above.mean()) <= tolerance
 
 
-def _values(column: Column, rows: np.ndarray) -> np.ndarray:
-    if column.numbers is not None:
-        return column.numbers[rows]
-    return np.array(list(map(_value, column.texts)), float)[column.codes[rows]]
+def _is_no_answer(
+    number: float, above: np.ndarray, contents: ColumnContents, *, is_labelled: bool
+) -> bool:
+    """Whether a number stands under words, or is a labelled fraction under whole numbers."""
+    if contents.are_worded_answers:
+        return True
+    return is_labelled and number % 1 != 0 and not (above % 1).any()
+
+
+def _is_beyond_chance(n_statistics: int, n_numbers: int, cells: Sequence[str]) -> bool:
+    """Whether a row without a label has so many statistics that it cannot be a respondent's."""
+    n_filled = len(cells) - cells.count("")
+    is_several_or_all = n_statistics > 1 or n_filled == 1
+    return is_several_or_all and n_statistics >= n_numbers / 2
+
+
+def _printed_number(text: str) -> float | None:
+    match = _PRINTED_NUMBER.fullmatch(text)
+    if match is None:
+        return None
+    return float(match["number"].replace(",", "."))
+
+
+def _numbers_by_column(cells: Sequence[str]) -> dict[int, float]:
+    numbers = map(_printed_number, cells)
+    return {j: number for j, number in enumerate(numbers) if number is not None}
+
+
+def _words_by_column(cells: Sequence[str]) -> dict[int, str]:
+    return {j: text for j, text in enumerate(cells) if text and _printed_number(text) is None}
+
+
+def _known_numbers(column: Column, rows: np.ndarray) -> np.ndarray:
+    """Return the numbers in some rows of a column, passing over words and gaps."""
+    if column.numbers is None:
+        number_of_text = np.array(list(map(_printed_number, column.texts)), float)  # None is NaN
+        numbers = number_of_text[column.codes[rows]]
+    else:
+        numbers = column.numbers[rows]
+    return numbers[~np.isnan(numbers)]

@@ -1,8 +1,13 @@
-"""A sheet of text cells, stored so that work is done once per distinct text."""
+"""A sheet of text cells, stored so that work is done once per distinct text.
+
+A million answers to one question are only a handful of texts. So a `Column` holds those texts and
+a small code for each row, and the later stages trim, match and convert the texts alone.
+"""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,24 +17,57 @@ import numpy as np
 import pandas as pd
 
 from ..phrasing import listing
+from .numbers import is_measure
+
+LONGEST_QUOTATION = 60  # characters of a row or a cell in a message
+
+# What a column holds is judged from its first rows. All of these are our judgement.
+ROWS_JUDGED = 300  # enough for each answer of a question to recur, and quick to count
+_LEAST_SHARE_OF_MEASURES = 0.8  # which leaves room for "don't know" and typing errors
+_FEWEST_MEASURES = 2
+_FEWEST_IDS = 3
+
+# A column of converted numbers begins with two texts: the empty one, and the example.
+_N_STAND_INS = 2
 
 
 @dataclass
 class Column:
-    """A column whose cell ``i`` is ``texts[codes[i]]``. A text may be listed more than once."""
+    """A column whose cell ``i`` is ``texts[codes[i]]``. A text may be listed more than once.
+
+    Attributes
+    ----------
+    codes : (n_rows,) array of int
+        Each row's position among the texts, in a type as narrow as it can be.
+    raw : (n_texts,) array of str
+        The texts as they were written.
+    texts : (n_texts,) array of str
+        The same without the spaces around them.
+    numbers : (n_rows,) array of float, or None
+        Each row's value, if pandas has converted the column already (see `splitting`). The texts
+        are then "", one example that stands for all the numbers, and any headings.
+    """
 
     codes: np.ndarray
-    raw: np.ndarray  # the texts as they were written
-    texts: np.ndarray  # the same without the spaces around them
-    numbers: np.ndarray | None = None  # each row's value, if one text stands for all the numbers
+    raw: np.ndarray
+    texts: np.ndarray
+    numbers: np.ndarray | None = None
 
     @classmethod
-    def coded(cls, codes: np.ndarray, raw: np.ndarray) -> Self:
-        return cls(codes, raw, np.fromiter(map(str.strip, raw), object, len(raw)))
+    def from_codes(cls, codes: np.ndarray, raw: np.ndarray) -> Self:
+        trimmed = np.fromiter(map(str.strip, raw), object, len(raw))
+        return cls(codes, raw, trimmed)
 
     @classmethod
-    def of(cls, cells: Iterable[str]) -> Self:
-        return cls.coded(*pd.factorize(np.fromiter(cells, object)))
+    def from_cells(cls, cells: Iterable[str]) -> Self:
+        codes, raw = pd.factorize(np.fromiter(cells, object))
+        return cls.from_codes(codes, raw)
+
+    @classmethod
+    def from_numbers(cls, numbers: np.ndarray, example: str) -> Self:
+        stand_ins = np.array(["", example], object)
+        codes = (~np.isnan(numbers)).view(np.int8)  # 0 for a gap and 1 for a number, without a copy
+        return cls(codes=codes, raw=stand_ins, texts=stand_ins, numbers=numbers)
 
     @cached_property
     def joined(self) -> str:
@@ -41,32 +79,45 @@ class Column:
 
     def holds(self, text: str) -> np.ndarray:
         """Mark the rows whose cell is `text`."""
-        matches = self.texts == text
-        if matches.sum() == 1:  # comparing is quicker than looking up
-            return self.codes == int(matches.argmax())
-        return matches.take(self.codes) if matches.any() else np.zeros(len(self.codes), bool)
+        is_match = self.texts == text
+        n_matches = is_match.sum()
+        if n_matches == 0:
+            return np.zeros(len(self.codes), bool)
+        if n_matches == 1:  # comparing is quicker than looking up
+            return self.codes == int(is_match.argmax())
+        return is_match.take(self.codes)
+
+    def holds_once(self, text: str) -> bool:
+        """Whether `text` is in exactly one row, as a heading or a note would be."""
+        return bool(self.holds(text).sum() == 1)
 
     def written(self, rows: np.ndarray) -> list[str]:
         """Return the texts of some rows, writing out any numbers that were converted."""
         texts = self.texts[self.codes[rows]].tolist()
         if self.numbers is None:
             return texts
-        mark = "," if any("," in text and text[-1].isdigit() for text in self.raw[:2]) else "."
-        return [
-            text if math.isnan(number) else repr(number).removesuffix(".0").replace(".", mark)
-            for text, number in zip(texts, self.numbers[rows].tolist(), strict=True)
-        ]
 
-    def headed(self, texts: Sequence[str], top: int = 0) -> Column:
-        """Put `texts` in the cells from `top` on."""
-        size, rows = len(self.raw) + len(texts), slice(top, top + len(texts))
-        codes = self.codes.astype(np.promote_types(self.codes.dtype, np.min_scalar_type(-size)))
-        codes[rows] = range(len(self.raw), size)
+        has_comma = any("," in text and text[-1].isdigit() for text in self.raw[:_N_STAND_INS])
+        decimal = "," if has_comma else "."
+        for i, number in enumerate(self.numbers[rows].tolist()):
+            if not math.isnan(number):
+                texts[i] = repr(number).removesuffix(".0").replace(".", decimal)
+        return texts
+
+    def with_headings(self, headings: Sequence[str], top: int = 0) -> Column:
+        """Put `headings` in the cells from row `top` on. This column is not to be used again."""
+        rows = slice(top, top + len(headings))
+        n_texts = len(self.raw) + len(headings)
+        code_type = np.promote_types(self.codes.dtype, np.min_scalar_type(-n_texts))
+        codes = self.codes.astype(code_type)
+        codes[rows] = range(len(self.raw), n_texts)
         if self.numbers is not None:
-            self.numbers[rows] = np.nan
-        raw = np.append(self.raw, np.array(texts, object))
-        stripped = np.append(self.texts, np.array([text.strip() for text in texts], object))
-        return replace(self, codes=codes, raw=raw, texts=stripped)
+            self.numbers[rows] = np.nan  # in place, to spare a copy of the whole column
+
+        trimmed = [heading.strip() for heading in headings]
+        raw = np.append(self.raw, np.array(headings, object))
+        texts = np.append(self.texts, np.array(trimmed, object))
+        return replace(self, codes=codes, raw=raw, texts=texts)
 
     def respelt(self, spell: Callable[[str], str]) -> Column:
         """Write each text anew."""
@@ -76,28 +127,102 @@ class Column:
     def take(self, rows: np.ndarray | slice) -> Column:
         """Keep some of the rows, and only the texts that occur in them."""
         codes = self.codes[rows]
-        used = np.zeros(len(self.texts), bool)
-        used[codes] = True
-        if self.numbers is not None and any(self.texts[2:][used[2:]]):  # a heading among numbers
-            return Column.of(self.written(np.arange(len(self.codes))[rows]))
-        renumber = (used.cumsum() - 1).astype(codes.dtype)
-        numbers = None if self.numbers is None else self.numbers[rows]
-        return Column(renumber.take(codes), self.raw[used], self.texts[used], numbers)
+        is_used = np.zeros(len(self.texts), bool)
+        is_used[codes] = True
+
+        numbers = None
+        if self.numbers is not None:
+            kept_headings = self.texts[_N_STAND_INS:][is_used[_N_STAND_INS:]]
+            if any(kept_headings):  # they were data after all, so the column is not all numbers
+                kept_rows = np.arange(len(self.codes))[rows]
+                return Column.from_cells(self.written(kept_rows))
+            numbers = self.numbers[rows]
+
+        new_code = (is_used.cumsum() - 1).astype(codes.dtype)
+        return Column(
+            codes=new_code.take(codes),
+            raw=self.raw[is_used],
+            texts=self.texts[is_used],
+            numbers=numbers,
+        )
+
+
+@dataclass(frozen=True)
+class ColumnContents:
+    """What some rows of a column hold, by which a cell that does not belong can be told.
+
+    Attributes
+    ----------
+    counts : Counter
+        How often each text occurs. Empty cells are not counted.
+    n_rows : int
+        The rows that were looked at, empty or not.
+    """
+
+    counts: Counter[str]
+    n_rows: int
+
+    @classmethod
+    def of(cls, column: Column, rows: np.ndarray) -> Self:
+        filled_cells = filter(None, column.written(rows))
+        return cls(Counter(filled_cells), len(rows))
+
+    @cached_property
+    def are_measures(self) -> bool:
+        """Whether nearly all the cells are numbers, percentages or times."""
+        n_measures = sum(count for text, count in self.counts.items() if is_measure(text))
+        return n_measures >= max(_FEWEST_MEASURES, _LEAST_SHARE_OF_MEASURES * self.counts.total())
+
+    @property
+    def are_answers(self) -> bool:
+        """Whether the texts recur: on average, each at least twice."""
+        return 0 < len(self.counts) <= self.counts.total() / 2
+
+    @property
+    def are_worded_answers(self) -> bool:
+        """Whether the texts recur, and are words rather than codes."""
+        return self.are_answers and not self.are_measures
+
+    @property
+    def are_ids(self) -> bool:
+        """Whether every row has a text, and no two the same."""
+        return len(self.counts) == self.n_rows and self.n_rows >= _FEWEST_IDS
+
+    @property
+    def tick(self) -> str | None:
+        """The one text of a column that holds it or nothing, as a tick box does."""
+        if len(self.counts) == 1 and self.counts.total() < self.n_rows:
+            return next(iter(self.counts))
+        return None
 
 
 @dataclass
 class CellGrid:
-    """Every cell of a file, titles and empty rows included."""
+    """Every cell of a file, titles and empty rows included.
 
-    source: str  # what messages call it
+    Attributes
+    ----------
+    source : str
+        What messages call the file or the sheet.
+    columns : list of Column
+        All are equally long, and short rows are padded with empty cells.
+    lengths : (n_rows,) array of int, or None
+        How many cells were written in each row of a text file, if not the same in all.
+    merged : sequence of (row, column)
+        The cells of a workbook that repeat one merged over them from above.
+    separator : str or None
+        What parted the cells of a text file.
+    """
+
+    source: str
     columns: list[Column]
-    lengths: np.ndarray | None = None  # cells written in each row, if not the same in all
-    merged: Sequence[tuple[int, int]] = ()  # the cells that repeat one merged over them from above
+    lengths: np.ndarray | None = None
+    merged: Sequence[tuple[int, int]] = ()
     separator: str | None = None
 
     @cached_property
     def filled(self) -> np.ndarray:
-        """Rows × columns: whether the cell holds anything."""
+        """Whether each cell holds anything, of shape (n_rows, n_columns)."""
         return np.array([~column.holds("") for column in self.columns], ndmin=2).T
 
     def row(self, index: int) -> list[str]:
@@ -105,18 +230,36 @@ class CellGrid:
 
     def quote(self, rows: Iterable[int]) -> str:
         """Give the start of some rows, for a message."""
-        return listing((" ".join(filter(None, self.row(row)))[:60] for row in rows), most=3)
+        starts = []
+        for row in rows:
+            filled_cells = filter(None, self.row(row))
+            starts.append(" ".join(filled_cells)[:LONGEST_QUOTATION])
+        return listing(starts, most=3)
 
 
 @dataclass
 class FoundTable:
-    """The named columns found in a grid."""
+    """The named columns found in a grid, still as text.
+
+    Attributes
+    ----------
+    columns : dict of str to Column
+        The rows of data, without header, notes or totals.
+    rows : (n_rows,) array of int
+        The number that a spreadsheet gives each of those rows, counted from 1.
+    questions : dict of str to str
+        The texts behind the names, where the header has them.
+    """
 
     columns: dict[str, Column]
-    rows: np.ndarray  # the number that a spreadsheet gives each row
-    questions: dict[str, str] = field(default_factory=dict)  # the texts behind the names
+    rows: np.ndarray
+    questions: dict[str, str] = field(default_factory=dict)
+
+    def with_columns(self, changed: dict[str, Column]) -> FoundTable:
+        """Return the table with some of its columns replaced."""
+        return replace(self, columns=self.columns | changed)
 
     def locate(self, name: str, text: str) -> str:
-        """Say where a text first occurs, for a message."""
-        row = self.rows[self.columns[name].holds(text).argmax()]
-        return f"{text!r} in row {row} of {name!r}"
+        """Say where a text first occurs in a column, for a message."""
+        first = self.columns[name].holds(text).argmax()
+        return f"{text!r} in row {self.rows[first]} of {name!r}"

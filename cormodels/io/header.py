@@ -1,145 +1,322 @@
-"""Find the rows of a grid that head its columns. Rows count from 0, but in messages."""
+"""Find the rows of a grid that head its columns.
+
+The main row is the first that names most columns. Above it may be a banner, whose cells each stand
+over several columns. Under it may be more headings, such as the texts of the questions::
+
+    Wave 2                                    a title, which is left out
+            Men             Women             a banner
+    id      Q1      Q2      Q3      Q4        the main row
+            Age     Height  Age     Height    a subheader
+
+Every threshold here is our judgement.
+"""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
+from enum import Enum, auto
 
 import numpy as np
 
 from ..labels import is_non_answer
 from ..notices import warn
-from ..phrasing import listing, show
-from .contents import SAMPLED, Contents, is_measure
-from .grid import CellGrid, Column, FoundTable
+from ..phrasing import listing, option, show
+from .grid import LONGEST_QUOTATION, ROWS_JUDGED, CellGrid, Column, ColumnContents, FoundTable
 from .names import is_filler
-from .numbers import is_number
+from .numbers import is_measure, is_number
 
-_REACH = 100  # how many rows may stand above the header
-_MOST_ROWS = 3
+_ROWS_SEARCHED = 100  # for the header: titles and notes above it are seldom longer
+_MOST_HEADER_ROWS = 3  # as Qualtrics writes: names, texts and its own ids
+_FULL_ROW_QUANTILE = 0.75  # a high one, so that many titles do not make a full row seem short
+_FURTHEST_RIVAL = 10  # rows under the first candidate
+
+# A subheader is known by cells that do not belong among those under them.
+_FEWEST_ROWS_TO_COMPARE = 2
+_MOST_SHARE_BELONGING = 1 / 5  # of its cells, which may do so by chance
+_MISFITS_PER_BELONGING_CELL = 4  # at least
+_FEWEST_ODD_CELLS = 2  # one is only a respondent's odd answer
+_MOST_WORDS_IN_AN_ANSWER = 3  # a longer text is taken for a question
+
+# A header that was taken is checked against the first rows of data.
+_ROWS_CHECKED = 1000
+_LEAST_ROWS_PER_ANSWER = 3  # on average, in a column of answers
+
+_LETTER = re.compile(r"[^\W\d]")
+
+
+class _CellFit(Enum):
+    """How a cell compares with the cells under it."""
+
+    BELONGS = auto()  # it is like them, so its row may be data
+    WORD_OVER_NUMBERS = auto()
+    WORD_OVER_ANSWERS = auto()  # a word that is none of the answers
+    GAP_OVER_IDS = auto()  # every respondent has an id, but a row of headings need not
+    UNCLEAR = auto()
+
+
+_MISFITS = (_CellFit.WORD_OVER_NUMBERS, _CellFit.WORD_OVER_ANSWERS)
 
 
 def find_header(grid: CellGrid, rows: np.ndarray) -> list[int]:
-    """Take the first row that names most columns, and its neighbours if they name them too."""
-    main, rival = _main_row(grid, rows[:_REACH])
-    first = last = main
-    while 0 < first > last - _MOST_ROWS + 1 and _heads_groups(grid, *rows[first - 1 : first + 1]):
-        first -= 1
-    while last - first + 1 < _MOST_ROWS and _is_subheader(
-        grid, rows[first : last + 1], rows[last + 1 :]
-    ):
-        last += 1
+    """Take the first row that names most columns, and its neighbours if they name them too.
+
+    `rows` are the grid's filled rows. Below, `main`, `first` and `last` are positions among them.
+    """
+    main, rival = _main_row_and_rival(grid, rows[:_ROWS_SEARCHED])
+    first, last = _extend_header(grid, rows, main)
     if rival > last:
-        one, other = rows[main] + 1, rows[rival] + 1
-        raise ValueError(
-            f"Row {one} of {grid.source} leaves columns unnamed, so the header could also be row "
-            f"{other}. Pass header={one} or header={other}, or header=[{one}, {other}] for both."
-        )
+        raise _two_headers_error(grid.source, rows[main] + 1, rows[rival] + 1)
+
     header = rows[first : last + 1].tolist()
-    if first or last > first:
-        numbers = [row + 1 for row in header]
-        title = f" and left out what stands above it: {grid.quote(rows[:first])}" * bool(first)
-        warn(
-            "UNCODED",
-            f"Took row{'s' * (last > first)} {listing(numbers)} as the header{title}. "
-            f"Confirm with header={numbers if last > first else numbers[0]}, or name another.",
-        )
+    titles = rows[:first]
+    if titles.size or len(header) > 1:
+        _warn_of_chosen_header(grid, header, titles)
     return header
 
 
-def _main_row(grid: CellGrid, rows: np.ndarray) -> tuple[int, int]:
-    """Return the place in `rows` of the first that names most columns, and of any rival."""
+def _extend_header(grid: CellGrid, rows: np.ndarray, main: int) -> tuple[int, int]:
+    """Return the first and last position of the header: banners first, then subheaders."""
+    first = main
+    while first > 0 and main - first + 1 < _MOST_HEADER_ROWS:
+        if not _is_banner(grid, rows[first - 1], rows[first]):
+            break
+        first -= 1
+
+    last = main
+    while last - first + 1 < _MOST_HEADER_ROWS:
+        if not _is_subheader(grid, rows[first : last + 1], rows[last + 1 :]):
+            break
+        last += 1
+    return first, last
+
+
+def _two_headers_error(source: str, upper_number: int, lower_number: int) -> ValueError:
+    either = option("header", upper_number) + " or " + option("header", lower_number)
+    both = option("header", [upper_number, lower_number])
+    return ValueError(
+        f"Row {upper_number} of {source} leaves columns unnamed, so the header could also be row "
+        f"{lower_number}. Pass " + either + ", or " + both + " for both."
+    )
+
+
+def _warn_of_chosen_header(grid: CellGrid, header: list[int], titles: np.ndarray) -> None:
+    row_numbers = [row + 1 for row in header]
+    if len(header) == 1:
+        cause = f"Took row {row_numbers[0]} as the header"
+        confirmation = option("header", row_numbers[0])
+    else:
+        cause = f"Took rows {listing(row_numbers)} as the header"
+        confirmation = option("header", row_numbers)
+    if titles.size:
+        cause += f" and left out what stands above it: {grid.quote(titles)}"
+    warn(
+        "guessed-header",
+        cause + ".",
+        mend="Confirm with " + confirmation + ", or name another.",
+        place=row_numbers,
+    )
+
+
+# The main row
+
+
+def _main_row_and_rival(grid: CellGrid, rows: np.ndarray) -> tuple[int, int]:
+    """Return the positions in `rows` of the first that names most columns, and of any rival.
+
+    A rival is a row soon after it that names them all. Without one, both positions are the same.
+    """
     filled = grid.filled[rows]
     filled = filled[:, filled.any(axis=0)]
-    complete = filled[:, 1:].all(axis=1)  # a cross-tab's corner may be empty
-    sizes = filled.sum(axis=1)
-    first = int((complete | (2 * sizes > np.quantile(sizes, 0.75, method="higher"))).argmax())
-    rival = int(complete.argmax())
-    if first < rival <= first + 10 and not any(map(is_number, grid.row(rows[rival]))):
-        cells = [(column, column[rows[rival]]) for column in grid.columns]
-        if all(column.holds(text).sum() == 1 for column, text in cells if text):
-            is_apart = rows[rival] - rows[rival - 1] > 1  # an empty row sets a title apart
-            return rival if is_apart else first, rival
-    return first, first
+    names_all = filled[:, 1:].all(axis=1)  # a cross-tab's corner may be empty
+    n_filled = filled.sum(axis=1)
+    n_in_full_row = np.quantile(n_filled, _FULL_ROW_QUANTILE, method="higher")
+    names_most = names_all | (n_filled > n_in_full_row / 2)
+
+    first = int(names_most.argmax())
+    rival = int(names_all.argmax())
+    is_soon_after = first < rival <= first + _FURTHEST_RIVAL
+    if not is_soon_after or not _could_be_headings(grid, rows[rival]):
+        return first, first
+    if rows[rival] - rows[rival - 1] > 1:  # an empty row sets a title apart
+        return rival, rival
+    return first, rival
 
 
-def _heads_groups(grid: CellGrid, upper: int, lower: int) -> bool:
-    """Whether a row's cells each stand over a run of the columns below, as a banner's do."""
-    above, below = grid.filled[upper], grid.filled[lower]
-    if lower - upper > 1 or above.sum() < 2:
+def _could_be_headings(grid: CellGrid, row: int) -> bool:
+    """Whether a row has only words, and none of them recurs in its column."""
+    if any(map(is_number, grid.row(row))):
         return False
+    return all(column.holds_once(column[row]) for column in grid.columns if column[row])
+
+
+# A banner above it
+
+
+def _is_banner(grid: CellGrid, upper: int, lower: int) -> bool:
+    """Whether the upper row's cells each stand over a run of the lower row's columns."""
+    filled_above = grid.filled[upper]
+    filled_below = grid.filled[lower]
+    if lower - upper > 1 or filled_above.sum() < 2:  # a title stands apart, or is a single cell
+        return False
+
+    # The lower row cannot do alone if it leaves a column unnamed, or names two alike.
     names = [name for name in grid.row(lower) if name]
-    if (above & ~below)[1:].any() or len(set(names)) < len(names):
+    names_another_column = (filled_above & ~filled_below)[1:].any()
+    if names_another_column or len(set(names)) < len(names):
         return True
-    has_gap = np.diff(np.flatnonzero(above)).max() > 1
-    return has_gap and above[1:].sum() > 1 and not any(map(is_measure, grid.row(upper)))
+
+    is_spread_out = np.diff(np.flatnonzero(filled_above)).max() > 1
+    has_several_groups = filled_above[1:].sum() > 1
+    return is_spread_out and has_several_groups and not any(map(is_measure, grid.row(upper)))
+
+
+# A subheader under it
 
 
 def _is_subheader(grid: CellGrid, header: np.ndarray, rows: np.ndarray) -> bool:
     """Whether the first of `rows` goes on heading the columns: its cells do not belong in them."""
-    if len(rows) < 3 or rows[0] - header[-1] > 1:
+    if len(rows) < 1 + _FEWEST_ROWS_TO_COMPARE or rows[0] - header[-1] > 1:
         return False
-    texts, above = grid.row(rows[0]), grid.row(header[-1])
-    if not any(texts[1:]):  # pandas gives the name of the row labels a line of its own
+    cells = grid.row(rows[0])
+    if not any(cells[1:]):  # pandas gives the name of the row labels a line of its own
         return len(header) > 1 and not grid.filled[header, 0].any()
-    below = rows[1 + (len(rows) > 4) : SAMPLED]  # the next row may be a heading too
-    j = int(grid.filled[header[0]].argmax())
-    copies = np.flatnonzero(
-        np.array(grid.columns[j].written(below), object) == grid.row(header[0])[j]
-    )
-    below = below[: copies[0]] if len(copies) else below  # in a joined file the header recurs
-    kinds, foreign = Counter[str](), []
-    for j, (column, text) in enumerate(zip(grid.columns, texts, strict=True)):
-        is_unnamed = j > 0 and above[j] in ("", above[j - 1])
-        kind = _kind_of_cell(text, Contents.of(column, below), is_unnamed)
-        kinds[kind] += 1
-        if kind in ("over numbers", "over answers"):
-            foreign.append(text)
-            kinds["names"] += is_unnamed
-        if kinds["belongs"] > len(texts) / 5:
-            return False
-    if not foreign or 4 * kinds["belongs"] > len(foreign):
-        return False
-    if len(foreign) + kinds["id left out"] < 2:
-        return False
-    is_varied = len(set(foreign)) > 1 and kinds["over numbers"]
-    sentences = sum(len(text.split()) > 3 or text.endswith("?") for text in set(foreign))
-    is_worded = all(map(is_filler, foreign)) or (sentences > 1 and all(texts))
-    return bool(is_varied or is_worded or kinds["id left out"] or kinds["names"])
+
+    below = _rows_to_compare(grid, header[0], rows)
+    lacks_name = _lacks_own_name(grid.row(header[-1]))
+    fits = []
+    n_belonging = 0
+    for j, column in enumerate(grid.columns):
+        fit = _fit_of_cell(cells[j], ColumnContents.of(column, below), lacks_name=lacks_name[j])
+        fits.append(fit)
+        if fit is _CellFit.BELONGS:
+            n_belonging += 1
+        if n_belonging > _MOST_SHARE_BELONGING * len(cells):
+            return False  # at once, which spares an ordinary wide file most of its columns
+    return _are_headings(cells, fits, lacks_name)
 
 
-def _kind_of_cell(text: str, below: Contents, is_unnamed: bool) -> str:
+def _rows_to_compare(grid: CellGrid, top: int, rows: np.ndarray) -> np.ndarray:
+    """Return some rows after the first of `rows` that are data. The header begins at `top`."""
+    # The second may be a heading too, and is passed over where enough others are left.
+    can_spare_second = len(rows) - 2 > _FEWEST_ROWS_TO_COMPARE
+    start = 2 if can_spare_second else 1
+    below = rows[start:ROWS_JUDGED]
+
+    # In files that were joined the header recurs, and its cells would seem to belong.
+    first_headed = grid.columns[int(grid.filled[top].argmax())]
+    cells = first_headed.written(below)
+    heading = first_headed[top]
+    if heading in cells:
+        return below[: cells.index(heading)]
+    return below
+
+
+def _lacks_own_name(headings: list[str]) -> list[bool]:
+    """Mark the columns, but the first, whose heading is empty or repeats the one to its left."""
+    return [j > 0 and heading in ("", headings[j - 1]) for j, heading in enumerate(headings)]
+
+
+def _fit_of_cell(text: str, below: ColumnContents, *, lacks_name: bool) -> _CellFit:
     if not text:
-        return "id left out" if below.are_ids else ""
+        return _CellFit.GAP_OVER_IDS if below.are_ids else _CellFit.UNCLEAR
     if below.tick == text:  # a tick box is headed by the option that it holds
-        return "over answers" if is_unnamed else ""
+        return _CellFit.WORD_OVER_ANSWERS if lacks_name else _CellFit.UNCLEAR
     if text in below.counts or (below.are_measures and is_measure(text)):
-        return "belongs"
-    if is_non_answer(text) or not re.search(r"[^\W\d]", text) or text.startswith("#"):
-        return ""
-    return "over numbers" if below.are_measures else "over answers" if below.are_answers else ""
+        return _CellFit.BELONGS
+    if not _could_be_heading(text):
+        return _CellFit.UNCLEAR
+    if below.are_measures:
+        return _CellFit.WORD_OVER_NUMBERS
+    if below.are_answers:
+        return _CellFit.WORD_OVER_ANSWERS
+    return _CellFit.UNCLEAR
 
 
-def check_header(headings: Sequence[str], table: FoundTable, top: int) -> None:
+def _could_be_heading(text: str) -> bool:
+    """Whether a text is a word, and neither "Refused" and its like nor an error such as #N/A."""
+    return bool(_LETTER.search(text)) and not is_non_answer(text) and not text.startswith("#")
+
+
+def _are_headings(cells: list[str], fits: list[_CellFit], lacks_name: list[bool]) -> bool:
+    """Whether the way that a row's cells fit shows it to be headings, and no odd respondent."""
+    misfit_columns = [j for j, fit in enumerate(fits) if fit in _MISFITS]
+    n_misfits = len(misfit_columns)
+    n_missing_ids = fits.count(_CellFit.GAP_OVER_IDS)
+    if n_misfits == 0 or n_misfits + n_missing_ids < _FEWEST_ODD_CELLS:
+        return False
+    if n_misfits < _MISFITS_PER_BELONGING_CELL * fits.count(_CellFit.BELONGS):
+        return False
+
+    # A respondent may give rare answers too, so there must be some further sign.
+    if n_missing_ids or any(lacks_name[j] for j in misfit_columns):
+        return True
+    misfits = {cells[j] for j in misfit_columns}
+    if len(misfits) > 1 and _CellFit.WORD_OVER_NUMBERS in fits:
+        return True
+    return are_platform_headings(misfits, is_row_full=all(cells))
+
+
+def are_platform_headings(texts: set[str], *, is_row_full: bool) -> bool:
+    """Whether texts are what a survey platform puts under its names: fillers, or the questions."""
+    if all(map(is_filler, texts)):
+        return True
+    return is_row_full and sum(map(reads_as_question, texts)) > 1
+
+
+def reads_as_question(text: str) -> bool:
+    """Whether a text is too long for an answer, or asks something."""
+    return len(text.split()) > _MOST_WORDS_IN_AN_ANSWER or text.endswith("?")
+
+
+# Doubts about a header of one row that was guessed
+
+
+def check_header(headings: Sequence[str], table: FoundTable, header_row: int) -> None:
     """Warn if the header looks like data, or the first row of data like a header."""
-    columns = [column.take(slice(1000)) for column in table.columns.values()]
-    pairs = [(name, column.texts) for name, column in zip(headings, columns, strict=True) if name]
-    # An answer may be its question's name, but then the others repeat it: "tea" and "no tea".
-    repeats = [(name, [text for text in texts if name in text]) for name, texts in pairs]
-    recurring = sum(set(texts) == {name} for name, texts in repeats)
-    if all(map(is_number, headings)) or (all(headings) and 2 * recurring > len(headings)):
+    columns = [column.take(slice(_ROWS_CHECKED)) for column in table.columns.values()]
+    header_number = header_row + 1
+    if _look_like_data(headings, columns):
+        confirmation = option("header", header_number)
         warn(
-            "UNCODED",
-            f"Row {top + 1} was taken as the header but looks like data: {listing(headings)}. "
-            f"Add a row of column names above it, or confirm with header={top + 1}.",
+            "header-like-data",
+            f"Row {header_number} was taken as the header but looks like data: "
+            f"{listing(headings)}.",
+            mend="Add a row of column names above it, or confirm with " + confirmation + ".",
+            place=[header_number],
         )
-    answers = [column for column in columns if 3 * len(column.texts) <= len(column.codes)]
-    if len(answers) > 1 and all(map(_begins_oddly, answers)):
+
+    answer_columns = [column for column in columns if _holds_answers(column)]
+    if len(answer_columns) >= _FEWEST_ODD_CELLS and all(map(_begins_oddly, answer_columns)):
+        first_number = int(table.rows[0])
+        first_cell = answer_columns[0][0]
         warn(
-            "UNCODED",
-            f"Row {table.rows[0]} was read as data but looks like a header: it holds "
-            f"{show(answers[0][0][:60])}. If so, pass header=[{top + 1}, {table.rows[0]}].",
+            "data-like-header",
+            f"Row {first_number} was read as data but looks like a header: it holds "
+            f"{show(first_cell[:LONGEST_QUOTATION])}.",
+            mend="If so, pass " + option("header", [header_number, first_number]) + ".",
+            place=[first_number],
         )
+
+
+def _look_like_data(headings: Sequence[str], columns: list[Column]) -> bool:
+    """Whether the headings are all numbers, or mostly recur among the answers under them."""
+    if all(map(is_number, headings)):
+        return True
+    if not all(headings):
+        return False
+    n_recurring = 0
+    for heading, column in zip(headings, columns, strict=True):
+        # An answer may be its question's name, but then the others repeat it: "tea" and "no tea".
+        texts_with_heading = {text for text in column.texts if heading in text}
+        if texts_with_heading == {heading}:
+            n_recurring += 1
+    return n_recurring > len(headings) / 2
+
+
+def _holds_answers(column: Column) -> bool:
+    return len(column.codes) >= _LEAST_ROWS_PER_ANSWER * len(column.texts)
 
 
 def _begins_oddly(column: Column) -> bool:
-    return bool(column[0]) and not is_number(column[0]) and column.holds(column[0]).sum() == 1
+    """Whether a column's first cell is a word that it never holds again."""
+    first_cell = column[0]
+    return bool(first_cell) and not is_number(first_cell) and column.holds_once(first_cell)

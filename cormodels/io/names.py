@@ -1,4 +1,13 @@
-"""From the rows of a header to a name for each column, and the text of its question."""
+"""From the rows of a header to a name for each column, and the text of its question.
+
+Survey platforms write a header of several rows in one of two ways::
+
+    Q1            Q2                      Rate us
+    Your age?     Your town?              staff       prices
+
+On the left, as in Qualtrics, one row names every column and the others are its text. On the right,
+as in SurveyMonkey, only the rows together tell the columns apart: "Rate us: prices".
+"""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,11 +18,17 @@ from ..labels import QUESTIONS
 from ..notices import warn
 from ..phrasing import listing
 
-Label = tuple[str, ...]  # from the outermost heading inwards
-# What a platform writes under a question that has no items, or for its own use.
-_FILLER = re.compile(
-    r"(?is)(open-ended )?response|antwo(rt|ord)|r[ée]ponse|r[ei]sp(ue|o)sta|\{.*\}"
+# What a platform writes under a question that has no items, or for its own use, as patterns.
+PLATFORM_FILLERS = (
+    "(open-ended )?response",  # SurveyMonkey
+    "antwo(rt|ord)",  # the same word in German and Dutch,
+    "r[ée]ponse",  # in French,
+    "r[ei]sp(ue|o)sta",  # and in Spanish, Italian and Portuguese
+    r"\{.*\}",  # Qualtrics: {"ImportId":"QID1"}
 )
+_FILLER = re.compile("|".join(PLATFORM_FILLERS), re.IGNORECASE | re.DOTALL)
+
+Label = tuple[str, ...]  # the headings of one column or row, from the outermost inwards
 
 
 def is_filler(heading: str) -> bool:
@@ -22,61 +37,107 @@ def is_filler(heading: str) -> bool:
 
 
 def spread(labels: Iterable[Sequence[str]]) -> list[Label]:
-    """Repeat each heading over the empty places after it, until it or one outside it changes."""
-    done: list[Label] = []
+    """Repeat each heading over the empty places after it, until it or one outside it changes.
+
+    So ``("Men", "Young"), ("", "Old")`` becomes ``("Men", "Young"), ("Men", "Old")``.
+    """
+    full_labels: list[Label] = []
     for label in labels:
-        before = done[-1] if done else ("",) * len(label)
-        new = (k for k, part in enumerate(label) if part and part != before[k])
-        k = next(new, len(label))
-        done.append((*before[:k], *label[k:]))
-    return done
+        previous = full_labels[-1] if full_labels else ("",) * len(label)
+        level = _first_new_level(label, previous)
+        full_labels.append((*previous[:level], *label[level:]))
+    return full_labels
+
+
+def _first_new_level(label: Sequence[str], previous: Label) -> int:
+    """Return the outermost level at which a label has a new heading, or else its length."""
+    for level, heading in enumerate(label):
+        if heading and heading != previous[level]:
+            return level
+    return len(label)
 
 
 def joined(label: Iterable[str]) -> str:
-    """Write a label's parts as one name."""
-    parts = dict.fromkeys(" ".join(part.split()) for part in label if part and not is_filler(part))
-    return ": ".join(part.removesuffix(":") for part in parts).replace("?: ", "? ")
+    """Write a label's headings as one name, such as "Men: Old", without fillers or repeats."""
+    headings = [" ".join(part.split()) for part in label if part and not is_filler(part)]
+    distinct = dict.fromkeys(headings)
+    name = ": ".join(heading.removesuffix(":") for heading in distinct)
+    return name.replace("?: ", "? ")
 
 
 def name_columns(headings: Mapping[int, Label]) -> tuple[list[str], dict[str, str]]:
     """Return the names of the columns, and the texts that their other headings give.
 
-    A row of the header that names every column apart gives the names, as Qualtrics' first does.
+    `headings` has each column's cells in the header, by its position in the grid.
     """
     labels = spread(headings.values())
-    rows = list(zip(*headings.values(), strict=True))
-    naming = [k for k, row in enumerate(rows) if all(row[1:]) and len(set(row)) == len(row)]
-    if len(rows) > 1 and (not naming or any(map(is_filler, rows[naming[0]]))):
-        return unique_names(dict(zip(headings, map(joined, labels), strict=True))), {}
-    k = naming[0] if naming else 0
-    names = [rows[k][0] or joined(labels[0]), *rows[k][1:]]
-    names = unique_names(dict(zip(headings, names, strict=True)))
-    texts = [joined(label if k else label[1:]) for label in labels]
-    return names, {name: text for name, text in zip(names, texts, strict=True) if text}
+    header_rows = list(zip(*headings.values(), strict=True))
+    naming_row = find_naming_row(header_rows)
+    if naming_row is None:
+        joined_labels = dict(zip(headings, map(joined, labels), strict=True))
+        return unique_names(joined_labels), {}
+
+    corner, *others = header_rows[naming_row]
+    wanted_names = [corner or joined(labels[0]), *others]
+    names = unique_names(dict(zip(headings, wanted_names, strict=True)))
+
+    questions = {}
+    for name, label in zip(names, labels, strict=True):
+        # A text under the name is the question. A banner above it needs the name: "Age: Old".
+        text = joined(label[1:] if naming_row == 0 else label)
+        if text:
+            questions[name] = text
+    return names, questions
+
+
+def find_naming_row(header_rows: Sequence[Sequence[str]]) -> int | None:
+    """Return the first row of a header that names every column apart, as Qualtrics' first does.
+
+    Return None if the names must be put together from all the rows.
+    """
+    if len(header_rows) == 1:
+        return 0
+    for i, row in enumerate(header_rows):
+        names_all_apart = all(row[1:]) and len(set(row)) == len(row)  # the corner may be empty
+        if names_all_apart:
+            return None if any(map(is_filler, row)) else i
+    return None
 
 
 def unique_names(headings: dict[int, str]) -> list[str]:
-    """Give every column a name of its own."""
+    """Give every column a name of its own. `headings` has each one's by its position."""
     names: list[str] = []
-    changes = []
-    taken = set(headings.values())
-    for j, heading in headings.items():
-        stem = name = heading or (f"column_{j + 1}" if names else "label")
-        copy = 1
-        while name in names or (name != heading and name in taken):
-            copy += 1
-            name = f"{stem}_{copy}"
-        if name != heading and names:
-            changes.append(name)
+    invented_names = []
+    all_headings = set(headings.values())
+    for position, heading in headings.items():
+        is_first = not names
+        stem = heading or ("label" if is_first else f"column_{position + 1}")
+        name = stem
+        copy_number = 1
+        # An invented name must not take that of a column further right either.
+        while name in names or (name != heading and name in all_headings):
+            copy_number += 1
+            name = f"{stem}_{copy_number}"
+        if name != heading and not is_first:  # a cross-tab's empty corner is no news
+            invented_names.append(name)
         names.append(name)
-    if changes:
-        warn("UNCODED", f"Columns with an empty or repeated heading were named {listing(changes)}.")
+
+    if invented_names:
+        warn(
+            "invented-names",
+            f"Columns with an empty or repeated heading were named {listing(invented_names)}.",
+            place=invented_names,
+        )
     return names
 
 
 def with_questions(frame: pd.DataFrame, texts: Mapping[str, str | None]) -> pd.DataFrame:
     """Record in a frame the texts that say more than their columns' names."""
-    tidy = {name: " ".join((text or "").split()) for name, text in texts.items()}
-    if questions := {name: text for name, text in tidy.items() if text not in ("", name)}:
+    questions = {}
+    for name, text in texts.items():
+        one_line = " ".join((text or "").split())
+        if one_line not in ("", name):
+            questions[name] = one_line
+    if questions:
         frame.attrs[QUESTIONS] = questions
     return frame

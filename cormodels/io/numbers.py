@@ -1,4 +1,8 @@
-"""Numbers as people write them: with either decimal mark, and with thousands separators."""
+"""Numbers as people write them: with either decimal mark, and with thousands separators.
+
+Some functions take a column's texts `joined` between zero characters, as `Column.joined` has them.
+One search through that string is much quicker than one search for each of a million texts.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,62 +11,109 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .grid import Column
+from ..labels import TIME
+from ..phrasing import option
 
 OTHER_MARK = {".": ",", ",": "."}
-TWO_WAYS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1.234 may be 1234
+EITHER_DECIMAL = option("decimal", ".") + " or " + option("decimal", ",")  # for advice
 
-_SPACES = " \xa0\u202f\u2009'’"
+# A number that can be read in two ways: 1.234 may be 1234.
+AMBIGUOUS_NUMBER = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
-
-def _pattern(decimal: str) -> str:
-    """Match a number. Leading zeros, or more digits than a float holds, make it a code instead."""
-    point, group = re.escape(decimal), f"[{OTHER_MARK[decimal]}{_SPACES}]"
-    grouped = (
-        rf"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}}){{1,4}}|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}"
-    )
-    whole = rf"[1-9][0-9]{{0,14}}|0|{grouped}"
-    return rf"[-+−]?(?:(?:{whole})(?:{point}[0-9]+|)|{point}[0-9]+)(?:[eE][-+]?[0-9]{{1,2}}|)"
+# What parts the thousands, besides the other mark: a space (plain, unbreakable, narrow or thin),
+# or the Swiss apostrophe.
+_GROUP_SEPARATORS = " \xa0\u202f\u2009'’"
+_LARGEST_EXACT_INTEGER = 2**53  # in double precision
+_LARGEST_OPTION_CODE = 99  # our judgement: no question offers more options
 
 
-_NUMBER = re.compile("|".join(map(_pattern, OTHER_MARK)))
-_WORD = {mark: re.compile(rf"\0(?!{_pattern(mark)}\0)([^\0]+)") for mark in OTHER_MARK}
+def _number_pattern(decimal: str) -> str:
+    """Match a number. Leading zeros, or more than a float's 15 digits, make it a code instead."""
+    group_separator = f"[{OTHER_MARK[decimal]}{_GROUP_SEPARATORS}]"
+    ungrouped = "[1-9][0-9]{0,14}|0"  # 1234567
+    in_thousands = "[1-9][0-9]{0,2}(?:" + group_separator + "[0-9]{3}){1,4}"  # 1,234,567
+    in_lakhs = "[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # 12,34,567, as in India
+    whole = f"(?:{ungrouped}|{in_thousands}|{in_lakhs})"
+    fraction = re.escape(decimal) + "[0-9]+"  # .25
+    exponent = "[eE][-+]?[0-9]{1,2}"  # e-05
+    return f"[-+−]?(?:{whole}(?:{fraction}|)|{fraction})(?:{exponent}|)"
+
+
+_NUMBER = re.compile(_number_pattern(".") + "|" + _number_pattern(","))
+# For each decimal mark: a text between zero characters that is not a number.
+_WORD = {mark: re.compile(rf"\0(?!{_number_pattern(mark)}\0)([^\0]+)") for mark in OTHER_MARK}
 
 
 def is_number(text: str) -> bool:
-    """Tell whether a text is a number under either decimal mark."""
+    """Whether a text is a number under either decimal mark."""
     return _NUMBER.fullmatch(text) is not None
 
 
-def words_in(column: Column, decimal: str) -> Iterator[str]:
-    """Yield the texts that are neither empty nor numbers."""
-    return (match[1] for match in _WORD[decimal].finditer(column.joined))
+def is_measure(text: str) -> bool:
+    """Whether a text is a number, a percentage or a time."""
+    return is_number(without_percent_sign(text)) or bool(TIME.fullmatch(text))
 
 
-def parse(column: Column, decimal: str) -> np.ndarray:
+def without_percent_sign(text: str) -> str:
+    """Return "52" for "52%" or "52 %"."""
+    return text.removesuffix("%").rstrip()
+
+
+def words_in(joined: str, decimal: str) -> Iterator[str]:
+    """Yield the texts that are neither empty nor numbers, lazily: often the first decides."""
+    return (match[1] for match in _WORD[decimal].finditer(joined))
+
+
+def are_lists_of_codes(texts: Iterable[str], joined: str) -> bool:
+    """Whether cells such as 1,3 are multiple choices, rather than numbers with decimal commas.
+
+    The codes of a list rise, and a code that ends one list begins another.
+    """
+    if not re.fullmatch(r"[\0,1-9]+", joined):
+        return False
+
+    first_codes = set()
+    last_codes = set()
+    for text in set(texts):
+        if "," not in text:
+            continue
+        codes = [int(code or 0) for code in text.split(",")]
+        is_rising = codes == sorted(set(codes))
+        if not is_rising or codes[-1] > _LARGEST_OPTION_CODE:
+            return False
+        first_codes.add(codes[0])
+        last_codes.add(codes[-1])
+    return not first_codes.isdisjoint(last_codes)
+
+
+def parse_numbers(texts: np.ndarray, joined: str, decimal: str) -> np.ndarray:
     """Convert texts that are all numbers or empty to floats."""
-    texts, plain = column.texts, column.joined
-    for old, new in {
-        **dict.fromkeys(OTHER_MARK[decimal] + _SPACES, ""),
-        decimal: ".",
-        "−": "-",
-    }.items():
-        plain = plain.replace(old, new)
-    if plain != column.joined:
+    plain = joined
+    for group_separator in OTHER_MARK[decimal] + _GROUP_SEPARATORS:
+        plain = plain.replace(group_separator, "")
+    plain = plain.replace(decimal, ".").replace("−", "-")
+
+    if plain != joined:  # mostly nothing changed, and the string need not be split again
         texts = np.array(plain.split("\0")[1:-1], object)
     return np.where(texts == "", "nan", texts).astype(float)
 
 
-def as_numbers(texts: Iterable[str]) -> list[float]:
+def numbers_among(texts: Iterable[str]) -> list[float]:
     """Return the values of those texts that are plain numbers."""
-    return list(pd.to_numeric(pd.Series(list(texts), dtype=object), errors="coerce").dropna())
+    values = pd.to_numeric(pd.Series(list(texts), dtype=object), errors="coerce")
+    return list(values.dropna())
 
 
-def narrowed(values: np.ndarray) -> Any:
-    """Return floats as integers if all are whole: ``Int64`` if some are missing."""
-    missing = np.isnan(values)
-    known = np.where(missing, 0, values).astype(float, copy=False)
-    if missing.all() or (np.abs(known) > 2**53).any() or (known != known.round()).any():
+def as_integers_if_whole(values: np.ndarray) -> Any:
+    """Return floats as ``int64`` if all are whole, or as ``Int64`` if some are also missing."""
+    is_missing = np.isnan(values)
+    if is_missing.all():
         return values
-    whole = known.astype(np.int64)
-    return pd.arrays.IntegerArray(whole, missing) if missing.any() else whole
+    known = np.where(is_missing, 0, values).astype(float, copy=False)
+    if (np.abs(known) > _LARGEST_EXACT_INTEGER).any() or (known != known.round()).any():
+        return values
+
+    integers = known.astype(np.int64)
+    if is_missing.any():
+        return pd.arrays.IntegerArray(integers, is_missing)
+    return integers

@@ -1,4 +1,4 @@
-"""Recognise a file's format and hand it to its reader."""
+"""`read_table`: check the options, and take a file through the stages of its format."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,26 +8,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..phrasing import Wording, option
 from ..validation import as_list, check_count, check_option
 from .delimited import read_delimited
 from .excel import read_workbook
+from .formats import file_format
 from .grid import CellGrid
 from .layout import find_table
-from .typed import is_portable, read_parquet, read_spss, read_stata
+from .typed import read_parquet, read_spss, read_stata
 from .values import typed_frame
 
-# A file's first bytes say more than its name: many an ".xls" export is tab-separated text.
-_SIGNATURES = {
-    b"PK\x03\x04": "Excel",
-    b"\xd0\xcf\x11\xe0": "Excel",
-    b"\x09\x00\x04\x00": "Excel",
-    b"$FL2": "SPSS",
-    b"$FL3": "SPSS",
-    b"<stata_dta>": "Stata",
-    b"PAR1\x15": "Parquet",
-}
-_SUFFIXES = {".dta": "Stata", ".sav": "SPSS", ".zsav": "SPSS", ".parquet": "Parquet"}
-_OPTIONS = {
+# The options that each format takes, besides na_values, which all do.
+_OPTIONS_OF_FORMAT = {
     "text": {"encoding", "separator", "decimal", "header"},
     "Excel": {"sheet", "decimal", "header"},
     "SPSS": {"encoding"},
@@ -89,12 +81,68 @@ def read_table(
         If there is no such file.
     ImportError
         If the format needs an extra that is not installed.
+
+    See Also
+    --------
+    read_crosstab : Read the counts of a printed cross-tab.
+
+    Notes
+    -----
+    Unlike ``pandas.read_csv``, this keeps ``NA`` and ``None`` where they may be answers, and keeps
+    codes with leading zeros or more than 15 digits as text.
+
+    A file has one decimal mark. It is taken from the numbers that can be read in only one way,
+    such as ``35,5``, and then settles those that can be read in two, such as ``1.200``.
+
+    Examples
+    --------
+    A cross-tab as a German spreadsheet saves it, with semicolons, decimal commas and points
+    between the thousands:
+
+    >>> import cormodels as cm
+    >>> from pathlib import Path
+    >>> text = ";young;old\nBrand A;1.200;35,5\nBrand B;980;12,25\n"
+    >>> _ = Path("brands.csv").write_text(text, encoding="utf-16")
+    >>> print(cm.read_table("brands.csv"))
+         label  young    old
+    0  Brand A   1200  35.50
+    1  Brand B    980  12.25
+
+    A survey under a title, in which 99 stands for no answer and ``NA`` for North America:
+
+    >>> _ = Path("survey.csv").write_text("Wave 1\nregion,age\nNA,34\nEU,99\n")
+    >>> survey = cm.read_table("survey.csv", header=2, na_values=[99])
+    >>> survey["region"].tolist()
+    ['NA', 'EU']
+    >>> survey["age"].isna().tolist()
+    [False, True]
     """
-    return as_table(open_file(path, sheet, encoding, separator, decimal, header, na_values))
+    opened = open_file(
+        path,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        header=header,
+        na_values=na_values,
+    )
+    return as_table(opened)
 
 
 class Sheet(NamedTuple):
-    """A file's cells, and what the user said about them."""
+    """A file's cells, and what the user said about them. None leaves a thing to be guessed.
+
+    Attributes
+    ----------
+    grid : CellGrid
+        Every cell, as text.
+    header : list of int or None
+        The row numbers of the header, counted from 1.
+    decimal : str or None
+        The decimal mark.
+    missing : set of str or None
+        The texts that mean "missing". An empty set says that none does.
+    """
 
     grid: CellGrid
     header: list[int] | None
@@ -113,64 +161,82 @@ def open_file(
 ) -> Sheet | pd.DataFrame:
     """Return the cells of a text file or a workbook, or the table of a format that has types."""
     file = Path(path).expanduser()
-    kind = file_format(file)
-    options = {"sheet": sheet, "encoding": encoding, "separator": separator, "decimal": decimal}
-    for name, value in (*options.items(), ("header", header)):
-        if value is not None and name not in _OPTIONS[kind]:
-            raise ValueError(f"{name}= does not apply to {kind} files such as {file.name}.")
+    format_name = file_format(file)
+    _check_options_apply(
+        file.name,
+        format_name,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        header=header,
+    )
     if decimal is not None:
         check_option("decimal", decimal, (".", ","))
-    rows = None if header is None else _header_rows(header)
-    missing = None if na_values is None else _as_texts(na_values)
+    header_numbers = _header_numbers(header)
+    missing = _missing_texts(na_values)
 
-    if kind == "SPSS":
-        return read_spss(file, encoding, missing or set())
-    if kind == "Stata":
-        return read_stata(file, encoding, missing or set())
-    if kind == "Parquet":
-        return read_parquet(file, missing or set())
-    if kind == "Excel":
-        return Sheet(read_workbook(file, sheet, decimal), rows, decimal or ".", missing)
-    keeps_na = missing is not None and (missing <= {""} or "NA" in missing)
-    return Sheet(
-        read_delimited(file, encoding, separator, decimal, keeps_na), rows, decimal, missing
-    )
+    if format_name == "text":
+        grid = read_delimited(
+            file, encoding=encoding, separator=separator, decimal=decimal, missing=missing
+        )
+        return Sheet(grid, header=header_numbers, decimal=decimal, missing=missing)
+    if format_name == "Excel":
+        grid = read_workbook(file, sheet, decimal)
+        # The mark needs no guess here, since we wrote the workbook's numbers as text ourselves.
+        return Sheet(grid, header=header_numbers, decimal=decimal or ".", missing=missing)
+
+    missing = missing or set()  # the other formats mark their own gaps, so nothing is guessed
+    if format_name == "SPSS":
+        return read_spss(file, encoding, missing)
+    if format_name == "Stata":
+        return read_stata(file, encoding, missing)
+    return read_parquet(file, missing)
 
 
-def as_table(found: Sheet | pd.DataFrame, *, as_categories: bool = False) -> pd.DataFrame:
+def as_table(opened: Sheet | pd.DataFrame, *, as_categories: bool = False) -> pd.DataFrame:
     """Find the table in an open file. Its answers are quickest to count `as_categories`."""
-    if isinstance(found, pd.DataFrame):
-        return found
-    table, options = (
-        find_table(found.grid, found.header),
-        (found.decimal, found.grid.separator, found.missing),
+    if isinstance(opened, pd.DataFrame):
+        return opened
+    return typed_frame(
+        find_table(opened.grid, opened.header),
+        decimal=opened.decimal,
+        separator=opened.grid.separator,
+        missing=opened.missing,
+        as_categories=as_categories,
     )
-    return typed_frame(table, *options, as_categories=as_categories)
 
 
-def _header_rows(header: int | Sequence[int]) -> list[int]:
-    rows = as_list(header)
-    for row in rows or [header]:
-        check_count("header", row)
-    if any(first >= second for first, second in pairwise(rows)):
-        raise ValueError(f"header must list its rows from the top down, not as {rows}.")
-    return rows
+def _check_options_apply(file_name: str, format_name: str, **options: Any) -> None:
+    """Refuse an option that the format has no use for, rather than ignore it."""
+    for name, value in options.items():
+        if value is not None and name not in _OPTIONS_OF_FORMAT[format_name]:
+            raise ValueError(
+                option(name) + f" does not apply to {format_name} files such as {file_name}."
+            )
 
 
-def file_format(file: Path) -> str:
-    """Name a file's format."""
-    if file.is_dir():
-        raise ValueError(f"{file} is a folder. Name a file in it.")
-    if not file.exists():
-        raise FileNotFoundError(f"There is no file {file}.")
-    with file.open("rb") as stream:
-        start = stream.read(16)
-    signed = (kind for signature, kind in _SIGNATURES.items() if start.startswith(signature))
-    named = "SPSS" if is_portable(file) else _SUFFIXES.get(file.suffix.lower(), "text")
-    return next(signed, named)
+def _header_numbers(header: int | Sequence[int] | None) -> list[int] | None:
+    """Read ``header=`` as a list of rising row numbers."""
+    if header is None:
+        return None
+    row_numbers = as_list(header)
+    if not row_numbers:
+        check_count("header", header)  # an empty list is refused like any other non-number
+    for number in row_numbers:
+        check_count("header", number)
+    if any(upper >= lower for upper, lower in pairwise(row_numbers)):
+        raise ValueError(
+            Wording("header", "--header")
+            + f" must list its rows from the top down, not as {row_numbers}."
+        )
+    return row_numbers
 
 
-def _as_texts(values: str | float | Iterable[str | float]) -> set[str]:
-    if isinstance(values, Mapping):
+def _missing_texts(na_values: str | float | Iterable[str | float] | None) -> set[str] | None:
+    """Read ``na_values=`` as the texts that cells would hold."""
+    if na_values is None:
+        return None
+    if isinstance(na_values, Mapping):  # which the command cannot pass
         raise ValueError('na_values holds for every column: pass a list such as ["NA", 99].')
-    return {str(value).strip() for value in as_list(values)}
+    return {str(value).strip() for value in as_list(na_values)}

@@ -1,30 +1,62 @@
-"""Give each column of text cells its type: numbers, truth values or text."""
+"""Give each column of text cells its type: numbers, truth values or text.
+
+Three questions hang together. A column is numeric if each of its cells is a number or a marker
+such as NA. What is a number depends on the decimal mark. And the mark is found from the numeric
+columns. So each column is tried under both marks, and the file's mark is chosen afterwards.
+"""
 
 import json
 import re
+from collections.abc import Collection
 from dataclasses import replace
-from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..notices import warn
-from ..phrasing import listing
+from ..phrasing import listing, option
+from .diagnostics import (
+    MOST_NUMERIC_LEVELS,
+    check_levels,
+    check_text_columns,
+    first_findings,
+    warn_of_unused_na_values,
+)
 from .grid import Column, FoundTable
-from .levels import check_levels, some, warn_of_idle
 from .names import with_questions
-from .numbers import OTHER_MARK, as_numbers, is_number, narrowed, parse, words_in
-
-Marks = dict[str, dict[str, set[str]]]  # for each column, what `_marks` found
+from .numbers import (
+    EITHER_DECIMAL,
+    OTHER_MARK,
+    are_lists_of_codes,
+    as_integers_if_whole,
+    is_number,
+    numbers_among,
+    parse_numbers,
+    without_percent_sign,
+    words_in,
+)
 
 # What programs write for a missing number. "None" is absent on purpose: it often means zero.
-_MARKERS = {"NA", "N/A", "n/a", "na", "NaN", "nan", "<NA>", "NULL", "null", "."}
-_ERRORS = {
+MISSING_NUMBER_MARKERS = {"NA", "N/A", "n/a", "na", "NaN", "nan", "<NA>", "NULL", "null", "."}
+# What a spreadsheet shows where a formula failed: in English, and then in some other languages.
+SPREADSHEET_ERRORS = {
     *("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
     *("#NV", "#WERT!", "#BEZUG!", "#VALEUR!", "#¡VALOR!", "#N/D"),
 }
-_TRUTH = {"true": True, "false": False, "": None}
+# The cells of a column of truth values, in lower case.
+TRUTH_WORDS = {"true": True, "false": False, "": None}
+
+# How one column can be read as numbers: each decimal mark under which it can, and the markers of
+# missing numbers that it then holds. It is empty for a column of text.
+NumericReadings = dict[str, set[str]]
+
+
+class _MarkSighting(NamedTuple):
+    """A number that bears on the decimal mark."""
+
+    column: str
+    location: str  # the number, its row and its column, in words
 
 
 def typed_frame(
@@ -35,208 +67,310 @@ def typed_frame(
     *,
     as_categories: bool = False,
 ) -> pd.DataFrame:
-    """Convert a table's columns. `missing` is None where the user has not said what is."""
-    unseen = {t for t in missing or () if not any(t in c.texts for c in table.columns.values())}
+    """Convert a table's columns. `decimal` and `missing` are None where the user has not said."""
+    markers = MISSING_NUMBER_MARKERS if missing is None else set()
+    missing = missing or set()
+    unused_missing = _absent_texts(table, missing)
     if missing:
         table = _blanked(table, dict.fromkeys(table.columns, missing))
     table = _without_errors(table)
-    markers = _MARKERS if missing is None else set()
     table = _without_percent_signs(table, markers)
-    marks = {name: _marks(column, markers) for name, column in table.columns.items()}
-    decimal = decimal or _find_decimal(table, marks, separator)
-    numeric = [name for name in marks if decimal in marks[name]]
-    table = _without_markers(table, {name: marks[name][decimal] for name in numeric})
 
-    codes = as_numbers(missing or ())
-    for name in numeric if as_numbers(unseen) else ():
-        column = table.columns[name]
-        values = parse(column, decimal) if column.numbers is None else column.numbers
-        unseen -= {text for text in unseen if np.isin(as_numbers([text]), values).any()}
-    warn_of_idle(unseen)
-    text = {name: column for name, column in table.columns.items() if name not in numeric}
-    _check_text(table, text, decimal)
-    check_levels({name: column.raw[column.texts != ""] for name, column in text.items()})
-    frame = pd.DataFrame(
-        {
-            name: _as_text(column, as_categories)
-            if name in text
-            else _as_numbers(column, decimal, codes)
-            for name, column in table.columns.items()
-        },
-        copy=False,
-    )
-    return with_questions(frame, table.questions)
+    readings = {name: _numeric_readings(column, markers) for name, column in table.columns.items()}
+    decimal = decimal or _find_decimal(table, readings, separator)
+    numeric_names = [name for name in readings if decimal in readings[name]]
+    table = _without_markers(table, {name: readings[name][decimal] for name in numeric_names})
+    text_columns = {
+        name: column for name, column in table.columns.items() if decimal not in readings[name]
+    }
 
+    # A code such as 99 is in use also where it is written 99.0.
+    numeric_columns = [table.columns[name] for name in numeric_names]
+    unused_missing -= _present_as_numbers(numeric_columns, unused_missing, decimal)
+    warn_of_unused_na_values(unused_missing)
+    check_text_columns(table, text_columns, decimal)
+    check_levels({name: column.raw[column.texts != ""] for name, column in text_columns.items()})
 
-def _marks(column: Column, markers: set[str]) -> dict[str, set[str]]:
-    """Map each decimal mark under which the column is numeric to the `markers` found in it."""
-    joined = column.joined
-
-    def found(decimal: str) -> set[str] | None:
-        seen = set()
-        for word in words_in(column, decimal):
-            if word not in markers:
-                return None
-            seen.add(word)
-        return None if seen and not re.search("[0-9]", joined) else seen
-
-    point = found(".")
-    comma = found(",") if "." in joined or "," in joined else point
-    return {mark: seen for mark, seen in {".": point, ",": comma}.items() if seen is not None}
+    missing_codes = numbers_among(missing)
+    arrays = {}
+    for name, column in table.columns.items():
+        if name in text_columns:
+            arrays[name] = _as_truth_or_text(column, as_categories=as_categories)
+        else:
+            arrays[name] = _as_numbers(column, decimal, missing_codes)
+    return with_questions(pd.DataFrame(arrays, copy=False), table.questions)
 
 
-def _evidence(table: FoundTable, marks: Marks) -> tuple[dict[str, str], dict[str, str]]:
-    """Find, for each mark, a number that proves it decimal and one that leaves it in doubt."""
-    proofs: dict[str, str] = {}
-    doubts: dict[str, str] = {}
-    for name, possible in marks.items():
-        column = table.columns[name]
-        for mark in possible:
-            if mark in column.joined and len(possible) == 2 and mark not in doubts:
-                doubts[mark] = table.locate(name, next(t for t in column.texts if mark in t))
-            elif len(possible) == 1 and mark not in proofs:
-                proof = next(filter(is_number, words_in(column, OTHER_MARK[mark])))
-                proofs[mark] = table.locate(name, proof)
-    return proofs, doubts
-
-
-def _find_decimal(table: FoundTable, marks: Marks, separator: str | None) -> str:
-    """Take the file's decimal mark from the numbers that can be read in only one way."""
-    proofs, doubts = _evidence(table, marks)
-    if separator == ",":  # then a point is a decimal point, and a comma calls for a word
-        if "." in proofs | doubts or "," not in proofs | doubts:
-            return "."
-        mark, role = (",", "decimal mark") if proofs else (".", "thousands separator")
-        warn(
-            "UNCODED",
-            f"Read the comma of {(proofs or doubts)[',']} as a {role}. "
-            f'Confirm with decimal="{mark}", or pass decimal="{OTHER_MARK[mark]}".',
-        )
-        return mark
-    with_commas = [table.columns[name] for name, own in marks.items() if list(own) == [","]]
-    if len(proofs) == 2 and all(map(_lists_codes, with_commas)):
-        return "."
-    if len(proofs) == 2:
-        raise ValueError(
-            f"The file has both decimal points ({proofs['.']}) and decimal commas "
-            f'({proofs[","]}). Pass decimal="." or decimal=","; the other kind then stays text.'
-        )
-    if doubts and not proofs:
-        raise ValueError(
-            f"{min(doubts.values())} may have a decimal mark or a thousands separator. "
-            'Name the decimal mark with decimal="." or decimal=",".'
-        )
-    return next(iter(proofs), ".")
-
-
-def _lists_codes(column: Column) -> bool:
-    """Whether cells such as 1,3 are multiple choices: rising codes, which recur at either end."""
-    if not re.fullmatch(r"[\0,1-9]+", column.joined):
-        return False
-    lists = [text.split(",") for text in set(column.texts) if "," in text]
-    codes = [[int(code or 0) for code in own] for own in lists]
-    firsts, lasts = {own[0] for own in codes}, {own[-1] for own in codes}
-    return all(own == sorted(set(own)) and own[-1] < 100 for own in codes) and bool(firsts & lasts)
+# Cells that mean "missing"
 
 
 def _blanked(table: FoundTable, unwanted: dict[str, set[str]]) -> FoundTable:
-    columns = dict(table.columns)
-    for name, texts in unwanted.items():
-        gone = np.fromiter(map(texts.__contains__, columns[name].texts), bool)
-        columns[name] = replace(columns[name], texts=np.where(gone, "", columns[name].texts))
-    return replace(table, columns=columns)
+    """Empty the cells that hold one of the texts that are `unwanted` in their column."""
+    changed = {}
+    for name, unwanted_texts in unwanted.items():
+        column = table.columns[name]
+        is_unwanted = np.fromiter(map(unwanted_texts.__contains__, column.texts), bool)
+        changed[name] = replace(column, texts=np.where(is_unwanted, "", column.texts))
+    return table.with_columns(changed)
+
+
+def _absent_texts(table: FoundTable, texts: set[str]) -> set[str]:
+    """Return those of the texts that no cell holds."""
+    absent = set()
+    for text in texts:
+        if not any(text in column.texts for column in table.columns.values()):
+            absent.add(text)
+    return absent
+
+
+def _present_as_numbers(columns: list[Column], texts: set[str], decimal: str) -> set[str]:
+    """Return those of the texts whose value is among the numbers of some columns."""
+    present: set[str] = set()
+    if not numbers_among(texts):  # as is usual, and then no column is parsed twice
+        return present
+    for column in columns:
+        values = _parsed(column, decimal)
+        for text in texts - present:
+            if np.isin(numbers_among([text]), values).any():
+                present.add(text)
+    return present
 
 
 def _without_errors(table: FoundTable) -> FoundTable:
     """Empty the cells in which a spreadsheet's formula failed."""
-    found = {
-        name: errors
-        for name, column in table.columns.items()
-        if "#" in column.joined and (errors := _ERRORS.intersection(column.texts))
-    }
-    if found:
-        places = (table.locate(name, min(errors)) for name, errors in found.items())
-        warn("UNCODED", f"Read spreadsheet errors as missing, such as {some(places)}.")
-    return _blanked(table, found)
+    errors_by_column = {}
+    for name, column in table.columns.items():
+        if "#" in column.joined:  # one search, which spares looking up each text
+            errors = SPREADSHEET_ERRORS.intersection(column.texts)
+            if errors:
+                errors_by_column[name] = errors
+
+    if errors_by_column:
+        locations = [table.locate(name, min(errors)) for name, errors in errors_by_column.items()]
+        warn(
+            "spreadsheet-errors",
+            f"Read spreadsheet errors as missing, such as {first_findings(locations)}.",
+            place=errors_by_column,
+        )
+    return _blanked(table, errors_by_column)
 
 
-def _without_percent_signs(table: FoundTable, markers: set[str]) -> FoundTable:
-    """Make numbers of percentages, unless they are only row labels, or a few recurring levels."""
-    found = {}
-    for j, (name, column) in enumerate(table.columns.items()):
-        texts = set(column.texts) - {"", *markers} if "%\0" in column.joined else set()
-        if texts and all(text.endswith("%") and is_number(text[:-1].rstrip()) for text in texts):
-            are_levels = len(texts) <= 12 and 2 * len(texts) <= len(column.codes)
-            if j or len(texts) < len(column.codes) or len(texts) > 12:
-                found[name] = are_levels
-    if all(found.values()):
-        return table
-    warn("UNCODED", f"Read the percentages in {listing(found)} as numbers: 52% is 52.")
-    bare = {
-        n: table.columns[n].respelt(lambda text: text.removesuffix("%").rstrip()) for n in found
-    }
-    return replace(table, columns=table.columns | bare)
+def markers_among_numbers(joined: str, decimal: str, markers: Collection[str]) -> set[str] | None:
+    """Return the markers among a column's joined texts if all else is numbers, and None if not."""
+    markers_present = set()
+    for word in words_in(joined, decimal):
+        if word not in markers:
+            return None
+        markers_present.add(word)
+    if markers_present and not re.search("[0-9]", joined):  # without any number, NA is an answer
+        return None
+    return markers_present
 
 
 def _without_markers(table: FoundTable, markers: dict[str, set[str]]) -> FoundTable:
-    """Empty the cells that say ``NA`` among numbers."""
-    found = {name: texts for name, texts in markers.items() if texts}
-    if found:
-        used = set().union(*found.values())
-        others = [n for n, c in table.columns.items() if n not in found and used & set(c.texts)]
-        kept = f", but kept it as an answer in {listing(others)}" if others else ""
-        warn(
-            "UNCODED",
-            f"Read {listing(sorted(used))} as missing among the numbers of {listing(found)}{kept}. "
-            f"Pass na_values={json.dumps(sorted(used))} to make it missing in every column, "
-            "or na_values=[] in none.",
-        )
-    return _blanked(table, found)
+    """Empty the cells that say ``NA`` among numbers. `markers` has those of each numeric column."""
+    markers = {name: texts for name, texts in markers.items() if texts}
+    if not markers:
+        return table
+
+    all_markers = set().union(*markers.values())
+    columns_keeping_them = [
+        name
+        for name, column in table.columns.items()
+        if name not in markers and not all_markers.isdisjoint(column.texts)
+    ]
+    listed = sorted(all_markers)
+    cause = f"Read {listing(listed)} as missing among the numbers of {listing(markers)}"
+    if columns_keeping_them:
+        cause += f", but kept it as an answer in {listing(columns_keeping_them)}"
+    everywhere = option("na_values", listed, written=json.dumps(listed))
+    nowhere = option("na_values", [])
+    warn(
+        "missing-markers",
+        cause + ".",
+        mend="Pass "
+        + everywhere
+        + " to make it missing in every column, or "
+        + nowhere
+        + " in none.",
+        place=markers,
+    )
+    return _blanked(table, markers)
 
 
-def _check_text(table: FoundTable, columns: dict[str, Column], decimal: str) -> None:
-    """Warn of columns that a few cells keep from being numbers."""
-    other_mark, strays = [], []
-    for name, column in columns.items():
-        words = list(islice(words_in(column, decimal), 10_000))
-        distinct = list(dict.fromkeys(words))
-        if _lists_codes(column) and decimal == ".":
+# Percentages
+
+
+def _without_percent_signs(table: FoundTable, markers: set[str]) -> FoundTable:
+    """Make numbers of percentages, unless they are only row labels, or a few recurring levels.
+
+    If any column's percentages are measurements, those of the others are converted with them.
+    """
+    names = []
+    has_measurements = False
+    for position, (name, column) in enumerate(table.columns.items()):
+        n_distinct = _count_percentages(column, markers)
+        n_rows = len(column.codes)
+        are_few = n_distinct <= MOST_NUMERIC_LEVELS
+        are_row_labels = position == 0 and are_few and n_distinct >= n_rows
+        if n_distinct == 0 or are_row_labels:
             continue
-        if all(map(is_number, distinct)):
-            other_mark.append(table.locate(name, words[0]))
+        names.append(name)
+        are_levels = are_few and n_distinct <= n_rows / 2  # such as discounts of 5% and 10%
+        if not are_levels:
+            has_measurements = True
+    if not has_measurements:
+        return table
+
+    warn(
+        "percentages-as-numbers",
+        f"Read the percentages in {listing(names)} as numbers: 52% is 52.",
+        place=names,
+    )
+    return table.with_columns(
+        {name: table.columns[name].respelt(without_percent_sign) for name in names}
+    )
+
+
+def _count_percentages(column: Column, markers: set[str]) -> int:
+    """Count a column's distinct percentages. Return 0 if it holds anything else but gaps."""
+    if "%\0" not in column.joined:  # one search, which spares looking at each text
+        return 0
+    texts = set(column.texts) - {"", *markers}
+    if all(text.endswith("%") and is_number(without_percent_sign(text)) for text in texts):
+        return len(texts)
+    return 0
+
+
+# The decimal mark
+
+
+def _numeric_readings(column: Column, markers: set[str]) -> NumericReadings:
+    with_point = markers_among_numbers(column.joined, ".", markers)
+    if "." in column.joined or "," in column.joined:
+        with_comma = markers_among_numbers(column.joined, ",", markers)
+    else:
+        with_comma = with_point  # the mark can make no difference, so a second search is spared
+    readings = {".": with_point, ",": with_comma}
+    return {mark: present for mark, present in readings.items() if present is not None}
+
+
+def _find_decimal(
+    table: FoundTable, readings: dict[str, NumericReadings], separator: str | None
+) -> str:
+    """Take the file's decimal mark from the numbers that can be read in only one way."""
+    proofs = _proofs_of_marks(table, readings)
+    ambiguities = _ambiguous_marks(table, readings)
+    if separator == ",":
+        return _decimal_among_commas(proofs, ambiguities)
+
+    if len(proofs) == 2:
+        if _commas_list_codes(table, readings):
+            return "."
+        raise ValueError(
+            f"The file has both decimal points ({proofs['.'].location}) and decimal commas "
+            f"({proofs[','].location}). Pass "
+            + EITHER_DECIMAL
+            + "; the other kind then stays text."
+        )
+    if proofs:
+        return next(iter(proofs))
+    if ambiguities:
+        location = min(sighting.location for sighting in ambiguities.values())
+        raise ValueError(
+            f"{location} may have a decimal mark or a thousands separator. "
+            "Name the decimal mark with " + EITHER_DECIMAL + "."
+        )
+    return "."
+
+
+def _proofs_of_marks(
+    table: FoundTable, readings: dict[str, NumericReadings]
+) -> dict[str, _MarkSighting]:
+    """Find, for each mark, the first number that can be read only with it, such as 12,5."""
+    proofs = {}
+    for name, marks in readings.items():
+        if len(marks) != 1:
             continue
-        numbers = int(np.count_nonzero(column.texts != "")) - len(words)
-        labels = name == next(iter(table.columns)) and len(column.texts) == len(column.codes)
-        # "5 or more" is in place in a short list of levels, and "007" in any list of codes.
-        measured = numbers > 12 or (numbers > 3 and decimal in column.joined)
-        in_place = "[0-9]+" if measured else ".*[0-9].*"
-        odd = [word for word in distinct if not re.fullmatch(in_place, word)]
-        if odd and len(distinct) <= max(min(3, numbers), numbers / 3) and not labels:
-            strays.append(table.locate(name, odd[0]))
-    if other_mark:
-        warn(
-            "UNCODED",
-            f'Kept columns as text because they are not numbers under decimal="{decimal}": '
-            f'{some(other_mark)}. If they are meant to be, pass decimal="{OTHER_MARK[decimal]}".',
-        )
-    if strays:
-        warn(
-            "UNCODED",
-            f"Kept columns of numbers as text because of {some(strays)}. "
-            "If such cells mean that the number is missing, list them in na_values=.",
-        )
+        (mark,) = marks
+        if mark not in proofs:
+            unreadable_otherwise = words_in(table.columns[name].joined, OTHER_MARK[mark])
+            number = next(filter(is_number, unreadable_otherwise))
+            proofs[mark] = _MarkSighting(name, table.locate(name, number))
+    return proofs
 
 
-def _as_numbers(column: Column, decimal: str, missing: list[float]) -> Any:
-    values = parse(column, decimal) if column.numbers is None else column.numbers
-    narrow = narrowed(np.where(np.isin(values, missing), np.nan, values))
-    return narrow.take(column.codes) if column.numbers is None else narrow
+def _ambiguous_marks(
+    table: FoundTable, readings: dict[str, NumericReadings]
+) -> dict[str, _MarkSighting]:
+    """Find, for each mark, the first cell with it in a column that can be read both ways."""
+    ambiguities = {}
+    for name, marks in readings.items():
+        if len(marks) != 2:
+            continue
+        column = table.columns[name]
+        for mark in marks:
+            if mark not in ambiguities and mark in column.joined:
+                cell = next(text for text in column.texts if mark in text)
+                ambiguities[mark] = _MarkSighting(name, table.locate(name, cell))
+    return ambiguities
 
 
-def _as_text(column: Column, as_categories: bool) -> Any:
-    if all(text.lower() in _TRUTH for text in column.texts):
-        truth = [_TRUTH[text.lower()] for text in column.texts]
-        return pd.Series(truth, dtype="boolean" if None in truth else bool).array.take(column.codes)
-    texts = pd.Series(np.where(column.texts == "", np.nan, column.texts))
-    is_coded = as_categories and 2 * len(texts) < len(column.codes)
-    return (texts.astype("category") if is_coded else texts).array.take(column.codes)
+def _decimal_among_commas(
+    proofs: dict[str, _MarkSighting], ambiguities: dict[str, _MarkSighting]
+) -> str:
+    """Where commas part the cells, a point is a decimal point, and a comma calls for a warning."""
+    sightings = ambiguities | proofs
+    if "." in sightings or not sightings:
+        return "."
+
+    if proofs:
+        decimal = ","
+        role = "decimal mark"
+    else:
+        decimal = "."
+        role = "thousands separator"
+    confirmation = "Confirm with " + option("decimal", decimal)
+    warn(
+        "guessed-decimal-mark",
+        f"Read the comma of {sightings[','].location} as a {role}.",
+        mend=confirmation + ", or pass " + option("decimal", OTHER_MARK[decimal]) + ".",
+        place=[sightings[","].column],
+    )
+    return decimal
+
+
+def _commas_list_codes(table: FoundTable, readings: dict[str, NumericReadings]) -> bool:
+    """Whether every column that seems to have decimal commas is really a multiple choice."""
+    columns = [table.columns[name] for name, marks in readings.items() if list(marks) == [","]]
+    return all(are_lists_of_codes(column.texts, column.joined) for column in columns)
+
+
+# Conversion: of each distinct text, after which the codes spread the values over the rows
+
+
+def _parsed(column: Column, decimal: str) -> np.ndarray:
+    """Return the value of each text; or of each row, if pandas has converted the column."""
+    if column.numbers is not None:
+        return column.numbers
+    return parse_numbers(column.texts, column.joined, decimal)
+
+
+def _as_numbers(column: Column, decimal: str, missing_codes: list[float]) -> Any:
+    values = _parsed(column, decimal)
+    values = as_integers_if_whole(np.where(np.isin(values, missing_codes), np.nan, values))
+    if column.numbers is not None:
+        return values
+    return values.take(column.codes)
+
+
+def _as_truth_or_text(column: Column, *, as_categories: bool) -> Any:
+    if all(text.lower() in TRUTH_WORDS for text in column.texts):
+        truths = [TRUTH_WORDS[text.lower()] for text in column.texts]
+        values = pd.Series(truths, dtype="boolean" if None in truths else bool)
+    else:
+        values = pd.Series(np.where(column.texts == "", np.nan, column.texts))
+        texts_recur = len(values) < len(column.codes) / 2  # or categories would save nothing
+        if as_categories and texts_recur:
+            values = values.astype("category")
+    return values.array.take(column.codes)

@@ -156,5 +156,5 @@ def test_a_file_is_read_alike_in_blocks_and_whole(tmp_path, monkeypatch, odd):
     columns = {"id": rows, "weight": [i / 8 for i in rows], "name": [f"n{i}" for i in rows]}
     frame = pd.DataFrame(columns | {"answer": [odd if i % 3 else f"a{i // 500}" for i in rows]})
     frame.to_csv(tmp_path / "a.csv", index=False)
-    monkeypatch.setattr("cormodels.io.cells._BLOCK", 1000)
+    monkeypatch.setattr("cormodels.io.splitting._BLOCK_BYTES", 1000)
     assert_frame_equal(read_table(tmp_path / "a.csv"), frame)

@@ -1,0 +1,69 @@
+"""Tell which format a file is in, and say so when it cannot be read as that."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+# A file's first bytes say more than its name: many an ".xls" export is tab-separated text.
+_SIGNATURES = {
+    b"PK\x03\x04": "Excel",  # a zip archive: .xlsx, .xlsb or OpenDocument
+    b"\xd0\xcf\x11\xe0": "Excel",  # a compound file: .xls
+    b"\x09\x00\x04\x00": "Excel",  # the bare records of Excel 2
+    b"$FL2": "SPSS",  # .sav
+    b"$FL3": "SPSS",  # .zsav
+    b"<stata_dta>": "Stata",  # older versions have no signature
+    b"PAR1\x15": "Parquet",
+}
+_SUFFIXES = {".dta": "Stata", ".sav": "SPSS", ".zsav": "SPSS", ".parquet": "Parquet"}
+
+# An SPSS portable file opens with 200 bytes of banner and a table of 256 characters.
+_PORTABLE_SIGNATURE = b"SPSSPORT"
+_PORTABLE_OFFSET = 200 + 256
+
+_LONGEST_CAUSE = 120  # characters of another library's error: enough to know it by
+
+
+def file_format(file: Path) -> str:
+    """Name a file's format: "text", "Excel", "SPSS", "Stata" or "Parquet"."""
+    if file.is_dir():
+        raise ValueError(f"{file} is a folder. Name a file in it.")
+    if not file.exists():
+        raise FileNotFoundError(f"There is no file {file}.")
+
+    with file.open("rb") as stream:
+        first_bytes = stream.read(16)
+    for signature, format_name in _SIGNATURES.items():
+        if first_bytes.startswith(signature):
+            return format_name
+    if is_portable(file):
+        return "SPSS"
+    return _SUFFIXES.get(file.suffix.lower(), "text")
+
+
+def is_portable(file: Path) -> bool:
+    """Whether this is an SPSS portable file (``.por``)."""
+    with file.open("rb") as stream:
+        first_bytes = stream.read(500)
+    # The format is cut into lines, and their ends do not count towards the offset.
+    unbroken = re.sub(rb"[\r\n]", b"", first_bytes)
+    return unbroken.startswith(_PORTABLE_SIGNATURE, _PORTABLE_OFFSET)
+
+
+@contextmanager
+def reading_as(file: Path, description: str) -> Iterator[None]:
+    """Turn the many errors of other libraries' readers into one line that names the file.
+
+    The `description` is what the file was taken for, such as "a Stata file".
+    """
+    try:
+        yield
+    except (ImportError, MemoryError, PermissionError):
+        raise  # these are not the fault of what the file holds
+    except Exception as error:
+        one_line = " ".join(str(error).split())
+        cause = one_line[:_LONGEST_CAUSE].rstrip(".") or type(error).__name__
+        raise ValueError(
+            f"{file.name} could not be read as {description} ({cause}). It may be damaged, "
+            "protected by a password or in another format: save it again, or as CSV."
+        ) from error
