@@ -11,7 +11,7 @@ from .aliases import Array, Data, PerRow
 from .models.mca import MCA
 from .notices import warn
 from .phrasing import listing
-from .tables.source import as_frame
+from .tables.frames import as_frame
 from .validation import check_option, require
 
 require("sklearn", "sklearn", "cormodels.sklearn")

@@ -11,10 +11,10 @@ import cormodels as cm
 
 from ..formula import as_written
 from ..formula.spelling import names_in
+from ..inference.sampling import SamplingDesign
 from ..labels import QUESTIONS, TIME
 from ..notices import warn
 from ..phrasing import listing, plural, show
-from ..tables import Sample
 from ..tables.choices import find_separator
 from ..tables.limits import looks_continuous
 
@@ -178,7 +178,7 @@ def _reason(column: pd.Series) -> str | None:
         return "ids or free text"
     if len(counts) >= max(0.85 * len(column), 7) and kind != "f":
         return "ids or free text"
-    are_many = looks_continuous(len(counts), Sample.of(len(column), None))
+    are_many = looks_continuous(len(counts), SamplingDesign.of(len(column)))
     if kind in "iuf":
         is_weight = re.search(r"(?i)weight|wgt|\bwt\b", str(column.name)) and (column % 1).any()
         return "measurements" if are_many or is_weight else None

@@ -13,7 +13,7 @@ from ..aliases import Array
 from ..io import FoundTable, Label, Sheet, check_lengths, joined, spread, typed_frame
 from ..notices import warn
 from ..phrasing import listing, plural, show, suggest
-from ..tables.source import non_numbers
+from ..tables.frames import non_numbers
 from .blocks import PrintedBlock
 from .cells import DASHES, Kind, PrintedCells, bare
 

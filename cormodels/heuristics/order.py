@@ -11,6 +11,7 @@ import scipy
 
 from ..aliases import Array
 from ..formula import Levels
+from ..inference.sampling import SamplingDesign
 from ..labels import in_units, is_non_answer, natural_key, numbers_in
 from ..phrasing import show
 from ..tables import Rows
@@ -114,18 +115,22 @@ def _is_apart(tail: Array, end: float, count_at_end: float, body: Array) -> bool
     return bool(is_code and np.all(body % 1 == 0) and gap >= steps * step)
 
 
-def looks_like_ranks(order: Order, mass: Array, rows: Rows | None, n_rows: int) -> bool:
+def looks_like_ranks(
+    order: Order, mass: Array, rows: Rows | None, sampling: SamplingDesign
+) -> bool:
     """Whether the answers run 1, 2, ..., and each respondent or task gives each of them once."""
     values, mass = order.positions[~order.stray], mass[~order.stray]
     size = len(values)
     if size < 3 or values.min() not in (0, 1, 1.5) or np.any(2 * values % 1):
         return False
-    if rows is not None and rows.groups is not None:
-        some = (rows.groups <= rows.respondents[:200][-1]) & ~order.stray[rows.codes[-1]]
+    n_rows = sampling.n_rows
+    if rows is not None and sampling.respondents is not None:
+        person = sampling.respondents.codes
+        some = (person <= sampling.counted_respondents[:200][-1]) & ~order.stray[rows.codes[-1]]
         answers = pd.Series(order.positions[rows.codes[-1][some]] + (values.min() == 0))
-        each = answers.groupby(rows.groups[some])
+        each = answers.groupby(person[some])
         ranked = (answers == each.rank(method="min")) | (answers == each.rank())
-        if each.size().median() > 2 and ranked.groupby(rows.groups[some]).all().mean() > 0.6:
+        if each.size().median() > 2 and ranked.groupby(person[some]).all().mean() > 0.6:
             return True
     if values.min() == 0:
         return False

@@ -8,7 +8,7 @@ from ..notices import warn
 from ..phrasing import listing, plural
 from ..report import Document, Table
 from ..results.base import Printed
-from ..tables.sample import per_row
+from ..tables.arguments import per_row
 from .market import TIE
 from .utilities import IndividualUtilities, Seen
 

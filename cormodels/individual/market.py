@@ -11,7 +11,7 @@ from ..aliases import Array, Data, PerRow
 from ..limits import MOST_NUMBERS, check_size
 from ..partworths.attributes import Profiles
 from ..phrasing import show, suggest
-from ..tables.source import as_frame
+from ..tables.frames import as_frame
 from ..validation import Default, check_option
 from .products import plain_levels, without_empty_cells
 from .utilities import IndividualUtilities

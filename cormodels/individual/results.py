@@ -11,7 +11,7 @@ from ..notices import keeps_warnings
 from ..report import Axes, Document, Drawing, Figure, drawing
 from ..results.base import Results
 from ..results.bootstrap import Bootstrap
-from ..tables.source import as_frame
+from ..tables.frames import as_frame
 from ..validation import check_count
 from . import display, market, share_intervals, willingness
 from .backwards import backwards

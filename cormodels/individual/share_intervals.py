@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..aliases import Array, Seed
+from ..inference.bootstrap import Draws, Resampled, replicate
 from ..partworths.attributes import Profiles
 from ..phrasing import show
-from ..results.replicates import Draws, Resampled, replicate
 from .market import Rule, Voters, rule_for, shares
 from .posterior import Posterior
 from .utilities import FittingErrors, IndividualUtilities

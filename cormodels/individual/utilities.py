@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..aliases import Array, PerRow
 from ..partworths.attributes import Attributes, Profiles
-from ..tables.sample import aligned, as_weights
+from ..tables.arguments import aligned, as_weights
 from ..validation import check_option
 from .comparable import Comparable
 from .posterior import Posterior

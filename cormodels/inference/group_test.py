@@ -16,8 +16,10 @@ from ..notices import Notice
 from .tests import LEVEL
 
 N_SIMULATIONS = 99  # so the least p-value is 0.01
-MOST_POINTS = 2000  # of more, a random sample is tested
+# Of more points a random sample is tested. Our judgement: that keeps a hundred clusterings quick.
+MOST_POINTS = 2000
 
+# Returns points like the real ones, but without groups.
 Simulator = Callable[[np.random.Generator], Array]
 
 
@@ -40,14 +42,14 @@ def pvalue_of_groups(
 
     rng = np.random.default_rng(0)
     mass = weights / weights.sum()
-    rows = [_log_inertia_within(points, mass, n_clusters)]
+    data_sets = [_log_inertia_within(points, mass, n_clusters)]
     for _ in trange(N_SIMULATIONS, desc="Testing for groups", delay=3, leave=False):
-        rows.append(_log_inertia_within(simulate(rng), mass, n_clusters))
+        data_sets.append(_log_inertia_within(simulate(rng), mass, n_clusters))
 
     # More clusters are always tighter, so each number is standardized before they are compared.
-    looseness = np.array(rows)
+    looseness = np.array(data_sets)  # the real data first
     standardized = (looseness - looseness.mean(axis=0)) / looseness.std(axis=0).clip(min=ZERO)
-    tightest = standardized.min(axis=1).round(9)
+    tightest = standardized.min(axis=1).round(9)  # so that rounding errors break no tie
     return float(np.mean(tightest <= tightest[0]))
 
 
@@ -65,7 +67,8 @@ def _log_inertia_within(points: Array, mass: Array, n_clusters: Sequence[int]) -
     for count in range(2, max(n_clusters) + 1):
         if inertia.sum() > ZERO * total:  # or else every distinct point is a cluster already
             loosest = inertia.argmax()
-            halves = _split(points[labels == loosest], mass[labels == loosest])
+            is_member = labels == loosest
+            halves = _split(points[is_member], mass[is_member])
             start = np.vstack([np.delete(centres, loosest, axis=0), halves])
             centres, labels = consolidate(points, mass, start)
             inertia = _inertia_by_cluster(points, mass, centres, labels)
@@ -74,20 +77,22 @@ def _log_inertia_within(points: Array, mass: Array, n_clusters: Sequence[int]) -
 
 
 def _inertia_by_cluster(points: Array, mass: Array, centres: Array, labels: Array) -> Array:
-    return np.bincount(labels, mass * ((points - centres[labels]) ** 2).sum(axis=1))
+    squared_distances = ((points - centres[labels]) ** 2).sum(axis=1)
+    return np.bincount(labels, mass * squared_distances)
 
 
 def _split(points: Array, mass: Array) -> Array:
     """Cut a cluster across its principal axis, and return the centres of the two halves."""
     centred = points - mass @ points / mass.sum()
     _, axes = np.linalg.eigh((centred.T * mass) @ centred)
-    side = (centred @ axes[:, -1] > 0).astype(np.intp)
+    principal_axis = axes[:, -1]
+    side = (centred @ principal_axis > 0).astype(np.intp)
     return group_means(points, mass, side, 2)[0]
 
 
 def notices_on_groups(pvalue: float, noun: str, points: str) -> list[Notice]:
     """Return the notice that leads a summary of clusters or segments, if they show no groups."""
-    if not pvalue > LEVEL:
+    if not pvalue > LEVEL:  # which also holds if there is no p-value
         return []
     cause = (
         f"There is no sign of separate groups (p = {pvalue:.2f}): one continuous cloud of {points} "

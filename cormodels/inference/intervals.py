@@ -35,7 +35,7 @@ class BiasCorrected(NamedTuple):
 
     centres: Array  # NaN where an interval is withheld
     standard_errors: Array
-    reach_down: Array
+    reach_down: Array  # how much further each interval goes, for `repulsion`
     reach_up: Array
 
     def limits(self, alpha: float) -> tuple[Array, Array]:
@@ -94,11 +94,14 @@ def bootstrap_corrected(values: Array, replicates: Array, is_clear: Array | bool
 
 
 class CorrectedCorrelations(NamedTuple):
-    """The same for correlations, in Fisher's z, whose error does not shrink as it grows."""
+    """Bias-corrected intervals of correlations, found in Fisher's z.
 
-    correlations: Array
-    replicates: Array
-    is_clear: Array
+    The error of a correlation shrinks as it nears 1, but that of z does not.
+    """
+
+    correlations: Array  # (dimensions,)
+    replicates: Array  # (replicates, dimensions)
+    is_clear: Array  # whether each dimension is clearly above chance
 
     def limits(self, alpha: float) -> tuple[Array, Array]:
         in_z = bootstrap_corrected(
@@ -118,7 +121,7 @@ class MultipleCorrelation(NamedTuple):
     Its F statistic is noncentral, with the parameter ``n * rho**2 / (1 - rho**2)``.
     """
 
-    test: Test
+    test: Test  # the regression's F test
 
     def limits(self, alpha: float) -> tuple[Array, Array]:
         return np.array([self._limit(1 - alpha / 2)]), np.array([self._limit(alpha / 2)])
@@ -135,6 +138,7 @@ class MultipleCorrelation(NamedTuple):
 
         if excess(0) <= 0:
             return 0.0
+        # The chance falls as the noncentrality grows, so doubling soon brackets the root.
         ceiling = df_model * (statistic + 1)
         while excess(ceiling) > 0:
             ceiling *= 2
@@ -151,8 +155,8 @@ class ImportancePercentiles(NamedTuple):
     extension is ours. The benchmark "own-rules" measures plain percentiles.
     """
 
-    replicates: Array
-    term_pvalues: Array
+    replicates: Array  # (replicates, terms)
+    term_pvalues: Array  # of the test that each term has no effect
 
     def limits(self, alpha: float) -> tuple[Array, Array]:
         complete = self.replicates[~np.isnan(self.replicates).any(axis=1)]
@@ -161,7 +165,8 @@ class ImportancePercentiles(NamedTuple):
             return unknown, unknown
         may_be_nothing = without_clear_effect(self.term_pvalues, alpha)
         of_clear_terms = complete[:, ~may_be_nothing].sum(axis=1, keepdims=True)
-        totals = of_clear_terms + complete * may_be_nothing
+        # Each term's share is taken of the clear terms and itself.
+        totals = of_clear_terms + np.where(may_be_nothing, complete, 0)
         lower = np.quantile(complete, alpha / 2, axis=0)
         upper = np.quantile(complete / totals.clip(min=ZERO), 1 - alpha / 2, axis=0)
         return np.where(may_be_nothing, 0, lower), upper

@@ -1,4 +1,4 @@
-"""The tests and intervals that several models share."""
+"""The tests that several models share, and their tables."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -13,8 +13,31 @@ from ..linalg import root_of_gram
 from ..report import number_text
 from ..validation import check_alpha
 
-LEVEL = 0.05  # of the tests that decide what is above chance
-_MOST_SQUARED = 10_000  # the side of the largest matrix that is formed for degrees of freedom
+LEVEL = 0.05  # the conventional level, for the tests that decide what is above chance
+_ROUNDING = 1e-10  # a difference this small, between numbers near 1, is taken as none
+_LARGEST_SIDE = 10_000  # of the matrix of the units' products, which then takes 800 MB
+
+
+def coefficient_table(
+    params: pd.Series, bse: pd.Series, df: float | Array, alpha: float
+) -> pd.DataFrame:
+    """Return coef, std err, t, p and the interval. Without a positive error, t is undefined."""
+    check_alpha(alpha)
+    estimates = params.to_numpy()
+    errors = bse.to_numpy()
+    df = np.where(df > 0, df, np.nan)
+    t_values = estimates / np.where(errors > 0, errors, np.nan)
+    half_widths = scipy.special.stdtrit(df, 1 - alpha / 2) * errors
+    lower, upper = interval_names(alpha)
+    columns = {
+        "coef": estimates,
+        "std err": errors,
+        "t": t_values,
+        "P>|t|": 2 * scipy.special.stdtr(df, -abs(t_values)),
+        lower: estimates - half_widths,
+        upper: estimates + half_widths,
+    }
+    return pd.DataFrame(columns, params.index)
 
 
 def coefficient_formats(table: pd.DataFrame) -> dict[str, str]:
@@ -27,20 +50,6 @@ def interval_names(alpha: float) -> list[str]:
     return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
 
 
-def coefficient_table(
-    params: pd.Series, bse: pd.Series, df: float | Array, alpha: float
-) -> pd.DataFrame:
-    """Return coef, std err, t, p and the interval. Without a positive error, t is undefined."""
-    check_alpha(alpha)
-    coef, se = params.to_numpy(), bse.to_numpy()
-    t = coef / np.where(se > 0, se, np.nan)
-    df = np.where(df > 0, df, np.nan)
-    half = scipy.special.stdtrit(df, 1 - alpha / 2) * se
-    columns = {"coef": coef, "std err": se, "t": t, "P>|t|": 2 * scipy.special.stdtr(df, -abs(t))}
-    columns |= dict(zip(interval_names(alpha), (coef - half, coef + half), strict=True))
-    return pd.DataFrame(columns, params.index)
-
-
 class Test(NamedTuple):
     """An F test, or a chi-square test if it has no `df_denom`."""
 
@@ -49,29 +58,36 @@ class Test(NamedTuple):
     df_denom: float = np.nan
 
     @property
+    def is_chi_square(self) -> bool:
+        return bool(np.isnan(self.df_denom))
+
+    @property
     def pvalue(self) -> float:
-        if np.isnan(self.df_denom):
+        if self.is_chi_square:
             return float(scipy.special.chdtrc(self.df_num, self.statistic))
         return float(scipy.special.fdtrc(self.df_num, self.df_denom, self.statistic))
 
     def critical(self, alpha: float) -> float:
         """Return the statistic whose p-value is `alpha`."""
-        if np.isnan(self.df_denom):
+        if self.is_chi_square:
             return float(scipy.special.chdtri(self.df_num, alpha))
         return float(scipy.special.fdtri(self.df_num, self.df_denom, 1 - alpha))
 
     def heading(self) -> tuple[str, str]:
         """Name the statistic with its degrees of freedom, and give its value."""
-        given = [df for df in self[1:] if not np.isnan(df)]
-        df = ", ".join(f"{df:,.0f}" if df % 1 == 0 else f"{df:,.1f}" for df in given)
-        name = "F" if len(given) > 1 else "Chi-square"
-        return f"{name} ({df})", number_text(self.statistic, ",.2f")
+        degrees = [_df_text(df) for df in (self.df_num, self.df_denom) if not np.isnan(df)]
+        name = "F" if len(degrees) == 2 else "Chi-square"
+        return f"{name} ({', '.join(degrees)})", number_text(self.statistic, ",.2f")
+
+
+def _df_text(df: float) -> str:
+    return f"{df:,.0f}" if df % 1 == 0 else f"{df:,.1f}"
 
 
 def dimension_table(tests: Sequence[Test]) -> pd.DataFrame:
-    """Tabulate the tests of the dimensions."""
-    table = pd.DataFrame(tests, numbered(len(tests)), dtype=float).dropna(axis=1, how="all")
-    return table.assign(pvalue=sequential(tests))
+    """Tabulate the tests of the dimensions. Chi-square tests get no column ``df_denom``."""
+    table = pd.DataFrame(tests, numbered(len(tests)), dtype=float)
+    return table.dropna(axis=1, how="all").assign(pvalue=sequential(tests))
 
 
 def sequential(tests: Sequence[Test]) -> Array:
@@ -79,64 +95,123 @@ def sequential(tests: Sequence[Test]) -> Array:
     return np.maximum.accumulate([test.pvalue for test in tests])
 
 
-def pillai(trace: float, p: int, q: int, spare: float) -> Test:
-    """Test p columns against q by their summed squared correlations; `spare` is n - 1 - p."""
-    s, df_denom = min(p, q), min(p, q) * (spare - q + min(p, q))
-    odds = trace / (s - trace) if s - trace > 1e-10 else np.inf
-    return Test(odds * df_denom / (p * q) if df_denom > 0 else np.nan, p * q, max(df_denom, 0))
+def pillai(trace: float, p: int, q: int, df_resid: float) -> Test:
+    """Test p columns against q by Pillai's trace V, the sum of their squared correlations.
+
+    With s = min(p, q) and df_resid = n - 1 - p, the usual approximation is::
+
+        F = V / (s - V) * df_denom / df_num,   df_num = p q,   df_denom = s (df_resid - q + s)
+    """
+    s = min(p, q)
+    df_num = p * q
+    df_denom = s * (df_resid - q + s)
+    if not df_denom > 0:
+        return Test(np.nan, df_num, max(df_denom, 0))
+    unexplained = s - trace
+    odds = trace / unexplained if unexplained > _ROUNDING else np.inf
+    return Test(odds * df_denom / df_num, df_num, df_denom)
 
 
 def rao_scott(
-    parts: Iterable[Array],
-    values: Array,
+    influences: Iterable[Array],
+    correlations: Array,
+    *,
     ranks: tuple[int, int],
     n_units: float,
     n_tests: int,
-    *,
     centred: bool = False,
 ) -> list[Test]:
-    """Test, from each dimension on, that a matrix of covariances is zero, as Rao and Scott do.
+    """Test, from each dimension on, that a matrix of covariances is zero.
 
-    The matrix is in its canonical axes, where it is diagonal with these `values`. `parts` yields
-    what some independent units add to it, along the first axis. The squared values are referred
-    to the variation of the parts, which needs no more units than there are covariances.
+    This is the second-order correction of Rao and Scott (1984). The sum of the squared covariances
+    is referred to their variation between units. Unlike Wald's test it inverts no matrix, so it
+    works with fewer units than there are covariances.
+
+    Parameters
+    ----------
+    influences : iterable of ndarray, (units, height, width)
+        What each independent unit adds to the matrix, some units at a time.
+    correlations : ndarray
+        The diagonal of the matrix. It is in its canonical axes, so the rest is zero.
+    ranks : pair of int
+        How many of its rows, and of its columns, are free to vary.
+    n_units : float
+        The number of independent units.
+    n_tests : int
+        The number of dimensions to test.
+    centred : bool
+        Whether the influences sum to zero. Otherwise they sum to the matrix.
     """
-    root, shape = _root_of_squares(parts)
+    stacked = _stack_compactly(influences)
+    covariances = np.zeros(stacked.shape[1:])
+    diagonal = np.arange(len(correlations))
+    covariances[diagonal, diagonal] = correlations
+
     tests = []
     for k in range(n_tests):
-        total = np.zeros(shape)
-        total[np.arange(len(values)), np.arange(len(values))] = values
-        total, own = total[k:, k:].ravel(), root[:, k:, k:].reshape(len(root), -1)
-        gram = own @ own.T if len(own) < len(total) else own.T @ own
-        mean = 0 if centred else 1 / n_units  # takes the units' mean out of their squares
-        trace = gram.trace() - mean * total @ total
-        squares = (gram**2).sum() - 2 * mean * ((own @ total) ** 2).sum()
-        squares += (mean * total @ total) ** 2
-        most = (ranks[0] - k) * (ranks[1] - k)
-        if trace <= 1e-10 * gram.trace():  # the units do not differ
-            tests.append(Test(np.nan, 1, n_units - 1))
-            continue
-        # Few units make the covariances look more alike than they are, and so d too small.
-        d = trace**2 / max(squares, trace**2 / most)
-        df = (
-            most
-            if d >= n_units - 1 - 1e-9
-            else np.clip((n_units * d - 2) / (n_units - 1 - d), 1, most)
+        test = _test_covariances(
+            covariances[k:, k:].ravel(),
+            stacked[:, k:, k:].reshape(len(stacked), -1),
+            n_free=(ranks[0] - k) * (ranks[1] - k),
+            n_units=n_units,
+            centred=centred,
         )
-        f = total @ total / trace * (n_units - 1) / n_units
-        tests.append(Test(f, float(df), float(df) * (n_units - 1)))
+        tests.append(test)
     return tests
 
 
-def _root_of_squares(parts: Iterable[Array]) -> tuple[Array, tuple[int, ...]]:
-    """Stack the parts, or if they are many, as few as have the same sums of products."""
-    kept: list[Array] = []
-    for part in parts:
-        shape, size = part.shape[1:], part[0].size
-        kept.append(part.reshape(len(part), size))
-        if sum(map(len, kept)) > 2 * size:
-            stacked = np.vstack(kept)
-            kept = [root_of_gram(stacked.T @ stacked)] if stacked.any() else [stacked[:1]]
-        if min(sum(map(len, kept)), size) > _MOST_SQUARED:
+def _test_covariances(t: Array, a: Array, *, n_free: int, n_units: float, centred: bool) -> Test:
+    """Test that the vector t is zero, given the influence on it of each of G units, the rows of A.
+
+    The covariance of t is V = A'A - tt' / G, or A'A if the influences are centred. Then::
+
+        F = t't / tr(V) * (G - 1) / G
+
+    has about d and d (G - 1) degrees of freedom, where d = tr(V)² / tr(V²) is Satterthwaite's.
+    """
+    # AA' and A'A have the same traces, so the smaller one will do.
+    gram = a @ a.T if len(a) < len(t) else a.T @ a
+    centring = 0 if centred else 1 / n_units
+    sum_of_squares = t @ t
+    trace = gram.trace() - centring * sum_of_squares
+    if trace <= _ROUNDING * gram.trace():  # the units do not differ
+        return Test(np.nan, 1, n_units - 1)
+
+    trace_of_square = (gram**2).sum() - 2 * centring * ((a @ t) ** 2).sum()
+    trace_of_square += (centring * sum_of_squares) ** 2
+    satterthwaite = trace**2 / max(trace_of_square, trace**2 / n_free)  # so at most n_free
+    df = _huynh_feldt(satterthwaite, n_free, n_units)
+    statistic = sum_of_squares / trace * (n_units - 1) / n_units
+    return Test(statistic, df, df * (n_units - 1))
+
+
+def _huynh_feldt(df: float, n_free: int, n_units: float) -> float:
+    """Raise degrees of freedom d to (G d - 2) / (G - 1 - d), as Huynh and Feldt (1976) do.
+
+    With few units G, the estimated variances look more unequal than they are, so d is too small.
+    """
+    if df >= n_units - 1 - 1e-9:  # the divisor would be zero, but for rounding
+        return float(n_free)
+    raised = (n_units * df - 2) / (n_units - 1 - df)
+    return float(np.clip(raised, 1, n_free))
+
+
+def _stack_compactly(influences: Iterable[Array]) -> Array:
+    """Stack the units' influences A. If they are many, return fewer rows with the same A'A."""
+    blocks: list[Array] = []
+    for block in influences:
+        shape = block.shape[1:]
+        n_cells = block[0].size
+        blocks.append(block.reshape(len(block), n_cells))
+        # A root has at most n_cells rows, so waiting for twice as many at least halves them.
+        if sum(map(len, blocks)) > 2 * n_cells:
+            blocks = [_root_of_products(np.vstack(blocks))]
+        if min(sum(map(len, blocks)), n_cells) > _LARGEST_SIDE:
             raise ValueError("The model is too large for a test by its units. Use fewer levels.")
-    return np.vstack(kept).reshape(-1, *shape), shape
+    return np.vstack(blocks).reshape(-1, *shape)
+
+
+def _root_of_products(rows: Array) -> Array:
+    if not rows.any():  # the root would have no rows at all
+        return rows[:1]
+    return root_of_gram(rows.T @ rows)

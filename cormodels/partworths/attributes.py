@@ -16,7 +16,7 @@ from ..formula import Levels, Term, cross, encode, factors_of, offsets, pair_ind
 from ..linalg import reciprocal
 from ..notices import warn
 from ..phrasing import listing, plural, show
-from ..tables.source import as_frame
+from ..tables.frames import as_frame
 
 _POWERS = ("", "slope", "square")
 _MOST_SHOWN = 12  # values of a linear attribute

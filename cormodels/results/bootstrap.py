@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import LabelChoice
+from ..inference.bootstrap import Resampled
 from ..inference.tests import interval_names
 from ..phrasing import listing
 from ..report import Axes, Document, Drawing, Figure, Outlines, Scene, Table, drawing, steering
@@ -17,7 +18,7 @@ from .base import Results
 from .dimensions import Dims, plotted
 from .mapped import flipped
 from .points import by_term, frame_points
-from .replicates import Replicates, Resampled, warn_of_gaps
+from .replicates import Replicates, warn_of_gaps
 
 
 class Bootstrap(Results):

@@ -1,28 +1,23 @@
-"""Bootstrap replicates: drawn in batches, and the intervals and regions read from them."""
+"""The intervals and regions that are read from bootstrap replicates."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from ..aliases import Array, Seed
-from ..inference.intervals import Intervals
-from ..limits import MOST_NUMBERS, check_size, check_work
+from ..aliases import Array
+from ..inference.bootstrap import Draws
 from ..linalg import ellipse_axes, hull
 from ..notices import warn
 from ..phrasing import listing
 from ..pickles import Stamped
-from ..validation import check_alpha, check_count
+from ..validation import check_alpha
 from .dimensions import Dims, plotted
-
-_BATCH_CELLS = 2_000_000
-_MOST_REPLICATES = 1_000_000
 
 
 def warn_of_gaps(results: Iterable[Draws]) -> list[str]:
@@ -38,73 +33,6 @@ def warn_of_gaps(results: Iterable[Draws]) -> list[str]:
         f"{listing(lost)}, which are rare or confounded. Their errors rest on the other replicates."
     )
     return [warn("UNCODED", message)]
-
-
-class Draws(NamedTuple):
-    """An estimate, its replicates along the first axis, and how intervals are read from them."""
-
-    estimate: pd.Series | pd.DataFrame
-    values: Array
-    intervals: Intervals | None = None  # in place of percentiles
-    n_units: float = np.inf  # if they are few, regions are widened as t widens the normal
-    withheld: bool = False
-
-
-@dataclass(frozen=True)
-class Resampled:
-    """What a bootstrap drew, by the name of each result, and how to show it."""
-
-    draws: Mapping[str, Draws]
-    units: str
-    notes: Sequence[str] = ()
-    mapped: Sequence[str] = ()
-    axes: Sequence[str] = ()
-    unprinted: Sequence[str] = ()
-    caveat: str = ""  # what the regions leave out, in few enough words for a plot
-
-
-def replicate(
-    n_reps: int,
-    rng: Seed,
-    cells_each: int,
-    draw: Callable[[int, np.random.Generator], Sequence[Array]],
-) -> list[Array]:
-    """Call ``draw(count, rng)`` in batches of bounded memory, showing progress if it is slow."""
-    from tqdm import tqdm
-
-    check_count("n_reps", n_reps, 2)
-    mend = "A few thousand are enough."
-    check_size("n_reps asks for", n_reps, "replicates", most=_MOST_REPLICATES, mend=mend)
-    check_work(10 * int(n_reps) * cells_each, f"Drawing {n_reps:,} replicates of these data", mend)
-    generator = np.random.default_rng(rng)
-    size = int(np.clip(_BATCH_CELLS // cells_each, 1, 500))
-    batches = []
-    with tqdm(total=n_reps, desc="Bootstrap", unit="replicate", delay=3, leave=False) as progress:
-        for start in range(0, n_reps, size):
-            count = min(size, n_reps - start)
-            batches.append(draw(count, generator))
-            size_each = sum(part.size for part in batches[0]) // min(size, n_reps)
-            check_size(
-                "The replicates would hold",
-                int(n_reps) * size_each,
-                "numbers",
-                most=MOST_NUMBERS // 5,
-                mend="Draw fewer, or keep fewer dimensions.",
-            )
-            progress.update(count)
-    return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
-
-
-def rotation_caveat(alignment: str, n_dims: int) -> tuple[str, list[str]]:
-    """Say, for a plot and for the notes, what regions leave out if replicates are rotated."""
-    if alignment != "rotation" or n_dims == 1:
-        return "", []
-    note = (
-        f"Replicates are rotated in the {n_dims} axes kept, so regions show how points move "
-        "relative to each other, and shrink as more axes are kept. To include the wobble of the "
-        'axes, use align="reflection".'
-    )
-    return f"Relative positions only: replicates are rotated in the {n_dims} axes kept", [note]
 
 
 def ellipse_table(centres: pd.DataFrame, covariances: Array, radius: Array | float) -> pd.DataFrame:

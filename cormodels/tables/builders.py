@@ -1,68 +1,25 @@
-"""The tables that users ask for by name."""
-
-from collections.abc import Hashable, Sequence
-from typing import Any
+"""The tables of counts that users ask for by name."""
 
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data, PerRow
-from ..exceptions import FormulaError
-from ..formula import Formula, Levels, Term, category_index, parse, parse_terms
-from ..phrasing import listing, show
-from ..validation import DROP, choose
+from ..formula import category_index, parse_terms
+from ..inference.sampling import SamplingDesign
+from ..phrasing import option
+from ..validation import DROP
 from .coding import code_rows
 from .counting import count
 from .indicator import Indicator
 from .limits import MAX_CELLS
-from .plan import Missing, Plan
-from .sample import aligned, is_name
-from .source import Source, as_frame
-from .tally import Tally
+from .plan import Plan, missing_rule, parse_two_sided
+from .preparation import SamplingArguments
+from .source import Source
+from .tally import Tally, level_index
 from .units import Origin, Units
 
-_MISSING: dict[str, Missing] = {"drop": "drop", "raise": "raise", "single": "keep"}
-
-
-def missing_rule(missing: str) -> Missing:
-    """Check a table's ``missing=``, and translate it for a `Plan`."""
-    return choose("missing", missing, _MISSING)
-
-
-def named(*arguments: PerRow) -> list[Hashable]:
-    """Return the columns that ``weights=`` and the like name, which ``.`` leaves out."""
-    return [argument for argument in arguments if is_name(argument)]
-
-
-def two_sided(
-    formula: str, source: Source, *arguments: PerRow, all_categorical: bool = True
-) -> Formula:
-    """Parse a formula that needs terms on both sides, and no variable on both."""
-    known = {"row_names": source.row_names, "reserved": named(*arguments)}
-    parsed = parse(
-        formula, source.columns, **known, all_categorical=all_categorical, numbers=source.numbers
-    )
-    if not parsed.left:
-        raise FormulaError(f"{show(formula)} needs a left side. Write 'response ~ a + b'.")
-    left, right = ({p for term in side for p in term.parts} for side in (parsed.left, parsed.right))
-    if both := sorted(left & right):
-        raise FormulaError(f"{listing(both)} is on both sides of the formula. Keep it on one.")
-    return parsed
-
-
-def response_index(responses: Sequence[Levels]) -> pd.Index:
-    """Label the columns of a concatenated table: plain levels, unless several terms are stacked."""
-    if len(responses) > 1:
-        return category_index(responses)
-    return responses[0].labels.rename(responses[0].name)
-
-
-def _terms(formula: str, source: Source, weights: PerRow = None) -> tuple[Term, ...]:
-    return parse_terms(formula, source.columns, row_names=source.row_names, reserved=named(weights))
-
-
-def _counts(table: Array, tally: Tally) -> Array:
-    return np.rint(table).astype(np.int64) if tally.sample.whole else table
+# It takes 8 GB. No model copies it, so it may be larger than a table that is to be analysed.
+_MOST_INDICATOR_CELLS = 10 * MAX_CELLS
 
 
 def indicator_table(formula: str, data: Data, *, missing: str = DROP) -> pd.DataFrame:
@@ -81,21 +38,43 @@ def indicator_table(formula: str, data: Data, *, missing: str = DROP) -> pd.Data
     -------
     DataFrame
         Zeros and ones, with ``(term, level)`` columns. No model needs this table.
+
+    See Also
+    --------
+    burt_table : Its cross-products, which are counted without building it.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> import pandas as pd
+    >>> data = pd.DataFrame({"pet": ["cat", "dog", "cat"], "home": ["flat", "house", "house"]})
+    >>> print(cm.indicator_table("pet + home", data))
+    term  pet     home
+    level cat dog flat house
+    0       1   0    1     0
+    1       0   1    0     1
+    2       1   0    0     1
     """
     source = Source(data)
-    plan = Plan(_terms(formula, source), missing=missing_rule(missing))
-    terms, rows, sample = code_rows(plan, source.frame(plan.columns))
-    sample.check()
-    sizes = [len(term) for term in terms]
-    if len(rows) * sum(sizes) > 10 * MAX_CELLS:
+    terms = parse_terms(formula, source.columns, row_names=source.row_names)
+    plan = Plan(terms, missing=missing_rule(missing))
+    levels, rows, sampling = code_rows(plan, source.frame(plan.columns))
+    sampling.check_rows()
+
+    sizes = [len(term) for term in levels]
+    n_columns = sum(sizes)
+    if len(rows) * n_columns > _MOST_INDICATOR_CELLS:
         raise ValueError(
-            f"The indicator matrix would have {len(rows):,} rows and {sum(sizes):,} columns; the "
-            f"limit is {10 * MAX_CELLS:,} cells. The models, and burt_table, do without it."
+            f"The indicator matrix would have {len(rows):,} rows and {n_columns:,} columns; the "
+            f"limit is {_MOST_INDICATOR_CELLS:,} cells. The models, and burt_table, do without it."
         )
-    ones = np.zeros((len(rows), sum(sizes)), dtype=np.int64)
-    np.put_along_axis(ones, Indicator(rows.codes, sizes, 1).positions(), 1, axis=1)
-    table = pd.DataFrame(ones, rows.index, category_index(terms), copy=False)
-    return table if ones.any(axis=0).all() else table.loc[:, ones.any(axis=0)]
+    matrix = np.zeros((len(rows), n_columns), dtype=np.int64)
+    positions = Indicator(rows.codes, sizes, largest_pack=1).positions()
+    np.put_along_axis(matrix, positions, 1, axis=1)
+
+    table = pd.DataFrame(matrix, rows.index, category_index(levels), copy=False)
+    occurs = matrix.any(axis=0)
+    return table if occurs.all() else table.loc[:, occurs]
 
 
 def burt_table(
@@ -117,13 +96,35 @@ def burt_table(
     Returns
     -------
     DataFrame
-        Counts, indexed both ways by ``(term, level)``.
+        Counts, indexed both ways by ``(term, level)``. They are integers if the weights are.
+
+    Notes
+    -----
+    With the indicator matrix :math:`Z` and the diagonal matrix of weights :math:`W`, the table is
+    :math:`Z'WZ`. Its diagonal holds the count of each category.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> import pandas as pd
+    >>> data = pd.DataFrame({"pet": ["cat", "dog", "cat"], "home": ["flat", "house", "house"]})
+    >>> print(cm.burt_table("pet + home", data))
+    term       pet     home
+    level      cat dog flat house
+    term level
+    pet  cat     2   0    1     1
+         dog     0   1    0     1
+    home flat    1   0    1     0
+         house   1   1    0     2
     """
     source = Source(data)
-    plan = Plan(_terms(formula, source, weights), missing=missing_rule(missing), weights=weights)
-    tally = count(plan, source)
+    sampling = SamplingArguments(weights=weights)
+    terms = parse_terms(
+        formula, source.columns, row_names=source.row_names, reserved=sampling.columns
+    )
+    tally = count(Plan(terms, sampling=sampling, missing=missing_rule(missing)), source)
     index = category_index(tally.terms)
-    return pd.DataFrame(_counts(tally.burt, tally), index, index)
+    return pd.DataFrame(_as_counts(tally.burt, tally.sampling), index, index)
 
 
 def concatenated_table(
@@ -147,15 +148,30 @@ def concatenated_table(
     DataFrame
         Counts, with a ``(term, level)`` row for each right-hand category and a column for each
         level of the response.
+
+    Notes
+    -----
+    With the indicator matrices :math:`Z` of the right side and :math:`Y` of the left, and the
+    diagonal matrix of weights :math:`W`, the table is :math:`Z'WY`. Each observation is counted
+    once in the block of each term.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> housing = cm.datasets.load("housing")
+    >>> print(cm.concatenated_table("response ~ size + condition", housing))
+    response         A  B  C  D
+    term      level
+    size      2      3  4  3  2
+              3      3  4  3  2
+              4      3  4  3  2
+    condition E      6  6  0  0
+              G      3  6  3  0
+              P      0  0  6  6
     """
-    source = Source(data)
-    parsed = two_sided(formula, source, weights)
-    plan = Plan(
-        parsed.right, parsed.left, burt=False, missing=missing_rule(missing), weights=weights
-    )
-    tally = count(plan, source)
-    counts = _counts(tally.cross, tally)
-    return pd.DataFrame(counts, category_index(tally.terms), response_index(tally.responses))
+    tally = _count_two_sided(formula, data, SamplingArguments(weights=weights), missing)
+    counts = _as_counts(tally.cross, tally.sampling)
+    return pd.DataFrame(counts, category_index(tally.terms), level_index(tally.responses))
 
 
 def pick_any_table(
@@ -183,63 +199,61 @@ def pick_any_table(
     -------
     DataFrame
         How often each attribute was linked to each brand.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> import pandas as pd
+    >>> ticks = pd.DataFrame(
+    ...     [
+    ...         ("Ann", "Ajax", "cheap"),
+    ...         ("Ann", "Bolt", "fresh"),
+    ...         ("Bob", "Ajax", "cheap"),
+    ...         ("Bob", "Ajax", "fresh"),
+    ...     ],
+    ...     columns=["person", "brand", "attribute"],
+    ... )
+    >>> print(cm.pick_any_table("brand ~ attribute", ticks, groups="person"))
+    brand      Ajax  Bolt
+    attribute
+    cheap         2     0
+    fresh         1     1
     """
-    source = Source(data)
-    parsed = two_sided(formula, source, weights, groups)
-    rule = missing_rule(missing)
-    plan = Plan(parsed.right, parsed.left, burt=False, missing=rule, weights=weights, groups=groups)
-    tally = count(plan, source)
-    if tally.rows is None or tally.rows.groups is None:
-        raise ValueError("groups= must say which respondent gave each row.")
+    sampling = SamplingArguments(weights=weights, groups=groups)
+    tally = _count_two_sided(formula, data, sampling, missing)
+    if tally.rows is None or tally.sampling.respondents is None:
+        raise ValueError(option("groups") + " must say which respondent gave each row.")
+    index = level_index(tally.terms)
+    columns = level_index(tally.responses)
+
     origin = Origin("pick-any")
-    origin.labels = response_index(tally.terms), response_index(tally.responses)
-    heights, widths = ([len(term) for term in side] for side in (tally.terms, tally.responses))
-    origin.units = Units.of_rows(tally.rows, heights, widths, tally.sample.whole)
-    table = pd.DataFrame(_counts(tally.cross, tally), *origin.labels)
+    origin.labels = (index, columns)
+    origin.units = Units.of_rows(
+        tally.rows.codes,
+        tally.sampling,
+        heights=[len(term) for term in tally.terms],
+        widths=[len(term) for term in tally.responses],
+    )
+    table = pd.DataFrame(_as_counts(tally.cross, tally.sampling), index, columns)
     table.attrs[Origin.KEY] = origin
     return table
 
 
-def double(frame: pd.DataFrame, maximum: Any = 1, *, minimum: Any = 0) -> pd.DataFrame:
-    """Double yes/no or rating data: each column becomes its positive and its negative pole.
-
-    Correspondence analysis of the doubled table does not depend on the direction of a scale.
-
-    Parameters
-    ----------
-    frame : DataFrame
-        Numbers from `minimum` to `maximum`, or booleans.
-    maximum, minimum : float, or one for each column
-        The ends of the scale: ``maximum=100`` for percentages, ``minimum=1, maximum=5`` for
-        five-point ratings.
-
-    Returns
-    -------
-    DataFrame
-        The columns ``"x+"`` (x - minimum) and ``"x-"`` (maximum - x), for each column x.
-    """
-    frame = as_frame(frame)
-    if text := [c for c, dtype in frame.infer_objects().dtypes.items() if dtype.kind not in "iufb"]:
-        raise ValueError(
-            f"Only numbers can be doubled, but {listing(text)} holds something else. Move row "
-            "labels to the index with set_index, and recode yes/no as 1/0."
-        )
-    low, high = (
-        np.full(frame.shape[1], end, dtype=float)
-        if np.isscalar(end)
-        else aligned(end, frame.columns, name).to_numpy(dtype=float)
-        for name, end in (("minimum", minimum), ("maximum", maximum))
+def _count_two_sided(formula: str, data: Data, sampling: SamplingArguments, missing: str) -> Tally:
+    source = Source(data)
+    parsed = parse_two_sided(formula, source, reserved=sampling.columns)
+    plan = Plan(
+        parsed.right,
+        responses=parsed.left,
+        sampling=sampling,
+        missing=missing_rule(missing),
+        burt=False,
     )
-    values = frame.astype(float).to_numpy()
-    for i, j in np.argwhere(~((values >= low) & (values <= high)))[:1]:
-        is_gap = np.isnan(values[i, j])
-        mend = "Fill it in, or drop the row." if is_gap else "Set maximum= and minimum=."
-        raise ValueError(
-            f"Row {show(frame.index[i])}, column {show(frame.columns[j])} is {values[i, j]:g}, "
-            f"outside the scale {low[j]:g} to {high[j]:g}. {mend}"
-        )
-    poles = np.stack([values - low, high - values], axis=2).reshape(len(frame), -1)
-    poles = poles.astype(np.int64) if np.all(poles % 1 == 0) else poles
-    table = pd.DataFrame(poles, frame.index, [f"{c}{pole}" for c in frame.columns for pole in "+-"])
-    table.attrs[Origin.KEY] = Origin("doubled")
+    return count(plan, source)
+
+
+def _as_counts(table: Array, sampling: SamplingDesign) -> Array:
+    """Return a table as integers, unless some weight is a fraction."""
+    if sampling.has_whole_weights:
+        return np.rint(table).astype(np.int64)
     return table

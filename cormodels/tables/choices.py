@@ -13,7 +13,7 @@ from ..labels import QUESTIONS, natural_key
 from ..notices import warn
 from ..phrasing import listing, plural, show
 from ..validation import as_list
-from .source import as_frame
+from .frames import as_frame
 
 _COMMA = r",(?![^()\0]*\))"  # outside brackets
 # A comma without a space comes first, because the options themselves may hold ", ".

@@ -1,169 +1,226 @@
-"""A frame's rows to codes: which rows are usable, and the level of each in each term."""
+"""From a frame to codes: the level of each usable row in each term."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
 from ..formula import Coded, Levels, Term, Variable, check_linear, cross, encode, factors_of, recode
+from ..inference.sampling import SamplingDesign
 from ..limits import check_size
-from ..phrasing import listing, show
-from ..validation import missing_error
-from .diagnostics import check_ids, warn_of_choices
+from ..phrasing import listing, option, show
+from .diagnostics import warn_of_choices
+from .frames import as_frame
 from .limits import ONE_SD, check_usable, looks_continuous
 from .plan import Plan
+from .preparation import Gaps, prepare_rows
 from .rows import Rows
-from .sample import Sample, as_weights, per_row
-from .source import as_frame
 
-_TRIED_ROWS = 2000
-_MOST_CODES = 2_000_000_000
+# The thresholds here are our judgement.
+# Crossing this many terms in every row is slow enough to be worth a trial on the first rows.
+_MOST_UNTRIED_TERMS = 20
+_TRIAL_ROWS = 2000
+_MOST_CODES = 2_000_000_000  # of crossed terms, at a byte or two for each
+_MOST_DISTINCT_ROWS = 1000  # a longer chunk in which no value repeats shows an id
+
+# The coded column of each factor, by its name.
+CodedFactors = Mapping[str, Coded]
 
 
-def code_rows(
-    plan: Plan, frame: pd.DataFrame, *, whole: bool = True
-) -> tuple[list[Levels], Rows, Sample]:
-    """Return the terms' levels, and the usable rows of the whole data or of a chunk."""
-    check_linear(() if plan.restricts else plan.terms, 2 * plan.takes_linear)
+class CodedRows(NamedTuple):
+    """The usable rows of a frame."""
+
+    levels: tuple[Levels, ...]  # of each of the plan's counted terms
+    rows: Rows
+    sampling: SamplingDesign
+
+
+def code_rows(plan: Plan, frame: pd.DataFrame, *, is_chunk: bool = False) -> CodedRows:
+    """Code the usable rows of the whole data, or of one chunk."""
+    _check_linear_terms(plan)
+    active_numbers = {term.name: numeric_column(term, frame) for term in plan.summed}
+    factors = _encode_factors(plan, frame, active_numbers)
+    used, sampling = prepare_rows(
+        plan.sampling.read(frame), _gaps(plan, factors), missing=plan.missing
+    )
+    factors = _take(factors, used)
+
+    _refuse_ids(plan, factors, sampling, is_chunk=is_chunk)
+    _check_crossed_size(plan, factors, sampling.n_rows)
+    levels, codes = zip(*(_code_term(term, factors) for term in plan.counted), strict=True)
+
+    columns = [*active_numbers.values(), *(numeric_column(term, frame) for term in plan.numeric)]
+    numbers = None
+    if columns:  # stacked as rows and then turned, so that each variable is contiguous
+        numbers = np.stack([column[used] for column in columns]).T
+    rows = Rows(codes=codes, index=frame.index[used], used=used, numbers=numbers)
+    return CodedRows(levels, rows, sampling)
+
+
+def _check_linear_terms(plan: Plan) -> None:
+    """Refuse ``linear()`` and ``ordinal()`` where the model has no use for them."""
+    if not plan.restricts:
+        highest_degree = 2 if plan.takes_linear else 0
+        check_linear(plan.terms, highest_degree)
     check_linear(plan.supplementary + plan.responses, 0)
-    numbers = {term.name: numeric_column(term, frame) for term in plan.summed}
-    columns = {
-        f.name: _presence(f.name, numbers[f.name])
-        if f.name in numbers
-        else encode(f.fit(frame), f.name, f.degree)
-        for f in factors_of(plan.counted)
-    }
-    weights = respondents = None
-    if plan.weights is not None:
-        weights = as_weights(per_row(plan.weights, frame, "weights"))
-    if plan.groups is not None:
-        groups = per_row(plan.groups, frame, "groups")
-        respondents = encode(groups, str(groups.name or "respondent"))
-        check_ids(respondents.variable)
-
-    incomplete = _incomplete(plan, columns, respondents)
-    weightless = np.False_ if weights is None else weights == 0
-    dropped = incomplete | weightless
-    used: Array | slice = np.flatnonzero(~dropped) if dropped.any() else slice(None)
-    index, weights = frame.index[used], None if weights is None else weights[used]
-    n_missing = int(np.count_nonzero(incomplete & ~weightless))
-    sample = Sample.of(len(index), weights, n_missing, len(frame) - len(index) - n_missing)
-
-    columns = {name: Coded(own.variable, own.codes[used]) for name, own in columns.items()}
-    _check_columns(plan, columns, sample, whole)
-    if plan.burt and len(plan.counted) > 20 and len(index) > _TRIED_ROWS:
-        _check_first_rows(plan, columns)
-    size = len(index) * sum(len(term.factors) > 1 for term in plan.counted)
-    mend = "Pass the rows in chunks, or cross fewer variables."
-    check_size("The crossed terms of these rows take", size, "codes", most=_MOST_CODES, mend=mend)
-    levels, codes = zip(
-        *(cross([columns[f.name] for f in t.factors]) for t in plan.counted), strict=True
-    )
-    rows = Rows(codes, index, weights, used)
-    if values := [*numbers.values(), *(numeric_column(term, frame) for term in plan.numeric)]:
-        rows = replace(rows, numbers=np.stack([own[used] for own in values]).T)
-    return list(levels), rows if respondents is None else _with_groups(rows, respondents), sample
 
 
-def _presence(name: str, values: Array) -> Coded:
+def _encode_factors(
+    plan: Plan, frame: pd.DataFrame, active_numbers: Mapping[str, Array]
+) -> CodedFactors:
+    factors = {}
+    for factor in factors_of(plan.counted):
+        if factor.name in active_numbers:
+            factors[factor.name] = _as_one_level(factor.name, active_numbers[factor.name])
+        else:
+            factors[factor.name] = encode(factor.fit(frame), factor.name, factor.degree)
+    return factors
+
+
+def _as_one_level(name: str, values: Array) -> Coded:
     """Code a number as its one level, whose place on a map is that of one standard deviation."""
-    return Coded(Variable(name, pd.Index([ONE_SD]), degree=1), -np.isnan(values).view(np.int8))
+    codes = -np.isnan(values).view(np.int8)  # 0 where there is a value, and -1 for a gap
+    return Coded(Variable(name, pd.Index([ONE_SD]), degree=1), codes)
 
 
-def _incomplete(
-    plan: Plan, columns: dict[str, Coded], respondents: Coded | None
-) -> Array | np.bool_:
-    """Find the rows to drop for their missing values."""
+def _take(factors: CodedFactors, rows: Array | slice) -> CodedFactors:
+    return {name: Coded(variable, codes[rows]) for name, (variable, codes) in factors.items()}
+
+
+def _code_term(term: Term, factors: CodedFactors) -> tuple[Levels, Array]:
+    return cross([factors[factor.name] for factor in term.factors])
+
+
+def _gaps(plan: Plan, factors: CodedFactors) -> Iterator[Gaps]:
+    """Yield the gaps for which a row is dropped, one variable at a time to save memory."""
+    if plan.missing == "keep":
+        return
     if plan.missing in ("passive", "multiple"):
-        # A code of -1 has every bit set, so "or" finds a gap in any of a term's factors.
-        terms = (
-            reduce(np.bitwise_or, [columns[f.name].codes for f in t.factors]) for t in plan.terms
-        )
-        return reduce(np.logical_and, (codes < 0 for codes in terms))
-    required = [] if plan.missing == "keep" else factors_of(plan.terms + plan.responses)
-    incomplete: Array | np.bool_ = np.False_
-    for variable, codes in filter(None, [*(columns[f.name] for f in required), respondents]):
-        if codes.min(initial=0) < 0:
-            if plan.missing == "raise":
-                raise missing_error(variable.name, (codes < 0).sum())
-            incomplete = incomplete | (codes < 0)
-    return incomplete
+        is_unanswered = (_has_gap(term, factors) for term in plan.terms)
+        yield "every question", reduce(np.logical_and, is_unanswered)
+        return
+    for factor in factors_of(plan.terms + plan.responses):
+        variable, codes = factors[factor.name]
+        if codes.min(initial=0) < 0:  # most columns have no gap, and then need no marks
+            yield variable.name, codes < 0
 
 
-def _check_columns(plan: Plan, columns: dict[str, Coded], sample: Sample, whole: bool) -> None:
-    """Refuse ids before they are counted. One chunk is proof only if all its many rows differ."""
+def _has_gap(term: Term, factors: CodedFactors) -> Array:
+    # A code of -1 has every bit set, so "or" gives -1 wherever any factor has a gap.
+    combined = reduce(np.bitwise_or, [factors[factor.name].codes for factor in term.factors])
+    return combined < 0
+
+
+def _refuse_ids(
+    plan: Plan, factors: CodedFactors, sampling: SamplingDesign, *, is_chunk: bool
+) -> None:
+    """Refuse ids and measurements, before their huge tables are counted."""
     sizes = {}
-    for variable, codes in (
-        columns[factor.name] for factor in factors_of(plan.categorical) if not factor.degree
-    ):
-        if looks_continuous(len(variable.values), sample) or len(variable.values) > sample.rows:
-            n_levels = len(np.unique(codes[codes >= 0]))
-            if looks_continuous(n_levels, sample) and (whole or n_levels == sample.rows > 1000):
-                sizes[variable.name] = n_levels
-    warn_of_choices([columns[name].variable for name in sizes])
-    active = factors_of(plan.terms) if sizes and whole and plan.burt else []
-    check_usable(
-        sizes,
-        sample,
-        [f.name for f in active if not f.degree and np.ptp(columns[f.name].codes) == 0],
+    for name in _with_free_levels(plan.categorical):
+        n_levels = _count_if_too_many(factors[name], sampling)
+        # One chunk is little proof, since its values may all recur in the others.
+        is_certain = not is_chunk or n_levels == sampling.n_rows > _MOST_DISTINCT_ROWS
+        if n_levels and is_certain:
+            sizes[name] = n_levels
+    if not sizes:
+        return
+
+    warn_of_choices([factors[name].variable for name in sizes])
+    constant = []
+    if plan.burt and not is_chunk:
+        active = _with_free_levels(plan.terms)
+        constant = [name for name in active if np.ptp(factors[name].codes) == 0]
+    check_usable(sizes, sampling, constant)
+
+
+def _with_free_levels(terms: Sequence[Term]) -> list[str]:
+    """Name the factors that are not ``linear()``."""
+    return [factor.name for factor in factors_of(terms) if not factor.degree]
+
+
+def _count_if_too_many(column: Coded, sampling: SamplingDesign) -> int:
+    """Return the number of levels in use, if that is too many for a category; otherwise 0."""
+    n_declared = len(column.variable.values)
+    if n_declared <= sampling.n_rows and not looks_continuous(n_declared, sampling):
+        return 0  # without a pass over the rows
+    n_in_use = len(np.unique(column.codes[column.codes >= 0]))
+    return n_in_use if looks_continuous(n_in_use, sampling) else 0
+
+
+def _check_crossed_size(plan: Plan, factors: CodedFactors, n_rows: int) -> None:
+    """Refuse crossed terms that are too large, before the time to cross them is spent."""
+    if plan.burt and len(plan.counted) > _MOST_UNTRIED_TERMS and n_rows > _TRIAL_ROWS:
+        first_rows = _take(factors, slice(_TRIAL_ROWS))
+        _check_crossed_levels(plan.terms + plan.supplementary, first_rows, plan.most_categories)
+    n_codes = n_rows * len(_crossed(plan.counted))
+    mend = "Pass the rows in chunks, or cross fewer variables."
+    check_size(
+        "The crossed terms of these rows take", n_codes, "codes", most=_MOST_CODES, mend=mend
     )
 
 
-def _check_first_rows(plan: Plan, columns: dict[str, Coded]) -> None:
-    """Refuse, before every row is crossed, terms that have too many levels in a few rows."""
-    head = {name: Coded(own.variable, own.codes[:_TRIED_ROWS]) for name, own in columns.items()}
-    count, mend = 0, "Cross fewer variables, or pool their levels."
-    for term in plan.terms + plan.supplementary:
-        count += len(cross([head[f.name] for f in term.factors])[0]) if term.factors[1:] else 0
-        check_size(
-            "The crossed terms have at least", count, "levels", most=plan.most_categories, mend=mend
-        )
+def _check_crossed_levels(terms: Sequence[Term], factors: CodedFactors, most: int) -> None:
+    mend = "Cross fewer variables, or pool their levels."
+    n_levels = 0
+    for term in _crossed(terms):
+        levels, _ = _code_term(term, factors)
+        n_levels += len(levels)
+        check_size("The crossed terms have at least", n_levels, "levels", most=most, mend=mend)
 
 
-def _with_groups(rows: Rows, respondents: Coded) -> Rows:
-    """Number the respondents, keeping those who have no usable row, so that they are reported."""
-    everyone, codes = cross([respondents])
-    occurs = np.bincount(codes, minlength=len(everyone)) > 0
-    occurs[-1:] &= not everyone.has_missing
-    groups = (np.cumsum(occurs) - 1)[codes[rows.used]]
-    return replace(rows, groups=groups, group_levels=everyone.select(occurs))
-
-
-def answered_share(terms: Sequence[Levels], codes: Sequence[Array]) -> Array:
-    """Return the share of the terms that each row answers."""
-    answered = np.full(len(codes[0]), len(terms), dtype=np.min_scalar_type(len(terms)))
-    for term, term_codes in zip(terms, codes, strict=False):
-        if term.has_missing:
-            answered -= (term_codes == len(term) - 1).view(np.uint8)
-    return answered / len(terms)
-
-
-def code_new(
-    terms: Sequence[Term], fitted: Sequence[Levels], data: Data, *, strict: bool = True
-) -> tuple[list[Array], pd.Index]:
-    """Code new rows by the levels of the fit, with -1 for missing."""
-    factors = factors_of(terms)
-    frame = as_frame(data, [column for factor in factors for column in factor.columns])
-    encoded = {f.name: encode(f.apply(frame), f.name) for f in factors}
-    codes = [
-        recode(*cross([encoded[f.name] for f in term.factors]), levels, strict=strict)
-        for term, levels in zip(terms, fitted, strict=True)
-    ]
-    return codes, frame.index
+def _crossed(terms: Sequence[Term]) -> list[Term]:
+    return [term for term in terms if len(term.factors) > 1]
 
 
 def numeric_column(term: Term, frame: pd.DataFrame) -> Array:
     """Return a numeric variable, with NaN for missing."""
     column = term.factors[0].fit(frame)
-    if len(term.factors) > 1 or column.ndim > 1 or column.infer_objects().dtype.kind not in "iufb":
-        raise ValueError(
-            f"{show(term.name)} is not one numeric variable. Name it in supplementary= instead."
-        )
+    is_one_column = len(term.factors) == 1 and column.ndim == 1
+    if not is_one_column or column.infer_objects().dtype.kind not in "iufb":
+        mend = "Name it in " + option("supplementary") + " instead."
+        raise ValueError(f"{show(term.name)} is not one numeric variable. " + mend)
     values = column.astype(float).to_numpy()
-    if np.isinf(values).any():
-        rows = listing(frame.index[np.isinf(values)], 3)
+    is_infinite = np.isinf(values)
+    if is_infinite.any():
+        rows = listing(frame.index[is_infinite], 3)
         raise ValueError(f"{show(term.name)} is infinite in the rows {rows}. Recode them.")
     return values
+
+
+def usable_rows(plan: Plan, chunk: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of one chunk that the count uses."""
+    if not len(chunk):
+        return chunk
+    coded = code_rows(plan.for_one_chunk(), chunk, is_chunk=True)
+    return chunk.iloc[coded.rows.used]
+
+
+def code_new(
+    terms: Sequence[Term], fitted: Sequence[Levels], data: Data, *, strict: bool = True
+) -> list[Array]:
+    """Code new rows by the levels of the fit, with -1 for missing.
+
+    A level that the fit never saw is an error, or unless `strict` gets the code ``UNSEEN``.
+    """
+    factors = factors_of(terms)
+    frame = as_frame(data, [column for factor in factors for column in factor.columns])
+    encoded = {factor.name: encode(factor.apply(frame), factor.name) for factor in factors}
+    recoded = []
+    for term, fitted_levels in zip(terms, fitted, strict=True):
+        new_levels, codes = _code_term(term, encoded)
+        recoded.append(recode(new_levels, codes, fitted_levels, strict=strict))
+    return recoded
+
+
+def answered_share(terms: Sequence[Levels], codes: Sequence[Array]) -> Array:
+    """Return the share of the terms that each row answers. `codes` may go on to other terms."""
+    # Counting in the smallest integers, in place, keeps this quick for millions of rows.
+    n_answered = np.full(len(codes[0]), len(terms), dtype=np.min_scalar_type(len(terms)))
+    for term, term_codes in zip(terms, codes, strict=False):
+        if term.has_missing:
+            is_gap = term_codes == len(term) - 1
+            n_answered -= is_gap.view(np.uint8)
+    return n_answered / len(terms)

@@ -3,13 +3,12 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..formula import factors_of
-from ..formula.terms import check_row_by_row, with_own_factors
+from ..formula import check_row_by_row, factors_of
+from ..inference.sampling import SamplingDesign
 from ..notices import warn
 from ..validation import Default
 from .coding import answered_share, code_rows
@@ -25,106 +24,125 @@ from .diagnostics import (
 from .limits import check_table_size, check_usable
 from .moments import Moments
 from .plan import Plan
-from .sample import Sample, check_named, check_weight_type
 from .source import Source
 from .tally import Tally
 
 
 def count(plan: Plan, source: Source) -> Tally:
-    """Count the data, whatever their kind."""
-    check_weight_type(plan.weight_type, plan.weights)
+    """Count the data, whatever their kind, and warn of what seems amiss in them."""
     if source.in_memory:
-        tally = _count(plan, source.frame(plan.columns), whole=True)
+        tally = _count_frame(plan, source.frame(plan.columns), is_chunk=False)
     else:
-        check_named("weights", plan.weights)
-        check_named("groups", plan.groups)
-        tally = source.reduce(plan.columns, partial(_count_chunk, plan), Tally.merge)
-        check_table_size(tally.terms, tally.responses, plan.burt, plan.most_categories)
-        terms = (tally.terms + tally.responses)[: len(plan.categorical)]
-        sizes = {
-            t.name: len(t) - t.has_missing for t in terms if len(t.variables) == 1 and not t.linear
-        }
-        check_usable(sizes, tally.sample)
-        if tally.rows is not None and tally.rows.group_levels is not None:
-            check_ids(tally.rows.group_levels.variables[0])
-    sample = replace(tally.sample, weight_type=plan.weight_type)
-    tally = replace(tally, sample=sample, questions=source.questions(plan.columns))
-    if not source.in_memory and plan.groups is None and tally.sample.frequencies:
-        tally = replace(tally, rows=None)
-    tally.sample.check()
-    if plan.checks_weights and plan.weight_type is None and tally.sample.weighted:
-        _check_weights(plan, source, tally)
-    warn_of_measurements((tally.terms + tally.responses)[: len(plan.categorical)])
-    warn_of_choices([v for term in tally.terms + tally.responses for v in term.variables])
-    for message in filter(None, (factor.idle_part() for factor in factors_of(plan.categorical))):
-        warn("UNCODED", message)
+        tally = _count_chunks(plan, source)
+
+    tally.sampling.check_rows()
+    if plan.checks_weights and tally.sampling.is_weight_type_guessed:
+        evidence = _evidence_on_weights(plan, source, tally)
+        warn_of_weights(tally.sampling, plan.sampling.weights, evidence)
+    _warn_of_terms(plan, tally)
+    return replace(tally, questions=source.questions(plan.columns))
+
+
+def _count_frame(plan: Plan, frame: pd.DataFrame, *, is_chunk: bool) -> Tally:
+    if not len(frame):  # the formula's expressions may need a row
+        return Tally.empty(SamplingDesign.of(0, weight_type=plan.sampling.weight_type))
+    levels, rows, sampling = code_rows(plan, frame, is_chunk=is_chunk)
+    if not len(rows):
+        return Tally.empty(sampling)
+    n_terms = len(levels) - len(plan.responses)
+    terms = levels[:n_terms]
+    responses = levels[n_terms:]
+    check_table_size(terms, responses, burt=plan.burt, most=plan.most_categories)
+
+    weights = sampling.weights  # None if there are none, which is quicker to count than ones
+    share = None
+    if plan.missing == "passive":
+        share = answered_share(terms[: len(plan.terms)], rows.codes)
+        weights = sampling.weights_or_ones / share
+
+    indicator = rows.indicator([len(term) for term in terms])
+    burt = indicator.gram(weights) if plan.burt else np.empty((0, 0))
+    blocks = [np.empty((indicator.n_columns, 0))]
+    for response, codes in zip(responses, rows.codes[n_terms:], strict=True):
+        blocks.append(indicator.cross(codes, len(response), weights))
+    moments = None
+    if rows.numbers is not None:
+        moments = Moments.of(
+            rows.numbers,
+            indicator,
+            sampling.weights_or_ones,
+            answered_share=share,
+            n_active=len(plan.summed),
+        )
+
+    tally = Tally(
+        terms=terms,
+        responses=responses,
+        burt=burt,
+        cross=np.hstack(blocks),
+        sampling=sampling,
+        rows=rows,
+        moments=moments,
+    )
+    return tally.without_empty_levels()
+
+
+def _count_chunks(plan: Plan, source: Source) -> Tally:
+    plan.sampling.check_for_chunks()
+    tally = source.reduce(plan.columns, partial(_count_chunk, plan), Tally.merge)
+    _check_merged(plan, tally)
+    # Rows that were kept in case the weights were a survey's are not needed after all.
+    return tally.sums_only() if tally.sampling.is_simple else tally
+
+
+def _count_chunk(plan: Plan, chunk: pd.DataFrame) -> Tally:
+    plan = plan.for_one_chunk()
+    tally = _count_frame(plan, chunk, is_chunk=True)
+    check_row_by_row(plan.counted + plan.numeric)
+    has_respondents = plan.sampling.groups is not None
+    if has_respondents or (plan.linearised and plan.sampling.may_have_sampling_weights):
+        return tally
+    return tally.sums_only()
+
+
+def _check_merged(plan: Plan, tally: Tally) -> None:
+    """Refuse what no single chunk could show: too many levels, and ids of mixed types."""
+    check_table_size(tally.terms, tally.responses, burt=plan.burt, most=plan.most_categories)
+    sizes = {}
+    for term in tally.levels[: len(plan.categorical)]:
+        if len(term.variables) == 1 and not term.linear:
+            sizes[term.name] = len(term) - int(term.has_missing)
+    check_usable(sizes, tally.sampling)
+    if tally.sampling.respondents is not None:
+        check_ids(tally.sampling.respondents.variable)
+
+
+def _evidence_on_weights(plan: Plan, source: Source, tally: Tally) -> Evidence:
+    """Gather what tells the cells of a table, with counts, from respondents with survey weights."""
+    variables = {variable.name: variable for term in tally.levels for variable in term.variables}
+    n_cells = math.prod(len(variable.values) for variable in variables.values())
+    if not source.in_memory or tally.rows is None:
+        return Evidence(n_cells, patterns=None, frame=None, weights=None)
+    # The other columns are searched only in small data, so large data need not convert them.
+    columns = source.columns if len(tally.rows) < MOST_SEARCHED_ROWS else plan.columns
+    return Evidence(
+        n_cells,
+        patterns=pd.DataFrame(dict(enumerate(tally.rows.codes)), copy=False),
+        frame=source.frame(columns),
+        weights=tally.sampling.weights,
+    )
+
+
+def _warn_of_terms(plan: Plan, tally: Tally) -> None:
+    """Warn of terms that were counted as written, but that were probably meant otherwise."""
+    warn_of_measurements(tally.levels[: len(plan.categorical)])
+    warn_of_choices([variable for term in tally.levels for variable in term.variables])
+    for factor in factors_of(plan.categorical):
+        notice = factor.idle_notice()
+        if notice is not None:
+            warn(notice.code, notice.cause, mend=notice.mend, place=notice.place)
+
+    # Someone who says what to do with gaps expects that to reach a text such as "NA" too.
     if not isinstance(plan.missing, Default) and plan.missing != "keep":
         active = tally.terms[: len(plan.terms)] + tally.responses
         warn_of_spelt_gaps([variable for term in active for variable in term.variables])
-    return tally
-
-
-def _check_weights(plan: Plan, source: Source, tally: Tally) -> None:
-    """Hold the kind of weight that is assumed against the look of the rows."""
-    variables = {v.name: len(v.values) for t in tally.terms + tally.responses for v in t.variables}
-    rows, patterns, whole = tally.rows if source.in_memory else None, None, None
-    if rows is not None:
-        patterns = pd.DataFrame(dict(enumerate(rows.codes)), copy=False)
-        whole = source.frame(source.columns if len(rows) < MOST_SEARCHED_ROWS else plan.columns)
-    evidence = Evidence(
-        math.prod(variables.values()), patterns, whole, rows.weights if rows else None
-    )
-    warn_of_weights(tally.sample, plan.weights, evidence)
-
-
-def usable(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows of one chunk that the count uses."""
-    if not len(frame):
-        return frame
-    return frame.iloc[code_rows(_with_own_factors(plan), frame, whole=False)[1].used]
-
-
-def _count_chunk(plan: Plan, frame: pd.DataFrame) -> Tally:
-    plan = _with_own_factors(plan)  # Dask counts chunks at the same time
-    tally = _count(plan, frame, whole=False)
-    check_row_by_row(plan.counted + plan.numeric)
-    may_be_sampled = (
-        plan.linearised and plan.weights is not None and plan.weight_type != "frequency"
-    )
-    return tally if plan.groups is not None or may_be_sampled else replace(tally, rows=None)
-
-
-def _with_own_factors(plan: Plan) -> Plan:
-    own = iter(with_own_factors(plan.counted + plan.numeric))
-    sides: dict[str, Any] = {
-        side: tuple(next(own) for _ in getattr(plan, side))
-        for side in ("terms", "supplementary", "responses", "numeric")
-    }
-    return replace(plan, **sides)
-
-
-def _count(plan: Plan, frame: pd.DataFrame, *, whole: bool) -> Tally:
-    if not len(frame):
-        return Tally((), (), np.empty((0, 0)), np.empty((0, 0)), Sample.of(0, None))
-    levels, rows, sample = code_rows(plan, frame, whole=whole)
-    if not len(rows):
-        return Tally((), (), np.empty((0, 0)), np.empty((0, 0)), sample)
-    split = len(levels) - len(plan.responses)
-    terms, responses = tuple(levels[:split]), tuple(levels[split:])
-    check_table_size(terms, responses, plan.burt, plan.most_categories)
-
-    indicator = rows.indicator([len(term) for term in terms])
-    weights, share = rows.weights, None
-    if plan.missing == "passive":
-        share = answered_share(terms[: len(plan.terms)], rows.codes)
-        weights = rows.weights_or_ones / share
-    burt = indicator.gram(weights) if plan.burt else np.empty((0, 0))
-    blocks = [
-        indicator.cross(codes, len(response), weights)
-        for response, codes in zip(responses, rows.codes[split:], strict=True)
-    ]
-    table = np.hstack([np.empty((indicator.n_columns, 0)), *blocks])
-    moments = None
-    if rows.numbers is not None:
-        moments = Moments.of(rows.numbers, indicator, rows.weights_or_ones, share, len(plan.summed))
-    return Tally(terms, responses, burt, table, sample, rows, moments).without_empty_levels()

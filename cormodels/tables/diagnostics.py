@@ -11,12 +11,13 @@ import pandas as pd
 
 from ..aliases import Array, PerRow
 from ..formula import Levels, Variable
+from ..inference.sampling import SamplingDesign
 from ..labels import spells_gap
 from ..notices import warn
 from ..phrasing import listing, show
+from .arguments import is_name
 from .choices import find_separator, how_to_split
 from .limits import FEWEST_ID_LEVELS, how_to_mend, in_formula
-from .sample import Sample, is_name
 
 MOST_SEARCHED_ROWS = 100_000  # searching more for repeats is slow
 
@@ -89,26 +90,28 @@ class Evidence(NamedTuple):
     weights: Array | None
 
 
-def warn_of_weights(sample: Sample, weights: PerRow, evidence: Evidence) -> None:
+def warn_of_weights(sampling: SamplingDesign, weights: PerRow, evidence: Evidence) -> None:
     """Warn where the weights, by their values, are taken as a kind that the rows do not suit."""
     name = str(weights if is_name(weights) else getattr(weights, "name", ""))
     says_count = re.search(r"(?i)(?<![a-z])(n|counts?|freq|frequency)(?![a-z])", name)
-    if sample.whole and (says_count or sample.total == sample.rows):
+    if sampling.has_whole_weights and (says_count or sampling.total_weight == sampling.n_rows):
         return
-    is_table = _is_aggregated(sample.rows, name, evidence, 0.3 if sample.whole else 0.6)
-    if sample.whole and not is_table:
+    is_table = _is_aggregated(
+        sampling.n_rows, name, evidence, 0.3 if sampling.has_whole_weights else 0.6
+    )
+    if sampling.has_whole_weights and not is_table:
         warn(
             "UNCODED",
-            f"The weights are whole numbers, so they are taken as counts of n = {sample.nobs:,} "
-            f"observations. But the {sample.rows:,} rows look like respondents. For survey "
+            f"The weights are whole numbers, so they are taken as counts of n = {sampling.nobs:,} "
+            f"observations. But the {sampling.n_rows:,} rows look like respondents. For survey "
             'weights, pass weight_type="sampling"; for counts, weight_type="frequency".',
         )
-    elif not sample.whole and (says_count or is_table):
+    elif not sampling.has_whole_weights and (says_count or is_table):
         warn(
             "UNCODED",
             "The weights are not all whole numbers, so they are taken as survey weights, and tests "
-            f"use n = {sample.rows:,}. But the rows look like the cells of a table. For counts, "
-            'pass weight_type="frequency"; for survey weights, weight_type="sampling".',
+            f"use n = {sampling.n_rows:,}. But the rows look like the cells of a table. For "
+            'counts, pass weight_type="frequency"; for survey weights, weight_type="sampling".',
         )
 
 

@@ -9,21 +9,29 @@ from ..phrasing import listing, show
 
 
 def as_marks(column: pd.Series, name: str, mend: str | None = None) -> Array:
-    """Read 0 and 1, truth values, or yes and no, as floats with NaN for a gap."""
-    codes, found = pd.factorize(column)
-    labels = found.tolist()
-    if is_yes_no(labels):
-        labels = [valence(label) > 0 for label in labels]
-    if odd := [label for label in labels if label not in (0, 1)]:
+    """Read 0 and 1, truth values, or yes and no, as floats with NaN for a gap.
+
+    Any other value is an error, which ends with `mend`; by default, advice for a column of choices.
+    """
+    codes, distinct = pd.factorize(column)
+    values = distinct.tolist()
+    if is_yes_no(values):
+        values = [valence(value) > 0 for value in values]
+
+    others = [value for value in values if value not in (0, 1)]
+    if others:
         mend = mend or f"If it numbers the chosen alternative, write I({name} == alternative)."
-        raise ValueError(
+        cause = (
             f"{show(name)} must mark rows with 1 and 0, True and False, or yes and no, but holds "
-            f"{listing(odd, 3)}. {mend}"
+            f"{listing(others, 3)}. "
         )
-    return np.array([*labels, np.nan], float)[codes]
+        raise ValueError(cause + mend)
+    marks = np.array([*values, np.nan], dtype=float)  # a gap has the code -1, so it reads the last
+    return marks[codes]
 
 
 def marked_rows(column: pd.Series, name: str) -> Array:
     """Return which rows a column marks. An empty cell marks nothing."""
-    example = f"{name} == {show(column.dropna().iloc[-1])}" if column.notna().any() else name
+    filled = column.dropna()
+    example = f"{name} == {show(filled.iloc[-1])}" if len(filled) else name
     return as_marks(column, name, f"Mark them by a condition, such as {example}.") == 1

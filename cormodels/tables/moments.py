@@ -1,7 +1,7 @@
 """Sums of numeric variables, which add up over chunks of rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,32 +9,41 @@ import numpy as np
 from ..aliases import Array
 from .indicator import Indicator
 
+# The numbers that surveys use for no answer: 8, 9, 97 to 99, 997 to 999 and so on, and negatives.
 _NINES = [8, 9, *(10**digits - less for digits in range(2, 8) for less in (1, 2, 3))]
-_CODES = (*_NINES, *(-code for code in _NINES), -1, -2, -7)  # that surveys use for no answer
+_CODES = (*_NINES, *(-code for code in _NINES), -1, -2, -7)
 
 
-def _ends(values: Array) -> list[float]:
-    def extremes(own: Array) -> tuple[float, float]:
-        return np.fmin.reduce(own, initial=np.inf), np.fmax.reduce(own, initial=-np.inf)
-
-    low, high = body = extremes(values)
-    if low in _CODES or high in _CODES:
-        body = extremes(values[~np.isin(values, _CODES)])
-    return [low, *body, high]
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Moments:
-    """Weighted sums of numeric variables: overall, within each category, and in pairs."""
+    """Weighted sums of p numeric variables: overall, within each category, and in pairs.
 
-    weight: Array  # of the rows where each variable is present
+    Each sum is over the rows in which its variables are present. Values are taken about their
+    mean, which keeps the digits of a variable that lies far from zero.
+
+    Attributes
+    ----------
+    weight, mean, squares : ndarray, (p,)
+        The total weight, the mean, and the sum of squared deviations.
+    n_missing : ndarray, (p,)
+        The number of rows in which each variable is missing.
+    category_weight, category_sum : ndarray, (categories, p)
+        The total weight and the sum of deviations within each category.
+    products : ndarray, (2p, 2p)
+        The cross-products of p columns that are 1 where a variable is present, and then of the p
+        deviations. The first are needed to move the second to another mean.
+    extremes : ndarray, (p, 4)
+        The least value; the least and the greatest that are not codes for no answer; the greatest.
+    """
+
+    weight: Array
     mean: Array
-    squares: Array  # about the mean
+    squares: Array
     n_missing: Array
-    category_weight: Array  # categories × variables
-    category_sum: Array  # about the mean
-    pairs: Array  # products of the marks of presence, and then of the deviations
-    ends: Array  # each one's least; its least and greatest that are no codes; and its greatest
+    category_weight: Array
+    category_sum: Array
+    products: Array
+    extremes: Array
 
     @classmethod
     def of(
@@ -42,56 +51,95 @@ class Moments:
         values: Array,
         indicator: Indicator,
         weights: Array,
-        share: Array | None = None,
+        *,
+        answered_share: Array | None = None,
         n_active: int = 0,
     ) -> Self:
         """Sum the columns of `values`, in which NaN is missing.
 
-        Where gaps are passive, products are divided by the `share` that each row answers, as in the
-        Burt table. The variables after the first `n_active` weigh each row by that share too.
+        Where gaps are passive, products are divided by each row's `answered_share`, as in the Burt
+        table. The variables after the first `n_active` weigh each row by that share too.
         """
-        size = values.shape[1]
-        columns = np.empty((2 * size, len(values)))
-        present, centred = columns[:size], columns[size:]
-        present[:], centred[:] = ~np.isnan(values.T), np.nan_to_num(values.T)
-        n_missing, weight, mean, squares = len(values) - present.sum(axis=1), *np.zeros((3, size))
-        for j in range(size):
-            scale = 1.0 if share is None or j < n_active else share
-            mass = weights * scale
-            weight[j] = mass @ present[j]
-            mean[j] = mass @ centred[j] / (weight[j] or 1)
-            centred[j] -= mean[j] * present[j]
-            squares[j] = mass @ centred[j] ** 2
-            columns[j::size] *= scale
-        weighted = columns * (weights if share is None else weights / share)
-        counts, sums = np.hsplit(indicator.totals(weighted.T), 2)
+        n_rows, n_variables = values.shape
+        # Both halves are views of one array, so that a single product gives all the sums.
+        columns = np.empty((2 * n_variables, n_rows))
+        presence = columns[:n_variables]
+        deviations = columns[n_variables:]
+        presence[:] = ~np.isnan(values.T)
+        deviations[:] = np.nan_to_num(values.T)
+        n_missing = n_rows - presence.sum(axis=1)
+
+        weight, mean, squares = np.zeros((3, n_variables))
+        for j in range(n_variables):
+            share = None if j < n_active else answered_share
+            mass = weights if share is None else weights * share
+            weight[j] = mass @ presence[j]
+            mean[j] = mass @ deviations[j] / (weight[j] or 1)  # a chunk may lack the variable
+            deviations[j] -= mean[j] * presence[j]
+            squares[j] = mass @ deviations[j] ** 2
+            if share is not None:
+                presence[j] *= share
+                deviations[j] *= share
+
+        if answered_share is not None:
+            weights = weights / answered_share
+        weighted = columns * weights
+        category_weight, category_sum = np.hsplit(indicator.totals(weighted.T), 2)
         return cls(
-            weight,
-            mean,
-            squares,
-            n_missing.astype(int),
-            counts,
-            sums,
-            weighted @ columns.T,
-            np.array(list(map(_ends, values.T))),
+            weight=weight,
+            mean=mean,
+            squares=squares,
+            n_missing=n_missing.astype(int),
+            category_weight=category_weight,
+            category_sum=category_sum,
+            products=weighted @ columns.T,
+            extremes=np.array([_extremes(column) for column in values.T]),
         )
 
     @classmethod
-    def merge(cls, parts: Sequence[Self], positions: Sequence[Array], size: int) -> Self:
+    def merge(cls, parts: Sequence[Self], positions: Sequence[Array], n_categories: int) -> Self:
+        """Add the sums of chunks, whose categories have these `positions` among all of them.
+
+        A deviation from the overall mean is the deviation from the chunk's mean plus the shift
+        between the two means, and each sum is moved accordingly.
+        """
         weight = np.sum([part.weight for part in parts], axis=0)
         mean = sum(part.weight * part.mean for part in parts) / np.where(weight > 0, weight, 1)
-        squares = np.sum([p.squares + p.weight * (p.mean - mean) ** 2 for p in parts], axis=0)
-        category_weight, category_sum = np.zeros((2, size, len(mean)))
-        pairs = np.zeros(parts[0].pairs.shape)
-        for part, position in zip(parts, positions, strict=True):
-            category_weight[position] += part.category_weight
-            category_sum[position] += part.category_sum + part.category_weight * (part.mean - mean)
-            recentre = np.eye(len(pairs)) + np.diag(part.mean - mean, len(mean))
-            pairs += recentre.T @ part.pairs @ recentre
-        n_missing = np.sum([part.n_missing for part in parts], axis=0)
-        every = np.array([part.ends for part in parts])
-        ends = np.hstack([every[..., :2].min(axis=0), every[..., 2:].max(axis=0)])
-        return cls(weight, mean, squares, n_missing, category_weight, category_sum, pairs, ends)
+        n_variables = len(mean)
+
+        squares = np.zeros(n_variables)
+        category_weight, category_sum = np.zeros((2, n_categories, n_variables))
+        products = np.zeros((2 * n_variables, 2 * n_variables))
+        for part, categories in zip(parts, positions, strict=True):
+            shift = part.mean - mean
+            squares += part.squares + part.weight * shift**2
+            category_weight[categories] += part.category_weight
+            category_sum[categories] += part.category_sum + part.category_weight * shift
+            # This adds, to each column of deviations, its column of presence times its shift.
+            recentring = np.eye(2 * n_variables) + np.diag(shift, k=n_variables)
+            products += recentring.T @ part.products @ recentring
+
+        extremes = np.array([part.extremes for part in parts])
+        lowest = extremes[:, :, :2].min(axis=0)
+        highest = extremes[:, :, 2:].max(axis=0)
+        return cls(
+            weight=weight,
+            mean=mean,
+            squares=squares,
+            n_missing=np.sum([part.n_missing for part in parts], axis=0),
+            category_weight=category_weight,
+            category_sum=category_sum,
+            products=products,
+            extremes=np.hstack([lowest, highest]),
+        )
+
+    def select_categories(self, is_kept: Array) -> Self:
+        """Keep the sums of only some categories."""
+        return replace(
+            self,
+            category_weight=self.category_weight[is_kept],
+            category_sum=self.category_sum[is_kept],
+        )
 
     @property
     def deviation(self) -> Array:
@@ -99,10 +147,27 @@ class Moments:
         return np.sqrt(self.squares / self.weight)
 
     def standardized_products(self, columns: Array) -> Array:
-        """Return the standardized variables' products with the levels, as levels × variables.
+        """Return the standardized variables' products with the levels, as levels by variables.
 
-        The first variables stand in for these `columns` of the indicator matrix.
+        The first variables stand in for these `columns` of the indicator matrix. So those rows of
+        the result hold products of two standardized variables.
         """
-        size, products = len(self.mean), self.category_sum.copy()
-        products[columns] = (self.pairs[size:, size:] / self.deviation[:, None])[: len(columns)]
-        return products / self.deviation
+        n_variables = len(self.mean)
+        of_deviations = self.products[n_variables:, n_variables:]
+        with_standardized = of_deviations / self.deviation[:, None]
+        with_levels = self.category_sum.copy()
+        with_levels[columns] = with_standardized[: len(columns)]
+        return with_levels / self.deviation
+
+
+def _extremes(values: Array) -> list[float]:
+    least, greatest = _least_and_greatest(values)
+    if least not in _CODES and greatest not in _CODES:  # which spares a search of every row
+        return [least, least, greatest, greatest]
+    least_answer, greatest_answer = _least_and_greatest(values[~np.isin(values, _CODES)])
+    return [least, least_answer, greatest_answer, greatest]
+
+
+def _least_and_greatest(values: Array) -> tuple[float, float]:
+    """Pass over NaN. No values at all give infinities, which any other chunk's values replace."""
+    return np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)

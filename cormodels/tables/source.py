@@ -1,8 +1,7 @@
-"""The kinds of data that a model takes: frames, Arrow and Polars tables, chunks, and Dask."""
+"""One way to read a model's data, be they one table, an iterable of chunks or a Dask frame."""
 
 import json
 import pickle
-import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, TypeVar
@@ -11,18 +10,126 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..formula import column_names, keeping_functions
+from ..formula import keeping_functions
 from ..labels import QUESTIONS, VALUE_LABELS
 from ..notices import warn
 from ..phrasing import listing, show
-from ..validation import require
+from .frames import HOW_TO_GET_A_FRAME, as_frame, is_table, names_in_table, non_numbers
 
-T = TypeVar("T")
-_MERGE_EVERY = 16
+Part = TypeVar("Part")  # whatever is counted of a chunk
+
+# The thresholds here are our judgement.
+_MERGE_EVERY = 16  # chunks, so that no more tables than that are held at a time
+_INSPECTED_ROWS = 500  # to tell the columns of numbers
+# A column of text is numbers with a few stray words, if under a fifth of its cells are words and it
+# has more values than a rating scale would.
+_CELLS_PER_STRAY_WORD = 5
+_LONGEST_SCALE = 12
 
 
-def _library(data: Data) -> str:
-    return type(data).__module__.partition(".")[0]
+class Source:
+    """A user's data, with the names of its columns and one way to reduce it.
+
+    Attributes
+    ----------
+    in_memory : bool
+        Whether the data are a single table.
+    dask : Dask DataFrame or None
+        The data, if they are lazy. Results read them again to score the rows.
+    columns, row_names : list
+        The names of the columns, and those of the levels of the index.
+    """
+
+    def __init__(self, data: Data) -> None:
+        self.dask = data.copy() if is_dask(data) else None  # the user may change theirs in place
+        self.in_memory = is_table(data)
+        self._data = data
+        if self.dask is not None:
+            self._first = empty_partition(data)
+        elif self.in_memory:
+            self._first = data
+        else:
+            self._first, self._data = _peek(data)
+        self.columns, self.row_names = names_in_table(self._first)
+        self._attrs = self._first.attrs if isinstance(self._first, pd.DataFrame) else {}
+
+    def numbers(self) -> list[Hashable]:
+        """Return the columns that hold numbers, and not truth values or categories."""
+        table = self._first
+        if hasattr(table, "slice"):  # Polars and Arrow are cut before they are converted
+            table = table.slice(0, _INSPECTED_ROWS)
+        first_rows = as_frame(table)[:_INSPECTED_ROWS]
+        for name, column in first_rows.items():
+            _warn_of_stray_words(name, column)
+        return [name for name, dtype in first_rows.dtypes.items() if dtype.kind in "iuf"]
+
+    def codes_of(self, labels: pd.Index) -> Array | None:
+        """Return the codes behind these value labels, if `read_table` recorded them."""
+        wanted = labels.tolist()
+        for recorded_labels, codes in json.loads(self._attrs.get(VALUE_LABELS, "[]")):
+            if recorded_labels == wanted:
+                return np.array(codes, dtype=float)
+        return None
+
+    def questions(self, columns: Iterable[Hashable]) -> dict[str, str]:
+        """Return the texts of these columns' questions, where the frame's attrs hold them."""
+        texts = self._attrs.get(QUESTIONS)
+        if not isinstance(texts, Mapping):
+            return {}
+        return {str(name): str(texts[name]) for name in columns if name in texts}
+
+    def frame(self, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
+        """Return the data as one frame that has at least these columns, or refuse chunks."""
+        if not self.in_memory:
+            raise TypeError("This needs the data as one frame in memory, not as chunks or Dask.")
+        return as_frame(self._data, columns)
+
+    def reduce(
+        self,
+        columns: Sequence[Hashable],
+        count: Callable[[pd.DataFrame], Part],
+        merge: Callable[[Iterable[Part]], Part],
+    ) -> Part:
+        """Count each chunk, and merge the counts. `merge` must also take its own results."""
+        if self.dask is not None:
+            wanted = set(map(str, columns))
+            present = [name for name in self.columns if str(name) in wanted]
+            return _reduce_partitions(self.dask[present], count, merge)
+        parts: list[Part] = []
+        for chunk in self._data:
+            parts.append(count(as_frame(chunk, columns)))
+            if len(parts) == _MERGE_EVERY:
+                parts = [merge(parts)]
+        return merge(parts)
+
+
+def _peek(data: Data) -> tuple[Any, Iterator[Any]]:
+    """Return the first chunk, and an iterator of all the chunks."""
+    if isinstance(data, Iterable) and not isinstance(data, str | bytes):
+        chunks = iter(data)
+        first = next(chunks, None)
+        if first is None:
+            raise ValueError("The data hold no chunks. An iterator is used up after one model.")
+        if is_table(first) and not isinstance(first, Mapping):  # a list of dicts is a list of rows
+            return first, chain([first], chunks)
+    raise TypeError(
+        f"The data must be a DataFrame or an iterable of DataFrames, not a {type(data).__name__}. "
+        f"{HOW_TO_GET_A_FRAME}"
+    )
+
+
+def _warn_of_stray_words(name: Hashable, column: pd.Series) -> None:
+    """Warn of a column that would be numbers, but for a few cells such as "refused"."""
+    if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
+        return
+    words = non_numbers(column)
+    has_few_words = 0 < len(words) < column.count() / _CELLS_PER_STRAY_WORD
+    if has_few_words and column.nunique() > _LONGEST_SCALE:
+        cause = (
+            f"linear(.) passes over {show(name)}, which holds {listing(words.unique(), 3)} among "
+            "its numbers."
+        )
+        warn("words-among-numbers", cause, mend="Make that missing.", place=[name])
 
 
 def is_dask(data: Data) -> bool:
@@ -35,196 +142,51 @@ def empty_partition(data: Data) -> pd.DataFrame:
     return data._meta  # noqa: SLF001 (Dask documents it, and has no other name for it)
 
 
-def _is_table(data: Data) -> bool:
-    return (
-        isinstance(data, pd.DataFrame | Mapping)
-        or (_library(data) == "polars" and hasattr(data, "collect_schema"))
-        or (_library(data) == "pyarrow" and hasattr(data, "column_names"))
-    )
-
-
-def _names(table: Any) -> tuple[list[Hashable], list[Hashable]]:
-    if isinstance(table, pd.DataFrame):
-        return column_names(table)
-    if isinstance(table, Mapping):
-        return list(table), []
-    if _library(table) == "polars":
-        return list(table.collect_schema()), []
-    index = _arrow_index(table)
-    named = [name for name in index if not name.startswith("__index_level_")]
-    return [name for name in table.column_names if name not in index], [*named]
-
-
-def _arrow_index(table: Any) -> list[str]:
-    """Return the columns in which an Arrow table keeps a pandas index."""
-    listed = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    return [name for name in listed if name in table.column_names]
-
-
-def as_frame(table: Any, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
-    """Return a table as a pandas frame, converting only the columns that are wanted."""
-    if isinstance(table, pd.DataFrame):
-        return table
-    if not _is_table(table):
-        raise TypeError(
-            f"The data must be a DataFrame, not a {type(table).__name__}. Read a file with "
-            "cormodels.read_table, or wrap an array in pandas.DataFrame."
-        )
-    if isinstance(table, Mapping):
-        return pd.DataFrame([table] if all(map(pd.api.types.is_scalar, table.values())) else table)
-    present = _names(table)[0]
-    wanted = set(map(str, present if columns is None else columns)) - {*_names(table)[1]}
-    if wanted <= set(present):  # else keep them all, for the error to suggest the nearest
-        present = [name for name in present if name in wanted]
-    if _library(table) == "polars":
-        return _from_polars(table, present)
-    frame = table.select(present + _arrow_index(table)).to_pandas()
-    return _with_exact_integers(frame, {name: table.column(name) for name in present})
-
-
-def _from_polars(table: Any, names: list[Any]) -> pd.DataFrame:
-    require("pyarrow", "polars", "Reading a Polars frame")
-    is_pattern = any(name == "*" or name.startswith("^") for name in names)  # to select()
-    selected = (table.lazy() if is_pattern else table.lazy().select(names)).collect()
-    columns = {name: selected.get_column(name) for name in names}
-    frame = pd.DataFrame({name: column.to_pandas() for name, column in columns.items()}, copy=False)
-    for name, column in columns.items():
-        if (kind := column.dtype.base_type().__name__) == "Enum":  # early versions lose its order
-            frame[name] = frame[name].cat.set_categories(
-                list(column.dtype.categories), ordered=True
-            )
-        elif kind == "Categorical":  # its order is that of first appearance
-            frame[name] = frame[name].cat.set_categories(sorted(frame[name].cat.categories))
-    integers = {name: own.to_arrow() for name, own in columns.items() if own.dtype.is_integer()}
-    return _with_exact_integers(frame, integers)
-
-
-def _with_exact_integers(frame: pd.DataFrame, columns: Mapping[Any, Any]) -> pd.DataFrame:
-    """Undo Arrow's turning of integers with a gap into floats, which rounds long ids."""
-    for name, column in columns.items():
-        if column.null_count and re.fullmatch(r"u?int64", str(column.type)):
-            dtype = pd.UInt64Dtype() if str(column.type) == "uint64" else pd.Int64Dtype()
-            frame[name] = column.to_pandas(types_mapper={column.type: dtype}.get).array
-    return frame
-
-
-def non_numbers(column: pd.Series) -> pd.Series:
-    """Return the cells of a column that are neither numbers nor missing."""
-    return column[column.notna() & pd.to_numeric(column.astype(object), errors="coerce").isna()]
-
-
-class Source:
-    """A user's data, with the names of its columns and one way to reduce it."""
-
-    def __init__(self, data: Data) -> None:
-        self.dask = data.copy() if is_dask(data) else None
-        self.in_memory = _is_table(data)
-        self._data = data
-        if self.dask is not None:
-            first = empty_partition(data)
-        elif self.in_memory:
-            first = data
-        else:
-            first, self._data = _peek(data)
-        self.columns, self.row_names = _names(first)
-        self._attrs = first.attrs if isinstance(first, pd.DataFrame) else {}
-        self._first = first
-
-    def numbers(self) -> list[Hashable]:
-        """Return the columns that hold numbers, and not truth values or categories."""
-        head = as_frame(
-            self._first.slice(0, 500) if hasattr(self._first, "slice") else self._first
-        )[:500]
-        for name, column in head.items():
-            if column.dtype.kind == "O" and not isinstance(column.dtype, pd.CategoricalDtype):
-                words = non_numbers(column)
-                if 0 < len(words) < column.count() / 5 and column.nunique() > 12:
-                    warn(
-                        "UNCODED",
-                        f"linear(.) passes over {show(name)}, which holds "
-                        f"{listing(words.unique(), 3)} among its numbers. Make that missing.",
-                    )
-        return [name for name, dtype in head.dtypes.items() if dtype.kind in "iuf"]
-
-    def codes_of(self, labels: pd.Index) -> Array | None:
-        """Return the codes behind these value labels, if `read_table` recorded them."""
-        recorded, wanted = json.loads(self._attrs.get(VALUE_LABELS, "[]")), labels.tolist()
-        return next((np.array(codes, float) for own, codes in recorded if own == wanted), None)
-
-    def questions(self, columns: Iterable[Hashable]) -> dict[str, str]:
-        """Return the texts of these columns' questions, where the frame's attrs hold them."""
-        texts = self._attrs.get(QUESTIONS)
-        known = texts if isinstance(texts, Mapping) else {}
-        return {str(name): str(known[name]) for name in columns if name in known}
-
-    def frame(self, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
-        """Return the data as one frame, where they are one."""
-        if not self.in_memory:
-            raise TypeError("This needs the data as one frame in memory, not as chunks or Dask.")
-        return as_frame(self._data, columns)
-
-    def reduce(
-        self,
-        columns: Sequence[Hashable],
-        count: Callable[[pd.DataFrame], T],
-        merge: Callable[[Iterable[T]], T],
-    ) -> T:
-        """Count each chunk, and merge the counts."""
-        if self.dask is not None:
-            import dask.bag
-
-            wanted = self.dask[[name for name in self.columns if str(name) in map(str, columns)]]
-            parts = [dask.delayed(_in_list)(_Call(count, ()), part) for part in wanted.to_delayed()]
-            total = dask.bag.from_delayed(parts).reduction(merge, merge)
-            # As a Delayed it runs on threads, or the user's cluster; a Bag would start processes.
-            return total.to_delayed().compute()
-        pending: list[T] = []
-        for chunk in self._data:
-            pending.append(count(as_frame(chunk, columns)))
-            if len(pending) == _MERGE_EVERY:
-                pending = [merge(pending)]
-        return merge(pending)
-
-
-def _in_list(function: Callable[[Any], T], value: Any) -> list[T]:
-    return [function(value)]
-
-
-def _peek(data: Data) -> tuple[Any, Iterator[Any]]:
-    """Return the first chunk, and all the chunks."""
-    if isinstance(data, Iterable) and not isinstance(data, str | bytes):
-        chunks = iter(data)
-        first = next(chunks, None)
-        if first is None:
-            raise ValueError("The data hold no chunks. An iterator is used up after one model.")
-        if _is_table(first) and not isinstance(first, Mapping):
-            return first, chain([first], chunks)
-    raise TypeError(
-        f"The data must be a DataFrame or an iterable of DataFrames, not a {type(data).__name__}. "
-        "Read a file with cormodels.read_table, or wrap an array in pandas.DataFrame."
-    )
-
-
 def map_rows(data: Data, function: Callable[..., Any], *args: Any) -> Any:
-    """Apply a function of a pandas frame to each partition, lazily."""
-    return data.map_partitions(_Call(function, args), meta=function(empty_partition(data), *args))
+    """Apply ``function(partition, *args)`` to each partition of a Dask frame, lazily."""
+    empty_result = function(empty_partition(data), *args)
+    return data.map_partitions(_PartitionFunction(function, args), meta=empty_result)
 
 
-class _Call:
-    """A function of a partition, which travels to workers with the user's own functions."""
+def _reduce_partitions(
+    data: Data, count: Callable[[pd.DataFrame], Part], merge: Callable[[Iterable[Part]], Part]
+) -> Part:
+    import dask.bag
+
+    portable_count = _PartitionFunction(count, ())
+    # A Bag merges in a tree. Each of its partitions is a list, here of one chunk's counts.
+    count_lazily = dask.delayed(_in_list)
+    parts = [count_lazily(portable_count, partition) for partition in data.to_delayed()]
+    merged = dask.bag.from_delayed(parts).reduction(merge, merge)
+    # As a Delayed it runs on threads, or the user's cluster; a Bag would start processes.
+    return merged.to_delayed().compute()
+
+
+def _in_list(count: Callable[[pd.DataFrame], Part], partition: pd.DataFrame) -> list[Part]:
+    return [count(partition)]
+
+
+class _PartitionFunction:
+    """A function of a partition, which travels to workers with the user's own functions.
+
+    A pickled formula usually leaves behind what pickle cannot take, but a worker has to call it.
+    """
 
     def __init__(self, function: Callable[..., Any], args: tuple[Any, ...]) -> None:
-        self.function, self.args = function, args
+        self.function = function
+        self.args = args
 
-    def __call__(self, frame: pd.DataFrame) -> Any:
-        return self.function(frame, *self.args)
+    def __call__(self, partition: pd.DataFrame) -> Any:
+        return self.function(partition, *self.args)
 
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle  # comes with Dask
 
         with keeping_functions():
-            return _unpacked, (cloudpickle.dumps((self.function, self.args)),)
+            pickled = cloudpickle.dumps((self.function, self.args))
+        return _unpickle_function, (pickled,)
 
 
-def _unpacked(packed: bytes) -> _Call:
-    return _Call(*pickle.loads(packed))
+def _unpickle_function(pickled: bytes) -> _PartitionFunction:
+    function, args = pickle.loads(pickled)
+    return _PartitionFunction(function, args)

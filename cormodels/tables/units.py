@@ -1,4 +1,9 @@
-"""How a table was sampled: the independent units whose counts add up to it."""
+"""The independent units whose counts add up to a table, and the mark that lets it remember them.
+
+`Units` is a `SamplingDesign` as seen from the table: it holds what each unit adds to each cell.
+
+A pickled `pick_any_table` names both classes, so they must keep their module, names and fields.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,16 +14,28 @@ import pandas as pd
 import scipy
 
 from ..aliases import Array, Matrix
+from ..inference.sampling import SamplingDesign
 from .indicator import Indicator
-from .rows import Rows
 
 
 @dataclass(frozen=True)
 class Units:
-    """What each kind of unit adds to the table's cells, and how many there are of each kind."""
+    """The units of a table. Those that add the same to it may be held once, as one *kind*.
+
+    Attributes
+    ----------
+    noun : {"cells", "rows", "observations", "respondents"}
+        What is resampled, as a summary calls it.
+    cells : sparse array, (kinds, rows * columns)
+        What one unit of each kind adds to the flattened table.
+    frequency : ndarray, (kinds,)
+        How many units there are of each kind.
+    shape : pair of int
+        The table's numbers of rows and columns.
+    """
 
     noun: str
-    cells: Matrix  # sparse, kinds × (rows · columns)
+    cells: Matrix
     frequency: Array
     shape: tuple[int, int]
 
@@ -26,80 +43,133 @@ class Units:
     def of_cells(cls, table: Array) -> Self:
         """Take every count in the table as an observation of its own."""
         filled = np.flatnonzero(table)
-        cells = _sparse(np.ones(len(filled)), np.arange(len(filled)), filled, table.size)
-        return cls("cells", cells, table.ravel()[filled], (len(table), table.shape[1]))
+        kinds = np.arange(len(filled))
+        return cls(
+            noun="cells",
+            cells=_kinds_by_cells(np.ones(len(filled)), kinds, filled, n_cells=table.size),
+            frequency=table.ravel()[filled],
+            shape=(table.shape[0], table.shape[1]),
+        )
 
     @classmethod
-    def of_table_rows(cls, table: Array, weights: Array) -> Self:
-        """Take every row of the table as one respondent, or as many as its whole weight says."""
-        frequency = weights if np.array_equal(weights, np.rint(weights)) else np.ones(len(table))
+    def of_table_rows(cls, table: Array, sampling: SamplingDesign) -> Self:
+        """Take every row of a weighted table as one respondent, or as many as its frequency."""
+        frequency = sampling.repetitions
         filled = np.flatnonzero(table)
-        each = (table / frequency[:, None]).ravel()[filled]
-        cells = _sparse(each, filled // table.shape[1], filled, table.size)
-        return cls("rows", cells, frequency, (len(table), table.shape[1]))
+        amounts = (table / frequency[:, None]).ravel()[filled]
+        kinds = filled // table.shape[1]
+        return cls(
+            noun="rows",
+            cells=_kinds_by_cells(amounts, kinds, filled, n_cells=table.size),
+            frequency=frequency,
+            shape=(table.shape[0], table.shape[1]),
+        )
 
     @classmethod
     def of_rows(
-        cls, rows: Rows, heights: Sequence[int], widths: Sequence[int], frequencies: bool
+        cls,
+        codes: Sequence[Array],
+        sampling: SamplingDesign,
+        *,
+        heights: Sequence[int],
+        widths: Sequence[int],
     ) -> Self:
-        """Take the respondents, or else the observations, behind a concatenated table."""
-        split, shape = len(heights), (sum(heights), sum(widths))
-        down = Indicator(rows.codes[:split], heights, 1).positions()
-        across = Indicator(rows.codes[split:], widths, 1).positions()
-        where = (down[:, :, None] * shape[1] + across[:, None, :]).reshape(len(rows), -1)
-        weights, noun = rows.weights_or_ones, "observations"
-        if rows.groups is not None:
-            unit, frequency, noun = rows.groups, np.ones(rows.groups.max() + 1), "respondents"
-        elif frequencies:
-            where, pattern = np.unique(where, axis=0, return_inverse=True)
-            unit, frequency = np.arange(len(where)), np.bincount(pattern.ravel(), weights)
-            weights = np.ones(len(where))
-        else:
-            unit, frequency = np.arange(len(rows)), np.ones(len(rows))
-        each = where.shape[1]
-        cells = _sparse(weights.repeat(each), unit.repeat(each), where.ravel(), shape[0] * shape[1])
-        return cls(noun, cells, frequency, shape)
+        """Take the units of the data behind a concatenated table.
 
-    def select(self, rows: Array, columns: Array, transpose: bool = False) -> Self:
+        `codes` are those of the terms down its side, which have `heights` levels, and then those of
+        the terms across its top, which have `widths`.
+        """
+        shape = (sum(heights), sum(widths))
+        places = _cells_of_rows(codes, heights, widths)
+        amounts = sampling.weights_or_ones
+        if sampling.unit_of_row is not None:
+            kinds = sampling.unit_of_row
+            frequency = np.ones(kinds.max() + 1)
+        elif sampling.has_frequencies:  # the observations with the same answers are of one kind
+            places, pattern = np.unique(places, axis=0, return_inverse=True)
+            kinds = np.arange(len(places))
+            frequency = np.bincount(pattern.ravel(), amounts)
+            amounts = np.ones(len(places))
+        else:
+            kinds = np.arange(len(places))
+            frequency = np.ones(len(places))
+
+        n_blocks = places.shape[1]
+        cells = _kinds_by_cells(
+            amounts.repeat(n_blocks),
+            kinds.repeat(n_blocks),
+            places.ravel(),
+            n_cells=shape[0] * shape[1],
+        )
+        return cls(noun=sampling.unit_noun, cells=cells, frequency=frequency, shape=shape)
+
+    def select(self, rows: Array, columns: Array, *, transpose: bool = False) -> Self:
         """Keep some rows and columns, given as positions in the (transposed) table."""
-        position = np.arange(self.shape[0] * self.shape[1]).reshape(self.shape)
-        kept = (position.T if transpose else position)[np.ix_(rows, columns)]
-        return replace(self, cells=self.cells[:, kept.ravel()], shape=(len(rows), len(columns)))
+        places = np.arange(self.shape[0] * self.shape[1]).reshape(self.shape)
+        if transpose:
+            places = places.T
+        kept = places[np.ix_(rows, columns)].ravel()
+        return replace(self, cells=self.cells[:, kept], shape=(len(rows), len(columns)))
 
     def table(self) -> Array:
+        """Return the table that the units add up to."""
         return (self.frequency @ self.cells).reshape(self.shape)
 
     def draw(self, n_reps: int, rng: np.random.Generator) -> Array:
-        """Return tables made of units drawn with replacement."""
-        total = self.frequency.sum()
-        counts = rng.multinomial(round(total), self.frequency / total, size=n_reps)
-        return (counts @ self.cells).reshape(n_reps, *self.shape)
+        """Return a stack of tables, each made of units drawn with replacement."""
+        n_units = self.frequency.sum()
+        times_drawn = rng.multinomial(round(n_units), self.frequency / n_units, size=n_reps)
+        return (times_drawn @ self.cells).reshape(n_reps, *self.shape)
 
     def influence(self, gradients: Array) -> Array:
-        """Return A such that A'A is the covariance of statistics with these gradients.
+        """Return A such that A'A is the covariance of some statistics, by the delta method.
 
-        The statistics must not change when the table is multiplied by a constant.
+        `gradients` holds, for each statistic, its derivatives by the cells. The statistics must not
+        change when the table is multiplied by a constant, since then the influences sum to zero and
+        need no centring.
         """
-        flat = gradients.reshape(len(gradients), -1)
-        return np.sqrt(self.frequency)[:, None] * (self.cells @ flat.T)
+        by_cell = gradients.reshape(len(gradients), -1)
+        return np.sqrt(self.frequency)[:, None] * (self.cells @ by_cell.T)
 
     def compact_influence(self, gradients: Array) -> Array:
-        """Return the same as `influence`, but in no more rows than the table has cells."""
-        if self.cells.shape[0] <= self.cells.shape[1]:
+        """Return an A with the A'A of `influence`, in no more rows than the table has cells."""
+        n_kinds, n_cells = self.cells.shape
+        if n_kinds <= n_cells:
             return self.influence(gradients)
         products = (self.cells.T @ (self.cells * self.frequency[:, None])).toarray()
-        values, vectors = np.linalg.eigh(products)
-        return (vectors * np.sqrt(values.clip(0))).T @ gradients.reshape(len(gradients), -1).T
+        eigenvalues, eigenvectors = np.linalg.eigh(products)
+        root = (eigenvectors * np.sqrt(eigenvalues.clip(min=0))).T
+        by_cell = gradients.reshape(len(gradients), -1)
+        return root @ by_cell.T
 
 
-def _sparse(values: Array, units: Array, cells: Array, n_cells: int) -> Matrix:
-    return scipy.sparse.csr_array((values, (units, cells)), shape=(int(units.max()) + 1, n_cells))
+def _cells_of_rows(codes: Sequence[Array], heights: Sequence[int], widths: Sequence[int]) -> Array:
+    """Return where each row falls in the flattened table, which is once for each pair of terms."""
+    n_down = len(heights)
+    down = Indicator(codes[:n_down], heights, largest_pack=1).positions()
+    across = Indicator(codes[n_down:], widths, largest_pack=1).positions()
+    places = down[:, :, None] * sum(widths) + across[:, None, :]
+    return places.reshape(len(places), -1)
+
+
+def _kinds_by_cells(amounts: Array, kinds: Array, places: Array, *, n_cells: int) -> Matrix:
+    """Return a sparse array. Amounts that fall in the same place are added up."""
+    shape = (int(kinds.max()) + 1, n_cells)
+    return scipy.sparse.csr_array((amounts, (kinds, places)), shape=shape)
 
 
 class Origin(str):
-    """How a table was built, kept in its ``attrs``.
+    """How a table was built, kept in its ``attrs`` under `KEY`.
 
-    It is a string, and copies as itself, so that pandas can compare, pass on and save it.
+    It reads "pick-any", "doubled", "percentages" or "crosstab of N". It is a string, and copies as
+    itself, so that pandas can compare, pass on and save it.
+
+    Attributes
+    ----------
+    units : Units or None
+        The respondents of a pick-any table.
+    labels : pair of Index
+        The rows and the columns that such a table had when it was built.
     """
 
     KEY = "cormodels"
@@ -117,16 +187,25 @@ class Origin(str):
     def counts_twice(self, total: float) -> bool:
         """Whether a table with this mark and total has some respondent in several cells."""
         kind, _, most_people = self.partition(" of ")
-        return kind == "pick-any" or (kind == "crosstab" and total > float(most_people))
+        if kind == "crosstab":
+            return total > float(most_people)
+        return kind == "pick-any"
 
     def units_of(self, table: Array, index: pd.Index, columns: pd.Index) -> Units | None:
-        """Return the respondents, if the table is still (part of) the one they add up to."""
-        for transpose in (False, True) if self.units else ():
-            assert self.units is not None
-            down, across = self.labels[::-1] if transpose else self.labels
-            i, j = down.get_indexer(index), across.get_indexer(columns)
-            if i.min() >= 0 and j.min() >= 0:
-                units = self.units.select(i, j, transpose)
-                if np.allclose(units.table(), table):
-                    return units
+        """Return the respondents, if the table is still the one that they add up to.
+
+        It may have been cut down, reordered or transposed. But pandas also passes the mark on to a
+        table whose cells were changed.
+        """
+        if self.units is None:
+            return None
+        for transpose in (False, True):
+            built_index, built_columns = self.labels[::-1] if transpose else self.labels
+            down = built_index.get_indexer(index)
+            across = built_columns.get_indexer(columns)
+            if down.min() < 0 or across.min() < 0:
+                continue
+            units = self.units.select(down, across, transpose=transpose)
+            if np.allclose(units.table(), table):
+                return units
         return None

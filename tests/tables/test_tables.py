@@ -138,9 +138,8 @@ def test_data_sets_load_afresh_with_their_source(name):
 
 @pytest.mark.parametrize("sizes", [(2,) * 300, (2, 3, 4, 7) * 30])
 def test_products_count_many_questions_exactly(sizes, monkeypatch):
-    monkeypatch.delattr(
-        "cormodels.tables.indicator._joint"
-    )  # so that it is the products that count
+    # Without the other way to count, it must be the products that do.
+    monkeypatch.delattr("cormodels.tables.indicator._gram_by_packs")
     data = pd.DataFrame(np.random.default_rng(0).integers(sizes, size=(4200, len(sizes))))
     z = pd.get_dummies(data.astype("category"), dtype=float).to_numpy()
     assert np.array_equal(cm.burt_table(".", data), z.T @ z)

@@ -29,9 +29,10 @@ def cluster(problem: CAData, fit: CAFit, n_clusters: int | None) -> Clustered:
     counts = (counts if isinstance(counts, np.ndarray) else counts.toarray()).T
     sizes, every = counts.sum(axis=0), np.ones(len(counts), bool)
     scale, note = 1.0, _AS_COUNTS + _NOT_COUNTS * bool(sizes.sum() < 2 * len(counts))
-    if (tally := problem.sampling.tally) and not tally.sample.frequencies:
-        scale = tally.sample.n / tally.sample.total
-        note = f"Test values use Kish's effective n = {tally.sample.n:,.1f}."
+    sampling = problem.provenance.sampling
+    if sampling and sampling.has_sampling_weights:
+        scale = sampling.effective_n / sampling.total_weight
+        note = f"Test values use Kish's effective n = {sampling.effective_n:,.1f}."
     overall = counts.sum(axis=1) / sizes.sum()
     marks = Marks(
         table.columns,

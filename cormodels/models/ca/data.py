@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...inference.sampling import SamplingDesign
 from ...notices import warn
 from ...tables import Origin, Tally, Units
 from ...validation import check_option
@@ -21,26 +22,31 @@ _FRACTIONAL = "the cells are not whole numbers, so they are not counts"
 
 
 @dataclass(frozen=True)
-class Sampling:
-    """A table's origin: the tally of a formula, the mark of a builder, or nothing known."""
+class Provenance:
+    """Where a table came from: the tally of a formula, the mark of a builder, or nothing known."""
 
     tally: Tally | None = None
     labels: tuple[pd.Index, pd.Index] | None = None
     origin: Origin | None = None
     weight_type: str | None = None
 
+    @property
+    def sampling(self) -> SamplingDesign | None:
+        """How the rows behind the table were sampled, if it was counted from a formula."""
+        return None if self.tally is None else self.tally.sampling
+
     def dependence(self, table: LabelledTable) -> str | None:
         """Say why the cells are not independent counts, if they are known not to be."""
         if self.origin == "doubled" or is_doubled(table) or is_doubled(table.T):
             return "the table is doubled, so each answer is in two cells"
-        grouped = self.tally and self.tally.rows and self.tally.rows.group_levels
+        grouped = self.sampling and self.sampling.respondents
         if grouped or (self.origin and self.origin.counts_twice(table.cells.sum())):
             return "one respondent can be counted in several cells"
         if _is_stacked(table.index) or _is_stacked(table.columns):
             return "several terms are stacked, so each observation is counted more than once"
         if self.origin == "percentages":
             return "the cells are percentages, not counts"
-        if self.tally and not self.tally.sample.frequencies:
+        if self.sampling and self.sampling.has_sampling_weights:
             return _WEIGHTED
         if self.weight_type == "sampling":
             return "each row is a respondent with a sampling weight, so the cells are not counts"
@@ -59,7 +65,8 @@ class Sampling:
         is_yes_no = is_doubled(table) and np.isin(values / weights[:, None], (0, 1)).all()
         is_sampled = self.weight_type == "sampling" and self.tally is None
         if resample == "rows" or (not resample and (is_yes_no or is_sampled)):
-            return Units.of_table_rows(values, weights**0 if is_sampled else weights)
+            of_rows = SamplingDesign.of(len(weights), weights, weight_type=self.weight_type)
+            return Units.of_table_rows(values, of_rows)
         if resample == "cells" or self.dependence(table) is None:
             return Units.of_cells(values)
         known = self.origin.units_of(values, table.index, table.columns) if self.origin else None
@@ -96,7 +103,9 @@ class Sampling:
         if self.tally is None or self.tally.rows is None or self.labels is None:
             return None
         heights, widths = [*map(len, self.tally.terms)], [*map(len, self.tally.responses)]
-        units = Units.of_rows(self.tally.rows, heights, widths, self.tally.sample.frequencies)
+        units = Units.of_rows(
+            self.tally.rows.codes, self.tally.sampling, heights=heights, widths=widths
+        )
         down, across = self.labels
         return units.select(down.get_indexer(table.index), across.get_indexer(table.columns))
 
@@ -110,13 +119,13 @@ class CAData:
     """A checked table, with what is known of how it was sampled."""
 
     layout: TableLayout
-    sampling: Sampling
+    provenance: Provenance
     formula: str | None = None
 
     @property
     def nobs(self) -> float:
-        if self.sampling.tally:
-            return self.sampling.tally.sample.nobs
+        if self.provenance.sampling:
+            return self.provenance.sampling.nobs
         return int(self.layout.total) if self.layout.total % 1 == 0 else self.layout.total
 
     @cached_property
@@ -127,15 +136,15 @@ class CAData:
             return "the totals were rescaled, so the cells are no longer counts"
         if any(side.subset is not None for side in sides):
             return "only a subset of the table is analysed"
-        reason = self.sampling.dependence(self.layout.active)
+        reason = self.provenance.dependence(self.layout.active)
         is_small = self.layout.active.cells.size <= MOST_TESTED_CELLS
         return None if reason == _WEIGHTED and is_small else reason
 
     @property
     def questions(self) -> Mapping[str, str]:
-        return self.sampling.tally.questions if self.sampling.tally else {}
+        return self.provenance.tally.questions if self.provenance.tally else {}
 
     @property
     def is_weighted(self) -> bool:
         """Whether the table is one cross-table of rows with sampling weights."""
-        return self.sampling.dependence(self.layout.active) == _WEIGHTED
+        return self.provenance.dependence(self.layout.active) == _WEIGHTED

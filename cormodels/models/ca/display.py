@@ -157,7 +157,7 @@ def document(problem: CAData, fit: CAFit, remarks: Sequence[str], alpha: float) 
     if active.is_dense and active.values.size <= _SUMMARY_SE_CELLS:
         extra.append(Table("Row profiles", interpretation.profiles(fit.rows)))
         extra.append(Table("Column profiles", interpretation.profiles(fit.columns).T))
-        if units := problem.sampling.known_units(fit.layout):
+        if units := problem.provenance.known_units(fit.layout):
             spread = inference.value_errors(fit, units)
             dimensions.insert(1, "std err", se := spread.se)
             extra.append(Table("Singular value correlations", headed(spread.corr)))
@@ -200,10 +200,10 @@ def _tests(problem: CAData, fit: CAFit, se: pd.Series | None, alpha: float) -> T
 
 
 def _remarks(problem: CAData, fit: CAFit, remarks: Sequence[str]) -> list[str]:
-    tally = problem.sampling.tally
-    grouped = tally and tally.rows and tally.rows.groups is not None
+    sampling = problem.provenance.sampling
+    grouped = sampling and sampling.respondents
     units = "Errors and tests take the respondents as their units." if grouped else None
-    notes = [*(tally.sample.notes(units) if tally else ()), *fit.layout.notes, *remarks]
+    notes = [*(sampling.notes(units) if sampling else ()), *fit.layout.notes, *remarks]
     for side in (fit.layout.rows, fit.layout.columns):
         if side.masses is not None:
             how = "to be equal" if isinstance(side.masses, str) else "to the masses given"

@@ -13,7 +13,7 @@ from ...aliases import Array, Labels, PerRow
 from ...heuristics.totals import find_summaries, looks_like_percentages
 from ...notices import warn
 from ...phrasing import listing
-from ...tables.sample import aligned, as_weights, find
+from ...tables.arguments import aligned, as_weights, find_positions
 from ...validation import check_option
 from .geometry import Side
 from .table import LabelledTable, is_doubled
@@ -84,8 +84,8 @@ class TableLayout:
         return replace(self, whole=self.whole.times(factors), rows=rows)
 
     def with_supplementary(self, rows: Labels, columns: Labels) -> Self:
-        i = find(self.whole.index, rows, "supplementary_rows")
-        j = find(self.whole.columns, columns, "supplementary_columns")
+        i = find_positions(self.whole.index, rows, "supplementary_rows")
+        j = find_positions(self.whole.columns, columns, "supplementary_columns")
         down, across = self.rows.assign(i, SUPPLEMENTARY), self.columns.assign(j, SUPPLEMENTARY)
         return replace(self, rows=down, columns=across)
 
@@ -97,7 +97,7 @@ class TableLayout:
                 "Set row_masses or column_masses, not both: rescaling one moves the other."
             )
         if subset is not None:
-            subset = labels[find(labels, subset, f"subset_{noun}s")]
+            subset = labels[find_positions(labels, subset, f"subset_{noun}s")]
         if isinstance(masses, str):
             check_option(f"{noun}_masses", masses, ("equal",))
         elif masses is not None:

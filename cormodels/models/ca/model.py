@@ -10,12 +10,12 @@ from ...formula import category_index, get_column, parse_terms, split_terms
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions, powers
-from ...tables import Origin, Plan, Source, count
-from ...tables.builders import missing_rule, named, response_index, two_sided
-from ...tables.sample import check_weight_type
-from ...tables.source import as_frame
+from ...tables import Origin, Plan, SamplingArguments, Source, count
+from ...tables.frames import as_frame
+from ...tables.plan import missing_rule, parse_two_sided
+from ...tables.tally import level_index
 from ...validation import DROP, check_count, check_option
-from .data import BANNER, CAData, Sampling
+from .data import BANNER, CAData, Provenance
 from .diagnostics import disconnected, numeric_labels, stacked_variables
 from .fit import solve
 from .layout import TableLayout
@@ -81,9 +81,9 @@ class CA(Stamped):
             self.formula, self._problem = table.formula, table
             return
         check_option("missing", missing, ("raise", "drop"))
-        check_weight_type(weight_type, weights)
+        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
         origin = getattr(table, "attrs", {}).get(Origin.KEY)
-        if named(weights):
+        if sampling.columns:
             table = as_frame(table)
             weights, table = (
                 get_column(table, weights),
@@ -94,13 +94,13 @@ class CA(Stamped):
         layout = layout.restricted(subset_rows, row_masses)
         layout = layout.T.restricted(subset_columns, column_masses).T
         layout = (layout.without_incomplete_rows() if missing == "drop" else layout).checked()
-        sampling = Sampling(origin=origin and _as_origin(origin), weight_type=weight_type)
+        provenance = Provenance(origin=origin and _as_origin(origin), weight_type=weight_type)
         if origin not in ("doubled", "pick-any"):
             layout = layout.warned_of_summaries(origin).T.warned_of_summaries(origin).T
             layout = replace(layout, notes=(*layout.notes, *numeric_labels(layout.active)))
-        if sampling.dependence(layout.active) == BANNER:
+        if provenance.dependence(layout.active) == BANNER:
             layout = replace(layout, notes=(*layout.notes, *stacked_variables(layout.active)))
-        self.formula, self._problem = None, CAData(layout, sampling)
+        self.formula, self._problem = None, CAData(layout, provenance)
 
     @classmethod
     @keeps_warnings
@@ -149,14 +149,23 @@ class CA(Stamped):
             As in `CA`.
         """
         source = Source(data)
-        parsed = two_sided(formula, source, weights, groups)
+        sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
+        parsed = parse_two_sided(formula, source, reserved=sampling.columns)
         extra = parse_terms(supplementary, source.columns, row_names=source.row_names)
         down, passive_down = split_terms(parsed.right, extra)
         across, passive_across = split_terms(parsed.left)
-        plan = Plan(down, across + passive_across, passive_down, weights=weights, groups=groups)
-        plan = replace(plan, burt=False, missing=missing_rule(missing), weight_type=weight_type)
-        tally = count(replace(plan, checks_weights=True, linearised=True), source)
-        labels = category_index(tally.terms), response_index(tally.responses)
+        plan = Plan(
+            down,
+            responses=across + passive_across,
+            supplementary=passive_down,
+            sampling=sampling,
+            missing=missing_rule(missing),
+            burt=False,
+            checks_weights=True,
+            linearised=True,
+        )
+        tally = count(plan, source)
+        labels = category_index(tally.terms), level_index(tally.responses)
         layout = (
             TableLayout.of(LabelledTable(tally.cross, *labels))
             .with_supplementary([t.name for t in passive_down], [t.name for t in passive_across])
@@ -165,7 +174,7 @@ class CA(Stamped):
         layout = layout.restricted(subset_rows, row_masses)
         layout = layout.T.restricted(subset_columns, column_masses).T
         return cls(
-            CAData(layout.checked(), Sampling(tally, labels, weight_type=weight_type), formula)
+            CAData(layout.checked(), Provenance(tally, labels, weight_type=weight_type), formula)
         )
 
     @keeps_warnings

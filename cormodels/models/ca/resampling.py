@@ -6,18 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Seed
+from ...inference.bootstrap import Draws, Resampled, replicate, rotation_caveat
 from ...inference.intervals import WITHHELD, bootstrap_corrected
 from ...linalg import align
 from ...phrasing import show
 from ...results.dimensions import axis_titles
-from ...results.replicates import (
-    Draws,
-    Replicates,
-    Resampled,
-    replicate,
-    rotation_caveat,
-    warn_of_gaps,
-)
+from ...results.replicates import Replicates, warn_of_gaps
 from ...tables import Units
 from . import significance
 from .data import CAData

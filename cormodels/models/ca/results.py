@@ -23,7 +23,7 @@ from ...results.hue import hue_groups
 from ...results.mapped import Mapped, View
 from ...results.points import axis_makers, contributions_chart
 from ...tables import Units
-from ...tables.sample import aligned
+from ...tables.arguments import aligned
 from ...validation import check_option
 from . import clustering, cross_check, display, inference, interpretation, resampling, significance
 from .data import CAData
@@ -237,7 +237,7 @@ class CAResults(Mapped, Dimensional):
         return cross_check.cross_check(self._fit, self.singular_values.to_numpy())
 
     def _units(self, resample: str | None = None) -> Units:
-        return self._problem.sampling.units(self._fit.layout, resample)
+        return self._problem.provenance.units(self._fit.layout, resample)
 
     @cached_property
     def _spread(self) -> inference.Spread:

@@ -34,7 +34,7 @@ def independence(problem: CAData, fit: CAFit) -> Independence:
     df = (table.shape[0] - 1) * (table.shape[1] - 1)
     if not problem.is_weighted:
         return Independence(fit.layout.total * inertia, df, Test(fit.layout.total * inertia, df))
-    units = problem.sampling.units(fit.layout)
+    units = problem.provenance.units(fit.layout)
     n, effects = units.frequency.sum(), _design_effects(table, units)
     d = effects.trace() ** 2 / (effects * effects.T).sum()
     return Independence(n * inertia, df, Test(n * inertia / effects.trace(), d, d * (n - 1)))
@@ -57,7 +57,7 @@ def is_cheap(problem: CAData, fit: CAFit) -> bool:
         return True
     if not fit.layout.active.is_dense or fit.layout.active.cells.size > 600:
         return False
-    units = problem.sampling.known_units(fit.layout)
+    units = problem.provenance.known_units(fit.layout)
     return units is not None and units.noun != "rows"
 
 
@@ -75,7 +75,7 @@ def sequential_tests(problem: CAData, fit: CAFit) -> list[Test]:
     if not problem.no_test and not problem.is_weighted and fit.distance == "chi2":
         left = fit.total_inertia - np.cumsum(values**2) + values**2
         return [Test(fit.layout.total * rest, (p - k) * (q - k)) for k, rest in enumerate(left)]
-    units = problem.sampling.units(fit.layout)
+    units = problem.provenance.units(fit.layout)
     if units.noun == "rows":
         raise ValueError(
             "The rows are respondents, so test the dimensions of an MCA of their answers."
@@ -88,7 +88,14 @@ def sequential_tests(problem: CAData, fit: CAFit) -> list[Test]:
     u, _, vt = np.linalg.svd(fit.solution.table.z)
     gradients = to_cells(fit.solution, table, np.kron(u.T, vt).reshape(-1, height, width))
     parts = units.compact_influence(gradients).reshape(-1, height, width)
-    tests = rao_scott([parts], values, (p, q), units.frequency.sum(), len(values), centred=True)
+    tests = rao_scott(
+        [parts],
+        values,
+        ranks=(p, q),
+        n_units=units.frequency.sum(),
+        n_tests=len(values),
+        centred=True,
+    )
     return tests if problem.no_test else [independence(problem, fit).test, *tests[1:]]
 
 

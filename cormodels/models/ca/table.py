@@ -11,8 +11,8 @@ import scipy
 
 from ...aliases import Array, Matrix
 from ...phrasing import listing, show
+from ...tables.frames import as_frame, non_numbers
 from ...tables.limits import MAX_CELLS
-from ...tables.source import as_frame, non_numbers
 
 DENSE_CELLS = 1_000_000  # a sparse table this small is solved in full
 

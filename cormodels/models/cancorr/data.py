@@ -1,25 +1,25 @@
 """The two sets of variables: their usable rows, and their cross-products."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple, Self
+from itertools import chain
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from ...aliases import Array, Data, PerRow
+from ...aliases import Array, Data
 from ...formula import Contrasts, Levels, Term, check_linear, factors_of, is_time
 from ...formula.terms import check_row_by_row, with_own_factors
+from ...inference.sampling import SamplingDesign
 from ...notices import warn
 from ...phrasing import listing, show
-from ...tables import Sample, Source
-from ...tables.builders import named
+from ...tables import SamplingArguments, Source
 from ...tables.diagnostics import Evidence, warn_of_spelt_gaps, warn_of_weights
 from ...tables.limits import check_table_size, check_usable, check_varies, in_formula
-from ...tables.sample import as_weights, check_named, check_weight_type, per_row
-from ...validation import Default, check_option, missing_error
+from ...tables.preparation import Gaps, prepare_rows
+from ...validation import Default
 from .columns import Columns
 from .sums import Sums
 
@@ -40,7 +40,6 @@ class SetRows:
     x: Columns
     y: Columns
     index: pd.Index
-    weights: Array | None
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class CanCorrData:
     """The sums of both sets, and their rows if those were kept."""
 
     sums: Sums
-    sample: Sample
+    sampling: SamplingDesign
     rows: SetRows | None
     missing: str
     notes: Sequence[str]
@@ -56,131 +55,126 @@ class CanCorrData:
     dask: Data = None
 
 
-class CanCorrRequest(NamedTuple):
-    """The options of `CanCorr`."""
-
-    weights: PerRow
-    weight_type: str | None
-    missing: str
-
-    def checked(self) -> Self:
-        check_option("missing", self.missing, ("drop", "raise"))
-        check_weight_type(self.weight_type, self.weights)
-        return self
-
-
 class _Part(NamedTuple):
-    """What is kept of some chunks."""
+    """What is kept of some chunks. Their rows and weights are joined only once, at the end."""
 
-    sample: Sample
+    samplings: Sequence[SamplingDesign]
     sums: Sums | None = None
     rows: Sequence[SetRows] = ()
     times: Sequence[str] = ()
 
 
-def of_frames(x: Written, y: Written, asked: CanCorrRequest) -> CanCorrData:
+def of_frames(x: Written, y: Written, arguments: SamplingArguments, missing: str) -> CanCorrData:
     """Sum two sets that are in memory."""
-    values, used, weights, sample = _usable(x, y, asked)
-    sample.check()
-    if weights is not None and asked.weight_type is None:
+    values, index, sampling = _usable(x, y, arguments, missing)
+    sampling.check_rows()
+    if sampling.is_weight_type_guessed:
         columns = (pd.DataFrame(v) for v in (values[0] | values[1]).values())
         patterns = pd.concat(columns, axis=1, ignore_index=True)
         sizes = patterns[:10_000].nunique()
-        n_cells = 0 if sizes.max() > max(sample.rows / 2, 2) else math.prod(sizes.tolist())
-        warn_of_weights(sample, asked.weights, Evidence(n_cells, patterns, x.frame, weights))
+        n_cells = 0 if sizes.max() > max(sampling.n_rows / 2, 2) else math.prod(sizes.tolist())
+        evidence = Evidence(n_cells, patterns, x.frame, sampling.weights)
+        warn_of_weights(sampling, arguments.weights, evidence)
     sets = [Contrasts.learn(own.terms, found) for own, found in zip((x, y), values, strict=True)]
-    _check_levels(sets, sample, asked.missing)
+    _check_levels(sets, sampling, missing)
     x_rows, y_rows = (Columns(own, own.numbers(v)) for own, v in zip(sets, values, strict=True))
-    questions = Source(y.frame).questions(values[1]) | Source(x.frame).questions(values[0])
-    sums, rows = (
-        Sums.of(x_rows, y_rows, weights, whole=True),
-        SetRows(x_rows, y_rows, x.frame.index[used], weights),
+    return CanCorrData(
+        sums=Sums.of(x_rows, y_rows, sampling.weights, whole=True),
+        sampling=sampling,
+        rows=SetRows(x_rows, y_rows, index),
+        missing=missing,
+        notes=_notes(_times(values)),
+        questions=Source(y.frame).questions(values[1]) | Source(x.frame).questions(values[0]),
     )
-    return CanCorrData(sums, sample, rows, asked.missing, _notes(_times(values)), questions)
 
 
 def of_chunks(
-    x: Sequence[Term], y: Sequence[Term], source: Source, asked: CanCorrRequest
+    x: Sequence[Term],
+    y: Sequence[Term],
+    source: Source,
+    *,
+    arguments: SamplingArguments,
+    missing: str,
 ) -> CanCorrData:
     """Sum chunks or a Dask frame. Only weights that may be a survey's need the rows kept."""
-    check_named("weights", asked.weights)
-    columns = [c for factor in factors_of([*x, *y]) for c in factor.columns] + named(asked.weights)
-    part = source.reduce(columns, partial(_sum_chunk, x, y, asked), _merge)
-    sample = replace(part.sample, weight_type=asked.weight_type)
-    sample.check()
+    arguments.check_for_chunks()
+    columns = [c for factor in factors_of([*x, *y]) for c in factor.columns] + arguments.columns
+    sum_chunk = partial(_sum_chunk, x, y, arguments=arguments, missing=missing)
+    part = source.reduce(columns, sum_chunk, _merge)
+    sampling = SamplingDesign.merge([chunk.sums_only() for chunk in part.samplings])
+    sampling.check_rows()
     assert part.sums is not None
     # The chunks had copies of the factors, which may have lost the user's functions on their way.
     sets = replace(part.sums.sets[0], terms=tuple(x)), replace(part.sums.sets[1], terms=tuple(y))
-    if sample.weighted and asked.weight_type is None:
+    if sampling.is_weight_type_guessed:
         sizes = [len(levels) for own in sets for levels in own.levels.values()]
         n_cells = 0 if sets[0].widths or sets[1].widths else math.prod(sizes)
-        warn_of_weights(sample, asked.weights, Evidence(n_cells, None, None, None))
-    _check_levels(sets, sample, asked.missing)
+        warn_of_weights(sampling, arguments.weights, Evidence(n_cells, None, None, None))
+    _check_levels(sets, sampling, missing)
     rows = None
-    if not sample.frequencies:
-        x_rows = Columns.concatenate([own.x for own in part.rows], sets[0])
-        y_rows = Columns.concatenate([own.y for own in part.rows], sets[1])
-        index = part.rows[0].index.append([own.index for own in part.rows[1:]])
+    if not sampling.is_simple:
+        sampling = SamplingDesign.merge(part.samplings)
         rows = SetRows(
-            x_rows,
-            y_rows,
-            index,
-            np.hstack([own.weights for own in part.rows if own.weights is not None]),
+            Columns.concatenate([chunk.x for chunk in part.rows], sets[0]),
+            Columns.concatenate([chunk.y for chunk in part.rows], sets[1]),
+            part.rows[0].index.append([chunk.index for chunk in part.rows[1:]]),
         )
-    notes, questions = _notes(part.times), source.questions(columns)
     return CanCorrData(
-        replace(part.sums, sets=sets), sample, rows, asked.missing, notes, questions, source.dask
+        sums=replace(part.sums, sets=sets),
+        sampling=sampling,
+        rows=rows,
+        missing=missing,
+        notes=_notes(part.times),
+        questions=source.questions(columns),
+        dask=source.dask,
     )
 
 
 def _sum_chunk(
-    x: Sequence[Term], y: Sequence[Term], asked: CanCorrRequest, frame: pd.DataFrame
+    x: Sequence[Term],
+    y: Sequence[Term],
+    frame: pd.DataFrame,
+    *,
+    arguments: SamplingArguments,
+    missing: str,
 ) -> _Part:
     if not len(frame):
-        return _Part(Sample.of(0, None))
+        return _Part([SamplingDesign.of(0, weight_type=arguments.weight_type)])
     x, y = with_own_factors(x), with_own_factors(y)  # Dask sums chunks at the same time
-    values, used, weights, sample = _usable(Written(x, frame), Written(y, frame), asked)
+    values, index, sampling = _usable(Written(x, frame), Written(y, frame), arguments, missing)
     check_row_by_row([*x, *y])
-    if not sample.rows:
-        return _Part(sample)
+    if not sampling.n_rows:
+        return _Part([sampling])
     sets = [Contrasts.learn(own, found) for own, found in zip((x, y), values, strict=True)]
     x_rows, y_rows = (Columns(own, own.numbers(v)) for own, v in zip(sets, values, strict=True))
-    may_be_sampled = weights is not None and asked.weight_type != "frequency"
-    rows = [SetRows(x_rows, y_rows, frame.index[used], weights)] * may_be_sampled
-    return _Part(sample, Sums.of(x_rows, y_rows, weights, whole=False), rows, _times(values))
+    sums = Sums.of(x_rows, y_rows, sampling.weights, whole=False)
+    if arguments.may_have_sampling_weights:
+        return _Part([sampling], sums, [SetRows(x_rows, y_rows, index)], _times(values))
+    return _Part([sampling.sums_only()], sums, [], _times(values))
 
 
 def _merge(parts: Iterable[_Part]) -> _Part:
-    every = list(parts)
-    sums, rows = [own.sums for own in every if own.sums], [r for own in every for r in own.rows]
-    sample = Sample.merge([own.sample for own in every])
+    parts = list(parts)
+    sums = [part.sums for part in parts if part.sums]
     return _Part(
-        sample, Sums.merge(sums) if sums else None, rows, max(list(own.times) for own in every)
+        samplings=[sampling for part in parts for sampling in part.samplings],
+        sums=Sums.merge(sums) if sums else None,
+        rows=[rows for part in parts for rows in part.rows],
+        times=max(list(part.times) for part in parts),
     )
 
 
 def _usable(
-    x: Written, y: Written, asked: CanCorrRequest
-) -> tuple[list[Values], Array | slice, Array | None, Sample]:
-    """Evaluate both sets. Return their usable rows, with their places, weights and account."""
+    x: Written, y: Written, arguments: SamplingArguments, missing: str
+) -> tuple[list[Values], pd.Index, SamplingDesign]:
+    """Evaluate both sets. Return their usable rows, with those rows' labels and sampling."""
     check_linear([*x.terms, *y.terms], 1)
     values = [{f.name: f.fit(frame) for f in factors_of(terms)} for terms, frame in (x, y)]
     if not all(values):
         raise ValueError("Each set needs at least one variable.")
-    w = None if asked.weights is None else as_weights(per_row(asked.weights, x.frame, "weights"))
-    positive = np.ones(len(x.frame), dtype=bool) if w is None else w > 0
-    is_used = (
-        positive & complete_rows(values[0], asked.missing) & complete_rows(values[1], asked.missing)
-    )
-    used = slice(None) if is_used.all() else is_used
-    w, n_used, n_positive = None if w is None else w[used], int(is_used.sum()), int(positive.sum())
-    sample = Sample.of(n_used, w, n_positive - n_used, len(positive) - n_positive)
-    return (
-        [_taken(own, used) for own in values],
-        used,
-        w,
-        replace(sample, weight_type=asked.weight_type),
-    )
+    gaps = chain.from_iterable(map(gaps_in, values))
+    used, sampling = prepare_rows(arguments.read(x.frame), gaps, missing=missing)
+    return [_taken(of_set, used) for of_set in values], x.frame.index[used], sampling
 
 
 def _times(values: Sequence[Values]) -> list[str]:
@@ -191,12 +185,12 @@ def _notes(times: Sequence[str]) -> list[str]:
     return [f"{listing(times)} is counted in days."] * bool(times)
 
 
-def _check_levels(sets: Sequence[Contrasts], sample: Sample, missing: str) -> None:
+def _check_levels(sets: Sequence[Contrasts], sampling: SamplingDesign, missing: str) -> None:
     levels = sets[0].levels | sets[1].levels
     for name, own in levels.items():
         _check_not_numbers(name, own)
     sizes = {name: len(own) for name, own in levels.items()}
-    check_usable(sizes, sample, [name for name, size in sizes.items() if size < 2])
+    check_usable(sizes, sampling, [name for name, size in sizes.items() if size < 2])
     check_varies(list(levels.values()))
     for side in sets:
         check_table_size(list(side.levels.values()), (), burt=True)
@@ -208,13 +202,11 @@ def _taken(values: Values, rows: Array | slice) -> dict[str, pd.Series]:
     return {name: column.iloc[rows] for name, column in values.items()}
 
 
-def complete_rows(values: Mapping[str, pd.Series], missing: str) -> Array:
-    """Mark the rows in which no value is missing."""
-    gaps = {name: np.c_[v.isna().to_numpy()].any(axis=1) for name, v in values.items()}
-    for name, gap in gaps.items():
-        if missing == "raise" and gap.any():
-            raise missing_error(name, gap.sum())
-    return ~np.logical_or.reduce(list(gaps.values()))
+def gaps_in(values: Mapping[str, pd.Series]) -> Iterator[Gaps]:
+    """Mark where each variable is missing; for a spline or the like, in any of its columns."""
+    for name, variable in values.items():
+        is_missing = variable.isna().to_numpy()
+        yield name, is_missing if is_missing.ndim == 1 else is_missing.any(axis=1)
 
 
 def _check_not_numbers(name: str, levels: Levels) -> None:

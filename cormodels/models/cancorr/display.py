@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...inference.sampling import SamplingDesign
 from ...inference.tests import coefficient_formats, coefficient_table
 from ...linalg import reciprocal
 from ...report import Document, Outlines, Scene, Table
 from ...results.dimensions import by_dimension, headed, with_dimensions
 from ...results.points import frame_points
-from ...tables import Sample
 from .errors import WeightErrors
 from .fit import CanCorrFit, Variates
 from .inference import Tests
@@ -41,13 +41,13 @@ def coefficients(
     """Return both sets' raw weights on one dimension, with their t tests."""
     weights, bse = _both(solution, lambda own: own.weights), np.vstack([errors.y, errors.x])
     return coefficient_table(
-        weights[dim], pd.Series(bse[:, dim - 1]), solution.sample.nobs - 1, alpha
+        weights[dim], pd.Series(bse[:, dim - 1]), solution.sampling.nobs - 1, alpha
     )
 
 
-def on_tests(sample: Sample, has_rows: bool) -> str:
+def on_tests(sampling: SamplingDesign, has_rows: bool) -> str:
     """Say what the F tests rest on."""
-    if sample.frequencies or not has_rows:
+    if sampling.has_frequencies or not has_rows:
         return _ASSUMPTION
     return "Under sampling weights, every F test is Rao and Scott's test of Pillai's trace."
 
@@ -86,10 +86,10 @@ def document(
     remarks: Sequence[str],
 ) -> Document:
     """Write the summary."""
-    rho, p, q, sample = solution.rho, solution.x.rank, solution.y.rank, solution.sample
+    rho, p, q, sampling = solution.rho, solution.x.rank, solution.y.rank, solution.sampling
     header = [("Formula", formula)] if formula else []
     header += [
-        ("No. Observations", f"{sample.nobs:,}"),
+        ("No. Observations", f"{sampling.nobs:,}"),
         ("Dimensions", str(len(rho))),
         ("Rank of the y set", str(q)),
         ("Rank of the x set", str(p)),
@@ -109,7 +109,7 @@ def document(
         Table("Cross-loadings", loadings * rho),
     ]
     notes = list(remarks)
-    if p + q < sample.nobs and rho[0] ** 2 > 1 - 1e-12:
+    if p + q < sampling.nobs and rho[0] ** 2 > 1 - 1e-12:
         notes.append("The fit is perfect: a combination of one set equals one of the other.")
     guide = [
         "Each dimension is a weighted sum of the x variables and one of the y variables, chosen "

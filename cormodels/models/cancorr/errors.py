@@ -42,15 +42,15 @@ def weight_errors(
     rows: SetRows | None, solution: CanCorrFit, cov_type: str, n_dims: int
 ) -> WeightErrors:
     """Return the errors of the first dimensions. Without the rows, they are normal theory's."""
-    sample, x, y = solution.sample, solution.x, solution.y
-    if cov_type == "conditional" and (rows is None or sample.frequencies):
+    sampling, x, y = solution.sampling, solution.x, solution.y
+    if cov_type == "conditional" and (rows is None or sampling.has_frequencies):
         return WeightErrors(*(solution.errors(own)[:, :n_dims] for own in (x, y)))
-    spare = sample.nobs - 1 - (x.rank + y.rank) * (cov_type == "delta")
-    factor = sample.nobs / spare if spare > 0 else np.nan
+    spare = sampling.nobs - 1 - (x.rank + y.rank) * (cov_type == "delta")
+    factor = sampling.nobs / spare if spare > 0 else np.nan
     if rows is None:
         return WeightErrors(
             *(
-                np.sqrt(factor * _normal_theory(own, solution.rho, n_dims) / sample.n)
+                np.sqrt(factor * _normal_theory(own, solution.rho, n_dims) / sampling.effective_n)
                 for own in (x, y)
             )
         )
@@ -61,14 +61,12 @@ def weight_errors(
         "Read them for dimension 1 in the summary, or pool some levels.",
     )
     sides = _SetErrors(rows.x, x), _SetErrors(rows.y, y)
-    shares = (np.ones(len(rows.x)) if rows.weights is None else rows.weights) / sample.total
-    squares = shares / sample.total if sample.frequencies else shares**2
     errors = []
     for pair in (sides, sides[::-1]):
-        variances = [
-            sum(squares[at] @ own**2 for at, own in _influences(*pair, solution, k, cov_type))
-            for k in range(n_dims)
-        ]
+        variances = []
+        for k in range(n_dims):
+            squares = sampling.squares_by_unit(_influences(*pair, solution, k, cov_type))
+            variances.append(squares / sampling.total_weight**2)
         errors.append(np.sqrt(factor * np.column_stack(variances)))
     return WeightErrors(*errors)
 
@@ -95,13 +93,13 @@ def _normal_theory(own: Variates, rho: Array, n_dims: int) -> Array:
 
 def _influences(
     own: _SetErrors, other: _SetErrors, solution: CanCorrFit, k: int, cov_type: str
-) -> Iterator[tuple[slice, Array]]:
-    """Yield some rows, and the influence of each on one set's weights of dimension k.
+) -> Iterator[Array]:
+    """Yield, block by block, each row's influence on one set's weights of dimension k.
 
     Row i mixes the set's variate u_j into u_k by ``(ρk (vk - ρk uk) uj + ρj (uk - ρk vk) vj) /
     (ρk² - ρj²)``. Summed over j, that is a product of the row with one matrix for each set.
     """
-    rho, n = solution.rho, solution.sample.n
+    rho, n = solution.rho, solution.sampling.effective_n
     scale = np.sqrt(n / (n - 1))  # to variates of variance 1, with divisor n
     a, b, inverse = own.variates.weights, other.variates.weights, own.variates.inverse
     if cov_type == "delta":
@@ -114,30 +112,35 @@ def _influences(
     size = block_size(len(a))
     mine = own.products(scale * np.column_stack([a[:, k], by_own]), size)
     theirs = other.products(scale * np.column_stack([b[:, k], by_other]), size)
-    for first, u, v in zip(count(0, size), mine, theirs, strict=False):
+    for u, v in zip(mine, theirs, strict=True):
         uk, vk = u[:, :1], v[:, :1]
         influence = rho[k] * (vk - rho[k] * uk) * u[:, 1:]
         if cov_type == "delta":
             influence += (uk - rho[k] * vk) * v[:, 1:] + (1 - uk**2) / 2 * a[:, k]
-        yield slice(first, first + size), influence
+        yield influence
 
 
 def weighted_tests(rows: SetRows, solution: CanCorrFit) -> list[Test]:
     """Test from each dimension on, with each row as a unit of its sampling weight."""
-    (p, q), sample = (solution.x.rank, solution.y.rank), solution.sample
+    (p, q), sampling = (solution.x.rank, solution.y.rank), solution.sampling
     check_work(
-        sample.rows * p * q * min(p * q, sample.rows),
+        sampling.n_rows * p * q * min(p * q, sampling.n_rows),
         f"Testing {p:,} columns against {q:,} under sampling weights",
         "Pool some levels, or use fewer variables.",
     )
-    assert rows.weights is not None
+    weights = sampling.weights_or_ones
     size, sides = (
         block_size(p * q),
         (_SetErrors(rows.x, solution.x), _SetErrors(rows.y, solution.y)),
     )
-    us, vs = (own.products(_every_variate(own.variates, sample.n), size) for own in sides)
-    parts = (
-        outer(u * rows.weights[first : first + size, None] / sample.total, v)
+    us, vs = (
+        own.products(_every_variate(own.variates, sampling.effective_n), size) for own in sides
+    )
+    of_rows = (
+        outer(u * weights[first : first + size, None] / sampling.total_weight, v).reshape(-1, p * q)
         for first, u, v in zip(count(0, size), us, vs, strict=False)
     )
-    return rao_scott(parts, solution.rho, (p, q), sample.rows, len(solution.rho))
+    of_units = (block.reshape(-1, p, q) for block in sampling.sum_by_unit(of_rows))
+    return rao_scott(
+        of_units, solution.rho, ranks=(p, q), n_units=sampling.n_units, n_tests=len(solution.rho)
+    )

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...inference.sampling import SamplingDesign
 from ...labels import numbered
 from ...linalg import canonical_pairs, orientation, reciprocal
 from ...phrasing import listing, plural
-from ...tables import Sample
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,11 @@ class CanCorrFit:
     rho: Array
     x: Variates
     y: Variates
-    sample: Sample
+    sampling: SamplingDesign
 
     def errors(self, own: Variates) -> Array:
         """Return Stata's standard errors of one set's weights."""
-        r2, spare = self.rho**2, self.sample.n - 1 - own.rank
+        r2, spare = self.rho**2, self.sampling.effective_n - 1 - own.rank
         variance = np.where(r2 > 1 - 1e-12, 0, 1 - r2) / r2 / (spare if spare > 0 else np.nan)
         return np.sqrt(np.outer((own.inverse**2).sum(axis=1), variance))
 
@@ -88,7 +88,7 @@ class CanCorrFit:
 
     def saturated(self) -> list[str]:
         """Say so if the rows are too few for the correlations to mean anything."""
-        columns, n = self.x.rank + self.y.rank, self.sample.nobs
+        columns, n = self.x.rank + self.y.rank, self.sampling.nobs
         return [
             f"There are too few rows for so many columns: {n:,} rows and {columns:,} columns "
             f"force {plural(min(columns - n + 1, len(self.rho)), 'correlation')} to 1, whatever "
@@ -96,9 +96,9 @@ class CanCorrFit:
         ] * (columns >= n)
 
 
-def solve(data: Covariances, sample: Sample, guide: Array | None = None) -> CanCorrFit:
+def solve(data: Covariances, sampling: SamplingDesign, guide: Array | None = None) -> CanCorrFit:
     """Find the pairs, oriented by the y loadings or, given a guide, by the categories' scores."""
-    n, split = sample.n, len(data.x_names)
+    n, split = sampling.effective_n, len(data.x_names)
     if n < 2:
         raise ValueError("Canonical correlation needs at least two observations.")
     x_root, y_root = np.hsplit(data.root * np.sqrt(n / (n - 1)), [split])
@@ -116,4 +116,4 @@ def solve(data: Covariances, sample: Sample, guide: Array | None = None) -> CanC
     points = y.loadings if guide is None else y.weights - y.means @ y.weights
     turn = orientation(rho, points, len(rho), guide)
     x, y = (replace(own, weights=own.weights @ turn) for own in (x, y))
-    return CanCorrFit(rho, x, y, sample)
+    return CanCorrFit(rho, x, y, sampling)

@@ -12,10 +12,10 @@ from ...formula import parse_terms
 from ...notices import keeps_warnings, warn
 from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions
-from ...tables import Source
-from ...tables.builders import named, two_sided
+from ...tables import SamplingArguments, Source
+from ...tables.plan import parse_two_sided
 from ...validation import DROP, check_option
-from .data import CanCorrRequest, Written, of_chunks, of_frames
+from .data import Written, of_chunks, of_frames
 from .fit import solve
 from .results import CanCorrResults
 from .scores import named_frame
@@ -69,12 +69,13 @@ class CanCorr(Stamped):
         index = y.index if labelled[0] else x.index
         x, y = x.set_axis(index), y.set_axis(index)
         self.formula: str | None = None
+        check_option("missing", missing, ("drop", "raise"))
+        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
         x_terms = parse_terms(
-            [c for c in x.columns if str(c) not in map(str, named(weights))], list(x.columns)
+            [c for c in x.columns if str(c) not in map(str, sampling.columns)], list(x.columns)
         )
         y_terms = parse_terms(y.columns, list(y.columns))
-        asked = CanCorrRequest(weights, weight_type, missing).checked()
-        self._problem = of_frames(Written(x_terms, x), Written(y_terms, y), asked)
+        self._problem = of_frames(Written(x_terms, x), Written(y_terms, y), sampling, missing)
 
     @classmethod
     @keeps_warnings
@@ -104,17 +105,21 @@ class CanCorr(Stamped):
         missing : {"drop", "raise"}
             What to do with incomplete rows.
         """
-        source, asked = Source(data), CanCorrRequest(weights, weight_type, missing).checked()
-        parsed = two_sided(formula, source, weights, all_categorical=False)
+        source = Source(data)
+        check_option("missing", missing, ("drop", "raise"))
+        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
+        parsed = parse_two_sided(formula, source, reserved=sampling.columns, all_categorical=False)
         model = object.__new__(cls)
         model.formula = formula
         if source.in_memory:
             frame = source.frame()
             model._problem = of_frames(
-                Written(parsed.right, frame), Written(parsed.left, frame), asked
+                Written(parsed.right, frame), Written(parsed.left, frame), sampling, missing
             )
         else:
-            model._problem = of_chunks(parsed.right, parsed.left, source, asked)
+            model._problem = of_chunks(
+                parsed.right, parsed.left, source, arguments=sampling, missing=missing
+            )
         return model
 
     @keeps_warnings
@@ -129,7 +134,7 @@ class CanCorr(Stamped):
             only the sums of chunks were kept.
         """
         check_option("cov_type", cov_type, ("conditional", "delta"))
-        solution = solve(self._problem.sums.covariances(), self._problem.sample)
+        solution = solve(self._problem.sums.covariances(), self._problem.sampling)
         notes = kept_dimensions(None, solution.rho)[1]
         notes += [
             warn("UNCODED", note, category=DesignWarning)

@@ -63,7 +63,7 @@ class CanCorrResults(Mapped):
         problem: CanCorrData | None = None,
         cov_type: str = "conditional",
     ) -> None:
-        self.model, self.nobs, self.cov_type = model, solution.sample.nobs, cov_type
+        self.model, self.nobs, self.cov_type = model, solution.sampling.nobs, cov_type
         self._solution, self._notes, self._problem = solution, notes, problem
         self._rows = problem.rows if problem else None
         rho, x, y = solution.rho, solution.x, solution.y
@@ -81,8 +81,8 @@ class CanCorrResults(Mapped):
 
     @cached_property
     def _tests(self) -> Tests:
-        found, rows, n = self._solution, self._rows, self._solution.sample.n
-        if rows is None or found.sample.frequencies:
+        found, rows, n = self._solution, self._rows, self._solution.sampling.effective_n
+        if rows is None or found.sampling.has_frequencies:
             return test_correlations(found.rho, found.x.rank, found.y.rank, n)
         weighted = weighted_tests(rows, found)
         return test_correlations(found.rho, found.x.rank, found.y.rank, self.nobs, weighted)
@@ -122,7 +122,7 @@ class CanCorrResults(Mapped):
 
     def corr_test(self) -> CorrTest:
         """Test that the correlations are zero: all together, and from each dimension on."""
-        return CorrTest(self._tests, display.on_tests(self._solution.sample, bool(self._problem)))
+        return CorrTest(self._tests, display.on_tests(self._solution.sampling, bool(self._problem)))
 
     def cross_check(self) -> CrossCheck:
         """Check the solution against the textbook eigenproblem, and against its definition."""
@@ -169,18 +169,20 @@ class CanCorrResults(Mapped):
         return display.scene(self._solution, dims)
 
     def _document(self, alpha: float = 0.05) -> Document:
-        solution, problem, sample = self._solution, self._problem, self._solution.sample
+        solution, problem, sampling = self._solution, self._problem, self._solution.sampling
         rows = self._rows
         shown = delta = weight_errors(rows, solution, self.cov_type, 1)
         if self.cov_type != "delta":  # only for advice, which is not worth a slow pass
-            is_large = sample.rows * (solution.x.rank + solution.y.rank) > _MOST_CELLS_FOR_ADVICE
+            is_large = (
+                sampling.n_rows * (solution.x.rank + solution.y.rank) > _MOST_CELLS_FOR_ADVICE
+            )
             delta = weight_errors(None if is_large else rows, solution, "delta", 1)
-        kish = f"Errors and tests here use Kish's effective n = {sample.n:,.1f}."
+        kish = f"Errors and tests here use Kish's effective n = {sampling.effective_n:,.1f}."
         notes = [
             display.on_errors(self.cov_type, shown, delta, rows is not None),
-            display.on_tests(sample, bool(problem)),
+            display.on_tests(sampling, bool(problem)),
             *self._notes,
-            *sample.notes(None if problem or sample.frequencies else kish),
+            *sampling.notes(None if problem or sampling.has_frequencies else kish),
         ]
         weights = display.coefficients(solution, shown, 1, alpha)
         report = display.document(solution, self._tests, weights, self.model.formula, notes)

@@ -9,9 +9,10 @@ from ...limits import MOST_NUMBERS, check_size
 from ...notices import warn
 from ...phrasing import plural
 from ...results.dimensions import with_dimensions
-from ...tables.source import as_frame
+from ...tables.frames import as_frame
+from ...tables.preparation import incomplete_rows
 from .columns import Columns, block_size
-from .data import complete_rows
+from .data import gaps_in
 
 
 def variates(columns: Columns, means: Array, weights: Array) -> Array:
@@ -31,7 +32,7 @@ def new_variates(
 ) -> pd.DataFrame:
     """Return the variates of new rows, coded as at the fit; NaN for an incomplete row."""
     values = {factor.name: factor.apply(frame) for factor in contrasts.factors}
-    complete = complete_rows(values, missing)
+    complete = np.asarray(~incomplete_rows(gaps_in(values), missing))
     columns = Columns(
         contrasts, contrasts.numbers({name: own[complete] for name, own in values.items()})
     )

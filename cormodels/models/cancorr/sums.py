@@ -75,7 +75,9 @@ class Sums:
             block[1:] -= origin[:, None]
             if codes:
                 weighted = block if weights is None else block * weights[rows]
-                cross += Indicator([own[rows] for own in codes], widths, 1).totals(weighted.T)
+                cross += Indicator([own[rows] for own in codes], widths, largest_pack=1).totals(
+                    weighted.T
+                )
             if weights is not None:
                 block *= np.sqrt(weights[rows])
             triangle = _with_rows(triangle, block.T)

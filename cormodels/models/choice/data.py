@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -23,16 +23,18 @@ from ...formula import (
     with_shared_parts,
 )
 from ...individual.traits import Counted, constant_within
+from ...inference.sampling import SamplingDesign
 from ...limits import check_size
 from ...notices import warn
 from ...partworths.attributes import Attributes, Profiles
 from ...phrasing import listing, show
-from ...tables import Sample, Source
-from ...tables.builders import two_sided
-from ...tables.diagnostics import Evidence, check_ids, warn_of_measurements, warn_of_weights
+from ...tables import SamplingArguments, Source
+from ...tables.arguments import named_columns
+from ...tables.diagnostics import Evidence, warn_of_measurements, warn_of_weights
 from ...tables.limits import check_usable, check_varies
 from ...tables.marks import as_marks
-from ...tables.sample import as_weights, is_name, per_row
+from ...tables.plan import parse_two_sided
+from ...tables.preparation import SamplingColumns, prepare_rows
 from .layout import Asked, TaskLayout, constant_row, lacking_in_none, lay_out, number_tasks
 
 _MOST_COEFFICIENTS = 5000
@@ -47,13 +49,15 @@ class ChoiceData:
     layout: TaskLayout
     counted: Counted
     index: pd.Index  # of the alternatives
-    weights: Array  # of the tasks
-    sample: Sample
-    person: Array | None  # of each task
-    people: pd.Index | None
-    groups: Hashable
+    sampling: SamplingDesign  # whose rows are the tasks
+    groups: Hashable  # the column that names the respondents, if one does
     notes: Sequence[str]
     questions: Mapping[str, str]
+
+    @cached_property
+    def weights(self) -> Array:
+        """Each task's weight."""
+        return self.sampling.weights_or_ones
 
     @cached_property
     def has_none(self) -> bool:
@@ -94,11 +98,10 @@ def with_none(products: Profiles, is_none: Array, index: pd.Index) -> Profiles:
 def read_tasks(
     formula: str,
     source: Source,
+    *,
     task: PerRow,
-    groups: PerRow,
     none: Any,
-    weights: PerRow,
-    weight_type: str | None,
+    arguments: SamplingArguments,
     missing: str,
 ) -> ChoiceData:
     """Parse a formula, and arrange the rows."""
@@ -110,7 +113,8 @@ def read_tasks(
             0
         ].factors[0]
     marks = none.columns if isinstance(none, Factor) and none.code is None else ()
-    parsed = two_sided(formula, source, task, groups, weights, *marks)
+    reserved = named_columns(task, *marks) + arguments.columns
+    parsed = parse_two_sided(formula, source, reserved=reserved)
     if len(parsed.left) > 1 or len(parsed.left[0].factors) > 1:
         raise FormulaError("A choice model has one response: the mark of the chosen alternative.")
     terms, response = (
@@ -119,7 +123,8 @@ def read_tasks(
     )
     check_linear(terms, 2)
     values = {factor.name: factor.fit(frame) for factor in factors_of(terms)}
-    person, people = _respondents(frame, groups)
+    columns = arguments.read(frame)
+    person = None if columns.respondents is None else columns.respondents.codes
     numbers, notes = number_tasks(frame, task, person), []
     if none is None and (lacking := lacking_in_none(values, numbers)):
         none = frozenset(lacking)
@@ -134,56 +139,33 @@ def read_tasks(
         )
     asked = Asked(response, task, None if none is False else none, missing)
     layout = lay_out(frame, asked, values, numbers, as_marks(response.fit(frame), response.name))
-    firsts = layout.rows[layout.starts]
-    w, sample = _weights(frame, layout, weights, weight_type)
+    sampling = _sampling_of_tasks(columns, layout, arguments.weights)
     counted, remarks = _count(terms, values, layout)
     return ChoiceData(
-        formula,
-        asked,
-        layout,
-        counted,
-        frame.index[layout.rows],
-        w,
-        sample,
-        None if person is None else person[firsts],
-        people,
-        groups if is_name(groups) else None,
-        [*notes, *layout.notes, *remarks],
-        source.questions(values),
+        formula=formula,
+        asked=asked,
+        layout=layout,
+        counted=counted,
+        index=frame.index[layout.rows],
+        sampling=sampling,
+        groups=arguments.without_arrays().groups,
+        notes=[*notes, *layout.notes, *remarks],
+        questions=source.questions(values),
     )
 
 
-def _respondents(frame: pd.DataFrame, groups: PerRow) -> tuple[Array | None, pd.Index | None]:
-    if groups is None:
-        return None, None
-    column = per_row(groups, frame, "groups")
-    variable, codes = encode(column, str(column.name or "respondent"))
-    check_ids(variable)
-    seen = np.unique(codes[codes >= 0])
-    if len(seen) < 2:
-        raise ValueError("groups= names a single respondent. Leave it out to analyse one person.")
-    return np.where(codes < 0, -1, seen.searchsorted(codes)), variable.values[seen].rename(
-        variable.name
-    )
-
-
-def _weights(
-    frame: pd.DataFrame, layout: TaskLayout, weights: PerRow, weight_type: str | None
-) -> tuple[Array, Sample]:
-    starts = layout.starts
-    if weights is None:
-        return np.ones(len(starts)), Sample.of(len(starts), None)
-    w = as_weights(per_row(weights, frame, "weights").iloc[layout.rows])
-    if (w != w[starts][layout.task]).any():
-        raise ValueError("The weights differ within a task. Give all its alternatives the same.")
-    w = w[starts]
-    sample = replace(
-        Sample.of(int((w > 0).sum()), w[w > 0], 0, int((w == 0).sum())), weight_type=weight_type
-    )
-    sample.check()
-    if weight_type is None:
-        warn_of_weights(sample, weights, Evidence(0, None, None, w))
-    return w, sample
+def _sampling_of_tasks(
+    columns: SamplingColumns, layout: TaskLayout, weights: PerRow
+) -> SamplingDesign:
+    """Describe how the complete tasks were sampled. `weights` is the user's argument."""
+    of_tasks = columns.by_task(layout.rows, layout.task, layout.starts)
+    # Tasks of weight 0 stay, so that their respondents still get utilities of their own.
+    sampling = prepare_rows(of_tasks, keep_weightless=True).sampling
+    sampling.check_rows()
+    sampling.check_respondents()
+    if sampling.is_weight_type_guessed:
+        warn_of_weights(sampling, weights, Evidence(0, None, None, sampling.weights))
+    return sampling
 
 
 def _count(
@@ -193,7 +175,7 @@ def _count(
     rows, factors = layout.rows[~layout.is_none], factors_of(terms)
     encoded = {f.name: encode(values[f.name].iloc[rows], f.name, f.degree) for f in factors}
     sizes = {f.name: len(np.unique(encoded[f.name].codes)) for f in factors if not f.degree}
-    check_usable(sizes, Sample.of(len(rows), None))
+    check_usable(sizes, SamplingDesign.of(len(rows)))
     levels, codes = [], []
     for term in terms:
         own, numbers = cross([encoded[factor.name] for factor in term.factors])

@@ -12,7 +12,7 @@ from ...partworths.estimates import Estimates, term_tests
 from ...partworths.pricing import ideal_points
 from ...report import Document, Table, pvalue_text
 from .data import ChoiceData
-from .fit import ChoiceFit, count_units
+from .fit import ChoiceFit
 
 
 def utilities(coded: Estimates, has_none: bool, alpha: float) -> pd.DataFrame:
@@ -61,12 +61,12 @@ def document(
     alpha: float,
 ) -> Document:
     """Write the summary."""
-    attributes, n_people = tasks.attributes, 0 if tasks.person is None else count_units(tasks)
+    attributes, n_people = tasks.attributes, tasks.sampling.n_respondents
     header = [
         ("Formula", tasks.formula),
         ("Dep. Variable", tasks.asked.chosen.name),
         ("Method", "conditional logit"),
-        ("No. Tasks", f"{tasks.sample.nobs:,}"),
+        ("No. Tasks", f"{tasks.sampling.nobs:,}"),
         *[("No. Respondents", f"{n_people:,}")] * bool(n_people),
         ("Df Model", f"{len(fit.parameters):,}"),
         ("Covariance Type", cov_type),
@@ -131,8 +131,8 @@ def _on_errors(tasks: ChoiceData, cov_type: str, n_people: int) -> list[str]:
     few = (
         f"With only {n_people} respondents, clustered errors are unreliable, and mostly too small."
     )
-    weights = [note.replace(" row", " task") for note in tasks.sample.notes(basis)]
+    weights = tasks.sampling.notes(basis, noun="task")
     return [
-        *(weights if tasks.sample.weighted else [basis]),
+        *(weights if tasks.sampling.is_weighted else [basis]),
         *[few] * bool(is_clustered and n_people < 20),
     ]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ...aliases import Array, Matrix
 from ...exceptions import DesignWarning
@@ -104,32 +103,18 @@ def summed(tasks: ChoiceData, coefficients: Array) -> Array:
     return found
 
 
-def count_units(tasks: ChoiceData) -> int:
-    """Count the respondents, or else the tasks, that have any weight."""
-    counts = tasks.weights > 0
-    return int(counts.sum()) if tasks.person is None else len(np.unique(tasks.person[counts]))
-
-
 def errors(tasks: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple[Estimates, Test]:
     """Return the coefficients with their covariance, and the test that all are zero."""
-    b, sample = fit.basis.coefficients, tasks.sample
+    b, sampling = fit.basis.coefficients, tasks.sampling
     inverse, df = np.linalg.inv(b.T @ fit.state.information @ b), _NORMAL
     if cov_type == "nonrobust":
-        each = 1 if sample.frequencies else sample.total / sample.rows
+        each = 1 if sampling.has_frequencies else sampling.total_weight / sampling.n_rows
         covariance = inverse * each
         test = Test(2 * (fit.state.llf - fit.llnull) / each, len(inverse))
     else:
-        n, scores = count_units(tasks), fit.state.scores
-        if tasks.person is not None:
-            places = tasks.person, np.arange(len(tasks.person))
-            scores = scipy.sparse.csr_array((np.ones(len(tasks.person)), places)) @ scores
-        elif sample.frequencies:  # each stands for so many tasks
-            n, scores = (
-                round(sample.total),
-                scores.multiply(reciprocal(np.sqrt(tasks.weights))[:, None]),
-            )
+        (scores,) = sampling.sum_by_unit([fit.state.scores])
         meat = b.T @ (scores.T @ scores).toarray() @ b
-        covariance, df = inverse @ meat @ inverse, n - 1
+        covariance, df = inverse @ meat @ inverse, sampling.n_units - 1
         test = wald(Contrast(fit.parameters, covariance, 0 * fit.parameters), df)
     coding = summed(tasks, b)
     probe = coding @ start_vectors(len(inverse))[:, 0]

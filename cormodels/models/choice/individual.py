@@ -25,8 +25,8 @@ from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.basis import ParameterBasis, basis_by_term
 from ...phrasing import listing, plural
+from ...tables.arguments import is_name
 from ...tables.marks import as_marks
-from ...tables.sample import is_name
 from . import diagnostics
 from . import fit as logit
 from .data import ChoiceData, with_none
@@ -62,14 +62,15 @@ def individual_utilities(
     tasks: ChoiceData, pooled_fit: logit.ChoiceFit, n_draws: int | None, rng: Seed
 ) -> IndividualUtilities:
     """Sample every respondent's utilities, and the population that they come from."""
-    if tasks.person is None or tasks.people is None:
+    respondents = tasks.sampling.respondents
+    if respondents is None:
         raise ValueError(
             "Individual utilities need the respondents. Name their column with groups=."
         )
-    person = tasks.person
-    people = tasks.people
+    person = respondents.codes
+    people = respondents.labels
     weights = split_weights(
-        tasks.weights, person, len(people), are_frequencies=tasks.sample.frequencies
+        tasks.weights, person, len(people), are_frequencies=tasks.sampling.has_frequencies
     )
     # A task with a single alternative says nothing of anyone's tastes.
     n_alternatives = np.bincount(tasks.layout.task)

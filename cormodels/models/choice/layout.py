@@ -10,9 +10,9 @@ from ...aliases import Array, PerRow
 from ...formula import Factor, as_written
 from ...notices import warn
 from ...phrasing import listing, plural, show
+from ...tables.arguments import per_row
 from ...tables.marks import marked_rows
-from ...tables.sample import per_row
-from ...validation import missing_error
+from ...tables.preparation import incomplete_rows
 
 
 class Asked(NamedTuple):
@@ -82,10 +82,8 @@ def lay_out(
     is_none = _none_rows(frame, asked.none, gaps)
     gaps = {name: own & ~is_none for name, own in gaps.items()}
     gaps |= {asked.chosen.name: np.isnan(chosen), "the task or respondent": task < 0}
-    for name, own in gaps.items():
-        if asked.missing == "raise" and own.any():
-            raise missing_error(name, own.sum())
-    broken, notes = np.unique(task[np.logical_or.reduce(list(gaps.values()))]), []
+    broken = np.unique(task[incomplete_rows(gaps.items(), asked.missing)])
+    notes = []
     rows = np.flatnonzero(~np.isin(task, broken))
     if len(broken):
         names = listing(name for name, own in gaps.items() if own.any())

@@ -7,8 +7,7 @@ from typing import Any
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
-from ...tables import Source
-from ...tables.sample import check_weight_type
+from ...tables import SamplingArguments, Source
 from ...validation import check_option
 from .data import read_tasks
 from .fit import solve
@@ -62,10 +61,10 @@ class Choice(Stamped):
         missing: str = "drop",
     ) -> None:
         check_option("missing", missing, ("drop", "raise"))
-        check_weight_type(weight_type, weights)
+        sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
         self.formula = formula
         self._tasks = read_tasks(
-            formula, Source(data), task, groups, none, weights, weight_type, missing
+            formula, Source(data), task=task, none=none, arguments=sampling, missing=missing
         )
 
     @classmethod
@@ -101,8 +100,6 @@ class Choice(Stamped):
         """
         tasks = self._tasks
         if cov_type is None:
-            cov_type = (
-                "nonrobust" if tasks.person is None and tasks.sample.frequencies else "cluster"
-            )
+            cov_type = "nonrobust" if tasks.sampling.is_simple else "cluster"
         check_option("cov_type", cov_type, ("cluster", "nonrobust"))
         return ChoiceResults(self, tasks, solve(tasks), cov_type)

@@ -49,7 +49,7 @@ class ChoiceResults(Results, WaldInference):
     def __init__(
         self, model: Choice, tasks: ChoiceData, fit: logit.ChoiceFit, cov_type: str
     ) -> None:
-        self.model, self.nobs, self.cov_type = model, tasks.sample.nobs, cov_type
+        self.model, self.nobs, self.cov_type = model, tasks.sampling.nobs, cov_type
         self._tasks, self._fit = tasks, fit
         self._found, self._test = logit.errors(tasks, fit, cov_type)
         self._notes = logit.warn_of_confounding(self._found, tasks.has_none)

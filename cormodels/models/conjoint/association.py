@@ -6,7 +6,7 @@ from ...aliases import Array
 from ...inference.tests import Test, pillai, rao_scott
 from ...linalg import standardize
 from .data import ConjointData
-from .units import blocks, count_units
+from .units import blocks
 
 
 def fixed_scores(study: ConjointData, scale: str) -> Array:
@@ -26,10 +26,13 @@ def sequential_tests(study: ConjointData, scale: str, n_dims: int) -> list[Test]
     """Test that each dimension, and all the later ones, are zero."""
     design, scores = study.design, fixed_scores(study, scale)
     p, q, whitened = design.rank, scores.shape[1], design.whitener @ study.cross @ scores
-    if not (n_units := count_units(study)):
+    if study.sampling.is_simple:
         r2 = np.linalg.svd(whitened, full_matrices=False)[1] ** 2
         if _is_pearsons(study, scale):
-            return [Test(study.sample.n * r2[k:].sum(), (p - k) * (q - k)) for k in range(n_dims)]
+            return [
+                Test(study.sampling.effective_n * r2[k:].sum(), (p - k) * (q - k))
+                for k in range(n_dims)
+            ]
         return [pillai(r2[k:].sum(), p - k, q - k, study.df_resid) for k in range(n_dims)]
     u, rho, vt = np.linalg.svd(whitened)
     axes, scores = u.T @ design.whitener, scores @ vt.T
@@ -39,7 +42,9 @@ def sequential_tests(study: ConjointData, scale: str, n_dims: int) -> list[Test]
         )
         for own in blocks(study, q)
     )
-    return rao_scott(parts, rho[: min(p, q)], (p, q), n_units, n_dims)
+    return rao_scott(
+        parts, rho[: min(p, q)], ranks=(p, q), n_units=study.sampling.n_units, n_tests=n_dims
+    )
 
 
 def _is_pearsons(study: ConjointData, scale: str) -> bool:
@@ -51,8 +56,8 @@ def describe(study: ConjointData, scale: str) -> str:
     what = {"nominal": "Pillai's trace", "ordinal": "the answers' mid-ranks"}.get(
         scale, "the answers"
     )
-    if count_units(study):
-        units = "respondents" if study.n_groups else "rows"
+    if not study.sampling.is_simple:
+        units = "respondents" if study.sampling.n_respondents else "rows"
         return f"Rao and Scott's F test of {what}, with {units} as the independent units"
     if _is_pearsons(study, scale):
         return "Pearson's chi-square"

@@ -31,14 +31,14 @@ class Backend:
 
 def by_ccm(study: ConjointData) -> Backend:
     """Solve Carroll's matrix."""
-    design, n = study.design, study.sample.n
+    design, n = study.design, study.sampling.effective_n
     own = carroll([n * study.cross[span] for span in design.spans], study.guide, design.net)
     return Backend(own, own.eigenvalues, own.scores * np.sqrt(n))
 
 
 def by_cancorr(study: ConjointData) -> Backend:
     """Correlate the levels' dummies with the answers' dummies."""
-    own, n = dummy_coded(study), study.sample.n
+    own, n = dummy_coded(study), study.sampling.effective_n
     scores = (own.y.weights - study.mass @ own.y.weights) * np.sqrt(n / (n - 1))
     return Backend(own, own.rho**2, scores)
 
@@ -81,7 +81,7 @@ def dummy_coded(study: ConjointData, scores: Array | None = None) -> cancorr.Can
     products = np.block([[joint[np.ix_(order, order)], cross[order]], [cross[order].T, y_squares]])
     root = root_of_gram(products - np.outer(means, means), products.diagonal())
     data = cancorr.Covariances(root, means, index[order], names)
-    return cancorr.solve(data, study.sample, study.guide if scores is None else np.ones(1))
+    return cancorr.solve(data, study.sampling, study.guide if scores is None else np.ones(1))
 
 
 def _concatenated(study: ConjointData) -> TableLayout:
@@ -94,7 +94,10 @@ def _concatenated(study: ConjointData) -> TableLayout:
                 t, table[span] / root
             )
     margins = [margin for margin in design.margin_terms if margin.name not in design.names]
-    counts = np.vstack([table, design.summing(margins) @ study.shown_cross]) * study.sample.total
+    counts = (
+        np.vstack([table, design.summing(margins) @ study.shown_cross])
+        * study.sampling.total_weight
+    )
     counts = np.where(np.abs(counts - np.rint(counts)) < 1e-12 * counts, np.rint(counts), counts)
     frame = pd.DataFrame(counts, category_index([*design.terms, *margins]), study.response.labels)
     # The table goes unchecked, since cells that are net of other terms can be negative.

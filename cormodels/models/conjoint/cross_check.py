@@ -45,7 +45,7 @@ class Compared(NamedTuple):
 def cross_check(study: ConjointData, scale: str) -> Compared:
     """Fit all three back ends afresh, and compare them."""
     check_nominal(study)
-    design, n = study.design, study.sample.n
+    design, n = study.design, study.sampling.effective_n
     ccm, ca = BACKENDS["ccm"](study), BACKENDS["ca"](study)
     assert isinstance(ccm.native, Carroll) and isinstance(ca.native, CAFit)
     inertias, standard = ca.native.solution.values**2, ca.scores

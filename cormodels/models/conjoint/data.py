@@ -13,12 +13,13 @@ from ...exceptions import FormulaError
 from ...formula import Formula, as_written, with_shared_parts
 from ...heuristics.order import read_order
 from ...individual.traits import Counted, constant_within
+from ...inference.sampling import Grouping, SamplingDesign
 from ...partworths.attributes import Attributes, Profiles
 from ...partworths.design import Design
 from ...phrasing import show
-from ...tables import Indicator, Plan, Rows, Sample, Source, count
-from ...tables.builders import two_sided
+from ...tables import Indicator, Plan, Rows, Source, count
 from ...tables.limits import check_varies
+from ...tables.plan import parse_two_sided
 from ...tables.rows import kept_rows
 from ...tables.wide import numbered_columns
 from .response import Response
@@ -35,7 +36,7 @@ class ConjointData:
     design: Design
     response: Response
     cross: Array
-    sample: Sample
+    sampling: SamplingDesign
     kept: Rows | None
     shared: Sequence[str]  # the terms that were added because others share them
     questions: Mapping[str, str]
@@ -72,17 +73,17 @@ class ConjointData:
         )
 
     @property
-    def n_groups(self) -> int:
-        return 0 if self.kept is None or self.kept.groups is None else len(self.kept.respondents)
+    def respondents(self) -> Grouping:
+        """Who gave each row, in a study that names them."""
+        assert self.sampling.respondents is not None
+        return self.sampling.respondents
 
     @cached_property
     def respondents_weights(self) -> Array:
         """Each respondent's mean row weight."""
-        rows = self.rows
-        assert rows.groups is not None and rows.group_levels is not None
-        totals, counts = (
-            np.bincount(rows.groups, w, len(rows.group_levels)) for w in (rows.weights, None)
-        )
+        respondents = self.respondents
+        totals = np.bincount(respondents.codes, self.sampling.weights, respondents.n_groups)
+        counts = np.bincount(respondents.codes, minlength=respondents.n_groups)
         return totals / counts.clip(1)
 
     @property
@@ -92,18 +93,15 @@ class ConjointData:
     @cached_property
     def traits(self) -> list[str]:
         """The variables that never change for a respondent, if respondents gave several answers."""
-        assert self.rows.groups is not None
-        return (
-            constant_within(self.counted, self.rows.groups)
-            if len(self.rows) > self.n_groups
-            else []
-        )
+        if len(self.rows) <= self.sampling.n_respondents:
+            return []
+        return constant_within(self.counted, self.respondents.codes)
 
     @property
     def df_resid(self) -> float:
-        return (
-            (self.sample.n if self.sample.frequencies else self.sample.rows) - 1 - self.design.rank
-        )
+        sampling = self.sampling
+        n = sampling.total_weight if sampling.has_frequencies else sampling.n_rows
+        return n - 1 - self.design.rank
 
     @property
     def rows(self) -> Rows:
@@ -123,7 +121,7 @@ def count_study(formula: str, source: Source, best: Any, asked: Plan) -> Conjoin
     plan = replace(asked, terms=terms, responses=parsed.left, checks_weights=True, linearised=True)
     plan = replace(plan, continuous_response=True, takes_linear=True, most_categories=_MOST_LEVELS)
     tally = count(plan, source)
-    (answers,), total = tally.responses, tally.sample.total
+    (answers,), total = tally.responses, tally.sampling.total_weight
     if len(answers) < 2:
         raise ValueError(
             f"The response {show(answers.name)} is constant: every answer is "
@@ -133,24 +131,23 @@ def count_study(formula: str, source: Source, best: Any, asked: Plan) -> Conjoin
     design, factor = Design(tally.terms, tally.burt / total), parsed.left[0].factors[0]
     cross = tally.cross / total
     mass, codes = cross[design.spans[0]].sum(axis=0), source.codes_of(answers.variables[0].values)
-    order = read_order(answers, mass, tally.sample.n, factor.lists_levels, codes)
+    order = read_order(answers, mass, tally.sampling.effective_n, factor.lists_levels, codes)
     is_marked = factor.name == str(factor.columns[0])  # a column, or C() of one
     written = as_written(factor.name) if is_marked else str(factor.written)
     response = replace(Response.of(answers, written, order, best), listed=factor.lists_levels)
     written_terms = set(parsed.right)
     plan, shared = plan.without_arrays(), [term.name for term in terms if term not in written_terms]
     study = ConjointData(
-        formula, plan, design, response, cross, tally.sample, tally.rows, shared, tally.questions
+        formula, plan, design, response, cross, tally.sampling, tally.rows, shared, tally.questions
     )
-    if study.n_groups == 1:
-        raise ValueError("groups= names a single respondent. Leave it out to analyse one person.")
+    tally.sampling.check_respondents()
     return study
 
 
 def _parse(formula: str, source: Source, asked: Plan) -> Formula:
     """Parse the formula, and if it names none of the columns, ask whether the data are wide."""
     try:
-        return two_sided(formula, source, asked.weights, asked.groups)
+        return parse_two_sided(formula, source, reserved=asked.sampling.columns)
     except FormulaError as error:
         cause, newline, rest = str(error).partition("\n")
         is_used = any(re.search(rf"\b{re.escape(str(c))}\b", formula) for c in source.columns)

@@ -86,7 +86,7 @@ def _guess(study: ConjointData, scale: str) -> str | None:
     if response.assumed or leaning(other, best) < 0 or _runs_either_way(response):
         return f"It was assumed that {show(best)} is the best answer. {mend}"
     if order.grounds in ("numbers", "labels") and response.direction > 0:
-        evidence = order, study.mass, study.kept, study.sample.rows
+        evidence = order, study.mass, study.kept, study.sampling
         if is_rank(response.name) or looks_like_ranks(*evidence):
             return f"The answers look like ranks, but the highest is taken as best. {mend}"
     return None
@@ -113,10 +113,10 @@ def after_scoring(study: ConjointData, scale: str, scores: Array) -> list[str]:
     """Warn where the scores of dimension 1 are no utility."""
     response, mass, found = study.response, study.mass, []
     free = len(mass) - 1 if scale == "nominal" else 1
-    if scale == "nominal" and free > study.sample.nobs - 1 - study.design.rank > 0:
+    if scale == "nominal" and free > study.sampling.nobs - 1 - study.design.rank > 0:
         found.append(
             f"The fit is perfect by construction: {len(mass)} freely scored answers and "
-            f"{study.design.rank} parameters can fit any {study.sample.nobs} rows. "
+            f"{study.design.rank} parameters can fit any {study.sampling.nobs} rows. "
             'Add profiles, or use scale="metric".'
         )
     elif scale == "nominal" and response.is_ranked:

@@ -18,7 +18,6 @@ from .data import ConjointData
 from .fit import ConjointFit
 from .inference import NO_BETTER_THAN_CHANCE, PERFECT, PartWorthErrors, params, test_terms
 from .normal_equations import mean_importance
-from .units import count_units
 
 _ON_THE_MAP = (
     "On the map, dimension 1 is the utility. Dimension 2 often sets the middle answers against the "
@@ -53,8 +52,9 @@ def document(
         ("Best answer", str(response.best) + " (assumed)" * response.assumed),
         ("Method", _METHODS[fit.method]),
         ("Scale", fit.scale),
-        ("No. Observations", f"{study.sample.nobs:,}"),
-        *[("No. Respondents", f"{study.n_groups:,}")] * bool(study.n_groups),
+        ("No. Observations", f"{study.sampling.nobs:,}"),
+        *[("No. Respondents", f"{study.sampling.n_respondents:,}")]
+        * bool(study.sampling.n_respondents),
         ("Design", "orthogonal" if design.is_orthogonal else "not orthogonal"),
         ("R-squared", f"{fit.rsquared:.4f}"),
         *_agreement(study, fit),
@@ -89,7 +89,9 @@ def document(
         ),
         Table("Tests of terms", terms.dropna(), {"F": ".2f", "df": ".0f", "P>F": ".3f"}),
         Table("Margins of crossed terms", headed(design.margins(fit.part_worths[:, :5]))),
-        Table("Importance" + " (pooled fit)" * bool(study.n_groups), importance, percent),
+        Table(
+            "Importance" + " (pooled fit)" * bool(study.sampling.n_respondents), importance, percent
+        ),
     ]
     if fit.scale == "metric" and response.numbers is not None and len(coefficients) <= 150:
         points = reporting.utilities(study, fit, estimates.coded("sum", None), alpha)
@@ -127,13 +129,15 @@ def _agreement(study: ConjointData, fit: ConjointFit) -> list[tuple[str, str]]:
 
 
 def _covariance_type(study: ConjointData, errors: PartWorthErrors) -> str:
-    units = ["cluster" if study.n_groups else "linearised"] * bool(count_units(study))
+    units = []
+    if not study.sampling.is_simple:
+        units = ["cluster" if study.sampling.n_respondents else "linearised"]
     return ", ".join(["delta"] * errors.scored + units) or "nonrobust"
 
 
 def _basis(study: ConjointData, fit: ConjointFit, errors: PartWorthErrors) -> str:
     """Say what the standard errors allow for."""
-    clustered = ", and are clustered by respondent" * bool(study.n_groups)
+    clustered = ", and are clustered by respondent" * bool(study.sampling.n_respondents)
     if errors.scored and not errors.df > 0:
         return "There are no standard errors: these data do not determine the response scores."
     if errors.scored:
@@ -155,7 +159,7 @@ def _notes(
     """Return what is notable in these data, and what explains the tables."""
     design, response = study.design, study.response
     method = association.describe(study, fit.scale)
-    if np.isnan(test.statistic) and study.n_groups:
+    if np.isnan(test.statistic) and study.sampling.n_respondents:
         method = "undefined, since the respondents do not differ"
     advice = ' With few profiles, scale="metric" has more power.' * response.is_ranked
     notes = []
@@ -186,12 +190,12 @@ def _notes(
         and (np.diff(fit.scores[response.worst_to_best, 0]) < -1e-9).any()
     ):
         notes.append('The scores do not follow the order of the answers. scale="ordinal" keeps it.')
-    if 0 < study.n_groups < 20:
+    if 0 < study.sampling.n_respondents < 20:
         notes.append(
-            f"With only {study.n_groups} respondents, clustered errors and tests are unreliable, "
-            "and mostly too small."
+            f"With only {study.sampling.n_respondents} respondents, clustered errors and tests are "
+            "unreliable, and mostly too small."
         )
-    if study.n_groups:
+    if study.sampling.n_respondents:
         footnotes.append(
             "Opposite tastes cancel in the pooled importance. Any mean of respondents is of each "
             "one's own least squares on the pooled scores."
@@ -206,9 +210,11 @@ def _notes(
         notes.append(
             f"The part-worths of {listing(netted)} are net of the terms that they contain."
         )
-    by_respondent = f"Errors and tests take the {study.n_groups:,} respondents as their units."
+    by_respondent = (
+        f"Errors and tests take the {study.sampling.n_respondents:,} respondents as their units."
+    )
     return [
         *notes,
         *fit.notes,
-        *study.sample.notes(by_respondent if study.n_groups else None),
+        *study.sampling.notes(by_respondent if study.sampling.n_respondents else None),
     ], footnotes

@@ -78,10 +78,10 @@ def solve(study: ConjointData, method: str, scale: str) -> ConjointFit:
 def check_nominal(study: ConjointData) -> None:
     """Refuse to score freely answers that are too many, or unrelated to every level."""
     n_answers = len(study.mass)
-    if n_answers > _MOST_NOMINAL_CATEGORIES or looks_continuous(n_answers, study.sample):
+    if n_answers > _MOST_NOMINAL_CATEGORIES or looks_continuous(n_answers, study.sampling):
         raise ValueError(
             f"{show(study.response.name)} has {n_answers:,} different values in "
-            f"{study.sample.rows:,} rows, too many to score freely. For ranks or ratings use "
+            f"{study.sampling.n_rows:,} rows, too many to score freely. For ranks or ratings use "
             'fit(scale="ordinal") or fit(scale="metric"); or bin it with pd.qcut.'
         )
     deviations = study.cross - np.outer(study.design.mass, study.mass)

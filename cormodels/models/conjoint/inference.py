@@ -16,7 +16,7 @@ from ...partworths.estimates import Contrast, Estimates, term_tests
 from ...validation import as_list
 from .data import ConjointData
 from .fit import ConjointFit
-from .units import blocks, count_units
+from .units import blocks
 
 PERFECT = 1 - 1e-10
 NO_BETTER_THAN_CHANCE = (
@@ -57,7 +57,8 @@ def errors(
     study: ConjointData, fit: ConjointFit, cov_type: str, association: Callable[[], Test]
 ) -> PartWorthErrors:
     """Find the errors of a fit. Free scores are trusted only if the association is."""
-    design, n_units = study.design, count_units(study)
+    design = study.design
+    n_units = study.sampling.n_units
     scored = cov_type == "delta" and fit.scale != "metric" and len(study.mass) > 2
     none = Rivals(fit.scores[:, :0], fit.part_worths[:, :0], np.empty(0), 0)
     others = rivals(study, fit) if scored else none
@@ -68,9 +69,14 @@ def errors(
         covariance, spare = np.full((len(design.mass) + 1,) * 2, np.nan), np.nan
     elif fit.rsquared > PERFECT:
         covariance = np.zeros((len(design.mass) + 1,) * 2)
-    elif n_units:
+    elif not study.sampling.is_simple:
         # The small-sample factors are Stata's for clusters, and those of R's survey for weights.
-        factor = n_units / (n_units - 1) * (n - 1 if study.n_groups else study.df_resid) / spare
+        factor = (
+            n_units
+            / (n_units - 1)
+            * (n - 1 if study.sampling.n_respondents else study.df_resid)
+            / spare
+        )
         covariance = factor * sum(own @ own.T for own in _influences(study, fit, others))
     else:
         covariance = _normal_theory(design, fit.rsquared, others) / spare
@@ -80,7 +86,7 @@ def errors(
         fit.params,
         covariance,
         design.identified,
-        min(spare, n_units - 1) if study.n_groups else spare,
+        min(spare, n_units - 1) if study.sampling.n_respondents else spare,
         (1 - fit.rsquared) * n / spare,
         scored,
         not pvalue < LEVEL,

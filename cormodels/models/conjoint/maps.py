@@ -43,7 +43,7 @@ def _with_answers(
     factor = (
         1 if reach > 0.4 else next((own for own in _FACTORS if own < 1.6 * reach), _FACTORS[-1])
     )
-    details = {"mass": lambda: study.mass, "count": lambda: study.mass * study.sample.nobs}
+    details = {"mass": lambda: study.mass, "count": lambda: study.mass * study.sampling.nobs}
     role = f"scores × {factor}" * (factor < 1)
     answers = frame_points(
         response.name, scores * factor, BLACK, role=role, details=details, side="answers"
@@ -68,7 +68,7 @@ def scene(study: ConjointData, fit: ConjointFit, dims: list[int]) -> Scene:
     shares = design.mass[:, None] * levels.to_numpy() ** 2
     details: dict[str, Any] = {
         "mass": lambda: design.mass,
-        "count": lambda: design.mass * study.sample.nobs,
+        "count": lambda: design.mass * study.sampling.nobs,
     }
     details["contribution"] = lambda: shares / shares.sum(axis=0)
     names = [margin.name for margin in design.margin_terms if margin.name not in design.names]

@@ -7,7 +7,7 @@ from typing import Any
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
-from ...tables import Plan, Source
+from ...tables import Plan, SamplingArguments, Source
 from ...tables.plan import Missing
 from ...validation import DROP, check_option, choose
 from .backends import BACKENDS
@@ -65,7 +65,8 @@ class Conjoint(Stamped):
     ) -> None:
         source, rule = Source(data), choose("missing", missing, _MISSING)
         self.formula, self._dask = formula, source.dask
-        asked = Plan((), missing=rule, weights=weights, groups=groups, weight_type=weight_type)
+        sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
+        asked = Plan((), missing=rule, sampling=sampling)
         self._study = count_study(formula, source, best, asked)
 
     @classmethod

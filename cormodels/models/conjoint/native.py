@@ -9,7 +9,7 @@ from ...report import Document, Table
 from ...results.base import Results
 from ...results.dimensions import by_dimension, headed, kept_dimensions, with_dimensions
 from ..ca import CA, CAResults
-from ..ca.data import CAData, Sampling
+from ..ca.data import CAData, Provenance
 from ..cancorr import CanCorrResults
 from ..cancorr.fit import CanCorrFit
 from .backends import Native
@@ -39,7 +39,7 @@ class CCMResults(Results):
     """
 
     def __init__(self, model: object, study: ConjointData, found: Carroll) -> None:
-        self.model, self.nobs, self._formula = model, study.sample.nobs, study.formula
+        self.model, self.nobs, self._formula = model, study.sampling.nobs, study.formula
         labels = study.response.labels
         self.matrix = pd.DataFrame(found.matrix, labels, labels)
         self.eigenvalues = by_dimension(found.eigenvalues, "eigenvalue")
@@ -66,6 +66,6 @@ def native_results(model: object, study: ConjointData, native: Native) -> Any:
     if isinstance(native, CanCorrFit):
         shown = replace(native, x=native.x.without_dropped(), y=native.y.without_dropped())
         return CanCorrResults(model, shown, kept_dimensions(None, native.rho, warn_to=0)[1])
-    problem = CAData(native.layout, Sampling())
+    problem = CAData(native.layout, Provenance())
     notes = kept_dimensions(None, native.solution.values, warn_to=0)[1]
     return CAResults(CA(problem), problem, native, notes)

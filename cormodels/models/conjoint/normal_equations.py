@@ -36,11 +36,11 @@ class NormalEquations:
     def of(cls, study: ConjointData, fit: ConjointFit, repeats: Array | None = None) -> Self:
         """Sum the rows, each as many times as it `repeats`; by default about once."""
         rows = study.rows
-        assert rows.groups is not None and rows.group_levels is not None
-        n_respondents = len(rows.group_levels)
-        weights = rows.weights_or_ones
+        respondents = study.respondents
+        n_respondents = respondents.n_groups
+        weights = study.sampling.weights_or_ones
         if repeats is None:
-            split = split_weights(weights, rows.groups, n_respondents, are_frequencies=False)
+            split = split_weights(weights, respondents.codes, n_respondents, are_frequencies=False)
             repeats = split.answers
 
         indicators = study.profiles.matrix(study.attributes.width)
@@ -49,7 +49,7 @@ class NormalEquations:
         x = indicators @ basis.coefficients
         y = fit.scores[rows.codes[-1], 0]
 
-        cells = (rows.groups, np.arange(len(rows)))
+        cells = (respondents.codes, np.arange(len(rows)))
         summing = scipy.sparse.csr_array((repeats, cells), (n_respondents, len(rows)))
         grams = np.stack([summing @ (x * column[:, None]) for column in x.T], axis=1)
         grams, version = _distinct(grams)
@@ -59,7 +59,7 @@ class NormalEquations:
             version=version,
             cross=summing @ (x * y[:, None]),
             squares=summing @ y**2,
-            counts=np.bincount(rows.groups, repeats, n_respondents).round(9),
+            counts=np.bincount(respondents.codes, repeats, n_respondents).round(9),
         )
 
     def take(self, respondents: Array) -> Self:
@@ -132,7 +132,10 @@ def coding_of(study: ConjointData, basis: ParameterBasis) -> Array:
 
 def mean_importance(study: ConjointData, fit: ConjointFit) -> Array | None:
     """Average the respondents' own importances, if most of them have some, and that is quick."""
-    if not study.n_groups or len(study.rows) * study.attributes.width**2 > _MOST_SUMMED:
+    if (
+        not study.sampling.n_respondents
+        or len(study.rows) * study.attributes.width**2 > _MOST_SUMMED
+    ):
         return None
     if study.design.confounded or study.traits:
         return None

@@ -7,8 +7,7 @@ from ...aliases import Data
 from ...notices import warn
 from ...partworths.attributes import Profiles
 from ...phrasing import plural
-from ...tables.coding import code_new
-from ...tables.counting import usable
+from ...tables.coding import code_new, usable_rows
 from .data import ConjointData
 from .fit import ConjointFit
 from .inference import estimates
@@ -33,7 +32,7 @@ def predict(new: Data, study: ConjointData, fit: ConjointFit) -> pd.Series:
 def fitted(chunk: pd.DataFrame | None, study: ConjointData, fit: ConjointFit) -> pd.Series:
     """Return the utilities of the rows that were used: of one chunk, or of all that were kept."""
     if chunk is not None:
-        return predict(usable(study.plan, chunk), study, fit)
+        return predict(usable_rows(study.plan, chunk), study, fit)
     return pd.Series(study.indicator.dot(fit.params), study.rows.index, name="utility")
 
 
@@ -42,7 +41,7 @@ def resid(chunk: pd.DataFrame | None, study: ConjointData, fit: ConjointFit) -> 
     if chunk is None:
         answers, utility = study.rows.codes[-1], fitted(None, study, fit)
     else:
-        chunk = usable(study.plan, chunk)
-        answers = code_new(study.plan.responses, [study.response.levels], chunk)[0][0]
+        chunk = usable_rows(study.plan, chunk)
+        answers = code_new(study.plan.responses, [study.response.levels], chunk)[0]
         utility = predict(chunk, study, fit)
     return (fit.scores[answers, 0] - utility).rename("residual")

@@ -15,8 +15,8 @@ from ...partworths.attributes import Attributes
 from ...partworths.design import Design
 from ...phrasing import listing, show
 from ...tables.coding import code_new
+from ...tables.frames import non_numbers
 from ...tables.limits import MAX_CELLS
-from ...tables.source import non_numbers
 from . import reporting
 from .data import ConjointData
 from .fit import ConjointFit
@@ -48,7 +48,7 @@ class Ratings:
             return response.direction * numbers, numbers
         in_order = response.is_ranked or self.pooled.scale != "nominal"
         values = response.values if in_order else self.pooled.scores[:, 0]
-        codes = code_new(terms, [response.levels], frame)[0][0]
+        codes = code_new(terms, [response.levels], frame)[0]
         numbers = reporting.answer_numbers(self.study, self.pooled)
         return np.append(values, np.nan)[codes], np.append(numbers, np.nan)[codes]
 
@@ -69,7 +69,7 @@ def without_traits(
     study: ConjointData, pooled: ConjointFit
 ) -> tuple[ConjointData, ConjointFit, list[str]]:
     """Return the study and its fit as respondents' own fits need them, and what was left out."""
-    if not study.n_groups:
+    if not study.sampling.n_respondents:
         raise ValueError(
             'Individual fits need the respondents. Name their column with groups="respondent".'
         )
@@ -79,7 +79,7 @@ def without_traits(
         rows = replace(study.rows, codes=(*codes, study.rows.codes[-1]))
         indicator, weights = (
             rows.indicator(list(map(len, levels))),
-            rows.weights_or_ones / study.sample.total,
+            study.sampling.weights_or_ones / study.sampling.total_weight,
         )
         design, cross = (
             Design(levels, indicator.gram(weights)),
@@ -114,13 +114,12 @@ def as_utilities(
 ) -> IndividualUtilities:
     """Join the respondents' fits to what does not depend on how they were fitted."""
     rows = study.rows
-    assert rows.group_levels is not None and rows.groups is not None
-    people = rows.group_levels.labels.rename(rows.group_levels.name)
+    respondents = study.respondents
     line = Line(*reporting.origin_and_unit(study, pooled))
     return IndividualUtilities(
         attributes=study.attributes,
         coefficients=coefficients,
-        status=pd.Series(status, people, name="status"),
+        status=pd.Series(status, respondents.labels, name="status"),
         weights=study.respondents_weights,
         rsquared=rsquared,
         comparable=comparable,
@@ -132,10 +131,10 @@ def as_utilities(
         answers=Ratings(study, pooled),
         formula=study.formula,
         scale=pooled.scale,
-        groups=study.plan.groups,
+        groups=study.plan.sampling.groups,
         doubt=study.response.doubt,
         notes=[*pooled.guesses, *notes],
         line=line,
         is_affine=reporting.is_affine(study, pooled),
-        fitted_to=Seen(rows.index, rows.groups, rows.codes[-1]),
+        fitted_to=Seen(rows.index, respondents.codes, rows.codes[-1]),
     )

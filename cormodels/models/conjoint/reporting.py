@@ -11,7 +11,7 @@ from ...inference.tests import coefficient_table
 from ...partworths.estimates import INTERCEPT, Estimates
 from .data import ConjointData
 from .fit import ConjointFit
-from .units import blocks, count_units
+from .units import blocks
 
 
 def answer_numbers(study: ConjointData, fit: ConjointFit) -> Array:
@@ -53,7 +53,8 @@ def marginal_means(study: ConjointData, fit: ConjointFit, alpha: float) -> pd.Da
     table = summing @ study.cross
     mass = table.sum(axis=1)
     means = table @ y / mass
-    if n_units := count_units(study):
+    if not study.sampling.is_simple:
+        n_units = study.sampling.n_units
         squares = np.zeros(len(mass))
         for block in blocks(study):
             sums, counts = (
@@ -67,7 +68,7 @@ def marginal_means(study: ConjointData, fit: ConjointFit, alpha: float) -> pd.Da
             np.full(len(mass), n_units - 1.0),
         )
     else:
-        df = mass * study.sample.n - 1
+        df = mass * study.sampling.effective_n - 1
         df = np.where(df > 1e-9, df, np.nan)
         variances = (table * (y - means[:, None]) ** 2).sum(axis=1) / mass / df
     found = coefficient_table(

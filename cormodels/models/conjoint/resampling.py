@@ -6,15 +6,14 @@ import numpy as np
 
 from ...aliases import Array, Seed
 from ...inference import intervals
+from ...inference.bootstrap import Draws, Resampled, replicate
 from ...inference.tests import LEVEL, Test
 from ...linalg import align
 from ...results.dimensions import by_dimension, with_dimensions
-from ...results.replicates import Draws, Resampled, replicate
 from .data import ConjointData
 from .fit import ConjointFit
 from .inference import NO_BETTER_THAN_CHANCE, params
 from .scaling import scale_response
-from .units import count_units
 
 # This rule is ours. With fewer rows, the replicates miss much of a canonical correlation's bias.
 # The benchmark "own-rules" measures intervals without it.
@@ -42,7 +41,7 @@ def bootstrap(
     def draw(count: int, generator: np.random.Generator) -> tuple[Array, Array, Array]:
         joint, cross = (np.empty((count, *table.shape)) for table in (design.joint, study.cross))
         for b in range(count):
-            weights = rows.resample(generator, study.sample.frequencies)
+            weights = study.sampling.draw_weights(generator)
             weights /= weights.sum()
             joint[b] = study.indicator.gram(weights)
             cross[b] = study.indicator.cross(rows.codes[-1], n_answers, weights)
@@ -82,7 +81,7 @@ def bootstrap(
     }
     if n_answers <= _MOST_SCORES:
         results["response_scores"] = Draws(with_dimensions(fit.scores, response.labels), scores)
-    units = "respondents" if study.n_groups else "observations"
+    units = study.sampling.unit_noun
     notes = [
         "The response is scored afresh in each replicate, so the errors include its uncertainty.",
         _EXACT if _is_plain_regression(study, fit) else intervals.WITHHELD.format("correlations"),
@@ -92,7 +91,7 @@ def bootstrap(
     ]
     withheld = fit.scale != "metric" and n_answers > 2 and not tests[0].pvalue < LEVEL
     notes += [NO_BETTER_THAN_CHANCE] * withheld
-    n_units = study.n_groups or np.inf
+    n_units = study.sampling.n_respondents or np.inf
     results = {k: own._replace(n_units=n_units, withheld=withheld) for k, own in results.items()}
     mapped = list(results)[3:]
     return Resampled(results, units, notes, mapped, fit.axis_titles(), unprinted=mapped[:1])
@@ -100,7 +99,7 @@ def bootstrap(
 
 def _is_plain_regression(study: ConjointData, fit: ConjointFit) -> bool:
     """Whether the scores are fixed and the rows independent, so that least squares' F is exact."""
-    return fit.scale == "metric" and not count_units(study)
+    return fit.scale == "metric" and study.sampling.is_simple
 
 
 def _correlation_intervals(
@@ -110,5 +109,5 @@ def _correlation_intervals(
         return intervals.MultipleCorrelation(tests[0])
     correlations = np.sqrt(fit.eigenvalues)
     is_clear = intervals.clearly_above_chance(tests, len(correlations))
-    is_clear &= study.sample.nobs >= FEWEST_ROWS
+    is_clear &= study.sampling.nobs >= FEWEST_ROWS
     return intervals.CorrectedCorrelations(correlations, replicates, is_clear)

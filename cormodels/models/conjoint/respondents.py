@@ -31,10 +31,10 @@ class Fits:
 def fit_each(study: ConjointData, scale: str) -> Fits:
     """Count each respondent's tables, and solve them as stacks."""
     design, rows = study.design, study.rows
-    assert rows.groups is not None and rows.group_levels is not None
-    n_people, n_levels = len(rows.group_levels), len(design.mass)
-    order = np.argsort(rows.groups, kind="stable")
-    person, weights = rows.groups[order], rows.weights_or_ones[order]
+    respondents = study.respondents
+    n_people, n_levels = respondents.n_groups, len(design.mass)
+    order = np.argsort(respondents.codes, kind="stable")
+    person, weights = respondents.codes[order], study.sampling.weights_or_ones[order]
     levels = study.indicator.positions()[order]
     answers, categories = _own_categories(person, rows.codes[-1][order], n_people)
     width = categories.shape[1]
@@ -64,8 +64,10 @@ def fit_each(study: ConjointData, scale: str) -> Fits:
         guided = response.guide(mass, categories).any(axis=1) & identified
         sign = _agreeing_signs(scores, mass, categories, guided)
         scores, part_worths = scores * sign, part_worths * sign
-    repeated = pd.DataFrame(dict(enumerate([rows.groups, *rows.codes]))).duplicated().to_numpy()
-    n_rows = np.bincount(rows.groups[~repeated], minlength=n_people)
+    repeated = (
+        pd.DataFrame(dict(enumerate([respondents.codes, *rows.codes]))).duplicated().to_numpy()
+    )
+    n_rows = np.bincount(respondents.codes[~repeated], minlength=n_people)
     n_answers = (categories >= 0).sum(axis=1)
     free_scores = n_answers - 1 if scale == "nominal" else 1
     faults = {

@@ -64,7 +64,7 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
     def __init__(
         self, model: Conjoint, study: ConjointData, fit: ConjointFit, cov_type: str, dask: Data
     ) -> None:
-        self.model, self.nobs = model, study.sample.nobs
+        self.model, self.nobs = model, study.sampling.nobs
         self.method, self.scale, self.cov_type = fit.method, fit.scale, cov_type
         self._study, self._fit, self._dask = study, fit, dask
         self.canonical_correlations = by_dimension(np.sqrt(fit.eigenvalues), "correlation")
@@ -263,7 +263,9 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
         ax : matplotlib.axes.Axes, optional
             Where to draw.
         """
-        title = "Importance in the pooled fit" if self._study.n_groups else "Importance"
+        title = (
+            "Importance in the pooled fit" if self._study.sampling.n_respondents else "Importance"
+        )
         return drawing.bars(
             self.importance.to_frame(), title, "Share of the summed ranges of part-worths", ax
         )

@@ -27,15 +27,14 @@ def shrunk_utilities(
 ) -> IndividualUtilities:
     """Sample the utilities of every respondent whose answers say anything."""
     study, pooled, notes = without_traits(study, pooled)
-    rows = study.rows
-    assert rows.groups is not None and rows.group_levels is not None
+    respondents = study.respondents
     weights = split_weights(
-        rows.weights_or_ones,
-        rows.groups,
-        len(rows.group_levels),
-        are_frequencies=study.sample.frequencies,
+        study.sampling.weights_or_ones,
+        respondents.codes,
+        respondents.n_groups,
+        are_frequencies=study.sampling.has_frequencies,
     )
-    n_answers = np.bincount(rows.groups, weights.answers).round(9)
+    n_answers = np.bincount(respondents.codes, weights.answers).round(9)
     sampler.check_request(n_answers, study.design.rank + 1, n_draws, "rating")
 
     equations = NormalEquations.of(study, pooled, weights.answers)

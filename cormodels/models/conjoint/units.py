@@ -33,17 +33,13 @@ class UnitBatch:
         return sums - np.outer(mass, totals)
 
 
-def count_units(study: ConjointData) -> int:
-    """Count the respondents, or else the rows if they have sampling weights; otherwise 0."""
-    return study.n_groups or (0 if study.sample.frequencies else study.sample.rows)
-
-
 def blocks(study: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
     """Yield the units, so many at a time that `width` numbers for each level of each are few."""
     rows, sizes = study.rows, list(map(len, study.design.terms))
-    weights = rows.weights_or_ones / study.sample.total
-    if rows.groups is not None:
-        yield UnitBatch(study.indicator, rows.codes[-1], weights, rows.groups)
+    sampling = study.sampling
+    weights = sampling.weights_or_ones / sampling.total_weight
+    if sampling.unit_of_row is not None:
+        yield UnitBatch(study.indicator, rows.codes[-1], weights, sampling.unit_of_row)
         return
     # Only sums of squares over units are needed, so rows that agree in all but weight are one.
     squares = pd.Series(weights**2).groupby(list(rows.codes), sort=False).sum()
@@ -51,4 +47,5 @@ def blocks(study: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
     step = max(_BLOCK_CELLS // (width * sum(sizes)), 1)
     for start in range(0, len(weights), step):
         own, w = codes[:, start : start + step], weights[start : start + step]
-        yield UnitBatch(Indicator(list(own[:-1]), sizes, 1), own[-1], w, np.arange(len(w)))
+        indicator = Indicator(list(own[:-1]), sizes, largest_pack=1)
+        yield UnitBatch(indicator, own[-1], w, np.arange(len(w)))

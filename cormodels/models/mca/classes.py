@@ -19,8 +19,8 @@ from ...results.hue import hue_groups
 from ...results.mapped import Mapped, View
 from ...results.points import COLUMN_KEY, cloud_table
 from ...tables import Indicator, Valued
+from ...tables.arguments import is_name
 from ...tables.marks import as_marks
-from ...tables.sample import is_name
 from .burt import Burt
 from .data import MCAData
 from .fit import MCAFit
@@ -65,7 +65,7 @@ def solve_class(survey: MCAData, whole: MCAFit, mask: PerRow) -> Class:
         [codes[members] for codes in every.indicator.codes], every.indicator.sizes
     )
     valued = Valued(indicator, every.columns, every.numbers[members])
-    given, q = survey.rows.weights_or_ones[members], survey.n_terms
+    given, q = survey.sampling.weights_or_ones[members], survey.n_terms
     weights = given * q / np.broadcast_to(survey.answered, len(survey.rows))[members]
     own = Burt.of(indicator.gram(weights), categories, valued.products(weights))
     mean = categories.gather(valued.totals(given[:, None]))[:, 0] * q / own.total
@@ -77,7 +77,7 @@ def solve_class(survey: MCAData, whole: MCAFit, mask: PerRow) -> Class:
     standard = standard @ orientation(values, standard, kept)
     fit = MCAFit(burt, whole.index, values, complete, standard, whole.powers, None, notes)
     people = Scorer.of(survey, fit).fitted(only=members)
-    nobs = round(given.sum()) if survey.sample.frequencies else len(members)
+    nobs = round(given.sum()) if survey.sampling.has_frequencies else len(members)
     return Class(survey, fit, people, (standard.T * burt.c) @ whole.standard, nobs, members)
 
 
@@ -134,7 +134,7 @@ class ClassSpecificResults(Mapped, Dimensional):
     def _document(self, alpha: float = 0.05) -> Document:
         survey = self._found.survey
         header = [
-            ("No. Observations", f"{self.nobs:,} of {survey.sample.nobs:,}"),
+            ("No. Observations", f"{self.nobs:,} of {survey.sampling.nobs:,}"),
             ("Total inertia", f"{self.total_inertia:.4f}"),
         ]
         dimensions = pd.DataFrame({"eigenvalue": self.eigenvalues, "share": self.explained})

@@ -18,10 +18,10 @@ _WEIGHTED = "Shares, means and test values allow for the sampling weights; sizes
 
 def cluster(survey: MCAData, fit: MCAFit, people: Cloud, n_clusters: int | None) -> Clustered:
     """Partition the individuals, and describe each cluster."""
-    found = partition(people.principal.to_numpy(), survey.rows.weights_or_ones, n_clusters)
+    found = partition(people.principal.to_numpy(), survey.sampling.weights_or_ones, n_clusters)
     marks, notes = (
         _marks(survey, found.labels, len(found.shares)),
-        [_WEIGHTED] * (not survey.sample.frequencies),
+        [_WEIGHTED] * survey.sampling.has_sampling_weights,
     )
     return Clustered(
         noun="individuals",
@@ -37,20 +37,20 @@ def cluster(survey: MCAData, fit: MCAFit, people: Cloud, n_clusters: int | None)
 
 def _marks(survey: MCAData, labels: Array, size: int) -> Marks:
     categories, plan, rows = survey.categories, survey.plan, survey.rows
-    weights, shown = rows.weights_or_ones, ~categories.in_linear
+    weights, shown = survey.sampling.weights_or_ones, ~categories.in_linear
 
     def summed(values: Array) -> tuple[Array, Array]:
         counts = categories.gather(survey.every_term.indicator.cross(labels, size, values))
         return counts[shown], np.bincount(labels, values)
 
     counts, sizes = summed(weights)
-    if survey.sample.frequencies:
+    if survey.sampling.has_frequencies:
         values = of_counts(counts, sizes)
     else:
         values = of_weighted_counts(counts, sizes, *summed(weights**2))
     parts: list[Any] = [(counts / sizes, counts.sum(axis=1) / sizes.sum(), values)]
     for column in () if rows.numbers is None else rows.numbers.T:
-        parts.append(of_means(column, weights, labels, size, survey.sample.frequencies))
+        parts.append(of_means(column, weights, labels, size, survey.sampling.has_frequencies))
     inside, overall, tests = zip(*parts, strict=True)
     numbers = plan.summed + plan.numeric
     index = pair_index([*categories.index[shown], *((term.name, "mean") for term in numbers)])

@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...aliases import Array, Labels, PerRow
+from ...aliases import Array, Labels
 from ...formula import check_restricted, offsets, parse_terms, split_terms
 from ...phrasing import listing
-from ...tables import Plan, Source, Tally, count
-from ...tables.builders import named
+from ...tables import Plan, SamplingArguments, Source, Tally, count
+from ...tables.arguments import aligned, find_positions, is_name
 from ...tables.limits import MAX_CATEGORIES, check_varies
 from ...tables.moments import Moments
 from ...tables.plan import Missing
 from ...tables.rows import no_rows
-from ...tables.sample import aligned, find
 from ...validation import choose
 from .burt import Burt
 from .categories import Choice, arrange
@@ -45,8 +44,7 @@ class MCARequest(NamedTuple):
     missing: str
     exclude: Choice
     pool: Choice
-    weights: PerRow
-    weight_type: str | None
+    sampling: SamplingArguments
 
 
 def count_survey(formula: str | None, source: Source, asked: MCARequest) -> MCAData:
@@ -60,16 +58,20 @@ def count_survey(formula: str | None, source: Source, asked: MCARequest) -> MCAD
         frame = source.frame(plan.columns)
         apart, source = Apart(frame.index, slice(None)), Source(frame)
     if asked.rows is not None:
-        extra = np.isin(np.arange(len(frame)), find(frame.index, asked.rows, "supplementary_rows"))
-        if asked.weights is not None and not named(asked.weights):
-            plan = replace(plan, weights=aligned(asked.weights, frame.index, "weights")[~extra])
+        extra = np.isin(
+            np.arange(len(frame)), find_positions(frame.index, asked.rows, "supplementary_rows")
+        )
+        weights = asked.sampling.weights
+        if weights is not None and not is_name(weights):
+            of_active_rows = aligned(weights, frame.index, "weights")[~extra]
+            plan = replace(plan, sampling=replace(asked.sampling, weights=of_active_rows))
         apart, source = Apart(frame.index, ~extra, frame[extra].copy()), Source(frame[~extra])
     tally, q = count(plan, source), len(plan.terms)
     check_varies(tally.terms[:q])
-    check_numbers(plan, tally.moments, tally.sample.rows, asked.missing)
+    check_numbers(plan, tally.moments, tally.sampling.n_rows, asked.missing)
     notes = ready_made_dummies(tally.terms[:q], tally.burt)
     shares, singles = _shares(tally, q, asked.missing), list[pd.Index]()
-    counted = [tally.sample.n * shares[span] for span in offsets(tally.terms)]
+    counted = [tally.sampling.effective_n * shares[span] for span in offsets(tally.terms)]
     places = level_places([t.factors[0] for t in plan.terms], tally.terms, counted, codes_of)
     if asked.missing == "multiple":
         tally, singles = _separate_missing(tally, q)
@@ -88,9 +90,14 @@ def count_survey(formula: str | None, source: Source, asked: MCARequest) -> MCAD
             :, : len(plan.summed)
         ]
     burt = Burt.of(tally.burt, categories, numbers)
-    counts = tally.terms, categories, burt, tally.moments, tally.sample
+    counts = tally.terms, categories, burt, tally.moments, tally.sampling
     kept = tally.rows if source.in_memory else None
-    options = (asked.exclude, asked.pool, notes, None if tally.sample.frequencies else tally.rows)
+    options = (
+        asked.exclude,
+        asked.pool,
+        notes,
+        None if tally.sampling.has_frequencies else tally.rows,
+    )
     return MCAData(
         formula, plan.without_arrays(), asked.missing, *counts, kept, apart, *options, questions
     )
@@ -106,7 +113,7 @@ def _plan(formula: str, source: Source, asked: MCARequest) -> Plan:
     )
     extra, numbers = terms_of(asked.supplementary), terms_of(asked.numeric)
     reserved = [c for t in extra + numbers if len(t.factors) == 1 for c in t.factors[0].columns]
-    written = terms_of(formula, reserved=reserved + named(asked.weights))
+    written = terms_of(formula, reserved=reserved + asked.sampling.columns)
     written = tuple(
         t for t in written if not (t.degree and t.name in [own.name for own in numbers])
     )
@@ -121,10 +128,13 @@ def _plan(formula: str, source: Source, asked: MCARequest) -> Plan:
             "MCA needs at least two active questions, but has only "
             f"{listing(t.name for t in active)}. Join questions with '+'."
         )
-    plan = Plan(active, (), passive, numbers, missing=rule, weights=asked.weights, restricts=True)
-    return replace(
-        plan,
-        weight_type=asked.weight_type,
+    return Plan(
+        active,
+        supplementary=passive,
+        numeric=numbers,
+        sampling=asked.sampling,
+        missing=rule,
+        restricts=True,
         checks_weights=True,
         linearised=bool(passive or numbers),
     )
@@ -136,7 +146,7 @@ def _shares(tally: Tally, q: int, missing: str) -> Array:
     for t, span in enumerate(offsets(tally.terms)):
         answers[span] = t < q
         answers[span.stop - 1] &= not (missing == "passive" and tally.terms[t].has_missing)
-    return tally.burt @ answers / q / tally.sample.total
+    return tally.burt @ answers / q / tally.sampling.total_weight
 
 
 def _separate_missing(tally: Tally, q: int) -> tuple[Tally, list[pd.Index]]:
@@ -160,5 +170,6 @@ def _separate_missing(tally: Tally, q: int) -> tuple[Tally, list[pd.Index]]:
     rows = replace(rows, codes=tuple(codes))
     indicator, moments = rows.indicator(sizes), None
     if rows.numbers is not None:
-        moments = Moments.of(rows.numbers, indicator, rows.weights_or_ones)
-    return replace(tally, burt=indicator.gram(rows.weights), rows=rows, moments=moments), singles
+        moments = Moments.of(rows.numbers, indicator, tally.sampling.weights_or_ones)
+    burt = indicator.gram(tally.sampling.weights)
+    return replace(tally, burt=burt, rows=rows, moments=moments), singles

@@ -74,7 +74,7 @@ def cross_check(survey: MCAData, fit: MCAFit) -> CrossCheck:
         if not run.converged:
             notes.append("ALS had not converged: the eigenvalues lie very close together.")
         z = _indicator_matrix(survey)
-        table = (z * survey.rows.weights_or_ones[:, None]).tocsr()
+        table = (z * survey.sampling.weights_or_ones[:, None]).tocsr()
         is_small = z.shape[0] * z.shape[1] <= _DENSE_CELLS or k >= len(burt.active) - 1
         direct = _ca(table.toarray() if is_small else table, np.arange(z.shape[0]), burt.active, k)
         differences["CA of the indicator matrix = Burt eigenproblem"] = against_burt(

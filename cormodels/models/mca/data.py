@@ -9,7 +9,8 @@ import pandas as pd
 
 from ...aliases import Array
 from ...formula import Levels, Term, factors_of
-from ...tables import Indicator, Plan, Rows, Sample, Valued
+from ...inference.sampling import SamplingDesign
+from ...tables import Indicator, Plan, Rows, Valued
 from ...tables.coding import answered_share
 from ...tables.moments import Moments
 from ...tables.rows import kept_rows
@@ -37,7 +38,7 @@ class MCAData:
     categories: Categories
     burt: Burt
     moments: Moments | None
-    sample: Sample
+    sampling: SamplingDesign
     kept: Rows | None
     apart: Apart
     exclude: Choice
@@ -69,7 +70,7 @@ class MCAData:
     @property
     def count_of_unit_mass(self) -> float:
         """What turns a mass into a count. Sampling weights are scaled to a mean of 1."""
-        return self.burt.total / self.n_terms * self.sample.nobs / self.sample.total
+        return self.burt.total / self.n_terms * self.sampling.nobs / self.sampling.total_weight
 
     def shaped_axes(self, term: Term) -> bool:
         """Whether a term uses a column of an active one, as a crossed question's margins do."""
@@ -129,4 +130,4 @@ class MCAData:
         return self.n_terms * answered_share(self.terms[: self.n_terms], self.rows.codes)
 
     def row_masses(self) -> Array:
-        return self.rows.weights_or_ones * (self.answered * (self.n_terms / self.burt.total))
+        return self.sampling.weights_or_ones * (self.answered * (self.n_terms / self.burt.total))

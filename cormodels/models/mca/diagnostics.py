@@ -70,7 +70,7 @@ def check_numbers(plan: Plan, moments: Moments | None, n_rows: int, missing: str
         raise ValueError(
             f"{listing(flat)} is constant, so it correlates with nothing. Leave it out."
         )
-    for j, (name, (low, least, most, high)) in enumerate(zip(names, moments.ends, strict=True)):
+    for j, (name, (low, least, most, high)) in enumerate(zip(names, moments.extremes, strict=True)):
         span = most - least
         is_code = (
             low < 0 <= least and (span > 10 or low < -2),

@@ -113,7 +113,7 @@ def document(survey: MCAData, fit: MCAFit, normalization: str | float) -> Docume
     method = f"ALS, {plural(len(fit.run.losses), 'iteration')}" if fit.run else "eig"
     header = [("Formula", survey.formula)] if survey.formula else []
     header += [
-        ("No. Observations", f"{survey.sample.nobs:,}"),
+        ("No. Observations", f"{survey.sampling.nobs:,}"),
         ("Questions", f"{survey.n_terms:,}"),
         *_restricted(survey),
         ("Active categories", f"{len(fit.categories) - len(survey.plan.summed):,}"),
@@ -229,14 +229,15 @@ def _remarks(survey: MCAData, fit: MCAFit) -> list[str]:
     if survey.moments and (count := survey.moments.n_missing[len(survey.plan.summed) :].sum()):
         gaps = plural(count, "missing value")
         notes.append(f"In the correlations, {gaps} count as the mean.")
-    return [*notes, *survey.notes, *fit.notes, *survey.sample.notes(_weighting(survey))]
+    return [*notes, *survey.notes, *fit.notes, *survey.sampling.notes(_weighting(survey))]
 
 
 def _weighting(survey: MCAData) -> str | None:
-    if survey.sample.frequencies:
+    if survey.sampling.has_frequencies:
         return None
     return (
         "The test values of supplementary variables are linearised, with each of the "
-        f"n = {survey.sample.rows:,} rows as a unit. Those of active questions, and the ellipses "
-        f"of subclouds, use Kish's effective n = {survey.sample.n:,.1f}. Counts are weighted."
+        f"n = {survey.sampling.n_rows:,} rows as a unit. Those of active questions, and the "
+        f"ellipses of subclouds, use Kish's effective n = {survey.sampling.effective_n:,.1f}. "
+        "Counts are weighted."
     )

@@ -17,7 +17,7 @@ def test_groups(
     survey: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: Sequence[int]
 ) -> float:
     """Return the p-value of the clusters, against surveys whose answers follow normal traits."""
-    rows, weights = _sample(survey.rows.weights_or_ones, survey.sample.frequencies)
+    rows, weights = _sample(survey.sampling.weights_or_ones, survey.sampling.has_frequencies)
     points = individuals.principal.to_numpy()[rows]
     questions = _questions(survey, fit, rows, points, weights)
     continuous = ContinuousSurvey(questions, weights, fit.n_dims)

@@ -15,8 +15,8 @@ from ...linalg import reciprocal
 from ...phrasing import show, suggest
 from ...results.dimensions import Dims, with_dimensions
 from ...results.replicates import ellipse_table, plane
+from ...tables.arguments import aligned, is_name
 from ...tables.limits import check_usable
-from ...tables.sample import aligned, is_name
 from .data import MCAData
 
 
@@ -78,7 +78,7 @@ def _members(survey: MCAData, factor: Any) -> tuple[Array, pd.Index, list[str]]:
     levels, codes = cross(coded)
     seen, group = np.unique(codes, return_inverse=True)
     if not is_name(factor):
-        check_usable({levels.name: len(seen)}, survey.sample)
+        check_usable({levels.name: len(seen)}, survey.sampling)
     return group, levels.labels[seen].rename(levels.name), [own.variable.name for own in coded]
 
 
@@ -155,11 +155,11 @@ def _average(member: Array, mass: Array, values: Array) -> Array:
 
 def split(survey: MCAData, points: Array, factor: PerRow) -> Groups:
     """Split the individuals' points by a term of the survey, or by any variable."""
-    (member, labels, names), weights = _members(survey, factor), survey.rows.weights_or_ones
+    (member, labels, names), weights = _members(survey, factor), survey.sampling.weights_or_ones
     sizes: Array = np.bincount(member, weights)
-    if not survey.sample.frequencies:
+    if survey.sampling.has_sampling_weights:
         sizes = sizes**2 / np.bincount(member, weights**2)
-    elif survey.sample.whole:
+    elif survey.sampling.has_whole_weights:
         sizes = sizes.astype(int)
     mass, means = weights / weights.sum(), _average(member, weights, points)
     labelled = pd.Series(sizes, labels, name="size"), with_dimensions(means, labels)
@@ -168,5 +168,5 @@ def split(survey: MCAData, points: Array, factor: PerRow) -> Groups:
     active |= {"cluster"} - {term.name for term in survey.terms}  # which come from the axes
     is_active = any(active.intersection([name, *name.split(":")]) for name in names)
     return Groups(
-        member, mass, *labelled, points - means[member], is_active, survey.sample.frequencies
+        member, mass, *labelled, points - means[member], is_active, survey.sampling.has_frequencies
     )

@@ -11,9 +11,10 @@ from ...aliases import Array, Data
 from ...phrasing import listing
 from ...results.cloud import Basis, Cloud
 from ...tables import Valued
-from ...tables.counting import usable
-from ...tables.sample import as_weights
-from ...tables.source import as_frame, empty_partition, map_rows
+from ...tables.arguments import as_weights
+from ...tables.coding import usable_rows
+from ...tables.frames import as_frame
+from ...tables.source import empty_partition, map_rows
 from .burt import Burt
 from .data import MCAData
 from .fit import MCAFit
@@ -78,7 +79,7 @@ class Scorer:
         survey, q = self.survey, self.survey.n_terms
         frame = as_frame(new)
         rows = read_new(survey, frame, allow_gaps, strict=unseen == "raise")
-        named, kept = survey.plan.weights, rows.kept
+        named, kept = survey.plan.sampling.weights, rows.kept
         weights = as_weights(frame[named])[kept] if named in frame.columns else np.ones(kept.sum())
         answered = np.maximum(q - rows.passive, 1)
         scores, distance2 = (
@@ -117,5 +118,5 @@ class LazyCloud:
 
 
 def _of_chunk(frame: pd.DataFrame, scorer: Scorer, fitted: bool, unseen: str, name: str) -> Any:
-    rows = usable(scorer.survey.plan, frame) if fitted else frame
+    rows = usable_rows(scorer.survey.plan, frame) if fitted else frame
     return getattr(scorer.project(rows, unseen=unseen), name)

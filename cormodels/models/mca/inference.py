@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Seed
+from ...inference.bootstrap import replicate
 from ...labels import numbered
 from ...linalg import reciprocal
-from ...results.replicates import replicate
 from ...tables import Indicator
 from ...tables.coding import answered_share
 from .burt import Burt
@@ -26,7 +26,7 @@ Counts = tuple[Array, Array | None]  # of the active levels, and their products 
 def test_dimensions(survey: MCAData, fit: MCAFit, n_reps: int, rng: Seed) -> pd.DataFrame:
     """Compare each kept eigenvalue with those of surveys whose questions are unrelated."""
     rows, k = survey.rows, fit.n_dims
-    permutes = rows.weights is None and len(rows) <= _MOST_PERMUTED
+    permutes = not survey.sampling.is_weighted and len(rows) <= _MOST_PERMUTED
     unrelated = _permuted(survey) if permutes else _reweighted(survey)
     size = sum(map(len, survey.categories.of_level))
 
@@ -79,10 +79,10 @@ def _reweighted(survey: MCAData) -> Callable[[np.random.Generator], Counts]:
     That keeps each row with its weight. The multipliers are Mammen's, since plain random signs lack
     the skew that lifts eigenvalues.
     """
-    indicator, sample = survey.indicator, survey.sample
+    indicator = survey.indicator
     scale = survey.n_terms / survey.answered
-    weights = survey.rows.weights_or_ones * scale
-    times = survey.rows.weights_or_ones if sample.frequencies else np.ones(len(weights))
+    weights = survey.sampling.weights_or_ones * scale
+    times = survey.sampling.repetitions
     skew = reciprocal(np.sqrt(times))  # of a sum of that many rows
     gap = np.sqrt(skew**2 + 4)
     low, high = weights * skew * (skew + [[-1], [1]] * gap) / 2
@@ -109,8 +109,12 @@ def _reweighted(survey: MCAData) -> Callable[[np.random.Generator], Counts]:
 def weighted_test_values(survey: MCAData, fit: MCAFit) -> Array:
     """Set each category's mean score against the others', by the linearised error of the gap."""
     survey = replace(survey, kept=survey.sampled)
-    x, w = Scorer.of(survey, fit).fitted().standard.to_numpy(), survey.rows.weights_or_ones[:, None]
-    indicator, n = survey.rows.indicator(list(map(len, survey.categories.of_level))), len(w)
+    x, w = (
+        Scorer.of(survey, fit).fitted().standard.to_numpy(),
+        survey.sampling.weights_or_ones[:, None],
+    )
+    indicator = survey.rows.indicator(list(map(len, survey.categories.of_level)))
+    n = survey.sampling.n_units
 
     def sums(values: Array) -> Array:
         """Sum within each category and, second, outside it."""

@@ -12,8 +12,8 @@ from ...phrasing import show, suggest
 from ...results.cloud import check_pairs, distance_table
 from ...results.dimensions import by_dimension, with_dimensions
 from ...tables import Indicator
+from ...tables.arguments import find_positions
 from ...tables.rows import kept_rows
-from ...tables.sample import find
 from ...validation import check_option
 from .data import MCAData
 from .fit import MCAFit
@@ -37,13 +37,13 @@ def _mean_points(survey: MCAData, fit: MCAFit) -> tuple[pd.DataFrame, Array]:
             'Use missing="single", or a frame in memory.',
             'Under missing="passive", this',
         )
-        weights, scores = survey.rows.weights_or_ones, Scorer.of(survey, fit).fitted().standard
+        weights, scores = survey.sampling.weights_or_ones, Scorer.of(survey, fit).fitted().standard
         centre = np.average(scores, axis=0, weights=weights)
         variance = np.average((scores - centre) ** 2, axis=0, weights=weights)
         means = (means - centre) / np.sqrt(variance)
     shares = np.concatenate([cloud.mass for cloud in clouds]) * survey.burt.total
     index = clouds[0].mass.index.append(clouds[1].mass.index)
-    return with_dimensions(means, index), shares / (survey.n_terms * survey.sample.total)
+    return with_dimensions(means, index), shares / (survey.n_terms * survey.sampling.total_weight)
 
 
 def discrimination(fit: MCAFit, q: int) -> pd.DataFrame:
@@ -64,7 +64,7 @@ def test_values(survey: MCAData, fit: MCAFit) -> pd.DataFrame:
     odds = shares * reciprocal(np.where(shares < 1 - ZERO, 1 - shares, 0))
     is_number = np.flatnonzero(survey.categories.is_number[survey.categories.active])
     odds[is_number] = shares[is_number]
-    values = means * np.sqrt((survey.sample.n - 1) * odds)[:, None]
+    values = means * np.sqrt((survey.sampling.effective_n - 1) * odds)[:, None]
     supplementary = ~survey.categories.in_active_term
     if survey.sampled is not None and supplementary.any():  # their categories come last
         values.iloc[-supplementary.sum() :] = weighted_test_values(survey, fit)[supplementary]
@@ -104,11 +104,13 @@ def category_distances(fit: MCAFit) -> pd.DataFrame:
 def individual_distances(survey: MCAData, fit: MCAFit, rows: Labels) -> pd.DataFrame:
     """Return the chi-square distances between the individuals' rows of the indicator matrix."""
     index = survey.rows.index
-    chosen = np.arange(len(index)) if rows is None else find(index, rows, "rows")
+    chosen = np.arange(len(index)) if rows is None else find_positions(index, rows, "rows")
     check_pairs(len(chosen))
     burt, every = fit.burt, survey.valued
     table = burt.u.widen(np.eye(burt.u.column[-1] + 1)) / np.sqrt(burt.c)[:, None]
-    some = Indicator([codes[chosen] for codes in every.indicator.codes], every.indicator.sizes, 1)
+    some = Indicator(
+        [codes[chosen] for codes in every.indicator.codes], every.indicator.sizes, largest_pack=1
+    )
     valued = replace(every, indicator=some, numbers=every.numbers[chosen])
     points = valued.dot(np.vstack(survey.categories.scatter(table, survey.n_terms)))
     answered = np.broadcast_to(survey.answered, len(index))[chosen, None]
@@ -117,14 +119,16 @@ def individual_distances(survey: MCAData, fit: MCAFit, rows: Labels) -> pd.DataF
 
 def by_chance(survey: MCAData) -> float:
     """Return about the first eigenvalue that unrelated answers reach (Marchenko and Pastur)."""
-    return float((1 + np.sqrt(_n_free_columns(survey) / survey.sample.n)) ** 2 / survey.n_terms)
+    return float(
+        (1 + np.sqrt(_n_free_columns(survey) / survey.sampling.effective_n)) ** 2 / survey.n_terms
+    )
 
 
 def beyond_chance(survey: MCAData) -> float:
     """Return the eigenvalue that unrelated answers exceed once in a thousand (Johnstone, 2001)."""
-    root_n = np.sqrt(survey.sample.n)
+    root_n = np.sqrt(survey.sampling.effective_n)
     root_p = np.sqrt(max(_n_free_columns(survey), 1))
-    spread = (root_n + root_p) * (1 / root_n + 1 / root_p) ** (1 / 3) / survey.sample.n
+    spread = (root_n + root_p) * (1 / root_n + 1 / root_p) ** (1 / 3) / survey.sampling.effective_n
     return by_chance(survey) + float(TRACY_WIDOM_QUANTILE * spread / survey.n_terms)
 
 

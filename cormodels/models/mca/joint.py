@@ -97,7 +97,7 @@ class JointResults(Mapped):
     """
 
     def __init__(self, model: object, survey: MCAData, joint: Joint) -> None:
-        self.model, self.nobs = model, survey.sample.nobs
+        self.model, self.nobs = model, survey.sampling.nobs
         self._survey, self._notes = survey, joint.notes
         self.eigenvalues = by_dimension(joint.values**2, "inertia")
         self.categories, self.explained = joint.categories, joint.explained

@@ -12,7 +12,7 @@ from ...aliases import Data, Labels, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...results.dimensions import NORMALIZATIONS, powers
-from ...tables import Source
+from ...tables import SamplingArguments, Source
 from ...validation import check_count, check_option
 from .als import Stopping
 from .categories import Choice
@@ -84,7 +84,8 @@ class MCA(Stamped):
         weight_type: str | None = None,
     ) -> None:
         aside = supplementary, supplementary_numeric, supplementary_rows
-        asked = MCARequest(*aside, missing, exclude, pool, weights, weight_type)
+        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
+        asked = MCARequest(*aside, missing, exclude, pool, sampling)
         self._count(
             None, Source(pd.DataFrame(data) if isinstance(data, np.ndarray) else data), asked
         )
@@ -131,7 +132,8 @@ class MCA(Stamped):
                 "For a whole frame, use MCA(data)."
             )
         aside = supplementary, supplementary_numeric, supplementary_rows
-        asked = MCARequest(*aside, missing, exclude, pool, weights, weight_type)
+        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
+        asked = MCARequest(*aside, missing, exclude, pool, sampling)
         model = object.__new__(cls)
         model._count(formula, Source(data), asked)
         return model

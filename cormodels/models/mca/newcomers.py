@@ -73,7 +73,7 @@ def _coded(survey: MCAData, frame: pd.DataFrame, strict: bool) -> tuple[list[Arr
     terms, summed = survey.plan.terms, survey.plan.summed
     levels = [own for own in survey.terms[: len(terms)] if not own.linear]
     try:
-        found = code_new([t for t in terms if not t.degree], levels, frame, strict=strict)[0]
+        found = code_new([t for t in terms if not t.degree], levels, frame, strict=strict)
     except ValueError as error:
         if "the fit never saw" not in str(error):
             raise

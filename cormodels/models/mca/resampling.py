@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...aliases import Array, Seed
+from ...inference.bootstrap import Draws, Resampled, replicate, rotation_caveat
 from ...inference.intervals import WITHHELD, bootstrap_corrected
 from ...linalg import align, reciprocal, standardize
 from ...results.dimensions import axis_titles, by_dimension
-from ...results.replicates import Draws, Resampled, replicate, rotation_caveat
 from .burt import Burt
 from .data import MCAData
 from .fit import MCAFit
@@ -30,7 +30,7 @@ def bootstrap(survey: MCAData, fit: MCAFit, n_reps: int, rng: Seed, alignment: s
         present = ~np.isnan(survey.rows.numbers[:, : len(every.columns)])
 
     def refit(generator: np.random.Generator) -> tuple[Array, Array]:
-        drawn = survey.rows.resample(generator, survey.sample.frequencies)
+        drawn = survey.sampling.draw_weights(generator)
         share = drawn * present.T * reciprocal(drawn @ present)[:, None]
         valued = replace(every, numbers=standardize(every.numbers.T, share).T * present)
         weights = drawn * (survey.n_terms / survey.answered)

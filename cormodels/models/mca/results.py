@@ -71,7 +71,7 @@ class MCAResults(Mapped, Dimensional):
     def __init__(
         self, model: MCA, survey: MCAData, fit: MCAFit, normalization: str | float, dask: Data
     ) -> None:
-        self.model, self.nobs, self.normalization = model, survey.sample.nobs, normalization
+        self.model, self.nobs, self.normalization = model, survey.sampling.nobs, normalization
         self._survey, self._fit, self._dask = survey, fit, dask
         self.n_dims, self.total_inertia = fit.n_dims, fit.total_inertia
         self.categories = fit.categories

@@ -80,12 +80,12 @@ def describe_variables(survey: MCAData, fit: MCAFit, dim: int) -> pd.DataFrame:
     plan, eta2 = survey.plan, table["eta2"].to_numpy()[len(active) :]
     df = np.append(np.bincount(survey.categories.term)[len(active) :] - 1.0, np.ones(len(extra)))
     if survey.sampled is None or not len(df):
-        left = survey.sample.n - df - 1
+        left = survey.sampling.effective_n - df - 1
         statistic = eta2 * reciprocal(df) * left / np.maximum(1 - eta2, 1e-16)
     else:
         statistic, left = (
             _linearised(survey, fit, dim) * reciprocal(df),
-            survey.sample.rows - df - 1,
+            survey.sampling.n_units - df - 1,
         )
     made_axes = list(map(survey.shaped_axes, plan.supplementary + plan.numeric))
     tests = np.column_stack([statistic, df, left, scipy.special.fdtrc(df, left, statistic)])
@@ -105,7 +105,7 @@ def warn_of_gaps(survey: MCAData) -> None:
                 "UNCODED",
                 f"{show(term.name)} is missing in {plural(count, 'row')}, where its mean stands "
                 "in. Among those who answered, its correlation is about "
-                f"{(1 - count / survey.sample.rows) ** -0.5:.2f} times as large.",
+                f"{(1 - count / survey.sampling.n_rows) ** -0.5:.2f} times as large.",
             )
 
 
@@ -117,7 +117,7 @@ def _linearised(survey: MCAData, fit: MCAFit, dim: int) -> Array:
     """
     survey = replace(survey, kept=survey.sampled)
     rows, found = survey.rows, []
-    x, w = Scorer.of(survey, fit).fitted().standard[dim].to_numpy(), rows.weights_or_ones
+    x, w = Scorer.of(survey, fit).fitted().standard[dim].to_numpy(), survey.sampling.weights_or_ones
     e = w * (x - w @ x / w.sum())
     for t in range(survey.n_terms, len(survey.terms)):
         member = np.unique(survey.categories.of_level[t], return_inverse=True)[1][rows.codes[t]]
