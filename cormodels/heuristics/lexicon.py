@@ -124,6 +124,9 @@ _NO = "no n false nein non não nao nie nej nee"
 YES = frozenset(_YES.split())
 NO = frozenset(_NO.split())
 
+# The cells that a reader takes as truth values. An empty one is missing.
+TRUTH_VALUES = {"true": True, "false": False, "": None}
+
 # A heading that means nothing without the question above it. "N" is left out, as it heads counts.
 BARE_ANSWER = _whole_text(r"\d", *(word for word in sorted(YES | NO) if len(word) > 1))
 
@@ -309,11 +312,11 @@ WRITE_IN_COLUMN = _anywhere("_text$", " - text$", "please specify")
 
 # What a platform writes under a question that has no items, or in braces for its own use.
 FILLER_HEADING = _whole_text(
-    "(open-ended )?response",
-    "antwo(rt|ord)",
-    "r[ée]ponse",
-    "r[ei]sp(ue|o)sta",
-    r"\{(?s:.*)\}",
+    "(open-ended )?response",  # SurveyMonkey
+    "antwo(rt|ord)",  # the same word in German and Dutch,
+    "r[ée]ponse",  # in French,
+    "r[ei]sp(ue|o)sta",  # and in Spanish, Italian and Portuguese
+    r"\{(?s:.*)\}",  # Qualtrics: {"ImportId":"QID1"}
 )
 
 # What Qualtrics adds to the text of a question that has a write-in too.

@@ -1,14 +1,15 @@
 """Answers that stand for no answer: words such as "Don't know", and codes such as -99.
 
 Every reader and every model asks here, so that they agree. They differ in what they do with each
-kind of `Evidence`: a reader empties a cell only on the surest, and a model warns on the others.
+kind of `Evidence`: a model only warns, and a reader empties a cell on the two surest kinds alone.
+Those are exact spellings, which a reader takes from `lexicon` to try a whole column at once.
 """
 
 import itertools
 import math
 import re
 from collections.abc import Iterable
-from enum import Enum, auto
+from enum import Flag, auto
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,10 @@ from ..aliases import Array
 from . import lexicon
 
 
-class Evidence(Enum):
-    """Why an answer seems to be none, from the surest reason down."""
+class Evidence(Flag):
+    """Why an answer seems to be none, from the surest reason down. Several may hold at once."""
 
+    NONE = 0
     SPREADSHEET_ERROR = auto()  # "#DIV/0!"
     MARKER = auto()  # "NA", exactly as programs write it
     GAP_WORD = auto()  # "missing", "?" or "N.A."
@@ -27,11 +29,13 @@ class Evidence(Enum):
     FAR_OUT = auto()  # -99, or 9 after 1 to 5
     NONCOMMITTAL = auto()  # "Not sure", which is a real answer in the middle of a scale
 
+    NO_ANSWER = SPREADSHEET_ERROR | MARKER | GAP_WORD | NON_ANSWER  # the words leave no doubt
+
 
 def find_missing_codes(
     labels: Iterable[Any], *, codes: Array | None = None, counts: Array | None = None
-) -> list[Evidence | None]:
-    """Return the evidence that each of a question's answers is none, or None for a real answer.
+) -> list[Evidence]:
+    """Return the evidence that each of a question's answers is none.
 
     If the answers are numbers, or have numbers behind their labels, pass those as `codes`, with
     the `counts` of people who gave each answer.
@@ -39,8 +43,7 @@ def find_missing_codes(
     evidence = [evidence_in_label(label) for label in labels]
     if codes is not None and counts is not None:
         for k in np.flatnonzero(far_out(codes, counts)):
-            if evidence[k] in (None, Evidence.NONCOMMITTAL):
-                evidence[k] = Evidence.FAR_OUT
+            evidence[k] |= Evidence.FAR_OUT
     return evidence
 
 
@@ -50,23 +53,23 @@ def find_missing_codes(
 _CODE_BESIDE_WORDS = re.compile(r"^[-(\d]+\W*|\W*\d+\)?$")
 
 
-def evidence_in_label(label: Any) -> Evidence | None:
+def evidence_in_label(label: Any) -> Evidence:
     """Return what a label's own words say of its being no answer."""
     if not isinstance(label, str):
-        return None
+        return Evidence.NONE
     gap = _kind_of_gap(label)
-    if gap is not None:
+    if gap:
         return gap
     if _declines_to_answer(label):
         return Evidence.NON_ANSWER
     if lexicon.NONCOMMITTAL.matches(label):
         return Evidence.NONCOMMITTAL
-    return None
+    return Evidence.NONE
 
 
 def spells_gap(label: Any) -> bool:
     """Whether a label is text that stands for an empty cell, such as "NA" or "#DIV/0!"."""
-    return isinstance(label, str) and _kind_of_gap(label) is not None
+    return isinstance(label, str) and bool(_kind_of_gap(label))
 
 
 def is_non_answer(label: Any) -> bool:
@@ -74,7 +77,7 @@ def is_non_answer(label: Any) -> bool:
     return isinstance(label, str) and (spells_gap(label) or _declines_to_answer(label))
 
 
-def _kind_of_gap(label: str) -> Evidence | None:
+def _kind_of_gap(label: str) -> Evidence:
     text = label.strip()
     if text in lexicon.SPREADSHEET_ERRORS:
         return Evidence.SPREADSHEET_ERROR
@@ -82,7 +85,7 @@ def _kind_of_gap(label: str) -> Evidence | None:
         return Evidence.MARKER
     if lexicon.GAP_WORDS.matches(text):
         return Evidence.GAP_WORD
-    return None
+    return Evidence.NONE
 
 
 def _declines_to_answer(label: str) -> bool:

@@ -1,30 +1,89 @@
-"""The order of a question's answers, from whatever the data state."""
+"""The order of a question's answers, and which end is the best, from whatever the data state."""
 
-import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from ..aliases import Array
-from ..formula import Levels
-from ..inference.sampling import SamplingDesign
-from ..labels import in_units, is_non_answer, natural_key, numbers_in
-from ..phrasing import show
-from ..tables import Rows
-from .valence import is_yes_no, valence
+from . import lexicon, ranks
+from .missing_codes import Evidence, evidence_in_label, far_out, find_missing_codes
+from .quantities import in_units, numbers_in, quantity_key, split_bound, words_round_numbers
+from .valence import is_yes_no, leaning, valence
 
 Grounds = Literal["numbers", "declared", "labels", "yes/no", "wording", "alphabet"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answers:
+    """What the data say about the answers that were given to one question.
+
+    Attributes
+    ----------
+    labels : Index, (n_answers,)
+        The answers, in the order in which they are stored.
+    steps : ndarray, (n_answers,)
+        The place of each among all the question's categories, some of which nobody may have chosen.
+    counts : ndarray, (n_answers,)
+        How many gave each.
+    is_ordered : bool
+        Whether the data or the formula say that the stored order is meant.
+    is_categorical : bool
+        Whether the data list the categories, with or without saying so.
+    codes : ndarray, (n_answers,), or None
+        The numbers behind the labels, as SPSS and Stata files have them.
+    """
+
+    labels: pd.Index
+    steps: Array
+    counts: Array
+    is_ordered: bool = False
+    is_categorical: bool = False
+    codes: Array | None = None
+
+    @property
+    def are_numbers(self) -> bool:
+        return self.labels.dtype.kind in "iufb"
+
+    @cached_property
+    def stray(self) -> Array:
+        """Which answers are none, by their words or by the codes behind them."""
+        evidence = find_missing_codes(self.labels, codes=self.codes, counts=self.counts)
+        by_words = np.array([bool(kinds & Evidence.NO_ANSWER) for kinds in evidence])
+        by_code = np.array([Evidence.FAR_OUT in kinds for kinds in evidence])
+        if np.count_nonzero(~by_words) < 2:  # no scale would be left, so the words are the answers
+            return by_code
+        return by_words | by_code
+
+    @property
+    def real(self) -> list[Any]:
+        """The labels of the answers that are not stray."""
+        return self.labels[~self.stray].tolist()
+
+    def with_strays(self, of_real: Array | Sequence[float]) -> Array:
+        """Extend the positions of the real answers to all, with NaN for a stray."""
+        positions = np.full(len(self.labels), np.nan)
+        positions[~self.stray] = of_real
+        return positions
 
 
 @dataclass(frozen=True)
 class Order:
     """Each answer's place on a line, and where that comes from.
 
-    A `stray` is a far-out code or a non-answer. It has no say in which way is up.
+    Attributes
+    ----------
+    positions : ndarray, (n_answers,)
+        The places. A stray answer may have none, which is NaN.
+    grounds : str
+        The evidence: the answers are "numbers", their order is "declared", their "labels" hold
+        numbers, they are "yes/no", or their "wording" suggests it. "alphabet" means there is none.
+    stray : ndarray of bool, (n_answers,)
+        The far-out codes and the non-answers. They have no say in which way is up.
     """
 
     positions: Array
@@ -37,106 +96,162 @@ class Order:
         real = np.flatnonzero(~self.stray)
         return real[self.positions[real].argmin()], real[self.positions[real].argmax()]
 
-
-def read_order(levels: Levels, mass: Array, n: float, listed: bool, codes: Array | None) -> Order:
-    """Place the answers. Their order may be `listed` in the formula, or be that of `codes`."""
-    variable, labels = levels.variables[0], levels.labels
-    steps, declared = (
-        levels.cells[:, 0].astype(float),
-        variable.ordered or listed or codes is not None,
-    )
-    monotone = variable.is_numeric and (
-        labels.is_monotonic_increasing or labels.is_monotonic_decreasing
-    )
-    if variable.is_numeric and (monotone or not declared):
-        values = labels.to_numpy(dtype=float)
-        if not np.isfinite(values).all():
-            raise ValueError(f"{show(levels.name)} has infinite values. Drop or recode those rows.")
-        return Order(values, "numbers", far_out(values, n * mass))
-    stray = np.array([is_non_answer(label) for label in labels])
-    stray &= (~stray).sum() > 1
-    if codes is not None:
-        stray |= far_out(codes[levels.cells[:, 0]], n * mass)
-    if declared:
-        return Order(steps, "declared", stray)
-    real, positions = labels[~stray].tolist(), np.full(len(labels), np.nan)
-    numbers = [numbers_in(label)[:1] for label in real]
-    if all(numbers) and (variable.values.dtype.kind not in "mM"):
-        values, units = np.array([in_units(str(label)) for label in real]).T
-        if np.ptp(units):  # such as months and years, so that only the order is taken
-            nudges = [natural_key(label)[2][2] for label in real]
-            nudged = list(zip(values * units, nudges, strict=True))
-            positions[~stray] = [sorted(nudged).index(key) for key in nudged]
-            return Order(positions, "wording", stray)
-        positions[~stray] = values
-        if len(set(positions[~stray])) < len(real):  # such as "Under 5" and "5 to 10"
-            keys = [natural_key(label) for label in real]
-            positions[~stray] = [sorted(keys).index(key) for key in keys]
-        if all(len(numbers_in(label)) == 1 for label in real):  # bands may well grow fast
-            stray[~stray] = far_out(positions[~stray], n * mass[~stray])
-        return Order(positions, "labels", stray)
-    valences = np.array([valence(label) for label in real])
-    if np.isnan(valences).any() or len(set(valences)) < len(real):
-        return Order(steps, "alphabet", stray)
-    positions[~stray] = valences.argsort().argsort()
-    if variable.declared and abs(np.sign(np.diff(valences)).sum()) == len(real) - 1:
-        positions = steps * np.sign(valences[1] - valences[0])  # an unused category is a step too
-    return Order(positions, "yes/no" if is_yes_no(real) else "wording", stray)
+    @property
+    def real_positions(self) -> Array:
+        """The positions, with NaN for every stray answer."""
+        return np.where(self.stray, np.nan, self.positions)
 
 
-def far_out(values: Array, counts: Array) -> Array:
-    """Mark the few values that lie apart from the scale, such as -99, or 9 after 1 to 5."""
-    order = np.argsort(values)
-    v, n, size = values[order], counts[order], len(values)
-    found = np.zeros(size, dtype=bool)
-    # Leave out the fewest values first: 98 and 99 are apart only together.
-    for low, high in sorted(itertools.product(range(5), repeat=2), key=sum)[1:]:
-        body = v[low : size - high]
-        if low + high + 2 > size or n[low : size - high].sum() < n.sum() / 2:
-            continue
-        sides = [(v[:low], body[0], n[low]), (v[size - high :], body[-1], n[size - high - 1])]
-        if all(_is_apart(tail, end, count, body) for tail, end, count in sides if len(tail)):
-            found[order[:low]] = found[order[size - high :]] = True
-    return found
+def read_order(answers: Answers | Any, *of_levels: Any) -> Order:
+    """Return the order that the answers state, by the surest evidence that they have."""
+    if of_levels:
+        answers = _answers_of_levels(answers, *of_levels)
+    for read in (_from_numbers, _from_declaration, _from_numbers_in_labels, _from_wording):
+        order = read(answers)
+        if order is not None:
+            return order
+    return Order(answers.steps, "alphabet", answers.stray)
 
 
-def _is_apart(tail: Array, end: float, count_at_end: float, body: Array) -> bool:
-    gap, step = np.abs(tail - end).min(), np.diff(body).max()
-    if len(body) > 2 and gap > 2 * np.ptp(body):
-        return True
-    below_zero = (tail < 0).all() and body[0] >= 0
-    is_code = below_zero or all(
-        re.fullmatch(r"-?(9*[789]|9+[0-6]|77+|88+)", f"{v:g}") for v in tail
-    )
-    # A value next to the scale is apart only if those between could hardly be unused by chance.
-    if 0 < tail.min() < 10 and step > 1:  # such as 1, 3, 9
+def is_ordered_by_value(answers: Answers) -> bool:
+    """Whether the answers are numbers that keep their own order: none other is declared."""
+    if not answers.are_numbers:
         return False
-    steps = 2 if count_at_end >= 10 else 4
-    return bool(is_code and np.all(body % 1 == 0) and gap >= steps * step)
+    labels = answers.labels
+    is_sorted = labels.is_monotonic_increasing or labels.is_monotonic_decreasing
+    return is_sorted or not answers.is_ordered
 
 
-def looks_like_ranks(
-    order: Order, mass: Array, rows: Rows | None, sampling: SamplingDesign
-) -> bool:
-    """Whether the answers run 1, 2, ..., and each respondent or task gives each of them once."""
-    values, mass = order.positions[~order.stray], mass[~order.stray]
-    size = len(values)
-    if size < 3 or values.min() not in (0, 1, 1.5) or np.any(2 * values % 1):
-        return False
-    n_rows = sampling.n_rows
+def _from_numbers(answers: Answers) -> Order | None:
+    if not is_ordered_by_value(answers):
+        return None
+    values = answers.labels.to_numpy(dtype=float)
+    return Order(values, "numbers", far_out(values, answers.counts))
+
+
+def _from_declaration(answers: Answers) -> Order | None:
+    if not answers.is_ordered:
+        return None
+    return Order(answers.steps, "declared", answers.stray)
+
+
+def _from_numbers_in_labels(answers: Answers) -> Order | None:
+    """Place labels such as "1 - Never" or "18-24" by their first number."""
+    labels = answers.real
+    are_times = answers.labels.dtype.kind in "mM"
+    if are_times or not all(map(numbers_in, labels)):
+        return None
+
+    values, units = np.array([in_units(str(label)) for label in labels]).T
+    if np.ptp(units):  # such as months and years, of which only the order is taken
+        sides = [split_bound(label)[1] for label in labels]
+        values = _sorted_places(list(zip(values * units, sides, strict=True)))
+        return Order(answers.with_strays(values), "wording", answers.stray)
+
+    if len(set(values)) < len(labels):  # such as "Under 5" and "5 to 10"
+        values = _sorted_places([quantity_key(label) for label in labels])
+    stray = answers.stray.copy()
+    are_bands = any(len(numbers_in(label)) > 1 for label in labels)
+    if not are_bands:  # bands may well grow so fast that the last looks far out
+        stray[~answers.stray] = far_out(values, answers.counts[~answers.stray])
+    return Order(answers.with_strays(values), "labels", stray)
+
+
+def _sorted_places(keys: list[Any]) -> Array:
+    """Return the place of each key once they are sorted. Equal keys share the first of theirs."""
+    in_order = sorted(keys)
+    return np.array([in_order.index(key) for key in keys], dtype=float)
+
+
+def _from_wording(answers: Answers) -> Order | None:
+    """Place labels such as "Poor" and "Very good", if every one is known and no two sound alike."""
+    labels = answers.real
+    valences = np.array([valence(label) for label in labels])
+    if np.isnan(valences).any() or len(set(valences)) < len(labels):
+        return None
+
+    directions = np.sign(np.diff(valences))
+    is_stored_in_order = abs(directions.sum()) == len(directions)
+    if answers.is_categorical and is_stored_in_order:  # then an unused category is a step too
+        positions = answers.steps * directions[0]
+    else:
+        positions = answers.with_strays(valences.argsort().argsort())
+    return Order(positions, "yes/no" if is_yes_no(labels) else "wording", answers.stray)
+
+
+def without_noncommittal_ends(positions: Array, labels: pd.Index) -> Array:
+    """Take answers such as "Not sure" off the ends of a scale, by making their positions NaN.
+
+    Such an answer is a scale's middle, or else no part of it.
+    """
+    positions = positions.copy()
+    while np.count_nonzero(~np.isnan(positions)) > 2:
+        ends = [int(np.nanargmin(positions)), int(np.nanargmax(positions))]
+        off_scale = [k for k in ends if Evidence.NONCOMMITTAL in evidence_in_label(labels[k])]
+        if not off_scale:
+            break
+        positions[off_scale] = np.nan
+    return positions
+
+
+def rests_on_words(order: Order, labels: Sequence[Any]) -> bool:
+    """Whether words gave the order, or numbers that are no codes and may be in different units."""
+    if order.grounds != "labels":
+        return order.grounds == "wording"
+    units = {_unit_of(label) for label in labels} - {""}
+    are_codes = (np.diff(np.sort(order.positions[~order.stray])) == 1).all()
+    return len(units) > 1 and not are_codes
+
+
+def _unit_of(label: Any) -> str:
+    """Return the words of a band that may name its unit, as "year" of "5 or more years"."""
+    words = lexicon.BAND_WORDS.regex.sub("", words_round_numbers(label))
+    return re.sub(r"s\b", "", words).strip()  # in the singular
+
+
+def presumed_best(order: Order, labels: pd.Index, *, is_ordered: bool) -> tuple[int, bool]:
+    """Return the answer that is taken as best, and whether that is a mere assumption.
+
+    `is_ordered` says that the answers are an ordered Categorical, whose last is its highest.
+    """
+    low, high = order.ends
+    if is_ordered:
+        return max(low, high), False
+    if order.grounds in ("numbers", "yes/no"):
+        return high, False
+    if order.grounds == "wording":
+        return high, True
+    if order.grounds == "alphabet":  # as with grades, where A is the best
+        return low, True
+    if leaning(labels[low], labels[high]) < 0:  # as from "1 - Excellent" to "5 - Poor"
+        return low, True
+    return high, False
+
+
+# The two functions below serve callers that still pass a model's own records.
+
+
+def _answers_of_levels(levels: Any, mass: Array, n: float, listed: bool, codes: Any) -> Answers:
+    variable = levels.variables[0]
+    steps = levels.cells[:, 0]
+    answers = Answers(
+        labels=levels.labels,
+        steps=steps.astype(float),
+        counts=n * mass,
+        is_ordered=variable.ordered or listed or codes is not None,
+        is_categorical=variable.declared,
+        codes=None if codes is None else codes[steps],
+    )
+    if is_ordered_by_value(answers) and not np.isfinite(answers.labels.to_numpy(float)).all():
+        raise ValueError(f"{str(levels.name)!r} has infinite values. Drop or recode those rows.")
+    return answers
+
+
+def looks_like_ranks(order: Order, mass: Array, rows: Any, sampling: Any) -> bool:
+    """Call `ranks.looks_like_ranks` on a model's rows and its sampling design."""
+    by_respondent = None
     if rows is not None and sampling.respondents is not None:
-        person = sampling.respondents.codes
-        some = (person <= sampling.counted_respondents[:200][-1]) & ~order.stray[rows.codes[-1]]
-        answers = pd.Series(order.positions[rows.codes[-1][some]] + (values.min() == 0))
-        each = answers.groupby(person[some])
-        ranked = (answers == each.rank(method="min")) | (answers == each.rank())
-        if each.size().median() > 2 and ranked.groupby(person[some]).all().mean() > 0.6:
-            return True
-    if values.min() == 0:
-        return False
-    if size >= max(0.8 * n_rows, 4) and 0.9 * n_rows <= values.max() <= 1.25 * n_rows:
-        return True
-    # Ranks fill their values more evenly than ratings could by chance.
-    unevenness = n_rows * size * ((mass / mass.sum() - 1 / size) ** 2).sum()
-    is_even = scipy.special.chdtr(size - 1, unevenness) < 1e-3
-    return bool(is_even and values.max() == size and (n_rows >= 60 or size > 5))
+        by_respondent = rows.codes[-1], sampling.respondents.codes
+    return ranks.looks_like_ranks(
+        order.real_positions, mass, n_rows=sampling.n_rows, by_respondent=by_respondent
+    )

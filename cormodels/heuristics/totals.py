@@ -1,60 +1,136 @@
-"""The rows of a cross-tab that summarise the others: totals, bases, nets and means."""
+"""The rows of a cross-tab that summarise the others: totals, bases, nets and means.
+
+Each function looks at rows. For columns, pass the transposed table. NaN is an empty cell.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from ..aliases import Array
-from ..labels import is_summary
+from . import lexicon
 
-_MOST_SEARCHED = 500  # rows
+# Searching for runs of rows takes time quadratic in their number, and searching everywhere cubic.
+_MOST_SEARCHED = 500
+_MOST_SEARCHED_EVERYWHERE = 30
+
+# How rarely different people must give counts so close, before they are taken for the same people.
+# Each is divided by the number of comparisons that were tried, as in Bonferroni's correction.
+_UNLIKELY = 1e-3
+_BEYOND_DOUBT = 1e-8
+
+# The share by which rounding may have moved a printed total.
+_ROUNDING_IF_LABELLED = 0.05
+_ROUNDING_IF_UNLABELLED = 0.01
+_MOST_POINTS_OFF_100 = 3
 
 
 def find_summaries(table: Array, labels: pd.Index, across: pd.Index) -> tuple[Array, Array]:
     """Return which rows are totals, by their sums, and which others are only labelled as summaries.
 
-    The first and last rows are tried whatever their labels. A printed total may be off by the
-    rounding of its cells, which is allowed if it is labelled, or if the table is not tiny.
+    `labels` are those of the rows, and `across` those of the columns. The first and last rows are
+    tried whatever their labels.
     """
-    labelled = _is_summary(labels)
-    table = table[:, ~_is_summary(across)]
+    labelled = _are_labelled_summaries(labels)
+    table = table[:, ~_are_labelled_summaries(across)]
     totals = np.zeros(len(table), dtype=bool)
-    for i in dict.fromkeys([*np.flatnonzero(labelled), len(table) - 1, 0]) if table.size else ():
+    if not table.size:
+        return totals, labelled
+
+    candidates = dict.fromkeys([*np.flatnonzero(labelled), len(table) - 1, 0])
+    for i in candidates:
         others = ~totals & (np.arange(len(table)) != i)
-        # A brand may be called Total, so the others are summed with and without such labels.
+        # A brand may be called Total, so the others are summed without such labels and with them.
         totals[i] = any(
-            _is_sum(table[i], table[rest], labelled[i]) for rest in (others & ~labelled, others)
+            _is_sum(table[i], table[parts], is_labelled=labelled[i])
+            for parts in (others & ~labelled, others)
         )
     return totals, labelled & ~totals
 
 
+def _are_labelled_summaries(labels: pd.Index) -> Array:
+    return np.array([lexicon.SUMMARY.matches(label) for label in labels], dtype=bool)
+
+
+def _is_sum(row: Array, parts: Array, *, is_labelled: bool) -> bool:
+    """Whether a row is the sum of at least two others, but for the rounding of their cells."""
+    sums = np.nansum(parts, axis=0)
+    if len(parts) < 2 or not sums.any():
+        return False
+
+    if is_labelled:
+        rounding = _ROUNDING_IF_LABELLED * sums + 1
+    elif min(parts.shape) > 2:
+        rounding = _ROUNDING_IF_UNLABELLED * sums
+    else:  # in a tiny table, a row is often near the sum of the others by chance
+        rounding = np.zeros(len(sums))
+    rounding = np.minimum(rounding, len(parts) / 2)  # each cell was rounded by a half at most
+
+    agrees = np.abs(row - sums) <= 1e-9 * sums + rounding
+    return bool(agrees.sum() >= 2 and np.all(agrees | np.isnan(row)))
+
+
 def find_subtotals(table: Array, labelled: Array) -> Array:
-    """Return which rows are the sum of a run of others."""
-    found, cells = np.zeros(len(table), dtype=bool), np.nan_to_num(table)
-    for i in np.flatnonzero(cells.any(axis=1) & (len(table) <= _MOST_SEARCHED)):
-        others = np.flatnonzero(~found & ~labelled & (np.arange(len(table)) != i))
-        runs = [others[others < i][::-1], others[others > i]]
-        for run in filter(
-            len, runs + [others[k:] for k in range(len(others) * (labelled[i] or len(table) <= 30))]
-        ):
-            k = int(np.abs(cells[run].sum(axis=1).cumsum() - cells[i].sum()).argmin())
-            sums, adds_up = (
-                cells[run[: k + 1]].sum(axis=0),
-                _is_sum(table[i], table[run[: k + 1]], labelled[i]),
-            )
-            if labelled[i]:
-                found[i] |= adds_up or (sums == cells[i]).all()
-            elif adds_up:
-                tried = len(table) ** (1 if any(run is own for own in runs) else 2)
-                found[i] |= chance_of_agreeing(sums, cells[i]) < 1e-3 / tried
-    return found
+    """Return which rows are the sum of a run of others. Some are `labelled` as summaries."""
+    subtotals = np.zeros(len(table), dtype=bool)
+    if len(table) > _MOST_SEARCHED:
+        return subtotals
+
+    cells = np.nan_to_num(table)
+    row_sums = cells.sum(axis=1)
+    for i in np.flatnonzero(cells.any(axis=1)).tolist():
+        others = np.flatnonzero(~subtotals & ~labelled & (np.arange(len(table)) != i))
+        everywhere = labelled[i] or len(table) <= _MOST_SEARCHED_EVERYWHERE
+        for run, is_adjacent in _runs_from(i, others, everywhere=everywhere):
+            # The run stops where its sum comes nearest to the row's.
+            last = np.abs(row_sums[run].cumsum() - row_sums[i]).argmin()
+            parts = table[run[: last + 1]]
+            n_tried = len(table) if is_adjacent else len(table) ** 2
+            if _is_subtotal(table[i], parts, is_labelled=labelled[i], n_tried=n_tried):
+                subtotals[i] = True
+                break
+    return subtotals
+
+
+def _runs_from(row: int, others: Array, *, everywhere: bool) -> Iterator[tuple[Array, bool]]:
+    """Yield the runs whose beginning a row may sum, and whether each begins next to that row."""
+    upwards = others[others < row][::-1]
+    downwards = others[others > row]
+    for run in (upwards, downwards):
+        if len(run):
+            yield run, True
+    if everywhere:
+        for start in range(len(others)):
+            yield others[start:], False
+
+
+def _is_subtotal(row: Array, parts: Array, *, is_labelled: bool, n_tried: int) -> bool:
+    adds_up = _is_sum(row, parts, is_labelled=is_labelled)
+    if not (adds_up or is_labelled):
+        return False
+    cells = np.nan_to_num(row)
+    sums = np.nansum(parts, axis=0)
+    if is_labelled:  # a net of a single answer only repeats it
+        return adds_up or bool((sums == cells).all())
+    return chance_of_agreeing(sums, cells) < _UNLIKELY / n_tried
 
 
 def chance_of_agreeing(first: Array, second: Array) -> float:
-    """Return how often two samples of different people would give counts as close as these."""
+    """Return how often two samples of different people would give counts as close as these.
+
+    For two Poisson counts a and b with one mean, (a - b)² / (a + b) is about chi-squared with one
+    degree of freedom. This is the lower tail of its sum over the cells.
+    """
     sums = first + second
-    squares = np.maximum(np.abs(first - second), 0.5)[sums > 0] ** 2 / sums[sums > 0]
-    return float(scipy.special.chdtr(len(squares), squares.sum())) if len(squares) else 1.0
+    is_used = sums > 0
+    if not is_used.any():
+        return 1.0
+    # Whole numbers are equal by chance now and then, so equality counts as a difference of a half.
+    differences = np.maximum(np.abs(first - second), 0.5)
+    terms = differences[is_used] ** 2 / sums[is_used]
+    return float(scipy.special.chdtr(len(terms), terms.sum()))
 
 
 def repeated_runs(table: Array, *, is_printed: bool = False) -> tuple[slice, slice] | None:
@@ -63,32 +139,27 @@ def repeated_runs(table: Array, *, is_printed: bool = False) -> tuple[slice, sli
     Their sums agree in every column, far more closely than those of different people would. Unless
     the table `is_printed`, as banners are, they must be equal or leave no doubt at all.
     """
-    sums = table.cumsum(axis=0) if len(table) <= _MOST_SEARCHED else table[:0]
-    totals = sums.sum(axis=1)
-    for k in range(1, len(sums) - 2):
-        end = k + 2 + int(np.abs(totals[k + 2 :] - 2 * totals[k]).argmin())
-        first, second = sums[k], sums[end] - sums[k]
+    if len(table) > _MOST_SEARCHED:
+        return None
+    running_sums = table.cumsum(axis=0)
+    running_totals = running_sums.sum(axis=1)
+
+    # The first run starts at the top, and each has at least two rows.
+    for first_end in range(1, len(table) - 2):
+        earliest = first_end + 2
+        misses = np.abs(running_totals[earliest:] - 2 * running_totals[first_end])
+        second_end = earliest + int(misses.argmin())
+        first = running_sums[first_end]
+        second = running_sums[second_end] - first
+
         is_equal = np.abs(first - second).max() < 0.5
-        if chance_of_agreeing(first, second) < (1e-3 if is_printed or is_equal else 1e-8) / len(
-            table
-        ):
-            return slice(k + 1), slice(k + 1, end + 1)
+        limit = _UNLIKELY if is_printed or is_equal else _BEYOND_DOUBT
+        if chance_of_agreeing(first, second) < limit / len(table):
+            return slice(first_end + 1), slice(first_end + 1, second_end + 1)
     return None
-
-
-def _is_sum(row: Array, rest: Array, labelled: bool) -> bool:
-    sums = np.nansum(rest, axis=0)
-    rounding = 0.05 * sums + 1 if labelled else 0.01 * sums * (min(rest.shape) > 2)
-    agrees = np.abs(row - sums) <= 1e-9 * sums + np.minimum(len(rest) / 2, rounding)
-    return bool(
-        len(rest) >= 2 and sums.any() and agrees.sum() >= 2 and np.all(agrees | np.isnan(row))
-    )
-
-
-def _is_summary(labels: pd.Index) -> Array:
-    return np.array([is_summary(label) for label in labels], dtype=bool)
 
 
 def looks_like_percentages(table: Array) -> bool:
     """Whether every row sums to 100, but for rounding."""
-    return bool(np.all(np.abs(table.sum(axis=1) - 100) <= min(table.shape[1] / 2, 3)))
+    rounding = min(table.shape[1] / 2, _MOST_POINTS_OFF_100)
+    return bool(np.all(np.abs(table.sum(axis=1) - 100) <= rounding))

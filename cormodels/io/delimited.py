@@ -29,6 +29,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..heuristics import lexicon
 from ..limits import check_size
 from ..notices import warn
 from ..phrasing import Wording, option, plural, show
@@ -36,9 +37,6 @@ from .encoding import read_utf8
 from .grid import CellGrid, Column
 from .numbers import is_number
 from .splitting import SAMPLED_ROWS, CsvDialect, split_into_columns
-
-# The only words that R writes without quotation marks.
-R_BARE_WORDS = {"NA", "NaN", "Inf", "TRUE", "FALSE"}
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first: commas are the likeliest to be part of a cell
 # A first line such as "sep=;", which Excel obeys and hides.
@@ -375,7 +373,7 @@ def quotes_every_word(data: bytes, separator: str) -> bool:
     whole_lines = start.rpartition("\n")[0]
     outside_quotes = re.sub(r'"[^"]*("|$)', "", whole_lines)
     bare_cells = set(re.split(rf"[{re.escape(separator)}\n]", outside_quotes))
-    return not any(map(_LETTER_OF_A_WORD.search, bare_cells - R_BARE_WORDS))
+    return not any(map(_LETTER_OF_A_WORD.search, bare_cells - lexicon.R_BARE_WORDS))
 
 
 def _starts_of_bare_na(characters: np.ndarray, separator: str) -> np.ndarray:

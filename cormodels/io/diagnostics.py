@@ -11,10 +11,11 @@ from itertools import islice
 
 import numpy as np
 
+from ..heuristics.multiple_responses import are_lists_of_codes
 from ..notices import warn
 from ..phrasing import listing, option
 from .grid import Column, FoundTable
-from .numbers import OTHER_MARK, are_lists_of_codes, is_number, words_in
+from .numbers import OTHER_MARK, is_number, words_in
 
 _MOST_FINDINGS = 4  # listed in one warning
 _MOST_LEVELS = 2000  # a column with more holds ids or free text

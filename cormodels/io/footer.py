@@ -9,25 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..labels import is_summary
+from ..heuristics import lexicon
 from ..notices import warn
 from ..phrasing import listing
 from .grid import ROWS_JUDGED, CellGrid, Column, ColumnContents
 from .numbers import is_number
 
-# What a row of statistics is called, besides the totals that `is_summary` knows, as patterns.
-STATISTIC_WORDS = (
-    *("n", "counts?", "valid", "missing", "responses", "%.*", r"percent\w*"),
-    *("averages?", "avg", "median", "mode", "min(imum)?", "max(imum)?"),
-    *("sd", r"st(andar)?d\W*(dev|err)\w*"),  # Std. Deviation, standard error
-    *("anzahl", "mittelwert", "moyenne", "media"),
-)
-# Words in the heading of a column that tells respondents apart.
-RESPONDENT_WORDS = ("id", "name", "respondent", "person", "case", "subject", "participant")
-
-_STATISTIC = re.compile(rf"({'|'.join(STATISTIC_WORDS)})\W*", re.IGNORECASE)
-# No letter may come before the word, but an underscore may: "resp_id", and not "paid".
-_RESPONDENT_HEADING = re.compile(rf"(?<![a-z])({'|'.join(RESPONDENT_WORDS)})\b", re.IGNORECASE)
 # A number as a row of totals has it: 120, n = 120, 2,5 or 52%.
 _PRINTED_NUMBER = re.compile(r"(?:n ?= ?)?(?P<number>-?\d+(?:[.,]\d+)?) ?%?", re.IGNORECASE)
 
@@ -156,17 +143,14 @@ def _first_total(grid: CellGrid, top: int, body: np.ndarray) -> int:
 
 def names_statistic(text: str) -> bool:
     """Whether a text is what a total, a mean or another statistic is called."""
-    return is_summary(text) or bool(_STATISTIC.fullmatch(text))
-
-
-def names_respondents(heading: str) -> bool:
-    """Whether a heading is that of a column of ids or names."""
-    return bool(_RESPONDENT_HEADING.search(heading))
+    return lexicon.SUMMARY.matches(text) or lexicon.FOOTER_STATISTIC.matches(text)
 
 
 def are_respondents(corner: str, contents: Sequence[ColumnContents]) -> bool:
     """Whether a table holds anything that a cross-tab would not. `corner` is its first heading."""
-    if names_respondents(corner) or any(column.are_worded_answers for column in contents):
+    if lexicon.RESPONDENT_COLUMN.matches(corner):
+        return True
+    if any(column.are_worded_answers for column in contents):
         return True
 
     # Small counts recur as codes do, but then a cross-tab is known by its empty corner.

@@ -17,11 +17,11 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..labels import is_non_answer
+from ..heuristics import lexicon
+from ..heuristics.missing_codes import is_non_answer
 from ..notices import warn
 from ..phrasing import listing, option, show
 from .grid import LONGEST_QUOTATION, ROWS_JUDGED, CellGrid, Column, ColumnContents, FoundTable
-from .names import is_filler
 from .numbers import is_measure, is_number
 
 _ROWS_SEARCHED = 100  # for the header: titles and notes above it are seldom longer
@@ -257,7 +257,7 @@ def _are_headings(cells: list[str], fits: list[_CellFit], lacks_name: list[bool]
 
 def are_platform_headings(texts: set[str], *, is_row_full: bool) -> bool:
     """Whether texts are what a survey platform puts under its names: fillers, or the questions."""
-    if all(map(is_filler, texts)):
+    if all(map(lexicon.FILLER_HEADING.matches, texts)):
         return True
     return is_row_full and sum(map(reads_as_question, texts)) > 1
 

@@ -9,31 +9,16 @@ On the left, as in Qualtrics, one row names every column and the others are its 
 as in SurveyMonkey, only the rows together tell the columns apart: "Rate us: prices".
 """
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
+from ..heuristics import lexicon
 from ..labels import QUESTIONS
 from ..notices import warn
 from ..phrasing import listing
 
-# What a platform writes under a question that has no items, or for its own use, as patterns.
-PLATFORM_FILLERS = (
-    "(open-ended )?response",  # SurveyMonkey
-    "antwo(rt|ord)",  # the same word in German and Dutch,
-    "r[ée]ponse",  # in French,
-    "r[ei]sp(ue|o)sta",  # and in Spanish, Italian and Portuguese
-    r"\{.*\}",  # Qualtrics: {"ImportId":"QID1"}
-)
-_FILLER = re.compile("|".join(PLATFORM_FILLERS), re.IGNORECASE | re.DOTALL)
-
 Label = tuple[str, ...]  # the headings of one column or row, from the outermost inwards
-
-
-def is_filler(heading: str) -> bool:
-    """Whether a heading says nothing to a reader."""
-    return bool(_FILLER.fullmatch(heading))
 
 
 def spread(labels: Iterable[Sequence[str]]) -> list[Label]:
@@ -59,7 +44,11 @@ def _first_new_level(label: Sequence[str], previous: Label) -> int:
 
 def joined(label: Iterable[str]) -> str:
     """Write a label's headings as one name, such as "Men: Old", without fillers or repeats."""
-    headings = [" ".join(part.split()) for part in label if part and not is_filler(part)]
+    headings = [
+        " ".join(part.split())
+        for part in label
+        if part and not lexicon.FILLER_HEADING.matches(part)
+    ]
     distinct = dict.fromkeys(headings)
     name = ": ".join(heading.removesuffix(":") for heading in distinct)
     return name.replace("?: ", "? ")
@@ -100,7 +89,7 @@ def find_naming_row(header_rows: Sequence[Sequence[str]]) -> int | None:
     for i, row in enumerate(header_rows):
         names_all_apart = all(row[1:]) and len(set(row)) == len(row)  # the corner may be empty
         if names_all_apart:
-            return None if any(map(is_filler, row)) else i
+            return None if any(map(lexicon.FILLER_HEADING.matches, row)) else i
     return None
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..labels import TIME
+from ..heuristics import lexicon
 from ..phrasing import option
 
 OTHER_MARK = {".": ",", ",": "."}
@@ -24,7 +24,6 @@ AMBIGUOUS_NUMBER = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # or the Swiss apostrophe.
 _GROUP_SEPARATORS = " \xa0\u202f\u2009'’"
 _LARGEST_EXACT_INTEGER = 2**53  # in double precision
-_LARGEST_OPTION_CODE = 99  # our judgement: no question offers more options
 
 
 def _number_pattern(decimal: str) -> str:
@@ -51,7 +50,7 @@ def is_number(text: str) -> bool:
 
 def is_measure(text: str) -> bool:
     """Whether a text is a number, a percentage or a time."""
-    return is_number(without_percent_sign(text)) or bool(TIME.fullmatch(text))
+    return is_number(without_percent_sign(text)) or lexicon.DATE_OR_TIME.matches(text)
 
 
 def without_percent_sign(text: str) -> str:
@@ -62,28 +61,6 @@ def without_percent_sign(text: str) -> str:
 def words_in(joined: str, decimal: str) -> Iterator[str]:
     """Yield the texts that are neither empty nor numbers, lazily: often the first decides."""
     return (match[1] for match in _WORD[decimal].finditer(joined))
-
-
-def are_lists_of_codes(texts: Iterable[str], joined: str) -> bool:
-    """Whether cells such as 1,3 are multiple choices, rather than numbers with decimal commas.
-
-    The codes of a list rise, and a code that ends one list begins another.
-    """
-    if not re.fullmatch(r"[\0,1-9]+", joined):
-        return False
-
-    first_codes = set()
-    last_codes = set()
-    for text in set(texts):
-        if "," not in text:
-            continue
-        codes = [int(code or 0) for code in text.split(",")]
-        is_rising = codes == sorted(set(codes))
-        if not is_rising or codes[-1] > _LARGEST_OPTION_CODE:
-            return False
-        first_codes.add(codes[0])
-        last_codes.add(codes[-1])
-    return not first_codes.isdisjoint(last_codes)
 
 
 def parse_numbers(texts: np.ndarray, joined: str, decimal: str) -> np.ndarray:

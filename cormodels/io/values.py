@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..heuristics import lexicon
+from ..heuristics.multiple_responses import are_lists_of_codes
 from ..notices import warn
 from ..phrasing import listing, option
 from .diagnostics import (
@@ -28,7 +30,6 @@ from .names import with_questions
 from .numbers import (
     EITHER_DECIMAL,
     OTHER_MARK,
-    are_lists_of_codes,
     as_integers_if_whole,
     is_number,
     numbers_among,
@@ -36,16 +37,6 @@ from .numbers import (
     without_percent_sign,
     words_in,
 )
-
-# What programs write for a missing number. "None" is absent on purpose: it often means zero.
-MISSING_NUMBER_MARKERS = {"NA", "N/A", "n/a", "na", "NaN", "nan", "<NA>", "NULL", "null", "."}
-# What a spreadsheet shows where a formula failed: in English, and then in some other languages.
-SPREADSHEET_ERRORS = {
-    *("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
-    *("#NV", "#WERT!", "#BEZUG!", "#VALEUR!", "#¡VALOR!", "#N/D"),
-}
-# The cells of a column of truth values, in lower case.
-TRUTH_WORDS = {"true": True, "false": False, "": None}
 
 # How one column can be read as numbers: each decimal mark under which it can, and the markers of
 # missing numbers that it then holds. It is empty for a column of text.
@@ -68,7 +59,7 @@ def typed_frame(
     as_categories: bool = False,
 ) -> pd.DataFrame:
     """Convert a table's columns. `decimal` and `missing` are None where the user has not said."""
-    markers = MISSING_NUMBER_MARKERS if missing is None else set()
+    markers = set(lexicon.MISSING_MARKERS) if missing is None else set()
     missing = missing or set()
     unused_missing = _absent_texts(table, missing)
     if missing:
@@ -141,7 +132,7 @@ def _without_errors(table: FoundTable) -> FoundTable:
     errors_by_column = {}
     for name, column in table.columns.items():
         if "#" in column.joined:  # one search, which spares looking up each text
-            errors = SPREADSHEET_ERRORS.intersection(column.texts)
+            errors = set(lexicon.SPREADSHEET_ERRORS.intersection(column.texts))
             if errors:
                 errors_by_column[name] = errors
 
@@ -365,8 +356,8 @@ def _as_numbers(column: Column, decimal: str, missing_codes: list[float]) -> Any
 
 
 def _as_truth_or_text(column: Column, *, as_categories: bool) -> Any:
-    if all(text.lower() in TRUTH_WORDS for text in column.texts):
-        truths = [TRUTH_WORDS[text.lower()] for text in column.texts]
+    if all(text.lower() in lexicon.TRUTH_VALUES for text in column.texts):
+        truths = [lexicon.TRUTH_VALUES[text.lower()] for text in column.texts]
         values = pd.Series(truths, dtype="boolean" if None in truths else bool)
     else:
         values = pd.Series(np.where(column.texts == "", np.nan, column.texts))

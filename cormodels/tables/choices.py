@@ -3,29 +3,40 @@
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from itertools import islice, pairwise
 
 import numpy as np
 import pandas as pd
 
+from ..aliases import Array
 from ..formula import find_column, get_column
+from ..heuristics import lexicon
+from ..heuristics.multiple_responses import (
+    COMMA,
+    find_separator,
+    is_comma,
+    likeliest_separator,
+    split_cells,
+)
 from ..labels import QUESTIONS, natural_key
 from ..notices import warn
-from ..phrasing import listing, plural, show
+from ..phrasing import Wording, listing, option, plural, show
 from ..validation import as_list
 from .frames import as_frame
 
-_COMMA = r",(?![^()\0]*\))"  # outside brackets
-# A comma without a space comes first, because the options themselves may hold ", ".
-_SEPARATORS = (";", r"\|", _COMMA + "(?! )", _COMMA, " ")
-_MOST_SEARCHED = 2000  # different cells
+_OTHER = "(other)"
+# Both are our judgement. More options than these mean free text or a wrong separator, and among
+# fewer rows a real option may well be ticked only once.
 _MOST_OPTIONS = 300
+_FEWEST_ROWS_TO_POOL = 20
 
 
 def split_choices(
     data: pd.DataFrame, column: Hashable | Iterable[Hashable], *, separator: str | None = None
 ) -> pd.DataFrame:
     """Replace a multiple-choice column by a yes/no column for each of its options.
+
+    Survey platforms often export "tick all that apply" as one cell that lists the ticks. Analysed
+    as it stands, each combination of ticks would be a category of its own.
 
     Parameters
     ----------
@@ -34,135 +45,144 @@ def split_choices(
     column : str or list of str
         The column to split, or several.
     separator : str, optional
-        What stands between the options. By default ``;``, ``|``, ``,`` or a space, by the cells.
+        What stands between the options. By default it is found from the cells, among ``;``, ``|``,
+        ``,`` and a space. A comma does not separate inside brackets, or between two parts that
+        never occur apart, as in ``"Car, van"``.
 
     Returns
     -------
     DataFrame
-        A new frame with columns such as ``"use: Books"`` in its place, which hold ``"yes"`` or
-        ``"no"``, and are missing where the cell was. If several options were each given only once,
-        as write-ins are, they are pooled as ``"use: (other)"``, with a warning.
+        A new frame with columns such as ``"use: Books"`` in the column's place. They hold ``"yes"``
+        or ``"no"``, and are missing where the cell was. If, in 20 rows or more, several options
+        were each given only once, as write-ins are, they are pooled as ``"use: (other)"``, with a
+        warning.
+
+    Raises
+    ------
+    ValueError
+        If the column holds fractional numbers, has no options or more than 300, or would make a
+        column that the data already have.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> import pandas as pd
+    >>> survey = pd.DataFrame({"use": ["Books;Films", "Films", "Music;Books", None]})
+    >>> print(cm.split_choices(survey, "use"))
+      use: Books use: Films use: Music
+    0        yes        yes         no
+    1         no        yes         no
+    2        yes         no        yes
+    3        NaN        NaN        NaN
     """
     frame = as_frame(data)
-    questions = dict(frame.attrs.get(QUESTIONS, {}))
-    for name in (find_column(own, list(frame.columns)) for own in as_list(column)):
-        ticks = _ticks(get_column(frame, name), separator)
-        if text := questions.pop(name, None):
-            questions |= {
-                f"{name}: {option}": text.removesuffix(" - Selected Choice") for option in ticks
-            }
-        ticks.columns = [f"{name}: {option}" for option in ticks]
-        if taken := [own for own in ticks if own in frame.columns]:
-            raise ValueError(f"The data already have a column {listing(taken)}. Rename it.")
-        j, attrs = frame.columns.get_loc(name), frame.attrs
-        frame = pd.concat([frame.iloc[:, :j], ticks, frame.iloc[:, j + 1 :]], axis=1)
-        frame.attrs = attrs | ({QUESTIONS: questions} if questions else {})
+    for wanted in as_list(column):
+        name = find_column(wanted, list(frame.columns))
+        frame = _replace_column(frame, name, _ticks(get_column(frame, name), separator))
     return frame
 
 
+def _replace_column(frame: pd.DataFrame, name: Hashable, ticks: pd.DataFrame) -> pd.DataFrame:
+    """Put the columns of the options in a column's place, and give each its question's text."""
+    ticks.columns = [f"{name}: {choice}" for choice in ticks]
+    taken = [new_name for new_name in ticks if new_name in frame.columns]
+    if taken:
+        raise ValueError(f"The data already have a column {listing(taken)}. Rename it.")
+
+    questions = dict(frame.attrs.get(QUESTIONS, {}))
+    text = questions.pop(name, None)
+    if text:
+        questions |= dict.fromkeys(ticks.columns, text.removesuffix(lexicon.SELECTED_CHOICE))
+
+    j = frame.columns.get_loc(name)
+    replaced = pd.concat([frame.iloc[:, :j], ticks, frame.iloc[:, j + 1 :]], axis=1)
+    replaced.attrs = frame.attrs | ({QUESTIONS: questions} if questions else {})
+    return replaced
+
+
 def _ticks(column: pd.Series, separator: str | None) -> pd.DataFrame:
-    codes, values = pd.factorize(column)
-    if pd.api.types.is_float_dtype(values) and (values % 1).any():
+    """Return a yes/no column for each option. Each distinct cell is split only once."""
+    cell_of_row, values = pd.factorize(column)
+    cells = _as_texts(values, column.name)
+    ticked = split_cells(cells, _separator_pattern(separator, cells, column.name))
+    if len(column) >= _FEWEST_ROWS_TO_POOL:
+        cell_counts = np.bincount(cell_of_row[cell_of_row >= 0], minlength=len(cells))
+        ticked = _pool_write_ins(ticked, cell_counts, column.name)
+
+    choices = sorted(set().union(*ticked), key=lambda text: (text == _OTHER, natural_key(text)))
+    if not 0 < len(choices) <= _MOST_OPTIONS:
         raise ValueError(
-            f"{show(column.name)} holds numbers such as {values[values % 1 > 0][0]}. If those are "
-            'lists of codes, keep them as text: read the file with decimal=".".'
-        )
-    cells = [f"{value:.0f}" if isinstance(value, float) else str(value) for value in values]
-    if separator == "":
-        raise ValueError('separator must be some text, such as ";".')
-    pattern = (
-        re.escape(separator) if separator else find_separator(cells) or _surest(cells, column.name)
-    )
-    chosen = _options(cells, pattern if separator != "," else _COMMA)
-    counts, sizes = Counter[str](), np.bincount(codes[codes >= 0], minlength=len(cells))
-    for own, size in zip(chosen, sizes.tolist(), strict=True):
-        counts.update(dict.fromkeys(own, size))
-    once = {option for option, count in counts.items() if count == 1}
-    if len(once) > 1 and len(column) >= 20:
-        warn(
-            "UNCODED",
-            f"Pooled as (other) what was given only once in {show(column.name)}: "
-            f"{listing(sorted(once), 4)}.",
-        )
-        chosen = [["(other)" if option in once else option for option in own] for own in chosen]
-    options = sorted(
-        set().union(*chosen), key=lambda option: (option == "(other)", natural_key(option))
-    )
-    if not 0 < len(options) <= _MOST_OPTIONS:
-        raise ValueError(
-            f"{show(column.name)} has {plural(len(options), 'option')}, where 1 to {_MOST_OPTIONS} "
+            f"{show(column.name)} has {plural(len(choices), 'option')}, where 1 to {_MOST_OPTIONS} "
             "can be split. Check that it is a multiple-choice question, and its separator=."
         )
-    answers = (
-        np.array([*(option in own for own in chosen), -1], np.int8)[codes] for option in options
-    )
-    columns = (pd.Categorical.from_codes(own, ["no", "yes"]) for own in answers)
-    return pd.DataFrame(dict(zip(options, columns, strict=True)), column.index)
+
+    columns = {}
+    for choice in choices:
+        is_ticked = [choice in in_cell for in_cell in ticked]
+        # A missing cell has the code -1, and so picks the last entry, which is missing too.
+        codes = np.array([*is_ticked, -1], np.int8)[cell_of_row]
+        columns[choice] = pd.Categorical.from_codes(codes, ["no", "yes"])
+    return pd.DataFrame(columns, column.index)
 
 
-def _surest(cells: list[str], name: Hashable) -> str:
-    """Choose the separator of cells that do not prove one."""
-    text = "\0".join(cells)
-    found = next((own for own in _SEPARATORS[:4] if re.search(own, text)), ";")
-    if found.startswith(","):
-        warn(
-            "UNCODED",
-            f"Split {show(name)} at its commas, which may be part of an option. Confirm with "
-            'separator=",".',
+def _as_texts(values: pd.Index, name: Hashable) -> list[str]:
+    """Write a column's values as text. They are numbers if everyone ticked one code."""
+    if pd.api.types.is_float_dtype(values) and (values % 1).any():
+        cause = (
+            f"{show(name)} holds numbers such as {values[values % 1 > 0][0]}. If those are lists "
+            "of codes, keep them as text: read the file with "
         )
-    return found
+        raise ValueError(cause + option("decimal", ".") + ".")
+    return [f"{value:.0f}" if isinstance(value, float) else str(value) for value in values]
 
 
-def _options(cells: list[str], pattern: str) -> list[list[str]]:
-    """Split each cell, and join again two parts that a comma parts but that never occur apart."""
-    split = [[part for part in map(str.strip, re.split(pattern, cell)) if part] for cell in cells]
-    if pattern != _COMMA:
-        return split
-    counts = Counter(part for parts in split for part in parts)
-    pairs = Counter(pair for parts in split for pair in pairwise(parts))
-    firm = {
-        pair
-        for pair, n in pairs.items()
-        if n == counts[pair[0]] == counts[pair[1]] and not pair[1].isdigit()
-    }
-    joined = []
-    for parts in split:
-        own = parts[:1]
-        for before, part in pairwise(parts):
-            own[-1:] = [f"{own[-1]}, {part}"] if (before, part) in firm else [own[-1], part]
-        joined.append(own)
-    return joined
+def _separator_pattern(separator: str | None, cells: list[str], name: Hashable) -> str:
+    """Return the user's separator as a regular expression, or else find one.
 
-
-def find_separator(values: Iterable[object]) -> str | None:
-    """Return the pattern that parts the options, if these different cells are multiple choices.
-
-    Then the same options recur in them, in different places.
+    The advice on it has no wording for the command, whose --separator is that of a file's fields.
     """
-    cells = [value for value in islice(values, _MOST_SEARCHED) if isinstance(value, str)]
-    text = "\0".join(cells)
-    for pattern in _SEPARATORS if len(cells) > 2 else ():
-        if not re.search(pattern, text):
-            continue
-        split = [parts for parts in _options(cells, pattern) if parts]
-        counts = Counter(part for parts in split for part in parts)
-        recurring = {part for part, count in counts.items() if count > 1}
-        first, later = {parts[0] for parts in split}, {p for parts in split for p in parts[1:]}
-        alone = {parts[0] for parts in split if len(parts) == 1}
-        share = sum(counts[part] for part in recurring) / max(counts.total(), 1)
-        is_likely = share >= (0.7 if "," in pattern else 0.5)
-        if len(set(map(len, split))) == 1:  # "pick two", unless it is a ranking or a cross
-            is_likely &= len(first & later) > 1 and len(split[0]) < len(counts)
-            is_likely &= all(len(set(parts)) == len(parts) for parts in split)
-        if pattern == " ":  # words are options only if they are also whole answers
-            is_likely &= len(alone & recurring) >= 0.8 * len(recurring) > 2 and share > 0.95
-        if is_likely and 1 < len(recurring) < len(cells) and first & later:
-            return pattern
-    return None
+    if separator == "":
+        raise ValueError('separator must be some text, such as ";".')
+    if separator:
+        return COMMA if separator == "," else re.escape(separator)
+
+    pattern = find_separator(cells)
+    if pattern is not None:
+        return pattern
+    pattern = likeliest_separator(cells)
+    if is_comma(pattern):
+        warn(
+            "split-at-commas",
+            f"Split {show(name)} at its commas, which may be part of an option.",
+            mend='Confirm with separator=",".',
+            place=[name],
+        )
+    return pattern
 
 
-def how_to_split(names: Iterable[Hashable]) -> str:
+def _pool_write_ins(ticked: list[list[str]], cell_counts: Array, name: Hashable) -> list[list[str]]:
+    """Rename the options that only one person gave, if there are several."""
+    counts = Counter[str]()
+    for in_cell, n_rows in zip(ticked, cell_counts.tolist(), strict=True):
+        counts.update(dict.fromkeys(in_cell, n_rows))
+    write_ins = {choice for choice, count in counts.items() if count == 1}
+    if len(write_ins) < 2:
+        return ticked
+
+    warn(
+        "pooled-write-ins",
+        f"Pooled as {_OTHER} what was given only once in {show(name)}: "
+        f"{listing(sorted(write_ins), 4)}.",
+        place=[name],
+    )
+    renamed = dict.fromkeys(write_ins, _OTHER)
+    return [[renamed.get(choice, choice) for choice in in_cell] for in_cell in ticked]
+
+
+def how_to_split(names: Iterable[Hashable]) -> Wording:
     """Say what to do with multiple-choice columns."""
     listed = list(names)
-    argument = repr(listed if listed[1:] else listed[0])
-    return f"Make a yes/no question of each option with cm.split_choices(data, {argument})."
+    argument = listed if len(listed) > 1 else listed[0]
+    return "Make a yes/no question of each option " + Wording(
+        f"with cm.split_choices(data, {argument!r}).", "by leaving out the mca command's formula."
+    )

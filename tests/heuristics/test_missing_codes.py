@@ -38,7 +38,7 @@ def test_a_refusal_is_a_non_answer_but_no_gap(label):
 
 @pytest.mark.parametrize("label", ["None", "No", "99", 99, "#MeToo", "#1", "2 missing", "Nancy"])
 def test_a_real_answer_is_left_alone(label):
-    assert evidence_in_label(label) is None
+    assert evidence_in_label(label) is Evidence.NONE
     assert not is_non_answer(label)
 
 
@@ -47,7 +47,13 @@ def test_words_and_the_codes_behind_them_are_judged_together():
     evidence = find_missing_codes(
         labels, codes=np.array([1.0, 2, 3, 98, 99]), counts=np.array([30, 30, 30, 2, 2])
     )
-    assert evidence == [None, Evidence.NONCOMMITTAL, None, Evidence.FAR_OUT, Evidence.NON_ANSWER]
+    assert evidence == [
+        Evidence.NONE,
+        Evidence.NONCOMMITTAL,
+        Evidence.NONE,
+        Evidence.FAR_OUT,
+        Evidence.NON_ANSWER | Evidence.FAR_OUT,
+    ]
 
 
 def by_counts(values):

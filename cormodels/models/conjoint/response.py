@@ -1,54 +1,84 @@
 """The response of a conjoint model: its answers, and which way is up."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
 from ...formula import Levels
-from ...heuristics.order import Order
-from ...heuristics.valence import leaning
-from ...labels import numbers_in
+from ...heuristics.order import Order, presumed_best
+from ...heuristics.quantities import numbers_in
 from ...linalg import reciprocal, standardize
-from ...phrasing import show, suggest
+from ...phrasing import Wording, option, show, suggest
+
+_ALL = slice(None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Response:
-    """The answers that occur. `direction` is 1 if the highest is best, -1 the lowest, else 0."""
+    """The answers that occur, and how they run from worst to best.
+
+    Attributes
+    ----------
+    levels : Levels
+        The answers.
+    written : str
+        The response as a formula must name it, for advice.
+    order : Order
+        Each answer's place on a line, which does not yet say which end is the better.
+    best : object
+        The best answer. It may be an end of the scale that nobody chose.
+    direction : int
+        1 if the highest place is best, -1 if the lowest is, and 0 if `best` is at neither end.
+    named : bool
+        Whether the user said which is best.
+    assumed : bool
+        Whether the user did not, and the data give too little ground for it.
+    listed : bool
+        Whether the formula lists the levels.
+    """
 
     levels: Levels
-    written: str  # as a formula names it
+    written: str
     order: Order
     best: Any
     direction: int
-    named: bool = False  # whether the user said which is best
-    assumed: bool = False  # whether the data give too little ground for it
-    listed: bool = False  # whether the formula lists the levels
+    named: bool = False
+    assumed: bool = False
+    listed: bool = False
 
     @classmethod
-    def of(cls, levels: Levels, written: str, order: Order, best: Any) -> Response:
+    def of(
+        cls, levels: Levels, written: str, order: Order, best: Any, *, listed: bool = False
+    ) -> Self:
         """Find the best answer, if it is not given, and the end of the scale that it is at."""
-        if best is None:
-            top, assumed = _presumed_best(levels, order)
-            direction = 1 if top == order.ends[1] else -1
-            return cls(levels, written, order, levels.labels[top], direction, assumed=assumed)
-        best, place = _find(best, levels, order)
-        if order.stray[order.positions == place].any():  # so it is a real answer after all
+        is_named = best is not None
+        if is_named:
+            best, place = _find_best(best, levels, order)
+            # An answer that looked like a code is a real one after all, if it is named as the best.
             order = replace(order, stray=order.stray & (order.positions != place))
-        low, high = order.positions[list(order.ends)]
-        direction = int(place >= high) - int(place <= low)
-        if not direction and best not in levels.labels.tolist():
-            raise ValueError(
-                f"best={show(best)} is no answer in {show(levels.name)}. "
-                f"{suggest(best, levels.labels)}"
-            )
-        return cls(levels, written, order, best, direction, named=True)
+            direction = _direction_towards(place, order)
+            if direction == 0:
+                _check_is_answer(best, levels)
+            assumed = False
+        else:
+            is_ordered = levels.variables[0].ordered
+            top, assumed = presumed_best(order, levels.labels, is_ordered=is_ordered)
+            best = levels.labels[top]
+            direction = 1 if top == order.ends[1] else -1
+        return cls(
+            levels=levels,
+            written=written,
+            order=order,
+            best=best,
+            direction=direction,
+            named=is_named,
+            assumed=assumed,
+            listed=listed,
+        )
 
     @property
     def name(self) -> str:
@@ -65,6 +95,7 @@ class Response:
 
     @property
     def is_measured(self) -> bool:
+        """Whether the answers are numbers, taken in their own order."""
         return self.order.grounds == "numbers"
 
     @property
@@ -78,77 +109,106 @@ class Response:
         if self.order.grounds in ("numbers", "labels"):
             return self.order.positions
         if len(self.levels) == 2:
-            return 1.0 * self.is_best
-        return self.values - np.nanmin(self.values) + 1 if self.is_ranked else None
+            return self.is_best.astype(float)
+        if self.is_ranked:
+            return self.values - np.nanmin(self.values) + 1
+        return None
 
     @property
     def worst_to_best(self) -> Array:
-        """The real answers, in order."""
-        ranked = np.argsort(self.values, kind="stable")
-        return ranked[~self.order.stray[ranked]]
+        """The positions of the real answers among the levels, in order."""
+        rising = np.argsort(self.values, kind="stable")
+        return rising[~self.order.stray[rising]]
 
     @property
     def is_best(self) -> Array:
+        """Which of the answers is the best; none, if nobody gave it."""
         return np.array([label == self.best for label in self.labels.tolist()])
 
     @property
     def other_end(self) -> Any:
+        """The worst of the real answers."""
         return self.labels[self.worst_to_best[0]]
 
-    def guide(self, mass: Array, categories: Array | slice = slice(None)) -> Array:
+    def guide(self, mass: Array, categories: Array | slice = _ALL) -> Array:
         """Return the weights whose sum over the scores is positive when they point up.
 
         Ranked answers vote by their rank, since the score of one rare top answer is mostly noise.
+        `mass` is (..., answers), for one fit or a stack of them. Where each fit has only some of
+        the answers, `categories` says which, in the same shape.
         """
         if not self.is_ranked:
-            return self.is_best[categories] * (mass > 0) * 1.0
-        real = mass * ~self.order.stray[categories]
-        real = real * reciprocal(real.sum(axis=-1, keepdims=True))
-        return real * standardize(np.where(real > 0, self.values[categories], 0), real)
+            return (self.is_best[categories] & (mass > 0)).astype(float)
+        real_mass = self._real_mass(mass, categories)
+        values = np.where(real_mass > 0, self.values[categories], 0)
+        return real_mass * standardize(values, real_mass)
 
-    def agreement(
-        self, scores: Array, mass: Array, categories: Array | slice = slice(None)
-    ) -> Array:
+    def agreement(self, scores: Array, mass: Array, categories: Array | slice = _ALL) -> Array:
         """Return the correlation of scores with the order, over the real answers."""
-        real = mass * ~self.order.stray[categories]
-        real = real * reciprocal(real.sum(axis=-1, keepdims=True))
-        return (self.guide(mass, categories) * standardize(scores, real)).sum(axis=-1)
+        standard_scores = standardize(scores, self._real_mass(mass, categories))
+        return (self.guide(mass, categories) * standard_scores).sum(axis=-1)
+
+    def _real_mass(self, mass: Array, categories: Array | slice) -> Array:
+        """Return each answer's share of those that are not stray."""
+        real_mass = mass * ~self.order.stray[categories]
+        return real_mass * reciprocal(real_mass.sum(axis=-1, keepdims=True))
 
     @property
     def doubt(self) -> str | None:
         """End the refusal of a result that a wrong guess at the best answer would reverse."""
         if not self.assumed:
             return None
-        return (
+        cause = (
             f"would be reversed if {show(self.best)} were not the best answer, which was only "
-            f"assumed. Say which is, as in best={show(self.other_end)} or best={show(self.best)}."
+            "assumed. "
         )
+        either = _as_option(self.other_end) + " or " + _as_option(self.best)
+        return cause + "Say which is, as in " + either + "."
 
 
-def _presumed_best(levels: Levels, order: Order) -> tuple[int, bool]:
-    """Return the answer that is taken as best, and whether that is a mere assumption."""
-    variable, labels, (low, high) = levels.variables[0], levels.labels, order.ends
-    if variable.ordered:
-        return (high if high > low else low), False
-    if order.grounds in ("numbers", "yes/no"):
-        return high, False
-    if order.grounds in ("wording", "alphabet"):
-        return (high if order.grounds == "wording" else low), True
-    return (low, True) if leaning(labels[low], labels[high]) < 0 else (high, False)
+def _as_option(best: Any) -> Wording:
+    return option("best", best, written=show(best))
 
 
-def _find(best: Any, levels: Levels, order: Order) -> tuple[Any, float]:
-    """Return the answer that ``best=`` names, and its place. An unused end may be named."""
-    labels, declared = levels.labels, levels.variables[0].values.tolist()
-    matches = np.flatnonzero(labels.isin([best])).tolist()
-    matches = matches or np.flatnonzero(labels.astype(str) == str(best)).tolist()
-    number = numbers_in(best) if order.grounds == "labels" or isinstance(best, Real) else []
-    if not matches and number and order.grounds == "labels":  # best=5 for "5 - Would buy"
-        matches = np.flatnonzero(order.positions == number[0]).tolist()
-    if matches:
+def _find_best(best: Any, levels: Levels, order: Order) -> tuple[Any, float]:
+    """Return the answer that ``best=`` names, and its place, which is NaN if it has none."""
+    labels = levels.labels
+    number = _number_named(best, order)
+    matches = np.flatnonzero(labels.isin([best]))
+    if not len(matches):  # best=5 for the text "5"
+        matches = np.flatnonzero(labels.astype(str) == str(best))
+    if not len(matches) and number is not None and order.grounds == "labels":
+        matches = np.flatnonzero(order.positions == number)  # best=5 for "5 - Would buy"
+    if len(matches):
         return labels[matches[0]], order.positions[matches[0]]
-    if number and order.grounds in ("numbers", "labels"):
-        return best, number[0]
-    return best, declared.index(
-        best
-    ) if order.grounds == "declared" and best in declared else np.nan
+
+    # Nobody gave that answer, but it may be an end of the scale all the same.
+    if number is not None:
+        return best, number
+    declared = levels.variables[0].values.tolist()
+    if order.grounds == "declared" and best in declared:
+        return best, declared.index(best)
+    return best, np.nan
+
+
+def _number_named(best: Any, order: Order) -> float | None:
+    """Return the number in ``best=``, if the answers are placed by their numbers."""
+    if order.grounds == "labels" or (order.grounds == "numbers" and isinstance(best, Real)):
+        return next(iter(numbers_in(best)), None)
+    return None
+
+
+def _direction_towards(place: float, order: Order) -> int:
+    """Return 1 for a place at or beyond the top of the scale, -1 at its bottom, and else 0."""
+    low, high = order.positions[list(order.ends)]
+    is_top = place >= high
+    is_bottom = place <= low
+    if is_top == is_bottom:
+        return 0
+    return 1 if is_top else -1
+
+
+def _check_is_answer(best: Any, levels: Levels) -> None:
+    if best not in levels.labels.tolist():
+        cause = _as_option(best) + f" is no answer in {show(levels.name)}. "
+        raise ValueError(cause + suggest(best, levels.labels))

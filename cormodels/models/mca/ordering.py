@@ -1,25 +1,18 @@
 """The order of an ordinal question's answers, and the warnings where that is guessed."""
 
-import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
 from ...formula import Factor, Levels, as_written
-from ...heuristics.order import Order, read_order
-from ...labels import words_round_numbers
+from ...heuristics.order import Order, rests_on_words, without_noncommittal_ends
 from ...notices import warn
-from ...phrasing import listing, show
+from ...phrasing import listing, option, show
+from ...tables.order import order_of
 from .categories import Categories
-
-_OFF_AN_END = re.compile(
-    r"(?i)\W*(\d+\W+)?(not sure|unsure|undecided|no idea|others?|none of (these|the above))\W*"
-)
-_JOINING = re.compile(
-    r"\b(to|or|and|more|less|fewer|plus|older|younger|above|below|over|under)\b|s\b"
-)
 
 
 def level_places(
@@ -28,65 +21,90 @@ def level_places(
     counts: Sequence[Array],
     codes_of: Callable[[pd.Index], Array | None],
 ) -> dict[int, Array]:
-    """Put the levels of each ordinal term on a line, with NaN for one that is off it."""
-    places, guessed = {}, dict[str, list[str]]()
-    for t, (factor, term, own) in enumerate(zip(factors, terms, counts, strict=False)):
+    """Put the levels of each ordinal term on a line, with NaN for one that is off it.
+
+    The result is keyed by the terms' positions. `factors` has one for each active term, and those
+    come first in `terms` and `counts`. `codes_of` returns the numbers behind a variable's labels.
+    """
+    places = {}
+    guesses: dict[str, list[str]] = {}  # the terms that share each guessed order
+    for t, factor in enumerate(factors):
         if not factor.is_ordinal:
             continue
-        answers, variable = term.select(term.cells[:, 0] >= 0), term.variables[0]
-        texts, n = list(map(str, variable.values)), own[: len(answers)].sum()
-        listed = factor.lists_levels or (texts != sorted(texts) and not variable.is_numeric)
-        order = read_order(answers, own[: len(answers)] / n, n, listed, codes_of(variable.values))
-        line = np.where(order.stray, np.nan, order.positions)
-        while (~np.isnan(line)).sum() > 2 and (ends := _strays_at_ends(line, answers.labels)):
-            line[ends] = np.nan
-        in_line = answers.labels[np.argsort(line)[: (~np.isnan(line)).sum()]].tolist()
-        if len(in_line) > 2 and order.grounds == "alphabet":
-            inner = as_written(factor.name) if factor.name == str(factor.columns[0]) else "x"
-            raise ValueError(
-                f"The data give no order for the answers to {show(term.name)}, which are "
-                f"{listing(answers.labels, 12)}. List them from low to high, as in "
-                f"ordinal({inner}, levels=[...]), or leave the question free by writing {inner} "
-                "alone."
-            )
-        if len(in_line) > 2 and _is_guess(order, in_line):
-            guessed.setdefault(" < ".join(map(show, in_line)), []).append(term.name)
-        places[t] = np.append(line, [np.nan] * term.has_missing)
-    for text, names in guessed.items():
-        warn(
-            "UNCODED",
-            f"From their wording, the answers to {listing(names, 4)} are ordered {text}. To say "
-            "so, or otherwise, write ordinal(x, levels=[...]), or ordinal(., levels=[...]) "
-            "for all.",
+        term = terms[t]
+        answers = term.select(term.cells[:, 0] >= 0)  # without the missing level, which is last
+        order = order_of(
+            answers,
+            counts[t][: len(answers)],
+            listed=factor.lists_levels or _is_in_chosen_order(answers),
+            codes=codes_of(answers.variables[0].values),
         )
+        positions = without_noncommittal_ends(order.real_positions, answers.labels)
+        places[t] = np.append(positions, np.nan) if term.has_missing else positions
+
+        low_to_high = _low_to_high(answers.labels, positions)
+        if len(low_to_high) > 2:  # two answers are in order either way round
+            _check_has_order(order, answers, factor)
+            if rests_on_words(order, low_to_high):
+                guesses.setdefault(" < ".join(map(show, low_to_high)), []).append(term.name)
+
+    for chain, names in guesses.items():
+        _warn_of_guess(chain, names)
     return places
 
 
-def _strays_at_ends(line: Array, labels: pd.Index) -> list[int]:
-    """Find an answer such as "not sure", which is a scale's middle or else no part of it."""
-    ends = int(np.nanargmin(line)), int(np.nanargmax(line))
-    return [k for k in ends if _OFF_AN_END.fullmatch(str(labels[k]))]
+def _is_in_chosen_order(answers: Levels) -> bool:
+    """Whether text is stored out of alphabetical order, which somebody must then have chosen."""
+    variable = answers.variables[0]
+    texts = list(map(str, variable.values))
+    return not variable.is_numeric and texts != sorted(texts)
 
 
-def _is_guess(order: Order, labels: Sequence[object]) -> bool:
-    """Whether words gave the order, or numbers that are no codes and may be in different units."""
-    if order.grounds != "labels":
-        return order.grounds == "wording"
-    units = {_JOINING.sub("", words_round_numbers(label)).strip() for label in labels} - {""}
-    return len(units) > 1 and not (np.diff(np.sort(order.positions[~order.stray])) == 1).all()
+def _low_to_high(labels: pd.Index, positions: Array) -> list[Any]:
+    n_placed = np.count_nonzero(~np.isnan(positions))
+    return labels[np.argsort(positions)[:n_placed]].tolist()  # NaN is sorted last
+
+
+def _check_has_order(order: Order, answers: Levels, factor: Factor) -> None:
+    if order.grounds != "alphabet":
+        return
+    is_column = factor.name == str(factor.columns[0])
+    written = as_written(factor.name) if is_column else "x"
+    raise ValueError(
+        f"The data give no order for the answers to {show(answers.name)}, which are "
+        f"{listing(answers.labels, 12)}. List them from low to high, as in "
+        f"ordinal({written}, levels=[...]), or leave the question free by writing {written} alone."
+    )
+
+
+def _warn_of_guess(chain: str, names: list[str]) -> None:
+    warn(
+        "order-from-wording",
+        f"From their wording, the answers to {listing(names, 4)} are ordered {chain}.",
+        mend="To say so, or otherwise, write ordinal(x, levels=[...]), or "
+        "ordinal(., levels=[...]) for all.",
+        place=names,
+    )
 
 
 def warn_of_strays(categories: Categories) -> None:
     """Warn of the answers of ordinal questions that take part, but are not held in order."""
-    is_loose = (
-        categories.in_ordinal & categories.active & ~categories.is_ordered & ~categories.is_missing
+    is_answer = categories.in_ordinal & categories.active & ~categories.is_missing
+    is_stray = is_answer & ~categories.is_ordered
+    if not is_stray.any():
+        return
+    strays = _distinct_levels(categories.index[is_stray])
+    # The advice replaces any exclude= that was given, so it repeats what is excluded already.
+    to_exclude = _distinct_levels(categories.index[is_stray | categories.excluded])
+    exclude = option("exclude", to_exclude, written=repr(to_exclude))
+    warn(
+        "off-the-scale",
+        f"In ordinal questions, {listing(strays)} seems to be off the scale, so its score is not "
+        "held in order.",
+        mend="To give it no part, pass " + exclude + ".",
+        place=categories.index[is_stray],
     )
-    if strays := list(dict.fromkeys(level for _, level in categories.index[is_loose])):
-        named = list(
-            dict.fromkeys(level for _, level in categories.index[is_loose | categories.excluded])
-        )
-        warn(
-            "UNCODED",
-            f"In ordinal questions, {listing(strays)} seems to be off the scale, so its score is "
-            f"not held in order. To give it no part, pass exclude={named!r}.",
-        )
+
+
+def _distinct_levels(index: pd.MultiIndex) -> list[Any]:
+    return list(dict.fromkeys(level for _, level in index))
