@@ -107,7 +107,7 @@ PANELS = [
     Setting(8, 200, 15, "clear segments"),
 ]
 TABLES = {
-    "groups-mca": Cases({kind: partial(survey, kind) for kind in SURVEYS}, 0.2),
-    "groups-ca": Cases({kind: partial(table, kind) for kind in CROSS_TABLES}, 0.2),
-    "groups-segments": Cases({panel.label(): partial(segments, panel) for panel in PANELS}, 0.2),
+    "groups-mca": Cases({kind: partial(survey, kind) for kind in SURVEYS}, 0.12),
+    "groups-ca": Cases({kind: partial(table, kind) for kind in CROSS_TABLES}, 0.12),
+    "groups-segments": Cases({panel.label(): partial(segments, panel) for panel in PANELS}, 0.12),
 }

@@ -183,12 +183,12 @@ FIGURES = {
     "another coding": Figure(".4f"),
 }
 TABLES = {
-    "individual-choices": Cases(_each(choices, CHOICES), 0.02, FIGURES),
-    "individual-sparse": Cases(_each(sparse_choices, SPARSE), 0.02, FIGURES),
-    "individual-ratings": Cases(_each(ratings, RATINGS), 0.02, FIGURES),
+    "individual-choices": Cases(_each(choices, CHOICES), 0.016, FIGURES),
+    "individual-sparse": Cases(_each(sparse_choices, SPARSE), 0.016, FIGURES),
+    "individual-ratings": Cases(_each(ratings, RATINGS), 0.012, FIGURES),
     "individual-alone": Cases(_each(ratings_alone, ALONE), 0.05, FIGURES),
-    "individual-clickers": Cases(_each(random_clickers, CLICKERS), 0.01, FIGURES),
+    "individual-clickers": Cases(_each(random_clickers, CLICKERS), 0.006, FIGURES),
     "individual-coding": Cases(
-        {kind: partial(recoded, kind) for kind in ("choices", "ratings")}, 0.01, FIGURES
+        {kind: partial(recoded, kind) for kind in ("choices", "ratings")}, 0.006, FIGURES
     ),
 }

@@ -129,4 +129,4 @@ CASES = {
     "importances, two of 0, n = 300": partial(importance, (0.5, 0, 0), 300),
     "importances, none of 0, n = 300": partial(importance, (0.6, 0.4, 0.1), 300),
 }
-TABLES = {"own-rules": Cases(CASES, seed=2)}
+TABLES = {"own-rules": Cases(CASES, 0.6, seed=2)}
