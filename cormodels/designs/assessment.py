@@ -76,8 +76,8 @@ def assess(
         formula=formula,
         profiles=profiles,
         origin=origin,
-        n_fitted=tally.sample.rows,
-        design=Design(tally.terms, tally.burt / tally.sample.total),
+        n_fitted=tally.sampling.n_rows,
+        design=Design(tally.terms, tally.burt / tally.sampling.total_weight),
         efficiency=efficiency,
     )
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from ..aliases import Array, Data
 from ..notices import keeps_warnings
+from ..tables.frames import as_frame
 from ..tables.marks import marked_rows
-from ..tables.source import as_frame
 from .assessment import assess
 from .results import DesignResults
 

@@ -212,11 +212,6 @@ class Factor:
             )
         return None
 
-    def idle_part(self) -> str | None:
-        """Return the text of `idle_notice`."""
-        notice = self.idle_notice()
-        return None if notice is None else notice.text
-
     def fit(self, frame: pd.DataFrame) -> pd.Series:
         """Evaluate on the data of the fit, and freeze bin edges, means and the like.
 

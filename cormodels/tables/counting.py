@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..formula import check_row_by_row, factors_of
+from ..heuristics.weights import MOST_SEARCHED_ROWS, WeightedRows
 from ..inference.sampling import SamplingDesign
 from ..notices import warn
 from ..validation import Default
 from .coding import answered_share, code_rows
 from .diagnostics import (
-    MOST_SEARCHED_ROWS,
-    Evidence,
     check_ids,
     warn_of_choices,
     warn_of_measurements,
@@ -117,15 +116,15 @@ def _check_merged(plan: Plan, tally: Tally) -> None:
         check_ids(tally.sampling.respondents.variable)
 
 
-def _evidence_on_weights(plan: Plan, source: Source, tally: Tally) -> Evidence:
+def _evidence_on_weights(plan: Plan, source: Source, tally: Tally) -> WeightedRows:
     """Gather what tells the cells of a table, with counts, from respondents with survey weights."""
     variables = {variable.name: variable for term in tally.levels for variable in term.variables}
     n_cells = math.prod(len(variable.values) for variable in variables.values())
     if not source.in_memory or tally.rows is None:
-        return Evidence(n_cells, patterns=None, frame=None, weights=None)
+        return WeightedRows(n_cells, patterns=None, frame=None, weights=None)
     # The other columns are searched only in small data, so large data need not convert them.
     columns = source.columns if len(tally.rows) < MOST_SEARCHED_ROWS else plan.columns
-    return Evidence(
+    return WeightedRows(
         n_cells,
         patterns=pd.DataFrame(dict(enumerate(tally.rows.codes)), copy=False),
         frame=source.frame(columns),

@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ..formula import Levels, as_written
+from ..heuristics import roles
 from ..inference.sampling import SamplingDesign
 from ..phrasing import listing, show
 
 MAX_CELLS = 100_000_000  # of one table, which then takes 800 MB
 MAX_CATEGORIES = 10_000  # the side of a Burt table with that many cells
 # Our judgement: a small design, such as 16 profiles, may well show a level only once or twice.
-FEWEST_ID_LEVELS = 20
 ONE_SD = "+1 sd"  # the one level of a number in MCA
 
 _MOST_LISTED = 50  # names in one message
@@ -21,9 +21,7 @@ _MADE_CATEGORICAL = re.compile(r"(?:C|factor|ordered)\((?P<column>\w+)\)")  # su
 
 def looks_continuous(n_levels: int, sampling: SamplingDesign) -> bool:
     """Whether so many levels mean an id or a measurement: under two observations for each."""
-    if n_levels < FEWEST_ID_LEVELS:
-        return False
-    return n_levels == sampling.n_rows or n_levels > sampling.nobs / 2
+    return roles.has_too_many_levels(n_levels, n_rows=sampling.n_rows, nobs=sampling.nobs)
 
 
 def check_usable(

@@ -7,11 +7,8 @@ from typing import Self
 import numpy as np
 
 from ..aliases import Array
+from ..heuristics import missing_codes
 from .indicator import Indicator
-
-# The numbers that surveys use for no answer: 8, 9, 97 to 99, 997 to 999 and so on, and negatives.
-_NINES = [8, 9, *(10**digits - less for digits in range(2, 8) for less in (1, 2, 3))]
-_CODES = (*_NINES, *(-code for code in _NINES), -1, -2, -7)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +90,7 @@ class Moments:
             category_weight=category_weight,
             category_sum=category_sum,
             products=weighted @ columns.T,
-            extremes=np.array([_extremes(column) for column in values.T]),
+            extremes=np.array([missing_codes.extremes(column) for column in values.T]),
         )
 
     @classmethod
@@ -158,16 +155,3 @@ class Moments:
         with_levels = self.category_sum.copy()
         with_levels[columns] = with_standardized[: len(columns)]
         return with_levels / self.deviation
-
-
-def _extremes(values: Array) -> list[float]:
-    least, greatest = _least_and_greatest(values)
-    if least not in _CODES and greatest not in _CODES:  # which spares a search of every row
-        return [least, least, greatest, greatest]
-    least_answer, greatest_answer = _least_and_greatest(values[~np.isin(values, _CODES)])
-    return [least, least_answer, greatest_answer, greatest]
-
-
-def _least_and_greatest(values: Array) -> tuple[float, float]:
-    """Pass over NaN. No values at all give infinities, which any other chunk's values replace."""
-    return np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)

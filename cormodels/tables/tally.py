@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -58,11 +57,6 @@ class Tally:
     def levels(self) -> tuple[Levels, ...]:
         """The levels of every term that was counted, in the order of the rows' codes."""
         return self.terms + self.responses
-
-    @property
-    def sample(self) -> SimpleNamespace:
-        """The number of `rows` and their `total` weight, under the names that `designs` reads."""
-        return SimpleNamespace(rows=self.sampling.n_rows, total=self.sampling.total_weight)
 
     def sums_only(self) -> Tally:
         """Return the tally without anything that has an entry for each row."""
