@@ -1,4 +1,21 @@
-"""What is done with respondents' utilities, from any model: shares, segments and hold-outs."""
+"""Each respondent's own utilities, from any model, and what is done with them.
+
+Hierarchical Bayes. A model leaves out the respondents' `traits`, splits its `weights`, and supplies
+a `likelihood`. The `sampler` then draws in turn the respondents (for choices, by a `hamiltonian`
+step), the `population`, and both together (`interweaving`), until it reaches `convergence`.
+`posterior` turns its draws into part-worths. `laplace` approximates a respondent's posterior where
+sampling would be too slow.
+
+Whether they were sampled or each fitted alone, the respondents end in the one record of
+`utilities`, and nothing after it knows the model:
+
+- `market` gives the shares of `products`, and `share_intervals` their uncertainty;
+- `willingness` prices the levels, and `backwards` finds those who seem to like higher prices;
+- `segments` clusters the respondents, once they are `comparable`;
+- `holdout` checks the utilities on new answers.
+
+`display` writes the summary, and `results` is what the user holds.
+"""
 
 from .holdout import Holdout
 from .results import IndividualResults

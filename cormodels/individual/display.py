@@ -44,12 +44,13 @@ def spread(respondents: IndividualUtilities, values: Array, index: pd.Index) -> 
 def document(respondents: IndividualUtilities, alpha: float) -> Document:
     """Write the summary."""
     header = _header(respondents)
-    notes = [*notes_on_prices(respondents), *respondents.notes]
+    notes = notes_on_prices(respondents.attributes, respondents.fitted_coefficients)
+    notes += respondents.notes
     footnotes = [_ON_IMPORTANCE]
     part_worths = _part_worths(respondents)
 
     if respondents.posterior is None:
-        fitted = part_worths.to_numpy()[respondents.fitted]
+        fitted = part_worths.to_numpy()[respondents.is_fitted]
         across = spread(respondents, fitted, part_worths.columns)
         main_table = Table("Part-worths across respondents", across, most=_MOST_ROWS)
     else:
@@ -79,11 +80,11 @@ def document(respondents: IndividualUtilities, alpha: float) -> Document:
 
 
 def _header(respondents: IndividualUtilities) -> list[tuple[str, str]]:
-    rsquared = np.ma.masked_invalid(respondents.rsquared[respondents.fitted])
+    rsquared = np.ma.masked_invalid(respondents.rsquared[respondents.is_fitted])
     return [
         ("Formula", respondents.formula),
-        ("No. Respondents", f"{len(respondents.fitted):,}"),
-        ("Fitted", f"{respondents.fitted.sum():,}"),
+        ("No. Respondents", f"{len(respondents.is_fitted):,}"),
+        ("Fitted", f"{respondents.is_fitted.sum():,}"),
         ("Scale", respondents.scale),
         ("Estimates", "each alone" if respondents.posterior is None else "hierarchical Bayes"),
         ("Mean R-squared", f"{np.ma.average(rsquared, weights=respondents.mass()):.4f}"),
@@ -140,7 +141,7 @@ def _population(respondents: IndividualUtilities, posterior: Posterior, alpha: f
 
 def _importance(respondents: IndividualUtilities) -> pd.DataFrame:
     terms = pd.Index(respondents.attributes.names, name="term")
-    table = spread(respondents, respondents.importance[respondents.fitted], terms)
+    table = spread(respondents, respondents.importance[respondents.is_fitted], terms)
     table["pooled fit"] = respondents.pooled.importance
     return table.rename(columns={"mean": "mean of respondents"})
 
@@ -153,8 +154,10 @@ def _tables_by_respondent(
     importance = pd.DataFrame(respondents.importance, people, respondents.attributes.names)
     fits = pd.DataFrame({"rsquared": respondents.rsquared, "status": respondents.status}, people)
     if respondents.choice_fit is not None:
-        fits["rlh"] = with_gaps(respondents.choice_fit.rlh, respondents.fitted)
-        fits["near random"] = with_gaps(respondents.choice_fit.is_near_random, respondents.fitted)
+        fits["rlh"] = with_gaps(respondents.choice_fit.rlh, respondents.is_fitted)
+        fits["near random"] = with_gaps(
+            respondents.choice_fit.is_near_random, respondents.is_fitted
+        )
     tables = [
         Table("Individual part-worths", part_worths),
         Table("Individual importance", pd.concat([importance, fits], axis=1)),

@@ -1,100 +1,194 @@
-"""How well respondents' utilities predict answers that were left out of the fit."""
+"""How well respondents' utilities predict answers that were left out of the fit.
+
+Predictions are compared with answers within *tasks*. For choices, a task is one set of
+alternatives. For ratings, all of a respondent's hold-out profiles make one task.
+"""
 
 import numpy as np
 import pandas as pd
 
-from ..aliases import PerRow
+from ..aliases import Array, PerRow
 from ..notices import warn
-from ..phrasing import listing, plural
+from ..phrasing import listing, option, plural
 from ..report import Document, Table
 from ..results.base import Printed
 from ..tables.arguments import per_row
 from .market import TIE
-from .utilities import IndividualUtilities, Seen
+from .utilities import IndividualUtilities, Line, Seen
+
+# A hold-out file with an index of its own can share a few labels with the fitted rows by accident.
+# Our judgement: it takes this many rows, and this share of the hold-outs, to be no accident.
+_FEWEST_OVERLAPPING_ROWS = 20
+_OVERLAP_OF_ONE_ROW_IN = 5
 
 
-def held_out(respondents: IndividualUtilities, frame: pd.DataFrame, groups: PerRow) -> pd.DataFrame:
-    """Return each usable answer, with the own and the pooled utility and their errors."""
+def predict_answers(
+    respondents: IndividualUtilities, frame: pd.DataFrame, groups: PerRow
+) -> pd.DataFrame:
+    """Set each usable hold-out answer beside its predictions.
+
+    Returns
+    -------
+    DataFrame
+        A row for each answer of a fitted respondent. ``person`` and ``task`` number its respondent
+        and its task, and ``liking`` is the answer. ``individual`` and ``pooled`` are its utility
+        under the respondent's own fit and under the pooled one. If the answers are numbers,
+        ``individual error`` and ``pooled error`` are the errors of prediction in their units.
+    """
     respondents.require_direction("The hit rate")
-    groups = respondents.groups if groups is None else groups
     if groups is None:
-        raise ValueError("Say who gave each hold-out answer, with groups=.")
-    names = per_row(groups, frame, "groups").astype(object)
-    person = respondents.people.astype(object).get_indexer(names)
-    if (person < 0).any():
-        unknown = listing(names[person < 0].unique())
-        raise ValueError(f"The fit has no respondent {unknown}. Drop their rows.")
-    answers = respondents.answers.read(frame, respondents.attributes, person)
-    person, (places, values, _) = person[answers.rows], answers.profiles
+        groups = respondents.groups
+    person_of_row = _find_respondents(frame, groups, respondents.people)
+    answers = respondents.answers.read(frame, respondents.attributes, person_of_row)
+    person = person_of_row[answers.rows]
     if respondents.fitted_to is not None:
-        _warn_of_overlap(
-            respondents.fitted_to, Seen(frame.index[answers.rows], person, answers.liking)
-        )
-    own = (respondents.coefficients[person[:, None], places] * values).sum(axis=1)
-    pooled = answers.profiles.dot(respondents.pooled.coefficients)
-    task = person if answers.tasks is None else answers.tasks
-    rows = pd.DataFrame(
-        {"person": person, "task": task, "y": answers.liking, "own": own, "pooled": pooled}
+        held_out = Seen(frame.index[answers.rows], person, answers.liking)
+        _warn_of_overlap(respondents.fitted_to, held_out)
+
+    profiles = answers.profiles
+    their_coefficients = respondents.coefficients[person[:, None], profiles.places]
+    predictions = pd.DataFrame(
+        {
+            "person": person,
+            "task": person if answers.tasks is None else answers.tasks,
+            "liking": answers.liking,
+            "individual": (their_coefficients * profiles.values).sum(axis=1),
+            "pooled": profiles.dot(respondents.pooled.coefficients),
+        }
     )
-    for name, line in (("own", respondents.line), ("pooled", respondents.pooled.line)):
+    lines = {"individual": respondents.line, "pooled": respondents.pooled.line}
+    for fit, line in lines.items():
         if line is not None and answers.numbers is not None:
-            origin, unit = (np.broadcast_to(part, len(respondents.people))[person] for part in line)
-            rows[f"{name} error"] = origin + unit * rows[name] - answers.numbers
-    return rows.dropna(subset=["y", "own"])
+            origin, unit = _line_of_each_answer(line, person, len(respondents.people))
+            predictions[f"{fit} error"] = origin + unit * predictions[fit] - answers.numbers
+    return predictions.dropna(subset=["liking", "individual"])
 
 
-def _warn_of_overlap(fitted: Seen, held: Seen) -> None:
+def _find_respondents(frame: pd.DataFrame, groups: PerRow, people: pd.Index) -> Array:
+    """Return the position of each row's respondent among the `people` of the fit."""
+    if groups is None:
+        raise ValueError("Say who gave each hold-out answer, with " + option("groups") + ".")
+    # As objects, the labels are matched by value, whatever types the two frames hold them in.
+    labels = per_row(groups, frame, "groups").astype(object)
+    person = people.astype(object).get_indexer(labels)
+    if (person < 0).any():
+        unknown = listing(labels[person < 0].unique())
+        raise ValueError(f"The fit has no respondent {unknown}. Drop their rows.")
+    return person
+
+
+def _line_of_each_answer(line: Line, person: Array, n_respondents: int) -> Line:
+    origins = np.broadcast_to(line.origin, n_respondents)
+    units = np.broadcast_to(line.unit, n_respondents)
+    return Line(origins[person], units[person])
+
+
+def _warn_of_overlap(fitted: Seen, held_out: Seen) -> None:
     """Warn of rows that have the label, the respondent and the answer of a row of the fit."""
-    first, second = (
-        pd.DataFrame(
-            {"label": own.labels.to_flat_index().astype(str), "person": own.person, "y": own.answer}
-        ).drop_duplicates(["label", "person"])
-        for own in (fitted, held)
-    )
-    both = first.merge(second, on=["label", "person"])[["y_x", "y_y"]]
-    if len(both) >= max(20, len(second) / 5) and both.drop_duplicates()["y_x"].is_unique:
+    fitted_rows = _distinct_rows(fitted, "fitted answer")
+    held_out_rows = _distinct_rows(held_out, "held-out answer")
+    shared = fitted_rows.merge(held_out_rows, on=["label", "person"])
+    if len(shared) < max(_FEWEST_OVERLAPPING_ROWS, len(held_out_rows) / _OVERLAP_OF_ONE_ROW_IN):
+        return
+
+    # The two sides code their answers differently. They agree if each code always meets one value.
+    pairs_of_answers = shared[["fitted answer", "held-out answer"]].drop_duplicates()
+    if pairs_of_answers["fitted answer"].is_unique:
         warn(
-            "UNCODED",
-            f"{plural(len(both), 'row')} seem to be among those that were fitted, which flatters "
-            "the check. Fit without them, and check on them alone.",
+            "holdout-was-fitted",
+            f"{plural(len(shared), 'row')} seem to be among those that were fitted, which flatters "
+            "the check.",
+            mend="Fit without them, and check on them alone.",
         )
 
 
-def _agreement(rows: pd.DataFrame, utility: str) -> pd.DataFrame:
-    """Compare a utility with the liking in each task whose answers differ; average by person."""
-    pairs = pd.DataFrame({"x": rows[utility], "y": rows["y"]})
-    by_task = pairs.groupby(rows["task"])
-    top, centred = pairs >= by_task.transform("max") - TIE, pairs - by_task.transform("mean")
-    parts = {"xy": centred.x * centred.y, "xx": centred.x**2, "yy": centred.y**2}
-    parts |= {"hits": top.x & top.y, "picks": top.x, "tops": top.y}
-    sums = pd.DataFrame(parts).groupby(rows["task"]).sum()
-    correlation = (sums.xy / np.sqrt(sums.xx * sums.yy)).where(sums.xx > TIE**2, 0)
-    hit, chance = sums.hits / sums.picks, sums.tops / by_task.size()
-    if (chance == 1).all():
+def _distinct_rows(rows: Seen, answer_column: str) -> pd.DataFrame:
+    labels = rows.labels.to_flat_index().astype(str)
+    table = pd.DataFrame({"label": labels, "person": rows.person, answer_column: rows.answer})
+    return table.drop_duplicates(["label", "person"])
+
+
+def _agreement_by_respondent(predictions: pd.DataFrame, fit: str) -> pd.DataFrame:
+    """Average each respondent's agreement over the tasks in which their answers differ."""
+    by_task = _agreement_by_task(predictions[fit], predictions["liking"], predictions["task"])
+    if (by_task["chance"] == 1).all():
         raise ValueError(
             "No fitted respondent rated two hold-out profiles differently. Add profiles."
         )
-    table = pd.DataFrame({"correlation": correlation, "hit": hit, "chance": chance})[chance < 1]
-    return table.groupby(rows.groupby("task")["person"].first()).mean()
+    # Where all the answers are alike, any guess is a hit.
+    telling_tasks = by_task[by_task["chance"] < 1]
+    person_of_task = predictions.groupby("task")["person"].first()
+    return telling_tasks.groupby(person_of_task).mean()
 
 
-def _measures(
-    respondents: IndividualUtilities, rows: pd.DataFrame, table: pd.DataFrame, utility: str
-) -> pd.Series:
-    means = np.average(
-        table[["correlation", "hit"]], axis=0, weights=respondents.weights[table.index.astype(int)]
+def _agreement_by_task(utility: pd.Series, liking: pd.Series, task: pd.Series) -> pd.DataFrame:
+    """Return each task's ``correlation``, its ``hit``, and the ``chance`` of a hit by guessing.
+
+    Where several profiles tie as the predicted favourite, the hit is the share of them that were
+    liked best.
+    """
+    pairs = pd.DataFrame({"utility": utility, "liking": liking})
+    by_task = pairs.groupby(task)
+    is_top = pairs >= by_task.transform("max") - TIE
+    centred = pairs - by_task.transform("mean")
+    summands = {
+        "products": centred["utility"] * centred["liking"],
+        "utility_squares": centred["utility"] ** 2,
+        "liking_squares": centred["liking"] ** 2,
+        "hits": is_top["utility"] & is_top["liking"],
+        "predicted_favourites": is_top["utility"],
+        "favourites": is_top["liking"],
+    }
+    sums = pd.DataFrame(summands).groupby(task).sum()
+
+    correlation = sums["products"] / np.sqrt(sums["utility_squares"] * sums["liking_squares"])
+    utilities_differ = sums["utility_squares"] > TIE**2
+    return pd.DataFrame(
+        {
+            "correlation": correlation.where(utilities_differ, 0),
+            "hit": sums["hits"] / sums["predicted_favourites"],
+            "chance": sums["favourites"] / by_task.size(),
+        }
     )
-    squares = rows.get(f"{utility} error", np.nan * rows["y"]) ** 2
-    rmse = np.sqrt(np.average(squares, weights=respondents.weights[rows["person"]]))
-    return pd.Series([*means, rmse], ["correlation", "hit_rate", "rmse"], name=utility)
+
+
+def _overall_measures(
+    predictions: pd.DataFrame, agreement: pd.DataFrame, weights: Array, fit: str
+) -> pd.Series:
+    """Average one fit's agreement and errors, with the respondents' `weights`."""
+    correlation, hit_rate = np.average(
+        agreement[["correlation", "hit"]], axis=0, weights=weights[agreement.index.astype(int)]
+    )
+    rmse = np.nan
+    if f"{fit} error" in predictions:
+        squared_errors = predictions[f"{fit} error"] ** 2
+        rmse = np.sqrt(np.average(squared_errors, weights=weights[predictions["person"]]))
+    return pd.Series({"correlation": correlation, "hit_rate": hit_rate, "rmse": rmse}, name=fit)
+
+
+def _warn_of_unchecked(n_unchecked: int, *, is_choice: bool) -> None:
+    if not n_unchecked:
+        return
+    if is_choice:
+        reason = "made no hold-out choice"
+    else:
+        reason = "did not rate two hold-out profiles differently"
+    warn(
+        "unchecked-respondents",
+        f"{plural(n_unchecked, 'respondent')} could not be checked: they were not fitted, or "
+        f"{reason}.",
+    )
 
 
 class Holdout(Printed):
-    """The check of `IndividualResults.holdout`. Print it to see it.
+    """The check of `IndividualResults.holdout`, which has an example. Print it to see it.
 
     Attributes
     ----------
-    model, nobs
+    model : Conjoint or Choice
+        The model whose utilities were checked.
+    nobs : int
+        The number of hold-out answers that were used; for choices, of alternatives.
     correlation : float
         The mean, over respondents, of the correlation between their utilities and their answers.
     hit_rate : float
@@ -112,43 +206,42 @@ class Holdout(Printed):
     """
 
     def __init__(self, model: object, respondents: IndividualUtilities, rows: pd.DataFrame) -> None:
-        self.model, self.nobs = model, len(rows)
-        table, people = _agreement(rows, "own"), respondents.people
-        self.by_respondent = table.reindex(range(len(people))).set_axis(people)
-        self._own, self._is_choice = (
-            _measures(respondents, rows, table, "own"),
-            respondents.scale == "logit",
-        )
-        self.correlation, self.hit_rate, self.rmse = map(float, self._own)
-        self.pooled = _measures(respondents, rows, _agreement(rows, "pooled"), "pooled")
-        self.chance = float(
-            np.average(table["chance"], weights=respondents.weights[table.index.astype(int)])
-        )
+        self.model = model
+        self.nobs = len(rows)
         self._n_tasks = rows["task"].nunique()
-        self._notes = []
-        if unchecked := len(people) - len(table):
-            lack = "did not rate two hold-out profiles differently"
-            lack = "made no hold-out choice" if self._is_choice else lack
-            message = (
-                f"{plural(unchecked, 'respondent')} could not be checked: they were not fitted, or "
-                f"{lack}."
-            )
-            self._notes.append(warn("UNCODED", message))
+        self._is_choice = respondents.scale == "logit"
+        people = respondents.people
+        weights = respondents.weights
+
+        agreement = _agreement_by_respondent(rows, "individual")
+        self.by_respondent = agreement.reindex(range(len(people))).set_axis(people)
+        self._individual = _overall_measures(rows, agreement, weights, "individual")
+        self.correlation, self.hit_rate, self.rmse = map(float, self._individual)
+
+        pooled_agreement = _agreement_by_respondent(rows, "pooled")
+        self.pooled = _overall_measures(rows, pooled_agreement, weights, "pooled")
+        checked = agreement.index.astype(int)
+        self.chance = float(np.average(agreement["chance"], weights=weights[checked]))
+        _warn_of_unchecked(len(people) - len(checked), is_choice=self._is_choice)
 
     def _document(self, alpha: float = 0.05) -> Document:
+        if self._is_choice:
+            size = ("Hold-out tasks", f"{self._n_tasks:,}")
+            preferred = "chose"
+        else:
+            size = ("Hold-out answers", f"{self.nobs:,}")
+            preferred = "rated highest"
         header = [
             ("Respondents checked", f"{self.by_respondent['hit'].count():,}"),
-            ("Hold-out tasks", f"{self._n_tasks:,}")
-            if self._is_choice
-            else ("Hold-out answers", f"{self.nobs:,}"),
+            size,
             ("Mean correlation", f"{self.correlation:.3f}"),
             ("Hit rate", f"{self.hit_rate:.1%} (chance {self.chance:.1%})"),
         ]
-        both = pd.DataFrame({"own utilities": self._own, "pooled fit": self.pooled}).dropna()
-        hit = "chose" if self._is_choice else "rated highest"
-        key = [f"A hit is a predicted favourite that the respondent {hit}."]
-        tables, extra = (
-            [Table("Against the pooled fit", both, ".3f")],
-            [Table("By respondent", self.by_respondent)],
+        comparison = pd.DataFrame({"own utilities": self._individual, "pooled fit": self.pooled})
+        return Document(
+            title="Hold-out Check",
+            header=header,
+            tables=[Table("Against the pooled fit", comparison.dropna(), ".3f")],
+            extra=[Table("By respondent", self.by_respondent)],
+            footnotes=[f"A hit is a predicted favourite that the respondent {preferred}."],
         )
-        return Document("Hold-out Check", header, tables, self._notes, extra, footnotes=key)

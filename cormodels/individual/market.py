@@ -143,6 +143,7 @@ def sensitivity(
     products: Data,
     product: Hashable,
     attribute: Hashable,
+    *,
     how: Rule,
 ) -> pd.DataFrame:
     """Return the shares as one product takes each level of one attribute."""

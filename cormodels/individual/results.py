@@ -14,8 +14,8 @@ from ..results.bootstrap import Bootstrap
 from ..tables.frames import as_frame
 from ..validation import check_count
 from . import display, market, share_intervals, willingness
-from .backwards import backwards
-from .holdout import Holdout, held_out
+from .backwards import runs_backwards
+from .holdout import Holdout, predict_answers
 from .market import FIRST_CHOICE, Rule
 from .posterior import population_table
 from .products import combinations
@@ -33,7 +33,12 @@ class IndividualResults(Results):
 
     Attributes
     ----------
-    model, nobs, scale
+    model : Conjoint or Choice
+        The model of the pooled fit.
+    nobs : int
+        Its number of observations.
+    scale : str
+        How the answers were scored; ``"logit"`` for choices.
     part_worths : DataFrame
         Respondents by ``(term, level)``.
     importance : DataFrame
@@ -49,6 +54,23 @@ class IndividualResults(Results):
         How much each respondent counts in averages and shares.
     converged : bool
         Whether the sampler converged; for respondents who were fitted alone, whether all did.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> import pandas as pd
+    >>> ratings = pd.DataFrame({
+    ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+    ...     "brand": ["A", "A", "B", "B"] * 3,
+    ...     "price": [10, 20] * 6,
+    ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+    ... })
+    >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+    >>> each = model.fit(scale="metric").individual()
+    >>> each.part_worths["brand", "A"].round(2).to_dict()
+    {'Ann': 0.91, 'Bob': 0.39, 'Cy': -0.79}
+    >>> each.importance.idxmax(axis=1).to_dict()
+    {'Ann': 'brand', 'Bob': 'price', 'Cy': 'brand'}
     """
 
     def __init__(self, model: object, nobs: int, respondents: IndividualUtilities) -> None:
@@ -93,7 +115,7 @@ class IndividualResults(Results):
         """
         respondents = self._respondents
         rlh = respondents.require_choice_fit("rlh").rlh
-        return pd.Series(with_gaps(rlh, respondents.fitted), respondents.people, name="rlh")
+        return pd.Series(with_gaps(rlh, respondents.is_fitted), respondents.people, name="rlh")
 
     @property
     def near_random(self) -> pd.Series:
@@ -105,7 +127,7 @@ class IndividualResults(Results):
         """
         respondents = self._respondents
         marks = np.zeros(len(respondents.people), bool)
-        marks[respondents.fitted] = respondents.require_choice_fit("near_random").is_near_random
+        marks[respondents.is_fitted] = respondents.require_choice_fit("near_random").is_near_random
         return pd.Series(marks, respondents.people, name="near_random")
 
     def willingness_to_pay(
@@ -139,6 +161,21 @@ class IndividualResults(Results):
         ----------
         Daly, A., Hess, S. and Train, K. (2012). Assuring finite moments for willingness to pay in
         random coefficient models. *Transportation* 39, 19-31.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> ratings = pd.DataFrame(np.ndindex(30, 2, 4), columns=["id", "brand", "price"])
+        >>> premium = rng.normal(2, 1, 30)[ratings["id"]]  # what brand 1 is worth to each
+        >>> noise = rng.normal(0, 0.5, len(ratings))
+        >>> ratings["rating"] = premium * ratings["brand"] - ratings["price"] + noise
+        >>> model = cm.conjoint("rating ~ brand + linear(price)", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual(shrink=True)
+        >>> round(each.willingness_to_pay("price").loc[("brand", 1), "median"])
+        2
         """
         respondents = self._respondents
         return willingness.willingness_to_pay(
@@ -168,12 +205,30 @@ class IndividualResults(Results):
         -------
         DataFrame
             Respondents by products.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame({
+        ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+        ...     "brand": ["A", "A", "B", "B"] * 3,
+        ...     "price": [10, 20] * 6,
+        ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+        ... })
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual()
+        >>> products = pd.DataFrame({"brand": ["A", "B"], "price": [20, 10]}, ["ours", "theirs"])
+        >>> each.predict(products, units="response").loc["Ann"].round(2).to_dict()
+        {'ours': 6.75, 'theirs': 3.75}
         """
         respondents = self._respondents
         origin, unit = respondents.line_in(units)
         coded = respondents.attributes.code(products)
-        utility = origin + unit * market.utilities_of(coded, respondents.known)
-        return pd.DataFrame(with_gaps(utility, respondents.fitted), respondents.people, coded.index)
+        utility = origin + unit * market.utilities_of(coded, respondents.fitted_coefficients)
+        return pd.DataFrame(
+            with_gaps(utility, respondents.is_fitted), respondents.people, coded.index
+        )
 
     def backwards(self, price: Hashable) -> pd.Series:
         """Mark the respondents whose utility rises with a price.
@@ -187,11 +242,25 @@ class IndividualResults(Results):
         -------
         Series
             True or False for each fitted respondent.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame({
+        ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+        ...     "brand": ["A", "A", "B", "B"] * 3,
+        ...     "price": [10, 20] * 6,
+        ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+        ... })
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual()
+        >>> each.backwards("price").to_dict()
+        {'Ann': False, 'Bob': False, 'Cy': False}
         """
         respondents = self._respondents
-        return pd.Series(
-            backwards(respondents, price), respondents.people[respondents.fitted], name="backwards"
-        )
+        marks = runs_backwards(respondents.attributes, respondents.fitted_coefficients, price)
+        return pd.Series(marks, respondents.people[respondents.is_fitted], name="backwards")
 
     def simulate(
         self,
@@ -233,6 +302,22 @@ class IndividualResults(Results):
 
         After hierarchical Bayes, each respondent's chances are averaged over draws from their
         posterior. Their `part_worths` alone would exaggerate the leader's share.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame({
+        ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+        ...     "brand": ["A", "A", "B", "B"] * 3,
+        ...     "price": [10, 20] * 6,
+        ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+        ... })
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual()
+        >>> products = pd.DataFrame({"brand": ["A", "B"], "price": [20, 10]}, ["ours", "theirs"])
+        >>> each.simulate(products).round(2).to_dict()
+        {'ours': 0.33, 'theirs': 0.67}
         """
         coded = self._respondents.attributes.code(products)
         return market.shares(self._respondents, coded, Rule(rule, weights, exponent, units))
@@ -280,6 +365,23 @@ class IndividualResults(Results):
 
         Cook, J. R. and Stefanski, L. A. (1994). Simulation-extrapolation estimation in parametric
         measurement error models. *Journal of the American Statistical Association* 89, 1314-1328.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame({
+        ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+        ...     "brand": ["A", "A", "B", "B"] * 3,
+        ...     "price": [10, 20] * 6,
+        ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+        ... })
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual()
+        >>> products = pd.DataFrame({"brand": ["A", "B"], "price": [20, 10]}, ["ours", "theirs"])
+        >>> intervals = each.bootstrap(products, n_reps=200, rng=0).shares.conf_int()
+        >>> intervals.index.tolist()
+        ['ours', 'theirs']
         """
         coded = self._respondents.attributes.code(products)
         how = Rule(rule, weights, exponent, units)
@@ -299,15 +401,32 @@ class IndividualResults(Results):
             The product that changes.
         attribute : str
             The attribute that it changes.
-        **options
-            The ``rule``, ``weights``, ``exponent`` and ``units`` of `simulate`.
+        rule, weights, exponent, units
+            As in `simulate`.
 
         Returns
         -------
         DataFrame
             Levels by products.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame({
+        ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+        ...     "brand": ["A", "A", "B", "B"] * 3,
+        ...     "price": [10, 20] * 6,
+        ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+        ... })
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual()
+        >>> products = pd.DataFrame({"brand": ["A", "B"], "price": [20, 10]}, ["ours", "theirs"])
+        >>> each.sensitivity(products, "ours", "price")["ours"].round(2).to_dict()
+        {10: 0.67, 20: 0.33}
         """
-        return market.sensitivity(self._respondents, products, product, attribute, Rule(**options))
+        how = Rule(**options)
+        return market.sensitivity(self._respondents, products, product, attribute, how=how)
 
     def best_products(
         self,
@@ -338,6 +457,23 @@ class IndividualResults(Results):
         -------
         DataFrame
             The products, best first, each with the ``share`` it would get if it alone were added.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame({
+        ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+        ...     "brand": ["A", "A", "B", "B"] * 3,
+        ...     "price": [10, 20] * 6,
+        ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+        ... })
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual()
+        >>> competitors = pd.DataFrame({"brand": ["B"], "price": [10]})
+        >>> best = each.best_products(competitors, allowed={"price": [20]}, n=1)
+        >>> best.round(2).to_dict("records")
+        [{'brand': 'A', 'price': 20, 'share': 0.33}]
         """
         check_count("n", n)
         attributes = self._respondents.attributes
@@ -351,11 +487,11 @@ class IndividualResults(Results):
             attributes.code(competitors),
             Rule(rule, weights, exponent, units),
         )
-        ranked = pd.concat(
-            [candidates.reset_index(drop=True), pd.Series(shares, name="share")], axis=1
-        )
+        share_column = pd.Series(shares, name="share")
+        with_shares = pd.concat([candidates.reset_index(drop=True), share_column], axis=1)
         best = np.argsort(-shares, kind="stable")[:n]
-        return ranked.iloc[best].set_axis(pd.RangeIndex(1, len(best) + 1, name="rank"))
+        ranks = pd.RangeIndex(1, len(best) + 1, name="rank")
+        return with_shares.iloc[best].set_axis(ranks)
 
     @keeps_warnings
     def segment(self, n_segments: int, *, rng: Seed = None) -> Segments:
@@ -372,6 +508,24 @@ class IndividualResults(Results):
         -------
         Segments
             Their members and mean part-worths, and a test of whether there are groups at all.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame({
+        ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+        ...     "brand": ["A", "A", "B", "B"] * 3,
+        ...     "price": [10, 20] * 6,
+        ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+        ... })
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual()
+        >>> segments = each.segment(2, rng=0)
+        >>> segments.labels.tolist()
+        [1, 1, 2]
+        >>> segments.part_worths["brand", "A"].round(2).tolist()
+        [0.65, -0.79]
         """
         labels = cluster(self._respondents.comparable.points, n_segments, rng)
         return Segments(self.model, self.nobs, self._respondents, labels)
@@ -386,10 +540,36 @@ class IndividualResults(Results):
             Hold-out rows, with the columns of the fitted data.
         groups : str or array_like, optional
             The respondent of each row; by default the column that the model used.
+
+        Returns
+        -------
+        Holdout
+            The hit rate, correlation and error, beside those of the pooled fit.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame({
+        ...     "id": ["Ann"] * 4 + ["Bob"] * 4 + ["Cy"] * 4,
+        ...     "brand": ["A", "A", "B", "B"] * 3,
+        ...     "price": [10, 20] * 6,
+        ...     "rating": [9, 7, 4, 1, 8, 4, 6, 3, 5, 1, 9, 6],
+        ... })
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="id")
+        >>> each = model.fit(scale="metric").individual()
+        >>> later = pd.DataFrame({
+        ...     "id": ["Ann", "Ann", "Bob", "Bob", "Cy", "Cy"],
+        ...     "brand": ["A", "B"] * 3,
+        ...     "price": [20, 10] * 3,
+        ...     "rating": [7, 3, 4, 6, 2, 9],
+        ... })
+        >>> check = each.holdout(later)
+        >>> print(f"{check.hit_rate:.0%}, and {check.pooled['hit_rate']:.0%} by the pooled fit")
+        100%, and 67% by the pooled fit
         """
-        return Holdout(
-            self.model, self._respondents, held_out(self._respondents, as_frame(data), groups)
-        )
+        predictions = predict_answers(self._respondents, as_frame(data), groups)
+        return Holdout(self.model, self._respondents, predictions)
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Draw the mean part-worths, with the range of the middle 80% of respondents.
@@ -397,14 +577,21 @@ class IndividualResults(Results):
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Where to draw.
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
         """
         respondents = self._respondents
         title = "Mean part-worths, and the middle 80% of respondents"
-        levels = np.vstack(respondents.attributes.at_levels(respondents.known.T)).T
-        means = display.spread(respondents, levels, respondents.attributes.tested_index)[["mean"]]
-        middle = np.quantile(levels, [0.1, 0.9], axis=0).T
-        return drawing.dots(means, title, "Utility (higher is preferred)", ax, middle)
+        attributes = respondents.attributes
+        by_term = attributes.at_levels(respondents.fitted_coefficients.T)
+        part_worths = np.vstack(by_term).T  # respondents by levels
+        means = display.spread(respondents, part_worths, attributes.tested_index)[["mean"]]
+        middle = np.quantile(part_worths, [0.1, 0.9], axis=0).T
+        return drawing.dots(means, title, "Utility (higher is preferred)", ax, intervals=middle)
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._respondents, alpha)

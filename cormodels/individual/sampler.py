@@ -9,7 +9,7 @@ from ..aliases import Array
 from ..exceptions import ConvergenceWarning
 from ..limits import check_size
 from ..notices import warn
-from ..phrasing import plural
+from ..phrasing import Wording, option, plural
 from ..validation import check_count
 from .convergence import FEWEST_EFFECTIVE_DRAWS, MOST_RHAT, Convergence, diagnose
 from .interweaving import InterweavingStep
@@ -104,12 +104,13 @@ def check_request(n_answers: Array, n_parameters: int, n_draws: int | None, noun
     """
     n_with_several = np.count_nonzero(n_answers >= 2)
     if n_with_several < _FEWEST_RESPONDENTS:
-        raise ValueError(
+        cause = (
             f"Individual utilities need at least {_FEWEST_RESPONDENTS} respondents with at least 2 "
             f"{noun}s each, or their tastes cannot be told from noise. This study has "
             f"{plural(len(n_answers), 'respondent')}, of whom {n_with_several} have that many. "
-            "Check that groups= names the respondents, or use the pooled fit."
         )
+        mend = "Check that " + option("groups") + " names the respondents, or use the pooled fit."
+        raise ValueError(cause + mend)
     check_size(
         "The respondents' covariances would hold",
         len(n_answers) * n_parameters**2,
@@ -143,23 +144,31 @@ def sample(chain: Chain, n_draws: int | None) -> PosteriorDraws:
 
 
 def warn_unless_converged(convergence: Convergence, n_draws: int | None) -> list[str]:
-    """Warn of a chain that has not converged, and return the note for the summary."""
+    """Warn of a chain that has not converged. The list of further notes is always empty."""
     if convergence.is_good:
         return []
-    if n_draws is None:
-        mend = (
-            "Each respondent's answers may say too little for this model. Simplify it, or ask for "
-            f"a longer run with n_draws={4 * convergence.n_draws}."
-        )
-    else:
-        mend = "Leave n_draws out, and the sampler runs until it has converged."
-    message = (
+    warn(
+        "sampler-not-converged",
         f"The sampler had not converged after {convergence.n_draws:,} draws, so another run could "
         f"give other utilities and shares. R-hat is {convergence.rhat:.3f} (at most {MOST_RHAT} is "
         f"good), and the draws are worth {int(convergence.effective_draws)} independent ones (at "
-        f"least {FEWEST_EFFECTIVE_DRAWS} are needed). {mend}"
+        f"least {FEWEST_EFFECTIVE_DRAWS} are needed).",
+        mend=_advice_on_length(convergence, n_draws),
+        category=ConvergenceWarning,
     )
-    return [warn("UNCODED", message, category=ConvergenceWarning)]
+    return []
+
+
+def _advice_on_length(convergence: Convergence, n_draws: int | None) -> str:
+    if n_draws is not None:
+        return "Leave n_draws out, and the sampler runs until it has converged."
+    longer = f"n_draws={4 * convergence.n_draws}"
+    # The command has no flag for the number of draws.
+    how = Wording(f"with {longer}", f"from Python, where {longer} can be set")
+    return (
+        "Each respondent's answers may say too little for this model. Simplify it, or ask for a "
+        "longer run " + how + "."
+    )
 
 
 def _next_length(convergence: Convergence) -> int:

@@ -41,7 +41,10 @@ class Segments(Results):
 
     Attributes
     ----------
-    model, nobs
+    model : Conjoint or Choice
+        The model whose respondents were clustered.
+    nobs : int
+        Its number of observations.
     labels : Series
         Each respondent's segment; missing for one who could not be fitted.
     sizes, shares : Series
@@ -61,7 +64,7 @@ class Segments(Results):
 
         mass = respondents.mass()
         segments = pd.RangeIndex(1, labels.max() + 2, name="segment")
-        fitted_people = respondents.people[respondents.fitted]
+        fitted_people = respondents.people[respondents.is_fitted]
         numbered = pd.Series(labels + 1, fitted_people, "Int64", "segment")
         self.labels = numbered.reindex(respondents.people)
         self.sizes = pd.Series(np.bincount(labels), segments, name="size")
@@ -71,9 +74,9 @@ class Segments(Results):
         members = (labels == np.arange(len(segments))[:, None]) * mass
         averaging = members / members.sum(axis=1, keepdims=True)
         attributes = respondents.attributes
-        self._means = averaging @ respondents.known
+        self._means = averaging @ respondents.fitted_coefficients
         self.part_worths = pd.DataFrame(self._means[:, :-1], segments, attributes.index, copy=True)
-        importance = averaging @ respondents.importance[respondents.fitted]
+        importance = averaging @ respondents.importance[respondents.is_fitted]
         terms = pd.Index(attributes.names, name="term")
         self.importance = pd.DataFrame(importance, segments, terms)
 
@@ -102,7 +105,12 @@ class Segments(Results):
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Where to draw.
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, with a colour for each segment.
         """
         attributes = self._respondents.attributes
         names = [f"Segment {number} ({share:.0%})" for number, share in self.shares.items()]

@@ -10,7 +10,7 @@ from ..partworths.attributes import Profiles
 from ..phrasing import show
 from .market import Rule, Voters, rule_for, shares
 from .posterior import Posterior
-from .utilities import FittingErrors, IndividualUtilities
+from .utilities import SHRINK, FittingErrors, IndividualUtilities
 
 _NOISY_COPIES = 25  # of each respondent, each of which is used with both signs
 _FROM_POSTERIOR = (
@@ -20,12 +20,13 @@ _FROM_POSTERIOR = (
 _CORRECTED = (
     "Noise in respondents' own utilities pulls the estimated shares towards each other. The "
     "intervals are corrected for that, so they need not be centred on the estimates. "
-    "individual(shrink=True) corrects the estimates too."
+    + SHRINK
+    + " corrects the estimates too."
 )
 _UNCORRECTED = (
     "Most respondents rated too few profiles to show the error in their own utilities, so the "
     "intervals leave it out. It pulls shares towards each other, and a clear leader's true share "
-    "may lie above its interval. Use individual(shrink=True)."
+    "may lie above its interval. Use " + SHRINK + "."
 )
 _CAVEAT = "They leave out the error in each respondent's own utilities"
 
@@ -50,7 +51,9 @@ def bootstrap(
         draw = _from_posterior(respondents.posterior, chances, mass)
         method = _FROM_POSTERIOR
     elif respondents.errors is not None and respondents.errors.are_known:
-        corrected = _without_noise(respondents.known, respondents.errors, chances, generator)
+        corrected = _without_noise(
+            respondents.fitted_coefficients, respondents.errors, chances, generator
+        )
         draw = _from_fixed_chances(corrected, mass)
         method = _CORRECTED
     else:

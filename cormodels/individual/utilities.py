@@ -10,11 +10,13 @@ import pandas as pd
 
 from ..aliases import Array, PerRow
 from ..partworths.attributes import Attributes, Profiles
+from ..phrasing import Wording, option
 from ..tables.arguments import aligned, as_weights
 from ..validation import check_option
 from .comparable import Comparable
 from .posterior import Posterior
 
+SHRINK = Wording("individual(shrink=True)", "--shrink")
 UTILITY_GUIDE = (
     "A part-worth is what a level adds to a profile's utility, against the average of its term, in "
     "standard deviations of the scored response. Higher is preferred. Compare differences between "
@@ -27,20 +29,34 @@ LOGIT_GUIDE = (
 
 
 class HeldOut(NamedTuple):
-    """New answers. Each is to one of the `profiles`, and comes from one of a frame's `rows`."""
+    """New answers, as a model has read them from a frame. Each field has an item per answer.
+
+    Attributes
+    ----------
+    rows : ndarray
+        The position in the frame of the row that it comes from.
+    profiles : Profiles
+        The product that it is about.
+    liking : ndarray
+        A number that rises with the liking that it shows; NaN where there is no answer.
+    numbers : ndarray, optional
+        The answer in its own units, if it has any.
+    tasks : ndarray, optional
+        The task within which it is compared with others. By default that is its respondent.
+    """
 
     rows: Array
     profiles: Profiles
-    liking: Array  # rises with it; NaN where there is no answer
-    numbers: Array | None = None  # in the answers' own units
-    tasks: Array | None = None  # within which profiles are compared, if not within respondents
+    liking: Array
+    numbers: Array | None = None
+    tasks: Array | None = None
 
 
 class Answers(Protocol):
     """What only the model knows: how its answers read."""
 
     def read(self, frame: pd.DataFrame, attributes: Attributes, person: Array) -> HeldOut:
-        """Code new answers, which these respondents gave."""
+        """Code new answers. `person` holds the position of each row's respondent."""
 
     def scores(self) -> pd.DataFrame:
         """Return each respondent's score for each answer."""
@@ -60,8 +76,8 @@ class FittingErrors(Protocol):
 class RootLikelihoods(NamedTuple):
     """How well each fitted respondent's choices fit, against clicking at random."""
 
-    rlh: Array
-    rlh_at_random: Array
+    rlh: Array  # the geometric mean of the chances of what they chose
+    rlh_at_random: Array  # the same under equal chances
     is_near_random: Array
     near_random_by_chance: float  # the share of careful respondents who would be marked
 
@@ -75,7 +91,10 @@ class Seen(NamedTuple):
 
 
 class Line(NamedTuple):
-    """From utilities to the answers' own units: for each respondent, or for all."""
+    """From utilities to the answers' own units: ``answer = origin + unit * utility``.
+
+    Each is one number for all respondents, or an array with a number for each.
+    """
 
     origin: Any
     unit: Any
@@ -84,8 +103,8 @@ class Line(NamedTuple):
 class Pooled(NamedTuple):
     """The fit of all respondents together."""
 
-    coefficients: Array
-    importance: Array
+    coefficients: Array  # the intercept last
+    importance: Array  # of each term
     line: Line | None = None
 
 
@@ -93,25 +112,63 @@ def check_units(units: str, is_affine: bool) -> None:
     """Refuse the answers' units where utilities are not a multiple of them."""
     check_option("units", units, ("scores", "response"))
     if units == "response" and not is_affine:
-        raise ValueError(
-            'units="response" needs ratings that were fitted with scale="metric". These utilities '
-            "are in other units."
-        )
+        needs = 'units="response" needs ratings that were fitted with ' + option("scale", "metric")
+        raise ValueError(needs + ". These utilities are in other units.")
 
 
 def with_gaps(values: Array, is_fitted: Array) -> Array:
     """Spread the fitted respondents' rows among all respondents, with NaN for the others."""
-    every = np.full((len(is_fitted), *values.shape[1:]), np.nan)
-    every[is_fitted] = values
-    return every
+    of_everyone = np.full((len(is_fitted), *values.shape[1:]), np.nan)
+    of_everyone[is_fitted] = values
+    return of_everyone
 
 
 @dataclass(frozen=True)
 class IndividualUtilities:
-    """A row for each respondent, which is NaN for one who could not be fitted."""
+    """Every respondent's fit, with all that the simulator, segments and hold-outs need.
+
+    Attributes
+    ----------
+    attributes : Attributes
+        The terms, which say what each coefficient stands for.
+    coefficients : ndarray, (respondents, coefficients)
+        The intercept is last. The row of a respondent who could not be fitted is NaN.
+    status : Series
+        Whether each respondent was fitted, or why not. Its index names the respondents.
+    weights, rsquared : ndarray, (respondents,)
+        How much each counts in averages and shares, and how well their answers fit.
+    comparable : Comparable
+        The fitted respondents as points, for segments.
+    pooled : Pooled
+        The fit of all together, as a baseline.
+    answers : Answers
+        The model's way of reading new answers.
+    formula, scale : str
+        The model's formula, and how its answers were scored; ``"logit"`` for choices.
+    groups : label or None
+        The column that names the respondents, if one does.
+    doubt : str or None
+        Why higher may not mean preferred, as the rest of a sentence that begins with a purpose.
+    notes : sequence of str
+        Remarks for the summaries.
+    line : Line, optional
+        What turns utilities into the answers' own units.
+    is_affine : bool
+        Whether that line is exact, and not only the best fit to free scores.
+    has_none : bool
+        Whether respondents may choose nothing, whose utility is 0.
+    posterior : Posterior, optional
+        The draws, after hierarchical Bayes.
+    errors : FittingErrors, optional
+        The errors of the coefficients, if each respondent was fitted alone.
+    choice_fit : RootLikelihoods, optional
+        How well the answers fit, if they are choices.
+    fitted_to : Seen, optional
+        The rows of the fit, so that they are noticed if they come back as hold-outs.
+    """
 
     attributes: Attributes
-    coefficients: Array  # the intercept last
+    coefficients: Array
     status: pd.Series
     weights: Array
     rsquared: Array
@@ -120,32 +177,34 @@ class IndividualUtilities:
     answers: Answers
     formula: str
     scale: str
-    groups: Hashable  # the column that names the respondents, if one does
-    doubt: str | None  # why higher may not mean preferred
+    groups: Hashable
+    doubt: str | None
     notes: Sequence[str]
     line: Line | None = None
-    is_affine: bool = False  # whether that line is exact
-    has_none: bool = False  # whether they may choose nothing, whose utility is 0
-    posterior: Posterior | None = None  # of hierarchical Bayes
-    errors: FittingErrors | None = None  # without it
+    is_affine: bool = False
+    has_none: bool = False
+    posterior: Posterior | None = None
+    errors: FittingErrors | None = None
     choice_fit: RootLikelihoods | None = None
     fitted_to: Seen | None = None
 
     @property
     def people(self) -> pd.Index:
+        """The labels of all respondents, whether fitted or not."""
         return self.status.index
 
     @cached_property
-    def fitted(self) -> Array:
+    def is_fitted(self) -> Array:
         return ~np.isnan(self.coefficients[:, 0])
 
     @cached_property
-    def known(self) -> Array:
-        """The coefficients of the fitted respondents."""
-        return self.coefficients[self.fitted]
+    def fitted_coefficients(self) -> Array:
+        """The rows of `coefficients` that are not NaN."""
+        return self.coefficients[self.is_fitted]
 
     @cached_property
     def importance(self) -> Array:
+        """Each term's share of the summed ranges, as respondents by terms."""
         return self.attributes.importance(self.coefficients.T).T
 
     @property
@@ -154,50 +213,60 @@ class IndividualUtilities:
 
         Posterior means agree more than people do, and would exaggerate the leader's share.
         """
-        return self.known[None] if self.posterior is None else self.posterior.voters
+        if self.posterior is None:
+            return self.fitted_coefficients[None]
+        return self.posterior.voters
 
     def line_in(self, units: str) -> Line:
         """Return, as columns, what turns the fitted respondents' utilities into these units."""
         check_units(units, self.is_affine)
         if units == "scores" or self.line is None:
             return Line(0, 1)
-        return Line(
-            *(np.broadcast_to(own, len(self.fitted))[self.fitted, None] for own in self.line)
-        )
+        origins = np.broadcast_to(self.line.origin, len(self.is_fitted))
+        unit_sizes = np.broadcast_to(self.line.unit, len(self.is_fitted))
+        return Line(origins[self.is_fitted, None], unit_sizes[self.is_fitted, None])
 
     @property
     def guide(self) -> list[str]:
+        """The paragraphs of a report that say how to read these part-worths."""
         return [LOGIT_GUIDE if self.scale == "logit" else UTILITY_GUIDE]
 
     def mass(self, weights: PerRow = None) -> Array:
-        """Return the weights of the fitted respondents, summing to 1."""
-        given = self.weights if weights is None else weights
-        if isinstance(given, str):
+        """Return the weights of the fitted respondents, summing to 1; by default the model's."""
+        if weights is None:
+            weights = self.weights
+        if isinstance(weights, str):
             raise ValueError(
                 "weights takes a value for each respondent, as in "
-                f"data.groupby({self.people.name!r})[{given!r}].first()."
+                f"data.groupby({self.people.name!r})[{weights!r}].first()."
             )
-        if isinstance(given, pd.Series | dict):
-            values = as_weights(aligned(given, self.people[self.fitted], "weights"))
+        if isinstance(weights, pd.Series | dict):
+            # These are matched by label, so they may leave out those who were not fitted.
+            of_fitted = as_weights(aligned(weights, self.people[self.is_fitted], "weights"))
         else:
-            values = as_weights(aligned(given, self.people, "weights"))[self.fitted]
-        if not values.any():
+            of_everyone = as_weights(aligned(weights, self.people, "weights"))
+            of_fitted = of_everyone[self.is_fitted]
+        if not of_fitted.any():
             raise ValueError("Every fitted respondent has weight 0. Give some of them weight.")
-        return values / values.sum()
+        return of_fitted / of_fitted.sum()
 
     def require_direction(self, purpose: str) -> None:
+        """Refuse a purpose that needs to know which answers are best, if that is in doubt."""
         if self.doubt:
-            raise ValueError(f"{purpose} {self.doubt}")
+            raise ValueError(purpose + " " + self.doubt)
 
     def require_posterior(self, what: str) -> Posterior:
+        """Return the draws, or refuse `what` needs them."""
         if self.posterior is None:
-            raise ValueError(
+            cause = (
                 f"{what} comes from the model of the population, which respondents who are fitted "
-                "alone do not have. Use individual(shrink=True)."
+                "alone do not have. "
             )
+            raise ValueError(cause + "Use " + SHRINK + ".")
         return self.posterior
 
     def require_choice_fit(self, what: str) -> RootLikelihoods:
+        """Return the fit of the choices, or refuse `what` needs it."""
         if self.choice_fit is None:
             raise ValueError(f"{what} describes the fit of choices. For ratings, see rsquared.")
         return self.choice_fit

@@ -84,17 +84,21 @@ def _warn_of_slope(mean_slope: Array, price: Hashable, alpha: float) -> bool:
     lower, upper = credible_limits(mean_slope[:, 0], alpha)
     if lower > 0:
         warn(
-            "UNCODED",
+            "utility-rises-with-price",
             f"On average, utility rises with {show(price)}, so these amounts are no willingness to "
-            "pay. Check which answer is best, and whether a high price is read as high quality.",
+            "pay.",
+            mend="Check which answer is best, and whether a high price is read as high quality.",
+            place=[price],
             category=DesignWarning,
         )
     could_be_zero = bool(lower <= 0 <= upper)
     if could_be_zero:
         warn(
-            "UNCODED",
+            "weak-price-effect",
             f"The mean effect of {show(price)} is too weak to tell from 0, so willingness to pay "
-            "could be any amount, and has no interval. Test a wider range of prices.",
+            "could be any amount, and has no interval.",
+            mend="Test a wider range of prices.",
+            place=[price],
             category=DesignWarning,
         )
     return could_be_zero

@@ -8,10 +8,13 @@ import pytest
 from helpers import close
 from scipy import special, stats
 
+from cormodels import ConvergenceWarning
 from cormodels.individual import convergence, sampler
 from cormodels.individual.hamiltonian import HamiltonianStep
 from cormodels.individual.laplace import approximate
 from cormodels.models.choice.likelihood import ChoiceLikelihood, Offers
+from cormodels.notices import notice_of
+from cormodels.phrasing import for_command
 
 TERMS = np.array([0, 0, 1])
 N_RESPONDENTS = 4
@@ -109,3 +112,12 @@ def test_the_diagnostics_are_those_of_rs_posterior_package(name):
     # R adds half of one more lag to the sum of autocorrelations.
     close(ours.effective_draws / in_r["ess_bulk"], 1, 0.06)
     assert ours.is_good == (name == "quick")
+
+
+def test_the_command_does_not_offer_n_draws_as_a_flag():
+    unconverged = convergence.Convergence(n_draws=1000, rhat=1.2, effective_draws=20)
+    with pytest.warns(ConvergenceWarning, match="a longer run with n_draws=4000") as caught:
+        sampler.warn_unless_converged(unconverged, None)
+    notice = notice_of(caught[0].message)
+    assert notice.code == "sampler-not-converged"
+    assert "from Python, where n_draws=4000 can be set" in for_command(notice.text)
