@@ -1,8 +1,8 @@
-"""Whether each respondent's choices say enough to fix the size of their utilities.
+"""What the tasks cannot tell: confounded terms, and the size of each respondent's utilities.
 
 A few choices can be explained by weak tastes and much chance, or by strong tastes and little. The
-posterior then has a long tail towards large utilities, which pulls its mean up. The two rules here
-are ours, and the benchmark "individual-sparse" measures them.
+posterior then has a long tail towards large utilities, which pulls its mean up. The two rules on
+that are ours, and the benchmark "individual-sparse" measures them.
 """
 
 import math
@@ -13,6 +13,7 @@ from ...aliases import Array
 from ...exceptions import DesignWarning
 from ...individual.posterior import credible_limits
 from ...notices import warn
+from ...phrasing import listing, option
 
 # A task of four alternatives makes three comparisons. With a respondent's comparisons at a quarter
 # of the parameters, their utilities are already further from the truth than the pooled fit's.
@@ -20,6 +21,25 @@ FEWEST_COMPARISONS_PER_PARAMETER = 1 / 4
 _ADVISED_COMPARISONS_PER_PARAMETER = 1
 _WIDEST_RATIO = 2  # of the credible limits of the utilities' overall size
 _NEGLIGIBLE_SIZE = 1  # in logits; doubling utilities that are smaller changes little
+
+
+def warn_of_confounding(confounded: list[str], *, has_none: bool) -> None:
+    """Warn of terms whose effects the tasks cannot tell apart, if there are any."""
+    if not confounded:
+        return
+    mend = "Drop a term, or if they are the dummies of one attribute use that instead"
+    if not has_none:
+        # An unmarked "none" has a level of its own in every attribute, and those go together.
+        mend += "; or, if a level of each stands for choosing nothing, mark those rows with "
+        mend += option("none")
+    warn(
+        "confounded-terms",
+        f"The terms {listing(confounded)} are confounded: the tasks cannot tell their effects "
+        "apart. The fit holds, but the split between them, and so their importance, is arbitrary.",
+        mend=mend + ".",
+        place=confounded,
+        category=DesignWarning,
+    )
 
 
 def check_comparisons(n_tasks: Array, n_comparisons: Array, n_parameters: int) -> None:
@@ -38,7 +58,7 @@ def check_comparisons(n_tasks: Array, n_comparisons: Array, n_parameters: int) -
     )
 
 
-def warn_of_uncertain_size(means: Array, covariances: Array) -> list[str]:
+def warn_of_uncertain_size(means: Array, covariances: Array) -> None:
     """Warn if draws of the population differ widely in the overall size of their utilities.
 
     The parameters' columns are standardized, so that size is in logits.
@@ -47,11 +67,13 @@ def warn_of_uncertain_size(means: Array, covariances: Array) -> list[str]:
     sizes = np.sqrt((means**2).sum(axis=1) + total_variances)
     lower, upper = credible_limits(sizes, alpha=0.05)
     if upper <= _WIDEST_RATIO * lower or upper <= _NEGLIGIBLE_SIZE:
-        return []
-    message = (
+        return
+    warn(
+        "uncertain-utility-size",
         "The choices hardly fix the overall size of the utilities, which could be "
         f"{lower / sizes.mean():.1f} to {upper / sizes.mean():.1f} times what is shown, and is "
         "more often overstated than understated. Shares and willingness to pay depend little on "
-        "it. More tasks, more respondents or fewer parameters would narrow it."
+        "it.",
+        mend="More tasks, more respondents or fewer parameters would narrow it.",
+        category=DesignWarning,
     )
-    return [warn("UNCODED", message, category=DesignWarning)]

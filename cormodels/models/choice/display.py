@@ -1,138 +1,165 @@
-"""How the results of a choice model are summarised and drawn."""
-
-from collections.abc import Sequence
+"""How the results of a choice model are tabulated and summarised."""
 
 import numpy as np
 import pandas as pd
 
+from ...aliases import Array
 from ...individual.market import NONE, TIE
 from ...individual.utilities import LOGIT_GUIDE
+from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test, coefficient_formats, coefficient_table
 from ...partworths.estimates import Estimates, term_tests
 from ...partworths.pricing import ideal_points
+from ...phrasing import option
 from ...report import Document, Table, pvalue_text
 from .data import ChoiceData
 from .fit import ChoiceFit
+from .layout import TaskLayout
+
+_MOST_ROWS = 150  # of part-worths in a summary; exports hold more
+_FEWEST_RELIABLE_CLUSTERS = 20  # our judgement: the sandwich's bias fades only gradually
+_ON_THE_FIT = (
+    "The pseudo R-squared is McFadden's, against equal chances. The hit rate is the share of "
+    "tasks in which the likeliest alternative was chosen."
+)
 
 
-def utilities(coded: Estimates, has_none: bool, alpha: float) -> pd.DataFrame:
-    """Tabulate coded estimates. "None" lies as far below a product as the intercept is above 0."""
-    turned = coded.mapped(lambda own: np.concatenate([own[:-1], -own[-1:]]))
-    return turned.table(alpha, (NONE, "") if has_none else None)
+def utilities(estimates: Estimates, has_none: bool, alpha: float) -> pd.DataFrame:
+    """Tabulate the part-worths and, if it was offered, the utility of "none"."""
+    last_label = (NONE, "") if has_none else None
+    return estimates.mapped(_intercept_to_none).table(alpha, last_label)
+
+
+def _intercept_to_none(coefficients: Array) -> Array:
+    """Negate the intercept: "none" lies as far below a product as the intercept is above 0."""
+    return np.concatenate([coefficients[:-1], -coefficients[-1:]])
 
 
 def at_levels(estimates: Estimates, alpha: float) -> pd.DataFrame:
-    """Tabulate the part-worths at the levels that plots show."""
+    """Tabulate the part-worths at the levels that plots show; for a slope, at a few values."""
     attributes = estimates.attributes
-    rows = np.vstack(attributes.at_levels(np.eye(attributes.width)))
-    variances = (rows @ estimates.covariance * rows).sum(axis=1)
-    is_known = np.abs(rows) @ ~estimates.identified == 0
-    bse = pd.Series(np.sqrt(np.where(is_known, np.abs(variances), np.nan)))
-    return coefficient_table(
-        pd.Series(rows @ estimates.values, attributes.tested_index), bse, estimates.df, alpha
-    )
+    contrasts = np.vstack(attributes.at_levels(np.eye(attributes.width)))  # levels by coefficients
+    part_worths = pd.Series(contrasts @ estimates.values, attributes.tested_index)
+
+    variances = (contrasts @ estimates.covariance * contrasts).sum(axis=1)
+    uses_confounded = (contrasts[:, ~estimates.identified] != 0).any(axis=1)
+    variances[uses_confounded] = np.nan
+    standard_errors = pd.Series(np.sqrt(np.abs(variances)))  # a variance of 0 may round below it
+    return coefficient_table(part_worths, standard_errors, estimates.df, alpha)
 
 
 def importance(estimates: Estimates) -> pd.Series:
     """Label each term's share of the summed ranges."""
     attributes = estimates.attributes
-    return pd.Series(
-        attributes.importance(estimates.values),
-        pd.Index(attributes.names, name="term"),
-        name="importance",
-    )
-
-
-def _hit_rate(tasks: ChoiceData, fit: ChoiceFit) -> float:
-    layout, chances = tasks.layout, fit.state.chances
-    is_top = chances >= np.maximum.reduceat(chances, layout.starts)[layout.task] - TIE
-    return float(
-        np.average(is_top[layout.chosen] / np.bincount(layout.task, is_top), weights=tasks.weights)
-    )
+    terms = pd.Index(attributes.names, name="term")
+    return pd.Series(attributes.importance(estimates.values), terms, name="importance")
 
 
 def document(
-    tasks: ChoiceData,
+    data: ChoiceData,
     fit: ChoiceFit,
     estimates: Estimates,
+    *,
     test: Test,
     cov_type: str,
-    remarks: Sequence[str],
     alpha: float,
 ) -> Document:
     """Write the summary."""
-    attributes, n_people = tasks.attributes, tasks.sampling.n_respondents
+    summary = Document(
+        title="Choice Model Results",
+        header=_header(data, fit, test, cov_type),
+        tables=_tables(estimates, data.has_none, alpha),
+        notes=[
+            *_notes_on_errors(data.sampling, cov_type),
+            *ideal_points(data.attributes, estimates.values),
+            *data.notes,
+        ],
+        guide=[LOGIT_GUIDE],
+        footnotes=[_ON_THE_FIT],
+    )
+    return summary.with_questions(data.questions)
+
+
+def _header(data: ChoiceData, fit: ChoiceFit, test: Test, cov_type: str) -> list[tuple[str, str]]:
     header = [
-        ("Formula", tasks.formula),
-        ("Dep. Variable", tasks.asked.chosen.name),
+        ("Formula", data.formula),
+        ("Dep. Variable", data.arguments.chosen.name),
         ("Method", "conditional logit"),
-        ("No. Tasks", f"{tasks.sampling.nobs:,}"),
-        *[("No. Respondents", f"{n_people:,}")] * bool(n_people),
+        ("No. Tasks", f"{data.sampling.nobs:,}"),
+    ]
+    if data.sampling.n_respondents:
+        header.append(("No. Respondents", f"{data.sampling.n_respondents:,}"))
+    header += [
         ("Df Model", f"{len(fit.parameters):,}"),
         ("Covariance Type", cov_type),
         ("Log-Likelihood", f"{fit.state.llf:,.2f}"),
         ("LL-Null", f"{fit.llnull:,.2f}"),
-        ("Pseudo R-squared", f"{1 - fit.state.llf / fit.llnull:.4f}"),
-        ("Hit rate", f"{_hit_rate(tasks, fit):.1%}"),
+        ("Pseudo R-squared", f"{fit.pseudo_rsquared:.4f}"),
+        ("Hit rate", f"{_hit_rate(data.layout, fit.state.chances, data.weights):.1%}"),
         test.heading(),
         ("Prob (no association)", pvalue_text(test.pvalue)),
     ]
-    coefficients = utilities(estimates, tasks.has_none, alpha)
-    terms = term_tests(
-        attributes.names,
-        attributes.spans,
-        estimates.values,
-        estimates.known_covariance,
-        estimates.df,
-    )
-    terms = terms[["statistic", "df_constraint", "pvalue"]].set_axis(["F", "df", "P>F"], axis=1)
+    return header
+
+
+def _hit_rate(layout: TaskLayout, chances: Array, weights: Array) -> float:
+    """Return the share of tasks in which the likeliest alternative was chosen. Ties share a hit."""
+    is_likeliest = chances >= layout.highest_in_task(chances) - TIE
+    n_likeliest = np.bincount(layout.task, is_likeliest)
+    hits = is_likeliest[layout.chosen] / n_likeliest
+    return float(np.average(hits, weights=weights))
+
+
+def _tables(estimates: Estimates, has_none: bool, alpha: float) -> list[Table]:
+    """Return the tables that have any rows. If every term is confounded, none has a test."""
+    part_worths = utilities(estimates, has_none, alpha)
     tables = [
         Table(
             "Part-worths, in logits, summing to zero",
-            coefficients,
-            coefficient_formats(coefficients),
-            150,
+            part_worths,
+            coefficient_formats(part_worths),
+            most=_MOST_ROWS,
         ),
-        Table(
-            "Tests of terms",
-            terms.rename_axis("term").dropna(),
-            {"F": ".2f", "df": ".0f", "P>F": ".3f"},
-        ),
+        Table("Tests of terms", _term_tests(estimates), {"F": ".2f", "df": ".0f", "P>F": ".3f"}),
         Table("Importance (pooled fit)", importance(estimates).to_frame(), ".1%"),
     ]
-    footnotes = [
-        "The pseudo R-squared is McFadden's, against equal chances. The hit rate is the share of "
-        "tasks in which the likeliest alternative was chosen."
-    ]
-    notes = [
-        *_on_errors(tasks, cov_type, n_people),
-        *ideal_points(attributes, estimates.values),
-        *tasks.notes,
-        *remarks,
-    ]
-    tables = [table for table in tables if len(table.frame)]
-    report = Document(
-        "Choice Model Results", header, tables, notes, guide=[LOGIT_GUIDE], footnotes=footnotes
-    )
-    return report.with_questions(tasks.questions)
+    return [table for table in tables if len(table.frame)]
 
 
-def _on_errors(tasks: ChoiceData, cov_type: str, n_people: int) -> list[str]:
-    is_clustered = cov_type == "cluster" and n_people
-    basis = "Errors take each task as independent."
-    if is_clustered:
-        basis = (
-            f"Errors are clustered by respondent, and t has {n_people - 1:,} degrees of freedom."
-        )
-    elif cov_type == "nonrobust":
-        basis += " If people made several choices, they are too small" + (
-            "." if n_people else ": pass groups=."
-        )
-    few = (
-        f"With only {n_people} respondents, clustered errors are unreliable, and mostly too small."
+def _term_tests(estimates: Estimates) -> pd.DataFrame:
+    tests = term_tests(
+        names=estimates.attributes.names,
+        spans=estimates.attributes.spans,
+        values=estimates.values,
+        covariance=estimates.known_covariance,
+        df=estimates.df,
     )
-    weights = tasks.sampling.notes(basis, noun="task")
-    return [
-        *(weights if tasks.sampling.is_weighted else [basis]),
-        *[few] * bool(is_clustered and n_people < 20),
-    ]
+    headings = {"statistic": "F", "df_constraint": "df", "pvalue": "P>F"}
+    return tests[list(headings)].rename(columns=headings).rename_axis("term").dropna()
+
+
+def _notes_on_errors(sampling: SamplingDesign, cov_type: str) -> list[str]:
+    """Say what the errors take as independent, and when that makes them too small."""
+    n_respondents = sampling.n_respondents
+    basis = _basis_of_errors(cov_type, n_respondents)
+    notes = sampling.notes(basis, noun="task") if sampling.is_weighted else [basis]
+    if cov_type == "cluster" and 0 < n_respondents < _FEWEST_RELIABLE_CLUSTERS:
+        notes.append(
+            f"With only {n_respondents} respondents, clustered errors are unreliable, and mostly "
+            "too small."
+        )
+    return notes
+
+
+def _basis_of_errors(cov_type: str, n_respondents: int) -> str:
+    independent = "Errors take each task as independent."
+    if cov_type == "cluster":
+        if not n_respondents:
+            return independent
+        df = n_respondents - 1
+        return f"Errors are clustered by respondent, and t has {df:,} degrees of freedom."
+
+    caution = independent + " If people made several choices, they are too small"
+    if n_respondents:
+        return caution + "."
+    return caution + ": pass " + option("groups") + "."

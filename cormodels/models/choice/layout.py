@@ -1,7 +1,7 @@
-"""A long table of alternatives, to tasks in which exactly one is chosen."""
+"""From a long table of alternatives, in any order, to tasks in which exactly one is chosen."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,141 +9,181 @@ import pandas as pd
 from ...aliases import Array, PerRow
 from ...formula import Factor, as_written
 from ...notices import warn
-from ...phrasing import listing, plural, show
+from ...phrasing import listing, option, plural, show
 from ...tables.arguments import per_row
-from ...tables.marks import marked_rows
 from ...tables.preparation import incomplete_rows
+from .none_option import NoneMarker, none_rows
 
 
-class Asked(NamedTuple):
-    """Where the data say which rows form a task, which was chosen, and which is no product."""
+class TaskArguments(NamedTuple):
+    """How to read tasks from a frame. A fit keeps this, to read its hold-outs in the same way."""
 
-    chosen: Factor
+    chosen: Factor  # the formula's left side, which marks the chosen rows
     task: PerRow
-    none: Any  # None, True, a Factor, an array, or the frozenset of attributes that it lacks
-    missing: str
+    none: NoneMarker
+    missing: str  # "drop" or "raise"
 
 
 class TaskLayout(NamedTuple):
-    """The alternatives, task by task. One that was added has the row of another in its task."""
+    """The alternatives, task by task. Each field has an item for each alternative.
+
+    Attributes
+    ----------
+    rows : ndarray of int
+        Its position in the frame. A "none" that was added has that of its task's first row.
+    task : ndarray of int
+        Its task. These rise from 0, and skip no number.
+    chosen, is_none : ndarray of bool
+        Whether it was chosen, and whether it is the choice of nothing.
+    """
 
     rows: Array
     task: Array
     chosen: Array
     is_none: Array
-    notes: list[str]
 
     @property
     def starts(self) -> Array:
+        """The position of each task's first alternative."""
         return np.flatnonzero(np.diff(self.task, prepend=-1))
+
+    @property
+    def product_rows(self) -> Array:
+        """The positions in the frame of the alternatives that are products."""
+        return self.rows[~self.is_none]
+
+    def highest_in_task(self, values: Array) -> Array:
+        """Return, for each alternative, the highest of the values in its task."""
+        return np.maximum.reduceat(values, self.starts)[self.task]
 
 
 def number_tasks(frame: pd.DataFrame, task: PerRow, person: Array | None) -> Array:
-    """Number the tasks, within respondents if there are any; -1 where either is missing."""
-    codes = pd.factorize(per_row(task, frame, "task"))[0]
-    pairs = codes if person is None else person.astype(np.int64) * (codes.max() + 1) + codes
-    known = (codes >= 0) & (True if person is None else person >= 0)
-    numbers = np.full(len(codes), -1)
-    numbers[known] = np.unique(pairs[known], return_inverse=True)[1]
+    """Number each row's task, within respondents if there are any; -1 where either is missing."""
+    keys, _ = pd.factorize(per_row(task, frame, "task"))
+    is_known = keys >= 0
+    if person is not None:
+        # Each respondent may have a task 1, so a task is a pair of a respondent and a label.
+        is_known &= person >= 0
+        keys = person.astype(np.int64) * (keys.max() + 1) + keys
+    numbers = np.full(len(keys), -1)
+    numbers[is_known] = np.unique(keys[is_known], return_inverse=True)[1]
     return numbers
 
 
-def lacking_in_none(values: Mapping[str, pd.Series], task: Array) -> list[str]:
-    """Name the attributes whose gaps mark a "none": one row in most tasks, always the same."""
-    n_tasks = task.max() + 1
-    names = [name for name, own in values.items() if own.isna().sum() >= n_tasks / 2]
-    rows = np.logical_and.reduce([values[name].isna().to_numpy() for name in names]) & (task >= 0)
-    if not names or not rows.any() or np.bincount(task[rows]).max() > 1:
-        return []
-    others = (own for name, own in values.items() if name not in names)
-    is_plain = (
-        own[rows].nunique() <= 1 or own.groupby(task).nunique().max() == 1 for own in others
-    )
-    return names if all(is_plain) else []
-
-
-def constant_row(values: Mapping[str, pd.Series], task: Array) -> str | None:
-    """Return a condition for the one row, the same in every task, that has a level of its own."""
-    frame, n_tasks = pd.DataFrame({k: v.array for k, v in values.items()}), task.max() + 1
-    for name, own in frame.items() if n_tasks >= 10 and len(values) > 1 else ():
-        counts = own.value_counts()
-        for level in counts.index[counts == n_tasks].tolist():
-            rows = (own == level).fillna(False).to_numpy(bool)
-            if len(np.unique(task[rows])) == n_tasks and len(frame[rows].drop_duplicates()) == 1:
-                return f"{as_written(name)} == {level!r}"
-    return None
-
-
 def lay_out(
-    frame: pd.DataFrame, asked: Asked, values: Mapping[str, pd.Series], task: Array, chosen: Array
+    frame: pd.DataFrame,
+    arguments: TaskArguments,
+    *,
+    values: Mapping[str, pd.Series],
+    task: Array,
+    chosen: Array,
 ) -> TaskLayout:
-    """Drop the incomplete tasks, refuse those without exactly one choice, and add any "none"."""
-    gaps = {name: own.isna().to_numpy() for name, own in values.items()}
-    is_none = _none_rows(frame, asked.none, gaps)
-    gaps = {name: own & ~is_none for name, own in gaps.items()}
-    gaps |= {asked.chosen.name: np.isnan(chosen), "the task or respondent": task < 0}
-    broken = np.unique(task[incomplete_rows(gaps.items(), asked.missing)])
-    notes = []
-    rows = np.flatnonzero(~np.isin(task, broken))
-    if len(broken):
-        names = listing(name for name, own in gaps.items() if own.any())
-        if not len(rows) and not (chosen == 0).any():
-            raise ValueError(
-                f"{show(asked.chosen.name)} is empty where an alternative was not chosen. Fill "
-                f"those cells with 0, or write {as_written(asked.chosen.name)}.notna() on the left."
-            )
-        if not len(rows):
-            raise ValueError(
-                f"Every task has a missing value in {names}. If such a row is the choice of "
-                "nothing, mark it with none=; if an attribute does not apply to it, fill in a "
-                "level or 0."
-            )
-        notes.append(
-            warn(
-                "UNCODED", f"Dropped {plural(len(broken), 'task')} with missing values in {names}."
-            )
-        )
+    """Drop the incomplete tasks, add any "none", and refuse tasks without exactly one choice.
+
+    Parameters
+    ----------
+    frame, arguments
+        The user's rows, and how to read them.
+    values : mapping
+        Each attribute's column.
+    task : ndarray, (rows,)
+        From `number_tasks`.
+    chosen : ndarray, (rows,)
+        1 for a chosen row, 0 for any other, and NaN for a gap.
+    """
+    gaps = {name: column.isna().to_numpy() for name, column in values.items()}
+    is_none = none_rows(frame, arguments.none, gaps)
+    gaps = {name: is_missing & ~is_none for name, is_missing in gaps.items()}  # it needs no levels
+    gaps[arguments.chosen.name] = np.isnan(chosen)
+    gaps["the task or respondent"] = task < 0
+
+    rows = _rows_of_complete_tasks(gaps, arguments, task=task, chosen=chosen)
     rows = rows[np.argsort(task[rows], kind="stable")]
-    layout = TaskLayout(rows, pd.factorize(task[rows])[0], chosen[rows] == 1, is_none[rows], notes)
-    layout = _with_none_added(layout) if asked.none is True else layout
+    renumbered_task, _ = pd.factorize(task[rows])
+    layout = TaskLayout(
+        rows=rows, task=renumbered_task, chosen=chosen[rows] == 1, is_none=is_none[rows]
+    )
+    if arguments.none is True:
+        layout = _with_none_added(layout)
     _check_choices(frame.index, layout)
     return layout
 
 
-def _none_rows(frame: pd.DataFrame, none: Any, gaps: Mapping[str, Array]) -> Array:
-    if none is None or none is True:
-        return np.zeros(len(frame), bool)
-    if isinstance(none, frozenset):
-        return np.logical_and.reduce([gaps[name] for name in none])
-    marks = none.fit(frame) if isinstance(none, Factor) else per_row(none, frame, "none")
-    return marked_rows(marks, none.name if isinstance(none, Factor) else "none")
+def _rows_of_complete_tasks(
+    gaps: Mapping[str, Array], arguments: TaskArguments, *, task: Array, chosen: Array
+) -> Array:
+    """Return the positions of the rows to keep, and warn of the tasks that are dropped.
+
+    A task goes whole, since without one of its alternatives it is not the choice that was made.
+    """
+    incomplete_tasks = np.unique(task[incomplete_rows(gaps.items(), arguments.missing)])
+    rows = np.flatnonzero(~np.isin(task, incomplete_tasks))
+    if not len(incomplete_tasks):
+        return rows
+
+    columns = [name for name, is_missing in gaps.items() if is_missing.any()]
+    if not len(rows):
+        raise _no_complete_task_error(columns, arguments.chosen.name, chosen)
+    dropped = plural(len(incomplete_tasks), "task")
+    warn(
+        "dropped-tasks",
+        f"Dropped {dropped} with missing values in {listing(columns)}.",
+        place=columns,
+    )
+    return rows
+
+
+def _no_complete_task_error(columns: list[str], response: str, chosen: Array) -> ValueError:
+    """Give the likeliest reason why every task has a gap in one of these columns."""
+    if not (chosen == 0).any():
+        return ValueError(
+            f"{show(response)} is empty where an alternative was not chosen. Fill those cells with "
+            f"0, or write {as_written(response)}.notna() on the left."
+        )
+    cause = f"Every task has a missing value in {listing(columns)}. "
+    if_none = "If such a row is the choice of nothing, mark it with " + option("none")
+    otherwise = "; if an attribute does not apply to it, fill in a level or 0."
+    return ValueError(cause + if_none + otherwise)
+
+
+def _count_choices(layout: TaskLayout) -> Array:
+    """Return how many alternatives are chosen in each task."""
+    return np.add.reduceat(layout.chosen.astype(int), layout.starts)
 
 
 def _with_none_added(layout: TaskLayout) -> TaskLayout:
+    """Begin each task with a "none", which is chosen where no product is."""
     starts = layout.starts
-    nothing = np.add.reduceat(layout.chosen * 1, starts) == 0
-    added = layout.rows[starts], layout.task[starts], nothing, True
-    rows, task, chosen, is_none = map(np.insert, layout[:4], [starts] * 4, added)
-    return TaskLayout(rows, task, chosen, is_none, layout.notes)
+    chose_nothing = _count_choices(layout) == 0
+    return TaskLayout(
+        rows=np.insert(layout.rows, starts, layout.rows[starts]),
+        task=np.insert(layout.task, starts, layout.task[starts]),
+        chosen=np.insert(layout.chosen, starts, chose_nothing),
+        is_none=np.insert(layout.is_none, starts, True),
+    )
 
 
 def _check_choices(index: pd.Index, layout: TaskLayout) -> None:
-    starts = layout.starts
-    counts, labels = np.add.reduceat(layout.chosen * 1, starts), index[layout.rows[starts]]
-    if (counts > 1).any():
-        raise ValueError(
-            f"Several alternatives are chosen in {plural((counts > 1).sum(), 'task')}, such as "
-            f"that of row {show(labels[counts > 1][0])}. If each respondent's tasks are numbered "
-            "afresh, name the respondents with groups=."
-        )
-    if (counts == 0).any():
-        raise ValueError(
-            f"No alternative is chosen in {plural((counts == 0).sum(), 'task')}, such as that of "
-            f"row {show(labels[counts == 0][0])}. If nothing was wanted there, pass none=True; if "
-            "they were skipped, drop them."
-        )
-    if len(starts) == len(layout.rows):
-        raise ValueError(
-            "Each task has one alternative. Give a row for each that was offered, with the same "
-            "task=."
-        )
+    """Refuse tasks with several choices or with none, and a study that offered no choice at all."""
+    n_chosen = _count_choices(layout)
+    first_labels = index[layout.rows[layout.starts]]
+
+    with_several = first_labels[n_chosen > 1]
+    if len(with_several):
+        cause = f"Several alternatives are chosen in {_tasks_with_example(with_several)}. "
+        mend = "If each respondent's tasks are numbered afresh, name the respondents with "
+        raise ValueError(cause + mend + option("groups") + ".")
+
+    without_any = first_labels[n_chosen == 0]
+    if len(without_any):
+        cause = f"No alternative is chosen in {_tasks_with_example(without_any)}. "
+        mend = "If nothing was wanted there, pass " + option("none", True)
+        raise ValueError(cause + mend + "; if they were skipped, drop them.")
+
+    if len(n_chosen) == len(layout.rows):
+        mend = "Give a row for each that was offered, with the same " + option("task") + "."
+        raise ValueError("Each task has one alternative. " + mend)
+
+
+def _tasks_with_example(first_labels: pd.Index) -> str:
+    return f"{plural(len(first_labels), 'task')}, such as that of row {show(first_labels[0])}"

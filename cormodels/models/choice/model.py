@@ -32,7 +32,7 @@ class Choice(Stamped):
         The rows that stand for choosing nothing: a column that marks them, or a condition such as
         ``"brand == 'none'"``. Their attributes are ignored. True adds such an alternative to every
         task, chosen where no row is. By default a row without attributes in most tasks is taken as
-        one, with a warning.
+        one, with a warning. False says that there is no such row.
     weights : str or array_like, optional
         Weights, the same for all the rows of a task.
     weight_type : {"frequency", "sampling"}, optional
@@ -45,6 +45,27 @@ class Choice(Stamped):
     -----
     Alternative :math:`j` of a task is chosen with the chance :math:`e^{u_j} / \sum_k e^{u_k}`,
     where :math:`u_j` is the sum of its part-worths.
+
+    References
+    ----------
+    McFadden, D. (1974). Conditional logit analysis of qualitative choice behavior. In P.
+    Zarembka (ed.), *Frontiers in Econometrics*, 105-142. New York: Academic Press.
+
+    Examples
+    --------
+    At the same price, A is chosen in two tasks of three. When it costs 1 more, B is.
+
+    >>> import cormodels as cm
+    >>> import pandas as pd
+    >>> offers = pd.DataFrame({
+    ...     "task": [1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6],
+    ...     "brand": ["A", "B"] * 6,
+    ...     "price": [2, 2] * 3 + [3, 2] * 3,
+    ...     "chosen": [1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1],
+    ... })
+    >>> model = cm.Choice("chosen ~ brand + linear(price)", offers, task="task")
+    >>> model.fit().params.round(3).to_dict()
+    {('brand', 'A'): 0.347, ('brand', 'B'): -0.347, ('price', 'slope'): -1.386}
     """
 
     @keeps_warnings
@@ -63,29 +84,75 @@ class Choice(Stamped):
         check_option("missing", missing, ("drop", "raise"))
         sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
         self.formula = formula
-        self._tasks = read_tasks(
-            formula, Source(data), task=task, none=none, arguments=sampling, missing=missing
+        self._data = read_tasks(
+            formula,
+            Source(data),
+            task=task,
+            none=none,
+            sampling_arguments=sampling,
+            missing=missing,
         )
 
     @classmethod
     @keeps_warnings
     def from_formula(cls, formula: str, data: Data, **options: Any) -> Choice:
-        """Specify a choice model.
+        """Specify a choice model: McFadden's conditional logit.
 
         Parameters
         ----------
         formula : str
-            As in ``"chosen ~ brand + linear(price)"``.
+            As in ``"chosen ~ brand + linear(price)"``. The left side marks each task's chosen row,
+            by 1, True or "yes". The right side is as in `Conjoint`.
         data : DataFrame
             A row for each alternative that was offered.
-        **options
-            ``task``, which is needed, and the others of `Choice`.
+        task : str or array_like
+            The task of each row, numbered within `groups` if those are given.
+        groups : str or array_like, optional
+            The respondent of each row, for clustered errors and individual utilities.
+        none : str, array_like or bool, optional
+            The rows that stand for choosing nothing: a column that marks them, or a condition such
+            as ``"brand == 'none'"``. Their attributes are ignored. True adds such an alternative to
+            every task, chosen where no row is. By default a row without attributes in most tasks is
+            taken as one, with a warning. False says that there is no such row.
+        weights : str or array_like, optional
+            Weights, the same for all the rows of a task.
+        weight_type : {"frequency", "sampling"}, optional
+            Whether the weights count repeated tasks, or are a survey's. By default whole numbers
+            are frequencies, with a warning.
+        missing : {"drop", "raise"}
+            Whether a task with a missing value is dropped whole, or is an error.
+
+        Returns
+        -------
+        Choice
+            The model. Call its `fit`.
+
+        References
+        ----------
+        McFadden, D. (1974). Conditional logit analysis of qualitative choice behavior. In P.
+        Zarembka (ed.), *Frontiers in Econometrics*, 105-142. New York: Academic Press.
+
+        Examples
+        --------
+        At the same price, A is chosen in two tasks of three. When it costs 1 more, B is.
+
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> offers = pd.DataFrame({
+        ...     "task": [1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6],
+        ...     "brand": ["A", "B"] * 6,
+        ...     "price": [2, 2] * 3 + [3, 2] * 3,
+        ...     "chosen": [1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1],
+        ... })
+        >>> res = cm.choice("chosen ~ brand + linear(price)", offers, task="task").fit()
+        >>> res.params.round(3).to_dict()
+        {('brand', 'A'): 0.347, ('brand', 'B'): -0.347, ('price', 'slope'): -1.386}
         """
         return cls(formula, data, **options)
 
     @keeps_warnings
     def fit(self, *, cov_type: str | None = None) -> ChoiceResults:
-        """Fit the model.
+        """Fit the model by maximum likelihood.
 
         Parameters
         ----------
@@ -93,13 +160,35 @@ class Choice(Stamped):
             A sandwich whose units are the respondents, or else the tasks; or the inverse of the
             information. By default the first, if there are groups or sampling weights.
 
+        Returns
+        -------
+        ChoiceResults
+            The part-worths in logits, with their errors and tests.
+
         Raises
         ------
         ValueError
             If some levels predict the choices perfectly, so that there is no maximum.
+
+        Examples
+        --------
+        At the same price, A is chosen in two tasks of three. When it costs 1 more, B is.
+
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> offers = pd.DataFrame({
+        ...     "task": [1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6],
+        ...     "brand": ["A", "B"] * 6,
+        ...     "price": [2, 2] * 3 + [3, 2] * 3,
+        ...     "chosen": [1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1],
+        ... })
+        >>> res = cm.choice("chosen ~ brand + linear(price)", offers, task="task").fit()
+        >>> print(f"{res.params['price', 'slope']:.3f} ({res.bse['price', 'slope']:.3f})")
+        -1.386 (1.732)
+        >>> print(f"{res.llf:.3f} against {res.llnull:.3f}")
+        -3.819 against -4.159
         """
-        tasks = self._tasks
         if cov_type is None:
-            cov_type = "nonrobust" if tasks.sampling.is_simple else "cluster"
+            cov_type = "nonrobust" if self._data.sampling.is_simple else "cluster"
         check_option("cov_type", cov_type, ("cluster", "nonrobust"))
-        return ChoiceResults(self, tasks, solve(tasks), cov_type)
+        return ChoiceResults(self, self._data, solve(self._data), cov_type)

@@ -16,9 +16,11 @@ from ...phrasing import plural
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...results.base import Results
 from . import display
-from . import fit as logit
 from .data import ChoiceData
+from .diagnostics import warn_of_confounding
+from .fit import ChoiceFit
 from .individual import individual_utilities
+from .inference import estimates_and_test
 
 if TYPE_CHECKING:
     from .model import Choice
@@ -29,7 +31,10 @@ class ChoiceResults(Results, WaldInference):
 
     Attributes
     ----------
-    model, cov_type
+    model : Choice
+        The model that was fitted.
+    cov_type : {"cluster", "nonrobust"}
+        The kind of standard errors.
     nobs : int
         The number of tasks.
     params : Series
@@ -44,26 +49,32 @@ class ChoiceResults(Results, WaldInference):
     pvalue : float
         Of the test that all utilities are equal: the likelihood ratio's, or Wald's under clusters.
     df_model : int
+        The number of free parameters.
     """
 
-    def __init__(
-        self, model: Choice, tasks: ChoiceData, fit: logit.ChoiceFit, cov_type: str
-    ) -> None:
-        self.model, self.nobs, self.cov_type = model, tasks.sampling.nobs, cov_type
-        self._tasks, self._fit = tasks, fit
-        self._found, self._test = logit.errors(tasks, fit, cov_type)
-        self._notes = logit.warn_of_confounding(self._found, tasks.has_none)
-        self.params = self._found.table()["coef"].rename("part-worth")
-        self.importance = display.importance(self._found)
-        self.llf, self.llnull, self.df_model = fit.state.llf, fit.llnull, len(fit.parameters)
-        self.prsquared, self.pvalue = 1 - self.llf / self.llnull, self._test.pvalue
+    def __init__(self, model: Choice, data: ChoiceData, fit: ChoiceFit, cov_type: str) -> None:
+        self._data = data
+        self._fit = fit
+        self._part_worths, self._test = estimates_and_test(data, fit, cov_type)
+        warn_of_confounding(self._part_worths.confounded, has_none=data.has_none)
+
+        self.model = model
+        self.cov_type = cov_type
+        self.nobs = data.sampling.nobs
+        self.params = self._part_worths.table()["coef"].rename("part-worth")
+        self.importance = display.importance(self._part_worths)
+        self.llf = fit.state.llf
+        self.llnull = fit.llnull
+        self.prsquared = fit.pseudo_rsquared
+        self.pvalue = self._test.pvalue
+        self.df_model = len(fit.parameters)
 
     @property
     def _estimates(self) -> Estimates:
-        return self._found
+        return self._part_worths
 
     def _utilities(self, coded: Estimates, alpha: float) -> pd.DataFrame:
-        return display.utilities(coded, self._tasks.has_none, alpha)
+        return display.utilities(coded, self._data.has_none, alpha)
 
     def predict(self, new: Data = None) -> pd.Series:
         """Return the utility of products, in logits; if "none" was offered, against its 0.
@@ -72,17 +83,38 @@ class ChoiceResults(Results, WaldInference):
         ----------
         new : DataFrame, optional
             A row for each product; by default the alternatives of the fit.
+
+        Returns
+        -------
+        Series
+            A utility for each row; NaN, with a warning, for a row with a missing value.
+
+        Examples
+        --------
+        At the same price, A is chosen in two tasks of three. When it costs 1 more, B is.
+
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> offers = pd.DataFrame({
+        ...     "task": [1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6],
+        ...     "brand": ["A", "B"] * 6,
+        ...     "price": [2, 2] * 3 + [3, 2] * 3,
+        ...     "chosen": [1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1],
+        ... })
+        >>> res = cm.choice("chosen ~ brand + linear(price)", offers, task="task").fit()
+        >>> products = pd.DataFrame({"brand": ["A", "B"], "price": [3, 2]}, ["ours", "theirs"])
+        >>> utility = res.predict(products)
+        >>> print(f"{utility['theirs'] - utility['ours']:.3f}")  # the log of odds of 2 to 1
+        0.693
         """
         if new is None:
-            layout = self._tasks.layout
-            rows = np.flatnonzero(~layout.is_none | (self._tasks.asked.none is not True))
-            return self._found.utilities_of(
-                self._tasks.profiles.take(rows[layout.rows[rows].argsort()])
-            )
-        profiles = self._tasks.attributes.code(new, complete=False)
-        if gaps := np.isnan(profiles.values).any(axis=1).sum():
-            warn("UNCODED", f"No prediction for {plural(gaps, 'row')} with missing values.")
-        return self._found.utilities_of(profiles)
+            return self._part_worths.utilities_of(self._data.profiles_as_given())
+        profiles = self._data.attributes.code(new, complete=False)
+        n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
+        if n_incomplete:
+            rows = plural(n_incomplete, "row")
+            warn("incomplete-new-rows", f"No prediction for {rows} with missing values.")
+        return self._part_worths.utilities_of(profiles)
 
     def simulate(self, products: Data) -> pd.Series:
         """Return each product's chance of being chosen from among them all.
@@ -99,13 +131,30 @@ class ChoiceResults(Results, WaldInference):
         -------
         Series
             Shares that sum to 1, with ``"(none)"`` if respondents could choose nothing.
+
+        Examples
+        --------
+        At the same price, A is chosen in two tasks of three. When it costs 1 more, B is.
+
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> offers = pd.DataFrame({
+        ...     "task": [1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6],
+        ...     "brand": ["A", "B"] * 6,
+        ...     "price": [2, 2] * 3 + [3, 2] * 3,
+        ...     "chosen": [1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1],
+        ... })
+        >>> res = cm.choice("chosen ~ brand + linear(price)", offers, task="task").fit()
+        >>> products = pd.DataFrame({"brand": ["A", "B"], "price": [3, 2]}, ["ours", "theirs"])
+        >>> res.simulate(products).round(3).to_dict()
+        {'ours': 0.333, 'theirs': 0.667}
         """
-        utility, has_none = (
-            self._found.utilities_of(self._tasks.attributes.code(products)),
-            self._tasks.has_none,
-        )
-        values = np.append(utility, [0] * has_none)
-        shares = market.choice_probabilities(values, "logit")
+        has_none = self._data.has_none
+        utility = self._part_worths.utilities_of(self._data.attributes.code(products))
+        appeal = utility.to_numpy()
+        if has_none:
+            appeal = np.append(appeal, 0)
+        shares = market.choice_probabilities(appeal, "logit")
         return pd.Series(shares, market.with_none(utility.index, has_none), name="share")
 
     @keeps_warnings
@@ -146,8 +195,27 @@ class ChoiceResults(Results, WaldInference):
 
         Huang, A. and Wand, M. P. (2013). Simple marginally noninformative prior distributions for
         covariance matrices. *Bayesian Analysis* 8, 439-452.
+
+        Examples
+        --------
+        Thirty people choose 12 times between two brands. Each has a taste of their own for brand 1.
+
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> offers = pd.DataFrame(np.ndindex(30, 12, 2), columns=["id", "task", "brand"])
+        >>> tastes = rng.normal(0, 1.5, 30)
+        >>> appeal = tastes[offers["id"]] * offers["brand"] + rng.gumbel(size=len(offers))
+        >>> offers["chosen"] = appeal == appeal.groupby(offers.index // 2).transform("max")
+        >>> res = cm.choice("chosen ~ brand", offers, task="task", groups="id").fit()
+        >>> each = res.individual()
+        >>> each.part_worths.shape
+        (30, 2)
+        >>> print(np.corrcoef(each.part_worths["brand", 1], tastes)[0, 1] > 0.7)
+        True
         """
-        utilities = individual_utilities(self._tasks, self._fit, n_draws, rng)
+        utilities = individual_utilities(self._data, self._fit, n_draws, rng)
         return IndividualResults(self.model, self.nobs, utilities)
 
     def plot(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
@@ -158,19 +226,26 @@ class ChoiceResults(Results, WaldInference):
         alpha : float
             0.05 gives 95% intervals.
         ax : matplotlib.axes.Axes, optional
-            Where to draw.
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. A ``linear`` term is drawn at some of its tested values.
         """
-        table, title = (
-            display.at_levels(self._found, alpha),
-            f"Part-worths, with {1 - alpha:.0%} intervals",
-        )
-        return drawing.dots(
-            table[["coef"]], title, "Utility, in logits", ax, table.iloc[:, -2:].to_numpy()
-        )
+        table = display.at_levels(self._part_worths, alpha)
+        intervals = table.iloc[:, -2:].to_numpy()
+        title = f"Part-worths, with {1 - alpha:.0%} intervals"
+        return drawing.dots(table[["coef"]], title, "Utility, in logits", ax, intervals=intervals)
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(
-            self._tasks, self._fit, self._found, self._test, self.cov_type, self._notes, alpha
+            self._data,
+            self._fit,
+            self._part_worths,
+            test=self._test,
+            cov_type=self.cov_type,
+            alpha=alpha,
         )
 
     def _drawings(self) -> list[Drawing]:

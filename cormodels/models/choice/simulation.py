@@ -4,6 +4,7 @@ That shows what a sound study without segments looks like: how many of its respo
 for random clickers, and how far their utilities would seem to fall into groups.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -52,7 +53,7 @@ class FittedStudy:
     def near_random_by_chance(self) -> float:
         """Return the share of careful respondents who would be marked as near random."""
         rng = np.random.default_rng(0)
-        n_studies = -(-_SIMULATED_RESPONDENTS // self.n_respondents)
+        n_studies = math.ceil(_SIMULATED_RESPONDENTS / self.n_respondents)
         return float(np.mean([self.answered_again(rng).is_near_random for _ in range(n_studies)]))
 
     def answered_again(self, rng: np.random.Generator) -> "FittedStudy":

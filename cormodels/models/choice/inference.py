@@ -1,0 +1,79 @@
+"""The errors of a conditional logit's coefficients, and the test that all of them are zero."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...aliases import Array
+from ...inference.sampling import SamplingDesign
+from ...inference.tests import Test
+from ...linalg import start_vectors
+from ...partworths.estimates import Contrast, Estimates, wald
+from .data import ChoiceData
+from .fit import ChoiceFit, sum_coded
+
+_NORMAL_DF = 1e12  # degrees of freedom that make t a z; SciPy's F takes no infinite ones
+
+
+class _ParameterErrors(NamedTuple):
+    """The uncertainty of the free parameters, by one kind of covariance."""
+
+    covariance: Array  # parameters by parameters
+    df: float  # of t tests
+    test: Test  # that all the parameters are zero
+
+
+def estimates_and_test(data: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple[Estimates, Test]:
+    """Return the part-worths with their covariance, and the test that all are zero."""
+    to_coefficients = fit.basis.coefficients
+    information = to_coefficients.T @ fit.state.information @ to_coefficients
+    inverse_information = np.linalg.inv(information)
+    if cov_type == "nonrobust":
+        errors = _from_information(fit, inverse_information, data.sampling)
+    else:
+        errors = _from_sandwich(fit, inverse_information, data.sampling)
+
+    to_part_worths = sum_coded(data, to_coefficients)
+    arbitrary_parameters = start_vectors(len(fit.parameters))[:, 0]
+    estimates = Estimates(
+        attributes=data.attributes,
+        values=to_part_worths @ fit.parameters,
+        covariance=to_part_worths @ errors.covariance @ to_part_worths.T,
+        df=errors.df,
+        drift=sum_coded(data, fit.drift),
+        probe=to_part_worths @ arbitrary_parameters,
+    )
+    return estimates, errors.test
+
+
+def _from_information(
+    fit: ChoiceFit, inverse_information: Array, sampling: SamplingDesign
+) -> _ParameterErrors:
+    """Take the tasks as independent, and test by the likelihood ratio."""
+    # The scale of sampling weights means nothing, so a task of the mean weight counts as one.
+    weight_of_one_task = 1.0
+    if sampling.has_sampling_weights:
+        weight_of_one_task = sampling.total_weight / sampling.n_rows
+    likelihood_ratio = 2 * (fit.state.llf - fit.llnull) / weight_of_one_task
+    return _ParameterErrors(
+        covariance=inverse_information * weight_of_one_task,
+        df=_NORMAL_DF,
+        test=Test(likelihood_ratio, len(fit.parameters)),
+    )
+
+
+def _from_sandwich(
+    fit: ChoiceFit, inverse_information: Array, sampling: SamplingDesign
+) -> _ParameterErrors:
+    """Take only the sampled units as independent, and test by Wald's statistic.
+
+    The covariance is ``H⁻¹ S'S H⁻¹``, where H is the information and S has a row of summed scores
+    for each unit. It has no small-sample factor, but t has one degree of freedom under the units.
+    """
+    to_coefficients = fit.basis.coefficients
+    (unit_scores,) = sampling.sum_by_unit([fit.state.scores])
+    meat = to_coefficients.T @ (unit_scores.T @ unit_scores).toarray() @ to_coefficients
+    covariance = inverse_information @ meat @ inverse_information
+    df = sampling.n_units - 1
+    all_zero = Contrast(fit.parameters, covariance, np.zeros(len(fit.parameters)))
+    return _ParameterErrors(covariance, df, wald(all_zero, df))
