@@ -1,1 +1,29 @@
-"""What every results object shares: summaries, exports, clouds, maps and cross-checks."""
+"""What the results of every model share: summaries, exports, clouds, maps and cross-checks.
+
+A model's results class inherits its public methods from here, and says only what they are to show:
+a `Document` for a summary, and a `Scene` for a map. The `report` package prints and draws those.
+
+The base classes
+
+=============== ==================================================================================
+`base`          `Results`, with ``summary``, ``to_html`` and ``to_excel``
+`mapped`        `Mapped`, for results that have a map: ``plot``, ``explore`` and their options
+=============== ==================================================================================
+
+The public objects that several models return
+
+=============== ==================================================================================
+`cloud`         `Cloud`: points on the principal axes, with their masses and contributions
+`replicates`    `Replicates`: the errors, intervals and regions of one resampled result
+`bootstrap`     `Bootstrap`: all the results that were resampled, with their summary and plot
+`cross_check`   `CrossCheck`: identities between methods, each computed both ways
+=============== ==================================================================================
+
+The parts that a model builds its tables and maps from
+
+=============== ==================================================================================
+`dimensions`    labelling dimensions, and reading ``n_dims=``, ``dims=`` and ``normalization=``
+`points`        a cloud as a layer of a map, as a table, or as a chart of contributions
+`hue`           the groups into which ``hue=`` colours the individuals or rows
+=============== ==================================================================================
+"""

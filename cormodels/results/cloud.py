@@ -15,16 +15,37 @@ from ..labels import numbered
 from ..linalg import reciprocal
 from ..pickles import Stamped
 
+# Our judgement: a table of the distances between so many points already takes 800 MB.
 _MOST_POINTS = 10_000
+
+# Our judgement: a squared distance under this is the rounding error of a point at the centroid.
+# Its squared cosines would be one such error divided by another.
+_AT_CENTROID = 1e-14
+
+# On a million rows of two columns, a product with a diagonal matrix is faster than broadcasting.
+# But its work grows as the square of the columns; where to stop is our judgement.
+_FEW_DIMENSIONS = 10
 
 
 @dataclass(frozen=True)
 class Basis:
-    """The axes that a cloud is seen on, and the power of their singular values that scales it."""
+    """The axes that a cloud is seen on, and how the map scales them.
+
+    The map's coordinates are the standard ones times ``(singular_values + offset) ** power``.
+
+    Attributes
+    ----------
+    singular_values : array of shape (n_dims,)
+        Those of the kept axes.
+    power : float
+        1 gives principal coordinates, and 0 standard ones.
+    offset : float
+        0, but for CA's ``normalization="cgs"``.
+    """
 
     singular_values: Array
     power: float
-    offset: float = 0.0  # added to the singular values first
+    offset: float = 0.0
 
     def scale(self, singular_values: Array) -> Array:
         """Return what turns standard coordinates into the map's, on these or resampled axes."""
@@ -39,14 +60,23 @@ class Basis:
         supplementary: Cloud | None = None,
     ) -> Cloud:
         """Make a cloud from principal coordinates and squared distances to the centroid."""
-        return Cloud(self, index, principal / self.singular_values, mass, distance2, supplementary)
+        return Cloud(
+            _basis=self,
+            _index=index,
+            _standard=principal / self.singular_values,
+            _mass=mass,
+            _distance2=distance2,
+            _supplementary=supplementary,
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cloud(Stamped):
     r"""Weighted points on the principal axes, and the aids to reading them.
 
-    A cloud comes from a fit or a projection; it is not made by hand. Shares are fractions.
+    A cloud comes from a fit or a projection; it is not made by hand. It is the ``rows`` or
+    ``columns`` of a CA, or the ``categories`` or ``individuals`` of an MCA. Each of its tables has
+    a row for each point, and the dimensions are numbered from 1. Shares are fractions.
 
     Notes
     -----
@@ -54,12 +84,33 @@ class Cloud(Stamped):
     and distances :math:`d_i` to the centroid, the principal coordinates are
     :math:`f_{ik} = \sigma_k x_{ik}`, the contributions :math:`r_i x_{ik}^2`, the squared cosines
     :math:`f_{ik}^2 / d_i^2` and the inertias :math:`r_i d_i^2`.
+
+    References
+    ----------
+    Hoffman, D. L. and Franke, G. R. (1986). Correspondence analysis: graphical representation of
+    categorical data in marketing research. *Journal of Marketing Research* 23, 213-227.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> brands = cm.CA(cm.datasets.load("juice")).fit().columns
+    >>> brands.coordinates.shape
+    (6, 2)
+
+    Which brand does most to make the first axis, and how much of it does the map show?
+
+    >>> print(brands.contributions[1].idxmax())
+    Brand 1
+    >>> print(round(brands.quality["Brand 1"], 2))
+    0.99
     """
 
     _basis: Basis
-    _index: pd.Index
-    _standard: Array
-    _mass: Array
+    _index: pd.Index  # the points' labels
+    _standard: Array  # (n_points, n_dims); every other scaling is worked out from these
+    _mass: Array  # (n_points,)
+    # (n_points,), squared and over all dimensions. If they cost a pass over the data, this is a
+    # function, which is called only when they are first needed.
     _distance2: Array | Callable[[], Array]
     _supplementary: Cloud | None = None
 
@@ -70,48 +121,52 @@ class Cloud(Stamped):
         return f"Cloud of {len(self):,} points, with the coordinates\n{self.coordinates}"
 
     def _frame(self, values: Array) -> pd.DataFrame:
-        return pd.DataFrame(values, self._index, numbered(values.shape[1]), copy=False)
+        """Label a table of points by dimensions. It is not copied, so it must be a new array."""
+        dimensions = numbered(values.shape[1])
+        return pd.DataFrame(values, index=self._index, columns=dimensions, copy=False)
 
-    def _scaled(self, power: float | None) -> Array:
-        values = self._basis.singular_values
-        scale = self._basis.scale(values) if power is None else values**power
-        # On a million rows of two columns, a matrix product is faster than broadcasting.
-        return self._standard @ np.diag(scale) if len(scale) < 10 else self._standard * scale
+    def _standard_times(self, scale: Array) -> Array:
+        """Return a new array of the standard coordinates, times a factor for each dimension."""
+        if len(scale) < _FEW_DIMENSIONS:
+            return self._standard @ np.diag(scale)
+        return self._standard * scale
 
     @cached_property
-    def _d2(self) -> Array:
-        d2 = self._distance2() if callable(self._distance2) else self._distance2
-        return np.where(d2 > 1e-14, d2, 0)
+    def _squared_distances(self) -> Array:
+        squared = self._distance2() if callable(self._distance2) else self._distance2
+        return np.where(squared > _AT_CENTROID, squared, 0)
 
     @property
     def coordinates(self) -> pd.DataFrame:
         """Coordinates in the normalization of the fit, points by dimensions."""
-        return self._frame(self._scaled(None))
+        scale = self._basis.scale(self._basis.singular_values)
+        return self._frame(self._standard_times(scale))
 
     @property
     def principal(self) -> pd.DataFrame:
         """Principal coordinates: their weighted variance is the eigenvalue."""
-        return self._frame(self._scaled(1))
+        return self._frame(self._standard_times(self._basis.singular_values))
 
     @property
     def standard(self) -> pd.DataFrame:
         """Standard coordinates: their weighted variance is 1."""
-        return self._frame(self._scaled(0))
+        ones = np.ones_like(self._basis.singular_values)
+        return self._frame(self._standard_times(ones))
 
     @property
     def mass(self) -> pd.Series:
         """Each point's weight, as a share of the active total."""
-        return pd.Series(self._mass, self._index, name="mass", copy=True)
+        return pd.Series(self._mass, index=self._index, name="mass", copy=True)
 
     @property
     def distance(self) -> pd.Series:
         """Each point's distance to the centroid, over all dimensions."""
-        return pd.Series(np.sqrt(self._d2), self._index, name="distance")
+        return pd.Series(np.sqrt(self._squared_distances), index=self._index, name="distance")
 
     @property
     def inertia(self) -> pd.Series:
         """Mass times squared distance. Over the active points it sums to the total inertia."""
-        return pd.Series(self._mass * self._d2, self._index, name="inertia")
+        return pd.Series(self._mass * self._squared_distances, index=self._index, name="inertia")
 
     @property
     def contributions(self) -> pd.DataFrame:
@@ -121,7 +176,8 @@ class Cloud(Stamped):
     @property
     def cos2(self) -> pd.DataFrame:
         """Each axis's share of each point's inertia; 0 for a point at the centroid."""
-        return self._frame(self._scaled(1) ** 2 * reciprocal(self._d2)[:, None])
+        squared_principal = self._standard_times(self._basis.singular_values) ** 2
+        return self._frame(squared_principal * reciprocal(self._squared_distances)[:, None])
 
     @property
     def quality(self) -> pd.Series:
@@ -133,7 +189,13 @@ class Cloud(Stamped):
         """The points that were placed on the axes without shaping them; perhaps none."""
         if self._supplementary is not None:
             return self._supplementary
-        return Cloud(self._basis, self._index[:0], self._standard[:0], np.empty(0), np.empty(0))
+        return Cloud(
+            _basis=self._basis,
+            _index=self._index[:0],
+            _standard=self._standard[:0],
+            _mass=np.empty(0),
+            _distance2=np.empty(0),
+        )
 
 
 def check_pairs(n_points: int) -> None:
@@ -146,7 +208,8 @@ def check_pairs(n_points: int) -> None:
 
 
 def distance_table(points: Array, index: pd.Index) -> pd.DataFrame:
-    """Return the Euclidean distances between the rows of `points`."""
+    """Return the Euclidean distances between the rows of `points`, as a square table."""
     check_pairs(len(points))
+    # In one expression, so that the list of pairs is freed before pandas copies the square.
     distances = scipy.spatial.distance.squareform(scipy.spatial.distance.pdist(points))
-    return pd.DataFrame(distances, index, index)
+    return pd.DataFrame(distances, index=index, columns=index)

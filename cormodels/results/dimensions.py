@@ -1,6 +1,9 @@
-"""Numbered dimensions: their labels, their table, and the arguments that choose them."""
+"""Numbered dimensions: their labels, and the arguments that keep, choose and scale them.
 
-from collections.abc import Sequence
+A user numbers dimensions from 1, so dimension k is column ``k - 1`` of an array.
+"""
+
+from collections.abc import Hashable, Sequence
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -12,99 +15,141 @@ from ..exceptions import DesignWarning
 from ..labels import numbered
 from ..linalg import tied_groups
 from ..notices import warn
-from ..phrasing import listing, plural, show
+from ..phrasing import Wording, listing, plural, show
 
+# An argument such as ``dims=`` or ``flip=``: one dimension, several, or the default.
 Dims = int | Sequence[int] | None
 
 
 class Powers(NamedTuple):
-    """The powers of the singular values that scale the rows' and the columns' coordinates."""
+    """The powers of the singular values that scale the rows' and the columns' coordinates.
+
+    A power of 1 gives principal coordinates, and 0 standard ones.
+    """
 
     rows: float
     columns: float
 
 
 NORMALIZATIONS = {
-    "principal": Powers(1.0, 1.0),
-    "symmetric": Powers(0.5, 0.5),
-    "row": Powers(1.0, 0.0),
-    "column": Powers(0.0, 1.0),
-    "standard": Powers(0.0, 0.0),
+    "principal": Powers(rows=1.0, columns=1.0),
+    "symmetric": Powers(rows=0.5, columns=0.5),
+    "row": Powers(rows=1.0, columns=0.0),
+    "column": Powers(rows=0.0, columns=1.0),
+    "standard": Powers(rows=0.0, columns=0.0),
 }
 
 
 def by_dimension(values: Array, name: str) -> pd.Series:
-    """Label one number for each dimension."""
-    return pd.Series(values, numbered(len(values)), name=name, copy=True)
+    """Label a copy of one number for each dimension."""
+    return pd.Series(values, index=numbered(len(values)), name=name, copy=True)
 
 
 def with_dimensions(values: Array, index: pd.Index) -> pd.DataFrame:
-    """Label a column for each dimension."""
-    return pd.DataFrame(values, index, numbered(values.shape[1]), copy=True)
+    """Label a copy of a table that has a column for each dimension."""
+    return pd.DataFrame(values, index=index, columns=numbered(values.shape[1]), copy=True)
 
 
 def headed(frame: pd.DataFrame, prefix: str = "Dim") -> pd.DataFrame:
-    """Head the dimensions' columns for print: ``Dim 1``, ``Dim 2``, ..."""
-    return frame.rename(columns=lambda k: f"{prefix} {k}" if isinstance(k, Integral) else k)
+    """Head the dimensions' columns for print: ``Dim 1``, ``Dim 2``, ... Others keep their names."""
+
+    def heading(column: Hashable) -> Hashable:
+        return f"{prefix} {column}" if isinstance(column, Integral) else column
+
+    return frame.rename(columns=heading)
+
+
+def axis_titles(explained: pd.Series, dims: Sequence[int]) -> list[str]:
+    """Title a map's axes with their shares of the inertia."""
+    return [f"Dimension {dim} ({explained[dim]:.1%} of inertia)" for dim in dims]
 
 
 def kept_dimensions(
     n_dims: int | None, values: Array, warn_to: float = np.inf
 ) -> tuple[int, list[str]]:
-    """Cap `n_dims` at the rank, and note if it was capped or if any kept axis is tied.
+    """Decide how many dimensions a fit keeps, and tell of any that are tied.
 
-    A tie among the first `warn_to` dimensions is also a warning.
+    Parameters
+    ----------
+    n_dims : int or None
+        How many the user asked for; None is all.
+    values : array of shape (rank,)
+        The singular values or eigenvalues, from the largest.
+    warn_to : int, optional
+        A tie that begins after this dimension is only a note. By default every tie is a warning.
+
+    Returns
+    -------
+    n_kept : int
+        `n_dims`, or the rank if that is less.
+    notes : list of str
+        For the summary: that the rank was less, and the ties. A summary that has kept the warning
+        of a tie lists it only once.
     """
-    kept, notes = min(n_dims or len(values), len(values)), []
-    if n_dims is not None and kept < n_dims:
-        notes.append(f"The data have only {plural(kept, 'dimension')}, not the {n_dims} asked for.")
+    rank = len(values)
+    n_kept = min(n_dims or rank, rank)
+    notes = []
+    if n_dims is not None and n_kept < n_dims:
+        notes.append(
+            f"The data have only {plural(n_kept, 'dimension')}, not the {n_dims} asked for."
+        )
+
     for group in tied_groups(values):
-        if group.start < kept and group.stop - group.start > 1:
-            message = (
-                f"Dimensions {group.start + 1} to {group.stop} are tied, so their axes are not "
-                "unique: any rotation of them fits as well. Read them together."
-            )
-            notes.append(
-                warn("UNCODED", message, category=DesignWarning)
-                if group.start < warn_to
-                else message
-            )
-    return kept, notes
+        first = group.start + 1
+        last = group.stop
+        if first == last or first > n_kept:
+            continue
+        cause = (
+            f"Dimensions {first} to {last} are tied, so their axes are not unique: any rotation "
+            "of them fits as well."
+        )
+        mend = "Read them together."
+        if first <= warn_to:
+            tied_dims = range(first, last + 1)
+            warn("tied-dimensions", cause, mend=mend, place=tied_dims, category=DesignWarning)
+        notes.append(f"{cause} {mend}")
+    return n_kept, notes
 
 
 def plotted(dims: Dims, available: int, most: int = 2, name: str = "dims") -> list[int]:
-    """Check ``dims=``, which by default is the first two dimensions, or the only one."""
+    """Check an argument that chooses dimensions, and return them as a list.
+
+    It may name up to `most` of those `available`. By default they are the first two, or the first
+    alone if no more are allowed. `name` is what an error calls the argument.
+    """
     if dims is None:
-        return list(range(1, min(available, most, 2) + 1))
+        n_default = min(available, most, 2)
+        return list(range(1, n_default + 1))
+
     chosen: list[Any] = list(dims) if np.ndim(dims) else [dims]  # type: ignore[arg-type]
     if not 1 <= len(chosen) <= most or len(set(chosen)) < len(chosen):
         raise ValueError(
             f"{name} must name 1 to {most} different dimensions, not {listing(chosen)}."
         )
-    for k in chosen:
-        if not isinstance(k, Integral) or not 1 <= int(k) <= available:
-            raise ValueError(
-                f"There is no dimension {show(k)}: the fit has {available}, numbered from 1. "
-                "If the data have more, refit with a larger n_dims."
-            )
-    return [int(k) for k in chosen]
-
-
-def axis_titles(explained: pd.Series, dims: Sequence[int]) -> list[str]:
-    """Title a map's axes with their shares of the inertia."""
-    return [f"Dimension {k} ({explained[k]:.1%} of inertia)" for k in dims]
+    for dim in chosen:
+        if not isinstance(dim, Integral) or not 1 <= int(dim) <= available:
+            cause = f"There is no dimension {show(dim)}: the fit has {available}, numbered from 1. "
+            mend = "If the data have more, refit with a larger " + Wording("n_dims", "--n-dims")
+            raise ValueError(cause + mend + ".")
+    return [int(dim) for dim in chosen]
 
 
 def powers(normalization: str | float, others: Sequence[str] = ()) -> Powers:
-    """Return the powers of the singular values that scale rows and columns.
+    """Read ``normalization=`` as the powers of the singular values that scale rows and columns.
 
-    The error also lists the `others` that the caller takes.
+    A number q gives the rows the power (1 + q) / 2 and the columns (1 - q) / 2, as in SPSS. So 1 is
+    ``"row"``, 0 is ``"symmetric"`` and -1 is ``"column"``. The error also lists the `others` that
+    the caller takes.
     """
     if isinstance(normalization, str) and normalization in NORMALIZATIONS:
         return NORMALIZATIONS[normalization]
-    if isinstance(normalization, Real) and abs(q := float(normalization)) <= 1:
-        return Powers((1 + q) / 2, (1 - q) / 2)
+    if isinstance(normalization, Real):
+        q = float(normalization)
+        if abs(q) <= 1:
+            return Powers(rows=(1 + q) / 2, columns=(1 - q) / 2)
+
+    names = listing([*NORMALIZATIONS, *others])
     raise ValueError(
-        f"normalization must be one of {listing([*NORMALIZATIONS, *others])} or a number from -1 "
-        f"to 1, not {show(normalization)}."
+        Wording("normalization", "--normalization")
+        + f" must be one of {names} or a number from -1 to 1, not {show(normalization)}."
     )

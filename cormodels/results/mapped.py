@@ -1,23 +1,29 @@
-"""Results that have a map, and the words that steer it."""
+"""Results that have a map: their ``plot`` and ``explore``, and the options that the two share."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..aliases import Array, LabelChoice
 from ..phrasing import listing, show, suggest
-from ..report import Axes, Drawing, Figure, Scene, drawing, steering
+from ..report import Axes, Drawing, Figure, Scene, drawing, map_options
 from .base import Results
 from .dimensions import Dims, plotted
 
-_MOST_EXPLORED = 6  # dimensions
+# The dimensions that the menus of an interactive map offer. Our judgement: later ones are seldom
+# read, and each adds a coordinate of every point to the page.
+_MOST_EXPLORED = 6
+
+# These options mean something only on some maps. The others are applied here, to any scene.
+_SPECIAL_OPTIONS = ("show", "excluded", "rates")
 
 
 class View(NamedTuple):
-    """The options of `Mapped.plot` that shape a scene."""
+    """The options that decide what a map shows, with their defaults. See `Mapped.plot`."""
 
     show: str | None = None
     questions: Hashable | Iterable[Hashable] | None = None
@@ -29,50 +35,28 @@ class View(NamedTuple):
     rates: str = "raw"
 
 
-def flipped(scene: Scene, flip: Dims, dims: Sequence[int], available: int) -> Scene:
-    """Reverse the dimensions that ``flip=`` names, in a scene of `dims`."""
-    if flip is None or flip is False:
-        return scene
-    if flip is True:
-        raise ValueError("flip names the dimensions to reverse, as in flip=1 or flip=[1, 2].")
-    return steering.flipped(
-        scene, np.where(np.isin(dims, plotted(flip, available, available, "flip")), -1, 1)
-    )
-
-
 class Mapped(Results):
-    """Results with a map."""
+    """Results with a map.
 
-    _own_options: tuple[str, ...] = ()  # of those that only some maps have
+    A subclass writes `_n_axes` and `_scene`, and `_groups` if ``hue=`` has anything to colour.
+    """
+
+    # Those of `_SPECIAL_OPTIONS` that this class's `_scene` reads. The rest are refused.
+    _own_options: tuple[str, ...] = ()
 
     @property
     def _n_axes(self) -> int:
+        """The number of dimensions that can be drawn."""
         raise NotImplementedError
 
     def _scene(self, dims: list[int], view: View) -> Scene:
+        """Lay out the map on some dimensions, heeding only this class's `_own_options`."""
         raise NotImplementedError
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
         """Return the group of each individual or row, and the groups' names."""
         raise ValueError(
             "hue= colours the individuals of an MCA or the rows of a CA. This map has none."
-        )
-
-    def _steered(self, dims: list[int], shown: Sequence[int], view: View) -> Scene:
-        for name in ("show", "excluded", "rates"):
-            if name not in self._own_options and getattr(view, name) != getattr(View(), name):
-                words = [
-                    own
-                    for own in View._fields
-                    if own in self._own_options or own not in ("show", "excluded", "rates")
-                ]
-                raise ValueError(f"{name}= does not apply to this map. It takes {listing(words)}.")
-        scene = steering.with_supplementary(self._scene(dims, view), view.supplementary)
-        scene = steering.with_size(scene, view.size, shown)
-        if view.hue is not None:
-            scene = steering.with_hue(scene, *self._groups(view.hue))
-        return flipped(
-            steering.with_questions(scene, view.questions), view.flip, dims, self._n_axes
         )
 
     def plot(
@@ -121,40 +105,169 @@ class Mapped(Results):
             that finds no room is left off, and the title says how many.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
-        """
-        chosen, view = (
-            plotted(dims, self._n_axes),
-            View(show, questions, supplementary, excluded, hue, size, flip, rates),
-        )
-        return drawing.draw_map(self._steered(chosen, range(len(chosen)), view), ax, labels)
 
-    def explore(self, *, dims: Dims = None, labels: LabelChoice = None, **options: Any) -> Any:
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The map, with equal units on both axes. Call its ``savefig`` to keep it.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> data = cm.datasets.load("airline")
+        >>> res = cm.conjoint("response ~ price + airline + service", data, best="A").fit()
+        >>> figure = res.plot(questions=["price", "airline"], flip=2)
+        >>> figure.axes[0].get_ylabel().endswith("reversed")
+        True
+        """
+        view = View(
+            show=show,
+            questions=questions,
+            supplementary=supplementary,
+            excluded=excluded,
+            hue=hue,
+            size=size,
+            flip=flip,
+            rates=rates,
+        )
+        chosen_dims = plotted(dims, self._n_axes)
+        scene = self._scene_in_view(chosen_dims, view, shown_axes=range(len(chosen_dims)))
+        return drawing.draw_map(scene, ax, labels)
+
+    def explore(
+        self,
+        *,
+        show: str | None = None,
+        dims: Dims = None,
+        questions: Hashable | Iterable[Hashable] | None = None,
+        supplementary: bool | str = True,
+        excluded: bool = False,
+        hue: Any = None,
+        size: str | None = None,
+        flip: Dims = None,
+        rates: str = "raw",
+        labels: LabelChoice = None,
+        **options: Any,
+    ) -> Any:
         """Draw a map to hover over, zoom and turn. Needs the ``interactive`` extra.
 
         A click in the legend hides a question. Of over 5,000 individuals, that many are drawn.
+        The options are those of `MCAResults.plot`, which describes them in full.
 
         Parameters
         ----------
-        dims, labels, **options
-            As in `plot`, but for ``ax``.
+        show : str, optional
+            The side of a CA or an MCA to draw, such as ``"rows"`` or ``"categories"``.
+        dims : int or pair of int, optional
+            The dimensions to begin with; by default 1 and 2, or the only one. On a plane, menus
+            offer the others of the first six.
+        questions : str or list of str, optional
+            The terms to draw; by default all.
+        supplementary : bool or "only"
+            Whether to draw supplementary points; or only those.
+        excluded : bool
+            Whether an MCA's excluded categories are drawn.
+        hue : str, Series or Clusters, optional
+            What colours an MCA's individuals or a CA's rows.
+        size : {"mass", "contribution"}, optional
+            What the areas of the active points show.
+        flip : int or list of int, optional
+            The dimensions to reverse.
+        rates : {"raw", "modified", "adjusted"}
+            The shares on an MCA's axes.
+        labels : bool, int or list, optional
+            Label all points, none, this many, or those listed.
+        **options
+            Any other keyword is refused, with the nearest name that is known.
 
         Returns
         -------
         plotly.graph_objects.Figure
             It shows in a notebook; elsewhere call its ``show`` or ``write_html``.
-        """
-        from ..report.interactive import explore
 
-        if unknown := [name for name in options if name not in View._fields]:
-            raise TypeError(
-                f"explore() takes no {show(unknown[0])}. {suggest(unknown[0], View._fields)}"
-            )
-        chosen = plotted(dims, self._n_axes)
-        every = list(dict.fromkeys([*chosen, *range(1, min(self._n_axes, _MOST_EXPLORED) + 1)]))
-        every = sorted(every) if len(chosen) > 1 else chosen
-        shown = list(map(every.index, chosen))
-        return explore(self._steered(every, shown, View(**options)), every, shown, labels)
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.CA(cm.datasets.load("juice")).fit(n_dims=3)
+        >>> figure = res.explore(size="mass")
+        >>> len(figure.data)  # the rows and the columns
+        2
+        """
+        from ..report.interactive import explore  # it would slow `import cormodels`
+
+        _refuse_unknown_options(options)
+        view = View(
+            show=show,
+            questions=questions,
+            supplementary=supplementary,
+            excluded=excluded,
+            hue=hue,
+            size=size,
+            flip=flip,
+            rates=rates,
+        )
+        chosen_dims = plotted(dims, self._n_axes)
+        offered_dims = _dimensions_to_offer(chosen_dims, self._n_axes)
+        shown_axes = [offered_dims.index(dim) for dim in chosen_dims]
+        scene = self._scene_in_view(offered_dims, view, shown_axes=shown_axes)
+        return explore(scene, dims=offered_dims, shown=shown_axes, labels=labels)
+
+    def _scene_in_view(self, dims: list[int], view: View, *, shown_axes: Sequence[int]) -> Scene:
+        """Lay out the map, and apply the options that all maps share.
+
+        `shown_axes` are the positions in `dims` of those that are seen first.
+        """
+        _check_options_apply(view, self._own_options)
+        scene = self._scene(dims, view)
+        scene = map_options.with_supplementary(scene, view.supplementary)
+        # Areas are set first, so that leaving out a question does not change those of the rest.
+        scene = map_options.with_size(scene, view.size, shown_axes)
+        if view.hue is not None:
+            groups, names = self._groups(view.hue)
+            scene = map_options.with_hue(scene, groups, names)
+        scene = map_options.with_questions(scene, view.questions)
+        return flipped(scene, view.flip, dims=dims, available=self._n_axes)
 
     def _map(self, caption: str, **options: Any) -> Drawing:
-        """Offer the map to a report, in both its forms."""
-        return Drawing(caption, lambda: self.plot(**options), lambda: self.explore(**options))
+        """Offer the map to a report, both as a picture and to explore."""
+        return Drawing(
+            caption, draw=partial(self.plot, **options), explore=partial(self.explore, **options)
+        )
+
+
+def flipped(scene: Scene, flip: Dims, dims: Sequence[int], available: int) -> Scene:
+    """Reverse the dimensions that ``flip=`` names, in a scene of `dims`.
+
+    It may name any of the fit's `available` dimensions, whether or not the scene shows them.
+    """
+    if flip is None or flip is False:
+        return scene
+    if flip is True:  # which would otherwise pass for dimension 1
+        raise ValueError("flip names the dimensions to reverse, as in flip=1 or flip=[1, 2].")
+    reversed_dims = plotted(flip, available, most=available, name="flip")
+    signs = np.where(np.isin(dims, reversed_dims), -1, 1)
+    return map_options.flipped(scene, signs)
+
+
+def _check_options_apply(view: View, own_options: Sequence[str]) -> None:
+    """Refuse an option that was changed from its default, if only other maps have it."""
+    foreign_options = [name for name in _SPECIAL_OPTIONS if name not in own_options]
+    defaults = View()
+    for name in foreign_options:
+        if getattr(view, name) != getattr(defaults, name):
+            accepted = [field for field in View._fields if field not in foreign_options]
+            raise ValueError(f"{name}= does not apply to this map. It takes {listing(accepted)}.")
+
+
+def _refuse_unknown_options(options: Mapping[str, Any]) -> None:
+    if options:
+        name = next(iter(options))
+        raise TypeError(f"explore() takes no {show(name)}. {suggest(name, View._fields)}")
+
+
+def _dimensions_to_offer(chosen_dims: list[int], available: int) -> list[int]:
+    """Return the dimensions that an interactive map holds. A map of one dimension has no menus."""
+    if len(chosen_dims) <= 1:
+        return chosen_dims
+    leading_dims = range(1, min(available, _MOST_EXPLORED) + 1)
+    return sorted({*chosen_dims, *leading_dims})

@@ -1,30 +1,49 @@
-"""Labelled points, as the layers of a map and as tables."""
+"""Showing labelled points: as the layers of a map, as tables, and as a chart of contributions."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..aliases import Array
 from ..report import Axes, Figure, Points, Table, drawing
 from .cloud import Cloud
 from .dimensions import Dims, headed, plotted
 
+# The footnote of a summary that has a `cloud_table`.
 COLUMN_KEY = (
     "In the tables of points, inertia is the point's share of the total, cos2 the share of the "
     "point that an axis shows (quality is their sum), and ctr the point's share of the axis."
 )
 
+_MOST_CHARTED = 4  # dimensions; our judgement: more bars for each point are hard to tell apart
+
+# A point whose contribution is exactly the average counts as above it, whatever the rounding.
+_ROUNDING_ALLOWANCE = 1e-9
+
 
 def ambiguous_terms(index: pd.Index) -> set[str]:
-    """Return the terms whose levels do not speak for themselves: shared ones, or bare numbers."""
-    if index.nlevels == 1 or index.get_level_values(0).nunique() == 1:
+    """Return the terms whose levels do not speak for themselves: shared ones, or bare numbers.
+
+    A map writes these as "smoker: yes" or "children: 2", and the others as the level alone.
+    """
+    if _n_terms(index) <= 1:
         return set()
-    shared = index.get_level_values(-1).duplicated(keep=False)
-    return {
-        v[0] for v, same in zip(index, shared, strict=True) if same or not isinstance(v[-1], str)
-    }
+    is_shared = index.get_level_values(-1).duplicated(keep=False)
+    terms = set()
+    for label, level_is_shared in zip(index, is_shared, strict=True):
+        if level_is_shared or not isinstance(label[-1], str):
+            terms.add(label[0])
+    return terms
+
+
+def _n_terms(index: pd.Index) -> int:
+    """Count the terms of an index of ``(term, level)``. Plain labels have none."""
+    if index.nlevels == 1:
+        return 0
+    return index.get_level_values(0).nunique()
 
 
 def frame_points(
@@ -34,11 +53,28 @@ def frame_points(
     qualify: Collection[str] | None = None,
     **options: Any,
 ) -> Points:
-    """Describe a table of coordinates for a map. The farthest points are labelled first."""
-    xy, index = frame.to_numpy(), frame.index
-    qualify = ambiguous_terms(index) if qualify is None else qualify
-    options.setdefault("terms", index.get_level_values(0) if index.names[0] == "term" else None)
-    return Points(name, xy, index, colour, (xy[:, :2] ** 2).sum(axis=1), qualify=qualify, **options)
+    """Make a layer of a map from a table of coordinates. The farthest points are labelled first.
+
+    `name`, `colour`, `qualify` and the `options` are fields of `Points`. By default `qualify` and
+    ``terms`` are read from the table's index.
+    """
+    index = frame.index
+    if qualify is None:
+        qualify = ambiguous_terms(index)
+    if "terms" not in options and index.names[0] == "term":
+        options["terms"] = index.get_level_values(0)
+
+    coordinates = frame.to_numpy()
+    squared_distances_on_plane = (coordinates[:, :2] ** 2).sum(axis=1)
+    return Points(
+        name=name,
+        xy=coordinates,
+        labels=index,
+        colour=colour,
+        priority=squared_distances_on_plane,
+        qualify=qualify,
+        **options,
+    )
 
 
 def cloud_points(
@@ -49,43 +85,62 @@ def cloud_points(
     total: float | None = None,
     **options: Any,
 ) -> Points:
-    """Describe a cloud for a map. The points with most inertia on it are labelled first.
+    """Make a layer of a map from a cloud. The points with most inertia on it are labelled first.
 
-    Their counts are their masses times a `total`.
+    `total` is the count that a mass of 1 stands for, if the masses come from counts. The `options`
+    are those of `frame_points`.
     """
     mass = cloud.mass.to_numpy()
-    details = {"mass": lambda: mass} | ({"count": lambda: (mass * total).round(2)} if total else {})
+    # These are functions, since most maps show none of them and a cloud may have a million points.
+    details: dict[str, Callable[[], Array]] = {"mass": lambda: mass}
+    if total:
+        details["count"] = lambda: (mass * total).round(2)
     details["cos²"] = lambda: cloud.cos2[dims].to_numpy()
     if not options.get("supplementary"):
         details["contribution"] = lambda: cloud.contributions[dims].to_numpy()
+
     points = frame_points(name, cloud.coordinates[dims], colour, details=details, **options)
-    return replace(points, priority=mass * (cloud.principal[dims[:2]].to_numpy() ** 2).sum(axis=1))
+    return replace(points, priority=_inertia_on_axes(mass, cloud.principal[dims[:2]]))
+
+
+def _inertia_on_axes(mass: Array, principal: pd.DataFrame) -> Array:
+    """Return the part of each point's inertia that lies on the axes of its coordinates."""
+    return mass * (principal.to_numpy() ** 2).sum(axis=1)
 
 
 def by_term(points: Points) -> list[Points]:
-    """Split a layer of stacked questions into one for each."""
+    """Split a layer of stacked questions into one for each, named after it."""
     if points.terms is None or points.terms.nunique() < 2:
         return [points]
-    codes, names = pd.factorize(points.terms)
-    return [replace(points.take(codes == t), name=name) for t, name in enumerate(names)]
+    term_of_point, terms = pd.factorize(points.terms)
+    layers = []
+    for number, term in enumerate(terms):
+        layer = points.take(term_of_point == number)
+        layers.append(replace(layer, name=term))
+    return layers
 
 
 def cloud_table(title: str, cloud: Cloud, total_inertia: float | None = None) -> Table:
-    """Tabulate a cloud by axis; given the total inertia, with each point's shares of it."""
-    columns = {"mass": cloud.mass, "quality": cloud.quality}
-    by_axis = {"coord": cloud.coordinates, "cos2": cloud.cos2}
+    """Tabulate a cloud, with a group of columns for each axis. `COLUMN_KEY` explains them.
+
+    Given the total inertia, the table also has each point's share of that and of each axis.
+    """
+    mass = cloud.mass
+    columns = {"mass": mass.to_numpy(), "quality": cloud.quality.to_numpy()}
+    measures_by_axis = {"coord": cloud.coordinates, "cos2": cloud.cos2}
     if total_inertia is not None:
-        columns["inertia"] = cloud.inertia / total_inertia
-        by_axis["ctr"] = cloud.contributions
-    for k in by_axis["coord"]:
-        columns |= {f"{name} {k}": frame[k] for name, frame in by_axis.items()}
-    values = {name: column.to_numpy() for name, column in columns.items()}
-    on_axes = values["mass"] * (cloud.principal.to_numpy() ** 2).sum(axis=1)
-    return Table(title, pd.DataFrame(values, columns["mass"].index), ".3f", priority=on_axes)
+        columns["inertia"] = cloud.inertia.to_numpy() / total_inertia
+        measures_by_axis["ctr"] = cloud.contributions
+
+    for dim in measures_by_axis["coord"].columns:
+        for name, measure in measures_by_axis.items():
+            columns[f"{name} {dim}"] = measure[dim].to_numpy()
+    priority = _inertia_on_axes(columns["mass"], cloud.principal)
+    return Table(title, pd.DataFrame(columns, index=mass.index), ".3f", priority=priority)
 
 
 def cloud_tables(noun: str, cloud: Cloud, total_inertia: float) -> list[Table]:
-    """Tabulate the active points, and any supplementary ones."""
+    """Tabulate the active points, and any supplementary ones. `noun` is a plural, like "rows"."""
     tables = [cloud_table(noun.capitalize(), cloud, total_inertia)]
     if len(cloud.supplementary):
         tables.append(cloud_table(f"Supplementary {noun}", cloud.supplementary))
@@ -93,20 +148,32 @@ def cloud_tables(noun: str, cloud: Cloud, total_inertia: float) -> list[Table]:
 
 
 def contributions_chart(cloud: Cloud, noun: str, dims: Dims, ax: Axes | None) -> Figure:
-    """Draw the points that make each of some axes, against the average."""
-    shares = cloud.contributions
-    shares = headed(shares[plotted(dims, shares.shape[1], 4)], "Dimension")
-    if shares.index.nlevels > 1 and shares.index.get_level_values(0).nunique() == 1:
-        shares = shares.droplevel(0)
+    """Draw the points' contributions to some axes as bars, against the average."""
+    contributions = cloud.contributions
+    chosen_dims = plotted(dims, contributions.shape[1], most=_MOST_CHARTED)
+    contributions = headed(contributions[chosen_dims], "Dimension")
+    if _n_terms(contributions.index) == 1:
+        contributions = contributions.droplevel(0)  # every bar would repeat the term's name
     return drawing.bars(
-        shares, f"Contributions of the {noun}", "Share of the axis", ax, 1 / len(cloud)
+        contributions,
+        title=f"Contributions of the {noun}",
+        axis="Share of the axis",
+        ax=ax,
+        average=1 / len(cloud),
     )
 
 
 def axis_makers(cloud: Cloud, dim: int, threshold: float | None) -> pd.DataFrame:
-    """Return the points above a contribution to an axis, the negative side first."""
-    coordinate, share = cloud.coordinates[dim], cloud.contributions[dim]
-    side = np.where(coordinate < 0, "negative", "positive")
-    table = pd.DataFrame({"side": side, "coordinate": coordinate, "contribution": share})
-    table = table[share > ((1 - 1e-9) / len(share) if threshold is None else threshold)]
-    return table.sort_values(["side", "contribution"], ascending=[True, False])
+    """Return the points that contribute more than `threshold` to an axis; by default the average.
+
+    The negative side comes first, and on each side the largest contribution.
+    """
+    coordinates = cloud.coordinates[dim]
+    contributions = cloud.contributions[dim]
+    if threshold is None:
+        threshold = (1 - _ROUNDING_ALLOWANCE) / len(cloud)
+
+    sides = np.where(coordinates < 0, "negative", "positive")
+    table = pd.DataFrame({"side": sides, "coordinate": coordinates, "contribution": contributions})
+    main_points = table[contributions > threshold]
+    return main_points.sort_values(["side", "contribution"], ascending=[True, False])

@@ -1,9 +1,10 @@
-"""The intervals and regions that are read from bootstrap replicates."""
+"""The standard errors, intervals and regions that are read from bootstrap replicates."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,39 +21,8 @@ from ..validation import check_alpha
 from .dimensions import Dims, plotted
 
 
-def warn_of_gaps(results: Iterable[Draws]) -> list[str]:
-    """Warn of the points that some replicates lack."""
-    lost: dict[Any, int] = {}
-    for estimate, values, *_ in results:
-        counts = np.isnan(values.reshape(len(values), len(estimate), -1)).any(axis=2).sum(axis=0)
-        lost |= {estimate.index[i]: counts[i] for i in np.flatnonzero(counts)}
-    if not lost:
-        return []
-    message = (
-        f"Up to {max(lost.values())} of the {len(values)} replicates could not place "
-        f"{listing(lost)}, which are rare or confounded. Their errors rest on the other replicates."
-    )
-    return [warn("UNCODED", message)]
-
-
-def ellipse_table(centres: pd.DataFrame, covariances: Array, radius: Array | float) -> pd.DataFrame:
-    """Describe ellipses by their centres, half-axes, angles and areas."""
-    major, minor, angle = ellipse_axes(covariances, radius)
-    x, y = centres.to_numpy().T
-    columns = {"x": x, "y": y, "major": major, "minor": minor, "angle": angle}
-    return pd.DataFrame(columns | {"area": np.pi * major * minor}, centres.index)
-
-
-def plane(dims: Dims, available: int) -> list[int]:
-    """Check ``dims=`` for a region, which needs two dimensions."""
-    chosen = plotted(dims, available)
-    if len(chosen) != 2:
-        raise ValueError("Ellipses and hulls need two dimensions. On one, use intervals.")
-    return chosen
-
-
 class Replicates(Stamped):
-    """The bootstrap replicates of one result.
+    """The bootstrap replicates of one result. Each attribute of a `Bootstrap` is one.
 
     Attributes
     ----------
@@ -60,28 +30,30 @@ class Replicates(Stamped):
         The result on the data themselves.
     values : ndarray
         The replicates, along the first axis. A point that a replicate lacks is NaN there.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> boot = cm.CA(cm.datasets.load("juice")).fit().bootstrap(200, rng=0)
+    >>> brands = boot.columns
+    >>> brands.values.shape  # replicates, brands, dimensions
+    (200, 6, 2)
+    >>> print(round(brands.se.loc["Brand 1", 1], 2))
+    0.02
     """
 
     def __init__(self, draws: Draws) -> None:
-        self.estimate, self.values, self._draws = draws.estimate.copy(), draws.values, draws
-
-    def _z(self, alpha: float) -> float:
-        """Return how many standard errors an interval spans on each side."""
-        check_alpha(alpha)
-        n = self._draws.n_units
-        return float(scipy.special.stdtrit(n - 1, 1 - alpha / 2) / np.sqrt(1 - 1 / n))
-
-    def _like_estimate(self, function: Callable[..., Array], **options: Any) -> Any:
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            return self.estimate * 0 + function(self.values, axis=0, **options)
+        self.estimate = draws.estimate.copy()
+        self.values = draws.values
+        self._draws = draws
 
     @property
     def se(self) -> pd.Series | pd.DataFrame:
         """Standard errors: the standard deviations of the replicates."""
-        return self._like_estimate(np.nanstd, ddof=1)
+        return self._over_replicates(partial(np.nanstd, ddof=1))
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Return percentile intervals.
+        r"""Return percentile intervals.
 
         Sampling inflates eigenvalues, singular values and correlations. Their intervals are
         instead centred on an estimate that is corrected for this, and are NaN for a dimension that
@@ -98,24 +70,48 @@ class Replicates(Stamped):
         -------
         DataFrame
             The columns ``lower`` and ``upper``, under each dimension if there are several.
+
+        Notes
+        -----
+        If :math:`n` respondents were resampled, each tail holds the share
+        :math:`\Phi(-t_{n-1, 1-\alpha/2} \sqrt{n / (n - 1)})` of the replicates, which tends to
+        :math:`\alpha / 2`. This is Hesterberg's expanded percentile interval.
+
+        References
+        ----------
+        Hesterberg, T. C. (2015). What teachers should know about the bootstrap: resampling in the
+        undergraduate statistics curriculum. *The American Statistician* 69, 371-386.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> boot = cm.CA(cm.datasets.load("juice")).fit().bootstrap(200, rng=0)
+        >>> limits = boot.singular_values.conf_int()
+        >>> limits.columns.tolist()
+        ['lower', 'upper']
+
+        The first singular value lies well above the second:
+
+        >>> print(limits.loc[1, "lower"] > limits.loc[2, "upper"])
+        True
         """
         # With few units, t is wider than the normal, which is the same as a smaller alpha.
-        tail = float(scipy.special.ndtr(-self._z(alpha)))
-        intervals = self._draws.intervals
-        if intervals is None:
-            ends = [self._like_estimate(np.nanquantile, q=q) for q in (tail, 1 - tail)]
+        tail = float(scipy.special.ndtr(-self._critical_value(alpha)))
+        if self._draws.intervals is None:
+            lower = self._over_replicates(partial(np.nanquantile, q=tail))
+            upper = self._over_replicates(partial(np.nanquantile, q=1 - tail))
         else:
-            ends = [self.estimate * 0 + end for end in intervals.limits(2 * tail)]
-        table = pd.concat(ends, axis=1, keys=["lower", "upper"])
-        table *= np.nan if self._draws.withheld else 1
-        return table if self.estimate.ndim == 1 else table.swaplevel(axis=1).sort_index(axis=1)
+            lower, upper = map(self._labelled, self._draws.intervals.limits(2 * tail))
 
-    def _on_plane(self, dims: Dims) -> tuple[pd.DataFrame, Array]:
-        chosen = plane(dims, self.values.shape[2] if self.values.ndim == 3 else 1)
-        return self.estimate[chosen], self.values[:, :, [k - 1 for k in chosen]].swapaxes(0, 1)
+        limits = pd.concat([lower, upper], axis=1, keys=["lower", "upper"])
+        if self._draws.withheld:
+            limits *= np.nan
+        if self.estimate.ndim == 1:
+            return limits
+        return limits.swaplevel(axis=1).sort_index(axis=1)
 
     def ellipses(self, alpha: float = 0.05, *, dims: Dims = None) -> pd.DataFrame:
-        """Return a confidence ellipse for each point, from the covariance of its replicates.
+        r"""Return a confidence ellipse for each point, from the covariance of its replicates.
 
         Parameters
         ----------
@@ -129,14 +125,31 @@ class Replicates(Stamped):
         DataFrame
             The centre ``x`` and ``y``, the half-axes ``major`` and ``minor``, the ``angle`` of the
             major axis in degrees, and the ``area``.
+
+        Notes
+        -----
+        An ellipse is centred on the estimate. It holds the points whose squared Mahalanobis
+        distance is under :math:`-2 \log \alpha`, the quantile of chi-square on two degrees of
+        freedom. With few respondents it is widened in the same ratio as an interval.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> boot = cm.CA(cm.datasets.load("juice")).fit().bootstrap(200, rng=0)
+        >>> ellipses = boot.columns.ellipses()
+        >>> ellipses.columns.tolist()
+        ['x', 'y', 'major', 'minor', 'angle', 'area']
         """
         check_alpha(alpha)
-        centres, points = self._on_plane(dims)
-        count = (~np.isnan(points[:, :, :1])).sum(axis=1, keepdims=True)
-        centred = np.nan_to_num(points - np.nansum(points, axis=1, keepdims=True) / count.clip(1))
-        covariances = centred.swapaxes(1, 2) @ centred / np.where(count > 1, count - 1, np.nan)
-        radius = np.sqrt(-2 * np.log(alpha)) * self._z(alpha) / scipy.special.ndtri(1 - alpha / 2)
-        return ellipse_table(centres, covariances, np.nan if self._draws.withheld else radius)
+        centres, replicates_by_point = self._on_plane(dims)
+        covariances = _covariances(replicates_by_point)
+        if self._draws.withheld:
+            return ellipse_table(centres, covariances, radius=np.nan)
+
+        normal_radius = np.sqrt(-2 * np.log(alpha))
+        normal_critical_value = scipy.special.ndtri(1 - alpha / 2)
+        radius = normal_radius * self._critical_value(alpha) / normal_critical_value
+        return ellipse_table(centres, covariances, radius)
 
     def hulls(self, *, dims: Dims = None) -> dict[Any, pd.DataFrame]:
         """Return the convex hull of each point's replicates.
@@ -150,12 +163,126 @@ class Replicates(Stamped):
         -------
         dict
             For each point's label, the corners of its hull in order.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> boot = cm.CA(cm.datasets.load("juice")).fit().bootstrap(200, rng=0)
+        >>> corners = boot.columns.hulls()["Brand 1"]
+        >>> corners.columns.tolist()  # the dimensions
+        [1, 2]
         """
-        centres, points = self._on_plane(dims)
-        corners = [pd.DataFrame(hull(own)[0], columns=centres.columns) for own in points]
-        return dict(zip(centres.index, corners, strict=True))
+        centres, replicates_by_point = self._on_plane(dims)
+        hulls = {}
+        for label, replicates in zip(centres.index, replicates_by_point, strict=True):
+            corners, _area = hull(replicates)
+            hulls[label] = pd.DataFrame(corners, columns=centres.columns)
+        return hulls
 
     def hull_areas(self, *, dims: Dims = None) -> pd.Series:
-        """Return the areas of the `hulls`, which grow with the number of replicates."""
-        centres, points = self._on_plane(dims)
-        return pd.Series([hull(own)[1] for own in points], centres.index, name="area")
+        """Return the areas of the `hulls`, which grow with the number of replicates.
+
+        Parameters
+        ----------
+        dims : pair of int, optional
+            The plane; by default dimensions 1 and 2.
+
+        Returns
+        -------
+        Series
+            An area for each point. The larger it is, the less sure is the point's place.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> boot = cm.CA(cm.datasets.load("juice")).fit().bootstrap(200, rng=0)
+        >>> areas = boot.columns.hull_areas()
+        >>> print(areas.max() < 0.1)
+        True
+        """
+        centres, replicates_by_point = self._on_plane(dims)
+        areas = []
+        for replicates in replicates_by_point:
+            _corners, area = hull(replicates)
+            areas.append(area)
+        return pd.Series(areas, index=centres.index, name="area")
+
+    def _critical_value(self, alpha: float) -> float:
+        """Return how many standard errors an interval spans on each side.
+
+        It is Student's t, over the factor by which resampling understates a standard deviation.
+        """
+        check_alpha(alpha)
+        n_units = self._draws.n_units
+        t_quantile = scipy.special.stdtrit(n_units - 1, 1 - alpha / 2)
+        return float(t_quantile / np.sqrt(1 - 1 / n_units))
+
+    def _labelled(self, values: Array) -> Any:
+        """Give an array the estimate's labels, and NaN wherever the estimate has one."""
+        return self.estimate * 0 + values
+
+    def _over_replicates(self, statistic: Callable[..., Any]) -> Any:
+        """Return a statistic of the replicates, in the form of the estimate."""
+        # NumPy would warn of a point that the replicates lack, as `warn_of_gaps` has already.
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            return self._labelled(statistic(self.values, axis=0))
+
+    def _on_plane(self, dims: Dims) -> tuple[pd.DataFrame, Array]:
+        """Return the estimates on a plane, and their replicates, of shape (n_points, n_reps, 2)."""
+        n_dims = self.values.shape[2] if self.values.ndim == 3 else 1
+        chosen_dims = plane(dims, n_dims)
+        columns = [dim - 1 for dim in chosen_dims]
+        return self.estimate[chosen_dims], self.values[:, :, columns].swapaxes(0, 1)
+
+
+def _covariances(replicates_by_point: Array) -> Array:
+    """Return each point's covariance over the replicates that have it; NaN if under two do.
+
+    The shapes are (n_points, n_reps, 2) and (n_points, 2, 2).
+    """
+    n_placed = (~np.isnan(replicates_by_point[:, :, :1])).sum(axis=1, keepdims=True)
+    means = np.nansum(replicates_by_point, axis=1, keepdims=True) / n_placed.clip(min=1)
+    deviations = np.nan_to_num(replicates_by_point - means)
+    degrees_of_freedom = np.where(n_placed > 1, n_placed - 1, np.nan)
+    return deviations.swapaxes(1, 2) @ deviations / degrees_of_freedom
+
+
+def plane(dims: Dims, available: int) -> list[int]:
+    """Check ``dims=`` for a region, which needs two dimensions."""
+    chosen_dims = plotted(dims, available)
+    if len(chosen_dims) != 2:
+        raise ValueError("Ellipses and hulls need two dimensions. On one, use intervals.")
+    return chosen_dims
+
+
+def ellipse_table(centres: pd.DataFrame, covariances: Array, radius: Array | float) -> pd.DataFrame:
+    """Describe ellipses by their centres, half-axes, angles and areas.
+
+    `covariances` has the shape (n_points, 2, 2), and `radius` is in standard deviations.
+    """
+    major, minor, angle = ellipse_axes(covariances, radius)
+    x, y = centres.to_numpy().T
+    area = np.pi * major * minor
+    columns = {"x": x, "y": y, "major": major, "minor": minor, "angle": angle, "area": area}
+    return pd.DataFrame(columns, index=centres.index)
+
+
+def warn_of_gaps(results: Iterable[Draws]) -> None:
+    """Warn of the points that some replicates lack, in any of the results of one bootstrap."""
+    n_gaps_by_label: dict[Hashable, int] = {}
+    n_reps = 0
+    for draws in results:
+        n_reps = len(draws.values)
+        by_point = draws.values.reshape(n_reps, len(draws.estimate), -1)
+        n_gaps = np.isnan(by_point).any(axis=2).sum(axis=0)
+        for i in np.flatnonzero(n_gaps):
+            n_gaps_by_label[draws.estimate.index[i]] = n_gaps[i]
+    if not n_gaps_by_label:
+        return
+
+    cause = (
+        f"Up to {max(n_gaps_by_label.values())} of the {n_reps} replicates could not place "
+        f"{listing(n_gaps_by_label)}, which are rare or confounded. Their errors rest on the "
+        "other replicates."
+    )
+    warn("missing-from-replicates", cause, place=n_gaps_by_label)
