@@ -1,6 +1,19 @@
-"""Clusters of the points of a cloud, and what marks them."""
+"""Clusters of the points of a cloud, and what marks them.
 
-from .display import Clustered
+CA and MCA each partition their points, describe the parts, and hand both to `Clusters` in a
+`Clustered` record. In the order in which data flow:
+
+================ =================================================================================
+`partition`      Ward's tree, its cut, and k-means from there
+`marks`          test values: how far a cluster's shares and means are from the whole sample's
+`without_groups` simulated data, against which `inference.group_test` judges the clusters
+`clustered`      the record of all this, and the members that are typical of each cluster
+`display`        the summary, the map and the tree
+`results`        the public `Clusters`
+================ =================================================================================
+"""
+
+from .clustered import Clustered
 from .marks import Marks, of_counts, of_means, of_weighted_counts
 from .partition import Partition, partition
 from .results import Clusters

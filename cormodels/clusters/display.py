@@ -1,198 +1,267 @@
-"""How clusters are summarised and drawn."""
+"""How clusters are summarised and drawn.
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+Throughout, `names` holds each cluster's number from 1, or the name that the user gave it.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from ..inference import group_test
+from ..phrasing import Wording, option
 from ..report import Document, Lines, Points, Scene, Table, label_text
-from ..results.cloud import Cloud
 from ..results.dimensions import axis_titles, headed, with_dimensions
 from ..results.points import cloud_points
+from .clustered import Clustered
 from .marks import Marks
-from .partition import MOST_LEAVES, MOST_SUGGESTED, Partition
+from .partition import MOST_CLUSTERS, MOST_LEAVES, MOST_SUGGESTED, Partition, inertia_ratios
 
-_MOST_MARKS = 8
-_MOST_LABELLED = 100
+_NOTABLE_TEST_VALUE = 1.96  # the two-sided 5% point of the normal
+
+# These are our judgement of what fits a summary of 78 characters' width, or a figure.
+_MOST_MARKS = 8  # in one cluster's table
+_MOST_MARKS_OF_EACH_USE = 6  # if it has both descriptive values and tests
+_MOST_CENTRE_COLUMNS = 4
+_MEMBERS_WIDTH = 56  # characters
+_MOST_LABELLED = 100  # points; of more, only the centres are labelled
+_CENTRE_AREA = 130  # square points
 _DRAWN_LEAVES = 40
-_TEST_VALUES = (
+
+_FEW_AXES = 3  # our judgement: under so many, the fit probably kept the default meant for a map
+_TRUNK = -1  # in place of a cluster, for the part of the tree above the cut
+
+_TEST_VALUES_FOOTNOTE = (
     "A test value says how far a cluster is from the whole sample, in standard errors. For what "
     "made the clusters it is only descriptive. For a supplementary variable it is a test, and by "
     "chance one in twenty is beyond 2."
 )
-_SUGGESTED = (
+_SUGGESTED_NOTE = (
     f"The number is the one from 3 to {MOST_SUGGESTED} with the least ratio of inertia within to "
     "that of one cluster fewer. The test of groups does not say that this number is the right one, "
-    "so compare others with n_clusters=."
+    "so compare others with " + Wording("n_clusters=", "--clusters N") + "."
+)
+_FEW_AXES_NOTE = (
+    "Only the kept axes count. To cluster on more, refit with " + option("n_dims", 5) + "."
 )
 
 
-@dataclass(frozen=True)
-class Clustered:
-    """The points of a fit, their partition, and what marks its clusters."""
-
-    noun: str
-    cloud: Cloud
-    explained: pd.Series  # by each axis
-    partition: Partition
-    marks: Marks
-    notes: Sequence[str]
-    questions: Mapping[str, str]
-    test_groups: Callable[[Sequence[int]], float]  # from the candidate numbers of clusters
-
-    @cached_property
-    def pvalue(self) -> float:
-        return self.test_groups(self.partition.candidates)
-
-
-def typical(found: Clustered, names: pd.Index, count: int = 5) -> pd.DataFrame:
-    """List the members that are nearest to each centre."""
-    points, own = found.cloud.principal, found.partition
-    distance = np.linalg.norm(points.to_numpy() - own.centres[own.labels], axis=1)
-    best = pd.Series(distance.round(9)).groupby(own.labels).nsmallest(count).index
-    rows = best.get_level_values(-1)
-    rank = pd.Series(rows).groupby(own.labels[rows]).cumcount() + 1
-    index = pd.MultiIndex.from_arrays([names[own.labels[rows]], rank], names=["cluster", "rank"])
-    return pd.DataFrame({"member": list(points.index[rows]), "distance": distance[rows]}, index)
-
-
 def titles(names: pd.Index) -> list[str]:
-    """Write the clusters' names, or their numbers."""
+    """Write the clusters' names, or their numbers as "Cluster 1", "Cluster 2", ..."""
     return [name if isinstance(name, str) else f"Cluster {name}" for name in names]
 
 
-def _marked(found: Clustered, k: int, title: str) -> list[Table]:
-    """Tabulate the categories that one cluster has most more of, and its unusual means."""
-    marks = found.marks
-    table = pd.DataFrame(
+def document(clustered: Clustered, names: pd.Index) -> Document:
+    """Write the summary."""
+    partition = clustered.partition
+    tables = [_sizes_and_centres(partition, names)]
+    for cluster, title in enumerate(titles(names)):
+        tables += _marks_tables(clustered.marks, cluster, title)
+    tables.append(_typical_table(clustered.typical_members(names)))
+    tables.append(_cuts_table(partition))
+
+    test_footnote = group_test.explanation(partition.n_points, clustered.noun)
+    summary = Document(
+        title=f"Clusters of {clustered.noun.capitalize()}",
+        header=_header(clustered),
+        tables=tables,
+        notes=_notes(clustered),
+        extra=_tables_for_exports(clustered, names),
+        guide=["Name each cluster from what it has more of than the whole sample."],
+        footnotes=[test_footnote, _TEST_VALUES_FOOTNOTE],
+        warnings=group_test.notices_on_groups(clustered.pvalue, "clusters", clustered.noun),
+    )
+    return summary.with_questions(clustered.questions)
+
+
+def _header(clustered: Clustered) -> list[tuple[str, str]]:
+    partition = clustered.partition
+    number_of_clusters = str(partition.n_clusters)
+    if partition.is_suggested:
+        number_of_clusters += " (suggested)"
+    share_on_kept_axes = clustered.explained.iloc[: partition.n_dims].sum()
+    return [
+        (clustered.noun.capitalize(), f"{partition.n_points:,}"),
+        ("Clusters", number_of_clusters),
+        ("Method", "Ward, then k-means"),
+        ("Axes", f"{partition.n_dims} ({share_on_kept_axes:.1%} of inertia)"),
+        ("Their inertia between clusters", f"{partition.explained:.1%}"),
+        ("Prob (no groups)", f"{clustered.pvalue:.2f}"),
+    ]
+
+
+def _notes(clustered: Clustered) -> list[str]:
+    partition = clustered.partition
+    notes: list[str] = []
+    if partition.is_suggested:
+        notes.append(_SUGGESTED_NOTE)
+    notes += clustered.notes
+    if partition.n_dims < _FEW_AXES < len(clustered.explained):
+        notes.append(_FEW_AXES_NOTE)
+    if partition.n_points > MOST_LEAVES:
+        n_leaves = len(partition.cluster_of_leaf)
+        notes.append(f"The tree joins {n_leaves:,} small groups of {clustered.noun}.")
+    return notes
+
+
+def _sizes_and_centres(partition: Partition, names: pd.Index) -> Table:
+    sizes = pd.DataFrame({"size": partition.sizes, "share": partition.shares}, index=names)
+    centres = headed(with_dimensions(partition.centres, names), "centre")
+    formats = dict.fromkeys(centres.columns, ".3f")
+    formats["share"] = ".1%"
+    frame = sizes.join(centres.iloc[:, :_MOST_CENTRE_COLUMNS])
+    return Table("Clusters", frame, formats, most=MOST_CLUSTERS)
+
+
+def _marks_tables(marks: Marks, cluster: int, title: str) -> list[Table]:
+    """Tabulate the categories that one cluster has notably more of, and its unusual means."""
+    test_values = marks.test_values[:, cluster]
+    all_marks = pd.DataFrame(
         {
-            "in cluster": marks.inside[:, k],
+            "in cluster": marks.inside[:, cluster],
             "overall": marks.overall,
-            "test value": marks.test_values[:, k],
+            "test value": test_values,
             "use": np.where(marks.is_active, "descriptive", "test"),
         },
-        pd.Index(list(map(label_text, marks.index)), name="category"),
+        index=pd.Index([label_text(label) for label in marks.index], name="category"),
     )
-    strength = table["test value"].where(~marks.is_number, table["test value"].abs()).to_numpy()
-    order = np.argsort(-strength, kind="stable")[: np.count_nonzero(strength > 1.96)]
+
+    # A mean is notable on either side. Less of one category only says that there is more of others.
+    strength = np.where(marks.is_number, np.abs(test_values), test_values)
+    n_notable = np.count_nonzero(strength > _NOTABLE_TEST_VALUE)
+    notable_rows = np.argsort(-strength, kind="stable")[:n_notable]
+    is_number = marks.is_number[notable_rows]
+    categories = all_marks.iloc[notable_rows[~is_number]]
+    numbers = all_marks.iloc[notable_rows[is_number]]
+
     tables = []
-    for is_number, what, spec in ((False, "has more of", ".1%"), (True, "differs in", ".4g")):
-        own = table.iloc[order[marks.is_number[order] == is_number]]
-        main = own.groupby("use").head(_MOST_MARKS if own["use"].nunique() < 2 else _MOST_MARKS - 2)
-        formats = {"in cluster": spec, "overall": spec, "test value": ".1f"}
-        cut = f" (the main {len(main)} of {len(own)})" * (len(main) < len(own))
-        tables += [Table(f"{title} {what}{cut}", main, formats)] * bool(len(own))
+    if len(categories):
+        tables.append(_main_marks(f"{title} has more of", categories, value_format=".1%"))
+    if len(numbers):
+        tables.append(_main_marks(f"{title} differs in", numbers, value_format=".4g"))
     return tables
 
 
-def document(found: Clustered, names: pd.Index) -> Document:
-    """Write the summary."""
-    own, marks, n_dims = found.partition, found.marks, found.partition.centres.shape[1]
-    header = [
-        (found.noun.capitalize(), f"{len(own.labels):,}"),
-        ("Clusters", f"{len(names)}" + " (suggested)" * own.is_suggested),
-        ("Method", "Ward, then k-means"),
-        ("Axes", f"{n_dims} ({found.explained.iloc[:n_dims].sum():.1%} of inertia)"),
-        ("Their inertia between clusters", f"{own.explained:.1%}"),
-        ("Prob (no groups)", f"{found.pvalue:.2f}"),
-    ]
-    centres = headed(with_dimensions(own.centres, names), "centre")
-    sizes = pd.DataFrame({"size": np.bincount(own.labels), "share": own.shares}, names)
-    within = own.within[: max(MOST_SUGGESTED, len(names))]
+def _main_marks(title: str, notable: pd.DataFrame, *, value_format: str) -> Table:
+    """Tabulate the first of some marks, which are in order from the strongest.
+
+    Each use has its own quota, or the variables that made the clusters would crowd out the tests.
+    """
+    has_both_uses = notable["use"].nunique() > 1
+    quota = _MOST_MARKS_OF_EACH_USE if has_both_uses else _MOST_MARKS
+    main_marks = notable.groupby("use").head(quota)
+    if len(main_marks) < len(notable):
+        title += f" (the main {len(main_marks)} of {len(notable)})"
+    formats = {"in cluster": value_format, "overall": value_format, "test value": ".1f"}
+    return Table(title, main_marks, formats)
+
+
+def _typical_table(typical_members: pd.DataFrame) -> Table:
+    """Tabulate the typical members, with one line for each cluster."""
+    labels = typical_members["member"].map(label_text)
+    lines = labels.groupby("cluster", sort=False).agg(_on_one_line)
+    return Table("Most typical members", lines.to_frame("members"), most=MOST_CLUSTERS)
+
+
+def _on_one_line(labels: pd.Series) -> str:
+    """List as many of the labels as fit, but at least one."""
+    separator = ", "
+    line_widths = (labels.str.len() + len(separator)).cumsum()
+    n_fitting = (line_widths <= _MEMBERS_WIDTH).sum()
+    return separator.join(labels.iloc[: max(n_fitting, 1)])
+
+
+def _cuts_table(partition: Partition) -> Table:
+    """Tabulate the figures from which a number of clusters is suggested, from 2 clusters on."""
+    share_within = partition.share_within[: max(MOST_SUGGESTED, partition.n_clusters)]
     cuts = pd.DataFrame(
-        {"inertia within": within[1:], "ratio": within[1:] / np.maximum(within[:-1], 1e-12)},
-        pd.RangeIndex(2, len(within) + 1, name="clusters"),
+        {"inertia within": share_within[1:], "ratio": inertia_ratios(share_within)},
+        index=pd.RangeIndex(2, len(share_within) + 1, name="clusters"),
     )
-    members = typical(found, names)["member"].map(label_text).groupby("cluster", sort=False)
-    tables = [
-        Table(
-            "Clusters",
-            sizes.join(centres.iloc[:, :4]),
-            dict.fromkeys(centres, ".3f") | {"share": ".1%"},
-            100,
-        ),
-        *(table for k, title in enumerate(titles(names)) for table in _marked(found, k, title)),
-        Table("Most typical members", _listed(members), most=100),
-        Table(
-            "The tree's cuts, by number of clusters",
-            cuts,
-            {"inertia within": ".1%", "ratio": ".3f"},
-        ),
-    ]
-    notes = []
-    if own.is_suggested:
-        notes.append(_SUGGESTED)
-    notes += found.notes
-    if n_dims < 3 < len(found.explained):
-        notes.append("Only the kept axes count. To cluster on more, refit with n_dims=5.")
-    if len(own.labels) > MOST_LEAVES:
-        notes.append(f"The tree joins {len(own.tree) + 1:,} small groups of {found.noun}.")
-    extra = [
-        Table(title, pd.DataFrame(values, marks.index, titles(names)), spec)
-        for title, values, spec in (
-            ("Test values of clusters", marks.test_values, ".2f"),
-            ("Shares and means in clusters", marks.inside, ".3f"),
-        )
-    ]
-    extra.append(
-        Table("Membership", pd.DataFrame({"cluster": names[own.labels]}, found.cloud.mass.index))
+    formats = {"inertia within": ".1%", "ratio": ".3f"}
+    return Table("The tree's cuts, by number of clusters", cuts, formats)
+
+
+def _tables_for_exports(clustered: Clustered, names: pd.Index) -> list[Table]:
+    """Tabulate every mark of every cluster, and every point's cluster."""
+    marks = clustered.marks
+    test_values = pd.DataFrame(marks.test_values, index=marks.index, columns=titles(names))
+    shares_and_means = pd.DataFrame(marks.inside, index=marks.index, columns=titles(names))
+    membership = pd.DataFrame(
+        {"cluster": names[clustered.partition.labels]}, index=clustered.cloud.mass.index
     )
-    guide = ["Name each cluster from what it has more of than the whole sample."]
-    title = f"Clusters of {found.noun.capitalize()}"
-    footnotes = [group_test.explanation(len(own.labels), found.noun), _TEST_VALUES]
-    warnings = group_test.notices_on_groups(found.pvalue, "clusters", found.noun)
-    report = Document(title, header, tables, notes, extra, guide, footnotes, warnings)
-    return report.with_questions(found.questions)
+    return [
+        Table("Test values of clusters", test_values, ".2f"),
+        Table("Shares and means in clusters", shares_and_means, ".3f"),
+        Table("Membership", membership),
+    ]
 
 
-def _listed(members: pd.api.typing.SeriesGroupBy) -> pd.DataFrame:
-    def short(labels: pd.Series) -> str:
-        fits = (labels.str.len() + 2).cumsum() <= 56
-        return ", ".join(labels.iloc[: max(fits.sum(), 1)])
+def scene(clustered: Clustered, names: pd.Index, dims: list[int]) -> Scene:
+    """Lay out the points in their clusters' colours, with the centres on top."""
+    partition = clustered.partition
+    cloud = clustered.cloud
+    all_points = cloud_points("", cloud, dims=dims, colour=None, terms=None)
+    # Whatever the fit's normalization, it is principal coordinates that were clustered.
+    all_points = replace(all_points, xy=cloud.principal[dims].to_numpy(), crowd=partition.n_points)
+    if partition.n_points > _MOST_LABELLED:
+        all_points = replace(all_points, priority=None)
+    centres = partition.centres[:, [dim - 1 for dim in dims]]
 
-    return members.agg(short).to_frame("members")
-
-
-def scene(found: Clustered, names: pd.Index, dims: list[int]) -> Scene:
-    """Lay out the points in their clusters' colours, with the centres."""
-    own, every = found.partition, cloud_points("", found.cloud, dims, None, terms=None)
-    every = replace(every, xy=found.cloud.principal[dims].to_numpy(), crowd=len(own.labels))
-    layout = Scene(f"Clusters of {found.noun}", axis_titles(found.explained, dims))
-    centres = own.centres[:, np.subtract(dims, 1)]
-    for k, title in enumerate(titles(names)):
-        rows = np.flatnonzero(own.labels == k)
-        members = replace(every.take(rows), name=f"{title} ({own.shares[k]:.0%})", colour=k)
-        layout.points.append(
-            members if every.crowd <= _MOST_LABELLED else replace(members, priority=None)
+    member_layers = []
+    centre_layers = []
+    for cluster, title in enumerate(titles(names)):
+        members = all_points.take(np.flatnonzero(partition.labels == cluster))
+        legend_entry = f"{title} ({partition.shares[cluster]:.0%})"
+        member_layers.append(replace(members, name=legend_entry, colour=cluster))
+        centre = Points(
+            name="",
+            xy=centres[[cluster]],
+            labels=pd.Index([title]),
+            colour=cluster,
+            priority=np.array([np.inf]),  # labelled before any member
+            size=_CENTRE_AREA,
         )
-    for k, title in enumerate(titles(names)):
-        layout.points.append(
-            Points("", centres[[k]], pd.Index([title]), k, np.array([np.inf]), size=130)
-        )
-    return layout
+        centre_layers.append(centre)
+    return Scene(
+        title=f"Clusters of {clustered.noun}",
+        axes=axis_titles(clustered.explained, dims),
+        points=member_layers + centre_layers,
+    )
 
 
-def branches(found: Clustered, names: pd.Index) -> tuple[list[Lines], float]:
-    """Return the top of the tree, as shares of the inertia, and the height of its cut."""
-    own, k = found.partition, len(names)
-    tree, cluster = own.tree.copy(), list(own.branches)
-    tree[:, 2] = -np.diff(own.within)[::-1]
-    for step, (first, _) in enumerate(tree[:, :2].astype(int)):
-        cluster.append(cluster[first] if step <= len(tree) - k else -1)
-    drawn = scipy.cluster.hierarchy.dendrogram(
+def top_of_tree(partition: Partition) -> tuple[list[Lines], float]:
+    """Return the lines of the trunk and of each cluster's branch, and the height of the cut.
+
+    The height of a merge is the share of the inertia that it adds within clusters.
+    """
+    heights = -np.diff(partition.share_within)[::-1]
+    tree = partition.tree.copy()
+    tree[:, 2] = heights
+    n_merges_below_cut = len(tree) - (partition.n_clusters - 1)
+
+    # The nodes are the leaves and then the merges. Below the cut, a merge is within one cluster.
+    cluster_of_node = list(partition.cluster_of_leaf)
+    for step, first_child in enumerate(tree[:, 0].astype(int)):
+        is_below_cut = step < n_merges_below_cut
+        cluster_of_node.append(cluster_of_node[first_child] if is_below_cut else _TRUNK)
+
+    # SciPy only lays the tree out. It takes any text for a colour, and so hands back the clusters.
+    layout = scipy.cluster.hierarchy.dendrogram(
         tree,
-        max(_DRAWN_LEAVES, 2 * k),
-        "lastp",
+        p=max(_DRAWN_LEAVES, 2 * partition.n_clusters),
+        truncate_mode="lastp",
         no_plot=True,
-        link_color_func=lambda node: str(cluster[node]),
+        link_color_func=lambda node: str(cluster_of_node[node]),
     )
-    paths, colours = (
-        np.dstack([drawn["icoord"], drawn["dcoord"]]),
-        np.array(drawn["color_list"], int),
-    )
-    lines = [Lines(paths[colours == c], None if c < 0 else c) for c in range(-1, k)]
-    return lines, float(np.append(0, tree[:, 2])[-k : len(tree) - k + 3].mean())
+    links = np.dstack([layout["icoord"], layout["dcoord"]])  # (n_links, 4 corners, x and y)
+    cluster_of_link = np.array(layout["color_list"], int)
+    lines = [Lines(links[cluster_of_link == _TRUNK], colour=None)]
+    for cluster in range(partition.n_clusters):
+        lines.append(Lines(links[cluster_of_link == cluster], colour=cluster))
+
+    height_after_merges = np.append(0, heights)  # after none, one, two, ...
+    below_cut = height_after_merges[n_merges_below_cut]
+    above_cut = height_after_merges[n_merges_below_cut + 1]
+    return lines, float((below_cut + above_cut) / 2)

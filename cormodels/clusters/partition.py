@@ -1,4 +1,8 @@
-"""Ward's tree, its cut, and k-means from there."""
+"""Ward's tree, its cut, and k-means from there, as in FactoMineR's HCPC.
+
+The tree suggests a number of clusters, and gives k-means a start that is not random. k-means then
+moves the points that an early merge left in the wrong branch.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,71 +14,170 @@ from ..linalg.partitions import by_size, consolidate, group_means, nearest, shar
 from ..linalg.ward import cut, small_groups, ward
 from ..validation import check_count
 
-MOST_LEAVES = 3000
+# HCPC's defaults: it suggests from 3 to 10 clusters, and no more than half the number of points.
+_FEWEST_SUGGESTED = 3
 MOST_SUGGESTED = 10
-_MOST_CLUSTERS = 100
+
+# Our judgement. The tree takes time in the square of its leaves, and nobody reads more clusters.
+MOST_LEAVES = 3000
+MOST_CLUSTERS = 100
+
+# Coordinates or distances that agree to so many decimals differ only by rounding errors.
+SAME_DECIMALS = 9
+_NO_INERTIA = 1e-12  # a smaller share is a rounding error, and nothing to divide by
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Partition:
-    """Each point's cluster, from 0 for the largest, and the tree that it came from."""
+    """Clusters of points, numbered from 0 for the heaviest, and the tree that they came from.
+
+    Attributes
+    ----------
+    labels : array of shape (n_points,)
+        Each point's cluster.
+    centres : array of shape (n_clusters, n_dims)
+        The centres on which k-means settled.
+    shares : array of shape (n_clusters,)
+        Each cluster's share of the weight.
+    explained : float
+        The share of the points' inertia that lies between the clusters.
+    tree : array of shape (n_leaves - 1, 4)
+        Ward's tree, as `linalg.ward.ward` returns it. A leaf is one point or a small group.
+    cluster_of_leaf : array of shape (n_leaves,)
+        The cluster that each leaf's branch grew into. k-means may have moved the leaf elsewhere.
+    share_within : array of shape (n_leaves,)
+        The share of the inertia within clusters, if the tree is cut into 1, 2, ... of them.
+    candidates : sequence of int
+        The numbers of clusters that this one was chosen from; only itself, if the user gave it.
+    is_suggested : bool
+        Whether the user left the number open.
+    """
 
     labels: Array
     centres: Array
     shares: Array
     explained: float
     tree: Array
-    branches: Array  # the cluster that each leaf's branch of the tree grew into
-    within: Array  # the share of the inertia within the tree's 1, 2, ... clusters
-    candidates: Sequence[int]  # the numbers of clusters that this one was chosen from
+    cluster_of_leaf: Array
+    share_within: Array
+    candidates: Sequence[int]
     is_suggested: bool
+
+    @property
+    def n_points(self) -> int:
+        return len(self.labels)
+
+    @property
+    def n_clusters(self) -> int:
+        return len(self.shares)
+
+    @property
+    def n_dims(self) -> int:
+        return self.centres.shape[1]
+
+    @property
+    def sizes(self) -> Array:
+        """The number of points in each cluster, whatever their weights."""
+        return np.bincount(self.labels)
 
 
 def partition(points: Array, weights: Array, n_clusters: int | None) -> Partition:
-    """Cluster weighted points. Very many are first put into small groups, as the tree's leaves."""
+    """Cluster weighted points, of shape (n_points, n_dims); by default into a suggested number."""
     if n_clusters is not None:
         check_count("n_clusters", n_clusters, 2)
-    points, mass = np.ascontiguousarray(points), weights / weights.sum()
+    points = np.ascontiguousarray(points)  # or SciPy would copy them at every step of k-means
+    mass = weights / weights.sum()
+
+    leaves, leaf_mass = _leaves(points, mass)
+    _check_not_too_many(n_clusters or 2, len(leaves))
+    tree = ward(leaves, leaf_mass)
+    share_within = _share_within_each_cut(tree, _total_inertia(points, mass))
+
+    candidates = [n_clusters] if n_clusters else _candidates(len(leaves), len(points))
+    n_branches = _best_candidate(share_within, candidates)
+    branch_of_leaf = cut(tree, n_branches)
+
+    start, _ = group_means(leaves, leaf_mass, branch_of_leaf, n_branches)
     if len(points) > MOST_LEAVES:
-        leaf = small_groups(points, mass, MOST_LEAVES)
-    else:
-        leaf = np.unique(points.round(9) + 0.0, axis=0, return_inverse=True)[1].ravel()
-    leaves, leaf_mass = group_means(points, mass, leaf, leaf.max() + 1)
-    if (n_clusters or 2) > (most := min(len(leaves), _MOST_CLUSTERS)):
-        why = "the limit is" if most == _MOST_CLUSTERS else "the points that differ allow"
-        raise ValueError(f"{n_clusters or 2:,} clusters are too many: {why} {most}. Ask for fewer.")
-    tree, total = ward(leaves, leaf_mass), mass @ ((points - mass @ points) ** 2).sum(axis=1)
-    within = (1 - np.append(0, tree[::-1, 2].cumsum()) / total).clip(0)
-    candidates = [n_clusters] if n_clusters else _candidates(len(within), len(points))
-    k = _suggested(within, candidates)
-    branches = cut(tree, k)
-    centres = group_means(leaves, leaf_mass, branches, k)[0]
-    if len(points) > MOST_LEAVES:  # most of the way is quicker to go with the leaves
-        centres = consolidate(leaves, leaf_mass, centres)[0]
-    if len(np.unique(nearest(points, centres))) < k:
-        raise ValueError(f"The points do not fall into {k} clusters. Ask for another number.")
-    centres, labels = consolidate(points, mass, centres)
-    rank = by_size(labels, mass)
-    labels, centres = rank[labels], centres[np.argsort(rank)]
+        start, _ = consolidate(leaves, leaf_mass, start)  # it is quicker to go most of the way so
+    _check_none_is_empty(points, start)
+    centres, labels = consolidate(points, mass, start)
+
+    rank_by_size = by_size(labels, mass)
+    labels = rank_by_size[labels]
     return Partition(
         labels=labels,
-        centres=centres,
+        centres=centres[np.argsort(rank_by_size)],
         shares=np.bincount(labels, mass),
         explained=share_between(points, mass, labels),
         tree=tree,
-        branches=rank[branches],
-        within=within,
+        cluster_of_leaf=rank_by_size[branch_of_leaf],
+        share_within=share_within,
         candidates=candidates,
         is_suggested=n_clusters is None,
     )
 
 
+def _leaves(points: Array, mass: Array) -> tuple[Array, Array]:
+    """Return the tree's leaves and their masses: the distinct points, or small groups of many."""
+    if len(points) > MOST_LEAVES:
+        leaf_of_point = small_groups(points, mass, MOST_LEAVES)
+    else:
+        rounded = points.round(SAME_DECIMALS) + 0.0  # which turns -0.0 into 0.0
+        _, leaf_of_point = np.unique(rounded, axis=0, return_inverse=True)
+        leaf_of_point = leaf_of_point.ravel()  # its shape depends on NumPy's version
+    n_leaves = leaf_of_point.max() + 1
+    return group_means(points, mass, leaf_of_point, n_leaves)
+
+
+def _check_not_too_many(n_clusters: int, n_leaves: int) -> None:
+    if n_clusters <= min(n_leaves, MOST_CLUSTERS):
+        return
+    if n_leaves < MOST_CLUSTERS:
+        reason = f"the points that differ allow {n_leaves}"
+    else:
+        reason = f"the limit is {MOST_CLUSTERS}"
+    raise ValueError(f"{n_clusters:,} clusters are too many: {reason}. Ask for fewer.")
+
+
+def _check_none_is_empty(points: Array, centres: Array) -> None:
+    """Refuse a start for k-means in which some centre is the nearest to no point."""
+    n_occupied = len(np.unique(nearest(points, centres)))
+    if n_occupied < len(centres):
+        raise ValueError(
+            f"The points do not fall into {len(centres)} clusters. Ask for another number."
+        )
+
+
+def _total_inertia(points: Array, mass: Array) -> Array:
+    centroid = mass @ points
+    return mass @ ((points - centroid) ** 2).sum(axis=1)
+
+
+def _share_within_each_cut(tree: Array, total_inertia: Array) -> Array:
+    """Return the share of the inertia that lies within 1, 2, ... clusters of the tree.
+
+    Undoing a merge moves its height from the inertia within clusters to that between them.
+    """
+    heights_from_top = tree[::-1, 2]
+    inertia_between = np.append(0, heights_from_top.cumsum())
+    return (1 - inertia_between / total_inertia).clip(min=0)
+
+
+def inertia_ratios(share_within: Array) -> Array:
+    """Return ``W(k) / W(k - 1)`` for k = 2, 3, ..., where W(k) is the inertia within k clusters."""
+    return share_within[1:] / np.maximum(share_within[:-1], _NO_INERTIA)
+
+
 def _candidates(n_leaves: int, n_points: int) -> list[int]:
     """List the numbers of clusters that may be suggested: 3 to 10, or 2 for very few points."""
     most = min(MOST_SUGGESTED, n_leaves, n_points // 2)
-    return list(range(3, most + 1)) or [2]
+    if most < _FEWEST_SUGGESTED:
+        return [2]
+    return list(range(_FEWEST_SUGGESTED, most + 1))
 
 
-def _suggested(within: Array, candidates: Sequence[int]) -> int:
+def _best_candidate(share_within: Array, candidates: Sequence[int]) -> int:
     """Return the number whose last split most reduces the inertia within clusters, as a ratio."""
-    return min(candidates, key=lambda count: within[count - 1] / max(within[count - 2], 1e-12))
+    ratios = inertia_ratios(share_within)
+    return min(candidates, key=lambda n_clusters: ratios[n_clusters - 2])  # the first is for 2

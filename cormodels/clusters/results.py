@@ -3,34 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..aliases import Data
+from ..aliases import Array, Data, LabelChoice
 from ..linalg.partitions import nearest
+from ..notices import keeps_warnings
 from ..phrasing import listing, show, suggest
-from ..report import Document, Drawing, Figure, Scene, drawing
+from ..report import Axes, Document, Drawing, Figure, Scene, drawing
 from ..results.cloud import Cloud
-from ..results.dimensions import with_dimensions
+from ..results.dimensions import Dims, with_dimensions
 from ..results.mapped import Mapped, View
 from ..tables.source import is_dask
 from ..validation import check_option
 from . import display
-from .display import Clustered
+from .clustered import Clustered
 
 
 class Clusters(Mapped):
-    """Clusters on the kept axes, numbered from the largest, from MCA's or CA's ``cluster()``.
+    """Clusters on the kept axes, from MCA's or CA's ``cluster()``.
+
+    They are numbered from 1, for the one with the largest share of the weight.
 
     Attributes
     ----------
-    model, nobs
     labels : Series
         Each individual's or row's cluster.
-    sizes, shares : Series
-        Each cluster's number of them, and its share of their weight.
+    sizes : Series
+        Each cluster's number of individuals or rows.
+    shares : Series
+        Each cluster's share of their weight.
     centers : DataFrame
         Clusters by dimensions, in principal coordinates.
     explained : float
@@ -38,6 +42,10 @@ class Clusters(Mapped):
     test_values : DataFrame
         How far each cluster's share of a category, or mean of a number, is from the whole
         sample's, as a normal deviate. Those of active variables only describe the clusters.
+    nobs : float
+        The fit's number of observations.
+    model : MCA or CA
+        The model that was fitted.
 
     Notes
     -----
@@ -45,35 +53,63 @@ class Clusters(Mapped):
     FactoMineR's ``HCPC``. Nothing is random. Over 3,000 points are first put into as many small
     groups, which are the tree's leaves.
 
+    If :math:`W(k)` is the inertia within :math:`k` clusters of the tree, the suggested number is
+    the :math:`k` from 3 to 10 with the least :math:`W(k) / W(k - 1)`. Any cloud can be cut up, so
+    read `pvalue` before taking the clusters for separate groups.
+
     References
     ----------
+    Ward, J. H. (1963). Hierarchical grouping to optimize an objective function. *Journal of the
+    American Statistical Association* 58, 236-244.
+
     Hennig, C. and Lin, C.-J. (2015). Flexible parametric bootstrap for testing homogeneity against
     clustering and assessing the number of clusters. *Statistics and Computing* 25, 821-833.
+
+    Examples
+    --------
+    Cluster 23 attributes of juice by the brands that they are linked to:
+
+    >>> import cormodels as cm
+    >>> clusters = cm.CA(cm.datasets.load("juice")).fit().cluster(3)
+    >>> clusters.sizes.to_dict()
+    {1: 14, 2: 4, 3: 5}
+
+    The brand that marks each cluster most:
+
+    >>> clusters.test_values.idxmax().to_dict()
+    {1: 'Brand 3', 2: 'Brand 1', 3: 'Brand 1'}
     """
 
     def __init__(
         self,
         model: object,
         nobs: float,
-        found: Clustered,
-        project: Callable[..., Cloud],
+        clustered: Clustered,
+        project: Callable[..., Cloud],  # places new individuals or rows on the fit's axes
         names: pd.Index | None = None,
     ) -> None:
-        self.model, self.nobs, self._found, self._project = model, nobs, found, project
-        own = found.partition
-        self._names = (
-            pd.RangeIndex(1, len(own.shares) + 1, name="cluster") if names is None else names
-        )
-        self.labels = self._labelled(own.labels, found.cloud.mass.index)
-        self.sizes = pd.Series(np.bincount(own.labels), self._names, name="size")
-        self.shares = pd.Series(own.shares, self._names, name="share", copy=True)
-        self.centers, self.explained = with_dimensions(own.centres, self._names), own.explained
+        partition = clustered.partition
+        marks = clustered.marks
+        if names is None:
+            names = pd.RangeIndex(1, partition.n_clusters + 1, name="cluster")
+        self._clustered = clustered
+        self._project = project
+        self._names = names
+
+        self.model = model
+        self.nobs = nobs
+        self.labels = self._named(partition.labels, clustered.cloud.mass.index)
+        self.sizes = pd.Series(partition.sizes, index=names, name="size")
+        self.shares = pd.Series(partition.shares, index=names, name="share", copy=True)
+        self.centers = with_dimensions(partition.centres, names)
+        self.explained = partition.explained
         self.test_values = pd.DataFrame(
-            found.marks.test_values, found.marks.index, self._names, copy=True
+            marks.test_values, index=marks.index, columns=names, copy=True
         )
 
-    def _labelled(self, labels: np.ndarray, index: pd.Index) -> pd.Series:
-        return pd.Series(self._names[labels], index, name="cluster")
+    def _named(self, labels: Array, index: pd.Index) -> pd.Series:
+        """Turn clusters that are numbered from 0 into those that the user knows."""
+        return pd.Series(self._names[labels], index=index, name="cluster")
 
     @property
     def pvalue(self) -> float:
@@ -83,30 +119,49 @@ class Clusters(Mapped):
         seed, so it is never under 0.01, and it is worked out when first asked for. It allows for a
         number of clusters that was suggested, but not for several that you tried.
         """
-        return self._found.pvalue
+        return self._clustered.pvalue
 
     @property
     def typical(self) -> pd.DataFrame:
         """By ``(cluster, rank)``, the five ``member`` nearest to each centre, at a ``distance``."""
-        return display.typical(self._found, self._names)
+        return self._clustered.typical_members(self._names)
 
-    def predict(self, new: Data, **options: Any) -> pd.Series:
+    def predict(self, new: Data, *, unseen: str | None = None, **options: Any) -> pd.Series:
         """Assign new individuals or rows to the nearest centre.
 
         Parameters
         ----------
         new : DataFrame
             As `MCAResults.project` or `CAResults.project_rows` takes it.
+        unseen : {"raise", "passive"}, optional
+            For an MCA only. By default an answer that has no category in the fit is an error.
+            With ``"passive"``, its row is placed by its other answers.
         **options
-            The ``unseen`` of `MCAResults.project`.
+            Passed on to the projection.
+
+        Returns
+        -------
+        Series
+            Each row's cluster. It is lazy if `new` is a Dask frame.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> juice = cm.datasets.load("juice")
+        >>> clusters = cm.CA(juice.iloc[:20]).fit().cluster(3)
+        >>> clusters.predict(juice.iloc[20:]).to_dict()
+        {'Attribute 21': 3, 'Attribute 22': 1, 'Attribute 23': 2}
         """
+        if unseen is not None:  # a CA's projection has no such option
+            options["unseen"] = unseen
         if is_dask(new):
             return new.map_partitions(self.predict, **options, meta=self.labels.iloc[:0])
-        points = self._project(new, **options).principal
-        return self._labelled(
-            nearest(points.to_numpy(), self._found.partition.centres), points.index
-        )
 
+        points = self._project(new, **options).principal
+        labels = nearest(points.to_numpy(), self._clustered.partition.centres)
+        return self._named(labels, points.index)
+
+    @keeps_warnings
     def rename(self, names: Mapping[Hashable, str]) -> Clusters:
         """Return the same clusters under names, for their labels, summary and plots.
 
@@ -114,58 +169,110 @@ class Clusters(Mapped):
         ----------
         names : dict
             The names of some or all of them, as in ``{1: "Regulars"}``.
-        """
-        if not isinstance(names, Mapping):
-            raise ValueError('names must be a dict, as in {1: "Regulars"}.')
-        if unknown := [old for old in names if old not in self._names]:
-            raise ValueError(
-                f"There is no cluster {show(unknown[0])}. {suggest(unknown[0], self._names)}"
-            )
-        new = pd.Index([names.get(old, old) for old in self._names], name="cluster")
-        if new.has_duplicates:
-            raise ValueError(
-                f"Two clusters are called {listing(new[new.duplicated()])}. Rename one."
-            )
-        return Clusters(self.model, self.nobs, self._found, self._project, new)
 
-    def plot(self, *, kind: str = "map", **options: Any) -> Figure:  # type: ignore[override]
+        Returns
+        -------
+        Clusters
+            New results, with the same warnings. These keep their old names.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> clusters = cm.CA(cm.datasets.load("juice")).fit().cluster(3)
+        >>> clusters.rename({1: "Mainstream"}).sizes.index.tolist()
+        ['Mainstream', 2, 3]
+        """
+        return Clusters(
+            model=self.model,
+            nobs=self.nobs,
+            clustered=self._clustered,
+            project=self._project,
+            names=_renamed(self._names, names),
+        )
+
+    def plot(  # type: ignore[override]
+        self,
+        *,
+        kind: str = "map",
+        dims: Dims = None,
+        size: str | None = None,
+        flip: Dims = None,
+        labels: LabelChoice = None,
+        ax: Axes | None = None,
+        **options: Any,
+    ) -> Figure:
         """Draw the clusters on the map, or the top of their tree.
 
         Parameters
         ----------
         kind : {"map", "tree"}
-            The points in principal coordinates, or Ward's tree with its cut.
+            The points in principal coordinates, or Ward's tree with its cut. The tree takes no
+            other option but `ax`.
+        dims : int or pair of int, optional
+            The dimensions to draw; by default 1 and 2, or the only one.
+        size : {"mass", "contribution"}, optional
+            What the areas of the points show.
+        flip : int or list of int, optional
+            The dimensions to reverse.
+        labels : bool, int or list, optional
+            The points to label, as in `MCAResults.plot`.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
         **options
-            The ``dims``, ``size``, ``flip``, ``labels`` and ``ax`` of `MCAResults.plot`; for the
-            tree, ``ax``.
+            The other options of `MCAResults.plot`, which do not apply to this map.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The map or the tree. Each cluster has the same colour in both.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> clusters = cm.CA(cm.datasets.load("juice")).fit().cluster(3)
+        >>> figure = clusters.plot(kind="tree")
         """
         check_option("kind", kind, ("map", "tree"))
+        for_map = {"dims": dims, "size": size, "flip": flip, "labels": labels}
+        options |= {name: value for name, value in for_map.items() if value is not None}
         if kind == "map":
-            return super().plot(**options)
-        if unknown := set(options) - {"ax"}:
+            return super().plot(ax=ax, **options)
+
+        if options:
             raise ValueError(
-                f"{listing(unknown)} is for the map, and not for the tree. Leave it out."
+                f"{listing(options)} is for the map, and not for the tree. Leave it out."
             )
-        return drawing.tree(
-            *display.branches(self._found, self._names),
-            display.titles(self._names),
-            options.get("ax"),
-        )
+        branches, cut_height = display.top_of_tree(self._clustered.partition)
+        return drawing.tree(branches, cut=cut_height, names=display.titles(self._names), ax=ax)
 
     @property
     def _n_axes(self) -> int:
-        return self._found.partition.centres.shape[1]
+        return self._clustered.partition.n_dims
 
     def _scene(self, dims: list[int], view: View) -> Scene:
-        return display.scene(self._found, self._names, dims)
+        return display.scene(self._clustered, self._names, dims)
 
     def _document(self, alpha: float = 0.05) -> Document:
-        return display.document(self._found, self._names)
+        return display.document(self._clustered, self._names)
 
     def _drawings(self) -> list[Drawing]:
+        draw_tree = partial(self.plot, kind="tree")
         return [
             self._map("The clusters, on the first axes."),
-            Drawing(
-                "A long stem marks a cluster that stands apart.", lambda: self.plot(kind="tree")
-            ),
+            Drawing("A long stem marks a cluster that stands apart.", draw_tree),
         ]
+
+
+def _renamed(old_names: pd.Index, changes: Mapping[Hashable, str]) -> pd.Index:
+    """Check the argument of `Clusters.rename`, and return every cluster's name after it."""
+    if not isinstance(changes, Mapping):
+        raise ValueError('names must be a dict, as in {1: "Regulars"}.')
+    for name in changes:
+        if name not in old_names:
+            raise ValueError(f"There is no cluster {show(name)}. {suggest(name, old_names)}")
+
+    new_names = pd.Index([changes.get(name, name) for name in old_names], name="cluster")
+    if new_names.has_duplicates:
+        repeated = new_names[new_names.duplicated()]
+        raise ValueError(f"Two clusters are called {listing(repeated)}. Rename one.")
+    return new_names

@@ -1,4 +1,8 @@
-"""Data that resemble a survey or a table but have no groups, for the test of clusters."""
+"""Data that resemble a survey or a table but have no groups, for the test of clusters.
+
+`inference.group_test` clusters what the ``simulate`` of these classes returns, and asks whether the
+real clusters are tighter.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..aliases import Array
-from ..linalg import leading_svd, reciprocal, residual
-from ..linalg.eigen import SparseResiduals
+from ..aliases import Array, Matrix
+from ..linalg import SparseResiduals, leading_svd, reciprocal, residual
 
 _HERMITE_TERMS = 30  # at a latent correlation of 0.9, the rest add under 0.001
-_BISECTIONS = 15
-_MOST_DENSE = 120  # rows or columns; beyond that, iteration is quicker than a full SVD
+_BISECTIONS = 15  # which find a correlation to within 2**-15, far under its sampling error
+# Rows or columns. Our judgement: beyond so many, iteration is quicker than a full SVD.
+_MOST_DENSE = 120
+_ALMOST_ONE = 1 - 1e-15  # a cumulative share that rounds to 1 would give an infinite threshold
 
 
 class Question(NamedTuple):
@@ -20,11 +25,18 @@ class Question(NamedTuple):
 
     Each answer puts one value into one column of the matrix that is analysed. A category has a
     column to itself, while all the values of a number or of an ordinal question share one.
+
+    Attributes
+    ----------
+    answers : array of shape (n_individuals,)
+        Each individual's answer, numbered from 0 along the line.
+    columns, values : arrays of shape (n_answers,)
+        The column of each answer, and the value that it puts there.
     """
 
-    answers: Array  # each individual's, numbered from 0 along the line
-    columns: Array  # of each answer
-    values: Array  # of each answer
+    answers: Array
+    columns: Array
+    values: Array
 
 
 class ContinuousSurvey:
@@ -39,84 +51,124 @@ class ContinuousSurvey:
         self._questions = questions
         self._mass = weights / weights.sum()
         self._n_dims = n_dims
-        self._shares = [np.bincount(question.answers, self._mass) for question in questions]
-        self._root = _root_of_correlations(self._latent_correlations())
+        self._answer_shares = [np.bincount(question.answers, self._mass) for question in questions]
+        self._correlation_root = _root_of_correlations(self._latent_correlations())
 
     def observed(self) -> Array:
         """Return the real individuals' principal coordinates, found as the simulated ones are."""
         return self._coordinates([question.answers for question in self._questions])
 
     def simulate(self, rng: np.random.Generator) -> Array:
-        """Return the principal coordinates of a simulated survey."""
-        traits = self._root @ rng.standard_normal((len(self._root), len(self._mass)))
-        answers = list(map(self._cut, traits, self._shares))
-        return self._coordinates(answers)
+        """Return the principal coordinates of a simulated survey: (n_individuals, n_dims)."""
+        shape = (len(self._questions), len(self._mass))
+        traits = self._correlation_root @ rng.standard_normal(shape)
+        answers_by_question = []
+        for trait, shares in zip(traits, self._answer_shares, strict=True):
+            answers_by_question.append(_cut_into_answers(trait, shares, self._mass))
+        return self._coordinates(answers_by_question)
 
-    def _cut(self, trait: Array, shares: Array) -> Array:
-        """Cut a trait by rank, so that each answer keeps its share and a rare one stays as rare."""
-        order = np.argsort(trait)
-        quantiles = np.empty(len(trait))
-        quantiles[order] = self._mass[order].cumsum() - self._mass[order] / 2
-        return np.searchsorted(shares.cumsum()[:-1], quantiles)
-
-    def _coordinates(self, answers: Sequence[Array]) -> Array:
-        """Analyse the answers as MCA does: centre each column, and scale it by its mean square."""
-        pairs = list(zip(self._questions, answers, strict=True))
-        columns = np.column_stack([question.columns[given] for question, given in pairs])
-        values = np.column_stack([question.values[given] for question, given in pairs])
-        mean_squares = np.bincount(columns.ravel(), (values**2 * self._mass[:, None]).ravel())
+    def _coordinates(self, answers_by_question: Sequence[Array]) -> Array:
+        """Analyse some answers as MCA does, and return the individuals' principal coordinates."""
+        matrix = self._scaled_matrix(answers_by_question)
         root_mass = np.sqrt(self._mass)
-        values = values * reciprocal(np.sqrt(mean_squares))[columns] * root_mass[:, None]
-
-        row_starts = np.arange(len(columns) + 1) * len(pairs)
-        matrix = scipy.sparse.csr_array((values.ravel(), columns.ravel(), row_starts))
-        means = root_mass @ matrix
+        column_means = root_mass @ matrix
         if min(matrix.shape) <= max(_MOST_DENSE, 2 * self._n_dims):
-            left, singular_values, _ = leading_svd(matrix.toarray() - np.outer(root_mass, means))
+            centred = matrix.toarray() - np.outer(root_mass, column_means)
+            left_vectors, singular_values, _ = leading_svd(centred)
         else:
-            centred = SparseResiduals(matrix, root_mass, means)
-            left, singular_values, _ = leading_svd(centred, self._n_dims)
-        return (left * singular_values)[:, : self._n_dims] / root_mass[:, None]
+            implicitly_centred = SparseResiduals(matrix, root_mass, column_means)
+            left_vectors, singular_values, _ = leading_svd(implicitly_centred, self._n_dims)
+        weighted_coordinates = (left_vectors * singular_values)[:, : self._n_dims]
+        return weighted_coordinates / root_mass[:, None]
+
+    def _scaled_matrix(self, answers_by_question: Sequence[Array]) -> Matrix:
+        """Return the matrix to be analysed, before it is centred.
+
+        Each column is divided by its root mean square, and each row is multiplied by the root of
+        its mass.
+        """
+        pairs = list(zip(self._questions, answers_by_question, strict=True))
+        # Both of these have the shape (n_individuals, n_questions).
+        columns = np.column_stack([question.columns[answers] for question, answers in pairs])
+        values = np.column_stack([question.values[answers] for question, answers in pairs])
+
+        mass = self._mass[:, None]
+        mean_squares = np.bincount(columns.ravel(), (values**2 * mass).ravel())
+        column_scales = reciprocal(np.sqrt(mean_squares))
+        values = values * column_scales[columns] * np.sqrt(mass)
+
+        # Every row has one entry for each question, so these are the arrays of the CSR format.
+        n_individuals, n_questions = columns.shape
+        row_starts = np.arange(n_individuals + 1) * n_questions
+        return scipy.sparse.csr_array((values.ravel(), columns.ravel(), row_starts))
 
     def _latent_correlations(self) -> Array:
         """Find the correlations of the traits that give the answers' normal scores theirs.
 
-        Cutting a trait weakens its correlations, by over a third for yes/no answers. If two scores
-        have the Hermite coefficients a and b, a latent correlation r gives them the covariance
-        ``sum(a[k] * b[k] * r**k)``, by Mehler's formula. That rises with r, so bisection finds it.
+        Cutting a trait weakens its correlations, by over a third for yes/no answers.
         """
-        scores, coefficients = zip(*map(_normal_scores, self._shares), strict=True)
-        pairs = zip(self._questions, scores, strict=True)
-        scored = np.array([score[question.answers] for question, score in pairs])
-        covariances = (scored * self._mass) @ scored.T
+        scores_by_question = []
+        series_by_question = []
+        for question, shares in zip(self._questions, self._answer_shares, strict=True):
+            answer_scores, hermite_series = _normal_scores(shares)
+            scores_by_question.append(answer_scores[question.answers])
+            series_by_question.append(hermite_series)
 
-        correlations = np.zeros(covariances.shape)
-        for halving in range(1, _BISECTIONS + 1):
-            implied = np.zeros(covariances.shape)
-            for of_degree in np.transpose(coefficients)[::-1]:
-                implied = (implied + np.outer(of_degree, of_degree)) * correlations
-            correlations += np.sign(covariances - implied) / 2**halving
-        np.fill_diagonal(correlations, 1)
-        return correlations
+        scores = np.array(scores_by_question)  # their means are 0
+        covariances = (scores * self._mass) @ scores.T
+        return _correlations_that_give(covariances, np.array(series_by_question))
+
+
+def _cut_into_answers(trait: Array, shares: Array, mass: Array) -> Array:
+    """Cut a trait by rank, so that each answer keeps its share and a rare one stays as rare."""
+    order = np.argsort(trait)
+    mass_in_order = mass[order]
+    mid_quantiles = np.empty(len(trait))
+    mid_quantiles[order] = mass_in_order.cumsum() - mass_in_order / 2
+    borders = shares.cumsum()[:-1]
+    return np.searchsorted(borders, mid_quantiles)
 
 
 def _normal_scores(shares: Array) -> tuple[Array, Array]:
     """Return the mean of a normal trait within each answer, and that score's Hermite series.
 
-    The series is in the orthonormal polynomials, from degree 1.
+    The series is in the orthonormal polynomials ``He_k / sqrt(k!)``, from degree 1. The score is a
+    step function of the trait. By parts, a step of height h at the threshold t adds
+    ``h density(t) He_(k-1)(t) / sqrt(k!)`` to the coefficient of degree k.
     """
-    thresholds = scipy.special.ndtri(shares.cumsum()[:-1].clip(max=1 - 1e-15))
+    thresholds = scipy.special.ndtri(shares.cumsum()[:-1].clip(max=_ALMOST_ONE))
     density = np.exp(-(thresholds**2) / 2) / np.sqrt(2 * np.pi)
     scores = -np.diff(density, prepend=0, append=0) / shares
+
+    step_heights = np.diff(scores)
     polynomials = np.polynomial.hermite_e.hermevander(thresholds, _HERMITE_TERMS - 1)
-    norms = np.sqrt(scipy.special.factorial(np.arange(1, _HERMITE_TERMS + 1)))
-    return scores, (np.diff(scores) * density) @ polynomials.reshape(-1, _HERMITE_TERMS) / norms
+    polynomials = polynomials.reshape(-1, _HERMITE_TERMS)  # even if there is no threshold
+    degrees = np.arange(1, _HERMITE_TERMS + 1)
+    norms = np.sqrt(scipy.special.factorial(degrees))
+    return scores, (step_heights * density) @ polynomials / norms
+
+
+def _correlations_that_give(covariances: Array, hermite_series: Array) -> Array:
+    """Return the latent correlations under which the scores would have these covariances.
+
+    If two scores have the Hermite coefficients a and b, a latent correlation r gives them the
+    covariance ``sum(a[k] * b[k] * r**k)``, by Mehler's formula. That rises with r, so bisection
+    finds it, for all pairs at once. `hermite_series` has a row for each question.
+    """
+    correlations = np.zeros(covariances.shape)
+    for halving in range(1, _BISECTIONS + 1):
+        implied = np.zeros(covariances.shape)
+        for coefficients in hermite_series.T[::-1]:  # Horner's rule, from the highest degree
+            implied = (implied + np.outer(coefficients, coefficients)) * correlations
+        correlations += np.sign(covariances - implied) / 2**halving
+    np.fill_diagonal(correlations, 1)
+    return correlations
 
 
 def _root_of_correlations(correlations: Array) -> Array:
     """Return a root of correlations that were estimated in pairs, and so may be inconsistent."""
-    values, vectors = np.linalg.eigh(correlations)
-    return vectors * np.sqrt(values.clip(min=0))
+    eigenvalues, eigenvectors = np.linalg.eigh(correlations)
+    return eigenvectors * np.sqrt(eigenvalues.clip(min=0))
 
 
 class ContinuousTable:
@@ -128,18 +180,28 @@ class ContinuousTable:
     """
 
     def __init__(self, coordinates: Array, weights: Array) -> None:
-        mass = weights / weights.sum()
-        root_mass = np.sqrt(mass)[:, None]
-        first = coordinates[:, 0] - mass @ coordinates[:, 0]
-        self._half_range = np.sqrt(3 * mass @ first**2)  # of a uniform with this variance
-
-        powers = root_mass * np.vander(first, 3)
-        later = root_mass * coordinates[:, 1:]
-        self._parabolas = np.linalg.lstsq(powers, later, rcond=None)[0]
-        self._scatter = np.linalg.qr(residual(later, powers), mode="r")
         self._n_rows = len(coordinates)
+        mass = weights / weights.sum()
+        gradient = coordinates[:, 0] - mass @ coordinates[:, 0]
+        # A uniform variable from -h to h has the variance h² / 3.
+        self._half_range = np.sqrt(3 * mass @ gradient**2)
+
+        # The later coordinates are regressed on the gradient, by weighted least squares.
+        root_mass = np.sqrt(mass)[:, None]
+        predictors = root_mass * _quadratic_terms(gradient)
+        later_coordinates = root_mass * coordinates[:, 1:]
+        self._parabolas = np.linalg.lstsq(predictors, later_coordinates, rcond=None)[0]
+        # With the residuals as QR, their covariance is R'R.
+        self._scatter_root = np.linalg.qr(residual(later_coordinates, predictors), mode="r")
 
     def simulate(self, rng: np.random.Generator) -> Array:
-        first = rng.uniform(-self._half_range, self._half_range, self._n_rows)
-        noise = rng.standard_normal((self._n_rows, len(self._scatter))) @ self._scatter
-        return np.column_stack([first, np.vander(first, 3) @ self._parabolas + noise])
+        """Return the coordinates of simulated rows: (n_rows, n_dims)."""
+        gradient = rng.uniform(-self._half_range, self._half_range, self._n_rows)
+        arch = _quadratic_terms(gradient) @ self._parabolas
+        scatter = rng.standard_normal((self._n_rows, len(self._scatter_root))) @ self._scatter_root
+        return np.column_stack([gradient, arch + scatter])
+
+
+def _quadratic_terms(values: Array) -> Array:
+    """Return three columns: the squares, the values, and ones."""
+    return np.vander(values, 3)

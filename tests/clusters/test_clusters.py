@@ -14,6 +14,8 @@ from scipy.stats import hypergeom, norm
 import cormodels as cm
 from cormodels.clusters import of_counts
 from cormodels.linalg.ward import small_groups, ward
+from cormodels.notices import keeps_warnings, notices_of
+from cormodels.phrasing import for_command
 
 ACTIVE = "~ a + b + c + d + e + f"
 
@@ -31,7 +33,7 @@ def agreement(first, second):
 def test_clusters_are_those_of_hcpc(survey, r_described, case, n_clusters):
     res, expected = fitted(survey), r_described[case]
     clusters = res.cluster(n_clusters)
-    close(clusters._found.partition.tree[:-11:-1, 2], expected["gains"])
+    close(clusters._clustered.partition.tree[:-11:-1, 2], expected["gains"])
     assert len(clusters.sizes) == max(expected["labels"]) and clusters.sizes.is_monotonic_decreasing
     assert agreement(clusters.labels, expected["labels"]) > 0.98  # R's k-means is Hartigan's
 
@@ -175,3 +177,27 @@ def test_a_tables_values_do_not_depend_on_the_scale_of_sampling_weights(survey):
         cm.ca("b ~ d", survey, weights=k * survey["w"], weight_type="sampling") for k in (1, 999)
     )
     close(*(model.fit().cluster(2).test_values for model in fits), 1e-7)
+
+
+def test_renamed_clusters_keep_their_warnings(survey):
+    with pytest.warns(cm.DataWarning, match="Dropped 1 row"):
+        res = fitted(survey.assign(a=survey["a"].mask(survey.index == 0)), missing="drop")
+    clusters = keeps_warnings(cm.MCAResults.cluster)(res, 3)
+    renamed = clusters.rename({1: "Many"})
+    assert notices_of(renamed) == notices_of(clusters) == notices_of(res)
+    assert flat(renamed.summary()).count("Warning: Dropped 1 row") == 1
+
+
+def test_advice_in_the_notes_is_worded_for_python_and_for_the_command(juice):
+    notes = cm.CA(juice).fit().cluster()._document().notes
+    in_python = " ".join(notes)
+    in_shell = " ".join(map(for_command, notes))
+    assert "with n_clusters=." in in_python and "with n_dims=5." in in_python
+    assert "with --clusters N." in in_shell and "with --n-dims 5." in in_shell
+
+
+def test_the_tree_refuses_the_options_of_the_map(juice):
+    clusters = cm.CA(juice).fit().cluster(3)
+    assert "'flip' is for the map" in told(lambda: clusters.plot(kind="tree", flip=1))[1]
+    assert "'hue' is for the map" in told(lambda: clusters.plot(kind="tree", hue="x"))[1]
+    assert clusters.plot(flip=1, labels=False).axes[0].get_xlabel().endswith("reversed")

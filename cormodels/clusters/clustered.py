@@ -1,0 +1,69 @@
+"""The record of a clustering, which a model fills in and `Clusters` shows."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..results.cloud import Cloud
+from .marks import Marks
+from .partition import SAME_DECIMALS, Partition
+
+_N_TYPICAL = 5  # members of each cluster, as FactoMineR's HCPC lists by default
+
+
+@dataclass(frozen=True)
+class Clustered:
+    """The points of a fit, their partition, and what marks its clusters.
+
+    Attributes
+    ----------
+    noun : str
+        What the points are: "individuals" or "rows".
+    cloud : Cloud
+        The points, which were clustered in their principal coordinates.
+    explained : Series
+        Each dimension's share of the fit's inertia, whether or not it was kept.
+    partition : Partition
+        Each point's cluster, and the tree.
+    marks : Marks
+        How each cluster differs from the whole sample.
+    notes : sequence of str
+        The model's own remarks for the summary.
+    questions : mapping
+        The text of each question, by its name.
+    test_groups : callable
+        Takes the candidate numbers of clusters, and returns the p-value of "no groups".
+    """
+
+    noun: str
+    cloud: Cloud
+    explained: pd.Series
+    partition: Partition
+    marks: Marks
+    notes: Sequence[str]
+    questions: Mapping[str, str]
+    test_groups: Callable[[Sequence[int]], float]
+
+    @cached_property
+    def pvalue(self) -> float:
+        """The p-value of "no groups". It takes a hundred clusterings, so it waits until asked."""
+        return self.test_groups(self.partition.candidates)
+
+    def typical_members(self, names: pd.Index) -> pd.DataFrame:
+        """List the members that are nearest to each centre, by the cluster's name and rank."""
+        points = self.cloud.principal
+        labels = self.partition.labels
+        distances = np.linalg.norm(points.to_numpy() - self.partition.centres[labels], axis=1)
+
+        # Rounded, members at the same place are tied, and are then taken in the data's order.
+        by_cluster = pd.Series(distances.round(SAME_DECIMALS)).groupby(labels)
+        rows = by_cluster.nsmallest(_N_TYPICAL).index.get_level_values(-1)
+        clusters = labels[rows]
+        ranks = pd.Series(rows).groupby(clusters).cumcount() + 1
+
+        index = pd.MultiIndex.from_arrays([names[clusters], ranks], names=["cluster", "rank"])
+        columns = {"member": list(points.index[rows]), "distance": distances[rows]}
+        return pd.DataFrame(columns, index=index)
