@@ -1,4 +1,55 @@
-"""Conjoint, canonical correlation and correspondence analysis from R-style formulas."""
+"""Conjoint, canonical correlation and correspondence analysis from R-style formulas.
+
+Every analysis takes the same steps, as in statsmodels: specify a model from a formula and a data
+frame, ``fit()`` it, and read the results. They have a ``summary()``, a ``plot()``, ``to_html()``
+and ``to_excel()``, and their numbers are pandas tables.
+
+Which model?
+
+====================== =========================================================================
+`conjoint`             what each level of an attribute is worth, from ratings or rankings
+`choice`               the same, from choices among products
+`ca`, `CA`             correspondence analysis: a map of two variables, or of a ready cross-tab
+`mca`, `MCA`           multiple correspondence analysis: a map of a survey's answers and people
+`cancorr`              canonical correlation: how two sets of variables go together
+====================== =========================================================================
+
+Before the model
+
+====================== =========================================================================
+`make_design`          choose the profiles of a conjoint study; `check_design` judges your own
+`read_table`           read rows of data from a CSV, Excel, SPSS, Stata or Parquet file
+`read_crosstab`        read a cross-tab that was laid out for print
+`stack_profiles`       turn a column of ratings for each profile into a row for each rating
+`split_choices`        turn a "tick all that apply" column into a column for each answer
+`datasets`             published data to try things on: ``names()``, ``load()``, ``describe()``
+====================== =========================================================================
+
+`indicator_table`, `burt_table`, `concatenated_table`, `pick_any_table` and `double` build the
+tables that correspondence analysis is applied to. ``cormodels.sklearn.MCATransformer`` puts MCA in
+a scikit-learn pipeline, and ``cormodels --help`` in a shell shows how to analyse a file without
+writing Python.
+
+Where a result may mislead, a `CormodelsWarning` says why, and the summary repeats it. A formula is
+Python code, so run only those that you trust.
+
+Examples
+--------
+Which attribute of a flight matters most to a traveller who graded 225 of them from A to D?
+
+>>> import cormodels as cm
+>>> flights = cm.datasets.load("airline")
+>>> model = cm.conjoint("response ~ price + timetable + airline + service", flights, best="A")
+>>> res = model.fit()
+>>> res.importance.round(2).to_dict()
+{'price': 0.59, 'timetable': 0.19, 'airline': 0.16, 'service': 0.06}
+
+How much of a table of 23 attributes by 6 brands does a map of two dimensions show?
+
+>>> res = cm.CA(cm.datasets.load("juice")).fit()
+>>> print(round(res.explained.head(2).sum(), 2))
+0.86
+"""
 
 from typing import TYPE_CHECKING
 
@@ -35,6 +86,7 @@ from .tables import (
 )
 from .version import __version__ as __version__
 
+# As in statsmodels, the lower-case name of a model makes it from a formula.
 ca = CA.from_formula
 cancorr = CanCorr.from_formula
 choice = Choice.from_formula
@@ -91,10 +143,13 @@ __all__ = [
 ]
 
 
+# A type checker that saw this would accept any misspelt name.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Import the scikit-learn extra only when it is asked for."""
         if name != "sklearn":
             raise AttributeError(f"module 'cormodels' has no attribute {name!r}")
-        return __import__("cormodels.sklearn", fromlist=["MCATransformer"])
+        from importlib import import_module
+
+        return import_module("cormodels.sklearn")

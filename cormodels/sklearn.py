@@ -14,7 +14,8 @@ from .phrasing import listing
 from .tables.frames import as_frame
 from .validation import check_option, require
 
-require("sklearn", "sklearn", "cormodels.sklearn")
+# This comes before the imports, so that their failure says how to install the extra.
+require("sklearn", extra="sklearn", purpose="cormodels.sklearn")
 
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin  # noqa: E402
 from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
@@ -25,6 +26,9 @@ __all__ = ["MCATransformer"]
 class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Turn categorical columns into their individuals' coordinates, ``mcatransformer0``, ...
 
+    It does for categories what ``PCA`` does for numbers, and can stand in a pipeline, a column
+    transformer or a grid search. Needs the ``sklearn`` extra.
+
     Parameters
     ----------
     n_components : int or None
@@ -34,8 +38,12 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         that varies is a question.
     missing : {"single", "passive", "raise"}
         As in `cormodels.MCA`. No row is dropped: one that answers nothing gets the origin.
-    exclude, pool, normalization
-        As in `cormodels.MCA` and its ``fit``.
+    exclude : optional
+        The categories that take no part in the distances, as in `cormodels.MCA`.
+    pool : optional
+        Which rare categories to pool, as in `cormodels.MCA`.
+    normalization : str or float
+        The scale of the coordinates, as in `cormodels.MCA.fit`.
     unseen : {"passive", "raise"}
         As in `cormodels.MCAResults.project`. Passive is the default here, since a fold of a
         cross-validation may lack a level.
@@ -43,7 +51,23 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     Attributes
     ----------
     results_ : MCAResults
-    n_features_in_, feature_names_in_
+        The fit, with its eigenvalues, summary and plots.
+    n_features_in_ : int
+        The number of columns that were fitted.
+    feature_names_in_ : ndarray of str
+        Their names, if they had names that are all text.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> from sklearn.linear_model import LogisticRegression
+    >>> from sklearn.pipeline import make_pipeline
+    >>> industries = cm.datasets.load("sweden")
+    >>> X = industries[["price", "quality", "repurchase"]]
+    >>> y = industries["satisfaction"] >= "satisfied"
+    >>> pipeline = make_pipeline(cm.sklearn.MCATransformer(2), LogisticRegression())
+    >>> print(round(pipeline.fit(X, y).score(X, y), 2))
+    0.71
     """
 
     def __init__(
@@ -57,26 +81,14 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         normalization: str | float = "both",
         unseen: str = "passive",
     ) -> None:
-        self.n_components, self.formula, self.missing = n_components, formula, missing
-        self.exclude, self.pool, self.normalization, self.unseen = (
-            exclude,
-            pool,
-            normalization,
-            unseen,
-        )
-
-    def _frame(self, X: Data, reset: bool) -> pd.DataFrame:
-        """Name the columns as in the fit, and number the rows."""
-        if not hasattr(X, "columns"):
-            X = np.asarray(X, dtype=getattr(X, "dtype", object))
-            if X.ndim != 2:
-                raise ValueError(
-                    f"X must be a table of rows and columns, not of the shape {X.shape}."
-                )
-        validate_data(self, X, reset=reset, skip_check_array=True)
-        frame = pd.DataFrame(X).infer_objects() if isinstance(X, np.ndarray) else as_frame(X)
-        names = getattr(self, "feature_names_in_", [f"x{j}" for j in range(frame.shape[1])])
-        return frame.set_axis(list(names), axis=1).reset_index(drop=True)
+        # scikit-learn clones an estimator from these, so they are kept as given, and `fit` checks.
+        self.n_components = n_components
+        self.formula = formula
+        self.missing = missing
+        self.exclude = exclude
+        self.pool = pool
+        self.normalization = normalization
+        self.unseen = unseen
 
     def fit(self, X: Data, y: Any = None, sample_weight: PerRow = None) -> Self:
         """Find the axes.
@@ -85,30 +97,43 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         ----------
         X : DataFrame or array_like
             A row for each individual. An array's columns are called ``x0``, ``x1``, ...
-        y
-            Not used.
+        y : optional
+            Not used. A pipeline passes it to every step.
         sample_weight : array_like, optional
             Sampling weights.
+
+        Returns
+        -------
+        MCATransformer
+            Itself, with the fit in ``results_``.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> X = cm.datasets.load("sweden")[["price", "quality", "repurchase"]]
+        >>> transformer = cm.sklearn.MCATransformer(2).fit(X)
+        >>> transformer.results_.eigenvalues.head(2).round(2).tolist()
+        [0.78, 0.47]
         """
         check_option("missing", self.missing, ("single", "passive", "raise"))
         check_option("unseen", self.unseen, ("passive", "raise"))
         frame = self._frame(X, reset=True)
-        if self.formula is None and len(flat := frame.columns[frame.nunique(dropna=False) < 2]):
-            warn(
-                "UNCODED",
-                f"Left out {listing(flat)}, with a single level in the rows that were fitted.",
-            )
-            frame = frame.drop(columns=flat)
-        options: dict[str, Any] = {
-            "missing": self.missing,
-            "exclude": self.exclude,
-            "pool": self.pool,
-        }
+        if self.formula is None:
+            frame = _without_constant_columns(frame)
+
+        weighting: dict[str, Any] = {}
         if sample_weight is not None:
-            options |= {"weights": np.asarray(sample_weight), "weight_type": "sampling"}
-        model = MCA.from_formula(self.formula or "~ .", frame, **options)
+            weighting = {"weights": np.asarray(sample_weight), "weight_type": "sampling"}
+        model = MCA.from_formula(
+            self.formula or "~ .",
+            frame,
+            missing=self.missing,
+            exclude=self.exclude,
+            pool=self.pool,
+            **weighting,
+        )
         self.results_ = model.fit(n_dims=self.n_components, normalization=self.normalization)
-        self._n_features_out = self.results_.n_dims
+        self._n_features_out = self.results_.n_dims  # scikit-learn names the output from this
         return self
 
     def transform(self, X: Data) -> Array:
@@ -118,14 +143,66 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         ----------
         X : DataFrame or array_like
             Rows with the columns of the fit.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_components)
+            A row for each of `X`, in its order.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> X = cm.datasets.load("sweden")[["price", "quality", "repurchase"]]
+        >>> transformer = cm.sklearn.MCATransformer(2).fit(X)
+        >>> transformer.transform(X.head(5)).shape
+        (5, 2)
         """
         check_is_fitted(self)
         frame = self._frame(X, reset=False)
-        placed = self.results_.project(frame, unseen=self.unseen).coordinates
-        return placed.reindex(frame.index, fill_value=0.0).to_numpy(copy=True)
+        coordinates = self.results_.project(frame, unseen=self.unseen).coordinates
+        # A projection leaves out a row that answers nothing, but a pipeline needs every row.
+        every_row = coordinates.reindex(frame.index, fill_value=0.0)
+        return every_row.to_numpy(copy=True)
+
+    def _frame(self, X: Data, *, reset: bool) -> pd.DataFrame:
+        """Return the data with the columns named as in the fit, and the rows numbered.
+
+        With `reset`, these are the columns of the fit. Without, they are checked against those.
+        """
+        if not hasattr(X, "columns"):
+            X = _as_matrix(X)
+        validate_data(self, X, reset=reset, skip_check_array=True)  # which would demand numbers
+
+        frame = pd.DataFrame(X).infer_objects() if isinstance(X, np.ndarray) else as_frame(X)
+        default_names = [f"x{j}" for j in range(frame.shape[1])]
+        names = getattr(self, "feature_names_in_", default_names)
+        return frame.set_axis(list(names), axis=1).reset_index(drop=True)
 
     def __sklearn_tags__(self) -> Any:
+        """Tell scikit-learn that the input may hold categories, text and gaps."""
         tags = super().__sklearn_tags__()
-        tags.input_tags.categorical = tags.input_tags.string = True
+        tags.input_tags.categorical = True
+        tags.input_tags.string = True
         tags.input_tags.allow_nan = self.missing != "raise"
         return tags
+
+
+def _as_matrix(rows: Any) -> Array:
+    """Read an array or nested lists as a matrix."""
+    # Left to itself, NumPy would turn lists that mix numbers and text into text.
+    matrix = np.asarray(rows, dtype=getattr(rows, "dtype", object))
+    if matrix.ndim != 2:
+        raise ValueError(f"X must be a table of rows and columns, not of the shape {matrix.shape}.")
+    return matrix
+
+
+def _without_constant_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the columns that do not vary, as a rare answer's may not in one fold."""
+    constant_columns = frame.columns[frame.nunique(dropna=False) < 2]
+    if not len(constant_columns):
+        return frame
+    cause = (
+        f"Left out {listing(constant_columns)}, with a single level in the rows that were fitted."
+    )
+    warn("constant-columns", cause, place=constant_columns)
+    return frame.drop(columns=constant_columns)

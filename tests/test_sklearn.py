@@ -15,6 +15,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import cormodels as cm
+from cormodels.notices import notice_of
 from cormodels.sklearn import MCATransformer
 
 QUESTIONS = list("abcdef")
@@ -70,3 +71,10 @@ def test_it_is_imported_only_on_request():
     )
     said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     assert "pip install scikit-learn" in said
+
+
+def test_a_column_that_does_not_vary_is_left_out_with_a_warning(survey):
+    with pytest.warns(cm.DataWarning, match="Left out 'wave'") as caught:
+        MCATransformer().fit(survey[QUESTIONS].assign(wave=1))
+    notice = notice_of(caught[0].message)
+    assert notice.code == "constant-columns" and notice.place == ("wave",)
