@@ -4,58 +4,83 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from ...aliases import Array
 from ...clusters import Clustered, Marks, of_counts, partition
 from ...clusters.without_groups import ContinuousTable
 from ...inference import group_test
-from .data import CAData
-from .fit import CAFit
-
-_AS_COUNTS = "Rows weigh as their masses. Test values take the table's cells as counts."
-_NOT_COUNTS = " These are too small to mark anything: if they are shares, multiply them by n."
+from ...inference.sampling import SamplingDesign
+from .data import FEWEST_COUNTS_PER_POINT, CAData
+from .fit import CAFit, TableView
 
 
-def cluster(problem: CAData, fit: CAFit, n_clusters: int | None) -> Clustered:
+def cluster(data: CAData, fit: CAFit, n_clusters: int | None) -> Clustered:
     """Partition the rows, and describe each cluster by the columns that it has more of."""
-    cloud, geometry = fit.rows.cloud, fit.solution.geometry
-    found = partition(cloud.principal.to_numpy(), cloud.mass.to_numpy(), n_clusters)
-    places, table = (found.labels, geometry.rows.subset), fit.layout.active
-    members = scipy.sparse.csr_array(
-        (np.ones(len(cloud)), places), (len(found.shares), len(table.index))
-    )
-    counts = members @ table.values
-    counts = (counts if isinstance(counts, np.ndarray) else counts.toarray()).T
-    sizes, every = counts.sum(axis=0), np.ones(len(counts), bool)
-    scale, note = 1.0, _AS_COUNTS + _NOT_COUNTS * bool(sizes.sum() < 2 * len(counts))
-    sampling = problem.provenance.sampling
-    if sampling and sampling.has_sampling_weights:
-        scale = sampling.effective_n / sampling.total_weight
-        note = f"Test values use Kish's effective n = {sampling.effective_n:,.1f}."
-    overall = counts.sum(axis=1) / sizes.sum()
-    marks = Marks(
-        table.columns,
-        counts / sizes,
-        overall,
-        of_counts(scale * counts, scale * sizes),
-        ~every,
-        every,
-    )
+    cloud = fit.rows.cloud
+    points = cloud.principal.to_numpy()
+    masses = cloud.mass.to_numpy()
+    row_partition = partition(points, masses, n_clusters)
+
+    counts = _counts_by_cluster(fit.rows, row_partition.labels, len(row_partition.shares))
+    count_scale, note = _basis_of_test_values(counts, data.provenance.sampling)
     return Clustered(
         noun="rows",
         cloud=cloud,
         explained=fit.explained,
-        partition=found,
-        marks=marks,
+        partition=row_partition,
+        marks=_marks(counts, fit.layout.active.columns, count_scale),
         notes=[note],
-        questions=problem.questions,
-        test_groups=partial(_test_groups, cloud.principal.to_numpy(), cloud.mass.to_numpy()),
+        questions=data.questions,
+        test_groups=partial(_test_groups, points, masses),
     )
 
 
-def _test_groups(points: Array, mass: Array, n_clusters: Sequence[int]) -> float:
+def _counts_by_cluster(rows: TableView, cluster_of_row: Array, n_clusters: int) -> Array:
+    """Add up the rows of each cluster, into an array of shape (n_columns, n_clusters)."""
+    table = rows.layout.active
+    positions = rows.solution.geometry.rows.subset
+    membership = scipy.sparse.csr_array(
+        (np.ones(len(positions)), (cluster_of_row, positions)),
+        shape=(n_clusters, len(table.index)),
+    )
+    counts = membership @ table.values
+    if not isinstance(counts, np.ndarray):
+        counts = counts.toarray()
+    return counts.T
+
+
+def _basis_of_test_values(counts: Array, sampling: SamplingDesign | None) -> tuple[float, str]:
+    """Return what turns the cells into numbers of observations, and a note that says so."""
+    if sampling is not None and sampling.has_sampling_weights:
+        note = f"Test values use Kish's effective n = {sampling.effective_n:,.1f}."
+        return sampling.effective_n / sampling.total_weight, note
+
+    note = "Rows weigh as their masses. Test values take the table's cells as counts."
+    n_columns = len(counts)
+    if counts.sum() < FEWEST_COUNTS_PER_POINT * n_columns:
+        note += " These are too small to mark anything: if they are shares, multiply them by n."
+    return 1.0, note
+
+
+def _marks(counts: Array, columns: pd.Index, count_scale: float) -> Marks:
+    """Compare each column's share of each cluster with its share of all the clusters."""
+    cluster_totals = counts.sum(axis=0)
+    return Marks(
+        index=columns,
+        inside=counts / cluster_totals,
+        overall=counts.sum(axis=1) / cluster_totals.sum(),
+        test_values=of_counts(count_scale * counts, count_scale * cluster_totals),
+        is_number=np.zeros(len(columns), dtype=bool),
+        is_active=np.ones(len(columns), dtype=bool),
+    )
+
+
+def _test_groups(points: Array, masses: Array, n_clusters: Sequence[int]) -> float:
     """Return the p-value of the clusters, against rows that lie along one gradient."""
     rows = group_test.rows_to_test(len(points))
-    table = ContinuousTable(points[rows], mass[rows])
-    return group_test.pvalue_of_groups(points[rows], mass[rows], table.simulate, n_clusters)
+    without_groups = ContinuousTable(points[rows], masses[rows])
+    return group_test.pvalue_of_groups(
+        points[rows], masses[rows], without_groups.simulate, n_clusters
+    )

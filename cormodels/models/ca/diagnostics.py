@@ -1,74 +1,168 @@
 """Tables that can be analysed, but whose analysis is not what was meant."""
 
-import re
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy
 
+from ...aliases import Array
 from ...exceptions import DesignWarning
-from ...heuristics.totals import repeated_runs
+from ...heuristics import lexicon
+from ...heuristics.totals import find_summaries, looks_like_percentages, repeated_runs
 from ...notices import warn
 from ...phrasing import listing, show
-from .table import LabelledTable
+from .table import LabelledTable, is_doubled
 
-_LABEL_NAMES = re.compile(
-    r"(?i)label|unnamed: \d+||id|index|year|wave|code|age|price|size|.*[ _]id"
-)
+# These are our judgement.
+_EARLIEST_YEAR = 1800  # with the next, the years that a table of counts may well be about
+_LATEST_YEAR = 2200
+_FEWEST_EVEN_STEPS = 4  # fewer equal steps, unless they are steps of 1, may be chance
+_MOST_CELLS_OF_BANNER = 100_000  # a banner is made to be printed, so a larger table is none
 
 
-def numeric_labels(table: LabelledTable) -> list[str]:
+def warn_of_summaries(table: LabelledTable, *, noun: str, is_percentages: bool) -> None:
+    """Warn of rows that seem to be no data: totals, bases and the like, or percentages.
+
+    `noun` is what the user calls these rows, and `is_percentages` whether the table is already
+    known to hold percentages.
+    """
+    if not table.is_dense:
+        return
+    is_total, is_labelled_summary = find_summaries(table.values, table.index, table.columns)
+    if is_total.any():
+        totals = table.index[is_total]
+        warn(
+            "total-in-table",
+            f"The {noun} {listing(totals)} is the sum of the others.",
+            mend="If it is a total, drop it: it counts everything twice.",
+            place=totals,
+        )
+    if is_labelled_summary.any():
+        summaries = table.index[is_labelled_summary]
+        warn(
+            "summary-in-table",
+            f"The {noun} {listing(summaries)} is analysed like any other.",
+            mend=(
+                "If it summarises the others, drop it or make it supplementary: it distorts the "
+                "map."
+            ),
+            place=summaries,
+        )
+    if not is_percentages and _rows_seem_percentages(table):
+        warn(
+            "table-of-percentages",
+            f"Every {noun} sums to about 100.",
+            mend=(
+                "If the cells are percentages, tests and standard errors do not hold: they need "
+                "counts."
+            ),
+        )
+
+
+def _rows_seem_percentages(table: LabelledTable) -> bool:
+    """Whether every row sums to 100, apart from any column of totals."""
+    if is_doubled(table):  # its rows have equal sums by construction
+        return False
+    is_total_column, _ = find_summaries(table.values.T, table.columns, table.index)
+    return looks_like_percentages(table.values[:, ~is_total_column])
+
+
+def warn_of_label_column(table: LabelledTable) -> None:
     """Warn if the rows have no labels, and the first column looks like them."""
     name = table.columns[0]
-    if not (table.is_dense and isinstance(name, str) and table.index.dtype.kind == "i"):
-        return []
-    first, steps = table.values[:, 0], np.diff(table.values[:, 0])
-    if len(set(first)) < len(first) or table.index.name is not None:
-        return []
-    in_order = len(steps) > 1 and (np.all(steps > 0) or np.all(steps < 0))
-    are_years = in_order and first.min() >= 1800 and first.max() <= 2200
-    is_grid = in_order and np.allclose(steps, steps[0]) and (abs(steps[0]) == 1 or len(steps) > 3)
-    if not (_LABEL_NAMES.fullmatch(name) or are_years or is_grid):
-        return []
-    examples = listing((int(value) if value % 1 == 0 else value for value in first), 3)
-    message = (
+    rows_are_only_numbered = table.index.dtype.kind == "i" and table.index.name is None
+    if not (table.is_dense and rows_are_only_numbered and isinstance(name, str)):
+        return
+    first_column = table.values[:, 0]
+    if len(set(first_column)) < len(first_column):  # labels would not repeat
+        return
+    if not (lexicon.ROW_LABEL_COLUMN.matches(name) or _run_like_labels(first_column)):
+        return
+
+    as_typed = (int(value) if value % 1 == 0 else value for value in first_column)
+    warn(
+        "labels-as-counts",
         f"The column {show(name)} is analysed as counts, but looks like the rows' labels: "
-        f"{examples}. If so, pass table.set_index({show(name)})."
+        f"{listing(as_typed, 3)}.",
+        mend=f"If so, pass table.set_index({show(name)}).",
+        place=[name],
     )
-    return [warn("UNCODED", message)]
 
 
-def banner(table: LabelledTable) -> str | None:
-    """Name two runs of rows, or of columns, whose sums show that they are the same people."""
-    for noun, side in (("columns", table.T), ("rows", table)) if table.is_dense else ():
-        if side.cells.size <= 100_000 and (runs := repeated_runs(side.values)):
-            first, second = (listing(side.index[run], 3) for run in runs)
-            return f"The {noun} {first} add up as {second} do"
+def _run_like_labels(values: Array) -> bool:
+    """Whether numbers are years in order, or rise or fall in even steps, as counts seldom do."""
+    steps = np.diff(values)
+    is_sorted = len(steps) > 1 and (np.all(steps > 0) or np.all(steps < 0))
+    if not is_sorted:
+        return False
+    if values.min() >= _EARLIEST_YEAR and values.max() <= _LATEST_YEAR:
+        return True
+    if not np.allclose(steps, steps[0]):
+        return False
+    return abs(steps[0]) == 1 or len(steps) >= _FEWEST_EVEN_STEPS
+
+
+class BannerRuns(NamedTuple):
+    """Two runs of rows, or of columns, whose sums show that they count the same people.
+
+    A *banner* is the market researcher's table with several variables side by side, such as
+    Men, Women, Young, Old. Men and Women then add up as Young and Old do.
+    """
+
+    noun: str  # "rows" or "columns"
+    first: pd.Index  # the labels of one run
+    second: pd.Index
+
+
+def find_banner(table: LabelledTable) -> BannerRuns | None:
+    """Return the evidence that a table is a banner, if there is any."""
+    if not table.is_dense or table.cells.size > _MOST_CELLS_OF_BANNER:
+        return None
+    for noun, side in (("columns", table.T), ("rows", table)):
+        runs = repeated_runs(side.values)
+        if runs is not None:
+            first, second = runs
+            return BannerRuns(noun, side.index[first], side.index[second])
     return None
 
 
-def stacked_variables(table: LabelledTable) -> list[str]:
+def warn_of_banner(table: LabelledTable) -> None:
     """Warn of a table that seems to be several variables' tables, side by side."""
-    if table.cells.max() == 1 or not (found := banner(table)):  # an indicator matrix is meant so
-        return []
-    message = (
-        f"{found}, so they are taken as several variables that count the same people. The map "
-        "holds, but there is no test. For one, analyse one variable at a time."
+    if table.cells.max() == 1:  # an indicator matrix is meant to be so
+        return
+    runs = find_banner(table)
+    if runs is None:
+        return
+    warn(
+        "banner-table",
+        f"The {runs.noun} {listing(runs.first, 3)} add up as {listing(runs.second, 3)} do, so they "
+        "are taken as several variables that count the same people. The map holds, but there is no "
+        "test.",
+        mend="For one, analyse one variable at a time.",
+        place=[*runs.first, *runs.second],
     )
-    return [warn("UNCODED", message)]
 
 
-def disconnected(table: LabelledTable) -> list[str]:
+def warn_of_disconnected_blocks(table: LabelledTable) -> None:
     """Warn if the table falls into blocks that share no row or column."""
-    filled = scipy.sparse.csr_array(table.values > 0)
-    graph = scipy.sparse.bmat([[None, filled], [filled.T, None]])
-    n_blocks, block = scipy.sparse.csgraph.connected_components(graph, directed=False)
+    # The nodes of the graph are the rows and then the columns, and each filled cell joins two.
+    is_filled = scipy.sparse.csr_array(table.values > 0)
+    graph = scipy.sparse.bmat([[None, is_filled], [is_filled.T, None]])
+    n_blocks, block_of_node = scipy.sparse.csgraph.connected_components(graph, directed=False)
     if n_blocks == 1:
-        return []
-    rows, columns = np.split(block == np.bincount(block).argmin(), [len(table.index)])
-    message = (
+        return
+
+    is_in_smallest = block_of_node == np.bincount(block_of_node).argmin()
+    n_rows = len(table.index)
+    rows = table.index[is_in_smallest[:n_rows]]
+    columns = table.columns[is_in_smallest[n_rows:]]
+    warn(
+        "disconnected-table",
         f"The table falls into {n_blocks:,} disconnected blocks, so its first axis only tells "
-        "them apart, whatever the counts. The smallest has the rows "
-        f"{listing(table.index[rows], 4)} and the columns {listing(table.columns[columns], 4)}. "
-        "Analyse each block separately."
+        f"them apart, whatever the counts. The smallest has the rows {listing(rows, 4)} and the "
+        f"columns {listing(columns, 4)}.",
+        mend="Analyse each block separately.",
+        place=[*rows, *columns],
+        category=DesignWarning,
     )
-    return [warn("UNCODED", message, category=DesignWarning)]

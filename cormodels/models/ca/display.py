@@ -1,217 +1,167 @@
-"""How the results of a correspondence analysis are summarised and drawn."""
+"""The summary of a correspondence analysis: its header, tables, notes and footnotes."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from ...inference.tests import dimension_table, interval_names
-from ...phrasing import listing
-from ...report import Document, Scene, Table, pvalue_text
-from ...results.dimensions import axis_titles, headed, powers
-from ...results.mapped import View
-from ...results.points import COLUMN_KEY, by_term, cloud_points, cloud_tables
-from ...validation import check_option
+from ...phrasing import Wording, listing, option
+from ...report import Document, Table, pvalue_text
+from ...results.dimensions import headed, powers
+from ...results.points import COLUMN_KEY, cloud_tables
 from . import inference, interpretation, significance
-from .data import CAData
+from .data import CAData, Provenance
 from .fit import CAFit
+from .layout import Roles
 
-_DISTANCES = {"chi2": "chi-square", "euclidean": "Euclidean"}
-_SUMMARY_SE_CELLS = 50_000
-_INTERVALS = (
+# These two are our judgement. A summary should come at once, so a larger table's has no standard
+# errors or profiles; and dimensions beyond a dozen are left to the exports.
+_MOST_CELLS_IN_DETAIL = 50_000
+_MOST_PRINTED_DIMENSIONS = 12
+
+# Chi-square is trusted if at most a fifth of the expected counts are under 5. The rule is from
+# Cochran (1954), Some methods for strengthening the common chi-squared tests, Biometrics 10.
+_SMALL_EXPECTED_COUNT = 5
+_MOST_SHARE_OF_SMALL_COUNTS = 0.2
+
+_DISTANCE_NAMES = {"chi2": "chi-square", "euclidean": "Euclidean"}
+
+# The normalizations that other programs name differently, or that have only an abbreviation.
+_NORMALIZATION_GLOSSES = {
+    "principal": "both sets in principal coordinates",
+    "symmetric": "both sets scaled by root singular values",
+    "cgs": "Carroll, Green and Schaffer's scaling",
+}
+
+_INTERVALS_FOOTNOTE = (
     "The intervals are of the singular values. Sampling inflates those, so they are corrected for "
     "bias, and withheld for a dimension that is too weak."
 )
-_CGS = (
+_HOW_TO_READ_CGS = (
     "Carroll, Green and Schaffer's scaling is the MCA of the two variables, times the root of 2. "
     "It was meant to let the distance from a row to a column be read. Hoffman, de Leeuw and "
     "Arjunji (1993) object that it does not, since it holds nothing that the plain table lacks, "
-    "and that no "
-    'point lies at the centroid of others, as it does under normalization="row" or "column".'
-)
-_DIRECTIONS = (
-    "a row and a column in the same direction from the origin go together more often than average"
+    "and that no point lies at the centroid of others, as it does under "
+    + option("normalization", "row")
+    + Wording(' or "column".', " or column.")
 )
 
 
-def normalization_name(normalization: str | float) -> str:
-    """Name a normalization, with a word on the two that other programs name differently."""
-    glosses: dict[Any, str] = {
-        "principal": "principal (both sets in principal coordinates)",
-        "symmetric": "symmetric (both sets scaled by root singular values)",
-        "cgs": "cgs (Carroll, Green and Schaffer's scaling)",
-    }
-    named = normalization if isinstance(normalization, str) else f"q = {normalization:g}"
-    return glosses.get(normalization, named)
+def document(data: CAData, fit: CAFit, *, fit_notes: Sequence[str], alpha: float) -> Document:
+    """Write the summary. `fit_notes` are what the fit had to say of its dimensions."""
+    footnotes = [how_to_read(fit.normalization, fit.distance), COLUMN_KEY]
+    exported_tables = []
+    standard_errors = None
 
+    active = fit.layout.active
+    if active.is_dense and active.values.size <= _MOST_CELLS_IN_DETAIL:
+        exported_tables += _profile_tables(fit)
+        units = data.provenance.known_units(fit.layout)
+        if units is not None:  # a summary does not guess them
+            standard_errors, correlations = inference.singular_value_errors(fit, units)
+            exported_tables.append(Table("Singular value correlations", headed(correlations)))
+            footnotes.append(_standard_errors_footnote(units.noun))
 
-def how_to_read(normalization: str | float, distance: str) -> str:
-    """Say which distances a map lets one read."""
-    if normalization == "cgs":
-        return _CGS
-    metric = f"approximate {_DISTANCES[distance]} distances"
-    biplot = f"Distances within a set cannot be read as such, but {_DIRECTIONS}."
-    readings = {
-        (1.0, 1.0): (
-            "Principal normalization puts both sets in principal coordinates (R's ca calls this "
-            f'"symmetric"). Distances between rows, and between columns, {metric}. The distance '
-            "from a row to a column has no meaning."
-        ),
-        (0.5, 0.5): (
-            "Symmetric normalization, in SPSS's and Stata's sense, scales both sets by the roots "
-            f'of the singular values (it is not the "symmetric" map of R\'s ca). {biplot}'
-        ),
-        (1.0, 0.0): (
-            f"In row normalization, distances between rows {metric}; those between columns do "
-            f"not. Also, {_DIRECTIONS}."
-        ),
-        (0.0, 1.0): (
-            f"In column normalization, distances between columns {metric}; those between rows do "
-            f"not. Also, {_DIRECTIONS}."
-        ),
-        (0.0, 0.0): (
-            "Standard coordinates give every axis variance 1. They show the order of the points "
-            "along each axis, but no distance can be read."
-        ),
-    }
-    return readings.get(
-        powers(normalization), f"This normalization shares the inertia out. {biplot}"
+    tables = [_dimensions_table(fit, standard_errors)]
+    if significance.can_test_unasked(data, fit):
+        tables.append(_tests_table(data, fit, standard_errors, alpha=alpha))
+        if standard_errors is not None:
+            footnotes.append(_INTERVALS_FOOTNOTE)
+    for side, view in fit.sides.items():
+        tables += cloud_tables(side, view.cloud, fit.total_inertia)
+
+    summary = Document(
+        title="Correspondence Analysis Results",
+        header=_header(data, fit),
+        tables=tables,
+        notes=_notes(data, fit, fit_notes),
+        extra=exported_tables,
+        guide=_guide(fit.normalization, fit.distance),
+        footnotes=footnotes,
     )
+    return summary.with_questions(data.questions)
 
 
-def scene(fit: CAFit, dims: list[int], view: View, questions: Mapping[str, str]) -> Scene:
-    """Lay out the map."""
-    show = "both" if view.show is None else view.show
-    check_option("show", show, ("both", "rows", "columns"))
-    title = f"Correspondence analysis: {normalization_name(fit.normalization)}"
-    layout = Scene(title, axis_titles(fit.explained, dims), questions=questions)
-    given = [_set_name(own.labels) for own in fit.sides.values()]
-    is_stacked = any(own.labels.nlevels > 1 for own in fit.sides.values())
-    names = [given[0] or "Rows", given[1] or "Columns"]
-    names = names if (all(given) or is_stacked) and names[0] != names[1] else ["Rows", "Columns"]
-    levels = [set(own.labels.get_level_values(-1)) for own in fit.sides.values()]
-    colours = {name: k for k, name in enumerate(names)}
-    for side, name, term in zip(fit.sides, names, given, strict=True):
-        whole = fit.sides[side].cloud
-        for cloud in (whole, whole.supplementary) if show in ("both", side) else ():
-            role = "" if cloud is whole else "supplementary"
-            points = cloud_points(
-                name,
-                cloud,
-                dims,
-                None,
-                fit.layout.total,
-                supplementary=bool(role),
-                role=role,
-                side=side,
-            )
-            if points.terms is None and term:
-                points = replace(points, terms=pd.Index([term] * len(cloud)))
-            if show == "both" and levels[0] & levels[1]:  # say whose "yes" each one is
-                pairs = [v if isinstance(v, tuple) else (name, v) for v in points.labels]
-                labels = pd.Index(pairs, dtype=object, tupleize_cols=False)
-                points = replace(points, labels=labels, qualify={pair[0] for pair in pairs})
-            if points.terms is not None and role and len(cloud) and points.terms.nunique() == 1:
-                points = replace(points, name=points.terms[0] if points.terms[0] != term else name)
-            points = replace(points, is_members=side == "rows" and not role)
-            parts = [points] if points.is_members and view.hue is not None else by_term(points)
-            if len(parts) > 1 and not role:
-                colours[parts[0].name] = colours[name]
-            layout.points += [
-                replace(own, colour=colours.setdefault(own.name, max(colours.values()) + 1))
-                for own in parts
-            ]
-    return layout
-
-
-def document(problem: CAData, fit: CAFit, remarks: Sequence[str], alpha: float) -> Document:
-    """Write the summary."""
-    active, explained = fit.layout.active, fit.explained
-    header = [("Formula", problem.formula)] if problem.formula else []
+def _header(data: CAData, fit: CAFit) -> list[tuple[str, str]]:
+    header = []
+    if data.formula:
+        header.append(("Formula", data.formula))
     header += [
         ("Rows", f"{len(fit.rows.labels):,}"),
         ("Columns", f"{len(fit.columns.labels):,}"),
-        ("No. Observations" if problem.formula else "Table total", f"{problem.nobs:,.10g}"),
-        ("Distance", _DISTANCES[fit.distance]),
-        ("Normalization", normalization_name(fit.normalization).partition(" (")[0]),
+        ("No. Observations" if data.formula else "Table total", f"{data.nobs:,.10g}"),
+        ("Distance", _DISTANCE_NAMES[fit.distance]),
+        ("Normalization", _short_normalization_name(fit.normalization)),
         ("Total inertia", f"{fit.total_inertia:.4f}"),
     ]
-    if not problem.no_test:
-        test = significance.independence(problem, fit)
-        header += [
-            ("Chi-square", f"{test.chi2:,.3f}"),
-            ("Df", f"{test.df:,}"),
-            *[test.test.heading()] * problem.is_weighted,
-            (
-                f"Prob ({'Rao-Scott F' if problem.is_weighted else 'chi-square'})",
-                pvalue_text(test.test.pvalue),
-            ),
-        ]
-    dimensions = fit.singular_values.to_frame().assign(
-        inertia=fit.singular_values**2, share=explained, cumulative=explained.cumsum()
-    )
-    notes, extra = [how_to_read(fit.normalization, fit.distance), COLUMN_KEY], []
-    se = None
-    if active.is_dense and active.values.size <= _SUMMARY_SE_CELLS:
-        extra.append(Table("Row profiles", interpretation.profiles(fit.rows)))
-        extra.append(Table("Column profiles", interpretation.profiles(fit.columns).T))
-        if units := problem.provenance.known_units(fit.layout):
-            spread = inference.value_errors(fit, units)
-            dimensions.insert(1, "std err", se := spread.se)
-            extra.append(Table("Singular value correlations", headed(spread.corr)))
-            what = "the counts in the cells" if units.noun == "cells" else f"the {units.noun}"
-            notes.append(
-                f"Standard errors are by the delta method, and take {what} as independent."
-            )
-    tables = [Table("Dimensions", dimensions, {"share": ".1%", "cumulative": ".1%"}, 12)]
-    if significance.is_cheap(problem, fit):
-        tables.append(_tests(problem, fit, se, alpha))
-        notes += [_INTERVALS] * (se is not None)
-    for side, view in fit.sides.items():
-        tables += cloud_tables(side, view.cloud, fit.total_inertia)
-    guide = [
-        "The map shows how each row and column differs from the average profile, which lies at "
-        "the origin. Each axis shows the share of the table's inertia written on it.",
-        how_to_read(fit.normalization, fit.distance),
-        "Name an axis from the points that contribute most to it. Trust a point's place on the "
-        "map only if its quality is high.",
-    ]
-    remarks = _remarks(problem, fit, remarks)
-    report = Document(
-        "Correspondence Analysis Results", header, tables, remarks, extra, guide, notes
-    )
-    return report.with_questions(problem.questions)
+    if data.has_test:
+        header += _independence_header(data, fit)
+    return header
 
 
-def _tests(problem: CAData, fit: CAFit, se: pd.Series | None, alpha: float) -> Table:
+def _independence_header(data: CAData, fit: CAFit) -> list[tuple[str, str]]:
+    chi2, df, test = significance.independence(data, fit)
+    header = [("Chi-square", f"{chi2:,.3f}"), ("Df", f"{df:,}")]
+    if data.is_weighted:
+        header.append(test.heading())
+        header.append(("Prob (Rao-Scott F)", pvalue_text(test.pvalue)))
+    else:
+        header.append(("Prob (chi-square)", pvalue_text(test.pvalue)))
+    return header
+
+
+def _dimensions_table(fit: CAFit, standard_errors: pd.Series | None) -> Table:
+    frame = fit.singular_values.to_frame()
+    if standard_errors is not None:
+        frame["std err"] = standard_errors
+    frame["inertia"] = fit.singular_values**2
+    frame["share"] = fit.explained
+    frame["cumulative"] = fit.explained.cumsum()
+    formats = {"share": ".1%", "cumulative": ".1%"}
+    return Table("Dimensions", frame, formats=formats, most=_MOST_PRINTED_DIMENSIONS)
+
+
+def _tests_table(
+    data: CAData, fit: CAFit, standard_errors: pd.Series | None, *, alpha: float
+) -> Table:
     """Tabulate the tests of the dimensions, and the intervals of their singular values."""
-    tests = significance.sequential_tests(problem, fit)
-    name = "chi-square" if np.isnan(tests[0].df_denom) else "F"
-    table = dimension_table(tests)[["statistic", "df_num", "pvalue"]]
-    table = table.set_axis([name, "df", "P (chance)"], axis=1)
-    if se is not None:
+    tests = significance.sequential_tests(data, fit)
+    statistic_name = "chi-square" if tests[0].is_chi_square else "F"
+    frame = dimension_table(tests)[["statistic", "df_num", "pvalue"]]
+    frame = frame.set_axis([statistic_name, "df", "P (chance)"], axis=1)
+    if standard_errors is not None:
+        intervals = significance.singular_value_intervals(fit, tests, standard_errors.to_numpy())
         lower, upper = interval_names(alpha)
-        intervals = significance.singular_value_intervals(fit, tests, se.to_numpy())
-        table[lower], table[upper] = intervals.limits(alpha)
-    formats = {name: ",.2f", "df": ",.4g", "P (chance)": ".3f"}
-    return Table("Tests of each dimension and all later ones", table, formats, 12)
+        frame[lower], frame[upper] = intervals.limits(alpha)
+    return Table(
+        "Tests of each dimension and all later ones",
+        frame,
+        formats={statistic_name: ",.2f", "df": ",.4g", "P (chance)": ".3f"},
+        most=_MOST_PRINTED_DIMENSIONS,
+    )
 
 
-def _remarks(problem: CAData, fit: CAFit, remarks: Sequence[str]) -> list[str]:
-    sampling = problem.provenance.sampling
-    grouped = sampling and sampling.respondents
-    units = "Errors and tests take the respondents as their units." if grouped else None
-    notes = [*(sampling.notes(units) if sampling else ()), *fit.layout.notes, *remarks]
-    for side in (fit.layout.rows, fit.layout.columns):
-        if side.masses is not None:
-            how = "to be equal" if isinstance(side.masses, str) else "to the masses given"
-            notes.append(f"The {side.noun} totals were rescaled {how}.")
-        if side.subset is not None:
-            notes.append(
-                f"A subset of the {side.noun}s is analysed, with the whole table's margins."
-            )
+def _profile_tables(fit: CAFit) -> list[Table]:
+    return [
+        Table("Row profiles", interpretation.profiles(fit.rows)),
+        Table("Column profiles", interpretation.profiles(fit.columns).T),
+    ]
+
+
+def _standard_errors_footnote(units_noun: str) -> str:
+    units = "the counts in the cells" if units_noun == "cells" else f"the {units_noun}"
+    return f"Standard errors are by the delta method, and take {units} as independent."
+
+
+def _notes(data: CAData, fit: CAFit, fit_notes: Sequence[str]) -> list[str]:
+    """Return the remarks on these data that are not warnings."""
+    notes = [
+        *_sampling_notes(data.provenance),
+        *fit_notes,
+        *_side_notes(fit.layout.rows),
+        *_side_notes(fit.layout.columns),
+    ]
     if not fit.layout.active.is_dense:
         notes.append(
             "The table is large and sparse: only its leading dimensions were found, so a tie with "
@@ -219,28 +169,125 @@ def _remarks(problem: CAData, fit: CAFit, remarks: Sequence[str]) -> list[str]:
         )
     if fit.distance == "euclidean":
         notes.append("Under Euclidean distance a larger total moves a point farther out.")
-    if problem.no_test:
-        notes.append(f"There is no chi-square test: {problem.no_test}.")
-    else:
-        r, c = fit.solution.table.r * problem.nobs, fit.solution.table.c
-        scarce = np.searchsorted(np.sort(c), 5 / r).sum() / (len(r) * len(c))
-        if scarce > 0.2:
-            notes.append(f"{scarce:.0%} of the expected counts are under 5: the p-value is rough.")
-    found = interpretation.outliers(fit)
-    if len(found):
-        parts = [
-            f"{side} {listing(points['label'])} on dimension {k}"
-            for (k, side), points in found.groupby(["dimension", "side"])
-        ]
-        notes.append(
-            f"Far-out points dominate an axis: {'; '.join(parts)}. To see the map without "
-            "their pull, refit() makes them supplementary."
-        )
+    return [*notes, *_test_notes(data, fit), *_outlier_notes(fit)]
+
+
+def _sampling_notes(provenance: Provenance) -> list[str]:
+    if provenance.sampling is None:
+        return []
+    if provenance.has_respondents:
+        return provenance.sampling.notes("Errors and tests take the respondents as their units.")
+    return provenance.sampling.notes()
+
+
+def _side_notes(side: Roles) -> list[str]:
+    notes = []
+    if side.masses is not None:
+        target = "to be equal" if isinstance(side.masses, str) else "to the masses given"
+        notes.append(f"The {side.noun} totals were rescaled {target}.")
+    if side.subset is not None:
+        notes.append(f"A subset of the {side.noun}s is analysed, with the whole table's margins.")
     return notes
 
 
-def _set_name(index: pd.Index) -> str:
-    """Return the variable that a side's labels belong to, if they say."""
-    if index.nlevels > 1 and index.get_level_values(0).nunique() == 1:
-        return str(index[0][0])
-    return str(index.name or "")
+def _test_notes(data: CAData, fit: CAFit) -> list[str]:
+    """Say why there is no test of independence, or why it is rough."""
+    if not data.has_test:
+        return [f"There is no chi-square test: {data.why_no_test}."]
+    share = _share_of_small_expected_counts(fit, data.nobs)
+    if share > _MOST_SHARE_OF_SMALL_COUNTS:
+        return [
+            f"{share:.0%} of the expected counts are under {_SMALL_EXPECTED_COUNT}: the p-value is "
+            "rough."
+        ]
+    return []
+
+
+def _share_of_small_expected_counts(fit: CAFit, nobs: float) -> float:
+    """Return the share of the cells in which row total times column margin is small.
+
+    They are counted by a search in the sorted margin, since a sparse table's expected counts may
+    not fit in memory.
+    """
+    row_totals = fit.solution.standardized.row_margin * nobs
+    column_margin = np.sort(fit.solution.standardized.column_margin)
+    n_small_by_row = np.searchsorted(column_margin, _SMALL_EXPECTED_COUNT / row_totals)
+    return n_small_by_row.sum() / (len(row_totals) * len(column_margin))
+
+
+def _outlier_notes(fit: CAFit) -> list[str]:
+    outliers = interpretation.outliers(fit)
+    if outliers.empty:
+        return []
+    clauses = [
+        f"{side} {listing(points['label'])} on dimension {dimension}"
+        for (dimension, side), points in outliers.groupby(["dimension", "side"])
+    ]
+    return [
+        f"Far-out points dominate an axis: {'; '.join(clauses)}. To see the map without their "
+        "pull, refit() makes them supplementary."
+    ]
+
+
+def _guide(normalization: str | float, distance: str) -> list[str]:
+    return [
+        "The map shows how each row and column differs from the average profile, which lies at "
+        "the origin. Each axis shows the share of the table's inertia written on it.",
+        how_to_read(normalization, distance),
+        "Name an axis from the points that contribute most to it. Trust a point's place on the "
+        "map only if its quality is high.",
+    ]
+
+
+def normalization_name(normalization: str | float) -> str:
+    """Name a normalization, with a gloss where the name alone may mislead."""
+    name = _short_normalization_name(normalization)
+    if name in _NORMALIZATION_GLOSSES:
+        return f"{name} ({_NORMALIZATION_GLOSSES[name]})"
+    return name
+
+
+def _short_normalization_name(normalization: str | float) -> str:
+    if isinstance(normalization, str):
+        return normalization
+    return f"q = {normalization:g}"
+
+
+def how_to_read(normalization: str | float, distance: str) -> str:
+    """Say which distances a map lets one read."""
+    if normalization == "cgs":
+        return _HOW_TO_READ_CGS
+
+    approximate_distances = f"approximate {_DISTANCE_NAMES[distance]} distances"
+    directions = (
+        "a row and a column in the same direction from the origin go together more often than "
+        "average"
+    )
+    biplot = f"Distances within a set cannot be read as such, but {directions}."
+
+    # By their powers, so that a number such as q = 1 reads as the normalization that it equals.
+    readings = {
+        powers("principal"): (
+            "Principal normalization puts both sets in principal coordinates (R's ca calls this "
+            f'"symmetric"). Distances between rows, and between columns, {approximate_distances}. '
+            "The distance from a row to a column has no meaning."
+        ),
+        powers("symmetric"): (
+            "Symmetric normalization, in SPSS's and Stata's sense, scales both sets by the roots "
+            f'of the singular values (it is not the "symmetric" map of R\'s ca). {biplot}'
+        ),
+        powers("row"): (
+            f"In row normalization, distances between rows {approximate_distances}; those between "
+            f"columns do not. Also, {directions}."
+        ),
+        powers("column"): (
+            f"In column normalization, distances between columns {approximate_distances}; those "
+            f"between rows do not. Also, {directions}."
+        ),
+        powers("standard"): (
+            "Standard coordinates give every axis variance 1. They show the order of the points "
+            "along each axis, but no distance can be read."
+        ),
+    }
+    any_other = f"This normalization shares the inertia out. {biplot}"
+    return readings.get(powers(normalization), any_other)

@@ -17,7 +17,17 @@ from .table import LabelledTable
 
 @dataclass(frozen=True)
 class TableView:
-    """One side of a fit. It is written for rows: the columns' view holds the transposes."""
+    """One side of a fit. It is written for rows: the columns' view holds the transposes.
+
+    Attributes
+    ----------
+    layout : TableLayout
+        The table, with this side as its rows.
+    solution : Solution
+        Its decomposition, likewise.
+    basis : Basis
+        The singular values that are kept, and how they scale this side on the map.
+    """
 
     layout: TableLayout
     solution: Solution
@@ -29,36 +39,68 @@ class TableView:
 
     @property
     def labels(self) -> pd.Index:
+        """The labels of the rows that were analysed: the active ones, or their subset."""
         return self.layout.active.index[self.solution.geometry.rows.subset]
 
     @cached_property
     def cloud(self) -> Cloud:
-        solution, extra = self.solution, self.layout.supplementary
-        standard, mass = solution.standard(self.n_dims), solution.table.a
-        placed = self.project(extra) if len(extra.index) else None
-        return Cloud(self.basis, self.labels, standard, mass, solution.distance2, placed)
+        """The analysed rows on the kept axes, with any supplementary ones."""
+        standard = self.solution.standard(self.n_dims)
+        masses = self.solution.standardized.row_masses
+        # This method is passed uncalled: it reads every cell, and only some results need it.
+        squared_distances = self.solution.squared_distances
+
+        supplementary_rows = self.layout.supplementary
+        supplementary = self.project(supplementary_rows) if len(supplementary_rows.index) else None
+        return Cloud(self.basis, self.labels, standard, masses, squared_distances, supplementary)
 
     def project(self, new: LabelledTable) -> Cloud:
-        solution, totals = self.solution, new.values.sum(axis=1)
+        """Place rows that have the active columns, without letting them shape the axes."""
+        totals = new.values.sum(axis=1)
         if (totals == 0).any():
             raise ValueError(
                 f"{listing(new.index[totals == 0])} is all zero, so it has no profile."
             )
-        left, masses = np.full(len(totals), solution.table.left[0]), solution.geometry.rows.masses
-        if masses is not None:
-            position = self.layout.active.index.get_indexer(new.index)
-            if solution.geometry.distance != "chi2" and np.ptp(masses) > 0 and position.min() < 0:
-                raise ValueError(
-                    "Under Euclidean distance a point's place depends on its mass, and "
-                    f"{listing(new.index[position < 0])} has none. Use chi-square distance."
-                )
-            left = np.where(position < 0, masses.mean(), masses[position]) / totals
-        return self.basis.cloud(new.index, *solution.project(new.values, left, self.n_dims))
+        row_factors = self._factors_of_new_rows(new.index, totals)
+        principal, masses, squared_distances = self.solution.project(
+            new.values, row_factors, self.n_dims
+        )
+        return self.basis.cloud(new.index, principal, masses, squared_distances)
+
+    def _factors_of_new_rows(self, labels: pd.Index, totals: Array) -> Array:
+        """Return what turns the counts of new rows into proportions, as the active rows' were."""
+        geometry = self.solution.geometry
+        masses = geometry.rows.masses
+        if masses is None:  # then all rows have the same factor
+            return np.full(len(totals), self.solution.standardized.row_factors[0])
+
+        # A row that the fit knows is rescaled to its own mass, and any other to the average. That
+        # choice does not move it, if all masses are equal or the distance compares only profiles.
+        positions = self.layout.active.index.get_indexer(labels)
+        is_unknown = positions < 0
+        if geometry.distance != "chi2" and np.ptp(masses) > 0 and is_unknown.any():
+            raise ValueError(
+                "Under Euclidean distance a point's place depends on its mass, and "
+                f"{listing(labels[is_unknown])} has none. Use chi-square distance."
+            )
+        return np.where(is_unknown, masses.mean(), masses[positions]) / totals
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CAFit:
-    """A table's decomposition, with the dimensions kept and the scale of the map."""
+    """A table's decomposition, with the dimensions kept and the scale of the map.
+
+    Attributes
+    ----------
+    layout : TableLayout
+        The table that was solved.
+    solution : Solution
+        All the dimensions that were found.
+    n_dims : int
+        How many of them the clouds keep.
+    normalization : str or float
+        As `CA.fit` takes it.
+    """
 
     layout: TableLayout
     solution: Solution
@@ -67,23 +109,22 @@ class CAFit:
 
     @cached_property
     def rows(self) -> TableView:
-        return TableView(self.layout, self.solution, self._basis(0))
+        return TableView(self.layout, self.solution, self._basis("rows"))
 
     @cached_property
     def columns(self) -> TableView:
-        return TableView(self.layout.T, self.solution.T, self._basis(1))
+        return TableView(self.layout.T, self.solution.T, self._basis("columns"))
 
     @property
     def sides(self) -> dict[str, TableView]:
         return {"rows": self.rows, "columns": self.columns}
 
-    def _basis(self, side: int) -> Basis:
-        values = self.solution.values[: self.n_dims]
-        return (
-            Basis(values, 0.5, 1)
-            if self.normalization == "cgs"
-            else Basis(values, powers(self.normalization)[side])
-        )
+    def _basis(self, side: str) -> Basis:
+        singular_values = self.solution.values[: self.n_dims]
+        if self.normalization == "cgs":  # Carroll, Green and Schaffer scale both by sqrt(1 + sigma)
+            return Basis(singular_values, power=0.5, offset=1)
+        row_power, column_power = powers(self.normalization)
+        return Basis(singular_values, power=row_power if side == "rows" else column_power)
 
     @property
     def distance(self) -> str:
@@ -99,22 +140,29 @@ class CAFit:
 
     @property
     def explained(self) -> pd.Series:
+        """Each dimension's share of the total inertia."""
         return by_dimension(self.solution.values**2 / self.total_inertia, "explained")
 
 
 def solve(
     layout: TableLayout,
+    *,
     n_dims: int | None = None,
     distance: str = "chi2",
     normalization: str | float = "principal",
     guide: Array | None = None,
 ) -> CAFit:
-    """Decompose a table, and keep at most `n_dims` of its dimensions."""
-    geometry = Geometry(layout.side(), layout.T.side(), distance)
-    solution = Solution.of(geometry, layout.active.values, n_dims, guide)
-    if not (rank := len(solution.values)):
+    """Decompose a table, and keep at most `n_dims` of its dimensions.
+
+    `guide` is a direction among the columns for the axes to follow, as in `linalg.orientation`.
+    """
+    geometry = Geometry(rows=layout.row_side(), columns=layout.T.row_side(), distance=distance)
+    solution = Solution.of(geometry, layout.active.values, n_dims=n_dims, guide=guide)
+    rank = len(solution.values)
+    if rank == 0:
         raise ValueError(
             "The table shows no association: every row has the same profile, so its inertia is "
             "zero and there is nothing to map."
         )
-    return CAFit(layout, solution, min(n_dims or rank, rank), normalization)
+    n_kept = rank if n_dims is None else min(n_dims, rank)
+    return CAFit(layout=layout, solution=solution, n_dims=n_kept, normalization=normalization)

@@ -1,4 +1,9 @@
-"""The test of independence, and which dimensions are above chance."""
+"""The test of independence, and which dimensions are above chance.
+
+Plain counts get Pearson's chi-square, which is n times the inertia. Other tables get the
+second-order correction of Rao and Scott (1984), On chi-squared tests for multiway contingency
+tables with cell proportions estimated from survey data, Annals of Statistics 12.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +19,11 @@ from ...linalg import ZERO, reciprocal, row_squares
 from ...tables import Units
 from .data import MOST_TESTED_CELLS, CAData
 from .fit import CAFit
-from .inference import to_cells
+from .inference import gradients_by_cell
+
+# Rao and Scott's tests cost about the cube of the number of cells. Our judgement: up to this size
+# they are quick enough to be run unasked, for a summary or a bootstrap.
+_MOST_CELLS_TESTED_UNASKED = 600
 
 
 class Independence(NamedTuple):
@@ -22,60 +31,109 @@ class Independence(NamedTuple):
 
     chi2: float
     df: int
-    test: Test
+    test: Test  # chi-square for counts, and F under sampling weights
 
 
-def independence(problem: CAData, fit: CAFit) -> Independence:
-    """Test a table of counts by chi-square, and a weighted one with Rao and Scott's correction."""
-    inertia, table = fit.total_inertia, fit.layout.active.values
-    if fit.distance != "chi2":
-        geometry = replace(fit.solution.geometry, distance="chi2")
-        inertia = float(row_squares(geometry.standardize(table).z).sum())
-    df = (table.shape[0] - 1) * (table.shape[1] - 1)
-    if not problem.is_weighted:
-        return Independence(fit.layout.total * inertia, df, Test(fit.layout.total * inertia, df))
-    units = problem.provenance.units(fit.layout)
-    n, effects = units.frequency.sum(), _design_effects(table, units)
-    d = effects.trace() ** 2 / (effects * effects.T).sum()
-    return Independence(n * inertia, df, Test(n * inertia / effects.trace(), d, d * (n - 1)))
+def independence(data: CAData, fit: CAFit) -> Independence:
+    """Test a table of counts by chi-square, and a weighted one with Rao and Scott's correction.
+
+    With D the matrix of design effects, the correction refers ``F = chi2 / tr(D)`` to d and
+    d (n - 1) degrees of freedom, where ``d = tr(D)² / tr(D²)``. It is that of R's ``svychisq``.
+    """
+    table = fit.layout.active.values
+    n_rows, n_columns = table.shape
+    df = (n_rows - 1) * (n_columns - 1)
+    inertia = _chi_square_inertia(fit)
+    if not data.is_weighted:
+        chi2 = fit.layout.total * inertia
+        return Independence(chi2, df, Test(chi2, df))
+
+    units = data.provenance.units(fit.layout)
+    n = units.frequency.sum()
+    chi2 = n * inertia
+    design_effects = _design_effects(table, units)
+    trace = design_effects.trace()
+    trace_of_square = (design_effects * design_effects.T).sum()
+    d = trace**2 / trace_of_square
+    return Independence(chi2, df, Test(chi2 / trace, d, d * (n - 1)))
+
+
+def _chi_square_inertia(fit: CAFit) -> float:
+    """Return Pearson's chi-square over n, whatever the distance of the fit."""
+    if fit.distance == "chi2":
+        return fit.total_inertia
+    geometry = replace(fit.solution.geometry, distance="chi2")
+    standardized = geometry.standardize(fit.layout.active.values)
+    return float(row_squares(standardized.residuals).sum())
 
 
 def _design_effects(table: Array, units: Units) -> Array:
-    """Divide the covariance of the interactions in the log proportions by a simple sample's."""
-    n, inverse = units.frequency.sum(), reciprocal(table.ravel())
-    interactions = np.kron(*(scipy.linalg.helmert(size) for size in table.shape))
-    gradients = interactions * inverse
-    simple = gradients @ interactions.T * table.sum() / n
-    gradients -= (gradients @ table.ravel())[:, None] / table.sum()
+    """Divide the covariance of the interactions in the log proportions by a simple sample's.
+
+    Independence says that those interactions are zero. The result has a row and a column for each
+    of its degrees of freedom.
+    """
+    n = units.frequency.sum()
+    cells = table.ravel()
+    total = table.sum()
+    n_rows, n_columns = table.shape
+    contrasts = np.kron(scipy.linalg.helmert(n_rows), scipy.linalg.helmert(n_columns))
+
+    gradients = contrasts * reciprocal(cells)  # of the contrasts of log(cells)
+    simple_covariance = gradients @ contrasts.T * total / n
+
+    # `Units` needs statistics that ignore the table's total. These do, unless a cell is empty.
+    gradients -= (gradients @ cells)[:, None] / total
     influence = units.compact_influence(gradients)
-    return np.linalg.lstsq(simple, influence.T @ influence * n / (n - 1), rcond=None)[0]
+    design_covariance = influence.T @ influence * n / (n - 1)
+
+    # By least squares, since empty cells can make the simple sample's covariance singular.
+    return np.linalg.lstsq(simple_covariance, design_covariance, rcond=None)[0]
 
 
-def is_cheap(problem: CAData, fit: CAFit) -> bool:
+def can_test_unasked(data: CAData, fit: CAFit) -> bool:
     """Whether the dimensions can be tested at little cost, and without any guess."""
-    if not problem.no_test and not problem.is_weighted and fit.distance == "chi2":
+    if _inertia_is_chi_square(data, fit):
         return True
-    if not fit.layout.active.is_dense or fit.layout.active.cells.size > 600:
+    table = fit.layout.active
+    if not table.is_dense or table.cells.size > _MOST_CELLS_TESTED_UNASKED:
         return False
-    units = problem.provenance.known_units(fit.layout)
+    units = data.provenance.known_units(fit.layout)
     return units is not None and units.noun != "rows"
 
 
-def sequential_tests(problem: CAData, fit: CAFit) -> list[Test]:
-    """Test that each dimension, and all the later ones, are zero."""
-    values, table, (height, width) = (
-        fit.solution.values,
-        fit.layout.active.values,
-        fit.solution.table.z.shape,
-    )
-    # A side that is analysed whole loses a dimension to its margin.
-    p, q = (
-        size - (size == whole) for size, whole in zip((height, width), table.shape, strict=True)
-    )
-    if not problem.no_test and not problem.is_weighted and fit.distance == "chi2":
-        left = fit.total_inertia - np.cumsum(values**2) + values**2
-        return [Test(fit.layout.total * rest, (p - k) * (q - k)) for k, rest in enumerate(left)]
-    units = problem.provenance.units(fit.layout)
+def _inertia_is_chi_square(data: CAData, fit: CAFit) -> bool:
+    """Whether n times the fit's inertia has a chi-square distribution under independence."""
+    return data.has_test and not data.is_weighted and fit.distance == "chi2"
+
+
+def sequential_tests(data: CAData, fit: CAFit) -> list[Test]:
+    """Test, for each dimension, that it and all the later ones are zero."""
+    if _inertia_is_chi_square(data, fit):
+        return _chi_square_tests(fit)
+
+    tests = _rao_scott_tests(fit, data.provenance.units(fit.layout))
+    if data.has_test:
+        # The first hypothesis is independence, and one hypothesis should have one p-value.
+        return [independence(data, fit).test, *tests[1:]]
+    return tests
+
+
+def _chi_square_tests(fit: CAFit) -> list[Test]:
+    """Refer n times the inertia that is left after k dimensions to (I - 1 - k)(J - 1 - k) df."""
+    row_rank, column_rank = _ranks(fit)
+    eigenvalues = fit.solution.values**2
+    # From the total, since the later eigenvalues of a sparse table are not known.
+    inertia_left = fit.total_inertia - np.cumsum(eigenvalues) + eigenvalues
+    return [
+        Test(fit.layout.total * inertia, (row_rank - k) * (column_rank - k))
+        for k, inertia in enumerate(inertia_left)
+    ]
+
+
+def _rao_scott_tests(fit: CAFit, units: Units) -> list[Test]:
+    """Refer the inertia that is left to its variation between the independent units."""
+    table = fit.layout.active.values
     if units.noun == "rows":
         raise ValueError(
             "The rows are respondents, so test the dimensions of an MCA of their answers."
@@ -85,18 +143,33 @@ def sequential_tests(problem: CAData, fit: CAFit) -> list[Test]:
             f"The table has {table.size:,} cells; this test takes {MOST_TESTED_CELLS:,}, "
             "unless they are plain counts. Pool some rows or columns."
         )
-    u, _, vt = np.linalg.svd(fit.solution.table.z)
-    gradients = to_cells(fit.solution, table, np.kron(u.T, vt).reshape(-1, height, width))
-    parts = units.compact_influence(gradients).reshape(-1, height, width)
-    tests = rao_scott(
-        [parts],
-        values,
-        ranks=(p, q),
+
+    # The statistics are the elements of U'ZV, with U and V completed to square matrices. Element
+    # (k, l) has the gradient u_k v_l' by Z, and the Kronecker product lists them all.
+    z = fit.solution.standardized.residuals
+    u, _, v_transposed = np.linalg.svd(z)
+    by_cell = gradients_by_cell(
+        fit.solution, table, by_z=np.kron(u.T, v_transposed).reshape(-1, *z.shape)
+    )
+    influence = units.compact_influence(by_cell).reshape(-1, *z.shape)
+    return rao_scott(
+        [influence],
+        fit.solution.values,
+        ranks=_ranks(fit),
         n_units=units.frequency.sum(),
-        n_tests=len(values),
+        n_tests=len(fit.solution.values),
         centred=True,
     )
-    return tests if problem.no_test else [independence(problem, fit).test, *tests[1:]]
+
+
+def _ranks(fit: CAFit) -> tuple[int, int]:
+    """Return how many rows, and how many columns, of Z are free to vary.
+
+    A side that is analysed whole loses one to its margin. A subset of it does not.
+    """
+    n_rows, n_columns = fit.layout.active.values.shape
+    n_subset_rows, n_subset_columns = fit.solution.standardized.residuals.shape
+    return min(n_subset_rows, n_rows - 1), min(n_subset_columns, n_columns - 1)
 
 
 def singular_value_intervals(
@@ -105,23 +178,28 @@ def singular_value_intervals(
     """Correct the singular values for the noise in the later dimensions.
 
     Noise in a spare rows and b spare columns turns a true n s² into ``(n s² + a)(n s² + b) / n s²``
-    (Benaych-Georges and Nadakuditi, 2012). This solves that quadratic for s.
+    (Benaych-Georges and Nadakuditi, 2012, The singular values and vectors of low rank perturbations
+    of large rectangular random matrices, Journal of Multivariate Analysis 111). This solves that
+    quadratic for s: with the observed value sigma, and ``excess = n sigma² - a - b``,
+
+        2 n s² = excess + sqrt(excess² - 4 a b).
     """
     values = fit.solution.values
-    height, width = fit.solution.table.z.shape
+    n_rows, n_columns = fit.solution.standardized.residuals.shape
     dimensions = np.arange(1, len(values) + 1)
-    a = np.maximum(height - dimensions - 1, 0)
-    b = np.maximum(width - dimensions - 1, 0)
+    a = np.maximum(n_rows - dimensions - 1, 0)
+    b = np.maximum(n_columns - dimensions - 1, 0)
 
     # The effective n is that at which the inertia that is left would give each test's chi-square.
     statistics = np.array([test.statistic for test in tests])
-    is_chi_square = np.isnan([test.df_denom for test in tests])
+    is_chi_square = np.array([test.is_chi_square for test in tests])
     chi_squares = np.where(is_chi_square, statistics, statistics * (a + 1) * (b + 1))
     inertia_left = np.cumsum(values[::-1] ** 2)[::-1]
     n = np.maximum(chi_squares, ZERO) / inertia_left
 
     excess = n * values**2 - a - b
     is_above_noise = excess > 2 * np.sqrt(a * b)  # or the quadratic has no solution
+    # The absolute values only keep NumPy quiet about those dimensions, which get no interval.
     root = np.sqrt(np.abs(excess**2 - 4 * a * b))
     centres = np.sqrt(np.abs(excess + root) / (2 * n))
     is_clear = is_above_noise & intervals.clearly_above_chance(tests, len(values))

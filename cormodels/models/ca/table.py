@@ -10,16 +10,34 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array, Matrix
-from ...phrasing import listing, show
+from ...phrasing import Wording, listing, show
 from ...tables.frames import as_frame, non_numbers
 from ...tables.limits import MAX_CELLS
 
-DENSE_CELLS = 1_000_000  # a sparse table this small is solved in full
+# A sparse table is made dense, and so gets every dimension and standard errors, if it has few cells
+# or one short side. Both limits are our judgement: a million cells take 8 MB, and a table with one
+# short side has too few dimensions for an iterative solver to save much.
+_MOST_CELLS_SOLVED_IN_FULL = 1_000_000
+_LONGEST_SIDE_SOLVED_IN_FULL = 20
+
+# A larger one is still made dense for a result that needs every cell. Such a result takes several
+# copies of the table, so its limit is a tenth of that of one table.
+_MOST_CELLS_MADE_DENSE = MAX_CELLS // 10
+
+_NUMERIC_KINDS = "iufb"  # NumPy's codes for signed and unsigned integers, floats and booleans
 
 
 @dataclass(frozen=True)
 class LabelledTable:
-    """Floats, as an array or a sparse array of the model's own, with their labels."""
+    """A table of floats with its labels. It shares no memory with what the user passed.
+
+    Attributes
+    ----------
+    values : ndarray or sparse array of shape (n_rows, n_columns)
+        The cells.
+    index, columns : Index
+        The labels of the rows, and of the columns.
+    """
 
     values: Matrix
     index: pd.Index
@@ -28,39 +46,16 @@ class LabelledTable:
     @classmethod
     def of(cls, table: Any) -> Self:
         """Copy a frame, an array or a sparse matrix."""
-        if isinstance(table, np.ndarray | list | tuple):
-            if np.ndim(table) != 2:
-                raise ValueError(
-                    f"The table must have rows and columns, not the shape {np.shape(table)}."
-                )
-            table = pd.DataFrame(table)
-        if hasattr(table, "tocsr"):
-            values, labels = table, [pd.RangeIndex(size) for size in table.shape]
-        else:
-            frame = as_frame(table)
-            labels = [frame.index, frame.columns]
-            if frame.size and all(isinstance(dtype, pd.SparseDtype) for dtype in frame.dtypes):
-                values = frame.astype(pd.SparseDtype(float, 0)).sparse.to_coo()
-            else:
-                return cls(_floats(frame), *labels).with_unique_labels()
-        if values.format == "coo":  # or its duplicates would be summed in a narrow dtype
-            entries = values.data.astype(float), (values.row, values.col)
-            values = scipy.sparse.coo_array(entries, values.shape)
-        values = scipy.sparse.csr_array(values, dtype=float, copy=True)
-        values.sum_duplicates()
-        is_small = values.shape[0] * values.shape[1] <= DENSE_CELLS or min(values.shape) <= 20
-        return cls(values.toarray() if is_small else values, *labels).with_unique_labels()
+        if hasattr(table, "tocsr"):  # any of SciPy's sparse formats
+            index = pd.RangeIndex(table.shape[0])
+            columns = pd.RangeIndex(table.shape[1])
+            return cls(_floats_of_sparse(table), index, columns)
 
-    def with_unique_labels(self) -> Self:
-        for noun, labels in (("rows", self.index), ("columns", self.columns)):
-            if labels.has_duplicates and labels.nlevels == 1 and labels.hasnans:
-                raise ValueError(f"Several {noun} have no label. Name them, or drop them.")
-            if labels.has_duplicates:
-                repeated = listing(labels[labels.duplicated()].unique())
-                raise ValueError(
-                    f"Several {noun} are called {repeated}. Rename them, or add them up."
-                )
-        return self
+        frame = _as_two_way_frame(table)
+        values = _floats_of_frame(frame)
+        _check_unique(frame.index, "rows")
+        _check_unique(frame.columns, "columns")
+        return cls(values, frame.index, frame.columns)
 
     @property
     def is_dense(self) -> bool:
@@ -68,7 +63,7 @@ class LabelledTable:
 
     @property
     def cells(self) -> Array:
-        """The cells that are stored: all of a dense table's."""
+        """The cells that are stored: all of a dense table's, and the filled ones of a sparse."""
         return self.values if self.is_dense else self.values.data
 
     @property
@@ -80,70 +75,151 @@ class LabelledTable:
         values = take(self.values, rows, columns)
         return LabelledTable(values, self.index[rows], self.columns[columns])
 
-    def times(self, factors: Array) -> LabelledTable:
-        """Multiply each row."""
+    def take_columns(self, columns: Array) -> LabelledTable:
+        """Return every row of the columns at these positions."""
+        return self.take(np.arange(len(self.index)), columns)
+
+    def with_rows_times(self, factors: Array) -> LabelledTable:
+        """Multiply each row by its factor."""
         values = self.values * factors[:, None]
-        return LabelledTable(values if self.is_dense else values.tocsr(), self.index, self.columns)
+        if not self.is_dense:
+            values = values.tocsr()  # the product comes in a format that cannot be indexed
+        return LabelledTable(values, self.index, self.columns)
 
     def dense(self, purpose: str) -> Array:
         """Return the values as an array, unless that would be too large."""
         if self.is_dense:
             return self.values
-        if len(self.index) * len(self.columns) > MAX_CELLS // 10:
-            raise ValueError(
-                f"{purpose} would make this sparse table dense; the limit is {MAX_CELLS // 10:,} "
-                "cells. Fit a part of the table."
-            )
+        self.check_dense_size(purpose)
         return self.values.toarray()
+
+    def check_dense_size(self, purpose: str) -> None:
+        """Refuse to make a very large sparse table dense. The error begins with `purpose`."""
+        n_cells = len(self.index) * len(self.columns)
+        if not self.is_dense and n_cells > _MOST_CELLS_MADE_DENSE:
+            raise ValueError(
+                f"{purpose} would make this sparse table dense; the limit is "
+                f"{_MOST_CELLS_MADE_DENSE:,} cells. Fit a part of the table."
+            )
 
     def check_cells(self) -> None:
         """Refuse a negative, infinite or missing cell, and name it."""
         cells = self.cells
-        if not cells.size or (cells.min() >= 0 and cells.max() < np.inf):
+        # The least and the greatest need no temporary array, and a NaN fails both comparisons.
+        if cells.size == 0 or (cells.min() >= 0 and cells.max() < np.inf):
             return
-        bad = np.flatnonzero(~(np.isfinite(cells) & (cells >= 0)))[0]
-        value = cells.flat[bad]
+
+        is_valid = np.isfinite(cells) & (cells >= 0)
+        first_invalid = np.flatnonzero(~is_valid)[0]
+        value = cells.flat[first_invalid]
+        row, column = self._labels_of_cell(first_invalid)
+        if np.isnan(value):
+            fill_with_zeros = Wording("fillna(0)", "--empty-is-zero")
+            fault: str = "missing. If it means none, use " + fill_with_zeros
+        else:
+            fault = f"{value:g}. Correct it"
+        raise ValueError(
+            f"The cell in row {show(row)}, column {show(column)} is "
+            + fault
+            + ": correspondence analysis needs finite numbers that are not negative."
+        )
+
+    def _labels_of_cell(self, position: int) -> tuple[Any, Any]:
+        """Return the row and the column of a position in the flattened `cells`."""
         if self.is_dense:
-            i, j = np.unravel_index(bad, cells.shape)
+            row, column = np.unravel_index(position, self.values.shape)
         else:
             entries = self.values.tocoo()
-            i, j = entries.row[bad], entries.col[bad]
-        empty = "missing. If it means none, use fillna(0)"
-        fault = empty if np.isnan(value) else f"{value:g}. Correct it"
-        raise ValueError(
-            f"The cell in row {show(self.index[i])}, column {show(self.columns[j])} is {fault}: "
-            "correspondence analysis needs finite numbers that are not negative."
-        )
+            row = entries.row[position]
+            column = entries.col[position]
+        return self.index[row], self.columns[column]
 
 
 def take(values: Matrix, rows: Array, columns: Array) -> Matrix:
-    """Return some rows and columns of a sparse table or a stack of dense ones; all, uncopied."""
-    dense = isinstance(values, np.ndarray)
-    if not np.array_equal(rows, np.arange(values.shape[-2])):
-        values = values[..., rows, :] if dense else values[rows]
-    if not np.array_equal(columns, np.arange(values.shape[-1])):
-        values = values[..., columns] if dense else values[:, columns]
+    """Return some rows and columns of a sparse table, a dense one, or a stack of dense ones.
+
+    Usually all of them are asked for, and then nothing is copied.
+    """
+    is_dense = isinstance(values, np.ndarray)
+    n_rows, n_columns = values.shape[-2:]
+    if not np.array_equal(rows, np.arange(n_rows)):
+        values = values[..., rows, :] if is_dense else values[rows]
+    if not np.array_equal(columns, np.arange(n_columns)):
+        values = values[..., columns] if is_dense else values[:, columns]
     return values
 
 
 def is_doubled(table: LabelledTable) -> bool:
     """Whether the columns are pairs of poles, ``x+`` and ``x-``, that add up to their scales."""
-    if not table.is_dense or len(table.columns) % 2 or table.columns.nlevels > 1:
+    if not table.is_dense or not _are_labelled_as_poles(table.columns):
         return False
-    pairs = zip(map(str, table.columns[::2]), map(str, table.columns[1::2]), strict=True)
-    if not all(plus.endswith("+") and minus == plus[:-1] + "-" for plus, minus in pairs):
-        return False
-    sums = table.values[:, ::2] + table.values[:, 1::2]  # blood groups have such labels too
-    in_proportion = sums.shape[1] > 1 and np.linalg.matrix_rank(sums) == 1
-    return bool(in_proportion or np.allclose(sums, sums[0]))
+
+    # Labels are not enough, since blood groups are called A+ and A- too. The two poles must have
+    # the same sum in every row, or, if the rows were weighted, sums that are in proportion.
+    pair_sums = table.values[:, ::2] + table.values[:, 1::2]
+    n_pairs = pair_sums.shape[1]
+    if n_pairs > 1 and np.linalg.matrix_rank(pair_sums) == 1:
+        return True
+    return bool(np.allclose(pair_sums, pair_sums[0]))
 
 
-def _floats(frame: pd.DataFrame) -> Array:
-    for name, column in frame.items():
-        if column.dtype.kind not in "iufb" and len(text := non_numbers(column)):
+def _are_labelled_as_poles(labels: pd.Index) -> bool:
+    if len(labels) % 2 == 1 or labels.nlevels > 1:
+        return False
+    pairs = zip(map(str, labels[::2]), map(str, labels[1::2]), strict=True)
+    return all(plus.endswith("+") and minus == plus[:-1] + "-" for plus, minus in pairs)
+
+
+def _as_two_way_frame(table: Any) -> pd.DataFrame:
+    if isinstance(table, np.ndarray | list | tuple):
+        if np.ndim(table) != 2:
             raise ValueError(
-                f"The table must hold numbers, but column {show(name)} holds {show(text.iloc[0])} "
-                f"in row {show(text.index[0])}. Move row labels to the index with set_index; raw "
+                f"The table must have rows and columns, not the shape {np.shape(table)}."
+            )
+        table = pd.DataFrame(table)
+    return as_frame(table)
+
+
+def _floats_of_frame(frame: pd.DataFrame) -> Matrix:
+    """Copy a frame's cells. If all its columns are sparse, a large one stays so."""
+    if frame.size and all(isinstance(dtype, pd.SparseDtype) for dtype in frame.dtypes):
+        return _floats_of_sparse(frame.astype(pd.SparseDtype(float, 0)).sparse.to_coo())
+
+    for name, column in frame.items():
+        if column.dtype.kind in _NUMERIC_KINDS:
+            continue
+        texts = non_numbers(column)
+        if len(texts):
+            raise ValueError(
+                f"The table must hold numbers, but column {show(name)} holds {show(texts.iloc[0])} "
+                f"in row {show(texts.index[0])}. Move row labels to the index with set_index; raw "
                 "answers need a formula, 'a ~ b'."
             )
     return frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+def _floats_of_sparse(matrix: Matrix) -> Matrix:
+    """Copy a sparse matrix: as a dense array if it is small, and otherwise in CSR format."""
+    if matrix.format == "coo":
+        # This format may list a cell many times. The entries become floats before they are added
+        # up, since their own dtype may be too narrow for the sum.
+        entries = (matrix.data.astype(float), (matrix.row, matrix.col))
+        matrix = scipy.sparse.coo_array(entries, matrix.shape)
+    values = scipy.sparse.csr_array(matrix, dtype=float, copy=True)
+    values.sum_duplicates()
+
+    has_few_cells = values.shape[0] * values.shape[1] <= _MOST_CELLS_SOLVED_IN_FULL
+    has_short_side = min(values.shape) <= _LONGEST_SIDE_SOLVED_IN_FULL
+    if has_few_cells or has_short_side:
+        return values.toarray()
+    return values
+
+
+def _check_unique(labels: pd.Index, noun: str) -> None:
+    """Refuse repeated labels, since points are chosen and matched by label."""
+    if not labels.has_duplicates:
+        return
+    if labels.nlevels == 1 and labels.hasnans:
+        raise ValueError(f"Several {noun} have no label. Name them, or drop them.")
+    repeated = listing(labels[labels.duplicated()].unique())
+    raise ValueError(f"Several {noun} are called {repeated}. Rename them, or add them up.")
