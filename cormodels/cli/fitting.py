@@ -9,7 +9,7 @@ import pandas as pd
 
 import cormodels as cm
 
-from ..crosstabs import PrintedTable
+from ..crosstabs import table_of_frame
 from ..formula import find_column
 from ..formula.spelling import names_in
 from ..io import as_table, open_file
@@ -109,7 +109,7 @@ def _cross_tab(
     if double is None and not _is_data_set(source):
         frame = cm.read_crosstab(source, table=table, drop=drop, **reading)
     else:
-        frame = PrintedTable.of_frame(_read(source, reading), drop).frame()
+        frame = table_of_frame(_read(source, reading), drop).to_frame()
     frame = frame.fillna(0) if empty_is_zero else frame
     return frame if double is None else cm.double(frame, double)
 

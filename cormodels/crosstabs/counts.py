@@ -1,6 +1,9 @@
-"""From a printed table to its counts, each person once."""
+"""From a printed table to its counts, and whether they count each person once.
 
-import re
+The chi-squared test needs counts of different people. A table of percentages, or one that counts
+people twice, can still be mapped. It is marked with an `Origin`, which tells CA to make no test.
+"""
+
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -10,174 +13,204 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..heuristics.totals import chance_of_agreeing, find_subtotals, find_summaries, repeated_runs
+from ..heuristics import lexicon
+from ..heuristics.totals import chance_of_agreeing, repeated_runs
 from ..io import Label
-from ..labels import is_base, is_summary
 from ..notices import warn
-from ..phrasing import listing
 from ..tables import Origin
+from .margins import find_margins, warn_of_margins
 from .percentages import without_statistics
-from .printed import PrintedTable, short_names
+from .printed import PrintedTable, innermost_headings
 
-_TOTAL = re.compile(r"(?i)total|all|n|sample|gesamt|ensemble|")
-_MOST_OVER = 1.05  # how far rounded or weighted counts may exceed their base
+_MOST_ROUNDING = 0.5  # of a weighted count that is printed as a whole number
+
+# These are all our judgement.
+_MOST_OVER_BASE = 1.05  # how far rounded or weighted counts may exceed their base
+_PERCENTAGE_TOLERANCE = 0.03  # how far rounded shares may sum from the whole, as a share of it
+_LARGEST_SUM_OF_FRACTIONS = 2  # a base above it counts people, and is no total such as 1.00
+_MOST_CHANCE_OF_AGREEING = 0.02  # sums that agree more closely are those of the same people
+_MOST_VARIABLES_COMPARED = 50  # of a banner, since every pair of them is
 
 
-class _Margins(NamedTuple):
-    """The rows that sum up the others, and the one among them that counts everybody."""
+class _Bases(NamedTuple):
+    """The number of people in each column and in each row, where the table has given them."""
 
-    totals: Array
-    base: Array | None
+    of_columns: Array | None
+    of_rows: Array | None
 
 
 def only_counts(table: PrintedTable) -> pd.DataFrame:
-    """Leave out what is no count, and mark a table whose cells count people more than once."""
-    shape, table = table.values.shape, without_statistics(without_statistics(table).T).T
-    is_report = shape != table.values.shape or any(
-        map(is_base, _innermost([*table.rows, *table.columns]))
-    )
-    down, across = _margins(table, is_report), _margins(table.T, is_report)
-    _warn_of_totals(table, down.totals)
-    _warn_of_totals(table.T, across.totals)
-    bases = None if down.base is None else down.base[~across.totals]
-    totals = None if across.base is None else across.base[~down.totals]
-    table = table.take(~down.totals).T.take(~across.totals).T
+    """Leave out what is no count, and mark a table that cannot be tested."""
+    printed_shape = table.values.shape
+    table = without_statistics(table)
+    table = without_statistics(table.T).T
+
+    # In a table with the other trimmings of a report, a row called "Total" is no brand.
+    had_statistics = table.values.shape != printed_shape
+    table, bases = _without_margins(table, trusts_labels=had_statistics or _names_a_base(table))
     if min(table.values.shape) < 2:
         raise ValueError(
             "Without its totals and percentages, the table has under two rows or columns."
         )
-    table = _with_zeros(_with_zeros(table, bases).T, totals).T
 
-    origin = None
-    if _are_percentages(table, bases):
-        table, origin = _from_percentages(table, bases)
-        totals = None
-    if origin is None:
-        origin = _overlap(table, bases, totals)
-    frame = table.frame()
+    table = _with_zeros(table, bases.of_columns)
+    table = _with_zeros(table.T, bases.of_rows).T
+
+    if _holds_percentages(table, bases.of_columns):
+        counts = _counts_from_percentages(table, bases.of_columns)
+        if counts is None:
+            return _marked_frame(table, Origin("percentages"))
+        table = replace(table, values=counts)
+        bases = bases._replace(of_rows=None)  # they are percentages too
+    return _marked_frame(table, _find_double_counting(table, bases))
+
+
+def _marked_frame(table: PrintedTable, origin: Origin | None) -> pd.DataFrame:
+    frame = table.to_frame()
     if origin is not None:
         frame.attrs[Origin.KEY] = origin
     return frame
 
 
-def _innermost(labels: Sequence[Label]) -> list[str]:
-    return [next(filter(None, label[::-1]), "") for label in labels]
+# ---- Margins, and what they tell
 
 
-def _margins(table: PrintedTable, is_report: bool) -> _Margins:
-    """Find the totals. In a table that `is_report`, by its other trimmings, labels are trusted."""
-    own, across = _innermost(table.rows), _innermost(table.columns)
-    is_sure = np.array(list(map(is_base, own)))
-    is_signed = table.signed.sum(axis=1) > 0
-    if 2 * is_signed.sum() > len(own):
-        is_sure |= ~is_signed & (np.nan_to_num(table.values) > 0).all(axis=1)
-    may_be = is_sure | np.array([bool(_TOTAL.fullmatch(name)) for name in own])
-    labelled = may_be | np.array(list(map(is_summary, own)))
-    counted = ~np.array([is_summary(name) or is_base(name) for name in across])
-    totals = find_subtotals(table.values[:, counted], labelled)
-    rest = np.flatnonzero(~totals)
-    totals[rest] = find_summaries(table.values[rest], pd.Index(own)[rest], pd.Index(across))[0]
-    inner = np.flatnonzero(~labelled & ~totals)
-    if not len(inner):
-        return _Margins(totals, None)
-
-    # A base need not be a sum, since people skip questions or tick several answers.
-    values, bases = np.nan_to_num(table.values), []
-    sums = values[inner][:, counted].cumsum(axis=0)[1:]
-    for i in np.flatnonzero(may_be).tolist():
-        row, is_outer = values[i, counted], not inner[0] < i < inner[-1]
-        is_largest = (row >= values[inner][:, counted]).all() or is_signed[inner].all()
-        is_near = ((0.85 * row <= sums) & (sums <= row)).all(axis=1).any()
-        is_trusted = is_sure[i] or is_report or is_signed[inner].all() or is_near
-        if is_outer and (totals[i] or (is_largest and is_trusted)):
-            totals[i] = True
-            bases += [i] * (own.count(own[i]) == 1)
-    bases.sort(key=lambda i: (bool(re.search("(?i)unweighted|effective", own[i])), not is_sure[i]))
-    return _Margins(totals, values[bases[0]] if bases else None)
+def _names_a_base(table: PrintedTable) -> bool:
+    names = innermost_headings([*table.row_labels, *table.column_labels])
+    return any(map(lexicon.BASE.matches, names))
 
 
-def _warn_of_totals(table: PrintedTable, totals: Array) -> None:
-    names, sums = np.array(short_names(table.rows), object), np.nansum(table.values, axis=1)
-    is_grand = np.isclose(sums, sums[~totals].sum(), rtol=0.01)
-    for own, what in ((is_grand, "the total of the others"), (~is_grand, "a subtotal or a base")):
-        if (totals & own).any():
-            warn(
-                "UNCODED",
-                f"Left out the {table.noun} {listing(names[totals & own])}: it is {what}.",
-            )
+def _without_margins(table: PrintedTable, *, trusts_labels: bool) -> tuple[PrintedTable, _Bases]:
+    """Return the table without its totals and bases, and the bases of what remains."""
+    is_margin_row, base_row = find_margins(table, trusts_labels=trusts_labels)
+    is_margin_column, base_column = find_margins(table.T, trusts_labels=trusts_labels)
+    warn_of_margins(table, is_margin_row)
+    warn_of_margins(table.T, is_margin_column)
+
+    bases = _Bases(
+        of_columns=None if base_row is None else base_row[~is_margin_column],
+        of_rows=None if base_column is None else base_column[~is_margin_row],
+    )
+    return table.take_rows(~is_margin_row).take_columns(~is_margin_column), bases
 
 
-def _with_zeros(table: PrintedTable, totals: Array | None) -> PrintedTable:
-    """Fill in the empty cells of each column whose total shows that they are 0."""
-    if totals is None:
+def _with_zeros(table: PrintedTable, column_bases: Array | None) -> PrintedTable:
+    """Fill in the empty cells of each column whose other cells already add up to its base."""
+    if column_bases is None:
         return table
-    is_zero = np.isnan(table.values) & (np.abs(np.nansum(table.values, axis=0) - totals) < 0.5)
+    adds_up = np.abs(np.nansum(table.values, axis=0) - column_bases) < _MOST_ROUNDING
+    is_zero = np.isnan(table.values) & adds_up
     if is_zero.any():
+        names = innermost_headings(table.column_labels)
         warn(
-            "UNCODED",
+            "empty-cells-as-zero",
             f"Took the empty cells and dashes as 0 where the totals agree: {is_zero.sum():,} in "
             "all.",
+            place=[names[column] for column in np.flatnonzero(is_zero.any(axis=0))],
         )
     return replace(table, values=np.where(is_zero, 0, table.values))
 
 
-def _are_percentages(table: PrintedTable, bases: Array | None) -> bool:
-    known = table.values[~np.isnan(table.values)]
-    are_fractions = bases is not None and bases.min() > 2 and known.max() <= 1 and (known % 1).any()
-    return bool(are_fractions or table.signed[table.values > 0].all())
+# ---- Tables of percentages alone
 
 
-def _from_percentages(
-    table: PrintedTable, bases: Array | None
-) -> tuple[PrintedTable, Origin | None]:
-    """Recover the counts from the columns' bases, or else say that there are none."""
-    whole = 100 if table.signed.any() else 1
-    by_row = np.abs(np.nansum(table.values, axis=1) / whole - 1).max() < 0.03
-    if bases is None or by_row or (np.abs(bases - whole) <= 0.03 * whole).all():
+def _holds_percentages(table: PrintedTable, column_bases: Array | None) -> bool:
+    """Whether the cells are fractions of their bases, or all but the zeros have a percent sign."""
+    if column_bases is not None and column_bases.min() > _LARGEST_SUM_OF_FRACTIONS:
+        numbers = table.values[~np.isnan(table.values)]
+        if numbers.max() <= 1 and (numbers % 1).any():
+            return True
+    return bool(table.has_percent_sign[table.values > 0].all())
+
+
+def _counts_from_percentages(table: PrintedTable, column_bases: Array | None) -> Array | None:
+    """Recover the counts from the columns' bases, if that can be done. Warn either way."""
+    whole = 100 if table.has_percent_sign.any() else 1
+    if column_bases is None or not _are_shares_of_bases(table.values, column_bases, whole):
         warn(
-            "UNCODED",
+            "percentages-without-bases",
             "The cells are percentages, so there is no test, and the masses are not those of the "
             "counts.",
         )
-        return table, Origin("percentages")
+        return None
+
     warn(
-        "UNCODED",
+        "counts-from-percentages",
         "The cells are percentages. They were multiplied by their columns' bases, and rounded.",
     )
-    return replace(table, values=np.rint(table.values * bases / whole)), None
+    return np.rint(table.values * column_bases / whole)
 
 
-def _overlap(table: PrintedTable, bases: Array | None, totals: Array | None) -> Origin | None:
-    """Mark a table that holds more counts than people."""
-    values = np.nan_to_num(table.values)
-    if (people := _people(values, table.rows, bases)) is not None:
-        noun, people = "rows", 0  # so that no choice of columns gets a test
-    elif (people := _people(values.T, table.columns, totals)) is not None:
-        noun = "columns"
-    else:
-        return None
+def _are_shares_of_bases(shares: Array, column_bases: Array, whole: int) -> bool:
+    """Whether the shares are those of the columns, and the bases are more than a row of 100%."""
+    row_sums = np.nansum(shares, axis=1)
+    are_shares_of_rows = np.abs(row_sums / whole - 1).max() < _PERCENTAGE_TOLERANCE
+    bases_are_the_whole = (np.abs(column_bases - whole) <= _PERCENTAGE_TOLERANCE * whole).all()
+    return not (are_shares_of_rows or bases_are_the_whole)
+
+
+# ---- People who are counted twice
+
+
+def _find_double_counting(table: PrintedTable, bases: _Bases) -> Origin | None:
+    """Return the mark of a table that holds more counts than people, if it does.
+
+    The mark holds the largest total that could be of different people. So if the user keeps only
+    the columns of one variable of a banner, CA tests them.
+    """
+    counts = np.nan_to_num(table.values)
+    if _n_people_if_counted_twice(counts, table.row_labels, bases.of_columns) is not None:
+        _warn_of_double_counting("rows")
+        return Origin.of_crosstab(0)  # so that no choice of columns gets a test
+
+    n_people = _n_people_if_counted_twice(counts.T, table.column_labels, bases.of_rows)
+    if n_people is not None:
+        _warn_of_double_counting("columns")
+        return Origin.of_crosstab(_MOST_OVER_BASE * n_people)
+    return None
+
+
+def _warn_of_double_counting(noun: str) -> None:
     warn(
-        "UNCODED",
+        "people-counted-twice",
         f"The {noun} count the same people more than once, as several variables or multiple "
-        "choices do. "
-        "The map holds, but there is no test. For one, analyse one variable at a time.",
+        "choices do. The map holds, but there is no test.",
+        mend="For one, analyse one variable at a time.",
     )
-    return Origin.of_crosstab(_MOST_OVER * people)
 
 
-def _people(values: Array, labels: Sequence[Label], base: Array | None) -> float | None:
-    """Return about how many people the rows count, if they count some of them twice."""
-    if base is not None and values.sum() > _MOST_OVER * base.sum() + values.size / 2:
-        return float(base.sum())
-    if runs := repeated_runs(values, is_printed=True):
-        return float(max(values[run].sum() for run in runs))
-    # Under a banner, sums that are merely close will do: some people skip one of its questions.
-    groups: dict[Label, list[int]] = {}
-    for i, label in enumerate(labels):
-        groups.setdefault(label[:-1], []).append(i)
-    for pair in combinations([rows for rows in groups.values() if len(rows) > 1][:50], 2):
-        first, second = ({labels[i][-1] for i in rows} for rows in pair)
-        sums = [values[rows].sum(axis=0) for rows in pair]
-        if first != second and chance_of_agreeing(*sums) < 0.02:
-            return float(max(own.sum() for own in sums))
+def _n_people_if_counted_twice(
+    counts: Array, labels: Sequence[Label], column_bases: Array | None
+) -> float | None:
+    """Return about how many people the rows count, or None if they count each only once."""
+    if column_bases is not None:
+        n_people = float(column_bases.sum())
+        if counts.sum() > _MOST_OVER_BASE * n_people + _MOST_ROUNDING * counts.size:
+            return n_people
+
+    runs = repeated_runs(counts, is_printed=True)
+    if runs:
+        return float(max(counts[run].sum() for run in runs))
+    return _n_people_under_headings(counts, labels)
+
+
+def _n_people_under_headings(counts: Array, labels: Sequence[Label]) -> float | None:
+    """Return how many people two variables both count, where headings say which rows are whose.
+
+    Sums that are merely close will then do, since some people skip one of the questions.
+    """
+    rows_by_heading: dict[Label, list[int]] = {}
+    for row, label in enumerate(labels):
+        rows_by_heading.setdefault(label[:-1], []).append(row)
+    variables = [rows for rows in rows_by_heading.values() if len(rows) > 1]
+
+    for first_rows, second_rows in combinations(variables[:_MOST_VARIABLES_COMPARED], 2):
+        first_answers = {labels[row][-1] for row in first_rows}
+        second_answers = {labels[row][-1] for row in second_rows}
+        if first_answers == second_answers:  # one variable, within the groups of another
+            continue
+        first_sums = counts[first_rows].sum(axis=0)
+        second_sums = counts[second_rows].sum(axis=0)
+        if chance_of_agreeing(first_sums, second_sums) < _MOST_CHANCE_OF_AGREEING:
+            return float(max(first_sums.sum(), second_sums.sum()))
     return None

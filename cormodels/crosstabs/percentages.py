@@ -1,105 +1,219 @@
-"""Tell a printed table's counts from the percentages and other statistics beside them."""
+"""Tell a printed table's counts from the percentages and other statistics beside them.
 
-import re
-from collections.abc import Sequence
+A label is parted into its "stem" and its "statistic": "Tea (%)" into "Tea" and "%". Of the rows
+that share a stem, one holds the counts, and the others may be derived from it.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..aliases import Array
+from ..heuristics import lexicon
 from ..io import Label, joined
-from ..labels import is_base, is_summary
 from ..notices import warn
 from ..phrasing import listing, plural
 from .printed import PrintedTable
 
-_SHARE = r"(?<!\d)(?<!\d )%|\b(per ?cent\w*|pct|share|expected|residual|index)\b"
-_NOT_A_COUNT = re.compile(rf"(?i){_SHARE}")
-_SUFFIX = re.compile(
-    rf"(?i)(.*?)[\s_:,.-]*[(\[]?((?<![^\W_])(n|counts?|freq\w*|abs|#)"
-    rf"|(?:(?:col\w*|row) ?)?(?:{_SHARE}))[)\].]?"
-)
-_COUNT = re.compile(r"(?i)count|frequency|anzahl|effectif|recuento|conteggio|contagem|aantal")
-_AVERAGE = re.compile(
-    r"(?i)(mean|average|avg|median|variance|nps|sd|se|st(andar)?d\.? ?(dev|err)\w*)\b( score.*|\W*)"
-)
+_MOST_ROUNDING = 0.5  # of a percentage that is printed as a whole number
+# Our judgement: a percentage is rounded, and so are those from whose sum its base is recovered.
+_MOST_OFF_PROPORTION = 1
+_SMALLEST_DIVISOR = 1e-9  # stands in for the sum of a row of zeros
+
+
+class _PartedLabels(NamedTuple):
+    """Each row's label without its statistic, and that statistic or else ""."""
+
+    stems: Sequence[Label]
+    statistics: Sequence[str]
 
 
 def without_statistics(table: PrintedTable) -> PrintedTable:
     """Keep one row for each label, its counts; and leave out rows of percentages and means."""
-    stems, statistics = _split_labels(table.rows)
-    groups: dict[Label, list[int]] = {}
-    for i, stem in enumerate(stems):
-        groups.setdefault(stem, []).append(i)
-    filled = ~np.isnan(table.values)
-    is_fraction = (np.nan_to_num(table.values) % 1 != 0).any(axis=1)
-    marked = (table.signed | ~filled).all(axis=1) & filled.any(axis=1)
-    marked |= np.array([bool(_NOT_A_COUNT.search(text)) for text in statistics])
-    is_total = np.array([is_summary(joined(stem)) or is_base(stem[-1]) for stem in stems])
-    other = marked & ((~marked & ~is_total).sum() > 1)  # a table of percentages alone stays
-    named = np.array([bool(_AVERAGE.fullmatch(joined(stem[-1:]))) for stem in stems])
-    # "Average" is also an answer, so it must stand at the end, and be no whole number.
-    is_last = np.logical_and.accumulate((named | marked | is_total)[::-1])[::-1]
-    is_plain = np.array([stem[-1].casefold() in ("average", "mean", "se", "sd") for stem in stems])
-    other |= named & is_last & (~is_plain | (is_fraction & ~is_fraction[~named & ~marked].any()))
-    for size in {len(rows) for rows in groups.values()} - {1}:
-        places = np.array([rows for rows in groups.values() if len(rows) == size]).T
-        other[places] = _derived(table.values, places, marked, statistics, is_total)[:, None]
-    if other.any():
-        names = (joined([*stems[i][-1:], statistics[i]]) for i in np.flatnonzero(other).tolist())
+    stems, statistics = _part_labels(table.row_labels)
+    is_share = _are_marked_as_shares(table, statistics)
+    is_total = np.array([_names_total(stem) for stem in stems])
+
+    is_left_out = _are_averages(table.values, stems, is_share=is_share, is_total=is_total)
+    n_rows_of_counts = (~is_share & ~is_total).sum()
+    if n_rows_of_counts > 1:  # a table of percentages alone stays
+        is_left_out |= is_share
+
+    # Where rows share a stem, comparing them is surer than judging each alone.
+    for rows in _rows_with_same_stem(stems):
+        is_left_out[rows] = _are_derived(
+            np.nan_to_num(table.values[rows]),
+            statistics=[statistics[row] for row in rows[:, 0]],
+            is_marked=np.any(is_share[rows], axis=1),
+            is_total=is_total[rows[0]],
+        )[:, None]
+
+    rows_left_out = np.flatnonzero(is_left_out).tolist()
+    names = [joined([stems[row][-1], statistics[row]]) for row in rows_left_out]
+    _warn_of_statistics(names, table.noun)
+    return replace(table, row_labels=stems).take_rows(~is_left_out)
+
+
+def _warn_of_statistics(names: Sequence[str], noun: str) -> None:
+    if names:
         warn(
-            "UNCODED",
-            f"Left out {plural(other.sum(), table.noun)} of percentages or other statistics, and "
-            f"kept the counts: see {listing(names, 3)}.",
+            "statistics-left-out",
+            f"Left out {plural(len(names), noun)} of percentages or other statistics, and "
+            f"kept the counts: see {listing(names, most=3)}.",
+            place=names,
         )
-    return table.take(~other, stems)
 
 
-def _split_labels(labels: Sequence[Label]) -> tuple[Sequence[Label], Sequence[str]]:
-    """Part each label from its statistic, which has a level of its own or is as in "Tea (%)"."""
-    for k, level in enumerate(zip(*labels, strict=True)):
-        stems = [(*label[:k], *label[k + 1 :]) for label in labels]
-        is_named = any(_NOT_A_COUNT.search(text) or _COUNT.fullmatch(text) for text in set(level))
-        if is_named and 1 < len(set(stems)) < len(stems) > len(set(level)):
-            return stems, level
-    stems, statistics = [], []
+# ---- Parting labels
+
+
+def _part_labels(labels: Sequence[Label]) -> _PartedLabels:
+    """Part each label from its statistic, which has a level of its own or ends the label."""
+    for part in (_part_by_level, _part_by_suffix):
+        parted = part(labels)
+        if parted is not None:
+            return parted
+    return _PartedLabels(labels, [""] * len(labels))
+
+
+def _part_by_level(labels: Sequence[Label]) -> _PartedLabels | None:
+    """Part labels such as ("Tea", "Count") and ("Tea", "% within Region"), as SPSS prints them."""
+    for level, headings in enumerate(zip(*labels, strict=True)):
+        distinct_headings = set(headings)
+        if not any(map(_names_statistic, distinct_headings)):
+            continue
+        stems = [(*label[:level], *label[level + 1 :]) for label in labels]
+        several_stems_recur = 1 < len(set(stems)) < len(labels)
+        statistics_recur = len(distinct_headings) < len(labels)
+        if several_stems_recur and statistics_recur:
+            return _PartedLabels(stems, headings)
+    return None
+
+
+def _names_statistic(heading: str) -> bool:
+    return lexicon.SHARE.matches(heading) or lexicon.COUNT.matches(heading)
+
+
+def _part_by_suffix(labels: Sequence[Label]) -> _PartedLabels | None:
+    """Part labels such as "Tea (n)" and "Tea (%)"."""
+    stems: list[Label] = []
+    statistics = []
     for label in labels:
-        match = _SUFFIX.fullmatch(label[-1])
-        stem = (*label[:-1], match[1]) if match else label
-        stems.append(stems[-1] if match and not match[1] and stems else stem)
-        statistics.append(match[2] if match else "")
-    if len(set(stems)) < len(stems) and any(map(_NOT_A_COUNT.search, statistics)):
-        return stems, statistics
-    return labels, [""] * len(labels)
+        match = lexicon.LABEL_WITH_STATISTIC.regex.match(label[-1])
+        if match is None:
+            stems.append(label)
+            statistics.append("")
+            continue
+        if stems and not match["stem"]:  # a row called "%" belongs to the one above
+            stems.append(stems[-1])
+        else:
+            stems.append((*label[:-1], match["stem"]))
+        statistics.append(match["statistic"])
+
+    stems_recur = len(set(stems)) < len(stems)
+    if stems_recur and any(map(lexicon.SHARE.matches, statistics)):
+        return _PartedLabels(stems, statistics)
+    return None
 
 
-def _derived(
-    values: Array, places: Array, marked: Array, statistics: Sequence[str], is_total: Array
+# ---- Judging each row alone
+
+
+def _are_marked_as_shares(table: PrintedTable, statistics: Sequence[str]) -> Array:
+    """Mark the rows whose label says that they are no counts, or whose numbers all have a "%"."""
+    is_empty = np.isnan(table.values)
+    has_only_percentages = (table.has_percent_sign | is_empty).all(axis=1) & ~is_empty.all(axis=1)
+    is_labelled = np.array([lexicon.SHARE.matches(statistic) for statistic in statistics])
+    return has_only_percentages | is_labelled
+
+
+def _names_total(stem: Label) -> bool:
+    return lexicon.SUMMARY.matches(joined(stem)) or lexicon.BASE.matches(stem[-1])
+
+
+def _are_averages(
+    values: Array, stems: Sequence[Label], *, is_share: Array, is_total: Array
 ) -> Array:
-    """Say which of the rows that share a label are derived from another.
+    """Mark the rows such as "Mean score" and "Std. dev." that stand under the last counts."""
+    headings = [stem[-1] for stem in stems]
+    is_named = np.array([lexicon.CROSSTAB_STATISTIC.matches(joined([text])) for text in headings])
+    is_no_count = is_named | is_share | is_total
+    is_under_counts = np.logical_and.accumulate(is_no_count[::-1])[::-1]
 
-    `places` has a row for each of them, and a column for each label.
+    # "Average" is also an answer. It is a statistic only if it has decimals and the counts do not.
+    may_be_answer = np.array([lexicon.AMBIGUOUS_STATISTIC.matches(text) for text in headings])
+    has_decimals = (np.nan_to_num(values) % 1 != 0).any(axis=1)
+    counts_have_decimals = has_decimals[~is_named & ~is_share].any()
+    is_unlike_counts = has_decimals & ~counts_have_decimals
+
+    return is_named & is_under_counts & (~may_be_answer | is_unlike_counts)
+
+
+# ---- Comparing the rows that share a stem
+
+
+def _rows_with_same_stem(stems: Sequence[Label]) -> Iterator[Array]:
+    """Yield the rows of all the stems that have two, of all those that have three, and so on.
+
+    Each array has the shape (n_layers, n_stems). A "layer" is the table made of every stem's first
+    row, or of every stem's second. So one layer may hold the counts, and the next the percentages.
     """
-    tables = np.nan_to_num(values[places])
-    is_share = marked[places].any(axis=1) | np.array(
-        [_are_shares(own, ~is_total[places[0]]) for own in tables]
-    )
-    first = int(is_share.argmin())
-    for k, own in enumerate(tables):
-        is_named = statistics[places[k, 0]] != statistics[places[first, 0]]
-        is_share[k] = k != first and (is_share[k] or is_named or _in_proportion(own, tables[first]))
-    return is_share
+    rows_by_stem: dict[Label, list[int]] = {}
+    for row, stem in enumerate(stems):
+        rows_by_stem.setdefault(stem, []).append(row)
+
+    sizes = {len(rows) for rows in rows_by_stem.values()}
+    for n_layers in sizes - {1}:
+        yield np.array([rows for rows in rows_by_stem.values() if len(rows) == n_layers]).T
 
 
-def _are_shares(table: Array, parts: Array) -> bool:
-    """Whether the cells are fractions, or add up to 100 in every column."""
-    adds_up = np.abs(table[parts].sum(axis=0) - 100).max() <= len(table) / 2
-    return bool(adds_up or (table.max() <= 1 and (table % 1).any()))
+def _are_derived(
+    layers: Array, *, statistics: Sequence[str], is_marked: Array, is_total: Array
+) -> Array:
+    """Mark the layers that are derived from the layer of counts.
+
+    Parameters
+    ----------
+    layers : (n_layers, n_stems, n_columns) array
+        The numbers, with zeros for the gaps.
+    statistics : sequence of str
+        What each layer is called.
+    is_marked : (n_layers,) array of bool
+        The layers whose labels or signs say that they hold shares.
+    is_total : (n_stems,) array of bool
+        The stems that name a total or a base.
+    """
+    holds_shares = is_marked | np.array([_look_like_shares(layer, is_total) for layer in layers])
+    counts_layer = int(holds_shares.argmin())  # the first that does not, or else the first of all
+
+    is_derived = np.zeros(len(layers), bool)
+    for k, layer in enumerate(layers):
+        if k == counts_layer:
+            continue
+        is_named_otherwise = statistics[k] != statistics[counts_layer]
+        is_derived[k] = (
+            holds_shares[k] or is_named_otherwise or _are_in_proportion(layer, layers[counts_layer])
+        )
+    return is_derived
 
 
-def _in_proportion(shares: Array, counts: Array) -> bool:
-    """Whether the first are the second over a base for each row, or for each column."""
-    for axis in (0, 1) if len(counts) > 1 else ():
-        factor = shares.sum(axis, keepdims=True) / counts.sum(axis, keepdims=True).clip(1e-9)
-        if np.abs(shares - factor * counts).max() <= 1:
+def _look_like_shares(layer: Array, is_total: Array) -> bool:
+    """Whether the cells add up to 100 in every column, or are fractions."""
+    column_sums = layer[~is_total].sum(axis=0)
+    if np.abs(column_sums - 100).max() <= _MOST_ROUNDING * len(layer):
+        return True
+    return bool(layer.max() <= 1 and (layer % 1).any())
+
+
+def _are_in_proportion(shares: Array, counts: Array) -> bool:
+    """Whether the shares are the counts over a base for each column, or for each row."""
+    if len(counts) < 2:  # any one row is in proportion to any other, column by column
+        return False
+    for axis in (0, 1):
+        sums_of_counts = counts.sum(axis, keepdims=True).clip(min=_SMALLEST_DIVISOR)
+        factors = shares.sum(axis, keepdims=True) / sums_of_counts
+        if np.abs(shares - factors * counts).max() <= _MOST_OFF_PROPORTION:
             return True
     return False

@@ -7,6 +7,7 @@ from exports import save
 from helpers import flat, told
 
 import cormodels as cm
+from cormodels.phrasing import for_command
 
 COUNTS = np.array([[71, 24, 15, 33], [19, 66, 38, 12], [27, 31, 84, 46], [14, 0, 22, 58]])
 ROWS, COLUMNS = ["Milk 2%", "Cola", "Cider", "Beer"], ["North", "East", "South", "West"]
@@ -274,3 +275,21 @@ def test_a_column_of_text_can_be_dropped(opened):
     ]
     assert "'Remark' holds 'new'" in opened(rows)[1]
     assert opened(rows, drop="Remark")[0].to_numpy().tolist() == COUNTS.tolist()
+
+
+WITH_REMARKS = [[*PLAIN[0], "Remark"], *([*row, "new"] for row in PLAIN[1:])]
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "advice"),
+    [
+        ([*PLAIN[:3], [], *PLAIN], {}, "as in --table 1."),
+        (PLAIN, {"drop": "Colas"}, "--drop names 'Colas'"),
+        (WITH_REMARKS, {}, "in --na-values and use --empty-is-zero."),
+        ([["Drink"], ["Cola"], ["Beer"]], {}, "Check --separator."),
+    ],
+)
+def test_refusals_word_their_advice_for_the_command_too(tmp_path, rows, options, advice):
+    with pytest.raises(ValueError) as refusal:
+        cm.read_crosstab(save(rows, tmp_path / "f.csv"), **options)
+    assert advice in for_command(refusal.value.args[0])

@@ -1,0 +1,301 @@
+"""From a block of cells, or from a frame, to a `PrintedTable`.
+
+Both ways end by leaving out the rows and columns that the user names in ``drop=``.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..aliases import Array
+from ..heuristics import lexicon
+from ..io import FoundTable, Label, Sheet, check_lengths, joined, spread, typed_frame
+from ..notices import warn
+from ..phrasing import Wording, listing, option, plural, show, suggest
+from ..tables.frames import non_numbers
+from .blocks import PrintedBlock, split_columns
+from .cells import CellKind, PrintedCells, bare_number
+from .printed import PrintedTable
+
+NEEDS_A_FORMULA = "Raw answers need a formula."
+_UNNAMED_CORNER = "label"  # as `read_table` names a first column without a heading
+_SECOND_NUMBER = re.compile(r"%|\d\s*\(")  # the sign of one in a cell, as in "62 52%" or "62 (52)"
+
+
+def check_several_columns(n_columns: int) -> None:
+    """Refuse a file that was not split into columns."""
+    if n_columns < 2:
+        raise ValueError("The file was read as a single column. Check " + option("separator") + ".")
+
+
+def table_of_frame(frame: pd.DataFrame, drop: Sequence[str]) -> PrintedTable:
+    """Take a frame whose row labels are its named index, or else its first column."""
+    check_several_columns(frame.shape[1])
+    if frame.index.name is None:
+        if frame.iloc[:, 0].dtype.kind in "iuf":
+            _warn_of_numbers_as_labels(frame.columns[0])
+        frame = frame.set_index(frame.columns[0])
+
+    column_labels = [(str(name),) for name in frame.columns]
+    table = PrintedTable(
+        values=_as_floats(frame, column_labels, drop),
+        has_percent_sign=np.zeros(frame.shape, bool),
+        row_labels=[(str(name),) for name in frame.index],
+        column_labels=column_labels,
+        corner=str(frame.index.name),
+    )
+    return _without_dropped(table, drop)
+
+
+def table_of_block(
+    sheet: Sheet, cells: PrintedCells, block: PrintedBlock, *, drop: Sequence[str]
+) -> PrintedTable:
+    """Read a block's labels, and convert its numbers."""
+    body = np.array(block.body)
+    check_lengths(sheet.grid, block.header, body)
+    label_columns, number_columns = split_columns(cells, block)
+    header = _header_without_lettering(cells, block.header, number_columns)
+    column_labels = _column_labels(cells, header, number_columns)
+    frame = _read_numbers(sheet, body, columns=number_columns, labels=column_labels)
+
+    if len(label_columns) == 1 and cells.kinds[body[0], label_columns[0]] == CellKind.NUMBER:
+        heading = cells.text(header[-1], label_columns[0])
+        _warn_of_numbers_as_labels(heading or _UNNAMED_CORNER)
+    _warn_of_remarks(cells, block)
+    _warn_of_unused_columns(set(block.columns) - set(label_columns) - set(number_columns))
+    _warn_of_cells_with_two_numbers(cells, body, number_columns[0])
+
+    table = PrintedTable(
+        row_labels=_row_labels(cells, block, label_columns),
+        column_labels=column_labels,
+        values=_as_floats(frame, column_labels, drop),
+        has_percent_sign=cells.kinds[np.ix_(body, number_columns)] == CellKind.PERCENT,
+        corner=_corner(cells, header, label_columns),
+    )
+    return _without_dropped(table, drop)
+
+
+# ---- The labels of the columns
+
+
+def _header_without_lettering(cells: PrintedCells, header: list[int], columns: Array) -> list[int]:
+    """Leave out a row that only letters the columns for tests of significance: (A), (B), (C)."""
+    kept_rows = []
+    for row in header:
+        texts = [cells.text(row, column) for column in columns]
+        headings = [text.strip("()") for text in texts if text]
+
+        # The columns may really be called A, B and C, so another row must name as many.
+        other_rows = [other for other in header if other != row]
+        n_named_by_others = np.count_nonzero(cells.kinds[other_rows][:, columns], axis=1)
+        is_needless = (n_named_by_others >= len(headings)).any()
+
+        if not (is_needless and _are_different_letters(headings)):
+            kept_rows.append(row)
+    return kept_rows
+
+
+def _are_different_letters(texts: Sequence[str]) -> bool:
+    are_letters = all(len(text) == 1 and text.isalpha() for text in texts)
+    return are_letters and len(set(texts)) > 1
+
+
+def _column_labels(cells: PrintedCells, header: list[int], columns: Array) -> list[Label]:
+    """Label each column by its cells in the header, and by any heading that spans it."""
+    labels = []
+    for column in columns:
+        labels.append([cells.text(row, column) for row in header])
+    return spread(labels)
+
+
+def _corner(cells: PrintedCells, header: list[int], label_columns: Array) -> str:
+    """Return the heading over the row labels: the lowest in the first column that has any."""
+    for column in label_columns:
+        for row in reversed(header):
+            heading = cells.text(row, column)
+            if heading:
+                return heading
+    return _UNNAMED_CORNER
+
+
+# ---- The labels of the rows
+
+
+def _row_labels(cells: PrintedCells, block: PrintedBlock, label_columns: Array) -> list[Label]:
+    """Label each row by the heading of its section, if any, and by its own columns of labels."""
+    body = np.array(block.body)
+    label_columns = _without_numbering(cells, body, label_columns)
+    levels = [cells.grid.columns[column].written(body) for column in label_columns]
+    _check_not_raw_answers(levels, last_column=label_columns[-1])
+
+    sections = _section_of_each_row(cells, block, last_column=label_columns[-1])
+    labels = list(zip(sections, *levels, strict=True))
+
+    # An empty label mostly continues the one above, as a row of percentages does. But if there is
+    # only one, it is rather that of a total or a base.
+    has_one_unlabelled_row = len(levels) == 1 and levels[0].count("") == 1
+    if has_one_unlabelled_row:
+        return labels
+    return spread(labels)
+
+
+def _without_numbering(cells: PrintedCells, body: Array, label_columns: Array) -> Array:
+    """Leave out the columns that only number the rows, before a column that names them."""
+    kinds = cells.kinds[np.ix_(body, label_columns)]
+    has_words = np.isin(kinds, (CellKind.WORD, CellKind.LETTERS)).any(axis=0)
+    if not has_words.any():
+        return label_columns
+    return label_columns[has_words.argmax() :]
+
+
+def _check_not_raw_answers(levels: Sequence[list[str]], *, last_column: int) -> None:
+    """Refuse labels that are a respondent's id, followed by answers that keep recurring."""
+    if len(levels) < 2:
+        return
+    outermost = levels[0]
+    innermost = levels[-1]
+    n_rows = len(outermost)
+    are_ids = all(outermost) and len(set(outermost)) == n_rows
+    are_answers = len(set(innermost)) < n_rows / 2
+    if are_ids and are_answers:
+        raise ValueError(
+            f"A cross-tab holds numbers, but column {last_column + 1} holds {show(innermost[0])}. "
+            f"{NEEDS_A_FORMULA}"
+        )
+
+
+def _section_of_each_row(cells: PrintedCells, block: PrintedBlock, *, last_column: int) -> Array:
+    """Return the nearest remark above each row that stands among the labels, or else ""."""
+    heading_rows = []
+    headings = [""]  # for the rows above the first section
+    for row in block.remarks:
+        heading = joined(cells.grid.row(row)[: last_column + 1])
+        if heading:
+            heading_rows.append(row)
+            headings.append(heading)
+    n_headings_above = np.searchsorted(heading_rows, block.body)
+    return np.array(headings, object)[n_headings_above]
+
+
+# ---- The numbers
+
+
+def _read_numbers(
+    sheet: Sheet, body: Array, *, columns: Array, labels: Sequence[Label]
+) -> pd.DataFrame:
+    """Convert the cells as `read_table` does, once they are stripped to their bare numbers."""
+    strip = partial(_strip_cell, missing=sheet.missing or ())
+    stripped_columns = {}
+    for column, label in zip(columns, labels, strict=True):
+        name = joined(label)
+        if name in stripped_columns:
+            name += f" (column {column + 1})"
+        stripped_columns[name] = sheet.grid.columns[column].take(body).respelt(strip)
+
+    row_numbers = body + 1
+    return typed_frame(
+        FoundTable(stripped_columns, row_numbers),
+        decimal=sheet.decimal,
+        separator=sheet.grid.separator,
+        missing=sheet.missing,
+    )
+
+
+def _strip_cell(text: str, missing: Collection[str]) -> str:
+    # A dash that the user has called missing stays, or `typed_frame` would warn that it is absent.
+    if text in lexicon.DASHES and text not in missing:
+        return ""
+    return bare_number(text)
+
+
+def _as_floats(frame: pd.DataFrame, labels: Sequence[Label], drop: Sequence[str]) -> Array:
+    """Return a frame's numbers. Refuse any text, but in the columns that will be dropped."""
+    is_dropped = [_is_named(label, drop) for label in labels]
+    frame = frame.copy()
+    frame[frame.columns[is_dropped]] = np.nan
+
+    for name, column in frame.items():
+        texts = non_numbers(column)
+        if len(texts):
+            cause = (
+                f"A cross-tab holds numbers, but column {show(name)} holds {show(texts.iloc[0])}. "
+            )
+            as_zero = Wording("fillna(0)", "--empty-is-zero")
+            mend = "If that means none, list it in " + option("na_values") + " and use " + as_zero
+            raise ValueError(cause + mend + ". " + NEEDS_A_FORMULA)
+    return frame.astype(float).to_numpy()
+
+
+# ---- What the user drops
+
+
+def _without_dropped(table: PrintedTable, drop: Sequence[str]) -> PrintedTable:
+    """Leave out the rows and columns that have these labels, or stand under them."""
+    if not drop:
+        return table
+
+    known_names: set[str] = set()
+    for label in (*table.row_labels, *table.column_labels):
+        known_names |= _names_for(label)
+    for name in drop:
+        if name not in known_names:
+            cause = option("drop") + f" names {show(name)}, which is no label. "
+            raise ValueError(cause + suggest(name, sorted(known_names)))
+
+    is_dropped_row = np.array([_is_named(label, drop) for label in table.row_labels], bool)
+    is_dropped_column = np.array([_is_named(label, drop) for label in table.column_labels], bool)
+    return table.take_rows(~is_dropped_row).take_columns(~is_dropped_column)
+
+
+def _is_named(label: Label, names: Sequence[str]) -> bool:
+    return not _names_for(label).isdisjoint(names)
+
+
+def _names_for(label: Label) -> set[str]:
+    """Return what a user may call a row: one of its headings, all of them, or the last two."""
+    return {*label, joined(label), joined(label[-2:])} - {""}
+
+
+# ---- Warnings
+
+
+def _warn_of_numbers_as_labels(name: str) -> None:
+    warn(
+        "numbers-as-row-labels",
+        f"The first column, {show(name)}, is taken as the row labels.",
+        place=[name],
+    )
+
+
+def _warn_of_remarks(cells: PrintedCells, block: PrintedBlock) -> None:
+    rows = sorted([*block.titles, *block.remarks])
+    if rows:
+        warn(
+            "titles-left-out",
+            f"Left out {plural(len(rows), 'row')} of titles or notes: {cells.grid.quote(rows)}.",
+            place=[row + 1 for row in rows],
+        )
+
+
+def _warn_of_unused_columns(columns: Collection[int]) -> None:
+    column_numbers = [int(column) + 1 for column in sorted(columns)]
+    if column_numbers:
+        warn(
+            "columns-without-numbers",
+            f"Left out column {listing(column_numbers)}, which holds no numbers.",
+            place=column_numbers,
+        )
+
+
+def _warn_of_cells_with_two_numbers(cells: PrintedCells, body: Array, column: int) -> None:
+    """Warn if counts share their cells with percentages. One column stands for all."""
+    rows_of_counts = body[cells.kinds[body, column] == CellKind.NUMBER]
+    for text in cells.grid.columns[column].written(rows_of_counts):
+        if _SECOND_NUMBER.search(text):
+            warn(
+                "counts-with-percentages", f"Took only the counts from cells such as {show(text)}."
+            )
+            return
