@@ -1,3 +1,25 @@
-"""The ``cormodels`` command."""
+"""The ``cormodels`` command.
+
+It computes nothing itself: it turns flags into calls of the library, and prints what they return.
+
+=============== ==================================================================================
+`command`       `main`, which runs the rest in this order
+`flags`         the table of commands and flags
+`flag_values`   how the text after a flag is read
+`arguments`     from what was typed to a dict of options
+`reading`       from a file's name to a frame or a cross-tab
+`profiles`      for ``conjoint --profiles``: joining a wide file of ratings to its profiles
+`questions`     for ``mca``: finding the questions in a survey's export
+`fitting`       from the options to a fitted model
+`design`        the ``design`` command, which has no data and no model
+`follow_ups`    after a conjoint or choice fit: respondents, hold-outs, shares and prices
+`messages`      warnings, errors and notes, with their advice worded as flags
+`advice`        its fallback, which rewrites advice that has only Python's wording
+`outputs`       the printed summaries, the reports and the plot
+=============== ==================================================================================
+
+The options are one dict, which each step empties of those that it handles. What is left at the end
+goes to the model as keywords. So a new keyword of a model needs only an entry in `flags`.
+"""
 
 from .command import main

@@ -5,49 +5,17 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import cast
 
 import cormodels as cm
 
-from ..notices import Notice, notice_of
-from .advice import in_flags
 from .arguments import Options, parse
 from .fitting import fit
-from .outputs import check_outputs, draw, in_text, write_report
+from .flag_values import SUGGESTED_NUMBER
+from .messages import distinct_notices, error_line, print_warnings
+from .outputs import check_outputs, combined_report, draw, print_summaries, save_report
 
-
-def _run(options: Options, typed: Sequence[str], caught: list[warnings.WarningMessage]) -> None:
-    plot, paths, data = (
-        options.pop("plot", None),
-        options.pop("report", []),
-        options.get("data", ""),
-    )
-    inputs = [
-        data,
-        *options.get("attributes", ()),
-        options.get("profiles", ""),
-        options.get("products", ""),
-    ]
-    check_outputs(paths, plot, inputs)
-    wants_check = options.pop("cross_check", False)
-    n_clusters = options.pop("clusters", None)
-    results, sequels = fit(options, typed)
-    clusters = (
-        None if n_clusters is None else results.cluster(None if n_clusters == "" else n_clusters)
-    )
-    sequels += [] if clusters is None else [clusters.__report__()]
-    check = results.cross_check() if wants_check else None
-    summaries = [in_text(own.document) for own in (results.__report__(full=False), *sequels)]
-    print(*summaries, *([] if check is None else [check]), sep="\n\n", flush=True)
-    for path in paths:
-        write_report(results, path, data, check, sequels, _messages(caught))
-    if plot is not None:
-        draw(clusters or results, plot)
-
-
-def _messages(caught: list[warnings.WarningMessage]) -> list[Notice]:
-    notices = [notice_of(cast(Warning, warning.message)) for warning in caught]
-    return list({notice.text: notice for notice in notices}.values())
+# The errors that a user can mend. Any other is a fault of ours, and keeps its traceback.
+_USERS_ERRORS = (ValueError, OSError, ImportError)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -55,21 +23,73 @@ def main(arguments: Sequence[str] | None = None) -> int:
     typed = sys.argv[1:] if arguments is None else list(arguments)
     options = parse(typed)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+        sys.stdout.reconfigure(errors="replace")  # a console may lack the letters of some label
+
     failure = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", cm.CormodelsWarning)
         try:
-            _run(options, typed[1:], caught)
+            _run(options, typed=typed[1:], caught=caught)
         except BrokenPipeError:  # the reader, such as head, has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _discard_further_output()
             return 0
-        except (ValueError, OSError, ImportError) as error:
-            text = error.args[0] if len(error.args) == 1 else None
-            text = text if isinstance(text, str) else str(error)
-            failure = in_flags(text).partition("\n")[0] or type(error).__name__
-    for message in _messages(caught):  # after an error too, since one of them is often its cause
-        print(f"cormodels: warning: {in_flags(message.text)}", file=sys.stderr)
+        except _USERS_ERRORS as error:
+            failure = error_line(error)
+
+    print_warnings(distinct_notices(caught))  # after an error too, since one is often its cause
     if failure:
         print(f"cormodels: error: {failure}", file=sys.stderr)
-    return 1 if failure else 0
+        return 1
+    return 0
+
+
+def _run(options: Options, *, typed: Sequence[str], caught: list[warnings.WarningMessage]) -> None:
+    """Fit, print and save.
+
+    `typed` holds the arguments after the command's name. `caught` gains each warning as it is
+    given, so that the reports can list those of the reading too.
+    """
+    plot_path = options.pop("plot", None)
+    report_paths = options.pop("report", [])
+    wants_cross_check = options.pop("cross_check", False)
+    n_clusters = options.pop("clusters", None)
+    source = options.get("data", "")
+    check_outputs(report_paths, plot_path, inputs=_input_files(options))
+
+    results, follow_ups = fit(options, typed)
+    plotted = results
+    if n_clusters is not None:
+        clusters = results.cluster(None if n_clusters == SUGGESTED_NUMBER else n_clusters)
+        follow_ups.append(clusters.__report__())
+        plotted = clusters
+    cross_check = results.cross_check() if wants_cross_check else None
+
+    summaries = [results.__report__(full=False), *follow_ups]
+    if cross_check is not None:
+        summaries.append(cross_check.__report__(full=False))
+    print_summaries(summaries)
+
+    for path in report_paths:
+        notices = distinct_notices(caught)
+        report = combined_report(
+            results.__report__(),
+            follow_ups=follow_ups,
+            cross_check=cross_check,
+            source=source,
+            notices=notices,
+        )
+        save_report(report, path)
+    if plot_path is not None:
+        draw(plotted, plot_path)
+
+
+def _input_files(options: Options) -> list[str]:
+    """Return every argument that may name a file to be read."""
+    paths = [options[name] for name in ("data", "profiles", "products") if name in options]
+    return paths + options.get("attributes", [])
+
+
+def _discard_further_output() -> None:
+    """Send standard output nowhere, since Python flushes it on exit and would fail once more."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, sys.stdout.fileno())

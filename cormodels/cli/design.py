@@ -1,68 +1,94 @@
-"""The ``design`` command."""
+"""The ``design`` command, which makes a conjoint study's profiles or checks the user's own."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import cormodels as cm
 
 from ..phrasing import show
-from ..report.export import replacing
-from .arguments import Options
+from ..report import replacing
+from .arguments import Options, first_flag
+
+_DEFAULT_SEED = 0  # so that the same command gives the same design
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")  # "25" or "-0.5", but not a label like "007"
 
 
 def design(options: Options) -> cm.DesignResults:
     """Make a design from attributes or a file of them, or check a file of profiles."""
-    given, output = options.pop("attributes"), options.pop("output", None)
-    if output is not None and (Path(output).suffix.lower() != ".csv" or output in given):
-        raise ValueError(f"--output needs a new file whose name ends in .csv, not {show(output)}.")
-    if len(given) == 2 and "~" in given[0]:
-        if options:
-            raise ValueError(
-                f"--{next(iter(options)).replace('_', '-')} makes a design. Leave it out to check "
-                "one."
-            )
-        plan = cm.check_design(given[0], cm.read_table(given[1]))
-    else:
-        levels = _attributes(given)
-        rules = [_rule(text, levels) for text in options.pop("forbidden", [])]
-        plan = cm.make_design(levels, forbidden=rules, rng=options.pop("rng", 0), **options)
+    arguments = options.pop("attributes")
+    output = options.pop("output", None)
     if output is not None:
+        _check_output(output, inputs=arguments)
+
+    is_formula_and_file = len(arguments) == 2 and "~" in arguments[0]
+    if is_formula_and_file:
+        formula, path = arguments
+        plan = _check_design(formula, path, options)
+    else:
+        plan = _make_design(_read_attributes(arguments), options)
+
+    if output is not None:
+        has_named_profiles = plan.profiles.index.name is not None
         with replacing(output) as draft:
-            plan.profiles.to_csv(draft, index=plan.profiles.index.name is not None)
+            plan.profiles.to_csv(draft, index=has_named_profiles)
     return plan
 
 
-def _attributes(given: list[str]) -> dict[str, list[Any]]:
-    if len(given) == 1 and "=" not in given[0]:
-        return {
-            name: own.dropna().unique().tolist() for name, own in cm.read_table(given[0]).items()
-        }
-    pairs = list(map(_pair, given))
-    if len(dict(pairs)) < len(pairs):
+def _check_output(path: str, *, inputs: Sequence[str]) -> None:
+    if Path(path).suffix.lower() != ".csv" or path in inputs:
+        raise ValueError(f"--output needs a new file whose name ends in .csv, not {show(path)}.")
+
+
+def _check_design(formula: str, path: str, options: Options) -> cm.DesignResults:
+    if options:
+        raise ValueError(f"{first_flag(options)} makes a design. Leave it out to check one.")
+    return cm.check_design(formula, cm.read_table(path))
+
+
+def _make_design(attributes: dict[str, list[Any]], options: Options) -> cm.DesignResults:
+    forbidden = [_read_combination(text, attributes) for text in options.pop("forbidden", [])]
+    seed = options.pop("rng", _DEFAULT_SEED)
+    return cm.make_design(attributes, forbidden=forbidden, rng=seed, **options)
+
+
+def _read_attributes(arguments: Sequence[str]) -> dict[str, list[Any]]:
+    """Return each attribute's levels, from a file or from arguments such as "price=25,30,35"."""
+    is_file = len(arguments) == 1 and "=" not in arguments[0]
+    if is_file:
+        columns = cm.read_table(arguments[0])
+        return {name: column.dropna().unique().tolist() for name, column in columns.items()}
+
+    texts_by_name = dict(map(_name_and_value, arguments))
+    if len(texts_by_name) < len(arguments):
         raise ValueError("An attribute is named twice. Give each its levels once.")
-    levels = {name: [own.strip() for own in text.split(",")] for name, text in pairs}
-    return {name: _numbers(own) for name, own in levels.items()}
+
+    attributes = {}
+    for name, text in texts_by_name.items():
+        levels = [level.strip() for level in text.split(",")]
+        attributes[name] = _as_numbers_if_all_are(levels)
+    return attributes
 
 
-def _rule(text: str, levels: dict[str, list[Any]]) -> dict[str, Any]:
-    """Read a forbidden combination, with numbers where an attribute has them."""
-    pairs = dict(map(_pair, text.split(",")))
-    numbers = {name: _numbers([value])[0] for name, value in pairs.items()}
-    return {
-        name: own if own in levels.get(name, []) else pairs[name] for name, own in numbers.items()
-    }
+def _read_combination(text: str, attributes: dict[str, list[Any]]) -> dict[str, Any]:
+    """Read a combination such as "brand=A,price=25", with numbers where an attribute has them."""
+    combination: dict[str, Any] = {}
+    for part in text.split(","):
+        name, level = _name_and_value(part)
+        (number,) = _as_numbers_if_all_are([level])
+        combination[name] = number if number in attributes.get(name, []) else level
+    return combination
 
 
-def _numbers(levels: list[str]) -> list[Any]:
-    """Read an attribute's levels as numbers, if all of them are."""
-    if not all(re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", own) for own in levels):
+def _as_numbers_if_all_are(levels: list[str]) -> list[Any]:
+    if not all(map(_PLAIN_NUMBER.fullmatch, levels)):
         return levels
-    return [float(own) if "." in own else int(own) for own in levels]
+    return [float(level) if "." in level else int(level) for level in levels]
 
 
-def _pair(text: str) -> tuple[str, str]:
-    name, sign, value = text.partition("=")
-    if not sign:
+def _name_and_value(text: str) -> tuple[str, str]:
+    name, equals_sign, value = text.partition("=")
+    if not equals_sign:
         raise ValueError(f"{show(text)} needs a name and its levels, as in price=25,30,35.")
     return name.strip(), value.strip()

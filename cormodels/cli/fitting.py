@@ -1,128 +1,134 @@
-"""From the command's options to a fitted model."""
+"""From the command's options to a fitted model.
 
-import os
-import re
-from collections.abc import Sequence
+Each step takes the options that it handles out of the dict. Those left are the model's keywords.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 
 import cormodels as cm
 
-from ..crosstabs import table_of_frame
-from ..formula import find_column
-from ..formula.spelling import names_in
-from ..io import as_table, open_file
-from ..phrasing import listing, show
+from ..formula import find_column, names_in
 from ..report import Report
-from . import study
-from .arguments import Options
+from .arguments import Options, first_flag, take
 from .design import design
-from .profiles import read_long
+from .follow_ups import FOLLOW_UP_OPTIONS, follow_up_reports, split_holdout
+from .profiles import read_wide_ratings
 from .questions import choose_questions, with_choices_split
+from .reading import check_source, read_counts, read_frame, take_reading_options
 
+_FIT_OPTIONS = ("method", "scale", "n_dims", "distance", "normalization", "cov_type")
+_CROSSTAB_OPTIONS = ("double", "drop", "empty_is_zero", "table")
+# The columns that these options of MCA name are no active questions.
+_OPTIONS_NAMING_COLUMNS = ("weights", "supplementary", "supplementary_numeric")
 
-def _take(options: Options, *names: str) -> Options:
-    return {name: options.pop(name) for name in names if name in options}
-
-
-def _exclusion(given: list[str]) -> float | list[str]:
-    """Read one number between 0 and 1 as a share, and anything else as levels."""
-    numbers = pd.to_numeric(pd.Series(given), errors="coerce")
-    shares = numbers[(numbers > 0) & (numbers < 1)]
-    if len(shares) and len(given) > 1:
-        raise ValueError("--exclude takes either levels or one share. Add --pool for rare levels.")
-    return float(shares[0]) if len(shares) else given
+# MCA is not among them, since it can do without a formula.
+_MODELS_FROM_FORMULA: dict[str, Callable[..., Any]] = {
+    "conjoint": cm.conjoint,
+    "choice": cm.choice,
+    "ca": cm.ca,
+    "cancorr": cm.cancorr,
+}
 
 
 def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
-    """Do what the command with these `typed` arguments asks. Return the fit, and later reports."""
-    if (command := options.pop("command")) == "design":
+    """Do what the options ask. Return the results, and the reports that follow their own.
+
+    `typed` holds the arguments after the command's name, from which a warning may build a command.
+    """
+    command = options.pop("command")
+    if command == "design":
         return design(options), []
+
     source = options.pop("data")
     formula = options.pop("formula", None)
-    reading = _reading(options)
-    fitting = _take(options, "method", "scale", "n_dims", "distance", "normalization", "cov_type")
-    tidying = _take(options, "double", "drop", "empty_is_zero", "table")
-    _check_source(source)
-    if formula is None and command == "ca":
-        if "groups" in options:
-            raise ValueError(
-                '--groups works on raw rows. Give a formula, such as "brand ~ attribute".'
-            )
-        return cm.CA(_cross_tab(source, reading, **tidying), **options).fit(**fitting), []
-    if tidying:
-        flag = next(iter(tidying)).replace("_", "-")
-        raise ValueError(f"--{flag} works on a cross-tab. Leave out the formula.")
-    if "profiles" in options:
-        data = read_long(formula, source, options.pop("profiles"), reading, options)
-    elif "profiles_sheet" in options:
-        data = read_long(formula, source, source, reading, options)
-    else:
-        data = _read(source, reading, as_categories=formula is None)
+    reading = take_reading_options(options)
+    fit_options = take(options, *_FIT_OPTIONS)
+    crosstab_options = take(options, *_CROSSTAB_OPTIONS)
+    follow_up_options = take(options, *FOLLOW_UP_OPTIONS)
+    check_source(source)
+
+    if command == "ca" and formula is None:
+        _check_no_groups(options)
+        counts = read_counts(source, reading, **crosstab_options)
+        return cm.CA(counts, **options).fit(**fit_options), []
+    _check_no_crosstab_options(crosstab_options)
+
+    frame = _read_rows(source, formula, reading=reading, options=options)
     if command == "mca":
-        return _mca(formula, data, options, typed).fit(**fitting), []
-    asked, held = _take(options, *study.FLAGS), None
+        return _make_mca(formula, frame, options=options, typed=typed).fit(**fit_options), []
+
+    held_out = None
     if "holdout" in options:
-        data, held = study.split_holdout(data, options.pop("holdout"))
-    results = getattr(cm, command)(formula, data, **options).fit(**fitting)
-    return results, study.sequels(results, asked, held, "groups" in options)
-
-
-def _reading(options: Options) -> Options:
-    reading = _take(options, "sheet", "encoding", "separator", "decimal", "header")
-    for value in options.pop("na_values", []):  # "98,99" is two codes
-        codes = value.split(",") if re.fullmatch(r"-?\d+(,-?\d+)+", value) else [value]
-        reading["na_values"] = [*reading.get("na_values", []), *codes]
-    return reading
-
-
-def _check_source(source: str) -> None:
-    if source in cm.datasets.names() or os.path.exists(source):
-        return
-    if "~" in source[1:] or source.startswith("~ "):
-        raise ValueError("Give the formula first, and then the data file.")
-    raise FileNotFoundError(
-        f"There is no file {show(source)}, and the data sets are {listing(cm.datasets.names())}."
+        frame, held_out = split_holdout(frame, options.pop("holdout"))
+    results = _MODELS_FROM_FORMULA[command](formula, frame, **options).fit(**fit_options)
+    follow_ups = follow_up_reports(
+        results, held_out=held_out, has_groups="groups" in options, **follow_up_options
     )
+    return results, follow_ups
 
 
-def _is_data_set(source: str) -> bool:
-    return source in cm.datasets.names() and not os.path.isfile(source)
+def _check_no_groups(options: Options) -> None:
+    if "groups" in options:
+        raise ValueError('--groups works on raw rows. Give a formula, such as "brand ~ attribute".')
 
 
-def _read(source: str, reading: Options, *, as_categories: bool = False) -> pd.DataFrame:
-    if _is_data_set(source):
-        return cm.datasets.load(source)
-    return as_table(open_file(source, **reading), as_categories=as_categories)
+def _check_no_crosstab_options(crosstab_options: Options) -> None:
+    if crosstab_options:
+        flag = first_flag(crosstab_options)
+        raise ValueError(f"{flag} works on a cross-tab. Leave out the formula.")
 
 
-def _cross_tab(
-    source: str,
-    reading: Options,
-    drop: Sequence[str] = (),
-    empty_is_zero: bool = False,
-    double: float | None = None,
-    table: int | None = None,
+def _read_rows(
+    source: str, formula: str | None, *, reading: Options, options: Options
 ) -> pd.DataFrame:
-    """Read a table of counts; or one of answers to be doubled, which has no totals."""
-    if double is None and not _is_data_set(source):
-        frame = cm.read_crosstab(source, table=table, drop=drop, **reading)
-    else:
-        frame = table_of_frame(_read(source, reading), drop).to_frame()
-    frame = frame.fillna(0) if empty_is_zero else frame
-    return frame if double is None else cm.double(frame, double)
+    """Read the model's rows. If they come from wide ratings, `options` may gain their groups."""
+    if formula is None:  # an MCA of every question, in which no expression computes with them
+        return read_frame(source, reading, as_categories=True)
+    if "profiles" not in options and "profiles_sheet" not in options:
+        return read_frame(source, reading)
+
+    frame, groups = read_wide_ratings(
+        source,
+        formula,
+        reading=reading,
+        profiles_source=options.pop("profiles", source),
+        profiles_sheet=options.pop("profiles_sheet", None),
+        weights=options.get("weights"),
+        groups=options.get("groups"),
+    )
+    if groups is not None:
+        options["groups"] = groups
+    return frame
 
 
-def _mca(formula: str | None, data: pd.DataFrame, options: Options, typed: Sequence[str]) -> cm.MCA:
+def _make_mca(
+    formula: str | None, frame: pd.DataFrame, *, options: Options, typed: Sequence[str]
+) -> cm.MCA:
     """Split the multiple choices, and without a formula find the questions."""
     if "exclude" in options:
-        options["exclude"] = _exclusion(options["exclude"])
+        options["exclude"] = _share_or_levels(options["exclude"])
     if "index" in options:
-        data = data.set_index(find_column(options.pop("index"), list(data.columns)))
-    aside = "\n".join(
-        options.get(name, "") for name in ("weights", "supplementary", "supplementary_numeric")
-    )
-    data = with_choices_split(data, formula, aside, keeps_gaps="missing" in options)
-    formula = formula or choose_questions(data, names_in(aside), typed)
-    return cm.MCA(data, **options) if formula is None else cm.mca(formula, data, **options)
+        index_column = find_column(options.pop("index"), list(frame.columns))
+        frame = frame.set_index(index_column)
+
+    other_terms = "\n".join(options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
+    frame = with_choices_split(frame, formula, other_terms, keeps_gaps="missing" in options)
+    if not formula:
+        formula = choose_questions(frame, names_in(other_terms), typed)
+    if formula is None:  # every column is a question
+        return cm.MCA(frame, **options)
+    return cm.mca(formula, frame, **options)
+
+
+def _share_or_levels(texts: list[str]) -> float | list[str]:
+    """Read ``--exclude``: one number between 0 and 1 is a share, and anything else is levels."""
+    numbers = pd.to_numeric(pd.Series(texts), errors="coerce")
+    shares = numbers[(numbers > 0) & (numbers < 1)]
+    if shares.empty:
+        return texts
+    if len(texts) > 1:
+        raise ValueError("--exclude takes either levels or one share. Add --pool for rare levels.")
+    return float(shares.iloc[0])

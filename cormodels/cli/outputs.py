@@ -1,91 +1,124 @@
-"""The files that the command writes."""
+"""What the command puts out: summaries on the screen, reports and a plot."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import cormodels as cm
+
 from ..notices import Notice
 from ..phrasing import listing, show
-from ..report import Document, Report, Table
-from ..report.export import replacing, save_page, save_workbook, writable
-from ..report.text import as_text
-from ..results.base import Results
-from ..results.cross_check import CrossCheck
+from ..report import Report, Table, as_text, replacing, save_page, save_workbook, writable
 from ..validation import require
-from .advice import in_flags
+from .flag_values import ON_SCREEN
+from .messages import with_notes_for_shell
+
+_REPORT_SUFFIXES = (".html", ".htm", ".xlsx")
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+_DOTS_PER_INCH = 150  # our judgement: sharp on a slide, in a file small enough to send
+
+
+def check_outputs(
+    report_paths: Sequence[str], plot_path: str | None, *, inputs: Sequence[str]
+) -> None:
+    """Refuse, before the fit, a file that could not be written after it."""
+    for path in report_paths:
+        _check_output(path, flag="--report", suffixes=_REPORT_SUFFIXES, inputs=inputs)
+        if _is_workbook(path):
+            require("xlsxwriter", "excel", "Writing an Excel workbook")
+    if plot_path is not None and plot_path != ON_SCREEN:
+        _check_output(plot_path, flag="--plot", suffixes=_PLOT_SUFFIXES, inputs=inputs)
+
+
+def _check_output(path: str, *, flag: str, suffixes: Sequence[str], inputs: Sequence[str]) -> None:
+    if Path(path).suffix.lower() not in suffixes:
+        raise ValueError(
+            f"{flag} needs a file name that ends in one of {listing(suffixes)}, not {show(path)}."
+        )
+    if writable(path) in [Path(name).resolve() for name in inputs]:
+        raise ValueError(f"{flag} would overwrite the data. Name another file.")
+
+
+def _is_workbook(path: str) -> bool:
+    return path.lower().endswith(".xlsx")
+
+
+def print_summaries(reports: Sequence[Report]) -> None:
+    """Print the summary of each report."""
+    summaries = [as_text(with_notes_for_shell(report.document)) for report in reports]
+    # Flushing shows them before the slower files are written, and finds a closed pipe at once.
+    print(*summaries, sep="\n\n", flush=True)
+
+
+def combined_report(
+    report: Report,
+    *,
+    follow_ups: Sequence[Report],
+    cross_check: cm.CrossCheck | None,
+    source: str,
+    notices: Sequence[Notice],
+) -> Report:
+    """Add to the fit's own report all else that the command found, and the name of the data."""
+    if cross_check is not None:
+        report = _with_cross_check(report, cross_check)
+    for follow_up in follow_ups:
+        report = _with_follow_up(report, follow_up)
+
+    document, drawings = report
+    header = list(document.header)
+    if source:  # a design has none
+        header.insert(0, ("Data", Path(source).name))
+    document = replace(document, header=header, warnings=[*notices, *document.warnings])
+    return Report(document, drawings)
+
+
+def _with_cross_check(report: Report, cross_check: cm.CrossCheck) -> Report:
+    """Append a cross-check's tables and figures. Its first table gets a title that says so."""
+    check = cross_check.__report__()
+    identities = Table("Cross-check", cross_check.table.set_index("identity"), formats=".1e")
+    tables = [*report.document.tables, identities, *check.document.tables[1:]]
+    return Report(replace(report.document, tables=tables), [*report.drawings, *check.drawings])
+
+
+def _with_follow_up(report: Report, follow_up: Report) -> Report:
+    """Append all of a later report but its title, its header and its guide."""
+    first = report.document
+    later = follow_up.document
+    document = replace(
+        first,
+        tables=[*first.tables, *later.tables],
+        extra=[*first.extra, *later.extra],
+        warnings=[*first.warnings, *later.warnings],
+        notes=[*first.notes, *later.notes],
+        footnotes=[*first.footnotes, *later.footnotes],
+    )
+    return Report(document, [*report.drawings, *follow_up.drawings])
+
+
+def save_report(report: Report, path: str) -> None:
+    """Save a report as a workbook or as a web page, by the file's name."""
+    if _is_workbook(path):
+        save_workbook(report.document, path)
+    else:
+        save_page(report.document, report.drawings, path)
 
 
 def draw(results: Any, path: str) -> None:
-    """Save the map, or show it if `path` is empty."""
+    """Save the results' plot, or show it on the screen."""
+    # matplotlib is slow to import, and most runs draw nothing.
     from ..report.style import detached
 
-    if path:
+    if path != ON_SCREEN:
         with detached(), replacing(path) as draft:
-            results.plot().savefig(draft, dpi=150, bbox_inches="tight")
+            results.plot().savefig(draft, dpi=_DOTS_PER_INCH, bbox_inches="tight")
         return
+
     import matplotlib.pyplot as plt
 
-    if results.plot().canvas.required_interactive_framework is None:
+    figure = results.plot()
+    if figure.canvas.required_interactive_framework is None:
         raise ValueError(
             "There is no screen to show the map on. Name a file, as in --plot map.png."
         )
     plt.show()
-
-
-def check_outputs(reports: Sequence[str], plot: str | None, inputs: Sequence[str]) -> None:
-    """Refuse, before the fit, a file that could not be written after it."""
-    wanted = [("--report", path, (".html", ".htm", ".xlsx")) for path in reports]
-    wanted += [("--plot", plot, (".png", ".pdf", ".svg"))] if plot else []
-    for flag, path, suffixes in wanted:
-        if Path(path).suffix.lower() not in suffixes:
-            raise ValueError(
-                f"{flag} needs a file name that ends in one of {listing(suffixes)}, "
-                f"not {show(path)}."
-            )
-        if writable(path) in [Path(own).resolve() for own in inputs]:
-            raise ValueError(f"{flag} would overwrite the data. Name another file.")
-        if path.lower().endswith(".xlsx"):
-            require("xlsxwriter", "excel", "Writing an Excel workbook")
-
-
-def write_report(
-    results: Results,
-    path: str,
-    data: str,
-    check: CrossCheck | None,
-    sequels: Sequence[Report],
-    warned: list[Notice],
-) -> None:
-    """Write the results' own report, with the data's name, the warnings and any cross-check."""
-    document, drawings = results.__report__()
-    tables = list(document.tables)
-    if check is not None:
-        tables.append(Table("Cross-check", check.table.set_index("identity"), ".1e"))
-        checked, figures = check.__report__()
-        tables, drawings = [*tables, *checked.tables[1:]], [*drawings, *figures]
-    notes, footnotes, extra = list(document.notes), list(document.footnotes), list(document.extra)
-    for later, figures in sequels:
-        tables, extra, footnotes = (
-            [*tables, *later.tables],
-            [*extra, *later.extra],
-            [*footnotes, *later.footnotes],
-        )
-        drawings, notes = [*drawings, *figures], [*notes, *later.notes]
-    header = [*[("Data", Path(data).name)] * bool(data), *document.header]
-    warned = [*warned, *document.warnings, *(w for later, _ in sequels for w in later.warnings)]
-    document = Document(
-        document.title, header, tables, notes, extra, document.guide, footnotes, warned
-    )
-    if path.lower().endswith(".xlsx"):
-        save_workbook(document, path)
-    else:
-        save_page(document, drawings, path)
-
-
-def in_text(document: Document) -> str:
-    """Return a summary, with its notes' advice as flags."""
-    notes, footnotes = (
-        list(map(in_flags, own)) for own in (document.leading(), document.footnotes)
-    )
-    return as_text(replace(document, notes=notes, footnotes=footnotes, warnings=()))

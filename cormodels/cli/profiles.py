@@ -1,151 +1,333 @@
-"""Join a wide file of ratings to the table of the profiles that were rated."""
+"""Join a wide file of ratings to the table of the profiles that were rated.
+
+The ratings have a row for each respondent and a column for each profile. The profiles have a row
+for each profile and a column for each attribute. They are two files, or two sheets of a workbook.
+"""
 
 import os
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 import cormodels as cm
 
-from ..formula.spelling import names_in
+from ..formula import names_in
 from ..io import file_format, sheet_names
 from ..notices import warn
 from ..phrasing import listing, show
 from ..tables.wide import numbered_columns
 from .arguments import Options
+from .messages import error_text
+
+_FEWEST_COLUMNS_OF_RATINGS = 3  # our judgement: a sheet with fewer holds notes
+_OPTIONS_FOR_BOTH_FILES = ("encoding", "separator", "decimal")
+
+_CALL_OR_QUOTED_NAME = re.compile(r"[`(]")  # as in "C(rating)" or "`my rating`"
+_LAST_WORD = re.compile(r"[^\W_]+$")  # the "A" of "Card A", or the "3" of "Q7_3"
+_NO_LETTER_OR_DIGIT = re.compile(r"[\W_]")
 
 
-def read_long(
-    formula: str, source: str, given: str, reading: Options, options: Options
-) -> pd.DataFrame:
-    """Read both tables, and return a row for each rating. `options` gains the respondents."""
-    left, _, right = formula.partition("~")
-    if not (os.path.exists(given) or Path(given).suffix) and file_format(Path(source)) == "Excel":
-        given, options["profiles_sheet"] = source, given
-    sheet = options.pop("profiles_sheet", None)
-    if os.path.exists(given) and os.path.samefile(given, source):
-        reading["sheet"], sheet = _sheets(
-            Path(source), names_in(right), reading.get("sheet"), sheet
-        )
-    ratings, profiles = cm.read_table(source, **reading), _read_profiles(given, sheet, reading)
+class _ProfileMatch(NamedTuple):
+    """Which column of the ratings belongs to each profile.
 
-    column, rated = _match(profiles, list(ratings.columns), names_in(right))
-    profiles = profiles.drop(columns=column or []).set_axis(pd.Index(rated, name="profile"))
-    wanted = {*rated, *names_in(right), options.get("weights"), options.get("groups")} - {*profiles}
-    if skipped := [
-        c
-        for run in numbered_columns(ratings.columns)
-        if rated[0] in run
-        for c in run
-        if c not in rated
-    ]:
+    Attributes
+    ----------
+    key_column : str or None
+        The column of the profiles that said so, if any did.
+    rating_columns : list of str
+        The column of the ratings for each row of the profiles.
+    """
+
+    key_column: str | None
+    rating_columns: list[str]
+
+
+def read_wide_ratings(
+    source: str,
+    formula: str,
+    *,
+    reading: Options,
+    profiles_source: str,
+    profiles_sheet: str | None,
+    weights: str | None,
+    groups: str | None,
+) -> tuple[pd.DataFrame, str | None]:
+    """Return a row for each rating, and the name of the column of respondents, if there is one."""
+    left_side, _, right_side = formula.partition("~")
+    attributes = names_in(right_side)
+    ratings, profiles = _read_both(
+        source,
+        reading,
+        profiles_source=profiles_source,
+        profiles_sheet=profiles_sheet,
+        attributes=attributes,
+    )
+
+    key_column, rating_columns = _match_profiles(profiles, list(ratings.columns), attributes)
+    _warn_of_ratings_without_profile(ratings.columns, rating_columns)
+    if key_column:
+        profiles = profiles.drop(columns=key_column)
+    profiles = profiles.set_axis(pd.Index(rating_columns, name="profile"))
+
+    # The formula may also name traits of the respondents, which stand among their ratings.
+    needed_columns = {*rating_columns, *attributes, weights, groups} - set(profiles.columns)
+    ratings = ratings[[name for name in ratings if name in needed_columns]]
+    stacked = cm.stack_profiles(
+        ratings, profiles, respondent=groups, response=_response_name(left_side)
+    )
+
+    if groups is None and len(ratings) > 1:
+        groups = "respondent"
+    # Stacking adds these two columns, which a "." in the formula would take as attributes.
+    unused_columns = {"profile", "respondent"} - {*attributes, groups}
+    return stacked.drop(columns=list(unused_columns), errors="ignore"), groups
+
+
+def _response_name(left_side: str) -> str:
+    """Return the name that the stacked ratings must have for the formula to find them."""
+    if _CALL_OR_QUOTED_NAME.search(left_side):
+        return names_in(left_side)[0]
+    return left_side.strip()
+
+
+def _warn_of_ratings_without_profile(names: pd.Index, rating_columns: Sequence[str]) -> None:
+    """Warn of columns that are numbered like the ratings, such as card9 after card1 to card8."""
+    left_out: list[str] = []
+    for run in numbered_columns(names):
+        if rating_columns[0] in run:
+            left_out.extend(name for name in run if name not in rating_columns)
+    if left_out:
         warn(
-            "UNCODED", f"Left out the ratings in {listing(skipped)}, for which there is no profile."
+            "ratings-without-profile",
+            f"Left out the ratings in {listing(left_out)}, for which there is no profile.",
+            place=left_out,
         )
-    ratings = ratings[[name for name in ratings if name in wanted]]
-    response = left.strip() if not re.search(r"[`(]", left) else names_in(left)[0]
-    long = cm.stack_profiles(ratings, profiles, respondent=options.get("groups"), response=response)
-    if len(ratings) > 1 and "groups" not in options:
-        options["groups"] = "respondent"
-    unused = {"profile", "respondent"} - {*names_in(right), options.get("groups")}
-    return long.drop(columns=list(unused), errors="ignore")
+
+
+# ---- Finding and reading the two tables
+
+
+def _read_both(
+    source: str,
+    reading: Options,
+    *,
+    profiles_source: str,
+    profiles_sheet: str | None,
+    attributes: Collection[str],
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the ratings and the profiles. ``--profiles`` may name a sheet in place of a file."""
+    names_a_file = os.path.exists(profiles_source) or Path(profiles_source).suffix
+    if not names_a_file and file_format(Path(source)) == "Excel":
+        profiles_sheet = profiles_source
+        profiles_source = source
+
+    if os.path.exists(profiles_source) and os.path.samefile(profiles_source, source):
+        ratings_sheet, profiles_sheet = _choose_sheets(
+            Path(source),
+            attributes,
+            ratings_sheet=reading.get("sheet"),
+            profiles_sheet=profiles_sheet,
+        )
+        reading = reading | {"sheet": ratings_sheet}
+
+    ratings = cm.read_table(source, **reading)
+    profiles = _read_profiles(profiles_source, profiles_sheet, reading)
+    return ratings, profiles
 
 
 def _read_profiles(path: str, sheet: str | None, reading: Options) -> pd.DataFrame:
     """Read the profiles on their own terms, or else with the options given for the ratings."""
     with suppress(ValueError):
         return cm.read_table(path, sheet=sheet)
-    shared = {
-        name: reading[name] for name in ("encoding", "separator", "decimal") if name in reading
-    }
+
+    shared_options = {name: reading[name] for name in _OPTIONS_FOR_BOTH_FILES if name in reading}
     try:
-        return cm.read_table(path, sheet=sheet, **shared)
+        return cm.read_table(path, sheet=sheet, **shared_options)
     except ValueError as error:
-        raise ValueError(f"In the profiles, {path}: {error}") from None
+        raise ValueError(f"In the profiles, {path}: " + error_text(error)) from None
 
 
-def _sheets(
-    file: Path, attributes: Collection[str], ratings: str | None, profiles: str | None
+def _choose_sheets(
+    file: Path,
+    attributes: Collection[str],
+    *,
+    ratings_sheet: str | None,
+    profiles_sheet: str | None,
 ) -> tuple[str, str]:
-    """Name the sheet of ratings and that of profiles, which is the one with the attributes."""
+    """Return the sheet of the ratings and that of the profiles, guessing any that is not given."""
     if file_format(file) != "Excel":
         raise ValueError("--profiles names the file of ratings. Name the table of the profiles.")
-    columns = {}
-    for name in sheet_names(file) if None in (ratings, profiles) else ():
-        with warnings.catch_warnings(action="ignore"), suppress(ValueError):  # empty, or notes
-            columns[name] = list(cm.read_table(file, sheet=name))
-    known = {name: len({*own} & {*attributes}) for name, own in columns.items() if name != ratings}
-    if profiles is None:
-        best = [name for name, count in known.items() if count == max(known.values()) > 0]
-        profiles = best[0] if len(best) == 1 else None
-    if ratings is None:
-        others = [name for name, own in columns.items() if name != profiles and len(own) > 2]
-        ratings = others[0] if len(others) == 1 else None
-    if ratings is None or profiles is None:
+    if ratings_sheet is not None and profiles_sheet is not None:
+        return ratings_sheet, profiles_sheet
+
+    unclaimed_sheets = _columns_by_sheet(file)
+    if ratings_sheet is not None:
+        unclaimed_sheets.pop(ratings_sheet, None)
+    if profiles_sheet is None:
+        profiles_sheet = _sheet_with_most_attributes(unclaimed_sheets, attributes)
+    if profiles_sheet is not None:
+        unclaimed_sheets.pop(profiles_sheet, None)
+    if ratings_sheet is None:
+        ratings_sheet = _only_wide_sheet(unclaimed_sheets)
+
+    if ratings_sheet is None or profiles_sheet is None:
         raise ValueError(
             f"{file.name} has the sheets {listing(sheet_names(file))}. Name that of the ratings "
             "with --sheet, and that of the profiles with --profiles-sheet."
         )
-    return ratings, profiles
+    return ratings_sheet, profiles_sheet
 
 
-def _match(
+def _columns_by_sheet(file: Path) -> dict[str, list[str]]:
+    """Return the columns of each sheet that holds a table, and is not empty or only notes."""
+    columns = {}
+    for sheet in sheet_names(file):
+        # The two sheets that are chosen will be read again, and give their warnings then.
+        with warnings.catch_warnings(action="ignore"), suppress(ValueError):
+            columns[sheet] = list(cm.read_table(file, sheet=sheet))
+    return columns
+
+
+def _sheet_with_most_attributes(
+    columns_by_sheet: dict[str, list[str]], attributes: Collection[str]
+) -> str | None:
+    """Return the sheet that has the most attributes, unless none has any or there is a tie."""
+    n_attributes = {}
+    for sheet, columns in columns_by_sheet.items():
+        n_attributes[sheet] = len(set(columns) & set(attributes))
+    most = max(n_attributes.values(), default=0)
+    best_sheets = [sheet for sheet, count in n_attributes.items() if count == most]
+    if most > 0 and len(best_sheets) == 1:
+        return best_sheets[0]
+    return None
+
+
+def _only_wide_sheet(columns_by_sheet: dict[str, list[str]]) -> str | None:
+    wide_sheets = []
+    for sheet, columns in columns_by_sheet.items():
+        if len(columns) >= _FEWEST_COLUMNS_OF_RATINGS:
+            wide_sheets.append(sheet)
+    return wide_sheets[0] if len(wide_sheets) == 1 else None
+
+
+# ---- Matching the profiles to the columns of ratings
+
+
+def _match_profiles(
     profiles: pd.DataFrame, names: list[str], attributes: Collection[str]
-) -> tuple[str | None, list[str]]:
-    """Return the column that names the profiles, if any, and each one's column of ratings."""
-    by_key = {_key(name): name for name in names}
-    nearest: list[str] = []
+) -> _ProfileMatch:
+    """Match each profile to one of the ratings' `names`, by the surest evidence that there is."""
+    match = _match_by_name(profiles, names)
+    if match is None:
+        match = _match_by_mark(profiles, names, attributes)
+    if match is None:
+        match = _match_in_order(len(profiles), names)
+    return match
+
+
+def _match_by_name(profiles: pd.DataFrame, names: list[str]) -> _ProfileMatch | None:
+    """Match by a column of the profiles that holds the names, such as "Card 1" for card_1."""
+    names_by_spelling = {_plain_spelling(name): name for name in names}
+    unrated_profiles: list[str] = []
     for column, values in profiles.items():
-        if values.is_unique:
-            absent = [str(value) for value in values if _key(value) not in by_key]
-            if not absent:
-                return column, [by_key[_key(value)] for value in values]
-            nearest = absent if len(absent) < len(values) / 2 else nearest
-    if nearest:
+        if not values.is_unique:
+            continue
+        absent = [str(value) for value in values if _plain_spelling(value) not in names_by_spelling]
+        if not absent:
+            rating_columns = [names_by_spelling[_plain_spelling(value)] for value in values]
+            return _ProfileMatch(column, rating_columns)
+        if len(absent) < len(values) / 2:  # most are there, so this column was meant to name them
+            unrated_profiles = absent
+
+    if unrated_profiles:
         raise ValueError(
-            f"The ratings have no column for the profile {listing(nearest)}. Add it, or leave the "
-            "profile out."
+            f"The ratings have no column for the profile {listing(unrated_profiles)}. Add it, or "
+            "leave the profile out."
         )
+    return None
+
+
+def _plain_spelling(name: object) -> str:
+    return _NO_LETTER_OR_DIGIT.sub("", str(name)).casefold()
+
+
+def _match_by_mark(
+    profiles: pd.DataFrame, names: list[str], attributes: Collection[str]
+) -> _ProfileMatch | None:
+    """Match by a column whose marks are part of the names: 3 for Q7_3, or A for Card A."""
+    matches = {}
     runs = numbered_columns(names)
-    found = {}
     for column in profiles.columns.difference(list(attributes), sort=False):
-        if len(ways := _by_mark(profiles[column], names, runs)) == 1:
-            found[column] = ways[0]
-    if len(found) > 1:
-        found.pop("label", None)  # the row numbers that R and pandas write
-    if len(set(map(tuple, found.values()))) > 1:
-        raise ValueError(f"Each of {listing(found)} could number the profiles. Leave only one.")
-    for column, rated in found.items():
-        example = f"{show(profiles[column].iloc[0])} is {show(rated[0])}"
-        warn("UNCODED", f"Matched the profiles to the ratings by {show(column)}: {example}.")
-        return column, rated
-    fitting = [run for run in runs if len(run) == len(profiles)]
-    if len(fitting) != 1:
+        marks = profiles[column]
+        ways = _ways_by_number(marks, runs) | _ways_by_ending(marks, names)
+        one_to_one_ways = [way for way in ways if len(set(way)) == len(marks)]
+        if len(one_to_one_ways) == 1:
+            matches[column] = one_to_one_ways[0]
+    if not matches:
+        return None
+
+    if len(matches) > 1:
+        matches.pop("label", None)  # the row numbers that R and pandas write
+    if len(set(matches.values())) > 1:
+        raise ValueError(f"Each of {listing(matches)} could number the profiles. Leave only one.")
+
+    column, rating_columns = next(iter(matches.items()))
+    example = f"{show(profiles[column].iloc[0])} is {show(rating_columns[0])}"
+    warn(
+        "profiles-matched-by-mark",
+        f"Matched the profiles to the ratings by {show(column)}: {example}.",
+        place=[column],
+    )
+    return _ProfileMatch(column, list(rating_columns))
+
+
+def _ways_by_number(marks: pd.Series, runs: list[dict[str, int]]) -> set[tuple[str, ...]]:
+    """Return the marks' names in each run of numbered columns that has all of their numbers."""
+    numbers = []
+    for mark in marks:
+        numbers_in_mark = re.findall(r"\d+", str(mark))
+        if numbers_in_mark:
+            numbers.append(int(numbers_in_mark[-1]))
+
+    ways = set()
+    for run in runs:
+        names_by_number = {number: name for name, number in run.items()}
+        if set(numbers) <= set(names_by_number):
+            ways.add(tuple(names_by_number[number] for number in numbers))
+    return ways
+
+
+def _ways_by_ending(marks: pd.Series, names: list[str]) -> set[tuple[str, ...]]:
+    """Return the marks' names for each stem, such as "Card ", that every mark completes."""
+    stems = {_LAST_WORD.sub("", name) for name in names} - {""}
+    ways = set()
+    for stem in stems:
+        way = tuple(f"{stem}{mark}" for mark in marks)
+        if set(way) <= set(names):
+            ways.add(way)
+    return ways
+
+
+def _match_in_order(n_profiles: int, names: list[str]) -> _ProfileMatch:
+    """Match to the one run of numbered columns that is as long as the table of profiles."""
+    runs = [run for run in numbered_columns(names) if len(run) == n_profiles]
+    if len(runs) != 1:
         raise ValueError(
             "No column of the profiles names the columns of the ratings, such as "
             f"{listing(names[-3:])}. Add one that does."
         )
-    rated = sorted(fitting[0], key=fitting[0].__getitem__)
+
+    numbers_by_name = runs[0]
+    rating_columns = sorted(numbers_by_name, key=lambda name: numbers_by_name[name])
     warn(
-        "UNCODED",
-        f"No column names the profiles, so they were taken in order as {listing(rated, 3)}.",
+        "profiles-matched-in-order",
+        "No column names the profiles, so they were taken in order as "
+        f"{listing(rating_columns, most=3)}.",
+        place=rating_columns,
     )
-    return None, rated
-
-
-def _by_mark(marks: pd.Series, names: list[str], runs: list[dict[str, int]]) -> list[list[str]]:
-    """Return the ways to match the profiles' marks to names: 3 to Q7_3, or A to Card A."""
-    numbers = [int(found[-1]) for mark in marks if (found := re.findall(r"\d+", str(mark)))]
-    by_number = [{number: name for name, number in run.items()} for run in runs]
-    ways = [[run[number] for number in numbers] for run in by_number if {*numbers} <= {*run}]
-    stems = {re.sub(r"[^\W_]+$", "", name) for name in names} - {""}
-    ways += [own for stem in stems if {*(own := [f"{stem}{mark}" for mark in marks])} <= {*names}]
-    return [list(own) for own in {tuple(way) for way in ways if len(set(way)) == len(marks)}]
-
-
-def _key(name: object) -> str:
-    return re.sub(r"[\W_]", "", str(name)).casefold()
+    return _ProfileMatch(None, rating_columns)

@@ -7,8 +7,8 @@ import pytest
 from helpers import flat, pasted, questionnaire, study
 
 from cormodels.cli import main
-from cormodels.cli.advice import in_flags
 from cormodels.cli.arguments import parse
+from cormodels.phrasing import for_command, option
 
 RATINGS = study(6, np.random.default_rng(0))[0]
 SURVEY = questionnaire(300, [3, 4, 3, 3], np.random.default_rng(0))
@@ -63,20 +63,21 @@ def test_the_summarys_advice_is_in_flags_too(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize(
-    ("advice", "options"),
+    ("keywords", "options"),
     [
         (
-            "exclude=['a, b', None, -9], pool=0.05",
+            {"exclude": ["a, b", None, -9], "pool": 0.05},
             {"exclude": ["a, b", "(missing)", "-9"], "pool": 0.05},
         ),
-        ('na_values=["NA", "."]', {"na_values": ["NA", "."]}),
-        ("na_values=[]", {"na_values": [""]}),
-        ('sheet="Wave 1"', {"sheet": "Wave 1"}),
-        ('separator=" "', {"separator": " "}),
-        ('decimal=","', {"decimal": ","}),
-        ("header=3", {"header": [3]}),
+        ({"na_values": ["NA", "."]}, {"na_values": ["NA", "."]}),
+        ({"na_values": []}, {"na_values": [""]}),
+        ({"sheet": "Wave 1"}, {"sheet": "Wave 1"}),
+        ({"separator": " "}, {"separator": " "}),
+        ({"decimal": ","}, {"decimal": ","}),
+        ({"header": 3}, {"header": [3]}),
     ],
 )
-def test_advice_parses_as_the_same_options(advice, options):
-    parsed = parse(["mca", "data.csv", *shlex.split(in_flags(advice))])
+def test_advice_parses_as_the_same_options(keywords, options):
+    flags = " ".join(for_command(option(name, value)) for name, value in keywords.items())
+    parsed = parse(["mca", "data.csv", *shlex.split(flags)])
     assert parsed == {"command": "mca", "data": "data.csv", **options}

@@ -1,0 +1,47 @@
+"""How the text after a flag is read, where argparse's own ``int`` and ``float`` will not do."""
+
+import argparse
+import re
+
+# What --clusters and --plot hold when they are given without a value.
+SUGGESTED_NUMBER = ""
+ON_SCREEN = ""
+
+_ROW_NUMBERS = re.compile(r"-?\d+([, ]+\d+)*")  # "2" or "1,2". The library refuses "-1" itself.
+
+
+def literal(text: str) -> bool | float | str:
+    """Read a truth value or a number as such, unless that would change how it is written.
+
+    So "25" and ".5" are numbers, but "007" and "2.50" stay the labels that they may be.
+    """
+    if text in ("True", "False"):
+        return text == "True"
+    for number_type in (int, float):
+        try:
+            number = number_type(text)
+        except ValueError:
+            continue
+        spellings = (str(number), str(number).lstrip("0"))
+        return number if text in spellings else text
+    return text
+
+
+def number_of_clusters(text: str) -> int | str:
+    """Read the value of ``--clusters``, which may be left out."""
+    if text == SUGGESTED_NUMBER:
+        return text
+    if not text.isdecimal():  # as in "--clusters data.csv", where the flag has taken the file
+        raise argparse.ArgumentTypeError(
+            f"give a number, not {text!r}; or put the flag after the file"
+        )
+    return int(text)
+
+
+def row_numbers(text: str) -> list[int]:
+    """Read one row's number, or several with commas or spaces between them."""
+    if not _ROW_NUMBERS.fullmatch(text):
+        raise argparse.ArgumentTypeError(
+            f"give a row such as 2, or several such as 1,2, not {text!r}"
+        )
+    return [int(number) for number in re.split("[, ]+", text)]

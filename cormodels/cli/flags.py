@@ -1,0 +1,460 @@
+"""The table of commands and flags, from which both the parser and ``--help`` are made.
+
+To add a flag, add a `Flag` to the section of the help in which it should appear. Name it after the
+library's keyword: ``--weight-type`` is passed to the model as ``weight_type=`` with no more code. A
+keyword of ``fit`` must also be listed in `fitting`.
+
+A flag has no default of its own. If it is not given, it is not passed, and the library's holds.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .flag_values import ON_SCREEN, SUGGESTED_NUMBER, literal, number_of_clusters, row_numbers
+
+
+class Command(NamedTuple):
+    """A command: the help on it and on its formula, and whether that formula may be left out."""
+
+    help: str
+    formula_help: str = ""
+    is_formula_optional: bool = False
+
+
+class Flag:
+    """A flag, the commands that take it, and its keywords for argparse's ``add_argument``.
+
+    A flag whose choices or help differ between commands has an entry for each.
+    """
+
+    def __init__(self, name: str, *, commands: Sequence[str], **settings: Any) -> None:
+        self.name = name
+        self.commands = commands
+        self.settings = settings
+
+
+# ---- The commands
+
+COMMANDS = {
+    "conjoint": Command(
+        help="find the utilities behind answers to product profiles",
+        formula_help='such as "response ~ price:timetable + airline"',
+    ),
+    "choice": Command(
+        help="find the utilities behind choices among products",
+        formula_help='such as "chosen ~ brand + linear(price)"',
+    ),
+    "design": Command(help="choose the profiles of a conjoint study, or check your own"),
+    "ca": Command(
+        help="map a cross-tab by correspondence analysis",
+        formula_help='such as "brand ~ attribute", for raw rows; leave it out for a cross-tab',
+        is_formula_optional=True,
+    ),
+    "mca": Command(
+        help="map a survey by multiple correspondence analysis",
+        formula_help='such as "~ . - id"; by default every column that is a question',
+        is_formula_optional=True,
+    ),
+    "cancorr": Command(
+        help="relate two sets of variables by canonical correlation",
+        formula_help='such as "y1 + y2 ~ x1 + C(g)"',
+    ),
+}
+
+_ALL_MODELS = ["conjoint", "choice", "ca", "mca", "cancorr"]
+
+
+# ---- The flags, in the order of the help
+
+_MODEL_FLAGS = [
+    # Several models
+    Flag(
+        "--weights",
+        commands=_ALL_MODELS,
+        metavar="COLUMN",
+        help="the column of counts or survey weights",
+    ),
+    Flag(
+        "--weight-type",
+        commands=_ALL_MODELS,
+        choices=["frequency", "sampling"],
+        help="counts, or survey weights (default: counts if they are whole numbers)",
+    ),
+    Flag(
+        "--cov-type",
+        commands=["conjoint"],
+        choices=["delta", "conditional"],
+        help=(
+            "whether errors include the uncertainty of the scores (delta), or not (default: delta)"
+        ),
+    ),
+    Flag(
+        "--cov-type",
+        commands=["cancorr"],
+        choices=["conditional", "delta"],
+        help=(
+            "whether errors include the uncertainty of the scores (delta), or not (default: "
+            "conditional)"
+        ),
+    ),
+    Flag(
+        "--missing",
+        commands=["conjoint", "choice", "cancorr"],
+        choices=["drop", "raise"],
+        help="how to treat missing values (default: drop)",
+    ),
+    Flag(
+        "--missing",
+        commands=["ca"],
+        choices=["drop", "single", "raise"],
+        help="how to treat missing values (default: drop)",
+    ),
+    Flag(
+        "--missing",
+        commands=["mca"],
+        choices=["single", "multiple", "passive", "drop", "raise"],
+        help="how to treat missing values (default: single)",
+    ),
+    Flag(
+        "--groups",
+        commands=["conjoint", "choice", "ca"],
+        metavar="COLUMN",
+        help="the column that names each row's respondent",
+    ),
+    # choice
+    Flag(
+        "--task",
+        commands=["choice"],
+        required=True,
+        metavar="COLUMN",
+        help="the column that names each row's task",
+    ),
+    Flag(
+        "--none",
+        commands=["choice"],
+        nargs="?",
+        const=True,
+        type=literal,
+        metavar="MARK",
+        help=(
+            "the column or condition that marks choosing nothing; alone, a task without a "
+            "choice is that"
+        ),
+    ),
+    Flag(
+        "--cov-type",
+        commands=["choice"],
+        choices=["cluster", "nonrobust"],
+        help="the errors (default: cluster, with groups)",
+    ),
+    # design
+    Flag(
+        "--n-profiles",
+        commands=["design"],
+        type=int,
+        metavar="N",
+        help="how many profiles to fit on",
+    ),
+    Flag(
+        "--n-holdout",
+        commands=["design"],
+        type=int,
+        metavar="N",
+        help="how many more to show for a check",
+    ),
+    Flag(
+        "--interactions",
+        commands=["design"],
+        action="append",
+        metavar="A:B",
+        help="a crossed term to estimate; may be repeated",
+    ),
+    Flag(
+        "--forbidden",
+        commands=["design"],
+        action="append",
+        metavar="LEVELS",
+        help='a combination not to show: "brand=A,price=25"; may be repeated',
+    ),
+    Flag(
+        "--rng",
+        commands=["design"],
+        type=int,
+        metavar="N",
+        help="the seed (default: 0)",
+    ),
+    # conjoint
+    Flag(
+        "--profiles",
+        commands=["conjoint"],
+        metavar="FILE",
+        help="the table of profiles, if the data have a column of ratings for each",
+    ),
+    Flag(
+        "--best",
+        commands=["conjoint"],
+        type=literal,
+        metavar="ANSWER",
+        help="the best response",
+    ),
+    Flag(
+        "--method",
+        commands=["conjoint"],
+        choices=["cancorr", "ccm", "ca"],
+        help="the back end (default: cancorr)",
+    ),
+    Flag(
+        "--scale",
+        commands=["conjoint"],
+        choices=["nominal", "ordinal", "metric"],
+        help="how answers are scored (default: nominal)",
+    ),
+    # ca
+    Flag(
+        "--distance",
+        commands=["ca"],
+        choices=["chi2", "euclidean"],
+        help="the distance between points (default: chi2)",
+    ),
+    Flag(
+        "--normalization",
+        commands=["ca"],
+        type=literal,
+        help=(
+            "principal (the default), symmetric, row, column, standard, cgs, or from -1 to 1, "
+            "as in SPSS"
+        ),
+    ),
+    Flag(
+        "--double",
+        commands=["ca"],
+        type=float,
+        metavar="MAXIMUM",
+        help="double yes/no (1) or percentages (100)",
+    ),
+    Flag(
+        "--empty-is-zero",
+        commands=["ca"],
+        action="store_true",
+        help="read a cross-tab's empty cells as 0",
+    ),
+    Flag(
+        "--drop",
+        commands=["ca"],
+        action="append",
+        metavar="LABEL",
+        help="a cross-tab's row or column to leave out; may be repeated",
+    ),
+    Flag(
+        "--supplementary-rows",
+        commands=["ca"],
+        action="append",
+        metavar="LABEL",
+        help="a row that does not shape the map; may be repeated",
+    ),
+    Flag(
+        "--supplementary-columns",
+        commands=["ca"],
+        action="append",
+        metavar="LABEL",
+        help="a column that does not shape the map; may be repeated",
+    ),
+    # mca
+    Flag(
+        "--index",
+        commands=["mca"],
+        metavar="COLUMN",
+        help="the column that names the individuals",
+    ),
+    Flag(
+        "--supplementary",
+        commands=["mca"],
+        metavar="TERMS",
+        help='variables that do not shape the map: "a + b"',
+    ),
+    Flag(
+        "--supplementary-numeric",
+        commands=["mca"],
+        metavar="TERMS",
+        help="numbers to correlate with the axes",
+    ),
+    Flag(
+        "--exclude",
+        commands=["mca"],
+        action="append",
+        metavar="LEVEL",
+        help=(
+            'a level to exclude in every question, or "(missing)", or a share such as 0.05; '
+            "may be repeated"
+        ),
+    ),
+    Flag(
+        "--pool",
+        commands=["mca"],
+        type=float,
+        metavar="SHARE",
+        help="pool categories rarer than this",
+    ),
+    Flag(
+        "--method",
+        commands=["mca"],
+        choices=["eig", "als"],
+        help="the solver (default: eig)",
+    ),
+    Flag(
+        "--normalization",
+        commands=["mca"],
+        type=literal,
+        help="both (the default), objects or categories",
+    ),
+    # Both kinds of map
+    Flag(
+        "--clusters",
+        commands=["ca", "mca"],
+        nargs="?",
+        const=SUGGESTED_NUMBER,
+        type=number_of_clusters,
+        metavar="N",
+        help="also cluster the individuals or rows; without N, into a suggested number",
+    ),
+    Flag(
+        "--n-dims",
+        commands=["ca", "mca"],
+        type=int,
+        metavar="N",
+        help="the dimensions to keep (default: 2)",
+    ),
+]
+
+_MARKET_FLAGS = [
+    Flag(
+        "--individual",
+        commands=["conjoint", "choice"],
+        action="store_true",
+        help="also find each respondent's utilities, for the reports",
+    ),
+    Flag(
+        "--shrink",
+        commands=["conjoint"],
+        action="store_true",
+        help="the same, with respondents borrowing from each other",
+    ),
+    Flag(
+        "--holdout",
+        commands=["conjoint", "choice"],
+        metavar="COLUMN",
+        help="check on the rows that a column or condition marks, and fit the rest",
+    ),
+    Flag(
+        "--products",
+        commands=["conjoint", "choice"],
+        metavar="FILE",
+        help="print the shares of the products in this file",
+    ),
+    Flag(
+        "--rule",
+        commands=["conjoint"],
+        choices=["first_choice", "logit", "btl"],
+        help="how respondents choose (default: first_choice)",
+    ),
+    Flag(
+        "--rule",
+        commands=["choice"],
+        choices=["logit", "first_choice", "btl"],
+        help="how respondents choose (default: logit)",
+    ),
+    Flag(
+        "--willingness-to-pay",
+        commands=["conjoint", "choice"],
+        metavar="PRICE",
+        help="print the levels' worth in linear(PRICE)",
+    ),
+]
+
+_OUTPUT_FLAGS = [
+    Flag(
+        "--output",
+        commands=["design"],
+        metavar="FILE",
+        help="save the profiles as CSV",
+    ),
+    Flag(
+        "--cross-check",
+        commands=["conjoint", "ca", "mca", "cancorr"],
+        action="store_true",
+        help="check equivalent methods against each other",
+    ),
+    Flag(
+        "--plot",
+        commands=_ALL_MODELS,
+        nargs="?",
+        const=ON_SCREEN,
+        metavar="FILE",
+        help="save the map as .png, .pdf or .svg; without FILE, show it",
+    ),
+    Flag(
+        "--report",
+        commands=[*_ALL_MODELS, "design"],
+        action="append",
+        metavar="FILE",
+        help="write an .html report or an .xlsx workbook; may be repeated",
+    ),
+]
+
+_FILE_FLAGS = [
+    Flag(
+        "--sheet",
+        commands=_ALL_MODELS,
+        help="the Excel sheet's name, or its position from 1",
+    ),
+    Flag(
+        "--header",
+        commands=_ALL_MODELS,
+        action="extend",
+        type=row_numbers,
+        metavar="ROW",
+        help="the row of column names, from 1, or several: 1,2",
+    ),
+    Flag(
+        "--table",
+        commands=["ca"],
+        type=int,
+        metavar="N",
+        help="which of a sheet's cross-tabs, from 1",
+    ),
+    Flag(
+        "--profiles-sheet",
+        commands=["conjoint"],
+        metavar="SHEET",
+        help="the sheet of the profiles",
+    ),
+    Flag(
+        "--encoding",
+        commands=_ALL_MODELS,
+        help="such as utf-8 or cp1252",
+    ),
+    Flag(
+        "--separator",
+        commands=_ALL_MODELS,
+        help="the character between fields",
+    ),
+    Flag(
+        "--decimal",
+        commands=_ALL_MODELS,
+        help="the decimal mark, . or ,",
+    ),
+    Flag(
+        "--na-values",
+        commands=_ALL_MODELS,
+        action="append",
+        metavar="TEXT",
+        help="an answer that means missing; may be repeated",
+    ),
+]
+
+FLAGS_BY_SECTION = {
+    "the model": _MODEL_FLAGS,
+    "the respondents and the market": _MARKET_FLAGS,
+    "the output": _OUTPUT_FLAGS,
+    "the file, where it cannot be detected": _FILE_FLAGS,
+}

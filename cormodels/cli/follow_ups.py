@@ -1,0 +1,127 @@
+"""What the command does after a conjoint or choice fit: respondents, shares and prices."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+import cormodels as cm
+
+from ..formula import names_in, parse_terms
+from ..inference.tests import coefficient_formats
+from ..report import Document, Report, Table
+from ..tables.marks import marked_rows
+
+FOLLOW_UP_OPTIONS = ("individual", "shrink", "products", "rule", "willingness_to_pay")
+
+_MOST_ROWS = 150  # of a printed table; our judgement: more levels or products than a study has
+_COMPARISON = re.compile("[=<>]")  # which makes "task > 8" a condition, and no column's name
+
+
+def split_holdout(frame: pd.DataFrame, mark: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the rows to fit, and those that a column or a condition marks as held out."""
+    is_condition = mark not in frame and _COMPARISON.search(mark) is not None
+    # A text is parsed as a formula, and a list as the plain names of columns.
+    terms = parse_terms(f"I({mark})" if is_condition else [mark], list(frame))
+    factor = terms[0].factors[0]
+    is_held_out = marked_rows(factor.fit(frame), mark)
+
+    if not is_held_out.any():
+        raise ValueError("--holdout must mark some rows, but marks none.")
+    if is_held_out.all():
+        raise ValueError("--holdout must mark some rows, but marks all.")
+    if not is_condition:
+        frame = frame.drop(columns=mark)  # or a "." in the formula would take it as an attribute
+    return frame[~is_held_out], frame[is_held_out]
+
+
+def follow_up_reports(
+    results: Any,
+    *,
+    held_out: pd.DataFrame | None,
+    has_groups: bool,
+    individual: bool = False,
+    shrink: bool = False,
+    products: str | None = None,
+    rule: str | None = None,
+    willingness_to_pay: str | None = None,
+) -> list[Report]:
+    """Return the reports that follow the fit's own. The last keywords are `FOLLOW_UP_OPTIONS`."""
+    _check_rule_has_products(rule, products)
+    reports = []
+    if willingness_to_pay:
+        reports.append(_price_report(results, price=willingness_to_pay))
+
+    wants_individuals = individual or shrink or held_out is not None
+    if products is not None and not _can_pool_shares(results, has_groups=has_groups, rule=rule):
+        wants_individuals = True
+
+    individuals = None
+    if wants_individuals:
+        # Only ratings have the keyword: respondents who choose always borrow from each other.
+        individuals = results.individual(shrink=True) if shrink else results.individual()
+        reports.append(individuals.__report__())
+        if held_out is not None:
+            reports.append(individuals.holdout(held_out).__report__())
+
+    if products is not None:
+        market = _read_products(products, results.model.formula)
+        reports.append(_market_report(market, results, individuals=individuals, rule=rule))
+    return reports
+
+
+def _check_rule_has_products(rule: str | None, products: str | None) -> None:
+    if rule is not None and products is None:
+        raise ValueError("--rule is for shares. Name the products with --products.")
+
+
+def _can_pool_shares(results: Any, *, has_groups: bool, rule: str | None) -> bool:
+    """Whether the pooled logit gives the shares: for choices, without respondents or a rule."""
+    return isinstance(results, cm.ChoiceResults) and not has_groups and rule is None
+
+
+def _price_report(results: Any, *, price: str) -> Report:
+    estimates = results.willingness_to_pay(price)
+    table = Table(
+        f"Willingness to pay, in the units of {price}",
+        estimates,
+        formats=coefficient_formats(estimates),
+        most=_MOST_ROWS,
+    )
+    note = (
+        "Each level is against its attribute's first. The intervals are Fieller's, and t and p "
+        "test the level's utility."
+    )
+    return Report(Document("Prices", header=[], tables=[table], notes=[note]))
+
+
+def _market_report(
+    market: pd.DataFrame,
+    results: Any,
+    *,
+    individuals: cm.IndividualResults | None,
+    rule: str | None,
+) -> Report:
+    """Report the products' shares, from each respondent's utilities if those were found."""
+    if individuals is None:
+        shares = results.simulate(market)
+        basis = "the pooled logit"
+    else:
+        if rule is None:
+            rule = "logit" if isinstance(results, cm.ChoiceResults) else "first_choice"
+        shares = individuals.simulate(market, rule=rule)
+        basis = f"each respondent's utilities, by the {rule} rule"
+
+    table = Table("Shares", shares.to_frame(), formats=".1%", most=_MOST_ROWS)
+    note = f"These are shares of preference, from {basis}. They ignore awareness and distribution."
+    return Report(Document("Market", header=[], tables=[table], notes=[note]))
+
+
+def _read_products(path: str, formula: str) -> pd.DataFrame:
+    """Read products, named by their first column, or numbered if that holds no names."""
+    products = cm.read_table(path)
+    first_column = products.columns[0]
+    is_attribute = first_column in names_in(formula)
+    if is_attribute or not products[first_column].is_unique:
+        return products.set_axis(pd.RangeIndex(1, len(products) + 1))
+    return products.set_index(first_column, drop=False)

@@ -1,0 +1,82 @@
+"""From the command's "source", a file or one of the package's data sets, to a frame."""
+
+import os
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
+import cormodels as cm
+
+from ..crosstabs import table_of_frame
+from ..io import as_table, open_file
+from ..phrasing import listing, show
+from .arguments import Options, take
+
+_SEVERAL_CODES = re.compile(r"-?\d+(,-?\d+)+")  # "98,99", but not an answer such as "No, never"
+
+
+def take_reading_options(options: Options) -> Options:
+    """Remove the options that say how to read the file, and return them as `read_table`'s."""
+    reading = take(options, "sheet", "encoding", "separator", "decimal", "header")
+    if "na_values" in options:
+        reading["na_values"] = _split_codes(options.pop("na_values"))
+    return reading
+
+
+def _split_codes(values: Sequence[str]) -> list[str]:
+    texts = []
+    for value in values:
+        if _SEVERAL_CODES.fullmatch(value):
+            texts.extend(value.split(","))
+        else:
+            texts.append(value)
+    return texts
+
+
+def check_source(source: str) -> None:
+    """Refuse a source that is neither a file nor a data set."""
+    if source in cm.datasets.names() or os.path.exists(source):
+        return
+    looks_like_formula = "~" in source[1:] or source.startswith("~ ")  # "~/data.csv" does not
+    if looks_like_formula:
+        raise ValueError("Give the formula first, and then the data file.")
+    raise FileNotFoundError(
+        f"There is no file {show(source)}, and the data sets are {listing(cm.datasets.names())}."
+    )
+
+
+def read_frame(source: str, reading: Options, *, as_categories: bool = False) -> pd.DataFrame:
+    """Read a table of raw rows. Its answers are quickest to count `as_categories`."""
+    if _is_data_set(source):
+        return cm.datasets.load(source)
+    return as_table(open_file(source, **reading), as_categories=as_categories)
+
+
+def read_counts(
+    source: str,
+    reading: Options,
+    *,
+    drop: Sequence[str] = (),
+    empty_is_zero: bool = False,
+    double: float | None = None,
+    table: int | None = None,
+) -> pd.DataFrame:
+    """Read a cross-tab for CA. The keywords are the flags of the same names."""
+    # Neither a data set nor a table of answers to be doubled has totals or percentages to remove.
+    is_printed = double is None and not _is_data_set(source)
+    if is_printed:
+        counts = cm.read_crosstab(source, table=table, drop=drop, **reading)
+    else:
+        counts = table_of_frame(read_frame(source, reading), drop).to_frame()
+
+    if empty_is_zero:
+        counts = counts.fillna(0)
+    if double is not None:
+        counts = cm.double(counts, double)
+    return counts
+
+
+def _is_data_set(source: str) -> bool:
+    """Whether the source names a data set. The user's own file of that name comes first."""
+    return source in cm.datasets.names() and not os.path.isfile(source)
