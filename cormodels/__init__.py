@@ -55,7 +55,6 @@ from typing import TYPE_CHECKING
 
 from . import datasets
 from .clusters import Clusters
-from .crosstabs import read_crosstab
 from .designs import DesignResults, check_design, make_design
 from .exceptions import (
     ConvergenceWarning,
@@ -66,6 +65,7 @@ from .exceptions import (
 )
 from .individual import Holdout, IndividualResults, Segments
 from .io import read_table
+from .io.crosstabs import read_crosstab
 from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
 from .models.choice import Choice, ChoiceResults

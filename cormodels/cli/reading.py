@@ -8,8 +8,8 @@ import pandas as pd
 
 import cormodels as cm
 
-from ..crosstabs import table_of_frame
 from ..io import as_table, open_file
+from ..io.crosstabs import table_of_frame
 from ..phrasing import listing, show
 from .arguments import Options, take
 

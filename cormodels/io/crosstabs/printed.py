@@ -9,9 +9,9 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
-from ..heuristics import lexicon
-from ..io import Label, joined
+from ...aliases import Array
+from ...heuristics import lexicon
+from ..names import Label, joined
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from ..aliases import Array
-from ..io import Sheet, filled_rows, joined, open_file
-from ..notices import warn
-from ..phrasing import option, plural, show
-from ..validation import as_list, check_count
+from ...aliases import Array
+from ...notices import warn
+from ...phrasing import option, plural, show
+from ...validation import as_list, check_count
+from ..layout import filled_rows
+from ..names import joined
+from ..read import Sheet, open_file
 from .blocks import PrintedBlock, find_blocks, split_columns
 from .cells import PrintedCells
 from .conversion import NEEDS_A_FORMULA, check_several_columns, table_of_block, table_of_frame

@@ -10,12 +10,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
-from ..heuristics import lexicon
-from ..io import FoundTable, Label, Sheet, check_lengths, joined, spread, typed_frame
-from ..notices import warn
-from ..phrasing import Wording, listing, option, plural, show, suggest
-from ..tables.frames import non_numbers
+from ...aliases import Array
+from ...heuristics import lexicon
+from ...notices import warn
+from ...phrasing import Wording, listing, option, plural, show, suggest
+from ..grid import FoundTable
+from ..layout import check_lengths
+from ..names import Label, joined, spread
+from ..read import Sheet
+from ..values import typed_frame
 from .blocks import PrintedBlock, split_columns
 from .cells import CellKind, PrintedCells, bare_number
 from .printed import PrintedTable
@@ -218,7 +221,8 @@ def _as_floats(frame: pd.DataFrame, labels: Sequence[Label], drop: Sequence[str]
     frame[frame.columns[is_dropped]] = np.nan
 
     for name, column in frame.items():
-        texts = non_numbers(column)
+        numbers = pd.to_numeric(column.astype(object), errors="coerce")
+        texts = column[column.notna() & numbers.isna()]
         if len(texts):
             cause = (
                 f"A cross-tab holds numbers, but column {show(name)} holds {show(texts.iloc[0])}. "

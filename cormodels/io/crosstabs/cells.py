@@ -8,10 +8,11 @@ from typing import Self
 
 import numpy as np
 
-from ..aliases import Array
-from ..heuristics import lexicon
-from ..heuristics.missing_codes import spells_gap
-from ..io import CellGrid, is_number
+from ...aliases import Array
+from ...heuristics import lexicon
+from ...heuristics.missing_codes import spells_gap
+from ..grid import CellGrid
+from ..numbers import is_number
 
 # Digits with any marks of thousands and decimals. `is_number` then says whether they make sense.
 _NUMBER = r"[-+]?[\d.,' \xa0\u202f]*\d(?:[eE][-+]?\d+)?"

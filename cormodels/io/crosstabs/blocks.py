@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..aliases import Array
+from ...aliases import Array
 from .cells import CellKind, PrintedCells, is_entry, is_figure
 
 _YEAR = re.compile(r"(19[5-9]|20[0-4])\d")  # 1950 to 2049; our judgement of when a wave may be

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..aliases import Array
-from ..heuristics import lexicon
-from ..io import Label, joined
-from ..notices import warn
-from ..phrasing import listing, plural
+from ...aliases import Array
+from ...heuristics import lexicon
+from ...notices import warn
+from ...phrasing import listing, plural
+from ..names import Label, joined
 from .printed import PrintedTable
 
 _MOST_ROUNDING = 0.5  # of a percentage that is printed as a whole number

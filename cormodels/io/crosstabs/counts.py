@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
-from ..heuristics import lexicon
-from ..heuristics.totals import chance_of_agreeing, repeated_runs
-from ..io import Label
-from ..notices import warn
-from ..tables import Origin
+from ...aliases import Array
+from ...heuristics import lexicon
+from ...heuristics.totals import chance_of_agreeing, repeated_runs
+from ...notices import warn
+from ...tables import Origin
+from ..names import Label
 from .margins import find_margins, warn_of_margins
 from .percentages import without_statistics
 from .printed import PrintedTable, innermost_headings

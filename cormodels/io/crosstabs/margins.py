@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
-from ..heuristics import lexicon
-from ..heuristics.totals import find_subtotals, find_summaries
-from ..notices import warn
-from ..phrasing import listing
+from ...aliases import Array
+from ...heuristics import lexicon
+from ...heuristics.totals import find_subtotals, find_summaries
+from ...notices import warn
+from ...phrasing import listing
 from .printed import PrintedTable, innermost_headings, short_names
 
 _LEAST_SHARE_ANSWERING = 0.85  # of a base; our judgement of how many skip a question
