@@ -22,9 +22,13 @@ def test_released_names_parameters_and_flags_remain(current, version):
         assert name in current
         now = {*current[name], *(part.partition(":")[2] for part in current[name])}
         now |= {part.partition("=")[0] for part in now}  # a required argument may gain a default
-        assert set(parts) <= now, name
+        # Spelling out the keywords that **options took is no break, even those that were needed.
+        assert set(parts) - {"**options"} <= now, name
         added = [part for part in current[name] if part not in parts]
-        assert " --" in name or all("=" in part or "**" in part for part in added), name
+        required = [part for part in added if "=" not in part and "**" not in part]
+        if "**options" in parts:
+            required = [part for part in required if ":" in part]  # those that have a position
+        assert " --" in name or not required, name
 
 
 def test_this_versions_record_is_complete(current):
