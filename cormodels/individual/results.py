@@ -389,7 +389,15 @@ class IndividualResults(Results):
         return Bootstrap(self.model, self.nobs, replicates)
 
     def sensitivity(
-        self, products: Data, product: Hashable, attribute: Hashable, **options: Any
+        self,
+        products: Data,
+        product: Hashable,
+        attribute: Hashable,
+        *,
+        rule: str = FIRST_CHOICE,
+        weights: PerRow = None,
+        exponent: float = 1.0,
+        units: str = "scores",
     ) -> pd.DataFrame:
         """Return the shares as one product takes each level of one attribute.
 
@@ -425,7 +433,7 @@ class IndividualResults(Results):
         >>> each.sensitivity(products, "ours", "price")["ours"].round(2).to_dict()
         {10: 0.67, 20: 0.33}
         """
-        how = Rule(**options)
+        how = Rule(rule, weights, exponent, units)
         return market.sensitivity(self._respondents, products, product, attribute, how=how)
 
     def best_products(

@@ -95,7 +95,18 @@ class Choice(Stamped):
 
     @classmethod
     @keeps_warnings
-    def from_formula(cls, formula: str, data: Data, **options: Any) -> Choice:
+    def from_formula(
+        cls,
+        formula: str,
+        data: Data,
+        *,
+        task: PerRow,
+        groups: PerRow = None,
+        none: Any = None,
+        weights: PerRow = None,
+        weight_type: str | None = None,
+        missing: str = "drop",
+    ) -> Choice:
         """Specify a choice model: McFadden's conditional logit.
 
         Parameters
@@ -148,7 +159,16 @@ class Choice(Stamped):
         >>> res.params.round(3).to_dict()
         {('brand', 'A'): 0.347, ('brand', 'B'): -0.347, ('price', 'slope'): -1.386}
         """
-        return cls(formula, data, **options)
+        return cls(
+            formula,
+            data,
+            task=task,
+            groups=groups,
+            none=none,
+            weights=weights,
+            weight_type=weight_type,
+            missing=missing,
+        )
 
     @keeps_warnings
     def fit(self, *, cov_type: str | None = None) -> ChoiceResults:

@@ -1,5 +1,6 @@
 """The conditional logit against R's clogit, and choices that are not as they should be."""
 
+import inspect
 import pickle
 
 import numpy as np
@@ -144,6 +145,11 @@ def test_contrasts_prices_and_the_summary(products, r_study, tmp_path):
 def test_what_is_wrong_is_named(products, change, terms, phrase):
     _, messages = told(lambda: cm.choice(f"chosen ~ {terms}", change(products), task="set").fit())
     assert phrase in messages
+
+
+def test_help_shows_every_keyword():
+    keywords = list(inspect.signature(cm.choice).parameters)
+    assert ["self", *keywords] == list(inspect.signature(cm.Choice.__init__).parameters)
 
 
 def test_an_unmarked_none_is_kept_as_a_notice_with_flags_for_the_command(choices):
