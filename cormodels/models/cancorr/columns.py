@@ -1,79 +1,159 @@
-"""One set's rows, as numbers and codes, and their products without a design matrix."""
+"""One set's rows, as codes and numbers, and their products without a design matrix.
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+The design matrix of a million rows and a factor of a thousand levels would take 8 GB. So it is
+never built. As `formula.contrasts` explains, it is X = Z C: the *raw* columns Z, one for each
+level, times the contrasts C. Only a block of rows of Z exists at any time, if that.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Self
 
 import numpy as np
 
 from ...aliases import Array
-from ...formula import Contrasts, Term
+from ...formula import Contrasts
 
-_BLOCK_CELLS = 100_000  # so many stay in the processor's cache
+# Only the speed depends on these two. Our judgement: so many numbers, 800 kB, stay in the
+# processor's cache, and with fewer rows than that the time would go to Python's loop.
+_BLOCK_CELLS = 100_000
+_FEWEST_BLOCK_ROWS = 512
+
+
+def block_size(width: int) -> int:
+    """Return how many rows of this width to work on at a time."""
+    return max(_BLOCK_CELLS // max(width, 1), _FEWEST_BLOCK_ROWS)
+
+
+def row_blocks(n_rows: int, block_rows: int) -> Iterator[slice]:
+    """Yield consecutive blocks of rows, of which only the last may be shorter."""
+    for start in range(0, n_rows, block_rows):
+        yield slice(start, min(start + block_rows, n_rows))
 
 
 @dataclass(frozen=True)
-class Columns:
-    """One set's usable rows, and how those become columns."""
+class SetColumns:
+    """One set's usable rows, and how those become columns.
+
+    Attributes
+    ----------
+    contrasts : Contrasts
+        The terms, the levels of their factors, and the coding C.
+    numbers : mapping of str to ndarray
+        By the name of each factor, its codes or its numbers. The shape is (n_rows,), or
+        (n_rows, n_columns) for a spline or the like.
+    """
 
     contrasts: Contrasts
     numbers: Mapping[str, Array]
 
     def __len__(self) -> int:
-        return len(next(iter(self.numbers.values())))
+        any_factor = next(iter(self.numbers.values()))
+        return len(any_factor)
 
     @classmethod
-    def concatenate(cls, parts: Sequence[Self], whole: Contrasts) -> Self:
-        """Join the rows of chunks, under the levels of them all."""
+    def concatenate(cls, chunks: Sequence[Self], whole: Contrasts) -> Self:
+        """Join the rows of chunks, under the levels that the `whole` of them has."""
+        numbers = {}
+        for name in chunks[0].numbers:
+            numbers[name] = np.concatenate([chunk.recoded(name, whole) for chunk in chunks])
+        return cls(whole, numbers)
 
-        def own(part: Self, name: str) -> Array:
-            if name not in whole.levels:
-                return part.numbers[name]
-            places = part.contrasts.levels[name].within(whole.levels[name])
-            return places.astype(np.int16)[part.numbers[name]]
+    def recoded(self, name: str, whole: Contrasts) -> Array:
+        """Return a factor's numbers as they are, or its codes among the levels of a `whole`."""
+        if name not in whole.levels:
+            return self.numbers[name]
+        new_codes = self.contrasts.levels[name].within(whole.levels[name])
+        # Two bytes for each row are enough, since there are at most `sums.MOST_COLUMNS` levels.
+        return new_codes.astype(np.int16)[self.numbers[name]]
 
-        return cls(whole, {n: np.concatenate([own(p, n) for p in parts]) for n in parts[0].numbers})
+    @property
+    def term_sizes(self) -> list[int]:
+        """The number of raw columns of each term."""
+        return [self.contrasts.size(term) for term in self.contrasts.terms]
 
-    def fill(self, terms: Sequence[Term], rows: slice, out: Array) -> None:
-        """Write some rows of the terms' raw columns into `out`, a column to each of its rows."""
-        at = 0
-        for term in terms:
-            (start, values), size = (
-                self.contrasts.raw(term, self.numbers, rows),
-                self.contrasts.size(term),
-            )
-            if start is not None:
-                out[at : at + size] = 0
-            for offset, value in values:
-                where = offset if start is None else (start + offset, np.arange(len(start)))
-                out[at:][where] = 1 if value is None else value
-            at += size
+    def only(self, is_kept: Iterable[bool]) -> Self:
+        """Return the same rows, uncopied, with only some of the terms."""
+        terms = tuple(compress(self.contrasts.terms, is_kept))
+        return replace(self, contrasts=replace(self.contrasts, terms=terms))
 
-    def products(self, means: Array, weights: Array, size: int) -> Iterator[Array]:
-        """Yield the centred design matrix times `weights`, `size` rows at a time."""
-        contrasts, raw = self.contrasts, self.contrasts.coding.matrix @ weights
-        sizes = list(map(contrasts.size, contrasts.terms))
-        is_plain = [term.parts <= contrasts.widths.keys() for term in contrasts.terms]
-        plain = list(compress(contrasts.terms, is_plain))
-        # Numbers are centred first, which keeps the digits of one that lies far from zero.
-        picks = contrasts.coding.matrix[np.repeat(is_plain, sizes)]
-        centres, of_plain, is_rest = picks @ means, picks @ weights, picks.sum(axis=0) == 0
-        tables, constant = np.split(raw, np.cumsum(sizes)), (means * is_rest) @ weights
-        levelled = list(compress(zip(contrasts.terms, tables, strict=False), ~np.array(is_plain)))
-        for first in range(0, len(self), size):
-            rows = slice(first, min(first + size, len(self)))
-            block = np.empty((len(centres), rows.stop - first))
-            self.fill(plain, rows, block)
-            total = (block.T - centres) @ of_plain - constant
-            for term, table in levelled:
-                start, values = contrasts.raw(term, self.numbers, rows)
+    def cell_codes(self) -> list[Array]:
+        """Return, for each term, the raw column of each row's 1. No term may have numbers."""
+        every_row = slice(None)
+        return [
+            self.contrasts.raw(term, self.numbers, every_row).start for term in self.contrasts.terms
+        ]
+
+    def fill(self, rows: slice, out: Array) -> None:
+        """Write some rows of the raw columns into `out`, of shape (n_raw_columns, n_rows).
+
+        It is transposed so that each column is written to contiguous memory.
+        """
+        first_column = 0
+        for term in self.contrasts.terms:
+            size = self.contrasts.size(term)
+            term_out = out[first_column : first_column + size]
+            first_column += size
+
+            start, values = self.contrasts.raw(term, self.numbers, rows)
+            if start is None:  # numbers alone fill their columns
                 for offset, value in values:
-                    own = table[start + offset]
-                    total += own if value is None else own * value[:, None]
-            yield total
+                    term_out[offset] = value
+            else:  # a row is zero outside the columns of its own levels
+                term_out[:] = 0
+                for offset, value in values:
+                    term_out[start + offset, np.arange(len(start))] = 1 if value is None else value
 
+    def products(self, means: Array, weights: Array, block_rows: int) -> Iterator[Array]:
+        """Yield ``(X - means) @ weights``, some rows at a time.
 
-def block_size(width: int) -> int:
-    """Return how many rows of this width to work on at a time."""
-    return max(_BLOCK_CELLS // max(width, 1), 512)
+        Terms of numbers alone are centred and then multiplied, which keeps the digits of a number
+        that lies far from zero. A term with levels is looked up in its part of ``C @ weights``,
+        which costs the same however many levels it has.
+
+        Parameters
+        ----------
+        means : ndarray of shape (n_columns,)
+            The means of the columns of X.
+        weights : ndarray of shape (n_columns, n_products)
+            The combinations of those columns.
+        block_rows : int
+            The number of rows in each block.
+        """
+        coding = self.contrasts.coding.matrix
+        numeric_factors = self.contrasts.widths.keys()
+        is_numeric = [term.parts <= numeric_factors for term in self.contrasts.terms]
+        numeric = self.only(is_numeric)
+
+        # Numbers have no contrasts, so their rows of C only pick out their columns of X.
+        pick_numeric = coding[np.repeat(is_numeric, self.term_sizes)]
+        numeric_means = pick_numeric @ means
+        numeric_weights = pick_numeric @ weights
+
+        column_has_levels = pick_numeric.sum(axis=0) == 0
+        mean_of_levels = (means * column_has_levels) @ weights
+        with_levels = self.only(np.logical_not(is_numeric))
+        weights_by_term = np.split(coding @ weights, np.cumsum(self.term_sizes))
+        lookup_tables = list(compress(weights_by_term, np.logical_not(is_numeric)))
+
+        for rows in row_blocks(len(self), block_rows):
+            block = np.empty((len(numeric_means), rows.stop - rows.start))
+            numeric.fill(rows, block)
+            products = (block.T - numeric_means) @ numeric_weights - mean_of_levels
+            with_levels.add_looked_up(rows, lookup_tables, products)
+            yield products
+
+    def add_looked_up(self, rows: slice, tables: Sequence[Array], out: Array) -> None:
+        """Add to `out` some rows of each term's raw columns, times that term's table.
+
+        Every term must have levels. Its table has the shape (n_raw_columns, n_products).
+        """
+        for term, table in zip(self.contrasts.terms, tables, strict=True):
+            start, values = self.contrasts.raw(term, self.numbers, rows)
+            for offset, value in values:
+                looked_up = table[start + offset]
+                if value is None:
+                    out += looked_up
+                else:
+                    out += looked_up * value[:, None]

@@ -1,32 +1,42 @@
-"""The two sets of variables: their usable rows, and their cross-products."""
+"""The two sets of variables: their usable rows, and their cross-products.
 
-import math
+There are two ways in. `of_frames` takes data that are in memory, and keeps their rows. `of_chunks`
+sums one chunk at a time, and keeps the rows only if errors and tests will need them.
+"""
+
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, Self, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Data
-from ...formula import Contrasts, Levels, Term, check_linear, factors_of, is_time
-from ...formula.terms import check_row_by_row, with_own_factors
+from ...formula import (
+    Contrasts,
+    Term,
+    check_linear,
+    check_row_by_row,
+    factors_of,
+    is_time,
+    with_own_factors,
+)
 from ...inference.sampling import SamplingDesign
-from ...notices import warn
-from ...phrasing import listing, show
 from ...tables import SamplingArguments, Source
-from ...tables.diagnostics import Evidence, warn_of_spelt_gaps, warn_of_weights
-from ...tables.limits import check_table_size, check_usable, check_varies, in_formula
+from ...tables.diagnostics import warn_of_weights
+from ...tables.frames import as_frame
 from ...tables.preparation import Gaps, prepare_rows
-from ...validation import Default
-from .columns import Columns
+from . import diagnostics
+from .columns import SetColumns
 from .sums import Sums
 
-Values = dict[str, pd.Series]
+# By the name of each factor, its value in each row. A spline or the like has a frame of them.
+FactorValues: TypeAlias = dict[str, pd.Series]
 
 
-class Written(NamedTuple):
+class WrittenSet(NamedTuple):
     """One set as the user gave it: its terms, and the frame that holds their columns."""
 
     terms: Sequence[Term]
@@ -35,57 +45,140 @@ class Written(NamedTuple):
 
 @dataclass(frozen=True)
 class SetRows:
-    """Both sets, on the rows that are complete and have weight."""
+    """Both sets, on the rows that are complete and have weight.
 
-    x: Columns
-    y: Columns
+    Attributes
+    ----------
+    x, y : SetColumns
+        The codes and numbers of each set.
+    index : Index
+        The labels that those rows have in the user's data.
+    """
+
+    x: SetColumns
+    y: SetColumns
     index: pd.Index
 
+    @classmethod
+    def concatenate(cls, chunks: Sequence[Self], x: Contrasts, y: Contrasts) -> Self:
+        """Join the rows of chunks, under the levels that `x` and `y` have from them all."""
+        first, *later = chunks
+        return cls(
+            x=SetColumns.concatenate([chunk.x for chunk in chunks], x),
+            y=SetColumns.concatenate([chunk.y for chunk in chunks], y),
+            index=first.index.append([chunk.index for chunk in later]),
+        )
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class CanCorrData:
-    """The sums of both sets, and their rows if those were kept."""
+    """All that a model keeps of its data.
+
+    Attributes
+    ----------
+    sums : Sums
+        The cross-products of both sets, which are all that the fit needs.
+    sampling : SamplingDesign
+        The number of rows, and their weights.
+    rows : SetRows or None
+        The rows, for scores and for errors that assume no distribution. None if the data came in
+        chunks and have no sampling weights.
+    missing : {"drop", "raise"}
+        What to do with an incomplete row, among new rows too.
+    time_factors : sequence of str
+        The factors that are dates or durations, and so are counted in days.
+    questions : mapping of str to str
+        The text of each column's question, where the file had any.
+    dask : Dask DataFrame or None
+        The data, if they were a Dask frame. Its rows can be scored without having been kept.
+    """
 
     sums: Sums
     sampling: SamplingDesign
     rows: SetRows | None
     missing: str
-    notes: Sequence[str]
+    time_factors: Sequence[str]
     questions: Mapping[str, str]
     dask: Data = None
 
 
-class _Part(NamedTuple):
-    """What is kept of some chunks. Their rows and weights are joined only once, at the end."""
+# Data in memory
+
+
+def named_frame(table: Data, side: str) -> pd.DataFrame:
+    """Return a set as a frame. Columns that have no names become ``x1``, ``x2`` and so on."""
+    if isinstance(table, pd.Series):
+        return table.to_frame(f"{side}1" if table.name is None else table.name)
+    if isinstance(table, np.ndarray | list | tuple):
+        return pd.DataFrame(table).rename(columns=lambda position: f"{side}{position + 1}")
+    return as_frame(table)
+
+
+def aligned_frames(*, endog: Data, exog: Data) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the y set and the x set as frames with one index, or refuse rows that do not match."""
+    y = named_frame(endog, "y")
+    x = named_frame(exog, "x")
+    if len(x) != len(y):
+        raise ValueError(f"endog has {len(y):,} rows and exog {len(x):,}. They must match.")
+
+    y_has_labels = isinstance(endog, pd.DataFrame | pd.Series)
+    x_has_labels = isinstance(exog, pd.DataFrame | pd.Series)
+    if y_has_labels and x_has_labels and not x.index.equals(y.index):
+        raise ValueError("endog and exog have different indexes. Align them, or pass arrays.")
+    index = y.index if y_has_labels else x.index
+    return y.set_axis(index), x.set_axis(index)
+
+
+def of_frames(
+    x: WrittenSet, y: WrittenSet, *, arguments: SamplingArguments, missing: str
+) -> CanCorrData:
+    """Sum two sets that are in memory."""
+    usable = _usable_values(x, y, arguments=arguments, missing=missing)
+    sampling = usable.sampling
+    sampling.check_rows()
+    if sampling.is_weight_type_guessed:
+        evidence = diagnostics.evidence_of_rows(usable.x | usable.y, x.frame, sampling)
+        warn_of_weights(sampling, arguments.weights, evidence)
+
+    x_contrasts = Contrasts.learn(x.terms, usable.x)
+    y_contrasts = Contrasts.learn(y.terms, usable.y)
+    diagnostics.check_levels(x_contrasts, y_contrasts, sampling=sampling, missing=missing)
+    rows = usable.coded(x_contrasts, y_contrasts)
+    return CanCorrData(
+        sums=Sums.of(rows.x, rows.y, sampling.weights, is_chunk=False),
+        sampling=sampling,
+        rows=rows,
+        missing=missing,
+        time_factors=usable.time_factors(),
+        questions=Source(y.frame).questions(usable.y) | Source(x.frame).questions(usable.x),
+    )
+
+
+# Data in chunks
+
+
+class _SummedChunks(NamedTuple):
+    """What is kept of one chunk, or of several.
+
+    Rows and weights stay in lists until the end, since joining them at every merge would copy
+    them again and again.
+
+    Attributes
+    ----------
+    samplings : sequence of SamplingDesign
+        One for each chunk.
+    sums : Sums or None
+        The total over the chunks; None if none had a usable row.
+    rows : sequence of SetRows
+        The rows of each chunk that has any, if they may be needed.
+    time_factors : sequence of str
+        The factors that are dates or durations.
+    """
 
     samplings: Sequence[SamplingDesign]
     sums: Sums | None = None
     rows: Sequence[SetRows] = ()
-    times: Sequence[str] = ()
-
-
-def of_frames(x: Written, y: Written, arguments: SamplingArguments, missing: str) -> CanCorrData:
-    """Sum two sets that are in memory."""
-    values, index, sampling = _usable(x, y, arguments, missing)
-    sampling.check_rows()
-    if sampling.is_weight_type_guessed:
-        columns = (pd.DataFrame(v) for v in (values[0] | values[1]).values())
-        patterns = pd.concat(columns, axis=1, ignore_index=True)
-        sizes = patterns[:10_000].nunique()
-        n_cells = 0 if sizes.max() > max(sampling.n_rows / 2, 2) else math.prod(sizes.tolist())
-        evidence = Evidence(n_cells, patterns, x.frame, sampling.weights)
-        warn_of_weights(sampling, arguments.weights, evidence)
-    sets = [Contrasts.learn(own.terms, found) for own, found in zip((x, y), values, strict=True)]
-    _check_levels(sets, sampling, missing)
-    x_rows, y_rows = (Columns(own, own.numbers(v)) for own, v in zip(sets, values, strict=True))
-    return CanCorrData(
-        sums=Sums.of(x_rows, y_rows, sampling.weights, whole=True),
-        sampling=sampling,
-        rows=SetRows(x_rows, y_rows, index),
-        missing=missing,
-        notes=_notes(_times(values)),
-        questions=Source(y.frame).questions(values[1]) | Source(x.frame).questions(values[0]),
-    )
+    time_factors: Sequence[str] = ()
 
 
 def of_chunks(
@@ -98,33 +191,32 @@ def of_chunks(
 ) -> CanCorrData:
     """Sum chunks or a Dask frame. Only weights that may be a survey's need the rows kept."""
     arguments.check_for_chunks()
-    columns = [c for factor in factors_of([*x, *y]) for c in factor.columns] + arguments.columns
+    columns = [column for factor in factors_of([*x, *y]) for column in factor.columns]
+    columns += arguments.columns
     sum_chunk = partial(_sum_chunk, x, y, arguments=arguments, missing=missing)
-    part = source.reduce(columns, sum_chunk, _merge)
-    sampling = SamplingDesign.merge([chunk.sums_only() for chunk in part.samplings])
+    summed = source.reduce(columns, sum_chunk, _merge_chunks)
+
+    sampling = SamplingDesign.merge([chunk.sums_only() for chunk in summed.samplings])
     sampling.check_rows()
-    assert part.sums is not None
+    assert summed.sums is not None, "check_rows has refused data without a usable row"
     # The chunks had copies of the factors, which may have lost the user's functions on their way.
-    sets = replace(part.sums.sets[0], terms=tuple(x)), replace(part.sums.sets[1], terms=tuple(y))
+    x_contrasts = replace(summed.sums.x, terms=tuple(x))
+    y_contrasts = replace(summed.sums.y, terms=tuple(y))
     if sampling.is_weight_type_guessed:
-        sizes = [len(levels) for own in sets for levels in own.levels.values()]
-        n_cells = 0 if sets[0].widths or sets[1].widths else math.prod(sizes)
-        warn_of_weights(sampling, arguments.weights, Evidence(n_cells, None, None, None))
-    _check_levels(sets, sampling, missing)
+        evidence = diagnostics.evidence_of_levels(x_contrasts, y_contrasts)
+        warn_of_weights(sampling, arguments.weights, evidence)
+    diagnostics.check_levels(x_contrasts, y_contrasts, sampling=sampling, missing=missing)
+
     rows = None
     if not sampling.is_simple:
-        sampling = SamplingDesign.merge(part.samplings)
-        rows = SetRows(
-            Columns.concatenate([chunk.x for chunk in part.rows], sets[0]),
-            Columns.concatenate([chunk.y for chunk in part.rows], sets[1]),
-            part.rows[0].index.append([chunk.index for chunk in part.rows[1:]]),
-        )
+        sampling = SamplingDesign.merge(summed.samplings)  # now with each row's weight
+        rows = SetRows.concatenate(summed.rows, x_contrasts, y_contrasts)
     return CanCorrData(
-        sums=replace(part.sums, sets=sets),
+        sums=replace(summed.sums, x=x_contrasts, y=y_contrasts),
         sampling=sampling,
         rows=rows,
         missing=missing,
-        notes=_notes(part.times),
+        time_factors=summed.time_factors,
         questions=source.questions(columns),
         dask=source.dask,
     )
@@ -137,93 +229,98 @@ def _sum_chunk(
     *,
     arguments: SamplingArguments,
     missing: str,
-) -> _Part:
-    if not len(frame):
-        return _Part([SamplingDesign.of(0, weight_type=arguments.weight_type)])
-    x, y = with_own_factors(x), with_own_factors(y)  # Dask sums chunks at the same time
-    values, index, sampling = _usable(Written(x, frame), Written(y, frame), arguments, missing)
+) -> _SummedChunks:
+    """Sum one chunk, under the levels that it has itself."""
+    if len(frame) == 0:
+        return _SummedChunks([SamplingDesign.of(0, weight_type=arguments.weight_type)])
+    # A factor remembers what it learns from a frame, and Dask sums chunks at the same time.
+    x = with_own_factors(x)
+    y = with_own_factors(y)
+    usable = _usable_values(
+        WrittenSet(x, frame), WrittenSet(y, frame), arguments=arguments, missing=missing
+    )
     check_row_by_row([*x, *y])
-    if not sampling.n_rows:
-        return _Part([sampling])
-    sets = [Contrasts.learn(own, found) for own, found in zip((x, y), values, strict=True)]
-    x_rows, y_rows = (Columns(own, own.numbers(v)) for own, v in zip(sets, values, strict=True))
-    sums = Sums.of(x_rows, y_rows, sampling.weights, whole=False)
+    sampling = usable.sampling
+    if sampling.n_rows == 0:
+        return _SummedChunks([sampling])
+
+    rows = usable.coded(Contrasts.learn(x, usable.x), Contrasts.learn(y, usable.y))
+    sums = Sums.of(rows.x, rows.y, sampling.weights, is_chunk=True)
+    time_factors = usable.time_factors()
     if arguments.may_have_sampling_weights:
-        return _Part([sampling], sums, [SetRows(x_rows, y_rows, index)], _times(values))
-    return _Part([sampling.sums_only()], sums, [], _times(values))
+        return _SummedChunks([sampling], sums, rows=[rows], time_factors=time_factors)
+    return _SummedChunks([sampling.sums_only()], sums, time_factors=time_factors)
 
 
-def _merge(parts: Iterable[_Part]) -> _Part:
+def _merge_chunks(parts: Iterable[_SummedChunks]) -> _SummedChunks:
     parts = list(parts)
-    sums = [part.sums for part in parts if part.sums]
-    return _Part(
+    sums = [part.sums for part in parts if part.sums is not None]
+    return _SummedChunks(
         samplings=[sampling for part in parts for sampling in part.samplings],
         sums=Sums.merge(sums) if sums else None,
         rows=[rows for part in parts for rows in part.rows],
-        times=max(list(part.times) for part in parts),
+        # Chunks agree on these, but one without rows has an empty list, which sorts first.
+        time_factors=max(list(part.time_factors) for part in parts),
     )
 
 
-def _usable(
-    x: Written, y: Written, arguments: SamplingArguments, missing: str
-) -> tuple[list[Values], pd.Index, SamplingDesign]:
-    """Evaluate both sets. Return their usable rows, with those rows' labels and sampling."""
-    check_linear([*x.terms, *y.terms], 1)
-    values = [{f.name: f.fit(frame) for f in factors_of(terms)} for terms, frame in (x, y)]
-    if not all(values):
+# The rows that can be used
+
+
+class _UsableValues(NamedTuple):
+    """The factors of both sets in the rows that are complete and have weight."""
+
+    x: FactorValues
+    y: FactorValues
+    labels: pd.Index
+    sampling: SamplingDesign
+
+    def coded(self, x_contrasts: Contrasts, y_contrasts: Contrasts) -> SetRows:
+        """Turn the values into codes and floats."""
+        return SetRows(
+            x=SetColumns(x_contrasts, x_contrasts.numbers(self.x)),
+            y=SetColumns(y_contrasts, y_contrasts.numbers(self.y)),
+            index=self.labels,
+        )
+
+    def time_factors(self) -> list[str]:
+        """Name the factors that are dates or durations."""
+        factors = chain(self.x.items(), self.y.items())
+        return [name for name, column in factors if is_time(column)]
+
+
+def _usable_values(
+    x: WrittenSet, y: WrittenSet, *, arguments: SamplingArguments, missing: str
+) -> _UsableValues:
+    """Evaluate both sets, and leave out the rows that are incomplete or have no weight."""
+    check_linear([*x.terms, *y.terms], 1)  # a power must be written as I(x**2)
+    x_values = _evaluate(x)
+    y_values = _evaluate(y)
+    if not x_values or not y_values:
         raise ValueError("Each set needs at least one variable.")
-    gaps = chain.from_iterable(map(gaps_in, values))
-    used, sampling = prepare_rows(arguments.read(x.frame), gaps, missing=missing)
-    return [_taken(of_set, used) for of_set in values], x.frame.index[used], sampling
+
+    gaps = chain(gaps_in(x_values), gaps_in(y_values))
+    used_rows, sampling = prepare_rows(arguments.read(x.frame), gaps, missing=missing)
+    return _UsableValues(
+        x=_take(x_values, used_rows),
+        y=_take(y_values, used_rows),
+        labels=x.frame.index[used_rows],
+        sampling=sampling,
+    )
 
 
-def _times(values: Sequence[Values]) -> list[str]:
-    return [name for own in values for name, column in own.items() if is_time(column)]
+def _evaluate(written: WrittenSet) -> FactorValues:
+    return {factor.name: factor.fit(written.frame) for factor in factors_of(written.terms)}
 
 
-def _notes(times: Sequence[str]) -> list[str]:
-    return [f"{listing(times)} is counted in days."] * bool(times)
-
-
-def _check_levels(sets: Sequence[Contrasts], sampling: SamplingDesign, missing: str) -> None:
-    levels = sets[0].levels | sets[1].levels
-    for name, own in levels.items():
-        _check_not_numbers(name, own)
-    sizes = {name: len(own) for name, own in levels.items()}
-    check_usable(sizes, sampling, [name for name, size in sizes.items() if size < 2])
-    check_varies(list(levels.values()))
-    for side in sets:
-        check_table_size(list(side.levels.values()), (), burt=True)
-    if not isinstance(missing, Default):
-        warn_of_spelt_gaps([own.variables[0] for own in levels.values()])
-
-
-def _taken(values: Values, rows: Array | slice) -> dict[str, pd.Series]:
+def _take(values: FactorValues, rows: Array | slice) -> FactorValues:
     return {name: column.iloc[rows] for name, column in values.items()}
 
 
-def gaps_in(values: Mapping[str, pd.Series]) -> Iterator[Gaps]:
-    """Mark where each variable is missing; for a spline or the like, in any of its columns."""
-    for name, variable in values.items():
-        is_missing = variable.isna().to_numpy()
-        yield name, is_missing if is_missing.ndim == 1 else is_missing.any(axis=1)
-
-
-def _check_not_numbers(name: str, levels: Levels) -> None:
-    """Warn where numbers stored as text, such as ``12%``, are about to become dummies."""
-    labels = levels.labels
-    if not levels.variables[0].declared and labels.dtype.kind in "OU":
-        is_number = labels.astype(str).str.fullmatch(r"[-+$€£]?\s*[\d.,]+\s*[%€]?")
-        if len(labels) > 2 and labels.astype(str).str.match(r"\d{4}-\d\d-\d\d").all():
-            warn(
-                "UNCODED",
-                f"{show(name)} holds dates as text, so each is a category. Write "
-                f"pd.to_datetime({in_formula(name)}), or C({in_formula(name)}) if that is meant.",
-            )
-        elif len(labels) > 2 and is_number.mean() > 0.5:
-            examples = listing([*labels[~is_number], *labels[is_number]], 3)
-            warn(
-                "UNCODED",
-                f"{show(name)} holds text, {examples}, so each value is a category. Convert it to "
-                f"numbers, or write C({in_formula(name)}) if that is meant.",
-            )
+def gaps_in(values: FactorValues) -> Iterator[Gaps]:
+    """Mark where each factor is missing; for a spline or the like, in any of its columns."""
+    for name, column in values.items():
+        is_missing = column.isna().to_numpy()
+        if is_missing.ndim > 1:
+            is_missing = is_missing.any(axis=1)
+        yield name, is_missing

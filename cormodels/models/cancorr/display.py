@@ -1,6 +1,6 @@
 """How the results of a canonical correlation are summarised and drawn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,124 +9,221 @@ from ...aliases import Array
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import coefficient_formats, coefficient_table
 from ...linalg import reciprocal
-from ...report import Document, Outlines, Scene, Table
+from ...phrasing import Wording, listing
+from ...report import Document, Outlines, Points, Scene, Table
 from ...results.dimensions import by_dimension, headed, with_dimensions
 from ...results.points import frame_points
-from .errors import WeightErrors
-from .fit import CanCorrFit, Variates
-from .inference import Tests
+from .data import CanCorrData, SetRows
+from .fit import PERFECT_SQUARED_CORRELATION, CanCorrFit
+from .inference import CorrelationTests
+from .standard_errors import WeightErrors, weight_errors
 
-_FORMATS = {"Num DF": ".4g", "Den DF": ",.1f", "F Value": ".3f", "Pr > F": ".3f"}
-_MUCH_LARGER = 1.3  # a 95% interval that is this much too short covers 87%
-_ASSUMPTION = (
-    "The F tests assume that one set is multivariate normal given the other. Roy's F is an upper "
-    "bound, so its p-value is too small."
+_TEST_FORMATS = {"Num DF": ".4g", "Den DF": ",.1f", "F Value": ".3f", "Pr > F": ".3f"}
+# Our judgement of what fits a screen. The weights of every dimension are in the exports.
+_MOST_DIMENSIONS_AS_ROWS = 12
+_MOST_DIMENSIONS_AS_COLUMNS = 6
+
+# Errors that are too small by this factor are worth a note: a 95% interval then covers 87%.
+_MUCH_TOO_SMALL = 1.3
+# The errors that show this are only for advice, which is not worth a slow pass over the rows. Our
+# judgement: with more rows × columns than this, those of normal theory will do.
+_MOST_CELLS_FOR_ADVICE = 1_000_000
+
+_GUIDE = (
+    "Each dimension is a weighted sum of the x variables and one of the y variables, chosen "
+    "to correlate as highly as they can. Name it from the loadings, which are steadier than "
+    "the weights. Redundancy is the share of one set's variance that the other set explains."
 )
 
 
-def _both(solution: CanCorrFit, values: Callable[[Variates], Array]) -> pd.DataFrame:
-    """Stack a table of each set under a ``(set, variable)`` index."""
-    labels = [
-        (side, f"{name[0]}[{name[1]}]" if isinstance(name, tuple) else name)
-        for side, own in (("y", solution.y), ("x", solution.x))
-        for name in own.names
-    ]
-    index = pd.MultiIndex.from_tuples(labels, names=["set", "variable"])
-    return with_dimensions(np.vstack([values(solution.y), values(solution.x)]), index)
+# Tables
 
 
 def coefficients(
-    solution: CanCorrFit, errors: WeightErrors, dim: int, alpha: float
+    solution: CanCorrFit, errors: WeightErrors, *, dim: int, alpha: float
 ) -> pd.DataFrame:
-    """Return both sets' raw weights on one dimension, with their t tests."""
-    weights, bse = _both(solution, lambda own: own.weights), np.vstack([errors.y, errors.x])
-    return coefficient_table(
-        weights[dim], pd.Series(bse[:, dim - 1]), solution.sampling.nobs - 1, alpha
-    )
+    """Return both sets' raw weights on one dimension, counted from 1, with their t tests."""
+    weights = _both_sets(solution, x=solution.x.weights, y=solution.y.weights)[dim]
+    standard_errors = _both_sets(solution, x=errors.x, y=errors.y)[dim]
+    return coefficient_table(weights, standard_errors, solution.sampling.nobs - 1, alpha)
 
 
-def on_tests(sampling: SamplingDesign, has_rows: bool) -> str:
-    """Say what the F tests rest on."""
-    if sampling.has_frequencies or not has_rows:
-        return _ASSUMPTION
+def _both_sets(solution: CanCorrFit, *, x: Array, y: Array) -> pd.DataFrame:
+    """Stack a table of each set, y first as in a formula, under a ``(set, variable)`` index."""
+    labels = [("y", _in_one_piece(name)) for name in solution.y.names]
+    labels += [("x", _in_one_piece(name)) for name in solution.x.names]
+    index = pd.MultiIndex.from_tuples(labels, names=["set", "variable"])
+    return with_dimensions(np.vstack([y, x]), index)
+
+
+def _in_one_piece(name: Hashable) -> Hashable:
+    """Write conjoint's ``(term, level)`` as ``term[level]``, and leave any other name alone."""
+    if isinstance(name, tuple):
+        return f"{name[0]}[{name[1]}]"
+    return name
+
+
+def _test_tables(tests: CorrelationTests) -> list[Table]:
+    sequential = tests.sequential.drop(columns="Canonical Correlation")
+    return [
+        Table("Tests of all correlations", tests.overall, _TEST_FORMATS),
+        Table("Sequential tests (this dimension and all later ones)", sequential, _TEST_FORMATS),
+    ]
+
+
+# Notes
+
+
+def note_on_tests(sampling: SamplingDesign, data: CanCorrData | None) -> str:
+    """Say what the F tests rest on. Conjoint's back end has no `data`, and so no weighted test."""
+    if sampling.has_frequencies or data is None:
+        return (
+            "The F tests assume that one set is multivariate normal given the other. Roy's F is an "
+            "upper bound, so its p-value is too small."
+        )
     return "Under sampling weights, every F test is Rao and Scott's test of Pillai's trace."
 
 
-def on_errors(cov_type: str, shown: WeightErrors, delta: WeightErrors, has_rows: bool) -> str:
-    """Say what the errors are, and whether the delta method's for dimension 1 are much larger."""
+def note_on_errors(
+    solution: CanCorrFit, rows: SetRows | None, *, cov_type: str, errors: WeightErrors
+) -> str:
+    """Say what the `errors` of dimension 1 are, and whether the delta method's are much larger."""
     if cov_type == "delta":
         note = "Standard errors are by the delta method, and include the error of both variates."
-        return note + " Only sums were kept, so they take the variates as normal." * (not has_rows)
-    note = "Standard errors are Stata's: they treat the other set's variate as known."
-    ratio = np.nan_to_num(np.vstack(delta)[:, 0] * reciprocal(np.vstack(shown)[:, 0])).max()
-    if ratio < _MUCH_LARGER:
+        if rows is None:
+            note += " Only sums were kept, so they take the variates as normal."
         return note
-    return (
+
+    note = "Standard errors are Stata's: they treat the other set's variate as known."
+    ratio = _largest_understatement(solution, rows, errors)
+    if ratio < _MUCH_TOO_SMALL:
+        return note
+    cause = (
         f"{note} Here that makes them too small, by a factor of up to {ratio:.1f}, so these "
-        'intervals and tests overstate the evidence. Use cov_type="delta" (--cov-type delta).'
+        "intervals and tests overstate the evidence."
     )
+    mend = 'Use cov_type="delta" (--cov-type delta).'  # it gives both spellings to every reader
+    return cause + " " + Wording(mend, mend)
 
 
-def tests_document(tests: Tests, note: str) -> Document:
+def _largest_understatement(
+    solution: CanCorrFit, rows: SetRows | None, conditional: WeightErrors
+) -> float:
+    """Return the largest ratio of the delta method's error to Stata's, on dimension 1."""
+    if solution.sampling.n_rows * solution.total_rank > _MOST_CELLS_FOR_ADVICE:
+        rows = None
+    delta = weight_errors(solution, rows, cov_type="delta", n_dims=1)
+    ratios = np.vstack(delta)[:, 0] * reciprocal(np.vstack(conditional)[:, 0])
+    return np.nan_to_num(ratios).max()
+
+
+def notes_on_data(sampling: SamplingDesign, data: CanCorrData | None) -> list[str]:
+    """Account for the units of dates, and for the rows and their weights."""
+    notes = []
+    if data is not None and data.time_factors:
+        notes.append(f"{listing(data.time_factors)} is counted in days.")
+    basis = None
+    if data is None and not sampling.has_frequencies:
+        basis = f"Errors and tests here use Kish's effective n = {sampling.effective_n:,.1f}."
+    return notes + sampling.notes(basis)
+
+
+def _notes_on_fit(solution: CanCorrFit) -> list[str]:
+    """Point out a correlation of 1, unless too few rows force it, which has its own warning."""
+    has_enough_rows = solution.total_rank < solution.sampling.nobs
+    if has_enough_rows and solution.rho[0] ** 2 > PERFECT_SQUARED_CORRELATION:
+        return ["The fit is perfect: a combination of one set equals one of the other."]
+    return []
+
+
+# Summaries
+
+
+def tests_document(tests: CorrelationTests, note: str) -> Document:
     """Write the summary of the tests."""
-    sequential = tests.sequential.drop(columns="Canonical Correlation")
-    tables = [
-        Table("Tests of all correlations", tests.overall, _FORMATS),
-        Table("Sequential tests (this dimension and all later ones)", sequential, _FORMATS),
-    ]
-    header = [("Dimensions", str(len(sequential)))]
-    return Document("Tests of Canonical Correlations", header, tables, footnotes=[note])
+    return Document(
+        title="Tests of Canonical Correlations",
+        header=[("Dimensions", str(len(tests.sequential)))],
+        tables=_test_tables(tests),
+        footnotes=[note],
+    )
 
 
 def document(
     solution: CanCorrFit,
-    tests: Tests,
-    weights: pd.DataFrame,
+    *,
+    tests: CorrelationTests,
+    first_weights: pd.DataFrame,
     formula: str | None,
-    remarks: Sequence[str],
+    notes: Sequence[str],
 ) -> Document:
-    """Write the summary."""
-    rho, p, q, sampling = solution.rho, solution.x.rank, solution.y.rank, solution.sampling
-    header = [("Formula", formula)] if formula else []
-    header += [
-        ("No. Observations", f"{sampling.nobs:,}"),
-        ("Dimensions", str(len(rho))),
-        ("Rank of the y set", str(q)),
-        ("Rank of the x set", str(p)),
-    ]
-    dimensions = pd.concat([by_dimension(rho, "correlation"), solution.redundancy()], axis=1)
-    loadings = headed(_both(solution, lambda own: own.loadings))
-    standardized = headed(_both(solution, lambda own: own.standardized))
-    tables = [
-        Table("Dimensions", dimensions, most=12),
-        *tests_document(tests, "").tables,
-        Table("Raw weights of dimension 1", weights, coefficient_formats(weights)),
-        Table("Standardized weights", standardized.iloc[:, :6]),
-        Table("Loadings", loadings.iloc[:, :6]),
-    ]
-    extra = [
-        Table("All raw weights", headed(_both(solution, lambda own: own.weights))),
-        Table("Cross-loadings", loadings * rho),
-    ]
-    notes = list(remarks)
-    if p + q < sampling.nobs and rho[0] ** 2 > 1 - 1e-12:
-        notes.append("The fit is perfect: a combination of one set equals one of the other.")
-    guide = [
-        "Each dimension is a weighted sum of the x variables and one of the y variables, chosen "
-        "to correlate as highly as they can. Name it from the loadings, which are steadier than "
-        "the weights. Redundancy is the share of one set's variance that the other set explains."
-    ]
-    return Document("Canonical Correlation Results", header, tables, notes, extra, guide)
+    """Write the summary. `first_weights` are the `coefficients` of dimension 1."""
+    x = solution.x
+    y = solution.y
+    correlations = by_dimension(solution.rho, "correlation")
+    dimensions = pd.concat([correlations, solution.redundancy()], axis=1)
+    raw_weights = headed(_both_sets(solution, x=x.weights, y=y.weights))
+    standardized = headed(_both_sets(solution, x=x.standardized_weights, y=y.standardized_weights))
+    loadings = headed(_both_sets(solution, x=x.loadings, y=y.loadings))
+    return Document(
+        title="Canonical Correlation Results",
+        header=_header(solution, formula),
+        tables=[
+            Table("Dimensions", dimensions, most=_MOST_DIMENSIONS_AS_ROWS),
+            *_test_tables(tests),
+            Table("Raw weights of dimension 1", first_weights, coefficient_formats(first_weights)),
+            Table("Standardized weights", standardized.iloc[:, :_MOST_DIMENSIONS_AS_COLUMNS]),
+            Table("Loadings", loadings.iloc[:, :_MOST_DIMENSIONS_AS_COLUMNS]),
+        ],
+        notes=[*notes, *_notes_on_fit(solution)],
+        extra=[
+            Table("All raw weights", raw_weights),
+            Table("Cross-loadings", loadings * solution.rho),
+        ],
+        guide=[_GUIDE],
+    )
 
 
-def scene(solution: CanCorrFit, chosen: list[int]) -> Scene:
-    """Lay out the circle of correlations."""
-    rho, x, y = solution.rho, solution.x, solution.y
-    titles = [f"Dimension {k} (canonical correlation {rho[k - 1]:.3f})" for k in chosen]
-    points = []
-    for colour, (name, own, scale) in enumerate((("x set", x, 1), ("y set", y, rho))):
-        terms = pd.Index([str(v[0] if isinstance(v, tuple) else v) for v in own.names])
-        table = with_dimensions(own.loadings * scale, own.names)[chosen]
-        points.append(frame_points(name, table, colour, set(terms), terms=terms, side=name))
-    circle = [Outlines(None, np.array([[0, 0, 1, 1, 0]]), filled=False)] * (len(chosen) == 2)
-    return Scene("Correlations with the x variates", titles, points, outlines=circle)
+def _header(solution: CanCorrFit, formula: str | None) -> list[tuple[str, str]]:
+    header = [
+        ("No. Observations", f"{solution.sampling.nobs:,}"),
+        ("Dimensions", str(len(solution.rho))),
+        ("Rank of the y set", str(solution.y.rank)),
+        ("Rank of the x set", str(solution.x.rank)),
+    ]
+    if formula:
+        header.insert(0, ("Formula", formula))
+    return header
+
+
+# The circle of correlations
+
+
+def scene(solution: CanCorrFit, dims: list[int]) -> Scene:
+    """Lay out every variable's correlations with the x variates, on dimensions counted from 1."""
+    rho = solution.rho
+    titles = [f"Dimension {dim} (canonical correlation {rho[dim - 1]:.3f})" for dim in dims]
+    x_loadings = with_dimensions(solution.x.loadings, solution.x.names)
+    y_cross_loadings = with_dimensions(solution.y.loadings * rho, solution.y.names)
+    points = [
+        _points_of_set("x set", x_loadings[dims], colour=0),
+        _points_of_set("y set", y_cross_loadings[dims], colour=1),
+    ]
+    outlines = []
+    if len(dims) == 2:
+        unit_circle = np.array([[0, 0, 1, 1, 0]])  # its centre, its two semi-axes and its angle
+        outlines.append(Outlines(colour=None, ellipses=unit_circle, filled=False))
+    return Scene("Correlations with the x variates", titles, points, outlines=outlines)
+
+
+def _points_of_set(title: str, correlations: pd.DataFrame, *, colour: int) -> Points:
+    """Make a layer of one set's columns, in which a level is always labelled with its term."""
+    terms = pd.Index([_term_of(name) for name in correlations.index])
+    return frame_points(title, correlations, colour, qualify=set(terms), terms=terms, side=title)
+
+
+def _term_of(name: Hashable) -> str:
+    """Return the term of conjoint's ``(term, level)``, or else the name of the column."""
+    if isinstance(name, tuple):
+        return str(name[0])
+    return str(name)

@@ -1,4 +1,8 @@
-"""From the covariances of two sets to their canonical pairs."""
+"""From the covariances of two sets to their canonical pairs.
+
+Covariances travel as a *root*: a matrix R with a column for each variable, such that R'R is their
+covariance matrix. It stands in for the centred data, but has about as few rows as it has columns.
+"""
 
 from __future__ import annotations
 
@@ -11,12 +15,25 @@ from ...aliases import Array
 from ...inference.sampling import SamplingDesign
 from ...labels import numbered
 from ...linalg import canonical_pairs, orientation, reciprocal
-from ...phrasing import listing, plural
+
+# A squared correlation over this is 1 but for rounding. Our judgement: that allows for some
+# thousands of rounding errors, and no real data come so close.
+PERFECT_SQUARED_CORRELATION = 1 - 1e-12
 
 
 @dataclass(frozen=True)
 class Covariances:
-    """Both sets' means, and a matrix R such that R'R is their covariance matrix (divisor n)."""
+    """The means and covariances of the columns of both sets, those of the x set first.
+
+    Attributes
+    ----------
+    root : ndarray of shape (n_root_rows, n_x + n_y)
+        A root of their covariance matrix, with the divisor n.
+    means : ndarray of shape (n_x + n_y,)
+        Their means.
+    x_names, y_names : Index
+        The names of each set's columns. Conjoint names a column by ``(term, level)``.
+    """
 
     root: Array
     means: Array
@@ -24,96 +41,170 @@ class Covariances:
     y_names: pd.Index
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Variates:
-    """One set's side of the solution. `columns` is a root of its covariances (divisor n - 1)."""
+    """One set's side of the solution.
+
+    Attributes
+    ----------
+    names : Index
+        The names of the set's columns.
+    root : ndarray of shape (n_root_rows, n_columns)
+        A root of their covariance matrix S, with the divisor n - 1. The roots of the two sets have
+        the same rows, so their product is the covariances between the sets.
+    means : ndarray of shape (n_columns,)
+        Their means.
+    weights : ndarray of shape (n_columns, n_dims)
+        The raw weights, which give each variate a variance of 1.
+    kept : ndarray of int, of shape (rank,)
+        The columns that the ones before them do not explain. The others have weights of zero.
+    whitener : ndarray of shape (n_columns, rank)
+        Weights that make uncorrelated variates of variance 1, which span the set. Times its
+        transpose, it is the inverse of S among the kept columns.
+    """
 
     names: pd.Index
-    columns: Array
+    root: Array
     means: Array
     weights: Array
-    kept: Array  # the columns that those before them do not explain
-    inverse: Array  # a root of the inverse of their covariances
+    kept: Array
+    whitener: Array
 
     @property
     def rank(self) -> int:
         return len(self.kept)
 
     @property
-    def standardized(self) -> Array:
-        return self.weights * np.linalg.norm(self.columns, axis=0)[:, None]
+    def standard_deviations(self) -> Array:
+        return np.linalg.norm(self.root, axis=0)
+
+    @property
+    def inverse_diagonal(self) -> Array:
+        """The diagonal of the inverse of S, with a zero for each column that was not kept."""
+        return (self.whitener**2).sum(axis=1)
+
+    @property
+    def standardized_weights(self) -> Array:
+        """The weights that the columns would have if each had a variance of 1."""
+        return self.weights * self.standard_deviations[:, None]
 
     @property
     def loadings(self) -> Array:
-        lengths = np.linalg.norm(self.columns, axis=0)[:, None]
-        return self.columns.T @ (self.columns @ self.weights) * reciprocal(lengths)
+        """Each column's correlations with the set's variates; zero for a constant column."""
+        covariances = self.root.T @ (self.root @ self.weights)
+        return covariances * reciprocal(self.standard_deviations[:, None])
 
     def without_dropped(self) -> Variates:
-        k = self.kept
-        parts = self.names[k], self.columns[:, k], self.means[k], self.weights[k]
-        return Variates(*parts, np.arange(len(k)), self.inverse[k])
+        """Return the same variates, with only the columns that were kept."""
+        return Variates(
+            names=self.names[self.kept],
+            root=self.root[:, self.kept],
+            means=self.means[self.kept],
+            weights=self.weights[self.kept],
+            kept=np.arange(self.rank),
+            whitener=self.whitener[self.kept],
+        )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CanCorrFit:
-    """The canonical correlations, and the variates of each set."""
+    """The solution of a canonical correlation.
+
+    Attributes
+    ----------
+    rho : ndarray of shape (n_dims,)
+        The canonical correlations that are not zero, largest first.
+    x, y : Variates
+        The side of each set.
+    sampling : SamplingDesign
+        The rows and their weights, which errors and tests need.
+    """
 
     rho: Array
     x: Variates
     y: Variates
     sampling: SamplingDesign
 
-    def errors(self, own: Variates) -> Array:
-        """Return Stata's standard errors of one set's weights."""
-        r2, spare = self.rho**2, self.sampling.effective_n - 1 - own.rank
-        variance = np.where(r2 > 1 - 1e-12, 0, 1 - r2) / r2 / (spare if spare > 0 else np.nan)
-        return np.sqrt(np.outer((own.inverse**2).sum(axis=1), variance))
+    @property
+    def sides(self) -> dict[str, Variates]:
+        """Both sets, by the names that the user knows them by."""
+        return {"x": self.x, "y": self.y}
+
+    @property
+    def total_rank(self) -> int:
+        """The sum of the two ranks, p + q."""
+        return self.x.rank + self.y.rank
 
     def redundancy(self) -> pd.DataFrame:
+        """Return the shares of each set's standardized variance that the variates explain.
+
+        A set's own variate explains the mean of its squared loadings. The other set's explains ρ²
+        times that, which is the redundancy of Stewart and Love (1968).
+        """
         shares = {}
-        for side, own in (("x", self.x), ("y", self.y)):
-            shares[f"{side} variance"] = (own.loadings**2).mean(axis=0)
-            shares[f"{side} redundancy"] = shares[f"{side} variance"] * self.rho**2
+        for side, variates in self.sides.items():
+            variance_explained = (variates.loadings**2).mean(axis=0)
+            shares[f"{side} variance"] = variance_explained
+            shares[f"{side} redundancy"] = variance_explained * self.rho**2
         return pd.DataFrame(shares, numbered(len(self.rho)))
-
-    def collinear(self) -> list[str]:
-        """Say which columns were dropped."""
-        return [
-            f"In the {side} set, {listing(own.names.delete(own.kept))} is constant or a "
-            "combination of the columns before it. It gets weight 0, and degrees of freedom "
-            "come from the rank."
-            for side, own in (("x", self.x), ("y", self.y))
-            if own.rank < len(own.names)
-        ]
-
-    def saturated(self) -> list[str]:
-        """Say so if the rows are too few for the correlations to mean anything."""
-        columns, n = self.x.rank + self.y.rank, self.sampling.nobs
-        return [
-            f"There are too few rows for so many columns: {n:,} rows and {columns:,} columns "
-            f"force {plural(min(columns - n + 1, len(self.rho)), 'correlation')} to 1, whatever "
-            "the data, and there is no test. Use fewer variables, or more rows."
-        ] * (columns >= n)
 
 
 def solve(data: Covariances, sampling: SamplingDesign, guide: Array | None = None) -> CanCorrFit:
-    """Find the pairs, oriented by the y loadings or, given a guide, by the categories' scores."""
-    n, split = sampling.effective_n, len(data.x_names)
+    """Find the canonical pairs.
+
+    Each pair's sign makes the largest of its y loadings positive. Conjoint, whose y set is the
+    indicators of the answers, gives a `guide` instead: a number for each answer, which
+    `linalg.orientation` turns the answers' scores towards.
+    """
+    n = sampling.effective_n
     if n < 2:
         raise ValueError("Canonical correlation needs at least two observations.")
-    x_root, y_root = np.hsplit(data.root * np.sqrt(n / (n - 1)), [split])
-    for side, root in (("x", x_root), ("y", y_root)):
-        if not root.any():
-            raise ValueError(f"The {side} set is constant, so it correlates with nothing.")
+    n_x = len(data.x_names)
+    unbiased_root = data.root * np.sqrt(n / (n - 1))
+    x_root, y_root = np.hsplit(unbiased_root, [n_x])
+    x_means, y_means = np.split(data.means, [n_x])
+    _check_not_constant("x", x_root)
+    _check_not_constant("y", y_root)
+
     pairs = canonical_pairs(x_root, y_root)
-    rho, (x_means, y_means) = pairs.correlations, np.split(data.means, [split])
-    if not len(rho):
+    if len(pairs.correlations) == 0:
         raise ValueError(
             "The two sets show no association: every correlation between them is zero."
         )
-    x = Variates(data.x_names, x_root, x_means, pairs.x_weights, pairs.x.kept, pairs.x.inverse)
-    y = Variates(data.y_names, y_root, y_means, pairs.y_weights, pairs.y.kept, pairs.y.inverse)
-    points = y.loadings if guide is None else y.weights - y.means @ y.weights
-    turn = orientation(rho, points, len(rho), guide)
-    x, y = (replace(own, weights=own.weights @ turn) for own in (x, y))
-    return CanCorrFit(rho, x, y, sampling)
+    x = Variates(
+        names=data.x_names,
+        root=x_root,
+        means=x_means,
+        weights=pairs.x_weights,
+        kept=pairs.x.kept,
+        whitener=pairs.x.inverse,
+    )
+    y = Variates(
+        names=data.y_names,
+        root=y_root,
+        means=y_means,
+        weights=pairs.y_weights,
+        kept=pairs.y.kept,
+        whitener=pairs.y.inverse,
+    )
+
+    turn = _orientation(pairs.correlations, y, guide)
+    return CanCorrFit(
+        rho=pairs.correlations,
+        x=replace(x, weights=x.weights @ turn),
+        y=replace(y, weights=y.weights @ turn),
+        sampling=sampling,
+    )
+
+
+def _check_not_constant(side: str, root: Array) -> None:
+    if not root.any():
+        raise ValueError(f"The {side} set is constant, so it correlates with nothing.")
+
+
+def _orientation(rho: Array, y: Variates, guide: Array | None) -> Array:
+    """Return the matrix that settles the signs of the pairs, and the rotation of tied ones."""
+    if guide is None:
+        return orientation(rho, y.loadings, len(rho))
+    centred_scores = y.weights - y.means @ y.weights
+    return orientation(rho, centred_scores, len(rho), guide)

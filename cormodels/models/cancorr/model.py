@@ -4,38 +4,46 @@ from __future__ import annotations
 
 from typing import Any
 
-import pandas as pd
-
 from ...aliases import Data, PerRow
-from ...exceptions import DesignWarning
 from ...formula import parse_terms
-from ...notices import keeps_warnings, warn
+from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions
 from ...tables import SamplingArguments, Source
 from ...tables.plan import parse_two_sided
 from ...validation import DROP, check_option
-from .data import Written, of_chunks, of_frames
+from . import diagnostics
+from .data import WrittenSet, aligned_frames, of_chunks, of_frames
 from .fit import solve
 from .results import CanCorrResults
-from .scores import named_frame
+
+_MISSING_OPTIONS = ("drop", "raise")
+_COV_TYPES = ("conditional", "delta")
 
 
 class CanCorr(Stamped):
     r"""Canonical correlation between two sets of variables.
 
+    It finds the weighted sum of one set and the weighted sum of the other that correlate most,
+    then the next such pair that is uncorrelated with the first, and so on.
+
     Parameters
     ----------
     endog, exog : DataFrame, Series or array_like
         The y set and the x set, with the same rows. Columns that are not numeric get treatment
-        contrasts.
+        contrasts. The columns of an array are named ``y1``, ``y2``, ... or ``x1``, ``x2``, ...
     weights : str or array_like, optional
         Row weights, or the name of the column of `exog` that holds them.
+    missing : {"drop", "raise"}, default "drop"
+        Whether to leave out incomplete rows, with a warning, or to refuse them.
     weight_type : {"frequency", "sampling"}, optional
         Whether the weights count repeated rows, or are a survey's. By default whole numbers are
         frequencies, with a warning where the rows do not look like it.
-    missing : {"drop", "raise"}
-        What to do with incomplete rows.
+
+    Attributes
+    ----------
+    formula : str or None
+        The formula, if the model was made from one.
 
     See Also
     --------
@@ -48,6 +56,22 @@ class CanCorr(Stamped):
     centred sets, the correlations are the singular values of :math:`Q_x'Q_y`. The bases come from
     a QR decomposition, so the columns' scales do not matter. A column that the ones before it
     explain gets weight 0.
+
+    References
+    ----------
+    Hotelling, H. (1936). Relations between two sets of variates. *Biometrika*, 28, 321-377.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> rng = np.random.default_rng(0)
+    >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+    >>> frame["y1"] += frame["x1"]
+    >>> res = cm.CanCorr(frame[["y1", "y2"]], frame[["x1", "x2"]]).fit()
+    >>> print(res.canonical_correlations.round(2).tolist())
+    [0.71, 0.02]
     """
 
     @keeps_warnings
@@ -60,22 +84,16 @@ class CanCorr(Stamped):
         missing: str = DROP,
         weight_type: str | None = None,
     ) -> None:
-        y, x = named_frame(endog, "y"), named_frame(exog, "x")
-        if len(x) != len(y):
-            raise ValueError(f"endog has {len(y):,} rows and exog {len(x):,}. They must match.")
-        labelled = [isinstance(data, pd.DataFrame | pd.Series) for data in (endog, exog)]
-        if all(labelled) and not x.index.equals(y.index):
-            raise ValueError("endog and exog have different indexes. Align them, or pass arrays.")
-        index = y.index if labelled[0] else x.index
-        x, y = x.set_axis(index), y.set_axis(index)
+        y_frame, x_frame = aligned_frames(endog=endog, exog=exog)
+        check_option("missing", missing, _MISSING_OPTIONS)
+        arguments = SamplingArguments(weights=weights, weight_type=weight_type)
+
+        weight_columns = {str(name) for name in arguments.columns}
+        x_variables = [name for name in x_frame.columns if str(name) not in weight_columns]
+        x = WrittenSet(parse_terms(x_variables, list(x_frame.columns)), x_frame)
+        y = WrittenSet(parse_terms(y_frame.columns, list(y_frame.columns)), y_frame)
         self.formula: str | None = None
-        check_option("missing", missing, ("drop", "raise"))
-        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
-        x_terms = parse_terms(
-            [c for c in x.columns if str(c) not in map(str, sampling.columns)], list(x.columns)
-        )
-        y_terms = parse_terms(y.columns, list(y.columns))
-        self._problem = of_frames(Written(x_terms, x), Written(y_terms, y), sampling, missing)
+        self._data = of_frames(x, y, arguments=arguments, missing=missing)
 
     @classmethod
     @keeps_warnings
@@ -93,52 +111,112 @@ class CanCorr(Stamped):
         Parameters
         ----------
         formula : str
-            As in ``"y1 + y2 ~ x1 + C(g)"``. Patsy's usual rules hold on both sides: numbers are
-            numbers, and categories get contrasts. Both sets are always centred.
+            The y set and the x set, as in ``"y1 + y2 ~ x1 + C(g)"``. Patsy's usual rules hold on
+            both sides: numbers are numbers, and categories get contrasts. Both sets are always
+            centred.
         data : DataFrame, iterable of DataFrames or Dask DataFrame
-            The observations.
+            The observations. Chunks are summed one at a time, so they need not fit in memory
+            together.
         weights : str or array_like, optional
-            Row weights, or the name of their column.
+            Row weights, or the name of their column. Chunks need the name.
+        missing : {"drop", "raise"}, default "drop"
+            Whether to leave out incomplete rows, with a warning, or to refuse them.
         weight_type : {"frequency", "sampling"}, optional
             Whether the weights count repeated rows, or are a survey's. By default whole numbers are
             frequencies, with a warning where the rows do not look like it.
-        missing : {"drop", "raise"}
-            What to do with incomplete rows.
+
+        Returns
+        -------
+        CanCorr
+            The model. Call its `fit`.
+
+        See Also
+        --------
+        CanCorr : The same from two frames or arrays, and the mathematics.
+
+        References
+        ----------
+        Hotelling, H. (1936). Relations between two sets of variates. *Biometrika*, 28, 321-377.
+
+        Examples
+        --------
+        Here ``y1`` depends on ``x1``, and all else is noise. The loadings of the first dimension
+        show it.
+
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+        >>> frame["y1"] += frame["x1"]
+        >>> res = cm.cancorr("y1 + y2 ~ x1 + x2", frame).fit()
+        >>> print(res.x_loadings[1].round(2).to_dict())
+        {'x1': 1.0, 'x2': 0.04}
+        >>> print(res.y_loadings[1].round(2).to_dict())
+        {'y1': 1.0, 'y2': 0.02}
         """
         source = Source(data)
-        check_option("missing", missing, ("drop", "raise"))
-        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
-        parsed = parse_two_sided(formula, source, reserved=sampling.columns, all_categorical=False)
-        model = object.__new__(cls)
+        check_option("missing", missing, _MISSING_OPTIONS)
+        arguments = SamplingArguments(weights=weights, weight_type=weight_type)
+        parsed = parse_two_sided(formula, source, reserved=arguments.columns, all_categorical=False)
+
+        model = object.__new__(cls)  # __init__ takes two frames, which chunks cannot give
         model.formula = formula
         if source.in_memory:
             frame = source.frame()
-            model._problem = of_frames(
-                Written(parsed.right, frame), Written(parsed.left, frame), sampling, missing
-            )
+            x = WrittenSet(parsed.right, frame)
+            y = WrittenSet(parsed.left, frame)
+            model._data = of_frames(x, y, arguments=arguments, missing=missing)
         else:
-            model._problem = of_chunks(
-                parsed.right, parsed.left, source, arguments=sampling, missing=missing
+            model._data = of_chunks(
+                parsed.right, parsed.left, source, arguments=arguments, missing=missing
             )
         return model
 
     @keeps_warnings
     def fit(self, *, cov_type: str = "conditional") -> CanCorrResults:
-        """Fit the model.
+        """Find the canonical correlations, and the weights of each set.
 
         Parameters
         ----------
-        cov_type : {"conditional", "delta"}
-            Stata's errors of the weights, which take the other set's variate as known and can be
-            far too small; or those of the delta method, which assume no distribution unless
-            only the sums of chunks were kept.
+        cov_type : {"conditional", "delta"}, default "conditional"
+            The standard errors of the weights. ``"conditional"`` gives Stata's, which take the
+            other set's variate as known and can be far too small. ``"delta"`` gives those of the
+            delta method, which assume no distribution unless only the sums of chunks were kept.
+
+        Returns
+        -------
+        CanCorrResults
+            Every dimension whose correlation is not zero.
+
+        Warns
+        -----
+        DesignWarning
+            If a column is collinear, dimensions are tied, or the rows are too few for the columns.
+
+        References
+        ----------
+        Anderson, T. W. (1999). Asymptotic theory for canonical correlation analysis. *Journal of
+        Multivariate Analysis*, 70, 1-29. It gives the delta method's errors for normal variates.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+        >>> frame["y1"] += frame["x1"]
+        >>> model = cm.cancorr("y1 + y2 ~ x1 + x2", frame)
+        >>> print(model.fit().x_bse[1].round(3).to_dict())
+        {'x1': 0.072, 'x2': 0.074}
+        >>> print(model.fit(cov_type="delta").x_bse[1].round(3).to_dict())
+        {'x1': 0.048, 'x2': 0.069}
         """
-        check_option("cov_type", cov_type, ("conditional", "delta"))
-        solution = solve(self._problem.sums.covariances(), self._problem.sampling)
-        notes = kept_dimensions(None, solution.rho)[1]
-        notes += [
-            warn("UNCODED", note, category=DesignWarning)
-            for note in solution.collinear() + solution.saturated()
-        ]
-        notes += self._problem.notes
-        return CanCorrResults(self, solution, notes, self._problem, cov_type)
+        check_option("cov_type", cov_type, _COV_TYPES)
+        data = self._data
+        solution = solve(data.sums.covariances(), data.sampling)
+        _, notes = kept_dimensions(None, solution.rho)  # all are kept, but this warns of ties
+        diagnostics.warn_of_collinearity(solution)
+        diagnostics.warn_of_too_few_rows(solution)
+        return CanCorrResults(self, solution, notes, data=data, cov_type=cov_type)

@@ -9,9 +9,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ...aliases import Array, Data
-from ...report import Document, Drawing
-from ...report.scene import Scene
+from ...aliases import Data
+from ...report import Document, Drawing, Scene
 from ...results.base import Printed
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import by_dimension, plotted, with_dimensions
@@ -19,24 +18,29 @@ from ...results.mapped import Mapped, View
 from ...tables.rows import no_rows
 from ...tables.source import is_dask, map_rows
 from . import cross_check, display
-from .data import CanCorrData
-from .errors import WeightErrors, weight_errors, weighted_tests
+from .data import CanCorrData, named_frame
 from .fit import CanCorrFit
-from .inference import Tests, test_correlations
-from .scores import named_frame, new_variates, variates
-
-_MOST_CELLS_FOR_ADVICE = 1_000_000
+from .inference import CorrelationTests, test_correlations
+from .scores import ScoringRule, score_columns, score_frame
+from .standard_errors import WeightErrors, weight_errors
 
 
 class CanCorrResults(Mapped):
-    r"""The results of `CanCorr.fit`. Every table has a column for each dimension.
+    r"""The results of `CanCorr.fit`. Every table has a column for each dimension, from 1.
 
-    `plot` draws every variable's correlations with the x variates, inside the unit circle.
+    A *variate* is a weighted sum of one set's variables, and a dimension pairs a variate of each
+    set. `plot` draws every variable's correlations with the x variates, inside the unit circle.
 
     Attributes
     ----------
-    model, nobs, cov_type
+    model : CanCorr
+        The model that was fitted; a `Conjoint`, if these are the results of its back end.
+    nobs : int
+        The number of observations: the rows that were used, or the sum of their frequencies.
+    cov_type : {"conditional", "delta"}
+        The kind of the standard errors.
     canonical_correlations : Series
+        The correlation of each pair of variates, largest first.
     x_weights, y_weights : DataFrame
         Raw weights, which give the variates variance 1 (divisor n - 1).
     x_standardized_weights, y_standardized_weights : DataFrame
@@ -53,6 +57,25 @@ class CanCorrResults(Mapped):
     -----
     For a set of rank :math:`p` with covariance matrix :math:`S`, Stata's covariance is
     :math:`S^{-1} (1 - \rho^2) / (\rho^2 (n - 1 - p))`. It treats the other set's variate as known.
+
+    References
+    ----------
+    Stewart, D. and Love, W. (1968). A general canonical correlation index. *Psychological
+    Bulletin*, 70, 160-163. It defines redundancy.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> rng = np.random.default_rng(0)
+    >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+    >>> frame["y1"] += frame["x1"]
+    >>> res = cm.cancorr("y1 + y2 ~ x1 + x2", frame).fit()
+    >>> print(res.canonical_correlations.round(2).to_dict())
+    {1: 0.71, 2: 0.02}
+    >>> print(res.redundancy["y redundancy"].round(2).to_dict())
+    {1: 0.25, 2: 0.0}
     """
 
     def __init__(
@@ -60,91 +83,146 @@ class CanCorrResults(Mapped):
         model: Any,
         solution: CanCorrFit,
         notes: Sequence[str],
-        problem: CanCorrData | None = None,
+        data: CanCorrData | None = None,
         cov_type: str = "conditional",
     ) -> None:
-        self.model, self.nobs, self.cov_type = model, solution.sampling.nobs, cov_type
-        self._solution, self._notes, self._problem = solution, notes, problem
-        self._rows = problem.rows if problem else None
-        rho, x, y = solution.rho, solution.x, solution.y
+        self.model = model
+        self.nobs = solution.sampling.nobs
+        self.cov_type = cov_type
+        self._solution = solution
+        self._notes = notes
+        self._data = data  # None for conjoint's back end, which has only counts
+        self._rows = None if data is None else data.rows
 
-        def labelled(x_values: Array, y_values: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
-            return with_dimensions(x_values, x.names), with_dimensions(y_values, y.names)
-
-        self.canonical_correlations = by_dimension(rho, "correlation")
-        self.x_weights, self.y_weights = labelled(x.weights, y.weights)
-        standardized = labelled(x.standardized, y.standardized)
-        self.x_standardized_weights, self.y_standardized_weights = standardized
-        self.x_loadings, self.y_loadings = labelled(x.loadings, y.loadings)
-        self.x_cross_loadings, self.y_cross_loadings = self.x_loadings * rho, self.y_loadings * rho
+        x = solution.x
+        y = solution.y
+        self.canonical_correlations = by_dimension(solution.rho, "correlation")
+        self.x_weights = with_dimensions(x.weights, x.names)
+        self.y_weights = with_dimensions(y.weights, y.names)
+        self.x_standardized_weights = with_dimensions(x.standardized_weights, x.names)
+        self.y_standardized_weights = with_dimensions(y.standardized_weights, y.names)
+        self.x_loadings = with_dimensions(x.loadings, x.names)
+        self.y_loadings = with_dimensions(y.loadings, y.names)
+        self.x_cross_loadings = self.x_loadings * solution.rho
+        self.y_cross_loadings = self.y_loadings * solution.rho
         self.redundancy = solution.redundancy()
 
-    @cached_property
-    def _tests(self) -> Tests:
-        found, rows, n = self._solution, self._rows, self._solution.sampling.effective_n
-        if rows is None or found.sampling.has_frequencies:
-            return test_correlations(found.rho, found.x.rank, found.y.rank, n)
-        weighted = weighted_tests(rows, found)
-        return test_correlations(found.rho, found.x.rank, found.y.rank, self.nobs, weighted)
+    # Errors and tests, which may take a pass over the rows, and so wait until they are asked for
 
     @cached_property
-    def _errors(self) -> WeightErrors:
-        return weight_errors(self._rows, self._solution, self.cov_type, len(self._solution.rho))
+    def _tests(self) -> CorrelationTests:
+        return test_correlations(self._solution, self._rows)
+
+    @cached_property
+    def _all_errors(self) -> WeightErrors:
+        return self._errors_up_to(self._n_axes)
+
+    def _errors_up_to(self, dim: int) -> WeightErrors:
+        return weight_errors(self._solution, self._rows, cov_type=self.cov_type, n_dims=dim)
 
     @property
     def x_bse(self) -> pd.DataFrame:
         """The standard errors of `x_weights`."""
-        return with_dimensions(self._errors.x, self._solution.x.names)
+        return with_dimensions(self._all_errors.x, self._solution.x.names)
 
     @property
     def y_bse(self) -> pd.DataFrame:
         """The standard errors of `y_weights`."""
-        return with_dimensions(self._errors.y, self._solution.y.names)
+        return with_dimensions(self._all_errors.y, self._solution.y.names)
 
     def coefficients(self, dim: int = 1, *, alpha: float = 0.05) -> pd.DataFrame:
         """Return the raw weights of one dimension with their t tests, on n - 1 degrees of freedom.
 
         Parameters
         ----------
-        dim : int
+        dim : int, default 1
             The dimension.
-        alpha : float
+        alpha : float, default 0.05
             0.05 gives 95% intervals.
 
         Returns
         -------
         DataFrame
             The weight, its standard error, t, p and interval, indexed by ``(set, variable)``.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+        >>> frame["y1"] += frame["x1"]
+        >>> res = cm.cancorr("y1 + y2 ~ x1 + x2", frame).fit()
+        >>> print(res.coefficients().loc["x", ["coef", "std err"]].round(2))
+                  coef  std err
+        variable
+        x1        1.02     0.07
+        x2        0.03     0.07
         """
-        (k,) = plotted(dim, len(self._solution.rho), 1)
-        errors = weight_errors(self._rows, self._solution, self.cov_type, k)
-        return display.coefficients(self._solution, errors, k, alpha)
+        (dim,) = plotted(dim, self._n_axes, 1)  # which refuses a dimension that the fit lacks
+        errors = self._errors_up_to(dim)
+        return display.coefficients(self._solution, errors, dim=dim, alpha=alpha)
 
     def corr_test(self) -> CorrTest:
-        """Test that the correlations are zero: all together, and from each dimension on."""
-        return CorrTest(self._tests, display.on_tests(self._solution.sampling, bool(self._problem)))
+        r"""Test that the correlations are zero: all together, and from each dimension on.
+
+        Returns
+        -------
+        CorrTest
+            Print it, or see its ``stats`` and ``stats_mv``.
+
+        Notes
+        -----
+        The test from dimension :math:`k` on refers Wilks's :math:`\prod_{j \ge k} (1 - \rho_j^2)`
+        to F, by Rao's approximation. It assumes that one set is multivariate normal given the
+        other. Under sampling weights, every F test is Rao and Scott's test of Pillai's trace.
+
+        References
+        ----------
+        Rao, C. R. (1951). An asymptotic expansion of the distribution of Wilks' criterion.
+        *Bulletin of the International Statistical Institute*, 33, 177-180.
+
+        Examples
+        --------
+        Only the first dimension is more than chance.
+
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+        >>> frame["y1"] += frame["x1"]
+        >>> res = cm.cancorr("y1 + y2 ~ x1 + x2", frame).fit()
+        >>> print(res.corr_test().stats["Pr > F"].round(2).to_dict())
+        {1: 0.0, 2: 0.74}
+        """
+        return CorrTest(self._tests, display.note_on_tests(self._solution.sampling, self._data))
 
     def cross_check(self) -> CrossCheck:
-        """Check the solution against the textbook eigenproblem, and against its definition."""
-        reported = self.canonical_correlations.to_numpy()
+        """Check the solution against the textbook eigenproblem, and against its definition.
+
+        Returns
+        -------
+        CrossCheck
+            The largest difference in each identity. Print it, or see its ``ok``.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+        >>> frame["y1"] += frame["x1"]
+        >>> res = cm.cancorr("y1 + y2 ~ x1 + x2", frame).fit()
+        >>> print(res.cross_check().ok)
+        True
+        """
+        reported = self.canonical_correlations.to_numpy()  # what the user sees is what is checked
         return cross_check.cross_check(replace(self._solution, rho=reported))
 
-    def _scores(self, side: Literal["x", "y"], new: Data) -> pd.DataFrame:
-        if (problem := self._problem) is None:
-            raise ValueError(
-                "This back end holds only counts. Use the conjoint results' predict()."
-            )
-        own, data = getattr(self._solution, side), problem.dask if new is None else new
-        if data is None:
-            if (rows := self._rows) is None:
-                raise no_rows("This", f"Call {side}_scores() on each chunk.")
-            return with_dimensions(
-                variates(getattr(rows, side), own.means, own.weights), rows.index
-            )
-        fitted = problem.sums.sets["xy".index(side)], problem.missing, own.means, own.weights
-        if is_dask(data):
-            return map_rows(data, new_variates, *fitted)
-        return new_variates(named_frame(data, side), *fitted)
+    # Scores
 
     def x_scores(self, new: Any = None) -> pd.DataFrame:
         """Return the canonical variates of the x set.
@@ -154,12 +232,88 @@ class CanCorrResults(Mapped):
         new : DataFrame or array_like, optional
             Rows to score; by default those of the fit. A Dask frame gives lazy scores, which are
             NaN where a row is incomplete.
+
+        Returns
+        -------
+        DataFrame
+            A row for each row, and a column for each dimension. New rows are centred on the means
+            of the fit.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+        >>> frame["y1"] += frame["x1"]
+        >>> res = cm.cancorr("y1 + y2 ~ x1 + x2", frame).fit()
+        >>> new = pd.DataFrame({"x1": [-1, 1], "x2": [0, 0]})
+        >>> print(res.x_scores(new)[1].round(2).tolist())
+        [-1.02, 1.03]
         """
         return self._scores("x", new)
 
     def y_scores(self, new: Any = None) -> pd.DataFrame:
-        """Return the canonical variates of the y set, as `x_scores` does for the x set."""
+        """Return the canonical variates of the y set.
+
+        Parameters
+        ----------
+        new : DataFrame or array_like, optional
+            Rows to score, as in `x_scores`; by default those of the fit.
+
+        Returns
+        -------
+        DataFrame
+            A row for each row, and a column for each dimension.
+
+        Examples
+        --------
+        The variates of a dimension have its canonical correlation.
+
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+        >>> frame["y1"] += frame["x1"]
+        >>> res = cm.cancorr("y1 + y2 ~ x1 + x2", frame).fit()
+        >>> print(round(res.y_scores()[1].corr(res.x_scores()[1]), 2))
+        0.71
+        """
         return self._scores("y", new)
+
+    def _scores(self, side: Literal["x", "y"], new: Data) -> pd.DataFrame:
+        data = self._data
+        if data is None:
+            raise ValueError(
+                "This back end holds only counts. Use the conjoint results' predict()."
+            )
+        if new is None and data.dask is None:
+            return self._fitted_scores(side)
+
+        variates = self._solution.sides[side]
+        rule = ScoringRule(
+            contrasts=data.sums.x if side == "x" else data.sums.y,
+            means=variates.means,
+            weights=variates.weights,
+            missing=data.missing,
+        )
+        rows = data.dask if new is None else new
+        if is_dask(rows):
+            return map_rows(rows, score_frame, rule)
+        return score_frame(named_frame(rows, side), rule)
+
+    def _fitted_scores(self, side: Literal["x", "y"]) -> pd.DataFrame:
+        rows = self._rows
+        if rows is None:
+            raise no_rows("This", f"Call {side}_scores() on each chunk.")
+        columns = rows.x if side == "x" else rows.y
+        variates = self._solution.sides[side]
+        scores = score_columns(columns, variates.means, variates.weights)
+        return with_dimensions(scores, rows.index)
+
+    # What `Mapped` needs for summaries and plots
 
     @property
     def _n_axes(self) -> int:
@@ -169,31 +323,34 @@ class CanCorrResults(Mapped):
         return display.scene(self._solution, dims)
 
     def _document(self, alpha: float = 0.05) -> Document:
-        solution, problem, sampling = self._solution, self._problem, self._solution.sampling
-        rows = self._rows
-        shown = delta = weight_errors(rows, solution, self.cov_type, 1)
-        if self.cov_type != "delta":  # only for advice, which is not worth a slow pass
-            is_large = (
-                sampling.n_rows * (solution.x.rank + solution.y.rank) > _MOST_CELLS_FOR_ADVICE
-            )
-            delta = weight_errors(None if is_large else rows, solution, "delta", 1)
-        kish = f"Errors and tests here use Kish's effective n = {sampling.effective_n:,.1f}."
+        solution = self._solution
+        errors = self._errors_up_to(1)
         notes = [
-            display.on_errors(self.cov_type, shown, delta, rows is not None),
-            display.on_tests(sampling, bool(problem)),
+            display.note_on_errors(solution, self._rows, cov_type=self.cov_type, errors=errors),
+            display.note_on_tests(solution.sampling, self._data),
             *self._notes,
-            *sampling.notes(None if problem or sampling.has_frequencies else kish),
+            *display.notes_on_data(solution.sampling, self._data),
         ]
-        weights = display.coefficients(solution, shown, 1, alpha)
-        report = display.document(solution, self._tests, weights, self.model.formula, notes)
-        return report.with_questions(problem.questions if problem else {})
+        first_weights = display.coefficients(solution, errors, dim=1, alpha=alpha)
+        document = display.document(
+            solution,
+            tests=self._tests,
+            first_weights=first_weights,
+            formula=self.model.formula,
+            notes=notes,
+        )
+        if self._data is None:
+            return document
+        return document.with_questions(self._data.questions)
 
     def _drawings(self) -> list[Drawing]:
         return [self._map("Variables near each other, and far from the centre, go together.")]
 
 
 class CorrTest(Printed):
-    """Tests that canonical correlations are zero. Print it to see them.
+    """Tests that canonical correlations are zero, from `CanCorrResults.corr_test`.
+
+    Print it to see them.
 
     Attributes
     ----------
@@ -202,11 +359,30 @@ class CorrTest(Printed):
     stats_mv : DataFrame
         Wilks's, Pillai's, Hotelling and Lawley's and Roy's tests that all are zero, with the F
         approximations of R's ``summary.manova``.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> rng = np.random.default_rng(0)
+    >>> frame = pd.DataFrame(rng.normal(size=(200, 4)), columns=["x1", "x2", "y1", "y2"])
+    >>> frame["y1"] += frame["x1"]
+    >>> res = cm.cancorr("y1 + y2 ~ x1 + x2", frame).fit()
+    >>> print(res.corr_test().stats_mv[["Value", "F Value"]].round(2))
+                            Value  F Value
+    Wilks' lambda            0.49    41.31
+    Pillai's trace           0.51    33.31
+    Hotelling-Lawley trace   1.02    49.73
+    Roy's greatest root      1.02   100.42
     """
 
-    def __init__(self, tests: Tests, note: str) -> None:
+    def __init__(self, tests: CorrelationTests, note: str) -> None:
         self._note = note
-        self.stats, self.stats_mv = tests.sequential.copy(), tests.overall.copy()
+        # Copies, so that a user who edits them does not change the summary of the results.
+        self.stats = tests.sequential.copy()
+        self.stats_mv = tests.overall.copy()
 
     def _document(self, alpha: float = 0.05) -> Document:
-        return display.tests_document(Tests(self.stats, self.stats_mv), self._note)
+        tests = CorrelationTests(sequential=self.stats, overall=self.stats_mv)
+        return display.tests_document(tests, self._note)

@@ -1,52 +1,66 @@
 """The canonical variates of the rows of the fit, or of new ones."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from ...aliases import Array, Data
+from ...aliases import Array
 from ...formula import Contrasts
 from ...limits import MOST_NUMBERS, check_size
 from ...notices import warn
 from ...phrasing import plural
 from ...results.dimensions import with_dimensions
-from ...tables.frames import as_frame
 from ...tables.preparation import incomplete_rows
-from .columns import Columns, block_size
+from .columns import SetColumns, block_size
 from .data import gaps_in
 
 
-def variates(columns: Columns, means: Array, weights: Array) -> Array:
-    """Return the weighted sums of a set's centred columns."""
+class ScoringRule(NamedTuple):
+    """What it takes to score new rows of one set. Dask sends this, and no more, to its workers.
+
+    Attributes
+    ----------
+    contrasts : Contrasts
+        The set's terms, and the levels that the fit saw.
+    means : ndarray of shape (n_columns,)
+        The means of its columns at the fit.
+    weights : ndarray of shape (n_columns, n_dims)
+        Their raw weights.
+    missing : {"drop", "raise"}
+        Whether an incomplete row gets NaN, or is an error.
+    """
+
+    contrasts: Contrasts
+    means: Array
+    weights: Array
+    missing: str
+
+
+def score_columns(columns: SetColumns, means: Array, weights: Array) -> Array:
+    """Return the weighted sums of a set's centred columns, of shape (n_rows, n_dims)."""
+    n_dims = weights.shape[1]
     check_size(
         "The scores would hold",
-        len(columns) * weights.shape[1],
+        len(columns) * n_dims,
         "numbers",
         most=MOST_NUMBERS,
         mend="Score a part of the rows at a time.",
     )
-    return np.vstack([weights[:0], *columns.products(means, weights, block_size(weights.shape[1]))])
+    no_rows = np.empty((0, n_dims))  # so that there is always something to stack
+    return np.vstack([no_rows, *columns.products(means, weights, block_size(n_dims))])
 
 
-def new_variates(
-    frame: pd.DataFrame, contrasts: Contrasts, missing: str, means: Array, weights: Array
-) -> pd.DataFrame:
+def score_frame(frame: pd.DataFrame, rule: ScoringRule) -> pd.DataFrame:
     """Return the variates of new rows, coded as at the fit; NaN for an incomplete row."""
+    contrasts = rule.contrasts
     values = {factor.name: factor.apply(frame) for factor in contrasts.factors}
-    complete = np.asarray(~incomplete_rows(gaps_in(values), missing))
-    columns = Columns(
-        contrasts, contrasts.numbers({name: own[complete] for name, own in values.items()})
-    )
-    if not complete.all():
-        warn("UNCODED", f"No scores for {plural((~complete).sum(), 'row')} with missing values.")
-    scores = np.full((len(frame), weights.shape[1]), np.nan)
-    scores[complete] = variates(columns, means, weights)
+    is_complete = np.asarray(~incomplete_rows(gaps_in(values), rule.missing))
+    numbers = contrasts.numbers({name: column[is_complete] for name, column in values.items()})
+    if not is_complete.all():
+        n_incomplete = (~is_complete).sum()
+        warn("unscored-rows", f"No scores for {plural(n_incomplete, 'row')} with missing values.")
+
+    scores = np.full((len(frame), rule.weights.shape[1]), np.nan)
+    scores[is_complete] = score_columns(SetColumns(contrasts, numbers), rule.means, rule.weights)
     return with_dimensions(scores, frame.index)
-
-
-def named_frame(data: Data, prefix: str) -> pd.DataFrame:
-    """Return a set as a frame, numbering any columns that have no names."""
-    if isinstance(data, pd.Series):
-        return data.to_frame(f"{prefix}1" if data.name is None else data.name)
-    if isinstance(data, np.ndarray | list | tuple):
-        return pd.DataFrame(data).rename(columns=lambda j: f"{prefix}{j + 1}")
-    return as_frame(data)

@@ -1,159 +1,300 @@
-"""The cross-products of both sets, which add up over chunks of rows."""
+"""The cross-products of both sets, which add up over chunks of rows.
 
-from collections.abc import Sequence
+They are kept for the raw columns of `formula.contrasts`, those of the x set first, and in two ways.
+
+- A term with numbers is *dense*. Summing X'X would square its condition number and lose half the
+  digits. So the dense columns are reduced to the triangle T of their QR decomposition, which has
+  the same cross-products, T'T, and loses none.
+- A term of levels alone is *counted*. Its cross-products are tables of counts, which are as exact,
+  and far quicker to make when the levels are many.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
 from typing import Self
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from ...aliases import Array
+from ...aliases import Array, Matrix
 from ...formula import Contrasts
 from ...limits import check_size, check_work
-from ...linalg.canonical import independent_columns, root_of_gram
+from ...linalg import independent_columns, root_of_gram
 from ...phrasing import show
 from ...tables import Indicator
-from .columns import Columns, block_size
+from .columns import SetColumns, block_size, row_blocks
 from .fit import Covariances
 
-_MOST_CROSSED = 10  # factors with levels: patsy goes through every subset of them
-MOST_COLUMNS = 12_000  # raw ones, in both sets
-_CHEAP = 2e9  # rows × columns²
+# The raw columns of both sets. Our judgement: a square matrix of so many takes over 1 GB, and a
+# fit needs several.
+MOST_COLUMNS = 12_000
+# The factors with levels in one term. Patsy goes through every subset of them, so each one more
+# doubles its time. Where to stop is our judgement.
+_MOST_CROSSED_FACTORS = 10
+# A QR decomposition costs about rows × columns² operations. Our judgement: under this many it is
+# not felt, so levels too are made dense, and `covariances` then has no sums of squares to subtract.
+_CHEAP_OPERATIONS = 2e9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Sums:
-    """The weighted cross-products of the raw columns of the x set and then the y set.
+    """The weighted cross-products of the raw columns of both sets.
 
-    Terms with numbers are *dense*: they and a first column of ones are reduced to the triangle of
-    their QR decomposition, which loses no digits. Terms of levels alone are counted.
+    Below, D is a column of ones followed by the dense columns less their `origin`, Z is the
+    counted columns, and W is the diagonal matrix of the rows' weights.
+
+    Attributes
+    ----------
+    x, y : Contrasts
+        The terms of each set, and their levels.
+    is_dense : sequence of bool
+        For each term of the x set and then of the y set, whether it is dense or counted.
+    origin : ndarray of shape (n_dense,)
+        The first row of the data. Subtracting it makes a constant column exactly zero.
+    triangle : ndarray of shape (1 + n_dense, 1 + n_dense)
+        The upper triangular T, with T'T = D'WD.
+    counts : ndarray of shape (n_counted, n_counted)
+        Z'WZ.
+    cross : ndarray of shape (n_counted, 1 + n_dense)
+        Z'WD.
     """
 
-    sets: tuple[Contrasts, Contrasts]
-    is_dense: Sequence[bool]  # by term
-    origin: Array  # subtracted from the dense columns, so that a constant one is exactly zero
+    x: Contrasts
+    y: Contrasts
+    is_dense: Sequence[bool]
+    origin: Array
     triangle: Array
-    counts: Array  # counted by counted
-    cross: Array  # counted by dense
+    counts: Array
+    cross: Array
 
     @classmethod
-    def of(cls, x: Columns, y: Columns, weights: Array | None, *, whole: bool) -> Self:
-        """Sum some rows. If they are the `whole` data and few, every term is dense."""
-        terms = [(own, term) for own in (x, y) for term in own.contrasts.terms]
-        sizes = np.array(check_columns(x.contrasts, y.contrasts))
-        is_cheap = whole and len(x) * float(sizes.sum()) ** 2 < _CHEAP
-        is_dense = np.array(
-            [is_cheap or bool(t.parts & own.contrasts.widths.keys()) for own, t in terms]
-        )
-        width = 1 + int(sizes[is_dense].sum())
+    def of(cls, x: SetColumns, y: SetColumns, weights: Array | None, *, is_chunk: bool) -> Self:
+        """Sum some rows, which are one chunk or else the whole of the data."""
+        n_rows = len(x)
+        n_raw_columns = sum(checked_term_sizes(x.contrasts, y.contrasts))
+        # Chunks must agree on which terms are dense, so there the number of rows cannot decide.
+        all_dense = not is_chunk and n_rows * float(n_raw_columns) ** 2 < _CHEAP_OPERATIONS
+        x_is_dense = _are_dense(x.contrasts, all_dense=all_dense)
+        y_is_dense = _are_dense(y.contrasts, all_dense=all_dense)
+
+        x_dense = x.only(x_is_dense)
+        y_dense = y.only(y_is_dense)
+        width = 1 + sum(x_dense.term_sizes) + sum(y_dense.term_sizes)
         check_work(
-            len(x) * width**2,
-            f"Reducing {len(x):,} rows of {width:,} columns of numbers",
+            n_rows * width**2,
+            f"Reducing {n_rows:,} rows of {width:,} columns of numbers",
             "Cross fewer levels with numbers.",
         )
-        dense = [
-            list(compress(own.contrasts.terms, mask))
-            for own, mask in zip((x, y), np.split(is_dense, [len(x.contrasts.terms)]), strict=True)
-        ]
-        split = 1 + sum(map(x.contrasts.size, dense[0]))
-        codes = [
-            own.contrasts.raw(t, own.numbers, slice(None)).start
-            for own, t in compress(terms, ~is_dense)
-        ]
-        widths = sizes[~is_dense].tolist()
+        x_counted = x.only(np.logical_not(x_is_dense))
+        y_counted = y.only(np.logical_not(y_is_dense))
+        codes = x_counted.cell_codes() + y_counted.cell_codes()
+        counted_sizes = x_counted.term_sizes + y_counted.term_sizes
 
-        triangle, origin = np.zeros((width, width), order="F"), np.zeros(width - 1)
-        cross, size = np.zeros((sum(widths), width)), block_size(width)
-        for first in range(0, len(x), size):
-            rows = slice(first, min(first + size, len(x)))
-            block = np.ones((width, rows.stop - first))
-            x.fill(dense[0], rows, block[1:split])
-            y.fill(dense[1], rows, block[split:])
-            origin = origin if first else block[1:, 0].copy()
+        origin = np.zeros(width - 1)
+        triangle = _empty_triangle(width)
+        cross = np.zeros((sum(counted_sizes), width))
+        for rows, block in _dense_blocks(x_dense, y_dense):
+            if rows.start == 0:
+                origin = block[1:, 0].copy()
             block[1:] -= origin[:, None]
             if codes:
                 weighted = block if weights is None else block * weights[rows]
-                cross += Indicator([own[rows] for own in codes], widths, largest_pack=1).totals(
-                    weighted.T
-                )
+                cross += _indicator_of_block(codes, counted_sizes, rows).totals(weighted.T)
             if weights is not None:
                 block *= np.sqrt(weights[rows])
             triangle = _with_rows(triangle, block.T)
-        counts = Indicator(codes, widths).gram(weights) if codes else np.empty((0, 0))
-        return cls((x.contrasts, y.contrasts), is_dense.tolist(), origin, triangle, counts, cross)
+
+        counts = Indicator(codes, counted_sizes).gram(weights) if codes else np.empty((0, 0))
+        return cls(
+            x=x.contrasts,
+            y=y.contrasts,
+            is_dense=x_is_dense + y_is_dense,
+            origin=origin,
+            triangle=triangle,
+            counts=counts,
+            cross=cross,
+        )
 
     @classmethod
-    def merge(cls, parts: Sequence[Self]) -> Self:
+    def merge(cls, chunks: Sequence[Self]) -> Self:
         """Add the sums of several chunks, matching levels by their values."""
-        x, y = (Contrasts.union(own) for own in zip(*(part.sets for part in parts), strict=True))
-        sizes, is_dense = np.array(check_columns(x, y)), np.array(parts[0].is_dense)
-        width, height = 1 + sizes[is_dense].sum(), sizes[~is_dense].sum()
-        triangle, origin = np.zeros((width, width), order="F"), np.zeros(width - 1)
-        counts, cross = np.zeros((height, height)), np.zeros((height, width))
-        for part in parts:
-            places = [
-                own.places(t, whole)
-                for own, whole in zip(part.sets, (x, y), strict=True)
-                for t in own.terms
-            ]
-            dense, counted = (_stacked(places, sizes, mask) for mask in (is_dense, ~is_dense))
-            own = np.zeros(width - 1)
-            own[dense] = part.origin
-            origin = own if part is parts[0] else origin
-            moved = np.zeros((len(part.triangle) + len(counted), width))
-            moved[:, [0, *(1 + dense)]] = np.vstack([part.triangle, part.cross])
-            moved[:, 1:] += np.outer(moved[:, 0], own - origin)
-            triangle = _with_rows(triangle, moved[: len(part.triangle)])
-            cross[counted] += moved[len(part.triangle) :]
-            counts[np.ix_(counted, counted)] += part.counts
-        return cls((x, y), parts[0].is_dense, origin, triangle, counts, cross)
+        x = Contrasts.union([chunk.x for chunk in chunks])
+        y = Contrasts.union([chunk.y for chunk in chunks])
+        sizes = np.array(checked_term_sizes(x, y))
+        is_dense = np.array(chunks[0].is_dense)
+        n_dense = sizes[is_dense].sum()
+        n_counted = sizes[~is_dense].sum()
+
+        origin = np.zeros(n_dense)
+        triangle = _empty_triangle(1 + n_dense)
+        counts = np.zeros((n_counted, n_counted))
+        cross = np.zeros((n_counted, 1 + n_dense))
+        for chunk in chunks:
+            places_by_term = chunk.places_within(x, y)
+            dense_places = _stacked_places(places_by_term, sizes, is_dense)
+            counted_places = _stacked_places(places_by_term, sizes, ~is_dense)
+
+            chunk_origin = np.zeros(n_dense)
+            chunk_origin[dense_places] = chunk.origin
+            if chunk is chunks[0]:
+                origin = chunk_origin
+            shift = chunk_origin - origin
+
+            triangle = _with_rows(triangle, _moved(chunk.triangle, dense_places, shift))
+            cross[counted_places] += _moved(chunk.cross, dense_places, shift)
+            counts[np.ix_(counted_places, counted_places)] += chunk.counts
+        return cls(
+            x=x,
+            y=y,
+            is_dense=chunks[0].is_dense,
+            origin=origin,
+            triangle=triangle,
+            counts=counts,
+            cross=cross,
+        )
+
+    def places_within(self, whole_x: Contrasts, whole_y: Contrasts) -> list[Array]:
+        """Return, for each term, where this chunk's raw columns lie among those of all chunks."""
+        x_places = [self.x.places(term, whole_x) for term in self.x.terms]
+        y_places = [self.y.places(term, whole_y) for term in self.y.terms]
+        return x_places + y_places
 
     def covariances(self) -> Covariances:
-        """Return a root of the covariances of the design's columns."""
-        x, y = (own.coding for own in self.sets)
-        coding = scipy.sparse.csr_array(scipy.sparse.block_diag([x.matrix, y.matrix]))
-        is_raw_dense = np.repeat(self.is_dense, check_columns(*self.sets))
-        is_counted = abs(coding[~is_raw_dense]).sum(axis=0) > 0
-        dense, counted = coding[is_raw_dense][:, ~is_counted], coding[~is_raw_dense][:, is_counted]
-        top = np.column_stack([self.triangle[:, 0], self.triangle[:, 1:] @ dense])
-        root = np.zeros((len(top), coding.shape[1]))
-        root[:, ~is_counted] = top[:, 1:]
+        """Apply the contrasts, and return the means and a root of the covariances.
+
+        The triangle's first column, that of the ones, is zero below its first row. So in any root
+        that extends it, the first row holds what the constant explains of each column, which is
+        its mean. The other rows hold the rest, which is the centred column.
+        """
+        codings = [self.x.coding.matrix, self.y.coding.matrix]
+        coding = scipy.sparse.csr_array(scipy.sparse.block_diag(codings))
+        raw_is_dense = np.repeat(self.is_dense, checked_term_sizes(self.x, self.y))
+        is_counted = abs(coding[~raw_is_dense]).sum(axis=0) > 0  # by column of the design
+        dense_coding = coding[raw_is_dense][:, ~is_counted]
+        counted_coding = coding[~raw_is_dense][:, is_counted]
+
+        dense_root = _coded(self.triangle, dense_coding)
+        root = np.zeros((len(dense_root), coding.shape[1]))
+        root[:, ~is_counted] = dense_root[:, 1:]
         if is_counted.any():
-            # Split the counted columns into their part in the span of the dense ones, and the rest.
-            span, cross = independent_columns(top), counted.T @ self.cross
-            within = span.inverse.T @ np.column_stack([cross[:, 0], cross[:, 1:] @ dense]).T
-            gram = counted.T @ (counted.T @ self.counts).T
-            squares = gram.diagonal().copy()
-            gram -= within.T @ within
-            rest = root_of_gram(gram, squares)
-            root = np.vstack([root, np.zeros((len(rest), root.shape[1]))])
-            root[:, is_counted] = np.vstack([span.q @ within, rest])
-        root /= top[0, 0]
-        means = root[0] + self.origin @ coding[is_raw_dense]
-        return Covariances(root[1:], means, pd.Index(x.names), pd.Index(y.names))
+            explained, unexplained = self._counted_root(dense_root, dense_coding, counted_coding)
+            root[:, is_counted] = explained
+            root = np.vstack([root, np.zeros((len(unexplained), root.shape[1]))])
+            root[len(explained) :, is_counted] = unexplained
+
+        root /= dense_root[0, 0]  # the root of the total weight, which turns sums into means
+        return Covariances(
+            root=root[1:],
+            means=root[0] + self.origin @ coding[raw_is_dense],
+            x_names=pd.Index(self.x.coding.names),
+            y_names=pd.Index(self.y.coding.names),
+        )
+
+    def _counted_root(
+        self, dense_root: Array, dense_coding: Matrix, counted_coding: Matrix
+    ) -> tuple[Array, Array]:
+        """Return the counted columns of the root, in the rows of the dense ones and in new rows.
+
+        This is a step of block Cholesky. The first part is what the dense columns explain of the
+        counted ones, and the second is a root of the cross-products that then remain.
+        """
+        span = independent_columns(dense_root)
+        cross = _coded(counted_coding.T @ self.cross, dense_coding)
+        explained = span.inverse.T @ cross.T  # in the orthonormal basis of the dense columns
+
+        gram = counted_coding.T @ (counted_coding.T @ self.counts).T
+        squares = gram.diagonal().copy()
+        gram -= explained.T @ explained
+        unexplained = root_of_gram(gram, squares)
+        return span.q @ explained, unexplained
 
 
-def check_columns(x: Contrasts, y: Contrasts) -> list[int]:
-    """Return the number of raw columns of each term, unless they are too many."""
-    terms = [(own.size(term), term.name) for own in (x, y) for term in own.terms]
-    size, name = max(terms)
-    mend = f"Its largest term is {show(name)}, with {size:,}. Pool levels, or cross fewer factors."
-    check_size(
-        "The formula gives", sum(size for size, _ in terms), "columns", most=MOST_COLUMNS, mend=mend
+def checked_term_sizes(x: Contrasts, y: Contrasts) -> list[int]:
+    """Return the number of raw columns of each term, and refuse a formula that has too many."""
+    sizes = []
+    names = []
+    n_crossed = []
+    for contrasts in (x, y):
+        for term in contrasts.terms:
+            sizes.append(contrasts.size(term))
+            names.append(term.name)
+            n_crossed.append(len(term.parts & contrasts.levels.keys()))
+
+    largest_size, largest_name = max(zip(sizes, names, strict=True))
+    mend = (
+        f"Its largest term is {show(largest_name)}, with {largest_size:,}. "
+        "Pool levels, or cross fewer factors."
     )
-    crossed = max(len(term.parts & own.levels.keys()) for own in (x, y) for term in own.terms)
-    check_size("A term crosses", crossed, "factors", most=_MOST_CROSSED, mend="Cross fewer.")
-    return [size for size, _ in terms]
+    check_size("The formula gives", sum(sizes), "columns", most=MOST_COLUMNS, mend=mend)
+    check_size(
+        "A term crosses", max(n_crossed), "factors", most=_MOST_CROSSED_FACTORS, mend="Cross fewer."
+    )
+    return sizes
+
+
+def _are_dense(contrasts: Contrasts, *, all_dense: bool) -> list[bool]:
+    """Mark the terms that are dense: all of them, or else those that have any numbers."""
+    return [all_dense or not term.parts.isdisjoint(contrasts.widths) for term in contrasts.terms]
+
+
+def _dense_blocks(x: SetColumns, y: SetColumns) -> Iterator[tuple[slice, Array]]:
+    """Yield some rows, and their ones and raw columns in the shape (1 + n_dense, n_rows)."""
+    y_start = 1 + sum(x.term_sizes)
+    width = y_start + sum(y.term_sizes)
+    for rows in row_blocks(len(x), block_size(width)):
+        block = np.ones((width, rows.stop - rows.start))
+        x.fill(rows, block[1:y_start])
+        y.fill(rows, block[y_start:])
+        yield rows, block
+
+
+def _indicator_of_block(codes: Sequence[Array], sizes: Sequence[int], rows: slice) -> Indicator:
+    """Return some rows of the counted columns. They are used once, so terms are not packed."""
+    return Indicator([term_codes[rows] for term_codes in codes], sizes, largest_pack=1)
+
+
+def _empty_triangle(width: int) -> Array:
+    return np.zeros((width, width), order="F")  # in Fortran's order, LAPACK can work in place
 
 
 def _with_rows(triangle: Array, rows: Array) -> Array:
-    """Return the triangle of the QR decomposition of a triangle with more rows under it."""
-    panel = min(len(triangle), 4 + len(triangle) // 16, 32)
-    return scipy.linalg.lapack.dtpqrt(0, panel, triangle, rows, True, True)[0]
+    """Return the triangle of the QR decomposition of a triangle with more rows under it.
+
+    Both arguments may be overwritten.
+    """
+    # LAPACK takes this many columns at a time. Only the speed depends on it.
+    panel_width = min(len(triangle), 4 + len(triangle) // 16, 32)
+    n_trapezoidal_rows = 0  # the new rows have no zeros to exploit
+    new_triangle, *_ = scipy.linalg.lapack.dtpqrt(
+        n_trapezoidal_rows, panel_width, triangle, rows, overwrite_a=True, overwrite_b=True
+    )
+    return new_triangle
 
 
-def _stacked(places: Sequence[Array], sizes: Array, chosen: Array) -> Array:
-    starts = np.cumsum(sizes * chosen) - sizes
-    return np.concatenate([np.empty(0, np.intp), *compress(map(np.add, places, starts), chosen)])
+def _stacked_places(places_by_term: Sequence[Array], sizes: Array, is_chosen: Array) -> Array:
+    """Turn places within each term into places among the chosen terms, laid end to end."""
+    stacked = [np.empty(0, np.intp)]  # in case none is chosen
+    start = 0
+    for t in np.flatnonzero(is_chosen).tolist():
+        stacked.append(start + places_by_term[t])
+        start += sizes[t]
+    return np.concatenate(stacked)
+
+
+def _moved(products: Array, places: Array, shift: Array) -> Array:
+    """Move a chunk's triangle or cross-products to the dense columns and the origin of the whole.
+
+    The columns of `products` are the ones, and then those that go to `places`. Adding `shift` to
+    a column of the data adds that multiple of the ones to it here.
+    """
+    moved = np.zeros((len(products), 1 + len(shift)))
+    moved[:, 0] = products[:, 0]
+    moved[:, 1 + places] = products[:, 1:]
+    moved[:, 1:] += np.outer(moved[:, 0], shift)
+    return moved
+
+
+def _coded(products: Array, dense_coding: Matrix) -> Array:
+    """Apply the contrasts to the dense columns, and keep the column of the ones before them."""
+    return np.column_stack([products[:, 0], products[:, 1:] @ dense_coding])

@@ -40,7 +40,7 @@ def chunks(data=DATA):
 def test_sums_give_the_fit_of_patsys_matrix(source, terms, monkeypatch):
     x, y = patsy.dmatrix(terms, DATA, return_type="dataframe").iloc[:, 1:], DATA[["y1", "y2"]]
     right, said = told(lambda: cm.CanCorr(y, x, weights=DATA.w).fit(cov_type="delta"))
-    monkeypatch.setattr("cormodels.models.cancorr.sums._CHEAP", 0)
+    monkeypatch.setattr("cormodels.models.cancorr.sums._CHEAP_OPERATIONS", 0)
     res, heard = told(
         lambda: cm.cancorr(f"y1 + y2 ~ {terms}", source(), weights="w").fit(cov_type="delta")
     )
