@@ -1,1 +1,29 @@
-"""Attributes and their part-worths, which conjoint and choice models share."""
+"""Attributes and their part-worths, which conjoint and choice models share.
+
+A product, or *profile*, has a level of each attribute, and its *utility* is the sum of what those
+levels are worth. The same utilities are written in three ways:
+
+*part-worths*
+    A number for each level of each term. ``linear(price)`` has one for each price that was shown.
+*coefficients*
+    The same, except that a linear term has a slope, and perhaps a square. An intercept comes last.
+    These are what the user is shown, and what gives a new product its utility.
+*parameters*
+    Only as many numbers as the data can determine, for a model to estimate. Coefficients are more,
+    since adding a constant to all of one term's and taking it from another's changes nothing.
+
+===================  ===========================================================================
+`design`             how the terms nest and correlate, and least squares for their part-worths
+`profiles`           products, as the few coefficients that each one sums
+`term_coefficients`  which coefficients one term has
+`attributes`         those of all terms: coding products, and going to and from part-worths
+`basis`              parameters for the coefficients
+`coding`             coefficients that sum to zero, or that are zero at reference levels
+`estimates`          coefficients with their covariance: tables, contrasts and Wald's test
+`pricing`            willingness to pay, and ideal points
+`wald`               the public methods that conjoint and choice results get from all this
+===================  ===========================================================================
+
+Throughout, ``t`` is the position of a term among a model's terms. A term *contains* those that
+cross only some of its variables, as ``brand:size`` contains ``brand``. They are its *lower* terms.
+"""

@@ -1,128 +1,84 @@
-"""Products as sums of coefficients: one for each level, or slope, and an intercept."""
+"""The coefficients of all of a model's terms: coding products, and going to and from levels."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import scipy
 
-from ..aliases import Array, Data, Matrix
-from ..formula import Levels, Term, cross, encode, factors_of, offsets, pair_index, recode
+from ..aliases import Array, Data
+from ..formula import (
+    Coded,
+    Levels,
+    Term,
+    category_index,
+    cross,
+    encode,
+    factors_of,
+    offsets,
+    pair_index,
+    recode,
+)
 from ..linalg import reciprocal
 from ..notices import warn
 from ..phrasing import listing, plural, show
 from ..tables.frames import as_frame
+from .design import highest_terms, lower_terms
+from .profiles import Profiles
+from .term_coefficients import TermCoefficients, TermEntries
 
-_POWERS = ("", "slope", "square")
-_MOST_SHOWN = 12  # values of a linear attribute
-
-
-class Profiles(NamedTuple):
-    """Products whose utility is ``values`` times the coefficients at ``places``; NaN for a gap."""
-
-    places: Array
-    values: Array
-    index: pd.Index
-
-    def dot(self, coefficients: Array) -> Array:
-        """Return their utilities, under one set of coefficients or a column of several."""
-        columns = zip(self.places.T, self.values.T, strict=True)
-        return sum(((coefficients[at].T * value).T for at, value in columns), np.zeros(1))
-
-    def matrix(self, width: int) -> Matrix:
-        starts = np.arange(len(self.places) + 1) * self.places.shape[1]
-        entries = self.values.ravel(), self.places.ravel(), starts
-        return scipy.sparse.csr_array(entries, (len(self.places), width))
-
-    def take(self, rows: Array) -> Profiles:
-        return Profiles(self.places[rows], self.values[rows], self.index[rows])
-
-
-@dataclass(frozen=True)
-class TermCoefficients:
-    """One term's coefficients: for each of its free levels, one for each power of its number."""
-
-    levels: Levels
-    powers: range
-
-    def __len__(self) -> int:
-        return len(self.powers) * (len(self.levels.free) if self.levels.free else 1)
-
-    def labels(self) -> list[Any]:
-        cells = self.levels.free.labels.tolist() if self.levels.free else [None]
-        return [
-            cell if not p else _POWERS[p] if cell is None else f"{cell}: {_POWERS[p]}"
-            for cell in cells
-            for p in self.powers
-        ]
-
-    def entries(self, cell: Array, x: Array | None) -> tuple[Array, Array]:
-        """Return the places and values of rows with these free levels and numbers."""
-        places = cell.astype(np.intp)[:, None] * len(self.powers) + np.arange(len(self.powers))
-        values = (
-            np.ones(places.shape)
-            if x is None
-            else x[:, None] ** np.array(self.powers) + 0 * x[:, None]
-        )
-        return places.clip(0), np.where(places < 0, np.nan, values)
-
-    def at(self, levels: Levels) -> Profiles:
-        """Return the levels of this term, or of one that contains it, as products."""
-        free, linear = self.levels.free, self.levels.linear
-        cell = (
-            np.arange(len(free))
-            if free is levels
-            else levels.within(free)
-            if free
-            else np.zeros(len(levels))
-        )
-        return Profiles(
-            *self.entries(cell, levels.numbers(linear.name) if linear else None), levels.labels
-        )
-
-    @cached_property
-    def tested(self) -> Levels:
-        """The levels; of a number with very many values, a few from end to end."""
-        levels = self.levels
-        if levels.linear is None:
-            return levels
-        cell = self.at(levels).places[:, 0]
-        runs = (np.flatnonzero(cell == own) for own in np.unique(cell))
-        picks = [run[np.linspace(0, len(run) - 1, _MOST_SHOWN).round().astype(int)] for run in runs]
-        return levels.select(np.unique(np.concatenate(picks)))
+# A number may lie beyond the tested range by this share of it without a warning. Our judgement:
+# that is enough for a value that was stored in single precision.
+_RANGE_SLACK = 1e-6
+# In fitting a polynomial, a singular value under this share of the largest is zero. Our judgement:
+# it is barely over rounding error, since the powers of a number far from 0 are nearly collinear.
+_NULL_SINGULAR_VALUE = 1e-14
 
 
 @dataclass(frozen=True)
 class Attributes:
-    """The terms as they were written, and their levels as they were counted.
+    """A model's terms, and the layout of their coefficients.
 
-    Coefficients lie along the first axis of an array, the intercept last. `traits` are parts of
-    crossed terms whose own effects cannot be known, as a chooser's sex cannot.
+    Coefficients lie along the first axis of an array, term after term, with the intercept last.
+    A second axis may hold several sets of them, such as one for each respondent.
+
+    Attributes
+    ----------
+    terms : sequence of Term
+        The terms as they were written, which can evaluate new products.
+    levels : sequence of Levels
+        For each term, the levels that were counted.
+    traits : sequence of Levels
+        Parts of crossed terms whose own effects cannot be known. A chooser's sex is the same for
+        every alternative, so only ``sex:brand`` can sway a choice. They have no coefficients.
     """
 
     terms: Sequence[Term]
     levels: Sequence[Levels]
     traits: Sequence[Levels] = ()
 
+    # The layout
+
     def block(self, levels: Levels) -> TermCoefficients:
         """Lay out a term. A crossed slope has constants too, unless another term holds those."""
         if levels.linear is None:
-            return TermCoefficients(levels, range(1))
-        held = [own.parts for own in (*self.levels, *self.traits)]
-        has_constants = levels.free is not None and levels.free.parts not in held
-        return TermCoefficients(levels, range(not has_constants, levels.linear.degree + 1))
+            return TermCoefficients(levels, powers=range(1))
+        other_terms = [term.parts for term in (*self.levels, *self.traits)]
+        has_constants = levels.free is not None and levels.free.parts not in other_terms
+        lowest_power = 0 if has_constants else 1
+        return TermCoefficients(levels, powers=range(lowest_power, levels.linear.degree + 1))
 
     @cached_property
     def blocks(self) -> list[TermCoefficients]:
-        return list(map(self.block, self.levels))
+        """The layout of each term."""
+        return [self.block(levels) for levels in self.levels]
 
     @cached_property
     def spans(self) -> list[slice]:
+        """Where each term's coefficients lie."""
         return offsets(self.blocks)
 
     @property
@@ -132,152 +88,230 @@ class Attributes:
 
     @property
     def names(self) -> list[str]:
-        return [own.name for own in self.levels]
+        """The names of the terms."""
+        return [levels.name for levels in self.levels]
 
     @cached_property
     def index(self) -> pd.MultiIndex:
-        return pair_index([(b.levels.name, label) for b in self.blocks for label in b.labels()])
+        """The ``(term, level)`` label of each coefficient but the intercept."""
+        pairs = []
+        for block in self.blocks:
+            pairs += [(block.levels.name, label) for label in block.labels()]
+        return pair_index(pairs)
+
+    @cached_property
+    def tested_index(self) -> pd.MultiIndex:
+        """The ``(term, level)`` labels of `at_levels`."""
+        return category_index([block.tested for block in self.blocks])
 
     @cached_property
     def lower(self) -> list[list[int]]:
-        """The terms that each contains."""
-        return [
-            [s for s, part in enumerate(self.levels) if part.parts < t.parts] for t in self.levels
-        ]
+        """For each term, the positions of the terms that it contains."""
+        return lower_terms(self.levels)
 
     @property
     def is_linear(self) -> bool:
-        return any(own.linear for own in self.levels)
+        """Whether any term is linear. If none is, the coefficients are the part-worths."""
+        return any(levels.linear is not None for levels in self.levels)
 
     def owner(self, t: int) -> int | None:
-        """Return the term that holds the constants of a crossed slope, if one does."""
-        free = self.levels[t].free
-        return next((s for s in self.lower[t] if free and self.levels[s].parts == free.parts), None)
+        """Return the term that holds the constants of a crossed slope, if one does.
 
-    def _joined(self, entries: Sequence[tuple[Array, Array]], index: pd.Index) -> Profiles:
-        places = [own[0] + span.start for own, span in zip(entries, self.spans, strict=True)]
-        values = [*(own[1] for own in entries), np.ones(len(index))]
-        return Profiles(
-            np.column_stack([*places, np.full(len(index), self.width - 1)]),
-            np.column_stack(values),
-            index,
-        )
+        For ``brand:linear(price)``, that is ``brand``.
+        """
+        free = self.levels[t].free
+        if free is None:
+            return None
+        for lower_term in self.lower[t]:
+            if self.levels[lower_term].parts == free.parts:
+                return lower_term
+        return None
+
+    # Products
 
     def of_codes(self, codes: Sequence[Array], index: pd.Index) -> Profiles:
-        """Return rows that were counted, from their level in each term."""
-        tables = (block.at(block.levels) for block in self.blocks)
-        return self._joined(
-            [(own.places[c], own.values[c]) for own, c in zip(tables, codes, strict=False)], index
-        )
+        """Return rows that were counted, from the code of their level in each term."""
+        entries = []
+        for block, term_codes in zip(self.blocks, codes, strict=False):  # a response may follow
+            by_level = block.at(block.levels)
+            entries.append(TermEntries(by_level.places[term_codes], by_level.values[term_codes]))
+        return self._profiles(entries, index)
 
     def code(self, data: Data, *, complete: bool = True) -> Profiles:
         """Code new products. Unless they must be `complete`, a gap makes a product NaN."""
         factors = factors_of(self.terms)
         frame = as_frame(data, [column for factor in factors for column in factor.columns])
         values = {factor.name: factor.apply(frame) for factor in factors}
-        encoded = {f.name: encode(values[f.name], f.name) for f in factors if not f.degree}
+        free_names = [factor.name for factor in factors if not factor.degree]
+        encoded = {name: encode(values[name], name) for name in free_names}
+
         entries = []
         for block in self.blocks:
-            free, linear = block.levels.free, block.levels.linear
-            cell = (
-                recode(*cross([encoded[v.name] for v in free.variables]), free)
-                if free
-                else np.zeros(len(frame))
-            )
-            entries.append(
-                block.entries(cell, values[linear.name].to_numpy(float) if linear else None)
-            )
-            if complete and (gaps := np.isnan(entries[-1][1][:, 0])).any():
-                raise ValueError(
-                    f"{show(block.levels.name)} is missing for {listing(frame.index[gaps])}. Fill "
-                    "it in."
-                )
-        if complete and not len(frame):
+            free_codes = _free_codes(block.levels.free, encoded, len(frame))
+            term_entries = block.entries(free_codes, _numbers(block.levels, values))
+            if complete:
+                _check_complete(block.levels.name, term_entries, frame.index)
+            entries.append(term_entries)
+        if complete and len(frame) == 0:
             raise ValueError("There are no products. Give a row for each.")
-        for name, levels in {own.linear.name: own for own in self.levels if own.linear}.items():
-            _warn_of_extrapolation(name, values[name], levels.numbers(name))
-        return self._joined(entries, frame.index)
+
+        for name, tested_values in self._tested_numbers().items():
+            _warn_of_extrapolation(name, values[name], tested_values)
+        return self._profiles(entries, frame.index)
+
+    def _tested_numbers(self) -> dict[str, Array]:
+        """Return the values that each linear variable had, once however many terms it is in."""
+        numbers = {}
+        for levels in self.levels:
+            if levels.linear is not None:
+                numbers[levels.linear.name] = levels.numbers(levels.linear.name)
+        return numbers
+
+    def _profiles(self, entries: Sequence[TermEntries], index: pd.Index) -> Profiles:
+        """Set the entries of all terms side by side, and add that of the intercept."""
+        places = []
+        values = []
+        for term_entries, span in zip(entries, self.spans, strict=True):
+            places.append(term_entries.places + span.start)
+            values.append(term_entries.values)
+        places.append(np.full(len(index), self.width - 1))
+        values.append(np.ones(len(index)))
+        return Profiles(np.column_stack(places), np.column_stack(values), index)
+
+    # From coefficients to part-worths
+
+    def to_levels(self, coefficients: Array) -> Array:
+        """Return the part-worths at every level, not centred, and without the intercept."""
+        part_worths = []
+        for block, span in zip(self.blocks, self.spans, strict=True):
+            part_worths.append(block.at(block.levels).dot(coefficients[span]))
+        return np.concatenate(part_worths)
 
     def at_levels(self, coefficients: Array) -> list[Array]:
-        """Return each term's part-worths at its `tested` levels, a slope's about their middle."""
-        found = [coefficients[span] for span in self.spans]
-        for t, block in enumerate(self.blocks):
-            if block.levels.linear:
-                found[t] = block.at(block.tested).dot(found[t])
-                s = self.owner(t)
-                cell = (
-                    np.zeros(len(block.tested), np.intp)
-                    if s is None
-                    else block.tested.within(self.levels[s])
-                )
-                members = np.eye(cell.max() + 1)[cell]
-                means = (members / members.sum(axis=0)).T @ found[t]
-                found[t] = found[t] - means[cell]
-                if s is not None:
-                    found[s] = found[s] + means
-        return found
+        """Return each term's part-worths at its `tested` levels, a slope's about their middle.
 
-    @cached_property
-    def tested_index(self) -> pd.MultiIndex:
-        """The labels of `at_levels`."""
-        return pair_index(
-            [(b.levels.name, label) for b in self.blocks for label in b.tested.labels.tolist()]
-        )
+        The mean of a crossed slope at each free level goes to its `owner`. So brands are compared
+        at the prices that were shown, and not at a price of 0.
+        """
+        part_worths = [coefficients[span] for span in self.spans]
+        for t, block in enumerate(self.blocks):
+            if block.levels.linear is None:
+                continue
+            on_curve = block.at(block.tested).dot(part_worths[t])
+            owner = self.owner(t)
+            groups = self._codes_in_owner(block.tested, owner)
+            members = _indicators(groups)
+            group_means = (members / members.sum(axis=0)).T @ on_curve
+            part_worths[t] = on_curve - group_means[groups]
+            if owner is not None:  # not +=, which would write into the caller's coefficients
+                part_worths[owner] = part_worths[owner] + group_means
+        return part_worths
 
     def importance(self, coefficients: Array) -> Array:
-        """Return each term's range as a share of the sum of the ranges."""
-        ranges = np.stack([np.ptp(own, axis=0) for own in self.at_levels(coefficients)])
+        """Return each term's range as a share of the sum of the ranges; 0 if all are 0."""
+        ranges = np.stack([np.ptp(term, axis=0) for term in self.at_levels(coefficients)])
         return ranges * reciprocal(ranges.sum(axis=0))
 
     def lowest(self, coefficients: Array) -> Array:
-        """Return the utility of the worst levels together, the same in either coding."""
-        floor, unplaced = coefficients[-1], set(range(len(self.terms)))
-        for t, block in enumerate(self.blocks):
-            if not any(t in lower for lower in self.lower):
-                parts = unplaced & {t, *self.lower[t]}
-                cells = [
-                    self.blocks[s].at(block.tested).dot(coefficients[self.spans[s]]) for s in parts
-                ]
-                floor, unplaced = floor + np.min(sum(cells), axis=0), unplaced - parts
-        return floor
+        """Return the utility of the worst levels together.
+
+        A crossed term is taken together with its lower terms. So the result is the same whether
+        the formula has ``a * b`` or only ``a:b``.
+        """
+        lowest = coefficients[-1]
+        uncounted = set(range(len(self.terms)))  # two crossed terms may share a lower one
+        for t in highest_terms(self.lower):
+            family = uncounted & {t, *self.lower[t]}
+            uncounted -= family
+            cells = self.blocks[t].tested
+            utilities = sum(
+                self.blocks[member].at(cells).dot(coefficients[self.spans[member]])
+                for member in family
+            )
+            lowest = lowest + np.min(utilities, axis=0)
+        return lowest
+
+    # From part-worths to coefficients
 
     def from_levels(self, part_worths: Array) -> Array:
-        """Turn part-worths at every level, and an intercept, into coefficients."""
+        """Turn part-worths at every level, and an intercept after them, into coefficients."""
         if not self.is_linear:
             return part_worths
-        found, intercept = [part_worths[span] for span in offsets(self.levels)], part_worths[-1]
+        by_term = [part_worths[span] for span in offsets(self.levels)]
+        intercept = part_worths[-1]
         for t, block in enumerate(self.blocks):
-            if block.levels.linear:
-                s, own = self.owner(t), block.at(block.levels).matrix(len(block)).toarray()
-                cell = (
-                    np.zeros(len(own), np.intp)
-                    if s is None
-                    else block.levels.within(self.levels[s])
-                )
-                columns = np.hstack([own, np.eye(cell.max() + 1)[cell]]) if block.powers[0] else own
-                lengths = np.linalg.norm(columns, axis=0)
-                solved = np.linalg.pinv(columns / lengths, 1e-14) / lengths[:, None] @ found[t]
-                found[t], constants = solved[: len(block)], solved[len(block) :]
-                if s is None:
-                    intercept = intercept + constants.sum(axis=0)
-                else:
-                    found[s] = found[s] + constants
-        return np.concatenate([*found, [intercept]])
+            if block.levels.linear is None:
+                continue
+            owner = self.owner(t)
+            groups = self._codes_in_owner(block.levels, owner)
+            by_term[t], constants = _fit_polynomials(block, by_term[t], groups)
+            if owner is None:
+                intercept = intercept + constants.sum(axis=0)
+            else:
+                by_term[owner] = by_term[owner] + constants
+        return np.concatenate([*by_term, [intercept]])
 
-    def to_levels(self, coefficients: Array) -> Array:
-        """Return the part-worths at every level, as they come, without the intercept."""
-        parts = zip(self.blocks, self.spans, strict=True)
-        return np.concatenate(
-            [block.at(block.levels).dot(coefficients[span]) for block, span in parts]
+    def _codes_in_owner(self, levels: Levels, owner: int | None) -> Array:
+        """Return the owner's level for each level of a slope. Without one, all are a group."""
+        if owner is None:
+            return np.zeros(len(levels), np.intp)
+        return levels.within(self.levels[owner])
+
+
+def _indicators(codes: Array) -> Array:
+    return np.eye(codes.max() + 1)[codes]
+
+
+def _fit_polynomials(
+    block: TermCoefficients, part_worths: Array, groups: Array
+) -> tuple[Array, Array]:
+    """Return the coefficients of a linear term, from part-worths that lie on its curves.
+
+    If the block has no constants of its own, one for each of the `groups` of its levels is fitted
+    too. Those come second, for the caller to hand on; otherwise that array has no rows.
+    """
+    columns = block.at(block.levels).matrix(len(block)).toarray()
+    if 0 not in block.powers:
+        columns = np.hstack([columns, _indicators(groups)])
+    lengths = np.linalg.norm(columns, axis=0)  # a number and its square differ greatly in size
+    inverse = np.linalg.pinv(columns / lengths, _NULL_SINGULAR_VALUE) / lengths[:, None]
+    solution = inverse @ part_worths
+    return solution[: len(block)], solution[len(block) :]
+
+
+def _free_codes(free: Levels | None, encoded: Mapping[str, Coded], n_products: int) -> Array:
+    """Return each new product's place among a term's `free` levels, or -1 for a gap."""
+    if free is None:
+        return np.zeros(n_products, np.intp)
+    new_levels, new_codes = cross([encoded[variable.name] for variable in free.variables])
+    return recode(new_levels, new_codes, free)
+
+
+def _numbers(levels: Levels, values: Mapping[str, pd.Series]) -> Array | None:
+    """Return each new product's value of a term's linear variable, if it has one."""
+    if levels.linear is None:
+        return None
+    return values[levels.linear.name].to_numpy(float)
+
+
+def _check_complete(term: str, entries: TermEntries, products: pd.Index) -> None:
+    is_missing = np.isnan(entries.values[:, 0])
+    if is_missing.any():
+        raise ValueError(
+            f"{show(term)} is missing for {listing(products[is_missing])}. Fill it in."
         )
 
 
 def _warn_of_extrapolation(name: str, values: pd.Series, tested: Array) -> None:
-    low, high, slack = tested.min(), tested.max(), 1e-6 * np.ptp(tested)
-    if len(outside := values[(values < low - slack) | (values > high + slack)]):
+    low = tested.min()
+    high = tested.max()
+    slack = _RANGE_SLACK * (high - low)
+    outside = values[(values < low - slack) | (values > high + slack)]
+    if len(outside):
         warn(
-            "UNCODED",
+            "extrapolation",
             f"In {plural(len(outside), 'row')}, {show(name)} lies outside the tested range of "
             f"{low:g} to {high:g}, as {outside.iloc[0]:g} does. The study cannot say that the "
             "curve holds there.",
+            place=[name],
         )

@@ -11,12 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..aliases import Array
-from ..linalg.canonical import independent_columns, root_of_gram
+from ..linalg import independent_columns, root_of_gram
 from .attributes import Attributes
 
 
 class ParameterBasis(NamedTuple):
-    """Each parameter as a column of coefficients, and the number of the term that it belongs to."""
+    """What each parameter stands for.
+
+    Attributes
+    ----------
+    coefficients : ndarray of shape (n_coefficients, n_parameters)
+        The matrix that turns parameters into coefficients.
+    terms : ndarray of int, of shape (n_parameters,)
+        The term that each parameter belongs to. `uncorrelated_basis` numbers the intercept last,
+        and `basis_by_term` first.
+    """
 
     coefficients: Array
     terms: Array
@@ -24,14 +33,18 @@ class ParameterBasis(NamedTuple):
 
 def uncorrelated_basis(attributes: Attributes, gram: Array, squares: Array) -> ParameterBasis:
     """Make parameters that are all uncorrelated, with variance 1. Confounded ones are left out."""
-    widths = [*map(len, attributes.blocks), 1]
-    degrees = [*(len(levels.parts) for levels in attributes.levels), 0]
-    terms = np.repeat(np.arange(len(widths)), widths)
-    lower_terms_first = np.argsort(np.repeat(degrees, widths), kind="stable")
+    # The intercept counts as a last term, which has one coefficient and crosses no variables.
+    widths = [len(block) for block in attributes.blocks] + [1]
+    n_crossed = [len(levels.parts) for levels in attributes.levels] + [0]
+    term_of_coefficient = np.repeat(np.arange(len(widths)), widths)
+
+    # Of two collinear columns the later goes, and that should be the interaction's.
+    lower_terms_first = np.argsort(np.repeat(n_crossed, widths), kind="stable")
+    original_order = np.argsort(lower_terms_first)
     span = independent_columns(root_of_gram(gram, squares)[:, lower_terms_first])
     return ParameterBasis(
-        coefficients=span.inverse[np.argsort(lower_terms_first)],
-        terms=terms[lower_terms_first][span.kept],
+        coefficients=span.inverse[original_order],
+        terms=term_of_coefficient[lower_terms_first][span.kept],
     )
 
 
@@ -47,18 +60,22 @@ def basis_by_term(
     root = root_of_gram(gram, squares)
     positions = np.arange(attributes.width)
     intercept = positions[-1:]
-    blocks = [_net_parameters(root, intercept, positions[:0])]
-    for span, contained in zip(attributes.spans, attributes.lower, strict=True):
-        lower = [positions[attributes.spans[term]] for term in contained]
-        blocks.append(_net_parameters(root, positions[span], np.concatenate([intercept, *lower])))
+    nothing = positions[:0]
+    blocks = [_net_parameters(root, intercept, net_of=nothing)]
+    for span, lower_terms in zip(attributes.spans, attributes.lower, strict=True):
+        lower_positions = [positions[attributes.spans[term]] for term in lower_terms]
+        net_of = np.concatenate([intercept, *lower_positions])
+        blocks.append(_net_parameters(root, positions[span], net_of=net_of))
 
-    # The intercept has no parameter where it cannot sway a choice.
+    # The intercept has no parameter where it cannot sway a choice, and then gets no number.
     sizes = [block.shape[1] for block in blocks if block.size]
-    return ParameterBasis(np.hstack(blocks), np.repeat(np.arange(len(sizes)), sizes))
+    return ParameterBasis(
+        coefficients=np.hstack(blocks), terms=np.repeat(np.arange(len(sizes)), sizes)
+    )
 
 
-def _net_parameters(root: Array, columns: Array, net_of: Array) -> Array:
-    """Return orthonormal parameters for what some columns add to others."""
+def _net_parameters(root: Array, columns: Array, *, net_of: Array) -> Array:
+    """Return orthonormal parameters for what some columns of a root add to others."""
     order = np.concatenate([net_of, columns])
     span = independent_columns(root[:, order])
     is_added = span.kept >= len(net_of)

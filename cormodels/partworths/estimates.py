@@ -1,9 +1,10 @@
-"""Estimated coefficients of attributes: their tables, contrasts and worth in money."""
+"""Coefficients with their covariance: their table, their contrasts, and Wald's test."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +16,36 @@ from ..inference.tests import Test, coefficient_table
 from ..linalg import inverse_root, reciprocal
 from ..notices import warn
 from ..phrasing import listing, plural
-from .attributes import Attributes, Profiles
+from .attributes import Attributes
 from .coding import Reference, recoded, references
+from .profiles import Profiles
 
-INTERCEPT = ("Intercept", "")
+INTERCEPT = ("Intercept", "")  # its (term, level) label in a table
+
+# These tell rounding error from a real value. Each is our judgement: far over the first, and far
+# under any of the second.
+# Drift under this share of a quantity's ordinary size is no drift.
+_NEGLIGIBLE_DRIFT = 1e-7
+# A coefficient's ordinary size is taken to be at least this, since the probe may happen to be 0.
+_SMALLEST_ORDINARY_SIZE = 1e-3
+# A contrast whose terms cancel to under this share of their sizes is always zero.
+_CANCELLED = 1e-9
+# Constraints contradict each other if they depart by more than this share where they cannot vary.
+_CONTRADICTION = 1e-5
 
 
 class Contrast(NamedTuple):
-    """Combinations of the coefficients: their estimates, covariance and values under the null."""
+    """Linear combinations Rb of the coefficients b, for the hypothesis Rb = q.
+
+    Attributes
+    ----------
+    effect : ndarray of shape (n_constraints,)
+        Their estimates, Rb.
+    covariance : ndarray of shape (n_constraints, n_constraints)
+        The covariance of those estimates.
+    null : ndarray of shape (n_constraints,)
+        Their values under the hypothesis, q.
+    """
 
     effect: Array
     covariance: Array
@@ -31,24 +54,50 @@ class Contrast(NamedTuple):
 
 @dataclass(frozen=True)
 class Estimates:
-    """Coefficients, the intercept last, with their covariance and what t tests need."""
+    """Coefficients, with their covariance and what t tests need.
+
+    Two vectors go through every change of coding along with the values. Between them they tell
+    what can be estimated, with no need to keep the design: a combination that is not zero for the
+    `drift` is confounded, and one that is zero for the `probe` is zero whatever the answers.
+
+    Attributes
+    ----------
+    attributes : Attributes
+        The layout of the coefficients.
+    values : ndarray of shape (n_coefficients,)
+        The coefficients, with the intercept last.
+    covariance : ndarray of shape (n_coefficients, n_coefficients)
+        Their covariance. Where they are confounded it is arbitrary: see `known_covariance`.
+    df : float
+        The degrees of freedom of t.
+    drift : ndarray of shape (n_coefficients,)
+        An arbitrary change to the coefficients that no data could notice; 0 if there is none.
+    probe : ndarray of shape (n_coefficients,)
+        The coefficients that some arbitrary answers would give. They also show each coefficient's
+        ordinary size, which for a slope depends on the unit of its number.
+    withheld : bool
+        Whether there are standard errors, but no tests or intervals that could be trusted.
+    """
 
     attributes: Attributes
     values: Array
     covariance: Array
     df: float
-    drift: Array  # an arbitrary change that no data could notice
-    probe: Array  # the coefficients of arbitrary answers
-    withheld: bool = False  # whether there are errors, but no tests or intervals
+    drift: Array
+    probe: Array
+    withheld: bool = False
 
     @property
     def identified(self) -> Array:
-        return np.abs(self.drift) < 1e-7 * np.maximum(np.abs(self.probe), 1e-3)
+        """For each coefficient, whether the data determine it."""
+        ordinary_size = np.maximum(np.abs(self.probe), _SMALLEST_ORDINARY_SIZE)
+        return np.abs(self.drift) < _NEGLIGIBLE_DRIFT * ordinary_size
 
     @property
     def confounded(self) -> list[str]:
-        spans = zip(self.attributes.names, self.attributes.spans, strict=True)
-        return [name for name, span in spans if not self.identified[span].all()]
+        """The names of the terms that have a coefficient that is not identified."""
+        terms = zip(self.attributes.names, self.attributes.spans, strict=True)
+        return [name for name, span in terms if not self.identified[span].all()]
 
     @property
     def known_covariance(self) -> Array:
@@ -57,94 +106,139 @@ class Estimates:
 
     @property
     def names(self) -> list[str]:
-        """Name each coefficient in one piece: ``price[25]``."""
+        """The name of each coefficient but the intercept, in one piece: ``price[25]``."""
         return [f"{term}[{level}]" for term, level in self.attributes.index]
 
     def mapped(self, function: Callable[[Array], Array]) -> Estimates:
-        """Apply a linear function of the coefficients."""
-        values, drift, probe = function(np.column_stack([self.values, self.drift, self.probe])).T
-        return replace(
-            self,
-            values=values,
-            covariance=function(function(self.covariance).T),
-            drift=drift,
-            probe=probe,
-        )
+        """Return the estimates of Ab, where `function` multiplies some columns by A."""
+        vectors = np.column_stack([self.values, self.drift, self.probe])
+        values, drift, probe = function(vectors).T
+        covariance = function(function(self.covariance).T)  # A V A', since V is symmetric
+        return replace(self, values=values, covariance=covariance, drift=drift, probe=probe)
 
     def coded(self, coding: str, reference: Reference | None) -> Estimates:
         """Write the coefficients so that they sum to zero, or against reference levels."""
-        if coding == "sum" and reference is not None:
+        if coding != "sum":
+            reference = references(self.attributes, reference)
+        elif reference is not None:
             raise ValueError('reference= needs coding="reference".')
-        chosen = None if coding == "sum" else references(self.attributes, reference)
-        return self.mapped(lambda own: recoded(self.attributes, own, chosen))
+        return self.mapped(partial(recoded, self.attributes, reference=reference))
 
     def table(self, alpha: float = 0.05, last: tuple[str, str] | None = None) -> pd.DataFrame:
-        """Tabulate the coefficients and, if it has a `last` label, the intercept."""
-        index = pair_index([*self.attributes.index, last]) if last else self.attributes.index
-        variances = np.where(self.identified, self.covariance.diagonal(), np.nan)[: len(index)]
-        table = coefficient_table(
-            pd.Series(self.values[: len(index)], index),
-            pd.Series(np.sqrt(np.abs(variances))),
-            self.df,
-            alpha,
-        )
+        """Tabulate the coefficients with their t tests, and the intercept if `last` labels it."""
+        index = self.attributes.index
+        if last:
+            index = pair_index([*index, last])
+        n_shown = len(index)
+        variances = np.where(self.identified, self.covariance.diagonal(), np.nan)
+        # Rounding can leave a variance of zero, such as a reference level's, just under it.
+        standard_errors = np.sqrt(np.abs(variances[:n_shown]))
+        values = pd.Series(self.values[:n_shown], index)
+        table = coefficient_table(values, pd.Series(standard_errors), self.df, alpha)
         if self.withheld:
-            table.iloc[:, 2:] = np.nan
+            table.iloc[:, 2:] = np.nan  # all that follows "coef" and "std err"
         return table
 
     def utilities_of(self, profiles: Profiles) -> pd.Series:
         """Return the utilities of products; NaN where the data do not determine them."""
-        utility = profiles.dot(self.values)
-        unknown = np.abs(profiles.dot(self.drift)) > 1e-7
-        if unknown.any():
+        utilities = profiles.dot(self.values)
+        is_unknown = np.abs(profiles.dot(self.drift)) > _NEGLIGIBLE_DRIFT
+        if is_unknown.any():
             warn(
-                "UNCODED",
-                f"No prediction for {plural(unknown.sum(), 'row')}: their utility depends on the "
-                f"split between the confounded terms {listing(self.confounded)}.",
+                "confounded-prediction",
+                f"No prediction for {plural(is_unknown.sum(), 'row')}: their utility depends on "
+                f"the split between the confounded terms {listing(self.confounded)}.",
+                place=self.confounded,
             )
-        return pd.Series(np.where(unknown, np.nan, utility), profiles.index, name="utility")
+        return pd.Series(np.where(is_unknown, np.nan, utilities), profiles.index, name="utility")
 
     def variance_of(self, profiles: Profiles) -> Array:
-        """Return the variance of the utilities of products."""
-        columns = list(zip(profiles.places.T, profiles.values.T, strict=True))
-        variance = sum(sum(self.covariance[i, j] * v for j, v in columns) * u for i, u in columns)
-        return np.asarray(variance) * (np.nan if self.withheld else 1)
+        """Return the variance x'Vx of each product's utility, summed over its pairs of entries."""
+        n_products = len(profiles.places)
+        if self.withheld:
+            return np.full(n_products, np.nan)
+        entries = list(zip(profiles.places.T, profiles.values.T, strict=True))
+        variances = np.zeros(n_products)
+        for places, values in entries:
+            covariance_with_utility = np.zeros(n_products)
+            for other_places, other_values in entries:
+                covariance_with_utility += self.covariance[places, other_places] * other_values
+            variances += covariance_with_utility * values
+        return variances
 
     def contrast(self, given: Any, names: Sequence[str], rows: Array) -> Contrast:
-        """Read constraints on named `rows` of coefficients, and refuse what cannot be tested."""
-        if not self.df > 0:
+        """Read a user's constraints, and refuse what cannot be tested.
+
+        Parameters
+        ----------
+        given : str, list of str, array_like or tuple
+            The constraints, as `t_test` takes them.
+        names : sequence of str
+            The quantities that they may name.
+        rows : ndarray of shape (n_names, n_coefficients)
+            Each of those quantities, as a combination of the coefficients.
+        """
+        if not self.df > 0:  # it may be NaN
             raise ValueError("The fit has no standard errors, so there is no test. Add profiles.")
         weights, null = read_constraints(given, names)
-        rows = weights @ rows
-        if np.any(np.abs(rows @ self.drift) > 1e-7 * np.abs(rows) @ np.abs(self.probe)):
+        combinations = weights @ rows
+        self._check_testable(combinations)
+        return Contrast(
+            effect=combinations @ self.values,
+            covariance=combinations @ self.covariance @ combinations.T,
+            null=null,
+        )
+
+    def _check_testable(self, combinations: Array) -> None:
+        """Refuse a combination of the coefficients that is confounded, or that is always zero."""
+        ordinary_size = np.abs(combinations) @ np.abs(self.probe)
+        if np.any(np.abs(combinations @ self.drift) > _NEGLIGIBLE_DRIFT * ordinary_size):
             raise ValueError(
                 "The design cannot estimate that contrast: it depends on the split between the "
                 f"confounded terms {listing(self.confounded)}. Drop one of them, or add profiles."
             )
-        if np.any(np.abs(rows @ self.probe) <= 1e-9 * np.abs(rows) @ np.abs(self.probe)):
+        if np.any(np.abs(combinations @ self.probe) <= _CANCELLED * ordinary_size):
             raise ValueError(
                 "That contrast is zero whatever the answers, since part-worths are centred within "
                 "each term. Compare levels with each other."
             )
-        return Contrast(rows @ self.values, rows @ self.covariance @ rows.T, null)
 
 
-def wald(found: Contrast, df: float) -> Test:
-    """Test all the constraints at once. Those that others imply do not count."""
-    if np.isnan(found.covariance).any() or not found.covariance.any():
+def wald(contrast: Contrast, df: float) -> Test:
+    """Test all the constraints at once, by ``F = (Rb - q)' V⁺ (Rb - q) / rank(V)``.
+
+    V is the covariance of Rb. With its pseudo-inverse, constraints that others imply do not count.
+    The statistic is NaN where there can be no test.
+    """
+    covariance = contrast.covariance
+    if np.isnan(covariance).any() or not covariance.any():
         return Test(np.nan, np.nan, df)
-    scale = reciprocal(np.sqrt(found.covariance.diagonal().clip(0)))
-    whitener, null = inverse_root(found.covariance * np.outer(scale, scale))
-    rank, departure = int(whitener.any(axis=1).sum()), (found.effect - found.null) * scale
-    if np.abs(null @ departure).max() > 1e-5 * (1 + np.abs(departure).max()):
+
+    # As correlations, the rank does not depend on the units of the constraints.
+    scale = reciprocal(np.sqrt(covariance.diagonal().clip(min=0)))
+    whitener, null_space = inverse_root(covariance * np.outer(scale, scale))
+    rank = int(whitener.any(axis=1).sum())
+    departure = (contrast.effect - contrast.null) * scale
+
+    impossible_departure = np.abs(null_space @ departure).max()
+    if impossible_departure > _CONTRADICTION * (1 + np.abs(departure).max()):
         return Test(np.nan, rank, df)  # they contradict each other, or outnumber the respondents
-    return Test(float(((whitener @ departure) ** 2).sum()) / rank, rank, df)
+    chi_square = float(((whitener @ departure) ** 2).sum())
+    return Test(chi_square / rank, rank, df)
 
 
 def term_tests(
     names: Sequence[str], spans: Sequence[slice], values: Array, covariance: Array, df: float
 ) -> pd.DataFrame:
-    """Test that the values in each span are all zero."""
-    tests = [wald(Contrast(values[s], covariance[s, s], 0 * values[s]), df) for s in spans]
-    rows = [(test.statistic, test.pvalue, test.df_num, test.df_denom) for test in tests]
-    return pd.DataFrame(rows, names, ["statistic", "pvalue", "df_constraint", "df_denom"])
+    """Test, for each named term, that the values in its span are all zero.
+
+    The columns are those of statsmodels' ``wald_test_terms``.
+    """
+    rows = []
+    for span in spans:
+        effect = values[span]
+        test = wald(Contrast(effect, covariance[span, span], null=np.zeros_like(effect)), df)
+        rows.append((test.statistic, test.pvalue, test.df_num, test.df_denom))
+    return pd.DataFrame(
+        rows, index=names, columns=["statistic", "pvalue", "df_constraint", "df_denom"]
+    )

@@ -1,6 +1,7 @@
-"""What the levels of attributes are worth in money."""
+"""What slopes tell: the worth of each level in money, and the ideal point of a parabola."""
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,82 +9,167 @@ import scipy
 
 from ..aliases import Array
 from ..exceptions import DesignWarning
-from ..formula import as_written
+from ..formula import Levels, as_written
 from ..notices import warn
 from ..phrasing import show, suggest
 from .attributes import Attributes
 from .estimates import Estimates
 
 
-def willingness_to_pay(estimates: Estimates, price: Hashable, alpha: float) -> pd.DataFrame:
-    """Divide the other coefficients by the fall in utility for each unit of price.
+class PriceRatios(NamedTuple):
+    """The amounts w = -b / s, for some gains b in utility and the slope s of price.
 
-    The interval is Fieller's: the amounts w for which ``b + w * slope`` could be 0.
+    At a rise in price of w, the gain is just cancelled: b + ws = 0.
+
+    Attributes
+    ----------
+    gains, gain_variances : ndarray of shape (n_gains,)
+        The b, and their variances.
+    slope, slope_variance : float
+        The s, and its variance.
+    covariances : ndarray of shape (n_gains,)
+        The covariance of each b with s.
     """
-    k, table = place_of_slope(estimates.attributes, str(price)), estimates.table(alpha)
-    others, covariance = np.delete(np.arange(len(table)), k), estimates.known_covariance
-    b, slope, t = estimates.values[others], estimates.values[k], table["t"].iloc[k]
-    if np.isnan(covariance[k, k]) and not estimates.identified[k]:
+
+    gains: Array
+    gain_variances: Array
+    slope: float
+    slope_variance: float
+    covariances: Array
+
+    @property
+    def amounts(self) -> Array:
+        return -self.gains / self.slope
+
+    def standard_errors(self) -> Array:
+        """Return the delta method's errors: the standard deviation of b + ws, over abs(s)."""
+        w = self.amounts
+        variances = self.gain_variances + 2 * w * self.covariances + w**2 * self.slope_variance
+        return np.sqrt(np.abs(variances)) / abs(self.slope)
+
+    def slope_margin(self, critical_t: float) -> float:
+        """Return s² - t² Var(s), which is positive if the slope can be told from 0."""
+        return self.slope**2 - critical_t**2 * self.slope_variance
+
+    def fieller_limits(self, critical_t: float) -> Array:
+        """Return the lower and upper limits of Fieller (1954), of shape (n_gains, 2).
+
+        The interval is the amounts w for which b + ws could be 0. Its ends are the roots of
+
+            (b + ws)² = t² (Var(b) + 2w Cov(b, s) + w² Var(s)),
+
+        a quadratic in w whose leading coefficient is the `slope_margin`. Unless that is positive,
+        the interval is unbounded, and the limits are NaN.
+        """
+        margin = self.slope_margin(critical_t)
+        if not margin > 0:  # it may be NaN
+            return np.full((len(self.gains), 2), np.nan)
+        middle = (critical_t**2 * self.covariances - self.gains * self.slope) / margin
+        product_of_roots = (self.gains**2 - critical_t**2 * self.gain_variances) / margin
+        half_width = np.sqrt((middle**2 - product_of_roots).clip(min=0))
+        return np.column_stack([middle - half_width, middle + half_width])
+
+
+def willingness_to_pay(estimates: Estimates, price: Hashable, alpha: float) -> pd.DataFrame:
+    """Divide the other coefficients by the fall in utility for each unit of price."""
+    slope_place = place_of_slope(estimates.attributes, str(price))
+    utilities = estimates.table(alpha)
+    others = np.delete(np.arange(len(utilities)), slope_place)
+    if not estimates.identified[slope_place]:
         raise ValueError(
             f"{show(price)} is confounded with other terms, so it prices nothing. Drop one of them."
         )
-    if slope >= 0:
-        warn(
-            "UNCODED",
-            f"Utility rises with {show(price)}, so these amounts are no willingness to pay. Check "
-            "which answer is best, and whether a high price is read as high quality.",
-            category=DesignWarning,
-        )
-    bb, bs, ss = covariance.diagonal()[others], covariance[others, k], covariance[k, k]
-    worth, q2 = -b / slope, scipy.special.stdtrit(estimates.df, 1 - alpha / 2) ** 2
-    room = slope**2 - q2 * ss
-    if room <= 0:
-        warn(
-            "UNCODED",
-            f"The effect of {show(price)} is too weak to tell from 0 (t = {t:.2f}), so willingness "
-            "to pay could be any amount, and has no interval.",
-            category=DesignWarning,
-        )
-    room = room if room > 0 and not estimates.withheld else np.nan
-    middle = (q2 * bs - b * slope) / room
-    half: Array = np.sqrt((middle**2 - (b**2 - q2 * bb) / room).clip(0))
-    table = table.iloc[others].copy()
-    table["coef"], table["t"] = worth + 0.0, table["t"] * -np.sign(slope)
-    table["std err"] = np.sqrt(np.abs(bb + 2 * worth * bs + worth**2 * ss)) / abs(slope)
-    table.iloc[:, -2:] = np.column_stack([middle - half, middle + half]) + 0.0
+
+    covariance = estimates.known_covariance
+    ratios = PriceRatios(
+        gains=estimates.values[others],
+        gain_variances=covariance.diagonal()[others],
+        slope=estimates.values[slope_place],
+        slope_variance=covariance[slope_place, slope_place],
+        covariances=covariance[others, slope_place],
+    )
+    critical_t = scipy.special.stdtrit(estimates.df, 1 - alpha / 2)
+    if ratios.slope >= 0:
+        _warn_of_rising_utility(price)
+    if ratios.slope_margin(critical_t) <= 0:
+        _warn_of_weak_slope(price, utilities["t"].iloc[slope_place])
+
+    # An amount is 0 just when its gain is, so the p-values stay. Adding 0.0 turns the -0.0 of a
+    # reference level into 0.0.
+    table = utilities.iloc[others].copy()
+    table["coef"] = ratios.amounts + 0.0
+    table["std err"] = ratios.standard_errors()
+    table["t"] *= -np.sign(ratios.slope)
+    if not estimates.withheld:  # or else the limits stay NaN, as they are in the utilities
+        table.iloc[:, -2:] = ratios.fieller_limits(critical_t) + 0.0
     return table
 
 
-def ideal_points(attributes: Attributes, coefficients: Array) -> list[str]:
-    """Say where each parabola turns, and how to read slopes that are crossed."""
-    notes = []
-    for t, (block, span) in enumerate(zip(attributes.blocks, attributes.spans, strict=True)):
-        levels = block.levels
-        if levels.linear and levels.free and attributes.owner(t) is not None:
-            notes.append(
-                f"The coefficients of {show(levels.free.name)} are those where "
-                f"{show(levels.linear.name)} is 0."
-            )
-        elif levels.linear and not levels.free and len(block) == 2 and coefficients[span][1]:
-            (slope, square), x = coefficients[span], levels.numbers(levels.name)
-            turn, kind = -slope / (2 * square), "ideal" if square < 0 else "worst"
-            beyond = ", which is outside the tested range" * (not x.min() <= turn <= x.max())
-            notes.append(f"The {kind} point of {show(levels.name)} is {turn:.4g}{beyond}.")
-    return notes
+def _warn_of_rising_utility(price: Hashable) -> None:
+    warn(
+        "utility-rises-with-price",
+        f"Utility rises with {show(price)}, so these amounts are no willingness to pay.",
+        mend="Check which answer is best, and whether a high price is read as high quality.",
+        place=[price],
+        category=DesignWarning,
+    )
+
+
+def _warn_of_weak_slope(price: Hashable, t_value: float) -> None:
+    warn(
+        "weak-price-effect",
+        f"The effect of {show(price)} is too weak to tell from 0 (t = {t_value:.2f}), so "
+        "willingness to pay could be any amount, and has no interval.",
+        place=[price],
+        category=DesignWarning,
+    )
 
 
 def place_of_slope(attributes: Attributes, name: str) -> int:
-    """Return the place of the one slope of a price."""
-    name = name.removeprefix("linear(").removesuffix(")") if name not in attributes.names else name
-    holding = [t for t, own in enumerate(attributes.levels) if name in own.parts]
-    if not holding:
+    """Return the position of the one slope of a price, named as ``price`` or ``linear(price)``."""
+    if name not in attributes.names:
+        name = name.removeprefix("linear(").removesuffix(")")
+    terms_with_price = [t for t, levels in enumerate(attributes.levels) if name in levels.parts]
+    if not terms_with_price:
         raise ValueError(
             f"The model has no attribute {show(name)}. {suggest(name, attributes.names)}"
         )
-    block = attributes.blocks[holding[0]]
-    if len(holding) > 1 or len(block) > 1 or not block.levels.linear:
+
+    t = terms_with_price[0]
+    block = attributes.blocks[t]
+    is_one_slope = block.levels.linear is not None and len(block) == 1
+    if len(terms_with_price) > 1 or not is_one_slope:
         raise ValueError(
             f"Willingness to pay needs one slope for {show(name)}. Write it as "
             f"linear({as_written(name)}), neither squared nor crossed."
         )
-    return attributes.spans[holding[0]].start
+    return attributes.spans[t].start
+
+
+def ideal_points(attributes: Attributes, coefficients: Array) -> list[str]:
+    """Return notes that say where each parabola turns, and how to read slopes that are crossed."""
+    notes = []
+    for t, block in enumerate(attributes.blocks):
+        levels = block.levels
+        if levels.linear is None:
+            continue
+        if levels.free is None and levels.linear.degree == 2:
+            slope, square = coefficients[attributes.spans[t]]
+            if square != 0:
+                notes.append(_note_on_turning_point(levels, slope, square))
+        elif levels.free is not None and attributes.owner(t) is not None:
+            notes.append(
+                f"The coefficients of {show(levels.free.name)} are those where "
+                f"{show(levels.linear.name)} is 0."
+            )
+    return notes
+
+
+def _note_on_turning_point(levels: Levels, slope: float, square: float) -> str:
+    turning_point = -slope / (2 * square)
+    kind = "ideal" if square < 0 else "worst"
+    note = f"The {kind} point of {show(levels.name)} is {turning_point:.4g}"
+    tested = levels.numbers(levels.name)
+    if tested.min() <= turning_point <= tested.max():
+        return note + "."
+    return note + ", which is outside the tested range."
