@@ -1,4 +1,4 @@
-"""Carroll's categorical conjoint measurement, on his own scale."""
+"""Carroll's categorical conjoint measurement (CCM), on his own scale."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,9 +9,21 @@ from ...aliases import Array
 from ...linalg import leading_eigen, orientation
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Carroll:
-    """His matrix R, its eigenvalues, the category values and the attribute functions."""
+    """Carroll's solution.
+
+    Attributes
+    ----------
+    matrix : ndarray, (n_answers, n_answers)
+        His matrix R.
+    eigenvalues : ndarray, (n_dims,)
+        Those of R that are not zero.
+    scores : ndarray, (n_answers, n_dims)
+        His "category values", whose squares sum to 1 over the observations.
+    functions : ndarray, (n_levels, n_dims)
+        His "attribute functions": the mean category value at each level.
+    """
 
     matrix: Array
     eigenvalues: Array
@@ -26,17 +38,29 @@ def carroll(
 ) -> Carroll:
     """Solve CCM for a table of counts for each term, its levels by the answers.
 
+    With n_jk answers k at level j, out of M, term q has the matrix S_q of the deviations
+    (n_jk - n_j n_k / M) / sqrt(n_j n_k). The scores are the eigenvectors of R, the sum of the
+    S_q' S_q, divided by sqrt(n_k).
+
     `net` takes a term's deviations net of the terms that it contains; `guide` orients the scores.
     """
-    n_k, n_j = tables[0].sum(axis=0), [table.sum(axis=1) for table in tables]
+    n_k = tables[0].sum(axis=0)
     total = n_k.sum()
-    blocks = [
-        net(q, (table - np.outer(own, n_k) / total) / np.sqrt(np.outer(own, n_k)))
-        for q, (table, own) in enumerate(zip(tables, n_j, strict=True))
-    ]
-    matrix = np.sum([block.T @ block for block in blocks], axis=0)
-    values, vectors = leading_eigen(matrix)
-    standard = vectors / np.sqrt(n_k / total)[:, None]
-    vectors = vectors @ orientation(np.sqrt(values), standard, len(values), guide)
-    functions = np.vstack(blocks) @ vectors / np.sqrt(np.concatenate(n_j))[:, None]
-    return Carroll(matrix, values, vectors / np.sqrt(n_k)[:, None], functions)
+    level_counts = []
+    deviations = []
+    for q, table in enumerate(tables):
+        n_j = table.sum(axis=1)
+        products = np.outer(n_j, n_k)
+        level_counts.append(n_j)
+        deviations.append(net(q, (table - products / total) / np.sqrt(products)))
+
+    matrix = np.sum([s_q.T @ s_q for s_q in deviations], axis=0)
+    eigenvalues, vectors = leading_eigen(matrix)
+    standard_scores = vectors / np.sqrt(n_k / total)[:, None]
+    vectors = vectors @ orientation(np.sqrt(eigenvalues), standard_scores, len(eigenvalues), guide)
+    return Carroll(
+        matrix=matrix,
+        eigenvalues=eigenvalues,
+        scores=vectors / np.sqrt(n_k)[:, None],
+        functions=np.vstack(deviations) @ vectors / np.sqrt(np.concatenate(level_counts))[:, None],
+    )

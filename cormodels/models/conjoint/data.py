@@ -1,35 +1,59 @@
 """What a conjoint model counted: its design, its response, and their table."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...aliases import Array
 from ...exceptions import FormulaError
-from ...formula import Formula, as_written, with_shared_parts
-from ...heuristics.order import read_order
+from ...formula import Factor, Formula, Levels, UnknownColumnError, as_written, with_shared_parts
 from ...individual.traits import Counted, constant_within
 from ...inference.sampling import Grouping, SamplingDesign
 from ...partworths.attributes import Attributes, Profiles
 from ...partworths.design import Design
 from ...phrasing import show
-from ...tables import Indicator, Plan, Rows, Source, count
+from ...tables import Indicator, Plan, Rows, SamplingArguments, Source, count
 from ...tables.limits import check_varies
-from ...tables.plan import parse_two_sided
+from ...tables.order import order_of
+from ...tables.plan import Missing, parse_two_sided
 from ...tables.rows import kept_rows
 from ...tables.wide import numbered_columns
 from .response import Response
 
-_MOST_LEVELS = 5_000
+_MOST_LEVELS = 5_000  # each table of levels by levels then takes 200 MB
+_BATCH_CELLS = 4_000_000  # 32 MB for each array of a batch of units
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ConjointData:
-    """The concatenated table `cross`, levels by answers, as shares of the observations."""
+    """The counts that every back end starts from.
+
+    Attributes
+    ----------
+    formula : str
+        As the user wrote it.
+    plan : Plan
+        The terms and the treatment of rows, by which new rows are coded too.
+    design : Design
+        The levels of all the terms, stacked, and how often they occur together.
+    response : Response
+        The answers, their order, and which is best.
+    cross : ndarray, (n_levels, n_answers)
+        The concatenated table, as shares of the observations. Each term's rows sum to 1.
+    sampling : SamplingDesign
+        The weights and the respondents.
+    rows_if_kept : Rows or None
+        Each row's level in every term, and last its answer. None for data that came in chunks.
+    shared_terms : sequence of str
+        The terms that were added to the formula because others share them.
+    questions : mapping
+        The text of each question by its name, if the file had any.
+    """
 
     formula: str
     plan: Plan
@@ -37,40 +61,78 @@ class ConjointData:
     response: Response
     cross: Array
     sampling: SamplingDesign
-    kept: Rows | None
-    shared: Sequence[str]  # the terms that were added because others share them
+    rows_if_kept: Rows | None
+    shared_terms: Sequence[str]
     questions: Mapping[str, str]
 
+    @property
+    def n_answers(self) -> int:
+        """The number of different answers."""
+        return self.cross.shape[1]
+
     @cached_property
-    def mass(self) -> Array:
-        """The answers' shares."""
+    def answer_mass(self) -> Array:
+        """Each answer's share of the observations."""
         return self.cross[self.design.spans[0]].sum(axis=0)
 
     @cached_property
     def guide(self) -> Array:
-        return self.response.guide(self.mass)
+        """The weights whose sum over the scores is positive when higher means preferred."""
+        return self.response.guide(self.answer_mass)
 
     @cached_property
     def attributes(self) -> Attributes:
+        """The terms as coefficients: one for each level, or a ``linear`` term's slope."""
         return Attributes(self.plan.terms, self.design.terms)
+
+    @property
+    def extra_margins(self) -> list[Levels]:
+        """The variables of crossed terms that are not terms in their own right."""
+        design = self.design
+        return [margin for margin in design.margin_terms if margin.name not in design.names]
+
+    @cached_property
+    def restricted_cross(self) -> Array:
+        """`cross`, with each ``linear`` term's rows reduced to what its polynomial can show."""
+        design = self.design
+        root_mass = np.sqrt(design.mass)[:, None]
+        tables = []
+        for t, span in enumerate(design.spans):
+            table = self.cross[span]
+            if design.terms[t].linear:
+                table = root_mass[span] * design.restricted(t, table / root_mass[span])
+            tables.append(table)
+        return np.vstack(tables)
+
+    @property
+    def df_resid(self) -> float:
+        """The number of observations, less one for the mean and the rank of the design."""
+        sampling = self.sampling
+        n = sampling.total_weight if sampling.has_frequencies else sampling.n_rows
+        return n - 1 - self.design.rank
+
+    # All that follows needs the single rows, and so is refused for data that came in chunks.
+
+    @property
+    def rows(self) -> Rows:
+        return kept_rows(
+            self.rows_if_kept, "Call predict() on each chunk, or fit a frame in memory."
+        )
+
+    @property
+    def answer_of_row(self) -> Array:
+        """Each row's answer, as its place among the answers."""
+        return self.rows.codes[-1]
+
+    @property
+    def indicator(self) -> Indicator:
+        """The indicator matrix Z, of rows by levels."""
+        return self.rows.indicator([len(term) for term in self.design.terms])
 
     @property
     def profiles(self) -> Profiles:
         """The rows of the fit, as products."""
         return self.attributes.of_codes(self.rows.codes, self.rows.index)
-
-    @cached_property
-    def shown_cross(self) -> Array:
-        """What the terms' scores can show of `cross`: all of it, but for linear terms."""
-        root, design = np.sqrt(self.design.mass)[:, None], self.design
-        return np.vstack(
-            [
-                root[span] * design.restricted(t, self.cross[span] / root[span])
-                if design.terms[t].linear
-                else self.cross[span]
-                for t, span in enumerate(design.spans)
-            ]
-        )
 
     @property
     def respondents(self) -> Grouping:
@@ -79,15 +141,16 @@ class ConjointData:
         return self.sampling.respondents
 
     @cached_property
-    def respondents_weights(self) -> Array:
+    def respondent_weights(self) -> Array:
         """Each respondent's mean row weight."""
         respondents = self.respondents
         totals = np.bincount(respondents.codes, self.sampling.weights, respondents.n_groups)
-        counts = np.bincount(respondents.codes, minlength=respondents.n_groups)
-        return totals / counts.clip(1)
+        n_rows = np.bincount(respondents.codes, minlength=respondents.n_groups)
+        return totals / n_rows.clip(min=1)
 
     @property
-    def counted(self) -> Counted:
+    def coded_terms(self) -> Counted:
+        """The terms, their levels, and each row's level in each."""
         return Counted(self.plan.terms, self.design.terms, self.rows.codes[:-1])
 
     @cached_property
@@ -95,66 +158,158 @@ class ConjointData:
         """The variables that never change for a respondent, if respondents gave several answers."""
         if len(self.rows) <= self.sampling.n_respondents:
             return []
-        return constant_within(self.counted, self.respondents.codes)
-
-    @property
-    def df_resid(self) -> float:
-        sampling = self.sampling
-        n = sampling.total_weight if sampling.has_frequencies else sampling.n_rows
-        return n - 1 - self.design.rank
-
-    @property
-    def rows(self) -> Rows:
-        return kept_rows(self.kept, "Call predict() on each chunk, or fit a frame in memory.")
-
-    @property
-    def indicator(self) -> Indicator:
-        return self.rows.indicator(list(map(len, self.design.terms)))
+        return constant_within(self.coded_terms, self.respondents.codes)
 
 
-def count_study(formula: str, source: Source, best: Any, asked: Plan) -> ConjointData:
-    """Parse a formula, and count the data by its terms. `asked` holds the other options."""
-    parsed = _parse(formula, source, asked)
+def count_data(
+    formula: str, source: Source, *, best: Any, missing: Missing, sampling: SamplingArguments
+) -> ConjointData:
+    """Parse a formula, and count the data by its terms."""
+    parsed = _parse(formula, source, sampling)
     if len(parsed.left) > 1 or len(parsed.left[0].factors) > 1:
         raise FormulaError("A conjoint model has one response. For several, use cancorr or ca.")
-    terms = with_shared_parts(parsed.right, _MOST_LEVELS // 2)
-    plan = replace(asked, terms=terms, responses=parsed.left, checks_weights=True, linearised=True)
-    plan = replace(plan, continuous_response=True, takes_linear=True, most_categories=_MOST_LEVELS)
+    terms = with_shared_parts(parsed.right, _MOST_LEVELS // 2)  # a term has at least two levels
+    plan = Plan(
+        terms=terms,
+        responses=parsed.left,
+        missing=missing,
+        sampling=sampling,
+        checks_weights=True,
+        linearised=True,
+        continuous_response=True,
+        takes_linear=True,
+        most_categories=_MOST_LEVELS,
+    )
+
     tally = count(plan, source)
-    (answers,), total = tally.responses, tally.sampling.total_weight
-    if len(answers) < 2:
-        raise ValueError(
-            f"The response {show(answers.name)} is constant: every answer is "
-            f"{show(answers.labels[0])}, so there is no preference to explain."
-        )
+    (answers,) = tally.responses
+    _check_answers_vary(answers)
     check_varies(tally.terms)
-    design, factor = Design(tally.terms, tally.burt / total), parsed.left[0].factors[0]
-    cross = tally.cross / total
-    mass, codes = cross[design.spans[0]].sum(axis=0), source.codes_of(answers.variables[0].values)
-    order = read_order(answers, mass, tally.sampling.effective_n, factor.lists_levels, codes)
-    is_marked = factor.name == str(factor.columns[0])  # a column, or C() of one
-    written = as_written(factor.name) if is_marked else str(factor.written)
-    response = replace(Response.of(answers, written, order, best), listed=factor.lists_levels)
-    written_terms = set(parsed.right)
-    plan, shared = plan.without_arrays(), [term.name for term in terms if term not in written_terms]
-    study = ConjointData(
-        formula, plan, design, response, cross, tally.sampling, tally.rows, shared, tally.questions
+    design = Design(tally.terms, tally.burt / tally.sampling.total_weight)
+    cross = tally.cross / tally.sampling.total_weight
+
+    factor = parsed.left[0].factors[0]
+    answer_counts = tally.sampling.effective_n * cross[design.spans[0]].sum(axis=0)
+    file_codes = source.codes_of(answers.variables[0].values)  # as SPSS and Stata files have them
+    order = order_of(answers, answer_counts, listed=factor.lists_levels, codes=file_codes)
+    response = Response.of(
+        answers, _as_in_a_formula(factor), order, best, listed=factor.lists_levels
     )
     tally.sampling.check_respondents()
-    return study
+
+    written_terms = set(parsed.right)
+    return ConjointData(
+        formula=formula,
+        plan=plan.without_arrays(),
+        design=design,
+        response=response,
+        cross=cross,
+        sampling=tally.sampling,
+        rows_if_kept=tally.rows,
+        shared_terms=[term.name for term in terms if term not in written_terms],
+        questions=tally.questions,
+    )
 
 
-def _parse(formula: str, source: Source, asked: Plan) -> Formula:
-    """Parse the formula, and if it names none of the columns, ask whether the data are wide."""
+def _parse(formula: str, source: Source, sampling: SamplingArguments) -> Formula:
+    """Parse the formula. If a column is unknown, the reason may be that the data are wide."""
     try:
-        return parse_two_sided(formula, source, reserved=asked.sampling.columns)
-    except FormulaError as error:
-        cause, newline, rest = str(error).partition("\n")
-        is_used = any(re.search(rf"\b{re.escape(str(c))}\b", formula) for c in source.columns)
-        if "no column" not in cause or (is_used and not numbered_columns(source.columns)):
+        return parse_two_sided(formula, source, reserved=sampling.columns)
+    except UnknownColumnError as error:
+        if _names_any_column(formula, source) and not numbered_columns(source.columns):
             raise
         hint = (
             "If the data are wide, with a column of ratings for each profile, join them to the "
             "table of profiles with cm.stack_profiles (--profiles FILE on the command line)."
         )
-        raise FormulaError(f"{cause} {hint}{newline}{rest}") from None
+        # The hint joins the first line. Any later lines point at the place in the formula.
+        cause, newline, pointer = str(error).partition("\n")
+        raise FormulaError(f"{cause} {hint}{newline}{pointer}") from None
+
+
+def _names_any_column(formula: str, source: Source) -> bool:
+    return any(re.search(rf"\b{re.escape(str(column))}\b", formula) for column in source.columns)
+
+
+def _check_answers_vary(answers: Levels) -> None:
+    if len(answers) < 2:
+        raise ValueError(
+            f"The response {show(answers.name)} is constant: every answer is "
+            f"{show(answers.labels[0])}, so there is no preference to explain."
+        )
+
+
+def _as_in_a_formula(factor: Factor) -> str:
+    """Spell the response for advice that wraps it in a new expression, so without any ``C()``."""
+    is_column = factor.name == str(factor.columns[0])  # true of C(column) too
+    if is_column:
+        return as_written(factor.name)
+    return str(factor.written)
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitBatch:
+    """Some independent units, with their rows. A unit is a respondent, or else a weighted row.
+
+    Attributes
+    ----------
+    indicator : Indicator
+        The rows' levels.
+    answers : ndarray, (n_rows,)
+        Each row's answer, as its place among the answers.
+    weights : ndarray, (n_rows,)
+        Each row's share of the total weight.
+    unit : ndarray, (n_rows,)
+        Each row's unit, numbered from 0 within the batch.
+    """
+
+    indicator: Indicator
+    answers: Array
+    weights: Array
+    unit: Array
+
+    def totals(self, values: Array) -> Array:
+        """Sum a value of each row within units."""
+        return np.bincount(self.unit, values * self.weights)
+
+    def covariances(self, values: Array, level_mass: Array) -> Array:
+        """Sum each row's value times its centred indicators, within units: levels by units."""
+        totals = self.totals(values)
+        sums = self.indicator.cross(self.unit, len(totals), values * self.weights)
+        return sums - np.outer(level_mass, totals)
+
+
+def unit_batches(data: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
+    """Yield the independent units, for errors that are sums of squares over them.
+
+    The caller works out `width` numbers for each level of each unit, which limits a batch's size.
+    """
+    rows = data.rows
+    sampling = data.sampling
+    weights = sampling.weights_or_ones / sampling.total_weight
+    if sampling.unit_of_row is not None:
+        yield UnitBatch(
+            indicator=data.indicator,
+            answers=data.answer_of_row,
+            weights=weights,
+            unit=sampling.unit_of_row,
+        )
+        return
+
+    # Only sums of squares are needed. So rows that agree in all but weight can stand as one,
+    # whose squared weight is the sum of theirs.
+    squared_weights = pd.Series(weights**2).groupby(list(rows.codes), sort=False).sum()
+    codes = squared_weights.index.to_frame().to_numpy().T
+    weights = np.sqrt(squared_weights.to_numpy())
+
+    term_sizes = [len(term) for term in data.design.terms]
+    batch_size = max(_BATCH_CELLS // (width * sum(term_sizes)), 1)
+    for start in range(0, len(weights), batch_size):
+        batch = slice(start, start + batch_size)
+        *level_codes, answers = codes[:, batch]
+        yield UnitBatch(
+            indicator=Indicator(level_codes, term_sizes, largest_pack=1),
+            answers=answers,
+            weights=weights[batch],
+            unit=np.arange(len(answers)),
+        )

@@ -1,107 +1,177 @@
 """What may be wrong with a conjoint fit although its arithmetic is right, and the mends."""
 
 import string
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
 from ...exceptions import DesignWarning
-from ...heuristics.order import looks_like_ranks
+from ...heuristics.quantities import words_round_numbers
+from ...heuristics.ranks import looks_like_ranks
 from ...heuristics.valence import is_rank, leaning
-from ...labels import words_round_numbers
+from ...linalg import ZERO
 from ...notices import warn
-from ...phrasing import listing, show
+from ...partworths.design import Design
+from ...phrasing import Wording, listing, option, show
+from ...tables.limits import looks_continuous
 from .data import ConjointData
 from .response import Response
 
-WEAK_AGREEMENT = 0.7  # of the scores with the answers' order
+# Our judgement: scores that correlate less with the answers' order share under half its variance.
+WEAK_AGREEMENT = 0.7
+SAME_SCORE = 1e-7  # scores have variance 1, so two that differ by less differ only by rounding
+_MOST_FREE_SCORES = 1_000  # our judgement: a response with more values is a measurement
+
+METRIC_SCALE = option("scale", "metric")
+ORDINAL_SCALE = option("scale", "ordinal")
+CANCORR_METHOD = option("method", "cancorr")
 
 
-def before_scoring(study: ConjointData, scale: str) -> list[str]:
-    """Refuse answers that a scale cannot take, and say what is guessed about the others."""
-    response, order = study.response, study.response.order
-    if scale != "nominal" and response.direction == 0:
-        mend = (
-            "Make it an ordered Categorical, or list them from worst to best in the formula, "
-            f"as C({response.written}, levels=[...])."
+def n_distinct(scores: Array) -> Array:
+    """Count the different scores along the last axis, where NaN pads."""
+    steps = np.diff(np.sort(scores, axis=-1), axis=-1)
+    return 1 + (steps > SAME_SCORE).sum(axis=-1)
+
+
+def quoted_option(name: str, value: Any) -> Wording:
+    """Word an option whose value is quoted as labels are in messages: ``best='A'``."""
+    return option(name, value, written=show(value))
+
+
+# Before the answers are scored
+
+
+def check_free_scoring(data: ConjointData) -> None:
+    """Refuse to score freely answers that are too many, or unrelated to every level."""
+    if data.n_answers > _MOST_FREE_SCORES or looks_continuous(data.n_answers, data.sampling):
+        cause = (
+            f"{show(data.response.name)} has {data.n_answers:,} different values in "
+            f"{data.sampling.n_rows:,} rows, too many to score freely. "
         )
-        if order.grounds != "alphabet":
-            beyond = order.positions > order.positions[response.is_best]
+        scales = Wording(
+            'fit(scale="ordinal") or fit(scale="metric")', "--scale ordinal or --scale metric"
+        )
+        raise ValueError(cause + "For ranks or ratings use " + scales + "; or bin it with pd.qcut.")
+    deviations = data.cross - np.outer(data.design.mass, data.answer_mass)
+    check_association(data.response.name, np.abs(deviations).max())
+
+
+def check_association(response_name: str, strength: float) -> None:
+    """Refuse a response whose association with the terms, by any measure, is exactly zero."""
+    if strength < ZERO:
+        raise ValueError(
+            f"{show(response_name)} shows no association with the terms: every part-worth would "
+            "be zero. Check the formula, or add interactions."
+        )
+
+
+def check_ordered_scoring(response: Response) -> None:
+    """Refuse answers that cannot be put in order, as the ordinal and metric scales need."""
+    order = response.order
+    if response.direction == 0:
+        if order.grounds == "alphabet":
             mend = (
-                f"If the answers above it mean that none was given, {_masking(response, beyond)}."
+                "Make it an ordered Categorical, or list them from worst to best in the formula, "
+                f"as C({response.written}, levels=[...])."
             )
+        else:
+            is_beyond_best = order.positions > order.positions[response.is_best]
+            leave_out = _how_to_leave_out(response, is_beyond_best)
+            mend = f"If the answers above it mean that none was given, {leave_out}."
         raise ValueError(
-            f"This scale needs the answers in order, but best={show(response.best)} is in the "
-            f"middle of {listing(response.labels)}. {mend}"
+            "This scale needs the answers in order, but "
+            + quoted_option("best", response.best)
+            + f" is in the middle of {listing(response.labels)}. {mend}"
         )
-    strays = listing(response.labels[order.stray])
-    if scale != "nominal" and np.isnan(order.positions).any():
+    if np.isnan(order.positions).any():
         raise ValueError(
-            f"{strays} has no place on the scale of {show(response.name)}. "
-            f"To leave those rows out, {_masking(response, order.stray)}."
+            f"{listing(response.labels[order.stray])} has no place on the scale of "
+            f"{show(response.name)}. To leave those rows out, "
+            f"{_how_to_leave_out(response, order.stray)}."
         )
-    found = [_guess(study, scale)]
-    if strays:
-        what = "lies far from the other answers" if response.is_measured else "looks like no rating"
-        found.append(
-            f"In {show(response.name)}, {strays} {what}, but is fitted as one of them. "
-            f"If it means that no answer was given, {_masking(response, order.stray)}."
-        )
-    return [warn("UNCODED", message) for message in found if message]
 
 
-def _masking(response: Response, unwanted: Array) -> str:
+def _how_to_leave_out(response: Response, is_unwanted: Array) -> str:
     """Say how to leave some answers out, keeping any order that the formula lists."""
-    name, labels = response.written, response.labels
-    masked = f"{name}.mask({name}.isin({labels[unwanted].tolist()!r}))"
+    name = response.written
+    labels = response.labels
+    masked = f"{name}.mask({name}.isin({labels[is_unwanted].tolist()!r}))"
     if response.listed:
-        masked = f"C({masked}, levels={labels[~unwanted].tolist()!r})"
+        masked = f"C({masked}, levels={labels[~is_unwanted].tolist()!r})"
     return f"write the response as {masked}"
 
 
-def _listed(response: Response, order: Array) -> str:
-    return f"C({response.written}, levels={response.labels[order].tolist()!r})"
+def warn_of_guesses(data: ConjointData, scale: str) -> None:
+    """Say what was guessed about the answers: their order, which is best, and which are real."""
+    response = data.response
+    if scale != "nominal" and _order_is_guessed(response):
+        _warn_of_guessed_order(response)
+    elif not response.named:
+        _warn_of_guessed_best(data)
+    if response.order.stray.any():
+        _warn_of_strays(response)
 
 
-def _guess(study: ConjointData, scale: str) -> str | None:
-    """Say what was guessed of the answers' order, or of their direction."""
-    response, order, labels = study.response, study.response.order, study.response.labels
-    is_graded = response.named and _are_grades(labels)
-    is_guessed = order.grounds in ("wording", "alphabet") and len(labels) > 2 and not is_graded
-    if scale != "nominal" and is_guessed:
-        rising = np.argsort(response.values, kind="stable")
-        return (
-            f"The answers are taken to run {listing(labels[rising[::-1]], 12)} from best to worst. "
-            f"Confirm or correct that in the formula, worst first: {_listed(response, rising)}"
-            + ("." if response.named else f", with best={show(labels[rising[-1]])}.")
-        )
-    if response.named:
-        return None
-    best, other = response.best, response.other_end
+def _order_is_guessed(response: Response) -> bool:
+    if response.named and _are_grades(response.labels):
+        return False  # with the best one named, grades can only run one way
+    return response.order.grounds in ("wording", "alphabet") and len(response.labels) > 2
+
+
+def _warn_of_guessed_order(response: Response) -> None:
+    worst_first = response.labels[np.argsort(response.values, kind="stable")]
     mend = (
-        f"If {show(other)} is the best, every sign is reversed: pass best={show(other)}. "
-        f"Otherwise confirm with best={show(best)}."
+        "Confirm or correct that in the formula, worst first: "
+        f"C({response.written}, levels={worst_first.tolist()!r})"
     )
-    if response.assumed or leaning(other, best) < 0 or _runs_either_way(response):
-        return f"It was assumed that {show(best)} is the best answer. {mend}"
-    if order.grounds in ("numbers", "labels") and response.direction > 0:
-        evidence = order, study.mass, study.kept, study.sampling
-        if is_rank(response.name) or looks_like_ranks(*evidence):
-            return f"The answers look like ranks, but the highest is taken as best. {mend}"
-    return None
+    if not response.named:
+        mend += ", with " + quoted_option("best", worst_first[-1])
+    warn(
+        "guessed-order",
+        f"The answers are taken to run {listing(worst_first[::-1], 12)} from best to worst.",
+        mend=mend + ".",
+        place=[response.name],
+    )
+
+
+def _warn_of_guessed_best(data: ConjointData) -> None:
+    """Warn if the answer that is taken as the best may well be the worst."""
+    response = data.response
+    best = response.best
+    worst = response.other_end
+    mend = (
+        f"If {show(worst)} is the best, every sign is reversed: pass "
+        + quoted_option("best", worst)
+        + ". Otherwise confirm with "
+        + quoted_option("best", best)
+        + "."
+    )
+    words_disagree = leaning(worst, best) < 0
+    if response.assumed or words_disagree or _runs_either_way(response):
+        cause = f"It was assumed that {show(best)} is the best answer."
+        warn("assumed-best", cause, mend=mend, place=[response.name])
+    elif _last_rank_is_best(data):
+        cause = "The answers look like ranks, but the highest is taken as best."
+        warn("looks-like-ranks", cause, mend=mend, place=[response.name])
 
 
 def _runs_either_way(response: Response) -> bool:
     """Whether an order is as likely to start with the best: its words do not say which is."""
-    variable, labels = response.levels.variables[0], response.labels
+    is_ordered = response.levels.variables[0].ordered
     if response.is_measured:
-        return not variable.ordered and labels.is_monotonic_decreasing
-    if variable.ordered:
-        return _are_grades(labels)
-    ends = response.other_end, response.best
-    low, high = (words_round_numbers(end).rstrip("s") for end in ends)
-    return not leaning(*ends) and (response.order.grounds == "declared" or low != high)
+        return not is_ordered and response.labels.is_monotonic_decreasing
+    if is_ordered:
+        return _are_grades(response.labels)
+    if leaning(response.other_end, response.best):
+        return False
+    if response.order.grounds == "declared":
+        return True
+    # "1 star" to "5 stars" counts one thing, of which more is better. Other words may mean a code.
+    words_of_worst = words_round_numbers(response.other_end).rstrip("s")
+    words_of_best = words_round_numbers(response.best).rstrip("s")
+    return words_of_worst != words_of_best
 
 
 def _are_grades(labels: pd.Index) -> bool:
@@ -109,41 +179,133 @@ def _are_grades(labels: pd.Index) -> bool:
     return "".join(map(str, labels)).upper() == string.ascii_uppercase[: len(labels)]
 
 
-def after_scoring(study: ConjointData, scale: str, scores: Array) -> list[str]:
-    """Warn where the scores of dimension 1 are no utility."""
-    response, mass, found = study.response, study.mass, []
-    free = len(mass) - 1 if scale == "nominal" else 1
-    if scale == "nominal" and free > study.sampling.nobs - 1 - study.design.rank > 0:
-        found.append(
-            f"The fit is perfect by construction: {len(mass)} freely scored answers and "
-            f"{study.design.rank} parameters can fit any {study.sampling.nobs} rows. "
-            'Add profiles, or use scale="metric".'
-        )
-    elif scale == "nominal" and response.is_ranked:
-        if (agreement := response.agreement(scores, mass)) < WEAK_AGREEMENT:
-            found.append(
-                f"Dimension 1 is no utility: its free scores correlate only {agreement:.2f} with "
-                "the order of the answers, so its part-worths do not show preference. "
-                'Use scale="metric".'
-            )
-    elif scale == "ordinal" and n_distinct(scores) == 2 < len(scores):
-        low = response.labels[scores < scores.mean()]
-        found.append(
-            f"The ordinal scores collapse to two values, so the fit only sets {listing(low, 4)} "
-            'against the other answers. scale="metric" uses the whole scale.'
-        )
+def _last_rank_is_best(data: ConjointData) -> bool:
+    """Whether the highest number is taken as best, although the numbers seem to be ranks."""
+    response = data.response
+    if response.order.grounds not in ("numbers", "labels") or response.direction <= 0:
+        return False
+    if is_rank(response.name):
+        return True
+    by_respondent = None
+    if data.rows_if_kept is not None and data.sampling.respondents is not None:
+        by_respondent = (data.answer_of_row, data.respondents.codes)
+    return looks_like_ranks(
+        response.order.real_positions,
+        data.answer_mass,
+        n_rows=data.sampling.n_rows,
+        by_respondent=by_respondent,
+    )
+
+
+def _warn_of_strays(response: Response) -> None:
+    """Warn of answers, such as 99 or "Don't know", that may stand for no answer at all."""
+    is_stray = response.order.stray
+    strays = listing(response.labels[is_stray])
+    oddity = "lies far from the other answers" if response.is_measured else "looks like no rating"
+    warn(
+        "stray-answers",
+        f"In {show(response.name)}, {strays} {oddity}, but is fitted as one of them.",
+        mend=f"If it means that no answer was given, {_how_to_leave_out(response, is_stray)}.",
+        place=[response.name],
+    )
+
+
+# After the answers are scored
+
+
+def warn_of_scores(data: ConjointData, scale: str, scores: Array) -> None:
+    """Warn where the `scores` of dimension 1 are no utility."""
+    response = data.response
+    if scale == "nominal":
+        _warn_of_free_scores(data, scores)
+    elif scale == "ordinal":
+        _warn_of_collapsed_scores(response, scores)
     if response.named and response.is_best.any():
-        own, top = scores[response.is_best][0], scores.argmax()
-        if own <= 0 or (not response.is_ranked and own < scores[top] / 2):
-            found.append(
-                f"The best answer, {show(response.best)}, scores only {own:z.2f}, against "
-                f"{scores[top]:.2f} for {show(response.labels[top])}, so a high part-worth need "
-                "not mean a preferred level. To fit the best answer against all the others, write "
-                f"the response as I({response.written} == {show(response.best)}), with best=True."
+        _warn_if_best_scores_low(response, scores)
+
+
+def _warn_of_free_scores(data: ConjointData, scores: Array) -> None:
+    response = data.response
+    n_free_scores = data.n_answers - 1
+    df_left = data.sampling.nobs - 1 - data.design.rank
+    if 0 < df_left < n_free_scores:
+        warn(
+            "perfect-by-construction",
+            f"The fit is perfect by construction: {data.n_answers} freely scored answers and "
+            f"{data.design.rank} parameters can fit any {data.sampling.nobs} rows.",
+            mend="Add profiles, or use " + METRIC_SCALE + ".",
+            place=[response.name],
+            category=DesignWarning,
+        )
+    elif response.is_ranked:
+        agreement = response.agreement(scores, data.answer_mass)
+        if agreement < WEAK_AGREEMENT:
+            warn(
+                "scores-out-of-order",
+                f"Dimension 1 is no utility: its free scores correlate only {agreement:.2f} with "
+                "the order of the answers, so its part-worths do not show preference.",
+                mend="Use " + METRIC_SCALE + ".",
+                place=[response.name],
+                category=DesignWarning,
             )
-    return [warn("UNCODED", message, category=DesignWarning) for message in found]
 
 
-def n_distinct(scores: Array) -> Array:
-    """Count the different scores along the last axis, where NaN pads."""
-    return 1 + (np.diff(np.sort(scores, axis=-1), axis=-1) > 1e-7).sum(axis=-1)
+def _warn_of_collapsed_scores(response: Response, scores: Array) -> None:
+    if len(scores) > 2 and n_distinct(scores) == 2:
+        low_answers = listing(response.labels[scores < scores.mean()], 4)
+        warn(
+            "collapsed-scores",
+            f"The ordinal scores collapse to two values, so the fit only sets {low_answers} "
+            "against the other answers.",
+            mend=METRIC_SCALE + " uses the whole scale.",
+            place=[response.name],
+            category=DesignWarning,
+        )
+
+
+def _warn_if_best_scores_low(response: Response, scores: Array) -> None:
+    """Warn if dimension 1 is mainly about another answer than the one that was named as best."""
+    best_score = scores[response.is_best][0]
+    top = scores.argmax()
+    # Where there is no order, only the best answer says which way is up. In our judgement it must
+    # then reach half of the top score.
+    is_outdone = not response.is_ranked and best_score < scores[top] / 2
+    if best_score <= 0 or is_outdone:
+        mend = (
+            "To fit the best answer against all the others, write the response as "
+            f"I({response.written} == {show(response.best)}), with "
+        )
+        warn(
+            "best-scores-low",
+            f"The best answer, {show(response.best)}, scores only {best_score:z.2f}, against "
+            f"{scores[top]:.2f} for {show(response.labels[top])}, so a high part-worth need not "
+            "mean a preferred level.",
+            mend=mend + option("best", True) + ".",
+            place=[response.name],
+            category=DesignWarning,
+        )
+
+
+def warn_of_design(design: Design, method: str) -> None:
+    """Warn of terms that cannot be told apart, or that are too correlated for the `method`."""
+    if design.confounded:
+        warn(
+            "confounded-terms",
+            f"The terms {listing(design.confounded)} are confounded: the data cannot tell their "
+            "effects apart. The fit and its degrees of freedom hold, but the split between them "
+            "is arbitrary and has no standard error.",
+            mend="Drop a term, or add profiles.",
+            place=design.confounded,
+            category=DesignWarning,
+        )
+    if method != "cancorr" and not design.is_orthogonal:
+        pairs = design.correlated.index
+        warn(
+            "not-orthogonal",
+            f"The design is not orthogonal ({'; '.join(pairs[:5])}), so "
+            + quoted_option("method", method)
+            + " is not the best fit, and its eigenvalues are not squared correlations.",
+            mend="Use " + CANCORR_METHOD + ".",
+            place=pairs,
+            category=DesignWarning,
+        )

@@ -1,4 +1,4 @@
-"""How the results of a conjoint model are summarised."""
+"""The summary of a conjoint model: its header, tables, notes and footnotes."""
 
 from collections.abc import Sequence
 
@@ -8,27 +8,39 @@ import pandas as pd
 from ...individual.utilities import UTILITY_GUIDE
 from ...inference.intervals import CLEARLY_ABOVE_CHANCE
 from ...inference.tests import Test, coefficient_formats, coefficient_table, sequential
+from ...partworths.design import Design
 from ...partworths.estimates import Estimates
 from ...partworths.pricing import ideal_points
-from ...phrasing import listing, show
+from ...phrasing import listing, option, show
 from ...report import Document, Table, pvalue_text
 from ...results.dimensions import by_dimension, headed, with_dimensions
-from . import association, reporting
+from . import inference
 from .data import ConjointData
+from .diagnostics import METRIC_SCALE, ORDINAL_SCALE
 from .fit import ConjointFit
-from .inference import NO_BETTER_THAN_CHANCE, PERFECT, PartWorthErrors, params, test_terms
+from .inference import PartWorthErrors
 from .normal_equations import mean_importance
+from .prediction import utilities_table
 
-_ON_THE_MAP = (
-    "On the map, dimension 1 is the utility. Dimension 2 often sets the middle answers against the "
-    "extreme ones."
-)
-_METHODS = {
+# How much a printed summary holds.
+_MOST_DIMENSION_ROWS = 8
+_MOST_DIMENSION_COLUMNS = 5
+_MOST_ANSWERS = 15
+_MOST_COEFFICIENTS = 150
+
+_FEWEST_RESPONDENTS = 20  # our judgement of how many clusters their errors need
+_ROUNDING = 1e-9  # a smaller fall between two scores does not break their order
+
+_METHOD_NAMES = {
     "cancorr": "canonical correlation",
     "ccm": "Carroll's CCM",
     "ca": "correspondence analysis",
 }
-
+_PERCENTAGES = dict.fromkeys(("share", "cumulative", "importance", "mean of respondents"), ".1%")
+_ON_THE_MAP = (
+    "On the map, dimension 1 is the utility. Dimension 2 often sets the middle answers against the "
+    "extreme ones."
+)
 _ONLY_JUST_ABOVE_CHANCE = (
     "The association is not far above chance. Such a fit has often been lucky, so its intervals "
     "are somewhat too narrow."
@@ -36,185 +48,287 @@ _ONLY_JUST_ABOVE_CHANCE = (
 
 
 def document(
-    study: ConjointData,
+    data: ConjointData,
     fit: ConjointFit,
+    *,
     errors: PartWorthErrors,
     estimates: Estimates,
     tests: Sequence[Test],
     alpha: float,
 ) -> Document:
-    """Write the summary."""
-    design, response = study.design, study.response
-    test, coefficients = tests[0], estimates.table(alpha)
-    header = [
-        ("Formula", study.formula),
-        ("Dep. Variable", response.name),
-        ("Best answer", str(response.best) + " (assumed)" * response.assumed),
-        ("Method", _METHODS[fit.method]),
-        ("Scale", fit.scale),
-        ("No. Observations", f"{study.sampling.nobs:,}"),
-        *[("No. Respondents", f"{study.sampling.n_respondents:,}")]
-        * bool(study.sampling.n_respondents),
-        ("Design", "orthogonal" if design.is_orthogonal else "not orthogonal"),
-        ("R-squared", f"{fit.rsquared:.4f}"),
-        *_agreement(study, fit),
-        ("Df Model", f"{study.design.rank:,}"),
-        ("Df Residuals", f"{round(study.df_resid, 1):,.10g}"),
-        test.heading(),
-        ("Prob (no association)", pvalue_text(test.pvalue)),
-        ("Covariance Type", _covariance_type(study, errors)),
-    ]
-    dimensions = by_dimension(np.sqrt(fit.eigenvalues), "correlation").to_frame()
-    dimensions["eigenvalue"] = fit.eigenvalues
-    dimensions["share"], dimensions["cumulative"] = fit.explained, fit.explained.cumsum()
-    scores = headed(with_dimensions(fit.scores[:, :5], response.labels))
-    scores.insert(0, "share", study.mass)
-    importance = design.shares(fit.params).to_frame()
-    importance.insert(0, "range", [np.ptp(fit.params[span]) for span in design.spans])
-    if (own := mean_importance(study, fit)) is not None:
-        importance["mean of respondents"] = own
-    dimensions["P (chance)"] = sequential(tests)
-    terms = test_terms(study, errors)[["statistic", "df_constraint", "pvalue"]]
-    terms = terms.set_axis(["F", "df", "P>F"], axis=1).rename_axis("term")
-    percent = dict.fromkeys(("share", "cumulative", "importance", "mean of respondents"), ".1%")
+    """Write the summary. `tests` are those of the dimensions, the first being of association."""
+    design = data.design
+    coefficients = estimates.table(alpha)
+    margins = design.margins(fit.part_worths[:, :_MOST_DIMENSION_COLUMNS])
     tables = [
-        Table("Dimensions", dimensions, percent | {"P (chance)": ".3f"}, 8),
-        Table("Response scores", scores, percent, 15),
-        Table(
-            "Part-worths (dimension 1)",
-            coefficients,
-            coefficient_formats(coefficients),
-            150,
-            priority=coefficients["t"].fillna(coefficients["coef"]).abs().to_numpy(),
-        ),
-        Table("Tests of terms", terms.dropna(), {"F": ".2f", "df": ".0f", "P>F": ".3f"}),
-        Table("Margins of crossed terms", headed(design.margins(fit.part_worths[:, :5]))),
-        Table(
-            "Importance" + " (pooled fit)" * bool(study.sampling.n_respondents), importance, percent
-        ),
+        _dimensions_table(fit, tests),
+        _scores_table(data, fit),
+        _part_worths_table(coefficients),
+        _terms_table(design, errors),
+        Table("Margins of crossed terms", headed(margins)),
+        _importance_table(data, fit),
     ]
-    if fit.scale == "metric" and response.numbers is not None and len(coefficients) <= 150:
-        points = reporting.utilities(study, fit, estimates.coded("sum", None), alpha)
-        title = f"Utilities, in the units of {response.name} and summing to zero"
-        title += " (lower is better)" * (response.direction < 0 and response.is_measured)
-        tables.append(Table(title, points, coefficient_formats(points), 151))
-    guide = [UTILITY_GUIDE, *[_ON_THE_MAP] * (len(fit.eigenvalues) > 1)]
-    every = headed(with_dimensions(fit.part_worths, design.index))
-    extra = [Table("Part-worths on all dimensions", every)]
-    tables, (notes, footnotes) = (
-        [t for t in tables if len(t.frame)],
-        _notes(study, fit, errors, test),
+    has_units = fit.scale == "metric" and data.response.numbers is not None
+    if has_units and len(coefficients) <= _MOST_COEFFICIENTS:
+        tables.append(_table_in_answer_units(data, fit, estimates, alpha))
+
+    guide = [UTILITY_GUIDE]
+    if len(fit.eigenvalues) > 1:
+        guide.append(_ON_THE_MAP)
+    all_part_worths = headed(with_dimensions(fit.part_worths, design.index))
+    summary = Document(
+        title="Conjoint Analysis Results",
+        header=_header(data, fit, errors, tests[0]),
+        tables=[table for table in tables if len(table.frame)],
+        notes=_notes(data, fit, errors, tests[0]),
+        extra=[Table("Part-worths on all dimensions", all_part_worths)],
+        guide=guide,
+        footnotes=_footnotes(data, fit, errors, tests[0]),
     )
-    return Document(
-        "Conjoint Analysis Results", header, tables, notes, extra, guide, footnotes
-    ).with_questions(study.questions)
+    return summary.with_questions(data.questions)
 
 
-def at_levels(study: ConjointData, errors: PartWorthErrors, alpha: float) -> pd.DataFrame:
-    """Tabulate the part-worths at the levels that plots show."""
-    bse = pd.Series(np.sqrt(np.abs(errors.of_params.diagonal())))
-    table = coefficient_table(pd.Series(errors.params, study.design.index), bse, errors.df, alpha)
-    if errors.withheld or (errors.scored and not bse.any()):
-        table.iloc[:, 2:] = np.nan
-    return table.loc[study.attributes.tested_index] if study.attributes.is_linear else table
+# The header
 
 
-def _agreement(study: ConjointData, fit: ConjointFit) -> list[tuple[str, str]]:
-    """Head the summary with how well the scores follow the answers' order, if they have one."""
-    if not study.response.is_ranked or fit.scale == "metric":
-        return []
+def _header(
+    data: ConjointData, fit: ConjointFit, errors: PartWorthErrors, association: Test
+) -> list[tuple[str, str]]:
+    response = data.response
+    best = str(response.best)
+    if response.assumed:
+        best += " (assumed)"
+
+    header = [
+        ("Formula", data.formula),
+        ("Dep. Variable", response.name),
+        ("Best answer", best),
+        ("Method", _METHOD_NAMES[fit.method]),
+        ("Scale", fit.scale),
+        ("No. Observations", f"{data.sampling.nobs:,}"),
+    ]
+    if data.sampling.n_respondents:
+        header.append(("No. Respondents", f"{data.sampling.n_respondents:,}"))
+    header.append(("Design", "orthogonal" if data.design.is_orthogonal else "not orthogonal"))
+    header.append(("R-squared", f"{fit.rsquared:.4f}"))
+    if response.is_ranked and fit.scale != "metric":
+        agreement = response.agreement(fit.scores[:, 0], data.answer_mass)
+        header.append(("Corr(scores, order)", f"{agreement:.2f}"))
     return [
-        ("Corr(scores, order)", f"{study.response.agreement(fit.scores[:, 0], study.mass):.2f}")
+        *header,
+        ("Df Model", f"{data.design.rank:,}"),
+        ("Df Residuals", f"{round(data.df_resid, 1):,.10g}"),
+        association.heading(),
+        ("Prob (no association)", pvalue_text(association.pvalue)),
+        ("Covariance Type", _covariance_type(data, errors)),
     ]
 
 
-def _covariance_type(study: ConjointData, errors: PartWorthErrors) -> str:
-    units = []
-    if not study.sampling.is_simple:
-        units = ["cluster" if study.sampling.n_respondents else "linearised"]
-    return ", ".join(["delta"] * errors.scored + units) or "nonrobust"
+def _covariance_type(data: ConjointData, errors: PartWorthErrors) -> str:
+    words = []
+    if errors.includes_scores:
+        words.append("delta")
+    if not data.sampling.is_simple:
+        words.append("cluster" if data.sampling.n_respondents else "linearised")
+    return ", ".join(words) or "nonrobust"
 
 
-def _basis(study: ConjointData, fit: ConjointFit, errors: PartWorthErrors) -> str:
-    """Say what the standard errors allow for."""
-    clustered = ", and are clustered by respondent" * bool(study.sampling.n_respondents)
-    if errors.scored and not errors.df > 0:
-        return "There are no standard errors: these data do not determine the response scores."
-    if errors.scored:
-        return (
-            f"Standard errors include the uncertainty of the response scores{clustered}. "
-            f"t has {errors.df:,.10g} degrees of freedom."
-        )
-    if fit.scale == "metric" or len(study.mass) == 2:
-        return f"Standard errors are those of least squares{clustered}."
-    return (
-        f"Standard errors treat the response scores as known{clustered}. They are too small "
-        'unless the fit is strong: cov_type="delta" allows for the scores.'
+# The tables
+
+
+def _dimensions_table(fit: ConjointFit, tests: Sequence[Test]) -> Table:
+    frame = by_dimension(np.sqrt(fit.eigenvalues), "correlation").to_frame()
+    frame["eigenvalue"] = fit.eigenvalues
+    frame["share"] = fit.explained
+    frame["cumulative"] = fit.explained.cumsum()
+    frame["P (chance)"] = sequential(tests)
+    formats = _PERCENTAGES | {"P (chance)": ".3f"}
+    return Table("Dimensions", frame, formats, most=_MOST_DIMENSION_ROWS)
+
+
+def _scores_table(data: ConjointData, fit: ConjointFit) -> Table:
+    frame = headed(with_dimensions(fit.scores[:, :_MOST_DIMENSION_COLUMNS], data.response.labels))
+    frame.insert(0, "share", data.answer_mass)
+    return Table("Response scores", frame, _PERCENTAGES, most=_MOST_ANSWERS)
+
+
+def _part_worths_table(coefficients: pd.DataFrame) -> Table:
+    """Tabulate the coefficients. If they are too many, the most significant or the largest stay."""
+    strength = coefficients["t"].fillna(coefficients["coef"]).abs()
+    return Table(
+        "Part-worths (dimension 1)",
+        coefficients,
+        formats=coefficient_formats(coefficients),
+        most=_MOST_COEFFICIENTS,
+        priority=strength.to_numpy(),
     )
+
+
+def _terms_table(design: Design, errors: PartWorthErrors) -> Table:
+    tests = inference.tests_of_terms(design, errors)[["statistic", "df_constraint", "pvalue"]]
+    frame = tests.set_axis(["F", "df", "P>F"], axis=1).rename_axis("term")
+    return Table("Tests of terms", frame.dropna(), {"F": ".2f", "df": ".0f", "P>F": ".3f"})
+
+
+def _importance_table(data: ConjointData, fit: ConjointFit) -> Table:
+    design = data.design
+    frame = design.shares(fit.params).to_frame()
+    frame.insert(0, "range", [np.ptp(fit.params[span]) for span in design.spans])
+    of_respondents = mean_importance(data, fit)
+    if of_respondents is not None:
+        frame["mean of respondents"] = of_respondents
+    title = "Importance (pooled fit)" if data.sampling.n_respondents else "Importance"
+    return Table(title, frame, _PERCENTAGES)
+
+
+def _table_in_answer_units(
+    data: ConjointData, fit: ConjointFit, estimates: Estimates, alpha: float
+) -> Table:
+    response = data.response
+    frame = utilities_table(data, fit, estimates.coded("sum", None), alpha)
+    title = f"Utilities, in the units of {response.name} and summing to zero"
+    if response.is_measured and response.direction < 0:
+        title += " (lower is better)"
+    n_rows = _MOST_COEFFICIENTS + 1  # with the intercept
+    return Table(title, frame, coefficient_formats(frame), most=n_rows)
+
+
+def part_worths_to_plot(data: ConjointData, errors: PartWorthErrors, alpha: float) -> pd.DataFrame:
+    """Tabulate the part-worths with their intervals, at the levels that plots show."""
+    params = pd.Series(errors.params, data.design.index)
+    standard_errors = pd.Series(np.sqrt(np.abs(errors.params_covariance.diagonal())))
+    table = coefficient_table(params, standard_errors, errors.df, alpha)
+    may_be_luck = errors.includes_scores and not standard_errors.any()  # a perfect fit
+    if errors.withheld or may_be_luck:
+        table.iloc[:, 2:] = np.nan  # all but the part-worths and their errors
+    if data.attributes.is_linear:
+        return table.loc[data.attributes.tested_index]
+    return table
+
+
+# The notes, which say what is notable in these data
 
 
 def _notes(
-    study: ConjointData, fit: ConjointFit, errors: PartWorthErrors, test: Test
-) -> tuple[list[str], list[str]]:
-    """Return what is notable in these data, and what explains the tables."""
-    design, response = study.design, study.response
-    method = association.describe(study, fit.scale)
-    if np.isnan(test.statistic) and study.sampling.n_respondents:
-        method = "undefined, since the respondents do not differ"
-    advice = ' With few profiles, scale="metric" has more power.' * response.is_ranked
-    notes = []
-    if errors.withheld:
-        notes.append(NO_BETTER_THAN_CHANCE + advice)
-    elif errors.scored and test.pvalue > CLEARLY_ABOVE_CHANCE:
-        notes.append(_ONLY_JUST_ABOVE_CHANCE + advice)
-    footnotes = [_basis(study, fit, errors), f"The test of association is {method}."]
-    if study.df_resid < 1e-9:
+    data: ConjointData, fit: ConjointFit, errors: PartWorthErrors, association: Test
+) -> list[str]:
+    n_respondents = data.sampling.n_respondents
+    notes = [
+        *_notes_on_chance(errors, association, is_ranked=data.response.is_ranked),
+        *_notes_on_perfect_fit(data, fit, errors),
+    ]
+    if _scores_break_the_order(data, fit):
         notes.append(
+            "The scores do not follow the order of the answers. " + ORDINAL_SCALE + " keeps it."
+        )
+    if 0 < n_respondents < _FEWEST_RESPONDENTS:
+        notes.append(
+            f"With only {n_respondents} respondents, clustered errors and tests are unreliable, "
+            "and mostly too small."
+        )
+    notes += ideal_points(data.attributes, inference.labelled_params(data, fit).to_numpy())
+    notes += _notes_on_terms(data.design, data.shared_terms)
+    notes += fit.notes
+
+    on_units = None
+    if n_respondents:
+        on_units = f"Errors and tests take the {n_respondents:,} respondents as their units."
+    return [*notes, *data.sampling.notes(on_units)]
+
+
+def _notes_on_chance(errors: PartWorthErrors, association: Test, *, is_ranked: bool) -> list[str]:
+    if errors.withheld:
+        note = inference.NO_BETTER_THAN_CHANCE
+    elif errors.includes_scores and association.pvalue > CLEARLY_ABOVE_CHANCE:
+        note = _ONLY_JUST_ABOVE_CHANCE
+    else:
+        return []
+    if is_ranked:
+        note += " With few profiles, " + METRIC_SCALE + " has more power."
+    return [note]
+
+
+def _notes_on_perfect_fit(
+    data: ConjointData, fit: ConjointFit, errors: PartWorthErrors
+) -> list[str]:
+    if data.df_resid < inference.NO_DEGREES_OF_FREEDOM:
+        return [
             "There are no residual degrees of freedom: the fit is perfect by construction, and has "
             "no standard errors."
-        )
-    elif fit.rsquared > PERFECT and errors.df > 0:
-        notes.append(
+        ]
+    if fit.rsquared > inference.PERFECT_RSQUARED and errors.df > 0:
+        return [
             "The fit is perfect: no residual is left, so the standard errors are zero and there "
             "are no t tests."
+        ]
+    return []
+
+
+def _scores_break_the_order(data: ConjointData, fit: ConjointFit) -> bool:
+    if fit.scale != "nominal" or not data.response.is_ranked:
+        return False
+    steps = np.diff(fit.scores[data.response.worst_to_best, 0])
+    return bool((steps < -_ROUNDING).any())
+
+
+def _notes_on_terms(design: Design, shared_terms: Sequence[str]) -> list[str]:
+    notes = []
+    if shared_terms:
+        notes.append(
+            f"{listing(shared_terms)}, which other terms share, is a term of its own, "
+            "so it counts once."
         )
+    net_terms = [name for name, lower in zip(design.names, design.lower, strict=True) if lower]
+    if net_terms:
+        notes.append(
+            f"The part-worths of {listing(net_terms)} are net of the terms that they contain."
+        )
+    return notes
+
+
+# The footnotes, which explain the tables
+
+
+def _footnotes(
+    data: ConjointData, fit: ConjointFit, errors: PartWorthErrors, association: Test
+) -> list[str]:
+    response = data.response
+    has_respondents = bool(data.sampling.n_respondents)
+    test_name = inference.name_of_test(data, fit.scale)
+    if has_respondents and np.isnan(association.statistic):
+        test_name = "undefined, since the respondents do not differ"
+
+    footnotes = [
+        _footnote_on_errors(fit, errors, is_clustered=has_respondents),
+        f"The test of association is {test_name}.",
+    ]
     if fit.scale == "metric" and response.order.grounds in ("numbers", "labels"):
         unit = np.ptp(response.values) / np.ptp(fit.scores)
         footnotes.append(
             f"Multiply part-worths by {response.direction * unit:.6g} for the units of "
             f"{show(response.name)}."
         )
-    if (
-        fit.scale == "nominal"
-        and response.is_ranked
-        and (np.diff(fit.scores[response.worst_to_best, 0]) < -1e-9).any()
-    ):
-        notes.append('The scores do not follow the order of the answers. scale="ordinal" keeps it.')
-    if 0 < study.sampling.n_respondents < 20:
-        notes.append(
-            f"With only {study.sampling.n_respondents} respondents, clustered errors and tests are "
-            "unreliable, and mostly too small."
-        )
-    if study.sampling.n_respondents:
+    if has_respondents:
         footnotes.append(
             "Opposite tastes cancel in the pooled importance. Any mean of respondents is of each "
             "one's own least squares on the pooled scores."
         )
-    notes += ideal_points(study.attributes, params(study, fit).to_numpy())
-    if study.shared:
-        notes.append(
-            f"{listing(study.shared)}, which other terms share, is a term of its own, "
-            "so it counts once."
-        )
-    if netted := [name for name, lower in zip(design.names, design.lower, strict=True) if lower]:
-        notes.append(
-            f"The part-worths of {listing(netted)} are net of the terms that they contain."
-        )
-    by_respondent = (
-        f"Errors and tests take the {study.sampling.n_respondents:,} respondents as their units."
+    return footnotes
+
+
+def _footnote_on_errors(fit: ConjointFit, errors: PartWorthErrors, *, is_clustered: bool) -> str:
+    """Say what the standard errors allow for."""
+    clustered = ", and are clustered by respondent" if is_clustered else ""
+    if errors.includes_scores:
+        if errors.df > 0:  # which NaN is not
+            return (
+                f"Standard errors include the uncertainty of the response scores{clustered}. "
+                f"t has {errors.df:,.10g} degrees of freedom."
+            )
+        return "There are no standard errors: these data do not determine the response scores."
+    if fit.is_affine:
+        return f"Standard errors are those of least squares{clustered}."
+    return (
+        f"Standard errors treat the response scores as known{clustered}. They are too small "
+        "unless the fit is strong: " + option("cov_type", "delta") + " allows for the scores."
     )
-    return [
-        *notes,
-        *fit.notes,
-        *study.sampling.notes(by_respondent if study.sampling.n_respondents else None),
-    ], footnotes

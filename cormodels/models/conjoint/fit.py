@@ -1,4 +1,4 @@
-"""From a study to its utilities, by one back end and on one scale."""
+"""From the counts to the utilities, by one back end and on one scale."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,24 +7,37 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...exceptions import ConvergenceWarning, DesignWarning
-from ...linalg import ZERO
+from ...exceptions import ConvergenceWarning
 from ...notices import warn
-from ...partworths.design import Design
-from ...phrasing import listing, show
 from ...results.dimensions import by_dimension, kept_dimensions
-from ...tables.limits import looks_continuous
 from . import diagnostics
-from .backends import BACKENDS, Backend, Native, dummy_coded
+from .backends import BACKENDS, BackendSolution, NativeFit, dummy_coded
 from .data import ConjointData
 from .scaling import scale_response
 
-_MOST_NOMINAL_CATEGORIES = 1_000
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ConjointFit:
-    """Response scores and their least-squares part-worths, by dimension."""
+    """Response scores and their least-squares part-worths, by dimension.
+
+    Attributes
+    ----------
+    method, scale : str
+        As `Conjoint.fit` takes them.
+    eigenvalues : ndarray, (n_dims,)
+        The squared canonical correlations; or, for "ccm" and "ca", what equals them in an
+        orthogonal design.
+    scores : ndarray, (n_answers, n_dims)
+        The answers' scores, with mean 0 and variance 1.
+    part_worths : ndarray, (n_levels, n_dims)
+        The regression of the scores on the levels.
+    rsquared : float
+        The share of the variance of dimension 1's scores that its part-worths explain.
+    native : NativeFit
+        The back end's own record.
+    notes : sequence of str
+        Which dimensions are tied, if any.
+    """
 
     method: str
     scale: str
@@ -32,97 +45,106 @@ class ConjointFit:
     scores: Array
     part_worths: Array
     rsquared: float
-    native: Native
+    native: NativeFit
     notes: Sequence[str]
-    guesses: Sequence[str]  # the notes on the answers, which hold for each respondent too
 
     @property
     def params(self) -> Array:
+        """The part-worths of dimension 1, which is the utility."""
         return self.part_worths[:, 0]
 
     @property
+    def is_affine(self) -> bool:
+        """Whether the scores are the answers' numbers, but for their origin and unit.
+
+        Such scores are known in advance, and the fit is plain least squares.
+        """
+        return self.scale == "metric" or len(self.scores) == 2
+
+    @property
     def explained(self) -> pd.Series:
+        """Each dimension's share of the inertia."""
         return by_dimension(self.eigenvalues / self.eigenvalues.sum(), "share")
 
     def axis_titles(self) -> list[str]:
-        return [
-            f"Dimension {k}{': utility' * (k == 1)} ({share:.1%} of inertia)"
-            for k, share in self.explained.items()
-        ]
+        """Title each dimension for a map."""
+        titles = []
+        for dimension, share in self.explained.items():
+            name = "Dimension 1: utility" if dimension == 1 else f"Dimension {dimension}"
+            titles.append(f"{name} ({share:.1%} of inertia)")
+        return titles
 
 
-def solve(study: ConjointData, method: str, scale: str) -> ConjointFit:
+def solve(data: ConjointData, *, method: str, scale: str) -> ConjointFit:
     """Score the answers, and regress the scores on the levels."""
     if scale == "nominal":
-        check_nominal(study)
-        backend, notes = BACKENDS[method](study), diagnostics.before_scoring(study, scale)
-    elif method == "cancorr":
-        backend, notes = _restricted(study, scale)
+        solution = _score_freely(data, method)
     else:
-        raise ValueError(
-            f"method={show(method)} scores answers freely. "
-            f'For scale={show(scale)}, use method="cancorr".'
-        )
-    guesses = list(notes)
-    notes += diagnostics.after_scoring(study, scale, backend.scores[:, 0])
-    notes += _design_warnings(study.design, method)
-    notes += kept_dimensions(None, np.sqrt(backend.eigenvalues), warn_to=1)[1]
-    values, scores, covariances = backend.eigenvalues, backend.scores, study.cross @ backend.scores
-    part_worths = study.design.part_worths(covariances)
-    rsquared = min(float(covariances[:, 0] @ part_worths[:, 0]), 1.0)
+        _check_method_keeps_order(method, scale)
+        solution = _score_in_order(data, scale)
+
+    diagnostics.warn_of_scores(data, scale, solution.scores[:, 0])
+    diagnostics.warn_of_design(data.design, method)
+    _, notes_on_ties = kept_dimensions(None, np.sqrt(solution.eigenvalues), warn_to=1)
+
+    covariances = data.cross @ solution.scores  # of the levels with the scores, whose mean is 0
+    part_worths = data.design.part_worths(covariances)
+    explained_variance = float(covariances[:, 0] @ part_worths[:, 0])
     return ConjointFit(
-        method, scale, values, scores, part_worths, rsquared, backend.native, notes, guesses
+        method=method,
+        scale=scale,
+        eigenvalues=solution.eigenvalues,
+        scores=solution.scores,
+        part_worths=part_worths,
+        rsquared=min(explained_variance, 1.0),  # which rounding may pass in a perfect fit
+        native=solution.native,
+        notes=notes_on_ties,
     )
 
 
-def check_nominal(study: ConjointData) -> None:
-    """Refuse to score freely answers that are too many, or unrelated to every level."""
-    n_answers = len(study.mass)
-    if n_answers > _MOST_NOMINAL_CATEGORIES or looks_continuous(n_answers, study.sampling):
-        raise ValueError(
-            f"{show(study.response.name)} has {n_answers:,} different values in "
-            f"{study.sampling.n_rows:,} rows, too many to score freely. For ranks or ratings use "
-            'fit(scale="ordinal") or fit(scale="metric"); or bin it with pd.qcut.'
-        )
-    deviations = study.cross - np.outer(study.design.mass, study.mass)
-    _check_association(study.response.name, np.abs(deviations).max())
+def _score_freely(data: ConjointData, method: str) -> BackendSolution:
+    diagnostics.check_free_scoring(data)
+    solution = BACKENDS[method](data)
+    diagnostics.warn_of_guesses(data, "nominal")
+    return solution
 
 
-def _check_association(name: str, strength: float) -> None:
-    if strength < ZERO:
+def _check_method_keeps_order(method: str, scale: str) -> None:
+    if method != "cancorr":
         raise ValueError(
-            f"{show(name)} shows no association with the terms: every part-worth would be zero. "
-            "Check the formula, or add interactions."
+            diagnostics.quoted_option("method", method)
+            + " scores answers freely. For "
+            + diagnostics.quoted_option("scale", scale)
+            + ", use "
+            + diagnostics.CANCORR_METHOD
+            + "."
         )
 
 
-def _restricted(study: ConjointData, scale: str) -> tuple[Backend, list[str]]:
-    notes = diagnostics.before_scoring(study, scale)
-    design, values = study.design, study.response.values[None]
-    found = scale_response(
-        scale, design.whitener, study.cross[None], len(design.terms), values, values
+def _score_in_order(data: ConjointData, scale: str) -> BackendSolution:
+    """Find ordinal or metric scores, which have one dimension only."""
+    response = data.response
+    diagnostics.check_ordered_scoring(response)
+    diagnostics.warn_of_guesses(data, scale)
+
+    # The solver takes a stack of tables, and here there is just one.
+    scaled = scale_response(
+        scale,
+        cross=data.cross[None],
+        whitener=data.design.whitener,
+        n_terms=len(data.design.terms),
+        values=response.values[None],
+        guide=response.values[None],
     )
-    _check_association(study.response.name, found.eigenvalues[0, 0])
-    if not found.converged[0]:
-        notes.append(
-            warn("UNCODED", "The monotone scores had not converged.", category=ConvergenceWarning)
+    diagnostics.check_association(response.name, scaled.eigenvalues[0, 0])
+    if not scaled.converged[0]:
+        warn(
+            "scores-not-converged",
+            "The monotone scores had not converged.",
+            place=[response.name],
+            category=ConvergenceWarning,
         )
-    scores = found.scores[0]
-    return Backend(dummy_coded(study, scores), found.eigenvalues[0], scores), notes
-
-
-def _design_warnings(design: Design, method: str) -> list[str]:
-    messages = []
-    if design.confounded:
-        messages.append(
-            f"The terms {listing(design.confounded)} are confounded: the data cannot tell their "
-            "effects apart. The fit and its degrees of freedom hold, but the split between them "
-            "is arbitrary and has no standard error. Drop a term, or add profiles."
-        )
-    if method != "cancorr" and not design.is_orthogonal:
-        messages.append(
-            f"The design is not orthogonal ({'; '.join(design.correlated.index[:5])}), so "
-            f"method={show(method)} is not the best fit, and its eigenvalues are not squared "
-            'correlations. Use method="cancorr".'
-        )
-    return [warn("UNCODED", message, category=DesignWarning) for message in messages]
+    scores = scaled.scores[0]
+    return BackendSolution(
+        native=dummy_coded(data, scores), eigenvalues=scaled.eigenvalues[0], scores=scores
+    )

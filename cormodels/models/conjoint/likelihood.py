@@ -22,6 +22,7 @@ class RatingLikelihood:
         self._noise_variance = max(noise_variance, _LEAST_NOISE_VARIANCE)
 
     def evaluate(self, parameters: Array) -> Respondents:
+        """Return each respondent's log-likelihood, up to a constant, and its gradient."""
         return self._fitted(parameters, *self._equations.residuals(parameters))
 
     def _fitted(self, parameters: Array, squares: Array, cross_residuals: Array) -> Respondents:
@@ -32,6 +33,7 @@ class RatingLikelihood:
         )
 
     def information(self, parameters: Array) -> Array:
+        """Return each respondent's Fisher information, which no parameter changes."""
         return self._equations.grams[self._equations.version] / self._noise_variance
 
     def precondition(self, information: Array) -> None:

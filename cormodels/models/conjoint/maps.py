@@ -1,123 +1,161 @@
 """How the results of a conjoint model are laid out as maps."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ...formula import Levels
 from ...labels import natural_order
-from ...report import BLACK, Lines, Points, Scene
-from ...report.naming import level_text
+from ...partworths.design import Design
+from ...report import BLACK, Lines, Points, Scene, level_text
 from ...results.dimensions import with_dimensions
 from ...results.points import ambiguous_terms, frame_points
 from ...validation import check_option
 from .data import ConjointData
 from .fit import ConjointFit
 
+# These are our judgement of what keeps a map legible.
 _MOST_ANSWERS_DRAWN = 25
-_FACTORS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
+_LEAST_REACH = 0.4  # of the levels from the origin, as a share of the answers' reach
+_MOST_OVERSHOOT = 1.6  # how much farther than the levels the answers may lie, once drawn nearer
+_ROUND_FACTORS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 
 
-def _with_answers(
-    study: ConjointData,
-    fit: ConjointFit,
-    title: str,
-    dims: list[int],
-    layers: list[Points],
-    lines: list[Lines],
-) -> Scene:
-    """Make a map of some layers, after the answers: in black, and joined if they have an order.
-
-    In a weak fit the answers lie far outside the levels, and so are drawn nearer by a round factor.
-    """
-    layout = Scene(
-        title, [fit.axis_titles()[k - 1] for k in dims], layers, lines, questions=study.questions
-    )
-    if len(fit.scores) > _MOST_ANSWERS_DRAWN:
-        return layout
-    response = study.response
-    scores = with_dimensions(fit.scores, response.labels)[dims]
-    reach = max(np.abs(own.xy[:, :2]).max(initial=0) for own in layers) / np.abs(
-        scores.iloc[:, :2]
-    ).max(axis=None)
-    factor = (
-        1 if reach > 0.4 else next((own for own in _FACTORS if own < 1.6 * reach), _FACTORS[-1])
-    )
-    details = {"mass": lambda: study.mass, "count": lambda: study.mass * study.sampling.nobs}
-    role = f"scores × {factor}" * (factor < 1)
-    answers = frame_points(
-        response.name, scores * factor, BLACK, role=role, details=details, side="answers"
-    )
-    layout.points.insert(0, answers)
-    if response.is_ranked:
-        layout.lines.insert(
-            0, Lines([answers.xy[response.worst_to_best]], BLACK, True, answers.title)
-        )
-    return layout
-
-
-def _colour(k: int) -> int:
-    """Number the terms' colours, passing over the black of the answers."""
-    return k + k // BLACK
-
-
-def scene(study: ConjointData, fit: ConjointFit, dims: list[int]) -> Scene:
+def part_worth_scene(data: ConjointData, fit: ConjointFit, dims: list[int]) -> Scene:
     """Lay out the map of levels, margins and answers."""
-    design = study.design
-    levels = with_dimensions(fit.part_worths, design.index)[dims]
-    shares = design.mass[:, None] * levels.to_numpy() ** 2
-    details: dict[str, Any] = {
+    design = data.design
+    part_worths = with_dimensions(fit.part_worths, design.index)[dims]
+    margin_names = [margin.name for margin in data.extra_margins]
+    margins = design.margins(fit.part_worths).loc[margin_names, dims]
+    # A level such as "yes", which several terms have, is labelled with its term.
+    ambiguous = ambiguous_terms(part_worths.index.append(margins.index))
+
+    inertias = design.mass[:, None] * part_worths.to_numpy() ** 2
+    details = {  # as functions, since most maps never ask for them
         "mass": lambda: design.mass,
-        "count": lambda: design.mass * study.sampling.nobs,
+        "count": lambda: design.mass * data.sampling.nobs,
+        "contribution": lambda: inertias / inertias.sum(axis=0),
     }
-    details["contribution"] = lambda: shares / shares.sum(axis=0)
-    names = [margin.name for margin in design.margin_terms if margin.name not in design.names]
-    margins = design.margins(fit.part_worths).loc[names, dims]
-    qualify = ambiguous_terms(levels.index.append(margins.index))
-    every = frame_points("", levels, None, qualify, details=details)
-    if study.attributes.is_linear:
-        every = every.take(design.index.get_indexer(study.attributes.tested_index))
-    layers = [
-        replace(every.take(every.labels.isin([name], level=0)), name=name, colour=_colour(k))
-        for k, name in enumerate(design.names)
-    ]
-    for k, name in enumerate(names, len(design.names)):
-        layers.append(
-            frame_points(
-                name, margins.loc[[name]], _colour(k), qualify, supplementary=True, role="margin"
-            )
+    levels = frame_points("", part_worths, None, qualify=ambiguous, details=details)
+    if data.attributes.is_linear:
+        levels = levels.take(design.index.get_indexer(data.attributes.tested_index))
+
+    layers: list[Points] = []
+    for name in design.names:
+        of_term = levels.take(levels.labels.isin([name], level=0))
+        layers.append(replace(of_term, name=name, colour=_colour(len(layers))))
+    for name in margin_names:
+        of_margin = frame_points(
+            name,
+            margins.loc[[name]],
+            _colour(len(layers)),
+            qualify=ambiguous,
+            supplementary=True,
+            role="margin",
         )
-    return _with_answers(
-        study, fit, "Conjoint map: part-worths and response scores", dims, layers, []
+        layers.append(of_margin)
+
+    scene = Scene(
+        title="Conjoint map: part-worths and response scores",
+        axes=_axis_titles(fit, dims),
+        points=layers,
+        questions=data.questions,
     )
+    _add_answers(scene, data, fit, dims)
+    return scene
 
 
 def interaction_scene(
-    study: ConjointData, fit: ConjointFit, name: str | None, dims: list[int]
+    data: ConjointData, fit: ConjointFit, term_name: str | None, dims: list[int]
 ) -> Scene:
     """Lay out one crossed term: its cells' whole utilities, and its margins."""
-    design = study.design
+    design = data.design
+    term = _crossed_term(design, term_name)
+    scene = Scene(
+        title=f"Interaction map of {term.name}",
+        axes=_axis_titles(fit, dims),
+        questions=data.questions,
+    )
+    cells = with_dimensions(design.totals(term, fit.part_worths), term.labels)[dims]
+    _add_cells(scene, term, cells)
+
+    variable_names = [variable.name for variable in term.variables]
+    margins = design.margins(fit.part_worths).loc[variable_names, dims]
+    scene.points.append(frame_points("margins", margins, None, supplementary=True))
+
+    unrelated_terms = [other.name for other in design.terms if not other.parts & term.parts]
+    other_levels = with_dimensions(fit.part_worths, design.index).loc[unrelated_terms, dims]
+    scene.points.append(frame_points("other terms", other_levels, None))
+    _add_answers(scene, data, fit, dims)
+    return scene
+
+
+def _crossed_term(design: Design, name: str | None) -> Levels:
+    """Return the crossed term of that name; by default the first."""
     crossed = {term.name: term for term in design.terms if len(term.variables) > 1}
     if not crossed:
         raise ValueError("The model has no crossed term. Write one as 'a:b' or 'a*b'.")
-    name = next(iter(crossed)) if name is None else name
+    if name is None:
+        name = next(iter(crossed))
     check_option("term", name, crossed)
-    term, layers, lines = crossed[name], [], []
-    cells = with_dimensions(design.totals(term, fit.part_worths), term.labels)[dims]
-    first = term.margin(term.variables[0].name)
-    for k, i in enumerate(natural_order(first.labels)):
-        own = cells[term.within(first) == i]
-        layers.append(
-            frame_points(
-                f"{first.name} {level_text(first.labels[i])}",
-                own.iloc[natural_order(own.index)],
-                _colour(k),
-            )
-        )
-        lines.append(Lines([layers[-1].xy], _colour(k), of=layers[-1].title))
-    margins = design.margins(fit.part_worths).loc[[v.name for v in term.variables], dims]
-    layers.append(frame_points("margins", margins, None, supplementary=True))
-    others = [t.name for t in design.terms if not t.parts & term.parts]
-    levels = with_dimensions(fit.part_worths, design.index).loc[others, dims]
-    layers.append(frame_points("other terms", levels, None))
-    return _with_answers(study, fit, f"Interaction map of {name}", dims, layers, lines)
+    return crossed[name]
+
+
+def _add_cells(scene: Scene, term: Levels, cells: pd.DataFrame) -> None:
+    """Add a crossed term's cells, with a colour and a line for each level of its first variable."""
+    first_variable = term.margin(term.variables[0].name)
+    level_of_cell = term.within(first_variable)
+    for place, level in enumerate(natural_order(first_variable.labels)):
+        name = f"{first_variable.name} {level_text(first_variable.labels[level])}"
+        at_level = cells[level_of_cell == level]
+        layer = frame_points(name, at_level.iloc[natural_order(at_level.index)], _colour(place))
+        scene.points.append(layer)
+        scene.lines.append(Lines([layer.xy], layer.colour, of=layer.title))
+
+
+def _add_answers(scene: Scene, data: ConjointData, fit: ConjointFit, dims: list[int]) -> None:
+    """Put the answers first on a map: in black, and joined if they have an order."""
+    if data.n_answers > _MOST_ANSWERS_DRAWN:
+        return
+    response = data.response
+    scores = with_dimensions(fit.scores, response.labels)[dims]
+    factor = _shrinking_factor(scene.points, scores)
+    answers = frame_points(
+        response.name,
+        scores * factor,
+        BLACK,
+        role=f"scores × {factor}" if factor < 1 else "",
+        details={
+            "mass": lambda: data.answer_mass,
+            "count": lambda: data.answer_mass * data.sampling.nobs,
+        },
+        side="answers",
+    )
+    scene.points.insert(0, answers)
+    if response.is_ranked:
+        path = answers.xy[response.worst_to_best]
+        scene.lines.insert(0, Lines([path], BLACK, faint=True, of=answers.title))
+
+
+def _shrinking_factor(layers: list[Points], scores: pd.DataFrame) -> float:
+    """Return a round factor to draw the answers nearer. In a weak fit they lie far outside."""
+    farthest_level = max(np.abs(layer.xy[:, :2]).max(initial=0) for layer in layers)
+    farthest_answer = np.abs(scores.iloc[:, :2]).max(axis=None)
+    reach = farthest_level / farthest_answer
+    if reach > _LEAST_REACH:
+        return 1
+    for factor in _ROUND_FACTORS:
+        if factor < _MOST_OVERSHOOT * reach:
+            return factor
+    return _ROUND_FACTORS[-1]
+
+
+def _axis_titles(fit: ConjointFit, dims: list[int]) -> list[str]:
+    titles = fit.axis_titles()
+    return [titles[dimension - 1] for dimension in dims]
+
+
+def _colour(layer: int) -> int:
+    """Number the layers' colours, passing over the black of the answers."""
+    return layer + layer // BLACK

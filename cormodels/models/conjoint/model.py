@@ -7,16 +7,16 @@ from typing import Any
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
-from ...tables import Plan, SamplingArguments, Source
+from ...tables import SamplingArguments, Source
 from ...tables.plan import Missing
 from ...validation import DROP, check_option, choose
 from .backends import BACKENDS
-from .data import count_study
+from .data import count_data
 from .fit import solve
 from .results import ConjointResults
 from .scaling import SCALES
 
-_MISSING: dict[str, Missing] = {"drop": "drop", "raise": "raise"}
+_MISSING_RULES: dict[str, Missing] = {"drop": "drop", "raise": "raise"}
 
 
 class Conjoint(Stamped):
@@ -38,17 +38,32 @@ class Conjoint(Stamped):
         as their units, and `ConjointResults.individual` fits each one.
     weights : str or array_like, optional
         Row weights, or the name of their column.
+    missing : {"drop", "raise"}
+        What to do with incomplete rows.
     weight_type : {"frequency", "sampling"}, optional
         Whether the weights count repeated rows, or are a survey's. By default whole numbers are
         frequencies, with a warning where the rows do not look like it.
-    missing : {"drop", "raise"}
-        What to do with incomplete rows.
 
     Notes
     -----
     With :math:`Z` the indicators of the levels and :math:`Y` those of the answers, the model finds
     the response scores :math:`b` and part-worths :math:`a` that minimise
     :math:`\|Yb - Za\|^2`, where :math:`Yb` has mean 0 and variance 1.
+
+    References
+    ----------
+    Kruskal, J. B. (1965). Analysis of factorial experiments by estimating monotone transformations
+    of the data. *Journal of the Royal Statistical Society, Series B* 27, 251-263.
+
+    Examples
+    --------
+    One buyer graded 36 houses from A to D.
+
+    >>> import cormodels as cm
+    >>> houses = cm.datasets.load("housing")
+    >>> model = cm.Conjoint("response ~ price + condition", houses, best="A")
+    >>> print(model.fit().importance.round(2).to_dict())
+    {'price': 0.4, 'condition': 0.6}
     """
 
     @keeps_warnings
@@ -63,11 +78,12 @@ class Conjoint(Stamped):
         missing: str = DROP,
         weight_type: str | None = None,
     ) -> None:
-        source, rule = Source(data), choose("missing", missing, _MISSING)
-        self.formula, self._dask = formula, source.dask
+        source = Source(data)
+        missing_rule = choose("missing", missing, _MISSING_RULES)
         sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
-        asked = Plan((), missing=rule, sampling=sampling)
-        self._study = count_study(formula, source, best, asked)
+        self.formula = formula
+        self._dask = source.dask  # its rows are not kept, so residuals must read them again
+        self._data = count_data(formula, source, best=best, missing=missing_rule, sampling=sampling)
 
     @classmethod
     @keeps_warnings
@@ -82,30 +98,62 @@ class Conjoint(Stamped):
         missing: str = DROP,
         weight_type: str | None = None,
     ) -> Conjoint:
-        """Specify a conjoint model.
+        """Specify a conjoint model, of the utilities behind ratings, ranks or graded answers.
 
         Parameters
         ----------
         formula : str
-            As in ``"response ~ price:timetable + airline + service"``.
+            As in ``"response ~ price:timetable + airline + service"``. Every variable is
+            categorical, unless it is written as ``linear(price)``. ``a:b`` gives each cell's whole
+            utility, and ``a*b`` splits it into main effects and an interaction.
         data : DataFrame, iterable of DataFrames or Dask DataFrame
             A row for each answer.
-        best, groups, weights, missing, weight_type : optional
-            The best answer, each row's respondent, row weights, and what to do with incomplete
-            rows. See `Conjoint`.
+        best : optional
+            The best answer. By default the last category of an ordered or numeric response. For
+            plain text the first is assumed, and the simulator asks for `best`.
+        groups : str or array_like, optional
+            The respondent of each row. Standard errors, tests and the bootstrap then take
+            respondents as their units, and `ConjointResults.individual` fits each one.
+        weights : str or array_like, optional
+            Row weights, or the name of their column.
+        missing : {"drop", "raise"}
+            What to do with incomplete rows.
+        weight_type : {"frequency", "sampling"}, optional
+            Whether the weights count repeated rows, or are a survey's. By default whole numbers
+            are frequencies, with a warning where the rows do not look like it.
+
+        Returns
+        -------
+        Conjoint
+            The model, with the data counted. Call its `fit`.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> houses = cm.datasets.load("housing")
+        >>> res = cm.conjoint("response ~ price + condition", houses, best="A").fit()
+        >>> print(res.params["condition"].round(2).to_dict())
+        {'E': 0.79, 'G': 0.34, 'P': -1.14}
         """
-        options = {"best": best, "groups": groups, "weights": weights, "weight_type": weight_type}
-        return cls(formula, data, missing=missing, **options)
+        return cls(
+            formula,
+            data,
+            best=best,
+            groups=groups,
+            weights=weights,
+            missing=missing,
+            weight_type=weight_type,
+        )
 
     @property
     def endog_names(self) -> str:
         """The response's name, as statsmodels' ``summary_col`` asks for it."""
-        return self._study.response.name
+        return self._data.response.name
 
     @property
     def exog_names(self) -> list[str]:
         """The names of the part-worths in a constraint, such as ``"price[25]"``."""
-        return [f"{term}[{level}]" for term, level in self._study.attributes.index]
+        return [f"{term}[{level}]" for term, level in self._data.attributes.index]
 
     @keeps_warnings
     def fit(
@@ -125,10 +173,35 @@ class Conjoint(Stamped):
         cov_type : {"delta", "conditional"}
             Whether the errors include the uncertainty of the response scores, or take the scores
             as known. The two agree on the metric scale, and where there are two answers.
+
+        Returns
+        -------
+        ConjointResults
+            The scores of the answers and the part-worths, on one scale whichever `method` ran.
+
+        References
+        ----------
+        Kruskal, J. B. (1965). Analysis of factorial experiments by estimating monotone
+        transformations of the data. *Journal of the Royal Statistical Society, Series B* 27,
+        251-263.
+
+        Examples
+        --------
+        Free scores put the grades A to D in order, at unequal distances.
+
+        >>> import cormodels as cm
+        >>> houses = cm.datasets.load("housing")
+        >>> model = cm.conjoint("response ~ price + condition", houses, best="A")
+        >>> print(model.fit().response_scores[1].round(2).to_dict())
+        {'A': 1.25, 'B': 0.33, 'C': -0.55, 'D': -1.72}
+
+        Metric scores are held to equal distances.
+
+        >>> print(model.fit(scale="metric").response_scores[1].round(2).to_dict())
+        {'A': 1.3, 'B': 0.32, 'C': -0.65, 'D': -1.62}
         """
         check_option("method", method, BACKENDS)
         check_option("scale", scale, SCALES)
         check_option("cov_type", cov_type, ("delta", "conditional"))
-        return ConjointResults(
-            self, self._study, solve(self._study, method, scale), cov_type, self._dask
-        )
+        fit = solve(self._data, method=method, scale=scale)
+        return ConjointResults(self, self._data, fit, cov_type=cov_type, dask=self._dask)

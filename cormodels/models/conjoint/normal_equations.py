@@ -14,8 +14,11 @@ from ...partworths.basis import ParameterBasis, basis_by_term
 from .data import ConjointData
 from .fit import ConjointFit
 
-_MOST_SUMMED = 1e8  # rows × coefficients², for a summary
+_MOST_OPERATIONS = 1e8  # rows × coefficients²; our judgement of how long a summary may take
+
+# Allowances for rounding.
 _LEAST_EIGENVALUE = 1e-7  # of a design that identifies every parameter
+_LEAST_SUM_OF_SQUARES = 1e-9  # of answers that vary
 
 
 @dataclass(frozen=True)
@@ -23,32 +26,48 @@ class NormalEquations:
     """X'X, X'y and y'y for each respondent. The first parameter is the intercept.
 
     Respondents who saw the same version of the questionnaire share one X'X.
+
+    Attributes
+    ----------
+    basis : ParameterBasis
+        How the parameters, which are the columns of X, make up the coefficients.
+    grams : ndarray, (n_versions, n_parameters, n_parameters)
+        X'X of each version.
+    version : ndarray of int, (n_respondents,)
+        Which version each respondent saw.
+    cross : ndarray, (n_respondents, n_parameters)
+        X'y, where y holds the pooled scores of their answers.
+    squares : ndarray, (n_respondents,)
+        y'y.
+    counts : ndarray, (n_respondents,)
+        How many answers each gave.
     """
 
     basis: ParameterBasis
-    grams: Array  # X'X of each version
-    version: Array  # of each respondent
-    cross: Array  # X'y
-    squares: Array  # y'y
-    counts: Array  # of each respondent's answers
+    grams: Array
+    version: Array
+    cross: Array
+    squares: Array
+    counts: Array
 
     @classmethod
-    def of(cls, study: ConjointData, fit: ConjointFit, repeats: Array | None = None) -> Self:
+    def of(cls, data: ConjointData, fit: ConjointFit, repeats: Array | None = None) -> Self:
         """Sum the rows, each as many times as it `repeats`; by default about once."""
-        rows = study.rows
-        respondents = study.respondents
+        rows = data.rows
+        respondents = data.respondents
         n_respondents = respondents.n_groups
-        weights = study.sampling.weights_or_ones
+        weights = data.sampling.weights_or_ones
         if repeats is None:
             split = split_weights(weights, respondents.codes, n_respondents, are_frequencies=False)
             repeats = split.answers
 
-        indicators = study.profiles.matrix(study.attributes.width)
+        indicators = data.profiles.matrix(data.attributes.width)
         gram = (indicators.T @ indicators.multiply(weights[:, None])).toarray() / weights.sum()
-        basis = basis_by_term(study.attributes, gram)
+        basis = basis_by_term(data.attributes, gram)
         x = indicators @ basis.coefficients
-        y = fit.scores[rows.codes[-1], 0]
+        y = fit.scores[data.answer_of_row, 0]
 
+        # A sparse matrix of respondents by rows, whose product with a column sums it for each one.
         cells = (respondents.codes, np.arange(len(rows)))
         summing = scipy.sparse.csr_array((repeats, cells), (n_respondents, len(rows)))
         grams = np.stack([summing @ (x * column[:, None]) for column in x.T], axis=1)
@@ -96,7 +115,7 @@ class NormalEquations:
     def centred_squares(self) -> Array:
         """Each respondent's sum of squares about their own mean."""
         centred = self.squares - self.cross[:, 0] ** 2 * reciprocal(self.counts)
-        return np.where(centred > 1e-9, centred, 0)
+        return np.where(centred > _LEAST_SUM_OF_SQUARES, centred, 0)
 
     def least_squares(self) -> Array:
         """Return each one's own fit; NaN if their profiles cannot give it, or they never vary."""
@@ -117,33 +136,32 @@ def _distinct(grams: Array) -> tuple[Array, Array]:
     return grams[places], version
 
 
-def levels_of(study: ConjointData, basis: ParameterBasis) -> Array:
+def levels_of(data: ConjointData, basis: ParameterBasis) -> Array:
     """Return each parameter's part-worth at every level, centred as the pooled ones are."""
-    design = study.design
-    return design.part_worths(design.covariance @ study.attributes.to_levels(basis.coefficients))
+    design = data.design
+    return design.part_worths(design.covariance @ data.attributes.to_levels(basis.coefficients))
 
 
-def coding_of(study: ConjointData, basis: ParameterBasis) -> Array:
+def coding_of(data: ConjointData, basis: ParameterBasis) -> Array:
     """Return each parameter as coefficients, which are centred as the pooled ones are."""
-    mean_of_terms = study.design.mass @ study.attributes.to_levels(basis.coefficients)
+    mean_of_terms = data.design.mass @ data.attributes.to_levels(basis.coefficients)
     intercepts = basis.coefficients[-1] + mean_of_terms
-    return study.attributes.from_levels(np.vstack([levels_of(study, basis), intercepts]))
+    return data.attributes.from_levels(np.vstack([levels_of(data, basis), intercepts]))
 
 
-def mean_importance(study: ConjointData, fit: ConjointFit) -> Array | None:
+def mean_importance(data: ConjointData, fit: ConjointFit) -> Array | None:
     """Average the respondents' own importances, if most of them have some, and that is quick."""
-    if (
-        not study.sampling.n_respondents
-        or len(study.rows) * study.attributes.width**2 > _MOST_SUMMED
-    ):
+    if not data.sampling.n_respondents:
         return None
-    if study.design.confounded or study.traits:
+    is_slow = len(data.rows) * data.attributes.width**2 > _MOST_OPERATIONS
+    if is_slow or data.design.confounded or data.traits:
         return None
-    equations = NormalEquations.of(study, fit)
+
+    equations = NormalEquations.of(data, fit)
     parameters = equations.least_squares()
     is_fitted = ~np.isnan(parameters[:, 0])
     if is_fitted.mean() < 0.5:
         return None
-    part_worths = parameters[is_fitted] @ levels_of(study, equations.basis).T
-    importance = study.design.importance(part_worths)
-    return np.average(importance, axis=0, weights=study.respondents_weights[is_fitted])
+    part_worths = parameters[is_fitted] @ levels_of(data, equations.basis).T
+    importance = data.design.importance(part_worths)
+    return np.average(importance, axis=0, weights=data.respondent_weights[is_fitted])

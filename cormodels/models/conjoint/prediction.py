@@ -1,47 +1,129 @@
-"""The utilities of profiles: new ones, and those of the fit."""
+"""What a fit says of profiles and of levels: as utilities, and in the units of its answers."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...aliases import Data
+from ...aliases import Array, Data
+from ...formula import category_index
+from ...individual import Line
+from ...inference.tests import coefficient_table
 from ...notices import warn
 from ...partworths.attributes import Profiles
+from ...partworths.estimates import INTERCEPT, Estimates
 from ...phrasing import plural
 from ...tables.coding import code_new, usable_rows
-from .data import ConjointData
+from .data import ConjointData, unit_batches
 from .fit import ConjointFit
-from .inference import estimates
+from .inference import NO_DEGREES_OF_FREEDOM, estimates
+
+# The utilities of profiles. The rows come first in each signature, as Dask passes them.
 
 
-def coded(new: Data, study: ConjointData) -> Profiles:
+def code_profiles(new: Data, data: ConjointData) -> Profiles:
     """Code new profiles, of which incomplete ones get no prediction."""
-    profiles = study.attributes.code(new, complete=False)
-    if gaps := np.isnan(profiles.values).any(axis=1).sum():
-        message = f"No prediction for {plural(gaps, 'row')} with missing values."
-        if study.plan.missing == "raise":
-            raise ValueError(f"{message} Fill them in.")
-        warn("UNCODED", message)
+    profiles = data.attributes.code(new, complete=False)
+    n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
+    if n_incomplete:
+        cause = f"No prediction for {plural(n_incomplete, 'row')} with missing values."
+        if data.plan.missing == "raise":
+            raise ValueError(f"{cause} Fill them in.")
+        warn("incomplete-new-rows", cause)
     return profiles
 
 
-def predict(new: Data, study: ConjointData, fit: ConjointFit) -> pd.Series:
+def predict(new: Data, data: ConjointData, fit: ConjointFit) -> pd.Series:
     """Sum each profile's part-worths; NaN where the data do not determine the sum."""
-    return estimates(study, fit).utilities_of(coded(new, study))
+    return estimates(data, fit).utilities_of(code_profiles(new, data))
 
 
-def fitted(chunk: pd.DataFrame | None, study: ConjointData, fit: ConjointFit) -> pd.Series:
+def fitted_values(chunk: pd.DataFrame | None, data: ConjointData, fit: ConjointFit) -> pd.Series:
     """Return the utilities of the rows that were used: of one chunk, or of all that were kept."""
-    if chunk is not None:
-        return predict(usable_rows(study.plan, chunk), study, fit)
-    return pd.Series(study.indicator.dot(fit.params), study.rows.index, name="utility")
-
-
-def resid(chunk: pd.DataFrame | None, study: ConjointData, fit: ConjointFit) -> pd.Series:
-    """Return the scored answers less `fitted`."""
     if chunk is None:
-        answers, utility = study.rows.codes[-1], fitted(None, study, fit)
+        return pd.Series(data.indicator.dot(fit.params), data.rows.index, name="utility")
+    return predict(usable_rows(data.plan, chunk), data, fit)
+
+
+def residuals(chunk: pd.DataFrame | None, data: ConjointData, fit: ConjointFit) -> pd.Series:
+    """Return the scored answers less `fitted_values`."""
+    if chunk is None:
+        answers = data.answer_of_row
+        utility = fitted_values(None, data, fit)
     else:
-        chunk = usable_rows(study.plan, chunk)
-        answers = code_new(study.plan.responses, [study.response.levels], chunk)[0]
-        utility = predict(chunk, study, fit)
+        chunk = usable_rows(data.plan, chunk)
+        answers = code_new(data.plan.responses, [data.response.levels], chunk)[0]
+        utility = predict(chunk, data, fit)
     return (fit.scores[answers, 0] - utility).rename("residual")
+
+
+# The units of the answers
+
+
+def answer_numbers(data: ConjointData, fit: ConjointFit) -> Array:
+    """Return each answer's number; or its score, if the answers have no order."""
+    numbers = data.response.numbers
+    if numbers is None or np.isnan(numbers).any():
+        return fit.scores[:, 0]
+    return numbers
+
+
+def line_to_answers(data: ConjointData, fit: ConjointFit) -> Line:
+    """Regress the answers' numbers on their scores, which have mean 0 and variance 1."""
+    numbers = answer_numbers(data, fit)
+    mean = data.answer_mass @ numbers
+    slope = data.answer_mass @ (numbers * fit.scores[:, 0])
+    return Line(origin=float(mean), unit=float(slope))
+
+
+def utilities_table(
+    data: ConjointData, fit: ConjointFit, coded: Estimates, alpha: float
+) -> pd.DataFrame:
+    """Tabulate coded estimates, the intercept first, in the answers' units where those apply."""
+    if fit.is_affine:
+        line = line_to_answers(data, fit)
+        values = coded.values * line.unit + 0.0  # which turns -0.0 into 0.0
+        values[-1] += line.origin
+        coded = replace(coded, values=values, covariance=coded.covariance * line.unit**2)
+    table = coded.table(alpha, INTERCEPT)
+    last_row_first = np.roll(np.arange(len(table)), 1)
+    return table.iloc[last_row_first]
+
+
+def marginal_means(data: ConjointData, fit: ConjointFit, alpha: float) -> pd.DataFrame:
+    """Tabulate each level's mean answer, with errors by respondent, by weighted row, or plain."""
+    design = data.design
+    margins = data.extra_margins
+    summing = np.vstack([np.eye(len(design.mass)), design.summing(margins)])
+    table = summing @ data.cross  # the levels, and then those of the margins, by the answers
+    mass = table.sum(axis=1)
+    numbers = answer_numbers(data, fit)
+    means = table @ numbers / mass
+
+    if data.sampling.is_simple:
+        df = mass * data.sampling.effective_n - 1
+        df = np.where(df > NO_DEGREES_OF_FREEDOM, df, np.nan)
+        variances = (table * (numbers - means[:, None]) ** 2).sum(axis=1) / mass / df
+    else:  # the linearised variance of a ratio
+        n_units = data.sampling.n_units
+        df = np.full(len(mass), n_units - 1.0)
+        squares = _squared_unit_residuals(data, summing=summing, numbers=numbers, means=means)
+        variances = squares / mass**2 * n_units / (n_units - 1)
+
+    labelled_means = pd.Series(means, category_index([*design.terms, *margins]))
+    with_tests = coefficient_table(labelled_means, pd.Series(np.sqrt(variances)), df, alpha)
+    return with_tests.drop(columns=["t", "P>|t|"])  # nobody asks whether a mean rating is 0
+
+
+def _squared_unit_residuals(
+    data: ConjointData, *, summing: Array, numbers: Array, means: Array
+) -> Array:
+    """Total each unit's deviations from each level's mean, and sum the squares of the totals."""
+    squares = np.zeros(len(means))
+    for batch in unit_batches(data):
+        n_units = batch.unit.max() + 1
+        weighted_numbers = numbers[batch.answers] * batch.weights
+        totals = summing @ batch.indicator.cross(batch.unit, n_units, weighted_numbers)
+        weights = summing @ batch.indicator.cross(batch.unit, n_units, batch.weights)
+        squares += ((totals - means[:, None] * weights) ** 2).sum(axis=1)
+    return squares

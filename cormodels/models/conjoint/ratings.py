@@ -1,140 +1,166 @@
-"""What both ways of fitting each respondent share: the study that they need, and its results."""
+"""What both ways of fitting each respondent share: the data that they need, and their results."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...individual import HeldOut, IndividualUtilities, Line, Pooled
+from ...individual import HeldOut, IndividualUtilities, Pooled
 from ...individual.comparable import Comparable
-from ...individual.traits import note_on_traits, without
+from ...individual.traits import warn_of_traits, without
 from ...individual.utilities import Seen
-from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.design import Design
-from ...phrasing import listing, show
+from ...phrasing import listing, option, show
 from ...tables.coding import code_new
 from ...tables.frames import non_numbers
 from ...tables.limits import MAX_CELLS
-from . import reporting
 from .data import ConjointData
 from .fit import ConjointFit
-from .respondents import Fits
+from .prediction import answer_numbers, line_to_answers
+from .respondents import RespondentFits
 
 
 @dataclass(frozen=True)
 class Ratings:
-    """How a study's answers read, for the respondents' results."""
+    """How a study's answers read, for the respondents' results.
 
-    study: ConjointData
+    Attributes
+    ----------
+    data : ConjointData
+        The data, without any traits of the respondents.
+    pooled : ConjointFit
+        The fit of all respondents together.
+    fits : RespondentFits, optional
+        Each respondent's own scores. Without them, all have the pooled ones.
+    """
+
+    data: ConjointData
     pooled: ConjointFit
-    fits: Fits | None = None  # without them, all have the pooled scores
+    fits: RespondentFits | None = None
 
     def read(self, frame: pd.DataFrame, attributes: Attributes, person: Array) -> HeldOut:
-        return HeldOut(np.arange(len(frame)), attributes.code(frame), *self._values(frame))
-
-    def _values(self, frame: pd.DataFrame) -> tuple[Array, Array]:
-        """Return numbers that rise with the liking in each answer, and the answers' own."""
-        response, terms = self.study.response, self.study.plan.responses
+        """Read held-out rows, each of which is a profile with its answer."""
+        profiles = attributes.code(frame)
+        response = self.data.response
         if response.is_measured and response.is_ranked:
-            answers = terms[0].factors[0].apply(frame).astype(object)
-            if len(words := non_numbers(answers).unique()):
-                raise ValueError(
-                    f"{show(response.name)} holds {listing(words)} among its numbers. "
-                    "Make them missing."
-                )
-            numbers = pd.to_numeric(answers).astype(float).to_numpy()
-            return response.direction * numbers, numbers
-        in_order = response.is_ranked or self.pooled.scale != "nominal"
-        values = response.values if in_order else self.pooled.scores[:, 0]
-        codes = code_new(terms, [response.levels], frame)[0]
-        numbers = reporting.answer_numbers(self.study, self.pooled)
-        return np.append(values, np.nan)[codes], np.append(numbers, np.nan)[codes]
+            liking, numbers = self._read_numbers(frame)
+        else:
+            liking, numbers = self._read_categories(frame)
+        return HeldOut(np.arange(len(frame)), profiles, liking, numbers)
+
+    def _read_numbers(self, frame: pd.DataFrame) -> tuple[Array, Array]:
+        """Return values that rise with liking, and the answers: any numbers, seen or not."""
+        response = self.data.response
+        answers = self.data.plan.responses[0].factors[0].apply(frame).astype(object)
+        words = non_numbers(answers).unique()
+        if len(words):
+            raise ValueError(
+                f"{show(response.name)} holds {listing(words)} among its numbers. "
+                "Make them missing."
+            )
+        numbers = pd.to_numeric(answers).astype(float).to_numpy()
+        return response.direction * numbers, numbers
+
+    def _read_categories(self, frame: pd.DataFrame) -> tuple[Array, Array]:
+        """Return values that rise with liking, and the numbers of the answers."""
+        response = self.data.response
+        has_order = response.is_ranked or self.pooled.scale != "nominal"
+        liking = response.values if has_order else self.pooled.scores[:, 0]
+        numbers = answer_numbers(self.data, self.pooled)
+        codes = code_new(self.data.plan.responses, [response.levels], frame)[0]
+        # A missing answer has the code -1, which picks the NaN that is appended.
+        return np.append(liking, np.nan)[codes], np.append(numbers, np.nan)[codes]
 
     def scores(self) -> pd.DataFrame:
-        labels, n_people = self.study.response.labels, len(self.study.respondents_weights)
-        if len(labels) * n_people > MAX_CELLS:
+        """Tabulate the scores, respondents by answers; NaN for an answer that one never gave."""
+        labels = self.data.response.labels
+        n_respondents = self.data.respondents.n_groups
+        if len(labels) * n_respondents > MAX_CELLS:
             raise ValueError(
                 "The response has too many different values to tabulate by respondent."
             )
         if self.fits is None:
-            return pd.DataFrame(np.tile(self.pooled.scores[:, 0], (n_people, 1)), columns=labels)
-        scores, used = np.full((n_people, len(labels)), np.nan), self.fits.categories >= 0
-        scores[np.nonzero(used)[0], self.fits.categories[used]] = self.fits.scores[used]
+            scores = np.tile(self.pooled.scores[:, 0], (n_respondents, 1))
+        else:
+            is_given = self.fits.answers >= 0
+            respondent, _ = np.nonzero(is_given)
+            scores = np.full((n_respondents, len(labels)), np.nan)
+            scores[respondent, self.fits.answers[is_given]] = self.fits.scores[is_given]
         return pd.DataFrame(scores, columns=labels)
 
 
-def without_traits(
-    study: ConjointData, pooled: ConjointFit
-) -> tuple[ConjointData, ConjointFit, list[str]]:
-    """Return the study and its fit as respondents' own fits need them, and what was left out."""
-    if not study.sampling.n_respondents:
+def prepare_for_respondents(
+    data: ConjointData, pooled: ConjointFit
+) -> tuple[ConjointData, ConjointFit]:
+    """Return the data and their fit with only those terms that a respondent's own fit can have."""
+    if not data.sampling.n_respondents:
+        mend = "Name their column with " + option("groups", "respondent") + "."
+        raise ValueError("Individual fits need the respondents. " + mend)
+
+    traits = data.traits
+    if traits:
+        data = _without_variables(data, traits)
+        pooled = replace(pooled, part_worths=data.design.part_worths(data.cross @ pooled.scores))
+        warn_of_traits(traits)
+
+    if data.design.confounded:
         raise ValueError(
-            'Individual fits need the respondents. Name their column with groups="respondent".'
-        )
-    notes = []
-    if names := study.traits:
-        terms, levels, codes = without(study.counted, names)
-        rows = replace(study.rows, codes=(*codes, study.rows.codes[-1]))
-        indicator, weights = (
-            rows.indicator(list(map(len, levels))),
-            study.sampling.weights_or_ones / study.sampling.total_weight,
-        )
-        design, cross = (
-            Design(levels, indicator.gram(weights)),
-            indicator.cross(rows.codes[-1], len(study.mass), weights),
-        )
-        study = replace(
-            study,
-            plan=replace(study.plan, terms=tuple(terms)),
-            design=design,
-            cross=cross,
-            kept=rows,
-        )
-        pooled = replace(pooled, part_worths=design.part_worths(cross @ pooled.scores))
-        notes.append(warn("UNCODED", note_on_traits(names)))
-    if study.design.confounded:
-        raise ValueError(
-            f"The terms {listing(study.design.confounded)} are confounded for every respondent. "
+            f"The terms {listing(data.design.confounded)} are confounded for every respondent. "
             "Drop one."
         )
-    return study, pooled, notes
+    return data, pooled
+
+
+def _without_variables(data: ConjointData, names: Sequence[str]) -> ConjointData:
+    """Take some variables out of the terms, and count the rows again."""
+    terms, levels, codes = without(data.coded_terms, names)
+    rows = replace(data.rows, codes=(*codes, data.answer_of_row))
+    indicator = rows.indicator([len(term) for term in levels])
+    weights = data.sampling.weights_or_ones / data.sampling.total_weight
+    return replace(
+        data,
+        plan=replace(data.plan, terms=tuple(terms)),
+        design=Design(levels, indicator.gram(weights)),
+        cross=indicator.cross(data.answer_of_row, data.n_answers, weights),
+        rows_if_kept=rows,
+    )
 
 
 def as_utilities(
-    study: ConjointData,
+    data: ConjointData,
     pooled: ConjointFit,
     *,
     coefficients: Array,
     status: Array,
     rsquared: Array,
     comparable: Comparable,
-    notes: list[str],
+    notes: Sequence[str] = (),
 ) -> IndividualUtilities:
     """Join the respondents' fits to what does not depend on how they were fitted."""
-    rows = study.rows
-    respondents = study.respondents
-    line = Line(*reporting.origin_and_unit(study, pooled))
+    respondents = data.respondents
+    line = line_to_answers(data, pooled)
     return IndividualUtilities(
-        attributes=study.attributes,
+        attributes=data.attributes,
         coefficients=coefficients,
         status=pd.Series(status, respondents.labels, name="status"),
-        weights=study.respondents_weights,
+        weights=data.respondent_weights,
         rsquared=rsquared,
         comparable=comparable,
         pooled=Pooled(
-            coefficients=study.attributes.from_levels(np.append(pooled.params, 0)),
-            importance=study.design.importance(pooled.params),
+            coefficients=data.attributes.from_levels(np.append(pooled.params, 0)),
+            importance=data.design.importance(pooled.params),
             line=line,
         ),
-        answers=Ratings(study, pooled),
-        formula=study.formula,
+        answers=Ratings(data, pooled),
+        formula=data.formula,
         scale=pooled.scale,
-        groups=study.plan.sampling.groups,
-        doubt=study.response.doubt,
-        notes=[*pooled.guesses, *notes],
+        groups=data.plan.sampling.groups,
+        doubt=data.response.doubt,
+        notes=notes,
         line=line,
-        is_affine=reporting.is_affine(study, pooled),
-        fitted_to=Seen(rows.index, respondents.codes, rows.codes[-1]),
+        is_affine=pooled.is_affine,
+        fitted_to=Seen(data.rows.index, respondents.codes, data.answer_of_row),
     )

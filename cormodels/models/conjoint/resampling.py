@@ -1,29 +1,51 @@
 """Bootstrap replicates of a conjoint fit, with the response scored afresh in each."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...aliases import Array, Seed
 from ...inference import intervals
 from ...inference.bootstrap import Draws, Resampled, replicate
-from ...inference.tests import LEVEL, Test
+from ...inference.tests import Test
 from ...linalg import align
 from ...results.dimensions import by_dimension, with_dimensions
 from .data import ConjointData
+from .diagnostics import CANCORR_METHOD
 from .fit import ConjointFit
-from .inference import NO_BETTER_THAN_CHANCE, params
+from .inference import NO_BETTER_THAN_CHANCE, is_above_chance, labelled_params
 from .scaling import scale_response
 
 # This rule is ours. With fewer rows, the replicates miss much of a canonical correlation's bias.
 # The benchmark "own-rules" measures intervals without it.
 FEWEST_ROWS = 50
 _MOST_SCORES = 200  # a measured response has too many values for their scores to be worth keeping
-_EXACT = "The interval of the correlation is the exact one of least squares, from the noncentral F."
+
+_ON_THE_SCORES = (
+    "The response is scored afresh in each replicate, so the errors include its uncertainty."
+)
+_ON_THE_EXACT_INTERVAL = (
+    "The interval of the correlation is the exact one of least squares, from the noncentral F."
+)
+_ON_IMPORTANCE = (
+    "The interval of an importance starts at 0 if its term may have no effect, and the other "
+    "terms' intervals then reach up to what they would have without it. Noise widens every "
+    "range, so the true importance of the leading term may still lie above its interval."
+)
+
+
+class _Refits(NamedTuple):
+    """The fits of some replicates. What a replicate does not determine is NaN."""
+
+    correlations: Array  # (n_reps, n_dims)
+    scores: Array  # (n_reps, n_answers, n_dims), cut short if the answers are too many to keep
+    part_worths: Array  # (n_reps, n_levels, n_dims)
 
 
 def bootstrap(
-    study: ConjointData,
+    data: ConjointData,
     fit: ConjointFit,
     *,
     tests: Sequence[Test],
@@ -32,82 +54,129 @@ def bootstrap(
     rng: Seed,
 ) -> Resampled:
     """Resample respondents, or else observations, and refit. `tests` are of the dimensions."""
-    design = study.design
+    design = data.design
     if fit.method != "cancorr" and not design.is_orthogonal:
-        raise ValueError('The design is not orthogonal: bootstrap the fit by method="cancorr".')
-    rows, response, n_dims = study.rows, study.response, len(fit.eigenvalues)
-    n_answers = len(study.mass)
-
-    def draw(count: int, generator: np.random.Generator) -> tuple[Array, Array, Array]:
-        joint, cross = (np.empty((count, *table.shape)) for table in (design.joint, study.cross))
-        for b in range(count):
-            weights = study.sampling.draw_weights(generator)
-            weights /= weights.sum()
-            joint[b] = study.indicator.gram(weights)
-            cross[b] = study.indicator.cross(rows.codes[-1], n_answers, weights)
-        mass = cross[:, design.spans[0]].sum(axis=1)
-        whitener, identified = design.whiten(joint)
-        values = np.broadcast_to(response.values, mass.shape)
-        scaled = scale_response(
-            fit.scale, whitener, cross, len(design.terms), values, response.guide(mass), n_dims
+        raise ValueError(
+            "The design is not orthogonal: bootstrap the fit by " + CANCORR_METHOD + "."
         )
-        # A utility is never mixed with a later dimension, so replicates are only reflected.
-        turn = align(scaled.scores, fit.scores, study.mass, rotate=False)
-        # Metric scores lie on a line, which also places an answer that a replicate lacks.
-        is_placed = (mass > 0) | (fit.scale == "metric")
-        scores = np.where(is_placed[:, :, None], scaled.scores @ turn, np.nan)
-        part_worths = np.where(identified[:, :, None], scaled.part_worths @ turn, np.nan)
-        return np.sqrt(scaled.eigenvalues), scores[:, : _MOST_SCORES + 1], part_worths
+    cells_each = design.joint.size + data.cross.size + len(data.rows)
+    refits = _Refits(*replicate(n_reps, rng, cells_each, partial(_refit, data, fit)))
+    draws = _labelled_draws(data, fit, refits, tests=tests, term_pvalues=term_pvalues)
 
-    rho, scores, part_worths = replicate(
-        n_reps, rng, design.joint.size + study.cross.size + len(rows), draw
+    withheld = not fit.is_affine and not is_above_chance(tests[0])
+    n_units = data.sampling.n_respondents or np.inf
+    for name, result in draws.items():
+        draws[name] = result._replace(n_units=n_units, withheld=withheld)
+    return Resampled(
+        draws=draws,
+        units=data.sampling.unit_noun,
+        notes=_notes(is_exact=_is_plain_regression(data, fit), withheld=withheld),
+        mapped=[name for name in ("part_worths", "response_scores") if name in draws],
+        axes=fit.axis_titles(),
+        unprinted=["part_worths"],  # the summary has those of dimension 1, as "params"
     )
-    fitted, correlations = with_dimensions(fit.part_worths, design.index), np.sqrt(fit.eigenvalues)
-    importance, shares = design.shares(fit.params), design.importance(part_worths[:, :, 0])
-    coefficients = study.attributes.from_levels(
-        np.vstack([part_worths[:, :, 0].T, np.zeros(len(rho))])
-    )[:-1].T
-    results = {
+
+
+def _refit(data: ConjointData, fit: ConjointFit, n_reps: int, rng: np.random.Generator) -> _Refits:
+    """Draw a batch of replicates, and fit them all at once."""
+    design = data.design
+    joint, cross = _resampled_tables(data, n_reps, rng)
+    answer_mass = cross[:, design.spans[0]].sum(axis=1)
+    whitener, is_identified = design.whiten(joint)
+    scaled = scale_response(
+        fit.scale,
+        cross=cross,
+        whitener=whitener,
+        n_terms=len(design.terms),
+        values=np.broadcast_to(data.response.values, answer_mass.shape),
+        guide=data.response.guide(answer_mass),
+        n_dims=len(fit.eigenvalues),
+    )
+
+    # A utility is never mixed with a later dimension, so replicates are only reflected.
+    reflection = align(scaled.scores, fit.scores, data.answer_mass, rotate=False)
+    # Metric scores lie on a line, which also places an answer that a replicate lacks.
+    is_placed = (answer_mass > 0) | (fit.scale == "metric")
+    scores = np.where(is_placed[:, :, None], scaled.scores @ reflection, np.nan)
+    return _Refits(
+        correlations=np.sqrt(scaled.eigenvalues),
+        scores=scores[:, : _MOST_SCORES + 1],
+        part_worths=np.where(is_identified[:, :, None], scaled.part_worths @ reflection, np.nan),
+    )
+
+
+def _resampled_tables(
+    data: ConjointData, n_reps: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Return each replicate's shares of levels by levels, and of levels by answers."""
+    joint = np.empty((n_reps, *data.design.joint.shape))
+    cross = np.empty((n_reps, *data.cross.shape))
+    for i in range(n_reps):
+        weights = data.sampling.draw_weights(rng)
+        weights /= weights.sum()
+        joint[i] = data.indicator.gram(weights)
+        cross[i] = data.indicator.cross(data.answer_of_row, data.n_answers, weights)
+    return joint, cross
+
+
+def _labelled_draws(
+    data: ConjointData,
+    fit: ConjointFit,
+    refits: _Refits,
+    *,
+    tests: Sequence[Test],
+    term_pvalues: Array,
+) -> dict[str, Draws]:
+    """Pair each estimate with its replicates, under the name that `Bootstrap` gives it."""
+    design = data.design
+    params = refits.part_worths[:, :, 0]
+    importance = design.importance(params)
+    mean_scores = np.zeros(len(params))
+    coefficients = data.attributes.from_levels(np.vstack([params.T, mean_scores]))
+
+    draws = {
         "canonical_correlations": Draws(
-            by_dimension(correlations, "correlation"),
-            rho,
-            _correlation_intervals(study, fit, tests, rho),
+            estimate=by_dimension(np.sqrt(fit.eigenvalues), "correlation"),
+            values=refits.correlations,
+            intervals=_correlation_intervals(data, fit, tests, refits.correlations),
         ),
-        "params": Draws(params(study, fit), coefficients),
+        "params": Draws(labelled_params(data, fit), coefficients[:-1].T),
         "importance": Draws(
-            importance, shares, intervals.ImportancePercentiles(shares, term_pvalues)
+            estimate=design.shares(fit.params),
+            values=importance,
+            intervals=intervals.ImportancePercentiles(importance, term_pvalues),
         ),
-        "part_worths": Draws(fitted, part_worths),
+        "part_worths": Draws(with_dimensions(fit.part_worths, design.index), refits.part_worths),
     }
-    if n_answers <= _MOST_SCORES:
-        results["response_scores"] = Draws(with_dimensions(fit.scores, response.labels), scores)
-    units = study.sampling.unit_noun
-    notes = [
-        "The response is scored afresh in each replicate, so the errors include its uncertainty.",
-        _EXACT if _is_plain_regression(study, fit) else intervals.WITHHELD.format("correlations"),
-        "The interval of an importance starts at 0 if its term may have no effect, and the other "
-        "terms' intervals then reach up to what they would have without it. Noise widens every "
-        "range, so the true importance of the leading term may still lie above its interval.",
-    ]
-    withheld = fit.scale != "metric" and n_answers > 2 and not tests[0].pvalue < LEVEL
-    notes += [NO_BETTER_THAN_CHANCE] * withheld
-    n_units = study.sampling.n_respondents or np.inf
-    results = {k: own._replace(n_units=n_units, withheld=withheld) for k, own in results.items()}
-    mapped = list(results)[3:]
-    return Resampled(results, units, notes, mapped, fit.axis_titles(), unprinted=mapped[:1])
+    if data.n_answers <= _MOST_SCORES:
+        scores = with_dimensions(fit.scores, data.response.labels)
+        draws["response_scores"] = Draws(scores, refits.scores)
+    return draws
 
 
-def _is_plain_regression(study: ConjointData, fit: ConjointFit) -> bool:
+def _is_plain_regression(data: ConjointData, fit: ConjointFit) -> bool:
     """Whether the scores are fixed and the rows independent, so that least squares' F is exact."""
-    return fit.scale == "metric" and study.sampling.is_simple
+    return fit.scale == "metric" and data.sampling.is_simple
 
 
 def _correlation_intervals(
-    study: ConjointData, fit: ConjointFit, tests: Sequence[Test], replicates: Array
+    data: ConjointData, fit: ConjointFit, tests: Sequence[Test], replicates: Array
 ) -> intervals.Intervals:
-    if _is_plain_regression(study, fit):
+    """Choose the correlations' intervals. Percentiles would not do, since their bias is large."""
+    if _is_plain_regression(data, fit):
         return intervals.MultipleCorrelation(tests[0])
     correlations = np.sqrt(fit.eigenvalues)
-    is_clear = intervals.clearly_above_chance(tests, len(correlations))
-    is_clear &= study.sampling.nobs >= FEWEST_ROWS
-    return intervals.CorrectedCorrelations(correlations, replicates, is_clear)
+    has_interval = intervals.clearly_above_chance(tests, len(correlations))
+    has_interval &= data.sampling.nobs >= FEWEST_ROWS
+    return intervals.CorrectedCorrelations(correlations, replicates, has_interval)
+
+
+def _notes(*, is_exact: bool, withheld: bool) -> list[str]:
+    notes = [
+        _ON_THE_SCORES,
+        _ON_THE_EXACT_INTERVAL if is_exact else intervals.WITHHELD.format("correlations"),
+        _ON_IMPORTANCE,
+    ]
+    if withheld:
+        notes.append(NO_BETTER_THAN_CHANCE)
+    return notes

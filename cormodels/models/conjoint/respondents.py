@@ -1,4 +1,8 @@
-"""Every respondent's own fit, solved a batch of respondents at a time."""
+"""Every respondent's own fit, solved a batch of respondents at a time.
+
+A response may have thousands of values, of which each respondent gives only a few. So a
+respondent's table has a column only for each answer that they gave, and is padded to the widest.
+"""
 
 from dataclasses import dataclass
 
@@ -11,116 +15,240 @@ from ...partworths.design import Design
 from .data import ConjointData
 from .scaling import scale_response
 
-_BATCH_CELLS = 2_000_000
+_BATCH_CELLS = 2_000_000  # 16 MB for the tables of a batch
+_PERFECT_ORDER = 1 - 1e-6  # an R-squared of 1, as nearly as the iteration reaches it
+
+# The statuses of respondents who have part-worths.
 FITTED = ("ok", "perfect by construction", "perfect order", "not converged")
 
 
-@dataclass(frozen=True)
-class Fits:
-    """A row for each respondent. `scores` belong to the `categories` they used; -1 pads."""
+@dataclass(frozen=True, kw_only=True)
+class RespondentFits:
+    """A row for each respondent. One who could not be fitted has NaN for every estimate.
+
+    Attributes
+    ----------
+    part_worths : ndarray, (n_respondents, n_levels)
+        The regression of each one's scores on the levels.
+    rsquared : ndarray, (n_respondents,)
+        The share of the scores' variance that it explains.
+    status : ndarray of str, (n_respondents,)
+        "ok", or what is wrong with the fit.
+    answers : ndarray of int, (n_respondents, width)
+        The answers that each one gave, as places among all the answers; padded with -1.
+    scores, answer_mass : ndarray, (n_respondents, width)
+        The score of each of those answers, and its share of the respondent's rows.
+    n_rows : ndarray of int, (n_respondents,)
+        How many rows each one has.
+    """
 
     part_worths: Array
     rsquared: Array
     status: Array
-    categories: Array
+    answers: Array
     scores: Array
-    mass: Array
+    answer_mass: Array
     n_rows: Array
 
+    @property
+    def is_fitted(self) -> Array:
+        return ~np.isnan(self.rsquared)
 
-def fit_each(study: ConjointData, scale: str) -> Fits:
-    """Count each respondent's tables, and solve them as stacks."""
-    design, rows = study.design, study.rows
-    respondents = study.respondents
-    n_people, n_levels = respondents.n_groups, len(design.mass)
-    order = np.argsort(respondents.codes, kind="stable")
-    person, weights = respondents.codes[order], study.sampling.weights_or_ones[order]
-    levels = study.indicator.positions()[order]
-    answers, categories = _own_categories(person, rows.codes[-1][order], n_people)
-    width = categories.shape[1]
-    share = weights / np.bincount(person, weights)[person]
+    @property
+    def scores_of_given_answers(self) -> Array:
+        """The scores, with NaN in place of the padding."""
+        return np.where(self.answer_mass > 0, self.scores, np.nan)
 
-    response, part_worths = study.response, np.empty((n_people, n_levels))
-    scores, mass = np.empty((2, n_people, width))
-    rsquared, (identified, converged) = np.empty(n_people), np.empty((2, n_people), bool)
-    size = max(_BATCH_CELLS // (n_levels * (n_levels + width)), 1)
-    for start in range(0, n_people, size):
-        people = slice(start, min(start + size, n_people))
-        own, count = slice(*np.searchsorted(person, [start, people.stop])), people.stop - start
-        place = (person[own, None] - start) * n_levels + levels[own]
-        joint = sum(
-            _count(place, column, share[own], count, n_levels, n_levels) for column in levels[own].T
-        )
-        cross = _count(place, answers[own], share[own], count, n_levels, width)
-        whitener, identified[people] = _whiten_distinct(design, np.asarray(joint))
-        mass[people] = cross[:, design.spans[0]].sum(axis=1)
-        values = np.nan_to_num(response.values)[categories[people]]
-        guide = response.guide(mass[people], categories[people])
-        fit = scale_response(scale, whitener, cross, len(design.terms), values, guide)
-        part_worths[people], scores[people] = fit.part_worths[:, :, 0], fit.scores[:, :, 0]
-        rsquared[people], converged[people] = fit.eigenvalues[:, 0], fit.converged
 
+@dataclass(frozen=True, kw_only=True)
+class _SortedRows:
+    """The rows, sorted by respondent so that those of a batch are a slice."""
+
+    respondent: Array  # (n_rows,)
+    share: Array  # (n_rows,): the row's share of its respondent's weight
+    levels: Array  # (n_rows, n_terms): its place among the stacked levels, in each term
+    column: Array  # (n_rows,): its answer's place among those that its respondent gave
+
+
+@dataclass(frozen=True, kw_only=True)
+class _RawFits:
+    """What the solver gives for each respondent, sound or not. Shapes are as in RespondentFits."""
+
+    part_worths: Array
+    rsquared: Array
+    scores: Array
+    answer_mass: Array
+    is_identified: Array  # whether the profiles that they saw determine every part-worth
+    converged: Array
+
+
+def fit_each(data: ConjointData, scale: str) -> RespondentFits:
+    """Fit each respondent to their own rows alone."""
+    response = data.response
+    rows, answers = _sort_by_respondent(data)
+    raw = _solve_in_batches(data, scale, rows, answers)
+
+    part_worths = raw.part_worths
+    scores = raw.scores
     if scale == "nominal" and not response.is_ranked:
-        guided = response.guide(mass, categories).any(axis=1) & identified
-        sign = _agreeing_signs(scores, mass, categories, guided)
-        scores, part_worths = scores * sign, part_worths * sign
-    repeated = (
-        pd.DataFrame(dict(enumerate([respondents.codes, *rows.codes]))).duplicated().to_numpy()
-    )
-    n_rows = np.bincount(respondents.codes[~repeated], minlength=n_people)
-    n_answers = (categories >= 0).sum(axis=1)
-    free_scores = n_answers - 1 if scale == "nominal" else 1
-    faults = {
-        "no answers": n_rows == 0,
-        "constant answers": n_answers == 1,
-        "design too small": ~identified,
-        "no association": rsquared < ZERO,
-        "perfect by construction": free_scores + design.rank >= n_rows,
-        "perfect order": (scale == "ordinal") & (rsquared > 1 - 1e-6),
-        "not converged": ~converged,
-    }
-    status = np.select(list(faults.values()), list(faults), "ok")
-    failed = ~np.isin(status, FITTED)
-    part_worths[failed] = rsquared[failed] = scores[failed] = np.nan
-    return Fits(
-        part_worths, rsquared, status, categories, scores, mass, np.bincount(person, None, n_people)
+        gave_best = response.guide(raw.answer_mass, answers).any(axis=1)
+        signs = _agreeing_signs(scores, raw.answer_mass, answers, gave_best & raw.is_identified)
+        scores *= signs
+        part_worths *= signs
+
+    status = _status(data, scale, raw, n_answers=(answers >= 0).sum(axis=1))
+    has_failed = ~np.isin(status, FITTED)
+    for estimates in (part_worths, raw.rsquared, scores):
+        estimates[has_failed] = np.nan
+    return RespondentFits(
+        part_worths=part_worths,
+        rsquared=raw.rsquared,
+        status=status,
+        answers=answers,
+        scores=scores,
+        answer_mass=raw.answer_mass,
+        n_rows=np.bincount(rows.respondent, minlength=len(answers)),
     )
 
 
-def _own_categories(person: Array, answers: Array, n_people: int) -> tuple[Array, Array]:
-    """Number each person's answers among those they used, so that tables stay narrow."""
-    width = int(answers.max()) + 1
-    pairs, pair = np.unique(person * width + answers.astype(np.intp), return_inverse=True)
-    owner = pairs // width
-    rank = np.arange(len(pairs)) - np.searchsorted(owner, owner)
-    categories = np.full((n_people, rank.max() + 1), -1)
-    categories[owner, rank] = pairs % width
-    return rank[pair], categories
+def _sort_by_respondent(data: ConjointData) -> tuple[_SortedRows, Array]:
+    """Return the sorted rows, and the answers that each respondent gave."""
+    answer_of_row = data.answer_of_row
+    respondents = data.respondents
+    order = np.argsort(respondents.codes, kind="stable")
+    respondent = respondents.codes[order]
+    weights = data.sampling.weights_or_ones[order]
+    column, answers = _number_answers(respondent, answer_of_row[order], respondents.n_groups)
+    rows = _SortedRows(
+        respondent=respondent,
+        share=weights / np.bincount(respondent, weights)[respondent],
+        levels=data.indicator.positions()[order],
+        column=column,
+    )
+    return rows, answers
 
 
-def _count(place: Array, column: Array, share: Array, count: int, height: int, width: int) -> Array:
-    cells = (place * width + column[:, None]).ravel()
-    counts = np.bincount(cells, share.repeat(place.shape[1]), count * height * width)
-    return counts.reshape(count, height, width)
+def _number_answers(respondent: Array, answer: Array, n_respondents: int) -> tuple[Array, Array]:
+    """Return each row's column in its respondent's table, and the answer in each column."""
+    # One integer for each pair of a respondent and an answer, which sorts by both.
+    base = int(answer.max()) + 1
+    pairs, pair_of_row = np.unique(respondent * base + answer.astype(np.intp), return_inverse=True)
+    respondent_of_pair = pairs // base
+    first_pair = np.searchsorted(respondent_of_pair, respondent_of_pair)
+    column_of_pair = np.arange(len(pairs)) - first_pair
+
+    answers = np.full((n_respondents, column_of_pair.max() + 1), -1)
+    answers[respondent_of_pair, column_of_pair] = pairs % base
+    return column_of_pair[pair_of_row], answers
+
+
+def _solve_in_batches(
+    data: ConjointData, scale: str, rows: _SortedRows, answers: Array
+) -> _RawFits:
+    """Count the respondents' tables, and solve them as stacks that are small enough to hold."""
+    design = data.design
+    n_respondents, width = answers.shape
+    n_levels = len(design.mass)
+    raw = _RawFits(
+        part_worths=np.empty((n_respondents, n_levels)),
+        rsquared=np.empty(n_respondents),
+        scores=np.empty((n_respondents, width)),
+        answer_mass=np.empty((n_respondents, width)),
+        is_identified=np.empty(n_respondents, dtype=bool),
+        converged=np.empty(n_respondents, dtype=bool),
+    )
+    values = np.nan_to_num(data.response.values)
+    batch_size = max(_BATCH_CELLS // (n_levels * (n_levels + width)), 1)
+    for start in range(0, n_respondents, batch_size):
+        batch = slice(start, min(start + batch_size, n_respondents))
+        joint, cross = _count_tables(rows, batch, n_levels=n_levels, width=width)
+        whitener, is_identified = _whiten_distinct(design, joint)
+        answer_mass = cross[:, design.spans[0]].sum(axis=1)
+        scaled = scale_response(
+            scale,
+            cross=cross,
+            whitener=whitener,
+            n_terms=len(design.terms),
+            values=values[answers[batch]],
+            guide=data.response.guide(answer_mass, answers[batch]),
+        )
+        raw.part_worths[batch] = scaled.part_worths[:, :, 0]
+        raw.rsquared[batch] = scaled.eigenvalues[:, 0]
+        raw.scores[batch] = scaled.scores[:, :, 0]
+        raw.answer_mass[batch] = answer_mass
+        raw.is_identified[batch] = is_identified
+        raw.converged[batch] = scaled.converged
+    return raw
+
+
+def _count_tables(
+    rows: _SortedRows, batch: slice, *, n_levels: int, width: int
+) -> tuple[Array, Array]:
+    """Return each respondent's shares of levels by levels, and of levels by their answers."""
+    n_tables = batch.stop - batch.start
+    in_batch = slice(*np.searchsorted(rows.respondent, [batch.start, batch.stop]))
+    levels = rows.levels[in_batch]
+    shares = rows.share[in_batch].repeat(levels.shape[1])
+    # The tables are counted as one tall one, so that a single bincount serves the whole batch.
+    table_rows = (rows.respondent[in_batch, None] - batch.start) * n_levels + levels
+
+    def count_by(column: Array, n_columns: int) -> Array:
+        cells = (table_rows * n_columns + column[:, None]).ravel()
+        counts = np.bincount(cells, shares, n_tables * n_levels * n_columns)
+        return counts.reshape(n_tables, n_levels, n_columns)
+
+    joint = sum(count_by(level_in_term, n_levels) for level_in_term in levels.T)
+    return np.asarray(joint), count_by(rows.column[in_batch], width)
 
 
 def _whiten_distinct(design: Design, joint: Array) -> tuple[Array, Array]:
-    """Solve each distinct design once: most studies show many people the same profiles."""
-    first: dict[bytes, int] = {}
-    twins = [first.setdefault(table.tobytes(), i) for i, table in enumerate(joint)]
-    distinct, which = np.unique(twins, return_inverse=True)
-    whitener, identified = design.whiten(joint[distinct])
-    return whitener[which], np.asarray(identified.all(axis=1))[which]
+    """Return each respondent's whitener, and whether their profiles identify every level.
 
-
-def _agreeing_signs(scores: Array, mass: Array, categories: Array, guided: Array) -> Array:
-    """Turn each person's scores to agree with the mean scores of those who gave the best answer.
-
-    One person's own score for the best answer may rest on a single profile, or on none.
+    Each distinct design is solved once, since most studies show many people the same profiles.
     """
-    used, size = categories.clip(0), categories.max() + 1
-    totals, weights = (
-        np.bincount(used[guided].ravel(), v[guided].ravel(), size) for v in (mass * scores, mass)
-    )
-    agreement = (mass * scores * (totals * reciprocal(weights))[used]).sum(axis=1, keepdims=True)
+    first_with: dict[bytes, int] = {}
+    firsts = [first_with.setdefault(table.tobytes(), place) for place, table in enumerate(joint)]
+    distinct, version = np.unique(firsts, return_inverse=True)
+    whitener, level_is_identified = design.whiten(joint[distinct])
+    return whitener[version], np.asarray(level_is_identified.all(axis=1))[version]
+
+
+def _agreeing_signs(scores: Array, mass: Array, answers: Array, is_guided: Array) -> Array:
+    """Return the signs that make each one's scores agree with the mean of the guided ones.
+
+    Those are the respondents who gave the best answer. One person's own score for that answer may
+    rest on a single profile, or on none.
+    """
+    n_answers = answers.max() + 1
+    answers = answers.clip(min=0)  # the padding has no mass, so it may stand for any answer
+    weighted_scores = mass * scores
+    guided_answers = answers[is_guided].ravel()
+    totals = np.bincount(guided_answers, weighted_scores[is_guided].ravel(), n_answers)
+    weights = np.bincount(guided_answers, mass[is_guided].ravel(), n_answers)
+    mean_scores = totals * reciprocal(weights)
+    agreement = (weighted_scores * mean_scores[answers]).sum(axis=1, keepdims=True)
     return np.where(agreement < 0, -1, 1)
+
+
+def _status(data: ConjointData, scale: str, raw: _RawFits, *, n_answers: Array) -> Array:
+    """Name the first fault of each respondent's fit, or else call it "ok"."""
+    n_rows = _n_distinct_rows(data)
+    n_free_scores = n_answers - 1 if scale == "nominal" else 1
+    faults = {
+        "no answers": n_rows == 0,
+        "constant answers": n_answers == 1,
+        "design too small": ~raw.is_identified,
+        "no association": raw.rsquared < ZERO,
+        "perfect by construction": n_free_scores + data.design.rank >= n_rows,
+        "perfect order": (scale == "ordinal") & (raw.rsquared > _PERFECT_ORDER),
+        "not converged": ~raw.converged,
+    }
+    return np.select(list(faults.values()), list(faults), "ok")
+
+
+def _n_distinct_rows(data: ConjointData) -> Array:
+    """Count each respondent's different rows. A repeated one makes a perfect fit no harder."""
+    respondents = data.respondents
+    columns = dict(enumerate([respondents.codes, *data.rows.codes]))
+    is_repeat = pd.DataFrame(columns).duplicated().to_numpy()
+    return np.bincount(respondents.codes[~is_repeat], minlength=respondents.n_groups)

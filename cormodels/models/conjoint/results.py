@@ -10,34 +10,40 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Data, LabelChoice, Seed
+from ...exceptions import DesignWarning
 from ...individual import IndividualResults, check_units
-from ...notices import keeps_warnings
-from ...report import Axes, Document, Drawing, Figure, drawing
-from ...report.scene import Scene
+from ...inference.tests import Test, dimension_table
+from ...notices import keeps_warnings, warn
+from ...partworths.estimates import Contrast, Estimates
+from ...partworths.wald import WaldInference
+from ...phrasing import Wording
+from ...report import Axes, Document, Drawing, Figure, Scene, drawing
 from ...results.base import Dimensional
 from ...results.bootstrap import Bootstrap
 from ...results.dimensions import Dims, by_dimension, plotted, with_dimensions
 from ...results.mapped import Mapped, View, flipped
 from ...tables.source import is_dask, map_rows
 from ...validation import check_option
-from . import cross_check, display, inference, maps, prediction, reporting, resampling
-from .comparison import Comparison
+from . import display, inference, maps, prediction, resampling
+from .backends import native_results
+from .cross_check import Comparison, compare_backends
 from .data import ConjointData
 from .fit import ConjointFit
-from .native import native_results
 from .shrunk import shrunk_utilities
 from .unshrunk import unshrunk_utilities
-from .wald import ConjointWaldInference
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # statsmodels is slow to import, and the model imports this module
+    from statsmodels.regression.linear_model import PredictionResults
+
     from .model import Conjoint
 
 
-class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
+class ConjointResults(Dimensional, Mapped, WaldInference):
     """The results of `Conjoint.fit`, on one scale whichever back end ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
     attributes say about the answers. `plot` maps `part_worths`, `margins` and `response_scores`.
+    Standard errors, intervals and contrasts are of dimension 1, and have statsmodels' names.
 
     Attributes
     ----------
@@ -59,27 +65,44 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
         The share of the scored response's variance that `params` explain.
     df_model, df_resid : float
         The rank of the design, and what is left of n - 1.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> houses = cm.datasets.load("housing")
+    >>> res = cm.conjoint("response ~ price + condition", houses, best="A").fit()
+    >>> print(round(res.rsquared, 3))
+    0.951
+    >>> print(res.params["price"].round(2).to_dict())
+    {25: 0.65, 30: 0.34, 35: -0.35, 40: -0.65}
     """
 
     def __init__(
-        self, model: Conjoint, study: ConjointData, fit: ConjointFit, cov_type: str, dask: Data
+        self, model: Conjoint, data: ConjointData, fit: ConjointFit, cov_type: str, dask: Data
     ) -> None:
-        self.model, self.nobs = model, study.sampling.nobs
-        self.method, self.scale, self.cov_type = fit.method, fit.scale, cov_type
-        self._study, self._fit, self._dask = study, fit, dask
+        self._data = data
+        self._fit = fit
+        self._dask = dask
+
+        self.model = model
+        self.nobs = data.sampling.nobs
+        self.method = fit.method
+        self.scale = fit.scale
+        self.cov_type = cov_type
+
+        design = data.design
         self.canonical_correlations = by_dimension(np.sqrt(fit.eigenvalues), "correlation")
         self.eigenvalues = by_dimension(fit.eigenvalues, "eigenvalue")
-        self.response_scores = with_dimensions(fit.scores, study.response.labels)
-        self.part_worths = with_dimensions(fit.part_worths, study.design.index)
-        self.margins = study.design.margins(fit.part_worths)
-        self.params = inference.params(study, fit)
-        self.importance, self.rsquared = study.design.shares(fit.params), fit.rsquared
-        self.df_model, self.df_resid = study.design.rank, study.df_resid
+        self.response_scores = with_dimensions(fit.scores, data.response.labels)
+        self.part_worths = with_dimensions(fit.part_worths, design.index)
+        self.margins = design.margins(fit.part_worths)
+        self.params = inference.labelled_params(data, fit)
+        self.importance = design.shares(fit.params)
+        self.rsquared = fit.rsquared
+        self.df_model = design.rank
+        self.df_resid = data.df_resid
 
-    @cached_property
-    def backend(self) -> Any:
-        """The back end's `CanCorrResults`, `CCMResults` or `CAResults`, on its own scale."""
-        return native_results(self.model, self._study, self._fit.native)
+    # Predictions
 
     def predict(self, new: Data = None, *, units: str = "scores") -> pd.Series:
         """Return the utility of profiles.
@@ -91,33 +114,191 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
             term; by default the rows of the fit. A Dask frame gives a lazy result.
         units : {"scores", "response"}
             Those of the response scores; or, on the metric scale, those of the answers.
+
+        Returns
+        -------
+        Series
+            The sum of each profile's part-worths. It is NaN for a profile that is incomplete, or
+            whose sum the data do not determine.
+
+        Examples
+        --------
+        A cheap house in poor condition loses to a dear one in excellent condition.
+
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> houses = cm.datasets.load("housing")
+        >>> res = cm.conjoint("response ~ price + condition", houses, best="A").fit()
+        >>> offers = pd.DataFrame({"price": [25, 40], "condition": ["P", "E"]})
+        >>> print(res.predict(offers).round(2).tolist())
+        [-0.48, 0.15]
         """
-        check_units(units, reporting.is_affine(self._study, self._fit))
+        check_units(units, self._fit.is_affine)
         if new is None:
             utility = self.fittedvalues
         elif is_dask(new):
-            utility = map_rows(new, prediction.predict, self._study, self._fit)
+            utility = map_rows(new, prediction.predict, self._data, self._fit)
         else:
-            utility = prediction.predict(new, self._study, self._fit)
+            utility = prediction.predict(new, self._data, self._fit)
         if units == "scores":
             return utility
-        origin, unit = reporting.origin_and_unit(self._study, self._fit)
-        return origin + unit * utility
+        line = prediction.line_to_answers(self._data, self._fit)
+        return line.origin + line.unit * utility
 
-    def _by_row(self, function: Callable[..., pd.Series]) -> pd.Series:
-        if self._dask is None:
-            return function(None, self._study, self._fit)
-        return map_rows(self._dask, function, self._study, self._fit)
+    def get_prediction(self, new: Data = None) -> PredictionResults:
+        """Return the utilities of profiles, with their errors.
+
+        Parameters
+        ----------
+        new : DataFrame, optional
+            As in `predict`, but in memory.
+
+        Returns
+        -------
+        statsmodels.regression.linear_model.PredictionResults
+            See its ``summary_frame()``. As in least squares, the errors include that of the mean.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> houses = cm.datasets.load("housing")
+        >>> res = cm.conjoint("response ~ price + condition", houses, best="A").fit()
+        >>> print(res.get_prediction(houses[:1]).conf_int().round(2).tolist())
+        [[1.22, 1.68]]
+        """
+        from statsmodels.regression.linear_model import PredictionResults
+
+        estimates = self._trusted()
+        profiles = self._data.profiles if new is None else prediction.code_profiles(new, self._data)
+        utility = estimates.utilities_of(profiles).to_numpy()
+        variance = np.where(np.isfinite(utility), estimates.variance_of(profiles), np.nan)
+        return PredictionResults(
+            utility,
+            variance,
+            var_resid=self._errors.residual_variance,
+            df=estimates.df,
+            dist="t",
+            row_labels=profiles.index,
+        )
 
     @property
     def fittedvalues(self) -> pd.Series:
         """The utility of each row that was used; lazy for a Dask frame."""
-        return self._by_row(prediction.fitted)
+        return self._by_row(prediction.fitted_values)
 
     @property
     def resid(self) -> pd.Series:
         """The scored response less `fittedvalues`."""
-        return self._by_row(prediction.resid)
+        return self._by_row(prediction.residuals)
+
+    def _by_row(self, function: Callable[..., pd.Series]) -> pd.Series:
+        """Apply a function to the rows that were kept, or else to each chunk of the Dask frame."""
+        if self._dask is None:
+            return function(None, self._data, self._fit)
+        return map_rows(self._dask, function, self._data, self._fit)
+
+    def marginal_means(self, *, alpha: float = 0.05) -> pd.DataFrame:
+        """Return the mean answer at each level, whatever the other attributes were.
+
+        Parameters
+        ----------
+        alpha : float
+            0.05 gives 95% intervals.
+
+        Returns
+        -------
+        DataFrame
+            The mean, as ``coef``, with its ``std err`` and interval, by ``(term, level)``; for the
+            margins of crossed terms too. Answers without an order count by their scores.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> houses = cm.datasets.load("housing")
+        >>> houses["points"] = houses["response"].map({"A": 10, "B": 7, "C": 4, "D": 0})
+        >>> res = cm.conjoint("points ~ price + condition", houses, best=10).fit(scale="metric")
+        >>> print(res.marginal_means().loc["condition", "coef"].round(2).to_dict())
+        {'E': 8.5, 'G': 7.0, 'P': 2.0}
+        """
+        return prediction.marginal_means(self._data, self._fit, alpha)
+
+    # Tests and errors. Each is worked out when it is first asked for, since some read every row.
+
+    @property
+    def pvalue(self) -> float:
+        """The p-value of the test of association that the summary prints."""
+        return self._tests[0].pvalue
+
+    def test_dimensions(self) -> pd.DataFrame:
+        """Test which dimensions are above chance.
+
+        Returns
+        -------
+        DataFrame
+            For each dimension, the test that it and all later ones are zero: its ``statistic``,
+            degrees of freedom and ``pvalue``, which is never below that of an earlier dimension.
+
+        Notes
+        -----
+        The statistic is the sum of the squared canonical correlations that are left, which is
+        Pillai's trace. An ordinal fit is tested on the answers' mid-ranks, since its fitted scores
+        would overstate the association. With groups or sampling weights, the sum is referred to
+        its variation between units, by Rao and Scott's correction.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> houses = cm.datasets.load("housing")
+        >>> res = cm.conjoint("response ~ size + price + condition", houses, best="A").fit()
+        >>> print(res.test_dimensions()["pvalue"].round(3).to_dict())
+        {1: 0.0, 2: 0.039, 3: 0.744}
+        """
+        return dimension_table(self._tests)
+
+    @cached_property
+    def _tests(self) -> list[Test]:
+        n_dims = min(len(self._fit.eigenvalues), self._data.design.rank)
+        return inference.association_tests(self._data, self._fit.scale, n_dims)
+
+    @cached_property
+    def _errors(self) -> inference.PartWorthErrors:
+        return inference.part_worth_errors(
+            self._data, self._fit, cov_type=self.cov_type, association=lambda: self._tests[0]
+        )
+
+    @cached_property
+    def _estimates(self) -> Estimates:
+        return inference.estimates(self._data, self._fit, self._errors)
+
+    # What WaldInference needs for its tests, intervals and contrasts
+
+    def _trusted(self) -> Estimates:
+        if self._errors.withheld:
+            warn(
+                "no-better-than-chance",
+                inference.NO_BETTER_THAN_CHANCE,
+                place=[self._data.response.name],
+                category=DesignWarning,
+            )
+        return self._estimates
+
+    def _contrast(self, given: Any) -> Contrast:
+        return inference.contrast(
+            self._data, self._estimates, given, withheld=self._errors.withheld
+        )
+
+    def _term_tests(self) -> pd.DataFrame:
+        return inference.tests_of_terms(self._data.design, self._errors)
+
+    def _utilities(self, coded: Estimates, alpha: float) -> pd.DataFrame:
+        return prediction.utilities_table(self._data, self._fit, coded, alpha)
+
+    # Further analyses
+
+    @cached_property
+    def backend(self) -> Any:
+        """The back end's `CanCorrResults`, `CCMResults` or `CAResults`, on its own scale."""
+        return native_results(self.model, self._data, self._fit.native)
 
     def cross_check(self) -> Comparison:
         """Check the equivalence of the three back ends on these data.
@@ -127,8 +308,16 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
         CrossCheck
             On a design that is not orthogonal, ``ok`` is false and the correlated terms are named.
             Its ``scores`` lay the back ends side by side, and ``plot()`` overlays them.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> houses = cm.datasets.load("housing")
+        >>> res = cm.conjoint("response ~ price + condition", houses, best="A").fit()
+        >>> print(res.cross_check().ok)
+        True
         """
-        return Comparison(cross_check.cross_check(self._study, self.scale))
+        return compare_backends(self._data, self.scale)
 
     @keeps_warnings
     def bootstrap(self, n_reps: int = 1000, *, rng: Seed = None) -> Bootstrap:
@@ -146,16 +335,25 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
         Bootstrap
             With ``params``, ``importance``, ``part_worths``, ``canonical_correlations``, and
             ``response_scores`` if there are at most 200 categories.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> flights = cm.datasets.load("airline")
+        >>> res = cm.conjoint("response ~ price + service", flights, best="A").fit()
+        >>> boot = res.bootstrap(200, rng=0)
+        >>> print(boot.importance.conf_int().loc["price"].round(1).tolist())
+        [0.8, 1.0]
         """
-        drawn = resampling.bootstrap(
-            self._study,
+        resampled = resampling.bootstrap(
+            self._data,
             self._fit,
             tests=self._tests,
             term_pvalues=self._term_tests()["pvalue"].to_numpy(),
             n_reps=n_reps,
             rng=rng,
         )
-        return Bootstrap(self.model, self.nobs, drawn)
+        return Bootstrap(self.model, self.nobs, resampled)
 
     @keeps_warnings
     def individual(
@@ -192,22 +390,37 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
         Lenk, P. J., DeSarbo, W. S., Green, P. E. and Young, M. R. (1996). Hierarchical Bayes
         conjoint analysis: recovery of partworth heterogeneity from reduced experimental designs.
         *Marketing Science* 15, 173-191.
+
+        Examples
+        --------
+        Ann cares most about the brand, and Bob about the price.
+
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> ratings = pd.DataFrame(
+        ...     {
+        ...         "person": ["Ann"] * 6 + ["Bob"] * 6,
+        ...         "brand": list("XXXYYY") * 2,
+        ...         "price": [10, 20, 30] * 4,
+        ...         "rating": [9, 8, 8, 4, 3, 2, 9, 6, 2, 8, 5, 2],
+        ...     }
+        ... )
+        >>> model = cm.conjoint("rating ~ brand + price", ratings, groups="person")
+        >>> each = model.fit(scale="metric").individual()
+        >>> print(each.importance["brand"].round(2).to_dict())
+        {'Ann': 0.78, 'Bob': 0.09}
         """
         check_option("shrink", shrink, (True, False))
         if shrink:
-            utilities = shrunk_utilities(self._study, self._fit, n_draws, rng)
+            utilities = shrunk_utilities(self._data, self._fit, n_draws=n_draws, rng=rng)
         elif n_draws is None:
-            utilities = unshrunk_utilities(self._study, self._fit)
+            utilities = unshrunk_utilities(self._data, self._fit)
         else:
-            raise ValueError("Respondents who are fitted alone need no draws. Add shrink=True.")
+            mend = "Add " + Wording("shrink=True", "--shrink") + "."
+            raise ValueError("Respondents who are fitted alone need no draws. " + mend)
         return IndividualResults(self.model, self.nobs, utilities)
 
-    @property
-    def _n_axes(self) -> int:
-        return len(self._fit.eigenvalues)
-
-    def _scene(self, dims: list[int], view: View) -> Scene:
-        return maps.scene(self._study, self._fit, dims)
+    # Plots
 
     def plot_interaction(
         self,
@@ -226,9 +439,14 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
             The term, such as ``"price:timetable"``; by default the first crossed one.
         dims, flip, labels, ax
             As in `plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The map. Lines that are not parallel show an interaction.
         """
         chosen = plotted(dims, self._n_axes)
-        scene = maps.interaction_scene(self._study, self._fit, term, chosen)
+        scene = maps.interaction_scene(self._data, self._fit, term, chosen)
         return drawing.draw_map(flipped(scene, flip, chosen, self._n_axes), ax, labels)
 
     def plot_part_worths(
@@ -244,16 +462,25 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
             0.05 gives 95% intervals.
         ax : matplotlib.axes.Axes, optional
             Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A dot for each level, under the name of its term.
         """
-        (k,) = plotted(dims, len(self.eigenvalues), 1)
-        if k > 1:
-            return drawing.dots(self.part_worths[[k]], "Part-worths", f"Dimension {k}", ax)
+        (dimension,) = plotted(dims, self._n_axes, most=1)
+        if dimension > 1:
+            part_worths = self.part_worths[[dimension]]
+            return drawing.dots(part_worths, "Part-worths", f"Dimension {dimension}", ax=ax)
+
         title = f"Part-worths, with {1 - alpha:.0%} intervals"
         if self._errors.withheld:
             title = "Part-worths, without intervals: dimension 1 is no better than chance"
-        table = display.at_levels(self._study, self._errors, alpha)
+        table = display.part_worths_to_plot(self._data, self._errors, alpha)
         limits = table.iloc[:, -2:].to_numpy()
-        return drawing.dots(table[["coef"]], title, "Utility (higher is preferred)", ax, limits)
+        return drawing.dots(
+            table[["coef"]], title, "Utility (higher is preferred)", ax=ax, intervals=limits
+        )
 
     def plot_importance(self, *, ax: Axes | None = None) -> Figure:
         """Draw each term's importance.
@@ -262,25 +489,46 @@ class ConjointResults(Dimensional, Mapped, ConjointWaldInference):
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A bar for each term, the most important first.
         """
-        title = (
-            "Importance in the pooled fit" if self._study.sampling.n_respondents else "Importance"
-        )
+        title = "Importance"
+        if self._data.sampling.n_respondents:
+            title = "Importance in the pooled fit"
         return drawing.bars(
-            self.importance.to_frame(), title, "Share of the summed ranges of part-worths", ax
+            self.importance.to_frame(), title, "Share of the summed ranges of part-worths", ax=ax
         )
+
+    # What Mapped, Dimensional and Results need for the map, the scree plot and the summary
+
+    @property
+    def _n_axes(self) -> int:
+        return len(self._fit.eigenvalues)
+
+    def _scene(self, dims: list[int], view: View) -> Scene:
+        return maps.part_worth_scene(self._data, self._fit, dims)
 
     def _explained(self) -> pd.Series:
         return self._fit.explained
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(
-            self._study, self._fit, self._errors, self._estimates, self._tests, alpha
+            self._data,
+            self._fit,
+            errors=self._errors,
+            estimates=self._estimates,
+            tests=self._tests,
+            alpha=alpha,
         )
 
     def _drawings(self) -> list[Drawing]:
-        return [
+        drawings = [
             Drawing("What each level adds to a profile's utility.", self.plot_part_worths),
             Drawing("How much each term can move the utility.", self.plot_importance),
-            *[self._map("A level lies towards the answers that it draws.")] * (self._n_axes > 1),
         ]
+        if self._n_axes > 1:
+            drawings.append(self._map("A level lies towards the answers that it draws."))
+        return drawings

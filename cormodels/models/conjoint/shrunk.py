@@ -17,32 +17,34 @@ from .data import ConjointData
 from .fit import ConjointFit
 from .likelihood import RatingLikelihood
 from .normal_equations import NormalEquations, coding_of, levels_of
-from .ratings import as_utilities, without_traits
+from .ratings import as_utilities, prepare_for_respondents
 
-_UNLIKELY = 0.01  # the chance under which a run of equal answers is taken as no answers at all
+# Our judgement: a run of equal answers that is less likely than this is taken as no answers at all.
+_UNLIKELY = 0.01
 
 
 def shrunk_utilities(
-    study: ConjointData, pooled: ConjointFit, n_draws: int | None, rng: Seed
+    data: ConjointData, pooled: ConjointFit, *, n_draws: int | None, rng: Seed
 ) -> IndividualUtilities:
     """Sample the utilities of every respondent whose answers say anything."""
-    study, pooled, notes = without_traits(study, pooled)
-    respondents = study.respondents
+    data, pooled = prepare_for_respondents(data, pooled)
+    respondents = data.respondents
     weights = split_weights(
-        study.sampling.weights_or_ones,
+        data.sampling.weights_or_ones,
         respondents.codes,
         respondents.n_groups,
-        are_frequencies=study.sampling.has_frequencies,
+        are_frequencies=data.sampling.has_frequencies,
     )
     n_answers = np.bincount(respondents.codes, weights.answers).round(9)
-    sampler.check_request(n_answers, study.design.rank + 1, n_draws, "rating")
+    n_parameters = data.design.rank + 1  # with the intercept
+    sampler.check_request(n_answers, n_parameters, n_draws, "rating")
 
-    equations = NormalEquations.of(study, pooled, weights.answers)
-    status = _status(equations, study.mass)
+    equations = NormalEquations.of(data, pooled, weights.answers)
+    status = _status(equations, data.answer_mass)
     is_fitted = status == "ok"
-    notes += _warn_of_unfitted(status)
+    _warn_of_unfitted(status)
     equations = equations.take(is_fitted)
-    sampler.check_request(equations.counts, study.design.rank + 1, n_draws, "varied rating")
+    sampler.check_request(equations.counts, n_parameters, n_draws, "varied rating")
 
     observations = as_observations(weights.respondents[is_fitted])
     likelihood = RatingLikelihood(equations, observations, noise_variance=1 - pooled.rsquared)
@@ -55,19 +57,19 @@ def shrunk_utilities(
         rng=np.random.default_rng(rng),
     )
     draws = sampler.sample(chain, n_draws)
-    notes += sampler.warn_unless_converged(draws.convergence, n_draws)
+    sampler.warn_unless_converged(draws.convergence, n_draws)
 
-    posterior = Posterior(draws, coding_of(study, equations.basis))
+    posterior = Posterior(draws, coding_of(data, equations.basis))
     residual_squares, _ = equations.residuals(draws.posterior_means)
     total_squares = np.where(equations.centred_squares > 0, equations.centred_squares, np.nan)
     utilities = as_utilities(
-        study,
+        data,
         pooled,
         coefficients=with_gaps(posterior.means, is_fitted),
         status=status,
         rsquared=with_gaps(1 - residual_squares / total_squares, is_fitted),
-        comparable=_comparable(study, equations, draws.posterior_means, residual_squares),
-        notes=[*notes, *weights.notes],
+        comparable=_comparable(data, equations, draws.posterior_means, residual_squares),
+        notes=weights.notes,
     )
     return replace(utilities, weights=weights.respondents, posterior=posterior)
 
@@ -82,30 +84,31 @@ def _status(equations: NormalEquations, answer_shares: Array) -> Array:
     return np.select([equations.counts == 0, is_constant], ["no answers", "constant answers"], "ok")
 
 
-def _warn_of_unfitted(status: Array) -> list[str]:
+def _warn_of_unfitted(status: Array) -> None:
+    """Say who is left out, and refuse to go on if that is everybody."""
     if not np.any(status == "ok"):
         raise ValueError("No respondent's answers vary, so they have no tastes to fit.")
-    causes, counts = np.unique(status[status != "ok"], return_counts=True)
-    return [
-        warn("UNCODED", f"Left out {plural(count, 'respondent')} with {cause}. See .status.")
-        for cause, count in zip(causes, counts, strict=True)
-    ]
+    reasons, counts = np.unique(status[status != "ok"], return_counts=True)
+    for reason, count in zip(reasons, counts, strict=True):
+        cause = f"Left out {plural(count, 'respondent')} with {reason}."
+        warn("unfitted-respondents", cause, mend="See .status.")
 
 
 def _pooled_parameters(equations: NormalEquations, weights: Array) -> Array:
+    """Solve the weighted sum of everyone's normal equations, for the sampler to start from."""
     gram = np.tensordot(np.bincount(equations.version, weights), equations.grams, 1)
     return np.linalg.lstsq(gram, weights @ equations.cross, rcond=None)[0]
 
 
 def _comparable(
-    study: ConjointData, equations: NormalEquations, posterior_means: Array, residual_squares: Array
+    data: ConjointData, equations: NormalEquations, posterior_means: Array, residual_squares: Array
 ) -> Comparable:
     """Compare respondents by their own fits where those exist, since shrinking blurs segments."""
     alone = equations.least_squares()
     parameters = np.where(np.isnan(alone), posterior_means, alone)
     mean_square = (residual_squares * reciprocal(equations.counts)).mean()
     return Comparable(
-        part_worths=parameters @ levels_of(study, equations.basis).T,
-        covariance=study.design.covariance,
+        part_worths=parameters @ levels_of(data, equations.basis).T,
+        covariance=data.design.covariance,
         residual_variances=np.full(len(parameters), mean_square),
     )

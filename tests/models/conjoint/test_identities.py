@@ -136,8 +136,8 @@ def test_cross_check_catches_a_faulty_back_end(airline, monkeypatch, broken):
     res = cm.conjoint(AIRLINE, airline, best="A").fit()
     run = backends.BACKENDS[broken]
 
-    def faulty(study):
-        return run(replace(study, cross=study.cross * np.linspace(1, 1.0001, 4)))
+    def faulty(data):
+        return run(replace(data, cross=data.cross * np.linspace(1, 1.0001, 4)))
 
     monkeypatch.setitem(backends.BACKENDS, broken, faulty)
     assert not res.cross_check().ok
