@@ -1,4 +1,26 @@
-"""Multiple correspondence analysis."""
+"""Multiple correspondence analysis.
+
+The indicator table Z has a row for each individual and a column for each category. It is never
+built: the axes come from the Burt table Z'Z. In the order in which data flow:
+
+- `model`: `MCA`, which takes the user's arguments.
+- `counting`: counts the levels of each question, and builds the record of `data`.
+- `ordering`, `pooling`, `categories`: turn the counted levels into the categories to analyse.
+- `weights`: what each column of Z weighs, and whether it shapes the axes. Every formula reads it.
+- `burt`: the Burt table, its eigenproblem, and the transition formula for categories.
+- `data`: `MCAData`, all that was counted.
+- `ordinal`, `als`, `fit`: the scores of ordinal questions, and the two ways to find the axes.
+- `new_rows`, `individuals`: the transition formula for individuals, old and new.
+- `inference`, `resampling`: tests against chance, and the bootstrap.
+- `interpretation`, `variables`: aids to reading the axes, by category and by whole variable.
+- `groups`, `subclouds`, `clustering`: groups of individuals, given or discovered.
+- `classes`, `joint`: class-specific analysis and joint correspondence analysis.
+- `diagnostics`, `cross_check`: warnings, and the identities that a fit must satisfy.
+- `display`, `maps`, `results`: the summary, the plots, and `MCAResults`.
+
+Three words recur. A *term* is a variable of the model, and a *question* is an active term. A
+*level* is a value that was counted, and a *category* is a column of Z: a level, or several pooled.
+"""
 
 from .classes import ClassSpecificResults
 from .joint import JointResults

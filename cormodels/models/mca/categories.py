@@ -4,44 +4,60 @@ Levels may be pooled or excluded, and a missing answer may be one category, many
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
 from ...formula import MISSING, Levels, offsets, pair_index
-from ...labels import is_non_answer
+from ...heuristics.missing_codes import is_non_answer
 from ...notices import warn
-from ...phrasing import listing, show, suggest
-from ...validation import as_list
+from ...phrasing import listing, option
+from . import pooling
+from .pooling import Group, LevelChoice
 
-RARE = 0.05
-Choice = Mapping[str, Any] | Sequence[Any] | float | None
+NO_CATEGORY = -1  # of a passive missing answer. As an index, it picks a spare last row.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Categories:
-    """The categories of all terms, active ones first.
+    """The categories of all terms, with those of the active terms first.
 
-    `of_level` gives each term's counted levels their category, or -1 for a passive missing answer.
+    Attributes
+    ----------
+    index : MultiIndex, (categories,)
+        The ``(term, level)`` of each.
+    term : ndarray of int, (categories,)
+        The position of each one's term.
+    of_level : list of ndarray of int, (levels of the term,)
+        For each term, the category of each counted level, or `NO_CATEGORY`.
+    in_active_term, in_linear, in_ordinal : ndarray of bool, (categories,)
+        What kind of term each belongs to. A linear term has one category for its value, and may
+        have another for its gaps.
+    excluded, is_missing : ndarray of bool, (categories,)
+        Whether ``exclude=`` took it out of the distances, and whether it holds missing answers.
+    is_ordered : ndarray of bool, (categories,)
+        Whether its ordinal score is held in order. That of a non-answer is not.
     """
 
     index: pd.MultiIndex
     term: Array
     of_level: list[Array]
     in_active_term: Array
-    excluded: Array
-    is_missing: Array
     in_linear: Array
     in_ordinal: Array
-    is_ordered: Array  # whether its score is held in order; a non-answer's is not
+    excluded: Array
+    is_missing: Array
+    is_ordered: Array
 
     @property
     def active(self) -> Array:
-        return self.in_active_term & ~self.excluded & ~(self.in_linear & self.is_missing)
+        """Which categories shape the axes."""
+        is_gap_in_number = self.in_linear & self.is_missing
+        return self.in_active_term & ~self.excluded & ~is_gap_in_number
 
     @property
     def is_number(self) -> Array:
@@ -50,210 +66,265 @@ class Categories:
 
     @property
     def is_restricted(self) -> Array:
+        """Which categories belong to a term that adds only one dimension."""
         return self.in_linear | self.in_ordinal
 
     @property
+    def level_counts(self) -> list[int]:
+        """How many levels were counted for each term."""
+        return [len(levels) for levels in self.of_level]
+
+    @property
     def number_levels(self) -> Array:
-        """The counted levels that those categories come from."""
-        return np.flatnonzero(np.append(self.is_number, False)[np.concatenate(self.of_level)])
+        """The positions, among all counted levels, of the values of the linear terms."""
+        is_number = np.append(self.is_number, False)  # the spare entry, for NO_CATEGORY
+        return np.flatnonzero(is_number[np.concatenate(self.of_level)])
 
     def gather(self, table: Array) -> Array:
-        """Sum the rows of a table from levels into categories."""
+        """Sum the rows of a table from levels into categories. The result may be `table` itself."""
         category = np.concatenate(self.of_level)
         if np.array_equal(category, np.arange(len(category))):
             return table
-        result = np.zeros((len(self.index) + 1, *table.shape[1:]))
-        np.add.at(result, category, table)
-        return result[:-1]
+        sums = np.zeros((len(self.index) + 1, *table.shape[1:]))
+        np.add.at(sums, category, table)
+        return sums[:-1]
 
     def scatter(self, values: Array, n_terms: int) -> list[Array]:
-        """Give each level of the first terms the row of its category, if active, or else zeros."""
+        """Spread a row for each active category out to the levels of the first terms.
+
+        Each term gets a table with a row for each level, which is zero if it is not active.
+        """
         table = np.zeros((len(self.index) + 1, *values.shape[1:]))
         table[np.flatnonzero(self.active)] = values
         return [table[category] for category in self.of_level[:n_terms]]
 
 
-class _Category(NamedTuple):
-    term: int
+@dataclass(frozen=True, kw_only=True)
+class _Category:
+    """One entry of `Categories`."""
+
     label: Any
-    excluded: bool
     is_missing: bool
+    excluded: bool = False
     in_linear: bool = False
     in_ordinal: bool = False
     is_ordered: bool = False
 
 
+@dataclass(frozen=True, kw_only=True)
+class _LevelRules:
+    """What ``exclude=`` and ``pool=`` ask for, once they have been checked."""
+
+    excluded_levels: Mapping[str, list[Any]]  # by term
+    pooled_levels: Mapping[str, list[Any]]  # by term
+    exclude_below: float  # a share, or 0
+    pool_below: float  # a share, or 0
+    # A list excludes levels as they were counted, so they must stay out of named pools. A dict
+    # names the categories that pooling leaves.
+    excludes_before_pooling: bool
+
+
+@dataclass(kw_only=True)
+class _TermCategories:
+    """The categories of one term, and what pooling did to make them."""
+
+    categories: list[_Category]
+    of_level: Array  # counted from the term's first category
+    n_merged: int  # the levels, less the groups that they form
+    merged_non_answers: list[Any] = field(default_factory=list)  # by a share, not by name
+
+
 def arrange(
     terms: Sequence[Levels],
-    n_active: int,
+    *,
+    n_questions: int,
     shares: Array,
     missing: str,
-    singles: Sequence[pd.Index],
-    exclude: Choice,
-    pool: Choice,
-    places: Mapping[int, Array],
+    rows_with_gaps: Sequence[pd.Index],
+    exclude: LevelChoice,
+    pool: LevelChoice,
+    lines: Mapping[int, Array],
 ) -> Categories:
-    """Decide the categories.
+    """Decide the categories of every term.
 
-    `singles` names the rows that each active term lacks. `places` puts the levels of each ordinal
-    term on a line, with NaN for those that are off it.
+    Parameters
+    ----------
+    terms : sequence of Levels
+        The counted levels of the `n_questions` active terms, and then of the supplementary ones.
+    shares : ndarray, (levels,)
+        The share of the individuals in each level.
+    missing, exclude, pool
+        As `MCA` takes them.
+    rows_with_gaps : sequence of Index
+        Under ``missing="multiple"``, the rows that each question lacks.
+    lines : mapping
+        For the position of each ordinal term, its levels' places on the scale, or NaN.
     """
-    names = [term.name for term in terms]
-    questions = [term for term in terms[:n_active] if not term.linear]
-    excluded = _by_term(_in_every_term(exclude, questions), [t.name for t in questions], "exclude")
-    is_list = not isinstance(exclude, Mapping)
-    pooled = _by_term(pool, [term.name for term in terms if not term.linear], "pool")
-    found: list[_Category] = []
-    of_level, blurred, n_pooled = [], list[Any](), 0
+    rules = _read_rules(terms, n_questions, exclude=exclude, pool=pool)
+
+    arranged = []
     for t, (term, span) in enumerate(zip(terms, offsets(terms), strict=True)):
-        is_active, share, line = t < n_active and not term.linear, shares[span], places.get(t)
-        set_apart = t < n_active and term.has_missing and missing in ("passive", "multiple")
-        set_apart &= is_active or missing == "passive"
-        labels = term.labels.tolist()[: len(term) - set_apart]
-        spared = [i for i, label in enumerate(labels) if label in excluded.get(term.name, [])]
-        groups = _pool_named(term, labels, pooled.get(term.name, []), spared * is_list)
-        if is_active and isinstance(pool, Real):
-            groups = _pool_rare(groups, share, float(pool), term, spared, line)
-            blurred += [
-                labels[i] for g in groups if len(g) > 1 for i in g if is_non_answer(labels[i])
-            ]
-        n_pooled, groups = n_pooled + len(labels) - len(groups), _in_line(groups, line)
-        own = [_pooled_label([labels[i] for i in group]) for group in groups]
-        named = _find(excluded.get(term.name, []), term, own, "exclude")
-        least = float(exclude) if is_active and isinstance(exclude, Real) else 0.0
+        is_active = t < n_questions
+        gaps_stand_apart = is_active and _gaps_stand_apart(term, missing)
+        labels = term.labels.tolist()
+        if gaps_stand_apart:
+            labels.pop()  # the missing level comes last
 
-        category = np.full(len(labels), -1)
-        for k, (label, group) in enumerate(zip(own, groups, strict=True)):
-            category[group] = len(found)
-            is_rare = share[group].sum() < least * (1 - 1e-9)
-            kind = bool(term.linear), line is not None, _place(group, line) < np.inf
-            found.append(_Category(t, label, k in named or is_rare, label == MISSING, *kind))
-        if set_apart and missing == "multiple":
-            category = np.append(category, len(found) + np.arange(len(singles[t])))
-            found += [_Category(t, f"(missing: {row})", False, True) for row in singles[t]]
-        elif set_apart:
-            category = np.append(category, -1)
-        of_level.append(category)
-
-    owner, is_excluded, *kinds = np.array([(c.term, *c[2:]) for c in found]).T
-    for argument, given, count in (
-        ("exclude", exclude, is_excluded.sum()),
-        ("pool", pool, n_pooled),
-    ):
-        if isinstance(given, Real | Mapping) and given and not count:
-            warn(
-                "UNCODED",
-                f"{argument}={given!r} has no effect: it matches no category that occurs.",
-            )
-    if blurred := list(dict.fromkeys(blurred)):
-        warn(
-            "UNCODED",
-            f"Pooling has merged {listing(blurred)} with real answers. "
-            f"To keep them apart, add exclude={blurred!r}.",
+        of_term = _arrange_levels(
+            term, labels, shares=shares[span], line=lines.get(t), rules=rules, is_active=is_active
         )
-    index = pair_index([(names[c.term], c.label) for c in found])
-    return Categories(
-        index, owner, of_level, owner < n_active, is_excluded == 1, *np.equal(kinds, 1)
+        if gaps_stand_apart and missing == "multiple":
+            _add_category_for_each_gap(of_term, rows_with_gaps[t])
+        elif gaps_stand_apart:
+            of_term.of_level = np.append(of_term.of_level, NO_CATEGORY)
+        arranged.append(of_term)
+
+    categories = _join_terms(arranged, [term.name for term in terms], n_questions)
+    _warn_if_idle("exclude", exclude, n_affected=categories.excluded.sum())
+    _warn_if_idle("pool", pool, n_affected=sum(of_term.n_merged for of_term in arranged))
+    _warn_of_merged_non_answers(arranged)
+    return categories
+
+
+def _read_rules(
+    terms: Sequence[Levels], n_questions: int, *, exclude: LevelChoice, pool: LevelChoice
+) -> _LevelRules:
+    categorical_questions = [term for term in terms[:n_questions] if not term.linear]
+    categorical_terms = [term for term in terms if not term.linear]
+    return _LevelRules(
+        excluded_levels=pooling.levels_to_exclude(exclude, categorical_questions),
+        pooled_levels=pooling.levels_to_pool(pool, categorical_terms),
+        exclude_below=float(exclude) if isinstance(exclude, Real) else 0.0,
+        pool_below=float(pool) if isinstance(pool, Real) else 0.0,
+        excludes_before_pooling=not isinstance(exclude, Mapping),
     )
 
 
-def _place(group: list[int], line: Array | None) -> float:
-    return np.inf if line is None else np.fmin.reduce(line[group], initial=np.inf)
+def _gaps_stand_apart(question: Levels, missing: str) -> bool:
+    """Whether a question has missing answers that are not simply one more level."""
+    if not question.has_missing:
+        return False
+    if missing == "multiple":
+        return not question.linear  # a number's gaps take its mean
+    return missing == "passive"
 
 
-def _in_line(groups: list[list[int]], line: Array | None) -> list[list[int]]:
-    return groups if line is None else sorted(groups, key=lambda group: _place(group, line))
-
-
-def _in_every_term(given: Choice, terms: Sequence[Levels]) -> Choice:
-    """Turn a list of levels into the dict that names them in each term that has them."""
-    if given is None or isinstance(given, Real | Mapping):
-        return given
-    wanted = {MISSING if pd.isna(level) else str(level): level for level in as_list(given)}
-    found = {t.name: [label for label in t.labels.tolist() if str(label) in wanted] for t in terms}
-    occurring = {str(label) for labels in found.values() for label in labels}
-    if idle := [level for text, level in wanted.items() if text not in occurring]:
-        warn("UNCODED", f"Nothing is excluded for {listing(idle)}, which no active question has.")
-    return found if occurring else None
-
-
-def _by_term(given: Any, names: Sequence[str], argument: str) -> Mapping[str, Any]:
-    if given is None or (isinstance(given, Real) and 0 < float(given) < 1):
-        return {}
-    if not isinstance(given, Mapping):
-        raise ValueError(
-            f'{argument} must be a share such as 0.05, or a dict such as {{"a": ["x", "y"]}}, '
-            f"not {show(given)}."
-            + " For a level of every question, pass a list."
-            * (argument != "pool")
-        )
-    for name in given:
-        if str(name) not in names:
-            raise ValueError(
-                f"{argument}= names {show(name)}, which is no active term that has categories. "
-                f"{suggest(name, names)}"
-            )
-    return {str(name): as_list(levels) for name, levels in given.items()}
-
-
-def _pool_named(
-    term: Levels, labels: list[Any], wanted: list[Any], spared: list[int]
-) -> list[list[int]]:
-    """Group the levels as one list of them asks, or a list of such lists."""
-    lists = wanted if all(isinstance(item, list) for item in wanted) else [wanted]
-    groups = [group for levels in lists if (group := _find(levels, term, labels, "pool"))]
-    if both := [labels[i] for group in groups for i in group if i in spared]:
-        warn("UNCODED", f"{listing(both)} of {show(term.name)} is excluded, and so is not pooled.")
-    groups = [kept for group in groups if (kept := [i for i in group if i not in spared])]
-    taken = [i for group in groups for i in group]
-    if len(set(taken)) < len(taken):
-        raise ValueError(f"pool= puts a level of {show(term.name)} in two groups. Name it once.")
-    return sorted(groups + [[i] for i in range(len(labels)) if i not in taken])
-
-
-def _pooled_label(labels: list[Any]) -> Any:
-    return labels[0] if len(labels) == 1 else " + ".join(map(str, labels))
-
-
-def _find(levels: list[Any], term: Levels, labels: list[Any], argument: str) -> list[int]:
-    wanted = [MISSING if pd.isna(level) else level for level in levels]
-    if MISSING in wanted and MISSING not in labels and term.has_missing:
-        raise ValueError(f'{argument}= can name the missing answers only under missing="single".')
-    # A declared level that never occurs is left out already.
-    unused = term.variables[0].values.delete(term.cells[term.cells[:, 0] >= 0, 0])
-    declared = unused.tolist() if len(term.variables) == 1 else []
-    if unknown := [level for level in wanted if level not in [*labels, *declared, MISSING]]:
-        raise ValueError(
-            f"{argument}= names {listing(unknown)}, which is no level of {show(term.name)}. "
-            f"{suggest(unknown[0], labels)}"
-        )
-    return sorted({labels.index(level) for level in wanted if level in labels})
-
-
-def _pool_rare(
-    groups: list[list[int]],
-    shares: Array,
-    least: float,
+def _arrange_levels(
     term: Levels,
-    spared: list[int],
+    labels: list[Any],
+    *,
+    shares: Array,
     line: Array | None,
-) -> list[list[int]]:
-    """Join the rarest group to the next rarest, or if ordered to its rarer neighbour."""
-    apart = [g for g in groups if g[0] in spared or (term.has_missing and g == [len(term) - 1])]
-    apart += [
-        g for g in groups if line is not None and _place(g, line) == np.inf and g not in apart
-    ]
-    groups = _in_line([group for group in groups if group not in apart], line)
-    variable = term.variables[0]
-    is_ordered = len(term.variables) == 1 and (
-        variable.ordered or variable.is_numeric or line is not None
+    rules: _LevelRules,
+    is_active: bool,
+) -> _TermCategories:
+    """Pool one term's levels into categories, and mark those that are excluded."""
+    excluded_levels = rules.excluded_levels.get(term.name, [])
+    spared = [i for i, label in enumerate(labels) if label in excluded_levels]
+    rarity_matters = is_active and not term.linear
+
+    groups = pooling.pool_named(
+        term,
+        labels,
+        named=rules.pooled_levels.get(term.name, []),
+        spared=spared if rules.excludes_before_pooling else [],
     )
-    sizes = [shares[group].sum() for group in groups]
-    while len(groups) > 2 and min(sizes) < least * (1 - 1e-9):
-        i = int(np.argmin(sizes))
-        candidates = (i - 1, i + 1) if is_ordered else range(len(groups))
-        others = [j for j in candidates if 0 <= j < len(groups) and j != i]
-        first, second = sorted((i, min(others, key=sizes.__getitem__)))
-        groups[first] = sorted(groups[first] + groups.pop(second))
-        sizes[first] += sizes.pop(second)
-    return sorted(groups + apart)
+    merged_non_answers = []
+    if rarity_matters and rules.pool_below:
+        groups = pooling.pool_rare(
+            term, groups, shares=shares, least_share=rules.pool_below, spared=spared, line=line
+        )
+        merged_non_answers = _merged_non_answers(groups, labels)
+    groups = pooling.in_order(groups, line)
+
+    group_labels = [pooling.label_of(group, labels) for group in groups]
+    named = pooling.find_levels(excluded_levels, group_labels, term=term, argument="exclude")
+    least_share = rules.exclude_below if rarity_matters else 0.0
+
+    categories = []
+    of_level = np.full(len(labels), NO_CATEGORY)
+    for k, (label, group) in enumerate(zip(group_labels, groups, strict=True)):
+        of_level[group] = k
+        category = _Category(
+            label=label,
+            is_missing=label == MISSING,
+            excluded=k in named or pooling.is_rarer(shares[group].sum(), least_share),
+            in_linear=bool(term.linear),
+            in_ordinal=line is not None,
+            is_ordered=pooling.is_on_line(group, line),
+        )
+        categories.append(category)
+    return _TermCategories(
+        categories=categories,
+        of_level=of_level,
+        n_merged=len(labels) - len(groups),
+        merged_non_answers=merged_non_answers,
+    )
+
+
+def _merged_non_answers(groups: list[Group], labels: list[Any]) -> list[Any]:
+    """Return the labels such as "don't know" that share a group with another level."""
+    merged = []
+    for group in groups:
+        if len(group) > 1:
+            merged += [labels[i] for i in group]
+    return [label for label in merged if is_non_answer(label)]
+
+
+def _add_category_for_each_gap(of_term: _TermCategories, rows: pd.Index) -> None:
+    positions = len(of_term.categories) + np.arange(len(rows))
+    of_term.of_level = np.append(of_term.of_level, positions)
+    of_term.categories += [_Category(label=f"(missing: {row})", is_missing=True) for row in rows]
+
+
+def _join_terms(arranged: list[_TermCategories], names: list[str], n_questions: int) -> Categories:
+    """Put the terms' categories end to end, and number them throughout."""
+    categories: list[_Category] = []
+    pairs = []
+    of_level = []
+    for name, of_term in zip(names, arranged, strict=True):
+        is_passive = of_term.of_level == NO_CATEGORY
+        of_level.append(np.where(is_passive, NO_CATEGORY, len(categories) + of_term.of_level))
+        categories += of_term.categories
+        pairs += [(name, category.label) for category in of_term.categories]
+
+    def flags(name: str) -> Array:
+        return np.array([getattr(category, name) for category in categories], dtype=bool)
+
+    sizes = [len(of_term.categories) for of_term in arranged]
+    term = np.repeat(np.arange(len(arranged)), sizes)
+    return Categories(
+        index=pair_index(pairs),
+        term=term,
+        of_level=of_level,
+        in_active_term=term < n_questions,
+        in_linear=flags("in_linear"),
+        in_ordinal=flags("in_ordinal"),
+        excluded=flags("excluded"),
+        is_missing=flags("is_missing"),
+        is_ordered=flags("is_ordered"),
+    )
+
+
+def _warn_if_idle(argument: str, choice: LevelChoice, *, n_affected: int) -> None:
+    """Warn of a share or a dict that changed nothing. A list has had its warning already."""
+    if isinstance(choice, Real | Mapping) and choice and not n_affected:
+        as_given = option(argument, choice, written=repr(choice))
+        warn(
+            "option-without-effect",
+            as_given + " has no effect: it matches no category that occurs.",
+        )
+
+
+def _warn_of_merged_non_answers(arranged: list[_TermCategories]) -> None:
+    merged = []
+    for of_term in arranged:
+        merged += of_term.merged_non_answers
+    labels = list(dict.fromkeys(merged))
+    if labels:
+        warn(
+            "non-answers-pooled",
+            f"Pooling has merged {listing(labels)} with real answers.",
+            mend="To keep them apart, add " + option("exclude", labels, written=repr(labels)) + ".",
+            place=labels,
+        )

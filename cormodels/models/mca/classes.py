@@ -8,77 +8,106 @@ import pandas as pd
 
 from ...aliases import Array, PerRow
 from ...labels import numbered
-from ...linalg import orientation
 from ...notices import warn
 from ...phrasing import plural
 from ...report import Document, Drawing, Scene, Table
 from ...results.base import Dimensional
 from ...results.cloud import Cloud
-from ...results.dimensions import axis_titles, headed, kept_dimensions
+from ...results.dimensions import axis_titles, headed
 from ...results.hue import hue_groups
 from ...results.mapped import Mapped, View
 from ...results.points import COLUMN_KEY, cloud_table
-from ...tables import Indicator, Valued
+from ...tables import Indicator
 from ...tables.arguments import is_name
 from ...tables.marks import as_marks
 from .burt import Burt
 from .data import MCAData
-from .fit import MCAFit
+from .display import FEWEST_DIMENSIONS_LISTED
+from .fit import MCAFit, keep_axes
 from .groups import per_individual, values_of
 from .individuals import Scorer
-from .maps import arrows, individual_points, with_categories
+from .maps import add_categories, arrows, individual_points
 
 
-@dataclass(frozen=True)
-class Class:
-    """A class's own fit and individuals, and the cosines between its axes and the sample's."""
+@dataclass(frozen=True, kw_only=True)
+class ClassAnalysis:
+    """A class's own axes and individuals."""
 
-    survey: MCAData
     fit: MCAFit
     individuals: Cloud
-    cosines: Array
+    members: Array  # their positions among the sample's individuals
     nobs: int
-    members: Array
+    cosines: Array  # the class's axes by the sample's
 
 
-def _members(survey: MCAData, mask: PerRow) -> Array:
+def solve_class(data: MCAData, whole: MCAFit, mask: PerRow) -> ClassAnalysis:
+    """Find the axes of the individuals that a mask marks, given the fit of the `whole` sample."""
+    members = _members(data, mask)
+    burt = _burt_of_class(data, whole.burt, members)
+    axes = burt.solve(whole.n_dims)
+    if not len(axes.eigenvalues):
+        raise ValueError("The members of the class all gave the same answers, so it has no axes.")
+
+    standard, notes = keep_axes(axes, whole.n_dims)
+    fit = MCAFit(
+        burt=burt,
+        index=whole.index,
+        known_eigenvalues=axes.eigenvalues,
+        is_complete=axes.is_complete,
+        standard=standard,
+        powers=whole.powers,
+        notes=notes,
+    )
+    nobs = len(members)
+    if data.sampling.has_frequencies:
+        nobs = round(data.sampling.weights_or_ones[members].sum())
+    return ClassAnalysis(
+        fit=fit,
+        individuals=Scorer.of(data, fit).fitted(only=members),
+        members=members,
+        nobs=nobs,
+        cosines=(standard.T * burt.active_mass) @ whole.standard,
+    )
+
+
+def _members(data: MCAData, mask: PerRow) -> Array:
+    """Return the positions of the individuals that a mask marks."""
     example = 'Pass a condition, such as data["sex"] == "F".'
     if mask is None or is_name(mask):
         raise ValueError(f"mask must mark the individuals of the class. {example}")
-    marks = as_marks(per_individual(survey, mask, "mask"), "mask", example)
-    if gaps := np.isnan(marks).sum():
+    marks = as_marks(per_individual(data, mask, "mask"), "mask", example)
+
+    n_unknown = np.isnan(marks).sum()
+    if n_unknown:
         warn(
-            "UNCODED",
-            f"The mask is missing for {plural(gaps, 'individual')}, who are left out of the class.",
+            "mask-has-gaps",
+            f"The mask is missing for {plural(n_unknown, 'individual')}, who are left out of the "
+            "class.",
         )
-    if len(members := np.flatnonzero(marks == 1)) < 2:
+    members = np.flatnonzero(marks == 1)
+    if len(members) < 2:
         raise ValueError(
             f"The class has {plural(len(members), 'row')}, too few for an axis. Widen it."
         )
     return members
 
 
-def solve_class(survey: MCAData, whole: MCAFit, mask: PerRow) -> Class:
-    """Take the class's own Burt table and centre, with the masses and scores of the sample."""
-    members, every, categories = _members(survey, mask), survey.every_term, survey.categories
-    indicator = Indicator(
-        [codes[members] for codes in every.indicator.codes], every.indicator.sizes
-    )
-    valued = Valued(indicator, every.columns, every.numbers[members])
-    given, q = survey.sampling.weights_or_ones[members], survey.n_terms
-    weights = given * q / np.broadcast_to(survey.answered, len(survey.rows))[members]
-    own = Burt.of(indicator.gram(weights), categories, valued.products(weights))
-    mean = categories.gather(valued.totals(given[:, None]))[:, 0] * q / own.total
-    burt = replace(whole.burt, p=own.p, mean=mean)
-    values, standard, complete = burt.solve(whole.n_dims)
-    if not len(values):
-        raise ValueError("The members of the class all gave the same answers, so it has no axes.")
-    kept, notes = kept_dimensions(whole.n_dims, values)
-    standard = standard @ orientation(values, standard, kept)
-    fit = MCAFit(burt, whole.index, values, complete, standard, whole.powers, None, notes)
-    people = Scorer.of(survey, fit).fitted(only=members)
-    nobs = round(given.sum()) if survey.sampling.has_frequencies else len(members)
-    return Class(survey, fit, people, (standard.T * burt.c) @ whole.standard, nobs, members)
+def _burt_of_class(data: MCAData, whole: Burt, members: Array) -> Burt:
+    """Take the class's own table and centre, with the masses and ordinal scores of the sample."""
+    everyone = data.every_term
+    codes = [answers[members] for answers in everyone.indicator.codes]
+    indicator = Indicator(codes, everyone.indicator.sizes)
+    valued = replace(everyone, indicator=indicator, numbers=everyone.numbers[members])
+
+    column_weights = data.column_weights
+    row_weights = data.sampling.weights_or_ones[members]
+    counting_weights = row_weights * column_weights.total / data.row_totals_at(members)
+    of_class = data.burt_of(indicator.gram(counting_weights), valued.products(counting_weights))
+
+    # This is not `of_class.mean`, since a number has mean 0 only in the whole sample.
+    sums = data.categories.gather(valued.totals(row_weights[:, None]))[:, 0]
+    mean = column_weights.of_column * sums * column_weights.total / of_class.total
+    return replace(whole, proportions=of_class.proportions, mean=mean)
 
 
 class ClassSpecificResults(Mapped, Dimensional):
@@ -98,16 +127,31 @@ class ClassSpecificResults(Mapped, Dimensional):
         masses of the whole sample.
     cosines : DataFrame
         The class's axes by the sample's: near 1 or -1 where they point the same way.
+
+    References
+    ----------
+    Le Roux, B. and Rouanet, H. (2010). *Multiple Correspondence Analysis*. Quantitative
+    Applications in the Social Sciences, 163. Sage.
     """
 
-    def __init__(self, model: object, found: Class) -> None:
-        fit, self._found = found.fit, found
-        self.model, self.nobs, self.n_dims = model, found.nobs, fit.n_dims
-        self.total_inertia, self.explained = fit.total_inertia, fit.explained
+    def __init__(self, model: object, data: MCAData, analysis: ClassAnalysis) -> None:
+        fit = analysis.fit
+        self.model = model
+        self.nobs = analysis.nobs
+        self.n_dims = fit.n_dims
+        self.total_inertia = fit.total_inertia
+        self.explained = fit.explained
         self.eigenvalues = (fit.explained * fit.total_inertia).rename("eigenvalue")
-        self.individuals, self.categories = found.individuals, fit.categories
-        axes = numbered(fit.n_dims), numbered(found.cosines.shape[1]).rename("whole sample")
-        self.cosines = pd.DataFrame(found.cosines, *axes, copy=True)
+        self.individuals = analysis.individuals
+        self.categories = fit.categories
+        self.cosines = pd.DataFrame(
+            analysis.cosines,
+            index=numbered(fit.n_dims),
+            columns=numbered(analysis.cosines.shape[1]).rename("whole sample"),
+            copy=True,
+        )
+        self._data = data
+        self._analysis = analysis
 
     def _explained(self) -> pd.Series:
         return self.explained
@@ -117,46 +161,42 @@ class ClassSpecificResults(Mapped, Dimensional):
         return self.n_dims
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
-        return hue_groups(
-            values_of(self._found.survey, getattr(hue, "labels", hue)).iloc[self._found.members]
-        )
+        hue = getattr(hue, "labels", hue)  # clusters stand for their labels
+        of_sample = values_of(self._data, hue)
+        return hue_groups(of_sample.iloc[self._analysis.members])
 
     def _scene(self, dims: list[int], view: View) -> Scene:
-        survey = self._found.survey
         title = f"Class-specific analysis of {self.nobs:,} individuals"
-        layout = Scene(
-            title, axis_titles(self.explained, dims), [individual_points(self.individuals, dims)]
-        )
-        with_categories(layout, survey, [self.categories], dims, join=False)
-        layout.points += arrows(survey, self._found.fit, dims, supplementary=False)
+        layout = Scene(title, axis_titles(self.explained, dims))
+        layout.points.append(individual_points(self.individuals, dims))
+        add_categories(layout, self._data, self.categories, dims=dims, join_ordered=False)
+        layout.points += arrows(self._data, self._analysis.fit, dims, supplementary=False)
         return layout
 
     def _document(self, alpha: float = 0.05) -> Document:
-        survey = self._found.survey
         header = [
-            ("No. Observations", f"{self.nobs:,} of {survey.sampling.nobs:,}"),
+            ("No. Observations", f"{self.nobs:,} of {self._data.sampling.nobs:,}"),
             ("Total inertia", f"{self.total_inertia:.4f}"),
         ]
         dimensions = pd.DataFrame({"eigenvalue": self.eigenvalues, "share": self.explained})
+        most_dimensions = max(self.n_dims, FEWEST_DIMENSIONS_LISTED)
         tables = [
-            Table("Dimensions", dimensions, {"share": ".1%"}, max(self.n_dims, 6)),
+            Table("Dimensions", dimensions, {"share": ".1%"}, most_dimensions),
             Table("Cosines with the whole sample's axes", headed(self.cosines), ".3f"),
             cloud_table("Categories", self.categories, self.total_inertia),
         ]
-        notes = [
+        footnotes = [
             "Distances are those of the whole sample, and the origin is the class's mean point.",
             COLUMN_KEY,
         ]
-        extra = [cloud_table("Individuals", self.individuals, self.total_inertia)]
-        document = Document(
-            "Class-Specific Analysis Results",
-            header,
-            tables,
-            self._found.fit.notes,
-            extra,
-            footnotes=notes,
-        )
-        return document.with_questions(survey.questions)
+        return Document(
+            title="Class-Specific Analysis Results",
+            header=header,
+            tables=tables,
+            notes=self._analysis.fit.notes,
+            extra=[cloud_table("Individuals", self.individuals, self.total_inertia)],
+            footnotes=footnotes,
+        ).with_questions(self._data.wordings)
 
     def _drawings(self) -> list[Drawing]:
         return [self._map("The class's individuals, and the categories.")]

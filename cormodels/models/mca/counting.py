@@ -1,32 +1,34 @@
-"""From a user's data and options to a survey."""
+"""From a user's data and options to the record of what was counted."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Labels
-from ...formula import check_restricted, offsets, parse_terms, split_terms
-from ...phrasing import listing
+from ...formula import Levels, Term, check_restricted, offsets, parse_terms, split_terms
+from ...phrasing import listing, option
 from ...tables import Plan, SamplingArguments, Source, Tally, count
 from ...tables.arguments import aligned, find_positions, is_name
 from ...tables.limits import MAX_CATEGORIES, check_varies
 from ...tables.moments import Moments
 from ...tables.plan import Missing
-from ...tables.rows import no_rows
+from ...tables.rows import kept_rows, no_rows
 from ...validation import choose
 from .burt import Burt
-from .categories import Choice, arrange
-from .data import Apart, MCAData
-from .diagnostics import check_numbers, ready_made_dummies
+from .categories import Categories, arrange
+from .data import GivenRows, MCAData
+from .diagnostics import check_numbers, warn_of_dummies
 from .ordering import level_places, warn_of_strays
+from .pooling import LevelChoice
+from .weights import ColumnWeights
 
 Terms = str | Iterable[Hashable] | None
 
-_MISSING: dict[str, Missing] = {
+# MCA's words for the treatments of missing answers, and those of the code that counts.
+_MISSING_RULES: dict[str, Missing] = {
     "single": "keep",
     "multiple": "multiple",
     "passive": "passive",
@@ -35,141 +37,255 @@ _MISSING: dict[str, Missing] = {
 }
 
 
-class MCARequest(NamedTuple):
-    """The options of `MCA`."""
+@dataclass(frozen=True, kw_only=True)
+class MCARequest:
+    """The options of `MCA`, and the weight of any question that is not to weigh 1, by its name."""
 
-    supplementary: Terms
-    numeric: Terms
-    rows: Labels
-    missing: str
-    exclude: Choice
-    pool: Choice
+    supplementary: Terms = None
+    supplementary_numeric: Terms = None
+    supplementary_rows: Labels = None
+    missing: str = "single"
+    exclude: LevelChoice = None
+    pool: LevelChoice = None
     sampling: SamplingArguments
+    question_weights: Mapping[str, float] = field(default_factory=dict)
 
 
-def count_survey(formula: str | None, source: Source, asked: MCARequest) -> MCAData:
-    """Count the data, and arrange the levels into categories."""
-    plan, apart = (
-        _plan("." if formula is None else formula, source, asked),
-        Apart(pd.Index([]), slice(None)),
-    )
-    questions, codes_of = source.questions(plan.columns), source.codes_of
+def count_survey(formula: str | None, source: Source, request: MCARequest) -> MCAData:
+    """Count the data, arrange the levels into categories, and weigh them."""
+    plan = _plan("." if formula is None else formula, source, request)
+    wordings = source.questions(plan.columns)
+    codes_of = source.codes_of  # a file's own codes for its labels, which may give their order
+
+    given = GivenRows(pd.Index([]), active=slice(None))
     if source.in_memory:
         frame = source.frame(plan.columns)
-        apart, source = Apart(frame.index, slice(None)), Source(frame)
-    if asked.rows is not None:
-        extra = np.isin(
-            np.arange(len(frame)), find_positions(frame.index, asked.rows, "supplementary_rows")
-        )
-        weights = asked.sampling.weights
-        if weights is not None and not is_name(weights):
-            of_active_rows = aligned(weights, frame.index, "weights")[~extra]
-            plan = replace(plan, sampling=replace(asked.sampling, weights=of_active_rows))
-        apart, source = Apart(frame.index, ~extra, frame[extra].copy()), Source(frame[~extra])
-    tally, q = count(plan, source), len(plan.terms)
-    check_varies(tally.terms[:q])
-    check_numbers(plan, tally.moments, tally.sampling.n_rows, asked.missing)
-    notes = ready_made_dummies(tally.terms[:q], tally.burt)
-    shares, singles = _shares(tally, q, asked.missing), list[pd.Index]()
-    counted = [tally.sampling.effective_n * shares[span] for span in offsets(tally.terms)]
-    places = level_places([t.factors[0] for t in plan.terms], tally.terms, counted, codes_of)
-    if asked.missing == "multiple":
-        tally, singles = _separate_missing(tally, q)
+        given = _given_rows(frame, request.supplementary_rows)
+        if given.supplementary is not None:
+            plan = replace(plan, sampling=_of_active_rows(request.sampling, given))
+            frame = frame[given.active]
+        source = Source(frame)
+
+    tally = count(plan, source)
+    n_questions = len(plan.terms)
+    questions = tally.terms[:n_questions]
+    check_varies(questions)
+    check_numbers(plan, tally.moments, n_rows=tally.sampling.n_rows, missing=request.missing)
+    warn_of_dummies(questions, tally.burt)
+
+    shares = _level_shares(tally, n_questions, request.missing)
+    counts_by_term = [tally.sampling.effective_n * shares[span] for span in offsets(tally.terms)]
+    factors = [term.factors[0] for term in plan.terms]
+    lines = level_places(factors, tally.terms, counts_by_term, codes_of)
+
+    rows_with_gaps: list[pd.Index] = []
+    if request.missing == "multiple":
+        tally, rows_with_gaps = _count_each_gap_apart(tally, n_questions)
     categories = arrange(
-        tally.terms, q, shares, asked.missing, singles, asked.exclude, asked.pool, places
+        tally.terms,
+        n_questions=n_questions,
+        shares=shares,
+        missing=request.missing,
+        rows_with_gaps=rows_with_gaps,
+        exclude=request.exclude,
+        pool=request.pool,
+        lines=lines,
     )
-    if not (remaining := np.bincount(categories.term[categories.active], minlength=q)).all():
-        names = listing(tally.terms[t].name for t in np.flatnonzero(remaining == 0))
-        raise ValueError(
-            f"exclude= leaves no category of {names}. Make the question supplementary instead."
-        )
+    _check_questions_remain(categories, questions)
     warn_of_strays(categories)
-    numbers = None
-    if tally.moments and plan.summed:
-        numbers = tally.moments.standardized_products(categories.number_levels)[
-            :, : len(plan.summed)
-        ]
-    burt = Burt.of(tally.burt, categories, numbers)
-    counts = tally.terms, categories, burt, tally.moments, tally.sampling
-    kept = tally.rows if source.in_memory else None
-    options = (
-        asked.exclude,
-        asked.pool,
-        notes,
-        None if tally.sampling.has_frequencies else tally.rows,
-    )
+
+    of_question = [request.question_weights.get(question.name, 1.0) for question in questions]
+    weights = ColumnWeights.of(categories, np.array(of_question, dtype=float))
+    if request.missing == "passive" and not weights.are_equal:
+        tally = _count_with_weighted_gaps(tally, weights, n_linear=len(plan.summed))
+    number_products = _number_products(tally.moments, categories, n_linear=len(plan.summed))
+
     return MCAData(
-        formula, plan.without_arrays(), asked.missing, *counts, kept, apart, *options, questions
+        formula=formula,
+        missing=request.missing,
+        exclude=request.exclude,
+        pool=request.pool,
+        plan=plan.without_arrays(),
+        terms=tally.terms,
+        categories=categories,
+        burt=Burt.of(tally.burt, number_products, categories=categories, weights=weights),
+        moments=tally.moments,
+        sampling=tally.sampling,
+        kept=tally.rows if source.in_memory else None,
+        sampled=None if tally.sampling.has_frequencies else tally.rows,
+        given=given,
+        wordings=wordings,
     )
 
 
-def _plan(formula: str, source: Source, asked: MCARequest) -> Plan:
-    rule = choose("missing", asked.missing, _MISSING)
-    if not source.in_memory and (rule == "multiple" or asked.rows is not None):
-        option = 'missing="multiple"' if asked.rows is None else "supplementary_rows="
-        raise no_rows(option, "Use a frame in memory, or another option.")
-    terms_of = partial(
+def _plan(formula: str, source: Source, request: MCARequest) -> Plan:
+    """Read the formula and the supplementary terms, and refuse what cannot be counted."""
+    rule = choose("missing", request.missing, _MISSING_RULES)
+    if not source.in_memory:
+        _check_needs_no_rows(request)
+
+    parse = partial(
         parse_terms, columns=source.columns, row_names=source.row_names, numbers=source.numbers
     )
-    extra, numbers = terms_of(asked.supplementary), terms_of(asked.numeric)
-    reserved = [c for t in extra + numbers if len(t.factors) == 1 for c in t.factors[0].columns]
-    written = terms_of(formula, reserved=reserved + asked.sampling.columns)
-    written = tuple(
-        t for t in written if not (t.degree and t.name in [own.name for own in numbers])
-    )
-    check_restricted(written, extra)
-    active, passive = split_terms(written, extra)
-    if rule == "multiple" and any(term.factors[0].is_ordinal for term in active):
-        raise ValueError(
-            'An ordinal question has one set of scores. Use missing="single" or "passive".'
-        )
-    if len(active) < 2:
-        raise ValueError(
-            "MCA needs at least two active questions, but has only "
-            f"{listing(t.name for t in active)}. Join questions with '+'."
-        )
+    supplementary = parse(request.supplementary)
+    numeric = parse(request.supplementary_numeric)
+    # The dot of a formula leaves out the columns that have another part to play.
+    reserved = _whole_columns(supplementary + numeric) + request.sampling.columns
+    written = parse(formula, reserved=reserved)
+    numeric_names = {term.name for term in numeric}
+    written = tuple(term for term in written if not (term.degree and term.name in numeric_names))
+
+    check_restricted(written, supplementary)
+    active, supplementary = split_terms(written, supplementary)
+    _check_active_terms(active, request.missing)
     return Plan(
         active,
-        supplementary=passive,
-        numeric=numbers,
-        sampling=asked.sampling,
+        supplementary=supplementary,
+        numeric=numeric,
+        sampling=request.sampling,
         missing=rule,
         restricts=True,
         checks_weights=True,
-        linearised=bool(passive or numbers),
+        linearised=bool(supplementary or numeric),
     )
 
 
-def _shares(tally: Tally, q: int, missing: str) -> Array:
-    """Return the share of the individuals in each level."""
-    answers = np.ones(len(tally.burt), dtype=bool)
-    for t, span in enumerate(offsets(tally.terms)):
-        answers[span] = t < q
-        answers[span.stop - 1] &= not (missing == "passive" and tally.terms[t].has_missing)
-    return tally.burt @ answers / q / tally.sampling.total_weight
+def _check_needs_no_rows(request: MCARequest) -> None:
+    mend = "Use a frame in memory, or another option."
+    if request.supplementary_rows is not None:
+        raise no_rows(option("supplementary_rows"), mend)
+    if request.missing == "multiple":
+        raise no_rows(option("missing", "multiple"), mend)
 
 
-def _separate_missing(tally: Tally, q: int) -> tuple[Tally, list[pd.Index]]:
-    """Count each missing answer as a level of its own, and name the rows that each term lacks."""
-    assert tally.rows is not None
-    rows, codes, singles = tally.rows, list(tally.rows.codes), []
-    sizes = [len(term) for term in tally.terms]
-    labels = rows.index if rows.index.is_unique else pd.RangeIndex(len(rows))
-    for t, term in enumerate(tally.terms[:q]):
-        has_gaps = term.has_missing and not term.linear
-        gaps = np.flatnonzero((codes[t] == len(term) - 1) & has_gaps)
-        codes[t] = codes[t].astype(np.uint32)
-        codes[t][gaps] = len(term) - 1 + np.arange(len(gaps))
-        sizes[t] += len(gaps) - has_gaps
-        singles.append(labels[gaps])
-    if (n_gaps := sum(map(len, singles))) + len(tally.burt) > MAX_CATEGORIES:
+def _whole_columns(terms: Sequence[Term]) -> list[Hashable]:
+    """Return the columns of the terms that cross nothing."""
+    columns: list[Hashable] = []
+    for term in terms:
+        if len(term.factors) == 1:
+            columns += term.factors[0].columns
+    return columns
+
+
+def _check_active_terms(terms: Sequence[Term], missing: str) -> None:
+    if missing == "multiple" and any(term.factors[0].is_ordinal for term in terms):
         raise ValueError(
-            f'missing="multiple" would add {n_gaps:,} categories; the limit is {MAX_CATEGORIES:,} '
-            'in all. Use missing="passive" or "single".'
+            "An ordinal question has one set of scores. Use "
+            + option("missing", "single")
+            + ' or "passive".'
         )
+    if len(terms) < 2:
+        raise ValueError(
+            "MCA needs at least two active questions, but has only "
+            f"{listing(term.name for term in terms)}. Join questions with '+'."
+        )
+
+
+def _given_rows(frame: pd.DataFrame, supplementary_rows: Labels) -> GivenRows:
+    if supplementary_rows is None:
+        return GivenRows(frame.index, active=slice(None))
+    positions = find_positions(frame.index, supplementary_rows, "supplementary_rows")
+    is_supplementary = np.isin(np.arange(len(frame)), positions)
+    return GivenRows(
+        frame.index, active=~is_supplementary, supplementary=frame[is_supplementary].copy()
+    )
+
+
+def _of_active_rows(sampling: SamplingArguments, given: GivenRows) -> SamplingArguments:
+    """Take the supplementary rows out of weights that were given as an array."""
+    if sampling.weights is None or is_name(sampling.weights):
+        return sampling
+    weights = aligned(sampling.weights, given.index, "weights")
+    return replace(sampling, weights=weights[given.active])
+
+
+def _level_shares(tally: Tally, n_questions: int, missing: str) -> Array:
+    """Return the share of the individuals in each level.
+
+    Over the levels that are answers, a level's row of the Burt table adds up to Q times its count.
+    Unlike the diagonal, that holds with passive gaps too.
+    """
+    is_answer = np.zeros(len(tally.burt), dtype=bool)
+    questions = tally.terms[:n_questions]
+    for question, span in zip(questions, offsets(questions), strict=True):
+        is_answer[span] = True
+        if missing == "passive" and question.has_missing:
+            is_answer[span.stop - 1] = False
+    return tally.burt @ is_answer / n_questions / tally.sampling.total_weight
+
+
+def _count_each_gap_apart(tally: Tally, n_questions: int) -> tuple[Tally, list[pd.Index]]:
+    """Count each missing answer as a level of its own, and name the rows that each term lacks."""
+    rows = tally.rows
+    assert rows is not None  # `_check_needs_no_rows` has refused chunks
+    codes = list(rows.codes)
+    sizes = [len(term) for term in tally.terms]
+    row_labels = rows.index if rows.index.is_unique else pd.RangeIndex(len(rows))
+
+    rows_with_gaps = []
+    for t, question in enumerate(tally.terms[:n_questions]):
+        gaps = np.empty(0, dtype=np.intp)
+        if question.has_missing and not question.linear:
+            missing_level = len(question) - 1
+            gaps = np.flatnonzero(codes[t] == missing_level)
+            codes[t] = codes[t].astype(np.uint32)  # a copy, with room for the new levels
+            codes[t][gaps] = missing_level + np.arange(len(gaps))
+            sizes[t] = missing_level + len(gaps)
+        rows_with_gaps.append(row_labels[gaps])
+
+    n_gaps = sum(map(len, rows_with_gaps))
+    if n_gaps + len(tally.burt) > MAX_CATEGORIES:
+        raise ValueError(
+            option("missing", "multiple")
+            + f" would add {n_gaps:,} categories; the limit is {MAX_CATEGORIES:,} in all. Use "
+            + option("missing", "passive")
+            + ' or "single".'
+        )
+
     rows = replace(rows, codes=tuple(codes))
-    indicator, moments = rows.indicator(sizes), None
+    indicator = rows.indicator(sizes)
+    moments = None
     if rows.numbers is not None:
         moments = Moments.of(rows.numbers, indicator, tally.sampling.weights_or_ones)
     burt = indicator.gram(tally.sampling.weights)
-    return replace(tally, burt=burt, rows=rows, moments=moments), singles
+    return replace(tally, burt=burt, rows=rows, moments=moments), rows_with_gaps
+
+
+def _count_with_weighted_gaps(tally: Tally, weights: ColumnWeights, *, n_linear: int) -> Tally:
+    """Count again, for passive gaps in questions of unequal weight.
+
+    A row's products are divided by the share that it answers, and the first count took every
+    question to be an equal part of that.
+    """
+    what = "Weighing questions that have passive gaps"
+    rows = kept_rows(tally.rows, "Use a frame in memory.", what)
+    questions = tally.terms[: len(weights.of_question)]
+    share = weights.answered_share(questions, rows.codes)
+    row_weights = tally.sampling.weights_or_ones
+
+    indicator = rows.indicator([len(term) for term in tally.terms])
+    moments = None
+    if rows.numbers is not None:
+        moments = Moments.of(
+            rows.numbers, indicator, row_weights, answered_share=share, n_active=n_linear
+        )
+    return replace(tally, burt=indicator.gram(row_weights / share), moments=moments)
+
+
+def _check_questions_remain(categories: Categories, questions: Sequence[Levels]) -> None:
+    n_remaining = np.bincount(categories.term[categories.active], minlength=len(questions))
+    emptied = [questions[t].name for t in np.flatnonzero(n_remaining == 0).tolist()]
+    if emptied:
+        raise ValueError(
+            option("exclude")
+            + f" leaves no category of {listing(emptied)}. Make the question supplementary instead."
+        )
+
+
+def _number_products(
+    moments: Moments | None, categories: Categories, *, n_linear: int
+) -> Array | None:
+    """Return each level's products with the standardized linear terms, if there are any."""
+    if moments is None or not n_linear:
+        return None
+    return moments.standardized_products(categories.number_levels)[:, :n_linear]

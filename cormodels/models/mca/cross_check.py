@@ -1,4 +1,7 @@
-"""The equivalences between the ways of doing MCA, computed on a model's data."""
+"""The equivalences between the ways of doing MCA, computed on a model's data.
+
+Each check returns the largest difference between the two sides of an identity, under its name.
+"""
 
 import numpy as np
 import scipy
@@ -8,120 +11,174 @@ from ...linalg import align_within_ties
 from ...results.cross_check import CrossCheck, gap
 from ...tables.rows import kept_rows
 from ..ca.geometry import Geometry, Side, Solution
-from .als import alternate
+from .als import Stopping, alternate
+from .burt import BurtAxes
+from .categories import NO_CATEGORY
 from .data import MCAData
 from .fit import MCAFit
 from .individuals import Scorer
 from .interpretation import discrimination
 
-_DENSE_CELLS = 5_000_000
+_TITLE = "Cross-check: the Ways of Doing MCA"
+_ALS_IDENTITY = "ALS = Burt eigenproblem"
+
+# The numbers here are our judgement.
+_MOST_DENSE_CELLS = 5_000_000  # 40 MB; a larger indicator matrix stays sparse
+_THOROUGH = Stopping(max_iter=10_000, tol=1e-12)  # so that a difference is no fault of stopping
 
 
-def _ca(table: Matrix, rows: Array, columns: Array, n_dims: int | None) -> Solution:
-    return Solution.of(Geometry(Side(None, rows), Side(None, columns), "chi2"), table, n_dims, None)
-
-
-def _indicator_matrix(survey: MCAData) -> Matrix:
-    """Build the indicator matrix of the active questions, as a sparse array."""
-    tables = survey.categories.of_level[: survey.n_terms]
-    columns = np.column_stack(list(map(np.take, tables, survey.rows.codes)))
-    rows, terms = np.nonzero(columns >= 0)
-    shape = len(columns), survey.categories.in_active_term.sum()
-    return scipy.sparse.csr_array((np.ones(len(rows)), (rows, columns[rows, terms])), shape=shape)
-
-
-def cross_check(survey: MCAData, fit: MCAFit) -> CrossCheck:
+def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
     """Solve the model in each way, and compare each with the Burt table's eigenproblem."""
-    burt, k = fit.burt, fit.n_dims
-    values, standard, _ = burt.solve(k)
+    reference = fit.burt.solve(fit.n_dims)
+    if data.is_restricted:
+        kept_rows(data.kept, "Check a sample in memory.", "With linear or ordinal terms, the check")
+        als_gap, _ = _gap_to_als(data, fit, reference)
+        return CrossCheck(_TITLE, {_ALS_IDENTITY: als_gap, **_restricted_identities(data, fit)})
 
-    def against_burt(other_values: Array, other: Array) -> float:
-        turn = align_within_ties(values, standard, other[:, :k])
-        return max(gap(values[:k], other_values[:k]), gap(standard @ turn, other[:, :k]))
+    differences = _ca_of_burt_table(fit, reference)
+    if data.n_questions == 2 and data.is_complete and data.column_weights.are_equal:
+        differences |= _ca_of_two_questions(data, fit, reference)
+    if data.kept is None:
+        note = "The other identities need the rows, which a fit to chunks or Dask does not keep."
+        return CrossCheck(_TITLE, differences, [note])
 
-    if survey.is_restricted:
-        kept_rows(
-            survey.kept, "Check a sample in memory.", "With linear or ordinal terms, the check"
-        )
-        run = alternate(survey, burt, k, 10_000, 1e-12)
-        differences = {"ALS = Burt eigenproblem": against_burt(run.values, run.standard)}
-        differences |= _restricted_identities(survey, fit)
-        return CrossCheck("Cross-check: the Ways of Doing MCA", differences)
-    questions = survey.categories.in_active_term
-    of_burt = _ca(burt.p[np.ix_(questions, questions)], burt.active, burt.active, None)
-    name = "CA of the Burt table = Burt eigenproblem"
-    differences = {name: against_burt(of_burt.values, of_burt.standard(k))}
     notes = []
-    if survey.n_terms == 2 and survey.is_complete:
-        first, second = (np.flatnonzero(survey.categories.term == t) for t in (0, 1))
-        pair = burt.p[np.ix_(first, second)]
-        simple = _ca(pair, np.arange(len(first)), np.arange(len(second)), None)
-        m = min(k, len(simple.values))
-        stacked = np.vstack([simple.standard(m), simple.T.standard(m)])
-        turn = align_within_ties(values, standard, stacked)
-        if m:
-            name = "two variables: eigenvalue = (1 + simple CA's) / 2"
-            differences[name] = max(
-                gap(values[:m], (1 + simple.values[:m]) / 2), gap(standard @ turn, stacked)
-            )
-    if survey.kept is None:
-        notes.append(
-            "The other identities need the rows, which a fit to chunks or Dask does not keep."
-        )
-    else:
-        run = alternate(survey, burt, k, 10_000, 1e-12)
-        differences["ALS = Burt eigenproblem"] = against_burt(run.values, run.standard)
-        if not run.converged:
-            notes.append("ALS had not converged: the eigenvalues lie very close together.")
-        z = _indicator_matrix(survey)
-        table = (z * survey.sampling.weights_or_ones[:, None]).tocsr()
-        is_small = z.shape[0] * z.shape[1] <= _DENSE_CELLS or k >= len(burt.active) - 1
-        direct = _ca(table.toarray() if is_small else table, np.arange(z.shape[0]), burt.active, k)
-        differences["CA of the indicator matrix = Burt eigenproblem"] = against_burt(
-            direct.values**2, direct.T.standard(k)
-        )
-        differences |= _centroid_identities(survey, fit, z, table)
-    return CrossCheck("Cross-check: the Ways of Doing MCA", differences, notes)
+    differences[_ALS_IDENTITY], converged = _gap_to_als(data, fit, reference)
+    if not converged:
+        notes.append("ALS had not converged: the eigenvalues lie very close together.")
+
+    indicator = _indicator_matrix(data)
+    weighted = (indicator * data.sampling.weights_or_ones[:, None]).tocsr()
+    differences |= _ca_of_indicator_matrix(weighted, fit, reference)
+    differences |= _centroid_identities(data, fit, indicator=indicator, weighted=weighted)
+    return CrossCheck(_TITLE, differences, notes)
+
+
+def _simple_ca(table: Matrix, *, rows: Array, columns: Array, n_dims: int | None) -> Solution:
+    """Solve the correspondence analysis of a table, of which some rows and columns are active."""
+    geometry = Geometry(Side(None, rows), Side(None, columns), "chi2")
+    return Solution.of(geometry, table, n_dims=n_dims)
+
+
+def _gap_to(reference: BurtAxes, eigenvalues: Array, standard: Array, *, n_dims: int) -> float:
+    """Compare two solutions. An axis may be reversed, and tied axes may be rotated."""
+    standard = standard[:, :n_dims]
+    turn = align_within_ties(reference.eigenvalues, reference.standard, standard)
+    return max(
+        gap(reference.eigenvalues[:n_dims], eigenvalues[:n_dims]),
+        gap(reference.standard @ turn, standard),
+    )
+
+
+def _gap_to_als(data: MCAData, fit: MCAFit, reference: BurtAxes) -> tuple[float, bool]:
+    """Return the difference from alternating least squares, and whether that converged."""
+    run = alternate(data, fit.burt, fit.n_dims, _THOROUGH)
+    return _gap_to(reference, run.eigenvalues, run.standard, n_dims=fit.n_dims), run.converged
+
+
+def _ca_of_burt_table(fit: MCAFit, reference: BurtAxes) -> dict[str, float]:
+    """Check that the singular values of the Burt table are the eigenvalues of the analysis."""
+    burt = fit.burt
+    in_questions = burt.weights.in_row_total
+    table = burt.proportions[np.ix_(in_questions, in_questions)]
+    ca = _simple_ca(table, rows=burt.active, columns=burt.active, n_dims=None)
+    difference = _gap_to(reference, ca.values, ca.standard(fit.n_dims), n_dims=fit.n_dims)
+    return {"CA of the Burt table = Burt eigenproblem": difference}
+
+
+def _ca_of_two_questions(data: MCAData, fit: MCAFit, reference: BurtAxes) -> dict[str, float]:
+    first = np.flatnonzero(data.categories.term == 0)
+    second = np.flatnonzero(data.categories.term == 1)
+    table = fit.burt.proportions[np.ix_(first, second)]
+    ca = _simple_ca(table, rows=np.arange(len(first)), columns=np.arange(len(second)), n_dims=None)
+    n_dims = min(fit.n_dims, len(ca.values))
+    if not n_dims:  # the two are independent
+        return {}
+    both_clouds = np.vstack([ca.standard(n_dims), ca.T.standard(n_dims)])
+    difference = _gap_to(reference, (1 + ca.values) / 2, both_clouds, n_dims=n_dims)
+    return {"two variables: eigenvalue = (1 + simple CA's) / 2": difference}
+
+
+def _indicator_matrix(data: MCAData) -> Matrix:
+    """Build the questions' indicator matrix, times its column weights, as a sparse array."""
+    of_level = data.categories.of_level[: data.n_questions]
+    by_question = [
+        table.take(codes) for table, codes in zip(of_level, data.rows.codes, strict=False)
+    ]
+    category = np.column_stack(by_question)
+    rows, questions = np.nonzero(category != NO_CATEGORY)
+    columns = category[rows, questions]
+
+    weights = data.column_weights
+    shape = (len(category), weights.in_row_total.sum())
+    return scipy.sparse.csr_array((weights.of_column[columns], (rows, columns)), shape=shape)
+
+
+def _ca_of_indicator_matrix(table: Matrix, fit: MCAFit, reference: BurtAxes) -> dict[str, float]:
+    n_rows, n_columns = table.shape
+    active = fit.burt.active
+    wants_all = fit.n_dims >= len(active) - 1  # which a sparse solver cannot give
+    if wants_all or n_rows * n_columns <= _MOST_DENSE_CELLS:
+        table = table.toarray()
+    ca = _simple_ca(table, rows=np.arange(n_rows), columns=active, n_dims=fit.n_dims)
+    difference = _gap_to(reference, ca.values**2, ca.T.standard(fit.n_dims), n_dims=fit.n_dims)
+    return {"CA of the indicator matrix = Burt eigenproblem": difference}
 
 
 def _centroid_identities(
-    survey: MCAData, fit: MCAFit, z: Matrix, weighted: Matrix
+    data: MCAData, fit: MCAFit, *, indicator: Matrix, weighted: Matrix
 ) -> dict[str, float]:
-    """Average the fit's own points over the indicator matrix."""
-    active, c = survey.burt.active, survey.burt.c
-    people, categories = Scorer.of(survey, fit).fitted(), fit.categories
-    members = weighted[:, active].T
-    x, f = people.standard.to_numpy(), people.principal.to_numpy()
-    y, g = fit.standard, categories.principal.to_numpy()
-    centroids, mean_points = (members @ v / members.sum(axis=1)[:, None] for v in (x, f))
-    between = survey.n_terms * c[:, None] * centroids**2
-    starts = np.unique(survey.categories.term[active], return_index=True)[1]
-    measures = np.add.reduceat(between, starts)
+    """Average the fit's own points over the indicator matrix. `weighted` has the rows' weights."""
+    burt = data.burt
+    individuals = Scorer.of(data, fit).fitted()
+    individuals_principal = individuals.principal.to_numpy()
+    categories_principal = fit.categories.principal.to_numpy()
+
+    members = weighted[:, burt.active].T
+    sizes = members.sum(axis=1)[:, None]
+    centroids = members @ individuals.standard.to_numpy() / sizes
+    mean_points = members @ individuals_principal / sizes
+
+    profiles_times_axes = indicator[:, burt.active] @ fit.standard / indicator.sum(axis=1)[:, None]
+    centroids_of_categories = profiles_times_axes - burt.active_mass @ fit.standard
+
+    _, first_of_question = np.unique(data.categories.term[burt.active], return_index=True)
+    between = burt.shares[burt.active, None] * centroids**2
+    ratios = np.add.reduceat(between, first_of_question)
+    mean_ratios = np.average(ratios, axis=0, weights=burt.weights.of_question)
     return {
         "mean discrimination = eigenvalue": max(
-            gap(measures.mean(axis=0), fit.values),
-            gap(measures, discrimination(fit, survey.n_terms)),
+            gap(mean_ratios, fit.eigenvalues), gap(ratios, discrimination(fit))
         ),
-        "a category = the centroid of its individuals": gap(centroids, g),
+        "a category = the centroid of its individuals": gap(centroids, categories_principal),
         "an individual = the centroid of their categories": gap(
-            z[:, active] @ y / z.sum(axis=1)[:, None] - c @ y, f
+            centroids_of_categories, individuals_principal
         ),
-        "mean point = sqrt(eigenvalue) x coordinate": gap(mean_points, np.sqrt(fit.values) * g),
+        "mean point = sqrt(eigenvalue) x coordinate": gap(
+            mean_points, fit.singular_values * categories_principal
+        ),
     }
 
 
-def _restricted_identities(survey: MCAData, fit: MCAFit) -> dict[str, float]:
+def _restricted_identities(data: MCAData, fit: MCAFit) -> dict[str, float]:
     """Hold the eigenvalues and the categories against sums over the individuals themselves."""
-    people, mass = Scorer.of(survey, fit).fitted(), survey.row_masses()[:, None]
-    x, f = people.standard.to_numpy(), people.principal.to_numpy()
-    totals = survey.every_term.totals(mass * x / np.reshape(survey.answered, (-1, 1)))
-    centroids = survey.categories.gather(totals)[fit.burt.active] / fit.burt.c[:, None]
+    burt = fit.burt
+    individuals = Scorer.of(data, fit).fitted()
+    mass = data.row_masses()[:, None]
+    principal = individuals.principal.to_numpy()
+    covariances = principal.T @ (mass * principal)
+
+    per_answer = mass * individuals.standard.to_numpy() / np.reshape(data.row_totals, (-1, 1))
+    sums = data.categories.gather(data.every_term.totals(per_answer))[burt.active]
+    centroids = burt.weights.of_active[:, None] * sums / burt.active_mass[:, None]
     return {
         "the individuals' covariances = the eigenvalues": gap(
-            f.T @ (mass * f), np.diag(fit.values)
+            covariances, np.diag(fit.eigenvalues)
         ),
-        "the individuals' inertia = the variables'": gap(people.inertia.sum(), fit.total_inertia),
+        "the individuals' inertia = the variables'": gap(
+            individuals.inertia.sum(), fit.total_inertia
+        ),
         "a category = the restricted centroid of its individuals": gap(
-            fit.burt.restricted(centroids), fit.categories.principal
+            burt.restricted(centroids), fit.categories.principal
         ),
     }

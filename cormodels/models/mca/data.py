@@ -1,8 +1,9 @@
-"""What an MCA counted: its questions, their categories, and the Burt table."""
+"""What an MCA counted: its questions, their categories and weights, and the Burt table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,52 +11,92 @@ import pandas as pd
 from ...aliases import Array
 from ...formula import Levels, Term, factors_of
 from ...inference.sampling import SamplingDesign
+from ...phrasing import option
 from ...tables import Indicator, Plan, Rows, Valued
-from ...tables.coding import answered_share
 from ...tables.moments import Moments
 from ...tables.rows import kept_rows
 from .burt import Burt
-from .categories import Categories, Choice
+from .categories import NO_CATEGORY, Categories
+from .pooling import LevelChoice
+from .weights import ColumnWeights
 
 
 @dataclass(frozen=True)
-class Apart:
+class GivenRows:
     """The rows as they were given, and the supplementary individuals among them."""
 
-    index: pd.Index
-    active: Array | slice
+    index: pd.Index  # empty for chunks
+    active: Array | slice  # which of them are not supplementary
     supplementary: pd.DataFrame | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MCAData:
-    """The counts of the active terms, which come first, and of the supplementary ones."""
+    """The counts of the active terms, which come first, and of the supplementary ones.
+
+    Attributes
+    ----------
+    formula, missing, exclude, pool
+        As the user gave them.
+    plan : Plan
+        The terms. Its ``summed`` are the active numbers, and its ``numeric`` the supplementary.
+    terms : sequence of Levels
+        The levels that were counted for each term, other than the supplementary numbers.
+    categories : Categories
+    burt : Burt
+        With every category free: the fit adds the scores of ordinal questions.
+    moments : Moments or None
+        The sums of the active numbers, and then of the supplementary ones.
+    sampling : SamplingDesign
+        The weights of the rows.
+    kept : Rows or None
+        Each row's codes and numbers, if the data were in memory.
+    sampled : Rows or None
+        The same under sampling weights, whose tests need even the rows of chunks.
+    given : GivenRows
+    wordings : mapping
+        The text of each column's question, where the file had one.
+    """
 
     formula: str | None
-    plan: Plan
     missing: str
+    exclude: LevelChoice
+    pool: LevelChoice
+    plan: Plan
     terms: Sequence[Levels]
     categories: Categories
     burt: Burt
     moments: Moments | None
     sampling: SamplingDesign
     kept: Rows | None
-    apart: Apart
-    exclude: Choice
-    pool: Choice
-    notes: Sequence[str]
-    sampled: Rows | None  # the rows that sampling weights need, even those of chunks
-    questions: Mapping[str, str]
+    sampled: Rows | None
+    given: GivenRows
+    wordings: Mapping[str, str]
 
     @property
-    def n_terms(self) -> int:
-        """Q, the number of active questions."""
+    def column_weights(self) -> ColumnWeights:
+        """What each column of the indicator table weighs."""
+        return self.burt.weights
+
+    @property
+    def n_questions(self) -> int:
+        """Q, the number of active terms. A formula wants ``column_weights.total`` instead."""
         return len(self.plan.terms)
+
+    @property
+    def questions(self) -> Sequence[Levels]:
+        """The levels of the active terms."""
+        return self.terms[: self.n_questions]
+
+    @property
+    def n_linear(self) -> int:
+        """The number of active terms that are numbers."""
+        return len(self.plan.summed)
 
     @property
     def has_gaps(self) -> bool:
         """Whether any missing answer is passive."""
-        return any((levels < 0).any() for levels in self.categories.of_level)
+        return any((levels == NO_CATEGORY).any() for levels in self.categories.of_level)
 
     @property
     def is_complete(self) -> bool:
@@ -69,12 +110,18 @@ class MCAData:
 
     @property
     def count_of_unit_mass(self) -> float:
-        """What turns a mass into a count. Sampling weights are scaled to a mean of 1."""
-        return self.burt.total / self.n_terms * self.sampling.nobs / self.sampling.total_weight
+        """What turns the mass of a column of weight 1 into a count.
+
+        Sampling weights are scaled to a mean of 1.
+        """
+        table_total = self.burt.total / self.column_weights.total
+        return table_total * self.sampling.nobs / self.sampling.total_weight
 
     def shaped_axes(self, term: Term) -> bool:
         """Whether a term uses a column of an active one, as a crossed question's margins do."""
-        used = {column for factor in factors_of(self.plan.terms) for column in factor.columns}
+        used: set[object] = set()
+        for factor in factors_of(self.plan.terms):
+            used.update(factor.columns)
         return any(used.intersection(factor.columns) for factor in term.factors)
 
     def require_free(self, what: str) -> None:
@@ -90,44 +137,77 @@ class MCAData:
         self.require_free(what)
         if not self.is_complete:
             raise ValueError(
-                f"{what} corrects for each question's cross-table with itself, which exclude= and "
-                'missing="passive" alter. Use modified_rates, or fit without those options.'
+                f"{what} corrects for each question's cross-table with itself, which "
+                + option("exclude")
+                + " and "
+                + option("missing", "passive")
+                + " alter. Use modified_rates, or fit without those options."
             )
 
-    @property
-    def rows(self) -> Rows:
-        return kept_rows(self.kept, "Call project() on each chunk, or fit a frame in memory.")
-
-    @property
-    def indicator(self) -> Indicator:
-        """The indicator matrix of the active terms."""
-        return self.rows.indicator(list(map(len, self.categories.of_level[: self.n_terms])))
+    def burt_of(self, level_counts: Array, number_products: Array | None) -> Burt:
+        """Make the Burt table of other counts of the same levels, such as a resample's."""
+        return Burt.of(
+            level_counts, number_products, categories=self.categories, weights=self.column_weights
+        )
 
     def standardized(self, numbers: Array) -> Array:
         """Scale the values of the linear terms as in the fit, with 0 for missing."""
-        if not (count := len(self.plan.summed)) or self.moments is None:
+        n_linear = self.n_linear
+        if not n_linear or self.moments is None:
             return np.empty((len(numbers), 0))
-        centred = numbers[:, :count] - self.moments.mean[:count]
-        return np.nan_to_num(centred / self.moments.deviation[:count], copy=False)
+        centred = numbers[:, :n_linear] - self.moments.mean[:n_linear]
+        return np.nan_to_num(centred / self.moments.deviation[:n_linear], copy=False)
+
+    # The rest needs the rows, and is refused if only their counts were kept.
+
+    @property
+    def rows(self) -> Rows:
+        """Each row's codes and numbers."""
+        return kept_rows(self.kept, "Call project() on each chunk, or fit a frame in memory.")
+
+    def with_sampled_rows(self) -> Self:
+        """Return the same data, with the rows that were kept for their sampling weights."""
+        return replace(self, kept=self.sampled)
+
+    @property
+    def indicator(self) -> Indicator:
+        """The indicator matrix of the questions' levels."""
+        return self.rows.indicator(self.categories.level_counts[: self.n_questions])
 
     @cached_property
     def valued(self) -> Valued:
         """The same, with the standardized values of the linear terms."""
-        numbers = np.empty((len(self.rows), 0)) if self.rows.numbers is None else self.rows.numbers
+        numbers = self.rows.numbers
+        if numbers is None:
+            numbers = np.empty((len(self.rows), 0))
         return Valued(self.indicator, self.categories.number_levels, self.standardized(numbers))
 
     @property
     def every_term(self) -> Valued:
         """The same for the supplementary terms too."""
-        sizes = list(map(len, self.categories.of_level))
-        return replace(self.valued, indicator=self.rows.indicator(sizes))
+        return replace(self.valued, indicator=self.rows.indicator(self.categories.level_counts))
 
     @cached_property
-    def answered(self) -> Array | int:
-        """The number of active questions that each row answers."""
+    def row_totals(self) -> Array | float:
+        """The weight of the questions that each row answers; one number if that is the same."""
+        weights = self.column_weights
         if self.missing != "passive":
-            return self.n_terms
-        return self.n_terms * answered_share(self.terms[: self.n_terms], self.rows.codes)
+            return weights.total
+        return weights.total * weights.answered_share(self.questions, self.rows.codes)
+
+    def row_totals_at(self, positions: Array) -> Array:
+        """Return the totals of some rows."""
+        return np.broadcast_to(self.row_totals, len(self.rows))[positions]
 
     def row_masses(self) -> Array:
-        return self.sampling.weights_or_ones * (self.answered * (self.n_terms / self.burt.total))
+        """Return each individual's share of the weighted indicator table."""
+        mass_of_unit = self.column_weights.total / self.burt.total
+        return self.sampling.weights_or_ones * (self.row_totals * mass_of_unit)
+
+    def counting_weights(self, row_weights: Array) -> Array:
+        """Return the weights with which rows enter a Burt table.
+
+        Correspondence analysis divides each row's products by its total, so a row with passive
+        gaps counts for more in each of the pairs that it has left.
+        """
+        return row_weights * (self.column_weights.total / self.row_totals)

@@ -1,8 +1,8 @@
 """Surveys whose axes show something other than their answers, and the mends."""
 
-import itertools
 import re
 from collections.abc import Sequence
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -11,166 +11,283 @@ import numpy as np
 from ...aliases import Array
 from ...exceptions import DesignWarning
 from ...formula import MISSING, Levels, offsets
-from ...labels import is_non_answer
+from ...heuristics.missing_codes import codes_at_extremes, is_non_answer
 from ...notices import warn
-from ...phrasing import listing, plural, show
+from ...phrasing import Wording, joined, listing, option, plural, show
 from ...report import label_text
 from ...tables import Plan
 from ...tables.limits import in_formula
 from ...tables.moments import Moments
-from .categories import RARE
 from .data import MCAData
 from .fit import MCAFit
+from .pooling import is_rarer
+
+# The usual rule of geometric data analysis, in the note that follows Le Roux and Rouanet (see
+# "Sources" in docs/development.md): categories under 5% should be pooled or made passive.
+RARE = 0.05
+
+# The other thresholds are our judgement.
+_ROUNDING = 1e-9
+_LEAST_EXPECTED_MEETINGS = (
+    10  # unrelated ticks that should meet this often would hardly never do so
+)
+_LEAST_RELATIVE_VARIANCE = 1e-26  # of a number, against its squared mean: anything less is rounding
+_FEWEST_NUMBERED_ROWS = 20  # with fewer, a real variable may well take each value once
+_EVEN_SPREAD_TOLERANCE = 0.1
+_MOST_SHARE_OF_GAPS = 0.5  # of an axis: with more, it is mainly about them
+_AXES_CHECKED = 2  # those of the default map
+
+_LAST_PART_OF_NAME = re.compile(r"[_.:=][^_.:=]*$")  # the "_north" of "region_north"
 
 
-def ready_made_dummies(terms: Sequence[Levels], burt: Array) -> list[str]:
-    """Warn of 0/1 columns that are the categories of one question: no two are ever 1 together."""
-    ones = {
-        term.name: span.start + term.labels.tolist().index(1)
-        for term, span in zip(terms, offsets(terms), strict=True)
-        if len(term) <= 3 and set(term.labels) - {MISSING} == {0, 1}
-    }
-    total, runs = burt.diagonal()[: len(terms[0])].sum(), list[list[str]]()
-    stems = {name: re.sub(r"[_.:=][^_.:=]*$", "", name) for name in ones}
-    first = {stem: list(stems.values()).index(stem) for stem in stems.values()}
-    for name, k in sorted(ones.items(), key=lambda item: first[stems[item[0]]]):
-        if runs and not burt[k, [ones[other] for other in runs[-1]]].any():
-            runs[-1].append(name)
-        else:
-            runs.append([name])
-    shares = [burt.diagonal()[[ones[name] for name in run]] / total for run in runs]
-    # Ticks may exclude each other by chance or by nature, as "male" and "pregnant" do. So they must
-    # fill the rows, or else share a name and be frequent enough to be expected to meet.
-    found = []
-    for run, p in zip(runs, shares, strict=True):
-        would_meet = total * (p.sum() ** 2 - p @ p) / 2 > 10
-        if len(run) > 1 and (
-            p.sum() > 1 - 1e-9 or (would_meet and stems[run[0]] == stems[run[-1]])
-        ):
-            found.append(run)
-    if not found:
-        return []
-    message = (
-        f"{listing(found[0], 4)} look like the dummies of one question, but each is analysed as a "
-        f"question of its own. Pass the answers themselves; if every column is a dummy and none "
-        "was dropped, cm.CA(data) gives their MCA."
-    )
-    return [warn("UNCODED", message)]
+# Before the fit
 
 
-def check_numbers(plan: Plan, moments: Moments | None, n_rows: int, missing: str) -> None:
+def warn_of_dummies(questions: Sequence[Levels], level_counts: Array) -> None:
+    """Warn of 0/1 columns that are the categories of one question: no two are ever 1 together.
+
+    `level_counts` is the Burt table of the levels.
+    """
+    level_of_one = _levels_of_one(questions)
+    counts = level_counts.diagonal()
+    total = counts[: len(questions[0])].sum()
+    for names in _exclusive_runs(level_of_one, level_counts):
+        shares = counts[[level_of_one[name] for name in names]] / total
+        if _are_one_question(names, shares, total):
+            warn(
+                "ready-made-dummies",
+                f"{listing(names, 4)} look like the dummies of one question, but each is analysed "
+                "as a question of its own.",
+                mend="Pass the answers themselves; if every column is a dummy and none was "
+                "dropped, cm.CA(data) gives their MCA.",
+                place=names,
+            )
+            return
+
+
+def _levels_of_one(questions: Sequence[Levels]) -> dict[str, int]:
+    """Return, for each question that is 0 or 1, the position of its 1 among all levels."""
+    positions = {}
+    for question, span in zip(questions, offsets(questions), strict=True):
+        if len(question) <= 3 and set(question.labels) - {MISSING} == {0, 1}:
+            positions[question.name] = span.start + question.labels.tolist().index(1)
+    return positions
+
+
+def _stem(name: str) -> str:
+    return _LAST_PART_OF_NAME.sub("", name)
+
+
+def _exclusive_runs(level_of_one: dict[str, int], level_counts: Array) -> list[list[str]]:
+    """Put columns with the same stem side by side, and cut them into runs that never meet."""
+    names_by_stem: dict[str, list[str]] = {}
+    for name in level_of_one:
+        names_by_stem.setdefault(_stem(name), []).append(name)
+
+    def meets(name: str, run: list[str]) -> bool:
+        others = [level_of_one[other] for other in run]
+        return bool(level_counts[level_of_one[name], others].any())
+
+    runs: list[list[str]] = []
+    for names in names_by_stem.values():
+        for name in names:
+            if runs and not meets(name, runs[-1]):
+                runs[-1].append(name)
+            else:
+                runs.append([name])
+    return runs
+
+
+def _are_one_question(names: list[str], shares: Array, total: float) -> bool:
+    """Whether ticks that never meet are the answers to one question.
+
+    Ticks may exclude each other by chance or by nature, as "male" and "pregnant" do. So they must
+    fill the rows, or else share a name and be frequent enough to be expected to meet.
+    """
+    if len(names) < 2:
+        return False
+    if shares.sum() > 1 - _ROUNDING:
+        return True
+    expected_meetings = total * (shares.sum() ** 2 - shares @ shares) / 2
+    return expected_meetings > _LEAST_EXPECTED_MEETINGS and _stem(names[0]) == _stem(names[-1])
+
+
+def check_numbers(plan: Plan, moments: Moments | None, *, n_rows: int, missing: str) -> None:
     """Refuse a constant number. Warn of codes for no answer, of an active id, and of its gaps."""
     if moments is None:
         return
-    names, n_active = (
-        np.array([t.name for t in plan.summed + plan.numeric], object),
-        len(plan.summed),
-    )
-    if len(flat := names[moments.squares <= 1e-26 * moments.weight * moments.mean**2]):
+    names = [term.name for term in plan.summed + plan.numeric]
+    n_active = len(plan.summed)
+
+    is_constant = moments.squares <= _LEAST_RELATIVE_VARIANCE * moments.weight * moments.mean**2
+    if is_constant.any():
         raise ValueError(
-            f"{listing(flat)} is constant, so it correlates with nothing. Leave it out."
+            f"{listing(compress(names, is_constant))} is constant, so it correlates with nothing. "
+            "Leave it out."
         )
-    for j, (name, (low, least, most, high)) in enumerate(zip(names, moments.extremes, strict=True)):
-        span = most - least
-        is_code = (
-            low < 0 <= least and (span > 10 or low < -2),
-            high - most > span * (0.3 if high > 10 else 0.7),
-        )
-        if span > 0 and (
-            codes := [round(v) for v, its in zip((low, high), is_code, strict=True) if its]
-        ):
+
+    deviations = moments.deviation
+    for j, name in enumerate(names):
+        _warn_of_codes(name, moments.extremes[j])
+        if j < n_active and _numbers_the_rows(moments.extremes[j], deviations[j], n_rows):
             warn(
-                "UNCODED",
-                f"{show(name)} runs from {least:.6g} to {most:.6g}, but for {listing(codes)}. If "
-                f"that is a code for no answer, make it missing, as na_values={codes} does in "
-                "reading a file.",
+                "row-numbers",
+                f"{show(name)} seems to number the rows.",
+                mend=f"If so, leave it out with '- {in_formula(name)}'.",
+                place=[name],
             )
-        is_even = np.isclose(12 * moments.deviation[j] ** 2, n_rows**2, rtol=0.1)
-        if j < n_active and n_rows >= 20 and high - low + 1 == n_rows and is_even:
-            warn(
-                "UNCODED",
-                f"{show(name)} seems to number the rows. If so, leave it out with '- "
-                f"{in_formula(name)}'.",
-            )
-    if missing != "passive" and (gaps := moments.n_missing[:n_active]).any():
+    if missing != "passive":
+        _warn_of_filled_gaps(names[:n_active], moments.n_missing[:n_active])
+
+
+def _warn_of_codes(name: str, extremes: Array) -> None:
+    lowest, least, most, highest = extremes
+    codes = codes_at_extremes(lowest, least, most, highest)
+    if codes:
         warn(
-            "UNCODED",
-            f"In {listing(names[np.flatnonzero(gaps)], 5)}, the mean stands in for "
-            f'{plural(gaps.sum(), "missing value")}. Or refit with missing="passive" or '
-            'missing="drop".',
+            "missing-code-in-number",
+            f"{show(name)} runs from {least:.6g} to {most:.6g}, but for {listing(codes)}.",
+            mend="If that is a code for no answer, make it missing, as "
+            + option("na_values", codes)
+            + " does in reading a file.",
+            place=[name],
         )
 
 
-def _non_answers(survey: MCAData) -> Array:
-    labels = survey.categories.index.get_level_values("level")
-    return survey.categories.is_missing | np.array([is_non_answer(label) for label in labels])
+def _numbers_the_rows(extremes: Array, deviation: float, n_rows: int) -> bool:
+    """Whether a variable has the range of 1, ..., n, and about its variance of n²/12."""
+    lowest, _, _, highest = extremes
+    if n_rows < _FEWEST_NUMBERED_ROWS or highest - lowest + 1 != n_rows:
+        return False
+    return bool(np.isclose(12 * deviation**2, n_rows**2, rtol=_EVEN_SPREAD_TOLERANCE))
 
 
-def _excluding(survey: MCAData, chosen: Array) -> str:
-    """Write the ``exclude=`` that adds some categories to those that are excluded already."""
-    categories = survey.categories
-    chosen, labels = chosen | categories.excluded, categories.index.get_level_values("level")
-    levels = [None if label == MISSING else label for label in labels]
-    named = list(dict.fromkeys(itertools.compress(levels, chosen)))
-    if not any(level in named for level in itertools.compress(levels, categories.active & ~chosen)):
-        return f"exclude={named!r}"
-    by_term: dict[str, list[Any]] = {}
-    for k in np.flatnonzero(chosen):
-        by_term.setdefault(categories.index[k][0], []).append(levels[k])
-    return f"exclude={by_term!r}"
+def _warn_of_filled_gaps(names: list[str], n_missing: Array) -> None:
+    incomplete = list(compress(names, n_missing))
+    if incomplete:
+        warn(
+            "mean-stands-in",
+            f"In {listing(incomplete, 5)}, the mean stands in for "
+            f"{plural(n_missing.sum(), 'missing value')}.",
+            mend="Or refit with "
+            + option("missing", "passive")
+            + " or "
+            + option("missing", "drop")
+            + ".",
+            place=incomplete,
+        )
 
 
-def degenerate_axes(survey: MCAData, fit: MCAFit) -> list[str]:
+# After the fit
+
+
+def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
     """Warn of an axis that missing answers make, or that only tells two groups apart."""
-    categories, shares = survey.categories, fit.burt.c[:, None] * fit.standard[:, :2] ** 2
-    gaps = _non_answers(survey) & categories.active
-    of_gaps = shares[gaps[categories.active]].sum(axis=0)
-    k, splits = int(of_gaps.argmax()), fit.values[0] > 1 - 1e-9
-    if of_gaps[k] > 0.5 + 1e-9:
-        k = int(np.argmax(of_gaps > 0.5 + 1e-9))
-        spelt = (gaps & ~categories.is_missing).any()
-        mend = 'missing="passive"'
-        if spelt:
-            mend = _excluding(
-                survey, gaps & ~(categories.is_missing & (survey.missing != "single"))
-            )
-        cause = "Blank questionnaires give it an eigenvalue of 1. " * bool(splits and k == 0)
-        message = (
-            f"Missing answers make {of_gaps[k]:.0%} of axis {k + 1}, so it shows who did not "
-            f"answer, not what was answered. {cause}Refit with {mend}."
+    categories = data.categories
+    is_gap = _non_answers(data) & categories.active
+    contributions = fit.burt.active_mass[:, None] * fit.standard[:, :_AXES_CHECKED] ** 2
+    share_of_gaps = contributions[is_gap[categories.active]].sum(axis=0)
+    axes_of_gaps = np.flatnonzero(share_of_gaps > _MOST_SHARE_OF_GAPS + _ROUNDING)
+    first_axis_splits = fit.eigenvalues[0] > 1 - _ROUNDING
+
+    if len(axes_of_gaps):
+        axis = int(axes_of_gaps[0])
+        cause = (
+            f"Missing answers make {share_of_gaps[axis]:.0%} of axis {axis + 1}, so it shows who "
+            "did not answer, not what was answered."
         )
-    elif splits:
-        far = np.isclose(np.abs(fit.standard[:, 0]), np.abs(fit.standard[:, 0]).max())
-        labels = map(label_text, categories.index[categories.active][far])
-        message = (
-            f"Axis 1 has an eigenvalue of 1: those who chose {listing(labels, 4)} share no answer "
-            "with the others, and it only tells them apart. Analyse the groups separately."
+        if first_axis_splits and axis == 0:
+            cause += " Blank questionnaires give it an eigenvalue of 1."
+        warn(
+            "axis-of-missing-answers",
+            cause,
+            mend="Refit with " + _option_against_gaps(data, is_gap) + ".",
+            place=categories.index[is_gap],
+            category=DesignWarning,
         )
-    else:
-        return []
-    return [warn("UNCODED", message, category=DesignWarning)]
+    elif first_axis_splits:
+        distance = np.abs(fit.standard[:, 0])
+        farthest = categories.index[categories.active][np.isclose(distance, distance.max())]
+        names = listing(map(label_text, farthest), 4)
+        warn(
+            "disconnected-groups",
+            f"Axis 1 has an eigenvalue of 1: those who chose {names} share no answer with the "
+            "others, and it only tells them apart.",
+            mend="Analyse the groups separately.",
+            place=farthest,
+            category=DesignWarning,
+        )
 
 
-def rare_categories(survey: MCAData) -> list[str]:
+def _option_against_gaps(data: MCAData, is_gap: Array) -> str:
+    """Word the option that takes some non-answers out of the distances."""
+    is_spelt_out = is_gap & ~data.categories.is_missing  # such as "don't know"
+    if not is_spelt_out.any():
+        return option("missing", "passive")
+    if data.missing == "single":  # the only treatment under which exclude= can name true gaps
+        return _exclude_option(data, is_gap)
+    return _exclude_option(data, is_spelt_out)
+
+
+def rare_category_notes(data: MCAData) -> list[str]:
     """Name the rare categories, with the mends that can help and have not been tried."""
-    categories, gaps = survey.categories, _non_answers(survey)
-    rare = (
-        categories.active
-        & ~categories.in_linear
-        & (survey.burt.mass * survey.n_terms < RARE * (1 - 1e-9))
-    )
-    rare &= ~(categories.is_missing & (survey.missing == "multiple"))
-    if not rare.any():
+    categories = data.categories
+    is_rare = categories.active & ~categories.in_linear & is_rarer(data.burt.shares, RARE)
+    if data.missing == "multiple":  # each gap is rare by design
+        is_rare &= ~categories.is_missing
+    if not is_rare.any():
         return []
-    real = np.bincount(categories.term, categories.active & ~gaps)[categories.term]
-    can_pool = survey.pool is None and (real[rare & ~gaps] > 2).all() and (rare & ~gaps).any()
-    by_name = survey.exclude is not None or not (rare & ~gaps).any()
-    mends = [_excluding(survey, rare) if by_name else f"exclude={RARE}"]
-    if isinstance(survey.exclude, Real):
-        mends = []
-    elif can_pool:
-        spelt = gaps & categories.active & ~categories.is_missing
-        mends.append(f"{_excluding(survey, spelt)}, " * bool(spelt.any()) + f"pool={RARE}")
-    names = listing(map(label_text, categories.index[rare]), 5)
-    advice = f" Refit with {' or '.join(mends)}." * bool(mends)
-    return [f"Categories under {RARE:.0%} can pull an axis to themselves: {names}.{advice}"]
+
+    names = listing(map(label_text, categories.index[is_rare]), 5)
+    note = f"Categories under {RARE:.0%} can pull an axis to themselves: {names}."
+    if isinstance(data.exclude, Real):  # the user has chosen a limit of their own
+        return [note]
+    return [note + " Refit with " + joined(" or ", _options_against_rarity(data, is_rare)) + "."]
+
+
+def _options_against_rarity(data: MCAData, is_rare: Array) -> list[str]:
+    categories = data.categories
+    is_gap = _non_answers(data)
+    is_rare_answer = is_rare & ~is_gap
+
+    if data.exclude is None and is_rare_answer.any():
+        options: list[str] = [option("exclude", RARE)]
+    else:
+        options = [_exclude_option(data, is_rare)]
+
+    # Pooling stops at two categories, so it cannot help a question that has no more.
+    n_answers = np.bincount(categories.term, categories.active & ~is_gap)
+    has_room = n_answers[categories.term[is_rare_answer]] > 2
+    if data.pool is None and is_rare_answer.any() and has_room.all():
+        pool = option("pool", RARE)
+        is_spelt_out = is_gap & categories.active & ~categories.is_missing
+        if is_spelt_out.any():  # or pooling would merge them with real answers
+            pool = _exclude_option(data, is_spelt_out) + Wording(", ", " ") + pool
+        options.append(pool)
+    return options
+
+
+def _non_answers(data: MCAData) -> Array:
+    """Return which categories hold gaps, or answers such as "don't know"."""
+    labels = data.categories.index.get_level_values("level")
+    return data.categories.is_missing | np.array([is_non_answer(label) for label in labels])
+
+
+def _exclude_option(data: MCAData, is_added: Array) -> str:
+    """Word the ``exclude=`` that adds some categories to those that are excluded already."""
+    categories = data.categories
+    is_excluded = is_added | categories.excluded
+    labels = categories.index.get_level_values("level")
+    levels = [None if label == MISSING else label for label in labels]
+
+    # A list is shorter, but names its levels in every question, so it must catch no others.
+    named = list(dict.fromkeys(compress(levels, is_excluded)))
+    staying = compress(levels, categories.active & ~is_excluded)
+    if not any(level in named for level in staying):
+        return option("exclude", named, written=repr(named))
+
+    by_term: dict[str, list[Any]] = {}
+    for k in np.flatnonzero(is_excluded):
+        term_name, _ = categories.index[k]
+        by_term.setdefault(term_name, []).append(levels[k])
+    return f"exclude={by_term!r}"  # the command has no flag for a dict

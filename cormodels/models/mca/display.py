@@ -5,17 +5,27 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...aliases import Array
 from ...phrasing import listing, plural
 from ...report import Document, Table, label_text
 from ...results.dimensions import headed
 from ...results.points import COLUMN_KEY, axis_makers, cloud_table
 from . import interpretation, variables
 from .data import MCAData
-from .diagnostics import rare_categories
-from .fit import MOST_FOR_ALL_DIMENSIONS, MCAFit
+from .diagnostics import rare_category_notes
+from .fit import MOST_FOR_ALL_DIMENSIONS, N_DIMS, MCAFit
 
-_MOST_CATEGORIES_LISTED = 60
-_HORSESHOE = 0.5
+# Our judgement of how much a summary can hold and still be read.
+FEWEST_DIMENSIONS_LISTED = 6
+_MOST_CATEGORIES_LISTED = 60  # with more, each axis lists only its main ones
+_MOST_AXES_DESCRIBED = 3
+_MAIN_CATEGORIES_PER_SIDE = 6
+_MOST_AXES_TESTED = 4
+_MOST_SUPPLEMENTARY_LISTED = 40
+
+_HORSESHOE_SHARE = 0.5  # our judgement: beyond it, axis 2 is mainly a function of axis 1
+
+# How to read a map, by the powers of the singular values that scale individuals and categories.
 _READINGS = {
     (1.0, 1.0): (
         "Both clouds are in principal coordinates. Distances between individuals, and between "
@@ -28,6 +38,7 @@ _READINGS = {
         "Categories have variance 1, and each individual lies at the centroid of their categories."
     ),
 }
+_NO_READING = "In this normalization, distances cannot be read as such."
 _RAW_SHARES = (
     "Raw shares understate what the first axes show. Benzécri's modified rates and Greenacre's "
     "adjusted shares count only the eigenvalues above 1/Q."
@@ -39,205 +50,267 @@ _TREATMENTS = {
 }
 
 
-def _dimensions(survey: MCAData, fit: MCAFit) -> Table:
-    shares, q = fit.explained, survey.n_terms
+def document(data: MCAData, fit: MCAFit, normalization: str | float) -> Document:
+    """Write the summary. Its `extra` tables are only for the exports."""
+    every_category = [_category_table(data, fit)]
+    n_described = min(fit.n_dims, _MOST_AXES_DESCRIBED)
+    main_categories = [_axis_table(fit, dim) for dim in range(1, n_described + 1)]
+    if len(fit.categories) <= _MOST_CATEGORIES_LISTED:
+        printed = every_category
+        exported = main_categories
+        key = COLUMN_KEY
+    else:
+        printed = main_categories
+        exported = every_category
+        key = "The full table of categories is in .categories, and in the exports."
+
+    tables = [
+        _dimension_table(data, fit),
+        _variable_table("Discrimination measures", interpretation.discrimination(fit), ".3f"),
+        *printed,
+        _ordinal_score_table(data, fit),
+        *_supplementary_tables(data, fit),
+        _correlation_table(data, fit),
+    ]
+    contributions = interpretation.contributions(fit, "term")
+    reading = _READINGS.get(fit.powers, _NO_READING)
+    return Document(
+        title="Multiple Correspondence Analysis Results",
+        header=_header(data, fit, normalization),
+        tables=[table for table in tables if len(table.frame)],
+        notes=_notes(data, fit),
+        extra=[*exported, _variable_table("Contributions of questions", contributions, ".1%")],
+        guide=_guide(reading),
+        footnotes=[reading, *_footnotes_on_inertia(data, fit), key],
+    ).with_questions(data.wordings)
+
+
+def _header(data: MCAData, fit: MCAFit, normalization: str | float) -> list[tuple[str, str]]:
+    header = []
+    if data.formula:
+        header.append(("Formula", data.formula))
+    header.append(("No. Observations", f"{data.sampling.nobs:,}"))
+    header.append(("Questions", f"{data.n_questions:,}"))
+    if data.n_linear:
+        header.append(("Of these, linear", f"{data.n_linear:,}"))
+    n_ordinal = sum(term.factors[0].is_ordinal for term in data.plan.terms)
+    if n_ordinal:
+        header.append(("Of these, ordinal", f"{n_ordinal:,}"))
+
+    method = "eig"
+    if fit.alternation is not None:
+        method = f"ALS, {plural(len(fit.alternation.losses), 'iteration')}"
+    return [
+        *header,
+        ("Active categories", f"{len(fit.categories) - data.n_linear:,}"),
+        ("Total inertia", f"{fit.total_inertia:.4f}"),
+        ("Method", method),
+        ("Normalization", str(normalization)),
+        ("Missing", data.missing),
+        ("Excluded categories", f"{data.categories.excluded.sum():,}"),
+    ]
+
+
+# Tables
+
+
+def _dimension_table(data: MCAData, fit: MCAFit) -> Table:
+    """List the eigenvalues, with each correction that is defined for these data."""
+    shares = fit.explained
     columns = {"eigenvalue": shares * fit.total_inertia, "share": shares}
-    if len(fit.categories) <= MOST_FOR_ALL_DIMENSIONS and not survey.is_restricted:
-        columns["modified rate"] = interpretation.modified_rates(survey, fit)
-        if survey.is_complete:
-            columns["adjusted share"] = interpretation.adjusted_shares(survey, fit)
-    columns["alpha"] = interpretation.cronbach_alpha(fit.values, q)
-    formats = dict.fromkeys(("share", "modified rate", "adjusted share"), ".1%") | {"alpha": ".3f"}
-    return Table("Dimensions", pd.DataFrame(columns), formats, max(fit.n_dims, 6))
+    if data.column_weights.are_equal:
+        if len(fit.categories) <= MOST_FOR_ALL_DIMENSIONS and not data.is_restricted:
+            columns["modified rate"] = interpretation.modified_rates(data, fit)
+            if data.is_complete:
+                columns["adjusted share"] = interpretation.adjusted_shares(data, fit)
+        columns["alpha"] = interpretation.cronbach_alpha(fit.eigenvalues, data.column_weights)
+    formats = {"share": ".1%", "modified rate": ".1%", "adjusted share": ".1%", "alpha": ".3f"}
+    most_rows = max(fit.n_dims, FEWEST_DIMENSIONS_LISTED)
+    return Table("Dimensions", pd.DataFrame(columns), formats, most_rows)
 
 
-def _axis(fit: MCAFit, k: int) -> Table:
-    described = axis_makers(fit.categories, k, None)
-    main = described.groupby("side").head(6)
-    index = pd.MultiIndex.from_arrays(
-        [main["side"] + " side", list(map(label_text, main.index))], names=["side", "category"]
-    )
+def _category_table(data: MCAData, fit: MCAFit) -> Table:
+    table = cloud_table("Categories", fit.categories, fit.total_inertia)
+    return replace(table, frame=_with_counts(data, table.frame, data.categories.active))
+
+
+def _with_counts(data: MCAData, frame: pd.DataFrame, is_listed: Array) -> pd.DataFrame:
+    """Put each category's count before its mass."""
+    weights = data.column_weights.of_column[is_listed]
+    counts = np.rint(frame["mass"] * data.count_of_unit_mass / weights)
+    return pd.concat([counts.astype(int).rename("count"), frame], axis=1)
+
+
+def _axis_table(fit: MCAFit, dim: int) -> Table:
+    above_average = axis_makers(fit.categories, dim, None)
+    main = above_average.groupby("side").head(_MAIN_CATEGORIES_PER_SIDE)
+    labels = [label_text(category) for category in main.index]
+    index = pd.MultiIndex.from_arrays([main["side"] + " side", labels], names=["side", "category"])
     title = (
-        f"Axis {k}: {len(main)} main categories, of {len(described)} above the average contribution"
+        f"Axis {dim}: {len(main)} main categories, of {len(above_average)} above the average "
+        "contribution"
     )
     formats = {"coordinate": ".3f", "contribution": ".1%"}
     return Table(title, main.drop(columns="side").set_axis(index), formats)
 
 
-def _restricted(survey: MCAData) -> list[tuple[str, str]]:
-    ordinal = sum(term.factors[0].is_ordinal for term in survey.plan.terms)
-    kinds = {"Of these, linear": len(survey.plan.summed), "Of these, ordinal": ordinal}
-    return [(name, f"{count:,}") for name, count in kinds.items() if count]
+def _variable_table(title: str, frame: pd.DataFrame, number_format: str) -> Table:
+    """Tabulate variables by dimensions. If they are many, those strongest on the axes are shown."""
+    on_axes = frame.drop(columns="cloud", errors="ignore")
+    priority = on_axes.abs().sum(axis=1).to_numpy()
+    return Table(title, headed(frame), number_format, priority=priority)
 
 
-def _counted(survey: MCAData, table: pd.DataFrame) -> pd.DataFrame:
-    """Put each category's count before its mass."""
-    counts = np.rint(table["mass"] * survey.count_of_unit_mass).astype(int).rename("count")
-    return pd.concat([counts, table], axis=1)
+def _ordinal_score_table(data: MCAData, fit: MCAFit) -> Table:
+    scores = variables.quantifications(data, fit).to_frame()
+    is_linear = scores.index.isin([term.name for term in data.plan.summed], level=0)
+    return Table("Scores of ordinal questions", scores[~is_linear], ".3f")
 
 
-def _supplementary_variables(survey: MCAData, fit: MCAFit) -> Table:
+def _correlation_table(data: MCAData, fit: MCAFit) -> Table:
+    kinds = "numeric" if fit.burt.restriction is None else "numeric and ordinal"
+    correlations = variables.correlations(data, fit)
+    return _variable_table(f"Correlations of {kinds} variables", correlations, ".3f")
+
+
+def _supplementary_tables(data: MCAData, fit: MCAFit) -> list[Table]:
+    can_test = data.kept is not None or not data.has_gaps  # with passive gaps, tests need the rows
+    tables = []
+    if can_test and data.plan.supplementary + data.plan.numeric:
+        tables.append(_supplementary_variable_table(data, fit))
+    tables.append(_supplementary_category_table(data, fit, can_test=can_test))
+    return tables
+
+
+def _supplementary_variable_table(data: MCAData, fit: MCAFit) -> Table:
     """Tabulate the supplementary variables' shares of the first axes, with their p-values."""
     columns: dict[str, pd.Series] = {}
-    for k in (
-        range(1, min(fit.n_dims, 4) + 1) if survey.plan.supplementary + survey.plan.numeric else ()
-    ):
-        own = variables.describe_variables(survey, fit, k).query("role == 'supplementary'")
-        own = own.set_axis(pd.MultiIndex.from_arrays([own.index, own["correlation"].isna()]))
-        columns |= {f"eta2 {k}": own["eta2"], f"P {k}": own["pvalue"]}
-    table = pd.DataFrame(columns)
-    if len(table):
-        table = table.sort_values("eta2 1", ascending=False, kind="stable").droplevel(1)
+    for dim in range(1, min(fit.n_dims, _MOST_AXES_TESTED) + 1):
+        described = variables.describe_variables(data, fit, dim)
+        described = described[described["role"] == "supplementary"]
+        # One column may be there twice, as categories and as a number, so its name is no key.
+        is_categorical = described["correlation"].isna()
+        described = described.set_axis(pd.MultiIndex.from_arrays([described.index, is_categorical]))
+        columns[f"eta2 {dim}"] = described["eta2"]
+        columns[f"P {dim}"] = described["pvalue"]
+
+    frame = pd.DataFrame(columns).sort_values("eta2 1", ascending=False, kind="stable").droplevel(1)
     return Table(
         "Supplementary variables: their share of each axis",
-        table,
+        frame,
         ".3f",
-        40,
-        priority=table.filter(like="eta2").sum(axis=1).to_numpy(),
+        _MOST_SUPPLEMENTARY_LISTED,
+        priority=frame.filter(like="eta2").sum(axis=1).to_numpy(),
     )
 
 
-def _by_variable(title: str, table: pd.DataFrame, spec: str) -> Table:
-    priority = table.drop(columns="cloud", errors="ignore").abs().sum(axis=1).to_numpy()
-    return Table(title, headed(table), spec, priority=priority)
-
-
-def _ordinal_scores(survey: MCAData, fit: MCAFit) -> pd.DataFrame:
-    scores = variables.quantifications(survey, fit).to_frame()
-    return scores[~scores.index.isin([term.name for term in survey.plan.summed], level=0)]
-
-
-def document(survey: MCAData, fit: MCAFit, normalization: str | float) -> Document:
-    """Write the summary."""
-    extra_points = fit.categories.supplementary
-    method = f"ALS, {plural(len(fit.run.losses), 'iteration')}" if fit.run else "eig"
-    header = [("Formula", survey.formula)] if survey.formula else []
-    header += [
-        ("No. Observations", f"{survey.sampling.nobs:,}"),
-        ("Questions", f"{survey.n_terms:,}"),
-        *_restricted(survey),
-        ("Active categories", f"{len(fit.categories) - len(survey.plan.summed):,}"),
-        ("Total inertia", f"{fit.total_inertia:.4f}"),
-        ("Method", method),
-        ("Normalization", str(normalization)),
-        ("Missing", survey.missing),
-        ("Excluded categories", f"{survey.categories.excluded.sum():,}"),
-    ]
-    categories = cloud_table("Categories", fit.categories, fit.total_inertia)
-    categories = replace(categories, frame=_counted(survey, categories.frame))
-    axes = [_axis(fit, k) for k in range(1, min(fit.n_dims, 3) + 1)]
-    is_short = len(fit.categories) <= _MOST_CATEGORIES_LISTED
-    supplementary = pd.concat(
-        [extra_points.mass, headed(extra_points.coordinates, "coord")], axis=1
+def _supplementary_category_table(data: MCAData, fit: MCAFit, *, can_test: bool) -> Table:
+    cloud = fit.categories.supplementary
+    frame = pd.concat([cloud.mass, headed(cloud.coordinates, "coord")], axis=1)
+    if len(cloud) and can_test:
+        test_values = interpretation.test_values(data, fit).iloc[len(fit.categories) :]
+        test_values = headed(test_values, "test value")
+        frame[list(test_values)] = test_values.to_numpy()
+    inertia_on_axes = (cloud.inertia * cloud.quality).to_numpy()
+    return Table(
+        "Supplementary categories",
+        _with_counts(data, frame, ~data.categories.active),
+        ".3f",
+        _MOST_SUPPLEMENTARY_LISTED,
+        priority=inertia_on_axes,
     )
-    on_axes = (extra_points.inertia * extra_points.quality).to_numpy()
-    can_test = survey.kept is not None or not survey.has_gaps
-    if len(extra_points) and can_test:
-        tests = headed(
-            interpretation.test_values(survey, fit).iloc[len(fit.categories) :], "test value"
-        )
-        supplementary[list(tests)] = tests.to_numpy()
-    tables = [
-        _dimensions(survey, fit),
-        _by_variable(
-            "Discrimination measures", interpretation.discrimination(fit, survey.n_terms), ".3f"
-        ),
-        *([categories] if is_short else axes),
-        Table("Scores of ordinal questions", _ordinal_scores(survey, fit), ".3f"),
-        *([_supplementary_variables(survey, fit)] if can_test else []),
-        Table(
-            "Supplementary categories", _counted(survey, supplementary), ".3f", 40, priority=on_axes
-        ),
-        _by_variable(
-            f"Correlations of numeric {'and ordinal ' * bool(fit.burt.restriction)}variables",
-            variables.correlations(survey, fit),
-            ".3f",
-        ),
-    ]
-    extra = [
-        *(axes if is_short else [categories]),
-        _by_variable(
-            "Contributions of questions", interpretation.contributions(fit, "term"), ".1%"
-        ),
-    ]
-    reading_note = _READINGS.get(
-        fit.powers, "In this normalization, distances cannot be read as such."
-    )
-    notes = [
-        reading_note,
-        *(_restrictions(survey, fit) or [_RAW_SHARES]),
-        COLUMN_KEY
-        if is_short
-        else "The full table of categories is in .categories, and in the exports.",
-    ]
-    guide = [
+
+
+# Words
+
+
+def _guide(reading: str) -> list[str]:
+    return [
         "Individuals who answered alike lie close together, and so do categories that the same "
         "people chose. The origin is the average individual, and rare categories lie far from it.",
-        reading_note,
+        reading,
         "Name an axis from the categories that contribute most on each of its sides. A test value "
         "beyond 2 either way marks a supplementary category that differs from the average.",
     ]
-    title = "Multiple Correspondence Analysis Results"
-    return Document(
-        title,
-        header,
-        [table for table in tables if len(table.frame)],
-        _remarks(survey, fit),
-        extra,
-        guide,
-        notes,
-    ).with_questions(survey.questions)
 
 
-def _restrictions(survey: MCAData, fit: MCAFit) -> list[str]:
-    notes = []
-    if survey.plan.summed:
-        notes.append(
+def _footnotes_on_inertia(data: MCAData, fit: MCAFit) -> list[str]:
+    """Say how to read the eigenvalues, which depends on the kinds of variable."""
+    footnotes = []
+    if data.n_linear:
+        footnotes.append(
             "A linear variable is one point, +1 sd, and an arrow on the map. Eigenvalues are those "
-            f"of FAMD or PCA divided by the {survey.n_terms} variables."
+            f"of FAMD or PCA divided by the {data.n_questions} variables."
         )
-    if fit.burt.restriction:
-        notes.append(
+    if fit.burt.restriction is not None:
+        footnotes.append(
             f"The ordinal scores are fitted to {plural(fit.n_scored, 'dimension')} together, so "
-            "they and the axes change with n_dims. Answers with the same score are not told apart."
+            "they and the axes change with "
+            + N_DIMS
+            + ". Answers with the same score are not told apart."
         )
-    return notes
+    return footnotes or [_RAW_SHARES]
 
 
-def _remarks(survey: MCAData, fit: MCAFit) -> list[str]:
-    categories, notes = survey.categories, []
-    if incomplete := [
-        term.name
-        for term in survey.terms[: survey.n_terms]
-        if term.has_missing and (survey.missing == "passive" or not term.linear)
-    ]:
-        notes.append(f"Missing answers to {listing(incomplete, 5)} {_TREATMENTS[survey.missing]}.")
-    if categories.excluded.any():
-        notes.append(
-            "This is specific MCA: "
-            f"{listing(map(label_text, categories.index[categories.excluded]), 5)} take no part in "
-            "the distances, and are shown as supplementary."
-        )
-    notes += rare_categories(survey)
-    if (share := interpretation.horseshoe(survey, fit)) > _HORSESHOE:
-        notes.append(
-            "Dimension 2 looks like a horseshoe: a parabola in dimension 1 accounts for "
-            f"{share:.0%} of it. "
-            "The data may have one ordered dimension, to be read along the curve. If the answers "
-            "are ordered, ordinal(x) or '~ ordinal(.)' straightens it."
-        )
-    if survey.moments and (count := survey.moments.n_missing[len(survey.plan.summed) :].sum()):
-        gaps = plural(count, "missing value")
-        notes.append(f"In the correlations, {gaps} count as the mean.")
-    return [*notes, *survey.notes, *fit.notes, *survey.sampling.notes(_weighting(survey))]
+def _notes(data: MCAData, fit: MCAFit) -> list[str]:
+    """Return what a reader should know about these data before the tables."""
+    return [
+        *_notes_on_missing_answers(data),
+        *_notes_on_exclusion(data),
+        *rare_category_notes(data),
+        *_notes_on_horseshoe(data, fit),
+        *_notes_on_missing_numbers(data),
+        *fit.notes,
+        *data.sampling.notes(_effect_of_sampling_weights(data)),
+    ]
 
 
-def _weighting(survey: MCAData) -> str | None:
-    if survey.sampling.has_frequencies:
+def _notes_on_missing_answers(data: MCAData) -> list[str]:
+    incomplete = [question for question in data.questions if question.has_missing]
+    if data.missing != "passive":  # then a number's gaps take its mean, which has had a warning
+        incomplete = [question for question in incomplete if not question.linear]
+    if not incomplete:
+        return []
+    names = listing([question.name for question in incomplete], 5)
+    return [f"Missing answers to {names} {_TREATMENTS[data.missing]}."]
+
+
+def _notes_on_exclusion(data: MCAData) -> list[str]:
+    excluded = data.categories.index[data.categories.excluded]
+    if not len(excluded):
+        return []
+    return [
+        f"This is specific MCA: {listing(map(label_text, excluded), 5)} take no part in the "
+        "distances, and are shown as supplementary."
+    ]
+
+
+def _notes_on_horseshoe(data: MCAData, fit: MCAFit) -> list[str]:
+    share = interpretation.horseshoe(data, fit)
+    if share <= _HORSESHOE_SHARE:
+        return []
+    return [
+        f"Dimension 2 looks like a horseshoe: a parabola in dimension 1 accounts for {share:.0%} "
+        "of it. The data may have one ordered dimension, to be read along the curve. If the "
+        "answers are ordered, ordinal(x) or '~ ordinal(.)' straightens it."
+    ]
+
+
+def _notes_on_missing_numbers(data: MCAData) -> list[str]:
+    if data.moments is None:
+        return []
+    n_missing = data.moments.n_missing[data.n_linear :].sum()
+    if not n_missing:
+        return []
+    return [f"In the correlations, {plural(n_missing, 'missing value')} count as the mean."]
+
+
+def _effect_of_sampling_weights(data: MCAData) -> str | None:
+    if data.sampling.has_frequencies:
         return None
     return (
         "The test values of supplementary variables are linearised, with each of the "
-        f"n = {survey.sampling.n_rows:,} rows as a unit. Those of active questions, and the "
-        f"ellipses of subclouds, use Kish's effective n = {survey.sampling.effective_n:,.1f}. "
+        f"n = {data.sampling.n_rows:,} rows as a unit. Those of active questions, and the "
+        f"ellipses of subclouds, use Kish's effective n = {data.sampling.effective_n:,.1f}. "
         "Counts are weighted."
     )

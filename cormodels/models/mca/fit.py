@@ -1,4 +1,4 @@
-"""From a survey to its axes, and the cloud of its categories."""
+"""From the counted data to the axes, and the cloud of categories."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,100 +11,182 @@ from ...aliases import Array
 from ...exceptions import ConvergenceWarning
 from ...linalg import ZERO, orientation
 from ...notices import warn
-from ...phrasing import plural
+from ...phrasing import Wording, option, plural
 from ...results.cloud import Basis, Cloud
 from ...results.dimensions import Powers, by_dimension, kept_dimensions
 from ...tables.rows import kept_rows
 from .als import Alternation, Stopping, alternate
-from .burt import Burt
+from .burt import Burt, BurtAxes
 from .data import MCAData
 from .ordinal import Search, scored_dimensions, with_scores
 
+# Our judgement: with more categories, finding every eigenvalue would keep a summary waiting.
 MOST_FOR_ALL_DIMENSIONS = 3000
 
+N_DIMS = Wording("n_dims", "--n-dims")  # the option, as advice names it
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class MCAFit:
-    """The eigenvalues found, all of them if `complete`, and the kept standard coordinates."""
+    """The axes of an MCA.
+
+    Attributes
+    ----------
+    burt : Burt
+        The table that was solved, with the scores of any ordinal questions.
+    index : Index
+        The labels of every category, active or not.
+    known_eigenvalues : ndarray
+        Those that the solver gave: the kept ones at least, and all if `is_complete`.
+    standard : ndarray, (active categories, kept dimensions)
+        The categories' standard coordinates.
+    powers : Powers
+        The normalization: the powers of the singular values that scale each cloud.
+    notes : sequence of str
+        Remarks for the summary.
+    alternation : Alternation or None
+        The run of alternating least squares, if that was the method.
+    n_scored : int
+        The dimensions that ordinal scores were fitted to.
+    scores_converged : bool
+    """
 
     burt: Burt
-    index: pd.Index  # of every category, active or not
-    found: Array
-    complete: bool
+    index: pd.Index
+    known_eigenvalues: Array
+    is_complete: bool
     standard: Array
     powers: Powers
-    run: Alternation | None
     notes: Sequence[str]
-    n_scored: int = 0  # the dimensions that ordinal scores were fitted to
-    settled: bool = True
+    alternation: Alternation | None = None
+    n_scored: int = 0
+    scores_converged: bool = True
 
     @property
     def n_dims(self) -> int:
+        """The number of dimensions that are kept."""
         return self.standard.shape[1]
 
     @property
-    def values(self) -> Array:
-        return self.found[: self.n_dims]
+    def eigenvalues(self) -> Array:
+        """The eigenvalues of the kept dimensions."""
+        return self.known_eigenvalues[: self.n_dims]
+
+    @property
+    def singular_values(self) -> Array:
+        """Their square roots."""
+        return np.sqrt(self.eigenvalues)
+
+    @property
+    def converged(self) -> bool:
+        """Whether every iteration that was needed came to its end."""
+        if self.alternation is None:
+            return self.scores_converged
+        return self.scores_converged and self.alternation.converged
 
     @cached_property
     def spectrum(self) -> Array:
         """Every non-trivial eigenvalue."""
-        if self.complete:
-            return self.found
-        rest = np.linalg.eigvalsh(self.burt.standardized())[::-1][len(self.found) :]
-        return np.concatenate([self.found, rest[rest > ZERO]])
+        if self.is_complete:
+            return self.known_eigenvalues
+        descending = np.linalg.eigvalsh(self.burt.standardized())[::-1]
+        rest = descending[len(self.known_eigenvalues) :]
+        return np.concatenate([self.known_eigenvalues, rest[rest > ZERO]])
 
     @cached_property
     def total_inertia(self) -> float:
-        return float(self.burt.c @ self.burt.distance2()[self.burt.active])
+        """The sum of all eigenvalues, found from the categories' masses and distances."""
+        burt = self.burt
+        return float(burt.active_mass @ burt.squared_distances()[burt.active])
 
     @property
     def explained(self) -> pd.Series:
         """The shares that are known without solving a very large table in full."""
-        values = self.spectrum if len(self.standard) <= MOST_FOR_ALL_DIMENSIONS else self.values
-        return by_dimension(values / self.total_inertia, "explained")
+        is_small = len(self.standard) <= MOST_FOR_ALL_DIMENSIONS
+        eigenvalues = self.spectrum if is_small else self.eigenvalues
+        return by_dimension(eigenvalues / self.total_inertia, "explained")
 
     @cached_property
     def categories(self) -> Cloud:
-        burt, sigma, d2 = self.burt, np.sqrt(self.values), self.burt.distance2()
-        basis, others = (
-            Basis(sigma, self.powers.columns),
-            np.delete(np.arange(len(d2)), burt.active),
+        """The cloud of the active categories, with all others as its supplementary cloud."""
+        burt = self.burt
+        basis = Basis(self.singular_values, self.powers.columns)
+        squared_distances = burt.squared_distances()
+
+        others = np.delete(np.arange(len(self.index)), burt.active)
+        principal = burt.place(others, self.standard, self.singular_values)
+        supplementary = basis.cloud(
+            self.index[others], principal, burt.mass[others], squared_distances[others]
         )
-        placed = burt.place(others, self.standard, sigma)
-        extra = basis.cloud(self.index[others], placed, burt.mass[others], d2[others])
-        return Cloud(basis, self.index[burt.active], self.standard, burt.c, d2[burt.active], extra)
+        return Cloud(
+            basis,
+            self.index[burt.active],
+            self.standard,
+            burt.active_mass,
+            squared_distances[burt.active],
+            supplementary,
+        )
 
 
 def solve(
-    survey: MCAData, n_dims: int | None, powers: Powers, als: Stopping | None = None
+    data: MCAData, *, n_dims: int | None, powers: Powers, als: Stopping | None = None
 ) -> MCAFit:
-    """Solve the Burt table's eigenproblem, or alternate on the rows."""
-    run, notes = None, []
-    n_scored = scored_dimensions(survey.categories, n_dims)
-    burt, settled = with_scores(survey.burt, survey.categories, n_scored, Search())
-    if not settled:
-        message = "The ordinal scores had not settled: others fit about as well. Lower n_dims."
-        notes.append(warn("UNCODED", message, category=ConvergenceWarning))
+    """Solve the Burt table's eigenproblem, or with `als` alternate on the rows."""
+    n_scored = scored_dimensions(data.categories, n_dims)
+    burt, scores_converged = with_scores(
+        data.burt, data.categories, n_dims=n_scored, search=Search()
+    )
+    if not scores_converged:
+        warn(
+            "ordinal-scores-unsettled",
+            "The ordinal scores had not settled: others fit about as well.",
+            mend="Lower " + N_DIMS + ".",
+            category=ConvergenceWarning,
+        )
+
+    alternation = None
     if als is None:
-        values, standard, complete = burt.solve(n_dims)
+        axes = burt.solve(n_dims)
     else:
-        kept_rows(survey.kept, 'Use method="eig", which gives the same result.', 'method="als"')
-        run = alternate(survey, burt, n_dims or len(survey.burt.c), *als)
-        values, standard, complete = run.values, run.standard, False
-        if not run.converged:
-            message = (
-                f"ALS had not converged after {plural(als.max_iter, 'iteration')}. "
-                'Raise max_iter, or use method="eig".'
-            )
-            notes.append(warn("UNCODED", message, category=ConvergenceWarning))
-    if not len(values):
+        alternation = _alternate(data, burt, n_dims, als)
+        axes = BurtAxes(alternation.eigenvalues, alternation.standard, is_complete=False)
+    if not len(axes.eigenvalues):
         raise ValueError(
             "The active categories tell no individuals apart, so there is nothing to map."
         )
-    kept, capped = kept_dimensions(n_dims, values)
-    standard = standard @ orientation(values, standard, kept)
-    index = survey.categories.index
+
+    standard, notes = keep_axes(axes, n_dims)
     return MCAFit(
-        burt, index, values, complete, standard, powers, run, notes + capped, n_scored, settled
+        burt=burt,
+        index=data.categories.index,
+        known_eigenvalues=axes.eigenvalues,
+        is_complete=axes.is_complete,
+        standard=standard,
+        powers=powers,
+        notes=notes,
+        alternation=alternation,
+        n_scored=n_scored,
+        scores_converged=scores_converged,
     )
+
+
+def keep_axes(axes: BurtAxes, n_dims: int | None) -> tuple[Array, list[str]]:
+    """Return the standard coordinates on the kept axes, turned by convention, with any notes."""
+    n_kept, notes = kept_dimensions(n_dims, axes.eigenvalues)
+    return axes.standard @ orientation(axes.eigenvalues, axes.standard, n_kept), notes
+
+
+def _alternate(data: MCAData, burt: Burt, n_dims: int | None, stopping: Stopping) -> Alternation:
+    use_eig = option("method", "eig")
+    kept_rows(
+        data.kept, "Use " + use_eig + ", which gives the same result.", option("method", "als")
+    )
+    alternation = alternate(data, burt, n_dims or len(burt.active), stopping)
+    if not alternation.converged:
+        warn(
+            "als-not-converged",
+            f"ALS had not converged after {plural(stopping.max_iter, 'iteration')}.",
+            mend="Raise max_iter, or use " + use_eig + ".",
+            category=ConvergenceWarning,
+        )
+    return alternation

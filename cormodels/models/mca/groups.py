@@ -1,8 +1,8 @@
-"""Groups of individuals: their mean points and their spread."""
+"""Groups of individuals: who is in which, their mean points and their spread."""
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,132 +19,234 @@ from ...tables.arguments import aligned, is_name
 from ...tables.limits import check_usable
 from .data import MCAData
 
+# The numbers here are our judgement.
+_MOST_PAIRS = 100_000  # nobody reads a longer table
+_MOST_CROSSED_NAMES = 4  # a longer list is taken for a value for each row
 
-def _term_groups(survey: MCAData, name: str) -> Coded:
+
+# Reading a variable that the user names or gives
+
+
+def per_individual(data: MCAData, values: Any, argument: str) -> pd.Series:
+    """Return the values of the fit's individuals, from those of all the rows or of these alone."""
+    rows = data.rows
+    given_index = data.given.index  # with the rows that were dropped or made supplementary
+    if isinstance(values, pd.Series):
+        covers_all_rows = values.index.equals(given_index)
+    else:
+        covers_all_rows = len(values) == len(given_index) and not isinstance(values, dict)
+    if covers_all_rows:
+        values = pd.Series(values, given_index).iloc[data.given.active].iloc[rows.used]
+    return aligned(values, rows.index, argument)
+
+
+def values_of(data: MCAData, hue: Any) -> pd.Series:
+    """Return each individual's value of a variable of the model, or of one that is given."""
+    if not is_name(hue):
+        return per_individual(data, hue, "hue")
+    name = str(hue)
+    number_names = [term.name for term in data.plan.summed + data.plan.numeric]
+    if name in number_names and data.rows.numbers is not None:
+        return pd.Series(data.rows.numbers[:, number_names.index(name)], name=name)
+    membership = _membership(data, hue)
+    groups = pd.Categorical.from_codes(membership.group, membership.labels)
+    return pd.Series(groups, name=membership.labels.name)
+
+
+class _Membership(NamedTuple):
+    group: Array  # (individuals,), numbered from 0
+    labels: pd.Index  # (groups,)
+    variable_names: list[str]  # of what was crossed to make them
+
+
+def _membership(data: MCAData, factor: Any) -> _Membership:
+    """Cross the terms that `factor` names, or the variables that it holds."""
+    if isinstance(factor, list) and _lists_names(factor, n_rows=len(data.rows)):
+        factor = ":".join(map(str, factor))
+    if is_name(factor):
+        variables = _named_variables(data, str(factor))
+    else:
+        variables = _given_variables(data, factor)
+
+    levels, codes = cross(variables)
+    occurring, group = np.unique(codes, return_inverse=True)
+    if not is_name(factor):  # a term of the model has been checked already
+        check_usable({levels.name: len(occurring)}, data.sampling)
+    return _Membership(
+        group=group,
+        labels=levels.labels[occurring].rename(levels.name),
+        variable_names=[coded.variable.name for coded in variables],
+    )
+
+
+def _lists_names(items: list[Any], *, n_rows: int) -> bool:
+    return 0 < len(items) <= _MOST_CROSSED_NAMES and len(items) < n_rows
+
+
+def _named_variables(data: MCAData, text: str) -> list[Coded]:
+    """Read the name of a term, or several names as in ``"sex:age"``."""
+    if text in [term.name for term in data.terms]:
+        return [_categories_of_term(data, text)]
+    return [_categories_of_term(data, part.strip(" `")) for part in text.split(":")]
+
+
+def _given_variables(data: MCAData, factor: Any) -> list[Coded]:
+    given = [factor]
+    if isinstance(factor, pd.DataFrame):
+        given = [column for _, column in factor.items()]
+    columns = [per_individual(data, values, "factor") for values in given]
+    return [encode(column, str(column.name or "group")) for column in columns]
+
+
+def _categories_of_term(data: MCAData, name: str) -> Coded:
     """Return each individual's category of a term, with -1 for missing."""
-    categories, names = survey.categories, [term.name for term in survey.terms]
+    names = [term.name for term in data.terms]
     if name not in names:
         raise ValueError(
             f"{show(name)} is no term of the model. {suggest(name, names)} Make it "
             "supplementary, or pass its column itself."
         )
-    if survey.terms[t := names.index(name)].linear:
+    t = names.index(name)
+    if data.terms[t].linear:
         raise ValueError(
             f"{show(name)} is a number. Pass its bins, as in pd.qcut(data[{name!r}], 4)."
         )
-    own = np.flatnonzero((categories.term == t) & ~categories.is_missing)
-    labels = pd.Index([level for _, level in categories.index[own]])
-    return Coded(
-        Variable(name, labels),
-        pd.Index(own).get_indexer(categories.of_level[t])[survey.rows.codes[t]],
-    )
+
+    categories = data.categories
+    answers = np.flatnonzero((categories.term == t) & ~categories.is_missing)
+    labels = pd.Index([level for _, level in categories.index[answers]])
+    answer_of_level = pd.Index(answers).get_indexer(categories.of_level[t])
+    return Coded(Variable(name, labels), answer_of_level[data.rows.codes[t]])
 
 
-def per_individual(survey: MCAData, factor: Any, argument: str) -> pd.Series:
-    """Return the values of the fit's individuals, from those of all the rows or of these alone."""
-    rows = survey.rows
-    given = survey.apart.index  # with the rows that were dropped or made supplementary
-    is_whole = (
-        factor.index.equals(given) if isinstance(factor, pd.Series) else len(factor) == len(given)
-    )
-    if is_whole and not isinstance(factor, dict):
-        factor = pd.Series(factor, given).iloc[survey.apart.active].iloc[rows.used]
-    return aligned(factor, rows.index, argument)
+# The groups in the cloud
 
 
-def values_of(survey: MCAData, hue: Any) -> pd.Series:
-    """Return each individual's value of a variable of the model, or of one that is given."""
-    if not is_name(hue):
-        return per_individual(survey, hue, "hue")
-    numbers = [term.name for term in survey.plan.summed + survey.plan.numeric]
-    if str(hue) in numbers and survey.rows.numbers is not None:
-        return pd.Series(survey.rows.numbers[:, numbers.index(str(hue))], name=str(hue))
-    member, labels, _ = _members(survey, hue)
-    return pd.Series(pd.Categorical.from_codes(member, labels), name=labels.name)
-
-
-def _members(survey: MCAData, factor: Any) -> tuple[Array, pd.Index, list[str]]:
-    """Return each individual's group, the groups' labels, and the names of what was crossed."""
-    if isinstance(factor, list) and 0 < len(factor) < min(len(survey.rows), 5):
-        factor = ":".join(map(str, factor))
-    if is_name(factor):
-        is_term = str(factor) in [term.name for term in survey.terms]
-        names = [str(factor)] if is_term else [part.strip(" `") for part in str(factor).split(":")]
-        coded = [_term_groups(survey, name) for name in names]
-    else:
-        given = [own for _, own in factor.items()] if isinstance(factor, pd.DataFrame) else [factor]
-        columns = [per_individual(survey, own, "factor") for own in given]
-        coded = [encode(column, str(column.name or "group")) for column in columns]
-    levels, codes = cross(coded)
-    seen, group = np.unique(codes, return_inverse=True)
-    if not is_name(factor):
-        check_usable({levels.name: len(seen)}, survey.sampling)
-    return group, levels.labels[seen].rename(levels.name), [own.variable.name for own in coded]
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Groups:
-    """Each individual's group and mass, and their deviations from their group's mean point."""
+    """The individuals of a cloud, split into groups.
+
+    Attributes
+    ----------
+    member : ndarray of int, (individuals,)
+        Each individual's group.
+    mass : ndarray, (individuals,)
+        Their weights, which add up to 1.
+    sizes : Series
+        Each group's number of observations, or effective number under sampling weights.
+    means : DataFrame
+        The mean points, as groups by dimensions.
+    deviations : ndarray, (individuals, dimensions)
+        Each individual's point, less the mean point of their group.
+    is_active : bool
+        Whether the factor shaped the axes, or follows from them.
+    has_frequencies : bool
+        Whether the weights count individuals, as they do if there are none.
+    """
 
     member: Array
     mass: Array
     sizes: pd.Series
     means: pd.DataFrame
     deviations: Array
-    is_active: bool  # whether the factor is a question that shaped the axes
-    frequencies: bool
+    is_active: bool
+    has_frequencies: bool
+
+    @property
+    def shares(self) -> Array:
+        """Each group's share of the individuals."""
+        return np.bincount(self.member, self.mass)
+
+    @property
+    def between_variance(self) -> Array:
+        """Each axis's variance between the mean points."""
+        shares = self.shares
+        means = self.means.to_numpy()
+        return shares @ (means - shares @ means) ** 2
 
     def average(self, values: Array) -> Array:
+        """Return each group's weighted mean of some columns."""
         return _average(self.member, self.mass, values)
 
     def compare(self) -> pd.DataFrame:
         """Test each pair of mean points on each axis, by Le Roux and Rouanet's homogeneity test."""
-        check_size(
-            "The groups form",
-            math.comb(len(self.means), 2),
-            "pairs",
-            most=100_000,
-            mend="Use fewer.",
-        )
-        means, n, (i, j) = (
-            self.means.to_numpy(),
-            self.sizes.to_numpy(),
-            np.triu_indices(len(self.means), 1),
-        )
-        share = np.bincount(self.member, self.mass)
-        variance = self.mass @ self.deviations**2 + share @ (means - share @ means) ** 2
-        gap = means[j] - means[i]
-        if self.frequencies:
-            errors: Any = np.outer(1 / n[i] + 1 / n[j], variance * n.sum() / (n.sum() - 1))
-        else:  # linearised, about the pair's common mean, since a small group hides its own spread
-            own = (self.mass / share[self.member])[:, None]
-            zero, first, second = (self.average(own * self.deviations**k) for k in range(3))
-            pull = (share[j] / (share[i] + share[j]))[:, None]
-            errors = sum(
-                second[g] + 2 * off * first[g] + off**2 * zero[g]
-                for g, off in ((i, -pull * gap), (j, (1 - pull) * gap))
-            )
-        z = gap * reciprocal(np.sqrt(errors))
-        pvalues = 2 * scipy.special.ndtr(-np.abs(z)) * (np.nan if self.is_active else 1)
-        columns = {"difference": gap, "scaled": gap / np.sqrt(variance), "z": z, "pvalue": pvalues}
-        columns["pvalue_holm"] = _holm(pvalues)
-        labels, k = self.means.index, means.shape[1]
-        levels = [labels[i.repeat(k)], labels[j.repeat(k)], np.tile(self.means.columns, len(i))]
+        n_groups, n_dims = self.means.shape
+        n_pairs = math.comb(n_groups, 2)
+        check_size("The groups form", n_pairs, "pairs", most=_MOST_PAIRS, mend="Use fewer.")
+        first, second = np.triu_indices(n_groups, 1)
+
+        means = self.means.to_numpy()
+        differences = means[second] - means[first]
+        axis_variance = self.mass @ self.deviations**2 + self.between_variance
+        if self.has_frequencies:
+            variances = self._variances_at_random(first, second, axis_variance)
+        else:
+            variances = self._linearised_variances(first, second, differences)
+        z = differences * reciprocal(np.sqrt(variances))
+        pvalues = 2 * scipy.special.ndtr(-np.abs(z))
+        if self.is_active:  # the axes were chosen to tell such groups apart
+            pvalues[:] = np.nan
+
+        columns = {
+            "difference": differences,
+            "scaled": differences / np.sqrt(axis_variance),
+            "z": z,
+            "pvalue": pvalues,
+            "pvalue_holm": _holm(pvalues),
+        }
+        labels = self.means.index
+        levels = [
+            labels[first.repeat(n_dims)],
+            labels[second.repeat(n_dims)],
+            np.tile(self.means.columns, n_pairs),
+        ]
         index = pd.MultiIndex.from_arrays(levels, names=["first", "second", "dimension"])
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
 
+    def _variances_at_random(self, first: Array, second: Array, axis_variance: Array) -> Array:
+        """Return the variance of the gap between two groups drawn at random from the cloud."""
+        sizes = self.sizes.to_numpy()
+        unbiased = axis_variance * sizes.sum() / (sizes.sum() - 1)
+        return np.outer(1 / sizes[first] + 1 / sizes[second], unbiased)
+
+    def _linearised_variances(self, first: Array, second: Array, differences: Array) -> Array:
+        """Return the variance of each gap under sampling weights.
+
+        A mean has the variance ``sum(v² (d + offset)²)``, for shares v of its group and deviations
+        d. The offset moves these to the pair's common mean, since a small group hides its spread.
+        """
+        shares = self.shares
+        share_of_group = (self.mass / shares[self.member])[:, None]
+        # `average` multiplies by that share once more.
+        sum_v2 = self.average(share_of_group)
+        sum_v2_d = self.average(share_of_group * self.deviations)
+        sum_v2_d2 = self.average(share_of_group * self.deviations**2)
+
+        def variance_of_mean(group: Array, offset: Array) -> Array:
+            return sum_v2_d2[group] + 2 * offset * sum_v2_d[group] + offset**2 * sum_v2[group]
+
+        share_of_second = (shares[second] / (shares[first] + shares[second]))[:, None]
+        of_first = variance_of_mean(first, -share_of_second * differences)
+        of_second = variance_of_mean(second, (1 - share_of_second) * differences)
+        return of_first + of_second
+
     def ellipses(self, dims: Dims, radius: Array | float) -> pd.DataFrame:
+        """Return each group's ellipse, with half-axes of `radius` standard deviations."""
         chosen = plane(dims, self.means.shape[1])
-        pair = self.deviations[:, [k - 1 for k in chosen]]
-        covariances = np.stack([self.average(pair * own[:, None]) for own in pair.T], axis=1)
+        deviations = self.deviations[:, [dim - 1 for dim in chosen]]
+        rows = [self.average(deviations * column[:, None]) for column in deviations.T]
+        covariances = np.stack(rows, axis=1)
         return ellipse_table(self.means[chosen], covariances, radius)
 
 
 def _holm(pvalues: Array) -> Array:
     """Adjust each column's p-values for their number, by Holm's steps."""
-    order, adjusted = pvalues.argsort(axis=0), np.empty(pvalues.shape)
-    steps = np.take_along_axis(pvalues, order, 0) * np.arange(len(order), 0, -1)[:, None]
-    np.put_along_axis(adjusted, order, np.maximum.accumulate(steps).clip(max=1), 0)
+    order = pvalues.argsort(axis=0)
+    ascending = np.take_along_axis(pvalues, order, axis=0)
+    n_remaining = np.arange(len(pvalues), 0, -1)[:, None]
+    stepped = np.maximum.accumulate(ascending * n_remaining).clip(max=1)
+    adjusted = np.empty(pvalues.shape)
+    np.put_along_axis(adjusted, order, stepped, axis=0)
     return adjusted
 
 
@@ -153,20 +255,35 @@ def _average(member: Array, mass: Array, values: Array) -> Array:
     return sums / np.bincount(member, mass)[:, None]
 
 
-def split(survey: MCAData, points: Array, factor: PerRow) -> Groups:
+def split(data: MCAData, points: Array, factor: PerRow) -> Groups:
     """Split the individuals' points by a term of the survey, or by any variable."""
-    (member, labels, names), weights = _members(survey, factor), survey.sampling.weights_or_ones
+    member, labels, variable_names = _membership(data, factor)
+    weights = data.sampling.weights_or_ones
     sizes: Array = np.bincount(member, weights)
-    if survey.sampling.has_sampling_weights:
-        sizes = sizes**2 / np.bincount(member, weights**2)
-    elif survey.sampling.has_whole_weights:
+    if data.sampling.has_sampling_weights:
+        sizes = sizes**2 / np.bincount(member, weights**2)  # Kish's effective number
+    elif data.sampling.has_whole_weights:
         sizes = sizes.astype(int)
-    mass, means = weights / weights.sum(), _average(member, weights, points)
-    labelled = pd.Series(sizes, labels, name="size"), with_dimensions(means, labels)
-    factors = [factor for term in survey.plan.terms for factor in term.factors]
-    active = {str(name) for factor in factors for name in (factor.name, *factor.columns)}
-    active |= {"cluster"} - {term.name for term in survey.terms}  # which come from the axes
-    is_active = any(active.intersection([name, *name.split(":")]) for name in names)
+
+    means = _average(member, weights, points)
     return Groups(
-        member, mass, *labelled, points - means[member], is_active, survey.sampling.has_frequencies
+        member=member,
+        mass=weights / weights.sum(),
+        sizes=pd.Series(sizes, labels, name="size"),
+        means=with_dimensions(means, labels),
+        deviations=points - means[member],
+        is_active=_is_tied_to_axes(data, variable_names),
+        has_frequencies=data.sampling.has_frequencies,
     )
+
+
+def _is_tied_to_axes(data: MCAData, variable_names: list[str]) -> bool:
+    """Whether any of some variables is part of an active term, or holds the clusters."""
+    tied = set()
+    for term in data.plan.terms:
+        for factor in term.factors:
+            tied.add(str(factor.name))
+            tied.update(map(str, factor.columns))
+    if "cluster" not in [term.name for term in data.terms]:
+        tied.add("cluster")  # the name of `Clusters.labels`, which come from the axes
+    return any(tied.intersection([name, *name.split(":")]) for name in variable_names)

@@ -1,4 +1,9 @@
-"""The transition formula for individuals: each lies at the mean of their categories."""
+"""The transition formula for individuals: each lies at the weighted mean of their categories.
+
+A row z of the indicator table has the *profile* ``r = a z / t``, where a holds the columns' weights
+and t is the row's total. With m for the average profile and Y for the categories' standard
+coordinates, its principal coordinates are ``(r - m) Y``.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,106 +22,174 @@ from ...tables.frames import as_frame
 from ...tables.source import empty_partition, map_rows
 from .burt import Burt
 from .data import MCAData
-from .fit import MCAFit
-from .newcomers import read_new
+from .fit import N_DIMS, MCAFit
+from .new_rows import read_new
 
-_TABLES = [name for name, value in vars(Cloud).items() if isinstance(value, property)]
+_CLOUD_TABLES = [name for name, value in vars(Cloud).items() if isinstance(value, property)]
+
+# Our judgement of what is only rounding.
+_NEGLIGIBLE_CENTRE = 1e-13
+_NEGLIGIBLE_DIVISOR = 1e-8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Scorer:
     """The fitted categories, from which any individual's place follows."""
 
-    survey: MCAData
+    data: MCAData
     burt: Burt
-    basis: Basis
-    standard: Array
+    basis: Basis  # of the cloud of individuals
+    standard: Array  # Y, (active categories, dimensions)
 
     @classmethod
-    def of(cls, survey: MCAData, fit: MCAFit) -> Self:
-        return cls(survey, fit.burt, Basis(np.sqrt(fit.values), fit.powers.rows), fit.standard)
+    def of(cls, data: MCAData, fit: MCAFit) -> Self:
+        """Take from a fit what places individuals."""
+        basis = Basis(fit.singular_values, fit.powers.rows)
+        return cls(data=data, burt=fit.burt, basis=basis, standard=fit.standard)
 
-    def _lookup(self, values: Array, with_gap: bool) -> Array:
-        """Stack each level's values. New rows have one more level, of zeros, for a gap."""
-        tables = self.survey.categories.scatter(values, self.survey.n_terms)
-        gap = np.zeros((int(with_gap), *values.shape[1:]))
-        return np.concatenate([part for table in tables for part in (table, gap)])
-
-    def _scores(self, indicator: Valued, answered: Array | int, with_gap: bool) -> Array:
-        """Return standard coordinates, ``(z / answered - c) Y / sigma``."""
-        y = self.standard / self.basis.singular_values
-        scores = indicator.dot(self._lookup(y if np.ndim(answered) else y / answered, with_gap))
-        for column in scores.T if np.ndim(answered) else ():
-            column /= answered
-        if np.abs(centre := self.burt.centre @ y).max() > 1e-13:
-            scores -= centre
-        return scores
-
-    def _distance2(self, indicator: Valued, answered: Array | int, with_gap: bool) -> Array:
-        """Return the squared length of ``U' (z / answered - c) / sqrt(c)``."""
-        column, scale = self.burt.u.column, self.burt.u.unit / np.sqrt(self.burt.c)
-        centre = np.bincount(column, scale * self.burt.centre)
-        squared = replace(indicator, numbers=indicator.numbers**2)
-        squares = squared.dot(self._lookup(scale**2, with_gap))
-        products = indicator.dot(self._lookup(scale * centre[column], with_gap))
-        return squares / answered**2 - 2 * products / answered + centre @ centre
-
-    def fitted(self, extra: Cloud | None = None, only: Array | None = None) -> Cloud:
+    def fitted(self, supplementary: Cloud | None = None, only: Array | None = None) -> Cloud:
         """Place the individuals of the fit, or `only` those at some positions."""
-        survey = self.survey
-        scores, mass = (
-            self._scores(survey.valued, survey.answered, with_gap=False),
-            survey.row_masses(),
+        data = self.data
+        scores = self._scores(data.valued, data.row_totals, has_spare_level=False)
+        mass = data.row_masses()
+        # The distances take two more passes over the rows, so the cloud finds them only if asked.
+        squared_distances = partial(
+            self._squared_distances, data.valued, data.row_totals, has_spare_level=False
         )
-        distance2 = partial(self._distance2, survey.valued, survey.answered, with_gap=False)
         if only is None:
-            return Cloud(self.basis, survey.rows.index, scores, mass, distance2, extra)
+            return Cloud(
+                self.basis, data.rows.index, scores, mass, squared_distances, supplementary
+            )
         mass = mass[only] / mass[only].sum()
-        return Cloud(self.basis, survey.rows.index[only], scores[only], mass, distance2()[only])
+        index = data.rows.index[only]
+        return Cloud(self.basis, index, scores[only], mass, squared_distances()[only])
 
     def project(self, new: Data, *, allow_gaps: bool = False, unseen: str = "raise") -> Cloud:
         """Place new rows. With `allow_gaps`, a gap that has no category is passive."""
-        survey, q = self.survey, self.survey.n_terms
+        column_weights = self.burt.weights
         frame = as_frame(new)
-        rows = read_new(survey, frame, allow_gaps, strict=unseen == "raise")
-        named, kept = survey.plan.sampling.weights, rows.kept
-        weights = as_weights(frame[named])[kept] if named in frame.columns else np.ones(kept.sum())
-        answered = np.maximum(q - rows.passive, 1)
-        scores, distance2 = (
-            f(rows.valued, answered, with_gap=True) for f in (self._scores, self._distance2)
-        )
-        mass = weights * (q - rows.passive) * q / self.burt.total
-        if survey.missing == "multiple":
-            # A missing answer's own category lies at its individual, so it moves to the left side.
-            own_pull = 1 - (rows.singles / answered)[:, None] / self.basis.singular_values**2
-            if (np.abs(own_pull) < 1e-8).any():
-                raise ValueError(
-                    "A kept dimension only tells missing answers apart, so it cannot place these "
-                    "rows. Lower n_dims."
-                )
-            scores /= own_pull
-            distance2 += rows.singles / q * (1 / np.where(mass > 0, mass, np.inf) - 2)
-        scores[rows.passive == q], distance2[rows.passive == q] = 0, 0
-        return Cloud(self.basis, frame.index[kept], scores, mass, distance2)
+        rows = read_new(self.data, frame, allow_gaps=allow_gaps, strict=unseen == "raise")
+        row_weights = self._row_weights(frame, rows.kept)
+        mass = row_weights * rows.totals * column_weights.total / self.burt.total
+
+        is_blank = column_weights.is_blank(rows.totals)
+        totals = np.where(is_blank, 1.0, rows.totals)  # anything but 0: they get the origin below
+        scores = self._scores(rows.valued, totals, has_spare_level=True)
+        squared_distances = self._squared_distances(rows.valued, totals, has_spare_level=True)
+
+        if self.data.missing == "multiple":
+            # Each gap is one more category, which has only this individual's mass.
+            scores /= self._divisor_for_gaps(rows.gap_weights / totals)
+            inverse_mass = 1 / np.where(mass > 0, mass, np.inf)
+            squared_distances += rows.gap_weights / column_weights.total * (inverse_mass - 2)
+        scores[is_blank] = 0
+        squared_distances[is_blank] = 0
+        return Cloud(self.basis, frame.index[rows.kept], scores, mass, squared_distances)
+
+    def _row_weights(self, frame: pd.DataFrame, kept: Array) -> Array:
+        """Return the new rows' weights, if they have the column that the fit's came from."""
+        column = self.data.plan.sampling.weights
+        if column in frame.columns:
+            return as_weights(frame[column])[kept]
+        return np.ones(kept.sum())
+
+    def _divisor_for_gaps(self, gap_shares: Array) -> Array:
+        """Return what allows for the categories that an individual has alone.
+
+        Such a category lies at its individual. So the score x solves ``x = x0 + g x / eigenvalue``,
+        where x0 comes from the real answers, and g is the gaps' share of the row.
+        """
+        divisor = 1 - gap_shares[:, None] / self.basis.singular_values**2
+        if (np.abs(divisor) < _NEGLIGIBLE_DIVISOR).any():
+            raise ValueError(
+                "A kept dimension only tells missing answers apart, so it cannot place these "
+                "rows. Lower " + N_DIMS + "."
+            )
+        return divisor
+
+    def _by_level(self, values: Array, *, has_spare_level: bool) -> Array:
+        """Spread the active categories' values out to the columns of an indicator matrix."""
+        tables = self.data.categories.scatter(values, self.data.n_questions)
+        if not has_spare_level:
+            return np.concatenate(tables)
+        zeros = np.zeros((1, *values.shape[1:]))
+        parts = []
+        for table in tables:
+            parts += [table, zeros]
+        return np.concatenate(parts)
+
+    def _scores(self, rows: Valued, totals: Array | float, *, has_spare_level: bool) -> Array:
+        """Return standard coordinates, ``(r - m) Y / sigma``."""
+        steps = self.standard / self.basis.singular_values
+        weighted_steps = self.burt.weights.of_active[:, None] * steps
+        # There may be millions of rows. So a common total divides the small table, and anything
+        # else is done in place, one long column at a time.
+        if np.ndim(totals) == 0:
+            scores = rows.dot(
+                self._by_level(weighted_steps / totals, has_spare_level=has_spare_level)
+            )
+        else:
+            scores = rows.dot(self._by_level(weighted_steps, has_spare_level=has_spare_level))
+            for column in scores.T:
+                column /= totals
+
+        centre = self.burt.centre @ steps  # zero, unless categories are excluded or this is a class
+        if np.abs(centre).max() > _NEGLIGIBLE_CENTRE:
+            scores -= centre
+        return scores
+
+    def _squared_distances(
+        self, rows: Valued, totals: Array | float, *, has_spare_level: bool
+    ) -> Array:
+        """Return the squared length of ``U' (r - m) / sqrt(c)``, as ``r² - 2 r m + m²``.
+
+        A row has at most one entry in each column of U, so its square is a sum over categories.
+        """
+        by_level = partial(self._by_level, has_spare_level=has_spare_level)
+        column, entry = self.burt.subspace
+        metric = entry / np.sqrt(self.burt.active_mass)
+        centre = np.bincount(column, metric * self.burt.centre)
+        step = self.burt.weights.of_active * metric
+
+        squared_rows = replace(rows, numbers=rows.numbers**2)
+        squares = squared_rows.dot(by_level(step**2))
+        products = rows.dot(by_level(step * centre[column]))
+        return squares / totals**2 - 2 * products / totals + centre @ centre
+
+
+def standard_scores(data: MCAData, fit: MCAFit) -> pd.DataFrame:
+    """Return the standard coordinates of the individuals of a fit."""
+    return Scorer.of(data, fit).fitted().standard
 
 
 class LazyCloud:
-    """The individuals of a Dask frame: a `Cloud` whose tables are Dask frames."""
+    """The individuals of a Dask frame: a `Cloud` whose tables are Dask frames.
 
-    def __init__(self, scorer: Scorer, data: Data, *, fitted: bool, unseen: str = "raise") -> None:
-        self._scorer, self._data, self._fitted, self._unseen = scorer, data, fitted, unseen
+    If the frame is the one that was `fitted`, the rows that the fit left out are left out again.
+    """
+
+    def __init__(self, scorer: Scorer, frame: Data, *, fitted: bool, unseen: str = "raise") -> None:
+        self._scorer = scorer
+        self._frame = frame
+        self._fitted = fitted
+        self._unseen = unseen
 
     def __getattr__(self, name: str) -> Any:
         if name == "supplementary":
-            return self._scorer.project(empty_partition(self._data))
-        if name not in _TABLES:
-            raise AttributeError(f"A cloud has no {name!r}. It has {listing(_TABLES, 10)}.")
-        return map_rows(self._data, _of_chunk, self._scorer, self._fitted, self._unseen, name)
+            return self._scorer.project(empty_partition(self._frame))
+        if name not in _CLOUD_TABLES:
+            raise AttributeError(f"A cloud has no {name!r}. It has {listing(_CLOUD_TABLES, 10)}.")
+        return map_rows(
+            self._frame, _table_of_chunk, self._scorer, self._fitted, self._unseen, name
+        )
 
     def __repr__(self) -> str:
         return "<Lazy cloud of individuals: compute() one of its tables, such as coordinates>"
 
 
-def _of_chunk(frame: pd.DataFrame, scorer: Scorer, fitted: bool, unseen: str, name: str) -> Any:
-    rows = usable_rows(scorer.survey.plan, frame) if fitted else frame
-    return getattr(scorer.project(rows, unseen=unseen), name)
+def _table_of_chunk(
+    chunk: pd.DataFrame, scorer: Scorer, fitted: bool, unseen: str, table_name: str
+) -> Any:
+    if fitted:
+        chunk = usable_rows(scorer.data.plan, chunk)
+    return getattr(scorer.project(chunk, unseen=unseen), table_name)

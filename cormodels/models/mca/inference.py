@@ -1,7 +1,7 @@
 """Which axes of an MCA are above chance, and which categories differ from the rest."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,120 +11,177 @@ from ...inference.bootstrap import replicate
 from ...labels import numbered
 from ...linalg import reciprocal
 from ...tables import Indicator
-from ...tables.coding import answered_share
 from .burt import Burt
 from .data import MCAData
 from .fit import MCAFit
-from .individuals import Scorer
+from .individuals import standard_scores
 from .ordinal import Search, with_scores
 
-_MOST_PERMUTED = 20_000  # rows
-_FEW_ROWS = 30
-Counts = tuple[Array, Array | None]  # of the active levels, and their products with any numbers
+# The numbers here are our judgement.
+_MOST_PERMUTED_ROWS = 20_000  # beyond it, shuffling every question costs much more than reweighting
+_FEW_ROWS = 30  # too few to estimate their own spread
+_SHORT_SEARCH = Search(n_starts=3, tol=1e-2)  # for ordinal scores, since every replicate needs one
+_ROUNDING = 1e-12  # so that a replicate that equals the data counts as reaching them
 
 
-def test_dimensions(survey: MCAData, fit: MCAFit, n_reps: int, rng: Seed) -> pd.DataFrame:
+class _LevelCounts(NamedTuple):
+    """The counts of a survey, over the levels of its active terms."""
+
+    table: Array  # (levels, levels)
+    number_products: Array | None  # (levels, linear terms)
+
+
+def test_dimensions(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed) -> pd.DataFrame:
     """Compare each kept eigenvalue with those of surveys whose questions are unrelated."""
-    rows, k = survey.rows, fit.n_dims
-    permutes = not survey.sampling.is_weighted and len(rows) <= _MOST_PERMUTED
-    unrelated = _permuted(survey) if permutes else _reweighted(survey)
-    size = sum(map(len, survey.categories.of_level))
-
-    def leading(burt: Burt) -> Array:
-        burt = with_scores(burt, survey.categories, fit.n_scored, Search(3, 1e-2))[0]
-        found = burt.solve(k)[0][:k]
-        return np.pad(found, (0, k - len(found)))
-
-    def eigenvalues(generator: np.random.Generator) -> Array:
-        counts, numbers = unrelated(generator)
-        more = 0, size - len(counts)  # for the supplementary levels
-        numbers = None if numbers is None else np.pad(numbers, (more, (0, 0)))
-        return leading(Burt.of(np.pad(counts, more), survey.categories, numbers))
+    n_rows = len(data.rows)
+    n_levels = sum(data.categories.level_counts)
+    can_permute = not data.sampling.is_weighted and n_rows <= _MOST_PERMUTED_ROWS
+    unrelated = _Permutations(data) if can_permute else _WildBootstrap(data)
 
     def draw(count: int, generator: np.random.Generator) -> list[Array]:
-        return [np.array([eigenvalues(generator) for _ in range(count)])]
+        replicates = []
+        for _ in range(count):
+            burt = _padded_burt(data, unrelated.draw(generator), n_levels)
+            replicates.append(_leading_eigenvalues(burt, data, fit))
+        return [np.array(replicates)]
 
-    (null,) = replicate(n_reps, rng, len(rows) * survey.n_terms + size**2, draw)
-    seen = leading(survey.burt) if fit.burt.restriction else fit.values  # by the same short search
-    pvalues = (1 + (null >= seen - 1e-12).sum(axis=0)) / (1 + n_reps)
-    columns = {"eigenvalue": fit.values, "chance": null.mean(axis=0)}
-    return pd.DataFrame(columns | {"pvalue": np.maximum.accumulate(pvalues)}, numbered(k))
+    cells_each = n_rows * data.n_questions + n_levels**2
+    (by_chance,) = replicate(n_reps, rng, cells_each, draw)
+
+    observed = fit.eigenvalues
+    if fit.burt.restriction is not None:  # a fair comparison needs the same short search
+        observed = _leading_eigenvalues(data.burt, data, fit)
+    n_reaching = (by_chance >= observed - _ROUNDING).sum(axis=0)
+    pvalues = (1 + n_reaching) / (1 + n_reps)
+    columns = {
+        "eigenvalue": fit.eigenvalues,
+        "chance": by_chance.mean(axis=0),
+        "pvalue": np.maximum.accumulate(pvalues),  # no axis is surer than the one before it
+    }
+    return pd.DataFrame(columns, numbered(fit.n_dims))
 
 
-def _permuted(survey: MCAData) -> Callable[[np.random.Generator], Counts]:
-    """Shuffle each question's answers, and count them again."""
-    indicator, terms = survey.indicator, survey.terms[: survey.n_terms]
+def _padded_burt(data: MCAData, counts: _LevelCounts, n_levels: int) -> Burt:
+    """Make a Burt table in which the supplementary levels, which play no part here, are empty."""
+    padding = (0, n_levels - len(counts.table))
+    products = counts.number_products
+    if products is not None:
+        products = np.pad(products, (padding, (0, 0)))
+    return data.burt_of(np.pad(counts.table, padding), products)
 
-    def burt(generator: np.random.Generator) -> Counts:
-        orders = [generator.permutation(indicator.n_rows) for _ in terms]
-        codes, weights = list(map(np.take, indicator.codes, orders)), None
-        if survey.missing == "passive":
-            weights = reciprocal(answered_share(terms, codes))
-        shuffled, numbers = Indicator(codes, indicator.sizes), survey.valued.numbers.copy()
-        for column, t in zip(
-            numbers.T, (t for t, own in enumerate(terms) if own.linear), strict=True
-        ):
+
+def _leading_eigenvalues(burt: Burt, data: MCAData, fit: MCAFit) -> Array:
+    """Return as many eigenvalues of a table as the fit keeps, with zeros for any that it lacks."""
+    burt, _ = with_scores(burt, data.categories, n_dims=fit.n_scored, search=_SHORT_SEARCH)
+    eigenvalues = burt.solve(fit.n_dims).eigenvalues[: fit.n_dims]
+    return np.pad(eigenvalues, (0, fit.n_dims - len(eigenvalues)))
+
+
+class _Permutations:
+    """Surveys in which each question's answers are shuffled by themselves."""
+
+    def __init__(self, data: MCAData) -> None:
+        self._data = data
+        self._linear = [t for t, question in enumerate(data.questions) if question.linear]
+
+    def draw(self, generator: np.random.Generator) -> _LevelCounts:
+        data = self._data
+        original = data.valued.indicator
+        orders = [generator.permutation(original.n_rows) for _ in data.questions]
+        codes = [answers.take(order) for answers, order in zip(original.codes, orders, strict=True)]
+        numbers = data.valued.numbers.copy()
+        for column, t in zip(numbers.T, self._linear, strict=True):
             column[:] = column[orders[t]]
-        valued = replace(survey.valued, indicator=shuffled, numbers=numbers)
-        return shuffled.gram(weights), valued.products(
-            np.ones(len(numbers)) if weights is None else weights
-        )
+        indicator = Indicator(codes, original.sizes)
+        valued = replace(data.valued, indicator=indicator, numbers=numbers)
 
-    return burt
+        if data.missing != "passive":
+            return _LevelCounts(indicator.gram(), valued.products(np.ones(len(numbers))))
+        # Shuffling moves the gaps too, and so changes the share that each row answers.
+        weights = reciprocal(data.column_weights.answered_share(data.questions, codes))
+        return _LevelCounts(indicator.gram(weights), valued.products(weights))
 
 
-def _reweighted(survey: MCAData) -> Callable[[np.random.Generator], Counts]:
-    """Add the noise of a wild bootstrap to the cross-tables that independence would give.
+class _WildBootstrap:
+    """The cross-tables that independence would give, plus the noise of a wild bootstrap.
 
-    That keeps each row with its weight. The multipliers are Mammen's, since plain random signs lack
-    the skew that lifts eigenvalues.
+    That keeps each row with its weight. Each row's weight is multiplied by a number with mean 0
+    that takes one of two values. They are Mammen's, since plain random signs lack the skew that
+    lifts eigenvalues.
     """
-    indicator = survey.indicator
-    scale = survey.n_terms / survey.answered
-    weights = survey.sampling.weights_or_ones * scale
-    times = survey.sampling.repetitions
-    skew = reciprocal(np.sqrt(times))  # of a sum of that many rows
-    gap = np.sqrt(skew**2 + 4)
-    low, high = weights * skew * (skew + [[-1], [1]] * gap) / 2
-    counts = indicator.gram(weights)
-    term = np.repeat(np.arange(survey.n_terms), indicator.sizes)
-    within, p = term[:, None] == term, counts.diagonal() / weights.sum()
-    valued, own = survey.valued, survey.valued.columns
-    products, means = valued.products(weights), np.where(np.isin(np.arange(len(p)), own), 0, p)
 
-    def burt(generator: np.random.Generator) -> Counts:
-        signed = np.where(generator.random(len(gap)) < (1 - skew / gap) / 2, high, low)
-        noise = indicator.gram(signed)
-        noise -= np.outer(noise.diagonal(), p) + np.outer(p, noise.diagonal() - signed.sum() * p)
-        numbers = valued.products(signed)
-        if numbers is not None and products is not None:
-            numbers = np.where(
-                within[:, own], products, numbers - np.outer(means, signed @ valued.numbers)
-            )
-        return np.where(within, counts, weights.sum() * np.outer(p, p) + noise), numbers
+    def __init__(self, data: MCAData) -> None:
+        self._valued = data.valued
+        indicator = data.valued.indicator
+        weights = data.counting_weights(data.sampling.weights_or_ones)
 
-    return burt
+        # A row that stands for m individuals needs the mean of m multipliers, whose standard
+        # deviation and skewness are both 1 / sqrt(m). A variable with mean 0, variance 1 and
+        # skewness s takes the two values (s ± sqrt(s² + 4)) / 2.
+        skewness = reciprocal(np.sqrt(data.sampling.repetitions))
+        gap = np.sqrt(skewness**2 + 4)
+        self._low = weights * skewness * (skewness - gap) / 2
+        self._high = weights * skewness * (skewness + gap) / 2
+        self._chance_of_high = (1 - skewness / gap) / 2
+
+        self._observed = _LevelCounts(indicator.gram(weights), data.valued.products(weights))
+        self._total = weights.sum()
+        self._shares = self._observed.table.diagonal() / self._total
+        self._means = self._shares.copy()
+        self._means[data.valued.columns] = 0  # standardized numbers
+
+        # A question's table with itself says nothing of association, and stays as it was observed.
+        question = np.repeat(np.arange(data.n_questions), indicator.sizes)
+        self._same_question = question[:, None] == question
+
+    def draw(self, generator: np.random.Generator) -> _LevelCounts:
+        is_high = generator.random(len(self._high)) < self._chance_of_high
+        signed_weights = np.where(is_high, self._high, self._low)
+        return _LevelCounts(self._table(signed_weights), self._number_products(signed_weights))
+
+    def _table(self, signed_weights: Array) -> Array:
+        # The noise is the sum of w (z - p)(z - p)' over the rows, for the levels' shares p.
+        shares = self._shares
+        noise = self._valued.indicator.gram(signed_weights)
+        margin = noise.diagonal()
+        noise -= np.outer(margin, shares) + np.outer(shares, margin - signed_weights.sum() * shares)
+        independent = self._total * np.outer(shares, shares)
+        return np.where(self._same_question, self._observed.table, independent + noise)
+
+    def _number_products(self, signed_weights: Array) -> Array | None:
+        products = self._valued.products(signed_weights)
+        observed = self._observed.number_products
+        if products is None or observed is None:
+            return None
+        noise = products - np.outer(self._means, signed_weights @ self._valued.numbers)
+        return np.where(self._same_question[:, self._valued.columns], observed, noise)
 
 
-def weighted_test_values(survey: MCAData, fit: MCAFit) -> Array:
-    """Set each category's mean score against the others', by the linearised error of the gap."""
-    survey = replace(survey, kept=survey.sampled)
-    x, w = (
-        Scorer.of(survey, fit).fitted().standard.to_numpy(),
-        survey.sampling.weights_or_ones[:, None],
-    )
-    indicator = survey.rows.indicator(list(map(len, survey.categories.of_level)))
-    n = survey.sampling.n_units
+def weighted_test_values(data: MCAData, fit: MCAFit) -> Array:
+    """Set each category's mean score against the others', by the linearised error of the gap.
+
+    With weights w and scores x, a mean has the variance ``sum(w² (x - centre)²) / sum(w)²``.
+    """
+    data = data.with_sampled_rows()
+    x = standard_scores(data, fit).to_numpy()
+    w = data.sampling.weights_or_ones[:, None]
+    indicator = data.every_term.indicator
 
     def sums(values: Array) -> Array:
-        """Sum within each category and, second, outside it."""
-        inside = survey.categories.gather(indicator.totals(values))
+        """Sum within each category and, second, outside it: (2, categories, columns)."""
+        inside = data.categories.gather(indicator.totals(values))
         return np.stack([inside, values.sum(axis=0) - inside])
 
-    inverse = reciprocal(sums(w))
-    means = sums(w * x) * inverse
+    inverse_weight = reciprocal(sums(w))
+    means = sums(w * x) * inverse_weight
     # A few rows cannot estimate their own spread, so theirs is taken about the overall mean.
-    centres = np.where(sums(w**0) < _FEW_ROWS, (w * x).sum(axis=0) / w.sum(), means)
+    overall_mean = (w * x).sum(axis=0) / w.sum()
+    centres = np.where(sums(np.ones_like(w)) < _FEW_ROWS, overall_mean, means)
     squares = sums((w * x) ** 2) - 2 * centres * sums(w**2 * x) + centres**2 * sums(w**2)
-    variance = (squares * inverse**2).sum(axis=0) * n / (n - 1)
-    return (means[0] - means[1]) * reciprocal(np.sqrt(variance.clip(0))) * (inverse[1] > 0)
+
+    n_units = data.sampling.n_units
+    variance_of_gap = (squares * inverse_weight**2).sum(axis=0) * n_units / (n_units - 1)
+    mean_inside, mean_outside = means
+    test_values = (mean_inside - mean_outside) * reciprocal(np.sqrt(variance_of_gap.clip(min=0)))
+    has_others = inverse_weight[1] > 0
+    return np.where(has_others, test_values, 0.0)

@@ -1,4 +1,4 @@
-"""Aids to reading an MCA: corrected shares, contributions, test values and distances."""
+"""Aids to reading an MCA: contributions, test values, distances, and corrected shares."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -8,172 +8,257 @@ import pandas as pd
 
 from ...aliases import Array, Labels
 from ...linalg import ZERO, reciprocal, residual
-from ...phrasing import show, suggest
+from ...phrasing import option, show, suggest
 from ...results.cloud import check_pairs, distance_table
 from ...results.dimensions import by_dimension, with_dimensions
 from ...tables import Indicator
 from ...tables.arguments import find_positions
 from ...tables.rows import kept_rows
-from ...validation import check_option
+from ...validation import as_list, check_option
 from .data import MCAData
 from .fit import MCAFit
-from .individuals import Scorer
+from .individuals import standard_scores
 from .inference import weighted_test_values
+from .weights import ColumnWeights
 
-TRACY_WIDOM_QUANTILE = 3.27  # its upper 0.001 point, for real matrices
+TRACY_WIDOM_QUANTILE = 3.27  # its upper 0.001 point, for real matrices (Johnstone, 2001)
 
-
-def _mean_points(survey: MCAData, fit: MCAFit) -> tuple[pd.DataFrame, Array]:
-    """Return each category's mean of the standardized scores, and its share of the individuals."""
-    clouds = fit.categories, fit.categories.supplementary
-    means, ordinal = np.vstack([cloud.principal for cloud in clouds]), survey.categories.in_ordinal
-    if ordinal.any():  # its categories lie on a line, and not at their mean points
-        means[: len(fit.standard)] = fit.burt.place(
-            fit.burt.active, fit.standard, np.sqrt(fit.values)
-        )
-    if survey.has_gaps:  # the scores are standardized under the masses, not over individuals
-        kept_rows(
-            survey.kept,
-            'Use missing="single", or a frame in memory.',
-            'Under missing="passive", this',
-        )
-        weights, scores = survey.sampling.weights_or_ones, Scorer.of(survey, fit).fitted().standard
-        centre = np.average(scores, axis=0, weights=weights)
-        variance = np.average((scores - centre) ** 2, axis=0, weights=weights)
-        means = (means - centre) / np.sqrt(variance)
-    shares = np.concatenate([cloud.mass for cloud in clouds]) * survey.burt.total
-    index = clouds[0].mass.index.append(clouds[1].mass.index)
-    return with_dimensions(means, index), shares / (survey.n_terms * survey.sampling.total_weight)
+# Our judgement: a parabola has three coefficients, and fits fewer points than this too easily.
+_FEWEST_FOR_HORSESHOE = 8
+_NO_HEADING = "(other)"
 
 
-def discrimination(fit: MCAFit, q: int) -> pd.DataFrame:
-    """Return each active question's correlation ratio with each axis."""
-    return q * (fit.categories.contributions * fit.values).groupby(level="term", sort=False).sum()
+# What makes each axis
 
 
-def supplementary_discrimination(survey: MCAData, fit: MCAFit) -> pd.DataFrame:
-    """Return the same for the supplementary variables."""
-    means, shares = _mean_points(survey, fit)
-    ratios = (means**2 * shares[:, None]).groupby(level="term", sort=False).sum()
-    return ratios.iloc[survey.n_terms :]
+def sum_by_term(table: pd.DataFrame) -> pd.DataFrame:
+    """Add up the rows of each term's categories."""
+    return table.groupby(level="term", sort=False).sum()
 
 
-def test_values(survey: MCAData, fit: MCAFit) -> pd.DataFrame:
-    """Return each category's mean point, in standard errors of a group drawn at random."""
-    means, shares = _mean_points(survey, fit)
-    odds = shares * reciprocal(np.where(shares < 1 - ZERO, 1 - shares, 0))
-    is_number = np.flatnonzero(survey.categories.is_number[survey.categories.active])
-    odds[is_number] = shares[is_number]
-    values = means * np.sqrt((survey.sampling.effective_n - 1) * odds)[:, None]
-    supplementary = ~survey.categories.in_active_term
-    if survey.sampled is not None and supplementary.any():  # their categories come last
-        values.iloc[-supplementary.sum() :] = weighted_test_values(survey, fit)[supplementary]
-    return values
+def discrimination(fit: MCAFit) -> pd.DataFrame:
+    """Return each active question's correlation ratio with each axis.
+
+    An eigenvalue is the weighted mean of these, so a question of weight w has the inertia
+    ``w / W`` times its ratio.
+    """
+    weights = fit.burt.weights
+    inertias = sum_by_term(fit.categories.contributions * fit.eigenvalues)
+    return inertias * (weights.total / weights.of_question)[:, None]
 
 
 def contributions(fit: MCAFit, by: str | Mapping[str, Iterable[str]]) -> pd.DataFrame:
     """Add the categories' contributions up by question or by heading."""
-    table = fit.categories.contributions
-    table["cloud"] = fit.categories.inertia.to_numpy() / fit.total_inertia
-    by_term = table.groupby(level="term", sort=False).sum()
-    if not isinstance(by, Mapping):
-        check_option("by", by, ("term", "category"))
-        return by_term if by == "term" else table
+    by_category = fit.categories.contributions
+    by_category["cloud"] = fit.categories.inertia.to_numpy() / fit.total_inertia
+    if isinstance(by, Mapping):
+        return _sum_by_heading(sum_by_term(by_category), by)
+    check_option("by", by, ("term", "category"))
+    if by == "term":
+        return sum_by_term(by_category)
+    return by_category
+
+
+def _sum_by_heading(by_term: pd.DataFrame, headings: Mapping[str, Iterable[str]]) -> pd.DataFrame:
     heading_of: dict[str, str] = {}
-    for heading, terms in by.items():
-        for term in [terms] if isinstance(terms, str) else terms:
+    for heading, terms in headings.items():
+        for term in as_list(terms):
             if term not in by_term.index:
                 raise ValueError(
                     f"{show(term)} is no active question. {suggest(term, by_term.index)}"
                 )
-            if heading_of.setdefault(term, heading) != heading:
+            if heading_of.get(term, heading) != heading:
                 raise ValueError(f"{show(term)} is under two headings. Put it under one.")
-    headings = pd.Index([heading_of.get(term, "(other)") for term in by_term.index], name="heading")
-    sums = by_term.groupby(headings).sum()
-    return sums.loc[[name for name in dict.fromkeys([*by, "(other)"]) if name in sums.index]]
+            heading_of[term] = heading
+
+    labels = [heading_of.get(term, _NO_HEADING) for term in by_term.index]
+    sums = by_term.groupby(pd.Index(labels, name="heading")).sum()
+    in_given_order = dict.fromkeys([*headings, _NO_HEADING])
+    return sums.loc[[heading for heading in in_given_order if heading in sums.index]]
+
+
+# The mean points of categories. Their tables list the active categories, and then all others.
+
+
+def supplementary_discrimination(data: MCAData, fit: MCAFit) -> pd.DataFrame:
+    """Return each supplementary variable's correlation ratio with each axis."""
+    ratios = sum_by_term(_mean_points(data, fit) ** 2 * _shares_of_individuals(data, fit)[:, None])
+    return ratios.iloc[data.n_questions :]
+
+
+def test_values(data: MCAData, fit: MCAFit) -> pd.DataFrame:
+    """Return each category's mean point, in standard errors of a group drawn at random.
+
+    The mean of a share f of n standardized scores, drawn without replacement, has the variance
+    ``(1 - f) / (f (n - 1))``.
+    """
+    categories = data.categories
+    means = _mean_points(data, fit)
+    shares = _shares_of_individuals(data, fit)
+    shares_of_others = np.where(shares < 1 - ZERO, 1 - shares, 0)
+    odds = shares * reciprocal(shares_of_others)
+    # The point of a number is its correlation, whose variance is 1 / (n - 1).
+    numbers = np.flatnonzero(categories.is_number[categories.active])
+    odds[numbers] = shares[numbers]
+    values = means * np.sqrt((data.sampling.effective_n - 1) * odds)[:, None]
+
+    is_supplementary = ~categories.in_active_term
+    if data.sampled is not None and is_supplementary.any():  # their categories come last
+        values.iloc[-is_supplementary.sum() :] = weighted_test_values(data, fit)[is_supplementary]
+    return values
+
+
+def _active_first(fit: MCAFit) -> Array:
+    """Return the positions of the active categories, and then those of the others."""
+    others = np.delete(np.arange(len(fit.index)), fit.burt.active)
+    return np.concatenate([fit.burt.active, others])
+
+
+def _shares_of_individuals(data: MCAData, fit: MCAFit) -> Array:
+    weights = data.column_weights
+    counts = fit.burt.mass * fit.burt.total / (weights.total * weights.of_column)
+    return counts[_active_first(fit)] / data.sampling.total_weight
+
+
+def _mean_points(data: MCAData, fit: MCAFit) -> pd.DataFrame:
+    """Return each category's mean of the individuals' standardized scores."""
+    active = fit.categories.principal
+    others = fit.categories.supplementary.principal
+    means = np.vstack([active, others])
+    if data.categories.in_ordinal.any():  # these lie on a line, and not at their mean points
+        means[: len(active)] = fit.burt.place(fit.burt.active, fit.standard, fit.singular_values)
+
+    if data.has_gaps:  # the scores are standardized under the masses, not over individuals
+        mend = "Use " + option("missing", "single") + ", or a frame in memory."
+        kept_rows(data.kept, mend, "Under " + option("missing", "passive") + ", this")
+        weights = data.sampling.weights_or_ones
+        scores = standard_scores(data, fit)
+        centre = np.average(scores, axis=0, weights=weights)
+        variance = np.average((scores - centre) ** 2, axis=0, weights=weights)
+        means = (means - centre) / np.sqrt(variance)
+    return with_dimensions(means, active.index.append(others.index))
+
+
+# Distances over all dimensions
 
 
 def category_distances(fit: MCAFit) -> pd.DataFrame:
     """Return the root of ``(n_k + n_l - 2 n_kl) / (n_k n_l / n)``."""
-    burt, index = fit.burt, fit.index[fit.burt.active]
-    products = burt.u.widen(burt.u.widen(burt.standardized()).T) / np.sqrt(np.outer(burt.c, burt.c))
+    burt = fit.burt
+    subspace = burt.subspace
+    residuals = subspace.widen(subspace.widen(burt.standardized()).T)
+    products = residuals / np.sqrt(np.outer(burt.active_mass, burt.active_mass))
     squares = np.add.outer(products.diagonal(), products.diagonal()) - 2 * products
-    return pd.DataFrame(np.sqrt(squares.clip(0)), index, index)
+    index = fit.index[burt.active]
+    return pd.DataFrame(np.sqrt(squares.clip(min=0)), index, index)
 
 
-def individual_distances(survey: MCAData, fit: MCAFit, rows: Labels) -> pd.DataFrame:
+def individual_distances(data: MCAData, fit: MCAFit, rows: Labels) -> pd.DataFrame:
     """Return the chi-square distances between the individuals' rows of the indicator matrix."""
-    index = survey.rows.index
+    index = data.rows.index
     chosen = np.arange(len(index)) if rows is None else find_positions(index, rows, "rows")
     check_pairs(len(chosen))
-    burt, every = fit.burt, survey.valued
-    table = burt.u.widen(np.eye(burt.u.column[-1] + 1)) / np.sqrt(burt.c)[:, None]
-    some = Indicator(
-        [codes[chosen] for codes in every.indicator.codes], every.indicator.sizes, largest_pack=1
-    )
-    valued = replace(every, indicator=some, numbers=every.numbers[chosen])
-    points = valued.dot(np.vstack(survey.categories.scatter(table, survey.n_terms)))
-    answered = np.broadcast_to(survey.answered, len(index))[chosen, None]
-    return distance_table(points / answered, index[chosen])
+
+    # These steps make the distances Euclidean: a row's point is the sum of its categories'.
+    burt = fit.burt
+    n_columns = burt.subspace.column[-1] + 1
+    scale = burt.weights.of_active / np.sqrt(burt.active_mass)
+    steps = burt.subspace.widen(np.eye(n_columns)) * scale[:, None]
+
+    everyone = data.valued
+    codes = [answers[chosen] for answers in everyone.indicator.codes]
+    indicator = Indicator(codes, everyone.indicator.sizes, largest_pack=1)
+    valued = replace(everyone, indicator=indicator, numbers=everyone.numbers[chosen])
+    sums = valued.dot(np.vstack(data.categories.scatter(steps, data.n_questions)))
+    return distance_table(sums / data.row_totals_at(chosen)[:, None], index[chosen])
 
 
-def by_chance(survey: MCAData) -> float:
-    """Return about the first eigenvalue that unrelated answers reach (Marchenko and Pastur)."""
-    return float(
-        (1 + np.sqrt(_n_free_columns(survey) / survey.sampling.effective_n)) ** 2 / survey.n_terms
-    )
+# How large an eigenvalue is by chance
 
 
-def beyond_chance(survey: MCAData) -> float:
+def by_chance(data: MCAData) -> float:
+    """Return about the first eigenvalue that unrelated answers reach (Marchenko and Pastur).
+
+    For p free columns and n rows, it is ``(1 + sqrt(p / n))² / Q``.
+    """
+    data.column_weights.require_equal("The eigenvalue that chance reaches")
+    columns_per_row = _n_free_columns(data) / data.sampling.effective_n
+    return float((1 + np.sqrt(columns_per_row)) ** 2 / data.n_questions)
+
+
+def beyond_chance(data: MCAData) -> float:
     """Return the eigenvalue that unrelated answers exceed once in a thousand (Johnstone, 2001)."""
-    root_n = np.sqrt(survey.sampling.effective_n)
-    root_p = np.sqrt(max(_n_free_columns(survey), 1))
-    spread = (root_n + root_p) * (1 / root_n + 1 / root_p) ** (1 / 3) / survey.sampling.effective_n
-    return by_chance(survey) + float(TRACY_WIDOM_QUANTILE * spread / survey.n_terms)
+    n = data.sampling.effective_n
+    root_n = np.sqrt(n)
+    root_p = np.sqrt(max(_n_free_columns(data), 1))
+    spread = (root_n + root_p) * (1 / root_n + 1 / root_p) ** (1 / 3) / n
+    return by_chance(data) + float(TRACY_WIDOM_QUANTILE * spread / data.n_questions)
 
 
-def _n_free_columns(survey: MCAData) -> int:
-    """Count the columns of the indicator table, less one for each question's margin."""
-    return max(len(survey.burt.c) + len(survey.plan.summed) - survey.n_terms, 0)
+def _n_free_columns(data: MCAData) -> int:
+    """Count the active columns, less one for each categorical question's margin."""
+    n_categorical = data.n_questions - data.n_linear
+    return max(len(data.burt.active) - n_categorical, 0)
 
 
-def horseshoe(survey: MCAData, fit: MCAFit) -> float:
-    """Return the share of the categories' second axis that is a parabola in their first."""
-    free = ~survey.categories.is_restricted[survey.categories.active]
-    if fit.n_dims < 2 or free.sum() < 8 or fit.values[0] < by_chance(survey):
+def horseshoe(data: MCAData, fit: MCAFit) -> float:
+    """Return the share of the categories' second axis that is a parabola in their first.
+
+    It is 0 where there is too little to go by, or the first axis may be chance.
+    """
+    is_free = ~data.categories.is_restricted[data.categories.active]
+    if fit.n_dims < 2 or is_free.sum() < _FEWEST_FOR_HORSESHOE:
         return 0.0
-    root, (x, y) = np.sqrt(fit.burt.c[free]), fit.standard[free, :2].T
-    left = residual(root * y, root[:, None] * np.vander(x, 3))
-    return float((root * y) @ (root * y) - left @ left)
+    if not data.column_weights.are_equal or fit.eigenvalues[0] < by_chance(data):
+        return 0.0
+
+    root_mass = np.sqrt(fit.burt.active_mass[is_free])
+    first, second = fit.standard[is_free, :2].T
+    weighted_second = root_mass * second
+    unexplained = residual(weighted_second, root_mass[:, None] * np.vander(first, 3))
+    # A whole axis has a sum of squares of 1, so the difference is a share already.
+    return float(weighted_second @ weighted_second - unexplained @ unexplained)
 
 
-def cronbach_alpha(values: Array, q: int) -> pd.Series:
-    """Return the reliability of each dimension."""
-    return by_dimension(q / (q - 1) * (1 - 1 / (q * values)), "alpha")
+# What takes each question to be 1/Q of the whole
 
 
-def _excess(survey: MCAData, fit: MCAFit) -> pd.Series:
-    """Return the squared excess of each eigenvalue above 1/Q."""
-    q, spectrum = survey.n_terms, fit.spectrum
+def cronbach_alpha(eigenvalues: Array, weights: ColumnWeights) -> pd.Series:
+    """Return the reliability of each dimension, ``Q / (Q - 1) (1 - 1 / (Q eigenvalue))``."""
+    weights.require_equal("Cronbach's alpha")
+    q = len(weights.of_question)
+    return by_dimension(q / (q - 1) * (1 - 1 / (q * eigenvalues)), "alpha")
+
+
+def _corrected_inertias(spectrum: Array, q: int) -> pd.Series:
+    """Return ``(Q / (Q - 1))² (eigenvalue - 1/Q)²``, for the eigenvalues above 1/Q.
+
+    Unrelated questions give every eigenvalue 1/Q, from each one's cross-table with itself.
+    """
     excess = spectrum[spectrum > 1 / q + ZERO] - 1 / q
     return by_dimension((q / (q - 1) * excess) ** 2, "adjusted inertia")
 
 
-def adjusted_inertia(survey: MCAData, fit: MCAFit) -> pd.Series:
-    """Return Greenacre's inertias."""
-    survey.require_complete("Greenacre's adjustment")
-    return _excess(survey, fit)
-
-
-def modified_rates(survey: MCAData, fit: MCAFit) -> pd.Series:
-    """Return Benzécri's shares."""
-    survey.require_free("Benzécri's correction")
-    inertias = _excess(survey, fit)
+def modified_rates(data: MCAData, fit: MCAFit) -> pd.Series:
+    """Return Benzécri's shares: the corrected inertias, as shares of their own sum."""
+    data.require_free("Benzécri's correction")
+    data.column_weights.require_equal("Benzécri's correction")
+    inertias = _corrected_inertias(fit.spectrum, data.n_questions)
     return (inertias / inertias.sum()).rename("modified rate")
 
 
-def adjusted_shares(survey: MCAData, fit: MCAFit) -> pd.Series:
+def adjusted_inertia(data: MCAData, fit: MCAFit) -> pd.Series:
+    """Return Greenacre's inertias."""
+    data.require_complete("Greenacre's adjustment")
+    data.column_weights.require_equal("Greenacre's adjustment")
+    return _corrected_inertias(fit.spectrum, data.n_questions)
+
+
+def adjusted_shares(data: MCAData, fit: MCAFit) -> pd.Series:
     """Return Greenacre's shares, of the mean inertia between different questions."""
-    q = survey.n_terms
-    between = q / (q - 1) * ((fit.spectrum**2).sum() - fit.total_inertia / q)
-    return (adjusted_inertia(survey, fit) / between).rename("adjusted share")
+    inertias = adjusted_inertia(data, fit)
+    q = data.n_questions
+    of_burt_table = (fit.spectrum**2).sum()
+    of_diagonal_blocks = fit.total_inertia / q
+    between_questions = q / (q - 1) * (of_burt_table - of_diagonal_blocks)
+    return (inertias / between_questions).rename("adjusted share")

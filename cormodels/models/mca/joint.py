@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,63 +18,119 @@ from ...results.mapped import Mapped, View
 from ...validation import check_count
 from .als import Stopping
 from .data import MCAData
-from .maps import with_categories
+from .fit import N_DIMS
+from .maps import add_categories
+
+_NO_INERTIA = 1e-20  # our judgement: a sum of squares below it is only rounding
 
 
-def _identified(freedom: Array) -> int:
-    """Return the most dimensions whose parameters the cross-tables' cells can pin down."""
-    if len(freedom) == 2:  # simple CA
-        return int(freedom.min())
-    k, total = np.arange(1, freedom.sum() + 1), freedom.sum()
-    cells = (total**2 - (freedom**2).sum()) / 2
-    return max(int(np.count_nonzero(k * total - k * (k - 1) / 2 <= cells)), 1)
+@dataclass(frozen=True, kw_only=True)
+class JointFit:
+    """The axes of the Burt table whose diagonal blocks were replaced by their fitted values."""
 
-
-@dataclass(frozen=True)
-class Joint:
-    """The leading eigenvalues of the modified Burt table, and its categories."""
-
-    values: Array
+    singular_values: Array  # (dimensions,), whose squares are the inertias
     categories: Cloud
-    explained: float
+    explained: float  # of the inertia between different questions
     n_iter: int
     converged: bool
     notes: Sequence[str]
 
 
-def solve_joint(survey: MCAData, wanted: int, stop: Stopping) -> Joint:
-    """Replace the diagonal blocks by their fitted values, until they settle."""
-    survey.require_complete("Joint correspondence analysis")
-    check_count("max_iter", stop.max_iter)
-    burt = survey.burt
-    s, term = burt.standardized(), survey.categories.term[burt.active]
-    within = term[:, None] == term
-    if (between := (s[~within] ** 2).sum()) < 1e-20:
+class _Completion(NamedTuple):
+    """A standardized Burt table with new diagonal blocks, and its approximation of low rank."""
+
+    table: Array
+    fitted: Array
+    eigenvalues: Array
+    vectors: Array
+    n_iter: int
+    converged: bool
+
+
+def solve_joint(data: MCAData, n_dims: int, stopping: Stopping) -> JointFit:
+    """Fit the blocks between questions by least squares (Greenacre, 1988)."""
+    data.require_complete("Joint correspondence analysis")
+    data.column_weights.require_equal("Joint correspondence analysis")
+    check_count("max_iter", stopping.max_iter)
+
+    burt = data.burt
+    residuals = burt.standardized()
+    term = data.categories.term[burt.active]
+    same_question = term[:, None] == term
+    inertia_between = (residuals[~same_question] ** 2).sum()
+    if inertia_between < _NO_INERTIA:
         raise ValueError("The questions show no association, so there is nothing to fit.")
-    n_dims, notes = min(wanted, _identified(np.bincount(term) - 1)), []
-    if n_dims < wanted:
-        message = f"The cross-tables identify only {plural(n_dims, 'dimension')}."
-        notes.append(warn("UNCODED", message, category=DesignWarning))
-    n_iter, converged = 0, False
-    while not converged and n_iter < stop.max_iter:
-        values, vectors = leading_eigen(s)
-        values, vectors = values[:n_dims], vectors[:, :n_dims]
-        fitted = vectors * values @ vectors.T
-        converged = bool(np.abs(fitted - s)[within].max() < stop.tol)
-        s, n_iter = np.where(within, fitted, s), n_iter + 1
-    notes += kept_dimensions(n_dims, values)[1]
-    if not converged:
-        message = (
-            f"Joint CA had not converged after {plural(n_iter, 'iteration')}. "
-            "Raise max_iter, or lower n_dims."
+
+    n_identified = _identified_dimensions(np.bincount(term) - 1)
+    if n_identified < n_dims:
+        n_dims = n_identified
+        cause = f"The cross-tables identify only {plural(n_dims, 'dimension')}."
+        warn("joint-dimensions-unidentified", cause, category=DesignWarning)
+
+    completion = _complete(residuals, same_question, n_dims=n_dims, stopping=stopping)
+    # The table is symmetric, so its eigenvalues are the singular values of its analysis.
+    singular_values = completion.eigenvalues
+    _, notes = kept_dimensions(n_dims, singular_values)
+    if not completion.converged:
+        warn(
+            "joint-not-converged",
+            f"Joint CA had not converged after {plural(completion.n_iter, 'iteration')}.",
+            mend="Raise max_iter, or lower " + N_DIMS + ".",
+            category=ConvergenceWarning,
         )
-        notes.append(warn("UNCODED", message, category=ConvergenceWarning))
-    standard = vectors / np.sqrt(burt.c)[:, None]
-    standard = standard @ orientation(values, standard, len(values))
-    index, distance2 = survey.categories.index[burt.active], (s**2).sum(axis=1) / burt.c
-    cloud = Cloud(Basis(values, 1), index, standard, burt.c, distance2)
-    explained = float(1 - ((s - fitted) ** 2).sum() / between)
-    return Joint(values, cloud, explained, n_iter, converged, notes)
+
+    mass = burt.active_mass
+    standard = completion.vectors / np.sqrt(mass)[:, None]
+    standard = standard @ orientation(singular_values, standard, len(singular_values))
+    squared_distances = (completion.table**2).sum(axis=1) / mass
+    index = data.categories.index[burt.active]
+    unexplained = ((completion.table - completion.fitted) ** 2).sum()
+    return JointFit(
+        singular_values=singular_values,
+        categories=Cloud(Basis(singular_values, 1), index, standard, mass, squared_distances),
+        explained=float(1 - unexplained / inertia_between),
+        n_iter=completion.n_iter,
+        converged=completion.converged,
+        notes=notes,
+    )
+
+
+def _identified_dimensions(degrees_of_freedom: Array) -> int:
+    """Return the most dimensions whose parameters the cross-tables' cells can pin down.
+
+    A question has one degree of freedom less than it has categories.
+    """
+    if len(degrees_of_freedom) == 2:  # simple CA
+        return int(degrees_of_freedom.min())
+    total = degrees_of_freedom.sum()
+    n_free_cells = (total**2 - (degrees_of_freedom**2).sum()) / 2
+    n_dims = np.arange(1, total + 1)
+    n_parameters = n_dims * total - n_dims * (n_dims - 1) / 2  # less those of a rotation
+    return max(int(np.count_nonzero(n_parameters <= n_free_cells)), 1)
+
+
+def _complete(
+    table: Array, same_question: Array, *, n_dims: int, stopping: Stopping
+) -> _Completion:
+    """Replace the diagonal blocks by their fitted values, until they settle."""
+    n_iter = 0
+    converged = False
+    while not converged and n_iter < stopping.max_iter:
+        eigenvalues, vectors = leading_eigen(table)
+        eigenvalues = eigenvalues[:n_dims]
+        vectors = vectors[:, :n_dims]
+        fitted = (vectors * eigenvalues) @ vectors.T
+        converged = bool(np.abs(fitted - table)[same_question].max() < stopping.tol)
+        table = np.where(same_question, fitted, table)
+        n_iter += 1
+    return _Completion(
+        table=table,
+        fitted=fitted,
+        eigenvalues=eigenvalues,
+        vectors=vectors,
+        n_iter=n_iter,
+        converged=converged,
+    )
 
 
 class JointResults(Mapped):
@@ -94,28 +151,39 @@ class JointResults(Mapped):
         The active categories, in principal coordinates.
     n_iter : int
     converged : bool
+
+    References
+    ----------
+    Greenacre, M. (1988). Correspondence analysis of multivariate categorical data by weighted
+    least squares. *Biometrika*, 75, 457-467.
     """
 
-    def __init__(self, model: object, survey: MCAData, joint: Joint) -> None:
-        self.model, self.nobs = model, survey.sampling.nobs
-        self._survey, self._notes = survey, joint.notes
-        self.eigenvalues = by_dimension(joint.values**2, "inertia")
-        self.categories, self.explained = joint.categories, joint.explained
-        self.n_iter, self.converged = joint.n_iter, joint.converged
+    def __init__(self, model: object, data: MCAData, fit: JointFit) -> None:
+        self.model = model
+        self.nobs = data.sampling.nobs
+        self.eigenvalues = by_dimension(fit.singular_values**2, "inertia")
+        self.categories = fit.categories
+        self.explained = fit.explained
+        self.n_iter = fit.n_iter
+        self.converged = fit.converged
+        self._data = data
+        self._notes = fit.notes
 
     @property
     def _n_axes(self) -> int:
         return len(self.eigenvalues)
 
     def _scene(self, dims: list[int], view: View) -> Scene:
-        titles = [f"Dimension {k} (inertia {self.eigenvalues[k]:.4f})" for k in dims]
         title = f"Joint correspondence analysis: {self.explained:.1%} explained in all"
-        return with_categories(Scene(title, titles), self._survey, [self.categories], dims)
+        axes = [f"Dimension {dim} (inertia {self.eigenvalues[dim]:.4f})" for dim in dims]
+        layout = Scene(title, axes)
+        add_categories(layout, self._data, self.categories, dims=dims)
+        return layout
 
     def _document(self, alpha: float = 0.05) -> Document:
         header = [
             ("No. Observations", f"{self.nobs:,}"),
-            ("Questions", str(self._survey.n_terms)),
+            ("Questions", str(self._data.n_questions)),
             ("Explained between questions", f"{self.explained:.1%}"),
             ("Iterations", f"{self.n_iter:,}"),
         ]
@@ -127,7 +195,7 @@ class JointResults(Mapped):
             "The dimensions are fitted together, so only their joint share is given.",
             *self._notes,
         ]
-        return Document("Joint Correspondence Analysis Results", header, tables, notes)
+        return Document("Joint Correspondence Analysis Results", header, tables, notes=notes)
 
     def _drawings(self) -> list[Drawing]:
         return [self._map("The categories, coloured by question.")]

@@ -1,11 +1,12 @@
 """How the results of an MCA are laid out as maps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from ...aliases import Array
 from ...report import BLACK, Lines, Points, Scene
 from ...results.cloud import Cloud
 from ...results.dimensions import axis_titles
@@ -16,119 +17,186 @@ from . import interpretation, variables
 from .data import MCAData
 from .fit import MCAFit
 
-_MOST_INDIVIDUALS_LABELLED = 100
+_MOST_INDIVIDUALS_LABELLED = 100  # our judgement: more names would hide the cloud
 
 
-def individual_points(cloud: Cloud, dims: list[int], *, supplementary: bool = False) -> Points:
-    """Describe individuals for a map: in grey, and named only if they are few."""
-    kind = {"supplementary": supplementary, "role": "supplementary" * supplementary}
-    points = cloud_points(
-        "individuals",
-        cloud,
-        dims,
-        None,
-        None,
-        **kind,
-        is_members=not supplementary,
-        side="individuals",
-        terms=None,
-    )
-    return points if len(cloud) <= _MOST_INDIVIDUALS_LABELLED else replace(points, priority=None)
-
-
-def with_categories(
-    layout: Scene,
-    survey: MCAData,
-    clouds: Sequence[Cloud],
-    dims: list[int],
-    *,
-    join: bool = True,
-    excluded: bool = False,
+def scene(
+    data: MCAData, fit: MCAFit, *, individuals: Callable[[], Cloud], dims: list[int], view: View
 ) -> Scene:
-    """Add the active and any supplementary categories to a map, with a colour for each question."""
-    categories, layout.questions = survey.categories, survey.questions
-    is_drawn = ~categories.in_linear & (excluded | ~categories.excluded)
-    qualify = ambiguous_terms(categories.index[is_drawn])
-    for cloud, shown in zip(clouds, (categories.active, ~categories.active), strict=False):
-        hollow = cloud is not clouds[0]
-        every = cloud_points("", cloud, dims, None, survey.count_of_unit_mass, supplementary=hollow)
-        for t in np.unique(categories.term[shown & is_drawn]).tolist():
-            term, own = survey.terms[t], np.flatnonzero(categories.term[shown] == t)
-            role = "" if not hollow else "excluded" if t < survey.n_terms else "supplementary"
-            points = replace(every.take(own), name=term.name, colour=t, qualify=qualify, role=role)
-            layout.points.append(points)
-            is_ordered = len(term.variables) == 1 and term.variables[0].ordered
-            if categories.in_ordinal[shown][own[0]] and not hollow:
-                layout.lines.append(
-                    Lines([points.xy[categories.is_ordered[shown][own]]], t, of=points.title)
-                )
-            elif join and is_ordered and role != "excluded":
-                layout.lines.append(
-                    Lines([points.xy[~categories.is_missing[shown][own]]], t, of=points.title)
-                )
+    """Lay out the map. The `individuals` are placed only if they are shown."""
+    show = view.show
+    if show is None:
+        show = _default_show(view, has_rows=data.kept is not None)
+    check_option("show", show, ("both", "categories", "individuals"))
+    check_option("excluded", view.excluded, (True, False))
+
+    subject = "individuals and categories" if show == "both" else show
+    titles = _axis_titles(data, fit, dims, view.rates)
+    layout = Scene(f"Multiple correspondence analysis: {subject}", titles)
+    if show != "categories":
+        cloud = individuals()
+        layout.points.append(individual_points(cloud, dims))
+        layout.points.append(individual_points(cloud.supplementary, dims, supplementary=True))
+    if show != "individuals":
+        add_categories(
+            layout,
+            data,
+            fit.categories,
+            dims=dims,
+            supplementary=True,
+            excluded=view.excluded,
+            join_ordered=show == "categories",
+        )
+        layout.points += arrows(data, fit, dims)
     return layout
 
 
-def arrows(
-    survey: MCAData, fit: MCAFit, dims: list[int], supplementary: bool = True
-) -> list[Points]:
-    """Draw each numeric or ordinal variable as its correlations, on the scale of the categories."""
-    scale, names = np.sqrt(fit.values) ** (fit.powers.columns - 1), [t.name for t in survey.terms]
-
-    def layer(name: str, table: pd.DataFrame, colour: int | None) -> Points:
-        details = {"cos²": (table[dims] ** 2).to_numpy}
-        points = frame_points(
-            name, (table * scale)[dims], colour, terms=table.index, details=details
-        )
-        return replace(points, priority=1 + (points.xy[:, :2] ** 2).sum(axis=1), arrows=True)
-
-    loadings = variables.loadings(survey, fit)
-    is_number = loadings.index.isin([term.name for term in survey.plan.summed])
-    layers = [
-        layer("", loadings.loc[[own]], names.index(own)) for own in loadings.index[~is_number]
-    ]
-    layers = [replace(own, priority=None) for own in layers]  # their categories say whose they are
-    layers.append(layer("numbers", loadings[is_number], BLACK))
-    if supplementary:
-        extra = layer("numbers", variables.supplementary_correlations(survey, fit), None)
-        layers.append(replace(extra, supplementary=True, role="supplementary"))
-    return [points for points in layers if len(points.xy)]
+def _default_show(view: View, *, has_rows: bool) -> str:
+    """Choose the clouds that the other options are about."""
+    if view.hue is None:
+        return "both" if has_rows else "categories"
+    asks_for_categories = view.questions is not None or view.supplementary == "only"
+    return "both" if asks_for_categories else "individuals"
 
 
-def _titles(survey: MCAData, fit: MCAFit, dims: list[int], rates: str) -> list[str]:
+def _axis_titles(data: MCAData, fit: MCAFit, dims: list[int], rates: str) -> list[str]:
     check_option("rates", rates, ("raw", "modified", "adjusted"))
     if rates == "raw":
         return axis_titles(fit.explained, dims)
     if rates == "modified":
-        name, shares = "modified rate", interpretation.modified_rates(survey, fit)
+        shares = interpretation.modified_rates(data, fit)
     else:
-        name, shares = "adjusted share", interpretation.adjusted_shares(survey, fit)
-    return [f"Dimension {k} ({name} {shares.get(k, 0):.1%})" for k in dims]
+        shares = interpretation.adjusted_shares(data, fit)
+    return [f"Dimension {dim} ({shares.name} {shares.get(dim, 0):.1%})" for dim in dims]
 
 
-def scene(
-    survey: MCAData, fit: MCAFit, individuals: Callable[[], Cloud], dims: list[int], view: View
-) -> Scene:
-    """Lay out the map."""
-    show = view.show
-    if show is None:
-        is_asked = view.questions is not None or view.supplementary == "only"
-        show = "individuals" if view.hue is not None and not is_asked else "both"
-        show = "categories" if survey.kept is None and view.hue is None else show
-    check_option("show", show, ("both", "categories", "individuals"))
-    check_option("excluded", view.excluded, (True, False))
-    what = "individuals and categories" if show == "both" else show
-    layout = Scene(
-        f"Multiple correspondence analysis: {what}", _titles(survey, fit, dims, view.rates)
+def individual_points(cloud: Cloud, dims: list[int], *, supplementary: bool = False) -> Points:
+    """Describe individuals for a map: in grey, and named only if they are few."""
+    points = cloud_points(
+        "individuals",
+        cloud,
+        dims,
+        colour=None,
+        supplementary=supplementary,
+        role="supplementary" if supplementary else "",
+        is_members=not supplementary,
+        side="individuals",
+        terms=None,
     )
-    if show != "categories":
-        people = individuals()
-        layout.points.append(individual_points(people, dims))
-        layout.points.append(individual_points(people.supplementary, dims, supplementary=True))
-    if show != "individuals":
-        clouds = [fit.categories, fit.categories.supplementary]
-        with_categories(
-            layout, survey, clouds, dims, join=show == "categories", excluded=view.excluded
+    if len(cloud) > _MOST_INDIVIDUALS_LABELLED:
+        return replace(points, priority=None)
+    return points
+
+
+def add_categories(
+    layout: Scene,
+    data: MCAData,
+    cloud: Cloud,
+    *,
+    dims: list[int],
+    supplementary: bool = False,
+    excluded: bool = False,
+    join_ordered: bool = True,
+) -> None:
+    """Add the active categories to a map, with a layer and a colour for each term.
+
+    With `supplementary`, those of the supplementary variables are added too, and with `excluded` as
+    well the excluded ones. A line joins the answers of an ordinal question, and with `join_ordered`
+    those of any ordered variable.
+    """
+    categories = data.categories
+    layout.questions = data.wordings
+    is_drawn = ~categories.in_linear  # a number is an arrow
+    if not excluded:
+        is_drawn &= ~categories.excluded
+    ambiguous = ambiguous_terms(categories.index[is_drawn])
+
+    clouds = [(cloud, categories.active, False)]
+    if supplementary:
+        clouds.append((cloud.supplementary, ~categories.active, True))
+    for part, in_part, is_supplementary in clouds:
+        points_by_weight = _points_by_weight(data, part, dims, supplementary=is_supplementary)
+        positions = np.flatnonzero(in_part)  # among all categories
+        term_of_point = categories.term[positions]
+        for t in np.unique(categories.term[in_part & is_drawn]).tolist():
+            chosen = np.flatnonzero(term_of_point == t)
+            weight = data.column_weights.of_column[positions[chosen[0]]]
+            role = _role(is_supplementary=is_supplementary, is_question=t < data.n_questions)
+            points = replace(
+                points_by_weight[weight].take(chosen),
+                name=data.terms[t].name,
+                colour=t,
+                qualify=ambiguous,
+                role=role,
+            )
+            layout.points.append(points)
+
+            is_joined = _joined(data, positions[chosen], role=role, join_ordered=join_ordered)
+            if is_joined is not None:
+                layout.lines.append(Lines([points.xy[is_joined]], t, of=points.title))
+
+
+def _points_by_weight(
+    data: MCAData, cloud: Cloud, dims: list[int], *, supplementary: bool
+) -> dict[float, Points]:
+    """Describe a whole cloud once for each column weight, which decides what count a mass means."""
+    return {
+        weight: cloud_points(
+            "",
+            cloud,
+            dims,
+            colour=None,
+            total=data.count_of_unit_mass / weight,
+            supplementary=supplementary,
         )
-        layout.points += arrows(survey, fit, dims)
-    return layout
+        for weight in np.unique(data.column_weights.of_column).tolist()
+    }
+
+
+def _role(*, is_supplementary: bool, is_question: bool) -> str:
+    if not is_supplementary:
+        return ""
+    return "excluded" if is_question else "supplementary"
+
+
+def _joined(data: MCAData, positions: Array, *, role: str, join_ordered: bool) -> Array | None:
+    """Return which of one term's categories a line joins, or None if it has no line."""
+    if role == "excluded":
+        return None
+    categories = data.categories
+    if categories.in_ordinal[positions[0]] and not role:
+        return categories.is_ordered[positions]
+    term = data.terms[categories.term[positions[0]]]
+    if join_ordered and len(term.variables) == 1 and term.variables[0].ordered:
+        return ~categories.is_missing[positions]
+    return None
+
+
+def arrows(
+    data: MCAData, fit: MCAFit, dims: list[int], *, supplementary: bool = True
+) -> list[Points]:
+    """Draw each numeric or ordinal variable as its correlations, on the scale of the categories."""
+    scale = fit.singular_values ** (
+        fit.powers.columns - 1
+    )  # correlations are principal coordinates
+
+    def layer(name: str, correlations: pd.DataFrame, colour: int | None) -> Points:
+        details = {"cos²": (correlations[dims] ** 2).to_numpy}
+        tips = (correlations * scale)[dims]
+        points = frame_points(name, tips, colour, terms=correlations.index, details=details)
+        squared_lengths = (points.xy[:, :2] ** 2).sum(axis=1)
+        return replace(points, priority=1 + squared_lengths, arrows=True)
+
+    loadings = variables.loadings(data, fit)
+    is_number = loadings.index.isin([term.name for term in data.plan.summed])
+    term_names = [term.name for term in data.terms]
+
+    layers = []
+    for name in loadings.index[~is_number]:
+        arrow = layer("", loadings.loc[[name]], colour=term_names.index(name))
+        layers.append(replace(arrow, priority=None))  # its categories say whose it is
+    layers.append(layer("numbers", loadings[is_number], colour=BLACK))
+    if supplementary:
+        numbers = layer("numbers", variables.supplementary_correlations(data, fit), colour=None)
+        layers.append(replace(numbers, supplementary=True, role="supplementary"))
+    return [points for points in layers if len(points.xy)]

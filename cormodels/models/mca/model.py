@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,13 +14,15 @@ from ...results.dimensions import NORMALIZATIONS, powers
 from ...tables import SamplingArguments, Source
 from ...validation import check_count, check_option
 from .als import Stopping
-from .categories import Choice
 from .counting import MCARequest, Terms, count_survey
-from .diagnostics import degenerate_axes
+from .diagnostics import warn_of_degenerate_axes
 from .fit import solve
+from .pooling import LevelChoice
 from .results import MCAResults
 
-_ALIASES: dict[Any, str] = {"objects": "column", "categories": "row", "both": "principal"}
+# The normalizations of homogeneity analysis, as those of CA with individuals for rows. Each names
+# the cloud in principal coordinates, so "objects", which standardizes individuals, is "column".
+_CA_NORMALIZATION: dict[Any, str] = {"objects": "column", "categories": "row", "both": "principal"}
 
 
 class MCA(Stamped):
@@ -67,6 +68,20 @@ class MCA(Stamped):
     categories' coordinates solve :math:`By = \lambda Q D y`. This is correspondence analysis of the
     indicator matrix, which is never built, and it minimises the squared distances between
     individuals and the categories that they chose.
+
+    References
+    ----------
+    Hoffman, D. L., de Leeuw, J. and Arjunji, R. (1993). Multiple correspondence analysis.
+
+    Le Roux, B. and Rouanet, H. (2010). *Multiple Correspondence Analysis*. Quantitative
+    Applications in the Social Sciences, 163. Sage.
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> res = cm.MCA(cm.datasets.load("sweden"), missing="passive").fit()
+    >>> print(res.eigenvalues.head(2).round(3).tolist())
+    [0.599, 0.376]
     """
 
     @keeps_warnings
@@ -78,21 +93,28 @@ class MCA(Stamped):
         supplementary_numeric: Terms = None,
         supplementary_rows: Labels = None,
         missing: str = "single",
-        exclude: Choice = None,
-        pool: Choice = None,
+        exclude: LevelChoice = None,
+        pool: LevelChoice = None,
         weights: PerRow = None,
         weight_type: str | None = None,
     ) -> None:
-        aside = supplementary, supplementary_numeric, supplementary_rows
-        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
-        asked = MCARequest(*aside, missing, exclude, pool, sampling)
-        self._count(
-            None, Source(pd.DataFrame(data) if isinstance(data, np.ndarray) else data), asked
+        request = MCARequest(
+            supplementary=supplementary,
+            supplementary_numeric=supplementary_numeric,
+            supplementary_rows=supplementary_rows,
+            missing=missing,
+            exclude=exclude,
+            pool=pool,
+            sampling=SamplingArguments(weights=weights, weight_type=weight_type),
         )
+        if isinstance(data, np.ndarray):
+            data = pd.DataFrame(data)
+        self._count(None, Source(data), request)
 
-    def _count(self, formula: str | None, source: Source, asked: MCARequest) -> None:
-        self.formula, self._dask = formula, source.dask
-        self._survey = count_survey(formula, source, asked)
+    def _count(self, formula: str | None, source: Source, request: MCARequest) -> None:
+        self.formula = formula
+        self._dask_frame = source.dask
+        self._data = count_survey(formula, source, request)
 
     @classmethod
     @keeps_warnings
@@ -105,8 +127,8 @@ class MCA(Stamped):
         supplementary_numeric: Terms = None,
         supplementary_rows: Labels = None,
         missing: str = "single",
-        exclude: Choice = None,
-        pool: Choice = None,
+        exclude: LevelChoice = None,
+        pool: LevelChoice = None,
         weights: PerRow = None,
         weight_type: str | None = None,
     ) -> MCA:
@@ -125,17 +147,40 @@ class MCA(Stamped):
             Categorical variables, numeric variables and individuals that do not shape the axes.
         missing, exclude, pool, weights, weight_type : optional
             See `MCA`.
+
+        Returns
+        -------
+        MCA
+            The model, with its data counted. Call `MCA.fit` for the results.
+
+        References
+        ----------
+        Hoffman, D. L., de Leeuw, J. and Arjunji, R. (1993). Multiple correspondence analysis.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> sweden = cm.datasets.load("sweden")
+        >>> model = cm.mca("~ price + quality + repurchase", sweden, supplementary="satisfaction")
+        >>> print(model.fit().supplementary_discrimination.loc["satisfaction"].round(2).tolist())
+        [0.44, 0.37]
         """
         if not isinstance(formula, str):
             raise TypeError(
                 "mca takes a formula first, as in mca('~ a + b', data). "
                 "For a whole frame, use MCA(data)."
             )
-        aside = supplementary, supplementary_numeric, supplementary_rows
-        sampling = SamplingArguments(weights=weights, weight_type=weight_type)
-        asked = MCARequest(*aside, missing, exclude, pool, sampling)
-        model = object.__new__(cls)
-        model._count(formula, Source(data), asked)
+        request = MCARequest(
+            supplementary=supplementary,
+            supplementary_numeric=supplementary_numeric,
+            supplementary_rows=supplementary_rows,
+            missing=missing,
+            exclude=exclude,
+            pool=pool,
+            sampling=SamplingArguments(weights=weights, weight_type=weight_type),
+        )
+        model = object.__new__(cls)  # __init__ would count every column
+        model._count(formula, Source(data), request)
         return model
 
     @keeps_warnings
@@ -164,16 +209,34 @@ class MCA(Stamped):
             values of `CA.fit` work too, with individuals as the rows.
         max_iter, tol
             For ALS: the most iterations, and the residual at which it stops.
+
+        Returns
+        -------
+        MCAResults
+
+        References
+        ----------
+        Hoffman, D. L., de Leeuw, J. and Arjunji, R. (1993). Multiple correspondence analysis.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> model = cm.mca("~ .", cm.datasets.load("sweden"))
+        >>> res = model.fit(n_dims=3, normalization="objects")
+        >>> print(res.individuals.coordinates.var(ddof=0).round(3).tolist())
+        [1.0, 1.0, 1.0]
         """
         check_option("method", method, ("eig", "als"))
         check_count("max_iter", max_iter)
         if n_dims is not None:
             check_count("n_dims", n_dims)
         if isinstance(normalization, str):
-            check_option("normalization", normalization, [*_ALIASES, *NORMALIZATIONS])
-        scaling = powers(_ALIASES.get(normalization, normalization))
-        fit = solve(
-            self._survey, n_dims, scaling, Stopping(max_iter, tol) if method == "als" else None
+            check_option("normalization", normalization, [*_CA_NORMALIZATION, *NORMALIZATIONS])
+
+        scaling = powers(_CA_NORMALIZATION.get(normalization, normalization))
+        als = Stopping(max_iter, tol) if method == "als" else None
+        fit = solve(self._data, n_dims=n_dims, powers=scaling, als=als)
+        warn_of_degenerate_axes(self._data, fit)
+        return MCAResults(
+            self, self._data, fit, normalization=normalization, dask_frame=self._dask_frame
         )
-        fit = replace(fit, notes=[*fit.notes, *degenerate_axes(self._survey, fit)])
-        return MCAResults(self, self._survey, fit, normalization, self._dask)

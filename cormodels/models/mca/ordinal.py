@@ -1,4 +1,9 @@
-"""The rising scores of ordinal questions that fit the axes best."""
+"""The rising scores of ordinal questions that fit the axes best.
+
+Given its scores, an ordinal question is one standardized variable. The scores are chosen to
+maximise the sum of the first eigenvalues, by improving the axes and the scores in turn. Several
+starts are followed at once, as a stack along the first axis of each array.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -11,8 +16,14 @@ from ...linalg.monotone import isotonic
 from .burt import Burt, Restriction
 from .categories import Categories
 
+# The numbers here are our judgement.
 _SPARE_DIMS = 3  # carried along, so that a close next eigenvalue does not stall the iteration
-_WARM_UP = 20  # steps that find the axes of the starting scores
+_WARM_UP_STEPS = 20  # which find the axes of the starting scores, before those may move
+_TRIAL_TOL = 1e-3  # each start is followed only far enough to tell which is best
+_TRIAL_STEPS = 150
+_TIE_DECIMALS = 9  # of starts that fit equally well the first wins, whatever the rounding
+_STEP_POWER = 4  # makes a few steps of a random start much higher than the rest
+_LEAST_EIGENVALUE = 1e-12  # a spare dimension's may be zero, or negative by rounding
 
 
 class Search(NamedTuple):
@@ -23,92 +34,178 @@ class Search(NamedTuple):
     max_iter: int = 5000
 
 
-@dataclass(frozen=True)
-class _Cone:
-    """The scores allowed. Its arrays are questions × answers, padded with answers of no share."""
+class _Climb(NamedTuple):
+    """Where a stack of starts has led."""
 
-    position: Array  # among the active categories
+    scores: Array  # (starts, questions, answers)
+    fits: Array  # (starts,), the sum of the first eigenvalues
+    converged: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Cone:
+    """The scores that are allowed: standardized, and never falling.
+
+    Attributes
+    ----------
+    position : ndarray of int, (ordinal questions, answers)
+        Each answer's position among the active categories. Short questions are padded with -1.
+    share : ndarray, (ordinal questions, answers)
+        Its share of its question, which is 0 in the padding.
+    is_ordered : ndarray of bool, (ordinal questions, answers)
+        Whether its score is held in order.
+    column : ndarray of int, (active categories,)
+        As in `Restriction`.
+    """
+
+    position: Array
     share: Array
     is_ordered: Array
     column: Array
 
     @classmethod
-    def of(cls, mass: Array, categories: Categories) -> Self:
-        term, own = (v[categories.active] for v in (categories.term, categories.in_ordinal))
-        members = [np.flatnonzero(term == t) for t in np.unique(term[own])]
-        width = max(map(len, members))
-        position = np.array([np.pad(m, (0, width - len(m)), constant_values=-1) for m in members])
-        share = mass[position] * (position >= 0)
+    def of(cls, active_mass: Array, categories: Categories) -> Self:
+        active = categories.active
+        term = categories.term[active]
+        in_ordinal = categories.in_ordinal[active]
+
+        answers_by_question = [np.flatnonzero(term == t) for t in np.unique(term[in_ordinal])]
+        position = np.full((len(answers_by_question), max(map(len, answers_by_question))), -1)
+        for row, answers in zip(position, answers_by_question, strict=True):
+            row[: len(answers)] = answers
+
+        share = np.where(position >= 0, active_mass[position], 0.0)
         share *= reciprocal(share.sum(axis=1, keepdims=True))
-        column = np.cumsum(~own | (np.diff(term, prepend=-1) > 0)) - 1
-        return cls(position, share, categories.is_ordered[categories.active][position], column)
+
+        starts_term = np.diff(term, prepend=-1) > 0
+        starts_column = starts_term | ~in_ordinal
+        return cls(
+            position=position,
+            share=share,
+            is_ordered=categories.is_ordered[active][position],
+            column=np.cumsum(starts_column) - 1,
+        )
 
     def nearest(self, scores: Array) -> Array:
         """Return the nearest rising scores, standardized, for a stack of them."""
-        weights = np.tile(self.share * self.is_ordered, (len(scores), 1))
+        ordered_share = np.where(self.is_ordered, self.share, 0.0)
+        weights = np.tile(ordered_share, (len(scores), 1))
         rising = isotonic(scores.reshape(weights.shape), weights).reshape(scores.shape)
-        return standardize(np.where(self.is_ordered, rising, scores), self.share) * (self.share > 0)
+        allowed = np.where(self.is_ordered, rising, scores)
+        return np.where(self.share > 0, standardize(allowed, self.share), 0.0)
 
     def restriction(self, scores: Array) -> Restriction:
-        unit = np.ones((*scores.shape[:-2], len(self.column) + 1))
-        unit[..., self.position] = scores * np.sqrt(self.share)
-        return Restriction(self.column, unit[..., :-1])
+        """Return the restriction that some scores make, or a stack of them."""
+        # The padding writes to a spare last entry, which is then dropped.
+        entry = np.ones((*scores.shape[:-2], len(self.column) + 1))
+        entry[..., self.position] = scores * np.sqrt(self.share)
+        return Restriction(self.column, entry[..., :-1])
 
-    def starts(self, count: int) -> Array:
+    def scores_of(self, restriction: Restriction) -> Array:
+        """Return the allowed scores that are nearest to those of a restriction, as a stack of 1."""
+        scores = restriction.entry[self.position] * reciprocal(np.sqrt(self.share))
+        return self.nearest(scores[None])
+
+    def starts(self, n_starts: int) -> Array:
         """Return equal steps, and then steps of very different heights, the same on every run."""
-        steps = np.random.default_rng(0).exponential(size=(count, *self.share.shape)) ** 4
+        generator = np.random.default_rng(0)
+        steps = generator.exponential(size=(n_starts, *self.share.shape)) ** _STEP_POWER
         steps[0] = 1
         return self.nearest(steps.cumsum(axis=-1))
+
+    def improved(self, scores: Array, covariances: Array) -> Array:
+        """Return the allowed scores that best fit some axes.
+
+        `covariances` is (starts, active categories, dimensions): the categories' covariances with
+        the individuals' standardized scores, in the metric of the standardized Burt table.
+        """
+        root_share = np.sqrt(self.share)
+        of_answers = covariances[:, self.position]  # (starts, questions, answers, dimensions)
+        loadings = ((scores * root_share)[..., None] * of_answers).sum(axis=2, keepdims=True)
+        unrestricted = (of_answers * loadings).sum(axis=-1) * reciprocal(root_share)
+        new_scores = self.nearest(unrestricted)
+        # Scores that want only to fall come back flat. Such a question keeps those that it had.
+        varies = new_scores.any(axis=-1, keepdims=True)
+        return np.where(varies, new_scores, scores)
 
 
 def scored_dimensions(categories: Categories, n_dims: int | None) -> int:
     """Return how many dimensions the scores are fitted to. With all, any scores would do."""
-    term, single = (v[categories.active] for v in (categories.term, categories.is_restricted))
-    free = np.unique(term[~single])
-    rank = len(np.unique(term[single])) + int((~single).sum()) - len(free)
-    return n_dims if n_dims and n_dims < rank else max(min(2, rank - 1), 1)
+    term = categories.term[categories.active]
+    is_restricted = categories.is_restricted[categories.active]
+    n_restricted_terms = len(np.unique(term[is_restricted]))
+    n_free_terms = len(np.unique(term[~is_restricted]))
+    n_free_categories = int((~is_restricted).sum())
+    rank = n_restricted_terms + n_free_categories - n_free_terms
+    if n_dims and n_dims < rank:
+        return n_dims
+    return max(min(2, rank - 1), 1)
 
 
 def with_scores(
-    burt: Burt, categories: Categories, n_dims: int, search: Search, start: Array | None = None
+    burt: Burt,
+    categories: Categories,
+    *,
+    n_dims: int,
+    search: Search,
+    start: Restriction | None = None,
 ) -> tuple[Burt, bool]:
     """Restrict a table by the scores that maximise its first eigenvalues' sum, if it has ordinals.
 
-    There are local optima, so several starts are followed for a while, and the best to its end.
-    `start` is a restriction's `unit`, to follow alone. Also returns whether it converged.
+    There are local optima, so several starts are followed for a while, and the best to its end;
+    or else only `start`. Also returns whether the scores converged.
     """
     if not categories.in_ordinal.any():
         return burt, True
-    cone, s = _Cone.of(burt.c, categories), burt.standardized()
+    cone = _Cone.of(burt.active_mass, categories)
+    residuals = burt.standardized()
+
     if start is None:
-        scores, fits, _ = _alternate(s, cone, cone.starts(search.n_starts), n_dims, 1e-3, 150)
-        scores = scores[[np.argmax(fits.round(9))]]
+        starts = cone.starts(search.n_starts)
+        trial = _climb(
+            residuals, cone, starts, n_dims=n_dims, tol=_TRIAL_TOL, max_iter=_TRIAL_STEPS
+        )
+        best = np.argmax(trial.fits.round(_TIE_DECIMALS))
+        scores = trial.scores[[best]]
     else:
-        scores = cone.nearest(start[cone.position][None] * reciprocal(np.sqrt(cone.share)))
-    scores, _, converged = _alternate(s, cone, scores, n_dims, search.tol, search.max_iter)
-    return replace(burt, restriction=cone.restriction(scores[0])), converged
+        scores = cone.scores_of(start)
+
+    end = _climb(residuals, cone, scores, n_dims=n_dims, tol=search.tol, max_iter=search.max_iter)
+    return replace(burt, restriction=cone.restriction(end.scores[0])), end.converged
 
 
-def _alternate(
-    s: Array, cone: _Cone, scores: Array, n_dims: int, tol: float, max_iter: int
-) -> tuple[Array, Array, bool]:
+def _climb(
+    residuals: Array, cone: _Cone, scores: Array, *, n_dims: int, tol: float, max_iter: int
+) -> _Climb:
     """Improve the axes by a power step, and the scores by isotonic regression, in turn."""
-    size, scale = cone.column[-1] + 1, reciprocal(np.sqrt(cone.share))
-    axes = np.tile(start_vectors(size, min(n_dims + _SPARE_DIMS, size)), (len(scores), 1, 1))
-    u = cone.restriction(scores)
-    for step in range(_WARM_UP + max_iter):
-        y = u.widen(np.linalg.qr(axes)[0])
-        pulled = np.moveaxis(np.tensordot(s, y, (1, 1)), 0, 1)
-        values, turn = np.linalg.eigh(y.swapaxes(1, 2) @ pulled)
-        # The categories' covariances with the individuals' standardized scores:
-        covariances = pulled @ turn * reciprocal(np.sqrt(values.clip(1e-12)))[:, None]
-        if step >= _WARM_UP:
-            own = covariances[:, cone.position, -n_dims:]
-            loadings = ((scores * np.sqrt(cone.share))[..., None] * own).sum(axis=2, keepdims=True)
-            new = cone.nearest((own * loadings).sum(axis=-1) * scale)
-            new = np.where(new.any(axis=-1, keepdims=True), new, scores)
-            change, scores, u = np.abs(new - scores).max(), new, cone.restriction(new)
-            if change < tol:
+    n_columns = cone.column[-1] + 1
+    first_axes = start_vectors(n_columns, min(n_dims + _SPARE_DIMS, n_columns))
+    axes = np.tile(first_axes, (len(scores), 1, 1))
+    restriction = cone.restriction(scores)
+
+    converged = False
+    for step in range(_WARM_UP_STEPS + max_iter):
+        vectors = restriction.widen(np.linalg.qr(axes)[0])
+        eigenvalues, covariances = _power_step(residuals, vectors)
+        if step >= _WARM_UP_STEPS:
+            previous = scores
+            scores = cone.improved(previous, covariances[..., -n_dims:])
+            converged = bool(np.abs(scores - previous).max() < tol)
+            if converged:
                 break
-        axes = u.narrow(covariances)
-    return scores, values[:, -n_dims:].sum(axis=1), bool(change < tol)
+            restriction = cone.restriction(scores)
+        axes = restriction.narrow(covariances)
+    return _Climb(scores, fits=eigenvalues[:, -n_dims:].sum(axis=1), converged=converged)
+
+
+def _power_step(residuals: Array, vectors: Array) -> tuple[Array, Array]:
+    """Multiply a stack of orthonormal vectors by S, and turn them to their principal axes.
+
+    Returns the eigenvalues within their span, with the largest last, and the categories'
+    covariances with the individuals' standardized scores on those axes.
+    """
+    # One product serves the whole stack, which is quicker than a product for each start.
+    products = np.moveaxis(np.tensordot(residuals, vectors, (1, 1)), 0, 1)
+    eigenvalues, rotation = np.linalg.eigh(vectors.swapaxes(1, 2) @ products)
+    deviations = np.sqrt(eigenvalues.clip(min=_LEAST_EIGENVALUE))
+    return eigenvalues, products @ rotation * reciprocal(deviations)[:, None]

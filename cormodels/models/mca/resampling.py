@@ -8,6 +8,7 @@ from ...aliases import Array, Seed
 from ...inference.bootstrap import Draws, Resampled, replicate, rotation_caveat
 from ...inference.intervals import WITHHELD, bootstrap_corrected
 from ...linalg import align, reciprocal, standardize
+from ...phrasing import option
 from ...results.dimensions import axis_titles, by_dimension
 from .burt import Burt
 from .data import MCAData
@@ -15,57 +16,119 @@ from .fit import MCAFit
 from .interpretation import beyond_chance
 from .ordinal import Search, with_scores
 
+# Our judgement: a replicate's ordinal scores need be no more exact than its sampling error.
+_REPLICATE_SEARCH = Search(tol=1e-4)
 
-def bootstrap(survey: MCAData, fit: MCAFit, n_reps: int, rng: Seed, alignment: str) -> Resampled:
-    """Resample the individuals, and refit."""
-    categories, k = survey.categories, fit.n_dims
-    if survey.missing == "multiple":
+
+def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: str) -> Resampled:
+    """Resample the individuals, refit, and align each replicate with the fit."""
+    if data.missing == "multiple":
         raise ValueError(
-            'Under missing="multiple" each sample has other categories. Use "passive" or "single".'
+            "Under "
+            + option("missing", "multiple")
+            + ' each sample has other categories. Use "passive" or "single".'
         )
-    every, active = survey.every_term, categories.active
-    indicator, start = every.indicator, fit.burt.u.unit
-    present = np.empty((len(survey.rows), 0), bool)
-    if survey.rows.numbers is not None:
-        present = ~np.isnan(survey.rows.numbers[:, : len(every.columns)])
+    refitter = _Refitter(data, fit)
+    cells_each = len(data.rows) + len(fit.index) ** 2
+    eigenvalues, points = replicate(n_reps, rng, cells_each, refitter.draw)
 
-    def refit(generator: np.random.Generator) -> tuple[Array, Array]:
-        drawn = survey.sampling.draw_weights(generator)
-        share = drawn * present.T * reciprocal(drawn @ present)[:, None]
-        valued = replace(every, numbers=standardize(every.numbers.T, share).T * present)
-        weights = drawn * (survey.n_terms / survey.answered)
-        burt = Burt.of(indicator.gram(weights), categories, valued.products(weights))
-        burt = with_scores(burt, categories, fit.n_scored, Search(tol=1e-4), start)[0]
-        found, standard, _ = burt.solve(k)
-        found, standard = found[:k], standard[:, :k]
-        values, points = np.zeros(k), np.zeros((len(active), k))
-        values[: len(found)], sigma = found, np.sqrt(found)
-        placed = burt.place(np.arange(len(active)), standard, sigma)
-        placed[active] = standard * sigma
-        points[:, : len(found)] = placed * reciprocal(sigma) * sigma**fit.powers.columns
-        return values, np.where(burt.mass[:, None] > 0, points, np.nan)
-
-    def draw(count: int, generator: np.random.Generator) -> list[Array]:
-        fits = [refit(generator) for _ in range(count)]
-        return [np.stack(part) for part in zip(*fits, strict=True)]
-
-    values, points = replicate(n_reps, rng, indicator.n_rows + len(active) ** 2, draw)
+    # The active categories choose each replicate's turn, and the others follow.
+    is_active = data.categories.active
     target = fit.categories.coordinates
-    points = points @ align(
-        np.nan_to_num(points[:, active]), target.to_numpy(), survey.burt.c, alignment == "rotation"
+    turns = align(
+        np.nan_to_num(points[:, is_active]),
+        target.to_numpy(),
+        data.burt.active_mass,
+        rotate=alignment == "rotation",
     )
-    results = {"categories": Draws(target, points[:, active])}
-    if not active.all():
-        results["supplementary"] = Draws(
-            fit.categories.supplementary.coordinates, points[:, ~active]
+    points = points @ turns
+    clouds = {"categories": Draws(target, points[:, is_active])}
+    if not is_active.all():
+        supplementary = fit.categories.supplementary.coordinates
+        clouds["supplementary"] = Draws(supplementary, points[:, ~is_active])
+
+    caveat, reasons = rotation_caveat(alignment, fit.n_dims)
+    notes = [
+        f"Coordinates are in the normalization of the fit, aligned by {alignment}.",
+        *reasons,
+        WITHHELD.format("eigenvalues"),
+    ]
+    return Resampled(
+        draws={"eigenvalues": _eigenvalue_draws(data, fit, eigenvalues), **clouds},
+        units="individuals",
+        notes=notes,
+        mapped=list(clouds),
+        axes=axis_titles(fit.explained, range(1, fit.n_dims + 1)),
+        caveat=caveat,
+    )
+
+
+def _eigenvalue_draws(data: MCAData, fit: MCAFit, replicates: Array) -> Draws:
+    """Give the eigenvalues their intervals, where they are clearly above chance."""
+    # The last one's interval depends on its gap to the next.
+    known = fit.known_eigenvalues
+    if len(known) <= fit.n_dims:
+        known = fit.spectrum
+
+    is_clear = np.zeros(fit.n_dims, dtype=bool)
+    if data.column_weights.are_equal:  # or else no bound for chance is known
+        is_clear = fit.eigenvalues > beyond_chance(data)
+    intervals = bootstrap_corrected(known, replicates, is_clear=is_clear)
+    return Draws(by_dimension(fit.eigenvalues, "eigenvalue"), replicates, intervals)
+
+
+class _Refitter:
+    """Repeats a fit. The rows stay as they are, and only their weights are drawn anew."""
+
+    def __init__(self, data: MCAData, fit: MCAFit) -> None:
+        self._data = data
+        self._fit = fit
+        self._rows = data.every_term
+        self._has_number = np.empty((len(data.rows), 0), bool)  # (rows, linear terms)
+        if data.rows.numbers is not None:
+            self._has_number = ~np.isnan(data.rows.numbers[:, : data.n_linear])
+
+    def draw(self, count: int, generator: np.random.Generator) -> list[Array]:
+        """Return the eigenvalues, and the categories' coordinates, of so many replicates."""
+        eigenvalues = np.zeros((count, self._fit.n_dims))
+        points = np.zeros((count, len(self._fit.index), self._fit.n_dims))
+        for r in range(count):
+            burt = self._recount(self._data.sampling.draw_weights(generator))
+            values, coordinates = self._solve(burt)
+            # A dimension that the replicate lacks stays at 0.
+            eigenvalues[r, : len(values)] = values
+            points[r, :, : len(values)] = coordinates
+            points[r, ~(burt.mass > 0)] = np.nan  # a category that nobody in it chose has no place
+        return [eigenvalues, points]
+
+    def _recount(self, row_weights: Array) -> Burt:
+        """Count the Burt table, with the numbers standardized and the ordinals scored afresh."""
+        data = self._data
+        has_number = self._has_number
+        shares = row_weights * has_number.T * reciprocal(row_weights @ has_number)[:, None]
+        numbers = standardize(self._rows.numbers.T, shares).T
+        valued = replace(self._rows, numbers=np.where(has_number, numbers, 0.0))
+
+        weights = data.counting_weights(row_weights)
+        burt = data.burt_of(valued.indicator.gram(weights), valued.products(weights))
+        burt, _ = with_scores(
+            burt,
+            data.categories,
+            n_dims=self._fit.n_scored,
+            search=_REPLICATE_SEARCH,
+            start=self._fit.burt.restriction,
         )
-    known = fit.found if len(fit.found) > k else fit.spectrum
-    intervals = bootstrap_corrected(known, values, is_clear=fit.values > beyond_chance(survey))
-    draws = {
-        "eigenvalues": Draws(by_dimension(fit.values, "eigenvalue"), values, intervals)
-    } | results
-    caveat, why = rotation_caveat(alignment, k)
-    notes = [f"Coordinates are in the normalization of the fit, aligned by {alignment}.", *why]
-    notes.append(WITHHELD.format("eigenvalues"))
-    titles = axis_titles(fit.explained, range(1, k + 1))
-    return Resampled(draws, "individuals", notes, list(results), titles, caveat=caveat)
+        return burt
+
+    def _solve(self, burt: Burt) -> tuple[Array, Array]:
+        """Return the kept eigenvalues, and every category in the normalization of the fit."""
+        n_dims = self._fit.n_dims
+        axes = burt.solve(n_dims)
+        eigenvalues = axes.eigenvalues[:n_dims]
+        standard = axes.standard[:, :n_dims]
+        singular_values = np.sqrt(eigenvalues)
+
+        principal = burt.place(np.arange(len(burt.mass)), standard, singular_values)
+        principal[burt.active] = standard * singular_values  # ordinal ones stay on their line
+        scale = singular_values**self._fit.powers.columns
+        return eigenvalues, principal * reciprocal(singular_values) * scale

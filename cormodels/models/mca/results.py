@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...aliases import Array, Data, Labels, PerRow, Seed
+from ...aliases import Array, Data, LabelChoice, Labels, PerRow, Seed
 from ...clusters import Clusters
 from ...notices import keeps_warnings
 from ...report import Axes, Document, Drawing, Figure, Report, Scene, drawing
@@ -46,6 +46,8 @@ from .subclouds import Subclouds
 if TYPE_CHECKING:
     from .model import MCA
 
+_MOST_BARS_PER_QUESTION = 4  # our judgement of what a chart can show side by side
+
 
 class MCAResults(Mapped, Dimensional):
     """The results of `MCA.fit`.
@@ -64,34 +66,64 @@ class MCAResults(Mapped, Dimensional):
         For ALS, the loss of homogeneity at each iteration, as a share of its upper bound. It ends
         at 1 less the mean of the kept eigenvalues.
     converged : bool
+
+    Examples
+    --------
+    >>> import cormodels as cm
+    >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+    >>> print(res.modified_rates.head(2).round(2).tolist())
+    [0.59, 0.16]
+    >>> print(res.discrimination[1].idxmax())
+    quality
     """
 
     _own_options = ("show", "excluded", "rates")
 
     def __init__(
-        self, model: MCA, survey: MCAData, fit: MCAFit, normalization: str | float, dask: Data
+        self,
+        model: MCA,
+        data: MCAData,
+        fit: MCAFit,
+        *,
+        normalization: str | float,
+        dask_frame: Data,
     ) -> None:
-        self.model, self.nobs, self.normalization = model, survey.sampling.nobs, normalization
-        self._survey, self._fit, self._dask = survey, fit, dask
-        self.n_dims, self.total_inertia = fit.n_dims, fit.total_inertia
+        self.model = model
+        self.nobs = data.sampling.nobs
+        self.normalization = normalization
+        self.n_dims = fit.n_dims
+        self.total_inertia = fit.total_inertia
         self.categories = fit.categories
-        self.converged, self.loss_history = fit.settled and (not fit.run or fit.run.converged), None
-        if fit.run:
-            steps = pd.RangeIndex(1, len(fit.run.losses) + 1, name="iteration")
-            self.loss_history = pd.Series(fit.run.losses, steps, name="loss")
-        self._scorer, extra = Scorer.of(survey, fit), survey.apart.supplementary
-        self._extra_rows = None if extra is None else self._scorer.project(extra, allow_gaps=True)
+        self.converged = fit.converged
+        self.loss_history = None
+        if fit.alternation is not None:
+            losses = fit.alternation.losses
+            iterations = pd.RangeIndex(1, len(losses) + 1, name="iteration")
+            self.loss_history = pd.Series(losses, iterations, name="loss")
+
+        self._data = data
+        self._fit = fit
+        self._dask_frame = dask_frame
+        self._scorer = Scorer.of(data, fit)
+        # These are placed at once, so that the fit gives any error or warning about them.
+        self._supplementary_rows = None
+        if data.given.supplementary is not None:
+            self._supplementary_rows = self._scorer.project(
+                data.given.supplementary, allow_gaps=True
+            )
+
+    # The individuals
 
     @cached_property
-    def _people(self) -> Cloud:
-        return self._scorer.fitted(self._extra_rows)
+    def _individuals_in_memory(self) -> Cloud:
+        return self._scorer.fitted(self._supplementary_rows)
 
     @property
     def individuals(self) -> Cloud:
         """The cloud of individuals. For a Dask frame its tables are lazy."""
-        if self._dask is None:
-            return self._people
-        return LazyCloud(self._scorer, self._dask, fitted=True)  # type: ignore[return-value]
+        if self._dask_frame is None:
+            return self._individuals_in_memory
+        return LazyCloud(self._scorer, self._dask_frame, fitted=True)  # type: ignore[return-value]
 
     def project(self, new: Data, *, unseen: str = "raise") -> Cloud:
         """Place new individuals on the axes.
@@ -103,12 +135,32 @@ class MCAResults(Mapped, Dimensional):
         unseen : {"raise", "passive"}
             An answer that has no category in the fit is an error; or its row is placed by its other
             answers, and a warning says how many there were.
+
+        Returns
+        -------
+        Cloud
+            The new individuals, in the normalization of the fit.
+
+        Notes
+        -----
+        An individual's principal coordinate is the mean of their categories' standard coordinates.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> sweden = cm.datasets.load("sweden")
+        >>> res = cm.mca("~ .", sweden.drop("Airline 1")).fit()
+        >>> print(res.project(sweden.loc[["Airline 1"]]).coordinates.round(2).to_dict("index"))
+        {'Airline 1': {1: -0.19, 2: 0.01}}
         """
         check_option("unseen", unseen, ("raise", "passive"))
-        new = pd.DataFrame(new) if isinstance(new, np.ndarray) else new
+        if isinstance(new, np.ndarray):
+            new = pd.DataFrame(new)
         if is_dask(new):
             return LazyCloud(self._scorer, new, fitted=False, unseen=unseen)  # type: ignore[return-value]
         return self._scorer.project(new, unseen=unseen)
+
+    # How much each dimension shows
 
     @property
     def eigenvalues(self) -> pd.Series:
@@ -128,63 +180,28 @@ class MCAResults(Mapped, Dimensional):
     @property
     def burt_inertia(self) -> pd.Series:
         """The inertias of the Burt table: the squares of the eigenvalues."""
-        self._survey.require_free("The Burt table's inertia")
+        self._data.require_free("The Burt table's inertia")
         return by_dimension(self._fit.spectrum**2, "Burt inertia")
 
     @property
     def cronbach_alpha(self) -> pd.Series:
         """The reliability of each kept dimension, as a scale made of the scored questions."""
-        return interpretation.cronbach_alpha(self._fit.values, self._survey.n_terms)
+        return interpretation.cronbach_alpha(self._fit.eigenvalues, self._data.column_weights)
 
     @property
     def modified_rates(self) -> pd.Series:
         """Benzécri's shares, for the eigenvalues above 1/Q: in proportion to the excess squared."""
-        return interpretation.modified_rates(self._survey, self._fit)
+        return interpretation.modified_rates(self._data, self._fit)
 
     @property
     def adjusted_inertia(self) -> pd.Series:
         """Greenacre's inertias, ``(Q / (Q - 1))² (eigenvalue - 1/Q)²``, for those above 1/Q."""
-        return interpretation.adjusted_inertia(self._survey, self._fit)
+        return interpretation.adjusted_inertia(self._data, self._fit)
 
     @property
     def adjusted_explained(self) -> pd.Series:
         """`adjusted_inertia` as shares of the mean inertia between different questions."""
-        return interpretation.adjusted_shares(self._survey, self._fit)
-
-    @property
-    def discrimination(self) -> pd.DataFrame:
-        """Terms by dimensions: the share of an axis's variance between a question's categories."""
-        return interpretation.discrimination(self._fit, self._survey.n_terms)
-
-    @property
-    def supplementary_discrimination(self) -> pd.DataFrame:
-        """The same for the supplementary variables: their squared correlation ratios."""
-        return interpretation.supplementary_discrimination(self._survey, self._fit)
-
-    @property
-    def test_values(self) -> pd.DataFrame:
-        """How many standard errors each category's mean point lies from the overall mean.
-
-        They are normal deviates for supplementary variables. Active categories made the axes, so
-        theirs only rank them.
-        """
-        return interpretation.test_values(self._survey, self._fit)
-
-    @property
-    def correlations(self) -> pd.DataFrame:
-        """The axes' correlations with the linear, ordinal and supplementary numeric variables.
-
-        A missing value counts as its variable's mean.
-        """
-        return variables.correlations(self._survey, self._fit)
-
-    @property
-    def quantifications(self) -> pd.Series:
-        """The scores of the restricted variables, by ``(term, level)``: mean 0 and variance 1.
-
-        A linear variable has the ``"intercept"`` and the ``"slope"`` that standardize it.
-        """
-        return variables.quantifications(self._survey, self._fit)
+        return interpretation.adjusted_shares(self._data, self._fit)
 
     def test_dimensions(self, n_reps: int = 199, *, rng: Seed = None) -> pd.DataFrame:
         """Test which of the kept dimensions are above chance, by permuting each question.
@@ -204,8 +221,52 @@ class MCAResults(Mapped, Dimensional):
         DataFrame
             Each dimension's ``eigenvalue``, its mean by ``chance``, and its ``pvalue``, which is
             never below that of an earlier dimension.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+        >>> print(res.test_dimensions(n_reps=99, rng=0).loc[1, "pvalue"])
+        0.01
         """
-        return inference.test_dimensions(self._survey, self._fit, n_reps, rng)
+        return inference.test_dimensions(self._data, self._fit, n_reps=n_reps, rng=rng)
+
+    # What each axis means
+
+    @property
+    def discrimination(self) -> pd.DataFrame:
+        """Terms by dimensions: the share of an axis's variance between a question's categories."""
+        return interpretation.discrimination(self._fit)
+
+    @property
+    def supplementary_discrimination(self) -> pd.DataFrame:
+        """The same for the supplementary variables: their squared correlation ratios."""
+        return interpretation.supplementary_discrimination(self._data, self._fit)
+
+    @property
+    def test_values(self) -> pd.DataFrame:
+        """How many standard errors each category's mean point lies from the overall mean.
+
+        They are normal deviates for supplementary variables. Active categories made the axes, so
+        theirs only rank them.
+        """
+        return interpretation.test_values(self._data, self._fit)
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        """The axes' correlations with the linear, ordinal and supplementary numeric variables.
+
+        A missing value counts as its variable's mean.
+        """
+        return variables.correlations(self._data, self._fit)
+
+    @property
+    def quantifications(self) -> pd.Series:
+        """The scores of the restricted variables, by ``(term, level)``: mean 0 and variance 1.
+
+        A linear variable has the ``"intercept"`` and the ``"slope"`` that standardize it.
+        """
+        return variables.quantifications(self._data, self._fit)
 
     def contributions(self, by: str | Mapping[str, Iterable[str]] = "term") -> pd.DataFrame:
         """Return the shares that categories, questions or headings have of each axis and the cloud.
@@ -219,6 +280,19 @@ class MCAResults(Mapped, Dimensional):
         -------
         DataFrame
             A column for each dimension, and ``"cloud"``. Each sums to 1.
+
+        Notes
+        -----
+        A category's contribution to an axis is its mass times its squared principal coordinate,
+        divided by the eigenvalue.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+        >>> shares = res.contributions({"Loyalty": ["repurchase", "tolerance"]})
+        >>> print(shares[1].round(2).to_dict())
+        {'Loyalty': 0.26, '(other)': 0.74}
         """
         return interpretation.contributions(self._fit, by)
 
@@ -236,8 +310,15 @@ class MCAResults(Mapped, Dimensional):
         -------
         DataFrame
             The ``side``, ``coordinate`` and ``contribution``, largest first within each side.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+        >>> print(res.describe_axis(1)["contribution"].idxmax())
+        ('quality', 'very low')
         """
-        return axis_makers(self.categories, plotted(dim, self.n_dims, 1)[0], threshold)
+        return axis_makers(self.categories, self._checked_dimension(dim), threshold)
 
     def describe_variables(self, dim: int = 1) -> pd.DataFrame:
         """Rank the active and the supplementary variables by their link with an axis.
@@ -254,14 +335,44 @@ class MCAResults(Mapped, Dimensional):
             and its ``correlation`` if it is numeric or ordinal. A supplementary one that had no
             part in the axes has an F test of no link: ``statistic``, ``df_num``, ``df_denom`` and
             ``pvalue``. Under sampling weights that is a linearised score test.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden"), supplementary="quality").fit()
+        >>> quality = res.describe_variables(1).loc["quality"]
+        >>> print(quality["role"], round(quality["eta2"], 2), quality["pvalue"] < 0.001)
+        supplementary 0.68 True
         """
-        variables.warn_of_gaps(self._survey)
-        return variables.describe_variables(
-            self._survey, self._fit, plotted(dim, self.n_dims, 1)[0]
-        )
+        variables.warn_of_weakened_correlations(self._data)
+        return variables.describe_variables(self._data, self._fit, self._checked_dimension(dim))
+
+    def _checked_dimension(self, dim: int) -> int:
+        return plotted(dim, self.n_dims, 1)[0]
+
+    # Distances
 
     def category_distances(self) -> pd.DataFrame:
-        """Return the distances between the active categories, over all dimensions."""
+        """Return the distances between the active categories, over all dimensions.
+
+        Returns
+        -------
+        DataFrame
+            Categories by categories.
+
+        Notes
+        -----
+        Of n individuals, let ``n_k`` and ``n_l`` choose each of two categories, and ``n_kl`` both.
+        The squared distance is ``(n_k + n_l - 2 n_kl) / (n_k n_l / n)``.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+        >>> distances = res.category_distances()
+        >>> print(round(distances.loc[("quality", "low"), ("quality", "high")], 2))
+        2.78
+        """
         return interpretation.category_distances(self._fit)
 
     def individual_distances(self, rows: Labels = None) -> pd.DataFrame:
@@ -271,8 +382,27 @@ class MCAResults(Mapped, Dimensional):
         ----------
         rows : list of labels, optional
             The individuals; by default all of them, up to 10,000.
+
+        Returns
+        -------
+        DataFrame
+            Individuals by individuals.
+
+        Notes
+        -----
+        A question that two individuals answer differently adds ``(1/f_k + 1/f_l) / Q`` to their
+        squared distance, where f is the share that gave each of the two answers.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+        >>> print(round(res.individual_distances(["Airline 1", "Airline 2"]).iloc[0, 1], 2))
+        2.24
         """
-        return interpretation.individual_distances(self._survey, self._fit, rows)
+        return interpretation.individual_distances(self._data, self._fit, rows)
+
+    # Groups of individuals
 
     def subclouds(self, factor: PerRow) -> Subclouds:
         """Split the cloud of individuals by a structuring factor.
@@ -282,10 +412,31 @@ class MCAResults(Mapped, Dimensional):
         factor : str, Series or DataFrame
             An active or supplementary term, or several crossed as in ``"sex:age"``; or any variable
             with the index of the data, or a frame of those to cross.
+
+        Returns
+        -------
+        Subclouds
+            Each group's mean point and spread, with their tests and ellipses.
+
+        References
+        ----------
+        Le Roux, B. and Rouanet, H. (2010). *Multiple Correspondence Analysis*. Quantitative
+        Applications in the Social Sciences, 163. Sage.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden"), supplementary="quality").fit()
+        >>> print(res.subclouds("quality").eta2.round(2).tolist())
+        [0.68, 0.16]
         """
-        factor = factor.labels if isinstance(factor, Clusters) else factor
-        groups = split(self._survey, self._people.coordinates.to_numpy(), factor)
-        return Subclouds(self.model, self.nobs, groups, self._people, self._fit.explained)
+        if isinstance(factor, Clusters):
+            factor = factor.labels
+        individuals = self._individuals_in_memory
+        groups = split(self._data, individuals.coordinates.to_numpy(), factor)
+        return Subclouds(
+            self.model, self.nobs, groups, individuals=individuals, explained=self._fit.explained
+        )
 
     def cluster(self, n_clusters: int | None = None) -> Clusters:
         """Cluster the individuals on the kept axes, by Ward's tree and then k-means.
@@ -294,10 +445,25 @@ class MCAResults(Mapped, Dimensional):
         ----------
         n_clusters : int, optional
             By default the number from 3 to 10 that the tree suggests.
-        """
-        found = clustering.cluster(self._survey, self._fit, self._people, n_clusters)
-        return Clusters(self.model, self.nobs, found, self.project)
 
+        Returns
+        -------
+        Clusters
+            Each individual's cluster, and the categories that mark each cluster.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+        >>> print(res.cluster(3).labels.value_counts().tolist())
+        [16, 10, 5]
+        """
+        clustered = clustering.cluster(
+            self._data, self._fit, self._individuals_in_memory, n_clusters
+        )
+        return Clusters(self.model, self.nobs, clustered, self.project)
+
+    @keeps_warnings
     def class_specific(self, mask: PerRow) -> ClassSpecificResults:
         """Find the axes of one class of individuals, with distances as in the whole sample.
 
@@ -305,8 +471,29 @@ class MCAResults(Mapped, Dimensional):
         ----------
         mask : Series or array_like of bool
             True for the members of the class, as in ``data["sex"] == "F"``.
+
+        Returns
+        -------
+        ClassSpecificResults
+
+        References
+        ----------
+        Le Roux, B. and Rouanet, H. (2010). *Multiple Correspondence Analysis*. Quantitative
+        Applications in the Social Sciences, 163. Sage.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> sweden = cm.datasets.load("sweden")
+        >>> res = cm.mca("~ .", sweden).fit()
+        >>> good = res.class_specific(sweden["quality"] >= "high")
+        >>> print(good.nobs, good.eigenvalues.head(2).round(3).tolist())
+        15 [0.718, 0.495]
         """
-        return ClassSpecificResults(self.model, solve_class(self._survey, self._fit, mask))
+        analysis = solve_class(self._data, self._fit, mask)
+        return ClassSpecificResults(self.model, self._data, analysis)
+
+    # Other ways to fit, and to check the fit
 
     @keeps_warnings
     def joint(self, *, max_iter: int = 10_000, tol: float = 1e-10) -> JointResults:
@@ -316,13 +503,42 @@ class MCAResults(Mapped, Dimensional):
         ----------
         max_iter, tol
             The most iterations, and the change in the diagonal blocks at which they stop.
+
+        Returns
+        -------
+        JointResults
+
+        References
+        ----------
+        Greenacre, M. (1988). Correspondence analysis of multivariate categorical data by weighted
+        least squares. *Biometrika*, 75, 457-467.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+        >>> print(round(res.joint().explained, 2))
+        0.64
         """
-        joint = solve_joint(self._survey, self.n_dims, Stopping(max_iter, tol))
-        return JointResults(self.model, self._survey, joint)
+        fit = solve_joint(self._data, self.n_dims, Stopping(max_iter, tol))
+        return JointResults(self.model, self._data, fit)
 
     def cross_check(self) -> CrossCheck:
-        """Check the equivalences between the ways of doing MCA on these data."""
-        return cross_check.cross_check(self._survey, self._fit)
+        """Check the equivalences between the ways of doing MCA on these data.
+
+        Returns
+        -------
+        CrossCheck
+            Each identity, with the largest difference between its two sides.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden")).fit()
+        >>> print(res.cross_check().table["holds"].all())
+        True
+        """
+        return cross_check.cross_check(self._data, self._fit)
 
     @keeps_warnings
     def bootstrap(
@@ -339,25 +555,65 @@ class MCAResults(Mapped, Dimensional):
         -------
         Bootstrap
             With ``eigenvalues`` and ``categories``, and ``supplementary`` categories if any.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden"), pool=0.25, missing="passive").fit()
+        >>> errors = res.bootstrap(200, rng=0).categories.se
+        >>> print(errors.loc["quality", 1].round(1).tolist())
+        [0.4, 0.3, 0.2]
         """
         check_option("align", align, ("rotation", "reflection"))
-        drawn = resampling.bootstrap(self._survey, self._fit, n_reps, rng, align)
-        return Bootstrap(self.model, self.nobs, drawn)
+        resampled = resampling.bootstrap(
+            self._data, self._fit, n_reps=n_reps, rng=rng, alignment=align
+        )
+        return Bootstrap(self.model, self.nobs, resampled)
 
-    def plot_stars(self, factor: PerRow, **options: Any) -> Figure:
+    # Plots
+
+    def plot_stars(
+        self,
+        factor: PerRow,
+        *,
+        alpha: float = 0.05,
+        dims: Dims = None,
+        flip: Dims = None,
+        labels: LabelChoice = None,
+        ax: Axes | None = None,
+        **options: Any,
+    ) -> Figure:
         """Join each individual to the mean point of their category.
 
         Parameters
         ----------
         factor : str or Series
             As in `subclouds`.
+        alpha, dims, flip, labels, ax
+            As in `Subclouds.plot`. Stars make no use of `alpha`.
         **options
-            The ``dims``, ``flip``, ``labels`` and ``ax`` of `Subclouds.plot`.
+            Passed on to `Subclouds.plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
-        return self.subclouds(factor).plot(kind="stars", **options)
+        subclouds = self.subclouds(factor)
+        return subclouds.plot(
+            kind="stars", alpha=alpha, dims=dims, flip=flip, labels=labels, ax=ax, **options
+        )
 
     def plot_ellipses(
-        self, factor: PerRow, *, kind: str = "concentration", **options: Any
+        self,
+        factor: PerRow,
+        *,
+        kind: str = "concentration",
+        alpha: float = 0.05,
+        dims: Dims = None,
+        flip: Dims = None,
+        labels: LabelChoice = None,
+        ax: Axes | None = None,
+        **options: Any,
     ) -> Figure:
         """Draw an ellipse for each category of a factor, over the individuals.
 
@@ -367,10 +623,19 @@ class MCAResults(Mapped, Dimensional):
             As in `subclouds`.
         kind : {"concentration", "confidence"}
             The spread of the individuals, or the uncertainty of their mean point.
+        alpha, dims, flip, labels, ax
+            As in `Subclouds.plot`.
         **options
-            The ``alpha``, ``dims``, ``flip``, ``labels`` and ``ax`` of `Subclouds.plot`.
+            Passed on to `Subclouds.plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
-        return self.subclouds(factor).plot(kind=kind, **options)
+        subclouds = self.subclouds(factor)
+        return subclouds.plot(
+            kind=kind, alpha=alpha, dims=dims, flip=flip, labels=labels, ax=ax, **options
+        )
 
     def plot_discrimination(self, *, dims: Dims = None, ax: Axes | None = None) -> Figure:
         """Draw each question's discrimination measures.
@@ -379,10 +644,15 @@ class MCAResults(Mapped, Dimensional):
         ----------
         dims, ax
             As in `plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
-        measures = headed(self.discrimination[plotted(dims, self.n_dims, 4)], "Dimension")
-        axis = "Share of the axis's variance between categories"
-        return drawing.bars(measures, "Discrimination measures", axis, ax)
+        chosen = plotted(dims, self.n_dims, _MOST_BARS_PER_QUESTION)
+        measures = headed(self.discrimination[chosen], "Dimension")
+        x_title = "Share of the axis's variance between categories"
+        return drawing.bars(measures, "Discrimination measures", x_title, ax)
 
     def plot_contributions(self, *, dims: Dims = None, ax: Axes | None = None) -> Figure:
         """Draw the categories' contributions to the axes.
@@ -391,44 +661,56 @@ class MCAResults(Mapped, Dimensional):
         ----------
         dims, ax
             As in `plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
         return contributions_chart(self.categories, "categories", dims, ax)
+
+    # What the base classes ask for, to make the map, the summary and the exports
 
     @property
     def _n_axes(self) -> int:
         return self.n_dims
 
     def _scene(self, dims: list[int], view: View) -> Scene:
-        return maps.scene(self._survey, self._fit, lambda: self._people, dims, view)
+        return maps.scene(
+            self._data,
+            self._fit,
+            individuals=lambda: self._individuals_in_memory,
+            dims=dims,
+            view=view,
+        )
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
-        names = [term.name for term in self._survey.plan.counted + self._survey.plan.numeric]
+        plan = self._data.plan
+        names = [term.name for term in plan.counted + plan.numeric]
         if isinstance(hue, str) and hue == "cluster" and hue not in names:
             hue = self.cluster()
-        return hue_groups(values_of(self._survey, hue.labels if isinstance(hue, Clusters) else hue))
+        if isinstance(hue, Clusters):
+            hue = hue.labels
+        return hue_groups(values_of(self._data, hue))
 
     def _explained(self) -> pd.Series:
         """Return the shares that are known without solving a very large table in full."""
         return self._fit.explained
 
     def _document(self, alpha: float = 0.05) -> Document:
-        return display.document(self._survey, self._fit, self.normalization)
+        return display.document(self._data, self._fit, self.normalization)
 
     def __report__(self, *, full: bool = True) -> Report:
         document = self._described()
-        if full and self._survey.kept is not None:
-            people = cloud_tables("individuals", self._people, self.total_inertia)
-            document = replace(document, extra=[*document.extra, *people])
+        if full and self._data.kept is not None:
+            tables = cloud_tables("individuals", self._individuals_in_memory, self.total_inertia)
+            document = replace(document, extra=[*document.extra, *tables])
         return Report(document, self._drawings())
 
     def _drawings(self) -> list[Drawing]:
-        drawings: list[Drawing] = [
-            self._map("The categories, coloured by question.", show="categories"),
-            Drawing(
-                "How well each axis separates each question's categories.", self.plot_discrimination
-            ),
-            Drawing("How much of the inertia each dimension shows.", self.plot_scree),
-        ]
-        if self._survey.kept is not None:
-            drawings.insert(1, self._map("The individuals.", show="individuals"))
+        drawings = [self._map("The categories, coloured by question.", show="categories")]
+        if self._data.kept is not None:
+            drawings.append(self._map("The individuals.", show="individuals"))
+        caption = "How well each axis separates each question's categories."
+        drawings.append(Drawing(caption, self.plot_discrimination))
+        drawings.append(Drawing("How much of the inertia each dimension shows.", self.plot_scree))
         return drawings

@@ -1,12 +1,13 @@
 """The cloud of individuals, split by a structuring factor."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from ...aliases import LabelChoice
+from ...aliases import Array, LabelChoice
 from ...report import (
     Axes,
     Document,
@@ -18,8 +19,8 @@ from ...report import (
     Scene,
     Table,
     drawing,
+    level_text,
 )
-from ...report.naming import level_text
 from ...results.base import Results
 from ...results.cloud import Cloud
 from ...results.dimensions import Dims, axis_titles, by_dimension, headed, plotted, with_dimensions
@@ -28,12 +29,19 @@ from ...validation import check_alpha, check_option
 from .groups import Groups
 from .maps import individual_points
 
+_CONCENTRATION_RADIUS = 2.0  # standard deviations, which hold 1 - exp(-2) = 86% of a normal cloud
+_ELLIPSE_COLUMNS = 5  # the first of a table of ellipses: the centre, the half-axes and the angle
+
+# Our judgement of what can be taken in.
 _MOST_RAYS = 2000
-_ACTIVE = (
+_MOST_BOLD_RAYS = 200
+_MOST_GROUPS_COMPARED = 30  # in an export
+
+_ACTIVE_NOTE = (
     "This question shaped the axes, or follows from them, so its confidence ellipses, which take "
     "the axes as given, are too small. Those of bootstrap().categories allow for that."
 )
-_TWO_KINDS = (
+_TWO_KINDS_NOTE = (
     "A concentration ellipse describes the individuals: its half-axes are two standard deviations, "
     "and it holds about 86% of a normal cloud. A confidence ellipse describes only how well their "
     "mean point is known, on these axes, and shrinks as the sample grows."
@@ -52,19 +60,27 @@ class Subclouds(Results):
         Groups by dimensions.
     between, within, eta2 : Series
         Each axis's variance between the mean points and within the groups, and the share between.
+
+    References
+    ----------
+    Le Roux, B. and Rouanet, H. (2010). *Multiple Correspondence Analysis*. Quantitative
+    Applications in the Social Sciences, 163. Sage.
     """
 
     def __init__(
         self, model: object, nobs: int, groups: Groups, individuals: Cloud, explained: pd.Series
     ) -> None:
-        self.model, self.nobs = model, nobs
-        self._groups, self._individuals, self._explained = groups, individuals, explained
-        self.sizes, self.means = groups.sizes.copy(), groups.means.copy()
+        self.model = model
+        self.nobs = nobs
+        self.sizes = groups.sizes.copy()
+        self.means = groups.means.copy()
         self.variances = with_dimensions(groups.average(groups.deviations**2), self.means.index)
-        share, means = np.bincount(groups.member, groups.mass), groups.means.to_numpy()
-        self.between = by_dimension(share @ (means - share @ means) ** 2, "between")
-        self.within = by_dimension(share @ self.variances.to_numpy(), "within")
+        self.between = by_dimension(groups.between_variance, "between")
+        self.within = by_dimension(groups.shares @ self.variances.to_numpy(), "within")
         self.eta2 = (self.between / (self.between + self.within)).rename("eta2")
+        self._groups = groups
+        self._individuals = individuals
+        self._explained = explained
 
     def compare(self) -> pd.DataFrame:
         """Test, on each axis, whether the mean points of two groups differ.
@@ -79,6 +95,19 @@ class Subclouds(Results):
             same ``scaled`` by the axis's standard deviation (0.5 is notable), ``z``, ``pvalue``,
             and ``pvalue_holm``, which allows for the number of pairs. An active question or a
             cluster is tied to the axes, and so has no p-values.
+
+        References
+        ----------
+        Le Roux, B. and Rouanet, H. (2010). *Multiple Correspondence Analysis*. Quantitative
+        Applications in the Social Sciences, 163. Sage.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden"), supplementary="quality").fit()
+        >>> pairs = res.subclouds("quality").compare()
+        >>> print(round(pairs["scaled"].abs()["very low", "very high", 1], 2))
+        1.92
         """
         return self._groups.compare()
 
@@ -94,8 +123,15 @@ class Subclouds(Results):
         -------
         DataFrame
             As `Replicates.ellipses` returns.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden"), supplementary="quality").fit()
+        >>> print(res.subclouds("quality").concentration_ellipses().columns.tolist())
+        ['x', 'y', 'major', 'minor', 'angle', 'area']
         """
-        return self._groups.ellipses(dims, 2.0)
+        return self._groups.ellipses(dims, _CONCENTRATION_RADIUS)
 
     def confidence_ellipses(self, alpha: float = 0.05, *, dims: Dims = None) -> pd.DataFrame:
         """Return Hotelling's confidence ellipses of the mean points, taking the axes as given.
@@ -113,12 +149,23 @@ class Subclouds(Results):
         -------
         DataFrame
             As `Replicates.ellipses` returns; NaN for a group of one or two.
+
+        Notes
+        -----
+        For a group of n, the half-axes are ``sqrt(2 F / (n - 2))`` standard deviations, where F is
+        the quantile of the F distribution with 2 and n - 2 degrees of freedom.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> res = cm.mca("~ .", cm.datasets.load("sweden"), supplementary="quality").fit()
+        >>> print(res.subclouds("quality").confidence_ellipses(alpha=0.1).index.tolist())
+        ['very low', 'low', 'high', 'very high']
         """
         check_alpha(alpha)
-        spare = (self.sizes - 2).where(self.sizes > 2).to_numpy(dtype=float)
-        return self._groups.ellipses(
-            dims, np.sqrt(2 * scipy.special.fdtri(2, spare, 1 - alpha) / spare)
-        )
+        df_denom = (self.sizes - 2).where(self.sizes > 2).to_numpy(dtype=float)
+        quantile = scipy.special.fdtri(2, df_denom, 1 - alpha)
+        return self._groups.ellipses(dims, np.sqrt(2 * quantile / df_denom))
 
     def plot(
         self,
@@ -140,58 +187,96 @@ class Subclouds(Results):
             0.05 gives 95% confidence ellipses.
         dims, flip, labels, ax
             As in `MCAResults.plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
         check_option("kind", kind, ("concentration", "confidence", "stars"))
-        chosen, name = plotted(dims, len(self.eta2)), self.means.index.name
-        people = individual_points(self._individuals, chosen)
-        people = people if kind == "stars" else replace(people, priority=None)
-        step, means = -(-len(self._groups.member) // _MOST_RAYS), self.means[chosen].to_numpy()
-        titles = {
-            "concentration": f"Concentration ellipses of {name} (about 86% of individuals)",
-            "confidence": f"{1 - alpha:.0%} confidence ellipses of the mean points of {name}"
-            + "\nToo small: this question shaped the axes" * self._groups.is_active,
-            "stars": f"Star plot of {name}"
-            + f" (a ray for one individual in {step:,})" * (step > 1),
-        }
-        layout = Scene(titles[kind], axis_titles(self._explained, chosen), [people])
+        n_dims = len(self.eta2)
+        chosen = plotted(dims, n_dims)
+        individuals = individual_points(self._individuals, chosen)
+        if kind != "stars":
+            individuals = replace(individuals, priority=None)  # which leaves them unnamed
+        means = self.means[chosen].to_numpy()
+
+        layout = Scene(self._title(kind, alpha), axis_titles(self._explained, chosen))
+        layout.points += [individuals, *self._mean_points(means)]
+        if kind == "stars":
+            layout.lines += self._rays(means, individuals.xy)
+        elif kind == "concentration":
+            layout.outlines += _outlines(self.concentration_ellipses(dims=dims), filled=False)
+        else:
+            layout.outlines += _outlines(self.confidence_ellipses(alpha, dims=dims), filled=True)
+        return drawing.draw_map(flipped(layout, flip, chosen, n_dims), ax, labels)
+
+    @property
+    def _individuals_per_ray(self) -> int:
+        return math.ceil(len(self._groups.member) / _MOST_RAYS)
+
+    def _title(self, kind: str, alpha: float) -> str:
+        name = self.means.index.name
         if kind == "concentration":
-            ellipses = self.concentration_ellipses(dims=dims)
-        elif kind == "confidence":
-            ellipses = self.confidence_ellipses(alpha, dims=dims)
-        for g, label in enumerate(self.means.index):
-            layout.points.append(
-                Points(level_text(label), means[[g]], self.means.index[[g]], g, np.array([np.inf]))
+            return f"Concentration ellipses of {name} (about 86% of individuals)"
+        if kind == "confidence":
+            title = f"{1 - alpha:.0%} confidence ellipses of the mean points of {name}"
+            if self._groups.is_active:
+                title += "\nToo small: this question shaped the axes"
+            return title
+        title = f"Star plot of {name}"
+        if self._individuals_per_ray > 1:
+            title += f" (a ray for one individual in {self._individuals_per_ray:,})"
+        return title
+
+    def _mean_points(self, means: Array) -> list[Points]:
+        """Give each mean point a layer and a colour, and have it labelled before all else."""
+        labels = self.means.index
+        return [
+            Points(
+                name=level_text(label),
+                xy=means[[group]],
+                labels=labels[[group]],
+                colour=group,
+                priority=np.array([np.inf]),
             )
-            if kind == "stars":
-                ends = people.xy[::step][self._groups.member[::step] == g]
-                rays = [np.vstack([means[g], end]) for end in ends]
-                layout.lines.append(Lines(rays, g, faint=len(people.xy) > 200))
-            else:
-                own = ellipses.iloc[[g], :5].dropna().to_numpy()
-                layout.outlines.append(Outlines(g, own, filled=kind == "confidence"))
-        return drawing.draw_map(flipped(layout, flip, chosen, len(self.eta2)), ax, labels)
+            for group, label in enumerate(labels)
+        ]
+
+    def _rays(self, means: Array, individuals: Array) -> list[Lines]:
+        """Join each mean point to its individuals, or to a regular sample of them."""
+        step = self._individuals_per_ray
+        ends = individuals[::step]
+        group_of_end = self._groups.member[::step]
+        is_crowded = len(individuals) > _MOST_BOLD_RAYS
+        stars = []
+        for group, mean in enumerate(means):
+            rays = [np.vstack([mean, end]) for end in ends[group_of_end == group]]
+            stars.append(Lines(rays, colour=group, faint=is_crowded))
+        return stars
 
     def _document(self, alpha: float = 0.05) -> Document:
         header = [("Factor", str(self.means.index.name)), ("No. Observations", f"{self.nobs:,}")]
-        groups = pd.concat(
-            [self.sizes, headed(self.means, "mean"), headed(self.variances, "variance")], axis=1
-        )
+        by_group = [self.sizes, headed(self.means, "mean"), headed(self.variances, "variance")]
+        by_axis = [self.between, self.within, self.eta2]
         tables = [
-            Table("Groups", groups, {"size": ",.1f"}),
-            Table(
-                "Variance of each axis", pd.concat([self.between, self.within, self.eta2], axis=1)
-            ),
+            Table("Groups", pd.concat(by_group, axis=1), {"size": ",.1f"}),
+            Table("Variance of each axis", pd.concat(by_axis, axis=1)),
         ]
-        notes = [_ACTIVE] * self._groups.is_active
         if len(self.eta2) > 1:
             tables.append(Table("Concentration ellipses", self.concentration_ellipses(), ".3f"))
             title = f"{1 - alpha:.0%} confidence ellipses of the mean points"
             tables.append(Table(title, self.confidence_ellipses(alpha), ".3f"))
-        extra = (
-            [Table("Pairs of mean points", self.compare(), ".3f")] if len(self.sizes) <= 30 else []
-        )
+
+        extra = []
+        if len(self.sizes) <= _MOST_GROUPS_COMPARED:
+            extra.append(Table("Pairs of mean points", self.compare(), ".3f"))
         return Document(
-            "Subclouds of Individuals", header, tables, notes, extra, footnotes=[_TWO_KINDS]
+            title="Subclouds of Individuals",
+            header=header,
+            tables=tables,
+            notes=[_ACTIVE_NOTE] if self._groups.is_active else [],
+            extra=extra,
+            footnotes=[_TWO_KINDS_NOTE],
         )
 
     def _drawings(self) -> list[Drawing]:
@@ -201,3 +286,12 @@ class Subclouds(Results):
             Drawing("How the individuals of each group spread.", self.plot),
             Drawing("How well each mean point is known.", lambda: self.plot(kind="confidence")),
         ]
+
+
+def _outlines(ellipses: pd.DataFrame, *, filled: bool) -> list[Outlines]:
+    """Give each group its outline, which is empty if the group is too small to have an ellipse."""
+    outlines = []
+    for group in range(len(ellipses)):
+        shape = ellipses.iloc[[group], :_ELLIPSE_COLUMNS].dropna().to_numpy()
+        outlines.append(Outlines(colour=group, ellipses=shape, filled=filled))
+    return outlines

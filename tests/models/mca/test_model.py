@@ -8,6 +8,7 @@ from scipy import linalg
 
 import cormodels as cm
 from cormodels.models.mca import cross_check
+from cormodels.models.mca.als import Stopping
 
 SIZES = [3, 4, 2, 5, 3]
 OPTIONS = [
@@ -127,7 +128,9 @@ def test_two_variables_are_simple_ca(survey):
 
 def test_the_cross_check_can_fail(survey, monkeypatch):
     res, alternate = cm.mca("~ a + b + c + d + e + f", survey).fit(), cross_check.alternate
-    monkeypatch.setattr(cross_check, "alternate", lambda *given: alternate(*given[:3], 3, 0))
+    monkeypatch.setattr(
+        cross_check, "alternate", lambda *given: alternate(*given[:3], Stopping(3, 0))
+    )
     table = res.cross_check().table
     assert list(table.loc[~table["holds"], "identity"]) == ["ALS = Burt eigenproblem"]
 
