@@ -70,7 +70,7 @@ def choices(setting, rng, n_draws=None):
 
 
 def sparse_choices(setting, rng):
-    """Fit studies round the least that is accepted, with runs that are cut short."""
+    """Fit the smallest studies that are accepted, and smaller ones, with runs cut short."""
     with patch("cormodels.models.choice.diagnostics.FEWEST_COMPARISONS_PER_PARAMETER", 0):
         outcomes = choices(setting, rng, n_draws=4000)
     return {name: outcomes[name] for name in ("scale", "RMSE / pooled", "shares", "size in doubt")}
@@ -137,11 +137,9 @@ CHOICES = [
     Setting(20),
     Setting(35),
     Setting(20, tasks=6),
-    Setting(35, tasks=6),
     Setting(35, tasks=15),
     Setting(8, respondents=60, tasks=6),
     Setting(20, respondents=60),
-    Setting(35, respondents=60, tasks=15),
     Setting(20, respondents=2000),
     Setting(20, tastes="skewed"),
     Setting(20, tastes="segments"),
@@ -150,6 +148,9 @@ CHOICES = [
     Setting(20, uneven=True),
 ]
 SPARSE = [
+    Setting(35, tasks=6),
+    Setting(35, respondents=60, tasks=15),
+    Setting(20, respondents=60, tasks=6),
     Setting(35, tasks=5, alternatives=2),
     Setting(20, tasks=5, alternatives=2),
     Setting(8, tasks=2, alternatives=2),
@@ -183,9 +184,9 @@ FIGURES = {
     "another coding": Figure(".4f"),
 }
 TABLES = {
-    "individual-choices": Cases(_each(choices, CHOICES), 0.016, FIGURES),
-    "individual-sparse": Cases(_each(sparse_choices, SPARSE), 0.016, FIGURES),
-    "individual-ratings": Cases(_each(ratings, RATINGS), 0.012, FIGURES),
+    "individual-choices": Cases(_each(choices, CHOICES), 0.01, FIGURES),
+    "individual-sparse": Cases(_each(sparse_choices, SPARSE), 0.012, FIGURES),
+    "individual-ratings": Cases(_each(ratings, RATINGS), 0.008, FIGURES),
     "individual-alone": Cases(_each(ratings_alone, ALONE), 0.05, FIGURES),
     "individual-clickers": Cases(_each(random_clickers, CLICKERS), 0.006, FIGURES),
     "individual-coding": Cases(

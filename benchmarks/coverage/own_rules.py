@@ -24,7 +24,6 @@ VARIANTS = {
         "cormodels.inference.intervals.CLEARLY_ABOVE_CHANCE": 0.05,
         "cormodels.models.mca.interpretation.TRACY_WIDOM_QUANTILE": 0.98,
     },
-    "printed under 50 rows": {"cormodels.models.conjoint.resampling.FEWEST_ROWS": 0},
     "plain percentiles": {
         "cormodels.inference.intervals.without_clear_effect": lambda pvalues, alpha: pvalues < 0
     },
@@ -100,7 +99,7 @@ def conjoint(strength, n, rng):
     def limits():
         return res.bootstrap(100, rng=0).canonical_correlations.conf_int()[:1]
 
-    return _under_each_variant(limits, truth, ["as printed", *list(VARIANTS)[2:4]])
+    return _under_each_variant(limits, truth, ["as printed", "printed from p < 0.05"])
 
 
 def importance(effects, n, rng):

@@ -5,11 +5,12 @@ With p parameters, of which each belongs to one term, respondent i has::
     b_i ~ N(mu, S)
     mu  ~ N(0, t I)
     S   ~ inverse Wishart(2p - 1, 2p diag(s²))    one s for each term, s ~ N(0, A / 2)
-    t, A ~ inverse Gamma(1, 1)
+    sqrt(t), sqrt(A) ~ half-Cauchy(0, 1)
 
 The prior of S is Huang and Wand's (2013), with nu = p. All the parameters of a term share one s,
-so it does not matter how the term is coded. The scales t and A are estimated, since a flat prior
-on mu inflates the utilities when there are many parameters.
+so it does not matter how the term is coded. The variances t and A are estimated, since a flat prior
+on mu inflates the utilities when there are many parameters. Their priors are Gelman's (2006). An
+inverse gamma in their place has almost no mass near 0, and inflates the utilities of a small study.
 """
 
 from typing import NamedTuple
@@ -56,17 +57,36 @@ def draw_population(
     mean = _draw_mean(population, parameters, weights, rng)
     term_scales = _draw_term_scales(population, terms, rng)
     precision = _draw_precision(parameters - mean, weights, term_scales[terms], rng)
+    mean_variance = draw_variance(
+        population.mean_variance, count=len(mean), squares=float(mean @ mean), rng=rng
+    )
+    # Each s has the variance A / 2, so twice its square estimates A.
+    doubled_squares = 2 * float(term_scales @ term_scales)
+    spread_variance = draw_variance(
+        population.spread_variance, count=len(term_scales), squares=doubled_squares, rng=rng
+    )
     return Population(
         mean=mean,
         precision=precision,
         term_scales=term_scales,
-        mean_variance=inverse_gamma(1 + len(mean) / 2, 1 + mean @ mean / 2, rng),
-        spread_variance=inverse_gamma(1 + len(term_scales) / 2, 1 + term_scales @ term_scales, rng),
+        mean_variance=mean_variance,
+        spread_variance=spread_variance,
     )
 
 
-def inverse_gamma(shape: float, scale: float, rng: np.random.Generator) -> float:
-    """Draw from an inverse gamma distribution."""
+def draw_variance(
+    current: float, *, count: float, squares: float, rng: np.random.Generator
+) -> float:
+    """Draw the variance of so many centred normal values, given the sum of their squares.
+
+    Its root has a half-Cauchy prior of scale 1. That is an inverse gamma whose scale is drawn from
+    another, so two conjugate steps serve.
+    """
+    mixing = _inverse_gamma(1, 1 / current + 1, rng)
+    return _inverse_gamma((count + 1) / 2, squares / 2 + 1 / mixing, rng)
+
+
+def _inverse_gamma(shape: float, scale: float, rng: np.random.Generator) -> float:
     return scale / rng.gamma(shape)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from .population import covariance_root, draw_population, starting_population
 
 _WARM_UP = 300
 _FIRST_RUN = 1000
-_LONGEST_RUN = 40_000
+_LONGEST_RUN = 32_000
 _SWEEPS_BETWEEN_PRECONDITIONING = 50
 _FEWEST_DRAWS = 10  # each quarter of the chain needs a variance
 _FEWEST_RESPONDENTS = 5  # with fewer, their variance is mostly its prior (Gelman, 2006)
@@ -127,26 +128,37 @@ def check_request(n_answers: Array, n_parameters: int, n_draws: int | None, noun
 def sample(chain: Chain, n_draws: int | None) -> PosteriorDraws:
     """Warm the chain up, and take so many draws; by default, as many as convergence needs.
 
-    A run that has not converged serves as more warm-up for a longer one.
+    A run that has not converged goes on for as long again.
     """
     from tqdm import tqdm
 
     length = n_draws or _FIRST_RUN
-    with tqdm(total=0, desc="Hierarchical Bayes", unit="draw", delay=3, leave=False) as progress:
+    progress = tqdm(
+        total=_WARM_UP + length, desc="Hierarchical Bayes", unit="draw", delay=3, leave=False
+    )
+    with progress:
+        _warm_up(chain, progress.update)
+        run = _run(chain, length, progress.update)
         while True:
-            progress.total += _WARM_UP + length
-            _warm_up(chain, progress.update)
-            draws = _run(chain, length, progress.update)
-            if n_draws or draws.convergence.is_good or length >= _LONGEST_RUN:
-                return draws
-            length = _next_length(draws.convergence)
-            del draws  # so that two runs are never in memory together
+            convergence = diagnose(_watched(run.means, run.variances, chain.terms))
+            if n_draws or convergence.is_good or run.length >= _LONGEST_RUN:
+                break
+            progress.total += run.length
+            run = _joined(run, _run(chain, run.length, progress.update))
+
+    return PosteriorDraws(
+        posterior_means=run.respondent_sums / run.length,
+        respondents=run.kept_respondents,
+        population_means=run.kept_means,
+        population_covariances=run.kept_covariances,
+        convergence=convergence,
+    )
 
 
-def warn_unless_converged(convergence: Convergence, n_draws: int | None) -> list[str]:
-    """Warn of a chain that has not converged. The list of further notes is always empty."""
+def warn_unless_converged(convergence: Convergence, n_draws: int | None) -> None:
+    """Warn of a chain that has not converged."""
     if convergence.is_good:
-        return []
+        return
     warn(
         "sampler-not-converged",
         f"The sampler had not converged after {convergence.n_draws:,} draws, so another run could "
@@ -156,7 +168,6 @@ def warn_unless_converged(convergence: Convergence, n_draws: int | None) -> list
         mend=_advice_on_length(convergence, n_draws),
         category=ConvergenceWarning,
     )
-    return []
 
 
 def _advice_on_length(convergence: Convergence, n_draws: int | None) -> str:
@@ -169,12 +180,6 @@ def _advice_on_length(convergence: Convergence, n_draws: int | None) -> str:
         "Each respondent's answers may say too little for this model. Simplify it, or ask for a "
         "longer run " + how + "."
     )
-
-
-def _next_length(convergence: Convergence) -> int:
-    """Aim at twice the effective draws that are needed, since their estimate is a rough one."""
-    growth = 2 * FEWEST_EFFECTIVE_DRAWS / convergence.effective_draws
-    return min(round(convergence.n_draws * np.clip(growth, 2, 4)), _LONGEST_RUN)
 
 
 def _warm_up(chain: Chain, show_progress: Callable[[], object]) -> None:
@@ -201,7 +206,22 @@ class _Thinned:
             self.values[self._slots[sweep]] = value
 
 
-def _run(chain: Chain, n_draws: int, show_progress: Callable[[], object]) -> PosteriorDraws:
+class _Run(NamedTuple):
+    """What is recorded of some consecutive sweeps."""
+
+    means: Array  # of the population, at every sweep
+    variances: Array
+    respondent_sums: Array
+    kept_respondents: Array  # these three are at evenly spaced sweeps
+    kept_means: Array
+    kept_covariances: Array
+
+    @property
+    def length(self) -> int:
+        return len(self.means)
+
+
+def _run(chain: Chain, n_draws: int, show_progress: Callable[[], object]) -> _Run:
     """Sweep so many times, and keep what the results need."""
     n_respondents, size = chain.respondents.parameters.shape
     respondents = _Thinned((n_respondents, size), n_draws, _KEPT_OF_RESPONDENTS)
@@ -221,12 +241,29 @@ def _run(chain: Chain, n_draws: int, show_progress: Callable[[], object]) -> Pos
         variances[sweep] = covariance.diagonal()
         show_progress()
 
-    return PosteriorDraws(
-        posterior_means=sums / n_draws,
-        respondents=respondents.values,
-        population_means=means[covariances.sweeps],
-        population_covariances=covariances.values,
-        convergence=diagnose(_watched(means, variances, chain.terms)),
+    return _Run(
+        means=means,
+        variances=variances,
+        respondent_sums=sums,
+        kept_respondents=respondents.values,
+        kept_means=means[covariances.sweeps],
+        kept_covariances=covariances.values,
+    )
+
+
+def _joined(first: _Run, second: _Run) -> _Run:
+    """Join two runs of equal length. Every other kept draw goes, so memory does not grow."""
+
+    def every_other(earlier: Array, later: Array) -> Array:
+        return np.concatenate([earlier[::2], later[::2]])
+
+    return _Run(
+        means=np.concatenate([first.means, second.means]),
+        variances=np.concatenate([first.variances, second.variances]),
+        respondent_sums=first.respondent_sums + second.respondent_sums,
+        kept_respondents=every_other(first.kept_respondents, second.kept_respondents),
+        kept_means=every_other(first.kept_means, second.kept_means),
+        kept_covariances=every_other(first.kept_covariances, second.kept_covariances),
     )
 
 

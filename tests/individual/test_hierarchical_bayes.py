@@ -51,8 +51,9 @@ def commercial():
 
 def test_twenty_parameters_keep_their_scale_and_beat_the_pooled_fit(commercial):
     panel, pooled, each = commercial
-    truth = panel.utilities[15:]
-    estimates = each.part_worths.to_numpy()[15:]
+    truth = panel.utilities.copy()
+    truth[:15] = 0  # one who clicks at random acts on no utilities
+    estimates = each.part_worths.to_numpy()
     true_mean = truth.mean(axis=0)
     assert each.converged
     assert 0.85 < estimates.mean(axis=0) @ true_mean / (true_mean @ true_mean) < 1.2

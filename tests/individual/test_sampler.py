@@ -71,7 +71,7 @@ def test_laplaces_evidence_is_close_to_the_integral(offers):
 
 
 def draws_from_the_prior(count, rng):
-    mean_variance, spread_variance = stats.invgamma.rvs(1, size=(2, count, 1), random_state=rng)
+    mean_variance, spread_variance = rng.standard_cauchy((2, count, 1)) ** 2
     means = np.sqrt(mean_variance) * rng.normal(size=(count, 3))
     scales = (np.sqrt(spread_variance / 2) * rng.normal(size=(count, 2)))[:, TERMS]
     unscaled = stats.invwishart.rvs(5, 6 * np.eye(3), size=count, random_state=rng)
@@ -80,9 +80,12 @@ def draws_from_the_prior(count, rng):
     return means, np.linalg.norm(roots, axis=2), means[:, None] + noise @ roots.swapaxes(1, 2)
 
 
-def test_the_chain_samples_the_posterior_that_weighted_draws_from_the_prior_give(offers):
+def test_the_chain_samples_the_posterior_that_weighted_draws_from_the_prior_give(
+    offers, monkeypatch
+):
+    monkeypatch.setattr(sampler, "_KEPT_OF_RESPONDENTS", 8000)
     rng = np.random.default_rng(0)
-    means, deviations, parameters = draws_from_the_prior(200_000, rng)
+    means, deviations, parameters = draws_from_the_prior(600_000, rng)
     weights = special.softmax(log_likelihoods(offers, parameters).sum(axis=1))
 
     likelihood = ChoiceLikelihood(offers)

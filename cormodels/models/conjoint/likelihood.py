@@ -4,7 +4,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...individual.likelihood import Respondents
-from ...individual.population import Population, inverse_gamma
+from ...individual.population import Population, draw_variance
 from .normal_equations import NormalEquations
 
 _LEAST_NOISE_VARIANCE = 1e-6  # of scores with variance 1; a perfect fit would drive it to 0
@@ -60,10 +60,12 @@ class RatingLikelihood:
         return self._fitted(parameters, squares, cross_residuals)
 
     def _draw_noise_variance(self, squares: Array, rng: np.random.Generator) -> float:
-        """Draw it with the half-Cauchy written as a mixture of inverse gammas."""
-        mixing = inverse_gamma(1, 1 / self._noise_variance + 1, rng)
-        n_answers = self._weights @ self._equations.counts
-        variance = inverse_gamma((n_answers + 1) / 2, self._weights @ squares / 2 + 1 / mixing, rng)
+        variance = draw_variance(
+            self._noise_variance,
+            count=float(self._weights @ self._equations.counts),
+            squares=float(self._weights @ squares),
+            rng=rng,
+        )
         return max(variance, _LEAST_NOISE_VARIANCE)
 
 

@@ -18,9 +18,6 @@ from .fit import ConjointFit
 from .inference import NO_BETTER_THAN_CHANCE, is_above_chance, labelled_params
 from .scaling import scale_response
 
-# This rule is ours. With fewer rows, the replicates miss much of a canonical correlation's bias.
-# The benchmark "own-rules" measures intervals without it.
-FEWEST_ROWS = 50
 _MOST_SCORES = 200  # a measured response has too many values for their scores to be worth keeping
 
 _ON_THE_SCORES = (
@@ -167,7 +164,6 @@ def _correlation_intervals(
         return intervals.MultipleCorrelation(tests[0])
     correlations = np.sqrt(fit.eigenvalues)
     has_interval = intervals.clearly_above_chance(tests, len(correlations))
-    has_interval &= data.sampling.nobs >= FEWEST_ROWS
     return intervals.CorrectedCorrelations(correlations, replicates, has_interval)
 
 
