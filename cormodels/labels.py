@@ -6,14 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .aliases import Array
-from .heuristics import lexicon
-from .heuristics.missing_codes import is_non_answer, spells_gap
-from .heuristics.quantities import NUMBER, in_units, numbers_in, quantity_key, words_round_numbers
-
-__all__ = ["in_units", "is_non_answer", "numbers_in", "spells_gap", "words_round_numbers"]
-TIME = lexicon.DATE_OR_TIME.regex
-is_summary = lexicon.SUMMARY.matches
-is_base = lexicon.BASE.matches
+from .heuristics.quantities import NUMBER, quantity_key
 
 MISSING = "(missing)"  # the label of the level that holds the missing values
 

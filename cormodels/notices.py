@@ -12,11 +12,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import wraps
 from types import FrameType
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 from .exceptions import CormodelsWarning, DataWarning
 
-Made = TypeVar("Made")
+Keeper = TypeVar("Keeper")
 Arguments = ParamSpec("Arguments")
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
@@ -63,7 +63,7 @@ def warn(
     mend: str = "",
     place: Iterable[Hashable] = (),
     category: type[CormodelsWarning] = DataWarning,
-) -> Any:
+) -> None:
     """Warn at the user's own line, and record the `Notice` for the summary."""
     notice = Notice(code, cause, mend, tuple(place))
     warning = category(notice.text)
@@ -71,7 +71,6 @@ def warn(
     _, depth = caller()
     warnings.warn(warning, stacklevel=depth)
     _collect([notice])
-    return notice.text
 
 
 def notice_of(warning: Warning) -> Notice:
@@ -79,7 +78,7 @@ def notice_of(warning: Warning) -> Notice:
     return vars(warning).get("_notice") or Notice("other-library", str(warning))
 
 
-def keeps_warnings(make: Callable[Arguments, Made]) -> Callable[Arguments, Made]:
+def keeps_warnings(make: Callable[Arguments, Keeper]) -> Callable[Arguments, Keeper]:
     """Let the object that a function makes keep the warnings that were given on the way.
 
     It also inherits those of the object whose method made it. So results list their model's
@@ -87,19 +86,19 @@ def keeps_warnings(make: Callable[Arguments, Made]) -> Callable[Arguments, Made]
     """
 
     @wraps(make)
-    def make_and_keep(*args: Arguments.args, **keywords: Arguments.kwargs) -> Made:
+    def make_and_keep(*args: Arguments.args, **keywords: Arguments.kwargs) -> Keeper:
         inherited = notices_of(args[0]) if args else []
         notices = list(inherited)
         token = _collected.set(notices)
         try:
-            made = make(*args, **keywords)
+            returned = make(*args, **keywords)
         finally:
             _collected.reset(token)
 
-        keeper = args[0] if made is None else made  # __init__ returns nothing
+        keeper = args[0] if returned is None else returned  # __init__ returns nothing
         vars(keeper)["_notices"] = notices
         _collect(notices)  # for any such call that this one is part of
-        return made
+        return returned
 
     return make_and_keep
 

@@ -14,7 +14,6 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 `design`        the ``design`` command, which has no data and no model
 `follow_ups`    after a conjoint or choice fit: respondents, hold-outs, shares and prices
 `messages`      warnings, errors and notes, with their advice worded as flags
-`advice`        its fallback, which rewrites advice that has only Python's wording
 `outputs`       the printed summaries, the reports and the plot
 =============== ==================================================================================
 

@@ -86,7 +86,7 @@ def _price_report(results: Any, *, price: str) -> Report:
         f"Willingness to pay, in the units of {price}",
         estimates,
         formats=coefficient_formats(estimates),
-        most=_MOST_ROWS,
+        most_rows=_MOST_ROWS,
     )
     note = (
         "Each level is against its attribute's first. The intervals are Fieller's, and t and p "
@@ -112,7 +112,7 @@ def _market_report(
         shares = individuals.simulate(market, rule=rule)
         basis = f"each respondent's utilities, by the {rule} rule"
 
-    table = Table("Shares", shares.to_frame(), formats=".1%", most=_MOST_ROWS)
+    table = Table("Shares", shares.to_frame(), formats=".1%", most_rows=_MOST_ROWS)
     note = f"These are shares of preference, from {basis}. They ignore awareness and distribution."
     return Report(Document("Market", header=[], tables=[table], notes=[note]))
 

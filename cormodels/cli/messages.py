@@ -11,22 +11,14 @@ from dataclasses import replace
 from typing import cast
 
 from ..notices import Notice, notice_of
-from ..phrasing import Wording, for_command
+from ..phrasing import for_command
 from ..report import Document
-from .advice import in_flags
-
-
-def for_shell(text: str) -> str:
-    """Word a text's advice as flags. Every warning, error, note and footnote goes through here."""
-    if not isinstance(text, Wording):
-        text = in_flags(text)  # the fallback, for advice that has no wording of its own
-    return for_command(text)
 
 
 def with_notes_for_shell(document: Document) -> Document:
     """Return a document whose warnings, notes and footnotes are worded for the shell."""
-    notes = [for_shell(text) for text in document.leading()]
-    footnotes = [for_shell(text) for text in document.footnotes]
+    notes = [for_command(text) for text in document.warnings_and_notes()]
+    footnotes = [for_command(text) for text in document.footnotes]
     # The warnings now head the notes, so they must not be listed again.
     return replace(document, notes=notes, footnotes=footnotes, warnings=())
 
@@ -49,11 +41,11 @@ def error_text(error: Exception) -> str:
 
 def error_line(error: Exception) -> str:
     """Word an error in one line: the first of its message, or else the name of its type."""
-    first_line, _, _ = for_shell(error_text(error)).partition("\n")
+    first_line, _, _ = for_command(error_text(error)).partition("\n")
     return first_line or type(error).__name__
 
 
 def print_warnings(notices: Iterable[Notice]) -> None:
     """Print each warning on a line of standard error."""
     for notice in notices:
-        print(f"cormodels: warning: {for_shell(notice.text)}", file=sys.stderr)
+        print(f"cormodels: warning: {for_command(notice.text)}", file=sys.stderr)

@@ -8,8 +8,7 @@ import pandas as pd
 
 import cormodels as cm
 
-from ..formula import as_written
-from ..formula.spelling import names_in
+from ..formula import as_written, names_in
 from ..heuristics.multiple_responses import find_separator
 from ..heuristics.platforms import count_test_responses, find_bookkeeping, has_tick_columns
 from ..heuristics.roles import Role, other_role

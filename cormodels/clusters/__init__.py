@@ -5,7 +5,7 @@ CA and MCA each partition their points, describe the parts, and hand both to `Cl
 
 ================ =================================================================================
 `partition`      Ward's tree, its cut, and k-means from there
-`marks`          test values: how far a cluster's shares and means are from the whole sample's
+`description`    test values: how far a cluster's shares and means are from the whole sample's
 `without_groups` simulated data, against which `inference.group_test` judges the clusters
 `clustered`      the record of all this, and the members that are typical of each cluster
 `display`        the summary, the map and the tree
@@ -14,6 +14,6 @@ CA and MCA each partition their points, describe the parts, and hand both to `Cl
 """
 
 from .clustered import Clustered
-from .marks import Marks, of_counts, of_means, of_weighted_counts
+from .description import Marks, compare_means, count_deviates, weighted_count_deviates
 from .partition import Partition, partition
 from .results import Clusters

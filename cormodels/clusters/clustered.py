@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..results.cloud import Cloud
-from .marks import Marks
+from .description import Marks
 from .partition import SAME_DECIMALS, Partition
 
 _N_TYPICAL = 5  # members of each cluster, as FactoMineR's HCPC lists by default

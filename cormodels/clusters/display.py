@@ -12,10 +12,10 @@ import scipy
 from ..inference import group_test
 from ..phrasing import Wording, option
 from ..report import Document, Lines, Points, Scene, Table, label_text
-from ..results.dimensions import axis_titles, headed, with_dimensions
-from ..results.points import cloud_points
+from ..results.dimensions import axis_titles, with_dimension_headings, with_dimensions
+from ..results.display import layer_of_cloud
 from .clustered import Clustered
-from .marks import Marks
+from .description import Marks
 from .partition import MOST_CLUSTERS, MOST_LEAVES, MOST_SUGGESTED, Partition, inertia_ratios
 
 _NOTABLE_TEST_VALUE = 1.96  # the two-sided 5% point of the normal
@@ -107,11 +107,11 @@ def _notes(clustered: Clustered) -> list[str]:
 
 def _sizes_and_centres(partition: Partition, names: pd.Index) -> Table:
     sizes = pd.DataFrame({"size": partition.sizes, "share": partition.shares}, index=names)
-    centres = headed(with_dimensions(partition.centres, names), "centre")
+    centres = with_dimension_headings(with_dimensions(partition.centres, names), "centre")
     formats = dict.fromkeys(centres.columns, ".3f")
     formats["share"] = ".1%"
     frame = sizes.join(centres.iloc[:, :_MOST_CENTRE_COLUMNS])
-    return Table("Clusters", frame, formats, most=MOST_CLUSTERS)
+    return Table("Clusters", frame, formats, most_rows=MOST_CLUSTERS)
 
 
 def _marks_tables(marks: Marks, cluster: int, title: str) -> list[Table]:
@@ -161,7 +161,7 @@ def _typical_table(typical_members: pd.DataFrame) -> Table:
     """Tabulate the typical members, with one line for each cluster."""
     labels = typical_members["member"].map(label_text)
     lines = labels.groupby("cluster", sort=False).agg(_on_one_line)
-    return Table("Most typical members", lines.to_frame("members"), most=MOST_CLUSTERS)
+    return Table("Most typical members", lines.to_frame("members"), most_rows=MOST_CLUSTERS)
 
 
 def _on_one_line(labels: pd.Series) -> str:
@@ -202,7 +202,7 @@ def scene(clustered: Clustered, names: pd.Index, dims: list[int]) -> Scene:
     """Lay out the points in their clusters' colours, with the centres on top."""
     partition = clustered.partition
     cloud = clustered.cloud
-    all_points = cloud_points("", cloud, dims=dims, colour=None, terms=None)
+    all_points = layer_of_cloud("", cloud, dims=dims, colour=None, terms=None)
     # Whatever the fit's normalization, it is principal coordinates that were clustered.
     all_points = replace(all_points, xy=cloud.principal[dims].to_numpy(), crowd=partition.n_points)
     if partition.n_points > _MOST_LABELLED:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..aliases import Array
-from ..linalg.partitions import by_size, consolidate, group_means, nearest, share_between
+from ..linalg.partitions import group_means, nearest, rank_by_size, share_between, weighted_k_means
 from ..linalg.ward import cut, small_groups, ward
 from ..validation import check_count
 
@@ -99,15 +99,16 @@ def partition(points: Array, weights: Array, n_clusters: int | None) -> Partitio
 
     start, _ = group_means(leaves, leaf_mass, branch_of_leaf, n_branches)
     if len(points) > MOST_LEAVES:
-        start, _ = consolidate(leaves, leaf_mass, start)  # it is quicker to go most of the way so
+        # It is quicker to go most of the way with the leaves alone.
+        start, _ = weighted_k_means(leaves, leaf_mass, start)
     _check_none_is_empty(points, start)
-    centres, labels = consolidate(points, mass, start)
+    centres, labels = weighted_k_means(points, mass, start)
 
-    rank_by_size = by_size(labels, mass)
-    labels = rank_by_size[labels]
+    ranks = rank_by_size(labels, mass)
+    labels = ranks[labels]
     return Partition(
         labels=labels,
-        centres=centres[np.argsort(rank_by_size)],
+        centres=centres[np.argsort(ranks)],
         shares=np.bincount(labels, mass),
         explained=share_between(points, mass, labels),
         tree=tree,

@@ -15,14 +15,14 @@ from ..phrasing import listing, show, suggest
 from ..report import Axes, Document, Drawing, Figure, Scene, drawing
 from ..results.cloud import Cloud
 from ..results.dimensions import Dims, with_dimensions
-from ..results.mapped import Mapped, View
+from ..results.maps import MapOptions, ResultsWithMap
 from ..tables.source import is_dask
 from ..validation import check_option
 from . import display
 from .clustered import Clustered
 
 
-class Clusters(Mapped):
+class Clusters(ResultsWithMap):
     """Clusters on the kept axes, from MCA's or CA's ``cluster()``.
 
     They are numbered from 1, for the one with the largest share of the weight.
@@ -249,7 +249,7 @@ class Clusters(Mapped):
     def _n_axes(self) -> int:
         return self._clustered.partition.n_dims
 
-    def _scene(self, dims: list[int], view: View) -> Scene:
+    def _scene(self, dims: list[int], view: MapOptions) -> Scene:
         return display.scene(self._clustered, self._names, dims)
 
     def _document(self, alpha: float = 0.05) -> Document:

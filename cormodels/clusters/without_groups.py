@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from ..aliases import Array, Matrix
-from ..linalg import SparseResiduals, leading_svd, reciprocal, residual
+from ..linalg import SparseResiduals, leading_svd, net_of, reciprocal
 
 _HERMITE_TERMS = 30  # at a latent correlation of 0.9, the rest add under 0.001
 _BISECTIONS = 15  # which find a correlation to within 2**-15, far under its sampling error
@@ -192,7 +192,7 @@ class ContinuousTable:
         later_coordinates = root_mass * coordinates[:, 1:]
         self._parabolas = np.linalg.lstsq(predictors, later_coordinates, rcond=None)[0]
         # With the residuals as QR, their covariance is R'R.
-        self._scatter_root = np.linalg.qr(residual(later_coordinates, predictors), mode="r")
+        self._scatter_root = np.linalg.qr(net_of(later_coordinates, predictors), mode="r")
 
     def simulate(self, rng: np.random.Generator) -> Array:
         """Return the coordinates of simulated rows: (n_rows, n_dims)."""

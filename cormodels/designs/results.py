@@ -11,7 +11,7 @@ from ..notices import warn
 from ..partworths.design import Design
 from ..phrasing import listing, option, plural, show
 from ..report import Document, Table
-from ..results.base import Printed
+from ..results.base import ShortResults
 from .assessment import DesignAssessment
 
 # Our judgement of what a summary has room for. A workbook holds every row.
@@ -19,7 +19,7 @@ _MOST_PROFILES_SHOWN = 60
 _MOST_CORRELATIONS_SHOWN = 10
 
 
-class DesignResults(Printed):
+class DesignResults(ShortResults):
     """The profiles of a study and their quality, from `make_design` or `check_design`.
 
     Attributes
@@ -98,13 +98,13 @@ def _tables(assessment: DesignAssessment) -> list[Table]:
     times_shown = np.rint(design.mass * assessment.n_fitted).astype(int)
     frequencies = pd.DataFrame({"profiles": times_shown}, index=design.index)
     tables = [
-        Table("Profiles", assessment.profiles.astype(str), most=_MOST_PROFILES_SHOWN),
+        Table("Profiles", assessment.profiles.astype(str), most_rows=_MOST_PROFILES_SHOWN),
         Table("How often each level is shown", frequencies),
         Table(
             "Terms that are not orthogonal",
             design.correlated.to_frame(),
             formats=".3f",
-            most=_MOST_CORRELATIONS_SHOWN,
+            most_rows=_MOST_CORRELATIONS_SHOWN,
         ),
     ]
     return [table for table in tables if len(table.frame)]

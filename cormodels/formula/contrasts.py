@@ -157,7 +157,7 @@ class Contrasts:
         # In Fortran's order, the first factor changes fastest.
         return np.ravel_multi_index(combinations, whole.shape(term), order="F").ravel("F")
 
-    def numbers(self, values: Mapping[str, pd.Series]) -> dict[str, Array]:
+    def codes_and_floats(self, values: Mapping[str, pd.Series]) -> dict[str, Array]:
         """Turn the factors' values, none of which is missing, into codes and floats, by name."""
         numbers = {}
         for name, fitted_levels in self.levels.items():
@@ -166,8 +166,8 @@ class Contrasts:
             numbers[name] = _finite_floats(values[name], name)
         return numbers
 
-    def raw(self, term: Term, numbers: Mapping[str, Array], rows: slice) -> RawEntries:
-        """Return some rows of a term's raw columns, from what the method `numbers` gave."""
+    def raw_entries(self, term: Term, numbers: Mapping[str, Array], rows: slice) -> RawEntries:
+        """Return some rows of a term's raw columns, from what `codes_and_floats` gave."""
         is_single_number = len(term.factors) == 1 and self.widths.get(term.name) == 1
         if is_single_number:  # the usual case, and called for every block of rows
             return RawEntries(None, [(0, numbers[term.name][rows].ravel())])

@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from ..exceptions import FormulaError
-from ..notices import Notice
+from ..notices import warn
 from ..phrasing import listing, show, suggest
 from .binding import BoundExpression, FormulaScope, bind, read_expression
 from .columns import as_written, find_column, get_column
@@ -177,40 +177,41 @@ class Factor:
         by_keyword = any(keyword.arg in ("levels", "categories") for keyword in call.keywords)
         return by_keyword or len(call.args) > position
 
-    def idle_notice(self) -> Notice | None:
-        """Return a warning of what has no effect in a model where every value is a category."""
+    def warn_if_idle(self) -> None:
+        """Warn of what has no effect in a model where every value is a category."""
         if self.code is None:
-            return None
+            return
         if _WITH_CONTRAST.match(self.code):
-            return Notice(
+            warn(
                 "idle-contrast",
                 f"The contrast in {show(self.written)} has no effect: this model scores every "
                 "level, against the average.",
                 mend="Leave the contrast out.",
-                place=(self.name,),
+                place=[self.name],
             )
+            return
 
         summed = _MARKED_SUM.fullmatch(str(self.written))
         if summed and len(self.columns) > 1 and not re.search(r"[-*/]", summed["sum"]):
             marker = summed["marker"]
-            return Notice(
+            warn(
                 "sum-in-marker",
                 f"{show(self.written)} is one variable, their sum.",
                 mend=f"For several, write {marker}(a) + {marker}(b); for the sum, confirm with "
                 f"{marker}(I({summed['sum']})).",
-                place=(self.name,),
+                place=[self.name],
             )
+            return
 
         # A log() of the user's own might do anything, such as to merge values.
         if _CURVE.fullmatch(self.code) and self.user_values.keys() <= {"np"}:
-            return Notice(
+            warn(
                 "idle-curve",
                 f"{show(self.written)} fits no curve: this model takes each value as a category, "
                 "and scores it freely.",
                 mend=f"Write {as_written(self.columns[0])} alone.",
-                place=(self.name,),
+                place=[self.name],
             )
-        return None
 
     def fit(self, frame: pd.DataFrame) -> pd.Series:
         """Evaluate on the data of the fit, and freeze bin edges, means and the like.

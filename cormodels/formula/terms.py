@@ -163,18 +163,18 @@ def check_row_by_row(terms: Sequence[Term]) -> None:
             )
 
 
-def check_linear(terms: Iterable[Term], most: int) -> None:
-    """Refuse ``ordinal()``, and ``linear()`` beyond the `most` degree or crossed with another.
+def check_linear(terms: Iterable[Term], *, most_degree: int) -> None:
+    """Refuse ``ordinal()``, and ``linear()`` beyond `most_degree` or crossed with another.
 
-    `most` is 0 where ``linear()`` has no place. It is 1 in canonical correlation, where every
-    number is linear anyway and may be crossed freely, and 2 in conjoint and choice.
+    `most_degree` is 0 where ``linear()`` has no place. It is 1 in canonical correlation, where
+    every number is linear anyway and may be crossed freely, and 2 in conjoint and choice.
     """
     for term in terms:
         _refuse_ordinal(term)
         linear_factors = [factor for factor in term.factors if factor.degree]
-        if term.degree > most:
-            raise _misplaced_linear_error(linear_factors[0], most)
-        if most > 1 and len(linear_factors) > 1:
+        if term.degree > most_degree:
+            raise _misplaced_linear_error(linear_factors[0], most_degree)
+        if most_degree > 1 and len(linear_factors) > 1:
             raise FormulaError(
                 f"{show(term.name)} crosses two linear variables. Multiply them, as in "
                 "linear(x * z)."

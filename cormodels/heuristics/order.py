@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from . import lexicon, ranks
+from . import lexicon
 from .missing_codes import Evidence, evidence_in_label, far_out, find_missing_codes
 from .quantities import in_units, numbers_in, quantity_key, split_bound, words_round_numbers
 from .valence import is_yes_no, leaning, valence
@@ -102,10 +102,8 @@ class Order:
         return np.where(self.stray, np.nan, self.positions)
 
 
-def read_order(answers: Answers | Any, *of_levels: Any) -> Order:
+def read_order(answers: Answers) -> Order:
     """Return the order that the answers state, by the surest evidence that they have."""
-    if of_levels:
-        answers = _answers_of_levels(answers, *of_levels)
     for read in (_from_numbers, _from_declaration, _from_numbers_in_labels, _from_wording):
         order = read(answers)
         if order is not None:
@@ -226,32 +224,3 @@ def presumed_best(order: Order, labels: pd.Index, *, is_ordered: bool) -> tuple[
     if leaning(labels[low], labels[high]) < 0:  # as from "1 - Excellent" to "5 - Poor"
         return low, True
     return high, False
-
-
-# The two functions below serve callers that still pass a model's own records.
-
-
-def _answers_of_levels(levels: Any, mass: Array, n: float, listed: bool, codes: Any) -> Answers:
-    variable = levels.variables[0]
-    steps = levels.cells[:, 0]
-    answers = Answers(
-        labels=levels.labels,
-        steps=steps.astype(float),
-        counts=n * mass,
-        is_ordered=variable.ordered or listed or codes is not None,
-        is_categorical=variable.declared,
-        codes=None if codes is None else codes[steps],
-    )
-    if is_ordered_by_value(answers) and not np.isfinite(answers.labels.to_numpy(float)).all():
-        raise ValueError(f"{str(levels.name)!r} has infinite values. Drop or recode those rows.")
-    return answers
-
-
-def looks_like_ranks(order: Order, mass: Array, rows: Any, sampling: Any) -> bool:
-    """Call `ranks.looks_like_ranks` on a model's rows and its sampling design."""
-    by_respondent = None
-    if rows is not None and sampling.respondents is not None:
-        by_respondent = rows.codes[-1], sampling.respondents.codes
-    return ranks.looks_like_ranks(
-        order.real_positions, mass, n_rows=sampling.n_rows, by_respondent=by_respondent
-    )

@@ -52,7 +52,7 @@ def document(respondents: IndividualUtilities, alpha: float) -> Document:
     if respondents.posterior is None:
         fitted = part_worths.to_numpy()[respondents.is_fitted]
         across = spread(respondents, fitted, part_worths.columns)
-        main_table = Table("Part-worths across respondents", across, most=_MOST_ROWS)
+        main_table = Table("Part-worths across respondents", across, most_rows=_MOST_ROWS)
     else:
         main_table = _population(respondents, respondents.posterior, alpha)
         header += _convergence(respondents.posterior.draws.convergence)
@@ -136,7 +136,7 @@ def _population(respondents: IndividualUtilities, posterior: Posterior, alpha: f
     lower, upper = interval_names(alpha)
     # The trailing spaces keep the names of the two intervals' columns distinct.
     table.columns = ["mean", lower, upper, "std dev", f"{lower} ", f"{upper} "]
-    return Table("Part-worths in the population", table, most=_MOST_ROWS)
+    return Table("Part-worths in the population", table, most_rows=_MOST_ROWS)
 
 
 def _importance(respondents: IndividualUtilities) -> pd.DataFrame:

@@ -11,10 +11,10 @@ from ..aliases import Array, PerRow
 from ..notices import warn
 from ..phrasing import listing, option, plural
 from ..report import Document, Table
-from ..results.base import Printed
+from ..results.base import ShortResults
 from ..tables.arguments import per_row
 from .market import TIE
-from .utilities import IndividualUtilities, Line, Seen
+from .utilities import AnsweredRows, IndividualUtilities, Line
 
 # A hold-out file with an index of its own can share a few labels with the fitted rows by accident.
 # Our judgement: it takes this many rows, and this share of the hold-outs, to be no accident.
@@ -42,7 +42,7 @@ def predict_answers(
     answers = respondents.answers.read(frame, respondents.attributes, person_of_row)
     person = person_of_row[answers.rows]
     if respondents.fitted_to is not None:
-        held_out = Seen(frame.index[answers.rows], person, answers.liking)
+        held_out = AnsweredRows(frame.index[answers.rows], person, answers.liking)
         _warn_of_overlap(respondents.fitted_to, held_out)
 
     profiles = answers.profiles
@@ -83,7 +83,7 @@ def _line_of_each_answer(line: Line, person: Array, n_respondents: int) -> Line:
     return Line(origins[person], units[person])
 
 
-def _warn_of_overlap(fitted: Seen, held_out: Seen) -> None:
+def _warn_of_overlap(fitted: AnsweredRows, held_out: AnsweredRows) -> None:
     """Warn of rows that have the label, the respondent and the answer of a row of the fit."""
     fitted_rows = _distinct_rows(fitted, "fitted answer")
     held_out_rows = _distinct_rows(held_out, "held-out answer")
@@ -102,7 +102,7 @@ def _warn_of_overlap(fitted: Seen, held_out: Seen) -> None:
         )
 
 
-def _distinct_rows(rows: Seen, answer_column: str) -> pd.DataFrame:
+def _distinct_rows(rows: AnsweredRows, answer_column: str) -> pd.DataFrame:
     labels = rows.labels.to_flat_index().astype(str)
     table = pd.DataFrame({"label": labels, "person": rows.person, answer_column: rows.answer})
     return table.drop_duplicates(["label", "person"])
@@ -180,7 +180,7 @@ def _warn_of_unchecked(n_unchecked: int, *, is_choice: bool) -> None:
     )
 
 
-class Holdout(Printed):
+class Holdout(ShortResults):
     """The check of `IndividualResults.holdout`, which has an example. Print it to see it.
 
     Attributes

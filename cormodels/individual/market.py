@@ -9,7 +9,7 @@ import scipy
 
 from ..aliases import Array, Data, PerRow
 from ..limits import MOST_NUMBERS, check_size
-from ..partworths.attributes import Profiles
+from ..partworths.profiles import Profiles
 from ..phrasing import show, suggest
 from ..tables.frames import as_frame
 from ..validation import Default, check_option
@@ -75,7 +75,7 @@ class Voters:
 
     def _lowest_utility(self, respondents: IndividualUtilities) -> Array:
         n_draws, n_respondents, width = self._coefficients.shape
-        floor = respondents.attributes.lowest(self._coefficients.reshape(-1, width).T)
+        floor = respondents.attributes.lowest_utility(self._coefficients.reshape(-1, width).T)
         if self._has_none:
             floor = floor.clip(max=0)
         return floor.reshape(n_draws, n_respondents, 1)

@@ -599,7 +599,9 @@ class IndividualResults(Results):
         part_worths = np.vstack(by_term).T  # respondents by levels
         means = display.spread(respondents, part_worths, attributes.tested_index)[["mean"]]
         middle = np.quantile(part_worths, [0.1, 0.9], axis=0).T
-        return drawing.dots(means, title, "Utility (higher is preferred)", ax, intervals=middle)
+        return drawing.dots(
+            means, title=title, x_title="Utility (higher is preferred)", ax=ax, intervals=middle
+        )
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._respondents, alpha)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..aliases import Array, Seed
 from ..inference import group_test
-from ..linalg.partitions import best_k_means, by_size, share_between
+from ..linalg.partitions import best_k_means, rank_by_size, share_between
 from ..report import Axes, Document, Drawing, Figure, Table, drawing, number_text
 from ..results.base import Results
 from ..validation import check_count
@@ -30,7 +30,7 @@ def cluster(points: Array, n_segments: int, rng: Seed) -> Array:
     labels = best_k_means(points, n_segments, np.random.default_rng(rng))
     if labels is None:
         raise ValueError(f"The respondents do not fall into {n_segments} segments. Ask for fewer.")
-    return by_size(labels)[labels]
+    return rank_by_size(labels)[labels]
 
 
 class Segments(Results):
@@ -116,7 +116,9 @@ class Segments(Results):
         names = [f"Segment {number} ({share:.0%})" for number, share in self.shares.items()]
         at_levels = np.vstack(attributes.at_levels(self._means.T))
         profiles = pd.DataFrame(at_levels, attributes.tested_index, names)
-        return drawing.dots(profiles, "Part-worths by segment", "Utility (higher is preferred)", ax)
+        return drawing.dots(
+            profiles, title="Part-worths by segment", x_title="Utility (higher is preferred)", ax=ax
+        )
 
     def _document(self, alpha: float = 0.05) -> Document:
         respondents = self._respondents
@@ -131,7 +133,7 @@ class Segments(Results):
         importance = self.importance.T.add_prefix("Segment ")
         tables = [
             Table("Sizes", pd.concat([self.sizes, self.shares], axis=1), ".1%"),
-            Table("Mean part-worths", self.part_worths.T.add_prefix("Segment "), most=150),
+            Table("Mean part-worths", self.part_worths.T.add_prefix("Segment "), most_rows=150),
             Table("Importance (mean of respondents)", importance, ".1%"),
         ]
         return Document(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..aliases import Array, Seed
 from ..inference.bootstrap import Draws, Resampled, replicate
-from ..partworths.attributes import Profiles
+from ..partworths.profiles import Profiles
 from ..phrasing import show
 from .market import Rule, Voters, rule_for, shares
 from .posterior import Posterior

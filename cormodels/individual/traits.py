@@ -11,11 +11,11 @@ import numpy as np
 
 from ..aliases import Array
 from ..formula import Levels, Term
-from ..notices import Notice, warn
+from ..notices import warn
 from ..phrasing import listing
 
 
-class Counted(NamedTuple):
+class CountedTerms(NamedTuple):
     """The terms of a model, as they were counted in the data. Each field has an item per term.
 
     Attributes
@@ -33,7 +33,7 @@ class Counted(NamedTuple):
     codes: Sequence[Array]
 
 
-def constant_within(counted: Counted, unit: Array) -> list[str]:
+def constant_within(counted: CountedTerms, unit: Array) -> list[str]:
     """Name the variables that never change within a unit, such as a respondent or a task.
 
     `unit` holds each row's unit, numbered from 0.
@@ -58,7 +58,7 @@ def _first_rows(unit: Array) -> Array:
     return first_rows
 
 
-def without(counted: Counted, names: Sequence[str]) -> Counted:
+def without_variables(counted: CountedTerms, names: Sequence[str]) -> CountedTerms:
     """Take some variables out of the terms: ``price * sex`` becomes ``price``."""
     kept_terms: list[Term] = []
     kept_levels = []
@@ -79,25 +79,15 @@ def without(counted: Counted, names: Sequence[str]) -> Counted:
         raise ValueError(
             f"{listing(names)} never changes for a respondent, so there is nothing to fit for each."
         )
-    return Counted(tuple(kept_terms), tuple(kept_levels), tuple(kept_codes))
+    return CountedTerms(tuple(kept_terms), tuple(kept_levels), tuple(kept_codes))
 
 
 def warn_of_traits(names: Sequence[str]) -> None:
     """Warn that traits were left out of the respondents' own fits."""
-    notice = _notice_of_traits(names)
-    warn(notice.code, notice.cause, mend=notice.mend, place=notice.place)
-
-
-def note_on_traits(names: Sequence[str]) -> str:
-    """Return the text of `warn_of_traits`."""
-    return _notice_of_traits(names).text
-
-
-def _notice_of_traits(names: Sequence[str]) -> Notice:
-    return Notice(
+    warn(
         "respondent-traits",
         f"{listing(names)} never changes for a respondent, so it is left out of their own "
         "utilities, which hold whatever it does to their tastes.",
         mend="To compare its groups, average them by it.",
-        place=tuple(names),
+        place=names,
     )

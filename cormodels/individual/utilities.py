@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, PerRow
-from ..partworths.attributes import Attributes, Profiles
+from ..partworths.attributes import Attributes
+from ..partworths.profiles import Profiles
 from ..phrasing import Wording, option
 from ..tables.arguments import aligned, as_weights
 from ..validation import check_option
@@ -52,7 +53,7 @@ class HeldOut(NamedTuple):
     tasks: Array | None = None
 
 
-class Answers(Protocol):
+class AnswerReader(Protocol):
     """What only the model knows: how its answers read."""
 
     def read(self, frame: pd.DataFrame, attributes: Attributes, person: Array) -> HeldOut:
@@ -82,7 +83,7 @@ class RootLikelihoods(NamedTuple):
     near_random_by_chance: float  # the share of careful respondents who would be marked
 
 
-class Seen(NamedTuple):
+class AnsweredRows(NamedTuple):
     """The rows of a fit: their labels, their respondents, and a code for each answer."""
 
     labels: pd.Index
@@ -141,13 +142,13 @@ class IndividualUtilities:
         The fitted respondents as points, for segments.
     pooled : Pooled
         The fit of all together, as a baseline.
-    answers : Answers
+    answers : AnswerReader
         The model's way of reading new answers.
     formula, scale : str
         The model's formula, and how its answers were scored; ``"logit"`` for choices.
     groups : label or None
         The column that names the respondents, if one does.
-    doubt : str or None
+    direction_doubt : str or None
         Why higher may not mean preferred, as the rest of a sentence that begins with a purpose.
     notes : sequence of str
         Remarks for the summaries.
@@ -174,11 +175,11 @@ class IndividualUtilities:
     rsquared: Array
     comparable: Comparable
     pooled: Pooled
-    answers: Answers
+    answers: AnswerReader
     formula: str
     scale: str
     groups: Hashable
-    doubt: str | None
+    direction_doubt: str | None
     notes: Sequence[str]
     line: Line | None = None
     is_affine: bool = False
@@ -186,7 +187,7 @@ class IndividualUtilities:
     posterior: Posterior | None = None
     errors: FittingErrors | None = None
     choice_fit: RootLikelihoods | None = None
-    fitted_to: Seen | None = None
+    fitted_to: AnsweredRows | None = None
 
     @property
     def people(self) -> pd.Index:
@@ -252,8 +253,8 @@ class IndividualUtilities:
 
     def require_direction(self, purpose: str) -> None:
         """Refuse a purpose that needs to know which answers are best, if that is in doubt."""
-        if self.doubt:
-            raise ValueError(purpose + " " + self.doubt)
+        if self.direction_doubt:
+            raise ValueError(purpose + " " + self.direction_doubt)
 
     def require_posterior(self, what: str) -> Posterior:
         """Return the draws, or refuse `what` needs them."""

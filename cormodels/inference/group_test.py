@@ -11,7 +11,7 @@ import numpy as np
 
 from ..aliases import Array
 from ..linalg import ZERO
-from ..linalg.partitions import consolidate, group_means
+from ..linalg.partitions import group_means, weighted_k_means
 from ..notices import Notice
 from .tests import LEVEL
 
@@ -70,7 +70,7 @@ def _log_inertia_within(points: Array, mass: Array, n_clusters: Sequence[int]) -
             is_member = labels == loosest
             halves = _split(points[is_member], mass[is_member])
             start = np.vstack([np.delete(centres, loosest, axis=0), halves])
-            centres, labels = consolidate(points, mass, start)
+            centres, labels = weighted_k_means(points, mass, start)
             inertia = _inertia_by_cluster(points, mass, centres, labels)
         within[count] = max(inertia.sum() / total, ZERO)
     return np.log([within[count] for count in n_clusters])

@@ -24,7 +24,7 @@ SPSS, Stata and Parquet files do, and pass through two:
 Both ways end in `diagnostics`, which warns of columns that may not be what the user meant. At any
 stage, what is left out or assumed gets a warning, and what can be read in two ways is refused.
 
-`open_file` stops at the cells, where `cormodels.crosstabs` takes over to look for a printed table.
+`open_file` stops at the cells, where `crosstabs` takes over to look for a printed table.
 `as_table` runs the remaining stages.
 
 Rows and columns count from 0 in the code. In messages and in ``header=`` they count from 1, as in
@@ -33,9 +33,4 @@ a spreadsheet; such a number is called a "row number".
 
 from .excel import sheet_names
 from .formats import file_format
-from .grid import CellGrid, FoundTable
-from .layout import check_lengths, filled_rows
-from .names import Label, joined, spread
-from .numbers import is_number
-from .read import Sheet, as_table, open_file, read_table
-from .values import typed_frame
+from .read import as_table, open_file, read_table

@@ -245,14 +245,14 @@ class FoundTable:
     ----------
     columns : dict of str to Column
         The rows of data, without header, notes or totals.
-    rows : (n_rows,) array of int
+    row_numbers : (n_rows,) array of int
         The number that a spreadsheet gives each of those rows, counted from 1.
     questions : dict of str to str
         The texts behind the names, where the header has them.
     """
 
     columns: dict[str, Column]
-    rows: np.ndarray
+    row_numbers: np.ndarray
     questions: dict[str, str] = field(default_factory=dict)
 
     def with_columns(self, changed: dict[str, Column]) -> FoundTable:
@@ -262,4 +262,4 @@ class FoundTable:
     def locate(self, name: str, text: str) -> str:
         """Say where a text first occurs in a column, for a message."""
         first = self.columns[name].holds(text).argmax()
-        return f"{text!r} in row {self.rows[first]} of {name!r}"
+        return f"{text!r} in row {self.row_numbers[first]} of {name!r}"

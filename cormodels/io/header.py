@@ -286,7 +286,7 @@ def check_header(headings: Sequence[str], table: FoundTable, header_row: int) ->
 
     answer_columns = [column for column in columns if _holds_answers(column)]
     if len(answer_columns) >= _FEWEST_ODD_CELLS and all(map(_begins_oddly, answer_columns)):
-        first_number = int(table.rows[0])
+        first_number = int(table.row_numbers[0])
         first_cell = answer_columns[0][0]
         warn(
             "data-like-header",

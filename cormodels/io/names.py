@@ -21,7 +21,7 @@ from ..phrasing import listing
 Label = tuple[str, ...]  # the headings of one column or row, from the outermost inwards
 
 
-def spread(labels: Iterable[Sequence[str]]) -> list[Label]:
+def spread_headings(labels: Iterable[Sequence[str]]) -> list[Label]:
     """Repeat each heading over the empty places after it, until it or one outside it changes.
 
     So ``("Men", "Young"), ("", "Old")`` becomes ``("Men", "Young"), ("Men", "Old")``.
@@ -42,7 +42,7 @@ def _first_new_level(label: Sequence[str], previous: Label) -> int:
     return len(label)
 
 
-def joined(label: Iterable[str]) -> str:
+def join_headings(label: Iterable[str]) -> str:
     """Write a label's headings as one name, such as "Men: Old", without fillers or repeats."""
     headings = [
         " ".join(part.split())
@@ -59,21 +59,21 @@ def name_columns(headings: Mapping[int, Label]) -> tuple[list[str], dict[str, st
 
     `headings` has each column's cells in the header, by its position in the grid.
     """
-    labels = spread(headings.values())
+    labels = spread_headings(headings.values())
     header_rows = list(zip(*headings.values(), strict=True))
     naming_row = find_naming_row(header_rows)
     if naming_row is None:
-        joined_labels = dict(zip(headings, map(joined, labels), strict=True))
+        joined_labels = dict(zip(headings, map(join_headings, labels), strict=True))
         return unique_names(joined_labels), {}
 
     corner, *others = header_rows[naming_row]
-    wanted_names = [corner or joined(labels[0]), *others]
+    wanted_names = [corner or join_headings(labels[0]), *others]
     names = unique_names(dict(zip(headings, wanted_names, strict=True)))
 
     questions = {}
     for name, label in zip(names, labels, strict=True):
         # A text under the name is the question. A banner above it needs the name: "Age: Old".
-        text = joined(label[1:] if naming_row == 0 else label)
+        text = join_headings(label[1:] if naming_row == 0 else label)
         if text:
             questions[name] = text
     return names, questions

@@ -152,6 +152,7 @@ class Sheet(NamedTuple):
 
 def open_file(
     path: str | os.PathLike[str],
+    *,
     sheet: str | int | None = None,
     encoding: str | None = None,
     separator: str | None = None,

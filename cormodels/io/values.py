@@ -52,10 +52,10 @@ class _MarkSighting(NamedTuple):
 
 def typed_frame(
     table: FoundTable,
+    *,
     decimal: str | None,
     separator: str | None,
     missing: set[str] | None,
-    *,
     as_categories: bool = False,
 ) -> pd.DataFrame:
     """Convert a table's columns. `decimal` and `missing` are None where the user has not said."""

@@ -2,7 +2,7 @@
 
 ========================  ==============================================================
 `elementwise`             outer products and reciprocals that work on stacks
-`standardized_residuals`  the matrix that correspondence analysis decomposes
+`table_residuals`         the matrix that correspondence analysis decomposes
 `eigen`                   eigenvalues and singular values, dense or iterative
 `least_squares`           bases, roots and residuals, where columns may be collinear
 `canonical`               canonical correlations
@@ -24,7 +24,7 @@ from .axes import align, align_within_ties, orientation, tied_groups
 from .canonical import CanonicalPairs, canonical_pairs
 from .eigen import ZERO, leading_eigen, leading_svd, start_vectors
 from .elementwise import outer, reciprocal
-from .least_squares import independent_columns, inverse_root, residual, root_of_gram
+from .least_squares import independent_columns, inverse_root, net_of, root_of_gram
 from .monotone import isotonic, monotone_scores, standardize
 from .regions import ellipse_axes, hull
-from .standardized_residuals import SparseResiduals, residuals, row_squares
+from .table_residuals import SparseResiduals, row_squares, standardized_residuals

@@ -15,9 +15,7 @@ import numpy as np
 
 from ..aliases import Array
 from .eigen import leading_svd
-from .least_squares import Span, independent_columns, root_of_gram
-
-__all__ = ["CanonicalPairs", "canonical_pairs", "independent_columns", "root_of_gram"]
+from .least_squares import Span, independent_columns
 
 
 @dataclass(frozen=True)

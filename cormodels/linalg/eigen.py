@@ -9,9 +9,6 @@ import numpy as np
 import scipy
 
 from ..aliases import Array, Matrix
-from .standardized_residuals import SparseResiduals
-
-__all__ = ["ZERO", "SparseResiduals", "leading_eigen", "leading_svd", "start_vectors"]
 
 # An inertia or a squared correlation below this is rounding error. It can be an absolute limit,
 # since both are free of units and of order 1 at most.

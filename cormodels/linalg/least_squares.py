@@ -39,7 +39,7 @@ _LARGEST_SMALL_MATRIX = 100
 _NULL_SINGULAR_VALUE = 1e-10
 
 
-def residual(values: Array, basis: Array) -> Array:
+def net_of(values: Array, basis: Array) -> Array:
     """Return ``Y - B B⁺ Y``: what is left of Y after least squares on a basis B of any rank.
 
     `values` is Y, of shape (n,) or (n, m), and so is the result. `basis` is B, of shape (n, k).

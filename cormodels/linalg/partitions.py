@@ -58,7 +58,7 @@ def share_between(points: Array, mass: Array, labels: Array) -> float:
     return float(between / total)
 
 
-def by_size(labels: Array, mass: Array | None = None) -> Array:
+def rank_by_size(labels: Array, mass: Array | None = None) -> Array:
     """Return each group's rank, from 0 for the largest; of equals, the first seen comes first.
 
     So ``by_size(labels)[labels]`` renumbers the points' groups. None of them may be empty.
@@ -78,7 +78,7 @@ def nearest(points: Array, centres: Array) -> Array:
     return labels
 
 
-def consolidate(points: Array, mass: Array, centres: Array) -> tuple[Array, Array]:
+def weighted_k_means(points: Array, mass: Array, centres: Array) -> tuple[Array, Array]:
     """Run weighted k-means from some centres. Return the centres, and each point's nearest.
 
     Each step moves every centre to the mean of the points that are nearest to it: Lloyd (1982),

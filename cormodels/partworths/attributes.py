@@ -114,7 +114,7 @@ class Attributes:
         """Whether any term is linear. If none is, the coefficients are the part-worths."""
         return any(levels.linear is not None for levels in self.levels)
 
-    def owner(self, t: int) -> int | None:
+    def holder_of_constants(self, t: int) -> int | None:
         """Return the term that holds the constants of a crossed slope, if one does.
 
         For ``brand:linear(price)``, that is ``brand``.
@@ -190,15 +190,15 @@ class Attributes:
     def at_levels(self, coefficients: Array) -> list[Array]:
         """Return each term's part-worths at its `tested` levels, a slope's about their middle.
 
-        The mean of a crossed slope at each free level goes to its `owner`. So brands are compared
-        at the prices that were shown, and not at a price of 0.
+        The mean of a crossed slope at each free level goes to its `holder_of_constants`. So
+        brands are compared at the prices that were shown, and not at a price of 0.
         """
         part_worths = [coefficients[span] for span in self.spans]
         for t, block in enumerate(self.blocks):
             if block.levels.linear is None:
                 continue
             on_curve = block.at(block.tested).dot(part_worths[t])
-            owner = self.owner(t)
+            owner = self.holder_of_constants(t)
             groups = self._codes_in_owner(block.tested, owner)
             members = _indicators(groups)
             group_means = (members / members.sum(axis=0)).T @ on_curve
@@ -212,7 +212,7 @@ class Attributes:
         ranges = np.stack([np.ptp(term, axis=0) for term in self.at_levels(coefficients)])
         return ranges * reciprocal(ranges.sum(axis=0))
 
-    def lowest(self, coefficients: Array) -> Array:
+    def lowest_utility(self, coefficients: Array) -> Array:
         """Return the utility of the worst levels together.
 
         A crossed term is taken together with its lower terms. So the result is the same whether
@@ -242,7 +242,7 @@ class Attributes:
         for t, block in enumerate(self.blocks):
             if block.levels.linear is None:
                 continue
-            owner = self.owner(t)
+            owner = self.holder_of_constants(t)
             groups = self._codes_in_owner(block.levels, owner)
             by_term[t], constants = _fit_polynomials(block, by_term[t], groups)
             if owner is None:

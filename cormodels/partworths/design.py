@@ -16,7 +16,7 @@ import scipy
 
 from ..aliases import Array
 from ..formula import Levels, category_index, offsets
-from ..linalg import inverse_root, outer, reciprocal, residual, start_vectors
+from ..linalg import inverse_root, net_of, outer, reciprocal, start_vectors
 from ..results.dimensions import with_dimensions
 
 # Both are our judgement: far over rounding error, and far under what an unbalanced design gives.
@@ -220,12 +220,12 @@ class Design:
         if polynomials is None:
             return values
         root_mass = np.sqrt(self.mass[self.spans[t], None])
-        return values - residual(values, root_mass * polynomials)
+        return values - net_of(values, root_mass * polynomials)
 
     def net(self, t: int, values: Array) -> Array:
         """Return the `restricted` values, net of the constant and of the term's lower terms."""
         lower_columns = self._lower_columns(t, self._scaled, np.sqrt(self.mass))
-        return residual(self.restricted(t, values), lower_columns)
+        return net_of(self.restricted(t, values), lower_columns)
 
     @cached_property
     def is_orthogonal(self) -> bool:
@@ -288,7 +288,7 @@ class Design:
             blocks.append(block)
         return np.vstack(blocks)
 
-    def totals(self, term: Levels, part_worths: Array) -> Array:
+    def level_averages(self, term: Levels, part_worths: Array) -> Array:
         """Average, within each level of a margin or term, the terms that it is part of.
 
         Their lower terms count too, so the result is the same whether the formula has ``a * b``
@@ -307,10 +307,10 @@ class Design:
         return [t for t, term in enumerate(self.terms) if part.parts <= term.parts]
 
     def margins(self, part_worths: Array) -> pd.DataFrame:
-        """Return the `totals` of all `margin_terms`, by ``(term, level)`` and dimension."""
+        """Return the `level_averages` of all `margin_terms`, by ``(term, level)`` and dimension."""
         no_rows = part_worths[:0]  # in case no term is crossed
-        totals = [self.totals(margin, part_worths) for margin in self.margin_terms]
-        return with_dimensions(np.vstack([no_rows, *totals]), category_index(self.margin_terms))
+        averages = [self.level_averages(margin, part_worths) for margin in self.margin_terms]
+        return with_dimensions(np.vstack([no_rows, *averages]), category_index(self.margin_terms))
 
     # Importance
 
@@ -319,7 +319,7 @@ class Design:
         ranges = np.stack([np.ptp(part_worths[..., span], axis=-1) for span in self.spans], axis=-1)
         return ranges * reciprocal(ranges.sum(axis=-1, keepdims=True))
 
-    def shares(self, part_worths: Array) -> pd.Series:
+    def labelled_importance(self, part_worths: Array) -> pd.Series:
         """Return the `importance` of one set of part-worths, labelled by term."""
         terms = pd.Index(self.names, name="term")
         return pd.Series(self.importance(part_worths), terms, name="importance")

@@ -52,7 +52,7 @@ class Contrast(NamedTuple):
     null: Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Estimates:
     """Coefficients, with their covariance and what t tests need.
 
@@ -124,11 +124,13 @@ class Estimates:
             raise ValueError('reference= needs coding="reference".')
         return self.mapped(partial(recoded, self.attributes, reference=reference))
 
-    def table(self, alpha: float = 0.05, last: tuple[str, str] | None = None) -> pd.DataFrame:
-        """Tabulate the coefficients with their t tests, and the intercept if `last` labels it."""
+    def table(
+        self, alpha: float = 0.05, *, intercept_label: tuple[str, str] | None = None
+    ) -> pd.DataFrame:
+        """Tabulate the coefficients with their t tests, and the intercept if it has a label."""
         index = self.attributes.index
-        if last:
-            index = pair_index([*index, last])
+        if intercept_label:
+            index = pair_index([*index, intercept_label])
         n_shown = len(index)
         variances = np.where(self.identified, self.covariance.diagonal(), np.nan)
         # Rounding can leave a variance of zero, such as a reference level's, just under it.
@@ -204,7 +206,7 @@ class Estimates:
             )
 
 
-def wald(contrast: Contrast, df: float) -> Test:
+def wald_f_test(contrast: Contrast, df: float) -> Test:
     """Test all the constraints at once, by ``F = (Rb - q)' V⁺ (Rb - q) / rank(V)``.
 
     V is the covariance of Rb. With its pseudo-inverse, constraints that others imply do not count.
@@ -228,7 +230,7 @@ def wald(contrast: Contrast, df: float) -> Test:
 
 
 def term_tests(
-    names: Sequence[str], spans: Sequence[slice], values: Array, covariance: Array, df: float
+    *, names: Sequence[str], spans: Sequence[slice], values: Array, covariance: Array, df: float
 ) -> pd.DataFrame:
     """Test, for each named term, that the values in its span are all zero.
 
@@ -237,7 +239,7 @@ def term_tests(
     rows = []
     for span in spans:
         effect = values[span]
-        test = wald(Contrast(effect, covariance[span, span], null=np.zeros_like(effect)), df)
+        test = wald_f_test(Contrast(effect, covariance[span, span], null=np.zeros_like(effect)), df)
         rows.append((test.statistic, test.pvalue, test.df_num, test.df_denom))
     return pd.DataFrame(
         rows, index=names, columns=["statistic", "pvalue", "df_constraint", "df_denom"]

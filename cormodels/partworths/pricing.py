@@ -157,7 +157,7 @@ def ideal_points(attributes: Attributes, coefficients: Array) -> list[str]:
             slope, square = coefficients[attributes.spans[t]]
             if square != 0:
                 notes.append(_note_on_turning_point(levels, slope, square))
-        elif levels.free is not None and attributes.owner(t) is not None:
+        elif levels.free is not None and attributes.holder_of_constants(t) is not None:
             notes.append(
                 f"The coefficients of {show(levels.free.name)} are those where "
                 f"{show(levels.linear.name)} is 0."

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..validation import check_option
-from .estimates import Contrast, Estimates, term_tests, wald
+from .estimates import Contrast, Estimates, term_tests, wald_f_test
 from .pricing import willingness_to_pay
 
 if TYPE_CHECKING:  # statsmodels is slow to import, so each method imports it when it is called
@@ -207,7 +207,7 @@ class WaldInference:
         """
         from statsmodels.stats.contrast import ContrastResults
 
-        f_value, rank, df = wald(self._contrast(r_matrix), self._estimates.df)
+        f_value, rank, df = wald_f_test(self._contrast(r_matrix), self._estimates.df)
         if np.isnan(f_value):
             raise ValueError(
                 "These constraints cannot be tested together: they contradict each other, they "

@@ -46,5 +46,3 @@ from .formatting import label_text, level_text, number_text, pvalue_text
 from .palette import BLACK
 from .scene import Lines, Outlines, Points, Scene
 from .text import as_text
-
-steering = map_options  # the name that `cormodels.results` imports it by

@@ -37,7 +37,7 @@ def scree(explained: pd.Series, ax: Axes | None) -> Figure:
 
 
 def bars(
-    shares: pd.DataFrame, title: str, axis: str, ax: Axes | None, average: float | None = None
+    shares: pd.DataFrame, *, title: str, x_title: str, ax: Axes | None, average: float | None = None
 ) -> Figure:
     """Draw shares as horizontal bars, the largest first.
 
@@ -45,7 +45,7 @@ def bars(
     ----------
     shares : DataFrame
         Each row becomes a group of bars, with one colour for each column.
-    title, axis : str
+    title, x_title : str
         The titles of the plot and of its horizontal axis.
     ax : Axes or None
         Where to draw; by default a new figure.
@@ -70,7 +70,7 @@ def bars(
     if len(handles) > 1:
         style.add_legend(ax, handles, entries)
     title += style.cut_note("largest", len(shown), len(shares))
-    style.finish(ax, title=title, x_title=axis)
+    style.finish(ax, title=title, x_title=x_title)
     return figure
 
 
@@ -108,7 +108,7 @@ def _draw_bars(ax: Axes, shares: pd.DataFrame) -> list[Any]:
     return handles
 
 
-def tree(branches: Sequence[Lines], cut: float, names: Sequence[str], ax: Axes | None) -> Figure:
+def tree(branches: Sequence[Lines], *, cut: float, names: Sequence[str], ax: Axes | None) -> Figure:
     """Draw the top of Ward's tree.
 
     Parameters

@@ -36,7 +36,7 @@ class Table:
         The numbers in full. Its index labels the rows, often by ``(term, level)``.
     formats : str or mapping
         A format such as ``".1%"``, for all columns or by column. Others get four decimals.
-    most : int
+    most_rows : int
         How many rows a summary shows. Exports hold more.
     questions : mapping
         The text of each question, which is shown after its name.
@@ -47,7 +47,7 @@ class Table:
     title: str
     frame: pd.DataFrame
     formats: str | Mapping[str, str] = _USUAL_FORMAT
-    most: int = 60
+    most_rows: int = 60
     questions: Mapping[str, str] = field(default_factory=dict)
     priority: Array | None = None
 
@@ -70,13 +70,13 @@ class Table:
     def _rows_to_show(self) -> tuple[Array, str]:
         """Return the positions of the rows to show, and what the title says of any others."""
         order = natural_order(self.frame.index)
-        if len(order) <= self.most:
+        if len(order) <= self.most_rows:
             return order, ""
 
-        count = f"{self.most:,} of {len(order):,}"
+        count = f"{self.most_rows:,} of {len(order):,}"
         if self.priority is None:
-            return order[: self.most], f" (first {count})"
-        highest = np.argsort(-self.priority, kind="stable")[: self.most]
+            return order[: self.most_rows], f" (first {count})"
+        highest = np.argsort(-self.priority, kind="stable")[: self.most_rows]
         return order[np.isin(order, highest)], f" (the {count} that contribute most)"
 
 
@@ -155,7 +155,7 @@ class Document:
     footnotes: Sequence[str] = ()
     warnings: Sequence[Notice] = ()
 
-    def leading(self) -> list[str]:
+    def warnings_and_notes(self) -> list[str]:
         """Return what comes before the tables: the warnings, then the notes, each only once."""
         warnings = dict.fromkeys(notice.text for notice in self.warnings)
         notes = dict.fromkeys(note for note in self.notes if note not in warnings)

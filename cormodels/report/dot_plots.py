@@ -31,7 +31,12 @@ _INCHES_PER_ROW = 0.22
 
 
 def dots(
-    values: pd.DataFrame, title: str, axis: str, ax: Axes | None, intervals: Array | None = None
+    values: pd.DataFrame,
+    *,
+    title: str,
+    x_title: str,
+    ax: Axes | None,
+    intervals: Array | None = None,
 ) -> Figure:
     """Draw values as dots, with the levels of each term under its name.
 
@@ -39,7 +44,7 @@ def dots(
     ----------
     values : DataFrame
         A row for each ``(term, level)``, or for each plain label. Each column gets a colour.
-    title, axis : str
+    title, x_title : str
         The titles of the plot and of its horizontal axis.
     ax : Axes or None
         Where to draw; by default a new figure.
@@ -68,7 +73,7 @@ def dots(
         style.add_legend(ax, handles, [level_text(column) for column in shown.columns])
 
     title += style.cut_note("first", len(shown), len(values))
-    style.finish(ax, title=title, x_title=axis)
+    style.finish(ax, title=title, x_title=x_title)
     return figure
 
 

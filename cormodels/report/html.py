@@ -54,7 +54,7 @@ def as_html(document: Document) -> str:
         # These classes stop a notebook from reading "$5-$10" as mathematics.
         '<div class="tex2jax_ignore mathjax_ignore">',
         _header_table(document.header, caption=document.title),
-        _numbered_list(document.leading()),
+        _numbered_list(document.warnings_and_notes()),
     ]
     lines += [_table(table.formatted()) for table in document.tables]
     lines += [_numbered_list(document.footnotes), "</div>"]
@@ -87,7 +87,7 @@ def _sections(document: Document, figures: list[str]) -> dict[str, list[str]]:
     """Return the contents of a page under their headings. Long and minor tables are folded."""
     notes = []
     if document.notes or document.warnings:
-        notes.append(_numbered_list(document.leading()))
+        notes.append(_numbered_list(document.warnings_and_notes()))
 
     explanations = dict.fromkeys([*document.guide, *document.footnotes])  # each only once
     paragraphs = [_elements("p", [explanation]) for explanation in explanations]
@@ -153,7 +153,7 @@ def _table(table: TextTable) -> str:
 
 def _page_table(table: Table, *, folded: bool) -> str:
     """Write a table with more rows than a summary shows. A folded one opens at a click."""
-    longer_table = replace(table, most=max(table.most, _MOST_ROWS_ON_PAGE))
+    longer_table = replace(table, most_rows=max(table.most_rows, _MOST_ROWS_ON_PAGE))
     table_html = _scrollable(_table(longer_table.formatted()))
     if not folded:
         return table_html

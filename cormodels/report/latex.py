@@ -68,7 +68,7 @@ def as_latex(document: Document) -> str:
         headings=[],
         rows=document.header,
     )
-    notes = document.leading()
+    notes = document.warnings_and_notes()
 
     paragraphs = [header]
     paragraphs += _numbered_notes(notes, start=1)

@@ -53,7 +53,7 @@ _WIDEST_COLUMN = 45
 def as_csv(document: Document) -> str:
     """Return a summary as comma-separated values, with an empty line between its parts."""
     rows: list[Sequence[str]] = [[document.title], *document.header]
-    rows += [[note] for note in document.leading()]
+    rows += [[note] for note in document.warnings_and_notes()]
     for table in document.tables:
         text_table = table.formatted()
         rows.append([])
@@ -116,7 +116,7 @@ def write_workbook(document: Document, path: Path) -> None:
 
 def _summary_rows(document: Document, tables: Sequence[Table]) -> list[Sequence[str]]:
     """Return the rows of the first sheet: the title, the header and all the notes."""
-    notes = document.leading()
+    notes = document.warnings_and_notes()
     for table in tables:
         notes += _notes_on_cuts(table)
     notes += document.footnotes

@@ -35,7 +35,7 @@ def as_text(document: Document) -> str:
         lines.extend(_header_lines(document.header))
         lines.append(_DOUBLE_RULE)
 
-    notes = document.leading()
+    notes = document.warnings_and_notes()
     lines.extend(_numbered_notes("Notes:", notes, start=1))
 
     for table in document.tables:

@@ -7,7 +7,7 @@ The base classes
 
 =============== ==================================================================================
 `base`          `Results`, with ``summary``, ``to_html`` and ``to_excel``
-`mapped`        `Mapped`, for results that have a map: ``plot``, ``explore`` and their options
+`maps`          `ResultsWithMap`, with ``plot`` and ``explore``, and the options of the two
 =============== ==================================================================================
 
 The public objects that several models return
@@ -23,7 +23,6 @@ The parts that a model builds its tables and maps from
 
 =============== ==================================================================================
 `dimensions`    labelling dimensions, and reading ``n_dims=``, ``dims=`` and ``normalization=``
-`points`        a cloud as a layer of a map, as a table, or as a chart of contributions
-`hue`           the groups into which ``hue=`` colours the individuals or rows
+`display`       a cloud as a layer of a map, as a table, or as a chart of contributions
 =============== ==================================================================================
 """

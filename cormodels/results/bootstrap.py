@@ -25,10 +25,10 @@ from ..report import (
 )
 from ..validation import check_option
 from .base import Results
-from .dimensions import Dims, plotted
-from .mapped import flipped
-from .points import by_term, frame_points
-from .replicates import Replicates, warn_of_gaps
+from .dimensions import Dims, chosen_dimensions
+from .display import by_term, layer_of_frame
+from .maps import flipped
+from .replicates import Replicates, warn_of_unplaced_points
 
 # Any other result is titled by its own name.
 _TITLES = {"params": "Utilities", "part_worths": "Part-worths"}
@@ -82,7 +82,7 @@ class Bootstrap(Results):
         self._replicates = {name: Replicates(draws) for name, draws in resampled.draws.items()}
         first_draws = next(iter(resampled.draws.values()))
         self.n_reps = len(first_draws.values)
-        warn_of_gaps(resampled.draws.values())
+        warn_of_unplaced_points(resampled.draws.values())
 
     def __getattr__(self, name: str) -> Replicates:
         # While a pickle is read there are no attributes yet, and `self._replicates` would call
@@ -143,7 +143,7 @@ class Bootstrap(Results):
         names = self._names_to_draw(show)
         n_axes = len(self._resampled.axes)
         has_dimensions = self._replicates[names[0]].estimate.ndim == 2
-        chosen_dims = plotted(dims, n_axes) if has_dimensions else []
+        chosen_dims = chosen_dimensions(dims, n_axes) if has_dimensions else []
 
         if len(chosen_dims) < 2:
             if questions is not None or flip is not None:
@@ -180,7 +180,7 @@ class Bootstrap(Results):
             axis_title = self._resampled.axes[dim - 1]
         title = self._with_caveat(f"{_title(name)}, with {1 - alpha:.0%} bootstrap intervals")
         return drawing.dots(
-            estimate.to_frame(), title=title, axis=axis_title, ax=ax, intervals=limits.to_numpy()
+            estimate.to_frame(), title=title, x_title=axis_title, ax=ax, intervals=limits.to_numpy()
         )
 
     def _scene(self, names: list[str], *, dims: list[int], regions: str, alpha: float) -> Scene:
@@ -250,7 +250,7 @@ def _layers(name: str, coordinates: pd.DataFrame) -> list[Points]:
     `coordinates` each layer came from.
     """
     row_numbers = partial(np.arange, len(coordinates))
-    points = frame_points(
+    points = layer_of_frame(
         _title(name), coordinates, colour=None, side=name, details={"row": row_numbers}
     )
     if name == "supplementary":

@@ -56,7 +56,7 @@ class Basis:
         index: pd.Index,
         principal: Array,
         mass: Array,
-        distance2: Array | Callable[[], Array],
+        squared_distances: Array | Callable[[], Array],
         supplementary: Cloud | None = None,
     ) -> Cloud:
         """Make a cloud from principal coordinates and squared distances to the centroid."""
@@ -65,7 +65,7 @@ class Basis:
             _index=index,
             _standard=principal / self.singular_values,
             _mass=mass,
-            _distance2=distance2,
+            _squared_distances_or_maker=squared_distances,
             _supplementary=supplementary,
         )
 
@@ -111,7 +111,7 @@ class Cloud(Stamped):
     _mass: Array  # (n_points,)
     # (n_points,), squared and over all dimensions. If they cost a pass over the data, this is a
     # function, which is called only when they are first needed.
-    _distance2: Array | Callable[[], Array]
+    _squared_distances_or_maker: Array | Callable[[], Array]
     _supplementary: Cloud | None = None
 
     def __len__(self) -> int:
@@ -133,7 +133,11 @@ class Cloud(Stamped):
 
     @cached_property
     def _squared_distances(self) -> Array:
-        squared = self._distance2() if callable(self._distance2) else self._distance2
+        squared = (
+            self._squared_distances_or_maker()
+            if callable(self._squared_distances_or_maker)
+            else self._squared_distances_or_maker
+        )
         return np.where(squared > _AT_CENTROID, squared, 0)
 
     @property
@@ -194,7 +198,7 @@ class Cloud(Stamped):
             _index=self._index[:0],
             _standard=self._standard[:0],
             _mass=np.empty(0),
-            _distance2=np.empty(0),
+            _squared_distances_or_maker=np.empty(0),
         )
 
 

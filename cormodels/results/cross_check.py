@@ -8,14 +8,14 @@ import pandas as pd
 
 from ..aliases import Array
 from ..report import Document, Table
-from .base import Printed
+from .base import ShortResults
 
 # Our judgement: one side may be the root of an eigenvalue, which can keep only half of a double's
 # 16 digits. A true disagreement between methods is far larger.
 _TOLERANCE = 1e-7
 
 
-def gap(first: Any, second: Any) -> float:
+def largest_difference(first: Any, second: Any) -> float:
     """Return the largest absolute difference between two numbers, arrays or tables.
 
     The last axis holds the dimensions. One that a side lacks counts as zero there.
@@ -34,7 +34,7 @@ def _padded(values: Array, n_dims: int) -> Array:
     return np.pad(values, padding)
 
 
-class CrossCheck(Printed):
+class CrossCheck(ShortResults):
     """Identities between methods, each computed both ways on the data of a fit.
 
     It comes from the ``cross_check()`` of a fit. Print it to see the identities. It is true if they

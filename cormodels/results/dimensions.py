@@ -50,7 +50,7 @@ def with_dimensions(values: Array, index: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(values, index=index, columns=numbered(values.shape[1]), copy=True)
 
 
-def headed(frame: pd.DataFrame, prefix: str = "Dim") -> pd.DataFrame:
+def with_dimension_headings(frame: pd.DataFrame, prefix: str = "Dim") -> pd.DataFrame:
     """Head the dimensions' columns for print: ``Dim 1``, ``Dim 2``, ... Others keep their names."""
 
     def heading(column: Hashable) -> Hashable:
@@ -83,8 +83,7 @@ def kept_dimensions(
     n_kept : int
         `n_dims`, or the rank if that is less.
     notes : list of str
-        For the summary: that the rank was less, and the ties. A summary that has kept the warning
-        of a tie lists it only once.
+        For the summary: that the rank was less, and the ties that got no warning.
     """
     rank = len(values)
     n_kept = min(n_dims or rank, rank)
@@ -107,11 +106,14 @@ def kept_dimensions(
         if first <= warn_to:
             tied_dims = range(first, last + 1)
             warn("tied-dimensions", cause, mend=mend, place=tied_dims, category=DesignWarning)
-        notes.append(f"{cause} {mend}")
+        else:
+            notes.append(f"{cause} {mend}")
     return n_kept, notes
 
 
-def plotted(dims: Dims, available: int, most: int = 2, name: str = "dims") -> list[int]:
+def chosen_dimensions(
+    dims: Dims, available: int, *, most: int = 2, name: str = "dims"
+) -> list[int]:
     """Check an argument that chooses dimensions, and return them as a list.
 
     It may name up to `most` of those `available`. By default they are the first two, or the first
@@ -134,7 +136,15 @@ def plotted(dims: Dims, available: int, most: int = 2, name: str = "dims") -> li
     return [int(dim) for dim in chosen]
 
 
-def powers(normalization: str | float, others: Sequence[str] = ()) -> Powers:
+def chosen_plane(dims: Dims, available: int) -> list[int]:
+    """Check ``dims=`` for a region, which needs two dimensions."""
+    chosen_dims = chosen_dimensions(dims, available)
+    if len(chosen_dims) != 2:
+        raise ValueError("Ellipses and hulls need two dimensions. On one, use intervals.")
+    return chosen_dims
+
+
+def normalization_powers(normalization: str | float, others: Sequence[str] = ()) -> Powers:
     """Read ``normalization=`` as the powers of the singular values that scale rows and columns.
 
     A number q gives the rows the power (1 + q) / 2 and the columns (1 - q) / 2, as in SPSS. So 1 is

@@ -18,7 +18,7 @@ from ..notices import warn
 from ..phrasing import listing
 from ..pickles import Stamped
 from ..validation import check_alpha
-from .dimensions import Dims, plotted
+from .dimensions import Dims, chosen_plane
 
 
 class Replicates(Stamped):
@@ -223,14 +223,14 @@ class Replicates(Stamped):
 
     def _over_replicates(self, statistic: Callable[..., Any]) -> Any:
         """Return a statistic of the replicates, in the form of the estimate."""
-        # NumPy would warn of a point that the replicates lack, as `warn_of_gaps` has already.
+        # NumPy would repeat what `warn_of_unplaced_points` has said.
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             return self._labelled(statistic(self.values, axis=0))
 
     def _on_plane(self, dims: Dims) -> tuple[pd.DataFrame, Array]:
         """Return the estimates on a plane, and their replicates, of shape (n_points, n_reps, 2)."""
         n_dims = self.values.shape[2] if self.values.ndim == 3 else 1
-        chosen_dims = plane(dims, n_dims)
+        chosen_dims = chosen_plane(dims, n_dims)
         columns = [dim - 1 for dim in chosen_dims]
         return self.estimate[chosen_dims], self.values[:, :, columns].swapaxes(0, 1)
 
@@ -247,14 +247,6 @@ def _covariances(replicates_by_point: Array) -> Array:
     return deviations.swapaxes(1, 2) @ deviations / degrees_of_freedom
 
 
-def plane(dims: Dims, available: int) -> list[int]:
-    """Check ``dims=`` for a region, which needs two dimensions."""
-    chosen_dims = plotted(dims, available)
-    if len(chosen_dims) != 2:
-        raise ValueError("Ellipses and hulls need two dimensions. On one, use intervals.")
-    return chosen_dims
-
-
 def ellipse_table(centres: pd.DataFrame, covariances: Array, radius: Array | float) -> pd.DataFrame:
     """Describe ellipses by their centres, half-axes, angles and areas.
 
@@ -267,7 +259,7 @@ def ellipse_table(centres: pd.DataFrame, covariances: Array, radius: Array | flo
     return pd.DataFrame(columns, index=centres.index)
 
 
-def warn_of_gaps(results: Iterable[Draws]) -> None:
+def warn_of_unplaced_points(results: Iterable[Draws]) -> None:
     """Warn of the points that some replicates lack, in any of the results of one bootstrap."""
     n_gaps_by_label: dict[Hashable, int] = {}
     n_reps = 0

@@ -13,7 +13,7 @@ from .builders import burt_table, concatenated_table, indicator_table, pick_any_
 from .choices import split_choices
 from .counting import count
 from .doubling import double
-from .indicator import Indicator, Valued
+from .indicator import Indicator, IndicatorWithNumbers
 from .plan import Plan
 from .preparation import SamplingArguments
 from .rows import Rows

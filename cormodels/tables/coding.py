@@ -64,8 +64,8 @@ def _check_linear_terms(plan: Plan) -> None:
     """Refuse ``linear()`` and ``ordinal()`` where the model has no use for them."""
     if not plan.restricts:
         highest_degree = 2 if plan.takes_linear else 0
-        check_linear(plan.terms, highest_degree)
-    check_linear(plan.supplementary + plan.responses, 0)
+        check_linear(plan.terms, most_degree=highest_degree)
+    check_linear(plan.supplementary + plan.responses, most_degree=0)
 
 
 def _encode_factors(

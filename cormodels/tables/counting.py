@@ -10,7 +10,6 @@ import pandas as pd
 from ..formula import check_row_by_row, factors_of
 from ..heuristics.weights import MOST_SEARCHED_ROWS, WeightedRows
 from ..inference.sampling import SamplingDesign
-from ..notices import warn
 from ..validation import Default
 from .coding import answered_share, code_rows
 from .diagnostics import (
@@ -137,9 +136,7 @@ def _warn_of_terms(plan: Plan, tally: Tally) -> None:
     warn_of_measurements(tally.levels[: len(plan.categorical)])
     warn_of_choices([variable for term in tally.levels for variable in term.variables])
     for factor in factors_of(plan.categorical):
-        notice = factor.idle_notice()
-        if notice is not None:
-            warn(notice.code, notice.cause, mend=notice.mend, place=notice.place)
+        factor.warn_if_idle()
 
     # Someone who says what to do with gaps expects that to reach a text such as "NA" too.
     if not isinstance(plan.missing, Default) and plan.missing != "keep":

@@ -8,16 +8,13 @@ from ..heuristics import lexicon
 from ..heuristics.missing_codes import spells_gap
 from ..heuristics.multiple_responses import find_separator
 from ..heuristics.roles import looks_measured
-from ..heuristics.weights import MOST_SEARCHED_ROWS, WeightedRows, look_like_cells
+from ..heuristics.weights import WeightedRows, look_like_cells
 from ..inference.sampling import SamplingDesign
 from ..notices import warn
 from ..phrasing import listing, option, show
 from .arguments import is_name
 from .choices import how_to_split
 from .limits import how_to_mend, in_formula
-
-__all__ = ["MOST_SEARCHED_ROWS"]
-Evidence = WeightedRows
 
 _EXACT_INTEGERS = 2**53  # from here on, a float64 no longer holds every whole number
 

@@ -200,7 +200,7 @@ class Indicator:
 
 
 @dataclass(frozen=True)
-class Valued:
+class IndicatorWithNumbers:
     """An indicator matrix in which some columns hold numbers in place of their ones.
 
     That is how MCA takes a ``linear()`` variable: as one column of standardized values.

@@ -10,7 +10,6 @@ from ..phrasing import listing, show
 
 MAX_CELLS = 100_000_000  # of one table, which then takes 800 MB
 MAX_CATEGORIES = 10_000  # the side of a Burt table with that many cells
-# Our judgement: a small design, such as 16 profiles, may well show a level only once or twice.
 ONE_SD = "+1 sd"  # the one level of a number in MCA
 
 _MOST_LISTED = 50  # names in one message

@@ -12,9 +12,9 @@ from scipy.sparse import csr_array
 from scipy.stats import hypergeom, norm
 
 import cormodels as cm
-from cormodels.clusters import of_counts
+from cormodels.clusters import count_deviates
 from cormodels.linalg.ward import small_groups, ward
-from cormodels.notices import keeps_warnings, notices_of
+from cormodels.notices import notices_of
 from cormodels.phrasing import for_command
 
 ACTIVE = "~ a + b + c + d + e + f"
@@ -134,11 +134,11 @@ def test_values_beyond_the_exact_ones_continue_them():
     counts, sizes = np.array([[2100.0, 5900], [90, 110]]) * 20, np.array([2e5, 6e5])
     law = hypergeom(800_000, counts.sum(axis=1), 200_000)
     close(
-        of_counts(counts, sizes)[:, 0],
+        count_deviates(counts, sizes)[:, 0],
         norm.isf(law.sf(counts[:, 0]) + law.pmf(counts[:, 0]) / 2),
         0.02,
     )
-    assert 50 < of_counts(np.array([[2000.0, 0]]), np.array([2000.0, 2000]))[0, 0] < 100
+    assert 50 < count_deviates(np.array([[2000.0, 0]]), np.array([2000.0, 2000]))[0, 0] < 100
 
 
 def test_rows_of_a_table_are_clustered_by_their_profiles():
@@ -182,7 +182,7 @@ def test_a_tables_values_do_not_depend_on_the_scale_of_sampling_weights(survey):
 def test_renamed_clusters_keep_their_warnings(survey):
     with pytest.warns(cm.DataWarning, match="Dropped 1 row"):
         res = fitted(survey.assign(a=survey["a"].mask(survey.index == 0)), missing="drop")
-    clusters = keeps_warnings(cm.MCAResults.cluster)(res, 3)
+    clusters = res.cluster(3)
     renamed = clusters.rename({1: "Many"})
     assert notices_of(renamed) == notices_of(clusters) == notices_of(res)
     assert flat(renamed.summary()).count("Warning: Dropped 1 row") == 1

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import cormodels as cm
+from cormodels import DataWarning
 from cormodels.formula import UnknownColumnError, UnseenLevelError, parse
 from cormodels.notices import notice_of
 from cormodels.phrasing import for_command, option
@@ -103,6 +104,8 @@ def test_a_warning_of_the_parser_has_its_record(formula, code, place):
 )
 def test_a_part_without_effect_has_its_record(term, code):
     factor = parse(term, ["a", "k"]).right[0].factors[0]
-    notice = factor.idle_notice()
+    with pytest.warns(DataWarning) as caught:
+        factor.warn_if_idle()
+    notice = notice_of(caught[0].message)
     assert (notice.code, notice.place) == (code, (factor.name,))
     assert notice.mend

@@ -17,7 +17,9 @@ def residuals_of(counts, as_table=np.asarray):
     r = counts.sum(axis=1) / counts.sum()
     c = counts.sum(axis=0) / counts.sum()
     left = np.full(n_rows, 1 / counts.sum())
-    return linalg.residuals(as_table(counts), left, np.ones(n_columns), r, c, r, c)
+    return linalg.standardized_residuals(
+        as_table(counts), left=left, right=np.ones(n_columns), r=r, c=c, a=r, b=c
+    )
 
 
 @pytest.fixture
@@ -80,7 +82,7 @@ def test_a_residual_ignores_repeated_columns_of_its_basis():
     basis = normal(10, 2)
     values = normal(10, 3, seed=1)
     expected = values - basis @ scipy.linalg.lstsq(basis, values)[0]
-    close(linalg.residual(values, basis[:, [0, 1, 0]]), expected)
+    close(linalg.net_of(values, basis[:, [0, 1, 0]]), expected)
 
 
 def test_the_later_of_collinear_columns_goes_in_any_panel():

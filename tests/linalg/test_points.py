@@ -6,7 +6,7 @@ import scipy
 from helpers import close
 
 from cormodels.linalg import ellipse_axes, hull
-from cormodels.linalg.partitions import best_k_means, by_size, consolidate, share_between
+from cormodels.linalg.partitions import best_k_means, rank_by_size, share_between, weighted_k_means
 from cormodels.linalg.ward import cut, small_groups, ward
 
 
@@ -23,7 +23,7 @@ def test_the_share_between_groups_is_that_of_the_analysis_of_variance(points):
 
 def test_weighted_k_means_is_k_means_of_repeated_points(points):
     times = 1 + np.arange(40) % 3
-    centres, labels = consolidate(points, times.astype(float), points[:3])
+    centres, labels = weighted_k_means(points, times.astype(float), points[:3])
     expected = scipy.cluster.vq.kmeans2(
         points.repeat(times, axis=0), points[:3], 100, minit="matrix"
     )
@@ -34,7 +34,7 @@ def test_weighted_k_means_is_k_means_of_repeated_points(points):
 def test_distant_groups_are_found_and_numbered_by_size(points):
     truth = np.repeat([1, 2, 0], [10, 10, 20])
     labels = best_k_means(points + 50 * truth[:, None], 3, np.random.default_rng(0))
-    close(by_size(labels)[labels], truth)
+    close(rank_by_size(labels)[labels], truth)
 
 
 def test_wards_tree_is_scipys_with_inertias_as_heights(points):

@@ -103,4 +103,6 @@ def test_importance_is_the_share_of_the_ranges_and_a_slope_spans_the_tested_valu
 def test_the_lowest_utility_is_that_of_the_worst_product():
     attributes = attributes_of("brand * size + linear(price)")
     coefficients = arbitrary_coefficients(attributes)
-    close(attributes.lowest(coefficients), attributes.code(PRODUCTS).dot(coefficients).min())
+    close(
+        attributes.lowest_utility(coefficients), attributes.code(PRODUCTS).dot(coefficients).min()
+    )

@@ -18,11 +18,11 @@ def test_warnings_and_notes_come_once_and_keep_their_wording_for_the_command():
         notes=[note, warning.text, note],
         warnings=[warning, warning],
     )
-    assert document.leading() == [
+    assert document.warnings_and_notes() == [
         'Warning: There are gaps. Pass missing="drop".',
         "See more with n_dims=3.",
     ]
-    assert [for_command(text) for text in document.leading()] == [
+    assert [for_command(text) for text in document.warnings_and_notes()] == [
         "Warning: There are gaps. Pass --missing drop.",
         "See more with --n-dims 3.",
     ]

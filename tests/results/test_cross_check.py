@@ -4,13 +4,13 @@ import numpy as np
 from helpers import flat
 
 import cormodels as cm
-from cormodels.results.cross_check import gap
+from cormodels.results.cross_check import largest_difference
 
 
 def test_a_dimension_that_one_side_lacks_counts_as_zero():
-    assert gap(1, 1.5) == 0.5
-    assert gap([3, 2, 0.25], [3, 2]) == 0.25
-    assert gap([[1], [2]], [[1, 0], [2, -4]]) == 4
+    assert largest_difference(1, 1.5) == 0.5
+    assert largest_difference([3, 2, 0.25], [3, 2]) == 0.25
+    assert largest_difference([[1], [2]], [[1, 0], [2, -4]]) == 4
 
 
 def test_it_is_true_only_if_every_identity_holds():

@@ -9,7 +9,7 @@ from scipy.stats import t
 import cormodels as cm
 from cormodels.inference.bootstrap import Draws
 from cormodels.notices import notice_of
-from cormodels.results.replicates import warn_of_gaps
+from cormodels.results.replicates import warn_of_unplaced_points
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def test_withheld_intervals_and_regions_are_missing(draws):
 def test_a_point_that_some_replicates_lack_is_warned_of_and_rests_on_the_others(draws):
     draws.values[:3, 1] = np.nan
     with pytest.warns(cm.DataWarning, match="Up to 3 of the 20000 replicates") as caught:
-        warn_of_gaps([draws])
+        warn_of_unplaced_points([draws])
     notice = notice_of(caught[0].message)
     assert notice.code == "missing-from-replicates" and notice.place == ("b",)
 

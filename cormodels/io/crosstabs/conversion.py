@@ -16,7 +16,7 @@ from ...notices import warn
 from ...phrasing import Wording, listing, option, plural, show, suggest
 from ..grid import FoundTable
 from ..layout import check_lengths
-from ..names import Label, joined, spread
+from ..names import Label, join_headings, spread_headings
 from ..read import Sheet
 from ..values import typed_frame
 from .blocks import PrintedBlock, split_columns
@@ -111,7 +111,7 @@ def _column_labels(cells: PrintedCells, header: list[int], columns: Array) -> li
     labels = []
     for column in columns:
         labels.append([cells.text(row, column) for row in header])
-    return spread(labels)
+    return spread_headings(labels)
 
 
 def _corner(cells: PrintedCells, header: list[int], label_columns: Array) -> str:
@@ -142,7 +142,7 @@ def _row_labels(cells: PrintedCells, block: PrintedBlock, label_columns: Array) 
     has_one_unlabelled_row = len(levels) == 1 and levels[0].count("") == 1
     if has_one_unlabelled_row:
         return labels
-    return spread(labels)
+    return spread_headings(labels)
 
 
 def _without_numbering(cells: PrintedCells, body: Array, label_columns: Array) -> Array:
@@ -175,7 +175,7 @@ def _section_of_each_row(cells: PrintedCells, block: PrintedBlock, *, last_colum
     heading_rows = []
     headings = [""]  # for the rows above the first section
     for row in block.remarks:
-        heading = joined(cells.grid.row(row)[: last_column + 1])
+        heading = join_headings(cells.grid.row(row)[: last_column + 1])
         if heading:
             heading_rows.append(row)
             headings.append(heading)
@@ -193,7 +193,7 @@ def _read_numbers(
     strip = partial(_strip_cell, missing=sheet.missing or ())
     stripped_columns = {}
     for column, label in zip(columns, labels, strict=True):
-        name = joined(label)
+        name = join_headings(label)
         if name in stripped_columns:
             name += f" (column {column + 1})"
         stripped_columns[name] = sheet.grid.columns[column].take(body).respelt(strip)
@@ -260,7 +260,7 @@ def _is_named(label: Label, names: Sequence[str]) -> bool:
 
 def _names_for(label: Label) -> set[str]:
     """Return what a user may call a row: one of its headings, all of them, or the last two."""
-    return {*label, joined(label), joined(label[-2:])} - {""}
+    return {*label, join_headings(label), join_headings(label[-2:])} - {""}
 
 
 # ---- Warnings

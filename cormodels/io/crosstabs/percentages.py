@@ -14,7 +14,7 @@ from ...aliases import Array
 from ...heuristics import lexicon
 from ...notices import warn
 from ...phrasing import listing, plural
-from ..names import Label, joined
+from ..names import Label, join_headings
 from .printed import PrintedTable
 
 _MOST_ROUNDING = 0.5  # of a percentage that is printed as a whole number
@@ -51,7 +51,7 @@ def without_statistics(table: PrintedTable) -> PrintedTable:
         )[:, None]
 
     rows_left_out = np.flatnonzero(is_left_out).tolist()
-    names = [joined([stems[row][-1], statistics[row]]) for row in rows_left_out]
+    names = [join_headings([stems[row][-1], statistics[row]]) for row in rows_left_out]
     _warn_of_statistics(names, table.noun)
     return replace(table, row_labels=stems).take_rows(~is_left_out)
 
@@ -130,7 +130,7 @@ def _are_marked_as_shares(table: PrintedTable, statistics: Sequence[str]) -> Arr
 
 
 def _names_total(stem: Label) -> bool:
-    return lexicon.SUMMARY.matches(joined(stem)) or lexicon.BASE.matches(stem[-1])
+    return lexicon.SUMMARY.matches(join_headings(stem)) or lexicon.BASE.matches(stem[-1])
 
 
 def _are_averages(
@@ -138,7 +138,9 @@ def _are_averages(
 ) -> Array:
     """Mark the rows such as "Mean score" and "Std. dev." that stand under the last counts."""
     headings = [stem[-1] for stem in stems]
-    is_named = np.array([lexicon.CROSSTAB_STATISTIC.matches(joined([text])) for text in headings])
+    is_named = np.array(
+        [lexicon.CROSSTAB_STATISTIC.matches(join_headings([text])) for text in headings]
+    )
     is_no_count = is_named | is_share | is_total
     is_under_counts = np.logical_and.accumulate(is_no_count[::-1])[::-1]
 

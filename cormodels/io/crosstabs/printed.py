@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...aliases import Array
 from ...heuristics import lexicon
-from ..names import Label, joined
+from ..names import Label, join_headings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,4 +98,4 @@ def _name_at_depth(headings: Sequence[str], depth: int) -> str:
         return ""
     if lexicon.BARE_ANSWER.matches(headings[-1]):
         depth += 1
-    return joined(headings[-depth:])
+    return join_headings(headings[-depth:])

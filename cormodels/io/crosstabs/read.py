@@ -10,7 +10,7 @@ from ...notices import warn
 from ...phrasing import option, plural, show
 from ...validation import as_list, check_count
 from ..layout import filled_rows
-from ..names import joined
+from ..names import join_headings
 from ..read import Sheet, open_file
 from .blocks import PrintedBlock, find_blocks, split_columns
 from .cells import PrintedCells
@@ -184,7 +184,7 @@ def _texts_of_rows(cells: PrintedCells, rows: Sequence[int], columns: Array) -> 
     """Return what each row says in these columns, unless that is nothing."""
     texts = []
     for row in rows:
-        text = joined(cells.text(row, column) for column in columns)
+        text = join_headings(cells.text(row, column) for column in columns)
         if text:
             texts.append(text)
     return texts

@@ -8,7 +8,7 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array
-from ...clusters import Clustered, Marks, of_counts, partition
+from ...clusters import Clustered, Marks, count_deviates, partition
 from ...clusters.without_groups import ContinuousTable
 from ...inference import group_test
 from ...inference.sampling import SamplingDesign
@@ -71,7 +71,7 @@ def _marks(counts: Array, columns: pd.Index, count_scale: float) -> Marks:
         index=columns,
         inside=counts / cluster_totals,
         overall=counts.sum(axis=1) / cluster_totals.sum(),
-        test_values=of_counts(count_scale * counts, count_scale * cluster_totals),
+        test_values=count_deviates(count_scale * counts, count_scale * cluster_totals),
         is_number=np.zeros(len(columns), dtype=bool),
         is_active=np.ones(len(columns), dtype=bool),
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...aliases import Array
 from ...linalg import canonical_pairs, root_of_gram
-from ...results.cross_check import CrossCheck, gap
+from ...results.cross_check import CrossCheck, largest_difference
 from .fit import CAFit, TableView
 from .interpretation import analysed_table, remainder
 
@@ -22,14 +22,14 @@ def cross_check(fit: CAFit, singular_values: Array) -> CrossCheck:
     if fit.layout.active.is_dense:  # or not every dimension is known
         unexplained = remainder(fit, len(singular_values)) / fit.layout.total
         zeros = np.zeros(unexplained.shape)
-        differences["the table = its reconstitution"] = gap(unexplained, zeros)
+        differences["the table = its reconstitution"] = largest_difference(unexplained, zeros)
 
     if _is_small_classical_analysis(fit):
         proportions = analysed_table(fit.rows).to_numpy() / fit.layout.total
-        differences["summed eigenvalues = chi-square / n"] = gap(
+        differences["summed eigenvalues = chi-square / n"] = largest_difference(
             singular_values @ singular_values, _chi_square_over_n(proportions)
         )
-        differences["singular values = canonical correlations"] = gap(
+        differences["singular values = canonical correlations"] = largest_difference(
             singular_values, _canonical_correlations(proportions)
         )
     return CrossCheck("Cross-check: Correspondence Analysis", differences)
@@ -39,7 +39,7 @@ def _gap_to_projections(view: TableView) -> float:
     """Project the analysed rows as if they were new, and see how far they move."""
     table = view.layout.active
     rows = table.take(view.solution.geometry.rows.subset, np.arange(len(table.columns)))
-    return gap(view.project(rows).principal, view.cloud.principal)
+    return largest_difference(view.project(rows).principal, view.cloud.principal)
 
 
 def _is_small_classical_analysis(fit: CAFit) -> bool:

@@ -8,8 +8,8 @@ import pandas as pd
 from ...inference.tests import dimension_table, interval_names
 from ...phrasing import Wording, listing, option
 from ...report import Document, Table, pvalue_text
-from ...results.dimensions import headed, powers
-from ...results.points import COLUMN_KEY, cloud_tables
+from ...results.dimensions import normalization_powers, with_dimension_headings
+from ...results.display import COLUMN_KEY, cloud_tables
 from . import inference, interpretation, significance
 from .data import CAData, Provenance
 from .fit import CAFit
@@ -60,7 +60,9 @@ def document(data: CAData, fit: CAFit, *, fit_notes: Sequence[str], alpha: float
         units = data.provenance.known_units(fit.layout)
         if units is not None:  # a summary does not guess them
             standard_errors, correlations = inference.singular_value_errors(fit, units)
-            exported_tables.append(Table("Singular value correlations", headed(correlations)))
+            exported_tables.append(
+                Table("Singular value correlations", with_dimension_headings(correlations))
+            )
             footnotes.append(_standard_errors_footnote(units.noun))
 
     tables = [_dimensions_table(fit, standard_errors)]
@@ -119,7 +121,7 @@ def _dimensions_table(fit: CAFit, standard_errors: pd.Series | None) -> Table:
     frame["share"] = fit.explained
     frame["cumulative"] = fit.explained.cumsum()
     formats = {"share": ".1%", "cumulative": ".1%"}
-    return Table("Dimensions", frame, formats=formats, most=_MOST_PRINTED_DIMENSIONS)
+    return Table("Dimensions", frame, formats=formats, most_rows=_MOST_PRINTED_DIMENSIONS)
 
 
 def _tests_table(
@@ -138,7 +140,7 @@ def _tests_table(
         "Tests of each dimension and all later ones",
         frame,
         formats={statistic_name: ",.2f", "df": ",.4g", "P (chance)": ".3f"},
-        most=_MOST_PRINTED_DIMENSIONS,
+        most_rows=_MOST_PRINTED_DIMENSIONS,
     )
 
 
@@ -267,27 +269,27 @@ def how_to_read(normalization: str | float, distance: str) -> str:
 
     # By their powers, so that a number such as q = 1 reads as the normalization that it equals.
     readings = {
-        powers("principal"): (
+        normalization_powers("principal"): (
             "Principal normalization puts both sets in principal coordinates (R's ca calls this "
             f'"symmetric"). Distances between rows, and between columns, {approximate_distances}. '
             "The distance from a row to a column has no meaning."
         ),
-        powers("symmetric"): (
+        normalization_powers("symmetric"): (
             "Symmetric normalization, in SPSS's and Stata's sense, scales both sets by the roots "
             f'of the singular values (it is not the "symmetric" map of R\'s ca). {biplot}'
         ),
-        powers("row"): (
+        normalization_powers("row"): (
             f"In row normalization, distances between rows {approximate_distances}; those between "
             f"columns do not. Also, {directions}."
         ),
-        powers("column"): (
+        normalization_powers("column"): (
             f"In column normalization, distances between columns {approximate_distances}; those "
             f"between rows do not. Also, {directions}."
         ),
-        powers("standard"): (
+        normalization_powers("standard"): (
             "Standard coordinates give every axis variance 1. They show the order of the points "
             "along each axis, but no distance can be read."
         ),
     }
     any_other = f"This normalization shares the inertia out. {biplot}"
-    return readings.get(powers(normalization), any_other)
+    return readings.get(normalization_powers(normalization), any_other)

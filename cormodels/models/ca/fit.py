@@ -9,7 +9,7 @@ import pandas as pd
 from ...aliases import Array
 from ...phrasing import listing
 from ...results.cloud import Basis, Cloud
-from ...results.dimensions import by_dimension, powers
+from ...results.dimensions import by_dimension, normalization_powers
 from .geometry import Geometry, Solution
 from .layout import TableLayout
 from .table import LabelledTable
@@ -45,14 +45,21 @@ class TableView:
     @cached_property
     def cloud(self) -> Cloud:
         """The analysed rows on the kept axes, with any supplementary ones."""
-        standard = self.solution.standard(self.n_dims)
+        standard = self.solution.standard_coordinates(self.n_dims)
         masses = self.solution.standardized.row_masses
         # This method is passed uncalled: it reads every cell, and only some results need it.
         squared_distances = self.solution.squared_distances
 
         supplementary_rows = self.layout.supplementary
         supplementary = self.project(supplementary_rows) if len(supplementary_rows.index) else None
-        return Cloud(self.basis, self.labels, standard, masses, squared_distances, supplementary)
+        return Cloud(
+            _basis=self.basis,
+            _index=self.labels,
+            _standard=standard,
+            _mass=masses,
+            _squared_distances_or_maker=squared_distances,
+            _supplementary=supplementary,
+        )
 
     def project(self, new: LabelledTable) -> Cloud:
         """Place rows that have the active columns, without letting them shape the axes."""
@@ -120,10 +127,10 @@ class CAFit:
         return {"rows": self.rows, "columns": self.columns}
 
     def _basis(self, side: str) -> Basis:
-        singular_values = self.solution.values[: self.n_dims]
+        singular_values = self.solution.singular_values[: self.n_dims]
         if self.normalization == "cgs":  # Carroll, Green and Schaffer scale both by sqrt(1 + sigma)
             return Basis(singular_values, power=0.5, offset=1)
-        row_power, column_power = powers(self.normalization)
+        row_power, column_power = normalization_powers(self.normalization)
         return Basis(singular_values, power=row_power if side == "rows" else column_power)
 
     @property
@@ -136,12 +143,12 @@ class CAFit:
 
     @property
     def singular_values(self) -> pd.Series:
-        return by_dimension(self.solution.values, "singular value")
+        return by_dimension(self.solution.singular_values, "singular value")
 
     @property
     def explained(self) -> pd.Series:
         """Each dimension's share of the total inertia."""
-        return by_dimension(self.solution.values**2 / self.total_inertia, "explained")
+        return by_dimension(self.solution.singular_values**2 / self.total_inertia, "explained")
 
 
 def solve(
@@ -158,7 +165,7 @@ def solve(
     """
     geometry = Geometry(rows=layout.row_side(), columns=layout.T.row_side(), distance=distance)
     solution = Solution.of(geometry, layout.active.values, n_dims=n_dims, guide=guide)
-    rank = len(solution.values)
+    rank = len(solution.singular_values)
     if rank == 0:
         raise ValueError(
             "The table shows no association: every row has the same profile, so its inertia is "

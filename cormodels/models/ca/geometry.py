@@ -22,13 +22,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...aliases import Array, Matrix
-from ...linalg import leading_svd, orientation, reciprocal, residuals, row_squares
+from ...linalg import leading_svd, orientation, reciprocal, row_squares, standardized_residuals
 from ...phrasing import Wording
 from .table import take
 
 
 @dataclass(frozen=True)
-class Side:
+class MassesAndSubset:
     """What the user set for the rows, or for the columns.
 
     Attributes
@@ -91,8 +91,8 @@ class Geometry:
     distance : {"chi2", "euclidean"}
     """
 
-    rows: Side
-    columns: Side
+    rows: MassesAndSubset
+    columns: MassesAndSubset
     distance: str
 
     @property
@@ -109,7 +109,7 @@ class Geometry:
         columns = self.columns.subset
         row_masses = self._masses(row_margin)[..., rows]
         column_masses = self._masses(column_margin)[..., columns]
-        standardized_residuals = residuals(
+        z = standardized_residuals(
             take(table, rows, columns),
             left=row_factors[..., rows],
             right=column_factors[..., columns],
@@ -119,7 +119,7 @@ class Geometry:
             b=column_masses,
         )
         return Standardized(
-            residuals=standardized_residuals,
+            residuals=z,
             row_margin=row_margin,
             column_margin=column_margin,
             row_masses=row_masses,
@@ -172,7 +172,7 @@ class ProjectedRows(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
-    """Z = U diag(values) V'. Everything is written for rows; `T` gives the columns' view.
+    """Z = U diag(singular_values) V'. Everything is written for rows; `T` gives the columns' view.
 
     Attributes
     ----------
@@ -182,14 +182,14 @@ class Solution:
         Z, with its margins and masses.
     u, v : ndarray of shapes (n_subset_rows, n_values) and (n_subset_columns, n_values)
         The singular vectors.
-    values : ndarray of shape (n_values,)
+    singular_values : ndarray of shape (n_values,)
         The singular values, largest first: all that are not zero, or a sparse table's leading ones.
     """
 
     geometry: Geometry
     standardized: Standardized
     u: Array
-    values: Array
+    singular_values: Array
     v: Array
 
     @classmethod
@@ -197,6 +197,7 @@ class Solution:
         cls,
         geometry: Geometry,
         table: Matrix,
+        *,
         n_dims: int | None = None,
         guide: Array | None = None,
     ) -> Self:
@@ -211,7 +212,7 @@ class Solution:
         # The solver's signs are arbitrary. The columns' standard coordinates settle them.
         column_standard = v / np.sqrt(standardized.column_masses)[:, None]
         turn = orientation(values, column_standard, len(values), guide)
-        return cls(geometry, standardized, u=u @ turn, values=values, v=v @ turn)
+        return cls(geometry, standardized, u=u @ turn, singular_values=values, v=v @ turn)
 
     @property
     def T(self) -> Self:
@@ -219,7 +220,7 @@ class Solution:
             self, geometry=self.geometry.T, standardized=self.standardized.T, u=self.v, v=self.u
         )
 
-    def standard(self, n_dims: int) -> Array:
+    def standard_coordinates(self, n_dims: int) -> Array:
         """Return the rows' standard coordinates, ``U / sqrt(a)``, on the first dimensions."""
         return self.u[:, :n_dims] / np.sqrt(self.standardized.row_masses)[:, None]
 
@@ -253,7 +254,7 @@ class Solution:
         else:
             masses = np.full(len(margin), fitted.row_masses[0])  # which every active row has
 
-        z = residuals(
+        z = standardized_residuals(
             take(rows, np.arange(len(margin)), columns),
             left=row_factors,
             right=fitted.column_factors[columns],

@@ -47,11 +47,11 @@ def singular_value_errors(fit: CAFit, units: Units) -> SingularValueErrors:
 
 def _singular_value_covariance(solution: Solution, table: Array, units: Units) -> Array:
     """Return the covariance of the singular values, from ``d sigma_k = u_k' dZ v_k``."""
-    _check_work(len(solution.values) * table.size, most=_MOST_CELLS_AT_ONCE)
+    _check_work(len(solution.singular_values) * table.size, most=_MOST_CELLS_AT_ONCE)
     # Nested, so that the gradients by Z are freed as soon as those by cell are known.
     by_cell = gradients_by_cell(solution, table, outer(solution.u.T, solution.v.T))
     influence = units.influence(by_cell)
-    influence[:, _is_tied(solution.values)] = np.nan
+    influence[:, _is_tied(solution.singular_values)] = np.nan
     return influence.T @ influence
 
 
@@ -71,7 +71,7 @@ def coordinate_errors(view: TableView, units: Units) -> pd.DataFrame:
     # Each statistic takes a number for every cell, and then one for every kind of unit.
     batch_size = max(_BATCH_CELLS // max(table.size, len(units.frequency)), 1)
     errors = np.full((n_points, view.n_dims), np.nan)
-    for k in np.flatnonzero(~_is_tied(solution.values)[: view.n_dims]).tolist():
+    for k in np.flatnonzero(~_is_tied(solution.singular_values)[: view.n_dims]).tolist():
         for start in range(0, n_points, batch_size):
             rows = np.arange(start, min(start + batch_size, n_points))
             by_z, by_log_mass = _coordinate_gradients(solution, view.basis, rows=rows, k=k)
@@ -98,7 +98,7 @@ def _coordinate_gradients(
     """
     u = solution.u
     v = solution.v
-    sigma = solution.values
+    sigma = solution.singular_values
     is_other_axis = np.arange(len(sigma)) != k
     g = np.zeros(len(sigma))
     g[is_other_axis] = 1 / (sigma[k] ** 2 - sigma[is_other_axis] ** 2)

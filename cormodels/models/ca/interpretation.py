@@ -55,7 +55,7 @@ def reconstitute(fit: CAFit, n_dims: int | None) -> pd.DataFrame:
 
     solution = fit.solution
     standardized = solution.standardized
-    z = solution.u[:, :n_dims] * solution.values[:n_dims] @ solution.v[:, :n_dims].T
+    z = solution.u[:, :n_dims] * solution.singular_values[:n_dims] @ solution.v[:, :n_dims].T
     r = standardized.row_margin[solution.geometry.rows.subset]
     c = standardized.column_margin[solution.geometry.columns.subset]
     a = standardized.row_masses

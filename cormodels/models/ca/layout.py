@@ -14,7 +14,7 @@ from ...notices import warn
 from ...phrasing import listing
 from ...tables.arguments import aligned, as_weights, find_positions
 from ...validation import check_option
-from .geometry import Side
+from .geometry import MassesAndSubset
 from .table import LabelledTable
 
 # The roles of a point. It may only move to a later one: see `Roles.demote`.
@@ -165,22 +165,24 @@ class TableLayout:
         # Where a supplementary row meets a supplementary column, the cell is never read.
         is_read = np.logical_or.outer(self.rows.role == ACTIVE, self.columns.role == ACTIVE)
         is_gap = np.isnan(self.whole.values) & is_read
-        return self._leave_out(
-            is_gap.any(axis=1), code="incomplete-points", reason="have missing cells"
-        )
+        is_incomplete = is_gap.any(axis=1) & (self.rows.role != LEFT_OUT)
+        if not is_incomplete.any():
+            return self
+        labels = self.whole.index[is_incomplete]
+        cause = f"Left out {self.rows.noun}s that have missing cells: {listing(labels)}."
+        warn("incomplete-points", cause, place=labels)
+        return replace(self, rows=self.rows.demote(is_incomplete, LEFT_OUT))
 
     def without_empty_rows(self) -> Self:
         """Leave out the rows with nothing in the active columns, with a warning."""
         totals = self.whole.take_columns(self.columns.having(ACTIVE)).values.sum(axis=1)
-        return self._leave_out(totals == 0, code="empty-points", reason="are all zero")
-
-    def _leave_out(self, is_unusable: Array, *, code: str, reason: str) -> Self:
-        is_newly_left_out = is_unusable & (self.rows.role != LEFT_OUT)
-        if not is_newly_left_out.any():
+        is_empty = (totals == 0) & (self.rows.role != LEFT_OUT)
+        if not is_empty.any():
             return self
-        labels = self.whole.index[is_newly_left_out]
-        warn(code, f"Left out {self.rows.noun}s that {reason}: {listing(labels)}.", place=labels)
-        return replace(self, rows=self.rows.demote(is_newly_left_out, LEFT_OUT))
+        labels = self.whole.index[is_empty]
+        cause = f"Left out {self.rows.noun}s that are all zero: {listing(labels)}."
+        warn("empty-points", cause, place=labels)
+        return replace(self, rows=self.rows.demote(is_empty, LEFT_OUT))
 
     def checked(self) -> TableLayout:
         """Check the cells, and leave out the points that have nothing in them."""
@@ -198,10 +200,10 @@ class TableLayout:
             )
         return layout
 
-    def row_side(self) -> Side:
+    def row_side(self) -> MassesAndSubset:
         """Return the rows' masses and subset, as arrays over the rows that are still active."""
         labels = self.active_row_labels
-        return Side(masses=self._row_masses(labels), subset=self._row_subset(labels))
+        return MassesAndSubset(masses=self._row_masses(labels), subset=self._row_subset(labels))
 
     def _row_masses(self, labels: pd.Index) -> Array | None:
         given = self.rows.masses

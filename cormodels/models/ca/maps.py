@@ -12,14 +12,14 @@ import pandas as pd
 from ...report import Points, Scene
 from ...results.cloud import Cloud
 from ...results.dimensions import axis_titles
-from ...results.mapped import View
-from ...results.points import by_term, cloud_points
+from ...results.display import by_term, layer_of_cloud
+from ...results.maps import MapOptions
 from ...validation import check_option
 from .display import normalization_name
 from .fit import CAFit
 
 
-def scene(fit: CAFit, dims: list[int], view: View, *, questions: Mapping[str, str]) -> Scene:
+def scene(fit: CAFit, dims: list[int], view: MapOptions, *, questions: Mapping[str, str]) -> Scene:
     """Lay out the map of some dimensions. `questions` are the terms' texts, for the legend."""
     show = "both" if view.show is None else view.show
     check_option("show", show, ("both", "rows", "columns"))
@@ -86,7 +86,7 @@ def _clouds_as_points(
     variable = _variable_name(fit.sides[side].labels)
 
     def describe(part: Cloud, **options: object) -> Points:
-        points = cloud_points(name, part, dims, None, fit.layout.total, side=side, **options)
+        points = layer_of_cloud(name, part, dims, None, fit.layout.total, side=side, **options)
         if points.terms is None and variable:  # so that ``questions=`` can choose them
             return replace(points, terms=pd.Index([variable] * len(part)))
         return points

@@ -13,7 +13,7 @@ from ...formula import category_index, get_column, parse_terms, split_terms
 from ...notices import keeps_warnings
 from ...phrasing import option
 from ...pickles import Stamped
-from ...results.dimensions import kept_dimensions, powers
+from ...results.dimensions import kept_dimensions, normalization_powers
 from ...tables import Origin, Plan, SamplingArguments, Source, Tally, count
 from ...tables.frames import as_frame
 from ...tables.plan import missing_rule, parse_two_sided
@@ -300,7 +300,7 @@ class CA(Stamped):
         )
         if _may_be_disconnected(fit):
             diagnostics.warn_of_disconnected_blocks(fit.layout.active)
-        _, notes = kept_dimensions(n_dims, fit.solution.values)
+        _, notes = kept_dimensions(n_dims, fit.solution.singular_values)
         return CAResults(self, self._data, fit, notes)
 
     @keeps_warnings
@@ -379,7 +379,7 @@ def _count_table(
 
 def _check_normalization(normalization: str | float, distance: str) -> None:
     if normalization != "cgs":
-        powers(normalization, ["cgs"])  # which refuses one that it does not know
+        normalization_powers(normalization, ["cgs"])  # which refuses one that it does not know
     elif distance != "chi2":
         raise ValueError(
             option("normalization", "cgs")
@@ -391,4 +391,4 @@ def _check_normalization(normalization: str | float, distance: str) -> None:
 
 def _may_be_disconnected(fit: CAFit) -> bool:
     """Whether the table is worth a search for blocks. Under Euclid the fit gives no hint."""
-    return fit.distance != "chi2" or fit.solution.values[0] > _NEARLY_ONE
+    return fit.distance != "chi2" or fit.solution.singular_values[0] > _NEARLY_ONE

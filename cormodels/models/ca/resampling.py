@@ -12,7 +12,7 @@ from ...inference.intervals import WITHHELD, BiasCorrected, bootstrap_corrected
 from ...linalg import align
 from ...phrasing import show
 from ...results.dimensions import axis_titles
-from ...results.replicates import Replicates, warn_of_gaps
+from ...results.replicates import Replicates, warn_of_unplaced_points
 from ...tables import Units
 from . import significance
 from .data import CAData
@@ -69,7 +69,7 @@ def _singular_value_intervals(
         tests = significance.sequential_tests(data, fit)
         standard_errors = replicates.std(axis=0, ddof=1)
         return significance.singular_value_intervals(fit, tests, standard_errors)
-    return bootstrap_corrected(fit.solution.values, replicates, is_clear=True)
+    return bootstrap_corrected(fit.solution.singular_values, replicates, is_clear=True)
 
 
 def compare_normalizations(
@@ -89,7 +89,7 @@ def compare_normalizations(
             areas[distance, normalization] = np.concatenate(areas_by_side)
 
     # Every map has the same points, and the last one speaks for all.
-    warn_of_gaps(coordinates[side] for side in sides)
+    warn_of_unplaced_points(coordinates[side] for side in sides)
     labels = []
     for side in sides:
         labels += [(side, label) for label in fit.sides[side].labels]
@@ -107,7 +107,7 @@ def _sampled_sides(units: Units) -> list[str]:
 def _resample(fit: CAFit, units: Units, *, n_reps: int, rng: Seed) -> _UnalignedTables:
     """Draw tables of units with replacement, and solve each with the geometry of the fit."""
     n_dims = fit.n_dims
-    n_values = len(fit.solution.values)
+    n_values = len(fit.solution.singular_values)
 
     def draw_batch(count: int, generator: np.random.Generator) -> _UnalignedTables:
         standardized = fit.solution.geometry.standardize(units.draw(count, generator))

@@ -13,14 +13,13 @@ from ...clusters import Clusters
 from ...inference.tests import dimension_table
 from ...notices import keeps_warnings
 from ...report import Axes, Document, Drawing, Figure, Scene
-from ...results.base import Dimensional
+from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.cloud import Cloud
 from ...results.cross_check import CrossCheck
-from ...results.dimensions import Dims, plotted
-from ...results.hue import hue_groups
-from ...results.mapped import Mapped, View
-from ...results.points import axis_makers, contributions_chart
+from ...results.dimensions import Dims, chosen_dimensions
+from ...results.display import contributions_chart, main_contributors
+from ...results.maps import MapOptions, ResultsWithMap, hue_groups
 from ...tables import Units
 from ...tables.arguments import aligned
 from ...validation import check_option
@@ -42,7 +41,7 @@ if TYPE_CHECKING:
     from .model import CA
 
 
-class CAResults(Mapped, Dimensional):
+class CAResults(ResultsWithMap, ResultsWithScree):
     """The results of `CA.fit`.
 
     Attributes
@@ -73,7 +72,7 @@ class CAResults(Mapped, Dimensional):
     {1: -0.4, 2: 0.5}
     """
 
-    _own_options = ("show",)
+    _special_options = ("show",)
 
     def __init__(self, model: CA, data: CAData, fit: CAFit, notes: Sequence[str]) -> None:
         self._data = data
@@ -350,13 +349,13 @@ class CAResults(Mapped, Dimensional):
         Brand 5  positive        1.03          0.17
         """
         check_option("show", show, ("both", "rows", "columns"))
-        (dim,) = plotted(dim, self.n_dims, 1)
+        (dim,) = chosen_dimensions(dim, self.n_dims, most=1)
         if show != "both":
-            return axis_makers(self._fit.sides[show].cloud, dim, threshold)
+            return main_contributors(self._fit.sides[show].cloud, dim, threshold)
 
         tables = {}
         for side, view in self._fit.sides.items():
-            table = axis_makers(view.cloud, dim, threshold)
+            table = main_contributors(view.cloud, dim, threshold)
             # One side may be labelled (term, level) and the other not, so a label is made one part.
             tables[side] = table.set_axis(table.index.to_flat_index())
         return pd.concat(tables, names=["set", "label"])
@@ -432,6 +431,7 @@ class CAResults(Mapped, Dimensional):
             n_dims=self.n_dims, distance=self.distance, normalization=self.normalization
         )
 
+    @keeps_warnings
     def cluster(self, n_clusters: int | None = None) -> Clusters:
         """Cluster the rows on the kept axes, by Ward's tree and then k-means.
 
@@ -686,7 +686,7 @@ class CAResults(Mapped, Dimensional):
     def _n_axes(self) -> int:
         return self.n_dims
 
-    def _scene(self, dims: list[int], view: View) -> Scene:
+    def _scene(self, dims: list[int], view: MapOptions) -> Scene:
         return maps.scene(self._fit, dims, view, questions=self._data.questions)
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:

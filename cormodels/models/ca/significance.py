@@ -122,7 +122,7 @@ def sequential_tests(data: CAData, fit: CAFit) -> list[Test]:
 def _chi_square_tests(fit: CAFit) -> list[Test]:
     """Refer n times the inertia that is left after k dimensions to (I - 1 - k)(J - 1 - k) df."""
     row_rank, column_rank = _ranks(fit)
-    eigenvalues = fit.solution.values**2
+    eigenvalues = fit.solution.singular_values**2
     # From the total, since the later eigenvalues of a sparse table are not known.
     inertia_left = fit.total_inertia - np.cumsum(eigenvalues) + eigenvalues
     return [
@@ -154,10 +154,10 @@ def _rao_scott_tests(fit: CAFit, units: Units) -> list[Test]:
     influence = units.compact_influence(by_cell).reshape(-1, *z.shape)
     return rao_scott(
         [influence],
-        fit.solution.values,
+        fit.solution.singular_values,
         ranks=_ranks(fit),
         n_units=units.frequency.sum(),
-        n_tests=len(fit.solution.values),
+        n_tests=len(fit.solution.singular_values),
         centred=True,
     )
 
@@ -184,7 +184,7 @@ def singular_value_intervals(
 
         2 n s² = excess + sqrt(excess² - 4 a b).
     """
-    values = fit.solution.values
+    values = fit.solution.singular_values
     n_rows, n_columns = fit.solution.standardized.residuals.shape
     dimensions = np.arange(1, len(values) + 1)
     a = np.maximum(n_rows - dimensions - 1, 0)

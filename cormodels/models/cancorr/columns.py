@@ -82,7 +82,8 @@ class SetColumns:
         """Return, for each term, the raw column of each row's 1. No term may have numbers."""
         every_row = slice(None)
         return [
-            self.contrasts.raw(term, self.numbers, every_row).start for term in self.contrasts.terms
+            self.contrasts.raw_entries(term, self.numbers, every_row).start
+            for term in self.contrasts.terms
         ]
 
     def fill(self, rows: slice, out: Array) -> None:
@@ -96,7 +97,7 @@ class SetColumns:
             term_out = out[first_column : first_column + size]
             first_column += size
 
-            start, values = self.contrasts.raw(term, self.numbers, rows)
+            start, values = self.contrasts.raw_entries(term, self.numbers, rows)
             if start is None:  # numbers alone fill their columns
                 for offset, value in values:
                     term_out[offset] = value
@@ -150,7 +151,7 @@ class SetColumns:
         Every term must have levels. Its table has the shape (n_raw_columns, n_products).
         """
         for term, table in zip(self.contrasts.terms, tables, strict=True):
-            start, values = self.contrasts.raw(term, self.numbers, rows)
+            start, values = self.contrasts.raw_entries(term, self.numbers, rows)
             for offset, value in values:
                 looked_up = table[start + offset]
                 if value is None:

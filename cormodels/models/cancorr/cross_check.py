@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...aliases import Array
-from ...results.cross_check import CrossCheck, gap
+from ...results.cross_check import CrossCheck, largest_difference
 from .fit import CanCorrFit, Variates
 
 
@@ -16,12 +16,12 @@ def cross_check(solution: CanCorrFit) -> CrossCheck:
     x_variates = solution.x.root @ solution.x.weights
     y_variates = solution.y.root @ solution.y.weights
     identity = np.eye(len(rho))
-    gap_within_x = gap(x_variates.T @ x_variates, identity)
-    gap_within_y = gap(y_variates.T @ y_variates, identity)
-    gap_between = gap(x_variates.T @ y_variates, np.diag(rho))
+    gap_within_x = largest_difference(x_variates.T @ x_variates, identity)
+    gap_within_y = largest_difference(y_variates.T @ y_variates, identity)
+    gap_between = largest_difference(x_variates.T @ y_variates, np.diag(rho))
 
     differences = {
-        "squared correlations = the textbook eigenvalues": gap(rho**2, eigenvalues),
+        "squared correlations = the textbook eigenvalues": largest_difference(rho**2, eigenvalues),
         "variates are uncorrelated, with variance 1": max(gap_within_x, gap_within_y),
         "paired variates have the canonical correlations": gap_between,
     }

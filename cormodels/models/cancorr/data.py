@@ -278,8 +278,8 @@ class _UsableValues(NamedTuple):
     def coded(self, x_contrasts: Contrasts, y_contrasts: Contrasts) -> SetRows:
         """Turn the values into codes and floats."""
         return SetRows(
-            x=SetColumns(x_contrasts, x_contrasts.numbers(self.x)),
-            y=SetColumns(y_contrasts, y_contrasts.numbers(self.y)),
+            x=SetColumns(x_contrasts, x_contrasts.codes_and_floats(self.x)),
+            y=SetColumns(y_contrasts, y_contrasts.codes_and_floats(self.y)),
             index=self.labels,
         )
 
@@ -293,7 +293,7 @@ def _usable_values(
     x: WrittenSet, y: WrittenSet, *, arguments: SamplingArguments, missing: str
 ) -> _UsableValues:
     """Evaluate both sets, and leave out the rows that are incomplete or have no weight."""
-    check_linear([*x.terms, *y.terms], 1)  # a power must be written as I(x**2)
+    check_linear([*x.terms, *y.terms], most_degree=1)  # a power must be written as I(x**2)
     x_values = _evaluate(x)
     y_values = _evaluate(y)
     if not x_values or not y_values:

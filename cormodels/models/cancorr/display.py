@@ -9,10 +9,10 @@ from ...aliases import Array
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import coefficient_formats, coefficient_table
 from ...linalg import reciprocal
-from ...phrasing import Wording, listing
+from ...phrasing import listing, option
 from ...report import Document, Outlines, Points, Scene, Table
-from ...results.dimensions import by_dimension, headed, with_dimensions
-from ...results.points import frame_points
+from ...results.dimensions import by_dimension, with_dimension_headings, with_dimensions
+from ...results.display import layer_of_frame
 from .data import CanCorrData, SetRows
 from .fit import PERFECT_SQUARED_CORRELATION, CanCorrFit
 from .inference import CorrelationTests
@@ -102,8 +102,7 @@ def note_on_errors(
         f"{note} Here that makes them too small, by a factor of up to {ratio:.1f}, so these "
         "intervals and tests overstate the evidence."
     )
-    mend = 'Use cov_type="delta" (--cov-type delta).'  # it gives both spellings to every reader
-    return cause + " " + Wording(mend, mend)
+    return cause + " Use " + option("cov_type", "delta") + "."
 
 
 def _largest_understatement(
@@ -162,14 +161,16 @@ def document(
     y = solution.y
     correlations = by_dimension(solution.rho, "correlation")
     dimensions = pd.concat([correlations, solution.redundancy()], axis=1)
-    raw_weights = headed(_both_sets(solution, x=x.weights, y=y.weights))
-    standardized = headed(_both_sets(solution, x=x.standardized_weights, y=y.standardized_weights))
-    loadings = headed(_both_sets(solution, x=x.loadings, y=y.loadings))
+    raw_weights = with_dimension_headings(_both_sets(solution, x=x.weights, y=y.weights))
+    standardized = with_dimension_headings(
+        _both_sets(solution, x=x.standardized_weights, y=y.standardized_weights)
+    )
+    loadings = with_dimension_headings(_both_sets(solution, x=x.loadings, y=y.loadings))
     return Document(
         title="Canonical Correlation Results",
         header=_header(solution, formula),
         tables=[
-            Table("Dimensions", dimensions, most=_MOST_DIMENSIONS_AS_ROWS),
+            Table("Dimensions", dimensions, most_rows=_MOST_DIMENSIONS_AS_ROWS),
             *_test_tables(tests),
             Table("Raw weights of dimension 1", first_weights, coefficient_formats(first_weights)),
             Table("Standardized weights", standardized.iloc[:, :_MOST_DIMENSIONS_AS_COLUMNS]),
@@ -219,7 +220,7 @@ def scene(solution: CanCorrFit, dims: list[int]) -> Scene:
 def _points_of_set(title: str, correlations: pd.DataFrame, *, colour: int) -> Points:
     """Make a layer of one set's columns, in which a level is always labelled with its term."""
     terms = pd.Index([_term_of(name) for name in correlations.index])
-    return frame_points(title, correlations, colour, qualify=set(terms), terms=terms, side=title)
+    return layer_of_frame(title, correlations, colour, qualify=set(terms), terms=terms, side=title)
 
 
 def _term_of(name: Hashable) -> str:

@@ -21,7 +21,7 @@ from ...linalg import canonical_pairs, orientation, reciprocal
 PERFECT_SQUARED_CORRELATION = 1 - 1e-12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Covariances:
     """The means and covariances of the columns of both sets, those of the x set first.
 

@@ -11,10 +11,10 @@ import pandas as pd
 
 from ...aliases import Data
 from ...report import Document, Drawing, Scene
-from ...results.base import Printed
+from ...results.base import ShortResults
 from ...results.cross_check import CrossCheck
-from ...results.dimensions import by_dimension, plotted, with_dimensions
-from ...results.mapped import Mapped, View
+from ...results.dimensions import by_dimension, chosen_dimensions, with_dimensions
+from ...results.maps import MapOptions, ResultsWithMap
 from ...tables.rows import no_rows
 from ...tables.source import is_dask, map_rows
 from . import cross_check, display
@@ -25,7 +25,7 @@ from .scores import ScoringRule, score_columns, score_frame
 from .standard_errors import WeightErrors, weight_errors
 
 
-class CanCorrResults(Mapped):
+class CanCorrResults(ResultsWithMap):
     r"""The results of `CanCorr.fit`. Every table has a column for each dimension, from 1.
 
     A *variate* is a weighted sum of one set's variables, and a dimension pairs a variate of each
@@ -160,7 +160,9 @@ class CanCorrResults(Mapped):
         x1        1.02     0.07
         x2        0.03     0.07
         """
-        (dim,) = plotted(dim, self._n_axes, 1)  # which refuses a dimension that the fit lacks
+        (dim,) = chosen_dimensions(
+            dim, self._n_axes, most=1
+        )  # which refuses a dimension that the fit lacks
         errors = self._errors_up_to(dim)
         return display.coefficients(self._solution, errors, dim=dim, alpha=alpha)
 
@@ -313,13 +315,13 @@ class CanCorrResults(Mapped):
         scores = score_columns(columns, variates.means, variates.weights)
         return with_dimensions(scores, rows.index)
 
-    # What `Mapped` needs for summaries and plots
+    # What `ResultsWithMap` needs for summaries and plots
 
     @property
     def _n_axes(self) -> int:
         return len(self._solution.rho)
 
-    def _scene(self, dims: list[int], view: View) -> Scene:
+    def _scene(self, dims: list[int], view: MapOptions) -> Scene:
         return display.scene(self._solution, dims)
 
     def _document(self, alpha: float = 0.05) -> Document:
@@ -347,7 +349,7 @@ class CanCorrResults(Mapped):
         return [self._map("Variables near each other, and far from the centre, go together.")]
 
 
-class CorrTest(Printed):
+class CorrTest(ShortResults):
     """Tests that canonical correlations are zero, from `CanCorrResults.corr_test`.
 
     Print it to see them.

@@ -56,7 +56,9 @@ def score_frame(frame: pd.DataFrame, rule: ScoringRule) -> pd.DataFrame:
     contrasts = rule.contrasts
     values = {factor.name: factor.apply(frame) for factor in contrasts.factors}
     is_complete = np.asarray(~incomplete_rows(gaps_in(values), rule.missing))
-    numbers = contrasts.numbers({name: column[is_complete] for name, column in values.items()})
+    numbers = contrasts.codes_and_floats(
+        {name: column[is_complete] for name, column in values.items()}
+    )
     if not is_complete.all():
         n_incomplete = (~is_complete).sum()
         warn("unscored-rows", f"No scores for {plural(n_incomplete, 'row')} with missing values.")

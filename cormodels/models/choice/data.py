@@ -21,10 +21,11 @@ from ...formula import (
     with_shared_parts,
 )
 from ...heuristics.weights import WeightedRows
-from ...individual.traits import Counted, constant_within
+from ...individual.traits import CountedTerms, constant_within
 from ...inference.sampling import SamplingDesign
 from ...limits import check_size
-from ...partworths.attributes import Attributes, Profiles
+from ...partworths.attributes import Attributes
+from ...partworths.profiles import Profiles
 from ...phrasing import listing
 from ...tables import SamplingArguments, Source
 from ...tables.arguments import named_columns
@@ -71,7 +72,7 @@ class ChoiceData:
     formula: str
     arguments: TaskArguments
     layout: TaskLayout
-    counted: Counted
+    counted: CountedTerms
     index: pd.Index
     sampling: SamplingDesign
     groups: Hashable
@@ -164,9 +165,8 @@ def read_tasks(
     person = None if respondents is None else respondents.codes
     task_numbers = number_tasks(frame, task, person)
 
-    notes_on_none: list[str] = []
     if none is None:
-        none, notes_on_none = guess_none(values, task_numbers)
+        none = guess_none(values, task_numbers)
     elif none is False:  # the user says that there is none, so there is nothing to guess
         none = None
 
@@ -184,7 +184,7 @@ def read_tasks(
         index=frame.index[layout.rows],
         sampling=sampling,
         groups=sampling_arguments.without_arrays().groups,
-        notes=[*notes_on_none, *notes_on_terms],
+        notes=notes_on_terms,
         questions=source.questions(values),
     )
 
@@ -198,7 +198,7 @@ def _parse_formula(
         raise FormulaError("A choice model has one response: the mark of the chosen alternative.")
     response = parsed.left[0].factors[0]
     terms = with_shared_parts(parsed.right, _MOST_TERMS)
-    check_linear(terms, _HIGHEST_DEGREE)
+    check_linear(terms, most_degree=_HIGHEST_DEGREE)
     return response, terms
 
 
@@ -217,7 +217,9 @@ def _sampling_of_tasks(
     return sampling
 
 
-def _count_levels(terms: Sequence[Term], values: Mapping[str, pd.Series], rows: Array) -> Counted:
+def _count_levels(
+    terms: Sequence[Term], values: Mapping[str, pd.Series], rows: Array
+) -> CountedTerms:
     """Find the levels that each term has in these rows, and refuse too few or too many."""
     encoded = {}
     n_levels = {}
@@ -246,10 +248,10 @@ def _count_levels(terms: Sequence[Term], values: Mapping[str, pd.Series], rows: 
         most=_MOST_COEFFICIENTS,
         mend="Pool some levels.",
     )
-    return Counted(terms, levels_by_term, codes_by_term)
+    return CountedTerms(terms, levels_by_term, codes_by_term)
 
 
-def _without_own_effect(counted: Counted, layout: TaskLayout) -> set[str]:
+def _without_own_effect(counted: CountedTerms, layout: TaskLayout) -> set[str]:
     """Name the variables that cannot sway a choice by themselves.
 
     What is the same for all of a task's alternatives, as the chooser's sex is, cancels from their
@@ -260,7 +262,9 @@ def _without_own_effect(counted: Counted, layout: TaskLayout) -> set[str]:
     return set(constant_within(counted, layout.task))
 
 
-def _without_idle_terms(counted: Counted, layout: TaskLayout) -> tuple[Counted, list[str]]:
+def _without_idle_terms(
+    counted: CountedTerms, layout: TaskLayout
+) -> tuple[CountedTerms, list[str]]:
     """Leave out the terms that cannot sway a choice, with a note for the summary.
 
     ``price * sex`` brings ``sex`` with it, which is dropped. But an idle term that is part of no
@@ -272,7 +276,7 @@ def _without_idle_terms(counted: Counted, layout: TaskLayout) -> tuple[Counted, 
         return counted, []
 
     positions = [i for i, term in enumerate(counted.terms) if term not in idle]
-    active = Counted(
+    active = CountedTerms(
         terms=[counted.terms[i] for i in positions],
         levels=[counted.levels[i] for i in positions],
         codes=[counted.codes[i] for i in positions],

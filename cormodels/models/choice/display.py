@@ -27,7 +27,7 @@ _ON_THE_FIT = (
 def utilities(estimates: Estimates, has_none: bool, alpha: float) -> pd.DataFrame:
     """Tabulate the part-worths and, if it was offered, the utility of "none"."""
     last_label = (NONE, "") if has_none else None
-    return estimates.mapped(_intercept_to_none).table(alpha, last_label)
+    return estimates.mapped(_intercept_to_none).table(alpha, intercept_label=last_label)
 
 
 def _intercept_to_none(coefficients: Array) -> Array:
@@ -118,7 +118,7 @@ def _tables(estimates: Estimates, has_none: bool, alpha: float) -> list[Table]:
             "Part-worths, in logits, summing to zero",
             part_worths,
             coefficient_formats(part_worths),
-            most=_MOST_ROWS,
+            most_rows=_MOST_ROWS,
         ),
         Table("Tests of terms", _term_tests(estimates), {"F": ".2f", "df": ".0f", "P>F": ".3f"}),
         Table("Importance (pooled fit)", importance(estimates).to_frame(), ".1%"),

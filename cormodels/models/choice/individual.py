@@ -11,13 +11,13 @@ from ...individual import sampler
 from ...individual.comparable import Comparable
 from ...individual.hamiltonian import HamiltonianStep
 from ...individual.posterior import Posterior
-from ...individual.traits import constant_within, warn_of_traits, without
+from ...individual.traits import constant_within, warn_of_traits, without_variables
 from ...individual.utilities import (
+    AnsweredRows,
     HeldOut,
     IndividualUtilities,
     Pooled,
     RootLikelihoods,
-    Seen,
     with_gaps,
 )
 from ...individual.weights import as_observations, split_weights
@@ -130,7 +130,7 @@ def individual_utilities(
         formula=data.formula,
         scale="logit",
         groups=data.groups,
-        doubt=None,
+        direction_doubt=None,
         notes=weights.notes,
         has_none=data.has_none,
         posterior=posterior,
@@ -140,7 +140,7 @@ def individual_utilities(
             is_near_random=study.is_near_random,
             near_random_by_chance=study.near_random_by_chance(),
         ),
-        fitted_to=Seen(
+        fitted_to=AnsweredRows(
             labels=data.index[is_product],
             person=person[data.layout.task][is_product],
             answer=data.layout.chosen[is_product],
@@ -156,7 +156,7 @@ def _without_traits(
     traits = constant_within(data.counted, person[task_of_product])
     if not traits:
         return data, pooled_fit
-    data = replace(data, counted=without(data.counted, traits))
+    data = replace(data, counted=without_variables(data.counted, traits))
     pooled_fit = solve(data)
     warn_of_traits(traits)
     return data, pooled_fit

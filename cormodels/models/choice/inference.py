@@ -8,7 +8,7 @@ from ...aliases import Array
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test
 from ...linalg import start_vectors
-from ...partworths.estimates import Contrast, Estimates, wald
+from ...partworths.estimates import Contrast, Estimates, wald_f_test
 from .data import ChoiceData
 from .fit import ChoiceFit, sum_coded
 
@@ -76,4 +76,4 @@ def _from_sandwich(
     covariance = inverse_information @ meat @ inverse_information
     df = sampling.n_units - 1
     all_zero = Contrast(fit.parameters, covariance, np.zeros(len(fit.parameters)))
-    return _ParameterErrors(covariance, df, wald(all_zero, df))
+    return _ParameterErrors(covariance, df, wald_f_test(all_zero, df))

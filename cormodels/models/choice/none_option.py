@@ -66,8 +66,8 @@ def none_rows(frame: pd.DataFrame, none: NoneMarker, gaps: Mapping[str, Array]) 
     return marked_rows(per_row(none, frame, "none"), "none")
 
 
-def guess_none(values: Mapping[str, pd.Series], task: Array) -> tuple[NoneMarker, list[str]]:
-    """Look for a "none" that the user did not mention. Return its marker, and any notes.
+def guess_none(values: Mapping[str, pd.Series], task: Array) -> NoneMarker:
+    """Look for a "none" that the user did not mention, and return its marker.
 
     A row without attributes cannot be a product, so it is taken as "none". A row that is the same
     in every task may be a product, such as the one that people have now, so it only gets a warning.
@@ -76,15 +76,15 @@ def guess_none(values: Mapping[str, pd.Series], task: Array) -> tuple[NoneMarker
     """
     lacking = _attributes_that_none_lacks(values, task)
     if lacking:
-        note = f"The rows without {listing(lacking)} are taken as the choice of nothing."
+        cause = f"The rows without {listing(lacking)} are taken as the choice of nothing."
         mend = "Confirm by marking them with " + option("none") + "."
-        warn("none-guessed", note, mend=mend, place=lacking)
-        return frozenset(lacking), [note]
+        warn("none-guessed", cause, mend=mend, place=lacking)
+        return frozenset(lacking)
 
     constant_alternative = _find_constant_alternative(values, task)
     if constant_alternative is not None:
         _warn_of_constant_alternative(*constant_alternative)
-    return None, []
+    return None
 
 
 def _attributes_that_none_lacks(values: Mapping[str, pd.Series], task: Array) -> list[str]:

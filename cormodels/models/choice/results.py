@@ -236,7 +236,9 @@ class ChoiceResults(Results, WaldInference):
         table = display.at_levels(self._part_worths, alpha)
         intervals = table.iloc[:, -2:].to_numpy()
         title = f"Part-worths, with {1 - alpha:.0%} intervals"
-        return drawing.dots(table[["coef"]], title, "Utility, in logits", ax, intervals=intervals)
+        return drawing.dots(
+            table[["coef"]], title=title, x_title="Utility, in logits", ax=ax, intervals=intervals
+        )
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(

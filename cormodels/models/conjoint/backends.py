@@ -12,11 +12,16 @@ import pandas as pd
 from ...aliases import Array
 from ...formula import category_index, pair_index
 from ...linalg import root_of_gram
-from ...partworths.attributes import TermCoefficients
 from ...partworths.design import Design
+from ...partworths.term_coefficients import TermCoefficients
 from ...report import Document, Table
 from ...results.base import Results
-from ...results.dimensions import by_dimension, headed, kept_dimensions, with_dimensions
+from ...results.dimensions import (
+    by_dimension,
+    kept_dimensions,
+    with_dimension_headings,
+    with_dimensions,
+)
 from ..ca import CA, CAResults
 from ..ca import fit as ca
 from ..ca.data import CAData, Provenance
@@ -77,8 +82,8 @@ def by_ca(data: ConjointData) -> BackendSolution:
     native = ca.solve(_concatenated_table(data), guide=data.guide)
     return BackendSolution(
         native=native,
-        eigenvalues=len(data.design.terms) * native.solution.values**2,
-        scores=native.columns.solution.standard(native.n_dims),
+        eigenvalues=len(data.design.terms) * native.solution.singular_values**2,
+        scores=native.columns.solution.standard_coordinates(native.n_dims),
     )
 
 
@@ -228,8 +233,8 @@ class CCMResults(Results):
             header=[("Formula", self._formula), ("No. Observations", f"{self.nobs:,}")],
             tables=[
                 Table("Dimensions", self.eigenvalues.to_frame()),
-                Table("Category values", headed(self.scores)),
-                Table("Attribute functions", headed(self.attribute_functions)),
+                Table("Category values", with_dimension_headings(self.scores)),
+                Table("Attribute functions", with_dimension_headings(self.attribute_functions)),
             ],
             footnotes=["Multiply by the root of the number of observations for the common scale."],
         )
@@ -243,7 +248,7 @@ def native_results(model: object, data: ConjointData, native: NativeFit) -> Any:
         shown = replace(native, x=native.x.without_dropped(), y=native.y.without_dropped())
         return CanCorrResults(model, shown, _notes_on_ties(native.rho))
     ca_data = CAData(native.layout, Provenance())
-    return CAResults(CA(ca_data), ca_data, native, _notes_on_ties(native.solution.values))
+    return CAResults(CA(ca_data), ca_data, native, _notes_on_ties(native.solution.singular_values))
 
 
 def _notes_on_ties(singular_values: Array) -> list[str]:

@@ -15,10 +15,10 @@ from ...formula import Levels, category_index
 from ...linalg import align_within_ties
 from ...partworths.design import Design
 from ...report import Axes, Document, Drawing, Figure, Lines, Scene, Table, drawing
-from ...results.cross_check import CrossCheck, gap
-from ...results.dimensions import Dims, plotted, with_dimensions
-from ...results.mapped import flipped
-from ...results.points import frame_points
+from ...results.cross_check import CrossCheck, largest_difference
+from ...results.dimensions import Dims, chosen_dimensions, with_dimensions
+from ...results.display import layer_of_frame
+from ...results.maps import flipped
 from ..ca.fit import CAFit
 from ..ca.table import LabelledTable
 from .backends import BACKENDS, dummy_coded, dummy_order
@@ -71,11 +71,11 @@ class Comparison(CrossCheck):
         """
         common = {method: self.scores["common"][method] for method in _NAMES}
         n_axes = min(scores.shape[1] for scores in common.values())
-        chosen = plotted(dims, n_axes)
+        chosen = chosen_dimensions(dims, n_axes)
 
         layers = {}
         for colour, (method, name) in enumerate(_NAMES.items()):
-            points = frame_points(name, common[method][chosen], colour)
+            points = layer_of_frame(name, common[method][chosen], colour)
             layers[method] = replace(
                 points,
                 priority=points.priority if method == "ca" else None,  # one label serves all three
@@ -214,27 +214,31 @@ def _identities_between_methods(data: ConjointData, fits: _ThreeFits) -> dict[st
     """Return the largest difference between the two sides of each identity."""
     ccm = fits.ccm
     n_terms = len(data.design.terms)
-    inertias = fits.ca.solution.values**2
+    inertias = fits.ca.solution.singular_values**2
     rho = fits.canonical.correlations
     ccm_to_ca = fits.ccm_turn * np.sqrt(fits.n)
     response_weights = fits.centred_answers @ fits.canonical_turn
     attribute_weights_by_rho = fits.centred_levels * rho @ fits.canonical_turn
     return {
-        "CCM eigenvalues = Q x CA inertias": gap(ccm.eigenvalues, n_terms * inertias),
-        "CCM eigenvalues = squared canonical correlations": gap(ccm.eigenvalues, rho**2),
-        "CCM scores = CA standard coordinates / sqrt(M)": gap(
+        "CCM eigenvalues = Q x CA inertias": largest_difference(
+            ccm.eigenvalues, n_terms * inertias
+        ),
+        "CCM eigenvalues = squared canonical correlations": largest_difference(
+            ccm.eigenvalues, rho**2
+        ),
+        "CCM scores = CA standard coordinates / sqrt(M)": largest_difference(
             ccm.scores @ ccm_to_ca, fits.standard
         ),
-        "CCM attribute functions = CA principal / sqrt(M)": gap(
+        "CCM attribute functions = CA principal / sqrt(M)": largest_difference(
             ccm.functions @ ccm_to_ca, fits.principal
         ),
-        "centred response weights = CA standard x c": gap(
+        "centred response weights = CA standard x c": largest_difference(
             response_weights, fits.standard * fits.divisor_factor
         ),
-        "centred attribute weights x rho = CA principal x c": gap(
+        "centred attribute weights x rho = CA principal x c": largest_difference(
             attribute_weights_by_rho, fits.principal * fits.divisor_factor
         ),
-        "total inertia = mean of the terms' inertias": gap(
+        "total inertia = mean of the terms' inertias": largest_difference(
             fits.ca.total_inertia, _term_inertias(data).mean()
         ),
     }
@@ -258,7 +262,9 @@ def _identities_of_crossed_terms(data: ConjointData, fits: _ThreeFits) -> dict[s
     projected = fits.ca.rows.project(LabelledTable.of(margin_table)).principal
     return {
         "new coding = traditional coding": _difference_between_codings(data),
-        "a margin = the centroid of its cells": gap(projected, design.margins(fits.principal)),
+        "a margin = the centroid of its cells": largest_difference(
+            projected, design.margins(fits.principal)
+        ),
     }
 
 
@@ -270,9 +276,9 @@ def _difference_between_codings(data: ConjointData) -> float:
     traditional = _fit_recoded(data, [*design.margin_terms, *highest_terms])
     turn = _turn_towards(traditional.answers, new.answers, new.correlations**2)
     return max(
-        gap(new.correlations, traditional.correlations),
-        gap(new.answers @ turn, traditional.answers),
-        gap(new.levels @ turn, traditional.levels),
+        largest_difference(new.correlations, traditional.correlations),
+        largest_difference(new.answers @ turn, traditional.answers),
+        largest_difference(new.levels @ turn, traditional.levels),
     )
 
 

@@ -12,10 +12,11 @@ import pandas as pd
 from ...aliases import Array
 from ...exceptions import FormulaError
 from ...formula import Factor, Formula, Levels, UnknownColumnError, as_written, with_shared_parts
-from ...individual.traits import Counted, constant_within
+from ...individual.traits import CountedTerms, constant_within
 from ...inference.sampling import Grouping, SamplingDesign
-from ...partworths.attributes import Attributes, Profiles
+from ...partworths.attributes import Attributes
 from ...partworths.design import Design
+from ...partworths.profiles import Profiles
 from ...phrasing import show
 from ...tables import Indicator, Plan, Rows, SamplingArguments, Source, count
 from ...tables.limits import check_varies
@@ -78,7 +79,7 @@ class ConjointData:
     @cached_property
     def guide(self) -> Array:
         """The weights whose sum over the scores is positive when higher means preferred."""
-        return self.response.guide(self.answer_mass)
+        return self.response.orienting_weights(self.answer_mass)
 
     @cached_property
     def attributes(self) -> Attributes:
@@ -149,9 +150,9 @@ class ConjointData:
         return totals / n_rows.clip(min=1)
 
     @property
-    def coded_terms(self) -> Counted:
+    def coded_terms(self) -> CountedTerms:
         """The terms, their levels, and each row's level in each."""
-        return Counted(self.plan.terms, self.design.terms, self.rows.codes[:-1])
+        return CountedTerms(self.plan.terms, self.design.terms, self.rows.codes[:-1])
 
     @cached_property
     def traits(self) -> list[str]:

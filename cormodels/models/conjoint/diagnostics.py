@@ -98,7 +98,7 @@ def _how_to_leave_out(response: Response, is_unwanted: Array) -> str:
     name = response.written
     labels = response.labels
     masked = f"{name}.mask({name}.isin({labels[is_unwanted].tolist()!r}))"
-    if response.listed:
+    if response.is_listed:
         masked = f"C({masked}, levels={labels[~is_unwanted].tolist()!r})"
     return f"write the response as {masked}"
 
@@ -108,14 +108,14 @@ def warn_of_guesses(data: ConjointData, scale: str) -> None:
     response = data.response
     if scale != "nominal" and _order_is_guessed(response):
         _warn_of_guessed_order(response)
-    elif not response.named:
+    elif not response.is_best_named:
         _warn_of_guessed_best(data)
     if response.order.stray.any():
         _warn_of_strays(response)
 
 
 def _order_is_guessed(response: Response) -> bool:
-    if response.named and _are_grades(response.labels):
+    if response.is_best_named and _are_grades(response.labels):
         return False  # with the best one named, grades can only run one way
     return response.order.grounds in ("wording", "alphabet") and len(response.labels) > 2
 
@@ -126,7 +126,7 @@ def _warn_of_guessed_order(response: Response) -> None:
         "Confirm or correct that in the formula, worst first: "
         f"C({response.written}, levels={worst_first.tolist()!r})"
     )
-    if not response.named:
+    if not response.is_best_named:
         mend += ", with " + quoted_option("best", worst_first[-1])
     warn(
         "guessed-order",
@@ -149,7 +149,7 @@ def _warn_of_guessed_best(data: ConjointData) -> None:
         + "."
     )
     words_disagree = leaning(worst, best) < 0
-    if response.assumed or words_disagree or _runs_either_way(response):
+    if response.is_best_assumed or words_disagree or _runs_either_way(response):
         cause = f"It was assumed that {show(best)} is the best answer."
         warn("assumed-best", cause, mend=mend, place=[response.name])
     elif _last_rank_is_best(data):
@@ -220,7 +220,7 @@ def warn_of_scores(data: ConjointData, scale: str, scores: Array) -> None:
         _warn_of_free_scores(data, scores)
     elif scale == "ordinal":
         _warn_of_collapsed_scores(response, scores)
-    if response.named and response.is_best.any():
+    if response.is_best_named and response.is_best.any():
         _warn_if_best_scores_low(response, scores)
 
 

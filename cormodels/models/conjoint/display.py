@@ -13,7 +13,7 @@ from ...partworths.estimates import Estimates
 from ...partworths.pricing import ideal_points
 from ...phrasing import listing, option, show
 from ...report import Document, Table, pvalue_text
-from ...results.dimensions import by_dimension, headed, with_dimensions
+from ...results.dimensions import by_dimension, with_dimension_headings, with_dimensions
 from . import inference
 from .data import ConjointData
 from .diagnostics import METRIC_SCALE, ORDINAL_SCALE
@@ -65,7 +65,7 @@ def document(
         _scores_table(data, fit),
         _part_worths_table(coefficients),
         _terms_table(design, errors),
-        Table("Margins of crossed terms", headed(margins)),
+        Table("Margins of crossed terms", with_dimension_headings(margins)),
         _importance_table(data, fit),
     ]
     has_units = fit.scale == "metric" and data.response.numbers is not None
@@ -75,7 +75,7 @@ def document(
     guide = [UTILITY_GUIDE]
     if len(fit.eigenvalues) > 1:
         guide.append(_ON_THE_MAP)
-    all_part_worths = headed(with_dimensions(fit.part_worths, design.index))
+    all_part_worths = with_dimension_headings(with_dimensions(fit.part_worths, design.index))
     summary = Document(
         title="Conjoint Analysis Results",
         header=_header(data, fit, errors, tests[0]),
@@ -96,7 +96,7 @@ def _header(
 ) -> list[tuple[str, str]]:
     response = data.response
     best = str(response.best)
-    if response.assumed:
+    if response.is_best_assumed:
         best += " (assumed)"
 
     header = [
@@ -143,13 +143,15 @@ def _dimensions_table(fit: ConjointFit, tests: Sequence[Test]) -> Table:
     frame["cumulative"] = fit.explained.cumsum()
     frame["P (chance)"] = sequential(tests)
     formats = _PERCENTAGES | {"P (chance)": ".3f"}
-    return Table("Dimensions", frame, formats, most=_MOST_DIMENSION_ROWS)
+    return Table("Dimensions", frame, formats, most_rows=_MOST_DIMENSION_ROWS)
 
 
 def _scores_table(data: ConjointData, fit: ConjointFit) -> Table:
-    frame = headed(with_dimensions(fit.scores[:, :_MOST_DIMENSION_COLUMNS], data.response.labels))
+    frame = with_dimension_headings(
+        with_dimensions(fit.scores[:, :_MOST_DIMENSION_COLUMNS], data.response.labels)
+    )
     frame.insert(0, "share", data.answer_mass)
-    return Table("Response scores", frame, _PERCENTAGES, most=_MOST_ANSWERS)
+    return Table("Response scores", frame, _PERCENTAGES, most_rows=_MOST_ANSWERS)
 
 
 def _part_worths_table(coefficients: pd.DataFrame) -> Table:
@@ -159,7 +161,7 @@ def _part_worths_table(coefficients: pd.DataFrame) -> Table:
         "Part-worths (dimension 1)",
         coefficients,
         formats=coefficient_formats(coefficients),
-        most=_MOST_COEFFICIENTS,
+        most_rows=_MOST_COEFFICIENTS,
         priority=strength.to_numpy(),
     )
 
@@ -172,7 +174,7 @@ def _terms_table(design: Design, errors: PartWorthErrors) -> Table:
 
 def _importance_table(data: ConjointData, fit: ConjointFit) -> Table:
     design = data.design
-    frame = design.shares(fit.params).to_frame()
+    frame = design.labelled_importance(fit.params).to_frame()
     frame.insert(0, "range", [np.ptp(fit.params[span]) for span in design.spans])
     of_respondents = mean_importance(data, fit)
     if of_respondents is not None:
@@ -190,7 +192,7 @@ def _table_in_answer_units(
     if response.is_measured and response.direction < 0:
         title += " (lower is better)"
     n_rows = _MOST_COEFFICIENTS + 1  # with the intercept
-    return Table(title, frame, coefficient_formats(frame), most=n_rows)
+    return Table(title, frame, coefficient_formats(frame), most_rows=n_rows)
 
 
 def part_worths_to_plot(data: ConjointData, errors: PartWorthErrors, alpha: float) -> pd.DataFrame:

@@ -389,7 +389,7 @@ def _margin_weights(data: ConjointData, margins: list[Levels], n_coefficients: i
     at_levels = data.attributes.to_levels(np.eye(n_coefficients))
     by_margin = []
     for margin in margins:
-        weights = design.totals(margin, at_levels)
+        weights = design.level_averages(margin, at_levels)
         if data.attributes.is_linear:  # a line's part-worths are not centred as they come
             margin_mass = design.summing([margin]) @ design.mass
             weights = weights - margin_mass @ weights
@@ -402,4 +402,10 @@ def tests_of_terms(design: Design, errors: PartWorthErrors) -> pd.DataFrame:
     covariance = errors.params_covariance
     if errors.withheld:
         covariance = np.full_like(covariance, np.nan)
-    return term_tests(design.names, design.spans, errors.params, covariance, errors.df)
+    return term_tests(
+        names=design.names,
+        spans=design.spans,
+        values=errors.params,
+        covariance=covariance,
+        df=errors.df,
+    )

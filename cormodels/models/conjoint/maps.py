@@ -10,7 +10,7 @@ from ...labels import natural_order
 from ...partworths.design import Design
 from ...report import BLACK, Lines, Points, Scene, level_text
 from ...results.dimensions import with_dimensions
-from ...results.points import ambiguous_terms, frame_points
+from ...results.display import ambiguous_terms, layer_of_frame
 from ...validation import check_option
 from .data import ConjointData
 from .fit import ConjointFit
@@ -37,7 +37,7 @@ def part_worth_scene(data: ConjointData, fit: ConjointFit, dims: list[int]) -> S
         "count": lambda: design.mass * data.sampling.nobs,
         "contribution": lambda: inertias / inertias.sum(axis=0),
     }
-    levels = frame_points("", part_worths, None, qualify=ambiguous, details=details)
+    levels = layer_of_frame("", part_worths, None, qualify=ambiguous, details=details)
     if data.attributes.is_linear:
         levels = levels.take(design.index.get_indexer(data.attributes.tested_index))
 
@@ -46,7 +46,7 @@ def part_worth_scene(data: ConjointData, fit: ConjointFit, dims: list[int]) -> S
         of_term = levels.take(levels.labels.isin([name], level=0))
         layers.append(replace(of_term, name=name, colour=_colour(len(layers))))
     for name in margin_names:
-        of_margin = frame_points(
+        of_margin = layer_of_frame(
             name,
             margins.loc[[name]],
             _colour(len(layers)),
@@ -77,16 +77,16 @@ def interaction_scene(
         axes=_axis_titles(fit, dims),
         questions=data.questions,
     )
-    cells = with_dimensions(design.totals(term, fit.part_worths), term.labels)[dims]
+    cells = with_dimensions(design.level_averages(term, fit.part_worths), term.labels)[dims]
     _add_cells(scene, term, cells)
 
     variable_names = [variable.name for variable in term.variables]
     margins = design.margins(fit.part_worths).loc[variable_names, dims]
-    scene.points.append(frame_points("margins", margins, None, supplementary=True))
+    scene.points.append(layer_of_frame("margins", margins, None, supplementary=True))
 
     unrelated_terms = [other.name for other in design.terms if not other.parts & term.parts]
     other_levels = with_dimensions(fit.part_worths, design.index).loc[unrelated_terms, dims]
-    scene.points.append(frame_points("other terms", other_levels, None))
+    scene.points.append(layer_of_frame("other terms", other_levels, None))
     _add_answers(scene, data, fit, dims)
     return scene
 
@@ -109,7 +109,7 @@ def _add_cells(scene: Scene, term: Levels, cells: pd.DataFrame) -> None:
     for place, level in enumerate(natural_order(first_variable.labels)):
         name = f"{first_variable.name} {level_text(first_variable.labels[level])}"
         at_level = cells[level_of_cell == level]
-        layer = frame_points(name, at_level.iloc[natural_order(at_level.index)], _colour(place))
+        layer = layer_of_frame(name, at_level.iloc[natural_order(at_level.index)], _colour(place))
         scene.points.append(layer)
         scene.lines.append(Lines([layer.xy], layer.colour, of=layer.title))
 
@@ -121,7 +121,7 @@ def _add_answers(scene: Scene, data: ConjointData, fit: ConjointFit, dims: list[
     response = data.response
     scores = with_dimensions(fit.scores, response.labels)[dims]
     factor = _shrinking_factor(scene.points, scores)
-    answers = frame_points(
+    answers = layer_of_frame(
         response.name,
         scores * factor,
         BLACK,

@@ -10,8 +10,8 @@ from ...formula import category_index
 from ...individual import Line
 from ...inference.tests import coefficient_table
 from ...notices import warn
-from ...partworths.attributes import Profiles
 from ...partworths.estimates import INTERCEPT, Estimates
+from ...partworths.profiles import Profiles
 from ...phrasing import plural
 from ...tables.coding import code_new, usable_rows
 from .data import ConjointData, unit_batches
@@ -85,7 +85,7 @@ def utilities_table(
         values = coded.values * line.unit + 0.0  # which turns -0.0 into 0.0
         values[-1] += line.origin
         coded = replace(coded, values=values, covariance=coded.covariance * line.unit**2)
-    table = coded.table(alpha, INTERCEPT)
+    table = coded.table(alpha, intercept_label=INTERCEPT)
     last_row_first = np.roll(np.arange(len(table)), 1)
     return table.iloc[last_row_first]
 

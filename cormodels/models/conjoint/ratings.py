@@ -9,8 +9,8 @@ import pandas as pd
 from ...aliases import Array
 from ...individual import HeldOut, IndividualUtilities, Pooled
 from ...individual.comparable import Comparable
-from ...individual.traits import warn_of_traits, without
-from ...individual.utilities import Seen
+from ...individual.traits import warn_of_traits, without_variables
+from ...individual.utilities import AnsweredRows
 from ...partworths.attributes import Attributes
 from ...partworths.design import Design
 from ...phrasing import listing, option, show
@@ -116,7 +116,7 @@ def prepare_for_respondents(
 
 def _without_variables(data: ConjointData, names: Sequence[str]) -> ConjointData:
     """Take some variables out of the terms, and count the rows again."""
-    terms, levels, codes = without(data.coded_terms, names)
+    terms, levels, codes = without_variables(data.coded_terms, names)
     rows = replace(data.rows, codes=(*codes, data.answer_of_row))
     indicator = rows.indicator([len(term) for term in levels])
     weights = data.sampling.weights_or_ones / data.sampling.total_weight
@@ -158,9 +158,9 @@ def as_utilities(
         formula=data.formula,
         scale=pooled.scale,
         groups=data.plan.sampling.groups,
-        doubt=data.response.doubt,
+        direction_doubt=data.response.doubt,
         notes=notes,
         line=line,
         is_affine=pooled.is_affine,
-        fitted_to=Seen(data.rows.index, respondents.codes, data.answer_of_row),
+        fitted_to=AnsweredRows(data.rows.index, respondents.codes, data.answer_of_row),
     )

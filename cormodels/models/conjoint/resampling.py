@@ -86,7 +86,7 @@ def _refit(data: ConjointData, fit: ConjointFit, n_reps: int, rng: np.random.Gen
         whitener=whitener,
         n_terms=len(design.terms),
         values=np.broadcast_to(data.response.values, answer_mass.shape),
-        guide=data.response.guide(answer_mass),
+        guide=data.response.orienting_weights(answer_mass),
         n_dims=len(fit.eigenvalues),
     )
 
@@ -139,7 +139,7 @@ def _labelled_draws(
         ),
         "params": Draws(labelled_params(data, fit), coefficients[:-1].T),
         "importance": Draws(
-            estimate=design.shares(fit.params),
+            estimate=design.labelled_importance(fit.params),
             values=importance,
             intervals=intervals.ImportancePercentiles(importance, term_pvalues),
         ),

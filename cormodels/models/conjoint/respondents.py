@@ -91,7 +91,7 @@ def fit_each(data: ConjointData, scale: str) -> RespondentFits:
     part_worths = raw.part_worths
     scores = raw.scores
     if scale == "nominal" and not response.is_ranked:
-        gave_best = response.guide(raw.answer_mass, answers).any(axis=1)
+        gave_best = response.orienting_weights(raw.answer_mass, answers).any(axis=1)
         signs = _agreeing_signs(scores, raw.answer_mass, answers, gave_best & raw.is_identified)
         scores *= signs
         part_worths *= signs
@@ -170,7 +170,7 @@ def _solve_in_batches(
             whitener=whitener,
             n_terms=len(design.terms),
             values=values[answers[batch]],
-            guide=data.response.guide(answer_mass, answers[batch]),
+            guide=data.response.orienting_weights(answer_mass, answers[batch]),
         )
         raw.part_worths[batch] = scaled.part_worths[:, :, 0]
         raw.rsquared[batch] = scaled.eigenvalues[:, 0]

@@ -33,11 +33,11 @@ class Response:
         The best answer. It may be an end of the scale that nobody chose.
     direction : int
         1 if the highest place is best, -1 if the lowest is, and 0 if `best` is at neither end.
-    named : bool
+    is_best_named : bool
         Whether the user said which is best.
-    assumed : bool
+    is_best_assumed : bool
         Whether the user did not, and the data give too little ground for it.
-    listed : bool
+    is_listed : bool
         Whether the formula lists the levels.
     """
 
@@ -46,9 +46,9 @@ class Response:
     order: Order
     best: Any
     direction: int
-    named: bool = False
-    assumed: bool = False
-    listed: bool = False
+    is_best_named: bool = False
+    is_best_assumed: bool = False
+    is_listed: bool = False
 
     @classmethod
     def of(
@@ -75,9 +75,9 @@ class Response:
             order=order,
             best=best,
             direction=direction,
-            named=is_named,
-            assumed=assumed,
-            listed=listed,
+            is_best_named=is_named,
+            is_best_assumed=assumed,
+            is_listed=listed,
         )
 
     @property
@@ -130,7 +130,7 @@ class Response:
         """The worst of the real answers."""
         return self.labels[self.worst_to_best[0]]
 
-    def guide(self, mass: Array, categories: Array | slice = _ALL) -> Array:
+    def orienting_weights(self, mass: Array, categories: Array | slice = _ALL) -> Array:
         """Return the weights whose sum over the scores is positive when they point up.
 
         Ranked answers vote by their rank, since the score of one rare top answer is mostly noise.
@@ -146,7 +146,7 @@ class Response:
     def agreement(self, scores: Array, mass: Array, categories: Array | slice = _ALL) -> Array:
         """Return the correlation of scores with the order, over the real answers."""
         standard_scores = standardize(scores, self._real_mass(mass, categories))
-        return (self.guide(mass, categories) * standard_scores).sum(axis=-1)
+        return (self.orienting_weights(mass, categories) * standard_scores).sum(axis=-1)
 
     def _real_mass(self, mass: Array, categories: Array | slice) -> Array:
         """Return each answer's share of those that are not stray."""
@@ -156,7 +156,7 @@ class Response:
     @property
     def doubt(self) -> str | None:
         """End the refusal of a result that a wrong guess at the best answer would reverse."""
-        if not self.assumed:
+        if not self.is_best_assumed:
             return None
         cause = (
             f"would be reversed if {show(self.best)} were not the best answer, which was only "

@@ -18,10 +18,10 @@ from ...partworths.estimates import Contrast, Estimates
 from ...partworths.wald import WaldInference
 from ...phrasing import Wording
 from ...report import Axes, Document, Drawing, Figure, Scene, drawing
-from ...results.base import Dimensional
+from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
-from ...results.dimensions import Dims, by_dimension, plotted, with_dimensions
-from ...results.mapped import Mapped, View, flipped
+from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_dimensions
+from ...results.maps import MapOptions, ResultsWithMap, flipped
 from ...tables.source import is_dask, map_rows
 from ...validation import check_option
 from . import display, inference, maps, prediction, resampling
@@ -38,7 +38,7 @@ if TYPE_CHECKING:  # statsmodels is slow to import, and the model imports this m
     from .model import Conjoint
 
 
-class ConjointResults(Dimensional, Mapped, WaldInference):
+class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
     """The results of `Conjoint.fit`, on one scale whichever back end ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
@@ -97,7 +97,7 @@ class ConjointResults(Dimensional, Mapped, WaldInference):
         self.part_worths = with_dimensions(fit.part_worths, design.index)
         self.margins = design.margins(fit.part_worths)
         self.params = inference.labelled_params(data, fit)
-        self.importance = design.shares(fit.params)
+        self.importance = design.labelled_importance(fit.params)
         self.rsquared = fit.rsquared
         self.df_model = design.rank
         self.df_resid = data.df_resid
@@ -445,7 +445,7 @@ class ConjointResults(Dimensional, Mapped, WaldInference):
         matplotlib.figure.Figure
             The map. Lines that are not parallel show an interaction.
         """
-        chosen = plotted(dims, self._n_axes)
+        chosen = chosen_dimensions(dims, self._n_axes)
         scene = maps.interaction_scene(self._data, self._fit, term, chosen)
         return drawing.draw_map(flipped(scene, flip, chosen, self._n_axes), ax, labels)
 
@@ -468,10 +468,12 @@ class ConjointResults(Dimensional, Mapped, WaldInference):
         matplotlib.figure.Figure
             A dot for each level, under the name of its term.
         """
-        (dimension,) = plotted(dims, self._n_axes, most=1)
+        (dimension,) = chosen_dimensions(dims, self._n_axes, most=1)
         if dimension > 1:
             part_worths = self.part_worths[[dimension]]
-            return drawing.dots(part_worths, "Part-worths", f"Dimension {dimension}", ax=ax)
+            return drawing.dots(
+                part_worths, title="Part-worths", x_title=f"Dimension {dimension}", ax=ax
+            )
 
         title = f"Part-worths, with {1 - alpha:.0%} intervals"
         if self._errors.withheld:
@@ -479,7 +481,11 @@ class ConjointResults(Dimensional, Mapped, WaldInference):
         table = display.part_worths_to_plot(self._data, self._errors, alpha)
         limits = table.iloc[:, -2:].to_numpy()
         return drawing.dots(
-            table[["coef"]], title, "Utility (higher is preferred)", ax=ax, intervals=limits
+            table[["coef"]],
+            title=title,
+            x_title="Utility (higher is preferred)",
+            ax=ax,
+            intervals=limits,
         )
 
     def plot_importance(self, *, ax: Axes | None = None) -> Figure:
@@ -499,16 +505,19 @@ class ConjointResults(Dimensional, Mapped, WaldInference):
         if self._data.sampling.n_respondents:
             title = "Importance in the pooled fit"
         return drawing.bars(
-            self.importance.to_frame(), title, "Share of the summed ranges of part-worths", ax=ax
+            self.importance.to_frame(),
+            title=title,
+            x_title="Share of the summed ranges of part-worths",
+            ax=ax,
         )
 
-    # What Mapped, Dimensional and Results need for the map, the scree plot and the summary
+    # What the base classes need for the map, the scree plot and the summary
 
     @property
     def _n_axes(self) -> int:
         return len(self._fit.eigenvalues)
 
-    def _scene(self, dims: list[int], view: View) -> Scene:
+    def _scene(self, dims: list[int], view: MapOptions) -> Scene:
         return maps.part_worth_scene(self._data, self._fit, dims)
 
     def _explained(self) -> pd.Series:

@@ -11,12 +11,11 @@ from ...labels import numbered
 from ...notices import warn
 from ...phrasing import plural
 from ...report import Document, Drawing, Scene, Table
-from ...results.base import Dimensional
+from ...results.base import ResultsWithScree
 from ...results.cloud import Cloud
-from ...results.dimensions import axis_titles, headed
-from ...results.hue import hue_groups
-from ...results.mapped import Mapped, View
-from ...results.points import COLUMN_KEY, cloud_table
+from ...results.dimensions import axis_titles, with_dimension_headings
+from ...results.display import COLUMN_KEY, cloud_table
+from ...results.maps import MapOptions, ResultsWithMap, hue_groups
 from ...tables import Indicator
 from ...tables.arguments import is_name
 from ...tables.marks import as_marks
@@ -110,7 +109,7 @@ def _burt_of_class(data: MCAData, whole: Burt, members: Array) -> Burt:
     return replace(whole, proportions=of_class.proportions, mean=mean)
 
 
-class ClassSpecificResults(Mapped, Dimensional):
+class ClassSpecificResults(ResultsWithMap, ResultsWithScree):
     """The axes of one class, from `MCAResults.class_specific` (Le Roux and Rouanet).
 
     It is the principal component analysis of the class's part of the cloud. A category that is rare
@@ -165,7 +164,7 @@ class ClassSpecificResults(Mapped, Dimensional):
         of_sample = values_of(self._data, hue)
         return hue_groups(of_sample.iloc[self._analysis.members])
 
-    def _scene(self, dims: list[int], view: View) -> Scene:
+    def _scene(self, dims: list[int], view: MapOptions) -> Scene:
         title = f"Class-specific analysis of {self.nobs:,} individuals"
         layout = Scene(title, axis_titles(self.explained, dims))
         layout.points.append(individual_points(self.individuals, dims))
@@ -182,7 +181,9 @@ class ClassSpecificResults(Mapped, Dimensional):
         most_dimensions = max(self.n_dims, FEWEST_DIMENSIONS_LISTED)
         tables = [
             Table("Dimensions", dimensions, {"share": ".1%"}, most_dimensions),
-            Table("Cosines with the whole sample's axes", headed(self.cosines), ".3f"),
+            Table(
+                "Cosines with the whole sample's axes", with_dimension_headings(self.cosines), ".3f"
+            ),
             cloud_table("Categories", self.categories, self.total_inertia),
         ]
         footnotes = [

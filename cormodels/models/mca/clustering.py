@@ -6,7 +6,14 @@ from functools import partial
 import numpy as np
 
 from ...aliases import Array
-from ...clusters import Clustered, Marks, of_counts, of_means, of_weighted_counts, partition
+from ...clusters import (
+    Clustered,
+    Marks,
+    compare_means,
+    count_deviates,
+    partition,
+    weighted_count_deviates,
+)
 from ...clusters.without_groups import ContinuousSurvey, Question
 from ...formula import pair_index
 from ...inference import group_test
@@ -45,7 +52,15 @@ def _marks(data: MCAData, labels: Array, *, n_clusters: int) -> Marks:
     if data.rows.numbers is not None:
         weights = sampling.weights_or_ones
         for values in data.rows.numbers.T:
-            parts.append(of_means(values, weights, labels, n_clusters, sampling.has_frequencies))
+            parts.append(
+                compare_means(
+                    values,
+                    weights,
+                    labels,
+                    n_clusters=n_clusters,
+                    are_frequencies=sampling.has_frequencies,
+                )
+            )
     inside, overall, test_values = zip(*parts, strict=True)
 
     is_shown = ~data.categories.in_linear
@@ -79,10 +94,10 @@ def _category_marks(data: MCAData, labels: Array, n_clusters: int) -> tuple[Arra
     weights = data.sampling.weights_or_ones
     counts, sizes = sums(weights)
     if data.sampling.has_frequencies:
-        test_values = of_counts(counts, sizes)
+        test_values = count_deviates(counts, sizes)
     else:
         squares, all_squares = sums(weights**2)
-        test_values = of_weighted_counts(counts, sizes, squares, all_squares)
+        test_values = weighted_count_deviates(counts, sizes, squares, all_squares)
     return counts / sizes, counts.sum(axis=1) / sizes.sum(), test_values
 
 

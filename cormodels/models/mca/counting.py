@@ -21,7 +21,7 @@ from .burt import Burt
 from .categories import Categories, arrange
 from .data import GivenRows, MCAData
 from .diagnostics import check_numbers, warn_of_dummies
-from .ordering import level_places, warn_of_strays
+from .ordering import level_lines, warn_of_strays
 from .pooling import LevelChoice
 from .weights import ColumnWeights
 
@@ -76,7 +76,7 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
     shares = _level_shares(tally, n_questions, request.missing)
     counts_by_term = [tally.sampling.effective_n * shares[span] for span in offsets(tally.terms)]
     factors = [term.factors[0] for term in plan.terms]
-    lines = level_places(factors, tally.terms, counts_by_term, codes_of)
+    lines = level_lines(factors, tally.terms, counts=counts_by_term, codes_of=codes_of)
 
     rows_with_gaps: list[pd.Index] = []
     if request.missing == "multiple":

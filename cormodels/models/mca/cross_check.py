@@ -8,9 +8,9 @@ import scipy
 
 from ...aliases import Array, Matrix
 from ...linalg import align_within_ties
-from ...results.cross_check import CrossCheck, gap
+from ...results.cross_check import CrossCheck, largest_difference
 from ...tables.rows import kept_rows
-from ..ca.geometry import Geometry, Side, Solution
+from ..ca.geometry import Geometry, MassesAndSubset, Solution
 from .als import Stopping, alternate
 from .burt import BurtAxes
 from .categories import NO_CATEGORY
@@ -56,7 +56,7 @@ def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
 
 def _simple_ca(table: Matrix, *, rows: Array, columns: Array, n_dims: int | None) -> Solution:
     """Solve the correspondence analysis of a table, of which some rows and columns are active."""
-    geometry = Geometry(Side(None, rows), Side(None, columns), "chi2")
+    geometry = Geometry(MassesAndSubset(None, rows), MassesAndSubset(None, columns), "chi2")
     return Solution.of(geometry, table, n_dims=n_dims)
 
 
@@ -65,8 +65,8 @@ def _gap_to(reference: BurtAxes, eigenvalues: Array, standard: Array, *, n_dims:
     standard = standard[:, :n_dims]
     turn = align_within_ties(reference.eigenvalues, reference.standard, standard)
     return max(
-        gap(reference.eigenvalues[:n_dims], eigenvalues[:n_dims]),
-        gap(reference.standard @ turn, standard),
+        largest_difference(reference.eigenvalues[:n_dims], eigenvalues[:n_dims]),
+        largest_difference(reference.standard @ turn, standard),
     )
 
 
@@ -82,7 +82,9 @@ def _ca_of_burt_table(fit: MCAFit, reference: BurtAxes) -> dict[str, float]:
     in_questions = burt.weights.in_row_total
     table = burt.proportions[np.ix_(in_questions, in_questions)]
     ca = _simple_ca(table, rows=burt.active, columns=burt.active, n_dims=None)
-    difference = _gap_to(reference, ca.values, ca.standard(fit.n_dims), n_dims=fit.n_dims)
+    difference = _gap_to(
+        reference, ca.singular_values, ca.standard_coordinates(fit.n_dims), n_dims=fit.n_dims
+    )
     return {"CA of the Burt table = Burt eigenproblem": difference}
 
 
@@ -91,11 +93,11 @@ def _ca_of_two_questions(data: MCAData, fit: MCAFit, reference: BurtAxes) -> dic
     second = np.flatnonzero(data.categories.term == 1)
     table = fit.burt.proportions[np.ix_(first, second)]
     ca = _simple_ca(table, rows=np.arange(len(first)), columns=np.arange(len(second)), n_dims=None)
-    n_dims = min(fit.n_dims, len(ca.values))
+    n_dims = min(fit.n_dims, len(ca.singular_values))
     if not n_dims:  # the two are independent
         return {}
-    both_clouds = np.vstack([ca.standard(n_dims), ca.T.standard(n_dims)])
-    difference = _gap_to(reference, (1 + ca.values) / 2, both_clouds, n_dims=n_dims)
+    both_clouds = np.vstack([ca.standard_coordinates(n_dims), ca.T.standard_coordinates(n_dims)])
+    difference = _gap_to(reference, (1 + ca.singular_values) / 2, both_clouds, n_dims=n_dims)
     return {"two variables: eigenvalue = (1 + simple CA's) / 2": difference}
 
 
@@ -121,7 +123,9 @@ def _ca_of_indicator_matrix(table: Matrix, fit: MCAFit, reference: BurtAxes) -> 
     if wants_all or n_rows * n_columns <= _MOST_DENSE_CELLS:
         table = table.toarray()
     ca = _simple_ca(table, rows=np.arange(n_rows), columns=active, n_dims=fit.n_dims)
-    difference = _gap_to(reference, ca.values**2, ca.T.standard(fit.n_dims), n_dims=fit.n_dims)
+    difference = _gap_to(
+        reference, ca.singular_values**2, ca.T.standard_coordinates(fit.n_dims), n_dims=fit.n_dims
+    )
     return {"CA of the indicator matrix = Burt eigenproblem": difference}
 
 
@@ -148,13 +152,16 @@ def _centroid_identities(
     mean_ratios = np.average(ratios, axis=0, weights=burt.weights.of_question)
     return {
         "mean discrimination = eigenvalue": max(
-            gap(mean_ratios, fit.eigenvalues), gap(ratios, discrimination(fit))
+            largest_difference(mean_ratios, fit.eigenvalues),
+            largest_difference(ratios, discrimination(fit)),
         ),
-        "a category = the centroid of its individuals": gap(centroids, categories_principal),
-        "an individual = the centroid of their categories": gap(
+        "a category = the centroid of its individuals": largest_difference(
+            centroids, categories_principal
+        ),
+        "an individual = the centroid of their categories": largest_difference(
             centroids_of_categories, individuals_principal
         ),
-        "mean point = sqrt(eigenvalue) x coordinate": gap(
+        "mean point = sqrt(eigenvalue) x coordinate": largest_difference(
             mean_points, fit.singular_values * categories_principal
         ),
     }
@@ -172,13 +179,13 @@ def _restricted_identities(data: MCAData, fit: MCAFit) -> dict[str, float]:
     sums = data.categories.gather(data.every_term.totals(per_answer))[burt.active]
     centroids = burt.weights.of_active[:, None] * sums / burt.active_mass[:, None]
     return {
-        "the individuals' covariances = the eigenvalues": gap(
+        "the individuals' covariances = the eigenvalues": largest_difference(
             covariances, np.diag(fit.eigenvalues)
         ),
-        "the individuals' inertia = the variables'": gap(
+        "the individuals' inertia = the variables'": largest_difference(
             individuals.inertia.sum(), fit.total_inertia
         ),
-        "a category = the restricted centroid of its individuals": gap(
+        "a category = the restricted centroid of its individuals": largest_difference(
             burt.restricted(centroids), fit.categories.principal
         ),
     }

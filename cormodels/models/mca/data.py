@@ -12,7 +12,7 @@ from ...aliases import Array
 from ...formula import Levels, Term, factors_of
 from ...inference.sampling import SamplingDesign
 from ...phrasing import option
-from ...tables import Indicator, Plan, Rows, Valued
+from ...tables import Indicator, IndicatorWithNumbers, Plan, Rows
 from ...tables.moments import Moments
 from ...tables.rows import kept_rows
 from .burt import Burt
@@ -175,15 +175,17 @@ class MCAData:
         return self.rows.indicator(self.categories.level_counts[: self.n_questions])
 
     @cached_property
-    def valued(self) -> Valued:
+    def valued(self) -> IndicatorWithNumbers:
         """The same, with the standardized values of the linear terms."""
         numbers = self.rows.numbers
         if numbers is None:
             numbers = np.empty((len(self.rows), 0))
-        return Valued(self.indicator, self.categories.number_levels, self.standardized(numbers))
+        return IndicatorWithNumbers(
+            self.indicator, self.categories.number_levels, self.standardized(numbers)
+        )
 
     @property
-    def every_term(self) -> Valued:
+    def every_term(self) -> IndicatorWithNumbers:
         """The same for the supplementary terms too."""
         return replace(self.valued, indicator=self.rows.indicator(self.categories.level_counts))
 

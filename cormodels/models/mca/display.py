@@ -8,8 +8,8 @@ import pandas as pd
 from ...aliases import Array
 from ...phrasing import listing, plural
 from ...report import Document, Table, label_text
-from ...results.dimensions import headed
-from ...results.points import COLUMN_KEY, axis_makers, cloud_table
+from ...results.dimensions import with_dimension_headings
+from ...results.display import COLUMN_KEY, cloud_table, main_contributors
 from . import interpretation, variables
 from .data import MCAData
 from .diagnostics import rare_category_notes
@@ -142,7 +142,7 @@ def _with_counts(data: MCAData, frame: pd.DataFrame, is_listed: Array) -> pd.Dat
 
 
 def _axis_table(fit: MCAFit, dim: int) -> Table:
-    above_average = axis_makers(fit.categories, dim, None)
+    above_average = main_contributors(fit.categories, dim, None)
     main = above_average.groupby("side").head(_MAIN_CATEGORIES_PER_SIDE)
     labels = [label_text(category) for category in main.index]
     index = pd.MultiIndex.from_arrays([main["side"] + " side", labels], names=["side", "category"])
@@ -158,7 +158,7 @@ def _variable_table(title: str, frame: pd.DataFrame, number_format: str) -> Tabl
     """Tabulate variables by dimensions. If they are many, those strongest on the axes are shown."""
     on_axes = frame.drop(columns="cloud", errors="ignore")
     priority = on_axes.abs().sum(axis=1).to_numpy()
-    return Table(title, headed(frame), number_format, priority=priority)
+    return Table(title, with_dimension_headings(frame), number_format, priority=priority)
 
 
 def _ordinal_score_table(data: MCAData, fit: MCAFit) -> Table:
@@ -206,10 +206,10 @@ def _supplementary_variable_table(data: MCAData, fit: MCAFit) -> Table:
 
 def _supplementary_category_table(data: MCAData, fit: MCAFit, *, can_test: bool) -> Table:
     cloud = fit.categories.supplementary
-    frame = pd.concat([cloud.mass, headed(cloud.coordinates, "coord")], axis=1)
+    frame = pd.concat([cloud.mass, with_dimension_headings(cloud.coordinates, "coord")], axis=1)
     if len(cloud) and can_test:
         test_values = interpretation.test_values(data, fit).iloc[len(fit.categories) :]
-        test_values = headed(test_values, "test value")
+        test_values = with_dimension_headings(test_values, "test value")
         frame[list(test_values)] = test_values.to_numpy()
     inertia_on_axes = (cloud.inertia * cloud.quality).to_numpy()
     return Table(

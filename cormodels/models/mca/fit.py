@@ -119,12 +119,12 @@ class MCAFit:
             self.index[others], principal, burt.mass[others], squared_distances[others]
         )
         return Cloud(
-            basis,
-            self.index[burt.active],
-            self.standard,
-            burt.active_mass,
-            squared_distances[burt.active],
-            supplementary,
+            _basis=basis,
+            _index=self.index[burt.active],
+            _standard=self.standard,
+            _mass=burt.active_mass,
+            _squared_distances_or_maker=squared_distances[burt.active],
+            _supplementary=supplementary,
         )
 
 

@@ -13,8 +13,8 @@ from ...formula import Coded, Variable, cross, encode
 from ...limits import check_size
 from ...linalg import reciprocal
 from ...phrasing import show, suggest
-from ...results.dimensions import Dims, with_dimensions
-from ...results.replicates import ellipse_table, plane
+from ...results.dimensions import Dims, chosen_plane, with_dimensions
+from ...results.replicates import ellipse_table
 from ...tables.arguments import aligned, is_name
 from ...tables.limits import check_usable
 from .data import MCAData
@@ -232,7 +232,7 @@ class Groups:
 
     def ellipses(self, dims: Dims, radius: Array | float) -> pd.DataFrame:
         """Return each group's ellipse, with half-axes of `radius` standard deviations."""
-        chosen = plane(dims, self.means.shape[1])
+        chosen = chosen_plane(dims, self.means.shape[1])
         deviations = self.deviations[:, [dim - 1 for dim in chosen]]
         rows = [self.average(deviations * column[:, None]) for column in deviations.T]
         covariances = np.stack(rows, axis=1)

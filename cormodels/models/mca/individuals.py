@@ -15,7 +15,7 @@ import pandas as pd
 from ...aliases import Array, Data
 from ...phrasing import listing
 from ...results.cloud import Basis, Cloud
-from ...tables import Valued
+from ...tables import IndicatorWithNumbers
 from ...tables.arguments import as_weights
 from ...tables.coding import usable_rows
 from ...tables.frames import as_frame
@@ -58,11 +58,22 @@ class Scorer:
         )
         if only is None:
             return Cloud(
-                self.basis, data.rows.index, scores, mass, squared_distances, supplementary
+                _basis=self.basis,
+                _index=data.rows.index,
+                _standard=scores,
+                _mass=mass,
+                _squared_distances_or_maker=squared_distances,
+                _supplementary=supplementary,
             )
         mass = mass[only] / mass[only].sum()
         index = data.rows.index[only]
-        return Cloud(self.basis, index, scores[only], mass, squared_distances()[only])
+        return Cloud(
+            _basis=self.basis,
+            _index=index,
+            _standard=scores[only],
+            _mass=mass,
+            _squared_distances_or_maker=squared_distances()[only],
+        )
 
     def project(self, new: Data, *, allow_gaps: bool = False, unseen: str = "raise") -> Cloud:
         """Place new rows. With `allow_gaps`, a gap that has no category is passive."""
@@ -84,7 +95,13 @@ class Scorer:
             squared_distances += rows.gap_weights / column_weights.total * (inverse_mass - 2)
         scores[is_blank] = 0
         squared_distances[is_blank] = 0
-        return Cloud(self.basis, frame.index[rows.kept], scores, mass, squared_distances)
+        return Cloud(
+            _basis=self.basis,
+            _index=frame.index[rows.kept],
+            _standard=scores,
+            _mass=mass,
+            _squared_distances_or_maker=squared_distances,
+        )
 
     def _row_weights(self, frame: pd.DataFrame, kept: Array) -> Array:
         """Return the new rows' weights, if they have the column that the fit's came from."""
@@ -118,7 +135,9 @@ class Scorer:
             parts += [table, zeros]
         return np.concatenate(parts)
 
-    def _scores(self, rows: Valued, totals: Array | float, *, has_spare_level: bool) -> Array:
+    def _scores(
+        self, rows: IndicatorWithNumbers, totals: Array | float, *, has_spare_level: bool
+    ) -> Array:
         """Return standard coordinates, ``(r - m) Y / sigma``."""
         steps = self.standard / self.basis.singular_values
         weighted_steps = self.burt.weights.of_active[:, None] * steps
@@ -139,7 +158,7 @@ class Scorer:
         return scores
 
     def _squared_distances(
-        self, rows: Valued, totals: Array | float, *, has_spare_level: bool
+        self, rows: IndicatorWithNumbers, totals: Array | float, *, has_spare_level: bool
     ) -> Array:
         """Return the squared length of ``U' (r - m) / sqrt(c)``, as ``r² - 2 r m + m²``.
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Labels
-from ...linalg import ZERO, reciprocal, residual
+from ...linalg import ZERO, net_of, reciprocal
 from ...phrasing import option, show, suggest
 from ...results.cloud import check_pairs, distance_table
 from ...results.dimensions import by_dimension, with_dimensions
@@ -215,7 +215,7 @@ def horseshoe(data: MCAData, fit: MCAFit) -> float:
     root_mass = np.sqrt(fit.burt.active_mass[is_free])
     first, second = fit.standard[is_free, :2].T
     weighted_second = root_mass * second
-    unexplained = residual(weighted_second, root_mass[:, None] * np.vander(first, 3))
+    unexplained = net_of(weighted_second, root_mass[:, None] * np.vander(first, 3))
     # A whole axis has a sum of squares of 1, so the difference is a share already.
     return float(weighted_second @ weighted_second - unexplained @ unexplained)
 

@@ -13,8 +13,8 @@ from ...notices import warn
 from ...phrasing import plural
 from ...report import Document, Drawing, Scene, Table
 from ...results.cloud import Basis, Cloud
-from ...results.dimensions import by_dimension, headed, kept_dimensions
-from ...results.mapped import Mapped, View
+from ...results.dimensions import by_dimension, kept_dimensions, with_dimension_headings
+from ...results.maps import MapOptions, ResultsWithMap
 from ...validation import check_count
 from .als import Stopping
 from .data import MCAData
@@ -87,7 +87,13 @@ def solve_joint(data: MCAData, n_dims: int, stopping: Stopping) -> JointFit:
     unexplained = ((completion.table - completion.fitted) ** 2).sum()
     return JointFit(
         singular_values=singular_values,
-        categories=Cloud(Basis(singular_values, 1), index, standard, mass, squared_distances),
+        categories=Cloud(
+            _basis=Basis(singular_values, 1),
+            _index=index,
+            _standard=standard,
+            _mass=mass,
+            _squared_distances_or_maker=squared_distances,
+        ),
         explained=float(1 - unexplained / inertia_between),
         n_iter=completion.n_iter,
         converged=completion.converged,
@@ -133,7 +139,7 @@ def _complete(
     )
 
 
-class JointResults(Mapped):
+class JointResults(ResultsWithMap):
     """Joint correspondence analysis, from `MCAResults.joint`.
 
     The Burt table's diagonal blocks, each question against itself, are replaced by their fitted
@@ -173,7 +179,7 @@ class JointResults(Mapped):
     def _n_axes(self) -> int:
         return len(self.eigenvalues)
 
-    def _scene(self, dims: list[int], view: View) -> Scene:
+    def _scene(self, dims: list[int], view: MapOptions) -> Scene:
         title = f"Joint correspondence analysis: {self.explained:.1%} explained in all"
         axes = [f"Dimension {dim} (inertia {self.eigenvalues[dim]:.4f})" for dim in dims]
         layout = Scene(title, axes)
@@ -189,7 +195,7 @@ class JointResults(Mapped):
         ]
         tables = [
             Table("Dimensions", self.eigenvalues.to_frame()),
-            Table("Principal coordinates", headed(self.categories.principal)),
+            Table("Principal coordinates", with_dimension_headings(self.categories.principal)),
         ]
         notes = [
             "The dimensions are fitted together, so only their joint share is given.",

@@ -10,8 +10,8 @@ from ...aliases import Array
 from ...report import BLACK, Lines, Points, Scene
 from ...results.cloud import Cloud
 from ...results.dimensions import axis_titles
-from ...results.mapped import View
-from ...results.points import ambiguous_terms, cloud_points, frame_points
+from ...results.display import ambiguous_terms, layer_of_cloud, layer_of_frame
+from ...results.maps import MapOptions
 from ...validation import check_option
 from . import interpretation, variables
 from .data import MCAData
@@ -21,7 +21,12 @@ _MOST_INDIVIDUALS_LABELLED = 100  # our judgement: more names would hide the clo
 
 
 def scene(
-    data: MCAData, fit: MCAFit, *, individuals: Callable[[], Cloud], dims: list[int], view: View
+    data: MCAData,
+    fit: MCAFit,
+    *,
+    individuals: Callable[[], Cloud],
+    dims: list[int],
+    view: MapOptions,
 ) -> Scene:
     """Lay out the map. The `individuals` are placed only if they are shown."""
     show = view.show
@@ -51,7 +56,7 @@ def scene(
     return layout
 
 
-def _default_show(view: View, *, has_rows: bool) -> str:
+def _default_show(view: MapOptions, *, has_rows: bool) -> str:
     """Choose the clouds that the other options are about."""
     if view.hue is None:
         return "both" if has_rows else "categories"
@@ -72,7 +77,7 @@ def _axis_titles(data: MCAData, fit: MCAFit, dims: list[int], rates: str) -> lis
 
 def individual_points(cloud: Cloud, dims: list[int], *, supplementary: bool = False) -> Points:
     """Describe individuals for a map: in grey, and named only if they are few."""
-    points = cloud_points(
+    points = layer_of_cloud(
         "individuals",
         cloud,
         dims,
@@ -141,7 +146,7 @@ def _points_by_weight(
 ) -> dict[float, Points]:
     """Describe a whole cloud once for each column weight, which decides what count a mass means."""
     return {
-        weight: cloud_points(
+        weight: layer_of_cloud(
             "",
             cloud,
             dims,
@@ -183,7 +188,7 @@ def arrows(
     def layer(name: str, correlations: pd.DataFrame, colour: int | None) -> Points:
         details = {"cos²": (correlations[dims] ** 2).to_numpy}
         tips = (correlations * scale)[dims]
-        points = frame_points(name, tips, colour, terms=correlations.index, details=details)
+        points = layer_of_frame(name, tips, colour, terms=correlations.index, details=details)
         squared_lengths = (points.xy[:, :2] ** 2).sum(axis=1)
         return replace(points, priority=1 + squared_lengths, arrows=True)
 

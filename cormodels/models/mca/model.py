@@ -10,7 +10,7 @@ import pandas as pd
 from ...aliases import Data, Labels, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
-from ...results.dimensions import NORMALIZATIONS, powers
+from ...results.dimensions import NORMALIZATIONS, normalization_powers
 from ...tables import SamplingArguments, Source
 from ...validation import check_count, check_option
 from .als import Stopping
@@ -233,7 +233,7 @@ class MCA(Stamped):
         if isinstance(normalization, str):
             check_option("normalization", normalization, [*_CA_NORMALIZATION, *NORMALIZATIONS])
 
-        scaling = powers(_CA_NORMALIZATION.get(normalization, normalization))
+        scaling = normalization_powers(_CA_NORMALIZATION.get(normalization, normalization))
         als = Stopping(max_iter, tol) if method == "als" else None
         fit = solve(self._data, n_dims=n_dims, powers=scaling, als=als)
         warn_of_degenerate_axes(self._data, fit)

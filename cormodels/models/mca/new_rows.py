@@ -9,7 +9,7 @@ from ...aliases import Array
 from ...formula import UNSEEN, Levels, UnseenLevelError
 from ...notices import warn
 from ...phrasing import listing, option, plural, show
-from ...tables import Indicator, Valued
+from ...tables import Indicator, IndicatorWithNumbers
 from ...tables.coding import code_new
 from .data import MCAData
 
@@ -33,7 +33,7 @@ class NewRows(NamedTuple):
     """
 
     kept: Array
-    valued: Valued
+    valued: IndicatorWithNumbers
     totals: Array
     gap_weights: Array
 
@@ -175,7 +175,9 @@ def _warn_of_unseen(data: MCAData, codes: list[Array], *, n_rows: int, n_blank: 
     warn("unseen-answers", cause, place=names)
 
 
-def _indicator_matrix(data: MCAData, codes: list[Array], numbers: Array, kept: Array) -> Valued:
+def _indicator_matrix(
+    data: MCAData, codes: list[Array], numbers: Array, kept: Array
+) -> IndicatorWithNumbers:
     """Build the kept rows' matrix, in which gaps and unseen answers go to a spare last level."""
     sizes = [n_levels + 1 for n_levels in data.categories.level_counts[: data.n_questions]]
     levels = []
@@ -187,4 +189,4 @@ def _indicator_matrix(data: MCAData, codes: list[Array], numbers: Array, kept: A
     first_columns = np.cumsum([0, *sizes[:-1]])
     is_linear = np.array([question.linear for question in data.questions], dtype=bool)
     standardized = data.standardized(numbers[kept])
-    return Valued(Indicator(levels, sizes), first_columns[is_linear], standardized)
+    return IndicatorWithNumbers(Indicator(levels, sizes), first_columns[is_linear], standardized)

@@ -15,9 +15,10 @@ from ...tables.order import order_of
 from .categories import Categories
 
 
-def level_places(
+def level_lines(
     factors: Sequence[Factor],
     terms: Sequence[Levels],
+    *,
     counts: Sequence[Array],
     codes_of: Callable[[pd.Index], Array | None],
 ) -> dict[int, Array]:

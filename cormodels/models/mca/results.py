@@ -14,14 +14,13 @@ from ...aliases import Array, Data, LabelChoice, Labels, PerRow, Seed
 from ...clusters import Clusters
 from ...notices import keeps_warnings
 from ...report import Axes, Document, Drawing, Figure, Report, Scene, drawing
-from ...results.base import Dimensional
+from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.cloud import Cloud
 from ...results.cross_check import CrossCheck
-from ...results.dimensions import Dims, by_dimension, headed, plotted
-from ...results.hue import hue_groups
-from ...results.mapped import Mapped, View
-from ...results.points import axis_makers, cloud_tables, contributions_chart
+from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_dimension_headings
+from ...results.display import cloud_tables, contributions_chart, main_contributors
+from ...results.maps import MapOptions, ResultsWithMap, hue_groups
 from ...tables.source import is_dask
 from ...validation import check_option
 from . import (
@@ -49,7 +48,7 @@ if TYPE_CHECKING:
 _MOST_BARS_PER_QUESTION = 4  # our judgement of what a chart can show side by side
 
 
-class MCAResults(Mapped, Dimensional):
+class MCAResults(ResultsWithMap, ResultsWithScree):
     """The results of `MCA.fit`.
 
     Attributes
@@ -77,7 +76,7 @@ class MCAResults(Mapped, Dimensional):
     quality
     """
 
-    _own_options = ("show", "excluded", "rates")
+    _special_options = ("show", "excluded", "rates")
 
     def __init__(
         self,
@@ -318,7 +317,7 @@ class MCAResults(Mapped, Dimensional):
         >>> print(res.describe_axis(1)["contribution"].idxmax())
         ('quality', 'very low')
         """
-        return axis_makers(self.categories, self._checked_dimension(dim), threshold)
+        return main_contributors(self.categories, self._checked_dimension(dim), threshold)
 
     def describe_variables(self, dim: int = 1) -> pd.DataFrame:
         """Rank the active and the supplementary variables by their link with an axis.
@@ -348,7 +347,7 @@ class MCAResults(Mapped, Dimensional):
         return variables.describe_variables(self._data, self._fit, self._checked_dimension(dim))
 
     def _checked_dimension(self, dim: int) -> int:
-        return plotted(dim, self.n_dims, 1)[0]
+        return chosen_dimensions(dim, self.n_dims, most=1)[0]
 
     # Distances
 
@@ -438,6 +437,7 @@ class MCAResults(Mapped, Dimensional):
             self.model, self.nobs, groups, individuals=individuals, explained=self._fit.explained
         )
 
+    @keeps_warnings
     def cluster(self, n_clusters: int | None = None) -> Clusters:
         """Cluster the individuals on the kept axes, by Ward's tree and then k-means.
 
@@ -649,10 +649,10 @@ class MCAResults(Mapped, Dimensional):
         -------
         matplotlib.figure.Figure
         """
-        chosen = plotted(dims, self.n_dims, _MOST_BARS_PER_QUESTION)
-        measures = headed(self.discrimination[chosen], "Dimension")
+        chosen = chosen_dimensions(dims, self.n_dims, most=_MOST_BARS_PER_QUESTION)
+        measures = with_dimension_headings(self.discrimination[chosen], "Dimension")
         x_title = "Share of the axis's variance between categories"
-        return drawing.bars(measures, "Discrimination measures", x_title, ax)
+        return drawing.bars(measures, title="Discrimination measures", x_title=x_title, ax=ax)
 
     def plot_contributions(self, *, dims: Dims = None, ax: Axes | None = None) -> Figure:
         """Draw the categories' contributions to the axes.
@@ -674,7 +674,7 @@ class MCAResults(Mapped, Dimensional):
     def _n_axes(self) -> int:
         return self.n_dims
 
-    def _scene(self, dims: list[int], view: View) -> Scene:
+    def _scene(self, dims: list[int], view: MapOptions) -> Scene:
         return maps.scene(
             self._data,
             self._fit,
@@ -700,7 +700,7 @@ class MCAResults(Mapped, Dimensional):
         return display.document(self._data, self._fit, self.normalization)
 
     def __report__(self, *, full: bool = True) -> Report:
-        document = self._described()
+        document = self._document_with_warnings()
         if full and self._data.kept is not None:
             tables = cloud_tables("individuals", self._individuals_in_memory, self.total_inertia)
             document = replace(document, extra=[*document.extra, *tables])

@@ -23,8 +23,15 @@ from ...report import (
 )
 from ...results.base import Results
 from ...results.cloud import Cloud
-from ...results.dimensions import Dims, axis_titles, by_dimension, headed, plotted, with_dimensions
-from ...results.mapped import flipped
+from ...results.dimensions import (
+    Dims,
+    axis_titles,
+    by_dimension,
+    chosen_dimensions,
+    with_dimension_headings,
+    with_dimensions,
+)
+from ...results.maps import flipped
 from ...validation import check_alpha, check_option
 from .groups import Groups
 from .maps import individual_points
@@ -194,7 +201,7 @@ class Subclouds(Results):
         """
         check_option("kind", kind, ("concentration", "confidence", "stars"))
         n_dims = len(self.eta2)
-        chosen = plotted(dims, n_dims)
+        chosen = chosen_dimensions(dims, n_dims)
         individuals = individual_points(self._individuals, chosen)
         if kind != "stars":
             individuals = replace(individuals, priority=None)  # which leaves them unnamed
@@ -256,7 +263,11 @@ class Subclouds(Results):
 
     def _document(self, alpha: float = 0.05) -> Document:
         header = [("Factor", str(self.means.index.name)), ("No. Observations", f"{self.nobs:,}")]
-        by_group = [self.sizes, headed(self.means, "mean"), headed(self.variances, "variance")]
+        by_group = [
+            self.sizes,
+            with_dimension_headings(self.means, "mean"),
+            with_dimension_headings(self.variances, "variance"),
+        ]
         by_axis = [self.between, self.within, self.eta2]
         tables = [
             Table("Groups", pd.concat(by_group, axis=1), {"size": ",.1f"}),

@@ -54,7 +54,7 @@ class Marks(NamedTuple):
     is_active: Array
 
 
-def of_counts(counts: Array, sizes: Array) -> Array:
+def count_deviates(counts: Array, sizes: Array) -> Array:
     """Return the test value of each category in each cluster, where the weights are frequencies.
 
     It is the normal deviate of the hypergeometric mid-p. Where that is out of reach, the signed
@@ -106,7 +106,9 @@ def _four_cells(counts: Array, sizes: Array) -> Array:
     return np.stack([counts, cluster_only, category_only, neither]).clip(min=0)
 
 
-def of_weighted_counts(counts: Array, sizes: Array, squares: Array, all_squares: Array) -> Array:
+def weighted_count_deviates(
+    counts: Array, sizes: Array, squares: Array, all_squares: Array
+) -> Array:
     """Return the test value of each category in each cluster, under sampling weights.
 
     `squares` and `all_squares` are like `counts` and `sizes`, but sum the squared weights.
@@ -126,8 +128,8 @@ def of_weighted_counts(counts: Array, sizes: Array, squares: Array, all_squares:
     return scores * reciprocal(np.sqrt(variances))
 
 
-def of_means(
-    values: Array, weights: Array, labels: Array, size: int, frequencies: bool
+def compare_means(
+    values: Array, weights: Array, labels: Array, *, n_clusters: int, are_frequencies: bool
 ) -> tuple[Array, float, Array]:
     """Compare a number's mean in each cluster with its overall mean.
 
@@ -135,9 +137,9 @@ def of_means(
     ----------
     values, weights, labels : arrays of shape (n_points,)
         Each point's number, its weight, and its cluster from 0. A NaN number is left out.
-    size : int
+    n_clusters : int
         The number of clusters.
-    frequencies : bool
+    are_frequencies : bool
         Whether the weights are frequencies, and not sampling weights.
 
     Returns
@@ -152,23 +154,23 @@ def of_means(
     The score is the cluster's sum of weighted deviations from the overall mean. If the cluster has
     the share g of N observations, and S is the whole sample's sum of squares, drawing without
     replacement gives it the variance ``S g (1 - g) N / (N - 1)``. Under sampling weights the
-    variance is linearised, as in `of_weighted_counts`.
+    variance is linearised, as in `weighted_count_deviates`.
     """
     weights = np.where(np.isnan(values), 0, weights)
-    cluster_weights = np.bincount(labels, weights, minlength=size)
+    cluster_weights = np.bincount(labels, weights, minlength=n_clusters)
     total_weight = weights.sum()
     g = cluster_weights / total_weight
 
     overall_mean = weights @ np.nan_to_num(values) / total_weight
     deviations = np.nan_to_num(values - overall_mean, copy=False)
     weighted_deviations = weights * deviations
-    scores = np.bincount(labels, weighted_deviations, minlength=size)
+    scores = np.bincount(labels, weighted_deviations, minlength=n_clusters)
 
-    if frequencies:
+    if are_frequencies:
         sum_of_squares = weighted_deviations @ deviations
         variances = sum_of_squares * g * (1 - g) * total_weight / (total_weight - 1)
     else:
-        squares_inside = np.bincount(labels, weighted_deviations**2, minlength=size)
+        squares_inside = np.bincount(labels, weighted_deviations**2, minlength=n_clusters)
         squares_outside = squares_inside.sum() - squares_inside
         variances = squares_inside * (1 - g) ** 2 + squares_outside * g**2
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..aliases import Array
 from ..report import Axes, Figure, Points, Table, drawing
 from .cloud import Cloud
-from .dimensions import Dims, headed, plotted
+from .dimensions import Dims, chosen_dimensions, with_dimension_headings
 
 # The footnote of a summary that has a `cloud_table`.
 COLUMN_KEY = (
@@ -46,7 +46,7 @@ def _n_terms(index: pd.Index) -> int:
     return index.get_level_values(0).nunique()
 
 
-def frame_points(
+def layer_of_frame(
     name: str,
     frame: pd.DataFrame,
     colour: int | None,
@@ -77,7 +77,7 @@ def frame_points(
     )
 
 
-def cloud_points(
+def layer_of_cloud(
     name: str,
     cloud: Cloud,
     dims: list[int],
@@ -88,7 +88,7 @@ def cloud_points(
     """Make a layer of a map from a cloud. The points with most inertia on it are labelled first.
 
     `total` is the count that a mass of 1 stands for, if the masses come from counts. The `options`
-    are those of `frame_points`.
+    are those of `layer_of_frame`.
     """
     mass = cloud.mass.to_numpy()
     # These are functions, since most maps show none of them and a cloud may have a million points.
@@ -99,7 +99,7 @@ def cloud_points(
     if not options.get("supplementary"):
         details["contribution"] = lambda: cloud.contributions[dims].to_numpy()
 
-    points = frame_points(name, cloud.coordinates[dims], colour, details=details, **options)
+    points = layer_of_frame(name, cloud.coordinates[dims], colour, details=details, **options)
     return replace(points, priority=_inertia_on_axes(mass, cloud.principal[dims[:2]]))
 
 
@@ -150,20 +150,20 @@ def cloud_tables(noun: str, cloud: Cloud, total_inertia: float) -> list[Table]:
 def contributions_chart(cloud: Cloud, noun: str, dims: Dims, ax: Axes | None) -> Figure:
     """Draw the points' contributions to some axes as bars, against the average."""
     contributions = cloud.contributions
-    chosen_dims = plotted(dims, contributions.shape[1], most=_MOST_CHARTED)
-    contributions = headed(contributions[chosen_dims], "Dimension")
+    chosen_dims = chosen_dimensions(dims, contributions.shape[1], most=_MOST_CHARTED)
+    contributions = with_dimension_headings(contributions[chosen_dims], "Dimension")
     if _n_terms(contributions.index) == 1:
         contributions = contributions.droplevel(0)  # every bar would repeat the term's name
     return drawing.bars(
         contributions,
         title=f"Contributions of the {noun}",
-        axis="Share of the axis",
+        x_title="Share of the axis",
         ax=ax,
         average=1 / len(cloud),
     )
 
 
-def axis_makers(cloud: Cloud, dim: int, threshold: float | None) -> pd.DataFrame:
+def main_contributors(cloud: Cloud, dim: int, threshold: float | None) -> pd.DataFrame:
     """Return the points that contribute more than `threshold` to an axis; by default the average.
 
     The negative side comes first, and on each side the largest contribution.

@@ -55,8 +55,8 @@ class SparseResiduals:
         return self.T @ x
 
 
-def residuals(
-    table: Matrix, left: Array, right: Array, r: Array, c: Array, a: Array, b: Array
+def standardized_residuals(
+    table: Matrix, *, left: Array, right: Array, r: Array, c: Array, a: Array, b: Array
 ) -> Matrix:
     """Return ``Z = (P - rc') / sqrt(ab')``, where ``P = diag(left) · table · diag(right)``.
 

@@ -7,12 +7,15 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..aliases import Array, LabelChoice
+from ..formula import cross, encode
+from ..labels import natural_order
 from ..phrasing import listing, show, suggest
-from ..report import Axes, Drawing, Figure, Scene, drawing, map_options
+from ..report import Axes, Drawing, Figure, Scene, drawing, level_text, map_options
 from .base import Results
-from .dimensions import Dims, plotted
+from .dimensions import Dims, chosen_dimensions
 
 # The dimensions that the menus of an interactive map offer. Our judgement: later ones are seldom
 # read, and each adds a coordinate of every point to the page.
@@ -21,9 +24,16 @@ _MOST_EXPLORED = 6
 # These options mean something only on some maps. The others are applied here, to any scene.
 _SPECIAL_OPTIONS = ("show", "excluded", "rates")
 
+# These are our judgement of what the legend of ``hue=`` can show.
+_MOST_GROUPS = 20
+_MOST_UNCUT_VALUES = 10  # a number with more is a measurement, rather than a code or a rating
+_LONGEST_NAME = 20  # characters; a longer name is not repeated before each level
 
-class View(NamedTuple):
-    """The options that decide what a map shows, with their defaults. See `Mapped.plot`."""
+_CLUSTER = "cluster"  # the name of `Clusters.labels`
+
+
+class MapOptions(NamedTuple):
+    """The options that decide what a map shows, with their defaults. See `ResultsWithMap.plot`."""
 
     show: str | None = None
     questions: Hashable | Iterable[Hashable] | None = None
@@ -35,22 +45,22 @@ class View(NamedTuple):
     rates: str = "raw"
 
 
-class Mapped(Results):
+class ResultsWithMap(Results):
     """Results with a map.
 
     A subclass writes `_n_axes` and `_scene`, and `_groups` if ``hue=`` has anything to colour.
     """
 
     # Those of `_SPECIAL_OPTIONS` that this class's `_scene` reads. The rest are refused.
-    _own_options: tuple[str, ...] = ()
+    _special_options: tuple[str, ...] = ()
 
     @property
     def _n_axes(self) -> int:
         """The number of dimensions that can be drawn."""
         raise NotImplementedError
 
-    def _scene(self, dims: list[int], view: View) -> Scene:
-        """Lay out the map on some dimensions, heeding only this class's `_own_options`."""
+    def _scene(self, dims: list[int], view: MapOptions) -> Scene:
+        """Lay out the map on some dimensions, heeding only this class's `_special_options`."""
         raise NotImplementedError
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
@@ -120,7 +130,7 @@ class Mapped(Results):
         >>> figure.axes[0].get_ylabel().endswith("reversed")
         True
         """
-        view = View(
+        view = MapOptions(
             show=show,
             questions=questions,
             supplementary=supplementary,
@@ -130,7 +140,7 @@ class Mapped(Results):
             flip=flip,
             rates=rates,
         )
-        chosen_dims = plotted(dims, self._n_axes)
+        chosen_dims = chosen_dimensions(dims, self._n_axes)
         scene = self._scene_in_view(chosen_dims, view, shown_axes=range(len(chosen_dims)))
         return drawing.draw_map(scene, ax, labels)
 
@@ -193,10 +203,10 @@ class Mapped(Results):
         >>> len(figure.data)  # the rows and the columns
         2
         """
-        from ..report.interactive import explore  # it would slow `import cormodels`
+        from ..report.interactive import explore
 
         _refuse_unknown_options(options)
-        view = View(
+        view = MapOptions(
             show=show,
             questions=questions,
             supplementary=supplementary,
@@ -206,18 +216,20 @@ class Mapped(Results):
             flip=flip,
             rates=rates,
         )
-        chosen_dims = plotted(dims, self._n_axes)
+        chosen_dims = chosen_dimensions(dims, self._n_axes)
         offered_dims = _dimensions_to_offer(chosen_dims, self._n_axes)
         shown_axes = [offered_dims.index(dim) for dim in chosen_dims]
         scene = self._scene_in_view(offered_dims, view, shown_axes=shown_axes)
         return explore(scene, dims=offered_dims, shown=shown_axes, labels=labels)
 
-    def _scene_in_view(self, dims: list[int], view: View, *, shown_axes: Sequence[int]) -> Scene:
+    def _scene_in_view(
+        self, dims: list[int], view: MapOptions, *, shown_axes: Sequence[int]
+    ) -> Scene:
         """Lay out the map, and apply the options that all maps share.
 
         `shown_axes` are the positions in `dims` of those that are seen first.
         """
-        _check_options_apply(view, self._own_options)
+        _check_options_apply(view, self._special_options)
         scene = self._scene(dims, view)
         scene = map_options.with_supplementary(scene, view.supplementary)
         # Areas are set first, so that leaving out a question does not change those of the rest.
@@ -244,25 +256,25 @@ def flipped(scene: Scene, flip: Dims, dims: Sequence[int], available: int) -> Sc
         return scene
     if flip is True:  # which would otherwise pass for dimension 1
         raise ValueError("flip names the dimensions to reverse, as in flip=1 or flip=[1, 2].")
-    reversed_dims = plotted(flip, available, most=available, name="flip")
+    reversed_dims = chosen_dimensions(flip, available, most=available, name="flip")
     signs = np.where(np.isin(dims, reversed_dims), -1, 1)
     return map_options.flipped(scene, signs)
 
 
-def _check_options_apply(view: View, own_options: Sequence[str]) -> None:
+def _check_options_apply(view: MapOptions, special_options: Sequence[str]) -> None:
     """Refuse an option that was changed from its default, if only other maps have it."""
-    foreign_options = [name for name in _SPECIAL_OPTIONS if name not in own_options]
-    defaults = View()
+    foreign_options = [name for name in _SPECIAL_OPTIONS if name not in special_options]
+    defaults = MapOptions()
     for name in foreign_options:
         if getattr(view, name) != getattr(defaults, name):
-            accepted = [field for field in View._fields if field not in foreign_options]
+            accepted = [field for field in MapOptions._fields if field not in foreign_options]
             raise ValueError(f"{name}= does not apply to this map. It takes {listing(accepted)}.")
 
 
 def _refuse_unknown_options(options: Mapping[str, Any]) -> None:
     if options:
         name = next(iter(options))
-        raise TypeError(f"explore() takes no {show(name)}. {suggest(name, View._fields)}")
+        raise TypeError(f"explore() takes no {show(name)}. {suggest(name, MapOptions._fields)}")
 
 
 def _dimensions_to_offer(chosen_dims: list[int], available: int) -> list[int]:
@@ -271,3 +283,56 @@ def _dimensions_to_offer(chosen_dims: list[int], available: int) -> list[int]:
         return chosen_dims
     leading_dims = range(1, min(available, _MOST_EXPLORED) + 1)
     return sorted({*chosen_dims, *leading_dims})
+
+
+def hue_groups(column: pd.Series) -> tuple[Array, list[str]]:
+    """Group the individuals or rows by a column. A number with many values is cut in four.
+
+    Returns
+    -------
+    groups : array of shape (n_rows,)
+        Each row's group, as a position in `names`.
+    names : list of str
+        The groups' entries in the legend, in their natural order.
+    """
+    name = str(column.name or "group")
+    is_number = column.dtype.kind in "iuf" and name != _CLUSTER
+    if is_number and column.nunique() > _MOST_UNCUT_VALUES:
+        column = _in_quarters(column)
+
+    # Crossing a single variable gives its missing values a level of their own.
+    levels, codes = cross([encode(column, name)])
+    occurring_codes, group_of_row = np.unique(codes, return_inverse=True)
+    if len(occurring_codes) > _MOST_GROUPS:
+        raise ValueError(
+            f"{show(name)} has {len(occurring_codes):,} values, too many for colours; the limit is "
+            f"{_MOST_GROUPS}. Pool them."
+        )
+
+    labels = levels.labels[occurring_codes]
+    order = natural_order(labels)
+    place_in_legend = np.argsort(order)
+    prefix = _prefix(name, labels)
+    names = [prefix + level_text(label) for label in labels[order]]
+    return place_in_legend[group_of_row], names
+
+
+def _in_quarters(column: pd.Series) -> pd.Series:
+    """Cut a number at its quartiles. Each part is named by its own extremes, as in "18 to 34"."""
+    quarter_of_row = pd.qcut(column.astype(float), 4, labels=False, duplicates="drop")
+    extremes = column.groupby(quarter_of_row.to_numpy()).agg(["min", "max"]).astype(float)
+    spans = []
+    for lowest, highest in extremes.to_numpy().tolist():
+        spans.append(f"{level_text(lowest)} to {level_text(highest)}")
+    # A quarter may be empty, and a missing value is in none, which gives it the code -1.
+    codes = extremes.index.get_indexer(quarter_of_row)
+    return pd.Series(pd.Categorical.from_codes(codes, spans))
+
+
+def _prefix(name: str, labels: pd.Index) -> str:
+    """Return what stands before each level in the legend, such as ``"age: "``."""
+    if len(name) > _LONGEST_NAME:
+        return ""
+    if name == _CLUSTER and isinstance(labels[0], str):
+        return ""  # clusters that the user has named speak for themselves
+    return f"{name}: "
