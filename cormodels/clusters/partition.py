@@ -112,7 +112,7 @@ def partition(points: Array, weights: Array, n_clusters: int | None) -> Partitio
         shares=np.bincount(labels, mass),
         explained=share_between(points, mass, labels),
         tree=tree,
-        cluster_of_leaf=rank_by_size[branch_of_leaf],
+        cluster_of_leaf=ranks[branch_of_leaf],
         share_within=share_within,
         candidates=candidates,
         is_suggested=n_clusters is None,

@@ -126,7 +126,7 @@ class Clusters(ResultsWithMap):
         """By ``(cluster, rank)``, the five ``member`` nearest to each centre, at a ``distance``."""
         return self._clustered.typical_members(self._names)
 
-    def predict(self, new: Data, *, unseen: str | None = None, **options: Any) -> pd.Series:
+    def predict(self, new: Data, *, unseen: str | None = None) -> pd.Series:
         """Assign new individuals or rows to the nearest centre.
 
         Parameters
@@ -136,8 +136,6 @@ class Clusters(ResultsWithMap):
         unseen : {"raise", "passive"}, optional
             For an MCA only. By default an answer that has no category in the fit is an error.
             With ``"passive"``, its row is placed by its other answers.
-        **options
-            Passed on to the projection.
 
         Returns
         -------
@@ -152,6 +150,7 @@ class Clusters(ResultsWithMap):
         >>> clusters.predict(juice.iloc[20:]).to_dict()
         {'Attribute 21': 3, 'Attribute 22': 1, 'Attribute 23': 2}
         """
+        options = {}
         if unseen is not None:  # a CA's projection has no such option
             options["unseen"] = unseen
         if is_dask(new):

@@ -581,7 +581,6 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
-        **options: Any,
     ) -> Figure:
         """Join each individual to the mean point of their category.
 
@@ -591,17 +590,13 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             As in `subclouds`.
         alpha, dims, flip, labels, ax
             As in `Subclouds.plot`. Stars make no use of `alpha`.
-        **options
-            Passed on to `Subclouds.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
         subclouds = self.subclouds(factor)
-        return subclouds.plot(
-            kind="stars", alpha=alpha, dims=dims, flip=flip, labels=labels, ax=ax, **options
-        )
+        return subclouds.plot(kind="stars", alpha=alpha, dims=dims, flip=flip, labels=labels, ax=ax)
 
     def plot_ellipses(
         self,
@@ -613,7 +608,6 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
-        **options: Any,
     ) -> Figure:
         """Draw an ellipse for each category of a factor, over the individuals.
 
@@ -625,17 +619,13 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             The spread of the individuals, or the uncertainty of their mean point.
         alpha, dims, flip, labels, ax
             As in `Subclouds.plot`.
-        **options
-            Passed on to `Subclouds.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
         subclouds = self.subclouds(factor)
-        return subclouds.plot(
-            kind=kind, alpha=alpha, dims=dims, flip=flip, labels=labels, ax=ax, **options
-        )
+        return subclouds.plot(kind=kind, alpha=alpha, dims=dims, flip=flip, labels=labels, ax=ax)
 
     def plot_discrimination(self, *, dims: Dims = None, ax: Axes | None = None) -> Figure:
         """Draw each question's discrimination measures.
