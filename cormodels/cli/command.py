@@ -12,7 +12,14 @@ from .arguments import Options, parse
 from .fitting import fit
 from .flag_values import SUGGESTED_NUMBER
 from .messages import distinct_notices, error_line, print_warnings
-from .outputs import check_outputs, combined_report, draw, print_summaries, save_report
+from .outputs import (
+    check_outputs,
+    combined_report,
+    draw,
+    print_summaries,
+    save_report,
+    without_warnings_of,
+)
 
 # The errors that a user can mend. Any other is a fault of ours, and keeps its traceback.
 _USERS_ERRORS = (ValueError, OSError, ImportError)
@@ -60,7 +67,7 @@ def _run(options: Options, *, typed: Sequence[str], caught: list[warnings.Warnin
     plotted = results
     if n_clusters is not None:
         clusters = results.cluster(None if n_clusters == SUGGESTED_NUMBER else n_clusters)
-        follow_ups.append(clusters.__report__())
+        follow_ups.append(without_warnings_of(results, clusters.__report__()))
         plotted = clusters
     cross_check = results.cross_check() if wants_cross_check else None
 

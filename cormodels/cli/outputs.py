@@ -7,7 +7,7 @@ from typing import Any
 
 import cormodels as cm
 
-from ..notices import Notice
+from ..notices import Notice, notices_of
 from ..phrasing import listing, show
 from ..report import Report, Table, as_text, replacing, save_page, save_workbook, writable
 from ..validation import require
@@ -49,6 +49,13 @@ def print_summaries(reports: Sequence[Report]) -> None:
     summaries = [as_text(with_notes_for_shell(report.document)) for report in reports]
     # Flushing shows them before the slower files are written, and finds a closed pipe at once.
     print(*summaries, sep="\n\n", flush=True)
+
+
+def without_warnings_of(results: object, report: Report) -> Report:
+    """Leave out of a later report the warnings that the results' own summary lists."""
+    listed = notices_of(results)
+    others = [notice for notice in report.document.warnings if notice not in listed]
+    return Report(replace(report.document, warnings=others), report.drawings)
 
 
 def combined_report(

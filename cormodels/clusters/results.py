@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -189,7 +189,7 @@ class Clusters(ResultsWithMap):
             names=_renamed(self._names, names),
         )
 
-    def plot(  # type: ignore[override]
+    def plot(
         self,
         *,
         kind: str = "map",
@@ -198,7 +198,12 @@ class Clusters(ResultsWithMap):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
-        **options: Any,
+        show: str | None = None,
+        questions: Hashable | Iterable[Hashable] | None = None,
+        supplementary: bool | str | None = None,
+        excluded: bool | None = None,
+        hue: Any = None,
+        rates: str | None = None,
     ) -> Figure:
         """Draw the clusters on the map, or the top of their tree.
 
@@ -217,7 +222,7 @@ class Clusters(ResultsWithMap):
             The points to label, as in `MCAResults.plot`.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
-        **options
+        show, questions, supplementary, excluded, hue, rates
             The other options of `MCAResults.plot`, which do not apply to this map.
 
         Returns
@@ -232,8 +237,19 @@ class Clusters(ResultsWithMap):
         >>> figure = clusters.plot(kind="tree")
         """
         check_option("kind", kind, ("map", "tree"))
-        for_map = {"dims": dims, "size": size, "flip": flip, "labels": labels}
-        options |= {name: value for name, value in for_map.items() if value is not None}
+        for_map: dict[str, Any] = {
+            "show": show,
+            "questions": questions,
+            "supplementary": supplementary,
+            "excluded": excluded,
+            "hue": hue,
+            "rates": rates,
+            "dims": dims,
+            "size": size,
+            "flip": flip,
+            "labels": labels,
+        }
+        options = {name: value for name, value in for_map.items() if value is not None}
         if kind == "map":
             return super().plot(ax=ax, **options)
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import partial
-from typing import Any, NamedTuple
+import inspect
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial, wraps
+from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,8 @@ _LONGEST_NAME = 20  # characters; a longer name is not repeated before each leve
 
 _CLUSTER = "cluster"  # the name of `Clusters.labels`
 
+Keywords = ParamSpec("Keywords")
+
 
 class MapOptions(NamedTuple):
     """The options that decide what a map shows, with their defaults. See `ResultsWithMap.plot`."""
@@ -43,6 +46,21 @@ class MapOptions(NamedTuple):
     size: str | None = None
     flip: Dims = None
     rates: str = "raw"
+
+
+def _suggests_keywords(method: Callable[Keywords, Any]) -> Callable[Keywords, Any]:
+    """Refuse an unknown keyword with the nearest option, as Python does only from 3.13."""
+    known = inspect.signature(method).parameters
+
+    @wraps(method)
+    def check_and_call(*args: Keywords.args, **keywords: Keywords.kwargs) -> Any:
+        for name in keywords:
+            if name not in known:
+                hint = suggest(name, MapOptions._fields)
+                raise TypeError(f"{method.__name__}() takes no {show(name)}. {hint}")
+        return method(*args, **keywords)
+
+    return check_and_call
 
 
 class ResultsWithMap(Results):
@@ -144,6 +162,7 @@ class ResultsWithMap(Results):
         scene = self._scene_in_view(chosen_dims, view, shown_axes=range(len(chosen_dims)))
         return drawing.draw_map(scene, ax, labels)
 
+    @_suggests_keywords
     def explore(
         self,
         *,
@@ -157,7 +176,6 @@ class ResultsWithMap(Results):
         flip: Dims = None,
         rates: str = "raw",
         labels: LabelChoice = None,
-        **options: Any,
     ) -> Any:
         """Draw a map to hover over, zoom and turn. Needs the ``interactive`` extra.
 
@@ -187,8 +205,6 @@ class ResultsWithMap(Results):
             The shares on an MCA's axes.
         labels : bool, int or list, optional
             Label all points, none, this many, or those listed.
-        **options
-            Any other keyword is refused, with the nearest name that is known.
 
         Returns
         -------
@@ -205,7 +221,6 @@ class ResultsWithMap(Results):
         """
         from ..report.interactive import explore
 
-        _refuse_unknown_options(options)
         view = MapOptions(
             show=show,
             questions=questions,
@@ -269,12 +284,6 @@ def _check_options_apply(view: MapOptions, special_options: Sequence[str]) -> No
         if getattr(view, name) != getattr(defaults, name):
             accepted = [field for field in MapOptions._fields if field not in foreign_options]
             raise ValueError(f"{name}= does not apply to this map. It takes {listing(accepted)}.")
-
-
-def _refuse_unknown_options(options: Mapping[str, Any]) -> None:
-    if options:
-        name = next(iter(options))
-        raise TypeError(f"explore() takes no {show(name)}. {suggest(name, MapOptions._fields)}")
 
 
 def _dimensions_to_offer(chosen_dims: list[int], available: int) -> list[int]:

@@ -597,12 +597,13 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         dims: Dims = None,
         questions: Hashable | Iterable[Hashable] | None = None,
         supplementary: bool | str = True,
+        excluded: bool = False,
         hue: Any = None,
         size: str | None = None,
         flip: Dims = None,
+        rates: str = "raw",
         labels: LabelChoice = None,
         ax: Axes | None = None,
-        **options: Any,
     ) -> Figure:
         """Draw the map, in the normalization of the fit. One dimension is drawn as rows of dots.
 
@@ -628,9 +629,8 @@ class CAResults(ResultsWithMap, ResultsWithScree):
             By default the main and the farthest ones.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
-        **options
-            The ``excluded`` and ``rates`` of `MCAResults.plot`, which this map takes only at their
-            defaults.
+        excluded, rates
+            Options of `MCAResults.plot`, which this map takes only at their defaults.
 
         Returns
         -------
@@ -650,12 +650,13 @@ class CAResults(ResultsWithMap, ResultsWithScree):
             dims=dims,
             questions=questions,
             supplementary=supplementary,
+            excluded=excluded,
             hue=hue,
             size=size,
             flip=flip,
+            rates=rates,
             labels=labels,
             ax=ax,
-            **options,
         )
 
     def plot_contributions(
