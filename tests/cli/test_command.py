@@ -34,10 +34,9 @@ def test_files_and_options_reach_the_models(run, survey):
         )[1]
         == f"{expected.summary()}\n"
     )
-    assert (
-        run("cancorr", "y1 + y2 ~ age + a", "survey.csv")[1]
-        == f"{cm.cancorr('y1 + y2 ~ age + a', survey).fit().summary()}\n"
-    )
+    in_python = f"{cm.cancorr('y1 + y2 ~ age + a', survey).fit().summary()}\n"
+    in_shell = in_python.replace('cov_type="delta"', "--cov-type delta")
+    assert run("cancorr", "y1 + y2 ~ age + a", "survey.csv")[1] == in_shell != in_python
     assert (
         run("ca", "a ~ b", "survey.csv", "--normalization", "0.5")[1]
         == f"{cm.ca('a ~ b', survey).fit(normalization=0.5).summary()}\n"
