@@ -33,7 +33,7 @@ def weights(n, rho, weighted, rng):
         found[f"weights, {cov_type}"] = covers(
             table.iloc[:, -2:], truth * np.sign(table.iloc[0, 0])
         )
-    return found | {"the note on them, power": "--cov-type" in str(made.fit().summary())}
+    return found | {"the note on them, power": 'cov_type="delta"' in str(made.fit().summary())}
 
 
 SAMPLES = {"40": (40, False), "200": (200, False), "2,000": (2000, False)}

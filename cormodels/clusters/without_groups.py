@@ -19,6 +19,12 @@ _BISECTIONS = 15  # which find a correlation to within 2**-15, far under its sam
 _MOST_DENSE = 120
 _ALMOST_ONE = 1 - 1e-15  # a cumulative share that rounds to 1 would give an infinite threshold
 
+# The main trait is lognormal with one of these signed parameters. At 0.7 its skewness is 2.9.
+_SKEWS = np.linspace(-0.7, 0.7, 8)
+_PEOPLE_IN_TRIAL = 5000  # who give a skewness to about 0.03
+_TRIAL_MASS = np.full(_PEOPLE_IN_TRIAL, 1 / _PEOPLE_IN_TRIAL)
+_POINTS_ON_ARCH = 200  # between which the arch is taken as straight
+
 
 class Question(NamedTuple):
     """One variable of a survey, with its answers in order along a line.
@@ -40,11 +46,14 @@ class Question(NamedTuple):
 
 
 class ContinuousSurvey:
-    """Surveys with the margins and correlations of a real one, from one normal cloud of traits.
+    """Surveys with the margins and correlations of a real one, from one cloud of traits.
 
     Each question is a latent normal variable cut into answers, as in Hennig and Lin (2015). A
     normal cloud of coordinates would not do, since even a single trait bends an MCA into a
     horseshoe, which is easy to cut into tight pieces.
+
+    One addition is ours: the main trait may be skewed, as far as the real answers are. Otherwise
+    the long tail of a trait such as wealth would pass for a group.
     """
 
     def __init__(self, questions: Sequence[Question], weights: Array, n_dims: int) -> None:
@@ -52,7 +61,17 @@ class ContinuousSurvey:
         self._mass = weights / weights.sum()
         self._n_dims = n_dims
         self._answer_shares = [np.bincount(question.answers, self._mass) for question in questions]
-        self._correlation_root = _root_of_correlations(self._latent_correlations())
+        real_answers = [question.answers for question in questions]
+        correlations = self._latent_correlations(real_answers, self._mass)
+        self._correlation_root = _root_of_correlations(correlations)
+
+        # The same trial values serve for every skew, so that their noise cancels.
+        trial = np.random.default_rng(0).standard_normal((len(questions), _PEOPLE_IN_TRIAL))
+        self._skew = self._fitted_skew(self._skewness(real_answers, self._mass), trial)
+        restored = _root_of_correlations(correlations + self._lost_to_skew(trial))
+        if restored[:, -1] @ self._correlation_root[:, -1] < 0:
+            restored[:, -1] *= -1  # so that the long tail stays on its side
+        self._correlation_root = restored
 
     def observed(self) -> Array:
         """Return the real individuals' principal coordinates, found as the simulated ones are."""
@@ -60,12 +79,45 @@ class ContinuousSurvey:
 
     def simulate(self, rng: np.random.Generator) -> Array:
         """Return the principal coordinates of a simulated survey: (n_individuals, n_dims)."""
-        shape = (len(self._questions), len(self._mass))
-        traits = self._correlation_root @ rng.standard_normal(shape)
-        answers_by_question = []
-        for trait, shares in zip(traits, self._answer_shares, strict=True):
-            answers_by_question.append(_cut_into_answers(trait, shares, self._mass))
-        return self._coordinates(answers_by_question)
+        normal = rng.standard_normal((len(self._questions), len(self._mass)))
+        return self._coordinates(self._answers(normal, self._skew, self._mass))
+
+    def _answers(self, normal: Array, skew: float, mass: Array) -> list[Array]:
+        """Turn independent normal values, questions by individuals, into answers."""
+        components = normal.copy()
+        components[-1] = _skewed(normal[-1], skew)  # the root's last column is its largest
+        traits = self._correlation_root @ components
+        pairs = zip(traits, self._answer_shares, strict=True)
+        return [_cut_into_answers(trait, shares, mass) for trait, shares in pairs]
+
+    def _fitted_skew(self, skewness: float, trial: Array) -> float:
+        """Return the skew of the main trait at which simulated answers have this skewness."""
+        simulated = []
+        for skew in _SKEWS:
+            answers = self._answers(trial, skew, _TRIAL_MASS)
+            simulated.append(self._skewness(answers, _TRIAL_MASS))
+        rising = np.maximum.accumulate(simulated)  # as interpolation needs, despite any noise
+        return float(np.interp(skewness, rising, _SKEWS))
+
+    def _lost_to_skew(self, trial: Array) -> Array:
+        """Return how far the skew lowers the correlations, since it bunches most people up."""
+        without_skew = self._answers(trial, 0, _TRIAL_MASS)
+        with_skew = self._answers(trial, self._skew, _TRIAL_MASS)
+        before = self._latent_correlations(without_skew, _TRIAL_MASS)
+        after = self._latent_correlations(with_skew, _TRIAL_MASS)
+        return before - after
+
+    def _skewness(self, answers_by_question: Sequence[Array], mass: Array) -> float:
+        """Return the skewness of the individuals' scores on the main trait."""
+        loadings = self._correlation_root[:, -1]
+        totals = np.zeros(len(mass))
+        for loading, answers, shares in zip(
+            loadings, answers_by_question, self._answer_shares, strict=True
+        ):
+            answer_scores, _ = _normal_scores(shares)
+            totals += loading * answer_scores[answers]
+        centred = totals - mass @ totals
+        return float(mass @ centred**3 * reciprocal(mass @ centred**2) ** 1.5)
 
     def _coordinates(self, answers_by_question: Sequence[Array]) -> Array:
         """Analyse some answers as MCA does, and return the individuals' principal coordinates."""
@@ -102,21 +154,32 @@ class ContinuousSurvey:
         row_starts = np.arange(n_individuals + 1) * n_questions
         return scipy.sparse.csr_array((values.ravel(), columns.ravel(), row_starts))
 
-    def _latent_correlations(self) -> Array:
+    def _latent_correlations(self, answers_by_question: Sequence[Array], mass: Array) -> Array:
         """Find the correlations of the traits that give the answers' normal scores theirs.
 
         Cutting a trait weakens its correlations, by over a third for yes/no answers.
         """
         scores_by_question = []
         series_by_question = []
-        for question, shares in zip(self._questions, self._answer_shares, strict=True):
+        for answers, shares in zip(answers_by_question, self._answer_shares, strict=True):
             answer_scores, hermite_series = _normal_scores(shares)
-            scores_by_question.append(answer_scores[question.answers])
+            scores_by_question.append(answer_scores[answers])
             series_by_question.append(hermite_series)
 
         scores = np.array(scores_by_question)  # their means are 0
-        covariances = (scores * self._mass) @ scores.T
+        covariances = (scores * mass) @ scores.T
         return _correlations_that_give(covariances, np.array(series_by_question))
+
+
+def _skewed(normal: Array, skew: float) -> Array:
+    """Turn standard normal values into lognormal ones of mean 0 and variance 1, in the same order.
+
+    A negative `skew` puts the long tail on the left.
+    """
+    if skew == 0:
+        return normal
+    deviation = np.sqrt(np.expm1(skew**2))
+    return np.sign(skew) * np.expm1(skew * normal - skew**2 / 2) / deviation
 
 
 def _cut_into_answers(trait: Array, shares: Array, mass: Array) -> Array:
@@ -174,9 +237,9 @@ def _root_of_correlations(correlations: Array) -> Array:
 class ContinuousTable:
     """The rows of a table, spread along one gradient without gaps.
 
-    Rows are often steps on a scale, such as age groups, so the first coordinate is uniform, which
-    of all shapes without a gap is the easiest to cut into pieces. A gradient bends into an arch, so
-    later coordinates keep their parabola in the first, and scatter normally round it.
+    A gradient bends into an arch, so later coordinates keep their parabola in the first, and
+    scatter normally round it. Rows are often steps on a scale, such as age groups, so they are
+    spread evenly along that arch. Of all shapes without a gap, that is the easiest to cut up.
     """
 
     def __init__(self, coordinates: Array, weights: Array) -> None:
@@ -184,7 +247,7 @@ class ContinuousTable:
         mass = weights / weights.sum()
         gradient = coordinates[:, 0] - mass @ coordinates[:, 0]
         # A uniform variable from -h to h has the variance h² / 3.
-        self._half_range = np.sqrt(3 * mass @ gradient**2)
+        half_range = np.sqrt(3 * mass @ gradient**2)
 
         # The later coordinates are regressed on the gradient, by weighted least squares.
         root_mass = np.sqrt(mass)[:, None]
@@ -194,9 +257,15 @@ class ContinuousTable:
         # With the residuals as QR, their covariance is R'R.
         self._scatter_root = np.linalg.qr(net_of(later_coordinates, predictors), mode="r")
 
+        self._steps = np.linspace(-half_range, half_range, _POINTS_ON_ARCH)
+        arch = np.column_stack([self._steps, _quadratic_terms(self._steps) @ self._parabolas])
+        step_lengths = np.linalg.norm(np.diff(arch, axis=0), axis=1)
+        self._distances_along_arch = np.concatenate([[0], step_lengths.cumsum()])
+
     def simulate(self, rng: np.random.Generator) -> Array:
         """Return the coordinates of simulated rows: (n_rows, n_dims)."""
-        gradient = rng.uniform(-self._half_range, self._half_range, self._n_rows)
+        distances = rng.uniform(0, self._distances_along_arch[-1], self._n_rows)
+        gradient = np.interp(distances, self._distances_along_arch, self._steps)
         arch = _quadratic_terms(gradient) @ self._parabolas
         scatter = rng.standard_normal((self._n_rows, len(self._scatter_root))) @ self._scatter_root
         return np.column_stack([gradient, arch + scatter])

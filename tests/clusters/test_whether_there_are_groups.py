@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import STUDY, close, flat, questionnaire, study, told
+from scipy import stats
 
 import cormodels as cm
 from cormodels.clusters.without_groups import ContinuousSurvey, Question
@@ -78,7 +79,8 @@ def test_simulated_surveys_have_the_margins_and_correlations_of_the_real_one():
         Question(np.digitize(traits[:, 1], [-1, 0]), np.array([2, 3, 4]), np.ones(3)),
     ]
     survey = ContinuousSurvey(questions, np.ones(20_000), n_dims=2)
-    close(survey._latent_correlations()[0, 1], 0.6, 0.02)
+    answers = [question.answers for question in questions]
+    close(survey._latent_correlations(answers, np.full(20_000, 1 / 20_000))[0, 1], 0.6, 0.02)
     close(survey.simulate(rng).var(axis=0), survey.observed().var(axis=0), 0.03)
 
 
@@ -100,3 +102,22 @@ def test_segments_are_told_from_one_wide_cloud(shrink, spread, has_groups):
     assert (segments.pvalue <= 0.05) == has_groups
     assert (NO_SIGN in flat(segments.summary())) != has_groups
     assert np.isnan(each.segment(1).pvalue)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_simulated_surveys_are_as_skewed_as_the_real_one(side):
+    rng = np.random.default_rng(0)
+    values = side * 0.6 * rng.gamma(4, size=(4000, 1)) + rng.normal(size=(4000, 10))
+    answers = np.digitize(values - values.mean(), [-1.4, 0, 1.1])
+    questions = [Question(answers[:, j], 4 * j + np.arange(4), np.ones(4)) for j in range(10)]
+    survey = ContinuousSurvey(questions, np.ones(4000), n_dims=1)
+    real = survey.observed()[:, 0]
+
+    def error_in_skewness():
+        simulated = [abs(stats.skew(survey.simulate(rng)[:, 0])) for _ in range(5)]
+        return abs(np.mean(simulated) - abs(stats.skew(real)))
+
+    close(survey.simulate(rng).var() / real.var(), 1, 0.04)
+    with_skew = error_in_skewness()
+    survey._skew = 0
+    assert with_skew < error_in_skewness() / 2

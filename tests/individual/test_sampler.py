@@ -70,6 +70,29 @@ def test_laplaces_evidence_is_close_to_the_integral(offers):
     close(laplace.log_evidence, integral, 0.1)
 
 
+@pytest.fixture(scope="module")
+def inconsistent_offers(offers):
+    """The same tasks, with each respondent's first asked again and answered otherwise.
+
+    Choices that some utilities fit perfectly would leave the posterior with its prior's heavy tail,
+    which neither the chain nor the weighted draws cover in a few seconds.
+    """
+    tasks = []
+    for task, respondent in enumerate(offers.respondent):
+        rows = offers.task == task
+        tasks.append((respondent, offers.columns[rows], offers.chosen[rows], offers.repeats[task]))
+        if respondent not in offers.respondent[:task]:
+            tasks.append((respondent, offers.columns[rows], offers.chosen[rows][::-1], 1))
+    respondent, columns, chosen, repeats = zip(*tasks, strict=True)
+    return Offers(
+        columns=np.vstack(columns),
+        task=np.repeat(np.arange(len(tasks)), list(map(len, chosen))),
+        chosen=np.concatenate(chosen),
+        respondent=np.array(respondent),
+        repeats=np.array(repeats),
+    )
+
+
 def draws_from_the_prior(count, rng):
     mean_variance, spread_variance = rng.standard_cauchy((2, count, 1)) ** 2
     means = np.sqrt(mean_variance) * rng.normal(size=(count, 3))
@@ -81,11 +104,12 @@ def draws_from_the_prior(count, rng):
 
 
 def test_the_chain_samples_the_posterior_that_weighted_draws_from_the_prior_give(
-    offers, monkeypatch
+    inconsistent_offers, monkeypatch
 ):
+    offers = inconsistent_offers
     monkeypatch.setattr(sampler, "_KEPT_OF_RESPONDENTS", 8000)
     rng = np.random.default_rng(0)
-    means, deviations, parameters = draws_from_the_prior(600_000, rng)
+    means, deviations, parameters = draws_from_the_prior(200_000, rng)
     weights = special.softmax(log_likelihoods(offers, parameters).sum(axis=1))
 
     likelihood = ChoiceLikelihood(offers)
@@ -104,7 +128,7 @@ def test_the_chain_samples_the_posterior_that_weighted_draws_from_the_prior_give
     close(np.tanh(draws.population_means).mean(axis=0), weights @ np.tanh(means), 0.05)
     close(np.tanh(np.sqrt(variances)).mean(axis=0), weights @ np.tanh(deviations), 0.035)
     expected = np.tensordot(weights, np.tanh(parameters), 1)
-    close(np.tanh(draws.respondents).mean(axis=0), expected, 0.12)
+    close(np.tanh(draws.respondents).mean(axis=0), expected, 0.06)
 
 
 @pytest.mark.parametrize("name", ["quick", "slow", "drifting", "widening"])
