@@ -28,7 +28,7 @@ class Notice:
     Attributes
     ----------
     code : str
-        A fixed name for this kind of warning, such as ``"rare-categories"``. Code that must tell
+        A fixed name for this kind of warning, such as ``"row-numbers"``. Code that must tell
         warnings apart looks at this, and never at their words.
     cause : str
         What happened, and where, in full sentences.

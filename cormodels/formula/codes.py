@@ -101,6 +101,7 @@ def encode(column: pd.Series, name: str, degree: int = 0) -> Coded:
 def renumber(codes: Array, kept: Array, n_values: int) -> Array:
     """Turn codes among `n_values` into positions in `kept`, a list of them. A gap stays -1."""
     # The table has one entry more, which the code -1 picks by counting from the end.
+    # The code -1 reads the last entry, so there is a spare one for it.
     new_codes = np.full(n_values + 1, -1, dtype=signed_dtype(len(kept)))
     new_codes[kept] = np.arange(len(kept))
     return new_codes.take(codes)

@@ -202,6 +202,7 @@ class _LeafReader:
         factors = []
         for argument in split_outside_calls(arguments, ","):
             code = argument.strip()
+            # `spelling` put a stand-in for each name in backticks, which patsy cannot read.
             written = self.scope.quoted.get(code, code)
             factors += self.factors(written, code)
         return factors

@@ -360,6 +360,7 @@ class _Evaluation:
     def _needs_every_row(self, step: Step, variables: dict[str, Any]) -> bool:
         """Whether a step deals with gaps, by its code or by the values that its code names."""
         if step.lookup is not None:
+            # The code may only name its table, so the keys are not known until it is evaluated.
             table = eval(step.lookup, variables)
             if isinstance(table, Collection):  # x.map({np.nan: "none", ...}) has a key for gaps
                 return any(pd.api.types.is_scalar(key) and pd.isna(key) for key in table)

@@ -3,5 +3,19 @@
 A guess takes plain labels, arrays or frames, and returns what it found. It neither warns nor
 changes the data: the reader or the model that asked decides what to do, and tells the user.
 
+==================== =============================================================================
+`lexicon`            all the words that the guesses look for
+`platforms`          the columns and rows that a survey platform adds to its export
+`roles`              columns that are no questions: ids, free text, times and measurements
+`multiple_responses` cells that list several ticked options
+`missing_codes`      answers that stand for no answer, such as "Don't know" or -99
+`quantities`         the amounts that labels state, as in "Under 2 years"
+`valence`            how good an answer sounds
+`order`              the order of a question's answers, for which it asks the three above
+`ranks`              whether numbers are ranks, rather than ratings
+`totals`             the rows of a cross-tab that summarise the others
+`weights`            whether weights are the counts of a table, or a survey's
+==================== =============================================================================
+
 The thresholds here are our judgement, unless a comment names another source.
 """

@@ -282,7 +282,9 @@ class _WorkbookArchive:
     Attributes
     ----------
     file : Path
+        The workbook.
     zip_file : ZipFile
+        The same file, opened as an archive.
     sheet_paths : dict of str to str
         Where each sheet's XML is in the archive. It is empty for ``.xlsb`` and OpenDocument, whose
         sheets go unchecked.

@@ -55,6 +55,7 @@ class _SplitPlan:
     Attributes
     ----------
     dialect : CsvDialect
+        How the cells are separated.
     decimal : str
         The decimal mark of the columns that pandas converts.
     varied : set of int

@@ -26,4 +26,6 @@ levels are worth. The same utilities are written in three ways:
 
 Throughout, ``t`` is the position of a term among a model's terms. A term *contains* those that
 cross only some of its variables, as ``brand:size`` contains ``brand``. They are its *lower* terms.
+A *crossed slope*, such as ``brand:linear(price)``, has a line for each brand. The brands are its
+*free* levels, and the lines' intercepts are its *constants*.
 """

@@ -198,13 +198,13 @@ class Attributes:
             if block.levels.linear is None:
                 continue
             on_curve = block.at(block.tested).dot(part_worths[t])
-            owner = self.holder_of_constants(t)
-            groups = self._codes_in_owner(block.tested, owner)
+            holder = self.holder_of_constants(t)
+            groups = self._codes_in_holder(block.tested, holder)
             members = _indicators(groups)
             group_means = (members / members.sum(axis=0)).T @ on_curve
             part_worths[t] = on_curve - group_means[groups]
-            if owner is not None:  # not +=, which would write into the caller's coefficients
-                part_worths[owner] = part_worths[owner] + group_means
+            if holder is not None:  # not +=, which would write into the caller's coefficients
+                part_worths[holder] = part_worths[holder] + group_means
         return part_worths
 
     def importance(self, coefficients: Array) -> Array:
@@ -234,7 +234,12 @@ class Attributes:
     # From part-worths to coefficients
 
     def from_levels(self, part_worths: Array) -> Array:
-        """Turn part-worths at every level, and an intercept after them, into coefficients."""
+        """Turn part-worths at every level, and an intercept after them, into coefficients.
+
+        Only linear terms change. Their part-worths lie on a line or a curve, whose coefficients
+        replace them. If such a term has no constants of its own, the height of its curve goes to
+        its `holder_of_constants`, or else to the intercept, so that every utility stays the same.
+        """
         if not self.is_linear:
             return part_worths
         by_term = [part_worths[span] for span in offsets(self.levels)]
@@ -242,20 +247,23 @@ class Attributes:
         for t, block in enumerate(self.blocks):
             if block.levels.linear is None:
                 continue
-            owner = self.holder_of_constants(t)
-            groups = self._codes_in_owner(block.levels, owner)
+            holder = self.holder_of_constants(t)
+            groups = self._codes_in_holder(block.levels, holder)
             by_term[t], constants = _fit_polynomials(block, by_term[t], groups)
-            if owner is None:
+            if holder is None:
                 intercept = intercept + constants.sum(axis=0)
             else:
-                by_term[owner] = by_term[owner] + constants
+                by_term[holder] = by_term[holder] + constants
         return np.concatenate([*by_term, [intercept]])
 
-    def _codes_in_owner(self, levels: Levels, owner: int | None) -> Array:
-        """Return the owner's level for each level of a slope. Without one, all are a group."""
-        if owner is None:
+    def _codes_in_holder(self, levels: Levels, holder: int | None) -> Array:
+        """Return, for each level of a slope, its level in the term that holds its constants.
+
+        If there is no such term, all the levels are one group.
+        """
+        if holder is None:
             return np.zeros(len(levels), np.intp)
-        return levels.within(self.levels[owner])
+        return levels.within(self.levels[holder])
 
 
 def _indicators(codes: Array) -> Array:

@@ -97,10 +97,11 @@ def willingness_to_pay(estimates: Estimates, price: Hashable, alpha: float) -> p
     # An amount is 0 just when its gain is, so the p-values stay. Adding 0.0 turns the -0.0 of a
     # reference level into 0.0.
     table = utilities.iloc[others].copy()
-    table["coef"] = ratios.amounts + 0.0
+    table["coef"] = ratios.amounts + 0.0  # which turns -0.0 into 0.0
     table["std err"] = ratios.standard_errors()
     table["t"] *= -np.sign(ratios.slope)
     if not estimates.withheld:  # or else the limits stay NaN, as they are in the utilities
+        # The limits are the last two columns, whose names vary with alpha.
         table.iloc[:, -2:] = ratios.fieller_limits(critical_t) + 0.0
     return table
 

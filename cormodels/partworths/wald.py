@@ -31,7 +31,11 @@ class WaldInference:
         raise NotImplementedError
 
     def _trusted(self) -> Estimates:
-        """Return the estimates, and warn if their tests are withheld."""
+        """Return the estimates, for a caller that reports their tests or intervals.
+
+        A model that may withhold those, as conjoint does when its scores are no better than chance,
+        replaces this method so as to warn of it.
+        """
         return self._estimates
 
     def _contrast(self, given: Any) -> Contrast:
@@ -117,6 +121,7 @@ class WaldInference:
         G       0.21   0.47
         P      -1.28  -0.99
         """
+        # The limits are the last two columns, whose names vary with alpha.
         limits = self._trusted().table(alpha).iloc[:, -2:]
         return limits.set_axis(["lower", "upper"], axis=1)
 

@@ -247,8 +247,13 @@ def _sample_of_rows(n_points: int, cloud_size: int) -> Array:
 
 
 def _marker_settings(layer: Points, rows: Array) -> dict[str, Any]:
+    """Return plotly's settings for the markers of some rows of a layer.
+
+    The points of a large cloud, and grey ones, are small, so that the others show among them.
+    """
     is_crowd = layer.cloud_size > _MOST_FULL_MARKERS
     usual_area = _DOT_AREA if is_crowd or layer.colour is None else _MARKER_AREA
+    # A scene gives sizes as matplotlib does, whose "area" is the square of the diameter.
     diameter = np.sqrt(layer.size or usual_area)
     if layer.areas is not None:
         diameter = diameter * np.sqrt(layer.areas[rows])

@@ -1,12 +1,30 @@
 """From rows to counts: indicator, concatenated and Burt tables, of frames, chunks or Dask.
 
-A model writes a `Plan`, and `count` makes a `Tally` of it from any `Source`. For each chunk:
+A model says what it wants counted in a `plan`. It wraps the user's data in a `source`, for which
+`frames` turns any table in memory into a pandas frame. Then `counting` makes one pass over the
+data. For each chunk:
 
 1. `preparation` drops the rows that cannot be used, and finds how the others were sampled;
 2. `coding` turns each term into integer codes;
 3. `indicator` counts the codes, and `moments` sums any numbers.
 
-The tallies of the chunks are then merged.
+The chunks' counts add up to one `tally`, which may also keep the `rows`, as codes. On the way,
+`limits` refuses terms with too many levels or too few, and `diagnostics` warns of columns that seem
+to have another role.
+
+The models also use:
+
+- `arguments`, to read those that name a column, give a value for each row, or pick out rows;
+- `marks`, to read a column that marks the chosen alternatives or the hold-outs;
+- `order`, for the order of the levels that were counted;
+- `units`, for what each independent unit adds to each cell of a table.
+
+Users call the rest themselves, to prepare their data:
+
+- `builders` makes the indicator, concatenated, Burt and pick-any tables;
+- `choices` splits cells such as ``Books;Films`` into a yes/no column for each option;
+- `doubling` gives each rating a column for each end of its scale;
+- `wide` stacks a wide conjoint file into the long form that the models take.
 """
 
 from .builders import burt_table, concatenated_table, indicator_table, pick_any_table

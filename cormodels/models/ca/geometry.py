@@ -89,6 +89,7 @@ class Geometry:
     rows, columns : Side
         At most one of them has masses.
     distance : {"chi2", "euclidean"}
+        As `CA.fit` takes it.
     """
 
     rows: MassesAndSubset

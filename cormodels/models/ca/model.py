@@ -390,5 +390,5 @@ def _check_normalization(normalization: str | float, distance: str) -> None:
 
 
 def _may_be_disconnected(fit: CAFit) -> bool:
-    """Whether the table is worth a search for blocks. Under Euclid the fit gives no hint."""
+    """Whether the table is worth a search for blocks. Euclidean distance gives no hint of them."""
     return fit.distance != "chi2" or fit.solution.singular_values[0] > _NEARLY_ONE

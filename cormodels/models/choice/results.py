@@ -234,6 +234,7 @@ class ChoiceResults(Results, WaldInference):
             The figure. A ``linear`` term is drawn at some of its tested values.
         """
         table = display.at_levels(self._part_worths, alpha)
+        # The limits are the last two columns, whose names vary with alpha.
         intervals = table.iloc[:, -2:].to_numpy()
         title = f"Part-worths, with {1 - alpha:.0%} intervals"
         return drawing.dots(

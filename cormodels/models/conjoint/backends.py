@@ -191,7 +191,10 @@ class CCMResults(Results):
 
     Attributes
     ----------
-    model, nobs
+    model : Conjoint
+        The model that was fitted.
+    nobs : int
+        The number of observations: the sum of any frequency weights, or else the rows used.
     matrix : DataFrame
         Carroll's R, categories by categories.
     eigenvalues : Series

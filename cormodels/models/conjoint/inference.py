@@ -342,6 +342,7 @@ def estimates(
     to_coefficients = data.attributes.from_levels
     n_levels = len(fit.params)
     if errors is None:
+        # A row for each level and one for the intercept, but no columns, as nothing is known.
         covariance = to_coefficients(np.zeros((n_levels + 1, 0)))
         df = np.nan
         withheld = True

@@ -47,7 +47,12 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
 
     Attributes
     ----------
-    model, nobs, method, scale, cov_type
+    model : Conjoint
+        The model that was fitted.
+    nobs : int
+        The number of observations: the sum of any frequency weights, or else the rows used.
+    method, scale, cov_type : str
+        The options of `Conjoint.fit`, as they were used.
     canonical_correlations, eigenvalues : Series
         Each dimension's correlation, and its square.
     response_scores : DataFrame
@@ -479,6 +484,7 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         if self._errors.withheld:
             title = "Part-worths, without intervals: dimension 1 is no better than chance"
         table = display.part_worths_to_plot(self._data, self._errors, alpha)
+        # The limits are the last two columns, whose names vary with alpha.
         limits = table.iloc[:, -2:].to_numpy()
         return drawing.dots(
             table[["coef"]],

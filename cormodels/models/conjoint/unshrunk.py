@@ -135,7 +135,11 @@ def _warn_of_fits(data: ConjointData, scale: str, fits: RespondentFits) -> None:
 
 
 def _warn_of_left_out(n_with_status: pd.Series, rank: int) -> None:
-    """Say who could not be fitted, and refuse to go on if nobody could."""
+    """Say who could not be fitted, and refuse to go on if nobody could.
+
+    `n_with_status` counts the respondents by `RespondentFits.status`. `rank` is that of the design,
+    so a respondent's own regression, with its intercept, needs at least ``rank + 1`` profiles.
+    """
     reasons = []
     for status, count in n_with_status.items():
         if status not in FITTED:

@@ -74,6 +74,7 @@ class Burt:
     total : float
         What the counts were divided by: n W² if there are no passive gaps.
     weights : ColumnWeights
+        What each column of the indicator table weighs.
     restriction : Restriction or None
         The scores of the ordinal questions, once they have been fitted.
     """
@@ -88,7 +89,7 @@ class Burt:
     @classmethod
     def of(
         cls,
-        level_counts: Array,
+        burt_of_levels: Array,
         number_products: Array | None,
         *,
         categories: Categories,
@@ -98,7 +99,7 @@ class Burt:
 
         `number_products` holds each level's products with the standardized linear terms, if any.
         """
-        counts = categories.gather(categories.gather(level_counts).T)
+        counts = categories.gather(categories.gather(burt_of_levels).T)
         margin = weights.of_column * (counts @ (weights.of_column * weights.in_row_total))
         total = margin[weights.in_row_total].sum()
 

@@ -85,15 +85,18 @@ class Categories:
         category = np.concatenate(self.of_level)
         if np.array_equal(category, np.arange(len(category))):
             return table
+        # Levels with NO_CATEGORY add to a spare last row, which is then dropped.
         sums = np.zeros((len(self.index) + 1, *table.shape[1:]))
         np.add.at(sums, category, table)
         return sums[:-1]
 
     def scatter(self, values: Array, n_terms: int) -> list[Array]:
-        """Spread a row for each active category out to the levels of the first terms.
+        """Give each level of the first `n_terms` terms its category's row of `values`.
 
-        Each term gets a table with a row for each level, which is zero if it is not active.
+        `values` has a row for each active category. Each term gets a table with a row for each of
+        its levels: pooled levels share a row, and a level with no active category gets zeros.
         """
+        # Levels with NO_CATEGORY read the spare last row, which stays zero.
         table = np.zeros((len(self.index) + 1, *values.shape[1:]))
         table[np.flatnonzero(self.active)] = values
         return [table[category] for category in self.of_level[:n_terms]]

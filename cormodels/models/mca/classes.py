@@ -117,10 +117,16 @@ class ClassSpecificResults(ResultsWithMap, ResultsWithScree):
 
     Attributes
     ----------
-    model, nobs, n_dims
+    model : MCA
+        The model that was fitted.
+    nobs : int
+        The number of observations in the class.
+    n_dims : int
+        How many dimensions the clouds keep.
     eigenvalues, explained : Series
         The class's variance on each of its axes, and that as a share of `total_inertia`.
     total_inertia : float
+        The class's variance about its own centre, over all dimensions.
     individuals, categories : Cloud
         About the class's own centre, in the normalization of the fit. The categories keep the
         masses of the whole sample.

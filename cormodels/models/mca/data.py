@@ -43,6 +43,7 @@ class MCAData:
     terms : sequence of Levels
         The levels that were counted for each term, other than the supplementary numbers.
     categories : Categories
+        What those levels became after pooling, and which of them shape the axes.
     burt : Burt
         With every category free: the fit adds the scores of ordinal questions.
     moments : Moments or None
@@ -54,6 +55,7 @@ class MCAData:
     sampled : Rows or None
         The same under sampling weights, whose tests need even the rows of chunks.
     given : GivenRows
+        The labels of the user's rows, and any supplementary individuals.
     wordings : mapping
         The text of each column's question, where the file had one.
     """
@@ -144,10 +146,10 @@ class MCAData:
                 + " alter. Use modified_rates, or fit without those options."
             )
 
-    def burt_of(self, level_counts: Array, number_products: Array | None) -> Burt:
+    def burt_of(self, burt_of_levels: Array, number_products: Array | None) -> Burt:
         """Make the Burt table of other counts of the same levels, such as a resample's."""
         return Burt.of(
-            level_counts, number_products, categories=self.categories, weights=self.column_weights
+            burt_of_levels, number_products, categories=self.categories, weights=self.column_weights
         )
 
     def standardized(self, numbers: Array) -> Array:

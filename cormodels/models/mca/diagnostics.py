@@ -28,12 +28,12 @@ RARE = 0.05
 
 # The other thresholds are our judgement.
 _ROUNDING = 1e-9
-_LEAST_EXPECTED_MEETINGS = (
-    10  # unrelated ticks that should meet this often would hardly never do so
-)
+# Two ticks "meet" in a row that has both. If unrelated ticks are expected to meet this often, the
+# chance that they never do is about exp(-10).
+_LEAST_EXPECTED_MEETINGS = 10
 _LEAST_RELATIVE_VARIANCE = 1e-26  # of a number, against its squared mean: anything less is rounding
 _FEWEST_NUMBERED_ROWS = 20  # with fewer, a real variable may well take each value once
-_EVEN_SPREAD_TOLERANCE = 0.1
+_EVEN_SPREAD_TOLERANCE = 0.1  # relative, between a variance and that of 1, ..., n
 _MOST_SHARE_OF_GAPS = 0.5  # of an axis: with more, it is mainly about them
 _AXES_CHECKED = 2  # those of the default map
 
@@ -43,15 +43,12 @@ _LAST_PART_OF_NAME = re.compile(r"[_.:=][^_.:=]*$")  # the "_north" of "region_n
 # Before the fit
 
 
-def warn_of_dummies(questions: Sequence[Levels], level_counts: Array) -> None:
-    """Warn of 0/1 columns that are the categories of one question: no two are ever 1 together.
-
-    `level_counts` is the Burt table of the levels.
-    """
+def warn_of_dummies(questions: Sequence[Levels], burt_of_levels: Array) -> None:
+    """Warn of 0/1 columns that are the categories of one question: no two are ever 1 together."""
     level_of_one = _levels_of_one(questions)
-    counts = level_counts.diagonal()
+    counts = burt_of_levels.diagonal()
     total = counts[: len(questions[0])].sum()
-    for names in _exclusive_runs(level_of_one, level_counts):
+    for names in _exclusive_runs(level_of_one, burt_of_levels):
         shares = counts[[level_of_one[name] for name in names]] / total
         if _are_one_question(names, shares, total):
             warn(
@@ -78,7 +75,7 @@ def _stem(name: str) -> str:
     return _LAST_PART_OF_NAME.sub("", name)
 
 
-def _exclusive_runs(level_of_one: dict[str, int], level_counts: Array) -> list[list[str]]:
+def _exclusive_runs(level_of_one: dict[str, int], burt_of_levels: Array) -> list[list[str]]:
     """Put columns with the same stem side by side, and cut them into runs that never meet."""
     names_by_stem: dict[str, list[str]] = {}
     for name in level_of_one:
@@ -86,7 +83,7 @@ def _exclusive_runs(level_of_one: dict[str, int], level_counts: Array) -> list[l
 
     def meets(name: str, run: list[str]) -> bool:
         others = [level_of_one[other] for other in run]
-        return bool(level_counts[level_of_one[name], others].any())
+        return bool(burt_of_levels[level_of_one[name], others].any())
 
     runs: list[list[str]] = []
     for names in names_by_stem.values():

@@ -49,6 +49,7 @@ class MCAFit:
     n_scored : int
         The dimensions that ordinal scores were fitted to.
     scores_converged : bool
+        Whether those scores settled. It is true if there are none.
     """
 
     burt: Burt

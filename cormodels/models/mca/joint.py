@@ -148,7 +148,10 @@ class JointResults(ResultsWithMap):
 
     Attributes
     ----------
-    model, nobs
+    model : MCA
+        The model that was fitted.
+    nobs : int
+        The number of observations: the sum of any frequency weights, or else the rows used.
     eigenvalues : Series
         The principal inertias of the modified Burt table.
     explained : float
@@ -156,7 +159,9 @@ class JointResults(ResultsWithMap):
     categories : Cloud
         The active categories, in principal coordinates.
     n_iter : int
+        How many times the diagonal blocks were replaced.
     converged : bool
+        Whether they stopped changing within ``max_iter`` iterations.
 
     References
     ----------

@@ -53,7 +53,14 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
 
     Attributes
     ----------
-    model, nobs, n_dims, normalization
+    model : MCA
+        The model that was fitted.
+    nobs : int
+        The number of observations: the sum of any frequency weights, or else the rows used.
+    n_dims : int
+        How many dimensions the clouds keep.
+    normalization : str or float
+        As given to `MCA.fit`.
     categories : Cloud
         Indexed by ``(term, level)``. Its ``supplementary`` cloud holds the supplementary variables'
         categories and the excluded ones. A linear variable is one point, ``"+1 sd"``, and the
@@ -65,6 +72,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         For ALS, the loss of homogeneity at each iteration, as a share of its upper bound. It ends
         at 1 less the mean of the kept eigenvalues.
     converged : bool
+        False if ALS, or the scores of ordinal questions, had not settled by the last iteration.
 
     Examples
     --------

@@ -60,7 +60,10 @@ class Subclouds(Results):
 
     Attributes
     ----------
-    model, nobs
+    model : MCA
+        The model that was fitted.
+    nobs : int
+        The number of observations: the sum of any frequency weights, or else the rows used.
     sizes : Series
         Each group's number of observations, or effective number under sampling weights.
     means, variances : DataFrame
