@@ -161,7 +161,7 @@ class _LeafReader:
 
         cbind = _CBIND.fullmatch(code)
         if cbind and "cbind" not in self.scope.user_variables:
-            return self._bound_columns(cbind["arguments"])
+            return self._side_by_side(cbind["arguments"])
 
         return [Factor.of_code(written, code, self.scope)]
 
@@ -197,7 +197,7 @@ class _LeafReader:
             raise FormulaError("linear(.) finds no numeric column. Name them, as in linear(x).")
         return numeric
 
-    def _bound_columns(self, arguments: str) -> list[Factor]:
+    def _side_by_side(self, arguments: str) -> list[Factor]:
         """Read R's ``cbind(a, b)`` as ``a + b``."""
         factors = []
         for argument in split_outside_calls(arguments, ","):

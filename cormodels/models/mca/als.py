@@ -49,16 +49,18 @@ class _Averaging:
         """Return for each individual the weighted mean of their categories' points, centred."""
         data = self.data
         by_level = data.categories.scatter(self._column_weights * category_points, data.n_questions)
-        sums = data.valued.dot(np.vstack(by_level))
+        sums = data.with_numbers.dot(np.vstack(by_level))
         return sums / np.reshape(data.row_totals, (-1, 1)) - self.burt.centre @ category_points
 
     def of_individuals(self, scores: Array) -> Array:
         """Return for each category the centroid of its individuals, within any restriction."""
         data = self.data
         burt = self.burt
-        by_level = np.zeros((sum(data.categories.level_counts), scores.shape[1]))
+        by_level = np.zeros((sum(data.categories.n_levels_by_term), scores.shape[1]))
         # The supplementary levels, which come last, stay at 0.
-        by_level[: data.indicator.n_columns] = data.valued.totals(self._mass_per_answer * scores)
+        by_level[: data.indicator.n_columns] = data.with_numbers.totals(
+            self._mass_per_answer * scores
+        )
         sums = self._column_weights * data.categories.gather(by_level)[burt.active]
         centred = sums - np.outer(burt.centre, self.row_masses @ scores)
         return burt.restricted(centred / burt.active_mass[:, None])

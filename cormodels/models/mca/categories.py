@@ -70,7 +70,7 @@ class Categories:
         return self.in_linear | self.in_ordinal
 
     @property
-    def level_counts(self) -> list[int]:
+    def n_levels_by_term(self) -> list[int]:
         """How many levels were counted for each term."""
         return [len(levels) for levels in self.of_level]
 

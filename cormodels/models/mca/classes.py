@@ -96,15 +96,17 @@ def _burt_of_class(data: MCAData, whole: Burt, members: Array) -> Burt:
     everyone = data.every_term
     codes = [answers[members] for answers in everyone.indicator.codes]
     indicator = Indicator(codes, everyone.indicator.sizes)
-    valued = replace(everyone, indicator=indicator, numbers=everyone.numbers[members])
+    with_numbers = replace(everyone, indicator=indicator, numbers=everyone.numbers[members])
 
     column_weights = data.column_weights
     row_weights = data.sampling.weights_or_ones[members]
     counting_weights = row_weights * column_weights.total / data.row_totals_at(members)
-    of_class = data.burt_of(indicator.gram(counting_weights), valued.products(counting_weights))
+    of_class = data.burt_of(
+        indicator.gram(counting_weights), with_numbers.products(counting_weights)
+    )
 
     # This is not `of_class.mean`, since a number has mean 0 only in the whole sample.
-    sums = data.categories.gather(valued.totals(row_weights[:, None]))[:, 0]
+    sums = data.categories.gather(with_numbers.totals(row_weights[:, None]))[:, 0]
     mean = column_weights.of_column * sums * column_weights.total / of_class.total
     return replace(whole, proportions=of_class.proportions, mean=mean)
 

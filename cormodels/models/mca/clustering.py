@@ -136,7 +136,7 @@ def _questions(
     # A level that is excluded or passive has the value 0, and so adds nothing to any column.
     columns = categories.scatter(subspace.column, data.n_questions)
     values = categories.scatter(subspace.entry / np.sqrt(fit.burt.active_mass), data.n_questions)
-    numbers = iter(data.valued.numbers[rows].T)
+    numbers = iter(data.with_numbers.numbers[rows].T)
 
     questions = []
     for t, levels in enumerate(data.questions):

@@ -111,8 +111,8 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
         burt=Burt.of(tally.burt, number_products, categories=categories, weights=weights),
         moments=tally.moments,
         sampling=tally.sampling,
-        kept=tally.rows if source.in_memory else None,
-        sampled=None if tally.sampling.has_frequencies else tally.rows,
+        rows_in_memory=tally.rows if source.in_memory else None,
+        weighted_rows=None if tally.sampling.has_frequencies else tally.rows,
         given=given,
         wordings=wordings,
     )

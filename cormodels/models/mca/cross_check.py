@@ -31,14 +31,18 @@ def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
     """Solve the model in each way, and compare each with the Burt table's eigenproblem."""
     reference = fit.burt.solve(fit.n_dims)
     if data.is_restricted:
-        kept_rows(data.kept, "Check a sample in memory.", "With linear or ordinal terms, the check")
+        kept_rows(
+            data.rows_in_memory,
+            "Check a sample in memory.",
+            "With linear or ordinal terms, the check",
+        )
         als_gap, _ = _gap_to_als(data, fit, reference)
         return CrossCheck(_TITLE, {_ALS_IDENTITY: als_gap, **_restricted_identities(data, fit)})
 
     differences = _ca_of_burt_table(fit, reference)
     if data.n_questions == 2 and data.is_complete and data.column_weights.are_equal:
         differences |= _ca_of_two_questions(data, fit, reference)
-    if data.kept is None:
+    if data.rows_in_memory is None:
         note = "The other identities need the rows, which a fit to chunks or Dask does not keep."
         return CrossCheck(_TITLE, differences, [note])
 

@@ -50,9 +50,9 @@ class MCAData:
         The sums of the active numbers, and then of the supplementary ones.
     sampling : SamplingDesign
         The weights of the rows.
-    kept : Rows or None
+    rows_in_memory : Rows or None
         Each row's codes and numbers, if the data were in memory.
-    sampled : Rows or None
+    weighted_rows : Rows or None
         The same under sampling weights, whose tests need even the rows of chunks.
     given : GivenRows
         The labels of the user's rows, and any supplementary individuals.
@@ -70,8 +70,8 @@ class MCAData:
     burt: Burt
     moments: Moments | None
     sampling: SamplingDesign
-    kept: Rows | None
-    sampled: Rows | None
+    rows_in_memory: Rows | None
+    weighted_rows: Rows | None
     given: GivenRows
     wordings: Mapping[str, str]
 
@@ -165,19 +165,21 @@ class MCAData:
     @property
     def rows(self) -> Rows:
         """Each row's codes and numbers."""
-        return kept_rows(self.kept, "Call project() on each chunk, or fit a frame in memory.")
+        return kept_rows(
+            self.rows_in_memory, "Call project() on each chunk, or fit a frame in memory."
+        )
 
-    def with_sampled_rows(self) -> Self:
+    def with_weighted_rows(self) -> Self:
         """Return the same data, with the rows that were kept for their sampling weights."""
-        return replace(self, kept=self.sampled)
+        return replace(self, rows_in_memory=self.weighted_rows)
 
     @property
     def indicator(self) -> Indicator:
         """The indicator matrix of the questions' levels."""
-        return self.rows.indicator(self.categories.level_counts[: self.n_questions])
+        return self.rows.indicator(self.categories.n_levels_by_term[: self.n_questions])
 
     @cached_property
-    def valued(self) -> IndicatorWithNumbers:
+    def with_numbers(self) -> IndicatorWithNumbers:
         """The same, with the standardized values of the linear terms."""
         numbers = self.rows.numbers
         if numbers is None:
@@ -189,7 +191,9 @@ class MCAData:
     @property
     def every_term(self) -> IndicatorWithNumbers:
         """The same for the supplementary terms too."""
-        return replace(self.valued, indicator=self.rows.indicator(self.categories.level_counts))
+        return replace(
+            self.with_numbers, indicator=self.rows.indicator(self.categories.n_levels_by_term)
+        )
 
     @cached_property
     def row_totals(self) -> Array | float:

@@ -174,7 +174,9 @@ def _correlation_table(data: MCAData, fit: MCAFit) -> Table:
 
 
 def _supplementary_tables(data: MCAData, fit: MCAFit) -> list[Table]:
-    can_test = data.kept is not None or not data.has_gaps  # with passive gaps, tests need the rows
+    can_test = (
+        data.rows_in_memory is not None or not data.has_gaps
+    )  # with passive gaps, tests need the rows
     tables = []
     if can_test and data.plan.supplementary + data.plan.numeric:
         tables.append(_supplementary_variable_table(data, fit))

@@ -180,7 +180,9 @@ def keep_axes(axes: BurtAxes, n_dims: int | None) -> tuple[Array, list[str]]:
 def _alternate(data: MCAData, burt: Burt, n_dims: int | None, stopping: Stopping) -> Alternation:
     use_eig = option("method", "eig")
     kept_rows(
-        data.kept, "Use " + use_eig + ", which gives the same result.", option("method", "als")
+        data.rows_in_memory,
+        "Use " + use_eig + ", which gives the same result.",
+        option("method", "als"),
     )
     alternation = alternate(data, burt, n_dims or len(burt.active), stopping)
     if not alternation.converged:

@@ -50,11 +50,11 @@ class Scorer:
     def fitted(self, supplementary: Cloud | None = None, only: Array | None = None) -> Cloud:
         """Place the individuals of the fit, or `only` those at some positions."""
         data = self.data
-        scores = self._scores(data.valued, data.row_totals, has_spare_level=False)
+        scores = self._scores(data.with_numbers, data.row_totals, has_spare_level=False)
         mass = data.row_masses()
         # The distances take two more passes over the rows, so the cloud finds them only if asked.
         squared_distances = partial(
-            self._squared_distances, data.valued, data.row_totals, has_spare_level=False
+            self._squared_distances, data.with_numbers, data.row_totals, has_spare_level=False
         )
         if only is None:
             return Cloud(
@@ -85,8 +85,8 @@ class Scorer:
 
         is_blank = column_weights.is_blank(rows.totals)
         totals = np.where(is_blank, 1.0, rows.totals)  # anything but 0: they get the origin below
-        scores = self._scores(rows.valued, totals, has_spare_level=True)
-        squared_distances = self._squared_distances(rows.valued, totals, has_spare_level=True)
+        scores = self._scores(rows.with_numbers, totals, has_spare_level=True)
+        squared_distances = self._squared_distances(rows.with_numbers, totals, has_spare_level=True)
 
         if self.data.missing == "multiple":
             # Each gap is one more category, which has only this individual's mass.

@@ -34,7 +34,7 @@ class _LevelCounts(NamedTuple):
 def test_dimensions(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed) -> pd.DataFrame:
     """Compare each kept eigenvalue with those of surveys whose questions are unrelated."""
     n_rows = len(data.rows)
-    n_levels = sum(data.categories.level_counts)
+    n_levels = sum(data.categories.n_levels_by_term)
     can_permute = not data.sampling.is_weighted and n_rows <= _MOST_PERMUTED_ROWS
     unrelated = _Permutations(data) if can_permute else _WildBootstrap(data)
 
@@ -86,20 +86,20 @@ class _Permutations:
 
     def draw(self, generator: np.random.Generator) -> _LevelCounts:
         data = self._data
-        original = data.valued.indicator
+        original = data.with_numbers.indicator
         orders = [generator.permutation(original.n_rows) for _ in data.questions]
         codes = [answers.take(order) for answers, order in zip(original.codes, orders, strict=True)]
-        numbers = data.valued.numbers.copy()
+        numbers = data.with_numbers.numbers.copy()
         for column, t in zip(numbers.T, self._linear, strict=True):
             column[:] = column[orders[t]]
         indicator = Indicator(codes, original.sizes)
-        valued = replace(data.valued, indicator=indicator, numbers=numbers)
+        with_numbers = replace(data.with_numbers, indicator=indicator, numbers=numbers)
 
         if data.missing != "passive":
-            return _LevelCounts(indicator.gram(), valued.products(np.ones(len(numbers))))
+            return _LevelCounts(indicator.gram(), with_numbers.products(np.ones(len(numbers))))
         # Shuffling moves the gaps too, and so changes the share that each row answers.
         weights = reciprocal(data.column_weights.answered_share(data.questions, codes))
-        return _LevelCounts(indicator.gram(weights), valued.products(weights))
+        return _LevelCounts(indicator.gram(weights), with_numbers.products(weights))
 
 
 class _WildBootstrap:
@@ -111,8 +111,8 @@ class _WildBootstrap:
     """
 
     def __init__(self, data: MCAData) -> None:
-        self._valued = data.valued
-        indicator = data.valued.indicator
+        self._with_numbers = data.with_numbers
+        indicator = data.with_numbers.indicator
         weights = data.counting_weights(data.sampling.weights_or_ones)
 
         # A row that stands for m individuals needs the mean of m multipliers, whose standard
@@ -124,11 +124,11 @@ class _WildBootstrap:
         self._high = weights * skewness * (skewness + gap) / 2
         self._chance_of_high = (1 - skewness / gap) / 2
 
-        self._observed = _LevelCounts(indicator.gram(weights), data.valued.products(weights))
+        self._observed = _LevelCounts(indicator.gram(weights), data.with_numbers.products(weights))
         self._total = weights.sum()
         self._shares = self._observed.table.diagonal() / self._total
         self._means = self._shares.copy()
-        self._means[data.valued.columns] = 0  # standardized numbers
+        self._means[data.with_numbers.columns] = 0  # standardized numbers
 
         # A question's table with itself says nothing of association, and stays as it was observed.
         question = np.repeat(np.arange(data.n_questions), indicator.sizes)
@@ -142,19 +142,19 @@ class _WildBootstrap:
     def _table(self, signed_weights: Array) -> Array:
         # The noise is the sum of w (z - p)(z - p)' over the rows, for the levels' shares p.
         shares = self._shares
-        noise = self._valued.indicator.gram(signed_weights)
+        noise = self._with_numbers.indicator.gram(signed_weights)
         margin = noise.diagonal()
         noise -= np.outer(margin, shares) + np.outer(shares, margin - signed_weights.sum() * shares)
         independent = self._total * np.outer(shares, shares)
         return np.where(self._same_question, self._observed.table, independent + noise)
 
     def _number_products(self, signed_weights: Array) -> Array | None:
-        products = self._valued.products(signed_weights)
+        products = self._with_numbers.products(signed_weights)
         observed = self._observed.number_products
         if products is None or observed is None:
             return None
-        noise = products - np.outer(self._means, signed_weights @ self._valued.numbers)
-        return np.where(self._same_question[:, self._valued.columns], observed, noise)
+        noise = products - np.outer(self._means, signed_weights @ self._with_numbers.numbers)
+        return np.where(self._same_question[:, self._with_numbers.columns], observed, noise)
 
 
 def weighted_test_values(data: MCAData, fit: MCAFit) -> Array:
@@ -162,7 +162,7 @@ def weighted_test_values(data: MCAData, fit: MCAFit) -> Array:
 
     With weights w and scores x, a mean has the variance ``sum(w² (x - centre)²) / sum(w)²``.
     """
-    data = data.with_sampled_rows()
+    data = data.with_weighted_rows()
     x = standard_scores(data, fit).to_numpy()
     w = data.sampling.weights_or_ones[:, None]
     indicator = data.every_term.indicator

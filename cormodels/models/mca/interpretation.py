@@ -103,7 +103,7 @@ def test_values(data: MCAData, fit: MCAFit) -> pd.DataFrame:
     values = means * np.sqrt((data.sampling.effective_n - 1) * odds)[:, None]
 
     is_supplementary = ~categories.in_active_term
-    if data.sampled is not None and is_supplementary.any():  # their categories come last
+    if data.weighted_rows is not None and is_supplementary.any():  # their categories come last
         values.iloc[-is_supplementary.sum() :] = weighted_test_values(data, fit)[is_supplementary]
     return values
 
@@ -130,7 +130,7 @@ def _mean_points(data: MCAData, fit: MCAFit) -> pd.DataFrame:
 
     if data.has_gaps:  # the scores are standardized under the masses, not over individuals
         mend = "Use " + option("missing", "single") + ", or a frame in memory."
-        kept_rows(data.kept, mend, "Under " + option("missing", "passive") + ", this")
+        kept_rows(data.rows_in_memory, mend, "Under " + option("missing", "passive") + ", this")
         weights = data.sampling.weights_or_ones
         scores = standard_scores(data, fit)
         centre = np.average(scores, axis=0, weights=weights)
@@ -165,11 +165,11 @@ def individual_distances(data: MCAData, fit: MCAFit, rows: Labels) -> pd.DataFra
     scale = burt.weights.of_active / np.sqrt(burt.active_mass)
     steps = burt.subspace.widen(np.eye(n_columns)) * scale[:, None]
 
-    everyone = data.valued
+    everyone = data.with_numbers
     codes = [answers[chosen] for answers in everyone.indicator.codes]
     indicator = Indicator(codes, everyone.indicator.sizes, largest_pack=1)
-    valued = replace(everyone, indicator=indicator, numbers=everyone.numbers[chosen])
-    sums = valued.dot(np.vstack(data.categories.scatter(steps, data.n_questions)))
+    with_numbers = replace(everyone, indicator=indicator, numbers=everyone.numbers[chosen])
+    sums = with_numbers.dot(np.vstack(data.categories.scatter(steps, data.n_questions)))
     return distance_table(sums / data.row_totals_at(chosen)[:, None], index[chosen])
 
 

@@ -31,7 +31,7 @@ def scene(
     """Lay out the map. The `individuals` are placed only if they are shown."""
     show = view.show
     if show is None:
-        show = _default_show(view, has_rows=data.kept is not None)
+        show = _default_show(view, has_rows=data.rows_in_memory is not None)
     check_option("show", show, ("both", "categories", "individuals"))
     check_option("excluded", view.excluded, (True, False))
 

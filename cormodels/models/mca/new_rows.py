@@ -23,7 +23,7 @@ class NewRows(NamedTuple):
     ----------
     kept : ndarray of bool, (given rows,)
         Those that the fit's treatment of missing answers keeps. The rest describes only these.
-    valued : Valued
+    with_numbers : Valued
         Their indicator matrix. Each term has one more level than in the fit, for an answer that has
         no category.
     totals : ndarray, (kept rows,)
@@ -33,7 +33,7 @@ class NewRows(NamedTuple):
     """
 
     kept: Array
-    valued: IndicatorWithNumbers
+    with_numbers: IndicatorWithNumbers
     totals: Array
     gap_weights: Array
 
@@ -77,8 +77,10 @@ def read_new(data: MCAData, frame: pd.DataFrame, *, allow_gaps: bool, strict: bo
             data, codes, n_rows=(unseen_weights > 0).sum(), n_blank=weights.is_blank(totals).sum()
         )
 
-    valued = _indicator_matrix(data, codes, numbers, kept)
-    return NewRows(kept=kept, valued=valued, totals=totals, gap_weights=gap_weights[kept])
+    with_numbers = _indicator_matrix(data, codes, numbers, kept)
+    return NewRows(
+        kept=kept, with_numbers=with_numbers, totals=totals, gap_weights=gap_weights[kept]
+    )
 
 
 def _code_answers(data: MCAData, frame: pd.DataFrame, *, strict: bool) -> tuple[list[Array], Array]:
@@ -179,7 +181,7 @@ def _indicator_matrix(
     data: MCAData, codes: list[Array], numbers: Array, kept: Array
 ) -> IndicatorWithNumbers:
     """Build the kept rows' matrix, in which gaps and unseen answers go to a spare last level."""
-    sizes = [n_levels + 1 for n_levels in data.categories.level_counts[: data.n_questions]]
+    sizes = [n_levels + 1 for n_levels in data.categories.n_levels_by_term[: data.n_questions]]
     levels = []
     for answers, size in zip(codes, sizes, strict=True):
         level = answers[kept].astype(np.intp)

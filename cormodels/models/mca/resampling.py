@@ -107,10 +107,10 @@ class _Refitter:
         has_number = self._has_number
         shares = row_weights * has_number.T * reciprocal(row_weights @ has_number)[:, None]
         numbers = standardize(self._rows.numbers.T, shares).T
-        valued = replace(self._rows, numbers=np.where(has_number, numbers, 0.0))
+        with_numbers = replace(self._rows, numbers=np.where(has_number, numbers, 0.0))
 
         weights = data.counting_weights(row_weights)
-        burt = data.burt_of(valued.indicator.gram(weights), valued.products(weights))
+        burt = data.burt_of(with_numbers.indicator.gram(weights), with_numbers.products(weights))
         burt, _ = with_scores(
             burt,
             data.categories,

@@ -699,14 +699,14 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
 
     def __report__(self, *, full: bool = True) -> Report:
         document = self._document_with_warnings()
-        if full and self._data.kept is not None:
+        if full and self._data.rows_in_memory is not None:
             tables = cloud_tables("individuals", self._individuals_in_memory, self.total_inertia)
             document = replace(document, extra=[*document.extra, *tables])
         return Report(document, self._drawings())
 
     def _drawings(self) -> list[Drawing]:
         drawings = [self._map("The categories, coloured by question.", show="categories")]
-        if self._data.kept is not None:
+        if self._data.rows_in_memory is not None:
             drawings.append(self._map("The individuals.", show="individuals"))
         caption = "How well each axis separates each question's categories."
         drawings.append(Drawing(caption, self.plot_discrimination))

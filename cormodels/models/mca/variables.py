@@ -113,13 +113,13 @@ def _f_tests(data: MCAData, fit: MCAFit, dim: int, eta2: Array) -> Array:
     """Test each supplementary variable for a link with an axis: a row of `_TEST_COLUMNS` each."""
     n_categories = np.bincount(data.categories.term)[data.n_questions :]
     df_num = np.append(n_categories - 1.0, np.ones(len(data.plan.numeric)))
-    if data.sampled is None or not len(df_num):
+    if data.weighted_rows is None or not len(df_num):
         df_denom = data.sampling.effective_n - df_num - 1
         unexplained = np.maximum(1 - eta2, _LEAST_UNEXPLAINED)
         statistic = eta2 * reciprocal(df_num) * df_denom / unexplained
     else:
         df_denom = data.sampling.n_units - df_num - 1
-        statistic = _score_statistics(data.with_sampled_rows(), fit, dim) * reciprocal(df_num)
+        statistic = _score_statistics(data.with_weighted_rows(), fit, dim) * reciprocal(df_num)
     pvalues = scipy.special.fdtrc(df_num, df_denom, statistic)
     tests = np.column_stack([statistic, df_num, df_denom, pvalues])
 
