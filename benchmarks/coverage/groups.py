@@ -57,6 +57,18 @@ def survey(kind, rng):
     return outcomes
 
 
+def unordered(n_traits, rng):
+    """Let the answers to each question lie in any direction among some normal traits."""
+    slopes = rng.normal(size=(_QUESTIONS, 4, n_traits))
+    logits = np.einsum("it,qat->iqa", rng.normal(size=(400, n_traits)), slopes)
+    answers = (logits + rng.gumbel(size=logits.shape)).argmax(axis=2)
+    model = cm.MCA(pd.DataFrame(answers).add_prefix("q"))
+    return {
+        "four answers, size": rejects(model.fit().cluster(3).pvalue),
+        "number suggested, size": rejects(model.fit(n_dims=5).cluster().pvalue),
+    }
+
+
 def table(kind, rng):
     outcomes = {}
     for n_rows in (15, 100):
@@ -97,6 +109,7 @@ SURVEYS = [
     "faint classes",
     "clear classes",
 ]
+UNORDERED = {f"unordered answers, {count} traits": partial(unordered, count) for count in (2, 4)}
 CROSS_TABLES = ["independent counts", "even steps on a gradient", "two traits", "three classes"]
 PANELS = [
     Setting(8, 200, 15),
@@ -107,7 +120,7 @@ PANELS = [
     Setting(8, 200, 15, "clear segments"),
 ]
 TABLES = {
-    "groups-mca": Cases({kind: partial(survey, kind) for kind in SURVEYS}, 0.12),
+    "groups-mca": Cases({kind: partial(survey, kind) for kind in SURVEYS} | UNORDERED, 0.08),
     "groups-ca": Cases({kind: partial(table, kind) for kind in CROSS_TABLES}, 0.12),
     "groups-segments": Cases({panel.label(): partial(segments, panel) for panel in PANELS}, 0.12),
 }

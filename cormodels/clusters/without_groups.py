@@ -75,12 +75,12 @@ class ContinuousSurvey:
 
     def observed(self) -> Array:
         """Return the real individuals' principal coordinates, found as the simulated ones are."""
-        return self._coordinates([question.answers for question in self._questions])
+        return self.coordinates([question.answers for question in self._questions])
 
     def simulate(self, rng: np.random.Generator) -> Array:
         """Return the principal coordinates of a simulated survey: (n_individuals, n_dims)."""
         normal = rng.standard_normal((len(self._questions), len(self._mass)))
-        return self._coordinates(self._answers(normal, self._skew, self._mass))
+        return self.coordinates(self._answers(normal, self._skew, self._mass))
 
     def _answers(self, normal: Array, skew: float, mass: Array) -> list[Array]:
         """Turn independent normal values, questions by individuals, into answers."""
@@ -119,7 +119,7 @@ class ContinuousSurvey:
         centred = totals - mass @ totals
         return float(mass @ centred**3 * reciprocal(mass @ centred**2) ** 1.5)
 
-    def _coordinates(self, answers_by_question: Sequence[Array]) -> Array:
+    def coordinates(self, answers_by_question: Sequence[Array]) -> Array:
         """Analyse some answers as MCA does, and return the individuals' principal coordinates."""
         matrix = self._scaled_matrix(answers_by_question)
         root_mass = np.sqrt(self._mass)

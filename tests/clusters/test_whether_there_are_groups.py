@@ -10,6 +10,7 @@ from scipy import stats
 
 import cormodels as cm
 from cormodels.clusters.without_groups import ContinuousSurvey, Question
+from cormodels.models.mca import clustering
 
 NO_SIGN = "There is no sign of separate groups"
 
@@ -121,3 +122,17 @@ def test_simulated_surveys_are_as_skewed_as_the_real_one(side):
     with_skew = error_in_skewness()
     survey._skew = 0
     assert with_skew < error_in_skewness() / 2
+
+
+def test_unordered_answers_to_continuous_traits_are_not_taken_for_groups(monkeypatch):
+    rng = np.random.default_rng(0)
+    fits = []
+    for _ in range(8):
+        slopes = rng.normal(size=(10, 4, 2))
+        logits = np.einsum("it,qat->iqa", rng.normal(size=(400, 2)), slopes)
+        answers = (logits + rng.gumbel(size=logits.shape)).argmax(axis=2)
+        fits.append(cm.MCA(pd.DataFrame(answers).add_prefix("q")).fit())
+    with monkeypatch.context() as patch:
+        patch.setattr(clustering, "has_unordered_answers", lambda question: False)
+        misleading = [res for res in fits if res.cluster(3).pvalue <= 0.05]
+    assert misleading and all(res.cluster(3).pvalue > 0.05 for res in misleading)

@@ -14,9 +14,11 @@ from ...clusters import (
     partition,
     weighted_count_deviates,
 )
+from ...clusters.nominal_traits import NominalTraits, has_unordered_answers
 from ...clusters.without_groups import ContinuousSurvey, Question
 from ...formula import pair_index
 from ...inference import group_test
+from ...inference.tests import LEVEL
 from ...linalg.partitions import group_means
 from ...results.cloud import Cloud
 from .data import MCAData
@@ -112,9 +114,18 @@ def test_groups(data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: Sequ
     points = individuals.principal.to_numpy()[rows]
     questions = _questions(data, fit, rows=rows, points=points, weights=weights)
     continuous = ContinuousSurvey(questions, weights, fit.n_dims)
-    return group_test.pvalue_of_groups(
-        continuous.observed(), weights, continuous.simulate, n_clusters
-    )
+    observed = continuous.observed()
+    pvalue = group_test.pvalue_of_groups(observed, weights, continuous.simulate, n_clusters)
+    if pvalue > LEVEL or not any(map(has_unordered_answers, questions)):
+        return pvalue
+
+    # Unordered answers can be patchy without any groups, so a second model must fail too.
+    nominal = NominalTraits(questions, weights, observed)
+
+    def simulate(rng: np.random.Generator) -> Array:
+        return continuous.coordinates(nominal.draw_answers(rng))
+
+    return max(pvalue, group_test.pvalue_of_groups(observed, weights, simulate, n_clusters))
 
 
 def _rows_to_test(weights: Array, are_frequencies: bool) -> tuple[Array, Array]:
