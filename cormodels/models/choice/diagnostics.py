@@ -1,8 +1,8 @@
 """What the tasks cannot tell: confounded terms, and the size of each respondent's utilities.
 
 A few choices can be explained by weak tastes and much chance, or by strong tastes and little. The
-posterior then has a long tail towards large utilities, which pulls its mean up. The two rules on
-that are ours, and the benchmark "individual-sparse" measures them.
+posterior then leaves their overall size mostly to the prior. The two rules on that are ours, and
+the benchmark "individual-sparse" measures them.
 """
 
 import math
@@ -16,7 +16,7 @@ from ...notices import warn
 from ...phrasing import listing, option
 
 # A task of four alternatives makes three comparisons. With a respondent's comparisons at a quarter
-# of the parameters, their utilities are already further from the truth than the pooled fit's.
+# of the parameters, their utilities are hardly nearer to the truth than the pooled fit's.
 FEWEST_COMPARISONS_PER_PARAMETER = 1 / 4
 _ADVISED_COMPARISONS_PER_PARAMETER = 1
 _WIDEST_RATIO = 2  # of the credible limits of the utilities' overall size
@@ -53,7 +53,7 @@ def check_comparisons(n_tasks: Array, n_comparisons: Array, n_parameters: int) -
     raise ValueError(
         f"Individual utilities with {n_parameters} parameters need at least {needed} tasks like "
         f"these from each respondent, and {advised} would be better. This study has "
-        f"{n_tasks.mean():.3g} on average, from which they would come out several times too large. "
+        f"{n_tasks.mean():.3g} on average, which cannot fix the size of the utilities. "
         "Use the pooled fit, or a model with fewer attributes or levels."
     )
 
@@ -71,9 +71,8 @@ def warn_of_uncertain_size(means: Array, covariances: Array) -> None:
     warn(
         "uncertain-utility-size",
         "The choices hardly fix the overall size of the utilities, which could be "
-        f"{lower / sizes.mean():.1f} to {upper / sizes.mean():.1f} times what is shown, and is "
-        "more often overstated than understated. Shares and willingness to pay depend little on "
-        "it.",
+        f"{lower / sizes.mean():.1f} to {upper / sizes.mean():.1f} times what is shown. Shares "
+        "and willingness to pay depend little on it.",
         mend="More tasks, more respondents or fewer parameters would narrow it.",
         category=DesignWarning,
     )
