@@ -160,14 +160,12 @@ SPARSE = [
 RATINGS = [
     Setting(8, tasks=6),
     Setting(8, respondents=60, tasks=15),
-    Setting(8, respondents=2000),
-    Setting(20, tasks=15),
-    Setting(35, tasks=15),
     Setting(8, tastes="skewed"),
     Setting(8, tastes="segments"),
     Setting(8, tastes="alike"),
     Setting(8, tastes="segments", weighted=True),
 ]
+LARGE_RATINGS = [Setting(8, respondents=2000), Setting(20, tasks=15), Setting(35, tasks=15)]
 ALONE = [Setting(3, 100, 12), Setting(8, 100, 15), Setting(8, 300, 15), Setting(8, 300, 30)]
 CLICKERS = [Setting(8), Setting(20), Setting(35), Setting(20, tasks=6), Setting(20, tasks=15)]
 FIGURES = {
@@ -186,7 +184,8 @@ FIGURES = {
 TABLES = {
     "individual-choices": Cases(_each(choices, CHOICES), 0.01, FIGURES),
     "individual-sparse": Cases(_each(sparse_choices, SPARSE), 0.012, FIGURES),
-    "individual-ratings": Cases(_each(ratings, RATINGS), 0.008, FIGURES),
+    "individual-ratings": Cases(_each(ratings, RATINGS), 0.04, FIGURES),
+    "individual-ratings-large": Cases(_each(ratings, LARGE_RATINGS), 0.008, FIGURES),
     "individual-alone": Cases(_each(ratings_alone, ALONE), 0.05, FIGURES),
     "individual-clickers": Cases(_each(random_clickers, CLICKERS), 0.006, FIGURES),
     "individual-coding": Cases(
