@@ -67,12 +67,6 @@ class Test(NamedTuple):
             return float(scipy.special.chdtrc(self.df_num, self.statistic))
         return float(scipy.special.fdtrc(self.df_num, self.df_denom, self.statistic))
 
-    def critical(self, alpha: float) -> float:
-        """Return the statistic whose p-value is `alpha`."""
-        if self.is_chi_square:
-            return float(scipy.special.chdtri(self.df_num, alpha))
-        return float(scipy.special.fdtri(self.df_num, self.df_denom, 1 - alpha))
-
     def heading(self) -> tuple[str, str]:
         """Name the statistic with its degrees of freedom, and give its value."""
         degrees = [_df_text(df) for df in (self.df_num, self.df_denom) if not np.isnan(df)]
