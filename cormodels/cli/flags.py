@@ -142,6 +142,15 @@ _MODEL_FLAGS = [
         ),
     ),
     Flag(
+        "--available",
+        commands=["choice"],
+        nargs="?",
+        const=True,
+        type=literal,
+        metavar="MARK",
+        help="the column or condition that marks the rows that were on offer; alone, all were",
+    ),
+    Flag(
         "--cov-type",
         commands=["choice"],
         choices=["cluster", "nonrobust"],

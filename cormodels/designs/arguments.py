@@ -4,10 +4,12 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from ..limits import check_size
-from ..phrasing import listing, option, show, suggest
+from ..partworths.forbidden import Forbidden, find_label, read_forbidden
+from ..phrasing import listing, option, show
 from ..validation import as_list
 from .space import ProfileSpace
 
@@ -17,13 +19,15 @@ LevelsByAttribute: TypeAlias = Mapping[Any, list[Any]]
 _RESERVED_NAMES = ("holdout", "profile")
 # Our judgement: it is far more than a conjoint study has, and the search takes time in its cube.
 _MOST_PARAMETERS = 300
+# Of a float's digits, so many at the end may be the rounding error of a few sums.
+_UNSURE_DIGITS = 3
 
 
 def read_attributes(attributes: Mapping[Any, Iterable[Any]]) -> LevelsByAttribute:
     """Return each attribute's levels as a list, if a design can be made of them."""
     if not isinstance(attributes, Mapping) or not attributes:
         raise TypeError('attributes must map names to levels, as in {"price": [25, 30, 35]}.')
-    levels_by_attribute = {name: as_list(levels) for name, levels in attributes.items()}
+    levels_by_attribute = {name: _as_typed(as_list(levels)) for name, levels in attributes.items()}
     for name, levels in levels_by_attribute.items():
         if not _are_usable(levels):
             raise ValueError(
@@ -32,6 +36,18 @@ def read_attributes(attributes: Mapping[Any, Iterable[Any]]) -> LevelsByAttribut
         if name in _RESERVED_NAMES:
             raise ValueError(f"The design has its own {show(name)}. Rename the attribute.")
     return levels_by_attribute
+
+
+def _as_typed(levels: list[Any]) -> list[Any]:
+    """Remove the rounding error of computed levels: ``np.arange`` gives 1.2000000000000002."""
+    floats: list[Any] = [level for level in levels if isinstance(level, float | np.floating)]
+    if len(floats) < len(levels) or not np.isfinite(floats).all() or not any(floats):
+        return levels
+    # The digits are counted from the largest level, so that 2e-17 beside 0.1 becomes 0.
+    whole_digits = math.ceil(math.log10(max(map(abs, floats))))
+    sure_decimals = np.finfo(float).precision - _UNSURE_DIGITS - whole_digits
+    # By way of its text, 1.1 in single precision stays 1.1. Adding 0.0 turns -0.0 into 0.0.
+    return [round(float(str(level)), sure_decimals) + 0.0 for level in floats]
 
 
 def _are_usable(levels: list[Any]) -> bool:
@@ -44,17 +60,16 @@ def _are_usable(levels: list[Any]) -> bool:
 def read_space(
     attributes: LevelsByAttribute,
     interactions: str | Iterable[str | Sequence[Hashable]],
-    forbidden: Mapping[Any, Any] | Iterable[Mapping[Any, Any]],
+    forbidden: Forbidden,
 ) -> ProfileSpace:
     """Return the profiles and the model that the user's names describe."""
     names = list(attributes)
     main_effects = [[position] for position in range(len(names))]
     crossed_terms = [_read_interaction(term, names) for term in as_list(interactions)]
-    combinations = [forbidden] if isinstance(forbidden, Mapping) else forbidden
     return ProfileSpace(
         n_levels=[len(levels) for levels in attributes.values()],
         terms=main_effects + crossed_terms,
-        forbidden=[_read_combination(combination, attributes) for combination in combinations],
+        forbidden=read_forbidden(forbidden, attributes),
     )
 
 
@@ -66,40 +81,10 @@ def _read_interaction(term: str | Sequence[Hashable], names: Sequence[Hashable])
         parts = [part.strip(" `") for part in term.replace("*", ":").split(":")]
     else:
         parts = term
-    positions = {_position(part, names, "attribute") for part in parts}
+    positions = {find_label(part, names, "attribute") for part in parts}
     if len(positions) < 2:
         raise ValueError(f'An interaction crosses attributes, as "a:b" does, unlike {show(term)}.')
     return sorted(positions)
-
-
-def _read_combination(
-    combination: Mapping[Any, Any], attributes: LevelsByAttribute
-) -> dict[int, list[int]]:
-    """Return a forbidden combination with positions in place of its names and levels."""
-    if not isinstance(combination, Mapping) or not combination:
-        raise TypeError(
-            'Each forbidden combination is a dict, such as {"brand": "A", "price": 25}.'
-        )
-    names = list(attributes)
-    levels_by_position = {
-        _position(name, names, "attribute"): levels for name, levels in combination.items()
-    }
-    coded = {}
-    for attribute, levels in levels_by_position.items():
-        known_levels = attributes[names[attribute]]
-        coded[attribute] = [_position(level, known_levels, "level") for level in as_list(levels)]
-    return coded
-
-
-def _position(label: Hashable, known: Sequence[Any], noun: str) -> int:
-    """Find a label among the known ones, which the `noun` names in a refusal.
-
-    Its text will do, since a number that is written in ``"a:b"`` arrives as text.
-    """
-    for position, candidate in enumerate(known):
-        if candidate == label or str(candidate) == str(label):
-            return position
-    raise ValueError(f"There is no {noun} {show(label)}. {suggest(label, known)}")
 
 
 def check_space(space: ProfileSpace, attributes: LevelsByAttribute) -> None:

@@ -1,22 +1,32 @@
 """What a set of profiles can estimate.
 
-They are counted just as a conjoint model will count them. So the verdict that comes before the
+They are judged by the `Design` that a conjoint model builds. So the verdict that comes before the
 answers is the one that the fit will reach.
 """
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..formula import Levels, Term, factors_of, parse, with_shared_parts
+from ..formula import (
+    Levels,
+    Term,
+    check_linear,
+    encode,
+    factors_of,
+    parse,
+    warn_of_misreadings,
+    with_shared_parts,
+)
+from ..partworths.counted import CountedTerms, count_terms
 from ..partworths.design import Design
-from ..phrasing import listing
-from ..tables import Plan, Source, count
-from ..tables.limits import check_varies
+from ..phrasing import show
+from ..tables import Indicator, Source
+from ..tables.limits import check_table_size, check_varies
 from .efficiency import d_efficiency, level_contrasts, model_matrix, polynomial_contrasts
 
 
@@ -38,6 +48,8 @@ class DesignAssessment:
         How the terms overlap and correlate in those.
     efficiency : float
         Their D-efficiency.
+    counted : CountedTerms
+        The terms, and each of those profiles' levels.
     """
 
     formula: str
@@ -46,6 +58,7 @@ class DesignAssessment:
     n_fitted: int
     design: Design
     efficiency: float
+    counted: CountedTerms
 
 
 def assess(
@@ -61,36 +74,50 @@ def assess(
     A design that was made here brings its own `efficiency`, which leaves out the parameters that
     forbidden combinations cost. The profiles alone cannot tell a forbidden cell from a missed one.
     """
-    parsed = parse(formula, list(profiles), reserved=["holdout"])
+    source = Source(profiles)
+    parsed = parse(formula, source.columns, reserved=["holdout"], numbers=source.numbers)
     terms = with_shared_parts(parsed.right)
-    fitted_profiles = profiles[is_fitted]
-    _check_no_gaps(fitted_profiles, terms)
-
-    tally = count(Plan(terms, missing="raise", takes_linear=True), Source(fitted_profiles))
-    check_varies(tally.terms)
+    check_linear(terms, most_degree=2)
+    counted = _count(profiles[is_fitted], terms)
     if efficiency is None:
-        assert tally.rows is not None  # a frame in memory always keeps its rows
-        efficiency = _efficiency(tally.terms, tally.rows.codes, n_profiles=len(profiles))
+        efficiency = _efficiency(counted.levels, counted.codes, n_profiles=len(profiles))
 
+    n_fitted = int(is_fitted.sum())
+    indicator = Indicator(counted.codes, [len(term) for term in counted.levels])
     return DesignAssessment(
         formula=formula,
         profiles=profiles,
         origin=origin,
-        n_fitted=tally.sampling.n_rows,
-        design=Design(tally.terms, tally.burt / tally.sampling.total_weight),
+        n_fitted=n_fitted,
+        design=Design(counted.levels, indicator.gram() / n_fitted),
         efficiency=efficiency,
+        counted=counted,
     )
 
 
-def _check_no_gaps(profiles: pd.DataFrame, terms: Sequence[Term]) -> None:
-    """Refuse a gap here, since the models' own refusal advises an option that designs lack."""
-    column_names: list[Hashable] = []
+def _count(profiles: pd.DataFrame, terms: Sequence[Term]) -> CountedTerms:
+    """Find each term's levels.
+
+    A model doubts a column with nearly as many values as rows, or with the text "NA". But a design
+    is short, and its levels were chosen, so here they are taken as they are.
+    """
+    if not len(profiles):
+        raise ValueError("There are no profiles to fit on. Give some that are not held out.")
+    encoded = {}
     for factor in factors_of(terms):
-        column_names.extend(factor.columns)
-    used = profiles.filter(column_names)
-    with_gaps = used.columns[used.isna().any()]
-    if len(with_gaps):
-        raise ValueError(f"Some profiles have no level of {listing(with_gaps)}. Fill them in.")
+        values = factor.fit(profiles)
+        _check_no_gaps(values, factor.name)
+        encoded[factor.name] = encode(values, factor.name, factor.degree)
+    warn_of_misreadings(factors_of(terms), takes_linear=True)
+    counted = count_terms(terms, encoded)
+    check_varies(counted.levels)
+    check_table_size(counted.levels, (), burt=True)
+    return counted
+
+
+def _check_no_gaps(values: pd.Series, name: str) -> None:
+    if values.isna().to_numpy().any():
+        raise ValueError(f"Some profiles have no level of {show(name)}. Fill them in.")
 
 
 def _efficiency(terms: Sequence[Levels], term_codes: Sequence[Array], *, n_profiles: int) -> float:

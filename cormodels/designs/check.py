@@ -4,7 +4,13 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..notices import keeps_warnings
+from ..exceptions import DesignWarning
+from ..formula import factors_of
+from ..heuristics.tasks import find_task_column
+from ..notices import keeps_warnings, warn
+from ..partworths.counted import CountedTerms
+from ..partworths.traits import constant_within
+from ..phrasing import listing, show
 from ..tables.frames import as_frame
 from ..tables.marks import marked_rows
 from .assessment import assess
@@ -30,7 +36,8 @@ def check_design(formula: str, profiles: Data) -> DesignResults:
     Warns
     -----
     DesignWarning
-        If the effects of some terms cannot be told apart.
+        If the effects of some terms cannot be told apart, or if a column groups the profiles into
+        choice tasks. The verdict is for profiles that are rated or ranked.
 
     See Also
     --------
@@ -70,7 +77,34 @@ def check_design(formula: str, profiles: Data) -> DesignResults:
     if isinstance(formula, str):  # the parser refuses anything else, in its own words
         _, _, right_side = formula.rpartition("~")
         formula = f"~ {right_side.strip()}"
-    return DesignResults(assess(formula, frame, is_fitted, origin="the user"))
+    assessment = assess(formula, frame, is_fitted, origin="the user")
+    _warn_of_tasks(frame[is_fitted], assessment.counted)
+    return DesignResults(assessment)
+
+
+def _warn_of_tasks(profiles: pd.DataFrame, counted: CountedTerms) -> None:
+    """Warn if the profiles are the alternatives of choice tasks, which are judged otherwise."""
+    attributes = {column for factor in factors_of(counted.terms) for column in factor.columns}
+    others = profiles.drop(columns=list(attributes))
+    column = find_task_column(others)
+    if column is None:
+        return
+    cause = (
+        f"{show(column)} seems to group the profiles into choice tasks, but they are judged as if "
+        "each were rated alone. A choice compares only the alternatives of one task, so this "
+        "efficiency does not hold for choices."
+    )
+    task, _ = pd.factorize(profiles[column], use_na_sentinel=False)
+    constant = constant_within(counted, task)
+    if constant:
+        cause += f" {listing(constant)} never varies within a task, so choices cannot estimate it."
+    warn(
+        "design-of-tasks",
+        cause,
+        mend=f"If the profiles will be rated, leave out the column {show(column)}.",
+        place=[column],
+        category=DesignWarning,
+    )
 
 
 def _is_holdout(profiles: pd.DataFrame) -> Array:

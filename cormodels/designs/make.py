@@ -11,6 +11,7 @@ from ..aliases import Array, Seed
 from ..formula import as_written
 from ..limits import check_size
 from ..notices import keeps_warnings, warn
+from ..partworths.forbidden import Forbidden
 from ..validation import check_count
 from .arguments import LevelsByAttribute, check_space, read_attributes, read_space
 from .assessment import assess
@@ -44,7 +45,7 @@ def make_design(
     n_profiles: int | None = None,
     *,
     interactions: str | Iterable[str | Sequence[Hashable]] = (),
-    forbidden: Mapping[Any, Any] | Iterable[Mapping[Any, Any]] = (),
+    forbidden: Forbidden = (),
     n_holdout: int = 0,
     orthogonal: bool = True,
     rng: Seed = None,
@@ -131,7 +132,9 @@ def make_design(
     space = read_space(levels, interactions, forbidden)
     check_count("n_holdout", n_holdout, 0)
     check_space(space, levels)
-    if n_profiles is not None:
+    if n_profiles is None:
+        _check_total(_size_for_search(space), n_holdout)
+    else:
         _check_n_profiles(space, n_profiles, n_holdout)
 
     codes, origin = _choose_profiles(space, n_profiles, orthogonal=orthogonal, rng=generator)
@@ -153,16 +156,15 @@ def make_design(
     return DesignResults(assessment)
 
 
+def _check_total(n_profiles: int, n_holdout: int) -> None:
+    n_shown = n_profiles + n_holdout
+    check_size("That asks for", n_shown, "profiles", most=_MOST_PROFILES, mend="Ask for fewer.")
+
+
 def _check_n_profiles(space: ProfileSpace, n_profiles: int, n_holdout: int) -> None:
     """Refuse too many profiles or too few, and warn if some will have to be repeated."""
     check_count("n_profiles", n_profiles)
-    check_size(
-        "That asks for",
-        n_profiles + n_holdout,
-        "profiles",
-        most=_MOST_PROFILES,
-        mend="Ask for fewer.",
-    )
+    _check_total(n_profiles, n_holdout)
     if n_profiles < space.n_parameters:
         raise ValueError(
             f"{n_profiles} profiles cannot estimate {space.n_parameters} parameters. Ask for at "

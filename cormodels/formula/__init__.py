@@ -27,7 +27,8 @@ How those values become codes:
 9. `contrasts` goes on to numeric columns, for canonical correlation alone.
 
 Beside these, `constraints` reads a hypothesis such as ``"brand[A] = brand[B]"``, and `errors` has
-the errors that other packages catch, and those that point into the formula.
+the errors that other packages catch, and those that point into the formula. `misreadings` warns of
+factors that run, but were probably meant otherwise.
 
 Patsy parses, and knows the contrasts, but it does not evaluate or code the data. Its coding of
 categories is slow, it raises on ``pd.NA`` and drops the text ``"nan"``, it reorders terms, and none
@@ -41,6 +42,7 @@ from .contrasts import Contrasts, is_time
 from .errors import UnknownColumnError, UnseenLevelError
 from .factor import Factor, keeping_functions
 from .levels import MISSING, UNSEEN, Levels, category_index, cross, offsets, pair_index, recode
+from .misreadings import warn_of_bars, warn_of_misreadings
 from .parse import Formula, parse, parse_terms
 from .spelling import names_in
 from .terms import (

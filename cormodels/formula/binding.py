@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ..exceptions import FormulaError
-from ..phrasing import show
+from ..phrasing import option, show
 from .columns import find_column
 from .functions import CONSTANTS, FUNCTIONS
 from .spelling import STRING
@@ -34,6 +34,8 @@ _SPELLINGS = {
     "qcut": "Write pd.qcut.",
     "relevel": "Give the order, as in C(x, levels=['b', 'a']).",
     "interaction": "Cross variables with a colon, as in a:b.",
+    "strata": "In choice, name the column of the tasks with " + option("task") + ".",
+    "cluster": "Name the column of the respondents with " + option("groups") + ".",
 }
 _IN_NUMPY = ("mean", "median", "where", "clip", "digitize")  # besides its ufuncs
 
@@ -197,7 +199,7 @@ class _Binder(ast.NodeTransformer):
         if name in user_variables and callable(user_variables[name]):
             self._keep_user_value(name)
         elif not _is_standard(name):
-            raise FormulaError(f"There is no function {show(name)}. {_function_mend(name)}")
+            raise FormulaError(f"There is no function {show(name)}. " + _function_mend(name))
 
     def _bind_value(self, node: ast.Name) -> ast.Name:
         """Take a name as a column, or else as the user's variable, or else as a standard name."""

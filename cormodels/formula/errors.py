@@ -17,6 +17,11 @@ _R_OPERATOR_HINTS = {
     r"= ?\d+:\d+": " For 1:3, write [1, 2, 3].",
 }
 
+INSTEAD_OF_A_BAR = (
+    "If it is the bar of R's mlogit, cross each trait of the chooser with an attribute instead, as "
+    "in mode * linear(income)."
+)
+
 
 class UnknownColumnError(FormulaError):
     """Something that has to be a column of the data, or to use one, does not."""
@@ -40,7 +45,10 @@ def random_effect_error(written: str) -> FormulaError:
     column = after_bar.strip(" `)")
     cause = f"{show(written)} looks like a random effect. Leave it out of the formula. "
     groups = option("groups", column, written=show(column))
-    return FormulaError(cause + "In conjoint and ca, name the respondents with " + groups + ".")
+    mend = "In conjoint, choice and ca, name the respondents with " + groups + "."
+    if not written.lstrip("( ").startswith("1"):  # no formula of mlogit's has a 1 before its bar
+        mend += " " + INSTEAD_OF_A_BAR
+    return FormulaError(cause + mend)
 
 
 def message_of(error: Exception) -> str:

@@ -19,11 +19,16 @@ import numpy as np
 import pandas as pd
 
 from ..exceptions import FormulaError
-from ..notices import warn
 from ..phrasing import listing, show, suggest
 from .binding import BoundExpression, FormulaScope, bind, read_expression
-from .columns import as_written, find_column, get_column
-from .errors import GroupingError, UnknownColumnError, message_of, random_effect_error
+from .columns import find_column, get_column
+from .errors import (
+    INSTEAD_OF_A_BAR,
+    GroupingError,
+    UnknownColumnError,
+    message_of,
+    random_effect_error,
+)
 from .freezing import Memory, Portable, works_row_by_row
 from .gaps import as_pandas, with_safe_dtype
 from .steps import evaluate
@@ -31,28 +36,8 @@ from .steps import evaluate
 # The start of lme4's "1 | id" or "0 || id".
 _RANDOM_INTERCEPT = re.compile(r"[01] *\|")
 
-# A sum as the user wrote it inside a marker, with no further brackets: "linear(a + b)".
-_MARKED_SUM = re.compile(r"(?P<marker>linear|ordinal)\((?P<sum>[^()]*\+[^()]*)\)")
-
-# The next patterns match bound code, in which the first column is always called _column0.
-
-# A marker round a bare column: "C(_column0)", or the start of "linear(_column0, degree=2)".
+# A marker round a bare column, in bound code: "C(_column0)", or the start of "linear(_column0, 2)".
 _MARKED_COLUMN = re.compile(r"(?P<marker>C|factor|as_factor|ordered|linear|ordinal)\(_column0[,)]")
-
-# The start of "C(_column0, Sum)", but not of "C(_column0, levels=...)".
-_WITH_CONTRAST = re.compile(r"C\(_column0, (?!levels=|None)")
-
-# A curve of one column, such as was written "I(x**2)" or "np.log(x)".
-_CURVE = re.compile(
-    r"""
-    (I\()?
-    ( _power\(_column0,[ ][-\d.]+\)
-    | (np\.)?(log\d*|sqrt|exp)\(_column0\)
-    )
-    \)?
-    """,
-    re.VERBOSE,
-)
 
 # For each function that can be given the levels, their position among its arguments, from 0.
 _POSITION_OF_LEVELS = {
@@ -177,42 +162,6 @@ class Factor:
         by_keyword = any(keyword.arg in ("levels", "categories") for keyword in call.keywords)
         return by_keyword or len(call.args) > position
 
-    def warn_if_idle(self) -> None:
-        """Warn of what has no effect in a model where every value is a category."""
-        if self.code is None:
-            return
-        if _WITH_CONTRAST.match(self.code):
-            warn(
-                "idle-contrast",
-                f"The contrast in {show(self.written)} has no effect: this model scores every "
-                "level, against the average.",
-                mend="Leave the contrast out.",
-                place=[self.name],
-            )
-            return
-
-        summed = _MARKED_SUM.fullmatch(str(self.written))
-        if summed and len(self.columns) > 1 and not re.search(r"[-*/]", summed["sum"]):
-            marker = summed["marker"]
-            warn(
-                "sum-in-marker",
-                f"{show(self.written)} is one variable, their sum.",
-                mend=f"For several, write {marker}(a) + {marker}(b); for the sum, confirm with "
-                f"{marker}(I({summed['sum']})).",
-                place=[self.name],
-            )
-            return
-
-        # A log() of the user's own might do anything, such as to merge values.
-        if _CURVE.fullmatch(self.code) and self.user_values.keys() <= {"np"}:
-            warn(
-                "idle-curve",
-                f"{show(self.written)} fits no curve: this model takes each value as a category, "
-                "and scores it freely.",
-                mend=f"Write {as_written(self.columns[0])} alone.",
-                place=[self.name],
-            )
-
     def fit(self, frame: pd.DataFrame) -> pd.Series:
         """Evaluate on the data of the fit, and freeze bin edges, means and the like.
 
@@ -329,6 +278,8 @@ def _marker_call(marker: str, expression: BoundExpression, written: str) -> ast.
     if not calls:
         return None
     if calls != [expression.tree]:
+        if ast.unparse(expression.tree).startswith("_either("):
+            raise FormulaError(f"A bar does not part a formula here. {INSTEAD_OF_A_BAR}")
         raise FormulaError(f"{show(written)} must be {marker}(x), with any arithmetic inside.")
     return calls[0]
 

@@ -26,8 +26,8 @@ from .factor import Factor
 from .spelling import respell, split_outside_calls
 from .terms import Term, check_term_count
 
-# A function that lists the numeric columns. It is called only if the formula has linear(.).
-ListNumbers: TypeAlias = Callable[[], Collection[Hashable]] | None
+# A function that picks the numeric ones of some columns. It is called only for linear(.).
+ListNumbers: TypeAlias = Callable[[Sequence[Hashable]], list[Hashable]] | None
 
 # What stands for many columns: ".", "ordinal(.)", "linear(.)" or "linear(., degree=2)".
 _DOT = re.compile(r"\.|(?P<marker>linear|ordinal)\( *\. *(?P<arguments>,.*)?\)")
@@ -74,7 +74,7 @@ def parse(
         Whether the model takes every variable as categorical. If so, ``C(a)`` and ``a`` are one
         factor.
     numbers : callable, optional
-        Lists the numeric columns, for ``linear(.)``.
+        Picks the numeric ones of some columns, for ``linear(.)``.
     """
     if not isinstance(text, str):
         raise TypeError(
@@ -191,8 +191,7 @@ class _LeafReader:
         return factors
 
     def _numeric(self, columns: Sequence[Hashable]) -> list[Hashable]:
-        all_numeric = set(self.numbers()) if self.numbers else set()
-        numeric = [column for column in columns if column in all_numeric]
+        numeric = self.numbers(columns) if self.numbers else []
         if not numeric:
             raise FormulaError("linear(.) finds no numeric column. Name them, as in linear(x).")
         return numeric

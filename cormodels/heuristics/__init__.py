@@ -14,6 +14,9 @@ changes the data: the reader or the model that asked decides what to do, and tel
 `order`              the order of a question's answers, for which it asks the three above
 `ranks`              whether numbers are ranks, rather than ratings
 `totals`             the rows of a cross-tab that summarise the others
+`slips`              a rare number that seems mistyped, as 1500 for 15.00
+`dummies`            columns that together code one attribute
+`tasks`              the rows of a choice study that are no products, and miscoded picks
 `weights`            whether weights are the counts of a table, or a survey's
 ==================== =============================================================================
 

@@ -292,6 +292,15 @@ AGE_COLUMN = _anywhere(_part_of_name("age"))
 COUNT_COLUMN = _anywhere(_part_of_name("n", _COUNT))
 WEIGHT_COLUMN = _anywhere("weight", "wgt", _word("wt"))
 PRICE_COLUMN = _anywhere("price", "cost", "(?<![a-z])(fee|fare|rent|preis|prix|precio|prezzo)")
+# In the name of a price, these make it an amount that is taken off.
+DISCOUNT_COLUMN = _anywhere(
+    "discount|rebate|reduc|saving|cashback|refund|rabatt|nachlass|remise|descuento|sconto",
+    _part_of_name("off", "cut"),
+)
+TASK_COLUMN = _whole_text(
+    r"(choice|cbc)?[ _.]?(task|set|situation|scenario)[ _.]?(id|no|nr|num|number)?", "chid|qes|cs"
+)
+AVAILABILITY_COLUMN = _anywhere(r"(?<![a-z])avail", _part_of_name("av", "offered", "shown"))
 RESPONDENT_COLUMN = _anywhere(r"(?<![a-z])(id|name|respondent|person|case|subject|participant)\b")
 
 # A first column that labels the rows of a table, although it holds numbers.

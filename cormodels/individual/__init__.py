@@ -1,6 +1,6 @@
 """Each respondent's own utilities, from any model, and what is done with them.
 
-Hierarchical Bayes. A model leaves out the respondents' `traits`, splits its `weights`, and supplies
+Hierarchical Bayes. A model leaves out the respondents' traits, splits its `weights`, and supplies
 a `likelihood`. The `sampler` then draws in turn the respondents (for choices, by a `hamiltonian`
 step), the `population`, and both together (`interweaving`), until it reaches `convergence`.
 `posterior` turns its draws into part-worths. `laplace` approximates a respondent's posterior where
@@ -9,7 +9,8 @@ sampling would be too slow.
 Whether they were sampled or each fitted alone, the respondents end in the one record of
 `utilities`, and nothing after it knows the model:
 
-- `market` gives the shares of `products`, and `share_intervals` their uncertainty;
+- `market` gives the shares of the user's `offers`, and `share_intervals` their uncertainty;
+- `products` lists the candidates for a new offer, as far as they are `possible`;
 - `willingness` prices the levels, and `backwards` finds those who seem to like higher prices;
 - `segments` clusters the respondents, once they are `comparable`;
 - `holdout` checks the utilities on new answers.

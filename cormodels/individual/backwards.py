@@ -1,62 +1,125 @@
 """Respondents whose utility rises with a price."""
 
+import re
 from collections.abc import Hashable
 
 import numpy as np
 
 from ..aliases import Array
-from ..formula import Levels
+from ..formula import Levels, Term
 from ..heuristics import lexicon
 from ..heuristics.quantities import numbers_in
 from ..partworths.attributes import Attributes
-from ..phrasing import plural, show, suggest
+from ..partworths.importance import Importance
+from ..partworths.varied import VariedAttribute
+from ..phrasing import Wording, plural, show, suggest
 
 # A trend under this share of the range of prices is the rounding error of a flat line.
 _FLAT = 1e-9
+# Even if nobody minds the price, noise turns only about half of the slopes upwards. Our judgement
+# leaves some room above that.
+_MOST_BY_NOISE = 0.75
+# Such as linear(log(price)) and linear(price / 100).
+_RISING_CURVE = re.compile(r"linear\(((np\.)?(log\w*|sqrt)\([\w ]+\)|\w+ ?[/*] ?[\d.]+)\)")
 
 
-def runs_backwards(attributes: Attributes, coefficients: Array, price: Hashable) -> Array:
-    """Mark the respondents whose part-worths trend upwards with a price.
+def runs_backwards(importance: Importance, coefficients: Array, price: Hashable) -> Array:
+    """Mark the respondents whose utility trends upwards with a price, over all of its terms.
 
     `coefficients` has a row for each respondent.
     """
-    if str(price) not in attributes.names:
-        raise ValueError(f"The model has no term {show(price)}. {suggest(price, attributes.names)}")
-    term = attributes.names.index(str(price))
-    amounts = _amounts(attributes.blocks[term].tested)
+    attributes = importance.attributes
+    attribute = _find_attribute(importance, str(price))
+    amounts = _amounts(attributes.levels[attribute.terms[0]])
     if amounts is None:
         raise ValueError(
             f"The levels of {show(price)} have no known order. Make them numbers, or an ordered "
             "Categorical."
         )
-    part_worths = attributes.at_levels(coefficients.T)[term]  # levels by respondents
-    # This is the numerator of the least-squares slope, whose sign is all that is needed.
-    trend = (amounts - amounts.mean()) @ part_worths
+    amounts = amounts[attribute.cells[:, 0]]
+    # This gives the numerator of the least-squares slope, whose sign is all that is needed.
+    deviations = amounts - amounts.mean()
+    trend = np.zeros(len(coefficients))
+    for t, levels in zip(attribute.terms, attribute.cells.T, strict=True):
+        trend += _trend(attributes, t, coefficients.T, np.bincount(levels, deviations))
     return trend > _FLAT * np.ptp(amounts)
 
 
-def notes_on_prices(attributes: Attributes, coefficients: Array) -> list[str]:
-    """Count, for each attribute that is named like a price, those who seem to like it higher."""
+def _trend(attributes: Attributes, t: int, coefficients: Array, multipliers: Array) -> Array:
+    """Sum one term's part-worths, each times its multiplier. The multipliers sum to zero."""
+    block = attributes.blocks[t]
+    if block.levels.linear is None:
+        return multipliers @ attributes.at_levels(coefficients)[t]
+    # A number may have thousands of values, so they are summed before they meet the respondents.
+    by_coefficient = multipliers @ block.at(block.levels).matrix(len(block))
+    return by_coefficient @ coefficients[attributes.spans[t]]
+
+
+def _find_attribute(importance: Importance, name: str) -> VariedAttribute:
+    """Find an attribute by the name of one of its terms, or by the column that it is made of."""
+    terms = importance.attributes.terms
+    for attribute in importance.varied:
+        for t in attribute.terms:
+            columns = [str(column) for factor in terms[t].factors for column in factor.columns]
+            if name != terms[t].name and columns != [name]:
+                continue
+            if attribute.is_dummy_coded:  # the others are no amounts of this one
+                return _term_alone(importance, t)
+            return attribute
+    raise ValueError(
+        f"The model has no term {show(name)}. {suggest(name, importance.attributes.names)}"
+    )
+
+
+def _term_alone(importance: Importance, t: int) -> VariedAttribute:
+    levels = importance.attributes.levels[t]
+    return VariedAttribute(levels.name, [t], np.arange(len(levels))[:, None], is_dummy_coded=False)
+
+
+def notes_on_prices(importance: Importance, coefficients: Array) -> list[str]:
+    """Count, for each column that is named like a price, those who seem to like it higher."""
+    attributes = importance.attributes
+    prices = []
+    for term, levels in zip(attributes.terms, attributes.levels, strict=True):
+        if _is_price(term, levels):
+            prices.append(str(term.factors[0].columns[0]))
+
     notes = []
-    for block in attributes.blocks:
-        if not _is_price(block.tested):
-            continue
-        price = block.tested.name
-        is_backwards = runs_backwards(attributes, coefficients, price)
-        respondents = plural(is_backwards.sum(), "respondent")
-        notes.append(
-            f"The effect of {show(price)} runs backwards for {respondents} "
-            f"({is_backwards.mean():.0%}): their utility rises with it. That is noise, or a price "
-            f"read as quality. See backwards({show(price)})."
-        )
+    for price in dict.fromkeys(prices):
+        is_backwards = runs_backwards(importance, coefficients, price)
+        if is_backwards.any():
+            notes.append(_note_on_price(price, is_backwards))
     return notes
 
 
-def _is_price(levels: Levels) -> bool:
-    """Whether a term is a single attribute, named like a price, whose levels have an order."""
-    if len(levels.variables) != 1 or not lexicon.PRICE_COLUMN.matches(levels.name):
+def _note_on_price(price: str, is_backwards: Array) -> str:
+    respondents = f"{plural(is_backwards.sum(), 'respondent')} ({is_backwards.mean():.0%})"
+    if is_backwards.mean() > _MOST_BY_NOISE:
+        return (
+            f"Utility rises with {show(price)} for {respondents}. If a higher one costs them more, "
+            "check which answer is best, and whether a high price is read as high quality."
+        )
+    return (
+        f"The effect of {show(price)} runs backwards for {respondents}: their utility rises with "
+        "it. That is noise, or a price read as quality."
+        + Wording(f" See backwards({show(price)}).", "")
+    )
+
+
+def _is_price(term: Term, levels: Levels) -> bool:
+    """Whether a term is one column that is named like a price, and whose levels have an order.
+
+    A term that is computed, such as ``1 / price``, may fall as the price rises. Only the usual
+    curves are sure to rise.
+    """
+    factor = term.factors[0]
+    if len(term.factors) > 1 or len(factor.columns) > 1:
         return False
-    return _amounts(levels) is not None
+    column = str(factor.columns[0])
+    if not lexicon.PRICE_COLUMN.matches(column) or lexicon.DISCOUNT_COLUMN.matches(column):
+        return False
+    rises_with_it = factor.name == column or _RISING_CURVE.fullmatch(factor.name)
+    return bool(rises_with_it) and _amounts(levels) is not None
 
 
 def _amounts(levels: Levels) -> Array | None:

@@ -44,7 +44,8 @@ def spread(respondents: IndividualUtilities, values: Array, index: pd.Index) -> 
 def document(respondents: IndividualUtilities, alpha: float) -> Document:
     """Write the summary."""
     header = _header(respondents)
-    notes = notes_on_prices(respondents.attributes, respondents.fitted_coefficients)
+    notes = notes_on_prices(respondents.importance, respondents.fitted_coefficients)
+    notes += respondents.importance.notes
     notes += respondents.notes
     footnotes = [_ON_IMPORTANCE]
     part_worths = _part_worths(respondents)
@@ -140,8 +141,8 @@ def _population(respondents: IndividualUtilities, posterior: Posterior, alpha: f
 
 
 def _importance(respondents: IndividualUtilities) -> pd.DataFrame:
-    terms = pd.Index(respondents.attributes.names, name="term")
-    table = spread(respondents, respondents.importance[respondents.is_fitted], terms)
+    of_fitted = respondents.own_importance.to_numpy()[respondents.is_fitted]
+    table = spread(respondents, of_fitted, respondents.importance.index)
     table["pooled fit"] = respondents.pooled.importance
     return table.rename(columns={"mean": "mean of respondents"})
 
@@ -151,7 +152,7 @@ def _tables_by_respondent(
 ) -> list[Table]:
     """Return the tables with a row for each respondent, which only exports hold."""
     people = respondents.people
-    importance = pd.DataFrame(respondents.importance, people, respondents.attributes.names)
+    importance = respondents.own_importance.rename_axis(columns=None)
     fits = pd.DataFrame({"rsquared": respondents.rsquared, "status": respondents.status}, people)
     if respondents.choice_fit is not None:
         fits["rlh"] = with_gaps(respondents.choice_fit.rlh, respondents.is_fitted)

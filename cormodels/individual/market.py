@@ -1,6 +1,6 @@
 """The simulator: from respondents' utilities to products' shares."""
 
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,13 @@ import pandas as pd
 import scipy
 
 from ..aliases import Array, Data, PerRow
+from ..formula import Factor, factors_of
 from ..limits import MOST_NUMBERS, check_size
 from ..partworths.profiles import Profiles
-from ..phrasing import show, suggest
-from ..tables.frames import as_frame
+from ..phrasing import listing, show, suggest
 from ..validation import Default, check_option
-from .products import plain_levels, without_empty_cells
+from .possible import possible_products
+from .products import levels_by_column
 from .utilities import IndividualUtilities
 
 TIE = 1e-9  # utilities that are closer than this are equal
@@ -148,18 +149,29 @@ def sensitivity(
 ) -> pd.DataFrame:
     """Return the shares as one product takes each level of one attribute."""
     attributes = respondents.attributes
-    market = as_frame(products).astype(object)
-    levels = plain_levels(attributes)
+    market = respondents.market_of(products).astype(object)
+    levels = levels_by_column(attributes, respondents.shown_values)
     _check_named("product", product, list(market.index))
+    _check_has_levels(attribute, levels, factors_of(attributes.terms))
     _check_named("attribute", attribute, list(levels))
 
     variants = market.loc[[product] * len(levels[attribute])].reset_index(drop=True)
     variants[attribute] = levels[attribute]
     by_level = {}
-    for level in without_empty_cells(attributes, variants)[attribute]:
+    for level in possible_products(respondents.importance, variants)[attribute]:
         market.loc[product, attribute] = level
         by_level[level] = shares(respondents, attributes.code(market.infer_objects()), how)
     return pd.DataFrame(by_level).T.rename_axis(attribute)
+
+
+def _check_has_levels(column: Hashable, listed: Container[Hashable], factors: list[Factor]) -> None:
+    """Refuse a column that the formula uses only together with others, as in ``price / size``."""
+    using_it = [factor.name for factor in factors if column in factor.columns]
+    if using_it and column not in listed:
+        raise ValueError(
+            f"The model has {show(column)} only in {listing(using_it)}, so it does not know its "
+            "levels. Call simulate with each value that you want to try."
+        )
 
 
 def _check_named(what: str, name: Hashable, known: list[Hashable]) -> None:

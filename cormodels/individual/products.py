@@ -1,19 +1,20 @@
 """The products that can be made of a study's levels."""
 
-import itertools
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..formula import Factor
+from ..formula import factors_of
 from ..limits import check_size
-from ..notices import warn
 from ..partworths.attributes import Attributes
-from ..phrasing import plural, show, suggest
+from ..partworths.forbidden import Forbidden, read_forbidden
+from ..partworths.importance import Importance
+from ..phrasing import show, suggest
 from ..validation import as_list
+from .possible import fit_dummies, possible_products, warn_of_impossible
 
 # Our judgement: every candidate is put to every respondent, so more would take too long.
 _MOST_CANDIDATES = 200_000
@@ -21,51 +22,66 @@ _MOST_CANDIDATES = 200_000
 LevelsByColumn = dict[Any, list[Any]]
 
 
-def plain_levels(attributes: Attributes) -> LevelsByColumn:
-    """Return the levels of each attribute that is a plain column, and not computed from one."""
+def levels_by_column(
+    attributes: Attributes, shown_values: Mapping[Any, list[Any]]
+) -> LevelsByColumn:
+    """Return the levels of each column, whether it is an attribute itself or only makes one."""
     levels = {}
     for term, block in zip(attributes.terms, attributes.blocks, strict=True):
         for factor in term.factors:
             column = factor.columns[0]
             if factor.name == str(column):
                 levels[column] = block.tested.margin(factor.name).labels.tolist()
+            elif column in shown_values:
+                levels[column] = shown_values[column]
     return levels
 
 
-def combinations(attributes: Attributes, allowed: Mapping[Any, Iterable[Any]]) -> pd.DataFrame:
-    """List every product that the allowed levels make, but for cells that the study lacks.
+def candidate_products(
+    importance: Importance,
+    shown_values: Mapping[Any, list[Any]],
+    *,
+    allowed: pd.DataFrame | Mapping[Hashable, Iterable[Any]] | None,
+    forbidden: Forbidden,
+) -> pd.DataFrame:
+    """List the products to try. An attribute that `allowed` does not name takes all its levels."""
+    tested = levels_by_column(importance.attributes, shown_values)
+    if isinstance(allowed, pd.DataFrame):
+        warn_of_impossible(importance, allowed)
+        candidates = _without_forbidden(allowed, forbidden, tested)
+    else:
+        levels = _allowed_levels(importance.attributes, tested, allowed or {})
+        combinations = _combinations(importance, levels)
+        candidates = possible_products(
+            importance, _without_forbidden(combinations, forbidden, tested)
+        )
+    if not len(candidates):
+        raise ValueError("There are no products left to try. Allow more, or forbid fewer.")
+    return candidates
 
-    An attribute that `allowed` does not name may take any of its levels.
-    """
-    levels = _allowed_levels(attributes, allowed)
-    n_products = math.prod(map(len, levels.values()))
-    check_size("That makes", n_products, "products", most=_MOST_CANDIDATES, mend="Narrow allowed=.")
-    products = pd.DataFrame(itertools.product(*levels.values()), columns=list(levels))
-    return without_empty_cells(attributes, products)
 
-
-def _allowed_levels(attributes: Attributes, allowed: Mapping[Any, Iterable[Any]]) -> LevelsByColumn:
+def _allowed_levels(
+    attributes: Attributes, tested: LevelsByColumn, allowed: Mapping[Any, Iterable[Any]]
+) -> LevelsByColumn:
     """Return the levels to try for every attribute, and refuse any that the study did not have."""
-    levels = plain_levels(attributes)
-    factors = [factor for term in attributes.terms for factor in term.factors]
-    if any(factor.columns[0] not in levels for factor in factors):
+    factors = factors_of(attributes.terms)
+    if any(column not in tested for factor in factors for column in factor.columns):
         raise ValueError(
             "The formula computes an attribute, so pass the candidates as a DataFrame."
         )
 
+    # A line has a utility between its tested values too, and an expression may take any value.
+    needs_tested_level = {factor.name for factor in factors if not factor.degree}
+    levels = dict(tested)
     for name, given in allowed.items():
-        if name not in levels:
+        if name not in tested:
             raise ValueError(
-                f"allowed= names {show(name)}, which is no attribute. {suggest(name, levels)}"
+                f"allowed= names {show(name)}, which is no attribute. {suggest(name, tested)}"
             )
-        if not _is_linear(name, factors):  # a line has a utility between its tested values too
-            _check_levels(name, as_list(given), levels[name])
+        if str(name) in needs_tested_level:
+            _check_levels(name, as_list(given), tested[name])
         levels[name] = as_list(given)
     return levels
-
-
-def _is_linear(column: Hashable, factors: Sequence[Factor]) -> bool:
-    return any(factor.degree for factor in factors if factor.columns[0] == column)
 
 
 def _check_levels(name: Hashable, given: list[Any], tested: list[Any]) -> None:
@@ -74,22 +90,41 @@ def _check_levels(name: Hashable, given: list[Any], tested: list[Any]) -> None:
             raise ValueError(f"{show(name)} has no level {show(level)}. {suggest(level, tested)}")
 
 
-def without_empty_cells(attributes: Attributes, products: pd.DataFrame) -> pd.DataFrame:
-    """Leave out the products with a combination of levels that no profile had.
+def _combinations(importance: Importance, levels: LevelsByColumn) -> pd.DataFrame:
+    """Cross the levels of all columns, and drop at once what the dummies so far rule out.
 
-    A crossed term has a part-worth for each combination that occurred, and none for the others.
+    Twenty dummies of one attribute make 21 products, and not a million.
     """
-    is_known = np.ones(len(products), dtype=bool)
-    for term, levels in zip(attributes.terms, attributes.levels, strict=True):
-        categorical = levels.free
-        if not categorical or len(categorical.variables) <= 1:
-            continue
-        tested_cells = set(categorical.keys())
-        columns = [factor.apply(products) for factor in term.factors if not factor.degree]
-        cells = zip(*columns, strict=True)
-        is_known &= np.array([cell in tested_cells for cell in cells], dtype=bool)
+    dummy_sets = [attribute for attribute in importance.varied if attribute.is_dummy_coded]
+    products = pd.DataFrame(index=[0])
+    for column, values in levels.items():
+        n_products = len(products) * len(values)
+        if not dummy_sets:
+            n_products = math.prod(map(len, levels.values()))
+        check_size(
+            "That makes", n_products, "products", most=_MOST_CANDIDATES, mend="Narrow allowed=."
+        )
+        products = products.merge(pd.DataFrame({column: values}), how="cross")
+        for dummies in dummy_sets:
+            products = products[fit_dummies(importance.attributes, dummies, products)]
+    return products.reset_index(drop=True)
 
-    if not is_known.all():
-        left_out = plural((~is_known).sum(), "product")
-        warn("untested-combination", f"Left out {left_out} with a combination that no profile had.")
-    return products[is_known]
+
+def _without_forbidden(
+    products: pd.DataFrame, forbidden: Forbidden, tested: LevelsByColumn
+) -> pd.DataFrame:
+    """Leave out the products that have a forbidden combination."""
+    # A rule may name a level of the study that no candidate has, or a price that only they have.
+    known = {}
+    for name, column in products.items():
+        known[name] = list(dict.fromkeys([*tested.get(name, []), *column.tolist()]))
+    names = list(known)
+
+    is_forbidden = np.zeros(len(products), bool)
+    for combination in read_forbidden(forbidden, known):
+        matches = []
+        for attribute, positions in combination.items():
+            name = names[attribute]
+            matches.append(products[name].isin([known[name][level] for level in positions]))
+        is_forbidden |= np.all(matches, axis=0)
+    return products[~is_forbidden]

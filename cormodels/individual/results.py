@@ -1,6 +1,7 @@
 """The respondents' own utilities, and the market that they make."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from ..aliases import Data, PerRow, Seed
 from ..notices import keeps_warnings
+from ..partworths.forbidden import Forbidden
 from ..report import Axes, Document, Drawing, Figure, drawing
 from ..results.base import Results
 from ..results.bootstrap import Bootstrap
@@ -17,8 +19,9 @@ from . import display, market, share_intervals, willingness
 from .backwards import runs_backwards
 from .holdout import Holdout, predict_answers
 from .market import FIRST_CHOICE, Rule
+from .possible import warn_of_untested_pairs
 from .posterior import population_table
-from .products import combinations
+from .products import candidate_products
 from .segments import Segments, cluster
 from .utilities import IndividualUtilities, with_gaps
 
@@ -41,8 +44,6 @@ class IndividualResults(Results):
         How the answers were scored; ``"logit"`` for choices.
     part_worths : DataFrame
         Respondents by ``(term, level)``.
-    importance : DataFrame
-        Respondents by terms.
     rsquared : Series
         For choices, McFadden's.
     status : Series
@@ -80,11 +81,9 @@ class IndividualResults(Results):
         self._respondents = respondents
 
         people = respondents.people
-        terms = pd.Index(respondents.attributes.names, name="term")
         self.part_worths = pd.DataFrame(
             respondents.coefficients[:, :-1], people, respondents.attributes.index, copy=True
         )
-        self.importance = pd.DataFrame(respondents.importance, people, terms, copy=True)
         self.rsquared = pd.Series(respondents.rsquared, people, name="rsquared", copy=True)
         self.status = respondents.status.copy()
         self.weights = pd.Series(respondents.weights, people, name="weight", copy=True)
@@ -92,6 +91,28 @@ class IndividualResults(Results):
             self.converged = not (respondents.status == "not converged").any()
         else:
             self.converged = respondents.posterior.draws.convergence.is_good
+
+    @cached_property
+    def importance(self) -> pd.DataFrame:
+        """Respondents by attributes: each one's range, as a share of the sum of their ranges."""
+        self._respondents.importance.warn_of_overlap()
+        return self._respondents.own_importance.copy()
+
+    @property
+    def none_utility(self) -> pd.Series:
+        """Each respondent's utility of choosing nothing, after choices that offered it.
+
+        It is on the scale of `part_worths`: a respondent prefers a product to nothing if the sum
+        of its part-worths is higher. `predict` has already taken it off.
+        """
+        respondents = self._respondents
+        if not respondents.has_none:
+            raise ValueError(
+                "none_utility needs a choice model in which people could choose nothing. Mark "
+                "those rows with none=."
+            )
+        # "None" lies as far below a product as the intercept is above 0.
+        return pd.Series(-respondents.coefficients[:, -1], respondents.people, name=market.NONE)
 
     @property
     def population(self) -> pd.DataFrame:
@@ -236,7 +257,7 @@ class IndividualResults(Results):
         Parameters
         ----------
         price : str
-            A term whose levels are numbers, or have an order.
+            An attribute whose levels are numbers, or have an order.
 
         Returns
         -------
@@ -259,7 +280,7 @@ class IndividualResults(Results):
         {'Ann': False, 'Bob': False, 'Cy': False}
         """
         respondents = self._respondents
-        marks = runs_backwards(respondents.attributes, respondents.fitted_coefficients, price)
+        marks = runs_backwards(respondents.importance, respondents.fitted_coefficients, price)
         return pd.Series(marks, respondents.people[respondents.is_fitted], name="backwards")
 
     def simulate(
@@ -319,7 +340,7 @@ class IndividualResults(Results):
         >>> each.simulate(products).round(2).to_dict()
         {'ours': 0.33, 'theirs': 0.67}
         """
-        coded = self._respondents.attributes.code(products)
+        coded = self._respondents.code_market(products)
         return market.shares(self._respondents, coded, Rule(rule, weights, exponent, units))
 
     @keeps_warnings
@@ -383,7 +404,7 @@ class IndividualResults(Results):
         >>> intervals.index.tolist()
         ['ours', 'theirs']
         """
-        coded = self._respondents.attributes.code(products)
+        coded = self._respondents.code_market(products)
         how = Rule(rule, weights, exponent, units)
         replicates = share_intervals.bootstrap(self._respondents, coded, how, n_reps, rng)
         return Bootstrap(self.model, self.nobs, replicates)
@@ -441,6 +462,7 @@ class IndividualResults(Results):
         competitors: Data,
         *,
         allowed: pd.DataFrame | Mapping[Hashable, Iterable[Any]] | None = None,
+        forbidden: Forbidden = (),
         n: int = 5,
         rule: str = FIRST_CHOICE,
         weights: PerRow = None,
@@ -455,7 +477,10 @@ class IndividualResults(Results):
             The products already in the market.
         allowed : dict or DataFrame, optional
             The levels allowed for some attributes, or a row for each candidate. By default every
-            combination is tried.
+            combination is tried, but for dummies that contradict each other.
+        forbidden : dict or list of dict, optional
+            Combinations that no product may have, as in `make_design`:
+            ``{"brand": "A", "price": [10, 15]}`` rules out brand A at either price.
         n : int
             How many products to return.
         rule, weights, exponent, units
@@ -484,20 +509,22 @@ class IndividualResults(Results):
         [{'brand': 'A', 'price': 20, 'share': 0.33}]
         """
         check_count("n", n)
-        attributes = self._respondents.attributes
-        if isinstance(allowed, pd.DataFrame):
-            candidates = allowed
-        else:
-            candidates = combinations(attributes, allowed or {})
+        respondents = self._respondents
+        candidates = candidate_products(
+            respondents.importance, respondents.shown_values, allowed=allowed, forbidden=forbidden
+        )
         shares = market.entry_shares(
-            self._respondents,
-            attributes.code(candidates),
-            attributes.code(competitors),
+            respondents,
+            respondents.attributes.code(candidates),
+            respondents.code_market(competitors),
             Rule(rule, weights, exponent, units),
         )
         share_column = pd.Series(shares, name="share")
         with_shares = pd.concat([candidates.reset_index(drop=True), share_column], axis=1)
         best = np.argsort(-shares, kind="stable")[:n]
+        if not isinstance(allowed, pd.DataFrame):  # the user vouches for their own list
+            winners = candidates.iloc[best]
+            warn_of_untested_pairs(respondents.importance, respondents.level_codes, winners)
         ranks = pd.RangeIndex(1, len(best) + 1, name="rank")
         return with_shares.iloc[best].set_axis(ranks)
 

@@ -76,9 +76,8 @@ class Segments(Results):
         attributes = respondents.attributes
         self._means = averaging @ respondents.fitted_coefficients
         self.part_worths = pd.DataFrame(self._means[:, :-1], segments, attributes.index, copy=True)
-        importance = averaging @ respondents.importance[respondents.is_fitted]
-        terms = pd.Index(attributes.names, name="term")
-        self.importance = pd.DataFrame(importance, segments, terms)
+        importance = averaging @ respondents.own_importance.to_numpy()[respondents.is_fitted]
+        self.importance = pd.DataFrame(importance, segments, respondents.importance.index)
 
     @cached_property
     def pvalue(self) -> float:

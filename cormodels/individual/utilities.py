@@ -1,6 +1,6 @@
 """Each respondent's part-worths, whichever model found them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -8,13 +8,17 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array, PerRow
+from ..aliases import Array, Data, PerRow
 from ..partworths.attributes import Attributes
+from ..partworths.importance import Importance
 from ..partworths.profiles import Profiles
+from ..partworths.together import InRows
 from ..phrasing import Wording, option
 from ..tables.arguments import aligned, as_weights
 from ..validation import check_option
 from .comparable import Comparable
+from .offers import StudyColumns, one_market
+from .possible import warn_of_impossible
 from .posterior import Posterior
 
 SHRINK = Wording("individual(shrink=True)", "--shrink")
@@ -105,7 +109,7 @@ class Pooled(NamedTuple):
     """The fit of all respondents together."""
 
     coefficients: Array  # the intercept last
-    importance: Array  # of each term
+    importance: Array  # of each attribute
     line: Line | None = None
 
 
@@ -132,6 +136,10 @@ class IndividualUtilities:
     ----------
     attributes : Attributes
         The terms, which say what each coefficient stands for.
+    level_codes : sequence of ndarray
+        For each term, the level of every product that was shown.
+    shown_values : mapping
+        The values of each column that the formula only computes with, as in ``log(price)``.
     coefficients : ndarray, (respondents, coefficients)
         The intercept is last. The row of a respondent who could not be fitted is NaN.
     status : Series
@@ -148,6 +156,8 @@ class IndividualUtilities:
         The model's formula, and how its answers were scored; ``"logit"`` for choices.
     groups : label or None
         The column that names the respondents, if one does.
+    study_columns : StudyColumns
+        What tells rows of the study from a list of products.
     direction_doubt : str or None
         Why higher may not mean preferred, as the rest of a sentence that begins with a purpose.
     notes : sequence of str
@@ -164,11 +174,13 @@ class IndividualUtilities:
         The errors of the coefficients, if each respondent was fitted alone.
     choice_fit : RootLikelihoods, optional
         How well the answers fit, if they are choices.
-    fitted_to : Seen, optional
+    fitted_to : AnsweredRows, optional
         The rows of the fit, so that they are noticed if they come back as hold-outs.
     """
 
     attributes: Attributes
+    level_codes: Sequence[Array]
+    shown_values: Mapping[Hashable, list[Any]]
     coefficients: Array
     status: pd.Series
     weights: Array
@@ -179,6 +191,7 @@ class IndividualUtilities:
     formula: str
     scale: str
     groups: Hashable
+    study_columns: StudyColumns
     direction_doubt: str | None
     notes: Sequence[str]
     line: Line | None = None
@@ -204,9 +217,15 @@ class IndividualUtilities:
         return self.coefficients[self.is_fitted]
 
     @cached_property
-    def importance(self) -> Array:
-        """Each term's share of the summed ranges, as respondents by terms."""
-        return self.attributes.importance(self.coefficients.T).T
+    def importance(self) -> Importance:
+        """The attributes that were varied, which share the importance."""
+        return Importance.of(self.attributes, InRows(self.level_codes))
+
+    @cached_property
+    def own_importance(self) -> pd.DataFrame:
+        """Each attribute's share of the summed ranges, as respondents by attributes."""
+        shares = self.importance.shares(self.coefficients.T).T
+        return pd.DataFrame(shares, self.people, self.importance.index)
 
     @property
     def voters(self) -> Array:
@@ -217,6 +236,16 @@ class IndividualUtilities:
         if self.posterior is None:
             return self.fitted_coefficients[None]
         return self.posterior.voters
+
+    def market_of(self, products: Data) -> pd.DataFrame:
+        """Return the user's products, with a warning if they cannot be one market."""
+        offers = one_market(products, self.study_columns)
+        warn_of_impossible(self.importance, offers)
+        return offers
+
+    def code_market(self, products: Data) -> Profiles:
+        """Do the same, and code them."""
+        return self.attributes.code(self.market_of(products))
 
     def line_in(self, units: str) -> Line:
         """Return, as columns, what turns the fitted respondents' utilities into these units."""

@@ -16,7 +16,7 @@ from ..exceptions import DesignWarning
 from ..notices import warn
 from ..partworths.attributes import Attributes
 from ..partworths.coding import Reference, recoded, references
-from ..partworths.pricing import place_of_slope
+from ..partworths.pricing import place_of_slope, warn_of_amounts_at_zero
 from ..phrasing import show
 from .posterior import Posterior, credible_limits
 
@@ -31,6 +31,7 @@ def willingness_to_pay(
 ) -> pd.DataFrame:
     """Tabulate the median premium for each level, with its interval, and the quartiles."""
     place = place_of_slope(attributes, str(price))
+    warn_of_amounts_at_zero(attributes)
     contrasts = recoded(attributes, np.eye(attributes.width), references(attributes, reference))
     gains = np.delete(contrasts[:-1], place, axis=0)
     slope = contrasts[[place]]

@@ -13,6 +13,7 @@ levels are worth. The same utilities are written in three ways:
     since adding a constant to all of one term's and taking it from another's changes nothing.
 
 ===================  ===========================================================================
+`counted`            the levels that each term has in the data, and each row's level
 `design`             how the terms nest and correlate, and least squares for their part-worths
 `profiles`           products, as the few coefficients that each one sums
 `term_coefficients`  which coefficients one term has
@@ -20,6 +21,12 @@ levels are worth. The same utilities are written in three ways:
 `basis`              parameters for the coefficients
 `coding`             coefficients that sum to zero, or that are zero at reference levels
 `estimates`          coefficients with their covariance: tables, contrasts and Wald's test
+`traits`             variables that describe the respondent, and how to take them out of the terms
+`together`           which levels of different terms were shown together
+`varied`             the attributes that the study varied, however many terms each one has
+`importance`         those attributes' ranges of utility
+`diagnostics`        warnings about the numbers that an attribute has
+`forbidden`          combinations of levels that no product may have
 `pricing`            willingness to pay, and ideal points
 `wald`               the public methods that conjoint and choice results get from all this
 ===================  ===========================================================================

@@ -22,7 +22,6 @@ from ..formula import (
     pair_index,
     recode,
 )
-from ..linalg import reciprocal
 from ..notices import warn
 from ..phrasing import listing, plural, show
 from ..tables.frames import as_frame
@@ -109,6 +108,16 @@ class Attributes:
         """For each term, the positions of the terms that it contains."""
         return lower_terms(self.levels)
 
+    @cached_property
+    def column_ranges(self) -> Array:
+        """About how far a unit of each coefficient but the intercept can move a utility."""
+        ranges = []
+        for block in self.blocks:
+            linear = block.levels.linear
+            spread = 1.0 if linear is None else np.ptp(block.levels.numbers(linear.name))
+            ranges.append(np.tile(spread ** np.array(block.powers), block.n_free_levels))
+        return np.concatenate(ranges)
+
     @property
     def is_linear(self) -> bool:
         """Whether any term is linear. If none is, the coefficients are the part-worths."""
@@ -187,30 +196,40 @@ class Attributes:
             part_worths.append(block.at(block.levels).dot(coefficients[span]))
         return np.concatenate(part_worths)
 
-    def at_levels(self, coefficients: Array) -> list[Array]:
+    def at_levels(self, coefficients: Array, *, every_value: bool = False) -> list[Array]:
         """Return each term's part-worths at its `tested` levels, a slope's about their middle.
 
         The mean of a crossed slope at each free level goes to its `holder_of_constants`. So
         brands are compared at the prices that were shown, and not at a price of 0.
+
+        With `every_value`, a slope is given at all the values of its number, however many.
         """
         part_worths = [coefficients[span] for span in self.spans]
         for t, block in enumerate(self.blocks):
             if block.levels.linear is None:
                 continue
-            on_curve = block.at(block.tested).dot(part_worths[t])
+            own = coefficients[self.spans[t]]
             holder = self.holder_of_constants(t)
-            groups = self._codes_in_holder(block.tested, holder)
-            members = _indicators(groups)
-            group_means = (members / members.sum(axis=0)).T @ on_curve
-            part_worths[t] = on_curve - group_means[groups]
+            members = _indicators(self._codes_in_centring(t, block.tested))
+            group_means = (members / members.sum(axis=0)).T @ block.at(block.tested).dot(own)
+            shown = block.levels if every_value else block.tested
+            groups = self._codes_in_centring(t, shown)
+            part_worths[t] = block.at(shown).dot(own) - group_means[groups]
             if holder is not None:  # not +=, which would write into the caller's coefficients
                 part_worths[holder] = part_worths[holder] + group_means
         return part_worths
 
-    def importance(self, coefficients: Array) -> Array:
-        """Return each term's range as a share of the sum of the ranges; 0 if all are 0."""
-        ranges = np.stack([np.ptp(term, axis=0) for term in self.at_levels(coefficients)])
-        return ranges * reciprocal(ranges.sum(axis=0))
+    def _codes_in_centring(self, t: int, levels: Levels) -> Array:
+        """Return, for some levels of a slope, the line about whose middle each is taken.
+
+        A slope that is crossed with a trait has no constants anywhere, since they cannot sway a
+        choice. Its lines would lie apart by an amount that depends on the number's origin.
+        """
+        block = self.blocks[t]
+        holder = self.holder_of_constants(t)
+        if holder is None and block.levels.free is not None and 0 not in block.powers:
+            return levels.within(block.levels.free)
+        return self._codes_in_holder(levels, holder)
 
     def lowest_utility(self, coefficients: Array) -> Array:
         """Return the utility of the worst levels together.

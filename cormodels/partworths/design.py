@@ -312,18 +312,6 @@ class Design:
         averages = [self.level_averages(margin, part_worths) for margin in self.margin_terms]
         return with_dimensions(np.vstack([no_rows, *averages]), category_index(self.margin_terms))
 
-    # Importance
-
-    def importance(self, part_worths: Array) -> Array:
-        """Return each term's range as a share of the sum of ranges; levels are on the last axis."""
-        ranges = np.stack([np.ptp(part_worths[..., span], axis=-1) for span in self.spans], axis=-1)
-        return ranges * reciprocal(ranges.sum(axis=-1, keepdims=True))
-
-    def labelled_importance(self, part_worths: Array) -> pd.Series:
-        """Return the `importance` of one set of part-worths, labelled by term."""
-        terms = pd.Index(self.names, name="term")
-        return pd.Series(self.importance(part_worths), terms, name="importance")
-
 
 def _is_identified(null_space: Array) -> Array:
     """Mark the levels that no row of the null space would change."""

@@ -114,7 +114,27 @@ class Estimates:
         vectors = np.column_stack([self.values, self.drift, self.probe])
         values, drift, probe = function(vectors).T
         covariance = function(function(self.covariance).T)  # A V A', since V is symmetric
-        return replace(self, values=values, covariance=covariance, drift=drift, probe=probe)
+        mapped = replace(self, values=values, covariance=covariance, drift=drift, probe=probe)
+        return mapped.with_exact_zeros()
+
+    def with_exact_zeros(self) -> Estimates:
+        """Set to 0, with its variance, each coefficient that is zero whatever the answers.
+
+        A brand that was shown at one price has such a cell in ``brand * price``. Its estimate and
+        its error are both rounding error, and their ratio would pass for a t.
+        """
+        attributes = self.attributes
+        sizes = np.abs(self.probe[:-1]) * attributes.column_ranges
+        # A term that contains no other is never zero as a whole, so the least of them is a measure.
+        terms = zip(attributes.spans, attributes.lower, strict=True)
+        ordinary_size = min(sizes[span].max() for span, lower in terms if not lower)
+        can_vary = np.append(sizes >= _CANCELLED * ordinary_size, True)  # with the intercept
+        return replace(
+            self,
+            values=np.where(can_vary, self.values, 0),
+            covariance=self.covariance * np.outer(can_vary, can_vary),
+            probe=np.where(can_vary, self.probe, 0),
+        )
 
     def coded(self, coding: str, reference: Reference | None) -> Estimates:
         """Write the coefficients so that they sum to zero, or against reference levels."""

@@ -9,9 +9,9 @@ import scipy
 
 from ..aliases import Array
 from ..exceptions import DesignWarning
-from ..formula import Levels, as_written
+from ..formula import Factor, Levels, as_written, factors_of
 from ..notices import warn
-from ..phrasing import show, suggest
+from ..phrasing import listing, show, suggest
 from .attributes import Attributes
 from .estimates import Estimates
 
@@ -80,6 +80,8 @@ def willingness_to_pay(estimates: Estimates, price: Hashable, alpha: float) -> p
             f"{show(price)} is confounded with other terms, so it prices nothing. Drop one of them."
         )
 
+    warn_of_amounts_at_zero(estimates.attributes)
+
     covariance = estimates.known_covariance
     ratios = PriceRatios(
         gains=estimates.values[others],
@@ -94,8 +96,7 @@ def willingness_to_pay(estimates: Estimates, price: Hashable, alpha: float) -> p
     if ratios.slope_margin(critical_t) <= 0:
         _warn_of_weak_slope(price, utilities["t"].iloc[slope_place])
 
-    # An amount is 0 just when its gain is, so the p-values stay. Adding 0.0 turns the -0.0 of a
-    # reference level into 0.0.
+    # An amount is 0 just when its gain is, so the p-values stay.
     table = utilities.iloc[others].copy()
     table["coef"] = ratios.amounts + 0.0  # which turns -0.0 into 0.0
     table["std err"] = ratios.standard_errors()
@@ -127,24 +128,63 @@ def _warn_of_weak_slope(price: Hashable, t_value: float) -> None:
 
 
 def place_of_slope(attributes: Attributes, name: str) -> int:
-    """Return the position of the one slope of a price, named as ``price`` or ``linear(price)``."""
-    if name not in attributes.names:
-        name = name.removeprefix("linear(").removesuffix(")")
-    terms_with_price = [t for t, levels in enumerate(attributes.levels) if name in levels.parts]
-    if not terms_with_price:
-        raise ValueError(
-            f"The model has no attribute {show(name)}. {suggest(name, attributes.names)}"
-        )
+    """Return the position of the one slope of a price, named with or without its ``linear()``."""
+    price = _factor_called(name, factors_of(attributes.terms))
+    column = price.columns[0]
+    # Any other term that is made of the same column changes with the price too.
+    terms_with_price = []
+    for t, term in enumerate(attributes.terms):
+        if any(column in factor.columns for factor in term.factors):
+            terms_with_price.append(t)
 
     t = terms_with_price[0]
     block = attributes.blocks[t]
     is_one_slope = block.levels.linear is not None and len(block) == 1
     if len(terms_with_price) > 1 or not is_one_slope:
+        terms = listing(attributes.names[t] for t in terms_with_price)
         raise ValueError(
-            f"Willingness to pay needs one slope for {show(name)}. Write it as "
-            f"linear({as_written(name)}), neither squared nor crossed."
+            f"Willingness to pay needs one slope for {show(column)}, but the model has it in "
+            f"{terms}. Write it once, as linear({as_written(column)}), neither squared nor crossed."
         )
     return attributes.spans[t].start
+
+
+def _factor_called(name: str, factors: list[Factor]) -> Factor:
+    for factor in factors:
+        spellings = {factor.name.replace(" ", ""), str(factor.written).replace(" ", "")}
+        typed = name.replace(" ", "")
+        if name == factor.name or spellings & {typed, f"linear({typed})"}:
+            return factor
+
+    made_of_it = [factor.name for factor in factors if name in map(str, factor.columns)]
+    if made_of_it:
+        raise ValueError(
+            f"The model has {show(name)} only in {listing(made_of_it)}, so a unit of it has no one "
+            f"worth. Write linear({as_written(name)}), or name that term for amounts in its units."
+        )
+    names = [factor.name for factor in factors]
+    raise ValueError(f"The model has no attribute {show(name)}. {suggest(name, names)}")
+
+
+def warn_of_amounts_at_zero(attributes: Attributes) -> None:
+    """Warn of levels that are crossed with a slope, if they are priced where nobody saw them."""
+    for t, levels in enumerate(attributes.levels):
+        holder = attributes.holder_of_constants(t)
+        if levels.linear is None or holder is None:
+            continue
+        number = levels.linear.name
+        tested = levels.numbers(number)
+        if tested.min() <= 0 <= tested.max():
+            continue
+        warn(
+            "amounts-at-zero",
+            f"The amounts for {show(attributes.names[holder])} hold where {show(number)} is 0, "
+            f"but that ran from {tested.min():g} to {tested.max():g}.",
+            mend="For the amounts at a value that matters, subtract it inside linear(), as in "
+            f"linear(x - {np.median(tested):g}).",
+            place=[attributes.names[holder], number],
+            category=DesignWarning,
+        )
 
 
 def ideal_points(attributes: Attributes, coefficients: Array) -> list[str]:

@@ -102,9 +102,14 @@ class TermCoefficients:
         shown = []
         for place in np.unique(first_places):
             positions = np.flatnonzero(first_places == place)
-            evenly_spaced = np.linspace(0, len(positions) - 1, _MOST_VALUES_SHOWN)
-            shown.append(positions[evenly_spaced.round().astype(int)])
+            shown.append(positions[positions_to_show(len(positions))])
         return self.levels.select(np.unique(np.concatenate(shown)))
+
+
+def positions_to_show(n_values: int) -> Array:
+    """Pick a few of a number's rising values, evenly from end to end."""
+    evenly_spaced = np.linspace(0, n_values - 1, _MOST_VALUES_SHOWN)
+    return np.unique(evenly_spaced.round().astype(int))
 
 
 def _label(free_level: Any, power: int) -> Any:

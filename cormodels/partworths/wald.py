@@ -22,6 +22,11 @@ class WaldInference:
     # A results class must supply the first two of these, and may replace the other three.
 
     @property
+    def _terms_without_worth(self) -> list[str]:
+        """The terms that say how generously someone rates, and nothing of a product."""
+        return []
+
+    @property
     def _estimates(self) -> Estimates:
         """The coefficients of `params` and the intercept, with their covariance."""
         raise NotImplementedError
@@ -369,4 +374,5 @@ class WaldInference:
         P       0.0     0.0     0.0
         """
         coded = self._trusted().coded("reference", reference)
-        return willingness_to_pay(coded, price, alpha)
+        table = willingness_to_pay(coded, price, alpha)
+        return table.drop(index=self._terms_without_worth, level="term")

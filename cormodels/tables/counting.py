@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..formula import check_row_by_row, factors_of
+from ..formula import check_row_by_row, factors_of, warn_of_misreadings
 from ..heuristics.weights import MOST_SEARCHED_ROWS, WeightedRows
 from ..inference.sampling import SamplingDesign
 from ..validation import Default
@@ -135,8 +135,8 @@ def _warn_of_terms(plan: Plan, tally: Tally) -> None:
     """Warn of terms that were counted as written, but that were probably meant otherwise."""
     warn_of_measurements(tally.levels[: len(plan.categorical)])
     warn_of_choices([variable for term in tally.levels for variable in term.variables])
-    for factor in factors_of(plan.categorical):
-        factor.warn_if_idle()
+    takes_linear = plan.takes_linear or plan.restricts
+    warn_of_misreadings(factors_of(plan.categorical), takes_linear=takes_linear)
 
     # Someone who says what to do with gaps expects that to reach a text such as "NA" too.
     if not isinstance(plan.missing, Default) and plan.missing != "keep":

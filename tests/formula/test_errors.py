@@ -8,7 +8,7 @@ import pytest
 
 import cormodels as cm
 from cormodels import DataWarning
-from cormodels.formula import UnknownColumnError, UnseenLevelError, parse
+from cormodels.formula import UnknownColumnError, UnseenLevelError, parse, warn_of_misreadings
 from cormodels.notices import notice_of
 from cormodels.phrasing import for_command, option
 
@@ -105,7 +105,7 @@ def test_a_warning_of_the_parser_has_its_record(formula, code, place):
 def test_a_part_without_effect_has_its_record(term, code):
     factor = parse(term, ["a", "k"]).right[0].factors[0]
     with pytest.warns(DataWarning) as caught:
-        factor.warn_if_idle()
+        warn_of_misreadings([factor], takes_linear=True)
     notice = notice_of(caught[0].message)
     assert (notice.code, notice.place) == (code, (factor.name,))
     assert notice.mend

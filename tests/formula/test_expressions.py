@@ -118,7 +118,7 @@ def rho(formula, data):
         ("I((k^2 > 50) ^ p)", lambda d: (d.k**2 > 50) ^ d.p),
         ("I(p & k > 9)", lambda d: d.p & (d.k > 9)),
         ("I(k & 4 > 0)", lambda d: (d.k & 4) > 0),
-        ("p | q", lambda d: d.p | d.q),
+        ("I(p | q)", lambda d: d.p | d.q),
         ("log(k)", lambda d: np.log(d.k)),
         ("I(sqrt(k) + exp(x) + log(k, 2))", lambda d: np.sqrt(d.k) + np.exp(d.x) + np.log2(d.k)),
         ("ifelse(p == TRUE, k, x)", lambda d: np.where(d.p, d.k, d.x)),

@@ -11,6 +11,8 @@ from helpers import close
 from cormodels.formula import cross, encode, parse
 from cormodels.partworths.attributes import Attributes
 from cormodels.partworths.coding import recoded, references
+from cormodels.partworths.importance import Importance
+from cormodels.partworths.together import InRows
 
 PRODUCTS = pd.DataFrame(
     itertools.product("ABC", ["large", "small"], [10, 20, 40]), columns=["brand", "size", "price"]
@@ -97,7 +99,8 @@ def test_a_reference_cell_that_was_never_shown_is_refused():
 def test_importance_is_the_share_of_the_ranges_and_a_slope_spans_the_tested_values():
     attributes = attributes_of("brand + size + linear(price)")
     coefficients = np.array([1, 0, -3, 0.5, -0.5, -0.1, 7])
-    close(attributes.importance(coefficients), np.array([4, 1, 3]) / 8)
+    importance = Importance.of(attributes, InRows([]))
+    close(importance.shares(coefficients), np.array([4, 1, 3]) / 8)
 
 
 def test_the_lowest_utility_is_that_of_the_worst_product():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...aliases import Data, PerRow
-from ...formula import parse_terms
+from ...formula import factors_of, parse_terms, warn_of_bars
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions
@@ -171,6 +171,7 @@ class CanCorr(Stamped):
             model._data = of_chunks(
                 parsed.right, parsed.left, source, arguments=arguments, missing=missing
             )
+        warn_of_bars(factors_of(parsed.left + parsed.right))
         return model
 
     @keeps_warnings

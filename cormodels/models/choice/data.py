@@ -13,29 +13,41 @@ from ...aliases import Array, Matrix, PerRow
 from ...exceptions import FormulaError
 from ...formula import (
     Factor,
+    Levels,
     Term,
+    as_written,
     check_linear,
-    cross,
     encode,
     factors_of,
+    warn_of_misreadings,
     with_shared_parts,
 )
 from ...heuristics.weights import WeightedRows
-from ...individual.traits import CountedTerms, constant_within
+from ...individual.offers import StudyColumns
 from ...inference.sampling import SamplingDesign
 from ...limits import check_size
 from ...partworths.attributes import Attributes
+from ...partworths.counted import CountedTerms, count_terms, values_computed_with
+from ...partworths.diagnostics import warn_of_slips
+from ...partworths.importance import Importance
 from ...partworths.profiles import Profiles
-from ...phrasing import listing
+from ...partworths.traits import constant_within
+from ...phrasing import listing, show
 from ...tables import SamplingArguments, Source
 from ...tables.arguments import named_columns
-from ...tables.diagnostics import warn_of_measurements, warn_of_weights
+from ...tables.diagnostics import (
+    warn_of_choices,
+    warn_of_measurements,
+    warn_of_spelt_gaps,
+    warn_of_weights,
+)
 from ...tables.limits import check_usable, check_varies
-from ...tables.marks import as_marks
 from ...tables.plan import parse_two_sided
 from ...tables.preparation import SamplingColumns, prepare_rows
-from .layout import TaskArguments, TaskLayout, lay_out, number_tasks
-from .none_option import guess_none, marking_columns, parse_none
+from ...validation import Default
+from .layout import TaskLayout, lay_out, number_tasks
+from .marks import marking_columns, parse_mark
+from .rows import TaskArguments, sort_fitted_rows
 
 # Our judgement: each step of the fit decomposes a dense matrix of this order, which is 200 MB.
 _MOST_COEFFICIENTS = 5000
@@ -55,8 +67,10 @@ class ChoiceData:
         How the tasks were read.
     layout : TaskLayout
         The alternatives, task by task. Every array of alternatives is in this order.
-    counted : Counted
+    counted : CountedTerms
         The terms, and the levels of those alternatives that are products.
+    shown_values : mapping
+        The values of each column that the formula only computes with, as in ``log(price)``.
     index : Index, (alternatives,)
         The label of each alternative's row.
     sampling : SamplingDesign
@@ -73,6 +87,7 @@ class ChoiceData:
     arguments: TaskArguments
     layout: TaskLayout
     counted: CountedTerms
+    shown_values: Mapping[Hashable, list[Any]]
     index: pd.Index
     sampling: SamplingDesign
     groups: Hashable
@@ -89,6 +104,16 @@ class ChoiceData:
         """Whether respondents could choose nothing."""
         return bool(self.layout.is_none.any())
 
+    @property
+    def study_columns(self) -> StudyColumns:
+        """What tells rows of this study from a list of products."""
+        arguments = self.arguments
+        return StudyColumns(
+            occasion=named_columns(self.groups, arguments.task),
+            none=arguments.none if isinstance(arguments.none, Factor) else None,
+            available=arguments.available if isinstance(arguments.available, Factor) else None,
+        )
+
     @cached_property
     def attributes(self) -> Attributes:
         """The terms, with those parts of them whose own effects the choices cannot show."""
@@ -99,6 +124,21 @@ class ChoiceData:
             if names:
                 traits.append(levels.margin(*names))
         return Attributes(self.counted.terms, self.counted.levels, traits)
+
+    @cached_property
+    def importance(self) -> Importance:
+        """The attributes that were varied, which share the importance."""
+        task = self.layout.task[~self.layout.is_none]
+        traits = self._traits(task)
+        return Importance.of_rows(self.attributes, self.counted.codes, traits, self.weights[task])
+
+    def _traits(self, task: Array) -> list[str]:
+        """Name the variables that describe the chooser, given the task of each product."""
+        respondents = self.sampling.respondents
+        # Against "none", an attribute that all of a task's products share still sways the choice.
+        if self.has_none and respondents is not None:
+            return constant_within(self.counted, respondents.codes[task])
+        return constant_within(self.counted, task)
 
     @cached_property
     def profiles(self) -> Profiles:
@@ -150,43 +190,53 @@ def read_tasks(
     *,
     task: PerRow,
     none: Any,
+    available: Any,
     sampling_arguments: SamplingArguments,
     missing: str,
 ) -> ChoiceData:
     """Parse a formula, arrange the rows by task, and code their attributes."""
     frame = source.frame()
-    none = parse_none(none, source.columns)
-    reserved = named_columns(task, *marking_columns(none)) + sampling_arguments.columns
+    none = parse_mark(none, source.columns)
+    available = parse_mark(available, source.columns)
+    reserved = named_columns(task) + marking_columns(none, available) + sampling_arguments.columns
     response, terms = _parse_formula(formula, source, reserved)
+    arguments = TaskArguments(
+        chosen=response, task=task, none=none, available=available, missing=missing
+    )
 
-    values = {factor.name: factor.fit(frame) for factor in factors_of(terms)}
     sampling_columns = sampling_arguments.read(frame)
     respondents = sampling_columns.respondents
-    person = None if respondents is None else respondents.codes
-    task_numbers = number_tasks(frame, task, person)
+    task_numbers = number_tasks(frame, task, None if respondents is None else respondents.codes)
+    rows, arguments = sort_fitted_rows(frame, arguments, factors_of(terms), task_numbers)
+    layout = lay_out(frame, rows, arguments)
 
-    if none is None:
-        none = guess_none(values, task_numbers)
-    elif none is False:  # the user says that there is none, so there is nothing to guess
-        none = None
-
-    arguments = TaskArguments(chosen=response, task=task, none=none, missing=missing)
-    chosen = as_marks(response.fit(frame), response.name)
-    layout = lay_out(frame, arguments, values=values, task=task_numbers, chosen=chosen)
     sampling = _sampling_of_tasks(sampling_columns, layout, sampling_arguments.weights)
-    counted = _count_levels(terms, values, layout.product_rows)
+    counted = _count_levels(terms, rows.values, layout.product_rows)
+    warn_of_terms(counted.terms, counted.levels, spelt_gaps=not isinstance(missing, Default))
     counted, notes_on_terms = _without_idle_terms(counted, layout)
+    warn_of_slips(counted.levels, [np.bincount(codes) for codes in counted.codes])
     return ChoiceData(
         formula=formula,
         arguments=arguments,
         layout=layout,
         counted=counted,
+        shown_values=values_computed_with(counted.terms, frame, layout.product_rows),
         index=frame.index[layout.rows],
         sampling=sampling,
         groups=sampling_arguments.without_arrays().groups,
         notes=notes_on_terms,
-        questions=source.questions(values),
+        questions=source.questions(rows.values),
     )
+
+
+def warn_of_terms(terms: Sequence[Term], levels: Sequence[Levels], *, spelt_gaps: bool) -> None:
+    """Warn of terms that were counted as written, but that were probably meant otherwise."""
+    variables = [variable for term in levels for variable in term.variables]
+    warn_of_measurements(levels)
+    warn_of_choices(variables)
+    warn_of_misreadings(factors_of(terms), takes_linear=True)
+    if spelt_gaps:
+        warn_of_spelt_gaps(variables)
 
 
 def _parse_formula(
@@ -230,25 +280,16 @@ def _count_levels(
             n_levels[factor.name] = len(np.unique(column.codes))
     check_usable(n_levels, SamplingDesign.of(len(rows)))
 
-    levels_by_term = []
-    codes_by_term = []
-    for term in terms:
-        levels, codes = cross([encoded[factor.name] for factor in term.factors])
-        occurs = np.bincount(codes, minlength=len(levels)) > 0
-        code_among_occurring = (occurs.cumsum() - 1).astype(codes.dtype)
-        levels_by_term.append(levels.select(occurs))
-        codes_by_term.append(code_among_occurring[codes])
-
-    check_varies(levels_by_term)
-    warn_of_measurements(levels_by_term)
+    counted = count_terms(terms, encoded)
+    check_varies(counted.levels)
     check_size(
         "The formula gives",
-        Attributes(terms, levels_by_term).width,
+        Attributes(terms, counted.levels).width,
         "coefficients",
         most=_MOST_COEFFICIENTS,
         mend="Pool some levels.",
     )
-    return CountedTerms(terms, levels_by_term, codes_by_term)
+    return counted
 
 
 def _without_own_effect(counted: CountedTerms, layout: TaskLayout) -> set[str]:
@@ -281,14 +322,22 @@ def _without_idle_terms(
         levels=[counted.levels[i] for i in positions],
         codes=[counted.codes[i] for i in positions],
     )
-    uncrossed = [term.name for term in idle if not _is_part_of_any(term, active.terms)]
+    uncrossed = [term for term in idle if not _is_part_of_any(term, active.terms)]
     if uncrossed:
+        attribute = _written(active.terms[0]) if active.terms else "price"
+        example = f"{attribute} * {_written(uncrossed[0])}"
         raise ValueError(
-            f"{listing(uncrossed)} never varies within a task, so it cannot sway a choice. Leave "
-            f"it out, or cross it with an attribute, as in 'price * {uncrossed[0]}'."
+            f"{listing(term.name for term in uncrossed)} never varies within a task, so it cannot "
+            f"sway a choice. Leave it out, or cross it with an attribute, as in "
+            f"{show(example)}."
         )
     names = listing(term.name for term in idle)
     return active, [f"{names} never varies within a task, so only its interactions are fitted."]
+
+
+def _written(term: Term) -> str:
+    """Write a term as the formula has it, with any ``linear()``."""
+    return ":".join(factor.written or as_written(factor.name) for factor in term.factors)
 
 
 def _is_part_of_any(term: Term, others: Sequence[Term]) -> bool:

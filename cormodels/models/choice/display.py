@@ -48,11 +48,9 @@ def at_levels(estimates: Estimates, alpha: float) -> pd.DataFrame:
     return coefficient_table(part_worths, standard_errors, estimates.df, alpha)
 
 
-def importance(estimates: Estimates) -> pd.Series:
-    """Label each term's share of the summed ranges."""
-    attributes = estimates.attributes
-    terms = pd.Index(attributes.names, name="term")
-    return pd.Series(attributes.importance(estimates.values), terms, name="importance")
+def importance(data: ChoiceData, estimates: Estimates) -> pd.Series:
+    """Label each attribute's share of the summed ranges."""
+    return data.importance.labelled(data.importance.ranges(estimates.values))
 
 
 def document(
@@ -68,11 +66,12 @@ def document(
     summary = Document(
         title="Choice Model Results",
         header=_header(data, fit, test, cov_type),
-        tables=_tables(estimates, data.has_none, alpha),
+        tables=_tables(data, estimates, alpha),
         notes=[
             *_notes_on_errors(data.sampling, cov_type),
             *ideal_points(data.attributes, estimates.values),
             *data.notes,
+            *data.importance.notes,
         ],
         guide=[LOGIT_GUIDE],
         footnotes=[_ON_THE_FIT],
@@ -110,9 +109,9 @@ def _hit_rate(layout: TaskLayout, chances: Array, weights: Array) -> float:
     return float(np.average(hits, weights=weights))
 
 
-def _tables(estimates: Estimates, has_none: bool, alpha: float) -> list[Table]:
+def _tables(data: ChoiceData, estimates: Estimates, alpha: float) -> list[Table]:
     """Return the tables that have any rows. If every term is confounded, none has a test."""
-    part_worths = utilities(estimates, has_none, alpha)
+    part_worths = utilities(estimates, data.has_none, alpha)
     tables = [
         Table(
             "Part-worths, in logits, summing to zero",
@@ -121,7 +120,7 @@ def _tables(estimates: Estimates, has_none: bool, alpha: float) -> list[Table]:
             most_rows=_MOST_ROWS,
         ),
         Table("Tests of terms", _term_tests(estimates), {"F": ".2f", "df": ".0f", "P>F": ".3f"}),
-        Table("Importance (pooled fit)", importance(estimates).to_frame(), ".1%"),
+        Table("Importance (pooled fit)", importance(data, estimates).to_frame(), ".1%"),
     ]
     return [table for table in tables if len(table.frame)]
 

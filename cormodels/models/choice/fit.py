@@ -21,7 +21,7 @@ from ...aliases import Array, Matrix
 from ...linalg import reciprocal, start_vectors
 from ...partworths.basis import ParameterBasis, uncorrelated_basis
 from ...partworths.coding import recoded
-from ...phrasing import listing
+from ...phrasing import listing, option
 from .data import ChoiceData
 
 # These limits are our judgement. Parameters are standardized, so none depends on the data's units.
@@ -208,5 +208,6 @@ def _separation_error(data: ChoiceData, last_step: Array, mean_squares: Array) -
     return ValueError(
         f"The choices show separation: they are predicted perfectly wherever {listing(leading, 4)} "
         "is offered, as when a level is always or never chosen, so its utility has no finite "
-        "estimate. Pool it with another level, leave it out, or add tasks."
+        "estimate. Pool it with another level, leave it out, or add tasks. If it only fills the "
+        "rows of what was not on offer, mark the others with " + option("available") + "."
     )

@@ -7,11 +7,11 @@ import pandas as pd
 
 from ...aliases import Array, Seed
 from ...formula import Factor, factors_of
+from ...heuristics.tasks import Fillers
 from ...individual import sampler
 from ...individual.comparable import Comparable
 from ...individual.hamiltonian import HamiltonianStep
 from ...individual.posterior import Posterior
-from ...individual.traits import constant_within, warn_of_traits, without_variables
 from ...individual.utilities import (
     AnsweredRows,
     HeldOut,
@@ -24,15 +24,16 @@ from ...individual.weights import as_observations, split_weights
 from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.basis import ParameterBasis, basis_by_term
+from ...partworths.traits import constant_within, warn_of_traits, without_variables
 from ...phrasing import listing, option, plural
 from ...tables.arguments import is_name
-from ...tables.marks import as_marks
 from . import diagnostics
 from .data import ChoiceData, insert_none
 from .fit import ChoiceFit, at_equal_chances, covariance_within_tasks, solve, sum_coded
 from .inference import estimates_and_test
-from .layout import TaskArguments, lay_out, number_tasks
+from .layout import lay_out, number_tasks
 from .likelihood import ChoiceLikelihood, Offers
+from .rows import TaskArguments, sort_new_rows
 from .simulation import FittedStudy
 
 
@@ -46,10 +47,9 @@ class Choices:
         """Read hold-out tasks as the fitted ones were read."""
         self._check_can_be_reused()
         arguments = self.arguments
-        values = {factor.name: factor.apply(frame) for factor in factors_of(attributes.terms)}
-        chosen = as_marks(arguments.chosen.apply(frame), arguments.chosen.name)
         task = number_tasks(frame, arguments.task, person)
-        layout = lay_out(frame, arguments, values=values, task=task, chosen=chosen)
+        rows = sort_new_rows(frame, arguments, factors_of(attributes.terms), task)
+        layout = lay_out(frame, rows, arguments)
         products = attributes.code(frame.iloc[layout.product_rows])
         return HeldOut(
             rows=layout.rows,
@@ -60,10 +60,12 @@ class Choices:
 
     def _check_can_be_reused(self) -> None:
         """Refuse arguments that were arrays, since those describe only the fitted rows."""
-        none_is_rule = isinstance(self.arguments.none, bool | Factor | frozenset | None)
-        if not is_name(self.arguments.task) or not none_is_rule:
-            both = option("task") + " and " + option("none")
-            raise ValueError("To check hold-out tasks, fit with " + both + " as names of columns.")
+        arguments = self.arguments
+        rule = bool | Factor | frozenset | Fillers | None
+        are_rules = isinstance(arguments.none, rule) and isinstance(arguments.available, rule)
+        if not is_name(arguments.task) or not are_rules:
+            names = option("task") + ", " + option("none") + " and " + option("available")
+            raise ValueError("To check hold-out tasks, fit with " + names + " as names of columns.")
 
     def scores(self) -> pd.DataFrame:
         raise ValueError("Choices are not scored: their utilities are in logits. See part_worths.")
@@ -120,16 +122,19 @@ def individual_utilities(
     is_product = ~data.layout.is_none
     return IndividualUtilities(
         attributes=data.attributes,
+        level_codes=data.counted.codes,
+        shown_values=data.shown_values,
         coefficients=with_gaps(posterior.means, is_fitted),
         status=pd.Series(np.where(is_fitted, "ok", "no answers"), people, name="status"),
         weights=weights.respondents,
         rsquared=with_gaps(1 - log_likelihood / study.log_chance_at_random, is_fitted),
         comparable=Comparable.of_directions(draws.posterior_means),
-        pooled=Pooled(pooled, data.attributes.importance(pooled)),
+        pooled=Pooled(pooled, data.importance.shares(pooled)),
         answers=Choices(data.arguments),
         formula=data.formula,
         scale="logit",
         groups=data.groups,
+        study_columns=data.study_columns,
         direction_doubt=None,
         notes=weights.notes,
         has_none=data.has_none,

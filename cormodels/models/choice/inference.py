@@ -43,7 +43,7 @@ def estimates_and_test(data: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple
         drift=sum_coded(data, fit.drift),
         probe=to_part_worths @ arbitrary_parameters,
     )
-    return estimates, errors.test
+    return estimates.with_exact_zeros(), errors.test
 
 
 def _from_information(

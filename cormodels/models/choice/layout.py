@@ -7,21 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, PerRow
-from ...formula import Factor, as_written
+from ...formula import as_written
 from ...notices import warn
 from ...phrasing import listing, option, plural, show
 from ...tables.arguments import per_row
 from ...tables.preparation import incomplete_rows
-from .none_option import NoneMarker, none_rows
-
-
-class TaskArguments(NamedTuple):
-    """How to read tasks from a frame. A fit keeps this, to read its hold-outs in the same way."""
-
-    chosen: Factor  # the formula's left side, which marks the chosen rows
-    task: PerRow
-    none: NoneMarker
-    missing: str  # "drop" or "raise"
+from .rows import SortedRows, TaskArguments
+from .unchosen import advice_without_slip, find_slip
 
 
 class TaskLayout(NamedTuple):
@@ -70,67 +62,56 @@ def number_tasks(frame: pd.DataFrame, task: PerRow, person: Array | None) -> Arr
     return numbers
 
 
-def lay_out(
-    frame: pd.DataFrame,
-    arguments: TaskArguments,
-    *,
-    values: Mapping[str, pd.Series],
-    task: Array,
-    chosen: Array,
-) -> TaskLayout:
-    """Drop the incomplete tasks, add any "none", and refuse tasks without exactly one choice.
-
-    Parameters
-    ----------
-    frame, arguments
-        The user's rows, and how to read them.
-    values : mapping
-        Each attribute's column.
-    task : ndarray, (rows,)
-        From `number_tasks`.
-    chosen : ndarray, (rows,)
-        1 for a chosen row, 0 for any other, and NaN for a gap.
-    """
-    gaps = {name: column.isna().to_numpy() for name, column in values.items()}
-    is_none = none_rows(frame, arguments.none, gaps)
-    gaps = {name: is_missing & ~is_none for name, is_missing in gaps.items()}  # it needs no levels
-    gaps[arguments.chosen.name] = np.isnan(chosen)
-    gaps["the task or respondent"] = task < 0
-
-    rows = _rows_of_complete_tasks(gaps, arguments, task=task, chosen=chosen)
-    rows = rows[np.argsort(task[rows], kind="stable")]
-    renumbered_task, _ = pd.factorize(task[rows])
+def lay_out(frame: pd.DataFrame, rows: SortedRows, arguments: TaskArguments) -> TaskLayout:
+    """Keep the offered rows of complete tasks, add any "none", and require one choice in each."""
+    kept = _rows_of_complete_tasks(rows, arguments)
+    kept = kept[np.argsort(rows.task[kept], kind="stable")]
+    renumbered_task, _ = pd.factorize(rows.task[kept])
     layout = TaskLayout(
-        rows=rows, task=renumbered_task, chosen=chosen[rows] == 1, is_none=is_none[rows]
+        rows=kept, task=renumbered_task, chosen=rows.chosen[kept] == 1, is_none=rows.is_none[kept]
     )
+    _check_at_most_one_choice(frame.index, layout)
+    _check_unchosen_tasks(frame, layout, adds_none=arguments.none is True)
     if arguments.none is True:
-        layout = _with_none_added(layout)
-    _check_choices(frame.index, layout)
+        return _with_none_added(layout)
+    if len(layout.starts) == len(layout.rows):
+        mend = "Give a row for each that was offered, with the same " + option("task") + "."
+        raise ValueError("Each task has one alternative. " + mend)
     return layout
 
 
-def _rows_of_complete_tasks(
-    gaps: Mapping[str, Array], arguments: TaskArguments, *, task: Array, chosen: Array
-) -> Array:
+def _gaps(rows: SortedRows, response: str) -> Mapping[str, Array]:
+    """Mark the missing values that matter. Only a product needs attributes."""
+    is_offered = rows.offered != 0
+    is_product = is_offered & ~rows.is_none
+    gaps = {name: column.isna().to_numpy() & is_product for name, column in rows.values.items()}
+    gaps[response] = np.isnan(rows.chosen) & is_offered
+    gaps["the task or respondent"] = (rows.task < 0) & is_offered
+    gaps["the mark of availability"] = np.isnan(rows.offered)
+    return gaps
+
+
+def _rows_of_complete_tasks(rows: SortedRows, arguments: TaskArguments) -> Array:
     """Return the positions of the rows to keep, and warn of the tasks that are dropped.
 
     A task goes whole, since without one of its alternatives it is not the choice that was made.
     """
-    incomplete_tasks = np.unique(task[incomplete_rows(gaps.items(), arguments.missing)])
-    rows = np.flatnonzero(~np.isin(task, incomplete_tasks))
+    gaps = _gaps(rows, arguments.chosen.name)
+    incomplete_tasks = np.unique(rows.task[incomplete_rows(gaps.items(), arguments.missing)])
+    kept = np.flatnonzero(~np.isin(rows.task, incomplete_tasks) & (rows.offered != 0))
     if not len(incomplete_tasks):
-        return rows
+        return kept
 
     columns = [name for name, is_missing in gaps.items() if is_missing.any()]
-    if not len(rows):
-        raise _no_complete_task_error(columns, arguments.chosen.name, chosen)
+    if not len(kept):
+        raise _no_complete_task_error(columns, arguments.chosen.name, rows.chosen)
     dropped = plural(len(incomplete_tasks), "task")
     warn(
         "dropped-tasks",
         f"Dropped {dropped} with missing values in {listing(columns)}.",
         place=columns,
     )
-    return rows
+    return kept
 
 
 def _no_complete_task_error(columns: list[str], response: str, chosen: Array) -> ValueError:
@@ -142,8 +123,9 @@ def _no_complete_task_error(columns: list[str], response: str, chosen: Array) ->
         )
     cause = f"Every task has a missing value in {listing(columns)}. "
     if_none = "If such a row is the choice of nothing, mark it with " + option("none")
-    otherwise = "; if an attribute does not apply to it, fill in a level or 0."
-    return ValueError(cause + if_none + otherwise)
+    if_padding = ". If it was not on offer, mark the others with " + option("available")
+    otherwise = ". If it is a product to which an attribute does not apply, fill in a level or 0."
+    return ValueError(cause + if_none + if_padding + otherwise)
 
 
 def _count_choices(layout: TaskLayout) -> Array:
@@ -163,27 +145,35 @@ def _with_none_added(layout: TaskLayout) -> TaskLayout:
     )
 
 
-def _check_choices(index: pd.Index, layout: TaskLayout) -> None:
-    """Refuse tasks with several choices or with none, and a study that offered no choice at all."""
-    n_chosen = _count_choices(layout)
-    first_labels = index[layout.rows[layout.starts]]
-
-    with_several = first_labels[n_chosen > 1]
-    if len(with_several):
-        cause = f"Several alternatives are chosen in {_tasks_with_example(with_several)}. "
-        mend = "If each respondent's tasks are numbered afresh, name the respondents with "
-        raise ValueError(cause + mend + option("groups") + ".")
-
-    without_any = first_labels[n_chosen == 0]
-    if len(without_any):
-        cause = f"No alternative is chosen in {_tasks_with_example(without_any)}. "
-        mend = "If nothing was wanted there, pass " + option("none", True)
-        raise ValueError(cause + mend + "; if they were skipped, drop them.")
-
-    if len(n_chosen) == len(layout.rows):
-        mend = "Give a row for each that was offered, with the same " + option("task") + "."
-        raise ValueError("Each task has one alternative. " + mend)
+def _check_at_most_one_choice(index: pd.Index, layout: TaskLayout) -> None:
+    has_several = _count_choices(layout) > 1
+    if not has_several.any():
+        return
+    tasks = _tasks_with_example(index, layout, has_several)
+    raise ValueError(
+        f"Several alternatives are chosen in {tasks}. If each respondent's tasks are numbered "
+        "afresh, name the respondents with " + option("groups") + ". Otherwise look for rows that "
+        "are repeated, or for a task that was asked twice under one number."
+    )
 
 
-def _tasks_with_example(first_labels: pd.Index) -> str:
-    return f"{plural(len(first_labels), 'task')}, such as that of row {show(first_labels[0])}"
+def _check_unchosen_tasks(frame: pd.DataFrame, layout: TaskLayout, *, adds_none: bool) -> None:
+    """Refuse tasks without a choice. If they are to be choices of nothing, warn of any slip."""
+    is_unchosen = _count_choices(layout) == 0
+    if not is_unchosen.any():
+        return
+    cause = f"No alternative is chosen in {_tasks_with_example(frame.index, layout, is_unchosen)}. "
+    slip = find_slip(frame.iloc[layout.rows], task=layout.task, chosen=layout.chosen)
+    if not adds_none:
+        mend = slip or advice_without_slip(
+            has_none=bool(layout.is_none.any()),
+            has_one_row_each=len(is_unchosen) == len(layout.rows),
+        )
+        raise ValueError(cause + mend)
+    if slip is not None:
+        warn("doubtful-nones", cause + "They are taken as choices of nothing.", mend=slip)
+
+
+def _tasks_with_example(index: pd.Index, layout: TaskLayout, is_meant: Array) -> str:
+    first_row = layout.rows[layout.starts[is_meant][0]]
+    return f"{plural(is_meant.sum(), 'task')}, such as that of row {show(index[first_row])}"

@@ -8,7 +8,7 @@ from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...tables import SamplingArguments, Source
-from ...validation import check_option
+from ...validation import DROP, check_option
 from .data import read_tasks
 from .fit import solve
 from .results import ChoiceResults
@@ -33,6 +33,10 @@ class Choice(Stamped):
         ``"brand == 'none'"``. Their attributes are ignored. True adds such an alternative to every
         task, chosen where no row is. By default a row without attributes in most tasks is taken as
         one, with a warning. False says that there is no such row.
+    available : str, array_like or True, optional
+        The rows that were on offer: a column that marks them, or a condition such as
+        ``"price > 0"``. The others are left out. By default so are rows that nobody chose and whose
+        numbers are all blank or 0, with a warning. True says that every row was offered.
     weights : str or array_like, optional
         Weights, the same for all the rows of a task.
     weight_type : {"frequency", "sampling"}, optional
@@ -77,9 +81,10 @@ class Choice(Stamped):
         task: PerRow,
         groups: PerRow = None,
         none: Any = None,
+        available: Any = None,
         weights: PerRow = None,
         weight_type: str | None = None,
-        missing: str = "drop",
+        missing: str = DROP,
     ) -> None:
         check_option("missing", missing, ("drop", "raise"))
         sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
@@ -89,6 +94,7 @@ class Choice(Stamped):
             Source(data),
             task=task,
             none=none,
+            available=available,
             sampling_arguments=sampling,
             missing=missing,
         )
@@ -103,9 +109,10 @@ class Choice(Stamped):
         task: PerRow,
         groups: PerRow = None,
         none: Any = None,
+        available: Any = None,
         weights: PerRow = None,
         weight_type: str | None = None,
-        missing: str = "drop",
+        missing: str = DROP,
     ) -> Choice:
         """Specify a choice model: McFadden's conditional logit.
 
@@ -125,6 +132,10 @@ class Choice(Stamped):
             as ``"brand == 'none'"``. Their attributes are ignored. True adds such an alternative to
             every task, chosen where no row is. By default a row without attributes in most tasks is
             taken as one, with a warning. False says that there is no such row.
+        available : str, array_like or True, optional
+            The rows that were on offer: a column that marks them, or a condition such as
+            ``"price > 0"``. The others are left out. By default so are rows that nobody chose and
+            whose numbers are all blank or 0, with a warning. True says that every row was offered.
         weights : str or array_like, optional
             Weights, the same for all the rows of a task.
         weight_type : {"frequency", "sampling"}, optional
@@ -165,6 +176,7 @@ class Choice(Stamped):
             task=task,
             groups=groups,
             none=none,
+            available=available,
             weights=weights,
             weight_type=weight_type,
             missing=missing,

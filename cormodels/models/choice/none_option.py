@@ -9,85 +9,83 @@ Once the argument ``none=`` has been read, it is one of these *markers*::
     frozenset    its rows are those in which all these attributes are missing
 """
 
-import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...exceptions import FormulaError
-from ...formula import Factor, as_written, parse_terms
+from ...formula import as_written
+from ...heuristics.tasks import EmptyRows, find_empty_rows
 from ...notices import warn
-from ...phrasing import listing, option, show
-from ...tables.arguments import per_row
+from ...phrasing import listing, option, plural
 from ...tables.marks import marked_rows
+from .marks import mark_column
 
 NoneMarker = Any  # one of the kinds above
-
-# An "=" that is no part of "==", "!=", "<=" or ">=", as in "brand = 'none'".
-_LONE_EQUALS_SIGN = re.compile(r"(?<![=!<>])=(?!=)")
 
 # Our judgement: in fewer tasks, an ordinary product can be in every one of them by accident.
 _FEWEST_TASKS_TO_SUSPECT = 10
 
 
-def parse_none(none: Any, columns: Sequence[Hashable]) -> NoneMarker:
-    """Read a column's name or a condition as a `Factor`. Any other argument stays as it is."""
-    if not isinstance(none, str):
-        return none
-    if none in columns:
-        return parse_terms(none, columns)[0].factors[0]
-    # Within the brackets of a call, a lone "=" may well give a keyword its value.
-    if _LONE_EQUALS_SIGN.search(none) and "(" not in none:
-        raise FormulaError(f"In the condition {show(none)}, write == for equality.")
-    return parse_terms(f"I({none})", columns)[0].factors[0]
-
-
-def marking_columns(none: NoneMarker) -> tuple[Hashable, ...]:
-    """Name the column that does nothing but mark "none", and so is no attribute.
-
-    The column of a condition, such as ``brand == 'none'``, is still an attribute.
-    """
-    if isinstance(none, Factor) and none.code is None:
-        return tuple(none.columns)
-    return ()
-
-
-def none_rows(frame: pd.DataFrame, none: NoneMarker, gaps: Mapping[str, Array]) -> Array:
-    """Mark the rows that stand for "none". `gaps` marks where each attribute is missing."""
-    if none is None or none is True:
+def marked_as_none(frame: pd.DataFrame, none: NoneMarker) -> Array:
+    """Return the rows that the user marks as "none"."""
+    if none is None or isinstance(none, bool | frozenset):
         return np.zeros(len(frame), bool)
-    if isinstance(none, frozenset):
-        return np.logical_and.reduce([gaps[name] for name in none])
-    if isinstance(none, Factor):
-        return marked_rows(none.fit(frame), none.name)
-    return marked_rows(per_row(none, frame, "none"), "none")
+    column = mark_column(frame, none, "none")
+    return marked_rows(column, str(column.name))
+
+
+def checked_marker(none: NoneMarker, is_none: Array, task: Array) -> NoneMarker:
+    """Refuse or point out marks that cannot be right. If they mark nothing, return None."""
+    if none is None or isinstance(none, bool):
+        return none
+    if is_none.all():
+        raise ValueError(
+            option("none") + " marks every row, which leaves no products. It must mark only the "
+            "row of each task that stands for choosing nothing."
+        )
+    if not is_none.any():
+        warn(
+            "none-marks-nothing",
+            option("none") + " marks no row, so every row is fitted as a product.",
+            mend="Check its spelling and its capitals, and whether the column holds text or "
+            "numbers. If people could not choose nothing, leave it out.",
+        )
+        return None
+
+    n_doubled = int((np.bincount(task[is_none & (task >= 0)]) > 1).sum())
+    if n_doubled:
+        warn(
+            "several-nones",
+            option("none") + f" marks several rows in {plural(n_doubled, 'task')}, and each counts "
+            "as one more way to choose nothing.",
+            mend="Mark only one in each task. Leave out rows that were not on offer with "
+            + option("available")
+            + ".",
+        )
+    return none
+
+
+# ---- Rows without attributes, which cannot be products
 
 
 def guess_none(values: Mapping[str, pd.Series], task: Array) -> NoneMarker:
-    """Look for a "none" that the user did not mention, and return its marker.
-
-    A row without attributes cannot be a product, so it is taken as "none". A row that is the same
-    in every task may be a product, such as the one that people have now, so it only gets a warning.
+    """Take a row without attributes in most tasks as "none", and return its marker.
 
     `values` holds each attribute's column, and `task` each row's task, or -1 where that is missing.
     """
     lacking = _attributes_that_none_lacks(values, task)
-    if lacking:
-        cause = f"The rows without {listing(lacking)} are taken as the choice of nothing."
-        mend = "Confirm by marking them with " + option("none") + "."
-        warn("none-guessed", cause, mend=mend, place=lacking)
-        return frozenset(lacking)
-
-    constant_alternative = _find_constant_alternative(values, task)
-    if constant_alternative is not None:
-        _warn_of_constant_alternative(*constant_alternative)
-    return None
+    if not lacking:
+        return None
+    cause = f"The rows without {listing(lacking)} are taken as the choice of nothing."
+    mend = "Confirm by marking them with " + option("none") + "."
+    warn("none-guessed", cause, mend=mend, place=lacking)
+    return frozenset(lacking)
 
 
-def _attributes_that_none_lacks(values: Mapping[str, pd.Series], task: Array) -> list[str]:
+def _attributes_that_none_lacks(values: Mapping[Any, pd.Series], task: Array) -> list[str]:
     """Name the attributes whose gaps mark a "none": one row in most tasks, always the same."""
     n_tasks = task.max() + 1
     often_missing = [name for name, column in values.items() if column.isna().sum() >= n_tasks / 2]
@@ -115,38 +113,91 @@ def _tells_rows_apart(column: pd.Series, is_suspect: Array, task: Array) -> bool
     return bool(column.groupby(task).nunique().max() != 1)
 
 
+# ---- Rows that may be "none", or may be a product such as the one that people have now
+
+
+def warn_of_unmarked_none(attributes: pd.DataFrame, task: Array) -> None:
+    """Point out an alternative that is always the same, or whose numbers are all 0.
+
+    `attributes` holds the columns of the formula that vary within tasks.
+    """
+    if task.max() + 1 < _FEWEST_TASKS_TO_SUSPECT:
+        return
+    if _attributes_that_none_lacks(dict(attributes.items()), task):
+        return  # `guess_none` will take those
+
+    constant = _find_constant_alternative(attributes, task)
+    if constant is not None:
+        _warn_of_suspect("One alternative is the same in every task.", *constant)
+        return
+    empty = find_empty_rows(attributes)
+    if empty is None or empty.giveaway is None or not _is_no_product(empty, attributes, task):
+        return
+    column, filler = empty.giveaway
+    if pd.isna(filler):
+        return  # their tasks are dropped, with a warning of their own
+    rows = plural(empty.marks.sum(), "row")
+    cause = f"{rows} have no real value of {listing(empty.fillers.by_column, 4)}."
+    if np.bincount(task[empty.marks]).max() == 1:
+        _warn_of_suspect(cause, column, int(filler))
+    else:
+        _warn_of_mixed_suspects(cause, column)
+
+
 def _find_constant_alternative(
-    values: Mapping[str, pd.Series], task: Array
-) -> tuple[str, Any] | None:
+    attributes: pd.DataFrame, task: Array
+) -> tuple[Hashable, Any] | None:
     """Find one row, the same in every task, that has a level of its own.
 
     Return the attribute and that level. With a single attribute, every level that all tasks offer
     would pass, so none is sought.
     """
-    n_tasks = task.max() + 1
-    if n_tasks < _FEWEST_TASKS_TO_SUSPECT or len(values) <= 1:
+    if attributes.shape[1] <= 1:
         return None
-    alternatives = pd.DataFrame({name: column.array for name, column in values.items()})
-    for name, column in alternatives.items():
+    n_tasks = task.max() + 1
+    for name, column in attributes.items():
         counts = column.value_counts()
         for level in counts.index[counts == n_tasks].tolist():
             has_level = (column == level).fillna(False).to_numpy(bool)
             is_in_every_task = len(np.unique(task[has_level])) == n_tasks
-            if is_in_every_task and len(alternatives[has_level].drop_duplicates()) == 1:
+            if is_in_every_task and len(attributes[has_level].drop_duplicates()) == 1:
                 return name, level
     return None
 
 
-def _warn_of_constant_alternative(attribute: str, level: Any) -> None:
+def _is_no_product(empty: EmptyRows, attributes: pd.DataFrame, task: Array) -> bool:
+    """Whether the rows differ from a free product, which has a 0 in just one of its numbers."""
+    if empty.marks.sum() < _FEWEST_TASKS_TO_SUSPECT:
+        return False
+    if len(empty.fillers.by_column) > 1:
+        return True
+    are_alike = attributes.shape[1] > 1 and len(attributes[empty.marks].drop_duplicates()) == 1
+    by_task = pd.Series(task).groupby(task)
+    is_first = by_task.cumcount()[empty.marks] == 0
+    is_last = by_task.cumcount(ascending=False)[empty.marks] == 0
+    return bool(are_alike or is_first.all() or is_last.all())
+
+
+def _warn_of_suspect(cause: str, attribute: Hashable, level: Any) -> None:
     condition = f"{as_written(attribute)} == {level!r}"
     if_none = (
-        "If it is the choice of nothing, its levels distort the ranges and the importances: pass "
+        "If that is the choice of nothing, it distorts the part-worths and the importances: pass "
         + option("none", condition)
     )
     if_product = "If it is a product, confirm with " + option("none", False)
+    warn("unmarked-none", cause, mend=if_none + ". " + if_product + ".", place=[attribute])
+
+
+def _warn_of_mixed_suspects(cause: str, attribute: Hashable) -> None:
     warn(
-        "constant-alternative",
-        "One alternative is the same in every task.",
-        mend=if_none + ". " + if_product + ".",
+        "unmarked-rows",
+        cause + " Some tasks have several, and all are fitted as products.",
+        mend="Mark any choice of nothing with "
+        + option("none")
+        + ", and the rows that were on offer with "
+        + option("available")
+        + ". If they are products, confirm with "
+        + option("none", False)
+        + ".",
         place=[attribute],
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,8 @@ import pandas as pd
 
 from ...aliases import Data, Seed
 from ...individual import IndividualResults, market
+from ...individual.offers import one_market
+from ...individual.possible import warn_of_impossible
 from ...notices import keeps_warnings, warn
 from ...partworths.estimates import Estimates
 from ...partworths.wald import WaldInference
@@ -40,8 +43,6 @@ class ChoiceResults(Results, WaldInference):
     params : Series
         By ``(term, level)``, in logits: part-worths that sum to zero within each term, and slopes.
         The utility of "none" is in `utilities`.
-    importance : Series
-        Each term's range over its tested levels, as a share of the sum of the ranges.
     llf, llnull : float
         The log-likelihood, and that of equal chances.
     prsquared : float
@@ -62,12 +63,21 @@ class ChoiceResults(Results, WaldInference):
         self.cov_type = cov_type
         self.nobs = data.sampling.nobs
         self.params = self._part_worths.table()["coef"].rename("part-worth")
-        self.importance = display.importance(self._part_worths)
         self.llf = fit.state.llf
         self.llnull = fit.llnull
         self.prsquared = fit.pseudo_rsquared
         self.pvalue = self._test.pvalue
         self.df_model = len(fit.parameters)
+
+    @cached_property
+    def importance(self) -> pd.Series:
+        """Each attribute's range over its tested levels, as a share of the sum of those ranges.
+
+        Terms that are made of one column, or that are the dummies of one attribute, count as one.
+        A trait of the chooser has no importance.
+        """
+        self._data.importance.warn_of_overlap()
+        return display.importance(self._data, self._part_worths)
 
     @property
     def _estimates(self) -> Estimates:
@@ -125,7 +135,7 @@ class ChoiceResults(Results, WaldInference):
         Parameters
         ----------
         products : DataFrame
-            A row for each product, and a column for each attribute.
+            A row for each product of one market, and a column for each attribute.
 
         Returns
         -------
@@ -150,7 +160,9 @@ class ChoiceResults(Results, WaldInference):
         {'ours': 0.333, 'theirs': 0.667}
         """
         has_none = self._data.has_none
-        utility = self._part_worths.utilities_of(self._data.attributes.code(products))
+        offers = one_market(products, self._data.study_columns)
+        warn_of_impossible(self._data.importance, offers)
+        utility = self._part_worths.utilities_of(self._data.attributes.code(offers))
         appeal = utility.to_numpy()
         if has_none:
             appeal = np.append(appeal, 0)

@@ -1,7 +1,7 @@
 """What a conjoint model counted: its design, its response, and their table."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,11 +12,15 @@ import pandas as pd
 from ...aliases import Array
 from ...exceptions import FormulaError
 from ...formula import Factor, Formula, Levels, UnknownColumnError, as_written, with_shared_parts
-from ...individual.traits import CountedTerms, constant_within
 from ...inference.sampling import Grouping, SamplingDesign
 from ...partworths.attributes import Attributes
+from ...partworths.counted import CountedTerms, columns_computed_with, values_computed_with
 from ...partworths.design import Design
+from ...partworths.diagnostics import warn_of_slips
+from ...partworths.importance import Importance
 from ...partworths.profiles import Profiles
+from ...partworths.together import InTable
+from ...partworths.traits import constant_within
 from ...phrasing import show
 from ...tables import Indicator, Plan, Rows, SamplingArguments, Source, count
 from ...tables.limits import check_varies
@@ -50,6 +54,8 @@ class ConjointData:
         The weights and the respondents.
     rows_if_kept : Rows or None
         Each row's level in every term, and last its answer. None for data that came in chunks.
+    shown_values : mapping
+        The values of each column that the formula only computes with, as in ``log(price)``.
     shared_terms : sequence of str
         The terms that were added to the formula because others share them.
     questions : mapping
@@ -63,6 +69,7 @@ class ConjointData:
     cross: Array
     sampling: SamplingDesign
     rows_if_kept: Rows | None
+    shown_values: Mapping[Hashable, list[Any]]
     shared_terms: Sequence[str]
     questions: Mapping[str, str]
 
@@ -85,6 +92,22 @@ class ConjointData:
     def attributes(self) -> Attributes:
         """The terms as coefficients: one for each level, or a ``linear`` term's slope."""
         return Attributes(self.plan.terms, self.design.terms)
+
+    @cached_property
+    def importance(self) -> Importance:
+        """The attributes that were varied, which share the importance."""
+        if self.rows_if_kept is None:
+            return Importance.of(self.attributes, InTable(self.design.joint, self.design.spans))
+        weights = self.sampling.weights_or_ones
+        return Importance.of_rows(self.attributes, self.coded_terms.codes, self.traits, weights)
+
+    def ranges(self, part_worths: Array) -> Array:
+        """Return each attribute's range, from part-worths whose first axis is the levels."""
+        if not self.importance.traits:
+            return self.importance.ranges_of_part_worths(part_worths)
+        intercept = np.zeros_like(part_worths[:1])
+        coefficients = self.attributes.from_levels(np.concatenate([part_worths, intercept]))
+        return self.importance.ranges(coefficients)
 
     @property
     def extra_margins(self) -> list[Levels]:
@@ -157,7 +180,7 @@ class ConjointData:
     @cached_property
     def traits(self) -> list[str]:
         """The variables that never change for a respondent, if respondents gave several answers."""
-        if len(self.rows) <= self.sampling.n_respondents:
+        if not 0 < self.sampling.n_respondents < len(self.rows):
             return []
         return constant_within(self.coded_terms, self.respondents.codes)
 
@@ -197,6 +220,12 @@ def count_data(
         answers, _as_in_a_formula(factor), order, best, listed=factor.lists_levels
     )
     tally.sampling.check_respondents()
+    warn_of_slips(design.terms, [design.mass[span] for span in design.spans])
+
+    shown_values = {}
+    computed_with = columns_computed_with(terms)
+    if computed_with and tally.rows is not None and tally.rows.used is not None:
+        shown_values = values_computed_with(terms, source.frame(computed_with), tally.rows.used)
 
     written_terms = set(parsed.right)
     return ConjointData(
@@ -207,6 +236,7 @@ def count_data(
         cross=cross,
         sampling=tally.sampling,
         rows_if_kept=tally.rows,
+        shown_values=shown_values,
         shared_terms=[term.name for term in terms if term not in written_terms],
         questions=tally.questions,
     )

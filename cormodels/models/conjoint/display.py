@@ -173,9 +173,9 @@ def _terms_table(design: Design, errors: PartWorthErrors) -> Table:
 
 
 def _importance_table(data: ConjointData, fit: ConjointFit) -> Table:
-    design = data.design
-    frame = design.labelled_importance(fit.params).to_frame()
-    frame.insert(0, "range", [np.ptp(fit.params[span]) for span in design.spans])
+    ranges = data.ranges(fit.params)
+    frame = data.importance.labelled(ranges).to_frame()
+    frame.insert(0, "range", ranges)
     of_respondents = mean_importance(data, fit)
     if of_respondents is not None:
         frame["mean of respondents"] = of_respondents
@@ -230,6 +230,7 @@ def _notes(
         )
     notes += ideal_points(data.attributes, inference.labelled_params(data, fit).to_numpy())
     notes += _notes_on_terms(data.design, data.shared_terms)
+    notes += data.importance.notes
     notes += fit.notes
 
     on_units = None

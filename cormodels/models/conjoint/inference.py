@@ -354,7 +354,7 @@ def estimates(
 
     # The part-worths of arbitrary answers, which show how large a coefficient can be.
     probe = design.part_worths(design.covariance @ start_vectors(n_levels)[:, 0])
-    return Estimates(
+    coefficients = Estimates(
         attributes=data.attributes,
         values=to_coefficients(np.append(fit.params, 0)),
         covariance=covariance,
@@ -363,6 +363,7 @@ def estimates(
         probe=to_coefficients(np.append(probe, 1)),
         withheld=withheld,
     )
+    return coefficients if errors is None else coefficients.with_exact_zeros()
 
 
 def contrast(

@@ -11,6 +11,7 @@ from ...aliases import Array
 from ...individual.weights import split_weights
 from ...linalg import reciprocal
 from ...partworths.basis import ParameterBasis, basis_by_term
+from ...partworths.importance import as_shares
 from .data import ConjointData
 from .fit import ConjointFit
 
@@ -163,5 +164,5 @@ def mean_importance(data: ConjointData, fit: ConjointFit) -> Array | None:
     if is_fitted.mean() < 0.5:
         return None
     part_worths = parameters[is_fitted] @ levels_of(data, equations.basis).T
-    importance = data.design.importance(part_worths)
+    importance = as_shares(data.ranges(part_worths.T)).T
     return np.average(importance, axis=0, weights=data.respondent_weights[is_fitted])

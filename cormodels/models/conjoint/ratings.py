@@ -9,16 +9,19 @@ import pandas as pd
 from ...aliases import Array
 from ...individual import HeldOut, IndividualUtilities, Pooled
 from ...individual.comparable import Comparable
-from ...individual.traits import warn_of_traits, without_variables
+from ...individual.offers import StudyColumns
 from ...individual.utilities import AnsweredRows
 from ...partworths.attributes import Attributes
 from ...partworths.design import Design
+from ...partworths.importance import as_shares
+from ...partworths.traits import warn_of_traits, without_variables
 from ...phrasing import listing, option, show
+from ...tables.arguments import named_columns
 from ...tables.coding import code_new
 from ...tables.frames import non_numbers
 from ...tables.limits import MAX_CELLS
 from .data import ConjointData
-from .fit import ConjointFit
+from .fit import ConjointFit, solve
 from .prediction import answer_numbers, line_to_answers
 from .respondents import RespondentFits
 
@@ -103,7 +106,7 @@ def prepare_for_respondents(
     traits = data.traits
     if traits:
         data = _without_variables(data, traits)
-        pooled = replace(pooled, part_worths=data.design.part_worths(data.cross @ pooled.scores))
+        pooled = _refitted(data, pooled)
         warn_of_traits(traits)
 
     if data.design.confounded:
@@ -112,6 +115,17 @@ def prepare_for_respondents(
             "Drop one."
         )
     return data, pooled
+
+
+def _refitted(data: ConjointData, pooled: ConjointFit) -> ConjointFit:
+    """Fit the attributes alone, with answers that are scored afresh.
+
+    Free scores go where the terms explain most. If one sex rates higher throughout, they may do
+    nothing but part the sexes, and would then say nothing of anyone's tastes.
+    """
+    if pooled.is_affine:
+        return replace(pooled, part_worths=data.design.part_worths(data.cross @ pooled.scores))
+    return solve(data, method="cancorr", scale=pooled.scale)
 
 
 def _without_variables(data: ConjointData, names: Sequence[str]) -> ConjointData:
@@ -144,6 +158,8 @@ def as_utilities(
     line = line_to_answers(data, pooled)
     return IndividualUtilities(
         attributes=data.attributes,
+        level_codes=data.coded_terms.codes,
+        shown_values=data.shown_values,
         coefficients=coefficients,
         status=pd.Series(status, respondents.labels, name="status"),
         weights=data.respondent_weights,
@@ -151,13 +167,14 @@ def as_utilities(
         comparable=comparable,
         pooled=Pooled(
             coefficients=data.attributes.from_levels(np.append(pooled.params, 0)),
-            importance=data.design.importance(pooled.params),
+            importance=as_shares(data.ranges(pooled.params)),
             line=line,
         ),
         answers=Ratings(data, pooled),
         formula=data.formula,
         scale=pooled.scale,
         groups=data.plan.sampling.groups,
+        study_columns=StudyColumns(occasion=named_columns(data.plan.sampling.groups)),
         direction_doubt=data.response.doubt,
         notes=notes,
         line=line,

@@ -11,6 +11,7 @@ from ...inference import intervals
 from ...inference.bootstrap import Draws, Resampled, replicate
 from ...inference.tests import Test
 from ...linalg import align
+from ...partworths.importance import as_shares
 from ...results.dimensions import by_dimension, with_dimensions
 from .data import ConjointData
 from .diagnostics import CANCORR_METHOD
@@ -127,7 +128,9 @@ def _labelled_draws(
     """Pair each estimate with its replicates, under the name that `Bootstrap` gives it."""
     design = data.design
     params = refits.part_worths[:, :, 0]
-    importance = design.importance(params)
+    importance = as_shares(data.ranges(params.T)).T
+    term_parts = [term.parts for term in design.terms]
+    attribute_pvalues = data.importance.least_of_terms(term_pvalues, term_parts)
     mean_scores = np.zeros(len(params))
     coefficients = data.attributes.from_levels(np.vstack([params.T, mean_scores]))
 
@@ -139,9 +142,9 @@ def _labelled_draws(
         ),
         "params": Draws(labelled_params(data, fit), coefficients[:-1].T),
         "importance": Draws(
-            estimate=design.labelled_importance(fit.params),
+            estimate=data.importance.labelled(data.ranges(fit.params)),
             values=importance,
-            intervals=intervals.ImportancePercentiles(importance, term_pvalues),
+            intervals=intervals.ImportancePercentiles(importance, attribute_pvalues),
         ),
         "part_worths": Draws(with_dimensions(fit.part_worths, design.index), refits.part_worths),
     }

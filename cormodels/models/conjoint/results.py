@@ -64,8 +64,6 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         The same for the variables of crossed terms: the centroids of their cells.
     params : Series
         The part-worths of dimension 1; for a ``linear`` term, its slope.
-    importance : Series
-        Each term's range of `params`, as a share of the sum of the ranges.
     rsquared : float
         The share of the scored response's variance that `params` explain.
     df_model, df_resid : float
@@ -102,10 +100,20 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         self.part_worths = with_dimensions(fit.part_worths, design.index)
         self.margins = design.margins(fit.part_worths)
         self.params = inference.labelled_params(data, fit)
-        self.importance = design.labelled_importance(fit.params)
         self.rsquared = fit.rsquared
         self.df_model = design.rank
         self.df_resid = data.df_resid
+
+    @cached_property
+    def importance(self) -> pd.Series:
+        """Each attribute's range of part-worths, as a share of the sum of those ranges.
+
+        Terms that are made of one column, or that are the dummies of one attribute, count as one.
+        A trait of the respondent has no importance.
+        """
+        importance = self._data.importance
+        importance.warn_of_overlap()
+        return importance.labelled(self._data.ranges(self._fit.params))
 
     # Predictions
 
@@ -270,6 +278,11 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         return inference.part_worth_errors(
             self._data, self._fit, cov_type=self.cov_type, association=lambda: self._tests[0]
         )
+
+    @property
+    def _terms_without_worth(self) -> list[str]:
+        traits = set(self._data.importance.traits)
+        return [levels.name for levels in self._data.design.terms if levels.parts <= traits]
 
     @cached_property
     def _estimates(self) -> Estimates:
@@ -495,7 +508,7 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         )
 
     def plot_importance(self, *, ax: Axes | None = None) -> Figure:
-        """Draw each term's importance.
+        """Draw each attribute's importance.
 
         Parameters
         ----------
@@ -505,7 +518,7 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         Returns
         -------
         matplotlib.figure.Figure
-            A bar for each term, the most important first.
+            A bar for each attribute, the most important first.
         """
         title = "Importance"
         if self._data.sampling.n_respondents:
@@ -542,7 +555,7 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
     def _drawings(self) -> list[Drawing]:
         drawings = [
             Drawing("What each level adds to a profile's utility.", self.plot_part_worths),
-            Drawing("How much each term can move the utility.", self.plot_importance),
+            Drawing("How much each attribute can move the utility.", self.plot_importance),
         ]
         if self._n_axes > 1:
             drawings.append(self._map("A level lies towards the answers that it draws."))

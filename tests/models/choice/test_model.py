@@ -155,7 +155,7 @@ def test_help_shows_every_keyword():
 def test_an_unmarked_none_is_kept_as_a_notice_with_flags_for_the_command(choices):
     model, _ = told(lambda: cm.choice(FORMULA, choices, task="task", groups="respondent"))
     (notice,) = notices_of(model)
-    assert notice.code == "constant-alternative"
+    assert notice.code == "unmarked-none"
     assert notice.place == ("brand",)
     assert "pass none=\"brand == 'none'\"." in notice.mend
     assert "confirm with --none False." in for_command(notice.text)

@@ -1,0 +1,180 @@
+"""What the columns of a choice study say of its tasks, and of rows that are no products.
+
+Here `task` numbers each row's task from 0, and `chosen` marks the rows that were chosen.
+"""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..aliases import Array
+from . import lexicon
+from .missing_codes import USUAL_CODES
+
+# Rows were not on offer if, under equal chances, it is less likely than this that none is chosen.
+_UNLIKELY = 1e-3
+_INSPECTED_ROWS = 500  # to see which columns could number the alternatives
+
+
+def find_task_column(columns: pd.DataFrame) -> Hashable | None:
+    """Name a column that is called like a task, and that puts the rows in groups of several."""
+    for name, column in columns.items():
+        if lexicon.TASK_COLUMN.matches(name) and 1 < column.nunique() <= len(column) / 2:
+            return name
+    return None
+
+
+def varying_within_tasks(columns: pd.DataFrame, task: Array) -> pd.DataFrame:
+    """Keep the columns that differ among a task's rows. The others describe the chooser."""
+    row_of_task = np.zeros(task.max() + 1, np.intp)
+    row_of_task[task] = np.arange(len(task))  # any one of its rows will do
+    partner = row_of_task[task]
+    varies = []
+    for _, column in columns.items():
+        values = column.to_numpy() if column.dtype.kind in "iu" else pd.factorize(column)[0]
+        varies.append(bool((values != values[partner]).any()))
+    return columns.loc[:, varies]
+
+
+# ---- Rows that nobody chose
+
+
+def are_shunned(is_suspect: Array, *, task: Array, chosen: Array) -> bool:
+    """Whether some rows were never chosen, in too many tasks for that to be chance."""
+    if chosen[is_suspect].any():
+        return False
+    has_choice = np.bincount(task, chosen) > 0
+    n_suspects = np.bincount(task, is_suspect)[has_choice]
+    n_alternatives = np.bincount(task)[has_choice]
+    return bool(np.log1p(-n_suspects / n_alternatives).sum() < np.log(_UNLIKELY))
+
+
+def find_availability_column(
+    columns: pd.DataFrame, *, task: Array, chosen: Array
+) -> Hashable | None:
+    """Name a column of 0 and 1 that is called like "available", and is never 0 for a choice."""
+    for name, column in columns.items():
+        if not lexicon.AVAILABILITY_COLUMN.matches(name) or set(column.dropna().unique()) != {0, 1}:
+            continue
+        is_zero = column.eq(0).fillna(False).to_numpy(bool)
+        if not chosen[is_zero].any() and np.bincount(task, is_zero).any():
+            return name
+    return None
+
+
+class ShunnedPlace(NamedTuple):
+    """One of the places in a task, in which nothing was ever chosen."""
+
+    column: Hashable | None  # that names the places; None if only the order of the rows does
+    value: Any
+
+
+def find_shunned_place(columns: pd.DataFrame, *, task: Array, chosen: Array) -> ShunnedPlace | None:
+    """Find the one place that is never chosen, as when picks count from 0 and places from 1.
+
+    The rows must be in the order of their tasks.
+    """
+    order_in_task = pd.Series(task).groupby(task).cumcount() + 1
+    candidates: list[tuple[Hashable | None, pd.Series]] = []
+    for name, column in columns.items():
+        if _names_places(column.iloc[:_INSPECTED_ROWS], task[:_INSPECTED_ROWS]):
+            candidates.append((name, column))
+    candidates.append((None, order_in_task))
+
+    for name, column in candidates:
+        places, values = pd.factorize(column, use_na_sentinel=False)
+        never_chosen = np.flatnonzero(np.bincount(places, chosen) == 0)
+        if len(never_chosen) != 1:
+            continue
+        if are_shunned(places == never_chosen[0], task=task, chosen=chosen):
+            return ShunnedPlace(name, values[never_chosen[0]])
+    return None
+
+
+def _names_places(column: pd.Series, task: Array) -> bool:
+    """Whether a column has a value for each place in a task, and never the same one twice."""
+    places, values = pd.factorize(column.astype(str))
+    is_repeated = pd.DataFrame({"task": task, "place": places}).duplicated()
+    return len(values) == np.bincount(task).max() and not is_repeated.any()
+
+
+# ---- Rows whose attributes are only filled in
+
+
+class Fillers(NamedTuple):
+    """How to know a row that has no attributes: each of its columns is blank, or holds a filler."""
+
+    by_column: dict[Hashable, list[float]]  # such as 0 and -999
+
+    def marks(self, frame: pd.DataFrame) -> Array:
+        """Mark the rows that are like that."""
+        is_empty = np.ones(len(frame), bool)
+        for name, fillers in self.by_column.items():
+            column = frame[name]
+            is_empty &= (column.isna() | column.isin(fillers)).to_numpy(bool)
+        return is_empty
+
+
+class EmptyRows(NamedTuple):
+    """Rows whose attributes are all blank, 0 or a code.
+
+    Attributes
+    ----------
+    fillers : Fillers
+        What they hold.
+    marks : ndarray of bool
+        Which rows they are.
+    giveaway : tuple or None
+        A column, and a value that it has in these rows alone, such as a price of 0. Without one,
+        they may be ordinary products at the lowest level of everything.
+    """
+
+    fillers: Fillers
+    marks: Array
+    giveaway: tuple[Hashable, float] | None
+
+
+def find_empty_rows(attributes: pd.DataFrame) -> EmptyRows | None:
+    """Find the rows that hold no real value in any attribute that is a number.
+
+    A label may well stay, as "bus" does where no bus ran. If there are no numbers, the labels must
+    be blank.
+    """
+    numbers = attributes.infer_objects().select_dtypes(["number", "bool"]).astype(float)
+    if numbers.shape[1]:
+        fillers = Fillers({name: _fillers_of(column) for name, column in numbers.items()})
+    else:
+        fillers = Fillers({name: [] for name in attributes})
+    is_empty = fillers.marks(attributes)
+    if is_empty.all() or not is_empty.any():
+        return None
+
+    for name in fillers.by_column:
+        column = numbers[name] if name in numbers else attributes[name]
+        if _gives_away(column[is_empty], column[~is_empty]):
+            return EmptyRows(fillers, is_empty, giveaway=(name, column[is_empty].iloc[0]))
+    return EmptyRows(fillers, is_empty, giveaway=None)
+
+
+def _fillers_of(column: pd.Series) -> list[float]:
+    """Return 0, and any code at an end that lies further off than the other values spread."""
+    fillers = [0.0]
+    for end in (column.min(), column.max()):
+        if end not in USUAL_CODES:
+            continue
+        others = column[(column != end) & (column != 0)]
+        spread = others.max() - others.min()
+        if (others - end).abs().min() > spread > 0:
+            fillers.append(float(end))
+    return fillers
+
+
+def _gives_away(in_empty_rows: pd.Series, in_others: pd.Series) -> bool:
+    """Whether a column's filler occurs nowhere else, and is not merely the "no" of a dummy."""
+    if in_empty_rows.isna().all():
+        return True
+    if in_empty_rows.nunique(dropna=False) > 1 or in_others.nunique() < 2:
+        return False
+    return not (in_others == in_empty_rows.iloc[0]).any()

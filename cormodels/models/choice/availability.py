@@ -1,0 +1,154 @@
+"""Which rows were on offer, as the user says or as the data show.
+
+Files often give every task the same number of rows, and pad those of the alternatives that were not
+offered. Fitted as products, such rows say that nobody wants something for nothing.
+
+Once the argument ``available=`` has been read, it is one of these *markers*::
+
+    None, True   every row was offered
+    Factor       a column, or a condition, marks the rows that were
+    array        the user's own marks, with one for each row
+    Fillers      the rows that hold nothing but these were not
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array
+from ...formula import as_written
+from ...heuristics.tasks import (
+    EmptyRows,
+    Fillers,
+    are_shunned,
+    find_availability_column,
+    find_empty_rows,
+)
+from ...notices import warn
+from ...phrasing import listing, option, plural, show
+from ...tables.marks import as_marks
+from .marks import mark_column
+
+AvailabilityMarker = Any  # one of the kinds above
+
+# Our judgement: a real product at the lowest level of everything may go unchosen in fewer rows.
+_MOST_UNLUCKY_ROWS = 200
+
+_ALL_OFFERED = option("available", True)
+
+
+def offered_rows(frame: pd.DataFrame, available: AvailabilityMarker, is_none: Array) -> Array:
+    """Return 1 for each row that was offered, 0 for one that was not, and NaN if it is unknown."""
+    if available is None or available is True:
+        return np.ones(len(frame))
+    if isinstance(available, Fillers):
+        return 1.0 - (available.marks(frame) & ~is_none)
+    if available is False:
+        raise ValueError(option("available") + " takes a column or a condition, or True for all.")
+
+    column = mark_column(frame, available, "available")
+    name = str(column.name)
+    offered = as_marks(column, name, f"Mark them by a condition, such as {as_written(name)} > 0.")
+    is_blank = np.isnan(offered)
+    if not (offered == 1).any():
+        raise ValueError(
+            option("available") + " marks no row. It must mark those that were offered."
+        )
+    if not (offered == 0).any():  # a column of ticks, which is blank where there is none
+        offered[is_blank] = 0
+    offered[is_blank & is_none] = 1
+    return offered
+
+
+def check_choices_were_offered(index: pd.Index, offered: Array, chosen: Array) -> None:
+    """Refuse a choice of something that was not on offer."""
+    impossible = index[(offered == 0) & (chosen == 1)]
+    if len(impossible):
+        raise ValueError(
+            f"In {plural(len(impossible), 'row')}, such as {show(impossible[0])}, the chosen "
+            "alternative is not available. "
+            + option("available")
+            + " must be 1 or True for each row that was offered, and for any choice of nothing."
+        )
+
+
+def guess_availability(
+    attributes: pd.DataFrame, others: pd.DataFrame, *, task: Array, chosen: Array
+) -> AvailabilityMarker:
+    """Look for rows that were not on offer although the user did not say so.
+
+    Rows that have no attributes and are never chosen are left out. Weaker signs only get a warning.
+
+    Parameters
+    ----------
+    attributes, others : DataFrame
+        The columns of the formula that vary within tasks, and the columns that it does not use.
+    task, chosen : ndarray
+        Each row's task, and whether it was chosen.
+    """
+    column = find_availability_column(others, task=task, chosen=chosen)
+    empty = find_empty_rows(attributes)
+    if empty is not None and not are_shunned(empty.marks, task=task, chosen=chosen):
+        empty = None
+
+    if empty is not None and empty.giveaway is not None:
+        _warn_of_padding(empty)
+        # A column that marks other rows than these has something to add.
+        if column is not None and (others[column].eq(0) & ~empty.marks).any():
+            _warn_of_unused_column(column)
+        return empty.fillers
+    if column is not None:
+        _warn_of_unused_column(column)
+    elif empty is not None and empty.marks.sum() > _MOST_UNLUCKY_ROWS:
+        _warn_of_possible_padding(empty)
+    return None
+
+
+def _condition_for_the_others(empty: EmptyRows) -> str:
+    """Write the condition that marks every row but the empty ones."""
+    conditions = []
+    for name, fillers in empty.fillers.by_column.items():
+        conditions.append(f"~{as_written(name)}.fillna(0).isin({fillers})")
+    return " | ".join(conditions)
+
+
+def _describe(empty: EmptyRows) -> str:
+    columns = listing(empty.fillers.by_column, 4)
+    return f"{plural(empty.marks.sum(), 'row')} that nobody chose, with no real value of {columns}"
+
+
+def _warn_of_padding(empty: EmptyRows) -> None:
+    warn(
+        "padding-left-out",
+        f"Left out {_describe(empty)}. They are taken as alternatives that were not on offer.",
+        mend="To keep them as products, pass " + _ALL_OFFERED + ". To confirm, mark the rows that "
+        "were offered with " + option("available") + ".",
+        place=empty.fillers.by_column,
+    )
+
+
+def _warn_of_possible_padding(empty: EmptyRows) -> None:
+    warn(
+        "possible-padding",
+        f"There are {_describe(empty)}. They are fitted as products.",
+        mend="If they were not on offer, they distort every effect: pass "
+        + option("available", _condition_for_the_others(empty))
+        + ". Otherwise confirm with "
+        + _ALL_OFFERED
+        + ".",
+        place=empty.fillers.by_column,
+    )
+
+
+def _warn_of_unused_column(column: Any) -> None:
+    warn(
+        "unused-availability",
+        f"No row is chosen where {show(column)} is 0, but those rows are fitted as if on offer.",
+        mend="To leave them out, pass "
+        + option("available", str(column))
+        + ". Otherwise confirm with "
+        + _ALL_OFFERED
+        + ".",
+        place=[column],
+    )

@@ -1,0 +1,137 @@
+"""What each row of a choice study is: a product, the choice of nothing, or padding."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...aliases import Array, PerRow
+from ...formula import Factor, get_column
+from ...heuristics.tasks import varying_within_tasks
+from ...tables.marks import as_marks
+from .availability import (
+    AvailabilityMarker,
+    check_choices_were_offered,
+    guess_availability,
+    offered_rows,
+)
+from .none_option import (
+    NoneMarker,
+    checked_marker,
+    guess_none,
+    marked_as_none,
+    warn_of_unmarked_none,
+)
+
+
+class TaskArguments(NamedTuple):
+    """How to read tasks from a frame. A fit keeps this, to read its hold-outs in the same way."""
+
+    chosen: Factor  # the formula's left side, which marks the chosen rows
+    task: PerRow
+    none: NoneMarker
+    available: AvailabilityMarker
+    missing: str  # "drop" or "raise"
+
+
+class SortedRows(NamedTuple):
+    """What is known of each row of a frame. Each array has an item for each row.
+
+    Attributes
+    ----------
+    task : ndarray of int
+        Its task, or -1 if that is missing.
+    chosen, offered : ndarray
+        1 if it was chosen, or on offer; 0 if it was not; NaN for a gap.
+    is_none : ndarray of bool
+        Whether it is the choice of nothing.
+    values : dict of Series
+        Each factor's values. They mean nothing in a row that is no product.
+    """
+
+    task: Array
+    chosen: Array
+    offered: Array
+    is_none: Array
+    values: dict[str, pd.Series]
+
+
+def sort_fitted_rows(
+    frame: pd.DataFrame, arguments: TaskArguments, factors: Sequence[Factor], task: Array
+) -> tuple[SortedRows, TaskArguments]:
+    """Sort the rows of a fit. Return them with the arguments, completed by what was guessed."""
+    chosen = as_marks(arguments.chosen.fit(frame), arguments.chosen.name)
+    is_none = marked_as_none(frame, arguments.none)
+    none = checked_marker(arguments.none, is_none, task)
+
+    names = list(dict.fromkeys(column for factor in factors for column in factor.columns))
+    columns = pd.DataFrame({name: get_column(frame, name).array for name in names})
+    available = arguments.available
+    is_candidate = (task >= 0) & ~is_none
+    if available is None and is_candidate.any():
+        others = frame.drop(columns=[*names, *arguments.chosen.columns], errors="ignore")
+        available = guess_availability(
+            varying_within_tasks(columns[is_candidate], task[is_candidate]),
+            others[is_candidate],
+            task=task[is_candidate],
+            chosen=chosen[is_candidate] == 1,
+        )
+    offered = offered_rows(frame, available, is_none)
+    check_choices_were_offered(frame.index, offered, chosen)
+
+    is_offered = (task >= 0) & (offered != 0)
+    has_none_to_guess = none is None and is_offered.any()
+    offered_task, _ = pd.factorize(task[is_offered])
+    if has_none_to_guess:
+        warn_of_unmarked_none(varying_within_tasks(columns[is_offered], offered_task), offered_task)
+
+    is_product = (offered != 0) & ~is_none
+    values = {factor.name: _of_products(factor, frame, is_product, fit=True) for factor in factors}
+    if has_none_to_guess:
+        of_offered = {name: column[is_offered] for name, column in values.items()}
+        none = guess_none(of_offered, offered_task)
+    elif none is False:  # the user says that there is none, so there was nothing to guess
+        none = None
+
+    rows = SortedRows(task, chosen, offered, is_none | _lack_attributes(values, none), values)
+    return rows, arguments._replace(none=none, available=available)
+
+
+def sort_new_rows(
+    frame: pd.DataFrame, arguments: TaskArguments, factors: Sequence[Factor], task: Array
+) -> SortedRows:
+    """Sort the rows of hold-out tasks, as those of the fit were sorted."""
+    chosen = as_marks(arguments.chosen.apply(frame), arguments.chosen.name)
+    is_none = marked_as_none(frame, arguments.none)
+    offered = offered_rows(frame, arguments.available, is_none)
+    check_choices_were_offered(frame.index, offered, chosen)
+    is_product = (offered != 0) & ~is_none
+    values = {factor.name: _of_products(factor, frame, is_product, fit=False) for factor in factors}
+    is_none = is_none | _lack_attributes(values, arguments.none)
+    return SortedRows(task, chosen, offered, is_none, values)
+
+
+def _of_products(factor: Factor, frame: pd.DataFrame, is_product: Array, *, fit: bool) -> pd.Series:
+    """Evaluate a factor on the products alone, and give any other row a neighbour's value.
+
+    The price of 0 that "none" is given must neither move the quartiles of price, nor have its
+    logarithm taken.
+    """
+    evaluate = factor.fit if fit else factor.apply
+    # An array of the user's own, with a value for each row, would not match fewer rows.
+    needs_every_row = any(
+        isinstance(value, np.ndarray | pd.Series | list) and len(value) == len(frame)
+        for value in factor.user_values.values()
+    )
+    if factor.code is None or needs_every_row or is_product.all() or not is_product.any():
+        return evaluate(frame)
+    last_product = (np.cumsum(is_product) - 1).clip(min=0)
+    return evaluate(frame[is_product]).iloc[last_product].set_axis(frame.index)
+
+
+def _lack_attributes(values: dict[str, pd.Series], none: NoneMarker) -> Array | bool:
+    """Mark the rows that are "none" because they have no attributes, if that was guessed."""
+    if not isinstance(none, frozenset):
+        return False
+    return np.logical_and.reduce([values[name].isna().to_numpy() for name in none])
