@@ -15,6 +15,7 @@ from .missing_codes import USUAL_CODES
 
 # Rows were not on offer if, under equal chances, it is less likely than this that none is chosen.
 _UNLIKELY = 1e-3
+_FAR = 2  # lengths of a column's range, as for the codes of `missing_codes`
 _INSPECTED_ROWS = 500  # to see which columns could number the alternatives
 
 
@@ -159,14 +160,14 @@ def find_empty_rows(attributes: pd.DataFrame) -> EmptyRows | None:
 
 
 def _fillers_of(column: pd.Series) -> list[float]:
-    """Return 0, and any code at an end that lies further off than the other values spread."""
+    """Return 0, and any code at an end that lies far from the other values."""
     fillers = [0.0]
     for end in (column.min(), column.max()):
         if end not in USUAL_CODES:
             continue
-        others = column[(column != end) & (column != 0)]
+        others = column[column != end]
         spread = others.max() - others.min()
-        if (others - end).abs().min() > spread > 0:
+        if (others - end).abs().min() > _FAR * spread > 0:
             fillers.append(float(end))
     return fillers
 

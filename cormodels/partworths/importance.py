@@ -102,18 +102,6 @@ class Importance:
         """Label the importance that one set of `ranges` gives."""
         return pd.Series(as_shares(ranges), self.index, name="importance")
 
-    def least_of_terms(self, values: Array, parts: Sequence[frozenset[str]]) -> Array:
-        """Return, for each attribute, the least of a value over the model's terms that make it up.
-
-        `parts` names the variables of each of the model's terms, traits included.
-        """
-        least = []
-        for attribute in self.varied:
-            own_parts = [self.attributes.terms[t].parts for t in attribute.terms]
-            is_own = [term_parts.difference(self.traits) in own_parts for term_parts in parts]
-            least.append(np.fmin.reduce(values[is_own]))
-        return np.array(least)
-
     @property
     def notes(self) -> list[str]:
         """Say where the attributes are not simply the terms of the formula."""

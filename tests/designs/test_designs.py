@@ -139,3 +139,29 @@ def test_advice_has_a_wording_for_the_command():
     uneven = pd.DataFrame({"a": list("xxyyy"), "b": list("pqpqq")})
     (note,) = cm.check_design("~ .", uneven).__report__().document.notes
     assert 'method="cancorr"' in note and "--method cancorr" in for_command(note)
+
+
+def test_levels_that_were_typed_are_not_doubted():
+    plan = cm.make_design({"price": range(1, 26), "region": ["NA", "EU"]}, rng=0)
+    assert plan.profiles["price"].nunique() == 25
+    assert set(plan.profiles["region"]) == {"NA", "EU"}
+
+
+def test_computed_levels_lose_their_rounding_error():
+    levels = {"size": ["S", "L"], "rate": np.arange(-0.2, 0.35, 0.1)}
+    plan = cm.make_design(levels, forbidden={"size": "S", "rate": 0.1 + 0.2}, rng=0)
+    assert set(plan.profiles["rate"]) == {-0.2, -0.1, 0.0, 0.1, 0.2, 0.3}
+    assert plan.profiles.query("size == 'S' and rate == 0.3").empty
+
+
+def test_hold_outs_count_towards_the_limit_on_profiles():
+    with pytest.raises(ValueError, match="profiles.*Ask for fewer"):
+        cm.make_design(of_sizes(*[5] * 12), n_holdout=10**6)
+
+
+def test_a_design_of_tasks_is_not_passed_as_one_for_choices():
+    cards = pd.DataFrame({"task": np.repeat([1, 2], 2), "brand": ["A", "B"] * 2})
+    cards["price"] = 10 * cards["task"]
+    _, said = told(lambda: cm.check_design("~ brand + price", cards))
+    assert "'price' never varies within a task" in said
+    assert cm.check_design("~ brand + price", cards.drop(columns="task")).estimable.all()

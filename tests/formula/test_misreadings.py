@@ -32,7 +32,7 @@ def test_a_bar_between_columns_is_pointed_out(model):
     assert "true where either side is" in said
     confirmed = pasted(r"I\(large \| female\)", said)
     assert not told(lambda: MODELS[model](f"brand + {confirmed}"))[1]
-    assert not told(lambda: MODELS[model]("brand + (price < 15) | (large == 1)"))[1]
+    assert not told(lambda: MODELS[model]("brand + price < 15 | large == 1"))[1]
 
 
 @pytest.mark.parametrize("terms", ["linear(price) | female", "brand | female", "0 | female"])

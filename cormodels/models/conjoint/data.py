@@ -105,9 +105,12 @@ class ConjointData:
         """Return each attribute's range, from part-worths whose first axis is the levels."""
         if not self.importance.traits:
             return self.importance.ranges_of_part_worths(part_worths)
+        return self.importance.ranges(self.as_coefficients(part_worths))
+
+    def as_coefficients(self, part_worths: Array) -> Array:
+        """Turn part-worths at every level into the coefficients of `attributes`."""
         intercept = np.zeros_like(part_worths[:1])
-        coefficients = self.attributes.from_levels(np.concatenate([part_worths, intercept]))
-        return self.importance.ranges(coefficients)
+        return self.attributes.from_levels(np.concatenate([part_worths, intercept]))
 
     @property
     def extra_margins(self) -> list[Levels]:

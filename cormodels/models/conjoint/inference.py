@@ -17,7 +17,7 @@ from ...formula import Levels
 from ...inference.tests import LEVEL, Test, pillai, rao_scott
 from ...linalg import leading_svd, root_of_gram, standardize, start_vectors
 from ...partworths.design import Design
-from ...partworths.estimates import Contrast, Estimates, term_tests
+from ...partworths.estimates import Contrast, Estimates, term_tests, wald_f_test
 from ...validation import as_list
 from .data import ConjointData, UnitBatch, unit_batches
 from .diagnostics import METRIC_SCALE, SAME_SCORE
@@ -411,3 +411,28 @@ def tests_of_terms(design: Design, errors: PartWorthErrors) -> pd.DataFrame:
         covariance=covariance,
         df=errors.df,
     )
+
+
+def pvalues_of_attributes(data: ConjointData, errors: PartWorthErrors) -> Array:
+    """Test that each attribute has no effect: all its terms together, and averaged over traits."""
+    importance = data.importance
+    if errors.withheld:
+        return np.full(len(importance.varied), np.nan)
+
+    values = errors.params
+    covariance = errors.params_covariance
+    spans = data.design.spans
+    if importance.averaging is not None:
+        averaging = importance.averaging @ data.as_coefficients(np.eye(len(values)))
+        values = averaging @ values
+        covariance = averaging @ covariance @ averaging.T
+        spans = importance.attributes.spans
+
+    pvalues = []
+    for attribute in importance.varied:
+        places = np.concatenate([np.arange(spans[t].start, spans[t].stop) for t in attribute.terms])
+        contrast = Contrast(
+            values[places], covariance[np.ix_(places, places)], np.zeros(len(places))
+        )
+        pvalues.append(wald_f_test(contrast, errors.df).pvalue)
+    return np.array(pvalues)

@@ -47,7 +47,7 @@ def bootstrap(
     fit: ConjointFit,
     *,
     tests: Sequence[Test],
-    term_pvalues: Array,
+    attribute_pvalues: Array,
     n_reps: int,
     rng: Seed,
 ) -> Resampled:
@@ -59,7 +59,7 @@ def bootstrap(
         )
     cells_each = design.joint.size + data.cross.size + len(data.rows)
     refits = _Refits(*replicate(n_reps, rng, cells_each, partial(_refit, data, fit)))
-    draws = _labelled_draws(data, fit, refits, tests=tests, term_pvalues=term_pvalues)
+    draws = _labelled_draws(data, fit, refits, tests=tests, attribute_pvalues=attribute_pvalues)
 
     withheld = not fit.is_affine and not is_above_chance(tests[0])
     n_units = data.sampling.n_respondents or np.inf
@@ -123,16 +123,13 @@ def _labelled_draws(
     refits: _Refits,
     *,
     tests: Sequence[Test],
-    term_pvalues: Array,
+    attribute_pvalues: Array,
 ) -> dict[str, Draws]:
     """Pair each estimate with its replicates, under the name that `Bootstrap` gives it."""
     design = data.design
     params = refits.part_worths[:, :, 0]
     importance = as_shares(data.ranges(params.T)).T
-    term_parts = [term.parts for term in design.terms]
-    attribute_pvalues = data.importance.least_of_terms(term_pvalues, term_parts)
-    mean_scores = np.zeros(len(params))
-    coefficients = data.attributes.from_levels(np.vstack([params.T, mean_scores]))
+    coefficients = data.as_coefficients(params.T)
 
     draws = {
         "canonical_correlations": Draws(

@@ -367,7 +367,7 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
             self._data,
             self._fit,
             tests=self._tests,
-            term_pvalues=self._term_tests()["pvalue"].to_numpy(),
+            attribute_pvalues=inference.pvalues_of_attributes(self._data, self._errors),
             n_reps=n_reps,
             rng=rng,
         )

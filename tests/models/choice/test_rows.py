@@ -65,7 +65,7 @@ def test_a_column_of_availability_is_pointed_out_where_the_attributes_look_real(
     data = study()
     with_padding = padded(data, 10).rename(columns={"shown": "avail"})
     _, said = told(lambda: fit(FORMULA, with_padding))
-    options = as_options(pasted(r"available='\w+'", said))
+    options = as_options(pasted(r'available="\w+"', said))
     close(fit(FORMULA, with_padding, **options).params, fit(FORMULA, data).params)
 
 
