@@ -1,21 +1,23 @@
 """Products that cannot exist, or that the study cannot value."""
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..aliases import Array
 from ..notices import warn
 from ..partworths.attributes import Attributes
 from ..partworths.importance import Importance
+from ..partworths.together import InRows
 from ..partworths.varied import VariedAttribute
 from ..phrasing import listing, plural
 
-# Two levels were kept apart on purpose if chance would have shown them together this often. The
-# chance of never doing so is then about e^-7, or one in a thousand.
-_FEWEST_EXPECTED_MEETINGS = 7
+# Our judgement: two levels were kept apart on purpose if chance would do so less often than this.
+_UNLIKELY = 0.01
 
 
 def possible_products(importance: Importance, products: pd.DataFrame) -> pd.DataFrame:
@@ -90,22 +92,22 @@ def warn_of_untested_pairs(
 ) -> None:
     """Warn if some products have two levels that the study kept apart, as by a prohibition."""
     attributes = importance.attributes
-    columns = {}  # by term
-    for attribute in importance.varied:
-        t = attribute.terms[0]
-        factor, *crossed = attributes.terms[t].factors
-        if not crossed and not attribute.is_dummy_coded and factor.name == str(factor.columns[0]):
-            columns[t] = factor.columns[0]
+    columns = _plain_columns(importance)
+    if len(columns) < 2:
+        return
+    profiles = InRows(level_codes).cells(list(columns))  # each once, however many people saw it
+    n_levels = [len(attributes.levels[t]) for t in columns]
+    names = list(columns.values())
 
     rules = []
-    for _, product in products.astype(object).iterrows():
-        rows_with = {}
-        for t, column in columns.items():
-            level = attributes.levels[t].labels.get_indexer([product[column]])[0]
-            rows_with[column] = level_codes[t] == level
-        for first, second in itertools.combinations(rows_with, 2):
-            rule = {first: product[first], second: product[second]}
-            if rule not in rules and _are_kept_apart(rows_with[first], rows_with[second]):
+    for product in products[names].astype(object).to_dict("records"):
+        levels = []
+        for t, name in columns.items():
+            levels.append(attributes.levels[t].labels.get_indexer([product[name]])[0])
+        has_level = profiles == levels
+        for first, second in itertools.combinations(range(len(names)), 2):
+            rule = {name: product[name] for name in (names[first], names[second])}
+            if rule not in rules and _are_kept_apart(has_level, n_levels, first, second):
                 rules.append(rule)
     if rules:
         warn(
@@ -117,6 +119,32 @@ def warn_of_untested_pairs(
         )
 
 
-def _are_kept_apart(has_first: Array, has_second: Array) -> bool:
-    expected = has_first.mean() * has_second.sum()
-    return expected >= _FEWEST_EXPECTED_MEETINGS and not (has_first & has_second).any()
+def _plain_columns(importance: Importance) -> dict[int, Hashable]:
+    """Return the column of each term that is simply a column, by the term's position."""
+    columns = {}
+    for attribute in importance.varied:
+        t = attribute.terms[0]
+        factor, *crossed = importance.attributes.terms[t].factors
+        if not crossed and not attribute.is_dummy_coded and factor.name == str(factor.columns[0]):
+            columns[t] = factor.columns[0]
+    return columns
+
+
+def _are_kept_apart(has_level: Array, n_levels: Sequence[int], first: int, second: int) -> bool:
+    """Whether no profile has both of two levels, although the design is too full for that.
+
+    `has_level` marks, as profiles by attributes, where a profile has the product's level. A small
+    fraction of all profiles lacks many pairs by chance. The chance of lacking this one is that of
+    passing over each possible profile that has it, at the rate at which its neighbours were shown.
+    """
+    has_first = has_level[:, first]
+    has_second = has_level[:, second]
+    if (has_first & has_second).any():
+        return False
+    n_with_pair = math.prod(map(float, n_levels)) / (n_levels[first] * n_levels[second])
+    share_shown = min(
+        has_first.sum() / (n_with_pair * (n_levels[second] - 1)),
+        has_second.sum() / (n_with_pair * (n_levels[first] - 1)),
+    )
+    log_chance = scipy.special.xlog1py(n_with_pair, -share_shown)
+    return bool(log_chance < math.log(_UNLIKELY))

@@ -108,8 +108,8 @@ class Importance:
         notes = []
         if self.traits:
             notes.append(
-                f"{listing(self.traits)} describes who answered, and not the product, so it has no "
-                "importance. An attribute that is crossed with it is taken at its average effect."
+                f"The traits of the respondents ({listing(self.traits)}) have no importance. An "
+                "attribute that is crossed with one is taken at its average effect."
             )
         for attribute in self.varied:
             is_crossed = ":" in attribute.name

@@ -130,3 +130,14 @@ def test_shrinking_survives_a_trait_that_shifts_all_ratings(scale):
     each, _ = told(lambda: res.individual(shrink=True, n_draws=200))
     assert (each.status == "ok").mean() > 0.9
     assert (each.part_worths["price", 10] - each.part_worths["price", 20]).mean() > 0
+
+
+def test_pairs_that_a_small_design_happens_to_lack_are_not():
+    levels = {"brand": list("ABCDE"), "size": list("SMLX"), "price": [10, 15, 20]}
+    cards = cm.make_design(levels, 12, rng=0).profiles
+    data = cards.merge(pd.DataFrame({"respondent": range(100)}), how="cross")
+    rng = np.random.default_rng(0)
+    data["rating"] = 30 - data["price"] + rng.integers(2, size=len(data))
+    best, said = told(lambda: respondents("brand + size + price", data).best_products(cards, n=60))
+    assert len(best) == 60
+    assert not said

@@ -93,7 +93,7 @@ def test_an_attribute_that_is_crossed_with_a_trait_counts_at_its_average():
     data["rating"] = data["brand"] - data["price"] * (1 + 4 * data["keen"]) + data["person"] % 2
     res = cm.conjoint("rating ~ brand + price * keen", data, groups="person").fit(scale="metric")
     assert res.importance.round(9).to_dict() == {"brand": 0.5, "price": 0.5}
-    assert "'keen' describes who answered" in flat(res.summary())
+    assert "respondents ('keen') have no importance" in flat(res.summary())
 
 
 def test_a_trait_has_no_worth_in_money():

@@ -27,7 +27,7 @@ def warn_of_confounding(confounded: list[str], *, has_none: bool) -> None:
     """Warn of terms whose effects the tasks cannot tell apart, if there are any."""
     if not confounded:
         return
-    mend = "Drop a term, or if they are the dummies of one attribute use that instead"
+    mend = "Drop one of them"
     if not has_none:
         # An unmarked "none" has a level of its own in every attribute, and those go together.
         mend += "; or, if a level of each stands for choosing nothing, mark those rows with "
@@ -35,7 +35,8 @@ def warn_of_confounding(confounded: list[str], *, has_none: bool) -> None:
     warn(
         "confounded-terms",
         f"The terms {listing(confounded)} are confounded: the tasks cannot tell their effects "
-        "apart. The fit holds, but the split between them, and so their importance, is arbitrary.",
+        "apart. The fit holds, but the split between them is arbitrary, and so is the importance "
+        "of any that is an attribute of its own.",
         mend=mend + ".",
         place=confounded,
         category=DesignWarning,
