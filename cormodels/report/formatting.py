@@ -15,6 +15,11 @@ import pandas as pd
 _WIDEST_NUMBER = 12  # characters; our judgement of what a table of 80 columns can spare
 _SMALLEST_PVALUE = 1e-300  # close to where double precision underflows to zero
 
+# What no format can show: control characters but for tabs and line ends, halves of a UTF-16 pair,
+# and the two codes that XML forbids. A terminal would even obey some of them.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LINE_END_OR_TAB = re.compile("\r\n|[\t\n\r\u2028\u2029]")
+
 # A number with five or more decimals, such as the "13.333333" of "price 13.333333".
 _LONG_NUMBER = re.compile(r"\d+\.\d{5,}")
 
@@ -33,6 +38,22 @@ _QUESTION_STEM = re.compile(
     """,
     re.VERBOSE,
 )
+
+
+def printable(text: str) -> str:
+    """Put a space in place of each character that cannot be shown."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def on_one_line(text: str) -> str:
+    r"""Put a space in place of each line end or tab too.
+
+    >>> on_one_line("Iced\r\ntea\x00!")
+    'Iced tea !'
+    """
+    if text.isprintable():  # as nearly all are, and this test is quick
+        return text
+    return _LINE_END_OR_TAB.sub(" ", printable(text))
 
 
 def number_text(value: Any, spec: str = ".4f") -> str:
@@ -87,7 +108,7 @@ def level_text(level: Any) -> str:
     if isinstance(level, float):
         return _short_number(level)
 
-    one_line = " ".join(str(level).split())
+    one_line = " ".join(printable(str(level)).split())
     return _LONG_NUMBER.sub(lambda match: _short_number(float(match[0])), one_line)
 
 
@@ -119,7 +140,7 @@ def in_two_lines(text: str, width: int) -> str:
     """Wrap a text, and shorten it until it takes at most two lines."""
     # Lines break between words, so two of them seldom hold twice the width.
     for length in range(2 * width, width, -2):
-        lines = textwrap.wrap(shorten(text, length), width)
+        lines = textwrap.wrap(shorten(on_one_line(text), length), width)
         if len(lines) <= 2:
             break
     return "\n".join(lines)

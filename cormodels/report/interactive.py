@@ -16,7 +16,7 @@ import numpy as np
 from ..aliases import Array, LabelChoice
 from ..validation import require
 from . import palette
-from .formatting import in_two_lines, level_text
+from .formatting import in_two_lines, level_text, printable
 from .map_labels import MOST_LABELS_TRIED, MapLabels, PointId, choose_labels
 from .scene import Lines, Points, Scene
 
@@ -43,6 +43,10 @@ _LABEL_SIDES = {
     "middle right": (1, 0),
     "middle left": (-1, 0),
 }
+
+# The buttons that send a figure, with the data in it, to plotly's servers. plotly 7 shows the first
+# by default, and earlier versions have the others. Each version ignores the names that it lacks.
+_UPLOAD_BUTTONS = ("sendChartToCloud", "sendDataToCloud", "editInChartStudio")
 
 # plotly's name for each marker of `palette`.
 _SYMBOLS = {
@@ -126,6 +130,7 @@ def _with_row_for_each_layer(coordinates: Sequence[Array]) -> list[Array]:
 
 def _escape(text: str) -> str:
     """Keep a text from being read as plotly's markup, or as mathematics."""
+    text = printable(text)
     return escape(text, quote=False).replace("$", "&#36;").replace("\n", "<br>")
 
 
@@ -380,6 +385,9 @@ def _layout(scene: Scene, shown: Sequence[int]) -> dict[str, Any]:
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "font": {"color": "#222222"}},
         "legend": {"font": {"size": 11}, "tracegroupgap": 0, "itemsizing": "constant"},
+        # plotly's "config" could do this too, but is no part of a figure. The layout goes with it
+        # into every page, notebook and copy.
+        "modebar": {"remove": _UPLOAD_BUTTONS},
     }
 
 

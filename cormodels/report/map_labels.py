@@ -13,7 +13,14 @@ import pandas as pd
 
 from ..aliases import Array, LabelChoice
 from ..phrasing import show, suggest
-from .formatting import in_two_lines, label_text, level_text, shorten, shorten_distinctly
+from .formatting import (
+    in_two_lines,
+    label_text,
+    level_text,
+    on_one_line,
+    shorten,
+    shorten_distinctly,
+)
 from .scene import Points, Scene
 
 PointId = tuple[int, int]  # the position of a layer, and a row of that layer
@@ -84,7 +91,7 @@ class MapLabels:
             return level
         if term in self.keys:
             return f"{self.keys[term]} {level}"
-        return f"{shorten(str(term), _LONGEST_TERM_IN_LABEL)}: {level}"
+        return f"{shorten(on_one_line(str(term)), _LONGEST_TERM_IN_LABEL)}: {level}"
 
     def by_place(self) -> list[PlaceLabel]:
         """Return the labels to write, the main ones first. Points that coincide share one."""
@@ -254,7 +261,7 @@ def _question_keys(layers: Sequence[Points], minor_layers: Sequence[int]) -> dic
 
     keys = {}
     for number, name in enumerate(dict.fromkeys(names), start=1):
-        keys[name] = f"{name}:" if len(name) <= _LONGEST_KEY else f"[{number}]"
+        keys[name] = f"{on_one_line(name)}:" if len(name) <= _LONGEST_KEY else f"[{number}]"
     return keys
 
 
@@ -349,4 +356,4 @@ def _unknown_label_error(name: str, all_labels: MapLabels) -> ValueError:
 
 def _normalised(label: Any) -> str:
     """Write a label with single spaces, so that it matches however the map has wrapped it."""
-    return " ".join(label_text(label).split())
+    return " ".join(on_one_line(label_text(label)).split())

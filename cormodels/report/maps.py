@@ -18,7 +18,7 @@ from matplotlib.patches import Ellipse, FancyArrowPatch, Patch, Polygon
 from ..aliases import Array, LabelChoice
 from . import palette, style
 from .dot_plots import one_dimensional_map
-from .label_layout import LabelArtist
+from .label_artist import LabelArtist
 from .map_labels import MapLabels, choose_labels
 from .scene import Lines, Outlines, Points, Scene
 
@@ -131,7 +131,7 @@ def _add_titles_and_labels(ax: Axes, scene: Scene, labels: MapLabels) -> None:
     label_texts = []
     for place in labels.by_place():
         label_texts += [labels.text(point) for point in place.points]
-    fonts = style.finish(
+    title, fonts = style.finish(
         ax,
         title=scene.title,
         x_title=scene.axes[0],
@@ -140,7 +140,7 @@ def _add_titles_and_labels(ax: Axes, scene: Scene, labels: MapLabels) -> None:
     )
     # matplotlib's "area" is the square of a marker's width. Labels may touch its very edge.
     radii = [np.sqrt(_marker_areas(layer)) * 0.45 for layer in labels.layers]
-    ax.add_artist(LabelArtist(ax, labels, marker_radii=radii, fonts=fonts))
+    ax.add_artist(LabelArtist(ax, labels, title=title, marker_radii=radii, fonts=fonts))
 
 
 def _draw_contents(ax: Axes, scene: Scene, layers: Sequence[Points]) -> list[Any]:

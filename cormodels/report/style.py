@@ -12,15 +12,17 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Tick
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import Formatter
 from matplotlib.transforms import offset_copy
 
 from ..aliases import Array
 from ..phrasing import show
 from .fonts import families_for
-from .formatting import in_two_lines
+from .formatting import in_two_lines, on_one_line
 
 # The line through zero, and a line to compare with, such as an average.
 ZERO_LINE: dict[str, Any] = {"color": "#cccccc", "linewidth": 0.8, "zorder": 0}
@@ -86,23 +88,38 @@ def _new_figure(width: float, height: float) -> Figure:
     return plt.figure(figsize=(width, height), layout="compressed", FigureClass=_ShownOnce)
 
 
-def set_title(ax: Axes, title: str) -> Text:
-    """Write the title as it is given."""
-    return ax.set_title(title, loc="left", fontsize=11, parse_math=False)
+def _set_title(ax: Axes, words: str) -> Text:
+    """Write a title at the left, which gives way to one that the user sets.
+
+    Axes have three titles, and a plain ``ax.set_title("Mine")`` sets the one in the centre. The
+    user means it to replace ours, and the two would be printed over each other.
+    """
+    title = ax.set_title(words, loc="left", fontsize=11, parse_math=False)
+
+    def give_way(centre_title: Any) -> None:
+        # A map may have added a line that counts its labels.
+        is_still_ours = (title.get_text() + "\n").startswith(words + "\n")
+        if is_still_ours and centre_title.get_text():
+            title.set_text("")
+
+    give_way(ax.title)  # the user's own axes may have a title already
+    ax.title.add_callback(give_way)
+    return title
 
 
 def finish(
     ax: Axes, *, title: str, x_title: str, y_title: str = "", later_texts: Iterable[str] = ()
-) -> list[str]:
+) -> tuple[Text, list[str]]:
     """Write the titles, and give them, the rows' names and the legend fonts for their letters.
 
-    Returns those font families, which also suit any `later_texts` that the caller will add.
+    Returns the title, and the font families, which also suit any `later_texts` of the caller's.
     """
     title_lines = [in_two_lines(line, _TITLE_WIDTH) for line in title.splitlines()]
+    title_text = _set_title(ax, "\n".join(title_lines))
     texts = [
-        set_title(ax, "\n".join(title_lines)),
-        ax.set_xlabel(x_title, parse_math=False),
-        ax.set_ylabel(y_title, parse_math=False),
+        title_text,
+        ax.set_xlabel(on_one_line(x_title), parse_math=False),
+        ax.set_ylabel(on_one_line(y_title), parse_math=False),
         *ax.get_yticklabels(),
     ]
     legend = ax.get_legend()
@@ -114,7 +131,7 @@ def finish(
     families = families_for([*strings, *later_texts])
     for text in texts:
         text.set_fontfamily(families)
-    return families
+    return title_text, families
 
 
 def cut_note(which: str, n_shown: int, n_all: int) -> str:
@@ -124,9 +141,31 @@ def cut_note(which: str, n_shown: int, n_all: int) -> str:
     return f" ({which} {n_shown} of {n_all:,})"
 
 
+class _RowNames(Formatter):
+    """Writes the names of rows, and keeps any that the user has reworded.
+
+    matplotlib asks a formatter for the text of each tick at every drawing, and its own would undo
+    a ``set_text``. Here the ticks are a plot's labels, and can be edited like those of a map.
+    """
+
+    def __init__(self, ticks: Sequence[Tick]) -> None:
+        self._ticks = list(ticks)
+        self._name_at_height: dict[float, str] = {}
+
+    def __call__(self, height: float, position: int | None = None) -> str:
+        return self._name_at_height.get(height, "")
+
+    def format_ticks(self, heights: list[float]) -> list[str]:
+        # If the user has asked for fewer ticks, the last ones are out of use, and must not win.
+        for tick in reversed(self._ticks):
+            self._name_at_height[tick.get_loc()] = tick.label1.get_text()
+        return [self(height) for height in heights]
+
+
 def name_rows(ax: Axes, y: Array, names: list[str]) -> None:
     """Turn the vertical axis into a list of names at the heights `y`, from the top down."""
     ax.set_yticks(y, names, fontsize=9, parse_math=False)
+    ax.yaxis.set_major_formatter(_RowNames(ax.yaxis.get_major_ticks()))
     ax.set_ylim(y.max() + 0.9, y.min() - 0.9)
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="y", color="#eeeeee")
@@ -149,6 +188,7 @@ def add_legend(
     """Put a legend to the right of the axes, or in some rows below them."""
     if rows_below:
         layout = _layout_below(ax, n_columns=math.ceil(len(entries) / rows_below))
+        entries = [on_one_line(entry) for entry in entries]
     else:
         layout = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "fontsize": 9}
         entries = [in_two_lines(entry, _SIDE_LEGEND_WIDTH) for entry in entries]

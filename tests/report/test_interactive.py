@@ -1,10 +1,13 @@
 """Interactive maps: their figures, and the report in a headless browser."""
 
 import os
+import pickle
+import re
 import shutil
 import sys
 
 import numpy as np
+import plotly.io
 import pytest
 from helpers import AIRLINE, close, questionnaire, told
 from playwright.sync_api import expect, sync_playwright
@@ -128,3 +131,20 @@ def test_of_very_many_individuals_a_part_is_drawn_and_that_is_said():
     (trace,) = res.explore(show="individuals").data
     assert trace.name == "individuals (5,000 of 30,000)"
     close(trace.x, res.individuals.coordinates[1][list(map(int, trace.hovertext))], 1e-4)
+
+
+def test_no_page_has_a_button_that_uploads_the_map(browser, report, res, tmp_path):
+    figure = res.explore()
+    figure.write_html(tmp_path / "written.html")
+    # A notebook is handed the figure as plain data, and adds settings of its own.
+    copy = pickle.loads(pickle.dumps(figure)).update_layout(template="plotly_dark").to_dict()
+    plotly.io.write_html(copy, tmp_path / "copied.html", config={"showSendToCloud": True})
+
+    page = browser.new_page()
+    for address in (report, *(path.as_uri() for path in tmp_path.iterdir())):
+        page.goto(address)
+        buttons = page.locator(".modebar-btn")
+        buttons.first.wait_for(state="attached")
+        titles = " ".join(button.get_attribute("data-title") for button in buttons.all())
+        assert "Zoom" in titles
+        assert not re.search("share|cloud|studio", titles, re.IGNORECASE)
