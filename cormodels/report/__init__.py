@@ -24,6 +24,8 @@ Plots
 `map_options`   what ``plot(questions=, supplementary=, hue=, size=, flip=)`` does to a scene
 `map_labels`    which points get labels, and what the labels and the legend say
 `label_layout`  where on a matplotlib map each label goes
+`one_label`     one such label, which knows what the user has done to it
+`label_artist`  all of them, kept in place as the map is resized, zoomed and edited
 `maps`          a scene, drawn with matplotlib
 `interactive`   a scene, drawn with plotly
 `dot_plots`     plots with a named row for each value: part-worths, and maps of one dimension
@@ -41,8 +43,8 @@ that needs them: `summary.Summary`, `style.detached` and `interactive.explore`.
 from . import drawing, map_options
 from .document import Document, Drawing, Report, Table
 from .drawing import Axes, Figure
-from .export import replacing, save_page, save_workbook, writable
-from .formatting import label_text, level_text, number_text, pvalue_text
+from .export import replacing, save_csv, save_page, save_workbook, writable
+from .formatting import label_text, level_text, number_text, printable, pvalue_text
 from .palette import BLACK
 from .scene import Lines, Outlines, Points, Scene
 from .text import as_text

@@ -7,9 +7,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import pandas as pd
+
 from .document import Document, Drawing
 from .html import web_page
-from .spreadsheets import write_workbook
+from .spreadsheets import frame_as_csv, write_workbook
 
 
 def save_page(
@@ -24,6 +26,13 @@ def save_workbook(document: Document, path: str | os.PathLike[str]) -> None:
     """Save a document as an Excel workbook."""
     with replacing(path) as draft:
         write_workbook(document, draft)
+
+
+def save_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Save a frame as comma-separated values that are safe to open in a spreadsheet."""
+    with replacing(path) as draft:
+        # Without newline="", Windows would also change the line ends inside a cell.
+        draft.write_text(frame_as_csv(frame), encoding="utf-8", newline="")
 
 
 def writable(path: str | os.PathLike[str]) -> Path:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from html import escape
 
 from .document import Document, Drawing, Table, TextTable
+from .formatting import on_one_line
 
 # Our judgement of what a reader will scroll through. The workbook holds more.
 _MOST_ROWS_ON_PAGE = 500
@@ -66,7 +67,7 @@ def web_page(document: Document, drawings: Sequence[Drawing]) -> str:
     interactive_maps = [_interactive_map(drawing) for drawing in drawings]
     figures = list(map(_figure, drawings, interactive_maps))
 
-    title = escape(document.title)
+    title = _escape(document.title)
     lines = [
         "<!DOCTYPE html>",
         '<html lang="en"><head><meta charset="utf-8">',
@@ -107,9 +108,14 @@ def _sections(document: Document, figures: list[str]) -> dict[str, list[str]]:
     }
 
 
+def _escape(text: str) -> str:
+    """Keep a text from being read as markup, and take out what a page cannot hold."""
+    return escape(on_one_line(text))
+
+
 def _elements(tag: str, texts: Iterable[str], attributes: str = "") -> str:
     """Escape each text, and put it in an element of its own."""
-    return "".join(f"<{tag}{attributes}>{escape(text)}</{tag}>" for text in texts)
+    return "".join(f"<{tag}{attributes}>{_escape(text)}</{tag}>" for text in texts)
 
 
 def _numbered_list(notes: Sequence[str]) -> str:
@@ -178,7 +184,7 @@ def _figure(drawing: Drawing, interactive_map: str) -> str:
         safe_json = interactive_map.replace("<", "\\u003c")
         script = f'<script type="application/json">{safe_json}</script>'
 
-    caption = escape(drawing.caption)
+    caption = _escape(drawing.caption)
     picture = f'<img alt="{caption}" src="{_picture_as_url(drawing)}">'
     return f"<figure>{script}{picture}<figcaption>{caption}</figcaption></figure>"
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from .document import Document, TextTable
+from .formatting import on_one_line
 
 _MOST_COLUMNS_AT_FULL_SIZE = 8  # our judgement of what fits the width of an article's page
 
@@ -19,7 +20,6 @@ _ASCII_ESCAPES = str.maketrans(
         "|": r"\textbar{}",
         "[": "{[}",  # after a line break, LaTeX would read a bracket or a star as an option
         "*": "{*}",
-        "\n": " ",
     }
 )
 _NOT_PRINTABLE_ASCII = re.compile(r"[^ -~]")
@@ -114,7 +114,7 @@ def _row(cells: Sequence[str]) -> str:
 
 def _escape(text: str) -> str:
     """Make a text print as it is written."""
-    text = text.translate(_ASCII_ESCAPES)
+    text = on_one_line(text).translate(_ASCII_ESCAPES)
     return _NOT_PRINTABLE_ASCII.sub(lambda match: _escape_character(match[0]), text)
 
 
@@ -123,8 +123,7 @@ def _escape_character(character: str) -> str:
     if character in _MATH_SIGNS:
         return f"${_MATH_SIGNS[character]}$"
 
-    is_control = unicodedata.category(character) == "Cc"
-    if character.isspace() or is_control:
+    if character.isspace():
         return " "
 
     if _is_known_to_pdflatex(character):

@@ -2,10 +2,12 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple
 
 from .document import Document, TextTable
+from .formatting import on_one_line
 
 WIDTH = 78  # that of a statsmodels summary
 _HALF_WIDTH = (WIDTH - 2) // 2  # of each column of the header, with two spaces between them
@@ -29,7 +31,7 @@ class _ColumnLayout(NamedTuple):
 
 def as_text(document: Document) -> str:
     """Lay a document out in the manner of a statsmodels summary."""
-    lines = [line.center(WIDTH) for line in textwrap.wrap(document.title, WIDTH)]
+    lines = [line.center(WIDTH) for line in textwrap.wrap(on_one_line(document.title), WIDTH)]
     lines.append(_DOUBLE_RULE)
     if document.header:
         lines.extend(_header_lines(document.header))
@@ -52,7 +54,8 @@ def _header_lines(header: Sequence[tuple[str, str]]) -> Iterator[str]:
     """Yield each long item on lines of its own, and then the others in two columns."""
     short_items = []
     for name, value in header:
-        opening = f"{name}: "
+        opening = on_one_line(f"{name}: ")
+        value = on_one_line(value)
         if len(opening + value) > _HALF_WIDTH:
             yield from _wrap(value, first_indent=opening, later_indent="    ")
         else:
@@ -76,6 +79,7 @@ def _numbered_notes(title: str, notes: Sequence[str], *, start: int) -> Iterator
 
 def _table_lines(table: TextTable) -> Iterator[str]:
     """Yield a table. If it cannot be made to fit, its columns come in blocks, one under another."""
+    table = _with_cells_on_one_line(table)
     stub_width, columns = _fit_to_page(table)
     room = WIDTH - stub_width
 
@@ -86,6 +90,16 @@ def _table_lines(table: TextTable) -> Iterator[str]:
         yield from _heading_lines(columns.headings, stub_width, widths)
         yield _SINGLE_RULE
         yield from _row_lines(table, stub_width, widths)
+
+
+def _with_cells_on_one_line(table: TextTable) -> TextTable:
+    """Take line ends and control characters out of a table, before its cells are measured."""
+    return replace(
+        table,
+        headers=[on_one_line(header) for header in table.headers],
+        stubs=[list(map(on_one_line, stub)) for stub in table.stubs],
+        body=[list(map(on_one_line, row)) for row in table.body],
+    )
 
 
 def _fit_to_page(table: TextTable) -> tuple[int, _ColumnLayout]:
@@ -195,6 +209,7 @@ def _wrap(
     text: str, *, width: int = WIDTH, first_indent: str = "", later_indent: str = ""
 ) -> list[str]:
     """Break a text into lines, of which there is always at least one."""
+    text = on_one_line(text)
     # textwrap is slow, and most texts are one short line that it would leave as it is.
     line = first_indent + text
     if len(line) <= width and text == " ".join(text.split()):
