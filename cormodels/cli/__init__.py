@@ -15,6 +15,7 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 `follow_ups`    after a conjoint or choice fit: respondents, hold-outs, shares and prices
 `messages`      warnings, errors and notes, with their advice worded as flags
 `outputs`       the printed summaries, the reports and the plot
+`streams`       standard output and error, which a reader such as ``head`` may close early
 =============== ==================================================================================
 
 The options are one dict, which each step empties of those that it handles. What is left at the end

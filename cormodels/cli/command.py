@@ -1,7 +1,5 @@
 """The ``cormodels`` command: read a file, fit a model, print its summary."""
 
-import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -20,6 +18,7 @@ from .outputs import (
     save_report,
     without_warnings_of,
 )
+from .streams import forgiving_streams
 
 # The errors that a user can mend. Any other is a fault of ours, and keeps its traceback.
 _USERS_ERRORS = (ValueError, OSError, ImportError)
@@ -28,26 +27,29 @@ _USERS_ERRORS = (ValueError, OSError, ImportError)
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     typed = sys.argv[1:] if arguments is None else list(arguments)
-    options = parse(typed)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a console may lack the letters of some label
+    with forgiving_streams() as output:
+        options = parse(typed)
+        failure = _run_and_warn(options, typed[1:])
+        if failure is None and output.failure is not None:
+            failure = f"Could not print the summary: {error_line(output.failure)}"
+        if failure is None:
+            return 0
+        print(f"cormodels: error: {failure}", file=sys.stderr)
+        return 1
 
+
+def _run_and_warn(options: Options, typed: Sequence[str]) -> str | None:
+    """Do the work and print its warnings. Return the error, if there was one."""
     failure = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", cm.CormodelsWarning)
         try:
-            _run(options, typed=typed[1:], caught=caught)
-        except BrokenPipeError:  # the reader, such as head, has seen enough
-            _discard_further_output()
-            return 0
+            _run(options, typed=typed, caught=caught)
         except _USERS_ERRORS as error:
             failure = error_line(error)
 
     print_warnings(distinct_notices(caught))  # after an error too, since one is often its cause
-    if failure:
-        print(f"cormodels: error: {failure}", file=sys.stderr)
-        return 1
-    return 0
+    return failure
 
 
 def _run(options: Options, *, typed: Sequence[str], caught: list[warnings.WarningMessage]) -> None:
@@ -94,9 +96,3 @@ def _input_files(options: Options) -> list[str]:
     """Return every argument that may name a file to be read."""
     paths = [options[name] for name in ("data", "profiles", "products") if name in options]
     return paths + options.get("attributes", [])
-
-
-def _discard_further_output() -> None:
-    """Send standard output nowhere, since Python flushes it on exit and would fail once more."""
-    nowhere = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, sys.stdout.fileno())

@@ -1,5 +1,6 @@
 """The ``design`` command, which makes a conjoint study's profiles or checks the user's own."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import cormodels as cm
 
 from ..phrasing import show
-from ..report import replacing
+from ..report import save_csv, writable
 from .arguments import Options, first_flag
 
 _DEFAULT_SEED = 0  # so that the same command gives the same design
@@ -30,14 +31,13 @@ def design(options: Options) -> cm.DesignResults:
         plan = _make_design(_read_attributes(arguments), options)
 
     if output is not None:
-        has_named_profiles = plan.profiles.index.name is not None
-        with replacing(output) as draft:
-            plan.profiles.to_csv(draft, index=has_named_profiles)
+        save_csv(plan.profiles, output)
     return plan
 
 
 def _check_output(path: str, *, inputs: Sequence[str]) -> None:
-    if Path(path).suffix.lower() != ".csv" or path in inputs:
+    input_files = [os.path.realpath(name) for name in inputs]
+    if Path(path).suffix.lower() != ".csv" or str(writable(path)) in input_files:
         raise ValueError(f"--output needs a new file whose name ends in .csv, not {show(path)}.")
 
 

@@ -12,15 +12,16 @@ from typing import cast
 
 from ..notices import Notice, notice_of
 from ..phrasing import for_command
-from ..report import Document
+from ..report import Document, printable
 
 
 def with_notes_for_shell(document: Document) -> Document:
-    """Return a document whose warnings, notes and footnotes are worded for the shell."""
+    """Return a document whose warnings, notes, footnotes and guide are worded for the shell."""
     notes = [for_command(text) for text in document.warnings_and_notes()]
     footnotes = [for_command(text) for text in document.footnotes]
+    guide = [for_command(text) for text in document.guide]
     # The warnings now head the notes, so they must not be listed again.
-    return replace(document, notes=notes, footnotes=footnotes, warnings=())
+    return replace(document, notes=notes, footnotes=footnotes, guide=guide, warnings=())
 
 
 def distinct_notices(caught: Iterable[warnings.WarningMessage]) -> list[Notice]:
@@ -42,10 +43,11 @@ def error_text(error: Exception) -> str:
 def error_line(error: Exception) -> str:
     """Word an error in one line: the first of its message, or else the name of its type."""
     first_line, _, _ = for_command(error_text(error)).partition("\n")
-    return first_line or type(error).__name__
+    return printable(first_line) or type(error).__name__
 
 
 def print_warnings(notices: Iterable[Notice]) -> None:
     """Print each warning on a line of standard error."""
     for notice in notices:
-        print(f"cormodels: warning: {for_command(notice.text)}", file=sys.stderr)
+        text = printable(for_command(notice.text))  # a terminal would obey some control characters
+        print(f"cormodels: warning: {text}", file=sys.stderr)

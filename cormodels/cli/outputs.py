@@ -47,7 +47,7 @@ def _is_workbook(path: str) -> bool:
 def print_summaries(reports: Sequence[Report]) -> None:
     """Print the summary of each report."""
     summaries = [as_text(with_notes_for_shell(report.document)) for report in reports]
-    # Flushing shows them before the slower files are written, and finds a closed pipe at once.
+    # Flushing shows them before the slower files are written.
     print(*summaries, sep="\n\n", flush=True)
 
 
@@ -105,10 +105,11 @@ def _with_follow_up(report: Report, follow_up: Report) -> Report:
 
 def save_report(report: Report, path: str) -> None:
     """Save a report as a workbook or as a web page, by the file's name."""
+    document = with_notes_for_shell(report.document)  # its reader used the command, not Python
     if _is_workbook(path):
-        save_workbook(report.document, path)
+        save_workbook(document, path)
     else:
-        save_page(report.document, report.drawings, path)
+        save_page(document, report.drawings, path)
 
 
 def draw(results: Any, path: str) -> None:
