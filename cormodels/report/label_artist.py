@@ -79,6 +79,7 @@ class LabelArtist(Artist):
         # The layout needs the title's height before any label is placed, so we hope for the best.
         self._count = _CountInTitle(title, labels.n_points)
         self._count.update(self._labels[: self._most])
+        title.set_zorder(self.zorder + 1)  # or it would be drawn before its count is put right
 
     def draw(self, renderer: Any) -> None:
         """Draw the leaders, after placing the labels anew if the view or a label has changed."""

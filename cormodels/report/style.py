@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from typing import Any
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Tick
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -88,22 +89,35 @@ def _new_figure(width: float, height: float) -> Figure:
     return plt.figure(figsize=(width, height), layout="compressed", FigureClass=_ShownOnce)
 
 
-def _set_title(ax: Axes, words: str) -> Text:
-    """Write a title at the left, which gives way to one that the user sets.
+class _TitleGivesWay(Artist):
+    """Takes our title away once the user has set one of their own. It draws nothing itself.
 
-    Axes have three titles, and a plain ``ax.set_title("Mine")`` sets the one in the centre. The
-    user means it to replace ours, and the two would be printed over each other.
+    Axes have three titles. Ours is at the left, and a plain ``ax.set_title("Mine")`` sets the one
+    in the centre. The user means it to replace ours, and the two would be printed over each other.
+    We look at the time of drawing, since a callback would miss ``ax.title.set_text("Mine")``.
     """
-    title = ax.set_title(words, loc="left", fontsize=11, parse_math=False)
 
-    def give_way(centre_title: Any) -> None:
+    zorder = -1  # so that it comes before the titles
+
+    def __init__(self, *, ours: Text, centre: Text) -> None:
+        super().__init__()
+        self.set_in_layout(False)
+        self._ours = ours
+        self._centre = centre
+        self._our_words = ours.get_text()
+
+    def draw(self, renderer: Any) -> None:
+        """Empty the title at the left, if it is still ours and the centre has one too."""
         # A map may have added a line that counts its labels.
-        is_still_ours = (title.get_text() + "\n").startswith(words + "\n")
-        if is_still_ours and centre_title.get_text():
-            title.set_text("")
+        is_still_ours = (self._ours.get_text() + "\n").startswith(self._our_words + "\n")
+        if is_still_ours and self._centre.get_text():
+            self._ours.set_text("")
 
-    give_way(ax.title)  # the user's own axes may have a title already
-    ax.title.add_callback(give_way)
+
+def _set_title(ax: Axes, words: str) -> Text:
+    """Write a title at the left, which gives way to one that the user sets."""
+    title = ax.set_title(words, loc="left", fontsize=11, parse_math=False)
+    ax.add_artist(_TitleGivesWay(ours=title, centre=ax.title))
     return title
 
 

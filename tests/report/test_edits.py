@@ -97,6 +97,17 @@ def test_a_plain_set_title_replaces_ours(name):
     assert (written[ours], written["Figure 3"]) == (0, 1)
 
 
+@pytest.mark.parametrize("name", ["crowded map", "scree"])
+def test_a_title_that_is_set_on_its_text_replaces_ours_in_a_copy(name):
+    figure = pickle.loads(pickle.dumps(PLOTS[name]()))
+    ax = figure.axes[0]
+    ours = ax.get_title("left").splitlines()
+    ax.title.set_text("Figure 4")
+    written = texts_in_svg(figure)
+    assert written["Figure 4"] == 1
+    assert not any(written[line] for line in ours)
+
+
 def test_the_title_of_the_users_own_axes_is_not_overprinted():
     ax = Figure().add_subplot(title="Panel B")
     crowded_map(ax=ax)
@@ -120,6 +131,15 @@ def test_a_count_that_the_user_keeps_in_the_title_stays_true():
     assert len(ax.texts) < n_before
     assert ax.get_title("left").startswith("Wave 2: ")
     assert ax.get_title("left").endswith(f"\n{96 - len(ax.texts)} of 96 labels are left off")
+
+
+def test_the_saved_count_is_true_in_a_figure_that_is_drawn_only_once():
+    figure = Figure((10, 8))  # without a layout engine, which would draw it twice
+    ax = figure.add_subplot()
+    crowded_map(ax=ax)
+    figure.set_size_inches(5, 4)
+    written = texts_in_svg(figure)
+    assert written[f"{96 - len(ax.texts)} of 96 labels are left off"] == 1
 
 
 @pytest.mark.parametrize("name", PLOTS)
