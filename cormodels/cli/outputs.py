@@ -115,10 +115,14 @@ def save_report(report: Report, path: str) -> None:
 def draw(results: Any, path: str) -> None:
     """Save the results' plot, or show it on the screen."""
     # matplotlib is slow to import, and most runs draw nothing.
+    import matplotlib
+
     from ..report.style import detached
 
     if path != ON_SCREEN:
-        with detached(), replacing(path) as draft:
+        # By default an SVG has the outlines of letters, which can be neither searched nor edited.
+        words_as_text = matplotlib.rc_context({"svg.fonttype": "none"})
+        with words_as_text, detached(), replacing(path) as draft:
             results.plot().savefig(draft, dpi=_DOTS_PER_INCH, bbox_inches="tight")
         return
 

@@ -8,7 +8,7 @@ import matplotlib
 from matplotlib import font_manager
 
 from ..notices import warn
-from ..phrasing import show
+from ..phrasing import Wording, show
 
 _REGULAR_WEIGHT = 400
 _MOST_LETTERS_IN_WARNING = 8
@@ -79,7 +79,8 @@ def _warn_of_missing_letters(missing: set[int], texts: Sequence[str]) -> None:
         f"No installed font has {show(examples)}, so the plot shows boxes.",
         mend=(
             "Install one that does, such as Noto Sans for that script (on Debian, the packages "
-            "fonts-noto-core and fonts-noto-cjk), and start Python again."
+            "fonts-noto-core and fonts-noto-cjk), and "
+            + Wording("start Python again.", "run the command again.")
         ),
         place=dict.fromkeys(affected_texts),
     )

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -41,6 +42,13 @@ def test_files_are_written_after_the_reader_has_left(closed_pipe, closed):
     assert Path("out.xlsx").exists() and Path("out.svg").exists()
     if "stderr" not in closed:
         assert done.stderr.startswith("cormodels: warning") and "pipe" not in done.stderr
+
+
+@pytest.mark.usefixtures("run")
+def test_a_design_is_written_after_the_reader_has_left(closed_pipe):
+    arguments = ["design", "size=S,L", "price=1,2", "--output", "d.csv", "--report", "d.html"]
+    assert run_apart(arguments, stdout=closed_pipe, stderr=closed_pipe).returncode == 0
+    assert Path("d.csv").exists() and Path("d.html").exists()
 
 
 @pytest.mark.usefixtures("run")
@@ -87,6 +95,12 @@ def test_reports_word_their_advice_as_flags(run, survey):
     for text in (page, first_sheet):
         assert text.count("--pool") == out.count("--pool")
         assert "pool=" not in text
+
+
+def test_the_words_of_a_plot_are_text_in_svg(run):
+    assert run("ca", "juice", "--plot", "map.svg")[0] == 0
+    elements = ElementTree.parse("map.svg").iterfind(".//{*}text")
+    assert "Brand 3" in [element.text for element in elements]
 
 
 def test_a_design_marks_as_text_what_a_spreadsheet_would_run(run):

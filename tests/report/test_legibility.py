@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 import cormodels as cm
 from cormodels.notices import notice_of
+from cormodels.phrasing import for_command
 from cormodels.report import fonts
 
 ANSWERS = [
@@ -149,6 +150,7 @@ def test_the_warning_of_a_missing_font_names_the_texts_concerned(monkeypatch):
     assert notice.code == "missing-font"
     assert notice.place == ("茶",)
     assert notice.mend.startswith("Install one")
+    assert "Python" not in for_command(notice.text)
 
 
 NOTEBOOK = """
