@@ -90,7 +90,7 @@ class LabelArtist(Artist):
 
         if self._is_new_view():
             self._size_when_placed = self._axes_size()
-            self._limits_when_placed = self._ax.viewLim.extents.copy()
+            self._limits_when_placed = np.array(self._ax.viewLim.extents)
             self._place_labels(renderer, is_new_view=True)
         elif newly_edited or self._ax.figure.dpi != self._dpi_when_placed:
             self._mark_collisions(renderer)
