@@ -11,7 +11,8 @@ Text files and workbooks do not, and hold whatever someone typed. They pass thro
 2. **Cells to rows.** `layout` finds the table in the grid: the rows that head it (`header`), and
    the notes and totals under it (`footer`).
 3. **Rows to named columns.** The header's one or several rows give each column a name, and
-   perhaps the text of its question (`names`). The result is a `FoundTable`, still of text.
+   perhaps the text of its question (`names`). The result is a `FoundTable`, still of text. Any
+   apostrophe that only kept a text from running as a formula is taken off (`text_marks`).
 4. **Text to values.** `values` empties the cells that mean "missing", finds the decimal mark, and
    converts each column to numbers (`numbers`), truth values or text.
 

@@ -15,6 +15,7 @@ from .excel import read_workbook
 from .formats import file_format
 from .grid import CellGrid
 from .layout import find_table
+from .text_marks import without_text_marks
 from .typed import read_parquet, read_spss, read_stata
 from .values import typed_frame
 
@@ -199,8 +200,9 @@ def as_table(opened: Sheet | pd.DataFrame, *, as_categories: bool = False) -> pd
     """Find the table in an open file. Its answers are quickest to count `as_categories`."""
     if isinstance(opened, pd.DataFrame):
         return opened
+    table = find_table(opened.grid, opened.header)
     return typed_frame(
-        find_table(opened.grid, opened.header),
+        without_text_marks(table),
         decimal=opened.decimal,
         separator=opened.grid.separator,
         missing=opened.missing,
