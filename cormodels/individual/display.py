@@ -6,7 +6,7 @@ import pandas as pd
 from ..aliases import Array
 from ..formula import pair_index
 from ..inference.tests import interval_names
-from ..phrasing import plural
+from ..phrasing import Wording, plural
 from ..report import Document, Table
 from .backwards import notes_on_prices
 from .convergence import Convergence
@@ -113,7 +113,8 @@ def _on_random_clicking(fit: RootLikelihoods) -> str:
     return (
         f"The choices of {count} ({fit.is_near_random.mean():.0%}) fit no better than random "
         f"clicking would. About {fit.near_random_by_chance:.0%} would do so by chance if everyone "
-        "chose with care, so drop nobody on this evidence alone. See near_random."
+        "chose with care, so drop nobody on this evidence alone. "
+        + Wording("See near_random.", "A workbook from --report marks them.")
     )
 
 

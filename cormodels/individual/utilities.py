@@ -22,6 +22,7 @@ from .possible import warn_of_impossible
 from .posterior import Posterior
 
 SHRINK = Wording("individual(shrink=True)", "--shrink")
+SEE_STATUS = Wording("See .status.", "A workbook from --report gives each one's status.")
 UTILITY_GUIDE = (
     "A part-worth is what a level adds to a profile's utility, against the average of its term, in "
     "standard deviations of the scored response. Higher is preferred. Compare differences between "

@@ -94,3 +94,12 @@ def test_pooled_choices_need_no_respondents(run, choices):
     ]
     assert "pass --none True" in run(*arguments)[2]
     assert "(none)" in run(*arguments, "--none", "True")[1].partition("Market")[2]
+
+
+def test_padding_is_marked_by_a_flag(run, choices):
+    padding = choices[choices.index % 8 == 0].assign(price=99, chosen=0, offered=0)
+    pd.concat([choices.assign(offered=1), padding]).to_csv("padded.csv", index=False)
+    choices.to_csv("data.csv", index=False)
+    flags = ["--task", "task", "--groups", "respondent", "--none", "price == 0"]
+    right = run("choice", f"chosen {TERMS}", "data.csv", *flags)
+    assert run("choice", f"chosen {TERMS}", "padded.csv", *flags, "--available", "offered") == right

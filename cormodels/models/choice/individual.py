@@ -13,6 +13,7 @@ from ...individual.comparable import Comparable
 from ...individual.hamiltonian import HamiltonianStep
 from ...individual.posterior import Posterior
 from ...individual.utilities import (
+    SEE_STATUS,
     AnsweredRows,
     HeldOut,
     IndividualUtilities,
@@ -182,7 +183,7 @@ def _warn_of_unfitted(is_fitted: Array) -> None:
     if is_fitted.all():
         return
     left_out = plural((~is_fitted).sum(), "respondent")
-    warn("unfitted-respondents", f"Left out {left_out} with no usable task.", mend="See .status.")
+    warn("unfitted-respondents", f"Left out {left_out} with no usable task.", mend=SEE_STATUS)
 
 
 def _basis_and_start(data: ChoiceData, pooled_fit: ChoiceFit) -> tuple[ParameterBasis, Array]:

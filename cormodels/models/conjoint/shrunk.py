@@ -8,7 +8,7 @@ from ...aliases import Array, Seed
 from ...individual import IndividualUtilities, sampler
 from ...individual.comparable import Comparable
 from ...individual.posterior import Posterior
-from ...individual.utilities import with_gaps
+from ...individual.utilities import SEE_STATUS, with_gaps
 from ...individual.weights import as_observations, split_weights
 from ...linalg import reciprocal
 from ...notices import warn
@@ -91,7 +91,7 @@ def _warn_of_unfitted(status: Array) -> None:
     reasons, counts = np.unique(status[status != "ok"], return_counts=True)
     for reason, count in zip(reasons, counts, strict=True):
         cause = f"Left out {plural(count, 'respondent')} with {reason}."
-        warn("unfitted-respondents", cause, mend="See .status.")
+        warn("unfitted-respondents", cause, mend=SEE_STATUS)
 
 
 def _pooled_parameters(equations: NormalEquations, weights: Array) -> Array:

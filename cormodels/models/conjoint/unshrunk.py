@@ -10,10 +10,11 @@ from ...aliases import Array
 from ...exceptions import ConvergenceWarning, DesignWarning
 from ...individual import IndividualUtilities, Line
 from ...individual.comparable import Comparable
+from ...individual.utilities import SEE_STATUS, SHRINK
 from ...linalg import reciprocal
 from ...notices import warn
 from ...partworths.design import Design
-from ...phrasing import Wording, plural, show
+from ...phrasing import plural, show
 from .data import ConjointData
 from .diagnostics import METRIC_SCALE, WEAK_AGREEMENT, n_distinct
 from .fit import ConjointFit
@@ -26,8 +27,6 @@ from .response import Response
 _MOST_NOISE = 0.5  # of the part-worths' variance; beyond it they are "mostly noise"
 _MOST_ODD_SCORES = 0.1  # of the respondents; our judgement of how many odd ones any study has
 _TINY = 1e-9  # in place of a divisor of zero
-
-_SHRINK = Wording("individual(shrink=True)", "--shrink")
 
 
 def unshrunk_utilities(data: ConjointData, pooled: ConjointFit) -> IndividualUtilities:
@@ -129,7 +128,7 @@ def _warn_of_fits(data: ConjointData, scale: str, fits: RespondentFits) -> None:
     _warn_of_left_out(n_with_status, data.design.rank)
     _warn_of_flawed(n_with_status, scale)
     if "ok" in n_with_status:
-        mend = "Use " + (_SHRINK if scale == "metric" else METRIC_SCALE) + "."
+        mend = "Use " + (SHRINK if scale == "metric" else METRIC_SCALE) + "."
         _warn_of_noise(fits, scale, rank=data.design.rank, mend=mend)
         _warn_of_odd_scores(fits, scale, response=data.response, mend=mend)
 
@@ -152,11 +151,11 @@ def _warn_of_left_out(n_with_status: pd.Series, rank: int) -> None:
     if not n_with_status.index.isin(FITTED).any():
         raise ValueError(
             f"No respondent could be fitted alone: {left_out}. Each needs every level, in at "
-            f"least {rank + 1} profiles. Use " + _SHRINK + ", or simplify the model."
+            f"least {rank + 1} profiles. Use " + SHRINK + ", or simplify the model."
         )
-    mend = "See .status."
+    mend = SEE_STATUS
     if "design too small" in n_with_status:
-        mend += " " + _SHRINK + " fits them too."
+        mend += " " + SHRINK + " fits them too."
     cause = f"Of {plural(n_with_status.sum(), 'respondent')}, these are left out: {left_out}."
     warn("unfitted-respondents", cause, mend=mend)
 
