@@ -75,6 +75,7 @@ from .results.bootstrap import Bootstrap
 from .results.cloud import Cloud
 from .results.cross_check import CrossCheck
 from .results.replicates import Replicates
+from .stacking import stack_choices
 from .tables import (
     burt_table,
     concatenated_table,
@@ -139,6 +140,7 @@ __all__ = [
     "read_crosstab",
     "read_table",
     "split_choices",
+    "stack_choices",
     "stack_profiles",
 ]
 

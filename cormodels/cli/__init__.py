@@ -9,6 +9,7 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 `arguments`     from what was typed to a dict of options
 `reading`       from a file's name to a frame or a cross-tab
 `profiles`      for ``conjoint --profiles``: joining a wide file of ratings to its profiles
+`raw_choices`   for ``choice`` without ``--task``: stacking a raw export
 `questions`     for ``mca``: finding the questions in a survey's export
 `fitting`       from the options to a fitted model
 `design`        the ``design`` command, which has no data and no model

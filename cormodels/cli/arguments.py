@@ -16,6 +16,8 @@ _EXAMPLES = """examples:
   cormodels conjoint "response ~ price:timetable + airline + service" airline --best A
   cormodels conjoint "rating ~ brand + price" ratings.csv --profiles cards.csv
   cormodels choice "chosen ~ brand + linear(price)" tasks.csv --task task --groups id
+  cormodels choice "chosen ~ brand + linear(price)" answers.csv --profiles design.csv
+  cormodels choice "chosen ~ ." qualtrics.csv --responses Q1,Q2,Q3
   cormodels design price=25,30,35 brand=A,B,C --output cards.csv
   cormodels mca export.csv
   cormodels mca "~ . - id" survey.sav --report report.html

@@ -17,6 +17,7 @@ from .design import design
 from .follow_ups import FOLLOW_UP_OPTIONS, follow_up_reports, split_holdout
 from .profiles import read_wide_ratings
 from .questions import choose_questions, with_choices_split
+from .raw_choices import STACKING_OPTIONS, stack_export
 from .reading import check_source, read_counts, read_frame, take_reading_options
 
 _FIT_OPTIONS = ("method", "scale", "n_dims", "distance", "normalization", "cov_type")
@@ -56,7 +57,14 @@ def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
         return cm.CA(counts, **options).fit(**fit_options), []
     _check_no_crosstab_options(crosstab_options)
 
-    frame = _read_rows(source, formula, reading=reading, options=options)
+    if _is_raw_export(command, options):
+        answers = read_frame(source, reading)
+        is_choice = command == "choice"
+        frame = stack_export(
+            answers, formula, options=options, reading=reading, is_choice=is_choice
+        )
+    else:
+        frame = _read_rows(source, formula, reading=reading, options=options)
     if command == "mca":
         return _make_mca(formula, frame, options=options, typed=typed).fit(**fit_options), []
 
@@ -79,6 +87,19 @@ def _check_no_crosstab_options(crosstab_options: Options) -> None:
     if crosstab_options:
         flag = first_flag(crosstab_options)
         raise ValueError(f"{flag} works on a cross-tab. Leave out the formula.")
+
+
+def _is_raw_export(command: str, options: Options) -> bool:
+    """Whether the file has to be stacked into a row for each alternative of each task."""
+    if command != "choice":
+        return any(name in options for name in STACKING_OPTIONS)
+    if "task" not in options:
+        return True
+    for_raw_exports = take(options, *STACKING_OPTIONS, "profiles", "profiles_sheet")
+    if for_raw_exports:
+        flag = first_flag(for_raw_exports)
+        raise ValueError(f"{flag} is for a raw export, whose tasks are found. Leave out --task.")
+    return False
 
 
 def _read_rows(

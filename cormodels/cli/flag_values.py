@@ -45,3 +45,12 @@ def row_numbers(text: str) -> list[int]:
             f"give a row such as 2, or several such as 1,2, not {text!r}"
         )
     return [int(number) for number in re.split("[, ]+", text)]
+
+
+def list_or_pairs(text: str) -> list[str] | dict[str, str]:
+    """Read "car,bus" as a list, and "Left=1,Right=2" as a dict."""
+    items = [item.strip() for item in text.split(",")]
+    if not all("=" in item for item in items):
+        return items
+    pairs = [item.rpartition("=") for item in items]
+    return {key.strip(): value.strip() for key, _, value in pairs}

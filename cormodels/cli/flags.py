@@ -10,7 +10,14 @@ A flag has no default of its own. If it is not given, it is not passed, and the 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .flag_values import ON_SCREEN, SUGGESTED_NUMBER, literal, number_of_clusters, row_numbers
+from .flag_values import (
+    ON_SCREEN,
+    SUGGESTED_NUMBER,
+    list_or_pairs,
+    literal,
+    number_of_clusters,
+    row_numbers,
+)
 
 
 class Command(NamedTuple):
@@ -125,9 +132,40 @@ _MODEL_FLAGS = [
     Flag(
         "--task",
         commands=["choice"],
-        required=True,
         metavar="COLUMN",
-        help="the column that names each row's task",
+        help="the column that names each row's task; without it, the file is a raw export",
+    ),
+    Flag(
+        "--profiles",
+        commands=["choice"],
+        metavar="FILE",
+        help="the design, with a row for each version, task and concept, beside a raw export",
+    ),
+    Flag(
+        "--responses",
+        commands=["choice", "conjoint"],
+        action="append",
+        metavar="Q1,Q2",
+        help="in a raw export, the columns of each task's choice, or of each profile's rating",
+    ),
+    Flag(
+        "--alternatives",
+        commands=["choice", "conjoint"],
+        type=list_or_pairs,
+        metavar="A,B",
+        help="what a raw export's answers 1, 2, ... stand for; or pairs, as in Left=1,Right=2",
+    ),
+    Flag(
+        "--version",
+        commands=["choice"],
+        metavar="COLUMN",
+        help="the column that holds each respondent's version of the design",
+    ),
+    Flag(
+        "--fields",
+        commands=["choice", "conjoint"],
+        metavar="LETTER",
+        help="the letter of the fields F-1-1 and so on, if a survey holds several experiments",
     ),
     Flag(
         "--none",
@@ -137,8 +175,8 @@ _MODEL_FLAGS = [
         type=literal,
         metavar="MARK",
         help=(
-            "the column or condition that marks choosing nothing; alone, a task without a "
-            "choice is that"
+            "the column or condition that marks choosing nothing, or in a raw export the answer "
+            "that means it; alone, a task without a choice is that"
         ),
     ),
     Flag(
@@ -433,7 +471,7 @@ _FILE_FLAGS = [
     ),
     Flag(
         "--profiles-sheet",
-        commands=["conjoint"],
+        commands=["conjoint", "choice"],
         metavar="SHEET",
         help="the sheet of the profiles",
     ),

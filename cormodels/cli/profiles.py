@@ -78,7 +78,7 @@ def read_wide_ratings(
     needed_columns = {*rating_columns, *attributes, weights, groups} - set(profiles.columns)
     ratings = ratings[[name for name in ratings if name in needed_columns]]
     stacked = cm.stack_profiles(
-        ratings, profiles, respondent=groups, response=_response_name(left_side)
+        ratings, profiles, respondent=groups, response=response_name(left_side)
     )
 
     if groups is None and len(ratings) > 1:
@@ -88,7 +88,7 @@ def read_wide_ratings(
     return stacked.drop(columns=list(unused_columns), errors="ignore"), groups
 
 
-def _response_name(left_side: str) -> str:
+def response_name(left_side: str) -> str:
     """Return the name that the stacked ratings must have for the formula to find them."""
     if _CALL_OR_QUOTED_NAME.search(left_side):
         return names_in(left_side)[0]
@@ -136,11 +136,11 @@ def _read_both(
         reading = reading | {"sheet": ratings_sheet}
 
     ratings = cm.read_table(source, **reading)
-    profiles = _read_profiles(profiles_source, profiles_sheet, reading)
+    profiles = read_profiles(profiles_source, profiles_sheet, reading)
     return ratings, profiles
 
 
-def _read_profiles(path: str, sheet: str | None, reading: Options) -> pd.DataFrame:
+def read_profiles(path: str, sheet: str | None, reading: Options) -> pd.DataFrame:
     """Read the profiles on their own terms, or else with the options given for the ratings."""
     with suppress(ValueError):
         return cm.read_table(path, sheet=sheet)

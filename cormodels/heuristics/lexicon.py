@@ -301,6 +301,7 @@ TASK_COLUMN = _whole_text(
     r"(choice|cbc)?[ _.]?(task|set|situation|scenario)[ _.]?(id|no|nr|num|number)?", "chid|qes|cs"
 )
 AVAILABILITY_COLUMN = _anywhere(r"(?<![a-z])avail", _part_of_name("av", "offered", "shown"))
+AVAILABILITY_STEM = _whole_text(r"(is[ _.]?)?(av|avl|avail\w*|offered)")  # as in "av_car"
 RESPONDENT_COLUMN = _anywhere(r"(?<![a-z])(id|name|respondent|person|case|subject|participant)\b")
 
 # A first column that labels the rows of a table, although it holds numbers.
@@ -315,6 +316,35 @@ ROW_LABEL_COLUMN = _whole_text(
 
 # The text that is typed beside "Other".
 WRITE_IN_COLUMN = _anywhere("_text$", " - text$", "please specify")
+
+
+# ---- Raw exports of choices
+
+PICK_COLUMN = _whole_text(
+    "choice|chosen|pick(ed)?|select(ed|ion)|decision|depvar",
+    "(aus)?wahl|choix|elecci[oó]n|scelta|escolha|keuze",
+)
+
+# An answer that no alternative was wanted.
+NO_CHOICE = _anywhere(
+    _word("neither", "nothing", r"opt.?out", "no (choice|purchase)"),
+    r"^\W*none\b|\bnone\W*$|\bwould(n.t| not)\b",
+    r"^(keine[nrs]?|weder|aucune?|ni l.un|ningun[oa]|nessun[oa]|nenhuma?|geen van)\b",
+)
+
+_ALTERNATIVE = "alt(ernative|ernativa)?|opt(ion)?|concept|profile?|product"
+ALTERNATIVE_LABEL = _whole_text(rf"({_ALTERNATIVE})[ _.-]?(\d+|[a-z])")  # "alt1" or "Option A"
+
+# The columns of a design.
+_ID = "[ _.]?(id|no|nr|num|number)?"
+VERSION_COLUMN = _whole_text(f"(versi[oó]ne?|block){_ID}")
+DESIGN_TASK_COLUMN = _whole_text(TASK_COLUMN.expression, f"question{_ID}|qid")
+CONCEPT_COLUMN = _whole_text(f"(alt(ernative|ernativa)?|opt(ion)?|concept){_ID}|profile")
+
+# Sawtooth's columns of answers: sys_CBCVersion_CBC, CBC_Random1 and CBC_Random1_none.
+VERSION_IN_NAME = _anywhere("versi[oó]n", _part_of_name("block"))
+RANDOM_TASK_COLUMN = _anywhere(r"random\d+$")
+DUAL_RESPONSE_COLUMN = _anywhere(r"\d_none$")
 
 
 # ---- Survey platforms

@@ -121,7 +121,9 @@ def _columns_of_profiles(names: Iterable[Hashable], columns: list[Hashable]) -> 
         ) from None
 
 
-def numbered_columns(names: Iterable[Hashable]) -> list[dict[str, int]]:
+def numbered_columns(
+    names: Iterable[Hashable], shortest: int = _SHORTEST_RUN
+) -> list[dict[str, int]]:
     """Find the runs of names such as card1, card2 and card3, with the number of each."""
     runs: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
     for name in map(str, names):
@@ -130,4 +132,4 @@ def numbered_columns(names: Iterable[Hashable]) -> list[dict[str, int]]:
             before = name[: number.start()]
             after = name[number.end() :]
             runs[before, after][name] = int(number[0])
-    return [run for run in runs.values() if len(run) >= _SHORTEST_RUN]
+    return [run for run in runs.values() if len(run) >= shortest]

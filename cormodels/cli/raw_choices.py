@@ -1,0 +1,82 @@
+"""For ``choice`` without ``--task``, and for ``--responses``: stacking a raw export."""
+
+import pandas as pd
+
+from ..formula import names_in
+from ..stacking import Request, stack
+from ..stacking.fields import find_fields
+from .arguments import Options, take
+from .profiles import read_profiles, response_name
+
+STACKING_OPTIONS = ("responses", "alternatives", "version", "fields")
+# These options name columns, or hold conditions on them.
+_OPTIONS_NAMING_COLUMNS = ("weights", "holdout", "none", "available")
+
+
+def stack_export(
+    answers: pd.DataFrame, formula: str, *, options: Options, reading: Options, is_choice: bool
+) -> pd.DataFrame:
+    """Return a row for each alternative. `options` gains the columns that the model needs.
+
+    The table has only the attributes and the columns that are named, so a "." in the formula
+    stands for the attributes.
+    """
+    design = None
+    if "profiles" in options:
+        design = read_profiles(
+            options.pop("profiles"), options.pop("profiles_sheet", None), reading
+        )
+    elif "profiles_sheet" in options:
+        raise ValueError("--profiles-sheet needs the file of the design. Name it with --profiles.")
+
+    response = response_name(formula.partition("~")[0])
+    responses = _split_names(options.pop("responses", []), answers)
+    if not responses and design is None and response in answers and not find_fields(answers):
+        responses = [response]
+    request = Request(
+        responses=responses,
+        respondent=options.get("groups"),
+        response=response,
+        none=_take_answer_for_none(options),
+        **take(options, *STACKING_OPTIONS),
+    )
+    stacked = stack(answers, design, request)
+
+    if stacked.respondent is not None:
+        options["groups"] = stacked.respondent
+    if is_choice:
+        options["task"] = "task"
+    if "none" in stacked.table:
+        if not is_choice:
+            raise ValueError("Some people chose nothing, which ratings cannot say. Use 'choice'.")
+        options["none"] = "none"
+
+    texts = [
+        str(options[name])
+        for name in (*_OPTIONS_NAMING_COLUMNS, "groups", "task")
+        if name in options
+    ]
+    named = {*names_in("\n".join([formula, *texts])), *texts, *stacked.attributes, response}
+    frame = stacked.with_columns(named)
+    return frame[[name for name in frame if name in named]]
+
+
+def _split_names(texts: list[str], answers: pd.DataFrame) -> list[str]:
+    """Split lists such as "Q1,Q2", but not a column's name that has a comma of its own."""
+    names = []
+    for text in texts:
+        if text in answers:
+            names.append(text)
+        else:
+            names.extend(name.strip() for name in text.split(","))
+    return names
+
+
+def _take_answer_for_none(options: Options) -> object:
+    """Take ``--none`` as an answer, unless it is a condition on the stacked rows."""
+    none = options.get("none")
+    is_condition = isinstance(none, str) and any(sign in none for sign in "=<>")
+    if none is None or is_condition:
+        return None
+    # False also tells the model not to look for rows of "none".
+    return none if none is False else options.pop("none")

@@ -1,0 +1,200 @@
+"""A row for each task, with a column for each attribute of each alternative."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..aliases import Array
+from ..heuristics import lexicon
+from ..heuristics.picks import are_serial, find_label, means_nothing, serial_number
+from ..heuristics.wide_names import ColumnsByLabel, Reading, best_readings, read_as, readings_of
+from ..phrasing import Wording, listing, option, plural, show
+from ..tables.marks import as_marks
+from .offers import Offers, Request
+
+ABSENT = "(absent)"  # the level of an alternative that has no column for an attribute in words
+
+_MOST_ALTERNATIVES = 200  # our judgement: a column with more different values holds no picks
+
+_IF_LONG = Wording(
+    "If there is a row for each alternative already, they need no stacking.",
+    "If there is a row for each alternative, name the column of the tasks with --task.",
+)
+
+
+def offers_by_task(answers: pd.DataFrame, request: Request) -> Offers:
+    """Find the alternatives in the names of the columns."""
+    if len(request.responses) > 1:
+        raise ValueError(
+            "The answers have no fields such as F-1-1, so several "
+            + option("responses")
+            + " need the design of the tasks: pass "
+            + Wording("design=", "--profiles")
+            + "."
+        )
+    others = [name for name in answers if name not in (*request.responses, request.respondent)]
+    readings = _possible_readings(others, request)
+    response = request.responses[0] if request.responses else _find_picks(answers, readings)
+    reading = _only_reading(readings, answers[response])
+
+    labels = reading.labels
+    if are_serial(labels):
+        labels = sorted(labels, key=lambda label: serial_number(label) or 0)
+    stacked = {}
+    for stem, columns in reading.attributes.items():
+        stacked[stem] = _stack_attribute(answers, columns, labels, is_mark=_is_availability(stem))
+    attributes = pd.DataFrame(stacked)
+    is_offered, on_availability = _offered(attributes)
+    attributes = attributes.drop(columns=list(filter(_is_availability, attributes)))
+
+    alternative, row = np.divmod(np.flatnonzero(is_offered), len(answers))
+    return Offers(
+        row=row,
+        task=np.zeros_like(row),
+        alternative=alternative,
+        attributes=attributes[is_offered],
+        labels=[int(label) if label.isdecimal() else label for label in labels],
+        responses=[response],
+        used_columns=reading.columns,
+        remarks=[*_on_columns(reading, response), *on_availability],
+        has_row_for_each_task=True,
+    )
+
+
+# ---- Reading the names
+
+
+def _possible_readings(names: list[Hashable], request: Request) -> list[Reading]:
+    readings = readings_of(names)
+    stated = request.alternatives
+    if stated is not None:
+        labels = list(dict.fromkeys(stated.values() if isinstance(stated, Mapping) else stated))
+        as_stated = read_as(labels, names)
+        # The user may have named only some, and a further one must not be lost.
+        wider = [each for each in readings if as_stated.columns < each.columns]
+        wider = [each for each in wider if all(_names(label, each) for label in labels)]
+        readings = wider or ([as_stated] if as_stated.attributes else readings)
+    if not readings:
+        raise ValueError(
+            "The answers have no columns such as price1 and price2, or car_cost and bus_cost, for "
+            "the alternatives of a task. If a design says what was shown, pass it as "
+            + Wording("design=", "--profiles")
+            + ". "
+            + _IF_LONG
+        )
+    return readings
+
+
+def _names(pick: Any, reading: Reading) -> bool:
+    return find_label(pick, reading.labels) is not None
+
+
+def _find_picks(answers: pd.DataFrame, readings: list[Reading]) -> Hashable:
+    """Find the column of the choices by its name, or else as the only one that names labels."""
+    candidates = [name for name in answers if lexicon.PICK_COLUMN.matches(name)]
+    if not candidates:
+        candidates = [name for name in answers if _holds_labels(answers[name], readings)]
+    if len(candidates) != 1:
+        could_be = f"It could be {listing(candidates)}. " if candidates else ""
+        raise ValueError(
+            "Name the column that holds each task's choice with "
+            + option("responses")
+            + f". {could_be}"
+            + _IF_LONG
+        )
+    return candidates[0]
+
+
+def _holds_labels(column: pd.Series, readings: list[Reading]) -> bool:
+    picks = [pick for pick in column.dropna().unique().tolist() if not means_nothing(pick)]
+    if not 1 < len(picks) <= _MOST_ALTERNATIVES:
+        return False
+    return any(
+        column.name not in reading.columns and all(_names(pick, reading) for pick in picks)
+        for reading in readings
+    )
+
+
+def _only_reading(readings: list[Reading], column: pd.Series) -> Reading:
+    picks = column.dropna().unique().tolist()
+    if len(picks) > _MOST_ALTERNATIVES:
+        raise ValueError(
+            f"{show(column.name)} has {len(picks):,} different values, so it holds no choices. "
+            "Name their column with " + option("responses") + "."
+        )
+    best = best_readings(readings, picks)
+    # Marks of 0 and 1 name no alternative, so what looked like attributes may be anything.
+    are_marks = set(picks) <= {0, 1} and not _names(0, best[0])
+    if are_marks and len(readings) > 1 or are_marks and not are_serial(best[0].labels):
+        raise ValueError(
+            f"{show(column.name)} holds only 0 and 1, which name no alternatives. "
+            + _IF_LONG
+            + " Otherwise say what they stand for with "
+            + option("alternatives")
+            + "."
+        )
+    if len(best) > 1:
+        sets = " or ".join(f"({listing(reading.labels)})" for reading in best[:3])
+        raise ValueError(
+            f"The alternatives could be {sets}, and {show(column.name)} does not tell which. List "
+            "them, in the order of its numbers, with " + option("alternatives") + "."
+        )
+    return best[0]
+
+
+# ---- Stacking the columns
+
+
+def _is_availability(stem: str) -> bool:
+    return lexicon.AVAILABILITY_STEM.matches(stem)
+
+
+def _stack_attribute(
+    answers: pd.DataFrame, columns: ColumnsByLabel, labels: list[str], *, is_mark: bool
+) -> pd.Series:
+    """Put an attribute's columns under each other, alternative after alternative.
+
+    One that lacks a column has no such term in its utility, which for a number is the same as 0.
+    """
+    is_number = all(answers[name].dtype.kind in "iufb" for name in columns.values())
+    filler: Any = 0 if is_number else ABSENT
+    if is_mark:
+        filler = 1
+    parts = []
+    for label in labels:
+        if label in columns:
+            parts.append(answers[columns[label]])
+        else:
+            parts.append(pd.Series(filler, answers.index))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _offered(attributes: pd.DataFrame) -> tuple[Array, list[str]]:
+    """Mark the alternatives that every column of availability allows, with a remark."""
+    is_offered = np.ones(len(attributes), bool)
+    remarks = []
+    for stem in filter(_is_availability, attributes):
+        mend = "If its columns do not say what was on offer, rename them."
+        is_offered &= as_marks(attributes[stem], stem, mend) == 1
+        left_out = plural(int((~is_offered).sum()), "alternative")
+        remarks.append(f"By the columns of {show(stem)}, left out {left_out} not on offer.")
+    return is_offered, remarks
+
+
+def _on_columns(reading: Reading, response: Hashable) -> list[str]:
+    attributes = {
+        stem: columns for stem, columns in reading.attributes.items() if not _is_availability(stem)
+    }
+    remarks = [
+        f"Each row is a task, whose choice is in {show(response)}. The alternatives are "
+        f"{listing(reading.labels)}, and the attributes {listing(attributes)}."
+    ]
+    lacking = [stem for stem, columns in attributes.items() if len(columns) < len(reading.labels)]
+    if lacking:
+        remarks.append(
+            f"An alternative without a column for {listing(lacking)} has 0 there, or among words "
+            f"{show(ABSENT)}."
+        )
+    return remarks
