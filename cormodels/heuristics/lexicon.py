@@ -171,6 +171,11 @@ _BELOW = _either(_word("under", "below", "less than", "fewer than", "up to"), "<
 _ABOVE = _either(_word("over", "above", "more than", "at least"), ">=?", "≥")
 BOUND = _anywhere(f"(?P<below>{_BELOW})", _ABOVE)
 
+# The same after the number, as in "17 or younger" and "65+".
+_AND_BELOW = _word("(or|and) (less|fewer|younger|under|below|lower)")
+_AND_ABOVE = _word("(or|and) (more|older|over|above|higher|up)", "plus")
+TRAILING_BOUND = _anywhere(f"(?P<below>{_AND_BELOW})", _AND_ABOVE, r"\+")
+
 # The other words of a band that name no unit, as in "18 to 24" and "65 or older".
 BAND_WORDS = _anywhere(
     _word("to", "or", "and", "plus"),

@@ -11,8 +11,14 @@ import pandas as pd
 
 from ..aliases import Array
 from . import lexicon
-from .missing_codes import Evidence, evidence_in_label, far_out, find_missing_codes
-from .quantities import in_units, numbers_in, quantity_key, split_bound, words_round_numbers
+from .missing_codes import Evidence, evidence_in_label, far_out, find_missing_codes, is_non_answer
+from .quantities import (
+    are_bands,
+    order_of_bands,
+    quantity_key,
+    read_quantities,
+    words_round_numbers,
+)
 from .valence import is_yes_no, leaning, valence
 
 Grounds = Literal["numbers", "declared", "labels", "yes/no", "wording", "alphabet"]
@@ -111,6 +117,15 @@ def read_order(answers: Answers) -> Order:
     return Order(answers.steps, "alphabet", answers.stray)
 
 
+def bands_out_of_order(labels: Sequence[Any]) -> list[Any] | None:
+    """Return the labels as their bounds order them, if they are bands in another order."""
+    bands = [label for label in labels if not is_non_answer(label)]
+    rising = order_of_bands(bands)
+    if rising is None or rising in (sorted(rising), sorted(rising, reverse=True)):
+        return None
+    return [bands[k] for k in rising] + [label for label in labels if is_non_answer(label)]
+
+
 def is_ordered_by_value(answers: Answers) -> bool:
     """Whether the answers are numbers that keep their own order: none other is declared."""
     if not answers.are_numbers:
@@ -134,23 +149,28 @@ def _from_declaration(answers: Answers) -> Order | None:
 
 
 def _from_numbers_in_labels(answers: Answers) -> Order | None:
-    """Place labels such as "1 - Never" or "18-24" by their first number."""
+    """Place labels such as "1 - Never", "18-24" or "(0,50]" by their first number."""
+    if answers.labels.dtype.kind in "mM":  # dates and durations
+        return None
     labels = answers.real
-    are_times = answers.labels.dtype.kind in "mM"
-    if are_times or not all(map(numbers_in, labels)):
+    quantities = read_quantities(labels)
+    if quantities is None:
         return None
 
-    values, units = np.array([in_units(str(label)) for label in labels]).T
-    if np.ptp(units):  # such as months and years, of which only the order is taken
-        sides = [split_bound(label)[1] for label in labels]
-        values = _sorted_places(list(zip(values * units, sides, strict=True)))
-        return Order(answers.with_strays(values), "wording", answers.stray)
+    if len({quantity.unit for quantity in quantities}) > 1:
+        # Of amounts such as months and years, only the order is taken.
+        return Order(answers.with_strays(_sorted_places(quantities)), "wording", answers.stray)
 
+    values = np.array([quantity.amounts[0] / quantity.unit for quantity in quantities])
     if len(set(values)) < len(labels):  # such as "Under 5" and "5 to 10"
-        values = _sorted_places([quantity_key(label) for label in labels])
+        keys: list[Any] = [quantity_key(label) for label in labels]
+        if are_bands(quantities):  # whose numbers count before their words, in any language
+            keys = list(zip(quantities, keys, strict=True))
+        values = _sorted_places(keys)
+
     stray = answers.stray.copy()
-    are_bands = any(len(numbers_in(label)) > 1 for label in labels)
-    if not are_bands:  # bands may well grow so fast that the last looks far out
+    # Bands may well grow so fast that the last looks far out.
+    if not any(len(quantity.amounts) > 1 or quantity.side for quantity in quantities):
         stray[~answers.stray] = far_out(values, answers.counts[~answers.stray])
     return Order(answers.with_strays(values), "labels", stray)
 

@@ -4,8 +4,10 @@ import numpy as np
 
 from ..aliases import Array
 from ..formula import Levels
-from ..heuristics.order import Answers, Order, is_ordered_by_value, read_order
-from ..phrasing import show
+from ..heuristics.order import Answers, Order, bands_out_of_order, is_ordered_by_value, read_order
+from ..notices import warn
+from ..phrasing import listing, show
+from .limits import in_formula
 
 
 def order_of(levels: Levels, counts: Array, *, listed: bool, codes: Array | None) -> Order:
@@ -26,4 +28,21 @@ def order_of(levels: Levels, counts: Array, *, listed: bool, codes: Array | None
     )
     if is_ordered_by_value(answers) and not np.isfinite(answers.labels.to_numpy(float)).all():
         raise ValueError(f"{show(levels.name)} has infinite values. Drop or recode those rows.")
+    if answers.is_ordered and not listed:
+        _warn_of_disordered_bands(answers, levels)
     return read_order(answers)
+
+
+def _warn_of_disordered_bands(answers: Answers, levels: Levels) -> None:
+    """Warn of bands whose declared order is not that of their bounds, but the alphabet's, say."""
+    rising = bands_out_of_order(answers.labels.tolist())
+    if rising is None:
+        return
+    warn(
+        "bands-out-of-order",
+        f"The data declare the order {listing(answers.labels, 12)} for {show(levels.name)}, which "
+        "is not that of the bands' bounds.",
+        mend=f"To go by the bounds, list them in the formula: give C({in_formula(levels)}) or "
+        f"ordinal({in_formula(levels)}) the argument levels={rising!r}.",
+        place=[levels.name],
+    )

@@ -51,7 +51,7 @@ class MCA(Stamped):
     pool : dict or float, optional
         Levels to merge, as in ``{"a": ["x", "y"]}`` or ``{"a": [["x", "y"], ["v", "w"]]}``. With a
         share such as 0.05, each rarer level joins the next rarest, or its rarer neighbour if the
-        variable is ordered or numeric.
+        variable is ordered, numeric or in bands.
     weights : str or array_like, optional
         Survey weights, or the name of their column.
     weight_type : {"frequency", "sampling"}, optional

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...aliases import Array
 from ...formula import Factor, Levels, as_written
-from ...heuristics.order import Order, rests_on_words, without_noncommittal_ends
+from ...heuristics.order import Order, bands_out_of_order, rests_on_words, without_noncommittal_ends
 from ...notices import warn
 from ...phrasing import listing, option, show
 from ...tables.order import order_of
@@ -55,9 +55,14 @@ def level_lines(
 
 
 def _is_in_chosen_order(answers: Levels) -> bool:
-    """Whether text is stored out of alphabetical order, which somebody must then have chosen."""
+    """Whether text is stored out of alphabetical order, which somebody must then have chosen.
+
+    Bands are an exception: a file may store them as they first occur, and their bounds are surer.
+    """
     variable = answers.variables[0]
     texts = list(map(str, variable.values))
+    if bands_out_of_order(texts):
+        return False
     return not variable.is_numeric and texts != sorted(texts)
 
 

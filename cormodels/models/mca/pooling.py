@@ -13,6 +13,8 @@ import pandas as pd
 
 from ...aliases import Array
 from ...formula import MISSING, Levels
+from ...heuristics.missing_codes import is_non_answer
+from ...heuristics.quantities import order_of_bands
 from ...notices import warn
 from ...phrasing import listing, option, show, suggest
 from ...validation import as_list
@@ -160,6 +162,8 @@ def pool_rare(
     line: Array | None,
 ) -> list[Group]:
     """Join the rarest group to another, until none is rare or only two are left."""
+    if line is None:
+        line = _line_of_bands(term)
     apart = [group for group in groups if _stays_apart(term, group, spared=spared, line=line)]
     groups = in_order([group for group in groups if group not in apart], line)
     is_ordered = _has_order(term, line)
@@ -172,6 +176,20 @@ def pool_rare(
         groups[first] = sorted(groups[first] + groups.pop(second))
         group_shares[first] += group_shares.pop(second)
     return sorted(groups + apart)
+
+
+def _line_of_bands(term: Levels) -> Array | None:
+    """Place levels such as "10-50" by their bounds, so that each is pooled with a neighbour."""
+    if _has_order(term, None) or len(term.variables) != 1:
+        return None
+    labels = term.labels
+    answers = np.flatnonzero([not is_non_answer(label) for label in labels])
+    rising = order_of_bands(labels[answers].tolist())
+    if rising is None:
+        return None
+    line = np.full(len(labels), np.nan)
+    line[answers[rising]] = np.arange(len(rising))
+    return line
 
 
 def _stays_apart(term: Levels, group: Group, *, spared: list[int], line: Array | None) -> bool:
