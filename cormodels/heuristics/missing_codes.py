@@ -6,13 +6,13 @@ Those are exact spellings, which a reader takes from `lexicon` to try a whole co
 """
 
 import itertools
-import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Flag, auto
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
 from ..aliases import Array
 from . import lexicon
@@ -99,130 +99,205 @@ def _declines_to_answer(label: str) -> bool:
 
 # ---- Numbers
 
-# Codebooks fill a field with nines, and count down from there or repeat a 7 or an 8.
+# Codebooks fill a field with nines, and count down from there or repeat a 6, a 7 or an 8.
 _WIDTHS = range(2, 10)  # in digits
-_NINES = [10**width - less for width in _WIDTHS for less in (1, 2, 3)]  # 99, 98, 97, 999, ...
-_REPEATED = [int(digit * width) for width in _WIDTHS for digit in "78"]  # 77, 88, 777, ...
-_POSITIVE_CODES = [8, 9, *_NINES, *_REPEATED]
-USUAL_CODES = (*_POSITIVE_CODES, *(-code for code in _POSITIVE_CODES), -1, -2, -7)
+_NINES = [10**width - less for width in _WIDTHS for less in range(1, 11)]  # 90 to 99, 990, ...
+_REPEATED = [int(digit * width) for width in _WIDTHS for digit in "678"]  # 66, 77, 88, 666, ...
+_CODE_SIZES = frozenset([7, 8, 9, *_NINES, *_REPEATED])
+_NEGATIVE_CODES = frozenset([*range(-9, 0), *(-size for size in _CODE_SIZES)])
 
-# 7, 90 to 96, 990 to 996 and so on are real values so often that they count only where all the
-# values are at hand, to show the gap before them.
-_OCCASIONAL_CODES = [7, *(10**width - less for width in _WIDTHS for less in range(4, 11))]
-_CODE_SIZES = frozenset(_POSITIVE_CODES + _OCCASIONAL_CODES)
-
-_MOST_CODES_AT_AN_END = 4  # such as refused, don't know, not asked and not applicable
+_MOST_CODES_AT_AN_END = 5  # such as refused, don't know, no answer, not asked and not applicable
 _FAR = 2  # lengths of the scale; whatever is further from it is no part of it
+_MOST_SCALE_POINTS = 11  # 0 to 10; with more values, numbers are counts or measurements
+_LARGEST_PRICE_JUMP = 5  # as a ratio, from one level of a design to the next
 
 # A code is apart if the values between it and the scale could hardly be unused by chance. One
-# unused value shows that where the scale's end is well used, and otherwise it takes three.
+# unused value shows that where the scale's end is well used. On a rating scale, three always do.
 _WELL_USED = 10  # people
 _STEPS_FROM_WELL_USED_END = 2
-_STEPS_FROM_THIN_END = 4
+_STEPS_FROM_RATINGS = 4
+# Elsewhere the gap is tested, at this level, against the spacing of so many people next to it.
+_LEVEL = 0.01
+_PEOPLE_IN_TAIL = 20
+_LARGEST_HEAP = 9999  # real prices and guesses heap at nines, but seldom at more of them than this
+_CODES_IN_A_RUN = 10  # as from 90 to 99
+
+_VALUES_AT_AN_END = _MOST_CODES_AT_AN_END + _PEOPLE_IN_TAIL + 1  # no verdict needs more
+
+
+class Extremes(NamedTuple):
+    """A variable's lowest and highest values, which are all that the search for codes looks at.
+
+    Those of chunks can be merged, so the verdict does not depend on how the rows are read.
+
+    Attributes
+    ----------
+    values : ndarray, (n_values,)
+        The distinct values, rising. If they are many, those in the middle are left out.
+    counts : ndarray, (n_values,)
+        How many people gave each.
+    """
+
+    values: Array
+    counts: Array
+
+    @classmethod
+    def of(cls, values: Array, weights: Array | None = None) -> Self:
+        """Count the outermost of some values. NaN is ignored."""
+        # The outermost values of all lie no further in than those of the first rows. So most rows
+        # of a measurement can be passed over, which is quicker than to count them.
+        first_values = np.unique(values[: 100 * _VALUES_AT_AN_END])
+        first_values = first_values[~np.isnan(first_values)]
+        if len(first_values) > 2 * _VALUES_AT_AN_END:
+            is_low = values <= first_values[_VALUES_AT_AN_END]
+            is_kept = is_low | (values >= first_values[-_VALUES_AT_AN_END])
+        else:
+            is_kept = ~np.isnan(values)
+
+        position, distinct = pd.factorize(values[is_kept])
+        counts = np.bincount(position, None if weights is None else weights[is_kept])
+        outermost = np.argsort(distinct)
+        if len(outermost) > 2 * _VALUES_AT_AN_END:
+            outermost = np.delete(outermost, slice(_VALUES_AT_AN_END, -_VALUES_AT_AN_END))
+        return cls(distinct[outermost], counts[outermost])
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        """Join the extremes of several chunks."""
+        values = np.concatenate([part.values for part in parts])
+        return cls.of(values, np.concatenate([part.counts for part in parts]))
+
+
+def find_codes(extremes: Extremes) -> Array:
+    """Return the values that seem to be codes for no answer: -99, or 77 after 1 to 5."""
+    return _apart_from_scale(extremes, must_be_codes=True)
 
 
 def far_out(values: Array, counts: Array) -> Array:
-    """Mark the few of a scale's distinct values that lie apart from it: -99, or 9 after 1 to 5.
+    """Mark those of a scale's distinct values that are no part of it.
 
-    `counts` says how many people gave each value.
+    They are the codes that `find_codes` finds, and any value that is very far from the others.
+    Among counts or prices that may be real, but a scale has no room for it. `counts` says how many
+    people gave each value.
     """
-    rising = np.argsort(values)
-    values = values[rising]
-    counts = counts[rising]
+    return np.isin(values, _apart_from_scale(Extremes.of(values, counts), must_be_codes=False))
+
+
+def _apart_from_scale(extremes: Extremes, *, must_be_codes: bool) -> Array:
+    values, counts = extremes
+    is_apart = np.zeros(len(values), dtype=bool)
+    may_be_code = (values < 0) & (values % 1 == 0) | np.isin(values, list(_CODE_SIZES))
+    if not len(values) or (must_be_codes and not may_be_code[[0, -1]].any()):
+        return values[is_apart]
 
     # Every cut of the two ends is tried, since 98 and 99 are apart only together.
-    is_far = np.zeros(len(values), dtype=bool)
     for n_low, n_high in itertools.product(range(_MOST_CODES_AT_AN_END + 1), repeat=2):
         stop = len(values) - n_high
-        if (n_low or n_high) and _is_whole_scale(values, counts, start=n_low, stop=stop):
-            is_far[rising[:n_low]] = True
-            is_far[rising[stop:]] = True
-    return is_far
+        if stop - n_low < 2:
+            continue
+        scale = Extremes(values[n_low:stop], counts[n_low:stop])
+        ends = [Extremes(values[:n_low], counts[:n_low]), Extremes(values[stop:], counts[stop:])]
+        tails = [tail for tail in ends if len(tail.values)]
+        if all(_is_apart(tail, scale, must_be_codes=must_be_codes) for tail in tails):
+            is_apart[:n_low] = True
+            is_apart[stop:] = True
+    return values[is_apart]
 
 
-def _is_whole_scale(values: Array, counts: Array, *, start: int, stop: int) -> bool:
-    """Whether a run of the sorted values holds most people, and the others lie apart from it."""
-    if stop - start < 2 or counts[start:stop].sum() < counts.sum() / 2:
-        return False
-    scale = values[start:stop]
-    if start > 0 and not _is_apart(values[:start], scale, counts[start]):
-        return False
-    return stop == len(values) or _is_apart(values[stop:], scale, counts[stop - 1])
-
-
-def _is_apart(tail: Array, scale: Array, count_at_end: float) -> bool:
+def _is_apart(tail: Extremes, scale: Extremes, *, must_be_codes: bool) -> bool:
     """Whether some values below or above a scale are no part of it."""
-    gap = max(scale[0] - tail[-1], tail[0] - scale[-1])
-    if len(scale) > 2 and gap > _FAR * (scale[-1] - scale[0]):
+    are_codes = _are_codes(tail.values, scale.values)
+    if (must_be_codes and not are_codes) or _is_top_price(tail, scale):
+        return False
+
+    gap = max(scale.values[0] - tail.values[-1], tail.values[0] - scale.values[-1])
+    is_far = len(scale.values) > 2 and gap > _FAR * np.ptp(scale.values)
+    if is_far and are_codes:  # however many they are, as when most people were not asked
         return True
-
-    is_below_zero = tail[-1] < 0 <= scale[0]
-    if not (is_below_zero or _CODE_SIZES.issuperset(np.abs(tail).tolist())):
+    is_short = len(scale.values) <= _MOST_SCALE_POINTS
+    if is_short and tail.counts.sum() > scale.counts.sum():
         return False
-    step = np.diff(scale).max()
-    if 0 < tail[0] < 10 and step > 1:  # a scale that widens, such as 1, 3, 9
+    return is_far or (are_codes and _gap_is_no_chance(tail, scale, gap))
+
+
+def _are_codes(tail: Array, scale: Array) -> bool:
+    """Whether values are such as codebooks use. Under a short scale, any whole number is."""
+    if tail[-1] < 0 <= scale[0] and len(scale) <= _MOST_SCALE_POINTS:
+        return bool(np.all(tail % 1 == 0))
+    if tail[-1] < 0 <= scale[0]:
+        return _NEGATIVE_CODES.issuperset(tail.tolist())
+    if 0 < tail[0] < scale[0]:  # a 9 under ages or prices is only a low value
         return False
-    n_steps = _STEPS_FROM_WELL_USED_END if count_at_end >= _WELL_USED else _STEPS_FROM_THIN_END
-    return bool(np.all(scale % 1 == 0) and gap >= n_steps * step)
+    return _CODE_SIZES.issuperset(np.abs(tail).tolist())
 
 
-# ---- Numbers that are only summed, so that no more than their extremes are kept
-
-_SHORT_SCALE = 10  # up to this, numbers are taken for ratings, and beyond it for measurements
-# How far above the other values a code must be, as a share of their range.
-_GAP_ABOVE_RATINGS = 0.7  # so 8 is a code after 1 to 5, but 9 is none after 1 to 6
-_GAP_ABOVE_MEASUREMENTS = 0.3  # so 99 is a code after ages of 18 to 80
-
-
-def extremes(values: Array) -> list[float]:
-    """Return the lowest value, the lowest and highest that are no usual codes, and the highest.
-
-    NaN is ignored. Over chunks of rows, the first two combine by their minimum and the last two by
-    their maximum.
-    """
-    lowest, highest = _range_of(values)
-    if lowest not in USUAL_CODES and highest not in USUAL_CODES:  # which saves a pass over the rows
-        return [lowest, lowest, highest, highest]
-    return [lowest, *_range_of(values[~np.isin(values, USUAL_CODES)]), highest]
-
-
-def _range_of(values: Array) -> tuple[float, float]:
-    return np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
-
-
-def codes_at_extremes(lowest: float, least: float, most: float, highest: float) -> list[int]:
-    """Return which of a variable's lowest and highest values seem to be codes, from `extremes`.
-
-    Its other values run from `least` to `most`.
-    """
-    if not most > least:
-        return []
-    codes = []
-    if _is_low_code(lowest, least, most):
-        codes.append(round(lowest))
-    if _is_high_code(highest, least, most):
-        codes.append(round(highest))
-    return codes
-
-
-def _is_low_code(lowest: float, least: float, most: float) -> bool:
-    if lowest >= 0:
+def _is_top_price(tail: Extremes, scale: Extremes) -> bool:
+    """Whether a value such as 99 goes on from some prices, as from 19, 29 and 49."""
+    is_within_reach = scale.values[-1] < tail.values[0] <= _LARGEST_PRICE_JUMP * scale.values[-1]
+    if not is_within_reach or (np.diff(scale.values) == 1).mean() > 0.5:
         return False
-    if least < 0:  # the variable has negative values of its own
-        return least - lowest > _FAR * (most - least) and not _may_run_on(lowest, least)
-    # -1 and -2 may be the lower half of a short scale, such as -2 to 2.
-    return most - least > _SHORT_SCALE or lowest < -2
+    if len(scale.values) > _MOST_SCALE_POINTS:
+        return bool((scale.values % 10 == 9).mean() > 0.5)
+    # A design shows each of its levels about as often as the others.
+    is_as_frequent = tail.counts.min() >= scale.counts.min() / 2
+    return bool(is_as_frequent or (scale.values % 10 == 9).all())
 
 
-def _is_high_code(highest: float, least: float, most: float) -> bool:
-    share = _GAP_ABOVE_MEASUREMENTS if highest > _SHORT_SCALE else _GAP_ABOVE_RATINGS
-    return highest - most > share * (most - least) and not _may_run_on(most, highest)
+def _gap_is_no_chance(tail: Extremes, scale: Extremes, gap: float) -> bool:
+    """Whether real values would hardly leave such a gap between a scale and the tail."""
+    is_under_zero = tail.values[-1] < 0 <= scale.values[0]
+    if is_under_zero and _CODE_SIZES.issuperset((-tail.values).tolist()):
+        return True  # -9 or -99, and nothing from there up to 0
+
+    inwards = slice(None) if tail.values[0] < scale.values[0] else slice(None, None, -1)
+    depths = np.abs(scale.values[inwards] - scale.values[inwards][0])
+    counts = scale.counts[inwards]
+    steps = np.diff(depths[:_MOST_SCALE_POINTS])
+    is_short = len(depths) <= _MOST_SCALE_POINTS
+    if is_short and 0 < tail.values[0] < 10 and steps.max() > 1:  # it widens, as 1, 3, 9 does
+        return False
+
+    is_well_used = counts[0] >= _WELL_USED
+    if is_well_used and gap >= _STEPS_FROM_WELL_USED_END * steps.max():
+        return True
+    are_ratings = is_short and scale.values[0] != 0 and np.all(steps == 1)  # counts begin at 0
+    if are_ratings and gap >= _STEPS_FROM_RATINGS:
+        return True
+    piles_up_at_zero = scale.values[0] == 0 and is_well_used and counts[0] >= counts[1]
+    if is_under_zero and piles_up_at_zero and not is_short:
+        return True  # 0 is a floor, and not even -1 goes on from it
+
+    step = steps.max() if is_short else steps.min()
+    if gap <= step:
+        return False
+    n_in_tail = tail.counts.sum()
+    mean_excess, n_people = _mean_excess(depths + step / 2, counts)
+    chance = _chance_of_gap(n_in_tail * (gap - step), mean_excess, n_people)
+    if is_under_zero or tail.values[0] > _LARGEST_HEAP:
+        # A real value would also have to hit one of the codes there exactly, by luck.
+        chance *= min(_CODES_IN_A_RUN * min(step, 1) / mean_excess, 1)
+    return chance < _LEVEL
 
 
-def _may_run_on(low: float, high: float) -> bool:
-    """Whether the gap between two values may be only the work of `extremes`.
+def _mean_excess(depths: Array, counts: Array) -> tuple[float, float]:
+    """Return how far the outermost people lie beyond the next value in, and how many they are.
 
-    Ratings of 5 to 9 seem to stop at 7, because 8 was set aside as a code too.
+    `depths` are the values' distances from the outer edge of the first. They are rounded, so
+    whoever gave the innermost of them lies half a step beyond its own inner edge.
     """
-    between = range(math.floor(low) + 1, math.ceil(high))
-    return all(number in USUAL_CODES for number in between)
+    n_wanted = min(_PEOPLE_IN_TAIL, counts.sum() / 2)
+    n_values = np.searchsorted(counts.cumsum(), n_wanted) + 1
+    inner_edge = depths[n_values - 1] + depths[0]
+    mean_excess = np.average(inner_edge - depths[:n_values], weights=counts[:n_values])
+    return float(mean_excess), float(counts[:n_values].sum())
+
+
+def _chance_of_gap(scaled_gap: float, mean_excess: float, n_people: float) -> float:
+    """Return the chance that an exponential tail leaves such a gap under its m outermost people.
+
+    In such a tail, m times that gap is exponential too, with the tail's mean, and is independent
+    of the other spacings. So its ratio to the mean excess of k people has the F distribution with 2
+    and 2k degrees of freedom, whose upper tail is ``(1 + ratio / k)**-k``.
+    """
+    ratio = scaled_gap / mean_excess
+    return (1 + ratio / n_people) ** -n_people

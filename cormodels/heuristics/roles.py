@@ -24,6 +24,7 @@ _LEAST_SHARE_DISTINCT = 0.85
 _FEWEST_IDS = 7
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")  # "12.5", but not a code such as "007"
+_AMOUNT = re.compile(r"\W*\d+([.,]\d+)* ?\D{0,3}")  # "70,5", "$1,200" or "70.5 kg"
 
 
 def has_too_many_levels(n_levels: int, *, n_rows: int, nobs: float) -> bool:
@@ -43,6 +44,23 @@ def looks_measured(name: str, values: pd.Index, n_levels: int) -> bool:
     return all(_PLAIN_NUMBER.fullmatch(str(value)) for value in values)
 
 
+def is_seldom_repeated(values: pd.Index, *, nobs: float) -> bool:
+    """Whether a small sample's distinct values are measurements or ids, since few of them recur.
+
+    As in a large sample, there are under two observations for each. The points of a rating scale
+    are categories all the same, and so are words, unless each row has its own.
+    """
+    nobs = round(nobs)
+    if len(values) < _FEWEST_IDS or len(values) <= nobs / 2:
+        return False
+    if len(values) >= nobs:
+        return True
+    if values.dtype.kind in "iuf":
+        is_scale = np.all(values % 1 == 0) and values.max() - values.min() < _MOST_SCALE_POINTS
+        return not is_scale
+    return values.dtype.kind in "mM" or all(_AMOUNT.fullmatch(str(value)) for value in values)
+
+
 def other_role(column: pd.Series) -> Role | None:
     """Say what a column is, if it plainly is no question."""
     counts = _count_values(column)
@@ -59,6 +77,7 @@ def other_role(column: pd.Series) -> Role | None:
 
     are_many = has_too_many_levels(len(counts), n_rows=len(column), nobs=len(column))
     if column.dtype.kind in "iuf":
+        are_many = are_many or is_seldom_repeated(counts.index, nobs=n_filled)
         return "measurements" if are_many or _holds_weights(column) else None
     return "ids or free text" if are_many or _is_free_text(counts, len(column)) else None
 

@@ -15,6 +15,7 @@ from .coding import answered_share, code_rows
 from .diagnostics import (
     check_ids,
     warn_of_choices,
+    warn_of_codes_in_levels,
     warn_of_measurements,
     warn_of_spelt_gaps,
     warn_of_weights,
@@ -133,7 +134,10 @@ def _evidence_on_weights(plan: Plan, source: Source, tally: Tally) -> WeightedRo
 
 def _warn_of_terms(plan: Plan, tally: Tally) -> None:
     """Warn of terms that were counted as written, but that were probably meant otherwise."""
-    warn_of_measurements(tally.levels[: len(plan.categorical)])
+    counts = tally.level_counts()
+    warn_of_measurements(tally.levels[: len(plan.categorical)], counts)
+    if plan.takes_linear:
+        warn_of_codes_in_levels(tally.terms, counts[: len(tally.terms)])
     warn_of_choices([variable for term in tally.levels for variable in term.variables])
     for factor in factors_of(plan.categorical):
         factor.warn_if_idle()

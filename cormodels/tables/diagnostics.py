@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
-from ..aliases import PerRow
+import numpy as np
+
+from ..aliases import Array, PerRow
 from ..formula import Levels, Variable
 from ..heuristics import lexicon
-from ..heuristics.missing_codes import spells_gap
+from ..heuristics.missing_codes import Extremes, find_codes, spells_gap
 from ..heuristics.multiple_responses import find_separator
-from ..heuristics.roles import looks_measured
+from ..heuristics.roles import is_seldom_repeated, looks_measured
 from ..heuristics.weights import WeightedRows, look_like_cells
 from ..inference.sampling import SamplingDesign
 from ..notices import warn
@@ -19,14 +21,21 @@ from .limits import how_to_mend, in_formula
 _EXACT_INTEGERS = 2**53  # from here on, a float64 no longer holds every whole number
 
 
-def warn_of_measurements(terms: Sequence[Levels]) -> None:
-    """Warn of a variable with many numbers, such as an age or a weight, taken as categories."""
-    for term in terms:
+def warn_of_measurements(terms: Sequence[Levels], counts: Sequence[Array] | None = None) -> None:
+    """Warn of a variable with many numbers, such as an age or a weight, taken as categories.
+
+    In a small sample, only the `counts` of each term's levels can show that they are many.
+    """
+    for t, term in enumerate(terms):
         variable = term.variables[0]
-        is_meant = len(term.variables) > 1 or variable.declared or variable.degree
-        if is_meant or not looks_measured(term.name, variable.values, len(term)):
+        if len(term.variables) > 1 or variable.declared or variable.degree:  # then it is meant
             continue
         n_values = len(term) - int(term.has_missing)
+        is_measured = looks_measured(term.name, variable.values, len(term))
+        if counts is not None and not is_measured:
+            is_measured = is_seldom_repeated(variable.values, nobs=counts[t][:n_values].sum())
+        if not is_measured:
+            continue
         noun = "fractional values" if variable.values.dtype.kind == "f" else "values"
         warn(
             "numbers-as-categories",
@@ -34,6 +43,40 @@ def warn_of_measurements(terms: Sequence[Levels]) -> None:
             mend=how_to_mend(term) + f" If they are codes, write C({in_formula(term)}).",
             place=[term.name],
         )
+
+
+def warn_of_codes(name: str, extremes: Extremes, sampling: SamplingDesign) -> None:
+    """Warn of codes for no answer among a variable's numbers. `extremes` sums their weights."""
+    people_per_weight = sampling.effective_n / sampling.total_weight
+    _warn_of_codes(name, Extremes(extremes.values, extremes.counts * people_per_weight))
+
+
+def warn_of_codes_in_levels(terms: Sequence[Levels], counts: Sequence[Array]) -> None:
+    """Do the same for the ``linear()`` variables that are counted with a level for each value."""
+    extremes = {}  # by name, since a variable may be in several terms
+    for term, term_counts in zip(terms, counts, strict=True):
+        if term.linear is not None:
+            name = term.linear.name
+            extremes[name] = Extremes.of(term.numbers(name), term_counts)
+    for name, of_variable in extremes.items():
+        _warn_of_codes(name, of_variable)
+
+
+def _warn_of_codes(name: str, extremes: Extremes) -> None:
+    found = find_codes(extremes)
+    if not len(found):
+        return
+    others = np.setdiff1d(extremes.values, found)
+    codes = [round(code) for code in found]
+    written = in_formula(name)
+    warn(
+        "missing-code-in-number",
+        f"{show(name)} runs from {others[0]:.6g} to {others[-1]:.6g}, but for {listing(codes)}.",
+        mend="If that is a code for no answer, make it missing: in a formula, write "
+        f"{written}.mask({written}.isin({codes})) in its place. If no other column has it as a "
+        "real value, you can also read the file with " + option("na_values", codes) + ".",
+        place=[name],
+    )
 
 
 def warn_of_choices(variables: Sequence[Variable]) -> None:

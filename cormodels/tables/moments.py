@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..aliases import Array
-from ..heuristics import missing_codes
+from ..heuristics.missing_codes import Extremes
 from .indicator import Indicator
 
 
@@ -29,8 +29,8 @@ class Moments:
     products : ndarray, (2p, 2p)
         The cross-products of p columns that are 1 where a variable is present, and then of the p
         deviations. The first are needed to move the second to another mean.
-    extremes : ndarray, (p, 4)
-        The least value; the least and the greatest that are not codes for no answer; the greatest.
+    extremes : tuple of Extremes
+        Each variable's lowest and highest values, among which any codes for no answer are.
     """
 
     weight: Array
@@ -40,7 +40,7 @@ class Moments:
     category_weight: Array
     category_sum: Array
     products: Array
-    extremes: Array
+    extremes: tuple[Extremes, ...]
 
     @classmethod
     def of(
@@ -78,6 +78,7 @@ class Moments:
                 presence[j] *= share
                 deviations[j] *= share
 
+        extremes = tuple(Extremes.of(column, weights) for column in values.T)
         if answered_share is not None:
             weights = weights / answered_share
         weighted = columns * weights
@@ -90,7 +91,7 @@ class Moments:
             category_weight=category_weight,
             category_sum=category_sum,
             products=weighted @ columns.T,
-            extremes=np.array([missing_codes.extremes(column) for column in values.T]),
+            extremes=extremes,
         )
 
     @classmethod
@@ -116,9 +117,7 @@ class Moments:
             recentring = np.eye(2 * n_variables) + np.diag(shift, k=n_variables)
             products += recentring.T @ part.products @ recentring
 
-        extremes = np.array([part.extremes for part in parts])
-        lowest = extremes[:, :, :2].min(axis=0)
-        highest = extremes[:, :, 2:].max(axis=0)
+        extremes_by_variable = zip(*(part.extremes for part in parts), strict=True)
         return cls(
             weight=weight,
             mean=mean,
@@ -127,7 +126,7 @@ class Moments:
             category_weight=category_weight,
             category_sum=category_sum,
             products=products,
-            extremes=np.hstack([lowest, highest]),
+            extremes=tuple(map(Extremes.merge, extremes_by_variable)),
         )
 
     def select_categories(self, is_kept: Array) -> Self:

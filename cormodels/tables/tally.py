@@ -58,6 +58,13 @@ class Tally:
         """The levels of every term that was counted, in the order of the rows' codes."""
         return self.terms + self.responses
 
+    def level_counts(self) -> list[Array]:
+        """Return the observations in each of the `levels`, term by term, by their weights."""
+        of_terms = self.cross.sum(axis=1) if self.responses else self.burt.diagonal()
+        sums = np.concatenate([of_terms, self.cross.sum(axis=0)])
+        by_term = [sums[span] for span in offsets(self.levels)]
+        return [self.sampling.nobs * (term_sums / term_sums.sum()) for term_sums in by_term]
+
     def sums_only(self) -> Tally:
         """Return the tally without anything that has an entry for each row."""
         return replace(self, rows=None, sampling=self.sampling.sums_only())

@@ -5,10 +5,10 @@ import pytest
 
 from cormodels.heuristics.missing_codes import (
     Evidence,
-    codes_at_extremes,
+    Extremes,
     evidence_in_label,
-    extremes,
     far_out,
+    find_codes,
     find_missing_codes,
     is_non_answer,
     spells_gap,
@@ -62,7 +62,7 @@ def by_counts(values):
 
 
 def by_extremes(values):
-    return codes_at_extremes(*extremes(np.array(values, float)))
+    return find_codes(Extremes.of(np.array(values, float))).tolist()
 
 
 @pytest.mark.parametrize("detect", [by_counts, by_extremes])
@@ -94,5 +94,36 @@ def test_a_scale_that_runs_into_the_usual_codes_has_none(detect, scale):
 def test_one_code_does_not_hide_another():
     values = [*range(1, 11), 77, 99]
     assert by_counts(values) == [77, 99]
-    assert extremes(np.array(values, float)) == [1, 1, 10, 99]
-    assert by_extremes(values) == [99]
+    assert by_extremes(values) == [77, 99]
+
+
+@pytest.mark.parametrize(
+    "prices", [[9, 19, 29, 99], [199, 299, 499, 999], [59, 69, 79, 99], [10, 20, 30, 99], [2, 4, 8]]
+)
+@pytest.mark.parametrize("detect", [by_counts, by_extremes])
+def test_the_top_price_of_a_design_is_no_code(detect, prices):
+    assert detect(prices) == []
+
+
+@pytest.mark.parametrize("n", [30, 300])
+def test_real_counts_ages_and_prices_seldom_seem_to_hold_a_code(n):
+    rng = np.random.default_rng(0)
+    draws = [
+        lambda: rng.poisson(2, n),
+        lambda: rng.geometric(0.4, n) - 1,
+        lambda: rng.normal(50, 15, n).round(),
+        lambda: rng.lognormal(3, 0.6, n).round(),
+        lambda: rng.normal(15, 7, n).round(),
+    ]
+    for draw in draws:
+        assert sum(bool(by_extremes(draw())) for _ in range(100)) < 5
+
+
+def test_the_extremes_of_chunks_are_those_of_the_whole():
+    values = np.random.default_rng(0).normal(0, 100, 9000).round()
+    merged = Extremes.merge([Extremes.of(chunk) for chunk in np.split(values, 3)])
+    distinct, counts = np.unique(values, return_counts=True)
+    is_kept = np.isin(distinct, merged.values)
+    assert is_kept[:20].all() and is_kept[-20:].all()
+    np.testing.assert_array_equal(merged.counts, counts[is_kept])
+    np.testing.assert_array_equal(merged.values, Extremes.of(values).values)

@@ -23,6 +23,7 @@ from ...formula import (
     is_time,
     with_own_factors,
 )
+from ...heuristics.missing_codes import Extremes
 from ...inference.sampling import SamplingDesign
 from ...tables import SamplingArguments, Source
 from ...tables.diagnostics import warn_of_weights
@@ -30,6 +31,7 @@ from ...tables.frames import as_frame
 from ...tables.preparation import Gaps, prepare_rows
 from . import diagnostics
 from .columns import SetColumns
+from .diagnostics import NamedExtremes
 from .sums import Sums
 
 # By the name of each factor, its value in each row. A spline or the like has a frame of them.
@@ -144,6 +146,7 @@ def of_frames(
     y_contrasts = Contrasts.learn(y.terms, usable.y)
     diagnostics.check_levels(x_contrasts, y_contrasts, sampling=sampling, missing=missing)
     rows = usable.coded(x_contrasts, y_contrasts)
+    diagnostics.warn_of_coded_numbers([usable.extremes(rows)], sampling)
     return CanCorrData(
         sums=Sums.of(rows.x, rows.y, sampling.weights, is_chunk=False),
         sampling=sampling,
@@ -173,12 +176,15 @@ class _SummedChunks(NamedTuple):
         The rows of each chunk that has any, if they may be needed.
     time_factors : sequence of str
         The factors that are dates or durations.
+    extremes : sequence of mapping
+        For each chunk that has rows, the outermost values of its numbers.
     """
 
     samplings: Sequence[SamplingDesign]
     sums: Sums | None = None
     rows: Sequence[SetRows] = ()
     time_factors: Sequence[str] = ()
+    extremes: Sequence[NamedExtremes] = ()
 
 
 def of_chunks(
@@ -206,6 +212,7 @@ def of_chunks(
         evidence = diagnostics.evidence_of_levels(x_contrasts, y_contrasts)
         warn_of_weights(sampling, arguments.weights, evidence)
     diagnostics.check_levels(x_contrasts, y_contrasts, sampling=sampling, missing=missing)
+    diagnostics.warn_of_coded_numbers(summed.extremes, sampling)
 
     rows = None
     if not sampling.is_simple:
@@ -246,10 +253,12 @@ def _sum_chunk(
 
     rows = usable.coded(Contrasts.learn(x, usable.x), Contrasts.learn(y, usable.y))
     sums = Sums.of(rows.x, rows.y, sampling.weights, is_chunk=True)
-    time_factors = usable.time_factors()
+    summed = _SummedChunks(
+        [sampling], sums, time_factors=usable.time_factors(), extremes=[usable.extremes(rows)]
+    )
     if arguments.may_have_sampling_weights:
-        return _SummedChunks([sampling], sums, rows=[rows], time_factors=time_factors)
-    return _SummedChunks([sampling.sums_only()], sums, time_factors=time_factors)
+        return summed._replace(rows=[rows])
+    return summed._replace(samplings=[sampling.sums_only()])
 
 
 def _merge_chunks(parts: Iterable[_SummedChunks]) -> _SummedChunks:
@@ -261,6 +270,7 @@ def _merge_chunks(parts: Iterable[_SummedChunks]) -> _SummedChunks:
         rows=[rows for part in parts for rows in part.rows],
         # Chunks agree on these, but one without rows has an empty list, which sorts first.
         time_factors=max(list(part.time_factors) for part in parts),
+        extremes=[of_chunk for part in parts for of_chunk in part.extremes],
     )
 
 
@@ -282,6 +292,17 @@ class _UsableValues(NamedTuple):
             y=SetColumns(y_contrasts, y_contrasts.codes_and_floats(self.y)),
             index=self.labels,
         )
+
+    def extremes(self, rows: SetRows) -> NamedExtremes:
+        """Return the outermost values of each factor that is one column of plain numbers."""
+        extremes = {}
+        times = self.time_factors()
+        for columns in (rows.y, rows.x):
+            for name, width in columns.contrasts.widths.items():
+                if width == 1 and name not in times:
+                    values = columns.numbers[name].ravel()
+                    extremes[name] = Extremes.of(values, self.sampling.weights)
+        return extremes
 
     def time_factors(self) -> list[str]:
         """Name the factors that are dates or durations."""

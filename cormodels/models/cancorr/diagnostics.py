@@ -1,20 +1,25 @@
 """Checks of the data before the fit and of the solution after it, and their warnings."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import pandas as pd
 
 from ...exceptions import DesignWarning
 from ...formula import Contrasts, Levels
+from ...heuristics.missing_codes import Extremes
 from ...heuristics.weights import WeightedRows
 from ...inference.sampling import SamplingDesign
 from ...notices import warn
 from ...phrasing import listing, plural, show
-from ...tables.diagnostics import warn_of_spelt_gaps
+from ...tables.diagnostics import warn_of_codes, warn_of_spelt_gaps
 from ...tables.limits import check_table_size, check_usable, check_varies, in_formula
 from ...validation import Default
 from .fit import CanCorrFit
+
+# By the name of each numeric factor, its lowest and highest values.
+NamedExtremes: TypeAlias = Mapping[str, Extremes]
 
 # Distinct values are counted in only so many rows. Our judgement: that is quick, and enough to
 # show whether a variable has few values or many.
@@ -108,6 +113,15 @@ def _warn_of_quantities_as_text(name: str, levels: Levels) -> None:
             mend=f"Convert it to numbers, or write C({spelling}) if that is meant.",
             place=[name],
         )
+
+
+# The numeric factors
+
+
+def warn_of_coded_numbers(chunks: Sequence[NamedExtremes], sampling: SamplingDesign) -> None:
+    """Warn of codes for no answer, such as 77 among ratings, from the extremes of each chunk."""
+    for name in chunks[0]:
+        warn_of_codes(name, Extremes.merge([chunk[name] for chunk in chunks]), sampling)
 
 
 # The solution

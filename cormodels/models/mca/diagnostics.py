@@ -11,11 +11,13 @@ import numpy as np
 from ...aliases import Array
 from ...exceptions import DesignWarning
 from ...formula import MISSING, Levels, offsets
-from ...heuristics.missing_codes import codes_at_extremes, is_non_answer
+from ...heuristics.missing_codes import Extremes, is_non_answer
+from ...inference.sampling import SamplingDesign
 from ...notices import warn
 from ...phrasing import Wording, joined, listing, option, plural, show
 from ...report import label_text
 from ...tables import Plan
+from ...tables.diagnostics import warn_of_codes
 from ...tables.limits import in_formula
 from ...tables.moments import Moments
 from .data import MCAData
@@ -109,7 +111,9 @@ def _are_one_question(names: list[str], shares: Array, total: float) -> bool:
     return expected_meetings > _LEAST_EXPECTED_MEETINGS and _stem(names[0]) == _stem(names[-1])
 
 
-def check_numbers(plan: Plan, moments: Moments | None, *, n_rows: int, missing: str) -> None:
+def check_numbers(
+    plan: Plan, moments: Moments | None, *, sampling: SamplingDesign, missing: str
+) -> None:
     """Refuse a constant number. Warn of codes for no answer, of an active id, and of its gaps."""
     if moments is None:
         return
@@ -125,8 +129,8 @@ def check_numbers(plan: Plan, moments: Moments | None, *, n_rows: int, missing: 
 
     deviations = moments.deviation
     for j, name in enumerate(names):
-        _warn_of_codes(name, moments.extremes[j])
-        if j < n_active and _numbers_the_rows(moments.extremes[j], deviations[j], n_rows):
+        warn_of_codes(name, moments.extremes[j], sampling)
+        if j < n_active and _numbers_the_rows(moments.extremes[j], deviations[j], sampling.n_rows):
             warn(
                 "row-numbers",
                 f"{show(name)} seems to number the rows.",
@@ -137,24 +141,9 @@ def check_numbers(plan: Plan, moments: Moments | None, *, n_rows: int, missing: 
         _warn_of_filled_gaps(names[:n_active], moments.n_missing[:n_active])
 
 
-def _warn_of_codes(name: str, extremes: Array) -> None:
-    lowest, least, most, highest = extremes
-    codes = codes_at_extremes(lowest, least, most, highest)
-    if codes:
-        warn(
-            "missing-code-in-number",
-            f"{show(name)} runs from {least:.6g} to {most:.6g}, but for {listing(codes)}.",
-            mend="If that is a code for no answer, make it missing, as "
-            + option("na_values", codes)
-            + " does in reading a file.",
-            place=[name],
-        )
-
-
-def _numbers_the_rows(extremes: Array, deviation: float, n_rows: int) -> bool:
+def _numbers_the_rows(extremes: Extremes, deviation: float, n_rows: int) -> bool:
     """Whether a variable has the range of 1, ..., n, and about its variance of n²/12."""
-    lowest, _, _, highest = extremes
-    if n_rows < _FEWEST_NUMBERED_ROWS or highest - lowest + 1 != n_rows:
+    if n_rows < _FEWEST_NUMBERED_ROWS or np.ptp(extremes.values) + 1 != n_rows:
         return False
     return bool(np.isclose(12 * deviation**2, n_rows**2, rtol=_EVEN_SPREAD_TOLERANCE))
 
