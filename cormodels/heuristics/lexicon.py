@@ -124,6 +124,14 @@ _NO = "no n false nein non não nao nie nej nee"
 YES = frozenset(_YES.split())
 NO = frozenset(_NO.split())
 
+# What a tick box holds. Other spellings of a tick show by the empty boxes beside them.
+_TICKED = _either("checked", "ticked", "selected", "mentioned", "quoted", "chosen", "marked")
+TICK = _whole_text(*sorted(YES), _TICKED, r"1(\.0*)?", "[x✓✔☑☒]", "on", "t", "wahr|vrai")
+DENIAL = Words(r"\A(no[tn]?[\W_]+|un)")  # which makes "Not.sweet" or "Unchecked" of a tick
+EMPTY_BOX = _whole_text(
+    *sorted(NO), rf"(not[\W_]*|un){_TICKED}", r"0(\.0*)?", "[-–☐]?", "off", "f", "falsch|faux"
+)
+
 # The cells that a reader takes as truth values. An empty one is missing.
 TRUTH_VALUES = {"true": True, "false": False, "": None}
 

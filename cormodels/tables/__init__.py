@@ -21,7 +21,8 @@ The models also use:
 
 Users call the rest themselves, to prepare their data:
 
-- `builders` makes the indicator, concatenated, Burt and pick-any tables;
+- `builders` makes the indicator, concatenated, Burt and pick-any tables, and `tick_boxes`
+  keeps empty boxes out of the last;
 - `choices` splits cells such as ``Books;Films`` into a yes/no column for each option;
 - `doubling` gives each rating a column for each end of its scale;
 - `wide` stacks a wide conjoint file into the long form that the models take.

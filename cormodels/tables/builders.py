@@ -1,10 +1,13 @@
 """The tables of counts that users ask for by name."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..aliases import Array, Data, PerRow
-from ..formula import category_index, parse_terms
+from ..formula import Formula, category_index, parse_terms
 from ..inference.sampling import SamplingDesign
 from ..phrasing import option
 from ..validation import DROP
@@ -15,7 +18,8 @@ from .limits import MAX_CELLS
 from .plan import Plan, missing_rule, parse_two_sided
 from .preparation import SamplingArguments
 from .source import Source
-from .tally import Tally, level_index
+from .tally import level_index
+from .tick_boxes import side_of_table, ticks_as_weights, warn_of_listed_pairs, with_blanks_unticked
 from .units import Origin, Units
 
 # It takes 8 GB. No model copies it, so it may be larger than a table that is to be analysed.
@@ -169,7 +173,10 @@ def concatenated_table(
               G      3  6  3  0
               P      0  0  6  6
     """
-    tally = _count_two_sided(formula, data, SamplingArguments(weights=weights), missing)
+    source = Source(data)
+    sampling = SamplingArguments(weights=weights)
+    parsed = parse_two_sided(formula, source, reserved=sampling.columns)
+    tally = count(_two_sided_plan(parsed, sampling, missing), source)
     counts = _as_counts(tally.cross, tally.sampling)
     return pd.DataFrame(counts, category_index(tally.terms), level_index(tally.responses))
 
@@ -185,13 +192,16 @@ def pick_any_table(
     Parameters
     ----------
     formula : str
-        As in ``"brand ~ attribute"``, which puts attributes in the rows.
+        As in ``"brand ~ attribute"``, which puts attributes in the rows. If each attribute has a
+        column of tick boxes, list them, as in ``"brand ~ cheap + fresh"``. Only their ticks are
+        counted, and not 0, False, "No", "Unchecked" or a blank.
     data : DataFrame
-        A row for each tick: a respondent linking an attribute to a brand.
+        A row for each tick: a respondent linking an attribute to a brand. With columns of tick
+        boxes, a row for each respondent and brand.
     groups : str or array_like
         The respondent of each row.
     weights : str or array_like, optional
-        Row weights. Where the data list every pair, name the 0/1 column of ticks here.
+        Row weights. Where the data list every pair, name the column of ticks here.
     missing : {"drop", "single", "raise"}
         As in `indicator_table`.
 
@@ -219,37 +229,51 @@ def pick_any_table(
     cheap         2     0
     fresh         1     1
     """
+    source = Source(data)
     sampling = SamplingArguments(weights=weights, groups=groups)
-    tally = _count_two_sided(formula, data, sampling, missing)
+    parsed = parse_two_sided(formula, source, reserved=sampling.columns)
+    if source.in_memory:
+        frame = source.frame(_two_sided_plan(parsed, sampling, missing).columns)
+        sampling = replace(sampling, weights=ticks_as_weights(weights, frame))
+        for terms in (parsed.left, parsed.right):
+            frame = with_blanks_unticked(frame, terms)
+        source = Source(frame)
+    tally = count(_two_sided_plan(parsed, sampling, missing), source)
     if tally.rows is None or tally.sampling.respondents is None:
         raise ValueError(option("groups") + " must say which respondent gave each row.")
-    index = level_index(tally.terms)
-    columns = level_index(tally.responses)
 
-    origin = Origin("pick-any")
-    origin.labels = (index, columns)
-    origin.units = Units.of_rows(
+    down = side_of_table(tally.terms, are_attributes=True)
+    across = side_of_table(tally.responses, are_attributes=False)
+    counts = down.selection @ tally.cross @ across.selection.T
+    if len(tally.terms) == 1 and tally.sampling.n_respondents > 1:
+        warn_of_listed_pairs(counts)
+
+    units_by_level = Units.of_rows(
         tally.rows.codes,
         tally.sampling,
         heights=[len(term) for term in tally.terms],
         widths=[len(term) for term in tally.responses],
     )
-    table = pd.DataFrame(_as_counts(tally.cross, tally.sampling), index, columns)
+    # The units' cells are the flattened table, from which this product makes the same selection.
+    selection = scipy.sparse.kron(down.selection, across.selection, format="csr")
+    origin = Origin("pick-any")
+    origin.labels = (down.labels, across.labels)
+    origin.units = replace(
+        units_by_level, cells=units_by_level.cells @ selection.T, shape=counts.shape
+    )
+    table = pd.DataFrame(_as_counts(counts, tally.sampling), down.labels, across.labels)
     table.attrs[Origin.KEY] = origin
     return table
 
 
-def _count_two_sided(formula: str, data: Data, sampling: SamplingArguments, missing: str) -> Tally:
-    source = Source(data)
-    parsed = parse_two_sided(formula, source, reserved=sampling.columns)
-    plan = Plan(
+def _two_sided_plan(parsed: Formula, sampling: SamplingArguments, missing: str) -> Plan:
+    return Plan(
         parsed.right,
         responses=parsed.left,
         sampling=sampling,
         missing=missing_rule(missing),
         burt=False,
     )
-    return count(plan, source)
 
 
 def _as_counts(table: Array, sampling: SamplingDesign) -> Array:

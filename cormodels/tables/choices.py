@@ -17,6 +17,7 @@ from ..heuristics.multiple_responses import (
     likeliest_separator,
     split_cells,
 )
+from ..heuristics.ticks import is_empty_box, is_tick
 from ..labels import QUESTIONS, natural_key
 from ..notices import warn
 from ..phrasing import Wording, listing, option, plural, show
@@ -115,6 +116,7 @@ def _ticks(column: pd.Series, separator: str | None) -> pd.DataFrame:
             f"{show(column.name)} has {plural(len(choices), 'option')}, where 1 to {_MOST_OPTIONS} "
             "can be split. Check that it is a multiple-choice question, and its separator=."
         )
+    _warn_of_flags(choices, column.name)
 
     columns = {}
     for choice in choices:
@@ -123,6 +125,19 @@ def _ticks(column: pd.Series, separator: str | None) -> pd.DataFrame:
         codes = np.array([*is_ticked, -1], np.int8)[cell_of_row]
         columns[choice] = pd.Categorical.from_codes(codes, ["no", "yes"])
     return pd.DataFrame(columns, column.index)
+
+
+def _warn_of_flags(choices: list[str], name: Hashable) -> None:
+    """Warn of cells such as "1;0;1", which hold the state of each box, and not the ticked ones."""
+    are_states = all(is_tick(choice) or is_empty_box(choice) for choice in choices)
+    if any(map(is_empty_box, choices)) and are_states:
+        warn(
+            "flags-as-options",
+            f"The options of {show(name)} are {listing(choices)}, so an empty box counts as an "
+            "option that was ticked.",
+            mend="If a cell lists every box in turn, split it with str.split(..., expand=True).",
+            place=[name],
+        )
 
 
 def _as_texts(values: pd.Index, name: Hashable) -> list[str]:

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..heuristics.ticks import is_empty_box, is_tick
 from ..heuristics.valence import is_yes_no, valence
 from ..phrasing import listing, show
 
 
 def as_marks(column: pd.Series, name: str, mend: str | None = None) -> Array:
-    """Read 0 and 1, truth values, or yes and no, as floats with NaN for a gap.
+    """Read 0 and 1, truth values, yes and no, or tick boxes, as floats with NaN for a gap.
 
     Any other value is an error, which ends with `mend`; by default, advice for a column of choices.
     """
@@ -17,6 +18,8 @@ def as_marks(column: pd.Series, name: str, mend: str | None = None) -> Array:
     values = distinct.tolist()
     if is_yes_no(values):
         values = [valence(value) > 0 for value in values]
+    elif all(is_tick(value) or is_empty_box(value) for value in values):
+        values = [is_tick(value) for value in values]
 
     others = [value for value in values if value not in (0, 1)]
     if others:
