@@ -10,8 +10,9 @@ from ...aliases import Array
 from ...exceptions import DesignWarning
 from ...heuristics import lexicon
 from ...heuristics.totals import find_summaries, looks_like_percentages, repeated_runs
-from ...notices import warn
+from ...notices import Notice, warn
 from ...phrasing import listing, show
+from .layout import TableLayout
 from .table import LabelledTable, is_doubled
 
 # These are our judgement.
@@ -58,6 +59,14 @@ def warn_of_summaries(table: LabelledTable, *, noun: str, is_percentages: bool) 
                 "counts."
             ),
         )
+
+
+def is_mended(notice: Notice, layout: TableLayout) -> bool:
+    """Whether a warning is of rows or columns that are no data, and that are no longer active."""
+    if notice.code not in ("total-in-table", "summary-in-table", "labels-as-counts"):
+        return False
+    active_labels = {*layout.active_row_labels, *layout.T.active_row_labels}
+    return active_labels.isdisjoint(notice.place)
 
 
 def _rows_seem_percentages(table: LabelledTable) -> bool:

@@ -12,6 +12,7 @@ from ...results.dimensions import normalization_powers, with_dimension_headings
 from ...results.display import COLUMN_KEY, cloud_tables
 from . import inference, interpretation, significance
 from .data import CAData, Provenance
+from .far_points import far_points
 from .fit import CAFit
 from .layout import Roles
 
@@ -171,7 +172,7 @@ def _notes(data: CAData, fit: CAFit, fit_notes: Sequence[str]) -> list[str]:
         )
     if fit.distance == "euclidean":
         notes.append("Under Euclidean distance a larger total moves a point farther out.")
-    return [*notes, *_test_notes(data, fit), *_outlier_notes(fit)]
+    return [*notes, *_test_notes(data, fit), *_outlier_notes(data, fit)]
 
 
 def _sampling_notes(provenance: Provenance) -> list[str]:
@@ -217,8 +218,8 @@ def _share_of_small_expected_counts(fit: CAFit, nobs: float) -> float:
     return n_small_by_row.sum() / (len(row_totals) * len(column_margin))
 
 
-def _outlier_notes(fit: CAFit) -> list[str]:
-    outliers = interpretation.outliers(fit)
+def _outlier_notes(data: CAData, fit: CAFit) -> list[str]:
+    outliers = far_points(data, fit)
     if outliers.empty:
         return []
     clauses = [

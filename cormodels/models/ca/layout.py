@@ -173,14 +173,14 @@ class TableLayout:
         warn("incomplete-points", cause, place=labels)
         return replace(self, rows=self.rows.demote(is_incomplete, LEFT_OUT))
 
-    def without_empty_rows(self) -> Self:
+    def without_empty_rows(self, where: str = "") -> Self:
         """Leave out the rows with nothing in the active columns, with a warning."""
         totals = self.whole.take_columns(self.columns.having(ACTIVE)).values.sum(axis=1)
         is_empty = (totals == 0) & (self.rows.role != LEFT_OUT)
         if not is_empty.any():
             return self
         labels = self.whole.index[is_empty]
-        cause = f"Left out {self.rows.noun}s that are all zero: {listing(labels)}."
+        cause = f"Left out {self.rows.noun}s that are all zero{where}: {listing(labels)}."
         warn("empty-points", cause, place=labels)
         return replace(self, rows=self.rows.demote(is_empty, LEFT_OUT))
 
@@ -192,6 +192,8 @@ class TableLayout:
 
         layout: TableLayout = self.without_empty_rows()
         layout = layout.T.without_empty_rows().T
+        # A supplementary row may have had all its counts in a column that has just been left out.
+        layout = layout.without_empty_rows(" in the columns that remain")
         n_rows, n_columns = layout.active.values.shape
         if min(n_rows, n_columns) < 2:
             raise ValueError(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...aliases import Data, Labels, PerRow
 from ...formula import category_index, get_column, parse_terms, split_terms
-from ...notices import keeps_warnings
+from ...notices import keeps_warnings, notices_of
 from ...phrasing import option
 from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions, normalization_powers
@@ -303,13 +303,21 @@ class CA(Stamped):
         _, notes = kept_dimensions(n_dims, fit.solution.singular_values)
         return CAResults(self, self._data, fit, notes)
 
-    @keeps_warnings
     def _with_supplementary(self, rows: Labels, columns: Labels) -> CA:
         """Return the model with more points supplementary.
 
-        It inherits the warnings about the data. Those of an earlier fit, such as of tied axes, are
-        not the model's, and so do not outlive the points that caused them.
+        It inherits the warnings about the data, but for those of totals that are no longer active.
+        Those of an earlier fit, such as of tied axes, are not the model's, and so do not outlive
+        the points that caused them either.
         """
+        model = self._rearranged(rows, columns)
+        layout = self._data.layout.with_supplementary(rows, columns)
+        notices = notices_of(model)
+        notices[:] = [notice for notice in notices if not diagnostics.is_mended(notice, layout)]
+        return model
+
+    @keeps_warnings
+    def _rearranged(self, rows: Labels, columns: Labels) -> CA:
         layout = self._data.layout.with_supplementary(rows, columns).checked()
         return type(self)(replace(self._data, layout=layout))
 
@@ -368,6 +376,7 @@ def _count_table(
         linearised=True,
     )
     tally = count(plan, source)
+    tally.sampling.check_respondents()
 
     table = LabelledTable(tally.cross, category_index(tally.terms), level_index(tally.responses))
     layout = TableLayout.of(table).with_supplementary(

@@ -35,6 +35,7 @@ from . import (
     significance,
 )
 from .data import CAData
+from .far_points import far_points
 from .fit import CAFit
 
 if TYPE_CHECKING:
@@ -368,6 +369,9 @@ class CAResults(ResultsWithMap, ResultsWithScree):
     ) -> pd.DataFrame:
         """List the points that dominate an axis: far out on it, and making much of it.
 
+        This describes the map, and even a table of noise has such points. The summary names only
+        those that chance does not explain.
+
         The poles of a doubled table come in pairs that must stay together, and are not listed.
 
         Parameters
@@ -400,7 +404,9 @@ class CAResults(ResultsWithMap, ResultsWithScree):
     def refit(
         self, *, supplementary_rows: Labels = None, supplementary_columns: Labels = None
     ) -> CAResults:
-        """Fit again with more points supplementary: those named, or by default the `outliers`.
+        """Fit again with more points supplementary: those named, or by default the far-out ones.
+
+        Those are the points that the summary names. If it names none, they are the `outliers`.
 
         Parameters
         ----------
@@ -421,7 +427,9 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         [13, 28]
         """
         if supplementary_rows is None and supplementary_columns is None:
-            outliers = self.outliers()
+            outliers = far_points(self._data, self._fit)
+            if outliers.empty:
+                outliers = self.outliers()
             supplementary_rows = outliers.loc[outliers["side"] == "rows", "label"]
             supplementary_columns = outliers.loc[outliers["side"] == "columns", "label"]
         model = self.model._with_supplementary(  # noqa: SLF001 (the model is this package's own)
