@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from .aliases import Array, Data, PerRow
+from .limits import check_size
 from .models.mca import MCA
-from .notices import warn
-from .phrasing import listing
+from .models.mca.counting import MCARequest
+from .tables import SamplingArguments
 from .tables.frames import as_frame
+from .tables.limits import MAX_CELLS
 from .validation import check_option, require
 
 # This comes before the imports, so that their failure says how to install the extra.
@@ -35,7 +39,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         The dimensions to keep, at most the rank; None keeps all.
     formula : str, optional
         As in `cormodels.mca`, such as ``"~ . + linear(.)"`` for mixed data. By default every column
-        that varies is a question.
+        is a question. One that does not vary in the fitted rows is left out, with a warning.
     missing : {"single", "passive", "raise"}
         As in `cormodels.MCA`. No row is dropped: one that answers nothing gets the origin.
     exclude : optional
@@ -46,7 +50,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         The scale of the coordinates, as in `cormodels.MCA.fit`.
     unseen : {"passive", "raise"}
         As in `cormodels.MCAResults.project`. Passive is the default here, since a fold of a
-        cross-validation may lack a level.
+        cross-validation may lack a level, or have narrower bins.
 
     Attributes
     ----------
@@ -95,7 +99,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
         Parameters
         ----------
-        X : DataFrame or array_like
+        X : DataFrame, array_like or sparse matrix
             A row for each individual. An array's columns are called ``x0``, ``x1``, ...
         y : optional
             Not used. A pipeline passes it to every step.
@@ -118,20 +122,18 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         check_option("missing", self.missing, ("single", "passive", "raise"))
         check_option("unseen", self.unseen, ("passive", "raise"))
         frame = self._frame(X, reset=True)
-        if self.formula is None:
-            frame = _without_constant_columns(frame)
 
-        weighting: dict[str, Any] = {}
+        sampling = SamplingArguments()
         if sample_weight is not None:
-            weighting = {"weights": np.asarray(sample_weight), "weight_type": "sampling"}
-        model = MCA.from_formula(
-            self.formula or "~ .",
-            frame,
+            sampling = SamplingArguments(weights=np.asarray(sample_weight), weight_type="sampling")
+        request = MCARequest(
             missing=self.missing,
             exclude=self.exclude,
             pool=self.pool,
-            **weighting,
+            sampling=sampling,
+            is_fold=True,
         )
+        model = MCA._of_request(self.formula or "~ .", frame, request)  # noqa: SLF001 (our own)
         self.results_ = model.fit(n_dims=self.n_components, normalization=self.normalization)
         self._n_features_out = self.results_.n_dims  # scikit-learn names the output from this
         return self
@@ -141,7 +143,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
         Parameters
         ----------
-        X : DataFrame or array_like
+        X : DataFrame, array_like or sparse matrix
             Rows with the columns of the fit.
 
         Returns
@@ -179,30 +181,26 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         return frame.set_axis(list(names), axis=1).reset_index(drop=True)
 
     def __sklearn_tags__(self) -> Any:
-        """Tell scikit-learn that the input may hold categories, text and gaps."""
+        """Tell scikit-learn that the input may hold categories, text and gaps, or be sparse."""
         tags = super().__sklearn_tags__()
         tags.input_tags.categorical = True
         tags.input_tags.string = True
+        tags.input_tags.sparse = True
         tags.input_tags.allow_nan = self.missing != "raise"
         return tags
 
 
 def _as_matrix(rows: Any) -> Array:
-    """Read an array or nested lists as a matrix."""
+    """Read an array, a sparse matrix or nested lists as a matrix."""
+    if scipy.sparse.issparse(rows):  # its zeros are answers like any other
+        mend = "Select fewer columns, or use cm.CA, which keeps a table sparse."
+        n_cells = math.prod(rows.shape)
+        check_size(
+            "Made dense, this sparse matrix has", n_cells, "cells", most=MAX_CELLS, mend=mend
+        )
+        rows = rows.toarray()
     # Left to itself, NumPy would turn lists that mix numbers and text into text.
     matrix = np.asarray(rows, dtype=getattr(rows, "dtype", object))
     if matrix.ndim != 2:
         raise ValueError(f"X must be a table of rows and columns, not of the shape {matrix.shape}.")
     return matrix
-
-
-def _without_constant_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """Leave out the columns that do not vary, as a rare answer's may not in one fold."""
-    constant_columns = frame.columns[frame.nunique(dropna=False) < 2]
-    if not len(constant_columns):
-        return frame
-    cause = (
-        f"Left out {listing(constant_columns)}, with a single level in the rows that were fitted."
-    )
-    warn("constant-columns", cause, place=constant_columns)
-    return frame.drop(columns=constant_columns)

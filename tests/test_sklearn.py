@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+import scipy.sparse
 from helpers import close, questionnaire, told
 from sklearn.base import clone
 from sklearn.compose import make_column_transformer
@@ -78,3 +79,42 @@ def test_a_column_that_does_not_vary_is_left_out_with_a_warning(survey):
         MCATransformer().fit(survey[QUESTIONS].assign(wave=1))
     notice = notice_of(caught[0].message)
     assert notice.code == "constant-columns" and notice.place == ("wave",)
+
+
+@pytest.mark.parametrize("bins", ["pd.qcut(y1, 3)", "pd.cut(y1, 3, right=False, labels=False)"])
+def test_a_value_beyond_the_fitted_bins_goes_to_the_nearest(survey, bins):
+    fitted = MCATransformer(formula=f"a + b + {bins}").fit(survey)
+    ends = survey.loc[[survey["y1"].idxmin(), survey["y1"].idxmax()]]
+    beyond = ends.assign(y1=[-1e3, 1e3])
+    with pytest.warns(cm.DataWarning, match="2 values beyond"):
+        close(fitted.transform(beyond), fitted.transform(ends))
+    assert (
+        "outside the bins" in told(lambda: fitted.set_params(unseen="raise").transform(beyond))[1]
+    )
+
+
+@pytest.mark.parametrize("term", ["wave", "linear(wave)", "ordinal(wave)", "I(y1 > 1e3)"])
+def test_a_term_that_is_constant_in_a_fold_is_left_out(survey, term):
+    data = survey.assign(wave=1)
+    with pytest.warns(cm.DataWarning, match="Left out"):
+        fitted = MCATransformer(formula=f"a + b + {term}").fit(data)
+    close(fitted.transform(data.assign(wave=2)), MCATransformer().fit_transform(data[["a", "b"]]))
+
+
+def test_options_may_name_levels_and_columns_that_a_fold_lacks(survey):
+    data = survey[QUESTIONS].assign(wave=1)
+    first, second = data["a"].dropna().unique()[:2]
+    right = MCATransformer(pool={"a": [first, second]}).fit_transform(data[QUESTIONS])
+    transformer = MCATransformer(
+        exclude={"b": ["refused"], "wave": [2]}, pool={"a": [[first, second, "rare"], ["x", "y"]]}
+    )
+    points, said = told(lambda: clone(transformer).fit_transform(data))
+    close(points, right)
+    assert "'refused'" in said and "'rare'" in said
+    assert "no active term" in told(lambda: MCATransformer(exclude={"typo": [1]}).fit(data))[1]
+
+
+def test_a_sparse_matrix_gives_what_its_array_does():
+    ticks = np.random.default_rng(0).integers(0, 2, (50, 4))
+    for sparse in (scipy.sparse.csr_array(ticks), scipy.sparse.coo_matrix(ticks)):
+        close(MCATransformer().fit_transform(sparse), MCATransformer().fit_transform(ticks))

@@ -7,8 +7,9 @@ finds that out by trial.
 """
 
 import inspect
-from collections.abc import Callable, Collection, Hashable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -18,7 +19,8 @@ import pandas as pd
 
 from ..aliases import Array
 from ..exceptions import FormulaError
-from ..phrasing import listing
+from ..notices import warn
+from ..phrasing import listing, plural
 from .columns import get_column
 from .functions import as_floats, categorical
 from .gaps import with_gaps
@@ -33,6 +35,18 @@ _N_SINGLE_ROWS = 3
 
 # Our judgement: it allows for rounding, which may differ with the length of an array.
 _RELATIVE_TOLERANCE = 1e-12
+
+_has_open_bins: ContextVar[bool] = ContextVar("has_open_bins", default=False)
+
+
+@contextmanager
+def opening_outer_bins() -> Iterator[None]:
+    """Put a new value that is beyond the bins of the fit in the nearest, and do not refuse it."""
+    token = _has_open_bins.set(True)
+    try:
+        yield
+    finally:
+        _has_open_bins.reset(token)
 
 
 class Portable(NamedTuple):
@@ -81,7 +95,16 @@ class FittedBins(NamedTuple):
             values, self.edges, right=self.closed_right, labels=False, include_lowest=True
         )
         outside = bin_numbers.isna() & values.notna()
-        if outside.any():
+        if outside.any() and _has_open_bins.get():
+            warn(
+                "beyond-the-bins",
+                f"The bins of the fit run from {self.edges[0]:.6g} to {self.edges[-1]:.6g}. The "
+                f"nearest one takes {plural(outside.sum(), 'value')} beyond them.",
+            )
+            bin_numbers[outside] = np.where(
+                values[outside] <= self.edges[0], 0, len(self.edges) - 2
+            )
+        elif outside.any():
             raise ValueError(
                 f"{listing(values[outside].unique(), 3)} is outside the bins of the fit, "
                 f"{self.edges[0]} to {self.edges[-1]}. Clip the values, or give pd.cut edges that "

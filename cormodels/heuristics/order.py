@@ -189,7 +189,7 @@ def _from_wording(answers: Answers) -> Order | None:
         return None
 
     directions = np.sign(np.diff(valences))
-    is_stored_in_order = abs(directions.sum()) == len(directions)
+    is_stored_in_order = 0 < abs(directions.sum()) == len(directions)
     if answers.is_categorical and is_stored_in_order:  # then an unused category is a step too
         positions = answers.steps * directions[0]
     else:

@@ -1,6 +1,7 @@
 """From a frame to codes: the level of each usable row in each term."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from functools import reduce
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ..aliases import Array, Data
 from ..formula import Coded, Levels, Term, Variable, check_linear, cross, encode, factors_of, recode
+from ..formula.freezing import opening_outer_bins
 from ..inference.sampling import SamplingDesign
 from ..limits import check_size
 from ..phrasing import listing, option, show
@@ -204,10 +206,12 @@ def code_new(
     """Code new rows by the levels of the fit, with -1 for missing.
 
     A level that the fit never saw is an error, or unless `strict` gets the code ``UNSEEN``.
+    Likewise a value beyond the bins that the fit chose is an error, or goes to the nearest bin.
     """
     factors = factors_of(terms)
     frame = as_frame(data, [column for factor in factors for column in factor.columns])
-    encoded = {factor.name: encode(factor.apply(frame), factor.name) for factor in factors}
+    with nullcontext() if strict else opening_outer_bins():
+        encoded = {factor.name: encode(factor.apply(frame), factor.name) for factor in factors}
     recoded = []
     for term, fitted_levels in zip(terms, fitted, strict=True):
         new_levels, codes = _code_term(term, encoded)

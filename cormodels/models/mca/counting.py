@@ -21,6 +21,7 @@ from .burt import Burt
 from .categories import Categories, arrange
 from .data import GivenRows, MCAData
 from .diagnostics import check_numbers, warn_of_dummies
+from .folds import without_absent_levels, without_constant_terms
 from .ordering import level_lines, warn_of_strays
 from .pooling import LevelChoice
 from .weights import ColumnWeights
@@ -39,7 +40,10 @@ _MISSING_RULES: dict[str, Missing] = {
 
 @dataclass(frozen=True, kw_only=True)
 class MCARequest:
-    """The options of `MCA`, and the weight of any question that is not to weigh 1, by its name."""
+    """The options of `MCA`, and the weight of any question that is not to weigh 1, by its name.
+
+    `is_fold` says that the rows are a fold of a cross-validation, as the module `folds` explains.
+    """
 
     supplementary: Terms = None
     supplementary_numeric: Terms = None
@@ -49,6 +53,7 @@ class MCARequest:
     pool: LevelChoice = None
     sampling: SamplingArguments
     question_weights: Mapping[str, float] = field(default_factory=dict)
+    is_fold: bool = False
 
 
 def count_survey(formula: str | None, source: Source, request: MCARequest) -> MCAData:
@@ -66,7 +71,16 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
             frame = frame[given.active]
         source = Source(frame)
 
+    left_out: list[str] = []
+    if request.is_fold:
+        plan, left_out = without_constant_terms(plan, source.frame())
+        _check_active_terms(plan.terms, request.missing)
     tally = count(plan, source)
+    if request.is_fold:
+        narrowed = partial(without_absent_levels, terms=tally.terms, left_out=left_out)
+        exclude = narrowed(request.exclude, argument="exclude")
+        request = replace(request, exclude=exclude, pool=narrowed(request.pool, argument="pool"))
+
     n_questions = len(plan.terms)
     questions = tally.terms[:n_questions]
     check_varies(questions)

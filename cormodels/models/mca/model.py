@@ -183,6 +183,14 @@ class MCA(Stamped):
         model._count(formula, Source(data), request)
         return model
 
+    @classmethod
+    @keeps_warnings
+    def _of_request(cls, formula: str, frame: pd.DataFrame, request: MCARequest) -> MCA:
+        """Make the model with options that only the package itself may set."""
+        model = object.__new__(cls)
+        model._count(formula, Source(frame), request)
+        return model
+
     @keeps_warnings
     def fit(
         self,

@@ -285,3 +285,11 @@ def test_an_unseen_level_can_be_passive(survey, missing):
     number = y.loc["y1", "+1 sd"] * (line["intercept"] + line["slope"] * new["y1"][0])
     close(placed.principal.loc[0], (y.loc["d", new["d"][0]] + number) / 2)
     close(placed.principal.loc[[1]], res.project(new[1:2]).principal)
+
+
+def test_an_ordinal_question_may_have_one_worded_answer_and_gaps(survey):
+    data = survey.assign(view=["agree", None] * 60)
+    close(
+        cm.mca("a + b + ordinal(view)", data).fit().eigenvalues,
+        cm.mca("a + b + view", data).fit().eigenvalues,
+    )
