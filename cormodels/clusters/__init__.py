@@ -6,6 +6,7 @@ CA and MCA each partition their points, describe the parts, and hand both to `Cl
 ================ =================================================================================
 `partition`      Ward's tree, its cut, and k-means from there
 `description`    test values: how far a cluster's shares and means are from the whole sample's
+`recognition`    whether given groups were cut from the axes, so that they cannot be tested on them
 `without_groups` simulated data, against which `inference.group_test` judges the clusters
 `nominal_traits` a second kind of simulated survey, for unordered answers
 `clustered`      the record of all this, and the members that are typical of each cluster

@@ -61,7 +61,7 @@ def count_deviates(counts: Array, sizes: Array) -> Array:
     root of the likelihood ratio stands in, which is close.
     """
     approximate = _likelihood_ratio_deviates(counts, sizes)
-    has_fractions = np.abs(counts - counts.round()).max() > _WHOLE_TOLERANCE
+    has_fractions = np.abs(counts - counts.round()).max(initial=0) > _WHOLE_TOLERANCE
     if sizes.sum() > _MOST_EXACT or has_fractions:
         return approximate
     exact = _hypergeometric_deviates(counts, sizes)

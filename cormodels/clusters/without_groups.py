@@ -63,13 +63,15 @@ class ContinuousSurvey:
         self._answer_shares = [np.bincount(question.answers, self._mass) for question in questions]
         real_answers = [question.answers for question in questions]
         correlations = self._latent_correlations(real_answers, self._mass)
-        self._correlation_root = _root_of_correlations(correlations)
+        root = _root_of_correlations(correlations)
+        loadings = root[:, -1]  # of the main trait, since the root's last column is its largest
 
         # The same trial values serve for every skew, so that their noise cancels.
         trial = np.random.default_rng(0).standard_normal((len(questions), _PEOPLE_IN_TRIAL))
-        self._skew = self._fitted_skew(self._skewness(real_answers, self._mass), trial)
-        restored = _root_of_correlations(correlations + self._lost_to_skew(trial))
-        if restored[:, -1] @ self._correlation_root[:, -1] < 0:
+        skewness = self._skewness(real_answers, self._mass, loadings)
+        self._skew = self._fitted_skew(skewness, root, trial)
+        restored = _root_of_correlations(correlations + self._lost_to_skew(root, trial))
+        if restored[:, -1] @ loadings < 0:
             restored[:, -1] *= -1  # so that the long tail stays on its side
         self._correlation_root = restored
 
@@ -80,36 +82,38 @@ class ContinuousSurvey:
     def simulate(self, rng: np.random.Generator) -> Array:
         """Return the principal coordinates of a simulated survey: (n_individuals, n_dims)."""
         normal = rng.standard_normal((len(self._questions), len(self._mass)))
-        return self.coordinates(self._answers(normal, self._skew, self._mass))
+        answers = self._answers(self._correlation_root, normal, self._skew, self._mass)
+        return self.coordinates(answers)
 
-    def _answers(self, normal: Array, skew: float, mass: Array) -> list[Array]:
+    def _answers(self, root: Array, normal: Array, skew: float, mass: Array) -> list[Array]:
         """Turn independent normal values, questions by individuals, into answers."""
         components = normal.copy()
         components[-1] = _skewed(normal[-1], skew)  # the root's last column is its largest
-        traits = self._correlation_root @ components
+        traits = root @ components
         pairs = zip(traits, self._answer_shares, strict=True)
         return [_cut_into_answers(trait, shares, mass) for trait, shares in pairs]
 
-    def _fitted_skew(self, skewness: float, trial: Array) -> float:
+    def _fitted_skew(self, skewness: float, root: Array, trial: Array) -> float:
         """Return the skew of the main trait at which simulated answers have this skewness."""
         simulated = []
         for skew in _SKEWS:
-            answers = self._answers(trial, skew, _TRIAL_MASS)
-            simulated.append(self._skewness(answers, _TRIAL_MASS))
+            answers = self._answers(root, trial, skew, _TRIAL_MASS)
+            simulated.append(self._skewness(answers, _TRIAL_MASS, root[:, -1]))
         rising = np.maximum.accumulate(simulated)  # as interpolation needs, despite any noise
         return float(np.interp(skewness, rising, _SKEWS))
 
-    def _lost_to_skew(self, trial: Array) -> Array:
+    def _lost_to_skew(self, root: Array, trial: Array) -> Array:
         """Return how far the skew lowers the correlations, since it bunches most people up."""
-        without_skew = self._answers(trial, 0, _TRIAL_MASS)
-        with_skew = self._answers(trial, self._skew, _TRIAL_MASS)
+        without_skew = self._answers(root, trial, 0, _TRIAL_MASS)
+        with_skew = self._answers(root, trial, self._skew, _TRIAL_MASS)
         before = self._latent_correlations(without_skew, _TRIAL_MASS)
         after = self._latent_correlations(with_skew, _TRIAL_MASS)
         return before - after
 
-    def _skewness(self, answers_by_question: Sequence[Array], mass: Array) -> float:
+    def _skewness(
+        self, answers_by_question: Sequence[Array], mass: Array, loadings: Array
+    ) -> float:
         """Return the skewness of the individuals' scores on the main trait."""
-        loadings = self._correlation_root[:, -1]
         totals = np.zeros(len(mass))
         for loading, answers, shares in zip(
             loadings, answers_by_question, self._answer_shares, strict=True

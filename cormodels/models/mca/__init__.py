@@ -5,6 +5,7 @@ built: the axes come from the Burt table Z'Z. In the order in which data flow:
 
 - `model`: `MCA`, which takes the user's arguments.
 - `counting`: counts the levels of each question, and builds the record of `data`.
+- `folds`: leaves out what does not vary in one fold of a cross-validation.
 - `ordering`, `pooling`, `categories`: turn the counted levels into the categories to analyse.
 - `weights`: what each column of Z weighs, and whether it shapes the axes. Every formula reads it.
 - `burt`: the Burt table, its eigenproblem, and the transition formula for categories.
@@ -14,6 +15,7 @@ built: the axes come from the Burt table Z'Z. In the order in which data flow:
 - `inference`, `resampling`: tests against chance, and the bootstrap.
 - `interpretation`, `variables`: aids to reading the axes, by category and by whole variable.
 - `groups`, `subclouds`, `clustering`: groups of individuals, given or discovered.
+- `derived`: recognises groups that were cut from the axes, and so cannot be tested on them.
 - `classes`, `joint`: class-specific analysis and joint correspondence analysis.
 - `diagnostics`, `cross_check`: warnings, and the identities that a fit must satisfy.
 - `display`, `maps`, `results`: the summary, the plots, and `MCAResults`.

@@ -27,8 +27,13 @@ from .fit import MCAFit
 _WEIGHTED_NOTE = "Shares, means and test values allow for the sampling weights; sizes count rows."
 
 
-def cluster(data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: int | None) -> Clustered:
-    """Partition the individuals, and describe each cluster."""
+def cluster(
+    data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: int | None, derived: Sequence[str]
+) -> Clustered:
+    """Partition the individuals, and describe each cluster.
+
+    `derived` names the supplementary terms that were themselves cut from the axes.
+    """
     clusters = partition(
         individuals.principal.to_numpy(), data.sampling.weights_or_ones, n_clusters
     )
@@ -37,7 +42,7 @@ def cluster(data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: int | No
         cloud=individuals,
         explained=fit.explained,
         partition=clusters,
-        marks=_marks(data, clusters.labels, n_clusters=len(clusters.shares)),
+        marks=_marks(data, clusters.labels, n_clusters=len(clusters.shares), derived=derived),
         notes=[_WEIGHTED_NOTE] if data.sampling.has_sampling_weights else [],
         questions=data.wordings,
         test_groups=partial(test_groups, data, fit, individuals),
@@ -47,7 +52,7 @@ def cluster(data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: int | No
 # What marks each cluster
 
 
-def _marks(data: MCAData, labels: Array, *, n_clusters: int) -> Marks:
+def _marks(data: MCAData, labels: Array, *, n_clusters: int, derived: Sequence[str]) -> Marks:
     """Set each category's share, and then each number's mean, in a cluster against the whole."""
     sampling = data.sampling
     parts: list[tuple[Array, Array | float, Array]] = [_category_marks(data, labels, n_clusters)]
@@ -72,14 +77,15 @@ def _marks(data: MCAData, labels: Array, *, n_clusters: int) -> Marks:
     # Each mark's term, as a position among the counted terms and then the numbers.
     term_of_number = len(counted_terms) + np.arange(len(number_terms))
     term_of_mark = np.append(data.categories.term[is_shown], term_of_number)
-    shaped_axes = np.array([data.shaped_axes(term) for term in counted_terms + number_terms])
+    terms = counted_terms + number_terms
+    is_tied = np.array([data.shaped_axes(term) or term.name in derived for term in terms])
     return Marks(
         index=pair_index(pairs),
         inside=np.vstack(inside),
         overall=np.hstack(overall),
         test_values=np.vstack(test_values),
         is_number=term_of_mark >= len(counted_terms),
-        is_active=shaped_axes[term_of_mark],
+        is_active=is_tied[term_of_mark],
     )
 
 

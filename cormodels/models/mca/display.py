@@ -1,5 +1,6 @@
 """How the results of an MCA are summarised."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...results.dimensions import with_dimension_headings
 from ...results.display import COLUMN_KEY, cloud_table, main_contributors
 from . import interpretation, variables
 from .data import MCAData
+from .derived import why_not_tested
 from .diagnostics import rare_category_notes
 from .fit import MOST_FOR_ALL_DIMENSIONS, N_DIMS, MCAFit
 
@@ -50,8 +52,13 @@ _TREATMENTS = {
 }
 
 
-def document(data: MCAData, fit: MCAFit, normalization: str | float) -> Document:
-    """Write the summary. Its `extra` tables are only for the exports."""
+def document(
+    data: MCAData, fit: MCAFit, normalization: str | float, derived: Sequence[str]
+) -> Document:
+    """Write the summary. Its `extra` tables are only for the exports.
+
+    `derived` names the supplementary terms that were cut from the axes.
+    """
     every_category = [_category_table(data, fit)]
     n_described = min(fit.n_dims, _MOST_AXES_DESCRIBED)
     main_categories = [_axis_table(fit, dim) for dim in range(1, n_described + 1)]
@@ -69,7 +76,7 @@ def document(data: MCAData, fit: MCAFit, normalization: str | float) -> Document
         _variable_table("Discrimination measures", interpretation.discrimination(fit), ".3f"),
         *printed,
         _ordinal_score_table(data, fit),
-        *_supplementary_tables(data, fit),
+        *_supplementary_tables(data, fit, derived),
         _correlation_table(data, fit),
     ]
     contributions = interpretation.contributions(fit, "term")
@@ -78,7 +85,7 @@ def document(data: MCAData, fit: MCAFit, normalization: str | float) -> Document
         title="Multiple Correspondence Analysis Results",
         header=_header(data, fit, normalization),
         tables=[table for table in tables if len(table.frame)],
-        notes=_notes(data, fit),
+        notes=_notes(data, fit, derived),
         extra=[*exported, _variable_table("Contributions of questions", contributions, ".1%")],
         guide=_guide(reading),
         footnotes=[reading, *_footnotes_on_inertia(data, fit), key],
@@ -173,22 +180,22 @@ def _correlation_table(data: MCAData, fit: MCAFit) -> Table:
     return _variable_table(f"Correlations of {kinds} variables", correlations, ".3f")
 
 
-def _supplementary_tables(data: MCAData, fit: MCAFit) -> list[Table]:
+def _supplementary_tables(data: MCAData, fit: MCAFit, derived: Sequence[str]) -> list[Table]:
     can_test = (
         data.rows_in_memory is not None or not data.has_gaps
     )  # with passive gaps, tests need the rows
     tables = []
     if can_test and data.plan.supplementary + data.plan.numeric:
-        tables.append(_supplementary_variable_table(data, fit))
+        tables.append(_supplementary_variable_table(data, fit, derived))
     tables.append(_supplementary_category_table(data, fit, can_test=can_test))
     return tables
 
 
-def _supplementary_variable_table(data: MCAData, fit: MCAFit) -> Table:
+def _supplementary_variable_table(data: MCAData, fit: MCAFit, derived: Sequence[str]) -> Table:
     """Tabulate the supplementary variables' shares of the first axes, with their p-values."""
     columns: dict[str, pd.Series] = {}
     for dim in range(1, min(fit.n_dims, _MOST_AXES_TESTED) + 1):
-        described = variables.describe_variables(data, fit, dim)
+        described = variables.describe_variables(data, fit, dim, derived)
         described = described[described["role"] == "supplementary"]
         # One column may be there twice, as categories and as a number, so its name is no key.
         is_categorical = described["correlation"].isna()
@@ -254,7 +261,7 @@ def _footnotes_on_inertia(data: MCAData, fit: MCAFit) -> list[str]:
     return footnotes or [_RAW_SHARES]
 
 
-def _notes(data: MCAData, fit: MCAFit) -> list[str]:
+def _notes(data: MCAData, fit: MCAFit, derived: Sequence[str]) -> list[str]:
     """Return what a reader should know about these data before the tables."""
     return [
         *_notes_on_missing_answers(data),
@@ -262,6 +269,7 @@ def _notes(data: MCAData, fit: MCAFit) -> list[str]:
         *rare_category_notes(data),
         *_notes_on_horseshoe(data, fit),
         *_notes_on_missing_numbers(data),
+        *_notes_on_derived_terms(derived),
         *fit.notes,
         *data.sampling.notes(_effect_of_sampling_weights(data)),
     ]
@@ -305,6 +313,12 @@ def _notes_on_missing_numbers(data: MCAData) -> list[str]:
     if not n_missing:
         return []
     return [f"In the correlations, {plural(n_missing, 'missing value')} count as the mean."]
+
+
+def _notes_on_derived_terms(derived: Sequence[str]) -> list[str]:
+    if not derived:
+        return []
+    return [why_not_tested(derived)]
 
 
 def _effect_of_sampling_weights(data: MCAData) -> str | None:

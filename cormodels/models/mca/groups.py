@@ -18,6 +18,7 @@ from ...results.replicates import ellipse_table
 from ...tables.arguments import aligned, is_name
 from ...tables.limits import check_usable
 from .data import MCAData
+from .derived import DerivedGroups, warn_of_derived
 
 # The numbers here are our judgement.
 _MOST_PAIRS = 100_000  # nobody reads a longer table
@@ -56,7 +57,7 @@ def values_of(data: MCAData, hue: Any) -> pd.Series:
 class _Membership(NamedTuple):
     group: Array  # (individuals,), numbered from 0
     labels: pd.Index  # (groups,)
-    variable_names: list[str]  # of what was crossed to make them
+    variables: list[Coded]  # that were crossed to make them
 
 
 def _membership(data: MCAData, factor: Any) -> _Membership:
@@ -75,7 +76,7 @@ def _membership(data: MCAData, factor: Any) -> _Membership:
     return _Membership(
         group=group,
         labels=levels.labels[occurring].rename(levels.name),
-        variable_names=[coded.variable.name for coded in variables],
+        variables=variables,
     )
 
 
@@ -255,9 +256,9 @@ def _average(member: Array, mass: Array, values: Array) -> Array:
     return sums / np.bincount(member, mass)[:, None]
 
 
-def split(data: MCAData, points: Array, factor: PerRow) -> Groups:
+def split(data: MCAData, points: Array, factor: PerRow, derived: DerivedGroups) -> Groups:
     """Split the individuals' points by a term of the survey, or by any variable."""
-    member, labels, variable_names = _membership(data, factor)
+    member, labels, variables = _membership(data, factor)
     weights = data.sampling.weights_or_ones
     sizes: Array = np.bincount(member, weights)
     if data.sampling.has_sampling_weights:
@@ -272,18 +273,28 @@ def split(data: MCAData, points: Array, factor: PerRow) -> Groups:
         sizes=pd.Series(sizes, labels, name="size"),
         means=with_dimensions(means, labels),
         deviations=points - means[member],
-        is_active=_is_tied_to_axes(data, variable_names),
+        is_active=_is_tied_to_axes(data, variables, derived),
         has_frequencies=data.sampling.has_frequencies,
     )
 
 
-def _is_tied_to_axes(data: MCAData, variable_names: list[str]) -> bool:
-    """Whether any of some variables is part of an active term, or holds the clusters."""
-    tied = set()
+def _is_tied_to_axes(data: MCAData, variables: list[Coded], derived: DerivedGroups) -> bool:
+    """Whether any of some variables is part of an active term, or was cut from the axes."""
+    active_names = set()
     for term in data.plan.terms:
         for factor in term.factors:
-            tied.add(str(factor.name))
-            tied.update(map(str, factor.columns))
-    if "cluster" not in [term.name for term in data.terms]:
-        tied.add("cluster")  # the name of `Clusters.labels`, which come from the axes
-    return any(tied.intersection([name, *name.split(":")]) for name in variable_names)
+            active_names.add(str(factor.name))
+            active_names.update(map(str, factor.columns))
+    for variable, _ in variables:
+        if active_names.intersection([variable.name, *variable.name.split(":")]):
+            return True
+
+    crossed_terms = [name for name in derived.terms if ":" in name]  # whose cells may overlap
+    names = [
+        variable.name
+        for variable, codes in variables
+        if variable.name in crossed_terms or derived.include(codes)
+    ]
+    # Whoever passes `Clusters.labels` under its own name knows where the groups come from.
+    warn_of_derived([name for name in names if name != "cluster"])
+    return bool(names)

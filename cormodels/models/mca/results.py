@@ -36,6 +36,7 @@ from . import (
 from .als import Stopping
 from .classes import ClassSpecificResults, solve_class
 from .data import MCAData
+from .derived import DerivedGroups, warn_of_derived
 from .fit import MCAFit
 from .groups import split, values_of
 from .individuals import LazyCloud, Scorer
@@ -112,6 +113,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         self._fit = fit
         self._dask_frame = dask_frame
         self._scorer = Scorer.of(data, fit)
+        self._derived = DerivedGroups(data, fit)
         # These are placed at once, so that the fit gives any error or warning about them.
         self._supplementary_rows = None
         if data.given.supplementary is not None:
@@ -141,7 +143,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             Rows with the active questions. A Dask frame gives a cloud whose tables are lazy.
         unseen : {"raise", "passive"}
             An answer that has no category in the fit is an error; or its row is placed by its other
-            answers, and a warning says how many there were.
+            answers, and a warning says how many there were. With ``"passive"``, a number beyond the
+            bins that ``pd.qcut`` or ``pd.cut`` chose goes to the nearest bin, with a warning too.
 
         Returns
         -------
@@ -257,6 +260,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         They are normal deviates for supplementary variables. Active categories made the axes, so
         theirs only rank them.
         """
+        warn_of_derived(self._derived.terms)
         return interpretation.test_values(self._data, self._fit)
 
     @property
@@ -341,7 +345,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             Each variable's ``role``; ``eta2``, the share of the axis's variance that it explains;
             and its ``correlation`` if it is numeric or ordinal. A supplementary one that had no
             part in the axes has an F test of no link: ``statistic``, ``df_num``, ``df_denom`` and
-            ``pvalue``. Under sampling weights that is a linearised score test.
+            ``pvalue``. Under sampling weights that is a linearised score test. Clusters that were
+            cut from the axes have no test, whatever they are called.
 
         Examples
         --------
@@ -352,7 +357,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         supplementary 0.68 True
         """
         variables.warn_of_weakened_correlations(self._data)
-        return variables.describe_variables(self._data, self._fit, self._checked_dimension(dim))
+        dim = self._checked_dimension(dim)
+        warn_of_derived(self._derived.terms)
+        return variables.describe_variables(self._data, self._fit, dim, self._derived.terms)
 
     def _checked_dimension(self, dim: int) -> int:
         return chosen_dimensions(dim, self.n_dims, most=1)[0]
@@ -440,7 +447,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         if isinstance(factor, Clusters):
             factor = factor.labels
         individuals = self._individuals_in_memory
-        groups = split(self._data, individuals.coordinates.to_numpy(), factor)
+        groups = split(self._data, individuals.coordinates.to_numpy(), factor, self._derived)
         return Subclouds(
             self.model, self.nobs, groups, individuals=individuals, explained=self._fit.explained
         )
@@ -467,7 +474,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         [16, 10, 5]
         """
         clustered = clustering.cluster(
-            self._data, self._fit, self._individuals_in_memory, n_clusters
+            self._data, self._fit, self._individuals_in_memory, n_clusters, self._derived.terms
         )
         return Clusters(self.model, self.nobs, clustered, self.project)
 
@@ -695,7 +702,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         return self._fit.explained
 
     def _document(self, alpha: float = 0.05) -> Document:
-        return display.document(self._data, self._fit, self.normalization)
+        return display.document(self._data, self._fit, self.normalization, self._derived.terms)
 
     def __report__(self, *, full: bool = True) -> Report:
         document = self._document_with_warnings()

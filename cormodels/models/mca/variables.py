@@ -1,5 +1,7 @@
 """Whole variables and the axes: their correlations, their correlation ratios, and their scores."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 import scipy
@@ -86,8 +88,13 @@ def quantifications(data: MCAData, fit: MCAFit) -> pd.Series:
     return pd.Series(list(scores.values()), index=index, dtype=float, name="score")
 
 
-def describe_variables(data: MCAData, fit: MCAFit, dim: int) -> pd.DataFrame:
-    """Rank every variable by the share of an axis that it explains, and test those that it can."""
+def describe_variables(
+    data: MCAData, fit: MCAFit, dim: int, derived: Collection[str]
+) -> pd.DataFrame:
+    """Rank every variable by the share of an axis that it explains, and test those that it can.
+
+    `derived` names the supplementary terms that were cut from the axes.
+    """
     active_ratios = discrimination(fit)[dim]
     active_correlations = loadings(data, fit)[dim].reindex(active_ratios.index)
     categorical_ratios = supplementary_discrimination(data, fit)[dim]
@@ -105,6 +112,7 @@ def describe_variables(data: MCAData, fit: MCAFit, dim: int) -> pd.DataFrame:
 
     untested = np.full((len(active_ratios), len(_TEST_COLUMNS)), np.nan)
     table[_TEST_COLUMNS] = np.vstack([untested, _f_tests(data, fit, dim, supplementary_ratios)])
+    table.loc[table.index.isin(derived), _TEST_COLUMNS] = np.nan
     largest_first = np.argsort(-table["eta2"].to_numpy().round(_TIE_DECIMALS), kind="stable")
     return table.iloc[largest_first]
 
