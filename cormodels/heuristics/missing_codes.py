@@ -260,7 +260,7 @@ def _gap_is_no_chance(tail: Extremes, scale: Extremes, gap: float) -> bool:
     is_well_used = counts[0] >= _WELL_USED
     if is_well_used and gap >= _STEPS_FROM_WELL_USED_END * steps.max():
         return True
-    are_ratings = is_short and scale.values[0] != 0 and np.all(steps == 1)  # counts begin at 0
+    are_ratings = is_short and np.all(steps == 1) and not _may_be_counts(tail, scale)
     if are_ratings and gap >= _STEPS_FROM_RATINGS:
         return True
     piles_up_at_zero = scale.values[0] == 0 and is_well_used and counts[0] >= counts[1]
@@ -276,7 +276,21 @@ def _gap_is_no_chance(tail: Extremes, scale: Extremes, gap: float) -> bool:
     if is_under_zero or tail.values[0] > _LARGEST_HEAP:
         # A real value would also have to hit one of the codes there exactly, by luck.
         chance *= min(_CODES_IN_A_RUN * min(step, 1) / mean_excess, 1)
-    return chance < _LEVEL
+    # Several cuts of an end are tried, so the deeper ones share the level, as Bonferroni would.
+    n_cuts = 1 if len(tail.values) == 1 else _MOST_CODES_AT_AN_END
+    return chance * n_cuts < _LEVEL
+
+
+def _may_be_counts(tail: Extremes, scale: Extremes) -> bool:
+    """Whether small whole numbers may be counts, which have no last value as ratings do.
+
+    Counts begin at 0, or else are commonest at 1, as the sizes of households are. But skewed
+    ratings are commonest at 1 too, so there a 9, the most usual of all codes, decides for ratings.
+    """
+    if scale.values[0] == 0:
+        return True
+    is_commonest_at_one = scale.values[scale.counts.argmax()] == 1
+    return bool(is_commonest_at_one and 0 < tail.values[-1] < 9)
 
 
 def _mean_excess(depths: Array, counts: Array) -> tuple[float, float]:

@@ -5,6 +5,7 @@ import pytest
 from helpers import close, pasted, questionnaire, told
 
 import cormodels as cm
+from cormodels.heuristics.missing_codes import Extremes, find_codes
 from cormodels.heuristics.roles import other_role
 
 
@@ -78,3 +79,15 @@ def test_recurring_prices_and_ratings_are_categories(data, model, values):
 
 def test_the_command_sets_such_a_measurement_aside(data):
     assert other_role(data[:12].assign(x=np.divide(HEIGHTS, 100))["x"]) == "measurements"
+
+
+@pytest.mark.parametrize(("last", "is_code"), [(8, False), (9, True), (77, True)])
+def test_one_large_household_is_no_code(last, is_code):
+    sizes = np.repeat([1.0, 2, 3, 4, last], [13, 8, 5, 3, 1])
+    assert bool(len(find_codes(Extremes.of(sizes)))) == is_code
+
+
+def test_a_thin_tail_of_ages_in_the_nineties_is_no_run_of_codes():
+    rng = np.random.default_rng(0)
+    samples = rng.normal(48, 15, (200, 2000)).clip(18).round()
+    assert np.mean([len(find_codes(Extremes.of(ages))) > 0 for ages in samples]) < 0.025
