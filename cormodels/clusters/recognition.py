@@ -1,16 +1,20 @@
 """Whether some groups were cut from a cloud's axes, whatever they are called now.
 
 Such groups differ on the axes by construction, so no test of that difference is valid. They show
-in their borders, which are sharp: real groups overlap, and these never do.
+in their borders, which are sharp: real groups overlap, unless the cloud has gaps between them.
 
 Throughout, `points` has the shape (n_points, n_dims), in principal coordinates, and `groups`
 numbers each point's group from 0.
 """
 
+import itertools
+
 import numpy as np
 import scipy
 
 from ..aliases import Array
+from ..inference.tests import LEVEL
+from ..linalg import reciprocal
 from ..linalg.partitions import group_means, nearest
 from .partition import MOST_CLUSTERS, MOST_SUGGESTED, SAME_DECIMALS, partition
 
@@ -25,6 +29,8 @@ _FEWEST_ARRANGEMENTS = 1e5
 # their own group. That takes a moment, while the search takes several clusterings.
 _LEAST_AGREEMENT = 0.8
 _MOST_POINTS_COMPARED = 2000
+
+_EDGES_OF_BANDS = (-0.25, 0.25, 0.75, 1.25)  # around 0, a half and 1
 
 
 def are_cut_from_axes(points: Array, weights: Array, groups: Array, *, n_kept: int) -> bool:
@@ -53,6 +59,30 @@ def are_cut_from_axes(points: Array, weights: Array, groups: Array, *, n_kept: i
         _are_unions_of_clusters(kept, weights, groups, n_clusters=n_clusters)
         for n_clusters in range(n_groups + 1, MOST_SUGGESTED + 1)
     )
+
+
+def have_valleys_between(points: Array, people: Array, groups: Array) -> bool:
+    """Whether the cloud thins out between every two groups. A point stands for so many `people`.
+
+    A density with one peak is no lower halfway between two places than at the lower of them. So on
+    the line through two groups' means, a band in the middle is set against an equally wide band
+    around either mean, by a one-sided sign test.
+    """
+    n_groups = groups.max() + 1
+    means, _ = group_means(points, people, groups, n_groups)
+    for first, second in itertools.combinations(range(n_groups), 2):
+        is_in_pair = (groups == first) | (groups == second)
+        line = means[second] - means[first]
+        # The means lie at 0 and 1, so the three bands touch.
+        position = (points[is_in_pair] - means[first]) @ line * reciprocal(line @ line)
+        in_bands, _ = np.histogram(position, _EDGES_OF_BANDS, weights=people[is_in_pair])
+        in_middle = in_bands[1]
+        at_lower_mean = min(in_bands[0], in_bands[2])
+        if not at_lower_mean:
+            return False
+        if scipy.special.betainc(at_lower_mean, in_middle + 1, 0.5) > LEVEL:
+            return False
+    return True
 
 
 def _log_arrangements(groups: Array) -> float:

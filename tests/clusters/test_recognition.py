@@ -66,3 +66,15 @@ def test_numbers_alone_can_be_clustered(weights):
     clusters = cm.mca("linear(.)", numbers, weights=weights).fit().cluster(2)
     assert pd.crosstab(clusters.labels, kind).to_numpy().max(axis=1).tolist() == [30, 30]
     assert clusters.pvalue < 0.05 and "differs in" in flat(clusters.summary())
+
+
+def test_a_real_variable_that_follows_the_gaps_of_the_cloud_keeps_its_test():
+    rng = np.random.default_rng(3)
+    is_ill = np.arange(80) % 2 == 1
+    symptoms = pd.DataFrame((rng.random((80, 8)) < 0.05) ^ is_ill[:, None]).add_prefix("s")
+    res = cm.MCA(symptoms.assign(ill=is_ill), supplementary="ill").fit()
+    described, said = told(lambda: res.describe_variables(1))
+    assert described.loc["ill", "pvalue"] < 1e-10 and "if they were cut from the axes" in said
+    pairs, _ = told(lambda: res.subclouds("ill").compare())
+    assert pairs["pvalue"].notna().all()
+    assert res.subclouds(res.cluster(2)).compare()["pvalue"].isna().all()

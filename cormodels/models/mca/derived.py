@@ -1,14 +1,16 @@
 """Variables that were derived from the axes, such as clusters, and so cannot be tested on them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from enum import IntEnum
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
 from ...clusters.partition import MOST_SUGGESTED
-from ...clusters.recognition import are_cut_from_axes
+from ...clusters.recognition import are_cut_from_axes, have_valleys_between
 from ...exceptions import DesignWarning
 from ...notices import warn
 from ...phrasing import listing
@@ -24,6 +26,17 @@ _MOST_COORDINATES = 5_000_000  # beyond so many, further axes would keep a summa
 # The groups of a supplementary variable are examined only if they explain this share of some kept
 # axis. Most explain less, which spares a pass over the rows.
 _LEAST_SHARE_OF_AN_AXIS = 0.02
+
+
+class GroupOrigin(IntEnum):
+    """Where a variable's groups come from, in rising order of the harm that a test would do."""
+
+    OUTSIDE = 0  # they overlap on the axes, as those of a real variable do
+    UNKNOWN = 1  # they do not, but the cloud has gaps of its own between them
+    AXES = 2  # they are slices of one continuous cloud
+
+
+Origins: TypeAlias = Mapping[str, GroupOrigin]  # by the variables' names
 
 
 class DerivedGroups:
@@ -48,56 +61,92 @@ class DerivedGroups:
         scorer = Scorer(data=data, burt=fit.burt, basis=basis, standard=standard)
         return scorer.fitted().principal.to_numpy()
 
-    def include(self, codes: Array) -> bool:
-        """Whether a variable is derived, given each individual's code, with -1 for missing."""
+    def origin_of(self, codes: Array) -> GroupOrigin:
+        """Judge a variable by each individual's code, with -1 for missing."""
         is_known = codes >= 0
         if not is_known.any():
-            return False
+            return GroupOrigin.OUTSIDE
         _, groups = np.unique(codes[is_known], return_inverse=True)
         weights = self._data.sampling.weights_or_ones[is_known]
-        return are_cut_from_axes(self._points[is_known], weights, groups, n_kept=self._fit.n_dims)
+        points = self._points[is_known]
+        if not are_cut_from_axes(points, weights, groups, n_kept=self._fit.n_dims):
+            return GroupOrigin.OUTSIDE
+        # Only a cut draws a sharp border through a continuous cloud. Where the cloud has gaps of
+        # its own, a real variable may follow them, as "sick" does in a survey of symptoms.
+        people = weights if self._data.sampling.has_frequencies else np.ones(len(weights))
+        return (
+            GroupOrigin.UNKNOWN
+            if have_valleys_between(points, people, groups)
+            else GroupOrigin.AXES
+        )
 
     @cached_property
-    def terms(self) -> list[str]:
-        """The names of the supplementary terms that are derived. Without the rows, none shows."""
-        data = self._data
-        if data.rows_in_memory is None:
-            return []
-        names = []
-        if data.plan.supplementary:
-            eta2 = interpretation.supplementary_discrimination(data, self._fit).max(axis=1)
-            for t, term in enumerate(data.plan.supplementary, data.n_questions):
-                if data.shaped_axes(term) or eta2[term.name] < _LEAST_SHARE_OF_AN_AXIS:
-                    continue
-                cells = data.terms[t].cells  # a column for each variable that the term crosses
-                if any(self.include(codes[data.rows.codes[t]]) for codes in cells.T):
-                    names.append(term.name)
+    def origins(self) -> Origins:
+        """The origin of the supplementary terms that were examined. That needs the rows."""
+        if self._data.rows_in_memory is None:
+            return {}
+        return self._origins_of_numbers() | self._origins_of_categorical_terms()
 
+    @property
+    def terms(self) -> list[str]:
+        """The names of the supplementary terms that were cut from the axes."""
+        return names_by_origin(self.origins).get(GroupOrigin.AXES, [])
+
+    def _origins_of_categorical_terms(self) -> dict[str, GroupOrigin]:
+        data = self._data
+        if not data.plan.supplementary:
+            return {}
+        eta2 = interpretation.supplementary_discrimination(data, self._fit).max(axis=1)
+        origins = {}
+        for t, term in enumerate(data.plan.supplementary, data.n_questions):
+            if data.shaped_axes(term) or eta2[term.name] < _LEAST_SHARE_OF_AN_AXIS:
+                continue
+            cells = data.terms[t].cells  # a column for each variable that the term crosses
+            origins[term.name] = max(self.origin_of(codes[data.rows.codes[t]]) for codes in cells.T)
+        return origins
+
+    def _origins_of_numbers(self) -> dict[str, GroupOrigin]:
+        data = self._data
+        origins = {}
         for j, term in enumerate(data.plan.numeric, data.n_linear):
             assert data.rows.numbers is not None
             assert data.moments is not None
             has_few_values = len(data.moments.extremes[j].values) <= MOST_SUGGESTED
             if has_few_values and not data.shaped_axes(term):  # as the numbers of clusters have
                 codes, _ = pd.factorize(data.rows.numbers[:, j])
-                if self.include(codes):
-                    names.append(term.name)
-        return names
+                origins[term.name] = self.origin_of(codes)
+        return origins
 
 
-def why_not_tested(names: Sequence[str]) -> str:
-    """Say that some variables are derived, and what follows from that."""
+def why_doubted(names: Sequence[str], origin: GroupOrigin) -> str:
+    """Say that some variables have sharp borders, and what follows from that."""
+    evidence = f"The groups of {listing(names, 5)} do not overlap on the axes"
+    if origin is GroupOrigin.UNKNOWN:
+        return (
+            f"{evidence}. They are tested, since the cloud itself has gaps between them. But "
+            "if they were cut from the axes, as clusters are, their p-values are not valid."
+        )
     return (
-        f"The groups of {listing(names, 5)} do not overlap on the axes, so they seem to have been "
-        "cut from them, as clusters are. They get no p-values, and their test values only describe."
+        f"{evidence}, so they seem to have been cut from them, as clusters are. They get no "
+        "p-values, and their test values only describe."
     )
 
 
-def warn_of_derived(names: Sequence[str]) -> None:
-    """Warn that these variables are not tested, if there are any."""
-    if names:
+def names_by_origin(origins: Origins) -> dict[GroupOrigin, list[str]]:
+    """Gather the variables of each origin that a reader should hear of."""
+    names: dict[GroupOrigin, list[str]] = {}
+    for name, origin in origins.items():
+        if origin is not GroupOrigin.OUTSIDE:
+            names.setdefault(origin, []).append(name)
+    return names
+
+
+def warn_of_derived(origins: Origins) -> None:
+    """Warn of the variables that were cut from the axes, or may have been."""
+    for origin, names in names_by_origin(origins).items():
         warn(
             "groups-from-axes",
-            why_not_tested(names),
+            why_doubted(names, origin),
             mend="To ask whether there are groups at all, see the p-value of the clusters.",
             place=names,
             category=DesignWarning,

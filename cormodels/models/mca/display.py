@@ -13,7 +13,7 @@ from ...results.dimensions import with_dimension_headings
 from ...results.display import COLUMN_KEY, cloud_table, main_contributors
 from . import interpretation, variables
 from .data import MCAData
-from .derived import why_not_tested
+from .derived import DerivedGroups, names_by_origin, why_doubted
 from .diagnostics import rare_category_notes
 from .fit import MOST_FOR_ALL_DIMENSIONS, N_DIMS, MCAFit
 
@@ -53,12 +53,9 @@ _TREATMENTS = {
 
 
 def document(
-    data: MCAData, fit: MCAFit, normalization: str | float, derived: Sequence[str]
+    data: MCAData, fit: MCAFit, normalization: str | float, derived: DerivedGroups
 ) -> Document:
-    """Write the summary. Its `extra` tables are only for the exports.
-
-    `derived` names the supplementary terms that were cut from the axes.
-    """
+    """Write the summary. Its `extra` tables are only for the exports."""
     every_category = [_category_table(data, fit)]
     n_described = min(fit.n_dims, _MOST_AXES_DESCRIBED)
     main_categories = [_axis_table(fit, dim) for dim in range(1, n_described + 1)]
@@ -76,7 +73,7 @@ def document(
         _variable_table("Discrimination measures", interpretation.discrimination(fit), ".3f"),
         *printed,
         _ordinal_score_table(data, fit),
-        *_supplementary_tables(data, fit, derived),
+        *_supplementary_tables(data, fit, derived.terms),
         _correlation_table(data, fit),
     ]
     contributions = interpretation.contributions(fit, "term")
@@ -261,7 +258,7 @@ def _footnotes_on_inertia(data: MCAData, fit: MCAFit) -> list[str]:
     return footnotes or [_RAW_SHARES]
 
 
-def _notes(data: MCAData, fit: MCAFit, derived: Sequence[str]) -> list[str]:
+def _notes(data: MCAData, fit: MCAFit, derived: DerivedGroups) -> list[str]:
     """Return what a reader should know about these data before the tables."""
     return [
         *_notes_on_missing_answers(data),
@@ -315,10 +312,9 @@ def _notes_on_missing_numbers(data: MCAData) -> list[str]:
     return [f"In the correlations, {plural(n_missing, 'missing value')} count as the mean."]
 
 
-def _notes_on_derived_terms(derived: Sequence[str]) -> list[str]:
-    if not derived:
-        return []
-    return [why_not_tested(derived)]
+def _notes_on_derived_terms(derived: DerivedGroups) -> list[str]:
+    doubted = names_by_origin(derived.origins)
+    return [why_doubted(names, origin) for origin, names in doubted.items()]
 
 
 def _effect_of_sampling_weights(data: MCAData) -> str | None:

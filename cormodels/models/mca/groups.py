@@ -18,7 +18,7 @@ from ...results.replicates import ellipse_table
 from ...tables.arguments import aligned, is_name
 from ...tables.limits import check_usable
 from .data import MCAData
-from .derived import DerivedGroups, warn_of_derived
+from .derived import DerivedGroups, GroupOrigin, warn_of_derived
 
 # The numbers here are our judgement.
 _MOST_PAIRS = 100_000  # nobody reads a longer table
@@ -289,12 +289,15 @@ def _is_tied_to_axes(data: MCAData, variables: list[Coded], derived: DerivedGrou
         if active_names.intersection([variable.name, *variable.name.split(":")]):
             return True
 
-    crossed_terms = [name for name in derived.terms if ":" in name]  # whose cells may overlap
-    names = [
-        variable.name
-        for variable, codes in variables
-        if variable.name in crossed_terms or derived.include(codes)
-    ]
-    # Whoever passes `Clusters.labels` under its own name knows where the groups come from.
-    warn_of_derived([name for name in names if name != "cluster"])
-    return bool(names)
+    origins = {}
+    for variable, codes in variables:
+        # A crossed term was judged by its parts, since its own cells may overlap.
+        if ":" in variable.name and variable.name in derived.origins:
+            origins[variable.name] = derived.origins[variable.name]
+        else:
+            origins[variable.name] = derived.origin_of(codes)
+
+    # Sharp borders and the name of `Clusters.labels` leave no doubt, and nothing to tell the user.
+    has_clusters = origins.pop("cluster", GroupOrigin.OUTSIDE) is not GroupOrigin.OUTSIDE
+    warn_of_derived(origins)
+    return has_clusters or GroupOrigin.AXES in origins.values()

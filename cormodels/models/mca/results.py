@@ -260,7 +260,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         They are normal deviates for supplementary variables. Active categories made the axes, so
         theirs only rank them.
         """
-        warn_of_derived(self._derived.terms)
+        warn_of_derived(self._derived.origins)
         return interpretation.test_values(self._data, self._fit)
 
     @property
@@ -358,7 +358,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         """
         variables.warn_of_weakened_correlations(self._data)
         dim = self._checked_dimension(dim)
-        warn_of_derived(self._derived.terms)
+        warn_of_derived(self._derived.origins)
         return variables.describe_variables(self._data, self._fit, dim, self._derived.terms)
 
     def _checked_dimension(self, dim: int) -> int:
@@ -702,7 +702,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         return self._fit.explained
 
     def _document(self, alpha: float = 0.05) -> Document:
-        return display.document(self._data, self._fit, self.normalization, self._derived.terms)
+        return display.document(self._data, self._fit, self.normalization, self._derived)
 
     def __report__(self, *, full: bool = True) -> Report:
         document = self._document_with_warnings()
