@@ -22,6 +22,7 @@ from ...tables.limits import in_formula
 from ...tables.moments import Moments
 from .data import MCAData
 from .fit import MCAFit
+from .interpretation import by_chance
 from .pooling import is_rarer
 
 # The usual rule of geometric data analysis, in the note that follows Le Roux and Rouanet (see
@@ -173,7 +174,8 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
     is_gap = _non_answers(data) & categories.active
     contributions = fit.burt.active_mass[:, None] * fit.standard[:, :_AXES_CHECKED] ** 2
     share_of_gaps = contributions[is_gap[categories.active]].sum(axis=0)
-    axes_of_gaps = np.flatnonzero(share_of_gaps > _MOST_SHARE_OF_GAPS + _ROUNDING)
+    is_of_gaps = share_of_gaps > _MOST_SHARE_OF_GAPS + _ROUNDING
+    axes_of_gaps = np.flatnonzero(is_of_gaps & _are_above_chance(data, fit)[: len(is_of_gaps)])
     first_axis_splits = fit.eigenvalues[0] > 1 - _ROUNDING
 
     if len(axes_of_gaps):
@@ -203,6 +205,14 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
             place=farthest,
             category=DesignWarning,
         )
+
+
+def _are_above_chance(data: MCAData, fit: MCAFit) -> Array:
+    """Return which axes show anything. One of noise is often made of gaps, which are rare."""
+    if not data.column_weights.are_equal:  # then it is not known what chance reaches
+        return np.ones(len(fit.eigenvalues), dtype=bool)
+    # In a tiny sample the approximation passes 1, which no eigenvalue can.
+    return fit.eigenvalues > min(by_chance(data), 1 - _ROUNDING)
 
 
 def _option_against_gaps(data: MCAData, is_gap: Array) -> str:
