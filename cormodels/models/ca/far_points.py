@@ -88,7 +88,8 @@ def _exceeds_sampling(data: CAData, view: TableView, point: int) -> bool:
 
     n_rows, n_columns = table.values.shape
     position = view.solution.geometry.rows.subset[[point]]
-    counts = count_per_unit * table.take(position, np.arange(n_columns)).dense("This")[0]
+    row = table.take(position, np.arange(n_columns)).values
+    counts = count_per_unit * row.sum(axis=0)  # which makes a plain vector of a sparse row too
     profile = table.values.sum(axis=0) / view.layout.total
     total = counts.sum()
 
