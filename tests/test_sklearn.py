@@ -81,7 +81,14 @@ def test_a_column_that_does_not_vary_is_left_out_with_a_warning(survey):
     assert notice.code == "constant-columns" and notice.place == ("wave",)
 
 
-@pytest.mark.parametrize("bins", ["pd.qcut(y1, 3)", "pd.cut(y1, 3, right=False, labels=False)"])
+@pytest.mark.parametrize(
+    "bins",
+    [
+        "pd.qcut(y1, 3)",
+        "pd.cut(y1, 3, right=False, labels=False)",
+        "linear(pd.qcut(y1, 3, labels=False))",
+    ],
+)
 def test_a_value_beyond_the_fitted_bins_goes_to_the_nearest(survey, bins):
     fitted = MCATransformer(formula=f"a + b + {bins}").fit(survey)
     ends = survey.loc[[survey["y1"].idxmin(), survey["y1"].idxmax()]]
@@ -118,3 +125,8 @@ def test_a_sparse_matrix_gives_what_its_array_does():
     ticks = np.random.default_rng(0).integers(0, 2, (50, 4))
     for sparse in (scipy.sparse.csr_array(ticks), scipy.sparse.coo_matrix(ticks)):
         close(MCATransformer().fit_transform(sparse), MCATransformer().fit_transform(ticks))
+
+
+def test_a_fold_with_one_question_left_is_refused_for_the_constant_one(survey):
+    with pytest.raises(ValueError, match="'wave' has only one level"):
+        MCATransformer(formula="a + wave").fit(survey.assign(wave=1))

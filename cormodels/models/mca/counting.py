@@ -74,7 +74,6 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
     left_out: list[str] = []
     if request.is_fold:
         plan, left_out = without_constant_terms(plan, source.frame())
-        _check_active_terms(plan.terms, request.missing)
     tally = count(plan, source)
     if request.is_fold:
         narrowed = partial(without_absent_levels, terms=tally.terms, left_out=left_out)

@@ -18,18 +18,21 @@ from ...tables.arguments import per_row
 from ...validation import as_list
 from .pooling import LevelChoice
 
+_FEWEST_QUESTIONS = 2
+
 
 def without_constant_terms(plan: Plan, frame: pd.DataFrame) -> tuple[Plan, list[str]]:
     """Return the plan without the terms that do not vary in the rows, and their names."""
     if plan.sampling.weights is not None:
         frame = frame[per_row(plan.sampling.weights, frame, "weights") != 0]
     names = [term.name for term in plan.terms + plan.supplementary if _is_constant(term, frame)]
-    if not names:
+    terms = tuple(term for term in plan.terms if term.name not in names)
+    # With too few questions left there is no fit, and counting gives the error that says why.
+    if not names or len(terms) < _FEWEST_QUESTIONS:
         return plan, []
 
     cause = f"Left out {listing(names)}, with a single level in the rows that were fitted."
     warn("constant-columns", cause, place=names)
-    terms = tuple(term for term in plan.terms if term.name not in names)
     supplementary = tuple(term for term in plan.supplementary if term.name not in names)
     return replace(plan, terms=terms, supplementary=supplementary), names
 

@@ -1,5 +1,6 @@
 """New rows, coded as the fit's: what becomes of their gaps, and of levels that it never saw."""
 
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from ...aliases import Array
 from ...formula import UNSEEN, Levels, UnseenLevelError
+from ...formula.freezing import opening_outer_bins
 from ...notices import warn
 from ...phrasing import listing, option, plural, show
 from ...tables import Indicator, IndicatorWithNumbers
@@ -92,7 +94,8 @@ def _code_answers(data: MCAData, frame: pd.DataFrame, *, strict: bool) -> tuple[
     except UnseenLevelError as error:
         raise ValueError(f'{error} To go by the other answers, pass unseen="passive".') from None
 
-    values = [term.factors[0].apply(frame) for term in data.plan.summed]
+    with nullcontext() if strict else opening_outer_bins():
+        values = [term.factors[0].apply(frame) for term in data.plan.summed]
     numbers = np.array(values, float).reshape(data.n_linear, len(frame))
     # A number has the one level 0, or else is a gap.
     linear_codes = np.where(np.isnan(numbers), np.int8(_GAP), np.int8(0))
