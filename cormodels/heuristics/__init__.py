@@ -8,6 +8,7 @@ changes the data: the reader or the model that asked decides what to do, and tel
 `platforms`          the columns and rows that a survey platform adds to its export
 `roles`              columns that are no questions: ids, free text, times and measurements
 `multiple_responses` cells that list several ticked options
+`ticks`              the values of a tick box that mean a tick, and those that mean none
 `missing_codes`      answers that stand for no answer, such as "Don't know" or -99
 `quantities`         the amounts that labels state, as in "Under 2 years"
 `valence`            how good an answer sounds

@@ -17,6 +17,7 @@ from .diagnostics import (
     warn_of_choices,
     warn_of_codes_in_levels,
     warn_of_measurements,
+    warn_of_rescaled_codes,
     warn_of_spelt_gaps,
     warn_of_weights,
 )
@@ -29,8 +30,9 @@ from .tally import Tally
 
 def count(plan: Plan, source: Source) -> Tally:
     """Count the data, whatever their kind, and warn of what seems amiss in them."""
-    if source.in_memory:
-        tally = _count_frame(plan, source.frame(plan.columns), is_chunk=False)
+    frame = source.frame(plan.columns) if source.in_memory else None
+    if frame is not None:
+        tally = _count_frame(plan, frame, is_chunk=False)
     else:
         tally = _count_chunks(plan, source)
 
@@ -39,6 +41,9 @@ def count(plan: Plan, source: Source) -> Tally:
         evidence = _evidence_on_weights(plan, source, tally)
         warn_of_weights(tally.sampling, plan.sampling.weights, evidence)
     _warn_of_terms(plan, tally)
+    if frame is not None and tally.rows is not None and tally.rows.used is not None:
+        linear = [factor for factor in factors_of(plan.terms) if factor.degree]
+        warn_of_rescaled_codes([*linear, *factors_of(plan.numeric)], frame, tally.rows.used)
     return replace(tally, questions=source.questions(plan.columns))
 
 
@@ -135,7 +140,8 @@ def _evidence_on_weights(plan: Plan, source: Source, tally: Tally) -> WeightedRo
 def _warn_of_terms(plan: Plan, tally: Tally) -> None:
     """Warn of terms that were counted as written, but that were probably meant otherwise."""
     counts = tally.level_counts()
-    warn_of_measurements(tally.levels[: len(plan.categorical)], counts)
+    supplementary = [term.name for term in plan.supplementary]
+    warn_of_measurements(tally.levels[: len(plan.categorical)], counts, supplementary=supplementary)
     if plan.takes_linear:
         warn_of_codes_in_levels(tally.terms, counts[: len(tally.terms)])
     warn_of_choices([variable for term in tally.levels for variable in term.variables])

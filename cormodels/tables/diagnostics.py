@@ -1,11 +1,13 @@
 """Warnings of columns that are counted as asked, but that seem to have another role."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..aliases import Array, PerRow
-from ..formula import Levels, Variable
+from ..formula import Factor, Levels, Variable, get_column
 from ..heuristics import lexicon
 from ..heuristics.missing_codes import Extremes, find_codes, spells_gap
 from ..heuristics.multiple_responses import find_separator
@@ -20,11 +22,23 @@ from .limits import how_to_mend, in_formula
 
 _EXACT_INTEGERS = 2**53  # from here on, a float64 no longer holds every whole number
 
+# The names that an expression may hold, if it is to do no more than put a column on another scale.
+_RESCALING_NAMES = "_column0 I linear center standardize scale np log log1p log2 log10 sqrt"
+_RESCALINGS = frozenset(_RESCALING_NAMES.split())
+_NAME_IN_CODE = re.compile(r"\b[A-Za-z_]\w*")
+_TEST = re.compile(r"[<>=%]|//")  # a comparison or a rounding, which gives many values one result
 
-def warn_of_measurements(terms: Sequence[Levels], counts: Sequence[Array] | None = None) -> None:
+
+def warn_of_measurements(
+    terms: Sequence[Levels],
+    counts: Sequence[Array] | None = None,
+    *,
+    supplementary: Collection[str] = (),
+) -> None:
     """Warn of a variable with many numbers, such as an age or a weight, taken as categories.
 
     In a small sample, only the `counts` of each term's levels can show that they are many.
+    `supplementary` names the terms that are not active.
     """
     for t, term in enumerate(terms):
         variable = term.variables[0]
@@ -40,9 +54,21 @@ def warn_of_measurements(terms: Sequence[Levels], counts: Sequence[Array] | None
         warn(
             "numbers-as-categories",
             f"Each of the {n_values:,} {noun} of {show(term.name)} is taken as a category.",
-            mend=how_to_mend(term) + f" If they are codes, write C({in_formula(term)}).",
+            mend=_mend_of_measurement(term, is_supplementary=term.name in supplementary),
             place=[term.name],
         )
+
+
+def _mend_of_measurement(term: Levels, *, is_supplementary: bool) -> str:
+    written = in_formula(term)
+    if_codes = f" If they are codes, write C({written})."
+    if not is_supplementary:
+        # A dot would go on standing for the column itself, so that it counted twice.
+        return how_to_mend(term) + if_codes + f" Beside a dot, bins need '- {written}' too."
+    return (
+        f"If it is continuous, bin it, as in pd.qcut({written}, 4, duplicates='drop'), or in mca "
+        "name it in " + option("supplementary_numeric") + " instead." + if_codes
+    )
 
 
 def warn_of_codes(name: str, extremes: Extremes, sampling: SamplingDesign) -> None:
@@ -62,6 +88,30 @@ def warn_of_codes_in_levels(terms: Sequence[Levels], counts: Sequence[Array]) ->
         _warn_of_codes(name, of_variable)
 
 
+def warn_of_rescaled_codes(
+    factors: Sequence[Factor], frame: pd.DataFrame, used: Array | slice = slice(None)
+) -> None:
+    """Look for codes in the columns behind numbers such as ``np.log(x)``, where they do not show.
+
+    `used` selects the rows of the frame that are analysed.
+    """
+    names = [factor.name for factor in factors]
+    rescaled = [factor.columns[0] for factor in factors if _only_rescales(factor)]
+    for label in dict.fromkeys(rescaled):
+        column = get_column(frame, label)
+        is_checked_as_itself = str(label) in names
+        if column.dtype.kind in "iuf" and not is_checked_as_itself:
+            values = column.to_numpy(dtype=float, na_value=np.nan)[used]
+            _warn_of_codes(str(label), Extremes.of(values))
+
+
+def _only_rescales(factor: Factor) -> bool:
+    """Whether an expression of one column keeps every value apart, and so cannot mend a code."""
+    if factor.code is None or len(factor.columns) != 1:
+        return False
+    return set(_NAME_IN_CODE.findall(factor.code)) <= _RESCALINGS and not _TEST.search(factor.code)
+
+
 def _warn_of_codes(name: str, extremes: Extremes) -> None:
     found = find_codes(extremes)
     if not len(found):
@@ -73,8 +123,9 @@ def _warn_of_codes(name: str, extremes: Extremes) -> None:
         "missing-code-in-number",
         f"{show(name)} runs from {others[0]:.6g} to {others[-1]:.6g}, but for {listing(codes)}.",
         mend="If that is a code for no answer, make it missing: in a formula, write "
-        f"{written}.mask({written}.isin({codes})) in its place. If no other column has it as a "
-        "real value, you can also read the file with " + option("na_values", codes) + ".",
+        f"{written}.mask({written}.isin({codes})) in its place, and beside a dot add "
+        f"'- {written}'. If no other column has it as a real value, you can also read the file "
+        "with " + option("na_values", codes) + ".",
         place=[name],
     )
 

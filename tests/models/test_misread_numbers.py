@@ -91,3 +91,15 @@ def test_a_thin_tail_of_ages_in_the_nineties_is_no_run_of_codes():
     rng = np.random.default_rng(0)
     samples = rng.normal(48, 15, (200, 2000)).clip(18).round()
     assert np.mean([len(find_codes(Extremes.of(ages))) > 0 for ages in samples]) < 0.025
+
+
+@pytest.mark.parametrize("model", ["linear", "supplementary", "cancorr", "conjoint"])
+@pytest.mark.parametrize("rescaled", ["np.log({})", "standardize({})", "I({} / 7)"])
+def test_a_code_is_found_behind_a_change_of_scale(data, model, rescaled):
+    make = WITH_A_NUMBER[model]
+    make(rescaled.format("x"), data)
+    data.loc[:3, "x"] = 77
+    _, said = told(lambda: make(rescaled.format("x"), data))
+    masked = pasted(r"write (.*) in its place", said)
+    mended, said = told(lambda: make(rescaled.format(masked), data))
+    assert mended is not None and "runs from" not in said

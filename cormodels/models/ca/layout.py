@@ -234,6 +234,7 @@ def _masses_by_label(given: Any, labels: pd.Index, argument: str) -> pd.Series:
     masses = pd.Series(values, labels)
     if (masses == 0).any():
         raise ValueError(
-            f"{argument} is 0 for {listing(labels[masses == 0])}. Make them supplementary."
+            f"{argument} is 0 for {listing(labels[masses == 0])}. Make them supplementary, and "
+            "give masses for the others alone."
         )
     return masses

@@ -26,7 +26,7 @@ from ...formula import (
 from ...heuristics.missing_codes import Extremes
 from ...inference.sampling import SamplingDesign
 from ...tables import SamplingArguments, Source
-from ...tables.diagnostics import warn_of_weights
+from ...tables.diagnostics import warn_of_rescaled_codes, warn_of_weights
 from ...tables.frames import as_frame
 from ...tables.preparation import Gaps, prepare_rows
 from . import diagnostics
@@ -147,6 +147,11 @@ def of_frames(
     diagnostics.check_levels(x_contrasts, y_contrasts, sampling=sampling, missing=missing)
     rows = usable.coded(x_contrasts, y_contrasts)
     diagnostics.warn_of_coded_numbers([usable.extremes(rows)], sampling)
+    for written, contrasts in ((y, y_contrasts), (x, x_contrasts)):
+        numbers = [
+            factor for factor in factors_of(written.terms) if factor.name in contrasts.widths
+        ]
+        warn_of_rescaled_codes(numbers, written.frame, usable.used)
     return CanCorrData(
         sums=Sums.of(rows.x, rows.y, sampling.weights, is_chunk=False),
         sampling=sampling,
@@ -284,6 +289,7 @@ class _UsableValues(NamedTuple):
     y: FactorValues
     labels: pd.Index
     sampling: SamplingDesign
+    used: Array | slice  # which of the frame's rows they are
 
     def coded(self, x_contrasts: Contrasts, y_contrasts: Contrasts) -> SetRows:
         """Turn the values into codes and floats."""
@@ -327,6 +333,7 @@ def _usable_values(
         y=_take(y_values, used_rows),
         labels=x.frame.index[used_rows],
         sampling=sampling,
+        used=used_rows,
     )
 
 

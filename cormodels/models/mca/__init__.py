@@ -17,7 +17,8 @@ built: the axes come from the Burt table Z'Z. In the order in which data flow:
 - `groups`, `subclouds`, `clustering`: groups of individuals, given or discovered.
 - `derived`: recognises groups that were cut from the axes, and so cannot be tested on them.
 - `classes`, `joint`: class-specific analysis and joint correspondence analysis.
-- `diagnostics`, `cross_check`: warnings, and the identities that a fit must satisfy.
+- `diagnostics`, `advice`: warnings, and the ``exclude=`` that several of them advise.
+- `cross_check`: the identities that a fit must satisfy.
 - `display`, `maps`, `results`: the summary, the plots, and `MCAResults`.
 
 Three words recur. A *term* is a variable of the model, and a *question* is an active term. A

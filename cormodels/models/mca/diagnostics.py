@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from itertools import compress
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from ...tables import Plan
 from ...tables.diagnostics import warn_of_codes
 from ...tables.limits import in_formula
 from ...tables.moments import Moments
+from .advice import exclude_option
 from .data import MCAData
 from .fit import MCAFit
 from .interpretation import by_chance
@@ -221,8 +221,8 @@ def _option_against_gaps(data: MCAData, is_gap: Array) -> str:
     if not is_spelt_out.any():
         return option("missing", "passive")
     if data.missing == "single":  # the only treatment under which exclude= can name true gaps
-        return _exclude_option(data, is_gap)
-    return _exclude_option(data, is_spelt_out)
+        return exclude_option(data.categories, is_gap)
+    return exclude_option(data.categories, is_spelt_out)
 
 
 def rare_category_notes(data: MCAData) -> list[str]:
@@ -238,7 +238,10 @@ def rare_category_notes(data: MCAData) -> list[str]:
     note = f"Categories under {RARE:.0%} can pull an axis to themselves: {names}."
     if isinstance(data.exclude, Real):  # the user has chosen a limit of their own
         return [note]
-    return [note + " Refit with " + joined(" or ", _options_against_rarity(data, is_rare)) + "."]
+    options = _options_against_rarity(data, is_rare)
+    if not options:
+        return [note]
+    return [note + " Refit with " + joined(" or ", options) + "."]
 
 
 def _options_against_rarity(data: MCAData, is_rare: Array) -> list[str]:
@@ -246,10 +249,14 @@ def _options_against_rarity(data: MCAData, is_rare: Array) -> list[str]:
     is_gap = _non_answers(data)
     is_rare_answer = is_rare & ~is_gap
 
-    if data.exclude is None and is_rare_answer.any():
-        options: list[str] = [option("exclude", RARE)]
-    else:
-        options = [_exclude_option(data, is_rare)]
+    options: list[str] = []
+    # Excluding cannot help a question whose categories are all rare, since none would be left.
+    n_staying = np.bincount(categories.term, categories.active & ~is_rare)
+    if n_staying[categories.term[is_rare]].all():
+        if data.exclude is None and is_rare_answer.any():
+            options.append(option("exclude", RARE))
+        else:
+            options.append(exclude_option(categories, is_rare))
 
     # Pooling stops at two categories, so it cannot help a question that has no more.
     n_answers = np.bincount(categories.term, categories.active & ~is_gap)
@@ -258,7 +265,7 @@ def _options_against_rarity(data: MCAData, is_rare: Array) -> list[str]:
         pool = option("pool", RARE)
         is_spelt_out = is_gap & categories.active & ~categories.is_missing
         if is_spelt_out.any():  # or pooling would merge them with real answers
-            pool = _exclude_option(data, is_spelt_out) + Wording(", ", " ") + pool
+            pool = exclude_option(data.categories, is_spelt_out) + Wording(", ", " ") + pool
         options.append(pool)
     return options
 
@@ -267,23 +274,3 @@ def _non_answers(data: MCAData) -> Array:
     """Return which categories hold gaps, or answers such as "don't know"."""
     labels = data.categories.index.get_level_values("level")
     return data.categories.is_missing | np.array([is_non_answer(label) for label in labels])
-
-
-def _exclude_option(data: MCAData, is_added: Array) -> str:
-    """Word the ``exclude=`` that adds some categories to those that are excluded already."""
-    categories = data.categories
-    is_excluded = is_added | categories.excluded
-    labels = categories.index.get_level_values("level")
-    levels = [None if label == MISSING else label for label in labels]
-
-    # A list is shorter, but names its levels in every question, so it must catch no others.
-    named = list(dict.fromkeys(compress(levels, is_excluded)))
-    staying = compress(levels, categories.active & ~is_excluded)
-    if not any(level in named for level in staying):
-        return option("exclude", named, written=repr(named))
-
-    by_term: dict[str, list[Any]] = {}
-    for k in np.flatnonzero(is_excluded):
-        term_name, _ = categories.index[k]
-        by_term.setdefault(term_name, []).append(levels[k])
-    return f"exclude={by_term!r}"  # the command has no flag for a dict

@@ -10,8 +10,9 @@ from ...aliases import Array
 from ...formula import Factor, Levels, as_written
 from ...heuristics.order import Order, bands_out_of_order, rests_on_words, without_noncommittal_ends
 from ...notices import warn
-from ...phrasing import listing, option, show
+from ...phrasing import listing, show
 from ...tables.order import order_of
+from .advice import exclude_option
 from .categories import Categories
 
 
@@ -100,14 +101,11 @@ def warn_of_strays(categories: Categories) -> None:
     if not is_stray.any():
         return
     strays = _distinct_levels(categories.index[is_stray])
-    # The advice replaces any exclude= that was given, so it repeats what is excluded already.
-    to_exclude = _distinct_levels(categories.index[is_stray | categories.excluded])
-    exclude = option("exclude", to_exclude, written=repr(to_exclude))
     warn(
         "off-the-scale",
         f"In ordinal questions, {listing(strays)} seems to be off the scale, so its score is not "
         "held in order.",
-        mend="To give it no part, pass " + exclude + ".",
+        mend="To give it no part, pass " + exclude_option(categories, is_stray) + ".",
         place=categories.index[is_stray],
     )
 

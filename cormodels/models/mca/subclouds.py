@@ -46,7 +46,8 @@ _MOST_GROUPS_COMPARED = 30  # in an export
 
 _ACTIVE_NOTE = (
     "This question shaped the axes, or follows from them, so its confidence ellipses, which take "
-    "the axes as given, are too small. Those of bootstrap().categories allow for that."
+    "the axes as given, are too small. For an active question, those of bootstrap().categories "
+    "allow for that."
 )
 _TWO_KINDS_NOTE = (
     "A concentration ellipse describes the individuals: its half-axes are two standard deviations, "
