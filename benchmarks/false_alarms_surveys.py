@@ -223,7 +223,7 @@ def _row(label: str, case: Case, samples: int) -> str:
     return f"| {label} | {samples:,} | {', '.join(alarms) or 'none'} | {', '.join(facts)} |"
 
 
-def false_alarms_surveys(samples: int = 200) -> Iterator[str]:
+def false_alarms_surveys(samples: int = 100) -> Iterator[str]:
     yield "\n| sound data | samples | false alarms | true statements about the sample |"
     yield "|---|--:|---|---|"
     for label, case in CASES.items():
@@ -234,6 +234,6 @@ def false_alarms_surveys(samples: int = 200) -> Iterator[str]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=200, help="data sets for each case")
+    parser.add_argument("--samples", type=int, default=100, help="data sets for each case")
     for line in false_alarms_surveys(parser.parse_args().samples):
         print(line, flush=True)
