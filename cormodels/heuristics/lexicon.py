@@ -124,6 +124,14 @@ _NO = "no n false nein non não nao nie nej nee"
 YES = frozenset(_YES.split())
 NO = frozenset(_NO.split())
 
+# What a tick box holds. Other spellings of a tick show by the empty boxes beside them.
+_TICKED = _either("checked", "ticked", "selected", "mentioned", "quoted", "chosen", "marked")
+TICK = _whole_text(*sorted(YES), _TICKED, r"1(\.0*)?", "[x✓✔☑☒]", "on", "t", "wahr|vrai")
+DENIAL = Words(r"\A(no[tn]?[\W_]+|un)")  # which makes "Not.sweet" or "Unchecked" of a tick
+EMPTY_BOX = _whole_text(
+    *sorted(NO), rf"(not[\W_]*|un){_TICKED}", r"0(\.0*)?", "[-–☐]?", "off", "f", "falsch|faux"
+)
+
 # The cells that a reader takes as truth values. An empty one is missing.
 TRUTH_VALUES = {"true": True, "false": False, "": None}
 
@@ -170,6 +178,11 @@ PRICE_LEVELS = _by_word({0: "low cheap", 1: "medium mid middle", 2: "high expens
 _BELOW = _either(_word("under", "below", "less than", "fewer than", "up to"), "<=?", "≤")
 _ABOVE = _either(_word("over", "above", "more than", "at least"), ">=?", "≥")
 BOUND = _anywhere(f"(?P<below>{_BELOW})", _ABOVE)
+
+# The same after the number, as in "17 or younger" and "65+".
+_AND_BELOW = _word("(or|and) (less|fewer|younger|under|below|lower)")
+_AND_ABOVE = _word("(or|and) (more|older|over|above|higher|up)", "plus")
+TRAILING_BOUND = _anywhere(f"(?P<below>{_AND_BELOW})", _AND_ABOVE, r"\+")
 
 # The other words of a band that name no unit, as in "18 to 24" and "65 or older".
 BAND_WORDS = _anywhere(

@@ -4,22 +4,25 @@ import re
 from collections.abc import Sequence
 from itertools import compress
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from ...aliases import Array
 from ...exceptions import DesignWarning
 from ...formula import MISSING, Levels, offsets
-from ...heuristics.missing_codes import codes_at_extremes, is_non_answer
+from ...heuristics.missing_codes import Extremes, is_non_answer
+from ...inference.sampling import SamplingDesign
 from ...notices import warn
 from ...phrasing import Wording, joined, listing, option, plural, show
 from ...report import label_text
 from ...tables import Plan
+from ...tables.diagnostics import warn_of_codes
 from ...tables.limits import in_formula
 from ...tables.moments import Moments
+from .advice import exclude_option
 from .data import MCAData
 from .fit import MCAFit
+from .interpretation import by_chance
 from .pooling import is_rarer
 
 # The usual rule of geometric data analysis, in the note that follows Le Roux and Rouanet (see
@@ -109,7 +112,9 @@ def _are_one_question(names: list[str], shares: Array, total: float) -> bool:
     return expected_meetings > _LEAST_EXPECTED_MEETINGS and _stem(names[0]) == _stem(names[-1])
 
 
-def check_numbers(plan: Plan, moments: Moments | None, *, n_rows: int, missing: str) -> None:
+def check_numbers(
+    plan: Plan, moments: Moments | None, *, sampling: SamplingDesign, missing: str
+) -> None:
     """Refuse a constant number. Warn of codes for no answer, of an active id, and of its gaps."""
     if moments is None:
         return
@@ -125,8 +130,8 @@ def check_numbers(plan: Plan, moments: Moments | None, *, n_rows: int, missing: 
 
     deviations = moments.deviation
     for j, name in enumerate(names):
-        _warn_of_codes(name, moments.extremes[j])
-        if j < n_active and _numbers_the_rows(moments.extremes[j], deviations[j], n_rows):
+        warn_of_codes(name, moments.extremes[j], sampling)
+        if j < n_active and _numbers_the_rows(moments.extremes[j], deviations[j], sampling.n_rows):
             warn(
                 "row-numbers",
                 f"{show(name)} seems to number the rows.",
@@ -137,24 +142,9 @@ def check_numbers(plan: Plan, moments: Moments | None, *, n_rows: int, missing: 
         _warn_of_filled_gaps(names[:n_active], moments.n_missing[:n_active])
 
 
-def _warn_of_codes(name: str, extremes: Array) -> None:
-    lowest, least, most, highest = extremes
-    codes = codes_at_extremes(lowest, least, most, highest)
-    if codes:
-        warn(
-            "missing-code-in-number",
-            f"{show(name)} runs from {least:.6g} to {most:.6g}, but for {listing(codes)}.",
-            mend="If that is a code for no answer, make it missing, as "
-            + option("na_values", codes)
-            + " does in reading a file.",
-            place=[name],
-        )
-
-
-def _numbers_the_rows(extremes: Array, deviation: float, n_rows: int) -> bool:
+def _numbers_the_rows(extremes: Extremes, deviation: float, n_rows: int) -> bool:
     """Whether a variable has the range of 1, ..., n, and about its variance of n²/12."""
-    lowest, _, _, highest = extremes
-    if n_rows < _FEWEST_NUMBERED_ROWS or highest - lowest + 1 != n_rows:
+    if n_rows < _FEWEST_NUMBERED_ROWS or np.ptp(extremes.values) + 1 != n_rows:
         return False
     return bool(np.isclose(12 * deviation**2, n_rows**2, rtol=_EVEN_SPREAD_TOLERANCE))
 
@@ -184,7 +174,8 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
     is_gap = _non_answers(data) & categories.active
     contributions = fit.burt.active_mass[:, None] * fit.standard[:, :_AXES_CHECKED] ** 2
     share_of_gaps = contributions[is_gap[categories.active]].sum(axis=0)
-    axes_of_gaps = np.flatnonzero(share_of_gaps > _MOST_SHARE_OF_GAPS + _ROUNDING)
+    is_of_gaps = share_of_gaps > _MOST_SHARE_OF_GAPS + _ROUNDING
+    axes_of_gaps = np.flatnonzero(is_of_gaps & _are_above_chance(data, fit)[: len(is_of_gaps)])
     first_axis_splits = fit.eigenvalues[0] > 1 - _ROUNDING
 
     if len(axes_of_gaps):
@@ -216,14 +207,22 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
         )
 
 
+def _are_above_chance(data: MCAData, fit: MCAFit) -> Array:
+    """Return which axes show anything. One of noise is often made of gaps, which are rare."""
+    if not data.column_weights.are_equal:  # then it is not known what chance reaches
+        return np.ones(len(fit.eigenvalues), dtype=bool)
+    # In a tiny sample the approximation passes 1, which no eigenvalue can.
+    return fit.eigenvalues > min(by_chance(data), 1 - _ROUNDING)
+
+
 def _option_against_gaps(data: MCAData, is_gap: Array) -> str:
     """Word the option that takes some non-answers out of the distances."""
     is_spelt_out = is_gap & ~data.categories.is_missing  # such as "don't know"
     if not is_spelt_out.any():
         return option("missing", "passive")
     if data.missing == "single":  # the only treatment under which exclude= can name true gaps
-        return _exclude_option(data, is_gap)
-    return _exclude_option(data, is_spelt_out)
+        return exclude_option(data.categories, is_gap)
+    return exclude_option(data.categories, is_spelt_out)
 
 
 def rare_category_notes(data: MCAData) -> list[str]:
@@ -239,7 +238,10 @@ def rare_category_notes(data: MCAData) -> list[str]:
     note = f"Categories under {RARE:.0%} can pull an axis to themselves: {names}."
     if isinstance(data.exclude, Real):  # the user has chosen a limit of their own
         return [note]
-    return [note + " Refit with " + joined(" or ", _options_against_rarity(data, is_rare)) + "."]
+    options = _options_against_rarity(data, is_rare)
+    if not options:
+        return [note]
+    return [note + " Refit with " + joined(" or ", options) + "."]
 
 
 def _options_against_rarity(data: MCAData, is_rare: Array) -> list[str]:
@@ -247,10 +249,14 @@ def _options_against_rarity(data: MCAData, is_rare: Array) -> list[str]:
     is_gap = _non_answers(data)
     is_rare_answer = is_rare & ~is_gap
 
-    if data.exclude is None and is_rare_answer.any():
-        options: list[str] = [option("exclude", RARE)]
-    else:
-        options = [_exclude_option(data, is_rare)]
+    options: list[str] = []
+    # Excluding cannot help a question whose categories are all rare, since none would be left.
+    n_staying = np.bincount(categories.term, categories.active & ~is_rare)
+    if n_staying[categories.term[is_rare]].all():
+        if data.exclude is None and is_rare_answer.any():
+            options.append(option("exclude", RARE))
+        else:
+            options.append(exclude_option(categories, is_rare))
 
     # Pooling stops at two categories, so it cannot help a question that has no more.
     n_answers = np.bincount(categories.term, categories.active & ~is_gap)
@@ -259,7 +265,7 @@ def _options_against_rarity(data: MCAData, is_rare: Array) -> list[str]:
         pool = option("pool", RARE)
         is_spelt_out = is_gap & categories.active & ~categories.is_missing
         if is_spelt_out.any():  # or pooling would merge them with real answers
-            pool = _exclude_option(data, is_spelt_out) + Wording(", ", " ") + pool
+            pool = exclude_option(data.categories, is_spelt_out) + Wording(", ", " ") + pool
         options.append(pool)
     return options
 
@@ -268,23 +274,3 @@ def _non_answers(data: MCAData) -> Array:
     """Return which categories hold gaps, or answers such as "don't know"."""
     labels = data.categories.index.get_level_values("level")
     return data.categories.is_missing | np.array([is_non_answer(label) for label in labels])
-
-
-def _exclude_option(data: MCAData, is_added: Array) -> str:
-    """Word the ``exclude=`` that adds some categories to those that are excluded already."""
-    categories = data.categories
-    is_excluded = is_added | categories.excluded
-    labels = categories.index.get_level_values("level")
-    levels = [None if label == MISSING else label for label in labels]
-
-    # A list is shorter, but names its levels in every question, so it must catch no others.
-    named = list(dict.fromkeys(compress(levels, is_excluded)))
-    staying = compress(levels, categories.active & ~is_excluded)
-    if not any(level in named for level in staying):
-        return option("exclude", named, written=repr(named))
-
-    by_term: dict[str, list[Any]] = {}
-    for k in np.flatnonzero(is_excluded):
-        term_name, _ = categories.index[k]
-        by_term.setdefault(term_name, []).append(levels[k])
-    return f"exclude={by_term!r}"  # the command has no flag for a dict
