@@ -11,7 +11,7 @@ import cormodels as cm
 
 from .cases import CASES
 from .coverage import coverage
-from .false_alarms_surveys import false_alarms_surveys
+from .false_alarms import false_alarms
 from .limits import limits
 from .measure import best_time, case_memory, check_equal, in_new_process
 from .scale import growth, individual_growth, out_of_core
@@ -22,7 +22,7 @@ STUDIES = {
     "out-of-core": out_of_core,
     "limits": limits,
     "coverage": coverage,
-    "false-alarms-surveys": false_alarms_surveys,
+    "false-alarms": false_alarms,
 }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..aliases import Array
 from ..formula import Levels
+from ..heuristics.missing_codes import Extremes, find_codes
 from ..heuristics.slips import find_slips
 from ..notices import warn
 from ..phrasing import show
@@ -28,6 +29,8 @@ def warn_of_slips(terms: Sequence[Levels], level_counts: Sequence[Array]) -> Non
             occurs = value_counts > 0
             values = variable.values.to_numpy(float)[occurs]
             is_slip = find_slips(values, value_counts[occurs])
+            if variable.degree:  # a code in a slope has a warning of its own
+                is_slip &= ~np.isin(values, find_codes(Extremes.of(values, value_counts[occurs])))
             if is_slip.any():
                 _warn_of_slip(variable.name, slips=values[is_slip], others=values[~is_slip])
 

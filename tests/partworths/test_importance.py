@@ -176,3 +176,14 @@ def test_a_tariff_that_replaces_the_price_is_part_of_it():
     data["rating"] += data["repeat"] % 2
     res = cm.conjoint("rating ~ linear(fixed) + seasonal + local", data).fit(scale="metric")
     close(res.importance, [2 / 3, 1 / 3])
+
+
+@both_models
+@pytest.mark.parametrize("term", ["linear(price)", "linear(log(price))"])
+def test_a_code_among_prices_is_named_as_one(fit, term):
+    def with_codes(data):
+        return data.assign(price=data["price"].mask(data.index % 100 == 1, 999))
+
+    _, said = told(lambda: fit(f"brand + {term}", with_codes))
+    assert said.count("'price' runs from 10 to 20") == 1
+    assert "a code for no answer" in said

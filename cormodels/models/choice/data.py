@@ -13,7 +13,6 @@ from ...aliases import Array, Matrix, PerRow
 from ...exceptions import FormulaError
 from ...formula import (
     Factor,
-    Levels,
     Term,
     as_written,
     check_linear,
@@ -37,7 +36,9 @@ from ...tables import SamplingArguments, Source
 from ...tables.arguments import named_columns
 from ...tables.diagnostics import (
     warn_of_choices,
+    warn_of_codes_in_levels,
     warn_of_measurements,
+    warn_of_rescaled_codes,
     warn_of_spelt_gaps,
     warn_of_weights,
 )
@@ -212,9 +213,10 @@ def read_tasks(
 
     sampling = _sampling_of_tasks(sampling_columns, layout, sampling_arguments.weights)
     counted = _count_levels(terms, rows.values, layout.product_rows)
-    warn_of_terms(counted.terms, counted.levels, spelt_gaps=not isinstance(missing, Default))
+    _warn_of_terms(counted, spelt_gaps=not isinstance(missing, Default))
+    linear = [factor for factor in factors_of(terms) if factor.degree]
+    warn_of_rescaled_codes(linear, frame, layout.product_rows)
     counted, notes_on_terms = _without_idle_terms(counted, layout)
-    warn_of_slips(counted.levels, [np.bincount(codes) for codes in counted.codes])
     return ChoiceData(
         formula=formula,
         arguments=arguments,
@@ -229,12 +231,15 @@ def read_tasks(
     )
 
 
-def warn_of_terms(terms: Sequence[Term], levels: Sequence[Levels], *, spelt_gaps: bool) -> None:
+def _warn_of_terms(counted: CountedTerms, *, spelt_gaps: bool) -> None:
     """Warn of terms that were counted as written, but that were probably meant otherwise."""
-    variables = [variable for term in levels for variable in term.variables]
-    warn_of_measurements(levels)
+    variables = [variable for term in counted.levels for variable in term.variables]
+    counts = [np.bincount(codes) for codes in counted.codes]
+    warn_of_measurements(counted.levels, counts)
+    warn_of_codes_in_levels(counted.levels, counts)
+    warn_of_slips(counted.levels, counts)
     warn_of_choices(variables)
-    warn_of_misreadings(factors_of(terms), takes_linear=True)
+    warn_of_misreadings(factors_of(counted.terms), takes_linear=True)
     if spelt_gaps:
         warn_of_spelt_gaps(variables)
 

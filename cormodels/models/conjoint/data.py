@@ -223,7 +223,7 @@ def count_data(
         answers, _as_in_a_formula(factor), order, best, listed=factor.lists_levels
     )
     tally.sampling.check_respondents()
-    warn_of_slips(design.terms, [design.mass[span] for span in design.spans])
+    warn_of_slips(design.terms, tally.level_counts()[: len(terms)])
 
     shown_values = {}
     computed_with = columns_computed_with(terms)
