@@ -4,7 +4,6 @@ Each case simulates data that have no fault, and analyses them. Whatever is then
 a new warning is measured without being named here.
 """
 
-import argparse
 import re
 import warnings
 from collections import Counter
@@ -13,9 +12,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 
-import cormodels as cm
 from cormodels.notices import notice_of
 
 from . import conjoint, surveys

@@ -11,11 +11,10 @@ import pandas as pd
 
 from ..aliases import Array
 from . import lexicon
-from .missing_codes import USUAL_CODES
+from .missing_codes import Extremes, find_codes
 
 # Rows were not on offer if, under equal chances, it is less likely than this that none is chosen.
 _UNLIKELY = 1e-3
-_FAR = 2  # lengths of a column's range, as for the codes of `missing_codes`
 _INSPECTED_ROWS = 500  # to see which columns could number the alternatives
 
 
@@ -160,16 +159,8 @@ def find_empty_rows(attributes: pd.DataFrame) -> EmptyRows | None:
 
 
 def _fillers_of(column: pd.Series) -> list[float]:
-    """Return 0, and any code at an end that lies far from the other values."""
-    fillers = [0.0]
-    for end in (column.min(), column.max()):
-        if end not in USUAL_CODES:
-            continue
-        others = column[column != end]
-        spread = others.max() - others.min()
-        if (others - end).abs().min() > _FAR * spread > 0:
-            fillers.append(float(end))
-    return fillers
+    """Return 0, and any code for no answer, such as -999."""
+    return [0.0, *find_codes(Extremes.of(column.to_numpy())).tolist()]
 
 
 def _gives_away(in_empty_rows: pd.Series, in_others: pd.Series) -> bool:
