@@ -8,9 +8,10 @@ Each layout has a module that finds its `offers`: which alternatives each row of
 `by_design`  a row for each respondent, beside a file of the design, as Sawtooth writes them
 ============ ====================================================================================
 
-From there on they share one path. `picks` reads which alternative each answer names, and `stack`
-joins the two into one table, and says what was matched. The guesses are in `heuristics`.
+From there on they share one path. `picks` reads which alternative each answer names, `rows` gives
+each alternative its answer, and `table` adds the names. `stack` runs those steps, and says what was
+matched. The guesses are in `heuristics`.
 """
 
 from .offers import Request
-from .stack import Stacked, stack, stack_choices
+from .stack import stack, stack_choices

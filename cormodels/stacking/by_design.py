@@ -17,7 +17,7 @@ from ..heuristics import lexicon
 from ..heuristics.picks import are_serial, find_label, means_nothing, plain, serial_number
 from ..phrasing import listing, option, plural, show
 from ..tables.wide import numbered_columns
-from .offers import Offers, Request, name_of_row
+from .offers import RawOffers, Request, name_of_row
 
 _FIXED_VERSION = "0"
 _CODED_ATTRIBUTE = re.compile(r"Att \d+ - ")  # as Sawtooth heads the numbers of its levels
@@ -35,10 +35,10 @@ class DesignKeys(NamedTuple):
         return [name for name in self if name is not None]
 
 
-def offers_by_design(answers: pd.DataFrame, design: pd.DataFrame, request: Request) -> Offers:
+def offers_by_design(answers: pd.DataFrame, design: pd.DataFrame, request: Request) -> RawOffers:
     """Give each respondent the tasks of their version."""
     keys = _design_keys(design)
-    concept, distinct = pd.factorize(design[keys.concept].astype(object), sort=False)
+    concept, distinct = _in_order(design[keys.concept])
     labels = distinct.tolist()
     versions = _versions(design, keys)
     task = _place_of_task(versions, design[keys.task])
@@ -48,6 +48,7 @@ def offers_by_design(answers: pd.DataFrame, design: pd.DataFrame, request: Reque
     # In other programs 0 may be an ordinary version, but then some respondent has it.
     is_fixed = (versions == _FIXED_VERSION) & (_FIXED_VERSION not in own_versions)
     n_tasks = task[~is_fixed].max() + 1
+    _check_same_length(versions[~is_fixed], task[~is_fixed])
     n_fixed = len(np.unique(task[is_fixed]))
     responses = list(request.responses) or _find_responses(answers, n_tasks, labels)
     _check_n_responses(len(responses), n_tasks=n_tasks, n_fixed=n_fixed)
@@ -65,7 +66,7 @@ def offers_by_design(answers: pd.DataFrame, design: pd.DataFrame, request: Reque
 
     lines = shown["line"].to_numpy()
     attributes = design.drop(columns=keys.names)
-    return Offers(
+    return RawOffers(
         row=shown["row"].to_numpy(),
         task=task[lines],
         alternative=concept[lines],
@@ -118,11 +119,30 @@ def _as_text(column: pd.Series) -> Array:
     return np.array([*map(plain, values.tolist()), ""], dtype=object)[codes]
 
 
+def _in_order(column: pd.Series) -> tuple[Array, pd.Index]:
+    """Number a column's values in the order of their own numbers, or else in that of the file."""
+    values = column.drop_duplicates().tolist()
+    numbers = [serial_number(value) for value in values]
+    if None not in numbers:  # as text, "Task 10" would come before "Task 2"
+        values.sort(key=lambda value: serial_number(value) or 0)
+    distinct = pd.Index(values, dtype=object)
+    return distinct.get_indexer(column.astype(object)), distinct
+
+
 def _place_of_task(versions: Array, tasks: pd.Series) -> Array:
     """Count each version's tasks from 0, since some designs number them straight through."""
-    # As text, "Task 10" would come before "Task 2". So tasks in words keep the order of the file.
-    order, _ = pd.factorize(tasks, sort=tasks.dtype.kind in "iuf")
+    order, _ = _in_order(tasks)
     return pd.Series(order).groupby(versions).rank(method="dense").to_numpy(int) - 1
+
+
+def _check_same_length(versions: Array, task: Array) -> None:
+    """Refuse a version that is short of a task, since its later ones would get the wrong picks."""
+    lengths = pd.Series(task + 1).groupby(versions).max()
+    if lengths.min() < lengths.max():
+        raise ValueError(
+            f"Version {lengths.idxmin()} of the design has {plural(lengths.min(), 'task')}, but "
+            f"version {lengths.idxmax()} has {lengths.max()}. Give every version all its tasks."
+        )
 
 
 # ---- The answers

@@ -12,7 +12,7 @@ from ..heuristics.picks import are_serial, find_label, means_nothing, serial_num
 from ..heuristics.wide_names import ColumnsByLabel, Reading, best_readings, read_as, readings_of
 from ..phrasing import Wording, listing, option, plural, show
 from ..tables.marks import as_marks
-from .offers import Offers, Request
+from .offers import RawOffers, Request
 
 ABSENT = "(absent)"  # the level of an alternative that has no column for an attribute in words
 
@@ -24,7 +24,7 @@ _IF_LONG = Wording(
 )
 
 
-def offers_by_task(answers: pd.DataFrame, request: Request) -> Offers:
+def offers_by_task(answers: pd.DataFrame, request: Request) -> RawOffers:
     """Find the alternatives in the names of the columns."""
     if len(request.responses) > 1:
         raise ValueError(
@@ -37,7 +37,7 @@ def offers_by_task(answers: pd.DataFrame, request: Request) -> Offers:
     others = [name for name in answers if name not in (*request.responses, request.respondent)]
     readings = _possible_readings(others, request)
     response = request.responses[0] if request.responses else _find_picks(answers, readings)
-    reading = _only_reading(readings, answers[response])
+    reading = _only_reading(readings, answers[response], is_stated=request.alternatives is not None)
 
     labels = reading.labels
     if are_serial(labels):
@@ -50,7 +50,7 @@ def offers_by_task(answers: pd.DataFrame, request: Request) -> Offers:
     attributes = attributes.drop(columns=list(filter(_is_availability, attributes)))
 
     alternative, row = np.divmod(np.flatnonzero(is_offered), len(answers))
-    return Offers(
+    return RawOffers(
         row=row,
         task=np.zeros_like(row),
         alternative=alternative,
@@ -73,7 +73,7 @@ def _possible_readings(names: list[Hashable], request: Request) -> list[Reading]
         labels = list(dict.fromkeys(stated.values() if isinstance(stated, Mapping) else stated))
         as_stated = read_as(labels, names)
         # The user may have named only some, and a further one must not be lost.
-        wider = [each for each in readings if as_stated.columns < each.columns]
+        wider = [each for each in readings if as_stated.columns <= each.columns]
         wider = [each for each in wider if all(_names(label, each) for label in labels)]
         readings = wider or ([as_stated] if as_stated.attributes else readings)
     if not readings:
@@ -117,7 +117,7 @@ def _holds_labels(column: pd.Series, readings: list[Reading]) -> bool:
     )
 
 
-def _only_reading(readings: list[Reading], column: pd.Series) -> Reading:
+def _only_reading(readings: list[Reading], column: pd.Series, *, is_stated: bool) -> Reading:
     picks = column.dropna().unique().tolist()
     if len(picks) > _MOST_ALTERNATIVES:
         raise ValueError(
@@ -126,8 +126,8 @@ def _only_reading(readings: list[Reading], column: pd.Series) -> Reading:
         )
     best = best_readings(readings, picks)
     # Marks of 0 and 1 name no alternative, so what looked like attributes may be anything.
-    are_marks = set(picks) <= {0, 1} and not _names(0, best[0])
-    if are_marks and len(readings) > 1 or are_marks and not are_serial(best[0].labels):
+    are_marks = set(picks) == {0, 1} and not _names(0, best[0])
+    if are_marks and not is_stated:
         raise ValueError(
             f"{show(column.name)} holds only 0 and 1, which name no alternatives. "
             + _IF_LONG
@@ -187,9 +187,10 @@ def _on_columns(reading: Reading, response: Hashable) -> list[str]:
     attributes = {
         stem: columns for stem, columns in reading.attributes.items() if not _is_availability(stem)
     }
+    labels = ", ".join(reading.labels) if are_serial(reading.labels) else listing(reading.labels)
     remarks = [
         f"Each row is a task, whose choice is in {show(response)}. The alternatives are "
-        f"{listing(reading.labels)}, and the attributes {listing(attributes)}."
+        f"{labels}, and the attributes {listing(attributes)}."
     ]
     lacking = [stem for stem, columns in attributes.items() if len(columns) < len(reading.labels)]
     if lacking:

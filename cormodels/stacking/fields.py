@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..heuristics.picks import find_label, means_nothing
 from ..phrasing import Wording, listing, option, plural, show
-from .offers import Offers, Request, name_of_row
+from .offers import RawOffers, Request, name_of_row
 
 # R reads the hyphens as dots, and SPSS as dots or underscores.
 _FIELD = re.compile(r"(?P<prefix>[A-Za-z]+)(?P<numbers>([-._]\d+){2,3})")
@@ -50,7 +50,7 @@ def find_fields(columns: Iterable[Hashable]) -> dict[str, Fields]:
     return {prefix: fields for prefix, fields in by_prefix.items() if all(fields)}
 
 
-def offers_in_fields(answers: pd.DataFrame, request: Request) -> Offers:
+def offers_in_fields(answers: pd.DataFrame, request: Request) -> RawOffers:
     """Read each respondent's profiles from their own fields."""
     prefix, fields = _only_experiment(find_fields(answers), request.fields)
     are_ratings = _are_ratings(answers, fields, request)
@@ -69,7 +69,7 @@ def offers_in_fields(answers: pd.DataFrame, request: Request) -> Offers:
     else:
         remark += f"The choices are in {listing(request.responses)}, in the order of the tasks."
     row, task, profile = (table.index.get_level_values(k).to_numpy() for k in range(3))
-    return Offers(
+    return RawOffers(
         row=row,
         task=task,
         alternative=profile,

@@ -22,7 +22,7 @@ class Request(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Offers:
+class RawOffers:
     """The alternatives that were shown. Each array has an item for each of them.
 
     Attributes

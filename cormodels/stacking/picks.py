@@ -10,7 +10,7 @@ from ..aliases import Array
 from ..heuristics.missing_codes import is_non_answer
 from ..heuristics.picks import are_serial, find_label, means_nothing, plain, serial_number
 from ..phrasing import Wording, listing, option, show
-from .offers import Offers, Request, name_of_row
+from .offers import RawOffers, Request, name_of_row
 
 # What stands in place of an alternative's position.
 SKIPPED = -1
@@ -35,7 +35,7 @@ class Picks(NamedTuple):
     remarks: list[str]
 
 
-def read_picks(answers: pd.DataFrame, offers: Offers, request: Request) -> Picks:
+def read_picks(answers: pd.DataFrame, offers: RawOffers, request: Request) -> Picks:
     """Read the columns of answers, and refuse an answer that names no alternative."""
     cells = answers[offers.responses].astype(object).to_numpy()
     cell_codes, distinct = pd.factorize(cells.ravel())
@@ -91,7 +91,7 @@ def _count_unnumbered_labels(picks: list[Any], labels: list[Any]) -> bool:
     return has_numbers and not is_named and not are_serial(labels)
 
 
-def _meaning(pick: Any, offers: Offers, stated: dict[str, int], none: Any) -> int | None:
+def _meaning(pick: Any, offers: RawOffers, stated: dict[str, int], none: Any) -> int | None:
     """Return what one answer stands for, by the surest evidence; None if nothing tells."""
     if plain(pick) in stated:
         return stated[plain(pick)]

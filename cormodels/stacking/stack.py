@@ -2,25 +2,23 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..aliases import Array, Data
-from ..formula import find_column, get_column
-from ..limits import MOST_NUMBERS, check_size
+from ..aliases import Data
+from ..formula import find_column
 from ..notices import warn
-from ..phrasing import Wording, joined, listing, option, plural, show
+from ..phrasing import joined, listing, option
 from ..tables.frames import as_frame
 from ..validation import as_list
 from .by_design import offers_by_design
 from .by_task import offers_by_task
 from .fields import find_fields, offers_in_fields
-from .offers import Offers, Request, name_of_row
-from .picks import NOTHING, SKIPPED, Picks, read_picks
-
-NONE_LABEL = "(none)"
+from .offers import Request
+from .picks import read_picks
+from .rows import check_picks_were_shown, chosen_rows, on_skipped, rated_rows
+from .table import Stacked, labelled
 
 
 def stack_choices(
@@ -91,10 +89,16 @@ def stack_choices(
 
     Examples
     --------
+    >>> import warnings
     >>> import cormodels as cm
     >>> import pandas as pd
     >>> trips = pd.DataFrame({"car_cost": [4, 9], "bus_cost": [3, 2], "choice": ["car", "bus"]})
-    >>> print(cm.stack_choices(trips))
+    >>> with warnings.catch_warnings(record=True, action="always") as said:
+    ...     stacked = cm.stack_choices(trips)
+    >>> print(said[0].message)
+    Each row is a task, whose choice is in 'choice'. The alternatives are 'car', 'bus', and the
+    attributes 'cost'.
+    >>> print(stacked)
        task alternative  cost  chosen
     0     1         car     4       1
     1     1         bus     3       0
@@ -114,42 +118,6 @@ def stack_choices(
     return stacked.with_columns(stacked.others.columns)
 
 
-class Stacked(NamedTuple):
-    """A row for each alternative.
-
-    Attributes
-    ----------
-    table : DataFrame
-        The columns that stacking made.
-    attributes : list
-        Those of them that are attributes.
-    respondent : label or None
-        The one that names the respondents, if they are known.
-    others : DataFrame
-        The rest of the answers, with a row for each of theirs.
-    row : ndarray of int
-        For each alternative, its row of `others`.
-    """
-
-    table: pd.DataFrame
-    attributes: list[Hashable]
-    respondent: Hashable | None
-    others: pd.DataFrame
-    row: Array
-
-    def with_columns(self, names: Iterable[Hashable]) -> pd.DataFrame:
-        """Return the table, with those of the other columns that are named."""
-        others = self.others.loc[:, self.others.columns.isin(list(names))]
-        check_size(
-            "The stacked choices would hold",
-            len(self.row) * others.shape[1],
-            "cells",
-            most=MOST_NUMBERS,
-            mend="Drop the columns of the answers that you do not need.",
-        )
-        return pd.concat([self.table, others.iloc[self.row].reset_index(drop=True)], axis=1)
-
-
 def stack(answers: pd.DataFrame, design: pd.DataFrame | None, request: Request) -> Stacked:
     """Do the work of `stack_choices`, but leave the other columns unrepeated."""
     answers, request = _checked(answers, request)
@@ -161,16 +129,16 @@ def stack(answers: pd.DataFrame, design: pd.DataFrame | None, request: Request) 
         offers = offers_by_task(answers, request)
 
     if offers.are_ratings:
-        rows = _rated_rows(answers, offers)
+        rows = rated_rows(answers, offers)
     else:
         picks = read_picks(answers, offers, request)
-        _check_picks_were_shown(answers, offers, picks)
-        rows = _chosen_rows(offers, picks, has_none=request.none not in (None, False))
-        offers = replace(offers, remarks=offers.remarks + picks.remarks + _on_skipped(picks))
+        check_picks_were_shown(answers, offers, picks)
+        rows = chosen_rows(offers, picks, has_none=request.none not in (None, False))
+        offers = replace(offers, remarks=offers.remarks + picks.remarks + on_skipped(picks))
     if rows.empty:
         raise ValueError(f"No task has an answer in {listing(offers.responses)}.")
 
-    stacked, on_names = _labelled(answers, offers, rows, request)
+    stacked, on_names = labelled(answers, offers, rows, request)
     warn(
         "choices-stacked",
         joined(" ", [*offers.remarks, *on_names]),
@@ -198,134 +166,3 @@ def _checked(answers: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, Req
     return answers, request._replace(
         responses=responses, respondent=found(request.respondent), version=found(request.version)
     )
-
-
-# ---- The answers. A table of rows has each one's row, task, alternative, offer and answer.
-
-
-def _rows_of(offers: Offers) -> pd.DataFrame:
-    places = {"row": offers.row, "task": offers.task, "alternative": offers.alternative}
-    return pd.DataFrame(places | {"offer": np.arange(len(offers.row))})
-
-
-def _rated_rows(answers: pd.DataFrame, offers: Offers) -> pd.DataFrame:
-    # The columns are joined by pandas, since an array would lose a categorical or nullable dtype.
-    ratings = pd.concat([answers[name] for name in offers.responses], ignore_index=True)
-    column = offers.task * len(offers.labels) + offers.alternative
-    return _rows_of(offers).assign(answer=ratings.array.take(column * len(answers) + offers.row))
-
-
-def _check_picks_were_shown(answers: pd.DataFrame, offers: Offers, picks: Picks) -> None:
-    was_shown = picks.codes < 0
-    is_chosen = picks.codes[offers.row, offers.task] == offers.alternative
-    was_shown[offers.row[is_chosen], offers.task[is_chosen]] = True
-    if was_shown.all():
-        return
-    row, task = np.argwhere(~was_shown)[0]
-    label = offers.labels[picks.codes[row, task]]
-    raise ValueError(
-        f"In {name_of_row(answers, row)}, {show(offers.responses[task])} names the alternative "
-        f"{show(label)}, which that task did not offer. That is so in "
-        f"{plural(int((~was_shown).sum()), 'task')}. If the answers are coded otherwise, say how "
-        "with " + option("alternatives") + ". Otherwise correct them, or make them missing."
-    )
-
-
-def _chosen_rows(offers: Offers, picks: Picks, *, has_none: bool) -> pd.DataFrame:
-    """Mark the chosen rows, add any for "none", and leave out the tasks without an answer."""
-    rows = _rows_of(offers)
-    none_label = picks.none_label
-    if none_label is None and (has_none or (picks.codes == NOTHING).any()):
-        none_label = NOTHING
-        tasks = rows.drop_duplicates(["row", "task"])
-        rows = pd.concat([rows, tasks.assign(alternative=NOTHING, offer=-1)], ignore_index=True)
-
-    pick = picks.codes[rows["row"], rows["task"]]
-    rows["answer"] = (pick == rows["alternative"]).astype(int)
-    if none_label is not None:
-        rows["none"] = rows["alternative"] == none_label
-    return rows[pick != SKIPPED]
-
-
-def _on_skipped(picks: Picks) -> list[str]:
-    n_skipped = int((picks.codes == SKIPPED).sum())
-    return [f"Left out {plural(n_skipped, 'task')} without an answer."] if n_skipped else []
-
-
-# ---- The table
-
-
-def _labelled(
-    answers: pd.DataFrame, offers: Offers, rows: pd.DataFrame, request: Request
-) -> tuple[Stacked, list[str]]:
-    """Name the rows and give them their attributes. Return any remarks on the new columns too."""
-    place_in_task = rows["alternative"].replace(NOTHING, len(offers.labels))
-    rows = rows.iloc[np.lexsort((place_in_task, rows["task"], rows["row"]))].reset_index(drop=True)
-    row = rows["row"].to_numpy()
-
-    keys = _respondents_and_tasks(answers, offers, request.respondent)
-    respondent = next((name for name in keys if name != "task"), None)
-    table = keys.iloc[row].reset_index(drop=True)
-    if not offers.has_row_for_each_task:
-        table["task"] = rows["task"] + 1
-    label_of = dict(enumerate(offers.labels)) | {NOTHING: NONE_LABEL}
-    table["alternative"] = rows["alternative"].map(label_of)
-
-    attributes = offers.attributes.reset_index(drop=True).reindex(rows["offer"])  # blank for "none"
-    table = pd.concat(
-        [table, attributes.reset_index(drop=True), _marks(offers, rows, request)], axis=1
-    )
-    if table.columns.has_duplicates:
-        twice = table.columns[table.columns.duplicated()]
-        raise ValueError(f"Two columns would be called {listing(twice)}. Rename that attribute.")
-
-    others = answers.drop(columns=[*offers.used_columns, *offers.responses])
-    others = others.drop(
-        columns=[name for name in keys if name in others and others[name].equals(keys[name])]
-    )
-    clashing = [name for name in others if name in table]
-    others = others.rename(columns={name: f"{name}_" for name in clashing})
-    remarks = [f"The answers' own column {show(name)} is now '{name}_'." for name in clashing]
-    if "none" in rows:
-        remarks.append(
-            Wording("To fit, mark the rows for nothing with none='none'.", "Each task offers that.")
-        )
-    return Stacked(table, list(attributes), respondent, others, row), remarks
-
-
-def _marks(offers: Offers, rows: pd.DataFrame, request: Request) -> pd.DataFrame:
-    """Return the answers, and the marks of any "none" and of any fixed tasks."""
-    response = request.response or ("rating" if offers.are_ratings else "chosen")
-    marks = [rows["answer"].rename(response)]
-    if "none" in rows:
-        marks.append(rows["none"])
-    if offers.n_fixed_tasks:
-        first_fixed = len(offers.responses) - offers.n_fixed_tasks
-        marks.append((rows["task"] >= first_fixed).rename("fixed"))
-    return pd.concat(marks, axis=1)
-
-
-def _respondents_and_tasks(
-    answers: pd.DataFrame, offers: Offers, respondent: Hashable | None
-) -> pd.DataFrame:
-    """Return each row's respondent, if that is known, and its task, if the row is one task."""
-    keys = pd.DataFrame(index=answers.index)
-    numbers = np.arange(1, len(answers) + 1)
-    if respondent is not None:
-        keys[respondent] = get_column(answers, respondent)
-    if offers.has_row_for_each_task:
-        keys["task"] = answers.get("task", numbers)
-        if keys["task"].isna().any() or keys.duplicated().any():
-            keys["task"] = numbers
-        return keys
-
-    if respondent is None:
-        has_own = "respondent" in answers and answers["respondent"].is_unique
-        return keys.assign(respondent=answers["respondent"] if has_own else numbers)
-    names = keys[respondent].dropna()
-    if not names.is_unique:
-        raise ValueError(
-            f"The respondent {show(names[names.duplicated()].iloc[0])} has more than one row. Give "
-            "each one row, and a name of their own."
-        )
-    return keys
