@@ -86,18 +86,23 @@ def table_of_block(
 
 def _header_without_lettering(cells: PrintedCells, header: list[int], columns: Array) -> list[int]:
     """Leave out a row that only letters the columns for tests of significance: (A), (B), (C)."""
-    kept_rows = []
-    for row in header:
-        texts = [cells.text(row, column) for column in columns]
-        headings = [text.strip("()") for text in texts if text]
+    texts_of_row = {row: [cells.text(row, column) for column in columns] for row in header}
+
+    def has_brackets(row: int) -> bool:
+        return any(text.startswith("(") for text in texts_of_row[row])
+
+    # Of two rows of letters one must stay: that without brackets, or else the upper.
+    kept_rows = list(header)
+    for row in sorted(header, key=lambda row: (has_brackets(row), row), reverse=True):
+        headings = [text.strip("()") for text in texts_of_row[row] if text]
 
         # The columns may really be called A, B and C, so another row must name as many.
-        other_rows = [other for other in header if other != row]
+        other_rows = [other for other in kept_rows if other != row]
         n_named_by_others = np.count_nonzero(cells.kinds[other_rows][:, columns], axis=1)
         is_needless = (n_named_by_others >= len(headings)).any()
 
-        if not (is_needless and _are_different_letters(headings)):
-            kept_rows.append(row)
+        if is_needless and _are_different_letters(headings):
+            kept_rows.remove(row)
     return kept_rows
 
 
@@ -251,6 +256,9 @@ def _without_dropped(table: PrintedTable, drop: Sequence[str]) -> PrintedTable:
 
     is_dropped_row = np.array([_is_named(label, drop) for label in table.row_labels], bool)
     is_dropped_column = np.array([_is_named(label, drop) for label in table.column_labels], bool)
+    for noun, is_dropped in (("row", is_dropped_row), ("column", is_dropped_column)):
+        if is_dropped.all():
+            raise ValueError(option("drop") + f" leaves no {noun} of the table. Drop fewer.")
     return table.take_rows(~is_dropped_row).take_columns(~is_dropped_column)
 
 
