@@ -31,8 +31,10 @@ def _number_pattern(decimal: str) -> str:
     group_separator = f"[{OTHER_MARK[decimal]}{_GROUP_SEPARATORS}]"
     ungrouped = "[1-9][0-9]{0,14}|0"  # 1234567
     in_thousands = "[1-9][0-9]{0,2}(?:" + group_separator + "[0-9]{3}){1,4}"  # 1,234,567
-    in_lakhs = "[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # 12,34,567, as in India
-    whole = f"(?:{ungrouped}|{in_thousands}|{in_lakhs})"
+    forms = [ungrouped, in_thousands]
+    if decimal == ".":  # a comma cannot both group the digits and end them
+        forms.append("[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}")  # 12,34,567, as in India
+    whole = f"(?:{'|'.join(forms)})"
     fraction = re.escape(decimal) + "[0-9]+"  # .25
     exponent = "[eE][-+]?[0-9]{1,2}"  # e-05
     return f"[-+−]?(?:{whole}(?:{fraction}|)|{fraction})(?:{exponent}|)"

@@ -37,6 +37,7 @@ _MOST_THREADS = 8
 _SCAN_BYTES = 1 << 20  # searched at a time for leading zeros, to keep the masks small
 
 _FIRST_INEXACT = 1e15  # a float holds any number of 15 digits, but not of more
+_NO_MARK = "\x01"  # a control character
 
 Cells = tuple[str, ...]  # the sample of one column
 
@@ -225,7 +226,7 @@ def _read_block(data: bytes, plan: _SplitPlan, block: slice) -> list[_ColumnPiec
         io.BufferedReader(_ChainedBytes(made_up_text, memoryview(data)[block])),
         sep=plan.dialect.separator,
         skipinitialspace=plan.dialect.skips_spaces,
-        decimal=plan.decimal if plan.examples else ".",
+        decimal=_mark_to_convert_with(plan),
         header=None,
         dtype=dict.fromkeys(plan.examples, float),
         # Only an empty cell among numbers is missing here. What "NA" means is decided later.
@@ -247,6 +248,16 @@ def _read_block(data: bytes, plan: _SplitPlan, block: slice) -> list[_ColumnPiec
         else:
             pieces.append(_coded_piece(cells))
     return pieces
+
+
+def _mark_to_convert_with(plan: _SplitPlan) -> str:
+    """Give pandas the decimal mark only if one of the numbers that it converts has proved it.
+
+    Otherwise a later "2.000" would become 2 and leave no trace, though it may be two thousand.
+    With a mark that no number has, pandas fails on that cell, and the column is read as text.
+    """
+    is_proved = any(plan.decimal in example for example in plan.examples.values())
+    return plan.decimal if is_proved else _NO_MARK
 
 
 def _coded_piece(cells: pd.Series) -> _ColumnPiece:
@@ -302,7 +313,7 @@ def _try_converting(data: bytes, plan: _SplitPlan) -> list[Column] | None:
     """Read the columns with their numbers converted, unless that fails or loses something."""
     try:
         columns = _read_columns(data, plan)
-    except ValueError:  # a word further down
+    except ValueError:  # a word further down, or a mark that nothing has proved
         return None
     for j, example in plan.examples.items():
         if not _is_faithful(columns[j].numbers, example, data, plan.decimal):
