@@ -117,7 +117,7 @@ def check_text_columns(table: FoundTable, names: Iterable[str], decimal: str) ->
         words = list(islice(words_in(column.joined, decimal), _MOST_WORDS_READ))
         if all(map(is_number, dict.fromkeys(words))):
             with_other_mark[name] = table.locate(name, words[0])
-        elif not _holds_row_labels(table, name):
+        elif not _holds_row_labels(table, name) and not _is_tick_box(column, words):
             stray_word = _stray_word_in(column, words, decimal)
             if stray_word is not None:
                 with_stray_word[name] = table.locate(name, stray_word)
@@ -153,8 +153,19 @@ def _holds_row_labels(table: FoundTable, name: str) -> bool:
     return is_first and len(column.texts) == len(column.codes)
 
 
+def _is_tick_box(column: Column, words: list[str]) -> bool:
+    """Whether a column has one word for a tick, and 0 for none."""
+    return len(set(words)) == 1 and set(column.texts) - {"", *words} == {"0"}
+
+
 def _stray_word_in(column: Column, words: list[str], decimal: str) -> str | None:
-    n_numbers = int(np.count_nonzero(column.texts != "")) - len(words)
+    """Judge a column by its `words`, which are all that it has, or else the first of too many."""
+    texts = column.texts
+    if len(words) == _MOST_WORDS_READ:
+        # The texts that were not read need be no numbers, so both kinds are counted in a sample.
+        texts = texts[:: len(texts) // _MOST_WORDS_READ]
+        words = list(words_in("\0".join(["", *texts, ""]), decimal))
+    n_numbers = int(np.count_nonzero(texts != "")) - len(words)
     return find_stray_word(words, n_numbers, has_decimal_mark=decimal in column.joined)
 
 

@@ -17,6 +17,7 @@ from .numbers import is_number
 
 # A number as a row of totals has it: 120, n = 120, 2,5 or 52%.
 _PRINTED_NUMBER = re.compile(r"(?:n ?= ?)?(?P<number>-?\d+(?:[.,]\d+)?) ?%?", re.IGNORECASE)
+_TEXT_ID = re.compile(r"(?=.*\d)[\w-]+")  # R17, 5b5a97 or R_2dXk-9
 
 _MOST_NOTES = 100  # rows
 _MOST_DETACHED_NOTES = 9  # rows after an empty one; more are the table going on
@@ -47,6 +48,8 @@ def without_notes(grid: CellGrid, header: Sequence[int], body: np.ndarray) -> np
         last = n_kept - 1
         if not _is_note(grid, body[last], table_columns, is_detached=last >= first_detached):
             break
+        if _is_another_id(grid.columns[table_columns[0]], body[last], rows_above=body[:last]):
+            break  # a respondent who gave no answers
         n_kept -= 1
 
     notes = body[n_kept:]
@@ -87,6 +90,15 @@ def _is_note(grid: CellGrid, row: int, table_columns: np.ndarray, *, is_detached
 
     column = grid.columns[filled_columns[0]]
     return not is_number(column[row]) and column.holds_once(column[row])
+
+
+def _is_another_id(column: Column, row: int, *, rows_above: np.ndarray) -> bool:
+    """Whether a cell is written like the ids above it: as one word with a digit, such as R17."""
+    if not _TEXT_ID.fullmatch(column[row]):
+        return False
+    above = column.written(rows_above[-ROWS_JUDGED:])
+    n_alike = sum(1 for text in above if _TEXT_ID.fullmatch(text) and not is_number(text))
+    return n_alike > len(above) / 2
 
 
 # Totals
@@ -213,7 +225,8 @@ def _is_mean(number: float, printed: str, above: np.ndarray) -> bool:
     if not above.size or number % 1 == 0:  # a whole number is too often a mean by chance
         return False
     after_decimal_mark = re.sub(r"^[^.,]*.?", "", printed)
-    tolerance = _ROUNDING * 0.1 ** len(after_decimal_mark) + _FLOAT_ERROR
+    n_decimals = sum(map(str.isdigit, after_decimal_mark))  # a percent sign may follow them
+    tolerance = _ROUNDING * 0.1**n_decimals + _FLOAT_ERROR
     return abs(number - above.mean()) <= tolerance
 
 

@@ -12,6 +12,7 @@ Every threshold here is our judgement.
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from enum import Enum, auto
 
@@ -303,13 +304,31 @@ def _look_like_data(headings: Sequence[str], columns: list[Column]) -> bool:
         return True
     if not all(headings):
         return False
+    # A ticked box holds the name of its column, so it says nothing either way.
+    is_tick_box = _mark_tick_boxes(headings, columns)
     n_recurring = 0
-    for heading, column in zip(headings, columns, strict=True):
+    for heading, column, is_box in zip(headings, columns, is_tick_box, strict=True):
         # An answer may be its question's name, but then the others repeat it: "tea" and "no tea".
         texts_with_heading = {text for text in column.texts if heading in text}
-        if texts_with_heading == {heading}:
+        if texts_with_heading == {heading} and not is_box:
             n_recurring += 1
-    return n_recurring > len(headings) / 2
+    return n_recurring > is_tick_box.count(False) / 2
+
+
+def _mark_tick_boxes(headings: Sequence[str], columns: list[Column]) -> list[bool]:
+    """Mark the columns that hold their own heading, or else what stands for no tick.
+
+    That is an empty cell, or a text such as "0" that boxes with different headings share.
+    """
+    if len(set(headings)) < len(headings):  # options differ, where answers such as "x" need not
+        return [False] * len(headings)
+    unticked: list[str | None] = []  # each column's one text besides its heading
+    for heading, column in zip(headings, columns, strict=True):
+        texts = set(column.texts)
+        is_two_valued = heading in texts and len(texts) == 2
+        unticked.append((texts - {heading}).pop() if is_two_valued else None)
+    n_columns_with = Counter(unticked)
+    return [text == "" or (text is not None and n_columns_with[text] > 1) for text in unticked]
 
 
 def _holds_answers(column: Column) -> bool:
