@@ -1,6 +1,7 @@
 """How soon a request past each limit is refused, in a process with a cap on its memory."""
 
 import runpy
+import sys
 import time
 from pathlib import Path
 
@@ -10,7 +11,9 @@ CAP_MB = 3000  # of address space, the data and the libraries included
 
 
 def _requests():
-    return runpy.run_path(Path(__file__).parents[1] / "tests" / "oversized.py")["REQUESTS"]
+    tests = Path(__file__).parents[1] / "tests"
+    sys.path.append(str(tests))  # for the helpers that the requests import
+    return runpy.run_path(tests / "oversized.py")["REQUESTS"]
 
 
 def _refusal(name):

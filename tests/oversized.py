@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+from workbooks import ods_cell, ods_row, sheet_of, write_ods, write_xlsb
 
 import cormodels as cm
 
@@ -27,6 +28,11 @@ def numbers(n_rows):
     return frame(n_rows, 1, 5000).assign(x=np.sin(np.arange(n_rows)), y=np.cos(np.arange(n_rows)))
 
 
+def choices(n_rows, n_levels):
+    row = np.arange(n_rows)
+    return frame(n_rows, 1, n_levels).assign(task=row // 2, chosen=row % 2, person=row // 20)
+
+
 def read(write, name):
     with tempfile.TemporaryDirectory() as folder:
         write(Path(folder, name))
@@ -37,6 +43,14 @@ def stray_cell(path):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "a", 1
     book.save(path)
+
+
+def with_stray_cell(write):
+    return lambda path: write(path, {"Data": sheet_of(a=[1, 2]) | {(999_999, 999): 1}})
+
+
+def repeated_cell(path):
+    write_ods(path, {"Data": ods_row(ods_cell("yes", n_times=1000), n_times=1_000_000)})
 
 
 def juice():
@@ -86,6 +100,45 @@ REQUESTS = {
         lambda res: res.individuals.coordinates,
     ),
     "a cell at the far end of a sheet": (lambda: stray_cell, lambda write: read(write, "a.xlsx")),
+    "a stray cell in .xlsb": (
+        lambda: with_stray_cell(write_xlsb),
+        lambda write: read(write, "a.xlsb"),
+    ),
+    "a stray cell in .ods": (
+        lambda: with_stray_cell(write_ods),
+        lambda write: read(write, "a.ods"),
+    ),
+    "a cell of .ods repeated 10**9 times": (
+        lambda: repeated_cell,
+        lambda write: read(write, "a.ods"),
+    ),
+    "12,000 categories in MCA": (lambda: frame(100_000, 2, 6000), cm.MCA),
+    "a Burt table of as many": (lambda: frame(100_000, 2, 6000), lambda d: cm.burt_table("~ .", d)),
+    "an indicator table of 6,000 columns": (
+        lambda: frame(200_000, 1, 6000),
+        lambda d: cm.indicator_table("~ .", d),
+    ),
+    "a cross-table of 15,000 by 15,000": (
+        lambda: frame(200_000, 2, 15_000),
+        lambda d: cm.ca("a0 ~ a1", d),
+    ),
+    "6,000 levels in conjoint": (
+        lambda: frame(100_000, 1, 6000).assign(rating=np.arange(100_000) % 7),
+        lambda d: cm.conjoint("rating ~ a0", d),
+    ),
+    "6,000 coefficients of a choice model": (
+        lambda: choices(100_000, 6000),
+        lambda d: cm.choice("chosen ~ a0", d, task="task"),
+    ),
+    "distances between 20,000 individuals": (
+        lambda: cm.MCA(frame(20_000, 5)).fit(),
+        lambda res: res.individual_distances(),
+    ),
+    "cluster(500)": (lambda: cm.MCA(frame(5000, 10)).fit(), lambda res: res.cluster(500)),
+    "a design with 360 parameters": (
+        lambda: {f"a{j}": list("abcdefghij") for j in range(40)},
+        cm.make_design,
+    ),
     "one row of 100,000 cells among 100,000": (
         lambda: "a,b\n" + "1,2\n" * 100_000 + "," * 100_000,
         lambda text: read(lambda path: path.write_text(text), "a.csv"),

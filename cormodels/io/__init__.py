@@ -7,7 +7,8 @@ Text files and workbooks do not, and hold whatever someone typed. They pass thro
 
 1. **File to cells.** Every cell is kept as text, titles and empty rows included, in a `CellGrid`
    (`grid`). A text file is brought to UTF-8 (`encoding`), its separator is found (`delimited`),
-   and pandas splits it (`splitting`). Of a workbook, one sheet is read (`excel`).
+   and pandas splits it (`splitting`). Of a workbook, one sheet is measured (`spans`) and read
+   (`excel`), and the numbers that only look like dates are put right (`sheet_dates`).
 2. **Cells to rows.** `layout` finds the table in the grid: the rows that head it (`header`), and
    the notes and totals under it (`footer`).
 3. **Rows to named columns.** The header's one or several rows give each column a name, and
@@ -22,8 +23,9 @@ SPSS, Stata and Parquet files do, and pass through two:
 2. **Codes to values.** `typed_values` blanks the missing codes, applies the value labels, and
    gives the columns the types that they would have had in a text file.
 
-Both ways end in `diagnostics`, which warns of columns that may not be what the user meant. At any
-stage, what is left out or assumed gets a warning, and what can be read in two ways is refused.
+On both ways, `dates` tells the codes for no answer among dates and times. Both end in
+`diagnostics`, which warns of columns that may not be what the user meant. At any stage, what is
+left out or assumed gets a warning, and what can be read in two ways is refused.
 
 `open_file` stops at the cells, where `crosstabs` takes over to look for a printed table.
 `as_table` runs the remaining stages.

@@ -16,10 +16,11 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
@@ -32,6 +33,15 @@ from ..validation import require
 from .formats import reading_as
 from .grid import CellGrid, Column
 from .numbers import AMBIGUOUS_NUMBER, EITHER_DECIMAL
+from .sheet_dates import as_days, mend_dates, with_duration
+from .spans import (
+    check_span,
+    column_number,
+    open_document_sheets,
+    records,
+    span_of_records,
+    span_of_xml,
+)
 
 # A whole number is written in all its digits if it has no more than a 64-bit id can have.
 _LEAST_WITH_EXPONENT = 1e19
@@ -40,13 +50,11 @@ _DAYS_IN_CALENDAR = 2_957_000
 
 _WORKBOOK = "an Excel workbook"  # what a file that cannot be read was taken for
 
-# Our judgement of what an ordinary computer's memory holds.
-_MOST_CELLS = 50_000_000  # calamine makes them all, up to the last that is filled
-_MOST_UNPACKED_BYTES = 4_000_000_000
-
-_COLUMNS_IN_A_SHEET = 16_384  # Excel's limit, at column XFD
-_N_LETTERS = 26
+_MOST_UNPACKED_BYTES = 4_000_000_000  # our judgement of what an ordinary computer's memory holds
 _LONGEST_CELL_TAG = 200  # bytes from a cell's start to its formula; our judgement
+
+_OPEN_DOCUMENT_CONTENT = "content.xml"  # the member that holds all its sheets
+_SHEET_RECORD = 156  # BrtBundleSh in [MS-XLSB] 2.3: two numbers, the sheet's id and its name
 
 _ADDRESS = re.compile(rb'\br="(?P<column>[A-Z]+)(?P<row>\d+)"')  # r="B7"
 _VALUE = re.compile(rb"[<:]v(?: [^>]*)?>(?P<text>[^<]+)")  # <v>12.5
@@ -54,8 +62,6 @@ _FORMULA = re.compile(rb"[<:]f[ >/]")  # <f> or <f t="shared"/>
 _ERROR_TYPE = re.compile(rb' t="e"')
 _CELL_END = re.compile(rb"[/:]c>")  # </c>
 _ANY_CONTENT = re.compile(rb"[<:](v|is|f)>")  # a value, an inline string or a formula
-# The letters of a cell right of column Z, unless its tag is empty, as in <c r="AB7" s="1"/>.
-_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
 
 
 class _MergedCells(NamedTuple):
@@ -67,13 +73,15 @@ class _MergedCells(NamedTuple):
 
 
 class _SheetValues(NamedTuple):
-    """A sheet as its reader gives it: equally long rows of values, with "" for an empty cell."""
+    """A sheet as its reader gives it: an array of values, with "" for an empty cell."""
 
-    rows: list[list[Any]]
+    cells: np.ndarray
     merges: list[_MergedCells]
 
 
-def read_workbook(file: Path, sheet: str | int | None, decimal: str | None) -> CellGrid:
+def read_workbook(
+    file: Path, sheet: str | int | None, decimal: str | None, missing: Collection[str]
+) -> CellGrid:
     """Return a sheet's cells as text, its numbers written with the `decimal` mark."""
     workbook = _open_workbook(file)
     if sheet is None:
@@ -81,13 +89,18 @@ def read_workbook(file: Path, sheet: str | int | None, decimal: str | None) -> C
     else:
         name = _requested_sheet(file.name, list(workbook.is_visible), sheet)
 
-    source = f"Sheet {show(name)} of {file.name}"
-    rows, merges = workbook.read(name)
-    if not any(rows):
+    source = _describe_sheet(file, name)
+    cells, merges = workbook.read(name)
+    if not cells.size:
         raise ValueError(f"{source} is empty.")
-    repeated_cells = _fill_merged_cells(rows, merges)
-    columns = [_as_column(source, cells, decimal) for cells in np.array(rows, object).T]
+    mend_dates(cells, partial(workbook.read_stored, name), missing)
+    repeated_cells = _fill_merged_cells(cells, merges)
+    columns = [_as_column(source, column, decimal) for column in cells.T]
     return CellGrid(source, columns, merged=repeated_cells)
+
+
+def _describe_sheet(file: Path, name: str) -> str:
+    return f"Sheet {show(name)} of {file.name}"
 
 
 def sheet_names(file: Path) -> list[str]:
@@ -95,93 +108,196 @@ def sheet_names(file: Path) -> list[str]:
     return _visible_sheets(_open_workbook(file))
 
 
-# Opening a workbook, with the library that suits its format
+# Opening a workbook, with the library that suits its format.
+# Each kind can `read` a sheet, and `read_stored` its cells with the numbers behind their dates.
 
 
 class _ZippedWorkbook:
-    """An ``.xlsx``, ``.xlsb`` or OpenDocument file, read by calamine."""
+    """An ``.xlsx`` or ``.xlsb`` file, read by calamine."""
 
-    def __init__(self, file: Path, data: bytes) -> None:
-        calamine = require("python_calamine", "excel", "Reading a workbook")
+    def __init__(self, file: Path, data: bytes, zip_file: zipfile.ZipFile) -> None:
         self.file = file
-        self.archive = _WorkbookArchive.open(file, data)
-        with reading_as(file, _WORKBOOK):
-            self.book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self.is_visible = {
-            sheet.name: sheet.visible == calamine.SheetVisibleEnum.Visible
-            for sheet in self.book.sheets_metadata
-            if sheet.typ == calamine.SheetTypeEnum.WorkSheet  # and not a chart
-        }
+        self.data = data
+        self.archive = _WorkbookArchive(file, zip_file, _sheet_paths(file, zip_file))
+        self.book = _open_with_calamine(file, data)
+        self.is_visible = _visibility(self.book)
 
     def is_filled(self, name: str) -> bool:
-        if name in self.archive.sheet_paths:  # searching its XML is quicker than reading it
+        if name in self.archive.sheet_paths:  # searching the file is quicker than reading it
             return self.archive.is_filled(name)
-        return any(self.read(name).rows)
+        return bool(self.read(name).cells.size)
 
     def read(self, name: str) -> _SheetValues:
         error_cells = self.archive.inspect(name)  # first, since it refuses a sheet that is too big
         with reading_as(self.file, _WORKBOOK):
             sheet = self.book.get_sheet_by_name(name)
-            rows = sheet.to_python(skip_empty_area=False)
+            cells = _cells_of(sheet)
         for (i, j), error in error_cells.items():  # calamine leaves them empty
-            rows[i][j] = error
+            cells[i, j] = error
 
         merges = [
             _MergedCells(first_row, last_row + 1, column)
             for (first_row, column), (last_row, _) in sheet.merged_cell_ranges or ()
         ]
-        return _SheetValues(rows, merges)
+        return _SheetValues(cells, merges)
+
+    def read_stored(self, name: str) -> np.ndarray:
+        # calamine makes no dates if it finds no styles. The archive's directory comes last, so
+        # renaming them there hides them, and nothing has to be packed again.
+        before, _, after = self.data.rpartition(b"xl/styles.")
+        book = _open_with_calamine(self.file, before + b"xl/hidden." + after)
+        with reading_as(self.file, _WORKBOOK):
+            return _cells_of(book.get_sheet_by_name(name))
+
+
+class _OpenDocument:
+    """An ``.ods`` file, read by calamine.
+
+    calamine makes every cell of every sheet on opening one. So it is given a copy in which only
+    the sheet that is wanted has any rows, and only once that sheet has been measured.
+    """
+
+    def __init__(self, file: Path, zip_file: zipfile.ZipFile) -> None:
+        self.file = file
+        self.zip_file = zip_file
+        with reading_as(file, _WORKBOOK):
+            self.xml = zip_file.read(_OPEN_DOCUMENT_CONTENT)
+            self.sheets = open_document_sheets(self.xml)
+        self.is_visible = _visibility(self._open_only(None))
+
+    def is_filled(self, name: str) -> bool:
+        return self.sheets[name].n_cells > 0
+
+    def read(self, name: str) -> _SheetValues:
+        check_span(_describe_sheet(self.file, name), self.sheets[name].n_cells)
+        book = self._open_only(name)
+        with reading_as(self.file, _WORKBOOK):
+            cells = _cells_of(book.get_sheet_by_name(name))
+        if b"time-value" in self.xml:  # a plain search, which spares looking at each cell
+            cells = np.frompyfunc(with_duration, 1, 1)(cells)
+        return _SheetValues(cells, merges=[])
+
+    def read_stored(self, name: str) -> np.ndarray:
+        return np.frompyfunc(as_days, 1, 1)(self.read(name).cells)
+
+    def _open_only(self, wanted: str | None) -> Any:
+        pieces = []
+        position = 0
+        for name, sheet in self.sheets.items():
+            if name != wanted:
+                pieces.append(self.xml[position : sheet.rows.start])
+                position = sheet.rows.stop
+        pieces.append(self.xml[position:])
+
+        copy = io.BytesIO()
+        with reading_as(self.file, _WORKBOOK), zipfile.ZipFile(copy, "w") as archive:
+            for member in ("mimetype", "META-INF/manifest.xml"):  # the rest is of no use to it
+                archive.writestr(member, self.zip_file.read(member))
+            archive.writestr(_OPEN_DOCUMENT_CONTENT, b"".join(pieces))
+        return _open_with_calamine(self.file, copy.getvalue())
+
+
+def _calamine() -> Any:
+    return require("python_calamine", "excel", "Reading a workbook")
+
+
+def _open_with_calamine(file: Path, data: bytes) -> Any:
+    with reading_as(file, _WORKBOOK):
+        return _calamine().CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+
+def _visibility(book: Any) -> dict[str, bool]:
+    calamine = _calamine()
+    return {
+        sheet.name: sheet.visible == calamine.SheetVisibleEnum.Visible
+        for sheet in book.sheets_metadata
+        if sheet.typ == calamine.SheetTypeEnum.WorkSheet  # and not a chart
+    }
+
+
+def _cells_of(sheet: Any) -> np.ndarray:
+    return np.array(sheet.to_python(skip_empty_area=False), object, ndmin=2)
 
 
 class _BinaryWorkbook:
     """An old ``.xls`` file, read by xlrd, since calamine would hide its error cells."""
 
     def __init__(self, file: Path, data: bytes) -> None:
+        self.file = file
         self.xlrd = require("xlrd", "excel", "Reading an Excel 97-2003 workbook")
         with reading_as(file, _WORKBOOK):
             self.book = self.xlrd.open_workbook(
                 file_contents=data,
                 formatting_info=True,  # which includes the merged cells
+                ragged_rows=True,  # or one stray cell would pad every row of its sheet
                 logfile=io.StringIO(),  # or xlrd would print its remarks
             )
         self.is_visible = {sheet.name: not sheet.visibility for sheet in self.book}
 
     def is_filled(self, name: str) -> bool:
-        return any(any(row) for row in self.read(name).rows)
+        return any(self._filled_cells(name))
 
     def read(self, name: str) -> _SheetValues:
+        merges = [
+            _MergedCells(first_row, end_row, column)
+            for first_row, end_row, column, _ in self.book.sheet_by_name(name).merged_cells
+        ]
+        return _SheetValues(self._as_array(name, read_date=self._as_date), merges)
+
+    def read_stored(self, name: str) -> np.ndarray:
+        return self._as_array(name, read_date=float)
+
+    def _filled_cells(self, name: str) -> Iterator[tuple[int, int, Any]]:
+        """Yield the row, the column and xlrd's record of each cell that holds anything."""
+        for i, row in enumerate(self.book.sheet_by_name(name).get_rows()):
+            for j, cell in enumerate(row):
+                if cell.value != "":
+                    yield i, j, cell
+
+    def _as_array(self, name: str, *, read_date: Callable[[float], Any]) -> np.ndarray:
         converters = {
             self.xlrd.XL_CELL_NUMBER: float,
             self.xlrd.XL_CELL_BOOLEAN: bool,
             self.xlrd.XL_CELL_ERROR: self.xlrd.error_text_from_code.get,
-            self.xlrd.XL_CELL_DATE: self._as_date,
+            self.xlrd.XL_CELL_DATE: read_date,
         }
         sheet = self.book.sheet_by_name(name)
-        rows = []
-        for cells in sheet.get_rows():
-            rows.append([converters.get(cell.ctype, str)(cell.value) for cell in cells])
+        check_span(_describe_sheet(self.file, name), sheet.nrows * sheet.ncols)
+        cells = np.full((sheet.nrows, sheet.ncols), "", object)
+        for i, j, cell in self._filled_cells(name):
+            cells[i, j] = converters.get(cell.ctype, str)(cell.value)
+        return cells
 
-        merges = [
-            _MergedCells(first_row, end_row, column)
-            for first_row, end_row, column, _ in sheet.merged_cells
-        ]
-        return _SheetValues(rows, merges)
-
-    def _as_date(self, days: float) -> datetime.datetime | float:
-        """Read a date, or keep the number if it is none: a column's format may outlast its use."""
-        if 0 <= days < _DAYS_IN_CALENDAR:
+    def _as_date(self, days: float) -> datetime.datetime | datetime.time | float:
+        """Read a date as calamine does: a time of day if it is before day 1, or else a number."""
+        if days < 1:
+            return self.xlrd.xldate_as_datetime(days % 1, self.book.datemode).time()
+        if days < _DAYS_IN_CALENDAR:
             return self.xlrd.xldate_as_datetime(days, self.book.datemode)
         return days
 
 
-_Workbook = _ZippedWorkbook | _BinaryWorkbook
+_Workbook = _ZippedWorkbook | _OpenDocument | _BinaryWorkbook
 
 
 def _open_workbook(file: Path) -> _Workbook:
     data = file.read_bytes()
-    if data.startswith(b"PK"):
-        return _ZippedWorkbook(file, data)
-    return _BinaryWorkbook(file, data)
+    if not data.startswith(b"PK"):
+        return _BinaryWorkbook(file, data)
+
+    _calamine()  # its absence is said first, whatever else is wrong
+    with reading_as(file, _WORKBOOK):
+        zip_file = zipfile.ZipFile(io.BytesIO(data))
+    check_size(
+        f"{file.name} unpacks to",
+        sum(member.file_size for member in zip_file.infolist()),
+        "bytes",
+        most=_MOST_UNPACKED_BYTES,
+        mend="Save it as CSV.",
+    )
+    if _OPEN_DOCUMENT_CONTENT in zip_file.namelist():
+        return _OpenDocument(file, zip_file)
+    return _ZippedWorkbook(file, data, zip_file)
 
 
 # Choosing the sheet
@@ -201,7 +317,7 @@ def _only_sheet(file_name: str, workbook: _Workbook) -> str:
 
     first = candidates[0]
     if len(candidates) > 1:
-        example = option("sheet", first, written=f'"{first}"')
+        example = option("sheet", first)
         raise ValueError(
             f"{file_name} has data on several sheets: {listing(candidates)}. "
             "Choose one, as in " + example + "."
@@ -223,20 +339,19 @@ def _requested_sheet(file_name: str, names: list[str], sheet: str | int) -> str:
 # From values to text
 
 
-def _fill_merged_cells(
-    rows: list[list[Any]], merges: Sequence[_MergedCells]
-) -> list[tuple[int, int]]:
+def _fill_merged_cells(cells: np.ndarray, merges: Sequence[_MergedCells]) -> list[tuple[int, int]]:
     """Repeat a value down the rows that it is merged over, as a reader of the sheet would.
 
-    The `rows` are changed in place. Returns the row and column of each cell that was filled.
+    The `cells` are changed in place. Returns the row and column of each cell that was filled.
     """
+    n_rows, n_columns = cells.shape
     repeated_cells = []
     for first_row, end_row, column in merges:
-        is_within_sheet = first_row < len(rows) and column < len(rows[0])
-        if not is_within_sheet or rows[first_row][column] == "":
+        is_within_sheet = first_row < n_rows and column < n_columns
+        if not is_within_sheet or cells[first_row, column] == "":
             continue
-        for row in range(first_row + 1, min(end_row, len(rows))):
-            rows[row][column] = rows[first_row][column]
+        for row in range(first_row + 1, min(end_row, n_rows)):
+            cells[row, column] = cells[first_row, column]
             repeated_cells.append((row, column))
     return repeated_cells
 
@@ -272,7 +387,7 @@ def _as_text(value: Any, decimal: str) -> str:
     return str(value)
 
 
-# What calamine does not tell of an .xlsx sheet: its size beforehand, errors and formulas
+# What calamine does not tell of a sheet: its size beforehand, and in .xlsx its errors and formulas
 
 
 @dataclass(frozen=True)
@@ -286,71 +401,88 @@ class _WorkbookArchive:
     zip_file : ZipFile
         The same file, opened as an archive.
     sheet_paths : dict of str to str
-        Where each sheet's XML is in the archive. It is empty for ``.xlsb`` and OpenDocument, whose
-        sheets go unchecked.
+        Where each sheet is in the archive: as XML, or as the records of ``.xlsb``.
     """
 
     file: Path
     zip_file: zipfile.ZipFile
     sheet_paths: dict[str, str]
 
-    @classmethod
-    def open(cls, file: Path, data: bytes) -> Self:
-        with reading_as(file, _WORKBOOK):
-            zip_file = zipfile.ZipFile(io.BytesIO(data))
-        check_size(
-            f"{file.name} unpacks to",
-            sum(member.file_size for member in zip_file.infolist()),
-            "bytes",
-            most=_MOST_UNPACKED_BYTES,
-            mend="Save it as CSV.",
-        )
-        return cls(file, zip_file, _sheet_paths(file, zip_file))
-
     def is_filled(self, sheet: str) -> bool:
-        return bool(_ANY_CONTENT.search(self._xml(sheet)))
+        content = self._content(sheet)
+        if self._is_binary(sheet):
+            return self._span(sheet, content) > 0
+        return bool(_ANY_CONTENT.search(content))
 
     def inspect(self, sheet: str) -> dict[tuple[int, int], str]:
         """Return a sheet's errors by row and column, unless it is too large or uncalculated."""
-        xml = self._xml(sheet)
-        check_size(
-            f"Sheet {show(sheet)} of {self.file.name} spans",
-            _count_spanned_cells(xml),
-            "cells",
-            most=_MOST_CELLS,
-            mend="Delete any stray cell far from the table, or save it as CSV.",
-        )
-        if b"f>" in xml:  # a plain search, which spares most sheets the regular expression
-            _check_formulas(self.file.name, xml)
-        return _error_cells(xml)
-
-    def _xml(self, sheet: str) -> bytes:
         if sheet not in self.sheet_paths:
-            return b""
+            return {}
+        content = self._content(sheet)
+        check_span(_describe_sheet(self.file, sheet), self._span(sheet, content))
+        if self._is_binary(sheet):
+            return {}
+        if b"f>" in content:  # a plain search, which spares most sheets the regular expression
+            _check_formulas(self.file.name, content)
+        return _error_cells(content)
+
+    def _is_binary(self, sheet: str) -> bool:
+        return self.sheet_paths[sheet].endswith(".bin")
+
+    def _content(self, sheet: str) -> bytes:
         with reading_as(self.file, _WORKBOOK):
             return self.zip_file.read(self.sheet_paths[sheet])
 
+    def _span(self, sheet: str, content: bytes) -> int:
+        with reading_as(self.file, _WORKBOOK):
+            return span_of_records(content) if self._is_binary(sheet) else span_of_xml(content)
+
 
 def _sheet_paths(file: Path, zip_file: zipfile.ZipFile) -> dict[str, str]:
-    """Find each sheet's XML. One document gives each sheet an id, and another each id a path."""
+    """Find each sheet. One document gives each sheet an id, and another each id a path."""
     members = zip_file.namelist()
-    if "xl/workbook.xml" not in members:
-        return {}
     with reading_as(file, _WORKBOOK):
-        workbook = ElementTree.fromstring(zip_file.read("xl/workbook.xml"))
-        relationships = ElementTree.fromstring(zip_file.read("xl/_rels/workbook.xml.rels"))
+        if "xl/workbook.xml" in members:
+            ids = _sheet_ids_in_xml(zip_file.read("xl/workbook.xml"))
+            relationships = ElementTree.fromstring(zip_file.read("xl/_rels/workbook.xml.rels"))
+        elif "xl/workbook.bin" in members:
+            ids = _sheet_ids_in_records(zip_file.read("xl/workbook.bin"))
+            relationships = ElementTree.fromstring(zip_file.read("xl/_rels/workbook.bin.rels"))
+        else:
+            return {}
 
     path_of_id = {}
     for relationship in relationships:
         target = relationship.get("Target", "")  # from the folder xl, or from the archive's root
         path_of_id[relationship.get("Id")] = re.sub("^/?(xl/)?", "xl/", target)
+    paths = {name: path_of_id.get(sheet_id, "") for name, sheet_id in ids.items()}
+    return {name: path for name, path in paths.items() if path in members}
 
-    paths = {}
-    for sheet in workbook.iterfind(".//{*}sheet"):
+
+def _sheet_ids_in_xml(xml: bytes) -> dict[str, str]:
+    ids = {}
+    for sheet in ElementTree.fromstring(xml).iterfind(".//{*}sheet"):
         for attribute, value in sheet.items():
             if attribute.endswith("}id"):  # in whichever namespace
-                paths[sheet.get("name", "")] = path_of_id.get(value, "")
-    return {name: path for name, path in paths.items() if path in members}
+                ids[sheet.get("name", "")] = value
+    return ids
+
+
+def _sheet_ids_in_records(data: bytes) -> dict[str, str]:
+    ids = {}
+    for record_type, start in records(data):
+        if record_type == _SHEET_RECORD:
+            sheet_id, end = _counted_text(data, start + 8)  # past two numbers of four bytes
+            name, _ = _counted_text(data, end)
+            ids[name] = sheet_id
+    return ids
+
+
+def _counted_text(data: bytes, start: int) -> tuple[str, int]:
+    """Read a text of UTF-16 that follows its length, and return where it ends too."""
+    n_characters = max(int.from_bytes(data[start : start + 4], "little", signed=True), 0)
+    end = start + 4 + 2 * n_characters
+    return data[start + 4 : end].decode("utf-16-le"), end
 
 
 def _check_formulas(file_name: str, xml: bytes) -> None:
@@ -391,7 +523,7 @@ def _error_cells(xml: bytes) -> dict[tuple[int, int], str]:
         value = _VALUE.search(cell)
         if address and value:
             row = int(address["row"]) - 1
-            column = _column_number(address["column"]) - 1
+            column = column_number(address["column"]) - 1
             errors[row, column] = value["text"].decode()
     return errors
 
@@ -405,32 +537,3 @@ def _cell_around(xml: bytes, position: int) -> bytes:
     cell_end = _CELL_END.search(xml, position)
     end = cell_end.start() if cell_end else position
     return before[start:] + xml[position:end]
-
-
-def _count_spanned_cells(xml: bytes) -> int:
-    """Return about how many cells lie between A1 and the last filled ones, if they can be many."""
-    n_rows = _last_filled_row(xml)
-    if n_rows * _COLUMNS_IN_A_SHEET <= _MOST_CELLS:
-        return n_rows  # no width could make it too large, so the search for that is spared
-    far_columns = set(_FAR_COLUMN.findall(xml))
-    n_columns = max(map(_column_number, far_columns), default=_N_LETTERS)
-    return n_rows * n_columns
-
-
-def _last_filled_row(xml: bytes) -> int:
-    """Return the row number of the last cell that has a value, or 0."""
-    value_end = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)
-    cell_start = max(xml.rfind(b"<c ", 0, value_end), 0)
-    addresses = _ADDRESS.findall(xml, cell_start, value_end)
-    if not addresses:
-        return 0
-    _, row = addresses[-1]
-    return int(row)
-
-
-def _column_number(letters: bytes) -> int:
-    """Return 1 for A, 26 for Z and 27 for AA."""
-    number = 0
-    for letter in letters:
-        number = _N_LETTERS * number + (letter - ord("A") + 1)
-    return number

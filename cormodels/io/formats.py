@@ -10,6 +10,7 @@ _SIGNATURES = {
     b"PK\x03\x04": "Excel",  # a zip archive: .xlsx, .xlsb or OpenDocument
     b"\xd0\xcf\x11\xe0": "Excel",  # a compound file: .xls
     b"\x09\x00\x04\x00": "Excel",  # the bare records of Excel 2
+    b"\x09\x08\x10\x00": "Excel",  # those of Excel 97, as some programs export them
     b"$FL2": "SPSS",  # .sav
     b"$FL3": "SPSS",  # .zsav
     b"<stata_dta>": "Stata",  # older versions have no signature

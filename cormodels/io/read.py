@@ -184,7 +184,7 @@ def open_file(
         )
         return Sheet(grid, header=header_numbers, decimal=decimal, missing=missing)
     if format_name == "Excel":
-        grid = read_workbook(file, sheet, decimal)
+        grid = read_workbook(file, sheet, decimal, missing or ())
         # The mark needs no guess here, since we wrote the workbook's numbers as text ourselves.
         return Sheet(grid, header=header_numbers, decimal=decimal or ".", missing=missing)
 

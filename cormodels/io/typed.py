@@ -6,28 +6,43 @@ of them, `missing` is the texts that the user listed in ``na_values=``.
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..aliases import Array
 from ..notices import warn
 from ..phrasing import listing, show
 from ..validation import require
+from .dates import locate_codes, mark_codes, warn_of_codes
 from .encoding import decode_text
 from .formats import is_portable, reading_as
 from .names import unique_names, with_questions
+from .numbers import numbers_among
 from .typed_values import ValueLabels, tidy_frame
 
 # The display formats that mark a variable as a date: DATE, ADATE, DATETIME and so on.
 _SPSS_DATE_FORMAT = re.compile(r"[AEJS]?DATE|YMDHMS")
+_SPSS_TIME_FORMAT = re.compile(r"D?TIME")
+_SECONDS_PER_DAY = 86_400
 _SPSS_SECONDS_TO_1970 = 12_219_379_200  # from 14 October 1582, where its calendar begins
 _MOST_SECONDS_FROM_1970 = 9e9  # about as far as 64 bits of nanoseconds reach
 
 _FIRST_STATA_MISSING_CODE = 2_147_483_621  # value labels number ".", ".a", ... from here
 _FIRST_STATA_FORMAT_IN_UTF8 = 118  # that of Stata 14
+# The unit of a Stata date, in days, by how its display format begins.
+_DAYS_PER_STATA_UNIT = {
+    "%tc": 1 / (1000 * _SECONDS_PER_DAY),  # milliseconds
+    "%td": 1,
+    "%d": 1,
+    "%tw": 7,
+    "%tm": 365.25 / 12,
+    "%tq": 365.25 / 4,
+    "%th": 365.25 / 2,
+    "%ty": 365.25,
+}
 
 # Our judgement of when an unnamed index of integers is more than the rows' numbers.
 _EARLIEST_YEAR = 1800
@@ -35,12 +50,48 @@ _LATEST_YEAR = 2200
 _LEAST_ID_PER_ROW = 10  # filtering seldom leaves a first row number of ten times the rows left
 
 
+# Codes among dates
+
+
+class _StoredDates(NamedTuple):
+    """A variable of dates or times, as the numbers that the file holds. NaN is a gap."""
+
+    numbers: Array
+    days_per_unit: float
+    are_dates: bool  # and not times of day or durations
+
+
+def _without_date_codes(
+    stored: Mapping[str, _StoredDates], missing: set[str], labels: Mapping[str, ValueLabels]
+) -> tuple[dict[str, _StoredDates], set[str]]:
+    """Make gaps of the codes among dates. Also return the entries of `missing` that occurred."""
+    cleaned = {}
+    found_missing = set()
+    locations = {}
+    for name, dates in stored.items():
+        numbers = dates.numbers
+        for text in missing:
+            labelled = [code for code, label in labels.get(name, {}).items() if label == text]
+            is_listed = np.isin(numbers, [*numbers_among([text]), *labelled])
+            if is_listed.any():
+                found_missing.add(text)
+                numbers = np.where(is_listed, np.nan, numbers)
+
+        is_code = mark_codes(numbers, days_per_unit=dates.days_per_unit, are_dates=dates.are_dates)
+        if is_code.any():
+            locations[name] = locate_codes(numbers, is_code, name)
+        cleaned[name] = dates._replace(numbers=np.where(is_code, np.nan, numbers))
+    warn_of_codes(locations)
+    return cleaned, found_missing
+
+
 # SPSS
 
 
 def read_spss(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFrame:
     """Read a ``.sav``, ``.zsav`` or ``.por`` file, its user-missing codes as missing."""
-    frame, metadata = _load_spss(file, encoding)
+    # Dates stay numbers at first, so that the codes among them can be seen.
+    frame, metadata = _load_spss(file, encoding, disable_datetime_conversion=True)
 
     labels = dict(metadata.variable_value_labels)
     for name, ranges in metadata.missing_ranges.items():
@@ -52,46 +103,81 @@ def read_spss(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFra
             code: label for code, label in value_labels.items() if code not in user_missing
         }
 
+    formats = metadata.original_variable_types
+    stored = _stored_spss_dates(frame, formats)
+    stored, found_missing = _without_date_codes(stored, missing, labels)
+    for name, dates in _convert_spss_dates(file, encoding, stored).items():
+        frame[name] = dates
+        labels.pop(name, None)  # they label codes, and no date
+
     ordinal = [name for name, measure in metadata.variable_measure.items() if measure == "ordinal"]
-    table = tidy_frame(frame, missing, labels=labels, ordinal=ordinal)
+    table = tidy_frame(frame, missing, labels=labels, ordinal=ordinal, found_missing=found_missing)
     return with_questions(table, metadata.column_names_to_labels)
 
 
-def _load_spss(file: Path, encoding: str | None) -> tuple[pd.DataFrame, Any]:
+def _load_spss(file: Path, encoding: str | None, **options: Any) -> tuple[pd.DataFrame, Any]:
     """Return the codes as they are stored, and pyreadstat's record of the variables."""
     pyreadstat = require("pyreadstat", "spss", "Reading an SPSS file")
     with reading_as(file, "an SPSS file"):
         if is_portable(file):
-            read = partial(pyreadstat.read_por, str(file))
-        else:
-            # With user_missing we learn which codes are missing, and so can drop their labels.
-            read = partial(pyreadstat.read_sav, str(file), encoding=encoding, user_missing=True)
-        try:
-            return read()
-        except (OverflowError, ValueError):  # one impossible date stops pyreadstat
-            frame, metadata = read(disable_datetime_conversion=True)
-            return _with_dates(frame, metadata.original_variable_types), metadata
+            return pyreadstat.read_por(str(file), **options)
+        # With user_missing we learn which codes are missing, and so can drop their labels.
+        return pyreadstat.read_sav(str(file), encoding=encoding, user_missing=True, **options)
 
 
 def _is_in_any(code: Any, ranges: Iterable[Mapping[str, Any]]) -> bool:
     return any(limits["lo"] <= code <= limits["hi"] for limits in ranges)
 
 
-def _with_dates(frame: pd.DataFrame, formats: Mapping[str, str]) -> pd.DataFrame:
-    """Convert SPSS's seconds since 1582 to dates, and any that cannot be one to missing."""
-    date_names = [name for name in frame if _SPSS_DATE_FORMAT.match(formats[name])]
-    for name in date_names:
-        seconds = frame[name] - _SPSS_SECONDS_TO_1970
-        is_impossible = seconds.abs() > _MOST_SECONDS_FROM_1970
-        if is_impossible.any():
-            row_numbers = listing(np.flatnonzero(is_impossible) + 1, most=3)
-            warn(
-                "impossible-date",
-                f"Read an impossible date as missing, in row {row_numbers} of {show(name)}.",
-                place=[name],
-            )
-        frame[name] = pd.to_datetime(seconds.mask(is_impossible), unit="s")
-    return frame
+def _stored_spss_dates(frame: pd.DataFrame, formats: Mapping[str, str]) -> dict[str, _StoredDates]:
+    """Return the variables that are formatted as dates or times, which all count seconds."""
+    stored = {}
+    for name in frame:
+        display_format = formats.get(name) or ""
+        are_dates = bool(_SPSS_DATE_FORMAT.match(display_format))
+        if are_dates or _SPSS_TIME_FORMAT.match(display_format):
+            seconds = frame[name].to_numpy(float, na_value=np.nan)
+            stored[name] = _StoredDates(seconds, 1 / _SECONDS_PER_DAY, are_dates)
+    return stored
+
+
+def _convert_spss_dates(
+    file: Path, encoding: str | None, stored: Mapping[str, _StoredDates]
+) -> dict[str, pd.Series]:
+    """Have pyreadstat convert the variables, and leave a gap wherever `stored` has one."""
+    if not stored:
+        return {}
+    try:
+        shown, _ = _load_spss(file, encoding, usecols=list(stored))
+    except ValueError:  # one impossible date stops pyreadstat
+        return {name: _convert_unaided(name, dates) for name, dates in stored.items()}
+
+    converted = {}
+    for name, (seconds, _, are_dates) in stored.items():
+        is_outside_day = (seconds < 0) | (seconds >= _SECONDS_PER_DAY)
+        if shown[name].dtype.kind == "f":  # a format that pyreadstat leaves as numbers
+            converted[name] = pd.Series(seconds)
+        elif not are_dates and is_outside_day.any():  # pyreadstat would give 26:00 as 02:00
+            converted[name] = pd.Series(pd.to_timedelta(seconds, unit="s"))
+        else:
+            converted[name] = shown[name].mask(np.isnan(seconds)).infer_objects()
+    return converted
+
+
+def _convert_unaided(name: str, stored: _StoredDates) -> pd.Series:
+    """Convert seconds to dates, and any that cannot be one to missing. Times stay seconds."""
+    if not stored.are_dates:
+        return pd.Series(stored.numbers)
+    seconds = pd.Series(stored.numbers - _SPSS_SECONDS_TO_1970)
+    is_impossible = seconds.abs() > _MOST_SECONDS_FROM_1970
+    if is_impossible.any():
+        row_numbers = listing(np.flatnonzero(is_impossible) + 1, most=3)
+        warn(
+            "impossible-date",
+            f"Read an impossible date as missing, in row {row_numbers} of {show(name)}.",
+            place=[name],
+        )
+    return pd.to_datetime(seconds.mask(is_impossible), unit="s")
 
 
 # Stata
@@ -109,6 +195,7 @@ def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFr
         # pandas has no public list of each variable's labels, and refuses repeated ones itself.
         set_names = reader._lbllist  # noqa: SLF001
         format_version = reader._format_version  # noqa: SLF001
+        formats = dict(zip(frame, reader._fmtlist, strict=True))  # noqa: SLF001
 
     labels = {}
     for name, set_name in zip(frame, set_names, strict=True):
@@ -116,6 +203,10 @@ def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFr
         labels[name] = {
             code: label for code, label in label_set.items() if code < _FIRST_STATA_MISSING_CODE
         }
+
+    stored, found_missing = _without_date_codes(_stored_stata_dates(file, formats), missing, labels)
+    for name, dates in stored.items():
+        frame[name] = frame[name].mask(np.isnan(dates.numbers)).infer_objects()
 
     if format_version < _FIRST_STATA_FORMAT_IN_UTF8:
         # The text is in its author's code page, which pandas has read as Latin-1.
@@ -128,7 +219,31 @@ def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFr
             "unused-encoding",
             f"The encoding given has no effect: {file.name} declares its own, UTF-8.",
         )
-    return with_questions(tidy_frame(frame, missing, labels=labels, ordinal=()), questions)
+    table = tidy_frame(frame, missing, labels=labels, ordinal=(), found_missing=found_missing)
+    return with_questions(table, questions)
+
+
+def _stored_stata_dates(file: Path, formats: Mapping[str, str]) -> dict[str, _StoredDates]:
+    """Read the variables that are formatted as dates again, as the numbers that they hold."""
+    units = {}
+    for name, display_format in formats.items():
+        for start, days_per_unit in _DAYS_PER_STATA_UNIT.items():
+            if display_format.startswith(start):
+                units[name] = days_per_unit
+    if not units:
+        return {}
+    with reading_as(file, "a Stata file"):
+        frame = pd.read_stata(
+            file, columns=list(units), convert_dates=False, convert_categoricals=False
+        )
+
+    stored = {}
+    for name, days_per_unit in units.items():
+        numbers = frame[name].to_numpy(float)
+        # Stata keeps a time of day as that time on its day 0.
+        are_times = days_per_unit < 1 and not (np.abs(numbers) * days_per_unit > 1).any()
+        stored[name] = _StoredDates(numbers, days_per_unit, are_dates=not are_times)
+    return stored
 
 
 def _text_variables(frame: pd.DataFrame) -> list[str]:

@@ -34,13 +34,15 @@ def tidy_frame(
     *,
     labels: Mapping[str, ValueLabels],
     ordinal: Collection[str],
+    found_missing: Collection[str] = (),
 ) -> pd.DataFrame:
     """Blank the missing values, trim the text and apply the value labels.
 
-    `missing` may list codes or their labels. The variables in `ordinal` get ordered levels.
+    `missing` may list codes or their labels, and the reader has already met those in
+    `found_missing`. The variables in `ordinal` get ordered levels.
     """
     missing_everywhere = {"", *missing, *numbers_among(missing)}
-    unused_missing = set(missing)
+    unused_missing = missing.difference(found_missing)
     codes = {}  # each column, tidy but not yet labelled
     answer_labels = {}  # each column's labels, but for those of missing codes
     levels = {}  # the texts of each column that has any, before they were trimmed
