@@ -33,7 +33,7 @@ from ..validation import require
 from .formats import reading_as
 from .grid import CellGrid, Column
 from .numbers import AMBIGUOUS_NUMBER, EITHER_DECIMAL
-from .sheet_dates import as_days, mend_dates, with_duration
+from .sheet_dates import mend_dates, with_duration
 from .spans import (
     check_span,
     column_number,
@@ -178,7 +178,7 @@ class _OpenDocument:
         return _SheetValues(cells, merges=[])
 
     def read_stored(self, name: str) -> np.ndarray:
-        return np.frompyfunc(as_days, 1, 1)(self.read(name).cells)
+        return self.read(name).cells  # it stores no numbers, so `sheet_dates` works them out
 
     def _open_only(self, wanted: str | None) -> Any:
         pieces = []

@@ -33,8 +33,8 @@ _ISO_DURATION = re.compile(r"(?P<sign>-?)PT(?P<hours>\d+)H(?P<minutes>\d+)M(?P<s
 def mend_dates(cells: Array, read_stored: Callable[[], Array], missing: Collection[str]) -> None:
     """Empty the codes among dates, and give back the numbers that are no dates at all.
 
-    `cells` is changed in place. `read_stored` returns the same cells with numbers for dates, and
-    is called only if some date is in doubt, since it may read the sheet again.
+    `cells` is changed in place. `read_stored` returns the same cells as the file stores them, and
+    is called only if some date is in doubt, since it reads the sheet again.
     """
     doubtful_columns = [j for j, column in enumerate(cells.T) if _has_doubtful_date(column)]
     if not doubtful_columns:
@@ -47,7 +47,7 @@ def mend_dates(cells: Array, read_stored: Callable[[], Array], missing: Collecti
         column = cells[:, j]  # a view
         rows = np.flatnonzero([type(cell) in _TEMPORAL_TYPES for cell in column])
         name = _heading_above(column, rows[0]) or f"column {j + 1}"
-        stored = stored_cells[rows, j].astype(float)
+        stored = np.array([_as_days(cell) for cell in stored_cells[rows, j]], float)
 
         # A code that the user listed goes on as a number, and is emptied with all the others.
         is_listed = np.isin(stored, numbers_among(missing))
@@ -112,7 +112,7 @@ def _judge(shown: Array, stored: Array) -> tuple[Array, Array]:
     return is_code, is_time & (stored < 0) & ~is_code
 
 
-# OpenDocument writes a date as text, from which the number that was typed has to be worked out.
+# OpenDocument writes a date as text, as .xlsx may, and the number typed has to be worked out.
 
 
 def with_duration(cell: Any) -> Any:
@@ -121,11 +121,14 @@ def with_duration(cell: Any) -> Any:
     if match is None:
         return cell
     parts = {unit: float(match[unit]) for unit in ("hours", "minutes", "seconds")}
-    duration = datetime.timedelta(**parts)
+    try:
+        duration = datetime.timedelta(**parts)
+    except OverflowError:  # it is millions of years
+        return cell
     return -duration if match["sign"] else duration
 
 
-def as_days(cell: Any) -> Any:
+def _as_days(cell: Any) -> Any:
     """Return the number behind a date, a time or a duration, and any other cell as it is."""
     if type(cell) is datetime.date:
         cell = datetime.datetime.combine(cell, datetime.time())

@@ -18,7 +18,7 @@ from ..limits import check_size
 _MOST_CELLS = 50_000_000  # our judgement of what an ordinary computer's memory holds
 # calamine takes 32 bytes for a cell, and the lists and arrays that we make of it as many again.
 _BYTES_PER_CELL = 64
-_MEND = "Delete any stray cell far from the table, or save it as CSV."
+_MEND = "Delete any stray cell far from the table. If the table is that large, save it as CSV."
 
 _HARMLESS_CELLS = 1_000_000  # so few take no memory to speak of, and need not be counted exactly
 _LEAST_BYTES_OF_A_CELL = 20  # in XML, as in <c r="A1"><v>1</v></c>

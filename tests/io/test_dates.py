@@ -2,6 +2,7 @@
 
 import datetime
 
+import openpyxl
 import pandas as pd
 import pytest
 from helpers import told
@@ -65,6 +66,14 @@ def test_days_that_count_from_1904(tmp_path):
     write_xlsx(tmp_path / "a.xlsx", {"Data": sheet_of(n=[1, 2, 3], seen=cells)}, date_1904=True)
     seen = read_table(tmp_path / "a.xlsx", na_values=99)["seen"]
     assert seen[0] == "2024-01-01" and pd.isna(seen[1])
+
+
+def test_dates_that_a_workbook_stores_as_text(tmp_path):
+    book = openpyxl.Workbook(iso_dates=True)
+    for row in (["n", "born"], [1, datetime.date(1920, 5, 1)], [2, datetime.date(1990, 5, 1)]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert read_table(tmp_path / "a.xlsx")["born"].tolist() == ["1920-05-01", "1990-05-01"]
 
 
 @pytest.fixture
