@@ -24,8 +24,9 @@ SPSS, Stata and Parquet files do, and pass through two:
    gives the columns the types that they would have had in a text file.
 
 On both ways, `dates` tells the codes for no answer among dates and times. Both end in
-`diagnostics`, which warns of columns that may not be what the user meant. At any stage, what is
-left out or assumed gets a warning, and what can be read in two ways is refused.
+`diagnostics`, which warns of columns that may not be what the user meant, as `stray_words` does of
+numbers that stayed text. At any stage, what is left out or assumed gets a warning, and what can be
+read in two ways is refused.
 
 `open_file` stops at the cells, where `crosstabs` takes over to look for a printed table.
 `as_table` runs the remaining stages.

@@ -324,9 +324,11 @@ def _mark_tick_boxes(headings: Sequence[str], columns: list[Column]) -> list[boo
         return [False] * len(headings)
     unticked: list[str | None] = []  # each column's one text besides its heading
     for heading, column in zip(headings, columns, strict=True):
-        texts = set(column.texts)
-        is_two_valued = heading in texts and len(texts) == 2
-        unticked.append((texts - {heading}).pop() if is_two_valued else None)
+        other_texts = set(column.texts) - {heading}
+        if len(other_texts) > 1:
+            other_texts.discard("")  # one who skipped the question has neither text
+        is_two_valued = heading in column.texts and len(other_texts) == 1
+        unticked.append(other_texts.pop() if is_two_valued else None)
     n_columns_with = Counter(unticked)
     return [text == "" or (text is not None and n_columns_with[text] > 1) for text in unticked]
 

@@ -337,7 +337,7 @@ def _may_have_leading_zero(data: bytes, decimal: str) -> bool:
     # After these, a zero is in the middle of a number, date, time or word: 1.05, 12:05, Q05.
     continues_cell = np.zeros(256, bool)
     continues_cell[[code for code in range(128) if chr(code).isalnum()]] = True
-    continues_cell[[ord(decimal), *b".-/:_"]] = True
+    continues_cell[[ord(decimal), *b"./:_"]] = True
 
     for start in range(0, len(data), _SCAN_BYTES):
         # A window of four bytes slides along, so each stretch overlaps the next by three.
@@ -348,9 +348,10 @@ def _may_have_leading_zero(data: bytes, decimal: str) -> bool:
         after = stretch[3:]
         hits = np.flatnonzero((current == ord("0")) & _is_digit(after) & ~_is_digit(before))
 
-        # A space may stand within a cell too, as in "2024-01-31 09:30".
-        follows_inner_space = (before[hits] == ord(" ")) & continues_cell[two_before[hits]]
-        is_within_cell = continues_cell[before[hits]] | follows_inner_space
+        # A space or a hyphen may begin a cell, or stand within one, as in "2024-01-31 09:30".
+        follows_break = (before[hits] == ord(" ")) | (before[hits] == ord("-"))
+        follows_inner_break = follows_break & continues_cell[two_before[hits]]
+        is_within_cell = continues_cell[before[hits]] | follows_inner_break
         if not is_within_cell.all():
             return True
     return False

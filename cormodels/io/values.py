@@ -18,13 +18,7 @@ from ..heuristics import lexicon
 from ..heuristics.multiple_responses import are_lists_of_codes
 from ..notices import warn
 from ..phrasing import listing, option
-from .diagnostics import (
-    MOST_NUMERIC_LEVELS,
-    check_levels,
-    check_text_columns,
-    first_findings,
-    warn_of_unused_na_values,
-)
+from .diagnostics import check_levels, first_findings, warn_of_unused_na_values
 from .grid import Column, FoundTable
 from .names import with_questions
 from .numbers import (
@@ -37,6 +31,7 @@ from .numbers import (
     without_percent_sign,
     words_in,
 )
+from .stray_words import MOST_NUMERIC_LEVELS, check_text_columns
 
 # How one column can be read as numbers: each decimal mark under which it can, and the markers of
 # missing numbers that it then holds. It is empty for a column of text.
@@ -79,7 +74,7 @@ def typed_frame(
     numeric_columns = [table.columns[name] for name in numeric_names]
     unused_missing -= _present_as_numbers(numeric_columns, unused_missing, decimal)
     warn_of_unused_na_values(unused_missing)
-    check_text_columns(table, text_columns, decimal)
+    check_text_columns(table, text_columns, decimal, is_workbook=separator is None)
     check_levels({name: column.raw[column.texts != ""] for name, column in text_columns.items()})
 
     missing_codes = numbers_among(missing)

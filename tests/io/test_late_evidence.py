@@ -47,3 +47,10 @@ def test_lakhs_are_no_number_under_a_decimal_comma(read):
     assert read(text)["people"].tolist() == [1_234_567, 900]
     with pytest.warns(DataWarning, match='pass decimal="."'):
         assert read(text, decimal=",")["people"].tolist() == ["12,34,567", "900"]
+
+
+@pytest.mark.filterwarnings("ignore::cormodels.DataWarning")
+@pytest.mark.parametrize("cell", ["007", "-007", "1234567890123456", "inf", "5."])
+def test_a_late_code_is_read_as_an_early_one_is(read, cell):
+    for n_rows in (60, 3000):
+        assert read(amounts(cell, "3", n_rows=n_rows))["amount"][n_rows] == cell

@@ -45,3 +45,28 @@ def test_a_mean_is_as_exact_with_a_percent_sign_as_without(read):
     with pytest.warns(DataWarning) as caught:
         assert len(read(text + "Mean,21.6%\n")) == len(shares)
     assert "sums up" in str(caught[0].message)
+
+
+def test_tick_boxes_that_some_skipped(read):
+    assert len(read("Bus,Tram,Bike\n" + "Bus,0,\n0,,Bike\n,Tram,0\n" * 4)) == 12
+
+
+def answers(levels):
+    return "g,x\n" + "".join(f"a,{level}\n" for level in levels * 5)
+
+
+@pytest.mark.parametrize("levels", ["None 1 2 3 4+", "Never 1 2 3 More", "K 1 2 3", "208 308 Golf"])
+def test_levels_that_are_partly_numbers(read, levels):
+    assert set(read(answers(levels.split()))["x"]) == set(levels.split())
+
+
+@pytest.mark.parametrize("word", ["Don't know", "refused", "?", "-"])
+def test_no_answer_among_ratings_is_still_noticed(read, word):
+    with pytest.warns(DataWarning, match="Kept columns of numbers as text"):
+        read(answers([1, 2, 3, 4, word]))
+
+
+@pytest.mark.parametrize(("name", "n_times"), [("ticket", 1), ("Respondent ID", 3)])
+def test_ids_of_which_some_have_a_letter(read, name, n_times):
+    rows = [f"yes,{k}{'' if k % 8 else 'B'}\n" for k in range(100, 160)]
+    assert len(read(f"answer,{name}\n" + "".join(rows) * n_times)) == 60 * n_times

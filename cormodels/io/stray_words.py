@@ -1,0 +1,151 @@
+"""Warn of columns that a few cells keep from being numbers.
+
+Many sound columns mix numbers with words: levels such as "Never", 1, 2 and "3 or more", tick boxes
+with 0 for no tick, and ids such as 17 and 17B. A word is *stray* only if it is none of these, and
+so is a typing error or stands for a missing answer. Every threshold is our judgement.
+"""
+
+import re
+from collections.abc import Collection
+from itertools import islice
+
+import numpy as np
+
+from ..heuristics import lexicon
+from ..heuristics.missing_codes import is_non_answer
+from ..heuristics.multiple_responses import are_lists_of_codes
+from ..notices import warn
+from ..phrasing import option
+from .diagnostics import first_findings
+from .grid import Column, FoundTable
+from .numbers import OTHER_MARK, is_number, words_in
+
+_MOST_WORDS_READ = 10_000  # of a column, which are plenty to judge it by
+
+MOST_NUMERIC_LEVELS = 12  # more distinct numbers are measurements, and not levels
+_MOST_FRACTIONAL_LEVELS = 3  # the same, if they have a decimal mark
+_LEAST_SHARE_OF_A_LEVEL = 0.02  # of the rows; a rarer word may be a slip that was made twice
+# A column of numbers may have a few stray words, or one for every few numbers.
+_FEW_STRAY_WORDS = 3
+_NUMBERS_PER_STRAY_WORD = 3
+
+_CODE = re.compile(r"(?=.*\d)[\w-]+")  # 17B, 5b5a97 or 2024-17
+
+
+def check_text_columns(
+    table: FoundTable, names: Collection[str], decimal: str, *, is_workbook: bool
+) -> None:
+    """Warn of those among the columns of text that a few cells keep from being numbers."""
+    # A workbook's own numbers have no mark, so they are read rightly under either.
+    numeric_columns = [column for name, column in table.columns.items() if name not in names]
+    is_mark_needed = not is_workbook and any(decimal in column.joined for column in numeric_columns)
+
+    with_other_mark = {}  # each column's name, and where it has such a cell
+    with_stray_word = {}
+    for name in names:
+        column = table.columns[name]
+        if decimal == "." and are_lists_of_codes(column.texts, column.joined):
+            continue
+        words = _first_words(column, decimal)
+        if all(map(is_number, dict.fromkeys(words))):
+            with_other_mark[name] = table.locate(name, words[0])
+            has_both_marks = bool(_first_words(column, OTHER_MARK[decimal]))
+            is_mark_needed |= has_both_marks and not is_workbook
+        elif not _holds_labels(table, name, words):
+            stray_word = _stray_word_in(column, words, decimal)
+            if stray_word is None and decimal == ".":
+                stray_word = _stray_word_among_decimal_commas(column)
+            if stray_word is not None:
+                with_stray_word[name] = table.locate(name, stray_word)
+
+    if with_other_mark:
+        _warn_of_other_mark(with_other_mark, decimal, is_mark_needed=is_mark_needed)
+    if with_stray_word:
+        warn(
+            "words-among-numbers",
+            "Kept columns of numbers as text because of "
+            f"{first_findings(with_stray_word.values())}.",
+            mend="If such cells mean that the number is missing, list them in "
+            + option("na_values")
+            + ". That list holds for every column, and must also name NA if that is missing too.",
+            place=with_stray_word,
+        )
+
+
+def _warn_of_other_mark(locations: dict[str, str], decimal: str, *, is_mark_needed: bool) -> None:
+    if is_mark_needed:  # the other mark would spoil the numbers that have this one
+        mend = "If they are meant to be, give them the same decimal mark as the file's others."
+    else:
+        mend = "If they are meant to be, pass " + option("decimal", OTHER_MARK[decimal]) + "."
+    cause = "Kept columns as text because they are not numbers under " + option("decimal", decimal)
+    warn(
+        "other-decimal-mark",
+        cause + f": {first_findings(locations.values())}.",
+        mend=mend,
+        place=locations,
+    )
+
+
+def _first_words(column: Column, decimal: str) -> list[str]:
+    return list(islice(words_in(column.joined, decimal), _MOST_WORDS_READ))
+
+
+def _holds_labels(table: FoundTable, name: str, words: list[str]) -> bool:
+    """Whether a column names its rows or its respondents, so that its numbers are only names."""
+    column = table.columns[name]
+    has_text_for_each_row = len(column.texts) == len(column.codes)
+    is_first = name == next(iter(table.columns))
+    if is_first and has_text_for_each_row:  # such as 2023, 2024 and Total
+        return True
+    if not all(map(_CODE.fullmatch, words)):
+        return False
+    has_many_codes = has_text_for_each_row and len(words) > _FEW_STRAY_WORDS
+    return has_many_codes or lexicon.RESPONDENT_COLUMN.matches(name)
+
+
+def _stray_word_among_decimal_commas(column: Column) -> str | None:
+    """A stray word may hide the file's only proof that the comma is its decimal mark."""
+    if "," not in column.joined:
+        return None
+    words = _first_words(column, ",")
+    if any("," in word for word in words):  # as in lists of codes, or in free text
+        return None
+    return _stray_word_in(column, words, ",")
+
+
+def _stray_word_in(column: Column, words: list[str], decimal: str) -> str | None:
+    """Return the first word that is out of place among a column's numbers, if any is.
+
+    The `words` are all that the column has, or else the first of too many.
+    """
+    texts = column.texts
+    if len(words) == _MOST_WORDS_READ:
+        # The texts that were not read need be no numbers, so both kinds are counted in a sample.
+        texts = texts[:: len(texts) // _MOST_WORDS_READ]
+        words = list(words_in("\0".join(["", *texts, ""]), decimal))
+    n_numbers = int(np.count_nonzero(texts != "")) - len(words)
+
+    distinct_words = dict.fromkeys(words)
+    most_words = max(min(_FEW_STRAY_WORDS, n_numbers), n_numbers / _NUMBERS_PER_STRAY_WORD)
+    if len(distinct_words) > most_words:  # it is a column of words, with some numbers
+        return None
+
+    most_levels = _MOST_FRACTIONAL_LEVELS if decimal in column.joined else MOST_NUMERIC_LEVELS
+    for word in distinct_words:
+        is_code = word.isdecimal()  # such as 007, which is in place among any numbers
+        is_level = n_numbers <= most_levels and _is_level(word, column)
+        if not is_code and not is_level:
+            return word
+    return None
+
+
+def _is_level(word: str, column: Column) -> bool:
+    """Whether a word is one of a short list of answers, whose others are numbers."""
+    if re.search("[0-9]", word):  # such as "5 or more"
+        return True
+    if is_non_answer(word) or not any(map(str.isalpha, word)):
+        return False
+    is_tick_box = set(column.texts) - {""} == {"0", word}
+    n_rows = column.holds(word).sum()
+    is_common = n_rows > 1 and n_rows >= _LEAST_SHARE_OF_A_LEVEL * len(column.codes)
+    return is_tick_box or is_common
