@@ -169,7 +169,8 @@ class _OpenDocument:
         return self.sheets[name].n_cells > 0
 
     def read(self, name: str) -> _SheetValues:
-        check_span(_describe_sheet(self.file, name), self.sheets[name].n_cells)
+        n_cells, n_further_bytes, _ = self.sheets[name]
+        check_span(_describe_sheet(self.file, name), n_cells, n_further_bytes=n_further_bytes)
         book = self._open_only(name)
         with reading_as(self.file, _WORKBOOK):
             cells = _cells_of(book.get_sheet_by_name(name))
@@ -419,7 +420,9 @@ class _WorkbookArchive:
         if sheet not in self.sheet_paths:
             return {}
         content = self._content(sheet)
-        check_span(_describe_sheet(self.file, sheet), self._span(sheet, content))
+        source = _describe_sheet(self.file, sheet)
+        # The values take about as much memory as they do room in the unpacked file.
+        check_span(source, self._span(sheet, content), n_further_bytes=len(content))
         if self._is_binary(sheet):
             return {}
         if b"f>" in content:  # a plain search, which spares most sheets the regular expression

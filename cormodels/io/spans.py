@@ -18,6 +18,10 @@ from ..limits import check_size
 _MOST_CELLS = 50_000_000  # our judgement of what an ordinary computer's memory holds
 # calamine takes 32 bytes for a cell, and the lists and arrays that we make of it as many again.
 _BYTES_PER_CELL = 64
+# Of an OpenDocument sheet it holds two copies more, and each has its own copy of every text.
+_BYTES_PER_OPEN_DOCUMENT_CELL = 2 * 32
+_COPIES_OF_A_TEXT = 4  # the last is Python's
+_BYTES_BESIDE_A_VALUE = 32  # the least that one copy takes
 _MEND = "Delete any stray cell far from the table. If the table is that large, save it as CSV."
 
 _HARMLESS_CELLS = 1_000_000  # so few take no memory to speak of, and need not be counted exactly
@@ -33,11 +37,15 @@ _ROW_RECORD = 0
 _FILLED_CELL_RECORDS = {*range(2, 12), 62}
 
 
-def check_span(source: str, n_cells: int) -> None:
-    """Refuse a sheet that is past the limit, or that this process has not the memory for."""
+def check_span(source: str, n_cells: int, *, n_further_bytes: int = 0) -> None:
+    """Refuse a sheet that is past the limit, or that this process has not the memory for.
+
+    `n_further_bytes` is what reading it takes besides a place for each cell.
+    """
     check_size(f"{source} spans", n_cells, "cells", most=_MOST_CELLS, mend=_MEND)
+    n_bytes = n_cells * _BYTES_PER_CELL + n_further_bytes
     try:
-        np.empty(n_cells * _BYTES_PER_CELL, np.uint8)  # asked for and given back, but never touched
+        np.empty(n_bytes, np.uint8)  # asked for and given back, but never touched
     except MemoryError:
         raise ValueError(
             f"{source} spans {n_cells:,} cells, which is more than the memory holds. {_MEND}"
@@ -160,6 +168,7 @@ class OpenDocumentSheet(NamedTuple):
     """One sheet among those that an OpenDocument file keeps in a single XML document."""
 
     n_cells: int  # from A1 to the last filled row and column
+    n_further_bytes: int  # that reading it takes, as `check_span` counts them
     rows: slice  # the bytes between its opening and its closing tag
 
 
@@ -177,6 +186,7 @@ class _OpenDocumentScanner:
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self.start
         self.parser.EndElementHandler = self.end
+        self.parser.CharacterDataHandler = self.text
         self.sheets: dict[str, OpenDocumentSheet] = {}
         self.depth = 0  # of tables, since a drawing on a sheet may hold one of its own
         self._begin_sheet("")
@@ -187,6 +197,9 @@ class _OpenDocumentScanner:
         self.reach = _Reach()
         self.row = 0
         self.column = 0
+        self.n_rows_alike = 1
+        self.n_cells_alike = 0  # that the open cell stands for, if it is filled
+        self.n_value_bytes = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self.depth and self.first_byte is None:
@@ -198,18 +211,35 @@ class _OpenDocumentScanner:
         elif self.depth != 1:
             return
         elif tag == "table:table-row":
-            self.row += int(attributes.get("table:number-rows-repeated", 1))
+            self.n_rows_alike = int(attributes.get("table:number-rows-repeated", 1))
+            self.row += self.n_rows_alike
             self.column = 0
         elif tag in ("table:table-cell", "table:covered-table-cell"):
-            self.column += int(attributes.get("table:number-columns-repeated", 1))
-            if any(name.startswith(("office:", "table:formula")) for name in attributes):
-                self.reach.extend(self.row, self.column)
+            self._begin_cell(attributes)
+
+    def _begin_cell(self, attributes: dict[str, str]) -> None:
+        n_columns_alike = int(attributes.get("table:number-columns-repeated", 1))
+        self.column += n_columns_alike
+        if any(name.startswith(("office:", "table:formula")) for name in attributes):
+            self.reach.extend(self.row, self.column)
+            self.n_cells_alike = self.n_rows_alike * n_columns_alike
+            self.n_value_bytes += self.n_cells_alike * _BYTES_BESIDE_A_VALUE
+            self.text(attributes.get("office:string-value", ""))
+
+    def text(self, characters: str) -> None:
+        self.n_value_bytes += self.n_cells_alike * len(characters.encode())
 
     def end(self, tag: str) -> None:
+        if tag == "table:table-cell":
+            self.n_cells_alike = 0
         if tag != "table:table":
             return
         self.depth -= 1
         if self.depth == 0 and self.name:  # the table of a link to another program has no name
             last_byte = self.parser.CurrentByteIndex
             rows = slice(self.first_byte or last_byte, last_byte)
-            self.sheets[self.name] = OpenDocumentSheet(self.reach.n_cells, rows)
+            n_cells = self.reach.n_cells
+            n_further_bytes = (
+                n_cells * _BYTES_PER_OPEN_DOCUMENT_CELL + self.n_value_bytes * _COPIES_OF_A_TEXT
+            )
+            self.sheets[self.name] = OpenDocumentSheet(n_cells, n_further_bytes, rows)

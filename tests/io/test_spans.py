@@ -90,9 +90,13 @@ def test_a_sheet_within_the_limit_but_beyond_the_memory_is_refused(tmp_path):
     paths = [tmp_path / f"a.{suffix}" for suffix in ("xlsx", "xlsb", "ods")]
     for path in paths:
         WRITERS[path.suffix[1:]](path, {"Data": TABLE | {(399_999, 99): 1}})
+    # These have fewer cells, but calamine copies those of OpenDocument, and each of their texts.
+    write_ods(tmp_path / "b.ods", {"Data": TABLE | {(69_999, 99): 1}})
+    write_ods(tmp_path / "c.ods", {"Data": ods_row(ods_cell("long " * 200), n_times=1_000_000)})
+    paths += [tmp_path / "b.ods", tmp_path / "c.ods"]
     command = [sys.executable, "-c", READ_UNDER_A_CAP, *paths]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    assert printed.count("40,000,000 cells, which is more than the memory holds") == 3
+    assert printed.count("cells, which is more than the memory holds") == len(paths)
 
 
 def test_the_advice_on_sheets_can_be_pasted(tmp_path):
