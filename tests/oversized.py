@@ -28,9 +28,11 @@ def numbers(n_rows):
     return frame(n_rows, 1, 5000).assign(x=np.sin(np.arange(n_rows)), y=np.cos(np.arange(n_rows)))
 
 
-def choices(n_rows, n_levels):
+def choices(n_rows, n_levels, n_columns=1, rows_each=20):
     row = np.arange(n_rows)
-    return frame(n_rows, 1, n_levels).assign(task=row // 2, chosen=row % 2, person=row // 20)
+    return frame(n_rows, n_columns, n_levels).assign(
+        task=row // 2, chosen=row % 2, person=row // rows_each
+    )
 
 
 def read(write, name):
@@ -138,6 +140,14 @@ REQUESTS = {
     "a design with 360 parameters": (
         lambda: {f"a{j}": list("abcdefghij") for j in range(40)},
         cm.make_design,
+    ),
+    "(.)**3 on 19 columns, choice": (
+        lambda: choices(200_000, 3, n_columns=19),
+        lambda d: cm.choice("chosen ~ (.)**3", d, task="task", groups="person"),
+    ),
+    "(.)**3 on 30 columns, check_design": (
+        lambda: frame(200_000, 30),
+        lambda d: cm.check_design("~ (.)**3", d),
     ),
     "one row of 100,000 cells among 100,000": (
         lambda: "a,b\n" + "1,2\n" * 100_000 + "," * 100_000,

@@ -22,11 +22,11 @@ from ..formula import (
     warn_of_misreadings,
     with_shared_parts,
 )
-from ..partworths.counted import CountedTerms, count_terms
+from ..partworths.counted import CountedTerms, check_crossed_levels, count_terms
 from ..partworths.design import Design
 from ..phrasing import show
 from ..tables import Indicator, Source
-from ..tables.limits import check_table_size, check_varies
+from ..tables.limits import MAX_CATEGORIES, check_table_size, check_varies
 from .efficiency import d_efficiency, level_contrasts, model_matrix, polynomial_contrasts
 
 
@@ -109,6 +109,7 @@ def _count(profiles: pd.DataFrame, terms: Sequence[Term]) -> CountedTerms:
         _check_no_gaps(values, factor.name)
         encoded[factor.name] = encode(values, factor.name, factor.degree)
     warn_of_misreadings(factors_of(terms), takes_linear=True)
+    check_crossed_levels(terms, encoded, most=MAX_CATEGORIES)
     counted = count_terms(terms, encoded)
     check_varies(counted.levels)
     check_table_size(counted.levels, (), burt=True)

@@ -8,7 +8,10 @@ import pandas as pd
 
 from ..aliases import Array
 from ..formula import Coded, Levels, Term, cross, encode, factors_of, get_column
+from ..limits import check_size
 from .term_coefficients import positions_to_show
+
+_TRIAL_ROWS = 1000  # our judgement: quick to cross, and enough to show most cells of small terms
 
 
 class CountedTerms(NamedTuple):
@@ -27,6 +30,19 @@ class CountedTerms(NamedTuple):
     terms: Sequence[Term]
     levels: Sequence[Levels]
     codes: Sequence[Array]
+
+
+def check_crossed_levels(terms: Sequence[Term], encoded: Mapping[str, Coded], most: int) -> None:
+    """Refuse crossed terms that have too many levels in the first rows, before all are crossed."""
+    mend = "Cross fewer variables, or pool their levels."
+    n_levels = 0
+    for term in terms:
+        if len(term.factors) == 1 or any(factor.degree for factor in term.factors):
+            continue  # a slope has one coefficient, however many values its number has
+        columns = [encoded[factor.name] for factor in term.factors]
+        levels, _ = cross([Coded(variable, codes[:_TRIAL_ROWS]) for variable, codes in columns])
+        n_levels += len(levels)
+        check_size("The crossed terms have at least", n_levels, "levels", most=most, mend=mend)
 
 
 def count_terms(terms: Sequence[Term], encoded: Mapping[str, Coded]) -> CountedTerms:

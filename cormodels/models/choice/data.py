@@ -26,7 +26,12 @@ from ...individual.offers import StudyColumns
 from ...inference.sampling import SamplingDesign
 from ...limits import check_size
 from ...partworths.attributes import Attributes
-from ...partworths.counted import CountedTerms, count_terms, values_computed_with
+from ...partworths.counted import (
+    CountedTerms,
+    check_crossed_levels,
+    count_terms,
+    values_computed_with,
+)
 from ...partworths.diagnostics import warn_of_slips
 from ...partworths.importance import Importance
 from ...partworths.profiles import Profiles
@@ -285,6 +290,7 @@ def _count_levels(
             n_levels[factor.name] = len(np.unique(column.codes))
     check_usable(n_levels, SamplingDesign.of(len(rows)))
 
+    check_crossed_levels(terms, encoded, most=_MOST_COEFFICIENTS)
     counted = count_terms(terms, encoded)
     check_varies(counted.levels)
     check_size(
