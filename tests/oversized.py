@@ -149,6 +149,10 @@ REQUESTS = {
         lambda: frame(200_000, 30),
         lambda d: cm.check_design("~ (.)**3", d),
     ),
+    "check_design of a million profiles": (
+        lambda: frame(1_000_000, 1, 600),
+        lambda d: cm.check_design("~ a0", d),
+    ),
     "one row of 100,000 cells among 100,000": (
         lambda: "a,b\n" + "1,2\n" * 100_000 + "," * 100_000,
         lambda text: read(lambda path: path.write_text(text), "a.csv"),

@@ -7,12 +7,14 @@ Research 31.
 """
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import scipy
 
 from ..aliases import Array
+from ..limits import MOST_NUMBERS, check_size
 from ..linalg import outer
 
 # X'X / n has eigenvalues of order 1, and is singular if one is no more than this. Our judgement:
@@ -39,8 +41,14 @@ def model_matrix(codes: Array, contrasts: Sequence[Array], terms: Sequence[Seque
     `contrasts` has a table for each attribute, with a row for each of its levels.
     """
     n_profiles = len(codes)
+    effects = list(_effects(terms))
+    n_columns = 1 + sum(math.prod(contrasts[j].shape[1] for j in effect) for effect in effects)
+    n_numbers = n_profiles * n_columns
+    mend = "Check fewer profiles, or use fewer levels."
+    check_size("The model matrix would hold", n_numbers, "numbers", most=MOST_NUMBERS, mend=mend)
+
     blocks = [np.ones((n_profiles, 1))]
-    for first, *others in _effects(terms):
+    for first, *others in effects:
         block = contrasts[first][codes[:, first]]
         for attribute in others:
             # An interaction has the product of every pair of its parts' columns.
