@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+import scipy.sparse
 from workbooks import ods_cell, ods_row, sheet_of, write_ods, write_xlsb
 
 import cormodels as cm
@@ -152,6 +153,10 @@ REQUESTS = {
     "check_design of a million profiles": (
         lambda: frame(1_000_000, 1, 600),
         lambda d: cm.check_design("~ a0", d),
+    ),
+    "20,000 dimensions of a sparse table": (
+        lambda: cm.CA(scipy.sparse.eye(50_000) + scipy.sparse.eye(50_000, k=1)),
+        lambda model: model.fit(n_dims=20_000),
     ),
     "one row of 100,000 cells among 100,000": (
         lambda: "a,b\n" + "1,2\n" * 100_000 + "," * 100_000,

@@ -22,6 +22,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...aliases import Array, Matrix
+from ...limits import MOST_NUMBERS, check_size
 from ...linalg import leading_svd, orientation, reciprocal, row_squares, standardized_residuals
 from ...phrasing import Wording
 from .table import take
@@ -278,4 +279,8 @@ def _dimensions_to_find(z: Matrix, n_dims: int | None) -> int | None:
             + Wording("n_dims", "--n-dims")
             + f" below {min(z.shape)}."
         )
+    # ARPACK keeps twice as many vectors as it is asked for, along the table's shorter side.
+    n_numbers = int(n_dims) * (2 * min(z.shape) + max(z.shape))
+    mend = "Give a smaller " + Wording("n_dims", "--n-dims") + "."
+    check_size("The dimensions would hold", n_numbers, "numbers", most=MOST_NUMBERS, mend=mend)
     return n_dims
