@@ -36,6 +36,18 @@ def choices(n_rows, n_levels, n_columns=1, rows_each=20):
     )
 
 
+def ratings(n_rows, n_levels, rows_each):
+    row = np.arange(n_rows)
+    rating = np.random.default_rng(1).random(n_rows).round(2)
+    data = frame(n_rows, 1, n_levels).assign(rating=rating, person=row // rows_each)
+    return cm.conjoint("rating ~ a0", data, groups="person").fit(scale="metric")
+
+
+def fitted_choices(n_rows, n_levels, rows_each):
+    data = choices(n_rows, n_levels, rows_each=rows_each)
+    return cm.choice("chosen ~ a0", data, task="task", groups="person").fit()
+
+
 def read(write, name):
     with tempfile.TemporaryDirectory() as folder:
         write(Path(folder, name))
@@ -157,6 +169,26 @@ REQUESTS = {
     "20,000 dimensions of a sparse table": (
         lambda: cm.CA(scipy.sparse.eye(50_000) + scipy.sparse.eye(50_000, k=1)),
         lambda model: model.fit(n_dims=20_000),
+    ),
+    "individual() with 600 levels": (
+        lambda: ratings(100_000, 600, 2),
+        lambda res: res.individual(),
+    ),
+    "individual(shrink=True) with 150": (
+        lambda: ratings(20_000, 150, 4),
+        lambda res: res.individual(shrink=True),
+    ),
+    "individual() of choices, with 150": (
+        lambda: fitted_choices(20_000, 150, 4),
+        lambda res: res.individual(),
+    ),
+    "n_draws=10**7": (
+        lambda: fitted_choices(2000, 3, 20),
+        lambda res: res.individual(n_draws=10**7),
+    ),
+    "segment(10_000)": (
+        lambda: ratings(132_000, 2, 12).individual(),
+        lambda each: each.segment(10_000),
     ),
     "one row of 100,000 cells among 100,000": (
         lambda: "a,b\n" + "1,2\n" * 100_000 + "," * 100_000,

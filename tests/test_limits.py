@@ -6,6 +6,7 @@ from oversized import REQUESTS, frame, joined
 from cormodels.formula import parse
 
 
+@pytest.mark.filterwarnings("ignore::cormodels.CormodelsWarning")  # the data are noise
 @pytest.mark.parametrize("name", REQUESTS)
 def test_a_request_past_a_limit_is_refused(name):
     make, ask = REQUESTS[name]

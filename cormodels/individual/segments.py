@@ -7,11 +7,14 @@ import pandas as pd
 
 from ..aliases import Array, Seed
 from ..inference import group_test
+from ..limits import check_size
 from ..linalg.partitions import best_k_means, rank_by_size, share_between
 from ..report import Axes, Document, Drawing, Figure, Table, drawing, number_text
 from ..results.base import Results
 from ..validation import check_count
 from .utilities import IndividualUtilities
+
+_MOST_DISTANCES = 100_000_000  # from respondents to centres, which then take 800 MB
 
 _ON_THE_NUMBER = (
     "k-means returns as many segments as it is asked for, and the test does not say that this "
@@ -27,6 +30,9 @@ def cluster(points: Array, n_segments: int, rng: Seed) -> Array:
         raise ValueError(
             f"Only {n_distinct:,} respondents differ, too few for {n_segments} segments."
         )
+    n_distances = len(points) * int(n_segments)
+    mend = "Ask for fewer."
+    check_size("Those segments take", n_distances, "distances", most=_MOST_DISTANCES, mend=mend)
     labels = best_k_means(points, n_segments, np.random.default_rng(rng))
     if labels is None:
         raise ValueError(f"The respondents do not fall into {n_segments} segments. Ask for fewer.")

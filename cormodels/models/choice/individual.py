@@ -22,6 +22,7 @@ from ...individual.utilities import (
     with_gaps,
 )
 from ...individual.weights import as_observations, split_weights
+from ...limits import MOST_NUMBERS, check_size
 from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.basis import ParameterBasis, basis_by_term
@@ -92,6 +93,13 @@ def individual_utilities(
     n_comparisons = np.bincount(person, repeats * (n_alternatives - 1), len(people))
     is_fitted = n_tasks > 0
     sampler.check_request(n_tasks.round(9), len(pooled_fit.parameters), n_draws, "task")
+    check_size(
+        "The alternatives' attributes would hold",
+        len(data.layout.task) * len(pooled_fit.parameters),
+        "numbers",
+        most=MOST_NUMBERS,
+        mend="Simplify the model, or take fewer respondents.",
+    )
 
     data, pooled_fit = _without_traits(data, pooled_fit, person)
     pooled = _pooled_coefficients(data, pooled_fit)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...limits import MOST_NUMBERS, check_size, check_work
 from ...linalg import ZERO, reciprocal
 from ...partworths.design import Design
 from .data import ConjointData
@@ -84,6 +85,7 @@ class _RawFits:
 
 def fit_each(data: ConjointData, scale: str) -> RespondentFits:
     """Fit each respondent to their own rows alone."""
+    _check_request(data.respondents.n_groups, n_levels=len(data.design.mass))
     response = data.response
     rows, answers = _sort_by_respondent(data)
     raw = _solve_in_batches(data, scale, rows, answers)
@@ -109,6 +111,14 @@ def fit_each(data: ConjointData, scale: str) -> RespondentFits:
         answer_mass=raw.answer_mass,
         n_rows=np.bincount(rows.respondent, minlength=len(answers)),
     )
+
+
+def _check_request(n_respondents: int, *, n_levels: int) -> None:
+    """Refuse a study that is too large. Each respondent has a matrix of levels to decompose."""
+    mend = "Simplify the model, or take fewer respondents."
+    n_numbers = n_respondents * n_levels
+    check_size("The part-worths would hold", n_numbers, "numbers", most=MOST_NUMBERS, mend=mend)
+    check_work(n_respondents * n_levels**3, f"Fitting {n_respondents:,} respondents", mend)
 
 
 def _sort_by_respondent(data: ConjointData) -> tuple[_SortedRows, Array]:
