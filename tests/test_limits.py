@@ -1,8 +1,10 @@
 """Requests that are too large are refused, and ordinary ones are not."""
 
+import numpy as np
 import pytest
 from oversized import REQUESTS, frame, joined
 
+import cormodels as cm
 from cormodels.formula import parse
 
 
@@ -26,3 +28,19 @@ def test_a_request_past_a_limit_is_refused(name):
 )
 def test_large_formulas_within_the_limit_expand(right, count):
     assert len(parse(f"a0 ~ {right}", list(frame(10, 31))).right) == count
+
+
+@pytest.mark.parametrize("scale", ["nominal", "metric"])
+def test_respondents_in_batches_give_the_same_errors(monkeypatch, scale):
+    rng = np.random.default_rng(0)
+    data = frame(900, 2).assign(person=rng.integers(70, size=900))
+    data["rating"] = data["a0"].cat.codes + rng.integers(3, size=900)
+
+    def inferences():
+        res = cm.conjoint("rating ~ a0 + a1", data, groups="person", best=4).fit(scale=scale)
+        return [res.bse, res.test_dimensions(), res.marginal_means()]
+
+    all_at_once = inferences()
+    monkeypatch.setattr("cormodels.models.conjoint.data._BATCH_CELLS", 100)
+    for in_batches, expected in zip(inferences(), all_at_once, strict=True):
+        np.testing.assert_allclose(in_batches, expected, rtol=1e-8)

@@ -321,13 +321,10 @@ def unit_batches(data: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
     rows = data.rows
     sampling = data.sampling
     weights = sampling.weights_or_ones / sampling.total_weight
+    term_sizes = [len(term) for term in data.design.terms]
+    batch_size = max(_BATCH_CELLS // (width * sum(term_sizes)), 1)
     if sampling.unit_of_row is not None:
-        yield UnitBatch(
-            indicator=data.indicator,
-            answers=data.answer_of_row,
-            weights=weights,
-            unit=sampling.unit_of_row,
-        )
+        yield from _respondent_batches(data, sampling.unit_of_row, weights, batch_size)
         return
 
     # Only sums of squares are needed. So rows that agree in all but weight can stand as one,
@@ -336,8 +333,6 @@ def unit_batches(data: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
     codes = squared_weights.index.to_frame().to_numpy().T
     weights = np.sqrt(squared_weights.to_numpy())
 
-    term_sizes = [len(term) for term in data.design.terms]
-    batch_size = max(_BATCH_CELLS // (width * sum(term_sizes)), 1)
     for start in range(0, len(weights), batch_size):
         batch = slice(start, start + batch_size)
         *level_codes, answers = codes[:, batch]
@@ -346,4 +341,25 @@ def unit_batches(data: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
             answers=answers,
             weights=weights[batch],
             unit=np.arange(len(answers)),
+        )
+
+
+def _respondent_batches(
+    data: ConjointData, unit: Array, weights: Array, batch_size: int
+) -> Iterator[UnitBatch]:
+    """Yield the rows of so many respondents at a time. `unit` is each row's respondent."""
+    answers = data.answer_of_row
+    if unit.max() < batch_size:  # as is usual, and then nothing is sorted or copied
+        yield UnitBatch(indicator=data.indicator, answers=answers, weights=weights, unit=unit)
+        return
+
+    order = np.argsort(unit, kind="stable")
+    batch_of_row = unit[order] // batch_size
+    for rows in np.split(order, np.flatnonzero(np.diff(batch_of_row)) + 1):
+        level_codes = [codes[rows] for codes in data.indicator.codes]
+        yield UnitBatch(
+            indicator=Indicator(level_codes, data.indicator.sizes, largest_pack=1),
+            answers=answers[rows],
+            weights=weights[rows],
+            unit=unit[rows] % batch_size,
         )
