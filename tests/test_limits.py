@@ -44,3 +44,14 @@ def test_respondents_in_batches_give_the_same_errors(monkeypatch, scale):
     monkeypatch.setattr("cormodels.models.conjoint.data._BATCH_CELLS", 100)
     for in_batches, expected in zip(inferences(), all_at_once, strict=True):
         np.testing.assert_allclose(in_batches, expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize(("model", "formula"), [(cm.ca, "a0 ~ a1"), (cm.cancorr, "a0 ~ a1")])
+def test_large_tables_of_chunks_are_merged_and_checked_at_once(monkeypatch, model, formula):
+    monkeypatch.setattr("cormodels.tables.source._MOST_HELD_CELLS", 100)
+    monkeypatch.setattr("cormodels.models.cancorr.sums.MOST_COLUMNS", 300)
+    monkeypatch.setattr("cormodels.tables.limits.MAX_CELLS", 20_000)
+    chunks = iter([frame(2000, 2, 50).astype(str) + f"/{k}" for k in range(10)])
+    with pytest.raises(ValueError, match="the limit is"):
+        model(formula, chunks)
+    assert list(chunks), "Every chunk was counted first."

@@ -93,7 +93,7 @@ def _count_frame(plan: Plan, frame: pd.DataFrame, *, is_chunk: bool) -> Tally:
 
 def _count_chunks(plan: Plan, source: Source) -> Tally:
     plan.sampling.check_for_chunks()
-    tally = source.reduce(plan.columns, partial(_count_chunk, plan), Tally.merge)
+    tally = source.reduce(plan.columns, partial(_count_chunk, plan), Tally.merge, Tally.count_cells)
     _check_merged(plan, tally)
     # Rows that were kept in case the weights were a survey's are not needed after all.
     return tally.sums_only() if tally.sampling.is_simple else tally

@@ -20,6 +20,7 @@ Part = TypeVar("Part")  # whatever is counted of a chunk
 
 # The thresholds here are our judgement.
 _MERGE_EVERY = 16  # chunks, so that no more tables than that are held at a time
+_MOST_HELD_CELLS = 20_000_000  # in those tables, 160 MB; larger ones are merged sooner
 _INSPECTED_ROWS = 500  # to tell the columns of numbers
 # A column of text is numbers with a few stray words, if under a fifth of its cells are words and it
 # has more values than a rating scale would.
@@ -99,8 +100,12 @@ class Source:
         columns: Sequence[Hashable],
         count: Callable[[pd.DataFrame], Part],
         merge: Callable[[Iterable[Part]], Part],
+        count_cells: Callable[[Part], int],
     ) -> Part:
-        """Count each chunk, and merge the counts. `merge` must also take its own results."""
+        """Count each chunk, and merge the counts. `merge` must also take its own results.
+
+        `count_cells` gives the size of one part's tables.
+        """
         if self.dask is not None:
             wanted = set(map(str, columns))
             present = [name for name in self.columns if str(name) in wanted]
@@ -108,7 +113,7 @@ class Source:
         parts: list[Part] = []
         for chunk in self._data:
             parts.append(count(as_frame(chunk, columns)))
-            if len(parts) == _MERGE_EVERY:
+            if len(parts) == _MERGE_EVERY or sum(map(count_cells, parts)) > _MOST_HELD_CELLS:
                 parts = [merge(parts)]
         return merge(parts)
 

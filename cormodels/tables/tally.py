@@ -65,6 +65,10 @@ class Tally:
         by_term = [sums[span] for span in offsets(self.levels)]
         return [self.sampling.nobs * (term_sums / term_sums.sum()) for term_sums in by_term]
 
+    def count_cells(self) -> int:
+        """Return the size of the two tables."""
+        return self.burt.size + self.cross.size
+
     def sums_only(self) -> Tally:
         """Return the tally without anything that has an entry for each row."""
         return replace(self, rows=None, sampling=self.sampling.sums_only())

@@ -191,6 +191,12 @@ class _SummedChunks(NamedTuple):
     time_factors: Sequence[str] = ()
     extremes: Sequence[NamedExtremes] = ()
 
+    def count_cells(self) -> int:
+        """Return the size of the tables of sums."""
+        if self.sums is None:
+            return 0
+        return self.sums.triangle.size + self.sums.counts.size + self.sums.cross.size
+
 
 def of_chunks(
     x: Sequence[Term],
@@ -205,7 +211,7 @@ def of_chunks(
     columns = [column for factor in factors_of([*x, *y]) for column in factor.columns]
     columns += arguments.columns
     sum_chunk = partial(_sum_chunk, x, y, arguments=arguments, missing=missing)
-    summed = source.reduce(columns, sum_chunk, _merge_chunks)
+    summed = source.reduce(columns, sum_chunk, _merge_chunks, _SummedChunks.count_cells)
 
     sampling = SamplingDesign.merge([chunk.sums_only() for chunk in summed.samplings])
     sampling.check_rows()
