@@ -5,6 +5,7 @@ import pytest
 from oversized import REQUESTS, frame, joined
 
 import cormodels as cm
+from cormodels.cli import main
 from cormodels.formula import parse
 
 
@@ -55,3 +56,9 @@ def test_large_tables_of_chunks_are_merged_and_checked_at_once(monkeypatch, mode
     with pytest.raises(ValueError, match="the limit is"):
         model(formula, chunks)
     assert list(chunks), "Every chunk was counted first."
+
+
+def test_the_command_says_in_one_line_that_the_memory_ran_out(monkeypatch, capsys):
+    monkeypatch.setattr(cm.CA, "fit", lambda *_, **__: np.empty(2**55))
+    assert main(["ca", "juice"]) == 1
+    assert "cormodels: error: Unable to allocate" in capsys.readouterr().err

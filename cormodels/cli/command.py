@@ -21,7 +21,7 @@ from .outputs import (
 from .streams import forgiving_streams
 
 # The errors that a user can mend. Any other is a fault of ours, and keeps its traceback.
-_USERS_ERRORS = (ValueError, OSError, ImportError)
+_USERS_ERRORS = (ValueError, OSError, ImportError, MemoryError)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
