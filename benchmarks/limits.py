@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .measure import in_new_process
 
-CAP_MB = 3000  # of address space, the data and the libraries included
+CAP_MB = 2000  # of address space, the data and the libraries included
 
 
 def _requests():

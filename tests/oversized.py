@@ -43,6 +43,11 @@ def ratings(n_rows, n_levels, rows_each):
     return cm.conjoint("rating ~ a0", data, groups="person").fit(scale="metric")
 
 
+def many_attributes():
+    data = frame(600, 12).assign(rating=np.arange(600) % 7, person=np.arange(600) // 100)
+    return cm.conjoint("rating ~ .", data, groups="person").fit(scale="metric")
+
+
 def fitted_choices(n_rows, n_levels, rows_each):
     data = choices(n_rows, n_levels, rows_each=rows_each)
     return cm.choice("chosen ~ a0", data, task="task", groups="person").fit()
@@ -189,6 +194,14 @@ REQUESTS = {
     "segment(10_000)": (
         lambda: ratings(132_000, 2, 12).individual(),
         lambda each: each.segment(10_000),
+    ),
+    "10,000 hold-outs": (
+        lambda: {f"a{j}": list("abcd") for j in range(14)},
+        lambda levels: cm.make_design(levels, n_holdout=10_000),
+    ),
+    "best_products among 3**12": (
+        lambda: many_attributes().individual(),
+        lambda each: each.best_products(frame(2, 12)),
     ),
     "one row of 100,000 cells among 100,000": (
         lambda: "a,b\n" + "1,2\n" * 100_000 + "," * 100_000,

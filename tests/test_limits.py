@@ -1,5 +1,7 @@
 """Requests that are too large are refused, and ordinary ones are not."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from oversized import REQUESTS, frame, joined
@@ -8,14 +10,22 @@ import cormodels as cm
 from cormodels.cli import main
 from cormodels.formula import parse
 
+MOST_BYTES = 200e6  # each request would take 800 MB or more, or else hours
+
 
 @pytest.mark.filterwarnings("ignore::cormodels.CormodelsWarning")  # the data are noise
 @pytest.mark.parametrize("name", REQUESTS)
-def test_a_request_past_a_limit_is_refused(name):
+def test_a_request_past_a_limit_is_refused_before_its_memory_is_taken(name):
     make, ask = REQUESTS[name]
     made = make()
-    with pytest.raises(ValueError, match=r"the limit is \d.*\. [A-Z]"):
-        ask(made)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match=r"the limit is \d.*\. [A-Z]"):
+            ask(made)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < MOST_BYTES
 
 
 @pytest.mark.parametrize(
