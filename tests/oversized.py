@@ -159,13 +159,13 @@ REQUESTS = {
         lambda: {f"a{j}": list("abcdefghij") for j in range(40)},
         cm.make_design,
     ),
-    "(.)**3 on 19 columns, choice": (
-        lambda: choices(200_000, 3, n_columns=19),
-        lambda d: cm.choice("chosen ~ (.)**3", d, task="task", groups="person"),
+    "(.)**2 on 19 columns, choice": (
+        lambda: choices(200_000, 6, n_columns=19),
+        lambda d: cm.choice("chosen ~ (.)**2", d, task="task", groups="person"),
     ),
-    "(.)**3 on 30 columns, check_design": (
-        lambda: frame(200_000, 30),
-        lambda d: cm.check_design("~ (.)**3", d),
+    "(.)**2 on 30 columns, check_design": (
+        lambda: frame(200_000, 30, 8),
+        lambda d: cm.check_design("~ (.)**2", d),
     ),
     "check_design of a million profiles": (
         lambda: frame(1_000_000, 1, 600),
