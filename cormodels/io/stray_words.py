@@ -131,12 +131,11 @@ def _stray_word_in(column: Column, words: list[str], decimal: str) -> str | None
         return None
 
     most_levels = _MOST_FRACTIONAL_LEVELS if decimal in column.joined else MOST_NUMERIC_LEVELS
-    for word in distinct_words:
-        is_code = word.isdecimal()  # such as 007, which is in place among any numbers
-        is_level = n_numbers <= most_levels and _is_level(word, column)
-        if not is_code and not is_level:
-            return word
-    return None
+    other_words = [word for word in distinct_words if not word.isdecimal()]  # 007 is a code
+    # With one word that is a level, the column is text whatever the other words mean.
+    if n_numbers <= most_levels and any(_is_level(word, column) for word in other_words):
+        return None
+    return other_words[0] if other_words else None
 
 
 def _is_level(word: str, column: Column) -> bool:

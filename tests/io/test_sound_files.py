@@ -55,7 +55,9 @@ def answers(levels):
     return "g,x\n" + "".join(f"a,{level}\n" for level in levels * 5)
 
 
-@pytest.mark.parametrize("levels", ["None 1 2 3 4+", "Never 1 2 3 More", "K 1 2 3", "208 308 Golf"])
+@pytest.mark.parametrize(
+    "levels", ["None 1 2 3 4+", "Never 1 2 3 More", "K 1 2 3", "208 308 Golf", "1 2 3 4+ DK"]
+)
 def test_levels_that_are_partly_numbers(read, levels):
     assert set(read(answers(levels.split()))["x"]) == set(levels.split())
 
