@@ -203,6 +203,10 @@ REQUESTS = {
         lambda: many_attributes().individual(),
         lambda each: each.best_products(frame(2, 12)),
     ),
+    "CanCorr of 20,000 columns": (
+        lambda: np.random.default_rng(0).random((10, 20_000)),
+        lambda wide: cm.CanCorr(wide[:, :2], wide),
+    ),
     "one row of 100,000 cells among 100,000": (
         lambda: "a,b\n" + "1,2\n" * 100_000 + "," * 100_000,
         lambda text: read(lambda path: path.write_text(text), "a.csv"),

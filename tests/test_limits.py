@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from oversized import REQUESTS, frame, joined
+from oversized import REQUESTS, fitted_choices, frame, joined
 
 import cormodels as cm
 from cormodels.cli import main
@@ -72,3 +72,9 @@ def test_the_command_says_in_one_line_that_the_memory_ran_out(monkeypatch, capsy
     monkeypatch.setattr(cm.CA, "fit", lambda *_, **__: np.empty(2**55))
     assert main(["ca", "juice"]) == 1
     assert "cormodels: error: Unable to allocate" in capsys.readouterr().err
+
+
+def test_too_many_alternatives_for_individual_utilities(monkeypatch):
+    monkeypatch.setattr("cormodels.models.choice.individual.MOST_NUMBERS", 3999)
+    with pytest.raises(ValueError, match="attributes would hold 4,000 numbers"):
+        fitted_choices(2000, 3, rows_each=20).individual()

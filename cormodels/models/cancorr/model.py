@@ -6,6 +6,7 @@ from typing import Any
 
 from ...aliases import Data, PerRow
 from ...formula import factors_of, parse_terms, warn_of_bars
+from ...limits import check_size
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions
@@ -16,6 +17,7 @@ from . import diagnostics
 from .data import WrittenSet, aligned_frames, of_chunks, of_frames
 from .fit import solve
 from .results import CanCorrResults
+from .sums import MOST_COLUMNS
 
 _MISSING_OPTIONS = ("drop", "raise")
 _COV_TYPES = ("conditional", "delta")
@@ -90,6 +92,10 @@ class CanCorr(Stamped):
 
         weight_columns = {str(name) for name in arguments.columns}
         x_variables = [name for name in x_frame.columns if str(name) not in weight_columns]
+        n_variables = len(x_variables) + len(y_frame.columns)
+        check_size(
+            "The two sets have", n_variables, "columns", most=MOST_COLUMNS, mend="Use fewer."
+        )
         x = WrittenSet(parse_terms(x_variables, list(x_frame.columns)), x_frame)
         y = WrittenSet(parse_terms(y_frame.columns, list(y_frame.columns)), y_frame)
         self.formula: str | None = None
