@@ -103,8 +103,8 @@ def _judge(shown: Array, stored: Array) -> tuple[Array, Array]:
     if known.any() and are_small_and_whole:
         return np.zeros(len(stored), bool), is_known
 
-    n_times = np.count_nonzero((real > 0) & (real < 1))
-    n_dates = np.count_nonzero(real >= _FIRST_LIKELY_DAY)
+    n_times = int(np.count_nonzero((real > 0) & (real < 1)))
+    n_dates = int(np.count_nonzero(real >= _FIRST_LIKELY_DAY))
     is_code = mark_codes(stored, are_dates=n_dates >= max(n_times, 1))
 
     # Excel has no date before its day 0, and the readers give such a number as a time of day.
