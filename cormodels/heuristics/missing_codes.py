@@ -105,6 +105,7 @@ _NINES = [10**width - less for width in _WIDTHS for less in range(1, 11)]  # 90 
 _REPEATED = [int(digit * width) for width in _WIDTHS for digit in "678"]  # 66, 77, 88, 666, ...
 _CODE_SIZES = frozenset([7, 8, 9, *_NINES, *_REPEATED])
 _NEGATIVE_CODES = frozenset([*range(-9, 0), *(-size for size in _CODE_SIZES)])
+USUAL_CODES = tuple(sorted(_CODE_SIZES | _NEGATIVE_CODES))  # for the readers, to find among dates
 
 _MOST_CODES_AT_AN_END = 5  # such as refused, don't know, no answer, not asked and not applicable
 _FAR = 2  # lengths of the scale; whatever is further from it is no part of it

@@ -19,8 +19,8 @@ from .numbers import numbers_among
 
 _TEMPORAL_TYPES = {datetime.date, datetime.datetime, datetime.time, datetime.timedelta}
 # No usual code is a date in these years. The nearest are 9999, which is in 1931 if the days count
-# from 1904, and 77777, which is in 2112.
-_YEARS_WITHOUT_CODES = range(1932, 2112)
+# from 1904, and 66666, which is in 2082.
+_YEARS_WITHOUT_CODES = range(1932, 2082)
 # Our judgement: a column in which every date is before 1903 holds ratings or counts.
 _FIRST_LIKELY_DAY = 1000
 

@@ -32,7 +32,7 @@ def workbook(request, tmp_path):
 
 
 @pytest.mark.parametrize("kind", REAL)
-@pytest.mark.parametrize("code", [-99, -1, 9, 99, 999, 99999])
+@pytest.mark.parametrize("code", [-99, -1, 9, 99, 999, 66666, 99999])
 def test_a_code_in_a_workbook_is_missing(workbook, kind, code):
     numbers, texts = REAL[kind]
     path = workbook([*numbers, code], kind)
