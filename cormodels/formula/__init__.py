@@ -43,7 +43,7 @@ from .errors import UnknownColumnError, UnseenLevelError
 from .factor import Factor, keeping_functions
 from .levels import MISSING, UNSEEN, Levels, category_index, cross, offsets, pair_index, recode
 from .misreadings import warn_of_bars, warn_of_misreadings
-from .parse import Formula, parse, parse_terms
+from .parse import Formula, NumericColumns, parse, parse_terms
 from .spelling import names_in
 from .terms import (
     Term,

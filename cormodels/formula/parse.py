@@ -7,8 +7,8 @@ of the tree are read here, into factors of our own, of which patsy sees only the
 import math
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 import patsy
@@ -26,8 +26,16 @@ from .factor import Factor
 from .spelling import respell, split_outside_calls
 from .terms import Term, check_term_count
 
-# A function that picks the numeric ones of some columns. It is called only for linear(.).
-ListNumbers: TypeAlias = Callable[[Sequence[Hashable]], list[Hashable]] | None
+
+class NumericColumns(NamedTuple):
+    """The columns that hold numbers, and those that hold the digits of numbers as text."""
+
+    numbers: list[Hashable]
+    in_text: list[Hashable]
+
+
+# A function that picks those from some columns. It is called only if the formula has linear(.).
+ListNumbers: TypeAlias = Callable[[Sequence[Hashable]], NumericColumns] | None
 
 # What stands for many columns: ".", "ordinal(.)", "linear(.)" or "linear(., degree=2)".
 _DOT = re.compile(r"\.|(?P<marker>linear|ordinal)\( *\. *(?P<arguments>,.*)?\)")
@@ -138,6 +146,7 @@ class _LeafReader:
     columns: Sequence[Hashable]
     reserved: set[str]
     numbers: ListNumbers
+    passed_over: list[Hashable] = field(default_factory=list)  # numbers in text, by linear(.)
 
     @property
     def n_dot_columns(self) -> int:
@@ -191,10 +200,11 @@ class _LeafReader:
         return factors
 
     def _numeric(self, columns: Sequence[Hashable]) -> list[Hashable]:
-        numeric = self.numbers(columns) if self.numbers else []
-        if not numeric:
+        found = self.numbers(columns) if self.numbers else NumericColumns([], [])
+        if not found.numbers:
             raise FormulaError("linear(.) finds no numeric column. Name them, as in linear(x).")
-        return numeric
+        self.passed_over += found.in_text
+        return found.numbers
 
     def _side_by_side(self, arguments: str) -> list[Factor]:
         """Read R's ``cbind(a, b)`` as ``a + b``."""
@@ -232,7 +242,20 @@ class _TermReader(Evaluator):
             left = self._read_side(tree.args[0])
         self._leaves.reserve(left)
         right = self._read_side(tree.args[-1])
+        self._warn_of_numbers_in_text()
         return Formula(left, right)
+
+    def _warn_of_numbers_in_text(self) -> None:
+        """Warn of such columns as ``linear(.)`` passed over, unless the formula mentions them."""
+        mentioned = {column for factor in self._factors.values() for column in factor.columns}
+        lost = [name for name in dict.fromkeys(self._leaves.passed_over) if name not in mentioned]
+        if lost:
+            warn(
+                "numbers-as-text",
+                f"linear(.) passes over {listing(lost)}, whose numbers are stored as text.",
+                mend=f"To take one in, name it, as in linear({as_written(lost[0])}).",
+                place=lost,
+            )
 
     def _read_side(self, tree: ParseNode) -> tuple[Term, ...]:
         """Evaluate one side. A long sum is folded in a loop, where patsy would recurse too deep."""

@@ -345,8 +345,10 @@ NO_CHOICE = _anywhere(
     r"^(keine[nrs]?|weder|aucune?|ni l.un|ningun[oa]|nessun[oa]|nenhuma?|geen van)\b",
 )
 
-_ALTERNATIVE = "alt(ernative|ernativa)?|opt(ion)?|concept|profile?|product"
-ALTERNATIVE_LABEL = _whole_text(rf"({_ALTERNATIVE})[ _.-]?(\d+|[a-z])")  # "alt1" or "Option A"
+_ALTERNATIVE = "a|alt(ernative|ernativa)?|opt(ion)?|concept|profile?|product"
+ALTERNATIVE_LABEL = _whole_text(rf"({_ALTERNATIVE})([ _.-]?\d+|[ _.-][a-z])")  # "alt1", "Option A"
+    rf"({_ALTERNATIVE})[ _.-]?(\d+|\b[a-z]|(?<=_)[a-z])"
+)  # "alt1" or "Option A"
 
 # The columns of a design.
 _ID = "[ _.]?(id|no|nr|num|number)?"

@@ -16,6 +16,8 @@ from .picks import are_serial, by_spelling, find_label, means_nothing, plain
 _JOINT = re.compile(
     r"[\s_.:-]+|(?<=[^\W\d_])(?=\d)|(?<=\d)(?=[^\W\d_])|(?<=[a-z])(?=[A-Z])",
 )
+# A number or a capital between two separators, as in "price_1_eur".
+_LABEL_INSIDE = re.compile(r"(?P<before>.+)[\s_.](?P<label>\d+|[A-Z])(?P<after>[\s_.]\D+)")
 
 ColumnsByLabel = dict[str, Hashable]
 
@@ -39,9 +41,8 @@ class Reading(NamedTuple):
         return {name for columns in self.attributes.values() for name in columns.values()}
 
 
-def _cuts(name: Hashable) -> Iterator[tuple[str, str]]:
+def _cuts(text: str, known_labels: Sequence[str]) -> Iterator[tuple[str, str]]:
     """Yield each way to cut a name into an attribute and a label, which may come first or last."""
-    text = str(name)
     for joint in _JOINT.finditer(text):
         before = text[: joint.start()]
         after = text[joint.end() :]
@@ -49,19 +50,33 @@ def _cuts(name: Hashable) -> Iterator[tuple[str, str]]:
             yield before, after
             yield after, before
 
+    inside = _LABEL_INSIDE.fullmatch(text)
+    if inside:
+        yield inside["before"] + inside["after"], inside["label"]
 
-def _families(names: Iterable[Hashable]) -> dict[str, ColumnsByLabel]:
-    """Gather the names by every stem that several of them share."""
+    for label in known_labels:  # which need no joint, as in "pricecar"
+        for stem in (text.removeprefix(label), text.removesuffix(label)):
+            if stem != text and stem[:1].isalpha() and stem[-1:].isalpha():
+                yield stem, label
+
+
+def _families(
+    names: Iterable[Hashable], known_labels: Sequence[str] = ()
+) -> dict[str, ColumnsByLabel]:
+    """Gather the names by every stem that several of them share, in upper or lower case."""
     families: dict[str, ColumnsByLabel] = defaultdict(dict)
+    first_spelling: dict[str, str] = {}
     for name in names:
-        for stem, label in _cuts(name):
+        for stem, label in _cuts(str(name), known_labels):
+            stem = first_spelling.setdefault(stem.casefold(), stem)
             families[stem].setdefault(label, name)
     return {stem: columns for stem, columns in families.items() if len(columns) > 1}
 
 
 def read_as(labels: Sequence[Any], names: Sequence[Hashable]) -> Reading:
     """Find the attributes that at least two of these alternatives have a column for."""
-    return _reading([str(label) for label in labels], _families(names))
+    texts = [str(label) for label in labels]
+    return _reading(texts, _families(names, texts))
 
 
 def _reading(labels: list[str], families: dict[str, ColumnsByLabel]) -> Reading:

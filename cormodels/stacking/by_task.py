@@ -1,6 +1,6 @@
 """A row for each task, with a column for each attribute of each alternative."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,9 @@ import pandas as pd
 
 from ..aliases import Array
 from ..heuristics import lexicon
+from ..heuristics.missing_codes import is_non_answer
 from ..heuristics.picks import are_serial, find_label, means_nothing, serial_number
+from ..heuristics.valence import is_yes_no
 from ..heuristics.wide_names import ColumnsByLabel, Reading, best_readings, read_as, readings_of
 from ..phrasing import Wording, listing, option, plural, show
 from ..tables.marks import as_marks
@@ -18,6 +20,7 @@ ABSENT = "(absent)"  # the level of an alternative that has no column for an att
 
 _MOST_ALTERNATIVES = 200  # our judgement: a column with more different values holds no picks
 
+_DESIGN = Wording("design=", "--profiles")
 _IF_LONG = Wording(
     "If there is a row for each alternative already, they need no stacking.",
     "If there is a row for each alternative, name the column of the tasks with --task.",
@@ -31,13 +34,20 @@ def offers_by_task(answers: pd.DataFrame, request: Request) -> RawOffers:
             "The answers have no fields such as F-1-1, so several "
             + option("responses")
             + " need the design of the tasks: pass "
-            + Wording("design=", "--profiles")
+            + _DESIGN
             + "."
         )
     others = [name for name in answers if name not in (*request.responses, request.respondent)]
-    readings = _possible_readings(others, request)
+    readings = readings_of(others)
     response = request.responses[0] if request.responses else _find_picks(answers, readings)
-    reading = _only_reading(readings, answers[response], is_stated=request.alternatives is not None)
+    picks = _distinct_picks(answers[response])
+    others = [name for name in others if name != response]
+    if request.alternatives is None:
+        _check_no_marks(response, picks, readings)
+        readings = _with_reading_of_picks(readings, picks, others)
+    else:
+        readings = _as_stated(readings, request.alternatives, others)
+    reading = _only_reading(readings, picks, response)
 
     labels = reading.labels
     if are_serial(labels):
@@ -66,25 +76,34 @@ def offers_by_task(answers: pd.DataFrame, request: Request) -> RawOffers:
 # ---- Reading the names
 
 
-def _possible_readings(names: list[Hashable], request: Request) -> list[Reading]:
-    readings = readings_of(names)
-    stated = request.alternatives
-    if stated is not None:
-        labels = list(dict.fromkeys(stated.values() if isinstance(stated, Mapping) else stated))
-        as_stated = read_as(labels, names)
-        # The user may have named only some, and a further one must not be lost.
-        wider = [each for each in readings if as_stated.columns <= each.columns]
-        wider = [each for each in wider if all(_names(label, each) for label in labels)]
-        readings = wider or ([as_stated] if as_stated.attributes else readings)
-    if not readings:
-        raise ValueError(
-            "The answers have no columns such as price1 and price2, or car_cost and bus_cost, for "
-            "the alternatives of a task. If a design says what was shown, pass it as "
-            + Wording("design=", "--profiles")
-            + ". "
-            + _IF_LONG
-        )
-    return readings
+def _as_stated(
+    readings: list[Reading], stated: Sequence[Any] | Mapping[Any, Any], names: list[Hashable]
+) -> list[Reading]:
+    """Keep the readings that have the alternatives that the user names."""
+    labels = list(dict.fromkeys(stated.values() if isinstance(stated, Mapping) else stated))
+    as_stated = read_as(labels, names)
+    # The user may have named only some, and a further one must not be lost.
+    wider = [each for each in readings if as_stated.columns <= each.columns]
+    wider = [each for each in wider if all(_names(label, each) for label in labels)]
+    if wider:
+        return wider
+    return [as_stated] if as_stated.attributes else readings
+
+
+def _with_reading_of_picks(
+    readings: list[Reading], picks: list[Any], names: list[Hashable]
+) -> list[Reading]:
+    """If no reading has every pick, try the picks themselves as the alternatives.
+
+    That finds them in "pricecar", and where no attribute has a column for all of them.
+    """
+    words = [pick for pick in picks if isinstance(pick, str)]
+    words = [word for word in words if not means_nothing(word) and not is_non_answer(word)]
+    if any(all(_names(word, reading) for word in words) for reading in readings):
+        return readings
+    of_picks = read_as(words, names)
+    with_columns = {label for columns in of_picks.attributes.values() for label in columns}
+    return [of_picks] if words and with_columns == set(words) else readings
 
 
 def _names(pick: Any, reading: Reading) -> bool:
@@ -101,7 +120,9 @@ def _find_picks(answers: pd.DataFrame, readings: list[Reading]) -> Hashable:
         raise ValueError(
             "Name the column that holds each task's choice with "
             + option("responses")
-            + f". {could_be}"
+            + f". {could_be}If a design says what was shown, pass it as "
+            + _DESIGN
+            + ". "
             + _IF_LONG
         )
     return candidates[0]
@@ -117,28 +138,43 @@ def _holds_labels(column: pd.Series, readings: list[Reading]) -> bool:
     )
 
 
-def _only_reading(readings: list[Reading], column: pd.Series, *, is_stated: bool) -> Reading:
+def _distinct_picks(column: pd.Series) -> list[Any]:
     picks = column.dropna().unique().tolist()
     if len(picks) > _MOST_ALTERNATIVES:
         raise ValueError(
             f"{show(column.name)} has {len(picks):,} different values, so it holds no choices. "
             "Name their column with " + option("responses") + "."
         )
-    best = best_readings(readings, picks)
-    # Marks of 0 and 1 name no alternative, so what looked like attributes may be anything.
-    are_marks = set(picks) == {0, 1} and not _names(0, best[0])
-    if are_marks and not is_stated:
+    return picks
+
+
+def _check_no_marks(response: Hashable, picks: list[Any], readings: list[Reading]) -> None:
+    """Refuse a column that marks rows as chosen or not, unless alternatives are called 0 and 1."""
+    are_marks = set(picks) == {0, 1} or is_yes_no(picks)
+    if are_marks and not any(all(_names(pick, each) for pick in picks) for each in readings):
         raise ValueError(
-            f"{show(column.name)} holds only 0 and 1, which name no alternatives. "
+            f"{show(response)} holds only {listing(picks)}, which name no alternatives. "
             + _IF_LONG
             + " Otherwise say what they stand for with "
             + option("alternatives")
             + "."
         )
+
+
+def _only_reading(readings: list[Reading], picks: list[Any], response: Hashable) -> Reading:
+    if not readings:
+        raise ValueError(
+            "The answers have no columns such as price1 and price2, or car_cost and bus_cost, for "
+            "the alternatives of a task. If a design says what was shown, pass it as "
+            + _DESIGN
+            + ". "
+            + _IF_LONG
+        )
+    best = best_readings(readings, picks)
     if len(best) > 1:
         sets = " or ".join(f"({listing(reading.labels)})" for reading in best[:3])
         raise ValueError(
-            f"The alternatives could be {sets}, and {show(column.name)} does not tell which. List "
+            f"The alternatives could be {sets}, and {show(response)} does not tell which. List "
             "them, in the order of its numbers, with " + option("alternatives") + "."
         )
     return best[0]
@@ -178,8 +214,9 @@ def _offered(attributes: pd.DataFrame) -> tuple[Array, list[str]]:
     for stem in filter(_is_availability, attributes):
         mend = "If its columns do not say what was on offer, rename them."
         is_offered &= as_marks(attributes[stem], stem, mend) == 1
-        left_out = plural(int((~is_offered).sum()), "alternative")
-        remarks.append(f"By the columns of {show(stem)}, left out {left_out} not on offer.")
+        if not is_offered.all():
+            left_out = plural(int((~is_offered).sum()), "alternative")
+            remarks.append(f"By the columns of {show(stem)}, left out {left_out} not on offer.")
     return is_offered, remarks
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..formula import as_written, keeping_functions
+from ..formula import NumericColumns, keeping_functions
 from ..labels import QUESTIONS, VALUE_LABELS
 from ..notices import warn
 from ..phrasing import listing, show
@@ -29,6 +29,7 @@ _LONGEST_SCALE = 12
 
 # As pandas' infer_dtype names them.
 _KINDS_OF_NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal")
+_KINDS_OF_TEXT = ("string", "mixed", "mixed-integer")
 
 
 class Source:
@@ -57,22 +58,26 @@ class Source:
         self.columns, self.row_names = names_in_table(self._first)
         self._attrs = self._first.attrs if isinstance(self._first, pd.DataFrame) else {}
 
-    def numbers(self, names: Sequence[Hashable]) -> list[Hashable]:
+    def numbers(self, names: Sequence[Hashable]) -> NumericColumns:
         """Pick those of some columns that hold numbers, and not truth values or categories."""
         table = self._first
         if hasattr(table, "slice"):  # Polars and Arrow are cut before they are converted
             table = table.slice(0, _INSPECTED_ROWS)
         first_rows = as_frame(table)[:_INSPECTED_ROWS]
-        numeric = []
+        found = NumericColumns(numbers=[], in_text=[])
+        wanted = set(names)
         for name, column in first_rows.items():
-            if name not in names:
+            if name not in wanted:
                 continue
             # A column of objects may well hold nothing but numbers, as after a transpose.
-            if pd.api.types.infer_dtype(column) in _KINDS_OF_NUMBERS:
-                numeric.append(name)
+            kind = pd.api.types.infer_dtype(column)
+            if kind in _KINDS_OF_NUMBERS:
+                found.numbers.append(name)
+            elif kind in _KINDS_OF_TEXT and column.count() and non_numbers(column).empty:
+                found.in_text.append(name)
             else:
-                _warn_of_numbers_in_text(name, column)
-        return numeric
+                _warn_of_stray_words(name, column)
+        return found
 
     def codes_of(self, labels: pd.Index) -> Array | None:
         """Return the codes behind these value labels, if `read_table` recorded them."""
@@ -133,8 +138,8 @@ def _peek(data: Data) -> tuple[Any, Iterator[Any]]:
     )
 
 
-def _warn_of_numbers_in_text(name: Hashable, column: pd.Series) -> None:
-    """Warn of text that is all numbers, or would be but for a few cells such as "refused"."""
+def _warn_of_stray_words(name: Hashable, column: pd.Series) -> None:
+    """Warn of a column that would be numbers, but for a few cells such as "refused"."""
     if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
         return
     words = non_numbers(column)
@@ -145,13 +150,6 @@ def _warn_of_numbers_in_text(name: Hashable, column: pd.Series) -> None:
             "its numbers."
         )
         warn("words-among-numbers", cause, mend="Make that missing.", place=[name])
-    elif words.empty and pd.api.types.infer_dtype(column) == "string" and column.count():
-        warn(
-            "numbers-as-text",
-            f"linear(.) passes over {show(name)}, whose numbers are stored as text.",
-            mend=f"To take it in, add linear({as_written(name)}) to the formula.",
-            place=[name],
-        )
 
 
 def is_dask(data: Data) -> bool:

@@ -75,5 +75,7 @@ def test_linear_dot_takes_numbers_of_any_type_and_names_text(model):
     right = params(data["price"])
     close(params(data["price"].astype(object)), right)
     close(params(data["price"].map(Decimal)), right)
-    with pytest.warns(cm.DataWarning, match="stored as text"), pytest.raises(cm.FormulaError):
-        params(data["price"].astype(str))
+
+    in_text = data.assign(price=data["price"].astype(str), large=DATA["large"])
+    assert "'price', whose numbers are" in told(lambda: MODELS[model]("linear(.)", in_text))[1]
+    assert not told(lambda: MODELS[model](". + linear(.)", in_text))[1]

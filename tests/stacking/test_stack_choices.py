@@ -48,6 +48,7 @@ def assert_same(long, data):
         ("{0}_{1}", (1, 2, 3), (1.0, 2.0, 3.0)),
         ("{0}_alt{1}", (1, 2, 3), None),
         ("alt{1}.{0}", (1, 2, 3), None),
+        ("a{1}_{0}", (1, 2, 3), None),
         ("{1}_{0}", MODES, None),
         ("{1}_{0}", MODES, ("Car", "Bus ", "RAIL")),
         ("{0}.{1}", ("on_foot", "by_car", "by_bus"), None),
@@ -61,6 +62,21 @@ def test_names_of_every_style(pattern, labels, picks):
     assert_same(long, data)
     assert long["task"].tolist() == data["task"].tolist()
     assert "the attributes 'brand', 'size', 'price'" in said
+
+
+def test_the_picks_show_alternatives_that_the_names_alone_do_not():
+    wide = by_task(tidy(), "{0}{1}", MODES)
+    patchy = by_task(tidy(), "{0}_{1}", MODES).drop(columns=["brand_car", "size_bus", "price_rail"])
+    for answers in (wide, patchy):
+        long, _ = stacked(answers)
+        assert len(long) == 240
+        assert long.query("chosen == 1")["alternative"].tolist() == wide["choice"].tolist()
+
+
+def test_a_label_inside_a_name_and_a_stray_capital():
+    wide = by_task(tidy()).rename(columns={f"price{k}": f"price_{k}_eur" for k in (1, 2, 3)})
+    long, _ = stacked(wide.rename(columns={"size3": "Size3"}))
+    assert_same(long.rename(columns={"price_eur": "price"}), tidy())
 
 
 def test_numbered_questions_are_no_attribute():
