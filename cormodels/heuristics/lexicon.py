@@ -347,8 +347,6 @@ NO_CHOICE = _anywhere(
 
 _ALTERNATIVE = "a|alt(ernative|ernativa)?|opt(ion)?|concept|profile?|product"
 ALTERNATIVE_LABEL = _whole_text(rf"({_ALTERNATIVE})([ _.-]?\d+|[ _.-][a-z])")  # "alt1", "Option A"
-    rf"({_ALTERNATIVE})[ _.-]?(\d+|\b[a-z]|(?<=_)[a-z])"
-)  # "alt1" or "Option A"
 
 # The columns of a design.
 _ID = "[ _.]?(id|no|nr|num|number)?"
