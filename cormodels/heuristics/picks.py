@@ -1,6 +1,7 @@
 """Which alternative an answer names: "Candidate 2" the second profile, or "Bus" the bus."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from string import ascii_lowercase
 from typing import Any
@@ -16,7 +17,7 @@ def plain(value: Any) -> str:
     """Write a value so that 2, 2.0 and " 2" agree, and so do "Bus" and "bus"."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return str(value).strip().casefold()
+    return unicodedata.normalize("NFKC", str(value)).strip().casefold()
 
 
 def serial_number(value: Any) -> int | None:

@@ -58,6 +58,7 @@ def offers_by_design(answers: pd.DataFrame, design: pd.DataFrame, request: Reque
     concepts = pd.DataFrame({"version": versions, "line": np.arange(len(design))})
     shown = people.merge(concepts[~is_fixed], on="version")
     remarks = [_on_matching(keys, responses, version_column)]
+    remarks += _on_short_tasks(design, keys)
     if len(responses) > n_tasks:
         shown = pd.concat([shown, people.merge(concepts[is_fixed], how="cross")])
         task = task + n_tasks * is_fixed
@@ -248,6 +249,14 @@ def _on_matching(keys: DesignKeys, responses: Sequence[Hashable], version: Hasha
     if version is not None:
         remark += f" Each respondent's version is in {show(version)}."
     return remark
+
+
+def _on_short_tasks(design: pd.DataFrame, keys: DesignKeys) -> list[str]:
+    sizes = design.groupby(keys.names[:-1], observed=True).size()
+    n_short = int((sizes < sizes.max()).sum())
+    if not n_short:
+        return []
+    return [f"The design has {plural(n_short, 'task')} with fewer than {sizes.max()} concepts."]
 
 
 def _on_fixed_tasks(n_fixed: int) -> str:

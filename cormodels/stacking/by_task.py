@@ -140,7 +140,7 @@ def _holds_labels(column: pd.Series, readings: list[Reading]) -> bool:
 
 def _distinct_picks(column: pd.Series) -> list[Any]:
     picks = column.dropna().unique().tolist()
-    if len(picks) > _MOST_ALTERNATIVES:
+    if not picks or len(picks) > _MOST_ALTERNATIVES:
         raise ValueError(
             f"{show(column.name)} has {len(picks):,} different values, so it holds no choices. "
             "Name their column with " + option("responses") + "."

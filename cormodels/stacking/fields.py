@@ -18,7 +18,7 @@ from ..phrasing import Wording, listing, option, plural, show
 from .offers import RawOffers, Request, name_of_row
 
 # R reads the hyphens as dots, and SPSS as dots or underscores.
-_FIELD = re.compile(r"(?P<prefix>[A-Za-z]+)(?P<numbers>([-._]\d+){2,3})")
+_FIELD = re.compile(r"(?P<prefix>[A-Za-z]+)(?P<numbers>([-._ ]\d+){2,3})")
 # Numbers that can be read in only one way: not 007, which is a code, nor 1.000.
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.(\d{1,2}|\d{4,}))?")
 

@@ -299,3 +299,12 @@ def test_a_design_that_lacks_a_task_or_repeats_a_row_is_refused():
     assert "Version 5 of the design has 3 tasks" in refusal(
         answers, design.query("Version != 5 or Task != 2")
     )
+
+
+def test_a_concept_that_is_lost_from_the_design_is_noticed():
+    answers, design = pair_of_files(tidy())
+    first_task = design.query("Version == 20 and Task == 1")
+    is_picked = first_task["Concept"] == answers.loc[0, "CBC_Random1"]
+    assert "did not offer" in refusal(answers, design.drop(first_task.index[is_picked]))
+    _, said = stacked(answers, design.drop(first_task.index[~is_picked][0]))
+    assert "1 task with fewer than 3 concepts" in said
