@@ -48,9 +48,9 @@ class Profiles(NamedTuple):
         """Return the sparse design matrix, with a column for each of `width` coefficients."""
         n_products, n_entries = self.places.shape
         row_starts = np.arange(n_products + 1) * n_entries
-        return scipy.sparse.csr_array(
-            (self.values.ravel(), self.places.ravel(), row_starts), shape=(n_products, width)
-        )
+        entries = (self.values.ravel(), self.places.ravel(), row_starts)
+        # scipy sorts and merges a row's entries in place, which would shift those of the profiles.
+        return scipy.sparse.csr_array(entries, shape=(n_products, width), copy=True)
 
     def take(self, rows: Array) -> Profiles:
         """Return some of the products, by their positions or by a mask."""

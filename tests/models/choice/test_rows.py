@@ -164,3 +164,16 @@ def test_tasks_that_lost_their_chosen_row_are_not_advised_to_become_nothing():
     _, said = told(lambda: fit(FORMULA, cut))
     assert "chosen row may have been removed" in said
     assert "none=True" not in said
+
+
+# ---- Predictions for the rows of a study
+
+
+@pytest.mark.parametrize("none", ["place == 4", True])
+def test_each_fitted_row_gets_its_own_utility(none):
+    data = study(none=True)
+    products = data[data["place"] < 4]
+    res = fit(FORMULA, products if none is True else data, none=none)
+    utility = res.predict()
+    close(utility[products.index], res.predict(products))
+    assert (utility.drop(products.index) == 0).all()
