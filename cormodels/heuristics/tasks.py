@@ -12,6 +12,7 @@ import pandas as pd
 from ..aliases import Array
 from . import lexicon
 from .missing_codes import USUAL_CODES
+from .valence import is_yes_no, valence
 
 # Rows were not on offer if, under equal chances, it is less likely than this that none is chosen.
 _UNLIKELY = 1e-3
@@ -39,6 +40,23 @@ def varying_within_tasks(columns: pd.DataFrame, task: Array) -> pd.DataFrame:
     return columns.loc[:, varies]
 
 
+def as_numbers(column: pd.Series) -> pd.Series | None:
+    """Return a column as floats, even if its numbers are text or categories; None for labels."""
+    if column.dtype.kind in "iufb":
+        return column.astype(float)
+    codes, values = pd.factorize(column)
+    numbers = pd.to_numeric(pd.Series(values, dtype=object), errors="coerce").to_numpy(float)
+    if np.isnan(numbers).any():
+        return None
+    # A gap has the code -1, so it reads the last entry.
+    return pd.Series(np.append(numbers, np.nan)[codes], column.index)
+
+
+def _numbers_among(columns: pd.DataFrame) -> dict[Hashable, pd.Series]:
+    numbers = {name: as_numbers(column) for name, column in columns.items()}
+    return {name: column for name, column in numbers.items() if column is not None}
+
+
 # ---- Rows that nobody chose
 
 
@@ -52,16 +70,63 @@ def are_shunned(is_suspect: Array, *, task: Array, chosen: Array) -> bool:
     return bool(np.log1p(-n_suspects / n_alternatives).sum() < np.log(_UNLIKELY))
 
 
-def find_availability_column(
-    columns: pd.DataFrame, *, task: Array, chosen: Array
-) -> Hashable | None:
-    """Name a column of 0 and 1 that is called like "available", and is never 0 for a choice."""
+def find_availability_column(columns: pd.DataFrame, chosen: Array) -> Hashable | None:
+    """Name a column of ticks that is called like "available", and that ticks every choice."""
     for name, column in columns.items():
-        if not lexicon.AVAILABILITY_COLUMN.matches(name) or set(column.dropna().unique()) != {0, 1}:
+        if not lexicon.AVAILABILITY_COLUMN.matches(name):
             continue
-        is_zero = column.eq(0).fillna(False).to_numpy(bool)
-        if not chosen[is_zero].any() and np.bincount(task, is_zero).any():
+        is_unticked = unticked_rows(column)
+        if is_unticked.any() and not chosen[is_unticked].any():
             return name
+    return None
+
+
+def unticked_rows(column: pd.Series) -> Array:
+    """Mark the rows that say 0 or no, or that are blank where all others say 1."""
+    values = column.dropna().unique().tolist()
+    if is_yes_no(values):
+        return column.isin([min(values, key=valence)]).to_numpy(bool)
+    if set(values) == {0, 1}:
+        return column.eq(0).fillna(False).to_numpy(bool)
+    if set(values) == {1}:
+        return column.isna().to_numpy()
+    return np.zeros(len(column), bool)
+
+
+class ShunnedNumber(NamedTuple):
+    """A number that fills the rows of what was not on offer, while their other attributes stay."""
+
+    column: Hashable
+    value: Any  # as the column holds it
+    marks: Array
+
+
+def find_shunned_number(
+    attributes: pd.DataFrame, *, task: Array, chosen: Array
+) -> ShunnedNumber | None:
+    """Find an attribute's lowest or highest number, if nobody chose it and taste cannot be why.
+
+    A bad level may go unchosen, but then it lies near the others, and its neighbour is unpopular
+    too. A price of 9999 lies far off, and one of 0 lies beside the most popular price.
+    """
+    chance = 1 / np.bincount(task)[task]
+    has_choice = (np.bincount(task, chosen) > 0)[task]
+    for name, column in _numbers_among(attributes).items():
+        numbers = column.to_numpy()
+        for end in (column.min(), column.max()):
+            is_at_end = numbers == end
+            if not are_shunned(is_at_end, task=task, chosen=chosen):
+                continue
+            is_other = ~is_at_end & ~np.isnan(numbers)
+            distances = np.abs(numbers[is_other] - end)
+            if not len(distances) or np.ptp(distances) == 0:
+                continue
+            is_far = distances.min() > _FAR * np.ptp(distances)
+            # The nearer half stands for the neighbour, since a price may have many values.
+            is_nearer = distances < distances.mean()
+            surplus = ((chosen - chance) * has_choice)[is_other]
+            if is_far or surplus[is_nearer].mean() > surplus[~is_nearer].mean():
+                return ShunnedNumber(name, attributes[name][is_at_end].tolist()[0], is_at_end)
     return None
 
 
@@ -113,7 +178,9 @@ class Fillers(NamedTuple):
         """Mark the rows that are like that."""
         is_empty = np.ones(len(frame), bool)
         for name, fillers in self.by_column.items():
-            column = frame[name]
+            column = as_numbers(frame[name])
+            if column is None:
+                column = frame[name]
             is_empty &= (column.isna() | column.isin(fillers)).to_numpy(bool)
         return is_empty
 
@@ -128,13 +195,13 @@ class EmptyRows(NamedTuple):
     marks : ndarray of bool
         Which rows they are.
     giveaway : tuple or None
-        A column, and a value that it has in these rows alone, such as a price of 0. Without one,
+        A column, and a value that it holds in these rows alone, such as a price of 0. Without one,
         they may be ordinary products at the lowest level of everything.
     """
 
     fillers: Fillers
     marks: Array
-    giveaway: tuple[Hashable, float] | None
+    giveaway: tuple[Hashable, Any] | None
 
 
 def find_empty_rows(attributes: pd.DataFrame) -> EmptyRows | None:
@@ -143,8 +210,8 @@ def find_empty_rows(attributes: pd.DataFrame) -> EmptyRows | None:
     A label may well stay, as "bus" does where no bus ran. If there are no numbers, the labels must
     be blank.
     """
-    numbers = attributes.infer_objects().select_dtypes(["number", "bool"]).astype(float)
-    if numbers.shape[1]:
+    numbers = _numbers_among(attributes)
+    if numbers:
         fillers = Fillers({name: _fillers_of(column) for name, column in numbers.items()})
     else:
         fillers = Fillers({name: [] for name in attributes})
@@ -153,9 +220,10 @@ def find_empty_rows(attributes: pd.DataFrame) -> EmptyRows | None:
         return None
 
     for name in fillers.by_column:
-        column = numbers[name] if name in numbers else attributes[name]
+        column = numbers.get(name, attributes[name])
         if _gives_away(column[is_empty], column[~is_empty]):
-            return EmptyRows(fillers, is_empty, giveaway=(name, column[is_empty].iloc[0]))
+            filler = attributes[name][is_empty].tolist()[0]
+            return EmptyRows(fillers, is_empty, giveaway=(name, filler))
     return EmptyRows(fillers, is_empty, giveaway=None)
 
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..aliases import Data
+from ..aliases import Array, Data
 from ..formula import Factor
+from ..heuristics.tasks import Fillers
 from ..notices import warn
+from ..partworths.attributes import Attributes
+from ..partworths.profiles import Profiles
 from ..phrasing import listing, plural
 from ..tables.frames import as_frame
 from ..tables.marks import marked_rows
@@ -17,9 +20,37 @@ from ..tables.marks import marked_rows
 class StudyColumns(NamedTuple):
     """The columns of a study that show a table to be its rows, and no mere list of products."""
 
-    occasion: Sequence[Hashable]  # which name the respondent and the task
+    occasion: Sequence[Hashable]  # which name the respondent and, last, the task
     none: Factor | None = None
     available: Factor | None = None
+    padding: Fillers | None = None  # what the rows hold that were guessed not to be on offer
+
+    def has_tasks(self, frame: pd.DataFrame) -> bool:
+        """Whether a table names its tasks. In any other, a price of 0 may be a free product's."""
+        return bool(self.occasion) and self.occasion[-1] in frame
+
+
+def code_rows(
+    attributes: Attributes, rows: Data, study: StudyColumns, *, complete: bool = True
+) -> Profiles:
+    """Code products. Among the rows of a study, a choice of nothing gets its utility of 0."""
+    if study.none is None:
+        return attributes.code(rows, complete=complete)
+    frame = as_frame(rows)
+    if not study.has_tasks(frame) or not set(study.none.columns) <= set(frame):
+        return attributes.code(frame, complete=complete)
+    is_none = marked_rows(study.none.apply(frame), study.none.name)
+    return insert_none(attributes.code(frame[~is_none], complete=complete), is_none, frame.index)
+
+
+def insert_none(products: Profiles, is_none: Array, index: pd.Index) -> Profiles:
+    """Put the choices of nothing among the products. Their values, and so their utility, are 0."""
+    shape = (len(is_none), products.places.shape[1])
+    places = np.zeros(shape, products.places.dtype)
+    places[~is_none] = products.places
+    values = np.zeros(shape, products.values.dtype)
+    values[~is_none] = products.values
+    return Profiles(places, values, index)
 
 
 def one_market(products: Data, study: StudyColumns) -> pd.DataFrame:
@@ -31,6 +62,9 @@ def one_market(products: Data, study: StudyColumns) -> pd.DataFrame:
     for mark, marks_products in ((study.none, False), (study.available, True)):
         if mark is not None and set(mark.columns) <= set(frame):
             is_product &= marked_rows(mark.apply(frame), mark.name) == marks_products
+    padding = study.padding
+    if padding is not None and study.has_tasks(frame) and set(padding.by_column) <= set(frame):
+        is_product &= ~padding.marks(frame)
     if is_product.all():
         return frame
     warn(

@@ -19,6 +19,7 @@ from . import display, market, share_intervals, willingness
 from .backwards import runs_backwards
 from .holdout import Holdout, predict_answers
 from .market import FIRST_CHOICE, Rule
+from .offers import code_rows
 from .possible import warn_of_untested_pairs
 from .posterior import population_table
 from .products import candidate_products
@@ -245,7 +246,7 @@ class IndividualResults(Results):
         """
         respondents = self._respondents
         origin, unit = respondents.line_in(units)
-        coded = respondents.attributes.code(products)
+        coded = code_rows(respondents.attributes, products, respondents.study_columns)
         utility = origin + unit * market.utilities_of(coded, respondents.fitted_coefficients)
         return pd.DataFrame(
             with_gaps(utility, respondents.is_fitted), respondents.people, coded.index

@@ -11,6 +11,7 @@ Once the argument ``available=`` has been read, it is one of these *markers*::
     Fillers      the rows that hold nothing but these were not
 """
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ from ...heuristics.tasks import (
     are_shunned,
     find_availability_column,
     find_empty_rows,
+    find_shunned_number,
+    unticked_rows,
 )
 from ...notices import warn
 from ...phrasing import listing, option, plural, show
@@ -34,11 +37,15 @@ AvailabilityMarker = Any  # one of the kinds above
 
 # Our judgement: a real product at the lowest level of everything may go unchosen in fewer rows.
 _MOST_UNLUCKY_ROWS = 200
+# A free product may be shown a few times and go unchosen. `warn_of_slips` points those out.
+_FEWEST_ROWS_TO_SUSPECT = 10
 
 _ALL_OFFERED = option("available", True)
 
 
-def offered_rows(frame: pd.DataFrame, available: AvailabilityMarker, is_none: Array) -> Array:
+def offered_rows(
+    frame: pd.DataFrame, available: AvailabilityMarker, *, is_none: Array, chosen: Array
+) -> Array:
     """Return 1 for each row that was offered, 0 for one that was not, and NaN if it is unknown."""
     if available is None or available is True:
         return np.ones(len(frame))
@@ -49,7 +56,7 @@ def offered_rows(frame: pd.DataFrame, available: AvailabilityMarker, is_none: Ar
 
     column = mark_column(frame, available, "available")
     name = str(column.name)
-    offered = as_marks(column, name, f"Mark them by a condition, such as {as_written(name)} > 0.")
+    offered = as_marks(column, name, _advice_on_marks(column, chosen))
     is_blank = np.isnan(offered)
     if not (offered == 1).any():
         raise ValueError(
@@ -59,6 +66,14 @@ def offered_rows(frame: pd.DataFrame, available: AvailabilityMarker, is_none: Ar
         offered[is_blank] = 0
     offered[is_blank & is_none] = 1
     return offered
+
+
+def _advice_on_marks(column: pd.Series, chosen: Array) -> str:
+    """Advise a condition. Whatever was chosen was on offer, which shows how that is coded."""
+    name = as_written(column.name)
+    of_choices = column[chosen == 1].dropna().unique().tolist()
+    example = f"{name} == {of_choices[0]!r}" if len(of_choices) == 1 else f"{name} > 0"
+    return f"Mark them by a condition, such as {example}."
 
 
 def check_choices_were_offered(index: pd.Index, offered: Array, chosen: Array) -> None:
@@ -87,29 +102,44 @@ def guess_availability(
     task, chosen : ndarray
         Each row's task, and whether it was chosen.
     """
-    column = find_availability_column(others, task=task, chosen=chosen)
+    column = find_availability_column(others, chosen)
     empty = find_empty_rows(attributes)
-    if empty is not None and not are_shunned(empty.marks, task=task, chosen=chosen):
+    if empty is not None and chosen[empty.marks].any():
         empty = None
+    is_shunned = empty is not None and are_shunned(empty.marks, task=task, chosen=chosen)
 
-    if empty is not None and empty.giveaway is not None:
+    if empty is not None and empty.giveaway is not None and is_shunned:
         _warn_of_padding(empty)
         # A column that marks other rows than these has something to add.
-        if column is not None and (others[column].eq(0) & ~empty.marks).any():
+        if column is not None and (unticked_rows(others[column]) & ~empty.marks).any():
             _warn_of_unused_column(column)
         return empty.fillers
     if column is not None:
         _warn_of_unused_column(column)
-    elif empty is not None and empty.marks.sum() > _MOST_UNLUCKY_ROWS:
-        _warn_of_possible_padding(empty)
+        return None
+
+    shunned = find_shunned_number(attributes, task=task, chosen=chosen)
+    if shunned is not None:
+        _warn_of_filler(*shunned)
+    elif empty is not None and empty.giveaway is not None:
+        name, filler = empty.giveaway
+        # A task with a blank is dropped, with a warning of its own.
+        if pd.notna(filler) and empty.marks.sum() >= _FEWEST_ROWS_TO_SUSPECT:
+            _warn_of_filler(name, filler, empty.marks)
+    elif empty is not None and is_shunned and empty.marks.sum() > _MOST_UNLUCKY_ROWS:
+        condition = _condition_for_the_others(empty, attributes)
+        _warn_of_possible_padding(_describe(empty), condition, empty.fillers.by_column)
     return None
 
 
-def _condition_for_the_others(empty: EmptyRows) -> str:
+def _condition_for_the_others(empty: EmptyRows, attributes: pd.DataFrame) -> str:
     """Write the condition that marks every row but the empty ones."""
     conditions = []
     for name, fillers in empty.fillers.by_column.items():
-        conditions.append(f"~{as_written(name)}.fillna(0).isin({fillers})")
+        numbers = as_written(name)
+        if attributes[name].dtype.kind not in "iufb":
+            numbers += ".astype('float')"
+        conditions.append(f"~{numbers}.fillna(0).isin({fillers})")
     return " | ".join(conditions)
 
 
@@ -128,23 +158,28 @@ def _warn_of_padding(empty: EmptyRows) -> None:
     )
 
 
-def _warn_of_possible_padding(empty: EmptyRows) -> None:
+def _warn_of_filler(column: Hashable, filler: Any, marks: Array) -> None:
+    rows = f"{plural(marks.sum(), 'row')} that nobody chose, where {show(column)} is {show(filler)}"
+    _warn_of_possible_padding(rows, f"{as_written(column)} != {filler!r}", [column])
+
+
+def _warn_of_possible_padding(rows: str, condition: str, columns: Iterable[Hashable]) -> None:
     warn(
         "possible-padding",
-        f"There are {_describe(empty)}. They are fitted as products.",
+        f"There are {rows}. They are fitted as products.",
         mend="If they were not on offer, they distort every effect: pass "
-        + option("available", _condition_for_the_others(empty))
+        + option("available", condition)
         + ". Otherwise confirm with "
         + _ALL_OFFERED
         + ".",
-        place=empty.fillers.by_column,
+        place=columns,
     )
 
 
 def _warn_of_unused_column(column: Any) -> None:
     warn(
         "unused-availability",
-        f"No row is chosen where {show(column)} is 0, but those rows are fitted as if on offer.",
+        f"Only rows that {show(column)} marks are chosen, but all are fitted as if on offer.",
         mend="To leave them out, pass "
         + option("available", str(column))
         + ". Otherwise confirm with "

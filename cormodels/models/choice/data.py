@@ -22,8 +22,9 @@ from ...formula import (
     warn_of_misreadings,
     with_shared_parts,
 )
+from ...heuristics.tasks import Fillers
 from ...heuristics.weights import WeightedRows
-from ...individual.offers import StudyColumns
+from ...individual.offers import StudyColumns, insert_none
 from ...inference.sampling import SamplingDesign
 from ...limits import check_size
 from ...partworths.attributes import Attributes
@@ -32,7 +33,7 @@ from ...partworths.diagnostics import warn_of_slips
 from ...partworths.importance import Importance
 from ...partworths.profiles import Profiles
 from ...partworths.traits import constant_within
-from ...phrasing import listing, show
+from ...phrasing import listing, option, show
 from ...tables import SamplingArguments, Source
 from ...tables.arguments import named_columns
 from ...tables.diagnostics import (
@@ -112,6 +113,7 @@ class ChoiceData:
             occasion=named_columns(self.groups, arguments.task),
             none=arguments.none if isinstance(arguments.none, Factor) else None,
             available=arguments.available if isinstance(arguments.available, Factor) else None,
+            padding=arguments.available if isinstance(arguments.available, Fillers) else None,
         )
 
     @cached_property
@@ -174,16 +176,6 @@ class ChoiceData:
         return summing @ self.design_matrix
 
 
-def insert_none(products: Profiles, is_none: Array, index: pd.Index) -> Profiles:
-    """Put the choices of nothing among the products. Their values, and so their utility, are 0."""
-    shape = (len(is_none), products.places.shape[1])
-    places = np.zeros(shape, products.places.dtype)
-    places[~is_none] = products.places
-    values = np.zeros(shape, products.values.dtype)
-    values[~is_none] = products.values
-    return Profiles(places, values, index)
-
-
 def read_tasks(
     formula: str,
     source: Source,
@@ -209,6 +201,7 @@ def read_tasks(
     task_numbers = number_tasks(frame, task, None if respondents is None else respondents.codes)
     rows, arguments = sort_fitted_rows(frame, arguments, factors_of(terms), task_numbers)
     layout = lay_out(frame, rows, arguments)
+    _check_none_was_chosen(layout, is_added=arguments.none is True)
 
     sampling = _sampling_of_tasks(sampling_columns, layout, sampling_arguments.weights)
     counted = _count_levels(terms, rows.values, layout.product_rows)
@@ -250,6 +243,18 @@ def _parse_formula(
     terms = with_shared_parts(parsed.right, _MOST_TERMS)
     check_linear(terms, most_degree=_HIGHEST_DEGREE)
     return response, terms
+
+
+def _check_none_was_chosen(layout: TaskLayout, *, is_added: bool) -> None:
+    """Refuse to add a choice of nothing that nobody made, since its utility would be infinite."""
+    if is_added and not layout.chosen[layout.is_none].any():
+        raise ValueError(
+            "Some row is chosen in every task, so nobody took the choice of nothing that "
+            + option("none", True)
+            + " adds. If that choice has rows of its own, give "
+            + option("none")
+            + " a column or a condition that marks them. Otherwise leave it out."
+        )
 
 
 def _sampling_of_tasks(

@@ -11,6 +11,7 @@ from ...heuristics.tasks import Fillers
 from ...individual import sampler
 from ...individual.comparable import Comparable
 from ...individual.hamiltonian import HamiltonianStep
+from ...individual.offers import insert_none
 from ...individual.posterior import Posterior
 from ...individual.utilities import (
     SEE_STATUS,
@@ -29,7 +30,7 @@ from ...partworths.traits import constant_within, warn_of_traits, without_variab
 from ...phrasing import listing, option, plural
 from ...tables.arguments import is_name
 from . import diagnostics
-from .data import ChoiceData, insert_none
+from .data import ChoiceData
 from .fit import ChoiceFit, at_equal_chances, covariance_within_tasks, solve, sum_coded
 from .inference import estimates_and_test
 from .layout import lay_out, number_tasks

@@ -116,7 +116,7 @@ def _tells_rows_apart(column: pd.Series, is_suspect: Array, task: Array) -> bool
 # ---- Rows that may be "none", or may be a product such as the one that people have now
 
 
-def warn_of_unmarked_none(attributes: pd.DataFrame, task: Array) -> None:
+def warn_of_unmarked_none(attributes: pd.DataFrame, *, task: Array, chosen: Array) -> None:
     """Point out an alternative that is always the same, or whose numbers are all 0.
 
     `attributes` holds the columns of the formula that vary within tasks.
@@ -136,12 +136,42 @@ def warn_of_unmarked_none(attributes: pd.DataFrame, task: Array) -> None:
     column, filler = empty.giveaway
     if pd.isna(filler):
         return  # their tasks are dropped, with a warning of their own
+    if not chosen[empty.marks].any():
+        return  # they are likelier to be padding, and a "none" that nobody chose cannot be fitted
     rows = plural(empty.marks.sum(), "row")
     cause = f"{rows} have no real value of {listing(empty.fillers.by_column, 4)}."
     if np.bincount(task[empty.marks]).max() == 1:
-        _warn_of_suspect(cause, column, int(filler))
+        _warn_of_suspect(cause, column, filler)
     else:
         _warn_of_mixed_suspects(cause, column)
+
+
+def warn_of_missed_nones(attributes: pd.DataFrame, *, task: Array, is_none: Array) -> None:
+    """Point out rows without attributes that the user's marks pass over.
+
+    A condition may catch one of two spellings, or the wrong place in the task.
+    """
+    empty = find_empty_rows(attributes)
+    if empty is None or empty.giveaway is None or not _is_no_product(empty, attributes, task):
+        return
+    column, filler = empty.giveaway
+    is_missed = empty.marks & ~is_none
+    if pd.isna(filler) or not is_missed.any():
+        return
+    # Beside an empty "none" in the same task, such a row is something else, such as a free plan.
+    if np.isin(task[is_missed], task[empty.marks & is_none]).any():
+        return
+    warn(
+        "none-marks-too-few",
+        f"{plural(is_missed.sum(), 'row')} with no real value of "
+        f"{listing(empty.fillers.by_column, 4)} are fitted as products, since "
+        + option("none")
+        + " does not mark them.",
+        mend="If they are the choice of nothing, they distort every effect: pass "
+        + option("none", f"{as_written(column)} == {filler!r}")
+        + ".",
+        place=[column],
+    )
 
 
 def _find_constant_alternative(
@@ -175,7 +205,21 @@ def _is_no_product(empty: EmptyRows, attributes: pd.DataFrame, task: Array) -> b
     by_task = pd.Series(task).groupby(task)
     is_first = by_task.cumcount()[empty.marks] == 0
     is_last = by_task.cumcount(ascending=False)[empty.marks] == 0
-    return bool(are_alike or is_first.all() or is_last.all())
+    return bool(
+        are_alike
+        or is_first.all()
+        or is_last.all()
+        or _alone_in_every_task(empty, attributes, task)
+    )
+
+
+def _alone_in_every_task(empty: EmptyRows, attributes: pd.DataFrame, task: Array) -> bool:
+    """Whether each task has one empty row, although its other numbers come and go."""
+    if not (np.bincount(task, empty.marks) == 1).all():
+        return False
+    (name,) = empty.fillers.by_column
+    counts = attributes[name][~empty.marks].value_counts()
+    return bool((counts != task.max() + 1).all())
 
 
 def _warn_of_suspect(cause: str, attribute: Hashable, level: Any) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...aliases import Data, Seed
 from ...individual import IndividualResults, market
-from ...individual.offers import one_market
+from ...individual.offers import code_rows, one_market
 from ...individual.possible import warn_of_impossible
 from ...notices import keeps_warnings, warn
 from ...partworths.estimates import Estimates
@@ -119,7 +119,7 @@ class ChoiceResults(Results, WaldInference):
         """
         if new is None:
             return self._part_worths.utilities_of(self._data.profiles_as_given())
-        profiles = self._data.attributes.code(new, complete=False)
+        profiles = code_rows(self._data.attributes, new, self._data.study_columns, complete=False)
         n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
         if n_incomplete:
             rows = plural(n_incomplete, "row")

@@ -9,6 +9,7 @@ import pandas as pd
 from ...aliases import Array, PerRow
 from ...formula import Factor, get_column
 from ...heuristics.tasks import varying_within_tasks
+from ...phrasing import show
 from ...tables.marks import as_marks
 from .availability import (
     AvailabilityMarker,
@@ -21,6 +22,7 @@ from .none_option import (
     checked_marker,
     guess_none,
     marked_as_none,
+    warn_of_missed_nones,
     warn_of_unmarked_none,
 )
 
@@ -77,14 +79,21 @@ def sort_fitted_rows(
             task=task[is_candidate],
             chosen=chosen[is_candidate] == 1,
         )
-    offered = offered_rows(frame, available, is_none)
+    offered = offered_rows(frame, available, is_none=is_none, chosen=chosen)
     check_choices_were_offered(frame.index, offered, chosen)
 
     is_offered = (task >= 0) & (offered != 0)
     has_none_to_guess = none is None and is_offered.any()
     offered_task, _ = pd.factorize(task[is_offered])
     if has_none_to_guess:
-        warn_of_unmarked_none(varying_within_tasks(columns[is_offered], offered_task), offered_task)
+        attributes = varying_within_tasks(columns[is_offered], offered_task)
+        warn_of_unmarked_none(attributes, task=offered_task, chosen=chosen[is_offered] == 1)
+    elif is_none[is_offered].any():
+        warn_of_missed_nones(
+            varying_within_tasks(columns[is_offered], offered_task),
+            task=offered_task,
+            is_none=is_none[is_offered],
+        )
 
     is_product = (offered != 0) & ~is_none
     values = {factor.name: _of_products(factor, frame, is_product, fit=True) for factor in factors}
@@ -104,7 +113,7 @@ def sort_new_rows(
     """Sort the rows of hold-out tasks, as those of the fit were sorted."""
     chosen = as_marks(arguments.chosen.apply(frame), arguments.chosen.name)
     is_none = marked_as_none(frame, arguments.none)
-    offered = offered_rows(frame, arguments.available, is_none)
+    offered = offered_rows(frame, arguments.available, is_none=is_none, chosen=chosen)
     check_choices_were_offered(frame.index, offered, chosen)
     is_product = (offered != 0) & ~is_none
     values = {factor.name: _of_products(factor, frame, is_product, fit=False) for factor in factors}
@@ -125,9 +134,16 @@ def _of_products(factor: Factor, frame: pd.DataFrame, is_product: Array, *, fit:
         for value in factor.user_values.values()
     )
     if factor.code is None or needs_every_row or is_product.all() or not is_product.any():
-        return evaluate(frame)
-    last_product = (np.cumsum(is_product) - 1).clip(min=0)
-    return evaluate(frame[is_product]).iloc[last_product].set_axis(frame.index)
+        values = evaluate(frame)
+    else:
+        last_product = (np.cumsum(is_product) - 1).clip(min=0)
+        values = evaluate(frame[is_product]).iloc[last_product].set_axis(frame.index)
+    if values.ndim > 1:
+        raise ValueError(
+            f"{show(factor.name)} gives several columns, where one variable is needed. For a "
+            "curve, write linear(x, degree=2)."
+        )
+    return values
 
 
 def _lack_attributes(values: dict[str, pd.Series], none: NoneMarker) -> Array | bool:

@@ -177,3 +177,100 @@ def test_each_fitted_row_gets_its_own_utility(none):
     utility = res.predict()
     close(utility[products.index], res.predict(products))
     assert (utility.drop(products.index) == 0).all()
+
+
+def test_a_none_among_new_tasks_has_no_utility():
+    data = study(none=True)
+    res = fit(FORMULA, data, none="place == 4")
+    close(res.predict(data), res.predict())
+    each, _ = told(lambda: res.individual(n_draws=100))
+    assert (each.predict(data[:4])[3] == 0).all()
+
+
+def test_padding_that_was_guessed_gets_no_share():
+    data = padded(study(), 0)
+    res, _ = told(lambda: fit(NUMBERS, data))
+    task = data[(data["respondent"] == 0) & (data["task"] == 0)]
+    shares, _ = told(lambda: res.simulate(task))
+    close(shares, res.simulate(task[:3]))
+
+
+# ---- Other ways to write the same rows
+
+
+@pytest.mark.parametrize("dtype", ["category", str])
+def test_padding_is_found_among_numbers_of_any_type(dtype):
+    data = padded(study(), 0).astype({"price": dtype})
+    res, _ = told(lambda: fit(NUMBERS, data))
+    close(res.params, fit(NUMBERS, study()).params)
+
+
+@pytest.mark.parametrize("dtype", [int, str])
+@pytest.mark.parametrize("filler", [0, -1, 1000, 9999])
+def test_the_mend_for_padding_in_the_price_alone(filler, dtype):
+    data = padded(study(), filler).drop(columns="shown").astype({"price": dtype})
+    data["large"] = (data["size"] == "large").astype(int)
+    _, said = told(lambda: fit(NUMBERS, data))
+    options = as_options(pasted(r'available=".+?"', said))
+    close(fit(NUMBERS, data, **options).params, fit(NUMBERS, study()).params)
+
+
+def test_a_few_rows_of_padding_are_not_advised_to_become_nothing():
+    data = study()
+    with_padding = padded(data, 0).drop(columns="shown")[: len(data) + 12]
+    _, said = told(lambda: fit(NUMBERS, with_padding))
+    assert "none=" not in said
+    options = as_options(pasted(r'available=".+?"', said))
+    close(fit(NUMBERS, with_padding, **options).params, fit(NUMBERS, data).params)
+
+
+def test_a_price_that_is_too_high_for_everyone_is_no_padding():
+    data = study()
+    too_dear = data.index[data["chosen"] == 0][::20]
+    data.loc[too_dear, "price"] = 25
+    fit(FORMULA, data)  # any warning would be an error
+
+
+@pytest.mark.parametrize("marks", [{1: "yes", 0: "no"}, {1: 1, 0: np.nan}])
+def test_a_column_of_availability_is_known_in_words_or_ticks(marks):
+    data = padded(study(), 10)
+    data["shown"] = data["shown"].map(marks)
+    assert 'available="shown"' in told(lambda: fit(FORMULA, data))[1]
+
+
+@pytest.mark.parametrize("marks", [{1: 1, 0: 2}, {1: "A", 0: "B"}])
+def test_the_mend_for_other_codes_of_availability(marks):
+    data = padded(study(), 10)
+    data["shown"] = data["shown"].map(marks)
+    _, said = told(lambda: fit(FORMULA, data, available="shown"))
+    condition = said.partition("such as ")[2].removesuffix(".")
+    close(fit(FORMULA, data, available=condition).params, fit(FORMULA, study()).params)
+
+
+def with_zeros_for_none():
+    data = study(none=True)
+    data.loc[data["place"] == 4, ["price", "large"]] = 0
+    return data
+
+
+@pytest.mark.parametrize("none", ["place == 3", "(place == 4) & (respondent < 25)"])
+def test_the_mend_for_a_none_that_misses_its_rows(none):
+    data = with_zeros_for_none()
+    _, said = told(lambda: fit(NUMBERS, data, none=none))
+    options = as_options(pasted(r'none=".+?"', said))
+    close(fit(NUMBERS, data, **options).params, fit(NUMBERS, data, none="place == 4").params)
+
+
+def test_a_none_is_noticed_in_shuffled_rows_by_its_price_alone():
+    data = with_zeros_for_none().sample(frac=1, random_state=0)
+    assert 'none="price == 0' in told(lambda: fit("chosen ~ linear(price)", data))[1]
+
+
+def test_none_is_not_added_where_it_has_rows():
+    with pytest.raises(ValueError, match="has rows of its own"):
+        fit(NUMBERS, with_zeros_for_none(), none=True)
+
+
+def test_a_spline_is_refused():
+    with pytest.raises(ValueError, match="gives several columns"):
+        fit("chosen ~ bs(price, df=3)", study())
