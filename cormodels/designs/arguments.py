@@ -40,14 +40,19 @@ def read_attributes(attributes: Mapping[Any, Iterable[Any]]) -> LevelsByAttribut
 
 def _as_typed(levels: list[Any]) -> list[Any]:
     """Remove the rounding error of computed levels: ``np.arange`` gives 1.2000000000000002."""
-    floats: list[Any] = [level for level in levels if isinstance(level, float | np.floating)]
-    if len(floats) < len(levels) or not np.isfinite(floats).all() or not any(floats):
+    floats: list[Any] = [level for level in levels if _is_float(level)]
+    if not np.isfinite(floats).all() or not any(floats):
         return levels
     # The digits are counted from the largest level, so that 2e-17 beside 0.1 becomes 0.
     whole_digits = math.ceil(math.log10(max(map(abs, floats))))
     sure_decimals = np.finfo(float).precision - _UNSURE_DIGITS - whole_digits
     # By way of its text, 1.1 in single precision stays 1.1. Adding 0.0 turns -0.0 into 0.0.
-    return [round(float(str(level)), sure_decimals) + 0.0 for level in floats]
+    rounded = {level: round(float(str(level)), sure_decimals) + 0.0 for level in floats}
+    return [rounded[level] if _is_float(level) else level for level in levels]
+
+
+def _is_float(level: Any) -> bool:
+    return isinstance(level, float | np.floating)
 
 
 def _are_usable(levels: list[Any]) -> bool:

@@ -5,7 +5,8 @@ import pandas as pd
 
 from ..aliases import Array, Data
 from ..exceptions import DesignWarning
-from ..formula import factors_of
+from ..formula import factors_of, get_column
+from ..formula.columns import column_names
 from ..heuristics.tasks import find_task_column
 from ..notices import keeps_warnings, warn
 from ..partworths.counted import CountedTerms
@@ -85,7 +86,9 @@ def check_design(formula: str, profiles: Data) -> DesignResults:
 def _warn_of_tasks(profiles: pd.DataFrame, counted: CountedTerms) -> None:
     """Warn if the profiles are the alternatives of choice tasks, which are judged otherwise."""
     attributes = {column for factor in factors_of(counted.terms) for column in factor.columns}
-    others = profiles.drop(columns=list(attributes))
+    columns, row_names = column_names(profiles)
+    names = [name for name in columns + row_names if name not in attributes]
+    others = pd.DataFrame({name: get_column(profiles, name).array for name in names})
     column = find_task_column(others)
     if column is None:
         return
@@ -94,7 +97,7 @@ def _warn_of_tasks(profiles: pd.DataFrame, counted: CountedTerms) -> None:
         "each were rated alone. A choice compares only the alternatives of one task, so this "
         "efficiency does not hold for choices."
     )
-    task, _ = pd.factorize(profiles[column], use_na_sentinel=False)
+    task, _ = pd.factorize(others[column], use_na_sentinel=False)
     constant = constant_within(counted, task)
     if constant:
         cause += f" {listing(constant)} never varies within a task, so choices cannot estimate it."

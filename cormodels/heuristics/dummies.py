@@ -2,6 +2,8 @@
 
 Three brands may come as two 0/1 columns, or as two columns of 1, 0 and -1. A price may be 0 where a
 further column says that another tariff applies. In each case no product has two of them *on*.
+
+Such files also hold columns that were computed from another, such as the square of the price.
 """
 
 import os
@@ -12,9 +14,13 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from .tasks import as_numbers
 from .valence import is_yes_no, valence
 
 _MOST_NAMES_JOINED = 4
+# Our judgement: a computed column that was rounded on its way through a file is still this exact.
+_ROUNDING = 1e-3  # of its range
+_FEWEST_VALUES_OF_A_CURVE = 3
 
 
 def switch_states(values: pd.Index) -> Array | None:
@@ -24,10 +30,10 @@ def switch_states(values: pd.Index) -> Array | None:
     """
     if is_yes_no(values.tolist()):
         return np.array([valence(value) > 0 for value in values], dtype=int)
-    numbers = values.infer_objects()
-    if numbers.dtype.kind not in "iufb":
+    numbers = as_numbers(pd.Series(values))
+    if numbers is None:
         return None
-    floats = numbers.to_numpy(float)
+    floats = numbers.to_numpy()
     is_effect_coded = sorted(floats) == [-1, 0, 1]
     if floats.min() == 0 or is_effect_coded:
         return np.sign(floats).astype(int)
@@ -69,3 +75,32 @@ def name_of_set(names: Sequence[str]) -> str:
     if len(names) > _MOST_NAMES_JOINED:
         return f"{names[0]} + ... + {names[-1]}"
     return " + ".join(names)
+
+
+def computed_from(x: Array, others: Array) -> Array:
+    """Mark the columns of `others` that are a curve of `x`, or `x` for only some of the rows.
+
+    A curve is a parabola, or else it only rises or only falls, as a logarithm does. A straight line
+    is none: its terms are confounded, which is said elsewhere.
+    """
+    values, first_rows, value_of_row = np.unique(x, return_index=True, return_inverse=True)
+    if len(values) < _FEWEST_VALUES_OF_A_CURVE:
+        return np.zeros(others.shape[1], bool)
+    at_values = others[first_rows]
+    is_function = (others == at_values[value_of_row]).all(axis=0)
+    steps = np.diff(at_values, axis=0)
+    is_monotone = (steps > 0).all(axis=0) | (steps < 0).all(axis=0)
+    is_curve = is_function & (is_monotone | _is_polynomial(values, at_values, degree=2))
+
+    # This is x times a dummy. With one value besides 0, it could be a dummy of its own.
+    is_x_or_zero = ((others == x[:, None]) | (others == 0)).all(axis=0)
+    highest = np.where(others != 0, others, -np.inf).max(axis=0)
+    has_several = ((others != 0) & (others < highest)).any(axis=0)
+    is_line = is_function & _is_polynomial(values, at_values, degree=1)
+    return (is_curve | (is_x_or_zero & has_several)) & ~is_line
+
+
+def _is_polynomial(x: Array, columns: Array, *, degree: int) -> Array:
+    powers = np.vander((x - x.mean()) / x.std(), degree + 1)
+    residuals = columns - powers @ np.linalg.lstsq(powers, columns, rcond=None)[0]
+    return np.abs(residuals).max(axis=0) <= _ROUNDING * np.ptp(columns, axis=0)

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,10 @@ from ..phrasing import listing, plural
 
 # Our judgement: two levels were kept apart on purpose if chance would do so less often than this.
 _UNLIKELY = 0.01
+# Our judgement: a band has at least this many numbers, and at most this share of all of them.
+_NARROWEST_BAND = 2
+_WIDEST_BAND = 0.5
+_FEWEST_NUMBERS_FOR_BANDS = 5  # among fewer, a small design makes bands by chance
 
 
 def possible_products(importance: Importance, products: pd.DataFrame) -> pd.DataFrame:
@@ -97,9 +102,10 @@ def warn_of_untested_pairs(
         return
     profiles = InRows(level_codes).cells(list(columns))  # each once, however many people saw it
     n_levels = [len(attributes.levels[t]) for t in columns]
+    terms = list(columns)
     names = list(columns.values())
 
-    rules = []
+    rules: list[dict[Hashable, Any]] = []
     for product in products[names].astype(object).to_dict("records"):
         levels = []
         for t, name in columns.items():
@@ -108,6 +114,12 @@ def warn_of_untested_pairs(
         for first, second in itertools.combinations(range(len(names)), 2):
             rule = {name: product[name] for name in (names[first], names[second])}
             if rule not in rules and _are_kept_apart(has_level, n_levels, first, second):
+                rules.append(rule)
+        for first, second in itertools.permutations(range(len(names)), 2):
+            shown = profiles[has_level[:, first], second]
+            outside = _outside_band(attributes.levels[terms[second]].labels, shown)
+            rule = {names[first]: product[names[first]], names[second]: outside}
+            if rule not in rules and product[names[second]] in outside:
                 rules.append(rule)
     if rules:
         warn(
@@ -148,3 +160,21 @@ def _are_kept_apart(has_level: Array, n_levels: Sequence[int], first: int, secon
     )
     log_chance = scipy.special.xlog1py(n_with_pair, -share_shown)
     return bool(log_chance < math.log(_UNLIKELY))
+
+
+def _outside_band(labels: pd.Index, shown: Array) -> list[Any]:
+    """List the numbers outside a level's own band, as when each brand has its own few prices.
+
+    `shown` holds the positions, among the `labels`, of the numbers that the level had. If
+    they make no band, the list is empty.
+    """
+    positions = np.unique(shown)
+    if labels.dtype.kind not in "iuf" or len(labels) < _FEWEST_NUMBERS_FOR_BANDS:
+        return []
+    if not _NARROWEST_BAND <= len(positions) <= _WIDEST_BAND * len(labels):
+        return []
+    # The brands' prices may overlap, so the band may hold numbers that only the others had.
+    low, high = labels[positions].min(), labels[positions].max()
+    if high - low > _WIDEST_BAND * (labels.max() - labels.min()):
+        return []
+    return labels[(labels < low) | (labels > high)].tolist()

@@ -49,6 +49,10 @@ def candidate_products(
     if isinstance(allowed, pd.DataFrame):
         warn_of_impossible(importance, allowed)
         candidates = _without_forbidden(allowed, forbidden, tested)
+    elif allowed is not None and not hasattr(allowed, "items"):
+        raise TypeError(
+            'allowed= takes a dict, such as {"price": [10, 15]}, or a DataFrame of candidates.'
+        )
     else:
         levels = _allowed_levels(importance.attributes, tested, allowed or {})
         combinations = _combinations(importance, levels)

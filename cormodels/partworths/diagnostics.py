@@ -1,14 +1,21 @@
 """Warnings about the numbers that an attribute has."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from ..aliases import Array
-from ..formula import Levels
+from ..exceptions import DesignWarning
+from ..formula import Levels, as_written, factors_of
+from ..heuristics.dummies import computed_from
 from ..heuristics.slips import find_slips
 from ..notices import warn
 from ..phrasing import show
+from .counted import CountedTerms
+from .importance import Importance
+
+# Our judgement: columns that are not computed from each other show it in far fewer rows.
+_INSPECTED_ROWS = 1000
 
 
 def warn_of_slips(terms: Sequence[Levels], level_counts: Sequence[Array]) -> None:
@@ -41,4 +48,61 @@ def _warn_of_slip(name: str, *, slips: Array, others: Array) -> None:
         "too.",
         mend="If that is mistyped, correct it. If it stands for no value, make it missing.",
         place=[name],
+    )
+
+
+def has_several_slopes(levels: Sequence[Levels]) -> bool:
+    """Whether there is anything for `warn_of_computed_columns` to compare."""
+    return sum(term.linear is not None for term in levels) > 1
+
+
+def warn_of_computed_columns(counted: CountedTerms, importance: Importance) -> None:
+    """Warn of a column with a slope that the user computed from another, as a square of the price.
+
+    The formula cannot know that the two change together, so they would pass for two attributes.
+    """
+    numbers = _some_numbers(counted, importance.traits)
+    if len(numbers) < 2:
+        return
+    names = list(numbers)
+    table = np.column_stack(list(numbers.values()))
+    columns_of = {factor.name: factor.columns for factor in factors_of(counted.terms)}
+    explained: set[str] = set()
+    # The dummies of one attribute depend on each other too, but are known to belong together.
+    for attribute in importance.varied:
+        if attribute.is_dummy_coded:
+            explained.update(importance.attributes.names[t] for t in attribute.terms)
+    for source in names:
+        if source in explained:
+            continue
+        for position in np.flatnonzero(computed_from(numbers[source], table)):
+            name = names[position]
+            if name not in explained and set(columns_of[name]).isdisjoint(columns_of[source]):
+                explained.add(name)
+                _warn_of_computed_column(name, str(columns_of[source][0]))
+
+
+def _some_numbers(counted: CountedTerms, traits: Collection[str]) -> dict[str, Array]:
+    """Return the numbers of each attribute that has a slope, in a sample of the rows."""
+    n_rows = len(counted.codes[0])
+    # Rows at even steps could all be the same place in their tasks.
+    rows = np.random.default_rng(0).choice(n_rows, min(n_rows, _INSPECTED_ROWS), replace=False)
+    numbers = {}
+    for levels, codes in zip(counted.levels, counted.codes, strict=True):
+        if levels.linear is not None and levels.linear.name not in traits:
+            numbers[levels.linear.name] = levels.numbers(levels.linear.name)[codes[rows]]
+    return numbers
+
+
+def _warn_of_computed_column(name: str, source: str) -> None:
+    x = as_written(source)
+    warn(
+        "computed-column",
+        f"{show(name)} seems to be computed from {show(source)}, but is taken for an attribute of "
+        "its own. Importance, willingness to pay, sensitivity and the best products would change "
+        "one without the other, and mean nothing.",
+        mend=f"Leave it out, and compute it in the formula: linear({x}, degree=2) for a square, "
+        f"linear(log({x})) for a logarithm, or linear({x}) * group for a slope in each group.",
+        place=[name, source],
+        category=DesignWarning,
     )

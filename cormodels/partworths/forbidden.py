@@ -9,7 +9,7 @@ from ..phrasing import show, suggest
 from ..validation import as_list
 
 # The user's argument: one combination, such as {"brand": "A", "price": [25, 30]}, or several.
-Forbidden: TypeAlias = Mapping[Any, Any] | Iterable[Mapping[Any, Any]]
+Forbidden: TypeAlias = Mapping[Any, Any] | Iterable[Mapping[Any, Any]] | None
 
 
 def read_forbidden(
@@ -19,7 +19,10 @@ def read_forbidden(
 
     ``{0: [1], 2: [0, 3]}`` forbids level 1 of attribute 0 with level 0 or 3 of attribute 2.
     """
-    combinations = [forbidden] if isinstance(forbidden, Mapping) else forbidden
+    if forbidden is None:
+        return []
+    is_list = isinstance(forbidden, Iterable) and not isinstance(forbidden, Mapping)
+    combinations: Any = forbidden if is_list else [forbidden]
     return [_read_combination(combination, levels_by_attribute) for combination in combinations]
 
 

@@ -165,3 +165,14 @@ def test_a_design_of_tasks_is_not_passed_as_one_for_choices():
     _, said = told(lambda: cm.check_design("~ brand + price", cards))
     assert "'price' never varies within a task" in said
     assert cm.check_design("~ brand + price", cards.drop(columns="task")).estimable.all()
+
+
+def test_a_computed_level_is_rounded_beside_whole_numbers():
+    plan = cm.make_design({"price": [1, 1.1 + 0.1, 1.1 * 3], "size": ["S", "L"]}, rng=0)
+    assert sorted(set(plan.profiles["price"])) == [1, 1.2, 3.3]
+
+
+def test_tasks_are_noticed_in_the_index():
+    cards = pd.DataFrame({"task": [1, 1, 2, 2], "brand": ["A", "B"] * 2, "price": [5, 5, 9, 9]})
+    with pytest.warns(cm.DesignWarning, match="'price' never varies within a task"):
+        cm.check_design("~ brand + price", cards.set_index("task"))

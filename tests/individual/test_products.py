@@ -141,3 +141,21 @@ def test_pairs_that_a_small_design_happens_to_lack_are_not():
     best, said = told(lambda: respondents("brand + size + price", data).best_products(cards, n=60))
     assert len(best) == 60
     assert not said
+
+
+def test_a_brand_is_not_recommended_at_the_prices_of_another_in_silence():
+    surcharge = RATINGS["brand"].map({"Ajax": 0, "Bolt": 3, "Cove": 20})
+    data = RATINGS.assign(price=RATINGS["price"] + surcharge)
+    each = respondents("brand + linear(price)", data)
+    allowed = {"brand": ["Cove"]}
+    _, said = told(lambda: each.best_products(MARKET, allowed=allowed, n=1))
+    options = as_options(pasted(r"forbidden=\[.+\]", said))
+    best = each.best_products(MARKET, allowed=allowed, n=1, **options)
+    assert best["price"].item() == data["price"][data["brand"] == "Cove"].min()
+
+
+def test_other_forms_of_the_search_s_arguments():
+    each = respondents("brand + size + price")
+    assert each.best_products(MARKET, forbidden=None).equals(each.best_products(MARKET))
+    with pytest.raises(TypeError, match="takes a dict"):
+        each.best_products(MARKET, allowed=[{"price": 10}])

@@ -176,3 +176,33 @@ def test_a_tariff_that_replaces_the_price_is_part_of_it():
     data["rating"] += data["repeat"] % 2
     res = cm.conjoint("rating ~ linear(fixed) + seasonal + local", data).fit(scale="metric")
     close(res.importance, [2 / 3, 1 / 3])
+
+
+def with_computed(data):
+    price = data["price"]
+    return data.assign(
+        squared=price**2,
+        centred=(price - 15) ** 2,
+        logged=np.log(price).round(3),
+        if_rich=price * (data["income"] > 30),
+    )
+
+
+@both_models
+@pytest.mark.parametrize("column", ["squared", "centred", "logged", "if_rich"])
+def test_a_column_that_was_computed_from_the_price_is_pointed_out(fit, column):
+    _, said = told(lambda: fit(f"brand + linear(price) + linear({column})", with_computed))
+    assert f"'{column}' seems to be computed from 'price'" in said
+
+
+@both_models
+def test_the_mend_for_a_computed_square_gives_price_one_importance(fit):
+    _, said = told(lambda: fit("brand + linear(price) + linear(squared)", with_computed))
+    res = fit("brand + " + pasted(r"linear\(\w+, degree=2\)", said))
+    close(res.importance, fit("brand + price").importance, 1e-7)
+
+
+@both_models
+def test_dummies_may_be_text(fit):
+    res = fit("brand_Bolt + brand_Cove + price", lambda data: data.astype({"brand_Bolt": str}))
+    close(res.importance, fit("brand + price").importance, 1e-8)

@@ -29,7 +29,7 @@ from ...inference.sampling import SamplingDesign
 from ...limits import check_size
 from ...partworths.attributes import Attributes
 from ...partworths.counted import CountedTerms, count_terms, values_computed_with
-from ...partworths.diagnostics import warn_of_slips
+from ...partworths.diagnostics import has_several_slopes, warn_of_computed_columns, warn_of_slips
 from ...partworths.importance import Importance
 from ...partworths.profiles import Profiles
 from ...partworths.traits import constant_within
@@ -208,7 +208,7 @@ def read_tasks(
     warn_of_terms(counted.terms, counted.levels, spelt_gaps=not isinstance(missing, Default))
     counted, notes_on_terms = _without_idle_terms(counted, layout)
     warn_of_slips(counted.levels, [np.bincount(codes) for codes in counted.codes])
-    return ChoiceData(
+    data = ChoiceData(
         formula=formula,
         arguments=arguments,
         layout=layout,
@@ -220,6 +220,9 @@ def read_tasks(
         notes=notes_on_terms,
         questions=source.questions(rows.values),
     )
+    if has_several_slopes(counted.levels):
+        warn_of_computed_columns(counted, data.importance)
+    return data
 
 
 def warn_of_terms(terms: Sequence[Term], levels: Sequence[Levels], *, spelt_gaps: bool) -> None:

@@ -16,7 +16,7 @@ from ...inference.sampling import Grouping, SamplingDesign
 from ...partworths.attributes import Attributes
 from ...partworths.counted import CountedTerms, columns_computed_with, values_computed_with
 from ...partworths.design import Design
-from ...partworths.diagnostics import warn_of_slips
+from ...partworths.diagnostics import has_several_slopes, warn_of_computed_columns, warn_of_slips
 from ...partworths.importance import Importance
 from ...partworths.profiles import Profiles
 from ...partworths.together import InTable
@@ -231,7 +231,7 @@ def count_data(
         shown_values = values_computed_with(terms, source.frame(computed_with), tally.rows.used)
 
     written_terms = set(parsed.right)
-    return ConjointData(
+    data = ConjointData(
         formula=formula,
         plan=plan.without_arrays(),
         design=design,
@@ -243,6 +243,9 @@ def count_data(
         shared_terms=[term.name for term in terms if term not in written_terms],
         questions=tally.questions,
     )
+    if tally.rows is not None and has_several_slopes(design.terms):
+        warn_of_computed_columns(data.coded_terms, data.importance)
+    return data
 
 
 def _parse(formula: str, source: Source, sampling: SamplingArguments) -> Formula:
