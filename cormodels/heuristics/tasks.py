@@ -138,7 +138,7 @@ class ShunnedPlace(NamedTuple):
 
 
 def find_shunned_place(columns: pd.DataFrame, *, task: Array, chosen: Array) -> ShunnedPlace | None:
-    """Find the one place that is never chosen, as when picks count from 0 and places from 1.
+    """Find a place that is never chosen, as when picks count from 0 and places from 1.
 
     The rows must be in the order of their tasks.
     """
@@ -152,10 +152,9 @@ def find_shunned_place(columns: pd.DataFrame, *, task: Array, chosen: Array) -> 
     for name, column in candidates:
         places, values = pd.factorize(column, use_na_sentinel=False)
         never_chosen = np.flatnonzero(np.bincount(places, chosen) == 0)
-        if len(never_chosen) != 1:
-            continue
-        if are_shunned(places == never_chosen[0], task=task, chosen=chosen):
-            return ShunnedPlace(name, values[never_chosen[0]])
+        for place in never_chosen:
+            if are_shunned(places == place, task=task, chosen=chosen):
+                return ShunnedPlace(name, values[place])
     return None
 
 

@@ -13,7 +13,7 @@ from ...phrasing import listing, option, plural, show
 from ...tables.arguments import per_row
 from ...tables.preparation import incomplete_rows
 from .rows import SortedRows, TaskArguments
-from .unchosen import advice_without_slip, find_slip
+from .unchosen import advice_without_slip, describe_picks, find_slip
 
 
 class TaskLayout(NamedTuple):
@@ -71,7 +71,7 @@ def lay_out(frame: pd.DataFrame, rows: SortedRows, arguments: TaskArguments) -> 
         rows=kept, task=renumbered_task, chosen=rows.chosen[kept] == 1, is_none=rows.is_none[kept]
     )
     _check_at_most_one_choice(frame.index, layout)
-    _check_unchosen_tasks(frame, layout, adds_none=arguments.none is True)
+    _check_unchosen_tasks(frame, layout, arguments)
     if arguments.none is True:
         return _with_none_added(layout)
     if len(layout.starts) == len(layout.rows):
@@ -157,14 +157,22 @@ def _check_at_most_one_choice(index: pd.Index, layout: TaskLayout) -> None:
     )
 
 
-def _check_unchosen_tasks(frame: pd.DataFrame, layout: TaskLayout, *, adds_none: bool) -> None:
+def _check_unchosen_tasks(
+    frame: pd.DataFrame, layout: TaskLayout, arguments: TaskArguments
+) -> None:
     """Refuse tasks without a choice. If they are to be choices of nothing, warn of any slip."""
     is_unchosen = _count_choices(layout) == 0
     if not is_unchosen.any():
         return
     cause = f"No alternative is chosen in {_tasks_with_example(frame.index, layout, is_unchosen)}. "
-    slip = find_slip(frame.iloc[layout.rows], task=layout.task, chosen=layout.chosen)
-    if not adds_none:
+    alternatives = frame.iloc[layout.rows]
+    slip = find_slip(alternatives, task=layout.task, chosen=layout.chosen)
+    if arguments.none is not True:
+        if slip is None:
+            columns = arguments.chosen.columns
+            cause += describe_picks(
+                alternatives, columns, task=layout.task, is_unchosen=is_unchosen
+            )
         mend = slip or advice_without_slip(
             has_none=bool(layout.is_none.any()),
             has_one_row_each=len(is_unchosen) == len(layout.rows),

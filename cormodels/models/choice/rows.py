@@ -25,6 +25,7 @@ from .none_option import (
     warn_of_missed_nones,
     warn_of_unmarked_none,
 )
+from .unchosen import advice_on_marks
 
 
 class TaskArguments(NamedTuple):
@@ -63,7 +64,9 @@ def sort_fitted_rows(
     frame: pd.DataFrame, arguments: TaskArguments, factors: Sequence[Factor], task: Array
 ) -> tuple[SortedRows, TaskArguments]:
     """Sort the rows of a fit. Return them with the arguments, completed by what was guessed."""
-    chosen = as_marks(arguments.chosen.fit(frame), arguments.chosen.name)
+    response = arguments.chosen.fit(frame)
+    mend = advice_on_marks(response, arguments.chosen.name, task)
+    chosen = as_marks(response, arguments.chosen.name, mend)
     is_none = marked_as_none(frame, arguments.none)
     none = checked_marker(arguments.none, is_none, task)
 

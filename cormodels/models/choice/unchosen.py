@@ -4,12 +4,15 @@
 only once the usual slips have been ruled out.
 """
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...heuristics.tasks import find_shunned_place
-from ...phrasing import option, show
+from ...formula import as_written, get_column
+from ...heuristics.tasks import find_shunned_place, varying_within_tasks
+from ...phrasing import listing, option, show
 
 
 def find_slip(frame: pd.DataFrame, *, task: Array, chosen: Array) -> str | None:
@@ -43,6 +46,46 @@ def find_slip(frame: pd.DataFrame, *, task: Array, chosen: Array) -> str | None:
         f"Nor is an alternative ever chosen {where}, so the picks may be coded otherwise than the "
         "alternatives: counted from 0 and from 1, say, or spelt in two ways. Give them one coding."
     )
+
+
+def describe_picks(
+    frame: pd.DataFrame, columns: Sequence[Hashable], *, task: Array, is_unchosen: Array
+) -> str:
+    """Quote the picks that match no alternative, if the left side is like ``I(pick == place)``.
+
+    Only the user can tell whether a pick of 0 is "none", no answer, or the first alternative.
+    """
+    compared = pd.DataFrame({name: get_column(frame, name).array for name in columns})
+    picks = compared.columns.difference(varying_within_tasks(compared, task).columns, sort=False)
+    if len(columns) < 2 or len(picks) != 1:
+        return ""
+    unmatched = compared[picks[0]][is_unchosen[task]].unique().tolist()
+    return (
+        f"There {show(picks[0])} is {listing(unmatched, 4)}. If that stands for a product, give "
+        "the picks and the alternatives one coding. "
+    )
+
+
+def advice_on_marks(column: pd.Series, name: str, task: Array) -> str | None:
+    """Advise a condition, if the choices have other codes than 0 and 1, such as 1 and 2.
+
+    A column that is the same throughout each task numbers the chosen alternative, and gives None.
+    """
+    codes, values = pd.factorize(column)
+    is_known = (codes >= 0) & (task >= 0)
+    if len(values) != 2 or not is_known.any():
+        return None
+    n_of_first = np.bincount(task[is_known], codes[is_known] == 0)
+    n_of_second = np.bincount(task[is_known], codes[is_known] == 1)
+    if not (n_of_first * n_of_second).any():
+        return None
+    conditions = []
+    for value, counts in zip(values.tolist(), (n_of_first, n_of_second), strict=True):
+        if counts.max() == 1:  # in tasks of two alternatives, both values pass
+            conditions.append(f"I({as_written(name)} == {value!r})")
+    if not conditions:
+        return None
+    return f"Write {' or '.join(conditions)} on the left, to name the code for chosen."
 
 
 def advice_without_slip(*, has_none: bool, has_one_row_each: bool) -> str:

@@ -138,7 +138,7 @@ def with_picks(data):
     return data.assign(pick=by_task.transform("max"))
 
 
-@pytest.mark.parametrize("shift", [-1, 1])
+@pytest.mark.parametrize("shift", [-2, -1, 1, 2])
 def test_miscoded_picks_are_not_advised_to_become_nothing(shift):
     data = with_picks(study())
     data["pick"] += shift
@@ -274,3 +274,19 @@ def test_none_is_not_added_where_it_has_rows():
 def test_a_spline_is_refused():
     with pytest.raises(ValueError, match="gives several columns"):
         fit("chosen ~ bs(price, df=3)", study())
+
+
+def test_picks_that_match_no_alternative_are_quoted():
+    data = with_picks(study())
+    data.loc[data["respondent"] < 25, "pick"] -= 1
+    _, said = told(lambda: fit("I(pick == place) ~ brand + linear(price)", data))
+    assert "There 'pick' is 0. If that stands for a product" in said
+
+
+@pytest.mark.parametrize("codes", [{1: 1, 0: 2}, {1: 2, 0: 1}, {1: "1", 0: "0"}])
+def test_the_mend_for_other_codes_of_the_choice(codes):
+    data = study()
+    recoded = data.assign(chosen=data["chosen"].map(codes))
+    _, said = told(lambda: fit(FORMULA, recoded))
+    formula = FORMULA.replace("chosen", pasted(r"I\(chosen == .+?\)", said))
+    close(fit(formula, recoded).params, fit(FORMULA, data).params)
