@@ -1,10 +1,14 @@
-"""Numbers that seem mistyped, as 1500 for 15.00 does among prices of 10, 15 and 20."""
+"""Levels that seem mistyped, as 1500 for 15.00 does among prices of 10, 15 and 20."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from ..aliases import Array
 
 _MOST_SLIPS_AT_AN_END = 3  # different values
+_LONGEST_CODE = 2  # letters
 
 # A gap is measured in lengths of the range that the other values have.
 _FAR = 2  # as for the codes of `missing_codes`
@@ -44,3 +48,19 @@ def _count_at_end(values: Array, counts: Array) -> int:
         if (lengths > _FAR and is_rare) or (lengths > _CLEARLY_APART and is_far_rarer):
             return n_slips
     return 0
+
+
+def find_two_spellings(labels: Iterable[Any]) -> tuple[str, str] | None:
+    """Find two labels that differ only in their capitals, or in the spaces round them."""
+    first_spelling: dict[str, str] = {}
+    for label in labels:
+        if not isinstance(label, str):
+            continue
+        word = label.strip()
+        # Codes such as "A" and "a", or "Mb" and "MB", may well differ on purpose.
+        if len(word) > _LONGEST_CODE:
+            word = word.casefold()
+        if word in first_spelling:
+            return first_spelling[word], label
+        first_spelling[word] = label
+    return None

@@ -1,4 +1,4 @@
-"""Warnings about the numbers that an attribute has."""
+"""Warnings about the levels that an attribute has."""
 
 from collections.abc import Collection, Sequence
 
@@ -8,7 +8,7 @@ from ..aliases import Array
 from ..exceptions import DesignWarning
 from ..formula import Levels, as_written, factors_of
 from ..heuristics.dummies import computed_from
-from ..heuristics.slips import find_slips
+from ..heuristics.slips import find_slips, find_two_spellings
 from ..notices import warn
 from ..phrasing import show
 from .counted import CountedTerms
@@ -49,6 +49,25 @@ def _warn_of_slip(name: str, *, slips: Array, others: Array) -> None:
         mend="If that is mistyped, correct it. If it stands for no value, make it missing.",
         place=[name],
     )
+
+
+def warn_of_spellings(terms: Sequence[Levels]) -> None:
+    """Warn of a level that is spelt in two ways. The rarer one's noise would widen the range."""
+    labels = {}
+    for term in terms:
+        for variable, value_of_level in zip(term.variables, term.cells.T, strict=True):
+            if not variable.degree:
+                labels[variable.name] = variable.values[np.unique(value_of_level)]
+    for name, values in labels.items():
+        spellings = find_two_spellings(values)
+        if spellings is not None:
+            warn(
+                "two-spellings",
+                f"{show(name)} has both {show(spellings[0])} and {show(spellings[1])}. Each gets "
+                "its own part-worth, which inflates the attribute's importance.",
+                mend="If they are one level, spell them alike.",
+                place=[name],
+            )
 
 
 def has_several_slopes(levels: Sequence[Levels]) -> bool:

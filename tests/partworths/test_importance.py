@@ -206,3 +206,12 @@ def test_the_mend_for_a_computed_square_gives_price_one_importance(fit):
 def test_dummies_may_be_text(fit):
     res = fit("brand_Bolt + brand_Cove + price", lambda data: data.astype({"brand_Bolt": str}))
     close(res.importance, fit("brand + price").importance, 1e-8)
+
+
+@both_models
+def test_a_level_in_two_spellings_is_pointed_out(fit):
+    def misspelt(data):
+        is_slip = (data["brand"] == "Bolt") & (data["respondent"] < 5)
+        return data.assign(brand=data["brand"].mask(is_slip, "bolt "))
+
+    assert "both 'Bolt' and 'bolt '" in told(lambda: fit("brand + price", misspelt))[1]

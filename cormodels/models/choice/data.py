@@ -29,7 +29,12 @@ from ...inference.sampling import SamplingDesign
 from ...limits import check_size
 from ...partworths.attributes import Attributes
 from ...partworths.counted import CountedTerms, count_terms, values_computed_with
-from ...partworths.diagnostics import has_several_slopes, warn_of_computed_columns, warn_of_slips
+from ...partworths.diagnostics import (
+    has_several_slopes,
+    warn_of_computed_columns,
+    warn_of_slips,
+    warn_of_spellings,
+)
 from ...partworths.importance import Importance
 from ...partworths.profiles import Profiles
 from ...partworths.traits import constant_within
@@ -208,6 +213,7 @@ def read_tasks(
     warn_of_terms(counted.terms, counted.levels, spelt_gaps=not isinstance(missing, Default))
     counted, notes_on_terms = _without_idle_terms(counted, layout)
     warn_of_slips(counted.levels, [np.bincount(codes) for codes in counted.codes])
+    warn_of_spellings(counted.levels)
     data = ChoiceData(
         formula=formula,
         arguments=arguments,

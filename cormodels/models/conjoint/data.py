@@ -16,7 +16,12 @@ from ...inference.sampling import Grouping, SamplingDesign
 from ...partworths.attributes import Attributes
 from ...partworths.counted import CountedTerms, columns_computed_with, values_computed_with
 from ...partworths.design import Design
-from ...partworths.diagnostics import has_several_slopes, warn_of_computed_columns, warn_of_slips
+from ...partworths.diagnostics import (
+    has_several_slopes,
+    warn_of_computed_columns,
+    warn_of_slips,
+    warn_of_spellings,
+)
 from ...partworths.importance import Importance
 from ...partworths.profiles import Profiles
 from ...partworths.together import InTable
@@ -224,6 +229,7 @@ def count_data(
     )
     tally.sampling.check_respondents()
     warn_of_slips(design.terms, [design.mass[span] for span in design.spans])
+    warn_of_spellings(design.terms)
 
     shown_values = {}
     computed_with = columns_computed_with(terms)
