@@ -146,7 +146,9 @@ def warn_of_unmarked_none(attributes: pd.DataFrame, *, task: Array, chosen: Arra
         _warn_of_mixed_suspects(cause, column)
 
 
-def warn_of_missed_nones(attributes: pd.DataFrame, *, task: Array, is_none: Array) -> None:
+def warn_of_missed_nones(
+    attributes: pd.DataFrame, *, task: Array, chosen: Array, is_none: Array
+) -> None:
     """Point out rows without attributes that the user's marks pass over.
 
     A condition may catch one of two spellings, or the wrong place in the task.
@@ -156,7 +158,8 @@ def warn_of_missed_nones(attributes: pd.DataFrame, *, task: Array, is_none: Arra
         return
     column, filler = empty.giveaway
     is_missed = empty.marks & ~is_none
-    if pd.isna(filler) or not is_missed.any():
+    # Rows that nobody chose are likelier to be padding.
+    if pd.isna(filler) or not chosen[is_missed].any():
         return
     # Beside an empty "none" in the same task, such a row is something else, such as a free plan.
     if np.isin(task[is_missed], task[empty.marks & is_none]).any():

@@ -95,6 +95,7 @@ def sort_fitted_rows(
         warn_of_missed_nones(
             varying_within_tasks(columns[is_offered], offered_task),
             task=offered_task,
+            chosen=chosen[is_offered] == 1,
             is_none=is_none[is_offered],
         )
 

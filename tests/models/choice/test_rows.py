@@ -290,3 +290,9 @@ def test_the_mend_for_other_codes_of_the_choice(codes):
     _, said = told(lambda: fit(FORMULA, recoded))
     formula = FORMULA.replace("chosen", pasted(r"I\(chosen == .+?\)", said))
     close(fit(formula, recoded).params, fit(FORMULA, data).params)
+
+
+def test_padding_that_is_kept_is_not_advised_to_become_nothing():
+    data = study(none=True)
+    data.loc[data["place"] == 4, "price"] = 10
+    fit(NUMBERS, padded(data, 0), none="place == 4", available=True)  # a warning would be an error
