@@ -287,7 +287,9 @@ class _TermReader(Evaluator):
     def _warn_of_crossing_with_itself(self, tree: ParseNode, factor: Factor) -> None:
         """Warn that ``x**2`` or ``x:x``, which was probably meant as a square, is just ``x``."""
         name = factor.written or as_written(factor.name)
-        if self._all_categorical:
+        if factor.degree:
+            mend = "For a parabola, give linear() the argument degree=2."
+        elif self._all_categorical:
             mend = "Each of its levels has a free score already, so leave the power out."
         else:
             power = tree.args[1].token.extra if tree.type == "**" else 2

@@ -8,6 +8,8 @@ from ..heuristics.ticks import is_empty_box, is_tick
 from ..heuristics.valence import is_yes_no, valence
 from ..phrasing import listing, show
 
+_DIGITS = {"0": 0, "1": 1}  # as a file that was read as text has them
+
 
 def as_marks(column: pd.Series, name: str, mend: str | None = None) -> Array:
     """Read 0 and 1, truth values, yes and no, or tick boxes, as floats with NaN for a gap.
@@ -21,6 +23,7 @@ def as_marks(column: pd.Series, name: str, mend: str | None = None) -> Array:
     elif all(is_tick(value) or is_empty_box(value) for value in values):
         values = [is_tick(value) for value in values]
 
+    values = [_DIGITS.get(value, value) for value in values]
     others = [value for value in values if value not in (0, 1)]
     if others:
         mend = mend or f"If it numbers the chosen alternative, write I({name} == alternative)."
