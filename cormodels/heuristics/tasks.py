@@ -16,6 +16,7 @@ from .valence import is_yes_no, valence
 
 # Rows were not on offer if, under equal chances, it is less likely than this that none is chosen.
 _UNLIKELY = 1e-3
+_FAR = 2  # lengths of the range of the other values, as for the codes of `missing_codes`
 _INSPECTED_ROWS = 500  # to see which columns could number the alternatives
 
 

@@ -283,7 +283,7 @@ def test_picks_that_match_no_alternative_are_quoted():
     assert "There 'pick' is 0. If that stands for a product" in said
 
 
-@pytest.mark.parametrize("codes", [{1: 1, 0: 2}, {1: 2, 0: 1}, {1: "1", 0: "0"}])
+@pytest.mark.parametrize("codes", [{1: 1, 0: 2}, {1: 2, 0: 1}, {1: "x", 0: "o"}])
 def test_the_mend_for_other_codes_of_the_choice(codes):
     data = study()
     recoded = data.assign(chosen=data["chosen"].map(codes))
