@@ -15,6 +15,8 @@ changes the data: the reader or the model that asked decides what to do, and tel
 `order`              the order of a question's answers, for which it asks the three above
 `ranks`              whether numbers are ranks, rather than ratings
 `totals`             the rows of a cross-tab that summarise the others
+`rates`              the rows of a cross-tab that are derived from the others, as rates are
+`symbols`            what statistical offices print for a suppressed count, and after a number
 `slips`              a rare number that seems mistyped, as 1500 for 15.00
 `dummies`            columns that together code one attribute
 `tasks`              the rows of a choice study that are no products, and miscoded picks

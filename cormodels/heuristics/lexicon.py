@@ -239,6 +239,52 @@ BASE = _whole_text(
 # A label, or the lack of one, that may be a base if its numbers agree.
 POSSIBLE_BASE = _whole_text("total", "all", "n", "sample", "gesamt", "ensemble", "")
 
+# A grand total in the languages of other statistical offices. Its sums show a total in any
+# language, so this list is needed only where suppressed cells keep it from adding up.
+GRAND_TOTAL = _anywhere(
+    _word("tota+l[eit]?", "(ins)?gesamt", "zusammen", "ensemble", "i ?alt", "yhteensä", "toplam"),
+    _word("ogółem", "razem", "celkem", "spolu", "összesen", "ukupno", "итого", "всего"),
+    r"^all\b(?! other)|合計|総数|合计|总计|합계",
+)
+
+# What is printed in the place of a number that is not given. `symbols` has the sources.
+_BRACKETED_LETTERS = r"(\[[a-z]{1,3}\] ?)+"  # "[c]", "[low]" or "[r][e]"
+SURE_SYMBOL = _whole_text(
+    r"\.{1,3}|\. \.( \.)?|[…·•/×†‡~]|\*{1,5}",
+    r"(:|\.\.) ?\(?[a-z]{0,3}\)?",  # with a flag, as in ": c"
+    _BRACKETED_LETTERS,
+    r"suppressed|confidential|withheld|n\.p\.",
+)
+USUAL_SYMBOL = _whole_text(
+    r"[xcfdsn]|np|\(([xdsz]|na)\)",
+    r"(<=?|≤) ?\d+",  # a small count, as in "<5"
+)
+
+# What follows a number to say that it is provisional, estimated or the like.
+_FLAG_LETTERS = "(?-i:[bcdefnprsuz]{1,3}|[A-E])"
+FLAG_SET_APART = _whole_text(
+    rf"\s+{_FLAG_LETTERS}",
+    rf"\s*(\({_FLAG_LETTERS}\)|{_BRACKETED_LETTERS})",
+    r"\s*[†‡ᵃᵇᶜᵈᵉᵖʳˢᵘᴬᴮᴰᴱ¹²³⁴⁵⁶⁷⁸⁹]+\)?",
+)
+FLAG_LETTER = _whole_text("(?-i:[prsuA-E])")  # directly after the digits, as in "123E"
+
+# The unit of a rate in a label: "(%)", "in %" or "per 1,000". In "Milk 2%" the sign is a level's.
+RATE_UNIT = _anywhere(
+    r"(?<!\d)(?<!\d\s)[%％‰]",
+    r"[(\[](in )?(per ?cent\w*|pct|prozent)[)\]]",
+    r"(?<!\d )\b(per|je|pro|pour|por|na) (100|10{0,2}[ ,.'\xa0\u202f]?000|thousand|mille?)\b",
+)
+
+# A word for a rate or an average, which a category may have too, as "Standard rate" does.
+RATE = _anywhere(
+    _word("rate", "ratio", r"per ?cent\w*", "share", "index", "density", "per capita"),
+    r"^(average|mean|median) (?!or\b|and\b)\w",  # "Average" alone is an answer
+    r"quote\b|anteil|durchschnitt",  # German
+    _word("taux", "tasa", "tasso", "taxa", "porcentaje", "pourcentage"),
+    "率",
+)
+
 # A base that the percentages of a weighted table are not taken of.
 SECONDARY_BASE = _anywhere("unweighted", "effective")
 

@@ -117,6 +117,34 @@ def _is_subtotal(row: Array, parts: Array, *, is_labelled: bool, n_tried: int) -
     return chance_of_agreeing(sums, cells) < _UNLIKELY / n_tried
 
 
+def find_total_of_unknowns(
+    table: Array, is_unknown: Array, *, is_labelled: Array, is_summed: Array
+) -> int | None:
+    """Return the row that is the total of those that are summed, though some cells are unknown.
+
+    It must equal their sum in the complete columns, and be no less in the others. Unless it
+    `is_labelled` as a total, the complete columns must rule out chance.
+    """
+    cells = np.nan_to_num(table)
+    for row in dict.fromkeys([*np.flatnonzero(is_labelled).tolist(), len(table) - 1, 0]):
+        is_part = is_summed & ~is_labelled & (np.arange(len(table)) != row)
+        is_printed = ~np.isnan(table[row])
+        if is_part.sum() < 2 or not is_printed.any() or not is_unknown[is_part].any():
+            continue
+        sums = cells[is_part].sum(axis=0)
+        is_complete = is_printed & ~is_unknown[is_part].any(axis=0)
+
+        # Offices that suppress cells often round the others too, each on its own.
+        rounding = np.maximum(is_part.sum() / 2, _ROUNDING_IF_LABELLED * sums * is_labelled[row])
+        excess = cells[row] - sums
+        if (excess < -rounding)[is_printed].any() or (excess > rounding)[is_complete].any():
+            continue
+        chance = chance_of_agreeing(cells[row, is_complete], sums[is_complete])
+        if is_labelled[row] or chance < _UNLIKELY:
+            return row
+    return None
+
+
 def chance_of_agreeing(first: Array, second: Array) -> float:
     """Return how often two samples of different people would give counts as close as these.
 

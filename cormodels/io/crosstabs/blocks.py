@@ -13,7 +13,7 @@ import numpy as np
 from ...aliases import Array
 from .cells import CellKind, PrintedCells, is_entry, is_figure
 
-_YEAR = re.compile(r"(19[5-9]|20[0-4])\d")  # 1950 to 2049; our judgement of when a wave may be
+YEAR = re.compile(r"(19[5-9]|20[0-4])\d")  # 1950 to 2049; our judgement of when a wave may be
 _STARTS_OF_SCALES = (["0", "1", "2"], ["1", "2", "3"])
 
 
@@ -72,17 +72,37 @@ def split_columns(cells: PrintedCells, block: PrintedBlock) -> tuple[Array, Arra
     kinds = cells.kinds[block.body][:, block.columns]
     has_heading = cells.kinds[block.header][:, block.columns].any(axis=0)
     is_mostly_numbers = 2 * is_entry(kinds).sum(axis=0) > np.count_nonzero(kinds, axis=0)
+    if len(block.columns) > 1 and _is_numbers_with_stand_ins(cells, block):
+        is_mostly_numbers[1] = True
     may_begin_numbers = (is_mostly_numbers & has_heading)[1:]
     # If no column may, the True at the end leaves them all to the labels.
     n_labels = 1 + int(np.append(may_begin_numbers, True).argmax())
 
     has_only_letters = np.isin(kinds, (CellKind.EMPTY, CellKind.LETTERS)).all(axis=0)
     has_empty_cells = (kinds == CellKind.EMPTY).any(axis=0)
-    holds_marks = has_only_letters & has_empty_cells
+    holds_marks = has_only_letters & (has_empty_cells | ~has_heading)
 
     label_columns = block.columns[:n_labels]
     number_columns = block.columns[n_labels:][~holds_marks[n_labels:]]
     return label_columns, number_columns
+
+
+def first_column_names_rows(cells: PrintedCells, block: PrintedBlock) -> bool:
+    """Whether the first column tells all the rows apart, so that no more labels are needed."""
+    labels = cells.grid.columns[block.columns[0]].written(np.array(block.body))
+    are_words = not is_figure(cells.kinds[block.body, block.columns[0]]).all()
+    return are_words and len(set(labels) - {""}) == len(labels)
+
+
+def _is_numbers_with_stand_ins(cells: PrintedCells, block: PrintedBlock) -> bool:
+    """Whether the second column has numbers, and recurring words such as "secret" for the rest."""
+    body = np.array(block.body)
+    column = block.columns[1]
+    kinds = cells.kinds[body, column]
+    is_word = (kinds != CellKind.EMPTY) & ~is_entry(kinds)
+    words = cells.grid.columns[column].written(body[is_word])
+    words_recur = len(set(words)) < len(words) or len(words) == 1
+    return words_recur and is_figure(kinds).any() and first_column_names_rows(cells, block)
 
 
 class _BlockScanner:
@@ -200,7 +220,7 @@ class _BlockScanner:
         if not all(map(str.isdecimal, texts)):
             return False
 
-        are_years = len(texts) > 1 and all(map(_YEAR.fullmatch, texts))
+        are_years = len(texts) > 1 and all(map(YEAR.fullmatch, texts))
         # Small counts can run 1, 2, 3 too, so a scale must have words above it.
         is_scale = bool(self.waiting) and texts[:3] in _STARTS_OF_SCALES
         first_entry = is_entry(kinds).argmax()

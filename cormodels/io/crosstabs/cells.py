@@ -11,6 +11,7 @@ import numpy as np
 from ...aliases import Array
 from ...heuristics import lexicon
 from ...heuristics.missing_codes import spells_gap
+from ...heuristics.symbols import SymbolGrade, grade_symbol, part_flag
 from ..grid import CellGrid
 from ..numbers import is_number
 
@@ -48,14 +49,15 @@ class CellKind(IntEnum):
 
     EMPTY = 0  # being zero, it lets ``kinds.any()`` ask whether anything is written
     WORD = 1
-    LETTERS = 2  # perhaps the marks of a significant difference
+    LETTERS = 2  # perhaps the marks of a significant difference, or a symbol
     GAP = 3  # a dash, "n/a" or the like, in the place of a number
-    NUMBER = 4
-    PERCENT = 5
+    SYMBOL = 4  # "..", "x" or the like, for a number that is not given; see `symbol_cells`
+    NUMBER = 5
+    PERCENT = 6
 
 
 def is_entry(kinds: Array) -> Array:
-    """Mark the cells that can stand in the body of a table: numbers, percentages and gaps."""
+    """Mark the cells that can stand in the body of a table: figures, gaps and symbols."""
     return kinds >= CellKind.GAP
 
 
@@ -74,22 +76,28 @@ class PrintedCells:
         The cells as text.
     kinds : (n_rows, n_columns) array of int8
         The `CellKind` of each.
+    grades : (n_rows, n_columns) array of int8
+        The `SymbolGrade` of each: how surely its text is a symbol, or a number with a flag.
     """
 
     grid: CellGrid
     kinds: Array
+    grades: Array
 
     @classmethod
     def of(cls, grid: CellGrid, missing: Collection[str]) -> Self:
         """Classify the cells. `missing` holds the texts that the user has called missing."""
         kinds_by_column = []
+        grades_by_column = []
         for column in grid.columns:
             # Each distinct text is judged once, however many cells hold it.
             kinds_of_texts = np.array([_kind_of(text, missing) for text in column.texts], np.int8)
             kinds_by_column.append(kinds_of_texts[column.codes])
+            grades = np.array([_grade_of(text, missing) for text in column.texts], np.int8)
+            grades_by_column.append(grades[column.codes])
         kinds = np.column_stack(kinds_by_column)
         _apply_rows_of_percent_signs(kinds, grid)
-        return cls(grid, kinds)
+        return cls(grid, kinds, np.column_stack(grades_by_column))
 
     def text(self, row: int, column: int) -> str:
         """Return what is written in one cell."""
@@ -101,7 +109,10 @@ def bare_number(text: str) -> str:
     if text.isdecimal():  # as most cells are, which spares them the patterns
         return text
     match = _match_number(text)
-    return match["number"] if match else text
+    if match:
+        return match["number"]
+    number, _ = part_flag(text)
+    return number if is_number(number) else text
 
 
 def _match_number(text: str) -> re.Match[str] | None:
@@ -122,11 +133,23 @@ def _kind_of(text: str, missing: Collection[str]) -> CellKind:
     if match:
         has_percent_sign = match.groupdict().get("percent_sign")
         return CellKind.PERCENT if has_percent_sign else CellKind.NUMBER
+    grade = grade_symbol(text)
     if text in lexicon.DASHES or text in missing or spells_gap(text):
-        return CellKind.GAP
-    if _LETTERS.fullmatch(text):
+        is_symbol = grade == SymbolGrade.SURE and text not in missing  # "." or "*"
+        return CellKind.SYMBOL if is_symbol else CellKind.GAP
+    if _LETTERS.fullmatch(text) or grade >= SymbolGrade.USUAL:
         return CellKind.LETTERS
     return CellKind.WORD
+
+
+def _grade_of(text: str, missing: Collection[str]) -> SymbolGrade:
+    """Grade a text that is not yet known to be an entry."""
+    if text.isdecimal() or _kind_of(text, missing) not in (CellKind.WORD, CellKind.LETTERS):
+        return SymbolGrade.NONE
+    number, grade = part_flag(text)
+    if text[0].isdigit() and is_number(number):
+        return grade
+    return grade_symbol(text)
 
 
 def _apply_rows_of_percent_signs(kinds: Array, grid: CellGrid) -> None:

@@ -13,7 +13,7 @@ import pandas as pd
 from ...aliases import Array
 from ...heuristics import lexicon
 from ...notices import warn
-from ...phrasing import Wording, listing, option, plural, show, suggest
+from ...phrasing import Wording, listing, option, plural, show
 from ..grid import FoundTable
 from ..layout import check_lengths
 from ..names import Label, join_headings, spread_headings
@@ -21,6 +21,7 @@ from ..read import Sheet
 from ..values import typed_frame
 from .blocks import PrintedBlock, split_columns
 from .cells import CellKind, PrintedCells, bare_number
+from .dropping import is_named, without_dropped
 from .printed import PrintedTable
 
 NEEDS_A_FORMULA = "Raw answers need a formula."
@@ -43,14 +44,18 @@ def table_of_frame(frame: pd.DataFrame, drop: Sequence[str]) -> PrintedTable:
         frame = frame.set_index(frame.columns[0])
 
     column_labels = [(str(name),) for name in frame.columns]
+    row_labels = [(str(name),) for name in frame.index]
     table = PrintedTable(
         values=_as_floats(frame, column_labels, drop),
         has_percent_sign=np.zeros(frame.shape, bool),
-        row_labels=[(str(name),) for name in frame.index],
+        symbols=np.full(frame.shape, "", object),
+        printed_row_labels=row_labels,
+        printed_column_labels=column_labels,
+        row_labels=row_labels,
         column_labels=column_labels,
         corner=str(frame.index.name),
     )
-    return _without_dropped(table, drop)
+    return without_dropped(table, drop)
 
 
 def table_of_block(
@@ -62,7 +67,10 @@ def table_of_block(
     label_columns, number_columns = split_columns(cells, block)
     header = _header_without_lettering(cells, block.header, number_columns)
     column_labels = _column_labels(cells, header, number_columns)
-    frame = _read_numbers(sheet, body, columns=number_columns, labels=column_labels)
+    symbols = _symbols(cells, body, number_columns)
+    frame = _read_numbers(
+        sheet, body, columns=number_columns, labels=column_labels, symbols=symbols
+    )
 
     if len(label_columns) == 1 and cells.kinds[body[0], label_columns[0]] == CellKind.NUMBER:
         heading = cells.text(header[-1], label_columns[0])
@@ -70,15 +78,20 @@ def table_of_block(
     _warn_of_remarks(cells, block)
     _warn_of_unused_columns(set(block.columns) - set(label_columns) - set(number_columns))
     _warn_of_cells_with_two_numbers(cells, body, number_columns[0])
+    _warn_of_flags(cells, body, number_columns)
 
+    row_labels = _row_labels(cells, block, label_columns)
     table = PrintedTable(
-        row_labels=_row_labels(cells, block, label_columns),
+        symbols=symbols,
+        printed_row_labels=row_labels,
+        printed_column_labels=column_labels,
+        row_labels=row_labels,
         column_labels=column_labels,
         values=_as_floats(frame, column_labels, drop),
         has_percent_sign=cells.kinds[np.ix_(body, number_columns)] == CellKind.PERCENT,
         corner=_corner(cells, header, label_columns),
     )
-    return _without_dropped(table, drop)
+    return without_dropped(table, drop)
 
 
 # ---- The labels of the columns
@@ -191,13 +204,22 @@ def _section_of_each_row(cells: PrintedCells, block: PrintedBlock, *, last_colum
 # ---- The numbers
 
 
+def _symbols(cells: PrintedCells, body: Array, columns: Array) -> Array:
+    """Return the texts of the suppressed cells, and "" for the others."""
+    is_symbol = cells.kinds[np.ix_(body, columns)] == CellKind.SYMBOL
+    symbols = np.full(is_symbol.shape, "", object)
+    for row, column in np.argwhere(is_symbol):
+        symbols[row, column] = cells.text(body[row], columns[column])
+    return symbols
+
+
 def _read_numbers(
-    sheet: Sheet, body: Array, *, columns: Array, labels: Sequence[Label]
+    sheet: Sheet, body: Array, *, columns: Array, labels: Sequence[Label], symbols: Array
 ) -> pd.DataFrame:
     """Convert the cells as `read_table` does, once they are stripped to their bare numbers."""
-    strip = partial(_strip_cell, missing=sheet.missing or ())
     stripped_columns = {}
-    for column, label in zip(columns, labels, strict=True):
+    for column, label, symbols_in_column in zip(columns, labels, symbols.T, strict=True):
+        strip = partial(_strip_cell, missing=sheet.missing or (), symbols=set(symbols_in_column))
         name = join_headings(label)
         if name in stripped_columns:
             name += f" (column {column + 1})"
@@ -212,7 +234,9 @@ def _read_numbers(
     )
 
 
-def _strip_cell(text: str, missing: Collection[str]) -> str:
+def _strip_cell(text: str, missing: Collection[str], symbols: Collection[str]) -> str:
+    if text in symbols:
+        return ""
     # A dash that the user has called missing stays, or `typed_frame` would warn that it is absent.
     if text in lexicon.DASHES and text not in missing:
         return ""
@@ -221,7 +245,7 @@ def _strip_cell(text: str, missing: Collection[str]) -> str:
 
 def _as_floats(frame: pd.DataFrame, labels: Sequence[Label], drop: Sequence[str]) -> Array:
     """Return a frame's numbers. Refuse any text, but in the columns that will be dropped."""
-    is_dropped = [_is_named(label, drop) for label in labels]
+    is_dropped = [is_named(label, drop) for label in labels]
     frame = frame.copy()
     frame[frame.columns[is_dropped]] = np.nan
 
@@ -234,41 +258,9 @@ def _as_floats(frame: pd.DataFrame, labels: Sequence[Label], drop: Sequence[str]
             )
             as_zero = Wording("fillna(0)", "--empty-is-zero")
             mend = "If that means none, list it in " + option("na_values") + " and use " + as_zero
+            mend += ". To leave the column out, name it in " + option("drop")
             raise ValueError(cause + mend + ". " + NEEDS_A_FORMULA)
     return frame.astype(float).to_numpy()
-
-
-# ---- What the user drops
-
-
-def _without_dropped(table: PrintedTable, drop: Sequence[str]) -> PrintedTable:
-    """Leave out the rows and columns that have these labels, or stand under them."""
-    if not drop:
-        return table
-
-    known_names: set[str] = set()
-    for label in (*table.row_labels, *table.column_labels):
-        known_names |= _names_for(label)
-    for name in drop:
-        if name not in known_names:
-            cause = option("drop") + f" names {show(name)}, which is no label. "
-            raise ValueError(cause + suggest(name, sorted(known_names)))
-
-    is_dropped_row = np.array([_is_named(label, drop) for label in table.row_labels], bool)
-    is_dropped_column = np.array([_is_named(label, drop) for label in table.column_labels], bool)
-    for noun, is_dropped in (("row", is_dropped_row), ("column", is_dropped_column)):
-        if is_dropped.all():
-            raise ValueError(option("drop") + f" leaves no {noun} of the table. Drop fewer.")
-    return table.take_rows(~is_dropped_row).take_columns(~is_dropped_column)
-
-
-def _is_named(label: Label, names: Sequence[str]) -> bool:
-    return not _names_for(label).isdisjoint(names)
-
-
-def _names_for(label: Label) -> set[str]:
-    """Return what a user may call a row: one of its headings, all of them, or the last two."""
-    return {*label, join_headings(label), join_headings(label[-2:])} - {""}
 
 
 # ---- Warnings
@@ -299,6 +291,21 @@ def _warn_of_unused_columns(columns: Collection[int]) -> None:
             "columns-without-numbers",
             f"Left out column {listing(column_numbers)}, which holds no numbers.",
             place=column_numbers,
+        )
+
+
+def _warn_of_flags(cells: PrintedCells, body: Array, columns: Array) -> None:
+    entries = np.ix_(body, columns)
+    is_flagged = (cells.kinds[entries] == CellKind.NUMBER) & (cells.grades[entries] > 0)
+    if is_flagged.any():
+        row, column = np.argwhere(is_flagged)[0]
+        example = cells.text(body[row], columns[column])
+        warn(
+            "flags-left-out",
+            f"Left out the flag after {plural(is_flagged.sum(), 'number')}, as in {show(example)} "
+            f"in row {body[row] + 1}.",
+            mend="See the table's legend: such a number may be provisional or unreliable.",
+            place=(body[is_flagged.any(axis=1)] + 1).tolist(),
         )
 
 

@@ -18,9 +18,12 @@ from ...heuristics.totals import chance_of_agreeing, repeated_runs
 from ...notices import warn
 from ...tables import Origin
 from ..names import Label
-from .margins import find_margins, warn_of_margins
+from .derived import warn_of_possible_rates, without_rates
+from .dropping import are_still_to_drop
+from .margins import find_margins, warn_of_margins, warn_of_possible_total
 from .percentages import without_statistics
 from .printed import PrintedTable, innermost_headings
+from .suppression import rows_with_counts, warn_of_suppressed_cells, with_counts_from_totals
 
 _MOST_ROUNDING = 0.5  # of a weighted count that is printed as a whole number
 
@@ -39,7 +42,7 @@ class _Bases(NamedTuple):
     of_rows: Array | None
 
 
-def only_counts(table: PrintedTable) -> pd.DataFrame:
+def only_counts(table: PrintedTable, *, drop: Sequence[str] = ()) -> pd.DataFrame:
     """Leave out what is no count, and mark a table that cannot be tested."""
     printed_shape = table.values.shape
     table = without_statistics(table)
@@ -47,14 +50,16 @@ def only_counts(table: PrintedTable) -> pd.DataFrame:
 
     # In a table with the other trimmings of a report, a row called "Total" is no brand.
     had_statistics = table.values.shape != printed_shape
+    table, row_doubts, column_doubts = without_rates(table)
     table, bases = _without_margins(table, trusts_labels=had_statistics or _names_a_base(table))
-    if min(table.values.shape) < 2:
-        raise ValueError(
-            "Without its totals and percentages, the table has under two rows or columns."
-        )
+    _check_two_way(table, left_out="totals and percentages")
 
     table = _with_zeros(table, bases.of_columns)
     table = _with_zeros(table.T, bases.of_rows).T
+    if table.is_suppressed.any():
+        table, bases = _without_unknown_parts(table, bases, drop)
+    warn_of_possible_rates(table, row_doubts)
+    warn_of_possible_rates(table.T, column_doubts)
 
     if _holds_percentages(table, bases.of_columns):
         counts = _counts_from_percentages(table, bases.of_columns)
@@ -63,6 +68,11 @@ def only_counts(table: PrintedTable) -> pd.DataFrame:
         table = replace(table, values=counts)
         bases = bases._replace(of_rows=None)  # they are percentages too
     return _marked_frame(table, _find_double_counting(table, bases))
+
+
+def _check_two_way(table: PrintedTable, *, left_out: str) -> None:
+    if min(table.values.shape) < 2:
+        raise ValueError(f"Without its {left_out}, the table has under two rows or columns.")
 
 
 def _marked_frame(table: PrintedTable, origin: Origin | None) -> pd.DataFrame:
@@ -87,11 +97,8 @@ def _without_margins(table: PrintedTable, *, trusts_labels: bool) -> tuple[Print
     warn_of_margins(table, is_margin_row)
     warn_of_margins(table.T, is_margin_column)
 
-    bases = _Bases(
-        of_columns=None if base_row is None else base_row[~is_margin_column],
-        of_rows=None if base_column is None else base_column[~is_margin_row],
-    )
-    return table.take_rows(~is_margin_row).take_columns(~is_margin_column), bases
+    bases = _Bases(of_columns=base_row, of_rows=base_column)
+    return _take(table, bases, ~is_margin_row, ~is_margin_column)
 
 
 def _with_zeros(table: PrintedTable, column_bases: Array | None) -> PrintedTable:
@@ -99,7 +106,7 @@ def _with_zeros(table: PrintedTable, column_bases: Array | None) -> PrintedTable
     if column_bases is None:
         return table
     adds_up = np.abs(np.nansum(table.values, axis=0) - column_bases) < _MOST_ROUNDING
-    is_zero = np.isnan(table.values) & adds_up
+    is_zero = np.isnan(table.values) & ~table.is_suppressed & adds_up
     if is_zero.any():
         names = innermost_headings(table.column_labels)
         warn(
@@ -109,6 +116,39 @@ def _with_zeros(table: PrintedTable, column_bases: Array | None) -> PrintedTable
             place=[names[column] for column in np.flatnonzero(is_zero.any(axis=0))],
         )
     return replace(table, values=np.where(is_zero, 0, table.values))
+
+
+# ---- Suppressed cells
+
+
+def _without_unknown_parts(
+    table: PrintedTable, bases: _Bases, drop: Sequence[str]
+) -> tuple[PrintedTable, _Bases]:
+    """Fill in what the totals give, and leave out what is wholly unknown or is dropped."""
+    table = with_counts_from_totals(table, column_totals=bases.of_columns, row_totals=bases.of_rows)
+    if bases.of_columns is None:
+        warn_of_possible_total(table, drop)
+    if bases.of_rows is None:
+        warn_of_possible_total(table.T, drop)
+
+    table, bases = _take(
+        table, bases, ~are_still_to_drop(table, drop), ~are_still_to_drop(table.T, drop)
+    )
+    table, bases = _take(table, bases, rows_with_counts(table), rows_with_counts(table.T))
+    _check_two_way(table, left_out="suppressed rows and columns")
+    warn_of_suppressed_cells(table)
+    return table, bases
+
+
+def _take(
+    table: PrintedTable, bases: _Bases, rows: Array, columns: Array
+) -> tuple[PrintedTable, _Bases]:
+    """Keep the rows and the columns that are marked, with their bases."""
+    bases = _Bases(
+        of_columns=None if bases.of_columns is None else bases.of_columns[columns],
+        of_rows=None if bases.of_rows is None else bases.of_rows[rows],
+    )
+    return table.take_rows(rows).take_columns(columns), bases
 
 
 # ---- Tables of percentages alone

@@ -13,9 +13,10 @@ import pandas as pd
 
 from ...aliases import Array
 from ...heuristics import lexicon
-from ...heuristics.totals import find_subtotals, find_summaries
+from ...heuristics.totals import find_subtotals, find_summaries, find_total_of_unknowns
 from ...notices import warn
-from ...phrasing import listing
+from ...phrasing import listing, option, show
+from .dropping import are_still_to_drop, names_to_drop
 from .printed import PrintedTable, innermost_headings, short_names
 
 _LEAST_SHARE_ANSWERING = 0.85  # of a base; our judgement of how many skip a question
@@ -55,6 +56,10 @@ def find_margins(table: PrintedTable, *, trusts_labels: bool) -> RowMargins:
         table.values[rest], pd.Index(row_names)[rest], pd.Index(column_names)
     )
     is_margin[rest] = is_total
+    total_row = None
+    if table.is_suppressed.any():
+        counted = table.take_columns(~is_margin_column)
+        is_margin, total_row = _with_totals_of_unknowns(counted, is_margin, is_labelled)
 
     categories = np.flatnonzero(~is_labelled & ~is_margin)
     if not len(categories):
@@ -74,8 +79,61 @@ def find_margins(table: PrintedTable, *, trusts_labels: bool) -> RowMargins:
     is_base[categories[0] : categories[-1]] = False  # a base stands above or below them all
 
     base_row = _best_base(np.flatnonzero(is_base), row_names, is_sure_base)
+    if base_row is None:
+        base_row = total_row
     base = None if base_row is None else values[base_row]
     return RowMargins(is_margin | is_base, base)
+
+
+def _with_totals_of_unknowns(
+    table: PrintedTable, is_margin: Array, is_labelled: Array
+) -> tuple[Array, int | None]:
+    """Add the totals that hold suppressed counts, and so do not add up. Name the grand one."""
+    is_complete = ~table.is_suppressed.any(axis=0)
+    is_margin = is_margin | find_subtotals(table.values[:, is_complete], is_labelled)
+    is_total = _matching(lexicon.GRAND_TOTAL, innermost_headings(table.row_labels))
+    is_summed = ~is_margin & ~is_labelled
+
+    # Each section, such as the men and the women, may have a total of its own.
+    sections = pd.factorize(pd.Series([label[:-1] for label in table.row_labels]))[0]
+    for section in np.unique(sections[is_total]):
+        rows = np.flatnonzero(sections == section)
+        row = find_total_of_unknowns(
+            table.values[rows],
+            table.is_suppressed[rows],
+            is_labelled=is_total[rows],
+            is_summed=is_summed[rows],
+        )
+        if row is not None:
+            is_margin[rows[row]] = True
+
+    total_row = find_total_of_unknowns(
+        table.values, table.is_suppressed, is_labelled=is_total, is_summed=is_summed & ~is_margin
+    )
+    if total_row is not None:
+        is_margin[total_row] = True
+    return is_margin, total_row
+
+
+def warn_of_possible_total(table: PrintedTable, drop: Sequence[str]) -> None:
+    """Warn of a first or last row that may be a total, which suppressed cells keep from showing."""
+    counts = np.nan_to_num(table.values)
+    for row in (0, len(counts) - 1):
+        if len(counts) <= 2 or table.is_suppressed[row].any():
+            continue
+        excess = 2 * counts[row] - counts.sum(axis=0)  # over the sum of the others
+        is_complete = ~table.is_suppressed.any(axis=0)
+        rounding = len(counts) / 2
+        could_add_up = (excess >= -rounding).all() and (excess[is_complete] <= rounding).all()
+        if could_add_up and not are_still_to_drop(table, drop)[row]:
+            name = short_names(table.row_labels)[row]
+            warn(
+                "possible-total",
+                f"Kept the {table.noun} {show(name)}, which may be the total of the others. Their "
+                "suppressed cells leave that open.",
+                mend="If it is, pass " + option("drop", names_to_drop(table, [row])) + ".",
+                place=[name],
+            )
 
 
 def warn_of_margins(table: PrintedTable, is_margin: Array) -> None:

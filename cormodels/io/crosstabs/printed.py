@@ -24,8 +24,13 @@ class PrintedTable:
         The numbers, with NaN for an empty cell or a dash. "52%" is 52.
     has_percent_sign : (n_rows, n_columns) array of bool
         The cells that were printed as percentages.
+    symbols : (n_rows, n_columns) array of str
+        What stands for each suppressed number, such as "..", and "" in the other cells.
     row_labels, column_labels : sequence of Label
         The headings of each row and of each column, from the outermost in.
+    printed_row_labels, printed_column_labels : sequence of Label
+        The same as they were printed, which is how ``drop=`` names them. The others come to lose
+        their statistics, as "Tea (n)" becomes "Tea".
     corner : str
         The heading over the row labels.
     noun : {"row", "column"}
@@ -34,10 +39,18 @@ class PrintedTable:
 
     values: Array
     has_percent_sign: Array
+    symbols: Array
     row_labels: Sequence[Label]
     column_labels: Sequence[Label]
+    printed_row_labels: Sequence[Label]
+    printed_column_labels: Sequence[Label]
     corner: str
     noun: str = "row"
+
+    @property
+    def is_suppressed(self) -> Array:
+        """Which cells were printed as a symbol."""
+        return self.symbols != ""
 
     @property
     def T(self) -> PrintedTable:
@@ -45,6 +58,9 @@ class PrintedTable:
         return PrintedTable(
             values=self.values.T,
             has_percent_sign=self.has_percent_sign.T,
+            symbols=self.symbols.T,
+            printed_row_labels=self.printed_column_labels,
+            printed_column_labels=self.printed_row_labels,
             row_labels=self.column_labels,
             column_labels=self.row_labels,
             corner=self.corner,
@@ -57,6 +73,8 @@ class PrintedTable:
             self,
             values=self.values[keep],
             has_percent_sign=self.has_percent_sign[keep],
+            symbols=self.symbols[keep],
+            printed_row_labels=list(compress(self.printed_row_labels, keep)),
             row_labels=list(compress(self.row_labels, keep)),
         )
 

@@ -16,6 +16,7 @@ from .blocks import PrintedBlock, find_blocks, split_columns
 from .cells import PrintedCells
 from .conversion import NEEDS_A_FORMULA, check_several_columns, table_of_block, table_of_frame
 from .counts import only_counts
+from .symbol_cells import with_columns_of_symbols, with_rows_of_symbols
 
 # How a message lists a sheet's tables. All are our judgement of what is enough to choose by.
 _MOST_TABLES_LISTED = 20
@@ -37,7 +38,7 @@ def read_crosstab(
 ) -> pd.DataFrame:
     r"""Read the counts of a cross-tab, as SPSS or a research agency prints it.
 
-    Titles, percentages, totals, subtotals and bases are left out, each with a `DataWarning`.
+    Titles, percentages, rates, totals, subtotals and bases are left out, each with a `DataWarning`.
 
     Parameters
     ----------
@@ -69,6 +70,9 @@ def read_crosstab(
     -----
     An empty cell or a dash becomes 0 if the rest of its row or column adds up to the printed total.
     Otherwise it stays missing.
+
+    A symbol such as ``..``, ``x`` or ``[c]`` stands for a count that is suppressed. It is missing
+    unless a total gives it, and a row or column that has nothing else is left out.
 
     A table may hold only column percentages, with a base (the number of people) for each column.
     Each count is then recovered as ``percentage * base / 100``, rounded to a whole number.
@@ -113,7 +117,7 @@ def read_crosstab(
     else:
         cells, block = _find_crosstab(opened, table)
         printed_table = table_of_block(opened, cells, block, drop=dropped_names)
-    return only_counts(printed_table)
+    return only_counts(printed_table, drop=dropped_names)
 
 
 def _find_crosstab(sheet: Sheet, table: int | None) -> tuple[PrintedCells, PrintedBlock]:
@@ -124,9 +128,13 @@ def _find_crosstab(sheet: Sheet, table: int | None) -> tuple[PrintedCells, Print
     cells = PrintedCells.of(grid, sheet.missing or ())
     given_header = None if sheet.header is None else [number - 1 for number in sheet.header]
 
+    cells = with_rows_of_symbols(cells)
+    blocks = find_blocks(cells, rows, given_header)
+    cells = with_columns_of_symbols(cells, blocks)
+
     crosstabs = []
     stray_rows = []
-    for block in find_blocks(cells, rows, given_header):
+    for block in blocks:
         if _is_two_way(cells, block):
             crosstabs.append(block)
         else:
