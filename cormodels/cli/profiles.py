@@ -17,12 +17,15 @@ import pandas as pd
 import cormodels as cm
 
 from ..formula import names_in
+from ..heuristics.rating_columns import on_one_scale
 from ..io import file_format, sheet_names
 from ..notices import warn
 from ..phrasing import listing, show
 from ..tables.wide import numbered_columns
 from .arguments import Options
+from .forms import columns_by_levels, columns_in_a_run, warn_of_ratings_without_profile
 from .messages import error_text
+from .rating_words import own_warning_of_words, with_ratings_of_one_type
 
 _FEWEST_COLUMNS_OF_RATINGS = 3  # our judgement: a sheet with fewer holds notes
 _OPTIONS_FOR_BOTH_FILES = ("encoding", "separator", "decimal")
@@ -60,22 +63,30 @@ def read_wide_ratings(
     """Return a row for each rating, and the name of the column of respondents, if there is one."""
     left_side, _, right_side = formula.partition("~")
     attributes = names_in(right_side)
-    ratings, profiles = _read_both(
-        source,
-        reading,
-        profiles_source=profiles_source,
-        profiles_sheet=profiles_sheet,
-        attributes=attributes,
-    )
+    traits = {*attributes, weights, groups}
+    with own_warning_of_words() as settled_columns:
+        ratings, profiles, reading = _read_both(
+            source,
+            reading,
+            profiles_source=profiles_source,
+            profiles_sheet=profiles_sheet,
+            attributes=attributes,
+        )
 
-    key_column, rating_columns = _match_profiles(profiles, list(ratings.columns), attributes)
-    _warn_of_ratings_without_profile(ratings.columns, rating_columns)
+        key_column, rating_columns = _match_profiles(profiles, ratings, attributes, traits)
+        _warn_of_numbered_ratings_without_profile(ratings.columns, rating_columns)
+        ratings, converted_columns = with_ratings_of_one_type(
+            ratings, rating_columns, source=source, reading=reading
+        )
+        settled_columns.update(converted_columns)
+        settled_columns.update(set(ratings) - traits - set(rating_columns))
+
     if key_column:
         profiles = profiles.drop(columns=key_column)
     profiles = profiles.set_axis(pd.Index(rating_columns, name="profile"))
 
     # The formula may also name traits of the respondents, which stand among their ratings.
-    needed_columns = {*rating_columns, *attributes, weights, groups} - set(profiles.columns)
+    needed_columns = {*rating_columns, *traits} - set(profiles.columns)
     ratings = ratings[[name for name in ratings if name in needed_columns]]
     stacked = cm.stack_profiles(
         ratings, profiles, respondent=groups, response=response_name(left_side)
@@ -95,18 +106,15 @@ def response_name(left_side: str) -> str:
     return left_side.strip()
 
 
-def _warn_of_ratings_without_profile(names: pd.Index, rating_columns: Sequence[str]) -> None:
+def _warn_of_numbered_ratings_without_profile(
+    names: pd.Index, rating_columns: Sequence[str]
+) -> None:
     """Warn of columns that are numbered like the ratings, such as card9 after card1 to card8."""
     left_out: list[str] = []
     for run in numbered_columns(names):
         if rating_columns[0] in run:
             left_out.extend(name for name in run if name not in rating_columns)
-    if left_out:
-        warn(
-            "ratings-without-profile",
-            f"Left out the ratings in {listing(left_out)}, for which there is no profile.",
-            place=left_out,
-        )
+    warn_of_ratings_without_profile(left_out)
 
 
 # ---- Finding and reading the two tables
@@ -119,8 +127,11 @@ def _read_both(
     profiles_source: str,
     profiles_sheet: str | None,
     attributes: Collection[str],
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the ratings and the profiles. ``--profiles`` may name a sheet in place of a file."""
+) -> tuple[pd.DataFrame, pd.DataFrame, Options]:
+    """Return the ratings, the profiles, and the options with which the ratings were read.
+
+    ``--profiles`` may name a sheet in place of a file.
+    """
     names_a_file = os.path.exists(profiles_source) or Path(profiles_source).suffix
     if not names_a_file and file_format(Path(source)) == "Excel":
         profiles_sheet = profiles_source
@@ -137,7 +148,7 @@ def _read_both(
 
     ratings = cm.read_table(source, **reading)
     profiles = read_profiles(profiles_source, profiles_sheet, reading)
-    return ratings, profiles
+    return ratings, profiles, reading
 
 
 def read_profiles(path: str, sheet: str | None, reading: Options) -> pd.DataFrame:
@@ -219,15 +230,29 @@ def _only_wide_sheet(columns_by_sheet: dict[str, list[str]]) -> str | None:
 
 
 def _match_profiles(
-    profiles: pd.DataFrame, names: list[str], attributes: Collection[str]
+    profiles: pd.DataFrame,
+    ratings: pd.DataFrame,
+    attributes: Collection[str],
+    traits: Collection[str | None],
 ) -> _ProfileMatch:
-    """Match each profile to one of the ratings' `names`, by the surest evidence that there is."""
+    """Match each profile to a column of the ratings, by the surest evidence that there is.
+
+    The user has named the `traits` for another purpose, so no guess takes them for ratings.
+    """
+    names = list(ratings.columns)
     match = _match_by_name(profiles, names)
     if match is None:
         match = _match_by_mark(profiles, names, attributes)
-    if match is None:
-        match = _match_in_order(len(profiles), names)
-    return match
+    if match is not None:
+        return match
+
+    answers = ratings[[name for name in names if name not in traits]]
+    rating_columns = (
+        columns_by_levels(profiles, answers, attributes)
+        or _numbered_in_order(len(profiles), answers)
+        or columns_in_a_run(len(profiles), answers)
+    )
+    return _ProfileMatch(None, rating_columns)
 
 
 def _match_by_name(profiles: pd.DataFrame, names: list[str]) -> _ProfileMatch | None:
@@ -313,16 +338,15 @@ def _ways_by_ending(marks: pd.Series, names: list[str]) -> set[tuple[str, ...]]:
     return ways
 
 
-def _match_in_order(n_profiles: int, names: list[str]) -> _ProfileMatch:
-    """Match to the one run of numbered columns that is as long as the table of profiles."""
-    runs = [run for run in numbered_columns(names) if len(run) == n_profiles]
+def _numbered_in_order(n_profiles: int, answers: pd.DataFrame) -> list[str] | None:
+    """Return the one run of numbered columns that is as long as the table of profiles, if any."""
+    runs = [run for run in numbered_columns(answers.columns) if len(run) == n_profiles]
     if len(runs) != 1:
-        raise ValueError(
-            "No column of the profiles names the columns of the ratings, such as "
-            f"{listing(names[-3:])}. Add one that does."
-        )
-
+        return None
     numbers_by_name = runs[0]
+    if len(on_one_scale(answers[list(numbers_by_name)])) < n_profiles:  # Q1 may ask for the age
+        return None
+
     rating_columns = sorted(numbers_by_name, key=lambda name: numbers_by_name[name])
     warn(
         "profiles-matched-in-order",
@@ -330,4 +354,4 @@ def _match_in_order(n_profiles: int, names: list[str]) -> _ProfileMatch:
         f"{listing(rating_columns, most=3)}.",
         place=rating_columns,
     )
-    return _ProfileMatch(None, rating_columns)
+    return rating_columns

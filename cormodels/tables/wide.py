@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..formula import find_column, get_column
+from ..limits import MOST_NUMBERS, check_size
 from ..phrasing import listing, show
 from .frames import as_frame
 
@@ -75,6 +76,13 @@ def stack_profiles(
         )
 
     n_rows = len(respondents) * len(profiles)
+    check_size(
+        "The stacked answers would hold",
+        n_rows * len(names),
+        "cells",
+        most=MOST_NUMBERS,
+        mend="Drop the columns of the answers and of the profiles that you do not need.",
+    )
     respondent_of_row, profile_of_row = np.divmod(np.arange(n_rows), len(profiles))
     # The columns are joined by pandas, since an array would lose a categorical or nullable dtype.
     columns = [get_column(answers, name) for name in answer_columns]
