@@ -17,7 +17,7 @@ import numpy as np
 
 from ..aliases import Array
 from . import lexicon
-from .totals import chance_of_agreeing, find_subtotals
+from .totals import chance_of_agreeing, find_subtotals, looks_like_percentages
 
 _SCALES = (1, 100, 1_000, 10_000, 100_000)  # a rate is given per so many
 
@@ -145,6 +145,11 @@ def _beside_whole_block(table: Array) -> tuple[Array, Array]:
     no_rows = np.zeros(table.shape[0], bool)
     no_columns = np.zeros(table.shape[1], bool)
 
+    # Among percentages, whole numbers only show that a base was a round one. Halving the table
+    # takes account of a total, which doubles the sums.
+    if any(map(looks_like_percentages, (numbers, numbers.T, numbers / 2, numbers.T / 2))):
+        return no_rows, no_columns
+
     # There may be rates in both directions. Then the rows that are mostly odd go first, and the
     # columns take what they leave; or the other way round.
     choices = []
@@ -181,7 +186,8 @@ def _parts_of_total(table: Array, signs: _RowSigns) -> tuple[Array, Array]:
 
     choices = list(_choices_of_parts(may_be_part, signs.is_suspect, total))
     is_part = min(choices, key=miss)
-    is_exact = miss(is_part) < _FLOATING_ERROR
+    are_whole = _last_digit(numbers[is_part]) == 1  # rounded parts may add up exactly by chance
+    is_exact = are_whole and miss(is_part) < _FLOATING_ERROR
     rounding = (is_part.sum() + 1) / 2 * _last_digit(numbers[total])
     if not is_exact and miss(may_be_part) <= rounding:  # small rows may be in it or not
         return may_be_part & (numbers.max(axis=1) > 2 * rounding), none
