@@ -9,10 +9,13 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 `arguments`     from what was typed to a dict of options
 `reading`       from a file's name to a frame or a cross-tab
 `profiles`      for ``conjoint --profiles``: joining a wide file of ratings to its profiles
+`forms`         for the same: matching the profiles to a form's questions
+`rating_words`  for the same: a word among the ratings
 `raw_choices`   for ``choice`` without ``--task``: stacking a raw export
 `questions`     for ``mca``: finding the questions in a survey's export
 `fitting`       from the options to a fitted model
 `design`        the ``design`` command, which has no data and no model
+`level_lists`   for ``design FILE``: reading the attributes and their levels
 `follow_ups`    after a conjoint or choice fit: respondents, hold-outs, shares and prices
 `messages`      warnings, errors and notes, with their advice worded as flags
 `outputs`       the printed summaries, the reports and the plot

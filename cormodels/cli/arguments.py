@@ -84,7 +84,7 @@ def _add_positional_arguments(parser: argparse.ArgumentParser, command: str) -> 
         parser.add_argument(
             "attributes",
             nargs="+",
-            help="attributes such as price=25,30,35; or a file with a column of levels for each; "
+            help="attributes such as price=25,30,35; or a file that lists the levels of each; "
             "or, to check profiles, a formula and their file",
         )
         return

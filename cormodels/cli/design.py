@@ -11,6 +11,7 @@ import cormodels as cm
 from ..phrasing import show
 from ..report import save_csv, writable
 from .arguments import Options, first_flag
+from .level_lists import read_level_lists
 
 _DEFAULT_SEED = 0  # so that the same command gives the same design
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")  # "25" or "-0.5", but not a label like "007"
@@ -57,8 +58,7 @@ def _read_attributes(arguments: Sequence[str]) -> dict[str, list[Any]]:
     """Return each attribute's levels, from a file or from arguments such as "price=25,30,35"."""
     is_file = len(arguments) == 1 and "=" not in arguments[0]
     if is_file:
-        columns = cm.read_table(arguments[0])
-        return {name: column.dropna().unique().tolist() for name, column in columns.items()}
+        return read_level_lists(arguments[0])
 
     texts_by_name = dict(map(_name_and_value, arguments))
     if len(texts_by_name) < len(arguments):

@@ -14,6 +14,8 @@ changes the data: the reader or the model that asked decides what to do, and tel
 `valence`            how good an answer sounds
 `order`              the order of a question's answers, for which it asks the three above
 `ranks`              whether numbers are ranks, rather than ratings
+`rating_columns`     which columns of a form hold the ratings of which profiles
+`level_layouts`      whether a file lists attributes in its columns, in its rows or in pairs
 `totals`             the rows of a cross-tab that summarise the others
 `rates`              the rows of a cross-tab that are derived from the others, as rates are
 `symbols`            what statistical offices print for a suppressed count, and after a number

@@ -378,6 +378,16 @@ ROW_LABEL_COLUMN = _whole_text(
 WRITE_IN_COLUMN = _anywhere("_text$", " - text$", "please specify")
 
 
+# The headings of a list of attributes and their levels.
+ATTRIBUTE_HEADING = _whole_text(
+    r"(at+ribu\w+|factors?|faktor(en)?|facteurs?|merkmale?|features?|属性)( name)?"
+)
+LEVEL_HEADING = _whole_text(
+    r"(levels?|values?|niveaux?|nivel(es)?|n[ií]ve(l|is)|livell[oi]|水準|水平)",
+    r"stufen?|ausprägung(en)?|modalités?",
+)
+
+
 # ---- Raw exports of choices
 
 PICK_COLUMN = _whole_text(
