@@ -253,10 +253,11 @@ SURE_SYMBOL = _whole_text(
     r"\.{1,3}|\. \.( \.)?|[…·•/×†‡~]|\*{1,5}",
     r"(:|\.\.) ?\(?[a-z]{0,3}\)?",  # with a flag, as in ": c"
     _BRACKETED_LETTERS,
-    r"suppressed|confidential|withheld|n\.p\.",
+    r"suppressed|confidenti[ae]l|withheld|secret|geheim|n\.p\.",
 )
 USUAL_SYMBOL = _whole_text(
-    r"[xcfdsn]|np|\(([xdsz]|na)\)",
+    r"(?-i:[a-z])\. ?[a-z]\.?",  # an abbreviation, as "n.d." and "k. A." are
+    r"[xcfdsn#]|np|\(([xdsz]|na)\)",
     r"(<=?|≤) ?\d+",  # a small count, as in "<5"
 )
 

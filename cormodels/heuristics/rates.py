@@ -110,7 +110,7 @@ def _weigh(
         if signs.has_word[row]:
             evidence.append("is labelled like a rate")
         if signs.is_fractional[row]:
-            evidence.append("has numbers that are not whole or are negative, unlike the counts")
+            evidence.append("has decimals or negative numbers among whole counts")
         if is_outside[row]:
             evidence.append("is no part of the total")
 

@@ -78,7 +78,9 @@ def split_columns(cells: PrintedCells, block: PrintedBlock) -> tuple[Array, Arra
     # If no column may, the True at the end leaves them all to the labels.
     n_labels = 1 + int(np.append(may_begin_numbers, True).argmax())
 
-    has_only_letters = np.isin(kinds, (CellKind.EMPTY, CellKind.LETTERS)).all(axis=0)
+    # Eurostat's flags have columns without a heading, in which a "c" is no suppressed count.
+    is_flag = (kinds == CellKind.SYMBOL) & ~has_heading
+    has_only_letters = (np.isin(kinds, (CellKind.EMPTY, CellKind.LETTERS)) | is_flag).all(axis=0)
     has_empty_cells = (kinds == CellKind.EMPTY).any(axis=0)
     holds_marks = has_only_letters & (has_empty_cells | ~has_heading)
 

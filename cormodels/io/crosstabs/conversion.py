@@ -76,6 +76,7 @@ def table_of_block(
         heading = cells.text(header[-1], label_columns[0])
         _warn_of_numbers_as_labels(heading or _UNNAMED_CORNER)
     _warn_of_remarks(cells, block)
+    _warn_of_one_word_as_header(cells, header, label_columns[-1], number_columns)
     _warn_of_unused_columns(set(block.columns) - set(label_columns) - set(number_columns))
     _warn_of_cells_with_two_numbers(cells, body, number_columns[0])
     _warn_of_flags(cells, body, number_columns)
@@ -281,6 +282,24 @@ def _warn_of_remarks(cells: PrintedCells, block: PrintedBlock) -> None:
             "titles-left-out",
             f"Left out {plural(len(rows), 'row')} of titles or notes: {cells.grid.quote(rows)}.",
             place=[row + 1 for row in rows],
+        )
+
+
+def _warn_of_one_word_as_header(
+    cells: PrintedCells, header: list[int], label_column: int, number_columns: Array
+) -> None:
+    """Warn of a labelled row with one word throughout: a unit, or a word for "suppressed"."""
+    row = header[-1]
+    words = {cells.text(row, column) for column in number_columns}
+    if len(header) == 1 or len(words) > 1 or not cells.text(row, label_column):
+        return
+    (word,) = words
+    if word and not lexicon.COUNT_COLUMN.matches(word):
+        warn(
+            "one-word-as-header",
+            f"Took row {row + 1} as part of the header, though it has {show(word)} in every "
+            f"column: {cells.grid.quote([row])}.",
+            place=[row + 1],
         )
 
 

@@ -70,9 +70,11 @@ def _is_row_of_entries(cells: PrintedCells, row: int, columns: Array) -> bool:
         return are_usual or has_numbers or is_one_text
     if has_numbers:
         return are_usual or _is_whole_header(cells, row - 1, columns)
-    # Headings differ from each other, unless they say that each column holds counts.
-    recurs = len(set(texts)) < len(texts)
-    return are_usual and recurs and not any(map(lexicon.COUNT_COLUMN.matches, texts))
+    if not are_usual or "#" in texts or any(map(lexicon.COUNT_COLUMN.matches, texts)):
+        return False  # "N" and "#" say that each column holds counts
+    recurs = len(set(texts)) < len(texts)  # which headings do not
+    are_letters = all(map(str.isalpha, texts))  # unlike the bands "<5" and "<10"
+    return recurs or (are_letters and _is_whole_header(cells, row - 1, columns))
 
 
 def _is_whole_header(cells: PrintedCells, row: int, columns: Array) -> bool:

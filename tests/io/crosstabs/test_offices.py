@@ -140,9 +140,19 @@ def test_the_mend_names_a_row_as_it_was_printed(opened):
 
 
 def test_an_unknown_word_does_not_make_labels_of_the_first_column(opened):
-    rows = printed([(0, 0), (1, 0), (3, 0)], "geheim")
-    assert "column 'Avon' holds 'geheim'" in opened(rows)[1]
+    rows = printed([(0, 0), (1, 0), (3, 0)], "salattu")
+    assert "column 'Avon' holds 'salattu'" in opened(rows)[1]
     assert is_same(opened(rows, drop="Avon")[0], FRAME.drop(columns="Avon"))
+
+
+def test_a_first_row_of_an_unknown_word_is_not_lost_in_silence(opened):
+    assert "'salattu' in every column: 'Trawler" in opened(printed(whole_row(0), "salattu"))[1]
+
+
+@pytest.mark.parametrize("symbols", [["x", "F", "c", "X"], ["k.A."] * 4])
+def test_a_first_row_of_symbols_is_no_header(opened, symbols):
+    table, said = opened([printed()[0], ["Raft", *symbols], *printed()[1:]])
+    assert is_same(table, FRAME) and "'Raft', whose counts are all suppressed" in said
 
 
 def test_a_symbol_that_the_user_lists_is_an_empty_cell(opened):
@@ -197,6 +207,12 @@ def test_flags_may_have_columns_of_their_own(opened):
     flags = ["", "p", "p", "p", "p", "p"]
     rows = [[*row[:2], flag, *row[2:]] for row, flag in zip(printed(), flags, strict=True)]
     assert is_same(opened(rows)[0], FRAME)
+
+
+def test_a_suppressed_row_may_have_flags_in_their_own_columns(opened):
+    rows = [["TIME", 2022, "", 2023, ""], ["Ferry", 97, "b", 305, ""]]
+    rows += [["Yacht", ":", "c", ":", "c"], ["Tug", 33, "", 121, "p"]]
+    assert opened(rows)[0].to_numpy().tolist() == [[97, 305], [33, 121]]
 
 
 def test_a_unit_is_no_flag(opened):
