@@ -15,6 +15,7 @@ from ..heuristics.level_layouts import (
     Cells,
     LevelLists,
     ListedCell,
+    columns_of_lists,
     find_layouts,
     numbering_stem,
 )
@@ -42,6 +43,7 @@ def read_level_lists(path: str) -> dict[str, list[Any]]:
         return _distinct_values(opened)
 
     cells = _without_numbering(_cells_of_lists(opened.grid))
+    cells = _without_other_columns(cells)
     lists, *rivals = find_layouts(cells)
     _check_names(lists, opened.grid.source)
     if rivals:
@@ -134,6 +136,22 @@ def _without_numbering(cells: Cells) -> Cells:
     return [row[1:] for row in cells]
 
 
+def _without_other_columns(cells: Cells) -> Cells:
+    """Leave out a column such as "Description" beside those headed "Attribute" and "Level"."""
+    header = [cell.text for cell in cells[0]]
+    columns = columns_of_lists(header)
+    if columns is None or len(columns) == len(header):
+        return cells
+    others = [heading for column, heading in enumerate(header) if column not in columns]
+    warn(
+        "columns-beside-levels",
+        f"Left out the column {listing(others)}, which is headed as neither attributes nor levels.",
+        place=others,
+    )
+    rows = [[row[column] for column in columns] for row in cells]
+    return [row for row in rows if any(cell.text for cell in row)]
+
+
 # ---- Doubts about the layout
 
 
@@ -196,7 +214,9 @@ def _typed_levels(lists: LevelLists, sheet: Sheet) -> dict[str, list[Any]]:
 
 
 def _is_mixed(texts: Sequence[str]) -> bool:
-    return len({is_number(text) for text in texts}) > 1
+    # The reader leaves out a spreadsheet's errors, and says so.
+    levels = set(texts) - lexicon.SPREADSHEET_ERRORS
+    return len(set(map(is_number, levels))) > 1
 
 
 def _without_padding(name: str, cells: Sequence[ListedCell]) -> list[ListedCell]:

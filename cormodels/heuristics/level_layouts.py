@@ -75,7 +75,7 @@ def _is_list_header(header: Sequence[str]) -> bool:
     corner, *others = header
     names_attributes = not corner or lexicon.ATTRIBUTE_HEADING.matches(corner)
     if lexicon.LEVEL_HEADING.matches(others[0]) and not any(others[1:]):
-        return names_attributes or len(others) > 1
+        return names_attributes
     if corner and others[0] and len(others) > 1 and not any(others[1:]):  # one heading over all
         return names_attributes
 
@@ -83,6 +83,21 @@ def _is_list_header(header: Sequence[str]) -> bool:
     if stem is None or len(others) < 2:
         return False
     return names_attributes or lexicon.LEVEL_HEADING.matches(stem)
+
+
+def columns_of_lists(header: Sequence[str]) -> list[int] | None:
+    """Return the columns headed as the attributes and their levels, if a header has both."""
+    attribute_columns = [
+        j for j, text in enumerate(header) if lexicon.ATTRIBUTE_HEADING.matches(text)
+    ]
+    level_columns: list[int] = []
+    for j, text in enumerate(header):
+        is_under_last_heading = not text and level_columns[-1:] == [j - 1]
+        if is_under_last_heading or lexicon.LEVEL_HEADING.matches(text.rstrip("0123456789 _.-#")):
+            level_columns.append(j)
+    if len(attribute_columns) != 1 or not level_columns:
+        return None
+    return attribute_columns + level_columns
 
 
 def numbering_stem(texts: Sequence[str]) -> str | None:

@@ -161,7 +161,7 @@ def _beside_whole_block(table: Array) -> tuple[Array, Array]:
     best = (no_rows, no_columns)
     most_whole_cells = _FEWEST_WHOLE_CELLS - 1
     for rows, columns in choices:
-        n_whole_cells = np.count_nonzero(numbers[np.ix_(~rows, ~columns)])  # a 0 proves nothing
+        n_whole_cells = int(np.count_nonzero(numbers[np.ix_(~rows, ~columns)]))  # 0 proves nothing
         if n_whole_cells > most_whole_cells and max(rows.mean(), columns.mean()) <= 0.5:
             best = (rows, columns)
             most_whole_cells = n_whole_cells

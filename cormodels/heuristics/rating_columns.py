@@ -15,6 +15,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from . import lexicon
 from .missing_codes import is_non_answer, spells_gap
 
 # These are all our judgement.
@@ -217,7 +218,8 @@ def stray_words(ratings: pd.DataFrame) -> pd.DataFrame | None:
     for word, n_cells in words.items():
         is_common = n_cells > 1 and n_cells >= _LEAST_SHARE_OF_AN_ANSWER * n_ratings
         # "Don't know" can be a category of its own, but not if some columns were read as numbers.
-        is_no_answer = spells_gap(word) or (is_non_answer(word) and not is_in_every_column)
+        is_gap = spells_gap(word) or word in lexicon.DASHES
+        is_no_answer = is_gap or (is_non_answer(word) and not is_in_every_column)
         if _LABELLED_POINT.match(word) or (is_common and not is_no_answer):
             return None
     return is_word

@@ -115,6 +115,12 @@ def test_a_word_among_the_ratings_is_left_out(fit, headings):
     assert "astype" not in err and "as text" not in err
 
 
+def test_dashes_are_no_point_of_the_scale_however_many(fit):
+    typed = RATINGS.astype(object)
+    typed[:2] = "-"
+    assert r_squared(RATINGS[2:]) in fit(export(NAMES, typed))[0]
+
+
 def test_a_labelled_end_of_the_scale_is_no_stray_word(fit):
     typed = RATINGS.astype(object)
     typed[RATINGS == 7] = "7 - Would buy"

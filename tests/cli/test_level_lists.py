@@ -75,6 +75,12 @@ def test_numbered_attributes_are_no_header(opened, names):
     assert list(opened([names, *IN_COLUMNS[1:]])[0]) == names
 
 
+def test_a_column_of_remarks_is_left_out(opened):
+    rows = [["Attribute", "Level", "Remark"], *([*pair, "new"] for pair in IN_PAIRS)]
+    levels, said = opened(rows)
+    assert levels == LEVELS and "Left out the column 'Remark'" in said
+
+
 def test_a_table_of_profiles_gives_its_levels(opened):
     levels = {"brand": ["Ajax", "Bolt"], "price": [10, 15, 20]}
     assert opened([list(levels), *factorial(**levels).to_numpy()])[0] == levels

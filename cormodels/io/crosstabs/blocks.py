@@ -104,7 +104,7 @@ def _is_numbers_with_stand_ins(cells: PrintedCells, block: PrintedBlock) -> bool
     is_word = (kinds != CellKind.EMPTY) & ~is_entry(kinds)
     words = cells.grid.columns[column].written(body[is_word])
     words_recur = len(set(words)) < len(words) or len(words) == 1
-    return words_recur and is_figure(kinds).any() and first_column_names_rows(cells, block)
+    return words_recur and bool(is_figure(kinds).any()) and first_column_names_rows(cells, block)
 
 
 class _BlockScanner:

@@ -18,8 +18,10 @@ Doubts = Mapping[Label, str]  # why a row may be a rate, by its label as it was 
 
 def without_rates(table: PrintedTable) -> tuple[PrintedTable, Doubts, Doubts]:
     """Return the table without its sure rates, and the doubts about its rows and its columns."""
-    if table.has_percent_sign.any() or not table.values.size:
-        return table, {}, {}  # beside counts, such percentages would have been left out by now
+    if np.isinf(table.values).any() or not table.values.size:  # which is refused later
+        return table, {}, {}
+    if _has_mostly_percent_signs(table):
+        return table, {}, {}
     row_rates, column_rates = find_rates(
         table.values,
         short_names(table.row_labels),
@@ -31,6 +33,11 @@ def without_rates(table: PrintedTable) -> tuple[PrintedTable, Doubts, Doubts]:
     table = _without_rows(table, row_rates.sure)
     table = _without_rows(table.T, column_rates.sure).T
     return table, row_doubts, column_doubts
+
+
+def _has_mostly_percent_signs(table: PrintedTable) -> bool:
+    """Whether it is a table of percentages. Beside counts, they have been left out already."""
+    return bool(2 * table.has_percent_sign.sum() >= (table.values > 0).sum())
 
 
 def _by_label(table: PrintedTable, evidence: Mapping[int, str]) -> Doubts:

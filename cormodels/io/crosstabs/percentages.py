@@ -6,6 +6,7 @@ that share a stem, one holds the counts, and the others may be derived from it.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ class _PartedLabels(NamedTuple):
 
 def without_statistics(table: PrintedTable) -> PrintedTable:
     """Keep one row for each label, its counts; and leave out rows of percentages and means."""
-    stems, statistics = _part_labels(table.row_labels)
+    stems, statistics = _part_labels(table)
     is_share = _are_marked_as_shares(table, statistics)
     is_total = np.array([_names_total(stem) for stem in stems])
 
@@ -69,13 +70,13 @@ def _warn_of_statistics(names: Sequence[str], noun: str) -> None:
 # ---- Parting labels
 
 
-def _part_labels(labels: Sequence[Label]) -> _PartedLabels:
+def _part_labels(table: PrintedTable) -> _PartedLabels:
     """Part each label from its statistic, which has a level of its own or ends the label."""
-    for part in (_part_by_level, _part_by_suffix):
-        parted = part(labels)
-        if parted is not None:
-            return parted
-    return _PartedLabels(labels, [""] * len(labels))
+    labels = table.row_labels
+    parted = _part_by_level(labels)
+    if parted is None or _are_categories(parted.statistics, table.values):
+        parted = _part_by_suffix(labels)
+    return parted or _PartedLabels(labels, [""] * len(labels))
 
 
 def _part_by_level(labels: Sequence[Label]) -> _PartedLabels | None:
@@ -90,6 +91,22 @@ def _part_by_level(labels: Sequence[Label]) -> _PartedLabels | None:
         if several_stems_recur and statistics_recur:
             return _PartedLabels(stems, headings)
     return None
+
+
+def _are_categories(headings: Sequence[str], values: Array) -> bool:
+    """Whether headings are like "Employed", "Unemployed" and "Rate (%)", and no statistics.
+
+    Several of them then stand over whole numbers, and none says that it holds the counts.
+    """
+    is_whole = (np.nan_to_num(values) % 1 == 0).all(axis=1)
+    of_whole_numbers = set(compress(headings, is_whole)) - set(compress(headings, ~is_whole))
+    if any(lexicon.COUNT_COLUMN.matches(text) for text in set(headings)):
+        return False
+    other_statistics = (lexicon.SHARE, lexicon.BASE, lexicon.CROSSTAB_STATISTIC, lexicon.SUMMARY)
+    n_categories = 0
+    for heading in of_whole_numbers - {""}:
+        n_categories += not any(words.matches(heading) for words in other_statistics)
+    return n_categories > 1
 
 
 def _names_statistic(heading: str) -> bool:

@@ -73,8 +73,8 @@ def _are_unknown(table: PrintedTable) -> Array:
 def rows_with_counts(table: PrintedTable) -> Array:
     """Mark the rows to keep, and warn of the others: those that have symbols and no count."""
     is_printed = ~np.isnan(table.values) & ~table.is_suppressed
-    has_counts = (is_printed | (table.values > 0)).any(axis=1)
-    is_left_out = table.is_suppressed.any(axis=1) & ~has_counts
+    has_counts = np.any(is_printed | (table.values > 0), axis=1)
+    is_left_out: Array = np.any(table.is_suppressed, axis=1) & ~has_counts
     if not is_left_out.any():
         return ~is_left_out
 

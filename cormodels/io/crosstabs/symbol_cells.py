@@ -34,13 +34,17 @@ def with_rows_of_symbols(cells: PrintedCells) -> PrintedCells:
 
 
 def _columns_after_labels(cells: PrintedCells, row: int) -> Array:
-    """Return the filled columns of a row after its last word."""
+    """Return a row's longest run of filled cells that are no words, as labels and remarks are."""
     kinds = cells.kinds[row]
     grades = cells.grades[row]
     is_word = (kinds != CellKind.EMPTY) & ~is_entry(kinds) & (grades == SymbolGrade.NONE)
     is_word[0] = True
-    filled_columns = np.flatnonzero(kinds)
-    return filled_columns[filled_columns > np.flatnonzero(is_word)[-1]]
+    columns = np.flatnonzero((kinds != CellKind.EMPTY) & ~is_word)
+    n_words_before = is_word.cumsum()[columns]
+    longest_run = columns[n_words_before == np.bincount(n_words_before).argmax()]
+    # A remark may follow the numbers. But more words than that make the row a header.
+    n_words_after = is_word[longest_run[-1] :].sum()
+    return longest_run if n_words_after <= 1 else longest_run[:0]
 
 
 def _is_row_of_entries(cells: PrintedCells, row: int, columns: Array) -> bool:

@@ -155,6 +155,12 @@ def test_a_first_row_of_symbols_is_no_header(opened, symbols):
     assert is_same(table, FRAME) and "'Raft', whose counts are all suppressed" in said
 
 
+def test_a_suppressed_row_may_end_in_a_remark(opened):
+    remarks = ["Note", "", "", "see below", "", ""]
+    rows = [[*row, text] for row, text in zip(printed(whole_row(2)), remarks, strict=True)]
+    assert is_same(opened(rows, drop="Note")[0], FRAME.drop("Yacht"))
+
+
 def test_a_symbol_that_the_user_lists_is_an_empty_cell(opened):
     table, said = opened(printed([(1, 1)]), na_values="..")
     assert np.isnan(table.loc["Ferry", "Brae"]) and not said
@@ -257,6 +263,15 @@ def test_a_rate_among_weighted_counts_is_known_by_its_ratio(opened):
     rows = [[name, *row] for name, row in zip(BOATS, weighted, strict=True)]
     rate = ["Osuus", *(100 * weighted[1] / weighted.sum(axis=0)).round(1)]
     assert opened([["", *PORTS], *rows, rate])[0].index.tolist() == BOATS
+
+
+@pytest.mark.parametrize("heading", ["Late (%)", "Myöhässä"])
+def test_each_group_may_have_its_own_rate(opened, heading):
+    rows = [["", "East", "", "", "West", "", ""], ["", *["On time", "Late", heading] * 2]]
+    for name, (a, b, c, d) in zip(BOATS, COUNTS, strict=True):
+        rows.append([name, a, b, round(100 * b / (a + b), 1), c, d, round(100 * d / (c + d), 1)])
+    table, said = opened(rows)
+    assert table.to_numpy().tolist() == COUNTS.tolist(), said
 
 
 def test_a_rate_may_be_suppressed_too(opened):
