@@ -15,6 +15,7 @@ from ..heuristics.rating_columns import (
 from ..labels import QUESTIONS
 from ..notices import warn
 from ..phrasing import listing, show
+from ..tables.wide import numbered_columns
 
 _NAME_THE_COLUMNS = "Add a column to the profiles that holds the heading of each one's ratings."
 
@@ -28,6 +29,9 @@ def columns_by_levels(
         return None
     questions = answers.attrs.get(QUESTIONS, {})
     headings = {name: questions.get(name, name) for name in answers}
+    for run in numbered_columns(headings.values(), shortest=len(profiles)):
+        # Headings such as Q2_1 and Q2_2 only count the profiles, though levels may be 1 and 2.
+        headings = {name: text for name, text in headings.items() if text not in run}
 
     # A question such as "Why?" may repeat a profile's levels, so numbers are tried first.
     over_numbers = {name: text for name, text in headings.items() if holds_numbers(answers[name])}

@@ -80,15 +80,21 @@ def _count_levels_named(profiles: pd.DataFrame, headings: Sequence[str]) -> np.n
     """Count each profile's levels in each heading. It is 0 where another level is named instead."""
     scores = np.zeros((len(profiles), len(headings)), int)
     is_contradicted = np.zeros(scores.shape, bool)
+    all_patterns: list[str] = []
     for _, levels in profiles.items():
         patterns = _patterns_of(levels)
+        all_patterns.extend(pattern.pattern for pattern in patterns.values())
         for column, heading in enumerate(headings):
             named_levels = _levels_in(heading, patterns)
             if named_levels:
                 is_named = levels.isin(named_levels).to_numpy()
                 scores[:, column] += is_named
                 is_contradicted[:, column] |= ~is_named
-    return np.where(is_contradicted, 0, scores)
+
+    # Where attributes are coded 1, 2 and 3, the "2" of "2. Kettle" is not a level of each of them.
+    any_level = re.compile("|".join(all_patterns))
+    n_mentions = [len(any_level.findall(_plain(heading))) for heading in headings]
+    return np.where(is_contradicted, 0, np.minimum(scores, n_mentions))
 
 
 def _patterns_of(levels: pd.Series) -> dict[Hashable, re.Pattern[str]]:

@@ -78,6 +78,13 @@ def test_the_only_run_of_ratings_is_taken_in_order(fit, traits):
     assert ("Passed over 'Age'" in err) == bool(traits)
 
 
+@pytest.mark.parametrize("form", ["Q2_{}", "{}. {}"])
+def test_the_numbers_of_headings_are_not_taken_for_coded_levels(fit, form):
+    headings = [form.format(number, name) for number, name in enumerate(NAMES, start=1)]
+    out, err = fit(export(headings), cards=factorial(colour=[1, 2, 3], price=[1, 2, 3]))
+    assert r_squared() in out and "in order" in err
+
+
 def test_a_trait_on_the_scale_is_told_by_its_wording_or_refused(fit):
     children = {"How many children have you?": CHILDREN}
     grid = [f"How do you like these kettles? [{name}]" for name in NAMES]

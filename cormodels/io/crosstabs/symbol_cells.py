@@ -16,6 +16,7 @@ from .blocks import YEAR, PrintedBlock, first_column_names_rows
 from .cells import CellKind, PrintedCells, bare_number, is_entry, is_figure
 
 _FEWEST_ENTRIES = 2  # in a row of a cross-tab
+_ROWS_SEARCHED = 100  # for a header or numbers above a row; our judgement
 
 
 def with_rows_of_symbols(cells: PrintedCells) -> PrintedCells:
@@ -51,7 +52,8 @@ def _is_row_of_entries(cells: PrintedCells, row: int, columns: Array) -> bool:
     """Whether these cells of a row stand for numbers, and neither head columns nor mark them."""
     if len(columns) < _FEWEST_ENTRIES:
         return False
-    columns_above = np.count_nonzero(cells.kinds[:row, columns[0] :], axis=1)
+    rows_above = slice(max(row - _ROWS_SEARCHED, 0), row)
+    columns_above = np.count_nonzero(cells.kinds[rows_above, columns[0] :], axis=1)
     if not (columns_above >= _FEWEST_ENTRIES).any():  # then nothing else could be the header
         return False
 
