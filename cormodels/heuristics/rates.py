@@ -3,9 +3,10 @@
 Four kinds of evidence are weighed. A row may be the ratio of other rows. It may have decimals where
 the others are whole. A total may leave it out. And its label may name a unit, or a statistic.
 
-The first settles the question, and so does a unit such as "(%)". Each of the others has an innocent
-cause too: one region may be weighted, a total may leave out "Don't know", and "Standard rate" may
-be a kind of tax. So it takes two of them, and one alone is only a doubt.
+A ratio with enough digits settles the question, and so does a unit such as "(%)". Any other sign
+has an innocent cause too: a few small numbers may equal a ratio by chance, one region may be
+weighted, a total may leave out "Don't know", and "Standard rate" may be a kind of tax. So it takes
+two such signs, and one alone is only a doubt.
 
 Each private function looks at rows, and is run on the transposed table for the columns.
 """
@@ -26,9 +27,9 @@ _MOST_ROWS_SEARCHED = 80
 _MOST_COLUMNS_COMPARED = 20
 _MOST_DECIMALS = 6  # a spreadsheet's further digits need not agree
 
-# How rarely counts may agree with some ratio or sum by chance, over all that were tried.
+# How rarely counts may agree with some ratio or sum by chance. For a verdict, it is divided by
+# the number that were tried, as in Bonferroni's correction.
 _UNLIKELY = 1e-3
-_UNLIKELY_BESIDE_OTHER_EVIDENCE = 0.05
 
 _FEWEST_ROWS_OF_COUNTS = 2
 _FEWEST_WHOLE_CELLS = 4  # with one decimal, weighted counts are all whole once in 10,000 times
@@ -107,6 +108,8 @@ def _weigh(
     is_candidate[list(ratios)] = True
     for row in np.flatnonzero(is_candidate & ~is_part & ~signs.is_summary).tolist():
         evidence = []
+        if row in ratios:
+            evidence.append(f"is a ratio of {ratios[row].numerator!r} to other counts")
         if signs.has_word[row]:
             evidence.append("is labelled like a rate")
         if signs.is_fractional[row]:
@@ -114,8 +117,8 @@ def _weigh(
         if is_outside[row]:
             evidence.append("is no part of the total")
 
-        if row in ratios:
-            rates.sure[row] = ratios[row]
+        if row in ratios and ratios[row].is_beyond_chance:
+            rates.sure[row] = evidence[0]
         elif signs.has_unit[row] or len(evidence) > 1:
             rates.sure[row] = " and ".join(evidence)
         elif not signs.has_word[row] or _is_small(table, row):
@@ -231,9 +234,16 @@ class _Quotients(NamedTuple):
     uses: Array  # (n_ratios, n_rows): the rows that it is made of
 
 
+class _Ratio(NamedTuple):
+    """The name of the row that is divided, and whether chance is ruled out over all those tried."""
+
+    numerator: str
+    is_beyond_chance: bool
+
+
 def _find_ratios(
     table: Array, names: Sequence[str], signs: _RowSigns, *, is_doubted: Array
-) -> dict[int, str]:
+) -> dict[int, _Ratio]:
     """Return the rows that are a ratio of others, to their last digit."""
     table = table[:, :_MOST_COLUMNS_COMPARED]
     if table.shape[1] < 2 or len(table) > _MOST_ROWS_SEARCHED:
@@ -245,19 +255,21 @@ def _find_ratios(
     # or smaller numbers. So that one is tried first, and then explains no other.
     order = np.lexsort((np.nansum(table, axis=1), last_digits, ~is_doubted))
     is_usable = np.ones(len(quotients.values), bool)
+    n_tried = len(table) * len(quotients.values) * len(_SCALES)
     ratios = {}
     for row in order[~signs.is_summary[order]].tolist():
-        n_tried = len(quotients.values) * len(_SCALES)
-        chance = n_tried * _chance_of_hitting(table[row], last_digits[row])
-        limit = _UNLIKELY_BESIDE_OTHER_EVIDENCE if is_doubted[row] else _UNLIKELY / len(table)
-        if chance > limit:
+        chance = _chance_of_hitting(table[row], last_digits[row])
+        is_beyond_chance = n_tried * chance < _UNLIKELY
+        # Small weighted counts and percentages are often near a ratio, so they need more than that.
+        is_telling = chance < _UNLIKELY and (is_doubted[row] or last_digits[row] == 1)
+        if not (is_beyond_chance or is_telling):
             continue
 
         is_tried = is_usable & ~quotients.uses[:, row]
         match = _first_match(table[row], quotients.values, is_tried, last_digits[row])
         if match is not None:
             numerator = names[quotients.numerator[match]]
-            ratios[row] = f"is a ratio of {numerator!r} to other counts"
+            ratios[row] = _Ratio(numerator, is_beyond_chance)
             is_usable &= ~quotients.uses[:, row]
     return ratios
 

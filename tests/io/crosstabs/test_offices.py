@@ -283,6 +283,7 @@ def test_a_rate_may_be_suppressed_too(opened):
     "more",
     [
         [["Ikä", *AGES]],
+        [["Osuus", *(100 * COUNTS[2] / TOTALS).round().astype(int)]],
         [["Accident rate", 12, 7, 31, 18]],
         [["Total", *TOTALS], ["Ikä", 31, 29, 40, 36]],
     ],
