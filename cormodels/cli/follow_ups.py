@@ -1,13 +1,12 @@
 """What the command does after a conjoint or choice fit: respondents, shares and prices."""
 
-import re
 from typing import Any
 
 import pandas as pd
 
 import cormodels as cm
 
-from ..formula import names_in, parse_terms
+from ..formula import names_in, parse_condition
 from ..inference.tests import coefficient_formats
 from ..report import Document, Report, Table
 from ..tables.marks import marked_rows
@@ -15,23 +14,19 @@ from ..tables.marks import marked_rows
 FOLLOW_UP_OPTIONS = ("individual", "shrink", "products", "rule", "willingness_to_pay")
 
 _MOST_ROWS = 150  # of a printed table; our judgement: more levels or products than a study has
-_COMPARISON = re.compile("[=<>]")  # which makes "task > 8" a condition, and no column's name
 
 
 def split_holdout(frame: pd.DataFrame, mark: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the rows to fit, and those that a column or a condition marks as held out."""
-    is_condition = mark not in frame and _COMPARISON.search(mark) is not None
-    # A text is parsed as a formula, and a list as the plain names of columns.
-    terms = parse_terms(f"I({mark})" if is_condition else [mark], list(frame))
-    factor = terms[0].factors[0]
+    factor = parse_condition(mark, list(frame))
     is_held_out = marked_rows(factor.fit(frame), mark)
 
     if not is_held_out.any():
         raise ValueError("--holdout must mark some rows, but marks none.")
     if is_held_out.all():
         raise ValueError("--holdout must mark some rows, but marks all.")
-    if not is_condition:
-        frame = frame.drop(columns=mark)  # or a "." in the formula would take it as an attribute
+    if factor.code is None:  # a column of marks, which a "." would take as an attribute
+        frame = frame.drop(columns=factor.columns[0])
     return frame[~is_held_out], frame[is_held_out]
 
 

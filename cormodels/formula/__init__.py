@@ -26,9 +26,10 @@ How those values become codes:
 8. `levels` crosses such columns into the `Levels` of a term, and matches new rows to them.
 9. `contrasts` goes on to numeric columns, for canonical correlation alone.
 
-Beside these, `constraints` reads a hypothesis such as ``"brand[A] = brand[B]"``, and `errors` has
-the errors that other packages catch, and those that point into the formula. `misreadings` warns of
-factors that run, but were probably meant otherwise.
+Beside these, `constraints` reads a hypothesis such as ``"brand[A] = brand[B]"``, and `conditions` a
+condition on rows such as ``"task > 8"``. `errors` has the errors that other packages catch, and
+those that point into the formula. `misreadings` warns of factors that run, but were probably meant
+otherwise.
 
 Patsy parses, and knows the contrasts, but it does not evaluate or code the data. Its coding of
 categories is slow, it raises on ``pd.NA`` and drops the text ``"nan"``, it reorders terms, and none
@@ -36,7 +37,8 @@ of its objects pickle.
 """
 
 from .codes import Coded, Variable, encode
-from .columns import as_written, column_names, find_column, get_column
+from .columns import as_written, column_names, find_column, get_column, without_breaks
+from .conditions import parse_condition
 from .constraints import read_constraints
 from .contrasts import Contrasts, is_time
 from .errors import UnknownColumnError, UnseenLevelError

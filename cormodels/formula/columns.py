@@ -4,12 +4,16 @@ A named level of the index counts as a column.
 """
 
 import keyword
+import re
 from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
 from ..phrasing import show, suggest
 from .errors import UnknownColumnError
+
+# What cannot be typed or pasted within one line of a shell, with any spaces around it.
+_LINE_BREAK_OR_TAB = re.compile(r" *[\t\n\v\f\r\x85\u2028\u2029]\s*")
 
 
 def column_names(frame: pd.DataFrame) -> tuple[list[Hashable], list[Hashable]]:
@@ -25,6 +29,11 @@ def find_column(name: Hashable, known: Sequence[Hashable]) -> Hashable:
     # A formula and a command line hold only text, so a column labelled 1 answers to "1" too.
     for label in known:
         if str(label) == str(name):
+            return label
+    # A line break in a heading may be typed as a space.
+    wanted = without_breaks(name)
+    for label in known:
+        if without_breaks(label) == wanted:
             return label
     raise UnknownColumnError(f"The data have no column {show(name)}. {suggest(name, known)}")
 
@@ -43,6 +52,11 @@ def get_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
     return column
 
 
+def without_breaks(name: Hashable) -> str:
+    """Write a name with one space in place of each line break or tab."""
+    return _LINE_BREAK_OR_TAB.sub(" ", str(name))
+
+
 def as_written(name: Hashable) -> str:
     """Write a column's name as a formula needs it: bare, in backticks, or else in ``Q()``."""
     text = str(name)
@@ -50,4 +64,4 @@ def as_written(name: Hashable) -> str:
         return text
     if "`" in text:
         return f"Q({text!r})"
-    return f"`{text}`"
+    return f"`{without_breaks(text)}`"

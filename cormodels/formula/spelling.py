@@ -8,13 +8,15 @@ from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..notices import warn
-from .columns import as_written
+from .columns import as_written, without_breaks
 
 # A string of Python's, in which a backslash escapes the next character. Most patterns here match
 # strings first, only so that whatever is inside them is left alone.
 _DOUBLE_QUOTED = r'"(?:\\.|[^"\\])*"'
 _SINGLE_QUOTED = r"'(?:\\.|[^'\\])*'"
 STRING = f"{_DOUBLE_QUOTED}|{_SINGLE_QUOTED}"
+
+_LINE_BREAK = re.compile(r" *[\r\n]\s*")
 
 _IN_BACKTICKS = r"`(?P<quoted>[^`]+)`"
 _STRING_OR_BACKTICKS = re.compile(f"(?P<string>{STRING})|{_IN_BACKTICKS}")
@@ -61,7 +63,7 @@ class RespeltFormula(NamedTuple):
 
 def respell(typed: str, known: Sequence[Hashable]) -> RespeltFormula:
     """Prepare a formula for patsy's parser. `known` are the names of the columns."""
-    text = typed.replace("\n", " ")
+    text = _LINE_BREAK.sub(" ", typed)
     text = _with_backticks(text, known)
     text = _with_powers(text)
     masked, quoted = _mask_backticks(text)
@@ -84,6 +86,11 @@ def names_in(text: str) -> list[str]:
     return names + whole_terms
 
 
+def without_quoted_text(text: str) -> str:
+    """Blank out each string and each name in backticks, so that what is left is only syntax."""
+    return _STRING_OR_BACKTICKS.sub(lambda match: "_" * len(match[0]), text)
+
+
 def split_outside_calls(text: str, separator: str) -> list[str]:
     """Split at a separator, except within brackets, strings and backticks."""
     pieces = []
@@ -99,6 +106,7 @@ def split_outside_calls(text: str, separator: str) -> list[str]:
 def _with_backticks(text: str, known: Sequence[Hashable]) -> str:
     """Quote each side, or each term of a sum, that is exactly the name of a column."""
     odd_names = {str(name) for name in known if as_written(name).startswith("`")}
+    odd_names |= set(map(without_breaks, odd_names))
     odd_names -= {".", ""}  # these mean "every column", and a side that is empty
     if not odd_names:
         return text
@@ -170,7 +178,7 @@ def _without_dot(match: re.Match[str]) -> str:
 
 def _positions_outside_calls(text: str) -> Iterator[tuple[int, int]]:
     """Yield each position that is in no call, string or backticks, and its depth in parentheses."""
-    blanked = _STRING_OR_BACKTICKS.sub(lambda match: "_" * len(match[0]), text)
+    blanked = without_quoted_text(text)
     only_groups: list[bool] = []  # for each bracket that is open, whether it only groups terms
     for position, character in enumerate(blanked):
         if character in "([{":

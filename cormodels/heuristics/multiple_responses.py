@@ -12,8 +12,10 @@ from itertools import islice, pairwise
 COMMA = r",(?![^()\0]*\))"  # outside brackets: not that of "Car (own, hired)"
 _TIGHT_COMMA = COMMA + "(?! )"
 _SPACE = " "
+# A workbook may spell the first half of Windows' line break as _x000D_.
+_LINE_BREAK = r"(?:_x000D_)?[\r\n]+"
 # From the surest down. A comma without a space comes first, since an option may hold ", ".
-_PUNCTUATION = (";", r"\|", _TIGHT_COMMA, COMMA)
+_PUNCTUATION = (";", r"\|", _LINE_BREAK, _TIGHT_COMMA, COMMA)
 
 _MOST_SEARCHED = 2000  # distinct cells
 _LARGEST_OPTION_CODE = 99  # no question offers more options
@@ -21,9 +23,11 @@ _LARGEST_OPTION_CODE = 99  # no question offers more options
 # The share of all parts that must be options which recur in other cells. The rest may be write-ins.
 # The more ordinary a separator is in plain answers, the more it takes.
 _LEAST_RECURRING = 0.5
+_LEAST_RECURRING_WITH_LINE_BREAKS = 0.6
 _LEAST_RECURRING_WITH_COMMAS = 0.7
 _LEAST_RECURRING_WITH_SPACES = 0.95
 _LEAST_WORDS_ALSO_ALONE = 0.8
+_LEAST_MINGLED = 1 / 3  # of the cells of several lines; the others may be one tick and a write-in
 
 
 def find_separator(values: Iterable[object]) -> str | None:
@@ -69,6 +73,9 @@ def _parts_are_options(cells: Sequence[str], separator: str) -> bool:
     share = sum(counts[part] for part in recurring) / counts.total()
     if separator == _SPACE:
         return share > _LEAST_RECURRING_WITH_SPACES and _are_whole_answers(recurring, lists)
+    if separator == _LINE_BREAK:
+        # In letters and addresses one line, such as "Thanks", may both end a cell and fill one.
+        return share >= _LEAST_RECURRING_WITH_LINE_BREAKS and _mostly_mingle(recurring, lists)
     return share >= (_LEAST_RECURRING_WITH_COMMAS if is_comma(separator) else _LEAST_RECURRING)
 
 
@@ -77,6 +84,13 @@ def _movable_parts(lists: list[list[str]]) -> set[str]:
     first = {parts[0] for parts in lists}
     later = {part for parts in lists for part in parts[1:]}
     return first & later
+
+
+def _mostly_mingle(recurring: set[str], lists: list[list[str]]) -> bool:
+    """Whether recurring parts share cells with each other, and not only with unique text."""
+    longer_lists = [parts for parts in lists if len(parts) > 1]
+    n_mingled = sum(len(recurring.intersection(parts)) > 1 for parts in longer_lists)
+    return n_mingled >= _LEAST_MINGLED * len(longer_lists)
 
 
 def _pick_a_fixed_number(lists: list[list[str]], movable: set[str], *, n_options: int) -> bool:

@@ -47,8 +47,8 @@ def split_choices(
         The column to split, or several.
     separator : str, optional
         What stands between the options. By default it is found from the cells, among ``;``, ``|``,
-        ``,`` and a space. A comma does not separate inside brackets, or between two parts that
-        never occur apart, as in ``"Car, van"``.
+        a line break, ``,`` and a space. A comma does not separate inside brackets, or between two
+        parts that never occur apart, as in ``"Car, van"``.
 
     Returns
     -------

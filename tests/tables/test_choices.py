@@ -7,6 +7,7 @@ import pytest
 from helpers import pasted, told
 
 import cormodels as cm
+from cormodels.heuristics.multiple_responses import find_separator
 
 
 def cells(separator, options=("Bus", "Own car", "Tram")):
@@ -86,3 +87,18 @@ def test_one_error_names_every_unusable_column_and_its_advice_parses(survey, chu
 def test_exactly_two_ticks_are_multiple_choices_too():
     data = pd.DataFrame(itertools.product(map(";".join, itertools.combinations("abcd", 2)), "xy"))
     assert "multiple choices" in told(lambda: cm.MCA(data))[1]
+
+
+@pytest.mark.parametrize("line_break", ["\n", "\r\n", "\r", "_x000D_\n"])
+def test_ticks_on_lines_of_their_own_are_split_like_those_between_semicolons(line_break):
+    cells = pd.Series(["Bus;Car, own", "Tram", "Car, own;Tram", "Bus", "Bus;Tram", None])
+    on_lines = cells.str.replace(";", line_break).to_frame("use")
+    assert cm.split_choices(on_lines, "use").equals(cm.split_choices(cells.to_frame("use"), "use"))
+
+
+def test_letters_addresses_and_labels_of_two_lines_are_no_ticks():
+    letters = [f"Remark {k}\n{'Thanks' if k % 2 else 'Regards'}" for k in range(4)]
+    addresses = [f"{k} Mill Lane\n{'Leeds' if k % 2 else 'York'}\nUK" for k in range(8)]
+    labels = ["Agree\n(fully)", "Agree\n(partly)", "Disagree\n(partly)", "Disagree\n(fully)"]
+    for cells in ([*letters, "Thanks", "Regards"], addresses, labels):
+        assert find_separator(cells) is None

@@ -1,0 +1,32 @@
+"""Conditions on rows, such as ``task > 8 & brand != "none"``, or a column that marks rows."""
+
+import re
+from collections.abc import Hashable, Sequence
+
+from ..exceptions import FormulaError
+from ..phrasing import show
+from .columns import without_breaks
+from .factor import Factor
+from .parse import parse_terms
+from .spelling import without_quoted_text
+
+# An "=" that is no part of "==", "!=", "<=" or ">=", as in "brand = 'none'".
+_LONE_EQUALS_SIGN = re.compile(r"(?<![=!<>])=(?!=)")
+
+
+def parse_condition(text: str, columns: Sequence[Hashable]) -> Factor:
+    """Read a column's name or a condition. The factor of a bare column has no `code`."""
+    if without_breaks(text) in map(without_breaks, columns):
+        return Factor.of_column(text, columns)
+    if not text.strip():
+        raise FormulaError("The condition is empty. Write one such as 'wave == 2'.")
+
+    syntax = without_quoted_text(text)
+    # Within the brackets of a call, a lone "=" may well give a keyword its value.
+    if _LONE_EQUALS_SIGN.search(syntax) and "(" not in syntax:
+        raise FormulaError(f"In the condition {show(text)}, write == for equality.")
+
+    first_term, *further_terms = parse_terms(f"I({text})", columns)
+    if further_terms:  # a stray bracket has closed the I(), as in "a) + (b"
+        raise FormulaError(f"The brackets of the condition {show(text)} do not match.")
+    return first_term.factors[0]
