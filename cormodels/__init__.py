@@ -21,6 +21,7 @@ Before the model
 `read_table`           read rows of data from a CSV, Excel, SPSS, Stata or Parquet file
 `read_crosstab`        read a cross-tab that was laid out for print
 `stack_profiles`       turn a column of ratings for each profile into a row for each rating
+`find_questions`       tell a survey's questions from its ids, comments and bookkeeping
 `split_choices`        turn a "tick all that apply" column into a column for each answer
 `datasets`             published data to try things on: ``names()``, ``load()``, ``describe()``
 ====================== =========================================================================
@@ -80,6 +81,7 @@ from .tables import (
     burt_table,
     concatenated_table,
     double,
+    find_questions,
     indicator_table,
     pick_any_table,
     split_choices,
@@ -133,6 +135,7 @@ __all__ = [
     "conjoint",
     "datasets",
     "double",
+    "find_questions",
     "indicator_table",
     "make_design",
     "mca",

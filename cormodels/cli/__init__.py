@@ -8,6 +8,7 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 `flag_values`   how the text after a flag is read
 `arguments`     from what was typed to a dict of options
 `reading`       from a file's name to a frame or a cross-tab
+`rows`          ``--where``, and the previews and unfinished records that it can leave out
 `profiles`      for ``conjoint --profiles``: joining a wide file of ratings to its profiles
 `raw_choices`   for ``choice`` without ``--task``: stacking a raw export
 `questions`     for ``mca``: finding the questions in a survey's export
@@ -15,6 +16,7 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 `design`        the ``design`` command, which has no data and no model
 `follow_ups`    after a conjoint or choice fit: respondents, hold-outs, shares and prices
 `messages`      warnings, errors and notes, with their advice worded as flags
+`brevity`       keeping the warnings short, however many and long the columns' names are
 `outputs`       the printed summaries, the reports and the plot
 `streams`       standard output and error, which a reader such as ``head`` may close early
 =============== ==================================================================================

@@ -10,15 +10,16 @@ import pandas as pd
 
 import cormodels as cm
 
-from ..formula import find_column, names_in
+from ..formula import find_column
 from ..report import Report
 from .arguments import Options, first_flag, take
 from .design import design
 from .follow_ups import FOLLOW_UP_OPTIONS, follow_up_reports, split_holdout
 from .profiles import read_wide_ratings
-from .questions import choose_questions, with_choices_split
+from .questions import choose_questions, print_roles, with_choices_split
 from .raw_choices import STACKING_OPTIONS, stack_export
 from .reading import check_source, read_counts, read_frame, take_reading_options
+from .rows import select_rows
 
 _FIT_OPTIONS = ("method", "scale", "n_dims", "distance", "normalization", "cov_type")
 _CROSSTAB_OPTIONS = ("double", "drop", "empty_is_zero", "table")
@@ -52,13 +53,13 @@ def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
     check_source(source)
 
     if command == "ca" and formula is None:
-        _check_no_groups(options)
+        _check_no_options_for_rows(options)
         counts = read_counts(source, reading, **crosstab_options)
         return cm.CA(counts, **options).fit(**fit_options), []
     _check_no_crosstab_options(crosstab_options)
 
     if _is_raw_export(command, options):
-        answers = read_frame(source, reading)
+        answers = select_rows(read_frame(source, reading), options.pop("where", []))
         is_choice = command == "choice"
         frame = stack_export(
             answers, formula, options=options, reading=reading, is_choice=is_choice
@@ -78,9 +79,11 @@ def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
     return results, follow_ups
 
 
-def _check_no_groups(options: Options) -> None:
-    if "groups" in options:
-        raise ValueError('--groups works on raw rows. Give a formula, such as "brand ~ attribute".')
+def _check_no_options_for_rows(options: Options) -> None:
+    for_rows = take(options, "groups", "where")
+    if for_rows:
+        flag = first_flag(for_rows)
+        raise ValueError(f'{flag} works on raw rows. Give a formula, such as "brand ~ attribute".')
 
 
 def _check_no_crosstab_options(crosstab_options: Options) -> None:
@@ -106,15 +109,17 @@ def _read_rows(
     source: str, formula: str | None, *, reading: Options, options: Options
 ) -> pd.DataFrame:
     """Read the model's rows. If they come from wide ratings, `options` may gain their groups."""
-    if formula is None:  # an MCA of every question, in which no expression computes with them
-        return read_frame(source, reading, as_categories=True)
+    conditions = options.pop("where", [])
     if "profiles" not in options and "profiles_sheet" not in options:
-        return read_frame(source, reading)
+        # In an MCA of every question and row, no expression computes with the answers.
+        as_categories = formula is None and not conditions
+        return select_rows(read_frame(source, reading, as_categories=as_categories), conditions)
 
     frame, groups = read_wide_ratings(
         source,
-        formula,
+        formula or "",
         reading=reading,
+        conditions=conditions,
         profiles_source=options.pop("profiles", source),
         profiles_sheet=options.pop("profiles_sheet", None),
         weights=options.get("weights"),
@@ -131,14 +136,23 @@ def _make_mca(
     """Split the multiple choices, and without a formula find the questions."""
     if "exclude" in options:
         options["exclude"] = _share_or_levels(options["exclude"])
+    wants_roles = options.pop("find_questions", False)
+    # The places of all columns are evidence, so this comes before one is made the index.
+    roles = cm.find_questions(frame) if wants_roles or not formula else None
+    if wants_roles:
+        print_roles(roles)
     if "index" in options:
         index_column = find_column(options.pop("index"), list(frame.columns))
         frame = frame.set_index(index_column)
 
     other_terms = "\n".join(options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
-    frame = with_choices_split(frame, formula, other_terms, keeps_gaps="missing" in options)
-    if not formula:
-        formula = choose_questions(frame, names_in(other_terms), typed)
+    keeps_gaps = "missing" in options
+    if formula:
+        frame = with_choices_split(frame, formula, other_terms, keeps_gaps=keeps_gaps)
+    else:
+        frame, formula = choose_questions(
+            frame, roles, other_terms=other_terms, keeps_gaps=keeps_gaps, typed=typed
+        )
     if formula is None:  # every column is a question
         return cm.MCA(frame, **options)
     return cm.mca(formula, frame, **options)

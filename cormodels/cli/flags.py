@@ -76,6 +76,13 @@ _ALL_MODELS = ["conjoint", "choice", "ca", "mca", "cancorr"]
 _MODEL_FLAGS = [
     # Several models
     Flag(
+        "--where",
+        commands=_ALL_MODELS,
+        action="append",
+        metavar="CONDITION",
+        help='keep only the file\'s rows that meet a condition: "wave == 2"; may be repeated',
+    ),
+    Flag(
         "--weights",
         commands=_ALL_MODELS,
         metavar="COLUMN",
@@ -307,6 +314,12 @@ _MODEL_FLAGS = [
         help="a column that does not shape the map; may be repeated",
     ),
     # mca
+    Flag(
+        "--find-questions",
+        commands=["mca"],
+        action="store_true",
+        help="first print each column's role, and the reason for it",
+    ),
     Flag(
         "--index",
         commands=["mca"],

@@ -13,6 +13,7 @@ from typing import cast
 from ..notices import Notice, notice_of
 from ..phrasing import for_command
 from ..report import Document, printable
+from .brevity import brief_texts
 
 
 def with_notes_for_shell(document: Document) -> Document:
@@ -48,6 +49,6 @@ def error_line(error: Exception) -> str:
 
 def print_warnings(notices: Iterable[Notice]) -> None:
     """Print each warning on a line of standard error."""
-    for notice in notices:
-        text = printable(for_command(notice.text))  # a terminal would obey some control characters
-        print(f"cormodels: warning: {text}", file=sys.stderr)
+    for text in brief_texts(list(notices)):
+        # A terminal would obey some control characters.
+        print(f"cormodels: warning: {printable(text)}", file=sys.stderr)

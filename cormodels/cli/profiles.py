@@ -23,6 +23,7 @@ from ..phrasing import listing, show
 from ..tables.wide import numbered_columns
 from .arguments import Options
 from .messages import error_text
+from .rows import select_rows
 
 _FEWEST_COLUMNS_OF_RATINGS = 3  # our judgement: a sheet with fewer holds notes
 _OPTIONS_FOR_BOTH_FILES = ("encoding", "separator", "decimal")
@@ -52,6 +53,7 @@ def read_wide_ratings(
     formula: str,
     *,
     reading: Options,
+    conditions: Sequence[str],
     profiles_source: str,
     profiles_sheet: str | None,
     weights: str | None,
@@ -67,6 +69,7 @@ def read_wide_ratings(
         profiles_sheet=profiles_sheet,
         attributes=attributes,
     )
+    ratings = select_rows(ratings, conditions)
 
     key_column, rating_columns = _match_profiles(profiles, list(ratings.columns), attributes)
     _warn_of_ratings_without_profile(ratings.columns, rating_columns)

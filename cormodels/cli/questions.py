@@ -2,42 +2,87 @@
 
 import re
 import shlex
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
 
 import pandas as pd
 
 import cormodels as cm
 
-from ..formula import as_written, names_in
+from ..formula import as_written, names_in, without_breaks
+from ..heuristics.frequencies import Frequencies
 from ..heuristics.multiple_responses import find_separator
-from ..heuristics.platforms import count_test_responses, find_bookkeeping, has_tick_columns
-from ..heuristics.roles import Role, other_role
-from ..labels import QUESTIONS
+from ..heuristics.platforms import has_tick_columns
+from ..heuristics.roles import ANALYSED
 from ..notices import warn
-from ..phrasing import listing, option, plural, show
+from ..phrasing import option
+from ..report import printable
+from .brevity import short_listing
 
-_SAMPLED_ROWS = 5000  # our judgement: enough to show a column's options, and quick in a large file
-_MOST_LISTED = 50  # columns of one role, in a message
+# In characters. Our judgement: with its other sentences, the warning then fills half a screen.
+_ROOM_FOR_NAMES = 360
+_ROOM_FOR_FORMULA = 420
+_WIDEST_ALIGNED_NAME = 40  # in the table of roles; a longer one pushes its own reason aside
+
 _DOT = re.compile(r"(?<![\w`)])\.(?![\w`])")  # that of "~ . - id", but not of "pd.qcut" or "0.5"
+_PLURALS = {"id": "ids", "time": "times", "measurement": "measurements"}
+
+
+def print_roles(roles: pd.DataFrame) -> None:
+    """Print what `find_questions` found, with every name in full as a formula needs it."""
+    lines = [("role", "column", "reason")]
+    for name, role, reason in roles.itertuples():
+        lines.append((role, as_written(name), reason))
+    role_width = max(len(role) for role, _, _ in lines)
+    name_width = min(max(len(name) for _, name, _ in lines), _WIDEST_ALIGNED_NAME)
+    for role, name, reason in lines:
+        print(printable(f"{role:{role_width}}  {name:{name_width}}  {reason}"))
+    print()
+
+
+# ---- With a formula
 
 
 def with_choices_split(
-    data: pd.DataFrame, formula: str | None, aside: str, keeps_gaps: bool
+    data: pd.DataFrame, formula: str, other_terms: str, *, keeps_gaps: bool
 ) -> pd.DataFrame:
     """Split the multiple-choice columns whose options may be used, unless one is named whole.
 
-    `aside` holds the terms of the other options, such as the supplementary ones. Unless the user
-    `keeps_gaps`, a blank cell means that nothing was ticked.
+    `other_terms` holds the terms of the other options, such as the supplementary ones. Unless the
+    user `keeps_gaps`, a blank cell means that nothing was ticked.
     """
-    usable = _columns_usable_by_option(data.columns, formula, aside)
+    named = _named_in(formula, other_terms)
+    usable = [name for name in data.columns if without_breaks(name) not in named]
+    if not _DOT.search(formula):
+        usable = [name for name in usable if _has_option_among(name, named)]
     names = [name for name in usable if _needs_splitting(data, name)]
+    return _split(data, names, keeps_gaps=keeps_gaps)
+
+
+def _named_in(*texts: str) -> set[str]:
+    return {without_breaks(name) for text in texts for name in [text, *names_in(text)]}
+
+
+def _has_option_among(column: Hashable, named: set[str]) -> bool:
+    """Whether one of a column's options, such as "use: Books", is named."""
+    prefix = f"{without_breaks(column)}: "
+    return any(name.startswith(prefix) for name in named)
+
+
+def _needs_splitting(data: pd.DataFrame, name: str) -> bool:
+    column = data[name]
+    if column.dtype.kind != "O":
+        return False
+    cells = Frequencies.of(column).values
+    return find_separator(cells) is not None and not has_tick_columns(data, name)
+
+
+def _split(data: pd.DataFrame, names: Sequence[str], *, keeps_gaps: bool) -> pd.DataFrame:
     if not names:
         return data
-
     split = cm.split_choices(data, names)
-    cause = (
-        f"Split the multiple choices of {listing(names)} into a yes/no question for each option."
-    )
+    listed = short_listing(names, _ROOM_FOR_NAMES // 2)
+    cause = f"Split the multiple choices of {listed} into a yes/no question for each option."
     n_blank = int(data[names].isna().to_numpy().sum())
     if n_blank and not keeps_gaps:
         split = split.fillna(dict.fromkeys(split.columns.difference(data.columns), "no"))
@@ -47,83 +92,91 @@ def with_choices_split(
     return split
 
 
-def _columns_usable_by_option(columns: pd.Index, formula: str | None, aside: str) -> list[str]:
-    """Return the columns whose options, such as "use: Books", the formula takes or names."""
-    named = names_in(f"{formula or '.'}\n{aside}")
-    unnamed = [column for column in columns if column not in named]
-    if formula is None or _DOT.search(formula):
-        return unnamed
-    return [column for column in unnamed if any(name.startswith(f"{column}: ") for name in named)]
-
-
-def _needs_splitting(data: pd.DataFrame, name: str) -> bool:
-    column = data[name]
-    if column.dtype.kind != "O":
-        return False
-    stride = max(len(column) // _SAMPLED_ROWS, 1)
-    cells = column.iloc[::stride].dropna().unique()
-    return find_separator(cells) is not None and not has_tick_columns(data, name)
+# ---- Without one
 
 
 def choose_questions(
-    data: pd.DataFrame, reserved: Collection[str], typed: Sequence[str]
-) -> str | None:
-    """Return a formula without the columns that are no questions, or None if all of them are.
+    data: pd.DataFrame,
+    roles: pd.DataFrame,
+    *,
+    other_terms: str,
+    keeps_gaps: bool,
+    typed: Sequence[str],
+) -> tuple[pd.DataFrame, str | None]:
+    """Split the multiple choices. Return a formula too, unless every column is a question.
 
-    The `reserved` columns have another use already. `typed` holds the command's arguments, so that
-    the warning can offer a command to edit.
+    `roles` comes from `find_questions`. The columns in `other_terms` have another use already.
+    `typed` holds the command's arguments, so that the warning can offer a command to edit.
     """
-    names = [name for name in data.columns if name not in reserved]
-    roles = _other_roles(data, names)
-    if not roles:
-        return None
+    reserved = _named_in(other_terms)
+    role_of = roles["role"].to_dict()
+    unreserved = [name for name in data.columns if without_breaks(name) not in reserved]
+    choices = [name for name in unreserved if role_of[name] == "multiple choice"]
+    data = _split(data, choices, keeps_gaps=keeps_gaps)
 
-    questions = [name for name in names if name not in roles]
+    # An option that everyone ticked tells nobody apart.
+    for name in data.columns:
+        if name not in role_of:
+            role_of[name] = "question" if data[name].nunique(dropna=False) > 1 else "constant"
+
+    unreserved = [name for name in data.columns if without_breaks(name) not in reserved]
+    set_aside = {name: role_of[name] for name in unreserved if role_of[name] not in ANALYSED}
+    if not set_aside:
+        return data, None
+    questions = [name for name in unreserved if name not in set_aside]
     if len(questions) < 2:
         raise ValueError(
             f"MCA needs at least two questions, but the file has {len(questions)}. The other "
-            f"columns are {_by_role(roles)}. To use some of them, name them in a formula."
+            f"columns are {_by_role(set_aside)}. To use some of them, name them in a formula; "
+            "--find-questions gives the reasons."
         )
 
-    formula = "~ " + " + ".join(map(as_written, questions))
-    mend = f"To choose others, edit this: cormodels mca {shlex.join([formula, *typed])}"
-    if "measurements" in roles.values():
-        as_supplementary = option("supplementary_numeric") + ". "
-        mend = "Numbers can be binned, put in linear(), or named in " + as_supplementary + mend
+    written = _as_terms(data.columns)
+    formula = "~ " + " + ".join(written[name] for name in questions)
+    by_subtraction = "~ . - " + " - ".join(written[name] for name in set_aside)
+    _warn_of_columns(set_aside, formulas=[formula, by_subtraction], typed=typed)
+    return data, formula
+
+
+def _as_terms(columns: pd.Index) -> dict[str, str]:
+    """Write each name for a formula, exactly if another differs from it only in a line break."""
+    written = {name: as_written(name) for name in columns}
+    n_uses = Counter(written.values())
+    return {name: f"Q({name!r})" if n_uses[term] > 1 else term for name, term in written.items()}
+
+
+def _warn_of_columns(
+    set_aside: Mapping[str, str], *, formulas: Sequence[str], typed: Sequence[str]
+) -> None:
+    """Say which columns are no questions, and offer the first of the `formulas` that is short."""
+    mend = "For each column's role and the reason, add --find-questions. "
+    if "measurement" in set_aside.values():
+        mend += "Numbers can be binned, put in linear(), or named in --supplementary-numeric. "
+    short_formulas = [text for text in formulas if len(shlex.quote(text)) <= _ROOM_FOR_FORMULA]
+    if short_formulas:
+        command = shlex.join([short_formulas[0], *typed])
+        mend += f"To choose others, edit this: cormodels mca {command}"
+    else:
+        mend += "To choose others, name them in a formula."
     warn(
         "columns-set-aside",
-        f"Set aside the columns that are no questions. They are {_by_role(roles)}.",
+        f"Set aside the columns that are no questions. They are {_by_role(set_aside)}.",
         mend=mend,
-        place=list(roles),
+        place=list(set_aside),
     )
-    return formula
 
 
-def _other_roles(data: pd.DataFrame, names: Sequence[str]) -> dict[str, Role]:
-    """Return the role of each of these columns that is no question, in the order of the file."""
-    roles = {name: other_role(data[name]) for name in names}
-    no_questions = [name for name, role in roles.items() if role]
-    texts = data.attrs.get(QUESTIONS, {})
-    for name in find_bookkeeping(data, names, no_questions=no_questions, texts=texts):
-        roles[name] = roles[name] or "bookkeeping"
-        _warn_of_test_responses(data[name])
-    return {name: role for name, role in roles.items() if role}
-
-
-def _warn_of_test_responses(column: pd.Series) -> None:
-    n_tests = count_test_responses(column)
-    if n_tests:
-        warn(
-            "test-responses",
-            f"{show(column.name)} marks {plural(n_tests, 'row')} as previews or spam.",
-            mend="They are analysed: delete them if they are no answers.",
-            place=[column.name],
-        )
-
-
-def _by_role(roles: Mapping[str, Role]) -> str:
+def _by_role(roles: Mapping[str, str]) -> str:
     """List columns as in "times: 'Start', 'End'; empty: 'Notes'"."""
-    columns: dict[Role, list[str]] = {}
+    columns: dict[str, list[str]] = {}
     for name, role in roles.items():
         columns.setdefault(role, []).append(name)
-    return "; ".join(f"{role}: {listing(names, _MOST_LISTED)}" for role, names in columns.items())
+
+    # The roles with the fewest columns choose first, so that they leave room to the others.
+    listings = {}
+    room = _ROOM_FOR_NAMES
+    for role in sorted(columns, key=lambda role: len(columns[role])):
+        n_waiting = len(columns) - len(listings)
+        listings[role] = short_listing(columns[role], room // n_waiting)
+        room -= len(listings[role])
+    return "; ".join(f"{_PLURALS.get(role, role)}: {listings[role]}" for role in columns)

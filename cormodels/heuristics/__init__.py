@@ -5,8 +5,14 @@ changes the data: the reader or the model that asked decides what to do, and tel
 
 ==================== =============================================================================
 `lexicon`            all the words that the guesses look for
-`platforms`          the columns and rows that a survey platform adds to its export
-`roles`              columns that are no questions: ids, free text, times and measurements
+`frequencies`        how often each of a column's values occurs, for the next four
+`measurements`       numbers that are ages or wages, and not the codes of answers
+`identifiers`        people's names, participant codes and addresses
+`write_ins`          comments, and the text that is typed beside "Other"
+`roles`              what a column is, for which it asks the three above
+`platform_layouts`   the order and shape of a platform's own columns, in any language
+`platforms`          the columns that a survey platform adds to its export
+`records`            the rows that a platform marks as previews or as unfinished
 `multiple_responses` cells that list several ticked options
 `ticks`              the values of a tick box that mean a tick, and those that mean none
 `missing_codes`      answers that stand for no answer, such as "Don't know" or -99

@@ -301,7 +301,10 @@ FOOTER_STATISTIC = _whole_text(_FOOTER_STATISTIC + r"\W*")
 
 # ---- The names of columns
 
-AGE_COLUMN = _anywhere(_part_of_name("age"))
+AGE_COLUMN = _anywhere(
+    _part_of_name("[aâ]ge", "alter", "edad", "idade", "età", "leeftijd"),
+    "how old|wie alt|hoe oud|cuántos años tien|quantos anos (você )?te[mn]|quanti anni ha",
+)
 COUNT_COLUMN = _anywhere(_part_of_name("n", _COUNT))
 WEIGHT_COLUMN = _anywhere("weight", "wgt", _word("wt"))
 PRICE_COLUMN = _anywhere("price", "cost", "(?<![a-z])(fee|fare|rent|preis|prix|precio|prezzo)")
@@ -327,8 +330,66 @@ ROW_LABEL_COLUMN = _whole_text(
     "year|wave|age|price|size",
 )
 
-# The text that is typed beside "Other".
-WRITE_IN_COLUMN = _anywhere("_text$", " - text$", "please specify")
+# A column whose many whole numbers stand for places or kinds, and measure nothing.
+CODED_COLUMN = _anywhere(
+    _part_of_name("code", "region", "state", "country", "county", "district", "province"),
+    _part_of_name("occupation", "industry", "department", "nationality", "strat(um|a)"),
+    _part_of_name("(bundes)?land", "pays", "pa[ií]s", "r[eé]gi(on|ón|one|ão|o)", "provincia"),
+)
+
+# A heading that asks for a person's name, and not for that of a brand or a school.
+_NAME = _either(
+    "(first|last|given|family|full|sur|nick|user)?[ _]?name",
+    "(vor|nach|familien)name",
+    "(pr[ée])?nom|nombres?( completo)?|apellidos?",
+    "(sobre|cog)?nome( completo)?",
+    "(voor|achter)?naam",
+)
+_BEFORE_NAME = _either(
+    "what|is|please|enter|your|participant|respondent|student|.s",
+    "ihr|dein|wie|ist|lautet|quel|est|votre|ton|cu[aá]l|es|su|tu",
+    "qual|[èé]|il|o|tuo|suo|seu|teu|wat|je|jouw|uw",
+)
+_REMARK = r"(\s*\(.*\))?\W*"  # "(optional)" or "?"
+PERSONAL_NAME_COLUMN = _whole_text(
+    rf"\W*({_BEFORE_NAME}[\W_]+)*{_NAME}(\W+((and|und|et|y|e|en) )?{_NAME})?{_REMARK}"
+)
+
+# A heading of the codes that people are given.
+_PERSON = _either(
+    "participante?|partecipante|respondent|person|teilnehmer(in)?|proband(in)?|vp",
+    "r[ée]pondant|encuestado|respondente|deelnemer|pseudonym",
+)
+_CODE = _either("id|code|no|nr|num(ber|mer|ero)?|n[uú]m[eé]ro|c[oó]digo|codice|kennung")
+_OWNER = _either(_PERSON, "subject|case|student|patient|employee|user|worker|record")
+PARTICIPANT_COLUMN = _whole_text(
+    rf"(your )?({_PERSON}|[pu]?id|case){_REMARK}",
+    rf"(your )?{_OWNER}[\W_]*{_CODE}{_REMARK}",
+    rf"{_CODE}[\W_]*((de|del|do|du|of) )?{_OWNER}{_REMARK}",
+)
+
+# The text that is typed beside "Other". Qualtrics marks it as such, and others ask to specify.
+TEXT_ENTRY_COLUMN = _anywhere("_text$", " - text$")
+SPECIFY_COLUMN = _anywhere(
+    "please (specify|state|describe)|bitte (angeben|nennen)|und zwar",
+    r"pr[ée]cise[rz]|especifi(que|car)|specifica(re)?\b|namelijk|geef nadere",
+)
+_OTHER = _either(
+    "others?|something else",
+    "sonstige[rs]?|andere[rs]?|anders|overige?",  # German and Dutch
+    "autres?|otr[oa]s?|outr[oa]s?|altr[oaie]",
+)
+# The word begins the heading, or follows "if" or a mark: not as in "Do you meet other people?"
+OTHER_COLUMN = _anywhere(rf"(^|[\[(:_/.-] ?|\b(if|falls|wenn|si|se|indien) \W?){_OTHER}(?![a-z])")
+OTHER_ANSWER = _anywhere(rf"(^|[;,|\n.] ?)\W?{_OTHER}\b")  # which may be one of several ticks
+
+_EMAIL = r"[^@\s]+@[^@\s]+\.\w+"
+ADDRESS = _whole_text(
+    _EMAIL,
+    r"https?://\S+",
+    r"\d{1,3}(\.(\d{1,3}|\*+)){3}",  # IP version 4, whose end may be hidden
+    r"[\da-f]{4}(:[\da-f]{0,4}){3,7}",  # and version 6
+)
 
 
 # ---- Raw exports of choices
@@ -374,8 +435,48 @@ FILLER_HEADING = _whole_text(
 # What Qualtrics adds to the text of a question that has a write-in too.
 SELECTED_CHOICE = " - Selected Choice"
 
-# How Qualtrics marks the rows that no respondent gave.
-TEST_RESPONSES = ("Survey Preview", "Survey Test", "Spam")
+# The columns in which platforms say what kind of record a row is, spelt as in `PLATFORMS`.
+STATE_FIELD = _whole_text(
+    "status|responsetype|distributionchannel|finished|progress",  # Qualtrics, Alchemer and Typeform
+    "formstate|.+timestamp",  # REDCap
+    "sysrespstatus",  # Sawtooth
+    "mode",  # SoSci Survey
+)
+
+# What those columns say of a row that no respondent gave, and of one that was broken off.
+TEST_RESPONSE = _anywhere(
+    "preview|vorschau|aper[çc]u|visualis|vista previa|visualiza|anteprima|voorbeeld",
+    r"spam|test\b|\bteste\b|prueba|^admin$",
+)
+UNFINISHED_RESPONSE = _whole_text(
+    r"partial|incomplete|\[not completed\]|(disqualified|terminated)(/\w+)?"
+)
+FALSE = _whole_text(*sorted(NO), "0", "falsch|faux|falso|onwaar")
+
+# The values by which `platform_layouts` knows a platform's columns under any heading.
+QUALTRICS_ID = _whole_text("R_[a-z0-9]{15}")
+QUALTRICS_CHANNEL = _whole_text(
+    "anonymous|preview|test|email|gl|qr|social|sms|smsinvite|whatsapp|offline|onsite|imported"
+)
+EMAIL_OR_ANONYMOUS = _whole_text(_EMAIL, r"an[oóô]n[iy]e?m\w*|anoniem", "匿名")
+QUIZ_SCORE = _whole_text(r"(\d+([.,]\d+)?|--) ?/ ?\d+")  # "3 / 5" or "1.00 / 1"
+LANGUAGE_CODE = _whole_text(r"[a-z]{2}([-_][a-z-]+)?")  # "de", "pt-BR" or "de-informal"
+LANGUAGE_AND_REGION = _whole_text(
+    r"\W*(english|deutsch|fran[çc]ais|espa[ñn]ol|portugu[êe]s|italiano|nederlands"
+    r"|polski|svenska|dansk|norsk \w+|suomi|türkçe|čeština|русский|中文|日本語)\W*\(.+\)\W*"
+)
+
+# The few translated headings that settle what a layout leaves open.
+PAGE_COLUMN = _anywhere("page|seite|p[aá]gina|strona|sida")
+LANGUAGE_COLUMN = _whole_text("language|sprache|langue|idioma|l[ií]ngua|taal|język|språk|sprog")
+SCORE_COLUMN = _whole_text(
+    r"(total\w* (d[eo]s? |dei )?|gesamt|totaal (aantal )?)?"
+    r"(score|points|punkte|punktzahl|puntos|pontos|punti|punten|puntuaci[oó]n|pontua[çc][ãa]o"
+    r"|punteggio|ergebnis)( tota\w+| gesamt| insgesamt)?"
+)
+
+# Qualtrics' record of the order in which options were shown: "Q4_DO_2" or "FL_5_DO".
+DISPLAY_ORDER_COLUMN = Words("(?-i:_DO)(_|$)")
 
 # REDCap ends each form with a column for its state, as a code or as a label.
 REDCAP_FORM_COLUMN = _whole_text(r".*complete\??(\d+)?")
@@ -403,6 +504,8 @@ PLATFORMS = {
             ".*(firstclick|lastclick|pagesubmit|clickcount)",  # the timing of a page
             ".*npsgroup|.*displayorder.*",
             r"sc\d+",  # scores
+            r"q\d+(browser|version|operatingsystem|resolution)",
+            r"q\d+(klick(zähler|anzahl)|anzahl(der)?klicks|\w+de(clics|cliques)|conteggioclic)",
         ),
     ),
     "SurveyMonkey": Platform(
@@ -430,11 +533,25 @@ PLATFORMS = {
         signature=_whole_text("recordid|redcap.*|.+timestamp"),
         bookkeeping=_whole_text("surveyidentifier|eventname"),
     ),
+    "SoSci Survey": Platform(
+        signature=_whole_text("questnnr"),
+        bookkeeping=_whole_text(
+            "case|serial|ref|mode|language|status|finished|qviewer|(last|max)page",
+            r"time(\d+|sum|rsi)|missing|missrel|degtime",
+        ),
+    ),
     "LimeSurvey": Platform(
         signature=_whole_text("submitdate|lastpage|startlanguage|datesubmitted"),
         bookkeeping=_whole_text(
             "id|seed|token|ipaddr(ess)?|refurl|referrerurl",
             "(interview|group)time.*|totaltime",
+        ),
+    ),
+    "Sawtooth": Platform(
+        signature=_whole_text("sysresp(num|status)"),
+        bookkeeping=_whole_text(
+            "sys(checksum|dispositioncode|lastquestion|browser|operatingsystem|ipaddress)",
+            "sys(user|screen|page|elapsed|start|end|sumpage|cbc|maxdiff).*",
         ),
     ),
     "Microsoft Forms": Platform(

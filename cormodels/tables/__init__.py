@@ -24,6 +24,7 @@ Users call the rest themselves, to prepare their data:
 - `builders` makes the indicator, concatenated, Burt and pick-any tables, and `tick_boxes`
   keeps empty boxes out of the last;
 - `choices` splits cells such as ``Books;Films`` into a yes/no column for each option;
+- `questions` tells a survey's questions from its ids, comments and bookkeeping;
 - `doubling` gives each rating a column for each end of its scale;
 - `wide` stacks a wide conjoint file into the long form that the models take.
 """
@@ -35,6 +36,7 @@ from .doubling import double
 from .indicator import Indicator, IndicatorWithNumbers
 from .plan import Plan
 from .preparation import SamplingArguments
+from .questions import find_questions
 from .rows import Rows
 from .source import Source
 from .tally import Tally

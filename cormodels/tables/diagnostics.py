@@ -9,9 +9,9 @@ import pandas as pd
 from ..aliases import Array, PerRow
 from ..formula import Factor, Levels, Variable, get_column
 from ..heuristics import lexicon
+from ..heuristics.measurements import is_seldom_repeated, looks_measured
 from ..heuristics.missing_codes import Extremes, find_codes, spells_gap
 from ..heuristics.multiple_responses import find_separator
-from ..heuristics.roles import is_seldom_repeated, looks_measured
 from ..heuristics.weights import WeightedRows, look_like_cells
 from ..inference.sampling import SamplingDesign
 from ..notices import warn

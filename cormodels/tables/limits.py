@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ..formula import Levels, as_written
-from ..heuristics import roles
+from ..heuristics import measurements
 from ..inference.sampling import SamplingDesign
 from ..phrasing import listing, show
 
@@ -20,7 +20,7 @@ _MADE_CATEGORICAL = re.compile(r"(?:C|factor|ordered)\((?P<column>\w+)\)")  # su
 
 def looks_continuous(n_levels: int, sampling: SamplingDesign) -> bool:
     """Whether so many levels mean an id or a measurement: under two observations for each."""
-    return roles.has_too_many_levels(n_levels, n_rows=sampling.n_rows, nobs=sampling.nobs)
+    return measurements.has_too_many_levels(n_levels, n_rows=sampling.n_rows, nobs=sampling.nobs)
 
 
 def check_usable(

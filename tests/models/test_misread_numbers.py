@@ -6,7 +6,6 @@ from helpers import close, pasted, questionnaire, told
 
 import cormodels as cm
 from cormodels.heuristics.missing_codes import Extremes, find_codes
-from cormodels.heuristics.roles import other_role
 
 
 @pytest.fixture
@@ -78,7 +77,8 @@ def test_recurring_prices_and_ratings_are_categories(data, model, values):
 
 
 def test_the_command_sets_such_a_measurement_aside(data):
-    assert other_role(data[:12].assign(x=np.divide(HEIGHTS, 100))["x"]) == "measurements"
+    columns = cm.find_questions(data[:12].assign(x=np.divide(HEIGHTS, 100)))
+    assert columns.loc["x", "role"] == "measurement"
 
 
 @pytest.mark.parametrize(("last", "is_code"), [(8, False), (9, True), (77, True)])

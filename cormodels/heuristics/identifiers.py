@@ -1,0 +1,97 @@
+"""Columns that say who answered: names, participant codes, row numbers and addresses."""
+
+import re
+
+import numpy as np
+
+from . import lexicon
+from .frequencies import MOST_SCALE_POINTS, Frequencies
+from .measurements import is_scale
+
+# Ids are distinct in nearly every row. So are the answers of a very few people.
+_LEAST_SHARE_DISTINCT = 0.85
+_FEWEST_IDS = 7
+_FEWEST_NAMED_IDS = 5  # where the heading says so too
+_LEAST_SHARE_OF_ADDRESSES = 0.5  # of the distinct values; a form writes "anonymous" among them
+
+# People who answer in several waves have a few rows each, and most have a row in every wave.
+_MOST_WAVES = 4
+_FEWEST_IN_PANEL = 9
+_LEAST_SHARE_IN_ALL_WAVES = 0.75
+
+_NUMBERED_CODE = re.compile(r"(?P<stem>\D*)\d+")  # "P01" or "Pupil 7"
+
+
+def why_identifier(answers: Frequencies, heading: str) -> str | None:
+    """Give the reason to take a column for names or codes of people, if there is one."""
+    if "." in answers.texts[0] or ":" in answers.texts[0] or "." in answers.texts[-1]:
+        is_text = not answers.is_numeric
+        if is_text and answers.share_matching(lexicon.ADDRESS) >= _LEAST_SHARE_OF_ADDRESSES:
+            return "It holds e-mail, web or IP addresses."
+    if answers.n_values < _FEWEST_NAMED_IDS:
+        return None
+    if _is_named_as_id(answers, heading):
+        return f"It is headed as people's names or codes, and has {answers.n_values:,} of them."
+    if answers.is_numeric:
+        return "It numbers the rows, or the people in them." if _are_row_numbers(answers) else None
+
+    if _are_distinct(answers) and not _are_sentences(answers):
+        return f"Its {answers.n_filled:,} cells nearly all differ, as names and codes do."
+    if _are_numbered_codes(answers):
+        return f"It holds {answers.n_values:,} numbered codes, such as {answers.texts[0]!r}."
+    if _recur_in_waves(answers):
+        return (
+            f"Most of its {answers.n_values:,} values fill {answers.counts[0]} rows, as in a panel."
+        )
+    return None
+
+
+def _is_named_as_id(answers: Frequencies, heading: str) -> bool:
+    if lexicon.PERSONAL_NAME_COLUMN.matches(heading):
+        return not answers.is_numeric  # in French, "nombre" is a number
+    # Under "Respondent", words may be answers such as "mother", but codes have digits.
+    have_digits = all(re.search(r"\d", text) for text in answers.texts)
+    if lexicon.PARTICIPANT_COLUMN.matches(heading):
+        return have_digits or answers.rows_per_value <= 2
+    return False
+
+
+def _are_distinct(answers: Frequencies) -> bool:
+    return answers.n_values >= max(_LEAST_SHARE_DISTINCT * answers.n_filled, _FEWEST_IDS)
+
+
+def _are_sentences(answers: Frequencies) -> bool:
+    """Whether many texts have more words than a name has."""
+    return bool(np.mean([len(text.split()) > 3 for text in answers.texts]) > 1 / 4)
+
+
+def _are_row_numbers(answers: Frequencies) -> bool:
+    """Whether whole numbers rise through the file, or run from 1 without a gap or a repeat."""
+    if answers.n_values < _FEWEST_IDS or answers.has_gaps or answers.column.dtype.kind == "f":
+        return False
+    numbers = np.sort(answers.values.to_numpy(dtype=float))
+    if answers.n_once == answers.n_filled:
+        is_count = numbers[0] == 1 and numbers[-1] == len(numbers)
+        return bool(is_count or answers.column.is_monotonic_increasing)
+    is_beyond_scale = answers.n_values >= _FEWEST_IN_PANEL and not is_scale(numbers)
+    is_in_order = answers.column.is_monotonic_increasing and answers.rows_per_value <= _MOST_WAVES
+    return is_beyond_scale and (is_in_order or _recur_in_waves(answers))
+
+
+def _are_numbered_codes(answers: Frequencies) -> bool:
+    """Whether texts are one stem and a number, with few rows for each or the same number."""
+    if answers.n_values <= MOST_SCALE_POINTS:  # LimeSurvey codes answers as A1, A2, ...
+        return False
+    codes = [_NUMBERED_CODE.fullmatch(text) for text in answers.texts]
+    stems = {code["stem"].casefold() if code else None for code in codes}
+    if len(stems) > 1 or None in stems:
+        return False
+    return answers.rows_per_value <= _MOST_WAVES or answers.counts[0] == answers.counts[-1]
+
+
+def _recur_in_waves(answers: Frequencies) -> bool:
+    """Whether many values each fill the same few rows, which answers seldom do by chance."""
+    n_waves = answers.counts[0]
+    if answers.n_values < _FEWEST_IN_PANEL or not 1 < n_waves <= _MOST_WAVES:
+        return False
+    return bool(np.mean(answers.counts == n_waves) >= _LEAST_SHARE_IN_ALL_WAVES)
