@@ -111,8 +111,9 @@ def _read_rows(
     """Read the model's rows. If they come from wide ratings, `options` may gain their groups."""
     conditions = options.pop("where", [])
     if "profiles" not in options and "profiles_sheet" not in options:
-        # In an MCA of every question and row, no expression computes with the answers.
-        as_categories = formula is None and not conditions
+        # Categories suit an MCA of every question, unless an expression computes with them.
+        has_expression = any("(" in options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
+        as_categories = formula is None and not conditions and not has_expression
         return select_rows(read_frame(source, reading, as_categories=as_categories), conditions)
 
     frame, groups = read_wide_ratings(

@@ -131,11 +131,24 @@ def choose_questions(
             "--find-questions gives the reasons."
         )
 
-    written = _as_terms(data.columns)
-    formula = "~ " + " + ".join(written[name] for name in questions)
-    by_subtraction = "~ . - " + " - ".join(written[name] for name in set_aside)
-    _warn_of_columns(set_aside, formulas=[formula, by_subtraction], typed=typed)
+    formula = _formula_of(questions, data.columns)
+    _warn_of_columns(set_aside, formula=formula, typed=typed)
     return data, formula
+
+
+def _formula_of(questions: Sequence[str], columns: pd.Index) -> str:
+    """Add up the questions, which is easiest to edit. If that is long, subtract the others."""
+    written = _as_terms(columns)
+    by_addition = "~ " + " + ".join(written[name] for name in questions)
+    others = columns.difference(questions, sort=False)
+    by_subtraction = "~ . - " + " - ".join(written[name] for name in others)
+    if _is_short(by_addition):
+        return by_addition
+    return min(by_addition, by_subtraction, key=len)
+
+
+def _is_short(formula: str) -> bool:
+    return len(shlex.quote(formula)) <= _ROOM_FOR_FORMULA
 
 
 def _as_terms(columns: pd.Index) -> dict[str, str]:
@@ -145,17 +158,13 @@ def _as_terms(columns: pd.Index) -> dict[str, str]:
     return {name: f"Q({name!r})" if n_uses[term] > 1 else term for name, term in written.items()}
 
 
-def _warn_of_columns(
-    set_aside: Mapping[str, str], *, formulas: Sequence[str], typed: Sequence[str]
-) -> None:
-    """Say which columns are no questions, and offer the first of the `formulas` that is short."""
+def _warn_of_columns(set_aside: Mapping[str, str], *, formula: str, typed: Sequence[str]) -> None:
+    """Say which columns are no questions, and offer the formula for editing if it is short."""
     mend = "For each column's role and the reason, add --find-questions. "
     if "measurement" in set_aside.values():
         mend += "Numbers can be binned, put in linear(), or named in --supplementary-numeric. "
-    short_formulas = [text for text in formulas if len(shlex.quote(text)) <= _ROOM_FOR_FORMULA]
-    if short_formulas:
-        command = shlex.join([short_formulas[0], *typed])
-        mend += f"To choose others, edit this: cormodels mca {command}"
+    if _is_short(formula):
+        mend += f"To choose others, edit this: cormodels mca {shlex.join([formula, *typed])}"
     else:
         mend += "To choose others, name them in a formula."
     warn(

@@ -83,9 +83,8 @@ def _warn_of_marked_records(data: pd.DataFrame) -> None:
     else:
         clauses = [_clause_without(records, data[records.column]) for records in marked]
         # No full stop follows, since it would be pasted too.
-        mend = f"To leave out {plural(n_marked, 'row')}, add " + option(
-            "where", " & ".join(clauses)
-        )
+        flag = option("where", " & ".join(clauses))
+        mend = f"To leave out {plural(n_marked, 'row')}, add " + flag
     warn(
         "marked-records",
         f"{', and '.join(accounts)}. They are analysed like the others.",

@@ -46,7 +46,7 @@ class Frequencies:
 
         try:
             counted = column.value_counts()
-        except TypeError:  # cells that are lists, as a Parquet file may hold
+        except (TypeError, NotImplementedError):  # cells that are lists, as a Parquet file may hold
             return cls.of(column.map(str, na_action="ignore"))
         counts = counted.to_numpy(dtype=int)
         n_values = np.count_nonzero(counts)  # a Categorical also lists what nobody chose
@@ -91,6 +91,11 @@ class Frequencies:
     def is_numeric(self) -> bool:
         """Whether the column holds numbers, and not text, truth values or declared categories."""
         return self.column.dtype.kind in "iuf"
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the column holds text or declared categories."""
+        return self.column.dtype.kind in "OU"  # the second is Arrow's
 
     @cached_property
     def texts(self) -> list[str]:

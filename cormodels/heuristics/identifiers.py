@@ -6,7 +6,6 @@ import numpy as np
 
 from . import lexicon
 from .frequencies import MOST_SCALE_POINTS, Frequencies
-from .measurements import is_scale
 
 # Ids are distinct in nearly every row. So are the answers of a very few people.
 _LEAST_SHARE_DISTINCT = 0.85
@@ -24,10 +23,8 @@ _NUMBERED_CODE = re.compile(r"(?P<stem>\D*)\d+")  # "P01" or "Pupil 7"
 
 def why_identifier(answers: Frequencies, heading: str) -> str | None:
     """Give the reason to take a column for names or codes of people, if there is one."""
-    if "." in answers.texts[0] or ":" in answers.texts[0] or "." in answers.texts[-1]:
-        is_text = not answers.is_numeric
-        if is_text and answers.share_matching(lexicon.ADDRESS) >= _LEAST_SHARE_OF_ADDRESSES:
-            return "It holds e-mail, web or IP addresses."
+    if not answers.is_numeric and _are_addresses(answers):
+        return "It holds e-mail, web or IP addresses."
     if answers.n_values < _FEWEST_NAMED_IDS:
         return None
     if _is_named_as_id(answers, heading):
@@ -40,10 +37,12 @@ def why_identifier(answers: Frequencies, heading: str) -> str | None:
     if _are_numbered_codes(answers):
         return f"It holds {answers.n_values:,} numbered codes, such as {answers.texts[0]!r}."
     if _recur_in_waves(answers):
-        return (
-            f"Most of its {answers.n_values:,} values fill {answers.counts[0]} rows, as in a panel."
-        )
+        return f"Most of its values fill {answers.counts[0]} rows each, as people do in waves."
     return None
+
+
+def _are_addresses(answers: Frequencies) -> bool:
+    return answers.share_matching(lexicon.ADDRESS) >= _LEAST_SHARE_OF_ADDRESSES
 
 
 def _is_named_as_id(answers: Frequencies, heading: str) -> bool:
@@ -66,27 +65,26 @@ def _are_sentences(answers: Frequencies) -> bool:
 
 
 def _are_row_numbers(answers: Frequencies) -> bool:
-    """Whether whole numbers rise through the file, or run from 1 without a gap or a repeat."""
+    """Whether whole numbers count the rows, or people who have a few rows each."""
     if answers.n_values < _FEWEST_IDS or answers.has_gaps or answers.column.dtype.kind == "f":
         return False
-    numbers = np.sort(answers.values.to_numpy(dtype=float))
+    is_count = answers.values.max() - answers.values.min() + 1 == answers.n_values
     if answers.n_once == answers.n_filled:
-        is_count = numbers[0] == 1 and numbers[-1] == len(numbers)
         return bool(is_count or answers.column.is_monotonic_increasing)
-    is_beyond_scale = answers.n_values >= _FEWEST_IN_PANEL and not is_scale(numbers)
-    is_in_order = answers.column.is_monotonic_increasing and answers.rows_per_value <= _MOST_WAVES
-    return is_beyond_scale and (is_in_order or _recur_in_waves(answers))
+    return bool(is_count and _recur_in_waves(answers))
 
 
 def _are_numbered_codes(answers: Frequencies) -> bool:
     """Whether texts are one stem and a number, with few rows for each or the same number."""
-    if answers.n_values <= MOST_SCALE_POINTS:  # LimeSurvey codes answers as A1, A2, ...
-        return False
     codes = [_NUMBERED_CODE.fullmatch(text) for text in answers.texts]
     stems = {code["stem"].casefold() if code else None for code in codes}
     if len(stems) > 1 or None in stems:
         return False
-    return answers.rows_per_value <= _MOST_WAVES or answers.counts[0] == answers.counts[-1]
+    are_equally_frequent = bool(answers.counts[0] == answers.counts[-1])
+    have_few_rows = answers.rows_per_value <= _MOST_WAVES
+    if answers.n_values <= MOST_SCALE_POINTS:  # LimeSurvey codes answers as A1, A2, ...
+        return are_equally_frequent and have_few_rows
+    return are_equally_frequent or have_few_rows
 
 
 def _recur_in_waves(answers: Frequencies) -> bool:

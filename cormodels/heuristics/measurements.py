@@ -21,7 +21,7 @@ _FEWEST_AGES = 5  # where the heading says so too
 _MOST_ROWS_PER_VALUE = 3  # which allows for people who answered two or three times
 
 _LEAST_SHARE_OF_AMOUNTS = 0.8  # of the distinct texts; the others may be such as "about thirty"
-_LEAST_SHARE_OF_CODES_USED = 0.75
+_LEAST_SHARE_OF_CODES_USED = 0.6
 # Neighbouring ages are about as common as each other, and neighbouring regions need not be. This is
 # the correlation between the counts of neighbours, which for 20 codes has a standard error of 0.22.
 _LEAST_SMOOTHNESS = 0.45
@@ -122,7 +122,7 @@ def _are_ages(numbers: Array, counts: Array) -> bool:
 
 def _are_measured(numbers: Array, counts: Array, heading: str) -> bool:
     """Whether distinct numbers are too many or too irregular to be a question's answers."""
-    if len(numbers) < _FEWEST_MEASURED or is_scale(numbers):
+    if len(numbers) < _FEWEST_MEASURED or _is_scale(numbers):
         return False
     if counts.mean() < 2:
         return True
@@ -134,8 +134,8 @@ def _are_measured(numbers: Array, counts: Array, heading: str) -> bool:
     return len(numbers) >= _FEWEST_BEYOND_SCALE or counts.mean() <= _MOST_ROWS_PER_VALUE
 
 
-def is_scale(numbers: Array) -> bool:
-    """Whether rising numbers lie on a few even steps, as 1 to 7 do, or a slider's 0, 10, ... 100."""
+def _is_scale(numbers: Array) -> bool:
+    """Whether rising numbers lie on a few even steps, as 1 to 7 do, or 0, 10, ... 100."""
     smallest_step = np.diff(numbers).min()
     steps = (numbers - numbers[0]) / smallest_step
     return bool(np.allclose(steps, steps.round()) and steps[-1].round() < MOST_SCALE_POINTS)

@@ -87,7 +87,7 @@ def _limesurvey(columns: FirstColumns) -> Names:
 
 
 def _microsoft_forms(columns: FirstColumns) -> Names:
-    """An id, two times, an e-mail address and a name; then perhaps a language and a quiz's total."""
+    """An id, two times, an e-mail address and a name; then perhaps a language and a score."""
     if not (columns.is_time(1) and columns.is_time(2) and columns.is_row_id(0)):
         return {}
     if not (columns.holds(3, lexicon.EMAIL_OR_ANONYMOUS) or columns.is_empty(3)):

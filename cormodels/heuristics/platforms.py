@@ -35,8 +35,11 @@ def find_bookkeeping(
     data: pd.DataFrame, texts: Mapping[Hashable, str]
 ) -> dict[Hashable, Bookkeeping]:
     """Return the columns that a platform added. `texts` holds the columns' longer headings."""
-    # Where several guesses find a column, the later is the surer.
-    return _lists_of_ticks(data) | _marks_of_quiz(data) | _by_layout(data) | _by_name(data, texts)
+    added = _lists_of_ticks(data) | _marks_of_quiz(data) | _by_layout(data)
+    for name, named in _by_name(data, texts).items():
+        # A name says best what a column is. A layout says best whose, as platforms share names.
+        added[name] = added.get(name, named)._replace(field=named.field)
+    return added
 
 
 def _by_layout(data: pd.DataFrame) -> dict[Hashable, Bookkeeping]:

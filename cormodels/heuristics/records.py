@@ -11,12 +11,17 @@ from .platforms import Bookkeeping
 
 Kind = Literal["preview", "unfinished"]
 
-# Qualtrics' Status is a sum of flags: 1 for a preview, 2 for a test and 8 for spam, beside such
-# harmless ones as 4 for an import and 16 for the offline app.
-_QUALTRICS_TEST_FLAGS = 1 | 2 | 8
+# The codes of Qualtrics' Status, from the value labels of its SPSS exports. They are sums of 1 for
+# a preview, 2 for a test, 4 for an import, 8 for spam, 16 for the offline app and 32 for employees.
+_QUALTRICS_ORDINARY = frozenset({0, 16, 32, 48})
+_QUALTRICS_REAL = _QUALTRICS_ORDINARY | {4, 36}
+_QUALTRICS_TESTS = frozenset({1, 2, 8, 9, 12, 17, 40})
 _FULL_PROGRESS = 100  # per cent
-_SAWTOOTH_UNFINISHED = (2, 4)  # incomplete and disqualified; 5 is complete
-_REDCAP_INCOMPLETE = 0
+_UNFINISHED_CODES = {
+    "finished": (0,),
+    "formstate": (0,),  # REDCap, whose 1 is unverified and 2 complete
+    "sysrespstatus": (2, 4),  # Sawtooth's incomplete and disqualified; 5 is complete
+}
 
 _STATUS_FIELDS = ("status", "responsetype")
 _SUBMISSION_FIELDS = ("submitdate", "datesubmitted")
@@ -61,37 +66,39 @@ def find_marked_records(
 
 
 def _marked_by_values(column: pd.Series, field: str) -> list[MarkedRecords]:
-    values_by_kind: dict[Kind, list[Any]] = {}
-    for value in column.dropna().unique().tolist():
-        kind = (
-            _kind_of_label(value, field) if isinstance(value, str) else _kind_of_code(value, field)
-        )
-        if kind is not None:
-            values_by_kind.setdefault(kind, []).append(value)
+    values = column.dropna().unique().tolist()
+    if all(isinstance(value, int | float) for value in values):  # truth values too
+        values_by_kind = _marking_codes(values, field)
+    else:
+        values_by_kind = _marking_labels(values, field)
     return [
-        MarkedRecords(kind, column.name, values, column.isin(values).to_numpy(dtype=bool))
-        for kind, values in values_by_kind.items()
+        MarkedRecords(kind, column.name, marks, column.isin(marks).to_numpy(dtype=bool))
+        for kind, marks in values_by_kind.items()
+        if marks
     ]
 
 
-def _kind_of_label(label: str, field: str) -> Kind | None:
+def _marking_labels(labels: list[Any], field: str) -> dict[Kind, list[Any]]:
     if field == "finished":
-        return "unfinished" if lexicon.FALSE.matches(label) else None
-    if lexicon.TEST_RESPONSE.matches(label):
-        return "preview"
-    return "unfinished" if lexicon.UNFINISHED_RESPONSE.matches(label) else None
+        return {"unfinished": list(filter(lexicon.FALSE.matches, labels))}
+    unfinished = list(filter(lexicon.UNFINISHED_RESPONSE.matches, labels))
+    if field.endswith("timestamp"):
+        return {"unfinished": unfinished}
+    previews = list(filter(lexicon.TEST_RESPONSE.matches, labels))
+    return {"preview": previews, "unfinished": unfinished}
 
 
-def _kind_of_code(code: Any, field: str) -> Kind | None:
-    if not isinstance(code, int | float):
-        return None
+def _marking_codes(codes: list[Any], field: str) -> dict[Kind, list[Any]]:
     if field in _STATUS_FIELDS:
-        is_test = code % 1 == 0 and code > 0 and int(code) & _QUALTRICS_TEST_FLAGS
-        return "preview" if is_test else None
-    is_unfinished = {
-        "finished": code == 0,
-        "progress": code < _FULL_PROGRESS,
-        "sysrespstatus": code in _SAWTOOTH_UNFINISHED,
-        "formstate": code == _REDCAP_INCOMPLETE,
-    }
-    return "unfinished" if is_unfinished.get(field) else None
+        return {"preview": _qualtrics_previews(codes)}
+    if field == "progress" and _FULL_PROGRESS in codes:
+        return {"unfinished": [code for code in codes if code < _FULL_PROGRESS]}
+    return {"unfinished": [code for code in codes if code in _UNFINISHED_CODES.get(field, ())]}
+
+
+def _qualtrics_previews(codes: list[Any]) -> list[Any]:
+    """Return the codes of previews, unless the column is someone's own "Status" of 1, 2 and 3."""
+    has_real_responses = not _QUALTRICS_ORDINARY.isdisjoint(codes)
+    if has_real_responses and set(codes) <= _QUALTRICS_REAL | _QUALTRICS_TESTS:
+        return [code for code in codes if code in _QUALTRICS_TESTS]
+    return []

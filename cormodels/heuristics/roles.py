@@ -71,14 +71,13 @@ def _plain_role(answers: Frequencies) -> Verdict | None:
         return Verdict("constant", "Every row has the same value.")
     if holds_times(answers):
         return Verdict("time", "It holds dates or times.")
-    if answers.column.dtype.kind == "O" and find_separator(answers.values):
+    if answers.is_text and find_separator(answers.values):
         return Verdict("multiple choice", "Its cells list ticks. Each option is a question.")
     return None
 
 
 def holds_times(answers: Frequencies) -> bool:
     """Whether a column's values are dates or times."""
-    kind = answers.column.dtype.kind
-    if kind != "O":
-        return kind in "Mm"
+    if not answers.is_text:
+        return answers.column.dtype.kind in "Mm"
     return answers.share_matching(lexicon.DATE_OR_TIME) > _LEAST_SHARE_OF_TIMES

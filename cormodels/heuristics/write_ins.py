@@ -30,7 +30,7 @@ def why_free_text(
     after: Frequencies | None,
 ) -> str | None:
     """Give the reason to take a column for typed text. `before` and `after` are its neighbours."""
-    if answers.column.dtype.kind != "O":
+    if not answers.is_text:
         return None
     if answers.has_gaps and lexicon.TEXT_ENTRY_COLUMN.matches(heading):
         return "Its heading marks it as a write-in."

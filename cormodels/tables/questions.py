@@ -49,7 +49,7 @@ def find_questions(data: pd.DataFrame) -> pd.DataFrame:
 
     Notes
     -----
-    The roles are guesses, and less sure among a dozen people than among a hundred. Read the reasons.
+    The roles are guesses, and less sure among a dozen people than among a hundred.
 
     Examples
     --------
