@@ -314,7 +314,8 @@ DISCOUNT_COLUMN = _anywhere(
     _part_of_name("off", "cut"),
 )
 TASK_COLUMN = _whole_text(
-    r"(choice|cbc)?[ _.]?(task|set|situation|scenario)[ _.]?(id|no|nr|num|number)?", "chid|qes|cs"
+    r"(choice|cbc)?[ _.]?(task|set|situation|scenario|trial|question)[ _.]?(id|no|nr|num|number)?",
+    "chid|qes|cs",
 )
 AVAILABILITY_COLUMN = _anywhere(r"(?<![a-z])avail", _part_of_name("av", "offered", "shown"))
 AVAILABILITY_STEM = _whole_text(r"(is[ _.]?)?(av|avl|avail\w*|offered)")  # as in "av_car"
@@ -406,13 +407,13 @@ NO_CHOICE = _anywhere(
     r"^(keine[nrs]?|weder|aucune?|ni l.un|ningun[oa]|nessun[oa]|nenhuma?|geen van)\b",
 )
 
-_ALTERNATIVE = "alt(ernative|ernativa)?|opt(ion)?|concept|profile?|product"
-ALTERNATIVE_LABEL = _whole_text(rf"({_ALTERNATIVE})[ _.-]?(\d+|[a-z])")  # "alt1" or "Option A"
+_ALTERNATIVE = "a|alt(ernative|ernativa)?|opt(ion)?|concept|profile?|product"
+ALTERNATIVE_LABEL = _whole_text(rf"({_ALTERNATIVE})([ _.-]?\d+|[ _.-][a-z])")  # "alt1", "Option A"
 
 # The columns of a design.
 _ID = "[ _.]?(id|no|nr|num|number)?"
 VERSION_COLUMN = _whole_text(f"(versi[oó]ne?|block){_ID}")
-DESIGN_TASK_COLUMN = _whole_text(TASK_COLUMN.expression, f"question{_ID}|qid")
+DESIGN_TASK_COLUMN = _whole_text(TASK_COLUMN.expression, "qid")
 CONCEPT_COLUMN = _whole_text(f"(alt(ernative|ernativa)?|opt(ion)?|concept){_ID}|profile")
 
 # Sawtooth's columns of answers: sys_CBCVersion_CBC, CBC_Random1 and CBC_Random1_none.

@@ -11,6 +11,7 @@ from ...heuristics.tasks import Fillers
 from ...individual import sampler
 from ...individual.comparable import Comparable
 from ...individual.hamiltonian import HamiltonianStep
+from ...individual.offers import insert_none
 from ...individual.posterior import Posterior
 from ...individual.utilities import (
     SEE_STATUS,
@@ -22,6 +23,7 @@ from ...individual.utilities import (
     with_gaps,
 )
 from ...individual.weights import as_observations, split_weights
+from ...limits import MOST_NUMBERS, check_size
 from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.basis import ParameterBasis, basis_by_term
@@ -29,7 +31,7 @@ from ...partworths.traits import constant_within, warn_of_traits, without_variab
 from ...phrasing import listing, option, plural
 from ...tables.arguments import is_name
 from . import diagnostics
-from .data import ChoiceData, insert_none
+from .data import ChoiceData
 from .fit import ChoiceFit, at_equal_chances, covariance_within_tasks, solve, sum_coded
 from .inference import estimates_and_test
 from .layout import lay_out, number_tasks
@@ -92,6 +94,13 @@ def individual_utilities(
     n_comparisons = np.bincount(person, repeats * (n_alternatives - 1), len(people))
     is_fitted = n_tasks > 0
     sampler.check_request(n_tasks.round(9), len(pooled_fit.parameters), n_draws, "task")
+    check_size(
+        "The alternatives' attributes would hold",
+        len(data.layout.task) * len(pooled_fit.parameters),
+        "numbers",
+        most=MOST_NUMBERS,
+        mend="Simplify the model, or take fewer respondents.",
+    )
 
     data, pooled_fit = _without_traits(data, pooled_fit, person)
     pooled = _pooled_coefficients(data, pooled_fit)
