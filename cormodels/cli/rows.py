@@ -1,6 +1,7 @@
 """Which of a file's rows are analysed: ``--where``, and the records that it should leave out."""
 
 import json
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..exceptions import FormulaError
 from ..formula import as_written, parse_condition
 from ..heuristics.platforms import find_bookkeeping
 from ..heuristics.records import MarkedRecords, find_marked_records
@@ -21,6 +23,8 @@ from .brevity import short_name
 # Our judgement: a longer condition is hard to check. Once it is pasted, any rest is pointed out.
 _MOST_CLAUSES = 4
 _MOST_VALUES_LISTED = 6  # in one clause; only a progress in per cent has more
+
+_LOGIC_OF_ONE_VALUE = re.compile(r"\b(and|or|not|in) ")
 
 _KINDS = {"preview": "previews or spam", "unfinished": "unfinished"}
 
@@ -59,7 +63,16 @@ def _rows_meeting(data: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame
 
 def _truth_of(condition: str, data: pd.DataFrame) -> Array:
     """Return 1 for each row that meets a condition, 0 for one that does not, and NaN for a gap."""
-    values = parse_condition(condition, list(data.columns)).fit(data)
+    factor = parse_condition(condition, list(data.columns))
+    try:
+        values = factor.fit(data)
+    except FormulaError as error:
+        if factor.code is None or not _LOGIC_OF_ONE_VALUE.search(factor.code):
+            raise
+        raise FormulaError(
+            f"{error} On columns, write & for 'and', | for 'or', ~ for 'not', and x.isin([1, 2]) "
+            "for 'x in [1, 2]'."
+        ) from None
     if values.ndim > 1:
         raise ValueError(f"{show(condition)} must be true or false of each row.")
     return as_marks(values, condition, mend="Give --where a comparison, such as 'wave == 2'.")

@@ -455,12 +455,15 @@ UNFINISHED_RESPONSE = _whole_text(
 FALSE = _whole_text(*sorted(NO), "0", "falsch|faux|falso|onwaar")
 
 # The values by which `platform_layouts` knows a platform's columns under any heading.
+DATE_IN_WORDS = _anywhere(  # "3 March 2025" or "Mar 3, 2025"
+    r"\b\d\d?\W+(de )?[^\W\d]{3,}\W+(de )?(20)?\d\d\b", r"[^\W\d]{3,}\W+\d\d?\W+20\d\d\b"
+)
 QUALTRICS_ID = _whole_text("R_[a-z0-9]{15}")
 QUALTRICS_CHANNEL = _whole_text(
     "anonymous|preview|test|email|gl|qr|social|sms|smsinvite|whatsapp|offline|onsite|imported"
 )
 EMAIL_OR_ANONYMOUS = _whole_text(_EMAIL, r"an[oóô]n[iy]e?m\w*|anoniem", "匿名")
-QUIZ_SCORE = _whole_text(r"(\d+([.,]\d+)?|--) ?/ ?\d+")  # "3 / 5" or "1.00 / 1"
+QUIZ_SCORE = _whole_text(r"(\d+([.,]\d+)?|--) / \d+")  # "3 / 5" or "1.00 / 1"
 LANGUAGE_CODE = _whole_text(r"[a-z]{2}([-_][a-z-]+)?")  # "de", "pt-BR" or "de-informal"
 LANGUAGE_AND_REGION = _whole_text(
     r"\W*(english|deutsch|fran[çc]ais|espa[ñn]ol|portugu[êe]s|italiano|nederlands"
@@ -483,6 +486,29 @@ DISPLAY_ORDER_COLUMN = Words("(?-i:_DO)(_|$)")
 REDCAP_FORM_COLUMN = _whole_text(r".*complete\??(\d+)?")
 REDCAP_FORM_STATES = ({0, 1, 2}, {"Incomplete", "Unverified", "Complete"})
 REDCAP_COMPLETE = frozenset({2, "Complete"})
+
+
+# Translated headings, for an export whose columns were moved or deleted, and so show no layout.
+# They are spelt as those of `PLATFORMS` are, in German, French, Spanish, Portuguese, Italian and
+# Dutch. Each stands under the English name that it is read as.
+TRANSLATED_FIELDS = {
+    "submitdate": _whole_text(
+        "datumabgeschickt|datedesoumission|fechadeenvio|datadeenvio|datadesubmissao|datainvio",
+        "datumverzonden",
+    ),
+    "lastpage": _whole_text("letzteseite|dernierepage|ultimapagina|laatstepagina"),
+    "startlanguage": _whole_text(
+        "startsprache|languededepart|(lenguaje|idioma|lingua)ini[cz]iale?|(start|begin)taal"
+    ),
+    "completiontime": _whole_text(
+        "fertigstellungszeit|heuredefin|horadefinalizacion|horadeconclusao|oradicompletamento",
+        "tijdvanvoltooien",
+    ),
+    "totalpoints": _whole_text(
+        "gesamtpunktzahl|totaldespoints|totaldep[uo]ntos|totalepunti|totaalaantalpunten"
+    ),
+    "language": _whole_text("sprache|langue|idioma|lingua|taal"),
+}
 
 
 class Platform(NamedTuple):

@@ -22,6 +22,7 @@ _MOST_ROWS_PER_VALUE = 3  # which allows for people who answered two or three ti
 
 _LEAST_SHARE_OF_AMOUNTS = 0.8  # of the distinct texts; the others may be such as "about thirty"
 _LEAST_SHARE_OF_CODES_USED = 0.6
+_HIGHEST_FIRST_CODE = 3  # a small sample may lack the first two
 # Neighbouring ages are about as common as each other, and neighbouring regions need not be. This is
 # the correlation between the counts of neighbours, which for 20 codes has a standard error of 0.22.
 _LEAST_SMOOTHNESS = 0.45
@@ -143,7 +144,8 @@ def _is_scale(numbers: Array) -> bool:
 
 def _run_from_one(numbers: Array) -> bool:
     """Whether whole numbers are most of 1, 2, ..., as the codes of a long list of answers are."""
-    return numbers[0] >= 0 and len(numbers) >= _LEAST_SHARE_OF_CODES_USED * numbers[-1]
+    starts_low = 0 <= numbers[0] <= _HIGHEST_FIRST_CODE
+    return starts_low and len(numbers) >= _LEAST_SHARE_OF_CODES_USED * numbers[-1]
 
 
 def _smoothness(counts: Array) -> float:

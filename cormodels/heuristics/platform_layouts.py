@@ -5,7 +5,7 @@ function here recognises one such layout, and returns the English names of its c
 positions, spelt as `lexicon.PLATFORMS` spells them. Where it sees no layout, it returns none.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -18,8 +18,10 @@ from .roles import holds_times
 Names = dict[int, str]
 
 _SAMPLED_ROWS = 5000
+_LEAST_SHARE_FITTING = 0.9  # of the rows, since someone may have typed into a cell
+_DAYS_OF_CENTURY = (36_526, 73_050)  # as spreadsheets number them, from 2000 to 2099
 _LAST_PAGE = 500  # no questionnaire has more pages
-_SMALLEST_SEED = 100_000  # LimeSurvey's seeds run to 2**31, so hardly any is smaller
+_SMALLEST_SEED = 1000  # LimeSurvey's seeds run to 2**31, so hardly any is smaller
 _SMALLEST_SURVEYMONKEY_ID = 1_000_000  # those of collectors have 8 or 9 digits today
 # Qualtrics writes 8 columns before the response's id, and the language is the 8th after it.
 _QUALTRICS_REACH = 8
@@ -44,26 +46,33 @@ class FirstColumns:
         return self.exists(position) and self.answers(position).n_filled == 0
 
     def is_time(self, position: int) -> bool:
-        return holds_times(self.answers(position))
+        """Whether a column holds times, perhaps with a month's name or as a spreadsheet's days."""
+        answers = self.answers(position)
+        if answers.column.dtype.kind == "f":
+            return self._are_most(position, answers.values.to_series().between(*_DAYS_OF_CENTURY))
+        return holds_times(answers) or self.holds(position, lexicon.DATE_IN_WORDS)
 
     def is_headed(self, position: int, words: lexicon.Words) -> bool:
         return self.exists(position) and words.matches(self.answers(position).heading)
 
     def holds(self, position: int, words: lexicon.Words) -> bool:
-        """Whether a column has values, all of which are among the words."""
-        return self.answers(position).share_matching(words) == 1
+        """Whether a column has values, and nearly all are among the words."""
+        return self._are_most(position, list(map(words.matches, self.answers(position).texts)))
 
     def holds_whole_numbers(self, position: int, lowest: float, highest: float = np.inf) -> bool:
-        answers = self.answers(position)
-        if not answers.is_numeric or answers.n_filled == 0:
-            return False
-        numbers = answers.values.to_numpy(dtype=float)
-        is_in_range = (numbers >= lowest) & (numbers <= highest)
-        return bool(np.all(is_in_range & (numbers == numbers.round())))
+        numbers = pd.to_numeric(pd.Series(self.answers(position).texts), errors="coerce")
+        return self._are_most(position, numbers.between(lowest, highest) & (numbers % 1 == 0))
+
+    def _are_most(self, position: int, fits: Sequence[bool]) -> bool:
+        """Whether the values that fit fill nearly all rows. `fits` begins at the most frequent."""
+        counts = self.answers(position).counts[: len(fits)]
+        n_fitting = counts[np.asarray(fits, dtype=bool)].sum()
+        return bool(n_fitting > _LEAST_SHARE_FITTING * counts.sum())
 
     def is_row_id(self, position: int) -> bool:
         answers = self.answers(position)
-        return self.holds_whole_numbers(position, 0) and answers.n_once == len(answers.column)
+        is_distinct = answers.n_once > _LEAST_SHARE_FITTING * len(answers.column)
+        return is_distinct and self.holds_whole_numbers(position, 0)
 
     def holds_language_codes(self, position: int) -> bool:
         # "ja", "no" and "da" are the codes of languages too.
@@ -79,7 +88,7 @@ def _limesurvey(columns: FirstColumns) -> Names:
         return {}
 
     names = {0: "id", 1: "submitdate", 2: "lastpage", 3: "startlanguage"}
-    if columns.holds_whole_numbers(4, 0) and columns.answers(4).values.max() > _SMALLEST_SEED:
+    if columns.holds_whole_numbers(4, _SMALLEST_SEED):
         return names | {4: "seed"}
     # Without a seed, a table that was typed by hand might begin in the same way.
     has_more_times = columns.is_time(4) or columns.is_time(5)
@@ -111,8 +120,11 @@ def _optional_microsoft_column(columns: FirstColumns, position: int, taken: set[
     )
     if is_language and "language" not in taken:
         return "language"
-    # The total stands before the quiz's feedback, which is seldom given.
-    is_total = columns.is_headed(position, lexicon.SCORE_COLUMN) or columns.is_empty(position + 1)
+    # A quiz's total is followed by feedback, a question, and "Points - " with that question.
+    question = columns.answers(position + 2).heading
+    has_points = columns.exists(position + 3) and question in columns.answers(position + 3).heading
+    is_before_quiz = has_points and columns.is_empty(position + 1)
+    is_total = is_before_quiz or columns.is_headed(position, lexicon.SCORE_COLUMN)
     if is_total and columns.answers(position).is_numeric and "totalpoints" not in taken:
         return "totalpoints"
     return None
@@ -120,12 +132,15 @@ def _optional_microsoft_column(columns: FirstColumns, position: int, taken: set[
 
 def _google_forms(columns: FirstColumns) -> Names:
     """A time, perhaps an e-mail address, and in a quiz a score such as "3 / 5"."""
-    if not columns.is_time(0):
+    has_time_of_day = columns.is_time(0) and ":" in columns.answers(0).texts[0]
+    if not has_time_of_day:
         return {}
     position = 2 if columns.holds(1, lexicon.ADDRESS) else 1
     maxima = {text.partition("/")[2] for text in columns.answers(position).texts}
     is_score = columns.holds(position, lexicon.QUIZ_SCORE) and len(maxima) == 1
-    if is_score or columns.is_headed(position, lexicon.SCORE_COLUMN):
+    # In a workbook the score is a bare number.
+    is_headed_as_score = columns.is_headed(position, lexicon.SCORE_COLUMN)
+    if is_score or (is_headed_as_score and columns.answers(position).is_numeric):
         return {0: "timestamp", position: "score"}
     return {}
 

@@ -4,8 +4,10 @@ They are known by their English names, which `lexicon` has, or by their `platfor
 """
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import pandas as pd
@@ -82,7 +84,17 @@ def _spellings(name: str, text: str) -> list[str]:
     spellings = [re.sub(r"(?<=.)[\s_-]", "", heading).lower() for heading in (code, text)]
     if lexicon.DISPLAY_ORDER_COLUMN.matches(name):
         spellings.append("displayorder")
-    return [spelling for spelling in spellings if spelling]
+    return [_in_english(spelling) for spelling in spellings if spelling]
+
+
+@lru_cache(maxsize=4096)  # the command looks twice: for previews, and for the questions
+def _in_english(spelling: str) -> str:
+    letters = unicodedata.normalize("NFKD", spelling)
+    without_accents = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    for field, translations in lexicon.TRANSLATED_FIELDS.items():
+        if translations.matches(without_accents):
+            return field
+    return spelling
 
 
 def _matching(

@@ -140,6 +140,7 @@ def test_questions_are_chosen_among_the_rows_that_are_kept(run):
     [
         (["mca", "--where", "q0 == 'z'"], "keeps none of the 60 rows"),
         (["mca", "--where", "q0 = 'a'"], "write == for equality"),
+        (["mca", "--where", "q0 == 'a' and q1 == 'a'"], "write & for 'and'"),
         (["mca", "--where", "q0"], "Give --where a comparison"),
         (["mca", "--where", "q9 == 'a'"], "no column 'q9'"),
         (["ca", "--where", "q0 == 'a'"], "--where works on raw rows"),

@@ -120,8 +120,6 @@ LAYOUTS = {
         ENDS,
         cycle("anoniem"),
         padded(),
-        cycle(1, 2, 3),
-        padded(),
         cycle("Nederlands (België)\u200e", "Français (France)"),
     ],
     "Google Forms": [STARTS, cycle("a@example.org", "b@example.org"), cycle("3 / 5", "4 / 5")],
@@ -207,3 +205,30 @@ def test_unusual_tables():
     assert cm.find_questions(pd.DataFrame()).empty
     with pytest.raises(ValueError, match="Several columns are called 'a'"):
         cm.find_questions(data.set_axis(["a", "a", "b"], axis=1))
+
+
+@pytest.mark.parametrize(
+    "times", [[f"{day} mars 2025" for day in ROW_NUMBERS], np.add(ROW_NUMBERS, 45_700.5)]
+)
+def test_a_layout_survives_a_spreadsheets_dates_and_a_typed_cell(times):
+    ids, _, pages, languages, seeds = LAYOUTS["LimeSurvey"]
+    columns = [ids, times, ["?", *pages[1:]], languages, seeds, cycle("x", "y")]
+    assert list(roles(dict(enumerate(columns))) == "question") == [False] * 5 + [True]
+
+
+def test_translated_names_serve_where_the_columns_were_moved():
+    columns = {"Dernière page": cycle(2, 3), "a": cycle("x", "y"), "Date de soumission": STARTS}
+    assert list(roles(columns)) == ["bookkeeping", "question", "time"]
+    assert list(roles({"Idioma": cycle("es", "ca"), "Fecha": STARTS})) == ["question", "time"]
+
+
+def test_a_quizs_total_is_told_from_a_rating_before_an_unused_box():
+    columns = dict(enumerate([*LAYOUTS["Microsoft Forms"], cycle(1, 2, 3), padded()]))
+    columns["Stolica?"] = cycle("x", "y")
+    assert roles(columns)[6] == "question"
+    assert roles(columns | {"Punkty - Stolica?": cycle(0, 1)})[6] == "bookkeeping"
+
+
+def test_a_result_after_a_date_is_no_quiz_score():
+    assert roles({"Tag": STARTS, "Ergebnis": cycle("Sieg", "Remis")})["Ergebnis"] == "question"
+    assert roles({"Tag": STARTS, "Sterne": cycle("4/5", "5/5")})["Sterne"] == "question"
