@@ -14,6 +14,7 @@ from .coverage import coverage
 from .false_alarms import false_alarms
 from .limits import limits
 from .measure import best_time, case_memory, check_equal, in_new_process
+from .questions import questions
 from .scale import growth, individual_growth, out_of_core
 
 STUDIES = {
@@ -23,6 +24,7 @@ STUDIES = {
     "limits": limits,
     "coverage": coverage,
     "false-alarms": false_alarms,
+    "questions": questions,
 }
 
 

@@ -1,10 +1,8 @@
 """How often `find_questions` sets a real question aside, or keeps a column that is none.
 
-Run it with ``python -m benchmarks.questions``. The columns are simulated, and their headings say
-nothing, so this measures what their shape alone shows.
+The columns are simulated, and their headings say nothing, so this measures what shape alone shows.
 """
 
-import argparse
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
@@ -73,8 +71,8 @@ def share_set_aside(column: Column, n_rows: int, samples: int) -> float:
     return float(np.mean(np.array(roles) != "question"))
 
 
-def table(samples: int) -> Iterator[str]:
-    yield "| set aside | " + " | ".join(f"{size} rows" for size in SIZES) + " |"
+def questions(samples: int = 200) -> Iterator[str]:
+    yield "\n| set aside | " + " | ".join(f"{size} rows" for size in SIZES) + " |"
     yield "|---|" + "--:|" * len(SIZES)
     for kind, columns in {"question": QUESTIONS, "no question": OTHERS}.items():
         for label, column in columns.items():
@@ -83,7 +81,4 @@ def table(samples: int) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=200, help="data sets for each figure")
-    for line in table(parser.parse_args().samples):
-        print(line, flush=True)
+    print(*questions(), sep="\n")

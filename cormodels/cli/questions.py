@@ -182,7 +182,7 @@ def _by_role(roles: Mapping[str, str]) -> str:
         columns.setdefault(role, []).append(name)
 
     # The roles with the fewest columns choose first, so that they leave room to the others.
-    listings = {}
+    listings: dict[str, str] = {}
     room = _ROOM_FOR_NAMES
     for role in sorted(columns, key=lambda role: len(columns[role])):
         n_waiting = len(columns) - len(listings)

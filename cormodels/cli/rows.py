@@ -41,7 +41,7 @@ def _rows_meeting(data: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame
     truths = np.array([_truth_of(condition, data) for condition in conditions])
     is_kept = (truths == 1).all(axis=0)
     is_false = (truths == 0).any(axis=0)
-    n_gaps = np.count_nonzero(~is_kept & ~is_false)
+    n_gaps = int(np.sum(~is_kept & ~is_false))
     on_gaps = ""
     if n_gaps:
         on_gaps = f" In {plural(n_gaps, 'row')} a value is missing, which counts as false."

@@ -93,7 +93,8 @@ def _holds_weights(answers: Frequencies) -> bool:
     """Whether numbers are survey weights, which take few values where there are few strata."""
     if answers.column.dtype.kind != "f" or not lexicon.WEIGHT_COLUMN.matches(answers.heading):
         return False
-    return bool(np.any(answers.values.to_numpy(dtype=float) != np.round(answers.values)))
+    numbers = answers.values.to_numpy(dtype=float)
+    return bool(np.any(numbers != numbers.round()))
 
 
 def _amounts(answers: Frequencies) -> tuple[Array, Array] | None:
@@ -145,7 +146,8 @@ def _is_scale(numbers: Array) -> bool:
 def _run_from_one(numbers: Array) -> bool:
     """Whether whole numbers are most of 1, 2, ..., as the codes of a long list of answers are."""
     starts_low = 0 <= numbers[0] <= _HIGHEST_FIRST_CODE
-    return starts_low and len(numbers) >= _LEAST_SHARE_OF_CODES_USED * numbers[-1]
+    are_mostly_used = len(numbers) >= _LEAST_SHARE_OF_CODES_USED * numbers[-1]
+    return starts_low and (are_mostly_used or numbers[-1] < FEWEST_ID_LEVELS)
 
 
 def _smoothness(counts: Array) -> float:
