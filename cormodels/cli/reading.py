@@ -3,12 +3,13 @@
 import os
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import pandas as pd
 
 import cormodels as cm
 
-from ..io import as_table, open_file
+from ..io import as_table, file_format, open_file
 from ..io.crosstabs import table_of_frame
 from ..phrasing import listing, show
 from .arguments import Options, take
@@ -65,6 +66,8 @@ def read_counts(
     """Read a cross-tab for CA. The keywords are the flags of the same names."""
     # Neither a data set nor a table of answers to be doubled has totals or percentages to remove.
     is_printed = double is None and not _is_data_set(source)
+    if table is not None:
+        _check_has_tables(source, is_printed=is_printed)
     if is_printed:
         counts = cm.read_crosstab(source, table=table, drop=drop, **reading)
     else:
@@ -75,6 +78,17 @@ def read_counts(
     if double is not None:
         counts = cm.double(counts, double)
     return counts
+
+
+def _check_has_tables(source: str, *, is_printed: bool) -> None:
+    """Refuse ``--table`` where the source is read as one table, rather than ignore it."""
+    if _is_data_set(source):
+        raise ValueError(f"The data set {show(source)} is one table. Leave out --table.")
+    if not is_printed:
+        raise ValueError("--double reads the whole sheet as one table. Leave out --table.")
+    format_name = file_format(Path(source))
+    if format_name not in ("text", "Excel"):
+        raise ValueError(f"{format_name} files such as {source} are one table. Leave out --table.")
 
 
 def _is_data_set(source: str) -> bool:

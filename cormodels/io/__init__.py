@@ -1,7 +1,8 @@
 """Users' files, read as they were really saved.
 
 `read.read_table` takes a file to a frame. It first tells the format from the file's first bytes
-(`formats`). What follows depends on whether that format declares its columns' types.
+(`formats`). Of an archive, the one table is found (`members`) and unpacked (`archives`). What
+follows depends on whether the format declares its columns' types.
 
 Text files and workbooks do not, and hold whatever someone typed. They pass through four stages:
 
@@ -35,6 +36,6 @@ Rows and columns count from 0 in the code. In messages and in ``header=`` they c
 a spreadsheet; such a number is called a "row number".
 """
 
+from .archives import file_format
 from .excel import sheet_names
-from .formats import file_format
 from .read import as_table, open_file, read_table

@@ -30,6 +30,7 @@ from ..limits import check_size
 from ..notices import warn
 from ..phrasing import listing, option, show, suggest
 from ..validation import require
+from .archives import MOST_UNPACKED_BYTES, unpacked
 from .formats import reading_as
 from .grid import CellGrid, Column
 from .numbers import AMBIGUOUS_NUMBER, EITHER_DECIMAL
@@ -50,7 +51,6 @@ _DAYS_IN_CALENDAR = 2_957_000
 
 _WORKBOOK = "an Excel workbook"  # what a file that cannot be read was taken for
 
-_MOST_UNPACKED_BYTES = 4_000_000_000  # our judgement of what an ordinary computer's memory holds
 _LONGEST_CELL_TAG = 200  # bytes from a cell's start to its formula; our judgement
 
 _OPEN_DOCUMENT_CONTENT = "content.xml"  # the member that holds all its sheets
@@ -104,8 +104,9 @@ def _describe_sheet(file: Path, name: str) -> str:
 
 
 def sheet_names(file: Path) -> list[str]:
-    """Return the names of a workbook's visible sheets."""
-    return _visible_sheets(_open_workbook(file))
+    """Return the names of a workbook's visible sheets. It may be in an archive."""
+    with unpacked(file) as workbook_file:
+        return _visible_sheets(_open_workbook(workbook_file))
 
 
 # Opening a workbook, with the library that suits its format.
@@ -293,7 +294,7 @@ def _open_workbook(file: Path) -> _Workbook:
         f"{file.name} unpacks to",
         sum(member.file_size for member in zip_file.infolist()),
         "bytes",
-        most=_MOST_UNPACKED_BYTES,
+        most=MOST_UNPACKED_BYTES,
         mend="Save it as CSV.",
     )
     if _OPEN_DOCUMENT_CONTENT in zip_file.namelist():

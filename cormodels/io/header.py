@@ -42,6 +42,7 @@ _ROWS_CHECKED = 1000
 _LEAST_ROWS_PER_ANSWER = 3  # on average, in a column of answers
 
 _LETTER = re.compile(r"[^\W\d]")
+_IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")  # {"ImportId":"QID1"}
 
 
 class _CellFit(Enum):
@@ -62,6 +63,10 @@ def find_header(grid: CellGrid, rows: np.ndarray) -> list[int]:
 
     `rows` are the grid's filled rows. Below, `main`, `first` and `last` are positions among them.
     """
+    qualtrics_header = _qualtrics_header(grid, rows[:_MOST_HEADER_ROWS])
+    if qualtrics_header:
+        return qualtrics_header
+
     main, rival = _main_row_and_rival(grid, rows[:_ROWS_SEARCHED])
     first, last = _extend_header(grid, rows, main)
     if rival > last:
@@ -72,6 +77,17 @@ def find_header(grid: CellGrid, rows: np.ndarray) -> list[int]:
     if titles.size or len(header) > 1:
         _warn_of_chosen_header(grid, header, titles)
     return header
+
+
+def _qualtrics_header(grid: CellGrid, top_rows: np.ndarray) -> list[int]:
+    """Return the rows down to Qualtrics' own ids, which leave nothing to guess; or else none."""
+    n_names = grid.filled[top_rows[0]].sum()
+    for position in range(1, len(top_rows)):
+        n_ids = sum(bool(_IMPORT_ID.match(cell)) for cell in grid.row(top_rows[position]))
+        # The user may have added a few columns. A first row with fewer cells is a title.
+        if n_names / 2 < n_ids <= n_names:
+            return top_rows[: position + 1].tolist()
+    return []
 
 
 def _extend_header(grid: CellGrid, rows: np.ndarray, main: int) -> tuple[int, int]:

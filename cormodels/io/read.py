@@ -10,9 +10,10 @@ import pandas as pd
 
 from ..phrasing import Wording, option
 from ..validation import as_list, check_count, check_option
+from .archives import unpacked
 from .delimited import read_delimited
 from .excel import read_workbook
-from .formats import file_format
+from .formats import outer_format
 from .grid import CellGrid
 from .layout import find_table
 from .text_marks import without_text_marks
@@ -47,7 +48,7 @@ def read_table(
     Parameters
     ----------
     path : str or path-like
-        The file.
+        The file. It may be a ``.zip`` or ``.gz`` archive that holds one table.
     sheet : str or int, optional
         The sheet of a workbook, by name or by position counted from 1. Needed when several
         sheets hold data.
@@ -162,8 +163,29 @@ def open_file(
     na_values: Any = None,
 ) -> Sheet | pd.DataFrame:
     """Return the cells of a text file or a workbook, or the table of a format that has types."""
-    file = Path(path).expanduser()
-    format_name = file_format(file)
+    with unpacked(Path(path).expanduser()) as file:
+        return _open_unpacked(
+            file,
+            sheet=sheet,
+            encoding=encoding,
+            separator=separator,
+            decimal=decimal,
+            header=header,
+            na_values=na_values,
+        )
+
+
+def _open_unpacked(
+    file: Path,
+    *,
+    sheet: str | int | None,
+    encoding: str | None,
+    separator: str | None,
+    decimal: str | None,
+    header: int | Sequence[int] | None,
+    na_values: Any,
+) -> Sheet | pd.DataFrame:
+    format_name = outer_format(file)
     _check_options_apply(
         file.name,
         format_name,

@@ -30,6 +30,8 @@ _FEW_STRAY_WORDS = 3
 _NUMBERS_PER_STRAY_WORD = 3
 
 _CODE = re.compile(r"(?=.*\d)[\w-]+")  # 17B, 5b5a97 or 2024-17
+# The Conjoint Survey Design Tool's F-2-1-3: the level in task 2, profile 1 and row 3.
+_FIELD_OF_LEVELS = re.compile(r"(?P<task>[A-Za-z]+[-._]\d+)[-._]\d+(?P<row>[-._]\d+)")
 
 
 def check_text_columns(
@@ -44,6 +46,8 @@ def check_text_columns(
     with_stray_word = {}
     for name in names:
         column = table.columns[name]
+        if _mixes_attributes(table, name):
+            continue
         if decimal == "." and are_lists_of_codes(column.texts, column.joined):
             continue
         words = _first_words(column, decimal)
@@ -84,6 +88,18 @@ def _warn_of_other_mark(locations: dict[str, str], decimal: str, *, is_mark_need
         mend=mend,
         place=locations,
     )
+
+
+def _mixes_attributes(table: FoundTable, name: str) -> bool:
+    """Whether a column holds an age for one respondent and a profession for the next.
+
+    So does F-2-1-3, beside the F-2-3 that names each respondent's attribute.
+    """
+    field = _FIELD_OF_LEVELS.fullmatch(name)
+    if field is None:
+        return False
+    attributes = table.columns.get(field["task"] + field["row"])
+    return attributes is not None and len(set(attributes.texts) - {""}) > 1
 
 
 def _first_words(column: Column, decimal: str) -> list[str]:

@@ -25,8 +25,10 @@ def test_qualtrics_keeps_its_short_names_and_its_texts(opened, name, with_ids, c
     frame, said = opened(rows, name)
     assert frame[["Q1", "Q2", "Q3"]].to_numpy().tolist() == ANSWERS.to_numpy().tolist()
     assert [frame.attrs["questions"][f"Q{j}"] for j in (1, 2, 3)] == TEXTS
-    again, said = opened(rows, name, **as_options(pasted(r"header=\[.*?\]", said)))
-    assert again.equals(frame) and not said
+    if not with_ids:
+        again, said = opened(rows, name, **as_options(pasted(r"header=\[.*?\]", said)))
+        assert again.equals(frame)
+    assert not said
 
 
 @pytest.mark.parametrize("first", [0, 3])
@@ -180,3 +182,16 @@ def test_rs_escaped_quotes(read):
 
 def test_lists_of_codes_beside_decimal_points(read):
     assert read("use\tlat\n1,2\t30.25\n2,3\t31.5\n1\t2.5\n").use.tolist() == ["1,2", "2,3", "1"]
+
+
+@pytest.mark.parametrize("n_respondents", [1, 30])
+def test_the_header_of_qualtrics_is_certain(read, n_respondents):
+    ids = ",".join(f'"{{""ImportId"":""QID{k}""}}"' for k in (1, 2))
+    table = read(f"Q1,Q2\nBoat,Crew\n{ids}\n" + "punt,2\n" * n_respondents)
+    assert table["Q2"].tolist() == [2] * n_respondents
+    assert table.attrs["questions"] == {"Q1": "Boat", "Q2": "Crew"}
+
+
+def test_fields_that_mix_attributes_have_no_stray_words(read):
+    rows = [f"Length,{metres}\n" for metres in range(4, 24)] + ["Hull,oak\n"]
+    assert read("F-1-1,F-1-1-1\n" + "".join(rows))["F-1-1-1"].iloc[-1] == "oak"

@@ -1,6 +1,6 @@
 """Encodings, separators and quotation marks."""
 
-import gzip
+import bz2
 from pathlib import Path
 
 import pandas as pd
@@ -109,7 +109,7 @@ def test_rows_swallowed_between_stray_quotes(read):
         (",,\n,,\n", {}, "is empty"),
         ("a,b\n", {}, "no data under"),
         ('a,b\n1,2\n3,"4\n5,6\n', {}, "quotation mark in row 3"),
-        (gzip.compress(CLEAN.encode(), mtime=0), {}, "compressed"),
+        (bz2.compress(CLEAN.encode()), {}, "compressed"),
         ("<html><table></table></html>", {}, "not a CSV"),
         ('[{"a": 1, "b": 2}]', {}, "not a CSV"),
         (CLEAN.encode() + "Köln,1,2\n".encode("cp1252"), {}, "mix UTF-8.*line 5"),
