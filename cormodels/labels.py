@@ -1,5 +1,7 @@
 """The labels that every package shares, and the order in which labels are shown."""
 
+import json
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ MISSING = "(missing)"  # the label of the level that holds the missing values
 
 # Keys of a frame's `attrs`, under which a reader leaves what the file said about its columns.
 VALUE_LABELS = "cormodels.value_labels"  # the codes behind the labels, as JSON text
+STACKED_COLUMNS = "cormodels.stacked_columns"  # those that no file has by that name, as JSON text
 QUESTIONS = "questions"  # a dict from each column to the text of its question
 
 _MOST_SORTED = 2000  # labels; our judgement: nobody reads a longer table in order
@@ -20,6 +23,12 @@ _MOST_SORTED = 2000  # labels; our judgement: nobody reads a longer table in ord
 def numbered(count: int) -> pd.Index:
     """Return the dimensions 1, 2, ..."""
     return pd.Index(np.arange(1, count + 1), name="dimension")
+
+
+def mark_stacked(frame: pd.DataFrame, names: Iterable[Hashable]) -> pd.DataFrame:
+    """Record the columns that stacking made, so that no advice looks for them in the file."""
+    frame.attrs[STACKED_COLUMNS] = json.dumps([str(name) for name in names])
+    return frame
 
 
 def as_printed(values: Array) -> Array:

@@ -3,12 +3,13 @@
 import difflib
 import json
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from .labels import MISSING
 
 _NO_VALUE = object()
+MOST_COLUMNS_ADVISED = 5  # in one option to paste; our judgement of what is still read
 
 
 def show(value: Any) -> str:
@@ -98,6 +99,29 @@ def option(name: str, value: Any = _NO_VALUE, *, written: str | None = None) -> 
     items = value if isinstance(value, list) else [value]
     flags = [_with_value(flag, item) for item in items or [""]]
     return Wording(f"{name}={written or _as_python(value)}", " ".join(flags))
+
+
+def na_values_option(values_by_column: Mapping[str, Sequence[Any]]) -> Wording:
+    """Word ``na_values={"children": [9]}``, which a shell passes as ``--na-values children=9``.
+
+    Of many columns, the first few stand as examples.
+    """
+    entries = []
+    flag_values = []
+    for name, values in list(values_by_column.items())[:MOST_COLUMNS_ADVISED]:
+        entries.append(f"{_as_python(name)}: [{', '.join(map(_as_python, values))}]")
+        flag_values.extend(f"{on_one_line(name)}={value}" for value in values)
+    advice = option("na_values", flag_values, written="{" + ", ".join(entries) + "}")
+
+    n_further = len(values_by_column) - len(entries)
+    if n_further:
+        return advice + f", and likewise for {plural(n_further, 'more column')}"
+    return advice
+
+
+def on_one_line(text: str) -> str:
+    """Write each line break, or run of spaces, as one space."""
+    return " ".join(text.split())
 
 
 def _as_python(value: Any) -> str:

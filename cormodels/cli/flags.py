@@ -495,7 +495,7 @@ _FILE_FLAGS = [
         commands=_ALL_MODELS,
         action="append",
         metavar="TEXT",
-        help="an answer that means missing; may be repeated",
+        help="an answer that means missing: 9 in every column, or children=9; may be repeated",
     ),
 ]
 

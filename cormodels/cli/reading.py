@@ -1,7 +1,6 @@
 """From the command's "source", a file or one of the package's data sets, to a frame."""
 
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,30 +8,19 @@ import pandas as pd
 
 import cormodels as cm
 
-from ..io import as_table, file_format, open_file
+from ..io import as_table, entries_of_flag, file_format, open_file
 from ..io.crosstabs import table_of_frame
 from ..phrasing import listing, show
 from .arguments import Options, take
-
-_SEVERAL_CODES = re.compile(r"-?\d+(,-?\d+)+")  # "98,99", but not an answer such as "No, never"
 
 
 def take_reading_options(options: Options) -> Options:
     """Remove the options that say how to read the file, and return them as `read_table`'s."""
     reading = take(options, "sheet", "encoding", "separator", "decimal", "header")
     if "na_values" in options:
-        reading["na_values"] = _split_codes(options.pop("na_values"))
+        texts = options.pop("na_values")
+        reading["na_values"] = [entry for text in texts for entry in entries_of_flag(text)]
     return reading
-
-
-def _split_codes(values: Sequence[str]) -> list[str]:
-    texts = []
-    for value in values:
-        if _SEVERAL_CODES.fullmatch(value):
-            texts.extend(value.split(","))
-        else:
-            texts.append(value)
-    return texts
 
 
 def check_source(source: str) -> None:

@@ -24,10 +24,10 @@ SPSS, Stata and Parquet files do, and pass through two:
 2. **Codes to values.** `typed_values` blanks the missing codes, applies the value labels, and
    gives the columns the types that they would have had in a text file.
 
-On both ways, `dates` tells the codes for no answer among dates and times. Both end in
-`diagnostics`, which warns of columns that may not be what the user meant, as `stray_words` does of
-numbers that stayed text. At any stage, what is left out or assumed gets a warning, and what can be
-read in two ways is refused.
+On both ways, `na_values` says what the user has called missing in each column, and `dates` tells
+the codes for no answer among dates and times. Both end in `diagnostics`, which warns of columns
+that may not be what the user meant, as `stray_words` does of numbers that stayed text. At any
+stage, what is left out or assumed gets a warning, and what can be read in two ways is refused.
 
 `open_file` stops at the cells, where `crosstabs` takes over to look for a printed table.
 `as_table` runs the remaining stages.
@@ -38,4 +38,5 @@ a spreadsheet; such a number is called a "row number".
 
 from .archives import file_format
 from .excel import sheet_names
+from .na_values import entries_of_flag
 from .read import as_table, open_file, read_table

@@ -26,17 +26,6 @@ def first_findings(findings: Iterable[str]) -> str:
     return text
 
 
-def warn_of_unused_na_values(unused: Collection[str]) -> None:
-    """Warn of the entries of ``na_values=`` that no cell holds, since they may be misspelt."""
-    texts = sorted(text for text in unused if text)
-    if texts:
-        warn(
-            "unused-na-values",
-            f"No cell holds {listing(texts)}, so naming it as missing has no effect.",
-            place=texts,
-        )
-
-
 # One answer, typed in two ways
 
 

@@ -16,7 +16,8 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -33,6 +34,8 @@ from ..validation import require
 from .archives import MOST_UNPACKED_BYTES, unpacked
 from .formats import reading_as
 from .grid import CellGrid, Column
+from .layout import locate_columns
+from .na_values import MissingValues
 from .numbers import AMBIGUOUS_NUMBER, EITHER_DECIMAL
 from .sheet_dates import mend_dates, with_duration
 from .spans import (
@@ -43,6 +46,7 @@ from .spans import (
     span_of_records,
     span_of_xml,
 )
+from .text_marks import without_text_marks
 
 # A whole number is written in all its digits if it has no more than a 64-bit id can have.
 _LEAST_WITH_EXPONENT = 1e19
@@ -80,7 +84,12 @@ class _SheetValues(NamedTuple):
 
 
 def read_workbook(
-    file: Path, sheet: str | int | None, decimal: str | None, missing: Collection[str]
+    file: Path,
+    sheet: str | int | None,
+    *,
+    decimal: str | None,
+    header: Sequence[int] | None,
+    missing: MissingValues,
 ) -> CellGrid:
     """Return a sheet's cells as text, its numbers written with the `decimal` mark."""
     workbook = _open_workbook(file)
@@ -93,10 +102,32 @@ def read_workbook(
     cells, merges = workbook.read(name)
     if not cells.size:
         raise ValueError(f"{source} is empty.")
-    mend_dates(cells, partial(workbook.read_stored, name), missing)
+    mend_dates(
+        cells,
+        read_stored=partial(workbook.read_stored, name),
+        find_missing=partial(_missing_by_position, source, cells, header=header, missing=missing),
+    )
     repeated_cells = _fill_merged_cells(cells, merges)
     columns = [_as_column(source, column, decimal) for column in cells.T]
     return CellGrid(source, columns, merged=repeated_cells)
+
+
+def _missing_by_position(
+    source: str, cells: np.ndarray, *, header: Sequence[int] | None, missing: MissingValues
+) -> list[set[str]]:
+    """Return the texts that are missing in each column of a sheet, which has no names as yet."""
+    by_position = [missing.everywhere or set()] * cells.shape[1]
+    if not missing.by_column and not missing.flags:
+        return by_position
+
+    grid = CellGrid(source, [_as_column(source, column, ".") for column in cells.T])
+    with suppress(ValueError):  # the same error comes again when the table is read in earnest
+        table, positions = locate_columns(grid, header)
+        table = without_text_marks(table)
+        matched = missing.for_table(table.columns, table.holds)
+        for name, position in zip(table.columns, positions, strict=True):
+            by_position[position] = matched.in_column(name)
+    return by_position
 
 
 def _describe_sheet(file: Path, name: str) -> str:

@@ -259,6 +259,10 @@ class FoundTable:
         """Return the table with some of its columns replaced."""
         return replace(self, columns=self.columns | changed)
 
+    def holds(self, name: str, text: str) -> bool:
+        """Whether any cell of a column is written as `text`."""
+        return text in self.columns[name].texts
+
     def locate(self, name: str, text: str) -> str:
         """Say where a text first occurs in a column, for a message."""
         first = self.columns[name].holds(text).argmax()

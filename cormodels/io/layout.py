@@ -4,6 +4,7 @@ Throughout, `header` and `body` are the grid's rows that hold the headings and t
 """
 
 import re
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,13 +24,7 @@ _TEXTS_TRIED_FIRST = 9  # any few will do, to rule out a column of free text wit
 
 def find_table(grid: CellGrid, header_numbers: Sequence[int] | None) -> FoundTable:
     """Cut the table out of a grid. The user may have given its header's row numbers, from 1."""
-    rows = filled_rows(grid, header_numbers)
-    if header_numbers is None:
-        header = find_header(grid, rows)
-    else:
-        header = [number - 1 for number in header_numbers]
-
-    body = _find_body(grid, header, rows)
+    header, body = _header_and_body(grid, header_numbers)
     check_lengths(grid, header, body)
     _warn_of_merged_cells(grid, header[-1])
 
@@ -39,8 +34,29 @@ def find_table(grid: CellGrid, header_numbers: Sequence[int] | None) -> FoundTab
     if len(header) > 1:
         return _with_tick_boxes(table)
     if header_numbers is None:
-        check_header([heading for (heading,) in headings], table, header[0])
+        check_header([heading for (heading,) in headings.values()], table, header[0])
     return table
+
+
+def locate_columns(
+    grid: CellGrid, header_numbers: Sequence[int] | None
+) -> tuple[FoundTable, list[int]]:
+    """Return the table, and where in the grid each of its columns is. `find_table` will warn."""
+    with warnings.catch_warnings(action="ignore"):
+        header, body = _header_and_body(grid, header_numbers)
+        table, headings = _cut_out(grid, header, body)
+    return table, list(headings)
+
+
+def _header_and_body(
+    grid: CellGrid, header_numbers: Sequence[int] | None
+) -> tuple[list[int], np.ndarray]:
+    rows = filled_rows(grid, header_numbers)
+    if header_numbers is None:
+        header = find_header(grid, rows)
+    else:
+        header = [number - 1 for number in header_numbers]
+    return header, _find_body(grid, header, rows)
 
 
 def filled_rows(grid: CellGrid, header: Sequence[int] | None) -> np.ndarray:
@@ -70,8 +86,8 @@ def _find_body(grid: CellGrid, header: Sequence[int], rows: np.ndarray) -> np.nd
 
 def _cut_out(
     grid: CellGrid, header: Sequence[int], body: np.ndarray
-) -> tuple[FoundTable, list[Label]]:
-    """Return the named columns that are not wholly empty, and the headings of each as written."""
+) -> tuple[FoundTable, dict[int, Label]]:
+    """Return the named columns that are not wholly empty, and their headings by position."""
     rows: np.ndarray | slice = body
     if _count_skipped_rows(body) == 0:
         rows = slice(body[0], body[-1] + 1)  # which gives views, where an array would give copies
@@ -87,7 +103,7 @@ def _cut_out(
 
     names, questions = name_columns(headings)
     table = FoundTable(dict(zip(names, columns, strict=True)), body + 1, questions)
-    return table, list(headings.values())
+    return table, headings
 
 
 def _count_skipped_rows(body: np.ndarray) -> int:

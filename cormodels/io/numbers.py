@@ -6,6 +6,7 @@ One search through that string is much quicker than one search for each of a mil
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -79,8 +80,13 @@ def parse_numbers(texts: np.ndarray, joined: str, decimal: str) -> np.ndarray:
 
 def numbers_among(texts: Iterable[str]) -> list[float]:
     """Return the values of those texts that are plain numbers."""
-    values = pd.to_numeric(pd.Series(list(texts), dtype=object), errors="coerce")
-    return list(values.dropna())
+    return list(_numbers_among(tuple(texts)))
+
+
+@lru_cache  # the same few texts, or none, are asked about for each column of a wide file
+def _numbers_among(texts: tuple[str, ...]) -> tuple[float, ...]:
+    values = pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce")
+    return tuple(values.dropna())
 
 
 def as_integers_if_whole(values: np.ndarray) -> Any:

@@ -1,7 +1,7 @@
 """`read_table`: check the options, and take a file through the stages of its format."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from .excel import read_workbook
 from .formats import outer_format
 from .grid import CellGrid
 from .layout import find_table
+from .na_values import MissingValues, NaValues
 from .text_marks import without_text_marks
 from .typed import read_parquet, read_spss, read_stata
 from .values import typed_frame
@@ -38,7 +39,7 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
     header: int | Sequence[int] | None = None,
-    na_values: str | float | Iterable[str | float] | None = None,
+    na_values: NaValues | None = None,
 ) -> pd.DataFrame:
     r"""Read a CSV, TSV, Excel, Parquet, Stata or SPSS file.
 
@@ -62,9 +63,11 @@ def read_table(
     header : int or list of int, optional
         The row that holds the column names, or several such as ``[1, 2]``, counted from 1 as a
         spreadsheet does.
-    na_values : str, number or list of them, optional
-        The values that mean "missing", in every column. Empty cells always do. By default
-        ``NA`` and its like are missing only among numbers; ``[]`` keeps them there too.
+    na_values : str, number, list or dict, optional
+        The values that mean "missing". Empty cells always do, and by default so do ``NA`` and its
+        like among numbers. A list holds for every column and replaces that default, so ``[]``
+        keeps ``NA``. A dict such as ``{"children": [9]}`` adds values for single columns. To give
+        both, put the dict in the list: ``[-99, {"children": [9]}]``.
 
     Returns
     -------
@@ -78,7 +81,8 @@ def read_table(
     Raises
     ------
     ValueError
-        If the file is damaged or can be read in more than one way.
+        If the file is damaged, can be read in more than one way, or lacks a column that
+        `na_values` names.
     FileNotFoundError
         If there is no such file.
     ImportError
@@ -113,7 +117,7 @@ def read_table(
     A survey under a title, in which 99 stands for no answer and ``NA`` for North America:
 
     >>> _ = Path("survey.csv").write_text("Wave 1\nregion,age\nNA,34\nEU,99\n")
-    >>> survey = cm.read_table("survey.csv", header=2, na_values=[99])
+    >>> survey = cm.read_table("survey.csv", header=2, na_values={"age": [99]})
     >>> survey["region"].tolist()
     ['NA', 'EU']
     >>> survey["age"].isna().tolist()
@@ -142,14 +146,14 @@ class Sheet(NamedTuple):
         The row numbers of the header, counted from 1.
     decimal : str or None
         The decimal mark.
-    missing : set of str or None
-        The texts that mean "missing". An empty set says that none does.
+    missing : MissingValues
+        The texts that mean "missing".
     """
 
     grid: CellGrid
     header: list[int] | None
     decimal: str | None
-    missing: set[str] | None
+    missing: MissingValues
 
 
 def open_file(
@@ -198,19 +202,22 @@ def _open_unpacked(
     if decimal is not None:
         check_option("decimal", decimal, (".", ","))
     header_numbers = _header_numbers(header)
-    missing = _missing_texts(na_values)
+    missing = MissingValues.of(na_values)
 
     if format_name == "text":
         grid = read_delimited(
-            file, encoding=encoding, separator=separator, decimal=decimal, missing=missing
+            file,
+            encoding=encoding,
+            separator=separator,
+            decimal=decimal,
+            missing=missing.everywhere,
         )
         return Sheet(grid, header=header_numbers, decimal=decimal, missing=missing)
     if format_name == "Excel":
-        grid = read_workbook(file, sheet, decimal, missing or ())
+        grid = read_workbook(file, sheet, decimal=decimal, header=header_numbers, missing=missing)
         # The mark needs no guess here, since we wrote the workbook's numbers as text ourselves.
         return Sheet(grid, header=header_numbers, decimal=decimal or ".", missing=missing)
 
-    missing = missing or set()  # the other formats mark their own gaps, so nothing is guessed
     if format_name == "SPSS":
         return read_spss(file, encoding, missing)
     if format_name == "Stata":
@@ -256,12 +263,3 @@ def _header_numbers(header: int | Sequence[int] | None) -> list[int] | None:
             + f" must list its rows from the top down, not as {row_numbers}."
         )
     return row_numbers
-
-
-def _missing_texts(na_values: str | float | Iterable[str | float] | None) -> set[str] | None:
-    """Read ``na_values=`` as the texts that cells would hold."""
-    if na_values is None:
-        return None
-    if isinstance(na_values, Mapping):  # which the command cannot pass
-        raise ValueError('na_values holds for every column: pass a list such as ["NA", 99].')
-    return {str(value).strip() for value in as_list(na_values)}

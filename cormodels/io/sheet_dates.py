@@ -5,7 +5,7 @@ A workbook counts days, so that 45000 is 15 March 2023 and 0.5 is noon.
 
 import datetime
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -30,16 +30,20 @@ _ONE_DAY = datetime.timedelta(days=1)
 _ISO_DURATION = re.compile(r"(?P<sign>-?)PT(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>[\d.]+)S")
 
 
-def mend_dates(cells: Array, read_stored: Callable[[], Array], missing: Collection[str]) -> None:
+def mend_dates(
+    cells: Array, *, read_stored: Callable[[], Array], find_missing: Callable[[], list[set[str]]]
+) -> None:
     """Empty the codes among dates, and give back the numbers that are no dates at all.
 
     `cells` is changed in place. `read_stored` returns the same cells as the file stores them, and
-    is called only if some date is in doubt, since it reads the sheet again.
+    `find_missing` the texts that the user has called missing in each column. Both go through the
+    sheet again, so they are called only if some date is in doubt.
     """
     doubtful_columns = [j for j, column in enumerate(cells.T) if _has_doubtful_date(column)]
     if not doubtful_columns:
         return
     stored_cells = read_stored()
+    missing = find_missing()
 
     locations = {}
     names_of_numbers = []
@@ -50,7 +54,7 @@ def mend_dates(cells: Array, read_stored: Callable[[], Array], missing: Collecti
         stored = np.array([_as_days(cell) for cell in stored_cells[rows, j]], float)
 
         # A code that the user listed goes on as a number, and is emptied with all the others.
-        is_listed = np.isin(stored, numbers_among(missing))
+        is_listed = np.isin(stored, numbers_among(missing[j]))
         is_code, is_number = _judge(column[rows], np.where(is_listed, np.nan, stored))
         column[rows[is_code]] = ""
         column[rows[is_number | is_listed]] = stored[is_number | is_listed].tolist()

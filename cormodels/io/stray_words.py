@@ -15,7 +15,7 @@ from ..heuristics import lexicon
 from ..heuristics.missing_codes import is_non_answer
 from ..heuristics.multiple_responses import are_lists_of_codes
 from ..notices import warn
-from ..phrasing import option
+from ..phrasing import na_values_option, option
 from .diagnostics import first_findings
 from .grid import Column, FoundTable
 from .numbers import OTHER_MARK, is_number, words_in
@@ -28,6 +28,7 @@ _LEAST_SHARE_OF_A_LEVEL = 0.02  # of the rows; a rarer word may be a slip that w
 # A column of numbers may have a few stray words, or one for every few numbers.
 _FEW_STRAY_WORDS = 3
 _NUMBERS_PER_STRAY_WORD = 3
+_MOST_WORDS_ADVISED = 5  # of one column, in an option to paste
 
 _CODE = re.compile(r"(?=.*\d)[\w-]+")  # 17B, 5b5a97 or 2024-17
 # The Conjoint Survey Design Tool's F-2-1-3: the level in task 2, profile 1 and row 3.
@@ -43,7 +44,7 @@ def check_text_columns(
     is_mark_needed = not is_workbook and any(decimal in column.joined for column in numeric_columns)
 
     with_other_mark = {}  # each column's name, and where it has such a cell
-    with_stray_word = {}
+    stray_words = {}
     for name in names:
         column = table.columns[name]
         if _mixes_attributes(table, name):
@@ -56,24 +57,34 @@ def check_text_columns(
             has_both_marks = bool(_first_words(column, OTHER_MARK[decimal]))
             is_mark_needed |= has_both_marks and not is_workbook
         elif not _holds_labels(table, name, words):
-            stray_word = _stray_word_in(column, words, decimal)
-            if stray_word is None and decimal == ".":
-                stray_word = _stray_word_among_decimal_commas(column)
-            if stray_word is not None:
-                with_stray_word[name] = table.locate(name, stray_word)
+            strays = _stray_words_in(column, words, decimal)
+            if not strays and decimal == ".":
+                strays = _stray_words_among_decimal_commas(column)
+            if strays:
+                stray_words[name] = strays
 
     if with_other_mark:
         _warn_of_other_mark(with_other_mark, decimal, is_mark_needed=is_mark_needed)
-    if with_stray_word:
-        warn(
-            "words-among-numbers",
-            "Kept columns of numbers as text because of "
-            f"{first_findings(with_stray_word.values())}.",
-            mend="If such cells mean that the number is missing, list them in "
-            + option("na_values")
-            + ". That list holds for every column, and must also name NA if that is missing too.",
-            place=with_stray_word,
-        )
+    if stray_words:
+        _warn_of_stray_words(table, stray_words)
+
+
+def _warn_of_stray_words(table: FoundTable, stray_words: dict[str, list[str]]) -> None:
+    locations = []
+    advised = {}
+    for name, words in stray_words.items():
+        locations.append(table.locate(name, words[0]))
+        # Beside "refused", a word such as "100+" is a real answer, which the advice must not wipe.
+        without_digits = [word for word in words if not re.search("[0-9]", word)]
+        advised[name] = without_digits[:_MOST_WORDS_ADVISED] or words[:1]
+    warn(
+        "words-among-numbers",
+        f"Kept columns of numbers as text because of {first_findings(locations)}.",
+        mend="If such cells mean that the number is missing, add "
+        + na_values_option(advised)
+        + ".",
+        place=stray_words,
+    )
 
 
 def _warn_of_other_mark(locations: dict[str, str], decimal: str, *, is_mark_needed: bool) -> None:
@@ -119,18 +130,18 @@ def _holds_labels(table: FoundTable, name: str, words: list[str]) -> bool:
     return has_many_codes or lexicon.RESPONDENT_COLUMN.matches(name)
 
 
-def _stray_word_among_decimal_commas(column: Column) -> str | None:
+def _stray_words_among_decimal_commas(column: Column) -> list[str]:
     """A stray word may hide the file's only proof that the comma is its decimal mark."""
     if "," not in column.joined:
-        return None
+        return []
     words = _first_words(column, ",")
     if any("," in word for word in words):  # as in lists of codes, or in free text
-        return None
-    return _stray_word_in(column, words, ",")
+        return []
+    return _stray_words_in(column, words, ",")
 
 
-def _stray_word_in(column: Column, words: list[str], decimal: str) -> str | None:
-    """Return the first word that is out of place among a column's numbers, if any is.
+def _stray_words_in(column: Column, words: list[str], decimal: str) -> list[str]:
+    """Return the words that are out of place among a column's numbers.
 
     The `words` are all that the column has, or else the first of too many.
     """
@@ -144,14 +155,14 @@ def _stray_word_in(column: Column, words: list[str], decimal: str) -> str | None
     distinct_words = dict.fromkeys(words)
     most_words = max(min(_FEW_STRAY_WORDS, n_numbers), n_numbers / _NUMBERS_PER_STRAY_WORD)
     if len(distinct_words) > most_words:  # it is a column of words, with some numbers
-        return None
+        return []
 
     most_levels = _MOST_FRACTIONAL_LEVELS if decimal in column.joined else MOST_NUMERIC_LEVELS
     other_words = [word for word in distinct_words if not word.isdecimal()]  # 007 is a code
     # With one word that is a level, the column is text whatever the other words mean.
     if n_numbers <= most_levels and any(_is_level(word, column) for word in other_words):
-        return None
-    return other_words[0] if other_words else None
+        return []
+    return other_words
 
 
 def _is_level(word: str, column: Column) -> bool:

@@ -1,7 +1,7 @@
 """Read the formats that declare their columns' types: SPSS, Stata and Parquet.
 
 Each reader deals with what is peculiar to its format, and leaves the rest to `tidy_frame`. In all
-of them, `missing` is the texts that the user listed in ``na_values=``.
+of them, `missing` is what the user listed in ``na_values=``.
 """
 
 import re
@@ -19,9 +19,10 @@ from ..validation import require
 from .dates import locate_codes, mark_codes, warn_of_codes
 from .encoding import decode_text
 from .formats import is_portable, reading_as
+from .na_values import MissingValues
 from .names import unique_names, with_questions
 from .numbers import numbers_among
-from .typed_values import ValueLabels, tidy_frame
+from .typed_values import ValueLabels, match_missing, tidy_frame
 
 # The display formats that mark a variable as a date: DATE, ADATE, DATETIME and so on.
 _SPSS_DATE_FORMAT = re.compile(r"[AEJS]?DATE|YMDHMS")
@@ -62,19 +63,19 @@ class _StoredDates(NamedTuple):
 
 
 def _without_date_codes(
-    stored: Mapping[str, _StoredDates], missing: set[str], labels: Mapping[str, ValueLabels]
-) -> tuple[dict[str, _StoredDates], set[str]]:
-    """Make gaps of the codes among dates. Also return the entries of `missing` that occurred."""
+    stored: Mapping[str, _StoredDates], missing: MissingValues, labels: Mapping[str, ValueLabels]
+) -> tuple[dict[str, _StoredDates], set[tuple[str, str]]]:
+    """Make gaps of the codes among dates. Also return each column and listed text that met."""
     cleaned = {}
     found_missing = set()
     locations = {}
     for name, dates in stored.items():
         numbers = dates.numbers
-        for text in missing:
+        for text in missing.in_column(name):
             labelled = [code for code, label in labels.get(name, {}).items() if label == text]
             is_listed = np.isin(numbers, [*numbers_among([text]), *labelled])
             if is_listed.any():
-                found_missing.add(text)
+                found_missing.add((name, text))
                 numbers = np.where(is_listed, np.nan, numbers)
 
         is_code = mark_codes(numbers, days_per_unit=dates.days_per_unit, are_dates=dates.are_dates)
@@ -88,12 +89,13 @@ def _without_date_codes(
 # SPSS
 
 
-def read_spss(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFrame:
+def read_spss(file: Path, encoding: str | None, missing: MissingValues) -> pd.DataFrame:
     """Read a ``.sav``, ``.zsav`` or ``.por`` file, its user-missing codes as missing."""
     # Dates stay numbers at first, so that the codes among them can be seen.
     frame, metadata = _load_spss(file, encoding, disable_datetime_conversion=True)
 
     labels = dict(metadata.variable_value_labels)
+    missing = match_missing(missing, frame, labels)
     for name, ranges in metadata.missing_ranges.items():
         value_labels = labels.get(name, {})
         codes = {*frame[name].dropna().unique(), *value_labels}
@@ -183,7 +185,7 @@ def _convert_unaided(name: str, stored: _StoredDates) -> pd.Series:
 # Stata
 
 
-def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFrame:
+def read_stata(file: Path, encoding: str | None, missing: MissingValues) -> pd.DataFrame:
     """Read a ``.dta`` file, its extended missing values as missing."""
     with (
         reading_as(file, "a Stata file"),
@@ -204,10 +206,6 @@ def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFr
             code: label for code, label in label_set.items() if code < _FIRST_STATA_MISSING_CODE
         }
 
-    stored, found_missing = _without_date_codes(_stored_stata_dates(file, formats), missing, labels)
-    for name, dates in stored.items():
-        frame[name] = frame[name].mask(np.isnan(dates.numbers)).infer_objects()
-
     if format_version < _FIRST_STATA_FORMAT_IN_UTF8:
         # The text is in its author's code page, which pandas has read as Latin-1.
         corrections = _decode_again(file.name, _all_texts(frame, questions, labels), encoding)
@@ -219,6 +217,11 @@ def read_stata(file: Path, encoding: str | None, missing: set[str]) -> pd.DataFr
             "unused-encoding",
             f"The encoding given has no effect: {file.name} declares its own, UTF-8.",
         )
+
+    missing = match_missing(missing, frame, labels)
+    stored, found_missing = _without_date_codes(_stored_stata_dates(file, formats), missing, labels)
+    for name, dates in stored.items():
+        frame[name] = frame[name].mask(np.isnan(dates.numbers)).infer_objects()
     table = tidy_frame(frame, missing, labels=labels, ordinal=(), found_missing=found_missing)
     return with_questions(table, questions)
 
@@ -287,7 +290,7 @@ def _corrected(texts: Mapping[Any, str], corrections: dict[str, str]) -> dict[An
 # Parquet
 
 
-def read_parquet(file: Path, missing: set[str]) -> pd.DataFrame:
+def read_parquet(file: Path, missing: MissingValues) -> pd.DataFrame:
     """Read a Parquet file, with any labels in its index as the first columns."""
     require("pyarrow", "parquet", "Reading a Parquet file")
     from pyarrow import parquet  # an extra, and slow to import
@@ -300,6 +303,7 @@ def read_parquet(file: Path, missing: set[str]) -> pd.DataFrame:
         index_names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=index_names, allow_duplicates=True)
     frame.columns = unique_names(dict(enumerate(map(str, frame.columns))))
+    missing = match_missing(missing, frame, labels={})
     return tidy_frame(frame.reset_index(drop=True), missing, labels={}, ordinal=())
 
 

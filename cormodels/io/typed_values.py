@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..heuristics.missing_codes import Extremes, find_codes, is_non_answer
 from ..labels import VALUE_LABELS, as_printed
 from ..notices import warn
-from ..phrasing import listing, option
-from .diagnostics import check_levels, first_findings, warn_of_unused_na_values
+from ..phrasing import listing, na_values_option, option
+from .diagnostics import check_levels, first_findings
+from .na_values import MissingValues, warn_of_unused
 from .numbers import as_integers_if_whole, numbers_among
 
 ValueLabels = dict[Any, str]  # of one variable, by code
@@ -28,36 +30,48 @@ _INT64 = np.iinfo(np.int64)
 _UINT64 = np.iinfo(np.uint64)
 
 
+def match_missing(
+    missing: MissingValues, frame: pd.DataFrame, labels: Mapping[str, ValueLabels]
+) -> MissingValues:
+    """Match what the user has called missing to a file's columns, as they are stored."""
+
+    def holds(name: str, text: str) -> bool:
+        values, _ = _as_shown(frame[name])
+        return _occurs(text, values, labels.get(name, {}))
+
+    return missing.for_table(list(frame), holds)
+
+
 def tidy_frame(
     frame: pd.DataFrame,
-    missing: set[str],
+    missing: MissingValues,
     *,
     labels: Mapping[str, ValueLabels],
     ordinal: Collection[str],
-    found_missing: Collection[str] = (),
+    found_missing: Collection[tuple[str, str]] = (),
 ) -> pd.DataFrame:
     """Blank the missing values, trim the text and apply the value labels.
 
-    `missing` may list codes or their labels, and the reader has already met those in
-    `found_missing`. The variables in `ordinal` get ordered levels.
+    `missing` may list codes or their labels. `found_missing` pairs a column with each of those
+    that the reader has already met in it. The variables in `ordinal` get ordered levels.
     """
-    missing_everywhere = {"", *missing, *numbers_among(missing)}
-    unused_missing = missing.difference(found_missing)
+    found = set(found_missing)
     codes = {}  # each column, tidy but not yet labelled
     answer_labels = {}  # each column's labels, but for those of missing codes
     levels = {}  # the texts of each column that has any, before they were trimmed
     for name, stored in frame.items():
         value_labels = {code: label.strip() for code, label in labels.get(name, {}).items()}
-        labelled_missing = {code for code, label in value_labels.items() if label in missing}
-        missing_codes = missing_everywhere | labelled_missing
+        listed = missing.in_column(name)
+        labelled_missing = {code for code, label in value_labels.items() if label in listed}
+        missing_codes = {"", *listed, *numbers_among(listed), *labelled_missing}
         answer_labels[name] = _without_codes(value_labels, missing_codes)
 
         values, untrimmed_levels = _as_shown(stored)
         if untrimmed_levels is not None:
             levels[name] = untrimmed_levels
         codes[name] = _without_missing(values, missing_codes)
-        unused_missing -= {text for text in unused_missing if _occurs(text, values, value_labels)}
-    warn_of_unused_na_values(unused_missing)
+        found |= {(name, text) for text in listed if _occurs(text, values, value_labels)}
+    warn_of_unused(missing, codes, lambda name, text: (name, text) in found)
 
     columns = _apply_labels(codes, answer_labels, ordinal)
     for name, values in columns.items():
@@ -134,7 +148,8 @@ def _occurs(text: str, values: pd.Series, labels: ValueLabels) -> bool:
     """Whether an entry of ``na_values=`` is one of a column's labels or values."""
     if pd.api.types.infer_dtype(values) in ("mixed", "unknown-array"):  # such as Parquet's lists
         return False
-    return text in labels.values() or values.isin([text, *numbers_among([text])]).any()
+    is_label = any(label.strip() == text for label in labels.values())
+    return is_label or values.isin([text, *numbers_among([text])]).any()
 
 
 def _without_missing(values: pd.Series, missing_codes: set[Any]) -> pd.Series:
@@ -216,7 +231,7 @@ def _apply_labels(
         if shared:
             shared_labels[name] = shared
 
-    _warn_of_annotated_scales(annotations)
+    _warn_of_annotated_scales(annotations, columns)
     _warn_of_added_levels(unlabelled_codes, shared_labels)
     return labelled
 
@@ -251,21 +266,40 @@ def _code_as_text(code: Any) -> str:
     return code if isinstance(code, str) else f"{code:.15g}"
 
 
-def _warn_of_annotated_scales(annotations: dict[str, ValueLabels]) -> None:
+def _warn_of_annotated_scales(
+    annotations: dict[str, ValueLabels], columns: Mapping[str, pd.Series]
+) -> None:
     findings = {}
+    advised = {}
     for name, labels in annotations.items():
-        if labels:
-            pairs = [f"{_code_as_text(code)} = {label!r}" for code, label in labels.items()]
-            findings[name] = f"{name!r} ({', '.join(pairs)})"
-    if findings:
-        mend = "If such a value means that the answer is missing, list it in " + option("na_values")
-        warn(
-            "partly-labelled-numbers",
-            "Kept as numbers the variables with labels on only a few values: "
-            f"{first_findings(findings.values())}.",
-            mend=mend + ".",
-            place=findings,
-        )
+        if not labels:
+            continue
+        pairs = [f"{_code_as_text(code)} = {label!r}" for code, label in labels.items()]
+        findings[name] = f"{name!r} ({', '.join(pairs)})"
+        codes = _codes_for_no_answer(columns[name], labels)
+        if codes:
+            advised[name] = codes
+    if not findings:
+        return
+
+    if advised:
+        mend = "add " + na_values_option(advised)
+    else:
+        mend = "list it for its column in " + option("na_values")
+    warn(
+        "partly-labelled-numbers",
+        "Kept as numbers the variables with labels on only a few values: "
+        f"{first_findings(findings.values())}.",
+        mend="If such a value means that the answer is missing, " + mend + ".",
+        place=findings,
+    )
+
+
+def _codes_for_no_answer(values: pd.Series, labels: ValueLabels) -> list[float]:
+    """Pick the labelled codes that seem to be no answer, and so spare the ends of a scale."""
+    far_codes = find_codes(Extremes.of(values.to_numpy(float, na_value=np.nan)))
+    codes = [code for code, label in labels.items() if code in far_codes or is_non_answer(label)]
+    return [int(code) if code % 1 == 0 else float(code) for code in codes]
 
 
 def _warn_of_added_levels(

@@ -17,9 +17,10 @@ import pandas as pd
 from ..heuristics import lexicon
 from ..heuristics.multiple_responses import are_lists_of_codes
 from ..notices import warn
-from ..phrasing import listing, option
-from .diagnostics import check_levels, first_findings, warn_of_unused_na_values
+from ..phrasing import MOST_COLUMNS_ADVISED, listing, na_values_option, option
+from .diagnostics import check_levels, first_findings
 from .grid import Column, FoundTable
+from .na_values import MissingValues, warn_of_unused
 from .names import with_questions
 from .numbers import (
     EITHER_DECIMAL,
@@ -50,19 +51,20 @@ def typed_frame(
     *,
     decimal: str | None,
     separator: str | None,
-    missing: set[str] | None,
+    missing: MissingValues,
     as_categories: bool = False,
 ) -> pd.DataFrame:
-    """Convert a table's columns. `decimal` and `missing` are None where the user has not said."""
-    markers = set(lexicon.MISSING_MARKERS) if missing is None else set()
-    missing = missing or set()
-    unused_missing = _absent_texts(table, missing)
-    if missing:
-        table = _blanked(table, dict.fromkeys(table.columns, missing))
+    """Convert a table's columns. `decimal` is None where the user has not said."""
+    as_written = table
+    missing = missing.for_table(table.columns, table.holds)
+    markers = {name: _markers_for(name, missing) for name in table.columns}
+    table = _blanked(table, {name: missing.in_column(name) for name in table.columns})
     table = _without_errors(table)
     table = _without_percent_signs(table, markers)
 
-    readings = {name: _numeric_readings(column, markers) for name, column in table.columns.items()}
+    readings = {
+        name: _numeric_readings(column, markers[name]) for name, column in table.columns.items()
+    }
     decimal = decimal or _find_decimal(table, readings, separator)
     numeric_names = [name for name in readings if decimal in readings[name]]
     table = _without_markers(table, {name: readings[name][decimal] for name in numeric_names})
@@ -70,19 +72,21 @@ def typed_frame(
         name: column for name, column in table.columns.items() if decimal not in readings[name]
     }
 
-    # A code such as 99 is in use also where it is written 99.0.
-    numeric_columns = [table.columns[name] for name in numeric_names]
-    unused_missing -= _present_as_numbers(numeric_columns, unused_missing, decimal)
-    warn_of_unused_na_values(unused_missing)
+    def holds(name: str, text: str) -> bool:
+        if as_written.holds(name, text):
+            return True
+        return name not in text_columns and _holds_number(table.columns[name], text, decimal)
+
+    warn_of_unused(missing, table.columns, holds)
     check_text_columns(table, text_columns, decimal, is_workbook=separator is None)
     check_levels({name: column.raw[column.texts != ""] for name, column in text_columns.items()})
 
-    missing_codes = numbers_among(missing)
     arrays = {}
     for name, column in table.columns.items():
         if name in text_columns:
             arrays[name] = _as_truth_or_text(column, as_categories=as_categories)
         else:
+            missing_codes = numbers_among(missing.in_column(name))
             arrays[name] = _as_numbers(column, decimal, missing_codes)
     return with_questions(pd.DataFrame(arrays, copy=False), table.questions)
 
@@ -94,32 +98,23 @@ def _blanked(table: FoundTable, unwanted: dict[str, set[str]]) -> FoundTable:
     """Empty the cells that hold one of the texts that are `unwanted` in their column."""
     changed = {}
     for name, unwanted_texts in unwanted.items():
+        if not unwanted_texts:
+            continue
         column = table.columns[name]
         is_unwanted = np.fromiter(map(unwanted_texts.__contains__, column.texts), bool)
         changed[name] = replace(column, texts=np.where(is_unwanted, "", column.texts))
     return table.with_columns(changed)
 
 
-def _absent_texts(table: FoundTable, texts: set[str]) -> set[str]:
-    """Return those of the texts that no cell holds."""
-    absent = set()
-    for text in texts:
-        if not any(text in column.texts for column in table.columns.values()):
-            absent.add(text)
-    return absent
+def _markers_for(name: str, missing: MissingValues) -> Collection[str]:
+    """Return the texts, such as ``NA``, that are missing if a column's others are numbers."""
+    return lexicon.MISSING_MARKERS if missing.leaves_default(name) else ()
 
 
-def _present_as_numbers(columns: list[Column], texts: set[str], decimal: str) -> set[str]:
-    """Return those of the texts whose value is among the numbers of some columns."""
-    present: set[str] = set()
-    if not numbers_among(texts):  # as is usual, and then no column is parsed twice
-        return present
-    for column in columns:
-        values = _parsed(column, decimal)
-        for text in texts - present:
-            if np.isin(numbers_among([text]), values).any():
-                present.add(text)
-    return present
+def _holds_number(column: Column, text: str, decimal: str) -> bool:
+    """Whether a column of numbers has a code such as 99, which may be written 99.0 there."""
+    codes = numbers_among([text])
+    return bool(codes) and bool(np.isin(codes, _parsed(column, decimal)).any())
 
 
 def _without_errors(table: FoundTable) -> FoundTable:
@@ -169,25 +164,23 @@ def _without_markers(table: FoundTable, markers: dict[str, set[str]]) -> FoundTa
     cause = f"Read {listing(listed)} as missing among the numbers of {listing(markers)}"
     if columns_keeping_them:
         cause += f", but kept it as an answer in {listing(columns_keeping_them)}"
-    everywhere = option("na_values", listed, written=json.dumps(listed))
-    nowhere = option("na_values", [])
-    warn(
-        "missing-markers",
-        cause + ".",
-        mend="Pass "
-        + everywhere
-        + " to make it missing in every column, or "
-        + nowhere
-        + " in none.",
-        place=markers,
-    )
+
+    # One list does for many columns, if no other column has an answer that it would wipe.
+    if len(markers) > MOST_COLUMNS_ADVISED and not columns_keeping_them:
+        confirmation = option("na_values", listed, written=json.dumps(listed))
+    else:
+        confirmation = na_values_option({name: sorted(texts) for name, texts in markers.items()})
+    mend = "Confirm with " + confirmation + ", or keep it with " + option("na_values", []) + "."
+    if columns_keeping_them:
+        mend += " If it is missing in another column too, name that one in the same way."
+    warn("missing-markers", cause + ".", mend=mend, place=markers)
     return _blanked(table, markers)
 
 
 # Percentages
 
 
-def _without_percent_signs(table: FoundTable, markers: set[str]) -> FoundTable:
+def _without_percent_signs(table: FoundTable, markers: dict[str, Collection[str]]) -> FoundTable:
     """Make numbers of percentages, unless they are only row labels, or a few recurring levels.
 
     If any column's percentages are measurements, those of the others are converted with them.
@@ -195,7 +188,7 @@ def _without_percent_signs(table: FoundTable, markers: set[str]) -> FoundTable:
     names = []
     has_measurements = False
     for position, (name, column) in enumerate(table.columns.items()):
-        n_distinct = _count_percentages(column, markers)
+        n_distinct = _count_percentages(column, markers[name])
         n_rows = len(column.codes)
         are_few = n_distinct <= MOST_NUMERIC_LEVELS
         are_row_labels = position == 0 and are_few and n_distinct >= n_rows
@@ -218,7 +211,7 @@ def _without_percent_signs(table: FoundTable, markers: set[str]) -> FoundTable:
     )
 
 
-def _count_percentages(column: Column, markers: set[str]) -> int:
+def _count_percentages(column: Column, markers: Collection[str]) -> int:
     """Count a column's distinct percentages. Return 0 if it holds anything else but gaps."""
     if "%\0" not in column.joined:  # one search, which spares looking at each text
         return 0
@@ -231,7 +224,7 @@ def _count_percentages(column: Column, markers: set[str]) -> int:
 # The decimal mark
 
 
-def _numeric_readings(column: Column, markers: set[str]) -> NumericReadings:
+def _numeric_readings(column: Column, markers: Collection[str]) -> NumericReadings:
     with_point = markers_among_numbers(column.joined, ".", markers)
     if "." in column.joined or "," in column.joined:
         with_comma = markers_among_numbers(column.joined, ",", markers)

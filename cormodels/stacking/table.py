@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..aliases import Array
 from ..formula import get_column
+from ..labels import mark_stacked
 from ..limits import MOST_NUMBERS, check_size
 from ..phrasing import Wording, listing, show
 from .offers import RawOffers, Request
@@ -49,7 +50,8 @@ class Stacked(NamedTuple):
             most=MOST_NUMBERS,
             mend="Drop the columns of the answers that you do not need.",
         )
-        return pd.concat([self.table, others.iloc[self.row].reset_index(drop=True)], axis=1)
+        table = pd.concat([self.table, others.iloc[self.row].reset_index(drop=True)], axis=1)
+        return mark_stacked(table, self.table.columns)
 
 
 def labelled(

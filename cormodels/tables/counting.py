@@ -40,10 +40,13 @@ def count(plan: Plan, source: Source) -> Tally:
     if plan.checks_weights and tally.sampling.is_weight_type_guessed:
         evidence = _evidence_on_weights(plan, source, tally)
         warn_of_weights(tally.sampling, plan.sampling.weights, evidence)
-    _warn_of_terms(plan, tally)
+    file_columns = source.file_columns()
+    _warn_of_terms(plan, tally, file_columns)
     if frame is not None and tally.rows is not None and tally.rows.used is not None:
         linear = [factor for factor in factors_of(plan.terms) if factor.degree]
-        warn_of_rescaled_codes([*linear, *factors_of(plan.numeric)], frame, tally.rows.used)
+        warn_of_rescaled_codes(
+            [*linear, *factors_of(plan.numeric)], frame, tally.rows.used, file_columns
+        )
     return replace(tally, questions=source.questions(plan.columns))
 
 
@@ -137,13 +140,13 @@ def _evidence_on_weights(plan: Plan, source: Source, tally: Tally) -> WeightedRo
     )
 
 
-def _warn_of_terms(plan: Plan, tally: Tally) -> None:
+def _warn_of_terms(plan: Plan, tally: Tally, file_columns: set[str]) -> None:
     """Warn of terms that were counted as written, but that were probably meant otherwise."""
     counts = tally.level_counts()
     supplementary = [term.name for term in plan.supplementary]
     warn_of_measurements(tally.levels[: len(plan.categorical)], counts, supplementary=supplementary)
     if plan.takes_linear:
-        warn_of_codes_in_levels(tally.terms, counts[: len(tally.terms)])
+        warn_of_codes_in_levels(tally.terms, counts[: len(tally.terms)], file_columns)
     warn_of_choices([variable for term in tally.levels for variable in term.variables])
     takes_linear = plan.takes_linear or plan.restricts
     warn_of_misreadings(factors_of(plan.categorical), takes_linear=takes_linear)
@@ -151,4 +154,5 @@ def _warn_of_terms(plan: Plan, tally: Tally) -> None:
     # Someone who says what to do with gaps expects that to reach a text such as "NA" too.
     if not isinstance(plan.missing, Default) and plan.missing != "keep":
         active = tally.terms[: len(plan.terms)] + tally.responses
-        warn_of_spelt_gaps([variable for term in active for variable in term.variables])
+        variables = [variable for term in active for variable in term.variables]
+        warn_of_spelt_gaps(variables, file_columns)

@@ -15,7 +15,7 @@ from ..heuristics.roles import is_seldom_repeated, looks_measured
 from ..heuristics.weights import WeightedRows, look_like_cells
 from ..inference.sampling import SamplingDesign
 from ..notices import warn
-from ..phrasing import listing, option, show
+from ..phrasing import joined, listing, na_values_option, option, show
 from .arguments import is_name
 from .choices import how_to_split
 from .limits import how_to_mend, in_formula
@@ -71,13 +71,22 @@ def _mend_of_measurement(term: Levels, *, is_supplementary: bool) -> str:
     )
 
 
-def warn_of_codes(name: str, extremes: Extremes, sampling: SamplingDesign) -> None:
-    """Warn of codes for no answer among a variable's numbers. `extremes` sums their weights."""
+def warn_of_codes(
+    name: str, extremes: Extremes, sampling: SamplingDesign, file_columns: Collection[str]
+) -> None:
+    """Warn of codes for no answer among a variable's numbers. `extremes` sums their weights.
+
+    Here and below, `file_columns` are the only names for which ``na_values=`` can be advised.
+    """
     people_per_weight = sampling.effective_n / sampling.total_weight
-    _warn_of_codes(name, Extremes(extremes.values, extremes.counts * people_per_weight))
+    _warn_of_codes(
+        name, Extremes(extremes.values, extremes.counts * people_per_weight), file_columns
+    )
 
 
-def warn_of_codes_in_levels(terms: Sequence[Levels], counts: Sequence[Array]) -> None:
+def warn_of_codes_in_levels(
+    terms: Sequence[Levels], counts: Sequence[Array], file_columns: Collection[str]
+) -> None:
     """Do the same for the ``linear()`` variables that are counted with a level for each value."""
     extremes = {}  # by name, since a variable may be in several terms
     for term, term_counts in zip(terms, counts, strict=True):
@@ -85,11 +94,14 @@ def warn_of_codes_in_levels(terms: Sequence[Levels], counts: Sequence[Array]) ->
             name = term.linear.name
             extremes[name] = Extremes.of(term.numbers(name), term_counts)
     for name, of_variable in extremes.items():
-        _warn_of_codes(name, of_variable)
+        _warn_of_codes(name, of_variable, file_columns)
 
 
 def warn_of_rescaled_codes(
-    factors: Sequence[Factor], frame: pd.DataFrame, used: Array | slice = slice(None)
+    factors: Sequence[Factor],
+    frame: pd.DataFrame,
+    used: Array | slice,
+    file_columns: Collection[str],
 ) -> None:
     """Look for codes in the columns behind numbers such as ``np.log(x)``, where they do not show.
 
@@ -102,7 +114,7 @@ def warn_of_rescaled_codes(
         is_checked_as_itself = str(label) in names
         if column.dtype.kind in "iuf" and not is_checked_as_itself:
             values = column.to_numpy(dtype=float, na_value=np.nan)[used]
-            _warn_of_codes(str(label), Extremes.of(values))
+            _warn_of_codes(str(label), Extremes.of(values), file_columns)
 
 
 def _only_rescales(factor: Factor) -> bool:
@@ -112,20 +124,23 @@ def _only_rescales(factor: Factor) -> bool:
     return set(_NAME_IN_CODE.findall(factor.code)) <= _RESCALINGS and not _TEST.search(factor.code)
 
 
-def _warn_of_codes(name: str, extremes: Extremes) -> None:
+def _warn_of_codes(name: str, extremes: Extremes, file_columns: Collection[str]) -> None:
     found = find_codes(extremes)
     if not len(found):
         return
     others = np.setdiff1d(extremes.values, found)
     codes = [round(code) for code in found]
     written = in_formula(name)
+    mend = (
+        "If that is a code for no answer, make it missing: in a formula, write "
+        f"{written}.mask({written}.isin({codes})) in its place, and beside a dot add '- {written}'."
+    )
+    if name in file_columns:
+        mend += " Or read the file with " + na_values_option({name: codes}) + "."
     warn(
         "missing-code-in-number",
         f"{show(name)} runs from {others[0]:.6g} to {others[-1]:.6g}, but for {listing(codes)}.",
-        mend="If that is a code for no answer, make it missing: in a formula, write "
-        f"{written}.mask({written}.isin({codes})) in its place, and beside a dot add "
-        f"'- {written}'. If no other column has it as a real value, you can also read the file "
-        "with " + option("na_values", codes) + ".",
+        mend=mend,
         place=[name],
     )
 
@@ -146,18 +161,25 @@ def warn_of_choices(variables: Sequence[Variable]) -> None:
     )
 
 
-def warn_of_spelt_gaps(variables: Sequence[Variable]) -> None:
+def warn_of_spelt_gaps(variables: Sequence[Variable], file_columns: Collection[str]) -> None:
     """Warn that ``missing=`` does not reach text such as "NA"."""
     gaps = {variable.name: set(filter(spells_gap, variable.values)) for variable in variables}
     names = [name for name, spellings in gaps.items() if spellings]
     if not names:
         return
     texts = sorted(set().union(*gaps.values()))
+    in_file = {name: sorted(gaps[name]) for name in names if name in file_columns}
+    elsewhere = [name for name in names if name not in file_columns]
+    mends: list[str] = []
+    if in_file:
+        mends.append("To make it missing, read the file with " + na_values_option(in_file) + ".")
+    if elsewhere:
+        mends.append(f"Empty those cells in the columns behind {listing(elsewhere, 5)}.")
     warn(
         "gap-as-text",
         f"The option for missing values does not apply to the text {listing(texts)} in "
         f"{listing(names, 5)}, which counts as an answer.",
-        mend="To make it missing, read the file with " + option("na_values", texts) + ".",
+        mend=joined(" ", mends),
         place=names,
     )
 

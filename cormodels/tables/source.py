@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..aliases import Array, Data
 from ..formula import as_written, keeping_functions
-from ..labels import QUESTIONS, VALUE_LABELS
+from ..labels import QUESTIONS, STACKED_COLUMNS, VALUE_LABELS
 from ..notices import warn
 from ..phrasing import listing, show
 from .frames import HOW_TO_GET_A_FRAME, as_frame, is_table, names_in_table, non_numbers
@@ -88,6 +88,11 @@ class Source:
         if not isinstance(texts, Mapping):
             return {}
         return {str(name): str(texts[name]) for name in columns if name in texts}
+
+    def file_columns(self) -> set[str]:
+        """Return the columns that ``na_values=`` could name, if the data came from a file."""
+        stacked = json.loads(self._attrs.get(STACKED_COLUMNS, "[]"))
+        return {str(name) for name in [*self.columns, *self.row_names]} - set(stacked)
 
     def frame(self, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
         """Return the data as one frame that has at least these columns, or refuse chunks."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..formula import find_column, get_column
+from ..labels import mark_stacked
 from ..phrasing import listing, show
 from .frames import as_frame
 
@@ -85,7 +86,7 @@ def stack_profiles(
         profile_by_profile.iloc[profile_of_row * len(respondents) + respondent_of_row],
     ]
     stacked = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
-    return stacked.set_axis(names, axis=1)
+    return mark_stacked(stacked.set_axis(names, axis=1), [*profiles.columns, response])
 
 
 def _with_names_first(frame: pd.DataFrame, column: Hashable | None, *, noun: str) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Each warning of the readers is a record, and their advice is worded for the shell too."""
 
+import re
+
 import pytest
 from helpers import as_options, pasted, told
 from workbooks import sheet_of, write_xlsx
@@ -20,8 +22,8 @@ TWO_HEADER_ROWS = "Q1,Q2\nAgreement,Sex\n" + "yes,f\nno,m\n" * 5
         ("a,b\nZürich,1\n".encode("cp1252"), "guessed-encoding", (2,), "--encoding cp1252,"),
         ("a b\nx 1\ny 2\n", "one-column", (), "--separator ' '."),
         ('"a","b"\nNA,"x"\n"y","z"\n', "bare-na", (), "--na-values ''."),
-        ("a,n\nx,1\ny,NA\n", "missing-markers", ("n",), "--na-values NA to"),
-        ("a,n\nx,1\ny,None\nz,2\n", "words-among-numbers", ("n",), "in --na-values."),
+        ("a,n\nx,1\ny,NA\n", "missing-markers", ("n",), "--na-values n=NA,"),
+        ("a,n\nx,1\ny,None\nz,2\n", "words-among-numbers", ("n",), "--na-values n=None."),
         ('a,n\nx,"1,5"\n', "guessed-decimal-mark", ("n",), "with --decimal ,"),
         ('a,n\n1.5,"1,5"\n', "other-decimal-mark", ("n",), "the same decimal mark"),
     ],
@@ -32,7 +34,7 @@ def test_a_warning_has_a_code_a_place_and_a_mend_in_flags(read, content, code, p
     (notice,) = [notice_of(warning.message) for warning in caught]
     assert (notice.code, notice.place) == (code, place)
     assert flags in for_command(notice.mend)
-    assert "=" not in for_command(notice.text)
+    assert not re.search(r"(?<!--na-values )\b\w+=", for_command(notice.text))
 
 
 @pytest.mark.parametrize(
@@ -53,7 +55,7 @@ def test_a_refusal_names_flags(read, content, options, flags):
     assert flags in for_command(caught.value.args[0])
 
 
-OPTION = r'(\w+=(?:\[.*?\]|".*?"|\d+))'
+OPTION = r'(\w+=(?:\{.*?\}|\[.*?\]|".*?"|\d+))'
 
 
 @pytest.mark.parametrize(

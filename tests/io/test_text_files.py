@@ -121,7 +121,7 @@ def test_rows_swallowed_between_stray_quotes(read):
         (CLEAN, {"header": 0}, "at least 1"),
         (CLEAN, {"header": 9}, "empty row"),
         (CLEAN, {"sheet": "Data"}, "sheet= does not apply"),
-        (CLEAN, {"na_values": {"n": [7]}}, "pass a list"),
+        (CLEAN, {"na_values": {"spent": [7]}}, "Did you mean 'spend'"),
     ],
 )
 def test_refusals_name_the_cause_in_one_line(read, content, options, message):

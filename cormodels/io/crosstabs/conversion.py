@@ -13,7 +13,7 @@ import pandas as pd
 from ...aliases import Array
 from ...heuristics import lexicon
 from ...notices import warn
-from ...phrasing import Wording, listing, option, plural, show, suggest
+from ...phrasing import Wording, listing, na_values_option, option, plural, show, suggest
 from ..grid import FoundTable
 from ..layout import check_lengths
 from ..names import Label, join_headings, spread_headings
@@ -233,7 +233,8 @@ def _as_floats(frame: pd.DataFrame, labels: Sequence[Label], drop: Sequence[str]
                 f"A cross-tab holds numbers, but column {show(name)} holds {show(texts.iloc[0])}. "
             )
             as_zero = Wording("fillna(0)", "--empty-is-zero")
-            mend = "If that means none, list it in " + option("na_values") + " and use " + as_zero
+            as_missing = na_values_option({str(name): [texts.iloc[0]]})
+            mend = "If that means none, add " + as_missing + " and use " + as_zero
             raise ValueError(cause + mend + ". " + NEEDS_A_FORMULA)
     return frame.astype(float).to_numpy()
 

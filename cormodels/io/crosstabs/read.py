@@ -10,6 +10,7 @@ from ...notices import warn
 from ...phrasing import option, plural, show
 from ...validation import as_list, check_count
 from ..layout import filled_rows
+from ..na_values import NaValues
 from ..names import join_headings
 from ..read import Sheet, open_file
 from .blocks import PrintedBlock, find_blocks, split_columns
@@ -33,7 +34,7 @@ def read_crosstab(
     separator: str | None = None,
     decimal: str | None = None,
     header: int | Sequence[int] | None = None,
-    na_values: str | float | Iterable[str | float] | None = None,
+    na_values: NaValues | None = None,
 ) -> pd.DataFrame:
     r"""Read the counts of a cross-tab, as SPSS or a research agency prints it.
 

@@ -144,14 +144,17 @@ def of_frames(
 
     x_contrasts = Contrasts.learn(x.terms, usable.x)
     y_contrasts = Contrasts.learn(y.terms, usable.y)
-    diagnostics.check_levels(x_contrasts, y_contrasts, sampling=sampling, missing=missing)
+    file_columns = Source(x.frame).file_columns() | Source(y.frame).file_columns()
+    diagnostics.check_levels(
+        x_contrasts, y_contrasts, sampling=sampling, missing=missing, file_columns=file_columns
+    )
     rows = usable.coded(x_contrasts, y_contrasts)
-    diagnostics.warn_of_coded_numbers([usable.extremes(rows)], sampling)
+    diagnostics.warn_of_coded_numbers([usable.extremes(rows)], sampling, file_columns)
     for written, contrasts in ((y, y_contrasts), (x, x_contrasts)):
         numbers = [
             factor for factor in factors_of(written.terms) if factor.name in contrasts.widths
         ]
-        warn_of_rescaled_codes(numbers, written.frame, usable.used)
+        warn_of_rescaled_codes(numbers, written.frame, usable.used, file_columns)
     return CanCorrData(
         sums=Sums.of(rows.x, rows.y, sampling.weights, is_chunk=False),
         sampling=sampling,
@@ -222,8 +225,11 @@ def of_chunks(
     if sampling.is_weight_type_guessed:
         evidence = diagnostics.evidence_of_levels(x_contrasts, y_contrasts)
         warn_of_weights(sampling, arguments.weights, evidence)
-    diagnostics.check_levels(x_contrasts, y_contrasts, sampling=sampling, missing=missing)
-    diagnostics.warn_of_coded_numbers(summed.extremes, sampling)
+    file_columns = source.file_columns()
+    diagnostics.check_levels(
+        x_contrasts, y_contrasts, sampling=sampling, missing=missing, file_columns=file_columns
+    )
+    diagnostics.warn_of_coded_numbers(summed.extremes, sampling, file_columns)
 
     rows = None
     if not sampling.is_simple:

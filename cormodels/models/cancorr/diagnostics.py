@@ -66,7 +66,9 @@ def evidence_of_levels(x: Contrasts, y: Contrasts) -> WeightedRows:
 # The categorical factors
 
 
-def check_levels(x: Contrasts, y: Contrasts, *, sampling: SamplingDesign, missing: str) -> None:
+def check_levels(
+    x: Contrasts, y: Contrasts, *, sampling: SamplingDesign, missing: str, file_columns: set[str]
+) -> None:
     """Refuse factors with too few levels or too many, and warn of levels that look mistaken."""
     levels_by_name = x.levels | y.levels
     for name, levels in levels_by_name.items():
@@ -81,7 +83,8 @@ def check_levels(x: Contrasts, y: Contrasts, *, sampling: SamplingDesign, missin
 
     # Whoever passes missing= expects gaps, and should hear if some are spelt out as answers.
     if not isinstance(missing, Default):
-        warn_of_spelt_gaps([levels.variables[0] for levels in levels_by_name.values()])
+        variables = [levels.variables[0] for levels in levels_by_name.values()]
+        warn_of_spelt_gaps(variables, file_columns)
 
 
 def _warn_of_quantities_as_text(name: str, levels: Levels) -> None:
@@ -118,10 +121,13 @@ def _warn_of_quantities_as_text(name: str, levels: Levels) -> None:
 # The numeric factors
 
 
-def warn_of_coded_numbers(chunks: Sequence[NamedExtremes], sampling: SamplingDesign) -> None:
+def warn_of_coded_numbers(
+    chunks: Sequence[NamedExtremes], sampling: SamplingDesign, file_columns: set[str]
+) -> None:
     """Warn of codes for no answer, such as 77 among ratings, from the extremes of each chunk."""
     for name in chunks[0]:
-        warn_of_codes(name, Extremes.merge([chunk[name] for chunk in chunks]), sampling)
+        extremes = Extremes.merge([chunk[name] for chunk in chunks])
+        warn_of_codes(name, extremes, sampling, file_columns)
 
 
 # The solution

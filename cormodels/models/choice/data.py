@@ -218,9 +218,10 @@ def read_tasks(
 
     sampling = _sampling_of_tasks(sampling_columns, layout, sampling_arguments.weights)
     counted = _count_levels(terms, rows.values, layout.product_rows)
-    _warn_of_terms(counted, spelt_gaps=not isinstance(missing, Default))
+    file_columns = source.file_columns()
+    _warn_of_terms(counted, file_columns, spelt_gaps=not isinstance(missing, Default))
     linear = [factor for factor in factors_of(terms) if factor.degree]
-    warn_of_rescaled_codes(linear, frame, layout.product_rows)
+    warn_of_rescaled_codes(linear, frame, layout.product_rows, file_columns)
     counted, notes_on_terms = _without_idle_terms(counted, layout)
     return ChoiceData(
         formula=formula,
@@ -236,17 +237,17 @@ def read_tasks(
     )
 
 
-def _warn_of_terms(counted: CountedTerms, *, spelt_gaps: bool) -> None:
+def _warn_of_terms(counted: CountedTerms, file_columns: set[str], *, spelt_gaps: bool) -> None:
     """Warn of terms that were counted as written, but that were probably meant otherwise."""
     variables = [variable for term in counted.levels for variable in term.variables]
     counts = [np.bincount(codes) for codes in counted.codes]
     warn_of_measurements(counted.levels, counts)
-    warn_of_codes_in_levels(counted.levels, counts)
+    warn_of_codes_in_levels(counted.levels, counts, file_columns)
     warn_of_slips(counted.levels, counts)
     warn_of_choices(variables)
     warn_of_misreadings(factors_of(counted.terms), takes_linear=True)
     if spelt_gaps:
-        warn_of_spelt_gaps(variables)
+        warn_of_spelt_gaps(variables, file_columns)
 
 
 def _parse_formula(

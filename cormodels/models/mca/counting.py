@@ -83,7 +83,13 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
     n_questions = len(plan.terms)
     questions = tally.terms[:n_questions]
     check_varies(questions)
-    check_numbers(plan, tally.moments, sampling=tally.sampling, missing=request.missing)
+    check_numbers(
+        plan,
+        tally.moments,
+        sampling=tally.sampling,
+        missing=request.missing,
+        file_columns=source.file_columns(),
+    )
     warn_of_dummies(questions, tally.burt)
 
     shares = _level_shares(tally, n_questions, request.missing)

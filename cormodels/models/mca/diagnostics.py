@@ -113,7 +113,12 @@ def _are_one_question(names: list[str], shares: Array, total: float) -> bool:
 
 
 def check_numbers(
-    plan: Plan, moments: Moments | None, *, sampling: SamplingDesign, missing: str
+    plan: Plan,
+    moments: Moments | None,
+    *,
+    sampling: SamplingDesign,
+    missing: str,
+    file_columns: set[str],
 ) -> None:
     """Refuse a constant number. Warn of codes for no answer, of an active id, and of its gaps."""
     if moments is None:
@@ -130,7 +135,7 @@ def check_numbers(
 
     deviations = moments.deviation
     for j, name in enumerate(names):
-        warn_of_codes(name, moments.extremes[j], sampling)
+        warn_of_codes(name, moments.extremes[j], sampling, file_columns)
         if j < n_active and _numbers_the_rows(moments.extremes[j], deviations[j], sampling.n_rows):
             warn(
                 "row-numbers",

@@ -285,7 +285,7 @@ WITH_REMARKS = [[*PLAIN[0], "Remark"], *([*row, "new"] for row in PLAIN[1:])]
     [
         ([*PLAIN[:3], [], *PLAIN], {}, "as in --table 1."),
         (PLAIN, {"drop": "Colas"}, "--drop names 'Colas'"),
-        (WITH_REMARKS, {}, "in --na-values and use --empty-is-zero."),
+        (WITH_REMARKS, {}, "--na-values Remark=new and use --empty-is-zero."),
         ([["Drink"], ["Cola"], ["Beer"]], {}, "Check --separator."),
     ],
 )
