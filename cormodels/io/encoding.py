@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..notices import warn
 from ..phrasing import option, show
+from .code_pages import CodePage, fitting_code_pages
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -41,7 +42,8 @@ _UTF8_ACCENT = re.compile(rb"[A-Za-z]\xc3[\x9f-\xbc]")
 _QUOTED_CONTEXT = 20  # characters shown at most on either side of a doubtful one
 
 _OTHER_ENCODINGS = (
-    option("encoding", "cp1250") + ' (Central European), "cp1251" (Cyrillic) or "mac_roman"'
+    option("encoding", "cp1250")
+    + ' (Central European), "cp1251" (Cyrillic), "cp932" (Japanese), "gbk" (Chinese) or "mac_roman"'
 )
 
 
@@ -99,13 +101,18 @@ def _check_is_text(file_name: str, data: bytes) -> None:
 
 
 def _guess_encoding(file_name: str, data: bytes) -> str:
-    """Choose UTF-8 if it fits, and otherwise the commonest Windows code page."""
+    """Choose UTF-8 if it fits, or the code page of another script, or else the Western one."""
     try:
         data.decode()
     except UnicodeDecodeError as error:
         first_invalid = error.start
     else:
         return "utf-8"
+
+    code_pages = fitting_code_pages(data)
+    if code_pages:
+        _warn_of_code_page(file_name, data, code_pages)
+        return code_pages[0].encoding
 
     line_number = data.count(b"\n", 0, first_invalid) + 1
     if _UTF8_ACCENT.search(data):
@@ -125,6 +132,30 @@ def _guess_encoding(file_name: str, data: bytes) -> str:
         place=[line_number],
     )
     return "cp1252"
+
+
+def _warn_of_code_page(file_name: str, data: bytes, code_pages: list[CodePage]) -> None:
+    """Show a word in the first of the code pages, and in any other that fits as well."""
+    chosen, *rivals = code_pages
+    word, line_number = _first_word(_decode(file_name, data, chosen.encoding))
+    cause = (
+        f"{file_name} is not UTF-8 and was read as {chosen.description}, which gives {show(word)} "
+        f"in line {line_number}."
+    )
+    mend = "Confirm with " + option("encoding", chosen.encoding)
+    for rival in rivals:
+        rival_word, _ = _first_word(data.decode(rival.encoding, "replace"))
+        cause += f" It could also be {rival.description}, which gives {show(rival_word)}."
+        mend += ", or pass " + option("encoding", rival.encoding)
+    if not rivals:
+        mend += ", or name another"
+    warn("guessed-encoding", cause, mend=mend + ".", place=[line_number])
+
+
+def _first_word(text: str) -> tuple[str, int]:
+    """Return the first cell that is not plain ASCII, and the number of its line."""
+    position = next(k for k, character in enumerate(text) if not character.isascii())
+    return _accented_word(text, position), text.count("\n", 0, position) + 1
 
 
 def _accented_word(text: str, position: int) -> str:
