@@ -37,7 +37,7 @@ from .grid import CellGrid, Column
 from .layout import locate_columns
 from .na_values import MissingValues
 from .numbers import AMBIGUOUS_NUMBER, EITHER_DECIMAL
-from .sheet_dates import mend_dates, with_duration
+from .sheet_dates import TEMPORAL_TYPES, mend_dates, with_duration
 from .spans import (
     check_span,
     column_number,
@@ -63,6 +63,7 @@ _SHEET_RECORD = 156  # BrtBundleSh in [MS-XLSB] 2.3: two numbers, the sheet's id
 _ADDRESS = re.compile(rb'\br="(?P<column>[A-Z]+)(?P<row>\d+)"')  # r="B7"
 _VALUE = re.compile(rb"[<:]v(?: [^>]*)?>(?P<text>[^<]+)")  # <v>12.5
 _FORMULA = re.compile(rb"[<:]f[ >/]")  # <f> or <f t="shared"/>
+_FORMULA_END = re.compile(rb"f>")  # in XML, this is thrice as quick as ``b"f>" in content``
 _ERROR_TYPE = re.compile(rb' t="e"')
 _CELL_END = re.compile(rb"[/:]c>")  # </c>
 _ANY_CONTENT = re.compile(rb"[<:](v|is|f)>")  # a value, an inline string or a formula
@@ -102,11 +103,13 @@ def read_workbook(
     cells, merges = workbook.read(name)
     if not cells.size:
         raise ValueError(f"{source} is empty.")
-    mend_dates(
-        cells,
-        read_stored=partial(workbook.read_stored, name),
-        find_missing=partial(_missing_by_position, source, cells, header=header, missing=missing),
-    )
+    cell_types = set(map(type, cells.ravel()))  # one pass, which spares most sheets two more
+    if bool in cell_types:
+        _spell_truth_values(cells)
+    if cell_types & TEMPORAL_TYPES:
+        read_stored = partial(workbook.read_stored, name)
+        find_missing = partial(_missing_by_position, source, cells, header=header, missing=missing)
+        mend_dates(cells, read_stored=read_stored, find_missing=find_missing)
     repeated_cells = _fill_merged_cells(cells, merges)
     columns = [_as_column(source, column, decimal) for column in cells.T]
     return CellGrid(source, columns, merged=repeated_cells)
@@ -389,10 +392,15 @@ def _fill_merged_cells(cells: np.ndarray, merges: Sequence[_MergedCells]) -> lis
     return repeated_cells
 
 
+def _spell_truth_values(cells: np.ndarray) -> None:
+    """Write True and False as text, in place. True equals 1, and would be given the same code."""
+    for column in cells.T:
+        if bool in map(type, column):
+            column[:] = [str(cell) if isinstance(cell, bool) else cell for cell in column]
+
+
 def _as_column(source: str, cells: np.ndarray, decimal: str | None) -> Column:
     """Code a column's values, and write each distinct one as text."""
-    if bool in set(map(type, cells)):  # True equals 1, and would be given the same code
-        cells = np.array([str(cell) if isinstance(cell, bool) else cell for cell in cells], object)
     codes, values = pd.factorize(cells)
     if decimal is None:
         _check_numbers_stored_as_text(source, values)
@@ -457,7 +465,7 @@ class _WorkbookArchive:
         check_span(source, self._span(sheet, content), n_further_bytes=len(content))
         if self._is_binary(sheet):
             return {}
-        if b"f>" in content:  # a plain search, which spares most sheets the regular expression
+        if _FORMULA_END.search(content):  # a quick search, which spares most sheets a slow one
             _check_formulas(self.file.name, content)
         return _error_cells(content)
 

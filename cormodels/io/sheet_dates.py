@@ -17,7 +17,7 @@ from ..phrasing import listing
 from .dates import locate_codes, mark_codes, warn_of_codes
 from .numbers import numbers_among
 
-_TEMPORAL_TYPES = {datetime.date, datetime.datetime, datetime.time, datetime.timedelta}
+TEMPORAL_TYPES = {datetime.date, datetime.datetime, datetime.time, datetime.timedelta}
 # No usual code is a date in these years. The nearest are 9999, which is in 1931 if the days count
 # from 1904, and 66666, which is in 2082.
 _YEARS_WITHOUT_CODES = range(1932, 2082)
@@ -49,7 +49,7 @@ def mend_dates(
     names_of_numbers = []
     for j in doubtful_columns:
         column = cells[:, j]  # a view
-        rows = np.flatnonzero([type(cell) in _TEMPORAL_TYPES for cell in column])
+        rows = np.flatnonzero([type(cell) in TEMPORAL_TYPES for cell in column])
         name = _heading_above(column, rows[0]) or f"column {j + 1}"
         stored = np.array([_as_days(cell) for cell in stored_cells[rows, j]], float)
 
@@ -75,11 +75,11 @@ def mend_dates(
 
 def _has_doubtful_date(column: Array) -> bool:
     """Whether a column holds a time, a duration, or a date that a code could have become."""
-    if _TEMPORAL_TYPES.isdisjoint(map(type, column)):
+    if TEMPORAL_TYPES.isdisjoint(map(type, column)):
         return False
     for cell in column:
         is_sure = isinstance(cell, datetime.date) and cell.year in _YEARS_WITHOUT_CODES
-        if type(cell) in _TEMPORAL_TYPES and not is_sure:
+        if type(cell) in TEMPORAL_TYPES and not is_sure:
             return True
     return False
 

@@ -27,6 +27,8 @@ _MEND = "Delete any stray cell far from the table. If the table is that large, s
 _HARMLESS_CELLS = 1_000_000  # so few take no memory to speak of, and need not be counted exactly
 _LEAST_BYTES_OF_A_CELL = 20  # in XML, as in <c r="A1"><v>1</v></c>
 _N_LETTERS = 26
+_MOST_LETTERS = 3  # Excel's last column is XFD
+_BYTES_OF_FIRST_ROWS = 100_000  # any number will do, since it bears only on the speed
 
 _CONTROLS_TO_SPACES = bytes.maketrans(bytes(range(32)), b" " * 32)
 _ROW_NUMBER = re.compile(rb'row [^>]*?\br="(\d+)"')  # <row r="7"
@@ -79,7 +81,7 @@ def _parse(parser: expat.XMLParserType, xml: bytes) -> None:
 def span_of_xml(xml: bytes) -> int:
     """Count the cells from A1 to the last filled row and column; or more, if that does no harm."""
     n_rows = max(map(int, _ROW_NUMBER.findall(xml)), default=0)
-    n_columns = max(map(column_number, set(_COLUMN_LETTERS.findall(xml))), default=0)
+    n_columns = _last_column(xml)
 
     # These searches are quick, but they count empty cells that only have a format. So a sheet is
     # parsed if it seems to span more than it can hold, or if its cells do not say where they are.
@@ -91,6 +93,28 @@ def span_of_xml(xml: bytes) -> int:
     parser.StartElementHandler = scanner.start
     _parse(parser, xml)
     return scanner.reach.n_cells
+
+
+def _last_column(xml: bytes) -> int:
+    """Return the number of the last column that any cell's address names, or else 0."""
+    early_letters = _COLUMN_LETTERS.findall(xml, 0, _BYTES_OF_FIRST_ROWS)
+    widest = max(set(early_letters), key=column_number, default=b"")
+    # Few cells lie further right than the first rows reach, and a search that passes over all
+    # the others is much quicker than one that collects them.
+    if len(widest) > _MOST_LETTERS:
+        widest = b""
+    further = re.findall(b' r="(?=%b)([A-Z]+)' % _letters_after(widest), xml)
+    return max(map(column_number, {widest, *further}))
+
+
+def _letters_after(letters: bytes) -> bytes:
+    """Write a pattern for the later columns. After AD come AE to AZ, BA to ZZ, and AAA onwards."""
+    patterns = [b"[A-Z]" * (len(letters) + 1)]
+    for k, letter in enumerate(letters):
+        if letter < ord("Z"):
+            n_following = len(letters) - k - 1
+            patterns.append(letters[:k] + b"[%c-Z]" % (letter + 1) + b"[A-Z]" * n_following)
+    return b"|".join(patterns)
 
 
 def column_number(letters: bytes) -> int:

@@ -9,6 +9,7 @@ import pytest
 from workbooks import WRITERS, ods_cell, ods_row, ods_rows, sheet_of, write_ods, write_xlsb
 
 from cormodels.io import read_table
+from cormodels.io.spans import column_number, span_of_xml
 
 TABLE = sheet_of(town=["Ayr", "Ely"], n=[4, 7])
 STRAY = TABLE | {(799_999, 199): 1}
@@ -103,3 +104,12 @@ def test_the_advice_on_sheets_can_be_pasted(tmp_path):
     WRITERS["xlsx"](tmp_path / "a.xlsx", {'The "new" wave': TABLE, "Old": TABLE})
     with pytest.raises(ValueError, match=re.escape(r'sheet="The \"new\" wave"')):
         read_table(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize("early", ["B", "Z", "AD", "AZ", "ZZ", "BCD"])
+@pytest.mark.parametrize("late", ["A", "C", "AA", "AE", "BA", "AAA", "BCE", "BDA", "CAA"])
+def test_a_cell_far_down_widens_the_span(early, late):
+    first_rows = f'<row r="1"><c r="{early}1"/></row>' + " " * 200_000
+    xml = f'{first_rows}<row r="2"><c r="{late}2"/></row>'.encode()
+    n_columns = max(column_number(early.encode()), column_number(late.encode()))
+    assert span_of_xml(xml) == 2 * n_columns
