@@ -107,7 +107,7 @@ def na_values_option(values_by_column: Mapping[str, Sequence[Any]]) -> Wording:
     Of many columns, the first few stand as examples.
     """
     entries = []
-    flag_values = []
+    flag_values: list[str] = []
     for name, values in list(values_by_column.items())[:MOST_COLUMNS_ADVISED]:
         entries.append(f"{_as_python(name)}: [{', '.join(map(_as_python, values))}]")
         flag_values.extend(f"{on_one_line(name)}={value}" for value in values)

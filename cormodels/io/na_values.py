@@ -76,7 +76,7 @@ class MissingValues(Collection[str]):
         entries = [na_values] if isinstance(na_values, Mapping) else as_list(na_values)
 
         plain_values = []
-        by_column = defaultdict(set)
+        by_column: dict[str, set[str]] = defaultdict(set)
         flags = []
         for entry in entries:
             if isinstance(entry, EqualsFlag):
@@ -94,7 +94,7 @@ class MissingValues(Collection[str]):
     def for_table(self, names: Collection[str], holds: Holds) -> "MissingValues":
         """Match the entries to a table's columns, and refuse a column that it lacks."""
         everywhere = self.everywhere
-        by_column = defaultdict(set)
+        by_column: dict[str, set[str]] = defaultdict(set)
         for written, texts in self.by_column.items():
             name = _column_called(written, names)
             if name is None:
@@ -130,7 +130,7 @@ class MissingValues(Collection[str]):
             yield from (value for _, value in flag.splits())
 
     def __contains__(self, text: object) -> bool:
-        return text in iter(self)
+        return any(text == listed for listed in self)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
