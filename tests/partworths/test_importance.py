@@ -187,3 +187,42 @@ def test_a_code_among_prices_is_named_as_one(fit, term):
     _, said = told(lambda: fit(f"brand + {term}", with_codes))
     assert said.count("'price' runs from 10 to 20") == 1
     assert "a code for no answer" in said
+
+
+def with_computed(data):
+    price = data["price"]
+    return data.assign(
+        squared=price**2,
+        centred=(price - 15) ** 2,
+        logged=np.log(price).round(3),
+        if_rich=price * (data["income"] > 30),
+    )
+
+
+@both_models
+@pytest.mark.parametrize("column", ["squared", "centred", "logged", "if_rich"])
+def test_a_column_that_was_computed_from_the_price_is_pointed_out(fit, column):
+    _, said = told(lambda: fit(f"brand + linear(price) + linear({column})", with_computed))
+    assert f"'{column}' seems to be computed from 'price'" in said
+
+
+@both_models
+def test_the_mend_for_a_computed_square_gives_price_one_importance(fit):
+    _, said = told(lambda: fit("brand + linear(price) + linear(squared)", with_computed))
+    res = fit("brand + " + pasted(r"linear\(\w+, degree=2\)", said))
+    close(res.importance, fit("brand + price").importance, 1e-7)
+
+
+@both_models
+def test_dummies_may_be_text(fit):
+    res = fit("brand_Bolt + brand_Cove + price", lambda data: data.astype({"brand_Bolt": str}))
+    close(res.importance, fit("brand + price").importance, 1e-8)
+
+
+@both_models
+def test_a_level_in_two_spellings_is_pointed_out(fit):
+    def misspelt(data):
+        is_slip = (data["brand"] == "Bolt") & (data["respondent"] < 5)
+        return data.assign(brand=data["brand"].mask(is_slip, "bolt "))
+
+    assert "both 'Bolt' and 'bolt '" in told(lambda: fit("brand + price", misspelt))[1]

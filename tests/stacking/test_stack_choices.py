@@ -48,6 +48,7 @@ def assert_same(long, data):
         ("{0}_{1}", (1, 2, 3), (1.0, 2.0, 3.0)),
         ("{0}_alt{1}", (1, 2, 3), None),
         ("alt{1}.{0}", (1, 2, 3), None),
+        ("a{1}_{0}", (1, 2, 3), None),
         ("{1}_{0}", MODES, None),
         ("{1}_{0}", MODES, ("Car", "Bus ", "RAIL")),
         ("{0}.{1}", ("on_foot", "by_car", "by_bus"), None),
@@ -61,6 +62,21 @@ def test_names_of_every_style(pattern, labels, picks):
     assert_same(long, data)
     assert long["task"].tolist() == data["task"].tolist()
     assert "the attributes 'brand', 'size', 'price'" in said
+
+
+def test_the_picks_show_alternatives_that_the_names_alone_do_not():
+    wide = by_task(tidy(), "{0}{1}", MODES)
+    patchy = by_task(tidy(), "{0}_{1}", MODES).drop(columns=["brand_car", "size_bus", "price_rail"])
+    for answers in (wide, patchy):
+        long, _ = stacked(answers)
+        assert len(long) == 240
+        assert long.query("chosen == 1")["alternative"].tolist() == wide["choice"].tolist()
+
+
+def test_a_label_inside_a_name_and_a_stray_capital():
+    wide = by_task(tidy()).rename(columns={f"price{k}": f"price_{k}_eur" for k in (1, 2, 3)})
+    long, _ = stacked(wide.rename(columns={"size3": "Size3"}))
+    assert_same(long.rename(columns={"price_eur": "price"}), tidy())
 
 
 def test_numbered_questions_are_no_attribute():
@@ -283,3 +299,12 @@ def test_a_design_that_lacks_a_task_or_repeats_a_row_is_refused():
     assert "Version 5 of the design has 3 tasks" in refusal(
         answers, design.query("Version != 5 or Task != 2")
     )
+
+
+def test_a_concept_that_is_lost_from_the_design_is_noticed():
+    answers, design = pair_of_files(tidy())
+    first_task = design.query("Version == 20 and Task == 1")
+    is_picked = first_task["Concept"] == answers.loc[0, "CBC_Random1"]
+    assert "did not offer" in refusal(answers, design.drop(first_task.index[is_picked]))
+    _, said = stacked(answers, design.drop(first_task.index[~is_picked][0]))
+    assert "1 task with fewer than 3 concepts" in said
