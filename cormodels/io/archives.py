@@ -7,6 +7,7 @@ import gzip
 import os
 import re
 import shutil
+import sys
 import tempfile
 import zipfile
 import zlib
@@ -88,7 +89,10 @@ def _safe_name(name: str) -> str:
     """Keep a name for messages and its suffix for the format, but no path that leads away."""
     last_part = re.split(r"[/\\]", name)[-1]
     shortened = last_part[-_LONGEST_NAME:].strip(". ")
-    return _FORBIDDEN_IN_NAME.sub("_", shortened) or "table"
+    # A server without a locale may allow only ASCII in a name.
+    system_encoding = sys.getfilesystemencoding()
+    storable = shortened.encode(system_encoding, "replace").decode(system_encoding)
+    return _FORBIDDEN_IN_NAME.sub("_", storable) or "table"
 
 
 def _unpack_zip(file: Path, folder: Path) -> Path:
