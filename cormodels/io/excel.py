@@ -16,7 +16,8 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -30,10 +31,13 @@ from ..limits import check_size
 from ..notices import warn
 from ..phrasing import listing, option, show, suggest
 from ..validation import require
+from .archives import MOST_UNPACKED_BYTES, unpacked
 from .formats import reading_as
 from .grid import CellGrid, Column
+from .layout import locate_columns
+from .na_values import MissingValues
 from .numbers import AMBIGUOUS_NUMBER, EITHER_DECIMAL
-from .sheet_dates import mend_dates, with_duration
+from .sheet_dates import TEMPORAL_TYPES, mend_dates, with_duration
 from .spans import (
     check_span,
     column_number,
@@ -42,6 +46,7 @@ from .spans import (
     span_of_records,
     span_of_xml,
 )
+from .text_marks import without_text_marks
 
 # A whole number is written in all its digits if it has no more than a 64-bit id can have.
 _LEAST_WITH_EXPONENT = 1e19
@@ -50,7 +55,6 @@ _DAYS_IN_CALENDAR = 2_957_000
 
 _WORKBOOK = "an Excel workbook"  # what a file that cannot be read was taken for
 
-_MOST_UNPACKED_BYTES = 4_000_000_000  # our judgement of what an ordinary computer's memory holds
 _LONGEST_CELL_TAG = 200  # bytes from a cell's start to its formula; our judgement
 
 _OPEN_DOCUMENT_CONTENT = "content.xml"  # the member that holds all its sheets
@@ -59,6 +63,7 @@ _SHEET_RECORD = 156  # BrtBundleSh in [MS-XLSB] 2.3: two numbers, the sheet's id
 _ADDRESS = re.compile(rb'\br="(?P<column>[A-Z]+)(?P<row>\d+)"')  # r="B7"
 _VALUE = re.compile(rb"[<:]v(?: [^>]*)?>(?P<text>[^<]+)")  # <v>12.5
 _FORMULA = re.compile(rb"[<:]f[ >/]")  # <f> or <f t="shared"/>
+_FORMULA_END = re.compile(rb"f>")  # in XML, this is thrice as quick as ``b"f>" in content``
 _ERROR_TYPE = re.compile(rb' t="e"')
 _CELL_END = re.compile(rb"[/:]c>")  # </c>
 _ANY_CONTENT = re.compile(rb"[<:](v|is|f)>")  # a value, an inline string or a formula
@@ -80,7 +85,12 @@ class _SheetValues(NamedTuple):
 
 
 def read_workbook(
-    file: Path, sheet: str | int | None, decimal: str | None, missing: Collection[str]
+    file: Path,
+    sheet: str | int | None,
+    *,
+    decimal: str | None,
+    header: Sequence[int] | None,
+    missing: MissingValues,
 ) -> CellGrid:
     """Return a sheet's cells as text, its numbers written with the `decimal` mark."""
     workbook = _open_workbook(file)
@@ -93,10 +103,34 @@ def read_workbook(
     cells, merges = workbook.read(name)
     if not cells.size:
         raise ValueError(f"{source} is empty.")
-    mend_dates(cells, partial(workbook.read_stored, name), missing)
+    cell_types = set(map(type, cells.ravel()))  # one pass, which spares most sheets two more
+    if bool in cell_types:
+        _spell_truth_values(cells)
+    if cell_types & TEMPORAL_TYPES:
+        read_stored = partial(workbook.read_stored, name)
+        find_missing = partial(_missing_by_position, source, cells, header=header, missing=missing)
+        mend_dates(cells, read_stored=read_stored, find_missing=find_missing)
     repeated_cells = _fill_merged_cells(cells, merges)
     columns = [_as_column(source, column, decimal) for column in cells.T]
     return CellGrid(source, columns, merged=repeated_cells)
+
+
+def _missing_by_position(
+    source: str, cells: np.ndarray, *, header: Sequence[int] | None, missing: MissingValues
+) -> list[set[str]]:
+    """Return the texts that are missing in each column of a sheet, which has no names as yet."""
+    by_position = [missing.everywhere or set()] * cells.shape[1]
+    if not missing.by_column and not missing.flags:
+        return by_position
+
+    grid = CellGrid(source, [_as_column(source, column, ".") for column in cells.T])
+    with suppress(ValueError):  # the same error comes again when the table is read in earnest
+        table, positions = locate_columns(grid, header)
+        table = without_text_marks(table)
+        matched = missing.for_table(table.columns, table.holds)
+        for name, position in zip(table.columns, positions, strict=True):
+            by_position[position] = matched.in_column(name)
+    return by_position
 
 
 def _describe_sheet(file: Path, name: str) -> str:
@@ -104,8 +138,9 @@ def _describe_sheet(file: Path, name: str) -> str:
 
 
 def sheet_names(file: Path) -> list[str]:
-    """Return the names of a workbook's visible sheets."""
-    return _visible_sheets(_open_workbook(file))
+    """Return the names of a workbook's visible sheets. It may be in an archive."""
+    with unpacked(file) as workbook_file:
+        return _visible_sheets(_open_workbook(workbook_file))
 
 
 # Opening a workbook, with the library that suits its format.
@@ -293,7 +328,7 @@ def _open_workbook(file: Path) -> _Workbook:
         f"{file.name} unpacks to",
         sum(member.file_size for member in zip_file.infolist()),
         "bytes",
-        most=_MOST_UNPACKED_BYTES,
+        most=MOST_UNPACKED_BYTES,
         mend="Save it as CSV.",
     )
     if _OPEN_DOCUMENT_CONTENT in zip_file.namelist():
@@ -357,10 +392,15 @@ def _fill_merged_cells(cells: np.ndarray, merges: Sequence[_MergedCells]) -> lis
     return repeated_cells
 
 
+def _spell_truth_values(cells: np.ndarray) -> None:
+    """Write True and False as text, in place. True equals 1, and would be given the same code."""
+    for column in cells.T:
+        if bool in map(type, column):
+            column[:] = [str(cell) if isinstance(cell, bool) else cell for cell in column]
+
+
 def _as_column(source: str, cells: np.ndarray, decimal: str | None) -> Column:
     """Code a column's values, and write each distinct one as text."""
-    if bool in set(map(type, cells)):  # True equals 1, and would be given the same code
-        cells = np.array([str(cell) if isinstance(cell, bool) else cell for cell in cells], object)
     codes, values = pd.factorize(cells)
     if decimal is None:
         _check_numbers_stored_as_text(source, values)
@@ -425,7 +465,7 @@ class _WorkbookArchive:
         check_span(source, self._span(sheet, content), n_further_bytes=len(content))
         if self._is_binary(sheet):
             return {}
-        if b"f>" in content:  # a plain search, which spares most sheets the regular expression
+        if _FORMULA_END.search(content):  # a quick search, which spares most sheets a slow one
             _check_formulas(self.file.name, content)
         return _error_cells(content)
 

@@ -1,6 +1,6 @@
 """Encodings, separators and quotation marks."""
 
-import gzip
+import bz2
 from pathlib import Path
 
 import pandas as pd
@@ -109,7 +109,7 @@ def test_rows_swallowed_between_stray_quotes(read):
         (",,\n,,\n", {}, "is empty"),
         ("a,b\n", {}, "no data under"),
         ('a,b\n1,2\n3,"4\n5,6\n', {}, "quotation mark in row 3"),
-        (gzip.compress(CLEAN.encode(), mtime=0), {}, "compressed"),
+        (bz2.compress(CLEAN.encode()), {}, "compressed"),
         ("<html><table></table></html>", {}, "not a CSV"),
         ('[{"a": 1, "b": 2}]', {}, "not a CSV"),
         (CLEAN.encode() + "Köln,1,2\n".encode("cp1252"), {}, "mix UTF-8.*line 5"),
@@ -121,7 +121,7 @@ def test_rows_swallowed_between_stray_quotes(read):
         (CLEAN, {"header": 0}, "at least 1"),
         (CLEAN, {"header": 9}, "empty row"),
         (CLEAN, {"sheet": "Data"}, "sheet= does not apply"),
-        (CLEAN, {"na_values": {"n": [7]}}, "pass a list"),
+        (CLEAN, {"na_values": {"spent": [7]}}, "Did you mean 'spend'"),
     ],
 )
 def test_refusals_name_the_cause_in_one_line(read, content, options, message):
