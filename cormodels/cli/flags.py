@@ -76,6 +76,13 @@ _ALL_MODELS = ["conjoint", "choice", "ca", "mca", "cancorr"]
 _MODEL_FLAGS = [
     # Several models
     Flag(
+        "--where",
+        commands=_ALL_MODELS,
+        action="append",
+        metavar="CONDITION",
+        help='keep only the file\'s rows that meet a condition: "wave == 2"; may be repeated',
+    ),
+    Flag(
         "--weights",
         commands=_ALL_MODELS,
         metavar="COLUMN",
@@ -308,6 +315,12 @@ _MODEL_FLAGS = [
     ),
     # mca
     Flag(
+        "--find-questions",
+        commands=["mca"],
+        action="store_true",
+        help="first print each column's role, and the reason for it",
+    ),
+    Flag(
         "--index",
         commands=["mca"],
         metavar="COLUMN",
@@ -495,7 +508,7 @@ _FILE_FLAGS = [
         commands=_ALL_MODELS,
         action="append",
         metavar="TEXT",
-        help="an answer that means missing; may be repeated",
+        help="an answer that means missing: 9 in every column, or children=9; may be repeated",
     ),
 ]
 

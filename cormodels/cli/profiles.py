@@ -26,6 +26,7 @@ from .arguments import Options
 from .forms import columns_by_levels, columns_in_a_run, warn_of_ratings_without_profile
 from .messages import error_text
 from .rating_words import own_warning_of_words, with_ratings_of_one_type
+from .rows import select_rows
 
 _FEWEST_COLUMNS_OF_RATINGS = 3  # our judgement: a sheet with fewer holds notes
 _OPTIONS_FOR_BOTH_FILES = ("encoding", "separator", "decimal")
@@ -55,6 +56,7 @@ def read_wide_ratings(
     formula: str,
     *,
     reading: Options,
+    conditions: Sequence[str],
     profiles_source: str,
     profiles_sheet: str | None,
     weights: str | None,
@@ -72,6 +74,7 @@ def read_wide_ratings(
             profiles_sheet=profiles_sheet,
             attributes=attributes,
         )
+        ratings = select_rows(ratings, conditions)
 
         key_column, rating_columns = _match_profiles(profiles, ratings, attributes, traits)
         _warn_of_numbered_ratings_without_profile(ratings.columns, rating_columns)

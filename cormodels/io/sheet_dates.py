@@ -5,7 +5,7 @@ A workbook counts days, so that 45000 is 15 March 2023 and 0.5 is noon.
 
 import datetime
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..phrasing import listing
 from .dates import locate_codes, mark_codes, warn_of_codes
 from .numbers import numbers_among
 
-_TEMPORAL_TYPES = {datetime.date, datetime.datetime, datetime.time, datetime.timedelta}
+TEMPORAL_TYPES = {datetime.date, datetime.datetime, datetime.time, datetime.timedelta}
 # No usual code is a date in these years. The nearest are 9999, which is in 1931 if the days count
 # from 1904, and 66666, which is in 2082.
 _YEARS_WITHOUT_CODES = range(1932, 2082)
@@ -30,27 +30,31 @@ _ONE_DAY = datetime.timedelta(days=1)
 _ISO_DURATION = re.compile(r"(?P<sign>-?)PT(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>[\d.]+)S")
 
 
-def mend_dates(cells: Array, read_stored: Callable[[], Array], missing: Collection[str]) -> None:
+def mend_dates(
+    cells: Array, *, read_stored: Callable[[], Array], find_missing: Callable[[], list[set[str]]]
+) -> None:
     """Empty the codes among dates, and give back the numbers that are no dates at all.
 
     `cells` is changed in place. `read_stored` returns the same cells as the file stores them, and
-    is called only if some date is in doubt, since it reads the sheet again.
+    `find_missing` the texts that the user has called missing in each column. Both go through the
+    sheet again, so they are called only if some date is in doubt.
     """
     doubtful_columns = [j for j, column in enumerate(cells.T) if _has_doubtful_date(column)]
     if not doubtful_columns:
         return
     stored_cells = read_stored()
+    missing = find_missing()
 
     locations = {}
     names_of_numbers = []
     for j in doubtful_columns:
         column = cells[:, j]  # a view
-        rows = np.flatnonzero([type(cell) in _TEMPORAL_TYPES for cell in column])
+        rows = np.flatnonzero([type(cell) in TEMPORAL_TYPES for cell in column])
         name = _heading_above(column, rows[0]) or f"column {j + 1}"
         stored = np.array([_as_days(cell) for cell in stored_cells[rows, j]], float)
 
         # A code that the user listed goes on as a number, and is emptied with all the others.
-        is_listed = np.isin(stored, numbers_among(missing))
+        is_listed = np.isin(stored, numbers_among(missing[j]))
         is_code, is_number = _judge(column[rows], np.where(is_listed, np.nan, stored))
         column[rows[is_code]] = ""
         column[rows[is_number | is_listed]] = stored[is_number | is_listed].tolist()
@@ -71,11 +75,11 @@ def mend_dates(cells: Array, read_stored: Callable[[], Array], missing: Collecti
 
 def _has_doubtful_date(column: Array) -> bool:
     """Whether a column holds a time, a duration, or a date that a code could have become."""
-    if _TEMPORAL_TYPES.isdisjoint(map(type, column)):
+    if TEMPORAL_TYPES.isdisjoint(map(type, column)):
         return False
     for cell in column:
         is_sure = isinstance(cell, datetime.date) and cell.year in _YEARS_WITHOUT_CODES
-        if type(cell) in _TEMPORAL_TYPES and not is_sure:
+        if type(cell) in TEMPORAL_TYPES and not is_sure:
             return True
     return False
 

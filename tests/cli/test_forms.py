@@ -122,6 +122,13 @@ def test_a_word_among_the_ratings_is_left_out(fit, headings):
     assert "astype" not in err and "as text" not in err
 
 
+def test_a_word_keeps_its_row_when_other_rows_are_left_out(fit):
+    typed = RATINGS.astype(object)
+    typed[6, 3] = "lovely"
+    form = export(questions(), typed, before={"wave": [1] * 3 + [2] * 27})
+    assert "'lovely' in row 8 " in fit(form, "--where", "wave == 2")[1]
+
+
 def test_dashes_are_no_point_of_the_scale_however_many(fit):
     typed = RATINGS.astype(object)
     typed[:2] = "-"
