@@ -3,7 +3,7 @@
 Here `task` numbers each row's task from 0, and `chosen` marks the rows that were chosen.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -130,32 +130,33 @@ def find_shunned_number(
     return None
 
 
-class ShunnedPlace(NamedTuple):
-    """One of the places in a task, in which nothing was ever chosen."""
+class Place(NamedTuple):
+    """One of the places in a task."""
 
     column: Hashable | None  # that names the places; None if only the order of the rows does
     value: Any
 
 
-def find_shunned_place(columns: pd.DataFrame, *, task: Array, chosen: Array) -> ShunnedPlace | None:
-    """Find a place that is never chosen, as when picks count from 0 and places from 1.
-
-    The rows must be in the order of their tasks.
-    """
-    order_in_task = pd.Series(task).groupby(task).cumcount() + 1
-    candidates: list[tuple[Hashable | None, pd.Series]] = []
-    for name, column in columns.items():
-        if _names_places(column.iloc[:_INSPECTED_ROWS], task[:_INSPECTED_ROWS]):
-            candidates.append((name, column))
-    candidates.append((None, order_in_task))
-
-    for name, column in candidates:
+def find_shunned_place(columns: pd.DataFrame, *, task: Array, chosen: Array) -> Place | None:
+    """Find a place that is never chosen, as when picks count from 0 and places from 1."""
+    for name, column in _ways_to_name_places(columns, task):
         places, values = pd.factorize(column, use_na_sentinel=False)
         never_chosen = np.flatnonzero(np.bincount(places, chosen) == 0)
         for place in never_chosen:
             if are_shunned(places == place, task=task, chosen=chosen):
-                return ShunnedPlace(name, values[place])
+                return Place(name, values[place])
     return None
+
+
+def _ways_to_name_places(
+    columns: pd.DataFrame, task: Array
+) -> Iterator[tuple[Hashable | None, pd.Series]]:
+    """Yield each column that numbers the alternatives of a task, and last the order of its rows."""
+    inspected = np.argsort(task, kind="stable")[:_INSPECTED_ROWS]
+    for name, column in columns.items():
+        if _names_places(column.iloc[inspected], task[inspected]):
+            yield name, column
+    yield None, pd.Series(task).groupby(task).cumcount() + 1
 
 
 def _names_places(column: pd.Series, task: Array) -> bool:
@@ -224,6 +225,37 @@ def find_empty_rows(attributes: pd.DataFrame) -> EmptyRows | None:
             filler = attributes[name][is_empty].tolist()[0]
             return EmptyRows(fillers, is_empty, giveaway=(name, filler))
     return EmptyRows(fillers, is_empty, giveaway=None)
+
+
+def find_empty_place(
+    is_empty: Array, *, attributes: pd.DataFrame, others: pd.DataFrame, task: Array
+) -> Place | None:
+    """Find a place that is empty in every task, and that the attributes do not single out.
+
+    Among dummies, a row of zeros is also the product at the base level of everything. But no design
+    shows that product in the same place of every task. A place that has a constant of its own, as
+    the base mode of a journey does, is fitted rightly whatever it is.
+    """
+    n_tasks = task.max() + 1
+    if not np.bincount(task, is_empty).all():
+        return None
+    for name, column in _ways_to_name_places(others, task):
+        places, values = pd.factorize(column, use_na_sentinel=False)
+        for place in np.flatnonzero(np.bincount(places, is_empty) == n_tasks):
+            if not _has_own_constant(places == place, attributes):
+                return Place(name, values.tolist()[place])
+    return None
+
+
+def _has_own_constant(is_marked: Array, attributes: pd.DataFrame) -> bool:
+    """Whether some sum of the attributes' dummies and numbers is 1 in just the marked rows."""
+    numbers = pd.DataFrame(_numbers_among(attributes))
+    labels = attributes.drop(columns=list(numbers))
+    if any(set(column[is_marked]).isdisjoint(column[~is_marked]) for _, column in labels.items()):
+        return True
+    columns = np.column_stack([np.ones(len(is_marked)), numbers.fillna(0)])
+    fitted = columns @ np.linalg.lstsq(columns, is_marked.astype(float), rcond=None)[0]
+    return bool(np.allclose(fitted, is_marked))
 
 
 def _fillers_of(column: pd.Series) -> list[float]:

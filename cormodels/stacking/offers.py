@@ -63,10 +63,12 @@ class RawOffers:
 
 def name_of_row(answers: pd.DataFrame, row: int) -> str:
     """Name a row for a message: by its place, and by its first cell if that tells it apart."""
-    place = f"row {row + 1} of the answers"
+    # If some rows of a file were left out, the index still counts them.
+    counts_rows = answers.index.dtype.kind == "i" and answers.index.name is None
+    if not counts_rows:
+        return f"row {row + 1} of the answers (index {answers.index[row]})"
+    place = f"row {answers.index[row] + 1} of the answers"
     first_column = answers.iloc[:, 0]
-    if not isinstance(answers.index, pd.RangeIndex) or answers.index[row] != row:
-        return f"{place} (index {answers.index[row]})"
     if first_column.is_unique:
         return f"{place} ({first_column.name} {first_column.iloc[row]})"
     return place

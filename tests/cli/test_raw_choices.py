@@ -72,3 +72,11 @@ def test_a_tidy_table_without_its_tasks_is_told_so(run):
     assert "with --task" in run("choice", f"chosen ~ {TERMS}", "tidy.csv")[2]
     with_both = run("choice", "chosen ~ brand", "tidy.csv", *KEYS, "--responses", "Q1")
     assert "Leave out --task" in with_both[2]
+
+
+def test_a_wrong_pick_is_named_by_its_row_in_the_file(run):
+    wide = by_task(tidy())
+    wide.loc[9, "choice"] = 7
+    wide.to_csv("wide.csv", index=False)
+    errors = run("choice", "choice ~ brand", "wide.csv", "--where", "respondent > 0")[2]
+    assert "In row 10 of the answers, 'choice' is 7" in errors

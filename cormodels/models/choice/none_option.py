@@ -17,9 +17,9 @@ import pandas as pd
 
 from ...aliases import Array
 from ...formula import as_written
-from ...heuristics.tasks import EmptyRows, find_empty_rows
+from ...heuristics.tasks import EmptyRows, Place, find_empty_place, find_empty_rows
 from ...notices import warn
-from ...phrasing import listing, option, plural
+from ...phrasing import listing, option, plural, show
 from ...tables.marks import marked_rows
 from .marks import mark_column
 
@@ -116,10 +116,13 @@ def _tells_rows_apart(column: pd.Series, is_suspect: Array, task: Array) -> bool
 # ---- Rows that may be "none", or may be a product such as the one that people have now
 
 
-def warn_of_unmarked_none(attributes: pd.DataFrame, *, task: Array, chosen: Array) -> None:
+def warn_of_unmarked_none(
+    attributes: pd.DataFrame, others: pd.DataFrame, *, task: Array, chosen: Array
+) -> None:
     """Point out an alternative that is always the same, or whose numbers are all 0.
 
-    `attributes` holds the columns of the formula that vary within tasks.
+    `attributes` holds the columns of the formula that vary within tasks, and `others` those that the
+    formula does not use.
     """
     if task.max() + 1 < _FEWEST_TASKS_TO_SUSPECT:
         return
@@ -131,9 +134,19 @@ def warn_of_unmarked_none(attributes: pd.DataFrame, *, task: Array, chosen: Arra
         _warn_of_suspect("One alternative is the same in every task.", *constant)
         return
     empty = find_empty_rows(attributes)
-    if empty is None or empty.giveaway is None or not _is_no_product(empty, attributes, task):
+    if empty is None:
         return
-    column, filler = empty.giveaway
+    if empty.giveaway is None:
+        place = find_empty_place(empty.marks, attributes=attributes, others=others, task=task)
+        if place is not None:
+            _warn_of_empty_place(place, empty)
+    elif _is_no_product(empty, attributes, task):
+        _warn_of_empty_rows(empty, *empty.giveaway, task=task, chosen=chosen)
+
+
+def _warn_of_empty_rows(
+    empty: EmptyRows, column: Hashable, filler: Any, *, task: Array, chosen: Array
+) -> None:
     if pd.isna(filler):
         return  # their tasks are dropped, with a warning of their own
     if not chosen[empty.marks].any():
@@ -233,6 +246,25 @@ def _warn_of_suspect(cause: str, attribute: Hashable, level: Any) -> None:
     )
     if_product = "If it is a product, confirm with " + option("none", False)
     warn("unmarked-none", cause, mend=if_none + ". " + if_product + ".", place=[attribute])
+
+
+def _warn_of_empty_place(place: Place, empty: EmptyRows) -> None:
+    zeros = f"is 0 for {listing(empty.fillers.by_column, 4)} in every task"
+    fitted = "and is fitted as the product at their base levels."
+    if place.column is not None:
+        cause = f"The alternative where {show(place.column)} is {show(place.value)} {zeros}, "
+        _warn_of_suspect(cause + fitted, place.column, place.value)
+        return
+    warn(
+        "unmarked-none",
+        f"Alternative {place.value} {zeros}, {fitted}",
+        mend="If that is the choice of nothing, mark its rows in a column, and name that with "
+        + option("none")
+        + ". If it is a product, confirm with "
+        + option("none", False)
+        + ".",
+        place=empty.fillers.by_column,
+    )
 
 
 def _warn_of_mixed_suspects(cause: str, attribute: Hashable) -> None:

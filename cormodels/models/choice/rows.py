@@ -72,10 +72,10 @@ def sort_fitted_rows(
 
     names = list(dict.fromkeys(column for factor in factors for column in factor.columns))
     columns = pd.DataFrame({name: get_column(frame, name).array for name in names})
+    others = frame.drop(columns=[*names, *arguments.chosen.columns], errors="ignore")
     available = arguments.available
     is_candidate = (task >= 0) & ~is_none
     if available is None and is_candidate.any():
-        others = frame.drop(columns=[*names, *arguments.chosen.columns], errors="ignore")
         available = guess_availability(
             varying_within_tasks(columns[is_candidate], task[is_candidate]),
             others[is_candidate],
@@ -90,7 +90,9 @@ def sort_fitted_rows(
     offered_task, _ = pd.factorize(task[is_offered])
     if has_none_to_guess:
         attributes = varying_within_tasks(columns[is_offered], offered_task)
-        warn_of_unmarked_none(attributes, task=offered_task, chosen=chosen[is_offered] == 1)
+        warn_of_unmarked_none(
+            attributes, others[is_offered], task=offered_task, chosen=chosen[is_offered] == 1
+        )
     elif is_none[is_offered].any():
         warn_of_missed_nones(
             varying_within_tasks(columns[is_offered], offered_task),

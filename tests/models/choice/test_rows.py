@@ -301,3 +301,32 @@ def test_padding_that_is_kept_is_not_advised_to_become_nothing():
 def test_marks_may_be_digits_in_text():
     data = study()
     close(fit(FORMULA, data.astype({"chosen": str})).params, fit(FORMULA, data).params)
+
+
+def in_dummies(data):
+    bolt = 1 * (data["brand"] == "Bolt")
+    return data.assign(bolt=bolt, cove=1 * (data["brand"] == "Cove"), dear=1 * (data["price"] > 15))
+
+
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_a_none_of_zeros_among_dummies_is_known_by_its_place(is_shuffled):
+    data = in_dummies(study(none=True))
+    if is_shuffled:
+        data = data.sample(frac=1, random_state=0)
+    formula = "chosen ~ bolt + cove + large + dear"
+    _, said = told(lambda: fit(formula, data))
+    assert pasted(r'pass none="(.*?)"', said) == "place == 4"
+    assert not told(lambda: fit(formula, data, none=False))[1]
+
+
+def test_such_a_none_is_pointed_out_without_a_column_of_places():
+    data = in_dummies(study(none=True)).drop(columns="place")
+    assert "Alternative 4 is 0 for" in told(lambda: fit("chosen ~ bolt + large + dear", data))[1]
+
+
+def test_a_base_product_and_a_base_mode_are_no_none():
+    data = in_dummies(study())
+    assert not told(lambda: fit("chosen ~ bolt + cove + large + dear", data))[1]
+    modes = data.assign(bus=1 * (data["place"] == 2), rail=1 * (data["place"] == 3))
+    modes["wifi"] = modes["large"] * (modes["place"] > 1)
+    assert not told(lambda: fit("chosen ~ bus + rail + wifi", modes))[1]
