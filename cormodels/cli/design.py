@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 import cormodels as cm
 
 from ..phrasing import show
 from ..report import save_csv, writable
 from .arguments import Options, first_flag
 from .level_lists import read_level_lists
+from .reading import take_reading_options
 
 _DEFAULT_SEED = 0  # so that the same command gives the same design
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")  # "25" or "-0.5", but not a label like "007"
@@ -21,15 +24,16 @@ def design(options: Options) -> cm.DesignResults:
     """Make a design from attributes or a file of them, or check a file of profiles."""
     arguments = options.pop("attributes")
     output = options.pop("output", None)
+    reading = take_reading_options(options)
     if output is not None:
         _check_output(output, inputs=arguments)
 
     is_formula_and_file = len(arguments) == 2 and "~" in arguments[0]
     if is_formula_and_file:
         formula, path = arguments
-        plan = _check_design(formula, path, options)
+        plan = _check_design(formula, cm.read_table(path, **reading), options)
     else:
-        plan = _make_design(_read_attributes(arguments), options)
+        plan = _make_design(_read_attributes(arguments, reading), options)
 
     if output is not None:
         save_csv(plan.profiles, output)
@@ -42,10 +46,10 @@ def _check_output(path: str, *, inputs: Sequence[str]) -> None:
         raise ValueError(f"--output needs a new file whose name ends in .csv, not {show(path)}.")
 
 
-def _check_design(formula: str, path: str, options: Options) -> cm.DesignResults:
+def _check_design(formula: str, profiles: pd.DataFrame, options: Options) -> cm.DesignResults:
     if options:
         raise ValueError(f"{first_flag(options)} makes a design. Leave it out to check one.")
-    return cm.check_design(formula, cm.read_table(path))
+    return cm.check_design(formula, profiles)
 
 
 def _make_design(attributes: dict[str, list[Any]], options: Options) -> cm.DesignResults:
@@ -54,11 +58,13 @@ def _make_design(attributes: dict[str, list[Any]], options: Options) -> cm.Desig
     return cm.make_design(attributes, forbidden=forbidden, rng=seed, **options)
 
 
-def _read_attributes(arguments: Sequence[str]) -> dict[str, list[Any]]:
+def _read_attributes(arguments: Sequence[str], reading: Options) -> dict[str, list[Any]]:
     """Return each attribute's levels, from a file or from arguments such as "price=25,30,35"."""
     is_file = len(arguments) == 1 and "=" not in arguments[0]
     if is_file:
-        return read_level_lists(arguments[0])
+        return read_level_lists(arguments[0], reading)
+    if reading:
+        raise ValueError(f"{first_flag(reading)} says how to read a file. Leave it out.")
 
     texts_by_name = dict(map(_name_and_value, arguments))
     if len(texts_by_name) < len(arguments):

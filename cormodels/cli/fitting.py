@@ -95,7 +95,12 @@ def _check_no_crosstab_options(crosstab_options: Options) -> None:
 def _is_raw_export(command: str, options: Options) -> bool:
     """Whether the file has to be stacked into a row for each alternative of each task."""
     if command != "choice":
-        return any(name in options for name in STACKING_OPTIONS)
+        for_fields = [name for name in STACKING_OPTIONS if name in options]
+        if "profiles" not in options and "profiles_sheet" not in options:
+            return bool(for_fields)
+        if for_fields not in ([], ["responses"]):
+            raise ValueError("--alternatives and --fields are for choices. Leave out --profiles.")
+        return False
     if "task" not in options:
         return True
     for_raw_exports = take(options, *STACKING_OPTIONS, "profiles", "profiles_sheet")
@@ -121,6 +126,7 @@ def _read_rows(
         formula or "",
         reading=reading,
         conditions=conditions,
+        responses=options.pop("responses", []),
         profiles_source=options.pop("profiles", source),
         profiles_sheet=options.pop("profiles_sheet", None),
         weights=options.get("weights"),

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Container, Iterable
 
 # What --clusters and --plot hold when they are given without a value.
 SUGGESTED_NUMBER = ""
@@ -54,3 +55,14 @@ def list_or_pairs(text: str) -> list[str] | dict[str, str]:
         return items
     pairs = [item.rpartition("=") for item in items]
     return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def split_names(texts: Iterable[str], columns: Container[str]) -> list[str]:
+    """Split lists such as "Q1,Q2", but not the name of a column that has a comma of its own."""
+    names = []
+    for text in texts:
+        if text in columns:
+            names.append(text)
+        else:
+            names.extend(name.strip() for name in text.split(","))
+    return names

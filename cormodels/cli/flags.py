@@ -464,7 +464,7 @@ _OUTPUT_FLAGS = [
 _FILE_FLAGS = [
     Flag(
         "--sheet",
-        commands=_ALL_MODELS,
+        commands=[*_ALL_MODELS, "design"],
         help="the Excel sheet's name, or its position from 1",
     ),
     Flag(
@@ -490,17 +490,17 @@ _FILE_FLAGS = [
     ),
     Flag(
         "--encoding",
-        commands=_ALL_MODELS,
+        commands=[*_ALL_MODELS, "design"],
         help="such as utf-8 or cp1252",
     ),
     Flag(
         "--separator",
-        commands=_ALL_MODELS,
+        commands=[*_ALL_MODELS, "design"],
         help="the character between fields",
     ),
     Flag(
         "--decimal",
-        commands=_ALL_MODELS,
+        commands=[*_ALL_MODELS, "design"],
         help="the decimal mark, . or ,",
     ),
     Flag(

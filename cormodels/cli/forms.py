@@ -17,7 +17,10 @@ from ..notices import warn
 from ..phrasing import listing, show
 from ..tables.wide import numbered_columns
 
-_NAME_THE_COLUMNS = "Add a column to the profiles that holds the heading of each one's ratings."
+_NAME_THE_COLUMNS = (
+    "Add a column to the profiles that holds the heading of each one's ratings, or list those "
+    "headings in order with --responses."
+)
 
 
 def columns_by_levels(

@@ -16,13 +16,14 @@ import pandas as pd
 
 import cormodels as cm
 
-from ..formula import names_in
+from ..formula import find_column, names_in
 from ..heuristics.rating_columns import on_one_scale
 from ..io import file_format, sheet_names
 from ..notices import warn
 from ..phrasing import listing, show
 from ..tables.wide import numbered_columns
 from .arguments import Options
+from .flag_values import split_names
 from .forms import columns_by_levels, columns_in_a_run, warn_of_ratings_without_profile
 from .messages import error_text
 from .rating_words import own_warning_of_words, with_ratings_of_one_type
@@ -57,6 +58,7 @@ def read_wide_ratings(
     *,
     reading: Options,
     conditions: Sequence[str],
+    responses: Sequence[str],
     profiles_source: str,
     profiles_sheet: str | None,
     weights: str | None,
@@ -76,7 +78,10 @@ def read_wide_ratings(
         )
         ratings = select_rows(ratings, conditions)
 
-        key_column, rating_columns = _match_profiles(profiles, ratings, attributes, traits)
+        if responses:
+            key_column, rating_columns = _match_as_stated(len(profiles), ratings, responses)
+        else:
+            key_column, rating_columns = _match_profiles(profiles, ratings, attributes, traits)
         _warn_of_numbered_ratings_without_profile(ratings.columns, rating_columns)
         ratings, converted_columns = with_ratings_of_one_type(
             ratings, rating_columns, source=source, reading=reading
@@ -230,6 +235,19 @@ def _only_wide_sheet(columns_by_sheet: dict[str, list[str]]) -> str | None:
 
 
 # ---- Matching the profiles to the columns of ratings
+
+
+def _match_as_stated(
+    n_profiles: int, ratings: pd.DataFrame, responses: Sequence[str]
+) -> _ProfileMatch:
+    """Take the columns that ``--responses`` names, in the order of the profiles."""
+    names = [str(find_column(name, list(ratings))) for name in split_names(responses, ratings)]
+    if len(names) != n_profiles or len(set(names)) < n_profiles:
+        raise ValueError(
+            f"--responses names {len(set(names))} different columns. Name one for each of the "
+            f"{n_profiles} profiles, in their order."
+        )
+    return _ProfileMatch(None, names)
 
 
 def _match_profiles(

@@ -6,6 +6,7 @@ from ..formula import names_in
 from ..stacking import Request, stack
 from ..stacking.fields import find_fields
 from .arguments import Options, take
+from .flag_values import split_names
 from .profiles import read_profiles, response_name
 
 STACKING_OPTIONS = ("responses", "alternatives", "version", "fields")
@@ -30,7 +31,7 @@ def stack_export(
         raise ValueError("--profiles-sheet needs the file of the design. Name it with --profiles.")
 
     response = response_name(formula.partition("~")[0])
-    responses = _split_names(options.pop("responses", []), answers)
+    responses = split_names(options.pop("responses", []), answers)
     if not responses and design is None and response in answers and not find_fields(answers):
         responses = [response]
     request = Request(
@@ -59,17 +60,6 @@ def stack_export(
     named = {*names_in("\n".join([formula, *texts])), *texts, *stacked.attributes, response}
     frame = stacked.with_columns(named)
     return frame[[name for name in frame if name in named]]
-
-
-def _split_names(texts: list[str], answers: pd.DataFrame) -> list[str]:
-    """Split lists such as "Q1,Q2", but not a column's name that has a comma of its own."""
-    names = []
-    for text in texts:
-        if text in answers:
-            names.append(text)
-        else:
-            names.extend(name.strip() for name in text.split(","))
-    return names
 
 
 def _take_answer_for_none(options: Options) -> object:

@@ -104,6 +104,8 @@ def test_an_age_does_not_stand_in_for_a_rating_that_is_absent(fit, headings):
 def test_two_runs_of_the_right_length_are_refused(fit):
     second = {"Town": ["Ely"] * N_PEOPLE} | {f"{name} again": CHILDREN for name in NAMES}
     assert "and 9 from 'Ada again'" in fit(export(NAMES, after=second))[1]
+    assert r_squared() in fit(export(NAMES, after=second), "--responses", ",".join(NAMES))[0]
+    assert "each of the 9 profiles" in fit(export(NAMES), "--responses", NAMES[0])[1]
 
 
 def test_a_run_of_worded_ratings_is_found(fit):

@@ -109,3 +109,13 @@ def test_what_is_no_list_of_levels_is_refused(opened, rows, message):
 def test_the_command_reads_short_rows_with_decimal_commas(run):
     Path("levels.csv").write_text("size;S;M;L\r\nprice;1,5;2,5\r\n", encoding="utf-8-sig")
     assert run("design", "levels.csv") == run("design", "size=S,M,L", "price=1.5,2.5")
+
+
+def test_the_file_of_levels_is_read_as_the_flags_say(run, tmp_path):
+    text = "město;cena\nPlzeň;1,5\nTřebíč;2,5\n"
+    (tmp_path / "levels.csv").write_text(text, encoding="cp1250")
+    status, output, _ = run("design", "levels.csv", "--encoding", "cp1250", "--decimal", ",")
+    assert status == 0
+    assert "Třebíč" in output
+    assert "2.5" in output
+    assert "how to read a file" in run("design", "a=1,2", "--sheet", "1")[2]

@@ -115,7 +115,8 @@ class LabelledTable:
         row, column = self._labels_of_cell(first_invalid)
         if np.isnan(value):
             fill_with_zeros = Wording("fillna(0)", "--empty-is-zero")
-            fault: str = "missing. If it means none, use " + fill_with_zeros
+            fault: str = "missing. If it is unknown, leave out that row or column; if it means "
+            fault += "none, use " + fill_with_zeros
         else:
             fault = f"{value:g}. Correct it"
         raise ValueError(

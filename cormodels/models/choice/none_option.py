@@ -252,7 +252,7 @@ def _warn_of_empty_place(place: Place, empty: EmptyRows) -> None:
     zeros = f"is 0 for {listing(empty.fillers.by_column, 4)} in every task"
     fitted = "and is fitted as the product at their base levels."
     if place.column is not None:
-        cause = f"The alternative where {show(place.column)} is {show(place.value)} {zeros}, "
+        cause = f"Where {show(place.column)} is {show(place.value)}, the alternative {zeros}, "
         _warn_of_suspect(cause + fitted, place.column, place.value)
         return
     warn(
