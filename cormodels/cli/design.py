@@ -62,7 +62,7 @@ def _read_attributes(arguments: Sequence[str], reading: Options) -> dict[str, li
     """Return each attribute's levels, from a file or from arguments such as "price=25,30,35"."""
     is_file = len(arguments) == 1 and "=" not in arguments[0]
     if is_file:
-        return read_level_lists(arguments[0], reading)
+        return read_level_lists(arguments[0], **reading)
     if reading:
         raise ValueError(f"{first_flag(reading)} says how to read a file. Leave it out.")
 

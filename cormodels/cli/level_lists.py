@@ -29,7 +29,6 @@ from ..io.values import typed_frame
 from ..limits import check_size
 from ..notices import warn
 from ..phrasing import listing, show
-from .arguments import Options
 
 # Our judgement. A design has at most 300 parameters, so a file past these holds something else.
 _MOST_CELLS = 1_000_000
@@ -37,8 +36,8 @@ _MOST_TEXTS = 2_000
 _FEWEST_WORDS_IN_A_NOTE = 4
 
 
-def read_level_lists(path: str, reading: Options) -> dict[str, list[Any]]:
-    """Return each attribute's levels, however the file lays them out."""
+def read_level_lists(path: str, **reading: Any) -> dict[str, list[Any]]:
+    """Return each attribute's levels, in any layout. The keywords are those of `read_table`."""
     opened = open_file(path, **reading)
     if isinstance(opened, pd.DataFrame):  # a format with types has a column for each attribute
         return _distinct_values(opened)

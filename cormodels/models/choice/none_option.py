@@ -121,8 +121,8 @@ def warn_of_unmarked_none(
 ) -> None:
     """Point out an alternative that is always the same, or whose numbers are all 0.
 
-    `attributes` holds the columns of the formula that vary within tasks, and `others` those that the
-    formula does not use.
+    `attributes` holds the columns of the formula that vary within tasks, and `others` those that
+    the formula does not use.
     """
     if task.max() + 1 < _FEWEST_TASKS_TO_SUSPECT:
         return
