@@ -4,6 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import scipy.sparse
 from oversized import REQUESTS, fitted_choices, frame, joined
 
 import cormodels as cm
@@ -78,3 +79,9 @@ def test_too_many_alternatives_for_individual_utilities(monkeypatch):
     monkeypatch.setattr("cormodels.models.choice.individual.MOST_NUMBERS", 3999)
     with pytest.raises(ValueError, match="attributes would hold 4,000 numbers"):
         fitted_choices(2000, 3, rows_each=20).individual()
+
+
+def test_a_long_and_narrow_sparse_table_is_refused_before_it_is_made_dense():
+    table = scipy.sparse.coo_array(([1.0, 2.0], ([0, 1], [0, 1])), shape=(10**9, 20))
+    with pytest.raises(ValueError, match="narrow a sparse table"):
+        cm.CA(table)

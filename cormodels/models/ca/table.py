@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,6 +11,7 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array, Matrix
+from ...limits import MOST_NUMBERS, check_size
 from ...phrasing import Wording, listing, show
 from ...tables.frames import as_frame, non_numbers
 from ...tables.limits import MAX_CELLS
@@ -201,6 +203,15 @@ def _floats_of_frame(frame: pd.DataFrame) -> Matrix:
 
 def _floats_of_sparse(matrix: Matrix) -> Matrix:
     """Copy a sparse matrix: as a dense array if it is small, and otherwise in CSR format."""
+    has_short_side = min(matrix.shape) <= _LONGEST_SIDE_SOLVED_IN_FULL
+    if has_short_side:
+        check_size(
+            "So narrow a sparse table is made dense, and would hold",
+            math.prod(matrix.shape),
+            "cells",
+            most=MOST_NUMBERS,
+            mend="Leave out its empty rows and columns, or sum those that are alike.",
+        )
     if matrix.format == "coo":
         # This format may list a cell many times. The entries become floats before they are added
         # up, since their own dtype may be too narrow for the sum.
@@ -210,7 +221,6 @@ def _floats_of_sparse(matrix: Matrix) -> Matrix:
     values.sum_duplicates()
 
     has_few_cells = values.shape[0] * values.shape[1] <= _MOST_CELLS_SOLVED_IN_FULL
-    has_short_side = min(values.shape) <= _LONGEST_SIDE_SOLVED_IN_FULL
     if has_few_cells or has_short_side:
         return values.toarray()
     return values
