@@ -11,6 +11,7 @@ from ..aliases import Array
 from . import lexicon
 
 MOST_SCALE_POINTS = 11  # 0 to 10
+MOST_WAVES = 4  # in which the same people answer; our judgement
 
 _SAMPLED_ROWS = 5000  # of a large file, to see whether all must be counted
 _FEWEST_SAMPLED_ANSWERS = 100  # for those rows to speak for the others

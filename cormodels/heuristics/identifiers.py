@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from . import lexicon
-from .frequencies import MOST_SCALE_POINTS, Frequencies
+from .frequencies import MOST_SCALE_POINTS, MOST_WAVES, Frequencies
 
 # Ids are distinct in nearly every row. So are the answers of a very few people.
 _LEAST_SHARE_DISTINCT = 0.85
@@ -14,7 +14,6 @@ _FEWEST_NAMED_IDS = 5  # where the heading says so too
 _LEAST_SHARE_OF_ADDRESSES = 0.5  # of the distinct values; a form writes "anonymous" among them
 
 # People who answer in several waves have a few rows each, and most have a row in every wave.
-_MOST_WAVES = 4
 _FEWEST_IN_PANEL = 9
 _LEAST_SHARE_IN_ALL_WAVES = 0.75
 
@@ -81,15 +80,22 @@ def _are_numbered_codes(answers: Frequencies) -> bool:
     if len(stems) > 1 or None in stems:
         return False
     are_equally_frequent = bool(answers.counts[0] == answers.counts[-1])
-    have_few_rows = answers.rows_per_value <= _MOST_WAVES
+    have_few_rows = answers.rows_per_value <= MOST_WAVES
     if answers.n_values <= MOST_SCALE_POINTS:  # LimeSurvey codes answers as A1, A2, ...
-        return are_equally_frequent and have_few_rows
+        return have_few_rows and (are_equally_frequent or _stand_together(answers))
     return are_equally_frequent or have_few_rows
+
+
+def _stand_together(answers: Frequencies) -> bool:
+    """Whether each value's rows follow one another, as a person's do in a file sorted by person."""
+    cells = answers.column.dropna().to_numpy()
+    n_runs = 1 + np.count_nonzero(cells[1:] != cells[:-1])
+    return bool(n_runs == answers.n_values)
 
 
 def _recur_in_waves(answers: Frequencies) -> bool:
     """Whether many values each fill the same few rows, which answers seldom do by chance."""
     n_waves = answers.counts[0]
-    if answers.n_values < _FEWEST_IN_PANEL or not 1 < n_waves <= _MOST_WAVES:
+    if answers.n_values < _FEWEST_IN_PANEL or not 1 < n_waves <= MOST_WAVES:
         return False
     return bool(np.mean(answers.counts == n_waves) >= _LEAST_SHARE_IN_ALL_WAVES)

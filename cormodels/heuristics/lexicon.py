@@ -8,6 +8,7 @@ and a dict gives each word, in lower case, a number.
 """
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -32,7 +33,9 @@ class Words:
 
     def matches(self, text: object) -> bool:
         """Whether a text is one of the words, or holds one if the list was made by `_anywhere`."""
-        return self.regex.search(str(text)) is not None
+        # Some programs store "é" as "e" and an accent, and the lists have it as one character.
+        composed = unicodedata.normalize("NFC", str(text))
+        return self.regex.search(composed) is not None
 
 
 def _either(*expressions: str) -> str:

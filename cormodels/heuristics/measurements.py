@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..aliases import Array
 from . import lexicon
-from .frequencies import MOST_SCALE_POINTS, Frequencies
+from .frequencies import MOST_SCALE_POINTS, MOST_WAVES, Frequencies
 from .missing_codes import Extremes, find_codes
 from .quantities import numbers_in
 
@@ -19,6 +19,7 @@ _FEWEST_BEYOND_SCALE = MOST_SCALE_POINTS + 1  # more than a rating scale or a li
 _FEWEST_MEASURED = 7
 _FEWEST_AGES = 5  # where the heading says so too
 _MOST_ROWS_PER_VALUE = 3  # which allows for people who answered two or three times
+_MOST_PEOPLE_PER_VALUE = 2  # where the counts show how often they answered
 
 _LEAST_SHARE_OF_AMOUNTS = 0.8  # of the distinct texts; the others may be such as "about thirty"
 _LEAST_SHARE_OF_CODES_USED = 0.6
@@ -119,7 +120,7 @@ def _are_ages(numbers: Array, counts: Array) -> bool:
     """Whether numbers are years, and neither the codes of age bands nor the bands' midpoints."""
     if len(numbers) < _FEWEST_AGES or numbers[-1] <= _FEWEST_BEYOND_SCALE:
         return False
-    return len(numbers) >= _FEWEST_BEYOND_SCALE or counts.mean() <= _MOST_ROWS_PER_VALUE
+    return len(numbers) >= _FEWEST_BEYOND_SCALE or _are_seldom_shared(counts)
 
 
 def _are_measured(numbers: Array, counts: Array, heading: str) -> bool:
@@ -133,7 +134,15 @@ def _are_measured(numbers: Array, counts: Array, heading: str) -> bool:
         return False
     if are_whole and _run_from_one(numbers):
         return len(numbers) >= FEWEST_ID_LEVELS and _smoothness(counts) > _LEAST_SMOOTHNESS
-    return len(numbers) >= _FEWEST_BEYOND_SCALE or counts.mean() <= _MOST_ROWS_PER_VALUE
+    return len(numbers) >= _FEWEST_BEYOND_SCALE or _are_seldom_shared(counts)
+
+
+def _are_seldom_shared(counts: Array) -> bool:
+    """Whether few people have each value. If all answered in waves, those divide every count."""
+    n_waves = int(np.gcd.reduce(counts.astype(int)))
+    if n_waves > MOST_WAVES:  # as in a balanced design
+        n_waves = 1
+    return bool(counts.mean() <= max(_MOST_ROWS_PER_VALUE, _MOST_PEOPLE_PER_VALUE * n_waves))
 
 
 def _is_scale(numbers: Array) -> bool:

@@ -58,15 +58,18 @@ def _by_name(data: pd.DataFrame, texts: Mapping[Hashable, str]) -> dict[Hashable
     """Find the columns that have a platform's own names.
 
     A name alone proves nothing, since a real question may be called "Status". So the values of one
-    of the platform's columns must also show that it is no question.
+    of the platform's columns must also show that it is no question, unless several columns have
+    names that are peculiar to the platform.
     """
     spellings = {name: _spellings(str(name), texts.get(name, "")) for name in data.columns}
     added: dict[Hashable, Bookkeeping] = {}
     for platform_name, platform in lexicon.PLATFORMS.items():
-        if not _matching(spellings, platform.signature):
+        signatures = set(_matching(spellings, platform.signature).values())
+        if not signatures:
             continue
         fields = _matching(spellings, platform.signature, platform.bookkeeping)
-        if all(guess_role(Frequencies.of(data[name])).role in ANALYSED for name in fields):
+        roles = (guess_role(Frequencies.of(data[name])).role for name in fields)
+        if len(signatures) == 1 and all(role in ANALYSED for role in roles):
             continue
         if platform_name == "REDCap":
             forms = _matching(spellings, lexicon.REDCAP_FORM_COLUMN)

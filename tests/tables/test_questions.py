@@ -1,5 +1,7 @@
 """Which columns of a survey are questions, in small samples and in other languages."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -232,3 +234,33 @@ def test_a_quizs_total_is_told_from_a_rating_before_an_unused_box():
 def test_a_result_after_a_date_is_no_quiz_score():
     assert roles({"Tag": STARTS, "Ergebnis": cycle("Sieg", "Remis")})["Ergebnis"] == "question"
     assert roles({"Tag": STARTS, "Sterne": cycle("4/5", "5/5")})["Sterne"] == "question"
+
+
+# ---- Headings with loose accents, and people who answered several times
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+def test_a_heading_is_known_however_its_accents_are_stored(form):
+    name = unicodedata.normalize(form, "Prénom")
+    age = unicodedata.normalize(form, "Âge")
+    assert role_of(name, cycle(*NAMES[:6], "Ada", n=24)) == "id"
+    assert role_of(age, cycle(*range(19, 28), n=24)) == "measurement"
+
+
+def test_two_names_of_one_platform_confirm_each_other():
+    page = {"Dernière page": cycle(3, 4, 4)}
+    language = {"Langue de départ": cycle("fr", "en")}
+    assert set(roles(page | language)) == {"bookkeeping"}
+    assert set(roles(page)) == {"question"}
+
+
+def test_a_height_that_is_repeated_in_each_wave_is_a_measurement():
+    heights = [1.62, 1.68, 1.69, 1.7, 1.71, 1.72, 1.77, 1.8, 1.89, 1.7]
+    assert role_of("Altura", np.repeat(heights, 3)) == "measurement"
+    assert role_of("Altura", np.repeat(heights, 12)) == "question"  # the levels of a design
+
+
+def test_a_few_codes_whose_rows_stand_together_are_people():
+    codes = np.repeat([f"S{k}" for k in range(1, 9)], [3, 2, 2, 3, 2, 1, 3, 2])
+    assert role_of("Sujet", codes) == "id"
+    assert role_of("Sujet", np.random.default_rng(0).permutation(codes)) == "question"
