@@ -12,6 +12,7 @@ reading are counted: a list should have no gaps, and should not mix numbers with
 
 import re
 from collections.abc import Sequence
+from string import ascii_uppercase
 from typing import NamedTuple
 
 from . import lexicon
@@ -23,6 +24,7 @@ IN_PAIRS = "a row for each level"
 IN_CELLS = "a cell of levels for each attribute"
 
 _NUMBERED = re.compile(r"(?P<stem>\D*)(?P<number>\d+)")  # "Level 2" or "2"
+_LETTERED = re.compile(r"(?P<stem>\D+[ _.-])(?P<letter>[A-Z])")  # "Level B"
 _AMOUNT = re.compile(r"\W{0,2}\d")  # the start of "25", "$25" or "25 kg"
 _BETWEEN_LEVELS = re.compile(r"\s*[;|\n]\s*|,\s+|(?<!\d),|,(?!\d)")  # not the comma of "2,5"
 
@@ -104,11 +106,19 @@ def numbering_stem(texts: Sequence[str]) -> str | None:
     """Return the "Level" of "Level 1", "Level 2" and so on, or None if the texts do not count."""
     stems = set()
     for position, text in enumerate(texts, start=1):
-        match = _NUMBERED.fullmatch(text)
+        match = _NUMBERED.fullmatch(_with_letter_as_number(text))
         if match is None or match["number"].lstrip("0") != str(position):
             return None
         stems.add(match["stem"].strip(" _.-#"))
     return stems.pop() if len(stems) == 1 else None
+
+
+def _with_letter_as_number(text: str) -> str:
+    """Write "Level B" as "Level 2", and leave any other text alone."""
+    match = _LETTERED.fullmatch(text)
+    if match is None:
+        return text
+    return match["stem"] + str(ascii_uppercase.index(match["letter"]) + 1)
 
 
 def _read_lines(lines: Cells, layout: str) -> LevelLists:

@@ -25,6 +25,7 @@ LAYOUTS = {
     "rows": IN_ROWS,
     "rows under numbered levels": [["Attribute", *(f"Level {k}" for k in range(1, 7))], *IN_ROWS],
     "rows in Finnish": [["Ominaisuus", *(f"Taso {k}" for k in range(1, 7))], *IN_ROWS],
+    "rows under letters": [["Ominaisuus", *(f"Taso {k}" for k in "ABCDEF")], *IN_ROWS],
     "rows under one heading": [["Attribute", "Levels"], *IN_ROWS],
     "pairs": IN_PAIRS,
     "pairs under a header": [["Attribute", "Level"], *IN_PAIRS],
@@ -119,3 +120,9 @@ def test_the_file_of_levels_is_read_as_the_flags_say(run, tmp_path):
     assert "Třebíč" in output
     assert "2.5" in output
     assert "how to read a file" in run("design", "a=1,2", "--sheet", "1")[2]
+
+
+def test_lettered_headings_settle_a_square_of_words(opened):
+    header = ["Attribut", "Niveau A", "Niveau B"]
+    levels, said = opened([header, ["ville", "Nice", "Lyon"], ["vue", "mer", "cour"]])
+    assert list(levels) == ["ville", "vue"] and not said
