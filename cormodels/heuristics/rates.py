@@ -6,7 +6,8 @@ the others are whole. A total may leave it out. And its label may name a unit, o
 A ratio with enough digits settles the question, and so does a unit such as "(%)". Any other sign
 has an innocent cause too: a few small numbers may equal a ratio by chance, one region may be
 weighted, a total may leave out "Don't know", and "Standard rate" may be a kind of tax. So it takes
-two such signs, and one alone is only a doubt.
+two such signs, and one alone is only a doubt. So is a last row of small numbers that stays level
+while the columns differ much in size.
 
 Each private function looks at rows, and is run on the transposed table for the columns.
 """
@@ -34,6 +35,11 @@ _UNLIKELY = 1e-3
 _FEWEST_ROWS_OF_COUNTS = 2
 _FEWEST_WHOLE_CELLS = 4  # with one decimal, weighted counts are all whole once in 10,000 times
 _FLOATING_ERROR = 1e-6
+
+# A row that does not grow with its columns. These are our judgement.
+_FEWEST_COLUMNS_FOR_LEVEL = 3
+_LEAST_RATIO_OF_SIZES = 2  # of the largest column to the smallest
+_LEAST_TIMES_SMALLER = 5  # than every other row
 
 
 class RateRows(NamedTuple):
@@ -107,16 +113,7 @@ def _weigh(
     is_candidate = signs.is_suspect | is_outside
     is_candidate[list(ratios)] = True
     for row in np.flatnonzero(is_candidate & ~is_part & ~signs.is_summary).tolist():
-        evidence = []
-        if row in ratios:
-            evidence.append(f"is a ratio of {ratios[row].numerator!r} to other counts")
-        if signs.has_word[row]:
-            evidence.append("is labelled like a rate")
-        if signs.is_fractional[row]:
-            evidence.append("has decimals or negative numbers among whole counts")
-        if is_outside[row]:
-            evidence.append("is no part of the total")
-
+        evidence = _evidence_on(row, ratios.get(row), signs, is_outside=is_outside[row])
         if row in ratios and ratios[row].is_beyond_chance:
             rates.sure[row] = evidence[0]
         elif signs.has_unit[row] or len(evidence) > 1:
@@ -124,15 +121,60 @@ def _weigh(
         elif not signs.has_word[row] or _is_small(table, row):
             rates.doubtful[row] = evidence[0]
 
+    last = len(table) - 1
+    is_settled = is_candidate[last] or is_part[last] or signs.is_summary[last]
+    is_counted = ~is_candidate & ~signs.is_summary
+    if not is_settled and _last_stays_level(table[is_counted][:, ~across.is_summary[is_compared]]):
+        rates.doubtful[last] = "stays level while the counts beside it grow, as a rate does"
+
     if (~signs.is_summary).sum() - len(rates.sure) < _FEWEST_ROWS_OF_COUNTS:
         return RateRows(sure={}, doubtful={})  # it is a table of rates, and not one with rates
     return rates
+
+
+def _evidence_on(
+    row: int, ratio: "_Ratio | None", signs: _RowSigns, *, is_outside: bool
+) -> list[str]:
+    """Put in words each sign of a rate that a row shows, the strongest first."""
+    evidence = []
+    if ratio is not None:
+        evidence.append(f"is a ratio of {ratio.numerator!r} to other counts")
+    if signs.has_word[row]:
+        evidence.append("is labelled like a rate")
+    if signs.is_fractional[row]:
+        evidence.append("has decimals or negative numbers among whole counts")
+    if is_outside:
+        evidence.append("is no part of the total")
+    return evidence
 
 
 def _is_small(table: Array, row: int) -> bool:
     """Whether a row could be percentages, in a table that has larger numbers."""
     numbers = np.nan_to_num(table)
     return bool(numbers[row].max(initial=0) <= 100 < numbers.max(initial=0))
+
+
+def _last_stays_level(table: Array) -> bool:
+    """Whether the last row is small, and about the same in columns of very different sizes.
+
+    A rare category grows with its columns, as all counts do. A percentage or a mean does not.
+    """
+    if len(table) <= _FEWEST_ROWS_OF_COUNTS or table.shape[1] < _FEWEST_COLUMNS_FOR_LEVEL:
+        return False
+    row = table[-1]
+    others = np.nan_to_num(table[:-1])
+    sizes = others.sum(axis=0)
+    if not (row > 0).all() or not (sizes > 0).all() or not _is_small(table, -1):
+        return False
+    is_far_smaller = _LEAST_TIMES_SMALLER * row.sum() <= others.sum(axis=1).min()
+    if not is_far_smaller or sizes.max() < _LEAST_RATIO_OF_SIZES * sizes.min():
+        return False
+
+    # As Poisson counts, the row must be no more uneven than chance makes it on average, and be far
+    # likelier with one mean for all columns than with means in proportion to their sizes.
+    is_level = row.var(ddof=1) <= row.mean()
+    log_likelihood_ratio = row @ np.log(sizes / sizes.mean())
+    return bool(is_level and log_likelihood_ratio < np.log(_UNLIKELY))
 
 
 # ---- Decimals among whole counts

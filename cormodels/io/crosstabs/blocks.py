@@ -267,9 +267,10 @@ def _split_side_by_side(cells: PrintedCells, block: PrintedBlock) -> Iterator[Pr
 
 
 def _without_footer(cells: PrintedCells, block: PrintedBlock) -> PrintedBlock:
-    """Take as remarks the last rows that hold one number, and a word where numbers belong.
+    """Take as remarks the last rows that hold one number, and are no part of the table.
 
-    "Skipped, 3" is such a row. If every row is, they all stay.
+    They have a word where numbers belong, as "Skipped, 3" does, or stand among the notes. If every
+    row is such, they all stay.
     """
     kinds = cells.kinds[block.body][:, block.columns]
     first_number_column = 1 + is_entry(kinds[0, 1:]).argmax()
@@ -277,9 +278,25 @@ def _without_footer(cells: PrintedCells, block: PrintedBlock) -> PrintedBlock:
 
     has_word = (kinds == CellKind.WORD).any(axis=1)
     has_several_entries = is_entry(kinds).sum(axis=1) > 1
-    is_remark = has_word & ~has_several_entries
+    is_remark = (has_word | _are_among_notes(block, is_entry(kinds))) & ~has_several_entries
     n_footer_rows = int(is_remark[::-1].argmin())
 
     end = len(block.body) - n_footer_rows
     remarks = sorted(block.remarks + block.body[end:])
     return replace(block, body=block.body[:end], remarks=remarks)
+
+
+def _are_among_notes(block: PrintedBlock, has_entry: Array) -> Array:
+    """Mark the rows under a note that an empty row sets apart from a table without empty cells.
+
+    In a table with empty cells, the words may head a section, whose row has only one count.
+    """
+    used_rows = {*block.header, *block.body, *block.remarks}
+    notes = [row for row in block.remarks if row > block.body[0] and row - 1 not in used_rows]
+    if not notes:
+        return np.zeros(len(block.body), bool)
+    is_under_note = np.array(block.body) > max(notes)
+    above = has_entry[~is_under_note]
+    is_used = above.any(axis=0)
+    is_complete = is_used.sum() > 1 and above[:, is_used].all()
+    return is_under_note & is_complete

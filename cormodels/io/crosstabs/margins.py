@@ -82,7 +82,12 @@ def find_margins(table: PrintedTable, *, trusts_labels: bool) -> RowMargins:
     if base_row is None:
         base_row = total_row
     base = None if base_row is None else values[base_row]
-    return RowMargins(is_margin | is_base, base)
+    is_margin = is_margin | is_base
+
+    # Under the table, a second "Total" may be last year's. It sums nothing, and is no category.
+    is_repeated = is_labelled & np.isin(row_names, np.array(row_names)[is_margin])
+    is_repeated[: categories[-1]] = False
+    return RowMargins(is_margin | is_repeated, base)
 
 
 def _with_totals_of_unknowns(

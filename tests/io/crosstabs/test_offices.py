@@ -320,3 +320,37 @@ def test_a_table_of_rates_alone_stays_whole(opened):
     table, said = opened([["", *PORTS], *rows, ["Total", *[100] * 4]])
     assert table.shape == FRAME.shape and "no counts" not in said
     assert "sums to about 100" in told(lambda: cm.CA(table))[1]
+
+
+# ---- Numbers among the notes, and rates that only their shape gives away
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        [["Total", TOTALS.sum()]],
+        [["Page", 1]],
+        [["Last year"], ["Total", 900, 800, 700, 950]],
+    ],
+)
+def test_numbers_under_the_notes_are_no_category(opened, footer):
+    table, said = opened([*printed(), ["Total", *TOTALS], [], ["Source: harbours"], *footer])
+    assert is_same(table, FRAME), said
+    assert footer[-1][0] in said
+
+
+def test_a_last_section_with_one_count_stays_in_a_table_with_empty_cells(opened):
+    table, _ = opened([*printed([(1, 2)], ""), [], ["Unpowered"], ["Raft", 7]])
+    assert len(table) == len(BOATS) + 1
+
+
+@pytest.mark.parametrize("turn", [list, transposed])
+@pytest.mark.parametrize(
+    ("last", "is_doubted"), [([54, 57, 52, 58], True), ([12, 71, 25, 88], False)]
+)
+def test_a_small_row_that_does_not_grow_with_its_columns_is_doubted(opened, turn, last, is_doubted):
+    counts = COUNTS * [3, 20, 3, 20]
+    rows = [[name, *row] for name, row in zip(BOATS, counts.tolist(), strict=True)]
+    table, said = opened(turn([["", *PORTS], *rows, ["Osuus", *last]]))
+    assert table.size == counts.size + len(last)
+    assert ("'Osuus' stays level" in said) == is_doubted
