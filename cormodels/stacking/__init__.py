@@ -8,6 +8,8 @@ Each layout has a module that finds its `offers`: which alternatives each row of
 `by_design`  a row for each respondent, beside a file of the design, as Sawtooth writes them
 ============ ====================================================================================
 
+Where several columns mark a task's choice, `marked` first makes one column of them.
+
 From there on they share one path. `picks` reads which alternative each answer names, `rows` gives
 each alternative its answer, and `table` adds the names. `stack` runs those steps, and says what was
 matched. The guesses are in `heuristics`.

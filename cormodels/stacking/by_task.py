@@ -14,6 +14,7 @@ from ..heuristics.valence import is_yes_no
 from ..heuristics.wide_names import ColumnsByLabel, Reading, best_readings, read_as, readings_of
 from ..phrasing import Wording, listing, option, plural, show
 from ..tables.marks import as_marks
+from .marked import possible_marks
 from .offers import RawOffers, Request
 
 ABSENT = "(absent)"  # the level of an alternative that has no column for an attribute in words
@@ -115,6 +116,14 @@ def _find_picks(answers: pd.DataFrame, readings: list[Reading]) -> Hashable:
     candidates = [name for name in answers if lexicon.PICK_COLUMN.matches(name)]
     if not candidates:
         candidates = [name for name in answers if _holds_labels(answers[name], readings)]
+    marks = [] if candidates else possible_marks(answers, readings)
+    if marks:
+        raise ValueError(
+            f"No column is named as the choice. If {listing(marks)} mark it, pass "
+            + option("responses", marks)
+            + ". Otherwise name its column there. "
+            + _IF_LONG
+        )
     if len(candidates) != 1:
         could_be = f"It could be {listing(candidates)}. " if candidates else ""
         raise ValueError(
@@ -157,6 +166,11 @@ def _check_no_marks(response: Hashable, picks: list[Any], readings: list[Reading
             + _IF_LONG
             + " Otherwise say what they stand for with "
             + option("alternatives")
+            + ", as in "
+            + Wording(
+                f"alternatives={{{picks[0]!r}: ..., {picks[1]!r}: ...}}",
+                f"'{picks[0]}=...,{picks[1]}=...'",
+            )
             + "."
         )
 

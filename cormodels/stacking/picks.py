@@ -1,5 +1,6 @@
 """From the answers to the tasks, to the alternative that each names."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -53,6 +54,7 @@ def read_picks(answers: pd.DataFrame, offers: RawOffers, request: Request) -> Pi
         if meaning is None:
             row, task = np.divmod(np.argmax(cell_codes == code), cells.shape[1])
             place = f"In {name_of_row(answers, int(row))}, {show(offers.responses[task])}"
+            _check_not_counted_from_zero(place, pick, picks, offers.labels)
             raise _unknown_pick(place, pick, offers.labels)
         meanings.append(meaning)
     remarks += _on_meanings(picks, meanings, offers.labels, is_stated=bool(stated))
@@ -116,6 +118,30 @@ def _label_of_none(labels: list[Any], none: Any, stated: dict[str, int]) -> int 
     if isinstance(none, bool):
         return None
     return stated.get(plain(none)) if stated else find_label(none, labels)
+
+
+def _check_not_counted_from_zero(
+    place: str, pick: Any, picks: list[Any], labels: list[Any]
+) -> None:
+    """Refuse answers from 0 to one short of the alternatives, where 0 is hardly "nothing"."""
+    numbers = {str(k) for k in range(len(labels))}
+    if plain(pick) != "0" or set(map(plain, picks)) != numbers:
+        return
+    raise ValueError(
+        f"{place} is 0, which names none of the alternatives {listing(labels)}. No answer is "
+        f"{len(labels)}, so they seem to count from 0. If so, pass "
+        + _counting_from_zero(labels)
+        + f". If 0 is the choice of nothing, and nobody chose {show(labels[-1])}, pass "
+        + option("none", 0)
+        + "."
+    )
+
+
+def _counting_from_zero(labels: list[Any]) -> str:
+    """Write the option that makes 0 the first of the alternatives, 1 the second, and so on."""
+    meanings = dict(enumerate(labels))
+    pairs = ",".join(f"{number}={label}" for number, label in meanings.items())
+    return Wording(f"alternatives={meanings!r}", "--alternatives " + shlex.quote(pairs))
 
 
 def _unknown_pick(place: str, pick: Any, labels: list[Any]) -> ValueError:

@@ -8,6 +8,8 @@ its ``row`` of answers, its ``task`` within that, its ``alternative``, its ``off
 import numpy as np
 import pandas as pd
 
+from ..formula import as_written
+from ..heuristics.tasks import are_shunned, unticked_rows
 from ..phrasing import option, plural, show
 from .offers import RawOffers, name_of_row
 from .picks import NOTHING, SKIPPED, Picks
@@ -63,3 +65,25 @@ def on_skipped(picks: Picks) -> list[str]:
     """Return a remark on the tasks without an answer, if there are any."""
     n_skipped = int((picks.codes == SKIPPED).sum())
     return [f"Left out {plural(n_skipped, 'task')} without an answer."] if n_skipped else []
+
+
+def on_possible_availability(offers: RawOffers, picks: Picks) -> list[str]:
+    """Point out an attribute of yes and no that seems to say what was on offer, whatever its name.
+
+    It is not acted on, since people may also refuse every product that lacks some feature.
+    """
+    if not offers.has_row_for_each_task:
+        return []
+    is_chosen = picks.codes[offers.row, offers.task] == offers.alternative
+    for name, column in offers.attributes.items():
+        is_unticked = unticked_rows(column)
+        # A column that ticks only one alternative of each task would leave nothing to choose.
+        leaves_a_choice = np.bincount(offers.row, ~is_unticked).max() > 1
+        if leaves_a_choice and are_shunned(is_unticked, task=offers.row, chosen=is_chosen):
+            return [
+                f"Nobody chose any of the {is_unticked.sum():,} alternatives that lack "
+                f"{show(name)}. If they were not on offer, fit with "
+                + option("available", as_written(name))
+                + "."
+            ]
+    return []

@@ -15,9 +15,16 @@ from ..validation import as_list
 from .by_design import offers_by_design
 from .by_task import offers_by_task
 from .fields import find_fields, offers_in_fields
+from .marked import with_marks_as_picks
 from .offers import Request
 from .picks import read_picks
-from .rows import check_picks_were_shown, chosen_rows, on_skipped, rated_rows
+from .rows import (
+    check_picks_were_shown,
+    chosen_rows,
+    on_possible_availability,
+    on_skipped,
+    rated_rows,
+)
 from .table import Stacked, labelled
 
 
@@ -52,6 +59,7 @@ def stack_choices(
     responses : str or list of str, optional
         The column of each task's choice, in the order of the tasks. Qualtrics' fields need them,
         and also take a column for each profile's rating, task by task. Otherwise they are sought.
+        With a row for each task, several are the columns that mark each alternative as chosen.
     respondent : str, optional
         The column that names the respondents. If each has one row, the default is to number them
         in a new column, ``"respondent"``.
@@ -126,7 +134,9 @@ def stack(answers: pd.DataFrame, design: pd.DataFrame | None, request: Request) 
     elif request.fields is not None or find_fields(answers):
         offers = offers_in_fields(answers, request)
     else:
+        answers, request, on_marks = with_marks_as_picks(answers, request)
         offers = offers_by_task(answers, request)
+        offers = replace(offers, remarks=offers.remarks + on_marks)
 
     if offers.are_ratings:
         rows = rated_rows(answers, offers)
@@ -134,7 +144,8 @@ def stack(answers: pd.DataFrame, design: pd.DataFrame | None, request: Request) 
         picks = read_picks(answers, offers, request)
         check_picks_were_shown(answers, offers, picks)
         rows = chosen_rows(offers, picks, has_none=request.none not in (None, False))
-        offers = replace(offers, remarks=offers.remarks + picks.remarks + on_skipped(picks))
+        on_answers = picks.remarks + on_skipped(picks) + on_possible_availability(offers, picks)
+        offers = replace(offers, remarks=offers.remarks + on_answers)
     if rows.empty:
         raise ValueError(f"No task has an answer in {listing(offers.responses)}.")
 

@@ -308,3 +308,68 @@ def test_a_concept_that_is_lost_from_the_design_is_noticed():
     assert "did not offer" in refusal(answers, design.drop(first_task.index[is_picked]))
     _, said = stacked(answers, design.drop(first_task.index[~is_picked][0]))
     assert "1 task with fewer than 3 concepts" in said
+
+
+# ---- A row for each task, with its choice or its offers in other forms
+
+PICKS = np.array([0, 1, 2, 1, 0, 2])
+
+
+def priced(labels, **columns):
+    prices = {f"price_{label}": np.arange(6) + k for k, label in enumerate(labels)}
+    return pd.DataFrame(prices | columns)
+
+
+def marks(stem, labels, yes=1, no=0):
+    return {
+        f"{stem}{label}": [yes if pick == k else no for pick in PICKS]
+        for k, label in enumerate(labels)
+    }
+
+
+def positions_chosen(long):
+    return long["chosen"].to_numpy().reshape(len(PICKS), -1).argmax(axis=1).tolist()
+
+
+@pytest.mark.parametrize("labels", ["123", "ABC", ["car", "bus", "rail"]])
+@pytest.mark.parametrize(("yes", "no"), [(1, 0), (True, False), ("oui", "non"), ("x", None)])
+def test_a_column_for_each_alternative_may_mark_the_choice(labels, yes, no):
+    long, _ = stacked(priced(labels, **marks("choice_", labels, yes, no)))
+    assert list(long) == ["task", "alternative", "price", "chosen"]
+    assert positions_chosen(long) == PICKS.tolist()
+
+
+def test_marks_under_an_unknown_name_are_offered_but_not_assumed():
+    wide = priced("123", **marks("valinta", "123"))
+    advice = as_options(pasted(r"pass (responses=\[.*\])", refusal(wide)))
+    assert positions_chosen(stacked(wide, **advice)[0]) == PICKS.tolist()
+
+
+def test_a_column_of_picks_goes_before_marks():
+    long, _ = stacked(priced("123", choice=3 - PICKS, **marks("selected", "123")))
+    assert positions_chosen(long) == (2 - PICKS).tolist()
+
+
+def test_a_task_with_two_marks_or_none_is_pointed_out():
+    wide = priced("123", **marks("choice", "123"))
+    assert "In row 2 of the answers" in refusal(wide.assign(choice1=1))
+
+    wide = wide.assign(choice1=0)
+    long, said = stacked(wide)
+    assert long["task"].nunique() == 4
+    long, _ = stacked(wide, **as_options(pasted("pass (none=True)", said)))
+    assert long.loc[long["none"], "chosen"].sum() == 2
+
+
+def test_picks_that_count_from_zero_get_a_mend_that_says_so():
+    wide = priced("123", choice=PICKS)
+    advice = as_options(pasted(r"pass (alternatives=\{.*\})", refusal(wide)))
+    assert positions_chosen(stacked(wide, **advice)[0]) == PICKS.tolist()
+
+
+def test_availability_under_an_unknown_name_is_pointed_out():
+    wide = priced("123", choice=PICKS + 1, dispo_1=1, dispo_2=1, dispo_3=(PICKS == 2) * 1)
+    assert "available=" not in stacked(wide)[1]  # in so few tasks it may be chance
+    many = pd.concat([wide] * 10, ignore_index=True)
+    assert 'available="dispo"' in stacked(many)[1]
+    assert "available=" not in stacked(many.assign(choice=3))[1]
