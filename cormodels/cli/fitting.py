@@ -16,7 +16,12 @@ from .arguments import Options, first_flag, take
 from .design import design
 from .follow_ups import FOLLOW_UP_OPTIONS, follow_up_reports, split_holdout
 from .profiles import read_wide_ratings
-from .questions import choose_questions, print_roles, with_choices_split
+from .questions import (
+    check_numbers_have_no_words,
+    choose_questions,
+    print_roles,
+    with_choices_split,
+)
 from .raw_choices import STACKING_OPTIONS, stack_export
 from .reading import check_source, read_counts, read_frame, take_reading_options
 from .rows import select_rows
@@ -152,6 +157,7 @@ def _make_mca(
         index_column = find_column(options.pop("index"), list(frame.columns))
         frame = frame.set_index(index_column)
 
+    check_numbers_have_no_words(frame, options.get("supplementary_numeric", ""))
     other_terms = "\n".join(options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
     keeps_gaps = "missing" in options
     if formula:

@@ -14,8 +14,9 @@ from ..heuristics.frequencies import Frequencies
 from ..heuristics.multiple_responses import find_separator
 from ..heuristics.platforms import has_tick_columns
 from ..heuristics.roles import ANALYSED
+from ..io.numbers import is_number
 from ..notices import warn
-from ..phrasing import option
+from ..phrasing import listing, na_values_option, option, show
 from ..report import printable
 from .brevity import short_listing
 
@@ -23,6 +24,7 @@ from .brevity import short_listing
 _ROOM_FOR_NAMES = 360
 _ROOM_FOR_FORMULA = 420
 _WIDEST_ALIGNED_NAME = 40  # in the table of roles; a longer one pushes its own reason aside
+_MOST_WORDS_ADVISED = 5  # in an option to paste
 
 _DOT = re.compile(r"(?<![\w`)])\.(?![\w`])")  # that of "~ . - id", but not of "pd.qcut" or "0.5"
 _PLURALS = {"id": "ids", "time": "times", "measurement": "measurements"}
@@ -38,6 +40,26 @@ def print_roles(roles: pd.DataFrame) -> None:
     for role, name, reason in lines:
         print(printable(f"{role:{role_width}}  {name:{name_width}}  {reason}"))
     print()
+
+
+def check_numbers_have_no_words(data: pd.DataFrame, numeric_terms: str) -> None:
+    """Refuse a column that is named as a number, but that a word or two keep from being one.
+
+    The model would refuse it too, but cannot advise on reading the file.
+    """
+    terms = {term.strip().strip("`") for term in [numeric_terms, *numeric_terms.split("+")]}
+    for name in data.columns:
+        if without_breaks(name) not in terms:
+            continue
+        answers = Frequencies.of(data[name])
+        words = [text for text in answers.texts if not is_number(text)]
+        if answers.is_text and 0 < len(words) < len(answers.texts) / 2:
+            raise ValueError(
+                f"{show(name)} is no numeric variable, since it holds {listing(words)}. If that "
+                "means that the number is missing, add "
+                + na_values_option({str(name): words[:_MOST_WORDS_ADVISED]})
+                + ". Otherwise name the column in --supplementary instead."
+            )
 
 
 # ---- With a formula

@@ -107,3 +107,13 @@ def test_an_option_that_everyone_ticked_is_set_aside(run):
     ticks = ["Bus", "Tram;Bus", "Bus;Car", "Car;Tram;Bus"] * 10
     ANSWERS.assign(use=ticks).to_csv("f.csv", index=False)
     assert "constant: 'use: Bus'" in run("mca", "f.csv")[2]
+
+
+def test_a_word_in_a_supplementary_number_is_named_with_a_mend(run):
+    rows = [f"{'ab'[k % 2]},{'xyz'[k % 3]},{k % 4 if k > 3 else 'weet niet'}" for k in range(40)]
+    Path("kin.csv").write_text("\n".join(["p,q,aantal kinderen", *rows]))
+    command = ["mca", "kin.csv", "--supplementary-numeric", "aantal kinderen"]
+    status, _, errors = run(*command)
+    assert status == 1
+    advice = pasted(r"add (--na-values '.*')\.", errors)
+    assert run(*command, *shlex.split(advice))[0] == 0
