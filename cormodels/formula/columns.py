@@ -4,6 +4,7 @@ A named level of the index counts as a column.
 """
 
 import keyword
+import unicodedata
 import re
 from collections.abc import Hashable, Sequence
 
@@ -30,12 +31,19 @@ def find_column(name: Hashable, known: Sequence[Hashable]) -> Hashable:
     for label in known:
         if str(label) == str(name):
             return label
-    # A line break in a heading may be typed as a space.
-    wanted = without_breaks(name)
+    wanted = _as_typed(name)
     for label in known:
-        if without_breaks(label) == wanted:
+        if _as_typed(label) == wanted:
             return label
     raise UnknownColumnError(f"The data have no column {show(name)}. {suggest(name, known)}")
+
+
+def _as_typed(name: Hashable) -> str:
+    """Write a line break as a space, and an accented letter as one character, as keyboards do.
+
+    Some programs save "é" as an "e" and an accent, which looks the same.
+    """
+    return unicodedata.normalize("NFC", without_breaks(name))
 
 
 def get_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:

@@ -126,6 +126,8 @@ def _evidence(reading: Reading, picks: Sequence[Any]) -> tuple[int, ...]:
         bool(named) and all(map(lexicon.ALTERNATIVE_LABEL.matches, labels)),
         any(by_spelling(pick, labels) is not None for pick in picks),
         is_one_each,
+        len(picks) == len(labels),
+        are_serial(labels),
         len(reading.columns),
         # Of "alt" 1 and "alt" 2 or "alt1" and "alt2", the longer labels leave the cleaner stems.
         -sum(map(len, reading.attributes)) if named else 0,

@@ -34,3 +34,9 @@ def test_a_name_with_a_real_space_comes_first_and_q_reaches_the_other():
 def test_a_faulty_condition_is_explained(text, advice):
     with pytest.raises(cm.FormulaError, match=advice):
         parse_condition(text, ["a"])
+
+
+@pytest.mark.parametrize("typed", ["Fréquence", "C(Fréquence)", "`Fréquence`"])
+def test_an_accent_that_was_saved_apart_from_its_letter(typed):
+    name = "Fre\u0301quence"
+    assert parse_terms(f"home + {typed}", ["home", name])[1].factors[0].columns == (name,)

@@ -373,3 +373,10 @@ def test_availability_under_an_unknown_name_is_pointed_out():
     many = pd.concat([wide] * 10, ignore_index=True)
     assert 'available="dispo"' in stacked(many)[1]
     assert "available=" not in stacked(many.assign(choice=3))[1]
+
+
+def test_picks_in_other_words_do_not_put_numbered_alternatives_in_doubt():
+    words = ("gauche", "milieu", "droite")
+    wide = by_task(tidy(), picks=words)
+    assert "names none of the alternatives 1, 2, 3" in refusal(wide)
+    assert_same(stacked(wide, alternatives=dict(zip(words, (1, 2, 3), strict=True)))[0], tidy())
