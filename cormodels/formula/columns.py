@@ -4,8 +4,8 @@ A named level of the index counts as a column.
 """
 
 import keyword
-import unicodedata
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 
 import pandas as pd
