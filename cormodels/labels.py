@@ -11,6 +11,7 @@ from .aliases import Array
 from .heuristics.quantities import NUMBER, quantity_key
 
 MISSING = "(missing)"  # the label of the level that holds the missing values
+ABSENT = "(absent)"  # the level of an alternative that an attribute does not apply to
 
 # Keys of a frame's `attrs`, under which a reader leaves what the file said about its columns.
 VALUE_LABELS = "cormodels.value_labels"  # the codes behind the labels, as JSON text

@@ -18,7 +18,8 @@ How a factor gets its values from a frame, in `Factor.fit` and for new rows in `
 5. `columns` finds a column by its name. For most factors that is all.
 6. `steps` evaluates an expression, one operation at a time. That lets `gaps` keep a missing value
    missing through each operation, and lets `freezing` record means and bin edges for new rows.
-   `functions` has what an expression can call.
+   `functions` has what an expression can call. `absence` fills in a variable for the products that
+   it does not apply to.
 
 How those values become codes:
 
@@ -36,6 +37,7 @@ categories is slow, it raises on ``pd.NA`` and drops the text ``"nan"``, it reor
 of its objects pickle.
 """
 
+from .absence import Absence
 from .codes import Coded, Variable, encode
 from .columns import as_written, column_names, find_column, get_column, without_breaks
 from .conditions import parse_condition

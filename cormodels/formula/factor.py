@@ -20,6 +20,7 @@ import pandas as pd
 
 from ..exceptions import FormulaError
 from ..phrasing import listing, show, suggest
+from .absence import Absence
 from .binding import BoundExpression, FormulaScope, bind, read_expression
 from .columns import find_column, get_column
 from .errors import (
@@ -95,6 +96,8 @@ class Factor:
         Whether `fit` found that, with this memory, a row's value needs no other rows.
     row_shape : tuple
         The shape of one row's value at the fit: ``()``, or ``(k,)`` for k columns, as of a spline.
+    absence : Absence or None
+        The products that it does not apply to, if a choice model found any.
     unpicklable : tuple of str
         The names of the user's values that a pickle had to leave out.
     """
@@ -110,6 +113,7 @@ class Factor:
     memory: Memory = field(default_factory=lambda: Memory(frozen=True))
     row_by_row: bool = True
     row_shape: tuple[int, ...] = ()
+    absence: Absence | None = None
     unpicklable: tuple[str, ...] = ()
 
     @classmethod
@@ -180,6 +184,12 @@ class Factor:
 
     def apply(self, frame: pd.DataFrame) -> pd.Series:
         """Evaluate on new rows, as at the fit."""
+        values = self._on_new_rows(frame)
+        if self.absence is None:
+            return values
+        return self.absence.filled(values.rename(self.name), frame)
+
+    def _on_new_rows(self, frame: pd.DataFrame) -> pd.Series:
         if self.code is None:
             return get_column(frame, self.columns[0])
         if not self.row_by_row:

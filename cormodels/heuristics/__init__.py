@@ -28,6 +28,7 @@ changes the data: the reader or the model that asked decides what to do, and tel
 `slips`              a rare number that seems mistyped, as 1500 for 15.00
 `dummies`            columns that together code one attribute
 `tasks`              the rows of a choice study that are no products, and miscoded picks
+`applicability`      blanks where an attribute does not apply to an alternative
 `picks`              the alternative that an answer such as "Option B" names
 `wide_names`         the attributes and alternatives in names such as price1 and car_cost
 `weights`            whether weights are the counts of a table, or a survey's

@@ -32,6 +32,9 @@ def levels_by_column(
             column = factor.columns[0]
             if factor.name == str(column):
                 levels[column] = block.tested.margin(factor.name).labels.tolist()
+                absence = factor.absence
+                if absence is not None and factor.degree and not absence.is_filler_real:
+                    levels[column] = [value for value in levels[column] if value != absence.filler]
             elif column in shown_values:
                 levels[column] = shown_values[column]
     return levels
@@ -55,7 +58,7 @@ def candidate_products(
         )
     else:
         levels = _allowed_levels(importance.attributes, tested, allowed or {})
-        combinations = _combinations(importance, levels)
+        combinations = _blank_where_absent(importance.attributes, _combinations(importance, levels))
         candidates = possible_products(
             importance, _without_forbidden(combinations, forbidden, tested)
         )
@@ -112,6 +115,16 @@ def _combinations(importance: Importance, levels: LevelsByColumn) -> pd.DataFram
         for dummies in dummy_sets:
             products = products[fit_dummies(importance.attributes, dummies, products)]
     return products.reset_index(drop=True)
+
+
+def _blank_where_absent(attributes: Attributes, products: pd.DataFrame) -> pd.DataFrame:
+    """Make one product of those that differ only in an attribute that does not apply to them."""
+    blanked = products.copy()
+    for factor in factors_of(attributes.terms):
+        if factor.absence is not None and factor.absence.owner in products:
+            column = factor.columns[0]
+            blanked[column] = products[column].mask(factor.absence.marks(products))
+    return blanked.drop_duplicates()
 
 
 def _without_forbidden(

@@ -146,8 +146,11 @@ class Attributes:
             entries.append(TermEntries(by_level.places[term_codes], by_level.values[term_codes]))
         return self._profiles(entries, index)
 
-    def code(self, data: Data, *, complete: bool = True) -> Profiles:
-        """Code new products. Unless they must be `complete`, a gap makes a product NaN."""
+    def code(self, data: Data, *, complete: bool = True, checks_range: bool = True) -> Profiles:
+        """Code new products. Unless they must be `complete`, a gap makes a product NaN.
+
+        With `checks_range`, a number outside the tested range gets a warning.
+        """
         factors = factors_of(self.terms)
         frame = as_frame(data, [column for factor in factors for column in factor.columns])
         values = {factor.name: factor.apply(frame) for factor in factors}
@@ -164,8 +167,9 @@ class Attributes:
         if complete and len(frame) == 0:
             raise ValueError("There are no products. Give a row for each.")
 
-        for name, tested_values in self._tested_numbers().items():
-            _warn_of_extrapolation(name, values[name], tested_values)
+        if checks_range:
+            for name, tested_values in self._tested_numbers().items():
+                _warn_of_extrapolation(name, values[name], tested_values)
         return self._profiles(entries, frame.index)
 
     def _tested_numbers(self) -> dict[str, Array]:

@@ -161,10 +161,15 @@ class Estimates:
             table.iloc[:, 2:] = np.nan  # all that follows "coef" and "std err"
         return table
 
+    @staticmethod
+    def is_drift(changes: Array) -> Array:
+        """Mark those changes by `drift` that are more than rounding error."""
+        return np.abs(changes) > _NEGLIGIBLE_DRIFT
+
     def utilities_of(self, profiles: Profiles) -> pd.Series:
         """Return the utilities of products; NaN where the data do not determine them."""
         utilities = profiles.dot(self.values)
-        is_unknown = np.abs(profiles.dot(self.drift)) > _NEGLIGIBLE_DRIFT
+        is_unknown = self.is_drift(profiles.dot(self.drift))
         if is_unknown.any():
             warn(
                 "confounded-prediction",

@@ -22,7 +22,7 @@ from .attributes import Attributes
 from .counted import CountedTerms
 from .together import InRows, Together
 from .traits import averaging_matrix, without_variables
-from .varied import VariedAttribute, overlapping_factors, varied_attributes
+from .varied import VariedAttribute, overlapping_factors, real_levels, varied_attributes
 
 _BATCH_CELLS = 4_000_000  # 32 MB of part-worths, since a price may have thousands of values
 
@@ -91,6 +91,7 @@ class Importance:
         return self._ranges([part_worths[span] for span in offsets(self.attributes.levels)])
 
     def _ranges(self, by_term: Sequence[Array]) -> Array:
+        by_term = _owners_at_average(self.attributes, by_term)
         ranges = [np.ptp(utilities_of(attribute, by_term), axis=0) for attribute in self.varied]
         return np.stack(ranges)
 
@@ -144,6 +145,24 @@ class Importance:
                 place=overlapping_factors(self.attributes.terms),
                 category=DesignWarning,
             )
+
+
+def _owners_at_average(attributes: Attributes, by_term: Sequence[Array]) -> list[Array]:
+    """Compare a car with a bus at its average parking, and not at the value that fills the blanks.
+
+    Otherwise the importance of the mode would depend on that arbitrary value.
+    """
+    shifted = list(by_term)
+    for t, (term, levels) in enumerate(zip(attributes.terms, attributes.levels, strict=True)):
+        absence = term.factors[0].absence
+        if len(term.factors) > 1 or absence is None or str(absence.owner) not in attributes.names:
+            continue
+        at_filler = by_term[t][levels.labels == absence.filler].sum(axis=0)
+        shift = by_term[t][real_levels(term, levels)].mean(axis=0) - at_filler
+        owner = attributes.names.index(str(absence.owner))
+        has_it = ~attributes.levels[owner].labels.isin(absence.levels)
+        shifted[owner] = shifted[owner] + np.multiply.outer(has_it, shift)
+    return shifted
 
 
 def utilities_of(attribute: VariedAttribute, by_term: Sequence[Array]) -> Array:

@@ -53,7 +53,7 @@ def varied_attributes(
         first = positions[0]
         if len(positions) == 1:
             name = terms[first].name
-            cells = np.arange(len(levels[first]))[:, None]
+            cells = real_levels(terms[first], levels[first])[:, None]
         else:
             names = [attribute_of[factor.name] for factor in terms[first].factors]
             name = ":".join(dict.fromkeys(names))
@@ -61,6 +61,15 @@ def varied_attributes(
         is_dummy_coded = any(first in dummies for dummies in dummy_sets)
         attributes.append(VariedAttribute(name, positions, cells, is_dummy_coded))
     return attributes
+
+
+def real_levels(term: Term, levels: Levels) -> Array:
+    """Return the positions of a term's levels, but for one that only fills in for an absence."""
+    absence = term.factors[0].absence
+    if len(term.factors) > 1 or absence is None or absence.is_filler_real:
+        return np.arange(len(levels))
+    # A level such as "(absent)" is one of the options, but a 0 lies outside the tested range.
+    return np.flatnonzero((levels.labels != absence.filler) | (not term.factors[0].degree))
 
 
 def _dummy_sets(

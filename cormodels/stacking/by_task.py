@@ -12,12 +12,11 @@ from ..heuristics.missing_codes import is_non_answer
 from ..heuristics.picks import are_serial, find_label, means_nothing, serial_number
 from ..heuristics.valence import is_yes_no
 from ..heuristics.wide_names import ColumnsByLabel, Reading, best_readings, read_as, readings_of
+from ..labels import ABSENT
 from ..phrasing import Wording, listing, option, plural, show
 from ..tables.marks import as_marks
 from .marked import possible_marks
 from .offers import RawOffers, Request
-
-ABSENT = "(absent)"  # the level of an alternative that has no column for an attribute in words
 
 _MOST_ALTERNATIVES = 200  # our judgement: a column with more different values holds no picks
 

@@ -5,11 +5,13 @@ or "none": the choice of nothing, whose utility is 0.
 
 `model` takes the user's arguments, and `data` reads them. For that, `rows` tells the products from
 the choices of nothing (`none_option`) and from what was not on offer (`availability`), by the
-user's `marks` or by a guess. `layout` arranges the rows by task, and `unchosen` explains any task
+user's `marks` or by a guess. `applicability` fills the blanks of an attribute that only some
+alternatives have. `layout` arranges the rows by task, and `unchosen` explains any task
 without a choice.
 
 `fit` maximises the likelihood, `inference` adds the errors and the test, and `diagnostics` warns of
-what the tasks cannot tell. `display` writes the summary of the `results`.
+what the tasks cannot tell. `prediction` gives chances and elasticities, and
+`display` writes the summary of the `results`.
 
 For each respondent's own utilities, `individual` hands their `likelihood` to the sampler of
 `cormodels.individual`, and `simulation` shows how a study of careful respondents would look.

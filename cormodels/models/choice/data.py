@@ -18,9 +18,11 @@ from ...formula import (
     check_linear,
     encode,
     factors_of,
+    get_column,
     warn_of_misreadings,
     with_shared_parts,
 )
+from ...heuristics.applicability import columns_naming_alternatives
 from ...heuristics.tasks import Fillers
 from ...heuristics.weights import WeightedRows
 from ...individual.offers import StudyColumns, insert_none
@@ -64,6 +66,7 @@ from .rows import TaskArguments, sort_fitted_rows
 # Our judgement: each step of the fit decomposes a dense matrix of this order, which is 200 MB.
 _MOST_COEFFICIENTS = 5000
 _MOST_TERMS = _MOST_COEFFICIENTS // 2  # a categorical term has at least two levels
+_INSPECTED_ROWS = 500  # to see which columns name the alternatives
 _HIGHEST_DEGREE = 2  # of linear(): a slope and a square
 
 
@@ -83,6 +86,9 @@ class ChoiceData:
         The terms, and the levels of those alternatives that are products.
     shown_values : mapping
         The values of each column that the formula only computes with, as in ``log(price)``.
+    columns : DataFrame
+        The columns that the formula uses, and any that name the alternatives, for elasticities.
+        Its index holds the positions of the products' rows in the user's frame.
     index : Index, (alternatives,)
         The label of each alternative's row.
     sampling : SamplingDesign
@@ -100,6 +106,7 @@ class ChoiceData:
     layout: TaskLayout
     counted: CountedTerms
     shown_values: Mapping[Hashable, list[Any]]
+    columns: pd.DataFrame
     index: pd.Index
     sampling: SamplingDesign
     groups: Hashable
@@ -165,15 +172,16 @@ class ChoiceData:
         """The same as a sparse matrix, of alternatives by coefficients."""
         return self.profiles.matrix(self.attributes.width)
 
-    def profiles_as_given(self) -> Profiles:
-        """Return the alternatives that the user's frame has, in the order of its rows."""
+    @cached_property
+    def alternatives_as_given(self) -> Array:
+        """The positions of the alternatives that the user's frame has, in the order of its rows."""
         layout = self.layout
         if self.arguments.none is True:  # each "none" was added, and has no row
             alternatives = np.flatnonzero(~layout.is_none)
         else:
             alternatives = np.arange(len(layout.rows))
         order = layout.rows[alternatives].argsort()
-        return self.profiles.take(alternatives[order])
+        return alternatives[order]
 
     def sum_by_task(self, multipliers: Array) -> Matrix:
         """Sum each task's rows of the design matrix, each times its multiplier.
@@ -227,6 +235,7 @@ def read_tasks(
         layout=layout,
         counted=counted,
         shown_values=values_computed_with(counted.terms, frame, layout.product_rows),
+        columns=_columns_of_products(frame, counted.terms, task_numbers, layout.product_rows),
         index=frame.index[layout.rows],
         sampling=sampling,
         groups=sampling_arguments.without_arrays().groups,
@@ -263,6 +272,18 @@ def _parse_formula(
     terms = with_shared_parts(parsed.right, _MOST_TERMS)
     check_linear(terms, most_degree=_HIGHEST_DEGREE)
     return response, terms
+
+
+def _columns_of_products(
+    frame: pd.DataFrame, terms: Sequence[Term], task: Array, product_rows: Array
+) -> pd.DataFrame:
+    """Copy the columns that describe the products, labelled by the positions of their rows."""
+    rows = np.flatnonzero(np.bincount(product_rows))
+    used = [column for factor in factors_of(terms) for column in factor.columns]
+    first_rows = product_rows[:_INSPECTED_ROWS]
+    naming = columns_naming_alternatives(frame.iloc[first_rows], task[first_rows])
+    names = dict.fromkeys(used + [name for name in naming if (frame.columns == name).sum() == 1])
+    return pd.DataFrame({name: get_column(frame, name).array[rows] for name in names}, index=rows)
 
 
 def _check_none_was_chosen(layout: TaskLayout, *, is_added: bool) -> None:

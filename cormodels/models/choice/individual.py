@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Seed
-from ...formula import Factor, factors_of
-from ...heuristics.tasks import Fillers
+from ...formula import factors_of
 from ...individual import sampler
 from ...individual.comparable import Comparable
 from ...individual.hamiltonian import HamiltonianStep
@@ -29,7 +28,6 @@ from ...partworths.attributes import Attributes
 from ...partworths.basis import ParameterBasis, basis_by_term
 from ...partworths.traits import constant_within, warn_of_traits, without_variables
 from ...phrasing import listing, option, plural
-from ...tables.arguments import is_name
 from . import diagnostics
 from .data import ChoiceData
 from .fit import ChoiceFit, at_equal_chances, covariance_within_tasks, solve, sum_coded
@@ -63,10 +61,7 @@ class Choices:
 
     def _check_can_be_reused(self) -> None:
         """Refuse arguments that were arrays, since those describe only the fitted rows."""
-        arguments = self.arguments
-        rule = bool | Factor | frozenset | Fillers | None
-        are_rules = isinstance(arguments.none, rule) and isinstance(arguments.available, rule)
-        if not is_name(arguments.task) or not are_rules:
+        if not self.arguments.are_reusable:
             names = option("task") + ", " + option("none") + " and " + option("available")
             raise ValueError("To check hold-out tasks, fit with " + names + " as names of columns.")
 

@@ -124,7 +124,7 @@ def _no_complete_task_error(columns: list[str], response: str, chosen: Array) ->
     cause = f"Every task has a missing value in {listing(columns)}. "
     if_none = "If such a row is the choice of nothing, mark it with " + option("none")
     if_padding = ". If it was not on offer, mark the others with " + option("available")
-    otherwise = ". If it is a product to which an attribute does not apply, fill in a level or 0."
+    otherwise = ". If an attribute does not apply to it, add a column that names the alternatives."
     return ValueError(cause + if_none + if_padding + otherwise)
 
 

@@ -94,7 +94,7 @@ def _attributes_that_none_lacks(values: Mapping[Any, pd.Series], task: Array) ->
 
     gaps = [values[name].isna().to_numpy() for name in often_missing]
     lacks_them_all = np.logical_and.reduce(gaps) & (task >= 0)
-    if not lacks_them_all.any() or np.bincount(task[lacks_them_all]).max() > 1:
+    if lacks_them_all.sum() < n_tasks / 2 or np.bincount(task[lacks_them_all]).max() > 1:
         return []
 
     for name, column in values.items():

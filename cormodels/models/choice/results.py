@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -18,7 +19,9 @@ from ...partworths.wald import WaldInference
 from ...phrasing import plural
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...results.base import Results
-from . import display
+from ...tables.frames import as_frame
+from ...validation import check_option
+from . import display, prediction
 from .data import ChoiceData
 from .diagnostics import warn_of_confounding
 from .fit import ChoiceFit
@@ -86,18 +89,27 @@ class ChoiceResults(Results, WaldInference):
     def _utilities(self, coded: Estimates, alpha: float) -> pd.DataFrame:
         return display.utilities(coded, self._data.has_none, alpha)
 
-    def predict(self, new: Data = None) -> pd.Series:
-        """Return the utility of products, in logits; if "none" was offered, against its 0.
+    def predict(self, new: Data = None, *, which: str = "utility") -> pd.Series:
+        """Return the utility of products, or their chances within their tasks.
 
         Parameters
         ----------
         new : DataFrame, optional
             A row for each product; by default the alternatives of the fit.
+        which : {"utility", "probability"}
+            The utility is in logits; if "none" was offered, against its 0. The probability is the
+            chance of being chosen within the row's task, so `new` needs the column of the tasks.
 
         Returns
         -------
         Series
-            A utility for each row; NaN, with a warning, for a row with a missing value.
+            A value for each row; NaN, with a warning, for a row with a missing value, and for the
+            chances of its whole task.
+
+        Notes
+        -----
+        A row that was not on offer has a chance of 0. If people could choose nothing and `new` has
+        no rows for that, the chances of a task sum to less than 1, and the rest is that of "none".
 
         Examples
         --------
@@ -116,15 +128,66 @@ class ChoiceResults(Results, WaldInference):
         >>> utility = res.predict(products)
         >>> print(f"{utility['theirs'] - utility['ours']:.3f}")  # the log of odds of 2 to 1
         0.693
+        >>> res.predict(offers[:2], which="probability").round(3).tolist()
+        [0.667, 0.333]
         """
+        check_option("which", which, ("utility", "probability"))
+        data = self._data
+        if which == "probability":
+            if new is None:
+                return prediction.chances_in(prediction.fitted_tasks(data), self._part_worths)
+            tasks = prediction.new_tasks(data, as_frame(new))
+            return prediction.chances_in(tasks, self._part_worths)
         if new is None:
-            return self._part_worths.utilities_of(self._data.profiles_as_given())
-        profiles = code_rows(self._data.attributes, new, self._data.study_columns, complete=False)
+            return self._part_worths.utilities_of(data.profiles.take(data.alternatives_as_given))
+        profiles = code_rows(data.attributes, new, data.study_columns, complete=False)
         n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
         if n_incomplete:
             rows = plural(n_incomplete, "row")
             warn("incomplete-new-rows", f"No prediction for {rows} with missing values.")
         return self._part_worths.utilities_of(profiles)
+
+    def elasticities(self, column: Hashable, *, by: Hashable) -> pd.DataFrame:
+        """Return the per cent by which shares change if one alternative's number rises by 1%.
+
+        Parameters
+        ----------
+        column : str
+            A number that the formula has in ``linear()``, such as the cost.
+        by : str
+            The column that names the alternatives, such as the mode or the brand.
+
+        Returns
+        -------
+        DataFrame
+            Each row responds to a rise for the alternative of each column, so the diagonal has the
+            own elasticities. If people could choose nothing, ``"(none)"`` is the last row.
+
+        Notes
+        -----
+        These are elasticities over the sample: the relative change in an alternative's chances,
+        summed over the tasks with their weights. Some programs give the elasticities of one task
+        with average attributes instead, which can be twice as large.
+
+        References
+        ----------
+        Ben-Akiva, M. and Lerman, S. R. (1985). *Discrete Choice Analysis*. MIT Press.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> offers = pd.DataFrame({
+        ...     "task": [1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6],
+        ...     "brand": ["A", "B"] * 6,
+        ...     "price": [2, 2] * 3 + [3, 2] * 3,
+        ...     "chosen": [1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1],
+        ... })
+        >>> res = cm.choice("chosen ~ brand + linear(price)", offers, task="task").fit()
+        >>> res.elasticities("price", by="brand")["A"].round(2).to_dict()
+        {'A': -1.54, 'B': 1.54}
+        """
+        return prediction.elasticities(self._data, self._part_worths, column, by)
 
     def simulate(self, products: Data) -> pd.Series:
         """Return each product's chance of being chosen from among them all.

@@ -8,9 +8,11 @@ import pandas as pd
 
 from ...aliases import Array, PerRow
 from ...formula import Factor, get_column
-from ...heuristics.tasks import varying_within_tasks
+from ...heuristics.tasks import Fillers, varying_within_tasks
 from ...phrasing import show
+from ...tables.arguments import is_name
 from ...tables.marks import as_marks
+from .applicability import with_absences_filled
 from .availability import (
     AvailabilityMarker,
     check_choices_were_offered,
@@ -36,6 +38,13 @@ class TaskArguments(NamedTuple):
     none: NoneMarker
     available: AvailabilityMarker
     missing: str  # "drop" or "raise"
+
+    @property
+    def are_reusable(self) -> bool:
+        """Whether they can be applied to new rows. An array describes only the fitted ones."""
+        rule = bool | Factor | frozenset | Fillers | None
+        are_rules = isinstance(self.none, rule) and isinstance(self.available, rule)
+        return is_name(self.task) and are_rules
 
 
 class SortedRows(NamedTuple):
@@ -109,7 +118,12 @@ def sort_fitted_rows(
     elif none is False:  # the user says that there is none, so there was nothing to guess
         none = None
 
-    rows = SortedRows(task, chosen, offered, is_none | _lack_attributes(values, none), values)
+    is_none = is_none | _lack_attributes(values, none)
+    if arguments.missing != "raise":
+        values = with_absences_filled(
+            values, factors, frame=frame, task=task, is_product=is_offered & ~is_none
+        )
+    rows = SortedRows(task, chosen, offered, is_none, values)
     return rows, arguments._replace(none=none, available=available)
 
 
