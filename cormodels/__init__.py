@@ -69,7 +69,7 @@ from .io import read_table
 from .io.crosstabs import read_crosstab
 from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
-from .models.choice import Choice, ChoiceResults
+from .models.choice import Choice, ChoiceResults, LatentClasses
 from .models.conjoint import CCMResults, Conjoint, ConjointResults
 from .models.mca import MCA, ClassSpecificResults, JointResults, MCAResults, Subclouds
 from .results.bootstrap import Bootstrap
@@ -122,6 +122,7 @@ __all__ = [
     "Holdout",
     "IndividualResults",
     "JointResults",
+    "LatentClasses",
     "MCAResults",
     "Replicates",
     "Segments",

@@ -65,8 +65,8 @@ def _run(options: Options, *, typed: Sequence[str], caught: list[warnings.Warnin
     source = options.get("data", "")
     check_outputs(report_paths, plot_path, inputs=_input_files(options))
 
-    results, follow_ups = fit(options, typed)
-    plotted = results
+    results, follow_ups, classes = fit(options, typed)
+    plotted = results if classes is None else classes
     if n_clusters is not None:
         clusters = results.cluster(None if n_clusters == SUGGESTED_NUMBER else n_clusters)
         follow_ups.append(without_warnings_of(results, clusters.__report__()))

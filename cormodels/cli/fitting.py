@@ -4,7 +4,7 @@ Each step takes the options that it handles out of the dict. Those left are the 
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ import cormodels as cm
 from ..formula import find_column
 from ..report import Report
 from .arguments import Options, first_flag, take
+from .classes import find_classes, take_class_request
 from .design import design
 from .follow_ups import FOLLOW_UP_OPTIONS, follow_up_reports, split_holdout
 from .profiles import read_wide_ratings
@@ -40,14 +41,22 @@ _MODELS_FROM_FORMULA: dict[str, Callable[..., Any]] = {
 }
 
 
-def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
-    """Do what the options ask. Return the results, and the reports that follow their own.
+class Fitted(NamedTuple):
+    """The results, the reports that follow their own, and any latent classes, which are plotted."""
+
+    results: Any
+    follow_ups: list[Report]
+    classes: cm.LatentClasses | None = None
+
+
+def fit(options: Options, typed: Sequence[str]) -> Fitted:
+    """Do what the options ask.
 
     `typed` holds the arguments after the command's name, from which a warning may build a command.
     """
     command = options.pop("command")
     if command == "design":
-        return design(options), []
+        return Fitted(design(options), [])
 
     source = options.pop("data")
     formula = options.pop("formula", None)
@@ -60,7 +69,7 @@ def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
     if command == "ca" and formula is None:
         _check_no_options_for_rows(options)
         counts = read_counts(source, reading, **crosstab_options)
-        return cm.CA(counts, **options).fit(**fit_options), []
+        return Fitted(cm.CA(counts, **options).fit(**fit_options), [])
     _check_no_crosstab_options(crosstab_options)
 
     if _is_raw_export(command, options):
@@ -72,16 +81,23 @@ def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
     else:
         frame = _read_rows(source, formula, reading=reading, options=options)
     if command == "mca":
-        return _make_mca(formula, frame, options=options, typed=typed).fit(**fit_options), []
+        model = _make_mca(formula, frame, options=options, typed=typed)
+        return Fitted(model.fit(**fit_options), [])
 
+    frame, class_request = take_class_request(frame, formula, options)
     held_out = None
     if "holdout" in options:
         frame, held_out = split_holdout(frame, options.pop("holdout"))
     results = _MODELS_FROM_FORMULA[command](formula, frame, **options).fit(**fit_options)
+    classes, class_reports = find_classes(results, class_request)
     follow_ups = follow_up_reports(
-        results, held_out=held_out, has_groups="groups" in options, **follow_up_options
+        results,
+        held_out=held_out,
+        has_groups="groups" in options,
+        classes=classes,
+        **follow_up_options,
     )
-    return results, follow_ups
+    return Fitted(results, [*class_reports, *follow_ups], classes)
 
 
 def _check_no_options_for_rows(options: Options) -> None:

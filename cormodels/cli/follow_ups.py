@@ -10,6 +10,7 @@ from ..formula import names_in, parse_condition
 from ..inference.tests import coefficient_formats
 from ..report import Document, Report, Table
 from ..tables.marks import marked_rows
+from .classes import with_class_headings
 
 FOLLOW_UP_OPTIONS = ("individual", "shrink", "products", "rule", "willingness_to_pay")
 
@@ -35,6 +36,7 @@ def follow_up_reports(
     *,
     held_out: pd.DataFrame | None,
     has_groups: bool,
+    classes: cm.LatentClasses | None = None,
     individual: bool = False,
     shrink: bool = False,
     products: str | None = None,
@@ -48,8 +50,10 @@ def follow_up_reports(
         reports.append(_price_report(results, price=willingness_to_pay))
 
     wants_individuals = individual or shrink or held_out is not None
-    if products is not None and not _can_pool_shares(results, has_groups=has_groups, rule=rule):
-        wants_individuals = True
+    # Classes give shares by the logit rule, so no utilities are then estimated only for those.
+    classes_suffice = classes is not None and rule is None
+    if products is not None and not classes_suffice:
+        wants_individuals |= not _can_pool_shares(results, has_groups=has_groups, rule=rule)
 
     individuals = None
     if wants_individuals:
@@ -61,7 +65,10 @@ def follow_up_reports(
 
     if products is not None:
         market = _read_products(products, results.model.formula)
-        reports.append(_market_report(market, results, individuals=individuals, rule=rule))
+        if classes is not None:
+            reports.append(_class_market_report(market, classes))
+        if classes is None or individuals is not None:
+            reports.append(_market_report(market, results, individuals=individuals, rule=rule))
     return reports
 
 
@@ -109,6 +116,17 @@ def _market_report(
 
     table = Table("Shares", shares.to_frame(), formats=".1%", most_rows=_MOST_ROWS)
     note = f"These are shares of preference, from {basis}. They ignore awareness and distribution."
+    return Report(Document("Market", header=[], tables=[table], notes=[note]))
+
+
+def _class_market_report(market: pd.DataFrame, classes: cm.LatentClasses) -> Report:
+    """Report the products' shares in each latent class, and in all."""
+    shares = with_class_headings(classes.simulate(market, by_class=True))
+    table = Table("Shares by class", shares, formats=".1%", most_rows=_MOST_ROWS)
+    note = (
+        "These are shares of preference, from the latent classes. They ignore awareness and "
+        "distribution."
+    )
     return Report(Document("Market", header=[], tables=[table], notes=[note]))
 
 

@@ -58,6 +58,7 @@ def stack_export(
         if name in options
     ]
     named = {*names_in("\n".join([formula, *texts])), *texts, *stacked.attributes, response}
+    named.update(split_names(options.get("traits", []), answers))
     frame = stacked.with_columns(named)
     return frame[[name for name in frame if name in named]]
 

@@ -15,7 +15,9 @@ what the tasks cannot tell. `prediction` gives chances and elasticities, and
 
 For each respondent's own utilities, `individual` hands their `likelihood` to the sampler of
 `cormodels.individual`, and `simulation` shows how a study of careful respondents would look.
+The package `classes` fits a mixture of these logits, for a few latent classes of respondents.
 """
 
+from .classes import LatentClasses
 from .model import Choice
 from .results import ChoiceResults

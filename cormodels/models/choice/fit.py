@@ -112,26 +112,30 @@ def solve(data: ChoiceData) -> ChoiceFit:
     raise _separation_error(data, to_coefficients @ step, mean_squares)
 
 
-def evaluate(data: ChoiceData, coefficients: Array) -> LogitState:
-    """Evaluate the four equations at the head of this module."""
+def evaluate(
+    data: ChoiceData, coefficients: Array, task_weights: Array | None = None
+) -> LogitState:
+    """Evaluate the four equations at the head of this module. The weights default to the data's."""
+    if task_weights is None:
+        task_weights = data.weights
     layout = data.layout
     x = data.design_matrix
-    log_chances = _log_chances(data, coefficients)
+    log_chances = log_chances_of(data, coefficients)
     chances = np.exp(log_chances)
-    weights = data.weights[layout.task]  # of each alternative
+    weights = task_weights[layout.task]  # of each alternative
 
     # Each mean row carries the root of its weight, so that its square carries the weight.
     mean_rows = data.sum_by_task(chances * np.sqrt(weights))
     information = x.T @ x.multiply((weights * chances)[:, None]) - mean_rows.T @ mean_rows
     return LogitState(
-        llf=float(data.weights @ log_chances[layout.chosen]),
+        llf=float(task_weights @ log_chances[layout.chosen]),
         chances=chances,
         scores=data.sum_by_task(weights * (layout.chosen - chances)),
         information=information.toarray(),
     )
 
 
-def _log_chances(data: ChoiceData, coefficients: Array) -> Array:
+def log_chances_of(data: ChoiceData, coefficients: Array) -> Array:
     """Return the log of each alternative's chance. The utilities are turned into it in place."""
     task = data.layout.task
     utility = data.design_matrix @ coefficients

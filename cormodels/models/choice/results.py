@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -22,6 +22,7 @@ from ...results.base import Results
 from ...tables.frames import as_frame
 from ...validation import check_option
 from . import display, prediction
+from .classes import LatentClasses, fit_classes
 from .data import ChoiceData
 from .diagnostics import warn_of_confounding
 from .fit import ChoiceFit
@@ -292,6 +293,71 @@ class ChoiceResults(Results, WaldInference):
         """
         utilities = individual_utilities(self._data, self._fit, n_draws, rng)
         return IndividualResults(self.model, self.nobs, utilities)
+
+    @keeps_warnings
+    def latent_classes(
+        self, n_classes: int | Iterable[int] | None = None, rng: Seed = 0, *, n_starts: int = 40
+    ) -> LatentClasses:
+        """Find classes of respondents, each with part-worths of its own.
+
+        Every respondent is taken to belong to one class, and to make all their choices by its
+        logit. The classes' sizes and part-worths are estimated together, by maximum likelihood.
+
+        Parameters
+        ----------
+        n_classes : int or iterable of int, optional
+            The number of classes, or several numbers, of which the one with the lowest BIC is
+            kept. By default they run from 1 to 6, and stop once two in a row are no better.
+        rng : int or numpy.random.Generator, optional
+            The source of the random starts. The default gives the same numbers on every run.
+        n_starts : int
+            How many random starts to try for each number, since the likelihood has local maxima.
+
+        Returns
+        -------
+        LatentClasses
+            The classes, numbered from the largest.
+
+        Raises
+        ------
+        ValueError
+            If the model has no ``groups``, or the choices are too few for so many classes.
+
+        Warns
+        -----
+        DesignWarning
+            If a class is nearly empty, or has a part-worth without a finite estimate, or if the
+            choices cannot tell the classes apart.
+        ConvergenceWarning
+            If only one start reached the best maximum, or the search did not converge.
+
+        References
+        ----------
+        Kamakura, W. A. and Russell, G. J. (1989). A probabilistic choice model for market
+        segmentation and elasticity structure. *Journal of Marketing Research* 26, 379-390.
+
+        Greene, W. H. and Hensher, D. A. (2003). A latent class model for discrete choice analysis:
+        contrasts with mixed logit. *Transportation Research Part B* 37, 681-698.
+
+        Examples
+        --------
+        Of 100 people who choose 12 times between two brands, 70 lean to brand 1 and 30 to brand 0.
+
+        >>> import cormodels as cm
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> offers = pd.DataFrame(np.ndindex(100, 12, 2), columns=["id", "task", "brand"])
+        >>> taste = np.where(offers["id"] < 70, 1.5, -1.5)
+        >>> appeal = taste * offers["brand"] + rng.gumbel(size=len(offers))
+        >>> offers["chosen"] = appeal == appeal.groupby(offers.index // 2).transform("max")
+        >>> res = cm.choice("chosen ~ brand", offers, task="task", groups="id").fit()
+        >>> classes = res.latent_classes()
+        >>> classes.sizes.round(1).to_dict()
+        {1: 0.7, 2: 0.3}
+        """
+        fit = fit_classes(self._data, self._fit, n_classes, n_starts=n_starts, rng=rng)
+        return LatentClasses(self.model, self.nobs, fit)
 
     def plot(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
         """Draw the part-worths, with their intervals.

@@ -1,0 +1,121 @@
+"""Warnings of classes that empty, separate or coincide, and of a search that may have missed."""
+
+import numpy as np
+
+from ....aliases import Array
+from ....exceptions import ConvergenceWarning, DesignWarning
+from ....notices import warn
+from ....phrasing import listing, option, plural
+from .fit import ClassesFit
+from .inference import ClassErrors, flat_directions, moves_in_logits
+from .panel import ChoicePanel
+from .request import FEWEST_MEMBERS, classes_option
+
+_LEADING_MOVE = 0.9  # of the fastest part-worth's, from which one is named; as in the pooled fit
+_MORE_STARTS = 5  # our judgement: the factor by which to advise raising the starts
+
+
+def warn_of_classes(fit: ClassesFit, errors: ClassErrors) -> None:
+    """Give every warning that the classes call for."""
+    _warn_of_unfitted(fit.panel)
+    _warn_of_search(fit)
+    if fit.n_classes == 1:
+        return
+    is_empty = is_nearly_empty(fit)
+    _warn_of_empty(fit, is_empty)
+
+    n_explained = 0
+    for k, information in enumerate(fit.maximum.derivatives.within_classes):
+        flat = flat_directions(information)
+        n_explained += flat.shape[1]
+        if flat.size:
+            _warn_of_separation(fit, k + 1, flat)
+    if errors.n_flat > n_explained and not is_empty.any():
+        _warn_of_unidentified(fit)
+
+
+def is_nearly_empty(fit: ClassesFit) -> Array:
+    """Mark the classes that have too few members to stand for anyone else."""
+    return _expected_members(fit).round() < FEWEST_MEMBERS
+
+
+def _expected_members(fit: ClassesFit) -> Array:
+    """Sum the memberships. A sampling weight makes nobody more than one respondent."""
+    panel = fit.panel
+    if panel.data.sampling.has_frequencies:
+        return panel.weight_unit * panel.weights @ fit.memberships
+    return (panel.weights > 0) @ fit.memberships
+
+
+def _fewer_classes(fit: ClassesFit) -> str:
+    return "Try " + classes_option(fit.n_classes - 1)
+
+
+def _warn_of_unfitted(panel: ChoicePanel) -> None:
+    if panel.is_fitted.all():
+        return
+    left_out = panel.people[~panel.is_fitted]
+    warn(
+        "unfitted-respondents",
+        f"No class for {plural(len(left_out), 'respondent')} with no usable task: "
+        f"{listing(left_out, 4)}.",
+    )
+
+
+def _warn_of_search(fit: ClassesFit) -> None:
+    if not fit.maximum.converged:
+        warn(
+            "classes-not-converged",
+            "The likelihood of the classes was still rising when the search stopped, so their "
+            "estimates and errors are unreliable.",
+            mend="Fit fewer classes, or fewer parameters.",
+            category=ConvergenceWarning,
+        )
+    if fit.n_classes > 1 and fit.criteria["reached"] == 1:
+        warn(
+            "maximum-not-repeated",
+            f"With {fit.n_classes} classes, only 1 of {plural(fit.n_starts, 'start')} reached the "
+            "highest likelihood, so there may be a higher one that none reached.",
+            mend="Try " + option("n_starts", _MORE_STARTS * fit.n_starts) + ", or fewer classes.",
+            category=ConvergenceWarning,
+        )
+
+
+def _warn_of_empty(fit: ClassesFit, is_empty: Array) -> None:
+    members = _expected_members(fit)
+    for k in np.flatnonzero(is_empty):
+        warn(
+            "empty-class",
+            f"Class {k + 1} is nearly empty: it holds {members[k]:.1f} respondents, too few to "
+            "estimate its part-worths or their errors.",
+            mend=_fewer_classes(fit) + ".",
+            place=[int(k) + 1],
+            category=DesignWarning,
+        )
+
+
+def _warn_of_separation(fit: ClassesFit, number: int, flat: Array) -> None:
+    moves = moves_in_logits(fit.panel, flat)
+    names = [f"{term}[{level}]" for term, level in fit.panel.data.attributes.index] + ["(none)"]
+    leading = [names[i] for i in np.flatnonzero(moves >= _LEADING_MOVE * moves.max())]
+    warn(
+        "separated-class",
+        f"Class {number} shows separation in {listing(leading, 4)}: its members always or never "
+        "choose that, so the utility has no finite estimate. The part-worths without a standard "
+        "error are of arbitrary size, and so are the importances that rest on them.",
+        mend="Such a class may be real, and its size and members still hold. Otherwise, try "
+        + classes_option(fit.n_classes - 1)
+        + ".",
+        place=[number],
+        category=DesignWarning,
+    )
+
+
+def _warn_of_unidentified(fit: ClassesFit) -> None:
+    warn(
+        "unidentified-classes",
+        f"The choices cannot tell {fit.n_classes} classes apart: other sizes or part-worths fit "
+        "just as well. The estimates without a standard error are arbitrary.",
+        mend=_fewer_classes(fit) + ", or give each respondent more tasks.",
+        category=DesignWarning,
+    )

@@ -1,0 +1,193 @@
+"""How latent classes are tabulated and summarised."""
+
+import numpy as np
+import pandas as pd
+
+from ....individual.utilities import LOGIT_GUIDE
+from ....inference.tests import coefficient_formats
+from ....partworths.estimates import Estimates
+from ....report import Document, Table, number_text
+from .. import display as pooled_display
+from .fit import ClassesFit
+from .inference import ClassErrors, size_table
+from .panel import ChoicePanel
+from .request import classes_option
+
+_MOST_ROWS = 150  # of part-worths in a summary; exports hold more
+_COMPARISON_FORMATS = {
+    "llf": ",.2f",
+    "parameters": ",.0f",
+    "aic": ",.1f",
+    "bic": ",.1f",
+    "entropy": ".2f",
+    "smallest": ".1%",
+    "reached": ",.0f",
+}
+_ON_THE_COMPARISON = (
+    'Lower AIC and BIC are better. "smallest" is the size of the smallest class, and "reached" '
+    "counts the starts that reached that likelihood. If only one did, a higher one may exist."
+)
+_ON_THE_MEMBERS = (
+    'A size is a share of the population. "members" counts the respondents who are likeliest to be '
+    'in the class, and "certainty" is their mean chance of being in it. The entropy is 1 if '
+    "everyone's class is certain, and 0 if the choices say nothing of it."
+)
+_ON_THE_SCALE = (
+    "A class whose part-worths are all larger chooses more consistently. To compare tastes, look "
+    "at the importances, or at ratios of part-worths."
+)
+
+
+def utilities(fit: ClassesFit, errors: ClassErrors, alpha: float) -> pd.DataFrame:
+    """Tabulate each class's part-worths and any "none", by ``(class, term, level)``."""
+    tables = _utility_tables(fit, errors, alpha)
+    return pd.concat(tables, keys=fit.classes)
+
+
+def _utility_tables(fit: ClassesFit, errors: ClassErrors, alpha: float) -> list[pd.DataFrame]:
+    has_none = fit.panel.data.has_none
+    return [pooled_display.utilities(each, has_none, alpha) for each in errors.part_worths]
+
+
+def at_levels(fit: ClassesFit, errors: ClassErrors) -> pd.DataFrame:
+    """Return the part-worths to plot, with a column for each class."""
+    attributes = fit.panel.data.attributes
+    values = np.column_stack([each.values for each in errors.part_worths])
+    names = []
+    for number, size in zip(fit.classes, fit.maximum.mixture.sizes, strict=True):
+        names.append(f"Class {number} ({size:.0%})")
+    return pd.DataFrame(np.vstack(attributes.at_levels(values)), attributes.tested_index, names)
+
+
+def importance(fit: ClassesFit, part_worths: list[Estimates]) -> pd.DataFrame:
+    """Tabulate the attributes' importances, with a row for each class."""
+    of_study = fit.panel.data.importance
+    values = np.column_stack([each.values for each in part_worths])
+    return pd.DataFrame(of_study.shares(values).T, fit.classes, of_study.index)
+
+
+def memberships(fit: ClassesFit) -> pd.DataFrame:
+    """Label each respondent's chance of being in each class."""
+    panel = fit.panel
+    of_fitted = pd.DataFrame(fit.memberships, panel.people[panel.is_fitted], fit.classes, copy=True)
+    return of_fitted.reindex(panel.people)
+
+
+def labels(fit: ClassesFit) -> pd.Series:
+    """Label each respondent's likeliest class."""
+    panel = fit.panel
+    likeliest = fit.memberships.argmax(axis=1) + 1
+    of_fitted = pd.Series(likeliest, panel.people[panel.is_fitted], "Int64", "class")
+    return of_fitted.reindex(panel.people)
+
+
+def document(fit: ClassesFit, errors: ClassErrors, alpha: float) -> Document:
+    """Write the summary."""
+    data = fit.panel.data
+    by_class = _utility_tables(fit, errors, alpha)
+    tables = [
+        _classes_table(fit, errors, alpha),
+        _side_by_side("Part-worths by class, in logits", by_class, "coef"),
+        _side_by_side("Standard errors by class", by_class, "std err"),
+        Table(
+            "Importance by class",
+            importance(fit, errors.part_worths).T.add_prefix("Class "),
+            ".1%",
+        ),
+    ]
+    in_full = utilities(fit, errors, alpha)
+    members = pd.concat([labels(fit), memberships(fit).add_prefix("Class ")], axis=1)
+    extra = [
+        Table("Tests by class", in_full, coefficient_formats(in_full)),
+        Table("Memberships", members.dropna(), ".3f"),
+    ]
+    footnotes = [_ON_THE_MEMBERS, _ON_THE_SCALE]
+
+    comparison = Table("Numbers of classes", fit.comparison, _COMPARISON_FORMATS)
+    if len(fit.comparison) > 1:
+        tables.insert(0, comparison)
+        footnotes.insert(0, _ON_THE_COMPARISON)
+    else:  # the header of the summary says the same
+        extra.insert(0, comparison)
+    summary = Document(
+        title="Latent Class Results",
+        header=_header(fit),
+        tables=tables,
+        notes=[*_notes_on_number(fit), _note_on_sample(fit.panel), *data.importance.notes],
+        guide=[LOGIT_GUIDE],
+        footnotes=footnotes,
+        extra=extra,
+    )
+    return summary.with_questions(data.questions)
+
+
+def _header(fit: ClassesFit) -> list[tuple[str, str]]:
+    criteria = fit.criteria
+    panel = fit.panel
+    is_sandwich = panel.data.sampling.has_sampling_weights
+    return [
+        ("Formula", panel.data.formula),
+        ("Method", "latent class logit"),
+        ("No. Classes", str(fit.n_classes)),
+        ("No. Respondents", f"{panel.n_counted:,}"),
+        ("Df Model", f"{criteria['parameters']:,.0f}"),
+        ("Covariance Type", "sandwich" if is_sandwich else "Hessian"),
+        ("Log-Likelihood", f"{criteria['llf']:,.2f}"),
+        ("AIC", f"{criteria['aic']:,.1f}"),
+        ("BIC", f"{criteria['bic']:,.1f}"),
+        ("Entropy", number_text(criteria["entropy"], ".2f")),
+        ("Starts at the maximum", f"{criteria['reached']:,.0f} of {fit.n_starts:,}"),
+    ]
+
+
+def _classes_table(fit: ClassesFit, errors: ClassErrors, alpha: float) -> Table:
+    table = size_table(fit, errors, alpha)
+    is_counted = fit.panel.weights > 0
+    chances = fit.memberships[is_counted]
+    by_likeliest = pd.Series(chances.max(axis=1)).groupby(chances.argmax(axis=1) + 1)
+    table["members"] = by_likeliest.size().reindex(fit.classes, fill_value=0)
+    table["certainty"] = by_likeliest.mean()
+    return Table("Classes", table, {**dict.fromkeys(table, ".1%"), "members": ",.0f"})
+
+
+def _side_by_side(title: str, by_class: list[pd.DataFrame], column: str) -> Table:
+    columns = {f"Class {k}": table[column] for k, table in enumerate(by_class, start=1)}
+    return Table(title, pd.DataFrame(columns), most_rows=_MOST_ROWS)
+
+
+def _notes_on_number(fit: ClassesFit) -> list[str]:
+    """Say how the number of classes was chosen, if it was."""
+    tried = fit.comparison.index
+    if len(tried) == 1:
+        return []
+    if fit.n_classes == 1:
+        return ["BIC is lowest with one class: the choices show no sign of separate classes."]
+    if fit.n_classes < tried[-1]:
+        return [f"BIC is lowest with {fit.n_classes} classes, which are shown."]
+    return [
+        f"BIC is lowest with {fit.n_classes} classes, the most that were tried, and may fall "
+        "further. It does so too where tastes vary smoothly, without separate groups. Fewer "
+        "classes may be of more use: ask for them with, say, "
+        + classes_option(fit.n_classes - 1)
+        + "."
+    ]
+
+
+def _note_on_sample(panel: ChoicePanel) -> str:
+    """Say what BIC and the errors take as the size of the sample."""
+    sampling = panel.data.sampling
+    if sampling.has_sampling_weights:
+        return (
+            "The weights are taken as sampling weights. They are scaled to sum to the effective "
+            f"number of respondents, {panel.n:,.1f}, which is the n of BIC. Errors are a sandwich, "
+            "with each respondent as a unit."
+        )
+    if not np.isclose(panel.n, panel.n_counted):
+        return (
+            f"The weights are taken as frequencies: the {panel.n_counted:,} respondents stand for "
+            f"{panel.n:,.0f} people, which is the n of BIC and of the errors."
+        )
+    note = f"The n of BIC is the number of respondents, {panel.n_counted:,}."
+    if panel.repeats.max() > 1:
+        note += " The weights differ within respondents, so they count repeated tasks."
+    return note
