@@ -10,6 +10,7 @@ from importlib.metadata import version
 import cormodels as cm
 
 from .cases import CASES
+from .classes import latent_classes
 from .coverage import coverage
 from .false_alarms import false_alarms
 from .limits import limits
@@ -20,6 +21,7 @@ from .scale import growth, individual_growth, out_of_core
 STUDIES = {
     "growth": growth,
     "individual-growth": individual_growth,
+    "latent-classes": latent_classes,
     "out-of-core": out_of_core,
     "limits": limits,
     "coverage": coverage,

@@ -1,12 +1,23 @@
 """The size or coverage of every test and interval that the package prints, by simulation."""
 
-from . import cancorr, conjoint, correspondence, groups, individual, own_rules, prices, surveys
+from . import (
+    cancorr,
+    classes,
+    conjoint,
+    correspondence,
+    groups,
+    individual,
+    own_rules,
+    prices,
+    surveys,
+)
 from .run import table
 
 TABLES = {
     **conjoint.TABLES,
     **prices.TABLES,
     **individual.TABLES,
+    **classes.TABLES,
     **correspondence.TABLES,
     **surveys.TABLES,
     **groups.TABLES,

@@ -18,6 +18,7 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 `design`        the ``design`` command, which has no data and no model
 `level_lists`   for ``design FILE``: reading the attributes and their levels
 `follow_ups`    after a conjoint or choice fit: respondents, hold-outs, shares and prices
+`classes`       for ``choice --classes``: latent classes, and their members' traits
 `messages`      warnings, errors and notes, with their advice worded as flags
 `brevity`       keeping the warnings short, however many and long the columns' names are
 `outputs`       the printed summaries, the reports and the plot

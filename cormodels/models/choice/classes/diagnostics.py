@@ -4,14 +4,17 @@ import numpy as np
 
 from ....aliases import Array
 from ....exceptions import ConvergenceWarning, DesignWarning
+from ....individual.market import NONE
+from ....linalg import reciprocal
 from ....notices import warn
 from ....phrasing import listing, option, plural
 from .fit import ClassesFit
-from .inference import ClassErrors, flat_directions, moves_in_logits
+from .inference import NEGLIGIBLE_MOVE, ClassErrors, flat_directions, moves_in_logits
 from .panel import ChoicePanel
 from .request import FEWEST_MEMBERS, classes_option
 
 _LEADING_MOVE = 0.9  # of the fastest part-worth's, from which one is named; as in the pooled fit
+_ALWAYS = 1 - 1e-6  # a share of choices that falls short of 1 only by the doubt about memberships
 _MORE_STARTS = 5  # our judgement: the factor by which to advise raising the starts
 
 
@@ -21,7 +24,7 @@ def warn_of_classes(fit: ClassesFit, errors: ClassErrors) -> None:
     _warn_of_search(fit)
     if fit.n_classes == 1:
         return
-    is_empty = is_nearly_empty(fit)
+    is_empty = _is_nearly_empty(fit)
     _warn_of_empty(fit, is_empty)
 
     n_explained = 0
@@ -29,12 +32,12 @@ def warn_of_classes(fit: ClassesFit, errors: ClassErrors) -> None:
         flat = flat_directions(information)
         n_explained += flat.shape[1]
         if flat.size:
-            _warn_of_separation(fit, k + 1, flat)
+            _warn_of_separation(fit, k, flat, is_empty=is_empty[k])
     if errors.n_flat > n_explained and not is_empty.any():
         _warn_of_unidentified(fit)
 
 
-def is_nearly_empty(fit: ClassesFit) -> Array:
+def _is_nearly_empty(fit: ClassesFit) -> Array:
     """Mark the classes that have too few members to stand for anyone else."""
     return _expected_members(fit).round() < FEWEST_MEMBERS
 
@@ -94,21 +97,47 @@ def _warn_of_empty(fit: ClassesFit, is_empty: Array) -> None:
         )
 
 
-def _warn_of_separation(fit: ClassesFit, number: int, flat: Array) -> None:
-    moves = moves_in_logits(fit.panel, flat)
-    names = [f"{term}[{level}]" for term, level in fit.panel.data.attributes.index] + ["(none)"]
-    leading = [names[i] for i in np.flatnonzero(moves >= _LEADING_MOVE * moves.max())]
+def _warn_of_separation(fit: ClassesFit, k: int, flat: Array, *, is_empty: bool) -> None:
+    if _share_of_nothing(fit, k) > _ALWAYS:
+        cause = (
+            f"Class {k + 1} shows separation: its members always choose nothing, so they say "
+            "nothing of the products."
+        )
+    else:
+        cause = (
+            f"Class {k + 1} shows separation in {listing(_fastest(fit.panel, flat), 4)}: that "
+            "predicts some of its members' choices perfectly, as when they never choose a level."
+        )
+    mend = ""  # the warning that it is empty has one
+    if not is_empty:
+        mend = "Such a class may be real, and its size holds. If it makes no sense, try "
+        mend += classes_option(fit.n_classes - 1) + "."
     warn(
         "separated-class",
-        f"Class {number} shows separation in {listing(leading, 4)}: its members always or never "
-        "choose that, so the utility has no finite estimate. The part-worths without a standard "
-        "error are of arbitrary size, and so are the importances that rest on them.",
-        mend="Such a class may be real, and its size and members still hold. Otherwise, try "
-        + classes_option(fit.n_classes - 1)
-        + ".",
-        place=[number],
+        cause + " Its part-worths without a standard error have no finite estimate, so their size "
+        "is arbitrary, and so are its importances.",
+        mend=mend,
+        place=[k + 1],
         category=DesignWarning,
     )
+
+
+def _share_of_nothing(fit: ClassesFit, k: int) -> float:
+    """Return the share of a class's choices that are of nothing."""
+    panel = fit.panel
+    layout = panel.data.layout
+    task_weights = panel.summing.T @ (panel.weights * fit.memberships[:, k])
+    return float(task_weights @ layout.is_none[layout.chosen] * reciprocal(task_weights.sum()))
+
+
+def _fastest(panel: ChoicePanel, flat: Array) -> list[str]:
+    """Name the part-worths that move most in the flat directions."""
+    moves = moves_in_logits(panel, flat)
+    names = [f"{term}[{level}]" for term, level in panel.data.attributes.index] + [NONE]
+    # The intercept, which stands for "none", moves with any level. It is named only if none does.
+    if moves[:-1].max() > NEGLIGIBLE_MOVE:
+        moves[-1] = 0
+    return [names[i] for i in np.flatnonzero(moves >= _LEADING_MOVE * moves.max())]
 
 
 def _warn_of_unidentified(fit: ClassesFit) -> None:

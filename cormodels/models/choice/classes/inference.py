@@ -27,7 +27,7 @@ _NORMAL_DF = 1e12  # degrees of freedom that make t a z
 # These two are our judgement. The parameters are standardized, so information under the first
 # means an error of over 100 logits. Under separation, Newton's steps leave it near 1e-8.
 _FLAT = 1e-4
-_NEGLIGIBLE_MOVE = 1e-2  # in logits, for a move of 1 in a flat direction
+NEGLIGIBLE_MOVE = 1e-2  # in logits, for a move of 1 in a flat direction
 
 
 class ClassErrors(NamedTuple):
@@ -89,7 +89,7 @@ def _estimates(
     to_part_worths = sum_coded(data, panel.pooled.basis.coefficients)
     covariance = to_part_worths @ covariance @ to_part_worths.T
     # Only the variances are blanked, since a NaN elsewhere would spread through any product.
-    is_unknown = np.flatnonzero(moves_in_logits(panel, flat) > _NEGLIGIBLE_MOVE)
+    is_unknown = np.flatnonzero(moves_in_logits(panel, flat) > NEGLIGIBLE_MOVE)
     covariance[is_unknown, is_unknown] = np.nan
     estimates = Estimates(
         attributes=data.attributes,
@@ -111,7 +111,7 @@ def _logit_size_errors(log_odds: Array, covariance: Array, flat: Array) -> Array
     among_others = scipy.special.softmax(np.where(is_own, -np.inf, log_odds), axis=1)
     jacobian = (is_own - among_others)[:, 1:]  # the first class's log odds are not free
     variances = (jacobian @ covariance * jacobian).sum(axis=1)
-    is_unknown = np.linalg.norm(jacobian @ flat, axis=1) > _NEGLIGIBLE_MOVE
+    is_unknown = np.linalg.norm(jacobian @ flat, axis=1) > NEGLIGIBLE_MOVE
     return np.where(is_unknown, np.nan, np.sqrt(np.abs(variances)))
 
 
