@@ -103,7 +103,7 @@ def individual_utilities(
     diagnostics.check_comparisons(n_tasks[is_fitted], n_comparisons[is_fitted], len(start))
     _warn_of_unfitted(is_fitted)
 
-    offers = gather_offers(data, basis, person, repeats)
+    offers = _offers(data, basis, person, repeats)
     likelihood = ChoiceLikelihood(offers)
     chain = sampler.Chain(
         likelihood,
@@ -200,7 +200,7 @@ def _basis_and_start(data: ChoiceData, pooled_fit: ChoiceFit) -> tuple[Parameter
     return basis, np.linalg.solve(projection @ basis.coefficients, projection @ pooled)
 
 
-def gather_offers(data: ChoiceData, basis: ParameterBasis, person: Array, repeats: Array) -> Offers:
+def _offers(data: ChoiceData, basis: ParameterBasis, person: Array, repeats: Array) -> Offers:
     """Gather the tasks that count, with those tasks and their respondents numbered afresh."""
     layout = data.layout
     counts = repeats > 0

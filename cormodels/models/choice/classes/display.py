@@ -89,12 +89,11 @@ def document(fit: ClassesFit, errors: ClassErrors, alpha: float) -> Document:
         _classes_table(fit, errors, alpha),
         _side_by_side("Part-worths by class, in logits", by_class, "coef"),
         _side_by_side("Standard errors by class", by_class, "std err"),
-        Table(
-            "Importance by class",
-            importance(fit, errors.part_worths).T.add_prefix("Class "),
-            ".1%",
-        ),
     ]
+    importances = importance(fit, errors.part_worths).T.add_prefix("Class ")
+    if len(importances) > 1:  # a lone attribute always has 100%
+        tables.append(Table("Importance by class", importances, ".1%"))
+
     in_full = utilities(fit, errors, alpha)
     members = pd.concat([labels(fit), memberships(fit).add_prefix("Class ")], axis=1)
     extra = [

@@ -22,6 +22,7 @@ from ....individual.weights import as_observations, split_weights
 from ....phrasing import option
 from ..data import ChoiceData
 from ..fit import ChoiceFit
+from ..likelihood import Offers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +87,20 @@ class ChoicePanel:
         """The number of alternatives that respondents with any weight rejected, with repeats."""
         n_rejected = np.bincount(self.data.layout.task) - 1
         return float((self.summing @ n_rejected)[self.weights > 0].sum())
+
+    def offers(self) -> Offers:
+        """Gather the tasks that count, in the form that the search's likelihood takes."""
+        layout = self.data.layout
+        counts = self.repeats > 0
+        rows = np.flatnonzero(counts[layout.task])
+        columns = self.data.design_matrix[rows] @ self.pooled.basis.coefficients
+        return Offers(
+            columns=columns,
+            task=np.unique(layout.task[rows], return_inverse=True)[1],
+            chosen=layout.chosen[rows],
+            respondent=np.unique(self.person[counts], return_inverse=True)[1],
+            repeats=self.repeats[counts],
+        )
 
     def n_parameters(self, n_classes: int) -> int:
         """Count the classes' parameters, and their sizes, which sum to 1."""

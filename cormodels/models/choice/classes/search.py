@@ -1,9 +1,11 @@
 """Looking for the highest maximum of a mixture's likelihood, which has several.
 
-Each start splits the respondents at random into equal parts. All the starts climb a little, and
-the most promising go on to their maxima: the short runs of Biernacki, Celeux and Govaert (2003).
-They climb by L-BFGS, which needs far fewer passes over the data than EM where classes overlap. The
-search is in single precision for speed, so `newton` finishes its result.
+Half of the starts split the respondents at random into equal parts. Those begin near the pooled fit
+and tend to part the same way, so the other half build each class on one random respondent.
+
+All the starts climb a little, and the most promising go on to their maxima: the short runs of
+Biernacki, Celeux and Govaert (2003). They climb by L-BFGS, since EM is slow where classes overlap.
+The search is in single precision for speed, so `newton` finishes its result.
 """
 
 import math
@@ -13,10 +15,9 @@ import numpy as np
 import scipy
 
 from ....aliases import Array
-from ..individual import gather_offers
-from ..likelihood import ChoiceLikelihood
-from .mixture import Mixture, mix
+from .mixture import Mixture
 from .panel import ChoicePanel
+from .stacked import StackedLikelihood
 
 # These are our judgement. The benchmark "latent-classes" measures how often they miss the best.
 SHORT_RUN = 20  # steps
@@ -46,11 +47,11 @@ class MixtureSearch:
 
     def __init__(self, panel: ChoicePanel) -> None:
         pooled = panel.pooled
-        offers = gather_offers(panel.data, pooled.basis, panel.person, panel.repeats)
-        self._likelihood = ChoiceLikelihood(offers)
+        self._likelihood = StackedLikelihood(panel.offers(), panel.weights)
         self._weights = panel.weights
         self._pooled = pooled.parameters
-        self._pooled_gradients = self._in_one_class(pooled.parameters)[1]
+        for_everyone = np.tile(pooled.parameters, (len(panel.weights), 1))
+        self._pooled_gradients = self._likelihood.evaluate(for_everyone).gradient
 
         # L-BFGS is quickest where the curvature is alike in all directions. So it moves in units
         # in which an average respondent's information is the identity, as at the pooled fit.
@@ -66,7 +67,12 @@ class MixtureSearch:
         if n_classes == 1:  # one logit has one maximum
             return Summit(Mixture(self._pooled[None], np.zeros(1)), n_starts)
 
-        short = [self._climb(self._start(n_classes, rng), SHORT_RUN) for _ in range(n_starts)]
+        short = []
+        for number in range(n_starts):
+            shuffled = rng.permutation(np.flatnonzero(self._weights))
+            founders = shuffled[:n_classes] if number % 2 else shuffled
+            start = self._start(np.array_split(founders, n_classes))
+            short.append(self._climb(start, SHORT_RUN))
         short.sort(key=lambda climb: -climb.llf)
         n_continued = max(math.ceil(SHARE_CONTINUED * n_starts), _FEWEST_CONTINUED)
         finished = [self._climb(climb.mixture, LONG_RUN) for climb in short[:n_continued]]
@@ -76,15 +82,14 @@ class MixtureSearch:
         n_reached = sum(climb.llf > best.llf - _SAME_MAXIMUM for climb in every_climb)
         return Summit(best.mixture.largest_first(), n_reached)
 
-    def _start(self, n_classes: int, rng: np.random.Generator) -> Mixture:
-        """Split the respondents at random, and move each part a Newton step from the pooled fit."""
-        counted = rng.permutation(np.flatnonzero(self._weights))
+    def _start(self, parts: list[Array]) -> Mixture:
+        """Make a class of each part of the respondents, by a Newton step from the pooled fit."""
         inverse_information = self._unit_steps.T @ self._unit_steps
         parameters = []
-        for members in np.array_split(counted, n_classes):
+        for members in parts:
             gradient = np.average(self._pooled_gradients[members], 0, self._weights[members])
             parameters.append(self._pooled + inverse_information @ gradient)
-        return Mixture(np.array(parameters), np.zeros(n_classes))
+        return Mixture(np.array(parameters), np.zeros(len(parts)))
 
     def _climb(self, start: Mixture, most_steps: int) -> _Climb:
         """Go uphill from a mixture, until the gains end or the steps run out."""
@@ -97,7 +102,7 @@ class MixtureSearch:
             return Mixture(parameters, start.log_odds + moves[:, -1])
 
         def loss(position: Array) -> tuple[float, Array]:
-            llf, on_parameters, on_log_odds = self._with_gradient(mixture_at(position))
+            llf, on_parameters, on_log_odds = self._likelihood.of_mixture(mixture_at(position))
             gradient = np.column_stack([on_parameters @ self._unit_steps.T, on_log_odds])
             return -llf / total_weight, -gradient.ravel() / total_weight
 
@@ -109,19 +114,3 @@ class MixtureSearch:
             options={"maxiter": most_steps, "ftol": _SMALLEST_GAIN, "gtol": 0},
         )
         return _Climb(-result.fun * total_weight, mixture_at(result.x))
-
-    def _with_gradient(self, mixture: Mixture) -> tuple[float, Array, Array]:
-        """Return the log-likelihood, and its gradients in the parameters and in the log odds."""
-        by_class = [self._in_one_class(parameters) for parameters in mixture.parameters]
-        log_likelihoods, gradients = zip(*by_class, strict=True)
-        llf, memberships = mix(np.array(log_likelihoods).T, mixture.log_odds, self._weights)
-
-        members = memberships.T * self._weights  # classes by respondents
-        on_parameters = np.einsum("ki,kip->kp", members, np.array(gradients))
-        on_log_odds = members.sum(axis=1) - self._weights.sum() * mixture.sizes
-        return llf, on_parameters, on_log_odds
-
-    def _in_one_class(self, parameters: Array) -> tuple[Array, Array]:
-        """Return each respondent's log-likelihood and gradient, if all had these parameters."""
-        respondents = self._likelihood.evaluate(np.tile(parameters, (len(self._weights), 1)))
-        return respondents.log_likelihood, respondents.gradient
