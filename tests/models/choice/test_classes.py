@@ -148,6 +148,7 @@ def test_neither_the_seed_nor_the_order_nor_the_unit_matters(rows, classes):
     close(again.llf, classes.llf, 1e-6)
     close(again.memberships, classes.memberships, 1e-4)
     close(again.bse["brand"], classes.bse["brand"], 1e-4)
+    assert "-0.000374" in flat(again.summary())
 
 
 def test_a_number_has_the_same_fit_alone_and_among_others(rows, classes):

@@ -14,6 +14,7 @@ from .panel import ChoicePanel
 from .request import classes_option
 
 _MOST_ROWS = 150  # of part-worths in a summary; exports hold more
+_LAST_DECIMAL = 1e-4
 _COMPARISON_FORMATS = {
     "llf": ",.2f",
     "parameters": ",.0f",
@@ -151,7 +152,11 @@ def _classes_table(fit: ClassesFit, errors: ClassErrors, alpha: float) -> Table:
 
 def _side_by_side(title: str, by_class: list[pd.DataFrame], column: str) -> Table:
     columns = {f"Class {k}": table[column] for k, table in enumerate(by_class, start=1)}
-    return Table(title, pd.DataFrame(columns), most_rows=_MOST_ROWS)
+    # The slope of a price in a very small unit would print as zeros in four decimals.
+    errors = pd.concat(by_class)["std err"]
+    has_tiny = errors.between(0, _LAST_DECIMAL, inclusive="neither").any()
+    number_format = ".4g" if has_tiny else ".4f"
+    return Table(title, pd.DataFrame(columns), number_format, _MOST_ROWS)
 
 
 def _notes_on_number(fit: ClassesFit) -> list[str]:
@@ -163,13 +168,13 @@ def _notes_on_number(fit: ClassesFit) -> list[str]:
         return ["BIC is lowest with one class: the choices show no sign of separate classes."]
     if fit.n_classes < tried[-1]:
         return [f"BIC is lowest with {fit.n_classes} classes, which are shown."]
-    return [
+    note = (
         f"BIC is lowest with {fit.n_classes} classes, the most that were tried, and may fall "
-        "further. It does so too where tastes vary smoothly, without separate groups. Fewer "
-        "classes may be of more use: ask for them with, say, "
-        + classes_option(fit.n_classes - 1)
-        + "."
-    ]
+        "further. It keeps falling too where tastes vary smoothly, without separate groups."
+    )
+    if fit.n_classes > 2:
+        note += " Fewer may be of more use, as with " + classes_option(fit.n_classes - 1) + "."
+    return [note]
 
 
 def _note_on_sample(panel: ChoicePanel) -> str:
