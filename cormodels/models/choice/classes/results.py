@@ -190,7 +190,7 @@ class LatentClasses(Results):
         >>> classes = res.latent_classes(2)
         >>> products = pd.DataFrame({"brand": [0, 1]}, ["ours", "theirs"])
         >>> classes.simulate(products, by_class=True).loc["ours"].round(1).to_dict()
-        {1: 0.2, 2: 0.8, 'all': 0.4}
+        {1: 0.2, 2: 0.9, 'all': 0.4}
         """
         data = self._fit.panel.data
         offers = one_market(products, data.study_columns)

@@ -35,7 +35,7 @@ class Summit(NamedTuple):
     n_reached: int
 
 
-class _Climb(NamedTuple):
+class _Attempt(NamedTuple):
     """Where one start has got to."""
 
     llf: float
@@ -91,7 +91,7 @@ class MixtureSearch:
             parameters.append(self._pooled + inverse_information @ gradient)
         return Mixture(np.array(parameters), np.zeros(len(parts)))
 
-    def _climb(self, start: Mixture, most_steps: int) -> _Climb:
+    def _climb(self, start: Mixture, most_steps: int) -> _Attempt:
         """Go uphill from a mixture, until the gains end or the steps run out."""
         n_classes, size = start.parameters.shape
         total_weight = self._weights.sum()
@@ -113,4 +113,4 @@ class MixtureSearch:
             method="L-BFGS-B",
             options={"maxiter": most_steps, "ftol": _SMALLEST_GAIN, "gtol": 0},
         )
-        return _Climb(-result.fun * total_weight, mixture_at(result.x))
+        return _Attempt(-result.fun * total_weight, mixture_at(result.x))
