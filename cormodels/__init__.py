@@ -18,6 +18,7 @@ Before the model
 
 ====================== =========================================================================
 `make_design`          choose the profiles of a conjoint study; `check_design` judges your own
+`make_choice_design`   choose the tasks of a choice or MaxDiff study, and size its sample
 `read_table`           read rows of data from a CSV, Excel, SPSS, Stata or Parquet file
 `read_crosstab`        read a cross-tab that was laid out for print
 `stack_profiles`       turn a column of ratings for each profile into a row for each rating
@@ -56,7 +57,13 @@ from typing import TYPE_CHECKING
 
 from . import datasets
 from .clusters import Clusters
-from .designs import DesignResults, check_design, make_design
+from .designs import (
+    ChoiceDesignResults,
+    DesignResults,
+    check_design,
+    make_choice_design,
+    make_design,
+)
 from .exceptions import (
     ConvergenceWarning,
     CormodelsWarning,
@@ -105,6 +112,7 @@ __all__ = [
     "CanCorr",
     "CanCorrResults",
     "Choice",
+    "ChoiceDesignResults",
     "ChoiceResults",
     "ClassSpecificResults",
     "Cloud",
@@ -137,6 +145,7 @@ __all__ = [
     "double",
     "find_questions",
     "indicator_table",
+    "make_choice_design",
     "make_design",
     "mca",
     "pick_any_table",

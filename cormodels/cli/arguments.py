@@ -19,6 +19,7 @@ _EXAMPLES = """examples:
   cormodels choice "chosen ~ brand + linear(price)" answers.csv --profiles design.csv
   cormodels choice "chosen ~ ." qualtrics.csv --responses Q1,Q2,Q3
   cormodels design price=25,30,35 brand=A,B,C --output cards.csv
+  cormodels design price=25,30,35 brand=A,B,C --n-tasks 8 --output design.csv
   cormodels mca export.csv
   cormodels mca "~ . - id" survey.sav --report report.html
   cormodels mca "~ ordinal(.) + linear(age)" survey.csv --n-dims 3 --clusters

@@ -1,4 +1,4 @@
-"""The ``design`` command, which makes a conjoint study's profiles or checks the user's own."""
+"""The ``design`` command, which makes a study's profiles or tasks, or checks the user's own."""
 
 import os
 import re
@@ -10,23 +10,43 @@ import pandas as pd
 
 import cormodels as cm
 
+from ..designs.choice.display import document_of_errors
+from ..individual.market import NONE
 from ..phrasing import show
-from ..report import save_csv, writable
-from .arguments import Options, first_flag
+from ..report import Report, save_csv, writable
+from ..validation import check_count
+from .arguments import Options, first_flag, take
 from .level_lists import read_level_lists
 from .reading import take_reading_options
 
 _DEFAULT_SEED = 0  # so that the same command gives the same design
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")  # "25" or "-0.5", but not a label like "007"
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_TERM_AND_LEVEL = re.compile(r"(.+?)\[(.+)\]")  # "brand[A]", as a contrast names a coefficient
+
+# Any of these options asks for choice tasks. The others are for profiles that are rated.
+_OPTIONS_OF_TASKS = ("n_tasks", "n_alternatives", "n_versions", "linear", "prior", "none")
+_OPTIONS_OF_RATINGS = ("n_profiles", "n_holdout")
+_OPTIONS_NAMING_COLUMNS = ("task", "version")
+
+_Plan = cm.DesignResults | cm.ChoiceDesignResults
 
 
-def design(options: Options) -> cm.DesignResults:
-    """Make a design from attributes or a file of them, or check a file of profiles."""
+def design(options: Options) -> tuple[_Plan, list[Report]]:
+    """Make a design from attributes or a file of them, or check a file of profiles.
+
+    Return it with the reports that follow its summary.
+    """
     arguments = options.pop("attributes")
     output = options.pop("output", None)
     reading = take_reading_options(options)
+    n_respondents = options.pop("n_respondents", None)
     if output is not None:
         _check_output(output, inputs=arguments)
+    if n_respondents is not None:
+        check_count("--n-respondents", n_respondents)
+    if "prior" in options:
+        options["prior"] = dict(map(_read_utility, options["prior"]))
 
     is_formula_and_file = len(arguments) == 2 and "~" in arguments[0]
     if is_formula_and_file:
@@ -35,9 +55,19 @@ def design(options: Options) -> cm.DesignResults:
     else:
         plan = _make_design(_read_attributes(arguments, reading), options)
 
+    follow_ups = [] if n_respondents is None else [_report_errors(plan, n_respondents)]
     if output is not None:
         save_csv(plan.profiles, output)
-    return plan
+    return plan, follow_ups
+
+
+def _report_errors(plan: _Plan, n_respondents: int) -> Report:
+    if not isinstance(plan, cm.ChoiceDesignResults):
+        raise ValueError(
+            "--n-respondents is for choice tasks. Make them with --n-tasks, or name their column "
+            "with --task."
+        )
+    return Report(document_of_errors(plan.standard_errors(n_respondents), n_respondents), [])
 
 
 def _check_output(path: str, *, inputs: Sequence[str]) -> None:
@@ -46,16 +76,52 @@ def _check_output(path: str, *, inputs: Sequence[str]) -> None:
         raise ValueError(f"--output needs a new file whose name ends in .csv, not {show(path)}.")
 
 
-def _check_design(formula: str, profiles: pd.DataFrame, options: Options) -> cm.DesignResults:
+def _check_design(formula: str, profiles: pd.DataFrame, options: Options) -> _Plan:
+    of_tasks = take(options, *_OPTIONS_NAMING_COLUMNS, "prior", "none")
     if options:
         raise ValueError(f"{first_flag(options)} makes a design. Leave it out to check one.")
-    return cm.check_design(formula, profiles)
+    return cm.check_design(formula, profiles, **of_tasks)
 
 
-def _make_design(attributes: dict[str, list[Any]], options: Options) -> cm.DesignResults:
+def _make_design(attributes: dict[str, list[Any]], options: Options) -> _Plan:
+    columns = take(options, *_OPTIONS_NAMING_COLUMNS)
+    if columns:
+        raise ValueError(
+            f"{first_flag(columns)} names a column of a design to check, after a formula and its "
+            "file. To make choice tasks, give --n-tasks or --n-versions."
+        )
     forbidden = [_read_combination(text, attributes) for text in options.pop("forbidden", [])]
     seed = options.pop("rng", _DEFAULT_SEED)
-    return cm.make_design(attributes, forbidden=forbidden, rng=seed, **options)
+    of_tasks = take(options, *_OPTIONS_OF_TASKS)
+    if not of_tasks:
+        return cm.make_design(attributes, forbidden=forbidden, rng=seed, **options)
+
+    of_ratings = take(options, *_OPTIONS_OF_RATINGS)
+    if of_ratings:
+        raise ValueError(
+            f"{first_flag(of_ratings)} is for profiles that are rated, but {first_flag(of_tasks)} "
+            "is for choice tasks. Leave one out."
+        )
+    return cm.make_choice_design(attributes, forbidden=forbidden, rng=seed, **of_tasks, **options)
+
+
+def _read_utility(text: str) -> tuple[str | tuple[str, str], float]:
+    """Read one entry of a prior: "brand[A]=0.5", "price=-0.02" or "none=1"."""
+    name, _, value = text.rpartition("=")
+    name = name.strip()
+    # Several entries in one text would otherwise pass for one with a long level.
+    is_one_entry = bool(name) and not re.search(r"=\s*-?[\d.]+\s*,", name)
+    if not is_one_entry or not _NUMBER.fullmatch(value.strip()):
+        raise ValueError(
+            f'--prior needs one name and its utility, as in "brand[A]=0.5" or price=-0.02, not '
+            f"{show(text)}. Repeat the flag for each."
+        )
+    term_and_level = _TERM_AND_LEVEL.fullmatch(name)
+    if term_and_level:
+        return (term_and_level[1], term_and_level[2]), float(value)
+    if name == "none":  # its brackets would need quotes in a shell
+        return NONE, float(value)
+    return name, float(value)
 
 
 def _read_attributes(arguments: Sequence[str], reading: Options) -> dict[str, list[Any]]:

@@ -47,7 +47,7 @@ def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
     """
     command = options.pop("command")
     if command == "design":
-        return design(options), []
+        return design(options)
 
     source = options.pop("data")
     formula = options.pop("formula", None)

@@ -96,8 +96,10 @@ def check_space(space: ProfileSpace, attributes: LevelsByAttribute) -> None:
     """Refuse a model that is too large, or a level that no allowed profile has."""
     # The exact number needs the model matrix, which is what could be too large to build.
     most_parameters = 0
+    # A slope costs as much as two levels do.
+    sizes = [2 if j in space.linear else n_levels for j, n_levels in enumerate(space.n_levels)]
     for term in space.terms:
-        n_cells = math.prod(space.n_levels[attribute] for attribute in term)
+        n_cells = math.prod(sizes[attribute] for attribute in term)
         most_parameters += n_cells - 1
     check_size(
         "The model has up to",

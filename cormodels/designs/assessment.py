@@ -5,7 +5,7 @@ answers is the one that the fit will reach.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,11 +74,7 @@ def assess(
     A design that was made here brings its own `efficiency`, which leaves out the parameters that
     forbidden combinations cost. The profiles alone cannot tell a forbidden cell from a missed one.
     """
-    source = Source(profiles)
-    parsed = parse(formula, source.columns, reserved=["holdout"], numbers=source.numbers)
-    terms = with_shared_parts(parsed.right)
-    check_linear(terms, most_degree=2)
-    counted = _count(profiles[is_fitted], terms)
+    counted = count_profiles(profiles[is_fitted], read_terms(formula, profiles))
     if efficiency is None:
         efficiency = _efficiency(counted.levels, counted.codes, n_profiles=len(profiles))
 
@@ -95,7 +91,18 @@ def assess(
     )
 
 
-def _count(profiles: pd.DataFrame, terms: Sequence[Term]) -> CountedTerms:
+def read_terms(
+    formula: str, profiles: pd.DataFrame, reserved: Sequence[Hashable] = ()
+) -> Sequence[Term]:
+    """Parse the right side of a model. A "." leaves out the `reserved` columns."""
+    source = Source(profiles)
+    parsed = parse(formula, source.columns, reserved=["holdout", *reserved], numbers=source.numbers)
+    terms = with_shared_parts(parsed.right)
+    check_linear(terms, most_degree=2)
+    return terms
+
+
+def count_profiles(profiles: pd.DataFrame, terms: Sequence[Term]) -> CountedTerms:
     """Find each term's levels.
 
     A model doubts a column with nearly as many values as rows, or with the text "NA". But a design
@@ -121,9 +128,13 @@ def _check_no_gaps(values: pd.Series, name: str) -> None:
         raise ValueError(f"Some profiles have no level of {show(name)}. Fill them in.")
 
 
-def _efficiency(terms: Sequence[Levels], term_codes: Sequence[Array], *, n_profiles: int) -> float:
-    """Return the D-efficiency of profiles that have a code for their level of each term."""
-    # A crossed term is counted by its cells, but contrasts belong to the attributes within it.
+def split_by_attribute(
+    terms: Sequence[Levels], term_codes: Sequence[Array]
+) -> tuple[list[Levels], Array, list[list[int]]]:
+    """Return each attribute's levels, the profiles' codes of them, and the terms as positions.
+
+    A crossed term is counted by its cells, but contrasts belong to the attributes within it.
+    """
     levels_by_attribute = {}
     codes_by_attribute = {}
     for term, codes in zip(terms, term_codes, strict=True):
@@ -133,18 +144,21 @@ def _efficiency(terms: Sequence[Levels], term_codes: Sequence[Array], *, n_profi
             codes_by_attribute[variable.name] = term.within(levels)[codes]
 
     names = list(levels_by_attribute)
-    contrasts = [_contrasts(levels) for levels in levels_by_attribute.values()]
-    terms_by_position = []
-    for term in terms:
-        positions = [names.index(name) for name in term.parts]
+    terms_by_position = [[names.index(name) for name in term.parts] for term in terms]
+    profile_codes = np.column_stack(list(codes_by_attribute.values()))
+    return list(levels_by_attribute.values()), profile_codes, terms_by_position
+
+
+def _efficiency(terms: Sequence[Levels], term_codes: Sequence[Array], *, n_profiles: int) -> float:
+    """Return the D-efficiency of profiles that have a code for their level of each term."""
+    attributes, profile_codes, terms_by_position = split_by_attribute(terms, term_codes)
+    contrasts = [_contrasts(levels) for levels in attributes]
+    for positions in terms_by_position:
         # With its margins and the intercept, one term may already have more parameters than there
         # are profiles. The model matrix is then singular, and could be too large to build.
         n_parameters = math.prod(contrasts[position].shape[1] + 1 for position in positions)
         if n_parameters > n_profiles:
             return 0.0
-        terms_by_position.append(positions)
-
-    profile_codes = np.column_stack(list(codes_by_attribute.values()))
     return d_efficiency(model_matrix(profile_codes, contrasts, terms_by_position))
 
 

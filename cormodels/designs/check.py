@@ -1,5 +1,8 @@
 """Judging profiles that the user already has."""
 
+from collections.abc import Hashable
+from typing import overload
+
 import numpy as np
 import pandas as pd
 
@@ -11,16 +14,43 @@ from ..heuristics.tasks import find_task_column
 from ..notices import keeps_warnings, warn
 from ..partworths.counted import CountedTerms
 from ..partworths.traits import constant_within
-from ..phrasing import listing, show
+from ..phrasing import listing, option, show
 from ..tables.frames import as_frame
 from ..tables.marks import marked_rows
+from ..validation import check_option
 from .assessment import assess
+from .choice import ChoiceDesignResults, check_tasks
+from .choice.prior import PriorArgument
 from .results import DesignResults
 
 
+@overload
+def check_design(formula: str, profiles: Data) -> DesignResults: ...
+
+
+@overload
+def check_design(
+    formula: str,
+    profiles: Data,
+    *,
+    task: Hashable,
+    version: Hashable | None = None,
+    prior: PriorArgument = None,
+    none: bool = False,
+) -> ChoiceDesignResults: ...
+
+
 @keeps_warnings
-def check_design(formula: str, profiles: Data) -> DesignResults:
-    """Say, before any answers are collected, what some profiles can estimate.
+def check_design(
+    formula: str,
+    profiles: Data,
+    *,
+    task: Hashable | None = None,
+    version: Hashable | None = None,
+    prior: PriorArgument = None,
+    none: bool = False,
+) -> DesignResults | ChoiceDesignResults:
+    """Say, before any answers are collected, what some profiles or choice tasks can estimate.
 
     Parameters
     ----------
@@ -28,21 +58,34 @@ def check_design(formula: str, profiles: Data) -> DesignResults:
         The right side of the model, such as ``"~ price + brand"``. A left side is ignored.
     profiles : DataFrame
         A row for each profile. Any that a column ``"holdout"`` marks are left out.
+    task : str, optional
+        The column that groups the profiles into choice tasks. Without it, they are judged as
+        profiles that are rated or ranked, and the arguments below do not apply.
+    version : str, optional
+        The column that says which questionnaire a task belongs to. By default it is one that is
+        called ``"version"`` or ``"block"``, if there is one.
+    prior : dict or Series, optional
+        The utilities that you expect, as `make_choice_design` takes them.
+    none : bool
+        Whether each task also offers the choice of nothing. A row without attributes in every task
+        says so too.
 
     Returns
     -------
-    DesignResults
-        The design's efficiency, whether it is orthogonal, and which terms it can estimate.
+    DesignResults or ChoiceDesignResults
+        The design's efficiency, whether it is orthogonal, and which terms it can estimate. With
+        `task`, its D-error, balance, overlap and standard errors.
 
     Warns
     -----
     DesignWarning
-        If the effects of some terms cannot be told apart, or if a column groups the profiles into
-        choice tasks. The verdict is for profiles that are rated or ranked.
+        If the effects of some terms cannot be told apart, if a task shows a product twice, or if
+        a column seems to group the profiles into choice tasks and `task` is not given.
 
     See Also
     --------
     make_design : Choose the profiles.
+    make_choice_design : Choose the tasks.
 
     Notes
     -----
@@ -72,12 +115,31 @@ def check_design(formula: str, profiles: Data) -> DesignResults:
     False 0.966
     >>> plan.estimable.to_dict()
     {'size': True, 'price': True, 'condition': True}
+
+    Choice tasks are judged by their D-error, for which smaller is better.
+
+    >>> levels = {"price": [25, 30, 35], "brand": ["A", "B", "C"], "size": ["S", "M", "L"]}
+    >>> tasks = cm.make_choice_design(levels, n_tasks=9).profiles
+    >>> round(cm.check_design("~ price + brand + size", tasks, task="task").d_error, 5)
+    0.19245
     """
     frame = as_frame(profiles).copy()
     is_fitted = ~_is_holdout(frame)
     if isinstance(formula, str):  # the parser refuses anything else, in its own words
         _, _, right_side = formula.rpartition("~")
         formula = f"~ {right_side.strip()}"
+    check_option("none", none, [False, True])
+    if task is not None:
+        return check_tasks(
+            formula, frame, is_fitted, task=task, version=version, prior=prior, none=none
+        )
+    if version is not None or prior is not None or none:
+        raise ValueError(
+            'Versions, a prior and "none" belong to choice tasks. Name their column with '
+            + option("task")
+            + "."
+        )
+
     assessment = assess(formula, frame, is_fitted, origin="the user")
     _warn_of_tasks(frame[is_fitted], assessment.counted)
     return DesignResults(assessment)
@@ -104,7 +166,9 @@ def _warn_of_tasks(profiles: pd.DataFrame, counted: CountedTerms) -> None:
     warn(
         "design-of-tasks",
         cause,
-        mend=f"If the profiles will be rated, leave out the column {show(column)}.",
+        mend="To judge them as choices, pass "
+        + option("task", column)
+        + f". If they will be rated, leave out the column {show(column)}.",
         place=[column],
         category=DesignWarning,
     )

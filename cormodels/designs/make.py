@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Seed
-from ..formula import as_written
 from ..limits import check_size
 from ..notices import keeps_warnings, warn
 from ..partworths.forbidden import Forbidden
@@ -16,6 +15,7 @@ from ..validation import check_count
 from .arguments import LevelsByAttribute, check_space, read_attributes, read_space
 from .assessment import assess
 from .holdouts import choose_holdouts
+from .labels import label_levels, write_formula
 from .orthogonal_arrays import orthogonal_design
 from .results import DesignResults
 from .search import efficient_design
@@ -80,6 +80,7 @@ def make_design(
     See Also
     --------
     check_design : Judge profiles that you already have.
+    make_choice_design : Choose tasks in which people pick one of several products.
     stack_profiles : Join the answers to the profiles.
 
     Notes
@@ -151,7 +152,7 @@ def make_design(
     if n_holdout:
         profiles = profiles.assign(holdout=~is_fitted)
 
-    formula = _write_formula(space.terms, list(levels))
+    formula = write_formula(space.terms, list(levels))
     assessment = assess(formula, profiles, is_fitted, origin=origin, efficiency=efficiency)
     return DesignResults(assessment)
 
@@ -220,22 +221,6 @@ def _size_for_search(space: ProfileSpace) -> int:
 
 
 def _label_profiles(codes: Array, attributes: LevelsByAttribute) -> pd.DataFrame:
-    """Name the profiles. Levels that are not numbers keep the order in which they were given."""
-    columns = {}
-    for (name, levels), level_codes in zip(attributes.items(), codes.T, strict=True):
-        is_numeric = pd.Index(levels).dtype.kind in "iufb"  # integers, floats or truth values
-        if is_numeric:
-            columns[name] = np.array(levels)[level_codes]
-        else:
-            columns[name] = pd.Categorical.from_codes(level_codes, levels)
+    """Name the profiles and their levels."""
     cards = [f"card{number}" for number in range(1, len(codes) + 1)]
-    return pd.DataFrame(columns, index=pd.Index(cards, name="profile"))
-
-
-def _write_formula(terms: Sequence[Sequence[int]], names: Sequence[Any]) -> str:
-    """Write the terms as the right side of a formula, such as ``~ price + brand + price:brand``."""
-    written_terms = []
-    for term in terms:
-        parts = [as_written(names[attribute]) for attribute in term]
-        written_terms.append(":".join(parts))
-    return "~ " + " + ".join(written_terms)
+    return label_levels(codes, attributes).set_axis(pd.Index(cards, name="profile"))

@@ -1,6 +1,7 @@
 """A design as the user sees it: its profiles, its quality, and what to beware of."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -124,8 +125,22 @@ def _warn_of_confounding(confounded_terms: list[str]) -> None:
 
 def _notes(design: Design, df_resid: int) -> list[str]:
     """List the limits of a design that may well be intended, and so are no warnings."""
+    notes = notes_on_empty_cells(design.terms)
+    if df_resid == 0:
+        notes.append("One respondent's answers will fit perfectly, with nothing left for tests.")
+    if not design.is_orthogonal:
+        notes.append(
+            "Least squares, "
+            + option("method", "cancorr")
+            + ", will be right; CCM and CA only approximate."
+        )
+    return notes
+
+
+def notes_on_empty_cells(terms: Sequence[Levels]) -> list[str]:
+    """Say which crossed terms have combinations of levels that are never shown."""
     notes = []
-    for term in design.terms:
+    for term in terms:
         # A linear variable is left aside, since its line fills in the values that are not shown.
         categorical_part = term.free
         if categorical_part is None:
@@ -136,14 +151,6 @@ def _notes(design: Design, df_resid: int) -> list[str]:
                 f"No profile has {plural(n_empty, 'cell')} of {show(categorical_part.name)}, whose "
                 "utility will be unknown."
             )
-    if df_resid == 0:
-        notes.append("One respondent's answers will fit perfectly, with nothing left for tests.")
-    if not design.is_orthogonal:
-        notes.append(
-            "Least squares, "
-            + option("method", "cancorr")
-            + ", will be right; CCM and CA only approximate."
-        )
     return notes
 
 

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from ..aliases import Array
 from ..linalg import independent_columns
-from .efficiency import d_efficiency, level_contrasts, model_matrix
+from .efficiency import d_efficiency, level_contrasts, model_matrix, polynomial_contrasts
 
 # Up to this many profiles are listed, and the search tries every one in each place of a design.
 # Beyond that it would take too long, and a sample stands in. Both sizes are our judgement.
@@ -30,11 +30,14 @@ class ProfileSpace:
     forbidden : list of dict
         Combinations not to show. ``{0: [1], 2: [0, 3]}`` forbids level 1 of attribute 0 together
         with level 0 or 3 of attribute 2.
+    linear : dict
+        The values of each attribute that has only a slope, by its position.
     """
 
     n_levels: Sequence[int]
     terms: Sequence[Sequence[int]]
     forbidden: Sequence[Mapping[int, Sequence[int]]] = ()
+    linear: Mapping[int, Array] = field(default_factory=dict)
 
     @property
     def n_attributes(self) -> int:
@@ -91,7 +94,13 @@ class ProfileSpace:
 
     @cached_property
     def _contrasts(self) -> list[Array]:
-        return [level_contrasts(n_levels) for n_levels in self.n_levels]
+        contrasts = []
+        for attribute, n_levels in enumerate(self.n_levels):
+            if attribute in self.linear:
+                contrasts.append(polynomial_contrasts(self.linear[attribute], degree=1))
+            else:
+                contrasts.append(level_contrasts(n_levels))
+        return contrasts
 
     @cached_property
     def _estimable_columns(self) -> Array:
