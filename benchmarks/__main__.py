@@ -10,6 +10,7 @@ from importlib.metadata import version
 import cormodels as cm
 
 from .cases import CASES
+from .choice_designs import choice_designs
 from .coverage import coverage
 from .false_alarms import false_alarms
 from .limits import limits
@@ -25,6 +26,7 @@ STUDIES = {
     "coverage": coverage,
     "false-alarms": false_alarms,
     "questions": questions,
+    "choice-designs": choice_designs,
 }
 
 

@@ -68,7 +68,7 @@ def read_linear(
     return values_by_position
 
 
-def check_estimable(space: TaskSpace, *, n_tasks: int, n_versions: int) -> None:
+def check_estimable(space: TaskSpace, n_versions: int) -> None:
     """Refuse too few products to fill a task, or too few tasks to estimate the parameters."""
     n_products = len(space.profiles.candidates)
     if n_products < space.n_alternatives:
@@ -80,13 +80,15 @@ def check_estimable(space: TaskSpace, *, n_tasks: int, n_versions: int) -> None:
         )
 
     fewest = fewest_tasks(space.n_parameters, space.n_comparisons, n_versions)
-    if n_tasks < fewest:
-        request = f"{plural(n_tasks, 'task')} of {space.n_alternatives} alternatives"
+    if space.n_tasks < fewest:
+        request = f"{plural(space.n_tasks, 'task')} of {space.n_alternatives} alternatives"
         if n_versions > 1:
             request = f"{n_versions:,} versions of {request}"
         raise ValueError(
             f"{request} cannot estimate {space.n_parameters} parameters. That takes at least "
-            f"{fewest} tasks: ask for " + option("n_tasks", fewest) + ", or for more versions."
+            f"{plural(fewest, 'task')}: ask for "
+            + option("n_tasks", fewest)
+            + ", or for more versions."
         )
 
 

@@ -94,6 +94,7 @@ def check_matrix_size(n_products: int, n_coefficients: int) -> None:
 def assess_tasks(counted: CountedTerms, shown: ShownTasks, prior: PriorArgument) -> TaskAssessment:
     """Judge the tasks, under the utilities that are expected."""
     attributes = Attributes(counted.terms, counted.levels)
+    # With fewer products than coefficients, the information is the larger matrix.
     check_matrix_size(max(len(shown.task), attributes.width), attributes.width)
     products = attributes.of_codes(counted.codes, pd.RangeIndex(len(shown.task)))
     utilities = prior_utilities(prior, attributes, products, has_none=shown.has_none)
@@ -101,14 +102,15 @@ def assess_tasks(counted: CountedTerms, shown: ShownTasks, prior: PriorArgument)
     chances = _chances(against_none, shown)
 
     estimates = _estimates(attributes, products.matrix(attributes.width).toarray(), shown, chances)
-    effects = _effects_coded(counted, has_none=shown.has_none)
+    effects = _effects_coded(counted)
+    if not estimates.confounded:
+        effects = _without_empty_cells(effects)
+    if not shown.has_none:
+        effects = effects[:, 1:]  # the intercept cancels from every chance
     roots, task_of_root = _roots(effects, shown, chances)
     version_of_root = shown.version_of_task[task_of_root]
     by_version = [_d_error(roots[version_of_root == v]) for v in range(shown.n_versions)]
     d_error = _d_error(roots / np.sqrt(shown.n_versions))
-    if estimates.confounded:  # their columns may be among those that were left out
-        d_error = math.inf
-        by_version = [math.inf] * shown.n_versions
 
     return TaskAssessment(
         shown=shown,
@@ -173,18 +175,16 @@ def _estimates(attributes: Attributes, x: Array, shown: ShownTasks, chances: Arr
     return estimates.with_exact_zeros()
 
 
-def _effects_coded(counted: CountedTerms, *, has_none: bool) -> Array:
-    """Return the model matrix in which D-errors are stated.
-
-    An empty cell of an interaction costs a column, as it costs the fit a parameter.
-    """
+def _effects_coded(counted: CountedTerms) -> Array:
+    """Return the model matrix in which D-errors are stated, with the intercept first."""
     levels, codes, terms = split_by_attribute(counted.levels, counted.codes)
-    x = model_matrix(codes, [_effects(attribute) for attribute in levels], terms)
+    return model_matrix(codes, [_effects(attribute) for attribute in levels], terms)
+
+
+def _without_empty_cells(x: Array) -> Array:
+    """Drop a column for each empty cell of an interaction, as the fit drops a parameter."""
     triangle = np.asarray(np.linalg.qr(x, mode="r"))  # the same dependencies, in fewer rows
-    x = x[:, independent_columns(triangle).kept]
-    if has_none:
-        return x
-    return x[:, 1:]  # the intercept cancels from every chance
+    return x[:, independent_columns(triangle).kept]
 
 
 def _effects(attribute: Levels) -> Array:

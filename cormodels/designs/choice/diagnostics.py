@@ -28,9 +28,11 @@ def warn_of_confounding(assessment: TaskAssessment) -> None:
     cause = f"These tasks cannot estimate {listing(confounded)}."
     constant = constant_within(assessment.counted, shown.task)
     n_comparisons = _n_comparisons(assessment)
+    # An empty cell may be forbidden, and then its parameter needs no task.
+    has_empty_cells = bool(notes_on_empty_cells(assessment.counted.levels))
     if constant and not shown.has_none:
         cause += f" {listing(constant)} never varies within a task."
-    elif n_comparisons.sum() < assessment.n_parameters:
+    elif n_comparisons.sum() < assessment.n_parameters and not has_empty_cells:
         fewest = fewest_tasks(assessment.n_parameters, n_comparisons.max(), shown.n_versions)
         cause += f" A version needs at least {plural(fewest, 'task')}."
     warn(
@@ -61,8 +63,9 @@ def notes(assessment: TaskAssessment) -> list[str]:
     n_repeated = balance.n_repeated_tasks(assessment.counted, assessment.shown)
     if n_repeated:
         remarks.append(
-            f"An earlier task of the same version is shown again in {plural(n_repeated, 'task')}. "
-            "A person's second answer tells less than the standard errors assume."
+            f"In {plural(n_repeated, 'task')}, the formula's attributes repeat an earlier task of "
+            "the version. A second answer to the same question tells less than the standard "
+            "errors assume."
         )
 
     n_incomplete = int(np.isinf(assessment.version_d_errors).sum())

@@ -20,12 +20,13 @@ _ON_D_ERROR = (
 )
 _ON_ERRORS = (
     "The standard errors are those of the pooled logit, if everyone has the prior's utilities. "
-    "Tastes that differ make them larger. Four times as many respondents halve them."
+    "Tastes that differ mostly make them larger. Four times as many respondents halve them."
 )
 _ON_ITEMS = "They count one pick in each task. Asking for the worst item too makes them smaller."
 _ON_OVERLAP = (
-    "A task tells nothing about an attribute's own effect if its levels are all the same. Some "
-    "overlap helps to estimate interactions."
+    "A repeat is unavoidable if a task has more products than the attribute has levels. If all its "
+    "levels are the same, a task does not compare them. Some overlap helps to estimate "
+    "interactions."
 )
 
 

@@ -20,10 +20,11 @@ from ..space import ProfileSpace
 from . import arguments
 from .assessment import ShownTasks, assess_tasks, check_matrix_size
 from .item_sets import balanced_sets
+from .links import link_items
 from .positions import balance_positions
 from .prior import PriorArgument, prior_utilities
 from .results import ChoiceDesignResults
-from .search import TaskSpace, efficient_tasks
+from .search import TaskSpace, efficient_tasks, fingerprints
 from .versions import deal_tasks
 
 
@@ -93,8 +94,8 @@ def make_choice_design(
     The search minimises the D-error of the conditional logit at the prior, over all the versions
     together. From each of several random starts, it changes one level at a time (Meyer and
     Nachtsheim, 1995), or swaps a level between two alternatives of a task (Huber and Zwerina,
-    1996). The result can be a local optimum. The tasks are then dealt into versions that are as
-    alike in their information as trading two tasks at a time can make them.
+    1996). It avoids showing a task twice in a version. The result can be a local optimum. Tasks are
+    then traded between the versions, to make those alike in their information.
 
     References
     ----------
@@ -130,20 +131,22 @@ def make_choice_design(
     products = replace(products, linear=arguments.read_linear(linear, levels))
     check_space(products, levels)
     formula = write_formula(products.terms, list(levels), linear=products.linear)
-    space = TaskSpace(profiles=products, n_alternatives=n_alternatives, has_none=none)
+    space = TaskSpace(
+        profiles=products, n_tasks=n_tasks, n_alternatives=n_alternatives, has_none=none
+    )
     n_all_tasks = n_versions * n_tasks
     parameters = _prior_parameters(
         products, levels, formula, prior=prior, has_none=none, n_shown=n_all_tasks * n_alternatives
     )
     space = replace(space, prior=parameters)
-    arguments.check_estimable(space, n_tasks=n_tasks, n_versions=n_versions)
+    arguments.check_estimable(space, n_versions)
 
     if products.n_attributes == 1 and not products.linear:
-        codes = _item_sets(space, n_tasks=n_tasks, n_versions=n_versions, rng=generator)
+        codes = _item_sets(space, n_versions, generator)
     else:
         arguments.check_search(space, n_all_tasks)
         codes = efficient_tasks(space, n_all_tasks, generator)
-        codes = codes[deal_tasks(space.roots(codes), n_versions, generator)]
+        codes = codes[deal_tasks(space.roots(codes), fingerprints(codes), n_versions, generator)]
 
     profiles = _label_tasks(codes, levels)
     task = np.arange(len(profiles)) // n_alternatives
@@ -189,16 +192,16 @@ def _prior_parameters(
     return np.linalg.lstsq(x, utilities.products - utilities.none, rcond=None)[0]
 
 
-def _item_sets(
-    space: TaskSpace, *, n_tasks: int, n_versions: int, rng: np.random.Generator
-) -> Array:
+def _item_sets(space: TaskSpace, n_versions: int, rng: np.random.Generator) -> Array:
     """Return the codes of balanced sets of the only attribute's levels, version by version."""
     (n_items,) = space.profiles.n_levels
+    n_tasks = space.n_tasks
     n_alternatives = space.n_alternatives
     arguments.check_item_places(n_versions * n_tasks * n_alternatives)
     sets = balanced_sets(
         n_items, n_versions=n_versions, n_tasks=n_tasks, n_alternatives=n_alternatives, rng=rng
     )
+    sets = link_items(sets, n_items)
     ordered = balance_positions(sets.reshape(-1, n_alternatives), rng)
     return ordered.reshape(*sets.shape, 1)
 

@@ -16,7 +16,7 @@ Python's own work would take most of the time.
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,6 +42,12 @@ _MOVE_GAIN = 1e-7
 # thousands of tasks some move always gains, but no standard error would show it.
 _PASS_GAIN = 1e-5
 MOST_PASSES = 50  # our judgement: a start usually settles in ten
+# What a task loses for being in its version already. It is more than any move can gain, so a task
+# is repeated only if every move would repeat one.
+_REPEAT_PENALTY = 1e4
+
+# An odd number whose bits look random: 2^64 over the golden ratio (Knuth's multiplicative hashing).
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
 
 class _Moves(NamedTuple):
@@ -59,8 +65,8 @@ class TaskSpace:
     ----------
     profiles : ProfileSpace
         The products and the terms.
-    n_alternatives : int
-        The number of products in a task.
+    n_tasks, n_alternatives : int
+        The number of tasks in a version, and of products in a task.
     has_none : bool
         Whether each task also offers the choice of nothing, whose utility is 0.
     prior : ndarray or None
@@ -68,6 +74,7 @@ class TaskSpace:
     """
 
     profiles: ProfileSpace
+    n_tasks: int
     n_alternatives: int
     has_none: bool
     prior: Array | None = None
@@ -200,7 +207,7 @@ def improve(space: TaskSpace, designs: Array) -> Array:
         gains = (after - log_determinants[unsettled]) / space.n_parameters
         designs[unsettled] = improved
         log_determinants[unsettled] = after
-        unsettled = unsettled[gains > _PASS_GAIN]
+        unsettled = unsettled[np.abs(gains) > _PASS_GAIN]  # ending a repeat may be a loss
         if not len(unsettled):
             break
     return log_determinants
@@ -210,6 +217,7 @@ def _move_each_task(space: TaskSpace, designs: Array) -> Array:
     """Make the best move in each task in turn, in place, and return the designs' information."""
     starts = np.arange(len(designs))
     information = _information(space, designs)
+    in_design = fingerprints(designs)
     for task in range(designs.shape[1]):
         neighbours = space.neighbours(designs[:, task])
         roots = space.roots(neighbours)
@@ -217,12 +225,27 @@ def _move_each_task(space: TaskSpace, designs: Array) -> Array:
 
         worth = _added_log_determinants(of_other_tasks, roots)
         worth[~space.is_allowed(neighbours)] = -np.inf
+        offered = fingerprints(neighbours)
+        first = task - task % space.n_tasks
+        in_version = np.delete(in_design[:, first : first + space.n_tasks], task - first, axis=1)
+        worth[(offered[:, :, None] == in_version[:, None, :]).any(axis=2)] -= _REPEAT_PENALTY
         worth[:, 0] += _MOVE_GAIN
         best_move = worth.argmax(axis=1)
 
         designs[:, task] = neighbours[starts, best_move]
+        in_design[:, task] = offered[starts, best_move]
         information = of_other_tasks + _cross_products(roots[starts, best_move])
     return information
+
+
+def fingerprints(codes: Array) -> Array:
+    """Give each task a number, which only tasks of the same products share, in whatever order."""
+    products = np.zeros(codes.shape[:-1], dtype=np.uint64)
+    for levels in np.moveaxis(codes.astype(np.uint64), -1, 0):
+        products = (products + levels + np.uint64(1)) * _HASH_FACTOR  # it is meant to overflow
+        # Without this step the sum below would not change when two products swap a level.
+        products ^= products >> np.uint64(32)
+    return (products * products).sum(axis=-1)
 
 
 def _added_log_determinants(information: Array, roots: Array) -> Array:
@@ -252,9 +275,7 @@ def _log_determinants(matrices: Array) -> Array:
 
 def _estimates_everything(space: TaskSpace, codes: Array) -> bool:
     """Whether M has full rank. That does not depend on the prior, which is left out."""
-    without_prior = TaskSpace(
-        profiles=space.profiles, n_alternatives=space.n_alternatives, has_none=space.has_none
-    )
+    without_prior = replace(space, prior=None)
     roots = without_prior.roots(codes).reshape(-1, space.n_parameters)
     return bool(np.linalg.matrix_rank(roots) == space.n_parameters)
 

@@ -19,19 +19,28 @@ _TASKS_PER_GROUP = 500
 _TRADE_GAIN = 1e-9
 
 
-def deal_tasks(roots: Array, n_versions: int, rng: np.random.Generator) -> Array:
-    """Return the positions of each version's tasks, in random order: versions by tasks."""
+def deal_tasks(
+    roots: Array, fingerprints: Array, n_versions: int, rng: np.random.Generator
+) -> Array:
+    """Return the positions of each version's tasks, in random order: versions by tasks.
+
+    The tasks come version by version, and equal ones have equal `fingerprints`.
+    """
     stacked = roots.reshape(-1, roots.shape[-1])
     whitening, _ = inverse_root(stacked.T @ stacked / len(roots))
     scaled_roots = roots @ whitening.T
-    versions = rng.permutation(len(roots)).reshape(n_versions, -1)
+    versions = np.arange(len(roots)).reshape(n_versions, -1)
 
     n_groups = max(1, min(len(roots) // _TASKS_PER_GROUP, n_versions // 2))
     dealt = []
     for group in np.array_split(versions, n_groups):
         tasks = group.ravel()
         if len(group) > 1:
-            version_of_task = _trade(_likenesses(scaled_roots[tasks]), len(group))
+            likeness = _likenesses(scaled_roots[tasks])
+            # Equal tasks count as more alike than a whole version could be, which keeps them apart.
+            is_same = np.equal.outer(fingerprints[tasks], fingerprints[tasks])
+            likeness[is_same] += 2 * group.shape[1] * likeness.max()
+            version_of_task = _trade(likeness, len(group))
             tasks = tasks[version_of_task.argsort(kind="stable")]
         dealt.append(tasks.reshape(group.shape))
     return rng.permuted(np.vstack(dealt), axis=1)
