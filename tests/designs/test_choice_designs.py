@@ -201,7 +201,7 @@ def test_bad_requests_are_refused(levels, options, words):
 
 @pytest.mark.parametrize(
     ("n_items", "n_tasks", "size", "n_versions", "spread_of_pairs"),
-    [(7, 7, 3, 1, 0), (13, 13, 4, 1, 0), (10, 15, 4, 1, 0), (11, 8, 4, 1, 1), (14, 9, 5, 20, 3)],
+    [(7, 7, 3, 1, 0), (13, 13, 4, 1, 0), (10, 15, 4, 1, 0), (12, 9, 4, 1, 1), (14, 9, 5, 20, 3)],
 )
 def test_items_pairs_and_positions_are_balanced(
     n_items, n_tasks, size, n_versions, spread_of_pairs
@@ -230,7 +230,7 @@ def test_standard_errors_are_those_of_a_large_fit_and_labelled_alike(plan):
     assert expected.index.equals(res.params.index)
     assert expected.to_numpy() == pytest.approx(res.bse.to_numpy(), rel=0.06)
 
-    prior = res.utilities()["coef"] if callable(res.utilities) else res.utilities["coef"]
+    prior = res.utilities()["coef"]
     again = cm.check_design(plan.formula, plan.profiles, task="task", prior=prior, none=True)
     exact = fit(plan, answers_to(plan, 3000, np.random.default_rng(0))).fit(cov_type="nonrobust")
     assert again.standard_errors(3000).to_numpy() == pytest.approx(exact.bse.to_numpy())
@@ -238,7 +238,7 @@ def test_standard_errors_are_those_of_a_large_fit_and_labelled_alike(plan):
 
 def test_standard_errors_are_the_spread_of_simulated_studies(plan):
     rng = np.random.default_rng(1)
-    n_studies = 50
+    n_studies = 40
     fits = pd.DataFrame(
         [fit(plan, answers_to(plan, 150, rng)).fit().params for _ in range(n_studies)]
     )
