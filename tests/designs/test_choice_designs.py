@@ -151,6 +151,7 @@ def test_a_value_that_a_slope_does_not_need_is_pointed_out():
         (of_sizes(4, 9), {"linear": "a1"}, 2),
         (of_sizes(3, 3), {"interactions": "a0:a1", "forbidden": {"a0": 0, "a1": 0}}, 4),
         (items(13), {"n_alternatives": 4}, 4),
+        (items(14), {"n_alternatives": 2, "none": True}, 7),
         (items(31), {"n_alternatives": 4, "n_versions": 5}, 2),
     ],
 )

@@ -31,6 +31,8 @@ def link_items(sets: Array, n_items: int) -> Array:
         # An edge that a spanning forest does without lies on a circle.
         forest = scipy.sparse.csgraph.minimum_spanning_tree(graph)
         is_needed = np.asarray((forest + forest.T)[items, task_nodes]).ravel() > 0
+        if is_needed.all():  # so few tasks are accepted only if "none" links their items
+            return items.reshape(sets.shape)
         spare = np.flatnonzero(~is_needed)[0]
         partners = np.flatnonzero(group[items] != group[items[spare]])
 

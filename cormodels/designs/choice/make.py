@@ -215,7 +215,7 @@ def _label_tasks(codes: Array, levels: LevelsByAttribute) -> pd.DataFrame:
 
 def _notes_on_unused_values(profiles: pd.DataFrame, levels: LevelsByAttribute) -> list[str]:
     """Say which values of a linear attribute the search had no use for."""
-    notes = []
+    notes: list[str] = []
     for name, values in levels.items():
         shown = set(profiles[name])
         unused = [value for value in values if value not in shown]
