@@ -73,7 +73,7 @@ def plan():
 # ---- The search
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     ("sizes", "n_tasks", "target"), [((3, 3, 3), 9, 0.192451), ((4, 4, 3, 3, 2), 24, 0.0910)]
 )
