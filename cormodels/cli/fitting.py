@@ -56,7 +56,7 @@ def fit(options: Options, typed: Sequence[str]) -> Fitted:
     """
     command = options.pop("command")
     if command == "design":
-        return Fitted(design(options), [])
+        return Fitted(*design(options))
 
     source = options.pop("data")
     formula = options.pop("formula", None)
