@@ -8,7 +8,8 @@ Which model?
 
 ====================== =========================================================================
 `conjoint`             what each level of an attribute is worth, from ratings or rankings
-`choice`               the same, from choices among products
+`choice`               the same, from choices among products, or from rankings within tasks
+`maxdiff`              scores for a list of items, from the best and the worst of a few at a time
 `ca`, `CA`             correspondence analysis: a map of two variables, or of a ready cross-tab
 `mca`, `MCA`           multiple correspondence analysis: a map of a survey's answers and people
 `cancorr`              canonical correlation: how two sets of variables go together
@@ -69,7 +70,7 @@ from .io import read_table
 from .io.crosstabs import read_crosstab
 from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
-from .models.choice import Choice, ChoiceResults
+from .models.choice import Choice, ChoiceResults, maxdiff
 from .models.conjoint import CCMResults, Conjoint, ConjointResults
 from .models.mca import MCA, ClassSpecificResults, JointResults, MCAResults, Subclouds
 from .results.bootstrap import Bootstrap
@@ -138,6 +139,7 @@ __all__ = [
     "find_questions",
     "indicator_table",
     "make_design",
+    "maxdiff",
     "mca",
     "pick_any_table",
     "read_crosstab",

@@ -12,7 +12,7 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 `profiles`      for ``conjoint --profiles``: joining a wide file of ratings to its profiles
 `forms`         for the same: matching the profiles to a form's questions
 `rating_words`  for the same: a word among the ratings
-`raw_choices`   for ``choice`` without ``--task``: stacking a raw export
+`raw_choices`   for ``choice`` and ``maxdiff`` without ``--task``: stacking a raw export
 `questions`     for ``mca``: finding the questions in a survey's export
 `fitting`       from the options to a fitted model
 `design`        the ``design`` command, which has no data and no model

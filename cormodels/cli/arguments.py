@@ -18,6 +18,8 @@ _EXAMPLES = """examples:
   cormodels choice "chosen ~ brand + linear(price)" tasks.csv --task task --groups id
   cormodels choice "chosen ~ brand + linear(price)" answers.csv --profiles design.csv
   cormodels choice "chosen ~ ." qualtrics.csv --responses Q1,Q2,Q3
+  cormodels choice "rank ~ brand + linear(price)" ranks.csv --task task --groups id --ranked
+  cormodels maxdiff "best + worst ~ item" tasks.csv --task task --groups id
   cormodels design price=25,30,35 brand=A,B,C --output cards.csv
   cormodels mca export.csv
   cormodels mca "~ . - id" survey.sav --report report.html

@@ -22,7 +22,7 @@ from .questions import (
     print_roles,
     with_choices_split,
 )
-from .raw_choices import STACKING_OPTIONS, stack_export
+from .raw_choices import STACKING_OPTIONS, stack_export, stack_maxdiff_export
 from .reading import check_source, read_counts, read_frame, take_reading_options
 from .rows import select_rows
 
@@ -35,6 +35,7 @@ _OPTIONS_NAMING_COLUMNS = ("weights", "supplementary", "supplementary_numeric")
 _MODELS_FROM_FORMULA: dict[str, Callable[..., Any]] = {
     "conjoint": cm.conjoint,
     "choice": cm.choice,
+    "maxdiff": cm.maxdiff,
     "ca": cm.ca,
     "cancorr": cm.cancorr,
 }
@@ -65,10 +66,13 @@ def fit(options: Options, typed: Sequence[str]) -> tuple[Any, list[Report]]:
 
     if _is_raw_export(command, options):
         answers = select_rows(read_frame(source, reading), options.pop("where", []))
-        is_choice = command == "choice"
-        frame = stack_export(
-            answers, formula, options=options, reading=reading, is_choice=is_choice
-        )
+        if command == "maxdiff":
+            frame = stack_maxdiff_export(answers, formula, options=options, reading=reading)
+        else:
+            is_choice = command == "choice"
+            frame = stack_export(
+                answers, formula, options=options, reading=reading, is_choice=is_choice
+            )
     else:
         frame = _read_rows(source, formula, reading=reading, options=options)
     if command == "mca":
@@ -99,7 +103,7 @@ def _check_no_crosstab_options(crosstab_options: Options) -> None:
 
 def _is_raw_export(command: str, options: Options) -> bool:
     """Whether the file has to be stacked into a row for each alternative of each task."""
-    if command != "choice":
+    if command not in ("choice", "maxdiff"):
         for_fields = [name for name in STACKING_OPTIONS if name in options]
         if "profiles" not in options and "profiles_sheet" not in options:
             return bool(for_fields)
@@ -107,8 +111,14 @@ def _is_raw_export(command: str, options: Options) -> bool:
             raise ValueError("--alternatives and --fields are for choices. Leave out --profiles.")
         return False
     if "task" not in options:
+        if "ranked" in options:
+            raise ValueError(
+                "--ranked needs a row for each alternative. Name its task with --task."
+            )
         return True
-    for_raw_exports = take(options, *STACKING_OPTIONS, "profiles", "profiles_sheet")
+    for_raw_exports = take(
+        options, *STACKING_OPTIONS, "best", "worst", "profiles", "profiles_sheet"
+    )
     if for_raw_exports:
         flag = first_flag(for_raw_exports)
         raise ValueError(f"{flag} is for a raw export, whose tasks are found. Leave out --task.")

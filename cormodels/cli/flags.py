@@ -51,6 +51,10 @@ COMMANDS = {
         help="find the utilities behind choices among products",
         formula_help='such as "chosen ~ brand + linear(price)"',
     ),
+    "maxdiff": Command(
+        help="score a list of items, from the best and the worst of a few at a time",
+        formula_help='such as "best + worst ~ item"',
+    ),
     "design": Command(help="choose the profiles of a conjoint study, or check your own"),
     "ca": Command(
         help="map a cross-tab by correspondence analysis",
@@ -68,7 +72,7 @@ COMMANDS = {
     ),
 }
 
-_ALL_MODELS = ["conjoint", "choice", "ca", "mca", "cancorr"]
+_ALL_MODELS = ["conjoint", "choice", "maxdiff", "ca", "mca", "cancorr"]
 
 
 # ---- The flags, in the order of the help
@@ -113,7 +117,7 @@ _MODEL_FLAGS = [
     ),
     Flag(
         "--missing",
-        commands=["conjoint", "choice", "cancorr"],
+        commands=["conjoint", "choice", "maxdiff", "cancorr"],
         choices=["drop", "raise"],
         help="how to treat missing values (default: drop)",
     ),
@@ -131,14 +135,14 @@ _MODEL_FLAGS = [
     ),
     Flag(
         "--groups",
-        commands=["conjoint", "choice", "ca"],
+        commands=["conjoint", "choice", "maxdiff", "ca"],
         metavar="COLUMN",
         help="the column that names each row's respondent",
     ),
     # choice
     Flag(
         "--task",
-        commands=["choice"],
+        commands=["choice", "maxdiff"],
         metavar="COLUMN",
         help="the column that names each row's task; without it, the file is a raw export",
     ),
@@ -157,14 +161,14 @@ _MODEL_FLAGS = [
     ),
     Flag(
         "--alternatives",
-        commands=["choice", "conjoint"],
+        commands=["choice", "maxdiff", "conjoint"],
         type=list_or_pairs,
         metavar="A,B",
         help="what a raw export's answers 1, 2, ... stand for; or pairs, as in Left=1,Right=2",
     ),
     Flag(
         "--version",
-        commands=["choice"],
+        commands=["choice", "maxdiff"],
         metavar="COLUMN",
         help="the column that holds each respondent's version of the design",
     ),
@@ -188,7 +192,7 @@ _MODEL_FLAGS = [
     ),
     Flag(
         "--available",
-        commands=["choice"],
+        commands=["choice", "maxdiff"],
         nargs="?",
         const=True,
         type=literal,
@@ -200,6 +204,45 @@ _MODEL_FLAGS = [
         commands=["choice"],
         choices=["cluster", "nonrobust"],
         help="the errors (default: cluster, with groups)",
+    ),
+    Flag(
+        "--ranked",
+        commands=["choice"],
+        action="store_true",
+        help="the left side holds ranks: 1 is best, and what is unranked is empty",
+    ),
+    # maxdiff
+    Flag(
+        "--worst-from",
+        commands=["maxdiff"],
+        choices=["remaining", "all"],
+        help="the items among which the worst is picked (default: remaining)",
+    ),
+    Flag(
+        "--profiles",
+        commands=["maxdiff"],
+        metavar="FILE",
+        help="the design, with the columns version, task, alternative and item, beside a raw export",
+    ),
+    Flag(
+        "--best",
+        commands=["maxdiff"],
+        action="append",
+        metavar="B1,B2",
+        help="in a raw export, the columns of each task's best (default: best1, best2, ...)",
+    ),
+    Flag(
+        "--worst",
+        commands=["maxdiff"],
+        action="append",
+        metavar="W1,W2",
+        help="the same for the worst",
+    ),
+    Flag(
+        "--cov-type",
+        commands=["maxdiff"],
+        choices=["cluster", "nonrobust"],
+        help="the errors (default: cluster, with groups or with the worst from all)",
     ),
     # design
     Flag(
@@ -389,7 +432,7 @@ _MODEL_FLAGS = [
 _MARKET_FLAGS = [
     Flag(
         "--individual",
-        commands=["conjoint", "choice"],
+        commands=["conjoint", "choice", "maxdiff"],
         action="store_true",
         help="also find each respondent's utilities, for the reports",
     ),
@@ -401,13 +444,13 @@ _MARKET_FLAGS = [
     ),
     Flag(
         "--holdout",
-        commands=["conjoint", "choice"],
+        commands=["conjoint", "choice", "maxdiff"],
         metavar="COLUMN",
         help="check on the rows that a column or condition marks, and fit the rest",
     ),
     Flag(
         "--products",
-        commands=["conjoint", "choice"],
+        commands=["conjoint", "choice", "maxdiff"],
         metavar="FILE",
         help="print the shares of the products in this file",
     ),
@@ -419,13 +462,13 @@ _MARKET_FLAGS = [
     ),
     Flag(
         "--rule",
-        commands=["choice"],
+        commands=["choice", "maxdiff"],
         choices=["logit", "first_choice", "btl"],
         help="how respondents choose (default: logit)",
     ),
     Flag(
         "--willingness-to-pay",
-        commands=["conjoint", "choice"],
+        commands=["conjoint", "choice", "maxdiff"],
         metavar="PRICE",
         help="print the levels' worth in linear(PRICE)",
     ),
@@ -484,7 +527,7 @@ _FILE_FLAGS = [
     ),
     Flag(
         "--profiles-sheet",
-        commands=["conjoint", "choice"],
+        commands=["conjoint", "choice", "maxdiff"],
         metavar="SHEET",
         help="the sheet of the profiles",
     ),

@@ -1,10 +1,12 @@
-"""For ``choice`` without ``--task``, and for ``--responses``: stacking a raw export."""
+"""For ``choice`` and ``maxdiff`` without ``--task``, and for ``--responses``: stacking a raw export."""
 
 import pandas as pd
 
 from ..formula import names_in
 from ..stacking import Request, stack
+from ..stacking.best_worst import stack_best_worst
 from ..stacking.fields import find_fields
+from ..stacking.table import Stacked
 from .arguments import Options, take
 from .flag_values import split_names
 from .profiles import read_profiles, response_name
@@ -51,13 +53,46 @@ def stack_export(
         if not is_choice:
             raise ValueError("Some people chose nothing, which ratings cannot say. Use 'choice'.")
         options["none"] = "none"
+    return _named_columns(stacked, formula, options, responses=[response])
 
+
+def stack_maxdiff_export(
+    answers: pd.DataFrame, formula: str, *, options: Options, reading: Options
+) -> pd.DataFrame:
+    """Do the same for a best and a worst column for each task, beside a design."""
+    if "profiles" not in options:
+        raise ValueError(
+            "Name each row's task with --task. If the file has a row for each respondent, name the "
+            "file of the design with --profiles."
+        )
+    design = read_profiles(options.pop("profiles"), options.pop("profiles_sheet", None), reading)
+    names = [response_name(name) for name in formula.partition("~")[0].split("+")]
+    if len(names) != 2 or names[0] == names[1]:
+        raise ValueError('Name the two answers on the left, as in "best + worst ~ item".')
+
+    shared = Request(
+        respondent=options.get("groups"), none=False, **take(options, *STACKING_OPTIONS)
+    )
+    best, worst = (
+        shared._replace(responses=split_names(options.pop(end, []), answers), response=name)
+        for end, name in zip(("best", "worst"), names, strict=True)
+    )
+    stacked = stack_best_worst(answers, design, best, worst)
+    options["groups"] = stacked.respondent
+    options["task"] = "task"
+    return _named_columns(stacked, formula, options, responses=names)
+
+
+def _named_columns(
+    stacked: Stacked, formula: str, options: Options, *, responses: list[str]
+) -> pd.DataFrame:
+    """Keep the attributes, the answers, and the columns that the formula or an option names."""
     texts = [
         str(options[name])
         for name in (*_OPTIONS_NAMING_COLUMNS, "groups", "task")
         if name in options
     ]
-    named = {*names_in("\n".join([formula, *texts])), *texts, *stacked.attributes, response}
+    named = {*names_in("\n".join([formula, *texts])), *texts, *stacked.attributes, *responses}
     frame = stacked.with_columns(named)
     return frame[[name for name in frame if name in named]]
 

@@ -6,6 +6,7 @@ import pandas as pd
 from ..aliases import Array
 from ..formula import pair_index
 from ..inference.tests import interval_names
+from ..partworths.item_scores import ON_ITEM_SCORES
 from ..phrasing import Wording, plural
 from ..report import Document, Table
 from .backwards import notes_on_prices
@@ -47,7 +48,8 @@ def document(respondents: IndividualUtilities, alpha: float) -> Document:
     notes = notes_on_prices(respondents.importance, respondents.fitted_coefficients)
     notes += respondents.importance.notes
     notes += respondents.notes
-    footnotes = [_ON_IMPORTANCE]
+    has_scores = respondents.item_scorer is not None
+    footnotes = [ON_ITEM_SCORES if has_scores else _ON_IMPORTANCE]
     part_worths = _part_worths(respondents)
 
     if respondents.posterior is None:
@@ -65,13 +67,21 @@ def document(respondents: IndividualUtilities, alpha: float) -> Document:
             notes.append(_on_random_clicking(respondents.choice_fit))
         footnotes.append(_ON_RLH)
 
+    if has_scores:
+        # The items are the only attribute, so their importance would always be 100%.
+        last_table = Table(
+            "Scores, summing to 100", _item_scores(respondents), ".2f", most_rows=_MOST_ROWS
+        )
+    else:
+        last_table = Table("Importance", _importance(respondents), ".1%")
+
     return Document(
-        title="Individual Conjoint Results",
+        title="Individual MaxDiff Results" if has_scores else "Individual Conjoint Results",
         header=header,
         tables=[
             Table("Respondents", respondents.status.value_counts().to_frame()),
             main_table,
-            Table("Importance", _importance(respondents), ".1%"),
+            last_table,
         ],
         notes=notes,
         extra=_tables_by_respondent(respondents, part_worths),
@@ -148,6 +158,13 @@ def _importance(respondents: IndividualUtilities) -> pd.DataFrame:
     return table.rename(columns={"mean": "mean of respondents"})
 
 
+def _item_scores(respondents: IndividualUtilities) -> pd.DataFrame:
+    scores = respondents.item_scores()
+    table = spread(respondents, scores.to_numpy()[respondents.is_fitted], scores.columns)
+    table = table.sort_values("mean", ascending=False, kind="stable")
+    return table.rename(columns={"mean": "mean of respondents"})
+
+
 def _tables_by_respondent(
     respondents: IndividualUtilities, part_worths: pd.DataFrame
 ) -> list[Table]:
@@ -164,6 +181,10 @@ def _tables_by_respondent(
         Table("Individual part-worths", part_worths),
         Table("Individual importance", pd.concat([importance, fits], axis=1)),
     ]
+    if respondents.item_scorer is not None:
+        tables.append(
+            Table("Individual scores", respondents.item_scores().rename_axis(columns=None))
+        )
     if respondents.is_affine and respondents.line is not None:
         origin = np.broadcast_to(respondents.line.origin, len(people))
         unit = np.broadcast_to(respondents.line.unit, len(people))

@@ -100,6 +100,14 @@ class IndividualResults(Results):
         return self._respondents.own_importance.copy()
 
     @property
+    def item_scores(self) -> pd.DataFrame:
+        """After `maxdiff`, respondents by items: scores that sum to 100 for each respondent.
+
+        They are those of `ChoiceResults.item_scores`, from each respondent's own `part_worths`.
+        """
+        return self._respondents.item_scores()
+
+    @property
     def none_utility(self) -> pd.Series:
         """Each respondent's utility of choosing nothing, after choices that offered it.
 

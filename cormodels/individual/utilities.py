@@ -11,6 +11,7 @@ import pandas as pd
 from ..aliases import Array, Data, PerRow
 from ..partworths.attributes import Attributes
 from ..partworths.importance import Importance
+from ..partworths.item_scores import ItemScorer, require_scorer
 from ..partworths.profiles import Profiles
 from ..partworths.together import InRows
 from ..phrasing import Wording, option
@@ -177,6 +178,8 @@ class IndividualUtilities:
         How well the answers fit, if they are choices.
     fitted_to : AnsweredRows, optional
         The rows of the fit, so that they are noticed if they come back as hold-outs.
+    item_scorer : ItemScorer, optional
+        What turns coefficients into scores that sum to 100, after MaxDiff.
     """
 
     attributes: Attributes
@@ -202,6 +205,7 @@ class IndividualUtilities:
     errors: FittingErrors | None = None
     choice_fit: RootLikelihoods | None = None
     fitted_to: AnsweredRows | None = None
+    item_scorer: ItemScorer | None = None
 
     @property
     def people(self) -> pd.Index:
@@ -227,6 +231,12 @@ class IndividualUtilities:
         """Each attribute's share of the summed ranges, as respondents by attributes."""
         shares = self.importance.shares(self.coefficients.T).T
         return pd.DataFrame(shares, self.people, self.importance.index)
+
+    def item_scores(self) -> pd.DataFrame:
+        """Return MaxDiff's scores, as respondents by items."""
+        scorer = require_scorer(self.item_scorer)
+        scores = with_gaps(scorer.scores(self.fitted_coefficients), self.is_fitted)
+        return pd.DataFrame(scores, self.people, scorer.items)
 
     @property
     def voters(self) -> Array:

@@ -25,6 +25,7 @@ levels are worth. The same utilities are written in three ways:
 `together`           which levels of different terms were shown together
 `varied`             the attributes that the study varied, however many terms each one has
 `importance`         those attributes' ranges of utility
+`item_scores`        MaxDiff's scores, which sum to 100
 `diagnostics`        warnings about the levels that an attribute has
 `forbidden`          combinations of levels that no product may have
 `pricing`            willingness to pay, and ideal points

@@ -12,7 +12,7 @@ Where several columns mark a task's choice, `marked` first makes one column of t
 
 From there on they share one path. `picks` reads which alternative each answer names, `rows` gives
 each alternative its answer, and `table` adds the names. `stack` runs those steps, and says what was
-matched. The guesses are in `heuristics`.
+matched. The guesses are in `heuristics`. For MaxDiff, `best_worst` runs them for each end.
 """
 
 from .offers import Request

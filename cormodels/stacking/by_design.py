@@ -37,7 +37,7 @@ class DesignKeys(NamedTuple):
 
 def offers_by_design(answers: pd.DataFrame, design: pd.DataFrame, request: Request) -> RawOffers:
     """Give each respondent the tasks of their version."""
-    keys = _design_keys(design)
+    keys = design_keys(design)
     concept, distinct = _in_order(design[keys.concept])
     labels = distinct.tolist()
     versions = _versions(design, keys)
@@ -83,7 +83,7 @@ def offers_by_design(answers: pd.DataFrame, design: pd.DataFrame, request: Reque
 # ---- The design
 
 
-def _design_keys(design: pd.DataFrame) -> DesignKeys:
+def design_keys(design: pd.DataFrame) -> DesignKeys:
     """Find the keys by their names, or else by their places."""
     kinds = (lexicon.VERSION_COLUMN, lexicon.DESIGN_TASK_COLUMN, lexicon.CONCEPT_COLUMN)
     version, task, concept = (next(filter(words.matches, design), None) for words in kinds)

@@ -8,6 +8,10 @@ the choices of nothing (`none_option`) and from what was not on offer (`availabi
 user's `marks` or by a guess. `layout` arranges the rows by task, and `unchosen` explains any task
 without a choice.
 
+A task may also be answered with ranks (`rankings`), or with a best and a worst (`best_worst`, whose
+public function is in `maxdiff`). `answers` reads all three kinds, and `picks` expands the last two
+into tasks of one choice each, so that one logit fits them all.
+
 `fit` maximises the likelihood, `inference` adds the errors and the test, and `diagnostics` warns of
 what the tasks cannot tell. `display` writes the summary of the `results`.
 
@@ -15,5 +19,6 @@ For each respondent's own utilities, `individual` hands their `likelihood` to th
 `cormodels.individual`, and `simulation` shows how a study of careful respondents would look.
 """
 
+from .maxdiff import maxdiff
 from .model import Choice
 from .results import ChoiceResults

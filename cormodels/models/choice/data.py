@@ -1,7 +1,7 @@
 """What a choice model is fitted to: tasks, their alternatives' attributes, and who chose."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,10 +22,12 @@ from ...formula import (
     with_shared_parts,
 )
 from ...heuristics.tasks import Fillers
+from ...heuristics.valence import valence
 from ...heuristics.weights import WeightedRows
 from ...individual.offers import StudyColumns, insert_none
 from ...inference.sampling import SamplingDesign
 from ...limits import check_size
+from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.counted import (
     CountedTerms,
@@ -40,6 +42,7 @@ from ...partworths.diagnostics import (
     warn_of_spellings,
 )
 from ...partworths.importance import Importance
+from ...partworths.item_scores import ItemScorer
 from ...partworths.profiles import Profiles
 from ...partworths.traits import constant_within
 from ...phrasing import listing, option, show
@@ -57,9 +60,11 @@ from ...tables.limits import check_usable, check_varies
 from ...tables.plan import parse_two_sided
 from ...tables.preparation import SamplingColumns, prepare_rows
 from ...validation import Default
-from .layout import TaskLayout, lay_out, number_tasks
+from .answers import read_fitted_tasks
+from .layout import TaskLayout, number_tasks
 from .marks import marking_columns, parse_mark
-from .rows import TaskArguments, sort_fitted_rows
+from .picks import NEVER, AnsweredTasks, Picks, expand
+from .rows import TaskArguments
 
 # Our judgement: each step of the fit decomposes a dense matrix of this order, which is 200 MB.
 _MOST_COEFFICIENTS = 5000
@@ -70,6 +75,9 @@ _HIGHEST_DEGREE = 2  # of linear(): a slope and a square
 @dataclass(frozen=True, kw_only=True)
 class ChoiceData:
     """The complete tasks of a study.
+
+    Rankings and best-worst answers are held as their `picks`: `layout`, `sampling` and
+    `design_matrix` then describe a task of the logit for each pick. See `as_asked` for the user's.
 
     Attributes
     ----------
@@ -93,6 +101,12 @@ class ChoiceData:
         Remarks for the summary.
     questions : mapping
         The text of each attribute's question, where the data have one.
+    answered : AnsweredTasks
+        The tasks as they were asked, with their answers.
+    asked_sampling : SamplingDesign
+        The weights and the respondents of those tasks.
+    picks : Picks or None
+        Where each task of `layout` comes from, if the tasks were expanded.
     """
 
     formula: str
@@ -105,6 +119,45 @@ class ChoiceData:
     groups: Hashable
     notes: Sequence[str]
     questions: Mapping[str, str]
+    answered: AnsweredTasks
+    asked_sampling: SamplingDesign
+    picks: Picks | None = None
+
+    @cached_property
+    def as_asked(self) -> "ChoiceData":
+        """The same study with each task and each alternative once, and no utility negated."""
+        if self.picks is None:
+            return self
+        _, first_places = np.unique(self.picks.source, return_index=True)
+        return _rearranged(self, first_places, self.answered.layout, self.asked_sampling, None)
+
+    def expanded(self, worst_from: str) -> "ChoiceData":
+        """Return the study with a task for each pick."""
+        picks = expand(self.answered, worst_from)
+        sampling = _sampling_of_picks(self.asked_sampling, picks.asked_task)
+        return _rearranged(self.as_asked, picks.source, picks.layout, sampling, picks)
+
+    @property
+    def asked_task(self) -> Array:
+        """For each task of `layout`, the task that the respondent was asked."""
+        if self.picks is None:
+            return np.arange(len(self.weights))
+        return self.picks.asked_task
+
+    @property
+    def has_dependent_picks(self) -> bool:
+        """Whether a best and a worst are fitted as independent, though they must differ."""
+        return self.arguments.worst is not None and self.arguments.worst_from == "all"
+
+    @cached_property
+    def item_scorer(self) -> ItemScorer | None:
+        """What turns coefficients into MaxDiff's scores, if the model has any."""
+        if self.arguments.worst is None:
+            return None
+        sizes = np.bincount(self.answered.layout.task)
+        has_choice = sizes > 1
+        weights = self.asked_sampling.weights_or_ones[has_choice]
+        return ItemScorer.of(self.importance, float(np.average(sizes[has_choice], weights=weights)))
 
     @cached_property
     def weights(self) -> Array:
@@ -141,6 +194,8 @@ class ChoiceData:
     @cached_property
     def importance(self) -> Importance:
         """The attributes that were varied, which share the importance."""
+        if self.picks is not None:  # so that a long ranking weighs no more in a trait's average
+            return self.as_asked.importance
         task = self.layout.task[~self.layout.is_none]
         traits = self._traits(task)
         return Importance.of_rows(self.attributes, self.counted.codes, traits, self.weights[task])
@@ -162,11 +217,17 @@ class ChoiceData:
 
     @cached_property
     def design_matrix(self) -> Matrix:
-        """The same as a sparse matrix, of alternatives by coefficients."""
-        return self.profiles.matrix(self.attributes.width)
+        """The same as a sparse matrix, of alternatives by coefficients; negated in a worst pick."""
+        profiles = self.profiles
+        if self.picks is not None:
+            signs = self.picks.signs[self.layout.task]
+            profiles = profiles._replace(values=profiles.values * signs[:, None])
+        return profiles.matrix(self.attributes.width)
 
     def profiles_as_given(self) -> Profiles:
         """Return the alternatives that the user's frame has, in the order of its rows."""
+        if self.picks is not None:
+            return self.as_asked.profiles_as_given()
         layout = self.layout
         if self.arguments.none is True:  # each "none" was added, and has no row
             alternatives = np.flatnonzero(~layout.is_none)
@@ -187,6 +248,40 @@ class ChoiceData:
         return summing @ self.design_matrix
 
 
+def _rearranged(
+    data: ChoiceData,
+    places: Array,
+    layout: TaskLayout,
+    sampling: SamplingDesign,
+    picks: Picks | None,
+) -> ChoiceData:
+    """Give the data another layout, whose alternatives are at these `places` in the present one."""
+    place_among_products = np.cumsum(~data.layout.is_none) - 1
+    products = place_among_products[places[~layout.is_none]]
+    codes = [of_term[products] for of_term in data.counted.codes]
+    return replace(
+        data,
+        layout=layout,
+        counted=data.counted._replace(codes=codes),
+        index=data.index[places],
+        sampling=sampling,
+        picks=picks,
+    )
+
+
+def _sampling_of_picks(asked: SamplingDesign, asked_task: Array) -> SamplingDesign:
+    """Give each pick the weight and the respondent of its task."""
+    weights = None if asked.weights is None else asked.weights[asked_task]
+    n_weightless = 0 if weights is None else int((weights == 0).sum())
+    return SamplingDesign.of(
+        len(asked_task) - n_weightless,
+        weights,
+        weight_type=asked.weight_type,
+        respondents=None if asked.respondents is None else asked.respondents.take(asked_task),
+        n_weightless=n_weightless,
+    )
+
+
 def read_tasks(
     formula: str,
     source: Source,
@@ -196,23 +291,38 @@ def read_tasks(
     available: Any,
     sampling_arguments: SamplingArguments,
     missing: str,
+    ranked: bool = False,
+    worst_from: str | None = None,
 ) -> ChoiceData:
-    """Parse a formula, arrange the rows by task, and code their attributes."""
+    """Parse a formula, arrange the rows by task, and code their attributes.
+
+    Only MaxDiff has a `worst_from`.
+    """
     frame = source.frame()
     none = parse_mark(none, source.columns)
     available = parse_mark(available, source.columns)
     reserved = named_columns(task) + marking_columns(none, available) + sampling_arguments.columns
-    response, terms = _parse_formula(formula, source, reserved)
+    responses, terms = _parse_formula(formula, source, reserved, has_worst=worst_from is not None)
     arguments = TaskArguments(
-        chosen=response, task=task, none=none, available=available, missing=missing
+        chosen=responses[0],
+        task=task,
+        none=none,
+        available=available,
+        missing=missing,
+        ranked=ranked,
     )
+    if worst_from is not None:
+        arguments = arguments._replace(worst=responses[1], worst_from=worst_from)
 
     sampling_columns = sampling_arguments.read(frame)
     respondents = sampling_columns.respondents
     task_numbers = number_tasks(frame, task, None if respondents is None else respondents.codes)
-    rows, arguments = sort_fitted_rows(frame, arguments, factors_of(terms), task_numbers)
-    layout = lay_out(frame, rows, arguments)
-    _check_none_was_chosen(layout, is_added=arguments.none is True)
+    answered, rows, arguments = read_fitted_tasks(frame, arguments, factors_of(terms), task_numbers)
+    layout = answered.layout
+    if arguments.none is True and ranked:
+        _check_some_are_unranked(answered)
+    else:
+        _check_none_was_chosen(layout, is_added=arguments.none is True)
 
     sampling = _sampling_of_tasks(sampling_columns, layout, sampling_arguments.weights)
     counted = _count_levels(terms, rows.values, layout.product_rows)
@@ -232,9 +342,13 @@ def read_tasks(
         groups=sampling_arguments.without_arrays().groups,
         notes=notes_on_terms,
         questions=source.questions(rows.values),
+        answered=answered,
+        asked_sampling=sampling,
     )
     if has_several_slopes(counted.levels):
         warn_of_computed_columns(counted, data.importance)
+    if ranked or worst_from is not None:
+        return data.expanded(arguments.worst_from)
     return data
 
 
@@ -253,16 +367,50 @@ def _warn_of_terms(counted: CountedTerms, file_columns: set[str], *, spelt_gaps:
 
 
 def _parse_formula(
-    formula: str, source: Source, reserved: list[Hashable]
-) -> tuple[Factor, Sequence[Term]]:
-    """Return the mark of the chosen rows, and the terms. A "." leaves out `reserved` columns."""
+    formula: str, source: Source, reserved: list[Hashable], *, has_worst: bool
+) -> tuple[list[Factor], Sequence[Term]]:
+    """Return the columns of answers, and the terms. A "." leaves out `reserved` columns."""
     parsed = parse_two_sided(formula, source, reserved=reserved)
-    if len(parsed.left) > 1 or len(parsed.left[0].factors) > 1:
-        raise FormulaError("A choice model has one response: the mark of the chosen alternative.")
-    response = parsed.left[0].factors[0]
+    responses = [factor for term in parsed.left for factor in term.factors]
+    if has_worst:
+        _check_best_and_worst(parsed.left)
+    elif len(responses) > 1:
+        raise FormulaError(
+            "A choice model has one response: the mark of the chosen alternative. For a best and "
+            "a worst, use maxdiff."
+        )
     terms = with_shared_parts(parsed.right, _MOST_TERMS)
     check_linear(terms, most_degree=_HIGHEST_DEGREE)
-    return response, terms
+    return responses, terms
+
+
+def _check_best_and_worst(left: Sequence[Term]) -> None:
+    """Require two columns of answers, and point out names that suggest the opposite order."""
+    if [len(term.factors) for term in left] != [1, 1]:
+        raise FormulaError(
+            "MaxDiff has two responses, the marks of the best and of the worst item, as in "
+            "'best + worst ~ item'. If one column holds 1 and -1, write "
+            "I(answer == 1) + I(answer == -1) on the left."
+        )
+    best, worst = (term.name for term in left)
+    if valence(best) < 0 < valence(worst):
+        warn(
+            "worst-before-best",
+            f"{show(best)} comes first, so it is taken to mark the best item, and {show(worst)} "
+            "the worst.",
+            mend=f"Otherwise write {as_written(worst)} + {as_written(best)} on the left.",
+            place=[best, worst],
+        )
+
+
+def _check_some_are_unranked(answered: AnsweredTasks) -> None:
+    """Refuse to add a choice of nothing that would be last in every ranking."""
+    if not (answered.turn == NEVER).any():
+        raise ValueError(
+            "Every product is ranked, so nobody preferred the choice of nothing that "
+            + option("none", True)
+            + " adds to any of them. Leave it out."
+        )
 
 
 def _check_none_was_chosen(layout: TaskLayout, *, is_added: bool) -> None:

@@ -2,25 +2,33 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ...aliases import Array
 from ...individual.market import NONE, TIE
 from ...individual.utilities import LOGIT_GUIDE
 from ...inference.sampling import SamplingDesign
-from ...inference.tests import Test, coefficient_formats, coefficient_table
+from ...inference.tests import Test, coefficient_formats, coefficient_table, interval_names
 from ...partworths.estimates import Estimates, term_tests
+from ...partworths.item_scores import ON_ITEM_SCORES, ItemScorer
 from ...partworths.pricing import ideal_points
 from ...phrasing import option
 from ...report import Document, Table, pvalue_text
 from .data import ChoiceData
 from .fit import ChoiceFit
 from .layout import TaskLayout
+from .picks import NEVER
+from .rows import TaskArguments
 
 _MOST_ROWS = 150  # of part-worths in a summary; exports hold more
 _FEWEST_RELIABLE_CLUSTERS = 20  # our judgement: the sandwich's bias fades only gradually
 _ON_THE_FIT = (
     "The pseudo R-squared is McFadden's, against equal chances. The hit rate is the share of "
     "tasks in which the likeliest alternative was chosen."
+)
+_ON_THE_FIT_OF_PICKS = (
+    "The pseudo R-squared is McFadden's, against equal chances in every pick. A hit rate is the "
+    "share of those picks that went to the likeliest alternative."
 )
 
 
@@ -63,18 +71,22 @@ def document(
     alpha: float,
 ) -> Document:
     """Write the summary."""
+    footnotes = [_ON_THE_FIT if data.picks is None else _ON_THE_FIT_OF_PICKS]
+    if data.item_scorer is not None:
+        footnotes.insert(0, ON_ITEM_SCORES)
     summary = Document(
-        title="Choice Model Results",
+        title="Choice Model Results" if data.arguments.worst is None else "MaxDiff Results",
         header=_header(data, fit, test, cov_type),
         tables=_tables(data, estimates, alpha),
         notes=[
-            *_notes_on_errors(data.sampling, cov_type),
+            *_notes_on_picks(data, cov_type),
+            *_notes_on_errors(data.asked_sampling, cov_type),
             *ideal_points(data.attributes, estimates.values),
             *data.notes,
             *data.importance.notes,
         ],
         guide=[LOGIT_GUIDE],
-        footnotes=[_ON_THE_FIT],
+        footnotes=footnotes,
     )
     return summary.with_questions(data.questions)
 
@@ -82,9 +94,8 @@ def document(
 def _header(data: ChoiceData, fit: ChoiceFit, test: Test, cov_type: str) -> list[tuple[str, str]]:
     header = [
         ("Formula", data.formula),
-        ("Dep. Variable", data.arguments.chosen.name),
-        ("Method", "conditional logit"),
-        ("No. Tasks", f"{data.sampling.nobs:,}"),
+        *_kind_of_answers(data.arguments),
+        ("No. Tasks", f"{data.asked_sampling.nobs:,}"),
     ]
     if data.sampling.n_respondents:
         header.append(("No. Respondents", f"{data.sampling.n_respondents:,}"))
@@ -94,11 +105,38 @@ def _header(data: ChoiceData, fit: ChoiceFit, test: Test, cov_type: str) -> list
         ("Log-Likelihood", f"{fit.state.llf:,.2f}"),
         ("LL-Null", f"{fit.llnull:,.2f}"),
         ("Pseudo R-squared", f"{fit.pseudo_rsquared:.4f}"),
-        ("Hit rate", f"{_hit_rate(data.layout, fit.state.chances, data.weights):.1%}"),
+        *_hit_rates(data, fit),
         test.heading(),
         ("Prob (no association)", pvalue_text(test.pvalue)),
     ]
     return header
+
+
+def _kind_of_answers(arguments: TaskArguments) -> list[tuple[str, str]]:
+    response = arguments.chosen.name
+    method = "rank-ordered logit" if arguments.ranked else "conditional logit"
+    if arguments.worst is not None:
+        response += f", {arguments.worst.name}"
+        method = "best-worst logit"
+    return [("Dep. Variable", response), ("Method", method)]
+
+
+def _hit_rates(data: ChoiceData, fit: ChoiceFit) -> list[tuple[str, str]]:
+    """Return the hit rate of each kind of pick that a task has at most once."""
+    picks = data.picks
+    if picks is None:
+        kinds = {"Hit rate": np.ones(len(data.weights), bool)}
+    elif data.arguments.ranked:
+        kinds = {"Hit rate, first rank": picks.turn == 0}
+    else:
+        kinds = {"Hit rate, best": ~picks.is_worst, "Hit rate, worst": picks.is_worst}
+
+    rates = []
+    for label, is_meant in kinds.items():
+        weights = data.weights * is_meant
+        if weights.any():
+            rates.append((label, f"{_hit_rate(data.layout, fit.state.chances, weights):.1%}"))
+    return rates
 
 
 def _hit_rate(layout: TaskLayout, chances: Array, weights: Array) -> float:
@@ -122,7 +160,20 @@ def _tables(data: ChoiceData, estimates: Estimates, alpha: float) -> list[Table]
         Table("Tests of terms", _term_tests(estimates), {"F": ".2f", "df": ".0f", "P>F": ".3f"}),
         Table("Importance (pooled fit)", importance(data, estimates).to_frame(), ".1%"),
     ]
+    if data.item_scorer is not None:
+        # The items are the only attribute, so their importance would always be 100%.
+        tables = [_item_scores(data.item_scorer, estimates, alpha), *tables[:-1]]
     return [table for table in tables if len(table.frame)]
+
+
+def _item_scores(scorer: ItemScorer, estimates: Estimates, alpha: float) -> Table:
+    """Tabulate MaxDiff's scores with their intervals, the highest first."""
+    critical = scipy.stats.t.isf(alpha / 2, estimates.df)
+    limits = scorer.limits(estimates.values, estimates.known_covariance, critical)
+    scores = pd.DataFrame(limits.T, scorer.items, list(interval_names(alpha)))
+    scores.insert(0, "score", scorer.scores(estimates.values))
+    scores = scores.sort_values("score", ascending=False, kind="stable")
+    return Table("Scores, summing to 100", scores, ".2f", most_rows=_MOST_ROWS)
 
 
 def _term_tests(estimates: Estimates) -> pd.DataFrame:
@@ -135,6 +186,29 @@ def _term_tests(estimates: Estimates) -> pd.DataFrame:
     )
     headings = {"statistic": "F", "df_constraint": "df", "pvalue": "P>F"}
     return tests[list(headings)].rename(columns=headings).rename_axis("term").dropna()
+
+
+def _notes_on_picks(data: ChoiceData, cov_type: str) -> list[str]:
+    """Say how the answers were turned into choices."""
+    if data.picks is None:
+        return []
+    n_picks = f"{data.sampling.nobs:,} picks in all"
+    if data.arguments.ranked:
+        note = f"A ranking is fitted as a series of picks among what is left, {n_picks}. 1 is best"
+        if data.arguments.none is True:
+            return [note + ", and choosing nothing comes between the ranked and the unranked."]
+        if (data.answered.turn == NEVER).any():
+            return [note + ", and whatever is unranked or tied for last comes below the rest."]
+        return [note + "."]
+
+    among = "all the items shown" if data.has_dependent_picks else "the remaining items"
+    notes = [f"A task is fitted as a pick of the best, and one of the worst among {among}."]
+    if data.has_dependent_picks and cov_type == "nonrobust":
+        notes.append(
+            "These errors take a task's two picks as independent, which makes them too small. "
+            "Pass " + option("cov_type", "cluster") + "."
+        )
+    return notes
 
 
 def _notes_on_errors(sampling: SamplingDesign, cov_type: str) -> list[str]:

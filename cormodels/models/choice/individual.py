@@ -31,12 +31,13 @@ from ...partworths.traits import constant_within, warn_of_traits, without_variab
 from ...phrasing import listing, option, plural
 from ...tables.arguments import is_name
 from . import diagnostics
+from .answers import read_new_tasks
 from .data import ChoiceData
 from .fit import ChoiceFit, at_equal_chances, covariance_within_tasks, solve, sum_coded
 from .inference import estimates_and_test
-from .layout import lay_out, number_tasks
+from .layout import number_tasks
 from .likelihood import ChoiceLikelihood, Offers
-from .rows import TaskArguments, sort_new_rows
+from .rows import TaskArguments
 from .simulation import FittedStudy
 
 
@@ -51,13 +52,13 @@ class Choices:
         self._check_can_be_reused()
         arguments = self.arguments
         task = number_tasks(frame, arguments.task, person)
-        rows = sort_new_rows(frame, arguments, factors_of(attributes.terms), task)
-        layout = lay_out(frame, rows, arguments)
+        answered = read_new_tasks(frame, arguments, factors_of(attributes.terms), task)
+        layout = answered.layout
         products = attributes.code(frame.iloc[layout.product_rows])
         return HeldOut(
             rows=layout.rows,
             profiles=insert_none(products, layout.is_none, frame.index[layout.rows]),
-            liking=layout.chosen.astype(float),
+            liking=answered.liking,
             tasks=layout.task,
         )
 
@@ -78,22 +79,28 @@ def individual_utilities(
     data: ChoiceData, pooled_fit: ChoiceFit, n_draws: int | None, rng: Seed
 ) -> IndividualUtilities:
     """Sample every respondent's utilities, and the population that they come from."""
-    respondents = data.sampling.respondents
+    asked = data.as_asked
+    respondents = asked.sampling.respondents
     if respondents is None:
         mend = "Name their column with " + option("groups") + "."
         raise ValueError("Individual utilities need the respondents. " + mend)
     person = respondents.codes
     people = respondents.labels
     weights = split_weights(
-        data.weights, person, len(people), are_frequencies=data.sampling.has_frequencies
+        asked.weights, person, len(people), are_frequencies=asked.sampling.has_frequencies
     )
     # A task with a single alternative says nothing of anyone's tastes.
-    n_alternatives = np.bincount(data.layout.task)
-    repeats = np.where(n_alternatives > 1, weights.answers, 0)
+    repeats = np.where(np.bincount(asked.layout.task) > 1, weights.answers, 0)
     n_tasks = np.bincount(person, repeats, len(people))
-    n_comparisons = np.bincount(person, repeats * (n_alternatives - 1), len(people))
     is_fitted = n_tasks > 0
-    sampler.check_request(n_tasks.round(9), len(pooled_fit.parameters), n_draws, "task")
+
+    # One ranking is several picks, which is enough to tell tastes from chance.
+    picks_in_task = np.bincount(data.asked_task)
+    comparisons_in_task = np.bincount(data.asked_task, np.bincount(data.layout.task) - 1)
+    n_picks = np.bincount(person, repeats * picks_in_task, len(people))
+    n_comparisons = np.bincount(person, repeats * comparisons_in_task, len(people))
+    noun = "task" if data.picks is None else "pick"
+    sampler.check_request(n_picks.round(9), len(pooled_fit.parameters), n_draws, noun)
     check_size(
         "The alternatives' attributes would hold",
         len(data.layout.task) * len(pooled_fit.parameters),
@@ -102,7 +109,7 @@ def individual_utilities(
         mend="Simplify the model, or take fewer respondents.",
     )
 
-    data, pooled_fit = _without_traits(data, pooled_fit, person)
+    data, pooled_fit = _without_traits(data, pooled_fit, person[data.asked_task])
     pooled = _pooled_coefficients(data, pooled_fit)
     basis, start = _basis_and_start(data, pooled_fit)
     diagnostics.check_comparisons(n_tasks[is_fitted], n_comparisons[is_fitted], len(start))
@@ -129,15 +136,20 @@ def individual_utilities(
         covariance=draws.population_covariances.mean(axis=0, dtype=float),
     )
     log_likelihood = likelihood.evaluate(draws.posterior_means).log_likelihood
-    is_product = ~data.layout.is_none
+    log_chance_at_random = study.log_chance_at_random
+    if data.has_dependent_picks:
+        # Not even a random clicker can name one item as both best and worst. Chances that allow it
+        # would count against random clicking, which would then often be missed.
+        study = replace(study, offers=_offers(data.expanded("remaining"), basis, person, repeats))
+    is_product = ~asked.layout.is_none
     return IndividualUtilities(
         attributes=data.attributes,
-        level_codes=data.counted.codes,
+        level_codes=data.as_asked.counted.codes,
         shown_values=data.shown_values,
         coefficients=with_gaps(posterior.means, is_fitted),
         status=pd.Series(np.where(is_fitted, "ok", "no answers"), people, name="status"),
         weights=weights.respondents,
-        rsquared=with_gaps(1 - log_likelihood / study.log_chance_at_random, is_fitted),
+        rsquared=with_gaps(1 - log_likelihood / log_chance_at_random, is_fitted),
         comparable=Comparable.of_directions(draws.posterior_means),
         pooled=Pooled(pooled, data.importance.shares(pooled)),
         answers=Choices(data.arguments),
@@ -150,16 +162,17 @@ def individual_utilities(
         has_none=data.has_none,
         posterior=posterior,
         choice_fit=RootLikelihoods(
-            rlh=np.exp(log_likelihood / n_tasks[is_fitted]),
-            rlh_at_random=np.exp(study.log_chance_at_random / n_tasks[is_fitted]),
+            rlh=np.exp(log_likelihood / n_picks[is_fitted]),
+            rlh_at_random=np.exp(log_chance_at_random / n_picks[is_fitted]),
             is_near_random=study.is_near_random,
             near_random_by_chance=study.near_random_by_chance(),
         ),
         fitted_to=AnsweredRows(
-            labels=data.index[is_product],
-            person=person[data.layout.task][is_product],
-            answer=data.layout.chosen[is_product],
+            labels=asked.index[is_product],
+            person=person[asked.layout.task][is_product],
+            answer=data.answered.liking[is_product],
         ),
+        item_scorer=data.item_scorer,
     )
 
 
@@ -206,8 +219,13 @@ def _basis_and_start(data: ChoiceData, pooled_fit: ChoiceFit) -> tuple[Parameter
 
 
 def _offers(data: ChoiceData, basis: ParameterBasis, person: Array, repeats: Array) -> Offers:
-    """Gather the tasks that count, with those tasks and their respondents numbered afresh."""
+    """Gather the tasks that count, with those tasks and their respondents numbered afresh.
+
+    `person` and `repeats` have an item for each task as it was asked.
+    """
     layout = data.layout
+    person = person[data.asked_task]
+    repeats = repeats[data.asked_task]
     counts = repeats > 0
     rows = np.flatnonzero(counts[layout.task])
     columns = data.design_matrix[rows] @ basis.coefficients
@@ -222,4 +240,6 @@ def _offers(data: ChoiceData, basis: ParameterBasis, person: Array, repeats: Arr
         chosen=chosen,
         respondent=np.unique(person[counts], return_inverse=True)[1],
         repeats=repeats[counts],
+        turn=None if data.picks is None else data.picks.turn[counts],
+        signs=None if data.picks is None else data.picks.signs[counts],
     )

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from ...aliases import Array
+from ...aliases import Array, Matrix
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test
 from ...linalg import start_vectors
@@ -29,9 +30,9 @@ def estimates_and_test(data: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple
     information = to_coefficients.T @ fit.state.information @ to_coefficients
     inverse_information = np.linalg.inv(information)
     if cov_type == "nonrobust":
-        errors = _from_information(fit, inverse_information, data.sampling)
+        errors = _from_information(fit, inverse_information, data.asked_sampling)
     else:
-        errors = _from_sandwich(fit, inverse_information, data.sampling)
+        errors = _from_sandwich(fit, inverse_information, data)
 
     to_part_worths = sum_coded(data, to_coefficients)
     arbitrary_parameters = start_vectors(len(fit.parameters))[:, 0]
@@ -62,8 +63,17 @@ def _from_information(
     )
 
 
+def _scores_of_asked_tasks(data: ChoiceData, fit: ChoiceFit) -> Matrix:
+    """Sum the scores of each task's picks, which were sampled together."""
+    if data.picks is None:
+        return fit.state.scores
+    n_picks = len(data.asked_task)
+    summing = scipy.sparse.csr_array((np.ones(n_picks), (data.asked_task, np.arange(n_picks))))
+    return summing @ fit.state.scores
+
+
 def _from_sandwich(
-    fit: ChoiceFit, inverse_information: Array, sampling: SamplingDesign
+    fit: ChoiceFit, inverse_information: Array, data: ChoiceData
 ) -> _ParameterErrors:
     """Take only the sampled units as independent, and test by Wald's statistic.
 
@@ -71,7 +81,8 @@ def _from_sandwich(
     for each unit. It has no small-sample factor, but t has one degree of freedom under the units.
     """
     to_coefficients = fit.basis.coefficients
-    (unit_scores,) = sampling.sum_by_unit([fit.state.scores])
+    sampling = data.asked_sampling
+    (unit_scores,) = sampling.sum_by_unit([_scores_of_asked_tasks(data, fit)])
     meat = to_coefficients.T @ (unit_scores.T @ unit_scores).toarray() @ to_coefficients
     covariance = inverse_information @ meat @ inverse_information
     df = sampling.n_units - 1

@@ -62,22 +62,37 @@ def number_tasks(frame: pd.DataFrame, task: PerRow, person: Array | None) -> Arr
     return numbers
 
 
-def lay_out(frame: pd.DataFrame, rows: SortedRows, arguments: TaskArguments) -> TaskLayout:
-    """Keep the offered rows of complete tasks, add any "none", and require one choice in each."""
+def in_answered_task(is_answer: Array, task: Array) -> Array:
+    """Mark the rows of the tasks in which some row has an answer."""
+    return np.isin(task, task[is_answer])
+
+
+def arrange(rows: SortedRows, arguments: TaskArguments) -> TaskLayout:
+    """Keep the offered rows of complete tasks, and put each task's rows together."""
     kept = _rows_of_complete_tasks(rows, arguments)
     kept = kept[np.argsort(rows.task[kept], kind="stable")]
     renumbered_task, _ = pd.factorize(rows.task[kept])
-    layout = TaskLayout(
+    return TaskLayout(
         rows=kept, task=renumbered_task, chosen=rows.chosen[kept] == 1, is_none=rows.is_none[kept]
     )
+
+
+def lay_out(frame: pd.DataFrame, rows: SortedRows, arguments: TaskArguments) -> TaskLayout:
+    """Arrange tasks of a single choice: require one in each, and add any "none"."""
+    layout = arrange(rows, arguments)
     _check_at_most_one_choice(frame.index, layout)
     _check_unchosen_tasks(frame, layout, arguments)
     if arguments.none is True:
         return _with_none_added(layout)
+    check_some_task_has_a_choice(layout)
+    return layout
+
+
+def check_some_task_has_a_choice(layout: TaskLayout) -> None:
+    """Refuse tasks that all have a single alternative."""
     if len(layout.starts) == len(layout.rows):
         mend = "Give a row for each that was offered, with the same " + option("task") + "."
         raise ValueError("Each task has one alternative. " + mend)
-    return layout
 
 
 def _gaps(rows: SortedRows, response: str) -> Mapping[str, Array]:
@@ -104,7 +119,7 @@ def _rows_of_complete_tasks(rows: SortedRows, arguments: TaskArguments) -> Array
 
     columns = [name for name, is_missing in gaps.items() if is_missing.any()]
     if not len(kept):
-        raise _no_complete_task_error(columns, arguments.chosen.name, rows.chosen)
+        raise _no_complete_task_error(columns, arguments, rows.chosen)
     dropped = plural(len(incomplete_tasks), "task")
     warn(
         "dropped-tasks",
@@ -114,14 +129,20 @@ def _rows_of_complete_tasks(rows: SortedRows, arguments: TaskArguments) -> Array
     return kept
 
 
-def _no_complete_task_error(columns: list[str], response: str, chosen: Array) -> ValueError:
+def _no_complete_task_error(
+    columns: list[str], arguments: TaskArguments, chosen: Array
+) -> ValueError:
     """Give the likeliest reason why every task has a gap in one of these columns."""
+    response = arguments.chosen.name
     if not (chosen == 0).any():
         return ValueError(
             f"{show(response)} is empty where an alternative was not chosen. Fill those cells with "
             f"0, or write {as_written(response)}.notna() on the left."
         )
     cause = f"Every task has a missing value in {listing(columns)}. "
+    if arguments.worst is not None:
+        mend = "If such a row was not shown, mark the others with " + option("available") + "."
+        return ValueError(cause + mend)
     if_none = "If such a row is the choice of nothing, mark it with " + option("none")
     if_padding = ". If it was not on offer, mark the others with " + option("available")
     otherwise = ". If it is a product to which an attribute does not apply, fill in a level or 0."
@@ -149,7 +170,7 @@ def _check_at_most_one_choice(index: pd.Index, layout: TaskLayout) -> None:
     has_several = _count_choices(layout) > 1
     if not has_several.any():
         return
-    tasks = _tasks_with_example(index, layout, has_several)
+    tasks = tasks_with_example(index, layout, has_several)
     raise ValueError(
         f"Several alternatives are chosen in {tasks}. If each respondent's tasks are numbered "
         "afresh, name the respondents with " + option("groups") + ". Otherwise look for rows that "
@@ -164,7 +185,7 @@ def _check_unchosen_tasks(
     is_unchosen = _count_choices(layout) == 0
     if not is_unchosen.any():
         return
-    cause = f"No alternative is chosen in {_tasks_with_example(frame.index, layout, is_unchosen)}. "
+    cause = f"No alternative is chosen in {tasks_with_example(frame.index, layout, is_unchosen)}. "
     alternatives = frame.iloc[layout.rows]
     slip = find_slip(alternatives, task=layout.task, chosen=layout.chosen)
     if arguments.none is not True:
@@ -182,6 +203,7 @@ def _check_unchosen_tasks(
         warn("doubtful-nones", cause + "They are taken as choices of nothing.", mend=slip)
 
 
-def _tasks_with_example(index: pd.Index, layout: TaskLayout, is_meant: Array) -> str:
+def tasks_with_example(index: pd.Index, layout: TaskLayout, is_meant: Array) -> str:
+    """Count the tasks that are meant, and name the first row of the first, for a message."""
     first_row = layout.rows[layout.starts[is_meant][0]]
     return f"{plural(is_meant.sum(), 'task')}, such as that of row {show(index[first_row])}"

@@ -21,6 +21,9 @@ class Offers(NamedTuple):
     chosen: Array
     respondent: Array  # of each task, numbered from 0
     repeats: Array  # how many times each task counts
+    # These two are None unless the tasks are picks, which follow each other in longer answers.
+    turn: Array | None = None  # of each task: how many picks came before it
+    signs: Array | None = None  # of each task: -1 if its columns are negated, and otherwise 1
 
 
 class _RespondentBatch(NamedTuple):

@@ -44,14 +44,22 @@ class Choice(Stamped):
         frequencies, with a warning.
     missing : {"drop", "raise"}
         Whether a task with a missing value is dropped whole, or is an error.
+    ranked : bool
+        Whether the left side holds ranks: 1 for the best, and missing for what is unranked. Only
+        the last rank may be tied. ``none=True`` then says that people ranked just the products that
+        they prefer to nothing.
 
     Notes
     -----
     Alternative :math:`j` of a task is chosen with the chance :math:`e^{u_j} / \sum_k e^{u_k}`,
-    where :math:`u_j` is the sum of its part-worths.
+    where :math:`u_j` is the sum of its part-worths. A ranking is a series of such choices, each
+    among the alternatives that are left. This is the rank-ordered, or exploded, logit.
 
     References
     ----------
+    Beggs, S., Cardell, S. and Hausman, J. (1981). Assessing the potential demand for electric
+    cars. *Journal of Econometrics* 17, 1-19.
+
     McFadden, D. (1974). Conditional logit analysis of qualitative choice behavior. In P.
     Zarembka (ed.), *Frontiers in Econometrics*, 105-142. New York: Academic Press.
 
@@ -85,8 +93,10 @@ class Choice(Stamped):
         weights: PerRow = None,
         weight_type: str | None = None,
         missing: str = DROP,
+        ranked: bool = False,
     ) -> None:
         check_option("missing", missing, ("drop", "raise"))
+        check_option("ranked", ranked, (True, False))
         sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
         self.formula = formula
         self._data = read_tasks(
@@ -97,6 +107,7 @@ class Choice(Stamped):
             available=available,
             sampling_arguments=sampling,
             missing=missing,
+            ranked=ranked,
         )
 
     @classmethod
@@ -113,6 +124,7 @@ class Choice(Stamped):
         weights: PerRow = None,
         weight_type: str | None = None,
         missing: str = DROP,
+        ranked: bool = False,
     ) -> Choice:
         """Specify a choice model: McFadden's conditional logit.
 
@@ -143,6 +155,10 @@ class Choice(Stamped):
             are frequencies, with a warning.
         missing : {"drop", "raise"}
             Whether a task with a missing value is dropped whole, or is an error.
+        ranked : bool
+            Whether the left side holds ranks: 1 for the best, and missing for what is unranked.
+            Only the last rank may be tied. ``none=True`` then says that people ranked just the
+            products that they prefer to nothing.
 
         Returns
         -------
@@ -180,6 +196,7 @@ class Choice(Stamped):
             weights=weights,
             weight_type=weight_type,
             missing=missing,
+            ranked=ranked,
         )
 
     @keeps_warnings
@@ -190,7 +207,8 @@ class Choice(Stamped):
         ----------
         cov_type : {"cluster", "nonrobust"}, optional
             A sandwich whose units are the respondents, or else the tasks; or the inverse of the
-            information. By default the first, if there are groups or sampling weights.
+            information. By default the first, if there are groups or sampling weights, or for
+            MaxDiff with ``worst_from="all"``.
 
         Returns
         -------
@@ -221,6 +239,8 @@ class Choice(Stamped):
         -3.819 against -4.159
         """
         if cov_type is None:
-            cov_type = "nonrobust" if self._data.sampling.is_simple else "cluster"
+            # Picks among what is left make a true likelihood, whose information gives the errors.
+            is_likelihood = self._data.sampling.is_simple and not self._data.has_dependent_picks
+            cov_type = "nonrobust" if is_likelihood else "cluster"
         check_option("cov_type", cov_type, ("cluster", "nonrobust"))
         return ChoiceResults(self, self._data, solve(self._data), cov_type)

@@ -14,6 +14,7 @@ from ...individual.offers import code_rows, one_market
 from ...individual.possible import warn_of_impossible
 from ...notices import keeps_warnings, warn
 from ...partworths.estimates import Estimates
+from ...partworths.item_scores import require_scorer
 from ...partworths.wald import WaldInference
 from ...phrasing import plural
 from ...report import Axes, Document, Drawing, Figure, drawing
@@ -61,7 +62,7 @@ class ChoiceResults(Results, WaldInference):
 
         self.model = model
         self.cov_type = cov_type
-        self.nobs = data.sampling.nobs
+        self.nobs = data.asked_sampling.nobs
         self.params = self._part_worths.table()["coef"].rename("part-worth")
         self.llf = fit.state.llf
         self.llnull = fit.llnull
@@ -78,6 +79,32 @@ class ChoiceResults(Results, WaldInference):
         """
         self._data.importance.warn_of_overlap()
         return display.importance(self._data, self._part_worths)
+
+    @property
+    def item_scores(self) -> pd.Series:
+        """After `maxdiff`, each item's score. They sum to 100.
+
+        A score is the item's chance of being the best in a task whose other items are average,
+        rescaled. With utilities ``u`` that sum to 0 and ``k`` items in a task, that chance is
+        ``exp(u) / (exp(u) + k - 1)``. Any traits of the respondents are taken at their average.
+
+        References
+        ----------
+        Sawtooth Software (2013). *The MaxDiff System Technical Paper*, version 8. Orem, Utah.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> pairs = pd.DataFrame({"task": [1, 1, 2, 2, 3, 3, 4, 4], "item": ["A", "B"] * 4})
+        >>> pairs["best"] = [1, 0, 1, 0, 1, 0, 0, 1]
+        >>> pairs["worst"] = 1 - pairs["best"]
+        >>> res = cm.maxdiff("best + worst ~ item", pairs, task="task").fit()
+        >>> res.item_scores.round(1).to_dict()
+        {'A': 63.4, 'B': 36.6}
+        """
+        scorer = require_scorer(self._data.item_scorer)
+        return pd.Series(scorer.scores(self._part_worths.values), scorer.items, name="score")
 
     @property
     def _estimates(self) -> Estimates:

@@ -36,6 +36,9 @@ class TaskArguments(NamedTuple):
     none: NoneMarker
     available: AvailabilityMarker
     missing: str  # "drop" or "raise"
+    ranked: bool = False  # whether `chosen` holds ranks
+    worst: Factor | None = None  # in MaxDiff, marks the worst rows, while `chosen` marks the best
+    worst_from: str = "remaining"  # or "all"
 
 
 class SortedRows(NamedTuple):
@@ -61,12 +64,20 @@ class SortedRows(NamedTuple):
 
 
 def sort_fitted_rows(
-    frame: pd.DataFrame, arguments: TaskArguments, factors: Sequence[Factor], task: Array
+    frame: pd.DataFrame,
+    arguments: TaskArguments,
+    factors: Sequence[Factor],
+    task: Array,
+    chosen: Array | None = None,
 ) -> tuple[SortedRows, TaskArguments]:
-    """Sort the rows of a fit. Return them with the arguments, completed by what was guessed."""
-    response = arguments.chosen.fit(frame)
-    mend = advice_on_marks(response, arguments.chosen.name, task)
-    chosen = as_marks(response, arguments.chosen.name, mend)
+    """Sort the rows of a fit. Return them with the arguments, completed by what was guessed.
+
+    `chosen` marks the picked rows, where the left side of the formula is no single mark.
+    """
+    if chosen is None:
+        response = arguments.chosen.fit(frame)
+        mend = advice_on_marks(response, arguments.chosen.name, task)
+        chosen = as_marks(response, arguments.chosen.name, mend)
     is_none = marked_as_none(frame, arguments.none)
     none = checked_marker(arguments.none, is_none, task)
 
@@ -114,10 +125,15 @@ def sort_fitted_rows(
 
 
 def sort_new_rows(
-    frame: pd.DataFrame, arguments: TaskArguments, factors: Sequence[Factor], task: Array
+    frame: pd.DataFrame,
+    arguments: TaskArguments,
+    factors: Sequence[Factor],
+    task: Array,
+    chosen: Array | None = None,
 ) -> SortedRows:
     """Sort the rows of hold-out tasks, as those of the fit were sorted."""
-    chosen = as_marks(arguments.chosen.apply(frame), arguments.chosen.name)
+    if chosen is None:
+        chosen = as_marks(arguments.chosen.apply(frame), arguments.chosen.name)
     is_none = marked_as_none(frame, arguments.none)
     offered = offered_rows(frame, arguments.available, is_none=is_none, chosen=chosen)
     check_choices_were_offered(frame.index, offered, chosen)

@@ -62,9 +62,39 @@ class FittedStudy:
         parameters = rng.multivariate_normal(
             self.mean, self.covariance, self.n_respondents, method="cholesky"
         )
-        of_alternative = parameters[offers.respondent[offers.task]]
-        utility = np.einsum("ij,ij->i", offers.columns, of_alternative)
-        appeal = pd.Series(utility + rng.gumbel(size=len(utility)))
-        chosen = np.zeros(len(utility), bool)
-        chosen[appeal.groupby(offers.task).idxmax()] = True
-        return FittedStudy(offers._replace(chosen=chosen), self.mean, self.covariance)
+        if offers.turn is None:
+            offers = offers._replace(chosen=_choose(offers, slice(None), parameters, rng))
+        else:
+            offers = _picked_in_turn(offers, parameters, rng)
+        return FittedStudy(offers, self.mean, self.covariance)
+
+
+def _choose(
+    offers: Offers, rows: Array | slice, parameters: Array, rng: np.random.Generator
+) -> Array:
+    """Mark which of these rows are chosen, by respondents with these parameters."""
+    task = offers.task[rows]
+    utility = np.einsum("ij,ij->i", offers.columns[rows], parameters[offers.respondent[task]])
+    appeal = pd.Series(utility + rng.gumbel(size=len(utility)))
+    chosen = np.zeros(len(utility), bool)
+    chosen[appeal.groupby(task).idxmax()] = True
+    return chosen
+
+
+def _picked_in_turn(offers: Offers, parameters: Array, rng: np.random.Generator) -> Offers:
+    """Make each pick among what the new respondent has left, and not what the real one had."""
+    offers = offers._replace(columns=offers.columns.copy(), chosen=np.zeros_like(offers.chosen))
+    assert offers.turn is not None
+    assert offers.signs is not None
+    turn_of_row = offers.turn[offers.task]
+    sign_of_row = offers.signs[offers.task]
+    next_turn_of_row = np.append(offers.turn[1:], 0)[offers.task]
+    for turn in range(offers.turn.max() + 1):
+        rows = np.flatnonzero(turn_of_row == turn)
+        if turn > 0:
+            # A pick comes straight after the one before it, and has one alternative fewer.
+            left = np.flatnonzero((next_turn_of_row == turn) & ~offers.chosen)
+            change_of_sign = sign_of_row[left] * sign_of_row[rows]
+            offers.columns[rows] = offers.columns[left] * change_of_sign[:, None]
+        offers.chosen[rows] = _choose(offers, rows, parameters, rng)
+    return offers
