@@ -1,6 +1,7 @@
 """Simulated ratings and choices of people whose tastes are known."""
 
 import numpy as np
+import pandas as pd
 from helpers import factorial
 
 PROFILES = factorial(brand=["Ajax", "Bolt", "Cove"], size=["large", "small"], price=[10, 15, 20])
@@ -47,3 +48,25 @@ def choices(n, n_tasks, rng, none=False, tastes=None):
     return data.assign(
         sex=np.where(data.respondent % 2, "m", "f"), w=0.5 + data.respondent % 3
     ), tastes
+
+
+ITEM_UTILITIES = pd.Series([1.0, 0.6, 0.2, -0.2, -0.6, -1.0], list("abcdef"))
+
+
+def orders(n, n_tasks, rng, spread=0.0):
+    """Tasks of four items, each answered with ranks and with a best and a worst, and the truth."""
+    truth = ITEM_UTILITIES.to_numpy() + spread * rng.normal(size=(n, 6))
+    truth -= truth.mean(axis=1, keepdims=True)
+    data = pd.DataFrame(np.ndindex(n, n_tasks, 4), columns=["id", "task", "place"])
+    data["set"] = data.index // 4
+    shown = rng.random((n * n_tasks, 6)).argsort(axis=1)[:, :4]
+    data["item"] = ITEM_UTILITIES.index[shown.ravel()]
+    utility = truth[data["id"], shown.ravel()].reshape(-1, 4)
+
+    ranks = (-utility - rng.gumbel(size=utility.shape)).argsort(axis=1).argsort(axis=1) + 1
+    dislike = np.where(ranks == 1, -np.inf, -utility + rng.gumbel(size=utility.shape))
+    data["rank"] = ranks.ravel()
+    data["best"] = (data["rank"] == 1).astype(int)
+    data["worst"] = (dislike == dislike.max(axis=1, keepdims=True)).ravel().astype(int)
+    data["w"] = rng.uniform(0.5, 2.5, n * n_tasks).round(2).repeat(4)
+    return data, truth

@@ -222,7 +222,7 @@ _MODEL_FLAGS = [
         "--profiles",
         commands=["maxdiff"],
         metavar="FILE",
-        help="the design, with the columns version, task, alternative and item, beside a raw export",
+        help="the design, with the columns version, task, alternative and item, for a raw export",
     ),
     Flag(
         "--best",

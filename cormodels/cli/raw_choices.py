@@ -1,4 +1,4 @@
-"""For ``choice`` and ``maxdiff`` without ``--task``, and for ``--responses``: stacking a raw export."""
+"""Stacking a raw export: for ``choice`` and ``maxdiff`` without ``--task``, or ``--responses``."""
 
 import pandas as pd
 

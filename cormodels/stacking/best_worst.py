@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..heuristics.picks import find_label
+from ..notices import warn
 from ..phrasing import show
 from .by_design import design_keys
 from .offers import Request
@@ -52,7 +53,7 @@ def _with_responses(request: Request, answers: pd.DataFrame, *, flag: str) -> Re
     if not columns:
         raise ValueError(
             f"No columns are called like {show(f'{request.response}1')}. Name those answers, in "
-            f"the order of the tasks, with {flag}. If the file has a row for each item, give --task."
+            f"the order of the tasks, with {flag}. For a row for each item, give --task."
         )
     return request._replace(responses=sorted(columns, key=_numbers_in))
 
@@ -73,8 +74,11 @@ def _numbered_as_answered(design: pd.DataFrame, picks: pd.DataFrame) -> pd.DataF
     n_matched = [_count_matches(given, design[name]) for name in candidates]
     named_by = candidates[np.argmax(n_matched)]  # the places, unless a column matches more
     if design.duplicated([*keys.names[:-1], named_by]).any():
-        return design
-    return design.assign(**{str(keys.concept): design[named_by]})
+        named_by = keys.concept
+    warn("best-worst-matched", f"The answers are matched with the design's {show(named_by)}.")
+    renumbered = design.copy()
+    renumbered[keys.concept] = design[named_by]
+    return renumbered
 
 
 def _count_matches(answers: Iterable[object], column: pd.Series) -> int:

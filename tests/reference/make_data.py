@@ -21,3 +21,4 @@ survey.to_csv("survey.csv", index=False)
 
 studies.ratings(15, rng)[0].to_csv("ratings.csv", index=False)
 studies.choices(15, 6, rng, none=True)[0].to_csv("choices.csv", index=False)
+studies.orders(20, 4, rng)[0].to_csv("orders.csv", index=False)

@@ -114,8 +114,8 @@ def maxdiff(
     ...     "worst": [0, 0, 1, 0, 1, 0, 0, 0, 1, 0, 0, 1],
     ... })
     >>> res = cm.maxdiff("best + worst ~ item", answers, task="task").fit()
-    >>> res.item_scores.round().to_dict()
-    {'price': 63.0, 'speed': 29.0, 'style': 8.0}
+    >>> res.item_scores.round(1).to_dict()
+    {'price': 60.3, 'speed': 28.4, 'style': 11.3}
     """
     return MaxDiff(
         formula,

@@ -273,6 +273,8 @@ class ChoiceResults(Results, WaldInference):
             The figure. A ``linear`` term is drawn at some of its tested values.
         """
         table = display.at_levels(self._part_worths, alpha)
+        if self._data.item_scorer is not None and len(self._data.attributes.terms) == 1:
+            table = table.sort_values("coef", ascending=False)  # a list is read as a league table
         # The limits are the last two columns, whose names vary with alpha.
         intervals = table.iloc[:, -2:].to_numpy()
         title = f"Part-worths, with {1 - alpha:.0%} intervals"

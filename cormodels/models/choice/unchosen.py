@@ -73,6 +73,8 @@ def advice_on_marks(column: pd.Series, name: str, task: Array) -> str | None:
     """
     codes, values = pd.factorize(column)
     is_known = (codes >= 0) & (task >= 0)
+    if len(values) > 2 and _could_be_ranks(column[is_known], task[is_known]):
+        return "If it holds ranks, with 1 for the best, pass " + option("ranked", True) + "."
     if len(values) != 2 or not is_known.any():
         return None
     n_of_first = np.bincount(task[is_known], codes[is_known] == 0)
@@ -86,6 +88,13 @@ def advice_on_marks(column: pd.Series, name: str, task: Array) -> str | None:
     if not conditions:
         return None
     return f"Write {' or '.join(conditions)} on the left, to name the code for chosen."
+
+
+def _could_be_ranks(column: pd.Series, task: Array) -> bool:
+    """Whether every task has a single 1, and nothing lower."""
+    if column.empty or column.dtype.kind not in "iuf" or column.min() < 1:
+        return False
+    return bool(((column == 1).groupby(task).sum() == 1).all())
 
 
 def advice_without_slip(*, has_none: bool, has_one_row_each: bool) -> str:
