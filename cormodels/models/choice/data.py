@@ -18,9 +18,11 @@ from ...formula import (
     check_linear,
     encode,
     factors_of,
+    get_column,
     warn_of_misreadings,
     with_shared_parts,
 )
+from ...heuristics.applicability import columns_naming_alternatives
 from ...heuristics.tasks import Fillers
 from ...heuristics.valence import valence
 from ...heuristics.weights import WeightedRows
@@ -69,6 +71,7 @@ from .rows import TaskArguments
 # Our judgement: each step of the fit decomposes a dense matrix of this order, which is 200 MB.
 _MOST_COEFFICIENTS = 5000
 _MOST_TERMS = _MOST_COEFFICIENTS // 2  # a categorical term has at least two levels
+_INSPECTED_ROWS = 500  # to see which columns name the alternatives
 _HIGHEST_DEGREE = 2  # of linear(): a slope and a square
 
 
@@ -91,6 +94,9 @@ class ChoiceData:
         The terms, and the levels of those alternatives that are products.
     shown_values : mapping
         The values of each column that the formula only computes with, as in ``log(price)``.
+    columns : DataFrame
+        The columns that the formula uses, and any that name the alternatives, for elasticities.
+        Its index holds the positions of the products' rows in the user's frame.
     index : Index, (alternatives,)
         The label of each alternative's row.
     sampling : SamplingDesign
@@ -114,6 +120,7 @@ class ChoiceData:
     layout: TaskLayout
     counted: CountedTerms
     shown_values: Mapping[Hashable, list[Any]]
+    columns: pd.DataFrame
     index: pd.Index
     sampling: SamplingDesign
     groups: Hashable
@@ -224,17 +231,17 @@ class ChoiceData:
             profiles = profiles._replace(values=profiles.values * signs[:, None])
         return profiles.matrix(self.attributes.width)
 
-    def profiles_as_given(self) -> Profiles:
-        """Return the alternatives that the user's frame has, in the order of its rows."""
-        if self.picks is not None:
-            return self.as_asked.profiles_as_given()
+    @cached_property
+    def alternatives_as_given(self) -> Array:
+        """The positions of the alternatives that the user's frame has, in the order of its rows."""
+        assert self.picks is None, "a row is in several picks, so ask `as_asked`"
         layout = self.layout
         if self.arguments.none is True:  # each "none" was added, and has no row
             alternatives = np.flatnonzero(~layout.is_none)
         else:
             alternatives = np.arange(len(layout.rows))
         order = layout.rows[alternatives].argsort()
-        return self.profiles.take(alternatives[order])
+        return alternatives[order]
 
     def sum_by_task(self, multipliers: Array) -> Matrix:
         """Sum each task's rows of the design matrix, each times its multiplier.
@@ -337,6 +344,7 @@ def read_tasks(
         layout=layout,
         counted=counted,
         shown_values=values_computed_with(counted.terms, frame, layout.product_rows),
+        columns=_columns_of_products(frame, counted.terms, task_numbers, layout.product_rows),
         index=frame.index[layout.rows],
         sampling=sampling,
         groups=sampling_arguments.without_arrays().groups,
@@ -411,6 +419,18 @@ def _check_some_are_unranked(answered: AnsweredTasks) -> None:
             + option("none", True)
             + " adds to any of them. Leave it out."
         )
+
+
+def _columns_of_products(
+    frame: pd.DataFrame, terms: Sequence[Term], task: Array, product_rows: Array
+) -> pd.DataFrame:
+    """Copy the columns that describe the products, labelled by the positions of their rows."""
+    rows = np.flatnonzero(np.bincount(product_rows))
+    used = [column for factor in factors_of(terms) for column in factor.columns]
+    first_rows = product_rows[:_INSPECTED_ROWS]
+    naming = columns_naming_alternatives(frame.iloc[first_rows], task[first_rows])
+    names = dict.fromkeys(used + [name for name in naming if (frame.columns == name).sum() == 1])
+    return pd.DataFrame({name: get_column(frame, name).array[rows] for name in names}, index=rows)
 
 
 def _check_none_was_chosen(layout: TaskLayout, *, is_added: bool) -> None:

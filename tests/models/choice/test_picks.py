@@ -114,6 +114,21 @@ def test_a_trait_is_averaged_over_tasks_and_not_over_picks(orders):
     close(res.importance, ranges / ranges.sum())
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_chances_and_elasticities_are_those_of_being_best(orders, kind):
+    orders = orders.assign(price=np.random.default_rng(0).uniform(1, 3, len(orders)))
+    orders = orders.sample(frac=1, random_state=0)
+    res = model(kind, orders, "item + linear(price)").fit()
+    odds = np.exp(res.predict())
+    chances = res.predict(which="probability")
+    close(chances, odds / odds.groupby(orders["set"]).transform("sum"))
+
+    is_a = orders["item"] == "a"
+    dearer = orders.assign(price=orders["price"] * (1 + 1e-7 * is_a))
+    change = res.predict(dearer, which="probability")[is_a].sum() / chances[is_a].sum() - 1
+    close(res.elasticities("price", by="item").loc["a", "a"], change / 1e-7, 1e-5)
+
+
 # ---- The rules for ranks
 
 
