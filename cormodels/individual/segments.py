@@ -84,6 +84,10 @@ class Segments(Results):
         self.part_worths = pd.DataFrame(self._means[:, :-1], segments, attributes.index, copy=True)
         importance = averaging @ respondents.own_importance.to_numpy()[respondents.is_fitted]
         self.importance = pd.DataFrame(importance, segments, respondents.importance.index)
+        self._item_scores = None
+        if respondents.item_scorer is not None:
+            scores = averaging @ respondents.item_scorer.scores(respondents.fitted_coefficients)
+            self._item_scores = pd.DataFrame(scores, segments, respondents.item_scorer.items)
 
     @cached_property
     def pvalue(self) -> float:
@@ -141,6 +145,11 @@ class Segments(Results):
             Table("Mean part-worths", self.part_worths.T.add_prefix("Segment "), most_rows=150),
             Table("Importance (mean of respondents)", importance, ".1%"),
         ]
+        if self._item_scores is not None:  # the items are the only attribute, of importance 100%
+            scores = self._item_scores.T.add_prefix("Segment ")
+            tables[-1] = Table(
+                "Scores, summing to 100 (mean of respondents)", scores, ".2f", most_rows=150
+            )
         return Document(
             title="Conjoint Segments",
             header=header,

@@ -334,7 +334,13 @@ def read_tasks(
     sampling = _sampling_of_tasks(sampling_columns, layout, sampling_arguments.weights)
     counted = _count_levels(terms, rows.values, layout.product_rows)
     file_columns = source.file_columns()
-    _warn_of_terms(counted, file_columns, spelt_gaps=not isinstance(missing, Default))
+    is_list_of_items = worst_from is not None and len(terms) == 1
+    _warn_of_terms(
+        counted,
+        file_columns,
+        spelt_gaps=not isinstance(missing, Default),
+        is_list_of_items=is_list_of_items,
+    )
     linear = [factor for factor in factors_of(terms) if factor.degree]
     warn_of_rescaled_codes(linear, frame, layout.product_rows, file_columns)
     counted, notes_on_terms = _without_idle_terms(counted, layout)
@@ -360,11 +366,14 @@ def read_tasks(
     return data
 
 
-def _warn_of_terms(counted: CountedTerms, file_columns: set[str], *, spelt_gaps: bool) -> None:
+def _warn_of_terms(
+    counted: CountedTerms, file_columns: set[str], *, spelt_gaps: bool, is_list_of_items: bool
+) -> None:
     """Warn of terms that were counted as written, but that were probably meant otherwise."""
     variables = [variable for term in counted.levels for variable in term.variables]
     counts = [np.bincount(codes) for codes in counted.codes]
-    warn_of_measurements(counted.levels, counts)
+    if not is_list_of_items:  # MaxDiff's items are many, and are often numbered
+        warn_of_measurements(counted.levels, counts)
     warn_of_codes_in_levels(counted.levels, counts, file_columns)
     warn_of_slips(counted.levels, counts)
     warn_of_spellings(counted.levels)

@@ -13,7 +13,7 @@ from ...aliases import Array
 from ...exceptions import DesignWarning
 from ...individual.posterior import credible_limits
 from ...notices import warn
-from ...phrasing import listing, option
+from ...phrasing import listing, option, show
 
 # A task of four alternatives makes three comparisons. With a respondent's comparisons at a quarter
 # of the parameters, their utilities are hardly nearer to the truth than the pooled fit's.
@@ -39,6 +39,18 @@ def warn_of_confounding(confounded: list[str], *, has_none: bool) -> None:
         "of any that is an attribute of its own.",
         mend=mend + ".",
         place=confounded,
+        category=DesignWarning,
+    )
+
+
+def warn_of_unlinked_items(name: str) -> None:
+    """Warn of a MaxDiff whose items fall into sets that no task compares."""
+    warn(
+        "unlinked-items",
+        f"The items of {show(name)} fall into sets that are never shown together. Items can be "
+        "compared within a set, but the scores of different sets are arbitrary.",
+        mend="Fit each set alone, or add tasks that mix them.",
+        place=[name],
         category=DesignWarning,
     )
 

@@ -96,7 +96,6 @@ class Choice(Stamped):
         ranked: bool = False,
     ) -> None:
         check_option("missing", missing, ("drop", "raise"))
-        check_option("ranked", ranked, (True, False))
         sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
         self.formula = formula
         self._data = read_tasks(

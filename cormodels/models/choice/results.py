@@ -24,7 +24,7 @@ from ...tables.frames import as_frame
 from ...validation import check_option
 from . import display, prediction
 from .data import ChoiceData
-from .diagnostics import warn_of_confounding
+from .diagnostics import warn_of_confounding, warn_of_unlinked_items
 from .fit import ChoiceFit
 from .individual import individual_utilities
 from .inference import estimates_and_test
@@ -61,7 +61,11 @@ class ChoiceResults(Results, WaldInference):
         self._data = data
         self._fit = fit
         self._part_worths, self._test = estimates_and_test(data, fit, cov_type)
-        warn_of_confounding(self._part_worths.confounded, has_none=data.has_none)
+        confounded = self._part_worths.confounded
+        if data.item_scorer is not None and confounded == [data.item_scorer.items.name]:
+            warn_of_unlinked_items(confounded[0])
+        else:
+            warn_of_confounding(confounded, has_none=data.has_none)
 
         self.model = model
         self.cov_type = cov_type

@@ -11,6 +11,8 @@ import studies
 from helpers import close, flat, pasted, told
 
 import cormodels as cm
+from cormodels.models.choice.likelihood import Offers
+from cormodels.models.choice.simulation import FittedStudy
 
 REFERENCE = Path(__file__).parents[2] / "reference"
 R = json.loads((REFERENCE / "orders.json").read_text())
@@ -278,7 +280,38 @@ def test_only_one_list_of_items_has_scores(orders):
         assert "Importance" in flat(res.summary())
 
 
+def test_many_numbered_items_get_no_warning():
+    rng = np.random.default_rng(0)
+    data, _ = studies.orders(100, 10, rng)
+    data["item"] = 1 + rng.random((1000, 40)).argsort(axis=1)[:, :4].ravel()
+    assert model("remaining", data).fit().item_scores.index.tolist() == list(range(1, 41))
+
+
+def test_items_that_are_never_compared(orders):
+    orders["item"] += (orders["set"] % 2).astype(str)
+    assert "never shown together" in told(lambda: model("remaining", orders).fit())[1]
+
+
 # ---- Each respondent
+
+
+def test_a_simulated_respondent_picks_the_worst_among_what_they_left():
+    n = 2000
+    offers = Offers(
+        columns=np.tile([1.0, 0, -1, 0, 1], n)[:, None],
+        task=np.repeat(np.arange(2 * n), [3, 2] * n),
+        chosen=np.tile([True, False, False, False, True], n),
+        respondent=np.repeat(np.arange(n), 2),
+        repeats=np.ones(2 * n),
+        turn=np.tile([0, 1], n),
+        signs=np.tile([1.0, -1.0], n),
+    )
+    study = FittedStudy(offers, mean=np.ones(1), covariance=1e-9 * np.eye(1))
+    again = study.answered_again(np.random.default_rng(0)).offers
+    columns = again.columns.reshape(n, 5)
+    chosen = again.chosen.reshape(n, 5)
+    close(-columns[:, 3:].ravel(), columns[:, :3][~chosen[:, :3]])
+    close(chosen[chosen[:, 0], 4].mean(), 1 / (1 + np.exp(-1)), 0.04)
 
 
 @pytest.mark.parametrize("kind", ["ranked", "remaining", "all"])
@@ -304,6 +337,7 @@ def test_each_respondent(kind, tmp_path):
     assert len(each.segment(2, rng=0).labels) == 100
     if kind != "ranked":
         close(each.item_scores, rescaled(each.part_worths["item"]))
+        assert "Scores, summing to 100" in flat(told(lambda: each.segment(2, rng=0).summary())[0])
         each.to_html(tmp_path / "each.html")
         assert "Individual scores" in (tmp_path / "each.html").read_text(encoding="utf-8")
 
