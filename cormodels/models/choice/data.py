@@ -65,7 +65,7 @@ from ...validation import Default
 from .answers import read_fitted_tasks
 from .layout import TaskLayout, number_tasks
 from .marks import marking_columns, parse_mark
-from .picks import NEVER, AnsweredTasks, Picks, expand
+from .picks import NEVER, AnsweredTasks, ExpandedTasks, expand
 from .rows import TaskArguments
 
 # Our judgement: each step of the fit decomposes a dense matrix of this order, which is 200 MB.
@@ -111,7 +111,7 @@ class ChoiceData:
         The tasks as they were asked, with their answers.
     asked_sampling : SamplingDesign
         The weights and the respondents of those tasks.
-    picks : Picks or None
+    picks : ExpandedTasks or None
         Where each task of `layout` comes from, if the tasks were expanded.
     """
 
@@ -128,7 +128,7 @@ class ChoiceData:
     questions: Mapping[str, str]
     answered: AnsweredTasks
     asked_sampling: SamplingDesign
-    picks: Picks | None = None
+    picks: ExpandedTasks | None = None
 
     @cached_property
     def as_asked(self) -> "ChoiceData":
@@ -260,7 +260,7 @@ def _rearranged(
     places: Array,
     layout: TaskLayout,
     sampling: SamplingDesign,
-    picks: Picks | None,
+    picks: ExpandedTasks | None,
 ) -> ChoiceData:
     """Give the data another layout, whose alternatives are at these `places` in the present one."""
     place_among_products = np.cumsum(~data.layout.is_none) - 1

@@ -50,7 +50,7 @@ class AnsweredTasks(NamedTuple):
         return np.where(is_preferred, n_preferred - self.turn, 0) - self.is_worst
 
 
-class Picks(NamedTuple):
+class ExpandedTasks(NamedTuple):
     """The expanded tasks, and where each comes from.
 
     Attributes
@@ -75,7 +75,7 @@ class Picks(NamedTuple):
         return np.where(self.is_worst, -1.0, 1.0)
 
 
-def expand(answered: AnsweredTasks, worst_from: str) -> Picks:
+def expand(answered: AnsweredTasks, worst_from: str) -> ExpandedTasks:
     """Make a task of every pick, with the alternatives that were still there to be picked."""
     asked = answered.layout
     picked = _telling_picks(answered, worst_from)
@@ -98,7 +98,9 @@ def expand(answered: AnsweredTasks, worst_from: str) -> Picks:
         chosen=source == picked[pick],
         is_none=asked.is_none[source],
     )
-    return Picks(layout, source, asked_task, answered.turn[picked], answered.is_worst[picked])
+    return ExpandedTasks(
+        layout, source, asked_task, answered.turn[picked], answered.is_worst[picked]
+    )
 
 
 def _telling_picks(answered: AnsweredTasks, worst_from: str) -> Array:
