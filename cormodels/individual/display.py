@@ -70,7 +70,7 @@ def document(respondents: IndividualUtilities, alpha: float) -> Document:
     if has_scores:
         # The items are the only attribute, so their importance would always be 100%.
         last_table = Table(
-            "Scores, summing to 100", _item_scores(respondents), ".2f", most_rows=_MOST_ROWS
+            "Mean scores, summing to 100", _item_scores(respondents), ".2f", most_rows=_MOST_ROWS
         )
     else:
         last_table = Table("Importance", _importance(respondents), ".1%")
