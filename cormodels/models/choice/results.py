@@ -15,6 +15,7 @@ from ...individual.offers import code_rows, one_market
 from ...individual.possible import warn_of_impossible
 from ...notices import keeps_warnings, warn
 from ...partworths.estimates import Estimates
+from ...partworths.item_scores import require_scorer
 from ...partworths.wald import WaldInference
 from ...phrasing import plural
 from ...report import Axes, Document, Drawing, Figure, drawing
@@ -23,7 +24,7 @@ from ...tables.frames import as_frame
 from ...validation import check_option
 from . import display, prediction
 from .data import ChoiceData
-from .diagnostics import warn_of_confounding
+from .diagnostics import warn_of_confounding, warn_of_unlinked_items
 from .fit import ChoiceFit
 from .individual import individual_utilities
 from .inference import estimates_and_test
@@ -60,11 +61,15 @@ class ChoiceResults(Results, WaldInference):
         self._data = data
         self._fit = fit
         self._part_worths, self._test = estimates_and_test(data, fit, cov_type)
-        warn_of_confounding(self._part_worths.confounded, has_none=data.has_none)
+        confounded = self._part_worths.confounded
+        if data.item_scorer is not None and confounded == [data.item_scorer.items.name]:
+            warn_of_unlinked_items(confounded[0])
+        else:
+            warn_of_confounding(confounded, has_none=data.has_none)
 
         self.model = model
         self.cov_type = cov_type
-        self.nobs = data.sampling.nobs
+        self.nobs = data.asked_sampling.nobs
         self.params = self._part_worths.table()["coef"].rename("part-worth")
         self.llf = fit.state.llf
         self.llnull = fit.llnull
@@ -81,6 +86,32 @@ class ChoiceResults(Results, WaldInference):
         """
         self._data.importance.warn_of_overlap()
         return display.importance(self._data, self._part_worths)
+
+    @property
+    def item_scores(self) -> pd.Series:
+        """After `maxdiff`, each item's score. They sum to 100.
+
+        A score is the item's chance of being the best in a task whose other items are average,
+        rescaled. With utilities ``u`` that sum to 0 and ``k`` items in a task, that chance is
+        ``exp(u) / (exp(u) + k - 1)``. Any traits of the respondents are taken at their average.
+
+        References
+        ----------
+        Sawtooth Software (2013). *The MaxDiff System Technical Paper*, version 8. Orem, Utah.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> import pandas as pd
+        >>> pairs = pd.DataFrame({"task": [1, 1, 2, 2, 3, 3, 4, 4], "item": ["A", "B"] * 4})
+        >>> pairs["best"] = [1, 0, 1, 0, 1, 0, 0, 1]
+        >>> pairs["worst"] = 1 - pairs["best"]
+        >>> res = cm.maxdiff("best + worst ~ item", pairs, task="task").fit()
+        >>> res.item_scores.round(1).to_dict()
+        {'A': 63.4, 'B': 36.6}
+        """
+        scorer = require_scorer(self._data.item_scorer)
+        return pd.Series(scorer.scores(self._part_worths.values), scorer.items, name="score")
 
     @property
     def _estimates(self) -> Estimates:
@@ -110,6 +141,7 @@ class ChoiceResults(Results, WaldInference):
         -----
         A row that was not on offer has a chance of 0. If people could choose nothing and `new` has
         no rows for that, the chances of a task sum to less than 1, and the rest is that of "none".
+        After rankings or MaxDiff, the chance is that of being the best.
 
         Examples
         --------
@@ -132,7 +164,7 @@ class ChoiceResults(Results, WaldInference):
         [0.667, 0.333]
         """
         check_option("which", which, ("utility", "probability"))
-        data = self._data
+        data = self._data.as_asked
         if which == "probability":
             if new is None:
                 return prediction.chances_in(prediction.fitted_tasks(data), self._part_worths)
@@ -187,7 +219,7 @@ class ChoiceResults(Results, WaldInference):
         >>> res.elasticities("price", by="brand")["A"].round(2).to_dict()
         {'A': -1.54, 'B': 1.54}
         """
-        return prediction.elasticities(self._data, self._part_worths, column, by)
+        return prediction.elasticities(self._data.as_asked, self._part_worths, column, by)
 
     def simulate(self, products: Data) -> pd.Series:
         """Return each product's chance of being chosen from among them all.
@@ -309,6 +341,8 @@ class ChoiceResults(Results, WaldInference):
             The figure. A ``linear`` term is drawn at some of its tested values.
         """
         table = display.at_levels(self._part_worths, alpha)
+        if self._data.item_scorer is not None and len(self._data.attributes.terms) == 1:
+            table = table.sort_values("coef", ascending=False)  # a list is read as a league table
         # The limits are the last two columns, whose names vary with alpha.
         intervals = table.iloc[:, -2:].to_numpy()
         title = f"Part-worths, with {1 - alpha:.0%} intervals"
