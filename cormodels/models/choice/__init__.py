@@ -9,6 +9,10 @@ user's `marks` or by a guess. `applicability` fills the blanks of an attribute t
 alternatives have. `layout` arranges the rows by task, and `unchosen` explains any task
 without a choice.
 
+A task may also be answered with ranks (`rankings`), or with a best and a worst (`best_worst`, whose
+public function is in `maxdiff`). `answers` reads all three kinds, and `picks` expands the last two
+into tasks of one choice each, so that one logit fits them all.
+
 `fit` maximises the likelihood, `inference` adds the errors and the test, and `diagnostics` warns of
 what the tasks cannot tell. `prediction` gives chances and elasticities, and
 `display` writes the summary of the `results`.
@@ -19,5 +23,6 @@ The package `classes` fits a mixture of these logits, for a few latent classes o
 """
 
 from .classes import LatentClasses
+from .maxdiff import maxdiff
 from .model import Choice
 from .results import ChoiceResults
