@@ -504,7 +504,7 @@ _MARKET_FLAGS = [
     ),
     Flag(
         "--classes",
-        commands=["choice"],
+        commands=["choice", "maxdiff"],
         nargs="?",
         const=SUGGESTED_NUMBER,
         type=number_of_clusters,
@@ -513,14 +513,14 @@ _MARKET_FLAGS = [
     ),
     Flag(
         "--n-starts",
-        commands=["choice"],
+        commands=["choice", "maxdiff"],
         type=int,
         metavar="N",
         help="the random starts for each number of classes (default: 40)",
     ),
     Flag(
         "--traits",
-        commands=["choice"],
+        commands=["choice", "maxdiff"],
         action="append",
         metavar="AGE,SEX",
         help="the columns by which to describe the classes' members",

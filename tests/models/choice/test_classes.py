@@ -139,6 +139,32 @@ def test_an_interaction_adds_its_parameters_to_each_class(rows, classes):
     close(crossed.importance.sum(axis=1), 1)
 
 
+@pytest.mark.parametrize("kind", ["ranked", "remaining", "all"])
+def test_rankings_and_maxdiff_have_classes(kind):
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(np.ndindex(150, 6, 4), columns=["id", "task", "item"])
+    tastes = np.array([[1.5, 0.5, -0.5, -1.5], [-1.5, 1.5, 0, 0]])
+    utility = tastes[(data["id"] >= 105) * 1, data["item"]] + rng.gumbel(size=len(data))
+    data["rank"] = pd.Series(utility).groupby(data.index // 4).rank(ascending=False)
+    data = data.assign(best=data["rank"] == 1, worst=data["rank"] == 4)
+    data["item"] = np.array(list("ABCD"))[data["item"]]
+    if kind == "ranked":
+        res = pooled(data, "rank ~ item", ranked=True)
+    else:
+        options = {"task": "task", "groups": "id", "worst_from": kind}
+        res = cm.maxdiff("best + worst ~ item", data, **options).fit()
+
+    classes = res.latent_classes([1, 2], n_starts=6)
+    close(classes.comparison.loc[1, "llf"], res.llf, 1e-8)
+    close(classes.sizes, [0.7, 0.3], 0.02)
+    close(classes.part_worths, tastes, 0.4)
+    if kind == "all":
+        close(res.latent_classes(1).bse.loc[1], res.bse, 1e-8)
+    if kind != "ranked":
+        close(res.latent_classes(1).item_scores.loc[1], res.item_scores, 1e-8)
+        assert "Scores by class" in flat(classes.summary())
+
+
 # ---- What must not matter
 
 
@@ -229,6 +255,15 @@ def test_a_class_of_two_people_is_reported_and_the_mend_works():
     assert "Class 2 is nearly empty: it holds 2.0 respondents" in warning
     assert classes.n_classes == 2
     res.latent_classes(**as_options(pasted(r"n_classes=\d+", warning)))
+
+
+def test_surplus_classes_are_kept_and_reported(rows):
+    res = pooled(rows)
+    classes, _ = told(lambda: res.latent_classes(6, n_starts=5))
+    assert len(classes.sizes) == 6
+    assert classes.sizes.is_monotonic_decreasing
+    assert codes(classes) & {"empty-class", "separated-class"}
+    classes.summary()
 
 
 def test_one_choice_of_two_brands_cannot_show_classes():

@@ -27,11 +27,13 @@ def warn_of_classes(fit: ClassesFit, errors: ClassErrors) -> None:
     is_empty = _is_nearly_empty(fit)
     _warn_of_empty(fit, is_empty)
 
+    members = _expected_members(fit)
     n_explained = 0
     for k, information in enumerate(fit.maximum.derivatives.within_classes):
         flat = flat_directions(information)
         n_explained += flat.shape[1]
-        if flat.size:
+        # A class without any member has no information either, but no choices to separate.
+        if flat.size and members[k].round() > 0:
             _warn_of_separation(fit, k, flat, is_empty=is_empty[k])
     if errors.n_flat > n_explained and not is_empty.any():
         _warn_of_unidentified(fit)

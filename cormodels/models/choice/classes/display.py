@@ -6,6 +6,7 @@ import pandas as pd
 from ....individual.utilities import LOGIT_GUIDE
 from ....inference.tests import coefficient_formats
 from ....partworths.estimates import Estimates
+from ....partworths.item_scores import ON_ITEM_SCORES, require_scorer
 from ....report import Document, Table, number_text
 from .. import display as pooled_display
 from .fit import ClassesFit
@@ -35,7 +36,7 @@ _ON_THE_MEMBERS = (
 )
 _ON_THE_SCALE = (
     "A class whose part-worths are all larger chooses more consistently. To compare tastes, look "
-    "at the importances, or at ratios of part-worths."
+    "at the order of the part-worths, or at their ratios."
 )
 
 
@@ -65,6 +66,13 @@ def importance(fit: ClassesFit, part_worths: list[Estimates]) -> pd.DataFrame:
     of_study = fit.panel.data.importance
     values = np.column_stack([each.values for each in part_worths])
     return pd.DataFrame(of_study.shares(values).T, fit.classes, of_study.index)
+
+
+def item_scores(fit: ClassesFit, part_worths: list[Estimates]) -> pd.DataFrame:
+    """Tabulate MaxDiff's scores, with a row for each class."""
+    scorer = require_scorer(fit.panel.data.item_scorer)
+    values = np.array([each.values for each in part_worths])
+    return pd.DataFrame(scorer.scores(values), fit.classes, scorer.items)
 
 
 def memberships(fit: ClassesFit) -> pd.DataFrame:
@@ -102,6 +110,10 @@ def document(fit: ClassesFit, errors: ClassErrors, alpha: float) -> Document:
         Table("Memberships", members.dropna(), ".3f"),
     ]
     footnotes = [_ON_THE_MEMBERS, _ON_THE_SCALE]
+    if data.item_scorer is not None:
+        scores = item_scores(fit, errors.part_worths).T.add_prefix("Class ")
+        tables.insert(1, Table("Scores by class, summing to 100", scores, ".2f", _MOST_ROWS))
+        footnotes.insert(1, ON_ITEM_SCORES)
 
     comparison = Table("Numbers of classes", fit.comparison, _COMPARISON_FORMATS)
     if len(fit.comparison) > 1:
@@ -124,14 +136,13 @@ def document(fit: ClassesFit, errors: ClassErrors, alpha: float) -> Document:
 def _header(fit: ClassesFit) -> list[tuple[str, str]]:
     criteria = fit.criteria
     panel = fit.panel
-    is_sandwich = panel.data.sampling.has_sampling_weights
     return [
         ("Formula", panel.data.formula),
         ("Method", "latent class logit"),
         ("No. Classes", str(fit.n_classes)),
         ("No. Respondents", f"{panel.n_counted:,}"),
         ("Df Model", f"{criteria['parameters']:,.0f}"),
-        ("Covariance Type", "sandwich" if is_sandwich else "Hessian"),
+        ("Covariance Type", "sandwich" if panel.needs_sandwich else "Hessian"),
         ("Log-Likelihood", f"{criteria['llf']:,.2f}"),
         ("AIC", f"{criteria['aic']:,.1f}"),
         ("BIC", f"{criteria['bic']:,.1f}"),

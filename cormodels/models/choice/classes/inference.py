@@ -1,7 +1,8 @@
 """The errors of the classes' part-worths and sizes.
 
 The covariance is the inverse of the mixture's whole information H. Under sampling weights it is the
-sandwich ``H⁻¹ S'S H⁻¹``, where S has a row of weighted scores for each respondent.
+sandwich ``H⁻¹ S'S H⁻¹``, where S has a row of weighted scores for each respondent. So it is too
+where a best and a worst pick are fitted as independent, though they must differ.
 
 Where a class separates, or two classes coincide, the likelihood is *flat* in some direction. What
 moves in such a direction gets no error. The errors of the rest are those in the other directions.
@@ -50,9 +51,13 @@ def class_errors(fit: ClassesFit) -> ClassErrors:
     flat = eigenvectors[:, is_flat]
     inverse_information = (curved / eigenvalues[~is_flat]) @ curved.T
 
-    if panel.data.sampling.has_sampling_weights:
-        influences = (derivatives.scores * panel.weights[:, None]) @ inverse_information
-        covariance = influences.T @ influences
+    if panel.needs_sandwich:
+        # A frequency stands for that many independent people, and a sampling weight for one.
+        counts = panel.weights**2
+        if panel.data.sampling.has_frequencies:
+            counts = panel.weights / panel.weight_unit
+        influences = derivatives.scores @ inverse_information
+        covariance = (influences.T * counts) @ influences
         df = float(panel.n_counted - 1)
     else:
         covariance = inverse_information / panel.weight_unit

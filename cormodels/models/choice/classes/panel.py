@@ -70,6 +70,11 @@ class ChoicePanel:
         return self.n / self.n_counted
 
     @property
+    def needs_sandwich(self) -> bool:
+        """Whether the likelihood is no true one, so that its curvature does not give the errors."""
+        return self.data.sampling.has_sampling_weights or self.data.has_dependent_picks
+
+    @property
     def size(self) -> int:
         """The number of free parameters in one class."""
         return len(self.pooled.parameters)

@@ -96,6 +96,14 @@ class LatentClasses(Results):
         self.memberships = display.memberships(fit)
         self.labels = display.labels(fit)
 
+    @property
+    def item_scores(self) -> pd.DataFrame:
+        """After `maxdiff`, classes by items: scores that sum to 100 in each class.
+
+        They are those of `ChoiceResults.item_scores`, from each class's own `part_worths`.
+        """
+        return display.item_scores(self._fit, self._errors.part_worths)
+
     def utilities(self, *, alpha: float = 0.05) -> pd.DataFrame:
         """Tabulate each class's part-worths, with their errors, tests and intervals.
 
