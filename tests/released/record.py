@@ -24,6 +24,13 @@ def examples():
     cancorr, boot = cm.cancorr("y + n ~ price", data).fit(), ca.bootstrap(5, rng=0)
     tasks = data.assign(task=np.arange(225) % 75).sort_values(["task", "n"])
     choice = cm.choice("chosen ~ price", tasks.assign(chosen=[0, 0, 1] * 75), task="task").fit()
+    tasks["person"] = tasks["task"] % 15
+    panel = cm.choice(
+        "chosen ~ linear(n)",
+        tasks.assign(chosen=[0, 0, 1, 0, 1, 0, 1, 0, 0] * 25),
+        task="task",
+        groups="person",
+    )
     fits = [conjoint, ca, mca, cancorr, choice]
     return [
         *fits,
@@ -32,6 +39,7 @@ def examples():
         *(boot, boot.rows, conjoint.cross_check(), mca.joint(), mca.subclouds("price")),
         *(mca.cluster(), mca.class_specific(np.arange(31) < 20)),
         *(cancorr.corr_test(), cm.check_design("~ price + airline", data)),
+        *(panel.fit().latent_classes(1), cm.make_choice_design({"a": [1, 2], "b": [1, 2]}, 4, 2)),
     ]
 
 
