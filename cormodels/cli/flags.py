@@ -555,6 +555,13 @@ _MARKET_FLAGS = [
         metavar="PRICE",
         help="print the levels' worth in linear(PRICE)",
     ),
+    Flag(
+        "--elasticities",
+        commands=["choice"],
+        nargs=2,
+        metavar=("COLUMN", "BY"),
+        help="print how the shares respond to a number, as in: cost mode",
+    ),
 ]
 
 _OUTPUT_FLAGS = [

@@ -12,7 +12,14 @@ from ..report import Document, Report, Table
 from ..tables.marks import marked_rows
 from .classes import with_class_headings
 
-FOLLOW_UP_OPTIONS = ("individual", "shrink", "products", "rule", "willingness_to_pay")
+FOLLOW_UP_OPTIONS = (
+    "individual",
+    "shrink",
+    "products",
+    "rule",
+    "willingness_to_pay",
+    "elasticities",
+)
 
 _MOST_ROWS = 150  # of a printed table; our judgement: more levels or products than a study has
 
@@ -42,12 +49,15 @@ def follow_up_reports(
     products: str | None = None,
     rule: str | None = None,
     willingness_to_pay: str | None = None,
+    elasticities: list[str] | None = None,
 ) -> list[Report]:
     """Return the reports that follow the fit's own. The last keywords are `FOLLOW_UP_OPTIONS`."""
     _check_rule_has_products(rule, products)
     reports = []
     if willingness_to_pay:
         reports.append(_price_report(results, price=willingness_to_pay))
+    if elasticities:
+        reports.append(_elasticity_report(results, *elasticities))
 
     wants_individuals = individual or shrink or held_out is not None
     # Classes give shares by the logit rule, so no utilities are then estimated only for those.
@@ -95,6 +105,16 @@ def _price_report(results: Any, *, price: str) -> Report:
         "test the level's utility."
     )
     return Report(Document("Prices", header=[], tables=[table], notes=[note]))
+
+
+def _elasticity_report(results: cm.ChoiceResults, column: str, by: str) -> Report:
+    table = results.elasticities(column, by=by).rename_axis(index=None, columns=None)
+    note = (
+        f"If {column} rose by 1% for the alternative of a column, the share of each row would "
+        "change by this per cent. These are elasticities over the sample, from the pooled logit."
+    )
+    tables = [Table(f"Elasticities to {column}, by {by}", table, ".3f", _MOST_ROWS)]
+    return Report(Document("Elasticities", header=[], tables=tables, notes=[note]))
 
 
 def _market_report(

@@ -103,3 +103,14 @@ def test_padding_is_marked_by_a_flag(run, choices):
     flags = ["--task", "task", "--groups", "respondent", "--none", "price == 0"]
     right = run("choice", f"chosen {TERMS}", "data.csv", *flags)
     assert run("choice", f"chosen {TERMS}", "padded.csv", *flags, "--available", "offered") == right
+
+
+def test_elasticities_are_printed(run, choices):
+    choices.to_csv("data.csv", index=False)
+    flags = ["--task", "task", "--groups", "respondent", "--none", "price == 0"]
+    output = run(
+        "choice", f"chosen {TERMS}", "data.csv", *flags, "--elasticities", "price", "brand"
+    )[1]
+    res = cm.choice(f"chosen {TERMS}", choices, task="task", groups="respondent", none="price == 0")
+    row = res.fit().elasticities("price", by="brand").loc["Bolt"]
+    assert " ".join(["Bolt", *(f"{value:.3f}" for value in row)]) in " ".join(output.split())
