@@ -98,6 +98,8 @@ def told(call):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         warnings.simplefilter("error", RuntimeWarning)  # NumPy's are our faults
+        # These come whenever the garbage is collected, and so may be of another test.
+        warnings.simplefilter("ignore", ResourceWarning)
         try:
             result = call()
         except ValueError as error:

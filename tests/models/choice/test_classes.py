@@ -355,4 +355,5 @@ def test_classes_pickle_plot_and_export(classes, tmp_path):
     assert "Part-worths by class" in (tmp_path / "classes.html").read_text(encoding="utf-8")
     pytest.importorskip("xlsxwriter")
     classes.to_excel(tmp_path / "classes.xlsx")
-    assert "Memberships" in pd.ExcelFile(tmp_path / "classes.xlsx").sheet_names
+    with pd.ExcelFile(tmp_path / "classes.xlsx") as book:
+        assert "Memberships" in book.sheet_names
