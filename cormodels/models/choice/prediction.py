@@ -19,6 +19,7 @@ import scipy
 
 from ...aliases import Array
 from ...formula import Factor, encode, factors_of, find_column
+from ...heuristics import lexicon
 from ...heuristics.tasks import Fillers
 from ...individual.market import NONE
 from ...individual.offers import insert_none
@@ -121,10 +122,7 @@ def new_tasks(data: ChoiceData, frame: pd.DataFrame) -> PredictedTasks:
             "it, or for the products of one market use simulate."
         )
 
-    person = None
-    if is_name(data.groups) and data.groups in [*frame, *frame.index.names]:
-        person = number_tasks(frame, data.groups, None)
-    task = number_tasks(frame, arguments.task, person)
+    task = _number_new_tasks(data, frame)
     is_none = _rows_of_none(frame, arguments.none, data.attributes)
     is_offered = _rows_on_offer(frame, arguments.available) | is_none
     is_product = is_offered & ~is_none
@@ -135,6 +133,41 @@ def new_tasks(data: ChoiceData, frame: pd.DataFrame) -> PredictedTasks:
         is_offered=is_offered,
         adds_none=data.has_none and not is_none.any(),
     )
+
+
+def _number_new_tasks(data: ChoiceData, frame: pd.DataFrame) -> Array:
+    """Number the tasks. Their labels may begin again for each respondent, or for each version."""
+    task_column = data.arguments.task
+    names = [*frame, *frame.index.names]
+    if is_name(data.groups) and data.groups in names:
+        return number_tasks(frame, task_column, number_tasks(frame, data.groups, None))
+
+    attributes = [name for factor in factors_of(data.attributes.terms) for name in factor.columns]
+    others = [name for name in names if name is not None and name not in [task_column, *attributes]]
+    for name in filter(lexicon.VERSION_COLUMN.matches, others):
+        task = number_tasks(frame, task_column, number_tasks(frame, name, None))
+        # A column that leaves an alternative on its own describes products, and no questionnaire.
+        if (task >= 0).all() and (np.bincount(task) > 1).all():
+            return task
+
+    task = number_tasks(frame, task_column, None)
+    if is_name(data.groups):
+        _warn_of_merged_tasks(data, task)
+    return task
+
+
+def _warn_of_merged_tasks(data: ChoiceData, task: Array) -> None:
+    """Warn of a task that could hold two of the fitted ones. One further product is no sign."""
+    most_fitted = np.bincount(data.layout.task, ~data.layout.is_none).max()
+    most_rows = int(np.bincount(task[task >= 0]).max(initial=0))
+    if most_rows >= 2 * most_fitted:
+        warn(
+            "merged-tasks",
+            f"One task has {most_rows:,} rows, far more than any in the fit. The rows have no "
+            f"column {show(data.groups)}, so all with the same {show(data.arguments.task)} "
+            "compete with each other.",
+            mend="If they are different respondents' tasks, add that column.",
+        )
 
 
 def _rows_of_none(frame: pd.DataFrame, none: object, attributes: Attributes) -> Array:

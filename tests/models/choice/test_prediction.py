@@ -201,3 +201,17 @@ def test_the_simulator_gives_a_bus_no_parking():
     shares, said = told(lambda: each.simulate(market.assign(parking=market["parking"][0])))
     close(shares, each.simulate(market))
     assert "are ignored" in said
+
+
+def test_tasks_of_different_versions_do_not_compete():
+    data = study()
+    res = fit(FORMULA, data)
+    design = data.rename(columns={"respondent": "version"})
+    close(res.predict(design, which="probability"), res.predict(which="probability"), 1e-12)
+
+    _, said = told(lambda: res.predict(data.drop(columns="respondent"), which="probability"))
+    assert "no column 'respondent'" in said
+
+    # A version of the product does not split a task.
+    one_task = data[:3].drop(columns="respondent").assign(version=[1, 1, 2])
+    close(res.predict(one_task, which="probability").sum(), 1, 1e-12)
