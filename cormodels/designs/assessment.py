@@ -22,6 +22,7 @@ from ..formula import (
     warn_of_misreadings,
     with_shared_parts,
 )
+from ..partworths.applicability import with_absences_filled
 from ..partworths.counted import CountedTerms, check_crossed_levels, count_terms
 from ..partworths.design import Design
 from ..phrasing import show
@@ -102,20 +103,30 @@ def read_terms(
     return terms
 
 
-def count_profiles(profiles: pd.DataFrame, terms: Sequence[Term]) -> CountedTerms:
+def count_profiles(
+    profiles: pd.DataFrame, terms: Sequence[Term], *, task: Array | None = None
+) -> CountedTerms:
     """Find each term's levels.
 
     A model doubts a column with nearly as many values as rows, or with the text "NA". But a design
-    is short, and its levels were chosen, so here they are taken as they are.
+    is short, and its levels were chosen, so here they are taken as they are. If each profile's
+    `task` is given, an attribute may apply to only some alternatives, as it may in a choice model.
     """
     if not len(profiles):
         raise ValueError("There are no profiles to fit on. Give some that are not held out.")
+    factors = factors_of(terms)
+    values = {factor.name: factor.fit(profiles) for factor in factors}
+    if task is not None:
+        is_product = np.ones(len(profiles), bool)
+        values = with_absences_filled(
+            values, factors, frame=profiles, task=task, is_product=is_product, is_planned=True
+        )
+
     encoded = {}
-    for factor in factors_of(terms):
-        values = factor.fit(profiles)
-        _check_no_gaps(values, factor.name)
-        encoded[factor.name] = encode(values, factor.name, factor.degree)
-    warn_of_misreadings(factors_of(terms), takes_linear=True)
+    for factor in factors:
+        _check_no_gaps(values[factor.name], factor.name)
+        encoded[factor.name] = encode(values[factor.name], factor.name, factor.degree)
+    warn_of_misreadings(factors, takes_linear=True)
     check_crossed_levels(terms, encoded, most=MAX_CATEGORIES)
     counted = count_terms(terms, encoded)
     check_varies(counted.levels)

@@ -13,6 +13,7 @@ levels are worth. The same utilities are written in three ways:
     since adding a constant to all of one term's and taking it from another's changes nothing.
 
 ===================  ===========================================================================
+`applicability`      filling the blanks of an attribute that only some alternatives have
 `counted`            the levels that each term has in the data, and each row's level
 `design`             how the terms nest and correlate, and least squares for their part-worths
 `profiles`           products, as the few coefficients that each one sums

@@ -345,3 +345,24 @@ def test_the_summary_counts_balance_and_overlap():
     lines = [line.split() for line in str(cm.check_design("~ .", rows, task="task")).splitlines()]
     assert ["x", "5"] in lines
     assert ["a", "25%", "0%", "25%"] in lines
+
+
+@pytest.mark.parametrize("parking", ["parking", "linear(parking)"])
+def test_an_attribute_may_apply_to_only_some_alternatives(parking):
+    tasks = pd.DataFrame({"task": np.arange(18) // 3, "mode": ["car", "bus", "rail"] * 6})
+    tasks["cost"] = np.random.default_rng(0).integers(2, 9, 18)
+    tasks.loc[tasks["mode"] == "car", "parking"] = [2, 4, 8] * 2
+    formula = f"~ mode + linear(cost) + {parking}"
+    plan, said = told(lambda: cm.check_design(formula, tasks, task="task"))
+    assert "taken not to apply" in said
+
+    # Each alternative is chosen by one of three people, so the fit has equal chances too.
+    answers = [tasks.assign(id=k, chosen=tasks.index % 3 == k) for k in range(3)]
+    rows = pd.concat(answers, ignore_index=True)
+    model, _ = told(lambda: cm.choice("chosen " + formula, rows, task="task", groups="id"))
+    res = model.fit(cov_type="nonrobust")
+    pd.testing.assert_series_equal(plan.standard_errors(3), res.bse, check_names=False)
+
+    tasks.loc[0, "cost"] = np.nan
+    with pytest.raises(ValueError, match="no level of 'cost'"):
+        cm.check_design("~ mode + linear(cost)", tasks, task="task")

@@ -60,7 +60,7 @@ def check_tasks(
 
     shown = ShownTasks(*_number_tasks(rows, task, version), has_none=none)
     _check_tasks(rows, shown, task)
-    assessment = assess_tasks(count_profiles(rows, terms), shown, prior)
+    assessment = assess_tasks(count_profiles(rows, terms, task=shown.task), shown, prior)
     return ChoiceDesignResults(assessment, formula=formula, profiles=profiles, notes=notes)
 
 

@@ -5,8 +5,7 @@ or "none": the choice of nothing, whose utility is 0.
 
 `model` takes the user's arguments, and `data` reads them. For that, `rows` tells the products from
 the choices of nothing (`none_option`) and from what was not on offer (`availability`), by the
-user's `marks` or by a guess. `applicability` fills the blanks of an attribute that only some
-alternatives have. `layout` arranges the rows by task, and `unchosen` explains any task
+user's `marks` or by a guess. `layout` arranges the rows by task, and `unchosen` explains any task
 without a choice.
 
 A task may also be answered with ranks (`rankings`), or with a best and a worst (`best_worst`, whose

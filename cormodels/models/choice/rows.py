@@ -9,10 +9,10 @@ import pandas as pd
 from ...aliases import Array, PerRow
 from ...formula import Factor, get_column
 from ...heuristics.tasks import Fillers, varying_within_tasks
+from ...partworths.applicability import with_absences_filled
 from ...phrasing import show
 from ...tables.arguments import is_name
 from ...tables.marks import as_marks
-from .applicability import with_absences_filled
 from .availability import (
     AvailabilityMarker,
     check_choices_were_offered,

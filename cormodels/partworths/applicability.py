@@ -10,12 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from ...aliases import Array
-from ...formula import Absence, Factor, as_written, encode
-from ...heuristics.applicability import columns_naming_alternatives, find_levels_without
-from ...labels import ABSENT
-from ...notices import warn
-from ...phrasing import listing, show
+from ..aliases import Array
+from ..formula import Absence, Factor, as_written, encode
+from ..heuristics.applicability import columns_naming_alternatives, find_levels_without
+from ..labels import ABSENT
+from ..notices import warn
+from ..phrasing import listing, show
 
 
 def with_absences_filled(
@@ -25,10 +25,12 @@ def with_absences_filled(
     frame: pd.DataFrame,
     task: Array,
     is_product: Array,
+    is_planned: bool = False,
 ) -> dict[str, pd.Series]:
     """Fill the blanks of the alternatives that an attribute does not apply to, and say so.
 
     Each such factor keeps its `Absence`, so that new products are filled in the same way.
+    `is_planned` says that the rows are a design, which is short and has no gaps by accident.
     """
     blanks = {factor.name: values[factor.name].isna().to_numpy()[is_product] for factor in factors}
     with_blanks = [factor for factor in factors if blanks[factor.name].any()]
@@ -47,7 +49,7 @@ def with_absences_filled(
     filled = dict(values)
     for factor in with_blanks:
         owners = products[[name for name in names if name not in factor.columns]]
-        found = find_levels_without(blanks[factor.name], owners)
+        found = find_levels_without(blanks[factor.name], owners, is_planned=is_planned)
         if found is None:
             continue
         owner, levels = found
