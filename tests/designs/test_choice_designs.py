@@ -355,6 +355,10 @@ def test_an_attribute_may_apply_to_only_some_alternatives(parking):
     formula = f"~ mode + linear(cost) + {parking}"
     plan, said = told(lambda: cm.check_design(formula, tasks, task="task"))
     assert "taken not to apply" in said
+    lines = [line.split() for line in str(plan.summary()).splitlines()]
+    first = lines.index(["parking"]) + 1
+    assert lines[first : first + 3] == [["2", "2"], ["4", "2"], ["8", "2"]]
+    assert ["parking", "0%", "0%", "0%"] in lines
 
     # Each alternative is chosen by one of three people, so the fit has equal chances too.
     answers = [tasks.assign(id=k, chosen=tasks.index % 3 == k) for k in range(3)]

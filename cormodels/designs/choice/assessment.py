@@ -35,6 +35,13 @@ class ShownTasks(NamedTuple):
     task: Array  # through all the versions
     version: Array
     has_none: bool
+    lacking: dict[str, Array] | None = None  # by attribute, the products that it does not apply to
+
+    def having(self, attribute: str) -> Array:
+        """Mark the products that an attribute applies to."""
+        if self.lacking is None or attribute not in self.lacking:
+            return np.ones(len(self.task), bool)
+        return ~self.lacking[attribute]
 
     @property
     def n_tasks(self) -> int:

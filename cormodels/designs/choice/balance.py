@@ -14,24 +14,32 @@ def level_counts(counted: CountedTerms, shown: ShownTasks) -> pd.DataFrame:
     """Count each level's showings in all, and in the versions that have the fewest and the most."""
     attributes, codes, _ = split_by_attribute(counted.levels, counted.codes)
     labels = [(levels.name, label) for levels in attributes for label in levels.labels.tolist()]
-    by_version = np.hstack([_cross_count(shown.version, column) for column in codes.T])
+    tables = [
+        _cross_count(shown.version, column, is_counted=shown.having(levels.name))
+        for levels, column in zip(attributes, codes.T, strict=True)
+    ]
+    by_version = np.hstack(tables)
     counts = pd.DataFrame({"shown": by_version.sum(axis=0)}, index=pair_index(labels))
     if shown.n_versions > 1:
         counts["fewest in a version"] = by_version.min(axis=0)
         counts["most in a version"] = by_version.max(axis=0)
-    return counts
+    # A level that only fills in where its attribute does not apply is never shown.
+    return counts[counts["shown"] > 0]
 
 
 def overlap(counted: CountedTerms, shown: ShownTasks) -> pd.DataFrame:
     """Return each attribute's share of tasks that repeat a level, and that show only one."""
     attributes, codes, _ = split_by_attribute(counted.levels, counted.codes)
-    n_products = np.bincount(shown.task)
     shares = {}
     for levels, column in zip(attributes, codes.T, strict=True):
-        n_different = _n_different(shown.task, column)
+        applies = shown.having(levels.name)
+        by_task = pd.Series(column).where(applies).groupby(shown.task)
+        n_products = by_task.count().to_numpy()
+        n_different = by_task.nunique().to_numpy()
+        n_levels = len(np.unique(column[applies]))
         shares[levels.name] = {
             "a level repeats": np.mean(n_different < n_products),
-            "unavoidable": np.mean(len(levels) < n_products),
+            "unavoidable": np.mean(n_levels < n_products),
             "all the same": np.mean((n_different == 1) & (n_products > 1)),
         }
     return pd.DataFrame.from_dict(shares, orient="index").rename_axis("attribute")
@@ -83,7 +91,7 @@ def _n_different(task: Array, codes: Array) -> Array:
     return pd.Series(codes).groupby(task).nunique().to_numpy()
 
 
-def _cross_count(rows: Array, columns: Array) -> Array:
+def _cross_count(rows: Array, columns: Array, *, is_counted: Array | bool = True) -> Array:
     counts = np.zeros((int(rows.max()) + 1, int(columns.max()) + 1), dtype=int)
-    np.add.at(counts, (rows, columns), 1)
+    np.add.at(counts, (rows, columns), is_counted)
     return counts

@@ -60,7 +60,13 @@ def check_tasks(
 
     shown = ShownTasks(*_number_tasks(rows, task, version), has_none=none)
     _check_tasks(rows, shown, task)
-    assessment = assess_tasks(count_profiles(rows, terms, task=shown.task), shown, prior)
+    counted = count_profiles(rows, terms, task=shown.task)
+    lacking = {
+        factor.name: factor.absence.marks(rows)
+        for factor in factors_of(terms)
+        if factor.absence is not None
+    }
+    assessment = assess_tasks(counted, shown._replace(lacking=lacking), prior)
     return ChoiceDesignResults(assessment, formula=formula, profiles=profiles, notes=notes)
 
 
