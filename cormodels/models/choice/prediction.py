@@ -122,6 +122,9 @@ def new_tasks(data: ChoiceData, frame: pd.DataFrame) -> PredictedTasks:
             "it, or for the products of one market use simulate."
         )
 
+    if not len(frame):
+        raise ValueError("There are no tasks. Give a row for each alternative.")
+
     task = _number_new_tasks(data, frame)
     is_none = _rows_of_none(frame, arguments.none, data.attributes)
     is_offered = _rows_on_offer(frame, arguments.available) | is_none

@@ -215,3 +215,8 @@ def test_tasks_of_different_versions_do_not_compete():
     # A version of the product does not split a task.
     one_task = data[:3].drop(columns="respondent").assign(version=[1, 1, 2])
     close(res.predict(one_task, which="probability").sum(), 1, 1e-12)
+
+
+def test_an_empty_table_has_no_chances():
+    with pytest.raises(ValueError, match="There are no tasks"):
+        fit(FORMULA, study()).predict(study()[:0], which="probability")
