@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..aliases import Array
+from ..labels import ABSENT
 from ..notices import warn
 from ..phrasing import listing, show
 
@@ -37,7 +38,7 @@ class Absence(NamedTuple):
     def filled(self, values: pd.Series, frame: pd.DataFrame) -> pd.Series:
         """Put the filler in those rows; if the frame does not say which they are, in the blanks."""
         is_absent = self.marks(frame) if self.owner in frame else values.isna().to_numpy()
-        if (values[is_absent].dropna() != self.filler).any():
+        if not values[is_absent].dropna().isin([self.filler, ABSENT]).all():
             warn(
                 "value-does-not-apply",
                 f"Where {show(self.owner)} is {listing(self.levels)}, the study had no "

@@ -94,6 +94,19 @@ def _reading(labels: list[str], families: dict[str, ColumnsByLabel]) -> Reading:
     return Reading(labels, attributes)
 
 
+def lone_columns(reading: Reading, names: Sequence[Hashable]) -> dict[str, ColumnsByLabel]:
+    """Find the further columns that name one alternative, as "car_parking" does, by their stems."""
+    label_by_spelling = {plain(label): label for label in reading.labels}
+    lone = {}
+    for name in names:
+        if name in reading.columns:
+            continue
+        for stem, label in _cuts(str(name), known_labels=()):
+            if plain(label) in label_by_spelling and stem not in reading.attributes:
+                lone[stem] = {label_by_spelling[plain(label)]: name}
+    return lone
+
+
 def readings_of(names: Sequence[Hashable]) -> list[Reading]:
     """List the readings: one for each set of labels that some stem has."""
     families = _families(names)

@@ -32,12 +32,6 @@ def with_absences_filled(
     Each such factor keeps its `Absence`, so that new products are filled in the same way.
     `is_planned` says that the rows are a design, which is short and has no gaps by accident.
     """
-    blanks = {factor.name: values[factor.name].isna().to_numpy()[is_product] for factor in factors}
-    with_blanks = [factor for factor in factors if blanks[factor.name].any()]
-    if not with_blanks:
-        return values
-
-    products = frame[is_product]
     with_constants = [
         factor.columns[0]
         for factor in factors
@@ -45,6 +39,13 @@ def with_absences_filled(
         and factor.name == str(factor.columns[0])
         and factor.columns[0] in frame
     ]
+    values = _with_absent_as_blank(values, frame[with_constants], is_product)
+    blanks = {factor.name: values[factor.name].isna().to_numpy()[is_product] for factor in factors}
+    with_blanks = [factor for factor in factors if blanks[factor.name].any()]
+    if not with_blanks:
+        return values
+
+    products = frame[is_product]
     names = dict.fromkeys(with_constants + columns_naming_alternatives(products, task[is_product]))
     filled = dict(values)
     for factor in with_blanks:
@@ -60,6 +61,25 @@ def with_absences_filled(
         filled[factor.name] = factor.absence.filled(values[factor.name].where(is_product), frame)
         _warn_of_absence(factor, owner, levels, filler)
     return filled
+
+
+def _with_absent_as_blank(
+    values: dict[str, pd.Series], owners: pd.DataFrame, is_product: Array
+) -> dict[str, pd.Series]:
+    """Blank the level that stacking gives to an absence, where it would only repeat a constant."""
+    blanked = dict(values)
+    for name, column in values.items():
+        if column.dtype.kind in "iufb":
+            continue
+        is_absent = column.isin([ABSENT]).to_numpy()
+        if not is_absent.any():
+            continue
+        others = owners[is_product].drop(columns=name, errors="ignore")
+        found = find_levels_without(is_absent[is_product], others)
+        if found is not None:
+            owner, levels = found
+            blanked[name] = column.mask(owners[owner].isin(levels).to_numpy(bool))
+    return blanked
 
 
 def _filler(factor: Factor, given: pd.Series, *, has_constants: bool) -> Any:

@@ -7,11 +7,19 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..formula import as_written
 from ..heuristics import lexicon
 from ..heuristics.missing_codes import is_non_answer
 from ..heuristics.picks import are_serial, find_label, means_nothing, serial_number
 from ..heuristics.valence import is_yes_no
-from ..heuristics.wide_names import ColumnsByLabel, Reading, best_readings, read_as, readings_of
+from ..heuristics.wide_names import (
+    ColumnsByLabel,
+    Reading,
+    best_readings,
+    lone_columns,
+    read_as,
+    readings_of,
+)
 from ..labels import ABSENT
 from ..phrasing import Wording, listing, option, plural, show
 from ..tables.marks import as_marks
@@ -48,6 +56,10 @@ def offers_by_task(answers: pd.DataFrame, request: Request) -> RawOffers:
     else:
         readings = _as_stated(readings, request.alternatives, others)
     reading = _only_reading(readings, picks, response)
+    # One column cannot tell an attribute from a trait, but its name can show availability.
+    lone = lone_columns(reading, others)
+    lone_marks = {stem: columns for stem, columns in lone.items() if _is_availability(stem)}
+    reading = reading._replace(attributes=reading.attributes | lone_marks)
 
     labels = reading.labels
     if are_serial(labels):
@@ -68,7 +80,11 @@ def offers_by_task(answers: pd.DataFrame, request: Request) -> RawOffers:
         labels=[int(label) if label.isdecimal() else label for label in labels],
         responses=[response],
         used_columns=reading.columns,
-        remarks=[*_on_columns(reading, response), *on_availability],
+        remarks=[
+            *_on_columns(reading, response),
+            *on_availability,
+            *_on_lone_columns(answers, lone, labels),
+        ],
         has_row_for_each_task=True,
     )
 
@@ -249,3 +265,25 @@ def _on_columns(reading: Reading, response: Hashable) -> list[str]:
             f"{show(ABSENT)}."
         )
     return remarks
+
+
+def _on_lone_columns(
+    answers: pd.DataFrame, lone: dict[str, ColumnsByLabel], labels: list[str]
+) -> list[str]:
+    """Say how to fit a number that only one alternative has. It could be a trait: "car_owner"."""
+    if are_serial(labels):  # "q1" or "wave2" would be taken for such a column
+        return []
+    numbers = [
+        (label, name)
+        for stem, columns in lone.items()
+        for label, name in columns.items()
+        if not _is_availability(stem) and answers[name].dtype.kind in "iuf"
+    ]
+    if not numbers:
+        return []
+    label, name = numbers[0]
+    term = f"linear({as_written(name)} * (alternative == {label!r}))"
+    return [
+        f"No other alternative has a column like {show(name)}, so it is taken to describe the "
+        f"whole task. If it is an attribute of {show(label)}, fit it as {term}."
+    ]

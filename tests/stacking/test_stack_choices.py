@@ -380,3 +380,37 @@ def test_picks_in_other_words_do_not_put_numbered_alternatives_in_doubt():
     wide = by_task(tidy(), picks=words)
     assert "names none of the alternatives 1, 2, 3" in refusal(wide)
     assert_same(stacked(wide, alternatives=dict(zip(words, (1, 2, 3), strict=True)))[0], tidy())
+
+
+# ---- Columns that only some alternatives have
+
+
+def test_a_single_column_of_availability_is_read():
+    wide = by_task(tidy(), "{1}_{0}", MODES)
+    wide["av_rail"] = 1 * ((wide["choice"] == "rail") | (wide["task"] < 2))
+    long, _ = stacked(wide)
+    assert (long["alternative"] == "rail").sum() == wide["av_rail"].sum() < len(wide)
+
+
+def test_an_absent_level_is_not_confounded_with_the_constants():
+    long, _ = stacked(
+        by_task(tidy(), "{0}_{1}", MODES).drop(columns="size_car"), respondent="respondent"
+    )
+    keys = {"task": "task", "groups": "respondent"}
+    formula = "chosen ~ alternative + size + linear(price)"
+    res, said = told(lambda: cm.choice(formula, long, **keys).fit())
+    assert "confounded" not in said
+    blank = long.assign(size=long["size"].mask(long["alternative"] == "car"))
+    right, _ = told(lambda: cm.choice(formula, blank, **keys).fit())
+    pd.testing.assert_series_equal(res.bse, right.bse)
+    close(res.predict(long), right.predict(blank), 1e-10)
+
+
+def test_the_advice_for_a_number_of_one_alternative_can_be_pasted():
+    wide = by_task(tidy(), "{1}_{0}", MODES)
+    wide["car_parking"] = np.arange(len(wide)) % 5
+    long, said = stacked(wide, respondent="respondent")
+    term = "linear(car_parking * (alternative == 'car'))"
+    assert term in said
+    res = cm.choice("chosen ~ alternative + " + term, long, task="task", groups="respondent").fit()
+    assert res.bse.notna().all()
