@@ -81,6 +81,9 @@ def guess_none(values: Mapping[str, pd.Series], task: Array) -> NoneMarker:
         return None
     cause = f"The rows without {listing(lacking)} are taken as the choice of nothing."
     mend = "Confirm by marking them with " + option("none") + "."
+    if len(lacking) < len(values):  # they could be a car, in a study of the seats of trains
+        mend += " If they are a product that this does not apply to, pass "
+        mend += option("none", False) + "."
     warn("none-guessed", cause, mend=mend, place=lacking)
     return frozenset(lacking)
 

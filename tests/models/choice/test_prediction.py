@@ -220,3 +220,12 @@ def test_tasks_of_different_versions_do_not_compete():
 def test_an_empty_table_has_no_chances():
     with pytest.raises(ValueError, match="There are no tasks"):
         fit(FORMULA, study()).predict(study()[:0], which="probability")
+
+
+def test_an_alternative_that_is_taken_for_nothing_can_be_made_a_product():
+    data = study()
+    data["mode"] = np.resize(["car", "bus", "rail"], len(data))
+    data["size"] = data["size"].mask(data["mode"] == "car")
+    _, said = told(lambda: cm.choice("chosen ~ mode + size", data, **KEYS))
+    assert "pass none=False" in said
+    assert ("mode", "car") in fit("chosen ~ mode + size", data, none=False).params
