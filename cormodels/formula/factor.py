@@ -147,6 +147,11 @@ class Factor:
         )
 
     @property
+    def is_column(self) -> bool:
+        """Whether it is simply a column, perhaps in a marker, as in ``linear(price)``."""
+        return self.name == str(self.columns[0])
+
+    @property
     def needs_whole_column(self) -> bool:
         """Whether, at the fit, one row's value depends on the other rows."""
         has_learnt = bool(self.memory.learnt or self.memory.summaries)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from .tasks import unrepeated_columns
 
 _FEWEST_BLANKS = 10  # in all the rows of one level; fewer could be gaps by accident
 _FEWEST_PLANNED_BLANKS = 2  # in a design, where only a single blank looks like a slip
 _LEAST_SHARE_EXPLAINED = 0.5  # of the blanks, since the rest may be real gaps
 _MOST_LEVELS = 50  # of a column that names the alternatives
-_INSPECTED_ROWS = 500
 
 
 def find_levels_without(
@@ -40,11 +40,5 @@ def find_levels_without(
 
 def columns_naming_alternatives(frame: pd.DataFrame, task: Array) -> list[Hashable]:
     """Name the columns that have a few values, and never one twice in a task, as a mode has."""
-    inspected = np.argsort(task, kind="stable")[:_INSPECTED_ROWS]
-    names = []
-    for name, column in frame.iloc[inspected].items():
-        codes, values = pd.factorize(column.astype(str))
-        is_repeated = pd.DataFrame({"task": task[inspected], "value": codes}).duplicated()
-        if len(values) <= _MOST_LEVELS and not is_repeated.any():
-            names.append(name)
-    return names
+    candidates = unrepeated_columns(frame, task)
+    return [column.name for column in candidates if column.n_values <= _MOST_LEVELS]

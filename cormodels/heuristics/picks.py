@@ -13,11 +13,17 @@ _LAST_MARK = re.compile(r"(?<![\d.,-])(\d+)\W*$|(?<![a-z'’])([a-z])\W*$")
 _FIRST_MARK = re.compile(r"^\W?(\d+)(?![\d.,]*\d)(?<!-\d)|^\(?([a-z])[).:]")
 
 
+def without_decimals(value: Any) -> Any:
+    """Return 2.0 as 2, since a blank cell makes floats of whole numbers. Anything else stays."""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
+
+
 def plain(value: Any) -> str:
     """Write a value so that 2, 2.0 and " 2" agree, and so do "Bus" and "bus"."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return unicodedata.normalize("NFKC", str(value)).strip().casefold()
+    text = str(without_decimals(value))
+    return unicodedata.normalize("NFKC", text).strip().casefold()
 
 
 def serial_number(value: Any) -> int | None:

@@ -152,18 +152,31 @@ def _ways_to_name_places(
     columns: pd.DataFrame, task: Array
 ) -> Iterator[tuple[Hashable | None, pd.Series]]:
     """Yield each column that numbers the alternatives of a task, and last the order of its rows."""
-    inspected = np.argsort(task, kind="stable")[:_INSPECTED_ROWS]
-    for name, column in columns.items():
-        if _names_places(column.iloc[inspected], task[inspected]):
-            yield name, column
+    for unrepeated in unrepeated_columns(columns, task):
+        if unrepeated.n_values == unrepeated.most_alternatives:
+            yield unrepeated.name, columns.iloc[:, unrepeated.position]
     yield None, pd.Series(task).groupby(task).cumcount() + 1
 
 
-def _names_places(column: pd.Series, task: Array) -> bool:
-    """Whether a column has a value for each place in a task, and never the same one twice."""
-    places, values = pd.factorize(column.astype(str))
-    is_repeated = pd.DataFrame({"task": task, "place": places}).duplicated()
-    return len(values) == np.bincount(task).max() and not is_repeated.any()
+class UnrepeatedColumn(NamedTuple):
+    """A column that has no value twice in any of the first tasks."""
+
+    name: Hashable
+    position: int
+    n_values: int  # in those tasks
+    most_alternatives: int  # that one of them has
+
+
+def unrepeated_columns(columns: pd.DataFrame, task: Array) -> Iterator[UnrepeatedColumn]:
+    """Yield the columns that could name a task's alternatives, judging by the first rows."""
+    inspected = np.argsort(task, kind="stable")[:_INSPECTED_ROWS]
+    first_tasks = task[inspected]
+    most_alternatives = int(pd.Series(first_tasks).value_counts().max())
+    for position, (name, column) in enumerate(columns.iloc[inspected].items()):
+        codes, values = pd.factorize(column.astype(str))
+        is_repeated = pd.DataFrame({"task": first_tasks, "value": codes}).duplicated()
+        if not is_repeated.any():
+            yield UnrepeatedColumn(name, position, len(values), most_alternatives)
 
 
 # ---- Rows whose attributes are only filled in

@@ -137,7 +137,7 @@ def _plain_columns(importance: Importance) -> dict[int, Hashable]:
     for attribute in importance.varied:
         t = attribute.terms[0]
         factor, *crossed = importance.attributes.terms[t].factors
-        if not crossed and not attribute.is_dummy_coded and factor.name == str(factor.columns[0]):
+        if not crossed and not attribute.is_dummy_coded and factor.is_column:
             columns[t] = factor.columns[0]
     return columns
 

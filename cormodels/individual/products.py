@@ -30,7 +30,7 @@ def levels_by_column(
     for term, block in zip(attributes.terms, attributes.blocks, strict=True):
         for factor in term.factors:
             column = factor.columns[0]
-            if factor.name == str(column):
+            if factor.is_column:
                 levels[column] = block.tested.margin(factor.name).labels.tolist()
                 absence = factor.absence
                 if absence is not None and factor.degree and not absence.is_filler_real:

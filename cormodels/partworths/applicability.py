@@ -35,9 +35,7 @@ def with_absences_filled(
     with_constants = [
         factor.columns[0]
         for factor in factors
-        if not factor.degree
-        and factor.name == str(factor.columns[0])
-        and factor.columns[0] in frame
+        if not factor.degree and factor.is_column and factor.columns[0] in frame
     ]
     values = _with_absent_as_blank(values, frame[with_constants], is_product)
     blanks = {factor.name: values[factor.name].isna().to_numpy()[is_product] for factor in factors}

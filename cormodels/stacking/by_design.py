@@ -111,10 +111,10 @@ def design_keys(design: pd.DataFrame) -> DesignKeys:
 def _versions(design: pd.DataFrame, keys: DesignKeys) -> Array:
     if keys.version is None:
         return np.full(len(design), "1", dtype=object)
-    return _as_text(design[keys.version])
+    return _spelt_versions(design[keys.version])
 
 
-def _as_text(column: pd.Series) -> Array:
+def _spelt_versions(column: pd.Series) -> Array:
     """Spell versions so that those of two files agree. A gap is an empty text."""
     codes, values = pd.factorize(column)
     return np.array([*map(plain, values.tolist()), ""], dtype=object)[codes]
@@ -159,7 +159,7 @@ def _version_column(
     candidates = [name for name in answers if lexicon.VERSION_IN_NAME.matches(name)]
     if len(candidates) > 1:  # such as the version of the browser
         known = {*versions, ""}
-        candidates = [name for name in candidates if set(_as_text(answers[name])) <= known]
+        candidates = [name for name in candidates if set(_spelt_versions(answers[name])) <= known]
     if len(candidates) != 1:
         could_be = f" It could be {listing(candidates)}." if candidates else ""
         raise ValueError(
@@ -172,7 +172,7 @@ def _version_column(
 
 def _own_versions(answers: pd.DataFrame, column: Hashable | None, versions: Array) -> Array:
     if column is not None:
-        return _as_text(answers[column])
+        return _spelt_versions(answers[column])
     only_version = max(set(versions), key=lambda version: version != _FIXED_VERSION)
     return np.full(len(answers), only_version, dtype=object)
 

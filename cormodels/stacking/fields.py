@@ -8,12 +8,12 @@ manual gives (Strezhnev, Hainmueller, Hopkins and Yamamoto, 2014).
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..heuristics.picks import find_label, means_nothing
+from ..heuristics.picks import find_label, means_nothing, without_decimals
 from ..phrasing import Wording, listing, option, plural, show
 from .offers import RawOffers, Request, name_of_row
 
@@ -148,14 +148,8 @@ def _cells(answers: pd.DataFrame, fields: Fields) -> pd.DataFrame:
 def _as_text(column: pd.Series) -> np.ndarray:
     """Write a field as text. Its type is an accident of which attributes fell in its row."""
     codes, values = pd.factorize(column)
-    texts = [_text_of(value) for value in values.tolist()]
+    texts = [str(without_decimals(value)).strip() or None for value in values.tolist()]
     return np.array([*texts, None], dtype=object)[codes]
-
-
-def _text_of(value: Any) -> str | None:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return str(value).strip() or None
 
 
 def _check_attributes_differ(cells: pd.DataFrame, answers: pd.DataFrame) -> None:

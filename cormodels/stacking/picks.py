@@ -9,7 +9,14 @@ import pandas as pd
 
 from ..aliases import Array
 from ..heuristics.missing_codes import is_non_answer
-from ..heuristics.picks import are_serial, find_label, means_nothing, plain, serial_number
+from ..heuristics.picks import (
+    are_serial,
+    find_label,
+    means_nothing,
+    plain,
+    serial_number,
+    without_decimals,
+)
 from ..phrasing import Wording, listing, option, show
 from .offers import RawOffers, Request, name_of_row
 
@@ -146,7 +153,7 @@ def _counting_from_zero(labels: list[Any]) -> str:
 
 def _unknown_pick(place: str, pick: Any, labels: list[Any]) -> ValueError:
     cause = f"{place} is {show(pick)}, which names none of the alternatives {listing(labels)}. "
-    value = int(pick) if isinstance(pick, float) and pick.is_integer() else pick
+    value = without_decimals(pick)
     return ValueError(
         cause
         + "If it is the choice of nothing, pass "

@@ -434,7 +434,7 @@ def _columns_of_products(
     frame: pd.DataFrame, terms: Sequence[Term], task: Array, product_rows: Array
 ) -> pd.DataFrame:
     """Copy the columns that describe the products, labelled by the positions of their rows."""
-    rows = np.flatnonzero(np.bincount(product_rows))
+    rows = np.flatnonzero(np.bincount(product_rows))  # each once and in order, without a sort
     used = [column for factor in factors_of(terms) for column in factor.columns]
     first_rows = product_rows[:_INSPECTED_ROWS]
     naming = columns_naming_alternatives(frame.iloc[first_rows], task[first_rows])

@@ -67,8 +67,8 @@ def chances_in(tasks: PredictedTasks, estimates: Estimates) -> pd.Series:
     task = tasks.task[is_counted]
     profiles = tasks.profiles.take(is_counted)
     utility = pd.Series(profiles.dot(estimates.values))
-    is_unknown = utility.isna() | _depends_on_confounding(profiles, task, tasks, estimates)
-    is_unknown = is_unknown.groupby(task).transform("any")
+    is_arbitrary = _depends_on_confounding(profiles, task, estimates, adds_none=tasks.adds_none)
+    is_unknown = (utility.isna() | is_arbitrary).groupby(task).transform("any")
 
     # The highest utility of a task is taken off, so that exp cannot overflow.
     highest = utility.groupby(task).transform("max").clip(lower=0 if tasks.adds_none else None)
@@ -90,11 +90,11 @@ def chances_in(tasks: PredictedTasks, estimates: Estimates) -> pd.Series:
 
 
 def _depends_on_confounding(
-    profiles: Profiles, task: Array, tasks: PredictedTasks, estimates: Estimates
+    profiles: Profiles, task: Array, estimates: Estimates, *, adds_none: bool
 ) -> pd.Series:
     """Mark the alternatives that an arbitrary split would move against others of their task."""
     drift = pd.Series(profiles.dot(estimates.drift))
-    if not tasks.adds_none:
+    if not adds_none:
         drift -= drift.groupby(task).transform("first")
     return pd.Series(estimates.is_drift(drift.to_numpy()))
 

@@ -284,8 +284,7 @@ def _check_answers_vary(answers: Levels) -> None:
 
 def _as_in_a_formula(factor: Factor) -> str:
     """Spell the response for advice that wraps it in a new expression, so without any ``C()``."""
-    is_column = factor.name == str(factor.columns[0])  # true of C(column) too
-    if is_column:
+    if factor.is_column:
         return as_written(factor.name)
     return str(factor.written)
 

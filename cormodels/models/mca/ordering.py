@@ -75,8 +75,7 @@ def _low_to_high(labels: pd.Index, positions: Array) -> list[Any]:
 def _check_has_order(order: Order, answers: Levels, factor: Factor) -> None:
     if order.grounds != "alphabet":
         return
-    is_column = factor.name == str(factor.columns[0])
-    written = as_written(factor.name) if is_column else "x"
+    written = as_written(factor.name) if factor.is_column else "x"
     raise ValueError(
         f"The data give no order for the answers to {show(answers.name)}, which are "
         f"{listing(answers.labels, 12)}. List them from low to high, as in "
