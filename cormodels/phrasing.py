@@ -47,6 +47,9 @@ def suggest(name: Any, known: Iterable[Any]) -> str:
     return f"Choose from {listing(known)}."
 
 
+_FLAGS_WITH_OTHER_NAMES = {"subset": "--where"}
+
+
 class Wording(str):
     """Text that reads one way in Python, and another on the command line.
 
@@ -91,7 +94,7 @@ def option(name: str, value: Any = _NO_VALUE, *, written: str | None = None) -> 
     Without a value, only the option is named. `written` is the value as Python should show it,
     if not in the usual way.
     """
-    flag = "--" + name.replace("_", "-")
+    flag = _FLAGS_WITH_OTHER_NAMES.get(name, "--" + name.replace("_", "-"))
     if value is _NO_VALUE:
         return Wording(f"{name}=", flag)
 

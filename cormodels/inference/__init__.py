@@ -1,5 +1,7 @@
 """From a sample to its population: the sampling design, tests, intervals and the bootstrap.
 
+- `grouping`: the rows of each respondent, or of any other group;
+- `first_stage`: the strata and primary sampling units of a complex sample, and their variances;
 - `sampling`: who was sampled, with what weights, and which units are independent;
 - `tests`: the tests that several models share, and their tables;
 - `bootstrap`: drawing replicates in batches;

@@ -3,12 +3,14 @@
 Standard errors, tests and the bootstrap all rest on units that were sampled independently::
 
     the data have        one unit is                          there are
+    PSUs or strata       a primary sampling unit              as many as have any weight
     respondents          a respondent, with all their rows    as many as have any weight
     sampling weights     a row, with its weight               as many as the rows
     frequency weights    one repetition of a row              as many as the weights sum to
     none of these        a row                                as many as the rows
 
 No weights are the same as frequencies of 1, so the last two cases are one: a *simple* sample.
+The first case is a *complex* sample, whose variances are in `first_stage`.
 """
 
 from __future__ import annotations
@@ -18,74 +20,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
-import scipy
 
 from ..aliases import Array, Matrix
-from ..formula import Coded, Levels, Variable
 from ..notices import warn
 from ..phrasing import option, plural
+from .first_stage import FirstStage
+from .grouping import Grouping, membership, with_positions
 
 WEIGHT_TYPES = ("frequency", "sampling")
 
 # Survey weights show a fraction within a few rows, which spares a pass over all the others.
 _WEIGHTS_TRIED_FIRST = 100
-
-
-@dataclass(frozen=True, eq=False)
-class Grouping:
-    """Which group, such as which respondent, each row belongs to.
-
-    Attributes
-    ----------
-    codes : ndarray, (rows,)
-        Each row's group, from 0. It is -1 where that is missing, until such rows are dropped.
-    levels : Levels
-        The groups. One whose rows were all dropped stays here, so that results can report it.
-    """
-
-    codes: Array
-    levels: Levels
-
-    @classmethod
-    def of(cls, column: Coded) -> Grouping:
-        """Number the values that occur in a column, in their order."""
-        variable, codes = column
-        # The code -1 reads the last entry, so each look-up table has a spare one for it.
-        occurs = np.zeros(len(variable.values) + 1, dtype=bool)
-        occurs[codes] = True
-        occurring = np.flatnonzero(occurs[:-1])
-        numbers = np.full(len(occurs), -1, dtype=np.intp)
-        numbers[occurring] = np.arange(len(occurring))
-        return cls(numbers[codes], Levels((variable,), occurring[:, None]))
-
-    @classmethod
-    def concatenate(cls, parts: Sequence[Grouping]) -> Grouping:
-        """Join the rows of chunks. Groups are matched by their labels, so one may span chunks."""
-        if len(parts) == 1:
-            return parts[0]
-        levels = Levels.union([part.levels for part in parts])
-        codes = [part.levels.within(levels)[part.codes] for part in parts]
-        return cls(np.concatenate(codes), levels)
-
-    @property
-    def variable(self) -> Variable:
-        """The column that names the groups."""
-        return self.levels.variables[0]
-
-    @property
-    def n_groups(self) -> int:
-        """The number of groups, including any that have no row left."""
-        return len(self.levels)
-
-    @property
-    def labels(self) -> pd.Index:
-        """The groups as the data name them, under the name of their column."""
-        return self.levels.labels.rename(self.levels.name)
-
-    def take(self, rows: Array | slice) -> Grouping:
-        """Keep some of the rows, and all of the groups."""
-        return replace(self, codes=self.codes[rows])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -107,10 +52,14 @@ class SamplingDesign:
         The kind of weight, if the user said.
     n_incomplete, n_weightless : int
         The numbers of rows that do not count, for a missing value and for a weight of 0.
+    n_outside : int
+        The number of rows that the user's ``subset=`` left out.
     weights : ndarray, (rows,), or None
         Each row's weight. It is 0 only where a model keeps such rows in order to predict for them.
     respondents : Grouping or None
         Who gave each row.
+    first_stage : FirstStage or None
+        The strata and the primary sampling units, if the user named either.
     """
 
     n_rows: int
@@ -121,8 +70,10 @@ class SamplingDesign:
     weight_type: str | None = None
     n_incomplete: int = 0
     n_weightless: int = 0
+    n_outside: int = 0
     weights: Array | None = None
     respondents: Grouping | None = None
+    first_stage: FirstStage | None = None
 
     @classmethod
     def of(
@@ -132,8 +83,10 @@ class SamplingDesign:
         *,
         weight_type: str | None = None,
         respondents: Grouping | None = None,
+        first_stage: FirstStage | None = None,
         n_incomplete: int = 0,
         n_weightless: int = 0,
+        n_outside: int = 0,
     ) -> SamplingDesign:
         """Describe some rows, whose weights have been checked."""
         unweighted = cls(
@@ -143,7 +96,9 @@ class SamplingDesign:
             weight_type=weight_type,
             n_incomplete=n_incomplete,
             n_weightless=n_weightless,
+            n_outside=n_outside,
             respondents=respondents,
+            first_stage=first_stage,
         )
         if weights is None:
             return unweighted
@@ -162,6 +117,8 @@ class SamplingDesign:
         filled = [part for part in parts if part.n_rows]
         weights = [part.weights for part in filled if part.weights is not None]
         respondents = [part.respondents for part in filled if part.respondents is not None]
+        # A chunk without a usable row still tells which PSUs were sampled.
+        stages = [part.first_stage for part in parts if part.first_stage is not None]
         return cls(
             n_rows=sum(part.n_rows for part in parts),
             total_weight=sum(part.total_weight for part in parts),
@@ -171,22 +128,29 @@ class SamplingDesign:
             weight_type=parts[0].weight_type,
             n_incomplete=sum(part.n_incomplete for part in parts),
             n_weightless=sum(part.n_weightless for part in parts),
+            n_outside=sum(part.n_outside for part in parts),
+            first_stage=FirstStage.concatenate(stages) if stages else None,
             weights=np.concatenate(weights) if weights else None,
             respondents=Grouping.concatenate(respondents) if respondents else None,
         )
 
     def sums_only(self) -> SamplingDesign:
         """Return the design without its arrays, whose memory would grow with every chunk."""
-        return replace(self, weights=None, respondents=None)
+        return replace(self, weights=None, respondents=None, first_stage=None)
 
     # The weights
 
     @property
     def has_frequencies(self) -> bool:
-        """Whether the weights count repeated rows. Whole numbers do, unless the user says not."""
-        if self.weight_type is None:
-            return self.has_whole_weights
-        return self.weight_type == "frequency"
+        """Whether the weights count repeated rows. Whole numbers do, unless the user says not.
+
+        Naming strata or PSUs says that the weights are a survey's.
+        """
+        if self.weight_type is not None:
+            return self.weight_type == "frequency"
+        if self.is_complex:
+            return not self.is_weighted
+        return self.has_whole_weights
 
     @property
     def has_sampling_weights(self) -> bool:
@@ -196,7 +160,7 @@ class SamplingDesign:
     @property
     def is_weight_type_guessed(self) -> bool:
         """Whether there are weights, and only their values tell their kind."""
-        return self.is_weighted and self.weight_type is None
+        return self.is_weighted and self.weight_type is None and not self.is_complex
 
     @property
     def weights_or_ones(self) -> Array:
@@ -243,21 +207,51 @@ class SamplingDesign:
     @property
     def is_simple(self) -> bool:
         """Whether the observations are independent and weigh alike, as textbook formulas assume."""
-        return self.respondents is None and self.has_frequencies
+        return self.respondents is None and self.has_frequencies and not self.is_complex
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether the user named strata or primary sampling units."""
+        return self.first_stage is not None
 
     @property
     def unit_of_row(self) -> Array | None:
         """The unit that each row belongs to; None if no two rows share one."""
+        if self.first_stage is not None:
+            return None if self.first_stage.psus is None else self.first_stage.psu_of_row
         return None if self.respondents is None else self.respondents.codes
+
+    @cached_property
+    def _psus_and_strata_in_use(self) -> tuple[int, int]:
+        assert self.first_stage is not None
+        return self.first_stage.count_in_use(self.weights)
 
     @property
     def n_units(self) -> int:
         """The number of independent units."""
+        if self.is_complex:
+            n_psus, _ = self._psus_and_strata_in_use
+            return n_psus
         return self.nobs if self.respondents is None else self.n_respondents
+
+    @property
+    def df(self) -> int:
+        """The design's degrees of freedom: the units less the strata, as in R's ``survey``."""
+        if not self.is_complex:
+            return self.n_units - 1
+        n_psus, n_strata = self._psus_and_strata_in_use
+        return n_psus - n_strata
+
+    @property
+    def small_sample_factor(self) -> float:
+        """The n / (n - 1) that the meat of `sum_by_unit` lacks. A complex sample's has its own."""
+        return 1.0 if self.is_complex else self.n_units / (self.n_units - 1)
 
     @property
     def unit_noun(self) -> str:
         """What a summary calls the units."""
+        if self.first_stage is not None and self.first_stage.psus is not None:
+            return "primary sampling units"
         return "observations" if self.respondents is None else "respondents"
 
     def sum_by_unit(self, influences: Iterable[Matrix]) -> Iterator[Matrix]:
@@ -265,13 +259,19 @@ class SamplingDesign:
 
         `influences` yields consecutive blocks of rows by estimates, dense or sparse, in which each
         row has been multiplied by its weight. This yields blocks A such that the sum of A'A is the
-        meat of a sandwich covariance. It has no small-sample factor, since models differ in theirs.
+        meat of a sandwich covariance, but for the `small_sample_factor`.
+
+        In a complex sample the blocks are dense, and are centred within strata. Their rows are then
+        no longer one for each unit.
         """
-        blocks = _with_positions(influences)
+        if self.first_stage is not None:
+            yield from self.first_stage.deviations(influences)
+            return
+        blocks = with_positions(influences)
         if self.respondents is not None:
             codes = self.respondents.codes
             n_groups = self.respondents.n_groups
-            yield sum(_membership(codes[rows], n_groups) @ block for rows, block in blocks)
+            yield sum(membership(codes[rows], n_groups) @ block for rows, block in blocks)
         elif self.has_frequencies and self.weights is not None:
             # A row of influence w u is w units of influence u, whose squares sum to (w u)² / w.
             for rows, block in blocks:
@@ -288,16 +288,19 @@ class SamplingDesign:
         quicker than weighting each block.
         """
         weights = self.weights_or_ones
-        blocks = _with_positions(influences)
-        if self.unit_of_row is not None:
-            (of_units,) = self.sum_by_unit(block * weights[rows, None] for rows, block in blocks)
-            return (of_units**2).sum(axis=0)
+        blocks = with_positions(influences)
+        if self.is_complex or self.respondents is not None:
+            by_unit = self.sum_by_unit(block * weights[rows, None] for rows, block in blocks)
+            return np.sum([(block**2).sum(axis=0) for block in by_unit], axis=0)
         factors = weights if self.has_frequencies else weights**2
         return np.sum([factors[rows] @ block**2 for rows, block in blocks], axis=0)
 
     def draw_weights(self, rng: np.random.Generator) -> Array:
         """Draw the units with replacement, and return the row weights of that replicate."""
         weights = self.weights_or_ones
+        if self.first_stage is not None:
+            multipliers = self.first_stage.draw_multipliers(rng)
+            return weights * multipliers[self.first_stage.psu_of_row]
         if self.respondents is not None:
             drawn = rng.choice(self.counted_respondents, self.n_respondents)
             times_drawn = np.bincount(drawn, minlength=self.respondents.n_groups)
@@ -311,7 +314,9 @@ class SamplingDesign:
     # What the user is told
 
     def check_rows(self) -> None:
-        """Refuse an empty sample, and warn of the rows that were dropped."""
+        """Refuse an empty sample or an unusable design, and warn of rows that were dropped."""
+        if self.n_outside and not (self.n_rows or self.n_incomplete or self.n_weightless):
+            raise empty_subset_error(self.n_outside)
         if self.n_rows == 0:
             raise ValueError(
                 f"No rows are left to analyse: {self.n_incomplete:,} had missing values and "
@@ -319,6 +324,18 @@ class SamplingDesign:
             )
         if self.n_incomplete:
             warn("dropped-rows", self._note_on_dropped("row"))
+        if self.first_stage is not None:
+            self._check_design(self.first_stage)
+
+    def _check_design(self, first_stage: FirstStage) -> None:
+        if self.respondents is not None:
+            first_stage.check_respondents(self.respondents)
+        first_stage.check_strata()
+        if self.df < 1:
+            raise ValueError(
+                "No stratum has two primary sampling units among the rows that are analysed, which "
+                "leaves errors and tests no degrees of freedom. Analyse more of the sample."
+            )
 
     def check_respondents(self) -> None:
         """Refuse a single respondent, since errors rest on how respondents differ."""
@@ -334,15 +351,33 @@ class SamplingDesign:
         the model calls a row.
         """
         notes = []
+        if self.n_outside:
+            notes.append(f"Left out {plural(self.n_outside, 'row')} that are not in the subset.")
         if self.n_incomplete:
             notes.append(self._note_on_dropped(noun))
         if self.n_weightless:
             notes.append(f"Left out {plural(self.n_weightless, noun)} of zero weight.")
-        if self.has_sampling_weights:
+        if self.is_complex:
+            notes.append(self._note_on_design())
+        elif self.has_sampling_weights:
             notes.append(self._note_on_sampling_weights(basis, noun))
         elif self.is_weighted:
             notes.append(self._note_on_frequencies(basis, noun))
         return notes
+
+    def _note_on_design(self) -> str:
+        n_psus, n_strata = self._psus_and_strata_in_use
+        design = f"{n_psus:,} {self.unit_noun}"
+        if n_strata > 1:
+            design += f" in {n_strata:,} strata"
+        note = (
+            f"Errors and tests follow the sampling design, whose {design} give "
+            f"{plural(self.df, 'degree')} of freedom."
+        )
+        if self.is_weighted:
+            kind = "frequencies" if self.has_frequencies else "sampling weights"
+            note += f" The weights are taken as {kind}."
+        return note
 
     def _note_on_dropped(self, noun: str) -> str:
         return f"Dropped {plural(self.n_incomplete, noun)} with missing values."
@@ -365,21 +400,13 @@ class SamplingDesign:
         return f"The weights are {grounds}taken as sampling weights. " + basis
 
 
+def empty_subset_error(n_rows: int) -> ValueError:
+    """Make the error for a subset that no row belongs to."""
+    return ValueError(
+        option("subset") + f" keeps none of the {n_rows:,} rows. Check the spelling of its values, "
+        "and that only text is in quotes."
+    )
+
+
 def _are_whole(values: Array) -> bool:
     return np.array_equal(values, np.rint(values))
-
-
-def _with_positions(blocks: Iterable[Matrix]) -> Iterator[tuple[slice, Matrix]]:
-    """Yield each block of rows, after the positions that those rows have in the whole."""
-    start = 0
-    for block in blocks:
-        stop = start + block.shape[0]
-        yield slice(start, stop), block
-        start = stop
-
-
-def _membership(codes: Array, n_groups: int) -> Matrix:
-    """Return the sparse matrix, groups by rows, that sums rows within their groups."""
-    n_rows = len(codes)
-    places = (codes, np.arange(n_rows))
-    return scipy.sparse.csr_array((np.ones(n_rows), places), shape=(n_groups, n_rows))

@@ -1,8 +1,8 @@
 """From rows to counts: indicator, concatenated and Burt tables, of frames, chunks or Dask.
 
 A model says what it wants counted in a `plan`. It wraps the user's data in a `source`, for which
-`frames` turns any table in memory into a pandas frame. Then `counting` makes one pass over the
-data. For each chunk:
+`frames` turns any table in memory into a pandas frame. `selection` takes the rows that `subsets`
+marks. Then `counting` makes one pass over the data. For each chunk:
 
 1. `preparation` drops the rows that cannot be used, and finds how the others were sampled;
 2. `coding` turns each term into integer codes;
@@ -38,6 +38,7 @@ from .plan import Plan
 from .preparation import SamplingArguments
 from .questions import find_questions
 from .rows import Rows
+from .selection import Selection, select
 from .source import Source
 from .tally import Tally
 from .units import Origin, Units

@@ -29,6 +29,13 @@ def per_row(value: PerRow, frame: pd.DataFrame, argument: str) -> pd.Series:
     return aligned(value, frame.index, argument)
 
 
+def of_rows(value: Any, index: pd.Index, is_kept: Array, argument: str) -> Any:
+    """Cut an argument down to some of the rows, if it holds a value for each."""
+    if value is None or is_name(value):
+        return value
+    return aligned(value, index, argument)[is_kept]
+
+
 def aligned(values: Any, index: pd.Index, argument: str) -> pd.Series:
     """Return one value for each label of `index`: by label from a Series or dict, else in order."""
     if isinstance(values, dict):

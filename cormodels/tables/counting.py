@@ -9,7 +9,6 @@ import pandas as pd
 
 from ..formula import check_row_by_row, factors_of, warn_of_misreadings
 from ..heuristics.weights import MOST_SEARCHED_ROWS, WeightedRows
-from ..inference.sampling import SamplingDesign
 from ..validation import Default
 from .coding import answered_share, code_rows
 from .diagnostics import (
@@ -24,6 +23,7 @@ from .diagnostics import (
 from .limits import check_table_size, check_usable
 from .moments import Moments
 from .plan import Plan
+from .selection import select_in_chunk
 from .source import Source
 from .tally import Tally
 
@@ -52,7 +52,7 @@ def count(plan: Plan, source: Source) -> Tally:
 
 def _count_frame(plan: Plan, frame: pd.DataFrame, *, is_chunk: bool) -> Tally:
     if not len(frame):  # the formula's expressions may need a row
-        return Tally.empty(SamplingDesign.of(0, weight_type=plan.sampling.weight_type))
+        return Tally.empty(plan.sampling.of_no_rows())
     levels, rows, sampling = code_rows(plan, frame, is_chunk=is_chunk)
     if not len(rows):
         return Tally.empty(sampling)
@@ -103,11 +103,12 @@ def _count_chunks(plan: Plan, source: Source) -> Tally:
 
 
 def _count_chunk(plan: Plan, chunk: pd.DataFrame) -> Tally:
-    plan = plan.for_one_chunk()
+    chunk, sampling = select_in_chunk(chunk, plan.sampling)
+    plan = replace(plan, sampling=sampling).for_one_chunk()
     tally = _count_frame(plan, chunk, is_chunk=True)
     check_row_by_row(plan.counted + plan.numeric)
-    has_respondents = plan.sampling.groups is not None
-    if has_respondents or (plan.linearised and plan.sampling.may_have_sampling_weights):
+    has_units = sampling.groups is not None or sampling.is_complex
+    if has_units or (plan.linearised and sampling.may_have_sampling_weights):
         return tally
     return tally.sums_only()
 

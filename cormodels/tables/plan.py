@@ -92,7 +92,7 @@ class Plan:
         """The columns that are read."""
         factors = factors_of(self.counted + self.numeric)
         in_terms = [column for factor in factors for column in factor.columns]
-        return in_terms + self.sampling.columns
+        return in_terms + self.sampling.columns_to_read
 
     def without_arrays(self) -> Self:
         """Return the plan for a model to keep, which holds none of the user's arrays."""

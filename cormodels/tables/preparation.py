@@ -9,17 +9,19 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array, PerRow
-from ..formula import encode
-from ..inference.sampling import WEIGHT_TYPES, Grouping, SamplingDesign
-from ..phrasing import option
+from ..formula import Factor, encode
+from ..inference.first_stage import FirstStage
+from ..inference.grouping import Grouping
+from ..inference.sampling import WEIGHT_TYPES, SamplingDesign
+from ..phrasing import option, show
 from ..validation import check_option, missing_error
-from .arguments import as_weights, is_name, named_columns, per_row
+from .arguments import as_weights, is_name, named_columns, of_rows, per_row
 from .diagnostics import check_ids
 
 # The name of a variable, and a mark on each row in which it is missing.
@@ -29,12 +31,27 @@ RowMarks = Array | np.bool_
 
 
 @dataclass(frozen=True, kw_only=True)
+class RowsOutside:
+    """The rows that were sampled, but were taken out before the data were read."""
+
+    n_not_in_subset: int = 0
+    first_stage: FirstStage | None = None  # their strata and PSUs, which stay in the design
+
+
+@dataclass(frozen=True, kw_only=True)
 class SamplingArguments:
-    """The arguments of a model that say how its data were sampled, as the user gave them."""
+    """The arguments of a model that say how its data were sampled, as the user gave them.
+
+    Once the subset's rows are taken, `subset` is None and `outside` accounts for the others.
+    """
 
     weights: PerRow = None
     weight_type: str | None = None
     groups: PerRow = None
+    psu: PerRow = None
+    strata: PerRow = None
+    subset: Any = None
+    outside: RowsOutside = RowsOutside()
 
     def __post_init__(self) -> None:
         if self.weight_type is None:
@@ -43,11 +60,40 @@ class SamplingArguments:
         if self.weights is None:
             mend = "Name them with " + option("weights") + "."
             raise ValueError("A kind of weight is given, but no weights. " + mend)
+        has_only_strata = self.is_complex and self.psu is None and self.groups is None
+        if self.weight_type == "frequency" and has_only_strata:
+            raise ValueError(
+                "With strata alone, each row is a unit that was sampled, and cannot stand for "
+                "several. Give each unit a row of its own, or name the units with "
+                + option("psu")
+                + "."
+            )
+
+    @property
+    def _per_row(self) -> dict[str, Any]:
+        """The arguments that name a column, or hold a value for each row."""
+        return {
+            "weights": self.weights,
+            "groups": self.groups,
+            "psu": self.psu,
+            "strata": self.strata,
+        }
 
     @property
     def columns(self) -> list[Hashable]:
         """The columns that the arguments name, which ``.`` in a formula leaves out."""
-        return named_columns(self.weights, self.groups)
+        return named_columns(*self._per_row.values())
+
+    @property
+    def columns_to_read(self) -> list[Hashable]:
+        """The same, with those of a subset's condition."""
+        of_subset = self.subset.columns if isinstance(self.subset, Factor) else ()
+        return [*self.columns, *of_subset]
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether they name strata or primary sampling units."""
+        return self.psu is not None or self.strata is not None
 
     @property
     def may_have_sampling_weights(self) -> bool:
@@ -56,35 +102,93 @@ class SamplingArguments:
 
     def check_for_chunks(self) -> None:
         """Refuse arrays, which could not be matched with rows that come in chunks."""
-        for name, value in (("weights", self.weights), ("groups", self.groups)):
+        for name, value in self._per_row.items():
             if value is not None and not is_name(value):
                 raise ValueError("With chunks or Dask, " + option(name) + " must name a column.")
 
     def without_arrays(self) -> SamplingArguments:
         """Return the arguments that name columns, for a model to keep without the user's data."""
-        groups = self.groups if is_name(self.groups) else None
-        if is_name(self.weights):
-            return replace(self, groups=groups)
-        return SamplingArguments(groups=groups)
+        names = {name: value for name, value in self._per_row.items() if is_name(value)}
+        weight_type = self.weight_type if "weights" in names else None
+        if self.psu is not None and "psu" not in names:  # strata alone would be another design
+            names.pop("strata", None)
+        return SamplingArguments(**names, weight_type=weight_type)
+
+    def in_subset(self, frame: pd.DataFrame, is_inside: Array) -> SamplingArguments:
+        """Return the arguments for the rows that the user's subset marks."""
+        arguments = self.for_rows(frame, is_inside)
+        outside = replace(arguments.outside, n_not_in_subset=int(np.count_nonzero(~is_inside)))
+        return replace(arguments, subset=None, outside=outside)
+
+    def for_rows(self, frame: pd.DataFrame, is_kept: Array) -> SamplingArguments:
+        """Return the arguments for some of a frame's rows. The others stay in the design."""
+        outside = self.outside
+        if self.is_complex and not is_kept.all():
+            others = self._cut(frame.index, ~is_kept).read(frame[~is_kept])
+            assert others.first_stage is not None
+            outside = replace(outside, first_stage=others.first_stage.take(slice(0)))
+        return replace(self._cut(frame.index, is_kept), outside=outside)
+
+    def _cut(self, index: pd.Index, is_kept: Array) -> SamplingArguments:
+        arguments: dict[str, Any] = {
+            name: of_rows(value, index, is_kept, name) for name, value in self._per_row.items()
+        }
+        return replace(self, **arguments)
+
+    def of_no_rows(self) -> SamplingDesign:
+        """Describe a chunk that has no row to read."""
+        return SamplingDesign.of(
+            0,
+            weight_type=self.weight_type,
+            first_stage=self.outside.first_stage,
+            n_outside=self.outside.n_not_in_subset,
+        )
 
     def read(self, frame: pd.DataFrame) -> SamplingColumns:
-        """Find the weights and the respondents of a frame's rows."""
+        """Find the weights, the respondents, the strata and the PSUs of a frame's rows."""
         weights = None
         if self.weights is not None:
             weights = per_row(self.weights, frame, "weights")
-        respondents = None
-        if self.groups is not None:
-            respondents = _number_respondents(per_row(self.groups, frame, "groups"))
+        respondents = _grouping(self.groups, frame, "groups", unnamed="respondent")
         return SamplingColumns(
             n_rows=len(frame),
             weights=weights,
             weight_type=self.weight_type,
             respondents=respondents,
+            first_stage=self._read_first_stage(frame, respondents),
+            n_outside=self.outside.n_not_in_subset,
         )
 
+    def _read_first_stage(
+        self, frame: pd.DataFrame, respondents: Grouping | None
+    ) -> FirstStage | None:
+        if not self.is_complex:
+            return None
+        strata = _grouping(self.strata, frame, "strata", unnamed="stratum")
+        psus = respondents  # people who were drawn one by one within strata
+        if self.psu is not None:
+            psus = _grouping(self.psu, frame, "psu", unnamed="psu")
+        if strata is not None and psus is not None and strata.variable.name == psus.variable.name:
+            raise ValueError(
+                f"{show(strata.variable.name)} cannot name both the strata and the units that were "
+                "drawn within them. If its groups were drawn from many, give it as "
+                + option("psu")
+                + " alone."
+            )
+        first_stage = FirstStage.of(strata=strata, psus=psus)
+        if self.outside.first_stage is None:
+            return first_stage
+        return FirstStage.concatenate([first_stage, self.outside.first_stage])
 
-def _number_respondents(ids: pd.Series) -> Grouping:
-    coded = encode(ids, str(ids.name or "respondent"))
+
+def _grouping(
+    argument: PerRow, frame: pd.DataFrame, keyword: str, *, unnamed: str
+) -> Grouping | None:
+    """Number the groups that an argument names, if it was given."""
+    if argument is None:
+        return None
+    ids = per_row(argument, frame, keyword)
+    coded = encode(ids, str(ids.name or unnamed))
     check_ids(coded.variable)
     return Grouping.of(coded)
 
@@ -97,12 +201,19 @@ class SamplingColumns:
     weights: pd.Series | None  # not checked yet, since a row that is dropped needs no weight
     weight_type: str | None
     respondents: Grouping | None
+    first_stage: FirstStage | None = None
+    n_outside: int = 0
 
     def gaps(self) -> list[Gaps]:
-        """Mark the rows whose respondent is unknown, if there are any."""
-        if self.respondents is None or self.respondents.codes.min(initial=0) >= 0:
-            return []
-        return [(self.respondents.variable.name, self.respondents.codes < 0)]
+        """Mark the rows whose respondent, stratum or PSU is unknown, if there are any."""
+        groupings = [self.respondents]
+        if self.first_stage is not None:
+            groupings += [self.first_stage.strata, self.first_stage.psus]
+        return [
+            (grouping.levels.variables[-1].name, grouping.codes < 0)
+            for grouping in groupings
+            if grouping is not None and grouping.codes.min(initial=0) < 0
+        ]
 
     def by_task(self, rows: Array, task: Array, starts: Array) -> SamplingColumns:
         """Return the columns with a row for each choice task, since tasks are what is sampled.
@@ -123,7 +234,22 @@ class SamplingColumns:
         respondents = None
         if self.respondents is not None:
             respondents = self.respondents.take(first_rows)
-        return replace(self, n_rows=len(starts), weights=weights, respondents=respondents)
+        first_stage = None
+        if self.first_stage is not None:
+            psu_of_row = self.first_stage.psu_of_row
+            if (psu_of_row[rows] != psu_of_row[first_rows][task]).any():
+                raise ValueError(
+                    "The stratum or the primary sampling unit differs within a task. Give all its "
+                    "alternatives the same, and each task a number of its own."
+                )
+            first_stage = self.first_stage.take(first_rows)
+        return replace(
+            self,
+            n_rows=len(starts),
+            weights=weights,
+            respondents=respondents,
+            first_stage=first_stage,
+        )
 
 
 class PreparedRows(NamedTuple):
@@ -163,8 +289,10 @@ def prepare_rows(
         None if weights is None else weights[used],
         weight_type=columns.weight_type,
         respondents=None if columns.respondents is None else columns.respondents.take(used),
+        first_stage=None if columns.first_stage is None else columns.first_stage.take(used),
         n_incomplete=n_incomplete,
         n_weightless=n_weightless,
+        n_outside=columns.n_outside,
     )
     return PreparedRows(used, sampling)
 

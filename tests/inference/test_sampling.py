@@ -8,7 +8,8 @@ from helpers import close
 
 import cormodels as cm
 from cormodels.formula import encode
-from cormodels.inference.sampling import Grouping, SamplingDesign
+from cormodels.inference.grouping import Grouping
+from cormodels.inference.sampling import SamplingDesign
 
 COUNTS = np.array([1.0, 3, 2, 2])
 IDS = ["b", "a", "b", "c"]

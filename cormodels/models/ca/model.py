@@ -14,7 +14,7 @@ from ...notices import keeps_warnings, notices_of
 from ...phrasing import option
 from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions, normalization_powers
-from ...tables import Origin, Plan, SamplingArguments, Source, Tally, count
+from ...tables import Origin, Plan, SamplingArguments, Source, Tally, count, select
 from ...tables.frames import as_frame
 from ...tables.plan import missing_rule, parse_two_sided
 from ...tables.tally import level_index
@@ -171,6 +171,9 @@ class CA(Stamped):
         row_masses: PerRow = None,
         column_masses: PerRow = None,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> CA:
         """Specify a correspondence analysis of raw rows, or of rows with counts.
 
@@ -202,6 +205,12 @@ class CA(Stamped):
         weight_type : {"frequency", "sampling"}, optional
             Whether the weights count repeated rows, or are a survey's. By default whole numbers are
             frequencies, with a warning where the rows do not look like it.
+        psu, strata : str or array_like, optional
+            The primary sampling unit and the stratum of each row, in a complex survey. Errors,
+            tests and the bootstrap then follow that design. PSUs may be numbered within strata.
+        subset : str or array_like, optional
+            The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+            others stay in the sampling design.
 
         Returns
         -------
@@ -230,10 +239,21 @@ class CA(Stamped):
         >>> res.rows.supplementary.coordinates.index.tolist()
         [('service', 'S1'), ('service', 'S2'), ('service', 'S3')]
         """
-        source = Source(data)
-        sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
+        sampling = SamplingArguments(
+            weights=weights,
+            weight_type=weight_type,
+            groups=groups,
+            psu=psu,
+            strata=strata,
+            subset=subset,
+        )
+        selection = select(data, sampling)
         tally, layout = _count_table(
-            formula, source, supplementary=supplementary, sampling=sampling, missing=missing
+            formula,
+            selection.source,
+            supplementary=supplementary,
+            sampling=selection.sampling,
+            missing=missing,
         )
         layout = layout.with_supplementary(supplementary_rows, supplementary_columns)
         layout = layout.with_subsets_and_masses(

@@ -29,6 +29,7 @@ from ...tables import SamplingArguments, Source
 from ...tables.diagnostics import warn_of_rescaled_codes, warn_of_weights
 from ...tables.frames import as_frame
 from ...tables.preparation import Gaps, prepare_rows
+from ...tables.selection import Selection, select_in_chunk
 from . import diagnostics
 from .columns import SetColumns
 from .diagnostics import NamedExtremes
@@ -204,19 +205,20 @@ class _SummedChunks(NamedTuple):
 def of_chunks(
     x: Sequence[Term],
     y: Sequence[Term],
-    source: Source,
+    selection: Selection,
     *,
-    arguments: SamplingArguments,
     missing: str,
 ) -> CanCorrData:
-    """Sum chunks or a Dask frame. Only weights that may be a survey's need the rows kept."""
+    """Sum chunks or a Dask frame. The rows are kept only if a survey's errors may need them."""
+    source = selection.source
+    arguments = selection.sampling
     arguments.check_for_chunks()
     columns = [column for factor in factors_of([*x, *y]) for column in factor.columns]
-    columns += arguments.columns
+    columns += arguments.columns_to_read
     sum_chunk = partial(_sum_chunk, x, y, arguments=arguments, missing=missing)
     summed = source.reduce(columns, sum_chunk, _merge_chunks, _SummedChunks.count_cells)
 
-    sampling = SamplingDesign.merge([chunk.sums_only() for chunk in summed.samplings])
+    sampling = SamplingDesign.merge(summed.samplings)
     sampling.check_rows()
     assert summed.sums is not None, "check_rows has refused data without a usable row"
     # The chunks had copies of the factors, which may have lost the user's functions on their way.
@@ -232,8 +234,9 @@ def of_chunks(
     diagnostics.warn_of_coded_numbers(summed.extremes, sampling, file_columns)
 
     rows = None
-    if not sampling.is_simple:
-        sampling = SamplingDesign.merge(summed.samplings)  # now with each row's weight
+    if sampling.is_simple:
+        sampling = sampling.sums_only()
+    else:
         rows = SetRows.concatenate(summed.rows, x_contrasts, y_contrasts)
     return CanCorrData(
         sums=replace(summed.sums, x=x_contrasts, y=y_contrasts),
@@ -242,7 +245,7 @@ def of_chunks(
         missing=missing,
         time_factors=summed.time_factors,
         questions=source.questions(columns),
-        dask=source.dask,
+        dask=selection.dask,
     )
 
 
@@ -255,8 +258,9 @@ def _sum_chunk(
     missing: str,
 ) -> _SummedChunks:
     """Sum one chunk, under the levels that it has itself."""
+    frame, arguments = select_in_chunk(frame, arguments)
     if len(frame) == 0:
-        return _SummedChunks([SamplingDesign.of(0, weight_type=arguments.weight_type)])
+        return _SummedChunks([arguments.of_no_rows()])
     # A factor remembers what it learns from a frame, and Dask sums chunks at the same time.
     x = with_own_factors(x)
     y = with_own_factors(y)
@@ -273,7 +277,7 @@ def _sum_chunk(
     summed = _SummedChunks(
         [sampling], sums, time_factors=usable.time_factors(), extremes=[usable.extremes(rows)]
     )
-    if arguments.may_have_sampling_weights:
+    if arguments.is_complex or arguments.may_have_sampling_weights:
         return summed._replace(rows=[rows])
     return summed._replace(samplings=[sampling.sums_only()])
 

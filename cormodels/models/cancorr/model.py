@@ -10,7 +10,7 @@ from ...limits import check_size
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions
-from ...tables import SamplingArguments, Source
+from ...tables import SamplingArguments, select
 from ...tables.plan import parse_two_sided
 from ...validation import DROP, check_option
 from . import diagnostics
@@ -41,6 +41,12 @@ class CanCorr(Stamped):
     weight_type : {"frequency", "sampling"}, optional
         Whether the weights count repeated rows, or are a survey's. By default whole numbers are
         frequencies, with a warning where the rows do not look like it.
+    psu, strata : str or array_like, optional
+        The primary sampling unit and the stratum of each row, in a complex survey. Errors, tests
+        and the bootstrap then follow that design. PSUs may be numbered within strata.
+    subset : str or array_like, optional
+        The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+        others stay in the sampling design.
 
     Attributes
     ----------
@@ -85,13 +91,24 @@ class CanCorr(Stamped):
         weights: PerRow = None,
         missing: str = DROP,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> None:
         y_frame, x_frame = aligned_frames(endog=endog, exog=exog)
         check_option("missing", missing, _MISSING_OPTIONS)
-        arguments = SamplingArguments(weights=weights, weight_type=weight_type)
+        arguments = SamplingArguments(
+            weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
+        )
 
-        weight_columns = {str(name) for name in arguments.columns}
-        x_variables = [name for name in x_frame.columns if str(name) not in weight_columns]
+        selection = select(x_frame, arguments)
+        arguments = selection.sampling
+        if selection.is_inside is not None:
+            x_frame = x_frame[selection.is_inside]
+            y_frame = y_frame[selection.is_inside]
+
+        design_columns = {str(name) for name in arguments.columns}
+        x_variables = [name for name in x_frame.columns if str(name) not in design_columns]
         n_variables = len(x_variables) + len(y_frame.columns)
         check_size(
             "The two sets have", n_variables, "columns", most=MOST_COLUMNS, mend="Use fewer."
@@ -111,6 +128,9 @@ class CanCorr(Stamped):
         weights: PerRow = None,
         missing: str = DROP,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> CanCorr:
         """Specify a canonical correlation by a formula.
 
@@ -130,6 +150,12 @@ class CanCorr(Stamped):
         weight_type : {"frequency", "sampling"}, optional
             Whether the weights count repeated rows, or are a survey's. By default whole numbers are
             frequencies, with a warning where the rows do not look like it.
+        psu, strata : str or array_like, optional
+            The primary sampling unit and the stratum of each row, in a complex survey. Errors,
+            tests and the bootstrap then follow that design. PSUs may be numbered within strata.
+        subset : str or array_like, optional
+            The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+            others stay in the sampling design.
 
         Returns
         -------
@@ -161,9 +187,13 @@ class CanCorr(Stamped):
         >>> print(res.y_loadings[1].round(2).to_dict())
         {'y1': 1.0, 'y2': 0.02}
         """
-        source = Source(data)
         check_option("missing", missing, _MISSING_OPTIONS)
-        arguments = SamplingArguments(weights=weights, weight_type=weight_type)
+        arguments = SamplingArguments(
+            weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
+        )
+        selection = select(data, arguments)
+        source = selection.source
+        arguments = selection.sampling
         parsed = parse_two_sided(formula, source, reserved=arguments.columns, all_categorical=False)
 
         model = object.__new__(cls)  # __init__ takes two frames, which chunks cannot give
@@ -174,9 +204,7 @@ class CanCorr(Stamped):
             y = WrittenSet(parsed.left, frame)
             model._data = of_frames(x, y, arguments=arguments, missing=missing)
         else:
-            model._data = of_chunks(
-                parsed.right, parsed.left, source, arguments=arguments, missing=missing
-            )
+            model._data = of_chunks(parsed.right, parsed.left, selection, missing=missing)
         warn_of_bars(factors_of(parsed.left + parsed.right))
         return model
 

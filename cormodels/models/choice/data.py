@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ...aliases import Array, Matrix, PerRow
+from ...aliases import Array, Data, Matrix, PerRow
 from ...exceptions import FormulaError
 from ...formula import (
     Factor,
@@ -48,7 +48,7 @@ from ...partworths.item_scores import ItemScorer
 from ...partworths.profiles import Profiles
 from ...partworths.traits import constant_within
 from ...phrasing import listing, option, show
-from ...tables import SamplingArguments, Source
+from ...tables import SamplingArguments, Source, select
 from ...tables.arguments import named_columns
 from ...tables.diagnostics import (
     warn_of_choices,
@@ -285,13 +285,14 @@ def _sampling_of_picks(asked: SamplingDesign, asked_task: Array) -> SamplingDesi
         weights,
         weight_type=asked.weight_type,
         respondents=None if asked.respondents is None else asked.respondents.take(asked_task),
+        first_stage=None if asked.first_stage is None else asked.first_stage.take(asked_task),
         n_weightless=n_weightless,
     )
 
 
 def read_tasks(
     formula: str,
-    source: Source,
+    table: Data,
     *,
     task: PerRow,
     none: Any,
@@ -305,9 +306,16 @@ def read_tasks(
 
     Only MaxDiff has a `worst_from`.
     """
+    has_only_strata = sampling_arguments.psu is None and sampling_arguments.groups is None
+    if sampling_arguments.is_complex and has_only_strata:  # then it is tasks that were drawn
+        sampling_arguments = replace(sampling_arguments, psu=task)
+    selection = select(table, sampling_arguments)
+    source = selection.source
+    sampling_arguments = selection.sampling
     frame = source.frame()
-    none = parse_mark(none, source.columns)
-    available = parse_mark(available, source.columns)
+    task = selection.cut(task, "task")
+    none = parse_mark(selection.cut(none, "none"), source.columns)
+    available = parse_mark(selection.cut(available, "available"), source.columns)
     reserved = named_columns(task) + marking_columns(none, available) + sampling_arguments.columns
     responses, terms = _parse_formula(formula, source, reserved, has_worst=worst_from is not None)
     arguments = TaskArguments(

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
-from ...tables import SamplingArguments, Source
+from ...tables import SamplingArguments
 from ...validation import DROP, check_option
 from .data import read_tasks
 from .model import Choice
@@ -30,7 +30,7 @@ class MaxDiff(Choice):
         self.formula = formula
         self._data = read_tasks(
             formula,
-            Source(data),
+            data,
             task=task,
             none=False,  # people must name a best item, however little they like it
             available=available,
@@ -52,6 +52,9 @@ def maxdiff(
     weights: PerRow = None,
     weight_type: str | None = None,
     missing: str = DROP,
+    psu: PerRow = None,
+    strata: PerRow = None,
+    subset: Any = None,
 ) -> Choice:
     r"""Specify a model of MaxDiff, or best-worst scaling.
 
@@ -76,6 +79,12 @@ def maxdiff(
     weight_type : {"frequency", "sampling"}, optional
         Whether the weights count repeated tasks, or are a survey's. By default whole numbers are
         frequencies, with a warning.
+    psu, strata : str or array_like, optional
+        The primary sampling unit and the stratum of each row, in a complex survey. Errors, tests
+        and the bootstrap then follow that design. PSUs may be numbered within strata.
+    subset : str or array_like, optional
+        The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+        others stay in the sampling design.
     missing : {"drop", "raise"}
         Whether a task with a missing item, or with no answer, is dropped or is an error. A task
         with only a best or only a worst gives that one pick, with a warning, or is an error.
@@ -123,6 +132,13 @@ def maxdiff(
         task=task,
         worst_from=worst_from,
         available=available,
-        sampling=SamplingArguments(weights=weights, weight_type=weight_type, groups=groups),
+        sampling=SamplingArguments(
+            weights=weights,
+            weight_type=weight_type,
+            groups=groups,
+            psu=psu,
+            strata=strata,
+            subset=subset,
+        ),
         missing=missing,
     )

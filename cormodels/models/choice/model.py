@@ -7,7 +7,7 @@ from typing import Any
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
-from ...tables import SamplingArguments, Source
+from ...tables import SamplingArguments
 from ...validation import DROP, check_option
 from .data import read_tasks
 from .fit import solve
@@ -42,6 +42,12 @@ class Choice(Stamped):
     weight_type : {"frequency", "sampling"}, optional
         Whether the weights count repeated tasks, or are a survey's. By default whole numbers are
         frequencies, with a warning.
+    psu, strata : str or array_like, optional
+        The primary sampling unit and the stratum of each row, in a complex survey. Errors, tests
+        and the bootstrap then follow that design. PSUs may be numbered within strata.
+    subset : str or array_like, optional
+        The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+        others stay in the sampling design.
     missing : {"drop", "raise"}
         Whether a task with a missing value is dropped whole, or is an error.
     ranked : bool
@@ -94,13 +100,23 @@ class Choice(Stamped):
         weight_type: str | None = None,
         missing: str = DROP,
         ranked: bool = False,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> None:
         check_option("missing", missing, ("drop", "raise"))
-        sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
+        sampling = SamplingArguments(
+            weights=weights,
+            weight_type=weight_type,
+            groups=groups,
+            psu=psu,
+            strata=strata,
+            subset=subset,
+        )
         self.formula = formula
         self._data = read_tasks(
             formula,
-            Source(data),
+            data,
             task=task,
             none=none,
             available=available,
@@ -124,6 +140,9 @@ class Choice(Stamped):
         weight_type: str | None = None,
         missing: str = DROP,
         ranked: bool = False,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> Choice:
         """Specify a choice model: McFadden's conditional logit.
 
@@ -152,6 +171,12 @@ class Choice(Stamped):
         weight_type : {"frequency", "sampling"}, optional
             Whether the weights count repeated tasks, or are a survey's. By default whole numbers
             are frequencies, with a warning.
+        psu, strata : str or array_like, optional
+            The primary sampling unit and the stratum of each row, in a complex survey. Errors,
+            tests and the bootstrap then follow that design. PSUs may be numbered within strata.
+        subset : str or array_like, optional
+            The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+            others stay in the sampling design.
         missing : {"drop", "raise"}
             Whether a task with a missing value is dropped whole, or is an error.
         ranked : bool
@@ -194,6 +219,9 @@ class Choice(Stamped):
             available=available,
             weights=weights,
             weight_type=weight_type,
+            psu=psu,
+            strata=strata,
+            subset=subset,
             missing=missing,
             ranked=ranked,
         )

@@ -12,7 +12,8 @@ import pandas as pd
 from ...aliases import Array
 from ...exceptions import FormulaError
 from ...formula import Factor, Formula, Levels, UnknownColumnError, as_written, with_shared_parts
-from ...inference.sampling import Grouping, SamplingDesign
+from ...inference.grouping import Grouping
+from ...inference.sampling import SamplingDesign
 from ...partworths.attributes import Attributes
 from ...partworths.counted import CountedTerms, columns_computed_with, values_computed_with
 from ...partworths.design import Design

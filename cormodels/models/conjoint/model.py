@@ -7,7 +7,7 @@ from typing import Any
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
-from ...tables import SamplingArguments, Source
+from ...tables import SamplingArguments, select
 from ...tables.plan import Missing
 from ...validation import DROP, check_option, choose
 from .backends import BACKENDS
@@ -43,6 +43,12 @@ class Conjoint(Stamped):
     weight_type : {"frequency", "sampling"}, optional
         Whether the weights count repeated rows, or are a survey's. By default whole numbers are
         frequencies, with a warning where the rows do not look like it.
+    psu, strata : str or array_like, optional
+        The primary sampling unit and the stratum of each row, in a complex survey. Errors, tests
+        and the bootstrap then follow that design. PSUs may be numbered within strata.
+    subset : str or array_like, optional
+        The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+        others stay in the sampling design.
 
     Notes
     -----
@@ -77,13 +83,25 @@ class Conjoint(Stamped):
         weights: PerRow = None,
         missing: str = DROP,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> None:
-        source = Source(data)
         missing_rule = choose("missing", missing, _MISSING_RULES)
-        sampling = SamplingArguments(weights=weights, weight_type=weight_type, groups=groups)
+        sampling = SamplingArguments(
+            weights=weights,
+            weight_type=weight_type,
+            groups=groups,
+            psu=psu,
+            strata=strata,
+            subset=subset,
+        )
+        selection = select(data, sampling)
         self.formula = formula
-        self._dask = source.dask  # its rows are not kept, so residuals must read them again
-        self._data = count_data(formula, source, best=best, missing=missing_rule, sampling=sampling)
+        self._dask = selection.dask  # its rows are not kept, so residuals must read them again
+        self._data = count_data(
+            formula, selection.source, best=best, missing=missing_rule, sampling=selection.sampling
+        )
 
     @classmethod
     @keeps_warnings
@@ -97,6 +115,9 @@ class Conjoint(Stamped):
         weights: PerRow = None,
         missing: str = DROP,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> Conjoint:
         """Specify a conjoint model, of the utilities behind ratings, ranks or graded answers.
 
@@ -121,6 +142,12 @@ class Conjoint(Stamped):
         weight_type : {"frequency", "sampling"}, optional
             Whether the weights count repeated rows, or are a survey's. By default whole numbers
             are frequencies, with a warning where the rows do not look like it.
+        psu, strata : str or array_like, optional
+            The primary sampling unit and the stratum of each row, in a complex survey. Errors,
+            tests and the bootstrap then follow that design. PSUs may be numbered within strata.
+        subset : str or array_like, optional
+            The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+            others stay in the sampling design.
 
         Returns
         -------
@@ -143,6 +170,9 @@ class Conjoint(Stamped):
             weights=weights,
             missing=missing,
             weight_type=weight_type,
+            psu=psu,
+            strata=strata,
+            subset=subset,
         )
 
     @property

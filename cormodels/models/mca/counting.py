@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...aliases import Array, Labels
+from ...aliases import Array, Data, Labels
 from ...formula import Levels, Term, check_restricted, offsets, parse_terms, split_terms
 from ...phrasing import listing, option
-from ...tables import Plan, SamplingArguments, Source, Tally, count
-from ...tables.arguments import aligned, find_positions, is_name
+from ...tables import Plan, SamplingArguments, Source, Tally, count, select
+from ...tables.arguments import find_positions
 from ...tables.limits import MAX_CATEGORIES, check_varies
 from ...tables.moments import Moments
 from ...tables.plan import Missing
@@ -56,6 +56,16 @@ class MCARequest:
     is_fold: bool = False
 
 
+def select_rows(data: Data, request: MCARequest) -> tuple[Source, MCARequest, Data]:
+    """Return the rows of the subset, the request for those rows, and any Dask frame of them."""
+    selection = select(data, request.sampling)
+    request = replace(request, sampling=selection.sampling)
+    if getattr(request.supplementary_rows, "dtype", None) == np.dtype(bool):
+        marks = selection.cut(request.supplementary_rows, "supplementary_rows")
+        request = replace(request, supplementary_rows=marks)
+    return selection.source, request, selection.dask
+
+
 def count_survey(formula: str | None, source: Source, request: MCARequest) -> MCAData:
     """Count the data, arrange the levels into categories, and weigh them."""
     plan = _plan("." if formula is None else formula, source, request)
@@ -67,7 +77,8 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
         frame = source.frame(plan.columns)
         given = _given_rows(frame, request.supplementary_rows)
         if given.supplementary is not None:
-            plan = replace(plan, sampling=_of_active_rows(request.sampling, given))
+            is_active = np.asarray(given.active)
+            plan = replace(plan, sampling=request.sampling.for_rows(frame, is_active))
             frame = frame[given.active]
         source = Source(frame)
 
@@ -131,7 +142,7 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
         moments=tally.moments,
         sampling=tally.sampling,
         rows_in_memory=tally.rows if source.in_memory else None,
-        weighted_rows=None if tally.sampling.has_frequencies else tally.rows,
+        weighted_rows=None if tally.sampling.is_simple else tally.rows,
         given=given,
         wordings=wordings,
     )
@@ -208,14 +219,6 @@ def _given_rows(frame: pd.DataFrame, supplementary_rows: Labels) -> GivenRows:
     return GivenRows(
         frame.index, active=~is_supplementary, supplementary=frame[is_supplementary].copy()
     )
-
-
-def _of_active_rows(sampling: SamplingArguments, given: GivenRows) -> SamplingArguments:
-    """Take the supplementary rows out of weights that were given as an array."""
-    if sampling.weights is None or is_name(sampling.weights):
-        return sampling
-    weights = aligned(sampling.weights, given.index, "weights")
-    return replace(sampling, weights=weights[given.active])
 
 
 def _level_shares(tally: Tally, n_questions: int, missing: str) -> Array:

@@ -11,10 +11,10 @@ from ...aliases import Data, Labels, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...results.dimensions import NORMALIZATIONS, normalization_powers
-from ...tables import SamplingArguments, Source
+from ...tables import SamplingArguments
 from ...validation import check_count, check_option
 from .als import Stopping
-from .counting import MCARequest, Terms, count_survey
+from .counting import MCARequest, Terms, count_survey, select_rows
 from .diagnostics import warn_of_degenerate_axes
 from .fit import solve
 from .pooling import LevelChoice
@@ -57,6 +57,12 @@ class MCA(Stamped):
     weight_type : {"frequency", "sampling"}, optional
         Whether the weights count repeated rows, or are a survey's. By default whole numbers are
         frequencies, with a warning where the rows do not look like it.
+    psu, strata : str or array_like, optional
+        The primary sampling unit and the stratum of each row, in a complex survey. Errors, tests
+        and the bootstrap then follow that design. PSUs may be numbered within strata.
+    subset : str or array_like, optional
+        The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+        others stay in the sampling design.
 
     See Also
     --------
@@ -97,6 +103,9 @@ class MCA(Stamped):
         pool: LevelChoice = None,
         weights: PerRow = None,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> None:
         request = MCARequest(
             supplementary=supplementary,
@@ -105,15 +114,17 @@ class MCA(Stamped):
             missing=missing,
             exclude=exclude,
             pool=pool,
-            sampling=SamplingArguments(weights=weights, weight_type=weight_type),
+            sampling=SamplingArguments(
+                weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
+            ),
         )
         if isinstance(data, np.ndarray):
             data = pd.DataFrame(data)
-        self._count(None, Source(data), request)
+        self._count(None, data, request)
 
-    def _count(self, formula: str | None, source: Source, request: MCARequest) -> None:
+    def _count(self, formula: str | None, data: Data, request: MCARequest) -> None:
+        source, request, self._dask_frame = select_rows(data, request)
         self.formula = formula
-        self._dask_frame = source.dask
         self._data = count_survey(formula, source, request)
 
     @classmethod
@@ -131,6 +142,9 @@ class MCA(Stamped):
         pool: LevelChoice = None,
         weights: PerRow = None,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> MCA:
         """Specify a multiple correspondence analysis by a formula.
 
@@ -145,7 +159,7 @@ class MCA(Stamped):
             A row for each individual.
         supplementary, supplementary_numeric, supplementary_rows : optional
             Categorical variables, numeric variables and individuals that do not shape the axes.
-        missing, exclude, pool, weights, weight_type : optional
+        missing, exclude, pool, weights, weight_type, psu, strata, subset : optional
             See `MCA`.
 
         Returns
@@ -177,10 +191,12 @@ class MCA(Stamped):
             missing=missing,
             exclude=exclude,
             pool=pool,
-            sampling=SamplingArguments(weights=weights, weight_type=weight_type),
+            sampling=SamplingArguments(
+                weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
+            ),
         )
         model = object.__new__(cls)  # __init__ would count every column
-        model._count(formula, Source(data), request)
+        model._count(formula, data, request)
         return model
 
     @classmethod
@@ -188,7 +204,7 @@ class MCA(Stamped):
     def _of_request(cls, formula: str, frame: pd.DataFrame, request: MCARequest) -> MCA:
         """Make the model with options that only the package itself may set."""
         model = object.__new__(cls)
-        model._count(formula, Source(frame), request)
+        model._count(formula, frame, request)
         return model
 
     @keeps_warnings
