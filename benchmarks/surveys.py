@@ -1,4 +1,4 @@
-"""Mixed variables, and clusters."""
+"""Mixed variables, imputation, and clusters."""
 
 from functools import partial
 
@@ -26,6 +26,41 @@ def prince_famd(frame):
 def factominer_famd(frame):
     seconds, *numbers = in_r("famd.R", frame)
     return SelfTimed([np.reshape(numbers[2:], (2, -1)).T, numbers[:2]], seconds)
+
+
+def our_imputation(frame):
+    return [cm.MCA(frame, missing="impute").fit().eigenvalues[:2]]
+
+
+def missmda(frame):
+    seconds, *eigenvalues = in_r("missmda.R", frame)
+    return SelfTimed([eigenvalues], seconds)
+
+
+def dense_imputation(frame, n_dims=2, threshold=1e-6):
+    """Iterate as Josse and others do, on the indicator matrix, and stop where missMDA would.
+
+    The axes come from the small matrix of products, which is much quicker than an SVD of the rows.
+    """
+    table = pd.get_dummies(frame).to_numpy(float)
+    sizes = [len(frame[name].cat.categories) for name in frame]
+    is_gap = frame.isna().to_numpy().repeat(sizes, axis=1)
+    table = np.where(is_gap, table.sum(axis=0) / (~is_gap).sum(axis=0), table)
+    rank = sum(sizes) - len(sizes)
+    fitted = table
+    while True:
+        shares = table.mean(axis=0)
+        scale = np.sqrt(shares * len(sizes))
+        residuals = (table - shares) / scale
+        eigenvalues, vectors = np.linalg.eigh(residuals.T @ residuals / len(table))
+        kept = eigenvalues[::-1][:n_dims]
+        axes = vectors[:, ::-1][:, :n_dims]
+        noise = (eigenvalues.sum() - kept.sum()) / (rank - n_dims)
+        previous = fitted
+        fitted = shares + (residuals @ axes * (1 - noise / kept)) @ (axes.T * scale)
+        table = np.where(is_gap, fitted, table)
+        if (np.where(is_gap, 0, fitted - previous) ** 2).sum() / len(table) < threshold:
+            return [kept]
 
 
 def _largest_first(labels):
@@ -74,6 +109,28 @@ CASES = {
         factominer_famd,
         None,
         available=has_r("FactoMineR"),
+    ),
+    "impute": Case(
+        "imputed MCA, 100,000 rows of 20 questions, a tenth missing",
+        "the paper's iteration in dense NumPy",
+        partial(data.survey, 100_000, gaps=0.1),
+        our_imputation,
+        dense_imputation,
+        None,
+        tolerance=1e-4,
+        memory=True,
+        runs=3,
+    ),
+    "impute-missmda": Case(
+        "the same",
+        "missMDA",
+        partial(data.survey, 100_000, gaps=0.1),
+        our_imputation,
+        missmda,
+        None,
+        tolerance=1e-4,
+        runs=3,
+        available=has_r("missMDA"),
     ),
     "hcpc": _hcpc(10_000),
     "clusters": Case(

@@ -142,6 +142,10 @@ class Indicator:
         cost_of_entry = width / _PRODUCTS_PER_COST + _COST_OF_DUMMY
         return self.n_rows * width * cost_of_entry + _COST_OF_CELL * self.n_columns**2
 
+    def take(self, rows: Array) -> "Indicator":
+        """Return the matrix of some of the rows."""
+        return Indicator([codes[rows] for codes in self.codes], self.sizes)
+
     def gram(self, weights: Array | None = None) -> Array:
         """Return Z'WZ, the Burt table."""
         # Products are exact only without weights, and need a level to spare in every variable.
@@ -183,6 +187,10 @@ class Indicator:
                 sums[rows] += lookup.take(pack.codes[rows], axis=0)
         return sums
 
+    def dot_of_squares(self, column: Array) -> Array:
+        """Return the product of Z's squared entries with a column. Zeros and ones are their own."""
+        return self.dot(column)
+
     def totals(self, values: Array) -> Array:
         """Return Z' @ values: for each category, the sum over its rows."""
         # bincount would otherwise copy the column and convert the codes on each of its calls.
@@ -217,6 +225,16 @@ class IndicatorWithNumbers:
         of_categories = table.copy()
         of_categories[self.columns] = 0
         return self.indicator.dot(of_categories) + self.numbers @ table[self.columns]
+
+    def dot_of_squares(self, column: Array) -> Array:
+        """Return the product of the squared entries with a column."""
+        of_categories = column.copy()
+        of_categories[self.columns] = 0
+        return self.indicator.dot_of_squares(of_categories) + self.numbers**2 @ column[self.columns]
+
+    def take(self, rows: Array) -> "IndicatorWithNumbers":
+        """Return the matrix of some of the rows."""
+        return IndicatorWithNumbers(self.indicator.take(rows), self.columns, self.numbers[rows])
 
     def totals(self, values: Array) -> Array:
         """Return each column's products with some values, as `Indicator.totals` does."""

@@ -19,7 +19,7 @@ from ...phrasing import listing, option
 from . import pooling
 from .pooling import Group, LevelChoice
 
-NO_CATEGORY = -1  # of a passive missing answer. As an index, it picks a spare last row.
+NO_CATEGORY = -1  # of a passive or imputed gap. As an index, it picks a spare last row.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,7 +207,7 @@ def _gaps_stand_apart(question: Levels, missing: str) -> bool:
     """Whether a question has missing answers that are not simply one more level."""
     if not question.has_missing:
         return False
-    if missing == "multiple":
+    if missing in ("multiple", "impute"):
         return not question.linear  # a number's gaps take its mean
     return missing == "passive"
 

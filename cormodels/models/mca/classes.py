@@ -16,7 +16,6 @@ from ...results.cloud import Cloud
 from ...results.dimensions import axis_titles, with_dimension_headings
 from ...results.display import COLUMN_KEY, cloud_table
 from ...results.maps import MapOptions, ResultsWithMap, hue_groups
-from ...tables import Indicator
 from ...tables.arguments import is_name
 from ...tables.marks import as_marks
 from .burt import Burt
@@ -93,16 +92,13 @@ def _members(data: MCAData, mask: PerRow) -> Array:
 
 def _burt_of_class(data: MCAData, whole: Burt, members: Array) -> Burt:
     """Take the class's own table and centre, with the masses and ordinal scores of the sample."""
-    everyone = data.every_term
-    codes = [answers[members] for answers in everyone.indicator.codes]
-    indicator = Indicator(codes, everyone.indicator.sizes)
-    with_numbers = replace(everyone, indicator=indicator, numbers=everyone.numbers[members])
+    with_numbers = data.every_term.take(members)
 
     column_weights = data.column_weights
     row_weights = data.sampling.weights_or_ones[members]
     counting_weights = row_weights * column_weights.total / data.row_totals_at(members)
     of_class = data.burt_of(
-        indicator.gram(counting_weights), with_numbers.products(counting_weights)
+        with_numbers.indicator.gram(counting_weights), with_numbers.products(counting_weights)
     )
 
     # This is not `of_class.mean`, since a number has mean 0 only in the whole sample.

@@ -33,6 +33,7 @@ _MISSING_RULES: dict[str, Missing] = {
     "single": "keep",
     "multiple": "multiple",
     "passive": "passive",
+    "impute": "keep",
     "drop": "drop",
     "raise": "raise",
 }
@@ -184,8 +185,8 @@ def _check_needs_no_rows(request: MCARequest) -> None:
     mend = "Use a frame in memory, or another option."
     if request.supplementary_rows is not None:
         raise no_rows(option("supplementary_rows"), mend)
-    if request.missing == "multiple":
-        raise no_rows(option("missing", "multiple"), mend)
+    if request.missing in ("multiple", "impute"):
+        raise no_rows(option("missing", request.missing), mend)
 
 
 def _whole_columns(terms: Sequence[Term]) -> list[Hashable]:
@@ -203,6 +204,13 @@ def _check_active_terms(terms: Sequence[Term], missing: str) -> None:
             "An ordinal question has one set of scores. Use "
             + option("missing", "single")
             + ' or "passive".'
+        )
+    if missing == "impute" and any(term.factors[0].is_ordinal for term in terms):
+        raise ValueError(
+            option("missing", "impute")
+            + " works on free categories. Leave out ordinal(), or use "
+            + option("missing", "passive")
+            + "."
         )
     if len(terms) < 2:
         raise ValueError(

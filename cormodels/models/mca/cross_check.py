@@ -9,6 +9,7 @@ import scipy
 from ...aliases import Array, Matrix
 from ...linalg import align_within_ties
 from ...results.cross_check import CrossCheck, largest_difference
+from ...tables.imputed import ImputedIndicator
 from ...tables.rows import kept_rows
 from ..ca.geometry import Geometry, MassesAndSubset, Solution
 from .als import Stopping, alternate
@@ -37,7 +38,14 @@ def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
             "With linear or ordinal terms, the check",
         )
         als_gap, _ = _gap_to_als(data, fit, reference)
-        return CrossCheck(_TITLE, {_ALS_IDENTITY: als_gap, **_restricted_identities(data, fit)})
+        return CrossCheck(
+            _TITLE,
+            {
+                _ALS_IDENTITY: als_gap,
+                **_restricted_identities(data, fit),
+                **_reconstitution(data, fit),
+            },
+        )
 
     differences = _ca_of_burt_table(fit, reference)
     if data.n_questions == 2 and data.is_complete and data.column_weights.are_equal:
@@ -55,6 +63,7 @@ def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
     weighted = (indicator * data.sampling.weights_or_ones[:, None]).tocsr()
     differences |= _ca_of_indicator_matrix(weighted, fit, reference)
     differences |= _centroid_identities(data, fit, indicator=indicator, weighted=weighted)
+    differences |= _reconstitution(data, fit)
     return CrossCheck(_TITLE, differences, notes)
 
 
@@ -117,7 +126,36 @@ def _indicator_matrix(data: MCAData) -> Matrix:
 
     weights = data.column_weights
     shape = (len(category), weights.in_row_total.sum())
-    return scipy.sparse.csr_array((weights.of_column[columns], (rows, columns)), shape=shape)
+    matrix = scipy.sparse.csr_array((weights.of_column[columns], (rows, columns)), shape=shape)
+    if data.imputer is None:
+        return matrix
+    rows, columns, fractions = _imputed_cells(data)
+    entries = weights.of_column[columns] * fractions
+    return matrix + scipy.sparse.csr_array((entries, (rows, columns)), shape=shape)
+
+
+def _imputed_cells(data: MCAData) -> tuple[Array, Array, Array]:
+    """Return the row, the category and the fraction of each cell that was imputed."""
+    completed = data.with_numbers.indicator
+    assert isinstance(completed, ImputedIndicator)
+    rows, levels, fractions = completed.fractions()
+    return rows, np.concatenate(data.categories.of_level)[levels], fractions
+
+
+def _reconstitution(data: MCAData, fit: MCAFit) -> dict[str, float]:
+    """Check that the axes of the completed table would fill its gaps with the same fractions."""
+    if data.imputer is None or not data.n_gaps_by_row.any():
+        return {}
+    noise = fit.spectrum[fit.n_dims :].mean()
+    individuals = Scorer.of(data, fit).fitted().principal.to_numpy()
+    shrunk = individuals * (1 - noise / fit.eigenvalues)
+    every_category = np.arange(len(fit.index))
+    standard = fit.burt.place(every_category, fit.standard, fit.singular_values)
+    standard /= fit.singular_values
+
+    rows, columns, fractions = _imputed_cells(data)
+    expected = fit.burt.shares[columns] * (1 + (shrunk[rows] * standard[columns]).sum(axis=1))
+    return {"an imputed cell = its shrunk reconstitution": largest_difference(fractions, expected)}
 
 
 def _ca_of_indicator_matrix(table: Matrix, fit: MCAFit, reference: BurtAxes) -> dict[str, float]:

@@ -13,10 +13,12 @@ from ...formula import Levels, Term, factors_of
 from ...inference.sampling import SamplingDesign
 from ...phrasing import option
 from ...tables import Indicator, IndicatorWithNumbers, Plan, Rows
+from ...tables.imputed import GapMatrix
 from ...tables.moments import Moments
 from ...tables.rows import kept_rows
 from .burt import Burt
 from .categories import NO_CATEGORY, Categories
+from .imputer import Imputer, find_gaps
 from .pooling import LevelChoice
 from .weights import ColumnWeights
 
@@ -58,6 +60,8 @@ class MCAData:
         The labels of the user's rows, and any supplementary individuals.
     wordings : mapping
         The text of each column's question, where the file had one.
+    imputer : Imputer or None
+        What fills the gaps, once a fit has imputed them. The Burt table is then the completed one.
     """
 
     formula: str | None
@@ -74,6 +78,7 @@ class MCAData:
     weighted_rows: Rows | None
     given: GivenRows
     wordings: Mapping[str, str]
+    imputer: Imputer | None = None
 
     @property
     def column_weights(self) -> ColumnWeights:
@@ -98,12 +103,16 @@ class MCAData:
     @property
     def has_gaps(self) -> bool:
         """Whether any missing answer is passive."""
+        return self.missing == "passive" and self._lacks_categories
+
+    @property
+    def _lacks_categories(self) -> bool:
         return any((levels == NO_CATEGORY).any() for levels in self.categories.of_level)
 
     @property
     def is_complete(self) -> bool:
         """Whether every individual has exactly one active category in every question."""
-        return not (self.has_gaps or self.categories.excluded.any())
+        return not (self._lacks_categories or self.categories.excluded.any())
 
     @property
     def is_restricted(self) -> bool:
@@ -142,7 +151,7 @@ class MCAData:
                 f"{what} corrects for each question's cross-table with itself, which "
                 + option("exclude")
                 + " and "
-                + option("missing", "passive")
+                + option("missing", "impute" if self.missing == "impute" else "passive")
                 + " alter. Use modified_rates, or fit without those options."
             )
 
@@ -179,8 +188,7 @@ class MCAData:
         return self.rows.indicator(self.categories.n_levels_by_term[: self.n_questions])
 
     @cached_property
-    def with_numbers(self) -> IndicatorWithNumbers:
-        """The same, with the standardized values of the linear terms."""
+    def _as_given(self) -> IndicatorWithNumbers:
         numbers = self.rows.numbers
         if numbers is None:
             numbers = np.empty((len(self.rows), 0))
@@ -188,12 +196,36 @@ class MCAData:
             self.indicator, self.categories.number_levels, self.standardized(numbers)
         )
 
+    @cached_property
+    def with_numbers(self) -> IndicatorWithNumbers:
+        """The same, with the standardized values of the linear terms, and any imputed fractions."""
+        return self.completed(self._as_given)
+
     @property
+    def every_term_as_given(self) -> IndicatorWithNumbers:
+        """The matrix of the supplementary terms too, with no gap filled."""
+        indicator = self.rows.indicator(self.categories.n_levels_by_term)
+        return replace(self._as_given, indicator=indicator)
+
+    @cached_property
     def every_term(self) -> IndicatorWithNumbers:
-        """The same for the supplementary terms too."""
-        return replace(
-            self.with_numbers, indicator=self.rows.indicator(self.categories.n_levels_by_term)
-        )
+        """The same, with any imputed fractions."""
+        return self.completed(self.every_term_as_given)
+
+    def completed(self, rows: IndicatorWithNumbers) -> IndicatorWithNumbers:
+        """Fill the gaps of some rows, if the fit's were imputed."""
+        if self.imputer is None:
+            return rows
+        return self.imputer.complete(rows, self.gaps_of(rows))
+
+    def gaps_of(self, rows: IndicatorWithNumbers) -> GapMatrix:
+        """Mark the answers of some rows that have no category."""
+        return find_gaps(rows, self.categories.of_level[: self.n_questions])
+
+    @cached_property
+    def n_gaps_by_row(self) -> Array:
+        """How many answers of each row have no category."""
+        return np.sum(self.gaps_of(self._as_given).is_gap, axis=0)
 
     @cached_property
     def row_totals(self) -> Array | float:

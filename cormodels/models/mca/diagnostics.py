@@ -224,7 +224,14 @@ def _option_against_gaps(data: MCAData, is_gap: Array) -> str:
     """Word the option that takes some non-answers out of the distances."""
     is_spelt_out = is_gap & ~data.categories.is_missing  # such as "don't know"
     if not is_spelt_out.any():
-        return option("missing", "passive")
+        if data.categories.in_ordinal.any() or data.rows_in_memory is None:
+            return option("missing", "passive")
+        return (
+            option("missing", "passive")
+            + " to ignore the gaps, or "
+            + option("missing", "impute")
+            + " to estimate them from the other answers"
+        )
     if data.missing == "single":  # the only treatment under which exclude= can name true gaps
         return exclude_option(data.categories, is_gap)
     return exclude_option(data.categories, is_spelt_out)

@@ -279,7 +279,22 @@ def _notes_on_missing_answers(data: MCAData) -> list[str]:
     if not incomplete:
         return []
     names = listing([question.name for question in incomplete], 5)
+    if data.imputer is not None:
+        return [_note_on_imputation(data, names, data.imputer.n_dims)]
     return [f"Missing answers to {names} {_TREATMENTS[data.missing]}."]
+
+
+def _note_on_imputation(data: MCAData, questions: str, n_dims: int) -> str:
+    n_gaps = data.n_gaps_by_row.sum()
+    n_answers = len(data.rows) * (data.n_questions - data.n_linear)
+    n_rows = int(np.count_nonzero(data.n_gaps_by_row))
+    return (
+        f"Imputed {n_gaps:,} of {n_answers:,} answers ({n_gaps / n_answers:.1%}), in "
+        f"{plural(n_rows, 'row')}, from {plural(n_dims, 'dimension')}. They are missing from "
+        f"{questions}. Counts include the imputed fractions. Imputing favours those dimensions, so "
+        "their shares are higher than complete data would give. The bootstrap and the test of "
+        "dimensions allow for the imputation; other tests and ellipses take it as known."
+    )
 
 
 def _notes_on_exclusion(data: MCAData) -> list[str]:

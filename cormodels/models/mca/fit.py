@@ -49,7 +49,7 @@ class MCAFit:
     n_scored : int
         The dimensions that ordinal scores were fitted to.
     scores_converged : bool
-        Whether those scores settled. It is true if there are none.
+        Whether those scores, or any imputed fractions, settled. It is true if there are none.
     """
 
     burt: Burt

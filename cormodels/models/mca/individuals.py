@@ -5,7 +5,7 @@ and t is the row's total. With m for the average profile and Y for the categorie
 coordinates, its principal coordinates are ``(r - m) Y``.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
 
@@ -170,8 +170,7 @@ class Scorer:
         centre = np.bincount(column, metric * self.burt.centre)
         step = self.burt.weights.of_active * metric
 
-        squared_rows = replace(rows, numbers=rows.numbers**2)
-        squares = squared_rows.dot(by_level(step**2))
+        squares = rows.dot_of_squares(by_level(step**2))
         products = rows.dot(by_level(step * centre[column]))
         return squares / totals**2 - 2 * products / totals + centre @ centre
 

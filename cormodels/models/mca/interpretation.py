@@ -1,7 +1,6 @@
 """Aids to reading an MCA: contributions, test values, distances, and corrected shares."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ from ...linalg import ZERO, net_of, reciprocal
 from ...phrasing import option, show, suggest
 from ...results.cloud import check_pairs, distance_table
 from ...results.dimensions import by_dimension, with_dimensions
-from ...tables import Indicator
 from ...tables.arguments import find_positions
 from ...tables.rows import kept_rows
 from ...validation import as_list, check_option
@@ -165,11 +163,9 @@ def individual_distances(data: MCAData, fit: MCAFit, rows: Labels) -> pd.DataFra
     scale = burt.weights.of_active / np.sqrt(burt.active_mass)
     steps = burt.subspace.widen(np.eye(n_columns)) * scale[:, None]
 
-    everyone = data.with_numbers
-    codes = [answers[chosen] for answers in everyone.indicator.codes]
-    indicator = Indicator(codes, everyone.indicator.sizes, largest_pack=1)
-    with_numbers = replace(everyone, indicator=indicator, numbers=everyone.numbers[chosen])
-    sums = with_numbers.dot(np.vstack(data.categories.scatter(steps, data.n_questions)))
+    sums = data.with_numbers.take(chosen).dot(
+        np.vstack(data.categories.scatter(steps, data.n_questions))
+    )
     return distance_table(sums / data.row_totals_at(chosen)[:, None], index[chosen])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from .als import Stopping
 from .counting import MCARequest, Terms, count_survey, select_rows
 from .diagnostics import warn_of_degenerate_axes
 from .fit import solve
+from .imputation import impute
 from .pooling import LevelChoice
 from .results import MCAResults
 
@@ -39,10 +41,11 @@ class MCA(Stamped):
         Numeric variables to correlate with the axes.
     supplementary_rows : list of labels, optional
         Individuals to place on the axes without shaping them.
-    missing : {"single", "multiple", "passive", "drop", "raise"}
+    missing : {"single", "multiple", "passive", "impute", "drop", "raise"}
         Missing answers form one ``"(missing)"`` category in each question; or each forms its own;
-        or they stay as gaps in the indicator matrix (Gifi's passive treatment); or their rows are
-        dropped; or they are an error.
+        or they stay as gaps in the indicator matrix (Gifi's passive treatment); or they are
+        estimated from the row's other answers, on the dimensions that `fit` keeps (Josse and
+        others, 2012); or their rows are dropped; or they are an error.
     exclude : list, dict or float, optional
         Specific MCA: levels that take no part in the distances. ``["no answer", None]`` names them
         in every question, ``{"a": ["no answer"]}`` in some, and a share such as 0.05 all that are
@@ -78,6 +81,9 @@ class MCA(Stamped):
     References
     ----------
     Hoffman, D. L., de Leeuw, J. and Arjunji, R. (1993). Multiple correspondence analysis.
+
+    Josse, J., Chavent, M., Liquet, B. and Husson, F. (2012). Handling missing values with
+    regularized iterative multiple correspondence analysis. *Journal of Classification* 29, 91-116.
 
     Le Roux, B. and Rouanet, H. (2010). *Multiple Correspondence Analysis*. Quantitative
     Applications in the Social Sciences, 163. Sage.
@@ -223,7 +229,8 @@ class MCA(Stamped):
         ----------
         n_dims : int or None
             How many dimensions the clouds keep, at most the rank; None keeps all. Ordinal scores
-            are fitted to this many, or to two if all are kept.
+            are fitted to this many, or to two if all are kept. ``missing="impute"`` fills the gaps
+            from this many, and cannot keep all.
         method : {"eig", "als"}
             The eigenproblem of the Burt table, or alternating least squares on the rows.
         normalization : {"both", "objects", "categories"}
@@ -232,7 +239,7 @@ class MCA(Stamped):
             the centroid of its individuals, as HOMALS does. ``"categories"`` does the reverse. The
             values of `CA.fit` work too, with individuals as the rows.
         max_iter, tol
-            For ALS: the most iterations, and the residual at which it stops.
+            For ALS and for imputation: the most iterations, and the change at which they stop.
 
         Returns
         -------
@@ -258,9 +265,13 @@ class MCA(Stamped):
             check_option("normalization", normalization, [*_CA_NORMALIZATION, *NORMALIZATIONS])
 
         scaling = normalization_powers(_CA_NORMALIZATION.get(normalization, normalization))
-        als = Stopping(max_iter, tol) if method == "als" else None
-        fit = solve(self._data, n_dims=n_dims, powers=scaling, als=als)
-        warn_of_degenerate_axes(self._data, fit)
-        return MCAResults(
-            self, self._data, fit, normalization=normalization, dask_frame=self._dask_frame
-        )
+        stopping = Stopping(max_iter, tol)
+        data = self._data
+        is_settled = True
+        if data.missing == "impute":
+            data, is_settled = impute(data, n_dims, stopping)
+        fit = solve(data, n_dims=n_dims, powers=scaling, als=stopping if method == "als" else None)
+        if not is_settled:
+            fit = replace(fit, scores_converged=False)
+        warn_of_degenerate_axes(data, fit)
+        return MCAResults(self, data, fit, normalization=normalization, dask_frame=self._dask_frame)

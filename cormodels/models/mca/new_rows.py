@@ -61,11 +61,15 @@ def read_new(data: MCAData, frame: pd.DataFrame, *, allow_gaps: bool, strict: bo
 
     gap_weights = _weight_with_code(codes, _GAP, weights.of_question)
     unseen_weights = _weight_with_code(codes, UNSEEN, weights.of_question)
+    if data.imputer is not None:  # then every question takes part in every row
+        gap_weights[:] = 0
     if data.missing == "drop":
         kept = gap_weights == 0
     else:
         kept = ~weights.is_blank(weights.total - gap_weights)
     totals = weights.total - unseen_weights[kept]
+    if data.imputer is not None:
+        totals += unseen_weights
     if data.missing != "multiple":  # under which a gap is a category of its own
         totals -= gap_weights[kept]
 
@@ -79,7 +83,7 @@ def read_new(data: MCAData, frame: pd.DataFrame, *, allow_gaps: bool, strict: bo
             data, codes, n_rows=(unseen_weights > 0).sum(), n_blank=weights.is_blank(totals).sum()
         )
 
-    with_numbers = _indicator_matrix(data, codes, numbers, kept)
+    with_numbers = data.completed(_indicator_matrix(data, codes, numbers, kept))
     return NewRows(
         kept=kept, with_numbers=with_numbers, totals=totals, gap_weights=gap_weights[kept]
     )
@@ -111,7 +115,7 @@ def _fill_gaps_in_numbers(data: MCAData, codes: list[Array]) -> list[str]:
 
     Returns the names of the numbers that have gaps now, and had none to warn of in the fit.
     """
-    if data.missing not in ("single", "multiple"):
+    if data.missing not in ("single", "multiple", "impute"):
         return []
     newly_filled = []
     for question, answers in zip(data.questions, codes, strict=True):
@@ -171,9 +175,10 @@ def _weight_with_code(codes: list[Array], code: int, question_weights: Array) ->
 def _warn_of_unseen(data: MCAData, codes: list[Array], *, n_rows: int, n_blank: int) -> None:
     counts = [int(np.count_nonzero(answers == UNSEEN)) for answers in codes]
     names = [question.name for question, count in zip(data.questions, counts, strict=True) if count]
+    fate = "took no part" if data.imputer is None else "counted as missing"
     cause = (
         f"In {plural(n_rows, 'row')}, {plural(sum(counts), 'answer')} to {listing(names, 5)} had "
-        "no category in the fit, and took no part."
+        f"no category in the fit, and {fate}."
     )
     if n_blank:
         cause += f" {plural(n_blank, 'row')} with no other answer got the origin."

@@ -10,14 +10,17 @@ from ...inference.intervals import WITHHELD, bootstrap_corrected
 from ...linalg import align, reciprocal, standardize
 from ...phrasing import option
 from ...results.dimensions import axis_titles, by_dimension
+from .als import Stopping
 from .burt import Burt
 from .data import MCAData
 from .fit import MCAFit
+from .imputation import complete
 from .interpretation import beyond_chance
 from .ordinal import Search, with_scores
 
 # Our judgement: a replicate's ordinal scores need be no more exact than its sampling error.
 _REPLICATE_SEARCH = Search(tol=1e-4)
+_REPLICATE_IMPUTATION = Stopping(max_iter=200, tol=1e-4)  # nor need its imputed fractions
 
 
 def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: str) -> Resampled:
@@ -53,6 +56,8 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
         *reasons,
         WITHHELD.format("eigenvalues"),
     ]
+    if data.imputer is not None:
+        notes.insert(0, "The gaps are imputed afresh in each replicate.")
     return Resampled(
         draws={"eigenvalues": _eigenvalue_draws(data, fit, eigenvalues), **clouds},
         units="individuals",
@@ -83,7 +88,7 @@ class _Refitter:
     def __init__(self, data: MCAData, fit: MCAFit) -> None:
         self._data = data
         self._fit = fit
-        self._rows = data.every_term
+        self._rows = data.every_term_as_given
         self._has_number = np.empty((len(data.rows), 0), bool)  # (rows, linear terms)
         if data.rows.numbers is not None:
             self._has_number = ~np.isnan(data.rows.numbers[:, : data.n_linear])
@@ -108,6 +113,16 @@ class _Refitter:
         shares = row_weights * has_number.T * reciprocal(row_weights @ has_number)[:, None]
         numbers = standardize(self._rows.numbers.T, shares).T
         with_numbers = replace(self._rows, numbers=np.where(has_number, numbers, 0.0))
+
+        if data.imputer is not None:  # each replicate is imputed afresh (Shao and Sitter, 1996)
+            return complete(
+                data,
+                row_weights,
+                n_dims=data.imputer.n_dims,
+                stopping=_REPLICATE_IMPUTATION,
+                rows=with_numbers,
+                start=data.imputer,
+            ).burt
 
         weights = data.counting_weights(row_weights)
         burt = data.burt_of(with_numbers.indicator.gram(weights), with_numbers.products(weights))

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import cormodels as cm
 from cormodels.models.mca import interpretation
 from cormodels.models.mca.counting import MCARequest
-from cormodels.tables import SamplingArguments, Source
+from cormodels.tables import SamplingArguments
 
 pytestmark = pytest.mark.filterwarnings("ignore::cormodels.CormodelsWarning")
 
@@ -20,7 +20,7 @@ def weighted(formula, frame, question_weights, weights=None, **options):
     sampling = SamplingArguments(weights=weights, weight_type=None)
     request = MCARequest(sampling=sampling, question_weights=question_weights, **options)
     model = object.__new__(cm.MCA)
-    model._count(formula, Source(frame), request)
+    model._count(formula, frame, request)
     return model
 
 
