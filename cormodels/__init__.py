@@ -12,6 +12,7 @@ Which model?
 `maxdiff`              scores for a list of items, from the best and the worst of a few at a time
 `ca`, `CA`             correspondence analysis: a map of two variables, or of a ready cross-tab
 `mca`, `MCA`           multiple correspondence analysis: a map of a survey's answers and people
+`mfa`                  multiple factor analysis: the same, with blocks of questions in balance
 `cancorr`              canonical correlation: how two sets of variables go together
 ====================== =========================================================================
 
@@ -80,6 +81,7 @@ from .models.cancorr import CanCorr, CanCorrResults, CorrTest
 from .models.choice import Choice, ChoiceResults, LatentClasses, maxdiff
 from .models.conjoint import CCMResults, Conjoint, ConjointResults
 from .models.mca import MCA, ClassSpecificResults, JointResults, MCAResults, Subclouds
+from .models.mfa import MFA, MFAResults
 from .results.bootstrap import Bootstrap
 from .results.cloud import Cloud
 from .results.cross_check import CrossCheck
@@ -103,10 +105,12 @@ cancorr = CanCorr.from_formula
 choice = Choice.from_formula
 conjoint = Conjoint.from_formula
 mca = MCA.from_formula
+mfa = MFA.from_formula
 
 __all__ = [
     "CA",
     "MCA",
+    "MFA",
     "Bootstrap",
     "CAResults",
     "CCMResults",
@@ -133,6 +137,7 @@ __all__ = [
     "JointResults",
     "LatentClasses",
     "MCAResults",
+    "MFAResults",
     "Replicates",
     "Segments",
     "Subclouds",
@@ -151,6 +156,7 @@ __all__ = [
     "make_design",
     "maxdiff",
     "mca",
+    "mfa",
     "pick_any_table",
     "read_crosstab",
     "read_table",

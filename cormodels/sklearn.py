@@ -46,6 +46,8 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         The categories that take no part in the distances, as in `cormodels.MCA`.
     pool : optional
         Which rare categories to pool, as in `cormodels.MCA`.
+    question_weights : dict, optional
+        How much some questions count, as in `cormodels.MCA`.
     normalization : str or float
         The scale of the coordinates, as in `cormodels.MCA.fit`.
     unseen : {"passive", "raise"}
@@ -82,6 +84,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         missing: str = "single",
         exclude: Any = None,
         pool: Any = None,
+        question_weights: Any = None,
         normalization: str | float = "both",
         unseen: str = "passive",
     ) -> None:
@@ -91,6 +94,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self.missing = missing
         self.exclude = exclude
         self.pool = pool
+        self.question_weights = question_weights
         self.normalization = normalization
         self.unseen = unseen
 
@@ -130,6 +134,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
             missing=self.missing,
             exclude=self.exclude,
             pool=self.pool,
+            question_weights=self.question_weights,
             sampling=sampling,
             is_fold=True,
         )

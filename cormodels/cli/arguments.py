@@ -25,6 +25,7 @@ _EXAMPLES = """examples:
   cormodels mca export.csv
   cormodels mca "~ . - id" survey.sav --report report.html
   cormodels mca "~ ordinal(.) + linear(age)" survey.csv --n-dims 3 --clusters
+  cormodels mfa survey.csv --block "taste=a + b + c" --block "body=linear(age) + sex"
   cormodels ca crosstab.xlsx --plot map.png
   cormodels ca "brand ~ attribute" answers.csv --weights count
   cormodels cancorr "y1 + y2 ~ x1 + x2" data.csv
@@ -92,11 +93,12 @@ def _add_positional_arguments(parser: argparse.ArgumentParser, command: str) -> 
         )
         return
 
-    parser.add_argument(
-        "formula",
-        nargs="?" if COMMANDS[command].is_formula_optional else None,
-        help=COMMANDS[command].formula_help,
-    )
+    if COMMANDS[command].formula_help:
+        parser.add_argument(
+            "formula",
+            nargs="?" if COMMANDS[command].is_formula_optional else None,
+            help=COMMANDS[command].formula_help,
+        )
     data_sets = ", ".join(cm.datasets.names())
     parser.add_argument(
         "data",

@@ -11,6 +11,7 @@ import pandas as pd
 import cormodels as cm
 
 from ..formula import find_column
+from ..phrasing import show
 from ..report import Report
 from .arguments import Options, first_flag, take
 from .classes import find_classes, take_class_request
@@ -66,6 +67,9 @@ def fit(options: Options, typed: Sequence[str]) -> Fitted:
     crosstab_options = take(options, *_CROSSTAB_OPTIONS)
     follow_up_options = take(options, *FOLLOW_UP_OPTIONS)
     check_source(source)
+
+    if command == "mfa":
+        return Fitted(_make_mfa(source, reading=reading, options=options).fit(**fit_options), [])
 
     if command == "ca" and formula is None:
         _check_no_options_for_rows(options)
@@ -172,19 +176,15 @@ def _make_mca(
     formula: str | None, frame: pd.DataFrame, *, options: Options, typed: Sequence[str]
 ) -> cm.MCA:
     """Split the multiple choices, and without a formula find the questions."""
-    if "exclude" in options:
-        options["exclude"] = _share_or_levels(options["exclude"])
+    if "question_weights" in options:
+        options["question_weights"] = _by_name(options["question_weights"], "--question-weights")
     wants_roles = options.pop("find_questions", False)
     # The places of all columns are evidence, so this comes before one is made the index.
     roles = cm.find_questions(frame) if wants_roles or not formula else None
     if wants_roles:
         print_roles(roles)
-    if "index" in options:
-        index_column = find_column(options.pop("index"), list(frame.columns))
-        frame = frame.set_index(index_column)
 
-    check_numbers_have_no_words(frame, options.get("supplementary_numeric", ""))
-    other_terms = "\n".join(options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
+    frame, other_terms = _prepare_survey(frame, options)
     keeps_gaps = "missing" in options
     if formula:
         frame = with_choices_split(frame, formula, other_terms, keeps_gaps=keeps_gaps)
@@ -195,6 +195,38 @@ def _make_mca(
     if formula is None:  # every column is a question
         return cm.MCA(frame, **options)
     return cm.mca(formula, frame, **options)
+
+
+def _make_mfa(source: str, *, reading: Options, options: Options) -> cm.MFA:
+    """Read the rows, and split the multiple choices that the blocks may use."""
+    blocks = _by_name(options.pop("block"), "--block")
+    every_term = " + ".join(blocks.values())
+    frame = _read_rows(source, every_term, reading=reading, options=options)
+    frame, other_terms = _prepare_survey(frame, options)
+    frame = with_choices_split(frame, every_term, other_terms, keeps_gaps="missing" in options)
+    return cm.mfa(blocks, frame, **options)
+
+
+def _prepare_survey(frame: pd.DataFrame, options: Options) -> tuple[pd.DataFrame, str]:
+    """Read the options that MCA and MFA share. Also return the terms that those options name."""
+    if "exclude" in options:
+        options["exclude"] = _share_or_levels(options["exclude"])
+    if "index" in options:
+        index_column = find_column(options.pop("index"), list(frame.columns))
+        frame = frame.set_index(index_column)
+
+    check_numbers_have_no_words(frame, options.get("supplementary_numeric", ""))
+    return frame, "\n".join(options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
+
+
+def _by_name(pairs: Sequence[tuple[str, Any]], flag: str) -> dict[str, Any]:
+    """Gather the values of a repeated flag such as ``--block NAME=TERMS``."""
+    values = {}
+    for name, value in pairs:
+        if name in values:
+            raise ValueError(f"{flag} names {show(name)} twice. Name each once.")
+        values[name] = value
+    return values
 
 
 def _share_or_levels(texts: list[str]) -> float | list[str]:

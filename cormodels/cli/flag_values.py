@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Container, Iterable
+from contextlib import suppress
 
 # What --clusters and --plot hold when they are given without a value.
 SUGGESTED_NUMBER = ""
@@ -55,6 +56,25 @@ def list_or_pairs(text: str) -> list[str] | dict[str, str]:
         return items
     pairs = [item.rpartition("=") for item in items]
     return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def name_and_terms(text: str) -> tuple[str, str]:
+    """Read a block, such as "body=height + sex". Its terms may hold equals signs of their own."""
+    name, equals, terms = text.partition("=")
+    if not equals or not name.strip() or name.count("(") > name.count(")"):
+        raise argparse.ArgumentTypeError(
+            f'give a name and its questions, as in "taste=sweet + sour", not {text!r}'
+        )
+    return name.strip(), terms.strip()
+
+
+def question_and_weight(text: str) -> tuple[str, float]:
+    """Read "income=2". The question's name may hold equals signs of its own."""
+    question, _, weight = text.rpartition("=")
+    if question.strip():
+        with suppress(ValueError):
+            return question.strip(), float(weight)
+    raise argparse.ArgumentTypeError(f"give a question and a number, as in income=2, not {text!r}")
 
 
 def split_names(texts: Iterable[str], columns: Container[str]) -> list[str]:

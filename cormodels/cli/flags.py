@@ -15,13 +15,18 @@ from .flag_values import (
     SUGGESTED_NUMBER,
     list_or_pairs,
     literal,
+    name_and_terms,
     number_of_clusters,
+    question_and_weight,
     row_numbers,
 )
 
 
 class Command(NamedTuple):
-    """A command: the help on it and on its formula, and whether that formula may be left out."""
+    """A command: the help on it and on its formula, and whether that formula may be left out.
+
+    A command with no help on a formula takes none.
+    """
 
     help: str
     formula_help: str = ""
@@ -66,13 +71,14 @@ COMMANDS = {
         formula_help='such as "~ . - id"; by default every column that is a question',
         is_formula_optional=True,
     ),
+    "mfa": Command(help="map blocks of questions in balance, by multiple factor analysis"),
     "cancorr": Command(
         help="relate two sets of variables by canonical correlation",
         formula_help='such as "y1 + y2 ~ x1 + C(g)"',
     ),
 }
 
-_ALL_MODELS = ["conjoint", "choice", "maxdiff", "ca", "mca", "cancorr"]
+_ALL_MODELS = ["conjoint", "choice", "maxdiff", "ca", "mca", "mfa", "cancorr"]
 
 
 # ---- The flags, in the order of the help
@@ -129,7 +135,7 @@ _MODEL_FLAGS = [
     ),
     Flag(
         "--missing",
-        commands=["mca"],
+        commands=["mca", "mfa"],
         choices=["single", "multiple", "passive", "drop", "raise"],
         help="how to treat missing values (default: single)",
     ),
@@ -416,7 +422,24 @@ _MODEL_FLAGS = [
         metavar="LABEL",
         help="a column that does not shape the map; may be repeated",
     ),
-    # mca
+    # mca and mfa
+    Flag(
+        "--block",
+        commands=["mfa"],
+        action="append",
+        required=True,
+        type=name_and_terms,
+        metavar="NAME=TERMS",
+        help='a block and its questions: "body=linear(height) + sex"; repeat it for each block',
+    ),
+    Flag(
+        "--question-weights",
+        commands=["mca"],
+        action="append",
+        type=question_and_weight,
+        metavar="QUESTION=WEIGHT",
+        help="how much a question counts, if not 1: income=2; may be repeated",
+    ),
     Flag(
         "--find-questions",
         commands=["mca"],
@@ -425,25 +448,25 @@ _MODEL_FLAGS = [
     ),
     Flag(
         "--index",
-        commands=["mca"],
+        commands=["mca", "mfa"],
         metavar="COLUMN",
         help="the column that names the individuals",
     ),
     Flag(
         "--supplementary",
-        commands=["mca"],
+        commands=["mca", "mfa"],
         metavar="TERMS",
         help='variables that do not shape the map: "a + b"',
     ),
     Flag(
         "--supplementary-numeric",
-        commands=["mca"],
+        commands=["mca", "mfa"],
         metavar="TERMS",
         help="numbers to correlate with the axes",
     ),
     Flag(
         "--exclude",
-        commands=["mca"],
+        commands=["mca", "mfa"],
         action="append",
         metavar="LEVEL",
         help=(
@@ -453,27 +476,27 @@ _MODEL_FLAGS = [
     ),
     Flag(
         "--pool",
-        commands=["mca"],
+        commands=["mca", "mfa"],
         type=float,
         metavar="SHARE",
         help="pool categories rarer than this",
     ),
     Flag(
         "--method",
-        commands=["mca"],
+        commands=["mca", "mfa"],
         choices=["eig", "als"],
         help="the solver (default: eig)",
     ),
     Flag(
         "--normalization",
-        commands=["mca"],
+        commands=["mca", "mfa"],
         type=literal,
         help="both (the default), objects or categories",
     ),
     # Both kinds of map
     Flag(
         "--clusters",
-        commands=["ca", "mca"],
+        commands=["ca", "mca", "mfa"],
         nargs="?",
         const=SUGGESTED_NUMBER,
         type=number_of_clusters,
@@ -482,7 +505,7 @@ _MODEL_FLAGS = [
     ),
     Flag(
         "--n-dims",
-        commands=["ca", "mca"],
+        commands=["ca", "mca", "mfa"],
         type=int,
         metavar="N",
         help="the dimensions to keep (default: 2)",
@@ -573,7 +596,7 @@ _OUTPUT_FLAGS = [
     ),
     Flag(
         "--cross-check",
-        commands=["conjoint", "ca", "mca", "cancorr"],
+        commands=["conjoint", "ca", "mca", "mfa", "cancorr"],
         action="store_true",
         help="check equivalent methods against each other",
     ),

@@ -7,6 +7,7 @@ built: the axes come from the Burt table Z'Z. In the order in which data flow:
 - `counting`: counts the levels of each question, and builds the record of `data`.
 - `folds`: leaves out what does not vary in one fold of a cross-validation.
 - `ordering`, `pooling`, `categories`: turn the counted levels into the categories to analyse.
+- `question_weights`: reads the weights that the user gives to questions.
 - `weights`: what each column of Z weighs, and whether it shapes the axes. Every formula reads it.
 - `burt`: the Burt table, its eigenproblem, and the transition formula for categories.
 - `data`: `MCAData`, all that was counted.

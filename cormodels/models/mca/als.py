@@ -88,7 +88,8 @@ def alternate(data: MCAData, burt: Burt, n_dims: int, stopping: Stopping) -> Alt
         scores = scores @ rotation[:, ::-1]
         centroids = centroids @ rotation[:, ::-1]
         n_kept = min(n_dims, np.count_nonzero(eigenvalues > ZERO))
-        losses.append(1 - eigenvalues[:n_kept].sum() / max(n_kept, 1))
+        mean_eigenvalue = eigenvalues[:n_kept].sum() / max(n_kept, 1)
+        losses.append(1 - mean_eigenvalue / burt.weights.profile_sum)
 
         # At the solution, going there and back only shrinks each score by its eigenvalue.
         averages = average.of_categories(centroids)

@@ -5,7 +5,7 @@ eigenvalues of the analysis are those of ``S = (P - cc') / sqrt(cc')`` over the 
 and its eigenvectors, divided by ``sqrt(c)``, are their standard coordinates.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -64,8 +64,8 @@ class Burt:
     Attributes
     ----------
     proportions : ndarray, (categories, categories)
-        P. The block of the questions adds up to 1. The row of a linear term holds the products of
-        its standardized values.
+        P. In MCA the block of the questions adds up to 1. The row of a linear term holds the
+        products of its standardized values.
     mass : ndarray, (categories,)
         c, each column's share of the weighted indicator table.
     mean : ndarray, (categories,)
@@ -101,7 +101,8 @@ class Burt:
         """
         counts = categories.gather(categories.gather(burt_of_levels).T)
         margin = weights.of_column * (counts @ (weights.of_column * weights.in_row_total))
-        total = margin[weights.in_row_total].sum()
+        margin /= weights.profile_sum
+        total = margin[weights.in_row_total].sum() / weights.profile_sum
 
         proportions = counts / total
         is_number = weights.is_number
@@ -115,6 +116,21 @@ class Burt:
         mass = margin / total
         mean = np.where(is_number, 0.0, mass)
         return cls(proportions=proportions, mass=mass, mean=mean, total=total, weights=weights)
+
+    def reweighed(self, weights: ColumnWeights) -> Self:
+        """Return the table of the same counts under other weights."""
+        change_of_total = weights.total / self.weights.total
+        change = weights.of_column / self.weights.of_column / change_of_total
+        proportions = self.proportions * change
+        proportions *= change[:, None]
+        return replace(
+            self,
+            proportions=proportions,
+            mass=self.mass * change,
+            mean=self.mean * change,
+            total=self.total * change_of_total**2,
+            weights=weights,
+        )
 
     @property
     def active(self) -> Array:

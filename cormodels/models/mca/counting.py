@@ -1,7 +1,7 @@
 """From a user's data and options to the record of what was counted."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from ...aliases import Array, Labels
 from ...formula import Levels, Term, check_restricted, offsets, parse_terms, split_terms
 from ...phrasing import listing, option
-from ...tables import Plan, SamplingArguments, Source, Tally, count
+from ...tables import Plan, Rows, SamplingArguments, Source, Tally, count
 from ...tables.arguments import aligned, find_positions, is_name
 from ...tables.limits import MAX_CATEGORIES, check_varies
 from ...tables.moments import Moments
@@ -24,6 +24,7 @@ from .diagnostics import check_numbers, warn_of_dummies
 from .folds import without_absent_levels, without_constant_terms
 from .ordering import level_lines, warn_of_strays
 from .pooling import LevelChoice
+from .question_weights import QuestionWeights, read_question_weights
 from .weights import ColumnWeights
 
 Terms = str | Iterable[Hashable] | None
@@ -40,8 +41,9 @@ _MISSING_RULES: dict[str, Missing] = {
 
 @dataclass(frozen=True, kw_only=True)
 class MCARequest:
-    """The options of `MCA`, and the weight of any question that is not to weigh 1, by its name.
+    """The options of `MCA`.
 
+    `terms` stands in for the formula, if its terms have been read already, as those of blocks are.
     `is_fold` says that the rows are a fold of a cross-validation, as the module `folds` explains.
     """
 
@@ -52,13 +54,15 @@ class MCARequest:
     exclude: LevelChoice = None
     pool: LevelChoice = None
     sampling: SamplingArguments
-    question_weights: Mapping[str, float] = field(default_factory=dict)
+    question_weights: QuestionWeights = None
+    terms: tuple[Term, ...] = ()
     is_fold: bool = False
 
 
 def count_survey(formula: str | None, source: Source, request: MCARequest) -> MCAData:
     """Count the data, arrange the levels into categories, and weigh them."""
     plan = _plan("." if formula is None else formula, source, request)
+    weight_of = read_question_weights(request.question_weights, plan)
     wordings = source.questions(plan.columns)
     codes_of = source.codes_of  # a file's own codes for its labels, which may give their order
 
@@ -113,9 +117,10 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
     _check_questions_remain(categories, questions)
     warn_of_strays(categories)
 
-    of_question = [request.question_weights.get(question.name, 1.0) for question in questions]
+    of_question = [weight_of.get(question.name, 1.0) for question in questions]
     weights = ColumnWeights.of(categories, np.array(of_question, dtype=float))
-    if request.missing == "passive" and not weights.are_equal:
+    has_gaps = any(question.has_missing for question in questions)
+    if request.missing == "passive" and has_gaps and not weights.are_equal:
         tally = _count_with_weighted_gaps(tally, weights, n_linear=len(plan.summed))
     number_products = _number_products(tally.moments, categories, n_linear=len(plan.summed))
 
@@ -148,9 +153,8 @@ def _plan(formula: str, source: Source, request: MCARequest) -> Plan:
     )
     supplementary = parse(request.supplementary)
     numeric = parse(request.supplementary_numeric)
-    # The dot of a formula leaves out the columns that have another part to play.
-    reserved = _whole_columns(supplementary + numeric) + request.sampling.columns
-    written = parse(formula, reserved=reserved)
+    reserved = reserved_columns(supplementary + numeric, request.sampling)
+    written = request.terms or parse(formula, reserved=reserved)
     numeric_names = {term.name for term in numeric}
     written = tuple(term for term in written if not (term.degree and term.name in numeric_names))
 
@@ -177,13 +181,13 @@ def _check_needs_no_rows(request: MCARequest) -> None:
         raise no_rows(option("missing", "multiple"), mend)
 
 
-def _whole_columns(terms: Sequence[Term]) -> list[Hashable]:
-    """Return the columns of the terms that cross nothing."""
+def reserved_columns(supplementary: Sequence[Term], sampling: SamplingArguments) -> list[Hashable]:
+    """Return the columns that have another part to play, which the dot of a formula leaves out."""
     columns: list[Hashable] = []
-    for term in terms:
+    for term in supplementary:
         if len(term.factors) == 1:
             columns += term.factors[0].columns
-    return columns
+    return columns + sampling.columns
 
 
 def _check_active_terms(terms: Sequence[Term], missing: str) -> None:
@@ -276,8 +280,7 @@ def _count_with_weighted_gaps(tally: Tally, weights: ColumnWeights, *, n_linear:
     A row's products are divided by the share that it answers, and the first count took every
     question to be an equal part of that.
     """
-    what = "Weighing questions that have passive gaps"
-    rows = kept_rows(tally.rows, "Use a frame in memory.", what)
+    rows = rows_for_weighted_gaps(tally.rows)
     questions = tally.terms[: len(weights.of_question)]
     share = weights.answered_share(questions, rows.codes)
     row_weights = tally.sampling.weights_or_ones
@@ -289,6 +292,18 @@ def _count_with_weighted_gaps(tally: Tally, weights: ColumnWeights, *, n_linear:
             rows.numbers, indicator, row_weights, answered_share=share, n_active=n_linear
         )
     return replace(tally, burt=indicator.gram(row_weights / share), moments=moments)
+
+
+def rows_for_weighted_gaps(rows: Rows | None) -> Rows:
+    """Return the rows, without which passive gaps cannot be counted under unequal weights."""
+    mend = (
+        "Use a frame in memory. Or keep the gaps out of the distances with "
+        + option("missing", "single")
+        + " and "
+        + option("exclude", [None])
+        + "."
+    )
+    return kept_rows(rows, mend, "Weighing questions that have passive gaps")
 
 
 def _check_questions_remain(categories: Categories, questions: Sequence[Levels]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from ...aliases import Array, Matrix
-from ...linalg import align_within_ties
+from ...linalg import ZERO, align_within_ties
 from ...results.cross_check import CrossCheck, largest_difference
 from ...tables.rows import kept_rows
 from ..ca.geometry import Geometry, MassesAndSubset, Solution
@@ -24,11 +24,17 @@ _ALS_IDENTITY = "ALS = Burt eigenproblem"
 
 # The numbers here are our judgement.
 _MOST_DENSE_CELLS = 5_000_000  # 40 MB; a larger indicator matrix stays sparse
-_THOROUGH = Stopping(max_iter=10_000, tol=1e-12)  # so that a difference is no fault of stopping
+_MOST_REPEATS = 10  # of one question, where its weight is checked by repeating it
+THOROUGH = Stopping(max_iter=10_000, tol=1e-12)  # so that a difference is no fault of stopping
 
 
 def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
     """Solve the model in each way, and compare each with the Burt table's eigenproblem."""
+    return CrossCheck(_TITLE, *identities(data, fit))
+
+
+def identities(data: MCAData, fit: MCAFit) -> tuple[dict[str, float], list[str]]:
+    """Return the difference in each identity that applies to these data, and any notes."""
     reference = fit.burt.solve(fit.n_dims)
     if data.is_restricted:
         kept_rows(
@@ -37,14 +43,14 @@ def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
             "With linear or ordinal terms, the check",
         )
         als_gap, _ = _gap_to_als(data, fit, reference)
-        return CrossCheck(_TITLE, {_ALS_IDENTITY: als_gap, **_restricted_identities(data, fit)})
+        return {_ALS_IDENTITY: als_gap, **_restricted_identities(data, fit)}, []
 
     differences = _ca_of_burt_table(fit, reference)
     if data.n_questions == 2 and data.is_complete and data.column_weights.are_equal:
         differences |= _ca_of_two_questions(data, fit, reference)
     if data.rows_in_memory is None:
         note = "The other identities need the rows, which a fit to chunks or Dask does not keep."
-        return CrossCheck(_TITLE, differences, [note])
+        return differences, [note]
 
     notes = []
     differences[_ALS_IDENTITY], converged = _gap_to_als(data, fit, reference)
@@ -55,10 +61,11 @@ def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
     weighted = (indicator * data.sampling.weights_or_ones[:, None]).tocsr()
     differences |= _ca_of_indicator_matrix(weighted, fit, reference)
     differences |= _centroid_identities(data, fit, indicator=indicator, weighted=weighted)
-    return CrossCheck(_TITLE, differences, notes)
+    differences |= _ca_of_repeated_questions(data, fit, weighted)
+    return differences, notes
 
 
-def _simple_ca(table: Matrix, *, rows: Array, columns: Array, n_dims: int | None) -> Solution:
+def simple_ca(table: Matrix, *, rows: Array, columns: Array, n_dims: int | None) -> Solution:
     """Solve the correspondence analysis of a table, of which some rows and columns are active."""
     geometry = Geometry(MassesAndSubset(None, rows), MassesAndSubset(None, columns), "chi2")
     return Solution.of(geometry, table, n_dims=n_dims)
@@ -76,7 +83,7 @@ def _gap_to(reference: BurtAxes, eigenvalues: Array, standard: Array, *, n_dims:
 
 def _gap_to_als(data: MCAData, fit: MCAFit, reference: BurtAxes) -> tuple[float, bool]:
     """Return the difference from alternating least squares, and whether that converged."""
-    run = alternate(data, fit.burt, fit.n_dims, _THOROUGH)
+    run = alternate(data, fit.burt, fit.n_dims, THOROUGH)
     return _gap_to(reference, run.eigenvalues, run.standard, n_dims=fit.n_dims), run.converged
 
 
@@ -85,7 +92,7 @@ def _ca_of_burt_table(fit: MCAFit, reference: BurtAxes) -> dict[str, float]:
     burt = fit.burt
     in_questions = burt.weights.in_row_total
     table = burt.proportions[np.ix_(in_questions, in_questions)]
-    ca = _simple_ca(table, rows=burt.active, columns=burt.active, n_dims=None)
+    ca = simple_ca(table, rows=burt.active, columns=burt.active, n_dims=None)
     difference = _gap_to(
         reference, ca.singular_values, ca.standard_coordinates(fit.n_dims), n_dims=fit.n_dims
     )
@@ -96,7 +103,7 @@ def _ca_of_two_questions(data: MCAData, fit: MCAFit, reference: BurtAxes) -> dic
     first = np.flatnonzero(data.categories.term == 0)
     second = np.flatnonzero(data.categories.term == 1)
     table = fit.burt.proportions[np.ix_(first, second)]
-    ca = _simple_ca(table, rows=np.arange(len(first)), columns=np.arange(len(second)), n_dims=None)
+    ca = simple_ca(table, rows=np.arange(len(first)), columns=np.arange(len(second)), n_dims=None)
     n_dims = min(fit.n_dims, len(ca.singular_values))
     if not n_dims:  # the two are independent
         return {}
@@ -120,17 +127,38 @@ def _indicator_matrix(data: MCAData) -> Matrix:
     return scipy.sparse.csr_array((weights.of_column[columns], (rows, columns)), shape=shape)
 
 
-def _ca_of_indicator_matrix(table: Matrix, fit: MCAFit, reference: BurtAxes) -> dict[str, float]:
+def _ca_of_rows(table: Matrix, active: Array, n_dims: int) -> Solution:
+    """Solve the correspondence analysis of a sparse indicator matrix, with some columns active."""
     n_rows, n_columns = table.shape
-    active = fit.burt.active
-    wants_all = fit.n_dims >= len(active) - 1  # which a sparse solver cannot give
+    wants_all = n_dims >= len(active) - 1  # which a sparse solver cannot give
     if wants_all or n_rows * n_columns <= _MOST_DENSE_CELLS:
         table = table.toarray()
-    ca = _simple_ca(table, rows=np.arange(n_rows), columns=active, n_dims=fit.n_dims)
+    return simple_ca(table, rows=np.arange(n_rows), columns=active, n_dims=n_dims)
+
+
+def _ca_of_indicator_matrix(table: Matrix, fit: MCAFit, reference: BurtAxes) -> dict[str, float]:
+    ca = _ca_of_rows(table, fit.burt.active, fit.n_dims)
     difference = _gap_to(
         reference, ca.singular_values**2, ca.T.standard_coordinates(fit.n_dims), n_dims=fit.n_dims
     )
     return {"CA of the indicator matrix = Burt eigenproblem": difference}
+
+
+def _ca_of_repeated_questions(data: MCAData, fit: MCAFit, weighted: Matrix) -> dict[str, float]:
+    """Enter each question as often as it weighs, if the weights are small multiples of one."""
+    weights = data.column_weights
+    of_column = weights.of_column[weights.in_row_total]
+    multiples = of_column / of_column.min()
+    repeats = np.rint(multiples).astype(int)
+    if weights.are_equal or repeats.max() > _MOST_REPEATS or np.ptp(multiples - repeats) > ZERO:
+        return {}
+
+    original = np.repeat(np.arange(len(repeats)), repeats)  # of each column of the wider table
+    table = (weighted / of_column).tocsr()[:, original]
+    active = np.flatnonzero(np.isin(original, weights.active))
+    ca = _ca_of_rows(table, active, fit.n_dims)
+    difference = largest_difference(ca.singular_values[: fit.n_dims] ** 2, fit.eigenvalues)
+    return {"a question of weight k = that question entered k times": difference}
 
 
 def _centroid_identities(

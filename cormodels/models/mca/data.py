@@ -152,6 +152,23 @@ class MCAData:
             burt_of_levels, number_products, categories=self.categories, weights=self.column_weights
         )
 
+    def burt_of_rows(self, rows: IndicatorWithNumbers, row_weights: Array) -> Burt:
+        """Count the Burt table again, with the rows weighted as in a resample."""
+        weights = self.counting_weights(row_weights)
+        return self.burt_of(rows.indicator.gram(weights), rows.products(weights))
+
+    @property
+    def notes_on_resampling(self) -> list[str]:
+        """What a bootstrap's summary should say of `burt_of_rows`."""
+        return []
+
+    def averaged(self) -> Self:
+        """Return the same data on the scale of MCA, whatever the questions' weights add up to."""
+        if self.column_weights.are_averaged:
+            return self
+        weights = replace(self.column_weights, are_averaged=True)
+        return replace(self, burt=self.burt.reweighed(weights))
+
     def standardized(self, numbers: Array) -> Array:
         """Scale the values of the linear terms as in the fit, with 0 for missing."""
         n_linear = self.n_linear

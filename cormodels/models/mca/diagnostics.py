@@ -22,7 +22,7 @@ from ...tables.moments import Moments
 from .advice import exclude_option
 from .data import MCAData
 from .fit import MCAFit
-from .interpretation import by_chance
+from .interpretation import by_chance, unweighted_inertias
 from .pooling import is_rarer
 
 # The usual rule of geometric data analysis, in the note that follows Le Roux and Rouanet (see
@@ -181,7 +181,8 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
     share_of_gaps = contributions[is_gap[categories.active]].sum(axis=0)
     is_of_gaps = share_of_gaps > _MOST_SHARE_OF_GAPS + _ROUNDING
     axes_of_gaps = np.flatnonzero(is_of_gaps & _are_above_chance(data, fit)[: len(is_of_gaps)])
-    first_axis_splits = fit.eigenvalues[0] > 1 - _ROUNDING
+    highest_possible = data.column_weights.profile_sum
+    first_axis_splits = fit.eigenvalues[0] > highest_possible * (1 - _ROUNDING)
 
     if len(axes_of_gaps):
         axis = int(axes_of_gaps[0])
@@ -190,7 +191,7 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
             "did not answer, not what was answered."
         )
         if first_axis_splits and axis == 0:
-            cause += " Blank questionnaires give it an eigenvalue of 1."
+            cause += f" Blank questionnaires give it an eigenvalue of {highest_possible:.3g}."
         warn(
             "axis-of-missing-answers",
             cause,
@@ -204,8 +205,8 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
         names = listing(map(label_text, farthest), 4)
         warn(
             "disconnected-groups",
-            f"Axis 1 has an eigenvalue of 1: those who chose {names} share no answer with the "
-            "others, and it only tells them apart.",
+            f"Axis 1 has an eigenvalue of {highest_possible:.3g}: those who chose {names} share "
+            "no answer with the others, and it only tells them apart.",
             mend="Analyse the groups separately.",
             place=farthest,
             category=DesignWarning,
@@ -214,10 +215,8 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
 
 def _are_above_chance(data: MCAData, fit: MCAFit) -> Array:
     """Return which axes show anything. One of noise is often made of gaps, which are rare."""
-    if not data.column_weights.are_equal:  # then it is not known what chance reaches
-        return np.ones(len(fit.eigenvalues), dtype=bool)
     # In a tiny sample the approximation passes 1, which no eigenvalue can.
-    return fit.eigenvalues > min(by_chance(data), 1 - _ROUNDING)
+    return unweighted_inertias(fit) > min(by_chance(data), 1 - _ROUNDING)
 
 
 def _option_against_gaps(data: MCAData, is_gap: Array) -> str:

@@ -40,10 +40,22 @@ _READINGS = {
         "Categories have variance 1, and each individual lies at the centroid of their categories."
     ),
 }
+_AT_WEIGHTED_CENTROID = (
+    "Categories have variance 1, and each individual lies at the centroid of their categories, "
+    "weighted as their questions are."
+)
+_AT_WEIGHTED_SUM = (
+    "Categories are in standard coordinates, and each individual lies at the weighted sum of their "
+    "categories."
+)
 _NO_READING = "In this normalization, distances cannot be read as such."
 _RAW_SHARES = (
     "Raw shares understate what the first axes show. Benzécri's modified rates and Greenacre's "
     "adjusted shares count only the eigenvalues above 1/Q."
+)
+_WEIGHTED_SHARES = (
+    "An eigenvalue is the weighted mean of its discrimination measures. Raw shares understate what "
+    "the first axes show, and the usual corrections need questions of equal weight."
 )
 _TREATMENTS = {
     "single": "form a category of their own",
@@ -70,6 +82,7 @@ def document(
 
     tables = [
         _dimension_table(data, fit),
+        *_weight_tables(data, fit),
         _variable_table("Discrimination measures", interpretation.discrimination(fit), ".3f"),
         *printed,
         _ordinal_score_table(data, fit),
@@ -77,7 +90,7 @@ def document(
         _correlation_table(data, fit),
     ]
     contributions = interpretation.contributions(fit, "term")
-    reading = _READINGS.get(fit.powers, _NO_READING)
+    reading = _reading(data, fit)
     return Document(
         title="Multiple Correspondence Analysis Results",
         header=_header(data, fit, normalization),
@@ -122,15 +135,29 @@ def _dimension_table(data: MCAData, fit: MCAFit) -> Table:
     """List the eigenvalues, with each correction that is defined for these data."""
     shares = fit.explained
     columns = {"eigenvalue": shares * fit.total_inertia, "share": shares}
-    if data.column_weights.are_equal:
-        if len(fit.categories) <= MOST_FOR_ALL_DIMENSIONS and not data.is_restricted:
-            columns["modified rate"] = interpretation.modified_rates(data, fit)
-            if data.is_complete:
-                columns["adjusted share"] = interpretation.adjusted_shares(data, fit)
-        columns["alpha"] = interpretation.cronbach_alpha(fit.eigenvalues, data.column_weights)
+    can_correct = data.column_weights.are_equal and not data.is_restricted
+    if can_correct and len(fit.categories) <= MOST_FOR_ALL_DIMENSIONS:
+        columns["modified rate"] = interpretation.modified_rates(data, fit)
+        if data.is_complete:
+            columns["adjusted share"] = interpretation.adjusted_shares(data, fit)
+    columns["alpha"] = interpretation.cronbach_alpha(fit)
     formats = {"share": ".1%", "modified rate": ".1%", "adjusted share": ".1%", "alpha": ".3f"}
     most_rows = max(fit.n_dims, FEWEST_DIMENSIONS_LISTED)
     return Table("Dimensions", pd.DataFrame(columns), formats, most_rows)
+
+
+def _weight_tables(data: MCAData, fit: MCAFit) -> list[Table]:
+    """List the weights that the user gave, beside each question's share of the axes."""
+    weights = data.column_weights
+    if weights.are_equal or not weights.are_averaged:  # a block's weight is listed with the blocks
+        return []
+    frame = with_dimension_headings(interpretation.contributions(fit, "term"))
+    formats = dict.fromkeys(frame.columns, ".1%") | {"weight": "g"}
+    frame.insert(0, "weight", weights.of_question)
+    title = "Question weights, and the questions' shares of each axis and of the cloud"
+    # If the questions are many, those whose weights were set are shown.
+    priority = np.abs(np.log(weights.of_question))
+    return [Table(title, frame, formats, priority=priority)]
 
 
 def _category_table(data: MCAData, fit: MCAFit) -> Table:
@@ -230,6 +257,17 @@ def _supplementary_category_table(data: MCAData, fit: MCAFit, *, can_test: bool)
 # Words
 
 
+def _reading(data: MCAData, fit: MCAFit) -> str:
+    """Say how to read a map in the normalization of the fit."""
+    weights = data.column_weights
+    has_standard_categories = fit.powers == (1.0, 0.0)
+    if has_standard_categories and not weights.are_averaged:
+        return _AT_WEIGHTED_SUM
+    if has_standard_categories and not weights.are_equal:
+        return _AT_WEIGHTED_CENTROID
+    return _READINGS.get(fit.powers, _NO_READING)
+
+
 def _guide(reading: str) -> list[str]:
     return [
         "Individuals who answered alike lie close together, and so do categories that the same "
@@ -242,12 +280,17 @@ def _guide(reading: str) -> list[str]:
 
 def _footnotes_on_inertia(data: MCAData, fit: MCAFit) -> list[str]:
     """Say how to read the eigenvalues, which depends on the kinds of variable."""
+    weights = data.column_weights
+    is_plain = weights.are_equal and weights.are_averaged
     footnotes = []
     if data.n_linear:
-        footnotes.append(
-            "A linear variable is one point, +1 sd, and an arrow on the map. Eigenvalues are those "
-            f"of FAMD or PCA divided by the {data.n_questions} variables."
-        )
+        footnote = "A linear variable is one point, +1 sd, and an arrow on the map."
+        if is_plain:
+            footnote += (
+                " Eigenvalues are those of FAMD or PCA divided by the "
+                f"{data.n_questions} variables."
+            )
+        footnotes.append(footnote)
     if fit.burt.restriction is not None:
         footnotes.append(
             f"The ordinal scores are fitted to {plural(fit.n_scored, 'dimension')} together, so "
@@ -255,7 +298,11 @@ def _footnotes_on_inertia(data: MCAData, fit: MCAFit) -> list[str]:
             + N_DIMS
             + ". Answers with the same score are not told apart."
         )
-    return footnotes or [_RAW_SHARES]
+    if is_plain:
+        return footnotes or [_RAW_SHARES]
+    if weights.are_averaged:
+        footnotes.append(_WEIGHTED_SHARES)
+    return footnotes
 
 
 def _notes(data: MCAData, fit: MCAFit, derived: DerivedGroups) -> list[str]:

@@ -81,10 +81,11 @@ class Scorer:
         frame = as_frame(new)
         rows = read_new(self.data, frame, allow_gaps=allow_gaps, strict=unseen == "raise")
         row_weights = self._row_weights(frame, rows.kept)
-        mass = row_weights * rows.totals * column_weights.total / self.burt.total
+        totals = rows.totals / column_weights.profile_sum
+        mass = row_weights * totals * column_weights.total / self.burt.total
 
         is_blank = column_weights.is_blank(rows.totals)
-        totals = np.where(is_blank, 1.0, rows.totals)  # anything but 0: they get the origin below
+        totals = np.where(is_blank, 1.0, totals)  # anything but 0: they get the origin below
         scores = self._scores(rows.with_numbers, totals, has_spare_level=True)
         squared_distances = self._squared_distances(rows.with_numbers, totals, has_spare_level=True)
 

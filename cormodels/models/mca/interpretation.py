@@ -19,7 +19,6 @@ from .data import MCAData
 from .fit import MCAFit
 from .individuals import standard_scores
 from .inference import weighted_test_values
-from .weights import ColumnWeights
 
 TRACY_WIDOM_QUANTILE = 3.27  # its upper 0.001 point, for real matrices (Johnstone, 2001)
 
@@ -176,12 +175,23 @@ def individual_distances(data: MCAData, fit: MCAFit, rows: Labels) -> pd.DataFra
 # How large an eigenvalue is by chance
 
 
+def unweighted_inertias(fit: MCAFit) -> Array:
+    """Return the inertia that each kept axis would have if all questions weighed the same.
+
+    That is the plain mean of its discrimination measures: the eigenvalue, in MCA without question
+    weights. No axis has more of it than the first of that MCA, so the bounds below hold under any
+    weights, even those that were estimated from the data.
+    """
+    weights = fit.burt.weights
+    unweighted_mass = fit.burt.shares[weights.active] / len(weights.of_question)
+    return fit.eigenvalues * (unweighted_mass @ fit.standard**2)
+
+
 def by_chance(data: MCAData) -> float:
     """Return about the first eigenvalue that unrelated answers reach (Marchenko and Pastur).
 
     For p free columns and n rows, it is ``(1 + sqrt(p / n))² / Q``.
     """
-    data.column_weights.require_equal("The eigenvalue that chance reaches")
     columns_per_row = _n_free_columns(data) / data.sampling.effective_n
     return float((1 + np.sqrt(columns_per_row)) ** 2 / data.n_questions)
 
@@ -209,7 +219,7 @@ def horseshoe(data: MCAData, fit: MCAFit) -> float:
     is_free = ~data.categories.is_restricted[data.categories.active]
     if fit.n_dims < 2 or is_free.sum() < _FEWEST_FOR_HORSESHOE:
         return 0.0
-    if not data.column_weights.are_equal or fit.eigenvalues[0] < by_chance(data):
+    if unweighted_inertias(fit)[0] < by_chance(data):
         return 0.0
 
     root_mass = np.sqrt(fit.burt.active_mass[is_free])
@@ -220,14 +230,29 @@ def horseshoe(data: MCAData, fit: MCAFit) -> float:
     return float(weighted_second @ weighted_second - unexplained @ unexplained)
 
 
+# Reliability
+
+
+def cronbach_alpha(fit: MCAFit) -> pd.Series:
+    """Return the reliability of each dimension, as the weighted sum of the scored questions.
+
+    Scored by its categories' mean points, a question of weight w has the variance ``w² eta²``, and
+    the sum has ``(sum of w eta²)²``. Equal weights give ``Q / (Q - 1) (1 - 1 / (Q eigenvalue))``.
+    """
+    weights = fit.burt.weights.of_question
+    ratios = discrimination(fit).to_numpy()
+    variance_of_items = weights**2 @ ratios
+    variance_of_sum = (weights @ ratios) ** 2
+    q = len(weights)
+    return by_dimension(q / (q - 1) * (1 - variance_of_items / variance_of_sum), "alpha")
+
+
 # What takes each question to be 1/Q of the whole
 
 
-def cronbach_alpha(eigenvalues: Array, weights: ColumnWeights) -> pd.Series:
-    """Return the reliability of each dimension, ``Q / (Q - 1) (1 - 1 / (Q eigenvalue))``."""
-    weights.require_equal("Cronbach's alpha")
-    q = len(weights.of_question)
-    return by_dimension(q / (q - 1) * (1 - 1 / (q * eigenvalues)), "alpha")
+def indicator_inertias(fit: MCAFit) -> Array:
+    """Return every eigenvalue on the scale of MCA, on which none is above 1."""
+    return fit.spectrum / fit.burt.weights.profile_sum
 
 
 def _corrected_inertias(spectrum: Array, q: int) -> pd.Series:
@@ -243,7 +268,7 @@ def modified_rates(data: MCAData, fit: MCAFit) -> pd.Series:
     """Return Benzécri's shares: the corrected inertias, as shares of their own sum."""
     data.require_free("Benzécri's correction")
     data.column_weights.require_equal("Benzécri's correction")
-    inertias = _corrected_inertias(fit.spectrum, data.n_questions)
+    inertias = _corrected_inertias(indicator_inertias(fit), data.n_questions)
     return (inertias / inertias.sum()).rename("modified rate")
 
 
@@ -251,14 +276,14 @@ def adjusted_inertia(data: MCAData, fit: MCAFit) -> pd.Series:
     """Return Greenacre's inertias."""
     data.require_complete("Greenacre's adjustment")
     data.column_weights.require_equal("Greenacre's adjustment")
-    return _corrected_inertias(fit.spectrum, data.n_questions)
+    return _corrected_inertias(indicator_inertias(fit), data.n_questions)
 
 
 def adjusted_shares(data: MCAData, fit: MCAFit) -> pd.Series:
     """Return Greenacre's shares, of the mean inertia between different questions."""
     inertias = adjusted_inertia(data, fit)
     q = data.n_questions
-    of_burt_table = (fit.spectrum**2).sum()
-    of_diagonal_blocks = fit.total_inertia / q
+    of_burt_table = (indicator_inertias(fit) ** 2).sum()
+    of_diagonal_blocks = fit.total_inertia / data.column_weights.profile_sum / q
     between_questions = q / (q - 1) * (of_burt_table - of_diagonal_blocks)
     return (inertias / between_questions).rename("adjusted share")

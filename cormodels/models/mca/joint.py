@@ -48,9 +48,11 @@ class _Completion(NamedTuple):
 
 
 def solve_joint(data: MCAData, n_dims: int, stopping: Stopping) -> JointFit:
-    """Fit the blocks between questions by least squares (Greenacre, 1988)."""
+    """Fit the blocks between questions by least squares (Greenacre, 1988).
+
+    Under question weights, each cross-table counts by the product of its two questions' weights.
+    """
     data.require_complete("Joint correspondence analysis")
-    data.column_weights.require_equal("Joint correspondence analysis")
     check_count("max_iter", stopping.max_iter)
 
     burt = data.burt

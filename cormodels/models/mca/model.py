@@ -16,8 +16,9 @@ from ...validation import check_count, check_option
 from .als import Stopping
 from .counting import MCARequest, Terms, count_survey
 from .diagnostics import warn_of_degenerate_axes
-from .fit import solve
+from .fit import MCAFit, solve
 from .pooling import LevelChoice
+from .question_weights import QuestionWeights
 from .results import MCAResults
 
 # The normalizations of homogeneity analysis, as those of CA with individuals for rows. Each names
@@ -52,6 +53,9 @@ class MCA(Stamped):
         Levels to merge, as in ``{"a": ["x", "y"]}`` or ``{"a": [["x", "y"], ["v", "w"]]}``. With a
         share such as 0.05, each rarer level joins the next rarest, or its rarer neighbour if the
         variable is ordered, numeric or in bands.
+    question_weights : dict, optional
+        How much some active questions count, as in ``{"income": 2}``. The others have the weight 1.
+        A weight of 2 gives the axes that entering the question twice would give.
     weights : str or array_like, optional
         Survey weights, or the name of their column.
     weight_type : {"frequency", "sampling"}, optional
@@ -61,6 +65,7 @@ class MCA(Stamped):
     See Also
     --------
     mca : The same from a formula.
+    mfa : Weights that balance blocks of questions, found from the data.
 
     Notes
     -----
@@ -95,6 +100,7 @@ class MCA(Stamped):
         missing: str = "single",
         exclude: LevelChoice = None,
         pool: LevelChoice = None,
+        question_weights: QuestionWeights = None,
         weights: PerRow = None,
         weight_type: str | None = None,
     ) -> None:
@@ -105,6 +111,7 @@ class MCA(Stamped):
             missing=missing,
             exclude=exclude,
             pool=pool,
+            question_weights=question_weights,
             sampling=SamplingArguments(weights=weights, weight_type=weight_type),
         )
         if isinstance(data, np.ndarray):
@@ -129,6 +136,7 @@ class MCA(Stamped):
         missing: str = "single",
         exclude: LevelChoice = None,
         pool: LevelChoice = None,
+        question_weights: QuestionWeights = None,
         weights: PerRow = None,
         weight_type: str | None = None,
     ) -> MCA:
@@ -145,7 +153,7 @@ class MCA(Stamped):
             A row for each individual.
         supplementary, supplementary_numeric, supplementary_rows : optional
             Categorical variables, numeric variables and individuals that do not shape the axes.
-        missing, exclude, pool, weights, weight_type : optional
+        missing, exclude, pool, question_weights, weights, weight_type : optional
             See `MCA`.
 
         Returns
@@ -177,6 +185,7 @@ class MCA(Stamped):
             missing=missing,
             exclude=exclude,
             pool=pool,
+            question_weights=question_weights,
             sampling=SamplingArguments(weights=weights, weight_type=weight_type),
         )
         model = object.__new__(cls)  # __init__ would count every column
@@ -245,6 +254,9 @@ class MCA(Stamped):
         als = Stopping(max_iter, tol) if method == "als" else None
         fit = solve(self._data, n_dims=n_dims, powers=scaling, als=als)
         warn_of_degenerate_axes(self._data, fit)
+        return self._results(fit, normalization)
+
+    def _results(self, fit: MCAFit, normalization: str | float) -> MCAResults:
         return MCAResults(
             self, self._data, fit, normalization=normalization, dask_frame=self._dask_frame
         )

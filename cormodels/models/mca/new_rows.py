@@ -64,8 +64,8 @@ def read_new(data: MCAData, frame: pd.DataFrame, *, allow_gaps: bool, strict: bo
     if data.missing == "drop":
         kept = gap_weights == 0
     else:
-        kept = ~weights.is_blank(weights.total - gap_weights)
-    totals = weights.total - unseen_weights[kept]
+        kept = ~weights.is_blank(weights.of_all_questions - gap_weights)
+    totals = weights.of_all_questions - unseen_weights[kept]
     if data.missing != "multiple":  # under which a gap is a category of its own
         totals -= gap_weights[kept]
 

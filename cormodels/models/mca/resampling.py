@@ -13,7 +13,7 @@ from ...results.dimensions import axis_titles, by_dimension
 from .burt import Burt
 from .data import MCAData
 from .fit import MCAFit
-from .interpretation import beyond_chance
+from .interpretation import beyond_chance, unweighted_inertias
 from .ordinal import Search, with_scores
 
 # Our judgement: a replicate's ordinal scores need be no more exact than its sampling error.
@@ -51,6 +51,7 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
     notes = [
         f"Coordinates are in the normalization of the fit, aligned by {alignment}.",
         *reasons,
+        *data.notes_on_resampling,
         WITHHELD.format("eigenvalues"),
     ]
     return Resampled(
@@ -70,9 +71,7 @@ def _eigenvalue_draws(data: MCAData, fit: MCAFit, replicates: Array) -> Draws:
     if len(known) <= fit.n_dims:
         known = fit.spectrum
 
-    is_clear = np.zeros(fit.n_dims, dtype=bool)
-    if data.column_weights.are_equal:  # or else no bound for chance is known
-        is_clear = fit.eigenvalues > beyond_chance(data)
+    is_clear = unweighted_inertias(fit) > beyond_chance(data)
     intervals = bootstrap_corrected(known, replicates, is_clear=is_clear)
     return Draws(by_dimension(fit.eigenvalues, "eigenvalue"), replicates, intervals)
 
@@ -109,8 +108,7 @@ class _Refitter:
         numbers = standardize(self._rows.numbers.T, shares).T
         with_numbers = replace(self._rows, numbers=np.where(has_number, numbers, 0.0))
 
-        weights = data.counting_weights(row_weights)
-        burt = data.burt_of(with_numbers.indicator.gram(weights), with_numbers.products(weights))
+        burt = data.burt_of_rows(with_numbers, row_weights)
         burt, _ = with_scores(
             burt,
             data.categories,

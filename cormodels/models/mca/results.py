@@ -68,7 +68,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         categories of an ordinal one lie on a line.
     total_inertia : float
         (K - Q) / Q for K categories of Q questions, if none is excluded or passive. A linear or
-        ordinal variable adds 1 / Q.
+        ordinal variable adds 1 / Q. Under question weights, each question's part is multiplied by
+        its weight, and the sum of the weights takes the place of Q.
     loss_history : Series or None
         For ALS, the loss of homogeneity at each iteration, as a share of its upper bound. It ends
         at 1 less the mean of the kept eigenvalues.
@@ -153,7 +154,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
 
         Notes
         -----
-        An individual's principal coordinate is the mean of their categories' standard coordinates.
+        An individual's principal coordinate is the mean of their categories' standard coordinates,
+        weighted by any question weights. In multiple factor analysis it is the weighted sum.
 
         Examples
         --------
@@ -191,12 +193,12 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
     def burt_inertia(self) -> pd.Series:
         """The inertias of the Burt table: the squares of the eigenvalues."""
         self._data.require_free("The Burt table's inertia")
-        return by_dimension(self._fit.spectrum**2, "Burt inertia")
+        return by_dimension(interpretation.indicator_inertias(self._fit) ** 2, "Burt inertia")
 
     @property
     def cronbach_alpha(self) -> pd.Series:
         """The reliability of each kept dimension, as a scale made of the scored questions."""
-        return interpretation.cronbach_alpha(self._fit.eigenvalues, self._data.column_weights)
+        return interpretation.cronbach_alpha(self._fit)
 
     @property
     def modified_rates(self) -> pd.Series:
@@ -405,7 +407,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         Notes
         -----
         A question that two individuals answer differently adds ``(1/f_k + 1/f_l) / Q`` to their
-        squared distance, where f is the share that gave each of the two answers.
+        squared distance, where f is the share that gave each of the two answers. Under question
+        weights, the question's share of them takes the place of 1 / Q; in multiple factor analysis,
+        its weight does.
 
         Examples
         --------
@@ -535,8 +539,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         >>> print(round(res.joint().explained, 2))
         0.64
         """
-        fit = solve_joint(self._data, self.n_dims, Stopping(max_iter, tol))
-        return JointResults(self.model, self._data, fit)
+        data = self._data.averaged()
+        fit = solve_joint(data, self.n_dims, Stopping(max_iter, tol))
+        return JointResults(self.model, data, fit)
 
     def cross_check(self) -> CrossCheck:
         """Check the equivalences between the ways of doing MCA on these data.

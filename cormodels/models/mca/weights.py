@@ -8,6 +8,8 @@ table, with each column k multiplied by a weight. They differ only in this recor
   Each row then adds up to W, the sum of the questions' weights, which takes the place of Q.
 - In specific MCA some columns count in the rows' totals, but are not active.
 - In the analysis of mixed data (FAMD) some columns hold standardized numbers.
+- In multiple factor analysis the rows are not divided by W. The axes are the same, but the
+  categories' masses and every inertia are W times as large.
 """
 
 from collections.abc import Sequence
@@ -43,6 +45,9 @@ class ColumnWeights:
         The positions of the columns that take part in distances, and so shape the axes.
     is_number : ndarray of bool, (categories,)
         The columns that hold a standardized number, and so are centred already.
+    are_averaged : bool
+        Whether an individual lies at the weighted mean of their categories, as in MCA, or at their
+        weighted sum, as in multiple factor analysis.
     """
 
     of_question: Array
@@ -50,9 +55,10 @@ class ColumnWeights:
     in_row_total: Array
     active: Array
     is_number: Array
+    are_averaged: bool = True
 
     @classmethod
-    def of(cls, categories: Categories, of_question: Array) -> Self:
+    def of(cls, categories: Categories, of_question: Array, *, are_averaged: bool = True) -> Self:
         """Give each category the weight of its question."""
         of_term = np.ones(len(categories.of_level))
         of_term[: len(of_question)] = of_question
@@ -62,12 +68,23 @@ class ColumnWeights:
             in_row_total=categories.in_active_term,
             active=np.flatnonzero(categories.active),
             is_number=categories.is_number,
+            are_averaged=are_averaged,
         )
 
     @cached_property
-    def total(self) -> float:
-        """W, the total of a row that answers every question."""
+    def of_all_questions(self) -> float:
+        """The sum of the questions' weights."""
         return float(self.of_question.sum())
+
+    @property
+    def total(self) -> float:
+        """W, which divides a row that answers every question: the sum of the weights, or else 1."""
+        return self.of_all_questions if self.are_averaged else 1.0
+
+    @property
+    def profile_sum(self) -> float:
+        """What a row adds up to after that division. It is 1 in MCA, and no eigenvalue is more."""
+        return self.of_all_questions / self.total
 
     @cached_property
     def of_active(self) -> Array:
@@ -82,17 +99,21 @@ class ColumnWeights:
     def require_equal(self, what: str) -> None:
         """Refuse a result whose theory takes every question to weigh 1/Q of the whole."""
         if not self.are_equal:
-            raise ValueError(f"{what} is defined only for questions of equal weight.")
+            raise ValueError(
+                f"{what} is defined only for questions of equal weight, since it takes 1/Q from "
+                "every eigenvalue. Use explained, or joint() for a share of what lies between "
+                "different questions."
+            )
 
     def answered_share(self, questions: Sequence[Levels], codes: Sequence[Array]) -> Array:
-        """Return the share of W that each row answers. `codes` may go on to other terms."""
+        """Return the share of the weight that each row answers. `codes` may have further terms."""
         if self.are_equal:  # counting small integers is much quicker than adding weights
             return answered_share(questions, codes)
         answered = np.zeros(len(codes[0]))
         for question, weight, answers in zip(questions, self.of_question, codes, strict=False):
             n_real_levels = len(question) - question.has_missing  # the missing level comes last
             answered[answers < n_real_levels] += weight
-        return answered / self.total
+        return answered / self.of_all_questions
 
     def is_blank(self, answered: Array) -> Array:
         """Return which rows answer nothing, given the weight that each answers."""
