@@ -18,7 +18,7 @@ from statsmodels.multivariate.cancorr import CanCorr
 
 import cormodels as cm
 
-from . import data, files, studies, surveys, wide
+from . import blocks, data, files, studies, surveys, wide
 from .case import Case, SelfTimed, has_r, in_r
 
 
@@ -218,6 +218,7 @@ CASES = {
         peer_runs=5,
     ),
     **surveys.CASES,
+    **blocks.CASES,
     **studies.CASES,
     **wide.CASES,
     **files.CASES,

@@ -68,12 +68,13 @@ def name_and_terms(text: str) -> tuple[str, str]:
     return name.strip(), terms.strip()
 
 
-def question_and_weight(text: str) -> tuple[str, float]:
-    """Read "income=2". The question's name may hold equals signs of its own."""
-    question, _, weight = text.rpartition("=")
-    if question.strip():
-        with suppress(ValueError):
-            return question.strip(), float(weight)
+def questions_and_weights(text: str) -> list[tuple[str, float]]:
+    """Read "income=2" or "income=2,age=0.5". A name may hold commas or equals signs of its own."""
+    for items in (text.split(","), [text]):
+        pairs = [item.rpartition("=") for item in items]
+        if all(question.strip() for question, _, _ in pairs):
+            with suppress(ValueError):
+                return [(question.strip(), float(weight)) for question, _, weight in pairs]
     raise argparse.ArgumentTypeError(f"give a question and a number, as in income=2, not {text!r}")
 
 

@@ -17,7 +17,7 @@ from .flag_values import (
     literal,
     name_and_terms,
     number_of_clusters,
-    question_and_weight,
+    questions_and_weights,
     row_numbers,
 )
 
@@ -435,10 +435,10 @@ _MODEL_FLAGS = [
     Flag(
         "--question-weights",
         commands=["mca"],
-        action="append",
-        type=question_and_weight,
+        action="extend",
+        type=questions_and_weights,
         metavar="QUESTION=WEIGHT",
-        help="how much a question counts, if not 1: income=2; may be repeated",
+        help="how much a question counts, if not 1: income=2,age=0.5; may be repeated",
     ),
     Flag(
         "--find-questions",

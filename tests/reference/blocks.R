@@ -4,7 +4,7 @@ library(FactoMineR)
 
 survey <- read.csv("survey.csv", stringsAsFactors = TRUE)
 
-# A type is "n" for categorical, "s" for standardized numbers, and "m" for both.
+# A type is "n" for categorical, "s" for standardized numbers, and "c" for centred ones.
 mfa <- function(blocks, type, ...) {
   fit <- MFA(
     survey[unlist(blocks)], group = lengths(blocks), type = type, name.group = names(blocks),
@@ -29,7 +29,14 @@ mfa <- function(blocks, type, ...) {
 categorical <- list(first = c("a", "b", "c", "d"), second = c("e", "f"))
 numeric <- list(first = c("y1", "y2"), second = c("y3", "age"))
 both <- list(first = c("a", "b", "c"), second = c("y1", "y2", "y3"), third = c("d", "e"))
-mixed <- list(first = c("a", "b", "c"), second = c("y1", "y2", "d"))
+
+# FactoMineR 2.7 has no mixed block, so y1, y2 and d are coded here as FAMD codes them.
+standardized <- scale(survey[c("y1", "y2")]) * sqrt(120 / 119)
+dummies <- tab.disjonctif(survey["d"])
+coded <- data.frame(standardized, sweep(dummies, 2, sqrt(colMeans(dummies)), "/"))
+names(coded) <- paste0("coded_", names(coded))
+survey <- cbind(survey, coded)
+mixed <- list(first = c("a", "b", "c"), second = names(coded))
 
 # Question weights are the CA of the indicator table, with its columns multiplied by them.
 questions <- survey[c("a", "b", "c", "d")]
@@ -41,7 +48,7 @@ out <- list(
   categorical = mfa(categorical, c("n", "n")),
   numeric = mfa(numeric, c("s", "s")),
   both = mfa(both, c("n", "s", "n")),
-  mixed = mfa(mixed, c("n", "m")),
+  mixed = mfa(mixed, c("n", "c")),
   weighted = mfa(both, c("n", "s", "n"), row.w = survey$w),
   held_out = mfa(both, c("n", "s", "n"), ind.sup = 116:120)[c("eigenvalues", "supplementary")],
   question_weights = list(

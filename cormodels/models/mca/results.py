@@ -220,6 +220,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
 
         A horseshoe counts as a dimension, so above chance need not mean real. With weights, or
         over 20,000 rows, the noise of a wild bootstrap is added to unrelated questions instead.
+        Question weights stay as they are, and the weights of blocks are not estimated again.
 
         Parameters
         ----------

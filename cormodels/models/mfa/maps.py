@@ -45,9 +45,13 @@ def coloured_by_block(of_mca: Scene, data: MFAData, fit: MCAFit, dims: list[int]
             lines = replace(lines, colour=b, of=data.blocks.names[b])
         layout.lines.append(lines)
 
-    # The legend lists the individuals, then the blocks in their order, and then all else.
-    layout.points.sort(key=lambda layer: (layer.terms is not None, layer.supplementary))
+    layout.points.sort(key=_place_in_legend)
     return layout
+
+
+def _place_in_legend(layer: Points) -> tuple[bool, bool, int]:
+    """List the individuals, then the blocks in their order, and then all that is supplementary."""
+    return layer.terms is not None, layer.supplementary, layer.colour or 0
 
 
 def _after_the_blocks(layer: Points, data: MFAData) -> Points:

@@ -59,7 +59,7 @@ class MFA(MCA):
     >>> blocks = {"value": ["price", "quality"], "loyalty": ["repurchase", "tolerance"]}
     >>> res = cm.MFA(blocks, cm.datasets.load("sweden")).fit()
     >>> print(res.eigenvalues.head(2).round(2).tolist())
-    [0.0, 0.0]
+    [1.59, 1.06]
     """
 
     @keeps_warnings
@@ -139,7 +139,7 @@ class MFA(MCA):
         >>> blocks = {"value": "price + quality", "loyalty": "repurchase + tolerance"}
         >>> res = cm.mfa(blocks, cm.datasets.load("sweden")).fit()
         >>> print(round(res.rv.loc["value", "loyalty"], 2))
-        0.0
+        0.22
         """
         return cls(
             blocks,

@@ -55,7 +55,7 @@ class MFAResults(MCAResults):
     >>> blocks = {"value": "price + quality", "loyalty": "repurchase + tolerance"}
     >>> res = cm.mfa(blocks, cm.datasets.load("sweden")).fit()
     >>> print(res.blocks[1].round(2).to_dict())
-    {'value': 0.0, 'loyalty': 0.0}
+    {'value': 0.81, 'loyalty': 0.78}
     """
 
     _data: MFAData
@@ -113,7 +113,7 @@ class MFAResults(MCAResults):
         >>> blocks = {"value": "price + quality", "loyalty": "repurchase + tolerance"}
         >>> res = cm.mfa(blocks, cm.datasets.load("sweden")).fit()
         >>> print(res.contributions("block")[1].round(2).to_dict())
-        {'value': 0.0, 'loyalty': 0.0}
+        {'value': 0.51, 'loyalty': 0.49}
         """
         if not isinstance(by, Mapping):
             check_option("by", by, ("term", "category", "block"))

@@ -1,14 +1,12 @@
-"""Questions of unequal weight, which only an internal route can ask for."""
+"""Questions of unequal weight."""
 
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import flat, told
 from numpy.testing import assert_allclose
 
 import cormodels as cm
-from cormodels.models.mca import interpretation
-from cormodels.models.mca.counting import MCARequest
-from cormodels.tables import SamplingArguments, Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::cormodels.CormodelsWarning")
 
@@ -17,11 +15,7 @@ UNEQUAL = {"a": 2.5, "b": 0.3, "d": 1.7}
 
 
 def weighted(formula, frame, question_weights, weights=None, **options):
-    sampling = SamplingArguments(weights=weights, weight_type=None)
-    request = MCARequest(sampling=sampling, question_weights=question_weights, **options)
-    model = object.__new__(cm.MCA)
-    model._count(formula, Source(frame), request)
-    return model
+    return cm.mca(formula, frame, question_weights=question_weights, weights=weights, **options)
 
 
 def survey(gaps=0.0, n=300):
@@ -131,7 +125,7 @@ def test_the_summary_counts_individuals_whatever_their_question_weighs():
     res = weighted("~ a + b + c + d", frame, UNEQUAL).fit()
     tables = {table.title: table.frame for table in res._document().tables}
     assert tables["Categories"].loc["a", "count"].tolist() == frame.groupby("a").size().tolist()
-    assert list(tables["Dimensions"]) == ["eigenvalue", "share"]
+    assert list(tables["Dimensions"]) == ["eigenvalue", "share", "alpha"]
 
 
 @pytest.mark.parametrize(
@@ -140,10 +134,6 @@ def test_the_summary_counts_individuals_whatever_their_question_weighs():
         lambda res: res.modified_rates,
         lambda res: res.adjusted_inertia,
         lambda res: res.adjusted_explained,
-        lambda res: res.cronbach_alpha,
-        lambda res: res.joint(),
-        lambda res: res.cluster(3).pvalue,
-        lambda res: interpretation.beyond_chance(res._data),
     ],
 )
 def test_what_needs_equal_weights_refuses_others(ask):
@@ -158,3 +148,95 @@ def test_only_the_ratios_of_the_weights_matter():
     plain = cm.mca("~ a + b + c + d", frame).fit()
     assert_allclose(res.individuals.coordinates, plain.individuals.coordinates, atol=1e-10)
     assert_allclose(res.adjusted_explained, plain.adjusted_explained)
+
+
+def test_the_class_the_formula_chunks_and_the_transformer_take_the_same_weights():
+    frame = survey()[QUESTIONS]
+    expected = weighted("~ .", frame, UNEQUAL).fit().individuals.coordinates
+    by_class = cm.MCA(frame, question_weights=pd.Series(UNEQUAL)).fit()
+    # No answer is missing, so passive gaps need no second count.
+    by_chunks = weighted("~ .", [frame[:100], frame[100:]], UNEQUAL, missing="passive").fit()
+    transformer = cm.sklearn.MCATransformer(question_weights=UNEQUAL)
+    assert_allclose(by_class.individuals.coordinates, expected)
+    assert_allclose(by_chunks.project(frame).coordinates, expected, atol=1e-10)
+    assert_allclose(transformer.fit_transform(frame), expected, atol=1e-10)
+
+
+def test_a_fold_may_lack_a_weighted_question():
+    frame = survey()[QUESTIONS].assign(a=1)
+    transformer = cm.sklearn.MCATransformer(question_weights=UNEQUAL).fit(frame)
+    without = weighted("~ b + c + d", frame, {"b": 0.3, "d": 1.7}).fit()
+    assert_allclose(transformer.results_.eigenvalues, without.eigenvalues)
+
+
+@pytest.mark.parametrize(
+    ("question_weights", "message"),
+    [
+        ({"aa": 2}, "no active question. Did you mean 'a'"),
+        ({"extra": 2}, "supplementary"),
+        ({"x": 2, "linear(x)": 3}, "'x' twice"),
+        ({"a": 0}, "make it supplementary"),
+        *(({"a": bad}, "positive number") for bad in (-1, np.nan, np.inf, 1e200, "2", True, None)),
+        ([2, 1, 1], "must be a dict"),
+        ("w", "weights of individuals go in weights="),
+    ],
+)
+def test_bad_weights_are_refused(question_weights, message):
+    with pytest.raises(ValueError, match=message):
+        weighted("~ a + b + linear(x)", survey(), question_weights, supplementary="extra")
+
+
+def test_passive_gaps_in_chunks_are_refused_with_a_mend_that_works():
+    frame = survey(gaps=0.1)[QUESTIONS]
+    _, message = told(lambda: weighted("~ .", [frame], UNEQUAL, missing="passive"))
+    assert 'missing="single" and exclude=[None]' in message
+    assert weighted("~ .", [frame], UNEQUAL, missing="single", exclude=[None]).fit().nobs == 300
+
+
+def test_alpha_is_that_of_the_weighted_scored_questions():
+    frame = survey()
+    res = weighted("~ a + b + c + d", frame, UNEQUAL).fit()
+    scores = res.categories.principal[1]
+    items = pd.DataFrame({q: frame[q].map(scores[q]) * UNEQUAL.get(q, 1) for q in QUESTIONS})
+    alpha = 4 / 3 * (1 - items.var().sum() / items.sum(axis=1).var())
+    assert res.cronbach_alpha[1] == pytest.approx(alpha)
+
+
+def test_joint_analysis_weighs_each_cross_table_by_its_questions():
+    frame = survey()
+    res = weighted("~ a + b + c + d", frame, UNEQUAL).fit(n_dims=1).joint()
+    z = pd.get_dummies(frame[QUESTIONS].astype("category")).to_numpy(float)
+    shares = z.mean(axis=0)
+    ratios = z.T @ z / len(z) / np.outer(shares, shares) - 1
+    question = np.repeat(QUESTIONS, 4)
+    mass = shares * [UNEQUAL.get(name, 1) for name in question] / 5.5
+    points = res.categories.standard.to_numpy()
+    residuals = ratios - points * np.sqrt(res.eigenvalues.to_numpy()) @ points.T
+    cell_weights = np.outer(mass, mass) * (question[:, None] != question)
+
+    assert_allclose((cell_weights * residuals) @ points, 0, atol=1e-8)  # the normal equations
+    unexplained = (cell_weights * residuals**2).sum() / (cell_weights * ratios**2).sum()
+    assert res.explained == pytest.approx(1 - unexplained)
+
+
+def test_whole_weights_are_checked_by_repeating_the_questions():
+    check = weighted("~ a + b + c + d", survey(), {"a": 3, "b": 2}, exclude={"a": [1]}).fit()
+    table = check.cross_check().table.set_index("identity")
+    assert table.loc["a question of weight k = that question entered k times", "holds"]
+
+
+def test_a_heavy_question_does_not_make_an_axis_of_noise_pass_for_real():
+    noise = pd.DataFrame(np.random.default_rng(0).integers(0, 3, (400, 6)), columns=[*"abcdef"])
+    of_noise = weighted("~ .", noise, {"a": 5}).fit().bootstrap(60, rng=0)
+    of_traits = weighted("~ a + b + c + d", survey(), UNEQUAL).fit().bootstrap(60, rng=0)
+    assert of_noise.eigenvalues.conf_int().isna().all(axis=None)
+    assert of_traits.eigenvalues.conf_int().loc[1].notna().all()
+
+
+def test_the_summary_lists_the_weights_and_claims_no_plain_scale():
+    res = weighted("~ a + b + linear(x)", survey(), {"a": 2.5}).fit(normalization="categories")
+    summary = flat(res.summary())
+    assert "a 2.5" in summary
+    assert "weighted as their questions are" in summary
+    assert "FAMD" not in summary
+    assert "Benzécri" not in summary

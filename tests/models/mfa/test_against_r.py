@@ -46,13 +46,13 @@ def test_the_axes_and_the_blocks_are_factominers(case):
     close(res.partial.head(20).to_numpy().reshape(-1, 3) * sign, expected["partial"], TOLERANCE)
 
 
-@pytest.mark.parametrize("case", ["numeric", "both", "mixed", "weighted"])
+@pytest.mark.parametrize("case", ["numeric", "both", "weighted"])
 def test_the_correlations_are_factominers(case):
     res, expected, sign = fitted(case)
     close(res.correlations * sign, expected["correlations"], TOLERANCE)
 
 
-@pytest.mark.parametrize("case", ["categorical", "both", "mixed", "weighted"])
+@pytest.mark.parametrize("case", ["categorical", "both", "weighted"])
 def test_the_categories_are_factominers(case):
     res, expected, sign = fitted(case)
     is_category = res.categories.mass.index.get_level_values("level") != "+1 sd"
