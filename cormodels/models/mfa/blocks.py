@@ -1,6 +1,6 @@
 """The blocks that a user names, and the questions in each."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
@@ -94,18 +94,34 @@ def read_blocks(
     for name, written in blocks.items():
         _check_is_written(name, written)
         try:
-            terms = parse(written, reserved=reserved)
+            terms = _read_block(written, partial(parse, reserved=reserved))
         except FormulaError as error:
             raise type(error)(f"In the block {show(name)}: " + message_of(error)) from None
         if not terms:
             raise _empty_block_error(name)
-        terms_by_block[str(name)] = tuple(dict.fromkeys(terms))
+        terms_by_block[str(name)] = terms
         for factor in factors_of(terms):
             reserved += factor.columns
 
     _check_blocks_are_apart(terms_by_block)
     _check_enough_questions(terms_by_block)
     return terms_by_block
+
+
+def _read_block(
+    written: str | Iterable[Hashable], parse: Callable[[Any], tuple[Term, ...]]
+) -> tuple[Term, ...]:
+    """Read a formula, or a list of columns and of calls such as "linear(age)"."""
+    if isinstance(written, str):
+        return parse(written)
+    terms: dict[str, Term] = {}  # by name, so that a repeated one counts once, as in a formula
+    for item in written:
+        is_call = isinstance(item, str) and "(" in item
+        for term in parse(item if is_call else [item]):
+            earlier = terms.setdefault(term.name, term)
+            if earlier.factors[0].code != term.factors[0].code:
+                raise FormulaError(f"{show(term.name)} is coded in two ways. Keep one.")
+    return tuple(terms.values())
 
 
 def check_blocks(blocks: BlockFormulas) -> None:
@@ -125,7 +141,7 @@ def check_blocks(blocks: BlockFormulas) -> None:
 def _check_is_written(name: Hashable, written: Any) -> None:
     if written is None or (isinstance(written, str) and not written.strip("~ \t\n")):
         raise _empty_block_error(name)
-    if not isinstance(written, Iterable):
+    if isinstance(written, Mapping) or not isinstance(written, Iterable):
         raise TypeError(
             f'The block {show(name)} must be a formula such as "a + b", or a list of columns, not '
             f"{show(written)}."

@@ -25,6 +25,10 @@ _BLOCK_KEY = (
     "has numbers. Its inertia on an axis is then at most 1, and the blocks' inertias add up to the "
     "eigenvalue. A category's mass is its share of the individuals times its question's weight."
 )
+_WITH_GAPS = (
+    "Under passive gaps, a block's own analysis keeps the masses that the individuals have in the "
+    "whole. So its eigenvalue is not quite that of a separate fit, and is larger if many skip it."
+)
 _RV_KEY = "RV runs from 0, for unrelated blocks, to 1. In a small sample, chance alone lifts it."
 
 
@@ -33,6 +37,8 @@ def document(of_mca: Document, data: MFAData, fit: MCAFit) -> Document:
     dimensions, *other_tables = of_mca.tables
     block_tables = [_block_table(data, fit)]
     footnotes = [_BLOCK_KEY]
+    if data.has_gaps:
+        footnotes.append(_WITH_GAPS)
     if len(data.blocks) > 1:
         block_tables.append(Table("RV coefficients", interpretation.rv(data, fit), ".3f"))
         footnotes.append(_RV_KEY)

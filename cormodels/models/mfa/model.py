@@ -27,8 +27,8 @@ class MFA(MCA):
     blocks : dict
         Each block's name, with its questions as a formula or a list of columns. As in `mca`, every
         variable is categorical unless it is written ``linear(x)`` or ``ordinal(a)``, and a block
-        may mix the kinds. A dot stands for the columns that no earlier block has. No question may
-        be in two blocks.
+        may mix the kinds. A list may hold such terms too. A dot stands for the columns that no
+        earlier block has. No question may be in two blocks.
     data : DataFrame, ndarray, iterable of DataFrames or Dask DataFrame
         A row for each individual.
     supplementary, supplementary_numeric, supplementary_rows : optional

@@ -90,9 +90,11 @@ class MFAResults(MCAResults):
         mean over the blocks. For a Dask frame the table is lazy.
         """
         scorer = PartialScorer.of(self._data, self._fit)
-        if self._dask_frame is None:
-            return scorer.of_individuals()
-        return scorer.of_dask_frame(self._dask_frame)
+        if self._dask_frame is not None:
+            return scorer.of_dask_frame(self._dask_frame)
+        mend = "Fit a frame in memory, or draw a term's groups with plot_partial."
+        kept_rows(self._data.rows_in_memory, mend, "The table of partial points")
+        return scorer.of_individuals()
 
     def contributions(self, by: str | Mapping[str, Iterable[str]] = "term") -> pd.DataFrame:
         """Return the shares that categories, questions or blocks have of each axis and the cloud.

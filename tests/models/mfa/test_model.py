@@ -165,6 +165,14 @@ def test_chunks_and_dask_give_the_fit_in_memory():
         chunked.plot_partial()
 
 
+def test_blocks_that_nobody_answers_together_cannot_be_balanced_under_passive_gaps():
+    frame = make_survey()
+    frame.loc[:99, ["q4", "q5"]] = None
+    frame.loc[100:, ["q0", "q1", "q2", "q3"]] = None
+    with pytest.warns(cm.ConvergenceWarning, match="weights had not settled"):
+        cm.mfa(CATEGORICAL, frame, missing="passive")
+
+
 @quiet
 @pytest.mark.parametrize("missing", ["single", "passive"])
 def test_a_replicate_is_the_whole_analysis_of_a_resample(missing):
@@ -212,6 +220,7 @@ def test_a_dot_stands_for_the_columns_that_are_left():
         ({"a": "q0 + q1", "b": "q2 - q2"}, "In the block 'b'.* no terms"),
         ({"a": "q0 + q1", "b": "q7"}, "'b' has no active question"),
         ({"a": "q0 + q1", "b": "q22"}, "In the block 'b'.*q22"),
+        ({"a": "q0", "b": ["x", "linear(x)"]}, "coded in two ways"),
         ({"a": "q0"}, "at least two questions"),
         ({1: "q0", "1": "q1"}, "Two blocks are called '1'"),
         ({}, "no blocks"),
@@ -227,8 +236,15 @@ def test_arguments_of_the_wrong_kind_are_refused():
     for blocks, data in (("~ q0 + q1", frame), (frame, BLOCKS)):
         with pytest.raises(TypeError, match="dict of blocks first"):
             cm.mfa(blocks, data)
-    with pytest.raises(TypeError, match="or a list of columns"):
-        cm.mfa({"a": 3, "b": 2}, frame)
+    for block in (3, {"q0": 2}):
+        with pytest.raises(TypeError, match="or a list of columns"):
+            cm.mfa({"a": block, "b": "q1 + q2"}, frame)
+
+
+def test_a_list_may_hold_calls_and_repeats():
+    frame = make_survey().rename(columns={"q6": "size (cm)"})
+    listed = cm.mfa(BLOCKS | {"body": ["linear(x)", "linear(y)", "size (cm)", "size (cm)"]}, frame)
+    close(listed.fit().eigenvalues, cm.mfa(BLOCKS, make_survey()).fit().eigenvalues)
 
 
 def test_a_number_without_linear_is_treated_as_in_mca():
