@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...aliases import Array, Labels
+from ...aliases import Array, Data, Labels
 from ...formula import Levels, Term, check_restricted, offsets, parse_terms, split_terms
 from ...phrasing import listing, option
-from ...tables import Plan, Rows, SamplingArguments, Source, Tally, count
-from ...tables.arguments import aligned, find_positions, is_name
+from ...tables import Plan, Rows, SamplingArguments, Source, Tally, count, select
+from ...tables.arguments import find_positions
 from ...tables.limits import MAX_CATEGORIES, check_varies
 from ...tables.moments import Moments
 from ...tables.plan import Missing
@@ -34,6 +34,7 @@ _MISSING_RULES: dict[str, Missing] = {
     "single": "keep",
     "multiple": "multiple",
     "passive": "passive",
+    "impute": "keep",
     "drop": "drop",
     "raise": "raise",
 }
@@ -59,6 +60,16 @@ class MCARequest:
     is_fold: bool = False
 
 
+def select_rows(data: Data, request: MCARequest) -> tuple[Source, MCARequest, Data]:
+    """Return the rows of the subset, the request for those rows, and any Dask frame of them."""
+    selection = select(data, request.sampling)
+    request = replace(request, sampling=selection.sampling)
+    if getattr(request.supplementary_rows, "dtype", None) == np.dtype(bool):
+        marks = selection.cut(request.supplementary_rows, "supplementary_rows")
+        request = replace(request, supplementary_rows=marks)
+    return selection.source, request, selection.dask
+
+
 def count_survey(formula: str | None, source: Source, request: MCARequest) -> MCAData:
     """Count the data, arrange the levels into categories, and weigh them."""
     plan = _plan("." if formula is None else formula, source, request)
@@ -71,7 +82,8 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
         frame = source.frame(plan.columns)
         given = _given_rows(frame, request.supplementary_rows)
         if given.supplementary is not None:
-            plan = replace(plan, sampling=_of_active_rows(request.sampling, given))
+            is_active = np.asarray(given.active)
+            plan = replace(plan, sampling=request.sampling.for_rows(frame, is_active))
             frame = frame[given.active]
         source = Source(frame)
 
@@ -136,7 +148,7 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
         moments=tally.moments,
         sampling=tally.sampling,
         rows_in_memory=tally.rows if source.in_memory else None,
-        weighted_rows=None if tally.sampling.has_frequencies else tally.rows,
+        weighted_rows=None if tally.sampling.is_simple else tally.rows,
         given=given,
         wordings=wordings,
     )
@@ -177,8 +189,8 @@ def _check_needs_no_rows(request: MCARequest) -> None:
     mend = "Use a frame in memory, or another option."
     if request.supplementary_rows is not None:
         raise no_rows(option("supplementary_rows"), mend)
-    if request.missing == "multiple":
-        raise no_rows(option("missing", "multiple"), mend)
+    if request.missing in ("multiple", "impute"):
+        raise no_rows(option("missing", request.missing), mend)
 
 
 def reserved_columns(supplementary: Sequence[Term], sampling: SamplingArguments) -> list[Hashable]:
@@ -197,6 +209,13 @@ def _check_active_terms(terms: Sequence[Term], missing: str) -> None:
             + option("missing", "single")
             + ' or "passive".'
         )
+    if missing == "impute" and any(term.factors[0].is_ordinal for term in terms):
+        raise ValueError(
+            option("missing", "impute")
+            + " works on free categories. Leave out ordinal(), or use "
+            + option("missing", "passive")
+            + "."
+        )
     if len(terms) < 2:
         raise ValueError(
             "MCA needs at least two active questions, but has only "
@@ -212,14 +231,6 @@ def _given_rows(frame: pd.DataFrame, supplementary_rows: Labels) -> GivenRows:
     return GivenRows(
         frame.index, active=~is_supplementary, supplementary=frame[is_supplementary].copy()
     )
-
-
-def _of_active_rows(sampling: SamplingArguments, given: GivenRows) -> SamplingArguments:
-    """Take the supplementary rows out of weights that were given as an array."""
-    if sampling.weights is None or is_name(sampling.weights):
-        return sampling
-    weights = aligned(sampling.weights, given.index, "weights")
-    return replace(sampling, weights=weights[given.active])
 
 
 def _level_shares(tally: Tally, n_questions: int, missing: str) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from ...aliases import Data, Labels, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...results.dimensions import NORMALIZATIONS, normalization_powers
-from ...tables import SamplingArguments, Source
+from ...tables import SamplingArguments
 from ...validation import check_count, check_option
 from .als import Stopping
-from .counting import MCARequest, Terms, count_survey
+from .counting import MCARequest, Terms, count_survey, select_rows
+from .data import MCAData
 from .diagnostics import warn_of_degenerate_axes
 from .fit import MCAFit, solve
+from .imputation import impute
 from .pooling import LevelChoice
 from .question_weights import QuestionWeights
 from .results import MCAResults
@@ -40,10 +43,11 @@ class MCA(Stamped):
         Numeric variables to correlate with the axes.
     supplementary_rows : list of labels, optional
         Individuals to place on the axes without shaping them.
-    missing : {"single", "multiple", "passive", "drop", "raise"}
+    missing : {"single", "multiple", "passive", "impute", "drop", "raise"}
         Missing answers form one ``"(missing)"`` category in each question; or each forms its own;
-        or they stay as gaps in the indicator matrix (Gifi's passive treatment); or their rows are
-        dropped; or they are an error.
+        or they stay as gaps in the indicator matrix (Gifi's passive treatment); or they are
+        estimated from the row's other answers, on the dimensions that `fit` keeps (Josse and
+        others, 2012); or their rows are dropped; or they are an error.
     exclude : list, dict or float, optional
         Specific MCA: levels that take no part in the distances. ``["no answer", None]`` names them
         in every question, ``{"a": ["no answer"]}`` in some, and a share such as 0.05 all that are
@@ -61,6 +65,12 @@ class MCA(Stamped):
     weight_type : {"frequency", "sampling"}, optional
         Whether the weights count repeated rows, or are a survey's. By default whole numbers are
         frequencies, with a warning where the rows do not look like it.
+    psu, strata : str or array_like, optional
+        The primary sampling unit and the stratum of each row, in a complex survey. Errors, tests
+        and the bootstrap then follow that design. PSUs may be numbered within strata.
+    subset : str or array_like, optional
+        The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
+        others stay in the sampling design.
 
     See Also
     --------
@@ -77,6 +87,9 @@ class MCA(Stamped):
     References
     ----------
     Hoffman, D. L., de Leeuw, J. and Arjunji, R. (1993). Multiple correspondence analysis.
+
+    Josse, J., Chavent, M., Liquet, B. and Husson, F. (2012). Handling missing values with
+    regularized iterative multiple correspondence analysis. *Journal of Classification* 29, 91-116.
 
     Le Roux, B. and Rouanet, H. (2010). *Multiple Correspondence Analysis*. Quantitative
     Applications in the Social Sciences, 163. Sage.
@@ -103,6 +116,9 @@ class MCA(Stamped):
         question_weights: QuestionWeights = None,
         weights: PerRow = None,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> None:
         request = MCARequest(
             supplementary=supplementary,
@@ -112,15 +128,17 @@ class MCA(Stamped):
             exclude=exclude,
             pool=pool,
             question_weights=question_weights,
-            sampling=SamplingArguments(weights=weights, weight_type=weight_type),
+            sampling=SamplingArguments(
+                weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
+            ),
         )
         if isinstance(data, np.ndarray):
             data = pd.DataFrame(data)
-        self._count(None, Source(data), request)
+        self._count(None, data, request)
 
-    def _count(self, formula: str | None, source: Source, request: MCARequest) -> None:
+    def _count(self, formula: str | None, data: Data, request: MCARequest) -> None:
+        source, request, self._dask_frame = select_rows(data, request)
         self.formula = formula
-        self._dask_frame = source.dask
         self._data = count_survey(formula, source, request)
 
     @classmethod
@@ -139,6 +157,9 @@ class MCA(Stamped):
         question_weights: QuestionWeights = None,
         weights: PerRow = None,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> MCA:
         """Specify a multiple correspondence analysis by a formula.
 
@@ -153,7 +174,9 @@ class MCA(Stamped):
             A row for each individual.
         supplementary, supplementary_numeric, supplementary_rows : optional
             Categorical variables, numeric variables and individuals that do not shape the axes.
-        missing, exclude, pool, question_weights, weights, weight_type : optional
+        missing, exclude, pool, question_weights : optional
+            See `MCA`.
+        weights, weight_type, psu, strata, subset : optional
             See `MCA`.
 
         Returns
@@ -186,10 +209,12 @@ class MCA(Stamped):
             exclude=exclude,
             pool=pool,
             question_weights=question_weights,
-            sampling=SamplingArguments(weights=weights, weight_type=weight_type),
+            sampling=SamplingArguments(
+                weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
+            ),
         )
         model = object.__new__(cls)  # __init__ would count every column
-        model._count(formula, Source(data), request)
+        model._count(formula, data, request)
         return model
 
     @classmethod
@@ -197,7 +222,7 @@ class MCA(Stamped):
     def _of_request(cls, formula: str, frame: pd.DataFrame, request: MCARequest) -> MCA:
         """Make the model with options that only the package itself may set."""
         model = object.__new__(cls)
-        model._count(formula, Source(frame), request)
+        model._count(formula, frame, request)
         return model
 
     @keeps_warnings
@@ -216,7 +241,8 @@ class MCA(Stamped):
         ----------
         n_dims : int or None
             How many dimensions the clouds keep, at most the rank; None keeps all. Ordinal scores
-            are fitted to this many, or to two if all are kept.
+            are fitted to this many, or to two if all are kept. ``missing="impute"`` fills the gaps
+            from this many, and cannot keep all.
         method : {"eig", "als"}
             The eigenproblem of the Burt table, or alternating least squares on the rows.
         normalization : {"both", "objects", "categories"}
@@ -225,7 +251,7 @@ class MCA(Stamped):
             the centroid of its individuals, as HOMALS does. ``"categories"`` does the reverse. The
             values of `CA.fit` work too, with individuals as the rows.
         max_iter, tol
-            For ALS: the most iterations, and the residual at which it stops.
+            For ALS and for imputation: the most iterations, and the change at which they stop.
 
         Returns
         -------
@@ -251,12 +277,16 @@ class MCA(Stamped):
             check_option("normalization", normalization, [*_CA_NORMALIZATION, *NORMALIZATIONS])
 
         scaling = normalization_powers(_CA_NORMALIZATION.get(normalization, normalization))
-        als = Stopping(max_iter, tol) if method == "als" else None
-        fit = solve(self._data, n_dims=n_dims, powers=scaling, als=als)
-        warn_of_degenerate_axes(self._data, fit)
-        return self._results(fit, normalization)
+        stopping = Stopping(max_iter, tol)
+        data = self._data
+        is_settled = True
+        if data.missing == "impute":
+            data, is_settled = impute(data, n_dims, stopping)
+        fit = solve(data, n_dims=n_dims, powers=scaling, als=stopping if method == "als" else None)
+        if not is_settled:
+            fit = replace(fit, scores_converged=False)
+        warn_of_degenerate_axes(data, fit)
+        return self._results(data, fit, normalization)
 
-    def _results(self, fit: MCAFit, normalization: str | float) -> MCAResults:
-        return MCAResults(
-            self, self._data, fit, normalization=normalization, dask_frame=self._dask_frame
-        )
+    def _results(self, data: MCAData, fit: MCAFit, normalization: str | float) -> MCAResults:
+        return MCAResults(self, data, fit, normalization=normalization, dask_frame=self._dask_frame)

@@ -35,7 +35,10 @@ class MFAData(MCAData):
         if self.has_gaps:
             burt, _ = _balanced_with_gaps(self, rows, row_weights, _FOR_REPLICATE)
             return burt
-        burt = super().burt_of_rows(rows, row_weights)
+        return super().burt_of_rows(rows, row_weights)
+
+    def rebalanced(self, burt: Burt) -> Burt:
+        """Balance the blocks in a resample's table, or in one round of an imputation."""
         return balanced(burt, self.categories, self.blocks, _FOR_REPLICATE)
 
     @property
@@ -52,6 +55,8 @@ def count_blocks(formulas: BlockFormulas, source: Source, request: MCARequest) -
 
     counted = {field.name: getattr(unweighted, field.name) for field in fields(unweighted)}
     data = MFAData(**counted, blocks=Blocks.of(terms_by_block, unweighted.plan.terms))
+    if data.missing == "impute":  # the fit completes the table, and balances it in each round
+        return data
     if data.has_gaps:
         return _counted_again_for_gaps(data)
     return replace(data, burt=balanced(data.burt, data.categories, data.blocks, _EXACT))

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Data, Labels, PerRow
 from ...notices import keeps_warnings
-from ...tables import SamplingArguments, Source
+from ...tables import SamplingArguments
 from ..mca import MCA
-from ..mca.counting import MCARequest, Terms
+from ..mca.counting import MCARequest, Terms, select_rows
+from ..mca.data import MCAData
 from ..mca.fit import MCAFit
 from ..mca.pooling import LevelChoice
 from .blocks import BlockFormulas, check_blocks
@@ -33,7 +34,7 @@ class MFA(MCA):
         A row for each individual.
     supplementary, supplementary_numeric, supplementary_rows : optional
         Categorical variables, numeric variables and individuals that do not shape the axes.
-    missing, exclude, pool, weights, weight_type : optional
+    missing, exclude, pool, weights, weight_type, psu, strata, subset : optional
         See `MCA`. The blocks' weights are found after these have been applied.
 
     See Also
@@ -76,6 +77,9 @@ class MFA(MCA):
         pool: LevelChoice = None,
         weights: PerRow = None,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> None:
         request = MCARequest(
             supplementary=supplementary,
@@ -84,14 +88,15 @@ class MFA(MCA):
             missing=missing,
             exclude=exclude,
             pool=pool,
-            sampling=SamplingArguments(weights=weights, weight_type=weight_type),
+            sampling=SamplingArguments(
+                weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
+            ),
         )
         check_blocks(blocks)  # before the data, which may have been given first
         if isinstance(data, np.ndarray):
             data = pd.DataFrame(data)
-        source = Source(data)
+        source, request, self._dask_frame = select_rows(data, request)
         self.formula = None
-        self._dask_frame = source.dask
         self._data = count_blocks(blocks, source, request)
 
     @classmethod
@@ -108,6 +113,9 @@ class MFA(MCA):
         pool: LevelChoice = None,
         weights: PerRow = None,
         weight_type: str | None = None,
+        psu: PerRow = None,
+        strata: PerRow = None,
+        subset: Any = None,
     ) -> MFA:
         """Specify a multiple factor analysis by a formula for each block.
 
@@ -120,7 +128,7 @@ class MFA(MCA):
             A row for each individual.
         supplementary, supplementary_numeric, supplementary_rows : optional
             Categorical variables, numeric variables and individuals that do not shape the axes.
-        missing, exclude, pool, weights, weight_type : optional
+        missing, exclude, pool, weights, weight_type, psu, strata, subset : optional
             See `MCA`.
 
         Returns
@@ -152,6 +160,9 @@ class MFA(MCA):
             pool=pool,
             weights=weights,
             weight_type=weight_type,
+            psu=psu,
+            strata=strata,
+            subset=subset,
         )
 
     def fit(
@@ -188,7 +199,5 @@ class MFA(MCA):
         )
         return cast("MFAResults", results)
 
-    def _results(self, fit: MCAFit, normalization: str | float) -> MFAResults:
-        return MFAResults(
-            self, self._data, fit, normalization=normalization, dask_frame=self._dask_frame
-        )
+    def _results(self, data: MCAData, fit: MCAFit, normalization: str | float) -> MFAResults:
+        return MFAResults(self, data, fit, normalization=normalization, dask_frame=self._dask_frame)

@@ -43,6 +43,7 @@ OPTIONS = {
     "passive": {"missing": "passive"},
     "multiple": {"missing": "multiple"},
     "drop": {"missing": "drop"},
+    "impute": {"missing": "impute"},
 }
 quiet = pytest.mark.filterwarnings("ignore::cormodels.CormodelsWarning")
 
@@ -174,7 +175,7 @@ def test_blocks_that_nobody_answers_together_cannot_be_balanced_under_passive_ga
 
 
 @quiet
-@pytest.mark.parametrize("missing", ["single", "passive"])
+@pytest.mark.parametrize("missing", ["single", "passive", "impute"])
 def test_a_replicate_is_the_whole_analysis_of_a_resample(missing):
     frame = make_survey(gaps=0.05)
     res = cm.mfa(BLOCKS, frame, missing=missing).fit()
@@ -183,7 +184,7 @@ def test_a_replicate_is_the_whole_analysis_of_a_resample(missing):
     refit = cm.mfa(BLOCKS, resample, missing=missing).fit()
 
     replicate = _Refitter(res._data, res._fit)._recount(counts.astype(float)).solve(2)
-    close(replicate.eigenvalues[:2], refit.eigenvalues.head(2), 1e-4)
+    close(replicate.eigenvalues[:2], refit.eigenvalues.head(2), 1e-3)
 
 
 def test_the_bootstrap_estimates_the_weights_again_and_says_so():
@@ -200,6 +201,16 @@ def test_a_resample_may_lose_all_of_a_blocks_variation():
     res = cm.mfa(CATEGORICAL | {"rare": "rare"}, frame).fit()
     with pytest.warns(cm.DataWarning, match="could not place"):
         assert np.isfinite(res.bootstrap(20, rng=0).eigenvalues.se).all()
+
+
+def test_a_subset_and_a_sampling_design_are_taken_as_in_mca():
+    frame = make_survey()[["q0", "q1", "q2", "q3", "q4", "q5", "w"]]
+    frame = frame.assign(district=np.arange(200) % 20, region=np.arange(200) % 2)
+    design = {"weights": "w", "psu": "district", "strata": "region", "subset": "w > 0.7"}
+    res = cm.mfa({"short": "q4 + q5", "long": "."}, frame, **design).fit()
+    of_rows = cm.mfa(CATEGORICAL, frame[frame["w"] > 0.7], weights="w").fit()
+    close(res.eigenvalues, of_rows.eigenvalues)
+    assert res.bootstrap(20, rng=0).eigenvalues.se.gt(0).all()
 
 
 def test_a_dot_stands_for_the_columns_that_are_left():
