@@ -40,7 +40,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     formula : str, optional
         As in `cormodels.mca`, such as ``"~ . + linear(.)"`` for mixed data. By default every column
         is a question. One that does not vary in the fitted rows is left out, with a warning.
-    missing : {"single", "passive", "raise"}
+    missing : {"single", "passive", "impute", "raise"}
         As in `cormodels.MCA`. No row is dropped: one that answers nothing gets the origin.
     exclude : optional
         The categories that take no part in the distances, as in `cormodels.MCA`.
@@ -123,7 +123,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         >>> transformer.results_.eigenvalues.head(2).round(2).tolist()
         [0.78, 0.47]
         """
-        check_option("missing", self.missing, ("single", "passive", "raise"))
+        check_option("missing", self.missing, ("single", "passive", "impute", "raise"))
         check_option("unseen", self.unseen, ("passive", "raise"))
         frame = self._frame(X, reset=True)
 

@@ -13,7 +13,7 @@ from cormodels.sklearn import MCATransformer
 
 NAMES = [module.name for module in pkgutil.walk_packages(cm.__path__, "cormodels.")]
 
-MODELS = [cm.CA, cm.MCA, cm.CanCorr, cm.Choice, cm.Conjoint]
+MODELS = [cm.CA, cm.MCA, cm.MFA, cm.CanCorr, cm.Choice, cm.Conjoint]
 CLASSES = [*MODELS, MCATransformer]
 EXPORTED = [getattr(cm, name) for name in cm.__all__]
 FUNCTIONS = [

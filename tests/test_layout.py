@@ -53,7 +53,8 @@ def test_every_model_has_the_same_files():
     assert len(MODELS) >= 5
     for model in MODELS:
         files = {path.stem for path in (PACKAGE / "models" / model).glob("*.py")}
-        assert files >= FILES_OF_A_MODEL, model
+        inherited = {"inference"} if model == "mfa" else set()  # it has MCA's tests
+        assert files | inherited >= FILES_OF_A_MODEL, model
 
 
 def test_every_warning_has_a_literal_code_in_kebab_case(syntax):

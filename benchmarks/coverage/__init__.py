@@ -1,6 +1,7 @@
 """The size or coverage of every test and interval that the package prints, by simulation."""
 
 from . import (
+    blocks,
     cancorr,
     classes,
     conjoint,
@@ -21,6 +22,7 @@ TABLES = {
     **classes.TABLES,
     **correspondence.TABLES,
     **surveys.TABLES,
+    **blocks.TABLES,
     **imputation.TABLES,
     **groups.TABLES,
     **own_rules.TABLES,

@@ -4,6 +4,7 @@ Each step takes the options that it handles out of the dict. Those left are the 
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -31,7 +32,7 @@ from .rows import select_rows
 _FIT_OPTIONS = ("method", "scale", "n_dims", "distance", "normalization", "cov_type")
 _CROSSTAB_OPTIONS = ("double", "drop", "empty_is_zero", "table")
 # The columns that these options of MCA name are no active questions.
-_OPTIONS_NAMING_COLUMNS = ("weights", "supplementary", "supplementary_numeric")
+_OPTIONS_NAMING_COLUMNS = ("weights", "psu", "strata", "supplementary", "supplementary_numeric")
 
 # MCA is not among them, since it can do without a formula.
 _MODELS_FROM_FORMULA: dict[str, Callable[..., Any]] = {
@@ -78,7 +79,7 @@ def fit(options: Options, typed: Sequence[str]) -> Fitted:
     _check_no_crosstab_options(crosstab_options)
 
     if _is_raw_export(command, options):
-        answers = select_rows(read_frame(source, reading), options.pop("where", []))
+        answers = select_rows(read_frame(source, reading), options)
         if command == "maxdiff":
             frame = stack_maxdiff_export(answers, formula, options=options, reading=reading)
         else:
@@ -109,7 +110,7 @@ def fit(options: Options, typed: Sequence[str]) -> Fitted:
 
 
 def _check_no_options_for_rows(options: Options) -> None:
-    for_rows = take(options, "groups", "where")
+    for_rows = take(options, "groups", "psu", "strata", "where")
     if for_rows:
         flag = first_flag(for_rows)
         raise ValueError(f'{flag} works on raw rows. Give a formula, such as "brand ~ attribute".')
@@ -149,22 +150,21 @@ def _read_rows(
     source: str, formula: str | None, *, reading: Options, options: Options
 ) -> pd.DataFrame:
     """Read the model's rows. If they come from wide ratings, `options` may gain their groups."""
-    conditions = options.pop("where", [])
     if "profiles" not in options and "profiles_sheet" not in options:
         # Categories suit an MCA of every question, unless an expression computes with them.
         has_expression = any("(" in options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
-        as_categories = formula is None and not conditions and not has_expression
-        return select_rows(read_frame(source, reading, as_categories=as_categories), conditions)
+        as_categories = formula is None and "where" not in options and not has_expression
+        return select_rows(read_frame(source, reading, as_categories=as_categories), options)
 
     frame, groups = read_wide_ratings(
         source,
         formula or "",
         reading=reading,
-        conditions=conditions,
+        select=partial(select_rows, options=options),
         responses=options.pop("responses", []),
         profiles_source=options.pop("profiles", source),
         profiles_sheet=options.pop("profiles_sheet", None),
-        weights=options.get("weights"),
+        design_columns=[options.get(name) for name in ("weights", "psu", "strata")],
         groups=options.get("groups"),
     )
     if groups is not None:

@@ -105,6 +105,18 @@ _MODEL_FLAGS = [
         help="counts, or survey weights (default: counts if they are whole numbers)",
     ),
     Flag(
+        "--psu",
+        commands=_ALL_MODELS,
+        metavar="COLUMN",
+        help="the column of primary sampling units, such as the districts of a cluster sample",
+    ),
+    Flag(
+        "--strata",
+        commands=_ALL_MODELS,
+        metavar="COLUMN",
+        help="the column of the strata within which the sample was drawn",
+    ),
+    Flag(
         "--cov-type",
         commands=["conjoint"],
         choices=["delta", "conditional"],
@@ -136,7 +148,7 @@ _MODEL_FLAGS = [
     Flag(
         "--missing",
         commands=["mca", "mfa"],
-        choices=["single", "multiple", "passive", "drop", "raise"],
+        choices=["single", "multiple", "passive", "impute", "drop", "raise"],
         help="how to treat missing values (default: single)",
     ),
     Flag(

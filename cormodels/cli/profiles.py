@@ -7,7 +7,7 @@ for each profile and a column for each attribute. They are two files, or two she
 import os
 import re
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -27,7 +27,6 @@ from .flag_values import split_names
 from .forms import columns_by_levels, columns_in_a_run, warn_of_ratings_without_profile
 from .messages import error_text
 from .rating_words import own_warning_of_words, with_ratings_of_one_type
-from .rows import select_rows
 
 _FEWEST_COLUMNS_OF_RATINGS = 3  # our judgement: a sheet with fewer holds notes
 _OPTIONS_FOR_BOTH_FILES = ("encoding", "separator", "decimal")
@@ -57,17 +56,20 @@ def read_wide_ratings(
     formula: str,
     *,
     reading: Options,
-    conditions: Sequence[str],
+    select: Callable[[pd.DataFrame], pd.DataFrame],
     responses: Sequence[str],
     profiles_source: str,
     profiles_sheet: str | None,
-    weights: str | None,
+    design_columns: Sequence[str | None],
     groups: str | None,
 ) -> tuple[pd.DataFrame, str | None]:
-    """Return a row for each rating, and the name of the column of respondents, if there is one."""
+    """Return a row for each rating, and the name of the column of respondents, if there is one.
+
+    `select` chooses among the file's rows, and `design_columns` say how they were sampled.
+    """
     left_side, _, right_side = formula.partition("~")
     attributes = names_in(right_side)
-    traits = {*attributes, weights, groups}
+    traits = {*attributes, *design_columns, groups}
     with own_warning_of_words() as settled_columns:
         ratings, profiles, reading = _read_both(
             source,
@@ -76,7 +78,7 @@ def read_wide_ratings(
             profiles_sheet=profiles_sheet,
             attributes=attributes,
         )
-        ratings = select_rows(ratings, conditions)
+        ratings = select(ratings)
 
         if responses:
             key_column, rating_columns = _match_as_stated(len(profiles), ratings, responses)

@@ -13,7 +13,7 @@ from .profiles import read_profiles, response_name
 
 STACKING_OPTIONS = ("responses", "alternatives", "version", "fields")
 # These options name columns, or hold conditions on them.
-_OPTIONS_NAMING_COLUMNS = ("weights", "holdout", "none", "available")
+_OPTIONS_NAMING_COLUMNS = ("weights", "psu", "strata", "holdout", "none", "available")
 
 
 def stack_export(

@@ -1,7 +1,6 @@
 """Which of a file's rows are analysed: ``--where``, and the records that it should leave out."""
 
 import json
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,36 +8,44 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..exceptions import FormulaError
 from ..formula import as_written, parse_condition
 from ..heuristics.platforms import find_bookkeeping
 from ..heuristics.records import MarkedRecords, find_marked_records
 from ..labels import QUESTIONS
 from ..notices import warn
 from ..phrasing import option, plural, show
-from ..tables.marks import as_marks
 from ..tables.questions import without_attrs
+from ..tables.selection import LeftOut
+from ..tables.subsets import truth_of
+from .arguments import Options
 from .brevity import short_name
 
 # Our judgement: a longer condition is hard to check. Once it is pasted, any rest is pointed out.
 _MOST_CLAUSES = 4
 _MOST_VALUES_LISTED = 6  # in one clause; only a progress in per cent has more
 
-_LOGIC_OF_ONE_VALUE = re.compile(r"\b(and|or|not|in) ")
-
 _KINDS = {"preview": "previews or spam", "unfinished": "unfinished"}
 
 
-def select_rows(data: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame:
-    """Keep the rows that meet every condition, and point out any previews that remain."""
+def select_rows(data: pd.DataFrame, options: Options) -> pd.DataFrame:
+    """Keep the rows that meet every condition, and point out any previews that remain.
+
+    This takes the conditions out of `options`. In a complex sample it adds the other rows, since
+    they stay in the design.
+    """
+    conditions = options.pop("where", [])
     if conditions:
-        data = _rows_meeting(data, conditions)
+        is_kept = _rows_meeting(data, conditions)
+        if "psu" in options or "strata" in options:
+            options["subset"] = LeftOut(data[~is_kept])
+        data = data[is_kept]
     _warn_of_marked_records(data)
     return data
 
 
-def _rows_meeting(data: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame:
-    truths = np.array([_truth_of(condition, data) for condition in conditions])
+def _rows_meeting(data: pd.DataFrame, conditions: Sequence[str]) -> Array:
+    columns = list(data.columns)
+    truths = np.array([truth_of(parse_condition(text, columns), data) for text in conditions])
     is_kept = (truths == 1).all(axis=0)
     is_false = (truths == 0).any(axis=0)
     n_gaps = int(np.sum(~is_kept & ~is_false))
@@ -58,24 +65,7 @@ def _rows_meeting(data: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame
         f"Left out {len(data) - n_kept:,} of {plural(len(data), 'row')} by the condition, and kept "
         f"{n_kept:,}.{on_gaps}",
     )
-    return data[is_kept]
-
-
-def _truth_of(condition: str, data: pd.DataFrame) -> Array:
-    """Return 1 for each row that meets a condition, 0 for one that does not, and NaN for a gap."""
-    factor = parse_condition(condition, list(data.columns))
-    try:
-        values = factor.fit(data)
-    except FormulaError as error:
-        if factor.code is None or not _LOGIC_OF_ONE_VALUE.search(factor.code):
-            raise
-        raise FormulaError(
-            f"{error} On columns, write & for 'and', | for 'or', ~ for 'not', and x.isin([1, 2]) "
-            "for 'x in [1, 2]'."
-        ) from None
-    if values.ndim > 1:
-        raise ValueError(f"{show(condition)} must be true or false of each row.")
-    return as_marks(values, condition, mend="Give --where a comparison, such as 'wave == 2'.")
+    return is_kept
 
 
 def _warn_of_marked_records(data: pd.DataFrame) -> None:

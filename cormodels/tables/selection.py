@@ -7,12 +7,13 @@ design remembers the other rows, since their strata and PSUs count in every erro
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
 from ..formula import Factor
 from ..inference.sampling import empty_subset_error
-from ..phrasing import option
+from ..phrasing import option, show
 from .arguments import of_rows
 from .preparation import SamplingArguments
 from .source import Source, map_rows
@@ -42,11 +43,20 @@ class Selection:
         return map_rows(self.source.dask, _partition_in_subset, self.sampling.subset)
 
 
+@dataclass(frozen=True)
+class LeftOut:
+    """A ``subset=`` that has been taken already, as the command does before it stacks a file."""
+
+    rows: pd.DataFrame  # those that are not in it
+
+
 def select(data: Data, sampling: SamplingArguments) -> Selection:
     """Take the subset of a frame. That of chunks is left to `select_in_chunk`."""
     source = Source(data)
     if sampling.subset is None:
         return Selection(source, sampling)
+    if isinstance(sampling.subset, LeftOut):
+        return Selection(source, _with_rows_left_out(sampling, sampling.subset.rows))
     subset = parse_subset(sampling.subset, [*source.columns, *source.row_names])
     if not source.in_memory:
         if not isinstance(subset, Factor):
@@ -62,6 +72,22 @@ def select(data: Data, sampling: SamplingArguments) -> Selection:
         raise empty_subset_error(len(frame))
     inside = Source(frame[is_inside])
     return Selection(inside, sampling.in_subset(frame, is_inside), frame.index, is_inside)
+
+
+def _with_rows_left_out(sampling: SamplingArguments, rows: pd.DataFrame) -> SamplingArguments:
+    """Add the strata and PSUs of some rows to the design."""
+    groups = sampling.groups if sampling.psu is None else None  # who are then the units
+    units = sampling.psu if groups is None else groups
+    if units is not None and str(units) not in map(str, rows.columns):
+        raise ValueError(
+            f"The file has no column {show(units)}, so the rows that are left out cannot stay in "
+            "the design. Name its column of sampled units, such as the ids, with "
+            + option("psu")
+            + "."
+        )
+    design = SamplingArguments(psu=sampling.psu, strata=sampling.strata, groups=groups)
+    outside = design.for_rows(rows, np.zeros(len(rows), dtype=bool)).outside
+    return replace(sampling, subset=None, outside=outside)
 
 
 def select_in_chunk(

@@ -31,7 +31,8 @@ def examples():
         task="task",
         groups="person",
     )
-    fits = [conjoint, ca, mca, cancorr, choice]
+    mfa = cm.mfa({"a": "price + quality", "b": "ideal"}, cm.datasets.load("sweden")).fit()
+    fits = [conjoint, ca, mca, mfa, cancorr, choice]
     return [
         *fits,
         *(fit.model for fit in fits),
@@ -50,7 +51,8 @@ def public_class(thing):
 def signature(value):
     """Return each parameter as it would be written, with its position unless it is by keyword."""
     if not (
-        inspect.isroutine(value) or value in (cm.CA, cm.MCA, cm.CanCorr, cm.Conjoint, cm.Choice)
+        inspect.isroutine(value)
+        or value in (cm.CA, cm.MCA, cm.MFA, cm.CanCorr, cm.Conjoint, cm.Choice)
     ):
         return []
     return [
@@ -74,7 +76,7 @@ def interface():
                     is_call = is_method or owner == "datasets"
                     is_call = is_call and inspect.isroutine(getattr(thing, name))
                     found[f"{owner}.{name}"] = signature(getattr(thing, name)) if is_call else []
-    for command in ("conjoint", "choice", "design", "ca", "mca", "cancorr"):
+    for command in ("conjoint", "choice", "design", "ca", "mca", "mfa", "cancorr"):
         with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
             main([command, "--help"])
         for flag, choices in re.findall(r"^  (--[a-z-]+)(?: \{(.*?)\})?", text.getvalue(), re.M):
