@@ -3,6 +3,7 @@
 from . import (
     cancorr,
     classes,
+    complex_maps,
     conjoint,
     correspondence,
     groups,
@@ -20,6 +21,7 @@ TABLES = {
     **classes.TABLES,
     **correspondence.TABLES,
     **surveys.TABLES,
+    **complex_maps.TABLES,
     **groups.TABLES,
     **own_rules.TABLES,
     **cancorr.TABLES,

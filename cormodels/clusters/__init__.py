@@ -4,7 +4,9 @@ CA and MCA each partition their points, describe the parts, and hand both to `Cl
 `Clustered` record. In the order in which data flow:
 
 ================ =================================================================================
+`axes`           how many axes are used
 `partition`      Ward's tree, its cut, and k-means from there
+`linkage`        that tree as SciPy writes it
 `description`    test values: how far a cluster's shares and means are from the whole sample's
 `recognition`    whether given groups were cut from the axes, so that they cannot be tested on them
 `without_groups` simulated data, against which `inference.group_test` judges the clusters

@@ -35,7 +35,14 @@ class Clustered:
     questions : mapping
         The text of each question, by its name.
     test_groups : callable
-        Takes the candidate numbers of clusters, and returns the p-value of "no groups".
+        Takes the candidate numbers of clusters, and returns the p-value of "no groups". That is
+        NaN where there is no test, and a note then says why.
+    n_testable : int
+        How many points that test could take: all, or one from each primary sampling unit.
+    project : callable
+        Places new individuals or rows on the axes that were clustered.
+    are_axes_chosen : bool
+        Whether the user said how many axes to cluster on.
     """
 
     noun: str
@@ -46,6 +53,9 @@ class Clustered:
     notes: Sequence[str]
     questions: Mapping[str, str]
     test_groups: Callable[[Sequence[int]], float]
+    n_testable: int
+    project: Callable[..., Cloud]
+    are_axes_chosen: bool
 
     @cached_property
     def pvalue(self) -> float:

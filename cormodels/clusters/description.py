@@ -44,6 +44,8 @@ class Marks(NamedTuple):
         Whether it is a number, and not a category.
     is_active : array of shape (n_marks,)
         Whether it helped to make the clusters, so that its test values only describe them.
+    df : int or None
+        In a complex sample the test values are t, on so many degrees of freedom.
     """
 
     index: pd.Index
@@ -52,6 +54,7 @@ class Marks(NamedTuple):
     test_values: Array
     is_number: Array
     is_active: Array
+    df: int | None = None
 
 
 def count_deviates(counts: Array, sizes: Array) -> Array:

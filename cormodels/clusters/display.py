@@ -10,7 +10,8 @@ import pandas as pd
 import scipy
 
 from ..inference import group_test
-from ..phrasing import Wording, option
+from ..inference.domains import critical_value
+from ..phrasing import Wording, plural
 from ..report import Document, Lines, Points, Scene, Table, label_text
 from ..results.dimensions import axis_titles, with_dimension_headings, with_dimensions
 from ..results.display import layer_of_cloud
@@ -35,7 +36,7 @@ _TRUNK = -1  # in place of a cluster, for the part of the tree above the cut
 _TEST_VALUES_FOOTNOTE = (
     "A test value says how far a cluster is from the whole sample, in standard errors. For what "
     "made the clusters it is only descriptive. For a supplementary variable it is a test, and by "
-    "chance one in twenty is beyond 2."
+    "chance one in twenty is beyond {}."
 )
 _SUGGESTED_NOTE = (
     f"The number is the one from 3 to {MOST_SUGGESTED} with the least ratio of inertia within to "
@@ -43,7 +44,9 @@ _SUGGESTED_NOTE = (
     "so compare others with " + Wording("n_clusters=", "--clusters N") + "."
 )
 _FEW_AXES_NOTE = (
-    "Only the kept axes count. To cluster on more, refit with " + option("n_dims", 5) + "."
+    "Only the kept axes count. To cluster on more, use "
+    + Wording("cluster(n_dims=5)", "--n-dims 5")
+    + "."
 )
 
 
@@ -61,7 +64,6 @@ def document(clustered: Clustered, names: pd.Index) -> Document:
     tables.append(_typical_table(clustered.typical_members(names)))
     tables.append(_cuts_table(partition))
 
-    test_footnote = group_test.explanation(partition.n_points, clustered.noun)
     summary = Document(
         title=f"Clusters of {clustered.noun.capitalize()}",
         header=_header(clustered),
@@ -69,10 +71,23 @@ def document(clustered: Clustered, names: pd.Index) -> Document:
         notes=_notes(clustered),
         extra=_tables_for_exports(clustered, names),
         guide=["Name each cluster from what it has more of than the whole sample."],
-        footnotes=[test_footnote, _TEST_VALUES_FOOTNOTE],
+        footnotes=_footnotes(clustered),
         warnings=group_test.notices_on_groups(clustered.pvalue, "clusters", clustered.noun),
     )
     return summary.with_questions(clustered.questions)
+
+
+def _footnotes(clustered: Clustered) -> list[str]:
+    footnotes = []
+    if not np.isnan(clustered.pvalue):
+        footnotes.append(group_test.explanation(clustered.n_testable, clustered.noun))
+    df = clustered.marks.df
+    threshold = "2"
+    if df is not None:
+        threshold = (
+            f"{critical_value(df):.2f}, since they are t on {plural(df, 'degree')} of freedom"
+        )
+    return [*footnotes, _TEST_VALUES_FOOTNOTE.format(threshold)]
 
 
 def _header(clustered: Clustered) -> list[tuple[str, str]]:
@@ -80,6 +95,7 @@ def _header(clustered: Clustered) -> list[tuple[str, str]]:
     number_of_clusters = str(partition.n_clusters)
     if partition.is_suggested:
         number_of_clusters += " (suggested)"
+    pvalue = clustered.pvalue
     share_on_kept_axes = clustered.explained.iloc[: partition.n_dims].sum()
     return [
         (clustered.noun.capitalize(), f"{partition.n_points:,}"),
@@ -87,7 +103,7 @@ def _header(clustered: Clustered) -> list[tuple[str, str]]:
         ("Method", "Ward, then k-means"),
         ("Axes", f"{partition.n_dims} ({share_on_kept_axes:.1%} of inertia)"),
         ("Their inertia between clusters", f"{partition.explained:.1%}"),
-        ("Prob (no groups)", f"{clustered.pvalue:.2f}"),
+        ("Prob (no groups)", "not tested" if np.isnan(pvalue) else f"{pvalue:.2f}"),
     ]
 
 
@@ -97,7 +113,7 @@ def _notes(clustered: Clustered) -> list[str]:
     if partition.is_suggested:
         notes.append(_SUGGESTED_NOTE)
     notes += clustered.notes
-    if partition.n_dims < _FEW_AXES < len(clustered.explained):
+    if partition.n_dims < _FEW_AXES < len(clustered.explained) and not clustered.are_axes_chosen:
         notes.append(_FEW_AXES_NOTE)
     if partition.n_points > MOST_LEAVES:
         n_leaves = len(partition.cluster_of_leaf)
@@ -129,7 +145,8 @@ def _marks_tables(marks: Marks, cluster: int, title: str) -> list[Table]:
 
     # A mean is notable on either side. Less of one category only says that there is more of others.
     strength = np.where(marks.is_number, np.abs(test_values), test_values)
-    n_notable = np.count_nonzero(strength > _NOTABLE_TEST_VALUE)
+    threshold = _NOTABLE_TEST_VALUE if marks.df is None else critical_value(marks.df)
+    n_notable = np.count_nonzero(strength > threshold)
     notable_rows = np.argsort(-strength, kind="stable")[:n_notable]
     is_number = marks.is_number[notable_rows]
     categories = all_marks.iloc[notable_rows[~is_number]]

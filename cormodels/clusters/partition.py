@@ -43,6 +43,8 @@ class Partition:
         The share of the points' inertia that lies between the clusters.
     tree : array of shape (n_leaves - 1, 4)
         Ward's tree, as `linalg.ward.ward` returns it. A leaf is one point or a small group.
+    leaf_of_point : array of shape (n_points,)
+        Each point's leaf.
     cluster_of_leaf : array of shape (n_leaves,)
         The cluster that each leaf's branch grew into. k-means may have moved the leaf elsewhere.
     share_within : array of shape (n_leaves,)
@@ -58,6 +60,7 @@ class Partition:
     shares: Array
     explained: float
     tree: Array
+    leaf_of_point: Array
     cluster_of_leaf: Array
     share_within: Array
     candidates: Sequence[int]
@@ -88,7 +91,8 @@ def partition(points: Array, weights: Array, n_clusters: int | None) -> Partitio
     points = np.ascontiguousarray(points)  # or SciPy would copy them at every step of k-means
     mass = weights / weights.sum()
 
-    leaves, leaf_mass = _leaves(points, mass)
+    leaf_of_point = _leaf_of_each(points, mass)
+    leaves, leaf_mass = group_means(points, mass, leaf_of_point, leaf_of_point.max() + 1)
     _check_not_too_many(n_clusters or 2, len(leaves))
     tree = ward(leaves, leaf_mass)
     share_within = _share_within_each_cut(tree, _total_inertia(points, mass))
@@ -112,6 +116,7 @@ def partition(points: Array, weights: Array, n_clusters: int | None) -> Partitio
         shares=np.bincount(labels, mass),
         explained=share_between(points, mass, labels),
         tree=tree,
+        leaf_of_point=leaf_of_point,
         cluster_of_leaf=ranks[branch_of_leaf],
         share_within=share_within,
         candidates=candidates,
@@ -119,16 +124,13 @@ def partition(points: Array, weights: Array, n_clusters: int | None) -> Partitio
     )
 
 
-def _leaves(points: Array, mass: Array) -> tuple[Array, Array]:
-    """Return the tree's leaves and their masses: the distinct points, or small groups of many."""
+def _leaf_of_each(points: Array, mass: Array) -> Array:
+    """Put the points in the tree's leaves: the distinct points, or small groups of many."""
     if len(points) > MOST_LEAVES:
-        leaf_of_point = small_groups(points, mass, MOST_LEAVES)
-    else:
-        rounded = points.round(SAME_DECIMALS) + 0.0  # which turns -0.0 into 0.0
-        _, leaf_of_point = np.unique(rounded, axis=0, return_inverse=True)
-        leaf_of_point = leaf_of_point.ravel()  # its shape depends on NumPy's version
-    n_leaves = leaf_of_point.max() + 1
-    return group_means(points, mass, leaf_of_point, n_leaves)
+        return small_groups(points, mass, MOST_LEAVES)
+    rounded = points.round(SAME_DECIMALS) + 0.0  # which turns -0.0 into 0.0
+    _, leaf_of_point = np.unique(rounded, axis=0, return_inverse=True)
+    return leaf_of_point.ravel()  # its shape depends on NumPy's version
 
 
 def _check_not_too_many(n_clusters: int, n_leaves: int) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,17 +13,17 @@ from ..linalg.partitions import nearest
 from ..notices import keeps_warnings
 from ..phrasing import listing, show, suggest
 from ..report import Axes, Document, Drawing, Figure, Scene, drawing
-from ..results.cloud import Cloud
 from ..results.dimensions import Dims, with_dimensions
 from ..results.maps import MapOptions, ResultsWithMap
 from ..tables.source import is_dask
 from ..validation import check_option
 from . import display
 from .clustered import Clustered
+from .linkage import linkage_of_points
 
 
 class Clusters(ResultsWithMap):
-    """Clusters on the kept axes, from MCA's or CA's ``cluster()``.
+    """Clusters on the first axes, from MCA's or CA's ``cluster()``.
 
     They are numbered from 1, for the one with the largest share of the weight.
 
@@ -38,10 +38,11 @@ class Clusters(ResultsWithMap):
     centers : DataFrame
         Clusters by dimensions, in principal coordinates.
     explained : float
-        The share of the kept axes' inertia that lies between clusters.
+        The share of those axes' inertia that lies between clusters.
     test_values : DataFrame
         How far each cluster's share of a category, or mean of a number, is from the whole
         sample's, as a normal deviate. Those of active variables only describe the clusters.
+        With strata or PSUs they are t, and the summary says what to compare them with.
     nobs : float
         The fit's number of observations.
     model : MCA or CA
@@ -85,7 +86,6 @@ class Clusters(ResultsWithMap):
         model: object,
         nobs: float,
         clustered: Clustered,
-        project: Callable[..., Cloud],  # places new individuals or rows on the fit's axes
         names: pd.Index | None = None,
     ) -> None:
         partition = clustered.partition
@@ -93,7 +93,6 @@ class Clusters(ResultsWithMap):
         if names is None:
             names = pd.RangeIndex(1, partition.n_clusters + 1, name="cluster")
         self._clustered = clustered
-        self._project = project
         self._names = names
 
         self.model = model
@@ -118,8 +117,33 @@ class Clusters(ResultsWithMap):
         Above 0.05 there is no sign of separate groups. It comes from 99 simulations with a fixed
         seed, so it is never under 0.01, and it is worked out when first asked for. It allows for a
         number of clusters that was suggested, but not for several that you tried.
+
+        The individuals of one primary sampling unit are not independent, so only one of each is
+        tested. With fewer than 100 such units there is no test, and this is NaN.
         """
         return self._clustered.pvalue
+
+    @property
+    def linkage(self) -> Array:
+        """Ward's tree, as ``scipy.cluster.hierarchy.linkage`` returns it.
+
+        Its leaves are the individuals or rows, in the order of `labels`, and its heights are
+        SciPy's, for weights scaled to a mean of 1. Over 3,000 points are first put into small
+        groups, whose members all join at height 0.
+
+        A cut of the tree gives the clusters from which k-means started. Some points have moved
+        since, so it need not equal `labels`.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> from scipy.cluster.hierarchy import fcluster
+        >>> clusters = cm.CA(cm.datasets.load("juice")).fit().cluster(3)
+        >>> fcluster(clusters.linkage, 2, criterion="maxclust").shape
+        (23,)
+        """
+        partition = self._clustered.partition
+        return linkage_of_points(partition.tree, partition.leaf_of_point)
 
     @property
     def typical(self) -> pd.DataFrame:
@@ -156,7 +180,7 @@ class Clusters(ResultsWithMap):
         if is_dask(new):
             return new.map_partitions(self.predict, **options, meta=self.labels.iloc[:0])
 
-        points = self._project(new, **options).principal
+        points = self._clustered.project(new, **options).principal
         labels = nearest(points.to_numpy(), self._clustered.partition.centres)
         return self._named(labels, points.index)
 
@@ -185,7 +209,6 @@ class Clusters(ResultsWithMap):
             model=self.model,
             nobs=self.nobs,
             clustered=self._clustered,
-            project=self._project,
             names=_renamed(self._names, names),
         )
 

@@ -38,11 +38,14 @@ class Question(NamedTuple):
         Each individual's answer, numbered from 0 along the line.
     columns, values : arrays of shape (n_answers,)
         The column of each answer, and the value that it puts there.
+    weight : float
+        How many times the question counts in the distances.
     """
 
     answers: Array
     columns: Array
     values: Array
+    weight: float = 1.0
 
 
 class ContinuousSurvey:
@@ -140,8 +143,8 @@ class ContinuousSurvey:
     def _scaled_matrix(self, answers_by_question: Sequence[Array]) -> Matrix:
         """Return the matrix to be analysed, before it is centred.
 
-        Each column is divided by its root mean square, and each row is multiplied by the root of
-        its mass.
+        Each column is divided by its root mean square and multiplied by the root of its question's
+        weight, and each row is multiplied by the root of its mass.
         """
         pairs = list(zip(self._questions, answers_by_question, strict=True))
         # Both of these have the shape (n_individuals, n_questions).
@@ -152,6 +155,7 @@ class ContinuousSurvey:
         mean_squares = np.bincount(columns.ravel(), (values**2 * mass).ravel())
         column_scales = reciprocal(np.sqrt(mean_squares))
         values = values * column_scales[columns] * np.sqrt(mass)
+        values *= np.sqrt([question.weight for question in self._questions])
 
         # Every row has one entry for each question, so these are the arrays of the CSR format.
         n_individuals, n_questions = columns.shape

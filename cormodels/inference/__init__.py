@@ -4,6 +4,7 @@
 - `first_stage`: the strata and primary sampling units of a complex sample, and their variances;
 - `sampling`: who was sampled, with what weights, and which units are independent;
 - `tests`: the tests that several models share, and their tables;
+- `domains`: the means of groups in a complex sample, and their tests;
 - `bootstrap`: drawing replicates in batches;
 - `intervals`: intervals for estimates whose bootstrap percentiles would mislead;
 - `group_test`: whether a cloud of points has any clusters at all.

@@ -5,7 +5,7 @@ what was drawn.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,10 @@ import pandas as pd
 
 from ..aliases import Array, Seed
 from ..limits import MOST_NUMBERS, check_size, check_work
+from ..phrasing import plural
 from ..validation import check_count
 from .intervals import Intervals
+from .sampling import SamplingDesign
 
 # These are our judgement. A batch is large enough to hide Python's overhead, and small enough to
 # take some tens of megabytes and to move the progress bar. The random numbers are drawn batch by
@@ -90,6 +92,32 @@ def _check_memory(n_numbers: int) -> None:
     check_size(
         "The replicates would hold", n_numbers, "numbers", most=_MOST_KEPT_NUMBERS, mend=mend
     )
+
+
+def draw_some_rows(sampling: SamplingDesign, rng: np.random.Generator) -> Array:
+    """Return the row weights of a replicate that has some rows.
+
+    A subset may lie in so few PSUs that a draw misses them all, and then there is nothing to fit.
+    """
+    while True:
+        weights = sampling.draw_weights(rng)
+        if weights.any():
+            return weights
+
+
+def following_design(resampled: Resampled, sampling: SamplingDesign | None) -> Resampled:
+    """Widen the regions of a complex sample for its degrees of freedom, and say what was drawn."""
+    if sampling is None or not sampling.is_complex:
+        return resampled
+    draws = {
+        name: result._replace(n_units=sampling.df + 1) for name, result in resampled.draws.items()
+    }
+    note = (
+        f"This is Rao and Wu's bootstrap, which draws the {sampling.unit_noun} within any strata. "
+        f"Intervals and ellipses are widened for the design's {plural(sampling.df, 'degree')} of "
+        "freedom."
+    )
+    return replace(resampled, draws=draws, units=sampling.unit_noun, notes=[note, *resampled.notes])
 
 
 def rotation_caveat(alignment: str, n_dims: int) -> tuple[str, list[str]]:

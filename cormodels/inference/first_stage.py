@@ -178,6 +178,20 @@ class FirstStage:
         if means_so_far is not None:
             yield from _rows_between(means_so_far * scale[:, None], n_seen, n_psus - n_seen)
 
+    def jackknife_variances(self, totals: Array) -> Array:
+        """Return the variance of each column's sum, given the totals of the first PSUs.
+
+        Each PSU is left out in turn, and the others of its stratum make up its weight. For a sum
+        that equals the formula at the top of this module, so it serves as a cross-check.
+        """
+        strata = self.stratum_of_psu
+        totals = np.pad(totals, ((0, len(strata) - len(totals)), (0, 0)))
+        of_stratum = (membership(strata, self.n_strata) @ totals)[strata]
+        n_psus = self.n_psus_by_stratum[strata]
+        raised = n_psus / (n_psus - 1).clip(min=1)
+        changes = (of_stratum - totals) * raised[:, None] - of_stratum
+        return (n_psus - 1) / n_psus @ changes**2
+
     def draw_multipliers(self, rng: np.random.Generator) -> Array:
         """Return what each PSU's weights are multiplied by in one replicate of the bootstrap.
 

@@ -13,11 +13,14 @@ from ..aliases import Array
 from ..linalg import ZERO
 from ..linalg.partitions import group_means, weighted_k_means
 from ..notices import Notice
+from .sampling import SamplingDesign
 from .tests import LEVEL
 
 N_SIMULATIONS = 99  # so the least p-value is 0.01
 # Of more points a random sample is tested. Our judgement: that keeps a hundred clusterings quick.
 MOST_POINTS = 2000
+# Our judgement: one individual from each of fewer PSUs could hardly show any groups.
+FEWEST_PSUS = 100
 
 # Returns points like the real ones, but without groups.
 Simulator = Callable[[np.random.Generator], Array]
@@ -28,6 +31,23 @@ def rows_to_test(n_points: int) -> Array:
     if n_points <= MOST_POINTS:
         return np.arange(n_points)
     return np.sort(np.random.default_rng(0).choice(n_points, MOST_POINTS, replace=False))
+
+
+def one_row_of_each_psu(sampling: SamplingDesign) -> tuple[Array, Array]:
+    """Return independent rows of a cluster sample, and their weights; the same on every run.
+
+    The simulated individuals are independent, so the members of one PSU would pass for a group.
+    A row is drawn in proportion to its weight, and then stands for its whole PSU.
+    """
+    psu_of_row = sampling.unit_of_row
+    assert psu_of_row is not None
+    weights = sampling.weights_or_ones
+    # Of exponential waits at these rates, each is the shortest in proportion to its rate.
+    waits = np.random.default_rng(0).exponential(size=len(weights)) / weights
+    order = np.argsort(waits)
+    psus, first = np.unique(psu_of_row[order], return_index=True)
+    tested = rows_to_test(len(psus))
+    return order[first][tested], np.bincount(psu_of_row, weights)[psus][tested]
 
 
 def pvalue_of_groups(

@@ -45,6 +45,11 @@ class BiasCorrected(NamedTuple):
         return lower.clip(min=0), upper
 
 
+def normal_alpha(alpha: float, df: float) -> float:
+    """Return the alpha at which a normal interval is as wide as that of t on `df`."""
+    return float(2 * scipy.special.ndtr(scipy.special.stdtrit(df, alpha / 2)))
+
+
 def around(
     centres: Array, standard_errors: Array, *, values: Array, is_clear: Array | bool
 ) -> BiasCorrected:

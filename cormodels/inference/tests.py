@@ -154,6 +154,22 @@ def rao_scott(
     return tests
 
 
+def rao_scott_of_vector(
+    estimates: Array, deviations: Iterable[Array], *, n_free: int, df: int
+) -> Test:
+    """Test that some estimates are zero, given blocks A with a covariance of A'A on `df`."""
+    stacked = _stack_compactly(as_of_simple_units(block, df) for block in deviations)
+    return _test_covariances(estimates, stacked, n_free=n_free, n_units=df + 1, centred=True)
+
+
+def as_of_simple_units(deviations: Array, df: int) -> Array:
+    """Scale a design's deviations to stand for the centred influences of G = df + 1 units.
+
+    Those have the same degrees of freedom, but their A'A lacks the factor G / (G - 1).
+    """
+    return deviations * np.sqrt(df / (df + 1))
+
+
 def _test_covariances(t: Array, a: Array, *, n_free: int, n_units: float, centred: bool) -> Test:
     """Test that the vector t is zero, given the influence on it of each of G units, the rows of A.
 

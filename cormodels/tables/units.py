@@ -2,7 +2,8 @@
 
 `Units` is a `SamplingDesign` as seen from the table: it holds what each unit adds to each cell.
 
-A pickled `pick_any_table` names both classes, so they must keep their module, names and fields.
+A pickled `pick_any_table` names `Units` and `Origin`, so they must keep their module, names and
+fields.
 """
 
 from collections.abc import Sequence
@@ -14,6 +15,8 @@ import pandas as pd
 import scipy
 
 from ..aliases import Array, Matrix
+from ..inference.first_stage import FirstStage
+from ..inference.grouping import membership
 from ..inference.sampling import SamplingDesign
 from .indicator import Indicator
 
@@ -73,7 +76,7 @@ class Units:
         *,
         heights: Sequence[int],
         widths: Sequence[int],
-    ) -> Self:
+    ) -> "Units":
         """Take the units of the data behind a concatenated table.
 
         `codes` are those of the terms down its side, which have `heights` levels, and then those of
@@ -85,7 +88,7 @@ class Units:
         if sampling.unit_of_row is not None:
             kinds = sampling.unit_of_row
             frequency = np.ones(kinds.max() + 1)
-        elif sampling.has_frequencies:  # the observations with the same answers are of one kind
+        elif sampling.is_simple:  # the observations with the same answers are of one kind
             places, pattern = np.unique(places, axis=0, return_inverse=True)
             kinds = np.arange(len(places))
             frequency = np.bincount(pattern.ravel(), amounts)
@@ -101,7 +104,21 @@ class Units:
             places.ravel(),
             n_cells=shape[0] * shape[1],
         )
-        return cls(noun=sampling.unit_noun, cells=cells, frequency=frequency, shape=shape)
+        if sampling.first_stage is None:
+            return cls(noun=sampling.unit_noun, cells=cells, frequency=frequency, shape=shape)
+        return SampledPSUs(
+            noun=sampling.unit_noun,
+            cells=cells,
+            frequency=frequency,
+            shape=shape,
+            first_stage=sampling.first_stage,
+            design_df=sampling.df,
+        )
+
+    @property
+    def df(self) -> float:
+        """The degrees of freedom of a covariance between the units."""
+        return self.frequency.sum() - 1
 
     def select(self, rows: Array, columns: Array, *, transpose: bool = False) -> Self:
         """Keep some rows and columns, given as positions in the (transposed) table."""
@@ -136,11 +153,62 @@ class Units:
         n_kinds, n_cells = self.cells.shape
         if n_kinds <= n_cells:
             return self.influence(gradients)
-        products = (self.cells.T @ (self.cells * self.frequency[:, None])).toarray()
-        eigenvalues, eigenvectors = np.linalg.eigh(products)
+        eigenvalues, eigenvectors = np.linalg.eigh(self._products())
         root = (eigenvectors * np.sqrt(eigenvalues.clip(min=0))).T
         by_cell = gradients.reshape(len(gradients), -1)
         return root @ by_cell.T
+
+    def _products(self) -> Array:
+        """Return the matrix, cells by cells, from which every covariance follows."""
+        return (self.cells.T @ (self.cells * self.frequency[:, None])).toarray()
+
+
+@dataclass(frozen=True)
+class SampledPSUs(Units):
+    """The primary sampling units of a complex sample, each a kind of its own.
+
+    They are drawn, and compared, within their strata. Covariances include the factor n / (n - 1) of
+    each stratum, which those of plain `Units` lack.
+
+    Attributes
+    ----------
+    first_stage : FirstStage
+        The design. It may have further PSUs, after those of `cells`, which add nothing.
+    design_df : int
+        The PSUs less the strata.
+    """
+
+    first_stage: FirstStage
+    design_df: int
+
+    @property
+    def df(self) -> float:
+        return self.design_df
+
+    def draw(self, n_reps: int, rng: np.random.Generator) -> Array:
+        """Return a stack of tables by Rao and Wu's bootstrap."""
+        psu_totals = self.cells.sum(axis=1)
+        replicates: list[Array] = []
+        while len(replicates) < n_reps:
+            multipliers = self.first_stage.draw_multipliers(rng)[: len(psu_totals)]
+            if multipliers @ psu_totals > 0:  # a draw may miss all the PSUs of a small subset
+                replicates.append(multipliers)
+        return (np.array(replicates) @ self.cells).reshape(n_reps, *self.shape)
+
+    def influence(self, gradients: Array) -> Array:
+        totals = super().influence(gradients)
+        return np.vstack(list(self.first_stage.deviations_of_psus([totals])))
+
+    def _products(self) -> Array:
+        # Centring would make the cells dense, so the strata's sums are taken off afterwards.
+        stage = self.first_stage
+        n_psus = stage.n_psus_by_stratum.clip(min=1)
+        factors = n_psus / (n_psus - 1).clip(min=1)
+        strata = stage.stratum_of_psu[: len(self.frequency)]
+        sums = membership(strata, stage.n_strata) @ self.cells
+        about_zero = self.cells.T @ (self.cells * factors[strata, None])
+        of_means = sums.T @ (sums * (factors / n_psus)[:, None])
+        return (about_zero - of_means).toarray()
 
 
 def _cells_of_rows(codes: Sequence[Array], heights: Sequence[int], widths: Sequence[int]) -> Array:

@@ -14,6 +14,7 @@ The results then ask their questions of the data and the fit:
 
 - `new_points` lines further rows or columns up with the table, to be projected;
 - `interpretation` gives profiles, distances, the reconstituted table and outliers;
+- `association` tests a row against the average profile, in a complex sample;
 - `far_points` tests which of those outliers are more than chance;
 - `inference` gives standard errors by the delta method, and `resampling` by the bootstrap;
 - `significance` tests independence, and each dimension;

@@ -1,7 +1,9 @@
 """The clusters of a table's rows, marked by its columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,15 +11,22 @@ import scipy
 
 from ...aliases import Array
 from ...clusters import Clustered, Marks, count_deviates, partition
+from ...clusters.axes import axes_to_cluster
 from ...clusters.without_groups import ContinuousTable
 from ...inference import group_test
+from ...inference.domains import residual_df
 from ...inference.sampling import SamplingDesign
+from ...results.cloud import Cloud
+from ...validation import check_count
+from .association import design_test_values
 from .data import FEWEST_COUNTS_PER_POINT, CAData
-from .fit import CAFit, TableView
+from .fit import CAFit, TableView, solve
+from .new_points import line_up
 
 
-def cluster(data: CAData, fit: CAFit, n_clusters: int | None) -> Clustered:
+def cluster(data: CAData, fit: CAFit, n_clusters: int | None, n_dims: int | None) -> Clustered:
     """Partition the rows, and describe each cluster by the columns that it has more of."""
+    fit, notes = _on_axes(fit, n_dims)
     cloud = fit.rows.cloud
     points = cloud.principal.to_numpy()
     masses = cloud.mass.to_numpy()
@@ -25,16 +34,51 @@ def cluster(data: CAData, fit: CAFit, n_clusters: int | None) -> Clustered:
 
     counts = _counts_by_cluster(fit.rows, row_partition.labels, len(row_partition.shares))
     count_scale, note = _basis_of_test_values(counts, data.provenance.sampling)
+    marks = _marks(counts, fit.layout.active.columns, count_scale)
+    if data.provenance.is_complex:
+        marks = _following_design(marks, data, fit.rows, row_partition.labels)
+        note = "Rows weigh as their masses. Test values follow the sampling design."
     return Clustered(
         noun="rows",
         cloud=cloud,
         explained=fit.explained,
         partition=row_partition,
-        marks=_marks(counts, fit.layout.active.columns, count_scale),
-        notes=[note],
+        marks=marks,
+        notes=[*notes, note],
         questions=data.questions,
         test_groups=partial(_test_groups, points, masses),
+        n_testable=len(points),
+        project=partial(_project, fit.rows),
+        are_axes_chosen=n_dims is not None,
     )
+
+
+def _on_axes(fit: CAFit, n_dims: int | None) -> tuple[CAFit, list[str]]:
+    """Return the same fit with `n_dims` axes kept, and any note on them."""
+    if n_dims is None:
+        return fit, []
+    check_count("n_dims", n_dims)
+    if n_dims > fit.n_dims and not fit.layout.active.is_dense:  # only the kept axes were found
+        fit = solve(
+            fit.layout, n_dims=n_dims, distance=fit.distance, normalization=fit.normalization
+        )
+    n_used, notes = axes_to_cluster(n_dims, fit.solution.singular_values)
+    return replace(fit, n_dims=n_used), notes
+
+
+def _project(rows: TableView, new: Any) -> Cloud:
+    return rows.project(line_up(new, rows.layout))
+
+
+def _following_design(marks: Marks, data: CAData, rows: TableView, labels: Array) -> Marks:
+    """Replace the test values by those that rest on how the PSUs differ."""
+    units = data.provenance.psus(rows.layout)
+    assert units is not None
+    assert data.provenance.sampling is not None
+    cluster_of_row = np.full(units.shape[0], -1)  # which rows outside a subset keep
+    cluster_of_row[rows.solution.geometry.rows.subset] = labels
+    test_values = design_test_values(units, cluster_of_row, labels.max() + 1)
+    return marks._replace(test_values=test_values.T, df=residual_df(data.provenance.sampling))
 
 
 def _counts_by_cluster(rows: TableView, cluster_of_row: Array, n_clusters: int) -> Array:

@@ -5,7 +5,9 @@ import numpy as np
 from ...aliases import Array
 from ...linalg import canonical_pairs, root_of_gram
 from ...results.cross_check import CrossCheck, largest_difference
+from ...tables.units import SampledPSUs
 from .fit import CAFit, TableView
+from .inference import singular_value_errors
 from .interpretation import analysed_table, remainder
 
 # The canonical correlations need a square matrix with a side of rows + columns. Our judgement: one
@@ -13,7 +15,7 @@ from .interpretation import analysed_table, remainder
 _MOST_DUMMIES = 2000
 
 
-def cross_check(fit: CAFit, singular_values: Array) -> CrossCheck:
+def cross_check(fit: CAFit, singular_values: Array, psus: SampledPSUs | None) -> CrossCheck:
     """Hold a fit, and the singular values reported, against other routes to them."""
     differences = {}
     for side, view in fit.sides.items():
@@ -32,7 +34,29 @@ def cross_check(fit: CAFit, singular_values: Array) -> CrossCheck:
         differences["singular values = canonical correlations"] = largest_difference(
             singular_values, _canonical_correlations(proportions)
         )
+        # Set masses take the sampling error out of a margin, which a correlation's keeps.
+        has_masses = any(view.layout.rows.masses is not None for view in fit.sides.values())
+        if psus is not None and not has_masses:
+            difference = _gap_to_jackknife(fit, psus)
+            differences["the design's errors = those of the jackknife"] = difference
     return CrossCheck("Cross-check: Correspondence Analysis", differences)
+
+
+def _gap_to_jackknife(fit: CAFit, psus: SampledPSUs) -> float:
+    """Find the errors of the singular values as those of correlations, by leaving out each PSU.
+
+    An observation with the standard scores x and y has the influence ``x y - r (x² + y²) / 2`` on
+    their correlation r.
+    """
+    correlations = fit.solution.singular_values
+    x = fit.solution.standard_coordinates(len(correlations))[:, None]
+    y = fit.solution.T.standard_coordinates(len(correlations))[None]
+    by_cell = (x * y - correlations * (x**2 + y**2) / 2) / fit.layout.total
+    totals = psus.cells @ by_cell.reshape(-1, len(correlations))
+    by_jackknife = np.sqrt(psus.first_stage.jackknife_variances(totals))
+    reported = singular_value_errors(fit, psus).se.to_numpy()
+    # Tied singular values have no errors.
+    return largest_difference(np.nan_to_num(reported), by_jackknife * ~np.isnan(reported))
 
 
 def _gap_to_projections(view: TableView) -> float:

@@ -16,7 +16,9 @@ import pandas as pd
 from ...aliases import Array
 from ...inference.sampling import SamplingDesign
 from ...notices import warn
+from ...phrasing import option
 from ...tables import Origin, Tally, Units
+from ...tables.units import SampledPSUs
 from ...validation import check_option
 from .diagnostics import find_banner
 from .layout import TableLayout
@@ -37,6 +39,7 @@ class CellDependence(Enum):
     REPEATED_RESPONDENTS = "one respondent can be counted in several cells"
     STACKED_TERMS = "several terms are stacked, so each observation is counted more than once"
     PERCENTAGES = "the cells are percentages, not counts"
+    COMPLEX_SAMPLE = "the sample has strata or clusters, so the cells are not independent counts"
     SAMPLING_WEIGHTS = "the rows have sampling weights, so the cells are not counts"
     WEIGHTED_TABLE_ROWS = (
         "each row is a respondent with a sampling weight, so the cells are not counts"
@@ -76,11 +79,17 @@ class Provenance:
         """Whether the rows behind the table were grouped by respondent."""
         return self.sampling is not None and self.sampling.respondents is not None
 
+    @property
+    def is_complex(self) -> bool:
+        """Whether the rows behind the table were sampled in strata or in clusters."""
+        return self.sampling is not None and self.sampling.is_complex
+
     def dependence(self, table: LabelledTable) -> CellDependence | None:
         """Say why the cells are not independent counts, if they are known not to be.
 
-        Of several reasons the first is given. So `SAMPLING_WEIGHTS` means that nobody is counted
-        twice, which `CAData.is_weighted` relies on. A banner is only a guess, and comes last.
+        Of several reasons the first is given. So `COMPLEX_SAMPLE` and `SAMPLING_WEIGHTS` mean that
+        nobody is counted twice, which `CAData.needs_correction` relies on. A banner is only a
+        guess, and comes last.
         """
         reason = self._why_counted_twice(table) or self._why_not_counts(table)
         if reason is None and self.tally is None and find_banner(table) is not None:
@@ -101,6 +110,8 @@ class Provenance:
     def _why_not_counts(self, table: LabelledTable) -> CellDependence | None:
         if self.origin == "percentages":
             return CellDependence.PERCENTAGES
+        if self.is_complex:
+            return CellDependence.COMPLEX_SAMPLE
         if self.sampling is not None and self.sampling.has_sampling_weights:
             return CellDependence.SAMPLING_WEIGHTS
         if self.weight_type == "sampling":
@@ -128,6 +139,14 @@ class Provenance:
     def known_units(self, layout: TableLayout, resample: str | None = None) -> Units | None:
         """Return the independent units behind the table, if they are sure or were named."""
         table = layout.active
+        if self.is_complex:
+            if resample is not None:
+                raise ValueError(
+                    option("resample", resample) + " would ignore the strata and the primary "
+                    "sampling units. Leave it out, and the bootstrap follows the design."
+                )
+            return self._units_of_tally(table)
+
         weights = layout.rows.weights_of(table.index)
         if resample is not None:
             check_option("resample", resample, ("cells", "rows"))
@@ -140,6 +159,14 @@ class Provenance:
         if resample == "cells" or self.dependence(table) is None:
             return Units.of_cells(table.values)
         return self._units_of_origin(table) or self._units_of_tally(table)
+
+    def psus(self, layout: TableLayout) -> SampledPSUs | None:
+        """Return what each PSU adds to the active table, if the sample is complex."""
+        if not self.is_complex:
+            return None
+        units = self._units_of_tally(layout.active)
+        assert isinstance(units, SampledPSUs), "the rows of a complex sample are always kept"
+        return units
 
     def _rows_are_respondents(self, table: LabelledTable, weights: Array) -> bool:
         """Whether the table's rows have sampling weights, or hold doubled yes/no answers."""
@@ -249,9 +276,9 @@ class CAData:
         return self.provenance.dependence(self.layout.active)
 
     @property
-    def is_weighted(self) -> bool:
-        """Whether the table is one cross-table of rows with sampling weights."""
-        return self.dependence is CellDependence.SAMPLING_WEIGHTS
+    def needs_correction(self) -> bool:
+        """Whether the table is one cross-table of rows with sampling weights, strata or PSUs."""
+        return self.dependence in (CellDependence.COMPLEX_SAMPLE, CellDependence.SAMPLING_WEIGHTS)
 
     @property
     def why_no_test(self) -> str | None:
@@ -263,8 +290,8 @@ class CAData:
             return "only a subset of the table is analysed"
         if self.dependence is None:
             return None
-        if self.is_weighted and self.layout.active.cells.size <= MOST_TESTED_CELLS:
-            return None  # Rao and Scott's correction allows for the weights
+        if self.needs_correction and self.layout.active.cells.size <= MOST_TESTED_CELLS:
+            return None  # Rao and Scott's correction allows for the design
         return self.dependence.value
 
     @property

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ...inference.intervals import normal_alpha
 from ...inference.tests import dimension_table, interval_names
 from ...phrasing import Wording, listing, option
 from ...report import Document, Table, pvalue_text
 from ...results.dimensions import normalization_powers, with_dimension_headings
 from ...results.display import COLUMN_KEY, cloud_tables
+from ...tables import Units
+from ...tables.units import SampledPSUs
 from . import inference, interpretation, significance
 from .data import CAData, Provenance
 from .far_points import far_points
@@ -64,7 +67,7 @@ def document(data: CAData, fit: CAFit, *, fit_notes: Sequence[str], alpha: float
             exported_tables.append(
                 Table("Singular value correlations", with_dimension_headings(correlations))
             )
-            footnotes.append(_standard_errors_footnote(units.noun))
+            footnotes.append(_standard_errors_footnote(units))
 
     tables = [_dimensions_table(fit, standard_errors)]
     if significance.can_test_unasked(data, fit):
@@ -106,7 +109,7 @@ def _header(data: CAData, fit: CAFit) -> list[tuple[str, str]]:
 def _independence_header(data: CAData, fit: CAFit) -> list[tuple[str, str]]:
     chi2, df, test = significance.independence(data, fit)
     header = [("Chi-square", f"{chi2:,.3f}"), ("Df", f"{df:,}")]
-    if data.is_weighted:
+    if data.needs_correction:
         header.append(test.heading())
         header.append(("Prob (Rao-Scott F)", pvalue_text(test.pvalue)))
     else:
@@ -136,6 +139,9 @@ def _tests_table(
     if standard_errors is not None:
         intervals = significance.singular_value_intervals(fit, tests, standard_errors.to_numpy())
         lower, upper = interval_names(alpha)
+        sampling = data.provenance.sampling
+        if sampling is not None and sampling.is_complex:  # whose errors rest on few units
+            alpha = normal_alpha(alpha, sampling.df)
         frame[lower], frame[upper] = intervals.limits(alpha)
     return Table(
         "Tests of each dimension and all later ones",
@@ -152,9 +158,11 @@ def _profile_tables(fit: CAFit) -> list[Table]:
     ]
 
 
-def _standard_errors_footnote(units_noun: str) -> str:
-    units = "the counts in the cells" if units_noun == "cells" else f"the {units_noun}"
-    return f"Standard errors are by the delta method, and take {units} as independent."
+def _standard_errors_footnote(units: Units) -> str:
+    if isinstance(units, SampledPSUs):
+        return "Standard errors are by the delta method, and follow the sampling design."
+    noun = "the counts in the cells" if units.noun == "cells" else f"the {units.noun}"
+    return f"Standard errors are by the delta method, and take {noun} as independent."
 
 
 def _notes(data: CAData, fit: CAFit, fit_notes: Sequence[str]) -> list[str]:
@@ -197,11 +205,19 @@ def _test_notes(data: CAData, fit: CAFit) -> list[str]:
     """Say why there is no test of independence, or why it is rough."""
     if not data.has_test:
         return [f"There is no chi-square test: {data.why_no_test}."]
-    share = _share_of_small_expected_counts(fit, data.nobs)
+    nobs = data.nobs
+    if data.provenance.is_complex:
+        chi2, df, test = significance.independence(data, fit)
+        if np.isnan(test.statistic):
+            return ["There is no test: the primary sampling units show no error in this table."]
+        mean_design_effect = chi2 / (test.statistic * df)
+        nobs /= max(mean_design_effect, 1)
+    share = _share_of_small_expected_counts(fit, nobs)
     if share > _MOST_SHARE_OF_SMALL_COUNTS:
+        basis = " at the design's effective size" if nobs < data.nobs else ""
         return [
-            f"{share:.0%} of the expected counts are under {_SMALL_EXPECTED_COUNT}: the p-value is "
-            "rough."
+            f"{share:.0%} of the expected counts are under {_SMALL_EXPECTED_COUNT}{basis}: the "
+            "p-value is rough."
         ]
     return []
 

@@ -8,7 +8,8 @@ summary names a point only if it passes two tests.
    variable. So it is too if the rows have real scores that are normally distributed. With equal
    masses this is Grubbs' test for an outlier. It needs no sample size.
 2. Its counts differ from the average profile by more than sampling. Among small counts a stray one
-   may well pass the first test, which takes the residuals as normal.
+   may well pass the first test, which takes the residuals as normal. In a complex sample the
+   difference must also hold from one PSU to another.
 """
 
 import numpy as np
@@ -16,7 +17,9 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array
+from ...inference.domains import residual_df
 from . import interpretation
+from .association import design_test_values
 from .data import CAData
 from .fit import CAFit, TableView
 from .table import is_doubled
@@ -40,6 +43,7 @@ def far_points(data: CAData, fit: CAFit) -> pd.DataFrame:
         masses = view.solution.standardized.row_masses
         apart = _standing_apart(coordinates, masses, points, level_of_axis)
         real = [point for point in apart if _exceeds_sampling(data, view, point)]
+        real = [point for point in real if _holds_between_psus(data, view, point)]
         is_far[rows] = np.isin(points, real)
     return _on_the_farther_side(outliers[is_far])
 
@@ -101,6 +105,20 @@ def _exceeds_sampling(data: CAData, view: TableView, point: int) -> bool:
     filled = counts[is_filled]
     of_cells = scipy.special.betainc(filled, total - filled + 1, profile[is_filled])
     return bool(min(of_row, n_columns * of_cells.min()) * n_rows < LEVEL)
+
+
+def _holds_between_psus(data: CAData, view: TableView, point: int) -> bool:
+    """Whether some cell of a row differs from the average by more than the design's errors."""
+    units = data.provenance.psus(data.layout)
+    if units is None or data.provenance.sampling is None:
+        return True
+    n_rows, n_columns = view.layout.active.values.shape
+    if view.layout.rows.noun == "column":
+        units = units.select(np.arange(n_rows), np.arange(n_columns), transpose=True)
+    is_other = np.arange(n_rows) != view.solution.geometry.rows.subset[point]
+    largest = np.abs(design_test_values(units, is_other.astype(np.intp), 2)).max()
+    pvalue = 2 * scipy.special.stdtr(residual_df(data.provenance.sampling), -largest)
+    return bool(pvalue * n_rows * n_columns < LEVEL)
 
 
 def _on_the_farther_side(points: pd.DataFrame) -> pd.DataFrame:

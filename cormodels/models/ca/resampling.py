@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array, Seed
-from ...inference.bootstrap import Draws, Resampled, replicate, rotation_caveat
+from ...inference.bootstrap import Draws, Resampled, following_design, replicate, rotation_caveat
 from ...inference.intervals import WITHHELD, BiasCorrected, bootstrap_corrected
 from ...linalg import align
 from ...phrasing import show
@@ -51,7 +51,7 @@ def bootstrap(
         *rotation_notes,
         WITHHELD.format("singular values"),
     ]
-    return Resampled(
+    resampled = Resampled(
         draws=draws,
         units=units.noun,
         notes=notes,
@@ -59,6 +59,7 @@ def bootstrap(
         axes=axis_titles(fit.explained, range(1, fit.n_dims + 1)),
         caveat=caveat,
     )
+    return following_design(resampled, data.provenance.sampling)
 
 
 def _singular_value_intervals(

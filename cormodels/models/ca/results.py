@@ -172,7 +172,7 @@ class CAResults(ResultsWithMap, ResultsWithScree):
 
     @property
     def pvalue(self) -> float | None:
-        """The p-value of `chi2`, with Rao and Scott's correction under sampling weights."""
+        """The p-value of `chi2`, with Rao and Scott's correction for weights, strata or PSUs."""
         return None if self._independence is None else self._independence.test.pvalue
 
     def test_dimensions(self) -> pd.DataFrame:
@@ -180,6 +180,7 @@ class CAResults(ResultsWithMap, ResultsWithScree):
 
         Plain counts get chi-square tests of the inertia that is left. Weighted, stacked and
         pick-any tables get Rao and Scott's F tests, with the units that `bootstrap` would draw.
+        So do the tables of a sample with strata or PSUs.
 
         Returns
         -------
@@ -440,13 +441,15 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         )
 
     @keeps_warnings
-    def cluster(self, n_clusters: int | None = None) -> Clusters:
-        """Cluster the rows on the kept axes, by Ward's tree and then k-means.
+    def cluster(self, n_clusters: int | None = None, *, n_dims: int | None = None) -> Clusters:
+        """Cluster the rows on the first axes, by Ward's tree and then k-means.
 
         Parameters
         ----------
         n_clusters : int, optional
             By default the number from 3 to 10 that the tree suggests.
+        n_dims : int, optional
+            How many axes to cluster on; by default those that the fit keeps. It may be more.
 
         Returns
         -------
@@ -461,8 +464,8 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         >>> clusters.sizes.to_dict()
         {1: 14, 2: 4, 3: 5}
         """
-        clustered = clustering.cluster(self._data, self._fit, n_clusters)
-        return Clusters(self.model, self.nobs, clustered, self.project_rows)
+        clustered = clustering.cluster(self._data, self._fit, n_clusters, n_dims)
+        return Clusters(self.model, self.nobs, clustered)
 
     def cross_check(self) -> CrossCheck:
         """Check the identities of the method, and its equivalence to canonical correlation.
@@ -479,7 +482,8 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         >>> cm.CA(cm.datasets.load("juice")).fit().cross_check().ok
         True
         """
-        return cross_check.cross_check(self._fit, self.singular_values.to_numpy())
+        psus = self._data.provenance.psus(self._fit.layout)
+        return cross_check.cross_check(self._fit, self.singular_values.to_numpy(), psus)
 
     # Sampling errors
 
@@ -532,7 +536,8 @@ class CAResults(ResultsWithMap, ResultsWithScree):
             The source of randomness.
         resample : {"cells", "rows"}, optional
             By default respondents are drawn where they are known, and otherwise the cells'
-            counts. ``"rows"`` takes each row of the table as one respondent.
+            counts. ``"rows"`` takes each row of the table as one respondent. A sample with
+            strata or PSUs always gets Rao and Wu's bootstrap, and takes neither.
         align : {"rotation", "reflection"}
             How replicates are turned to the fit. With rotation, regions show how the points move
             relative to each other; with reflection alone, they include the wobble of the axes.

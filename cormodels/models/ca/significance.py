@@ -14,9 +14,10 @@ import scipy
 
 from ...aliases import Array
 from ...inference import intervals
-from ...inference.tests import Test, rao_scott
+from ...inference.tests import Test, as_of_simple_units, rao_scott
 from ...linalg import ZERO, reciprocal, row_squares
 from ...tables import Units
+from ...tables.units import SampledPSUs
 from .data import MOST_TESTED_CELLS, CAData
 from .fit import CAFit
 from .inference import gradients_by_cell
@@ -31,31 +32,33 @@ class Independence(NamedTuple):
 
     chi2: float
     df: int
-    test: Test  # chi-square for counts, and F under sampling weights
+    test: Test  # chi-square for counts, and F under sampling weights or a complex design
 
 
 def independence(data: CAData, fit: CAFit) -> Independence:
-    """Test a table of counts by chi-square, and a weighted one with Rao and Scott's correction.
+    """Test a table of counts by chi-square, and a survey's with Rao and Scott's correction.
 
     With D the matrix of design effects, the correction refers ``F = chi2 / tr(D)`` to d and
-    d (n - 1) degrees of freedom, where ``d = tr(D)² / tr(D²)``. It is that of R's ``svychisq``.
+    d v degrees of freedom, where ``d = tr(D)² / tr(D²)`` and v are those of the design: n - 1, or
+    the PSUs less the strata. It is that of R's ``svychisq``.
     """
     table = fit.layout.active.values
     n_rows, n_columns = table.shape
     df = (n_rows - 1) * (n_columns - 1)
     inertia = _chi_square_inertia(fit)
-    if not data.is_weighted:
+    if not data.needs_correction:
         chi2 = fit.layout.total * inertia
         return Independence(chi2, df, Test(chi2, df))
 
     units = data.provenance.units(fit.layout)
-    n = units.frequency.sum()
-    chi2 = n * inertia
-    design_effects = _design_effects(table, units)
+    chi2 = data.nobs * inertia
+    design_effects = _design_effects(table, units, data.nobs)
     trace = design_effects.trace()
+    if trace < ZERO:  # the units do not differ, so they show no error
+        return Independence(chi2, df, Test(np.nan, df, df * units.df))
     trace_of_square = (design_effects * design_effects.T).sum()
     d = trace**2 / trace_of_square
-    return Independence(chi2, df, Test(chi2 / trace, d, d * (n - 1)))
+    return Independence(chi2, df, Test(chi2 / trace, d, d * units.df))
 
 
 def _chi_square_inertia(fit: CAFit) -> float:
@@ -67,13 +70,12 @@ def _chi_square_inertia(fit: CAFit) -> float:
     return float(row_squares(standardized.residuals).sum())
 
 
-def _design_effects(table: Array, units: Units) -> Array:
+def _design_effects(table: Array, units: Units, n: float) -> Array:
     """Divide the covariance of the interactions in the log proportions by a simple sample's.
 
     Independence says that those interactions are zero. The result has a row and a column for each
     of its degrees of freedom.
     """
-    n = units.frequency.sum()
     cells = table.ravel()
     total = table.sum()
     n_rows, n_columns = table.shape
@@ -84,11 +86,19 @@ def _design_effects(table: Array, units: Units) -> Array:
 
     # `Units` needs statistics that ignore the table's total. These do, unless a cell is empty.
     gradients -= (gradients @ cells)[:, None] / total
-    influence = units.compact_influence(gradients)
-    design_covariance = influence.T @ influence * n / (n - 1)
+    influence = _influence_of_simple_units(units, gradients)
+    design_covariance = influence.T @ influence * (units.df + 1) / units.df
 
     # By least squares, since empty cells can make the simple sample's covariance singular.
     return np.linalg.lstsq(simple_covariance, design_covariance, rcond=None)[0]
+
+
+def _influence_of_simple_units(units: Units, gradients: Array) -> Array:
+    """Return influences like those of ``df + 1`` independent units, whatever the design."""
+    influence = units.compact_influence(gradients)
+    if isinstance(units, SampledPSUs):
+        return as_of_simple_units(influence, units.design_df)
+    return influence
 
 
 def can_test_unasked(data: CAData, fit: CAFit) -> bool:
@@ -104,7 +114,7 @@ def can_test_unasked(data: CAData, fit: CAFit) -> bool:
 
 def _inertia_is_chi_square(data: CAData, fit: CAFit) -> bool:
     """Whether n times the fit's inertia has a chi-square distribution under independence."""
-    return data.has_test and not data.is_weighted and fit.distance == "chi2"
+    return data.has_test and not data.needs_correction and fit.distance == "chi2"
 
 
 def sequential_tests(data: CAData, fit: CAFit) -> list[Test]:
@@ -151,12 +161,12 @@ def _rao_scott_tests(fit: CAFit, units: Units) -> list[Test]:
     by_cell = gradients_by_cell(
         fit.solution, table, by_z=np.kron(u.T, v_transposed).reshape(-1, *z.shape)
     )
-    influence = units.compact_influence(by_cell).reshape(-1, *z.shape)
+    influence = _influence_of_simple_units(units, by_cell).reshape(-1, *z.shape)
     return rao_scott(
         [influence],
         fit.solution.singular_values,
         ranks=_ranks(fit),
-        n_units=units.frequency.sum(),
+        n_units=units.df + 1,
         n_tests=len(fit.solution.singular_values),
         centred=True,
     )

@@ -1,11 +1,13 @@
 """The clusters of an MCA's individuals: what marks each, and whether there are groups at all."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from ...aliases import Array
+from ...aliases import Array, Data
 from ...clusters import (
     Clustered,
     Marks,
@@ -14,26 +16,36 @@ from ...clusters import (
     partition,
     weighted_count_deviates,
 )
+from ...clusters.axes import axes_to_cluster
 from ...clusters.nominal_traits import NominalTraits, has_unordered_answers
 from ...clusters.without_groups import ContinuousSurvey, Question
 from ...formula import pair_index
 from ...inference import group_test
+from ...inference.domains import residual_df, slope_test_value
+from ...inference.sampling import SamplingDesign
 from ...inference.tests import LEVEL
+from ...linalg import orientation
 from ...linalg.partitions import group_means
 from ...results.cloud import Cloud
+from ...validation import check_count, check_option
 from .data import MCAData
+from .design import category_test_values
 from .fit import MCAFit
+from .individuals import Scorer
 
 _WEIGHTED_NOTE = "Shares, means and test values allow for the sampling weights; sizes count rows."
 
 
 def cluster(
-    data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: int | None, derived: Sequence[str]
+    data: MCAData, fit: MCAFit, n_clusters: int | None, n_dims: int | None, derived: Sequence[str]
 ) -> Clustered:
     """Partition the individuals, and describe each cluster.
 
     `derived` names the supplementary terms that were themselves cut from the axes.
     """
+    fit, notes = _on_axes(fit, n_dims)
+    scorer = Scorer.of(data, fit)
+    individuals = scorer.fitted()
     clusters = partition(
         individuals.principal.to_numpy(), data.sampling.weights_or_ones, n_clusters
     )
@@ -43,10 +55,55 @@ def cluster(
         explained=fit.explained,
         partition=clusters,
         marks=_marks(data, clusters.labels, n_clusters=len(clusters.shares), derived=derived),
-        notes=[_WEIGHTED_NOTE] if data.sampling.has_sampling_weights else [],
+        notes=[*notes, *_notes_on_sampling(data.sampling)],
         questions=data.wordings,
         test_groups=partial(test_groups, data, fit, individuals),
+        n_testable=data.sampling.n_units if data.sampling.is_complex else len(individuals),
+        project=partial(_project, scorer),
+        are_axes_chosen=n_dims is not None,
     )
+
+
+def _on_axes(fit: MCAFit, n_dims: int | None) -> tuple[MCAFit, list[str]]:
+    """Return the same fit with `n_dims` axes kept, and any note on them.
+
+    The axes that it has stay as they are, and so do the scores of ordinal questions.
+    """
+    if n_dims is None:
+        return fit, []
+    check_count("n_dims", n_dims)
+    if n_dims == fit.n_dims:
+        return fit, []
+    axes = fit.burt.solve(max(n_dims, fit.n_dims))
+    n_used, notes = axes_to_cluster(n_dims, axes.eigenvalues)
+    turned = axes.standard @ orientation(axes.eigenvalues, axes.standard, n_used)
+    standard = np.hstack([fit.standard[:, :n_used], turned[:, fit.n_dims :]])
+    on_axes = replace(
+        fit, known_eigenvalues=axes.eigenvalues, is_complete=axes.is_complete, standard=standard
+    )
+    return on_axes, notes
+
+
+def _project(scorer: Scorer, new: Data, *, unseen: str = "raise") -> Cloud:
+    check_option("unseen", unseen, ("raise", "passive"))
+    if isinstance(new, np.ndarray):
+        new = pd.DataFrame(new)
+    return scorer.project(new, unseen=unseen)
+
+
+def _notes_on_sampling(sampling: SamplingDesign) -> list[str]:
+    if not sampling.is_complex:
+        return [_WEIGHTED_NOTE] if sampling.has_sampling_weights else []
+    notes = ["Test values follow the sampling design; sizes count rows."]
+    if _has_too_few_psus(sampling):
+        notes.append(
+            "Whether there are separate groups is not tested. The individuals of a primary "
+            "sampling unit are alike, and would pass for a group. So the test takes one from each, "
+            f"and needs {group_test.FEWEST_PSUS} such units where there are {sampling.n_units}."
+        )
+    elif _shares_psus(sampling):
+        notes.append("The test for groups takes one individual from each primary sampling unit.")
+    return notes
 
 
 # What marks each cluster
@@ -79,7 +136,7 @@ def _marks(data: MCAData, labels: Array, *, n_clusters: int, derived: Sequence[s
     term_of_mark = np.append(data.categories.term[is_shown], term_of_number)
     terms = counted_terms + number_terms
     is_tied = np.array([data.shaped_axes(term) or term.name in derived for term in terms])
-    return Marks(
+    marks = Marks(
         index=pair_index(pairs),
         inside=np.vstack(inside),
         overall=np.hstack(overall),
@@ -87,6 +144,21 @@ def _marks(data: MCAData, labels: Array, *, n_clusters: int, derived: Sequence[s
         is_number=term_of_mark >= len(counted_terms),
         is_active=is_tied[term_of_mark],
     )
+    if not sampling.is_complex:
+        return marks
+    return marks._replace(
+        test_values=_design_test_values(data, labels, n_clusters), df=residual_df(sampling)
+    )
+
+
+def _design_test_values(data: MCAData, labels: Array, n_clusters: int) -> Array:
+    """Return the score test of each category, and then of each number, against each cluster."""
+    is_member = (labels[:, None] == np.arange(n_clusters)).astype(float)
+    rows = [category_test_values(data, is_member, as_score=True)[~data.categories.in_linear]]
+    if data.rows.numbers is not None:
+        for values in data.rows.numbers.T:
+            rows.append(np.array([slope_test_value(data.sampling, values, z) for z in is_member.T]))
+    return np.vstack(rows)
 
 
 def _category_marks(data: MCAData, labels: Array, n_clusters: int) -> tuple[Array, Array, Array]:
@@ -114,9 +186,9 @@ def _category_marks(data: MCAData, labels: Array, n_clusters: int) -> tuple[Arra
 
 def test_groups(data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: Sequence[int]) -> float:
     """Return the p-value of the clusters, against surveys whose answers follow normal traits."""
-    # `ContinuousSurvey` scales every column by its own mean square.
-    data.column_weights.require_equal("The test for groups")
-    rows, weights = _rows_to_test(data.sampling.weights_or_ones, data.sampling.has_frequencies)
+    if _has_too_few_psus(data.sampling):
+        return np.nan
+    rows, weights = _rows_to_test(data.sampling)
     points = individuals.principal.to_numpy()[rows]
     questions = _questions(data, fit, rows=rows, points=points, weights=weights)
     continuous = ContinuousSurvey(questions, weights, fit.n_dims)
@@ -134,9 +206,21 @@ def test_groups(data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: Sequ
     return max(pvalue, group_test.pvalue_of_groups(observed, weights, simulate, n_clusters))
 
 
-def _rows_to_test(weights: Array, are_frequencies: bool) -> tuple[Array, Array]:
+def _shares_psus(sampling: SamplingDesign) -> bool:
+    """Whether some primary sampling unit has several individuals."""
+    return sampling.is_complex and sampling.n_units < sampling.nobs
+
+
+def _has_too_few_psus(sampling: SamplingDesign) -> bool:
+    return _shares_psus(sampling) and sampling.n_units < group_test.FEWEST_PSUS
+
+
+def _rows_to_test(sampling: SamplingDesign) -> tuple[Array, Array]:
     """Return the rows to test and their weights. A row with a frequency is so many individuals."""
-    if not are_frequencies:
+    if _shares_psus(sampling):
+        return group_test.one_row_of_each_psu(sampling)
+    weights = sampling.weights_or_ones
+    if sampling.has_sampling_weights:
         rows = group_test.rows_to_test(len(weights))
         return rows, weights[rows]
     ends = weights.cumsum()
@@ -154,13 +238,16 @@ def _questions(
     columns = categories.scatter(subspace.column, data.n_questions)
     values = categories.scatter(subspace.entry / np.sqrt(fit.burt.active_mass), data.n_questions)
     numbers = iter(data.with_numbers.numbers[rows].T)
+    # Only the ratios of the questions' weights matter to the test.
+    question_weights = data.column_weights.of_question / data.column_weights.of_question.max()
 
     questions = []
     for t, levels in enumerate(data.questions):
         if levels.linear:
             distinct, answers = np.unique(next(numbers), return_inverse=True)
             column = int(columns[t].max())
-            questions.append(Question(answers, np.full(len(distinct), column), distinct))
+            one_column = np.full(len(distinct), column)
+            questions.append(Question(answers, one_column, distinct, question_weights[t]))
             continue
         codes = data.rows.codes[t][rows]
         # Levels that were pooled are one answer, and any one of them can stand for it.
@@ -173,6 +260,7 @@ def _questions(
             answers=np.argsort(order)[answers],
             columns=columns[t][in_order].astype(int),
             values=values[t][in_order],
+            weight=question_weights[t],
         )
         questions.append(question)
     return questions

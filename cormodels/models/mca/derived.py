@@ -17,12 +17,15 @@ from ...phrasing import listing
 from ...results.cloud import Basis
 from . import interpretation
 from .data import MCAData
+from .design import effective_n
 from .fit import MOST_FOR_ALL_DIMENSIONS, MCAFit
 from .individuals import Scorer
 
 # These are our judgement.
 _MOST_AXES = 20  # that clusters may have been cut from, in another fit of the same questions
 _MOST_COORDINATES = 5_000_000  # beyond so many, further axes would keep a summary waiting
+# A variable with the name of `Clusters.labels` is worth a search this many times as long.
+_EFFORT_FOR_CLUSTERS = 10
 # The groups of a supplementary variable are examined only if they explain this share of some kept
 # axis. Most explain less, which spares a pass over the rows.
 _LEAST_SHARE_OF_AN_AXIS = 0.02
@@ -49,9 +52,11 @@ class DerivedGroups:
     @cached_property
     def _points(self) -> Array:
         """The individuals' principal coordinates, on more axes than are kept if that is cheap."""
+        return self._points_on(min(_MOST_AXES, _MOST_COORDINATES // len(self._data.rows)))
+
+    def _points_on(self, n_axes: int) -> Array:
         data = self._data
         fit = self._fit
-        n_axes = min(_MOST_AXES, _MOST_COORDINATES // len(data.rows))
         if n_axes <= fit.n_dims or len(fit.standard) > MOST_FOR_ALL_DIMENSIONS:
             return Scorer.of(data, fit).fitted().principal.to_numpy()
 
@@ -61,7 +66,7 @@ class DerivedGroups:
         scorer = Scorer(data=data, burt=fit.burt, basis=basis, standard=standard)
         return scorer.fitted().principal.to_numpy()
 
-    def origin_of(self, codes: Array) -> GroupOrigin:
+    def origin_of(self, codes: Array, *, name: str = "") -> GroupOrigin:
         """Judge a variable by each individual's code, with -1 for missing."""
         is_known = codes >= 0
         if not is_known.any():
@@ -69,11 +74,18 @@ class DerivedGroups:
         _, groups = np.unique(codes[is_known], return_inverse=True)
         weights = self._data.sampling.weights_or_ones[is_known]
         points = self._points[is_known]
-        if not are_cut_from_axes(points, weights, groups, n_kept=self._fit.n_dims):
+        is_cut = are_cut_from_axes(points, weights, groups, n_kept=self._fit.n_dims)
+        if not is_cut and name == "cluster":  # since cluster(n_dims=) may use any number of axes
+            n_axes = min(_MOST_AXES, _MOST_COORDINATES // len(codes)) * _EFFORT_FOR_CLUSTERS
+            points = self._points_on(n_axes)[is_known]
+            is_cut = are_cut_from_axes(points, weights, groups, n_kept=self._fit.n_dims)
+        if not is_cut:
             return GroupOrigin.OUTSIDE
         # Only a cut draws a sharp border through a continuous cloud. Where the cloud has gaps of
         # its own, a real variable may follow them, as "sick" does in a survey of symptoms.
         people = weights if self._data.sampling.has_frequencies else np.ones(len(weights))
+        if self._data.sampling.is_complex:  # whose PSUs leave gaps by chance
+            people = people * effective_n(self._data) / self._data.sampling.nobs
         return (
             GroupOrigin.UNKNOWN
             if have_valleys_between(points, people, groups)
@@ -102,7 +114,9 @@ class DerivedGroups:
             if data.shaped_axes(term) or eta2[term.name] < _LEAST_SHARE_OF_AN_AXIS:
                 continue
             cells = data.terms[t].cells  # a column for each variable that the term crosses
-            origins[term.name] = max(self.origin_of(codes[data.rows.codes[t]]) for codes in cells.T)
+            origins[term.name] = max(
+                self.origin_of(codes[data.rows.codes[t]], name=term.name) for codes in cells.T
+            )
         return origins
 
     def _origins_of_numbers(self) -> dict[str, GroupOrigin]:
@@ -114,7 +128,7 @@ class DerivedGroups:
             has_few_values = len(data.moments.extremes[j].values) <= MOST_SUGGESTED
             if has_few_values and not data.shaped_axes(term):  # as the numbers of clusters have
                 codes, _ = pd.factorize(data.rows.numbers[:, j])
-                origins[term.name] = self.origin_of(codes)
+                origins[term.name] = self.origin_of(codes, name=term.name)
         return origins
 
 

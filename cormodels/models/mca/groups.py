@@ -10,6 +10,7 @@ import scipy
 
 from ...aliases import Array, PerRow
 from ...formula import Coded, Variable, cross, encode
+from ...inference.domains import Domains
 from ...limits import check_size
 from ...linalg import reciprocal
 from ...phrasing import show, suggest
@@ -134,7 +135,7 @@ class Groups:
     mass : ndarray, (individuals,)
         Their weights, which add up to 1.
     sizes : Series
-        Each group's number of observations, or effective number under sampling weights.
+        Each group's number of observations, or effective number under sampling weights alone.
     means : DataFrame
         The mean points, as groups by dimensions.
     deviations : ndarray, (individuals, dimensions)
@@ -143,6 +144,8 @@ class Groups:
         Whether the factor shaped the axes, or follows from them.
     has_frequencies : bool
         Whether the weights count individuals, as they do if there are none.
+    domains : Domains or None
+        The groups within the strata and PSUs, if the sample has any.
     """
 
     member: Array
@@ -152,11 +155,17 @@ class Groups:
     deviations: Array
     is_active: bool
     has_frequencies: bool
+    domains: Domains | None
 
     @property
     def shares(self) -> Array:
         """Each group's share of the individuals."""
         return np.bincount(self.member, self.mass)
+
+    @property
+    def points(self) -> Array:
+        """The individuals' coordinates."""
+        return self.deviations + self.means.to_numpy()[self.member]
 
     @property
     def between_variance(self) -> Array:
@@ -179,19 +188,22 @@ class Groups:
         means = self.means.to_numpy()
         differences = means[second] - means[first]
         axis_variance = self.mass @ self.deviations**2 + self.between_variance
-        if self.has_frequencies:
-            variances = self._variances_at_random(first, second, axis_variance)
+        if self.domains is not None:
+            statistics = _t_tests(self.domains, self.points, first, second)
         else:
-            variances = self._linearised_variances(first, second, differences)
-        z = differences * reciprocal(np.sqrt(variances))
-        pvalues = 2 * scipy.special.ndtr(-np.abs(z))
+            if self.has_frequencies:
+                variances = self._variances_at_random(first, second, axis_variance)
+            else:
+                variances = self._linearised_variances(first, second, differences)
+            statistics = {"z": differences * reciprocal(np.sqrt(variances))}
+        pvalues = 2 * scipy.special.ndtr(-np.abs(statistics["z"]))
         if self.is_active:  # the axes were chosen to tell such groups apart
             pvalues[:] = np.nan
 
         columns = {
             "difference": differences,
             "scaled": differences / np.sqrt(axis_variance),
-            "z": z,
+            **statistics,
             "pvalue": pvalues,
             "pvalue_holm": _holm(pvalues),
         }
@@ -239,6 +251,27 @@ class Groups:
         covariances = np.stack(rows, axis=1)
         return ellipse_table(self.means[chosen], covariances, radius)
 
+    def confidence_ellipses(self, dims: Dims, alpha: float) -> pd.DataFrame:
+        """Return Hotelling's ellipse of each group's mean point; NaN if the group is too small."""
+        if self.domains is None:
+            df_denom = (self.sizes - 2).where(self.sizes > 2).to_numpy(dtype=float)
+            quantile = scipy.special.fdtri(2, df_denom, 1 - alpha)
+            return self.ellipses(dims, np.sqrt(2 * quantile / df_denom))
+
+        chosen = chosen_plane(dims, self.means.shape[1])
+        covariances = self.domains.covariances_on_plane(self.points[:, [dim - 1 for dim in chosen]])
+        df = np.where(self.domains.own_df > 1, self.domains.own_df, np.nan)
+        quantile = scipy.special.fdtri(2, df - 1, 1 - alpha)
+        return ellipse_table(self.means[chosen], covariances, np.sqrt(2 * quantile * df / (df - 1)))
+
+
+def _t_tests(domains: Domains, points: Array, first: Array, second: Array) -> dict[str, Array]:
+    """Return t for each pair and axis, its degrees of freedom, and the z of the same p-value."""
+    by_axis = [domains.compare(axis, first, second) for axis in points.T]
+    t, df = np.stack(by_axis, axis=-1)
+    z = -np.sign(t) * scipy.special.ndtri(scipy.special.stdtr(df, -np.abs(t)))
+    return {"t": t, "df": df, "z": z}
+
 
 def _holm(pvalues: Array) -> Array:
     """Adjust each column's p-values for their number, by Holm's steps."""
@@ -261,7 +294,11 @@ def split(data: MCAData, points: Array, factor: PerRow, derived: DerivedGroups) 
     member, labels, variables = _membership(data, factor)
     weights = data.sampling.weights_or_ones
     sizes: Array = np.bincount(member, weights)
-    if data.sampling.has_sampling_weights:
+    domains = None
+    if data.sampling.is_complex:
+        domains = Domains(data.sampling, member, len(labels))
+        sizes = np.bincount(member, data.sampling.repetitions).round().astype(int)
+    elif data.sampling.has_sampling_weights:
         sizes = sizes**2 / np.bincount(member, weights**2)  # Kish's effective number
     elif data.sampling.has_whole_weights:
         sizes = sizes.astype(int)
@@ -275,6 +312,7 @@ def split(data: MCAData, points: Array, factor: PerRow, derived: DerivedGroups) 
         deviations=points - means[member],
         is_active=_is_tied_to_axes(data, variables, derived),
         has_frequencies=data.sampling.has_frequencies,
+        domains=domains,
     )
 
 
@@ -295,7 +333,7 @@ def _is_tied_to_axes(data: MCAData, variables: list[Coded], derived: DerivedGrou
         if ":" in variable.name and variable.name in derived.origins:
             origins[variable.name] = derived.origins[variable.name]
         else:
-            origins[variable.name] = derived.origin_of(codes)
+            origins[variable.name] = derived.origin_of(codes, name=variable.name)
 
     # Sharp borders and the name of `Clusters.labels` leave no doubt, and nothing to tell the user.
     has_clusters = origins.pop("cluster", GroupOrigin.OUTSIDE) is not GroupOrigin.OUTSIDE

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...aliases import Array, Seed
 from ...inference.bootstrap import replicate
+from ...inference.domains import FEW_ROWS
 from ...labels import numbered
 from ...linalg import reciprocal
 from ...tables import Indicator
@@ -19,7 +20,6 @@ from .ordinal import Search, with_scores
 
 # The numbers here are our judgement.
 _MOST_PERMUTED_ROWS = 20_000  # beyond it, shuffling every question costs much more than reweighting
-_FEW_ROWS = 30  # too few to estimate their own spread
 _SHORT_SEARCH = Search(n_starts=3, tol=1e-2)  # for ordinal scores, since every replicate needs one
 _ROUNDING = 1e-12  # so that a replicate that equals the data counts as reaching them
 
@@ -35,7 +35,8 @@ def test_dimensions(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed) -> pd
     """Compare each kept eigenvalue with those of surveys whose questions are unrelated."""
     n_rows = len(data.rows)
     n_levels = sum(data.categories.n_levels_by_term)
-    can_permute = not data.sampling.is_weighted and n_rows <= _MOST_PERMUTED_ROWS
+    are_exchangeable = not (data.sampling.is_weighted or data.sampling.is_complex)
+    can_permute = are_exchangeable and n_rows <= _MOST_PERMUTED_ROWS
     unrelated = _Permutations(data) if can_permute else _WildBootstrap(data)
 
     def draw(count: int, generator: np.random.Generator) -> list[Array]:
@@ -108,6 +109,9 @@ class _WildBootstrap:
     That keeps each row with its weight. Each row's weight is multiplied by a number with mean 0
     that takes one of two values. They are Mammen's, since plain random signs lack the skew that
     lifts eigenvalues.
+
+    The rows of one PSU share their multiplier, as in the wild cluster bootstrap. What lies between
+    strata stays in the noise, which errs on the side of caution.
     """
 
     def __init__(self, data: MCAData) -> None:
@@ -119,6 +123,9 @@ class _WildBootstrap:
         # deviation and skewness are both 1 / sqrt(m). A variable with mean 0, variance 1 and
         # skewness s takes the two values (s ± sqrt(s² + 4)) / 2.
         skewness = reciprocal(np.sqrt(data.sampling.repetitions))
+        self._psu_of_row = data.sampling.unit_of_row
+        if self._psu_of_row is not None:
+            skewness = np.ones(len(weights))
         gap = np.sqrt(skewness**2 + 4)
         self._low = weights * skewness * (skewness - gap) / 2
         self._high = weights * skewness * (skewness + gap) / 2
@@ -135,7 +142,11 @@ class _WildBootstrap:
         self._same_question = question[:, None] == question
 
     def draw(self, generator: np.random.Generator) -> _LevelCounts:
-        is_high = generator.random(len(self._high)) < self._chance_of_high
+        if self._psu_of_row is None:
+            uniform = generator.random(len(self._high))
+        else:
+            uniform = generator.random(self._psu_of_row.max() + 1)[self._psu_of_row]
+        is_high = uniform < self._chance_of_high
         signed_weights = np.where(is_high, self._high, self._low)
         return _LevelCounts(self._table(signed_weights), self._number_products(signed_weights))
 
@@ -176,7 +187,7 @@ def weighted_test_values(data: MCAData, fit: MCAFit) -> Array:
     means = sums(w * x) * inverse_weight
     # A few rows cannot estimate their own spread, so theirs is taken about the overall mean.
     overall_mean = (w * x).sum(axis=0) / w.sum()
-    centres = np.where(sums(np.ones_like(w)) < _FEW_ROWS, overall_mean, means)
+    centres = np.where(sums(np.ones_like(w)) < FEW_ROWS, overall_mean, means)
     squares = sums((w * x) ** 2) - 2 * centres * sums(w**2 * x) + centres**2 * sums(w**2)
 
     n_units = data.sampling.n_units

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from ...aliases import Array, LabelChoice
 from ...report import (
@@ -49,6 +48,10 @@ _ACTIVE_NOTE = (
     "the axes as given, are too small. For an active question, those of bootstrap().categories "
     "allow for that."
 )
+_DESIGN_NOTE = (
+    "Confidence ellipses and tests follow the sampling design. A group that lies in too few "
+    "primary sampling units has none."
+)
 _TWO_KINDS_NOTE = (
     "A concentration ellipse describes the individuals: its half-axes are two standard deviations, "
     "and it holds about 86% of a normal cloud. A confidence ellipse describes only how well their "
@@ -66,7 +69,7 @@ class Subclouds(Results):
     nobs : int
         The number of observations: the sum of any frequency weights, or else the rows used.
     sizes : Series
-        Each group's number of observations, or effective number under sampling weights.
+        Each group's number of observations, or effective number under sampling weights alone.
     means, variances : DataFrame
         Groups by dimensions.
     between, within, eta2 : Series
@@ -97,7 +100,8 @@ class Subclouds(Results):
         """Test, on each axis, whether the mean points of two groups differ.
 
         This is Le Roux and Rouanet's homogeneity test, which holds a gap against that of two groups
-        drawn at random from the cloud. Under sampling weights the gap's error is linearised.
+        drawn at random from the cloud. Under sampling weights the gap's error is linearised,
+        and with strata or PSUs it follows that design.
 
         Returns
         -------
@@ -105,7 +109,8 @@ class Subclouds(Results):
             By ``(first, second, dimension)``: the second mean's ``difference`` from the first, the
             same ``scaled`` by the axis's standard deviation (0.5 is notable), ``z``, ``pvalue``,
             and ``pvalue_holm``, which allows for the number of pairs. An active question or a
-            cluster is tied to the axes, and so has no p-values.
+            cluster is tied to the axes, and so has no p-values. With strata or PSUs there are also
+            ``t`` and its ``df``, and ``z`` is the normal deviate of the same p-value.
 
         References
         ----------
@@ -166,6 +171,9 @@ class Subclouds(Results):
         For a group of n, the half-axes are ``sqrt(2 F / (n - 2))`` standard deviations, where F is
         the quantile of the F distribution with 2 and n - 2 degrees of freedom.
 
+        With strata or PSUs the covariance of the mean point follows the design, and n - 1 gives way
+        to the group's degrees of freedom: about the PSUs that it is found in, less the strata.
+
         Examples
         --------
         >>> import cormodels as cm
@@ -174,9 +182,7 @@ class Subclouds(Results):
         ['very low', 'low', 'high', 'very high']
         """
         check_alpha(alpha)
-        df_denom = (self.sizes - 2).where(self.sizes > 2).to_numpy(dtype=float)
-        quantile = scipy.special.fdtri(2, df_denom, 1 - alpha)
-        return self._groups.ellipses(dims, np.sqrt(2 * quantile / df_denom))
+        return self._groups.confidence_ellipses(dims, alpha)
 
     def plot(
         self,
@@ -285,11 +291,16 @@ class Subclouds(Results):
         extra = []
         if len(self.sizes) <= _MOST_GROUPS_COMPARED:
             extra.append(Table("Pairs of mean points", self.compare(), ".3f"))
+        notes = []
+        if self._groups.is_active:
+            notes.append(_ACTIVE_NOTE)
+        if self._groups.domains is not None:
+            notes.append(_DESIGN_NOTE)
         return Document(
             title="Subclouds of Individuals",
             header=header,
             tables=tables,
-            notes=[_ACTIVE_NOTE] if self._groups.is_active else [],
+            notes=notes,
             extra=extra,
             footnotes=[_TWO_KINDS_NOTE],
         )

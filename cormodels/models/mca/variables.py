@@ -13,6 +13,7 @@ from ...notices import warn
 from ...phrasing import plural, show
 from ...results.dimensions import with_dimensions
 from .data import MCAData
+from .design import supplementary_tests
 from .fit import MCAFit
 from .individuals import standard_scores
 from .interpretation import discrimination, sum_by_term, supplementary_discrimination
@@ -121,7 +122,9 @@ def _f_tests(data: MCAData, fit: MCAFit, dim: int, eta2: Array) -> Array:
     """Test each supplementary variable for a link with an axis: a row of `_TEST_COLUMNS` each."""
     n_categories = np.bincount(data.categories.term)[data.n_questions :]
     df_num = np.append(n_categories - 1.0, np.ones(len(data.plan.numeric)))
-    if data.weighted_rows is None or not len(df_num):
+    if data.sampling.is_complex and len(df_num):
+        statistic, df_num, df_denom = np.array(supplementary_tests(data, fit, dim), dtype=float).T
+    elif data.weighted_rows is None or not len(df_num):
         df_denom = data.sampling.effective_n - df_num - 1
         unexplained = np.maximum(1 - eta2, _LEAST_UNEXPLAINED)
         statistic = eta2 * reciprocal(df_num) * df_denom / unexplained
