@@ -218,6 +218,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
 
         A horseshoe counts as a dimension, so above chance need not mean real. With weights, or
         over 20,000 rows, the noise of a wild bootstrap is added to unrelated questions instead.
+        So it is with strata or PSUs, where the rows of one PSU are drawn together.
 
         Parameters
         ----------
@@ -258,7 +259,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         """How many standard errors each category's mean point lies from the overall mean.
 
         They are normal deviates for supplementary variables. Active categories made the axes, so
-        theirs only rank them.
+        theirs only rank them. With strata or PSUs they are t, on one degree of freedom fewer than
+        the design has, and the summary says what to compare them with.
         """
         warn_of_derived(self._derived.origins)
         return interpretation.test_values(self._data, self._fit)
@@ -346,7 +348,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             and its ``correlation`` if it is numeric or ordinal. A supplementary one that had no
             part in the axes has an F test of no link: ``statistic``, ``df_num``, ``df_denom`` and
             ``pvalue``. Under sampling weights that is a linearised score test. Clusters that were
-            cut from the axes have no test, whatever they are called.
+            cut from the axes have no test, whatever they are called. With strata or PSUs the test
+            has Rao and Scott's correction, and its degrees of freedom need not be whole.
 
         Examples
         --------
@@ -453,13 +456,16 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         )
 
     @keeps_warnings
-    def cluster(self, n_clusters: int | None = None) -> Clusters:
-        """Cluster the individuals on the kept axes, by Ward's tree and then k-means.
+    def cluster(self, n_clusters: int | None = None, *, n_dims: int | None = None) -> Clusters:
+        """Cluster the individuals on the first axes, by Ward's tree and then k-means.
 
         Parameters
         ----------
         n_clusters : int, optional
             By default the number from 3 to 10 that the tree suggests.
+        n_dims : int, optional
+            How many axes to cluster on; by default those that the fit keeps. It may be more.
+            The scores of ordinal questions stay those of the fit.
 
         Returns
         -------
@@ -474,9 +480,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         [16, 10, 5]
         """
         clustered = clustering.cluster(
-            self._data, self._fit, self._individuals_in_memory, n_clusters, self._derived.terms
+            self._data, self._fit, n_clusters, n_dims, self._derived.terms
         )
-        return Clusters(self.model, self.nobs, clustered, self.project)
+        return Clusters(self.model, self.nobs, clustered)
 
     @keeps_warnings
     def class_specific(self, mask: PerRow) -> ClassSpecificResults:

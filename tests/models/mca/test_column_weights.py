@@ -142,7 +142,6 @@ def test_the_summary_counts_individuals_whatever_their_question_weighs():
         lambda res: res.adjusted_explained,
         lambda res: res.cronbach_alpha,
         lambda res: res.joint(),
-        lambda res: res.cluster(3).pvalue,
         lambda res: interpretation.beyond_chance(res._data),
     ],
 )
