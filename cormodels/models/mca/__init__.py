@@ -12,6 +12,7 @@ built: the axes come from the Burt table Z'Z. In the order in which data flow:
 - `data`: `MCAData`, all that was counted.
 - `ordinal`, `als`, `fit`: the scores of ordinal questions, and the two ways to find the axes.
 - `new_rows`, `individuals`: the transition formula for individuals, old and new.
+- `design`: test values and tests that follow a sample's strata and PSUs.
 - `inference`, `resampling`: tests against chance, and the bootstrap.
 - `interpretation`, `variables`: aids to reading the axes, by category and by whole variable.
 - `groups`, `subclouds`, `clustering`: groups of individuals, given or discovered.

@@ -15,6 +15,7 @@ from .als import Stopping, alternate
 from .burt import BurtAxes
 from .categories import NO_CATEGORY
 from .data import MCAData
+from .design import design_identities
 from .fit import MCAFit
 from .individuals import Scorer
 from .interpretation import discrimination
@@ -39,7 +40,7 @@ def cross_check(data: MCAData, fit: MCAFit) -> CrossCheck:
         als_gap, _ = _gap_to_als(data, fit, reference)
         return CrossCheck(_TITLE, {_ALS_IDENTITY: als_gap, **_restricted_identities(data, fit)})
 
-    differences = _ca_of_burt_table(fit, reference)
+    differences = _ca_of_burt_table(fit, reference) | design_identities(data, fit)
     if data.n_questions == 2 and data.is_complete and data.column_weights.are_equal:
         differences |= _ca_of_two_questions(data, fit, reference)
     if data.rows_in_memory is None:

@@ -14,6 +14,7 @@ from ...results.display import COLUMN_KEY, cloud_table, main_contributors
 from . import interpretation, variables
 from .data import MCAData
 from .derived import DerivedGroups, names_by_origin, why_doubted
+from .design import notable_test_value, notes_on_test_values
 from .diagnostics import rare_category_notes
 from .fit import MOST_FOR_ALL_DIMENSIONS, N_DIMS, MCAFit
 
@@ -84,7 +85,7 @@ def document(
         tables=[table for table in tables if len(table.frame)],
         notes=_notes(data, fit, derived),
         extra=[*exported, _variable_table("Contributions of questions", contributions, ".1%")],
-        guide=_guide(reading),
+        guide=_guide(reading, notable_test_value(data.sampling)),
         footnotes=[reading, *_footnotes_on_inertia(data, fit), key],
     ).with_questions(data.wordings)
 
@@ -230,13 +231,14 @@ def _supplementary_category_table(data: MCAData, fit: MCAFit, *, can_test: bool)
 # Words
 
 
-def _guide(reading: str) -> list[str]:
+def _guide(reading: str, notable: str) -> list[str]:
     return [
         "Individuals who answered alike lie close together, and so do categories that the same "
         "people chose. The origin is the average individual, and rare categories lie far from it.",
         reading,
         "Name an axis from the categories that contribute most on each of its sides. A test value "
-        "beyond 2 either way marks a supplementary category that differs from the average.",
+        f"beyond {notable} either way marks a supplementary category that differs from the "
+        "average.",
     ]
 
 
@@ -269,6 +271,7 @@ def _notes(data: MCAData, fit: MCAFit, derived: DerivedGroups) -> list[str]:
         *_notes_on_derived_terms(derived),
         *fit.notes,
         *data.sampling.notes(_effect_of_sampling_weights(data)),
+        *notes_on_test_values(data),
     ]
 
 

@@ -16,6 +16,7 @@ from ...tables.arguments import find_positions
 from ...tables.rows import kept_rows
 from ...validation import as_list, check_option
 from .data import MCAData
+from .design import design_test_values, effective_n
 from .fit import MCAFit
 from .individuals import standard_scores
 from .inference import weighted_test_values
@@ -93,6 +94,9 @@ def test_values(data: MCAData, fit: MCAFit) -> pd.DataFrame:
     ``(1 - f) / (f (n - 1))``.
     """
     categories = data.categories
+    if data.sampling.is_complex:
+        order = _active_first(fit)
+        return with_dimensions(design_test_values(data, fit)[order], fit.index[order])
     means = _mean_points(data, fit)
     shares = _shares_of_individuals(data, fit)
     shares_of_others = np.where(shares < 1 - ZERO, 1 - shares, 0)
@@ -182,13 +186,13 @@ def by_chance(data: MCAData) -> float:
     For p free columns and n rows, it is ``(1 + sqrt(p / n))² / Q``.
     """
     data.column_weights.require_equal("The eigenvalue that chance reaches")
-    columns_per_row = _n_free_columns(data) / data.sampling.effective_n
+    columns_per_row = _n_free_columns(data) / effective_n(data)
     return float((1 + np.sqrt(columns_per_row)) ** 2 / data.n_questions)
 
 
 def beyond_chance(data: MCAData) -> float:
     """Return the eigenvalue that unrelated answers exceed once in a thousand (Johnstone, 2001)."""
-    n = data.sampling.effective_n
+    n = effective_n(data)
     root_n = np.sqrt(n)
     root_p = np.sqrt(max(_n_free_columns(data), 1))
     spread = (root_n + root_p) * (1 / root_n + 1 / root_p) ** (1 / 3) / n

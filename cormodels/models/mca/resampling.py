@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...aliases import Array, Seed
-from ...inference.bootstrap import Draws, Resampled, replicate, rotation_caveat
+from ...inference.bootstrap import (
+    Draws,
+    Resampled,
+    draw_some_rows,
+    following_design,
+    replicate,
+    rotation_caveat,
+)
 from ...inference.intervals import WITHHELD, bootstrap_corrected
 from ...linalg import align, reciprocal, standardize
 from ...phrasing import option
@@ -53,7 +60,7 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
         *reasons,
         WITHHELD.format("eigenvalues"),
     ]
-    return Resampled(
+    resampled = Resampled(
         draws={"eigenvalues": _eigenvalue_draws(data, fit, eigenvalues), **clouds},
         units="individuals",
         notes=notes,
@@ -61,6 +68,7 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
         axes=axis_titles(fit.explained, range(1, fit.n_dims + 1)),
         caveat=caveat,
     )
+    return following_design(resampled, data.sampling)
 
 
 def _eigenvalue_draws(data: MCAData, fit: MCAFit, replicates: Array) -> Draws:
@@ -93,7 +101,7 @@ class _Refitter:
         eigenvalues = np.zeros((count, self._fit.n_dims))
         points = np.zeros((count, len(self._fit.index), self._fit.n_dims))
         for r in range(count):
-            burt = self._recount(self._data.sampling.draw_weights(generator))
+            burt = self._recount(draw_some_rows(self._data.sampling, generator))
             values, coordinates = self._solve(burt)
             # A dimension that the replicate lacks stays at 0.
             eigenvalues[r, : len(values)] = values
