@@ -192,8 +192,8 @@ def test_advice_in_the_notes_is_worded_for_python_and_for_the_command(juice):
     notes = cm.CA(juice).fit().cluster()._document().notes
     in_python = " ".join(notes)
     in_shell = " ".join(map(for_command, notes))
-    assert "with n_clusters=." in in_python and "with n_dims=5." in in_python
-    assert "with --clusters N." in in_shell and "with --n-dims 5." in in_shell
+    assert "with n_clusters=." in in_python and "cluster(n_dims=5)." in in_python
+    assert "with --clusters N." in in_shell and "use --n-dims 5." in in_shell
 
 
 def test_the_tree_refuses_the_options_of_the_map(juice):
