@@ -11,10 +11,13 @@ from ...inference.bootstrap import replicate
 from ...inference.domains import FEW_ROWS
 from ...labels import numbered
 from ...linalg import reciprocal
+from ...notices import warn
 from ...tables import Indicator
+from ...tables.imputed import ImputedIndicator
 from .burt import Burt
 from .data import MCAData
-from .fit import MCAFit
+from .fit import MCAFit, solve
+from .imputation import with_shares_in_gaps
 from .individuals import standard_scores
 from .ordinal import Search, with_scores
 
@@ -33,6 +36,8 @@ class _LevelCounts(NamedTuple):
 
 def test_dimensions(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed) -> pd.DataFrame:
     """Compare each kept eigenvalue with those of surveys whose questions are unrelated."""
+    if data.imputer is not None and data.n_gaps_by_row.any():
+        data, fit = _of_given_answers(data, fit)
     n_rows = len(data.rows)
     n_levels = sum(data.categories.n_levels_by_term)
     are_exchangeable = not (data.sampling.is_weighted or data.sampling.is_complex)
@@ -62,6 +67,17 @@ def test_dimensions(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed) -> pd
     return pd.DataFrame(columns, numbered(fit.n_dims))
 
 
+def _of_given_answers(data: MCAData, fit: MCAFit) -> tuple[MCAData, MCAFit]:
+    """Undo an imputation, which strengthens the very axes that are to be tested."""
+    warn(
+        "test-without-imputation",
+        "The test is of the answers that were given, with each gap at its question's overall "
+        "shares. So its eigenvalues are lower than those of the imputed fit.",
+    )
+    data = with_shares_in_gaps(data)
+    return data, solve(data, n_dims=fit.n_dims, powers=fit.powers)
+
+
 def _padded_burt(data: MCAData, counts: _LevelCounts, n_levels: int) -> Burt:
     """Make a Burt table in which the supplementary levels, which play no part here, are empty."""
     padding = (0, n_levels - len(counts.table))
@@ -84,11 +100,22 @@ class _Permutations:
     def __init__(self, data: MCAData) -> None:
         self._data = data
         self._linear = [t for t, question in enumerate(data.questions) if question.linear]
+        # Gaps that hold their question's shares stay where they are, since people who skip one
+        # question skip others, and that is no link between the answers.
+        self._shuffled_rows = [np.arange(len(data.rows))] * data.n_questions
+        if data.imputer is not None:
+            gaps = data.gaps_of(data.with_numbers)
+            self._shuffled_rows = [np.flatnonzero(~is_gap) for is_gap in gaps.is_gap]
+
+    def _order(self, shuffled_rows: Array, generator: np.random.Generator) -> Array:
+        order = np.arange(len(self._data.rows))
+        order[shuffled_rows] = generator.permutation(shuffled_rows)
+        return order
 
     def draw(self, generator: np.random.Generator) -> _LevelCounts:
         data = self._data
         original = data.with_numbers.indicator
-        orders = [generator.permutation(original.n_rows) for _ in data.questions]
+        orders = [self._order(rows, generator) for rows in self._shuffled_rows]
         codes = [answers.take(order) for answers, order in zip(original.codes, orders, strict=True)]
         numbers = data.with_numbers.numbers.copy()
         for column, t in zip(numbers.T, self._linear, strict=True):
@@ -97,7 +124,10 @@ class _Permutations:
         with_numbers = replace(data.with_numbers, indicator=indicator, numbers=numbers)
 
         if data.missing != "passive":
-            return _LevelCounts(indicator.gram(), with_numbers.products(np.ones(len(numbers))))
+            completed = data.completed(with_numbers)
+            return _LevelCounts(
+                completed.indicator.gram(), completed.products(np.ones(len(numbers)))
+            )
         # Shuffling moves the gaps too, and so changes the share that each row answers.
         weights = reciprocal(data.column_weights.answered_share(data.questions, codes))
         return _LevelCounts(indicator.gram(weights), with_numbers.products(weights))
@@ -133,13 +163,20 @@ class _WildBootstrap:
 
         self._observed = _LevelCounts(indicator.gram(weights), data.with_numbers.products(weights))
         self._total = weights.sum()
-        self._shares = self._observed.table.diagonal() / self._total
+        self._shares = self._margin(self._observed.table, weights) / self._total
         self._means = self._shares.copy()
         self._means[data.with_numbers.columns] = 0  # standardized numbers
 
         # A question's table with itself says nothing of association, and stays as it was observed.
         question = np.repeat(np.arange(data.n_questions), indicator.sizes)
         self._same_question = question[:, None] == question
+
+    def _margin(self, table: Array, weights: Array) -> Array:
+        """Return each level's total. It is on the table's diagonal, unless cells are fractions."""
+        indicator = self._with_numbers.indicator
+        if isinstance(indicator, ImputedIndicator):
+            return indicator.totals(weights[:, None])[:, 0]
+        return table.diagonal()
 
     def draw(self, generator: np.random.Generator) -> _LevelCounts:
         if self._psu_of_row is None:
@@ -154,7 +191,7 @@ class _WildBootstrap:
         # The noise is the sum of w (z - p)(z - p)' over the rows, for the levels' shares p.
         shares = self._shares
         noise = self._with_numbers.indicator.gram(signed_weights)
-        margin = noise.diagonal()
+        margin = self._margin(noise, signed_weights)
         noise -= np.outer(margin, shares) + np.outer(shares, margin - signed_weights.sum() * shares)
         independent = self._total * np.outer(shares, shares)
         return np.where(self._same_question, self._observed.table, independent + noise)

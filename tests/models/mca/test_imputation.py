@@ -200,3 +200,20 @@ def test_one_model_can_be_fitted_on_several_numbers_of_dimensions(survey):
 def test_what_cannot_be_imputed_is_refused(survey, call, message):
     with pytest.raises(ValueError, match=message):
         call(survey)
+
+
+@pytest.mark.parametrize("is_weighted", [False, True])
+def test_a_skipped_page_is_no_dimension_but_a_trait_is(is_weighted):
+    def pvalue(answers, rng):
+        answers.iloc[rng.random(len(answers)) < 0.4, 3:] = np.nan
+        weights = rng.uniform(0.5, 1.5, len(answers)) if is_weighted else None
+        res = cm.MCA(answers, missing="impute", weights=weights).fit(n_dims=1)
+        table, message = told(lambda: res.test_dimensions(19, rng=rng))
+        assert "answers that were given" in message
+        assert table["eigenvalue"][1] < res.eigenvalues[1]
+        return table["pvalue"][1]
+
+    rng = np.random.default_rng(3)
+    on_noise = [pvalue(pd.DataFrame(rng.integers(3, size=(200, 8)) * 1.0), rng) for _ in range(20)]
+    assert 0.3 < np.mean(on_noise) < 0.75
+    assert pvalue(questionnaire(200, [3] * 8, rng), rng) == 0.05
