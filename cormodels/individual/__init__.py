@@ -9,6 +9,7 @@ sampling would be too slow.
 Whether they were sampled or each fitted alone, the respondents end in the one record of
 `utilities`, and nothing after it knows the model:
 
+- `sample` says how they were drawn, if the study has strata or primary sampling units;
 - `market` gives the shares of the user's `offers`, and `share_intervals` their uncertainty;
 - `products` lists the candidates for a new offer, as far as they are `possible`;
 - `willingness` prices the levels, and `backwards` finds those who seem to like higher prices;

@@ -13,6 +13,7 @@ from .backwards import notes_on_prices
 from .convergence import Convergence
 from .market import NONE
 from .posterior import Posterior, population_table
+from .sample import has_clustered_respondents
 from .utilities import IndividualUtilities, RootLikelihoods, with_gaps
 
 _MOST_ROWS = 150
@@ -24,6 +25,9 @@ _ON_THE_POPULATION = (
     "The mean is the average part-worth in the population, and the std dev says how much people "
     "differ in it. Each has its credible interval. The respondents' own part-worths vary less "
     "than that, since each is pulled towards the mean."
+)
+_IGNORES_STRATA = (
+    "The credible intervals ignore the strata, which usually makes them a little too wide."
 )
 _ON_CONVERGENCE = (
     "The sampler has converged if R-hat is at most 1.05, and its draws are worth at least 100 "
@@ -48,6 +52,10 @@ def document(respondents: IndividualUtilities, alpha: float) -> Document:
     notes = notes_on_prices(respondents.importance, respondents.fitted_coefficients)
     notes += respondents.importance.notes
     notes += respondents.notes
+    sampling = respondents.sampling
+    has_only_strata = sampling.is_complex and not has_clustered_respondents(sampling)
+    if respondents.posterior is not None and has_only_strata:  # PSUs have a warning instead
+        notes.append(_IGNORES_STRATA)
     has_scores = respondents.item_scorer is not None
     footnotes = [ON_ITEM_SCORES if has_scores else _ON_IMPORTANCE]
     part_worths = _part_worths(respondents)

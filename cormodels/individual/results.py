@@ -23,6 +23,7 @@ from .offers import code_rows
 from .possible import warn_of_untested_pairs
 from .posterior import population_table
 from .products import candidate_products
+from .sample import warn_of_test_for_groups
 from .segments import Segments, cluster
 from .utilities import IndividualUtilities, with_gaps
 
@@ -389,6 +390,9 @@ class IndividualResults(Results):
         noise pulls the shares towards each other, and the replicates are corrected for that by
         simulation-extrapolation.
 
+        With ``psu`` or ``strata``, Rao and Wu's bootstrap of the primary sampling units takes the
+        place of the Bayesian one.
+
         References
         ----------
         Rubin, D. B. (1981). The Bayesian bootstrap. *Annals of Statistics* 9, 130-134.
@@ -572,6 +576,8 @@ class IndividualResults(Results):
         [0.65, -0.79]
         """
         labels = cluster(self._respondents.comparable.points, n_segments, rng)
+        if n_segments > 1:  # a single segment is not tested
+            warn_of_test_for_groups(self._respondents.sampling)
         return Segments(self.model, self.nobs, self._respondents, labels)
 
     @keeps_warnings

@@ -1,15 +1,18 @@
 """Replicates of shares, which vary with who was asked and with the doubt about their tastes."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ..aliases import Array, Seed
 from ..inference.bootstrap import Draws, Resampled, replicate
+from ..inference.sampling import SamplingDesign
 from ..partworths.profiles import Profiles
 from ..phrasing import show
 from .market import Rule, Voters, rule_for, shares
 from .posterior import Posterior
+from .sample import design_of_respondents
 from .utilities import SHRINK, FittingErrors, IndividualUtilities
 
 _NOISY_COPIES = 25  # of each respondent, each of which is used with both signs
@@ -32,6 +35,8 @@ _CAVEAT = "They leave out the error in each respondent's own utilities"
 
 # From draws by respondents by coefficients, to draws by respondents by products.
 Chances = Callable[[Array], Array]
+# Returns so many replicates of the respondents' masses, each in a row.
+Reweighter = Callable[[int, np.random.Generator], Array]
 Replicator = Callable[[int, np.random.Generator], list[Array]]
 
 
@@ -46,40 +51,68 @@ def bootstrap(
     def chances(coefficients: Array) -> Array:
         return Voters(respondents, coefficients, how).chances(products)
 
+    reweight = partial(_bayesian_masses, mass)
+    units = "respondents"
+    n_units = np.inf
+    if respondents.sampling.is_complex:
+        design = design_of_respondents(respondents.sampling, mass, respondents.is_fitted)
+        _check_degrees_of_freedom(design)
+        reweight = partial(_rao_wu_masses, design)
+        units = design.unit_noun
+        n_units = design.df + 1  # so that t has the design's degrees of freedom
+
     caveat = ""
     if respondents.posterior is not None:
-        draw = _from_posterior(respondents.posterior, chances, mass)
+        draw = _from_posterior(respondents.posterior, chances, reweight)
         method = _FROM_POSTERIOR
     elif respondents.errors is not None and respondents.errors.are_known:
         corrected = _without_noise(
             respondents.fitted_coefficients, respondents.errors, chances, generator
         )
-        draw = _from_fixed_chances(corrected, mass)
+        draw = _from_fixed_chances(corrected, reweight)
         method = _CORRECTED
     else:
-        draw = _from_fixed_chances(chances(respondents.voters)[0], mass)
+        draw = _from_fixed_chances(chances(respondents.voters)[0], reweight)
         method = _UNCORRECTED
         caveat = _CAVEAT
 
     (replicates,) = replicate(n_reps, generator, len(mass), draw)
     rule = f"Shares follow the {show(rule_for(respondents, how.rule))} rule."
     return Resampled(
-        draws={"shares": Draws(estimate, replicates)},
-        units="respondents",
+        draws={"shares": Draws(estimate, replicates, n_units=n_units)},
+        units=units,
         notes=[rule, method, *respondents.notes],
         caveat=caveat,
     )
 
 
-def _reweighted(mass: Array, count: int, rng: np.random.Generator) -> Array:
+def _check_degrees_of_freedom(design: SamplingDesign) -> None:
+    if design.df < 1:
+        raise ValueError(
+            "No stratum has two primary sampling units with a fitted respondent of any weight, so "
+            "the shares have no intervals. Give weight to more of the sample."
+        )
+
+
+def _rao_wu_masses(design: SamplingDesign, count: int, rng: np.random.Generator) -> Array:
+    """Return rows of masses for the bootstrap of a complex sample."""
+    masses: list[Array] = []
+    while len(masses) < count:
+        weights = design.draw_weights(rng)
+        if weights.any():  # a subset may lie wholly in PSUs that were not drawn
+            masses.append(weights / weights.sum())
+    return np.array(masses)
+
+
+def _bayesian_masses(mass: Array, count: int, rng: np.random.Generator) -> Array:
     """Return rows of masses for Rubin's (1981) Bayesian bootstrap."""
     weights = mass * rng.standard_exponential((count, len(mass)))
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _from_posterior(posterior: Posterior, chances: Chances, mass: Array) -> Replicator:
+def _from_posterior(posterior: Posterior, chances: Chances, reweight: Reweighter) -> Replicator:
     def draw(count: int, rng: np.random.Generator) -> list[Array]:
-        masses = _reweighted(mass, count, rng)
+        masses = reweight(count, rng)
         # The kept draws take turns, so that each is used about as often as the others.
         turns = np.resize(rng.permutation(posterior.n_kept), count)
         replicates = []
@@ -91,10 +124,10 @@ def _from_posterior(posterior: Posterior, chances: Chances, mass: Array) -> Repl
     return draw
 
 
-def _from_fixed_chances(chances: Array, mass: Array) -> Replicator:
+def _from_fixed_chances(chances: Array, reweight: Reweighter) -> Replicator:
     def draw(count: int, rng: np.random.Generator) -> list[Array]:
         # Corrected chances can be negative, and so can a small share that is made of them.
-        replicates = (_reweighted(mass, count, rng) @ chances).clip(min=0)
+        replicates = (reweight(count, rng) @ chances).clip(min=0)
         return [replicates / replicates.sum(axis=1, keepdims=True)]
 
     return draw

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data, PerRow
+from ..inference.sampling import SamplingDesign
 from ..partworths.attributes import Attributes
 from ..partworths.importance import Importance
 from ..partworths.item_scores import ItemScorer, require_scorer
@@ -164,6 +165,8 @@ class IndividualUtilities:
         Why higher may not mean preferred, as the rest of a sentence that begins with a purpose.
     notes : sequence of str
         Remarks for the summaries.
+    sampling : SamplingDesign
+        How the answers were sampled.
     line : Line, optional
         What turns utilities into the answers' own units.
     is_affine : bool
@@ -198,6 +201,7 @@ class IndividualUtilities:
     study_columns: StudyColumns
     direction_doubt: str | None
     notes: Sequence[str]
+    sampling: SamplingDesign
     line: Line | None = None
     is_affine: bool = False
     has_none: bool = False

@@ -77,6 +77,8 @@ class Estimates:
         ordinary size, which for a slope depends on the unit of its number.
     withheld : bool
         Whether there are standard errors, but no tests or intervals that could be trusted.
+    adjusts_wald : bool
+        Whether F tests of several constraints are adjusted: see `wald_f_test`.
     """
 
     attributes: Attributes
@@ -86,6 +88,7 @@ class Estimates:
     drift: Array
     probe: Array
     withheld: bool = False
+    adjusts_wald: bool = False
 
     @property
     def identified(self) -> Array:
@@ -231,11 +234,15 @@ class Estimates:
             )
 
 
-def wald_f_test(contrast: Contrast, df: float) -> Test:
+def wald_f_test(contrast: Contrast, df: float, *, adjusted: bool = False) -> Test:
     """Test all the constraints at once, by ``F = (Rb - q)' V⁺ (Rb - q) / rank(V)``.
 
     V is the covariance of Rb. With its pseudo-inverse, constraints that others imply do not count.
     The statistic is NaN where there can be no test.
+
+    The `adjusted` test allows for the noise in a V that has only `df` degrees of freedom, as
+    Hotelling's does. It multiplies F by d / df, and refers it to d = df - rank + 1 degrees of
+    freedom (Korn and Graubard, 1990).
     """
     covariance = contrast.covariance
     if np.isnan(covariance).any() or not covariance.any():
@@ -251,11 +258,22 @@ def wald_f_test(contrast: Contrast, df: float) -> Test:
     if impossible_departure > _CONTRADICTION * (1 + np.abs(departure).max()):
         return Test(np.nan, rank, df)  # they contradict each other, or outnumber the respondents
     chi_square = float(((whitener @ departure) ** 2).sum())
-    return Test(chi_square / rank, rank, df)
+    if not adjusted:
+        return Test(chi_square / rank, rank, df)
+    df_denom = df - rank + 1
+    if df_denom < 1:
+        return Test(np.nan, rank, df)
+    return Test(chi_square / rank * df_denom / df, rank, df_denom)
 
 
 def term_tests(
-    *, names: Sequence[str], spans: Sequence[slice], values: Array, covariance: Array, df: float
+    *,
+    names: Sequence[str],
+    spans: Sequence[slice],
+    values: Array,
+    covariance: Array,
+    df: float,
+    adjusted: bool = False,
 ) -> pd.DataFrame:
     """Test, for each named term, that the values in its span are all zero.
 
@@ -264,7 +282,8 @@ def term_tests(
     rows = []
     for span in spans:
         effect = values[span]
-        test = wald_f_test(Contrast(effect, covariance[span, span], null=np.zeros_like(effect)), df)
+        all_zero = Contrast(effect, covariance[span, span], null=np.zeros_like(effect))
+        test = wald_f_test(all_zero, df, adjusted=adjusted)
         rows.append((test.statistic, test.pvalue, test.df_num, test.df_denom))
     return pd.DataFrame(
         rows, index=names, columns=["statistic", "pvalue", "df_constraint", "df_denom"]

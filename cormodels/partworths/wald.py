@@ -59,12 +59,13 @@ class WaldInference:
             values=estimates.values,
             covariance=estimates.known_covariance,
             df=estimates.df,
+            adjusted=estimates.adjusts_wald,
         )
 
     # One coefficient at a time
 
     def cov_params(self) -> pd.DataFrame:
-        """Return the covariance of `params`, clustered by respondent if there are groups.
+        """Return the covariance of `params`, which allows for any groups, PSUs and strata.
 
         Returns
         -------
@@ -217,11 +218,14 @@ class WaldInference:
         """
         from statsmodels.stats.contrast import ContrastResults
 
-        f_value, rank, df = wald_f_test(self._contrast(r_matrix), self._estimates.df)
+        estimates = self._estimates
+        adjusted = use_f and estimates.adjusts_wald
+        f_value, rank, df = wald_f_test(self._contrast(r_matrix), estimates.df, adjusted=adjusted)
         if np.isnan(f_value):
             raise ValueError(
                 "These constraints cannot be tested together: they contradict each other, they "
-                "outnumber the respondents, or the fit is perfect. Test fewer."
+                "outnumber the respondents or the primary sampling units, or the fit is perfect. "
+                "Test fewer."
             )
         statistic = f_value if scalar else np.array([[f_value]])
         if use_f:

@@ -206,14 +206,20 @@ class SamplingColumns:
 
     def gaps(self) -> list[Gaps]:
         """Mark the rows whose respondent, stratum or PSU is unknown, if there are any."""
-        groupings = [self.respondents]
-        if self.first_stage is not None:
-            groupings += [self.first_stage.strata, self.first_stage.psus]
-        return [
-            (grouping.levels.variables[-1].name, grouping.codes < 0)
-            for grouping in groupings
-            if grouping is not None and grouping.codes.min(initial=0) < 0
-        ]
+        return _gaps_in(self.respondents) + self.gaps_in_design()
+
+    def gaps_in_design(self) -> list[Gaps]:
+        """Mark the rows whose stratum is unknown, and those others whose PSU is."""
+        if self.first_stage is None:
+            return []
+        gaps = _gaps_in(self.first_stage.strata)
+        lacks_stratum = self.first_stage.stratum_of_row < 0
+        for name, lacks_psu in _gaps_in(self.first_stage.psus):
+            # A PSU is known by its stratum too, so it is missing wherever that is.
+            lacks_only_psu = lacks_psu & ~lacks_stratum
+            if lacks_only_psu.any():
+                gaps.append((name, lacks_only_psu))
+        return gaps
 
     def by_task(self, rows: Array, task: Array, starts: Array) -> SamplingColumns:
         """Return the columns with a row for each choice task, since tasks are what is sampled.
@@ -250,6 +256,12 @@ class SamplingColumns:
             respondents=respondents,
             first_stage=first_stage,
         )
+
+
+def _gaps_in(grouping: Grouping | None) -> list[Gaps]:
+    if grouping is None or grouping.codes.min(initial=0) >= 0:
+        return []
+    return [(grouping.levels.variables[-1].name, grouping.codes < 0)]
 
 
 class PreparedRows(NamedTuple):

@@ -45,7 +45,9 @@ def coefficients(
     """Return both sets' raw weights on one dimension, counted from 1, with their t tests."""
     weights = _both_sets(solution, x=solution.x.weights, y=solution.y.weights)[dim]
     standard_errors = _both_sets(solution, x=errors.x, y=errors.y)[dim]
-    return coefficient_table(weights, standard_errors, solution.sampling.nobs - 1, alpha)
+    sampling = solution.sampling
+    df = sampling.df if sampling.is_complex else sampling.nobs - 1
+    return coefficient_table(weights, standard_errors, df, alpha)
 
 
 def _both_sets(solution: CanCorrFit, *, x: Array, y: Array) -> pd.DataFrame:
@@ -76,12 +78,13 @@ def _test_tables(tests: CorrelationTests) -> list[Table]:
 
 def note_on_tests(sampling: SamplingDesign, data: CanCorrData | None) -> str:
     """Say what the F tests rest on. Conjoint's back end has no `data`, and so no weighted test."""
-    if sampling.has_frequencies or data is None:
+    if sampling.is_simple or data is None:
         return (
             "The F tests assume that one set is multivariate normal given the other. Roy's F is an "
             "upper bound, so its p-value is too small."
         )
-    return "Under sampling weights, every F test is Rao and Scott's test of Pillai's trace."
+    grounds = "the sampling design" if sampling.is_complex else "sampling weights"
+    return f"Under {grounds}, every F test is Rao and Scott's test of Pillai's trace."
 
 
 def note_on_errors(
@@ -95,6 +98,8 @@ def note_on_errors(
         return note
 
     note = "Standard errors are Stata's: they treat the other set's variate as known."
+    if solution.sampling.is_complex:
+        note = "Standard errors are linearised, and treat the other set's variate as known."
     ratio = _largest_understatement(solution, rows, errors)
     if ratio < _MUCH_TOO_SMALL:
         return note
@@ -109,7 +114,8 @@ def _largest_understatement(
     solution: CanCorrFit, rows: SetRows | None, conditional: WeightErrors
 ) -> float:
     """Return the largest ratio of the delta method's error to Stata's, on dimension 1."""
-    if solution.sampling.n_rows * solution.total_rank > _MOST_CELLS_FOR_ADVICE:
+    is_large = solution.sampling.n_rows * solution.total_rank > _MOST_CELLS_FOR_ADVICE
+    if is_large and not solution.sampling.is_complex:  # normal theory knows nothing of PSUs
         rows = None
     delta = weight_errors(solution, rows, cov_type="delta", n_dims=1)
     ratios = np.vstack(delta)[:, 0] * reciprocal(np.vstack(conditional)[:, 0])

@@ -2,7 +2,7 @@
 
 Throughout, p and q are the ranks of the two sets, and n is the number of observations. The F
 approximations are those of R's ``summary.manova``. They assume independent rows that weigh alike,
-so under sampling weights Rao and Scott's test takes the place of each.
+so under sampling weights, PSUs or strata, Rao and Scott's test takes the place of each.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,6 +13,7 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array
+from ...inference.regression import rao_scott_by_design
 from ...inference.tests import Test, rao_scott
 from ...labels import numbered
 from ...limits import check_work
@@ -44,7 +45,7 @@ class CorrelationTests(NamedTuple):
 def test_correlations(solution: CanCorrFit, rows: SetRows | None) -> CorrelationTests:
     """Test the correlations. Sampling weights without the `rows` count by Kish's effective n."""
     sampling = solution.sampling
-    if rows is None or sampling.has_frequencies:
+    if rows is None or sampling.is_simple:
         n = sampling.effective_n
         tests = _normal_theory_tests(solution, n)
     else:
@@ -142,7 +143,7 @@ def _f_test(
     return {"Num DF": df_num, "Den DF": df_denom, "F Value": f_value, "Pr > F": pvalue}
 
 
-# Sampling weights
+# Sampling weights, and complex samples
 
 
 def _replace_f_tests(tables: CorrelationTests, by_dimension: Sequence[Test]) -> None:
@@ -154,7 +155,7 @@ def _replace_f_tests(tables: CorrelationTests, by_dimension: Sequence[Test]) -> 
 
 
 def _rao_scott_tests(solution: CanCorrFit, rows: SetRows) -> list[Test]:
-    """Test from each dimension on, with each row as a unit of its sampling weight."""
+    """Test from each dimension on, by how the PSUs differ, or else the weighted rows."""
     sampling = solution.sampling
     p = solution.x.rank
     q = solution.y.rank
@@ -164,13 +165,11 @@ def _rao_scott_tests(solution: CanCorrFit, rows: SetRows) -> list[Test]:
         "Pool some levels, or use fewer variables.",
     )
     by_unit = sampling.sum_by_unit(_shares_of_covariances(solution, rows))
-    return rao_scott(
-        (block.reshape(-1, p, q) for block in by_unit),
-        solution.rho,
-        ranks=(p, q),
-        n_units=sampling.n_units,
-        n_tests=len(solution.rho),
-    )
+    matrices = (block.reshape(-1, p, q) for block in by_unit)
+    rho = solution.rho
+    if sampling.is_complex:
+        return rao_scott_by_design(matrices, rho, ranks=(p, q), df=sampling.df, n_tests=len(rho))
+    return rao_scott(matrices, rho, ranks=(p, q), n_units=sampling.n_units, n_tests=len(rho))
 
 
 def _shares_of_covariances(solution: CanCorrFit, rows: SetRows) -> Iterator[Array]:

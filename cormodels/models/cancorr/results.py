@@ -133,6 +133,8 @@ class CanCorrResults(ResultsWithMap):
     def coefficients(self, dim: int = 1, *, alpha: float = 0.05) -> pd.DataFrame:
         """Return the raw weights of one dimension with their t tests, on n - 1 degrees of freedom.
 
+        With ``psu`` or ``strata``, they have the design's: the PSUs less the strata.
+
         Parameters
         ----------
         dim : int, default 1
@@ -178,7 +180,8 @@ class CanCorrResults(ResultsWithMap):
         -----
         The test from dimension :math:`k` on refers Wilks's :math:`\prod_{j \ge k} (1 - \rho_j^2)`
         to F, by Rao's approximation. It assumes that one set is multivariate normal given the
-        other. Under sampling weights, every F test is Rao and Scott's test of Pillai's trace.
+        other. Under sampling weights, PSUs or strata, every F test is Rao and Scott's test of
+        Pillai's trace.
 
         References
         ----------

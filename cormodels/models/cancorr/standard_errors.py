@@ -5,7 +5,7 @@ are those of a regression, divided by ρ. The *delta* method also counts the err
 and how sampling mixes dimensions whose correlations are close. Each has two forms::
 
                  from the sums alone         from each row's influence
-    conditional  Stata's formula             under sampling weights, if the rows were kept
+    conditional  Stata's formula             under sampling weights, PSUs or strata
     delta        as if variates were normal  whenever the rows were kept
 
 In the equations, u_k is the variate of dimension k in the set whose errors are wanted, and a_k its
@@ -43,7 +43,7 @@ def weight_errors(
     solution: CanCorrFit, rows: SetRows | None, *, cov_type: str, n_dims: int
 ) -> WeightErrors:
     """Return the errors of the first `n_dims` dimensions, in the form that the data allow."""
-    if cov_type == "conditional" and (rows is None or solution.sampling.has_frequencies):
+    if cov_type == "conditional" and (rows is None or solution.sampling.is_simple):
         return WeightErrors(
             x=_stata_errors(solution, solution.x)[:, :n_dims],
             y=_stata_errors(solution, solution.y)[:, :n_dims],
@@ -148,7 +148,10 @@ def _linearised_errors(
     for k in range(n_dims):
         squares = sampling.squares_by_unit(influences_on(solution, this, other=other, k=k))
         variances.append(squares / sampling.total_weight**2)
-    return np.sqrt(_small_sample_factor(solution, cov_type) * np.column_stack(variances))
+    factor = _small_sample_factor(solution, cov_type)
+    if sampling.is_complex:  # whose squares hold the n / (n - 1) of each stratum already
+        factor *= (sampling.nobs - 1) / sampling.nobs
+    return np.sqrt(factor * np.column_stack(variances))
 
 
 def _conditional_influences(

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...aliases import Array
 from ...formula import Factor
+from ...tables.preparation import Gaps
 from . import best_worst, rankings
 from .layout import arrange, check_some_task_has_a_choice, lay_out
 from .picks import AnsweredTasks
@@ -28,11 +29,17 @@ class _Answers(NamedTuple):
 
 
 def read_fitted_tasks(
-    frame: pd.DataFrame, arguments: TaskArguments, factors: Sequence[Factor], task: Array
+    frame: pd.DataFrame,
+    arguments: TaskArguments,
+    factors: Sequence[Factor],
+    task: Array,
+    *,
+    gaps_in_design: Sequence[Gaps],
 ) -> tuple[AnsweredTasks, SortedRows, TaskArguments]:
     """Read the tasks of a fit. The arguments come back completed by what was guessed."""
     answers = _read_answers(frame, arguments, task, fit=True)
     rows, arguments = sort_fitted_rows(frame, arguments, factors, task, answers.picked)
+    rows = rows._replace(gaps_in_design=gaps_in_design)
     return _answered_tasks(frame, rows, arguments, answers), rows, arguments
 
 

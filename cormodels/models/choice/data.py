@@ -332,7 +332,13 @@ def read_tasks(
     sampling_columns = sampling_arguments.read(frame)
     respondents = sampling_columns.respondents
     task_numbers = number_tasks(frame, task, None if respondents is None else respondents.codes)
-    answered, rows, arguments = read_fitted_tasks(frame, arguments, factors_of(terms), task_numbers)
+    answered, rows, arguments = read_fitted_tasks(
+        frame,
+        arguments,
+        factors_of(terms),
+        task_numbers,
+        gaps_in_design=sampling_columns.gaps_in_design(),
+    )
     layout = answered.layout
     if arguments.none is True and ranked:
         _check_some_are_unranked(answered)

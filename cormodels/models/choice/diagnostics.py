@@ -89,3 +89,15 @@ def warn_of_uncertain_size(means: Array, covariances: Array) -> None:
         mend="More tasks, more respondents or fewer parameters would narrow it.",
         category=DesignWarning,
     )
+
+
+def warn_of_ignored_design() -> None:
+    """Warn that errors from the information know nothing of strata and PSUs."""
+    warn(
+        "errors-ignore-design",
+        option("cov_type", "nonrobust")
+        + " ignores the strata and the primary sampling units, so its errors and tests do not hold "
+        "for this sample.",
+        mend="Use " + option("cov_type", "cluster") + ", which follows the design.",
+        category=DesignWarning,
+    )

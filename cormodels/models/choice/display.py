@@ -7,6 +7,7 @@ import scipy
 from ...aliases import Array
 from ...individual.market import NONE, TIE
 from ...individual.utilities import LOGIT_GUIDE
+from ...inference.regression import ResidualDf, without_first_stage
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test, coefficient_formats, coefficient_table, interval_names
 from ...partworths.estimates import Estimates, term_tests
@@ -74,13 +75,15 @@ def document(
     footnotes = [_ON_THE_FIT if data.picks is None else _ON_THE_FIT_OF_PICKS]
     if data.item_scorer is not None:
         footnotes.insert(0, ON_ITEM_SCORES)
+    if data.sampling.is_complex and cov_type == "cluster":
+        footnotes.append("The test of association is Rao and Scott's score test.")
     summary = Document(
         title="Choice Model Results" if data.arguments.worst is None else "MaxDiff Results",
         header=_header(data, fit, test, cov_type),
         tables=_tables(data, estimates, alpha),
         notes=[
             *_notes_on_picks(data, cov_type),
-            *_notes_on_errors(data.asked_sampling, cov_type),
+            *_notes_on_errors(data.asked_sampling, cov_type, len(fit.parameters)),
             *ideal_points(data.attributes, estimates.values),
             *data.notes,
             *data.importance.notes,
@@ -183,6 +186,7 @@ def _term_tests(estimates: Estimates) -> pd.DataFrame:
         values=estimates.values,
         covariance=estimates.known_covariance,
         df=estimates.df,
+        adjusted=estimates.adjusts_wald,
     )
     headings = {"statistic": "F", "df_constraint": "df", "pvalue": "P>F"}
     return tests[list(headings)].rename(columns=headings).rename_axis("term").dropna()
@@ -211,15 +215,22 @@ def _notes_on_picks(data: ChoiceData, cov_type: str) -> list[str]:
     return notes
 
 
-def _notes_on_errors(sampling: SamplingDesign, cov_type: str) -> list[str]:
+def _notes_on_errors(sampling: SamplingDesign, cov_type: str, n_parameters: int) -> list[str]:
     """Say what the errors take as independent, and when that makes them too small."""
-    n_respondents = sampling.n_respondents
-    basis = _basis_of_errors(cov_type, n_respondents)
-    notes = sampling.notes(basis, noun="task") if sampling.is_weighted else [basis]
-    if cov_type == "cluster" and 0 < n_respondents < _FEWEST_RELIABLE_CLUSTERS:
+    if sampling.is_complex and cov_type == "nonrobust":  # these errors do not follow the design
+        sampling = without_first_stage(sampling)
+    basis = _basis_of_errors(cov_type, sampling.n_respondents)
+    notes = sampling.notes(basis, noun="task")
+    if sampling.is_complex:
+        notes += ResidualDf(sampling.df, n_parameters).notes
+    elif not sampling.is_weighted:  # a note on the weights would have held the basis
+        notes.append(basis)
+
+    is_clustered = cov_type == "cluster" and sampling.unit_of_row is not None
+    if is_clustered and sampling.n_units < _FEWEST_RELIABLE_CLUSTERS:
         notes.append(
-            f"With only {n_respondents} respondents, clustered errors are unreliable, and mostly "
-            "too small."
+            f"With only {sampling.n_units} {sampling.unit_noun}, clustered errors are unreliable, "
+            "and mostly too small."
         )
     return notes
 

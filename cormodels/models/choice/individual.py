@@ -12,6 +12,7 @@ from ...individual.comparable import Comparable
 from ...individual.hamiltonian import HamiltonianStep
 from ...individual.offers import insert_none
 from ...individual.posterior import Posterior
+from ...individual.sample import warn_of_population_model
 from ...individual.utilities import (
     SEE_STATUS,
     AnsweredRows,
@@ -122,6 +123,7 @@ def individual_utilities(
     )
     draws = sampler.sample(chain, n_draws)
     sampler.warn_unless_converged(draws.convergence, n_draws)
+    warn_of_population_model(asked.sampling)
     diagnostics.warn_of_uncertain_size(draws.population_means, draws.population_covariances)
 
     posterior = Posterior(draws, coding=sum_coded(data, basis.coefficients))
@@ -154,6 +156,7 @@ def individual_utilities(
         study_columns=data.study_columns,
         direction_doubt=None,
         notes=weights.notes,
+        sampling=asked.sampling,
         has_none=data.has_none,
         posterior=posterior,
         choice_fit=RootLikelihoods(

@@ -6,12 +6,13 @@ import numpy as np
 import scipy
 
 from ...aliases import Array, Matrix
+from ...inference.regression import ResidualDf, rao_scott_by_design
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test
 from ...linalg import start_vectors
 from ...partworths.estimates import Contrast, Estimates, wald_f_test
 from .data import ChoiceData
-from .fit import ChoiceFit, sum_coded
+from .fit import ChoiceFit, at_equal_chances, sum_coded
 
 _NORMAL_DF = 1e12  # degrees of freedom that make t a z; SciPy's F takes no infinite ones
 
@@ -22,6 +23,7 @@ class _ParameterErrors(NamedTuple):
     covariance: Array  # parameters by parameters
     df: float  # of t tests
     test: Test  # that all the parameters are zero
+    adjusts_wald: bool = False
 
 
 def estimates_and_test(data: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple[Estimates, Test]:
@@ -31,6 +33,8 @@ def estimates_and_test(data: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple
     inverse_information = np.linalg.inv(information)
     if cov_type == "nonrobust":
         errors = _from_information(fit, inverse_information, data.asked_sampling)
+    elif data.asked_sampling.is_complex:
+        errors = _from_design(fit, inverse_information, data)
     else:
         errors = _from_sandwich(fit, inverse_information, data)
 
@@ -43,6 +47,7 @@ def estimates_and_test(data: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple
         df=errors.df,
         drift=sum_coded(data, fit.drift),
         probe=to_part_worths @ arbitrary_parameters,
+        adjusts_wald=errors.adjusts_wald,
     )
     return estimates.with_exact_zeros(), errors.test
 
@@ -63,13 +68,13 @@ def _from_information(
     )
 
 
-def _scores_of_asked_tasks(data: ChoiceData, fit: ChoiceFit) -> Matrix:
+def _scores_of_asked_tasks(data: ChoiceData, scores: Matrix) -> Matrix:
     """Sum the scores of each task's picks, which were sampled together."""
     if data.picks is None:
-        return fit.state.scores
+        return scores
     n_picks = len(data.asked_task)
     summing = scipy.sparse.csr_array((np.ones(n_picks), (data.asked_task, np.arange(n_picks))))
-    return summing @ fit.state.scores
+    return summing @ scores
 
 
 def _from_sandwich(
@@ -82,9 +87,44 @@ def _from_sandwich(
     """
     to_coefficients = fit.basis.coefficients
     sampling = data.asked_sampling
-    (unit_scores,) = sampling.sum_by_unit([_scores_of_asked_tasks(data, fit)])
+    (unit_scores,) = sampling.sum_by_unit([_scores_of_asked_tasks(data, fit.state.scores)])
     meat = to_coefficients.T @ (unit_scores.T @ unit_scores).toarray() @ to_coefficients
     covariance = inverse_information @ meat @ inverse_information
     df = sampling.n_units - 1
     all_zero = Contrast(fit.parameters, covariance, np.zeros(len(fit.parameters)))
     return _ParameterErrors(covariance, df, wald_f_test(all_zero, df))
+
+
+def _from_design(fit: ChoiceFit, inverse_information: Array, data: ChoiceData) -> _ParameterErrors:
+    """Make the sandwich of a complex sample, as R's ``svycoxph`` does."""
+    to_coefficients = fit.basis.coefficients
+    sampling = data.asked_sampling
+    deviations = sampling.sum_by_unit([_scores_of_asked_tasks(data, fit.state.scores)])
+    to_parameters = to_coefficients @ inverse_information
+    influences = np.vstack(list(deviations)) @ to_parameters
+    residual = ResidualDf(sampling.df, len(fit.parameters))
+    return _ParameterErrors(
+        covariance=influences.T @ influences,
+        df=residual.df,
+        test=_score_test(data, to_coefficients),
+        adjusts_wald=residual.is_exhausted,
+    )
+
+
+def _score_test(data: ChoiceData, to_coefficients: Array) -> Test:
+    """Test the scores at equal chances, with Rao and Scott's correction.
+
+    Wald's test would invert a covariance of all the parameters, for which the PSUs are often too
+    few. The parameters are uncorrelated and of equal information there, as this test needs.
+    """
+    sampling = data.asked_sampling
+    scores = _scores_of_asked_tasks(data, at_equal_chances(data).scores)
+    total_score = scores.sum(axis=0) @ to_coefficients
+    # The test takes its canonical axes, of which the first lies along the total score.
+    axes, lengths, _ = np.linalg.svd(total_score[:, None])
+    to_axes = to_coefficients @ axes
+    deviations = ((block @ to_axes)[:, :, None] for block in sampling.sum_by_unit([scores]))
+    (test,) = rao_scott_by_design(
+        deviations, lengths, ranks=(len(total_score), 1), df=sampling.df, n_tests=1
+    )
+    return test

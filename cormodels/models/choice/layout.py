@@ -103,6 +103,8 @@ def _gaps(rows: SortedRows, response: str) -> Mapping[str, Array]:
     gaps[response] = np.isnan(rows.chosen) & is_offered
     gaps["the task or respondent"] = (rows.task < 0) & is_offered
     gaps["the mark of availability"] = np.isnan(rows.offered)
+    for name, is_missing in rows.gaps_in_design:
+        gaps[name] = gaps.get(name, False) | (is_missing & is_offered)
     return gaps
 
 

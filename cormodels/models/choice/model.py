@@ -10,6 +10,7 @@ from ...pickles import Stamped
 from ...tables import SamplingArguments
 from ...validation import DROP, check_option
 from .data import read_tasks
+from .diagnostics import warn_of_ignored_design
 from .fit import solve
 from .results import ChoiceResults
 
@@ -233,9 +234,9 @@ class Choice(Stamped):
         Parameters
         ----------
         cov_type : {"cluster", "nonrobust"}, optional
-            A sandwich whose units are the respondents, or else the tasks; or the inverse of the
-            information. By default the first, if there are groups or sampling weights, or for
-            MaxDiff with ``worst_from="all"``.
+            A sandwich whose units are the PSUs, or else the respondents, or else the tasks; or the
+            inverse of the information. By default the first, if there are PSUs, strata, groups or
+            sampling weights, or for MaxDiff with ``worst_from="all"``.
 
         Returns
         -------
@@ -270,4 +271,6 @@ class Choice(Stamped):
             is_likelihood = self._data.sampling.is_simple and not self._data.has_dependent_picks
             cov_type = "nonrobust" if is_likelihood else "cluster"
         check_option("cov_type", cov_type, ("cluster", "nonrobust"))
+        if cov_type == "nonrobust" and self._data.sampling.is_complex:
+            warn_of_ignored_design()
         return ChoiceResults(self, self._data, solve(self._data), cov_type)

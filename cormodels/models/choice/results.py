@@ -54,6 +54,7 @@ class ChoiceResults(Results, WaldInference):
         McFadden's R-squared, ``1 - llf / llnull``.
     pvalue : float
         Of the test that all utilities are equal: the likelihood ratio's, or Wald's under clusters.
+        With PSUs or strata it is Rao and Scott's score test.
     df_model : int
         The number of free parameters.
     """

@@ -13,6 +13,7 @@ from ...partworths.applicability import with_absences_filled
 from ...phrasing import show
 from ...tables.arguments import is_name
 from ...tables.marks import as_marks
+from ...tables.preparation import Gaps
 from .availability import (
     AvailabilityMarker,
     check_choices_were_offered,
@@ -63,6 +64,8 @@ class SortedRows(NamedTuple):
         Whether it is the choice of nothing.
     values : dict of Series
         Each factor's values. They mean nothing in a row that is no product.
+    gaps_in_design : sequence of (str, ndarray of bool)
+        The columns of strata and PSUs that have gaps, and where.
     """
 
     task: Array
@@ -70,6 +73,7 @@ class SortedRows(NamedTuple):
     offered: Array
     is_none: Array
     values: dict[str, pd.Series]
+    gaps_in_design: Sequence[Gaps] = ()
 
 
 def sort_fitted_rows(

@@ -10,8 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...exceptions import DesignWarning
 from ...formula import category_index, pair_index
+from ...inference.regression import without_first_stage
 from ...linalg import root_of_gram
+from ...notices import warn
 from ...partworths.design import Design
 from ...partworths.term_coefficients import TermCoefficients
 from ...report import Document, Table
@@ -186,6 +189,12 @@ def _net_cross(data: ConjointData) -> Array:
     return table
 
 
+_IGNORES_THE_DESIGN = (
+    "The back end holds only counts, so its errors and tests ignore the strata and the primary "
+    "sampling units. Read those of the conjoint results, which follow the design."
+)
+
+
 class CCMResults(Results):
     r"""Carroll's solution: the ``backend`` of ``fit(method="ccm")``.
 
@@ -247,11 +256,17 @@ def native_results(model: object, data: ConjointData, native: NativeFit) -> Any:
     """Wrap a back end's record in its public results, which only keep `model` as an attribute."""
     if isinstance(native, Carroll):
         return CCMResults(model, data, native)
+    notes = []
+    if data.sampling.is_complex:
+        notes.append(_IGNORES_THE_DESIGN)
+        warn("backend-ignores-design", _IGNORES_THE_DESIGN, category=DesignWarning)
     if isinstance(native, cancorr.CanCorrFit):
         shown = replace(native, x=native.x.without_dropped(), y=native.y.without_dropped())
-        return CanCorrResults(model, shown, _notes_on_ties(native.rho))
+        shown = replace(shown, sampling=without_first_stage(native.sampling))
+        return CanCorrResults(model, shown, notes + _notes_on_ties(native.rho))
     ca_data = CAData(native.layout, Provenance())
-    return CAResults(CA(ca_data), ca_data, native, _notes_on_ties(native.solution.singular_values))
+    notes += _notes_on_ties(native.solution.singular_values)
+    return CAResults(CA(ca_data), ca_data, native, notes)
 
 
 def _notes_on_ties(singular_values: Array) -> list[str]:

@@ -1,7 +1,7 @@
 """What a conjoint model counted: its design, its response, and their table."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from ...aliases import Array
 from ...exceptions import FormulaError
 from ...formula import Factor, Formula, Levels, UnknownColumnError, as_written, with_shared_parts
 from ...inference.grouping import Grouping
+from ...inference.regression import ResidualDf
 from ...inference.sampling import SamplingDesign
 from ...partworths.attributes import Attributes
 from ...partworths.counted import CountedTerms, columns_computed_with, values_computed_with
@@ -143,6 +144,13 @@ class ConjointData:
         sampling = self.sampling
         n = sampling.total_weight if sampling.has_frequencies else sampling.n_rows
         return n - 1 - self.design.rank
+
+    @property
+    def df_by_design(self) -> ResidualDf | None:
+        """The degrees of freedom of t and F, if the sample is complex."""
+        if not self.sampling.is_complex:
+            return None
+        return ResidualDf(self.sampling.df, n_coefficients=self.design.rank + 1)
 
     # All that follows needs the single rows, and so is refused for data that came in chunks.
 
@@ -292,7 +300,7 @@ def _as_in_a_formula(factor: Factor) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class UnitBatch:
-    """Some independent units, with their rows. A unit is a respondent, or else a weighted row.
+    """Some independent units, with their rows. A unit is a PSU, a respondent or a weighted row.
 
     Attributes
     ----------
@@ -304,12 +312,15 @@ class UnitBatch:
         Each row's share of the total weight.
     unit : ndarray, (n_rows,)
         Each row's unit, numbered from 0 within the batch.
+    first_unit : int
+        The number that the batch's unit 0 has in the whole sample.
     """
 
     indicator: Indicator
     answers: Array
     weights: Array
     unit: Array
+    first_unit: int = 0
 
     def totals(self, values: Array) -> Array:
         """Sum a value of each row within units."""
@@ -322,18 +333,48 @@ class UnitBatch:
         return sums - np.outer(level_mass, totals)
 
 
-def unit_batches(data: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
-    """Yield the independent units, for errors that are sums of squares over them.
+def influences_of_units(
+    data: ConjointData, influence: Callable[[UnitBatch], Array], width: int = 1
+) -> Iterator[Array]:
+    """Yield blocks A such that the sum of A'A is the meat of a sandwich covariance.
 
-    The caller works out `width` numbers for each level of each unit, which limits a batch's size.
+    `influence` returns a row for each unit of a batch. It works out `width` numbers for each level
+    of each unit, which limits a batch's size. As in `SamplingDesign.sum_by_unit`, the blocks of a
+    complex sample are centred within strata, and any others lack the small-sample factor.
     """
+    batch_size = max(_BATCH_CELLS // (width * len(data.design.mass)), 1)
+    batches = _unit_batches(data, batch_size)
+    first_stage = data.sampling.first_stage
+    if first_stage is None:
+        return map(influence, batches)  # lazily, to hold one batch at a time
+    return first_stage.deviations_of_psus(_totals_of_psus(batches, influence, batch_size))
+
+
+def _totals_of_psus(
+    batches: Iterable[UnitBatch], influence: Callable[[UnitBatch], Array], batch_size: int
+) -> Iterator[Array]:
+    """Yield the influences of the PSUs in turn, with zeros for those that no batch holds."""
+    n_yielded = 0
+    for batch in batches:
+        totals = influence(batch)
+        for start in range(n_yielded, batch.first_unit, batch_size):
+            n_empty = min(batch_size, batch.first_unit - start)
+            yield np.zeros((n_empty, totals.shape[1]))
+        yield totals
+        n_yielded = batch.first_unit + len(totals)
+
+
+def _unit_batches(data: ConjointData, batch_size: int) -> Iterator[UnitBatch]:
+    """Yield the independent units, so many at a time."""
     rows = data.rows
     sampling = data.sampling
     weights = sampling.weights_or_ones / sampling.total_weight
     term_sizes = [len(term) for term in data.design.terms]
-    batch_size = max(_BATCH_CELLS // (width * sum(term_sizes)), 1)
+    if sampling.first_stage is not None:
+        yield from _batches_of_groups(data, sampling.first_stage.psu_of_row, weights, batch_size)
+        return
     if sampling.unit_of_row is not None:
-        yield from _respondent_batches(data, sampling.unit_of_row, weights, batch_size)
+        yield from _batches_of_groups(data, sampling.unit_of_row, weights, batch_size)
         return
 
     # Only sums of squares are needed. So rows that agree in all but weight can stand as one,
@@ -353,10 +394,10 @@ def unit_batches(data: ConjointData, width: int = 1) -> Iterator[UnitBatch]:
         )
 
 
-def _respondent_batches(
+def _batches_of_groups(
     data: ConjointData, unit: Array, weights: Array, batch_size: int
 ) -> Iterator[UnitBatch]:
-    """Yield the rows of so many respondents at a time. `unit` is each row's respondent."""
+    """Yield the rows of so many units at a time. `unit` is each row's respondent or PSU."""
     answers = data.answer_of_row
     if unit.max() < batch_size:  # as is usual, and then nothing is sorted or copied
         yield UnitBatch(indicator=data.indicator, answers=answers, weights=weights, unit=unit)
@@ -371,4 +412,5 @@ def _respondent_batches(
             answers=answers[rows],
             weights=weights[rows],
             unit=unit[rows] % batch_size,
+            first_unit=int(unit[rows[0]]) // batch_size * batch_size,
         )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...individual.utilities import UTILITY_GUIDE
 from ...inference.intervals import CLEARLY_ABOVE_CHANCE
+from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test, coefficient_formats, coefficient_table, sequential
 from ...partworths.design import Design
 from ...partworths.estimates import Estimates
@@ -28,7 +29,7 @@ _MOST_DIMENSION_COLUMNS = 5
 _MOST_ANSWERS = 15
 _MOST_COEFFICIENTS = 150
 
-_FEWEST_RESPONDENTS = 20  # our judgement of how many clusters their errors need
+_FEWEST_CLUSTERS = 20  # our judgement of how many clusters their errors need
 _ROUNDING = 1e-9  # a smaller fall between two scores does not break their order
 
 _METHOD_NAMES = {
@@ -128,7 +129,9 @@ def _covariance_type(data: ConjointData, errors: PartWorthErrors) -> str:
     words = []
     if errors.includes_scores:
         words.append("delta")
-    if not data.sampling.is_simple:
+    if data.sampling.is_complex:
+        words.append("survey")
+    elif not data.sampling.is_simple:
         words.append("cluster" if data.sampling.n_respondents else "linearised")
     return ", ".join(words) or "nonrobust"
 
@@ -214,7 +217,8 @@ def part_worths_to_plot(data: ConjointData, errors: PartWorthErrors, alpha: floa
 def _notes(
     data: ConjointData, fit: ConjointFit, errors: PartWorthErrors, association: Test
 ) -> list[str]:
-    n_respondents = data.sampling.n_respondents
+    sampling = data.sampling
+    n_respondents = sampling.n_respondents
     notes = [
         *_notes_on_chance(errors, association, is_ranked=data.response.is_ranked),
         *_notes_on_perfect_fit(data, fit, errors),
@@ -223,10 +227,10 @@ def _notes(
         notes.append(
             "The scores do not follow the order of the answers. " + ORDINAL_SCALE + " keeps it."
         )
-    if 0 < n_respondents < _FEWEST_RESPONDENTS:
+    if sampling.unit_of_row is not None and sampling.n_units < _FEWEST_CLUSTERS:
         notes.append(
-            f"With only {n_respondents} respondents, clustered errors and tests are unreliable, "
-            "and mostly too small."
+            f"With only {sampling.n_units} {sampling.unit_noun}, clustered errors and tests are "
+            "unreliable, and mostly too small."
         )
     notes += ideal_points(data.attributes, inference.labelled_params(data, fit).to_numpy())
     notes += _notes_on_terms(data.design, data.shared_terms)
@@ -236,7 +240,10 @@ def _notes(
     on_units = None
     if n_respondents:
         on_units = f"Errors and tests take the {n_respondents:,} respondents as their units."
-    return [*notes, *data.sampling.notes(on_units)]
+    notes += sampling.notes(on_units)
+    if data.df_by_design is not None:
+        notes += data.df_by_design.notes
+    return notes
 
 
 def _notes_on_chance(errors: PartWorthErrors, association: Test, *, is_ranked: bool) -> list[str]:
@@ -298,11 +305,11 @@ def _footnotes(
     response = data.response
     has_respondents = bool(data.sampling.n_respondents)
     test_name = inference.name_of_test(data, fit.scale)
-    if has_respondents and np.isnan(association.statistic):
-        test_name = "undefined, since the respondents do not differ"
+    if data.sampling.unit_of_row is not None and np.isnan(association.statistic):
+        test_name = f"undefined, since the {data.sampling.unit_noun} do not differ"
 
     footnotes = [
-        _footnote_on_errors(fit, errors, is_clustered=has_respondents),
+        _footnote_on_errors(fit, errors, data.sampling),
         f"The test of association is {test_name}.",
     ]
     if fit.scale == "metric" and response.order.grounds in ("numbers", "labels"):
@@ -319,9 +326,13 @@ def _footnotes(
     return footnotes
 
 
-def _footnote_on_errors(fit: ConjointFit, errors: PartWorthErrors, *, is_clustered: bool) -> str:
+def _footnote_on_errors(fit: ConjointFit, errors: PartWorthErrors, sampling: SamplingDesign) -> str:
     """Say what the standard errors allow for."""
-    clustered = ", and are clustered by respondent" if is_clustered else ""
+    clustered = ""
+    if sampling.is_complex:
+        clustered = ", and are linearised under the sampling design"
+    elif sampling.n_respondents:
+        clustered = ", and are clustered by respondent"
     if errors.includes_scores:
         if errors.df > 0:  # which NaN is not
             return (

@@ -4,8 +4,9 @@ Free scores are fitted to the same data as the part-worths. So the test does not
 covariance includes their uncertainty. docs/methods.md gives both in words.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,13 @@ import scipy
 
 from ...aliases import Array
 from ...formula import Levels
+from ...inference.regression import rao_scott_by_design
 from ...inference.tests import LEVEL, Test, pillai, rao_scott
 from ...linalg import leading_svd, root_of_gram, standardize, start_vectors
 from ...partworths.design import Design
 from ...partworths.estimates import Contrast, Estimates, term_tests, wald_f_test
 from ...validation import as_list
-from .data import ConjointData, UnitBatch, unit_batches
+from .data import ConjointData, UnitBatch, influences_of_units
 from .diagnostics import METRIC_SCALE, SAME_SCORE
 from .fit import ConjointFit
 
@@ -80,7 +82,7 @@ def _mid_ranks(values: Array, mass: Array) -> Array:
 
 
 def _rao_scott_tests(data: ConjointData, scores: Array, whitened: Array, n_dims: int) -> list[Test]:
-    """Refer the same sums of squares to their variation between respondents, or weighted rows."""
+    """Refer the same sums of squares to their variation between the independent units."""
     design = data.design
     n_scores = scores.shape[1]
     left, correlations, right = np.linalg.svd(whitened)
@@ -88,19 +90,20 @@ def _rao_scott_tests(data: ConjointData, scores: Array, whitened: Array, n_dims:
     canonical_scores = scores @ right.T
 
     def contributions(batch: UnitBatch) -> Array:
-        """Return what each unit adds to each covariance: units by level axes by scores."""
+        """Return what each unit adds to each covariance of a level axis with a score."""
         by_score = []
         for column in canonical_scores.T:
             by_score.append((level_axes @ batch.covariances(column[batch.answers], design.mass)).T)
-        return np.stack(by_score, axis=2)
+        return np.stack(by_score, axis=2).reshape(-1, len(level_axes) * n_scores)
 
-    return rao_scott(
-        map(contributions, unit_batches(data, n_scores)),  # lazily, to hold one batch at a time
-        correlations[: min(design.rank, n_scores)],
-        ranks=(design.rank, n_scores),
-        n_units=data.sampling.n_units,
-        n_tests=n_dims,
-    )
+    sampling = data.sampling
+    blocks = influences_of_units(data, contributions, n_scores)
+    matrices = (block.reshape(len(block), -1, n_scores) for block in blocks)
+    ranks = (design.rank, n_scores)
+    diagonal = correlations[: min(ranks)]
+    if sampling.is_complex:
+        return rao_scott_by_design(matrices, diagonal, ranks=ranks, df=sampling.df, n_tests=n_dims)
+    return rao_scott(matrices, diagonal, ranks=ranks, n_units=sampling.n_units, n_tests=n_dims)
 
 
 def _is_one_table(data: ConjointData, scale: str) -> bool:
@@ -115,6 +118,8 @@ def name_of_test(data: ConjointData, scale: str) -> str:
         "ordinal": "the answers' mid-ranks",
         "metric": "the answers",
     }
+    if data.sampling.is_complex:
+        return f"Rao and Scott's F test of {subjects[scale]}, under the sampling design"
     if not data.sampling.is_simple:
         units = "respondents" if data.sampling.n_respondents else "rows"
         return f"Rao and Scott's F test of {subjects[scale]}, with {units} as the independent units"
@@ -148,6 +153,8 @@ class PartWorthErrors:
         Whether the covariance includes the uncertainty of the scores.
     withheld : bool
         Whether tests and intervals would mislead, because the scores may only fit noise.
+    adjusts_wald : bool
+        Whether F tests are adjusted, as `ResidualDf` explains.
     """
 
     params: Array
@@ -157,6 +164,7 @@ class PartWorthErrors:
     residual_variance: float
     includes_scores: bool
     withheld: bool
+    adjusts_wald: bool = False
 
     @property
     def params_covariance(self) -> Array:
@@ -209,7 +217,10 @@ def part_worth_errors(
         covariance[np.abs(covariance) < _NO_COVARIANCE] = 0
 
     df_of_t = df_resid
-    if data.sampling.n_respondents:
+    by_design = data.df_by_design
+    if by_design is not None:
+        df_of_t = min(df_resid, by_design.df)
+    elif data.sampling.n_respondents:
         df_of_t = min(df_resid, data.sampling.n_units - 1)
     return PartWorthErrors(
         params=fit.params,
@@ -219,6 +230,7 @@ def part_worth_errors(
         residual_variance=(1 - fit.rsquared) * _n_observations(data) / df_resid,
         includes_scores=includes_scores,
         withheld=includes_scores and not is_above_chance(association()),
+        adjusts_wald=by_design is not None and by_design.is_exhausted,
     )
 
 
@@ -282,10 +294,13 @@ def _covariance(
     if sampling.is_simple:
         return _normal_theory(data.design, fit.rsquared, rivals) / df_resid
 
-    sum_of_squares: Any = sum(columns @ columns.T for columns in _influences(data, fit, rivals))
-    # The small-sample factors are Stata's for clusters, and those of R's survey for weights.
-    df_before = _n_observations(data) - 1 if sampling.n_respondents else data.df_resid
-    factor = sampling.n_units / (sampling.n_units - 1) * df_before / df_resid
+    influences = influences_of_units(data, partial(_influences, data.design, fit, rivals))
+    sum_of_squares: Any = sum(block.T @ block for block in influences)
+    # The small-sample factors are Stata's for respondents, and otherwise those of R's survey.
+    df_before = data.df_resid
+    if sampling.n_respondents and not sampling.is_complex:
+        df_before = _n_observations(data) - 1
+    factor = sampling.small_sample_factor * df_before / df_resid
     return factor * sum_of_squares
 
 
@@ -305,24 +320,22 @@ def _normal_theory(design: Design, r1: float, rivals: _RivalScores) -> Array:
     return scipy.linalg.block_diag(from_least_squares + from_scoring, 1 - r1)
 
 
-def _influences(data: ConjointData, fit: ConjointFit, rivals: _RivalScores) -> Iterator[Array]:
-    """Yield what each unit adds to the part-worths and to the mean score: a column for each.
+def _influences(design: Design, fit: ConjointFit, rivals: _RivalScores, batch: UnitBatch) -> Array:
+    """Return what each unit adds to the part-worths and to the mean score: a row for each unit.
 
     The letters are those of the equation for c in `_normal_theory`.
     """
-    design = data.design
     r1 = fit.rsquared
-    for batch in unit_batches(data):
-        v1 = fit.scores[batch.answers, 0]
-        e1 = v1 - batch.indicator.dot(fit.params)
-        influence = design.part_worths(batch.covariances(e1, design.mass))
-        for k, rk in enumerate(rivals.eigenvalues):
-            part_worths = rivals.part_worths[:, k]
-            vk = rivals.scores[:, k][batch.answers]
-            # ek is not named, so that its rows are freed at once.
-            c = ((1 - r1) * v1 * vk - e1 * (vk - batch.indicator.dot(part_worths))) / (r1 - rk)
-            influence += np.outer(part_worths, batch.totals(c))
-        yield np.vstack([influence, batch.totals(e1)])
+    v1 = fit.scores[batch.answers, 0]
+    e1 = v1 - batch.indicator.dot(fit.params)
+    influence = design.part_worths(batch.covariances(e1, design.mass))
+    for k, rk in enumerate(rivals.eigenvalues):
+        part_worths = rivals.part_worths[:, k]
+        vk = rivals.scores[:, k][batch.answers]
+        # ek is not named, so that its rows are freed at once.
+        c = ((1 - r1) * v1 * vk - e1 * (vk - batch.indicator.dot(part_worths))) / (r1 - rk)
+        influence += np.outer(part_worths, batch.totals(c))
+    return np.vstack([influence, batch.totals(e1)]).T
 
 
 # From the levels to the coefficients, which differ only in that a linear term has a slope
@@ -362,6 +375,7 @@ def estimates(
         drift=to_coefficients(np.append(design.drift, 0)),
         probe=to_coefficients(np.append(probe, 1)),
         withheld=withheld,
+        adjusts_wald=errors is not None and errors.adjusts_wald,
     )
     return coefficients if errors is None else coefficients.with_exact_zeros()
 
@@ -410,6 +424,7 @@ def tests_of_terms(design: Design, errors: PartWorthErrors) -> pd.DataFrame:
         values=errors.params,
         covariance=covariance,
         df=errors.df,
+        adjusted=errors.adjusts_wald,
     )
 
 
@@ -434,5 +449,5 @@ def pvalues_of_attributes(data: ConjointData, errors: PartWorthErrors) -> Array:
         contrast = Contrast(
             values[places], covariance[np.ix_(places, places)], np.zeros(len(places))
         )
-        pvalues.append(wald_f_test(contrast, errors.df).pvalue)
+        pvalues.append(wald_f_test(contrast, errors.df, adjusted=errors.adjusts_wald).pvalue)
     return np.array(pvalues)

@@ -1,6 +1,7 @@
 """What a fit says of profiles and of levels: as utilities, and in the units of its answers."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,13 @@ from ...aliases import Array, Data
 from ...formula import category_index
 from ...individual import Line
 from ...inference.tests import coefficient_table
+from ...linalg import ZERO
 from ...notices import warn
 from ...partworths.estimates import INTERCEPT, Estimates
 from ...partworths.profiles import Profiles
 from ...phrasing import plural
 from ...tables.coding import code_new, usable_rows
-from .data import ConjointData, unit_batches
+from .data import ConjointData, UnitBatch, influences_of_units
 from .fit import ConjointFit
 from .inference import NO_DEGREES_OF_FREEDOM, estimates
 
@@ -91,7 +93,7 @@ def utilities_table(
 
 
 def marginal_means(data: ConjointData, fit: ConjointFit, alpha: float) -> pd.DataFrame:
-    """Tabulate each level's mean answer, with errors by respondent, by weighted row, or plain."""
+    """Tabulate each level's mean answer, with errors that follow the sampling."""
     design = data.design
     margins = data.extra_margins
     summing = np.vstack([np.eye(len(design.mass)), design.summing(margins)])
@@ -105,25 +107,23 @@ def marginal_means(data: ConjointData, fit: ConjointFit, alpha: float) -> pd.Dat
         df = np.where(df > NO_DEGREES_OF_FREEDOM, df, np.nan)
         variances = (table * (numbers - means[:, None]) ** 2).sum(axis=1) / mass / df
     else:  # the linearised variance of a ratio
-        n_units = data.sampling.n_units
-        df = np.full(len(mass), n_units - 1.0)
-        squares = _squared_unit_residuals(data, summing=summing, numbers=numbers, means=means)
-        variances = squares / mass**2 * n_units / (n_units - 1)
+        df = np.full(len(mass), float(data.sampling.df))
+        unit_residuals = partial(_unit_residuals, summing=summing, numbers=numbers, means=means)
+        squares = sum((block**2).sum(axis=0) for block in influences_of_units(data, unit_residuals))
+        variances = squares / mass**2 * data.sampling.small_sample_factor
+        if data.sampling.is_complex:
+            # A level that lies in one PSU has nothing to differ from, and its 0 is no error.
+            variances[variances < ZERO * np.ptp(numbers) ** 2] = np.nan
 
     labelled_means = pd.Series(means, category_index([*design.terms, *margins]))
     with_tests = coefficient_table(labelled_means, pd.Series(np.sqrt(variances)), df, alpha)
     return with_tests.drop(columns=["t", "P>|t|"])  # nobody asks whether a mean rating is 0
 
 
-def _squared_unit_residuals(
-    data: ConjointData, *, summing: Array, numbers: Array, means: Array
-) -> Array:
-    """Total each unit's deviations from each level's mean, and sum the squares of the totals."""
-    squares = np.zeros(len(means))
-    for batch in unit_batches(data):
-        n_units = batch.unit.max() + 1
-        weighted_numbers = numbers[batch.answers] * batch.weights
-        totals = summing @ batch.indicator.cross(batch.unit, n_units, weighted_numbers)
-        weights = summing @ batch.indicator.cross(batch.unit, n_units, batch.weights)
-        squares += ((totals - means[:, None] * weights) ** 2).sum(axis=1)
-    return squares
+def _unit_residuals(batch: UnitBatch, *, summing: Array, numbers: Array, means: Array) -> Array:
+    """Total each unit's deviations from each level's mean: units by levels."""
+    n_units = batch.unit.max() + 1
+    weighted_numbers = numbers[batch.answers] * batch.weights
+    totals = summing @ batch.indicator.cross(batch.unit, n_units, weighted_numbers)
+    weights = summing @ batch.indicator.cross(batch.unit, n_units, batch.weights)
+    return (totals - means[:, None] * weights).T

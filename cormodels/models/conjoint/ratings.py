@@ -177,6 +177,7 @@ def as_utilities(
         study_columns=StudyColumns(occasion=named_columns(data.plan.sampling.groups)),
         direction_doubt=data.response.doubt,
         notes=notes,
+        sampling=data.sampling,
         line=line,
         is_affine=pooled.is_affine,
         fitted_to=AnsweredRows(data.rows.index, respondents.codes, data.answer_of_row),

@@ -51,7 +51,7 @@ def bootstrap(
     n_reps: int,
     rng: Seed,
 ) -> Resampled:
-    """Resample respondents, or else observations, and refit. `tests` are of the dimensions."""
+    """Resample the independent units, and refit. `tests` are of the dimensions."""
     design = data.design
     if fit.method != "cancorr" and not design.is_orthogonal:
         raise ValueError(
@@ -63,6 +63,8 @@ def bootstrap(
 
     withheld = not fit.is_affine and not is_above_chance(tests[0])
     n_units = data.sampling.n_respondents or np.inf
+    if data.sampling.is_complex:
+        n_units = data.sampling.df + 1  # so that t has the design's degrees of freedom
     for name, result in draws.items():
         draws[name] = result._replace(n_units=n_units, withheld=withheld)
     return Resampled(
@@ -111,6 +113,8 @@ def _resampled_tables(
     cross = np.empty((n_reps, *data.cross.shape))
     for i in range(n_reps):
         weights = data.sampling.draw_weights(rng)
+        while not weights.any():  # a subset may lie wholly in PSUs that were not drawn
+            weights = data.sampling.draw_weights(rng)
         weights /= weights.sum()
         joint[i] = data.indicator.gram(weights)
         cross[i] = data.indicator.cross(data.answer_of_row, data.n_answers, weights)

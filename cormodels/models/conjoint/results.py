@@ -223,6 +223,7 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         DataFrame
             The mean, as ``coef``, with its ``std err`` and interval, by ``(term, level)``; for the
             margins of crossed terms too. Answers without an order count by their scores.
+            With ``psu`` or ``strata``, a level whose PSUs do not differ has no error.
 
         Examples
         --------
@@ -255,8 +256,8 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         -----
         The statistic is the sum of the squared canonical correlations that are left, which is
         Pillai's trace. An ordinal fit is tested on the answers' mid-ranks, since its fitted scores
-        would overstate the association. With groups or sampling weights, the sum is referred to
-        its variation between units, by Rao and Scott's correction.
+        would overstate the association. With groups, sampling weights, PSUs or strata, the sum is
+        referred to its variation between units, by Rao and Scott's correction.
 
         Examples
         --------
@@ -340,6 +341,8 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
     @keeps_warnings
     def bootstrap(self, n_reps: int = 1000, *, rng: Seed = None) -> Bootstrap:
         """Resample respondents, or without groups the observations, and score the answers afresh.
+
+        With ``psu`` or ``strata``, it resamples the primary sampling units within their strata.
 
         Parameters
         ----------

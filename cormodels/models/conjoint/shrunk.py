@@ -8,6 +8,7 @@ from ...aliases import Array, Seed
 from ...individual import IndividualUtilities, sampler
 from ...individual.comparable import Comparable
 from ...individual.posterior import Posterior
+from ...individual.sample import warn_of_population_model
 from ...individual.utilities import SEE_STATUS, with_gaps
 from ...individual.weights import as_observations, split_weights
 from ...linalg import reciprocal
@@ -58,6 +59,7 @@ def shrunk_utilities(
     )
     draws = sampler.sample(chain, n_draws)
     sampler.warn_unless_converged(draws.convergence, n_draws)
+    warn_of_population_model(data.sampling)
 
     posterior = Posterior(draws, coding_of(data, equations.basis))
     residual_squares, _ = equations.residuals(draws.posterior_means)

@@ -1,8 +1,11 @@
 """How latent classes are tabulated and summarised."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from ....individual.sample import has_clustered_respondents
 from ....individual.utilities import LOGIT_GUIDE
 from ....inference.tests import coefficient_formats
 from ....partworths.estimates import Estimates
@@ -125,7 +128,7 @@ def document(fit: ClassesFit, errors: ClassErrors, alpha: float) -> Document:
         title="Latent Class Results",
         header=_header(fit),
         tables=tables,
-        notes=[*_notes_on_number(fit), _note_on_sample(fit.panel), *data.importance.notes],
+        notes=[*_notes_on_number(fit), *_notes_on_sample(fit.panel), *data.importance.notes],
         guide=[LOGIT_GUIDE],
         footnotes=footnotes,
         extra=extra,
@@ -188,7 +191,24 @@ def _notes_on_number(fit: ClassesFit) -> list[str]:
     return [note]
 
 
-def _note_on_sample(panel: ChoicePanel) -> str:
+def _notes_on_sample(panel: ChoicePanel) -> list[str]:
+    """Say what the errors and BIC rest on."""
+    sampling = panel.data.sampling
+    if not sampling.is_complex:
+        return [_note_on_size(panel)]
+    on_criteria = f"AIC and BIC take the respondents as independent, with n = {panel.n:,.1f}."
+    if has_clustered_respondents(sampling):
+        on_criteria += (
+            " If people in one primary sampling unit have similar tastes, they may favour too many "
+            "classes."
+        )
+    design = replace(
+        panel.design(), is_weighted=sampling.is_weighted, weight_type=sampling.weight_type
+    )
+    return [*design.notes(), on_criteria]
+
+
+def _note_on_size(panel: ChoicePanel) -> str:
     """Say what BIC and the errors take as the size of the sample."""
     sampling = panel.data.sampling
     if sampling.has_sampling_weights:

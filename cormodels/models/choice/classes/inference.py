@@ -2,7 +2,8 @@
 
 The covariance is the inverse of the mixture's whole information H. Under sampling weights it is the
 sandwich ``H⁻¹ S'S H⁻¹``, where S has a row of weighted scores for each respondent. So it is too
-where a best and a worst pick are fitted as independent, though they must differ.
+where a best and a worst pick are fitted as independent, though they must differ. In a complex
+sample, S has the deviations of the PSUs' scores within their strata.
 
 Where a class separates, or two classes coincide, the likelihood is *flat* in some direction. What
 moves in such a direction gets no error. The errors of the rest are those in the other directions.
@@ -51,7 +52,13 @@ def class_errors(fit: ClassesFit) -> ClassErrors:
     flat = eigenvectors[:, is_flat]
     inverse_information = (curved / eigenvalues[~is_flat]) @ curved.T
 
-    if panel.needs_sandwich:
+    if panel.data.sampling.is_complex:
+        design = panel.design()
+        influences = panel.weights[:, None] * derivatives.scores @ inverse_information
+        deviations = np.vstack(list(design.sum_by_unit([influences])))
+        covariance = deviations.T @ deviations
+        df = float(design.df)
+    elif panel.needs_sandwich:
         # A frequency stands for that many independent people, and a sampling weight for one.
         counts = panel.weights**2
         if panel.data.sampling.has_frequencies:

@@ -18,7 +18,9 @@ import pandas as pd
 import scipy
 
 from ....aliases import Array, Matrix
+from ....individual.sample import design_of_respondents
 from ....individual.weights import as_observations, split_weights
+from ....inference.sampling import SamplingDesign
 from ....phrasing import option
 from ..data import ChoiceData
 from ..fit import ChoiceFit
@@ -72,7 +74,13 @@ class ChoicePanel:
     @property
     def needs_sandwich(self) -> bool:
         """Whether the likelihood is no true one, so that its curvature does not give the errors."""
-        return self.data.sampling.has_sampling_weights or self.data.has_dependent_picks
+        sampling = self.data.sampling
+        return sampling.has_sampling_weights or sampling.is_complex or self.data.has_dependent_picks
+
+    def design(self, among: Array | slice = slice(None)) -> SamplingDesign:
+        """Return the strata and PSUs of a complex sample, for all the respondents or for some."""
+        people = np.flatnonzero(self.is_fitted)[among]
+        return design_of_respondents(self.data.sampling, self.weights[among], people)
 
     @property
     def size(self) -> int:

@@ -15,8 +15,10 @@ import scipy
 
 from ....aliases import Array, Data
 from ....formula import encode, pair_index
+from ....inference.sampling import SamplingDesign
 from ....limits import check_size
 from ....notices import warn
+from ....partworths.estimates import Contrast, wald_f_test
 from ....phrasing import listing, plural, show
 from ....tables.frames import as_frame
 from .fit import ClassesFit
@@ -38,13 +40,14 @@ def describe_classes(fit: ClassesFit, traits: Data) -> pd.DataFrame:
             raise ValueError(f"The trait {show(name)} is missing for everyone. Leave it out.")
         memberships = fit.memberships[is_known]
         weights = panel.weights[is_known] * panel.weight_unit
+        sampling = panel.data.sampling
+        if sampling.is_complex:
+            sampling = panel.design(is_known)
         for level, values in _as_numbers(column[is_known], name):
             means = _class_means(values, memberships, weights)
             if values.dtype == bool:
                 means = means.clip(0, 1)  # a regression can overshoot a share's bounds
-            pvalue = _pvalue(
-                values, memberships, weights, are_frequencies=panel.data.sampling.has_frequencies
-            )
+            pvalue = _pvalue(values, memberships, weights, sampling)
             labels.append((name, level))
             rows.append([*means, np.average(values, weights=weights), pvalue])
     return pd.DataFrame(rows, pair_index(labels), [*fit.classes, "all", "pvalue"])
@@ -112,18 +115,26 @@ def _class_means(values: Array, memberships: Array, weights: Array) -> Array:
     return means
 
 
-def _pvalue(values: Array, memberships: Array, weights: Array, *, are_frequencies: bool) -> float:
+def _pvalue(values: Array, memberships: Array, weights: Array, sampling: SamplingDesign) -> float:
     """Test that a trait is unrelated to the classes, by its covariances with the memberships.
 
     With certain memberships and a level's mark, this is Pearson's chi-square test. Under sampling
-    weights the variance of the covariances is linearised.
+    weights the variance of the covariances is linearised. So it is in a complex sample, whose
+    `sampling` must have a row for each of the `values`.
     """
     if memberships.shape[1] == 1 or (values == values[0]).all():
         return np.nan
     deviations = values - np.average(values, weights=weights)
     centred = memberships - np.average(memberships, axis=0, weights=weights)
     score = (weights * deviations) @ centred
-    if are_frequencies:
+    if sampling.is_complex:
+        # Memberships sum to 1, so the last class adds nothing.
+        influences = (weights * deviations)[:, None] * centred[:, :-1]
+        by_psu = np.vstack(list(sampling.sum_by_unit([influences])))
+        all_zero = Contrast(score[:-1], by_psu.T @ by_psu, np.zeros(len(score) - 1))
+        return wald_f_test(all_zero, sampling.df, adjusted=True).pvalue
+
+    if sampling.has_frequencies:
         squares = weights * np.average(deviations**2, weights=weights)
     else:
         squares = (weights * deviations) ** 2
