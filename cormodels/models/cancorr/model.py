@@ -42,8 +42,8 @@ class CanCorr(Stamped):
         Whether the weights count repeated rows, or are a survey's. By default whole numbers are
         frequencies, with a warning where the rows do not look like it.
     psu, strata : str or array_like, optional
-        The primary sampling unit and the stratum of each row, in a complex survey. Errors, tests
-        and the bootstrap then follow that design. PSUs may be numbered within strata.
+        The primary sampling unit and the stratum of each row, in a complex survey. Errors and
+        tests then follow that design. PSUs may be numbered within strata.
     subset : str or array_like, optional
         The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
         others stay in the sampling design.
@@ -151,8 +151,8 @@ class CanCorr(Stamped):
             Whether the weights count repeated rows, or are a survey's. By default whole numbers are
             frequencies, with a warning where the rows do not look like it.
         psu, strata : str or array_like, optional
-            The primary sampling unit and the stratum of each row, in a complex survey. Errors,
-            tests and the bootstrap then follow that design. PSUs may be numbered within strata.
+            The primary sampling unit and the stratum of each row, in a complex survey. Errors and
+            tests then follow that design. PSUs may be numbered within strata.
         subset : str or array_like, optional
             The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
             others stay in the sampling design.

@@ -44,8 +44,8 @@ class Choice(Stamped):
         Whether the weights count repeated tasks, or are a survey's. By default whole numbers are
         frequencies, with a warning.
     psu, strata : str or array_like, optional
-        The primary sampling unit and the stratum of each row, in a complex survey. Errors, tests
-        and the bootstrap then follow that design. PSUs may be numbered within strata.
+        The primary sampling unit and the stratum of each row, in a complex survey. Errors and
+        tests then follow that design. PSUs may be numbered within strata.
     subset : str or array_like, optional
         The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
         others stay in the sampling design.
@@ -173,8 +173,8 @@ class Choice(Stamped):
             Whether the weights count repeated tasks, or are a survey's. By default whole numbers
             are frequencies, with a warning.
         psu, strata : str or array_like, optional
-            The primary sampling unit and the stratum of each row, in a complex survey. Errors,
-            tests and the bootstrap then follow that design. PSUs may be numbered within strata.
+            The primary sampling unit and the stratum of each row, in a complex survey. Errors and
+            tests then follow that design. PSUs may be numbered within strata.
         subset : str or array_like, optional
             The rows to analyse: a condition such as ``"wave == 2"``, a mask, or their labels. The
             others stay in the sampling design.
