@@ -8,6 +8,7 @@ import numpy as np
 from ..aliases import Array, Seed
 from ..inference.bootstrap import Draws, Resampled, replicate
 from ..inference.sampling import SamplingDesign
+from ..inference.symmetric import SymmetricIntervals
 from ..partworths.profiles import Profiles
 from ..phrasing import show
 from .market import Rule, Voters, rule_for, shares
@@ -77,9 +78,15 @@ def bootstrap(
         caveat = _CAVEAT
 
     (replicates,) = replicate(n_reps, generator, len(mass), draw)
+    draws = Draws(estimate, replicates, n_units=n_units)
+    if respondents.sampling.is_complex:
+        # The replicates may have been corrected for noise, so their mean is the centre.
+        symmetric = SymmetricIntervals(replicates.mean(axis=0), replicates, bounds=(0, 1))
+        draws = draws._replace(intervals=symmetric)
+
     rule = f"Shares follow the {show(rule_for(respondents, how.rule))} rule."
     return Resampled(
-        draws={"shares": Draws(estimate, replicates, n_units=n_units)},
+        draws={"shares": draws},
         units=units,
         notes=[rule, method, *respondents.notes],
         caveat=caveat,

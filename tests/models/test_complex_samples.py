@@ -211,6 +211,9 @@ def test_the_bootstrap_agrees_with_linearisation():
     boot = res.bootstrap(500, rng=0)
     close(boot.params.se["brand"] / res.bse["brand"], 1, 0.15)
     assert "primary sampling units" in flat(boot.summary())
+    half_widths = boot.params.conf_int()["upper"] - res.params
+    close(half_widths / boot.params.se / scipy.stats.t.ppf(0.975, 18 - 5), 1, 0.04)
+    close(boot.part_worths.conf_int().loc["brand"], boot.params.conf_int().loc["brand"])
 
 
 def test_a_replicate_that_misses_the_whole_subset_is_drawn_again():

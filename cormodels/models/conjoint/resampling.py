@@ -9,6 +9,7 @@ import numpy as np
 from ...aliases import Array, Seed
 from ...inference import intervals
 from ...inference.bootstrap import Draws, Resampled, replicate
+from ...inference.symmetric import SymmetricIntervals
 from ...inference.tests import Test
 from ...linalg import align
 from ...partworths.importance import as_shares
@@ -66,6 +67,9 @@ def bootstrap(
     if data.sampling.is_complex:
         n_units = data.sampling.df + 1  # so that t has the design's degrees of freedom
     for name, result in draws.items():
+        if data.sampling.is_complex and result.intervals is None:
+            symmetric = SymmetricIntervals(result.estimate.to_numpy(), result.values)
+            result = result._replace(intervals=symmetric)
         draws[name] = result._replace(n_units=n_units, withheld=withheld)
     return Resampled(
         draws=draws,
