@@ -9,6 +9,7 @@ import numpy as np
 from ...aliases import Array, Seed
 from ...inference import intervals
 from ...inference.bootstrap import Draws, Resampled, replicate
+from ...inference.symmetric import SymmetricIntervals
 from ...inference.tests import Test
 from ...linalg import align
 from ...partworths.importance import as_shares
@@ -51,7 +52,7 @@ def bootstrap(
     n_reps: int,
     rng: Seed,
 ) -> Resampled:
-    """Resample respondents, or else observations, and refit. `tests` are of the dimensions."""
+    """Resample the independent units, and refit. `tests` are of the dimensions."""
     design = data.design
     if fit.method != "cancorr" and not design.is_orthogonal:
         raise ValueError(
@@ -63,7 +64,12 @@ def bootstrap(
 
     withheld = not fit.is_affine and not is_above_chance(tests[0])
     n_units = data.sampling.n_respondents or np.inf
+    if data.sampling.is_complex:
+        n_units = data.sampling.df + 1  # so that t has the design's degrees of freedom
     for name, result in draws.items():
+        if data.sampling.is_complex and result.intervals is None:
+            symmetric = SymmetricIntervals(result.estimate.to_numpy(), result.values)
+            result = result._replace(intervals=symmetric)
         draws[name] = result._replace(n_units=n_units, withheld=withheld)
     return Resampled(
         draws=draws,
@@ -111,6 +117,8 @@ def _resampled_tables(
     cross = np.empty((n_reps, *data.cross.shape))
     for i in range(n_reps):
         weights = data.sampling.draw_weights(rng)
+        while not weights.any():  # a subset may lie wholly in PSUs that were not drawn
+            weights = data.sampling.draw_weights(rng)
         weights /= weights.sum()
         joint[i] = data.indicator.gram(weights)
         cross[i] = data.indicator.cross(data.answer_of_row, data.n_answers, weights)
