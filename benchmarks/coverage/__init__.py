@@ -12,6 +12,7 @@ from . import (
     individual,
     own_rules,
     prices,
+    regressions,
     surveys,
 )
 from .run import table
@@ -26,6 +27,7 @@ TABLES = {
     **blocks.TABLES,
     **imputation.TABLES,
     **complex_maps.TABLES,
+    **regressions.TABLES,
     **groups.TABLES,
     **own_rules.TABLES,
     **cancorr.TABLES,

@@ -54,13 +54,13 @@ def bootstrap(
 
     reweight = partial(_bayesian_masses, mass)
     units = "respondents"
-    n_units = np.inf
+    design_df = None
     if respondents.sampling.is_complex:
         design = design_of_respondents(respondents.sampling, mass, respondents.is_fitted)
         _check_degrees_of_freedom(design)
         reweight = partial(_rao_wu_masses, design)
         units = design.unit_noun
-        n_units = design.df + 1  # so that t has the design's degrees of freedom
+        design_df = design.df
 
     caveat = ""
     if respondents.posterior is not None:
@@ -78,7 +78,7 @@ def bootstrap(
         caveat = _CAVEAT
 
     (replicates,) = replicate(n_reps, generator, len(mass), draw)
-    draws = Draws(estimate, replicates, n_units=n_units)
+    draws = Draws(estimate, replicates, design_df=design_df)
     if respondents.sampling.is_complex:
         # The replicates may have been corrected for noise, so their mean is the centre.
         symmetric = SymmetricIntervals(replicates.mean(axis=0), replicates, bounds=(0, 1))

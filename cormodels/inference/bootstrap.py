@@ -39,6 +39,7 @@ class Draws(NamedTuple):
     values: Array  # (replicates, *estimate.shape); NaN for a point that a replicate lacks
     intervals: Intervals | None = None  # in place of percentiles
     n_units: float = np.inf  # if they are few, regions are widened as t widens the normal
+    design_df: int | None = None  # in its place, for the replicates of a complex sample
     withheld: bool = False  # whether intervals and regions would mislead, and so are NaN
 
 
@@ -110,7 +111,7 @@ def following_design(resampled: Resampled, sampling: SamplingDesign | None) -> R
     if sampling is None or not sampling.is_complex:
         return resampled
     draws = {
-        name: result._replace(n_units=sampling.df + 1) for name, result in resampled.draws.items()
+        name: result._replace(design_df=sampling.df) for name, result in resampled.draws.items()
     }
     note = (
         f"This is Rao and Wu's bootstrap, which draws the {sampling.unit_noun} within any strata. "

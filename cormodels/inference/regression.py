@@ -4,11 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ..aliases import Array
 from .sampling import SamplingDesign
-from .tests import Test, rao_scott
+from .tests import Test, as_of_simple_units, rao_scott
 
 
 class ResidualDf(NamedTuple):
@@ -74,14 +72,9 @@ def rao_scott_by_design(
     df: int,
     n_tests: int,
 ) -> list[Test]:
-    """Make the tests of `rao_scott` from a complex sample's deviations, which have `df`.
-
-    A covariance on df degrees of freedom is as precise as that of df + 1 units in one stratum.
-    `rao_scott` applies the factor (df + 1) / df of such units, which the deviations already hold.
-    """
-    without_factor = np.sqrt(df / (df + 1))
+    """Make the tests of `rao_scott` from a complex sample's deviations, which have `df`."""
     return rao_scott(
-        (block * without_factor for block in deviations),
+        (as_of_simple_units(block, df) for block in deviations),
         correlations,
         ranks=ranks,
         n_units=df + 1,

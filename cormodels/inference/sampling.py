@@ -352,7 +352,7 @@ class SamplingDesign:
         """
         notes = []
         if self.n_outside:
-            notes.append(f"Left out {plural(self.n_outside, 'row')} that are not in the subset.")
+            notes.append(f"Left out {plural(self.n_outside, 'row')} outside the subset.")
         if self.n_incomplete:
             notes.append(self._note_on_dropped(noun))
         if self.n_weightless:

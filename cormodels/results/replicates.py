@@ -213,6 +213,8 @@ class Replicates(Stamped):
         It is Student's t, over the factor by which resampling understates a standard deviation.
         """
         check_alpha(alpha)
+        if self._draws.design_df is not None:  # Rao and Wu's replicates understate nothing
+            return float(scipy.special.stdtrit(self._draws.design_df, 1 - alpha / 2))
         n_units = self._draws.n_units
         t_quantile = scipy.special.stdtrit(n_units - 1, 1 - alpha / 2)
         return float(t_quantile / np.sqrt(1 - 1 / n_units))

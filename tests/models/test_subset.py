@@ -31,7 +31,7 @@ def make_study():
 
 DATA = make_study()
 INSIDE = DATA["is_first"]
-NOTE = f"Left out {(~INSIDE).sum()} rows that are not in the subset."
+NOTE = f"Left out {(~INSIDE).sum()} rows outside the subset."
 MODELS = {
     "ca": lambda data, **options: cm.ca("rating ~ brand", data, **options),
     "mca": lambda data, **options: cm.mca("brand + size + chosen", data, **options),

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from helpers import close
 
 from cormodels.tables import Indicator
 from cormodels.tables.imputed import GapMatrix, ImputedIndicator
-from tests.helpers import close
 
 N_ROWS = 60
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...aliases import Array, Seed
 from ...inference import intervals
-from ...inference.bootstrap import Draws, Resampled, replicate
+from ...inference.bootstrap import Draws, Resampled, following_design, replicate
 from ...inference.symmetric import SymmetricIntervals
 from ...inference.tests import Test
 from ...linalg import align
@@ -64,14 +64,12 @@ def bootstrap(
 
     withheld = not fit.is_affine and not is_above_chance(tests[0])
     n_units = data.sampling.n_respondents or np.inf
-    if data.sampling.is_complex:
-        n_units = data.sampling.df + 1  # so that t has the design's degrees of freedom
     for name, result in draws.items():
         if data.sampling.is_complex and result.intervals is None:
             symmetric = SymmetricIntervals(result.estimate.to_numpy(), result.values)
             result = result._replace(intervals=symmetric)
         draws[name] = result._replace(n_units=n_units, withheld=withheld)
-    return Resampled(
+    resampled = Resampled(
         draws=draws,
         units=data.sampling.unit_noun,
         notes=_notes(is_exact=_is_plain_regression(data, fit), withheld=withheld),
@@ -79,6 +77,7 @@ def bootstrap(
         axes=fit.axis_titles(),
         unprinted=["part_worths"],  # the summary has those of dimension 1, as "params"
     )
+    return following_design(resampled, data.sampling)
 
 
 def _refit(data: ConjointData, fit: ConjointFit, n_reps: int, rng: np.random.Generator) -> _Refits:

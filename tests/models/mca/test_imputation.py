@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import as_options, close, flat, pasted, questionnaire, signs, told
 
 import cormodels as cm
-from tests.helpers import as_options, close, flat, pasted, questionnaire, signs, told
 
 REFERENCE = Path(__file__).parents[2] / "reference"
 MISSMDA = json.loads((REFERENCE / "imputed.json").read_text())
