@@ -40,12 +40,14 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     formula : str, optional
         As in `cormodels.mca`, such as ``"~ . + linear(.)"`` for mixed data. By default every column
         is a question. One that does not vary in the fitted rows is left out, with a warning.
-    missing : {"single", "passive", "raise"}
+    missing : {"single", "passive", "impute", "raise"}
         As in `cormodels.MCA`. No row is dropped: one that answers nothing gets the origin.
     exclude : optional
         The categories that take no part in the distances, as in `cormodels.MCA`.
     pool : optional
         Which rare categories to pool, as in `cormodels.MCA`.
+    question_weights : dict, optional
+        How much some questions count, as in `cormodels.MCA`.
     normalization : str or float
         The scale of the coordinates, as in `cormodels.MCA.fit`.
     unseen : {"passive", "raise"}
@@ -82,6 +84,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         missing: str = "single",
         exclude: Any = None,
         pool: Any = None,
+        question_weights: Any = None,
         normalization: str | float = "both",
         unseen: str = "passive",
     ) -> None:
@@ -91,6 +94,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self.missing = missing
         self.exclude = exclude
         self.pool = pool
+        self.question_weights = question_weights
         self.normalization = normalization
         self.unseen = unseen
 
@@ -119,7 +123,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         >>> transformer.results_.eigenvalues.head(2).round(2).tolist()
         [0.78, 0.47]
         """
-        check_option("missing", self.missing, ("single", "passive", "raise"))
+        check_option("missing", self.missing, ("single", "passive", "impute", "raise"))
         check_option("unseen", self.unseen, ("passive", "raise"))
         frame = self._frame(X, reset=True)
 
@@ -130,6 +134,7 @@ class MCATransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
             missing=self.missing,
             exclude=self.exclude,
             pool=self.pool,
+            question_weights=self.question_weights,
             sampling=sampling,
             is_fold=True,
         )

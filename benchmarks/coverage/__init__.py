@@ -1,8 +1,10 @@
 """The size or coverage of every test and interval that the package prints, by simulation."""
 
 from . import (
+    blocks,
     cancorr,
     classes,
+    complex_maps,
     conjoint,
     correspondence,
     groups,
@@ -10,6 +12,7 @@ from . import (
     individual,
     own_rules,
     prices,
+    regressions,
     surveys,
 )
 from .run import table
@@ -21,7 +24,10 @@ TABLES = {
     **classes.TABLES,
     **correspondence.TABLES,
     **surveys.TABLES,
+    **blocks.TABLES,
     **imputation.TABLES,
+    **complex_maps.TABLES,
+    **regressions.TABLES,
     **groups.TABLES,
     **own_rules.TABLES,
     **cancorr.TABLES,

@@ -4,6 +4,7 @@ Each step takes the options that it handles out of the dict. Those left are the 
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -11,6 +12,7 @@ import pandas as pd
 import cormodels as cm
 
 from ..formula import find_column
+from ..phrasing import show
 from ..report import Report
 from .arguments import Options, first_flag, take
 from .classes import find_classes, take_class_request
@@ -30,7 +32,7 @@ from .rows import select_rows
 _FIT_OPTIONS = ("method", "scale", "n_dims", "distance", "normalization", "cov_type")
 _CROSSTAB_OPTIONS = ("double", "drop", "empty_is_zero", "table")
 # The columns that these options of MCA name are no active questions.
-_OPTIONS_NAMING_COLUMNS = ("weights", "supplementary", "supplementary_numeric")
+_OPTIONS_NAMING_COLUMNS = ("weights", "psu", "strata", "supplementary", "supplementary_numeric")
 
 # MCA is not among them, since it can do without a formula.
 _MODELS_FROM_FORMULA: dict[str, Callable[..., Any]] = {
@@ -67,6 +69,9 @@ def fit(options: Options, typed: Sequence[str]) -> Fitted:
     follow_up_options = take(options, *FOLLOW_UP_OPTIONS)
     check_source(source)
 
+    if command == "mfa":
+        return Fitted(_make_mfa(source, reading=reading, options=options).fit(**fit_options), [])
+
     if command == "ca" and formula is None:
         _check_no_options_for_rows(options)
         counts = read_counts(source, reading, **crosstab_options)
@@ -74,7 +79,7 @@ def fit(options: Options, typed: Sequence[str]) -> Fitted:
     _check_no_crosstab_options(crosstab_options)
 
     if _is_raw_export(command, options):
-        answers = select_rows(read_frame(source, reading), options.pop("where", []))
+        answers = select_rows(read_frame(source, reading), options)
         if command == "maxdiff":
             frame = stack_maxdiff_export(answers, formula, options=options, reading=reading)
         else:
@@ -105,7 +110,7 @@ def fit(options: Options, typed: Sequence[str]) -> Fitted:
 
 
 def _check_no_options_for_rows(options: Options) -> None:
-    for_rows = take(options, "groups", "where")
+    for_rows = take(options, "groups", "psu", "strata", "where")
     if for_rows:
         flag = first_flag(for_rows)
         raise ValueError(f'{flag} works on raw rows. Give a formula, such as "brand ~ attribute".')
@@ -145,22 +150,21 @@ def _read_rows(
     source: str, formula: str | None, *, reading: Options, options: Options
 ) -> pd.DataFrame:
     """Read the model's rows. If they come from wide ratings, `options` may gain their groups."""
-    conditions = options.pop("where", [])
     if "profiles" not in options and "profiles_sheet" not in options:
         # Categories suit an MCA of every question, unless an expression computes with them.
         has_expression = any("(" in options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
-        as_categories = formula is None and not conditions and not has_expression
-        return select_rows(read_frame(source, reading, as_categories=as_categories), conditions)
+        as_categories = formula is None and "where" not in options and not has_expression
+        return select_rows(read_frame(source, reading, as_categories=as_categories), options)
 
     frame, groups = read_wide_ratings(
         source,
         formula or "",
         reading=reading,
-        conditions=conditions,
+        select=partial(select_rows, options=options),
         responses=options.pop("responses", []),
         profiles_source=options.pop("profiles", source),
         profiles_sheet=options.pop("profiles_sheet", None),
-        weights=options.get("weights"),
+        design_columns=[options.get(name) for name in ("weights", "psu", "strata")],
         groups=options.get("groups"),
     )
     if groups is not None:
@@ -172,19 +176,15 @@ def _make_mca(
     formula: str | None, frame: pd.DataFrame, *, options: Options, typed: Sequence[str]
 ) -> cm.MCA:
     """Split the multiple choices, and without a formula find the questions."""
-    if "exclude" in options:
-        options["exclude"] = _share_or_levels(options["exclude"])
+    if "question_weights" in options:
+        options["question_weights"] = _by_name(options["question_weights"], "--question-weights")
     wants_roles = options.pop("find_questions", False)
     # The places of all columns are evidence, so this comes before one is made the index.
     roles = cm.find_questions(frame) if wants_roles or not formula else None
     if wants_roles:
         print_roles(roles)
-    if "index" in options:
-        index_column = find_column(options.pop("index"), list(frame.columns))
-        frame = frame.set_index(index_column)
 
-    check_numbers_have_no_words(frame, options.get("supplementary_numeric", ""))
-    other_terms = "\n".join(options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
+    frame, other_terms = _prepare_survey(frame, options)
     keeps_gaps = "missing" in options
     if formula:
         frame = with_choices_split(frame, formula, other_terms, keeps_gaps=keeps_gaps)
@@ -195,6 +195,38 @@ def _make_mca(
     if formula is None:  # every column is a question
         return cm.MCA(frame, **options)
     return cm.mca(formula, frame, **options)
+
+
+def _make_mfa(source: str, *, reading: Options, options: Options) -> cm.MFA:
+    """Read the rows, and split the multiple choices that the blocks may use."""
+    blocks = _by_name(options.pop("block"), "--block")
+    every_term = " + ".join(blocks.values())
+    frame = _read_rows(source, every_term, reading=reading, options=options)
+    frame, other_terms = _prepare_survey(frame, options)
+    frame = with_choices_split(frame, every_term, other_terms, keeps_gaps="missing" in options)
+    return cm.mfa(blocks, frame, **options)
+
+
+def _prepare_survey(frame: pd.DataFrame, options: Options) -> tuple[pd.DataFrame, str]:
+    """Read the options that MCA and MFA share. Also return the terms that those options name."""
+    if "exclude" in options:
+        options["exclude"] = _share_or_levels(options["exclude"])
+    if "index" in options:
+        index_column = find_column(options.pop("index"), list(frame.columns))
+        frame = frame.set_index(index_column)
+
+    check_numbers_have_no_words(frame, options.get("supplementary_numeric", ""))
+    return frame, "\n".join(options.get(name, "") for name in _OPTIONS_NAMING_COLUMNS)
+
+
+def _by_name(pairs: Sequence[tuple[str, Any]], flag: str) -> dict[str, Any]:
+    """Gather the values of a repeated flag such as ``--block NAME=TERMS``."""
+    values = {}
+    for name, value in pairs:
+        if name in values:
+            raise ValueError(f"{flag} names {show(name)} twice. Name each once.")
+        values[name] = value
+    return values
 
 
 def _share_or_levels(texts: list[str]) -> float | list[str]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...aliases import Array, Seed
 from ...inference import intervals
-from ...inference.bootstrap import Draws, Resampled, replicate
+from ...inference.bootstrap import Draws, Resampled, following_design, replicate
+from ...inference.symmetric import SymmetricIntervals
 from ...inference.tests import Test
 from ...linalg import align
 from ...partworths.importance import as_shares
@@ -51,7 +52,7 @@ def bootstrap(
     n_reps: int,
     rng: Seed,
 ) -> Resampled:
-    """Resample respondents, or else observations, and refit. `tests` are of the dimensions."""
+    """Resample the independent units, and refit. `tests` are of the dimensions."""
     design = data.design
     if fit.method != "cancorr" and not design.is_orthogonal:
         raise ValueError(
@@ -64,8 +65,11 @@ def bootstrap(
     withheld = not fit.is_affine and not is_above_chance(tests[0])
     n_units = data.sampling.n_respondents or np.inf
     for name, result in draws.items():
+        if data.sampling.is_complex and result.intervals is None:
+            symmetric = SymmetricIntervals(result.estimate.to_numpy(), result.values)
+            result = result._replace(intervals=symmetric)
         draws[name] = result._replace(n_units=n_units, withheld=withheld)
-    return Resampled(
+    resampled = Resampled(
         draws=draws,
         units=data.sampling.unit_noun,
         notes=_notes(is_exact=_is_plain_regression(data, fit), withheld=withheld),
@@ -73,6 +77,7 @@ def bootstrap(
         axes=fit.axis_titles(),
         unprinted=["part_worths"],  # the summary has those of dimension 1, as "params"
     )
+    return following_design(resampled, data.sampling)
 
 
 def _refit(data: ConjointData, fit: ConjointFit, n_reps: int, rng: np.random.Generator) -> _Refits:
@@ -111,6 +116,8 @@ def _resampled_tables(
     cross = np.empty((n_reps, *data.cross.shape))
     for i in range(n_reps):
         weights = data.sampling.draw_weights(rng)
+        while not weights.any():  # a subset may lie wholly in PSUs that were not drawn
+            weights = data.sampling.draw_weights(rng)
         weights /= weights.sum()
         joint[i] = data.indicator.gram(weights)
         cross[i] = data.indicator.cross(data.answer_of_row, data.n_answers, weights)

@@ -93,7 +93,7 @@ def complete(
         completed = imputer.complete(rows, gaps)
         assert isinstance(completed.indicator, ImputedIndicator)
         table = table_of_answers + completed.indicator.gram_of_fractions(row_weights)
-        burt = data.burt_of(table, completed.products(row_weights))
+        burt = data.rebalanced(data.burt_of(table, completed.products(row_weights)))
         return Completion(imputer, completed, burt, converged=False)
 
     if start is None:

@@ -8,18 +8,21 @@ import pandas as pd
 
 from ...aliases import Array, Seed
 from ...inference.bootstrap import replicate
+from ...inference.domains import FEW_ROWS
 from ...labels import numbered
 from ...linalg import reciprocal
+from ...notices import warn
 from ...tables import Indicator
+from ...tables.imputed import ImputedIndicator
 from .burt import Burt
 from .data import MCAData
-from .fit import MCAFit
+from .fit import MCAFit, solve
+from .imputation import with_shares_in_gaps
 from .individuals import standard_scores
 from .ordinal import Search, with_scores
 
 # The numbers here are our judgement.
 _MOST_PERMUTED_ROWS = 20_000  # beyond it, shuffling every question costs much more than reweighting
-_FEW_ROWS = 30  # too few to estimate their own spread
 _SHORT_SEARCH = Search(n_starts=3, tol=1e-2)  # for ordinal scores, since every replicate needs one
 _ROUNDING = 1e-12  # so that a replicate that equals the data counts as reaching them
 
@@ -33,9 +36,12 @@ class _LevelCounts(NamedTuple):
 
 def test_dimensions(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed) -> pd.DataFrame:
     """Compare each kept eigenvalue with those of surveys whose questions are unrelated."""
+    if data.imputer is not None and data.n_gaps_by_row.any():
+        data, fit = _of_given_answers(data, fit)
     n_rows = len(data.rows)
     n_levels = sum(data.categories.n_levels_by_term)
-    can_permute = not data.sampling.is_weighted and n_rows <= _MOST_PERMUTED_ROWS
+    are_exchangeable = not (data.sampling.is_weighted or data.sampling.is_complex)
+    can_permute = are_exchangeable and n_rows <= _MOST_PERMUTED_ROWS
     unrelated = _Permutations(data) if can_permute else _WildBootstrap(data)
 
     def draw(count: int, generator: np.random.Generator) -> list[Array]:
@@ -61,6 +67,17 @@ def test_dimensions(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed) -> pd
     return pd.DataFrame(columns, numbered(fit.n_dims))
 
 
+def _of_given_answers(data: MCAData, fit: MCAFit) -> tuple[MCAData, MCAFit]:
+    """Undo an imputation, which strengthens the very axes that are to be tested."""
+    warn(
+        "test-without-imputation",
+        "The test is of the answers that were given, with each gap at its question's overall "
+        "shares. So its eigenvalues are lower than those of the imputed fit.",
+    )
+    data = with_shares_in_gaps(data)
+    return data, solve(data, n_dims=fit.n_dims, powers=fit.powers)
+
+
 def _padded_burt(data: MCAData, counts: _LevelCounts, n_levels: int) -> Burt:
     """Make a Burt table in which the supplementary levels, which play no part here, are empty."""
     padding = (0, n_levels - len(counts.table))
@@ -83,11 +100,22 @@ class _Permutations:
     def __init__(self, data: MCAData) -> None:
         self._data = data
         self._linear = [t for t, question in enumerate(data.questions) if question.linear]
+        # Gaps that hold their question's shares stay where they are, since people who skip one
+        # question skip others, and that is no link between the answers.
+        self._shuffled_rows = [np.arange(len(data.rows))] * data.n_questions
+        if data.imputer is not None:
+            gaps = data.gaps_of(data.with_numbers)
+            self._shuffled_rows = [np.flatnonzero(~is_gap) for is_gap in gaps.is_gap]
+
+    def _order(self, shuffled_rows: Array, generator: np.random.Generator) -> Array:
+        order = np.arange(len(self._data.rows))
+        order[shuffled_rows] = generator.permutation(shuffled_rows)
+        return order
 
     def draw(self, generator: np.random.Generator) -> _LevelCounts:
         data = self._data
         original = data.with_numbers.indicator
-        orders = [generator.permutation(original.n_rows) for _ in data.questions]
+        orders = [self._order(rows, generator) for rows in self._shuffled_rows]
         codes = [answers.take(order) for answers, order in zip(original.codes, orders, strict=True)]
         numbers = data.with_numbers.numbers.copy()
         for column, t in zip(numbers.T, self._linear, strict=True):
@@ -96,7 +124,10 @@ class _Permutations:
         with_numbers = replace(data.with_numbers, indicator=indicator, numbers=numbers)
 
         if data.missing != "passive":
-            return _LevelCounts(indicator.gram(), with_numbers.products(np.ones(len(numbers))))
+            completed = data.completed(with_numbers)
+            return _LevelCounts(
+                completed.indicator.gram(), completed.products(np.ones(len(numbers)))
+            )
         # Shuffling moves the gaps too, and so changes the share that each row answers.
         weights = reciprocal(data.column_weights.answered_share(data.questions, codes))
         return _LevelCounts(indicator.gram(weights), with_numbers.products(weights))
@@ -108,6 +139,9 @@ class _WildBootstrap:
     That keeps each row with its weight. Each row's weight is multiplied by a number with mean 0
     that takes one of two values. They are Mammen's, since plain random signs lack the skew that
     lifts eigenvalues.
+
+    The rows of one PSU share their multiplier, as in the wild cluster bootstrap. What lies between
+    strata stays in the noise, which errs on the side of caution.
     """
 
     def __init__(self, data: MCAData) -> None:
@@ -119,6 +153,9 @@ class _WildBootstrap:
         # deviation and skewness are both 1 / sqrt(m). A variable with mean 0, variance 1 and
         # skewness s takes the two values (s ± sqrt(s² + 4)) / 2.
         skewness = reciprocal(np.sqrt(data.sampling.repetitions))
+        self._psu_of_row = data.sampling.unit_of_row
+        if self._psu_of_row is not None:
+            skewness = np.ones(len(weights))
         gap = np.sqrt(skewness**2 + 4)
         self._low = weights * skewness * (skewness - gap) / 2
         self._high = weights * skewness * (skewness + gap) / 2
@@ -126,7 +163,7 @@ class _WildBootstrap:
 
         self._observed = _LevelCounts(indicator.gram(weights), data.with_numbers.products(weights))
         self._total = weights.sum()
-        self._shares = self._observed.table.diagonal() / self._total
+        self._shares = self._margin(self._observed.table, weights) / self._total
         self._means = self._shares.copy()
         self._means[data.with_numbers.columns] = 0  # standardized numbers
 
@@ -134,8 +171,19 @@ class _WildBootstrap:
         question = np.repeat(np.arange(data.n_questions), indicator.sizes)
         self._same_question = question[:, None] == question
 
+    def _margin(self, table: Array, weights: Array) -> Array:
+        """Return each level's total. It is on the table's diagonal, unless cells are fractions."""
+        indicator = self._with_numbers.indicator
+        if isinstance(indicator, ImputedIndicator):
+            return indicator.totals(weights[:, None])[:, 0]
+        return table.diagonal()
+
     def draw(self, generator: np.random.Generator) -> _LevelCounts:
-        is_high = generator.random(len(self._high)) < self._chance_of_high
+        if self._psu_of_row is None:
+            uniform = generator.random(len(self._high))
+        else:
+            uniform = generator.random(self._psu_of_row.max() + 1)[self._psu_of_row]
+        is_high = uniform < self._chance_of_high
         signed_weights = np.where(is_high, self._high, self._low)
         return _LevelCounts(self._table(signed_weights), self._number_products(signed_weights))
 
@@ -143,7 +191,7 @@ class _WildBootstrap:
         # The noise is the sum of w (z - p)(z - p)' over the rows, for the levels' shares p.
         shares = self._shares
         noise = self._with_numbers.indicator.gram(signed_weights)
-        margin = noise.diagonal()
+        margin = self._margin(noise, signed_weights)
         noise -= np.outer(margin, shares) + np.outer(shares, margin - signed_weights.sum() * shares)
         independent = self._total * np.outer(shares, shares)
         return np.where(self._same_question, self._observed.table, independent + noise)
@@ -176,7 +224,7 @@ def weighted_test_values(data: MCAData, fit: MCAFit) -> Array:
     means = sums(w * x) * inverse_weight
     # A few rows cannot estimate their own spread, so theirs is taken about the overall mean.
     overall_mean = (w * x).sum(axis=0) / w.sum()
-    centres = np.where(sums(np.ones_like(w)) < _FEW_ROWS, overall_mean, means)
+    centres = np.where(sums(np.ones_like(w)) < FEW_ROWS, overall_mean, means)
     squares = sums((w * x) ** 2) - 2 * centres * sums(w**2 * x) + centres**2 * sums(w**2)
 
     n_units = data.sampling.n_units

@@ -16,10 +16,12 @@ from ...tables import SamplingArguments
 from ...validation import check_count, check_option
 from .als import Stopping
 from .counting import MCARequest, Terms, count_survey, select_rows
+from .data import MCAData
 from .diagnostics import warn_of_degenerate_axes
-from .fit import solve
+from .fit import MCAFit, solve
 from .imputation import impute
 from .pooling import LevelChoice
+from .question_weights import QuestionWeights
 from .results import MCAResults
 
 # The normalizations of homogeneity analysis, as those of CA with individuals for rows. Each names
@@ -55,6 +57,9 @@ class MCA(Stamped):
         Levels to merge, as in ``{"a": ["x", "y"]}`` or ``{"a": [["x", "y"], ["v", "w"]]}``. With a
         share such as 0.05, each rarer level joins the next rarest, or its rarer neighbour if the
         variable is ordered, numeric or in bands.
+    question_weights : dict, optional
+        How much some active questions count, as in ``{"income": 2}``. The others have the weight 1.
+        A weight of 2 gives the axes that entering the question twice would give.
     weights : str or array_like, optional
         Survey weights, or the name of their column.
     weight_type : {"frequency", "sampling"}, optional
@@ -70,6 +75,7 @@ class MCA(Stamped):
     See Also
     --------
     mca : The same from a formula.
+    mfa : Weights that balance blocks of questions, found from the data.
 
     Notes
     -----
@@ -107,6 +113,7 @@ class MCA(Stamped):
         missing: str = "single",
         exclude: LevelChoice = None,
         pool: LevelChoice = None,
+        question_weights: QuestionWeights = None,
         weights: PerRow = None,
         weight_type: str | None = None,
         psu: PerRow = None,
@@ -120,6 +127,7 @@ class MCA(Stamped):
             missing=missing,
             exclude=exclude,
             pool=pool,
+            question_weights=question_weights,
             sampling=SamplingArguments(
                 weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
             ),
@@ -146,6 +154,7 @@ class MCA(Stamped):
         missing: str = "single",
         exclude: LevelChoice = None,
         pool: LevelChoice = None,
+        question_weights: QuestionWeights = None,
         weights: PerRow = None,
         weight_type: str | None = None,
         psu: PerRow = None,
@@ -165,7 +174,9 @@ class MCA(Stamped):
             A row for each individual.
         supplementary, supplementary_numeric, supplementary_rows : optional
             Categorical variables, numeric variables and individuals that do not shape the axes.
-        missing, exclude, pool, weights, weight_type, psu, strata, subset : optional
+        missing, exclude, pool, question_weights : optional
+            See `MCA`.
+        weights, weight_type, psu, strata, subset : optional
             See `MCA`.
 
         Returns
@@ -197,6 +208,7 @@ class MCA(Stamped):
             missing=missing,
             exclude=exclude,
             pool=pool,
+            question_weights=question_weights,
             sampling=SamplingArguments(
                 weights=weights, weight_type=weight_type, psu=psu, strata=strata, subset=subset
             ),
@@ -274,4 +286,7 @@ class MCA(Stamped):
         if not is_settled:
             fit = replace(fit, scores_converged=False)
         warn_of_degenerate_axes(data, fit)
+        return self._results(data, fit, normalization)
+
+    def _results(self, data: MCAData, fit: MCAFit, normalization: str | float) -> MCAResults:
         return MCAResults(self, data, fit, normalization=normalization, dask_frame=self._dask_frame)

@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...aliases import Array, Seed
-from ...inference.bootstrap import Draws, Resampled, replicate, rotation_caveat
+from ...inference.bootstrap import (
+    Draws,
+    Resampled,
+    draw_some_rows,
+    following_design,
+    replicate,
+    rotation_caveat,
+)
 from ...inference.intervals import WITHHELD, bootstrap_corrected
 from ...linalg import align, reciprocal, standardize
 from ...phrasing import option
@@ -15,7 +22,7 @@ from .burt import Burt
 from .data import MCAData
 from .fit import MCAFit
 from .imputation import complete
-from .interpretation import beyond_chance
+from .interpretation import beyond_chance, unweighted_inertias
 from .ordinal import Search, with_scores
 
 # Our judgement: a replicate's ordinal scores need be no more exact than its sampling error.
@@ -54,11 +61,12 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
     notes = [
         f"Coordinates are in the normalization of the fit, aligned by {alignment}.",
         *reasons,
+        *data.notes_on_resampling,
         WITHHELD.format("eigenvalues"),
     ]
     if data.imputer is not None:
         notes.insert(0, "The gaps are imputed afresh in each replicate.")
-    return Resampled(
+    resampled = Resampled(
         draws={"eigenvalues": _eigenvalue_draws(data, fit, eigenvalues), **clouds},
         units="individuals",
         notes=notes,
@@ -66,6 +74,7 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
         axes=axis_titles(fit.explained, range(1, fit.n_dims + 1)),
         caveat=caveat,
     )
+    return following_design(resampled, data.sampling)
 
 
 def _eigenvalue_draws(data: MCAData, fit: MCAFit, replicates: Array) -> Draws:
@@ -75,9 +84,7 @@ def _eigenvalue_draws(data: MCAData, fit: MCAFit, replicates: Array) -> Draws:
     if len(known) <= fit.n_dims:
         known = fit.spectrum
 
-    is_clear = np.zeros(fit.n_dims, dtype=bool)
-    if data.column_weights.are_equal:  # or else no bound for chance is known
-        is_clear = fit.eigenvalues > beyond_chance(data)
+    is_clear = unweighted_inertias(fit) > beyond_chance(data)
     intervals = bootstrap_corrected(known, replicates, is_clear=is_clear)
     return Draws(by_dimension(fit.eigenvalues, "eigenvalue"), replicates, intervals)
 
@@ -98,7 +105,7 @@ class _Refitter:
         eigenvalues = np.zeros((count, self._fit.n_dims))
         points = np.zeros((count, len(self._fit.index), self._fit.n_dims))
         for r in range(count):
-            burt = self._recount(self._data.sampling.draw_weights(generator))
+            burt = self._recount(draw_some_rows(self._data.sampling, generator))
             values, coordinates = self._solve(burt)
             # A dimension that the replicate lacks stays at 0.
             eigenvalues[r, : len(values)] = values
@@ -124,8 +131,7 @@ class _Refitter:
                 start=data.imputer,
             ).burt
 
-        weights = data.counting_weights(row_weights)
-        burt = data.burt_of(with_numbers.indicator.gram(weights), with_numbers.products(weights))
+        burt = data.burt_of_rows(with_numbers, row_weights)
         burt, _ = with_scores(
             burt,
             data.categories,

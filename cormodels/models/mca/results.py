@@ -68,7 +68,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         categories of an ordinal one lie on a line.
     total_inertia : float
         (K - Q) / Q for K categories of Q questions, if none is excluded or passive. A linear or
-        ordinal variable adds 1 / Q.
+        ordinal variable adds 1 / Q. Under question weights, each question's part is multiplied by
+        its weight, and the sum of the weights takes the place of Q.
     loss_history : Series or None
         For ALS, the loss of homogeneity at each iteration, as a share of its upper bound. It ends
         at 1 less the mean of the kept eigenvalues.
@@ -153,7 +154,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
 
         Notes
         -----
-        An individual's principal coordinate is the mean of their categories' standard coordinates.
+        An individual's principal coordinate is the mean of their categories' standard coordinates,
+        weighted by any question weights. In multiple factor analysis it is the weighted sum.
 
         Examples
         --------
@@ -191,12 +193,12 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
     def burt_inertia(self) -> pd.Series:
         """The inertias of the Burt table: the squares of the eigenvalues."""
         self._data.require_free("The Burt table's inertia")
-        return by_dimension(self._fit.spectrum**2, "Burt inertia")
+        return by_dimension(interpretation.indicator_inertias(self._fit) ** 2, "Burt inertia")
 
     @property
     def cronbach_alpha(self) -> pd.Series:
         """The reliability of each kept dimension, as a scale made of the scored questions."""
-        return interpretation.cronbach_alpha(self._fit.eigenvalues, self._data.column_weights)
+        return interpretation.cronbach_alpha(self._fit)
 
     @property
     def modified_rates(self) -> pd.Series:
@@ -218,6 +220,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
 
         A horseshoe counts as a dimension, so above chance need not mean real. With weights, or
         over 20,000 rows, the noise of a wild bootstrap is added to unrelated questions instead.
+        So it is with strata or PSUs, where the rows of one PSU are drawn together.
+        Question weights stay as they are, and the weights of blocks are not estimated again.
 
         Parameters
         ----------
@@ -258,7 +262,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         """How many standard errors each category's mean point lies from the overall mean.
 
         They are normal deviates for supplementary variables. Active categories made the axes, so
-        theirs only rank them.
+        theirs only rank them. With strata or PSUs they are t, on one degree of freedom fewer than
+        the design has, and the summary says what to compare them with.
         """
         warn_of_derived(self._derived.origins)
         return interpretation.test_values(self._data, self._fit)
@@ -346,7 +351,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             and its ``correlation`` if it is numeric or ordinal. A supplementary one that had no
             part in the axes has an F test of no link: ``statistic``, ``df_num``, ``df_denom`` and
             ``pvalue``. Under sampling weights that is a linearised score test. Clusters that were
-            cut from the axes have no test, whatever they are called.
+            cut from the axes have no test, whatever they are called. With strata or PSUs the test
+            has Rao and Scott's correction, and its degrees of freedom need not be whole.
 
         Examples
         --------
@@ -405,7 +411,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         Notes
         -----
         A question that two individuals answer differently adds ``(1/f_k + 1/f_l) / Q`` to their
-        squared distance, where f is the share that gave each of the two answers.
+        squared distance, where f is the share that gave each of the two answers. Under question
+        weights, the question's share of them takes the place of 1 / Q; in multiple factor analysis,
+        its weight does.
 
         Examples
         --------
@@ -453,13 +461,16 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         )
 
     @keeps_warnings
-    def cluster(self, n_clusters: int | None = None) -> Clusters:
-        """Cluster the individuals on the kept axes, by Ward's tree and then k-means.
+    def cluster(self, n_clusters: int | None = None, *, n_dims: int | None = None) -> Clusters:
+        """Cluster the individuals on the first axes, by Ward's tree and then k-means.
 
         Parameters
         ----------
         n_clusters : int, optional
             By default the number from 3 to 10 that the tree suggests.
+        n_dims : int, optional
+            How many axes to cluster on; by default those that the fit keeps. It may be more.
+            The scores of ordinal questions stay those of the fit.
 
         Returns
         -------
@@ -474,9 +485,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         [16, 10, 5]
         """
         clustered = clustering.cluster(
-            self._data, self._fit, self._individuals_in_memory, n_clusters, self._derived.terms
+            self._data, self._fit, n_clusters, n_dims, self._derived.terms
         )
-        return Clusters(self.model, self.nobs, clustered, self.project)
+        return Clusters(self.model, self.nobs, clustered)
 
     @keeps_warnings
     def class_specific(self, mask: PerRow) -> ClassSpecificResults:
@@ -535,8 +546,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         >>> print(round(res.joint().explained, 2))
         0.64
         """
-        fit = solve_joint(self._data, self.n_dims, Stopping(max_iter, tol))
-        return JointResults(self.model, self._data, fit)
+        data = self._data.averaged()
+        fit = solve_joint(data, self.n_dims, Stopping(max_iter, tol))
+        return JointResults(self.model, data, fit)
 
     def cross_check(self) -> CrossCheck:
         """Check the equivalences between the ways of doing MCA on these data.
