@@ -2,7 +2,8 @@
 
 Every analysis takes the same steps, as in statsmodels: specify a model from a formula and a data
 frame, ``fit()`` it, and read the results. They have a ``summary()``, a ``plot()``, ``to_html()``
-and ``to_excel()``, and their numbers are pandas tables.
+and ``to_excel()``, and their numbers are pandas tables. Their ``save()`` writes a file that `load`
+opens in any later version.
 
 Which model?
 
@@ -76,6 +77,7 @@ from .exceptions import (
 from .individual import Holdout, IndividualResults, Segments
 from .io import read_table
 from .io.crosstabs import read_crosstab
+from .loading import load
 from .models.ca import CA, CAResults
 from .models.cancorr import CanCorr, CanCorrResults, CorrTest
 from .models.choice import Choice, ChoiceResults, LatentClasses, maxdiff
@@ -86,6 +88,7 @@ from .results.bootstrap import Bootstrap
 from .results.cloud import Cloud
 from .results.cross_check import CrossCheck
 from .results.replicates import Replicates
+from .results.saved import SavedResults
 from .stacking import stack_choices
 from .tables import (
     burt_table,
@@ -139,6 +142,7 @@ __all__ = [
     "MCAResults",
     "MFAResults",
     "Replicates",
+    "SavedResults",
     "Segments",
     "Subclouds",
     "burt_table",
@@ -152,6 +156,7 @@ __all__ = [
     "double",
     "find_questions",
     "indicator_table",
+    "load",
     "make_choice_design",
     "make_design",
     "maxdiff",
