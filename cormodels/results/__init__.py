@@ -8,6 +8,7 @@ The base classes
 =============== ==================================================================================
 `base`          `Results`, with ``summary``, ``to_html`` and ``to_excel``
 `maps`          `ResultsWithMap`, with ``plot`` and ``explore``, and the options of the two
+`flipping`      `ReversibleResults`, with ``flip``
 `saved`         `SavableResults`, with ``save``, and the `SavedResults` that ``load`` returns
 =============== ==================================================================================
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -188,6 +188,34 @@ class Cloud(Stamped):
         """The share of each point's inertia that the kept dimensions show."""
         return self.cos2.sum(axis=1).rename("quality")
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return the masses, coordinates, contributions and squared cosines in one table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each point. After ``"mass"`` come ``"coordinate 1"``, ``"contribution 1"``
+            and ``"cos2 1"``, and the same for each further dimension. For the supplementary
+            points, call ``supplementary.to_frame()``.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> brands = cm.CA(cm.datasets.load("juice")).fit(n_dims=1).columns
+        >>> brands.to_frame().loc["Brand 1"].round(2).to_dict()
+        {'mass': 0.18, 'coordinate 1': 0.83, 'contribution 1': 0.38, 'cos2 1': 0.99}
+        """
+        measures = {
+            "coordinate": self.coordinates,
+            "contribution": self.contributions,
+            "cos2": self.cos2,
+        }
+        columns = {"mass": self._mass}
+        for dim in numbered(self._standard.shape[1]):
+            for name, measure in measures.items():
+                columns[f"{name} {dim}"] = measure[dim].to_numpy()
+        return pd.DataFrame(columns, index=self._index)
+
     @property
     def supplementary(self) -> Cloud:
         """The points that were placed on the axes without shaping them; perhaps none."""
@@ -200,6 +228,11 @@ class Cloud(Stamped):
             _mass=np.empty(0),
             _squared_distances_or_maker=np.empty(0),
         )
+
+
+def with_signs(cloud: Cloud, signs: Array) -> Cloud:
+    """Return a cloud that has no supplementary points, with each axis multiplied by a sign."""
+    return replace(cloud, _standard=cloud.standard.to_numpy() * signs)
 
 
 def check_pairs(n_points: int) -> None:

@@ -59,9 +59,12 @@ def _on_axes(fit: CAFit, n_dims: int | None) -> tuple[CAFit, list[str]]:
         return fit, []
     check_count("n_dims", n_dims)
     if n_dims > fit.n_dims and not fit.layout.active.is_dense:  # only the kept axes were found
-        fit = solve(
+        wider = solve(
             fit.layout, n_dims=n_dims, distance=fit.distance, normalization=fit.normalization
         )
+        # The user may have reversed some of the kept axes.
+        cosines = (wider.solution.v[:, : fit.n_dims] * fit.solution.v[:, : fit.n_dims]).sum(axis=0)
+        fit = wider.with_signs(np.where(cosines < 0, -1.0, 1.0))
     n_used, notes = axes_to_cluster(n_dims, fit.solution.singular_values)
     return replace(fit, n_dims=n_used), notes
 

@@ -1,6 +1,6 @@
 """A solved table, as its rows and as its columns see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -132,6 +132,14 @@ class CAFit:
             return Basis(singular_values, power=0.5, offset=1)
         row_power, column_power = normalization_powers(self.normalization)
         return Basis(singular_values, power=row_power if side == "rows" else column_power)
+
+    def with_signs(self, signs: Array) -> "CAFit":
+        """Return the fit with each of its first axes multiplied by a sign."""
+        solution = self.solution
+        n_further = len(solution.singular_values) - len(signs)
+        every_sign = np.append(signs, np.ones(n_further))
+        turned = replace(solution, u=solution.u * every_sign, v=solution.v * every_sign)
+        return replace(self, solution=turned)
 
     @property
     def distance(self) -> str:

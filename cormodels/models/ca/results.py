@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
@@ -19,7 +19,8 @@ from ...results.cloud import Cloud
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import Dims, chosen_dimensions
 from ...results.display import contributions_chart, main_contributors
-from ...results.maps import MapOptions, ResultsWithMap, hue_groups
+from ...results.flipping import ReversibleResults
+from ...results.maps import MapOptions, hue_groups
 from ...tables import Units
 from ...tables.arguments import aligned
 from ...validation import check_option
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
     from .model import CA
 
 
-class CAResults(ResultsWithMap, ResultsWithScree):
+class CAResults(ReversibleResults, ResultsWithScree):
     """The results of `CA.fit`.
 
     Attributes
@@ -695,6 +696,9 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         return contributions_chart(cloud, show, dims, ax)
 
     # What the base classes ask for
+
+    def _with_signs(self, signs: Array) -> Self:
+        return type(self)(self.model, self._data, self._fit.with_signs(signs), self._notes)
 
     @property
     def _n_axes(self) -> int:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import pandas as pd
 
-from ...aliases import Data
+from ...aliases import Array, Data
 from ...report import Document, Drawing, Scene
 from ...results.base import ShortResults
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import by_dimension, chosen_dimensions, with_dimensions
-from ...results.maps import MapOptions, ResultsWithMap
+from ...results.flipping import ReversibleResults
+from ...results.maps import MapOptions
 from ...tables.rows import no_rows
 from ...tables.source import is_dask, map_rows
 from . import cross_check, display
@@ -25,7 +26,7 @@ from .scores import ScoringRule, score_columns, score_frame
 from .standard_errors import WeightErrors, weight_errors
 
 
-class CanCorrResults(ResultsWithMap):
+class CanCorrResults(ReversibleResults):
     r"""The results of `CanCorr.fit`. Every table has a column for each dimension, from 1.
 
     A *variate* is a weighted sum of one set's variables, and a dimension pairs a variate of each
@@ -319,6 +320,15 @@ class CanCorrResults(ResultsWithMap):
         return with_dimensions(scores, rows.index)
 
     # What `ResultsWithMap` needs for summaries and plots
+
+    def _with_signs(self, signs: Array) -> Self:
+        solution = self._solution
+        turned = replace(
+            solution,
+            x=replace(solution.x, weights=solution.x.weights * signs),
+            y=replace(solution.y, weights=solution.y.weights * signs),
+        )
+        return type(self)(self.model, turned, self._notes, self._data, self.cov_type)
 
     @property
     def _n_axes(self) -> int:

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ...aliases import Data, LabelChoice, Seed
+from ...aliases import Array, Data, LabelChoice, Seed
 from ...exceptions import DesignWarning
 from ...individual import IndividualResults, check_units
 from ...inference.tests import Test, dimension_table
 from ...notices import keeps_warnings, warn
 from ...partworths.estimates import Contrast, Estimates
 from ...partworths.wald import WaldInference
-from ...phrasing import Wording
+from ...phrasing import Wording, option
 from ...report import Axes, Document, Drawing, Figure, Scene, drawing
 from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_dimensions
-from ...results.maps import MapOptions, ResultsWithMap, flipped
+from ...results.flipping import ReversibleResults
+from ...results.maps import MapOptions, flipped
 from ...tables.source import is_dask, map_rows
 from ...validation import check_option
 from . import display, inference, maps, prediction, resampling
@@ -38,7 +40,7 @@ if TYPE_CHECKING:  # statsmodels is slow to import, and the model imports this m
     from .model import Conjoint
 
 
-class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
+class ConjointResults(ResultsWithScree, ReversibleResults, WaldInference):
     """The results of `Conjoint.fit`, on one scale whichever back end ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
@@ -534,6 +536,16 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         )
 
     # What the base classes need for the map, the scree plot and the summary
+
+    def _with_signs(self, signs: Array) -> Self:
+        if signs[0] < 0:
+            raise ValueError(
+                "Dimension 1 is the utility, which rises towards the best answer. To reverse it, "
+                "fit again and name the other end of the scale with " + option("best") + "."
+            )
+        fit = self._fit
+        turned = replace(fit, scores=fit.scores * signs, part_worths=fit.part_worths * signs)
+        return type(self)(self.model, self._data, turned, self.cov_type, self._dask)
 
     @property
     def _n_axes(self) -> int:

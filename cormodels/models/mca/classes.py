@@ -1,7 +1,7 @@
 """Class-specific analysis: the axes of some individuals, in the metric of the whole sample."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,11 @@ from ...notices import warn
 from ...phrasing import plural
 from ...report import Document, Drawing, Scene, Table
 from ...results.base import ResultsWithScree
-from ...results.cloud import Cloud
+from ...results.cloud import Cloud, with_signs
 from ...results.dimensions import axis_titles, with_dimension_headings
 from ...results.display import COLUMN_KEY, cloud_table
-from ...results.maps import MapOptions, ResultsWithMap, hue_groups
+from ...results.flipping import ReversibleResults
+from ...results.maps import MapOptions, hue_groups
 from ...tables.arguments import is_name
 from ...tables.marks import as_marks
 from .burt import Burt
@@ -107,7 +108,7 @@ def _burt_of_class(data: MCAData, whole: Burt, members: Array) -> Burt:
     return replace(whole, proportions=of_class.proportions, mean=mean)
 
 
-class ClassSpecificResults(ResultsWithMap, ResultsWithScree):
+class ClassSpecificResults(ReversibleResults, ResultsWithScree):
     """The axes of one class, from `MCAResults.class_specific` (Le Roux and Rouanet).
 
     It is the principal component analysis of the class's part of the cloud. A category that is rare
@@ -158,6 +159,16 @@ class ClassSpecificResults(ResultsWithMap, ResultsWithScree):
 
     def _explained(self) -> pd.Series:
         return self.explained
+
+    def _with_signs(self, signs: Array) -> Self:
+        analysis = self._analysis
+        turned = replace(
+            analysis,
+            fit=replace(analysis.fit, standard=analysis.fit.standard * signs),
+            individuals=with_signs(analysis.individuals, signs),
+            cosines=analysis.cosines * signs[:, None],
+        )
+        return type(self)(self.model, self._data, turned)
 
     @property
     def _n_axes(self) -> int:

@@ -198,6 +198,13 @@ class LazyCloud:
             return self._scorer.project(empty_partition(self._frame))
         if name not in _CLOUD_TABLES:
             raise AttributeError(f"A cloud has no {name!r}. It has {listing(_CLOUD_TABLES, 10)}.")
+        return self._table(name)
+
+    def to_frame(self) -> Any:
+        """Return `Cloud.to_frame` as a Dask frame."""
+        return self._table("to_frame")
+
+    def _table(self, name: str) -> Any:
         return map_rows(
             self._frame, _table_of_chunk, self._scorer, self._fitted, self._unseen, name
         )
@@ -211,4 +218,5 @@ def _table_of_chunk(
 ) -> Any:
     if fitted:
         chunk = usable_rows(scorer.data.plan, chunk)
-    return getattr(scorer.project(chunk, unseen=unseen), table_name)
+    cloud = scorer.project(chunk, unseen=unseen)
+    return cloud.to_frame() if table_name == "to_frame" else getattr(cloud, table_name)

@@ -1,8 +1,8 @@
 """Joint correspondence analysis: the fit to the cross-tables between different questions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from ...linalg import leading_eigen, orientation
 from ...notices import warn
 from ...phrasing import plural
 from ...report import Document, Drawing, Scene, Table
-from ...results.cloud import Basis, Cloud
+from ...results.cloud import Basis, Cloud, with_signs
 from ...results.dimensions import by_dimension, kept_dimensions, with_dimension_headings
-from ...results.maps import MapOptions, ResultsWithMap
+from ...results.flipping import ReversibleResults
+from ...results.maps import MapOptions
 from ...validation import check_count
 from .als import Stopping
 from .data import MCAData
@@ -141,7 +142,7 @@ def _complete(
     )
 
 
-class JointResults(ResultsWithMap):
+class JointResults(ReversibleResults):
     """Joint correspondence analysis, from `MCAResults.joint`.
 
     The Burt table's diagonal blocks, each question against itself, are replaced by their fitted
@@ -180,7 +181,11 @@ class JointResults(ResultsWithMap):
         self.n_iter = fit.n_iter
         self.converged = fit.converged
         self._data = data
-        self._notes = fit.notes
+        self._fit = fit
+
+    def _with_signs(self, signs: Array) -> Self:
+        fit = replace(self._fit, categories=with_signs(self.categories, signs))
+        return type(self)(self.model, self._data, fit)
 
     @property
     def _n_axes(self) -> int:
@@ -206,7 +211,7 @@ class JointResults(ResultsWithMap):
         ]
         notes = [
             "The dimensions are fitted together, so only their joint share is given.",
-            *self._notes,
+            *self._fit.notes,
         ]
         return Document("Joint Correspondence Analysis Results", header, tables, notes=notes)
 

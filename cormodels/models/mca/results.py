@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,8 @@ from ...results.cloud import Cloud
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_dimension_headings
 from ...results.display import cloud_tables, contributions_chart, main_contributors
-from ...results.maps import MapOptions, ResultsWithMap, hue_groups
+from ...results.flipping import ReversibleResults
+from ...results.maps import MapOptions, hue_groups
 from ...tables.source import is_dask
 from ...validation import check_option
 from . import (
@@ -49,7 +50,7 @@ if TYPE_CHECKING:
 _MOST_BARS_PER_QUESTION = 4  # our judgement of what a chart can show side by side
 
 
-class MCAResults(ResultsWithMap, ResultsWithScree):
+class MCAResults(ReversibleResults, ResultsWithScree):
     """The results of `MCA.fit`.
 
     Attributes
@@ -686,6 +687,15 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         return contributions_chart(self.categories, "categories", dims, ax)
 
     # What the base classes ask for, to make the map, the summary and the exports
+
+    def _with_signs(self, signs: Array) -> Self:
+        return type(self)(
+            self.model,
+            self._data,
+            replace(self._fit, standard=self._fit.standard * signs),
+            normalization=self.normalization,
+            dask_frame=self._dask_frame,
+        )
 
     @property
     def _n_axes(self) -> int:
