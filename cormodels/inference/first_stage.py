@@ -25,8 +25,13 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Matrix
+from ..exceptions import DesignWarning
+from ..notices import warn
 from ..phrasing import listing, option, plural, show
 from .grouping import Grouping, membership, with_positions
+
+# Our judgement: surveys that number their PSUs within strata mostly have two to four in each.
+_FEWEST_USUAL_PSUS = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -234,6 +239,12 @@ class FirstStage:
             which = (
                 f"The strata {listing(lonely, 5)} of {show(self.strata.variable.name)} each have"
             )
+        caution = ""
+        if self.psus is not None and pd.Index(self.psus.levels.cells[:, 1]).has_duplicates:
+            caution = (
+                " The units are numbered afresh in each stratum, so before either, give each a "
+                "label of its own, such as its stratum and its number joined."
+            )
         raise ValueError(
             f"{which} only one {unit}, and errors rest on how those of a stratum differ. If you "
             "have cut the data down, pass all the rows and choose among them with "
@@ -241,6 +252,23 @@ class FirstStage:
             + ". Otherwise merge such a stratum with a similar one, or leave out "
             + option("strata")
             + ", which usually makes errors a little too large."
+            + caution
+        )
+
+    def warn_of_few_psus(self) -> None:
+        """Warn of PSUs that are so few that they are probably numbered within unnamed strata."""
+        if self.strata is not None or self.psus is None or self.psus.n_groups >= _FEWEST_USUAL_PSUS:
+            return
+        name = self.psus.variable.name
+        warn(
+            "few-psus",
+            f"{show(name)} names only {self.psus.n_groups} primary sampling units, so errors and "
+            "tests rest on very little.",
+            mend="If the units are numbered afresh in each stratum, name the strata with "
+            + option("strata")
+            + ".",
+            place=[name],
+            category=DesignWarning,
         )
 
     def check_respondents(self, respondents: Grouping) -> None:

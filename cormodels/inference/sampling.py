@@ -336,6 +336,7 @@ class SamplingDesign:
                 "No stratum has two primary sampling units among the rows that are analysed, which "
                 "leaves errors and tests no degrees of freedom. Analyse more of the sample."
             )
+        first_stage.warn_of_few_psus()
 
     def check_respondents(self) -> None:
         """Refuse a single respondent, since errors rest on how respondents differ."""

@@ -12,7 +12,7 @@ from ..heuristics.weights import MOST_SEARCHED_ROWS, WeightedRows
 from ..validation import Default
 from .coding import answered_share, code_rows
 from .diagnostics import (
-    check_ids,
+    check_merged_ids,
     warn_of_choices,
     warn_of_codes_in_levels,
     warn_of_measurements,
@@ -121,8 +121,7 @@ def _check_merged(plan: Plan, tally: Tally) -> None:
         if len(term.variables) == 1 and not term.linear:
             sizes[term.name] = len(term) - int(term.has_missing)
     check_usable(sizes, tally.sampling)
-    if tally.sampling.respondents is not None:
-        check_ids(tally.sampling.respondents.variable)
+    check_merged_ids(tally.sampling)
 
 
 def _evidence_on_weights(plan: Plan, source: Source, tally: Tally) -> WeightedRows:

@@ -195,6 +195,16 @@ def check_ids(ids: Variable) -> None:
         raise ValueError(f"{show(ids.name)} holds floats too long to tell ids apart. {mend}")
 
 
+def check_merged_ids(sampling: SamplingDesign) -> None:
+    """Refuse respondents, strata or PSUs that were numbers in one chunk and text in another."""
+    groupings = [sampling.respondents]
+    if sampling.first_stage is not None:
+        groupings += [sampling.first_stage.strata, sampling.first_stage.psus]
+    for grouping in groupings:
+        if grouping is not None:
+            check_ids(grouping.levels.variables[-1])
+
+
 def warn_of_weights(sampling: SamplingDesign, weights: PerRow, rows: WeightedRows) -> None:
     """Warn where the weights, by their values, are taken as a kind that the rows do not suit.
 

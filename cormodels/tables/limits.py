@@ -108,7 +108,7 @@ def how_to_mend(term: Levels | str) -> str:
         return f"C() and factor() make categories. If it is a number, write {column} alone."
     return (
         f"If it is an id, leave it out with '- {name}'; if it is continuous, bin it, as in "
-        f"pd.qcut({name}, 4, duplicates='drop'), or in conjoint, choice and mca write "
+        f"pd.qcut({name}, 4, duplicates='drop'), or in conjoint, choice, mca and mfa write "
         f"linear({name})."
     )
 

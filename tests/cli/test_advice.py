@@ -35,7 +35,7 @@ def refusing(text, rows=40):
             r"with (--best \d+)",
         ),
         (RATINGS.assign(rating=RATINGS.value), CONJOINT, r"use (--scale \w+)"),
-        (refusing(None), "mca data.csv", r"Refit with (.*)\."),
+        (refusing(None), "mca data.csv", r"refit with (.*)\."),
         (refusing("Don't know"), "mca data.csv", r"Refit with (.*)\."),
         (refusing("NA", 1), "mca data.csv --missing passive", r"with (--na-values .*?)\."),
         (refusing("no answer", 1), "mca data.csv --pool 0.05", r"add (--exclude .*)\."),

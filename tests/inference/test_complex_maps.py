@@ -160,7 +160,8 @@ def test_masses_and_subsets_of_the_table_follow_the_design(options):
 
 
 def test_rows_that_are_the_psus_have_no_test():
-    res = cm.ca("a ~ psu", DATA, psu="psu").fit()
+    with pytest.warns(cm.DesignWarning, match="only 4 primary sampling units"):
+        res = cm.ca("a ~ psu", DATA, psu="psu").fit()
     assert np.isnan(res.pvalue)
     assert "There is no test" in flat(res.summary())
 

@@ -123,3 +123,21 @@ def test_a_subset_may_leave_a_stratum_one_psu():
 def test_a_design_that_gives_no_errors_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         cm.ca("a ~ b", survey(), **options)
+
+
+def test_the_ways_out_do_not_join_psus_that_share_a_number():
+    frame = survey()
+    frame.loc[frame["stratum"] == "south", "psu"] = 1
+    with pytest.raises(ValueError, match="give each a label of its own"):
+        cm.ca("a ~ b", frame, psu="psu", strata="stratum")
+    with pytest.warns(cm.DesignWarning, match="only 4 primary sampling units.*strata="):
+        cm.ca("a ~ b", frame, psu="psu")
+
+
+@pytest.mark.parametrize("model", [cm.ca, cm.cancorr])
+@pytest.mark.parametrize("column", ["psu", "strata"])
+def test_labels_that_are_text_in_one_chunk_only_are_refused(model, column):
+    frame = survey().rename(columns={"psu": "number"})
+    chunks = [frame[:120], frame[120:].astype({"number": str})]
+    with pytest.raises(ValueError, match="as numbers and as text"):
+        model("a ~ b", chunks, **{column: "number"})

@@ -10,7 +10,7 @@ from scipy import sparse
 
 import cormodels as cm
 
-REFIT = r"Refit with (.*?)\.(?: |$)"
+REFIT = r"[Rr]efit with (.*?)\.(?: |$)"
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ from ...formula import (
 from ...heuristics.missing_codes import Extremes
 from ...inference.sampling import SamplingDesign
 from ...tables import SamplingArguments, Source
-from ...tables.diagnostics import warn_of_rescaled_codes, warn_of_weights
+from ...tables.diagnostics import check_merged_ids, warn_of_rescaled_codes, warn_of_weights
 from ...tables.frames import as_frame
 from ...tables.preparation import Gaps, prepare_rows
 from ...tables.selection import Selection, select_in_chunk
@@ -219,6 +219,7 @@ def of_chunks(
     summed = source.reduce(columns, sum_chunk, _merge_chunks, _SummedChunks.count_cells)
 
     sampling = SamplingDesign.merge(summed.samplings)
+    check_merged_ids(sampling)
     sampling.check_rows()
     assert summed.sums is not None, "check_rows has refused data without a usable row"
     # The chunks had copies of the factors, which may have lost the user's functions on their way.

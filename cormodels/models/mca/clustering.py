@@ -26,12 +26,16 @@ from ...inference.sampling import SamplingDesign
 from ...inference.tests import LEVEL
 from ...linalg import orientation
 from ...linalg.partitions import group_means
+from ...phrasing import plural
 from ...results.cloud import Cloud
 from ...validation import check_count, check_option
 from .data import MCAData
 from .design import category_test_values
 from .fit import MCAFit
 from .individuals import Scorer
+
+# Our judgement: so few could hardly show any groups, unless they are most of a small sample.
+_FEWEST_COMPLETE_ROWS = 100
 
 _WEIGHTED_NOTE = "Shares, means and test values allow for the sampling weights; sizes count rows."
 
@@ -49,16 +53,17 @@ def cluster(
     clusters = partition(
         individuals.principal.to_numpy(), data.sampling.weights_or_ones, n_clusters
     )
+    _, testable = _rows_without_gaps(data)
     return Clustered(
         noun="individuals",
         cloud=individuals,
         explained=fit.explained,
         partition=clusters,
         marks=_marks(data, clusters.labels, n_clusters=len(clusters.shares), derived=derived),
-        notes=[*notes, *_notes_on_sampling(data.sampling)],
+        notes=[*notes, *_notes_on_sampling(data.sampling), *_notes_on_gaps(data, testable)],
         questions=data.wordings,
         test_groups=partial(test_groups, data, fit, individuals),
-        n_testable=data.sampling.n_units if data.sampling.is_complex else len(individuals),
+        n_testable=testable.n_units if testable.is_complex else testable.n_rows,
         project=partial(_project, scorer),
         are_axes_chosen=n_dims is not None,
     )
@@ -104,6 +109,20 @@ def _notes_on_sampling(sampling: SamplingDesign) -> list[str]:
     elif _shares_psus(sampling):
         notes.append("The test for groups takes one individual from each primary sampling unit.")
     return notes
+
+
+def _notes_on_gaps(data: MCAData, testable: SamplingDesign) -> list[str]:
+    if testable.n_rows == data.sampling.n_rows:
+        return []
+    notes = []
+    if data.imputer is not None:
+        notes.append("Shares and test values include the imputed fractions, as if they were known.")
+    rows = f"{plural(testable.n_rows, 'row')} without a missing answer"
+    if _has_too_few_rows(data.sampling, testable):
+        verdict = f"Whether there are separate groups is not tested, since there are only {rows}."
+    else:
+        verdict = f"The test for groups takes only the {rows}."
+    return [*notes, verdict + " People who skip the same questions would pass for a group."]
 
 
 # What marks each cluster
@@ -186,9 +205,11 @@ def _category_marks(data: MCAData, labels: Array, n_clusters: int) -> tuple[Arra
 
 def test_groups(data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: Sequence[int]) -> float:
     """Return the p-value of the clusters, against surveys whose answers follow normal traits."""
-    if _has_too_few_psus(data.sampling):
+    complete_rows, testable = _rows_without_gaps(data)
+    if _has_too_few_rows(data.sampling, testable) or _has_too_few_psus(testable):
         return np.nan
-    rows, weights = _rows_to_test(data.sampling)
+    among_complete, weights = _rows_to_test(testable)
+    rows = complete_rows[among_complete]
     points = individuals.principal.to_numpy()[rows]
     questions = _questions(data, fit, rows=rows, points=points, weights=weights)
     continuous = ContinuousSurvey(questions, weights, fit.n_dims)
@@ -204,6 +225,27 @@ def test_groups(data: MCAData, fit: MCAFit, individuals: Cloud, n_clusters: Sequ
         return continuous.coordinates(nominal.draw_answers(rng))
 
     return max(pvalue, group_test.pvalue_of_groups(observed, weights, simulate, n_clusters))
+
+
+def _rows_without_gaps(data: MCAData) -> tuple[Array, SamplingDesign]:
+    """Return the rows that have no passive or imputed gap, and how they were sampled.
+
+    The simulated surveys cannot have the gaps of the real one, which come in runs.
+    """
+    sampling = data.sampling
+    if data.missing not in ("passive", "impute"):
+        return np.arange(sampling.n_rows), sampling
+    rows = np.flatnonzero(data.n_gaps_by_row == 0)
+    return rows, SamplingDesign.of(
+        len(rows),
+        None if sampling.weights is None else sampling.weights[rows],
+        weight_type="frequency" if sampling.has_frequencies else "sampling",
+        first_stage=None if sampling.first_stage is None else sampling.first_stage.take(rows),
+    )
+
+
+def _has_too_few_rows(sampling: SamplingDesign, testable: SamplingDesign) -> bool:
+    return testable.nobs < min(_FEWEST_COMPLETE_ROWS, sampling.nobs / 2)
 
 
 def _shares_psus(sampling: SamplingDesign) -> bool:

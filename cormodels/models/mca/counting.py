@@ -12,6 +12,7 @@ from ...formula import Levels, Term, check_restricted, offsets, parse_terms, spl
 from ...phrasing import listing, option
 from ...tables import Plan, Rows, SamplingArguments, Source, Tally, count, select
 from ...tables.arguments import find_positions
+from ...tables.diagnostics import warn_of_spelt_gaps
 from ...tables.limits import MAX_CATEGORIES, check_varies
 from ...tables.moments import Moments
 from ...tables.plan import Missing
@@ -107,6 +108,9 @@ def count_survey(formula: str | None, source: Source, request: MCARequest) -> MC
         file_columns=source.file_columns(),
     )
     warn_of_dummies(questions, tally.burt)
+    if request.missing == "impute":  # which is counted as if gaps were kept, and so was not checked
+        variables = [variable for question in questions for variable in question.variables]
+        warn_of_spelt_gaps(variables, source.file_columns())
 
     shares = _level_shares(tally, n_questions, request.missing)
     counts_by_term = [tally.sampling.effective_n * shares[span] for span in offsets(tally.terms)]

@@ -191,7 +191,9 @@ def _ca_of_repeated_questions(data: MCAData, fit: MCAFit, weighted: Matrix) -> d
     active = np.flatnonzero(np.isin(original, weights.active))
     ca = _ca_of_rows(table, active, fit.n_dims)
     difference = largest_difference(ca.singular_values[: fit.n_dims] ** 2, fit.eigenvalues)
-    return {"a question of weight k = that question entered k times": difference}
+    # A repeated question would be imputed differently, since its copy adds no noise.
+    what = "question" if data.imputer is None else "completed question"
+    return {f"a {what} of weight k = that question entered k times": difference}
 
 
 def _centroid_identities(

@@ -147,12 +147,13 @@ class MCAData:
         """Refuse what rests on the diagonal blocks of a complete Burt table."""
         self.require_free(what)
         if not self.is_complete:
+            instead = "modified_rates" if self.column_weights.are_equal else "explained"
             raise ValueError(
                 f"{what} corrects for each question's cross-table with itself, which "
                 + option("exclude")
                 + " and "
                 + option("missing", "impute" if self.missing == "impute" else "passive")
-                + " alter. Use modified_rates, or fit without those options."
+                + f" alter. Use {instead}, or fit without those options."
             )
 
     def burt_of(self, burt_of_levels: Array, number_products: Array | None) -> Burt:

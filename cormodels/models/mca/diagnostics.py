@@ -177,25 +177,22 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
     """Warn of an axis that missing answers make, or that only tells two groups apart."""
     categories = data.categories
     is_gap = _non_answers(data) & categories.active
-    contributions = fit.burt.active_mass[:, None] * fit.standard[:, :_AXES_CHECKED] ** 2
-    share_of_gaps = contributions[is_gap[categories.active]].sum(axis=0)
-    is_of_gaps = share_of_gaps > _MOST_SHARE_OF_GAPS + _ROUNDING
-    axes_of_gaps = np.flatnonzero(is_of_gaps & _are_above_chance(data, fit)[: len(is_of_gaps)])
     highest_possible = data.column_weights.profile_sum
     first_axis_splits = fit.eigenvalues[0] > highest_possible * (1 - _ROUNDING)
+    of_gaps = _direction_of_gaps(data, fit, is_gap[categories.active])
 
-    if len(axes_of_gaps):
-        axis = int(axes_of_gaps[0])
+    if of_gaps is not None:
+        share, direction = of_gaps
         cause = (
-            f"Missing answers make {share_of_gaps[axis]:.0%} of axis {axis + 1}, so it shows who "
-            "did not answer, not what was answered."
+            f"Missing answers make {share:.0%} of {direction}, so it shows who did not answer, not "
+            "what was answered."
         )
-        if first_axis_splits and axis == 0:
+        if first_axis_splits and direction == "axis 1":
             cause += f" Blank questionnaires give it an eigenvalue of {highest_possible:.3g}."
         warn(
             "axis-of-missing-answers",
             cause,
-            mend="Refit with " + _option_against_gaps(data, is_gap) + ".",
+            mend=_mend_of_gaps(data, is_gap),
             place=categories.index[is_gap],
             category=DesignWarning,
         )
@@ -213,24 +210,45 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
         )
 
 
+def _direction_of_gaps(data: MCAData, fit: MCAFit, is_gap: Array) -> tuple[float, str] | None:
+    """Name an axis of the map, or a direction between them, that gaps make, with their share."""
+    gaps = fit.standard[is_gap, :_AXES_CHECKED]
+    # Its diagonal holds the gaps' contributions to the axes.
+    products = gaps.T @ (fit.burt.active_mass[is_gap, None] * gaps)
+    is_above_chance = _are_above_chance(data, fit)[:_AXES_CHECKED]
+    for axis, share in enumerate(products.diagonal()):
+        if is_above_chance[axis] and share > _MOST_SHARE_OF_GAPS + _ROUNDING:
+            return share, f"axis {axis + 1}"
+    largest_share = np.linalg.eigvalsh(products)[-1]
+    if is_above_chance.all() and largest_share > _MOST_SHARE_OF_GAPS + _ROUNDING:
+        return largest_share, "a direction between axes 1 and 2"
+    return None
+
+
 def _are_above_chance(data: MCAData, fit: MCAFit) -> Array:
     """Return which axes show anything. One of noise is often made of gaps, which are rare."""
     # In a tiny sample the approximation passes 1, which no eigenvalue can.
     return unweighted_inertias(fit) > min(by_chance(data), 1 - _ROUNDING)
 
 
+def _mend_of_gaps(data: MCAData, is_gap: Array) -> str:
+    are_true_gaps = data.categories.is_missing[is_gap].all()
+    if not are_true_gaps or data.categories.in_ordinal.any() or data.rows_in_memory is None:
+        return "Refit with " + _option_against_gaps(data, is_gap) + "."
+    return (
+        "You can estimate the gaps from the other answers with "
+        + option("missing", "impute")
+        + ". To ignore them instead, refit with "
+        + option("missing", "passive")
+        + "."
+    )
+
+
 def _option_against_gaps(data: MCAData, is_gap: Array) -> str:
     """Word the option that takes some non-answers out of the distances."""
     is_spelt_out = is_gap & ~data.categories.is_missing  # such as "don't know"
     if not is_spelt_out.any():
-        if data.categories.in_ordinal.any() or data.rows_in_memory is None:
-            return option("missing", "passive")
-        return (
-            option("missing", "passive")
-            + " to ignore the gaps, or "
-            + option("missing", "impute")
-            + " to estimate them from the other answers"
-        )
+        return option("missing", "passive")
     if data.missing == "single":  # the only treatment under which exclude= can name true gaps
         return exclude_option(data.categories, is_gap)
     return exclude_option(data.categories, is_spelt_out)

@@ -136,7 +136,7 @@ def _checked_dimensions(n_dims: int | None, data: MCAData) -> int:
             option("missing", "impute") + " fills the gaps from the dimensions that are kept, and "
             f"needs the others to measure noise. These data have {rank:,}, so give "
             + N_DIMS
-            + " as a smaller number, usually 2 to 5."
+            + " as a smaller number."
         )
     n_levels = sum(data.categories.n_levels_by_term)
     n_pairs = (n_dims + 1) ** 2

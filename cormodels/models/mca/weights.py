@@ -101,8 +101,8 @@ class ColumnWeights:
         if not self.are_equal:
             raise ValueError(
                 f"{what} is defined only for questions of equal weight, since it takes 1/Q from "
-                "every eigenvalue. Use explained, or joint() for a share of what lies between "
-                "different questions."
+                "every eigenvalue. Use explained. If no answer is left out or imputed, joint() "
+                "gives a share of what lies between different questions."
             )
 
     def answered_share(self, questions: Sequence[Levels], codes: Sequence[Array]) -> Array:

@@ -217,3 +217,40 @@ def test_a_skipped_page_is_no_dimension_but_a_trait_is(is_weighted):
     on_noise = [pvalue(pd.DataFrame(rng.integers(3, size=(200, 8)) * 1.0), rng) for _ in range(20)]
     assert 0.3 < np.mean(on_noise) < 0.75
     assert pvalue(questionnaire(200, [3] * 8, rng), rng) == 0.05
+
+
+@pytest.mark.parametrize("missing", ["impute", "passive"])
+def test_people_who_skip_a_page_are_no_group(missing):
+    pvalues = []
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        noise = pd.DataFrame(rng.choice(list("abc"), (240, 8)))
+        noise.iloc[::2, 4:] = None
+        clusters = cm.MCA(noise, missing=missing).fit().cluster(3)
+        pvalues.append(clusters.pvalue)
+    assert np.median(pvalues) > 0.05
+    assert "takes only the 120 rows without a missing answer" in flat(clusters.summary())
+
+    noise.iloc[1:200:2, 0] = None
+    clusters = cm.MCA(noise, missing=missing).fit().cluster(3)
+    assert np.isnan(clusters.pvalue)
+    assert "not tested, since there are only 20 rows" in flat(clusters.summary())
+
+
+def test_gaps_that_are_spelt_out_are_said_not_to_be_imputed(survey):
+    _, message = told(lambda: imputed(survey.fillna("NA")))
+    assert "does not apply to the text 'NA'" in message
+
+
+def test_gaps_that_make_a_diagonal_of_the_map_are_pointed_out():
+    # Skipping the page goes with one answer, so that no single axis is made of gaps.
+    rng = np.random.default_rng(0)
+    trait = rng.normal(size=1000)
+    answers = pd.DataFrame(np.digitize(trait[:, None] + 0.45 * rng.normal(size=(1000, 8)), [0]))
+    answers = answers.astype(float).add_prefix("q")
+    answers.iloc[rng.random(1000) < np.where(trait > 0, 0.5, 0.02), 3:] = np.nan
+    blocks = {"first": "q0 + q1 + q2", "second": "q3 + q4 + q5 + q6 + q7"}
+    res, message = told(lambda: cm.mfa(blocks, answers).fit())
+    shares = res.categories.contributions.xs("(missing)", level="level").sum()
+    assert shares.max() < 0.5 < shares.sum()
+    assert "of a direction between axes 1 and 2" in message
