@@ -16,7 +16,8 @@ Whether they were sampled or each fitted alone, the respondents end in the one r
 - `segments` clusters the respondents, once they are `comparable`;
 - `holdout` checks the utilities on new answers.
 
-`display` writes the summary, and `results` is what the user holds.
+`display` writes the summary, and `results` is what the user holds. Its methods that need none of
+the answers are in `simulator`, and serve results that were `saved` too.
 """
 
 from .holdout import Holdout

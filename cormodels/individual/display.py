@@ -14,7 +14,7 @@ from .convergence import Convergence
 from .market import NONE
 from .posterior import Posterior, population_table
 from .sample import has_clustered_respondents
-from .utilities import IndividualUtilities, RootLikelihoods, with_gaps
+from .utilities import IndividualUtilities, RespondentTastes, RootLikelihoods, with_gaps
 
 _MOST_ROWS = 150
 _ON_IMPORTANCE = (
@@ -39,7 +39,7 @@ _ON_RLH = (
 )
 
 
-def spread(respondents: IndividualUtilities, values: Array, index: pd.Index) -> pd.DataFrame:
+def spread(respondents: RespondentTastes, values: Array, index: pd.Index) -> pd.DataFrame:
     """Return the mean and standard deviation of each column, over the fitted respondents."""
     mass = respondents.mass()
     mean = mass @ values

@@ -15,7 +15,7 @@ from ..phrasing import listing, show, suggest
 from ..validation import Default, check_option
 from .possible import possible_products
 from .products import levels_by_column
-from .utilities import IndividualUtilities
+from .utilities import RespondentTastes
 
 TIE = 1e-9  # utilities that are closer than this are equal
 NONE = "(none)"
@@ -33,7 +33,7 @@ class Rule(NamedTuple):
     units: str = "scores"
 
 
-def rule_for(respondents: IndividualUtilities, rule: str) -> str:
+def rule_for(respondents: RespondentTastes, rule: str) -> str:
     """Return the rule to use. Choices were fitted by the logit, so that is their default."""
     if isinstance(rule, Default) and respondents.scale == "logit":
         return "logit"
@@ -63,7 +63,7 @@ class Voters:
     Their arrays are draws by respondents by products.
     """
 
-    def __init__(self, respondents: IndividualUtilities, coefficients: Array, how: Rule) -> None:
+    def __init__(self, respondents: RespondentTastes, coefficients: Array, how: Rule) -> None:
         respondents.require_direction("Shares")
         self.rule = rule_for(respondents, how.rule)
         check_option("rule", self.rule, ("first_choice", "logit", "btl"))
@@ -74,7 +74,7 @@ class Voters:
         self._coefficients = coefficients * np.abs(respondents.line_in(how.units).unit)
         self._floor = self._lowest_utility(respondents) if self.rule == "btl" else np.zeros(1)
 
-    def _lowest_utility(self, respondents: IndividualUtilities) -> Array:
+    def _lowest_utility(self, respondents: RespondentTastes) -> Array:
         n_draws, n_respondents, width = self._coefficients.shape
         floor = respondents.attributes.lowest_utility(self._coefficients.reshape(-1, width).T)
         if self._has_none:
@@ -123,7 +123,7 @@ def with_none(names: pd.Index, has_none: bool) -> pd.Index:
     return pd.Index([*names, NONE], dtype=object, name=names.name, tupleize_cols=False)
 
 
-def shares(respondents: IndividualUtilities, products: Profiles, how: Rule) -> pd.Series:
+def shares(respondents: RespondentTastes, products: Profiles, how: Rule) -> pd.Series:
     """Average the respondents' chances of choosing each product."""
     every_draw = respondents.voters
     n_batches = _n_batches(every_draw[..., 0].size * len(products.index), len(every_draw))
@@ -140,7 +140,7 @@ def _n_batches(n_cells: int, most: int) -> int:
 
 
 def sensitivity(
-    respondents: IndividualUtilities,
+    respondents: RespondentTastes,
     products: Data,
     product: Hashable,
     attribute: Hashable,
@@ -182,7 +182,7 @@ def _check_named(what: str, name: Hashable, known: list[Hashable]) -> None:
 
 
 def entry_shares(
-    respondents: IndividualUtilities, candidates: Profiles, competitors: Profiles, how: Rule
+    respondents: RespondentTastes, candidates: Profiles, competitors: Profiles, how: Rule
 ) -> Array:
     """Return the share that each candidate would get if it alone joined the competitors."""
     voters = Voters(respondents, respondents.voters, how)

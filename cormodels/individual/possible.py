@@ -3,18 +3,17 @@
 import itertools
 import math
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from ..aliases import Array
+from ..formula import Factor
 from ..notices import warn
-from ..partworths.attributes import Attributes
 from ..partworths.importance import Importance
 from ..partworths.together import InRows
-from ..partworths.varied import VariedAttribute
 from ..phrasing import listing, plural
 
 # Our judgement: two levels were kept apart on purpose if chance would do so less often than this.
@@ -25,6 +24,31 @@ _WIDEST_BAND = 0.5
 _FEWEST_NUMBERS_FOR_BANDS = 5  # among fewer, a small design makes bands by chance
 
 
+class DummySet(NamedTuple):
+    """The dummies that code one attribute, and how the study's profiles combined them."""
+
+    terms: list[str]  # the names of all the attribute's terms
+    factors: list[Factor]  # of those terms that are not crossed
+    states: list[Array]  # for each factor, whether it is on or off in each combination
+
+
+def dummy_sets(importance: Importance) -> list[DummySet]:
+    """List the attributes that are coded as dummies."""
+    attributes = importance.attributes
+    sets = []
+    for attribute in importance.varied:
+        if not attribute.is_dummy_coded:
+            continue
+        factors = []
+        states = []
+        for t, level_in_cell in zip(attribute.terms, attribute.cells.T, strict=True):
+            if len(attributes.terms[t].factors) == 1:
+                factors.append(attributes.terms[t].factors[0])
+                states.append(_on_or_off(pd.Series(attributes.levels[t].labels[level_in_cell])))
+        sets.append(DummySet([attributes.names[t] for t in attribute.terms], factors, states))
+    return sets
+
+
 def possible_products(importance: Importance, products: pd.DataFrame) -> pd.DataFrame:
     """Leave out the products whose dummies contradict each other, or whose cell no profile had.
 
@@ -32,9 +56,8 @@ def possible_products(importance: Importance, products: pd.DataFrame) -> pd.Data
     """
     attributes = importance.attributes
     is_known = np.ones(len(products), dtype=bool)
-    for dummies in importance.varied:
-        if dummies.is_dummy_coded:
-            is_known &= fit_dummies(attributes, dummies, products)
+    for dummies in dummy_sets(importance):
+        is_known &= fit_dummies(dummies, products)
     for term, levels in zip(attributes.terms, attributes.levels, strict=True):
         categorical = levels.free
         if not categorical or len(categorical.variables) <= 1:
@@ -50,17 +73,16 @@ def possible_products(importance: Importance, products: pd.DataFrame) -> pd.Data
     return products[is_known]
 
 
-def fit_dummies(attributes: Attributes, dummies: VariedAttribute, products: pd.DataFrame) -> Array:
+def fit_dummies(dummies: DummySet, products: pd.DataFrame) -> Array:
     """Mark the products whose dummies are on and off as some profile's were.
 
     Any dummy whose column the products do not have is passed over.
     """
     tested = []
     given = []
-    for t, level_in_cell in zip(dummies.terms, dummies.cells.T, strict=True):
-        factor = attributes.terms[t].factors[0]
-        if len(attributes.terms[t].factors) == 1 and set(factor.columns) <= set(products):
-            tested.append(_on_or_off(pd.Series(attributes.levels[t].labels[level_in_cell])))
+    for factor, states in zip(dummies.factors, dummies.states, strict=True):
+        if set(factor.columns) <= set(products):
+            tested.append(states)
             given.append(_on_or_off(factor.apply(products)))
     if not given:
         return np.ones(len(products), bool)
@@ -75,14 +97,12 @@ def _on_or_off(values: pd.Series) -> Array:
     return values.to_numpy(object)
 
 
-def warn_of_impossible(importance: Importance, products: pd.DataFrame) -> None:
+def warn_of_impossible(sets: Sequence[DummySet], products: pd.DataFrame) -> None:
     """Warn of the user's own products, if their dummies contradict each other."""
-    for dummies in importance.varied:
-        if not dummies.is_dummy_coded:
-            continue
-        impossible = products.index[~fit_dummies(importance.attributes, dummies, products)]
+    for dummies in sets:
+        impossible = products.index[~fit_dummies(dummies, products)]
         if len(impossible):
-            terms = [importance.attributes.names[t] for t in dummies.terms]
+            terms = dummies.terms
             warn(
                 "impossible-product",
                 f"No profile combined {listing(terms)} as the product {listing(impossible, 3)} "

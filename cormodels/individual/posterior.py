@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,21 @@ from ..validation import check_alpha
 from .sampler import PosteriorDraws
 
 _MOST_VOTERS = 50_000  # draws times respondents, which leave a share within about 0.002
+
+
+class PopulationTastes(NamedTuple):
+    """The normal population from which the respondents' coefficients come."""
+
+    mean_draws: Array  # draws of its mean, by coefficients
+    covariance: Array  # the posterior mean of its covariance
+
+    def means(self, contrasts: Array) -> Array:
+        """Return draws of the mean of each row of contrasts of the coefficients."""
+        return self.mean_draws @ contrasts.T
+
+    def covariances(self, left: Array, right: Array) -> Array:
+        """Return the covariance of each row of contrasts with its partner."""
+        return ((left @ self.covariance) * right).sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -39,6 +55,15 @@ class Posterior:
         n_respondents = self.draws.respondents.shape[1]
         count = int(np.clip(_MOST_VOTERS // n_respondents, 1, self.n_kept))
         return self.coefficients(np.arange(count) * self.n_kept // count)
+
+    @cached_property
+    def population(self) -> PopulationTastes:
+        """The population, in coefficients."""
+        covariance = self.draws.population_covariances.mean(axis=0, dtype=float)
+        return PopulationTastes(
+            mean_draws=self.draws.population_means @ self.coding.T,
+            covariance=self.coding @ covariance @ self.coding.T,
+        )
 
     def population_means(self, contrasts: Array) -> Array:
         """Return draws of the population's mean of each row of contrasts of the coefficients."""

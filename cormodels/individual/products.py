@@ -14,7 +14,7 @@ from ..partworths.forbidden import Forbidden, read_forbidden
 from ..partworths.importance import Importance
 from ..phrasing import show, suggest
 from ..validation import as_list
-from .possible import fit_dummies, possible_products, warn_of_impossible
+from .possible import dummy_sets, fit_dummies, possible_products, warn_of_impossible
 
 # Our judgement: every candidate is put to every respondent, so more would take too long.
 _MOST_CANDIDATES = 200_000
@@ -50,7 +50,7 @@ def candidate_products(
     """List the products to try. An attribute that `allowed` does not name takes all its levels."""
     tested = levels_by_column(importance.attributes, shown_values)
     if isinstance(allowed, pd.DataFrame):
-        warn_of_impossible(importance, allowed)
+        warn_of_impossible(dummy_sets(importance), allowed)
         candidates = _without_forbidden(allowed, forbidden, tested)
     elif allowed is not None and not hasattr(allowed, "items"):
         raise TypeError(
@@ -102,18 +102,18 @@ def _combinations(importance: Importance, levels: LevelsByColumn) -> pd.DataFram
 
     Twenty dummies of one attribute make 21 products, and not a million.
     """
-    dummy_sets = [attribute for attribute in importance.varied if attribute.is_dummy_coded]
+    sets = dummy_sets(importance)
     products = pd.DataFrame(index=[0])
     for column, values in levels.items():
         n_products = len(products) * len(values)
-        if not dummy_sets:
+        if not sets:
             n_products = math.prod(map(len, levels.values()))
         check_size(
             "That makes", n_products, "products", most=_MOST_CANDIDATES, mend="Narrow allowed=."
         )
         products = products.merge(pd.DataFrame({column: values}), how="cross")
-        for dummies in dummy_sets:
-            products = products[fit_dummies(importance.attributes, dummies, products)]
+        for dummies in sets:
+            products = products[fit_dummies(dummies, products)]
     return products.reset_index(drop=True)
 
 

@@ -20,8 +20,8 @@ from ..tables.arguments import aligned, as_weights
 from ..validation import check_option
 from .comparable import Comparable
 from .offers import StudyColumns, one_market
-from .possible import warn_of_impossible
-from .posterior import Posterior
+from .possible import dummy_sets, warn_of_impossible
+from .posterior import PopulationTastes, Posterior
 
 SHRINK = Wording("individual(shrink=True)", "--shrink")
 SEE_STATUS = Wording("See .status.", "A workbook from --report gives each one's status.")
@@ -131,9 +131,20 @@ def with_gaps(values: Array, is_fitted: Array) -> Array:
     return of_everyone
 
 
-@dataclass(frozen=True)
-class IndividualUtilities:
-    """Every respondent's fit, with all that the simulator, segments and hold-outs need.
+def fitted_alone_error(what: str) -> ValueError:
+    """Make the refusal of something that only hierarchical Bayes gives."""
+    cause = (
+        f"{what} comes from the model of the population, which respondents who are fitted "
+        "alone do not have. "
+    )
+    return ValueError(cause + "Use " + SHRINK + ".")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RespondentTastes:
+    """Every respondent's part-worths, with all that the simulator needs, and none of their answers.
+
+    A fit gives these, and so does a saved file. Each writes `voters` and `population`.
 
     Attributes
     ----------
@@ -147,40 +158,20 @@ class IndividualUtilities:
         The intercept is last. The row of a respondent who could not be fitted is NaN.
     status : Series
         Whether each respondent was fitted, or why not. Its index names the respondents.
-    weights, rsquared : ndarray, (respondents,)
-        How much each counts in averages and shares, and how well their answers fit.
-    comparable : Comparable
-        The fitted respondents as points, for segments.
-    pooled : Pooled
-        The fit of all together, as a baseline.
-    answers : AnswerReader
-        The model's way of reading new answers.
-    formula, scale : str
-        The model's formula, and how its answers were scored; ``"logit"`` for choices.
-    groups : label or None
-        The column that names the respondents, if one does.
+    weights : ndarray, (respondents,)
+        How much each counts in averages and shares.
+    scale : str
+        How the answers were scored; ``"logit"`` for choices.
     study_columns : StudyColumns
         What tells rows of the study from a list of products.
     direction_doubt : str or None
         Why higher may not mean preferred, as the rest of a sentence that begins with a purpose.
-    notes : sequence of str
-        Remarks for the summaries.
-    sampling : SamplingDesign
-        How the answers were sampled.
     line : Line, optional
         What turns utilities into the answers' own units.
     is_affine : bool
         Whether that line is exact, and not only the best fit to free scores.
     has_none : bool
         Whether respondents may choose nothing, whose utility is 0.
-    posterior : Posterior, optional
-        The draws, after hierarchical Bayes.
-    errors : FittingErrors, optional
-        The errors of the coefficients, if each respondent was fitted alone.
-    choice_fit : RootLikelihoods, optional
-        How well the answers fit, if they are choices.
-    fitted_to : AnsweredRows, optional
-        The rows of the fit, so that they are noticed if they come back as hold-outs.
     item_scorer : ItemScorer, optional
         What turns coefficients into scores that sum to 100, after MaxDiff.
     """
@@ -191,24 +182,12 @@ class IndividualUtilities:
     coefficients: Array
     status: pd.Series
     weights: Array
-    rsquared: Array
-    comparable: Comparable
-    pooled: Pooled
-    answers: AnswerReader
-    formula: str
     scale: str
-    groups: Hashable
     study_columns: StudyColumns
     direction_doubt: str | None
-    notes: Sequence[str]
-    sampling: SamplingDesign
     line: Line | None = None
     is_affine: bool = False
     has_none: bool = False
-    posterior: Posterior | None = None
-    errors: FittingErrors | None = None
-    choice_fit: RootLikelihoods | None = None
-    fitted_to: AnsweredRows | None = None
     item_scorer: ItemScorer | None = None
 
     @property
@@ -244,18 +223,17 @@ class IndividualUtilities:
 
     @property
     def voters(self) -> Array:
-        """The draws by respondents by coefficients that shares are averaged over.
+        """The draws by respondents by coefficients that shares are averaged over."""
+        raise NotImplementedError
 
-        Posterior means agree more than people do, and would exaggerate the leader's share.
-        """
-        if self.posterior is None:
-            return self.fitted_coefficients[None]
-        return self.posterior.voters
+    def population(self, what: str) -> PopulationTastes:
+        """Return the model of the population, or refuse `what` needs it."""
+        raise NotImplementedError
 
     def market_of(self, products: Data) -> pd.DataFrame:
         """Return the user's products, with a warning if they cannot be one market."""
         offers = one_market(products, self.study_columns)
-        warn_of_impossible(self.importance, offers)
+        warn_of_impossible(dummy_sets(self.importance), offers)
         return offers
 
     def code_market(self, products: Data) -> Profiles:
@@ -270,11 +248,6 @@ class IndividualUtilities:
         origins = np.broadcast_to(self.line.origin, len(self.is_fitted))
         unit_sizes = np.broadcast_to(self.line.unit, len(self.is_fitted))
         return Line(origins[self.is_fitted, None], unit_sizes[self.is_fitted, None])
-
-    @property
-    def guide(self) -> list[str]:
-        """The paragraphs of a report that say how to read these part-worths."""
-        return [LOGIT_GUIDE if self.scale == "logit" else UTILITY_GUIDE]
 
     def mass(self, weights: PerRow = None) -> Array:
         """Return the weights of the fitted respondents, summing to 1; by default the model's."""
@@ -300,14 +273,75 @@ class IndividualUtilities:
         if self.direction_doubt:
             raise ValueError(purpose + " " + self.direction_doubt)
 
+
+@dataclass(frozen=True, kw_only=True)
+class IndividualUtilities(RespondentTastes):
+    """Every respondent's fit, with what the summary, intervals, segments and hold-outs need too.
+
+    Attributes
+    ----------
+    rsquared : ndarray, (respondents,)
+        How well each one's answers fit.
+    comparable : Comparable
+        The fitted respondents as points, for segments.
+    pooled : Pooled
+        The fit of all together, as a baseline.
+    answers : AnswerReader
+        The model's way of reading new answers.
+    formula : str
+        The model's formula.
+    groups : label or None
+        The column that names the respondents, if one does.
+    notes : sequence of str
+        Remarks for the summaries.
+    sampling : SamplingDesign
+        How the answers were sampled.
+    posterior : Posterior, optional
+        The draws, after hierarchical Bayes.
+    errors : FittingErrors, optional
+        The errors of the coefficients, if each respondent was fitted alone.
+    choice_fit : RootLikelihoods, optional
+        How well the answers fit, if they are choices.
+    fitted_to : AnsweredRows, optional
+        The rows of the fit, so that they are noticed if they come back as hold-outs.
+    """
+
+    rsquared: Array
+    comparable: Comparable
+    pooled: Pooled
+    answers: AnswerReader
+    formula: str
+    groups: Hashable
+    notes: Sequence[str]
+    sampling: SamplingDesign
+    posterior: Posterior | None = None
+    errors: FittingErrors | None = None
+    choice_fit: RootLikelihoods | None = None
+    fitted_to: AnsweredRows | None = None
+
+    @property
+    def voters(self) -> Array:
+        """The draws by respondents by coefficients that shares are averaged over.
+
+        Posterior means agree more than people do, and would exaggerate the leader's share.
+        """
+        if self.posterior is None:
+            return self.fitted_coefficients[None]
+        return self.posterior.voters
+
+    def population(self, what: str) -> PopulationTastes:
+        """Return the model of the population, or refuse `what` needs it."""
+        return self.require_posterior(what).population
+
+    @property
+    def guide(self) -> list[str]:
+        """The paragraphs of a report that say how to read these part-worths."""
+        return [LOGIT_GUIDE if self.scale == "logit" else UTILITY_GUIDE]
+
     def require_posterior(self, what: str) -> Posterior:
         """Return the draws, or refuse `what` needs them."""
         if self.posterior is None:
-            cause = (
-                f"{what} comes from the model of the population, which respondents who are fitted "
-                "alone do not have. "
-            )
-            raise ValueError(cause + "Use " + SHRINK + ".")
+            raise fitted_alone_error(what)
         return self.posterior
 
     def require_choice_fit(self, what: str) -> RootLikelihoods:

@@ -18,11 +18,11 @@ from ..partworths.attributes import Attributes
 from ..partworths.coding import Reference, recoded, references
 from ..partworths.pricing import place_of_slope, warn_of_amounts_at_zero
 from ..phrasing import show
-from .posterior import Posterior, credible_limits
+from .posterior import PopulationTastes, credible_limits
 
 
 def willingness_to_pay(
-    posterior: Posterior,
+    population: PopulationTastes,
     attributes: Attributes,
     price: Hashable,
     *,
@@ -36,12 +36,12 @@ def willingness_to_pay(
     gains = np.delete(contrasts[:-1], place, axis=0)
     slope = contrasts[[place]]
 
-    mean_gains = posterior.population_means(gains)
-    mean_slope = posterior.population_means(slope)
+    mean_gains = population.means(gains)
+    mean_slope = population.means(slope)
     # gain + w * slope is normal, so half of the population is above 0 where its mean is 0.
     medians = -mean_gains / mean_slope
     lower, upper = credible_limits(medians, alpha)
-    first_quartile, third_quartile = _quartiles(posterior, gains, slope)
+    first_quartile, third_quartile = _quartiles(population, gains, slope)
     table = pd.DataFrame(
         {
             "median": np.median(medians, axis=0),
@@ -57,17 +57,17 @@ def willingness_to_pay(
     return table + 0.0  # so that a reference level is not shown as -0.0
 
 
-def _quartiles(posterior: Posterior, gains: Array, slope: Array) -> tuple[Array, Array]:
+def _quartiles(population: PopulationTastes, gains: Array, slope: Array) -> tuple[Array, Array]:
     """Return the premiums that three quarters, and one quarter, of the population would pay.
 
     There the mean of ``gain + w * slope`` is z of its standard deviations from 0. Squared, that is
     a quadratic in w. It has no solution if price deters under three quarters of the population.
     """
-    mean_gain = posterior.population_means(gains).mean(axis=0)
-    mean_slope = posterior.population_means(slope).mean()
-    gain_variance = posterior.population_covariances(gains, gains).mean(axis=0)
-    slope_variance = posterior.population_covariances(slope, slope).mean()
-    covariance = posterior.population_covariances(gains, slope).mean(axis=0)
+    mean_gain = population.means(gains).mean(axis=0)
+    mean_slope = population.means(slope).mean()
+    gain_variance = population.covariances(gains, gains)
+    slope_variance = population.covariances(slope, slope).item()
+    covariance = population.covariances(gains, slope)
 
     z_squared = scipy.special.ndtri(0.75) ** 2
     quadratic = mean_slope**2 - z_squared * slope_variance

@@ -30,6 +30,7 @@ levels are worth. The same utilities are written in three ways:
 `diagnostics`        warnings about the levels that an attribute has
 `forbidden`          combinations of levels that no product may have
 `pricing`            willingness to pay, and ideal points
+`saved`              attributes and estimates as the plain values of a saved file
 `wald`               the public methods that conjoint and choice results get from all this
 ===================  ===========================================================================
 

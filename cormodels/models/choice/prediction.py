@@ -10,19 +10,19 @@ An elasticity over the sample sums that over a group, and divides by the group's
 (Ben-Akiva and Lerman, 1985, section 5.2).
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from ...aliases import Array
-from ...formula import Factor, encode, factors_of, find_column
+from ...aliases import Array, Data
+from ...formula import encode, factors_of, find_column
 from ...heuristics import lexicon
-from ...heuristics.tasks import Fillers
-from ...individual.market import NONE
-from ...individual.offers import insert_none
+from ...individual.market import NONE, choice_probabilities, with_none
+from ...individual.offers import StudyColumns, code_rows, insert_none, one_market
+from ...individual.possible import DummySet, dummy_sets, warn_of_impossible
 from ...limits import check_size
 from ...notices import warn
 from ...partworths.attributes import Attributes
@@ -30,6 +30,7 @@ from ...partworths.estimates import Estimates
 from ...partworths.profiles import Profiles
 from ...phrasing import listing, option, plural, show, suggest
 from ...tables.arguments import is_name
+from ...tables.frames import as_frame
 from ...tables.marks import marked_rows
 from .data import ChoiceData
 from .layout import number_tasks
@@ -38,6 +39,101 @@ from .layout import number_tasks
 # makes both about 1e-10.
 _STEP = 1e-5
 _MOST_GROUPS = 200  # our judgement: nobody reads a larger table of elasticities
+
+
+class MarketRules(NamedTuple):
+    """How to read the user's products. A fit gives these, and so does a saved file."""
+
+    attributes: Attributes
+    study_columns: StudyColumns
+    dummy_sets: Sequence[DummySet]
+    has_none: bool
+
+
+class TaskRules(NamedTuple):
+    """What more it takes to read a table of new tasks."""
+
+    task: Hashable  # the column of the tasks
+    groups: Hashable  # that of the respondents, or None
+    blank_in_none: frozenset[str]  # the attributes whose gaps mark a "none", if it is known so
+    most_products: int  # in any task of the fit
+
+
+def market_rules(data: ChoiceData) -> MarketRules:
+    """Return what the fitted study says of products."""
+    return MarketRules(
+        data.attributes, data.study_columns, dummy_sets(data.importance), data.has_none
+    )
+
+
+def task_rules(data: ChoiceData) -> TaskRules | None:
+    """Return how the fitted tasks were read; None if that cannot be applied to new rows."""
+    arguments = data.arguments
+    if not arguments.are_reusable:
+        return None
+    layout = data.as_asked.layout
+    return TaskRules(
+        task=arguments.task,
+        groups=data.groups if is_name(data.groups) else None,
+        blank_in_none=arguments.none if isinstance(arguments.none, frozenset) else frozenset(),
+        most_products=int(np.bincount(layout.task, ~layout.is_none).max()),
+    )
+
+
+# ---- The shares of one market
+
+
+def shares_by_class(
+    rules: MarketRules, classes: Sequence[Estimates], products: Data
+) -> pd.DataFrame:
+    """Return the logit's shares, with a row for each set of part-worths."""
+    offers = one_market(products, rules.study_columns)
+    warn_of_impossible(rules.dummy_sets, offers)
+    profiles = rules.attributes.code(offers)
+    appeal = np.array([estimates.utilities_of(profiles) for estimates in classes])
+    if rules.has_none:
+        appeal = np.pad(appeal, [(0, 0), (0, 1)])  # its utility is 0
+    names = with_none(profiles.index, rules.has_none)
+    return pd.DataFrame(choice_probabilities(appeal, "logit"), columns=names)
+
+
+def pooled_shares(rules: MarketRules, estimates: Estimates, products: Data) -> pd.Series:
+    """Return the shares if everyone has the same part-worths."""
+    return shares_by_class(rules, [estimates], products).iloc[0].rename("share")
+
+
+def mixed_shares(
+    rules: MarketRules,
+    classes: Sequence[Estimates],
+    sizes: pd.Series,
+    products: Data,
+    *,
+    by_class: bool,
+) -> pd.Series | pd.DataFrame:
+    """Average the shares of latent classes by their sizes."""
+    within = shares_by_class(rules, classes, products)
+    chances = within.to_numpy()
+    shares = sizes.to_numpy() @ chances
+    if not by_class:
+        return pd.Series(shares, within.columns, name="share")
+    return pd.DataFrame(np.vstack([chances, shares]).T, within.columns, [*sizes.index, "all"])
+
+
+# ---- Utilities, and chances within tasks
+
+
+def predict_new(
+    market: MarketRules, tasks: TaskRules | None, estimates: Estimates, new: Data, *, which: str
+) -> pd.Series:
+    """Return the utilities of new rows, or their chances within their tasks."""
+    if which == "probability":
+        return chances_in(new_tasks(market, tasks, as_frame(new)), estimates)
+    profiles = code_rows(market.attributes, new, market.study_columns, complete=False)
+    n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
+    if n_incomplete:
+        rows = plural(n_incomplete, "row")
+        warn("incomplete-new-rows", f"No prediction for {rows} with missing values.")
+    return estimates.utilities_of(profiles)
 
 
 class PredictedTasks(NamedTuple):
@@ -110,43 +206,42 @@ def fitted_tasks(data: ChoiceData) -> PredictedTasks:
     )
 
 
-def new_tasks(data: ChoiceData, frame: pd.DataFrame) -> PredictedTasks:
+def new_tasks(market: MarketRules, rules: TaskRules | None, frame: pd.DataFrame) -> PredictedTasks:
     """Read a table of tasks as the fitted ones were read. It needs no choices."""
-    arguments = data.arguments
-    if not arguments.are_reusable:
+    if rules is None:
         names = option("task") + ", " + option("none") + " and " + option("available")
         raise ValueError("To predict new tasks, fit with " + names + " as names of columns.")
-    if not data.study_columns.has_tasks(frame.reset_index(allow_duplicates=True)):
+    if not market.study_columns.has_tasks(frame.reset_index(allow_duplicates=True)):
         raise ValueError(
-            f"Chances are within tasks, but the rows have no column {show(arguments.task)}. Add "
+            f"Chances are within tasks, but the rows have no column {show(rules.task)}. Add "
             "it, or for the products of one market use simulate."
         )
 
     if not len(frame):
         raise ValueError("There are no tasks. Give a row for each alternative.")
 
-    task = _number_new_tasks(data, frame)
-    is_none = _rows_of_none(frame, arguments.none, data.attributes)
-    is_offered = _rows_on_offer(frame, arguments.available) | is_none
+    task = _number_new_tasks(rules, market.attributes, frame)
+    is_none = _rows_of_none(frame, market, rules.blank_in_none)
+    is_offered = _rows_on_offer(frame, market.study_columns) | is_none
     is_product = is_offered & ~is_none
-    products = data.attributes.code(frame[is_product], complete=False)
+    products = market.attributes.code(frame[is_product], complete=False)
     return PredictedTasks(
         profiles=insert_none(products, ~is_product, frame.index),
         task=np.where(is_offered, task, -1),
         is_offered=is_offered,
-        adds_none=data.has_none and not is_none.any(),
+        adds_none=market.has_none and not is_none.any(),
     )
 
 
-def _number_new_tasks(data: ChoiceData, frame: pd.DataFrame) -> Array:
+def _number_new_tasks(rules: TaskRules, attributes: Attributes, frame: pd.DataFrame) -> Array:
     """Number the tasks. Their labels may begin again for each respondent, or for each version."""
-    task_column = data.arguments.task
+    task_column = rules.task
     names = [*frame, *frame.index.names]
-    if is_name(data.groups) and data.groups in names:
-        return number_tasks(frame, task_column, number_tasks(frame, data.groups, None))
+    if rules.groups is not None and rules.groups in names:
+        return number_tasks(frame, task_column, number_tasks(frame, rules.groups, None))
 
-    attributes = [name for factor in factors_of(data.attributes.terms) for name in factor.columns]
-    others = [name for name in names if name is not None and name not in [task_column, *attributes]]
+    columns = [name for factor in factors_of(attributes.terms) for name in factor.columns]
+    others = [name for name in names if name is not None and name not in [task_column, *columns]]
     for name in filter(lexicon.VERSION_COLUMN.matches, others):
         task = number_tasks(frame, task_column, number_tasks(frame, name, None))
         # A column that leaves an alternative on its own describes products, and no questionnaire.
@@ -154,39 +249,41 @@ def _number_new_tasks(data: ChoiceData, frame: pd.DataFrame) -> Array:
             return task
 
     task = number_tasks(frame, task_column, None)
-    if is_name(data.groups):
-        _warn_of_merged_tasks(data, task)
+    if rules.groups is not None:
+        _warn_of_merged_tasks(rules, task)
     return task
 
 
-def _warn_of_merged_tasks(data: ChoiceData, task: Array) -> None:
+def _warn_of_merged_tasks(rules: TaskRules, task: Array) -> None:
     """Warn of a task that could hold two of the fitted ones. One further product is no sign."""
-    most_fitted = np.bincount(data.layout.task, ~data.layout.is_none).max()
     most_rows = int(np.bincount(task[task >= 0]).max(initial=0))
-    if most_rows >= 2 * most_fitted:
+    if most_rows >= 2 * rules.most_products:
         warn(
             "merged-tasks",
             f"One task has {most_rows:,} rows, far more than any in the fit. The rows have no "
-            f"column {show(data.groups)}, so all with the same {show(data.arguments.task)} "
+            f"column {show(rules.groups)}, so all with the same {show(rules.task)} "
             "compete with each other.",
             mend="If they are different respondents' tasks, add that column.",
         )
 
 
-def _rows_of_none(frame: pd.DataFrame, none: object, attributes: Attributes) -> Array:
-    if isinstance(none, Factor) and set(none.columns) <= set(frame):
+def _rows_of_none(frame: pd.DataFrame, market: MarketRules, blank_in_none: frozenset[str]) -> Array:
+    none = market.study_columns.none
+    if none is not None and set(none.columns) <= set(frame):
         return marked_rows(none.apply(frame), none.name)
-    if isinstance(none, frozenset):  # they were known by their blanks
-        lacking = [factor for factor in factors_of(attributes.terms) if factor.name in none]
+    if blank_in_none:
+        factors = factors_of(market.attributes.terms)
+        lacking = [factor for factor in factors if factor.name in blank_in_none]
         return np.logical_and.reduce([factor.apply(frame).isna() for factor in lacking])
     return np.zeros(len(frame), bool)
 
 
-def _rows_on_offer(frame: pd.DataFrame, available: object) -> Array:
-    if isinstance(available, Factor) and set(available.columns) <= set(frame):
+def _rows_on_offer(frame: pd.DataFrame, study: StudyColumns) -> Array:
+    available = study.available
+    if available is not None and set(available.columns) <= set(frame):
         return marked_rows(available.apply(frame), available.name)
-    if isinstance(available, Fillers):
-        return ~available.marks(frame)
+    if study.padding is not None:
+        return ~study.padding.marks(frame)
     return np.ones(len(frame), bool)
 
 

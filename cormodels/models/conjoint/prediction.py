@@ -1,7 +1,10 @@
 """What a fit says of profiles and of levels: as utilities, and in the units of its answers."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +15,7 @@ from ...individual import Line
 from ...inference.tests import coefficient_table
 from ...linalg import ZERO
 from ...notices import warn
+from ...partworths.attributes import Attributes
 from ...partworths.estimates import INTERCEPT, Estimates
 from ...partworths.profiles import Profiles
 from ...phrasing import plural
@@ -20,24 +24,50 @@ from .data import ConjointData, UnitBatch, influences_of_units
 from .fit import ConjointFit
 from .inference import NO_DEGREES_OF_FREEDOM, estimates
 
+if TYPE_CHECKING:  # statsmodels is slow to import
+    from statsmodels.regression.linear_model import PredictionResults
+
 # The utilities of profiles. The rows come first in each signature, as Dask passes them.
 
 
-def code_profiles(new: Data, data: ConjointData) -> Profiles:
+def code_profiles(new: Data, attributes: Attributes, missing: str) -> Profiles:
     """Code new profiles, of which incomplete ones get no prediction."""
-    profiles = data.attributes.code(new, complete=False)
+    profiles = attributes.code(new, complete=False)
     n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
     if n_incomplete:
         cause = f"No prediction for {plural(n_incomplete, 'row')} with missing values."
-        if data.plan.missing == "raise":
+        if missing == "raise":
             raise ValueError(f"{cause} Fill them in.")
         warn("incomplete-new-rows", cause)
     return profiles
 
 
-def predict(new: Data, data: ConjointData, fit: ConjointFit) -> pd.Series:
+def utilities_of(new: Data, coefficients: Estimates, missing: str) -> pd.Series:
     """Sum each profile's part-worths; NaN where the data do not determine the sum."""
-    return estimates(data, fit).utilities_of(code_profiles(new, data))
+    return coefficients.utilities_of(code_profiles(new, coefficients.attributes, missing))
+
+
+def predict(new: Data, data: ConjointData, fit: ConjointFit) -> pd.Series:
+    """Return the `utilities_of` profiles under a fit."""
+    return utilities_of(new, estimates(data, fit), data.plan.missing)
+
+
+def with_errors(
+    profiles: Profiles, coefficients: Estimates, residual_variance: float
+) -> PredictionResults:
+    """Return the utilities of profiles with their errors, as statsmodels does."""
+    from statsmodels.regression.linear_model import PredictionResults
+
+    utility = coefficients.utilities_of(profiles).to_numpy()
+    variance = np.where(np.isfinite(utility), coefficients.variance_of(profiles), np.nan)
+    return PredictionResults(
+        utility,
+        variance,
+        var_resid=residual_variance,
+        df=coefficients.df,
+        dist="t",
+        row_labels=profiles.index,
+    )
 
 
 def fitted_values(chunk: pd.DataFrame | None, data: ConjointData, fit: ConjointFit) -> pd.Series:
@@ -82,8 +112,13 @@ def utilities_table(
     data: ConjointData, fit: ConjointFit, coded: Estimates, alpha: float
 ) -> pd.DataFrame:
     """Tabulate coded estimates, the intercept first, in the answers' units where those apply."""
-    if fit.is_affine:
-        line = line_to_answers(data, fit)
+    line = line_to_answers(data, fit) if fit.is_affine else None
+    return table_along_line(coded, line, alpha)
+
+
+def table_along_line(coded: Estimates, line: Line | None, alpha: float) -> pd.DataFrame:
+    """Tabulate coded estimates, the intercept first, in the units that any line leads to."""
+    if line is not None:
         values = coded.values * line.unit + 0.0  # which turns -0.0 into 0.0
         values[-1] += line.origin
         coded = replace(coded, values=values, covariance=coded.covariance * line.unit**2)
