@@ -2,13 +2,22 @@
 
 import os
 
+from .individual.saved import SavedIndividual
+from .models.choice.classes.saved import SavedLatentClasses
+from .models.choice.saved import SavedChoice
+from .models.conjoint.saved import SavedConjoint
 from .phrasing import show
 from .results.saved import SavedResults
 from .storage import damaged_file_error, read_file
 from .storage.archive import FAULTS
 from .version import __version__
 
-_CLASSES: list[type[SavedResults]] = []
+_CLASSES: list[type[SavedResults]] = [
+    SavedConjoint,
+    SavedChoice,
+    SavedIndividual,
+    SavedLatentClasses,
+]
 
 
 def load(path: str | os.PathLike[str]) -> SavedResults:

@@ -6,21 +6,17 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from ...aliases import Data, Seed
-from ...individual import IndividualResults, market
-from ...individual.offers import code_rows, one_market
-from ...individual.possible import warn_of_impossible
-from ...notices import keeps_warnings, warn
+from ...individual import IndividualResults
+from ...notices import keeps_warnings
 from ...partworths.estimates import Estimates
 from ...partworths.item_scores import require_scorer
 from ...partworths.wald import WaldInference
-from ...phrasing import plural
 from ...report import Axes, Document, Drawing, Figure, drawing
-from ...results.base import Results
-from ...tables.frames import as_frame
+from ...results.saved import SavableResults
+from ...storage import Contents
 from ...validation import check_option
 from . import display, prediction
 from .classes import LatentClasses, fit_classes
@@ -29,12 +25,13 @@ from .diagnostics import warn_of_confounding, warn_of_unlinked_items
 from .fit import ChoiceFit
 from .individual import individual_utilities
 from .inference import estimates_and_test
+from .saved import choice_contents
 
 if TYPE_CHECKING:
     from .model import Choice
 
 
-class ChoiceResults(Results, WaldInference):
+class ChoiceResults(SavableResults, WaldInference):
     """The results of `Choice.fit`.
 
     Attributes
@@ -167,19 +164,13 @@ class ChoiceResults(Results, WaldInference):
         """
         check_option("which", which, ("utility", "probability"))
         data = self._data.as_asked
+        if new is not None:
+            market = prediction.market_rules(data)
+            tasks = prediction.task_rules(data)
+            return prediction.predict_new(market, tasks, self._part_worths, new, which=which)
         if which == "probability":
-            if new is None:
-                return prediction.chances_in(prediction.fitted_tasks(data), self._part_worths)
-            tasks = prediction.new_tasks(data, as_frame(new))
-            return prediction.chances_in(tasks, self._part_worths)
-        if new is None:
-            return self._part_worths.utilities_of(data.profiles.take(data.alternatives_as_given))
-        profiles = code_rows(data.attributes, new, data.study_columns, complete=False)
-        n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
-        if n_incomplete:
-            rows = plural(n_incomplete, "row")
-            warn("incomplete-new-rows", f"No prediction for {rows} with missing values.")
-        return self._part_worths.utilities_of(profiles)
+            return prediction.chances_in(prediction.fitted_tasks(data), self._part_worths)
+        return self._part_worths.utilities_of(data.profiles.take(data.alternatives_as_given))
 
     def elasticities(self, column: Hashable, *, by: Hashable) -> pd.DataFrame:
         """Return the per cent by which shares change if one alternative's number rises by 1%.
@@ -256,15 +247,8 @@ class ChoiceResults(Results, WaldInference):
         >>> res.simulate(products).round(3).to_dict()
         {'ours': 0.333, 'theirs': 0.667}
         """
-        has_none = self._data.has_none
-        offers = one_market(products, self._data.study_columns)
-        warn_of_impossible(self._data.importance, offers)
-        utility = self._part_worths.utilities_of(self._data.attributes.code(offers))
-        appeal = utility.to_numpy()
-        if has_none:
-            appeal = np.append(appeal, 0)
-        shares = market.choice_probabilities(appeal, "logit")
-        return pd.Series(shares, market.with_none(utility.index, has_none), name="share")
+        rules = prediction.market_rules(self._data)
+        return prediction.pooled_shares(rules, self._part_worths, products)
 
     @keeps_warnings
     def individual(self, *, n_draws: int | None = None, rng: Seed = 0) -> IndividualResults:
@@ -416,6 +400,9 @@ class ChoiceResults(Results, WaldInference):
         return drawing.dots(
             table[["coef"]], title=title, x_title="Utility, in logits", ax=ax, intervals=intervals
         )
+
+    def _contents(self) -> Contents:
+        return choice_contents(self._data, self._fit, self._part_worths)
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(

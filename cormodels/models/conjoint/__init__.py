@@ -22,6 +22,8 @@ cross_check
     The three back ends side by side.
 display, maps
     The summary, and the maps.
+saved
+    What a saved file holds, and the results that are loaded from one.
 results
     `ConjointResults`, which hands each question to one of the above.
 

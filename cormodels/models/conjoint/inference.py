@@ -380,13 +380,18 @@ def estimates(
     return coefficients if errors is None else coefficients.with_exact_zeros()
 
 
+def check_has_tests(*, withheld: bool) -> None:
+    """Refuse a test of part-worths whose scores are no better than chance."""
+    if withheld:
+        mend = " For a test on fixed scores, use " + METRIC_SCALE + "."
+        raise ValueError(NO_BETTER_THAN_CHANCE + mend)
+
+
 def contrast(
     data: ConjointData, coefficients: Estimates, constraints: Any, *, withheld: bool
 ) -> Contrast:
     """Read constraints on the coefficients. Text may name the margins of crossed terms too."""
-    if withheld:
-        mend = " For a test on fixed scores, use " + METRIC_SCALE + "."
-        raise ValueError(NO_BETTER_THAN_CHANCE + mend)
+    check_has_tests(withheld=withheld)
 
     # Each name that a constraint may use stands for a row of weights on the coefficients.
     names = list(coefficients.names)

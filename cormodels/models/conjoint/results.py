@@ -22,6 +22,8 @@ from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_dimensions
 from ...results.maps import MapOptions, ResultsWithMap, flipped
+from ...results.saved import SavableResults
+from ...storage import Contents
 from ...tables.source import is_dask, map_rows
 from ...validation import check_option
 from . import display, inference, maps, prediction, resampling
@@ -29,6 +31,7 @@ from .backends import native_results
 from .cross_check import Comparison, compare_backends
 from .data import ConjointData
 from .fit import ConjointFit
+from .saved import conjoint_contents
 from .shrunk import shrunk_utilities
 from .unshrunk import unshrunk_utilities
 
@@ -38,7 +41,7 @@ if TYPE_CHECKING:  # statsmodels is slow to import, and the model imports this m
     from .model import Conjoint
 
 
-class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
+class ConjointResults(ResultsWithScree, ResultsWithMap, SavableResults, WaldInference):
     """The results of `Conjoint.fit`, on one scale whichever back end ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
@@ -179,20 +182,12 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         >>> print(res.get_prediction(houses[:1]).conf_int().round(2).tolist())
         [[1.22, 1.68]]
         """
-        from statsmodels.regression.linear_model import PredictionResults
-
         estimates = self._trusted()
-        profiles = self._data.profiles if new is None else prediction.code_profiles(new, self._data)
-        utility = estimates.utilities_of(profiles).to_numpy()
-        variance = np.where(np.isfinite(utility), estimates.variance_of(profiles), np.nan)
-        return PredictionResults(
-            utility,
-            variance,
-            var_resid=self._errors.residual_variance,
-            df=estimates.df,
-            dist="t",
-            row_labels=profiles.index,
-        )
+        if new is None:
+            profiles = self._data.profiles
+        else:
+            profiles = prediction.code_profiles(new, estimates.attributes, self._data.plan.missing)
+        return prediction.with_errors(profiles, estimates, self._errors.residual_variance)
 
     @property
     def fittedvalues(self) -> pd.Series:
@@ -544,6 +539,11 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
 
     def _explained(self) -> pd.Series:
         return self._fit.explained
+
+    def _contents(self) -> Contents:
+        return conjoint_contents(
+            self._data, self._fit, self._errors, trait_terms=self._terms_without_worth
+        )
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(

@@ -1,22 +1,21 @@
 """The results of a latent class logit."""
 
-import numpy as np
 import pandas as pd
 
 from ....aliases import Data
-from ....individual import market
-from ....individual.offers import one_market
-from ....individual.possible import warn_of_impossible
 from ....report import Axes, Document, Drawing, Figure, drawing
-from ....results.base import Results
+from ....results.saved import SavableResults
+from ....storage import Contents
+from ..prediction import market_rules, mixed_shares
 from . import display
 from .diagnostics import warn_of_classes
 from .fit import ClassesFit
 from .inference import class_errors, size_table
+from .saved import classes_contents
 from .traits import describe_classes
 
 
-class LatentClasses(Results):
+class LatentClasses(SavableResults):
     """Classes of respondents, numbered from the largest, from `ChoiceResults.latent_classes`.
 
     Attributes
@@ -200,20 +199,9 @@ class LatentClasses(Results):
         >>> classes.simulate(products, by_class=True).loc["ours"].round(1).to_dict()
         {1: 0.2, 2: 0.9, 'all': 0.4}
         """
-        data = self._fit.panel.data
-        offers = one_market(products, data.study_columns)
-        warn_of_impossible(data.importance, offers)
-        profiles = data.attributes.code(offers)
-        appeal = np.array([each.utilities_of(profiles) for each in self._errors.part_worths])
-        if data.has_none:
-            appeal = np.pad(appeal, [(0, 0), (0, 1)])  # its utility is 0
-        chances = market.choice_probabilities(appeal, "logit")
-
-        names = market.with_none(profiles.index, data.has_none)
-        shares = self._fit.maximum.mixture.sizes @ chances
-        if not by_class:
-            return pd.Series(shares, names, name="share")
-        return pd.DataFrame(np.vstack([chances, shares]).T, names, [*self._fit.classes, "all"])
+        rules = market_rules(self._fit.panel.data)
+        sizes = pd.Series(self._fit.maximum.mixture.sizes, self._fit.classes)
+        return mixed_shares(rules, self._errors.part_worths, sizes, products, by_class=by_class)
 
     def describe(self, traits: Data) -> pd.DataFrame:
         """Describe the classes by their members' traits, such as age or region.
@@ -291,6 +279,9 @@ class LatentClasses(Results):
         return drawing.dots(
             part_worths, title="Part-worths by class", x_title="Utility, in logits", ax=ax
         )
+
+    def _contents(self) -> Contents:
+        return classes_contents(self._fit, self._errors.part_worths)
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._fit, self._errors, alpha)
