@@ -67,6 +67,13 @@ class Table:
             body=_body(frame, self.formats),
         )
 
+    def as_printed(self) -> Table:
+        """Return the table without the rows that a summary leaves out."""
+        rows, remark = self._rows_to_show()
+        if not remark:
+            return self
+        return replace(self, title=self.title + remark, frame=self.frame.iloc[rows], priority=None)
+
     def _rows_to_show(self) -> tuple[Array, str]:
         """Return the positions of the rows to show, and what the title says of any others."""
         order = natural_order(self.frame.index)

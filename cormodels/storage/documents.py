@@ -12,13 +12,16 @@ _NUMBER_FORMAT = re.compile(r"[+ ]?,?(\.\d{1,2})?[dfeg%]?")
 
 
 def stored_document(document: Document) -> dict[str, Any]:
-    """Describe what a summary prints. The further tables of exports are left out."""
+    """Describe what a summary prints. The further tables and rows of exports are left out.
+
+    Those rows could be the user's data, such as every value of a measured response.
+    """
     return {
         "title": document.title,
         "header": [list(entry) for entry in document.header],
         "warnings": [[notice.code, notice.cause, notice.mend] for notice in document.warnings],
         "notes": list(document.notes),
-        "tables": [_stored_table(table) for table in document.tables],
+        "tables": [_stored_table(table.as_printed()) for table in document.tables],
         "footnotes": list(document.footnotes),
     }
 

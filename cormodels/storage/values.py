@@ -63,6 +63,7 @@ class Encoder:
 
     def _index(self, index: pd.Index) -> Any:
         if isinstance(index, pd.MultiIndex):
+            index = index.remove_unused_levels()  # or the labels of rows that were cut would stay
             codes = [np.asarray(of_level) for of_level in index.codes]
             return {"$multiindex": self.encode([list(index.names), list(index.levels), codes])}
         return {"$index": self.encode([index.name, _as_array(index), index.dtype == object])}
