@@ -14,6 +14,7 @@ import pandas as pd
 from ..aliases import Array
 from ..formula import Levels
 from ..storage import levels_from, stored_levels, stored_terms, terms_from
+from ..storage.used_levels import without_unused_values
 from .attributes import Attributes
 from .estimates import Estimates
 from .item_scores import ItemScorer
@@ -62,8 +63,8 @@ def stored_attributes(attributes: Attributes) -> dict[str, Any]:
     """Describe the terms and their levels, and name the coefficients in their order."""
     return {
         "terms": stored_terms(attributes.terms),
-        "levels": [stored_levels(levels) for levels in attributes.levels],
-        "traits": [stored_levels(levels) for levels in attributes.traits],
+        "levels": [stored_levels(without_unused_values(levels)) for levels in attributes.levels],
+        "traits": [stored_levels(without_unused_values(levels)) for levels in attributes.traits],
         "coefficients": [*(f"{term}[{level}]" for term, level in attributes.index), "Intercept"],
     }
 
