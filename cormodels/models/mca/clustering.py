@@ -5,9 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from ...aliases import Array, Data
+from ...aliases import Array
 from ...clusters import (
     Clustered,
     Marks,
@@ -27,11 +26,11 @@ from ...inference.tests import LEVEL
 from ...linalg import orientation
 from ...linalg.partitions import group_means
 from ...results.cloud import Cloud
-from ...validation import check_count, check_option
+from ...validation import check_count
 from .data import MCAData
 from .design import category_test_values
 from .fit import MCAFit
-from .individuals import Scorer
+from .individuals import Scorer, project_rows
 
 _WEIGHTED_NOTE = "Shares, means and test values allow for the sampling weights; sizes count rows."
 
@@ -59,7 +58,7 @@ def cluster(
         questions=data.wordings,
         test_groups=partial(test_groups, data, fit, individuals),
         n_testable=data.sampling.n_units if data.sampling.is_complex else len(individuals),
-        project=partial(_project, scorer),
+        project=partial(project_rows, scorer.placement),
         are_axes_chosen=n_dims is not None,
     )
 
@@ -82,13 +81,6 @@ def _on_axes(fit: MCAFit, n_dims: int | None) -> tuple[MCAFit, list[str]]:
         fit, known_eigenvalues=axes.eigenvalues, is_complete=axes.is_complete, standard=standard
     )
     return on_axes, notes
-
-
-def _project(scorer: Scorer, new: Data, *, unseen: str = "raise") -> Cloud:
-    check_option("unseen", unseen, ("raise", "passive"))
-    if isinstance(new, np.ndarray):
-        new = pd.DataFrame(new)
-    return scorer.project(new, unseen=unseen)
 
 
 def _notes_on_sampling(sampling: SamplingDesign) -> list[str]:

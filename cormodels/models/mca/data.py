@@ -18,8 +18,9 @@ from ...tables.moments import Moments
 from ...tables.rows import kept_rows
 from .burt import Burt
 from .categories import NO_CATEGORY, Categories
-from .imputer import Imputer, find_gaps
+from .imputer import Imputer
 from .pooling import LevelChoice
+from .questionnaire import Questionnaire
 from .weights import ColumnWeights
 
 
@@ -182,13 +183,31 @@ class MCAData:
         weights = replace(self.column_weights, are_averaged=True)
         return replace(self, burt=self.burt.reweighed(weights))
 
+    @cached_property
+    def questionnaire(self) -> Questionnaire:
+        """All that new rows need of these data."""
+        means = np.empty(0)
+        deviations = np.empty(0)
+        if self.n_linear and self.moments is not None:
+            means = self.moments.mean[: self.n_linear]
+            deviations = self.moments.deviation[: self.n_linear]
+        return Questionnaire(
+            active_terms=self.plan.terms,
+            terms=self.terms,
+            categories=self.categories,
+            missing=self.missing,
+            imputer=self.imputer,
+            wordings=self.wordings,
+            column_weights=self.column_weights,
+            count_of_unit_mass=self.count_of_unit_mass,
+            means=means,
+            deviations=deviations,
+            weights_column=self.plan.sampling.weights,
+        )
+
     def standardized(self, numbers: Array) -> Array:
         """Scale the values of the linear terms as in the fit, with 0 for missing."""
-        n_linear = self.n_linear
-        if not n_linear or self.moments is None:
-            return np.empty((len(numbers), 0))
-        centred = numbers[:, :n_linear] - self.moments.mean[:n_linear]
-        return np.nan_to_num(centred / self.moments.deviation[:n_linear], copy=False)
+        return self.questionnaire.standardized(numbers)
 
     # The rest needs the rows, and is refused if only their counts were kept.
 
@@ -235,13 +254,11 @@ class MCAData:
 
     def completed(self, rows: IndicatorWithNumbers) -> IndicatorWithNumbers:
         """Fill the gaps of some rows, if the fit's were imputed."""
-        if self.imputer is None:
-            return rows
-        return self.imputer.complete(rows, self.gaps_of(rows))
+        return self.questionnaire.completed(rows)
 
     def gaps_of(self, rows: IndicatorWithNumbers) -> GapMatrix:
         """Mark the answers of some rows that have no category."""
-        return find_gaps(rows, self.categories.of_level[: self.n_questions])
+        return self.questionnaire.gaps_of(rows)
 
     @cached_property
     def n_gaps_by_row(self) -> Array:

@@ -6,7 +6,7 @@ coordinates, its principal coordinates are ``(r - m) Y``.
 """
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -15,15 +15,17 @@ import pandas as pd
 from ...aliases import Array, Data
 from ...phrasing import listing
 from ...results.cloud import Basis, Cloud
-from ...tables import IndicatorWithNumbers
+from ...tables import IndicatorWithNumbers, Plan
 from ...tables.arguments import as_weights
 from ...tables.coding import usable_rows
 from ...tables.frames import as_frame
-from ...tables.source import empty_partition, map_rows
+from ...tables.source import empty_partition, is_dask, map_rows
+from ...validation import check_option
 from .burt import Burt
 from .data import MCAData
 from .fit import N_DIMS, MCAFit
 from .new_rows import read_new
+from .questionnaire import Questionnaire
 
 _CLOUD_TABLES = [name for name, value in vars(Cloud).items() if isinstance(value, property)]
 
@@ -33,63 +35,55 @@ _NEGLIGIBLE_DIVISOR = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scorer:
-    """The fitted categories, from which any individual's place follows."""
+class Placement:
+    """The fitted categories, from which any individual's place follows.
 
-    data: MCAData
-    burt: Burt
-    basis: Basis  # of the cloud of individuals
-    standard: Array  # Y, (active categories, dimensions)
+    It holds nothing of the fitted rows, so a saved file gives it too.
 
-    @classmethod
-    def of(cls, data: MCAData, fit: MCAFit) -> Self:
-        """Take from a fit what places individuals."""
-        basis = Basis(fit.singular_values, fit.powers.rows)
-        return cls(data=data, burt=fit.burt, basis=basis, standard=fit.standard)
+    Attributes
+    ----------
+    questionnaire : Questionnaire
+        How a row's answers become categories.
+    basis : Basis
+        That of the cloud of individuals.
+    standard : ndarray, (active categories, dimensions)
+        Y, the categories' standard coordinates.
+    centre : ndarray, (dimensions,)
+        ``m Y / sigma``. It is zero, unless categories are excluded or the fit is of a class.
+    metric : ndarray, (active categories,)
+        Each category's entry of ``U / sqrt(c)``, which makes distances Euclidean.
+    centroid : ndarray, (active categories,)
+        The average profile in that metric, in each category's column of U.
+    centroid_square : float
+        Its squared length.
+    table_total : float
+        What the weighted Burt table was divided by.
+    """
 
-    def fitted(self, supplementary: Cloud | None = None, only: Array | None = None) -> Cloud:
-        """Place the individuals of the fit, or `only` those at some positions."""
-        data = self.data
-        scores = self._scores(data.with_numbers, data.row_totals, has_spare_level=False)
-        mass = data.row_masses()
-        # The distances take two more passes over the rows, so the cloud finds them only if asked.
-        squared_distances = partial(
-            self._squared_distances, data.with_numbers, data.row_totals, has_spare_level=False
-        )
-        if only is None:
-            return Cloud(
-                _basis=self.basis,
-                _index=data.rows.index,
-                _standard=scores,
-                _mass=mass,
-                _squared_distances_or_maker=squared_distances,
-                _supplementary=supplementary,
-            )
-        mass = mass[only] / mass[only].sum()
-        index = data.rows.index[only]
-        return Cloud(
-            _basis=self.basis,
-            _index=index,
-            _standard=scores[only],
-            _mass=mass,
-            _squared_distances_or_maker=squared_distances()[only],
-        )
+    questionnaire: Questionnaire
+    basis: Basis
+    standard: Array
+    centre: Array
+    metric: Array
+    centroid: Array
+    centroid_square: float
+    table_total: float
 
     def project(self, new: Data, *, allow_gaps: bool = False, unseen: str = "raise") -> Cloud:
         """Place new rows. With `allow_gaps`, a gap that has no category is passive."""
-        column_weights = self.burt.weights
+        column_weights = self.questionnaire.column_weights
         frame = as_frame(new)
-        rows = read_new(self.data, frame, allow_gaps=allow_gaps, strict=unseen == "raise")
+        rows = read_new(self.questionnaire, frame, allow_gaps=allow_gaps, strict=unseen == "raise")
         row_weights = self._row_weights(frame, rows.kept)
         totals = rows.totals / column_weights.profile_sum
-        mass = row_weights * totals * column_weights.total / self.burt.total
+        mass = row_weights * totals * column_weights.total / self.table_total
 
         is_blank = column_weights.is_blank(rows.totals)
         totals = np.where(is_blank, 1.0, totals)  # anything but 0: they get the origin below
-        scores = self._scores(rows.with_numbers, totals, has_spare_level=True)
-        squared_distances = self._squared_distances(rows.with_numbers, totals, has_spare_level=True)
+        scores = self.scores(rows.with_numbers, totals, has_spare_level=True)
+        squared_distances = self.squared_distances(rows.with_numbers, totals, has_spare_level=True)
 
-        if self.data.missing == "multiple":
+        if self.questionnaire.missing == "multiple":
             # Each gap is one more category, which has only this individual's mass.
             scores /= self._divisor_for_gaps(rows.gap_weights / totals)
             inverse_mass = 1 / np.where(mass > 0, mass, np.inf)
@@ -106,7 +100,7 @@ class Scorer:
 
     def _row_weights(self, frame: pd.DataFrame, kept: Array) -> Array:
         """Return the new rows' weights, if they have the column that the fit's came from."""
-        column = self.data.plan.sampling.weights
+        column = self.questionnaire.weights_column
         if column in frame.columns:
             return as_weights(frame[column])[kept]
         return np.ones(kept.sum())
@@ -127,7 +121,8 @@ class Scorer:
 
     def _by_level(self, values: Array, *, has_spare_level: bool) -> Array:
         """Spread the active categories' values out to the columns of an indicator matrix."""
-        tables = self.data.categories.scatter(values, self.data.n_questions)
+        survey = self.questionnaire
+        tables = survey.categories.scatter(values, survey.n_questions)
         if not has_spare_level:
             return np.concatenate(tables)
         zeros = np.zeros((1, *values.shape[1:]))
@@ -136,12 +131,12 @@ class Scorer:
             parts += [table, zeros]
         return np.concatenate(parts)
 
-    def _scores(
+    def scores(
         self, rows: IndicatorWithNumbers, totals: Array | float, *, has_spare_level: bool
     ) -> Array:
         """Return standard coordinates, ``(r - m) Y / sigma``."""
         steps = self.standard / self.basis.singular_values
-        weighted_steps = self.burt.weights.of_active[:, None] * steps
+        weighted_steps = self.questionnaire.column_weights.of_active[:, None] * steps
         # There may be millions of rows. So a common total divides the small table, and anything
         # else is done in place, one long column at a time.
         if np.ndim(totals) == 0:
@@ -153,12 +148,11 @@ class Scorer:
             for column in scores.T:
                 column /= totals
 
-        centre = self.burt.centre @ steps  # zero, unless categories are excluded or this is a class
-        if np.abs(centre).max() > _NEGLIGIBLE_CENTRE:
-            scores -= centre
+        if np.abs(self.centre).max() > _NEGLIGIBLE_CENTRE:
+            scores -= self.centre
         return scores
 
-    def _squared_distances(
+    def squared_distances(
         self, rows: IndicatorWithNumbers, totals: Array | float, *, has_spare_level: bool
     ) -> Array:
         """Return the squared length of ``U' (r - m) / sqrt(c)``, as ``r² - 2 r m + m²``.
@@ -166,14 +160,74 @@ class Scorer:
         A row has at most one entry in each column of U, so its square is a sum over categories.
         """
         by_level = partial(self._by_level, has_spare_level=has_spare_level)
-        column, entry = self.burt.subspace
-        metric = entry / np.sqrt(self.burt.active_mass)
-        centre = np.bincount(column, metric * self.burt.centre)
-        step = self.burt.weights.of_active * metric
+        step = self.questionnaire.column_weights.of_active * self.metric
 
         squares = rows.dot_of_squares(by_level(step**2))
-        products = rows.dot(by_level(step * centre[column]))
-        return squares / totals**2 - 2 * products / totals + centre @ centre
+        products = rows.dot(by_level(step * self.centroid))
+        return squares / totals**2 - 2 * products / totals + self.centroid_square
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scorer:
+    """Some axes, with the data whose individuals are to be placed on them."""
+
+    data: MCAData
+    burt: Burt
+    basis: Basis  # of the cloud of individuals
+    standard: Array  # Y, (active categories, dimensions)
+
+    @classmethod
+    def of(cls, data: MCAData, fit: MCAFit) -> Self:
+        """Take from a fit what places individuals."""
+        basis = Basis(fit.singular_values, fit.powers.rows)
+        return cls(data=data, burt=fit.burt, basis=basis, standard=fit.standard)
+
+    @cached_property
+    def placement(self) -> Placement:
+        """The transition formula for these axes."""
+        burt = self.burt
+        column, entry = burt.subspace
+        metric = entry / np.sqrt(burt.active_mass)
+        centroid = np.bincount(column, metric * burt.centre)
+        return Placement(
+            questionnaire=self.data.questionnaire,
+            basis=self.basis,
+            standard=self.standard,
+            centre=burt.centre @ (self.standard / self.basis.singular_values),
+            metric=metric,
+            centroid=centroid[column],
+            centroid_square=float(centroid @ centroid),
+            table_total=burt.total,
+        )
+
+    def fitted(self, supplementary: Cloud | None = None, only: Array | None = None) -> Cloud:
+        """Place the individuals of the fit, or `only` those at some positions."""
+        data = self.data
+        placement = self.placement
+        scores = placement.scores(data.with_numbers, data.row_totals, has_spare_level=False)
+        mass = data.row_masses()
+        # The distances take two more passes over the rows, so the cloud finds them only if asked.
+        squared_distances = partial(
+            placement.squared_distances, data.with_numbers, data.row_totals, has_spare_level=False
+        )
+        if only is None:
+            return Cloud(
+                _basis=self.basis,
+                _index=data.rows.index,
+                _standard=scores,
+                _mass=mass,
+                _squared_distances_or_maker=squared_distances,
+                _supplementary=supplementary,
+            )
+        mass = mass[only] / mass[only].sum()
+        index = data.rows.index[only]
+        return Cloud(
+            _basis=self.basis,
+            _index=index,
+            _standard=scores[only],
+            _mass=mass,
+            _squared_distances_or_maker=squared_distances()[only],
+        )
 
 
 def standard_scores(data: MCAData, fit: MCAFit) -> pd.DataFrame:
@@ -181,25 +235,38 @@ def standard_scores(data: MCAData, fit: MCAFit) -> pd.DataFrame:
     return Scorer.of(data, fit).fitted().standard
 
 
+def project_rows(placement: Placement, new: Data, *, unseen: str = "raise") -> Cloud:
+    """Check the arguments of ``project``, and place the rows; lazily, those of a Dask frame."""
+    check_option("unseen", unseen, ("raise", "passive"))
+    if isinstance(new, np.ndarray):
+        new = pd.DataFrame(new)
+    if is_dask(new):
+        return LazyCloud(placement, new, unseen=unseen)  # type: ignore[return-value]
+    return placement.project(new, unseen=unseen)
+
+
 class LazyCloud:
     """The individuals of a Dask frame: a `Cloud` whose tables are Dask frames.
 
-    If the frame is the one that was `fitted`, the rows that the fit left out are left out again.
+    For the frame that was fitted, give the fit's `plan`. The rows that it left out are then left
+    out again.
     """
 
-    def __init__(self, scorer: Scorer, frame: Data, *, fitted: bool, unseen: str = "raise") -> None:
-        self._scorer = scorer
+    def __init__(
+        self, placement: Placement, frame: Data, *, plan: Plan | None = None, unseen: str = "raise"
+    ) -> None:
+        self._placement = placement
         self._frame = frame
-        self._fitted = fitted
+        self._plan = plan
         self._unseen = unseen
 
     def __getattr__(self, name: str) -> Any:
         if name == "supplementary":
-            return self._scorer.project(empty_partition(self._frame))
+            return self._placement.project(empty_partition(self._frame))
         if name not in _CLOUD_TABLES:
             raise AttributeError(f"A cloud has no {name!r}. It has {listing(_CLOUD_TABLES, 10)}.")
         return map_rows(
-            self._frame, _table_of_chunk, self._scorer, self._fitted, self._unseen, name
+            self._frame, _table_of_chunk, self._placement, self._plan, self._unseen, name
         )
 
     def __repr__(self) -> str:
@@ -207,8 +274,8 @@ class LazyCloud:
 
 
 def _table_of_chunk(
-    chunk: pd.DataFrame, scorer: Scorer, fitted: bool, unseen: str, table_name: str
+    chunk: pd.DataFrame, placement: Placement, plan: Plan | None, unseen: str, table_name: str
 ) -> Any:
-    if fitted:
-        chunk = usable_rows(scorer.data.plan, chunk)
-    return getattr(scorer.project(chunk, unseen=unseen), table_name)
+    if plan is not None:
+        chunk = usable_rows(plan, chunk)
+    return getattr(placement.project(chunk, unseen=unseen), table_name)

@@ -13,7 +13,7 @@ from ...notices import warn
 from ...phrasing import listing, option, plural, show
 from ...tables import Indicator, IndicatorWithNumbers
 from ...tables.coding import code_new
-from .data import MCAData
+from .questionnaire import Questionnaire
 
 _GAP = -1  # the code of a missing answer. That of a level that the fit never saw is UNSEEN.
 
@@ -40,37 +40,39 @@ class NewRows(NamedTuple):
     gap_weights: Array
 
 
-def read_new(data: MCAData, frame: pd.DataFrame, *, allow_gaps: bool, strict: bool) -> NewRows:
+def read_new(
+    survey: Questionnaire, frame: pd.DataFrame, *, allow_gaps: bool, strict: bool
+) -> NewRows:
     """Code new rows.
 
     Unless `strict`, an answer that has no category is passive. With `allow_gaps`, so is a gap in a
     question that had none in the fit.
     """
-    weights = data.column_weights
-    codes, numbers = _code_answers(data, frame, strict=strict)
-    filled_with_mean = _fill_gaps_in_numbers(data, codes)
-    for question, answers in zip(data.questions, codes, strict=True):
+    weights = survey.column_weights
+    codes, numbers = _code_answers(survey, frame, strict=strict)
+    filled_with_mean = _fill_gaps_in_numbers(survey, codes)
+    for question, answers in zip(survey.questions, codes, strict=True):
         _recode_gaps(
             question,
             answers,
             row_labels=frame.index,
-            missing=data.missing,
+            missing=survey.missing,
             allow_gaps=allow_gaps,
             strict=strict,
         )
 
     gap_weights = _weight_with_code(codes, _GAP, weights.of_question)
     unseen_weights = _weight_with_code(codes, UNSEEN, weights.of_question)
-    if data.imputer is not None:  # then every question takes part in every row
+    if survey.imputer is not None:  # then every question takes part in every row
         gap_weights[:] = 0
-    if data.missing == "drop":
+    if survey.missing == "drop":
         kept = gap_weights == 0
     else:
         kept = ~weights.is_blank(weights.of_all_questions - gap_weights)
     totals = weights.of_all_questions - unseen_weights[kept]
-    if data.imputer is not None:
+    if survey.imputer is not None:
         totals += unseen_weights
-    if data.missing != "multiple":  # under which a gap is a category of its own
+    if survey.missing != "multiple":  # under which a gap is a category of its own
         totals -= gap_weights[kept]
 
     if not kept.all():
@@ -80,45 +82,47 @@ def read_new(data: MCAData, frame: pd.DataFrame, *, allow_gaps: bool, strict: bo
         warn("mean-stands-in", cause, place=filled_with_mean)
     if unseen_weights.any():
         _warn_of_unseen(
-            data, codes, n_rows=(unseen_weights > 0).sum(), n_blank=weights.is_blank(totals).sum()
+            survey, codes, n_rows=(unseen_weights > 0).sum(), n_blank=weights.is_blank(totals).sum()
         )
 
-    with_numbers = data.completed(_indicator_matrix(data, codes, numbers, kept))
+    with_numbers = survey.completed(_indicator_matrix(survey, codes, numbers, kept))
     return NewRows(
         kept=kept, with_numbers=with_numbers, totals=totals, gap_weights=gap_weights[kept]
     )
 
 
-def _code_answers(data: MCAData, frame: pd.DataFrame, *, strict: bool) -> tuple[list[Array], Array]:
+def _code_answers(
+    survey: Questionnaire, frame: pd.DataFrame, *, strict: bool
+) -> tuple[list[Array], Array]:
     """Return each question's codes, and the values of the linear ones as rows by terms."""
-    categorical_terms = [term for term in data.plan.terms if not term.degree]
-    fitted_levels = [question for question in data.questions if not question.linear]
+    categorical_terms = [term for term in survey.active_terms if not term.degree]
+    fitted_levels = [question for question in survey.questions if not question.linear]
     try:
         categorical_codes = code_new(categorical_terms, fitted_levels, frame, strict=strict)
     except UnseenLevelError as error:
         raise ValueError(f'{error} To go by the other answers, pass unseen="passive".') from None
 
     with nullcontext() if strict else opening_outer_bins():
-        values = [term.factors[0].apply(frame) for term in data.plan.summed]
-    numbers = np.array(values, float).reshape(data.n_linear, len(frame))
+        values = [term.factors[0].apply(frame) for term in survey.active_terms if term.degree]
+    numbers = np.array(values, float).reshape(survey.n_linear, len(frame))
     # A number has the one level 0, or else is a gap.
     linear_codes = np.where(np.isnan(numbers), np.int8(_GAP), np.int8(0))
 
     next_categorical = iter(categorical_codes)
     next_linear = iter(linear_codes)
-    codes = [next(next_linear if term.degree else next_categorical) for term in data.plan.terms]
+    codes = [next(next_linear if term.degree else next_categorical) for term in survey.active_terms]
     return codes, numbers.T
 
 
-def _fill_gaps_in_numbers(data: MCAData, codes: list[Array]) -> list[str]:
+def _fill_gaps_in_numbers(survey: Questionnaire, codes: list[Array]) -> list[str]:
     """Count a missing number as given, at its mean, where the fit does. This changes `codes`.
 
     Returns the names of the numbers that have gaps now, and had none to warn of in the fit.
     """
-    if data.missing not in ("single", "multiple", "impute"):
+    if survey.missing not in ("single", "multiple", "impute"):
         return []
     newly_filled = []
-    for question, answers in zip(data.questions, codes, strict=True):
+    for question, answers in zip(survey.questions, codes, strict=True):
         if not question.linear:
             continue
         is_gap = answers == _GAP
@@ -172,10 +176,14 @@ def _weight_with_code(codes: list[Array], code: int, question_weights: Array) ->
     return sums
 
 
-def _warn_of_unseen(data: MCAData, codes: list[Array], *, n_rows: int, n_blank: int) -> None:
+def _warn_of_unseen(
+    survey: Questionnaire, codes: list[Array], *, n_rows: int, n_blank: int
+) -> None:
     counts = [int(np.count_nonzero(answers == UNSEEN)) for answers in codes]
-    names = [question.name for question, count in zip(data.questions, counts, strict=True) if count]
-    fate = "took no part" if data.imputer is None else "counted as missing"
+    names = [
+        question.name for question, count in zip(survey.questions, counts, strict=True) if count
+    ]
+    fate = "took no part" if survey.imputer is None else "counted as missing"
     cause = (
         f"In {plural(n_rows, 'row')}, {plural(sum(counts), 'answer')} to {listing(names, 5)} had "
         f"no category in the fit, and {fate}."
@@ -186,10 +194,10 @@ def _warn_of_unseen(data: MCAData, codes: list[Array], *, n_rows: int, n_blank: 
 
 
 def _indicator_matrix(
-    data: MCAData, codes: list[Array], numbers: Array, kept: Array
+    survey: Questionnaire, codes: list[Array], numbers: Array, kept: Array
 ) -> IndicatorWithNumbers:
     """Build the kept rows' matrix, in which gaps and unseen answers go to a spare last level."""
-    sizes = [n_levels + 1 for n_levels in data.categories.n_levels_by_term[: data.n_questions]]
+    sizes = [n_levels + 1 for n_levels in survey.categories.n_levels_by_term[: survey.n_questions]]
     levels = []
     for answers, size in zip(codes, sizes, strict=True):
         level = answers[kept].astype(np.intp)
@@ -197,6 +205,6 @@ def _indicator_matrix(
         levels.append(level)
 
     first_columns = np.cumsum([0, *sizes[:-1]])
-    is_linear = np.array([question.linear for question in data.questions], dtype=bool)
-    standardized = data.standardized(numbers[kept])
+    is_linear = np.array([question.linear for question in survey.questions], dtype=bool)
+    standardized = survey.standardized(numbers[kept])
     return IndicatorWithNumbers(Indicator(levels, sizes), first_columns[is_linear], standardized)

@@ -21,7 +21,6 @@ from ...results.cross_check import CrossCheck
 from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_dimension_headings
 from ...results.display import cloud_tables, contributions_chart, main_contributors
 from ...results.maps import MapOptions, ResultsWithMap, hue_groups
-from ...tables.source import is_dask
 from ...validation import check_option
 from . import (
     clustering,
@@ -39,7 +38,7 @@ from .data import MCAData
 from .derived import DerivedGroups, warn_of_derived
 from .fit import MCAFit
 from .groups import split, values_of
-from .individuals import LazyCloud, Scorer
+from .individuals import LazyCloud, Scorer, project_rows
 from .joint import JointResults, solve_joint
 from .subclouds import Subclouds
 
@@ -118,7 +117,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         # These are placed at once, so that the fit gives any error or warning about them.
         self._supplementary_rows = None
         if data.given.supplementary is not None:
-            self._supplementary_rows = self._scorer.project(
+            self._supplementary_rows = self._scorer.placement.project(
                 data.given.supplementary, allow_gaps=True
             )
 
@@ -133,7 +132,8 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         """The cloud of individuals. For a Dask frame its tables are lazy."""
         if self._dask_frame is None:
             return self._individuals_in_memory
-        return LazyCloud(self._scorer, self._dask_frame, fitted=True)  # type: ignore[return-value]
+        cloud = LazyCloud(self._scorer.placement, self._dask_frame, plan=self._data.plan)
+        return cloud  # type: ignore[return-value]
 
     def project(self, new: Data, *, unseen: str = "raise") -> Cloud:
         """Place new individuals on the axes.
@@ -165,12 +165,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         >>> print(res.project(sweden.loc[["Airline 1"]]).coordinates.round(2).to_dict("index"))
         {'Airline 1': {1: -0.19, 2: 0.01}}
         """
-        check_option("unseen", unseen, ("raise", "passive"))
-        if isinstance(new, np.ndarray):
-            new = pd.DataFrame(new)
-        if is_dask(new):
-            return LazyCloud(self._scorer, new, fitted=False, unseen=unseen)  # type: ignore[return-value]
-        return self._scorer.project(new, unseen=unseen)
+        return project_rows(self._scorer.placement, new, unseen=unseen)
 
     # How much each dimension shows
 

@@ -61,7 +61,7 @@ class PartialScorer:
 
 def _of_chunk(chunk: pd.DataFrame, partial: PartialScorer) -> pd.DataFrame:
     rows = usable_rows(partial.scorer.data.plan, chunk)
-    return partial.scorer.project(rows).coordinates.set_axis(partial.columns, axis=1)
+    return partial.scorer.placement.project(rows).coordinates.set_axis(partial.columns, axis=1)
 
 
 def group_means(partial: pd.DataFrame, groups: pd.Categorical, weights: Array) -> pd.DataFrame:
