@@ -16,22 +16,37 @@ from ...results.display import by_term, layer_of_cloud
 from ...results.maps import MapOptions
 from ...validation import check_option
 from .display import normalization_name
-from .fit import CAFit
 
 
-def scene(fit: CAFit, dims: list[int], view: MapOptions, *, questions: Mapping[str, str]) -> Scene:
-    """Lay out the map of some dimensions. `questions` are the terms' texts, for the legend."""
+def scene(
+    clouds: Mapping[str, Cloud],
+    dims: list[int],
+    view: MapOptions,
+    *,
+    total: float,
+    explained: pd.Series,
+    normalization: str | float,
+    questions: Mapping[str, str],
+) -> Scene:
+    """Lay out the `clouds` of "rows" and "columns", of a table whose cells add up to `total`.
+
+    `questions` are the terms' texts, for the legend.
+    """
+    row_labels = clouds["rows"].mass.index
+    column_labels = clouds["columns"].mass.index
     show = "both" if view.show is None else view.show
     check_option("show", show, ("both", "rows", "columns"))
     sides = ["rows", "columns"] if show == "both" else [show]
-    names = _side_names(fit.rows.labels, fit.columns.labels)
-    has_ambiguous_labels = show == "both" and _share_a_level(fit.rows.labels, fit.columns.labels)
+    names = _side_names(row_labels, column_labels)
+    has_ambiguous_labels = show == "both" and _share_a_level(row_labels, column_labels)
 
     # Both sides take their colours first, so that each keeps its own when it is drawn alone.
     colours = {names["rows"]: 0, names["columns"]: 1}
     layers = []
     for side in sides:
-        active, supplementary = _clouds_as_points(fit, side=side, name=names[side], dims=dims)
+        active, supplementary = _clouds_as_points(
+            clouds[side], total=total, side=side, name=names[side], dims=dims
+        )
         if has_ambiguous_labels:
             active = _with_qualified_labels(active, names[side])
             supplementary = _with_qualified_labels(supplementary, names[side])
@@ -44,8 +59,8 @@ def scene(fit: CAFit, dims: list[int], view: MapOptions, *, questions: Mapping[s
         layers += _coloured([*active_layers, *by_term(supplementary)], colours)
 
     return Scene(
-        title=f"Correspondence analysis: {normalization_name(fit.normalization)}",
-        axes=axis_titles(fit.explained, dims),
+        title=f"Correspondence analysis: {normalization_name(normalization)}",
+        axes=axis_titles(explained, dims),
         points=layers,
         questions=questions,
     )
@@ -79,14 +94,13 @@ def _share_a_level(row_labels: pd.Index, column_labels: pd.Index) -> bool:
 
 
 def _clouds_as_points(
-    fit: CAFit, *, side: str, name: str, dims: list[int]
+    cloud: Cloud, *, total: float, side: str, name: str, dims: list[int]
 ) -> tuple[Points, Points]:
     """Describe the active and the supplementary points of one side, as yet without colours."""
-    cloud = fit.sides[side].cloud
-    variable = _variable_name(fit.sides[side].labels)
+    variable = _variable_name(cloud.mass.index)
 
     def describe(part: Cloud, **options: object) -> Points:
-        points = layer_of_cloud(name, part, dims, None, fit.layout.total, side=side, **options)
+        points = layer_of_cloud(name, part, dims, None, total, side=side, **options)
         if points.terms is None and variable:  # so that ``questions=`` can choose them
             return replace(points, terms=pd.Index([variable] * len(part)))
         return points

@@ -701,7 +701,15 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         return self.n_dims
 
     def _scene(self, dims: list[int], view: MapOptions) -> Scene:
-        return maps.scene(self._fit, dims, view, questions=self._data.questions)
+        return maps.scene(
+            {"rows": self.rows, "columns": self.columns},
+            dims,
+            view,
+            total=self._fit.layout.total,
+            explained=self._fit.explained,
+            normalization=self._fit.normalization,
+            questions=self._data.questions,
+        )
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
         if isinstance(hue, str):

@@ -208,10 +208,17 @@ def _header(solution: CanCorrFit, formula: str | None) -> list[tuple[str, str]]:
 
 def scene(solution: CanCorrFit, dims: list[int]) -> Scene:
     """Lay out every variable's correlations with the x variates, on dimensions counted from 1."""
-    rho = solution.rho
-    titles = [f"Dimension {dim} (canonical correlation {rho[dim - 1]:.3f})" for dim in dims]
     x_loadings = with_dimensions(solution.x.loadings, solution.x.names)
-    y_cross_loadings = with_dimensions(solution.y.loadings * rho, solution.y.names)
+    y_loadings = with_dimensions(solution.y.loadings, solution.y.names)
+    return scene_of_loadings(x_loadings, y_loadings, solution.rho, dims)
+
+
+def scene_of_loadings(
+    x_loadings: pd.DataFrame, y_loadings: pd.DataFrame, rho: Array, dims: list[int]
+) -> Scene:
+    """Lay out the same from each set's correlations with its own variates."""
+    titles = [f"Dimension {dim} (canonical correlation {rho[dim - 1]:.3f})" for dim in dims]
+    y_cross_loadings = y_loadings * rho
     points = [
         _points_of_set("x set", x_loadings[dims], colour=0),
         _points_of_set("y set", y_cross_loadings[dims], colour=1),

@@ -1,14 +1,15 @@
 """How the results of an MCA are laid out as maps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
+from ...formula import Levels
 from ...report import BLACK, Lines, Points, Scene
-from ...results.cloud import Cloud
+from ...results.cloud import Basis, Cloud
 from ...results.dimensions import axis_titles
 from ...results.display import ambiguous_terms, layer_of_cloud, layer_of_frame
 from ...results.maps import MapOptions
@@ -16,6 +17,7 @@ from ...validation import check_option
 from . import interpretation, variables
 from .data import MCAData
 from .fit import MCAFit
+from .questionnaire import Questionnaire
 
 _MOST_INDIVIDUALS_LABELLED = 100  # our judgement: more names would hide the cloud
 
@@ -72,6 +74,11 @@ def _axis_titles(data: MCAData, fit: MCAFit, dims: list[int], rates: str) -> lis
         shares = interpretation.modified_rates(data, fit)
     else:
         shares = interpretation.adjusted_shares(data, fit)
+    return titles_with_rates(shares, dims)
+
+
+def titles_with_rates(shares: pd.Series, dims: list[int]) -> list[str]:
+    """Title the axes with corrected shares, which the weaker dimensions do not have."""
     return [f"Dimension {dim} ({shares.name} {shares.get(dim, 0):.1%})" for dim in dims]
 
 
@@ -95,7 +102,7 @@ def individual_points(cloud: Cloud, dims: list[int], *, supplementary: bool = Fa
 
 def add_categories(
     layout: Scene,
-    data: MCAData,
+    data: MCAData | Questionnaire,
     cloud: Cloud,
     *,
     dims: list[int],
@@ -142,7 +149,7 @@ def add_categories(
 
 
 def _points_by_weight(
-    data: MCAData, cloud: Cloud, dims: list[int], *, supplementary: bool
+    data: MCAData | Questionnaire, cloud: Cloud, dims: list[int], *, supplementary: bool
 ) -> dict[float, Points]:
     """Describe a whole cloud once for each column weight, which decides what count a mass means."""
     return {
@@ -164,7 +171,9 @@ def _role(*, is_supplementary: bool, is_question: bool) -> str:
     return "excluded" if is_question else "supplementary"
 
 
-def _joined(data: MCAData, positions: Array, *, role: str, join_ordered: bool) -> Array | None:
+def _joined(
+    data: MCAData | Questionnaire, positions: Array, *, role: str, join_ordered: bool
+) -> Array | None:
     """Return which of one term's categories a line joins, or None if it has no line."""
     if role == "excluded":
         return None
@@ -181,9 +190,25 @@ def arrows(
     data: MCAData, fit: MCAFit, dims: list[int], *, supplementary: bool = True
 ) -> list[Points]:
     """Draw each numeric or ordinal variable as its correlations, on the scale of the categories."""
-    scale = fit.singular_values ** (
-        fit.powers.columns - 1
-    )  # correlations are principal coordinates
+    return arrows_of_correlations(
+        variables.loadings(data, fit),
+        variables.supplementary_correlations(data, fit) if supplementary else None,
+        terms=data.terms,
+        basis=Basis(fit.singular_values, fit.powers.columns),
+        dims=dims,
+    )
+
+
+def arrows_of_correlations(
+    loadings: pd.DataFrame,
+    supplementary: pd.DataFrame | None,
+    *,
+    terms: Sequence[Levels],
+    basis: Basis,
+    dims: list[int],
+) -> list[Points]:
+    """Draw the active variables' `loadings`, and any `supplementary` numbers' correlations."""
+    scale = basis.singular_values ** (basis.power - 1)  # correlations are principal coordinates
 
     def layer(name: str, correlations: pd.DataFrame, colour: int | None) -> Points:
         details = {"cos²": (correlations[dims] ** 2).to_numpy}
@@ -192,16 +217,15 @@ def arrows(
         squared_lengths = (points.xy[:, :2] ** 2).sum(axis=1)
         return replace(points, priority=1 + squared_lengths, arrows=True)
 
-    loadings = variables.loadings(data, fit)
-    is_number = loadings.index.isin([term.name for term in data.plan.summed])
-    term_names = [term.name for term in data.terms]
+    is_number = loadings.index.isin([term.name for term in terms if term.linear])
+    term_names = [term.name for term in terms]
 
     layers = []
     for name in loadings.index[~is_number]:
         arrow = layer("", loadings.loc[[name]], colour=term_names.index(name))
         layers.append(replace(arrow, priority=None))  # its categories say whose it is
     layers.append(layer("numbers", loadings[is_number], colour=BLACK))
-    if supplementary:
-        numbers = layer("numbers", variables.supplementary_correlations(data, fit), colour=None)
+    if supplementary is not None:
+        numbers = layer("numbers", supplementary, colour=None)
         layers.append(replace(numbers, supplementary=True, role="supplementary"))
     return [points for points in layers if len(points.xy)]

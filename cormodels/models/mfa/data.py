@@ -15,6 +15,7 @@ from ..mca.burt import Burt
 from ..mca.counting import MCARequest, count_survey, rows_for_weighted_gaps
 from ..mca.data import MCAData
 from ..mca.ordinal import Search
+from ..mca.questionnaire import Questionnaire
 from .blocks import BlockFormulas, Blocks, read_blocks
 from .fit import balanced
 
@@ -45,6 +46,13 @@ class MFAData(MCAData):
     def notes_on_resampling(self) -> list[str]:
         """What a bootstrap's summary should say of `burt_of_rows`."""
         return ["The blocks' weights are estimated again in each replicate."]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockedQuestionnaire(Questionnaire):
+    """The questions and their blocks, which are all that the map of a saved MFA needs."""
+
+    blocks: Blocks
 
 
 def count_blocks(formulas: BlockFormulas, source: Source, request: MCARequest) -> MFAData:

@@ -7,17 +7,20 @@ import pandas as pd
 
 from ...aliases import Array
 from ...report import BLACK, Lines, Outlines, Points, Scene
+from ...results.cloud import Cloud
 from ...results.dimensions import axis_titles
 from ...results.display import layer_of_cloud, layer_of_frame
 from ..mca.fit import MCAFit
 from . import interpretation
-from .data import MFAData
+from .data import BlockedQuestionnaire, MFAData
 
 _UNIT_SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 _PARTIAL_AREA = 16  # in square points; our judgement: clearly smaller than the mean point
 
 
-def coloured_by_block(of_mca: Scene, data: MFAData, fit: MCAFit, dims: list[int]) -> Scene:
+def coloured_by_block(
+    of_mca: Scene, data: MFAData | BlockedQuestionnaire, cloud: Cloud, dims: list[int]
+) -> Scene:
     """Redraw the map of the weighted MCA with a colour for each block, not for each question."""
     names = [question.name for question in data.questions]
     block_of = dict(zip(names, data.blocks.of_question.tolist(), strict=True))
@@ -37,7 +40,7 @@ def coloured_by_block(of_mca: Scene, data: MFAData, fit: MCAFit, dims: list[int]
         else:
             markers.append(layer)
     if markers:
-        layout.points += _categories_by_block(markers, data, fit, dims)
+        layout.points += _categories_by_block(markers, data, cloud, dims)
 
     for lines in of_mca.lines:
         if lines.of in block_of:
@@ -54,14 +57,16 @@ def _place_in_legend(layer: Points) -> tuple[bool, bool, int]:
     return layer.terms is not None, layer.supplementary, layer.colour or 0
 
 
-def _after_the_blocks(layer: Points, data: MFAData) -> Points:
+def _after_the_blocks(layer: Points, data: MFAData | BlockedQuestionnaire) -> Points:
     """Give a supplementary variable the next colour that no block has. Grey stays grey."""
     if layer.colour is None:
         return layer
     return replace(layer, colour=layer.colour - data.n_questions + len(data.blocks))
 
 
-def _arrows_by_block(arrows: Points, data: MFAData, block_of: dict[str, int]) -> list[Points]:
+def _arrows_by_block(
+    arrows: Points, data: MFAData | BlockedQuestionnaire, block_of: dict[str, int]
+) -> list[Points]:
     assert arrows.terms is not None
     block_of_arrow = np.array([block_of[term] for term in arrows.terms])
     layers = []
@@ -74,7 +79,7 @@ def _arrows_by_block(arrows: Points, data: MFAData, block_of: dict[str, int]) ->
 
 
 def _categories_by_block(
-    by_question: list[Points], data: MFAData, fit: MCAFit, dims: list[int]
+    by_question: list[Points], data: MFAData | BlockedQuestionnaire, cloud: Cloud, dims: list[int]
 ) -> list[Points]:
     """Return a layer for each block's categories, which are labelled as in their questions' own."""
     categories = data.categories
@@ -88,7 +93,7 @@ def _categories_by_block(
         weight = data.column_weights.of_active[is_drawn][0]
         points = layer_of_cloud(
             name,
-            fit.categories,
+            cloud,
             dims,
             colour=b,
             total=data.count_of_unit_mass / weight,

@@ -247,7 +247,8 @@ class MFAResults(MCAResults):
     # What the base classes ask for, to make the map, the summary and the exports
 
     def _scene(self, dims: list[int], view: MapOptions) -> Scene:
-        return maps.coloured_by_block(super()._scene(dims, view), self._data, self._fit, dims)
+        of_mca = super()._scene(dims, view)
+        return maps.coloured_by_block(of_mca, self._data, self.categories, dims)
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(super()._document(alpha), self._data, self._fit)
