@@ -2,13 +2,24 @@
 
 import os
 
+from .models.ca.saved import SavedCA, SavedCAClusters
+from .models.cancorr.saved import SavedCanCorr
+from .models.mca.saved import SavedMCA, SavedMCAClusters
+from .models.mfa.saved import SavedMFA
 from .phrasing import show
 from .results.saved import SavedResults
 from .storage import damaged_file_error, read_file
 from .storage.archive import FAULTS
 from .version import __version__
 
-_CLASSES: list[type[SavedResults]] = []
+_CLASSES: list[type[SavedResults]] = [
+    SavedCA,
+    SavedCAClusters,
+    SavedMCA,
+    SavedMCAClusters,
+    SavedMFA,
+    SavedCanCorr,
+]
 
 
 def load(path: str | os.PathLike[str]) -> SavedResults:

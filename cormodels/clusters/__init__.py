@@ -13,6 +13,8 @@ CA and MCA each partition their points, describe the parts, and hand both to `Cl
 `nominal_traits` a second kind of simulated survey, for unordered answers
 `clustered`      the record of all this, and the members that are typical of each cluster
 `display`        the summary, the map and the tree
+`assignment`     the nearest centre of a new point
+`saved`          what a file holds of the clusters, and the results that are loaded from it
 `results`        the public `Clusters`
 ================ =================================================================================
 """

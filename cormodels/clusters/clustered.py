@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..report import Document
 from ..results.cloud import Cloud
+from ..storage import Contents
 from .description import Marks
 from .partition import SAME_DECIMALS, Partition
 
@@ -41,8 +43,12 @@ class Clustered:
         How many points that test could take: all, or one from each primary sampling unit.
     project : callable
         Places new individuals or rows on the axes that were clustered.
+    stored_axes : callable
+        Returns the kind of file that these clusters make, and those axes as plain values.
     are_axes_chosen : bool
         Whether the user said how many axes to cluster on.
+    without_individuals : callable, optional
+        If the points are people, it takes their names out of a summary that is to be saved.
     """
 
     noun: str
@@ -55,7 +61,9 @@ class Clustered:
     test_groups: Callable[[Sequence[int]], float]
     n_testable: int
     project: Callable[..., Cloud]
+    stored_axes: Callable[[], Contents]
     are_axes_chosen: bool
+    without_individuals: Callable[[Document], Document] | None = None
 
     @cached_property
     def pvalue(self) -> float:

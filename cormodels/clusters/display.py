@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from ..aliases import Array
 from ..inference import group_test
 from ..inference.domains import critical_value
 from ..phrasing import Wording, plural
@@ -33,6 +34,7 @@ _DRAWN_LEAVES = 40
 _FEW_AXES = 3  # our judgement: under so many, the fit probably kept the default meant for a map
 _TRUNK = -1  # in place of a cluster, for the part of the tree above the cut
 
+_TYPICAL_TITLE = "Most typical members"
 _TEST_VALUES_FOOTNOTE = (
     "A test value says how far a cluster is from the whole sample, in standard errors. For what "
     "made the clusters it is only descriptive. For a supplementary variable it is a test, and by "
@@ -75,6 +77,12 @@ def document(clustered: Clustered, names: pd.Index) -> Document:
         warnings=group_test.notices_on_groups(clustered.pvalue, "clusters", clustered.noun),
     )
     return summary.with_questions(clustered.questions)
+
+
+def without_typical_members(summary: Document) -> Document:
+    """Return the summary without the one table that names members."""
+    tables = [table for table in summary.tables if table.title != _TYPICAL_TITLE]
+    return replace(summary, tables=tables)
 
 
 def _footnotes(clustered: Clustered) -> list[str]:
@@ -178,7 +186,7 @@ def _typical_table(typical_members: pd.DataFrame) -> Table:
     """Tabulate the typical members, with one line for each cluster."""
     labels = typical_members["member"].map(label_text)
     lines = labels.groupby("cluster", sort=False).agg(_on_one_line)
-    return Table("Most typical members", lines.to_frame("members"), most_rows=MOST_CLUSTERS)
+    return Table(_TYPICAL_TITLE, lines.to_frame("members"), most_rows=MOST_CLUSTERS)
 
 
 def _on_one_line(labels: pd.Series) -> str:
@@ -232,19 +240,35 @@ def scene(clustered: Clustered, names: pd.Index, dims: list[int]) -> Scene:
         members = all_points.take(np.flatnonzero(partition.labels == cluster))
         legend_entry = f"{title} ({partition.shares[cluster]:.0%})"
         member_layers.append(replace(members, name=legend_entry, colour=cluster))
-        centre = Points(
-            name="",
-            xy=centres[[cluster]],
-            labels=pd.Index([title]),
-            colour=cluster,
-            priority=np.array([np.inf]),  # labelled before any member
-            size=_CENTRE_AREA,
-        )
-        centre_layers.append(centre)
+        centre_layers.append(_centre(centres, cluster, title))
     return Scene(
         title=f"Clusters of {clustered.noun}",
         axes=axis_titles(clustered.explained, dims),
         points=member_layers + centre_layers,
+    )
+
+
+def scene_of_centres(
+    centres: pd.DataFrame, shares: pd.Series, *, noun: str, explained: pd.Series
+) -> Scene:
+    """Lay out the centres alone, on the dimensions that are their columns."""
+    layers = []
+    for cluster, title in enumerate(titles(centres.index)):
+        legend_entry = f"{title} ({shares.iloc[cluster]:.0%})"
+        layers.append(replace(_centre(centres.to_numpy(), cluster, title), name=legend_entry))
+    return Scene(
+        f"Centres of the clusters of {noun}", axis_titles(explained, list(centres)), layers
+    )
+
+
+def _centre(centres: Array, cluster: int, title: str) -> Points:
+    return Points(
+        name="",
+        xy=centres[[cluster]],
+        labels=pd.Index([title]),
+        colour=cluster,
+        priority=np.array([np.inf]),  # labelled before any member
+        size=_CENTRE_AREA,
     )
 
 

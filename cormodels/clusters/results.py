@@ -9,20 +9,21 @@ from typing import Any
 import pandas as pd
 
 from ..aliases import Array, Data, LabelChoice
-from ..linalg.partitions import nearest
 from ..notices import keeps_warnings
 from ..phrasing import listing, show, suggest
 from ..report import Axes, Document, Drawing, Figure, Scene, drawing
 from ..results.dimensions import Dims, with_dimensions
 from ..results.maps import MapOptions, ResultsWithMap
-from ..tables.source import is_dask
+from ..results.saved import SavableResults
+from ..storage import Contents
 from ..validation import check_option
-from . import display
+from . import display, saved
+from .assignment import Assignment
 from .clustered import Clustered
 from .linkage import linkage_of_points
 
 
-class Clusters(ResultsWithMap):
+class Clusters(ResultsWithMap, SavableResults):
     """Clusters on the first axes, from MCA's or CA's ``cluster()``.
 
     They are numbered from 1, for the one with the largest share of the weight.
@@ -97,7 +98,7 @@ class Clusters(ResultsWithMap):
 
         self.model = model
         self.nobs = nobs
-        self.labels = self._named(partition.labels, clustered.cloud.mass.index)
+        self.labels = pd.Series(names[partition.labels], clustered.cloud.mass.index, name="cluster")
         self.sizes = pd.Series(partition.sizes, index=names, name="size")
         self.shares = pd.Series(partition.shares, index=names, name="share", copy=True)
         self.centers = with_dimensions(partition.centres, names)
@@ -105,10 +106,6 @@ class Clusters(ResultsWithMap):
         self.test_values = pd.DataFrame(
             marks.test_values, index=marks.index, columns=names, copy=True
         )
-
-    def _named(self, labels: Array, index: pd.Index) -> pd.Series:
-        """Turn clusters that are numbered from 0 into those that the user knows."""
-        return pd.Series(self._names[labels], index=index, name="cluster")
 
     @property
     def pvalue(self) -> float:
@@ -174,15 +171,8 @@ class Clusters(ResultsWithMap):
         >>> clusters.predict(juice.iloc[20:]).to_dict()
         {'Attribute 21': 3, 'Attribute 22': 1, 'Attribute 23': 2}
         """
-        options = {}
-        if unseen is not None:  # a CA's projection has no such option
-            options["unseen"] = unseen
-        if is_dask(new):
-            return new.map_partitions(self.predict, **options, meta=self.labels.iloc[:0])
-
-        points = self._clustered.project(new, **options).principal
-        labels = nearest(points.to_numpy(), self._clustered.partition.centres)
-        return self._named(labels, points.index)
+        centres = self._clustered.partition.centres
+        return Assignment(self._clustered.project, centres, self._names).predict(new, unseen=unseen)
 
     @keeps_warnings
     def rename(self, names: Mapping[Hashable, str]) -> Clusters:
@@ -292,6 +282,16 @@ class Clusters(ResultsWithMap):
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._clustered, self._names)
+
+    def _contents(self) -> Contents:
+        return saved.contents(self._clustered, self._names, self.nobs)
+
+    def _document_to_save(self) -> Document:
+        document = super()._document_to_save()
+        without_individuals = self._clustered.without_individuals
+        if without_individuals is None:
+            return document
+        return without_individuals(display.without_typical_members(document))
 
     def _drawings(self) -> list[Drawing]:
         draw_tree = partial(self.plot, kind="tree")

@@ -9,6 +9,7 @@ The base classes
 `base`          `Results`, with ``summary``, ``to_html`` and ``to_excel``
 `maps`          `ResultsWithMap`, with ``plot`` and ``explore``, and the options of the two
 `saved`         `SavableResults`, with ``save``, and the `SavedResults` that ``load`` returns
+`saved_maps`    what the loaded results that have a map share
 =============== ==================================================================================
 
 The public objects that several models return

@@ -18,6 +18,10 @@ class SavableResults(Results):
         """Return the results' kind, and all that their `SavedResults` need but the summary."""
         raise NotImplementedError
 
+    def _document_to_save(self) -> Document:
+        """Return the summary for a file. A subclass takes out whatever names an individual."""
+        return self._document_with_warnings(_SAVED_ALPHA)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the results to a file that `load` opens, in this and every later version.
 
@@ -48,7 +52,7 @@ class SavableResults(Results):
         True
         """
         kind, parts = self._contents()
-        summary = stored_document(self._document_with_warnings(_SAVED_ALPHA))
+        summary = stored_document(self._document_to_save())
         write_file(path, Contents(kind, {**parts, "summary": summary}))
 
 

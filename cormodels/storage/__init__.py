@@ -7,7 +7,9 @@ specification. From the outside in:
 - `archive`: the ZIP file, its version, and the refusal of one that is damaged or too large;
 - `values`: numbers, labels, arrays and frames as JSON;
 - `terms`: the terms of a formula and their levels, without any code;
-- `documents`: a summary.
+- `used_levels`: those levels without the values that no fitted row had;
+- `documents`: a summary;
+- `checks`: that the parts of a file fit one another.
 
 Each model says what else it needs in a module of its own, named ``saved``.
 """

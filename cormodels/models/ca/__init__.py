@@ -19,6 +19,7 @@ The results then ask their questions of the data and the fit:
 - `inference` gives standard errors by the delta method, and `resampling` by the bootstrap;
 - `significance` tests independence, and each dimension;
 - `clustering` groups the rows;
+- `saved` says what a file holds of a fit, and has the results that are loaded from it;
 - `cross_check` computes the identities of the method in two ways;
 - `display` writes the summary, and `maps` lays out the map.
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,12 +15,12 @@ from ...clusters.without_groups import ContinuousTable
 from ...inference import group_test
 from ...inference.domains import residual_df
 from ...inference.sampling import SamplingDesign
-from ...results.cloud import Cloud
 from ...validation import check_count
 from .association import design_test_values
 from .data import FEWEST_COUNTS_PER_POINT, CAData
 from .fit import CAFit, TableView, solve
-from .new_points import line_up
+from .new_points import project_points
+from .saved import axes_of_clusters
 
 
 def cluster(data: CAData, fit: CAFit, n_clusters: int | None, n_dims: int | None) -> Clustered:
@@ -48,7 +47,8 @@ def cluster(data: CAData, fit: CAFit, n_clusters: int | None, n_dims: int | None
         questions=data.questions,
         test_groups=partial(_test_groups, points, masses),
         n_testable=len(points),
-        project=partial(_project, fit.rows),
+        project=partial(project_points, fit.rows),
+        stored_axes=partial(axes_of_clusters, fit),
         are_axes_chosen=n_dims is not None,
     )
 
@@ -64,10 +64,6 @@ def _on_axes(fit: CAFit, n_dims: int | None) -> tuple[CAFit, list[str]]:
         )
     n_used, notes = axes_to_cluster(n_dims, fit.solution.singular_values)
     return replace(fit, n_dims=n_used), notes
-
-
-def _project(rows: TableView, new: Any) -> Cloud:
-    return rows.project(line_up(new, rows.layout))
 
 
 def _following_design(marks: Marks, data: CAData, rows: TableView, labels: Array) -> Marks:

@@ -11,8 +11,15 @@ import pandas as pd
 
 from ...notices import warn
 from ...phrasing import listing
+from ...results.cloud import Cloud
+from .fit import TableView
 from .layout import ACTIVE, LEFT_OUT, Roles, TableLayout
 from .table import LabelledTable
+
+
+def project_points(view: TableView, new: Any) -> Cloud:
+    """Place the user's new rows, or columns, on that side of a fit."""
+    return view.project(line_up(new, view.layout))
 
 
 def line_up(new: Any, layout: TableLayout) -> LabelledTable:

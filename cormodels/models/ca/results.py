@@ -20,6 +20,8 @@ from ...results.cross_check import CrossCheck
 from ...results.dimensions import Dims, chosen_dimensions
 from ...results.display import contributions_chart, main_contributors
 from ...results.maps import MapOptions, ResultsWithMap, hue_groups
+from ...results.saved import SavableResults
+from ...storage import Contents
 from ...tables import Units
 from ...tables.arguments import aligned
 from ...validation import check_option
@@ -32,6 +34,7 @@ from . import (
     maps,
     new_points,
     resampling,
+    saved,
     significance,
 )
 from .data import CAData
@@ -42,7 +45,7 @@ if TYPE_CHECKING:
     from .model import CA
 
 
-class CAResults(ResultsWithMap, ResultsWithScree):
+class CAResults(ResultsWithMap, ResultsWithScree, SavableResults):
     """The results of `CA.fit`.
 
     Attributes
@@ -122,8 +125,7 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         >>> new.coordinates.round(2).to_numpy().tolist()
         [[-0.17, 0.91]]
         """
-        rows = self._fit.rows
-        return rows.project(new_points.line_up(new, rows.layout))
+        return new_points.project_points(self._fit.rows, new)
 
     def project_columns(self, new: Any) -> Cloud:
         """Place new columns on the map, as `project_rows` does new rows.
@@ -149,8 +151,7 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         >>> merged.coordinates[1].round(1).tolist()
         [0.9]
         """
-        columns = self._fit.columns
-        return columns.project(new_points.line_up(new, columns.layout))
+        return new_points.project_points(self._fit.columns, new)
 
     # Tests
 
@@ -727,6 +728,9 @@ class CAResults(ResultsWithMap, ResultsWithScree):
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._data, self._fit, fit_notes=self._notes, alpha=alpha)
+
+    def _contents(self) -> Contents:
+        return saved.contents(self._data, self._fit)
 
     def _drawings(self) -> list[Drawing]:
         plot_column_contributions = partial(self.plot_contributions, show="columns")

@@ -18,6 +18,7 @@ The modules, in the order in which data flow:
 `scores`           the variates of the fitted rows, or of new ones
 `cross_check`      identities that the solution must satisfy
 `display`          the summary and the circle of correlations
+`saved`            what a file holds of a fit, and the results that are loaded from it
 `results`          `CanCorrResults` and `CorrTest`, which label all this for the user
 =================  ======================================================================
 

@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...aliases import Array
+from ...aliases import Array, Data
 from ...formula import Contrasts
 from ...limits import MOST_NUMBERS, check_size
 from ...notices import warn
 from ...phrasing import plural
 from ...results.dimensions import with_dimensions
 from ...tables.preparation import incomplete_rows
+from ...tables.source import is_dask, map_rows
 from .columns import SetColumns, block_size
-from .data import gaps_in
+from .data import gaps_in, named_frame
 
 
 class ScoringRule(NamedTuple):
@@ -49,6 +50,13 @@ def score_columns(columns: SetColumns, means: Array, weights: Array) -> Array:
     )
     no_rows = np.empty((0, n_dims))  # so that there is always something to stack
     return np.vstack([no_rows, *columns.products(means, weights, block_size(n_dims))])
+
+
+def score_new(new: Data, rule: ScoringRule, side: str) -> pd.DataFrame:
+    """Return the variates of the rows that a user gives; lazily, for a Dask frame."""
+    if is_dask(new):
+        return map_rows(new, score_frame, rule)
+    return score_frame(named_frame(new, side), rule)
 
 
 def score_frame(frame: pd.DataFrame, rule: ScoringRule) -> pd.DataFrame:

@@ -10,6 +10,7 @@ built: the axes come from the Burt table Z'Z. In the order in which data flow:
 - `question_weights`: reads the weights that the user gives to questions.
 - `weights`: what each column of Z weighs, and whether it shapes the axes. Every formula reads it.
 - `burt`: the Burt table, its eigenproblem, and the transition formula for categories.
+- `questionnaire`: the questions and their categories, which are all that new rows need.
 - `data`: `MCAData`, all that was counted.
 - `ordinal`, `als`, `fit`: the scores of ordinal questions, and the two ways to find the axes.
 - `new_rows`, `individuals`: the transition formula for individuals, old and new.
@@ -21,6 +22,7 @@ built: the axes come from the Burt table Z'Z. In the order in which data flow:
 - `classes`, `joint`: class-specific analysis and joint correspondence analysis.
 - `diagnostics`, `advice`: warnings, and the ``exclude=`` that several of them advise.
 - `cross_check`: the identities that a fit must satisfy.
+- `anonymity`, `saved_axes`, `saved`: what a file holds of a fit, and the results loaded from it.
 - `display`, `maps`, `results`: the summary, the plots, and `MCAResults`.
 
 Three words recur. A *term* is a variable of the model, and a *question* is an active term. A

@@ -27,10 +27,12 @@ from ...linalg import orientation
 from ...linalg.partitions import group_means
 from ...results.cloud import Cloud
 from ...validation import check_count
+from .anonymity import without_individuals
 from .data import MCAData
 from .design import category_test_values
 from .fit import MCAFit
 from .individuals import Scorer, project_rows
+from .saved import axes_of_clusters
 
 _WEIGHTED_NOTE = "Shares, means and test values allow for the sampling weights; sizes count rows."
 
@@ -59,6 +61,8 @@ def cluster(
         test_groups=partial(test_groups, data, fit, individuals),
         n_testable=data.sampling.n_units if data.sampling.is_complex else len(individuals),
         project=partial(project_rows, scorer.placement),
+        stored_axes=partial(axes_of_clusters, scorer.placement),
+        without_individuals=partial(without_individuals, data.questionnaire),
         are_axes_chosen=n_dims is not None,
     )
 

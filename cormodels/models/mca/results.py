@@ -21,6 +21,8 @@ from ...results.cross_check import CrossCheck
 from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_dimension_headings
 from ...results.display import cloud_tables, contributions_chart, main_contributors
 from ...results.maps import MapOptions, ResultsWithMap, hue_groups
+from ...results.saved import SavableResults
+from ...storage import Contents
 from ...validation import check_option
 from . import (
     clustering,
@@ -30,9 +32,11 @@ from . import (
     interpretation,
     maps,
     resampling,
+    saved,
     variables,
 )
 from .als import Stopping
+from .anonymity import without_individuals
 from .classes import ClassSpecificResults, solve_class
 from .data import MCAData
 from .derived import DerivedGroups, warn_of_derived
@@ -48,7 +52,7 @@ if TYPE_CHECKING:
 _MOST_BARS_PER_QUESTION = 4  # our judgement of what a chart can show side by side
 
 
-class MCAResults(ResultsWithMap, ResultsWithScree):
+class MCAResults(ResultsWithMap, ResultsWithScree, SavableResults):
     """The results of `MCA.fit`.
 
     Attributes
@@ -710,6 +714,12 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._data, self._fit, self.normalization, self._derived)
+
+    def _contents(self) -> Contents:
+        return saved.contents(self._data, self._fit, self.normalization)
+
+    def _document_to_save(self) -> Document:
+        return without_individuals(self._data.questionnaire, super()._document_to_save())
 
     def __report__(self, *, full: bool = True) -> Report:
         document = self._document_with_warnings()

@@ -11,6 +11,7 @@ order in which data flow:
 - `partial`: where each block alone would put an individual, or a group of them.
 - `diagnostics`: remarks on blocks that the weights cannot balance.
 - `cross_check`: the identities that a fit must satisfy.
+- `saved`: what a file holds of a fit, and the results that are loaded from it.
 - `display`, `maps`, `results`: the summary, the plots, and `MFAResults`.
 """
 

@@ -13,11 +13,12 @@ from ...report import Axes, Document, Drawing, Figure, Report, Scene, drawing
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import Dims, chosen_dimensions
 from ...results.maps import MapOptions, flipped
+from ...storage import Contents
 from ...tables.arguments import find_positions, is_name
 from ...tables.rows import kept_rows
 from ...validation import check_option
 from ..mca import MCAResults
-from . import cross_check, display, interpretation, maps
+from . import cross_check, display, interpretation, maps, saved
 from .data import MFAData
 from .partial import PartialScorer, as_stack, group_means, most_divided
 
@@ -252,6 +253,9 @@ class MFAResults(MCAResults):
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(super()._document(alpha), self._data, self._fit)
+
+    def _contents(self) -> Contents:
+        return saved.contents(super()._contents(), self._data, self._fit)
 
     def __report__(self, *, full: bool = True) -> Report:
         document, drawings = super().__report__(full=full)
