@@ -15,17 +15,18 @@ from ...results.base import ShortResults
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import by_dimension, chosen_dimensions, with_dimensions
 from ...results.maps import MapOptions, ResultsWithMap
+from ...results.saved import SavableResults
+from ...storage import Contents
 from ...tables.rows import no_rows
-from ...tables.source import is_dask, map_rows
-from . import cross_check, display
-from .data import CanCorrData, named_frame
+from . import cross_check, display, saved
+from .data import CanCorrData
 from .fit import CanCorrFit
 from .inference import CorrelationTests, test_correlations
-from .scores import ScoringRule, score_columns, score_frame
+from .scores import ScoringRule, score_columns, score_new
 from .standard_errors import WeightErrors, weight_errors
 
 
-class CanCorrResults(ResultsWithMap):
+class CanCorrResults(ResultsWithMap, SavableResults):
     r"""The results of `CanCorr.fit`. Every table has a column for each dimension, from 1.
 
     A *variate* is a weighted sum of one set's variables, and a dimension pairs a variate of each
@@ -305,9 +306,7 @@ class CanCorrResults(ResultsWithMap):
             missing=data.missing,
         )
         rows = data.dask if new is None else new
-        if is_dask(rows):
-            return map_rows(rows, score_frame, rule)
-        return score_frame(named_frame(rows, side), rule)
+        return score_new(rows, rule, side)
 
     def _fitted_scores(self, side: Literal["x", "y"]) -> pd.DataFrame:
         rows = self._rows
@@ -347,6 +346,9 @@ class CanCorrResults(ResultsWithMap):
         if self._data is None:
             return document
         return document.with_questions(self._data.questions)
+
+    def _contents(self) -> Contents:
+        return saved.contents(self._data, self._solution)
 
     def _drawings(self) -> list[Drawing]:
         return [self._map("Variables near each other, and far from the centre, go together.")]
