@@ -14,6 +14,7 @@ from ..phrasing import listing
 _CODE_OF_MARKER = {None: None, "categorical": "C(_column0)", "linear": "linear(_column0)"}
 
 _RELABELLING_MARKERS = ("factor", "as_factor", "ordered")  # R's, whose third argument is labels
+_MARKERS = ("C", "linear", "ordinal", *_RELABELLING_MARKERS)
 
 
 def stored_terms(terms: Sequence[Term]) -> list[list[dict[str, Any]]]:
@@ -33,10 +34,14 @@ def _is_computed(factor: Factor) -> bool:
     if factor.code is None:
         return False
     call = ast.parse(factor.code, mode="eval").body
-    if not factor.is_column or not isinstance(call, ast.Call):
+    if not isinstance(call, ast.Call) or not call.args:
+        return True
+    marker = ast.unparse(call.func)
+    is_marker = marker in _MARKERS and marker not in factor.user_values
+    if not is_marker or ast.unparse(call.args[0]) != "_column0":
         return True
     has_labels = len(call.args) > 2 or any(keyword.arg == "labels" for keyword in call.keywords)
-    return has_labels and ast.unparse(call.func) in _RELABELLING_MARKERS
+    return has_labels and marker in _RELABELLING_MARKERS
 
 
 def _stored_factor(factor: Factor) -> dict[str, Any]:
@@ -49,6 +54,8 @@ def _stored_factor(factor: Factor) -> dict[str, Any]:
         "degree": factor.degree,
         "ordinal": factor.is_ordinal,
     }
+    if not factor.is_column:  # in canonical correlation, C(a) is another variable than a
+        stored["name"] = factor.name
     if factor.absence is not None:
         stored["absent"] = {
             "column": factor.absence.owner,
@@ -65,7 +72,7 @@ def terms_from(stored: Sequence[Sequence[Mapping[str, Any]]]) -> tuple[Term, ...
 
 
 def _factor_from(stored: Mapping[str, Any]) -> Factor:
-    name = str(stored["column"])
+    column_name = str(stored["column"])
     code = _CODE_OF_MARKER[stored["marker"]]
     absence = None
     if "absent" in stored:
@@ -77,10 +84,10 @@ def _factor_from(stored: Mapping[str, Any]) -> Factor:
             is_filler_real=bool(absent["filler_is_real"]),
         )
     return Factor(
-        name,
+        str(stored.get("name", column_name)),
         (stored["column"],),
         code=code,
-        written=None if code is None else code.replace("_column0", name),
+        written=None if code is None else code.replace("_column0", column_name),
         degree=int(stored["degree"]),
         is_ordinal=bool(stored["ordinal"]),
         absence=absence,
