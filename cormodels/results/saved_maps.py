@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..report import Drawing
 from ..storage.checks import ANY_LENGTH, checked_floats, checked_number, checked_positive
 from .base import ResultsWithScree
 from .cloud import Basis, Cloud
@@ -53,6 +54,9 @@ class SavedMap(SavedResults, ResultsWithMap):
     def _n_axes(self) -> int:
         return self.n_dims
 
+    def _drawings(self) -> list[Drawing]:
+        return [self._map("The map that was saved.")]
+
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
         raise ValueError(
             "hue= colours the fitted individuals, which a file does not hold. Leave it out."
@@ -62,10 +66,12 @@ class SavedMap(SavedResults, ResultsWithMap):
 class SavedInertias(SavedMap, ResultsWithScree):
     """Loaded results whose dimensions share out an inertia."""
 
-    def __init__(self, parts: Mapping[str, Any], n_dims: int) -> None:
+    def __init__(self, parts: Mapping[str, Any], kept_singular_values: Array) -> None:
         super().__init__(parts)
         eigenvalues = checked_positive(parts["eigenvalues"], ANY_LENGTH)
-        if not 1 <= n_dims <= len(eigenvalues):
+        n_dims = len(kept_singular_values)
+        is_in_range = 1 <= n_dims <= len(eigenvalues)
+        if not is_in_range or not np.allclose(eigenvalues[:n_dims], kept_singular_values**2):
             raise ValueError("the kept dimensions do not match the eigenvalues")
         self.n_dims = n_dims
         self.nobs = checked_number(parts["nobs"])

@@ -266,6 +266,17 @@ def test_the_categories_of_single_gaps_are_left_out_and_the_summary_says_so(file
     assert f"the categories of {is_gap.sum()} missing answers" in flat(loaded.summary())
 
 
+def test_a_warning_that_lists_single_gaps_is_saved_without_their_rows(tmp_path):
+    frame = FULL.copy()
+    frame.iloc[0, :2] = ["alone", None]
+    frame.iloc[0, 2:4] = "alone"
+    res, message = told(lambda: cm.mca(QUESTIONS, frame, missing="multiple").fit())
+    assert "q1: (missing: person-1-0)" in message
+    res.save(tmp_path / "file")
+    assert b"person-" not in (tmp_path / "file").read_bytes()
+    assert "'q1: (missing)'" in flat(cm.load(tmp_path / "file").summary())
+
+
 def test_the_answers_of_rows_that_were_dropped_are_not_kept(tmp_path):
     frame = FULL.copy()
     frame.iloc[0, :2] = ["a private remark", None]
@@ -290,7 +301,7 @@ def damaged_copies(part):
             if key == "summary":
                 continue
             yield {other: part[other] for other in part if other != key}
-            if key not in ("levels", "questions", "terms", "eigenvalues", "rates"):
+            if key != "rates":  # of which a fit may have any number
                 yield from ({**part, key: copy} for copy in damaged_copies(value))
     elif isinstance(part, list) and part:
         yield from ([copy, *part[1:]] for copy in damaged_copies(part[0]))

@@ -185,7 +185,7 @@ class SavedCA(SavedInertias):
     def __init__(self, parts: Mapping[str, Any]) -> None:
         axes = parts["axes"]
         fit = _fit_without_cells(axes)
-        super().__init__(parts, fit.n_dims)
+        super().__init__(parts, fit.solution.singular_values)
         self._sides = fit.sides
         self._table_total = checked_number(parts["table_total"])
         self._wordings = wordings_from(parts["wordings"])

@@ -49,6 +49,7 @@ def without_individuals(survey: Questionnaire, document: Document) -> Document:
         return replace(document, warnings=warnings)
 
     names = set(map(label_text, gaps))
+    tables = [_without_categories(table, names) for table in document.tables]
     note = (
         f"The file leaves out the categories of {plural(len(gaps), 'missing answer')}, since each "
         "is one individual's. The header, the totals and the tables' titles still count them."
@@ -57,7 +58,7 @@ def without_individuals(survey: Questionnaire, document: Document) -> Document:
         document,
         warnings=warnings,
         notes=[*document.notes, note],
-        tables=[_without_categories(table, names) for table in document.tables],
+        tables=[table for table in tables if len(table.frame)],
     )
 
 

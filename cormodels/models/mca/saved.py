@@ -87,7 +87,7 @@ class SavedMCA(SavedInertias):
         placement = placement_from(parts["axes"])
         survey = placement.questionnaire
         n_dims = len(placement.basis.singular_values)
-        super().__init__(parts, n_dims)
+        super().__init__(parts, placement.basis.singular_values)
         self._placement = placement
         self._basis = Basis(
             placement.basis.singular_values, checked_number(parts["category_power"])
