@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
@@ -19,7 +19,8 @@ from ...results.cloud import Cloud
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import Dims, chosen_dimensions
 from ...results.display import contributions_chart, main_contributors
-from ...results.maps import MapOptions, ResultsWithMap, hue_groups
+from ...results.flipping import ReversibleResults
+from ...results.maps import MapOptions, hue_groups
 from ...results.saved import SavableResults
 from ...storage import Contents
 from ...tables import Units
@@ -45,7 +46,7 @@ if TYPE_CHECKING:
     from .model import CA
 
 
-class CAResults(ResultsWithMap, ResultsWithScree, SavableResults):
+class CAResults(ReversibleResults, ResultsWithScree, SavableResults):
     """The results of `CA.fit`.
 
     Attributes
@@ -696,6 +697,9 @@ class CAResults(ResultsWithMap, ResultsWithScree, SavableResults):
         return contributions_chart(cloud, show, dims, ax)
 
     # What the base classes ask for
+
+    def _with_signs(self, signs: Array) -> Self:
+        return type(self)(self.model, self._data, self._fit.with_signs(signs), self._notes)
 
     @property
     def _n_axes(self) -> int:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import pandas as pd
 
-from ...aliases import Data
+from ...aliases import Array, Data
 from ...report import Document, Drawing, Scene
 from ...results.base import ShortResults
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import by_dimension, chosen_dimensions, with_dimensions
-from ...results.maps import MapOptions, ResultsWithMap
+from ...results.flipping import ReversibleResults
+from ...results.maps import MapOptions
 from ...results.saved import SavableResults
 from ...storage import Contents
 from ...tables.rows import no_rows
@@ -26,7 +27,7 @@ from .scores import ScoringRule, score_columns, score_new
 from .standard_errors import WeightErrors, weight_errors
 
 
-class CanCorrResults(ResultsWithMap, SavableResults):
+class CanCorrResults(ReversibleResults, SavableResults):
     r"""The results of `CanCorr.fit`. Every table has a column for each dimension, from 1.
 
     A *variate* is a weighted sum of one set's variables, and a dimension pairs a variate of each
@@ -318,6 +319,15 @@ class CanCorrResults(ResultsWithMap, SavableResults):
         return with_dimensions(scores, rows.index)
 
     # What `ResultsWithMap` needs for summaries and plots
+
+    def _with_signs(self, signs: Array) -> Self:
+        solution = self._solution
+        turned = replace(
+            solution,
+            x=replace(solution.x, weights=solution.x.weights * signs),
+            y=replace(solution.y, weights=solution.y.weights * signs),
+        )
+        return type(self)(self.model, turned, self._notes, self._data, self.cov_type)
 
     @property
     def _n_axes(self) -> int:

@@ -265,6 +265,13 @@ class LazyCloud:
             return self._placement.project(empty_partition(self._frame))
         if name not in _CLOUD_TABLES:
             raise AttributeError(f"A cloud has no {name!r}. It has {listing(_CLOUD_TABLES, 10)}.")
+        return self._table(name)
+
+    def to_frame(self) -> Any:
+        """Return `Cloud.to_frame` as a Dask frame."""
+        return self._table("to_frame")
+
+    def _table(self, name: str) -> Any:
         return map_rows(
             self._frame, _table_of_chunk, self._placement, self._plan, self._unseen, name
         )
@@ -278,4 +285,5 @@ def _table_of_chunk(
 ) -> Any:
     if plan is not None:
         chunk = usable_rows(plan, chunk)
-    return getattr(placement.project(chunk, unseen=unseen), table_name)
+    cloud = placement.project(chunk, unseen=unseen)
+    return cloud.to_frame() if table_name == "to_frame" else getattr(cloud, table_name)
