@@ -183,6 +183,21 @@ def test_the_summary_is_the_same_and_survives_another_save(name, file_of, tmp_pa
     assert str(cm.load(tmp_path / "again").summary()) == str(loaded.summary())
 
 
+@pytest.mark.parametrize(
+    ("name", "method", "new"),
+    [
+        ("mca-imputed", "project", NEW_WITH_GAPS),
+        ("ca", "project_rows", TABLE),
+        ("cancorr", "x_scores", NEW),
+    ],
+    ids=["mca", "ca", "cancorr"],
+)
+def test_a_reversed_axis_is_saved_as_reversed(name, method, new, tmp_path):
+    flipped, _ = told(lambda: fitted(name).flip(1))
+    flipped.save(tmp_path / "file")
+    assert check_call(cm.load(tmp_path / "file"), flipped, method, new)
+
+
 def test_levels_of_any_type_are_recognised(tmp_path):
     codes = np.random.default_rng(0).integers(0, 3, (6, 80))
     frame = pd.DataFrame(
