@@ -3,9 +3,13 @@
 import os
 
 from .individual.saved import SavedIndividual
+from .models.ca.saved import SavedCA, SavedCAClusters
+from .models.cancorr.saved import SavedCanCorr
 from .models.choice.classes.saved import SavedLatentClasses
 from .models.choice.saved import SavedChoice
 from .models.conjoint.saved import SavedConjoint
+from .models.mca.saved import SavedMCA, SavedMCAClusters
+from .models.mfa.saved import SavedMFA
 from .phrasing import show
 from .results.saved import SavedResults
 from .storage import damaged_file_error, read_file
@@ -17,6 +21,12 @@ _CLASSES: list[type[SavedResults]] = [
     SavedChoice,
     SavedIndividual,
     SavedLatentClasses,
+    SavedCA,
+    SavedCAClusters,
+    SavedMCA,
+    SavedMCAClusters,
+    SavedMFA,
+    SavedCanCorr,
 ]
 
 

@@ -11,19 +11,12 @@ import pandas as pd
 from ..aliases import Array
 from ..partworths.attributes import Attributes
 from ..partworths.importance import Importance
-from ..partworths.saved import (
-    attributes_from,
-    checked_array,
-    checked_frame,
-    checked_number,
-    scorer_from,
-    stored_attributes,
-    stored_scorer,
-)
+from ..partworths.saved import attributes_from, scorer_from, stored_attributes, stored_scorer
 from ..partworths.together import InRows
 from ..partworths.varied import VariedAttribute
 from ..results.saved import SavedResults
 from ..storage import Contents
+from ..storage.checks import checked_array, checked_statistic, checked_table
 from .posterior import PopulationTastes, population_table
 from .saved_columns import stored_study_columns, study_columns_from
 from .simulator import MarketSimulator
@@ -207,12 +200,12 @@ class SavedIndividual(MarketSimulator, SavedResults):
     def __init__(self, parts: Mapping[str, Any]) -> None:
         SavedResults.__init__(self, parts)
         MarketSimulator.__init__(self, _tastes_from(parts))
-        self.nobs = checked_number(parts["nobs"])
+        self.nobs = checked_statistic(parts["nobs"])
         self.converged = bool(parts["converged"])
         self._population = None
         if parts["posterior"] is not None:
             n_part_worths = self.part_worths.shape[1]
-            self._population = checked_frame(parts["posterior"]["population"], n_part_worths)
+            self._population = checked_table(parts["posterior"]["population"], n_part_worths)
 
     @property
     def population(self) -> pd.DataFrame:

@@ -11,42 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..aliases import Array
 from ..formula import Levels
 from ..storage import levels_from, stored_levels, stored_terms, terms_from
+from ..storage.checks import checked_array, checked_statistic
 from ..storage.used_levels import without_unused_values
 from .attributes import Attributes
 from .estimates import Estimates
 from .item_scores import ItemScorer
 
 _HIGHEST_DEGREE = 2  # of linear(): a slope and a square
-
-
-def checked_array(values: Array, *shape: int | None, kind: str = "f") -> Array:
-    """Return an array that is not empty, and has this shape. None stands for any length."""
-    lengths = zip(shape, values.shape, strict=True)
-    has_shape = all(wanted in (None, length) for wanted, length in lengths)
-    if not has_shape or not values.size or values.dtype.kind != kind:
-        raise ValueError(f"an array of shape {values.shape} does not fit the model")
-    return np.asarray(values)
-
-
-def checked_number(number: Any) -> float:
-    """Return a number, which stays an integer if it is one."""
-    if not isinstance(number, int | float):
-        raise ValueError("a number is of another type")
-    return number
-
-
-def checked_series(series: pd.Series, length: int | None = None) -> pd.Series:
-    """Return a copy of labelled numbers, which the user is then free to change."""
-    return pd.Series(checked_array(series, length), series.index, name=series.name, copy=True)
-
-
-def checked_frame(frame: pd.DataFrame, n_rows: int | None = None) -> pd.DataFrame:
-    """Do the same for a table."""
-    checked_array(frame.to_numpy(), n_rows, None)
-    return frame.copy()
 
 
 def no_rows_error() -> ValueError:
@@ -142,7 +115,7 @@ def estimates_from(stored: Mapping[str, Any], attributes: Attributes) -> Estimat
         attributes=attributes,
         values=checked_array(stored["coefficients"], width),
         covariance=checked_array(stored["covariance"], width, width),
-        df=checked_number(stored["degrees_of_freedom"]),
+        df=checked_statistic(stored["degrees_of_freedom"]),
         drift=checked_array(stored["confounded_direction"], width),
         probe=checked_array(stored["estimable_direction"], width),
         withheld=not stored["has_tests"],

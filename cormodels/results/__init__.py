@@ -10,6 +10,7 @@ The base classes
 `maps`          `ResultsWithMap`, with ``plot`` and ``explore``, and the options of the two
 `flipping`      `ReversibleResults`, with ``flip``
 `saved`         `SavableResults`, with ``save``, and the `SavedResults` that ``load`` returns
+`saved_maps`    what the loaded results that have a map share
 =============== ==================================================================================
 
 The public objects that several models return

@@ -21,6 +21,8 @@ from ...results.dimensions import Dims, chosen_dimensions
 from ...results.display import contributions_chart, main_contributors
 from ...results.flipping import ReversibleResults
 from ...results.maps import MapOptions, hue_groups
+from ...results.saved import SavableResults
+from ...storage import Contents
 from ...tables import Units
 from ...tables.arguments import aligned
 from ...validation import check_option
@@ -33,6 +35,7 @@ from . import (
     maps,
     new_points,
     resampling,
+    saved,
     significance,
 )
 from .data import CAData
@@ -43,7 +46,7 @@ if TYPE_CHECKING:
     from .model import CA
 
 
-class CAResults(ReversibleResults, ResultsWithScree):
+class CAResults(ReversibleResults, ResultsWithScree, SavableResults):
     """The results of `CA.fit`.
 
     Attributes
@@ -123,8 +126,7 @@ class CAResults(ReversibleResults, ResultsWithScree):
         >>> new.coordinates.round(2).to_numpy().tolist()
         [[-0.17, 0.91]]
         """
-        rows = self._fit.rows
-        return rows.project(new_points.line_up(new, rows.layout))
+        return new_points.project_points(self._fit.rows, new)
 
     def project_columns(self, new: Any) -> Cloud:
         """Place new columns on the map, as `project_rows` does new rows.
@@ -150,8 +152,7 @@ class CAResults(ReversibleResults, ResultsWithScree):
         >>> merged.coordinates[1].round(1).tolist()
         [0.9]
         """
-        columns = self._fit.columns
-        return columns.project(new_points.line_up(new, columns.layout))
+        return new_points.project_points(self._fit.columns, new)
 
     # Tests
 
@@ -705,7 +706,15 @@ class CAResults(ReversibleResults, ResultsWithScree):
         return self.n_dims
 
     def _scene(self, dims: list[int], view: MapOptions) -> Scene:
-        return maps.scene(self._fit, dims, view, questions=self._data.questions)
+        return maps.scene(
+            {"rows": self.rows, "columns": self.columns},
+            dims,
+            view,
+            total=self._fit.layout.total,
+            explained=self._fit.explained,
+            normalization=self._fit.normalization,
+            questions=self._data.questions,
+        )
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
         if isinstance(hue, str):
@@ -723,6 +732,9 @@ class CAResults(ReversibleResults, ResultsWithScree):
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._data, self._fit, fit_notes=self._notes, alpha=alpha)
+
+    def _contents(self) -> Contents:
+        return saved.contents(self._data, self._fit)
 
     def _drawings(self) -> list[Drawing]:
         plot_column_contributions = partial(self.plot_contributions, show="columns")

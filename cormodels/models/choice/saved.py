@@ -15,8 +15,6 @@ from ...partworths.estimates import Estimates
 from ...partworths.item_scores import require_scorer
 from ...partworths.saved import (
     attributes_from,
-    checked_number,
-    checked_series,
     estimates_from,
     no_rows_error,
     scorer_from,
@@ -28,6 +26,7 @@ from ...partworths.saved import (
 from ...partworths.wald import WaldInference
 from ...results.saved import SavedResults
 from ...storage import Contents
+from ...storage.checks import checked_series, checked_statistic
 from ...validation import check_option
 from . import display, prediction
 from .data import ChoiceData
@@ -129,7 +128,7 @@ class SavedChoice(SavedResults, WaldInference):
 
         self.params = self._part_worths.table()["coef"].rename("part-worth")
         self.importance = checked_series(parts["importance"])
-        self.nobs = checked_number(parts["nobs"])
+        self.nobs = checked_statistic(parts["nobs"])
         self.llf = float(parts["log_likelihood"])
         self.prsquared = float(parts["pseudo_rsquared"])
 

@@ -15,9 +15,6 @@ from ...notices import warn
 from ...partworths.estimates import Contrast, Estimates
 from ...partworths.saved import (
     attributes_from,
-    checked_frame,
-    checked_number,
-    checked_series,
     estimates_from,
     no_rows_error,
     stored_attributes,
@@ -28,6 +25,7 @@ from ...partworths.wald import WaldInference
 from ...results.dimensions import with_dimensions
 from ...results.saved import SavedResults
 from ...storage import Contents
+from ...storage.checks import checked_series, checked_statistic, checked_table
 from ...tables.source import is_dask, map_rows
 from . import inference, prediction
 from .data import ConjointData
@@ -98,7 +96,7 @@ class SavedConjoint(SavedResults, WaldInference):
         self._response = str(parts["response"])
         self._residual_variance = float(parts["residual_variance"])
         self._is_better_than_chance = bool(parts["is_better_than_chance"])
-        self._tests_of_terms = checked_frame(parts["term_tests"], len(attributes.terms))
+        self._tests_of_terms = checked_table(parts["term_tests"], len(attributes.terms))
         self._line = None
         if parts["answer_units"] is not None:
             units = parts["answer_units"]
@@ -106,12 +104,12 @@ class SavedConjoint(SavedResults, WaldInference):
 
         without_intercept = self._coefficients.values[:-1]
         self.params = pd.Series(without_intercept, attributes.index, name="part-worth", copy=True)
-        self.part_worths = checked_frame(parts["part_worths"])
+        self.part_worths = checked_table(parts["part_worths"])
         self.importance = checked_series(parts["importance"])
         if parts["response_scores"] is not None:
-            self.response_scores = checked_frame(parts["response_scores"])
+            self.response_scores = checked_table(parts["response_scores"])
         self.scale = str(parts["scale"])
-        self.nobs = checked_number(parts["nobs"])
+        self.nobs = checked_statistic(parts["nobs"])
         self.rsquared = float(parts["rsquared"])
 
     def predict(self, new: Data = None, *, units: str = "scores") -> pd.Series:

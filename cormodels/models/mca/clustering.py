@@ -5,9 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from ...aliases import Array, Data
+from ...aliases import Array
 from ...clusters import (
     Clustered,
     Marks,
@@ -28,11 +27,13 @@ from ...linalg import orientation
 from ...linalg.partitions import group_means
 from ...phrasing import plural
 from ...results.cloud import Cloud
-from ...validation import check_count, check_option
+from ...validation import check_count
+from .anonymity import without_individuals
 from .data import MCAData
 from .design import category_test_values
 from .fit import MCAFit
-from .individuals import Scorer
+from .individuals import Scorer, project_rows
+from .saved import axes_of_clusters
 
 # Our judgement: so few could hardly show any groups, unless they are most of a small sample.
 _FEWEST_COMPLETE_ROWS = 100
@@ -64,7 +65,9 @@ def cluster(
         questions=data.wordings,
         test_groups=partial(test_groups, data, fit, individuals),
         n_testable=testable.n_units if testable.is_complex else testable.n_rows,
-        project=partial(_project, scorer),
+        project=partial(project_rows, scorer.placement),
+        stored_axes=partial(axes_of_clusters, scorer.placement),
+        without_individuals=partial(without_individuals, data.questionnaire),
         are_axes_chosen=n_dims is not None,
     )
 
@@ -87,13 +90,6 @@ def _on_axes(fit: MCAFit, n_dims: int | None) -> tuple[MCAFit, list[str]]:
         fit, known_eigenvalues=axes.eigenvalues, is_complete=axes.is_complete, standard=standard
     )
     return on_axes, notes
-
-
-def _project(scorer: Scorer, new: Data, *, unseen: str = "raise") -> Cloud:
-    check_option("unseen", unseen, ("raise", "passive"))
-    if isinstance(new, np.ndarray):
-        new = pd.DataFrame(new)
-    return scorer.project(new, unseen=unseen)
 
 
 def _notes_on_sampling(sampling: SamplingDesign) -> list[str]:

@@ -22,7 +22,8 @@ from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_di
 from ...results.display import cloud_tables, contributions_chart, main_contributors
 from ...results.flipping import ReversibleResults
 from ...results.maps import MapOptions, hue_groups
-from ...tables.source import is_dask
+from ...results.saved import SavableResults
+from ...storage import Contents
 from ...validation import check_option
 from . import (
     clustering,
@@ -32,15 +33,17 @@ from . import (
     interpretation,
     maps,
     resampling,
+    saved,
     variables,
 )
 from .als import Stopping
+from .anonymity import without_individuals
 from .classes import ClassSpecificResults, solve_class
 from .data import MCAData
 from .derived import DerivedGroups, warn_of_derived
 from .fit import MCAFit
 from .groups import split, values_of
-from .individuals import LazyCloud, Scorer
+from .individuals import LazyCloud, Scorer, project_rows
 from .joint import JointResults, solve_joint
 from .subclouds import Subclouds
 
@@ -50,7 +53,7 @@ if TYPE_CHECKING:
 _MOST_BARS_PER_QUESTION = 4  # our judgement of what a chart can show side by side
 
 
-class MCAResults(ReversibleResults, ResultsWithScree):
+class MCAResults(ReversibleResults, ResultsWithScree, SavableResults):
     """The results of `MCA.fit`.
 
     Attributes
@@ -119,7 +122,7 @@ class MCAResults(ReversibleResults, ResultsWithScree):
         # These are placed at once, so that the fit gives any error or warning about them.
         self._supplementary_rows = None
         if data.given.supplementary is not None:
-            self._supplementary_rows = self._scorer.project(
+            self._supplementary_rows = self._scorer.placement.project(
                 data.given.supplementary, allow_gaps=True
             )
 
@@ -134,7 +137,8 @@ class MCAResults(ReversibleResults, ResultsWithScree):
         """The cloud of individuals. For a Dask frame its tables are lazy."""
         if self._dask_frame is None:
             return self._individuals_in_memory
-        return LazyCloud(self._scorer, self._dask_frame, fitted=True)  # type: ignore[return-value]
+        cloud = LazyCloud(self._scorer.placement, self._dask_frame, plan=self._data.plan)
+        return cloud  # type: ignore[return-value]
 
     def project(self, new: Data, *, unseen: str = "raise") -> Cloud:
         """Place new individuals on the axes.
@@ -166,12 +170,7 @@ class MCAResults(ReversibleResults, ResultsWithScree):
         >>> print(res.project(sweden.loc[["Airline 1"]]).coordinates.round(2).to_dict("index"))
         {'Airline 1': {1: -0.19, 2: 0.01}}
         """
-        check_option("unseen", unseen, ("raise", "passive"))
-        if isinstance(new, np.ndarray):
-            new = pd.DataFrame(new)
-        if is_dask(new):
-            return LazyCloud(self._scorer, new, fitted=False, unseen=unseen)  # type: ignore[return-value]
-        return self._scorer.project(new, unseen=unseen)
+        return project_rows(self._scorer.placement, new, unseen=unseen)
 
     # How much each dimension shows
 
@@ -725,6 +724,12 @@ class MCAResults(ReversibleResults, ResultsWithScree):
 
     def _document(self, alpha: float = 0.05) -> Document:
         return display.document(self._data, self._fit, self.normalization, self._derived)
+
+    def _contents(self) -> Contents:
+        return saved.contents(self._data, self._fit, self.normalization)
+
+    def _document_to_save(self) -> Document:
+        return without_individuals(self._data.questionnaire, super()._document_to_save())
 
     def __report__(self, *, full: bool = True) -> Report:
         document = self._document_with_warnings()

@@ -12,17 +12,10 @@ import pandas as pd
 from ....aliases import Data
 from ....partworths.estimates import Estimates
 from ....partworths.item_scores import require_scorer
-from ....partworths.saved import (
-    checked_array,
-    checked_frame,
-    checked_number,
-    estimates_from,
-    scorer_from,
-    stored_estimates,
-    stored_scorer,
-)
+from ....partworths.saved import estimates_from, scorer_from, stored_estimates, stored_scorer
 from ....results.saved import SavedResults
 from ....storage import Contents
+from ....storage.checks import checked_array, checked_statistic, checked_table
 from .. import display as pooled_display
 from ..prediction import market_rules, mixed_shares
 from ..saved import market_from, stored_market
@@ -66,8 +59,8 @@ class SavedLatentClasses(SavedResults):
         self.sizes = self._sizes.copy().rename("size")
         self.part_worths = pd.DataFrame([table["coef"] for table in tables], self._classes)
         self.bse = pd.DataFrame([table["std err"] for table in tables], self._classes)
-        self.importance = checked_frame(parts["importance"], self.n_classes)
-        self.nobs = checked_number(parts["nobs"])
+        self.importance = checked_table(parts["importance"], self.n_classes)
+        self.nobs = checked_statistic(parts["nobs"])
         self.llf = float(parts["log_likelihood"])
         self.converged = bool(parts["converged"])
 
