@@ -30,7 +30,10 @@ Plots
 `interactive`   a scene, drawn with plotly
 `dot_plots`     plots with a named row for each value: part-worths, and maps of one dimension
 `charts`        the scree plot, bar charts and the tree of clusters
-`style`         the figure, titles and legend that all matplotlib plots share
+`look`          what ``plot(title=, legend=, fontsize=)`` asks for
+`style`         the figure and titles that all matplotlib plots share
+`legends`       their legends and colour bars
+`theme`         their sizes and colours, which follow matplotlib's ``rcParams``
 `palette`       colours and markers
 `fonts`         fonts for letters that matplotlib's own font lacks
 =============== ==================================================================================
@@ -44,7 +47,9 @@ from . import drawing, map_options
 from .document import Document, Drawing, Report, Table
 from .drawing import Axes, Figure
 from .export import replacing, save_csv, save_page, save_workbook, writable
-from .formatting import label_text, level_text, number_text, printable, pvalue_text
+from .formatting import label_text, level_text, number_text, printable, pvalue_text, shorten
+from .html import preview_as_html
+from .look import Look
 from .palette import BLACK
-from .scene import Lines, Outlines, Points, Scene
-from .text import as_text
+from .scene import UNIT_CIRCLE, Lines, Outlines, Points, Scene
+from .text import as_text, preview_as_text

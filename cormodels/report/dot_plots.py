@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 
 from ..aliases import Array
 from ..labels import natural_order
-from . import palette, style
+from . import legends, palette, style, theme
 from .formatting import in_two_lines, level_text, shorten_distinctly
+from .look import Look
 from .map_labels import MapLabels, left_off_note
-from .scene import Points, Scene
+from .scene import ColourScale, Points, Scene
 
 # Our judgement of what can be read.
 _MOST_ROWS = 120
@@ -30,12 +31,14 @@ _HISTOGRAM_HEIGHT = 2 * _LINE_HEIGHT
 _INCHES_PER_ROW = 0.22
 
 
+@theme.in_font_size_of_look
 def dots(
     values: pd.DataFrame,
     *,
     title: str,
     x_title: str,
     ax: Axes | None,
+    look: Look,
     intervals: Array | None = None,
 ) -> Figure:
     """Draw values as dots, with the levels of each term under its name.
@@ -48,6 +51,8 @@ def dots(
         The titles of the plot and of its horizontal axis.
     ax : Axes or None
         Where to draw; by default a new figure.
+    look : Look
+        The user's title, legend and font size.
     intervals : array of shape (n_rows, 2), optional
         The lower and upper limits of the first column.
     """
@@ -59,21 +64,25 @@ def dots(
 
     if intervals is not None:
         lower, upper = intervals[order].T
-        ax.hlines(y, lower, upper, color=palette.colour(0), linewidth=1.2)
+        ax.hlines(y, lower, upper, color=theme.colour(0), linewidth=1.2)
 
     n_series = shown.shape[1]
     handles = []
     for k in range(n_series):
         x = shown.iloc[:, k].to_numpy()
-        colour = palette.colour(k)
-        handles.append(ax.scatter(x, y, s=26, c=colour, marker=palette.marker(k), zorder=3))
+        colour = theme.colour(k)
+        area = 26 * theme.scale() ** 2
+        handles.append(ax.scatter(x, y, s=area, c=colour, marker=palette.marker(k), zorder=3))
         if n_series > 1:
             _join_within_terms(ax, x, y, terms=terms, colour=colour)
     if n_series > 1:
-        style.add_legend(ax, handles, [level_text(column) for column in shown.columns])
+        entries = [level_text(column) for column in shown.columns]
+        place = legends.place_legend(entries, look.legend, width=style.plot_width(ax, usual=0))
+        legends.add_legend(ax, handles, entries, place)
 
     title += style.cut_note("first", len(shown), len(values))
-    style.finish(ax, title=title, x_title=x_title)
+    style.finish(ax, look, title=title, x_title=x_title)
+    style.make_room(ax)
     return figure
 
 
@@ -101,7 +110,7 @@ class _LayerRows(NamedTuple):
     names: list[str]  # one for each row
 
 
-def one_dimensional_map(scene: Scene, labels: MapLabels, ax: Axes | None) -> Figure:
+def one_dimensional_map(scene: Scene, labels: MapLabels, ax: Axes | None, look: Look) -> Figure:
     """Draw a scene of one axis: a row for each labelled point, and a histogram for a crowd."""
     n_rows = labels.most or _MOST_ROWS
     labelled = set(labels.chosen[:n_rows])
@@ -117,9 +126,12 @@ def one_dimensional_map(scene: Scene, labels: MapLabels, ax: Axes | None) -> Fig
         elif layer.priority is None or not labelled:
             blocks.append(_row_of_histogram(layer, name=entry))
 
-    figure, ax = _draw_blocks(ax, blocks)
+    figure, ax = _draw_blocks(ax, blocks, labels=labels, scale=scene.colour_scale)
+    if scene.colour_scale is not None:
+        legends.add_colour_bar(ax, scene.colour_scale)
     title = scene.title + left_off_note(labels.n_points, len(labelled))
-    style.finish(ax, title=title, x_title=scene.axes[0])
+    style.finish(ax, look, title=title, x_title=scene.axes[0])
+    style.make_room(ax)
     return figure
 
 
@@ -145,7 +157,9 @@ def _row_of_histogram(layer: Points, *, name: str) -> _LayerRows:
     return _LayerRows(layer=layer, points=[], heading="", names=[name + "\n"])
 
 
-def _draw_blocks(ax: Axes | None, blocks: Sequence[_LayerRows]) -> tuple[Figure, Axes]:
+def _draw_blocks(
+    ax: Axes | None, blocks: Sequence[_LayerRows], *, labels: MapLabels, scale: ColourScale | None
+) -> tuple[Figure, Axes]:
     """Draw the layers' rows one under another."""
     headings = []
     names = []
@@ -157,43 +171,49 @@ def _draw_blocks(ax: Axes | None, blocks: Sequence[_LayerRows]) -> tuple[Figure,
     start = 0
     for block in blocks:
         stop = start + len(block.names)
+        colour = theme.colour(labels.colour_of(block.layer))
         if block.points:
-            _draw_dots_on_stems(ax, block.layer, block.points, y[start:stop])
+            shades = legends.colours_of_shades(ax, block.layer.shades, scale)
+            _draw_dots_on_stems(ax, block, y[start:stop], colour=colour, shades=shades)
         else:
-            _draw_histogram(ax, block.layer, y[start])
+            _draw_histogram(ax, block.layer, y[start], colour)
         start = stop
     return figure, ax
 
 
-def _draw_dots_on_stems(ax: Axes, layer: Points, points: list[int], y: Array) -> None:
+def _draw_dots_on_stems(
+    ax: Axes, block: _LayerRows, y: Array, *, colour: str, shades: Array | None
+) -> None:
     """Draw some points at the heights `y`, each with a line from zero."""
+    layer = block.layer
+    points = block.points
     # A user who reads the dots back from the axes gets them in the order of the results' table.
     in_table_order = np.argsort(points)
     rows = np.array(points)[in_table_order]
     y = y[in_table_order]
     x = layer.xy[rows, 0]
 
-    colour = palette.colour(layer.colour)
+    colours = colour if shades is None else shades[rows]
     relative_areas = 1 if layer.areas is None else layer.areas[rows]
     ax.scatter(
         x,
         y,
-        s=30 * relative_areas,
+        s=30 * theme.scale() ** 2 * relative_areas,
         label=layer.title,
-        facecolors="none" if layer.supplementary else colour,
-        edgecolors=colour,
+        facecolors="none" if layer.supplementary else colours,
+        edgecolors=colours,
         zorder=3,
     )
     ax.hlines(y, 0, x, color=colour, linewidth=0.8, alpha=0.5)
 
 
-def _draw_histogram(ax: Axes, layer: Points, y: float) -> None:
+def _draw_histogram(ax: Axes, layer: Points, y: float, colour: str) -> None:
     """Draw all the points of a layer as a histogram, in the row whose middle is at `y`."""
     counts, edges = np.histogram(layer.xy[:, 0], _N_HISTOGRAM_BINS)
     # The vertical axis runs downwards, so the bars rise to smaller values.
     baseline = y + _HISTOGRAM_HEIGHT / 2
     tops = baseline - _HISTOGRAM_HEIGHT * counts / counts.max()
-    ax.stairs(tops, edges, baseline=baseline, fill=True, color=palette.colour(layer.colour))
+    ax.stairs(tops, edges, baseline=baseline, fill=True, color=colour)
 
 
 def _axes_with_rows(
@@ -203,17 +223,19 @@ def _axes_with_rows(
 
     Returns the figure, the axes, and the height of each name's row.
     """
-    texts, is_heading = _row_texts(headings, names)
+    n_letters = style.name_width(style.plot_width(ax, usual=8.5), most=_NAME_WIDTH)
+    texts, is_heading = _row_texts(headings, names, n_letters)
     n_lines = np.array([text.count("\n") + 1 for text in texts])
     heights = _ROW_PADDING + _LINE_HEIGHT * n_lines
     gaps = np.where(is_heading, _GAP_ABOVE_HEADING, 0)
     y = np.cumsum(heights + gaps) - heights / 2
 
     has_long_names = any(len(text) > _LONGEST_NAME_IN_NARROW_FIGURE for text in texts)
+    height = 1.6 * theme.scale() + _INCHES_PER_ROW * style.row_scale() * y[-1]
     figure, ax = style.figure_and_axes(
-        ax, width=8.5 if has_long_names else 7.5, height=1.6 + _INCHES_PER_ROW * y[-1]
+        ax, width=8.5 if has_long_names else 7.5, height=height, least_height=height
     )
-    ax.axvline(0, **style.ZERO_LINE)
+    ax.axvline(0, **style.zero_line(ax))
     style.name_rows(ax, y, [text.strip() for text in texts])
 
     ticks = zip(ax.get_yticklabels(), ax.yaxis.majorTicks, is_heading.tolist(), strict=False)
@@ -223,13 +245,15 @@ def _axes_with_rows(
     return figure, ax, y[~is_heading]
 
 
-def _row_texts(headings: Sequence[str], names: Sequence[str]) -> tuple[list[str], Array]:
+def _row_texts(
+    headings: Sequence[str], names: Sequence[str], n_letters: int
+) -> tuple[list[str], Array]:
     """Return the texts down the side of the plot, and a mask of those that are headings.
 
     There is a heading for each name, but it is written only where it changes.
     """
-    short_headings = _shortened(headings)
-    short_names = _shortened(names)
+    short_headings = _shortened(headings, n_letters)
+    short_names = _shortened(names, n_letters)
     texts = []
     is_heading = []
     for i, name in enumerate(names):
@@ -246,5 +270,6 @@ def _row_texts(headings: Sequence[str], names: Sequence[str]) -> tuple[list[str]
     return texts, np.array(is_heading, bool)
 
 
-def _shortened(names: Sequence[str]) -> list[str]:
-    return [in_two_lines(name, _NAME_WIDTH) for name in shorten_distinctly(names, _LONGEST_NAME)]
+def _shortened(names: Sequence[str], n_letters: int) -> list[str]:
+    longest = _LONGEST_NAME * n_letters // _NAME_WIDTH
+    return [in_two_lines(name, n_letters) for name in shorten_distinctly(names, longest)]

@@ -17,6 +17,8 @@ _MOST_ROWS_ON_PAGE = 500
 _MOST_UNFOLDED_ROWS = 100
 _PICTURE_DPI = 130
 
+# These classes stop a notebook from reading "$5-$10" as mathematics.
+_WITHOUT_MATHEMATICS = '<div class="tex2jax_ignore mathjax_ignore">'
 _FLUSH_LEFT = ' style="text-align:left"'
 _STYLE_SHEET = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 58rem;
@@ -52,13 +54,26 @@ for (const spec of document.querySelectorAll('figure > script')) {
 def as_html(document: Document) -> str:
     """Return a summary as a fragment of HTML, as for a notebook."""
     lines = [
-        # These classes stop a notebook from reading "$5-$10" as mathematics.
-        '<div class="tex2jax_ignore mathjax_ignore">',
+        _WITHOUT_MATHEMATICS,
         _header_table(document.header, caption=document.title),
         _numbered_list(document.warnings_and_notes()),
     ]
     lines += [_table(table.formatted()) for table in document.tables]
     lines += [_numbered_list(document.footnotes), "</div>"]
+    return "\n".join(lines)
+
+
+def preview_as_html(document: Document) -> str:
+    """Return the little that an object shows in a notebook. Its colours are the notebook's."""
+    lines = [_WITHOUT_MATHEMATICS, "<p>" + _elements("strong", [document.title]) + "</p>"]
+    if document.header:
+        lines.append("<table>")
+        for name, value in document.header:
+            cells = _elements("th", [name], _FLUSH_LEFT) + _elements("td", [value], _FLUSH_LEFT)
+            lines.append(f"<tr>{cells}</tr>")
+        lines.append("</table>")
+    lines += [_table(table.formatted()) for table in document.tables]
+    lines += [_elements("p", [" ".join(document.footnotes)]), "</div>"]
     return "\n".join(lines)
 
 

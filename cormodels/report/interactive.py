@@ -18,7 +18,7 @@ from ..validation import require
 from . import palette
 from .formatting import in_two_lines, level_text, printable
 from .map_labels import MOST_LABELS_TRIED, MapLabels, PointId, choose_labels
-from .scene import Lines, Points, Scene
+from .scene import UNIT_CIRCLE, ColourScale, Lines, Points, Scene
 
 _MOST_DOTS = 5000  # of one cloud; more would make the page large and slow
 _MOST_FULL_MARKERS = 200  # more become small and translucent
@@ -35,6 +35,16 @@ _HALF_LINE_HEIGHT = 7
 _MARKER_RADIUS = 3
 _LABEL_GAP = 5
 _MENU_WIDTH = 140
+
+_COLOUR_BAR_LENGTH = 0.45  # as a share of the map's height; the legend has the rest
+_UNIT_CIRCLE = {
+    "type": "circle",
+    "x0": -1,
+    "y0": -1,
+    "x1": 1,
+    "y1": 1,
+    "line": {"color": palette.colour(None), "width": 1},
+}
 
 # Where plotly can put a label, in our order of preference, and the direction from its point.
 _LABEL_SIDES = {
@@ -107,13 +117,18 @@ def explore(scene: Scene, dims: Sequence[int], shown: Sequence[int], labels: Lab
         traces = []
     else:
         x_column, y_column = shown
-        traces = _line_traces(scene.lines, map_labels.layers)
+        traces = _line_traces(scene.lines, map_labels)
 
     positions = [xy[:, [x_column, y_column]] for xy in coordinates]
     side_labels = _labels_that_fit(map_labels, positions)
     traces += _point_traces(map_labels, coordinates, side_labels=side_labels, dims=dims)
 
     layout = _layout(scene, shown)
+    if scene.colour_scale is not None:
+        layout["coloraxis"] = _colour_axis(scene.colour_scale)
+        layout["legend"].update(y=1 - _COLOUR_BAR_LENGTH - 0.05, yanchor="top")
+    if any(outlines is UNIT_CIRCLE for outlines in scene.outlines):
+        layout["shapes"] = [_UNIT_CIRCLE]
     layout["updatemenus"] = _menus(traces, dims=dims, shown=shown, axis_titles=scene.axes)
     series = []
     for trace in traces:
@@ -203,12 +218,17 @@ def _point_traces(
     for k, layer in enumerate(labels.layers):
         xy = coordinates[k]
         is_in_rows = xy.shape[1] > len(dims)  # and so has no origin for an arrow to start from
+        colour = labels.colour_of(layer)
         if layer.arrows and not is_in_rows:
-            traces.append(_shaft_trace(layer, xy))
+            traces.append(_shaft_trace(layer, xy, colour))
 
         labels_by_row = {row: label for (j, row), label in side_labels.items() if j == k}
         entry = labels.legend_entries[k]
-        traces.append(_marker_trace(layer, xy, entry=entry, labels_by_row=labels_by_row, dims=dims))
+        traces.append(
+            _marker_trace(
+                layer, xy, colour=colour, entry=entry, labels_by_row=labels_by_row, dims=dims
+            )
+        )
     return traces
 
 
@@ -216,6 +236,7 @@ def _marker_trace(
     layer: Points,
     coordinates: Array,
     *,
+    colour: int | None,
     entry: str,
     labels_by_row: Mapping[int, _SideLabel],
     dims: Sequence[int],
@@ -236,10 +257,10 @@ def _marker_trace(
         "name": _escape(in_two_lines(entry, _LEGEND_WIDTH)),
         "showlegend": bool(entry),
         "mode": "markers+text",
-        "marker": _marker_settings(layer, rows),
+        "marker": _marker_settings(layer, rows, colour),
         "text": [_escape(label.text) for label in side_labels],
         "textposition": [label.side for label in side_labels],
-        "textfont": {"size": 11, "color": palette.text_colour(layer.colour)},
+        "textfont": {"size": 11, "color": palette.text_colour(colour)},
         "cliponaxis": True,
     }
     return _PlotlyTrace(settings, coordinates[rows])
@@ -251,7 +272,7 @@ def _sample_of_rows(n_points: int, cloud_size: int) -> Array:
     return np.random.default_rng(0).choice(n_points, n_drawn, replace=False)
 
 
-def _marker_settings(layer: Points, rows: Array) -> dict[str, Any]:
+def _marker_settings(layer: Points, rows: Array, colour: int | None) -> dict[str, Any]:
     """Return plotly's settings for the markers of some rows of a layer.
 
     The points of a large cloud, and grey ones, are small, so that the others show among them.
@@ -266,8 +287,11 @@ def _marker_settings(layer: Points, rows: Array) -> dict[str, Any]:
     symbol = "circle" if layer.size else _SYMBOLS[palette.marker(layer.colour)]
     if layer.supplementary:
         symbol += "-open"
+    colouring: dict[str, Any] = {"color": palette.colour(colour)}
+    if layer.shades is not None:
+        colouring = {"color": _rounded(layer.shades[rows]), "coloraxis": "coloraxis"}
     return {
-        "color": palette.colour(layer.colour),
+        **colouring,
         "symbol": symbol,
         "size": diameter,
         "opacity": 0.5 if is_crowd else 1,
@@ -327,15 +351,15 @@ def _hover_name(label: Any) -> str:
     return _escape("\n".join(lines))
 
 
-def _shaft_trace(layer: Points, coordinates: Array) -> _PlotlyTrace:
+def _shaft_trace(layer: Points, coordinates: Array, colour: int | None) -> _PlotlyTrace:
     """Return a line from the origin to each point."""
     shafts = [np.stack([0 * tip, tip]) for tip in coordinates]
-    return _path_trace(shafts, colour=layer.colour, width=1.5, group=_legend_group(layer))
+    return _path_trace(shafts, colour=colour, width=1.5, group=_legend_group(layer))
 
 
-def _line_traces(all_lines: Sequence[Lines], layers: Sequence[Points]) -> list[_PlotlyTrace]:
+def _line_traces(all_lines: Sequence[Lines], labels: MapLabels) -> list[_PlotlyTrace]:
     """Return the scene's lines, each in the colour and the legend group of any layer it is of."""
-    layer_colours = {layer.title: layer.colour for layer in layers}
+    layer_colours = {layer.title: labels.colour_of(layer) for layer in labels.layers}
     traces = []
     for lines in all_lines:
         if len(lines.paths):
@@ -388,6 +412,27 @@ def _layout(scene: Scene, shown: Sequence[int]) -> dict[str, Any]:
         # plotly's "config" could do this too, but is no part of a figure. The layout goes with it
         # into every page, notebook and copy.
         "modebar": {"remove": _UPLOAD_BUTTONS},
+    }
+
+
+def _colour_axis(scale: ColourScale) -> dict[str, Any]:
+    """Return the colours of a measure, which all layers share, and their bar above the legend."""
+    from plotly.colors import sample_colorscale  # here, since plotly is optional
+
+    low_to_high = np.linspace(palette.LIGHTEST_SHADE, 0, 9).tolist()
+    return {
+        "cmin": 0,
+        "cmax": scale.highest,
+        "colorscale": sample_colorscale("Viridis", low_to_high),
+        "colorbar": {
+            "title": {"text": scale.title, "side": "right"},
+            "tickformat": ".1~%" if scale.is_percent else "",
+            "len": _COLOUR_BAR_LENGTH,
+            "y": 1,
+            "yanchor": "top",
+            "thickness": 14,
+            "outlinewidth": 0,
+        },
     }
 
 

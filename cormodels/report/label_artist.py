@@ -6,11 +6,13 @@ placed at the time of drawing. The user may have edited them by then, so there a
 - A label that was moved stays there, and the others keep clear of it.
 - A label that was edited in any way is never left off for want of room.
 - A label that was removed or hidden stays so.
+- Unedited labels keep clear of a legend inside the axes, and of the user's own texts.
 - While the view is the same, a label looks for a new spot only if it no longer fits its own.
 
 Lengths are in typographic points from the lower left corner of the axes, as in `label_layout`.
 """
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,17 +24,16 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from ..aliases import Array
-from . import palette
+from . import palette, theme
 from .label_layout import LabelPlacer, needs_leader
 from .map_labels import MapLabels, left_off_note
 from .one_label import EditableLabel
 from .scene import Points
 
-_POINTS_PER_INCH = 72
-
 # These limits are our judgement.
 _MOST_MARKERS_KEPT_CLEAR = 600  # a larger layer counts as a crowd, which labels may cover
 _MOST_DOTS_OF_A_CROWD = 5000  # enough to tell where it is dense
+_FRACTIONS_OF_SHAFT = np.linspace(0, 1, 40)  # an arrow's shaft counts as a row of such dots
 # Another format or resolution changes the size of the axes a little, since it measures their titles
 # differently. The margins of the labels take up this relative change, so they need not move.
 _RESIZE_TOLERANCE = 0.015
@@ -67,7 +68,7 @@ class LabelArtist(Artist):
         fonts: Sequence[str],
     ) -> None:
         super().__init__()
-        self.set_in_layout(False)
+        self.set_clip_on(False)  # or the layout would not ask for `get_tightbbox`
         self._ax = ax
         self._most = labels.most
         self._markers, self._crowd = _obstacles(labels.layers, marker_radii)
@@ -75,6 +76,7 @@ class LabelArtist(Artist):
         self._size_when_placed = np.full(2, np.nan)
         self._limits_when_placed = np.full(4, np.nan)
         self._dpi_when_placed = ax.figure.dpi
+        self._first_figure_size = self._figure_size()
 
         # The layout needs the title's height before any label is placed, so we hope for the best.
         self._count = _CountInTitle(title, labels.n_points)
@@ -92,7 +94,11 @@ class LabelArtist(Artist):
             self._size_when_placed = self._axes_size()
             self._limits_when_placed = np.array(self._ax.viewLim.extents)
             self._place_labels(renderer, is_new_view=True)
-        elif newly_edited or self._ax.figure.dpi != self._dpi_when_placed:
+        elif (
+            newly_edited
+            or self._ax.figure.dpi != self._dpi_when_placed
+            or self._is_hiding(renderer)
+        ):
             self._mark_collisions(renderer)
             self._place_labels(renderer, is_new_view=False)
         self._dpi_when_placed = self._ax.figure.dpi
@@ -102,11 +108,47 @@ class LabelArtist(Artist):
             if label not in listed_by_axes:  # which have chosen already what they will draw
                 label.draw(renderer)
 
+    def get_tightbbox(self, renderer: Any = None) -> Bbox | None:
+        """Ask the layout for a line above the title, if the count may yet need one.
+
+        The layout comes before the labels are placed, and a line that the title then gains would
+        be cut off. That can happen once the figure is resized, or if the last label barely fits.
+        """
+        is_resized = not np.allclose(self._figure_size(), self._first_figure_size)
+        if not (is_resized or self._count.has_come_and_gone):
+            return None
+        top = self._count.top_with_note(renderer)
+        if top is None:
+            return None
+        return Bbox.from_extents(*self._ax.bbox.min, self._ax.bbox.xmax, top)
+
+    def _figure_size(self) -> Array:
+        return np.divide(self._ax.figure.bbox.size, self._ax.figure.dpi)
+
     def _is_new_view(self) -> bool:
         size = self._axes_size()
         has_same_size = np.allclose(size, self._size_when_placed, rtol=_RESIZE_TOLERANCE)
         has_same_limits = np.array_equal(self._ax.viewLim.extents, self._limits_when_placed)
         return not (has_same_size and has_same_limits)
+
+    def _other_writing(self, renderer: Any) -> list[Bbox]:
+        """Return the boxes, in pixels, of the legend and the user's texts that are on the map."""
+        artists: list[Artist] = [
+            text for text in self._ax.texts if not isinstance(text, EditableLabel)
+        ]
+        legend = self._ax.get_legend()
+        if legend is not None:
+            artists.append(legend)
+        boxes = [artist.get_window_extent(renderer) for artist in artists if artist.get_visible()]
+        return [box for box in boxes if box.overlaps(self._ax.bbox)]
+
+    def _is_hiding(self, renderer: Any) -> bool:
+        """Whether an unedited label lies under the legend or a text of the user's."""
+        boxes = self._other_writing(renderer)
+        if not boxes:
+            return False
+        unedited = [label for label in self._written_labels() if not label.is_edited]
+        return any(label.get_window_extent(renderer).count_overlaps(boxes) for label in unedited)
 
     def _written_labels(self) -> list[EditableLabel]:
         return [label for label in self._labels if not (label.is_left_off or label.is_withdrawn)]
@@ -132,7 +174,7 @@ class LabelArtist(Artist):
         where letters are rounded up to whole pixels.
         """
         edited_first = sorted(self._written_labels(), key=lambda label: not label.is_edited)
-        boxes: list[Bbox] = []
+        boxes = self._other_writing(renderer)
         for label in edited_first:
             box = label.get_window_extent(renderer)
             is_inside = self._ax.bbox.contains(*box.min) and self._ax.bbox.contains(*box.max)
@@ -154,7 +196,7 @@ class LabelArtist(Artist):
         # The sort is stable, so within each kind the main labels still come first.
         candidates.sort(key=lambda label: (not stays(label), not label.is_edited))
 
-        placer = self._new_placer()
+        placer = self._new_placer(renderer)
         n_placed = sum(label.is_withdrawn for label in self._labels)  # none is to take their turn
         for label in candidates:
             label.is_in_view = not placer.is_out_of_view(self._to_points(label.anchor))
@@ -169,15 +211,19 @@ class LabelArtist(Artist):
         # A label that the user took away was not left off, and the title does not count it.
         self._count.update([label for label in self._labels if not label.is_left_off])
 
-    def _new_placer(self) -> LabelPlacer:
+    def _new_placer(self, renderer: Any) -> LabelPlacer:
         anchors = np.reshape([label.anchor for label in self._labels], (-1, 2))
-        return LabelPlacer(
+        placer = LabelPlacer(
             axes_size=self._axes_size(),
             anchors=self._to_points(anchors),
             marker_centres=self._to_points(self._markers[:, :2]),
             marker_radii=self._markers[:, 2],
             crowd=self._to_points(self._crowd[:, :2]),
         )
+        for box in self._other_writing(renderer):
+            corners = (box.get_points() - self._ax.bbox.min) / self._pixels_per_point()
+            placer.reserve(*corners)
+        return placer
 
     def _keep_spot(self, label: EditableLabel, placer: LabelPlacer, renderer: Any) -> None:
         """Show a label where it stands, and keep later ones clear of it."""
@@ -239,7 +285,7 @@ class LabelArtist(Artist):
         leaders.draw(renderer)
 
     def _pixels_per_point(self) -> float:
-        return self._ax.figure.dpi / _POINTS_PER_INCH
+        return self._ax.figure.dpi / theme.POINTS_PER_INCH
 
     def _axes_size(self) -> Array:
         return np.divide(self._ax.bbox.size, self._pixels_per_point())
@@ -263,6 +309,17 @@ class _CountInTitle:
         self._n_points = n_points
         self._plain_title = title.get_text()
         self._note = ""
+        self.has_come_and_gone = False
+
+    def top_with_note(self, renderer: Any) -> float | None:
+        """Return how high the title would reach with the count, if it can still gain one."""
+        text = self._title.get_text()
+        can_gain_note = text and text == self._plain_title and self._n_points
+        if not (can_gain_note and self._title.get_visible()):
+            return None
+        counted = copy.copy(self._title)
+        counted.set_text(text + left_off_note(self._n_points, 0))
+        return counted.get_window_extent(renderer).ymax
 
     def update(self, labels: Sequence[EditableLabel]) -> None:
         """Count the points that these labels do not name. The user's own title is left alone."""
@@ -273,6 +330,7 @@ class _CountInTitle:
         if self._note and self._note in text:
             # The user may have added words and kept the count, which must then stay true.
             self._title.set_text(text.replace(self._note, note))
+            self.has_come_and_gone |= not note
         elif text and text == self._plain_title and not self._note:
             self._title.set_text(text + note)
         else:
@@ -282,11 +340,12 @@ class _CountInTitle:
 
 def _make_labels(ax: Axes, labels: MapLabels, fonts: Sequence[str]) -> list[EditableLabel]:
     """Make a Text for each place that is to have a label, the main ones first."""
+    background = theme.background(ax)
     texts = []
     for words, points in labels.by_place():
         k, row = points[0]
         layer = labels.layers[k]
-        colour = palette.text_colour(layer.colour)
+        colour = palette.legible(theme.colour(labels.colour_of(layer)), background=background)
         text = EditableLabel(
             ax, words, anchor=layer.xy[row], n_points=len(points), colour=colour, fonts=fonts
         )
@@ -307,4 +366,6 @@ def _obstacles(layers: Sequence[Points], marker_radii: Sequence[Array]) -> tuple
             markers.append(circles)
         else:
             crowd.append(circles)
+        if layer.arrows:
+            crowd += [circles * fraction for fraction in _FRACTIONS_OF_SHAFT]
     return np.vstack(markers), np.vstack(crowd)

@@ -22,6 +22,7 @@ _DISTANCES = (4.5, 9, 15, 23, 33, 46, 62, 82)
 _ANGLES = np.arange(16) * np.pi / 8
 _FARTHEST_WITHOUT_LEADER = 8
 _FARTHEST_FOR_MINOR_LABELS = 20
+_LONGEST_LEADER_SHARE = 0.25  # of the longer side of the axes; the eye loses a longer one
 _SAMPLES_ALONG_LEADER = 60  # enough to touch nearly every cell under the longest
 _SAMPLES_NEAR_ANCHOR = 12  # here leaders may meet, as those of close neighbours must
 
@@ -90,6 +91,7 @@ class LabelPlacer:
         """Take the best free spot for a label of this size, if any. A minor label stays near."""
         spots = self._spots_around(anchor, size)
         is_free = self._is_free(spots)
+        is_free &= self._distances <= _LONGEST_LEADER_SHARE * self._axes_size.max()
         if is_minor:
             is_free &= self._distances < _FARTHEST_FOR_MINOR_LABELS
         if not is_free.any():
@@ -105,12 +107,16 @@ class LabelPlacer:
         self, lower_left: Array, upper_right: Array, anchor: Array, *, leader_end: Array
     ) -> None:
         """Record a label's box and its leader as taken."""
-        self._taken.add_box(lower_left, upper_right)
-        self._labels.add_box(lower_left, upper_right)
+        self.reserve(lower_left, upper_right)
         if needs_leader(leader_end - anchor):
             leader = np.linspace(anchor, leader_end, _SAMPLES_ALONG_LEADER)
             self._taken.add_points(leader)
             self._leaders.add_points(leader)
+
+    def reserve(self, lower_left: Array, upper_right: Array) -> None:
+        """Keep labels and their leaders out of a box."""
+        self._taken.add_box(lower_left, upper_right)
+        self._labels.add_box(lower_left, upper_right)
 
     def is_out_of_view(self, anchor: Array) -> bool:
         """Whether a point lies outside the axes."""

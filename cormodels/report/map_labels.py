@@ -6,7 +6,7 @@ Both kinds of map use this. Where a label then goes is up to `label_layout` or `
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,8 @@ from .formatting import (
     shorten,
     shorten_distinctly,
 )
+from .look import Look
+from .palette import BLACK
 from .scene import Points, Scene
 
 PointId = tuple[int, int]  # the position of a layer, and a row of that layer
@@ -76,6 +78,26 @@ class MapLabels:
     chosen: Sequence[PointId]
     n_points: int
     most: int | None = None
+
+    def colour_of(self, layer: Points) -> int | None:
+        """Return the colour of a layer's labels, its lines and its sample in the legend.
+
+        Where colours show a measure, they must show nothing else. Layers without it are then grey.
+        """
+        if layer.shades is not None:
+            return BLACK
+        if any(other.shades is not None for other in self.layers):
+            return None
+        return layer.colour
+
+    def for_look(self, look: Look) -> Self:
+        """Adapt the labels to the user's title, which has no count, and to the lack of a legend."""
+        labels = self
+        if look.title is not None:
+            labels = replace(labels, n_points=0)
+        if not look.legend:
+            labels = replace(labels, keys={})  # a "[3]" would stand for nothing
+        return labels
 
     def text(self, point: PointId) -> str:
         """Write one point's label, on one line."""

@@ -9,9 +9,12 @@ import numpy as np
 from ..aliases import Array
 from ..phrasing import show, suggest
 from ..validation import as_list, check_option
-from .scene import Lines, Outlines, Points, Scene
+from .scene import UNIT_CIRCLE, ColourScale, Lines, Outlines, Points, Scene
 
 Shape = TypeVar("Shape", Lines, Outlines)
+
+# The values of ``hue=`` that name a measure of each point, and its name among a layer's details.
+MEASURES = {"cos2": "cos²", "cos²": "cos²", "contribution": "contribution"}
 
 # The areas that ``size=`` gives, as multiples of a marker's usual area. Our judgement: the
 # largest must not cover its neighbours, and the smallest must still be seen.
@@ -108,6 +111,45 @@ def with_hue(scene: Scene, groups: Array, names: Sequence[str]) -> Scene:
     return _with_layers(scene, layers)
 
 
+def with_shades(scene: Scene, hue: str, *, axes: Sequence[int], dims: Sequence[int]) -> Scene:
+    """Colour the points by their cos² on some axes, or their contribution to those.
+
+    `axes` are positions among the scene's axes, and `dims` the dimensions that those show.
+    """
+    measure = MEASURES[hue]
+    measured = [
+        k for k, layer in enumerate(scene.points) if measure in layer.details and len(layer.xy)
+    ]
+    # Beside categories, individuals stay in the background: each contributes far less.
+    foreground = [k for k in measured if scene.points[k].side != "individuals"]
+    measured = foreground or measured
+    if not measured:
+        raise ValueError(f"No point of this map has a {hue}. Leave hue= out.")
+
+    layers = list(scene.points)
+    highest = 0.0
+    for k in measured:
+        shades = _measure_on_axes(layers[k], measure, axes)
+        highest = max(highest, shades.max())
+        layers[k] = replace(layers[k], shades=shades)
+
+    noun = "dimension" if len(dims) == 1 else "dimensions"
+    place = f"{noun} {' and '.join(map(str, dims))}"
+    is_contribution = measure == "contribution"
+    title = f"Contribution to {place}" if is_contribution else f"cos² on {place}"
+    scale = ColourScale(title, highest=highest or 1.0, is_percent=is_contribution)
+    return replace(scene, points=layers, colour_scale=scale)
+
+
+def _measure_on_axes(layer: Points, measure: str, axes: Sequence[int]) -> Array:
+    """Return the share of each point that some axes show, or its share of their inertia."""
+    by_axis = layer.details[measure]()[:, axes]
+    if measure == "cos²":
+        return by_axis.sum(axis=1)
+    eigenvalues = layer.details["eigenvalue"]()[:, axes]
+    return np.average(by_axis, axis=1, weights=eigenvalues)
+
+
 def with_size(scene: Scene, size: str | None, axes: Sequence[int]) -> Scene:
     """Give active points areas in proportion to their mass, or their contribution to some axes."""
     if size is None:
@@ -175,6 +217,8 @@ def _flipped_lines(lines: Lines, signs: Array) -> Lines:
 
 
 def _flipped_outlines(outlines: Outlines, signs: Array) -> Outlines:
+    if outlines is UNIT_CIRCLE:  # its own mirror image, in any number of dimensions
+        return outlines
     # An ellipse's centre is mirrored, and its semi-axes stay. Each mirroring reverses its angle.
     ellipse_signs = np.array([*signs, 1, 1, signs.prod()])
     return replace(

@@ -11,6 +11,7 @@ from matplotlib.patheffects import Stroke
 from matplotlib.text import Text
 
 from ..aliases import Array
+from . import theme
 
 # Our judgement of what keeps 8-point text legible over a cloud of dots.
 _HALO_WIDTH = 2  # points
@@ -62,7 +63,7 @@ class EditableLabel(Text):
             text=text,
             color=colour,
             fontfamily=list(fonts),
-            size=8,
+            size=theme.font_size(8),
             ha="center",
             va="center",
             parse_math=False,
@@ -72,6 +73,7 @@ class EditableLabel(Text):
             zorder=4,
         )
         self._map = ax
+        self._halo_colour = theme.background(ax)  # against which its own colour was chosen
         self.set_figure(ax.figure)  # without which it cannot be measured
 
         self.anchor = anchor
@@ -141,11 +143,11 @@ class EditableLabel(Text):
         super().draw(renderer)
 
     def _draw_halo(self, renderer: Any) -> None:
-        """Draw the letters' outlines in white, which sets the label off from any dots under it."""
+        """Draw the letters' outlines in the background's colour, to set them off from any dots."""
         # matplotlib writes a text that has a path effect as shapes, which cannot be searched or
         # edited in an SVG or a PDF. So only a copy gets the effect.
         halo = copy.copy(self)
-        halo.set_color("white")
+        halo.set_color(self._halo_colour)
         *_, opacity = self.rgba()  # the halo of a faded label fades with it
         halo.set_path_effects([Stroke(linewidth=_HALO_WIDTH, alpha=_HALO_OPACITY * opacity)])
         halo.set_gid(None)  # an id must be unique in an SVG

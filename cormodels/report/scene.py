@@ -7,8 +7,9 @@ and `interactive` lets the reader choose among more.
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
 from ..aliases import Array
@@ -38,6 +39,8 @@ class Points:
         The area, in square points, of a round marker that replaces the usual one.
     areas : array of shape (n_points,), optional
         The area of each marker, as a multiple of the usual one.
+    shades : array of shape (n_points,), optional
+        Each point's value on the scene's `ColourScale`, which then takes the place of `colour`.
     arrows : bool
         Whether to draw arrows from the origin, in place of markers.
     crowd : int
@@ -55,7 +58,8 @@ class Points:
     details : mapping of callables
         More about each point, computed only if it is shown: ``"count"`` and ``"mass"`` of shape
         (n_points,), and ``"contribution"`` and ``"cos²"`` of shape (n_points, n_axes). Any of
-        them may be absent.
+        them may be absent. With the contributions comes the ``"eigenvalue"`` of each axis that they
+        are shares of, in the same shape.
     """
 
     name: str
@@ -67,6 +71,7 @@ class Points:
     qualify: Collection[Any] = ()
     size: float | None = None
     areas: Array | None = None
+    shades: Array | None = None
     arrows: bool = False
     crowd: int = 0
     role: str = ""
@@ -99,6 +104,7 @@ class Points:
             labels=self.labels[rows],
             priority=None if self.priority is None else self.priority[rows],
             areas=None if self.areas is None else self.areas[rows],
+            shades=None if self.shades is None else self.shades[rows],
             terms=None if self.terms is None else self.terms[rows],
             details=details,
         )
@@ -155,6 +161,18 @@ class Outlines:
     of: str | None = None
 
 
+# Its centre, its two semi-axes and its angle. No correlation with a plane can leave it.
+UNIT_CIRCLE = Outlines(colour=None, ellipses=np.array([[0, 0, 1, 1, 0]]), filled=False)
+
+
+class ColourScale(NamedTuple):
+    """A measure that colours the points, from zero to its `highest` value."""
+
+    title: str
+    highest: float
+    is_percent: bool
+
+
 @dataclass
 class Scene:
     """A map, which a model builds up by appending to its lists.
@@ -169,6 +187,8 @@ class Scene:
         What is drawn.
     questions : mapping
         The text of each question by its name, for the legend.
+    colour_scale : ColourScale, optional
+        What the points' shades measure.
     """
 
     title: str
@@ -177,6 +197,7 @@ class Scene:
     lines: list[Lines] = field(default_factory=list)
     outlines: list[Outlines] = field(default_factory=list)
     questions: Mapping[str, str] = field(default_factory=dict)
+    colour_scale: ColourScale | None = None
 
     def visible_layers(self) -> list[Points]:
         """Return the layers that have any points."""

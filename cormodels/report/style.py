@@ -1,42 +1,47 @@
-"""What all matplotlib plots share: the figure, the titles, the names of rows and the legend.
+"""What all matplotlib plots share: the figure, the titles and the names of rows.
 
 Texts come from the user's data, so each is set with ``parse_math=False``. matplotlib would
 otherwise read "$5-$10" as mathematics.
 """
 
-import math
+import textwrap
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Tick
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter
-from matplotlib.transforms import offset_copy
 
 from ..aliases import Array
 from ..phrasing import show
+from . import theme
 from .fonts import families_for
-from .formatting import in_two_lines, on_one_line
+from .formatting import on_one_line, printable, shorten
+from .look import Look
 
-# The line through zero, and a line to compare with, such as an average.
-ZERO_LINE: dict[str, Any] = {"color": "#cccccc", "linewidth": 0.8, "zorder": 0}
-REFERENCE_LINE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.9}
-
-# Our judgement of what fits a figure of the usual size.
+# Our judgement of what can be read.
 _TITLE_WIDTH = 76  # characters
-_SIDE_LEGEND_WIDTH = 36  # characters
-_MOST_ENTRIES_IN_SIDE_LEGEND = 24
+_ROW_FONT_SIZE = 9
+_FEWEST_LETTERS = 14  # in a line of a title or a name, however narrow the plot is
+_NAMES_SHARE_OF_WIDTH = 0.45
 
-# Roughly the inches that an entry takes in a legend below the axes.
-_LEGEND_MARKER_INCHES = 0.45
-_LEGEND_LETTER_INCHES = 0.058
+_INCHES_BESIDE_AXES = 0.6  # roughly what the vertical axis takes, at the usual font size
+_MOST_LAYOUT_PASSES = 4  # with equal units on both axes, one pass may not be enough
+_MARGIN_NAMES = ("left", "right", "bottom", "top", "wspace", "hspace")
+
+# So that a second panel of a figure does not take the first one's margins for the user's own.
+_margins_we_set: WeakKeyDictionary[Figure, list[float]] = WeakKeyDictionary()
 
 _is_detached: ContextVar[bool] = ContextVar("detached", default=False)
 
@@ -66,9 +71,33 @@ class _ShownOnce(Figure):
         return super()._repr_html_()  # type: ignore[misc]
 
 
-def figure_and_axes(ax: Axes | None, *, width: float, height: float) -> tuple[Figure, Axes]:
-    """Return the user's axes with their figure, or else new ones of this size in inches."""
+def plot_width(ax: Axes | None, usual: float) -> float:
+    """Return the inches for a plot with its texts: its part of a figure, or a new one's width."""
+    if not isinstance(ax, Axes):
+        width, _height = theme.users_setting("figure.figsize") or (usual, None)
+        return width
+
+    figure: Any = ax.figure
+    figure_width = figure.bbox.width / figure.dpi
+    cell = ax.get_subplotspec()
+    if cell is None:  # axes that were placed by hand, whose texts may reach into their margins
+        return 1.2 * ax.get_position(original=True).width * figure_width
+    # A cell may be a part of another cell, as when a colour bar has taken some of it.
+    cell = cell.get_topmost_subplotspec()
+    shares = np.array(cell.get_gridspec().get_width_ratios())
+    return float(figure_width * shares[cell.colspan].sum() / shares.sum())
+
+
+def figure_and_axes(
+    ax: Axes | None, *, width: float, height: float, least_height: float = 0
+) -> tuple[Figure, Axes]:
+    """Return the user's axes with their figure, or else new ones of this size in inches.
+
+    The size in the user's settings comes first, but for the `least_height` that rows need.
+    """
     if ax is None:
+        width, height = theme.users_setting("figure.figsize") or (width, height)
+        height = max(height, least_height)
         figure = _new_figure(width, height)
         return figure, figure.add_subplot()
 
@@ -114,25 +143,77 @@ class _TitleGivesWay(Artist):
             self._ours.set_text("")
 
 
-def _set_title(ax: Axes, words: str) -> Text:
-    """Write a title at the left, which gives way to one that the user sets."""
-    title = ax.set_title(words, loc="left", fontsize=11, parse_math=False)
+def _set_title(ax: Axes, *, ours: str, users: str | None, width: float) -> Text:
+    """Write the user's title where matplotlib would, or else ours at the left.
+
+    Returns the Text that was written. Ours gives way to one that the user has set, or sets later.
+    """
+    size = theme.font_size(11, "axes.titlesize")
+    options: dict[str, Any] = {"fontsize": size, "parse_math": False}
+    n_letters = min(_letters_in(width, size), _TITLE_WIDTH)
+    if users is not None:
+        lines = [textwrap.fill(printable(line), n_letters) for line in users.splitlines()]
+        return ax.set_title("\n".join(lines), **options)
+    if ax.get_title("left"):
+        return Text()  # which is on no figure
+
+    lines = []
+    for line in ours.splitlines():
+        shortened_line = shorten(on_one_line(line), 2 * _TITLE_WIDTH)
+        lines.append(textwrap.fill(shortened_line, n_letters))
+    title = ax.set_title("\n".join(lines), loc="left", **options)
     ax.add_artist(_TitleGivesWay(ours=title, centre=ax.title))
     return title
 
 
+def _letters_in(width: float, size: float) -> int:
+    return max(int(width / theme.letter_inches(size)), _FEWEST_LETTERS)
+
+
+def _width_over_axes(ax: Axes) -> float:
+    """Estimate the inches from the left of the axes to the right of the plot."""
+    beside_axes = _INCHES_BESIDE_AXES * theme.scale()
+    if isinstance(ax.yaxis.get_major_formatter(), _RowNames):
+        # The names cannot be measured yet, since they may need other fonts.
+        lines = "\n".join(name.get_text() for name in ax.get_yticklabels()).splitlines()
+        n_letters = max(map(len, lines), default=0)
+        beside_axes = n_letters * theme.letter_inches(row_font_size()) + beside_axes / 2
+    return plot_width(ax, usual=0) - beside_axes
+
+
+def _set_font_size_of_axes(ax: Axes, size: float) -> None:
+    """Apply ``fontsize=`` to what the user's axes had before they came to us."""
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(size)
+        if not isinstance(axis.get_major_formatter(), _RowNames):
+            axis.set_tick_params(labelsize=size)
+
+
 def finish(
-    ax: Axes, *, title: str, x_title: str, y_title: str = "", later_texts: Iterable[str] = ()
+    ax: Axes,
+    look: Look,
+    *,
+    title: str,
+    x_title: str,
+    y_title: str = "",
+    later_texts: Iterable[str] = (),
 ) -> tuple[Text, list[str]]:
     """Write the titles, and give them, the rows' names and the legend fonts for their letters.
 
     Returns the title, and the font families, which also suit any `later_texts` of the caller's.
     """
-    title_lines = [in_two_lines(line, _TITLE_WIDTH) for line in title.splitlines()]
-    title_text = _set_title(ax, "\n".join(title_lines))
+    if look.fontsize is not None:
+        _set_font_size_of_axes(ax, look.fontsize)
+    width = _width_over_axes(ax)
+    title_width = width
+    if ax.get_aspect() != "auto":  # a map may not fill its width, and then begins further right
+        title_width -= _INCHES_BESIDE_AXES * theme.scale()
+    title_text = _set_title(ax, ours=title, users=look.title, width=title_width)
+    n_letters = _letters_in(width, theme.font_size(10, "axes.labelsize"))
+    x_title = textwrap.fill(on_one_line(x_title), n_letters)
     texts = [
         title_text,
-        ax.set_xlabel(on_one_line(x_title), parse_math=False),
+        ax.set_xlabel(x_title, parse_math=False),
         ax.set_ylabel(on_one_line(y_title), parse_math=False),
         *ax.get_yticklabels(),
     ]
@@ -178,51 +259,81 @@ class _RowNames(Formatter):
 
 def name_rows(ax: Axes, y: Array, names: list[str]) -> None:
     """Turn the vertical axis into a list of names at the heights `y`, from the top down."""
-    ax.set_yticks(y, names, fontsize=9, parse_math=False)
+    ax.set_yticks(y, names, fontsize=row_font_size(), parse_math=False)
     ax.yaxis.set_major_formatter(_RowNames(ax.yaxis.get_major_ticks()))
     ax.set_ylim(y.max() + 0.9, y.min() - 0.9)
     ax.tick_params(axis="y", length=0)
-    ax.grid(axis="y", color="#eeeeee")
+    ax.grid(axis="y", color=theme.faint(ax, 1 / 15))
     ax.set_axisbelow(True)
 
 
-def legend_rows_below(entries: Sequence[str], width: float) -> int:
-    """Return how many rows a legend takes below axes `width` inches wide; 0 if it fits beside."""
-    longest = max(map(len, entries), default=0)
-    if len(entries) <= _MOST_ENTRIES_IN_SIDE_LEGEND and longest <= _SIDE_LEGEND_WIDTH:
-        return 0
-    column_width = _LEGEND_MARKER_INCHES + _LEGEND_LETTER_INCHES * longest
-    n_columns = max(int(width / column_width), 1)
-    return math.ceil(len(entries) / n_columns)
+def name_width(width: float, most: int) -> int:
+    """Return how many letters a line of a row's name may have, in a plot `width` inches wide."""
+    letter_inches = theme.letter_inches(row_font_size())
+    return int(np.clip(_NAMES_SHARE_OF_WIDTH * width / letter_inches, _FEWEST_LETTERS, most))
 
 
-def add_legend(
-    ax: Axes, handles: Sequence[Any], entries: Sequence[str], *, rows_below: int = 0
-) -> None:
-    """Put a legend to the right of the axes, or in some rows below them."""
-    if rows_below:
-        layout = _layout_below(ax, n_columns=math.ceil(len(entries) / rows_below))
-        entries = [on_one_line(entry) for entry in entries]
-    else:
-        layout = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "fontsize": 9}
-        entries = [in_two_lines(entry, _SIDE_LEGEND_WIDTH) for entry in entries]
-
-    # The texts are filled in afterwards, as matplotlib would skip one that starts with "_".
-    legend = ax.legend(handles, [""] * len(entries), frameon=False, **layout)
-    for text, entry in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=entry, parse_math=False)
+def row_font_size() -> float:
+    """Return the size of the rows' names, in points."""
+    return theme.font_size(_ROW_FONT_SIZE, "ytick.labelsize")
 
 
-def _layout_below(ax: Axes, *, n_columns: int) -> dict[str, Any]:
-    """Return the options of a compact legend that hangs under the title of the horizontal axis."""
+def row_scale() -> float:
+    """Return the height of a row, as a multiple of the usual one."""
+    return row_font_size() / _ROW_FONT_SIZE
+
+
+def zero_line(ax: Axes) -> dict[str, Any]:
+    """Return the look of a line through zero."""
+    return {"color": theme.faint(ax, 0.2), "linewidth": 0.8, "zorder": 0}
+
+
+def reference_line() -> dict[str, Any]:
+    """Return the look of a line to compare with, such as an average."""
+    return {"color": theme.foreground(), "linestyle": "--", "linewidth": 0.9}
+
+
+def make_room(ax: Axes) -> None:
+    """Move the margins of the user's figure, if it would otherwise cut off a part of our plot.
+
+    A plain ``plt.subplots()`` leaves no room for long names or a legend. A figure that lays itself
+    out, or whose margins or axes the user has placed, is left alone.
+    """
     figure: Any = ax.figure
-    below_axis_title = offset_copy(ax.transAxes, figure, y=-34, units="points")
-    return {
-        "loc": "upper center",
-        "bbox_to_anchor": (0.5, 0),
-        "bbox_transform": below_axis_title,
-        "fontsize": 8,
-        "ncols": n_columns,
-        "columnspacing": 1,
-        "handletextpad": 0.3,
-    }
+    if not isinstance(figure, Figure) or not _has_margins_to_move(figure):
+        return
+    for _ in range(_MOST_LAYOUT_PASSES):
+        if _has_room(ax):
+            return
+        # matplotlib warns if nothing would fit, and then leaves the figure as it is.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            TightLayoutEngine(pad=0.5).execute(figure)
+        _margins_we_set[figure] = _margins(figure)
+
+
+def _margins(figure: Figure) -> list[float]:
+    return [getattr(figure.subplotpars, side) for side in _MARGIN_NAMES]
+
+
+def _has_margins_to_move(figure: Figure) -> bool:
+    if figure.get_layout_engine() is not None:
+        return False
+    for ax in figure.axes:
+        cell = ax.get_subplotspec()
+        if cell is None or not ax.get_in_layout():  # it was placed by hand
+            return False
+        grid: Any = cell.get_topmost_subplotspec().get_gridspec()
+        if grid.locally_modified_subplot_params():
+            return False
+    settings: Any = matplotlib.rcParams
+    default_margins = [settings[f"figure.subplot.{side}"] for side in _MARGIN_NAMES]
+    return _margins(figure) in (default_margins, _margins_we_set.get(figure))
+
+
+def _has_room(ax: Axes) -> bool:
+    """Whether a plot with all its texts lies within its figure, and clear of the other plots."""
+    figure: Any = ax.figure
+    box: Any = ax.get_tightbbox()
+    is_inside = figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)
+    others = [other.bbox for other in figure.axes if other is not ax]
+    return is_inside and not box.count_overlaps(others)

@@ -50,6 +50,20 @@ def as_text(document: Document) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
+def preview_as_text(document: Document) -> str:
+    """Lay out the few lines that an object shows at a prompt, without a summary's rules."""
+    lines = list(_wrap(document.title))
+    for name, value in document.header:
+        lines.extend(_wrap(f"{name}: {value}", first_indent="  ", later_indent="      "))
+    for table in document.tables:
+        lines.append("")
+        lines.extend(_table_lines(table.formatted()))
+    if document.tables:
+        lines.append("")
+    lines.extend(_wrap(" ".join(document.footnotes)))
+    return "\n".join(line.rstrip() for line in lines).rstrip()
+
+
 def _header_lines(header: Sequence[tuple[str, str]]) -> Iterator[str]:
     """Yield each long item on lines of its own, and then the others in two columns."""
     short_items = []

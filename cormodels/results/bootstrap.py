@@ -16,6 +16,7 @@ from ..report import (
     Document,
     Drawing,
     Figure,
+    Look,
     Outlines,
     Points,
     Scene,
@@ -106,6 +107,9 @@ class Bootstrap(Results):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw the map with a region round each point; in one dimension, intervals.
 
@@ -127,6 +131,8 @@ class Bootstrap(Results):
             The points of a map to label, as in `MCAResults.plot`.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
@@ -139,6 +145,7 @@ class Bootstrap(Results):
         >>> boot = cm.CA(cm.datasets.load("juice")).fit().bootstrap(200, rng=0)
         >>> figure = boot.plot(show="columns", alpha=0.1)
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         check_option("regions", regions, ("ellipse", "hull"))
         names = self._names_to_draw(show)
         n_axes = len(self._resampled.axes)
@@ -148,12 +155,12 @@ class Bootstrap(Results):
         if len(chosen_dims) < 2:
             if questions is not None or flip is not None:
                 raise ValueError("questions= and flip= are for a map. Choose two dimensions.")
-            return self._plot_intervals(names[0], dims=chosen_dims, alpha=alpha, ax=ax)
+            return self._plot_intervals(names[0], dims=chosen_dims, alpha=alpha, ax=ax, look=look)
 
         scene = self._scene(names, dims=chosen_dims, regions=regions, alpha=alpha)
         scene = map_options.with_questions(scene, questions)
         scene = flipped(scene, flip, dims=chosen_dims, available=n_axes)
-        return drawing.draw_map(scene, ax, labels)
+        return drawing.draw_map(scene, ax, labels, look=look)
 
     def _names_to_draw(self, show: str | None) -> list[str]:
         """Return the result that was asked for; or else those on the map; or else all."""
@@ -167,7 +174,7 @@ class Bootstrap(Results):
         return f"{title}\n{self._resampled.caveat}".rstrip()
 
     def _plot_intervals(
-        self, name: str, *, dims: list[int], alpha: float, ax: Axes | None
+        self, name: str, *, dims: list[int], alpha: float, ax: Axes | None, look: Look
     ) -> Figure:
         """Draw one result as dots with intervals. `dims` has one dimension, if it has any."""
         estimate = self._replicates[name].estimate
@@ -180,7 +187,12 @@ class Bootstrap(Results):
             axis_title = self._resampled.axes[dim - 1]
         title = self._with_caveat(f"{_title(name)}, with {1 - alpha:.0%} bootstrap intervals")
         return drawing.dots(
-            estimate.to_frame(), title=title, x_title=axis_title, ax=ax, intervals=limits.to_numpy()
+            estimate.to_frame(),
+            title=title,
+            x_title=axis_title,
+            ax=ax,
+            intervals=limits.to_numpy(),
+            look=look,
         )
 
     def _scene(self, names: list[str], *, dims: list[int], regions: str, alpha: float) -> Scene:
@@ -225,6 +237,11 @@ class Bootstrap(Results):
             guide=[guide],
             footnotes=[footnote],
         )
+
+    def _preview(self) -> Document:
+        preview = super()._preview()
+        attributes = ("Results", ", ".join(self._replicates))
+        return replace(preview, header=[*preview.header, attributes])
 
     def _drawings(self) -> list[Drawing]:
         return [Drawing("How far each estimate varies between replicates.", self.plot)]

@@ -13,7 +13,9 @@ import scipy
 from ..aliases import Array
 from ..labels import numbered
 from ..linalg import reciprocal
-from ..pickles import Stamped
+from ..phrasing import plural
+from ..report import Document
+from .preview import PREVIEW_ROWS, Previewed, top_of_table
 
 # Our judgement: a table of the distances between so many points already takes 800 MB.
 _MOST_POINTS = 10_000
@@ -71,7 +73,7 @@ class Basis:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cloud(Stamped):
+class Cloud(Previewed):
     r"""Weighted points on the principal axes, and the aids to reading them.
 
     A cloud comes from a fit or a projection; it is not made by hand. It is the ``rows`` or
@@ -117,8 +119,18 @@ class Cloud(Stamped):
     def __len__(self) -> int:
         return len(self._index)
 
-    def __repr__(self) -> str:
-        return f"Cloud of {len(self):,} points, with the coordinates\n{self.coordinates}"
+    def _preview(self) -> Document:
+        # Only the rows that are shown are scaled, since there may be millions.
+        first_rows = slice(PREVIEW_ROWS)
+        coordinates = self._standard[first_rows] * self._basis.scale(self._basis.singular_values)
+        top = pd.DataFrame(coordinates, self._index[first_rows], numbered(coordinates.shape[1]))
+        tables = [top_of_table("Coordinates", top, n_rows=len(self))] if len(self) else []
+
+        title = f"Cloud of {plural(len(self), 'point')}"
+        if len(self.supplementary):
+            title += f", and {len(self.supplementary):,} in its supplementary cloud"
+        advice = "Its tables include coordinates, mass, contributions and cos2."
+        return Document(title, header=[], tables=tables, footnotes=[advice])
 
     def _frame(self, values: Array) -> pd.DataFrame:
         """Label a table of points by dimensions. It is not copied, so it must be a new array."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from ..report import Axes, Figure, Points, Table, drawing
+from ..report import Axes, Figure, Look, Points, Table, drawing
 from .cloud import Cloud
 from .dimensions import Dims, chosen_dimensions, with_dimension_headings
 
@@ -98,9 +98,16 @@ def layer_of_cloud(
     details["cos²"] = lambda: cloud.cos2[dims].to_numpy()
     if not options.get("supplementary"):
         details["contribution"] = lambda: cloud.contributions[dims].to_numpy()
+        details["eigenvalue"] = lambda: np.tile(eigenvalues_of(cloud, dims), (len(cloud), 1))
 
     points = layer_of_frame(name, cloud.coordinates[dims], colour, details=details, **options)
     return replace(points, priority=_inertia_on_axes(mass, cloud.principal[dims[:2]]))
+
+
+def eigenvalues_of(cloud: Cloud, dims: list[int]) -> Array:
+    """Return the inertias that a cloud's contributions to some axes are shares of."""
+    inertias = cloud.mass.to_numpy() @ cloud.principal[dims].to_numpy() ** 2
+    return inertias / cloud.contributions[dims].sum().to_numpy()
 
 
 def _inertia_on_axes(mass: Array, principal: pd.DataFrame) -> Array:
@@ -147,7 +154,7 @@ def cloud_tables(noun: str, cloud: Cloud, total_inertia: float) -> list[Table]:
     return tables
 
 
-def contributions_chart(cloud: Cloud, noun: str, dims: Dims, ax: Axes | None) -> Figure:
+def contributions_chart(cloud: Cloud, noun: str, dims: Dims, ax: Axes | None, look: Look) -> Figure:
     """Draw the points' contributions to some axes as bars, against the average."""
     contributions = cloud.contributions
     chosen_dims = chosen_dimensions(dims, contributions.shape[1], most=_MOST_CHARTED)
@@ -159,6 +166,7 @@ def contributions_chart(cloud: Cloud, noun: str, dims: Dims, ax: Axes | None) ->
         title=f"Contributions of the {noun}",
         x_title="Share of the axis",
         ax=ax,
+        look=look,
         average=1 / len(cloud),
     )
 

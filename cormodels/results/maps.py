@@ -14,7 +14,7 @@ from ..aliases import Array, LabelChoice
 from ..formula import cross, encode
 from ..labels import natural_order
 from ..phrasing import listing, show, suggest
-from ..report import Axes, Drawing, Figure, Scene, drawing, level_text, map_options
+from ..report import Axes, Drawing, Figure, Look, Scene, drawing, level_text, map_options
 from .base import Results
 from .dimensions import Dims, chosen_dimensions
 
@@ -46,6 +46,10 @@ class MapOptions(NamedTuple):
     size: str | None = None
     flip: Dims = None
     rates: str = "raw"
+    measure: str | None = None  # no option itself: it holds a `hue` that names a measure
+
+
+_OPTION_NAMES = tuple(name for name in MapOptions._fields if name != "measure")
 
 
 def _suggests_keywords(method: Callable[Keywords, Any]) -> Callable[Keywords, Any]:
@@ -56,7 +60,7 @@ def _suggests_keywords(method: Callable[Keywords, Any]) -> Callable[Keywords, An
     def check_and_call(*args: Keywords.args, **keywords: Keywords.kwargs) -> Any:
         for name in keywords:
             if name not in known:
-                hint = suggest(name, MapOptions._fields)
+                hint = suggest(name, _OPTION_NAMES)
                 raise TypeError(f"{method.__name__}() takes no {show(name)}. {hint}")
         return method(*args, **keywords)
 
@@ -87,6 +91,10 @@ class ResultsWithMap(Results):
             "hue= colours the individuals of an MCA or the rows of a CA. This map has none."
         )
 
+    def _has_variable(self, name: str) -> bool:
+        """Whether ``hue=`` can name a variable of the model that is called this."""
+        return False
+
     def plot(
         self,
         *,
@@ -101,6 +109,9 @@ class ResultsWithMap(Results):
         rates: str = "raw",
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw the map. One dimension is drawn as rows of dots.
 
@@ -110,6 +121,8 @@ class ResultsWithMap(Results):
             For CA, ``"both"``, ``"rows"`` or ``"columns"``. For MCA, ``"both"``, ``"categories"``
             or ``"individuals"``: by default both, or the individuals under a `hue`, or the
             categories if the rows were not kept. Drawn alone, ordered categories are joined.
+            For MCA, MFA and canonical correlation, ``"correlations"`` draws the numeric variables
+            as arrows in the circle of correlations.
         dims : int or pair of int, optional
             The dimensions to draw; by default 1 and 2, or the only one.
         questions : str or list of str, optional
@@ -120,7 +133,9 @@ class ResultsWithMap(Results):
             Whether an MCA's excluded categories are drawn.
         hue : str, Series or Clusters, optional
             What colours an MCA's individuals or a CA's rows: a variable of the model, a value for
-            each, or clusters. A number with many values is cut into quarters.
+            each, or clusters. A number with many values is cut into quarters. ``"cos2"`` and
+            ``"contribution"`` colour the points by that measure on the drawn axes, with a colour
+            bar; an MCA then shows its categories. A variable of either name comes first.
         size : {"mass", "contribution"}, optional
             What the areas of the active points show.
         flip : int or list of int, optional
@@ -133,6 +148,15 @@ class ResultsWithMap(Results):
             that finds no room is left off, and the title says how many.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title : str, optional
+            A title in place of the plot's own, and of its count of the labels left off. ``""``
+            gives none.
+        legend : bool or str
+            False for none. ``"right"`` and ``"below"`` put it outside the axes, and a place such
+            as ``"upper left"`` inside. By default it is at the right, or below if room is short.
+        fontsize : float, optional
+            The size of the axes' titles and numbers in points, which the other texts and the
+            markers follow. By default the sizes are those of matplotlib's ``rcParams``.
 
         Returns
         -------
@@ -148,6 +172,7 @@ class ResultsWithMap(Results):
         >>> figure.axes[0].get_ylabel().endswith("reversed")
         True
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         view = MapOptions(
             show=show,
             questions=questions,
@@ -160,7 +185,7 @@ class ResultsWithMap(Results):
         )
         chosen_dims = chosen_dimensions(dims, self._n_axes)
         scene = self._scene_in_view(chosen_dims, view, shown_axes=range(len(chosen_dims)))
-        return drawing.draw_map(scene, ax, labels)
+        return drawing.draw_map(scene, ax, labels, look=look)
 
     @_suggests_keywords
     def explore(
@@ -196,7 +221,8 @@ class ResultsWithMap(Results):
         excluded : bool
             Whether an MCA's excluded categories are drawn.
         hue : str, Series or Clusters, optional
-            What colours an MCA's individuals or a CA's rows.
+            What colours an MCA's individuals or a CA's rows; or ``"cos2"`` or ``"contribution"``,
+            on the dimensions that the map begins with.
         size : {"mass", "contribution"}, optional
             What the areas of the active points show.
         flip : int or list of int, optional
@@ -245,15 +271,26 @@ class ResultsWithMap(Results):
         `shown_axes` are the positions in `dims` of those that are seen first.
         """
         _check_options_apply(view, self._special_options)
+        view = self._with_measure(view)
         scene = self._scene(dims, view)
         scene = map_options.with_supplementary(scene, view.supplementary)
         # Areas are set first, so that leaving out a question does not change those of the rest.
         scene = map_options.with_size(scene, view.size, shown_axes)
+        if view.measure is not None:
+            shown_dims = [dims[axis] for axis in shown_axes]
+            scene = map_options.with_shades(scene, view.measure, axes=shown_axes, dims=shown_dims)
         if view.hue is not None:
             groups, names = self._groups(view.hue)
             scene = map_options.with_hue(scene, groups, names)
         scene = map_options.with_questions(scene, view.questions)
         return flipped(scene, view.flip, dims=dims, available=self._n_axes)
+
+    def _with_measure(self, view: MapOptions) -> MapOptions:
+        """Tell a hue that names a measure from one that names groups. A variable comes first."""
+        hue = view.hue
+        if isinstance(hue, str) and hue in map_options.MEASURES and not self._has_variable(hue):
+            return view._replace(hue=None, measure=hue)
+        return view
 
     def _map(self, caption: str, **options: Any) -> Drawing:
         """Offer the map to a report, both as a picture and to explore."""
@@ -282,7 +319,7 @@ def _check_options_apply(view: MapOptions, special_options: Sequence[str]) -> No
     defaults = MapOptions()
     for name in foreign_options:
         if getattr(view, name) != getattr(defaults, name):
-            accepted = [field for field in MapOptions._fields if field not in foreign_options]
+            accepted = [field for field in _OPTION_NAMES if field not in foreign_options]
             raise ValueError(f"{name}= does not apply to this map. It takes {listing(accepted)}.")
 
 

@@ -16,12 +16,13 @@ from ..inference.bootstrap import Draws
 from ..linalg import ellipse_axes, hull
 from ..notices import warn
 from ..phrasing import listing
-from ..pickles import Stamped
+from ..report import Document
 from ..validation import check_alpha
 from .dimensions import Dims, chosen_plane
+from .preview import Previewed, top_of_table
 
 
-class Replicates(Stamped):
+class Replicates(Previewed):
     """The bootstrap replicates of one result. Each attribute of a `Bootstrap` is one.
 
     Attributes
@@ -46,6 +47,14 @@ class Replicates(Stamped):
         self.estimate = draws.estimate.copy()
         self.values = draws.values
         self._draws = draws
+
+    def _preview(self) -> Document:
+        return Document(
+            title=f"{len(self.values):,} bootstrap replicates",
+            header=[],
+            tables=[top_of_table("Estimates", self.estimate)],
+            footnotes=["See se for their standard errors, and conf_int() for their intervals."],
+        )
 
     @property
     def se(self) -> pd.Series | pd.DataFrame:

@@ -36,6 +36,7 @@ def part_worth_scene(data: ConjointData, fit: ConjointFit, dims: list[int]) -> S
         "mass": lambda: design.mass,
         "count": lambda: design.mass * data.sampling.nobs,
         "contribution": lambda: inertias / inertias.sum(axis=0),
+        "eigenvalue": lambda: np.broadcast_to(inertias.sum(axis=0), inertias.shape),
     }
     levels = layer_of_frame("", part_worths, None, qualify=ambiguous, details=details)
     if data.attributes.is_linear:

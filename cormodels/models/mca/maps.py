@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...report import BLACK, Lines, Points, Scene
+from ...report import BLACK, UNIT_CIRCLE, Lines, Points, Scene
 from ...results.cloud import Cloud
 from ...results.dimensions import axis_titles
-from ...results.display import ambiguous_terms, layer_of_cloud, layer_of_frame
+from ...results.display import ambiguous_terms, eigenvalues_of, layer_of_cloud, layer_of_frame
 from ...results.maps import MapOptions
 from ...validation import check_option
 from . import interpretation, variables
@@ -32,11 +33,14 @@ def scene(
     show = view.show
     if show is None:
         show = _default_show(view, has_rows=data.rows_in_memory is not None)
-    check_option("show", show, ("both", "categories", "individuals"))
+    check_option("show", show, ("both", "categories", "individuals", "correlations"))
     check_option("excluded", view.excluded, (True, False))
 
     subject = "individuals and categories" if show == "both" else show
     titles = _axis_titles(data, fit, dims, view.rates)
+    if show == "correlations":
+        return _circle_of_correlations(data, fit, dims, titles)
+
     layout = Scene(f"Multiple correspondence analysis: {subject}", titles)
     if show != "categories":
         cloud = individuals()
@@ -56,8 +60,41 @@ def scene(
     return layout
 
 
+def _circle_of_correlations(
+    data: MCAData, fit: MCAFit, dims: list[int], titles: list[str]
+) -> Scene:
+    """Draw each numeric or ordinal variable as an arrow to its correlations with the axes."""
+    loadings = variables.loadings(data, fit)
+    is_number = loadings.index.isin([term.name for term in data.plan.summed])
+    supplementary = variables.supplementary_correlations(data, fit)
+    if loadings.empty and supplementary.empty:
+        raise ValueError(
+            "The circle of correlations shows numeric variables, and this model has none. Write "
+            "one as linear(age) in the formula, or name it in supplementary_numeric=."
+        )
+
+    numbers = _arrow_layer("numbers", loadings[is_number], dims, colour=0, cloud=fit.categories)
+    ordinal = _arrow_layer("ordinal", loadings[~is_number], dims, colour=1, cloud=fit.categories)
+    others = _arrow_layer("numbers", supplementary, dims, colour=None)
+    layers = [numbers, ordinal, replace(others, supplementary=True, role="supplementary")]
+    return Scene(
+        title="Circle of correlations",
+        axes=titles,
+        points=[layer for layer in layers if len(layer.xy)],
+        outlines=[UNIT_CIRCLE] if len(dims) > 1 else [],
+    )
+
+
+def has_variable(data: MCAData, name: str) -> bool:
+    """Whether the model has an active or a supplementary variable of this name."""
+    terms = [*data.plan.counted, *data.plan.numeric]
+    return any(term.name == name for term in terms)
+
+
 def _default_show(view: MapOptions, *, has_rows: bool) -> str:
     """Choose the clouds that the other options are about."""
+    if view.measure is not None:
+        return "categories"
     if view.hue is None:
         return "both" if has_rows else "categories"
     asks_for_categories = view.questions is not None or view.supplementary == "only"
@@ -181,16 +218,9 @@ def arrows(
     data: MCAData, fit: MCAFit, dims: list[int], *, supplementary: bool = True
 ) -> list[Points]:
     """Draw each numeric or ordinal variable as its correlations, on the scale of the categories."""
-    scale = fit.singular_values ** (
-        fit.powers.columns - 1
-    )  # correlations are principal coordinates
-
-    def layer(name: str, correlations: pd.DataFrame, colour: int | None) -> Points:
-        details = {"cos²": (correlations[dims] ** 2).to_numpy}
-        tips = (correlations * scale)[dims]
-        points = layer_of_frame(name, tips, colour, terms=correlations.index, details=details)
-        squared_lengths = (points.xy[:, :2] ** 2).sum(axis=1)
-        return replace(points, priority=1 + squared_lengths, arrows=True)
+    # Correlations are principal coordinates.
+    scale = fit.singular_values ** (fit.powers.columns - 1)
+    scale_of_axes = scale[np.array(dims) - 1]
 
     loadings = variables.loadings(data, fit)
     is_number = loadings.index.isin([term.name for term in data.plan.summed])
@@ -198,10 +228,36 @@ def arrows(
 
     layers = []
     for name in loadings.index[~is_number]:
-        arrow = layer("", loadings.loc[[name]], colour=term_names.index(name))
+        arrow = _arrow_layer("", loadings.loc[[name]], dims, colour=term_names.index(name))
         layers.append(replace(arrow, priority=None))  # its categories say whose it is
-    layers.append(layer("numbers", loadings[is_number], colour=BLACK))
+    active = loadings[is_number]
+    layers.append(_arrow_layer("numbers", active, dims, colour=BLACK, cloud=fit.categories))
     if supplementary:
-        numbers = layer("numbers", variables.supplementary_correlations(data, fit), colour=None)
+        correlations = variables.supplementary_correlations(data, fit)
+        numbers = _arrow_layer("numbers", correlations, dims, colour=None)
         layers.append(replace(numbers, supplementary=True, role="supplementary"))
-    return [points for points in layers if len(points.xy)]
+    return [replace(layer, xy=layer.xy * scale_of_axes) for layer in layers if len(layer.xy)]
+
+
+def _arrow_layer(
+    name: str,
+    correlations: pd.DataFrame,
+    dims: list[int],
+    *,
+    colour: int | None,
+    cloud: Cloud | None = None,
+) -> Points:
+    """Make arrows of correlations. Active variables have contributions in the categories' cloud."""
+    tips = correlations[dims]
+    details: dict[str, Callable[[], Array]] = {"cos²": (tips**2).to_numpy}
+    if cloud is not None:
+        details["contribution"] = partial(_contributions_of_terms, cloud, tips.index, dims)
+        details["eigenvalue"] = lambda: np.tile(eigenvalues_of(cloud, dims), (len(tips), 1))
+    points = layer_of_frame(name, tips, colour, terms=tips.index, details=details)
+    squared_lengths = (points.xy[:, :2] ** 2).sum(axis=1)
+    return replace(points, priority=1 + squared_lengths, arrows=True)
+
+
+def _contributions_of_terms(categories: Cloud, terms: pd.Index, dims: list[int]) -> Array:
+    by_term = interpretation.sum_by_term(categories.contributions[dims])
+    return by_term.loc[terms].to_numpy()

@@ -24,7 +24,7 @@ def coloured_by_block(of_mca: Scene, data: MFAData, fit: MCAFit, dims: list[int]
     title = of_mca.title.replace("correspondence", "factor")
     if data.n_linear == data.n_questions:
         title = title.replace("categories", "variables")
-    layout = Scene(title, of_mca.axes, questions=of_mca.questions)
+    layout = Scene(title, of_mca.axes, outlines=of_mca.outlines, questions=of_mca.questions)
 
     markers = []
     for layer in of_mca.points:
@@ -68,7 +68,7 @@ def _arrows_by_block(arrows: Points, data: MFAData, block_of: dict[str, int]) ->
     for b in np.unique(block_of_arrow).tolist():
         # An ordinal question's arrow has no entry in the legend. A mixed block has two.
         name = data.blocks.names[b] if arrows.name else ""
-        role = "numbers" if name and data.blocks.kinds[b] == "mixed" else ""
+        role = arrows.name if name and data.blocks.kinds[b] == "mixed" else ""
         layers.append(replace(arrows.take(block_of_arrow == b), name=name, colour=b, role=role))
     return layers
 
