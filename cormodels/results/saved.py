@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from ..report import Document
@@ -86,6 +87,9 @@ class SavedResults(SavableResults):
                 f"The summary was saved with alpha={_SAVED_ALPHA}. For another, fit it again."
             )
         return self._summary
+
+    def _preview(self) -> Document:
+        return replace(super()._preview(), header=self._summary.header)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):  # Python and notebooks look for many such names

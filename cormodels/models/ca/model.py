@@ -12,8 +12,8 @@ from ...aliases import Data, Labels, PerRow
 from ...formula import category_index, get_column, parse_terms, split_terms
 from ...notices import keeps_warnings, notices_of
 from ...phrasing import option
-from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions, normalization_powers
+from ...results.preview import PreviewedModel
 from ...tables import Origin, Plan, SamplingArguments, Source, Tally, count, select
 from ...tables.frames import as_frame
 from ...tables.plan import missing_rule, parse_two_sided
@@ -31,7 +31,7 @@ from .table import LabelledTable
 _NEARLY_ONE = 1 - 1e-6
 
 
-class CA(Stamped):
+class CA(PreviewedModel):
     r"""Correspondence analysis of a two-way table.
 
     It draws the rows and the columns as points on a map. Rows that are spread over the columns in
@@ -265,6 +265,10 @@ class CA(Stamped):
         labels = (layout.whole.index, layout.whole.columns)
         provenance = Provenance(tally=tally, labels=labels, weight_type=weight_type)
         return cls(CAData(layout.checked(), provenance, formula))
+
+    def _counts(self) -> dict[str, float]:
+        n_rows, n_columns = self._data.layout.whole.values.shape
+        return {"No. Observations": self._data.nobs, "Rows": n_rows, "Columns": n_columns}
 
     @keeps_warnings
     def fit(

@@ -8,8 +8,8 @@ from ...aliases import Data, PerRow
 from ...formula import factors_of, parse_terms, warn_of_bars
 from ...limits import check_size
 from ...notices import keeps_warnings
-from ...pickles import Stamped
 from ...results.dimensions import kept_dimensions
+from ...results.preview import PreviewedModel
 from ...tables import SamplingArguments, select
 from ...tables.plan import parse_two_sided
 from ...validation import DROP, check_option
@@ -23,7 +23,7 @@ _MISSING_OPTIONS = ("drop", "raise")
 _COV_TYPES = ("conditional", "delta")
 
 
-class CanCorr(Stamped):
+class CanCorr(PreviewedModel):
     r"""Canonical correlation between two sets of variables.
 
     It finds the weighted sum of one set and the weighted sum of the other that correlate most,
@@ -207,6 +207,9 @@ class CanCorr(Stamped):
             model._data = of_chunks(parsed.right, parsed.left, selection, missing=missing)
         warn_of_bars(factors_of(parsed.left + parsed.right))
         return model
+
+    def _counts(self) -> dict[str, float]:
+        return {"No. Observations": self._data.sampling.nobs}
 
     @keeps_warnings
     def fit(self, *, cov_type: str = "conditional") -> CanCorrResults:

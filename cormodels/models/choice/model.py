@@ -6,7 +6,7 @@ from typing import Any
 
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
-from ...pickles import Stamped
+from ...results.preview import PreviewedModel
 from ...tables import SamplingArguments
 from ...validation import DROP, check_option
 from .data import read_tasks
@@ -15,7 +15,7 @@ from .fit import solve
 from .results import ChoiceResults
 
 
-class Choice(Stamped):
+class Choice(PreviewedModel):
     r"""Choice-based conjoint: McFadden's conditional logit.
 
     Parameters
@@ -226,6 +226,9 @@ class Choice(Stamped):
             missing=missing,
             ranked=ranked,
         )
+
+    def _counts(self) -> dict[str, float]:
+        return {"Tasks": self._data.asked_sampling.nobs}
 
     @keeps_warnings
     def fit(self, *, cov_type: str | None = None) -> ChoiceResults:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
-from ...pickles import Stamped
+from ...results.preview import PreviewedModel
 from ...tables import SamplingArguments, select
 from ...tables.plan import Missing
 from ...validation import DROP, check_option, choose
@@ -19,7 +19,7 @@ from .scaling import SCALES
 _MISSING_RULES: dict[str, Missing] = {"drop": "drop", "raise": "raise"}
 
 
-class Conjoint(Stamped):
+class Conjoint(PreviewedModel):
     r"""Categorical conjoint measurement: the utilities behind answers to product profiles.
 
     Parameters
@@ -184,6 +184,9 @@ class Conjoint(Stamped):
     def exog_names(self) -> list[str]:
         """The names of the part-worths in a constraint, such as ``"price[25]"``."""
         return [f"{term}[{level}]" for term, level in self._data.attributes.index]
+
+    def _counts(self) -> dict[str, float]:
+        return {"No. Observations": self._data.sampling.nobs, "Answers": self._data.n_answers}
 
     @keeps_warnings
     def fit(

@@ -14,7 +14,9 @@ import pandas as pd
 
 from ...aliases import Array, Data
 from ...phrasing import listing
+from ...report import Document
 from ...results.cloud import Basis, Cloud
+from ...results.preview import Previewed
 from ...tables import IndicatorWithNumbers
 from ...tables.arguments import as_weights
 from ...tables.coding import usable_rows
@@ -181,7 +183,7 @@ def standard_scores(data: MCAData, fit: MCAFit) -> pd.DataFrame:
     return Scorer.of(data, fit).fitted().standard
 
 
-class LazyCloud:
+class LazyCloud(Previewed):
     """The individuals of a Dask frame: a `Cloud` whose tables are Dask frames.
 
     If the frame is the one that was `fitted`, the rows that the fit left out are left out again.
@@ -202,8 +204,13 @@ class LazyCloud:
             self._frame, _table_of_chunk, self._scorer, self._fitted, self._unseen, name
         )
 
-    def __repr__(self) -> str:
-        return "<Lazy cloud of individuals: compute() one of its tables, such as coordinates>"
+    def _preview(self) -> Document:
+        return Document(
+            title="Lazy cloud of individuals",
+            header=[("Partitions", f"{self._frame.npartitions:,}")],
+            tables=[],
+            footnotes=["Call compute() on one of its tables, such as coordinates."],
+        )
 
 
 def _table_of_chunk(

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ...aliases import Data, Labels, PerRow
 from ...notices import keeps_warnings
-from ...pickles import Stamped
 from ...results.dimensions import NORMALIZATIONS, normalization_powers
+from ...results.preview import PreviewedModel
 from ...tables import SamplingArguments
 from ...validation import check_count, check_option
 from .als import Stopping
@@ -29,7 +29,7 @@ from .results import MCAResults
 _CA_NORMALIZATION: dict[Any, str] = {"objects": "column", "categories": "row", "both": "principal"}
 
 
-class MCA(Stamped):
+class MCA(PreviewedModel):
     r"""Multiple correspondence analysis, or homogeneity analysis, of categorical variables.
 
     Parameters
@@ -224,6 +224,9 @@ class MCA(Stamped):
         model = object.__new__(cls)
         model._count(formula, frame, request)
         return model
+
+    def _counts(self) -> dict[str, float]:
+        return {"No. Observations": self._data.sampling.nobs, "Questions": self._data.n_questions}
 
     @keeps_warnings
     def fit(
