@@ -12,7 +12,7 @@ from ..aliases import Array, Data, LabelChoice
 from ..linalg.partitions import nearest
 from ..notices import keeps_warnings
 from ..phrasing import listing, show, suggest
-from ..report import Axes, Document, Drawing, Figure, Scene, drawing
+from ..report import Axes, Document, Drawing, Figure, Look, Scene, drawing
 from ..results.dimensions import Dims, with_dimensions
 from ..results.maps import MapOptions, ResultsWithMap
 from ..tables.source import is_dask
@@ -227,6 +227,9 @@ class Clusters(ResultsWithMap):
         excluded: bool | None = None,
         hue: Any = None,
         rates: str | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw the clusters on the map, or the top of their tree.
 
@@ -234,7 +237,7 @@ class Clusters(ResultsWithMap):
         ----------
         kind : {"map", "tree"}
             The points in principal coordinates, or Ward's tree with its cut. The tree takes no
-            other option but `ax`.
+            other option but `ax`, `title`, `legend` and `fontsize`.
         dims : int or pair of int, optional
             The dimensions to draw; by default 1 and 2, or the only one.
         size : {"mass", "contribution"}, optional
@@ -245,8 +248,12 @@ class Clusters(ResultsWithMap):
             The points to label, as in `MCAResults.plot`.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
-        show, questions, supplementary, excluded, hue, rates
+        hue : {"cos2", "contribution"}, optional
+            A measure to colour the points by. The markers then tell the clusters apart.
+        show, questions, supplementary, excluded, rates
             The other options of `MCAResults.plot`, which do not apply to this map.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
@@ -259,6 +266,7 @@ class Clusters(ResultsWithMap):
         >>> clusters = cm.CA(cm.datasets.load("juice")).fit().cluster(3)
         >>> figure = clusters.plot(kind="tree")
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         check_option("kind", kind, ("map", "tree"))
         for_map: dict[str, Any] = {
             "show": show,
@@ -274,14 +282,16 @@ class Clusters(ResultsWithMap):
         }
         options = {name: value for name, value in for_map.items() if value is not None}
         if kind == "map":
-            return super().plot(ax=ax, **options)
+            return super().plot(ax=ax, title=title, legend=legend, fontsize=fontsize, **options)
 
         if options:
             raise ValueError(
                 f"{listing(options)} is for the map, and not for the tree. Leave it out."
             )
         branches, cut_height = display.top_of_tree(self._clustered.partition)
-        return drawing.tree(branches, cut=cut_height, names=display.titles(self._names), ax=ax)
+        return drawing.tree(
+            branches, cut=cut_height, names=display.titles(self._names), ax=ax, look=look
+        )
 
     @property
     def _n_axes(self) -> int:

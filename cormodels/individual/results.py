@@ -10,7 +10,7 @@ import pandas as pd
 from ..aliases import Data, PerRow, Seed
 from ..notices import keeps_warnings
 from ..partworths.forbidden import Forbidden
-from ..report import Axes, Document, Drawing, Figure, drawing
+from ..report import Axes, Document, Drawing, Figure, Look, drawing
 from ..results.base import Results
 from ..results.bootstrap import Bootstrap
 from ..tables.frames import as_frame
@@ -621,28 +621,43 @@ class IndividualResults(Results):
         predictions = predict_answers(self._respondents, as_frame(data), groups)
         return Holdout(self.model, self._respondents, predictions)
 
-    def plot(self, *, ax: Axes | None = None) -> Figure:
+    def plot(
+        self,
+        *,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw the mean part-worths, with the range of the middle 80% of respondents.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
             The figure.
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         respondents = self._respondents
-        title = "Mean part-worths, and the middle 80% of respondents"
+        own_title = "Mean part-worths, and the middle 80% of respondents"
         attributes = respondents.attributes
         by_term = attributes.at_levels(respondents.fitted_coefficients.T)
         part_worths = np.vstack(by_term).T  # respondents by levels
         means = display.spread(respondents, part_worths, attributes.tested_index)[["mean"]]
         middle = np.quantile(part_worths, [0.1, 0.9], axis=0).T
         return drawing.dots(
-            means, title=title, x_title="Utility (higher is preferred)", ax=ax, intervals=middle
+            means,
+            title=own_title,
+            x_title="Utility (higher is preferred)",
+            ax=ax,
+            intervals=middle,
+            look=look,
         )
 
     def _document(self, alpha: float = 0.05) -> Document:

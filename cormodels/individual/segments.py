@@ -9,7 +9,7 @@ from ..aliases import Array, Seed
 from ..inference import group_test
 from ..limits import check_size
 from ..linalg.partitions import best_k_means, rank_by_size, share_between
-from ..report import Axes, Document, Drawing, Figure, Table, drawing, number_text
+from ..report import Axes, Document, Drawing, Figure, Look, Table, drawing, number_text
 from ..results.base import Results
 from ..validation import check_count
 from .utilities import IndividualUtilities
@@ -108,25 +108,39 @@ class Segments(Results):
             n_clusters=[len(self.sizes)],
         )
 
-    def plot(self, *, ax: Axes | None = None) -> Figure:
+    def plot(
+        self,
+        *,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw each segment's mean part-worths.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
             The figure, with a colour for each segment.
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         attributes = self._respondents.attributes
         names = [f"Segment {number} ({share:.0%})" for number, share in self.shares.items()]
         at_levels = np.vstack(attributes.at_levels(self._means.T))
         profiles = pd.DataFrame(at_levels, attributes.tested_index, names)
         return drawing.dots(
-            profiles, title="Part-worths by segment", x_title="Utility (higher is preferred)", ax=ax
+            profiles,
+            title="Part-worths by segment",
+            x_title="Utility (higher is preferred)",
+            ax=ax,
+            look=look,
         )
 
     def _document(self, alpha: float = 0.05) -> Document:

@@ -12,7 +12,7 @@ from ...aliases import Array, LabelChoice, Labels, Seed
 from ...clusters import Clusters
 from ...inference.tests import dimension_table
 from ...notices import keeps_warnings
-from ...report import Axes, Document, Drawing, Figure, Scene
+from ...report import Axes, Document, Drawing, Figure, Look, Scene
 from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.cloud import Cloud
@@ -617,6 +617,9 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         rates: str = "raw",
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw the map, in the normalization of the fit. One dimension is drawn as rows of dots.
 
@@ -630,9 +633,10 @@ class CAResults(ResultsWithMap, ResultsWithScree):
             The terms to draw; by default all.
         supplementary : bool or "only"
             Whether to draw supplementary points, which have hollow markers; or only those.
-        hue : Series, dict, Clusters or "cluster", optional
+        hue : Series, dict, Clusters or str, optional
             What colours the rows: a value for each, or their clusters. A number with many values
-            is cut into quarters.
+            is cut into quarters. ``"cos2"`` and ``"contribution"`` colour rows and columns by that
+            measure on the drawn axes, with a colour bar.
         size : {"mass", "contribution"}, optional
             What the areas of the active points show.
         flip : int or list of int, optional
@@ -644,6 +648,8 @@ class CAResults(ResultsWithMap, ResultsWithScree):
             Where to draw; by default a new figure.
         excluded, rates
             Options of `MCAResults.plot`, which this map takes only at their defaults.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
@@ -670,10 +676,20 @@ class CAResults(ResultsWithMap, ResultsWithScree):
             rates=rates,
             labels=labels,
             ax=ax,
+            title=title,
+            legend=legend,
+            fontsize=fontsize,
         )
 
     def plot_contributions(
-        self, *, show: str = "rows", dims: Dims = None, ax: Axes | None = None
+        self,
+        *,
+        show: str = "rows",
+        dims: Dims = None,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw the points' contributions to the axes, against the average contribution.
 
@@ -685,14 +701,17 @@ class CAResults(ResultsWithMap, ResultsWithScree):
             Up to four dimensions; by default 1 and 2, or the only one.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         check_option("show", show, ("rows", "columns"))
         cloud = self.rows if show == "rows" else self.columns
-        return contributions_chart(cloud, show, dims, ax)
+        return contributions_chart(cloud, show, dims, ax, look=look)
 
     # What the base classes ask for
 
@@ -707,7 +726,8 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         if isinstance(hue, str):
             if hue != "cluster":
                 raise ValueError(
-                    'hue= takes a value for each row, as a Series or a dict; or "cluster".'
+                    'hue= takes a value for each row, as a Series or a dict; or "cluster", "cos2" or '
+                    '"contribution".'
                 )
             hue = self.cluster()
         if isinstance(hue, Clusters):

@@ -10,7 +10,7 @@ from ...inference.sampling import SamplingDesign
 from ...inference.tests import coefficient_formats, coefficient_table
 from ...linalg import reciprocal
 from ...phrasing import listing, option
-from ...report import Document, Outlines, Points, Scene, Table
+from ...report import UNIT_CIRCLE, Document, Points, Scene, Table
 from ...results.dimensions import by_dimension, with_dimension_headings, with_dimensions
 from ...results.display import layer_of_frame
 from .data import CanCorrData, SetRows
@@ -217,16 +217,18 @@ def scene(solution: CanCorrFit, dims: list[int]) -> Scene:
         _points_of_set("y set", y_cross_loadings[dims], colour=1),
     ]
     outlines = []
-    if len(dims) == 2:
-        unit_circle = np.array([[0, 0, 1, 1, 0]])  # its centre, its two semi-axes and its angle
-        outlines.append(Outlines(colour=None, ellipses=unit_circle, filled=False))
+    if len(dims) > 1:
+        outlines.append(UNIT_CIRCLE)
     return Scene("Correlations with the x variates", titles, points, outlines=outlines)
 
 
 def _points_of_set(title: str, correlations: pd.DataFrame, *, colour: int) -> Points:
     """Make a layer of one set's columns, in which a level is always labelled with its term."""
     terms = pd.Index([_term_of(name) for name in correlations.index])
-    return layer_of_frame(title, correlations, colour, qualify=set(terms), terms=terms, side=title)
+    details = {"cos²": (correlations**2).to_numpy}
+    return layer_of_frame(
+        title, correlations, colour, qualify=set(terms), terms=terms, side=title, details=details
+    )
 
 
 def _term_of(name: Hashable) -> str:

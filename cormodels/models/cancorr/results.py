@@ -17,6 +17,7 @@ from ...results.dimensions import by_dimension, chosen_dimensions, with_dimensio
 from ...results.maps import MapOptions, ResultsWithMap
 from ...tables.rows import no_rows
 from ...tables.source import is_dask, map_rows
+from ...validation import check_option
 from . import cross_check, display
 from .data import CanCorrData, named_frame
 from .fit import CanCorrFit
@@ -320,12 +321,18 @@ class CanCorrResults(ResultsWithMap):
 
     # What `ResultsWithMap` needs for summaries and plots
 
+    _special_options = ("show",)
+
     @property
     def _n_axes(self) -> int:
         return len(self._solution.rho)
 
     def _scene(self, dims: list[int], view: MapOptions) -> Scene:
-        return display.scene(self._solution, dims)
+        scene = display.scene(self._solution, dims)
+        if view.show is None:
+            return scene
+        check_option("show", view.show, ("correlations",))
+        return replace(scene, points=[replace(layer, arrows=True) for layer in scene.points])
 
     def _document(self, alpha: float = 0.05) -> Document:
         solution = self._solution

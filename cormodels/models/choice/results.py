@@ -18,7 +18,7 @@ from ...partworths.estimates import Estimates
 from ...partworths.item_scores import require_scorer
 from ...partworths.wald import WaldInference
 from ...phrasing import plural
-from ...report import Axes, Document, Drawing, Figure, drawing
+from ...report import Axes, Document, Drawing, Figure, Look, drawing
 from ...results.base import Results
 from ...tables.frames import as_frame
 from ...validation import check_option
@@ -392,7 +392,15 @@ class ChoiceResults(Results, WaldInference):
         fit = fit_classes(self._data, self._fit, n_classes, n_starts=n_starts, rng=rng)
         return LatentClasses(self.model, self.nobs, fit)
 
-    def plot(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
+    def plot(
+        self,
+        *,
+        alpha: float = 0.05,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw the part-worths, with their intervals.
 
         Parameters
@@ -401,20 +409,28 @@ class ChoiceResults(Results, WaldInference):
             0.05 gives 95% intervals.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
             The figure. A ``linear`` term is drawn at some of its tested values.
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         table = display.at_levels(self._part_worths, alpha)
         if self._data.item_scorer is not None and len(self._data.attributes.terms) == 1:
             table = table.sort_values("coef", ascending=False)  # a list is read as a league table
         # The limits are the last two columns, whose names vary with alpha.
         intervals = table.iloc[:, -2:].to_numpy()
-        title = f"Part-worths, with {1 - alpha:.0%} intervals"
+        own_title = f"Part-worths, with {1 - alpha:.0%} intervals"
         return drawing.dots(
-            table[["coef"]], title=title, x_title="Utility, in logits", ax=ax, intervals=intervals
+            table[["coef"]],
+            title=own_title,
+            x_title="Utility, in logits",
+            ax=ax,
+            intervals=intervals,
+            look=look,
         )
 
     def _document(self, alpha: float = 0.05) -> Document:

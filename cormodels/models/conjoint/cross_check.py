@@ -14,7 +14,7 @@ from ...aliases import Array, LabelChoice
 from ...formula import Levels, category_index
 from ...linalg import align_within_ties
 from ...partworths.design import Design
-from ...report import Axes, Document, Drawing, Figure, Lines, Scene, Table, drawing
+from ...report import Axes, Document, Drawing, Figure, Lines, Look, Scene, Table, drawing
 from ...results.cross_check import CrossCheck, largest_difference
 from ...results.dimensions import Dims, chosen_dimensions, with_dimensions
 from ...results.display import layer_of_frame
@@ -56,6 +56,9 @@ class Comparison(CrossCheck):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw the three back ends' scores over each other, on the common scale.
 
@@ -63,12 +66,15 @@ class Comparison(CrossCheck):
         ----------
         dims, flip, labels, ax
             As in `MCAResults.plot`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
             Where the back ends agree, each dot lies in its two rings.
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         common = {method: self.scores["common"][method] for method in _NAMES}
         n_axes = min(scores.shape[1] for scores in common.values())
         chosen = chosen_dimensions(dims, n_axes)
@@ -90,7 +96,7 @@ class Comparison(CrossCheck):
             points=list(layers.values()),
             lines=[disagreements],
         )
-        return drawing.draw_map(flipped(scene, flip, chosen, n_axes), ax, labels)
+        return drawing.draw_map(flipped(scene, flip, chosen, n_axes), ax, labels, look=look)
 
     def _document(self, alpha: float = 0.05) -> Document:
         tables = []

@@ -17,7 +17,7 @@ from ...notices import keeps_warnings, warn
 from ...partworths.estimates import Contrast, Estimates
 from ...partworths.wald import WaldInference
 from ...phrasing import Wording
-from ...report import Axes, Document, Drawing, Figure, Scene, drawing
+from ...report import Axes, Document, Drawing, Figure, Look, Scene, drawing
 from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.dimensions import Dims, by_dimension, chosen_dimensions, with_dimensions
@@ -451,6 +451,9 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw a crossed term's cells, joined within each level of its first variable.
 
@@ -460,18 +463,28 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
             The term, such as ``"price:timetable"``; by default the first crossed one.
         dims, flip, labels, ax
             As in `plot`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
             The map. Lines that are not parallel show an interaction.
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         chosen = chosen_dimensions(dims, self._n_axes)
         scene = maps.interaction_scene(self._data, self._fit, term, chosen)
-        return drawing.draw_map(flipped(scene, flip, chosen, self._n_axes), ax, labels)
+        return drawing.draw_map(flipped(scene, flip, chosen, self._n_axes), ax, labels, look=look)
 
     def plot_part_worths(
-        self, *, dims: Dims = None, alpha: float = 0.05, ax: Axes | None = None
+        self,
+        *,
+        dims: Dims = None,
+        alpha: float = 0.05,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw the part-worths of one dimension; those of dimension 1 with their intervals.
 
@@ -483,54 +496,69 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
             0.05 gives 95% intervals.
         ax : matplotlib.axes.Axes, optional
             Where to draw.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
             A dot for each level, under the name of its term.
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         (dimension,) = chosen_dimensions(dims, self._n_axes, most=1)
         if dimension > 1:
             part_worths = self.part_worths[[dimension]]
             return drawing.dots(
-                part_worths, title="Part-worths", x_title=f"Dimension {dimension}", ax=ax
+                part_worths, title="Part-worths", x_title=f"Dimension {dimension}", ax=ax, look=look
             )
 
-        title = f"Part-worths, with {1 - alpha:.0%} intervals"
+        own_title = f"Part-worths, with {1 - alpha:.0%} intervals"
         if self._errors.withheld:
-            title = "Part-worths, without intervals: dimension 1 is no better than chance"
+            own_title = "Part-worths, without intervals: dimension 1 is no better than chance"
         table = display.part_worths_to_plot(self._data, self._errors, alpha)
         # The limits are the last two columns, whose names vary with alpha.
         limits = table.iloc[:, -2:].to_numpy()
         return drawing.dots(
             table[["coef"]],
-            title=title,
+            title=own_title,
             x_title="Utility (higher is preferred)",
             ax=ax,
             intervals=limits,
+            look=look,
         )
 
-    def plot_importance(self, *, ax: Axes | None = None) -> Figure:
+    def plot_importance(
+        self,
+        *,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw each attribute's importance.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
             A bar for each attribute, the most important first.
         """
-        title = "Importance"
+        look = Look(title=title, legend=legend, fontsize=fontsize)
+        own_title = "Importance"
         if self._data.sampling.n_respondents:
-            title = "Importance in the pooled fit"
+            own_title = "Importance in the pooled fit"
         return drawing.bars(
             self.importance.to_frame(),
-            title=title,
+            title=own_title,
             x_title="Share of the summed ranges of part-worths",
             ax=ax,
+            look=look,
         )
 
     # What the base classes need for the map, the scree plot and the summary

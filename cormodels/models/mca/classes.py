@@ -24,7 +24,7 @@ from .display import FEWEST_DIMENSIONS_LISTED
 from .fit import MCAFit, keep_axes
 from .groups import per_individual, values_of
 from .individuals import Scorer
-from .maps import add_categories, arrows, individual_points
+from .maps import add_categories, arrows, has_variable, individual_points
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,6 +162,9 @@ class ClassSpecificResults(ResultsWithMap, ResultsWithScree):
     @property
     def _n_axes(self) -> int:
         return self.n_dims
+
+    def _has_variable(self, name: str) -> bool:
+        return has_variable(self._data, name)
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
         hue = getattr(hue, "labels", hue)  # clusters stand for their labels

@@ -13,7 +13,7 @@ import pandas as pd
 from ...aliases import Array, Data, LabelChoice, Labels, PerRow, Seed
 from ...clusters import Clusters
 from ...notices import keeps_warnings
-from ...report import Axes, Document, Drawing, Figure, Report, Scene, drawing
+from ...report import Axes, Document, Drawing, Figure, Look, Report, Scene, drawing
 from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.cloud import Cloud
@@ -608,6 +608,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Join each individual to the mean point of their category.
 
@@ -617,13 +620,25 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             As in `subclouds`.
         alpha, dims, flip, labels, ax
             As in `Subclouds.plot`. Stars make no use of `alpha`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
         subclouds = self.subclouds(factor)
-        return subclouds.plot(kind="stars", alpha=alpha, dims=dims, flip=flip, labels=labels, ax=ax)
+        return subclouds.plot(
+            kind="stars",
+            alpha=alpha,
+            dims=dims,
+            flip=flip,
+            labels=labels,
+            ax=ax,
+            title=title,
+            legend=legend,
+            fontsize=fontsize,
+        )
 
     def plot_ellipses(
         self,
@@ -635,6 +650,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw an ellipse for each category of a factor, over the individuals.
 
@@ -646,44 +664,80 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             The spread of the individuals, or the uncertainty of their mean point.
         alpha, dims, flip, labels, ax
             As in `Subclouds.plot`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
         subclouds = self.subclouds(factor)
-        return subclouds.plot(kind=kind, alpha=alpha, dims=dims, flip=flip, labels=labels, ax=ax)
+        return subclouds.plot(
+            kind=kind,
+            alpha=alpha,
+            dims=dims,
+            flip=flip,
+            labels=labels,
+            ax=ax,
+            title=title,
+            legend=legend,
+            fontsize=fontsize,
+        )
 
-    def plot_discrimination(self, *, dims: Dims = None, ax: Axes | None = None) -> Figure:
+    def plot_discrimination(
+        self,
+        *,
+        dims: Dims = None,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw each question's discrimination measures.
 
         Parameters
         ----------
         dims, ax
             As in `plot`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         chosen = chosen_dimensions(dims, self.n_dims, most=_MOST_BARS_PER_QUESTION)
         measures = with_dimension_headings(self.discrimination[chosen], "Dimension")
         x_title = "Share of the axis's variance between categories"
-        return drawing.bars(measures, title="Discrimination measures", x_title=x_title, ax=ax)
+        return drawing.bars(
+            measures, title="Discrimination measures", x_title=x_title, ax=ax, look=look
+        )
 
-    def plot_contributions(self, *, dims: Dims = None, ax: Axes | None = None) -> Figure:
+    def plot_contributions(
+        self,
+        *,
+        dims: Dims = None,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw the categories' contributions to the axes.
 
         Parameters
         ----------
         dims, ax
             As in `plot`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
-        return contributions_chart(self.categories, "categories", dims, ax)
+        look = Look(title=title, legend=legend, fontsize=fontsize)
+        return contributions_chart(self.categories, "categories", dims, ax, look=look)
 
     # What the base classes ask for, to make the map, the summary and the exports
 
@@ -699,6 +753,9 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
             dims=dims,
             view=view,
         )
+
+    def _has_variable(self, name: str) -> bool:
+        return maps.has_variable(self._data, name)
 
     def _groups(self, hue: Any) -> tuple[Array, list[str]]:
         plan = self._data.plan

@@ -13,6 +13,7 @@ from ...report import (
     Drawing,
     Figure,
     Lines,
+    Look,
     Outlines,
     Points,
     Scene,
@@ -193,6 +194,9 @@ class Subclouds(Results):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw the mean points over the individuals, with ellipses or stars.
 
@@ -204,11 +208,14 @@ class Subclouds(Results):
             0.05 gives 95% confidence ellipses.
         dims, flip, labels, ax
             As in `MCAResults.plot`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         check_option("kind", kind, ("concentration", "confidence", "stars"))
         n_dims = len(self.eta2)
         chosen = chosen_dimensions(dims, n_dims)
@@ -225,7 +232,7 @@ class Subclouds(Results):
             layout.outlines += _outlines(self.concentration_ellipses(dims=dims), filled=False)
         else:
             layout.outlines += _outlines(self.confidence_ellipses(alpha, dims=dims), filled=True)
-        return drawing.draw_map(flipped(layout, flip, chosen, n_dims), ax, labels)
+        return drawing.draw_map(flipped(layout, flip, chosen, n_dims), ax, labels, look=look)
 
     @property
     def _individuals_per_ray(self) -> int:

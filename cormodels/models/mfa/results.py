@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import LabelChoice, Labels, PerRow
-from ...report import Axes, Document, Drawing, Figure, Report, Scene, drawing
+from ...report import Axes, Document, Drawing, Figure, Look, Report, Scene, drawing
 from ...results.cross_check import CrossCheck
 from ...results.dimensions import Dims, chosen_dimensions
 from ...results.maps import MapOptions, flipped
@@ -141,7 +141,14 @@ class MFAResults(MCAResults):
         return cross_check.cross_check(self._data, self._fit)
 
     def plot_blocks(
-        self, *, dims: Dims = None, labels: LabelChoice = None, ax: Axes | None = None
+        self,
+        *,
+        dims: Dims = None,
+        labels: LabelChoice = None,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Draw each block at its inertia on two axes.
 
@@ -152,6 +159,8 @@ class MFAResults(MCAResults):
         ----------
         dims, labels, ax
             As in `plot`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
@@ -163,8 +172,11 @@ class MFAResults(MCAResults):
         >>> blocks = {"value": "price + quality", "loyalty": "repurchase + tolerance"}
         >>> figure = cm.mfa(blocks, cm.datasets.load("sweden")).fit().plot_blocks()
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         chosen = chosen_dimensions(dims, self.n_dims)
-        return drawing.draw_map(maps.scene_of_blocks(self._data, self._fit, chosen), ax, labels)
+        return drawing.draw_map(
+            maps.scene_of_blocks(self._data, self._fit, chosen), ax, labels, look=look
+        )
 
     def plot_partial(
         self,
@@ -175,6 +187,9 @@ class MFAResults(MCAResults):
         flip: Dims = None,
         labels: LabelChoice = None,
         ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
     ) -> Figure:
         """Join individuals, or the mean points of groups, to where each block alone puts them.
 
@@ -188,6 +203,8 @@ class MFAResults(MCAResults):
             differ most.
         dims, flip, labels, ax
             As in `plot`.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
@@ -200,6 +217,7 @@ class MFAResults(MCAResults):
         >>> res = cm.mfa(blocks, cm.datasets.load("sweden"), supplementary="satisfaction").fit()
         >>> figure = res.plot_partial("satisfaction")
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         chosen = chosen_dimensions(dims, self.n_dims)
         if factor is None:
             points, subject = self._partial_of_individuals(rows, chosen)
@@ -215,7 +233,7 @@ class MFAResults(MCAResults):
             fit=self._fit,
             dims=chosen,
         )
-        return drawing.draw_map(flipped(scene, flip, chosen, self.n_dims), ax, labels)
+        return drawing.draw_map(flipped(scene, flip, chosen, self.n_dims), ax, labels, look=look)
 
     def _partial_of_individuals(self, rows: Labels, dims: list[int]) -> tuple[pd.DataFrame, str]:
         """Return the partial points of the individuals to draw, and the words for them."""

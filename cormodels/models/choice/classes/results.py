@@ -7,7 +7,7 @@ from ....aliases import Data
 from ....individual import market
 from ....individual.offers import one_market
 from ....individual.possible import warn_of_impossible
-from ....report import Axes, Document, Drawing, Figure, drawing
+from ....report import Axes, Document, Drawing, Figure, Look, drawing
 from ....results.base import Results
 from . import display
 from .diagnostics import warn_of_classes
@@ -258,13 +258,22 @@ class LatentClasses(Results):
         """
         return describe_classes(self._fit, traits)
 
-    def plot(self, *, ax: Axes | None = None) -> Figure:
+    def plot(
+        self,
+        *,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw each class's part-worths.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
@@ -287,9 +296,14 @@ class LatentClasses(Results):
         >>> classes = res.latent_classes(2)
         >>> figure = classes.plot()
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         part_worths = display.at_levels(self._fit, self._errors)
         return drawing.dots(
-            part_worths, title="Part-worths by class", x_title="Utility, in logits", ax=ax
+            part_worths,
+            title="Part-worths by class",
+            x_title="Utility, in logits",
+            ax=ax,
+            look=look,
         )
 
     def _document(self, alpha: float = 0.05) -> Document:
