@@ -726,8 +726,8 @@ class CAResults(ResultsWithMap, ResultsWithScree):
         if isinstance(hue, str):
             if hue != "cluster":
                 raise ValueError(
-                    'hue= takes a value for each row, as a Series or a dict; or "cluster", "cos2" or '
-                    '"contribution".'
+                    'hue= takes a value for each row, as a Series or a dict; or "cluster", "cos2" '
+                    'or "contribution".'
                 )
             hue = self.cluster()
         if isinstance(hue, Clusters):
