@@ -10,6 +10,7 @@ from helpers import AIRLINE, told
 
 import cormodels as cm
 from cormodels.results.preview import Previewed
+from cormodels.storage import stored_document
 
 MARKUP = "<img src=x onerror=alert(1)>"
 PRICE = "$5 to $10"
@@ -138,3 +139,11 @@ def test_a_preview_starts_no_dask_computation(sweden):
     with dask.config.set(scheduler=lambda *_, **__: pytest.fail("computed")):
         for item in (model, res, res.categories, res.individuals):
             assert repr(item).splitlines()[0] in item._repr_html_()
+
+
+def test_loaded_results_show_the_header_of_their_summary(juice):
+    document = cm.CA(juice).fit()._document()
+    loaded = cm.SavedResults({"summary": stored_document(document)})
+    name, value = document.header[0]
+    assert f"{name}: {value}" in repr(loaded)
+    assert value in parsed(loaded._repr_html_())[1]
