@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..aliases import Data, PerRow
 from ..partworths.forbidden import Forbidden
-from ..report import Axes, Figure, drawing
+from ..report import Axes, Figure, Look, drawing
 from ..validation import check_count
 from . import display, market, willingness
 from .backwards import runs_backwards
@@ -370,13 +370,22 @@ class MarketSimulator:
         ranks = pd.RangeIndex(1, len(best) + 1, name="rank")
         return with_shares.iloc[best].set_axis(ranks)
 
-    def plot(self, *, ax: Axes | None = None) -> Figure:
+    def plot(
+        self,
+        *,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw the mean part-worths, with the range of the middle 80% of respondents.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
@@ -384,12 +393,16 @@ class MarketSimulator:
             The figure.
         """
         respondents = self._respondents
-        title = "Mean part-worths, and the middle 80% of respondents"
         attributes = respondents.attributes
         by_term = attributes.at_levels(respondents.fitted_coefficients.T)
         part_worths = np.vstack(by_term).T  # respondents by levels
         means = display.spread(respondents, part_worths, attributes.tested_index)[["mean"]]
         middle = np.quantile(part_worths, [0.1, 0.9], axis=0).T
         return drawing.dots(
-            means, title=title, x_title="Utility (higher is preferred)", ax=ax, intervals=middle
+            means,
+            title="Mean part-worths, and the middle 80% of respondents",
+            x_title="Utility (higher is preferred)",
+            ax=ax,
+            intervals=middle,
+            look=Look(title=title, legend=legend, fontsize=fontsize),
         )

@@ -1,6 +1,7 @@
 """How the results of a canonical correlation are summarised and drawn."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,10 @@ from ...inference.sampling import SamplingDesign
 from ...inference.tests import coefficient_formats, coefficient_table
 from ...linalg import reciprocal
 from ...phrasing import listing, option
-from ...report import Document, Outlines, Points, Scene, Table
+from ...report import UNIT_CIRCLE, Document, Points, Scene, Table
 from ...results.dimensions import by_dimension, with_dimension_headings, with_dimensions
 from ...results.display import layer_of_frame
+from ...validation import check_option
 from .data import CanCorrData, SetRows
 from .fit import PERFECT_SQUARED_CORRELATION, CanCorrFit
 from .inference import CorrelationTests
@@ -224,16 +226,18 @@ def scene_of_loadings(
         _points_of_set("y set", y_cross_loadings[dims], colour=1),
     ]
     outlines = []
-    if len(dims) == 2:
-        unit_circle = np.array([[0, 0, 1, 1, 0]])  # its centre, its two semi-axes and its angle
-        outlines.append(Outlines(colour=None, ellipses=unit_circle, filled=False))
+    if len(dims) > 1:
+        outlines.append(UNIT_CIRCLE)
     return Scene("Correlations with the x variates", titles, points, outlines=outlines)
 
 
 def _points_of_set(title: str, correlations: pd.DataFrame, *, colour: int) -> Points:
     """Make a layer of one set's columns, in which a level is always labelled with its term."""
     terms = pd.Index([_term_of(name) for name in correlations.index])
-    return layer_of_frame(title, correlations, colour, qualify=set(terms), terms=terms, side=title)
+    details = {"cos²": (correlations**2).to_numpy}
+    return layer_of_frame(
+        title, correlations, colour, qualify=set(terms), terms=terms, side=title, details=details
+    )
 
 
 def _term_of(name: Hashable) -> str:
@@ -241,3 +245,11 @@ def _term_of(name: Hashable) -> str:
     if isinstance(name, tuple):
         return str(name[0])
     return str(name)
+
+
+def as_shown(scene: Scene, show: str | None) -> Scene:
+    """Draw the variables as points, or as the arrows of a circle of correlations."""
+    if show is None:
+        return scene
+    check_option("show", show, ("correlations",))
+    return replace(scene, points=[replace(layer, arrows=True) for layer in scene.points])

@@ -320,6 +320,8 @@ class CanCorrResults(ReversibleResults, SavableResults):
 
     # What `ResultsWithMap` needs for summaries and plots
 
+    _special_options = ("show",)
+
     def _with_signs(self, signs: Array) -> Self:
         solution = self._solution
         turned = replace(
@@ -334,7 +336,7 @@ class CanCorrResults(ReversibleResults, SavableResults):
         return len(self._solution.rho)
 
     def _scene(self, dims: list[int], view: MapOptions) -> Scene:
-        return display.scene(self._solution, dims)
+        return display.as_shown(display.scene(self._solution, dims), view.show)
 
     def _document(self, alpha: float = 0.05) -> Document:
         solution = self._solution

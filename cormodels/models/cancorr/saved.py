@@ -118,6 +118,7 @@ class SavedCanCorr(SavedMap):
     """
 
     kind = "cancorr"
+    _special_options = ("show",)
 
     def __init__(self, parts: Mapping[str, Any]) -> None:
         super().__init__(parts)
@@ -157,7 +158,8 @@ class SavedCanCorr(SavedMap):
 
     def _scene(self, dims: list[int], view: MapOptions) -> Scene:
         rho = self.canonical_correlations.to_numpy()
-        return display.scene_of_loadings(self.x_loadings, self.y_loadings, rho, dims)
+        scene = display.scene_of_loadings(self.x_loadings, self.y_loadings, rho, dims)
+        return display.as_shown(scene, view.show)
 
 
 def _scores(new: Data, rule: ScoringRule, side: str) -> pd.DataFrame:

@@ -14,7 +14,9 @@ import pandas as pd
 
 from ...aliases import Array, Data
 from ...phrasing import listing
+from ...report import Document
 from ...results.cloud import Basis, Cloud
+from ...results.preview import Previewed
 from ...tables import IndicatorWithNumbers, Plan
 from ...tables.arguments import as_weights
 from ...tables.coding import usable_rows
@@ -245,7 +247,7 @@ def project_rows(placement: Placement, new: Data, *, unseen: str = "raise") -> C
     return placement.project(new, unseen=unseen)
 
 
-class LazyCloud:
+class LazyCloud(Previewed):
     """The individuals of a Dask frame: a `Cloud` whose tables are Dask frames.
 
     For the frame that was fitted, give the fit's `plan`. The rows that it left out are then left
@@ -276,8 +278,13 @@ class LazyCloud:
             self._frame, _table_of_chunk, self._placement, self._plan, self._unseen, name
         )
 
-    def __repr__(self) -> str:
-        return "<Lazy cloud of individuals: compute() one of its tables, such as coordinates>"
+    def _preview(self) -> Document:
+        return Document(
+            title="Lazy cloud of individuals",
+            header=[("Partitions", f"{self._frame.npartitions:,}")],
+            tables=[],
+            footnotes=["Call compute() on one of its tables, such as coordinates."],
+        )
 
 
 def _table_of_chunk(

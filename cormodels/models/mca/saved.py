@@ -118,11 +118,20 @@ class SavedMCA(SavedInertias):
                 "A file holds no individuals, so its map shows only the categories. Leave out "
                 "show=, and draw the coordinates that project() gives on the map's axes."
             )
-        check_option("show", view.show or "categories", ("categories",))
+        check_option("show", view.show or "categories", ("categories", "correlations"))
         check_option("excluded", view.excluded, (True, False))
 
         survey = self._placement.questionnaire
         titles = self._axis_titles(dims, view.rates)
+        if view.show == "correlations":
+            return maps.circle_of_correlations(
+                self._loadings,
+                self._supplementary_correlations,
+                terms=survey.terms,
+                categories=self.categories,
+                dims=dims,
+                titles=titles,
+            )
         layout = Scene("Multiple correspondence analysis: categories", titles)
         maps.add_categories(
             layout, survey, self.categories, dims=dims, supplementary=True, excluded=view.excluded
@@ -131,6 +140,7 @@ class SavedMCA(SavedInertias):
             self._loadings,
             self._supplementary_correlations,
             terms=survey.terms,
+            categories=self.categories,
             basis=self._basis,
             dims=dims,
         )

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ....aliases import Data
-from ....report import Axes, Document, Drawing, Figure, drawing
+from ....report import Axes, Document, Drawing, Figure, Look, drawing
 from ....results.saved import SavableResults
 from ....storage import Contents
 from ..prediction import market_rules, mixed_shares
@@ -246,13 +246,22 @@ class LatentClasses(SavableResults):
         """
         return describe_classes(self._fit, traits)
 
-    def plot(self, *, ax: Axes | None = None) -> Figure:
+    def plot(
+        self,
+        *,
+        ax: Axes | None = None,
+        title: str | None = None,
+        legend: bool | str = True,
+        fontsize: float | None = None,
+    ) -> Figure:
         """Draw each class's part-worths.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
+        title, legend, fontsize
+            As in `MCAResults.plot`.
 
         Returns
         -------
@@ -275,9 +284,14 @@ class LatentClasses(SavableResults):
         >>> classes = res.latent_classes(2)
         >>> figure = classes.plot()
         """
+        look = Look(title=title, legend=legend, fontsize=fontsize)
         part_worths = display.at_levels(self._fit, self._errors)
         return drawing.dots(
-            part_worths, title="Part-worths by class", x_title="Utility, in logits", ax=ax
+            part_worths,
+            title="Part-worths by class",
+            x_title="Utility, in logits",
+            ax=ax,
+            look=look,
         )
 
     def _contents(self) -> Contents:
