@@ -6,6 +6,7 @@ a `Document` for a summary, and a `Scene` for a map. The `report` package prints
 The base classes
 
 =============== ==================================================================================
+`absences`      `ExplainsAbsences`, which says why one of statsmodels' attributes is lacking
 `base`          `Results`, with ``summary``, ``to_html`` and ``to_excel``
 `maps`          `ResultsWithMap`, with ``plot`` and ``explore``, and the options of the two
 `saved`         `SavableResults`, with ``save``, and the `SavedResults` that ``load`` returns

@@ -13,6 +13,7 @@ from ...clusters import Clusters
 from ...inference.tests import dimension_table
 from ...notices import keeps_warnings
 from ...report import Axes, Document, Drawing, Figure, Scene
+from ...results.absences import ABSENT_FROM_MAPS
 from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.cloud import Cloud
@@ -73,6 +74,7 @@ class CAResults(ResultsWithMap, ResultsWithScree):
     {1: -0.4, 2: 0.5}
     """
 
+    _absences = ABSENT_FROM_MAPS
     _special_options = ("show",)
 
     def __init__(self, model: CA, data: CAData, fit: CAFit, notes: Sequence[str]) -> None:

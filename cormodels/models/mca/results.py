@@ -14,6 +14,7 @@ from ...aliases import Array, Data, LabelChoice, Labels, PerRow, Seed
 from ...clusters import Clusters
 from ...notices import keeps_warnings
 from ...report import Axes, Document, Drawing, Figure, Report, Scene, drawing
+from ...results.absences import ABSENT_FROM_MAPS
 from ...results.base import ResultsWithScree
 from ...results.bootstrap import Bootstrap
 from ...results.cloud import Cloud
@@ -86,6 +87,7 @@ class MCAResults(ResultsWithMap, ResultsWithScree):
     quality
     """
 
+    _absences = ABSENT_FROM_MAPS
     _special_options = ("show", "excluded", "rates")
 
     def __init__(
