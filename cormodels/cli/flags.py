@@ -119,18 +119,19 @@ _MODEL_FLAGS = [
     Flag(
         "--cov-type",
         commands=["conjoint"],
-        choices=["delta", "conditional"],
+        choices=["delta", "conditional", "nonrobust", "HC1", "cluster"],
         help=(
-            "whether errors include the uncertainty of the scores (delta), or not (default: delta)"
+            "errors include the uncertainty of the scores unless conditional; HC1 allows for "
+            "unequal variances, and cluster needs --groups or --psu (default: delta)"
         ),
     ),
     Flag(
         "--cov-type",
         commands=["cancorr"],
-        choices=["conditional", "delta"],
+        choices=["conditional", "delta", "HC1", "cluster"],
         help=(
-            "whether errors include the uncertainty of the scores (delta), or not (default: "
-            "conditional)"
+            "errors include the uncertainty of the scores unless conditional; HC1 is delta for "
+            "independent rows, and cluster is delta with --psu (default: conditional)"
         ),
     ),
     Flag(
@@ -220,7 +221,7 @@ _MODEL_FLAGS = [
     Flag(
         "--cov-type",
         commands=["choice"],
-        choices=["cluster", "nonrobust"],
+        choices=["cluster", "nonrobust", "HC1"],
         help="the errors (default: cluster, with groups)",
     ),
     Flag(
@@ -259,7 +260,7 @@ _MODEL_FLAGS = [
     Flag(
         "--cov-type",
         commands=["maxdiff"],
-        choices=["cluster", "nonrobust"],
+        choices=["cluster", "nonrobust", "HC1"],
         help="the errors (default: cluster, with groups or with the worst from all)",
     ),
     # design

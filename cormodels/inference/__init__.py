@@ -6,6 +6,7 @@
 - `tests`: the tests that several models share, and their tables;
 - `domains`: the means of groups in a complex sample, and their tests;
 - `regression`: a regression's degrees of freedom in a complex sample, and its test of association;
+- `nested`: whether one model contains another of the same rows, and what it adds;
 - `bootstrap`: drawing replicates in batches;
 - `intervals`: intervals for estimates whose bootstrap percentiles would mislead;
 - `symmetric`: bootstrap intervals from the standard error, for a complex sample;

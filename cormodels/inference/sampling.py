@@ -20,6 +20,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..aliases import Array, Matrix
 from ..notices import warn
@@ -220,6 +221,12 @@ class SamplingDesign:
         if self.first_stage is not None:
             return None if self.first_stage.psus is None else self.first_stage.psu_of_row
         return None if self.respondents is None else self.respondents.codes
+
+    def has_units(self, unit_of_row: Array) -> bool:
+        """Whether some codes group the rows into this design's units, however they number them."""
+        if self.unit_of_row is None:
+            return False
+        return np.array_equal(pd.factorize(self.unit_of_row)[0], pd.factorize(unit_of_row)[0])
 
     @cached_property
     def _psus_and_strata_in_use(self) -> tuple[int, int]:

@@ -22,6 +22,7 @@ levels are worth. The same utilities are written in three ways:
 `basis`              parameters for the coefficients
 `coding`             coefficients that sum to zero, or that are zero at reference levels
 `estimates`          coefficients with their covariance: tables, contrasts and Wald's test
+`pairwise`           tests of every pair of an attribute's levels
 `traits`             variables that describe the respondent, and how to take them out of the terms
 `together`           which levels of different terms were shown together
 `varied`             the attributes that the study varied, however many terms each one has

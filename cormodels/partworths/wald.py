@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,16 +10,17 @@ import pandas as pd
 
 from ..validation import check_option
 from .estimates import Contrast, Estimates, term_tests, wald_f_test
+from .pairwise import levels_of_term, pairwise_tests
 from .pricing import willingness_to_pay
 
 if TYPE_CHECKING:  # statsmodels is slow to import, so each method imports it when it is called
-    from statsmodels.stats.contrast import ContrastResults, WaldTestResults
+    from statsmodels.stats.contrast import ContrastResults, MultiCompResult, WaldTestResults
 
 
 class WaldInference:
     """Inference on the coefficients of attributes, under statsmodels' names."""
 
-    # A results class must supply the first two of these, and may replace the other three.
+    # A results class must supply the first two of these, and may replace the others.
 
     @property
     def _terms_without_worth(self) -> list[str]:
@@ -61,6 +62,13 @@ class WaldInference:
             df=estimates.df,
             adjusted=estimates.adjusts_wald,
         )
+
+    def _pairwise(
+        self, term_name: str, method: str | Sequence[str], alpha: float
+    ) -> MultiCompResult:
+        """Return the result of `t_test_pairwise`."""
+        compared = levels_of_term(self._estimates.attributes, term_name)
+        return pairwise_tests(self._estimates, compared, method=method, alpha=alpha)
 
     # One coefficient at a time
 
@@ -176,6 +184,50 @@ class WaldInference:
         return ContrastResults(
             effect=effect, t=t_values, sd=standard_errors, df_denom=self._estimates.df
         )
+
+    def t_test_pairwise(
+        self, term_name: str, method: str | Sequence[str] = "hs", alpha: float = 0.05
+    ) -> MultiCompResult:
+        """Test every pair of an attribute's levels, with a correction for the number of pairs.
+
+        Parameters
+        ----------
+        term_name : str
+            The attribute, as ``"brand"`` or ``"C(brand)"``. In conjoint it may be the margin of a
+            crossed term.
+        method : str or list of str, default "hs"
+            The correction, as statsmodels' ``multipletests`` names it; by default Holm and Sidak's.
+        alpha : float, default 0.05
+            The level of the corrected tests. The intervals are always plain 95% ones.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.MultiCompResult
+            See its ``result_frame``. The differences have the units of `utilities`, which on the
+            metric scale are those of the answers.
+
+        Raises
+        ------
+        ValueError
+            As `t_test` does, and for a term that is linear or crossed.
+
+        Notes
+        -----
+        Where the attribute is crossed with a categorical one, its `params` are an average over
+        that one's levels, and so are these differences. statsmodels takes them at the reference.
+
+        Examples
+        --------
+        >>> import cormodels as cm
+        >>> houses = cm.datasets.load("housing")
+        >>> res = cm.conjoint("response ~ size + price + condition", houses, best="A").fit()
+        >>> print(res.t_test_pairwise("condition").result_frame[["coef", "reject-hs"]].round(2))
+             coef  reject-hs
+        G-E -0.45       True
+        P-E -1.93       True
+        P-G -1.48       True
+        """
+        return self._pairwise(term_name, method, alpha)
 
     def wald_test(
         self, r_matrix: Any, *, use_f: bool = True, scalar: bool = True

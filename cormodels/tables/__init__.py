@@ -15,6 +15,7 @@ to have another role.
 The models also use:
 
 - `arguments`, to read those that name a column, give a value for each row, or pick out rows;
+- `cov_types`, to read the clusters of statsmodels' ``cov_kwds``, and check a kind of errors;
 - `marks`, to read a column that marks the chosen alternatives or the hold-outs;
 - `order`, for the order of the levels that were counted;
 - `units`, for what each independent unit adds to each cell of a table.

@@ -18,6 +18,14 @@ def test_conjoint_prints_the_librarys_report(run, airline):
     )
 
 
+def test_the_kinds_of_errors_of_statsmodels(run):
+    command = ("conjoint", "response ~ price", "housing", "--best", "A", "--cov-type")
+    assert "Covariance Type: delta, HC1" in flat(run(*command, "HC1")[1])
+    status, _, said = run(*command, "cluster")
+    assert status != 0
+    assert "--cov-type cluster needs the clusters. Name their column with --groups" in flat(said)
+
+
 def test_files_and_options_reach_the_models(run, survey):
     expected = cm.mca("~ a + b + c", survey, weights="w", supplementary="sex").fit(n_dims=3)
     assert (

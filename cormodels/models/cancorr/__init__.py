@@ -9,6 +9,7 @@ The modules, in the order in which data flow:
 =================  ======================================================================
 `model`            `CanCorr`, which takes the user's arguments and runs the steps below
 `data`             from a frame or from chunks to the usable rows, and their sums
+`habits`           statsmodels' kinds of errors, and advice on its other names
 `columns`          one set's rows as codes and numbers, in place of its design matrix
 `sums`             the cross-products of both sets, and from them their covariances
 `fit`              from the covariances to the correlations and the weights

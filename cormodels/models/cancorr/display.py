@@ -91,7 +91,7 @@ def note_on_errors(
     solution: CanCorrFit, rows: SetRows | None, *, cov_type: str, errors: WeightErrors
 ) -> str:
     """Say what the `errors` of dimension 1 are, and whether the delta method's are much larger."""
-    if cov_type == "delta":
+    if cov_type != "conditional":
         note = "Standard errors are by the delta method, and include the error of both variates."
         if rows is None:
             note += " Only sums were kept, so they take the variates as normal."

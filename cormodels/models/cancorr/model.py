@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from ...aliases import Data, PerRow
@@ -9,6 +10,7 @@ from ...formula import factors_of, parse_terms, warn_of_bars
 from ...limits import check_size
 from ...notices import keeps_warnings
 from ...pickles import Stamped
+from ...results.absences import ExplainsAbsences
 from ...results.dimensions import kept_dimensions
 from ...tables import SamplingArguments, select
 from ...tables.plan import parse_two_sided
@@ -16,14 +18,14 @@ from ...validation import DROP, check_option
 from . import diagnostics
 from .data import WrittenSet, aligned_frames, of_chunks, of_frames
 from .fit import solve
+from .habits import ABSENT_FROM_MODEL, COV_TYPES, data_for_errors
 from .results import CanCorrResults
 from .sums import MOST_COLUMNS
 
 _MISSING_OPTIONS = ("drop", "raise")
-_COV_TYPES = ("conditional", "delta")
 
 
-class CanCorr(Stamped):
+class CanCorr(Stamped, ExplainsAbsences):
     r"""Canonical correlation between two sets of variables.
 
     It finds the weighted sum of one set and the weighted sum of the other that correlate most,
@@ -81,6 +83,8 @@ class CanCorr(Stamped):
     >>> print(res.canonical_correlations.round(2).tolist())
     [0.71, 0.02]
     """
+
+    _absences = ABSENT_FROM_MODEL
 
     @keeps_warnings
     def __init__(
@@ -209,15 +213,23 @@ class CanCorr(Stamped):
         return model
 
     @keeps_warnings
-    def fit(self, *, cov_type: str = "conditional") -> CanCorrResults:
+    def fit(
+        self, *, cov_type: str = "conditional", cov_kwds: Mapping[str, Any] | None = None
+    ) -> CanCorrResults:
         """Find the canonical correlations, and the weights of each set.
 
         Parameters
         ----------
-        cov_type : {"conditional", "delta"}, default "conditional"
+        cov_type : {"conditional", "delta", "HC1", "cluster"}, default "conditional"
             The standard errors of the weights. ``"conditional"`` gives Stata's, which take the
             other set's variate as known and can be far too small. ``"delta"`` gives those of the
             delta method, which assume no distribution unless only the sums of chunks were kept.
+            ``"HC1"`` and ``"cluster"`` are statsmodels' names for the delta method's sandwich, of
+            independent rows and of clusters.
+        cov_kwds : dict, optional
+            With ``"cluster"``, statsmodels' ``{"groups": data["id"]}``, which then stands for the
+            model's ``psu``. A Series is matched by its labels. An array needs a value for
+            each row that was used.
 
         Returns
         -------
@@ -248,8 +260,8 @@ class CanCorr(Stamped):
         >>> print(model.fit(cov_type="delta").x_bse[1].round(3).to_dict())
         {'x1': 0.048, 'x2': 0.069}
         """
-        check_option("cov_type", cov_type, _COV_TYPES)
-        data = self._data
+        check_option("cov_type", cov_type, COV_TYPES)
+        data = data_for_errors(self._data, cov_type, cov_kwds)
         solution = solve(data.sums.covariances(), data.sampling)
         _, notes = kept_dimensions(None, solution.rho)  # all are kept, but this warns of ties
         diagnostics.warn_of_collinearity(solution)

@@ -20,6 +20,7 @@ from ...tables.source import is_dask, map_rows
 from . import cross_check, display
 from .data import CanCorrData, named_frame
 from .fit import CanCorrFit
+from .habits import ABSENT_FROM_RESULTS
 from .inference import CorrelationTests, test_correlations
 from .scores import ScoringRule, score_columns, score_frame
 from .standard_errors import WeightErrors, weight_errors
@@ -37,7 +38,7 @@ class CanCorrResults(ResultsWithMap):
         The model that was fitted; a `Conjoint`, if these are the results of its back end.
     nobs : int
         The number of observations: the rows that were used, or the sum of their frequencies.
-    cov_type : {"conditional", "delta"}
+    cov_type : {"conditional", "delta", "HC1", "cluster"}
         The kind of the standard errors.
     canonical_correlations : Series
         The correlation of each pair of variates, largest first.
@@ -77,6 +78,8 @@ class CanCorrResults(ResultsWithMap):
     >>> print(res.redundancy["y redundancy"].round(2).to_dict())
     {1: 0.25, 2: 0.0}
     """
+
+    _absences = ABSENT_FROM_RESULTS
 
     def __init__(
         self,

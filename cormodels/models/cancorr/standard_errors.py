@@ -72,7 +72,7 @@ def _small_sample_factor(solution: CanCorrFit, cov_type: str) -> float:
     """Return n over the residual degrees of freedom, or NaN if there are none."""
     n = solution.sampling.nobs
     df = n - 1
-    if cov_type == "delta":
+    if cov_type != "conditional":
         df -= solution.total_rank
     return n / df if df > 0 else np.nan
 
@@ -143,7 +143,7 @@ def _linearised_errors(
 ) -> Array:
     """Return the sandwich errors of one set's weights. Each dimension takes a pass over rows."""
     sampling = solution.sampling
-    influences_on = _delta_influences if cov_type == "delta" else _conditional_influences
+    influences_on = _conditional_influences if cov_type == "conditional" else _delta_influences
     variances = []
     for k in range(n_dims):
         squares = sampling.squares_by_unit(influences_on(solution, this, other=other, k=k))

@@ -14,7 +14,8 @@ into tasks of one choice each, so that one logit fits them all.
 
 `fit` maximises the likelihood, `inference` adds the errors and the test, and `diagnostics` warns of
 what the tasks cannot tell. `prediction` gives chances and elasticities, and
-`display` writes the summary of the `results`.
+`display` writes the summary of the `results`. `comparison` tests one fit against another, and
+`statistics` gives that, AIC and BIC their public names.
 
 For each respondent's own utilities, `individual` hands their `likelihood` to the sampler of
 `cormodels.individual`, and `simulation` shows how a study of careful respondents would look.

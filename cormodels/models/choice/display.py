@@ -237,7 +237,7 @@ def _notes_on_errors(sampling: SamplingDesign, cov_type: str, n_parameters: int)
 
 def _basis_of_errors(cov_type: str, n_respondents: int) -> str:
     independent = "Errors take each task as independent."
-    if cov_type == "cluster":
+    if cov_type != "nonrobust":
         if not n_respondents:
             return independent
         df = n_respondents - 1

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
 from ...pickles import Stamped
 from ...tables import SamplingArguments
+from ...tables.cov_types import check_has_no_clusters
 from ...validation import DROP, check_option
+from .comparison import with_clusters
 from .data import read_tasks
 from .diagnostics import warn_of_ignored_design
 from .fit import solve
@@ -227,16 +230,36 @@ class Choice(Stamped):
             ranked=ranked,
         )
 
+    @property
+    def endog_names(self) -> str:
+        """The response's name, as statsmodels' ``summary_col`` asks for it."""
+        arguments = self._data.arguments
+        if arguments.worst is None:
+            return arguments.chosen.name
+        return f"{arguments.chosen.name} + {arguments.worst.name}"
+
+    @property
+    def exog_names(self) -> list[str]:
+        """The names of the part-worths in a constraint, such as ``"brand[A]"``."""
+        return [f"{term}[{level}]" for term, level in self._data.attributes.index]
+
     @keeps_warnings
-    def fit(self, *, cov_type: str | None = None) -> ChoiceResults:
+    def fit(
+        self, *, cov_type: str | None = None, cov_kwds: Mapping[str, Any] | None = None
+    ) -> ChoiceResults:
         """Fit the model by maximum likelihood.
 
         Parameters
         ----------
-        cov_type : {"cluster", "nonrobust"}, optional
+        cov_type : {"cluster", "nonrobust", "HC1"}, optional
             A sandwich whose units are the PSUs, or else the respondents, or else the tasks; or the
             inverse of the information. By default the first, if there are PSUs, strata, groups or
-            sampling weights, or for MaxDiff with ``worst_from="all"``.
+            sampling weights, or for MaxDiff with ``worst_from="all"``. ``"HC1"`` is the sandwich of
+            independent tasks. As in statsmodels' ``Logit``, it has no small-sample factor.
+        cov_kwds : dict, optional
+            With ``"cluster"``, statsmodels' ``{"groups": data["id"]}``, which then stands for the
+            model's ``groups``. A Series is matched by its labels. An array needs a value for
+            each row that was used.
 
         Returns
         -------
@@ -266,11 +289,16 @@ class Choice(Stamped):
         >>> print(f"{res.llf:.3f} against {res.llnull:.3f}")
         -3.819 against -4.159
         """
+        data = self._data
+        if cov_kwds is not None:
+            data = with_clusters(data, cov_type, cov_kwds)
         if cov_type is None:
             # Picks among what is left make a true likelihood, whose information gives the errors.
-            is_likelihood = self._data.sampling.is_simple and not self._data.has_dependent_picks
+            is_likelihood = data.sampling.is_simple and not data.has_dependent_picks
             cov_type = "nonrobust" if is_likelihood else "cluster"
-        check_option("cov_type", cov_type, ("cluster", "nonrobust"))
-        if cov_type == "nonrobust" and self._data.sampling.is_complex:
+        check_option("cov_type", cov_type, ("cluster", "nonrobust", "HC1"))
+        if cov_type == "HC1":
+            check_has_no_clusters(data.sampling, cov_type)
+        if cov_type == "nonrobust" and data.sampling.is_complex:
             warn_of_ignored_design()
-        return ChoiceResults(self, self._data, solve(self._data), cov_type)
+        return ChoiceResults(self, data, solve(data), cov_type)

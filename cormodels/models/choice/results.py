@@ -16,7 +16,6 @@ from ...individual.possible import warn_of_impossible
 from ...notices import keeps_warnings, warn
 from ...partworths.estimates import Estimates
 from ...partworths.item_scores import require_scorer
-from ...partworths.wald import WaldInference
 from ...phrasing import plural
 from ...report import Axes, Document, Drawing, Figure, drawing
 from ...results.base import Results
@@ -29,19 +28,20 @@ from .diagnostics import warn_of_confounding, warn_of_unlinked_items
 from .fit import ChoiceFit
 from .individual import individual_utilities
 from .inference import estimates_and_test
+from .statistics import ABSENT_FROM_CHOICE, LogitStatistics
 
 if TYPE_CHECKING:
     from .model import Choice
 
 
-class ChoiceResults(Results, WaldInference):
+class ChoiceResults(Results, LogitStatistics):
     """The results of `Choice.fit`.
 
     Attributes
     ----------
     model : Choice
         The model that was fitted.
-    cov_type : {"cluster", "nonrobust"}
+    cov_type : {"cluster", "HC1", "nonrobust"}
         The kind of standard errors.
     nobs : int
         The number of tasks.
@@ -58,6 +58,8 @@ class ChoiceResults(Results, WaldInference):
     df_model : int
         The number of free parameters.
     """
+
+    _absences = ABSENT_FROM_CHOICE
 
     def __init__(self, model: Choice, data: ChoiceData, fit: ChoiceFit, cov_type: str) -> None:
         self._data = data

@@ -16,6 +16,8 @@ inference
     The test of association, and the covariance of the part-worths.
 prediction
     The utilities of profiles, and a fit in the units of its answers.
+least_squares, statistics
+    The likelihood, the F test and the comparison of nested fits; and their public names.
 resampling
     The bootstrap.
 cross_check

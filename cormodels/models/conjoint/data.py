@@ -67,6 +67,8 @@ class ConjointData:
         The terms that were added to the formula because others share them.
     questions : mapping
         The text of each question by its name, if the file had any.
+    is_hc1 : bool
+        Whether the user asked for errors that let each row have a variance of its own.
     """
 
     formula: str
@@ -79,6 +81,7 @@ class ConjointData:
     shown_values: Mapping[Hashable, list[Any]]
     shared_terms: Sequence[str]
     questions: Mapping[str, str]
+    is_hc1: bool = False
 
     @property
     def n_answers(self) -> int:
@@ -139,11 +142,20 @@ class ConjointData:
         return np.vstack(tables)
 
     @property
+    def n_observations(self) -> float:
+        """The sum of any frequencies, or else the number of rows."""
+        sampling = self.sampling
+        return sampling.total_weight if sampling.has_frequencies else sampling.n_rows
+
+    @property
     def df_resid(self) -> float:
         """The number of observations, less one for the mean and the rank of the design."""
-        sampling = self.sampling
-        n = sampling.total_weight if sampling.has_frequencies else sampling.n_rows
-        return n - 1 - self.design.rank
+        return self.n_observations - 1 - self.design.rank
+
+    @property
+    def needs_sandwich(self) -> bool:
+        """Whether errors and tests rest on how the units vary, and not on the counts alone."""
+        return self.is_hc1 or not self.sampling.is_simple
 
     @property
     def df_by_design(self) -> ResidualDf | None:
@@ -379,7 +391,10 @@ def _unit_batches(data: ConjointData, batch_size: int) -> Iterator[UnitBatch]:
 
     # Only sums of squares are needed. So rows that agree in all but weight can stand as one,
     # whose squared weight is the sum of theirs.
-    squared_weights = pd.Series(weights**2).groupby(list(rows.codes), sort=False).sum()
+    squares = weights**2
+    if sampling.has_frequencies:  # such a row is several units, each with the weight 1 / n
+        squares = weights / sampling.total_weight
+    squared_weights = pd.Series(squares).groupby(list(rows.codes), sort=False).sum()
     codes = squared_weights.index.to_frame().to_numpy().T
     weights = np.sqrt(squared_weights.to_numpy())
 

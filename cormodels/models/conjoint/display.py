@@ -7,7 +7,6 @@ import pandas as pd
 
 from ...individual.utilities import UTILITY_GUIDE
 from ...inference.intervals import CLEARLY_ABOVE_CHANCE
-from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test, coefficient_formats, coefficient_table, sequential
 from ...partworths.design import Design
 from ...partworths.estimates import Estimates
@@ -131,6 +130,8 @@ def _covariance_type(data: ConjointData, errors: PartWorthErrors) -> str:
         words.append("delta")
     if data.sampling.is_complex:
         words.append("survey")
+    elif data.is_hc1:
+        words.append("HC1")
     elif not data.sampling.is_simple:
         words.append("cluster" if data.sampling.n_respondents else "linearised")
     return ", ".join(words) or "nonrobust"
@@ -309,7 +310,7 @@ def _footnotes(
         test_name = f"undefined, since the {data.sampling.unit_noun} do not differ"
 
     footnotes = [
-        _footnote_on_errors(fit, errors, data.sampling),
+        _footnote_on_errors(data, fit, errors),
         f"The test of association is {test_name}.",
     ]
     if fit.scale == "metric" and response.order.grounds in ("numbers", "labels"):
@@ -326,13 +327,16 @@ def _footnotes(
     return footnotes
 
 
-def _footnote_on_errors(fit: ConjointFit, errors: PartWorthErrors, sampling: SamplingDesign) -> str:
+def _footnote_on_errors(data: ConjointData, fit: ConjointFit, errors: PartWorthErrors) -> str:
     """Say what the standard errors allow for."""
+    sampling = data.sampling
     clustered = ""
     if sampling.is_complex:
         clustered = ", and are linearised under the sampling design"
     elif sampling.n_respondents:
         clustered = ", and are clustered by respondent"
+    elif data.is_hc1:
+        clustered = ", and allow for unequal variances (HC1)"
     if errors.includes_scores:
         if errors.df > 0:  # which NaN is not
             return (

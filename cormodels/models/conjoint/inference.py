@@ -44,7 +44,7 @@ def association_tests(data: ConjointData, scale: str, n_dims: int) -> list[Test]
     """Test, for each dimension, that it and all the later ones are zero."""
     scores = _scores_chosen_in_advance(data, scale)
     whitened = data.design.whitener @ data.cross @ scores
-    if not data.sampling.is_simple:
+    if data.needs_sandwich:
         return _rao_scott_tests(data, scores, whitened, n_dims)
 
     squared_correlations = np.linalg.svd(whitened, full_matrices=False)[1] ** 2
@@ -120,7 +120,7 @@ def name_of_test(data: ConjointData, scale: str) -> str:
     }
     if data.sampling.is_complex:
         return f"Rao and Scott's F test of {subjects[scale]}, under the sampling design"
-    if not data.sampling.is_simple:
+    if data.needs_sandwich:
         units = "respondents" if data.sampling.n_respondents else "rows"
         return f"Rao and Scott's F test of {subjects[scale]}, with {units} as the independent units"
     if _is_one_table(data, scale):
@@ -203,7 +203,7 @@ def part_worth_errors(
 
     `association` runs that test, which can be costly and which fixed scores do not need.
     """
-    includes_scores = cov_type == "delta" and not fit.is_affine
+    includes_scores = cov_type != "conditional" and not fit.is_affine
     rivals = _rival_scores(data, fit) if includes_scores else _no_rivals(fit)
     df_resid = data.df_resid - rivals.df
 
@@ -227,7 +227,7 @@ def part_worth_errors(
         covariance=covariance,
         identified=data.design.identified,
         df=df_of_t,
-        residual_variance=(1 - fit.rsquared) * _n_observations(data) / df_resid,
+        residual_variance=(1 - fit.rsquared) * data.n_observations / df_resid,
         includes_scores=includes_scores,
         withheld=includes_scores and not is_above_chance(association()),
         adjusts_wald=by_design is not None and by_design.is_exhausted,
@@ -237,10 +237,6 @@ def part_worth_errors(
 def is_above_chance(test: Test) -> bool:
     """Whether a test is significant. One that is undefined, and so NaN, is not."""
     return bool(test.pvalue < LEVEL)
-
-
-def _n_observations(data: ConjointData) -> float:
-    return data.df_resid + 1 + data.design.rank
 
 
 def _no_rivals(fit: ConjointFit) -> _RivalScores:
@@ -291,15 +287,15 @@ def _covariance(
     if fit.rsquared > PERFECT_RSQUARED:
         size = len(fit.params) + 1
         return np.zeros((size, size))
-    if sampling.is_simple:
+    if not data.needs_sandwich:
         return _normal_theory(data.design, fit.rsquared, rivals) / df_resid
 
     influences = influences_of_units(data, partial(_influences, data.design, fit, rivals))
     sum_of_squares: Any = sum(block.T @ block for block in influences)
-    # The small-sample factors are Stata's for respondents, and otherwise those of R's survey.
+    # The small-sample factors are Stata's for respondents and HC1, and else those of R's survey.
     df_before = data.df_resid
-    if sampling.n_respondents and not sampling.is_complex:
-        df_before = _n_observations(data) - 1
+    if data.is_hc1 or (sampling.n_respondents and not sampling.is_complex):
+        df_before = data.n_observations - 1
     factor = sampling.small_sample_factor * df_before / df_resid
     return factor * sum_of_squares
 
@@ -380,13 +376,18 @@ def estimates(
     return coefficients if errors is None else coefficients.with_exact_zeros()
 
 
+def check_not_withheld(withheld: bool) -> None:
+    """Refuse a test on free scores that may only fit noise."""
+    if withheld:
+        mend = " For a test on fixed scores, use " + METRIC_SCALE + "."
+        raise ValueError(NO_BETTER_THAN_CHANCE + mend)
+
+
 def contrast(
     data: ConjointData, coefficients: Estimates, constraints: Any, *, withheld: bool
 ) -> Contrast:
     """Read constraints on the coefficients. Text may name the margins of crossed terms too."""
-    if withheld:
-        mend = " For a test on fixed scores, use " + METRIC_SCALE + "."
-        raise ValueError(NO_BETTER_THAN_CHANCE + mend)
+    check_not_withheld(withheld)
 
     # Each name that a constraint may use stands for a row of weights on the coefficients.
     names = list(coefficients.names)
@@ -395,11 +396,11 @@ def contrast(
     if margins and any(isinstance(part, str) for part in as_list(constraints)):
         for margin in margins:
             names += [f"{margin.name}[{label}]" for label in margin.labels.tolist()]
-        weights = np.vstack([weights, *_margin_weights(data, margins, len(coefficients.values))])
+        weights = np.vstack([weights, *margin_weights(data, margins, len(coefficients.values))])
     return coefficients.contrast(constraints, names, weights)
 
 
-def _margin_weights(data: ConjointData, margins: list[Levels], n_coefficients: int) -> list[Array]:
+def margin_weights(data: ConjointData, margins: list[Levels], n_coefficients: int) -> list[Array]:
     """Write the levels of each margin as weighted sums of the coefficients."""
     design = data.design
     at_levels = data.attributes.to_levels(np.eye(n_coefficients))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from ...aliases import Data, PerRow
@@ -13,6 +14,7 @@ from ...validation import DROP, check_option, choose
 from .backends import BACKENDS
 from .data import count_data
 from .fit import solve
+from .least_squares import COV_TYPES, data_for_errors
 from .results import ConjointResults
 from .scaling import SCALES
 
@@ -187,7 +189,12 @@ class Conjoint(Stamped):
 
     @keeps_warnings
     def fit(
-        self, *, method: str = "cancorr", scale: str = "nominal", cov_type: str = "delta"
+        self,
+        *,
+        method: str = "cancorr",
+        scale: str = "nominal",
+        cov_type: str = "delta",
+        cov_kwds: Mapping[str, Any] | None = None,
     ) -> ConjointResults:
         """Fit the model.
 
@@ -200,9 +207,16 @@ class Conjoint(Stamped):
         scale : {"nominal", "ordinal", "metric"}
             Score the answers freely, keep their scores in order (Kruskal's monotone analysis of
             variance), or keep their spacing too (least squares on the standardized answers).
-        cov_type : {"delta", "conditional"}
+        cov_type : {"delta", "conditional", "nonrobust", "HC1", "cluster"}
             Whether the errors include the uncertainty of the response scores, or take the scores
-            as known. The two agree on the metric scale, and where there are two answers.
+            as known. The two agree on the metric scale, and where there are two answers. Both
+            follow any groups, weights, PSUs and strata. The other three are statsmodels' names,
+            and include the scores' uncertainty too: for independent rows of equal variance, for
+            independent rows of unequal variance, and for clusters.
+        cov_kwds : dict, optional
+            With ``"cluster"``, statsmodels' ``{"groups": data["id"]}``, which then stands for the
+            model's ``groups``. A Series is matched by its labels. An array needs a value for
+            each row that was used.
 
         Returns
         -------
@@ -232,6 +246,7 @@ class Conjoint(Stamped):
         """
         check_option("method", method, BACKENDS)
         check_option("scale", scale, SCALES)
-        check_option("cov_type", cov_type, ("delta", "conditional"))
-        fit = solve(self._data, method=method, scale=scale)
-        return ConjointResults(self, self._data, fit, cov_type=cov_type, dask=self._dask)
+        check_option("cov_type", cov_type, COV_TYPES)
+        data = data_for_errors(self._data, cov_type, cov_kwds)
+        fit = solve(data, method=method, scale=scale)
+        return ConjointResults(self, data, fit, cov_type=cov_type, dask=self._dask)

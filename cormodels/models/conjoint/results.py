@@ -15,7 +15,6 @@ from ...individual import IndividualResults, check_units
 from ...inference.tests import Test, dimension_table
 from ...notices import keeps_warnings, warn
 from ...partworths.estimates import Contrast, Estimates
-from ...partworths.wald import WaldInference
 from ...phrasing import Wording
 from ...report import Axes, Document, Drawing, Figure, Scene, drawing
 from ...results.base import ResultsWithScree
@@ -30,6 +29,7 @@ from .cross_check import Comparison, compare_backends
 from .data import ConjointData
 from .fit import ConjointFit
 from .shrunk import shrunk_utilities
+from .statistics import ABSENT_FROM_CONJOINT, RegressionStatistics
 from .unshrunk import unshrunk_utilities
 
 if TYPE_CHECKING:  # statsmodels is slow to import, and the model imports this module
@@ -38,7 +38,7 @@ if TYPE_CHECKING:  # statsmodels is slow to import, and the model imports this m
     from .model import Conjoint
 
 
-class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
+class ConjointResults(ResultsWithScree, ResultsWithMap, RegressionStatistics):
     """The results of `Conjoint.fit`, on one scale whichever back end ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
@@ -79,6 +79,8 @@ class ConjointResults(ResultsWithScree, ResultsWithMap, WaldInference):
     >>> print(res.params["price"].round(2).to_dict())
     {25: 0.65, 30: 0.34, 35: -0.35, 40: -0.65}
     """
+
+    _absences = ABSENT_FROM_CONJOINT
 
     def __init__(
         self, model: Conjoint, data: ConjointData, fit: ConjointFit, cov_type: str, dask: Data

@@ -6,7 +6,8 @@ of classes that are asked for. `mixture` holds the likelihood with its derivativ
 `stacked`. `fit` compares the numbers by BIC, and has `newton` finish the one that it keeps.
 
 `inference` adds the errors, and `diagnostics` warns of classes that empty or separate. `traits`
-describes the classes' members. `display` writes the summary of the `results`.
+describes the classes' members. `display` writes the summary of the `results`, and
+`statistics` adds their pairwise tests.
 """
 
 from .fit import fit_classes

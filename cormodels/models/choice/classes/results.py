@@ -13,10 +13,11 @@ from . import display
 from .diagnostics import warn_of_classes
 from .fit import ClassesFit
 from .inference import class_errors, size_table
+from .statistics import ABSENT_FROM_CLASSES, ClassContrasts
 from .traits import describe_classes
 
 
-class LatentClasses(Results):
+class LatentClasses(Results, ClassContrasts):
     """Classes of respondents, numbered from the largest, from `ChoiceResults.latent_classes`.
 
     Attributes
@@ -73,6 +74,8 @@ class LatentClasses(Results):
     >>> classes.part_worths.shape
     (2, 2)
     """
+
+    _absences = ABSENT_FROM_CLASSES
 
     def __init__(self, model: object, nobs: int, fit: ClassesFit) -> None:
         self._fit = fit
