@@ -36,10 +36,14 @@ ABSENT_FROM_MAPS = {
 }
 
 
+class _AbsenceError(AttributeError, ValueError):
+    """To ``hasattr`` it is a no, and to any other caller a refusal like all our others."""
+
+
 def absence(cause: str, name: str) -> AttributeError:
-    """Make the error for an attribute that has no meaning, which ``hasattr`` takes for a no."""
+    """Make the error for an attribute that has no meaning."""
     # Given a name but no object, Python adds no "Did you mean" of its own.
-    return AttributeError(cause, name=name)
+    return _AbsenceError(cause, name=name)
 
 
 class ExplainsAbsences:

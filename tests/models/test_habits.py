@@ -212,6 +212,7 @@ def test_free_scores_have_no_likelihood_but_can_be_compared(scale):
     small = cm.conjoint("response ~ condition", houses, best="A").fit(scale=scale)
     for name in MEASURES:
         assert not hasattr(res, name)
+        assert name in told(lambda name=name: getattr(res, name))[1]  # it is a ValueError too
         with pytest.raises(AttributeError, match=f'no {name} on the {scale}.*scale="metric"'):
             getattr(res, name)
     with pytest.raises(ValueError, match="compare_f_test"):

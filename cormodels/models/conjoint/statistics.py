@@ -210,10 +210,7 @@ class RegressionStatistics(WaldInference):
         chi-square 3.43, p = 0.18, on 2 df
         """
         added = self._added_to(restricted)
-        try:
-            self._require_regression("likelihood", "use compare_f_test")
-        except AttributeError as error:  # which suits a property, and not a call
-            raise ValueError(str(error)) from None
+        self._require_regression("likelihood", "use compare_f_test")
         nested.check_likelihood_ratio(nested.dependence(self._data.sampling))
         if self._data.is_hc1:
             nested.check_likelihood_ratio('cov_type="HC1" says that their variances may differ')
