@@ -7,6 +7,7 @@ The base classes
 
 =============== ==================================================================================
 `preview`       `Previewed`, with the ``repr`` and the HTML of every model, result and cloud
+`absences`      `ExplainsAbsences`, which says why one of statsmodels' attributes is lacking
 `base`          `Results`, with ``summary``, ``to_html`` and ``to_excel``
 `maps`          `ResultsWithMap`, with ``plot`` and ``explore``, and the options of the two
 `flipping`      `ReversibleResults`, with ``flip``

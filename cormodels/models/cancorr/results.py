@@ -22,6 +22,7 @@ from ...tables.rows import no_rows
 from . import cross_check, display, saved
 from .data import CanCorrData
 from .fit import CanCorrFit
+from .habits import ABSENT_FROM_RESULTS
 from .inference import CorrelationTests, test_correlations
 from .scores import ScoringRule, score_columns, score_new
 from .standard_errors import WeightErrors, weight_errors
@@ -39,7 +40,7 @@ class CanCorrResults(ReversibleResults, SavableResults):
         The model that was fitted; a `Conjoint`, if these are the results of its back end.
     nobs : int
         The number of observations: the rows that were used, or the sum of their frequencies.
-    cov_type : {"conditional", "delta"}
+    cov_type : {"conditional", "delta", "HC1", "cluster"}
         The kind of the standard errors.
     canonical_correlations : Series
         The correlation of each pair of variates, largest first.
@@ -79,6 +80,8 @@ class CanCorrResults(ReversibleResults, SavableResults):
     >>> print(res.redundancy["y redundancy"].round(2).to_dict())
     {1: 0.25, 2: 0.0}
     """
+
+    _absences = ABSENT_FROM_RESULTS
 
     def __init__(
         self,

@@ -13,7 +13,6 @@ from ...individual import IndividualResults
 from ...notices import keeps_warnings
 from ...partworths.estimates import Estimates
 from ...partworths.item_scores import require_scorer
-from ...partworths.wald import WaldInference
 from ...report import Axes, Document, Drawing, Figure, Look, drawing
 from ...results.saved import SavableResults
 from ...storage import Contents
@@ -26,19 +25,20 @@ from .fit import ChoiceFit
 from .individual import individual_utilities
 from .inference import estimates_and_test
 from .saved import choice_contents
+from .statistics import ABSENT_FROM_CHOICE, LogitStatistics
 
 if TYPE_CHECKING:
     from .model import Choice
 
 
-class ChoiceResults(SavableResults, WaldInference):
+class ChoiceResults(SavableResults, LogitStatistics):
     """The results of `Choice.fit`.
 
     Attributes
     ----------
     model : Choice
         The model that was fitted.
-    cov_type : {"cluster", "nonrobust"}
+    cov_type : {"cluster", "HC1", "nonrobust"}
         The kind of standard errors.
     nobs : int
         The number of tasks.
@@ -55,6 +55,8 @@ class ChoiceResults(SavableResults, WaldInference):
     df_model : int
         The number of free parameters.
     """
+
+    _absences = ABSENT_FROM_CHOICE
 
     def __init__(self, model: Choice, data: ChoiceData, fit: ChoiceFit, cov_type: str) -> None:
         self._data = data

@@ -12,10 +12,11 @@ from .diagnostics import warn_of_classes
 from .fit import ClassesFit
 from .inference import class_errors, size_table
 from .saved import classes_contents
+from .statistics import ABSENT_FROM_CLASSES, ClassContrasts
 from .traits import describe_classes
 
 
-class LatentClasses(SavableResults):
+class LatentClasses(SavableResults, ClassContrasts):
     """Classes of respondents, numbered from the largest, from `ChoiceResults.latent_classes`.
 
     Attributes
@@ -72,6 +73,8 @@ class LatentClasses(SavableResults):
     >>> classes.part_worths.shape
     (2, 2)
     """
+
+    _absences = ABSENT_FROM_CLASSES
 
     def __init__(self, model: object, nobs: int, fit: ClassesFit) -> None:
         self._fit = fit
