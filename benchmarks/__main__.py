@@ -18,9 +18,11 @@ from .limits import limits
 from .measure import best_time, case_memory, check_equal, in_new_process
 from .questions import questions
 from .scale import growth, individual_growth, out_of_core
+from .tenfold import tenfold
 
 STUDIES = {
     "growth": growth,
+    "tenfold": tenfold,
     "individual-growth": individual_growth,
     "latent-classes": latent_classes,
     "out-of-core": out_of_core,
