@@ -305,6 +305,8 @@ def _fitted_codes(column: pd.Series, name: str, fitted_levels: Levels) -> Array:
 
 
 def _finite_floats(column: pd.Series, name: str) -> Array:
+    if column.ndim == 1 and isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(column.cat.categories.dtype)  # which may be that of dates
     try:
         # A copy, so that a later change to the user's frame does not reach the model.
         floats = _as_number(column).to_numpy(dtype=float, copy=True)

@@ -288,10 +288,23 @@ def recode(new: Levels, codes: Array, fitted: Levels, *, strict: bool = True) ->
         unseen_labels = new.labels[unseen]
         raise UnseenLevelError(
             f"{show(new.name)} has {listing(unseen_labels)}, which the fit never saw. "
-            f"{suggest(unseen_labels[0], fitted.labels)}"
+            + _advice_on_unseen(unseen_labels[0], fitted.labels)
         )
     fitted_code[unseen] = UNSEEN
     return fitted_code.astype(signed_dtype(len(fitted) + 1)).take(codes)
+
+
+def _advice_on_unseen(label: Any, fitted_labels: pd.Index) -> str:
+    """Offer the nearest level, or say that the label is a level in another type, as after a CSV."""
+    for fitted_label in fitted_labels:
+        is_other_type = isinstance(label, str) != isinstance(fitted_label, str)
+        if is_other_type and str(fitted_label) == str(label):
+            now, then = ("text", "not") if isinstance(label, str) else ("not text", "text")
+            return (
+                f"They read like its levels, but are {now} where those were {then}. Give the "
+                "column the type that it had in the fit."
+            )
+    return suggest(label, fitted_labels)
 
 
 # The levels of several terms, one after another

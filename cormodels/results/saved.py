@@ -5,11 +5,32 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from ..report import Document
+import pandas as pd
+
+from ..report import Document, Report, Table
 from ..storage import Contents, document_from, stored_document, write_file
 from .base import Results
+from .cloud import Cloud
+from .dimensions import with_dimension_headings
 
 _SAVED_ALPHA = 0.05  # that of a summary by default
+
+# The attributes that an export holds in full, where loaded results have them.
+_EXPORTED = (
+    "eigenvalues",
+    "rows",
+    "columns",
+    "categories",
+    "discrimination",
+    "x_weights",
+    "y_weights",
+    "part_worths",
+    "importance",
+)
+_NOTE_ON_EXPORTS = (
+    "These results were loaded from a file, which holds the summary's tables only as they were "
+    'printed, so the long ones are cut short. The tables that are marked "in full" have every row.'
+)
 
 
 class SavableResults(Results):
@@ -92,6 +113,15 @@ class SavedResults(SavableResults):
             )
         return self._summary
 
+    def __report__(self, *, full: bool = True) -> Report:
+        """Add the results' own tables, since the file has those of the summary only as printed."""
+        document, drawings = super().__report__(full=full)
+        tables = []
+        for name in _EXPORTED:
+            tables += _tables_in_full(name.replace("_", " "), getattr(self, name, None))
+        notes = [*document.notes, _NOTE_ON_EXPORTS]
+        return Report(replace(document, notes=notes, extra=tables), drawings)
+
     def _preview(self) -> Document:
         return replace(super()._preview(), header=self._summary.header)
 
@@ -103,3 +133,18 @@ class SavedResults(SavableResults):
             f"Loaded results have no {name!r}, since a file holds only what applies the model to "
             f"new data. These have {', '.join(offered)}. For anything else, fit the model again."
         )
+
+
+def _tables_in_full(noun: str, values: Any) -> list[Table]:
+    """Tabulate a cloud with its supplementary points, or a frame; nothing if there is neither."""
+    if isinstance(values, Cloud):
+        tables = _tables_in_full(noun, values.to_frame())
+        if len(values.supplementary):
+            tables += _tables_in_full(f"supplementary {noun}", values.supplementary.to_frame())
+        return tables
+    if values is None:
+        return []
+    frame = pd.DataFrame(values)
+    if frame.columns.name == "dimension":
+        frame = with_dimension_headings(frame)
+    return [Table(f"{noun.capitalize()} in full", frame)]

@@ -12,6 +12,7 @@ from ..exceptions import FormulaError
 from ..formula import Factor, Term, check_row_by_row, parse_condition, with_own_factors
 from ..notices import warn
 from ..phrasing import option, plural, show
+from ..validation import as_list
 from .arguments import aligned, find_positions
 from .marks import as_marks
 
@@ -36,6 +37,11 @@ def rows_in_subset(subset: Any, frame: pd.DataFrame, *, is_chunk: bool = False) 
         mend = "Give a comparison, such as data['wave'] == 2."
         truths = as_marks(aligned(subset, frame.index, "subset"), "subset", mend)
     else:
+        if pd.Index(as_list(subset)).has_duplicates:
+            raise ValueError(
+                option("subset") + " names some rows twice, but can only keep a row or leave it "
+                "out. To repeat rows, pass data.loc[labels] as the data."
+            )
         positions = find_positions(frame.index, subset, "subset")
         return np.isin(np.arange(len(frame)), positions)
 

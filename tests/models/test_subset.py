@@ -197,3 +197,9 @@ def test_a_gap_in_the_mask_counts_as_false(name, cut):
     res, warnings = told(lambda: MODELS[name](DATA, subset=mask).fit())
     assert "missing in 12 rows" in warnings
     assert res.nobs == cut[name].nobs
+
+
+def test_a_row_that_is_named_twice_is_refused():
+    flights = cm.datasets.load("airline")
+    with pytest.raises(ValueError, match="names some rows twice"):
+        cm.ca("response ~ price", flights, subset=[*range(100), 0])

@@ -13,6 +13,7 @@ from ...exceptions import DesignWarning
 from ...individual import Line, check_units
 from ...notices import warn
 from ...partworths.estimates import Contrast, Estimates
+from ...partworths.pairwise import levels_of_term, pairwise_tests
 from ...partworths.saved import (
     attributes_from,
     estimates_from,
@@ -33,6 +34,7 @@ from .fit import ConjointFit
 
 if TYPE_CHECKING:  # statsmodels is slow to import
     from statsmodels.regression.linear_model import PredictionResults
+    from statsmodels.stats.contrast import MultiCompResult
 
 # As many as a summary prints. More may be measurements, which would be the answers themselves.
 _MOST_SCORED_ANSWERS = 15
@@ -152,6 +154,14 @@ class SavedConjoint(SavedResults, WaldInference):
                 category=DesignWarning,
             )
         return self._coefficients
+
+    def _pairwise(
+        self, term_name: str, method: str | Sequence[str], alpha: float
+    ) -> MultiCompResult:
+        inference.check_has_tests(withheld=not self._is_better_than_chance)
+        unit = 1.0 if self._line is None else self._line.unit
+        compared = levels_of_term(self._estimates.attributes, term_name)
+        return pairwise_tests(self._estimates, compared, method=method, alpha=alpha, unit=unit)
 
     def _contrast(self, given: Any) -> Contrast:
         inference.check_has_tests(withheld=not self._is_better_than_chance)

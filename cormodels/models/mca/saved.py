@@ -108,6 +108,11 @@ class SavedMCA(SavedInertias):
             parts["discrimination"], survey.n_questions, n_dims
         ).copy()
 
+    @property
+    def correlations(self) -> pd.DataFrame:
+        """The axes' correlations with the linear, ordinal and supplementary numeric variables."""
+        return pd.concat([self._loadings, self._supplementary_correlations])
+
     def project(self, new: Data, *, unseen: str = "raise") -> Cloud:
         """Place new individuals on the axes, as `MCAResults.project` does."""
         return project_rows(self._placement, new, unseen=unseen)
