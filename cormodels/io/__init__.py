@@ -8,8 +8,9 @@ Text files and workbooks do not, and hold whatever someone typed. They pass thro
 
 1. **File to cells.** Every cell is kept as text, titles and empty rows included, in a `CellGrid`
    (`grid`). A text file is brought to UTF-8 (`encoding`, `code_pages`), its separator is found
-   (`delimited`), and pandas splits it (`splitting`). Of a workbook, one sheet is measured (`spans`)
-   and read (`excel`), and the numbers that only look like dates are put right (`sheet_dates`).
+   (`delimited`), and pandas or Arrow splits it (`splitting`, `arrow_blocks`). Of a workbook, one
+   sheet is measured (`spans`) and read (`excel`), and the numbers that only look like dates are put
+   right (`sheet_dates`).
 2. **Cells to rows.** `layout` finds the table in the grid: the rows that head it (`header`), and
    the notes and totals under it (`footer`).
 3. **Rows to named columns.** The header's one or several rows give each column a name, and

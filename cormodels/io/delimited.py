@@ -51,6 +51,7 @@ _BYTES_SEARCHED_FOR_SPACES = 100_000
 _MOST_PADDED_CELLS = 200_000_000  # each takes memory, though it is not in the file
 _LONGEST_QUOTED_CELL = 40  # characters, in a message
 
+_COUNTED_BYTES = 1 << 18  # at a time, so that their mask stays in the processor's cache
 _LARGEST_FIELD_LIMIT = 2**31 - 1  # the most that a C long holds on every platform
 
 # Our judgement: with fewer, a header that is one cell short may as well be a mistake.
@@ -260,7 +261,7 @@ def _lengths_if_even(
     """
     if separator == " ":  # a run of spaces is one separator, so their count says nothing
         return None
-    n_separators = data.count(separator.encode())
+    n_separators = _count_character(data, separator)
     if b'"' in data:
         n_separators -= sum(_count_within_cells(column, separator) for column in columns)
 
@@ -268,6 +269,16 @@ def _lengths_if_even(
     lengths[: len(sample_lengths)] = sample_lengths
     n_expected = (lengths - 1).clip(min=0).sum()
     return lengths if n_separators == n_expected else None
+
+
+def _count_character(data: bytes, character: str) -> int:
+    """Count an ASCII character, several times as quickly as ``bytes.count`` does."""
+    characters = np.frombuffer(data, np.uint8)
+    count = 0
+    for start in range(0, len(data), _COUNTED_BYTES):
+        stretch = characters[start : start + _COUNTED_BYTES]
+        count += int(np.count_nonzero(stretch == ord(character)))
+    return count
 
 
 def _count_within_cells(column: Column, separator: str) -> int:

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,40 @@ _FEWEST_IDS = 3
 
 # A column of converted numbers begins with two texts: the empty one, and the example.
 _N_STAND_INS = 2
+
+# Comparing one-byte codes with a number is some fifty times as quick as looking each up.
+_MOST_TEXTS_COMPARED = 32
+_FEWEST_ROWS_COMPARED = 10_000  # with fewer, the calls themselves take longer than the look-up
+_N_BYTE_VALUES = 256
+
+
+def recoded(codes: np.ndarray, new_codes: np.ndarray) -> np.ndarray:
+    """Return ``new_codes[codes]``. NumPy would first widen every code to eight bytes."""
+    if codes.itemsize > 1 or new_codes.itemsize > 1:
+        return new_codes.take(codes)
+    translation = new_codes.tobytes()[:_N_BYTE_VALUES].ljust(_N_BYTE_VALUES)
+    return np.frombuffer(bytearray(codes.data).translate(translation), new_codes.dtype)
+
+
+def _occurring(codes: np.ndarray, n_texts: int) -> np.ndarray:
+    """Mark the texts whose code occurs."""
+    if n_texts <= _MOST_TEXTS_COMPARED and len(codes) >= _FEWEST_ROWS_COMPARED:
+        return np.array([code in codes[:ROWS_JUDGED] or code in codes for code in range(n_texts)])
+    occurs = np.zeros(n_texts, bool)
+    occurs[codes] = True
+    return occurs
+
+
+class ColumnPiece(NamedTuple):
+    """Some rows of a column: their cells, or else their distinct texts and each cell's code."""
+
+    values: np.ndarray
+    codes: np.ndarray | None = None
+
+    @classmethod
+    def coded(cls, texts: np.ndarray, codes: np.ndarray) -> Self:
+        """Keep the codes in the narrowest signed type: mostly one byte each, and not eight."""
+        return cls(texts, codes.astype(np.min_scalar_type(-len(texts) - 1)))
 
 
 @dataclass
@@ -127,8 +161,7 @@ class Column:
     def take(self, rows: np.ndarray | slice) -> Column:
         """Keep some of the rows, and only the texts that occur in them."""
         codes = self.codes[rows]
-        is_used = np.zeros(len(self.texts), bool)
-        is_used[codes] = True
+        is_used = _occurring(codes, len(self.texts))
 
         numbers = None
         if self.numbers is not None:
@@ -140,7 +173,7 @@ class Column:
 
         new_code = (is_used.cumsum() - 1).astype(codes.dtype)
         return Column(
-            codes=new_code.take(codes),
+            codes=recoded(codes, new_code),
             raw=self.raw[is_used],
             texts=self.texts[is_used],
             numbers=numbers,

@@ -1,4 +1,4 @@
-"""Have pandas split delimited text into columns, each in the way that is quickest for it.
+"""Split delimited text into columns, each in the way that is quickest for it.
 
 A sample of the first rows sorts the columns into three kinds:
 
@@ -7,6 +7,8 @@ A sample of the first rows sorts the columns into three kinds:
 - Ids and weights would take ten times as long to convert from strings. So pandas converts them
   itself, if they hold nothing that needs a decision. Should the rest of the file prove the sample
   wrong, everything is read again as strings.
+
+The text is cut into blocks. Arrow splits those that it can (`arrow_blocks`), and pandas the others.
 
 This module is here for speed alone. What the cells mean is decided in `values`.
 """
@@ -25,7 +27,8 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array
-from .grid import Column
+from .arrow_blocks import split_with_arrow
+from .grid import Column, ColumnPiece, recoded
 from .numbers import AMBIGUOUS_NUMBER
 
 # These sizes are our judgement.
@@ -76,13 +79,6 @@ class _SplitPlan:
     examples: dict[int, str]
     top_cells: list[Cells]
     body_start: int
-
-
-class _ColumnPiece(NamedTuple):
-    """One column of one block: its cells, or else its distinct texts and each cell's code."""
-
-    values: Array
-    codes: Array | None = None
 
 
 def split_into_columns(
@@ -195,6 +191,7 @@ def _read_columns(data: bytes, plan: _SplitPlan) -> list[Column]:
     except pd.errors.ParserError:  # a cut may have fallen within a quoted cell
         blocks = [read_block(slice(plan.body_start, None))]
 
+    blocks.insert(0, _places_for_top_rows(plan))
     return [
         _join_pieces(pieces, plan.examples.get(j)).with_headings(plan.top_cells[j])
         for j, pieces in enumerate(zip(*blocks, strict=True))
@@ -212,18 +209,44 @@ def _cut_into_blocks(data: bytes, start: int) -> list[slice]:
     return [slice(first, end) for first, end in pairwise(edges)]
 
 
-def _read_block(data: bytes, plan: _SplitPlan, block: slice) -> list[_ColumnPiece]:
-    # Each block gets a made-up first row. It tells pandas the width, and its words keep pandas
-    # from making numbers of coded answers. In the first block, such rows also hold the places of
-    # the top rows.
+def _places_for_top_rows(plan: _SplitPlan) -> list[ColumnPiece]:
+    """Make up a block that holds the places of the top rows, until their cells are put in."""
+    n_rows = len(plan.top_cells[0])
+    pieces = []
+    for j in range(len(plan.top_cells)):
+        if j in plan.examples:
+            pieces.append(ColumnPiece(np.zeros(n_rows)))
+        elif j in plan.varied:
+            pieces.append(ColumnPiece(np.full(n_rows, "x", object)))
+        else:
+            pieces.append(ColumnPiece.coded(np.array(["x"], object), np.zeros(n_rows, int)))
+    return pieces
+
+
+def _read_block(data: bytes, plan: _SplitPlan, block: slice) -> list[ColumnPiece]:
+    text = memoryview(data)[block]
+    pieces = None
+    if not plan.dialect.skips_spaces:  # which Arrow cannot do
+        pieces = split_with_arrow(
+            text,
+            width=len(plan.top_cells),
+            separator=plan.dialect.separator,
+            has_quotes=data.find(b'"', block.start, block.stop) >= 0,
+            varied=plan.varied,
+            numeric=plan.examples,
+            decimal=_mark_to_convert_with(plan),
+        )
+    return pieces or _split_with_pandas(text, plan)
+
+
+def _split_with_pandas(text: memoryview, plan: _SplitPlan) -> list[ColumnPiece]:
+    # The block gets a made-up first row. It tells pandas the width, and its words keep pandas
+    # from making numbers of coded answers.
     width = len(plan.top_cells)
     made_up_row = plan.dialect.separator.join(plan.examples.get(j, "x") for j in range(width))
-    is_first_block = block.start == plan.body_start
-    n_made_up_rows = len(plan.top_cells[0]) if is_first_block else 1
-    made_up_text = f"{made_up_row}\n".encode() * n_made_up_rows
 
     frame = pd.read_csv(
-        io.BufferedReader(_ChainedBytes(made_up_text, memoryview(data)[block])),
+        io.BufferedReader(_ChainedBytes(f"{made_up_row}\n".encode(), text)),
         sep=plan.dialect.separator,
         skipinitialspace=plan.dialect.skips_spaces,
         decimal=_mark_to_convert_with(plan),
@@ -236,17 +259,16 @@ def _read_block(data: bytes, plan: _SplitPlan, block: slice) -> list[_ColumnPiec
         skip_blank_lines=False,
         low_memory=False,
     )
-    if not is_first_block:
-        frame = frame[1:]
 
     pieces = []
-    for j, cells in frame.items():
+    for j, cells in frame[1:].items():
         if j in plan.examples:
-            pieces.append(_ColumnPiece(cells.to_numpy(float)))
+            pieces.append(ColumnPiece(cells.to_numpy(float)))
         elif j in plan.varied:
-            pieces.append(_ColumnPiece(cells.to_numpy(object)))
+            pieces.append(ColumnPiece(cells.to_numpy(object)))
         else:
-            pieces.append(_coded_piece(cells))
+            codes, texts = pd.factorize(cells)
+            pieces.append(ColumnPiece.coded(texts.to_numpy(object), codes))
     return pieces
 
 
@@ -260,14 +282,7 @@ def _mark_to_convert_with(plan: _SplitPlan) -> str:
     return plan.decimal if is_proved else _NO_MARK
 
 
-def _coded_piece(cells: pd.Series) -> _ColumnPiece:
-    """Code recurring cells in the narrowest signed type: mostly one byte each, and not eight."""
-    codes, texts = pd.factorize(cells)
-    code_type = np.min_scalar_type(-len(texts) - 1)
-    return _ColumnPiece(texts.to_numpy(object), codes.astype(code_type))
-
-
-def _join_pieces(pieces: Sequence[_ColumnPiece], example: str | None) -> Column:
+def _join_pieces(pieces: Sequence[ColumnPiece], example: str | None) -> Column:
     """Put the blocks of one column together. It has an `example` if it was converted."""
     values = np.concatenate([piece.values for piece in pieces])
     if example is not None:
@@ -282,7 +297,7 @@ def _join_pieces(pieces: Sequence[_ColumnPiece], example: str | None) -> Column:
     common_codes = common_codes.astype(np.min_scalar_type(-len(texts)))
     block_ends = np.cumsum([len(piece.values) for piece in pieces])
     translations = np.split(common_codes, block_ends[:-1])
-    codes = np.concatenate(list(map(np.take, translations, block_codes)))
+    codes = np.concatenate(list(map(recoded, block_codes, translations)))
     return Column.from_codes(codes, texts)
 
 

@@ -19,7 +19,7 @@ from ..heuristics.multiple_responses import are_lists_of_codes
 from ..notices import warn
 from ..phrasing import MOST_COLUMNS_ADVISED, listing, na_values_option, option
 from .diagnostics import check_levels, first_findings
-from .grid import Column, FoundTable
+from .grid import Column, FoundTable, recoded
 from .na_values import MissingValues, warn_of_unused
 from .names import with_questions
 from .numbers import (
@@ -351,5 +351,7 @@ def _as_truth_or_text(column: Column, *, as_categories: bool) -> Any:
         values = pd.Series(np.where(column.texts == "", np.nan, column.texts))
         texts_recur = len(values) < len(column.codes) / 2  # or categories would save nothing
         if as_categories and texts_recur:
-            values = values.astype("category")
+            levels = pd.Categorical(values)
+            codes = recoded(column.codes, levels.codes)
+            return pd.Categorical.from_codes(codes, dtype=levels.dtype, validate=False)
     return values.array.take(column.codes)
