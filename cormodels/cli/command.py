@@ -1,5 +1,6 @@
 """The ``cormodels`` command: read a file, fit a model, print its summary."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -26,6 +27,10 @@ _USERS_ERRORS = (ValueError, OSError, ImportError, MemoryError)
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    if arguments is None:  # so the process is ours
+        # What has been imported stays to the end. Python would search it all for garbage several
+        # times on exit, which takes longer than most fits do.
+        gc.freeze()
     typed = sys.argv[1:] if arguments is None else list(arguments)
     with forgiving_streams() as output:
         options = parse(typed)

@@ -1,8 +1,8 @@
 r"""Read a CSV or TSV file into a grid of cells: find its separator, and check its rows.
 
 Python's `csv` module is slow, but tells how many cells each row has. pandas is quick, but pads
-short rows silently. So `csv` reads a sample and pandas the whole, and `csv` goes through the whole
-only if some rows prove uneven.
+short rows silently. So `csv` reads a sample and `splitting` the whole, and `csv` goes through the
+whole only if some rows prove uneven.
 
 R has habits of its own. By default ``write.table`` parts cells by spaces, leaves out the header's
 corner, and escapes a quotation mark with a backslash::
@@ -211,7 +211,7 @@ def _unused_separator(data: bytes) -> str:
 
 
 def _read_grid(file_name: str, data: bytes, separator: str, decimal: str | None) -> CellGrid:
-    """Let pandas split the file, and count each row's cells only if some are uneven."""
+    """Split the file, and count each row's cells only if some are uneven."""
     dialect = _dialect(data, separator)
     sample = _first_rows(data, dialect)
     sample_lengths = [len(row) for row in sample]
@@ -267,7 +267,8 @@ def _lengths_if_even(
 
     lengths = np.full(len(columns[0].codes), len(columns))
     lengths[: len(sample_lengths)] = sample_lengths
-    n_expected = (lengths - 1).clip(min=0).sum()
+    # A row has one separator fewer than it has cells, unless it has no cell at all.
+    n_expected = lengths.sum() - np.count_nonzero(lengths)
     return lengths if n_separators == n_expected else None
 
 

@@ -52,13 +52,17 @@ def read_utf8(file: Path, encoding: str | None) -> bytes:
     data = file.read_bytes()
     is_ascii = data.isascii()
     encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
+    is_utf8 = is_ascii and encoding == "utf-8"
     if encoding is None:
         _check_is_text(file.name, data)  # first, or a binary file would be given a code page
         encoding = "utf-8" if is_ascii else _guess_encoding(file.name, data)
+        is_utf8 = encoding == "utf-8"  # which is guessed only if every byte fits
 
-    # Most large files are ASCII, which is UTF-8 already: they are spared being copied.
-    if not (is_ascii and encoding == "utf-8"):
-        data = _decode(file.name, data, encoding).replace("\ufeff", "").encode()
+    # Most large files are UTF-8 already, and are spared being copied.
+    if not is_utf8:
+        data = _decode(file.name, data, encoding).encode()
+    if codecs.BOM_UTF8[:1] in data:  # one byte is much quicker to look for than three
+        data = data.replace(codecs.BOM_UTF8, b"")
     _check_is_text(file.name, data)
 
     if b"\r" in data:

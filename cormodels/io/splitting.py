@@ -240,13 +240,16 @@ def _read_block(data: bytes, plan: _SplitPlan, block: slice) -> list[ColumnPiece
 
 
 def _split_with_pandas(text: memoryview, plan: _SplitPlan) -> list[ColumnPiece]:
-    # The block gets a made-up first row. It tells pandas the width, and its words keep pandas
-    # from making numbers of coded answers.
+    # The block gets made-up first rows. They tell pandas the width, and their words keep it from
+    # making numbers of coded answers. There is one for each top row, so that pandas' error about
+    # the whole text gives the row's true number.
     width = len(plan.top_cells)
     made_up_row = plan.dialect.separator.join(plan.examples.get(j, "x") for j in range(width))
+    n_made_up_rows = len(plan.top_cells[0])
+    made_up_text = f"{made_up_row}\n".encode() * n_made_up_rows
 
     frame = pd.read_csv(
-        io.BufferedReader(_ChainedBytes(f"{made_up_row}\n".encode(), text)),
+        io.BufferedReader(_ChainedBytes(made_up_text, text)),
         sep=plan.dialect.separator,
         skipinitialspace=plan.dialect.skips_spaces,
         decimal=_mark_to_convert_with(plan),
@@ -261,7 +264,7 @@ def _split_with_pandas(text: memoryview, plan: _SplitPlan) -> list[ColumnPiece]:
     )
 
     pieces = []
-    for j, cells in frame[1:].items():
+    for j, cells in frame[n_made_up_rows:].items():
         if j in plan.examples:
             pieces.append(ColumnPiece(cells.to_numpy(float)))
         elif j in plan.varied:
