@@ -30,6 +30,7 @@ Plots
 `interactive`   a scene, drawn with plotly
 `dot_plots`     plots with a named row for each value: part-worths, and maps of one dimension
 `charts`        the scree plot, bar charts and the tree of clusters
+`pictures`      any of these plots as the PNG in a report
 `look`          what ``plot(title=, legend=, fontsize=)`` asks for
 `style`         the figure and titles that all matplotlib plots share
 `legends`       their legends and colour bars
@@ -39,8 +40,9 @@ Plots
 =============== ==================================================================================
 
 matplotlib, plotly and statsmodels are slow to import, so nothing that is exported here loads them
-before it is used. Three names would slow ``import cormodels``, and are imported inside the function
-that needs them: `summary.Summary`, `style.detached` and `interactive.explore`.
+before it is used. Four names would slow ``import cormodels``, and are imported inside the function
+that needs them: `summary.Summary`, `style.detached`, `pictures.as_png` and
+`interactive.describe_map`.
 """
 
 from . import drawing, map_options

@@ -191,12 +191,12 @@ class Drawing(NamedTuple):
     draw : callable
         Returns the matplotlib figure.
     explore : callable, optional
-        Returns the same as a plotly figure, if it is a map.
+        Returns the same as the ``data`` and ``layout`` of a plotly figure, if it is a map.
     """
 
     caption: str
     draw: Callable[[], Any]
-    explore: Callable[[], Any] | None = None
+    explore: Callable[[], dict[str, Any]] | None = None
 
 
 class Report(NamedTuple):

@@ -4,7 +4,7 @@ Labels come from the user's data, so every text is escaped on its way in.
 """
 
 import base64
-import io
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from html import escape
@@ -15,7 +15,6 @@ from .formatting import on_one_line
 # Our judgement of what a reader will scroll through. The workbook holds more.
 _MOST_ROWS_ON_PAGE = 500
 _MOST_UNFOLDED_ROWS = 100
-_PICTURE_DPI = 130
 
 # These classes stop a notebook from reading "$5-$10" as mathematics.
 _WITHOUT_MATHEMATICS = '<div class="tex2jax_ignore mathjax_ignore">'
@@ -186,7 +185,7 @@ def _interactive_map(drawing: Drawing) -> str:
     if drawing.explore is None:
         return ""
     try:
-        return drawing.explore().to_json()
+        return json.dumps(drawing.explore(), separators=(",", ":"), allow_nan=False)
     except ImportError:
         return ""
 
@@ -206,13 +205,9 @@ def _figure(drawing: Drawing, interactive_map: str) -> str:
 
 def _picture_as_url(drawing: Drawing) -> str:
     """Draw a figure with matplotlib, and return a URL that holds the PNG itself."""
-    from .style import detached  # here, since it loads matplotlib
+    from .pictures import as_png  # here, since it loads matplotlib
 
-    png = io.BytesIO()
-    with detached():
-        figure = drawing.draw()
-        figure.savefig(png, format="png", dpi=_PICTURE_DPI, bbox_inches="tight")
-    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+    return "data:image/png;base64," + base64.b64encode(as_png(drawing.draw)).decode()
 
 
 def _scripts() -> str:

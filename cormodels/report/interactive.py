@@ -1,6 +1,7 @@
 """A scene, drawn with plotly: hover for a point's figures, zoom, switch axes and hide questions.
 
-The figure is put together from plain dicts, so plotly is imported only when `explore` is called.
+The figure is put together from plain dicts and lists, which a report writes as JSON. Only a user who
+asks for the figure itself gets plotly's object, which checks and copies every number.
 The sizes and limits in this module are our judgement of what works well in a browser.
 """
 
@@ -26,6 +27,12 @@ _MARKER_AREA = 70  # square pixels
 _DOT_AREA = 22
 _LEGEND_WIDTH = 34  # characters
 _HOVER_WIDTH = 60
+
+# The significant digits of the numbers in a figure.
+_DIGITS_OF_MEASURE = 5
+_DIGITS_OF_COUNT = 12
+_SMALLEST_COUNT = 100  # a number from here on is probably a count, which must stay exact
+_SMALLEST_NUMBER = 1e-100  # which stands in for 0, since that has no logarithm
 
 # In pixels. Only the browser knows the true sizes, so those of the map and its texts are estimates.
 _FIGURE_HEIGHT = 700
@@ -91,8 +98,17 @@ class _SideLabel(NamedTuple):
 _NO_LABEL = _SideLabel("", "top center")
 
 
-def explore(scene: Scene, dims: Sequence[int], shown: Sequence[int], labels: LabelChoice) -> Any:
-    """Draw a scene as a plotly figure.
+def plotly_figure(description: dict[str, Any]) -> Any:
+    """Make plotly's own figure of what `describe_map` returned."""
+    graph_objects = require("plotly.graph_objects", "interactive", "explore()")
+    layout = description["layout"] | {"template": "none"}  # or it would add a look of its own
+    return graph_objects.Figure(description["data"], layout)
+
+
+def describe_map(
+    scene: Scene, dims: Sequence[int], shown: Sequence[int], labels: LabelChoice
+) -> dict[str, Any]:
+    """Return the ``data`` and the ``layout`` from which plotly draws a scene.
 
     Parameters
     ----------
@@ -105,7 +121,7 @@ def explore(scene: Scene, dims: Sequence[int], shown: Sequence[int], labels: Lab
     labels : bool, int, collection or None
         The user's ``labels=``.
     """
-    graph_objects = require("plotly.graph_objects", "interactive", "explore()")
+    require("plotly.graph_objects", "interactive", "explore()")
     first_view = [replace(layer, xy=layer.xy[:, shown]) for layer in scene.points]
     map_labels = choose_labels(replace(scene, points=first_view), labels)
 
@@ -134,8 +150,8 @@ def explore(scene: Scene, dims: Sequence[int], shown: Sequence[int], labels: Lab
     for trace in traces:
         x = _rounded(trace.coordinates[:, x_column])
         y = _rounded(trace.coordinates[:, y_column])
-        series.append(graph_objects.Scatter(trace.settings | {"x": x, "y": y}))
-    return graph_objects.Figure(series, layout)
+        series.append(trace.settings | {"type": "scatter", "x": x, "y": y})
+    return {"data": series, "layout": layout}
 
 
 def _with_row_for_each_layer(coordinates: Sequence[Array]) -> list[Array]:
@@ -149,17 +165,17 @@ def _escape(text: str) -> str:
     return escape(text, quote=False).replace("$", "&#36;").replace("\n", "<br>")
 
 
-def _rounded(values: Array) -> list[float | None]:
+def _rounded(values: Array) -> list[Any]:
     """Return numbers for JSON, which has no NaN, with no more digits than a map needs."""
-    rounded: list[float | None] = []
-    for value in values.tolist():
-        if math.isnan(value):
-            rounded.append(None)
-        elif abs(value) < 100:
-            rounded.append(float(f"{value:.5g}"))
-        else:
-            rounded.append(float(f"{value:.12g}"))  # probably a count, which must stay exact
-    return rounded
+    is_finite = np.isfinite(values)
+    numbers = np.where(is_finite, values, 0.0)
+    sizes = np.abs(numbers).clip(min=_SMALLEST_NUMBER)
+    n_digits = np.where(sizes < _SMALLEST_COUNT, _DIGITS_OF_MEASURE, _DIGITS_OF_COUNT)
+    n_decimals = n_digits - 1 - np.floor(np.log10(sizes))
+    scales = 10.0 ** n_decimals.clip(min=0)
+    rounded = (np.round(numbers * scales) / scales).astype(object)
+    rounded[~is_finite] = None
+    return rounded.tolist()
 
 
 # Labels
@@ -293,7 +309,7 @@ def _marker_settings(layer: Points, rows: Array, colour: int | None) -> dict[str
     return {
         **colouring,
         "symbol": symbol,
-        "size": diameter,
+        "size": diameter.tolist(),
         "opacity": 0.5 if is_crowd else 1,
     }
 
@@ -339,7 +355,7 @@ def _hover_settings(
 
     return {
         "hovertext": [_hover_name(label) for label in layer.labels[rows]],
-        "customdata": [_rounded(values) for values in np.column_stack(columns)],
+        "customdata": _rounded(np.column_stack(columns)),
         # An empty <extra> hides the second box, in which plotly would repeat the layer's name.
         "hovertemplate": "<br>".join(lines) + "<extra></extra>",
     }
@@ -347,8 +363,10 @@ def _hover_settings(
 
 def _hover_name(label: Any) -> str:
     """Write a label in full, in as many lines as it takes."""
-    lines = textwrap.wrap(level_text(label), _HOVER_WIDTH)
-    return _escape("\n".join(lines))
+    name = level_text(label)
+    if len(name) > _HOVER_WIDTH:  # wrapping is slow, and a cloud has thousands of short names
+        name = textwrap.fill(name, _HOVER_WIDTH)
+    return _escape(name)
 
 
 def _shaft_trace(layer: Points, coordinates: Array, colour: int | None) -> _PlotlyTrace:
@@ -400,7 +418,6 @@ def _layout(scene: Scene, shown: Sequence[int]) -> dict[str, Any]:
 
     one_line_title = scene.title.replace("\n", ". ")
     return {
-        "template": "none",
         "title": {"text": _escape(one_line_title), "x": 0.01, "font": {"size": 15}},
         "xaxis": x_axis,
         "yaxis": y_axis,
@@ -417,13 +434,13 @@ def _layout(scene: Scene, shown: Sequence[int]) -> dict[str, Any]:
 
 def _colour_axis(scale: ColourScale) -> dict[str, Any]:
     """Return the colours of a measure, which all layers share, and their bar above the legend."""
-    from plotly.colors import sample_colorscale  # here, since plotly is optional
+    from plotly.colors import make_colorscale, sample_colorscale  # here, since plotly is optional
 
     low_to_high = np.linspace(palette.LIGHTEST_SHADE, 0, 9).tolist()
     return {
         "cmin": 0,
         "cmax": scale.highest,
-        "colorscale": sample_colorscale("Viridis", low_to_high),
+        "colorscale": make_colorscale(sample_colorscale("Viridis", low_to_high)),
         "colorbar": {
             "title": {"text": scale.title, "side": "right"},
             "tickformat": ".1~%" if scale.is_percent else "",

@@ -203,5 +203,6 @@ class _OccupancyGrid:
 
     def _cell_of(self, xy: Array) -> tuple[Array, Array]:
         """Return the column and the row of each position. One outside gets the nearest cell."""
-        cells = (xy // _CELL_SIZE).astype(int).clip(0, self._last_cell)
-        return cells[..., 0], cells[..., 1]
+        cells = (xy / _CELL_SIZE).astype(int)  # several times as quick as //, on floats
+        last_column, last_row = self._last_cell
+        return cells[..., 0].clip(0, last_column), cells[..., 1].clip(0, last_row)

@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Ellipse, FancyArrowPatch, Patch, Polygon
 
 from ..aliases import Array, LabelChoice
-from . import legends, palette, style, theme
+from . import legends, palette, pictures, style, theme
 from .dot_plots import one_dimensional_map
 from .label_artist import LabelArtist
 from .look import Look
@@ -85,6 +85,9 @@ def _plane_map(scene: Scene, map_labels: MapLabels, ax: Axes | None, look: Look)
         legends.add_colour_bar(ax, scene.colour_scale)
     legends.add_legend(ax, [handles[k] for k in listed_layers], entries, legend_place)
     _add_titles_and_labels(ax, scene, map_labels, look)
+
+    if pictures.is_taking_picture():  # which lays the figure out itself, once
+        return figure
 
     # Labels are placed when the figure is drawn, and a user may want to adjust them before that.
     style.make_room(ax)

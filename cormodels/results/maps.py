@@ -245,7 +245,7 @@ class ResultsWithMap(Results):
         >>> len(figure.data)  # the rows and the columns
         2
         """
-        from ..report.interactive import explore
+        from ..report.interactive import plotly_figure
 
         view = MapOptions(
             show=show,
@@ -257,11 +257,19 @@ class ResultsWithMap(Results):
             flip=flip,
             rates=rates,
         )
+        return plotly_figure(self._describe_map(view, dims=dims, labels=labels))
+
+    def _describe_map(
+        self, view: MapOptions, *, dims: Dims = None, labels: LabelChoice = None
+    ) -> dict[str, Any]:
+        """Return an interactive map as plain dicts and lists."""
+        from ..report.interactive import describe_map
+
         chosen_dims = chosen_dimensions(dims, self._n_axes)
         offered_dims = _dimensions_to_offer(chosen_dims, self._n_axes)
         shown_axes = [offered_dims.index(dim) for dim in chosen_dims]
         scene = self._scene_in_view(offered_dims, view, shown_axes=shown_axes)
-        return explore(scene, dims=offered_dims, shown=shown_axes, labels=labels)
+        return describe_map(scene, dims=offered_dims, shown=shown_axes, labels=labels)
 
     def _scene_in_view(
         self, dims: list[int], view: MapOptions, *, shown_axes: Sequence[int]
@@ -292,10 +300,12 @@ class ResultsWithMap(Results):
             return view._replace(hue=None, measure=hue)
         return view
 
-    def _map(self, caption: str, **options: Any) -> Drawing:
+    def _map(self, caption: str, *, show: str | None = None) -> Drawing:
         """Offer the map to a report, both as a picture and to explore."""
         return Drawing(
-            caption, draw=partial(self.plot, **options), explore=partial(self.explore, **options)
+            caption,
+            draw=partial(self.plot, show=show),
+            explore=partial(self._describe_map, MapOptions(show=show)),
         )
 
 
