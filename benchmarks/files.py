@@ -2,6 +2,7 @@
 
 import compileall
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,17 +12,30 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow.csv
 
 import cormodels as cm
 
 from . import data
-from .case import Case
+from .case import Case, SelfTimed
 
 FOLDER = tempfile.TemporaryDirectory()
 _PRINCE = """
 import sys, pandas, prince
 print(*prince.MCA(n_components=2, random_state=0).fit(pandas.read_csv(sys.argv[1])).eigenvalues_)
 """
+_REPORT = """
+import sys, time
+sys.path.insert(0, sys.argv[1])
+import cormodels, pandas
+res = cormodels.MCA(pandas.read_pickle(sys.argv[2])).fit()
+for _ in range(int(sys.argv[3])):
+    start = time.perf_counter()
+    res.to_html(sys.argv[2] + ".html")
+print(time.perf_counter() - start, *res.eigenvalues[:2])
+"""
+_ROOT = Path(__file__).parents[1]
+_RELEASE = "45c8685"  # the commit of 0.2.0
 
 
 def csv(n=1_000_000, title="", name="survey.csv"):
@@ -54,6 +68,61 @@ def read(function, path, **options):
     frame = function(path, **options)
     ends = pd.concat([frame[:500], frame[-500:]]).astype(str)
     return [frame.shape, pd.util.hash_pandas_object(ends).to_numpy() % 1000.0]
+
+
+def arrow_frame(path):
+    return pyarrow.csv.read_csv(path).to_pandas()
+
+
+def export(n=1_000_000):
+    """Write the survey as a platform would: with ids, weights, and answers that need quotes."""
+    frame = data.survey(n, (5,) * 18)
+    answers = ["Never", "Rarely, if ever", "Now and then", "Often", "Très souvent"]
+    frame = frame.apply(lambda column: column.cat.rename_categories(answers))
+    frame.insert(0, "id", frame.index + 1)
+    frame["weight"] = np.random.default_rng(0).uniform(0.2, 3, n).round(4)
+    frame.to_csv(path := Path(FOLDER.name, "export.csv"), index=False)
+    return path
+
+
+def has_release():
+    command = ["git", "cat-file", "-e", _RELEASE]
+    is_checkout = shutil.which("git") and (_ROOT / ".git").exists()
+    return bool(is_checkout) and not subprocess.run(command, cwd=_ROOT).returncode
+
+
+def release_and_survey():
+    """Unpack release 0.2.0, compile both versions, and save a survey for them to report on."""
+    archive = Path(FOLDER.name, "release.zip")
+    subprocess.run(["git", "archive", "-o", archive, _RELEASE, "cormodels"], cwd=_ROOT, check=True)
+    release = Path(FOLDER.name, "release")
+    shutil.unpack_archive(archive, release)
+    for folder in (release, _ROOT):
+        compileall.compile_dir(folder / "cormodels", quiet=2)
+    data.survey(10_000).to_pickle(Path(FOLDER.name, "survey.pickle"))
+    return release
+
+
+def report(package_folder, n_reports):
+    """Time the last of some reports in a new process. The first has to import matplotlib."""
+    survey = Path(FOLDER.name, "survey.pickle")
+    printed = _output("-c", _REPORT, package_folder, survey, str(n_reports))
+    seconds, *eigenvalues = map(float, printed.split())
+    return SelfTimed([eigenvalues], seconds)
+
+
+def report_case(work, n_reports):
+    return Case(
+        work,
+        "release 0.2.0",
+        release_and_survey,
+        lambda _: report(_ROOT, n_reports),
+        lambda release: report(release, n_reports),
+        3,
+        runs=3,
+        peer_runs=3,
+        available=has_release(),
+    )
 
 
 def workbook(n=30_000):
@@ -99,7 +168,7 @@ CASES = {
         compiled_csv,
         our_command,
         prince_script,
-        12,
+        20,
         tolerance=1e-2,
     ),
     "csv": Case(
@@ -111,8 +180,26 @@ CASES = {
         None,
         peer_runs=5,
     ),
+    "csv-arrow": Case(
+        "the same, beside Arrow's reader",
+        "pyarrow.csv, to pandas",
+        csv,
+        _ours,
+        partial(read, arrow_frame),
+        1 / 1.3,
+        peer_runs=5,
+    ),
+    "export-arrow": Case(
+        "the same, with ids, weights, accents and quoted answers",
+        "pyarrow.csv, to pandas",
+        export,
+        _ours,
+        partial(read, arrow_frame),
+        None,
+        peer_runs=5,
+    ),
     "title": Case(
-        "the same, with a title row",
+        "the survey, with a title row",
         "read_table without one",
         partial(csv, title="A survey\n", name="titled.csv"),
         _ours,
@@ -130,6 +217,8 @@ CASES = {
         5,
         peer_runs=3,
     ),
+    "report": report_case("the HTML report of an MCA, 10,000 x 100 categories", n_reports=1),
+    "next-report": report_case("the same, with matplotlib imported already", n_reports=2),
     "write-workbook": Case(
         "the workbook of 100,000 individuals",
         "openpyxl",
