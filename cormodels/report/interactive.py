@@ -1,7 +1,8 @@
 """A scene, drawn with plotly: hover for a point's figures, zoom, switch axes and hide questions.
 
-The figure is put together from plain dicts and lists, which a report writes as JSON. Only a user who
-asks for the figure itself gets plotly's object, which checks and copies every number.
+The figure is put together from plain dicts and lists, which a report writes as JSON. Only a user
+who asks for the figure itself gets plotly's object, which checks and copies every number.
+
 The sizes and limits in this module are our judgement of what works well in a browser.
 """
 
