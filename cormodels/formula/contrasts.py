@@ -27,6 +27,7 @@ from .codes import encode
 from .factor import Factor
 from .freezing import Portable
 from .levels import Levels, cross, recode
+from .sparse_contrasts import SparseContrast, sparse_if_possible
 from .terms import Term, factors_of
 
 # Patsy keeps the name "Intercept" for itself. A factor of that name is given to it with this
@@ -145,6 +146,14 @@ class Contrasts:
         """Return the number of a term's raw columns."""
         return math.prod(self.shape(term))
 
+    def is_sparse_factor(self, term: Term) -> bool:
+        """Whether a term is one categorical factor, under treatment or sum contrasts."""
+        factor, *others = term.factors
+        if others or factor.name not in self.levels:
+            return False
+        contrast = Portable.unpack(self.requested[factor.name])
+        return isinstance(sparse_if_possible(contrast), SparseContrast)
+
     def places(self, term: Term, whole: Self) -> Array:
         """Return where a term's raw columns lie among those that it has in a `whole` of chunks."""
         places_by_factor = []
@@ -246,7 +255,8 @@ class Contrasts:
         if factor.name not in self.levels:
             return np.zeros((1, self.widths[factor.name]))
         categories = list(self._categories(factor))
-        return patsy.builtins.C(categories[:1], self._contrast(factor), categories)
+        contrast = sparse_if_possible(self._contrast(factor))
+        return patsy.builtins.C(categories[:1], contrast, categories)
 
     def _categories(self, factor: Factor) -> pd.Index:
         return pd.Index(self.levels[factor.name].labels.tolist(), dtype=object)

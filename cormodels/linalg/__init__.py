@@ -5,6 +5,8 @@
 `table_residuals`         the matrix that correspondence analysis decomposes
 `eigen`                   eigenvalues and singular values, dense or iterative
 `least_squares`           bases, roots and residuals, where columns may be collinear
+`partly_sparse`           a matrix with many columns that are sparse but for a low rank
+`diagonal_block`          roots and bases with the indicators of many levels
 `canonical`               canonical correlations
 `axes`                    the signs and rotations that a decomposition leaves open
 `monotone`                the best rising scores for ordered categories
@@ -22,9 +24,11 @@ routine can gather, and well under anything that data could show.
 
 from .axes import align, align_within_ties, orientation, tied_groups
 from .canonical import CanonicalPairs, canonical_pairs
+from .diagonal_block import LevelColumns, root_with_levels
 from .eigen import ZERO, leading_eigen, leading_svd, start_vectors
 from .elementwise import outer, reciprocal
 from .least_squares import independent_columns, inverse_root, net_of, root_of_gram
 from .monotone import isotonic, monotone_scores, standardize
+from .partly_sparse import PartlySparse
 from .regions import ellipse_axes, hull
 from .table_residuals import SparseResiduals, row_squares, standardized_residuals

@@ -14,8 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..aliases import Array
+from .diagonal_block import RootSpan, span_of_root
 from .eigen import leading_svd
-from .least_squares import Span, independent_columns
+from .partly_sparse import PartlySparse
 
 
 @dataclass(frozen=True)
@@ -29,26 +30,31 @@ class CanonicalPairs:
     x_weights, y_weights : ndarray of shapes (n_x, n_pairs) and (n_y, n_pairs)
         They combine a set's columns into variates of unit length. A column that the ones before
         it explain has weights of zero.
-    x, y : Span
+    x, y : RootSpan
         The basis of each set, and the columns that it kept.
     """
 
     correlations: Array
     x_weights: Array
     y_weights: Array
-    x: Span
-    y: Span
+    x: RootSpan
+    y: RootSpan
 
 
-def canonical_pairs(x: Array, y: Array) -> CanonicalPairs:
+def canonical_pairs(x: Array | PartlySparse, y: Array | PartlySparse) -> CanonicalPairs:
     """Solve canonical correlation for centred columns, of shapes (n, n_x) and (n, n_y).
 
     Only their cross-products matter. So the two blocks of any root of those, such as
-    `root_of_gram` gives, serve as well as the rows of the data.
+    `root_of_gram` gives, serve as well as the rows of the data. One of them may have the
+    level columns of `root_with_levels`.
     """
-    x_span = independent_columns(x)
-    y_span = independent_columns(y)
-    u, correlations, v = leading_svd(x_span.q.T @ y_span.q)
+    x_span = span_of_root(PartlySparse.of(x))
+    y_span = span_of_root(PartlySparse.of(y))
+    if y_span.q.n_sparse:
+        cosines = y_span.q.transposed_times(x_span.q.toarray()).T
+    else:
+        cosines = x_span.q.transposed_times(y_span.q.toarray())
+    u, correlations, v = leading_svd(cosines)
     return CanonicalPairs(
         correlations=np.minimum(correlations, 1),  # rounding can put a perfect one over 1
         x_weights=x_span.inverse @ u,

@@ -73,18 +73,26 @@ def root_of_gram(gram: Array, squares: Array | None = None) -> Array:
     lengths = np.sqrt(np.maximum(squares, 0))
     # With every column on one scale, the rank does not depend on their units.
     inverse_lengths = reciprocal(lengths)
-    scaled = gram * inverse_lengths * inverse_lengths[:, None]
-    noise = _PIVOT_NOISE_PER_COLUMN * max(len(gram), _FEWEST_COLUMNS_OF_NOISE)
+    root = pivoted_cholesky(gram * inverse_lengths * inverse_lengths[:, None])
+    is_more_than_noise = (root**2).sum(axis=0) > _pivot_noise(len(gram))
+    return root * lengths * is_more_than_noise
 
+
+def pivoted_cholesky(gram: Array) -> Array:
+    """Return R with ``R'R = G``, where G errs as numbers of order 1 do. G may be overwritten."""
+    if not len(gram):
+        return gram
+    noise = _pivot_noise(len(gram))
     # The transpose is the same matrix in Fortran's order, which LAPACK can overwrite uncopied.
-    upper, pivots, rank, _ = scipy.linalg.lapack.dpstrf(scaled.T, noise, overwrite_a=True)
+    upper, pivots, rank, _ = scipy.linalg.lapack.dpstrf(gram.T, noise, overwrite_a=True)
     has_first_pivot = upper[0, 0] ** 2 > noise
     if not has_first_pivot:  # LAPACK holds only the later ones to the tolerance
         rank = 0
+    return np.triu(upper[:rank])[:, np.argsort(pivots)]
 
-    root = np.triu(upper[:rank])[:, np.argsort(pivots)]
-    is_more_than_noise = (root**2).sum(axis=0) > noise
-    return root * lengths * is_more_than_noise
+
+def _pivot_noise(n_columns: int) -> float:
+    return _PIVOT_NOISE_PER_COLUMN * max(n_columns, _FEWEST_COLUMNS_OF_NOISE)
 
 
 def inverse_root(gram: Array) -> tuple[Array, Array]:
@@ -148,13 +156,18 @@ class Span:
     inverse: Array
 
 
-def independent_columns(columns: Array) -> Span:
+def independent_columns(columns: Array, lengths: Array | None = None) -> Span:
     """Keep each column of a matrix that the ones before it do not explain.
 
     A QR decomposition with pivoting would choose the columns by their lengths. Gram-Schmidt takes
     them in their order, so that of two collinear columns it is always the later that goes.
+
+    What is left of a column is judged against its length. If the columns are themselves what is
+    left of longer ones, give the `lengths` of those.
     """
-    basis, kept = _gram_schmidt(columns)
+    if lengths is None:
+        lengths = np.linalg.norm(columns, axis=0)
+    basis, kept = _gram_schmidt(columns, _COLLINEAR * lengths)
     inverse = np.zeros((columns.shape[1], len(kept)))
     if kept:
         triangle = np.triu(basis @ columns[:, kept])
@@ -162,14 +175,13 @@ def independent_columns(columns: Array) -> Span:
     return Span(kept=np.array(kept, dtype=np.intp), q=basis.T, inverse=inverse)
 
 
-def _gram_schmidt(columns: Array) -> tuple[Array, list[int]]:
+def _gram_schmidt(columns: Array, negligible_lengths: Array) -> tuple[Array, list[int]]:
     """Return an orthonormal basis of the columns, and the positions of those that added to it.
 
     The basis has the shape (rank, n). Its vectors are rows, so that any run of them is contiguous.
     """
     n_rows, n_columns = columns.shape
     basis = np.zeros((min(n_rows, n_columns), n_rows))
-    negligible_lengths = _COLLINEAR * np.linalg.norm(columns, axis=0)
     kept: list[int] = []
 
     for start in range(0, n_columns, _PANEL_WIDTH):

@@ -12,10 +12,12 @@ The modules, in the order in which data flow:
 `habits`           statsmodels' kinds of errors, and advice on its other names
 `columns`          one set's rows as codes and numbers, in place of its design matrix
 `sums`             the cross-products of both sets, and from them their covariances
+`absorbed`         the columns of a large factor, whose cross-products are diagonal
 `fit`              from the covariances to the correlations and the weights
 `diagnostics`      checks of the data and of the fit, and their warnings
 `inference`        tests that the correlations are zero
 `standard_errors`  the standard errors of the weights
+`short_rows`       the rows' influences on the weights of a large factor, in few numbers
 `scores`           the variates of the fitted rows, or of new ones
 `cross_check`      identities that the solution must satisfy
 `display`          the summary and the circle of correlations

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from ...aliases import Array
+from ...aliases import Array, Matrix
 from ...formula import Contrasts
 
 # Only the speed depends on these two. Our judgement: so many numbers, 800 kB, stay in the
@@ -65,8 +65,9 @@ class SetColumns:
         if name not in whole.levels:
             return self.numbers[name]
         new_codes = self.contrasts.levels[name].within(whole.levels[name])
-        # Two bytes for each row are enough, since there are at most `sums.MOST_COLUMNS` levels.
-        return new_codes.astype(np.int16)[self.numbers[name]]
+        # The rows are kept, so their codes take no more bytes than they need.
+        smallest_type = np.min_scalar_type(len(whole.levels[name]))
+        return new_codes.astype(smallest_type)[self.numbers[name]]
 
     @property
     def term_sizes(self) -> list[int]:
@@ -105,6 +106,16 @@ class SetColumns:
                 term_out[:] = 0
                 for offset, value in values:
                     term_out[start + offset, np.arange(len(start))] = 1 if value is None else value
+
+    def sparse_blocks(self, is_wanted: Array, block_rows: int) -> Iterator[Matrix]:
+        """Yield some columns of X, a block of rows at a time. They must be of one term of levels."""
+        coding = self.contrasts.coding.matrix[:, np.flatnonzero(is_wanted)]
+        bounds = np.cumsum([0, *self.term_sizes])
+        first_raw_column = coding.nonzero()[0].min()
+        t = np.searchsorted(bounds, first_raw_column, side="right") - 1
+        term = self.contrasts.terms[t]
+        for rows in row_blocks(len(self), block_rows):
+            yield coding[bounds[t] + self.contrasts.raw_entries(term, self.numbers, rows).start]
 
     def products(self, means: Array, weights: Array, block_rows: int) -> Iterator[Array]:
         """Yield ``(X - means) @ weights``, some rows at a time.

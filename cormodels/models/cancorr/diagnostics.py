@@ -17,6 +17,7 @@ from ...tables.diagnostics import warn_of_codes, warn_of_spelt_gaps
 from ...tables.limits import check_table_size, check_usable, check_varies, in_formula
 from ...validation import Default
 from .fit import CanCorrFit
+from .sums import large_factor
 
 # By the name of each numeric factor, its lowest and highest values.
 NamedExtremes: TypeAlias = Mapping[str, Extremes]
@@ -78,8 +79,10 @@ def check_levels(
     constant_factors = [name for name, count in n_levels.items() if count < 2]
     check_usable(n_levels, sampling, constant_factors)
     check_varies(list(levels_by_name.values()))
+    exempt = large_factor(x, y)  # which has a limit of its own, since its table is diagonal
     for contrasts in (x, y):
-        check_table_size(list(contrasts.levels.values()), (), burt=True)
+        tabulated = [levels for name, levels in contrasts.levels.items() if name != exempt]
+        check_table_size(tabulated, (), burt=True)
 
     # Whoever passes missing= expects gaps, and should hear if some are spelt out as answers.
     if not isinstance(missing, Default):

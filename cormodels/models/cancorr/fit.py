@@ -2,6 +2,7 @@
 
 Covariances travel as a *root*: a matrix R with a column for each variable, such that R'R is their
 covariance matrix. It stands in for the centred data, but has about as few rows as it has columns.
+It is a `PartlySparse`, so that the levels of a large factor need not be written out.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ import pandas as pd
 from ...aliases import Array
 from ...inference.sampling import SamplingDesign
 from ...labels import numbered
-from ...linalg import canonical_pairs, orientation, reciprocal
+from ...linalg import PartlySparse, canonical_pairs, orientation, reciprocal
 
 # A squared correlation over this is 1 but for rounding. Our judgement: that allows for some
 # thousands of rounding errors, and no real data come so close.
@@ -27,7 +28,7 @@ class Covariances:
 
     Attributes
     ----------
-    root : ndarray of shape (n_root_rows, n_x + n_y)
+    root : PartlySparse of shape (n_root_rows, n_x + n_y)
         A root of their covariance matrix, with the divisor n.
     means : ndarray of shape (n_x + n_y,)
         Their means.
@@ -35,7 +36,7 @@ class Covariances:
         The names of each set's columns. Conjoint names a column by ``(term, level)``.
     """
 
-    root: Array
+    root: PartlySparse
     means: Array
     x_names: pd.Index
     y_names: pd.Index
@@ -49,7 +50,7 @@ class Variates:
     ----------
     names : Index
         The names of the set's columns.
-    root : ndarray of shape (n_root_rows, n_columns)
+    root : PartlySparse of shape (n_root_rows, n_columns)
         A root of their covariance matrix S, with the divisor n - 1. The roots of the two sets have
         the same rows, so their product is the covariances between the sets.
     means : ndarray of shape (n_columns,)
@@ -58,17 +59,17 @@ class Variates:
         The raw weights, which give each variate a variance of 1.
     kept : ndarray of int, of shape (rank,)
         The columns that the ones before them do not explain. The others have weights of zero.
-    whitener : ndarray of shape (n_columns, rank)
+    whitener : PartlySparse of shape (n_columns, rank)
         Weights that make uncorrelated variates of variance 1, which span the set. Times its
         transpose, it is the inverse of S among the kept columns.
     """
 
     names: pd.Index
-    root: Array
+    root: PartlySparse
     means: Array
     weights: Array
     kept: Array
-    whitener: Array
+    whitener: PartlySparse
 
     @property
     def rank(self) -> int:
@@ -76,12 +77,12 @@ class Variates:
 
     @property
     def standard_deviations(self) -> Array:
-        return np.linalg.norm(self.root, axis=0)
+        return self.root.column_lengths()
 
     @property
     def inverse_diagonal(self) -> Array:
         """The diagonal of the inverse of S, with a zero for each column that was not kept."""
-        return (self.whitener**2).sum(axis=1)
+        return self.whitener.row_squares()
 
     @property
     def standardized_weights(self) -> Array:
@@ -91,18 +92,18 @@ class Variates:
     @property
     def loadings(self) -> Array:
         """Each column's correlations with the set's variates; zero for a constant column."""
-        covariances = self.root.T @ (self.root @ self.weights)
+        covariances = self.root.transposed_times(self.root @ self.weights)
         return covariances * reciprocal(self.standard_deviations[:, None])
 
     def without_dropped(self) -> Variates:
         """Return the same variates, with only the columns that were kept."""
         return Variates(
             names=self.names[self.kept],
-            root=self.root[:, self.kept],
+            root=self.root.columns(self.kept),
             means=self.means[self.kept],
             weights=self.weights[self.kept],
             kept=np.arange(self.rank),
-            whitener=self.whitener[self.kept],
+            whitener=self.whitener.rows(self.kept),
         )
 
 
@@ -160,8 +161,9 @@ def solve(data: Covariances, sampling: SamplingDesign, guide: Array | None = Non
     if n < 2:
         raise ValueError("Canonical correlation needs at least two observations.")
     n_x = len(data.x_names)
-    unbiased_root = data.root * np.sqrt(n / (n - 1))
-    x_root, y_root = np.hsplit(unbiased_root, [n_x])
+    unbiased_root = data.root.times(np.sqrt(n / (n - 1)))
+    x_root = unbiased_root.columns(np.arange(n_x))
+    y_root = unbiased_root.columns(np.arange(n_x, len(data.means)))
     x_means, y_means = np.split(data.means, [n_x])
     _check_not_constant("x", x_root)
     _check_not_constant("y", y_root)
@@ -197,8 +199,8 @@ def solve(data: Covariances, sampling: SamplingDesign, guide: Array | None = Non
     )
 
 
-def _check_not_constant(side: str, root: Array) -> None:
-    if not root.any():
+def _check_not_constant(side: str, root: PartlySparse) -> None:
+    if not root.column_lengths().any():
         raise ValueError(f"The {side} set is constant, so it correlates with nothing.")
 
 

@@ -16,11 +16,12 @@ from ...aliases import Array
 from ...inference.regression import rao_scott_by_design
 from ...inference.tests import Test, rao_scott
 from ...labels import numbered
-from ...limits import check_work
+from ...limits import check_size, check_work
 from ...linalg import outer
 from .columns import block_size, row_blocks
 from .data import SetRows
 from .fit import CanCorrFit, Variates
+from .sums import MOST_COLUMNS
 
 # An unexplained share under this is rounding error, and its F is infinite. Our judgement: that
 # allows for some hundreds of rounding errors.
@@ -159,11 +160,11 @@ def _rao_scott_tests(solution: CanCorrFit, rows: SetRows) -> list[Test]:
     sampling = solution.sampling
     p = solution.x.rank
     q = solution.y.rank
-    check_work(
-        sampling.n_rows * p * q * min(p * q, sampling.n_rows),
-        f"Testing {p:,} columns against {q:,} under sampling weights",
-        "Pool some levels, or use fewer variables.",
-    )
+    request = f"Testing {p:,} columns against {q:,} under sampling weights"
+    mend = "Pool some levels, or use fewer variables."
+    check_work(sampling.n_rows * p * q * min(p * q, sampling.n_rows), request, mend)
+    # The test writes out a basis of each set, however large a factor the fit could take.
+    check_size(f"{request} needs", p + q, "variates", most=MOST_COLUMNS, mend=mend)
     by_unit = sampling.sum_by_unit(_shares_of_covariances(solution, rows))
     matrices = (block.reshape(-1, p, q) for block in by_unit)
     rho = solution.rho
@@ -197,8 +198,8 @@ def _complete_basis(variates: Variates, n: float) -> Array:
 
     Together they span the set, and are uncorrelated with a variance of 1 (divisor n).
     """
-    orthonormal = variates.root @ variates.whitener
-    paired = orthonormal.T @ (variates.root @ variates.weights)  # (rank, n_dims)
+    covariances = variates.root.transposed_times(variates.root @ variates.weights)
+    paired = variates.whitener.transposed_times(covariances)  # (rank, n_dims)
     rotation, _ = np.linalg.qr(paired, mode="complete")
     n_dims = paired.shape[1]
     unpaired_weights = variates.whitener @ rotation[:, n_dims:]

@@ -29,7 +29,7 @@ from . import display
 from .data import CanCorrData
 from .fit import CanCorrFit, Variates
 from .scores import ScoringRule, score_new
-from .sums import MOST_COLUMNS
+from .sums import MOST_COLUMNS, MOST_LEVELS
 
 # Writing
 
@@ -91,7 +91,7 @@ def _contrasts_from(stored: Mapping[str, Any], names: pd.Index) -> Contrasts:
     uncoded = Contrasts(terms=terms, levels=levels, widths=widths, requested={})
 
     n_raw_columns = sum(map(uncoded.size, terms))
-    if n_raw_columns > MOST_COLUMNS:
+    if n_raw_columns > MOST_COLUMNS + MOST_LEVELS:
         raise ValueError("the terms have more columns than a fit can")
     values = checked_floats(stored["coding"]["value"], ANY_LENGTH)
     rows = checked_positions(stored["coding"]["row"], len(values), below=n_raw_columns)

@@ -18,11 +18,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...aliases import Array
-from ...limits import check_work
+from ...limits import MOST_NUMBERS, check_size, check_work
 from ...phrasing import plural
-from .columns import SetColumns, block_size
+from .columns import SetColumns
 from .data import SetRows
 from .fit import PERFECT_SQUARED_CORRELATION, CanCorrFit, Variates
+from .short_rows import Influences, ShortRows
 
 # Squared correlations this close are tied. The weights of a tied dimension are not unique, so they
 # have no error by the delta method. Our judgement: a smaller gap has lost half of its digits.
@@ -54,14 +55,19 @@ def weight_errors(
             y=_normal_theory_errors(solution, solution.y, n_dims),
         )
 
+    sampling = solution.sampling
+    x = _FittedSet(rows.x, solution.x, ShortRows(rows.x, solution.x, sampling))
+    y = _FittedSet(rows.y, solution.y, ShortRows(rows.y, solution.y, sampling))
     n_columns = len(solution.x.names) + len(solution.y.names)
     check_work(
-        _OPERATIONS_PER_CELL * len(rows.x) * n_columns * n_dims,
+        _OPERATIONS_PER_CELL * len(rows.x) * (x.form.width + y.form.width) * n_dims,
         f"Finding these errors for {n_columns:,} columns on {plural(n_dims, 'dimension')}",
         "Read them for dimension 1 in the summary, or pool some levels.",
     )
-    x = _FittedSet(rows.x, solution.x)
-    y = _FittedSet(rows.y, solution.y)
+    if sampling.first_stage is not None and sampling.first_stage.psus is not None:
+        n_totals = sampling.first_stage.psus.n_groups * n_columns
+        request = f"The PSUs' totals for the errors of {n_columns:,} columns would hold"
+        check_size(request, n_totals, "numbers", most=MOST_NUMBERS, mend="Pool some levels.")
     return WeightErrors(
         x=_linearised_errors(solution, x, other=y, cov_type=cov_type, n_dims=n_dims),
         y=_linearised_errors(solution, y, other=x, cov_type=cov_type, n_dims=n_dims),
@@ -132,10 +138,11 @@ def _normal_theory_errors(solution: CanCorrFit, variates: Variates, n_dims: int)
 
 
 class _FittedSet(NamedTuple):
-    """One set's rows, with its side of the solution."""
+    """One set's rows, with its side of the solution and the form of its influences."""
 
     columns: SetColumns
     variates: Variates
+    form: ShortRows
 
 
 def _linearised_errors(
@@ -146,7 +153,7 @@ def _linearised_errors(
     influences_on = _conditional_influences if cov_type == "conditional" else _delta_influences
     variances = []
     for k in range(n_dims):
-        squares = sampling.squares_by_unit(influences_on(solution, this, other=other, k=k))
+        squares = this.form.variances(influences_on(solution, this, other=other, k=k))
         variances.append(squares / sampling.total_weight**2)
     factor = _small_sample_factor(solution, cov_type)
     if sampling.is_complex:  # whose squares hold the n / (n - 1) of each stratum already
@@ -156,27 +163,27 @@ def _linearised_errors(
 
 def _conditional_influences(
     solution: CanCorrFit, this: _FittedSet, *, other: _FittedSet, k: int
-) -> Iterator[Array]:
-    """Yield each row's influence on a_k if v_k is known, in blocks of (n_rows, n_columns).
+) -> Iterator[Influences]:
+    """Yield each row's influence on a_k if v_k is known, in blocks of short rows.
 
     For a centred row x it is that of a regression, divided by ρ_k: ``S⁻¹ x (v_k - ρ_k u_k) / ρ_k``.
     """
     rho_k = solution.rho[k]
-    whitener = this.variates.whitener
-    this_mixing = whitener @ whitener.T / rho_k**2
+    this_mixing = this.form.inverse / rho_k**2
     no_mixing = other.variates.weights[:, :0]
 
-    block_rows = block_size(len(whitener))
+    block_rows = this.form.block_rows
     this_blocks = _variate_and_mixed(solution, this, k=k, mixing=this_mixing, block_rows=block_rows)
     other_blocks = _variate_and_mixed(solution, other, k=k, mixing=no_mixing, block_rows=block_rows)
     for (u_k, mixed_u), (v_k, _) in zip(this_blocks, other_blocks, strict=True):
-        yield rho_k * (v_k - rho_k * u_k) * mixed_u
+        residual = rho_k * (v_k - rho_k * u_k)
+        yield Influences(residual * mixed_u, own_scale=residual / rho_k**2)
 
 
 def _delta_influences(
     solution: CanCorrFit, this: _FittedSet, *, other: _FittedSet, k: int
-) -> Iterator[Array]:
-    """Yield each row's influence on a_k by the delta method, in blocks of (n_rows, n_columns).
+) -> Iterator[Influences]:
+    """Yield each row's influence on a_k by the delta method, in blocks of short rows.
 
     A row rescales a_k by (1 - u_k²) / 2, and mixes each other a_j into it by
 
@@ -190,22 +197,25 @@ def _delta_influences(
     a = this.variates.weights
     b = other.variates.weights
     inverse_gaps = _inverse_gaps(rho, k)
-    this_mixing = (a * inverse_gaps[:-1]) @ a.T
-    other_mixing = (b * rho * inverse_gaps[:-1]) @ a.T
+    short_a = this.form.shorten(a)
+    this_mixing = (a * inverse_gaps[:-1]) @ short_a.T
+    other_mixing = (b * rho * inverse_gaps[:-1]) @ short_a.T
+    unpaired_gap = 0.0
     if this.variates.rank > len(rho):
         # Over all variates a_j a_j' sums to S⁻¹, so those without a partner have what is left.
-        whitener = this.variates.whitener
-        this_mixing += inverse_gaps[-1] * (whitener @ whitener.T - a @ a.T)
+        unpaired_gap = inverse_gaps[-1]
+        this_mixing += unpaired_gap * (this.form.inverse - a @ short_a.T)
 
-    block_rows = block_size(len(a))
+    block_rows = this.form.block_rows
     this_blocks = _variate_and_mixed(solution, this, k=k, mixing=this_mixing, block_rows=block_rows)
     other_blocks = _variate_and_mixed(
         solution, other, k=k, mixing=other_mixing, block_rows=block_rows
     )
     for (u_k, mixed_u), (v_k, mixed_v) in zip(this_blocks, other_blocks, strict=True):
-        influence = rho[k] * (v_k - rho[k] * u_k) * mixed_u
-        influence += (u_k - rho[k] * v_k) * mixed_v + (1 - u_k**2) / 2 * a[:, k]
-        yield influence
+        residual = rho[k] * (v_k - rho[k] * u_k)
+        influence = residual * mixed_u
+        influence += (u_k - rho[k] * v_k) * mixed_v + (1 - u_k**2) / 2 * short_a[:, k]
+        yield Influences(influence, own_scale=residual * unpaired_gap)
 
 
 def _variate_and_mixed(

@@ -6,7 +6,8 @@ They are kept for the raw columns of `formula.contrasts`, those of the x set fir
   digits. So the dense columns are reduced to the triangle T of their QR decomposition, which has
   the same cross-products, T'T, and loses none.
 - A term of levels alone is *counted*. Its cross-products are tables of counts, which are as exact,
-  and far quicker to make when the levels are many.
+  and far quicker to make when the levels are many. A term's table with itself is diagonal, so the
+  counts are kept as a sparse matrix.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,15 +21,26 @@ import scipy
 from ...aliases import Array, Matrix
 from ...formula import Contrasts
 from ...limits import check_size, check_work
-from ...linalg import independent_columns, root_of_gram
+from ...linalg import (
+    LevelColumns,
+    PartlySparse,
+    independent_columns,
+    root_of_gram,
+    root_with_levels,
+)
 from ...phrasing import show
 from ...tables import Indicator
+from .absorbed import Absorbed, absorbed_columns
 from .columns import SetColumns, block_size, row_blocks
 from .fit import Covariances
 
 # The raw columns of both sets. Our judgement: a square matrix of so many takes over 1 GB, and a
 # fit needs several.
 MOST_COLUMNS = 12_000
+# One factor may go beyond that, if the other columns are no more than this share of it. The largest
+# matrices are then levels by other columns, and are no larger than that square.
+MOST_LEVELS = 100_000
+_SHARE_BESIDE_LARGE_FACTOR = 0.1
 # The factors with levels in one term. Patsy goes through every subset of them, so each one more
 # doubles its time. Where to stop is our judgement.
 _MOST_CROSSED_FACTORS = 10
@@ -54,7 +66,7 @@ class Sums:
         The first row of the data. Subtracting it makes a constant column exactly zero.
     triangle : ndarray of shape (1 + n_dense, 1 + n_dense)
         The upper triangular T, with T'T = D'WD.
-    counts : ndarray of shape (n_counted, n_counted)
+    counts : sparse array of shape (n_counted, n_counted)
         Z'WZ.
     cross : ndarray of shape (n_counted, 1 + n_dense)
         Z'WD.
@@ -65,7 +77,7 @@ class Sums:
     is_dense: Sequence[bool]
     origin: Array
     triangle: Array
-    counts: Array
+    counts: Matrix
     cross: Array
 
     @classmethod
@@ -105,7 +117,7 @@ class Sums:
                 block *= np.sqrt(weights[rows])
             triangle = _with_rows(triangle, block.T)
 
-        counts = Indicator(codes, counted_sizes).gram(weights) if codes else np.empty((0, 0))
+        counts = _counts(codes, counted_sizes, weights)
         return cls(
             x=x.contrasts,
             y=y.contrasts,
@@ -128,7 +140,7 @@ class Sums:
 
         origin = np.zeros(n_dense)
         triangle = _empty_triangle(1 + n_dense)
-        counts = np.zeros((n_counted, n_counted))
+        counts = scipy.sparse.csr_array((n_counted, n_counted))
         cross = np.zeros((n_counted, 1 + n_dense))
         for chunk in chunks:
             places_by_term = chunk.places_within(x, y)
@@ -143,7 +155,7 @@ class Sums:
 
             triangle = _with_rows(triangle, _moved(chunk.triangle, dense_places, shift))
             cross[counted_places] += _moved(chunk.cross, dense_places, shift)
-            counts[np.ix_(counted_places, counted_places)] += chunk.counts
+            counts = counts + _placed(chunk.counts, counted_places, n_counted)
         return cls(
             x=x,
             y=y,
@@ -161,15 +173,53 @@ class Sums:
         return x_places + y_places
 
     def covariances(self) -> Covariances:
-        """Apply the contrasts, and return the means and a root of the covariances.
+        """Apply the contrasts, and return the means and a root of the covariances."""
+        codings = [self.x.coding.matrix, self.y.coding.matrix]
+        coding = scipy.sparse.csr_array(scipy.sparse.block_diag(codings))
+        sizes = np.array(checked_term_sizes(self.x, self.y))
+        raw_is_dense = np.repeat(self.is_dense, sizes)
+        counted_sizes = sizes[np.logical_not(self.is_dense)]
+        absorbed = absorbed_columns(coding[~raw_is_dense], counted_sizes, totals=self.cross[:, 0])
+
+        if absorbed is None:
+            means, written_out = self._means_and_root(coding, raw_is_dense)
+            root = PartlySparse.of(written_out)
+        else:
+            means, root = self._means_and_root_with_levels(coding, raw_is_dense, absorbed)
+        return Covariances(
+            root=root,
+            means=means,
+            x_names=pd.Index(self.x.coding.names),
+            y_names=pd.Index(self.y.coding.names),
+        )
+
+    def _means_and_root_with_levels(
+        self, coding: Matrix, raw_is_dense: Array, absorbed: Absorbed
+    ) -> tuple[Array, PartlySparse]:
+        """Find the means and root of the columns that are not `absorbed`, and then add those."""
+        is_level = np.isin(np.arange(coding.shape[1]), absorbed.columns)
+        other_coding = coding[:, np.flatnonzero(~is_level)]
+        other_means, other_root = self._means_and_root(other_coding, raw_is_dense)
+
+        by_level = absorbed.membership @ self.cross
+        weights = by_level[:, 0]
+        counted_totals = absorbed.membership @ self.counts @ other_coding[~raw_is_dense]
+        totals = by_level[:, 1:] @ other_coding[raw_is_dense] + counted_totals.toarray()
+        levels = LevelColumns(shares=weights / weights.sum(), at_reference=absorbed.at_reference)
+        root = root_with_levels(other_root, totals / weights[:, None], levels, is_level=is_level)
+
+        means = np.empty(len(is_level))
+        means[is_level] = levels.means
+        means[~is_level] = other_means
+        return means, root
+
+    def _means_and_root(self, coding: Matrix, raw_is_dense: Array) -> tuple[Array, Array]:
+        """Return the means of the columns that a `coding` makes, and a root of their covariances.
 
         The triangle's first column, that of the ones, is zero below its first row. So in any root
         that extends it, the first row holds what the constant explains of each column, which is
         its mean. The other rows hold the rest, which is the centred column.
         """
-        codings = [self.x.coding.matrix, self.y.coding.matrix]
-        coding = scipy.sparse.csr_array(scipy.sparse.block_diag(codings))
-        raw_is_dense = np.repeat(self.is_dense, checked_term_sizes(self.x, self.y))
         is_counted = abs(coding[~raw_is_dense]).sum(axis=0) > 0  # by column of the design
         dense_coding = coding[raw_is_dense][:, ~is_counted]
         counted_coding = coding[~raw_is_dense][:, is_counted]
@@ -184,12 +234,7 @@ class Sums:
             root[len(explained) :, is_counted] = unexplained
 
         root /= dense_root[0, 0]  # the root of the total weight, which turns sums into means
-        return Covariances(
-            root=root[1:],
-            means=root[0] + self.origin @ coding[raw_is_dense],
-            x_names=pd.Index(self.x.coding.names),
-            y_names=pd.Index(self.y.coding.names),
-        )
+        return root[0] + self.origin @ coding[raw_is_dense], root[1:]
 
     def _counted_root(
         self, dense_root: Array, dense_coding: Matrix, counted_coding: Matrix
@@ -203,7 +248,9 @@ class Sums:
         cross = _coded(counted_coding.T @ self.cross, dense_coding)
         explained = span.inverse.T @ cross.T  # in the orthonormal basis of the dense columns
 
-        gram = counted_coding.T @ (counted_coding.T @ self.counts).T
+        used = np.unique(counted_coding.nonzero()[0])  # which leaves out the absorbed levels
+        used_coding = counted_coding[used]
+        gram = used_coding.T @ (used_coding.T @ self.counts[used][:, used].toarray()).T
         squares = gram.diagonal().copy()
         gram -= explained.T @ explained
         unexplained = root_of_gram(gram, squares)
@@ -224,13 +271,62 @@ def checked_term_sizes(x: Contrasts, y: Contrasts) -> list[int]:
     largest_size, largest_name = max(zip(sizes, names, strict=True))
     mend = (
         f"Its largest term is {show(largest_name)}, with {largest_size:,}. "
-        "Pool levels, or cross fewer factors."
+        "Pool levels, or cross fewer factors. Only a single factor under treatment or sum "
+        f"contrasts may have more, beside up to {_most_beside_large_factor():,} other columns."
     )
-    check_size("The formula gives", sum(sizes), "columns", most=MOST_COLUMNS, mend=mend)
+    if large_factor(x, y) == largest_name:
+        request = f"{show(largest_name)} has"
+        check_size(request, largest_size, "levels", most=MOST_LEVELS, mend="Pool some.")
+    else:
+        check_size("The formula gives", sum(sizes), "columns", most=MOST_COLUMNS, mend=mend)
     check_size(
         "A term crosses", max(n_crossed), "factors", most=_MOST_CROSSED_FACTORS, mend="Cross fewer."
     )
     return sizes
+
+
+def large_factor(x: Contrasts, y: Contrasts) -> str | None:
+    """Name the factor, if any, that is sure to be absorbed and has few enough columns beside it."""
+    terms = [(contrasts, term) for contrasts in (x, y) for term in contrasts.terms]
+    sizes = [contrasts.size(term) for contrasts, term in terms]
+    contrasts, largest = terms[sizes.index(max(sizes))]
+    n_other_columns = sum(sizes) - max(sizes)
+    is_large = n_other_columns <= _most_beside_large_factor() < max(sizes)
+    if is_large and contrasts.is_sparse_factor(largest):
+        return largest.name
+    return None
+
+
+def _most_beside_large_factor() -> int:
+    return round(_SHARE_BESIDE_LARGE_FACTOR * MOST_COLUMNS)
+
+
+def _counts(codes: Sequence[Array], sizes: Sequence[int], weights: Array | None) -> Matrix:
+    """Return Z'WZ. The largest term is counted apart, to spare its table with itself."""
+    if not codes:
+        return scipy.sparse.csr_array((0, 0))
+    largest = sizes.index(max(sizes))
+    totals = np.bincount(codes[largest], weights, sizes[largest]).astype(float)
+    diagonal = scipy.sparse.csr_array(scipy.sparse.diags(totals))
+    others = [t for t in range(len(sizes)) if t != largest]
+    if not others:
+        return diagonal
+
+    indicator = Indicator([codes[t] for t in others], [sizes[t] for t in others])
+    among_others = scipy.sparse.csr_array(indicator.gram(weights))
+    between = scipy.sparse.csr_array(indicator.cross(codes[largest], sizes[largest], weights))
+    largest_first = scipy.sparse.bmat([[diagonal, between.T.tocsr()], [between, among_others]])
+    is_of_largest = np.repeat(np.arange(len(sizes)) == largest, sizes)
+    places = np.argsort(~is_of_largest, kind="stable")
+    return _placed(largest_first, places, len(places))
+
+
+def _placed(counts: Matrix, places: Array, size: int) -> Matrix:
+    """Move the rows and columns of a sparse square table to `places` in one of a given size."""
+    entries = counts.tocoo()
+    places = places.astype(np.int32)  # half the memory of NumPy's default
+    positions = (places[entries.row], places[entries.col])
+    return scipy.sparse.csr_array((entries.data, positions), shape=(size, size))
 
 
 def _are_dense(contrasts: Contrasts, *, all_dense: bool) -> list[bool]:

@@ -13,7 +13,7 @@ from ...aliases import Array
 from ...exceptions import DesignWarning
 from ...formula import category_index, pair_index
 from ...inference.regression import without_first_stage
-from ...linalg import root_of_gram
+from ...linalg import PartlySparse, root_of_gram
 from ...notices import warn
 from ...partworths.design import Design
 from ...partworths.term_coefficients import TermCoefficients
@@ -119,7 +119,9 @@ def dummy_coded(data: ConjointData, scores: Array | None = None) -> cancorr.CanC
     means = np.concatenate([x.means, y.means])
     products = np.block([[x.products, cross], [cross.T, y.products]])
     root = root_of_gram(products - np.outer(means, means), products.diagonal())
-    covariances = cancorr.Covariances(root=root, means=means, x_names=x.names, y_names=y.names)
+    covariances = cancorr.Covariances(
+        root=PartlySparse.of(root), means=means, x_names=x.names, y_names=y.names
+    )
     return cancorr.solve(covariances, data.sampling, guide)
 
 
