@@ -106,8 +106,13 @@ def _levels(size):
         sparse_cancorr,
         None,
         memory=True,
-        runs=1 if size > 1000 else 5,
     )
+
+
+def our_delta_summary(frame):
+    res = cm.cancorr("y0 + y1 + y2 ~ .", frame).fit(cov_type="delta")
+    str(res.summary())
+    return [res.canonical_correlations]
 
 
 CASES = {
@@ -125,6 +130,17 @@ CASES = {
     ),
     "factor": _levels(500),
     "large-factor": _levels(5000),
+    "huge-factor": _levels(50_000),
+    "large-factor-delta": Case(
+        "cancorr and summary with the delta method's errors, 5,000 levels",
+        "sweeping out the means",
+        partial(data.numbers, 3, 3, levels=5000),
+        our_delta_summary,
+        sparse_cancorr,
+        None,
+        memory=True,
+        runs=3,
+    ),
     "pairs": Case(
         "conjoint summary of (.)**2, 25 attributes, 20,000 rows",
         "one eigh of 2,775",

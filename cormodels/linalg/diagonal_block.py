@@ -129,7 +129,7 @@ def span_of_root(root: PartlySparse) -> RootSpan:
     # That is the order wanted, unless a column was left out that lies before some of the levels.
     last_level = np.flatnonzero(root.is_sparse).max(initial=0)
     too_early = np.setdiff1d(np.arange(last_level), span.kept)
-    varying = too_early[root.column_lengths()[too_early] > 0] if len(too_early) else too_early
+    varying = too_early[root.columns(too_early).column_lengths() > 0]  # a constant goes either way
     if not len(varying):
         return span
     return _with_later_columns_dropped(span, root, varying)

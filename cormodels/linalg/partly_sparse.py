@@ -20,7 +20,8 @@ from ..aliases import Array, Matrix
 class PartlySparse:
     """A matrix A in which some columns are ``S + UV'``, and the others are written out.
 
-    An ordinary matrix is the case in which there are none of the first kind.
+    An ordinary matrix is the case in which there are none of the first kind. The methods that
+    are called most take it apart, since each call on a sparse array costs time, however empty.
 
     Attributes
     ----------
@@ -66,15 +67,18 @@ class PartlySparse:
 
     def __matmul__(self, other: Array) -> Array:
         """Return ``A @ other``, for an ordinary matrix."""
+        if not self.n_sparse:
+            return self.dense @ other
         of_sparse = other[self.is_sparse]
         product = self.dense @ other[~self.is_sparse]
-        if self.n_sparse:
-            product += self.sparse @ of_sparse
-            product += self.left @ (self.right.T @ of_sparse)
+        product += self.sparse @ of_sparse
+        product += self.left @ (self.right.T @ of_sparse)
         return product
 
     def transposed_times(self, other: Array) -> Array:
         """Return ``A' @ other``, for an ordinary matrix."""
+        if not self.n_sparse:
+            return self.dense.T @ other
         of_sparse = self.sparse.T @ other + self.right @ (self.left.T @ other)
         return self._in_order(self.dense.T @ other, of_sparse)
 
@@ -95,6 +99,8 @@ class PartlySparse:
 
     def columns(self, positions: Array) -> Self:
         """Return some of the columns, whose `positions` must rise."""
+        if not self.n_sparse:
+            return self.of(self.dense[:, positions])
         is_chosen = np.isin(np.arange(len(self.is_sparse)), positions)
         chosen_sparse = np.flatnonzero(is_chosen[self.is_sparse])
         return replace(
@@ -107,6 +113,8 @@ class PartlySparse:
 
     def column_lengths(self) -> Array:
         """Return the root of each column's sum of squares."""
+        if not self.n_sparse:
+            return np.linalg.norm(self.dense, axis=0)
         sparse_squares = _row_squares(self.sparse.T, self.right, self.left)
         return self._in_order(np.linalg.norm(self.dense, axis=0), np.sqrt(sparse_squares))
 

@@ -84,8 +84,8 @@ def _columns_with_own_cell(term_coding: Matrix, at_reference: float) -> tuple[Ar
 
 def _is_alike(term_coding: Matrix, columns: Array, own_cells: Array, at_reference: float) -> bool:
     """Whether all the columns hold `at_reference` in every cell that is none's own."""
+    if at_reference == 0:  # the columns have no entry but their 1
+        return True
     other_cells = np.setdiff1d(np.arange(term_coding.shape[0]), own_cells)
     reference = term_coding[:, columns][other_cells]
-    if at_reference == 0:
-        return reference.count_nonzero() == 0
     return (reference == at_reference).sum() == len(other_cells) * len(columns)

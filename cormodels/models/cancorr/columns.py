@@ -108,7 +108,7 @@ class SetColumns:
                     term_out[start + offset, np.arange(len(start))] = 1 if value is None else value
 
     def sparse_blocks(self, is_wanted: Array, block_rows: int) -> Iterator[Matrix]:
-        """Yield some columns of X, a block of rows at a time. They must be of one term of levels."""
+        """Yield some columns of X, all of one term of levels, a block of rows at a time."""
         coding = self.contrasts.coding.matrix[:, np.flatnonzero(is_wanted)]
         bounds = np.cumsum([0, *self.term_sizes])
         first_raw_column = coding.nonzero()[0].min()

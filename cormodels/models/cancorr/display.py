@@ -54,8 +54,8 @@ def coefficients(
 
 def _both_sets(solution: CanCorrFit, *, x: Array, y: Array) -> pd.DataFrame:
     """Stack a table of each set, y first as in a formula, under a ``(set, variable)`` index."""
-    labels = [("y", _in_one_piece(name)) for name in solution.y.names]
-    labels += [("x", _in_one_piece(name)) for name in solution.x.names]
+    labels = [("y", _in_one_piece(name)) for name in solution.y.names.tolist()]
+    labels += [("x", _in_one_piece(name)) for name in solution.x.names.tolist()]
     index = pd.MultiIndex.from_tuples(labels, names=["set", "variable"])
     return with_dimensions(np.vstack([y, x]), index)
 

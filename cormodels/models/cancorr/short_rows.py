@@ -23,6 +23,11 @@ from .fit import Variates
 # A number in a short row costs more than one in a full row. Our judgement: it pays if it stands for
 # this many levels. Only the speed depends on it.
 _LEAST_LEVELS_PER_NUMBER = 30
+# For a level with almost no weight, the two parts can be huge and cancel, and their squares lose
+# twice the digits. So a level that is this many times rarer than the median is written in full, as
+# long as such levels are few. Both numbers are our judgement.
+_MUCH_RARER = 1000
+_MOST_RARE_LEVELS = 100
 
 
 class Influences(NamedTuple):
@@ -56,6 +61,8 @@ class ShortRows:
         directions = np.column_stack([right, variates.weights, scaled_means])
         pays = variates.root.n_sparse > _LEAST_LEVELS_PER_NUMBER * directions.shape[1]
         self._is_level = variates.root.is_sparse & pays
+        if pays:
+            self._is_level[_rarest_levels(diagonal)] = False
         self._basis, _ = np.linalg.qr(directions[self._is_level])
         self._diagonal = diagonal[self._is_level]
         self._centring = self.shorten(scaled_means * self._is_level)
@@ -64,8 +71,10 @@ class ShortRows:
         in_full = np.flatnonzero(~self._is_level)
         self.inverse[in_full, np.arange(len(in_full))] += diagonal[in_full]
 
-        # A complex sample centres the influences within strata, and so writes them out.
-        self.width = len(diagonal) if sampling.is_complex else len(self._centring)
+        # Where rows are the sampled units, each is centred on its stratum, and so is written out.
+        first_stage = sampling.first_stage
+        is_written_out = first_stage is not None and first_stage.psus is None
+        self.width = len(diagonal) if is_written_out else len(self._centring)
         self.block_rows = block_size(self.width)
 
     def shorten(self, vectors: Array) -> Array:
@@ -110,6 +119,12 @@ class ShortRows:
             own = levels * self._diagonal * (block.own_scale * weights[rows, None])
             parts = [scipy.sparse.csr_array(part) for part in (short * weights[rows, None], own)]
             yield scipy.sparse.csr_array(scipy.sparse.hstack(parts))
+
+
+def _rarest_levels(diagonal: Array) -> Array:
+    """Return the columns of levels with almost no weight. D is 1 over each level's share."""
+    rarest = np.argsort(diagonal)[-_MOST_RARE_LEVELS:]
+    return rarest[diagonal[rarest] > _MUCH_RARER * np.median(diagonal)]
 
 
 def _split(block: Matrix, n_short: int) -> tuple[Array, Matrix]:

@@ -177,7 +177,8 @@ def _conditional_influences(
     other_blocks = _variate_and_mixed(solution, other, k=k, mixing=no_mixing, block_rows=block_rows)
     for (u_k, mixed_u), (v_k, _) in zip(this_blocks, other_blocks, strict=True):
         residual = rho_k * (v_k - rho_k * u_k)
-        yield Influences(residual * mixed_u, own_scale=residual / rho_k**2)
+        own_scale = _to_divisor_n(solution) * residual / rho_k**2
+        yield Influences(residual * mixed_u, own_scale)
 
 
 def _delta_influences(
@@ -215,15 +216,20 @@ def _delta_influences(
         residual = rho[k] * (v_k - rho[k] * u_k)
         influence = residual * mixed_u
         influence += (u_k - rho[k] * v_k) * mixed_v + (1 - u_k**2) / 2 * short_a[:, k]
-        yield Influences(influence, own_scale=residual * unpaired_gap)
+        own_scale = _to_divisor_n(solution) * residual * unpaired_gap
+        yield Influences(influence, own_scale)
 
 
 def _variate_and_mixed(
     solution: CanCorrFit, fitted: _FittedSet, *, k: int, mixing: Array, block_rows: int
 ) -> Iterator[tuple[Array, Array]]:
     """Yield blocks of a set's variate k, as a column, and of its centred rows times `mixing`."""
-    n = solution.sampling.effective_n
-    to_divisor_n = np.sqrt(n / (n - 1))  # the influences need variates whose mean square is 1
-    weights = to_divisor_n * np.column_stack([fitted.variates.weights[:, k], mixing])
+    weights = _to_divisor_n(solution) * np.column_stack([fitted.variates.weights[:, k], mixing])
     for products in fitted.columns.products(fitted.variates.means, weights, block_rows):
         yield products[:, :1], products[:, 1:]
+
+
+def _to_divisor_n(solution: CanCorrFit) -> float:
+    """Return what gives the variates a mean square of 1, as the influences need."""
+    n = solution.sampling.effective_n
+    return np.sqrt(n / (n - 1))

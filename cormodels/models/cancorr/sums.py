@@ -323,6 +323,8 @@ def _counts(codes: Sequence[Array], sizes: Sequence[int], weights: Array | None)
 
 def _placed(counts: Matrix, places: Array, size: int) -> Matrix:
     """Move the rows and columns of a sparse square table to `places` in one of a given size."""
+    if np.array_equal(places, np.arange(size)):  # as when every chunk has every level
+        return scipy.sparse.csr_array(counts)
     entries = counts.tocoo()
     places = places.astype(np.int32)  # half the memory of NumPy's default
     positions = (places[entries.row], places[entries.col])
