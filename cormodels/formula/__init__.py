@@ -25,7 +25,8 @@ How those values become codes:
 
 7. `codes` turns one column into its distinct values and a code for each row.
 8. `levels` crosses such columns into the `Levels` of a term, and matches new rows to them.
-9. `contrasts` goes on to numeric columns, for canonical correlation alone.
+9. `contrasts` goes on to numeric columns, for canonical correlation alone. `sparse_contrasts`
+   spares it the square matrices that patsy would make.
 
 Beside these, `constraints` reads a hypothesis such as ``"brand[A] = brand[B]"``, and `conditions` a
 condition on rows such as ``"task > 8"``. `errors` has the errors that other packages catch, and
