@@ -159,7 +159,7 @@ def test_clusters_are_matched_with_the_rows_that_were_used():
         ({}, CLUSTER | {"cov_kwds": {"groups": DATA["id"].sort_index()}}, "another order"),
         ({}, CLUSTER | {"cov_kwds": {"groups": DATA["id"].replace(3, np.nan)}}, "is missing"),
         ({}, CLUSTER | {"cov_kwds": {"groups": np.ones(240)}}, "single cluster"),
-        ({"psu": "times"}, CLUSTER, "differs from the units"),
+        ({"psu": DATA["id"] // 2}, CLUSTER, "differs from the units"),
         ({"groups": "id"}, {"cov_type": "HC1"}, "would ignore groups="),
         ({"psu": "id"}, {"cov_type": "nonrobust"}, "would ignore psu="),
         ({"weights": "w"}, {"cov_type": "nonrobust"}, "would be wrong"),

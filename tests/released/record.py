@@ -5,6 +5,7 @@ import inspect
 import io
 import json
 import re
+import tempfile
 import warnings
 from pathlib import Path
 
@@ -39,9 +40,16 @@ def examples():
         *(conjoint.backend, each, each.segment(2, rng=0), each.holdout(data), ca.rows),
         *(boot, boot.rows, conjoint.cross_check(), mca.joint(), mca.subclouds("price")),
         *(mca.cluster(), mca.class_specific(np.arange(31) < 20)),
+        saved_and_loaded(mca),
         *(cancorr.corr_test(), cm.check_design("~ price + airline", data)),
         *(panel.fit().latent_classes(1), cm.make_choice_design({"a": [1, 2], "b": [1, 2]}, 4, 2)),
     ]
+
+
+def saved_and_loaded(results):
+    with tempfile.TemporaryDirectory() as folder:
+        results.save(Path(folder, "results.cormodels"))
+        return cm.load(Path(folder, "results.cormodels"))
 
 
 def public_class(thing):
