@@ -36,50 +36,61 @@ class HamiltonianStep:
         learning_rate: float,
     ) -> Respondents:
         proposed, energy_lost = self._follow_trajectories(current, population, rng)
-        acceptance = np.exp(energy_lost.clip(max=0))
-        self._step_sizes *= np.exp(learning_rate * (acceptance - _TARGET_ACCEPTANCE))
-        self._step_sizes = self._step_sizes.clip(max=_LONGEST_STEP)
+        acceptance = np.exp(np.minimum(energy_lost, 0))
+        if learning_rate:
+            self._step_sizes *= np.exp(learning_rate * (acceptance - _TARGET_ACCEPTANCE))
+            self._step_sizes = self._step_sizes.clip(max=_LONGEST_STEP)
 
-        is_rejected = rng.random(len(acceptance)) >= acceptance
+        (rejected,) = np.nonzero(rng.random(len(acceptance)) >= acceptance)
         for new, old in zip(proposed, current, strict=True):
-            new[is_rejected] = old[is_rejected]
+            new[rejected] = old.take(rejected, axis=0)
         return proposed
 
     def _follow_trajectories(
         self, start: Respondents, population: Population, rng: np.random.Generator
     ) -> tuple[Respondents, Array]:
         """Return where each trajectory ends, and how much its energy fell on the way."""
+        n_respondents, size = start.parameters.shape
         root = covariance_root(population.precision + self._mean_information)
         # Steps of one fixed size could return to where they began, time after time.
-        jitter = rng.uniform(0.7, 1.3, len(self._step_sizes))
-        step = (self._step_sizes * jitter)[:, None]
-
-        n_respondents, size = start.parameters.shape
+        jitter = rng.uniform(0.7, 1.3, n_respondents)
         momentum = rng.standard_normal((n_respondents, size))
-        log_posterior, force = _log_posterior(start, population, root)
-        starting_energy = _kinetic_energy(momentum) - log_posterior
+
+        # NumPy broadcasts over short rows slowly, so these are spelt out once for all the steps.
+        step = (self._step_sizes * jitter)[:, None].repeat(size, axis=1)
+        means = population.mean[None].repeat(n_respondents, axis=0)
+        half_root = root / 2
+
+        def pull_of_population(position: Respondents) -> tuple[Array, Array]:
+            """Return the deviations from the mean, and the negative gradient of the log prior."""
+            deviations = position.parameters - means
+            return deviations, deviations @ population.precision
+
+        def half_kick(position: Respondents, pull: Array) -> Array:
+            """Return what half a step adds to the momentum, in the units of the mass matrix."""
+            kick = (position.gradient - pull) @ half_root
+            kick *= step
+            return kick
 
         position = start
+        deviations, pull = pull_of_population(position)
+        starting_energy = _energy(position, momentum, deviations, pull)
+        kick = half_kick(position, pull)
+
         for _ in range(_LEAPFROG_STEPS):
-            momentum += step / 2 * force
-            position = self._likelihood.evaluate(position.parameters + (step * momentum) @ root.T)
-            log_posterior, force = _log_posterior(position, population, root)
-            momentum += step / 2 * force
+            momentum += kick
+            parameters = (step * momentum) @ root.T
+            parameters += position.parameters
+            position = self._likelihood.evaluate(parameters)
+            deviations, pull = pull_of_population(position)
+            kick = half_kick(position, pull)
+            momentum += kick
 
-        final_energy = _kinetic_energy(momentum) - log_posterior
-        return position, starting_energy - final_energy
-
-
-def _log_posterior(
-    respondents: Respondents, population: Population, root: Array
-) -> tuple[Array, Array]:
-    """Return each one's log posterior, and its gradient in the units of the mass matrix."""
-    deviations = respondents.parameters - population.mean
-    pull_of_population = deviations @ population.precision
-    log_prior = -np.einsum("ij,ij->i", deviations, pull_of_population) / 2
-    gradient = respondents.gradient - pull_of_population
-    return respondents.log_likelihood + log_prior, gradient @ root
+        return position, starting_energy - _energy(position, momentum, deviations, pull)
 
 
-def _kinetic_energy(momentum: Array) -> Array:
-    return np.einsum("ij,ij->i", momentum, momentum) / 2
+def _energy(position: Respondents, momentum: Array, deviations: Array, pull: Array) -> Array:
+    """Return each one's kinetic energy less their log posterior."""
+    kinetic_energy = np.einsum("ij,ij->i", momentum, momentum) / 2
+    log_prior = np.einsum("ij,ij->i", deviations, pull) / -2
+    return kinetic_energy - (position.log_likelihood + log_prior)

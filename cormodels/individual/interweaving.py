@@ -11,7 +11,7 @@ import numpy as np
 
 from ..aliases import Array
 from .likelihood import Likelihood, Respondents
-from .population import Population, covariance_root
+from .population import Population, covariance_root, plus_diagonal
 
 _TARGET_ACCEPTANCE = 0.6  # about the best for a Langevin proposal (Roberts and Rosenthal, 1998)
 
@@ -29,6 +29,8 @@ class InterweavingStep:
         self._weights = weights
         self._terms = terms
         self._membership = np.eye(terms.max() + 1)[terms]  # parameters by terms
+        self._term_sizes = self._membership.sum(axis=0)
+        self._total_weight = weights.sum()
         self._information = np.zeros(1)
         self._fraction = 0.5
 
@@ -54,7 +56,7 @@ class InterweavingStep:
         """Return the respondents and the population after the step."""
         deviations, scales = self._standardize(respondents, population)
         prior_precision = _prior_precision(population, scales)
-        root = covariance_root(self._information + np.diag(prior_precision))
+        root = covariance_root(plus_diagonal(self._information, prior_precision))
 
         def assess(coefficients: Array, fitted: Respondents) -> tuple[float, Array]:
             """Return the log posterior, and the Newton step in standard deviations."""
@@ -69,8 +71,11 @@ class InterweavingStep:
         move = self._fraction * newton_step + noise
 
         proposed = current + root @ move
-        new_mean, new_scales = np.split(proposed, [len(population.mean)])
-        moved = self._likelihood.evaluate(new_mean + new_scales[self._terms] * deviations)
+        new_mean = proposed[: len(population.mean)]
+        new_scales = proposed[len(population.mean) :]
+        parameters = new_scales[self._terms] * deviations
+        parameters += new_mean
+        moved = self._likelihood.evaluate(parameters)
         new_log_posterior, newton_step_back = assess(proposed, moved)
         noise_back = -move - self._fraction * newton_step_back
 
@@ -88,10 +93,11 @@ class InterweavingStep:
         With a fixed mean square, the information of the regression hardly changes between sweeps.
         """
         deviations = respondents.parameters - population.mean
-        variances = self._weights @ deviations**2 / self._weights.sum()
-        by_term = variances @ self._membership / self._membership.sum(axis=0)
+        variances = self._weights @ deviations**2 / self._total_weight
+        by_term = variances @ self._membership / self._term_sizes
         scales = np.copysign(np.sqrt(by_term), population.term_scales)
-        return deviations / scales[self._terms], scales
+        deviations /= scales[self._terms]
+        return deviations, scales
 
     def _gradient(self, respondents: Respondents, deviations: Array) -> Array:
         """Return the gradient of the summed log-likelihood, in the mean and then the scales."""

@@ -13,6 +13,7 @@ on mu inflates the utilities when there are many parameters. Their priors are Ge
 inverse gamma in their place has almost no mass near 0, and inflates the utilities of a small study.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -92,17 +93,27 @@ def _inverse_gamma(shape: float, scale: float, rng: np.random.Generator) -> floa
 
 def covariance_root(precision: Array) -> Array:
     """Return a matrix R such that ``R @ R.T`` is the inverse of a precision matrix."""
-    lower = np.linalg.cholesky(precision)
-    inverse, _ = scipy.linalg.lapack.dtrtri(lower, lower=True)
+    # A sweep needs five of these, and NumPy's wrapper takes longer than factoring a small matrix.
+    lower, failure = scipy.linalg.lapack.dpotrf(precision, lower=True)
+    if failure:
+        raise np.linalg.LinAlgError("Matrix is not positive definite")
+    inverse, _ = scipy.linalg.lapack.dtrtri(lower, lower=True, overwrite_c=True)
     return inverse.T
+
+
+def plus_diagonal(matrix: Array, diagonal: Array | float) -> Array:
+    """Return the sum of a square matrix and a diagonal one, without building the second."""
+    total = matrix.copy()
+    total.ravel()[:: len(matrix) + 1] += diagonal
+    return total
 
 
 def _draw_mean(
     population: Population, parameters: Array, weights: Array, rng: np.random.Generator
 ) -> Array:
     size = len(population.mean)
-    prior_precision = np.eye(size) / population.mean_variance
-    root = covariance_root(weights.sum() * population.precision + prior_precision)
+    precision = plus_diagonal(weights.sum() * population.precision, 1 / population.mean_variance)
+    root = covariance_root(precision)
     pull_of_respondents = population.precision @ (weights @ parameters)
     return root @ (root.T @ pull_of_respondents + rng.standard_normal(size))
 
@@ -112,7 +123,8 @@ def _draw_term_scales(population: Population, terms: Array, rng: np.random.Gener
     shapes = 1 / 2 + np.bincount(terms) * (2 * size - 1) / 2
     precision_by_term = np.bincount(terms, population.precision.diagonal())
     rates = 1 / population.spread_variance + size * precision_by_term
-    squares = rng.standard_gamma(shapes) / rates
+    # For so few numbers, NumPy takes longer to check an array of shapes than to draw one by one.
+    squares = np.array([rng.standard_gamma(shape) for shape in shapes.tolist()]) / rates
     return np.copysign(np.sqrt(squares), population.term_scales)
 
 
@@ -124,9 +136,15 @@ def _draw_precision(
     SciPy's sampler checks its arguments on every call, which would take a third of a small sweep.
     """
     size = len(scales)
-    scatter = (deviations.T * weights) @ deviations + 2 * size * np.diag(scales**2)
+    scatter = plus_diagonal((deviations.T * weights) @ deviations, 2 * size * scales**2)
     degrees_of_freedom = weights.sum() + 2 * size - 1
-    triangle = np.tril(rng.standard_normal((size, size)))
-    np.fill_diagonal(triangle, np.sqrt(rng.chisquare(degrees_of_freedom - np.arange(size))))
-    root = covariance_root(scatter) @ triangle
+    normals = rng.standard_normal((size, size)) * _below_diagonal(size)
+    chi_squares = rng.chisquare(degrees_of_freedom - np.arange(size))
+    root = covariance_root(scatter) @ plus_diagonal(normals, np.sqrt(chi_squares))
     return root @ root.T
+
+
+@lru_cache(maxsize=1)
+def _below_diagonal(size: int) -> Array:
+    """Return a matrix with 1 below its diagonal, and 0 elsewhere."""
+    return np.tri(size, k=-1)
