@@ -12,6 +12,7 @@ Whether they were sampled or each fitted alone, the respondents end in the one r
 - `sample` says how they were drawn, if the study has strata or primary sampling units;
 - `market` gives the shares of the user's `offers`, and `share_intervals` their uncertainty;
 - `products` lists the candidates for a new offer, as far as they are `possible`;
+- `entry` gives a candidate's share against the competitors, and `search` finds the best of them;
 - `willingness` prices the levels, and `backwards` finds those who seem to like higher prices;
 - `segments` clusters the respondents, once they are `comparable`;
 - `holdout` checks the utilities on new answers.

@@ -48,15 +48,6 @@ def choice_probabilities(appeal: Array, rule: str) -> Array:
     return is_best / is_best.sum(axis=-1, keepdims=True)
 
 
-def _entry_probabilities(entrants: Array, rivals: Array, rule: str) -> Array:
-    """Return the `choice_probabilities` that each entrant would have alone among the rivals."""
-    if rule != "first_choice":
-        return scipy.special.expit(entrants - scipy.special.logsumexp(rivals, -1, keepdims=True))
-    best = rivals.max(axis=-1, keepdims=True)
-    n_tied = (rivals >= best - TIE).sum(axis=-1, keepdims=True)
-    return np.where(entrants > best + TIE, 1, (entrants >= best - TIE) / (1 + n_tied))
-
-
 class Voters:
     """Draws of every fitted respondent's coefficients, who choose by one rule.
 
@@ -71,29 +62,33 @@ class Voters:
             raise ValueError(f"exponent must be a positive number, not {how.exponent}.")
         self._exponent = how.exponent
         self._has_none = respondents.has_none
-        self._coefficients = coefficients * np.abs(respondents.line_in(how.units).unit)
+        self.coefficients = coefficients * np.abs(respondents.line_in(how.units).unit)
         self._floor = self._lowest_utility(respondents) if self.rule == "btl" else np.zeros(1)
 
     def _lowest_utility(self, respondents: RespondentTastes) -> Array:
-        n_draws, n_respondents, width = self._coefficients.shape
-        floor = respondents.attributes.lowest_utility(self._coefficients.reshape(-1, width).T)
+        n_draws, n_respondents, width = self.coefficients.shape
+        floor = respondents.attributes.lowest_utility(self.coefficients.reshape(-1, width).T)
         if self._has_none:
             floor = floor.clip(max=0)
         return floor.reshape(n_draws, n_respondents, 1)
 
-    def appeal(self, products: Profiles, *, with_none: bool = True) -> Array:
+    def appeal(self, products: Profiles) -> Array:
         """Return the log of what the rule makes chances proportional to.
 
         Under first choice, where only the order counts, that is the utility itself.
         """
-        utility = utilities_of(products, self._coefficients)
-        if with_none and self._has_none:
+        utility = utilities_of(products, self.coefficients)
+        if self._has_none:
             utility = np.pad(utility, [(0, 0), (0, 0), (0, 1)])  # its utility is 0
+        return self.appeal_of(utility)
+
+    def appeal_of(self, utility: Array, draws: int | slice = slice(None)) -> Array:
+        """Return the `appeal` of utilities, which may be those of only some of the draws."""
         if self.rule == "first_choice":
             return utility
         if self.rule == "logit":
             return self._exponent * utility
-        above_floor = utility - self._floor
+        above_floor = utility - self._floor[draws]
         logs = self._exponent * np.log(above_floor.clip(min=TIE))
         return np.where(above_floor > TIE, logs, _LOG_OF_NOTHING * max(self._exponent, 1))
 
@@ -179,19 +174,3 @@ def _check_named(what: str, name: Hashable, known: list[Hashable]) -> None:
         raise ValueError(f"There is no single {what} called {show(name)}. Give each its own name.")
     if name not in known:
         raise ValueError(f"There is no single {what} called {show(name)}. {suggest(name, known)}")
-
-
-def entry_shares(
-    respondents: RespondentTastes, candidates: Profiles, competitors: Profiles, how: Rule
-) -> Array:
-    """Return the share that each candidate would get if it alone joined the competitors."""
-    voters = Voters(respondents, respondents.voters, how)
-    mass = respondents.mass(how.weights)
-    rivals = voters.appeal(competitors)
-    n_candidates = len(candidates.index)
-    n_batches = _n_batches(n_candidates * rivals[..., 0].size, n_candidates)
-    batches = []
-    for rows in np.array_split(np.arange(n_candidates), n_batches):
-        entrants = voters.appeal(candidates.take(rows), with_none=False)
-        batches.append(mass @ _entry_probabilities(entrants, rivals, voters.rule).mean(axis=0))
-    return np.concatenate(batches)

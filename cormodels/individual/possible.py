@@ -125,11 +125,14 @@ def warn_of_untested_pairs(
     terms = list(columns)
     names = list(columns.values())
 
+    records = products[names].astype(object).to_dict("records")
+    level_codes_by_column = []
+    for t, name in columns.items():
+        values = [product[name] for product in records]
+        level_codes_by_column.append(attributes.levels[t].labels.get_indexer(values))
+
     rules: list[dict[Hashable, Any]] = []
-    for product in products[names].astype(object).to_dict("records"):
-        levels = []
-        for t, name in columns.items():
-            levels.append(attributes.levels[t].labels.get_indexer([product[name]])[0])
+    for product, levels in zip(records, np.column_stack(level_codes_by_column), strict=True):
         has_level = profiles == levels
         for first, second in itertools.combinations(range(len(names)), 2):
             rule = {name: product[name] for name in (names[first], names[second])}

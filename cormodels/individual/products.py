@@ -111,10 +111,17 @@ def _combinations(importance: Importance, levels: LevelsByColumn) -> pd.DataFram
         check_size(
             "That makes", n_products, "products", most=_MOST_CANDIDATES, mend="Narrow allowed=."
         )
-        products = products.merge(pd.DataFrame({column: values}), how="cross")
+        products = _crossed(products, pd.DataFrame({column: values}))
         for dummies in sets:
             products = products[fit_dummies(dummies, products)]
     return products.reset_index(drop=True)
+
+
+def _crossed(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
+    """Pair every row on the left with every row on the right, in less time than a merge takes."""
+    left_rows, right_rows = np.indices((len(left), len(right))).reshape(2, -1)
+    sides = [left.take(left_rows), right.take(right_rows)]
+    return pd.concat([side.reset_index(drop=True) for side in sides], axis=1)
 
 
 def _blank_where_absent(attributes: Attributes, products: pd.DataFrame) -> pd.DataFrame:
@@ -134,7 +141,9 @@ def _without_forbidden(
     # A rule may name a level of the study that no candidate has, or a price that only they have.
     known = {}
     for name, column in products.items():
-        known[name] = list(dict.fromkeys([*tested.get(name, []), *column.tolist()]))
+        known[name] = list(
+            dict.fromkeys([*tested.get(name, []), *column.drop_duplicates().tolist()])
+        )
     names = list(known)
 
     is_forbidden = np.zeros(len(products), bool)

@@ -13,10 +13,12 @@ from ..report import Axes, Figure, Look, drawing
 from ..validation import check_count
 from . import display, market, willingness
 from .backwards import runs_backwards
+from .entry import Contest
 from .market import FIRST_CHOICE, Rule
 from .offers import code_rows
 from .possible import warn_of_untested_pairs
 from .products import candidate_products
+from .search import best_entrants
 from .utilities import RespondentTastes, with_gaps
 
 
@@ -319,7 +321,7 @@ class MarketSimulator:
             The products already in the market.
         allowed : dict or DataFrame, optional
             The levels allowed for some attributes, or a row for each candidate. By default every
-            combination is tried, but for dummies that contradict each other.
+            combination counts, but for dummies that contradict each other.
         forbidden : dict or list of dict, optional
             Combinations that no product may have, as in `make_design`:
             ``{"brand": "A", "price": [10, 15]}`` rules out brand A at either price.
@@ -332,6 +334,12 @@ class MarketSimulator:
         -------
         DataFrame
             The products, best first, each with the ``share`` it would get if it alone were added.
+
+        Notes
+        -----
+        The search is exact, by branch and bound. It passes over a family of candidates only if
+        they would fall short even with each respondent's favourite levels of the attributes in
+        which they differ. It takes longest where respondents have no tastes in common.
 
         Examples
         --------
@@ -355,20 +363,16 @@ class MarketSimulator:
         candidates = candidate_products(
             respondents.importance, respondents.shown_values, allowed=allowed, forbidden=forbidden
         )
-        shares = market.entry_shares(
-            respondents,
-            respondents.attributes.code(candidates),
-            respondents.code_market(competitors),
-            Rule(rule, weights, exponent, units),
-        )
-        share_column = pd.Series(shares, name="share")
-        with_shares = pd.concat([candidates.reset_index(drop=True), share_column], axis=1)
-        best = np.argsort(-shares, kind="stable")[:n]
+        coded = respondents.attributes.code(candidates)
+        how = Rule(rule, weights, exponent, units)
+        contest = Contest(respondents, respondents.code_market(competitors), how)
+        best, shares = best_entrants(contest, coded, n)
+        winners = candidates.iloc[best]
         if not isinstance(allowed, pd.DataFrame):  # the user vouches for their own list
-            winners = candidates.iloc[best]
             warn_of_untested_pairs(respondents.importance, respondents.level_codes, winners)
         ranks = pd.RangeIndex(1, len(best) + 1, name="rank")
-        return with_shares.iloc[best].set_axis(ranks)
+        share_column = pd.Series(shares, ranks, name="share")
+        return pd.concat([winners.set_axis(ranks), share_column], axis=1)
 
     def plot(
         self,
