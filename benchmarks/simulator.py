@@ -48,9 +48,9 @@ def ratings():
     return frame.assign(rating=rating.round().clip(1, 9))
 
 
-def fit_choices(frame):
+def fit_choices(frame, n_draws=None):
     model = cm.choice("chosen ~ " + _terms(frame), frame, task="task", groups="respondent")
-    return model.fit().individual()
+    return model.fit().individual(n_draws=n_draws)
 
 
 def fit_ratings(frame, shrink):
@@ -58,7 +58,7 @@ def fit_ratings(frame, shrink):
     return model.fit(scale="metric").individual(shrink=shrink)
 
 
-def search_case(work, make_frame, fit, rule, target=1):
+def search_case(work, make_frame, fit, rule):
     def make():
         frame = make_frame()
         return frame, fit(frame)
@@ -73,7 +73,7 @@ def search_case(work, make_frame, fit, rule, target=1):
         make,
         search,
         lambda made: fit(made[0]),
-        target,
+        1,
         tolerance=None,
         runs=2,
     )
@@ -129,7 +129,7 @@ CASES = {
     "best-unshared": search_case(
         "500 choosers with no taste in common",
         partial(choices, shared_taste=0),
-        fit_choices,
+        partial(fit_choices, n_draws=2000),  # a usual length; this study would take 16,000
         "logit",
     ),
     "best-shrunk": search_case(
