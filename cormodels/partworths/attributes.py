@@ -140,10 +140,18 @@ class Attributes:
 
     def of_codes(self, codes: Sequence[Array], index: pd.Index) -> Profiles:
         """Return rows that were counted, from the code of their level in each term."""
+        at_levels = [block.at(block.levels) for block in self.blocks]
+        by_level = [TermEntries(places, values) for places, values, _ in at_levels]
+        return self.of_entries(by_level, codes, index)
+
+    def of_entries(
+        self, by_level: Sequence[TermEntries], codes: Sequence[Array], index: pd.Index
+    ) -> Profiles:
+        """Do the same, given the entries of each term's levels."""
         entries = []
-        for block, term_codes in zip(self.blocks, codes, strict=False):  # a response may follow
-            by_level = block.at(block.levels)
-            entries.append(TermEntries(by_level.places[term_codes], by_level.values[term_codes]))
+        # The codes of a response may follow those of the terms.
+        for (places, values), term_codes in zip(by_level, codes, strict=False):
+            entries.append(TermEntries(places[term_codes], values[term_codes]))
         return self._profiles(entries, index)
 
     def code(self, data: Data, *, complete: bool = True, checks_range: bool = True) -> Profiles:

@@ -73,13 +73,15 @@ class TermCoefficients:
         if numbers is None:
             values = np.ones(places.shape)
         else:
-            column = numbers[:, None]
             # NaN to the power 0 is 1. Adding 0 times the number keeps a gap in that entry too.
-            values = column ** np.array(self.powers) + 0 * column
+            values = np.column_stack([numbers**power + 0 * numbers for power in self.powers])
         return TermEntries(places.clip(min=0), np.where(places < 0, np.nan, values))
 
-    def at(self, levels: Levels) -> Profiles:
-        """Return the levels of this term, or of one that contains it, as products."""
+    def at(self, levels: Levels, *, origin: float = 0.0) -> Profiles:
+        """Return the levels of this term, or of one that contains it, as products.
+
+        A number is measured from the `origin`.
+        """
         free = self.levels.free
         if free is None:
             free_codes = np.zeros(len(levels), np.intp)
@@ -89,7 +91,7 @@ class TermCoefficients:
             free_codes = levels.within(free)
 
         linear = self.levels.linear
-        numbers = None if linear is None else levels.numbers(linear.name)
+        numbers = None if linear is None else levels.numbers(linear.name) - origin
         places, values = self.entries(free_codes, numbers)
         return Profiles(places, values, levels.labels)
 
@@ -98,6 +100,8 @@ class TermCoefficients:
         """The levels to show: all, or of a number with very many values, a few from end to end."""
         if self.levels.linear is None:
             return self.levels
+        if self.levels.free is None:
+            return self.levels.select(positions_to_show(len(self.levels)))
         first_places = self.at(self.levels).places[:, 0]  # one for each free level
         shown = []
         for place in np.unique(first_places):

@@ -54,7 +54,8 @@ def added_constraints(
     directions = nested.added_directions(
         own=np.eye(len(fit.parameters)), shared=shared, n_smaller=len(smaller_fit.parameters)
     )
-    return directions @ basis.T @ _covariance_within_tasks(larger, larger)
+    on_centred = directions @ basis.T @ _covariance_within_tasks(larger, larger)
+    return on_centred @ larger.centring.centred(np.eye(len(basis)))
 
 
 def _check_same_choices(larger: ChoiceData, smaller: ChoiceData) -> None:

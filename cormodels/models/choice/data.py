@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from ...aliases import Array, Data, Matrix, PerRow
 from ...exceptions import FormulaError
@@ -31,6 +30,7 @@ from ...inference.sampling import SamplingDesign
 from ...limits import check_size
 from ...notices import warn
 from ...partworths.attributes import Attributes
+from ...partworths.centring import Centring
 from ...partworths.counted import (
     CountedTerms,
     check_crossed_levels,
@@ -223,13 +223,44 @@ class ChoiceData:
         return insert_none(products, is_none, self.index)
 
     @cached_property
-    def design_matrix(self) -> Matrix:
-        """The same as a sparse matrix, of alternatives by coefficients; negated in a worst pick."""
-        profiles = self.profiles
+    def centring(self) -> Centring:
+        """The columns that are fitted, in which every number is measured from its middle."""
+        return Centring(self.attributes)
+
+    @cached_property
+    def codes_of_alternatives(self) -> Sequence[Array]:
+        """Each alternative's level in each term. That of a "none" is 0, and means nothing."""
+        if not self.has_none:
+            return self.counted.codes
+        is_product = ~self.layout.is_none
+        by_term = []
+        for of_products in self.counted.codes:
+            codes = np.zeros(len(is_product), of_products.dtype)
+            codes[is_product] = of_products
+            by_term.append(codes)
+        return by_term
+
+    def multipliers(self, alternatives: slice = slice(None)) -> Array:
+        """Return what multiplies these alternatives' rows: 0 for "none", -1 in a worst pick."""
+        multipliers = 1.0 - self.layout.is_none[alternatives]
         if self.picks is not None:
-            signs = self.picks.signs[self.layout.task]
-            profiles = profiles._replace(values=profiles.values * signs[:, None])
-        return profiles.matrix(self.attributes.width)
+            multipliers[self.picks.is_worst[self.layout.task[alternatives]]] *= -1
+        return multipliers
+
+    def design_rows(self, alternatives: slice) -> Matrix:
+        """Return some rows of the `design_matrix`, without making the others."""
+        codes = [of_term[alternatives] for of_term in self.codes_of_alternatives]
+        profiles = self.centring.profiles(codes, self.index[alternatives])
+        values = profiles.values * self.multipliers(alternatives)[:, None]
+        return profiles._replace(values=values).matrix(self.attributes.width)
+
+    @cached_property
+    def design_matrix(self) -> Matrix:
+        """The centred columns as a sparse matrix, of alternatives by coefficients.
+
+        Their coefficients are the user's only after `fit.sum_coded`.
+        """
+        return self.design_rows(slice(None))
 
     @cached_property
     def alternatives_as_given(self) -> Array:
@@ -248,11 +279,7 @@ class ChoiceData:
 
         The result is sparse, and is tasks by coefficients.
         """
-        n_alternatives = len(multipliers)
-        # A task's alternatives lie together, so their bounds are the row pointers of a CSR matrix.
-        bounds = np.append(self.layout.starts, n_alternatives)
-        summing = scipy.sparse.csr_array((multipliers, np.arange(n_alternatives), bounds))
-        return summing @ self.design_matrix
+        return self.layout.summing(multipliers) @ self.design_matrix
 
 
 def _rearranged(
@@ -493,7 +520,7 @@ def _count_levels(
         column = encode(values[factor.name].iloc[rows], factor.name, factor.degree)
         encoded[factor.name] = column
         if not factor.degree:
-            n_levels[factor.name] = len(np.unique(column.codes))
+            n_levels[factor.name] = np.count_nonzero(np.bincount(column.codes))
     check_usable(n_levels, SamplingDesign.of(len(rows)))
 
     check_crossed_levels(terms, encoded, most=_MOST_COEFFICIENTS)

@@ -16,7 +16,7 @@ from ...partworths.pricing import ideal_points
 from ...phrasing import option
 from ...report import Document, Table, pvalue_text
 from .data import ChoiceData
-from .fit import ChoiceFit
+from .fit import ChoiceFit, log_chances_of
 from .layout import TaskLayout
 from .picks import NEVER
 from .rows import TaskArguments
@@ -134,20 +134,20 @@ def _hit_rates(data: ChoiceData, fit: ChoiceFit) -> list[tuple[str, str]]:
     else:
         kinds = {"Hit rate, best": ~picks.is_worst, "Hit rate, worst": picks.is_worst}
 
+    hits = _hits(data.layout, np.exp(log_chances_of(data, fit.coefficients)))
     rates = []
     for label, is_meant in kinds.items():
         weights = data.weights * is_meant
         if weights.any():
-            rates.append((label, f"{_hit_rate(data.layout, fit.state.chances, weights):.1%}"))
+            rates.append((label, f"{np.average(hits, weights=weights):.1%}"))
     return rates
 
 
-def _hit_rate(layout: TaskLayout, chances: Array, weights: Array) -> float:
-    """Return the share of tasks in which the likeliest alternative was chosen. Ties share a hit."""
+def _hits(layout: TaskLayout, chances: Array) -> Array:
+    """Return 1 for each task in which the likeliest alternative was chosen. Ties share a hit."""
     is_likeliest = chances >= layout.highest_in_task(chances) - TIE
     n_likeliest = np.bincount(layout.task, is_likeliest)
-    hits = is_likeliest[layout.chosen] / n_likeliest
-    return float(np.average(hits, weights=weights))
+    return is_likeliest[layout.chosen] / n_likeliest
 
 
 def _tables(data: ChoiceData, estimates: Estimates, alpha: float) -> list[Table]:

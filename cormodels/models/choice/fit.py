@@ -9,20 +9,21 @@ coefficients β, and a weight w for each task::
     information       Σ w p x x' - Σ w m m', where m = Σ p x is a task's mean row
 
 Every level has a coefficient, so the information is singular. The steps are therefore taken in a
-basis of free *parameters*.
+basis of free *parameters*. The numbers among the columns are centred, until `sum_coded` writes the
+coefficients for the user. The sums themselves are taken in `sums`.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ...aliases import Array, Matrix
+from ...aliases import Array
 from ...linalg import reciprocal, start_vectors
 from ...partworths.basis import ParameterBasis, uncorrelated_basis
 from ...partworths.coding import recoded
 from ...phrasing import listing, option
 from .data import ChoiceData
+from .sums import LogitState, PooledLikelihood
 
 # These limits are our judgement. Parameters are standardized, so none depends on the data's units.
 _MOST_STEPS = 60  # where there is a maximum, Newton's method needs far fewer
@@ -39,15 +40,6 @@ _MOST_TASKS_AS_YARDSTICK = 1e3
 # and the share from which a coefficient is named as the cause.
 _NEGLIGIBLE_GROWTH = 1e-6
 _LEADING_GROWTH = 0.9
-
-
-class LogitState(NamedTuple):
-    """The log-likelihood at some coefficients, and its derivatives."""
-
-    llf: float
-    chances: Array  # of each alternative
-    scores: Matrix  # tasks by coefficients; weighted, and sparse
-    information: Array  # coefficients by coefficients
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +68,11 @@ class ChoiceFit:
     drift: Array
 
     @property
+    def coefficients(self) -> Array:
+        """The estimates for the columns of the design matrix."""
+        return self.basis.coefficients @ self.parameters
+
+    @property
     def pseudo_rsquared(self) -> float:
         """McFadden's R-squared."""
         return 1 - self.state.llf / self.llnull
@@ -83,7 +80,8 @@ class ChoiceFit:
 
 def solve(data: ChoiceData) -> ChoiceFit:
     """Find the maximum, or refuse choices that some levels predict perfectly."""
-    null = at_equal_chances(data)
+    likelihood = PooledLikelihood(data)
+    null = likelihood.evaluate(np.zeros(data.attributes.width))
     covariance, mean_squares = covariance_within_tasks(data, null)
     basis = uncorrelated_basis(data.attributes, covariance, mean_squares)
     to_coefficients = basis.coefficients
@@ -98,67 +96,48 @@ def solve(data: ChoiceData) -> ChoiceFit:
             break  # never in the first pass, where every eigenvalue is the total weight
 
         # Newton's step is the inverse of the information, times the gradient.
-        gradient = eigenvectors.T @ to_coefficients.T @ state.scores.sum(axis=0)
+        gradient = eigenvectors.T @ to_coefficients.T @ state.gradient
         step = eigenvectors @ (gradient / eigenvalues)
         step, state = _halve_until_no_worse(
-            data, to_coefficients, start=parameters, step=step, llf=state.llf
+            likelihood, to_coefficients, start=parameters, step=step, llf=state.llf
         )
         parameters = parameters + step
         if np.abs(step).max() < _TOLERANCE:
-            drift = _drift(to_coefficients, null.information, mean_squares, data.weights.sum())
+            drift = _drift(to_coefficients, covariance, _column_sizes(data, mean_squares))
             return ChoiceFit(
                 basis=basis, parameters=parameters, state=state, llnull=null.llf, drift=drift
             )
     raise _separation_error(data, to_coefficients @ step, mean_squares)
 
 
-def evaluate(
-    data: ChoiceData, coefficients: Array, task_weights: Array | None = None
-) -> LogitState:
-    """Evaluate the four equations at the head of this module. The weights default to the data's."""
-    if task_weights is None:
-        task_weights = data.weights
-    layout = data.layout
-    x = data.design_matrix
-    log_chances = log_chances_of(data, coefficients)
-    chances = np.exp(log_chances)
-    weights = task_weights[layout.task]  # of each alternative
-
-    # Each mean row carries the root of its weight, so that its square carries the weight.
-    mean_rows = data.sum_by_task(chances * np.sqrt(weights))
-    information = x.T @ x.multiply((weights * chances)[:, None]) - mean_rows.T @ mean_rows
-    return LogitState(
-        llf=float(task_weights @ log_chances[layout.chosen]),
-        chances=chances,
-        scores=data.sum_by_task(weights * (layout.chosen - chances)),
-        information=information.toarray(),
-    )
-
-
 def log_chances_of(data: ChoiceData, coefficients: Array) -> Array:
-    """Return the log of each alternative's chance. The utilities are turned into it in place."""
-    task = data.layout.task
-    utility = data.design_matrix @ coefficients
-    utility -= data.layout.highest_in_task(utility)  # so that exp cannot overflow
-    log_totals = np.log(np.bincount(task, np.exp(utility)))
-    utility -= log_totals[task]
-    return utility
+    """Return the log of each alternative's chance."""
+    utility = data.centring.utilities(data.codes_of_alternatives, coefficients)
+    utility *= data.multipliers()
+    return data.layout.log_chances(utility)
 
 
 def at_equal_chances(data: ChoiceData) -> LogitState:
     """Evaluate the null model, in which every coefficient is 0."""
-    return evaluate(data, np.zeros(data.attributes.width))
+    return PooledLikelihood(data).evaluate(np.zeros(data.attributes.width))
 
 
-def covariance_within_tasks(data: ChoiceData, state: LogitState) -> tuple[Array, Array]:
-    """Return the columns' mean covariance within tasks, and their mean squares before centring."""
+def covariance_within_tasks(data: ChoiceData, null: LogitState) -> tuple[Array, Array]:
+    """Return the columns' mean covariance within tasks at equal chances, and their mean squares."""
+    layout = data.layout
     total_weight = data.weights.sum()
-    weighted_chances = data.weights[data.layout.task] * state.chances
-    squares = weighted_chances @ data.design_matrix.power(2)
-    return state.information / total_weight, squares / total_weight
+    weighted_chances = (data.weights / np.bincount(layout.task))[layout.task]
+    weighted_chances[layout.is_none] = 0  # its row is 0
+    squares = data.centring.sums_of_squares(data.codes_of_alternatives, weighted_chances)
+    return null.information / total_weight, squares / total_weight
 
 
 def sum_coded(data: ChoiceData, coefficients: Array) -> Array:
+    """Write coefficients for the numbers as they were given, summing to zero within terms."""
+    return _summing_to_zero(data, data.centring.uncentred(coefficients))
+
+
+def _summing_to_zero(data: ChoiceData, coefficients: Array) -> Array:
     """Make coefficients sum to zero within terms. Only "none" gives the intercept a meaning."""
     centred = recoded(data.attributes, coefficients)
     if not data.has_none:
@@ -173,33 +152,39 @@ def _vanished_information(weights: Array) -> float:
 
 
 def _halve_until_no_worse(
-    data: ChoiceData, to_coefficients: Array, *, start: Array, step: Array, llf: float
+    likelihood: PooledLikelihood, to_coefficients: Array, *, start: Array, step: Array, llf: float
 ) -> tuple[Array, LogitState]:
     """Shorten a step that overshoots. Return it, with the model at its end."""
     lowest_llf = llf * (1 + _ROUNDING)  # a log-likelihood is negative
-    state = evaluate(data, to_coefficients @ (start + step))
+    state = likelihood.evaluate(to_coefficients @ (start + step))
     while state.llf < lowest_llf:
         step = step / 2
-        state = evaluate(data, to_coefficients @ (start + step))
+        state = likelihood.evaluate(to_coefficients @ (start + step))
     return step, state
 
 
-def _drift(
-    to_coefficients: Array, null_information: Array, mean_squares: Array, total_weight: float
-) -> Array:
+def _column_sizes(data: ChoiceData, mean_squares: Array) -> Array:
+    """Return the size of each column. One that is all 0 is given the range of its number.
+
+    That is the slope of a brand that was shown only at the middle price.
+    """
+    ranges = np.append(data.attributes.column_ranges, 1)
+    return np.where(mean_squares > 0, np.sqrt(mean_squares), ranges)
+
+
+def _drift(to_coefficients: Array, covariance: Array, column_sizes: Array) -> Array:
     """Take from an arbitrary change in the coefficients all of it that the tasks could notice."""
-    arbitrary = start_vectors(len(to_coefficients))[:, 0] * reciprocal(np.sqrt(mean_squares))
-    # The basis is orthonormal in the mean information, so this projects on to it.
-    coordinates = to_coefficients.T @ null_information @ arbitrary
-    noticeable = to_coefficients @ coordinates / total_weight
-    return arbitrary - noticeable
+    arbitrary = start_vectors(len(to_coefficients))[:, 0] * reciprocal(column_sizes)
+    # The basis is orthonormal in the covariance within tasks, so this projects on to it.
+    coordinates = to_coefficients.T @ (covariance @ arbitrary)
+    return arbitrary - to_coefficients @ coordinates
 
 
 def _separation_error(data: ChoiceData, last_step: Array, mean_squares: Array) -> ValueError:
     """Name the coefficients that were running off to infinity."""
     # A slope's growth is put in logits by the size of its number. A level's is in logits already.
     column_sizes = np.sqrt(np.maximum(mean_squares, 1))
-    growth = np.abs(sum_coded(data, last_step) * column_sizes)
+    growth = np.abs(_summing_to_zero(data, last_step) * column_sizes)
 
     # The intercept, which stands for "none", moves with any level. It is named only if none does.
     of_levels = growth[:-1]  # a view

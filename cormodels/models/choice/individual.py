@@ -210,7 +210,7 @@ def _basis_and_start(data: ChoiceData, pooled_fit: ChoiceFit) -> tuple[Parameter
     """Return the parameters that the population is a model of, and their pooled estimates."""
     gram, squares = covariance_within_tasks(data, at_equal_chances(data))
     basis = basis_by_term(data.attributes, gram, squares)
-    pooled = pooled_fit.basis.coefficients @ pooled_fit.parameters
+    pooled = pooled_fit.coefficients
     # These are the normal equations for the parameters that give the pooled fit's utilities.
     projection = basis.coefficients.T @ gram
     return basis, np.linalg.solve(projection @ basis.coefficients, projection @ pooled)

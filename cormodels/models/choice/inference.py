@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
-from ...aliases import Array, Matrix
+from ...aliases import Array
 from ...inference.regression import ResidualDf, rao_scott_by_design
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test
@@ -13,6 +12,7 @@ from ...linalg import start_vectors
 from ...partworths.estimates import Contrast, Estimates, wald_f_test
 from .data import ChoiceData
 from .fit import ChoiceFit, at_equal_chances, sum_coded
+from .sums import scores_of_asked_tasks
 
 _NORMAL_DF = 1e12  # degrees of freedom that make t a z; SciPy's F takes no infinite ones
 
@@ -68,15 +68,6 @@ def _from_information(
     )
 
 
-def _scores_of_asked_tasks(data: ChoiceData, scores: Matrix) -> Matrix:
-    """Sum the scores of each task's picks, which were sampled together."""
-    if data.picks is None:
-        return scores
-    n_picks = len(data.asked_task)
-    summing = scipy.sparse.csr_array((np.ones(n_picks), (data.asked_task, np.arange(n_picks))))
-    return summing @ scores
-
-
 def _from_sandwich(
     fit: ChoiceFit, inverse_information: Array, data: ChoiceData
 ) -> _ParameterErrors:
@@ -87,8 +78,9 @@ def _from_sandwich(
     """
     to_coefficients = fit.basis.coefficients
     sampling = data.asked_sampling
-    (unit_scores,) = sampling.sum_by_unit([_scores_of_asked_tasks(data, fit.state.scores)])
-    meat = to_coefficients.T @ (unit_scores.T @ unit_scores).toarray() @ to_coefficients
+    unit_scores = sampling.sum_by_unit(scores_of_asked_tasks(data, fit.coefficients))
+    products = sum(block.T @ block for block in unit_scores)
+    meat = to_coefficients.T @ (products @ to_coefficients)
     covariance = inverse_information @ meat @ inverse_information
     df = sampling.n_units - 1
     all_zero = Contrast(fit.parameters, covariance, np.zeros(len(fit.parameters)))
@@ -99,12 +91,15 @@ def _from_design(fit: ChoiceFit, inverse_information: Array, data: ChoiceData) -
     """Make the sandwich of a complex sample, as R's ``svycoxph`` does."""
     to_coefficients = fit.basis.coefficients
     sampling = data.asked_sampling
-    deviations = sampling.sum_by_unit([_scores_of_asked_tasks(data, fit.state.scores)])
+    deviations = sampling.sum_by_unit(scores_of_asked_tasks(data, fit.coefficients))
     to_parameters = to_coefficients @ inverse_information
-    influences = np.vstack(list(deviations)) @ to_parameters
+    covariance = np.zeros_like(inverse_information)
+    for block in deviations:
+        influences = block @ to_parameters
+        covariance += influences.T @ influences
     residual = ResidualDf(sampling.df, len(fit.parameters))
     return _ParameterErrors(
-        covariance=influences.T @ influences,
+        covariance=covariance,
         df=residual.df,
         test=_score_test(data, to_coefficients),
         adjusts_wald=residual.is_exhausted,
@@ -118,12 +113,12 @@ def _score_test(data: ChoiceData, to_coefficients: Array) -> Test:
     few. The parameters are uncorrelated and of equal information there, as this test needs.
     """
     sampling = data.asked_sampling
-    scores = _scores_of_asked_tasks(data, at_equal_chances(data).scores)
-    total_score = scores.sum(axis=0) @ to_coefficients
+    scores = scores_of_asked_tasks(data, np.zeros(len(to_coefficients)))
+    total_score = at_equal_chances(data).gradient @ to_coefficients
     # The test takes its canonical axes, of which the first lies along the total score.
     axes, lengths, _ = np.linalg.svd(total_score[:, None])
     to_axes = to_coefficients @ axes
-    deviations = ((block @ to_axes)[:, :, None] for block in sampling.sum_by_unit([scores]))
+    deviations = ((block @ to_axes)[:, :, None] for block in sampling.sum_by_unit(scores))
     (test,) = rao_scott_by_design(
         deviations, lengths, ranks=(len(total_score), 1), df=sampling.df, n_tests=1
     )

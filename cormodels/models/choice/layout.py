@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from ...aliases import Array, PerRow
+from ...aliases import Array, Matrix, PerRow
 from ...formula import as_written
 from ...notices import warn
 from ...phrasing import listing, option, plural, show
@@ -37,7 +38,9 @@ class TaskLayout(NamedTuple):
     @property
     def starts(self) -> Array:
         """The position of each task's first alternative."""
-        return np.flatnonzero(np.diff(self.task, prepend=-1))
+        is_first = np.ones(len(self.task), bool)
+        is_first[1:] = self.task[1:] != self.task[:-1]
+        return np.flatnonzero(is_first)
 
     @property
     def product_rows(self) -> Array:
@@ -47,6 +50,20 @@ class TaskLayout(NamedTuple):
     def highest_in_task(self, values: Array) -> Array:
         """Return, for each alternative, the highest of the values in its task."""
         return np.maximum.reduceat(values, self.starts)[self.task]
+
+    def log_chances(self, utility: Array) -> Array:
+        """Turn the alternatives' utilities into the logs of their chances, in place."""
+        utility -= self.highest_in_task(utility)  # so that exp cannot overflow
+        log_totals = np.log(np.bincount(self.task, np.exp(utility)))
+        utility -= log_totals[self.task]
+        return utility
+
+    def summing(self, multipliers: Array) -> Matrix:
+        """Return the sparse matrix that sums each task's rows, each times its multiplier."""
+        n_alternatives = len(multipliers)
+        # A task's alternatives lie together, so their bounds are the row pointers of a CSR matrix.
+        bounds = np.append(self.starts, n_alternatives)
+        return scipy.sparse.csr_array((multipliers, np.arange(n_alternatives), bounds))
 
 
 def number_tasks(frame: pd.DataFrame, task: PerRow, person: Array | None) -> Array:

@@ -24,7 +24,8 @@ import numpy as np
 import scipy
 
 from ....aliases import Array
-from ..fit import evaluate, log_chances_of
+from ..fit import log_chances_of
+from ..sums import PooledLikelihood
 from .panel import ChoicePanel
 
 
@@ -123,7 +124,9 @@ def _logit_derivatives(
     """Return each respondent's gradient in one class, and its information under their `weights`."""
     data = panel.data
     to_coefficients = panel.pooled.basis.coefficients
-    state = evaluate(data, to_coefficients @ parameters, task_weights=panel.summing.T @ weights)
-    task_scores = data.sum_by_task(data.layout.chosen - state.chances)
+    coefficients = to_coefficients @ parameters
+    state = PooledLikelihood(data).evaluate(coefficients, task_weights=panel.summing.T @ weights)
+    chances = np.exp(log_chances_of(data, coefficients))
+    task_scores = data.sum_by_task(data.layout.chosen - chances)
     gradients = (panel.summing @ task_scores) @ to_coefficients
     return gradients, to_coefficients.T @ state.information @ to_coefficients
