@@ -34,7 +34,7 @@ def switch_states(values: pd.Index) -> Array | None:
     if numbers is None:
         return None
     floats = numbers.to_numpy()
-    is_effect_coded = sorted(floats) == [-1, 0, 1]
+    is_effect_coded = len(floats) == 3 and sorted(floats) == [-1, 0, 1]
     if floats.min() == 0 or is_effect_coded:
         return np.sign(floats).astype(int)
     return None

@@ -145,13 +145,14 @@ class Extremes(NamedTuple):
     @classmethod
     def of(cls, values: Array, weights: Array | None = None) -> Self:
         """Count the outermost of some values. NaN is ignored."""
-        # The outermost values of all lie no further in than those of the first rows. So most rows
-        # of a measurement can be passed over, which is quicker than to count them.
-        first_values = np.unique(values[: 100 * _VALUES_AT_AN_END])
-        first_values = first_values[~np.isnan(first_values)]
-        if len(first_values) > 2 * _VALUES_AT_AN_END:
-            is_low = values <= first_values[_VALUES_AT_AN_END]
-            is_kept = is_low | (values >= first_values[-_VALUES_AT_AN_END])
+        # The outermost values of all lie no further in than those of a sample. So most rows of a
+        # measurement can be passed over, which is quicker than to count them.
+        step = max(len(values) // (100 * _VALUES_AT_AN_END), 1)  # the rows may be sorted
+        sample = np.unique(values[::step])
+        sample = sample[~np.isnan(sample)]
+        if len(sample) > 2 * _VALUES_AT_AN_END:
+            is_low = values <= sample[_VALUES_AT_AN_END]
+            is_kept = is_low | (values >= sample[-_VALUES_AT_AN_END])
         else:
             is_kept = ~np.isnan(values)
 

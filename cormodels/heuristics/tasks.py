@@ -35,15 +35,27 @@ def varying_within_tasks(columns: pd.DataFrame, task: Array) -> pd.DataFrame:
     partner = row_of_task[task]
     varies = []
     for _, column in columns.items():
-        values = column.to_numpy() if column.dtype.kind in "iu" else pd.factorize(column)[0]
-        varies.append(bool((values != values[partner]).any()))
-    return columns.loc[:, varies]
+        # An attribute shows within a few rows that it varies, which spares the others.
+        varies.append(_differs(column, partner[:_INSPECTED_ROWS]) or _differs(column, partner))
+    return columns if all(varies) else columns.loc[:, varies]
+
+
+def _differs(column: pd.Series, partner: Array) -> bool:
+    """Whether any of a column's first rows differs from its partner, which is another row."""
+    if len(partner) < len(column):
+        rows = np.concatenate([np.arange(len(partner)), partner])
+        codes = pd.factorize(column.array.take(rows))[0]
+        return not np.array_equal(codes[: len(partner)], codes[len(partner) :])
+    values = column.to_numpy() if column.dtype.kind in "iu" else pd.factorize(column)[0]
+    return bool((values != values[partner]).any())
 
 
 def as_numbers(column: pd.Series) -> pd.Series | None:
     """Return a column as floats, even if its numbers are text or categories; None for labels."""
     if column.dtype.kind in "iufb":
         return column.astype(float)
+    if len(column) > _INSPECTED_ROWS and as_numbers(column.iloc[:_INSPECTED_ROWS]) is None:
+        return None
     codes, values = pd.factorize(column)
     numbers = pd.to_numeric(pd.Series(values, dtype=object), errors="coerce").to_numpy(float)
     if np.isnan(numbers).any():
@@ -52,9 +64,12 @@ def as_numbers(column: pd.Series) -> pd.Series | None:
     return pd.Series(np.append(numbers, np.nan)[codes], column.index)
 
 
-def _numbers_among(columns: pd.DataFrame) -> dict[Hashable, pd.Series]:
-    numbers = {name: as_numbers(column) for name, column in columns.items()}
-    return {name: column for name, column in numbers.items() if column is not None}
+def _numbers_among(columns: pd.DataFrame) -> Iterator[tuple[Hashable, pd.Series]]:
+    """Yield the columns of numbers one at a time, since as floats they may be far larger."""
+    for name, column in columns.items():
+        numbers = as_numbers(column)
+        if numbers is not None:
+            yield name, numbers
 
 
 # ---- Rows that nobody chose
@@ -109,9 +124,7 @@ def find_shunned_number(
     A bad level may go unchosen, but then it lies near the others, and its neighbour is unpopular
     too. A price of 9999 lies far off, and one of 0 lies beside the most popular price.
     """
-    chance = 1 / np.bincount(task)[task]
-    has_choice = (np.bincount(task, chosen) > 0)[task]
-    for name, column in _numbers_among(attributes).items():
+    for name, column in _numbers_among(attributes):
         numbers = column.to_numpy()
         for end in (column.min(), column.max()):
             is_at_end = numbers == end
@@ -124,6 +137,8 @@ def find_shunned_number(
             is_far = distances.min() > _FAR * np.ptp(distances)
             # The nearer half stands for the neighbour, since a price may have many values.
             is_nearer = distances < distances.mean()
+            chance = 1 / np.bincount(task)[task]
+            has_choice = (np.bincount(task, chosen) > 0)[task]
             surplus = ((chosen - chance) * has_choice)[is_other]
             if is_far or surplus[is_nearer].mean() > surplus[~is_nearer].mean():
                 return ShunnedNumber(name, attributes[name][is_at_end].tolist()[0], is_at_end)
@@ -191,10 +206,13 @@ class Fillers(NamedTuple):
         """Mark the rows that are like that."""
         is_empty = np.ones(len(frame), bool)
         for name, fillers in self.by_column.items():
+            if not is_empty.any():
+                break
             column = as_numbers(frame[name])
             if column is None:
                 column = frame[name]
-            is_empty &= (column.isna() | column.isin(fillers)).to_numpy(bool)
+            suspects = column[is_empty]  # which are soon few
+            is_empty[is_empty] = (suspects.isna() | suspects.isin(fillers)).to_numpy(bool)
         return is_empty
 
 
@@ -223,17 +241,15 @@ def find_empty_rows(attributes: pd.DataFrame) -> EmptyRows | None:
     A label may well stay, as "bus" does where no bus ran. If there are no numbers, the labels must
     be blank.
     """
-    numbers = _numbers_among(attributes)
-    if numbers:
-        fillers = Fillers({name: _fillers_of(column) for name, column in numbers.items()})
-    else:
-        fillers = Fillers({name: [] for name in attributes})
+    of_numbers = {name: _fillers_of(column) for name, column in _numbers_among(attributes)}
+    fillers = Fillers(of_numbers or {name: [] for name in attributes})
     is_empty = fillers.marks(attributes)
     if is_empty.all() or not is_empty.any():
         return None
 
     for name in fillers.by_column:
-        column = numbers.get(name, attributes[name])
+        column = as_numbers(attributes[name]) if of_numbers else attributes[name]
+        assert column is not None
         if _gives_away(column[is_empty], column[~is_empty]):
             filler = attributes[name][is_empty].tolist()[0]
             return EmptyRows(fillers, is_empty, giveaway=(name, filler))
@@ -262,7 +278,7 @@ def find_empty_place(
 
 def _has_own_constant(is_marked: Array, attributes: pd.DataFrame) -> bool:
     """Whether some sum of the attributes' dummies and numbers is 1 in just the marked rows."""
-    numbers = pd.DataFrame(_numbers_among(attributes))
+    numbers = pd.DataFrame(dict(_numbers_among(attributes)))
     labels = attributes.drop(columns=list(numbers))
     if any(set(column[is_marked]).isdisjoint(column[~is_marked]) for _, column in labels.items()):
         return True
