@@ -19,6 +19,7 @@ levels are worth. The same utilities are written in three ways:
 `profiles`           products, as the few coefficients that each one sums
 `term_coefficients`  which coefficients one term has
 `attributes`         those of all terms: coding products, and going to and from part-worths
+`centring`           numbers measured from their middle, so that a fit keeps its digits
 `basis`              parameters for the coefficients
 `coding`             coefficients that sum to zero, or that are zero at reference levels
 `estimates`          coefficients with their covariance: tables, contrasts and Wald's test

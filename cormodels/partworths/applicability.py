@@ -67,7 +67,9 @@ def _with_absent_as_blank(
     """Blank the level that stacking gives to an absence, where it would only repeat a constant."""
     blanked = dict(values)
     for name, column in values.items():
-        if column.dtype.kind in "iufb":
+        is_categorical = isinstance(column.dtype, pd.CategoricalDtype)
+        dtype = column.cat.categories.dtype if is_categorical else column.dtype
+        if dtype.kind in "iufb":
             continue
         is_absent = column.isin([ABSENT]).to_numpy()
         if not is_absent.any():

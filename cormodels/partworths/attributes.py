@@ -123,6 +123,11 @@ class Attributes:
         """Whether any term is linear. If none is, the coefficients are the part-worths."""
         return any(levels.linear is not None for levels in self.levels)
 
+    @property
+    def has_square(self) -> bool:
+        """Whether any term is a parabola."""
+        return any(2 in block.powers for block in self.blocks)
+
     def holder_of_constants(self, t: int) -> int | None:
         """Return the term that holds the constants of a crossed slope, if one does.
 

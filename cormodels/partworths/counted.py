@@ -52,6 +52,10 @@ def count_terms(terms: Sequence[Term], encoded: Mapping[str, Coded]) -> CountedT
     for term in terms:
         levels, codes = cross([encoded[factor.name] for factor in term.factors])
         occurs = np.bincount(codes, minlength=len(levels)) > 0
+        if occurs.all():
+            levels_by_term.append(levels)
+            codes_by_term.append(codes)
+            continue
         code_among_occurring = (occurs.cumsum() - 1).astype(codes.dtype)
         levels_by_term.append(levels.select(occurs))
         codes_by_term.append(code_among_occurring[codes])

@@ -1,12 +1,13 @@
 """Warnings about the levels that an attribute has."""
 
+import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from ..aliases import Array
 from ..exceptions import DesignWarning
-from ..formula import Levels, as_written, factors_of
+from ..formula import Levels, Term, as_written, factors_of
 from ..heuristics.dummies import computed_from
 from ..heuristics.missing_codes import Extremes, find_codes
 from ..heuristics.slips import find_slips, find_two_spellings
@@ -17,6 +18,9 @@ from .importance import Importance
 
 # Our judgement: columns that are not computed from each other show it in far fewer rows.
 _INSPECTED_ROWS = 1000
+# With three values at this many ranges from 0, a slope and a square correlate to within 1e-9 of 1.
+# Wald's test takes them for one at 1e-10. Three years in a row are well inside it.
+_FARTHEST_ORIGIN = 3000
 
 
 def warn_of_slips(terms: Sequence[Levels], level_counts: Sequence[Array]) -> None:
@@ -52,6 +56,31 @@ def _warn_of_slip(name: str, *, slips: Array, others: Array) -> None:
         mend="If that is mistyped, correct it. If it stands for no value, make it missing.",
         place=[name],
     )
+
+
+def warn_of_far_origins(terms: Sequence[Term], levels: Sequence[Levels]) -> None:
+    """Warn of a parabola in a number whose 0 lies far away, as with months written like 202403.
+
+    The fit is centred, but its coefficients are those of the number as it was given.
+    """
+    numbers = {term.linear.name: term.numbers(term.linear.name) for term in levels if term.linear}
+    for factor in factors_of(terms):
+        if factor.degree < 2:
+            continue
+        values = numbers[factor.name]
+        nearest = float(values[np.abs(values).argmin()])
+        if abs(nearest) <= _FARTHEST_ORIGIN * np.ptp(values):
+            continue
+        written = as_written(factor.name) if factor.is_column else factor.name
+        inner = re.sub(r"^linear\((.*),[^,]*\)$", r"(\1)", written)
+        shift = f"{'-' if nearest > 0 else '+'} {abs(nearest):.15g}"
+        warn(
+            "far-origin",
+            f"{show(factor.name)} lies so far from 0, for its range, that its slope and its square "
+            "lose digits to rounding. Tests, intervals and predictions may then be wrong.",
+            mend=f"Write linear({inner} {shift}, degree=2).",
+            place=[factor.name],
+        )
 
 
 def warn_of_spellings(terms: Sequence[Levels]) -> None:

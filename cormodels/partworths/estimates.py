@@ -79,6 +79,9 @@ class Estimates:
         Whether there are standard errors, but no tests or intervals that could be trusted.
     adjusts_wald : bool
         Whether F tests of several constraints are adjusted: see `wald_f_test`.
+    root : ndarray of shape (n_coefficients, rank), or None
+        A matrix R whose RR' is the covariance. Where a year is squared, the variance of a utility
+        is a tiny difference of huge covariances, but R gives it with twice the digits.
     """
 
     attributes: Attributes
@@ -89,6 +92,7 @@ class Estimates:
     probe: Array
     withheld: bool = False
     adjusts_wald: bool = False
+    root: Array | None = None
 
     @property
     def identified(self) -> Array:
@@ -117,7 +121,10 @@ class Estimates:
         vectors = np.column_stack([self.values, self.drift, self.probe])
         values, drift, probe = function(vectors).T
         covariance = function(function(self.covariance).T)  # A V A', since V is symmetric
-        mapped = replace(self, values=values, covariance=covariance, drift=drift, probe=probe)
+        root = None if self.root is None else function(self.root)
+        mapped = replace(
+            self, values=values, covariance=covariance, drift=drift, probe=probe, root=root
+        )
         return mapped.with_exact_zeros()
 
     def with_exact_zeros(self) -> Estimates:
@@ -187,6 +194,8 @@ class Estimates:
         n_products = len(profiles.places)
         if self.withheld:
             return np.full(n_products, np.nan)
+        if self.root is not None:
+            return sum((profiles.dot(column) ** 2 for column in self.root.T), np.zeros(n_products))
         entries = list(zip(profiles.places.T, profiles.values.T, strict=True))
         variances = np.zeros(n_products)
         for places, values in entries:
@@ -195,6 +204,13 @@ class Estimates:
                 covariance_with_utility += self.covariance[places, other_places] * other_values
             variances += covariance_with_utility * values
         return variances
+
+    def covariance_of(self, combinations: Array) -> Array:
+        """Return the covariance of some combinations of the coefficients, given as rows."""
+        if self.root is None:
+            return combinations @ self.covariance @ combinations.T
+        root = combinations @ self.root
+        return root @ root.T
 
     def contrast(self, given: Any, names: Sequence[str], rows: Array) -> Contrast:
         """Read a user's constraints, and refuse what cannot be tested.
@@ -215,7 +231,7 @@ class Estimates:
         self._check_testable(combinations)
         return Contrast(
             effect=combinations @ self.values,
-            covariance=combinations @ self.covariance @ combinations.T,
+            covariance=self.covariance_of(combinations),
             null=null,
         )
 

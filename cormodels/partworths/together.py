@@ -12,6 +12,7 @@ from ..aliases import Array
 
 # Our judgement: a smaller share of the observations is the rounding error of none.
 _NO_MASS = 1e-12
+_BLOCK_ROWS = 100_000  # at a time, so that the memory does not grow with the rows
 
 
 class MarkedLevels(NamedTuple):
@@ -38,8 +39,13 @@ class InRows(NamedTuple):
 
     def overlaps(self, marks: Sequence[MarkedLevels]) -> Array:
         """Count the rows that have both marks of each pair."""
-        has_mark = np.array([is_marked[self.codes[term]] for term, is_marked in marks], np.float32)
-        return has_mark @ has_mark.T
+        counts = np.zeros((len(marks), len(marks)))
+        for start in range(0, len(self.codes[0]), _BLOCK_ROWS):
+            rows = slice(start, start + _BLOCK_ROWS)
+            by_mark = [is_marked[self.codes[term][rows]] for term, is_marked in marks]
+            has_mark = np.array(by_mark, np.float32)
+            counts += has_mark @ has_mark.T
+        return counts
 
     def cells(self, terms: Sequence[int]) -> Array:
         """Return the distinct rows of these terms."""

@@ -19,21 +19,25 @@ from .attributes import Attributes
 from .counted import CountedTerms
 from .term_coefficients import TermCoefficients
 
+_ROWS_TRIED_FIRST = 1000
+
 
 def constant_within(counted: CountedTerms, unit: Array) -> list[str]:
     """Name the variables that never change within a unit, such as a respondent or a task.
 
     `unit` holds each row's unit, numbered from 0.
     """
-    first_row_of_unit = _first_rows(unit)
+    first_rows = _first_rows(unit)[unit]
     is_constant: dict[str, bool] = {}
     for levels, codes in zip(counted.levels, counted.codes, strict=True):
         for variable, value_in_level in zip(levels.variables, levels.cells.T, strict=True):
             if variable.name in is_constant:
                 continue  # an earlier term has it too
-            values = value_in_level[codes]
-            first_values = values[first_row_of_unit[unit]]
-            is_constant[variable.name] = np.array_equal(values, first_values)
+            # An attribute shows within a few rows that it changes, which spares the others.
+            is_constant[variable.name] = all(
+                np.array_equal(value_in_level[codes[rows]], value_in_level[codes[first_rows[rows]]])
+                for rows in (slice(_ROWS_TRIED_FIRST), slice(None))
+            )
     return [name for name in is_constant if is_constant[name]]
 
 

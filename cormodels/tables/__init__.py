@@ -12,6 +12,8 @@ The chunks' counts add up to one `tally`, which may also keep the `rows`, as cod
 `limits` refuses terms with too many levels or too few, and `diagnostics` warns of columns that seem
 to have another role.
 
+A choice model cannot do with counts, so `gathering` packs the columns of its chunks into one frame.
+
 The models also use:
 
 - `arguments`, to read those that name a column, give a value for each row, or pick out rows;

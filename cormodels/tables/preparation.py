@@ -230,7 +230,7 @@ class SamplingColumns:
         first_rows = rows[starts]
         weights = None
         if self.weights is not None:
-            of_alternatives = as_weights(self.weights.iloc[rows])
+            of_alternatives = _weights_at(self.weights, rows)
             of_tasks = of_alternatives[starts]
             if (of_alternatives != of_tasks[task]).any():
                 raise ValueError(
@@ -256,6 +256,14 @@ class SamplingColumns:
             respondents=respondents,
             first_stage=first_stage,
         )
+
+
+def _weights_at(column: pd.Series, rows: Array) -> Array:
+    """Return the weights of some rows. Those of the others need not be valid."""
+    try:
+        return as_weights(column)[rows]  # nearly always, and without copying the rows' labels
+    except ValueError:
+        return as_weights(column.iloc[rows])
 
 
 def _gaps_in(grouping: Grouping | None) -> list[Gaps]:

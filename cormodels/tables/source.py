@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..formula import NumericColumns, keeping_functions
+from ..formula import NumericColumns, find_column, keeping_functions
 from ..labels import QUESTIONS, STACKED_COLUMNS, VALUE_LABELS
 from ..notices import warn
 from ..phrasing import listing, show
@@ -60,10 +60,7 @@ class Source:
 
     def numbers(self, names: Sequence[Hashable]) -> NumericColumns:
         """Pick those of some columns that hold numbers, and not truth values or categories."""
-        table = self._first
-        if hasattr(table, "slice"):  # Polars and Arrow are cut before they are converted
-            table = table.slice(0, _INSPECTED_ROWS)
-        first_rows = as_frame(table)[:_INSPECTED_ROWS]
+        first_rows = _head(self._first, _INSPECTED_ROWS)
         found = NumericColumns(numbers=[], in_text=[])
         wanted = set(names)
         for name, column in first_rows.items():
@@ -78,6 +75,27 @@ class Source:
             else:
                 _warn_of_stray_words(name, column)
         return found
+
+    def first_rows(self, n_rows: int) -> pd.DataFrame:
+        """Return the start of the first chunk that has rows. It can still be read afterwards."""
+        rows = _head(self._first, n_rows)
+        if self.dask is not None:
+            for partition in self.dask.partitions:
+                rows = partition.map_partitions(_head, n_rows, meta=self._first).compute()
+                if len(rows):
+                    break
+        elif not self.in_memory:
+            for chunk in self._data:  # an empty one adds nothing, so it need not be put back
+                rows = _head(chunk, n_rows)
+                if len(rows):
+                    self._data = chain([chunk], self._data)
+                    break
+        return rows
+
+    def find_columns(self, names: Iterable[Hashable]) -> list[Hashable]:
+        """Return the columns of these names, in the data's order. Levels of the index are none."""
+        found = {find_column(name, [*self.columns, *self.row_names]) for name in names}
+        return [name for name in dict.fromkeys(self.columns) if name in found]
 
     def codes_of(self, labels: pd.Index) -> Array | None:
         """Return the codes behind these value labels, if `read_table` recorded them."""
@@ -126,6 +144,12 @@ class Source:
             if len(parts) == _MERGE_EVERY or sum(map(count_cells, parts)) > _MOST_HELD_CELLS:
                 parts = [merge(parts)]
         return merge(parts)
+
+
+def _head(table: Any, n_rows: int) -> pd.DataFrame:
+    if hasattr(table, "slice"):  # Polars and Arrow are cut before they are converted
+        table = table.slice(0, n_rows)
+    return as_frame(table).iloc[:n_rows]
 
 
 def _peek(data: Data) -> tuple[Any, Iterator[Any]]:

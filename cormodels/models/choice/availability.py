@@ -48,7 +48,7 @@ def offered_rows(
 ) -> Array:
     """Return 1 for each row that was offered, 0 for one that was not, and NaN if it is unknown."""
     if available is None or available is True:
-        return np.ones(len(frame))
+        return np.ones(len(frame), np.float32)
     if isinstance(available, Fillers):
         return 1.0 - (available.marks(frame) & ~is_none)
     if available is False:

@@ -87,7 +87,7 @@ def wald_test_of(constraints: Array, estimates: Estimates) -> Test:
     """Test that some combinations of the coefficients are all zero."""
     contrast = Contrast(
         effect=constraints @ estimates.values,
-        covariance=constraints @ estimates.covariance @ constraints.T,
+        covariance=estimates.covariance_of(constraints),
         null=np.zeros(len(constraints)),
     )
     return wald_f_test(contrast, estimates.df, adjusted=estimates.adjusts_wald)

@@ -1,6 +1,6 @@
 """What a choice model is fitted to: tasks, their alternatives' attributes, and who chose."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -40,6 +40,7 @@ from ...partworths.counted import (
 from ...partworths.diagnostics import (
     has_several_slopes,
     warn_of_computed_columns,
+    warn_of_far_origins,
     warn_of_slips,
     warn_of_spellings,
 )
@@ -58,15 +59,17 @@ from ...tables.diagnostics import (
     warn_of_spelt_gaps,
     warn_of_weights,
 )
+from ...tables.gathering import encode_unpacked
 from ...tables.limits import check_usable, check_varies
 from ...tables.plan import parse_two_sided
 from ...tables.preparation import SamplingColumns, prepare_rows
 from ...validation import Default
 from .answers import read_fitted_tasks
+from .chunks import check_tasks_are_whole, gather_tasks
 from .layout import TaskLayout, number_tasks
 from .marks import marking_columns, parse_mark
 from .picks import NEVER, AnsweredTasks, ExpandedTasks, expand
-from .rows import TaskArguments
+from .rows import TaskArguments, is_plain_number
 
 # Our judgement: each step of the fit decomposes a dense matrix of this order, which is 200 MB.
 _MOST_COEFFICIENTS = 5000
@@ -339,7 +342,6 @@ def read_tasks(
     selection = select(table, sampling_arguments)
     source = selection.source
     sampling_arguments = selection.sampling
-    frame = source.frame()
     task = selection.cut(task, "task")
     none = parse_mark(selection.cut(none, "none"), source.columns)
     available = parse_mark(selection.cut(available, "available"), source.columns)
@@ -356,9 +358,20 @@ def read_tasks(
     if worst_from is not None:
         arguments = arguments._replace(worst=responses[1], worst_from=worst_from)
 
+    gathered = None
+    if source.in_memory:
+        frame = source.frame()
+    else:
+        gathered = gather_tasks(source, arguments, factors_of(terms), sampling_arguments)
+        frame = gathered.frame
+        sampling_arguments = gathered.sampling
+
     sampling_columns = sampling_arguments.read(frame)
     respondents = sampling_columns.respondents
     task_numbers = number_tasks(frame, task, None if respondents is None else respondents.codes)
+    if gathered is not None:
+        groups = sampling_arguments.groups
+        check_tasks_are_whole(gathered, task_numbers, task_column=task, groups=groups)
     answered, rows, arguments = read_fitted_tasks(
         frame,
         arguments,
@@ -373,7 +386,11 @@ def read_tasks(
         _check_none_was_chosen(layout, is_added=arguments.none is True)
 
     sampling = _sampling_of_tasks(sampling_columns, layout, sampling_arguments.weights)
-    counted = _count_levels(terms, rows.values, layout.product_rows)
+    values = rows.values
+    del rows, sampling_columns, respondents  # in a large study, these are much of the memory
+    product_rows = layout.product_rows
+    undeclared = frozenset() if gathered is None else gathered.undeclared
+    counted = _count_levels(terms, values, product_rows, undeclared=undeclared)
     file_columns = source.file_columns()
     is_list_of_items = worst_from is not None and len(terms) == 1
     _warn_of_terms(
@@ -383,20 +400,20 @@ def read_tasks(
         is_list_of_items=is_list_of_items,
     )
     linear = [factor for factor in factors_of(terms) if factor.degree]
-    warn_of_rescaled_codes(linear, frame, layout.product_rows, file_columns)
+    warn_of_rescaled_codes(linear, frame, product_rows, file_columns)
     counted, notes_on_terms = _without_idle_terms(counted, layout)
     data = ChoiceData(
         formula=formula,
         arguments=arguments,
         layout=layout,
         counted=counted,
-        shown_values=values_computed_with(counted.terms, frame, layout.product_rows),
-        columns=_columns_of_products(frame, counted.terms, task_numbers, layout.product_rows),
+        shown_values=values_computed_with(counted.terms, frame, product_rows),
+        columns=_columns_of_products(frame, counted.terms, task_numbers, product_rows),
         index=frame.index[layout.rows],
         sampling=sampling,
         groups=sampling_arguments.without_arrays().groups,
         notes=notes_on_terms,
-        questions=source.questions(rows.values),
+        questions=source.questions(values),
         answered=answered,
         asked_sampling=sampling,
     )
@@ -418,6 +435,7 @@ def _warn_of_terms(
     warn_of_codes_in_levels(counted.levels, counts, file_columns)
     warn_of_slips(counted.levels, counts)
     warn_of_spellings(counted.levels)
+    warn_of_far_origins(counted.terms, counted.levels)
     warn_of_choices(variables)
     warn_of_misreadings(factors_of(counted.terms), takes_linear=True)
     if spelt_gaps:
@@ -475,12 +493,14 @@ def _columns_of_products(
     frame: pd.DataFrame, terms: Sequence[Term], task: Array, product_rows: Array
 ) -> pd.DataFrame:
     """Copy the columns that describe the products, labelled by the positions of their rows."""
-    rows = np.flatnonzero(np.bincount(product_rows))  # each once and in order, without a sort
+    is_product = np.zeros(len(frame), bool)
+    is_product[product_rows] = True
     used = [column for factor in factors_of(terms) for column in factor.columns]
     first_rows = product_rows[:_INSPECTED_ROWS]
     naming = columns_naming_alternatives(frame.iloc[first_rows], task[first_rows])
     names = dict.fromkeys(used + [name for name in naming if (frame.columns == name).sum() == 1])
-    return pd.DataFrame({name: get_column(frame, name).array[rows] for name in names}, index=rows)
+    columns = pd.DataFrame({name: get_column(frame, name).array for name in names}, copy=False)
+    return columns.copy() if is_product.all() else columns[is_product]
 
 
 def _check_none_was_chosen(layout: TaskLayout, *, is_added: bool) -> None:
@@ -511,16 +531,28 @@ def _sampling_of_tasks(
 
 
 def _count_levels(
-    terms: Sequence[Term], values: Mapping[str, pd.Series], rows: Array
+    terms: Sequence[Term],
+    values: Mapping[str, pd.Series],
+    rows: Array,
+    *,
+    undeclared: Collection[Hashable],
 ) -> CountedTerms:
-    """Find the levels that each term has in these rows, and refuse too few or too many."""
+    """Find the levels that each term has in these rows, and refuse too few or too many.
+
+    The `undeclared` columns are Categoricals only because they were gathered from chunks.
+    """
     encoded = {}
     n_levels = {}
     for factor in factors_of(terms):
-        column = encode(values[factor.name].iloc[rows], factor.name, factor.degree)
+        of_products = pd.Series(values[factor.name].array.take(rows), copy=False)
+        is_packed = factor.code is None and (
+            factor.columns[0] in undeclared or of_products.dtype.kind == "i"
+        )
+        code = encode_unpacked if is_packed or is_plain_number(factor) else encode
+        column = code(of_products, factor.name, factor.degree)
         encoded[factor.name] = column
         if not factor.degree:
-            n_levels[factor.name] = np.count_nonzero(np.bincount(column.codes))
+            n_levels[factor.name] = int(np.count_nonzero(np.bincount(column.codes)))
     check_usable(n_levels, SamplingDesign.of(len(rows)))
 
     check_crossed_levels(terms, encoded, most=_MOST_COEFFICIENTS)

@@ -28,6 +28,7 @@ from .sums import LogitState, PooledLikelihood
 # These limits are our judgement. Parameters are standardized, so none depends on the data's units.
 _MOST_STEPS = 60  # where there is a maximum, Newton's method needs far fewer
 _TOLERANCE = 1e-8  # on a step; convergence is quadratic, so the next would be rounding error
+_NEGLIGIBLE_DRIFT = 1e-12  # in logits, where real drift is about 1
 _ROUNDING = 1e-12  # the relative fall in the log-likelihood that is no fall
 
 # Under separation the chances go to 0 and 1, and the information in some direction goes to 0. It
@@ -177,7 +178,10 @@ def _drift(to_coefficients: Array, covariance: Array, column_sizes: Array) -> Ar
     arbitrary = start_vectors(len(to_coefficients))[:, 0] * reciprocal(column_sizes)
     # The basis is orthonormal in the covariance within tasks, so this projects on to it.
     coordinates = to_coefficients.T @ (covariance @ arbitrary)
-    return arbitrary - to_coefficients @ coordinates
+    drift = arbitrary - to_coefficients @ coordinates
+    # What is only rounding error goes, since `sum_coded` may multiply it by the square of a year.
+    is_real = np.abs(drift * column_sizes) > _NEGLIGIBLE_DRIFT
+    return np.where(is_real, drift, 0)
 
 
 def _separation_error(data: ChoiceData, last_step: Array, mean_squares: Array) -> ValueError:

@@ -8,7 +8,7 @@ from ...aliases import Array
 from ...inference.regression import ResidualDf, rao_scott_by_design
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test
-from ...linalg import start_vectors
+from ...linalg import root_of_gram, start_vectors
 from ...partworths.estimates import Contrast, Estimates, wald_f_test
 from .data import ChoiceData
 from .fit import ChoiceFit, at_equal_chances, sum_coded
@@ -40,6 +40,9 @@ def estimates_and_test(data: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple
 
     to_part_worths = sum_coded(data, to_coefficients)
     arbitrary_parameters = start_vectors(len(fit.parameters))[:, 0]
+    root = None
+    if data.attributes.has_square:
+        root = to_part_worths @ root_of_gram(errors.covariance).T
     estimates = Estimates(
         attributes=data.attributes,
         values=to_part_worths @ fit.parameters,
@@ -48,6 +51,7 @@ def estimates_and_test(data: ChoiceData, fit: ChoiceFit, cov_type: str) -> tuple
         drift=sum_coded(data, fit.drift),
         probe=to_part_worths @ arbitrary_parameters,
         adjusts_wald=errors.adjusts_wald,
+        root=root,
     )
     return estimates.with_exact_zeros(), errors.test
 

@@ -13,7 +13,7 @@ from ...notices import warn
 from ...phrasing import listing, option, plural, show
 from ...tables.arguments import per_row
 from ...tables.preparation import incomplete_rows
-from .rows import SortedRows, TaskArguments
+from .rows import SortedRows, TaskArguments, numbered_in_order
 from .unchosen import advice_without_slip, describe_picks, find_slip
 
 
@@ -45,7 +45,7 @@ class TaskLayout(NamedTuple):
     @property
     def product_rows(self) -> Array:
         """The positions in the frame of the alternatives that are products."""
-        return self.rows[~self.is_none]
+        return self.rows[~self.is_none] if self.is_none.any() else self.rows
 
     def highest_in_task(self, values: Array) -> Array:
         """Return, for each alternative, the highest of the values in its task."""
@@ -74,8 +74,10 @@ def number_tasks(frame: pd.DataFrame, task: PerRow, person: Array | None) -> Arr
         # Each respondent may have a task 1, so a task is a pair of a respondent and a label.
         is_known &= person >= 0
         keys = person.astype(np.int64) * (keys.max() + 1) + keys
+    if is_known.all() and (keys[1:] >= keys[:-1]).all():  # as in most files, which need no sort
+        return numbered_in_order(keys)
     numbers = np.full(len(keys), -1)
-    numbers[is_known] = np.unique(keys[is_known], return_inverse=True)[1]
+    numbers[is_known] = pd.factorize(keys[is_known], sort=True)[0]
     return numbers
 
 
@@ -87,10 +89,14 @@ def in_answered_task(is_answer: Array, task: Array) -> Array:
 def arrange(rows: SortedRows, arguments: TaskArguments) -> TaskLayout:
     """Keep the offered rows of complete tasks, and put each task's rows together."""
     kept = _rows_of_complete_tasks(rows, arguments)
-    kept = kept[np.argsort(rows.task[kept], kind="stable")]
-    renumbered_task, _ = pd.factorize(rows.task[kept])
+    task = rows.task if len(kept) == len(rows.task) else rows.task[kept]
+    if (task[1:] < task[:-1]).any():
+        order = np.argsort(task, kind="stable")
+        kept = kept[order]
+        task = task[order]
+    renumbered_task = numbered_in_order(task)
     return TaskLayout(
-        rows=kept, task=renumbered_task, chosen=rows.chosen[kept] == 1, is_none=rows.is_none[kept]
+        rows=kept, task=renumbered_task, chosen=(rows.chosen == 1)[kept], is_none=rows.is_none[kept]
     )
 
 
@@ -170,7 +176,7 @@ def _no_complete_task_error(
 
 def _count_choices(layout: TaskLayout) -> Array:
     """Return how many alternatives are chosen in each task."""
-    return np.add.reduceat(layout.chosen.astype(int), layout.starts)
+    return np.bincount(layout.task[layout.chosen], minlength=layout.task[-1] + 1)
 
 
 def _with_none_added(layout: TaskLayout) -> TaskLayout:

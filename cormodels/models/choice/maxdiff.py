@@ -63,8 +63,8 @@ def maxdiff(
     formula : str
         As in ``"best + worst ~ item"``. The left side marks each task's best row, and then its
         worst, by 1, True or "yes". The right side is as in `Choice`.
-    data : DataFrame
-        A row for each item that was shown.
+    data : DataFrame, Dask DataFrame or iterable of DataFrames
+        A row for each item that was shown. Each chunk must hold whole tasks.
     task : str or array_like
         The task of each row, numbered within `groups` if those are given.
     groups : str or array_like, optional

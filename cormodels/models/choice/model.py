@@ -26,8 +26,8 @@ class Choice(PreviewedModel):
     formula : str
         As in ``"chosen ~ brand + linear(price)"``. The left side marks each task's chosen row, by
         1, True or "yes". The right side is as in `Conjoint`.
-    data : DataFrame
-        A row for each alternative that was offered.
+    data : DataFrame, Dask DataFrame or iterable of DataFrames
+        A row for each alternative that was offered. Each chunk must hold whole tasks.
     task : str or array_like
         The task of each row, numbered within `groups` if those are given.
     groups : str or array_like, optional
@@ -155,8 +155,8 @@ class Choice(PreviewedModel):
         formula : str
             As in ``"chosen ~ brand + linear(price)"``. The left side marks each task's chosen row,
             by 1, True or "yes". The right side is as in `Conjoint`.
-        data : DataFrame
-            A row for each alternative that was offered.
+        data : DataFrame, Dask DataFrame or iterable of DataFrames
+            A row for each alternative that was offered. Each chunk must hold whole tasks.
         task : str or array_like
             The task of each row, numbered within `groups` if those are given.
         groups : str or array_like, optional

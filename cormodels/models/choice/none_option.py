@@ -27,6 +27,7 @@ NoneMarker = Any  # one of the kinds above
 
 # Our judgement: in fewer tasks, an ordinary product can be in every one of them by accident.
 _FEWEST_TASKS_TO_SUSPECT = 10
+_TASKS_TRIED_FIRST = 100
 
 
 def marked_as_none(frame: pd.DataFrame, none: NoneMarker) -> Array:
@@ -204,7 +205,13 @@ def _find_constant_alternative(
     if attributes.shape[1] <= 1:
         return None
     n_tasks = task.max() + 1
-    for name, column in attributes.items():
+    is_early = task < _TASKS_TRIED_FIRST
+    early_task = task[is_early]
+    for name, early_values in attributes[is_early].items():
+        # What is in every task is in each of the first, which spares counting the others' levels.
+        if not _has_level_in_every_task(early_values, early_task):
+            continue
+        column = attributes[name]
         counts = column.value_counts()
         for level in counts.index[counts == n_tasks].tolist():
             has_level = (column == level).fillna(False).to_numpy(bool)
@@ -212,6 +219,13 @@ def _find_constant_alternative(
             if is_in_every_task and len(attributes[has_level].drop_duplicates()) == 1:
                 return name, level
     return None
+
+
+def _has_level_in_every_task(column: pd.Series, task: Array) -> bool:
+    levels, _ = pd.factorize(column, use_na_sentinel=False)
+    is_in_task = np.zeros((levels.max() + 1, task.max() + 1), bool)
+    is_in_task[levels, task] = True
+    return bool(is_in_task.all(axis=1).any())
 
 
 def _is_no_product(empty: EmptyRows, attributes: pd.DataFrame, task: Array) -> bool:

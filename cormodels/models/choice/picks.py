@@ -39,7 +39,7 @@ class AnsweredTasks(NamedTuple):
     @classmethod
     def of_choices(cls, layout: TaskLayout) -> "AnsweredTasks":
         """Describe tasks that have a single choice each."""
-        turn = np.where(layout.chosen, 0, NEVER)
+        turn = np.where(layout.chosen, np.int32(0), np.int32(NEVER))
         return cls(layout, turn, is_worst=np.zeros(len(turn), bool))
 
     @property

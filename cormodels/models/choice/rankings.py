@@ -13,7 +13,7 @@ from .picks import NEVER, AnsweredTasks
 
 def as_ranks(column: pd.Series, name: str) -> Array:
     """Read a column of ranks as floats, with NaN for what is unranked."""
-    values = column.astype(object)
+    values = column if column.dtype.kind in "iuf" else column.astype(object)
     ranks = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
     is_no_number = values.notna().to_numpy() & ~np.isfinite(ranks)
     if is_no_number.any():

@@ -18,7 +18,7 @@ from .layout import TaskLayout
 # These are our judgement from timings, and change no result.
 _MOST_COLUMNS_PER_ENTRY = 16  # with more, sparse products are the quicker
 _DENSE_CELLS = 100_000  # of a block: 800 kB, which stays in the processor's cache
-_FEWEST_DENSE_TASKS = 200  # so that a wide block is still worth the addition of its information
+_FEWEST_DENSE_ROWS = 1000  # so that a wide block is still worth the addition of its information
 _SPARSE_ENTRIES = 2_000_000  # of a block
 _MOST_KEPT_NUMBERS = 25_000_000  # 200 MB; the blocks of a larger study are made afresh in each step
 
@@ -73,7 +73,9 @@ class _SparseBlock(NamedTuple):
         row_weights = weights[layout.task]
 
         mean_rows = layout.summing(chances * np.sqrt(row_weights)) @ self.rows
-        products = self.rows.T @ self.rows.multiply((row_weights * chances)[:, None])
+        weighted_rows = self.rows.copy()
+        weighted_rows.data *= np.repeat(row_weights * chances, np.diff(self.rows.indptr))
+        products = self.rows.T @ weighted_rows
         return LogitState(
             llf=float(weights @ log_chances[layout.chosen]),
             gradient=(row_weights * (layout.chosen - chances)) @ self.rows,
@@ -92,11 +94,10 @@ class PooledLikelihood:
 
     def __init__(self, data: ChoiceData) -> None:
         self._data = data
-        self._make_blocks = _dense_blocks if is_dense(data) else _sparse_blocks
         # An entry of a sparse matrix is two numbers: its place and its value.
-        numbers_per_row = data.attributes.width if is_dense(data) else 2 * _n_entries(data)
+        numbers_per_row = data.attributes.width if _is_dense(data) else 2 * _n_entries(data)
         can_keep = len(data.layout.task) * numbers_per_row <= _MOST_KEPT_NUMBERS
-        self._kept_blocks = list(self._make_blocks(data)) if can_keep else None
+        self._kept_blocks = list(_blocks(data)) if can_keep else None
 
     def evaluate(self, coefficients: Array, task_weights: Array | None = None) -> LogitState:
         """Add up the blocks. The weights default to the data's."""
@@ -106,7 +107,7 @@ class PooledLikelihood:
         llf = 0.0
         gradient = np.zeros(width)
         information = np.zeros((width, width))
-        for block in self._kept_blocks or self._make_blocks(self._data):
+        for block in self._kept_blocks or _blocks(self._data):
             state = block.state(coefficients, task_weights[block.tasks])
             llf += state.llf
             gradient += state.gradient
@@ -122,10 +123,14 @@ def scores_of_asked_tasks(data: ChoiceData, coefficients: Array) -> Iterator[Mat
             asked_task = data.picks.asked_task[block.tasks]
             places = (asked_task - asked_task[0], np.arange(len(asked_task)))
             scores = scipy.sparse.csr_array((np.ones(len(asked_task)), places)) @ scores
-        yield scores.toarray() if is_dense(data) else scores
+        yield scores.toarray() if _is_dense(data) else scores
 
 
-def is_dense(data: ChoiceData) -> bool:
+def _blocks(data: ChoiceData) -> Iterator[_DenseBlock | _SparseBlock]:
+    return _dense_blocks(data) if _is_dense(data) else _sparse_blocks(data)
+
+
+def _is_dense(data: ChoiceData) -> bool:
     """Whether enough of the design matrix is filled for dense products to be the quicker."""
     return data.attributes.width <= _MOST_COLUMNS_PER_ENTRY * _n_entries(data)
 
@@ -160,9 +165,10 @@ def _dense_blocks(data: ChoiceData) -> Iterator[_DenseBlock]:
     starts = np.cumsum(sizes) - sizes
     chosen = np.flatnonzero(layout.chosen)
     signs = None if data.picks is None else data.picks.signs
+    n_rows_in_block = max(_DENSE_CELLS // data.attributes.width, _FEWEST_DENSE_ROWS)
     for size in np.unique(sizes[sizes > 1]):
         of_size = np.flatnonzero(sizes == size)
-        n_in_block = max(_DENSE_CELLS // (size * data.attributes.width), _FEWEST_DENSE_TASKS)
+        n_in_block = max(n_rows_in_block // size, 1)
         for first in range(0, len(of_size), n_in_block):
             tasks = of_size[first : first + n_in_block]
             rejected = starts[tasks] + np.arange(size - 1)[:, None]
