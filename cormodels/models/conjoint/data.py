@@ -21,6 +21,7 @@ from ...partworths.design import Design
 from ...partworths.diagnostics import (
     has_several_slopes,
     warn_of_computed_columns,
+    warn_of_far_origins,
     warn_of_slips,
     warn_of_spellings,
 )
@@ -251,6 +252,7 @@ def count_data(
     tally.sampling.check_respondents()
     warn_of_slips(design.terms, tally.level_counts()[: len(terms)])
     warn_of_spellings(design.terms)
+    warn_of_far_origins(terms, design.terms)
 
     shown_values = {}
     computed_with = columns_computed_with(terms)

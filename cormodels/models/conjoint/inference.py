@@ -350,6 +350,7 @@ def estimates(
     design = data.design
     to_coefficients = data.attributes.from_levels
     n_levels = len(fit.params)
+    root = None
     if errors is None:
         # A row for each level and one for the intercept, but no columns, as nothing is known.
         covariance = to_coefficients(np.zeros((n_levels + 1, 0)))
@@ -357,6 +358,8 @@ def estimates(
         withheld = True
     else:
         covariance = to_coefficients(to_coefficients(errors.covariance).T)
+        if data.attributes.has_square and np.isfinite(errors.covariance).all():
+            root = to_coefficients(root_of_gram(errors.covariance).T)
         df = errors.df
         # Free scores can fit a few rows perfectly by luck, so an error of 0 gives no interval.
         withheld = errors.withheld or (errors.includes_scores and not errors.covariance.any())
@@ -372,6 +375,7 @@ def estimates(
         probe=to_coefficients(np.append(probe, 1)),
         withheld=withheld,
         adjusts_wald=errors is not None and errors.adjusts_wald,
+        root=root,
     )
     return coefficients if errors is None else coefficients.with_exact_zeros()
 

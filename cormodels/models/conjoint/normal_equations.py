@@ -11,6 +11,7 @@ from ...aliases import Array
 from ...individual.weights import split_weights
 from ...linalg import reciprocal
 from ...partworths.basis import ParameterBasis, basis_by_term
+from ...partworths.centring import Centring
 from ...partworths.importance import as_shares
 from .data import ConjointData
 from .fit import ConjointFit
@@ -62,7 +63,9 @@ class NormalEquations:
             split = split_weights(weights, respondents.codes, n_respondents, are_frequencies=False)
             repeats = split.answers
 
-        indicators = data.profiles.matrix(data.attributes.width)
+        centring = Centring(data.attributes)
+        codes = rows.codes[: len(data.attributes.terms)]
+        indicators = centring.profiles(codes, rows.index).matrix(data.attributes.width)
         gram = (indicators.T @ indicators.multiply(weights[:, None])).toarray() / weights.sum()
         basis = basis_by_term(data.attributes, gram)
         x = indicators @ basis.coefficients
@@ -74,7 +77,7 @@ class NormalEquations:
         grams = np.stack([summing @ (x * column[:, None]) for column in x.T], axis=1)
         grams, version = _distinct(grams)
         return cls(
-            basis=basis,
+            basis=basis._replace(coefficients=centring.uncentred(basis.coefficients)),
             grams=grams,
             version=version,
             cross=summing @ (x * y[:, None]),
