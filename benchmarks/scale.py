@@ -1,24 +1,30 @@
-"""Growth with the number of rows, and 50 million rows from Parquet under a memory cap."""
+"""Growth with the number of rows, and many millions of rows from Parquet under a memory cap."""
 
+import multiprocessing
 import os
 import tempfile
 import threading
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from tqdm import tqdm
 
 import cormodels as cm
 
-from . import data, files
+from . import data, files, pooled_logit
 from .measure import added_memory, best_time, check_equal, in_new_process, resident
 from .panels import Panel, Setting
 
 CAP_MB = 2000
 FILES = 50
+CHOICE_FILES = 20
+TASKS_IN_FILE = 125_000  # of four alternatives, which makes 10 million rows in all
+TASKS_PER_RESPONDENT = 10
 _five = partial(data.survey, sizes=(5,) * 5)
 
 
@@ -125,3 +131,76 @@ def out_of_core():
     root = np.sqrt(np.diag(burt) * 20)
     check_equal([values], [np.linalg.eigvalsh(burt / np.outer(root, root))[-2::-1][:80]], 1e-10)
     yield f"MCA of {FILES}M rows by Dask: {seconds:.1f} s, peak {peak:,.0f} MB of {CAP_MB:,} MB"
+
+
+def _write_choices(folder):
+    for k in tqdm(range(CHOICE_FILES), "Writing Parquet", leave=False):
+        frame = pooled_logit.levels(TASKS_IN_FILE, seed=k)
+        respondent, frame["task"] = np.divmod(
+            frame["task"] + k * TASKS_IN_FILE, TASKS_PER_RESPONDENT
+        )
+        frame["id"] = respondent
+        frame["weight"] = 0.5 + respondent % 7 / 6
+        frame["price"] = 2 + np.random.default_rng([k, 1]).integers(5, size=len(frame)) / 2
+        frame.to_parquet(Path(folder, f"part.{k:02}.parquet"))
+
+
+def _fit_choices(rows):
+    """Return a fit's numbers, its seconds with the summary, and the peak memory of the process."""
+    start = time.perf_counter()
+    formula = "chosen ~ a0 + a1 + a2 + a3 + a4 + a5 + linear(price)"
+    res = cm.choice(formula, rows, task="task", groups="id", weights="weight").fit()
+    str(res.summary())
+    numbers = [res.params.to_numpy(), res.bse.to_numpy(), np.array([res.llf, res.nobs])]
+    return numbers, time.perf_counter() - start, resident("VmHWM")
+
+
+def _choices_in_memory(folder):
+    return _fit_choices(pd.read_parquet(folder))
+
+
+def _choices_in_chunks(folder):
+    threading.Thread(target=_enforce_cap, daemon=True).start()
+    return _fit_choices(map(pd.read_parquet, sorted(Path(folder).iterdir())))
+
+
+def _choices_by_dask(folder):
+    import dask.dataframe as dd
+
+    threading.Thread(target=_enforce_cap, daemon=True).start()
+    return _fit_choices(dd.read_parquet(folder))
+
+
+def _choices_on_two_workers(folder):
+    from distributed import Client, LocalCluster
+
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        memory_limit=f"{CAP_MB // 2} MB",
+        host="127.0.0.1",
+        dashboard_address=None,
+    )
+    with cluster, Client(cluster):
+        return _choices_by_dask(folder)
+
+
+def choices_out_of_core():
+    ways = {
+        "an iterator of chunks": _choices_in_chunks,
+        "Dask on threads": _choices_by_dask,
+        "Dask on two workers": _choices_on_two_workers,
+    }
+    n_rows = CHOICE_FILES * TASKS_IN_FILE * pooled_logit.N_ALTERNATIVES
+    yield f"\n| pooled logit of {n_rows:,} rows | time | peak memory |"
+    yield "|---|--:|--:|"
+    with tempfile.TemporaryDirectory() as folder:
+        _write_choices(folder)
+        expected, seconds, peak = in_new_process(_choices_in_memory, folder)
+        yield f"| one frame | {seconds:.0f} s | {peak:,.0f} MB |"
+        for way, fit in ways.items():
+            # Unlike a Pool's process, this one may start workers of its own.
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+                numbers, seconds, peak = process.submit(fit, folder).result()
+            check_equal(numbers, expected, 1e-10)
+            yield f"| {way} | {seconds:.0f} s | {peak:,.0f} MB of {CAP_MB:,} MB |"
