@@ -151,10 +151,14 @@ def _sparse_blocks(data: ChoiceData) -> Iterator[_SparseBlock]:
     for first, stop in zip(firsts, [*firsts[1:], n_tasks], strict=True):
         alternatives = slice(*np.searchsorted(layout.task, [first, stop]))
         of_block = TaskLayout(*(field[alternatives] for field in layout))
+        rows = data.design_rows(alternatives)
+        if not data.has_none:  # the intercept then cancels from every sum, and only costs time
+            rows.data[rows.indices == data.attributes.width - 1] = 0
+        rows.eliminate_zeros()
         yield _SparseBlock(
             tasks=slice(first, stop),
             layout=of_block._replace(task=of_block.task - first),
-            rows=data.design_rows(alternatives),
+            rows=rows,
         )
 
 
