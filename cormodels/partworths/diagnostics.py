@@ -69,7 +69,7 @@ def warn_of_far_origins(terms: Sequence[Term], levels: Sequence[Levels]) -> None
             continue
         values = numbers[factor.name]
         nearest = float(values[np.abs(values).argmin()])
-        if abs(nearest) <= _FARTHEST_ORIGIN * np.ptp(values):
+        if not 0 < _FARTHEST_ORIGIN * np.ptp(values) < abs(nearest):
             continue
         written = as_written(factor.name) if factor.is_column else factor.name
         inner = re.sub(r"^linear\((.*),[^,]*\)$", r"(\1)", written)
