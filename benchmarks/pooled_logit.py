@@ -23,13 +23,13 @@ def _with_choices(attributes, utility, rng):
     return attributes.assign(task=task, chosen=is_chosen.ravel().astype(int))
 
 
-def levels(n_tasks=60_000, sizes=TWENTY_PARAMETERS, seed=0):
+def levels(n_tasks=60_000, seed=0):
     """Make choices among products whose attributes are text, as a file would give them."""
     rng = np.random.default_rng(seed)
     tastes = np.random.default_rng(0)  # the same for every seed
     columns = {}
     utility = 0
-    for j, size in enumerate(sizes):
+    for j, size in enumerate(TWENTY_PARAMETERS):
         codes = rng.integers(size, size=n_tasks * N_ALTERNATIVES)
         columns[f"a{j}"] = pd.Index([f"level {k:03}" for k in range(size)]).take(codes)
         utility = utility + tastes.normal(0, 0.5, size)[codes]
@@ -94,12 +94,5 @@ CASES = {
         ours=partial(_ours, "linear(.)"),
         target=None,
         runs=3,
-    ),
-    "logit-many-levels": _against_xlogit(
-        work="pooled logit with its summary: 5,000 tasks of 4, 205 levels",
-        make=partial(levels, 5000, (150, 50, 5)),
-        ours=partial(_ours, "."),
-        target=None,
-        peer_runs=1,
     ),
 }

@@ -5,7 +5,7 @@ each chunk is cut down to the subset's rows and the model's columns, and is *pac
 codes, and whole numbers take as few bytes as they need. With Dask, the workers do all that.
 """
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -67,7 +67,7 @@ def gather(
     # Results are labelled by the respondents, whose numbers should look as the user's do.
     ids = source.find_columns(sampling.columns)
     pack = partial(_pack_chunk, kept, sampling, frozenset(computed_with), frozenset(ids))
-    packed = source.reduce([*kept, *sampling.columns_to_read], pack, _in_order, lambda _: 0)
+    packed = source.collect([*kept, *sampling.columns_to_read], pack)
 
     outside = _all_outside([chunk.outside for chunk in packed])
     chunks = [chunk for chunk in packed if len(chunk.index)]
@@ -102,7 +102,7 @@ def _pack_chunk(
     computed_with: Collection[Hashable],
     ids: Collection[Hashable],
     chunk: pd.DataFrame,
-) -> tuple[_PackedChunk]:
+) -> _PackedChunk:
     chunk, sampling = select_in_chunk(chunk, sampling)
     columns: dict[Hashable, pd.Series | Coded] = {}
     for name in names if len(chunk) else ():  # an empty chunk may not even have the columns
@@ -116,11 +116,7 @@ def _pack_chunk(
             columns[name] = pd.to_numeric(column, downcast="integer").copy()
         else:
             columns[name] = column.copy()
-    return (_PackedChunk(columns, chunk.index, sampling.outside),)
-
-
-def _in_order(parts: Iterable[tuple[_PackedChunk, ...]]) -> tuple[_PackedChunk, ...]:
-    return tuple(chunk for part in parts for chunk in part)
+    return _PackedChunk(columns, chunk.index, sampling.outside)
 
 
 def _all_outside(parts: Sequence[RowsOutside]) -> RowsOutside:

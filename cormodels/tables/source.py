@@ -135,15 +135,32 @@ class Source:
         `count_cells` gives the size of one part's tables.
         """
         if self.dask is not None:
-            wanted = set(map(str, columns))
-            present = [name for name in self.columns if str(name) in wanted]
-            return _reduce_partitions(self.dask[present], count, merge)
+            return _reduce_partitions(self._dask_with(columns), count, merge)
         parts: list[Part] = []
         for chunk in self._data:
             parts.append(count(as_frame(chunk, columns)))
             if len(parts) == _MERGE_EVERY or sum(map(count_cells, parts)) > _MOST_HELD_CELLS:
                 parts = [merge(parts)]
         return merge(parts)
+
+    def collect(
+        self, columns: Sequence[Hashable], pack: Callable[[pd.DataFrame], Part]
+    ) -> Sequence[Part]:
+        """Return what `pack` makes of each chunk, in order. No one worker has to hold them all."""
+        if self.dask is None:
+            return [pack(as_frame(chunk, columns)) for chunk in self._data]
+        import dask
+
+        pack_lazily = dask.delayed(_in_list)
+        portable_pack = _PartitionFunction(pack, ())
+        partitions = self._dask_with(columns).to_delayed()
+        packed = dask.compute(*(pack_lazily(portable_pack, partition) for partition in partitions))
+        return [part for (part,) in packed]
+
+    def _dask_with(self, columns: Sequence[Hashable]) -> Data:
+        assert self.dask is not None
+        wanted = set(map(str, columns))
+        return self.dask[[name for name in self.columns if str(name) in wanted]]
 
 
 def _head(table: Any, n_rows: int) -> pd.DataFrame:
