@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..formula import NumericColumns, keeping_functions
+from ..formula import NumericColumns, find_column, keeping_functions
 from ..labels import QUESTIONS, STACKED_COLUMNS, VALUE_LABELS
 from ..notices import warn
 from ..phrasing import listing, show
@@ -60,10 +60,7 @@ class Source:
 
     def numbers(self, names: Sequence[Hashable]) -> NumericColumns:
         """Pick those of some columns that hold numbers, and not truth values or categories."""
-        table = self._first
-        if hasattr(table, "slice"):  # Polars and Arrow are cut before they are converted
-            table = table.slice(0, _INSPECTED_ROWS)
-        first_rows = as_frame(table)[:_INSPECTED_ROWS]
+        first_rows = _head(self._first, _INSPECTED_ROWS)
         found = NumericColumns(numbers=[], in_text=[])
         wanted = set(names)
         for name, column in first_rows.items():
@@ -78,6 +75,27 @@ class Source:
             else:
                 _warn_of_stray_words(name, column)
         return found
+
+    def first_rows(self, n_rows: int) -> pd.DataFrame:
+        """Return the start of the first chunk that has rows. It can still be read afterwards."""
+        rows = _head(self._first, n_rows)
+        if self.dask is not None:
+            for partition in self.dask.partitions:
+                rows = partition.map_partitions(_head, n_rows, meta=self._first).compute()
+                if len(rows):
+                    break
+        elif not self.in_memory:
+            for chunk in self._data:  # an empty one adds nothing, so it need not be put back
+                rows = _head(chunk, n_rows)
+                if len(rows):
+                    self._data = chain([chunk], self._data)
+                    break
+        return rows
+
+    def find_columns(self, names: Iterable[Hashable]) -> list[Hashable]:
+        """Return the columns of these names, in the data's order. Levels of the index are none."""
+        found = {find_column(name, [*self.columns, *self.row_names]) for name in names}
+        return [name for name in dict.fromkeys(self.columns) if name in found]
 
     def codes_of(self, labels: pd.Index) -> Array | None:
         """Return the codes behind these value labels, if `read_table` recorded them."""
@@ -117,15 +135,38 @@ class Source:
         `count_cells` gives the size of one part's tables.
         """
         if self.dask is not None:
-            wanted = set(map(str, columns))
-            present = [name for name in self.columns if str(name) in wanted]
-            return _reduce_partitions(self.dask[present], count, merge)
+            return _reduce_partitions(self._dask_with(columns), count, merge)
         parts: list[Part] = []
         for chunk in self._data:
             parts.append(count(as_frame(chunk, columns)))
             if len(parts) == _MERGE_EVERY or sum(map(count_cells, parts)) > _MOST_HELD_CELLS:
                 parts = [merge(parts)]
         return merge(parts)
+
+    def collect(
+        self, columns: Sequence[Hashable], pack: Callable[[pd.DataFrame], Part]
+    ) -> Sequence[Part]:
+        """Return what `pack` makes of each chunk, in order. No one worker has to hold them all."""
+        if self.dask is None:
+            return [pack(as_frame(chunk, columns)) for chunk in self._data]
+        import dask
+
+        pack_lazily = dask.delayed(_in_list)
+        portable_pack = _PartitionFunction(pack, ())
+        partitions = self._dask_with(columns).to_delayed()
+        packed = dask.compute(*(pack_lazily(portable_pack, partition) for partition in partitions))
+        return [part for (part,) in packed]
+
+    def _dask_with(self, columns: Sequence[Hashable]) -> Data:
+        assert self.dask is not None
+        wanted = set(map(str, columns))
+        return self.dask[[name for name in self.columns if str(name) in wanted]]
+
+
+def _head(table: Any, n_rows: int) -> pd.DataFrame:
+    if hasattr(table, "slice"):  # Polars and Arrow are cut before they are converted
+        table = table.slice(0, n_rows)
+    return as_frame(table).iloc[:n_rows]
 
 
 def _peek(data: Data) -> tuple[Any, Iterator[Any]]:
