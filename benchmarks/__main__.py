@@ -17,7 +17,7 @@ from .false_alarms import false_alarms
 from .limits import limits
 from .measure import best_time, case_memory, check_equal, in_new_process
 from .questions import questions
-from .scale import growth, individual_growth, out_of_core
+from .scale import choices_out_of_core, growth, individual_growth, out_of_core
 from .tenfold import tenfold
 
 STUDIES = {
@@ -26,6 +26,7 @@ STUDIES = {
     "individual-growth": individual_growth,
     "latent-classes": latent_classes,
     "out-of-core": out_of_core,
+    "choices-out-of-core": choices_out_of_core,
     "limits": limits,
     "coverage": coverage,
     "false-alarms": false_alarms,

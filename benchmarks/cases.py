@@ -18,7 +18,7 @@ from statsmodels.multivariate.cancorr import CanCorr
 
 import cormodels as cm
 
-from . import blocks, data, files, studies, surveys, wide
+from . import blocks, data, files, pooled_logit, simulator, studies, surveys, wide
 from .case import Case, SelfTimed, has_r, in_r
 
 
@@ -220,6 +220,8 @@ CASES = {
     **surveys.CASES,
     **blocks.CASES,
     **studies.CASES,
+    **pooled_logit.CASES,
+    **simulator.CASES,
     **wide.CASES,
     **files.CASES,
     "import": Case(
