@@ -143,8 +143,9 @@ def place_of_slope(attributes: Attributes, name: str) -> int:
     if len(terms_with_price) > 1 or not is_one_slope:
         terms = listing(attributes.names[t] for t in terms_with_price)
         raise ValueError(
-            f"Willingness to pay needs one slope for {show(column)}, but the model has it in "
-            f"{terms}. Write it once, as linear({as_written(column)}), neither squared nor crossed."
+            f"Willingness to pay needs one slope for {show(column)}, but the model gives it "
+            f"several coefficients, in {terms}. Write it once, as "
+            f"linear({as_written(column)}), neither squared nor crossed."
         )
     return attributes.spans[t].start
 

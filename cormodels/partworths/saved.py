@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..formula import Levels
 from ..storage import levels_from, stored_levels, stored_terms, terms_from
-from ..storage.checks import checked_array, checked_statistic
+from ..storage.checks import ANY_LENGTH, checked_array, checked_floats, checked_statistic
 from ..storage.used_levels import without_unused_values
 from .attributes import Attributes
 from .estimates import Estimates
@@ -97,7 +97,7 @@ def _with_range_only(levels: Levels) -> Levels:
 
 def stored_estimates(estimates: Estimates) -> dict[str, Any]:
     """Describe the coefficients, with their covariance and what tells which can be estimated."""
-    return {
+    stored = {
         "coefficients": estimates.values,
         "covariance": estimates.covariance,
         "degrees_of_freedom": estimates.df,
@@ -106,11 +106,17 @@ def stored_estimates(estimates: Estimates) -> dict[str, Any]:
         "has_tests": not estimates.withheld,
         "has_adjusted_wald_tests": bool(estimates.adjusts_wald),
     }
+    if estimates.root is not None:
+        stored["covariance_root"] = estimates.root
+    return stored
 
 
 def estimates_from(stored: Mapping[str, Any], attributes: Attributes) -> Estimates:
     """Make the estimates that `stored_estimates` described."""
     width = attributes.width
+    root = None
+    if "covariance_root" in stored:
+        root = checked_floats(stored["covariance_root"], width, ANY_LENGTH)
     return Estimates(
         attributes=attributes,
         values=checked_array(stored["coefficients"], width),
@@ -120,6 +126,7 @@ def estimates_from(stored: Mapping[str, Any], attributes: Attributes) -> Estimat
         probe=checked_array(stored["estimable_direction"], width),
         withheld=not stored["has_tests"],
         adjusts_wald=bool(stored["has_adjusted_wald_tests"]),
+        root=root,
     )
 
 

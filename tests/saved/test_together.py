@@ -62,3 +62,11 @@ def test_levels_that_come_back_as_text_are_named_so(loaded):
     res = loaded(cm.mca("~ q0 + band", banded).fit(n_dims=1))
     with pytest.raises(ValueError, match="are text where those were not"):
         res.project(banded.astype({"band": str}))
+
+
+def test_the_errors_of_a_parabola_in_years_keep_their_digits(loaded):
+    years = SURVEY.assign(year=2018 + SURVEY.index % 5)
+    res = cm.conjoint("y ~ linear(year, degree=2)", years).fit(scale="metric")
+    since = cm.conjoint("y ~ linear(year, degree=2)", years.assign(year=years["year"] - 2020))
+    expected = since.fit(scale="metric").get_prediction({"year": [1]}).se_mean
+    close(loaded(res).get_prediction({"year": [2021]}).se_mean, expected, 1e-8)

@@ -100,7 +100,10 @@ def _could_be_ranks(column: pd.Series, task: Array) -> bool:
 def advice_without_slip(*, has_none: bool, has_one_row_each: bool) -> str:
     """Say what to do with tasks without a choice, where nothing shows them to be misread."""
     if has_none:
-        return "Choosing nothing has its own row, so these tasks were not answered. Drop them."
+        return (
+            "Choosing nothing has its own row, so these tasks were not answered, or their chosen "
+            "rows were cut out. Drop them."
+        )
     wanted_nothing = option("none", True)
     if has_one_row_each:
         return (
