@@ -44,7 +44,7 @@ def _differs(column: pd.Series, partner: Array) -> bool:
     """Whether any of a column's first rows differs from its partner, which is another row."""
     if len(partner) < len(column):
         rows = np.concatenate([np.arange(len(partner)), partner])
-        codes = pd.factorize(column.array.take(rows))[0]
+        codes = column.array.take(rows).factorize()[0]
         return not np.array_equal(codes[: len(partner)], codes[len(partner) :])
     values = column.to_numpy() if column.dtype.kind in "iu" else pd.factorize(column)[0]
     return bool((values != values[partner]).any())

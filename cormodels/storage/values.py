@@ -102,13 +102,18 @@ def _encode_scalar(value: Any) -> Any:
 
 def _write_timestamp(value: Any) -> list[Any]:
     stamp = pd.Timestamp(value)
-    return [stamp.isoformat(), getattr(stamp.tz, "key", None)]
+    # Before pandas 3 a time zone was pytz's, which has its name in another attribute.
+    zone = getattr(stamp.tz, "key", None) or getattr(stamp.tz, "zone", None)
+    return [stamp.isoformat(), zone]
 
 
 def _read_timestamp(fields: list[Any]) -> pd.Timestamp:
     text, zone = fields
     stamp = pd.Timestamp(text)
-    return stamp if zone is None else stamp.tz_convert(zoneinfo.ZoneInfo(zone))
+    if zone is None:
+        return stamp
+    # ZoneInfo takes only the names of zones, whereas pandas would also open a path.
+    return stamp.tz_convert(zoneinfo.ZoneInfo(zone).key)
 
 
 def _write_interval(value: pd.Interval) -> list[Any]:

@@ -131,10 +131,10 @@ def test_what_has_no_direction_stays():
 
 def test_clusters_of_a_sparse_table_on_further_axes_keep_the_direction():
     rng = np.random.default_rng(0)
-    table = scipy.sparse.random_array((3000, 2000), density=0.01, rng=rng) + scipy.sparse.kron(
-        np.diag([3.0, 2, 1, 0.5]), scipy.sparse.random_array((750, 500), density=0.02, rng=rng)
-    )
-    res, _ = told(lambda: cm.CA(table.tocsr()).fit())
+    noise = rng.random((3000, 2000)) < 0.01
+    blocks = np.kron(np.diag([3.0, 2, 1, 0.5]), rng.random((750, 500)) < 0.02)
+    table = scipy.sparse.csr_array(noise + blocks)
+    res, _ = told(lambda: cm.CA(table).fit())
     centres = [fit.cluster(4, n_dims=3).centers for fit in (res, res.flip(2))]
     close(centres[1], centres[0] * [1, -1, 1], 1e-6)
 
@@ -161,7 +161,7 @@ def test_to_frame_sets_a_clouds_tables_side_by_side():
     frame = cloud.to_frame()
     assert frame.columns[:4].tolist() == ["mass", "coordinate 1", "contribution 1", "cos2 1"]
     assert frame.index.equals(JUICE.index)
-    close(frame["mass"], JUICE.sum(axis=1) / JUICE.sum(axis=None))
+    close(frame["mass"], JUICE.sum(axis=1) / JUICE.to_numpy().sum())
     close(frame.filter(like="coordinate"), cloud.coordinates)
     close(frame.filter(like="contribution"), cloud.contributions)
     close(frame.filter(like="cos2"), cloud.cos2)

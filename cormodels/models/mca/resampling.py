@@ -29,6 +29,12 @@ from .ordinal import Search, with_scores
 _REPLICATE_SEARCH = Search(tol=1e-4)
 _REPLICATE_IMPUTATION = Stopping(max_iter=200, tol=1e-4)  # nor need its imputed fractions
 
+_NOTE_ON_IMPUTATION = (
+    "The gaps are imputed afresh in each replicate. The intervals and regions are for what "
+    "imputing would find in the population. In a large sample they often miss what complete "
+    "answers would give."
+)
+
 
 def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: str) -> Resampled:
     """Resample the individuals, refit, and align each replicate with the fit."""
@@ -65,7 +71,7 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
         WITHHELD.format("eigenvalues"),
     ]
     if data.imputer is not None:
-        notes.insert(0, "The gaps are imputed afresh in each replicate.")
+        notes.insert(0, _NOTE_ON_IMPUTATION)
     resampled = Resampled(
         draws={"eigenvalues": _eigenvalue_draws(data, fit, eigenvalues), **clouds},
         units="individuals",
