@@ -1,14 +1,25 @@
 """Columns that mark some rows: the chosen alternatives, or the hold-outs."""
 
+from collections.abc import Hashable, Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ..aliases import Array
+from ..formula import parse_condition
 from ..heuristics.ticks import is_empty_box, is_tick
 from ..heuristics.valence import is_yes_no, valence
 from ..phrasing import listing, show
 
 _DIGITS = {"0": 0, "1": 1}  # as a file that was read as text has them
+
+
+def parse_mark(mark: Any, columns: Sequence[Hashable]) -> Any:
+    """Read a column's name or a condition as a `Factor`. Any other argument stays as it is."""
+    if not isinstance(mark, str):
+        return mark
+    return parse_condition(mark, columns)
 
 
 def as_marks(column: pd.Series, name: str, mend: str | None = None) -> Array:

@@ -15,9 +15,10 @@ from ..formula import Factor
 from ..inference.sampling import empty_subset_error
 from ..phrasing import option, show
 from .arguments import of_rows
+from .marks import parse_mark
 from .preparation import SamplingArguments
 from .source import Source, map_rows
-from .subsets import parse_subset, rows_in_subset
+from .subsets import rows_in_subset
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def select(data: Data, sampling: SamplingArguments) -> Selection:
         return Selection(source, sampling)
     if isinstance(sampling.subset, LeftOut):
         return Selection(source, _with_rows_left_out(sampling, sampling.subset.rows))
-    subset = parse_subset(sampling.subset, [*source.columns, *source.row_names])
+    subset = parse_mark(sampling.subset, [*source.columns, *source.row_names])
     if not source.in_memory:
         if not isinstance(subset, Factor):
             raise ValueError(
@@ -76,8 +77,8 @@ def select(data: Data, sampling: SamplingArguments) -> Selection:
 
 def _with_rows_left_out(sampling: SamplingArguments, rows: pd.DataFrame) -> SamplingArguments:
     """Add the strata and PSUs of some rows to the design."""
-    groups = sampling.groups if sampling.psu is None else None  # who are then the units
-    units = sampling.psu if groups is None else groups
+    # Without PSUs, the respondents are the units that were sampled.
+    units = sampling.groups if sampling.psu is None else sampling.psu
     if units is not None and str(units) not in map(str, rows.columns):
         raise ValueError(
             f"The file has no column {show(units)}, so the rows that are left out cannot stay in "
@@ -85,7 +86,7 @@ def _with_rows_left_out(sampling: SamplingArguments, rows: pd.DataFrame) -> Samp
             + option("psu")
             + "."
         )
-    design = SamplingArguments(psu=sampling.psu, strata=sampling.strata, groups=groups)
+    design = SamplingArguments(psu=units, strata=sampling.strata)
     outside = design.for_rows(rows, np.zeros(len(rows), dtype=bool)).outside
     return replace(sampling, subset=None, outside=outside)
 

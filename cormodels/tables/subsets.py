@@ -1,7 +1,6 @@
 """Which rows a model's ``subset=`` names: by a mask, by a condition, or by their labels."""
 
 import re
-from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 
 from ..aliases import Array
 from ..exceptions import FormulaError
-from ..formula import Factor, Term, check_row_by_row, parse_condition, with_own_factors
+from ..formula import Factor, Term, check_row_by_row, with_own_factors
 from ..notices import warn
 from ..phrasing import option, plural, show
 from ..validation import as_list
@@ -18,11 +17,6 @@ from .marks import as_marks
 
 _LOGIC_OF_ONE_VALUE = re.compile(r"\b(and|or|not|in) ")
 _FEWEST_ROWS_FOR_MARKS = 3  # among fewer rows, 0 and 1 may just as well be their labels
-
-
-def parse_subset(subset: Any, columns: Sequence[Hashable]) -> Any:
-    """Read a column's name or a condition as a `Factor`. Any other argument stays as it is."""
-    return parse_condition(subset, columns) if isinstance(subset, str) else subset
 
 
 def rows_in_subset(subset: Any, frame: pd.DataFrame, *, is_chunk: bool = False) -> Array:

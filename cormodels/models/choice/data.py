@@ -61,13 +61,14 @@ from ...tables.diagnostics import (
 )
 from ...tables.gathering import encode_unpacked
 from ...tables.limits import check_usable, check_varies
+from ...tables.marks import parse_mark
 from ...tables.plan import parse_two_sided
 from ...tables.preparation import SamplingColumns, prepare_rows
 from ...validation import Default
 from .answers import read_fitted_tasks
 from .chunks import check_tasks_are_whole, gather_tasks
 from .layout import TaskLayout, number_tasks
-from .marks import marking_columns, parse_mark
+from .marks import marking_columns
 from .picks import NEVER, AnsweredTasks, ExpandedTasks, expand
 from .rows import TaskArguments, is_plain_number
 

@@ -1,19 +1,12 @@
 """Arguments that mark some of a study's rows: ``none=`` and ``available=``."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
 
-from ...formula import Factor, parse_condition
+from ...formula import Factor
 from ...tables.arguments import per_row
-
-
-def parse_mark(mark: Any, columns: Sequence[Hashable]) -> Any:
-    """Read a column's name or a condition as a `Factor`. Any other argument stays as it is."""
-    if not isinstance(mark, str):
-        return mark
-    return parse_condition(mark, columns)
 
 
 def marking_columns(*marks: Any) -> list[Hashable]:
