@@ -74,14 +74,20 @@ def arrow_frame(path):
     return pyarrow.csv.read_csv(path).to_pandas()
 
 
-def export(n=1_000_000):
+def coded_arrow_frame(path):
+    """Have Arrow find each column's distinct answers too, as our checks need it to."""
+    options = pyarrow.csv.ConvertOptions(auto_dict_encode=True)
+    return pyarrow.csv.read_csv(path, convert_options=options).to_pandas()
+
+
+def export(n=1_000_000, **saving):
     """Write the survey as a platform would: with ids, weights, and answers that need quotes."""
     frame = data.survey(n, (5,) * 18)
     answers = ["Never", "Rarely, if ever", "Now and then", "Often", "Très souvent"]
     frame = frame.apply(lambda column: column.cat.rename_categories(answers))
     frame.insert(0, "id", frame.index + 1)
     frame["weight"] = np.random.default_rng(0).uniform(0.2, 3, n).round(4)
-    frame.to_csv(path := Path(FOLDER.name, "export.csv"), index=False)
+    frame.to_csv(path := Path(FOLDER.name, "export.csv"), index=False, **saving)
     return path
 
 
@@ -189,10 +195,28 @@ CASES = {
         1 / 1.3,
         peer_runs=5,
     ),
+    "csv-coded-arrow": Case(
+        "the same, beside Arrow's reader when it finds the distinct answers",
+        "pyarrow.csv, to Categoricals",
+        csv,
+        _ours,
+        partial(read, coded_arrow_frame),
+        None,
+        peer_runs=5,
+    ),
     "export-arrow": Case(
         "the same, with ids, weights, accents and quoted answers",
         "pyarrow.csv, to pandas",
         export,
+        _ours,
+        partial(read, arrow_frame),
+        None,
+        peer_runs=5,
+    ),
+    "excel-export-arrow": Case(
+        "that export as Excel saves it, with a byte-order mark and Windows line ends",
+        "pyarrow.csv, to pandas",
+        partial(export, encoding="utf-8-sig", lineterminator="\r\n"),
         _ours,
         partial(read, arrow_frame),
         None,

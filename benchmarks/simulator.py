@@ -1,5 +1,6 @@
 """The search for the best products against the fit, and a sweep against its likelihood."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from unittest import mock
 
@@ -124,6 +125,42 @@ def sweep_case(n_respondents, levels, n_sweeps):
     )
 
 
+def two_threads_case(n_respondents, levels, n_evaluations):
+    """Ask whether a second core would pay: evaluate half of the respondents on each."""
+
+    def make():
+        sizes = [n_respondents, n_respondents // 2, n_respondents // 2]
+        return [warm_chain(size, levels) for size in sizes]
+
+    def evaluate(chain):
+        chain._likelihood.evaluate(chain.respondents.parameters)  # noqa: SLF001
+
+    def on_one_thread(chains):
+        whole, _, _ = chains
+        for _ in range(n_evaluations):
+            evaluate(whole)
+
+    def on_two_threads(chains):
+        _, first_half, second_half = chains
+        with ThreadPoolExecutor(1) as pool:
+            for _ in range(n_evaluations):
+                other_thread = pool.submit(evaluate, first_half)
+                evaluate(second_half)
+                other_thread.result()
+
+    return Case(
+        f"{n_evaluations} likelihoods of {n_respondents:,} choosers",
+        "the same on two threads",
+        make,
+        on_one_thread,
+        on_two_threads,
+        None,
+        tolerance=None,
+        runs=9,
+        peer_runs=9,
+    )
+
+
 CASES = {
     "best-choices": search_case("500 choosers, logit", choices, fit_choices, "logit"),
     "best-unshared": search_case(
@@ -145,4 +182,6 @@ CASES = {
     "sweep-small": sweep_case(300, (4, 4, 3, 3, 3), 100),
     "sweep-medium": sweep_case(500, LEVELS, 50),
     "sweep-large": sweep_case(5000, (6,) * 7, 5),
+    "threads-medium": two_threads_case(500, LEVELS, 500),
+    "threads-large": two_threads_case(5000, (6,) * 7, 50),
 }

@@ -4,6 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+import numpy as np
+
 from ..notices import warn
 from ..phrasing import option, show
 from .code_pages import CodePage, fitting_code_pages
@@ -16,7 +18,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_LONGEST_MARK = max(map(len, _BYTE_ORDER_MARKS))
 _DOS_END_OF_FILE = b"\x1a"
+_STRETCH_BYTES = 1 << 18  # checked at a time, so that the work stays in the processor's cache
 
 # How files begin that are text, but no table.
 _OTHER_DOCUMENT = re.compile(
@@ -49,25 +53,28 @@ _OTHER_ENCODINGS = (
 
 def read_utf8(file: Path, encoding: str | None) -> bytes:
     """Return the file as UTF-8 without byte-order marks, each line ended by a line feed."""
-    data = file.read_bytes()
-    is_ascii = data.isascii()
-    encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
-    is_utf8 = is_ascii and encoding == "utf-8"
+    with file.open("rb", buffering=0) as stream:
+        marked_encoding = _marked_encoding(stream.read(_LONGEST_MARK))
+        # Excel begins UTF-8 with a mark. To take that off afterwards would copy the whole file.
+        stream.seek(len(codecs.BOM_UTF8) if marked_encoding == "utf-8" else 0)
+        data = stream.read()
+
+    encoding = marked_encoding or encoding or _unmarked_utf16(data)
     if encoding is None:
         _check_is_text(file.name, data)  # first, or a binary file would be given a code page
-        encoding = "utf-8" if is_ascii else _guess_encoding(file.name, data)
+        encoding = _guess_encoding(file.name, data)
         is_utf8 = encoding == "utf-8"  # which is guessed only if every byte fits
+    else:
+        is_utf8 = encoding == "utf-8" and _first_invalid_byte(data) is None
 
     # Most large files are UTF-8 already, and are spared being copied.
     if not is_utf8:
         data = _decode(file.name, data, encoding).encode()
-    if codecs.BOM_UTF8[:1] in data:  # one byte is much quicker to look for than three
+    # Files that were joined have further marks. One byte is much quicker to look for than three.
+    if codecs.BOM_UTF8[:1] in data:
         data = data.replace(codecs.BOM_UTF8, b"")
     _check_is_text(file.name, data)
-
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.removesuffix(_DOS_END_OF_FILE)
+    return _with_line_feeds(data).removesuffix(_DOS_END_OF_FILE)
 
 
 def decode_text(file_name: str, data: bytes, encoding: str | None) -> str:
@@ -104,13 +111,48 @@ def _check_is_text(file_name: str, data: bytes) -> None:
         )
 
 
+def _with_line_feeds(data: bytes) -> bytes:
+    """End each line with a line feed alone, whether the file is from Windows or an old Mac."""
+    if b"\r" not in data:
+        return data
+    if _has_lone_carriage_return(data):
+        return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.replace(b"\r", b"")  # deleting one byte is much quicker than replacing two
+
+
+def _has_lone_carriage_return(data: bytes) -> bool:
+    """Whether any carriage return is not followed by a line feed."""
+    characters = np.frombuffer(data, np.uint8)
+    for start in range(0, len(data), _STRETCH_BYTES):
+        stretch = characters[start : start + _STRETCH_BYTES + 1]  # with the byte that follows it
+        is_return = stretch[:-1] == ord("\r")
+        is_before_line_feed = stretch[1:] == ord("\n")
+        if (is_return & ~is_before_line_feed).any():
+            return True
+    return data.endswith(b"\r")
+
+
+def _first_invalid_byte(data: bytes) -> int | None:
+    """Return the position at which the data stop being UTF-8, or None if they never do."""
+    if data.isascii():
+        return None
+    start = 0
+    while start < len(data):
+        end = start + _STRETCH_BYTES
+        is_last = end >= len(data)
+        try:
+            # A character that the end of the stretch cuts in two is left for the next stretch.
+            _, n_decoded = codecs.utf_8_decode(data[start:end], "strict", is_last)
+        except UnicodeDecodeError as error:
+            return start + error.start
+        start += n_decoded
+    return None
+
+
 def _guess_encoding(file_name: str, data: bytes) -> str:
     """Choose UTF-8 if it fits, or the code page of another script, or else the Western one."""
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        first_invalid = error.start
-    else:
+    first_invalid = _first_invalid_byte(data)
+    if first_invalid is None:
         return "utf-8"
 
     code_pages = fitting_code_pages(data)

@@ -1,6 +1,8 @@
 """Encodings, separators and quotation marks."""
 
 import bz2
+import codecs
+import itertools
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from cormodels import DataWarning, datasets
-from cormodels.io import read_table
+from cormodels.io import encoding, read_table
 
 CLEAN = "city,n,spend\nZürich,1200,1234.5\nSão Paulo,7,0.25\nLyon,30,12.75\n"
 TABS = CLEAN.replace(",", "\t")
@@ -50,6 +52,28 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_clean_result_without_a_warning(read, form):
     assert_frame_equal(read(FORMS[form]), EXPECTED)
+
+
+@pytest.mark.parametrize("stretch_bytes", [4, 5, 6, 7])
+def test_characters_and_line_ends_may_straddle_the_stretches_that_are_checked(
+    tmp_path, monkeypatch, stretch_bytes
+):
+    monkeypatch.setattr(encoding, "_STRETCH_BYTES", stretch_bytes)
+    path = tmp_path / "data.csv"
+    lines = ["é,東京", "😀,ab", "ü,abc", ""]
+    for line_ends in itertools.product(["\n", "\r\n", "\r"], repeat=3):
+        text = "".join(map(str.__add__, lines, line_ends))
+        for saved_as in ("utf-8", "utf-8-sig"):
+            path.write_bytes(text.encode(saved_as))
+            assert encoding.read_utf8(path, None).decode() == "\n".join(lines)
+
+
+@pytest.mark.parametrize("start", [b"", codecs.BOM_UTF8])
+@pytest.mark.parametrize("last_line", [b"caf\xe9,1\n", b"1,caf\xc3"])
+def test_a_bad_byte_is_located_far_into_a_utf8_file(read, start, last_line):
+    data = start + b"city,n\n" + "Zürich,1\n".encode() * 40_000 + last_line
+    with pytest.raises(ValueError, match=r"[Ll]ine 40002"):
+        read(data)
 
 
 @pytest.mark.parametrize(
