@@ -30,8 +30,8 @@ _LIKELY_COLUMNS = ("c", "factor", "ordered", "linear", "ordinal")
 # What to write for functions that people call, but that a formula does not have.
 _SPELLINGS = {
     "poly": "Write linear(x, degree=2) in conjoint and choice, and x + I(x**2) in cancorr.",
-    "cut": "Write pd.cut.",
-    "qcut": "Write pd.qcut.",
+    "cut": "Write pd.cut, as in pd.cut(age, [0, 30, 60, 120]).",
+    "qcut": "Write pd.qcut, as in pd.qcut(age, 4).",
     "relevel": "Give the order, as in C(x, levels=['b', 'a']).",
     "interaction": "Cross variables with a colon, as in a:b.",
     "strata": "In choice, name the column of the tasks with " + option("task") + ".",
@@ -242,4 +242,4 @@ def _function_mend(name: str) -> str:
         return _SPELLINGS[name]
     if name in _IN_NUMPY or isinstance(getattr(np, name, None), np.ufunc):
         return f"Write np.{name}."
-    return "Define or import it first."
+    return "Check its spelling. If it is a function of your own, define or import it first."

@@ -79,7 +79,10 @@ def encode(column: pd.Series, name: str, degree: int = 0) -> Coded:
     A Categorical keeps its own order, and lends its codes uncopied. Anything else is sorted.
     """
     if column.ndim != 1:
-        raise ValueError(f"{show(name)} gives several columns, where one variable is needed.")
+        raise ValueError(
+            f"{show(name)} gives several columns, where one variable is needed. Write a term for "
+            "each column, and join them with '+'."
+        )
     if isinstance(column.dtype, pd.CategoricalDtype):
         values = _plain_values(column.dtype.categories)
         variable = Variable(name, values, ordered=bool(column.dtype.ordered), declared=True)

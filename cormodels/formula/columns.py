@@ -56,7 +56,10 @@ def get_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
 
     column = frame[name]
     if isinstance(column, pd.DataFrame):
-        raise ValueError(f"The data have several columns called {show(name)}. Rename all but one.")
+        raise ValueError(
+            f"The data have several columns called {show(name)}, so it is unclear which is meant. "
+            "Rename all but one."
+        )
     return column
 
 

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from ..exceptions import FormulaError
 from ..phrasing import show
 from .columns import without_breaks
+from .errors import UnknownColumnError
 from .factor import Factor
 from .parse import parse_terms
 from .spelling import without_quoted_text
@@ -24,9 +25,22 @@ def parse_condition(text: str, columns: Sequence[Hashable]) -> Factor:
     syntax = without_quoted_text(text)
     # Within the brackets of a call, a lone "=" may well give a keyword its value.
     if _LONE_EQUALS_SIGN.search(syntax) and "(" not in syntax:
-        raise FormulaError(f"In the condition {show(text)}, write == for equality.")
+        raise FormulaError(
+            f"In the condition {show(text)}, write == for equality, as in 'wave == 2'."
+        )
 
-    first_term, *further_terms = parse_terms(f"I({text})", columns)
+    try:
+        first_term, *further_terms = parse_terms(f"I({text})", columns)
+    except UnknownColumnError as error:
+        if "==" not in syntax and "!=" not in syntax:
+            raise
+        # The hint joins the first line. Any later lines point at the place in the condition.
+        cause, newline, pointer = str(error).partition("\n")
+        hint = "If it is a value and not a column, put it in quotes, as in region == 'North'."
+        raise UnknownColumnError(f"{cause} {hint}{newline}{pointer}") from None
     if further_terms:  # a stray bracket has closed the I(), as in "a) + (b"
-        raise FormulaError(f"The brackets of the condition {show(text)} do not match.")
+        raise FormulaError(
+            f"The brackets of the condition {show(text)} do not match. Check that each ')' closes "
+            "a '('."
+        )
     return first_term.factors[0]

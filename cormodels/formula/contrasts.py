@@ -124,7 +124,8 @@ class Contrasts:
         if mixed_names:
             raise ValueError(
                 f"{show(min(mixed_names))} holds numbers in some chunks, and something else in "
-                "others. Give it one dtype."
+                "others. Give it one dtype in every chunk, for example with the dtype= of "
+                "pandas.read_csv."
             )
 
         levels = {}
@@ -279,7 +280,7 @@ class Contrasts:
         if level not in self._categories(factor):
             raise FormulaError(
                 f"{show(factor.name)} names the level {show(level)}, which no row has. "
-                "Name another."
+                "Name a level that occurs in the data."
             )
         return type(contrast)(level)
 
@@ -321,7 +322,10 @@ def _finite_floats(column: pd.Series, name: str) -> Array:
         # A copy, so that a later change to the user's frame does not reach the model.
         floats = _as_number(column).to_numpy(dtype=float, copy=True)
     except (TypeError, ValueError):
-        raise ValueError(f"{show(name)} must be numeric, as it was at the fit.") from None
+        raise ValueError(
+            f"{show(name)} must be numeric, as it was at the fit. Convert it in the new data, for "
+            "example with pd.to_numeric."
+        ) from None
     if not np.isfinite(floats).all():
         raise ValueError(f"{show(name)} has infinite values. Drop or recode those rows.")
     return floats

@@ -18,8 +18,8 @@ _R_OPERATOR_HINTS = {
 }
 
 INSTEAD_OF_A_BAR = (
-    "If it is the bar of R's mlogit, cross each trait of the chooser with an attribute instead, as "
-    "in mode * linear(income)."
+    "If the bar lists traits of the chooser, as in R's mlogit, cross each trait with an attribute "
+    "instead, as in mode * linear(income)."
 )
 
 

@@ -200,7 +200,8 @@ class Factor:
         if not self.row_by_row:
             raise FormulaError(
                 f"{show(self.written)} depends on the other rows, so it cannot be applied to new "
-                "ones. Compute it as a column first."
+                "ones. Compute it as a column first, in both sets of data, and fit again with that "
+                "column's name in the formula."
             )
         return self._evaluate(frame)
 
@@ -210,7 +211,8 @@ class Factor:
         if self.unpicklable:
             raise FormulaError(
                 f"{show(self.written)} cannot be applied to new rows: {listing(self.unpicklable)} "
-                "could not be pickled. Refit, or define it at the top level of a module."
+                "could not be pickled with the results. Fit the model again. To keep such a "
+                "function next time, define it with def at the top level of a module."
             )
 
         # They are copied, since a function of the user's might change them in place.
@@ -262,9 +264,15 @@ def _bound_expression(written: str, code: str, scope: FormulaScope) -> BoundExpr
     try:
         tree = read_expression(code)
     except SyntaxError:
+        if re.fullmatch(r"[^=()]+=[^=]+", written):  # as in "rating = price"
+            raise FormulaError(
+                f"{show(written)} has an equals sign. Write '~' between the two sides of a "
+                "formula, as in 'rating ~ brand + price', and == in a comparison."
+            ) from None
         raise FormulaError(
             f"{show(written)} is neither a column nor a Python expression. "
-            f"{suggest(written, scope.known)} Put an unusual name in backticks."
+            f"{suggest(written, scope.known)} Join terms with '+', and put an unusual name in "
+            "backticks, as in `Price (EUR)`."
         ) from None
     if isinstance(tree, ast.Tuple):
         raise FormulaError(f"Join the terms of {show(written)} with '+', not with commas.")
@@ -294,8 +302,14 @@ def _marker_call(marker: str, expression: BoundExpression, written: str) -> ast.
         return None
     if calls != [expression.tree]:
         if ast.unparse(expression.tree).startswith("_either("):
-            raise FormulaError(f"A bar does not part a formula here. {INSTEAD_OF_A_BAR}")
-        raise FormulaError(f"{show(written)} must be {marker}(x), with any arithmetic inside.")
+            raise FormulaError(
+                "A bar, '|', cannot split a formula into parts here. Join the terms with '+'. "
+                f"{INSTEAD_OF_A_BAR}"
+            )
+        raise FormulaError(
+            f"{show(written)} must be {marker}(x), with any arithmetic inside the brackets, as in "
+            f"{marker}(x / 100)."
+        )
     return calls[0]
 
 
@@ -313,13 +327,19 @@ def _degree(expression: BoundExpression, written: str) -> int:
 def _on_rows(values: Any, index: pd.Index, written: str) -> pd.Series:
     """Give an expression's values the labels of the rows, if they are one to a row and in order."""
     if np.shape(values)[:1] != (len(index),):
-        raise FormulaError(f"{show(written)} must give one value for each row.")
+        raise FormulaError(
+            f"{show(written)} must give one value for each row. Use a column, or a calculation on "
+            "columns such as I(x - x.mean())."
+        )
     if not isinstance(values, pd.Series | pd.DataFrame) or values.index.equals(index):
         return as_pandas(values, index)
     # A column that was made from an array is labelled 0, 1, ..., and must not be aligned by those.
     if values.index.equals(pd.RangeIndex(len(index))):
         return values.set_axis(index)
-    raise FormulaError(f"{show(written)} must keep the rows in their order.")
+    raise FormulaError(
+        f"{show(written)} must keep the rows in their order, or its values would go to the wrong "
+        "rows. Take any sorting out of the formula."
+    )
 
 
 def _can_be_pickled(value: Any) -> bool:

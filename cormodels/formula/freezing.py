@@ -99,7 +99,7 @@ class FittedBins(NamedTuple):
             warn(
                 "beyond-the-bins",
                 f"The bins of the fit run from {self.edges[0]:.6g} to {self.edges[-1]:.6g}. The "
-                f"nearest one takes {plural(outside.sum(), 'value')} beyond them.",
+                f"nearest bin was used for {plural(outside.sum(), 'value')} outside that range.",
             )
             bin_numbers[outside] = np.where(
                 values[outside] <= self.edges[0], 0, len(self.edges) - 2
@@ -107,8 +107,9 @@ class FittedBins(NamedTuple):
         elif outside.any():
             raise ValueError(
                 f"{listing(values[outside].unique(), 3)} is outside the bins of the fit, "
-                f"{self.edges[0]} to {self.edges[-1]}. Clip the values, or give pd.cut edges that "
-                "are wide enough."
+                f"{self.edges[0]} to {self.edges[-1]}. Clip the new values to that range, or fit "
+                "again with edges that are wide enough, as in "
+                "pd.cut(x, [-np.inf, 30, 60, np.inf])."
             )
         if self.labels is None:
             return bin_numbers

@@ -15,7 +15,7 @@ import pandas as pd
 import patsy.builtins
 
 from ..aliases import Array
-from ..phrasing import listing
+from ..phrasing import listing, option
 from .codes import encode
 from .errors import GroupingError
 from .gaps import over_complete_rows, with_gaps
@@ -101,15 +101,18 @@ def _read_numbers(column: pd.Series) -> pd.Series:
     words = column[column.notna() & numbers.isna()].unique()
     if len(words):
         raise ValueError(
-            f"it needs numbers, not {listing(words, 3)}. Convert them, or make them missing."
+            f"it needs numbers, not {listing(words, 3)}. If these are categories, leave out "
+            "linear(). If they mean that no answer was given, list them in "
+            + option("na_values")
+            + " when you read the file."
         )
 
     # A single value such as "1.25" shows that the point parts decimals.
     with_point = [value for value in column.unique() if isinstance(value, str) and "." in value]
     if with_point and pd.Series(with_point, dtype=object).str.fullmatch(_AMBIGUOUS_NUMBER).all():
         raise ValueError(
-            f"the point in {with_point[0]!r} may part thousands or decimals. Convert them to "
-            "numbers."
+            f"the point in {with_point[0]!r} may separate thousands or decimals, so the text "
+            "cannot be read safely. Convert the column to numbers first."
         )
     return numbers
 

@@ -178,8 +178,9 @@ class Levels:
             where = f" for {listing(short_levels, 3)}"
         curve = "a line" if linear.degree == 1 else "a parabola"
         raise ValueError(
-            f"{show(linear.name)} has too few different values{where} to fit {curve}. "
-            f"Simplify {show(self.name)}."
+            f"{show(linear.name)} has too few different values{where} to fit {curve}. That takes "
+            f"at least {linear.degree + 1}. Simplify {show(self.name)}, or leave it out of the "
+            "formula."
         )
 
     @classmethod
@@ -301,8 +302,8 @@ def _advice_on_unseen(label: Any, fitted_labels: pd.Index) -> str:
         if is_other_type and str(fitted_label) == str(label):
             now, then = ("text", "not") if isinstance(label, str) else ("not text", "text")
             return (
-                f"They read like its levels, but are {now} where those were {then}. Give the "
-                "column the type that it had in the fit."
+                f"The values look like its levels, but they are {now} where those were {then}. "
+                "Give the column the type that it had in the fit, for example with astype."
             )
     return suggest(label, fitted_labels)
 

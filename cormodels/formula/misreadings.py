@@ -59,8 +59,8 @@ def warn_of_misreadings(factors: Sequence[Factor], *, takes_linear: bool) -> Non
 def _warn_of_contrast(factor: Factor) -> None:
     warn(
         "idle-contrast",
-        f"The contrast in {show(factor.written)} has no effect: this model scores every level, "
-        "against the average.",
+        f"The contrast in {show(factor.written)} has no effect. This model has no reference level, "
+        "and compares every level with the average.",
         mend="Leave the contrast out.",
         place=[factor.name],
     )
@@ -117,8 +117,8 @@ def _warn_of_any_sum(factor: Factor) -> None:
     marker = summed["marker"]
     warn(
         "sum-in-marker",
-        f"{show(factor.written)} is one variable, their sum.",
-        mend=f"For several, write {marker}(a) + {marker}(b); for the sum, confirm with "
-        f"{marker}(I({summed['sum']})).",
+        f"The columns in {show(factor.written)} are read as one variable, their sum.",
+        mend=f"For separate variables, write {marker}(a) + {marker}(b). If you mean the sum, "
+        f"confirm with {marker}(I({summed['sum']})).",
         place=[factor.name],
     )

@@ -100,7 +100,9 @@ def parse(
     try:
         formula = reader.read_formula(parse_formula(respelt.masked))
     except patsy.PatsyError as error:
-        unreadable = FormulaError(f"The formula cannot be read: {error.message}.")
+        # Patsy calls a term a noun.
+        fault = error.message.replace("a noun", "a column's name")
+        unreadable = FormulaError(f"The formula cannot be read: {fault}.")
         raise pointing_into(respelt.text, unreadable, error.origin) from None
     if not formula.right or not text.strip():  # patsy reads an empty text as "~ 1"
         raise FormulaError(f"The formula {show(text)} has no terms. Name columns, as in 'a + b'.")
@@ -181,7 +183,9 @@ class _LeafReader:
         if len(set(self.columns)) > texts.nunique():
             shared_texts = texts[texts.duplicated()]
             twins = [column for column in self.columns if str(column) in shared_texts]
-            raise FormulaError(f"The columns {listing(twins)} have one name. Rename all but one.")
+            raise FormulaError(
+                f"The columns {listing(twins)} have the same name in a formula. Rename all but one."
+            )
         return [column for column in self.columns if str(column) not in self.reserved]
 
     def _marked_dot(self, marker: str, arguments: str) -> list[Factor]:
@@ -202,7 +206,10 @@ class _LeafReader:
     def _numeric(self, columns: Sequence[Hashable]) -> list[Hashable]:
         found = self.numbers(columns) if self.numbers else NumericColumns([], [])
         if not found.numbers:
-            raise FormulaError("linear(.) finds no numeric column. Name them, as in linear(x).")
+            raise FormulaError(
+                "linear(.) finds no numeric column. If the numbers are stored as text, name each "
+                "column, as in linear(age) + linear(income)."
+            )
         self.passed_over += found.in_text
         return found.numbers
 
@@ -253,7 +260,7 @@ class _TermReader(Evaluator):
             warn(
                 "numbers-as-text",
                 f"linear(.) passes over {listing(lost)}, whose numbers are stored as text.",
-                mend=f"To take one in, name it, as in linear({as_written(lost[0])}).",
+                mend=f"To include such a column, name it, as in linear({as_written(lost[0])}).",
                 place=lost,
             )
 
@@ -275,7 +282,10 @@ class _TermReader(Evaluator):
     def eval(self, tree: ParseNode, require_evalexpr: bool = True) -> IntermediateExpr:
         """Evaluate any node. Patsy's operators call this for each of their operands."""
         if tree.type == "NUMBER":  # other than 0 and 1, and other than an exponent
-            message = f"There is no column {tree.token.extra}. Put an unusual name in backticks."
+            message = (
+                f"There is no column {tree.token.extra}. Put any arithmetic inside I() or "
+                "linear(), as in linear(x / 100). Put an unusual name in backticks."
+            )
             raise pointing_into(self._text, UnknownColumnError(message), tree.origin)
 
         result = super().eval(tree, require_evalexpr)
@@ -346,7 +356,10 @@ class _TermReader(Evaluator):
             self._factors[factor.name] = factor
             self._precedences[factor.name] = precedence
         elif factor.code not in (None, earlier.code):
-            raise FormulaError(f"{show(factor.name)} is coded in two ways. Keep one.")
+            raise FormulaError(
+                f"{show(factor.name)} is coded in two ways. Write it the same way wherever it "
+                "appears in the formula."
+            )
 
 
 def _is_one_factor(terms: Sequence[patsy.Term]) -> bool:

@@ -65,6 +65,7 @@ def respell(typed: str, known: Sequence[Hashable]) -> RespeltFormula:
     """Prepare a formula for patsy's parser. `known` are the names of the columns."""
     text = _LINE_BREAK.sub(" ", typed)
     text = _with_backticks(text, known)
+    text = text.strip()  # patsy counts its positions from the first character that is no space
     text = _with_powers(text)
     masked, quoted = _mask_backticks(text)
     masked = _STRING_OR_DOTTED_FUNCTION.sub(_without_dot, masked)
@@ -120,7 +121,7 @@ def _warn_of_digits(text: str, odd_names: set[str]) -> None:
     for digit in sorted({"0", "1"} & odd_names & terms):
         warn(
             "digit-as-column",
-            f"{digit} is taken as the column of that name.",
+            f"In the formula, {digit} is taken as the column of that name, and not as a number.",
             mend=f"Confirm it by writing `{digit}`.",
             place=[digit],
         )

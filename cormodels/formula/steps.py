@@ -282,11 +282,14 @@ def _has_case_for_gaps(node: ast.expr) -> bool:
 def _lookup_table(operation: ast.expr, *, n_operands: int) -> CodeType | None:
     """Return the code of the table in ``x.map(table)`` or ``x.isin(table)``.
 
-    A table that is computed from columns is a second operand, and is not looked into.
+    A table that is computed from columns is a second operand, and is not looked into. In
+    ``np.isin(x, table)`` the first argument is the column itself. NumPy matches no gap with a
+    table, so there the gaps stay gaps.
     """
     match operation:
         case ast.Call(func=ast.Attribute(attr="map" | "isin"), args=[table, *_]) if n_operands == 1:
-            return _compiled(table)
+            is_the_column = _operand_variable(0) in _variables_in(table)
+            return None if is_the_column else _compiled(table)
     return None
 
 

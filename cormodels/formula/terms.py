@@ -115,7 +115,10 @@ def split_terms(
     candidates = [term for term in terms if term.parts not in named_parts]
     active = _contained_in_no_other(candidates)
     if not active:
-        raise ValueError("Every term is supplementary. Leave at least one of them active.")
+        raise ValueError(
+            "Every term is supplementary, so none is left to determine the dimensions. Take at "
+            "least one of them out of " + option("supplementary") + "."
+        )
 
     margins = [margin for term in candidates for margin in term.margins()]
     active_set = set(active)
@@ -158,8 +161,9 @@ def check_row_by_row(terms: Sequence[Term]) -> None:
     for factor in factors_of(terms):
         if factor.needs_whole_column:
             raise FormulaError(
-                f"{show(factor.written)} needs the whole column, so it cannot be computed "
-                "chunk by chunk. Compute it as a column first, or give pd.cut fixed edges."
+                f"{show(factor.written)} needs the whole column, so it cannot be computed chunk by "
+                "chunk. Compute it as a column first. For bins, you can give fixed edges instead, "
+                "as in pd.cut(age, [0, 30, 60, 120])."
             )
 
 
@@ -185,17 +189,20 @@ def _refuse_ordinal(term: Term) -> None:
     for factor in term.factors:
         if factor.is_ordinal:
             cause = f"{show(factor.written)} cannot be used here. "
-            proper_use = "It is for the active questions of mca; an ordered response takes "
+            proper_use = (
+                "It is for the active questions of mca. In conjoint, keep the answers in order "
+                "with "
+            )
             raise FormulaError(cause + proper_use + option("scale", "ordinal") + ".")
 
 
 def _misplaced_linear_error(factor: Factor, most_degree: int) -> FormulaError:
     cause = f"{show(factor.written)} cannot be used here. "
     if most_degree > 0:
-        return FormulaError(cause + "Write x + I(x**2).")
+        return FormulaError(cause + "For a curve in x, write x + I(x**2).")
     proper_use = (
-        "It is for the attributes of conjoint and choice, and the active variables of mca, whose "
-        "other numbers go in "
+        "It is for the attributes of conjoint and choice, and the active variables of mca. To "
+        "place a number on the map of mca without making it active, name it in "
     )
     return FormulaError(cause + proper_use + option("supplementary_numeric") + ".")
 
@@ -207,13 +214,13 @@ def check_restricted(terms: Sequence[Term], supplementary: Sequence[Term]) -> No
     for term in (*terms, *supplementary):
         if term.degree > 1:
             raise FormulaError(
-                f"In mca, {show(term.factors[0].written)} can only be a line. For a curve, bin it "
-                "with pd.qcut."
+                f"In mca, {show(term.factors[0].written)} can only be a line. For a curve, cut it "
+                "into bins, as in pd.qcut(x, 4, duplicates='drop')."
             )
         if len(term.factors) == 1:
             continue
         if any(factor.is_ordinal or factor.name in linear_names for factor in term.factors):
             raise FormulaError(
                 f"{show(term.name)} crosses a linear or ordinal variable, which mca cannot do. "
-                "Join them with '+', or cross free variables."
+                "Join them with '+', or cross them without linear() and ordinal()."
             )

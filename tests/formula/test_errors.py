@@ -66,8 +66,8 @@ def test_these_types_are_not_public():
         ("(1 | k)", "with groups='k'.\n", "with --groups k.\n"),
         ("(1 | `k k`)", "with groups='k k'.\n", "with --groups 'k k'.\n"),
         ("(k | k)", "with groups='k'.", "with --groups k."),
-        ("ordinal(k)", 'takes scale="ordinal".', "takes --scale ordinal."),
-        ("linear(k)", "go in supplementary_numeric=.", "go in --supplementary-numeric."),
+        ("ordinal(k)", 'order with scale="ordinal".', "order with --scale ordinal."),
+        ("linear(k)", "it in supplementary_numeric=.", "it in --supplementary-numeric."),
     ],
 )
 def test_advice_is_worded_for_the_command_too(data, term, in_python, in_a_shell):
@@ -109,3 +109,19 @@ def test_a_part_without_effect_has_its_record(term, code):
     notice = notice_of(caught[0].message)
     assert (notice.code, notice.place) == (code, (factor.name,))
     assert notice.mend
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "advice"),
+    [
+        ("b = a + k", {}, "Write '~' between the two sides"),
+        ("b ~ a k", {}, "Join terms with '+'"),
+        ("b ~ linear(k) / 100", {}, "Put any arithmetic inside"),
+        ("b ~ linear(a)", {}, "If these are categories, leave out linear()."),
+        ("b ~ k", {"subset": "a == north"}, "put it in quotes"),
+    ],
+)
+def test_a_newcomers_slip_is_answered_with_what_to_write(data, formula, options, advice):
+    with pytest.raises(cm.FormulaError) as caught:
+        cm.conjoint(formula, data, **options)
+    assert advice in str(caught.value)

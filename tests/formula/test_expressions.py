@@ -42,6 +42,8 @@ def counts(term, data):
         ("I(age > np.percentile(age, 50))", {False: 3, True: 2, GAP: 3}),
         ("age.between(0, 40)", {False: 2, True: 3, GAP: 3}),
         ("age.isin([20, 30])", {False: 3, True: 2, GAP: 3}),
+        ("np.isin(age, [20, 30])", {False: 3, True: 2, GAP: 3}),
+        ("np.isin(age, [20, 30], invert=True)", {False: 2, True: 3, GAP: 3}),
         ("age.gt(40).astype(int)", {0: 3, 1: 2, GAP: 3}),
         ("age.astype(str).str.startswith('2')", {False: 3, True: 2, GAP: 3}),
         ("age.apply(lambda v: v > 40)", {False: 3, True: 2, GAP: 3}),
@@ -190,7 +192,7 @@ def test_columns_named_by_numbers(data):
     assert list(res.discrimination.index) == ["0", "2"]
     with pytest.warns(cm.DataWarning, match="`1`"):
         assert list(cm.mca("~ 1 + 2", frame).fit().discrimination.index) == ["1", "2"]
-    with pytest.raises(cm.FormulaError, match="one name"):
+    with pytest.raises(cm.FormulaError, match="the same name"):
         cm.MCA(frame.rename(columns={0: "1"}))
     with pytest.raises(cm.FormulaError, match="backticks"):
         cm.mca("~ 8.4 + a", data)

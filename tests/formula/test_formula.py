@@ -144,7 +144,7 @@ def test_results_pickle_though_the_formula_uses_a_local_function(data):
 @pytest.mark.parametrize(
     ("formula", "message"),
     [
-        ("a +", "expected a noun"),
+        ("a +", "expected a column's name"),
         ("", "no terms"),
         ("a - a", "no terms"),
         ("x z", "backticks"),

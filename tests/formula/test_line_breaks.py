@@ -40,3 +40,9 @@ def test_a_faulty_condition_is_explained(text, advice):
 def test_an_accent_that_was_saved_apart_from_its_letter(typed):
     name = "Fre\u0301quence"
     assert parse_terms(f"home + {typed}", ["home", name])[1].factors[0].columns == (name,)
+
+
+@pytest.mark.parametrize("space", [" ", "\t", "\n    "])
+def test_a_formula_may_begin_and_end_with_spaces_or_a_line_break(space):
+    terms = parse_terms(f"{space}home +{space}C(`my pet`){space}", ["home", "my pet"])
+    assert [term.factors[0].columns for term in terms] == [("home",), ("my pet",)]

@@ -37,7 +37,7 @@ def test_a_bar_between_columns_is_pointed_out(model):
 
 @pytest.mark.parametrize("terms", ["linear(price) | female", "brand | female", "0 | female"])
 def test_a_bar_that_cannot_mean_or_is_refused_with_what_to_write(terms):
-    with pytest.raises(cm.FormulaError, match="cross each trait of the chooser"):
+    with pytest.raises(cm.FormulaError, match="traits of the chooser.*cross each trait"):
         MODELS["choice"](terms)
 
 
