@@ -1,5 +1,6 @@
 """A document as plain text that fits a terminal of 80 columns."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -20,6 +21,10 @@ _NARROWEST_STUB = 16  # row labels give way to the columns only down to this
 _WIDEST_HEADING = 20
 _TIGHT_HEADING = 4  # in a tight table, nearly every word of a heading gets its own line
 _MOST_PADDING = 6  # more would leave the columns of a narrow table too far apart to follow
+
+_FORMULA = "Formula"  # the item of a header that is broken between its terms
+# A piece of a formula: a quoted text or name, a run of spaces, or any other single character.
+_FORMULA_TOKEN = re.compile(r"""`[^`]*`|"[^"]*"|(?<!\w)'[^']*'|\s+|.""")
 
 
 class _ColumnLayout(NamedTuple):
@@ -54,7 +59,10 @@ def preview_as_text(document: Document) -> str:
     """Lay out the few lines that an object shows at a prompt, without a summary's rules."""
     lines = list(_wrap(document.title))
     for name, value in document.header:
-        lines.extend(_wrap(f"{name}: {value}", first_indent="  ", later_indent="      "))
+        if name == _FORMULA:
+            lines.extend(_formula_lines(value, first_indent=f"  {name}: ", later_indent="      "))
+        else:
+            lines.extend(_wrap(f"{name}: {value}", first_indent="  ", later_indent="      "))
     for table in document.tables:
         lines.append("")
         lines.extend(_table_lines(table.formatted()))
@@ -70,14 +78,54 @@ def _header_lines(header: Sequence[tuple[str, str]]) -> Iterator[str]:
     for name, value in header:
         opening = on_one_line(f"{name}: ")
         value = on_one_line(value)
-        if len(opening + value) > _HALF_WIDTH:
-            yield from _wrap(value, first_indent=opening, later_indent="    ")
-        else:
+        if name == _FORMULA:
+            value = "".join(_formula_parts(value))
+        if len(opening + value) <= _HALF_WIDTH:
             short_items.append(opening + value.rjust(_HALF_WIDTH - len(opening)))
+        elif name == _FORMULA:
+            yield from _formula_lines(value, first_indent=opening, later_indent="    ")
+        else:
+            yield from _wrap(value, first_indent=opening, later_indent="    ")
 
     n_left = (len(short_items) + 1) // 2
     for left, right in zip_longest(short_items[:n_left], short_items[n_left:], fillvalue=""):
         yield f"{left}  {right}"
+
+
+def _formula_lines(formula: str, *, first_indent: str, later_indent: str) -> list[str]:
+    """Break a formula between its terms, and inside a term only if no line could hold it."""
+    lines = [first_indent]
+    for part in _formula_parts(formula):
+        term = part.rstrip()
+        if len(lines[-1] + term) <= WIDTH:
+            lines[-1] += part
+            continue
+        # The name of the item is not left on a line by itself.
+        indent = lines.pop() if lines == [first_indent] else later_indent
+        lines.extend(_wrap(term, first_indent=indent, later_indent=later_indent))
+        lines[-1] += part.removeprefix(term)
+    return lines
+
+
+def _formula_parts(formula: str) -> list[str]:
+    """Cut a formula after each ``~`` and ``+`` that is outside all brackets and quotes.
+
+    A run of spaces outside quotes, such as the indent of a formula's second line, becomes one.
+    """
+    parts = [""]
+    depth = 0
+    for token in _FORMULA_TOKEN.findall(on_one_line(formula).strip()):
+        if token.isspace():
+            parts[-1] += " "
+            continue
+        if depth == 0 and parts[-1].rstrip().endswith(("~", "+")):
+            parts.append("")
+        parts[-1] += token
+        if token in ("(", "[", "{"):
+            depth += 1
+        elif token in (")", "]", "}"):
+            depth = max(depth - 1, 0)  # a column may be called "a) Price"
+    return parts
 
 
 def _numbered_notes(title: str, notes: Sequence[str], *, start: int) -> Iterator[str]:
