@@ -17,7 +17,7 @@ def check_work(operations: float, request: str, mend: str) -> None:
     """Refuse arithmetic that would take hours."""
     if operations > MOST_OPERATIONS:
         cause = (
-            f"{request} takes about {operations:.0e} operations; the limit is "
-            f"{MOST_OPERATIONS:.0e}. "
+            f"{request} would take too long. It needs about {operations:.0e} operations; the limit "
+            f"is {MOST_OPERATIONS:.0e}. "
         )
         raise ValueError(cause + mend)

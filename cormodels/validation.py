@@ -1,7 +1,7 @@
 """Checks of the arguments that many functions share."""
 
 import importlib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from types import ModuleType
 from typing import Any, TypeVar
 
@@ -24,10 +24,12 @@ def as_list(values: Any) -> list[Any]:
     return list(values)
 
 
-def missing_error(name: str, n_rows: int) -> ValueError:
+def missing_error(name: Hashable, n_rows: int) -> ValueError:
     """Make the error of ``missing="raise"``."""
     cause = f"{show(name)} is missing in {plural(n_rows, 'row')}. "
-    return ValueError(cause + "Fill them in, or pass " + option("missing", "drop") + ".")
+    return ValueError(
+        cause + "Fill them in, or pass " + option("missing", "drop") + " to leave those rows out."
+    )
 
 
 def check_option(name: str, value: Any, options: Collection[Any]) -> None:

@@ -82,14 +82,14 @@ def replicate(n_reps: int, rng: Seed, cells_each: int, draw: BatchDrawer) -> lis
 
 def _check_request(n_reps: int, cells_each: int) -> None:
     check_count("n_reps", n_reps, 2)
-    mend = "A few thousand are enough."
+    mend = "A few thousand are enough, so lower n_reps."
     check_size("n_reps asks for", n_reps, "replicates", most=_MOST_REPLICATES, mend=mend)
     operations = _OPERATIONS_PER_CELL * int(n_reps) * cells_each
     check_work(operations, f"Drawing {n_reps:,} replicates of these data", mend)
 
 
 def _check_memory(n_numbers: int) -> None:
-    mend = "Draw fewer, or keep fewer dimensions."
+    mend = "Lower n_reps, or fit again with fewer dimensions."
     check_size(
         "The replicates would hold", n_numbers, "numbers", most=_MOST_KEPT_NUMBERS, mend=mend
     )
@@ -127,8 +127,9 @@ def rotation_caveat(alignment: str, n_dims: int) -> tuple[str, list[str]]:
         return "", []
     caveat = f"Relative positions only: replicates are rotated in the {n_dims} axes kept"
     note = (
-        f"Replicates are rotated in the {n_dims} axes kept, so regions show how points move "
-        "relative to each other, and shrink as more axes are kept. To include the wobble of the "
-        'axes, use align="reflection".'
+        f"Replicates are rotated in the {n_dims} axes kept to match the map. So intervals and "
+        "ellipses show only how points move relative to each other, and they shrink as more axes "
+        "are kept. To include the uncertainty of the axes, use "
+        'align="reflection".'
     )
     return caveat, [note]

@@ -229,8 +229,10 @@ class FirstStage:
             return
         if self.strata is None:
             raise ValueError(
-                option("psu") + " names a single primary sampling unit, and errors rest on how "
-                "several differ. Name the column of the clusters that were drawn, or leave it out."
+                option("psu")
+                + " names a single primary sampling unit, but standard errors are estimated from "
+                "how several differ. Name the column of the clusters that were drawn, or leave it "
+                "out."
             )
         lonely = self.strata.labels[is_lonely]
         unit = "row" if self.psus is None else "primary sampling unit"
@@ -246,12 +248,13 @@ class FirstStage:
                 "label of its own, such as its stratum and its number joined."
             )
         raise ValueError(
-            f"{which} only one {unit}, and errors rest on how those of a stratum differ. If you "
-            "have cut the data down, pass all the rows and choose among them with "
+            f"{which} only one {unit}, but standard errors are estimated from how those of a "
+            "stratum differ. If you have cut the data down, pass all the rows and choose among "
+            "them with "
             + option("subset")
             + ". Otherwise merge such a stratum with a similar one, or leave out "
             + option("strata")
-            + ", which usually makes errors a little too large."
+            + ", which usually makes standard errors a little too large."
             + caution
         )
 
@@ -262,8 +265,8 @@ class FirstStage:
         name = self.psus.variable.name
         warn(
             "few-psus",
-            f"{show(name)} names only {self.psus.n_groups} primary sampling units, so errors and "
-            "tests rest on very little.",
+            f"{show(name)} names only {self.psus.n_groups} primary sampling units, which is too "
+            "few for reliable standard errors and tests.",
             mend="If the units are numbered afresh in each stratum, name the strata with "
             + option("strata")
             + ".",

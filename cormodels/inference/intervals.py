@@ -18,8 +18,8 @@ from .tests import Test, sequential
 # correction for bias can see. The benchmark "own-rules" measures what 0.05 would give.
 CLEARLY_ABOVE_CHANCE = 0.001
 WITHHELD = (
-    "Sampling inflates the {0}, so their intervals are corrected for bias, and are withheld for a "
-    "dimension that is too weak. For a test, see test_dimensions()."
+    "In a sample the {0} tend to come out too large, so their intervals are corrected for bias. "
+    "The interval is withheld for a dimension that is too weak. For a test, see test_dimensions()."
 )
 
 

@@ -127,10 +127,13 @@ def added_directions(*, own: Array, shared: Array, n_smaller: int) -> Array:
     if n_larger < n_smaller:
         raise ValueError(
             "The fits are in the wrong order. Call the method of the larger model, and pass it the "
-            "smaller."
+            "smaller, as in larger.compare_f_test(smaller)."
         )
     if n_larger == n_smaller:
-        raise ValueError("The two models fit the same utilities, so there is nothing to test.")
+        raise ValueError(
+            "The two models fit the same utilities, so there is nothing to test. Give the larger "
+            "one a term that the smaller lacks."
+        )
     # This is a projection, whose eigenvalues rise from 0 to 1.
     _, directions = np.linalg.eigh(own - shared @ shared.T)
     return directions[:, n_smaller - n_larger :].T

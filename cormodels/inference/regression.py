@@ -45,8 +45,8 @@ class ResidualDf(NamedTuple):
         if self.is_exhausted:
             return [
                 f"The {self.n_coefficients:,} free coefficients outnumber the design's degrees of "
-                f"freedom. So t keeps all {self.df:,}, and the tests of terms are adjusted Wald "
-                "tests, as in Stata. A term with more coefficients than that has no test."
+                f"freedom. So the t tests use all {self.df:,}, and the tests of terms are adjusted "
+                "Wald tests, as in Stata. A term with more coefficients than that has no test."
             ]
         if self.df == self.of_design:
             return []

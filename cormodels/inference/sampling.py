@@ -15,7 +15,7 @@ The first case is a *complex* sample, whose variances are in `first_stage`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,7 +24,7 @@ import pandas as pd
 
 from ..aliases import Array, Matrix
 from ..notices import warn
-from ..phrasing import option, plural
+from ..phrasing import listing, option, plural
 from .first_stage import FirstStage
 from .grouping import Grouping, membership, with_positions
 
@@ -53,6 +53,8 @@ class SamplingDesign:
         The kind of weight, if the user said.
     n_incomplete, n_weightless : int
         The numbers of rows that do not count, for a missing value and for a weight of 0.
+    incomplete_variables : frozenset
+        The variables whose missing values made those rows incomplete.
     n_outside : int
         The number of rows that the user's ``subset=`` left out.
     weights : ndarray, (rows,), or None
@@ -71,6 +73,7 @@ class SamplingDesign:
     weight_type: str | None = None
     n_incomplete: int = 0
     n_weightless: int = 0
+    incomplete_variables: frozenset[Hashable] = frozenset()
     n_outside: int = 0
     weights: Array | None = None
     respondents: Grouping | None = None
@@ -129,6 +132,7 @@ class SamplingDesign:
             weight_type=parts[0].weight_type,
             n_incomplete=sum(part.n_incomplete for part in parts),
             n_weightless=sum(part.n_weightless for part in parts),
+            incomplete_variables=frozenset().union(*(part.incomplete_variables for part in parts)),
             n_outside=sum(part.n_outside for part in parts),
             first_stage=FirstStage.concatenate(stages) if stages else None,
             weights=np.concatenate(weights) if weights else None,
@@ -325,14 +329,24 @@ class SamplingDesign:
         if self.n_outside and not (self.n_rows or self.n_incomplete or self.n_weightless):
             raise empty_subset_error(self.n_outside)
         if self.n_rows == 0:
-            raise ValueError(
-                f"No rows are left to analyse: {self.n_incomplete:,} had missing values and "
-                f"{self.n_weightless:,} had zero weight. Check the columns in the formula."
-            )
+            raise ValueError(f"No rows are left to analyse: {self._why_no_rows()}")
         if self.n_incomplete:
             warn("dropped-rows", self._note_on_dropped("row"))
         if self.first_stage is not None:
             self._check_design(self.first_stage)
+
+    def _why_no_rows(self) -> str:
+        if not (self.n_incomplete or self.n_weightless):
+            return "the data have no rows. Check the file, and any filter that you applied."
+        counts = (
+            f"{self.n_incomplete:,} had missing values and {self.n_weightless:,} had zero weight."
+        )
+        if not self.n_incomplete:
+            return f"{counts} Check the column of weights."
+        return (
+            f"{counts} Values are missing in {self._where_missing}. Leave a column out of the "
+            "model if it is mostly empty."
+        )
 
     def _check_design(self, first_stage: FirstStage) -> None:
         if self.respondents is not None:
@@ -379,7 +393,7 @@ class SamplingDesign:
         if n_strata > 1:
             design += f" in {n_strata:,} strata"
         note = (
-            f"Errors and tests follow the sampling design, whose {design} give "
+            f"Standard errors and tests follow the sampling design, whose {design} give "
             f"{plural(self.df, 'degree')} of freedom."
         )
         if self.is_weighted:
@@ -388,7 +402,13 @@ class SamplingDesign:
         return note
 
     def _note_on_dropped(self, noun: str) -> str:
-        return f"Dropped {plural(self.n_incomplete, noun)} with missing values."
+        rows = plural(self.n_incomplete, noun)
+        return f"Dropped {rows} with missing values in {self._where_missing}."
+
+    @property
+    def _where_missing(self) -> str:
+        # They are sorted, so that the text is the same however the rows were cut into chunks.
+        return listing(sorted(self.incomplete_variables, key=str))
 
     def _note_on_frequencies(self, basis: str | None, noun: str) -> str:
         grounds = "" if self.weight_type else "whole numbers, "
@@ -404,7 +424,7 @@ class SamplingDesign:
         grounds = "" if self.weight_type else "not whole numbers, so they are "
         if not basis:
             units = f"each of the n = {self.n_rows:,} {noun}s as a unit"
-            basis = f"Errors and tests are linearised, with {units}."
+            basis = f"Standard errors and tests allow for them: they are linearised, with {units}."
         return f"The weights are {grounds}taken as sampling weights. " + basis
 
 

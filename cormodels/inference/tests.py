@@ -217,7 +217,10 @@ def _stack_compactly(influences: Iterable[Array]) -> Array:
         if sum(map(len, blocks)) > 2 * n_cells:
             blocks = [_root_of_products(np.vstack(blocks))]
         if min(sum(map(len, blocks)), n_cells) > _LARGEST_SIDE:
-            raise ValueError("The model is too large for a test by its units. Use fewer levels.")
+            raise ValueError(
+                "The model is too large for a test that allows for respondents, sampling weights "
+                "or clusters. Use fewer terms, or merge some of their levels."
+            )
     return np.vstack(blocks).reshape(-1, *shape)
 
 

@@ -45,7 +45,7 @@ def aligned(values: Any, index: pd.Index, argument: str) -> pd.Series:
     if np.shape(values) != (len(index),):
         raise ValueError(
             f"{argument} must have one value for each of the {len(index):,} rows, not the shape "
-            f"{np.shape(values)}."
+            f"{np.shape(values)}. Pass a single column of that length."
         )
     return pd.Series(values, index=index)
 
@@ -60,7 +60,10 @@ def _by_label(values: pd.Series, index: pd.Index, argument: str) -> pd.Series:
         fault = "repeats labels"
     else:
         return values.reindex(index)
-    raise ValueError(f"{argument} {fault}. Give a value for each, or pass a plain array.")
+    raise ValueError(
+        f"{argument} {fault}. Its values are matched with the rows by label, so give exactly one "
+        "for each. To match them by position, pass a plain array."
+    )
 
 
 def as_weights(column: pd.Series, argument: str = "weights") -> Array:
@@ -68,7 +71,10 @@ def as_weights(column: pd.Series, argument: str = "weights") -> Array:
     try:
         weights = column.astype(float).to_numpy(copy=True)
     except (TypeError, ValueError):
-        raise ValueError(f"{argument} must be numbers, not {column.dtype} values.") from None
+        raise ValueError(
+            f"{argument} must be numbers, not {column.dtype} values. Check that this is the right "
+            "column, and that none of its cells holds a word."
+        ) from None
     # The least and the greatest need no temporary array, and a NaN fails both comparisons.
     if len(weights) == 0 or (weights.min() >= 0 and weights.max() < np.inf):
         return weights
@@ -76,7 +82,8 @@ def as_weights(column: pd.Series, argument: str = "weights") -> Array:
     first = np.flatnonzero(~is_valid)[0]
     raise ValueError(
         f"{argument} must be finite and not negative or missing, but row "
-        f"{show(column.index[first])} has {weights[first]}. Correct it, or set it to 0."
+        f"{show(column.index[first])} has {weights[first]}. Correct it, or set it to 0 to leave "
+        "the row out."
     )
 
 

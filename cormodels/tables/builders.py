@@ -70,7 +70,8 @@ def indicator_table(formula: str, data: Data, *, missing: str = DROP) -> pd.Data
     if len(rows) * n_columns > _MOST_INDICATOR_CELLS:
         raise ValueError(
             f"The indicator matrix would have {len(rows):,} rows and {n_columns:,} columns; the "
-            f"limit is {_MOST_INDICATOR_CELLS:,} cells. The models, and burt_table, do without it."
+            f"limit is {_MOST_INDICATOR_CELLS:,} cells. Pass the data straight to cm.mca or "
+            "cm.burt_table, which do not need this matrix."
         )
     matrix = np.zeros((len(rows), n_columns), dtype=np.int64)
     positions = Indicator(rows.codes, sizes, largest_pack=1).positions()
@@ -240,7 +241,10 @@ def pick_any_table(
         source = Source(frame)
     tally = count(_two_sided_plan(parsed, sampling, missing), source)
     if tally.rows is None or tally.sampling.respondents is None:
-        raise ValueError(option("groups") + " must say which respondent gave each row.")
+        raise ValueError(
+            option("groups")
+            + " must say which respondent gave each row. Name the column of their ids."
+        )
 
     down = side_of_table(tally.terms, are_attributes=True)
     across = side_of_table(tally.responses, are_attributes=False)

@@ -88,7 +88,10 @@ def _replace_column(frame: pd.DataFrame, name: Hashable, ticks: pd.DataFrame) ->
     ticks.columns = [f"{name}: {choice}" for choice in ticks]
     taken = [new_name for new_name in ticks if new_name in frame.columns]
     if taken:
-        raise ValueError(f"The data already have a column {listing(taken)}. Rename it.")
+        raise ValueError(
+            f"The data already have a column {listing(taken)}, which splitting {show(name)} would "
+            "overwrite. Rename it first."
+        )
 
     questions = dict(frame.attrs.get(QUESTIONS, {}))
     text = questions.pop(name, None)
@@ -168,8 +171,9 @@ def _separator_pattern(separator: str | None, cells: list[str], name: Hashable) 
     if is_comma(pattern):
         warn(
             "split-at-commas",
-            f"Split {show(name)} at its commas, which may be part of an option.",
-            mend='Confirm with separator=",".',
+            f"Split {show(name)} at its commas. If the wording of an option has a comma, that "
+            "option is now cut in two.",
+            mend='Check the new columns. If they are right, confirm with separator=",".',
             place=[name],
         )
     return pattern
@@ -186,8 +190,8 @@ def _pool_write_ins(ticked: list[list[str]], cell_counts: Array, name: Hashable)
 
     warn(
         "pooled-write-ins",
-        f"Pooled as {_OTHER} what was given only once in {show(name)}: "
-        f"{listing(sorted(write_ins), 4)}.",
+        f"Pooled as {_OTHER} the options of {show(name)} that only one person gave, since they "
+        f"look like write-ins: {listing(sorted(write_ins), 4)}.",
         place=[name],
     )
     renamed = dict.fromkeys(write_ins, _OTHER)

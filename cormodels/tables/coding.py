@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from .diagnostics import warn_of_choices
 from .frames import as_frame
 from .limits import ONE_SD, check_usable, looks_continuous
 from .plan import Plan
-from .preparation import Gaps, prepare_rows
+from .preparation import DescribedGaps, prepare_rows
 from .rows import Rows
 
 # The thresholds here are our judgement.
@@ -30,6 +31,14 @@ _MOST_DISTINCT_ROWS = 1000  # a longer chunk in which no value repeats shows an 
 
 # The coded column of each factor, by its name.
 CodedFactors = Mapping[str, Coded]
+
+
+@dataclass(frozen=True)
+class _EveryQuestion:
+    """Stands for a variable's name in a message. It is no text, so it is not put in quotes."""
+
+    def __str__(self) -> str:
+        return "every question"
 
 
 class CodedRows(NamedTuple):
@@ -96,13 +105,13 @@ def _code_term(term: Term, factors: CodedFactors) -> tuple[Levels, Array]:
     return cross([factors[factor.name] for factor in term.factors])
 
 
-def _gaps(plan: Plan, factors: CodedFactors) -> Iterator[Gaps]:
+def _gaps(plan: Plan, factors: CodedFactors) -> Iterator[DescribedGaps]:
     """Yield the gaps for which a row is dropped, one variable at a time to save memory."""
     if plan.missing == "keep":
         return
     if plan.missing in ("passive", "multiple"):
         is_unanswered = (_has_gap(term, factors) for term in plan.terms)
-        yield "every question", reduce(np.logical_and, is_unanswered)
+        yield _EveryQuestion(), reduce(np.logical_and, is_unanswered)
         return
     for factor in factors_of(plan.terms + plan.responses):
         variable, codes = factors[factor.name]
@@ -188,7 +197,10 @@ def numeric_column(term: Term, frame: pd.DataFrame) -> Array:
     is_infinite = np.isinf(values)
     if is_infinite.any():
         rows = listing(frame.index[is_infinite], 3)
-        raise ValueError(f"{show(term.name)} is infinite in the rows {rows}. Recode them.")
+        raise ValueError(
+            f"{show(term.name)} is infinite in the rows {rows}. Correct those values, or make them "
+            "missing."
+        )
     return values
 
 

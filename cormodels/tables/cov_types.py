@@ -25,7 +25,7 @@ def read_clusters(
     """
     instead = f"name their column with {argument}= when you make the model"
     if cov_type != "cluster":
-        raise ValueError('cov_kwds needs cov_type="cluster".')
+        raise ValueError('cov_kwds needs cov_type="cluster". Add that, or leave cov_kwds out.')
     if not isinstance(cov_kwds, Mapping) or list(cov_kwds) != ["groups"]:
         raise ValueError('cov_kwds takes only the clusters, as in {"groups": data["id"]}.')
     groups = cov_kwds["groups"]
@@ -50,7 +50,10 @@ def read_clusters(
             f"{_ARGUMENT} is missing for {plural(n_missing, 'row')}. To drop such rows, {instead}."
         )
     if clusters.nunique() < 2:
-        raise ValueError(f"{_ARGUMENT} names a single cluster, and errors need several.")
+        raise ValueError(
+            f"{_ARGUMENT} names a single cluster, and clustered standard errors need several. Pass "
+            "a column that tells them apart, such as the respondents' ids."
+        )
     return clusters.reset_index(drop=True)
 
 

@@ -64,7 +64,11 @@ def _mend_of_measurement(term: Levels, *, is_supplementary: bool) -> str:
     if_codes = f" If they are codes, write C({written})."
     if not is_supplementary:
         # A dot would go on standing for the column itself, so that it counted twice.
-        return how_to_mend(term) + if_codes + f" Beside a dot, bins need '- {written}' too."
+        return (
+            how_to_mend(term)
+            + if_codes
+            + f" If you bin it in a formula with a dot, add '- {written}' too."
+        )
     return (
         f"If it is continuous, bin it, as in pd.qcut({written}, 4, duplicates='drop'), or in mca "
         "name it in " + option("supplementary_numeric") + " instead." + if_codes
@@ -133,13 +137,15 @@ def _warn_of_codes(name: str, extremes: Extremes, file_columns: Collection[str])
     written = in_formula(name)
     mend = (
         "If that is a code for no answer, make it missing: in a formula, write "
-        f"{written}.mask({written}.isin({codes})) in its place, and beside a dot add '- {written}'."
+        f"{written}.mask({written}.isin({codes})) in its place. "
+        f"If the formula has a dot, add '- {written}' too."
     )
     if name in file_columns:
         mend += " Or read the file with " + na_values_option({name: codes}) + "."
     warn(
         "missing-code-in-number",
-        f"{show(name)} runs from {others[0]:.6g} to {others[-1]:.6g}, but for {listing(codes)}.",
+        f"{show(name)} runs from {others[0]:.6g} to {others[-1]:.6g}, apart from {listing(codes)}. "
+        "All these values are analysed as they stand.",
         mend=mend,
         place=[name],
     )
@@ -174,7 +180,10 @@ def warn_of_spelt_gaps(variables: Sequence[Variable], file_columns: Collection[s
     if in_file:
         mends.append("To make it missing, read the file with " + na_values_option(in_file) + ".")
     if elsewhere:
-        mends.append(f"Empty those cells in the columns behind {listing(elsewhere, 5)}.")
+        mends.append(
+            f"To make it missing in {listing(elsewhere, 5)}, empty those cells in the columns that "
+            "it is computed from."
+        )
     warn(
         "gap-as-text",
         f"The option for missing values does not apply to the text {listing(texts)} in "
@@ -192,7 +201,10 @@ def check_ids(ids: Variable) -> None:
     if ids.values.dtype.kind not in "fO":
         return
     if any(isinstance(value, float) and abs(value) >= _EXACT_INTEGERS for value in ids.values):
-        raise ValueError(f"{show(ids.name)} holds floats too long to tell ids apart. {mend}")
+        raise ValueError(
+            f"{show(ids.name)} holds ids that are too long to be stored exactly as floats, so "
+            f"different ids may have become the same. {mend}"
+        )
 
 
 def check_merged_ids(sampling: SamplingDesign) -> None:

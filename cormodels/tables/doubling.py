@@ -91,11 +91,14 @@ def _check_within_scale(
     if is_within.all():
         return
     i, j = np.argwhere(~is_within)[0]
-    cause = (
-        f"Row {show(frame.index[i])}, column {show(frame.columns[j])} is {values[i, j]:g}, "
-        f"outside the scale {lowest[j]:g} to {highest[j]:g}. "
-    )
+    cell = f"Row {show(frame.index[i])}, column {show(frame.columns[j])}"
     if np.isnan(values[i, j]):
-        raise ValueError(cause + "Fill it in, or drop the row.")
-    mend = Wording("Set maximum= and minimum=.", "Give the maximum to --double; the minimum is 0.")
+        raise ValueError(
+            f"{cell} is missing, so it cannot be doubled. Fill it in, or drop the row."
+        )
+    cause = f"{cell} is {values[i, j]:g}, outside the scale {lowest[j]:g} to {highest[j]:g}. "
+    mend = Wording(
+        "Correct the value, or give the ends of the scale with maximum= and minimum=.",
+        "Give the maximum to --double; the minimum is 0.",
+    )
     raise ValueError(cause + mend)

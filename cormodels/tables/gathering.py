@@ -74,7 +74,7 @@ def gather(
     if not chunks:
         if outside.n_not_in_subset:
             raise empty_subset_error(outside.n_not_in_subset)
-        raise ValueError("The data have no rows.")
+        raise ValueError("The data have no rows. Check the file, and any filter that you applied.")
 
     joined = {}
     undeclared = set()

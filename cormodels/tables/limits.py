@@ -89,7 +89,7 @@ def check_varies(terms: Sequence[Levels]) -> None:
         names = listing([term.name for term in constant], _MOST_LISTED)
         subject = f"{names} each have only one level"
     raise ValueError(
-        f"{subject} in the rows used, which tells no rows apart. {_how_to_leave_out(constant)}"
+        f"{subject} in the rows used, so there is nothing to compare. {_how_to_leave_out(constant)}"
     )
 
 
@@ -107,7 +107,7 @@ def how_to_mend(term: Levels | str) -> str:
         column = made_categorical["column"]
         return f"C() and factor() make categories. If it is a number, write {column} alone."
     return (
-        f"If it is an id, leave it out with '- {name}'; if it is continuous, bin it, as in "
+        f"If it is an id, leave it out with '- {name}'. If it is continuous, bin it, as in "
         f"pd.qcut({name}, 4, duplicates='drop'), or in conjoint, choice, mca and mfa write "
         f"linear({name})."
     )
@@ -116,7 +116,10 @@ def how_to_mend(term: Levels | str) -> str:
 def _how_to_leave_out(terms: Sequence[Levels | str]) -> str:
     removal = " ".join(f"- {in_formula(term)}" for term in terms)
     pronoun = "them" if len(terms) > 1 else "it"
-    return f"Leave {pronoun} out by adding {removal!r} to the formula, which may be '~ .'."
+    return (
+        f"Leave {pronoun} out by adding {removal!r} to the formula. If you gave none, start from "
+        "'~ .', which means every column."
+    )
 
 
 def in_formula(term: Levels | str) -> str:

@@ -41,8 +41,8 @@ def _warn_of_disordered_bands(answers: Answers, levels: Levels) -> None:
     warn(
         "bands-out-of-order",
         f"The data declare the order {listing(answers.labels, 12)} for {show(levels.name)}, which "
-        "is not that of the bands' bounds.",
-        mend=f"To go by the bounds, list them in the formula: give C({in_formula(levels)}) or "
-        f"ordinal({in_formula(levels)}) the argument levels={rising!r}.",
+        "is not the order of the numbers in those labels.",
+        mend=f"To go by the numbers, list the levels in the formula: give C({in_formula(levels)}) "
+        f"or ordinal({in_formula(levels)}) the argument levels={rising!r}.",
         place=[levels.name],
     )

@@ -143,7 +143,8 @@ def parse_two_sided(
     on_both_sides = sorted(_variables_in(parsed.left) & _variables_in(parsed.right))
     if on_both_sides:
         raise FormulaError(
-            f"{listing(on_both_sides)} is on both sides of the formula. Keep it on one."
+            f"{listing(on_both_sides)} is on both sides of the formula. Remove it from one side of "
+            "the '~'."
         )
     return parsed
 

@@ -6,7 +6,7 @@ own variables have gaps, and `prepare_rows` returns the rows to use and their `S
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -26,6 +26,8 @@ from .diagnostics import check_ids
 
 # The name of a variable, and a mark on each row in which it is missing.
 Gaps = tuple[str, Array]
+# The same, where the name may be an object that describes several variables.
+DescribedGaps = tuple[Hashable, Array]
 # A mark for each row, or one False for them all, which spares complete data an array.
 RowMarks = Array | np.bool_
 
@@ -58,15 +60,14 @@ class SamplingArguments:
             return
         check_option("weight_type", self.weight_type, WEIGHT_TYPES)
         if self.weights is None:
-            mend = "Name them with " + option("weights") + "."
+            mend = "Name their column with " + option("weights") + "."
             raise ValueError("A kind of weight is given, but no weights. " + mend)
         has_only_strata = self.is_complex and self.psu is None and self.groups is None
         if self.weight_type == "frequency" and has_only_strata:
             raise ValueError(
-                "With strata alone, each row is a unit that was sampled, and cannot stand for "
-                "several. Give each unit a row of its own, or name the units with "
-                + option("psu")
-                + "."
+                "Frequency weights cannot be used with strata alone, since each row is then one "
+                "unit that was sampled, and cannot stand for several. Give each unit a row of its "
+                "own, or name the units with " + option("psu") + "."
             )
 
     @property
@@ -234,7 +235,8 @@ class SamplingColumns:
             of_tasks = of_alternatives[starts]
             if (of_alternatives != of_tasks[task]).any():
                 raise ValueError(
-                    "The weights differ within a task. Give all its alternatives the same."
+                    "The weights differ within a task. Give all the alternatives of a task the "
+                    "same weight, such as that of its respondent."
                 )
             weights = pd.Series(of_tasks)
         respondents = None
@@ -245,8 +247,9 @@ class SamplingColumns:
             psu_of_row = self.first_stage.psu_of_row
             if (psu_of_row[rows] != psu_of_row[first_rows][task]).any():
                 raise ValueError(
-                    "The stratum or the primary sampling unit differs within a task. Give all its "
-                    "alternatives the same, and each task a number of its own."
+                    "The stratum or the primary sampling unit differs within a task. Give all the "
+                    "alternatives of a task the same one, and check that no two tasks share a "
+                    "number."
                 )
             first_stage = self.first_stage.take(first_rows)
         return replace(
@@ -281,7 +284,7 @@ class PreparedRows(NamedTuple):
 
 def prepare_rows(
     columns: SamplingColumns,
-    gaps: Iterable[Gaps] = (),
+    gaps: Iterable[DescribedGaps] = (),
     *,
     missing: str = "drop",
     keep_weightless: bool = False,
@@ -291,7 +294,9 @@ def prepare_rows(
     Under ``missing="raise"`` a gap is an error. With `keep_weightless`, rows of weight 0 are among
     those returned, though they count for nothing.
     """
-    is_incomplete = incomplete_rows(chain(gaps, columns.gaps()), missing)
+    incomplete_variables: set[Hashable] = set()
+    all_gaps = _noting_names(chain(gaps, columns.gaps()), incomplete_variables, columns.weights)
+    is_incomplete = incomplete_rows(all_gaps, missing)
     weights = None
     is_weightless: RowMarks = np.False_
     if columns.weights is not None:
@@ -314,10 +319,24 @@ def prepare_rows(
         n_weightless=n_weightless,
         n_outside=columns.n_outside,
     )
+    sampling = replace(sampling, incomplete_variables=frozenset(incomplete_variables))
     return PreparedRows(used, sampling)
 
 
-def incomplete_rows(gaps: Iterable[Gaps], missing: str) -> RowMarks:
+def _noting_names(
+    gaps: Iterable[DescribedGaps], names: set[Hashable], weights: pd.Series | None
+) -> Iterator[DescribedGaps]:
+    """Pass the gaps on, and add to `names` each variable that is missing in a row with weight.
+
+    The gaps come one variable at a time to save memory, so they cannot be read a second time.
+    """
+    for name, is_missing in gaps:
+        if is_missing.any() and (weights is None or not weights[is_missing].isin([0]).all()):
+            names.add(name)
+        yield name, is_missing
+
+
+def incomplete_rows(gaps: Iterable[DescribedGaps], missing: str) -> RowMarks:
     """Mark the rows in which any variable is missing; under ``missing="raise"``, refuse them."""
     is_incomplete: RowMarks = np.False_
     for name, is_missing in gaps:

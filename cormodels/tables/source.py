@@ -13,7 +13,7 @@ from ..aliases import Array, Data
 from ..formula import NumericColumns, find_column, keeping_functions
 from ..labels import QUESTIONS, STACKED_COLUMNS, VALUE_LABELS
 from ..notices import warn
-from ..phrasing import listing, show
+from ..phrasing import listing, na_values_option, show
 from .frames import HOW_TO_GET_A_FRAME, as_frame, is_table, names_in_table, non_numbers
 
 Part = TypeVar("Part")  # whatever is counted of a chunk
@@ -120,7 +120,10 @@ class Source:
     def frame(self, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
         """Return the data as one frame that has at least these columns, or refuse chunks."""
         if not self.in_memory:
-            raise TypeError("This needs the data as one frame in memory, not as chunks or Dask.")
+            raise TypeError(
+                "This needs the data as one frame in memory, not as chunks or Dask. Join chunks "
+                "with pd.concat, or call compute() on a Dask frame."
+            )
         return as_frame(self._data, columns)
 
     def reduce(
@@ -175,7 +178,10 @@ def _peek(data: Data) -> tuple[Any, Iterator[Any]]:
         chunks = iter(data)
         first = next(chunks, None)
         if first is None:
-            raise ValueError("The data hold no chunks. An iterator is used up after one model.")
+            raise ValueError(
+                "The data hold no chunks. An iterator is used up after one model, so make it "
+                "again, for example with another call of pandas.read_csv."
+            )
         if is_table(first) and not isinstance(first, Mapping):  # a list of dicts is a list of rows
             return first, chain([first], chunks)
     raise TypeError(
@@ -195,7 +201,12 @@ def _warn_of_stray_words(name: Hashable, column: pd.Series) -> None:
             f"linear(.) passes over {show(name)}, which holds {listing(words.unique(), 3)} among "
             "its numbers."
         )
-        warn("words-among-numbers", cause, mend="Make that missing.", place=[name])
+        mend = (
+            "To include the column, make those cells missing: read the file with "
+            + na_values_option({str(name): list(words.unique())})
+            + "."
+        )
+        warn("words-among-numbers", cause, mend=mend, place=[name])
 
 
 def is_dask(data: Data) -> bool:

@@ -41,7 +41,10 @@ def rows_in_subset(subset: Any, frame: pd.DataFrame, *, is_chunk: bool = False) 
 
     n_gaps = int(np.isnan(truths).sum())
     if n_gaps and not is_chunk:
-        cause = f" is missing in {plural(n_gaps, 'row')}, which counts as false."
+        cause = (
+            f" is missing in {plural(n_gaps, 'row')}, so it is not known whether to keep them. "
+            "They are left out."
+        )
         warn("gaps-in-subset", option("subset") + cause)
     return truths == 1
 
@@ -70,6 +73,9 @@ def truth_of(factor: Factor, frame: pd.DataFrame) -> Array:
         ) from None
     condition = factor.name if factor.is_column else factor.name.removeprefix("I(")[:-1]
     if values.ndim > 1:
-        raise ValueError(f"{show(condition)} must be true or false of each row.")
+        raise ValueError(
+            f"{show(condition)} must be true or false of each row, but gives several columns. Join "
+            "conditions with & for 'and', or | for 'or'."
+        )
     mend = "Give " + option("subset") + " a comparison, such as 'wave == 2'."
     return as_marks(values, condition, mend)

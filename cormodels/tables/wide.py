@@ -73,7 +73,8 @@ def stack_profiles(
     names = pd.Index([*respondents.columns, *profiles.columns, response])
     if names.has_duplicates:
         raise ValueError(
-            f"Two columns would be called {listing(names[names.duplicated()])}. Rename one."
+            f"Two columns would be called {listing(names[names.duplicated()])}. Rename one of "
+            "them, in the answers or in the profiles."
         )
 
     n_rows = len(respondents) * len(profiles)

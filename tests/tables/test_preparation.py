@@ -87,3 +87,47 @@ def test_tasks_of_no_weight_count_for_nothing_but_are_still_predicted():
     close(res.utilities(), without.utilities(), 1e-7)
     assert len(res.predict()) == len(CHOICES)
     assert "Left out 30 tasks of zero weight" in flat(res.summary())
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("in_chunks", [False, True])
+def test_the_columns_for_which_rows_were_dropped_are_named(survey, name, in_chunks):
+    data = survey.assign(
+        b=survey["b"].mask(survey.index == 0), a=survey["a"].mask(survey.index == 60)
+    )
+    if in_chunks:
+        data = [data[:50], data[50:]]
+    _, message = told(lambda: MODELS[name](data))
+    assert "Dropped 2 rows with missing values in 'a', 'b'." in message
+
+
+def test_a_column_that_is_missing_only_in_rows_without_weight_is_not_named(survey):
+    data = survey.assign(
+        a=survey["a"].mask(survey.index == 0),
+        b=survey["b"].mask(survey.index == 1),
+        w=survey["w"].mask(survey.index == 0, 0),
+    )
+    _, message = told(lambda: cm.ca("a ~ b", data, weights="w"))
+    assert "Dropped 1 row with missing values in 'b'." in message
+
+
+def test_under_passive_gaps_only_a_row_without_any_answer_is_dropped(survey):
+    data = survey[["a", "b", "c"]].copy()
+    data.iloc[0] = np.nan
+    data.iloc[1, 0] = np.nan
+    _, message = told(lambda: cm.mca("~ a + b + c", data, missing="passive"))
+    assert "Dropped 1 row with missing values in every question." in message
+
+
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (lambda data: data.assign(b=np.nan), "Values are missing in 'b'."),
+        (lambda data: data.assign(w=0), "Check the column of weights."),
+        (lambda data: data[:0], "the data have no rows."),
+    ],
+)
+def test_the_reason_is_given_why_no_rows_are_left(survey, spoil, reason):
+    _, message = told(lambda: cm.ca("a ~ b", spoil(survey), weights="w"))
+    assert message.startswith("No rows are left")
+    assert reason in message

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from helpers import close
+from helpers import as_options, close, pasted, told
 
 import cormodels as cm
 from cormodels.tables import Indicator
@@ -143,3 +143,17 @@ def test_products_count_many_questions_exactly(sizes, monkeypatch):
     data = pd.DataFrame(np.random.default_rng(0).integers(sizes, size=(4200, len(sizes))))
     z = pd.get_dummies(data.astype("category"), dtype=float).to_numpy()
     assert np.array_equal(cm.burt_table(".", data), z.T @ z)
+
+
+def test_the_advice_on_a_word_among_numbers_brings_the_column_in(survey, tmp_path):
+    ages = pd.Series(
+        np.random.default_rng(0).integers(18, 70, len(survey)), survey.index, dtype=object
+    )
+    data = survey[["a", "b"]].assign(income=np.sqrt(ages.astype(float)), age=ages)
+    data.loc[0, "age"] = "old"
+    _, message = told(lambda: cm.mca("~ a + b + linear(.)", data))
+    data.to_csv(tmp_path / "ages.csv", index=False)
+    advice = as_options(pasted(r"na_values=\{.*\}", message))
+    mended = cm.read_table(tmp_path / "ages.csv", **advice)
+    _, message = told(lambda: cm.mca("~ a + b + linear(.)", mended, missing="drop"))
+    assert message == "Dropped 1 row with missing values in 'age'."
