@@ -192,8 +192,9 @@ def _net_cross(data: ConjointData) -> Array:
 
 
 _IGNORES_THE_DESIGN = (
-    "The back end holds only counts, so its errors and tests ignore the strata and the primary "
-    "sampling units. Read those of the conjoint results, which follow the design."
+    "The results in .backend hold only counts, so their standard errors and tests ignore the "
+    "strata and the primary sampling units. Read those of the conjoint results, which follow the "
+    "design."
 )
 
 
@@ -250,7 +251,10 @@ class CCMResults(Results):
                 Table("Category values", with_dimension_headings(self.scores)),
                 Table("Attribute functions", with_dimension_headings(self.attribute_functions)),
             ],
-            footnotes=["Multiply by the root of the number of observations for the common scale."],
+            footnotes=[
+                "Multiply these values by the square root of the number of observations to get the "
+                "scores and part-worths of the conjoint results."
+            ],
         )
 
 

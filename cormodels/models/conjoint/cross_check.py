@@ -29,8 +29,9 @@ from .diagnostics import CANCORR_METHOD, check_free_scoring
 _NAMES = {"ca": "CA", "ccm": "CCM", "cancorr": "canonical correlation"}
 _MARKER_SIZES = {"ca": 190, "ccm": 70, "cancorr": 16}  # a dot in a small ring in a large one
 _ON_THE_SCALES = (
-    "On the common scale the answers' scores have variance 1, and a level's is the mean score that "
-    "it draws. Canonical correlation alone adjusts a level's for the other terms."
+    "The scores are given on each method's own scale, and on a common one. On the common scale the "
+    "answers' scores have variance 1, and a level's score is the mean score of the answers that it "
+    "received. Only canonical correlation adjusts that mean for the other terms."
 )
 
 
@@ -60,7 +61,7 @@ class Comparison(CrossCheck):
         legend: bool | str = True,
         fontsize: float | None = None,
     ) -> Figure:
-        """Draw the three back ends' scores over each other, on the common scale.
+        """Draw the three methods' scores over each other, on the common scale.
 
         Parameters
         ----------
@@ -72,7 +73,7 @@ class Comparison(CrossCheck):
         Returns
         -------
         matplotlib.figure.Figure
-            Where the back ends agree, each dot lies in its two rings.
+            Where the methods agree, each dot lies in its two rings.
         """
         look = Look(title=title, legend=legend, fontsize=fontsize)
         common = {method: self.scores["common"][method] for method in _NAMES}
@@ -91,7 +92,7 @@ class Comparison(CrossCheck):
         pairs = zip(layers["ca"].xy, layers["cancorr"].xy, strict=True)
         disagreements = Lines([np.vstack(pair) for pair in pairs], layers["cancorr"].colour)
         scene = Scene(
-            title="The three back ends on the common scale",
+            title="Scores by CA, CCM and canonical correlation",
             axes=[f"Dimension {k}" for k in chosen],
             points=list(layers.values()),
             lines=[disagreements],
@@ -109,7 +110,10 @@ class Comparison(CrossCheck):
         return replace(document, tables=[*document.tables, tables[0]], extra=tables[1:])
 
     def _drawings(self) -> list[Drawing]:
-        caption = "Where the back ends agree, each dot lies in its rings; a line shows where not."
+        caption = (
+            "Where the three methods agree, each dot lies inside its two rings. Where they differ, "
+            "a line joins the dot to the rings."
+        )
         return [Drawing(caption, self.plot)]
 
 
@@ -326,9 +330,11 @@ def _notes(design: Design, n: float, scale: str) -> list[str]:
     ]
     if len(design.correlated):
         notes.append(
-            "The equivalence needs every pair of terms to have proportional frequencies, and the "
-            "pairs above do not. CCM and CA still agree with each other, but only canonical "
-            "correlation, " + CANCORR_METHOD + ", gives the best fit."
+            "The three methods agree only if the design is orthogonal, so that every pair of terms "
+            "has proportional frequencies. A table lists the pairs that do not. CCM and CA still "
+            "agree with each other, but only canonical correlation, "
+            + CANCORR_METHOD
+            + ", gives the best fit."
         )
     if scale != "nominal":
         notes.append(

@@ -221,7 +221,10 @@ def count_data(
     """Parse a formula, and count the data by its terms."""
     parsed = _parse(formula, source, sampling)
     if len(parsed.left) > 1 or len(parsed.left[0].factors) > 1:
-        raise FormulaError("A conjoint model has one response. For several, use cancorr or ca.")
+        raise FormulaError(
+            "A conjoint model has one response, so name one column to the left of '~'. For "
+            "several, use cancorr or ca."
+        )
     terms = with_shared_parts(parsed.right, _MOST_LEVELS // 2)  # a term has at least two levels
     plan = Plan(
         terms=terms,
@@ -301,7 +304,8 @@ def _check_answers_vary(answers: Levels) -> None:
     if len(answers) < 2:
         raise ValueError(
             f"The response {show(answers.name)} is constant: every answer is "
-            f"{show(answers.labels[0])}, so there is no preference to explain."
+            f"{show(answers.labels[0])}, so there is no preference to explain. Check that the "
+            "column of answers stands to the left of '~'."
         )
 
 

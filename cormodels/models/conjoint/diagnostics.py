@@ -36,7 +36,7 @@ def n_distinct(scores: Array) -> Array:
 
 
 def quoted_option(name: str, value: Any) -> Wording:
-    """Word an option whose value is quoted as labels are in messages: ``best='A'``."""
+    """Word an option whose value is one of the user's labels, quoted as they are: ``best='A'``."""
     return option(name, value, written=show(value))
 
 
@@ -53,7 +53,12 @@ def check_free_scoring(data: ConjointData) -> None:
         scales = Wording(
             'fit(scale="ordinal") or fit(scale="metric")', "--scale ordinal or --scale metric"
         )
-        raise ValueError(cause + "For ranks or ratings use " + scales + "; or bin it with pd.qcut.")
+        raise ValueError(
+            cause
+            + "For ranks or ratings, use "
+            + scales
+            + ". Or cut the answers into a few bins with pd.qcut."
+        )
     deviations = data.cross - np.outer(data.design.mass, data.answer_mass)
     check_association(data.response.name, np.abs(deviations).max())
 
@@ -73,8 +78,8 @@ def check_ordered_scoring(response: Response) -> None:
     if response.direction == 0:
         if order.grounds == "alphabet":
             mend = (
-                "Make it an ordered Categorical, or list them from worst to best in the formula, "
-                f"as C({response.written}, levels=[...])."
+                "List the answers from worst to best in the formula, as "
+                f"C({response.written}, levels=[...]), or make the column an ordered Categorical."
             )
         else:
             is_beyond_best = order.positions > order.positions[response.is_best]
@@ -123,14 +128,15 @@ def _order_is_guessed(response: Response) -> bool:
 def _warn_of_guessed_order(response: Response) -> None:
     worst_first = response.labels[np.argsort(response.values, kind="stable")]
     mend = (
-        "Confirm or correct that in the formula, worst first: "
+        "To confirm or correct that, list them in the formula, worst first: "
         f"C({response.written}, levels={worst_first.tolist()!r})"
     )
     if not response.is_best_named:
         mend += ", with " + quoted_option("best", worst_first[-1])
     warn(
         "guessed-order",
-        f"The answers are taken to run {listing(worst_first[::-1], 12)} from best to worst.",
+        f"The answers in {show(response.name)} are taken to run {listing(worst_first[::-1], 12)} "
+        "from best to worst.",
         mend=mend + ".",
         place=[response.name],
     )
@@ -150,10 +156,13 @@ def _warn_of_guessed_best(data: ConjointData) -> None:
     )
     words_disagree = leaning(worst, best) < 0
     if response.is_best_assumed or words_disagree or _runs_either_way(response):
-        cause = f"It was assumed that {show(best)} is the best answer."
+        cause = f"It was assumed that {show(best)} is the best answer in {show(response.name)}."
         warn("assumed-best", cause, mend=mend, place=[response.name])
     elif _last_rank_is_best(data):
-        cause = "The answers look like ranks, but the highest is taken as best."
+        cause = (
+            f"The answers in {show(response.name)} look like ranks, but the highest is taken as "
+            "best."
+        )
         warn("looks-like-ranks", cause, mend=mend, place=[response.name])
 
 
@@ -232,8 +241,9 @@ def _warn_of_free_scores(data: ConjointData, scores: Array) -> None:
         warn(
             "perfect-by-construction",
             f"The fit is perfect by construction: {data.n_answers} freely scored answers and "
-            f"{data.design.rank} parameters can fit any {data.sampling.nobs} rows.",
-            mend="Add profiles, or use " + METRIC_SCALE + ".",
+            f"{data.design.rank} parameters can fit any {data.sampling.nobs} rows. So it says "
+            "nothing about preference.",
+            mend="Add profiles, or take the answers as numbers with " + METRIC_SCALE + ".",
             place=[response.name],
             category=DesignWarning,
         )
@@ -242,9 +252,10 @@ def _warn_of_free_scores(data: ConjointData, scores: Array) -> None:
         if agreement < WEAK_AGREEMENT:
             warn(
                 "scores-out-of-order",
-                f"Dimension 1 is no utility: its free scores correlate only {agreement:.2f} with "
-                "the order of the answers, so its part-worths do not show preference.",
-                mend="Use " + METRIC_SCALE + ".",
+                "Dimension 1 is no utility, so its part-worths do not show preference. The scores "
+                f"that it gives to the answers in {show(response.name)} correlate only "
+                f"{agreement:.2f} with their order.",
+                mend="Use " + METRIC_SCALE + ", which takes the answers as numbers.",
                 place=[response.name],
                 category=DesignWarning,
             )
@@ -257,7 +268,7 @@ def _warn_of_collapsed_scores(response: Response, scores: Array) -> None:
             "collapsed-scores",
             f"The ordinal scores collapse to two values, so the fit only sets {low_answers} "
             "against the other answers.",
-            mend=METRIC_SCALE + " uses the whole scale.",
+            mend="To use every step of the scale, fit with " + METRIC_SCALE + ".",
             place=[response.name],
             category=DesignWarning,
         )
@@ -292,9 +303,10 @@ def warn_of_design(design: Design, method: str) -> None:
         warn(
             "confounded-terms",
             f"The terms {listing(design.confounded)} are confounded: the data cannot tell their "
-            "effects apart. The fit and its degrees of freedom hold, but the split between them "
-            "is arbitrary and has no standard error.",
-            mend="Drop a term, or add profiles.",
+            "effects apart. The fit as a whole is valid, but their separate part-worths are "
+            "arbitrary and have no standard error.",
+            mend="Drop one of these terms from the formula, or add profiles in which they vary "
+            "separately.",
             place=design.confounded,
             category=DesignWarning,
         )
@@ -302,10 +314,11 @@ def warn_of_design(design: Design, method: str) -> None:
         pairs = design.correlated.index
         warn(
             "not-orthogonal",
-            f"The design is not orthogonal ({'; '.join(pairs[:5])}), so "
-            + quoted_option("method", method)
-            + " is not the best fit, and its eigenvalues are not squared correlations.",
-            mend="Use " + CANCORR_METHOD + ".",
+            "The design is not orthogonal: the levels of some terms do not meet in the same "
+            f"proportions ({'; '.join(pairs[:5])}). So "
+            + option("method", method)
+            + " mixes up their effects, and its eigenvalues are not squared correlations.",
+            mend="Use " + CANCORR_METHOD + ", which adjusts each term for the others.",
             place=pairs,
             category=DesignWarning,
         )

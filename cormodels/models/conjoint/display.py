@@ -42,8 +42,8 @@ _ON_THE_MAP = (
     "extreme ones."
 )
 _ONLY_JUST_ABOVE_CHANCE = (
-    "The association is not far above chance. Such a fit has often been lucky, so its intervals "
-    "are somewhat too narrow."
+    "The link between the attributes and the answers is not far above chance. Such a fit often "
+    "owes something to luck, so its intervals are somewhat too narrow."
 )
 
 
@@ -58,20 +58,7 @@ def document(
 ) -> Document:
     """Write the summary. `tests` are those of the dimensions, the first being of association."""
     design = data.design
-    coefficients = estimates.table(alpha)
-    margins = design.margins(fit.part_worths[:, :_MOST_DIMENSION_COLUMNS])
-    tables = [
-        _dimensions_table(fit, tests),
-        _scores_table(data, fit),
-        _part_worths_table(coefficients),
-        _terms_table(design, errors),
-        Table("Margins of crossed terms", with_dimension_headings(margins)),
-        _importance_table(data, fit),
-    ]
-    has_units = fit.scale == "metric" and data.response.numbers is not None
-    if has_units and len(coefficients) <= _MOST_COEFFICIENTS:
-        tables.append(_table_in_answer_units(data, fit, estimates, alpha))
-
+    tables = _tables(data, fit, errors=errors, estimates=estimates, tests=tests, alpha=alpha)
     guide = [UTILITY_GUIDE]
     if len(fit.eigenvalues) > 1:
         guide.append(_ON_THE_MAP)
@@ -138,6 +125,35 @@ def _covariance_type(data: ConjointData, errors: PartWorthErrors) -> str:
 
 
 # The tables
+
+
+def _tables(
+    data: ConjointData,
+    fit: ConjointFit,
+    *,
+    errors: PartWorthErrors,
+    estimates: Estimates,
+    tests: Sequence[Test],
+    alpha: float,
+) -> list[Table]:
+    """List the tables in the order in which they are to be read."""
+    coefficients = estimates.table(alpha)
+    crossed_margins = data.design.margins(fit.part_worths[:, :_MOST_DIMENSION_COLUMNS])
+
+    scoring = [_dimensions_table(fit, tests), _scores_table(data, fit)]
+    part_worths = _part_worths_table(coefficients)
+    terms = _terms_table(data.design, errors)
+    margins = Table("Margins of crossed terms", with_dimension_headings(crossed_margins))
+    importance = _importance_table(data, fit)
+    if fit.scale != "metric":
+        # The scores were estimated, and they decide what the part-worths mean.
+        return [*scoring, part_worths, terms, margins, importance]
+
+    # Metric scores only repeat the answers, so they come last.
+    if data.response.numbers is None or len(coefficients) > _MOST_COEFFICIENTS:
+        return [part_worths, importance, terms, margins, *scoring]
+    utilities = _table_in_answer_units(data, fit, estimates, alpha)
+    return [utilities, importance, terms, part_worths, margins, *scoring]
 
 
 def _dimensions_table(fit: ConjointFit, tests: Sequence[Test]) -> Table:
@@ -226,12 +242,15 @@ def _notes(
     ]
     if _scores_break_the_order(data, fit):
         notes.append(
-            "The scores do not follow the order of the answers. " + ORDINAL_SCALE + " keeps it."
+            "The scores do not follow the order of the answers: in the table of response scores, "
+            "some answer scores higher than a better one. To keep the order, fit with "
+            + ORDINAL_SCALE
+            + "."
         )
     if sampling.unit_of_row is not None and sampling.n_units < _FEWEST_CLUSTERS:
         notes.append(
             f"With only {sampling.n_units} {sampling.unit_noun}, clustered errors and tests are "
-            "unreliable, and mostly too small."
+            "unreliable. The standard errors and p-values tend to be too small."
         )
     notes += ideal_points(data.attributes, inference.labelled_params(data, fit).to_numpy())
     notes += _notes_on_terms(data.design, data.shared_terms)
@@ -240,7 +259,9 @@ def _notes(
 
     on_units = None
     if n_respondents:
-        on_units = f"Errors and tests take the {n_respondents:,} respondents as their units."
+        on_units = (
+            f"Standard errors and tests take the {n_respondents:,} respondents as their units."
+        )
     notes += sampling.notes(on_units)
     if data.df_by_design is not None:
         notes += data.df_by_design.notes
@@ -255,7 +276,7 @@ def _notes_on_chance(errors: PartWorthErrors, association: Test, *, is_ranked: b
     else:
         return []
     if is_ranked:
-        note += " With few profiles, " + METRIC_SCALE + " has more power."
+        note += " With few profiles, " + METRIC_SCALE + " is more likely to detect an effect."
     return [note]
 
 
@@ -265,7 +286,7 @@ def _notes_on_perfect_fit(
     if data.df_resid < inference.NO_DEGREES_OF_FREEDOM:
         return [
             "There are no residual degrees of freedom: the fit is perfect by construction, and has "
-            "no standard errors."
+            "no standard errors. To get them, add profiles or leave out a term."
         ]
     if fit.rsquared > inference.PERFECT_RSQUARED and errors.df > 0:
         return [
@@ -286,13 +307,14 @@ def _notes_on_terms(design: Design, shared_terms: Sequence[str]) -> list[str]:
     notes = []
     if shared_terms:
         notes.append(
-            f"{listing(shared_terms)}, which other terms share, is a term of its own, "
-            "so it counts once."
+            f"{listing(shared_terms)}, which other terms share, is a term of its own, so its "
+            "effect counts once."
         )
     net_terms = [name for name, lower in zip(design.names, design.lower, strict=True) if lower]
     if net_terms:
         notes.append(
-            f"The part-worths of {listing(net_terms)} are net of the terms that they contain."
+            f"The part-worths of {listing(net_terms)} are net of the terms that they contain: they "
+            "show only what a combination adds to its separate levels."
         )
     return notes
 
@@ -311,18 +333,21 @@ def _footnotes(
 
     footnotes = [
         _footnote_on_errors(data, fit, errors),
+        "Prob (no association) is the p-value for the hypothesis that no term affects the answers. "
         f"The test of association is {test_name}.",
     ]
     if fit.scale == "metric" and response.order.grounds in ("numbers", "labels"):
         unit = np.ptp(response.values) / np.ptp(fit.scores)
         footnotes.append(
-            f"Multiply part-worths by {response.direction * unit:.6g} for the units of "
+            "Part-worths and their ranges are in standard deviations of the answers. Multiply "
+            f"part-worths by {response.direction * unit:.6g} for the units of "
             f"{show(response.name)}."
         )
     if has_respondents:
         footnotes.append(
-            "Opposite tastes cancel in the pooled importance. Any mean of respondents is of each "
-            "one's own least squares on the pooled scores."
+            "The pooled fit is one model for all respondents, so opposite tastes cancel in its "
+            "importance. Where a 'mean of respondents' is shown, it averages the importances of a "
+            "separate regression for each person, and there they do not cancel."
         )
     return footnotes
 
@@ -347,6 +372,8 @@ def _footnote_on_errors(data: ConjointData, fit: ConjointFit, errors: PartWorthE
     if fit.is_affine:
         return f"Standard errors are those of least squares{clustered}."
     return (
-        f"Standard errors treat the response scores as known{clustered}. They are too small "
-        "unless the fit is strong: " + option("cov_type", "delta") + " allows for the scores."
+        f"Standard errors treat the response scores as known{clustered}. They are too small unless "
+        "the fit is strong. To allow for the uncertainty of the scores, use "
+        + option("cov_type", "delta")
+        + "."
     )

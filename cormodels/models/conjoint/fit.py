@@ -9,6 +9,7 @@ import pandas as pd
 from ...aliases import Array
 from ...exceptions import ConvergenceWarning
 from ...notices import warn
+from ...phrasing import option, show
 from ...results.dimensions import by_dimension, kept_dimensions
 from . import diagnostics
 from .backends import BACKENDS, BackendSolution, NativeFit, dummy_coded
@@ -112,9 +113,9 @@ def _score_freely(data: ConjointData, method: str) -> BackendSolution:
 def _check_method_keeps_order(method: str, scale: str) -> None:
     if method != "cancorr":
         raise ValueError(
-            diagnostics.quoted_option("method", method)
-            + " scores answers freely. For "
-            + diagnostics.quoted_option("scale", scale)
+            option("method", method)
+            + " scores answers freely, and cannot keep them in order. For "
+            + option("scale", scale)
             + ", use "
             + diagnostics.CANCORR_METHOD
             + "."
@@ -140,7 +141,11 @@ def _score_in_order(data: ConjointData, scale: str) -> BackendSolution:
     if not scaled.converged[0]:
         warn(
             "scores-not-converged",
-            "The monotone scores had not converged.",
+            f"The ordinal scores of {show(response.name)} had not converged: they were still "
+            "changing when the search stopped, so the part-worths may be slightly off.",
+            mend="Compare them with those of "
+            + diagnostics.METRIC_SCALE
+            + ", which needs no search.",
             place=[response.name],
             category=ConvergenceWarning,
         )

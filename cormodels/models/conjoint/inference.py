@@ -33,7 +33,7 @@ _NO_COVARIANCE = 1e-22
 
 NO_BETTER_THAN_CHANCE = (
     "Dimension 1 is no better than chance, by the test of association. Its scores may only fit "
-    "noise, so t, p and intervals are withheld."
+    "noise, so the t values, p-values and intervals are withheld."
 )
 
 

@@ -35,7 +35,7 @@ def data_for_errors(data: ConjointData, cov_type: str, cov_kwds: Any) -> Conjoin
         cov_types.check_has_no_clusters(data.sampling, cov_type)
     if cov_type == "nonrobust" and data.sampling.has_sampling_weights:
         raise ValueError(
-            "Under sampling weights, the errors of "
+            "Under sampling weights, the standard errors of "
             + option("cov_type", "nonrobust")
             + " would be wrong. Leave it out, or use "
             + option("cov_type", "HC1")

@@ -35,10 +35,14 @@ def code_profiles(new: Data, attributes: Attributes, missing: str) -> Profiles:
     profiles = attributes.code(new, complete=False)
     n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
     if n_incomplete:
-        cause = f"No prediction for {plural(n_incomplete, 'row')} with missing values."
+        cause = (
+            f"No prediction can be made for {plural(n_incomplete, 'row')} with missing values, "
+            "since a utility needs a level of every attribute."
+        )
+        mend = "Fill them in, or remove those rows from the new data."
         if missing == "raise":
-            raise ValueError(f"{cause} Fill them in.")
-        warn("incomplete-new-rows", cause)
+            raise ValueError(f"{cause} {mend}")
+        warn("incomplete-new-rows", f"{cause} Such a row gets NaN.", mend=mend)
     return profiles
 
 

@@ -15,7 +15,7 @@ from ...partworths.attributes import Attributes
 from ...partworths.design import Design
 from ...partworths.importance import as_shares
 from ...partworths.traits import warn_of_traits, without_variables
-from ...phrasing import listing, option, show
+from ...phrasing import listing, na_values_option, option, show
 from ...tables.arguments import named_columns
 from ...tables.coding import code_new
 from ...tables.frames import non_numbers
@@ -57,12 +57,15 @@ class Ratings:
     def _read_numbers(self, frame: pd.DataFrame) -> tuple[Array, Array]:
         """Return values that rise with liking, and the answers: any numbers, seen or not."""
         response = self.data.response
-        answers = self.data.plan.responses[0].factors[0].apply(frame).astype(object)
+        factor = self.data.plan.responses[0].factors[0]
+        answers = factor.apply(frame).astype(object)
         words = non_numbers(answers).unique()
         if len(words):
             raise ValueError(
                 f"{show(response.name)} holds {listing(words)} among its numbers. "
-                "Make them missing."
+                "If they mean that no answer was given, make them missing: read the file with "
+                + na_values_option({str(factor.columns[0]): list(words)})
+                + "."
             )
         numbers = pd.to_numeric(answers).astype(float).to_numpy()
         return response.direction * numbers, numbers
@@ -83,7 +86,8 @@ class Ratings:
         n_respondents = self.data.respondents.n_groups
         if len(labels) * n_respondents > MAX_CELLS:
             raise ValueError(
-                "The response has too many different values to tabulate by respondent."
+                "The response has too many different values to tabulate by respondent. To get this "
+                "table, round the answers and fit again."
             )
         if self.fits is None:
             scores = np.tile(self.pooled.scores[:, 0], (n_respondents, 1))
@@ -100,7 +104,11 @@ def prepare_for_respondents(
 ) -> tuple[ConjointData, ConjointFit]:
     """Return the data and their fit with only those terms that a respondent's own fit can have."""
     if not data.sampling.n_respondents:
-        mend = "Name their column with " + option("groups", "respondent") + "."
+        mend = (
+            "Name their column when you make the model, as in "
+            + option("groups", "respondent")
+            + "."
+        )
         raise ValueError("Individual fits need the respondents. " + mend)
 
     traits = data.traits
@@ -111,8 +119,8 @@ def prepare_for_respondents(
 
     if data.design.confounded:
         raise ValueError(
-            f"The terms {listing(data.design.confounded)} are confounded for every respondent. "
-            "Drop one."
+            f"The terms {listing(data.design.confounded)} are confounded for every respondent: "
+            "their effects cannot be told apart. Drop one of them from the formula, and fit again."
         )
     return data, pooled
 

@@ -23,7 +23,8 @@ from .scaling import scale_response
 _MOST_SCORES = 200  # a measured response has too many values for their scores to be worth keeping
 
 _ON_THE_SCORES = (
-    "The response is scored afresh in each replicate, so the errors include its uncertainty."
+    "The response is scored afresh in each replicate, so the standard errors include its "
+    "uncertainty."
 )
 _ON_THE_EXACT_INTERVAL = (
     "The interval of the correlation is the exact one of least squares, from the noncentral F."
@@ -56,7 +57,8 @@ def bootstrap(
     design = data.design
     if fit.method != "cancorr" and not design.is_orthogonal:
         raise ValueError(
-            "The design is not orthogonal: bootstrap the fit by " + CANCORR_METHOD + "."
+            "The design is not orthogonal, so this method mixes up the effects of the terms. Fit "
+            "again with " + CANCORR_METHOD + ", and bootstrap those results."
         )
     cells_each = design.joint.size + data.cross.size + len(data.rows)
     refits = _Refits(*replicate(n_reps, rng, cells_each, partial(_refit, data, fit)))

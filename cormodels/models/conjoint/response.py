@@ -163,7 +163,7 @@ class Response:
             "assumed. "
         )
         either = _as_option(self.other_end) + " or " + _as_option(self.best)
-        return cause + "Say which is, as in " + either + "."
+        return cause + "Say which is best when you make the model, as in " + either + "."
 
 
 def _as_option(best: Any) -> Wording:
@@ -210,5 +210,5 @@ def _direction_towards(place: float, order: Order) -> int:
 
 def _check_is_answer(best: Any, levels: Levels) -> None:
     if best not in levels.labels.tolist():
-        cause = _as_option(best) + f" is no answer in {show(levels.name)}. "
+        cause = _as_option(best) + f" is not one of the answers in {show(levels.name)}. "
         raise ValueError(cause + suggest(best, levels.labels))

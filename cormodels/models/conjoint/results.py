@@ -44,7 +44,7 @@ if TYPE_CHECKING:  # statsmodels is slow to import, and the model imports this m
 
 
 class ConjointResults(ResultsWithScree, ReversibleResults, SavableResults, RegressionStatistics):
-    """The results of `Conjoint.fit`, on one scale whichever back end ran.
+    """The results of `Conjoint.fit`, on one scale whichever method ran.
 
     Higher utility means preferred. Dimension 1 is the utility; later ones are whatever else the
     attributes say about the answers. `plot` maps `part_worths`, `margins` and `response_scores`.
@@ -315,17 +315,17 @@ class ConjointResults(ResultsWithScree, ReversibleResults, SavableResults, Regre
 
     @cached_property
     def backend(self) -> Any:
-        """The back end's `CanCorrResults`, `CCMResults` or `CAResults`, on its own scale."""
+        """The method's `CanCorrResults`, `CCMResults` or `CAResults`, on its own scale."""
         return native_results(self.model, self._data, self._fit.native)
 
     def cross_check(self) -> Comparison:
-        """Check the equivalence of the three back ends on these data.
+        """Check the equivalence of the three methods on these data.
 
         Returns
         -------
         CrossCheck
             On a design that is not orthogonal, ``ok`` is false and the correlated terms are named.
-            Its ``scores`` lay the back ends side by side, and ``plot()`` overlays them.
+            Its ``scores`` lay the methods side by side, and ``plot()`` overlays them.
 
         Examples
         --------
@@ -436,7 +436,11 @@ class ConjointResults(ResultsWithScree, ReversibleResults, SavableResults, Regre
         elif n_draws is None:
             utilities = unshrunk_utilities(self._data, self._fit)
         else:
-            mend = "Add " + Wording("shrink=True", "--shrink") + "."
+            mend = (
+                "Leave out n_draws, or add "
+                + Wording("shrink=True", "--shrink")
+                + " for hierarchical Bayes."
+            )
             raise ValueError("Respondents who are fitted alone need no draws. " + mend)
         return IndividualResults(self.model, self.nobs, utilities)
 
@@ -603,5 +607,5 @@ class ConjointResults(ResultsWithScree, ReversibleResults, SavableResults, Regre
             Drawing("How much each attribute can move the utility.", self.plot_importance),
         ]
         if self._n_axes > 1:
-            drawings.append(self._map("A level lies towards the answers that it draws."))
+            drawings.append(self._map("A level lies towards the answers that it tends to get."))
         return drawings

@@ -13,7 +13,7 @@ from ...individual.utilities import SEE_STATUS, with_gaps
 from ...individual.weights import as_observations, split_weights
 from ...linalg import reciprocal
 from ...notices import warn
-from ...phrasing import plural
+from ...phrasing import option, plural
 from .data import ConjointData
 from .fit import ConjointFit
 from .likelihood import RatingLikelihood
@@ -89,7 +89,11 @@ def _status(equations: NormalEquations, answer_shares: Array) -> Array:
 def _warn_of_unfitted(status: Array) -> None:
     """Say who is left out, and refuse to go on if that is everybody."""
     if not np.any(status == "ok"):
-        raise ValueError("No respondent's answers vary, so they have no tastes to fit.")
+        raise ValueError(
+            "No respondent's answers vary, so they have no tastes to fit. Check that "
+            + option("groups")
+            + " names the column of respondents, each of whom rated several profiles."
+        )
     reasons, counts = np.unique(status[status != "ok"], return_counts=True)
     for reason, count in zip(reasons, counts, strict=True):
         cause = f"Left out {plural(count, 'respondent')} with {reason}."

@@ -155,7 +155,11 @@ def _warn_of_left_out(n_with_status: pd.Series, rank: int) -> None:
         )
     mend = SEE_STATUS
     if "design too small" in n_with_status:
-        mend += " " + SHRINK + " fits them too."
+        mend += (
+            " A design is too small if the person rated too few different profiles. "
+            + SHRINK
+            + " fits them too."
+        )
     cause = f"Of {plural(n_with_status.sum(), 'respondent')}, these are left out: {left_out}."
     warn("unfitted-respondents", cause, mend=mend)
 
@@ -164,7 +168,7 @@ def _warn_of_flawed(n_with_status: pd.Series, scale: str) -> None:
     """Warn of respondents who have part-worths, but not ones to rely on."""
     n_saturated = n_with_status.get("perfect by construction", 0)
     if n_saturated:
-        mend = "Use more profiles."
+        mend = "Use more profiles, or fewer terms."
         if scale == "nominal":
             mend = "Use " + METRIC_SCALE + ", or more profiles."
         warn(
@@ -181,7 +185,7 @@ def _warn_of_flawed(n_with_status: pd.Series, scale: str) -> None:
             "respondents-perfect-order",
             f"The order of the answers is fitted perfectly for {plural(n_perfect, 'respondent')}, "
             "so other part-worths would fit them as well.",
-            mend=METRIC_SCALE + " gives unique ones.",
+            mend="For part-worths that are unique, fit with " + METRIC_SCALE + ".",
             category=DesignWarning,
         )
 
@@ -189,7 +193,9 @@ def _warn_of_flawed(n_with_status: pd.Series, scale: str) -> None:
     if n_unconverged:
         warn(
             "respondents-not-converged",
-            f"The scores of {plural(n_unconverged, 'respondent')} had not converged.",
+            f"The scores of {plural(n_unconverged, 'respondent')} had not converged: they were "
+            "still changing when the search stopped, so those part-worths may be slightly off.",
+            mend=SEE_STATUS,
             category=ConvergenceWarning,
         )
 

@@ -206,7 +206,7 @@ def test_free_scores_that_are_no_utility_are_named_with_their_mend(data):
     correlation = np.corrcoef(res.response_scores.loc[split["rating"], 1], split["rating"])[0, 1]
     assert f"correlate only {correlation:.2f}" in said
     assert f"Corr(scores, order): {correlation:.2f}" in flat(res.summary())
-    metric = cm.conjoint(STUDY, split).fit(**as_options(pasted(r"Use (.*)\.", said)))
+    metric = cm.conjoint(STUDY, split).fit(**as_options(pasted(r"Use (.*), which", said)))
     assert metric.params["price", 10] > 0
     assert "Corr(scores, order): 0.99" in flat(fit(data).summary())
 

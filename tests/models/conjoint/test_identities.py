@@ -112,7 +112,7 @@ def test_an_interaction_is_net_of_its_main_effects():
 @pytest.mark.parametrize("terms", ["a + b + c", "a*b + c"])
 def test_off_orthogonality_ccm_and_ca_agree_warn_and_fit_worse(terms):
     model = cm.conjoint(f"y ~ {terms}", unbalanced(2))
-    with pytest.warns(cm.DesignWarning, match="not orthogonal .a and b"):
+    with pytest.warns(cm.DesignWarning, match="not orthogonal.*proportions .a and b"):
         ccm, ca = model.fit(method="ccm"), model.fit(method="ca")
     close(ccm.eigenvalues, ca.eigenvalues)
     close(ccm.part_worths, ca.part_worths)

@@ -42,7 +42,7 @@ def test_the_last_of_an_ordered_response_is_best(housing, recode):
 
 
 def test_an_unknown_best_is_refused(housing):
-    with pytest.raises(ValueError, match="best='a' is no answer.*Did you mean 'A'"):
+    with pytest.raises(ValueError, match="best='a' is not one of the answers.*Did you mean 'A'"):
         cm.conjoint(HOUSING, housing, best="a")
 
 
@@ -131,7 +131,7 @@ def test_missing_rows_are_dropped_counted_or_refused(housing):
     close(res.params, cm.conjoint(HOUSING, housing[2:], best="A").fit().params)
     assert list(res.fittedvalues.index) == list(range(2, 36))
     assert "Dropped 2 rows" in str(res.summary())
-    with pytest.warns(cm.DataWarning, match="No prediction for 2 rows"):
+    with pytest.warns(cm.DataWarning, match="No prediction can be made for 2 rows"):
         assert res.predict(gaps).isna().sum() == 2
     with pytest.raises(ValueError, match="'price' is missing in 2 rows"):
         cm.conjoint(HOUSING, gaps, missing="raise")
@@ -178,7 +178,7 @@ def test_numbers_keep_their_own_order_however_they_are_stored(housing, scale):
     res, expected = (cm.conjoint(HOUSING, d).fit(scale=scale) for d in (stored, data))
     close(res.params, expected.params)
     assert res.pvalue == pytest.approx(expected.pvalue, abs=0, rel=1e-6)
-    with pytest.raises(ValueError, match="best=nan is no answer"):
+    with pytest.raises(ValueError, match="best=nan is not one of the answers"):
         cm.conjoint(HOUSING, data, best=np.nan)
 
 
