@@ -34,7 +34,10 @@ def read_attributes(attributes: Mapping[Any, Iterable[Any]]) -> LevelsByAttribut
                 f"{show(name)} needs a list of two or more different levels, not {listing(levels)}."
             )
         if name in _RESERVED_NAMES:
-            raise ValueError(f"The design has its own {show(name)}. Rename the attribute.")
+            raise ValueError(
+                f"The design has its own {show(name)} column, so no attribute can have that name. "
+                "Rename the attribute."
+            )
     return levels_by_attribute
 
 
@@ -88,7 +91,10 @@ def _read_interaction(term: str | Sequence[Hashable], names: Sequence[Hashable])
         parts = term
     positions = {find_label(part, names, "attribute") for part in parts}
     if len(positions) < 2:
-        raise ValueError(f'An interaction crosses attributes, as "a:b" does, unlike {show(term)}.')
+        raise ValueError(
+            f"An interaction crosses attributes, but {show(term)} names fewer than two. Join two "
+            "names with a colon, as in 'brand:price'."
+        )
     return sorted(positions)
 
 
@@ -106,7 +112,7 @@ def check_space(space: ProfileSpace, attributes: LevelsByAttribute) -> None:
         most_parameters,
         "parameters",
         most=_MOST_PARAMETERS,
-        mend="Use fewer levels.",
+        mend="Use fewer attributes, levels or interactions.",
     )
 
     for (name, levels), allowed_codes in zip(attributes.items(), space.candidates.T, strict=True):
@@ -114,5 +120,6 @@ def check_space(space: ProfileSpace, attributes: LevelsByAttribute) -> None:
         if absent:
             raise ValueError(
                 option("forbidden")
-                + f" leaves no profile with {listing(absent)} as {show(name)}. Allow more."
+                + f" leaves no profile with {listing(absent)} as {show(name)}. Forbid fewer "
+                "combinations, or take that level out of the attribute."
             )

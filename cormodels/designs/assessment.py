@@ -136,7 +136,9 @@ def count_profiles(
 
 def _check_no_gaps(values: pd.Series, name: str) -> None:
     if values.isna().to_numpy().any():
-        raise ValueError(f"Some profiles have no level of {show(name)}. Fill them in.")
+        raise ValueError(
+            f"Some profiles have no level of {show(name)}. Fill them in, or remove those rows."
+        )
 
 
 def split_by_attribute(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..aliases import Array
+from ..phrasing import option
 
 
 def choose_holdouts(
@@ -20,7 +21,7 @@ def choose_holdouts(
     if len(shuffled) < n_holdout:
         raise ValueError(
             f"Only {len(shuffled):,} other profiles are allowed, too few for {n_holdout:,} "
-            "hold-outs. Ask for fewer."
+            "hold-outs. Ask for fewer with " + option("n_holdout", len(shuffled)) + "."
         )
 
     likeness = np.zeros(len(shuffled))

@@ -11,6 +11,7 @@ from ..aliases import Array, Seed
 from ..limits import check_size
 from ..notices import keeps_warnings, warn
 from ..partworths.forbidden import Forbidden
+from ..phrasing import option
 from ..validation import check_count
 from .arguments import LevelsByAttribute, check_space, read_attributes, read_space
 from .assessment import assess
@@ -159,7 +160,8 @@ def make_design(
 
 def _check_total(n_profiles: int, n_holdout: int) -> None:
     n_shown = n_profiles + n_holdout
-    check_size("That asks for", n_shown, "profiles", most=_MOST_PROFILES, mend="Ask for fewer.")
+    mend = "Ask for fewer with " + option("n_profiles") + " or " + option("n_holdout") + "."
+    check_size("The design would have", n_shown, "profiles", most=_MOST_PROFILES, mend=mend)
 
 
 def _check_n_profiles(space: ProfileSpace, n_profiles: int, n_holdout: int) -> None:
@@ -176,6 +178,7 @@ def _check_n_profiles(space: ProfileSpace, n_profiles: int, n_holdout: int) -> N
         warn(
             "repeated-profiles",
             f"Only {n_allowed:,} different profiles are allowed, so some are repeated.",
+            mend="If you want no repeats, ask for fewer with " + option("n_profiles") + ".",
         )
 
 

@@ -117,7 +117,8 @@ def _warn_of_confounding(confounded_terms: list[str]) -> None:
             "confounded-terms",
             f"The terms {listing(confounded_terms)} are confounded: these profiles cannot tell "
             "their effects apart.",
-            mend="Drop a term, or add profiles.",
+            mend="Drop one of these terms from the formula, or add profiles in which they vary "
+            "separately.",
             place=confounded_terms,
             category=DesignWarning,
         )
@@ -127,12 +128,17 @@ def _notes(design: Design, df_resid: int) -> list[str]:
     """List the limits of a design that may well be intended, and so are no warnings."""
     notes = notes_on_empty_cells(design.terms)
     if df_resid == 0:
-        notes.append("One respondent's answers will fit perfectly, with nothing left for tests.")
+        notes.append(
+            "There are only as many profiles as parameters, so one respondent's answers will fit "
+            "perfectly, with nothing left for tests. Add a few profiles if you want to judge each "
+            "respondent's fit."
+        )
     if not design.is_orthogonal:
         notes.append(
-            "Least squares, "
+            "The design is not orthogonal: the levels of some attributes do not meet in the same "
+            "proportions. The default fit, "
             + option("method", "cancorr")
-            + ", will be right; CCM and CA only approximate."
+            + ", allows for that. The methods CCM and CA would only be approximate."
         )
     return notes
 
@@ -148,8 +154,9 @@ def notes_on_empty_cells(terms: Sequence[Levels]) -> list[str]:
         n_empty = _n_empty_cells(categorical_part)
         if n_empty:
             notes.append(
-                f"No profile has {plural(n_empty, 'cell')} of {show(categorical_part.name)}, whose "
-                "utility will be unknown."
+                f"The profiles never show {plural(n_empty, 'combination')} of the levels of "
+                f"{show(categorical_part.name)}. The utility of such a combination will be "
+                "unknown."
             )
     return notes
 

@@ -142,8 +142,8 @@ def damaged_file_error(path: str | os.PathLike[str]) -> ValueError:
 
 def _foreign_file_error(path: str | os.PathLike[str]) -> ValueError:
     return ValueError(
-        f"{show(str(path))} was not written by the save method of any results. To read data, use "
-        "read_table."
+        f"{show(str(path))} was not written by the save method of any results, so load cannot open "
+        "it. To read a file of data, use cm.read_table."
     )
 
 

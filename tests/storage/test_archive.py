@@ -143,7 +143,11 @@ def test_what_is_too_large_to_read_is_not_written_either(limit, tmp_path, monkey
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [(pickle.dumps(1), "looks like a pickle"), (b"a,b\n1,2\n", "use read_table"), (b"", "not wr")],
+    [
+        (pickle.dumps(1), "looks like a pickle"),
+        (b"a,b\n1,2\n", "use cm.read_table"),
+        (b"", "not wr"),
+    ],
 )
 def test_another_kind_of_file_is_named(data, message, tmp_path):
     (tmp_path / "file").write_bytes(data)

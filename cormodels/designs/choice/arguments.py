@@ -32,9 +32,18 @@ def check_names(levels: LevelsByAttribute) -> None:
     """Refuse an attribute that would clash with another column, or too many levels."""
     for name in levels:
         if name in KEY_COLUMNS + _ADDED_COLUMNS:
-            raise ValueError(f"A choice study has its own {show(name)}. Rename the attribute.")
+            raise ValueError(
+                f"A choice study has its own {show(name)} column, so no attribute can have that "
+                "name. Rename the attribute."
+            )
     n_levels = sum(map(len, levels.values()))
-    check_size("The attributes have", n_levels, "levels", most=_MOST_LEVELS, mend="Use fewer.")
+    check_size(
+        "The attributes have",
+        n_levels,
+        "levels",
+        most=_MOST_LEVELS,
+        mend="Leave some attributes or levels out.",
+    )
 
 
 def check_counts(*, n_tasks: int, n_alternatives: int, n_versions: int) -> None:
@@ -42,11 +51,20 @@ def check_counts(*, n_tasks: int, n_alternatives: int, n_versions: int) -> None:
     check_count("n_tasks", n_tasks)
     check_count("n_alternatives", n_alternatives, 2)
     check_count("n_versions", n_versions)
-    fewer = "Ask for fewer."
+    fewer_alternatives = "Ask for fewer with " + option("n_alternatives") + "."
+    fewer_versions = "Ask for fewer with " + option("n_versions") + "."
     spread = "Spread them over more versions with " + option("n_versions") + "."
     check_size("A version would have", n_tasks, "tasks", most=_MOST_TASKS, mend=spread)
-    check_size("A task would have", n_alternatives, "products", most=_MOST_ALTERNATIVES, mend=fewer)
-    check_size("That asks for", n_versions, "versions", most=_MOST_VERSIONS, mend=fewer)
+    check_size(
+        "A task would have",
+        n_alternatives,
+        "products",
+        most=_MOST_ALTERNATIVES,
+        mend=fewer_alternatives,
+    )
+    check_size(
+        "The design would have", n_versions, "versions", most=_MOST_VERSIONS, mend=fewer_versions
+    )
 
 
 def read_linear(
@@ -62,7 +80,9 @@ def read_linear(
         if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
             raise ValueError(
                 f"{show(label)} can be linear only if its levels are numbers, unlike "
-                f"{listing(own_levels)}."
+                f"{listing(own_levels)}. Give the levels as numbers, or leave the attribute out of "
+                + option("linear")
+                + "."
             )
         values_by_position[position] = values.astype(float)
     return values_by_position
@@ -95,14 +115,14 @@ def check_estimable(space: TaskSpace, n_versions: int) -> None:
 def check_search(space: TaskSpace, n_all_tasks: int) -> None:
     """Refuse a search that would take too much memory or time."""
     check_size(
-        "Trying the changes to one task takes",
+        "The search for a design is too large: trying the changes to one task takes",
         space.numbers_per_task,
         "numbers",
         most=_MOST_NUMBERS_PER_TASK,
         mend="Ask for fewer alternatives or levels.",
     )
     check_size(
-        "Trying the changes to all the tasks takes",
+        "The search for a design is too large: trying the changes to all the tasks takes",
         n_all_tasks * space.numbers_per_task,
         "numbers",
         most=_MOST_NUMBERS_PER_PASS,

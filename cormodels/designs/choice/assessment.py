@@ -21,6 +21,7 @@ from ...partworths.basis import uncorrelated_basis
 from ...partworths.coding import recoded
 from ...partworths.counted import CountedTerms
 from ...partworths.estimates import Estimates
+from ...phrasing import option
 from ..assessment import split_by_attribute
 from ..efficiency import d_efficiency, model_matrix
 from .prior import PriorArgument, prior_utilities
@@ -163,7 +164,11 @@ def _estimates(attributes: Attributes, x: Array, shown: ShownTasks, chances: Arr
     information = roots.T @ roots / shown.n_versions
     squares = chances @ x**2 / shown.n_versions
     if not information.any():
-        raise ValueError("No attribute varies within a task, so choices can estimate nothing.")
+        raise ValueError(
+            "No attribute varies within a task, so choices can estimate nothing. Check that "
+            + option("task")
+            + " names the column that a task's alternatives share."
+        )
 
     # These parameters are uncorrelated with a variance of 1, so no inverse is left to take.
     to_coefficients = uncorrelated_basis(attributes, information, squares).coefficients

@@ -86,7 +86,10 @@ def _codes(rows: pd.DataFrame, name: Hashable) -> Array:
     codes, _ = pd.factorize(get_column(rows, name))
     n_missing = int((codes < 0).sum())
     if n_missing:
-        raise ValueError(f"{show(name)} is missing in {plural(n_missing, 'row')}. Fill it in.")
+        raise ValueError(
+            f"{show(name)} is missing in {plural(n_missing, 'row')}. Fill it in, or remove those "
+            "rows."
+        )
     return codes
 
 

@@ -73,8 +73,8 @@ def notes(assessment: TaskAssessment) -> list[str]:
         fewest = fewest_tasks(assessment.n_parameters, _n_comparisons(assessment).max())
         remarks.append(
             f"The versions estimate every term together, but {n_incomplete:,} of them cannot "
-            f"alone, which takes at least {plural(fewest, 'task')}. Field them all. Each "
-            "respondent's own utilities will lean on the others' answers."
+            f"alone, which takes at least {plural(fewest, 'task')}. So use all the versions in the "
+            "survey. Each respondent's own utilities will rest partly on other people's answers."
         )
     return remarks
 

@@ -15,18 +15,20 @@ from .assessment import TaskAssessment
 _USUAL_RESPONDENTS = 300
 
 _ON_D_ERROR = (
-    "A smaller D-error is better. It is that of one respondent, and compares only designs with "
-    "the same terms and prior."
+    "The D-error sums up how uncertain the part-worths would be with one respondent, so smaller is "
+    "better. Compare it only between designs with the same terms and the same prior, which is your "
+    "guess at the utilities."
 )
 _ON_ERRORS = (
-    "The standard errors are those of the pooled logit, if everyone has the prior's utilities. "
-    "Tastes that differ mostly make them larger. Four times as many respondents halve them."
+    "The standard errors are those to expect from one logit model for all respondents, if everyone "
+    "has the prior's utilities. They are usually larger if tastes differ. Four times as many "
+    "respondents halve them."
 )
 _ON_ITEMS = "They count one pick in each task. Asking for the worst item too makes them smaller."
 _ON_OVERLAP = (
-    "A repeat is unavoidable if a task has more products than the attribute has levels. If all its "
-    "levels are the same, a task does not compare them. Some overlap helps to estimate "
-    "interactions."
+    "Overlap means that products in one task share a level. It is unavoidable if a task has more "
+    "products than the attribute has levels. A task whose products all have the same level tells "
+    "nothing about that attribute. Some overlap helps to estimate interactions."
 )
 
 

@@ -177,7 +177,8 @@ def _prior_parameters(
         raise ValueError(
             option("forbidden")
             + f" ties {listing(assessment.design.confounded)} together, so that no number of tasks "
-            "can tell their effects apart. Allow more, or merge them into one attribute."
+            "can tell their effects apart. Forbid fewer combinations, or merge them into one "
+            "attribute."
         )
     counted = assessment.counted
     attributes = Attributes(counted.terms, counted.levels)

@@ -98,7 +98,7 @@ def _place(attributes: Attributes, term: Any, level: Any) -> int:
 def _check_range(utilities: Array) -> None:
     if np.ptp(utilities) > _WIDEST_RANGE:
         raise ValueError(
-            f"Under the prior, the alternatives lie up to {np.ptp(utilities):,.0f} logits apart, "
-            "so that choices would be certain. Utilities are mostly between -3 and 3. Check that "
-            "each slope is for one unit of its attribute."
+            f"Under the prior, the alternatives lie up to {np.ptp(utilities):,.0f} logits apart in "
+            "utility, so that choices would be certain. Utilities are mostly between -3 and 3. "
+            "Check that each slope is for one unit of its attribute."
         )
