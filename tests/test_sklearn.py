@@ -93,7 +93,7 @@ def test_a_value_beyond_the_fitted_bins_goes_to_the_nearest(survey, bins):
     fitted = MCATransformer(formula=f"a + b + {bins}").fit(survey)
     ends = survey.loc[[survey["y1"].idxmin(), survey["y1"].idxmax()]]
     beyond = ends.assign(y1=[-1e3, 1e3])
-    with pytest.warns(cm.DataWarning, match="2 values beyond"):
+    with pytest.warns(cm.DataWarning, match="2 values outside that range"):
         close(fitted.transform(beyond), fitted.transform(ends))
     assert (
         "outside the bins" in told(lambda: fitted.set_params(unseen="raise").transform(beyond))[1]

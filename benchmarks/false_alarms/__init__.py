@@ -52,7 +52,7 @@ _FACTS = {
     "unfitted-respondents": "someone could not be fitted",
     "runs backwards": "someone's price runs backwards",
     "no better than random": "someone fits no better than random",
-    'method="cancorr", will be right': "not orthogonal",
+    'method="cancorr", allows for that': "not orthogonal",
 }
 _ALARMS = {
     "Far-out points": "far-out points",

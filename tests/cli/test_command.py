@@ -78,8 +78,8 @@ def test_reports_and_plots_are_written(run, tmp_path):
     ("arguments", "phrase"),
     [
         (["conjoint", "response ~ prise", "airline"], "Did you mean 'price'"),
-        (["conjoint", "response ~ price +", "airline"], "expected a noun"),
-        (["conjoint", AIRLINE, "airline", "--best", "Z"], "no answer"),
+        (["conjoint", "response ~ price +", "airline"], "expected a column's name"),
+        (["conjoint", AIRLINE, "airline", "--best", "Z"], "not one of the answers"),
         (["conjoint", AIRLINE], "required"),
         (["conjoint", "airline", AIRLINE], "formula first"),
         (["mca", "~ a + id", "survey.csv"], "'- id'"),

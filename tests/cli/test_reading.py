@@ -92,5 +92,5 @@ def test_pasted_advice_on_a_code_wipes_no_other_answer(run, survey, name):
     flags = shlex.split(pasted(r"read the file with (--na-values.*)\.", errors))
     status, summary, errors = run(*command, *flags)
     assert status == 0
-    assert "but for 9" not in errors
+    assert "apart from 9" not in errors
     assert "(missing)" not in summary

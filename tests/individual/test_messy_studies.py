@@ -79,7 +79,11 @@ def test_a_design_leaves_out_its_holdouts_however_marked(marks):
         ({}, {"none": "task"}, "such as task == 5"),
         ({}, {"none": "price = 0"}, "write =="),
         ({"chosen": lambda d: d["chosen"].where(d["chosen"] == 1)}, {"none": False}, "notna()"),
-        ({"price": lambda d: (d["price"] / 10 + 1).map("{:.3f}".format)}, {}, "may part thousands"),
+        (
+            {"price": lambda d: (d["price"] / 10 + 1).map("{:.3f}".format)},
+            {},
+            "may separate thousands",
+        ),
     ],
 )
 def test_slips_in_choice_data_get_their_mend(choices, change, options, mend):

@@ -167,7 +167,10 @@ def test_missing_says_so_when_the_gaps_are_spelt_out(answers, make, tmp_path):
     said = told(lambda: make(answers, missing="drop"))[1]
     answers.to_csv(tmp_path / "a.csv", index=False)
     mended = cm.read_table(tmp_path / "a.csv", **as_options(pasted(r"na_values=\{.*\}", said)))
-    assert told(lambda: make(mended, missing="drop"))[1] == "Dropped 10 rows with missing values."
+    assert (
+        told(lambda: make(mended, missing="drop"))[1]
+        == "Dropped 10 rows with missing values in 'q1'."
+    )
 
 
 def test_advice_on_rare_categories_spares_non_answers_and_is_not_repeated(refusals):

@@ -35,7 +35,7 @@ def test_codes_among_ratings_are_named_and_the_mend_removes_them(data, model, co
     model("x", data)  # which would raise a warning as an error
     data.loc[:3, "x"] = np.resize(codes, 4)
     _, said = told(lambda: model("x", data))
-    assert f"runs from 1 to 7, but for {', '.join(map(str, codes))}." in said
+    assert f"runs from 1 to 7, apart from {', '.join(map(str, codes))}." in said
     mended, said = told(lambda: model(pasted(r"write (.*) in its place", said), data))
     assert mended is not None and "runs from" not in said
 
