@@ -207,5 +207,8 @@ def _as_matrix(rows: Any) -> Array:
     # Left to itself, NumPy would turn lists that mix numbers and text into text.
     matrix = np.asarray(rows, dtype=getattr(rows, "dtype", object))
     if matrix.ndim != 2:
-        raise ValueError(f"X must be a table of rows and columns, not of the shape {matrix.shape}.")
+        raise ValueError(
+            f"X must be a table of rows and columns, not of the shape {matrix.shape}. Give it a "
+            "row for each individual, and a column for each question."
+        )
     return matrix

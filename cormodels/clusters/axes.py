@@ -19,9 +19,9 @@ def axes_to_cluster(n_dims: int, values: Array) -> tuple[int, list[str]]:
         if tied.start < n_dims < tied.stop:
             warn(
                 "clusters-on-part-of-a-tie",
-                f"Dimensions {tied.start + 1} to {tied.stop} are tied, so it is arbitrary which of "
-                "them the clusters use.",
-                mend="Use " + option("n_dims", tied.stop) + ".",
+                f"Dimensions {tied.start + 1} to {tied.stop} are tied: they are equally strong, so "
+                "it is arbitrary which of them the clusters use.",
+                mend="To use all of them, cluster with " + option("n_dims", tied.stop) + ".",
                 category=DesignWarning,
             )
     return n_dims, []

@@ -36,19 +36,20 @@ _TRUNK = -1  # in place of a cluster, for the part of the tree above the cut
 
 _TYPICAL_TITLE = "Most typical members"
 _TEST_VALUES_FOOTNOTE = (
-    "A test value says how far a cluster is from the whole sample, in standard errors. For what "
-    "made the clusters it is only descriptive. For a supplementary variable it is a test, and by "
-    "chance one in twenty is beyond {}."
+    "A test value says how far a cluster is from the whole sample, in standard errors. For the "
+    "answers or counts that the clusters were made from, it only describes. For a supplementary "
+    "variable it is a test, and by chance one in twenty is beyond {}."
 )
 _SUGGESTED_NOTE = (
-    f"The number is the one from 3 to {MOST_SUGGESTED} with the least ratio of inertia within to "
-    "that of one cluster fewer. The test of groups does not say that this number is the right one, "
-    "so compare others with " + Wording("n_clusters=", "--clusters N") + "."
+    f"The number of clusters was chosen for you. Of those from 3 to {MOST_SUGGESTED}, it gives the "
+    "largest relative fall in the inertia within clusters, compared with one cluster fewer. The "
+    "test of groups does not say that this number is the right one, so compare others with "
+    + Wording("n_clusters=", "--clusters N")
+    + "."
 )
 _FEW_AXES_NOTE = (
-    "Only the kept axes count. To cluster on more, use "
-    + Wording("cluster(n_dims=5)", "--n-dims 5")
-    + "."
+    "Only the kept axes count, so differences on later axes do not shape the clusters. To cluster "
+    "on more, use " + Wording("cluster(n_dims=5)", "--n-dims 5") + "."
 )
 
 
@@ -125,7 +126,10 @@ def _notes(clustered: Clustered) -> list[str]:
         notes.append(_FEW_AXES_NOTE)
     if partition.n_points > MOST_LEAVES:
         n_leaves = len(partition.cluster_of_leaf)
-        notes.append(f"The tree joins {n_leaves:,} small groups of {clustered.noun}.")
+        notes.append(
+            f"The {clustered.noun} are too many for one tree, so they were first gathered into "
+            f"{n_leaves:,} small groups, which the tree joins."
+        )
     return notes
 
 

@@ -137,10 +137,10 @@ def _check_not_too_many(n_clusters: int, n_leaves: int) -> None:
     if n_clusters <= min(n_leaves, MOST_CLUSTERS):
         return
     if n_leaves < MOST_CLUSTERS:
-        reason = f"the points that differ allow {n_leaves}"
+        reason = f"there are only {n_leaves} distinct points on these axes"
     else:
         reason = f"the limit is {MOST_CLUSTERS}"
-    raise ValueError(f"{n_clusters:,} clusters are too many: {reason}. Ask for fewer.")
+    raise ValueError(f"{n_clusters:,} clusters are too many: {reason}. Ask for fewer clusters.")
 
 
 def _check_none_is_empty(points: Array, centres: Array) -> None:
@@ -148,7 +148,8 @@ def _check_none_is_empty(points: Array, centres: Array) -> None:
     n_occupied = len(np.unique(nearest(points, centres)))
     if n_occupied < len(centres):
         raise ValueError(
-            f"The points do not fall into {len(centres)} clusters. Ask for another number."
+            f"The points do not fall into {len(centres)} clusters. Ask for another number of "
+            "clusters."
         )
 
 

@@ -276,7 +276,8 @@ class Clusters(ResultsWithMap, SavableResults):
 
         if options:
             raise ValueError(
-                f"{listing(options)} is for the map, and not for the tree. Leave it out."
+                f"{listing(options)} is for the map, and not for the tree. Leave it out, or pass "
+                'kind="map".'
             )
         branches, cut_height = display.top_of_tree(self._clustered.partition)
         return drawing.tree(

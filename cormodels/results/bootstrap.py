@@ -154,7 +154,10 @@ class Bootstrap(Results):
 
         if len(chosen_dims) < 2:
             if questions is not None or flip is not None:
-                raise ValueError("questions= and flip= are for a map. Choose two dimensions.")
+                raise ValueError(
+                    "questions= and flip= are for a map, and this plot shows a single dimension. "
+                    "Leave them out, or choose two dimensions, as in dims=(1, 2)."
+                )
             return self._plot_intervals(names[0], dims=chosen_dims, alpha=alpha, ax=ax, look=look)
 
         scene = self._scene(names, dims=chosen_dims, regions=regions, alpha=alpha)

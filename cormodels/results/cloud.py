@@ -252,7 +252,8 @@ def check_pairs(n_points: int) -> None:
     if n_points > _MOST_POINTS:
         raise ValueError(
             f"Distances between {n_points:,} points are too many; the limit is {_MOST_POINTS:,} "
-            "points. Ask for some of them."
+            "points. In an MCA, choose some individuals with rows=. Otherwise fit a part of the "
+            "table."
         )
 
 

@@ -88,5 +88,8 @@ class CrossCheck(ShortResults):
             header=[("Identities", verdict), ("Tolerance", f"{_TOLERANCE:.0e}")],
             tables=[table, *self._causes],
             notes=self._notes,
-            guide=["Each identity was computed in two separate ways, which should agree."],
+            guide=[
+                "Each identity is a result that was computed in two separate ways, which should "
+                "agree. This checks the arithmetic, and not whether the model suits the data."
+            ],
         )

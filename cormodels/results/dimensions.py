@@ -99,10 +99,13 @@ def kept_dimensions(
         if first == last or first > n_kept:
             continue
         cause = (
-            f"Dimensions {first} to {last} are tied, so their axes are not unique: any rotation "
-            "of them fits as well."
+            f"Dimensions {first} to {last} are tied: they are equally strong, so their axes are "
+            "not unique, and any rotation of them fits as well."
         )
-        mend = "Read them together."
+        mend = (
+            "Read them together, by where the points lie relative to each other, and do not name "
+            "each axis."
+        )
         if first <= warn_to:
             tied_dims = range(first, last + 1)
             warn("tied-dimensions", cause, mend=mend, place=tied_dims, category=DesignWarning)
@@ -140,7 +143,10 @@ def chosen_plane(dims: Dims, available: int) -> list[int]:
     """Check ``dims=`` for a region, which needs two dimensions."""
     chosen_dims = chosen_dimensions(dims, available)
     if len(chosen_dims) != 2:
-        raise ValueError("Ellipses and hulls need two dimensions. On one, use intervals.")
+        raise ValueError(
+            "Ellipses and hulls need two dimensions, as in dims=(1, 2). For a single dimension, a "
+            "bootstrap gives intervals with conf_int()."
+        )
     return chosen_dims
 
 

@@ -14,8 +14,10 @@ from .dimensions import Dims, chosen_dimensions, with_dimension_headings
 
 # The footnote of a summary that has a `cloud_table`.
 COLUMN_KEY = (
-    "In the tables of points, inertia is the point's share of the total, cos2 the share of the "
-    "point that an axis shows (quality is their sum), and ctr the point's share of the axis."
+    "In the tables of points, mass is a point's weight, and inertia is its share of all the "
+    "variation. cos2 says how well an axis shows the point, from 0 to 1, and quality is the sum "
+    "over the kept axes. ctr is the point's contribution, or share of the axis: name an axis after "
+    "the points with the largest."
 )
 
 _MOST_CHARTED = 4  # dimensions; our judgement: more bars for each point are hard to tell apart

@@ -362,7 +362,7 @@ def hue_groups(column: pd.Series) -> tuple[Array, list[str]]:
     if len(occurring_codes) > _MOST_GROUPS:
         raise ValueError(
             f"{show(name)} has {len(occurring_codes):,} values, too many for colours; the limit is "
-            f"{_MOST_GROUPS}. Pool them."
+            f"{_MOST_GROUPS}. Combine its values into fewer groups, and pass those as hue=."
         )
 
     labels = levels.labels[occurring_codes]

@@ -285,7 +285,7 @@ def warn_of_unplaced_points(results: Iterable[Draws]) -> None:
 
     cause = (
         f"Up to {max(n_gaps_by_label.values())} of the {n_reps} replicates could not place "
-        f"{listing(n_gaps_by_label)}, which are rare or confounded. Their errors rest on the "
-        "other replicates."
+        f"{listing(n_gaps_by_label)}, which were absent from those samples or could not be told "
+        "apart from others. Their errors rest on the other replicates, so take them as rough."
     )
     warn("missing-from-replicates", cause, place=n_gaps_by_label)

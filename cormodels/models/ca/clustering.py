@@ -36,7 +36,10 @@ def cluster(data: CAData, fit: CAFit, n_clusters: int | None, n_dims: int | None
     marks = _marks(counts, fit.layout.active.columns, count_scale)
     if data.provenance.is_complex:
         marks = _following_design(marks, data, fit.rows, row_partition.labels)
-        note = "Rows weigh as their masses. Test values follow the sampling design."
+        note = (
+            "A row with a larger mass, which is its share of the table, counts for more. Test "
+            "values follow the sampling design."
+        )
     return Clustered(
         noun="rows",
         cloud=cloud,
@@ -97,13 +100,22 @@ def _counts_by_cluster(rows: TableView, cluster_of_row: Array, n_clusters: int) 
 def _basis_of_test_values(counts: Array, sampling: SamplingDesign | None) -> tuple[float, str]:
     """Return what turns the cells into numbers of observations, and a note that says so."""
     if sampling is not None and sampling.has_sampling_weights:
-        note = f"Test values use Kish's effective n = {sampling.effective_n:,.1f}."
+        note = (
+            "To allow for the sampling weights, test values take the sample size as Kish's "
+            f"effective n = {sampling.effective_n:,.1f}."
+        )
         return sampling.effective_n / sampling.total_weight, note
 
-    note = "Rows weigh as their masses. Test values take the table's cells as counts."
+    note = (
+        "A row with a larger mass, which is its share of the table, counts for more. Test values "
+        "take the table's cells as counts."
+    )
     n_columns = len(counts)
     if counts.sum() < FEWEST_COUNTS_PER_POINT * n_columns:
-        note += " These are too small to mark anything: if they are shares, multiply them by n."
+        note += (
+            " The cells are too small for anything to stand out. If they are proportions, multiply "
+            "them by the number of respondents, and fit again."
+        )
     return 1.0, note
 
 

@@ -125,7 +125,11 @@ class Provenance:
         """Return the known units, or else guess them with a warning, or refuse."""
         table = layout.active
         if not table.is_dense:
-            raise ValueError("Sampling errors need every dimension, so the table must be dense.")
+            raise ValueError(
+                "Standard errors need every dimension, but only the first ones of a large sparse "
+                "table are found. If it fits in memory, make the table dense, as in "
+                "cm.CA(table.toarray())."
+            )
         units = self.known_units(layout, resample)
         if units is not None:
             return units
@@ -214,14 +218,16 @@ def _check_cells_can_stand_in(cells: Array, reason: CellDependence) -> None:
         return
     if reason is not CellDependence.FRACTIONS:
         raise ValueError(
-            f"The sampling errors of this table are unknown: {reason.value}. Fit the raw rows, in "
-            "memory, with a formula; or, if each row of the table is one respondent, use "
-            'bootstrap(resample="rows").'
+            f"The sampling errors of this table are unknown: {reason.value}. If you have the raw "
+            'rows, fit them in memory with a formula, as in cm.ca("a ~ b", data). If each row of '
+            'the table is one respondent, use bootstrap(resample="rows").'
         )
     total = cells.sum()
     if total < FEWEST_COUNTS_PER_POINT * max(cells.shape):
         raise ValueError(
-            f"The cells sum to {total:.3g}, which is no sample size. Give counts, not proportions."
+            f"The cells sum to {total:.3g}, which is too little to be a sample size. Standard "
+            "errors need counts, not proportions, so multiply the table by the number of "
+            "respondents."
         )
 
 
@@ -229,12 +235,15 @@ def _warn_of_cells_as_units(cells: Array, reason: CellDependence) -> None:
     if reason is CellDependence.BANNER:
         warn(
             "dependent-cells",
-            f"These errors take the cells as independent counts, but {reason.value}.",
+            f"These errors take the cells as independent counts, but {reason.value}. So the errors "
+            "may be wrong. For sound ones, analyse one variable at a time.",
         )
     else:
         warn(
             "fractional-counts",
-            f"The cells are not whole numbers. Their total, {cells.sum():,.1f}, is taken as n.",
+            f"The cells are not whole numbers. Their total, {cells.sum():,.1f}, is taken as the "
+            "sample size. If that is far from the number of observations, the errors and tests are "
+            "wrong, so rescale the table to that number.",
         )
 
 

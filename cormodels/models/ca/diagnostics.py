@@ -11,7 +11,7 @@ from ...exceptions import DesignWarning
 from ...heuristics import lexicon
 from ...heuristics.totals import find_summaries, looks_like_percentages, repeated_runs
 from ...notices import Notice, warn
-from ...phrasing import listing, show
+from ...phrasing import listing, option, show
 from .layout import TableLayout
 from .table import LabelledTable, is_doubled
 
@@ -36,17 +36,19 @@ def warn_of_summaries(table: LabelledTable, *, noun: str, is_percentages: bool) 
         warn(
             "total-in-table",
             f"The {noun} {listing(totals)} is the sum of the others.",
-            mend="If it is a total, drop it: it counts everything twice.",
+            mend="If it is a total, it counts everything twice. Drop it from the table, or keep it "
+            "out of the axes with " + option(f"supplementary_{noun}s", list(totals)) + ".",
             place=totals,
         )
     if is_labelled_summary.any():
         summaries = table.index[is_labelled_summary]
         warn(
             "summary-in-table",
-            f"The {noun} {listing(summaries)} is analysed like any other.",
+            f"The {noun} {listing(summaries)} is analysed like any other, but its label suggests a "
+            "summary, such as a total or a base.",
             mend=(
-                "If it summarises the others, drop it or make it supplementary: it distorts the "
-                "map."
+                "If it is one, it distorts the map. Drop it from the table, or keep it out of the "
+                "axes with " + option(f"supplementary_{noun}s", list(summaries)) + "."
             ),
             place=summaries,
         )
@@ -55,8 +57,9 @@ def warn_of_summaries(table: LabelledTable, *, noun: str, is_percentages: bool) 
             "table-of-percentages",
             f"Every {noun} sums to about 100.",
             mend=(
-                "If the cells are percentages, tests and standard errors do not hold: they need "
-                "counts."
+                "If the cells are percentages, the tests and standard errors do not hold, since "
+                f"they need counts. To get counts, multiply each {noun} by its number of "
+                "respondents, and divide by 100."
             ),
         )
 
@@ -148,7 +151,7 @@ def warn_of_banner(table: LabelledTable) -> None:
         f"The {runs.noun} {listing(runs.first, 3)} add up as {listing(runs.second, 3)} do, so they "
         "are taken as several variables that count the same people. The map holds, but there is no "
         "test.",
-        mend="For one, analyse one variable at a time.",
+        mend="To get a test, analyse one variable at a time.",
         place=[*runs.first, *runs.second],
     )
 
@@ -171,7 +174,7 @@ def warn_of_disconnected_blocks(table: LabelledTable) -> None:
         f"The table falls into {n_blocks:,} disconnected blocks, so its first axis only tells "
         f"them apart, whatever the counts. The smallest has the rows {listing(rows, 4)} and the "
         f"columns {listing(columns, 4)}.",
-        mend="Analyse each block separately.",
+        mend="No row has counts in the columns of another block, so analyse each block separately.",
         place=[*rows, *columns],
         category=DesignWarning,
     )

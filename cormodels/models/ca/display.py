@@ -39,8 +39,13 @@ _NORMALIZATION_GLOSSES = {
 }
 
 _INTERVALS_FOOTNOTE = (
-    "The intervals are of the singular values. Sampling inflates those, so they are corrected for "
-    "bias, and withheld for a dimension that is too weak."
+    "A dimension whose P (chance) is under 0.05 is stronger than chance would make it. The "
+    "intervals are of the singular values. Sampling makes those too large, so the intervals are "
+    "corrected for bias, and a dimension that is too weak gets none."
+)
+_HOW_TO_SET_ASIDE = Wording(
+    "call refit() on the results, which makes them supplementary",
+    "name them in --supplementary-rows or --supplementary-columns",
 )
 _HOW_TO_READ_CGS = (
     "Carroll, Green and Schaffer's scaling is the MCA of the two variables, times the root of 2. "
@@ -175,8 +180,8 @@ def _notes(data: CAData, fit: CAFit, fit_notes: Sequence[str]) -> list[str]:
     ]
     if not fit.layout.active.is_dense:
         notes.append(
-            "The table is large and sparse: only its leading dimensions were found, so a tie with "
-            "the next one would not be seen."
+            "The table is large and sparse, so only its leading dimensions were found. If the next "
+            "one were just as strong as the last of these, that would not be noticed."
         )
     if fit.distance == "euclidean":
         notes.append("Under Euclidean distance a larger total moves a point farther out.")
@@ -197,7 +202,10 @@ def _side_notes(side: Roles) -> list[str]:
         target = "to be equal" if isinstance(side.masses, str) else "to the masses given"
         notes.append(f"The {side.noun} totals were rescaled {target}.")
     if side.subset is not None:
-        notes.append(f"A subset of the {side.noun}s is analysed, with the whole table's margins.")
+        notes.append(
+            f"A subset of the {side.noun}s is analysed. The totals, and so the masses, are still "
+            "those of the whole table."
+        )
     return notes
 
 
@@ -209,15 +217,18 @@ def _test_notes(data: CAData, fit: CAFit) -> list[str]:
     if data.provenance.is_complex:
         chi2, df, test = significance.independence(data, fit)
         if np.isnan(test.statistic):
-            return ["There is no test: the primary sampling units show no error in this table."]
+            return [
+                "There is no test. The primary sampling units do not differ in this table, so its "
+                "sampling error cannot be estimated."
+            ]
         mean_design_effect = chi2 / (test.statistic * df)
         nobs /= max(mean_design_effect, 1)
     share = _share_of_small_expected_counts(fit, nobs)
     if share > _MOST_SHARE_OF_SMALL_COUNTS:
         basis = " at the design's effective size" if nobs < data.nobs else ""
         return [
-            f"{share:.0%} of the expected counts are under {_SMALL_EXPECTED_COUNT}{basis}: the "
-            "p-value is rough."
+            f"{share:.0%} of the expected counts are under {_SMALL_EXPECTED_COUNT}{basis}, so the "
+            "p-value is rough. For a surer one, combine the rows or columns that have small totals."
         ]
     return []
 
@@ -243,8 +254,8 @@ def _outlier_notes(data: CAData, fit: CAFit) -> list[str]:
         for (dimension, side), points in outliers.groupby(["dimension", "side"])
     ]
     return [
-        f"Far-out points dominate an axis: {'; '.join(clauses)}. To see the map without their "
-        "pull, refit() makes them supplementary."
+        f"Far-out points dominate an axis: {'; '.join(clauses)}. That axis mostly sets them "
+        "against all the rest. To see the map without their pull, " + _HOW_TO_SET_ASIDE + "."
     ]
 
 
@@ -282,14 +293,16 @@ def how_to_read(normalization: str | float, distance: str) -> str:
         "a row and a column in the same direction from the origin go together more often than "
         "average"
     )
-    biplot = f"Distances within a set cannot be read as such, but {directions}."
+    biplot = (
+        f"Distances between rows, or between columns, cannot be read as such, but {directions}."
+    )
 
     # By their powers, so that a number such as q = 1 reads as the normalization that it equals.
     readings = {
         normalization_powers("principal"): (
-            "Principal normalization puts both sets in principal coordinates (R's ca calls this "
-            f'"symmetric"). Distances between rows, and between columns, {approximate_distances}. '
-            "The distance from a row to a column has no meaning."
+            "Rows that lie close together on the map are alike, and so are columns: their "
+            f"distances {approximate_distances}. The distance from a row to a column has no "
+            'meaning. This is principal normalization, which R\'s ca calls "symmetric".'
         ),
         normalization_powers("symmetric"): (
             "Symmetric normalization, in SPSS's and Stata's sense, scales both sets by the roots "
@@ -308,5 +321,5 @@ def how_to_read(normalization: str | float, distance: str) -> str:
             "along each axis, but no distance can be read."
         ),
     }
-    any_other = f"This normalization shares the inertia out. {biplot}"
+    any_other = f"This normalization divides the inertia between the rows and the columns. {biplot}"
     return readings.get(normalization_powers(normalization), any_other)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...aliases import Array
-from ...phrasing import listing
+from ...phrasing import listing, option
 from ...results.cloud import Basis, Cloud
 from ...results.dimensions import by_dimension, normalization_powers
 from .geometry import Geometry, Solution
@@ -66,7 +66,8 @@ class TableView:
         totals = new.values.sum(axis=1)
         if (totals == 0).any():
             raise ValueError(
-                f"{listing(new.index[totals == 0])} is all zero, so it has no profile."
+                f"{listing(new.index[totals == 0])} is all zero, so it has no profile and cannot "
+                "be placed on the map. Leave it out of the new points."
             )
         row_factors = self._factors_of_new_rows(new.index, totals)
         principal, masses, squared_distances = self.solution.project(
@@ -88,7 +89,8 @@ class TableView:
         if geometry.distance != "chi2" and np.ptp(masses) > 0 and is_unknown.any():
             raise ValueError(
                 "Under Euclidean distance a point's place depends on its mass, and "
-                f"{listing(labels[is_unknown])} has none. Use chi-square distance."
+                f"{listing(labels[is_unknown])} has none, since the fit did not include it. To "
+                "place it, refit with " + option("distance", "chi2") + "."
             )
         return np.where(is_unknown, masses.mean(), masses[positions]) / totals
 
@@ -176,8 +178,9 @@ def solve(
     rank = len(solution.singular_values)
     if rank == 0:
         raise ValueError(
-            "The table shows no association: every row has the same profile, so its inertia is "
-            "zero and there is nothing to map."
+            "The table shows no association: every row is spread over the columns in the same "
+            "proportions, so there is nothing to map. Check that the cells hold the counts that "
+            "you meant."
         )
     n_kept = rank if n_dims is None else min(n_dims, rank)
     return CAFit(layout=layout, solution=solution, n_dims=n_kept, normalization=normalization)

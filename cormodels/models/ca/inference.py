@@ -61,7 +61,10 @@ def coordinate_errors(view: TableView, units: Units) -> pd.DataFrame:
         n_rows, n_columns = units.shape
         units = units.select(np.arange(n_columns), np.arange(n_rows), transpose=True)
     elif units.noun == "rows":
-        raise ValueError("The rows are the respondents, so only the columns have sampling errors.")
+        raise ValueError(
+            "The rows are the respondents, so only the columns have sampling errors. Ask for those "
+            "of the columns instead."
+        )
 
     solution = view.solution
     table = view.layout.active.values
@@ -195,4 +198,7 @@ def _is_tied(singular_values: Array) -> Array:
 
 def _check_work(n_cells: int, *, most: int) -> None:
     if n_cells > most:
-        raise ValueError("The table is too large for the delta method. Use bootstrap() instead.")
+        raise ValueError(
+            "The table is too large for standard errors by the delta method. Call bootstrap() on "
+            "the results instead."
+        )

@@ -15,7 +15,7 @@ from ...phrasing import listing
 from ...tables.arguments import aligned, as_weights, find_positions
 from ...validation import check_option
 from .geometry import MassesAndSubset
-from .table import LabelledTable
+from .table import FILL_WITH_ZEROS, LabelledTable
 
 # The roles of a point. It may only move to a later one: see `Roles.demote`.
 ACTIVE = 0  # it shapes the axes
@@ -146,7 +146,8 @@ class TableLayout:
         """Check a subset of the active rows, and masses for them, and keep both by label."""
         if masses is not None and self.columns.masses is not None:
             raise ValueError(
-                "Set row_masses or column_masses, not both: rescaling one moves the other."
+                "Set row_masses or column_masses, not both, since rescaling the totals of one side "
+                "changes those of the other."
             )
         labels = self.active_row_labels
         noun = self.rows.noun
@@ -170,7 +171,8 @@ class TableLayout:
             return self
         labels = self.whole.index[is_incomplete]
         cause = f"Left out {self.rows.noun}s that have missing cells: {listing(labels)}."
-        warn("incomplete-points", cause, place=labels)
+        mend = "If an empty cell means a count of 0, keep them with " + FILL_WITH_ZEROS + "."
+        warn("incomplete-points", cause, mend=mend, place=labels)
         return replace(self, rows=self.rows.demote(is_incomplete, LEFT_OUT))
 
     def without_empty_rows(self, where: str = "") -> Self:
@@ -180,7 +182,10 @@ class TableLayout:
         if not is_empty.any():
             return self
         labels = self.whole.index[is_empty]
-        cause = f"Left out {self.rows.noun}s that are all zero{where}: {listing(labels)}."
+        cause = (
+            f"Left out {self.rows.noun}s that are all zero{where}: {listing(labels)}. They have no "
+            "place on the map, and the other points are not affected."
+        )
         warn("empty-points", cause, place=labels)
         return replace(self, rows=self.rows.demote(is_empty, LEFT_OUT))
 
@@ -198,7 +203,8 @@ class TableLayout:
         if min(n_rows, n_columns) < 2:
             raise ValueError(
                 "Correspondence analysis needs at least two active rows and two active columns "
-                f"that are not empty, but the table has {n_rows} by {n_columns}."
+                f"that are not empty, but the table has {n_rows} by {n_columns}. Supplementary "
+                "ones do not count. Check that the whole table was read."
             )
         return layout
 
@@ -219,7 +225,10 @@ class TableLayout:
             return np.arange(len(labels))
         is_chosen = labels.isin(self.rows.subset)
         if not is_chosen.any():
-            raise ValueError(f"subset_{self.rows.noun}s holds no active point. Name at least one.")
+            raise ValueError(
+                f"subset_{self.rows.noun}s holds no active point. Name at least one "
+                f"{self.rows.noun} that is neither supplementary nor empty."
+            )
         return np.flatnonzero(is_chosen)
 
 
@@ -234,7 +243,7 @@ def _masses_by_label(given: Any, labels: pd.Index, argument: str) -> pd.Series:
     masses = pd.Series(values, labels)
     if (masses == 0).any():
         raise ValueError(
-            f"{argument} is 0 for {listing(labels[masses == 0])}. Make them supplementary, and "
-            "give masses for the others alone."
+            f"{argument} is 0 for {listing(labels[masses == 0])}. A mass must be above 0. To keep "
+            "a point out of the axes, make it supplementary, and give masses for the others alone."
         )
     return masses

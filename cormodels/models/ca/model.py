@@ -416,7 +416,7 @@ def _check_normalization(normalization: str | float, distance: str) -> None:
     elif distance != "chi2":
         raise ValueError(
             option("normalization", "cgs")
-            + " is an MCA of the two variables. Use "
+            + " is defined only for chi-square distance. Choose another normalization, or use "
             + option("distance", "chi2")
             + "."
         )

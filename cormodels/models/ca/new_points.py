@@ -65,7 +65,10 @@ def _in_active_columns(points: LabelledTable, known: pd.Index, roles: Roles) -> 
         )
     unknown = points.columns[~points.columns.isin(list(known))]
     if len(unknown):
-        raise ValueError(f"The fit never saw the {roles.noun}s {listing(unknown)}. Drop them.")
+        raise ValueError(
+            f"The fit never saw the {roles.noun}s {listing(unknown)}, which the new points have. "
+            "Check their spelling, or drop them from the new table."
+        )
 
     _warn_of_ignored_counts(points, left_out=known[roles.having(LEFT_OUT)])
     return points.take_columns(points.columns.get_indexer(active))
@@ -77,7 +80,8 @@ def _warn_of_ignored_counts(points: LabelledTable, left_out: pd.Index) -> None:
     if ignored.cells.sum() > 0:
         warn(
             "ignored-counts",
-            f"Ignored the counts in {listing(ignored.columns)}, which the fit left out.",
+            f"Ignored the counts in {listing(ignored.columns)}, which the fit left out. The new "
+            "points are placed by their other counts.",
             place=ignored.columns,
         )
 

@@ -47,7 +47,8 @@ def bootstrap(
 
     caveat, rotation_notes = rotation_caveat(alignment, fit.n_dims)
     notes = [
-        f"Coordinates are in the {show(fit.normalization)} normalization, aligned by {alignment}.",
+        f"Coordinates are in the {show(fit.normalization)} normalization. Each replicate is "
+        f"aligned with the fitted map by {alignment}.",
         *rotation_notes,
         WITHHELD.format("singular values"),
     ]

@@ -146,12 +146,14 @@ def _rao_scott_tests(fit: CAFit, units: Units) -> list[Test]:
     table = fit.layout.active.values
     if units.noun == "rows":
         raise ValueError(
-            "The rows are respondents, so test the dimensions of an MCA of their answers."
+            "This test does not apply to a table whose rows are respondents. Test the dimensions "
+            "of an MCA of their answers instead, as in cm.MCA(answers).fit().test_dimensions()."
         )
     if table.size > MOST_TESTED_CELLS:
         raise ValueError(
-            f"The table has {table.size:,} cells; this test takes {MOST_TESTED_CELLS:,}, "
-            "unless they are plain counts. Pool some rows or columns."
+            f"The table has {table.size:,} cells, but this test takes at most "
+            f"{MOST_TESTED_CELLS:,} unless they are plain counts. Make it smaller by combining "
+            "rows or columns that are alike."
         )
 
     # The statistics are the elements of U'ZV, with U and V completed to square matrices. Element

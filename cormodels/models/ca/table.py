@@ -28,6 +28,8 @@ _MOST_CELLS_MADE_DENSE = MAX_CELLS // 10
 
 _NUMERIC_KINDS = "iufb"  # NumPy's codes for signed and unsigned integers, floats and booleans
 
+FILL_WITH_ZEROS = Wording("fillna(0)", "--empty-is-zero")
+
 
 @dataclass(frozen=True)
 class LabelledTable:
@@ -116,15 +118,15 @@ class LabelledTable:
         value = cells.flat[first_invalid]
         row, column = self._labels_of_cell(first_invalid)
         if np.isnan(value):
-            fill_with_zeros = Wording("fillna(0)", "--empty-is-zero")
-            fault: str = "missing. If it is unknown, leave out that row or column; if it means "
-            fault += "none, use " + fill_with_zeros
+            fault = "missing"
+            mend: str = "If it means none, use " + FILL_WITH_ZEROS
+            mend += ". If it is unknown, leave out that row or column."
         else:
-            fault = f"{value:g}. Correct it"
+            fault = f"{value:g}"
+            mend = "Correct the cell, or leave out its row or column."
         raise ValueError(
-            f"The cell in row {show(row)}, column {show(column)} is "
-            + fault
-            + ": correspondence analysis needs finite numbers that are not negative."
+            f"The cell in row {show(row)}, column {show(column)} is {fault}, but correspondence "
+            "analysis needs finite numbers that are not negative. " + mend
         )
 
     def _labels_of_cell(self, position: int) -> tuple[Any, Any]:
@@ -177,7 +179,8 @@ def _as_two_way_frame(table: Any) -> pd.DataFrame:
     if isinstance(table, np.ndarray | list | tuple):
         if np.ndim(table) != 2:
             raise ValueError(
-                f"The table must have rows and columns, not the shape {np.shape(table)}."
+                f"The table must have rows and columns, not the shape {np.shape(table)}. Pass a "
+                "DataFrame of counts, such as pd.crosstab() or cm.read_crosstab() gives."
             )
         table = pd.DataFrame(table)
     return as_frame(table)
@@ -195,8 +198,9 @@ def _floats_of_frame(frame: pd.DataFrame) -> Matrix:
         if len(texts):
             raise ValueError(
                 f"The table must hold numbers, but column {show(name)} holds {show(texts.iloc[0])} "
-                f"in row {show(texts.index[0])}. Move row labels to the index with set_index; raw "
-                "answers need a formula, 'a ~ b'."
+                f"in row {show(texts.index[0])}. If that column names the rows, pass "
+                f"table.set_index({show(name)}). If the data have a row for each respondent, name "
+                'two columns in a formula, as in cm.ca("a ~ b", data).'
             )
     return frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
 

@@ -122,12 +122,18 @@ def aligned_frames(*, endog: Data, exog: Data) -> tuple[pd.DataFrame, pd.DataFra
     y = named_frame(endog, "y")
     x = named_frame(exog, "x")
     if len(x) != len(y):
-        raise ValueError(f"endog has {len(y):,} rows and exog {len(x):,}. They must match.")
+        raise ValueError(
+            f"endog has {len(y):,} rows and exog {len(x):,}. Both sets must hold the same "
+            "observations, in the same order."
+        )
 
     y_has_labels = isinstance(endog, pd.DataFrame | pd.Series)
     x_has_labels = isinstance(exog, pd.DataFrame | pd.Series)
     if y_has_labels and x_has_labels and not x.index.equals(y.index):
-        raise ValueError("endog and exog have different indexes. Align them, or pass arrays.")
+        raise ValueError(
+            "endog and exog have different indexes. To match their rows by label, pass "
+            "exog.loc[endog.index]. To match them by position, give both .reset_index(drop=True)."
+        )
     index = y.index if y_has_labels else x.index
     return y.set_axis(index), x.set_axis(index)
 
@@ -341,7 +347,10 @@ def _usable_values(
     x_values = _evaluate(x)
     y_values = _evaluate(y)
     if not x_values or not y_values:
-        raise ValueError("Each set needs at least one variable.")
+        raise ValueError(
+            "Each set needs at least one variable. Name some on both sides of the formula, as in "
+            "'y1 + y2 ~ x1 + x2'."
+        )
 
     gaps = chain(gaps_in(x_values), gaps_in(y_values))
     used_rows, sampling = prepare_rows(arguments.read(x.frame), gaps, missing=missing)

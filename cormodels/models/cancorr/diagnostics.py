@@ -105,7 +105,8 @@ def _warn_of_quantities_as_text(name: str, levels: Levels) -> None:
         warn(
             "dates-as-text",
             f"{show(name)} holds dates as text, so each is a category.",
-            mend=f"Write pd.to_datetime({spelling}), or C({spelling}) if that is meant.",
+            mend=f"To analyse them as dates, write pd.to_datetime({spelling}) in the formula. If "
+            f"you do mean categories, write C({spelling}).",
             place=[name],
         )
         return
@@ -116,7 +117,9 @@ def _warn_of_quantities_as_text(name: str, levels: Levels) -> None:
         warn(
             "numbers-as-text",
             f"{show(name)} holds text, {examples}, so each value is a category.",
-            mend=f"Convert it to numbers, or write C({spelling}) if that is meant.",
+            mend=f"If it should hold numbers, convert it with pd.to_numeric(data[{show(name)}], "
+            'errors="coerce"), which makes the text missing. If you do mean categories, write '
+            f"C({spelling}) in the formula.",
             place=[name],
         )
 
@@ -145,7 +148,8 @@ def warn_of_collinearity(solution: CanCorrFit) -> None:
         warn(
             "collinear-columns",
             f"In the {side} set, {listing(dropped)} is constant or a combination of the columns "
-            "before it. It gets weight 0, and degrees of freedom come from the rank.",
+            "before it. It adds nothing, so it gets weight 0, and the degrees of freedom do not "
+            "count it. Leaving it out gives the same correlations.",
             place=dropped,
             category=DesignWarning,
         )

@@ -83,10 +83,13 @@ def note_on_tests(sampling: SamplingDesign, data: CanCorrData | None) -> str:
     if sampling.is_simple or data is None:
         return (
             "The F tests assume that one set is multivariate normal given the other. Roy's F is an "
-            "upper bound, so its p-value is too small."
+            "upper bound, so its p-value is too small, and the other tests are safer."
         )
     grounds = "the sampling design" if sampling.is_complex else "sampling weights"
-    return f"Under {grounds}, every F test is Rao and Scott's test of Pillai's trace."
+    return (
+        f"Under {grounds}, every F test is Rao and Scott's test of Pillai's trace, which allows "
+        "for how the sample was drawn."
+    )
 
 
 def note_on_errors(
@@ -96,7 +99,10 @@ def note_on_errors(
     if cov_type != "conditional":
         note = "Standard errors are by the delta method, and include the error of both variates."
         if rows is None:
-            note += " Only sums were kept, so they take the variates as normal."
+            note += (
+                " The fit kept only sums and not the rows, so these errors take the variates as "
+                "normal."
+            )
         return note
 
     note = "Standard errors are Stata's: they treat the other set's variate as known."
@@ -128,7 +134,9 @@ def notes_on_data(sampling: SamplingDesign, data: CanCorrData | None) -> list[st
     """Account for the units of dates, and for the rows and their weights."""
     notes = []
     if data is not None and data.time_factors:
-        notes.append(f"{listing(data.time_factors)} is counted in days.")
+        notes.append(
+            f"{listing(data.time_factors)} holds dates or durations, which are counted in days."
+        )
     basis = None
     if data is None and not sampling.has_frequencies:
         basis = f"Errors and tests here use Kish's effective n = {sampling.effective_n:,.1f}."
@@ -139,7 +147,10 @@ def _notes_on_fit(solution: CanCorrFit) -> list[str]:
     """Point out a correlation of 1, unless too few rows force it, which has its own warning."""
     has_enough_rows = solution.total_rank < solution.sampling.nobs
     if has_enough_rows and solution.rho[0] ** 2 > PERFECT_SQUARED_CORRELATION:
-        return ["The fit is perfect: a combination of one set equals one of the other."]
+        return [
+            "The fit is perfect: a weighted sum of one set equals a weighted sum of the other. "
+            "Check whether a variable is in both sets, or was computed from the other set."
+        ]
     return []
 
 

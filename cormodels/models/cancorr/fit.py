@@ -16,6 +16,7 @@ from ...aliases import Array
 from ...inference.sampling import SamplingDesign
 from ...labels import numbered
 from ...linalg import PartlySparse, canonical_pairs, orientation, reciprocal
+from ...phrasing import option
 
 # A squared correlation over this is 1 but for rounding. Our judgement: that allows for some
 # thousands of rounding errors, and no real data come so close.
@@ -201,7 +202,10 @@ def solve(data: Covariances, sampling: SamplingDesign, guide: Array | None = Non
 
 def _check_not_constant(side: str, root: PartlySparse) -> None:
     if not root.column_lengths().any():
-        raise ValueError(f"The {side} set is constant, so it correlates with nothing.")
+        raise ValueError(
+            f"The {side} set is constant: none of its variables differs from row to row, so it "
+            "correlates with nothing. Check its columns, and any " + option("subset") + "."
+        )
 
 
 def _orientation(rho: Array, y: Variates, guide: Array | None) -> Array:

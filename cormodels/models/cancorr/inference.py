@@ -161,7 +161,7 @@ def _rao_scott_tests(solution: CanCorrFit, rows: SetRows) -> list[Test]:
     p = solution.x.rank
     q = solution.y.rank
     request = f"Testing {p:,} columns against {q:,} under sampling weights"
-    mend = "Pool some levels, or use fewer variables."
+    mend = "Combine some levels of the categorical variables, or use fewer variables."
     check_work(sampling.n_rows * p * q * min(p * q, sampling.n_rows), request, mend)
     # The test writes out a basis of each set, however large a factor the fit could take.
     check_size(f"{request} needs", p + q, "variates", most=MOST_COLUMNS, mend=mend)

@@ -115,7 +115,11 @@ class CanCorr(PreviewedModel, ExplainsAbsences):
         x_variables = [name for name in x_frame.columns if str(name) not in design_columns]
         n_variables = len(x_variables) + len(y_frame.columns)
         check_size(
-            "The two sets have", n_variables, "columns", most=MOST_COLUMNS, mend="Use fewer."
+            "The two sets have",
+            n_variables,
+            "columns",
+            most=MOST_COLUMNS,
+            mend="Use fewer variables.",
         )
         x = WrittenSet(parse_terms(x_variables, list(x_frame.columns)), x_frame)
         y = WrittenSet(parse_terms(y_frame.columns, list(y_frame.columns)), y_frame)

@@ -297,7 +297,8 @@ class CanCorrResults(ReversibleResults, SavableResults):
         data = self._data
         if data is None:
             raise ValueError(
-                "This back end holds only counts. Use the conjoint results' predict()."
+                "These results are part of a conjoint fit, and hold only counts, so they cannot "
+                "score rows. Call predict() on the conjoint results instead."
             )
         if new is None and data.dask is None:
             return self._fitted_scores(side)

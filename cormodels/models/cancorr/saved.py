@@ -37,7 +37,10 @@ from .sums import MOST_COLUMNS, MOST_LEVELS
 def contents(data: CanCorrData | None, solution: CanCorrFit) -> Contents:
     """Describe a fit. Conjoint's back end has no `data`."""
     if data is None:
-        raise ValueError("This back end holds only counts. Save the conjoint results instead.")
+        raise ValueError(
+            "These results are part of a conjoint fit, and hold only counts. Save the conjoint "
+            "results instead."
+        )
     parts = {
         "nobs": solution.sampling.nobs,
         "missing": data.missing,

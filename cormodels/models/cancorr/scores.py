@@ -69,7 +69,11 @@ def score_frame(frame: pd.DataFrame, rule: ScoringRule) -> pd.DataFrame:
     )
     if not is_complete.all():
         n_incomplete = (~is_complete).sum()
-        warn("unscored-rows", f"No scores for {plural(n_incomplete, 'row')} with missing values.")
+        warn(
+            "unscored-rows",
+            f"There are no scores for {plural(n_incomplete, 'row')} with missing values, so the "
+            "table has NaN there. To score such a row, fill in its missing values first.",
+        )
 
     scores = np.full((len(frame), rule.weights.shape[1]), np.nan)
     scores[is_complete] = score_columns(SetColumns(contrasts, numbers), rule.means, rule.weights)

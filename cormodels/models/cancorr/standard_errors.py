@@ -62,12 +62,19 @@ def weight_errors(
     check_work(
         _OPERATIONS_PER_CELL * len(rows.x) * (x.form.width + y.form.width) * n_dims,
         f"Finding these errors for {n_columns:,} columns on {plural(n_dims, 'dimension')}",
-        "Read them for dimension 1 in the summary, or pool some levels.",
+        "Read them for dimension 1 in the summary, or combine some levels of the categorical "
+        "variables.",
     )
     if sampling.first_stage is not None and sampling.first_stage.psus is not None:
         n_totals = sampling.first_stage.psus.n_groups * n_columns
         request = f"The PSUs' totals for the errors of {n_columns:,} columns would hold"
-        check_size(request, n_totals, "numbers", most=MOST_NUMBERS, mend="Pool some levels.")
+        check_size(
+            request,
+            n_totals,
+            "numbers",
+            most=MOST_NUMBERS,
+            mend="Combine some levels of the categorical variables.",
+        )
     return WeightErrors(
         x=_linearised_errors(solution, x, other=y, cov_type=cov_type, n_dims=n_dims),
         y=_linearised_errors(solution, y, other=x, cov_type=cov_type, n_dims=n_dims),

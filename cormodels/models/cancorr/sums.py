@@ -96,7 +96,7 @@ class Sums:
         check_work(
             n_rows * width**2,
             f"Reducing {n_rows:,} rows of {width:,} columns of numbers",
-            "Cross fewer levels with numbers.",
+            "In the interactions of a number with a categorical variable, use fewer levels.",
         )
         x_counted = x.only(np.logical_not(x_is_dense))
         y_counted = y.only(np.logical_not(y_is_dense))
@@ -270,9 +270,9 @@ def checked_term_sizes(x: Contrasts, y: Contrasts) -> list[int]:
 
     largest_size, largest_name = max(zip(sizes, names, strict=True))
     mend = (
-        f"Its largest term is {show(largest_name)}, with {largest_size:,}. "
-        "Pool levels, or cross fewer factors. Only a single factor under treatment or sum "
-        f"contrasts may have more, beside up to {_most_beside_large_factor():,} other columns."
+        f"Its largest term is {show(largest_name)}, with {largest_size:,}. Combine some of its "
+        "levels, or use fewer interactions. Only a single factor under treatment or sum contrasts "
+        f"may have more, beside up to {_most_beside_large_factor():,} other columns."
     )
     if large_factor(x, y) == largest_name:
         request = f"{show(largest_name)} has"
@@ -280,7 +280,11 @@ def checked_term_sizes(x: Contrasts, y: Contrasts) -> list[int]:
     else:
         check_size("The formula gives", sum(sizes), "columns", most=MOST_COLUMNS, mend=mend)
     check_size(
-        "A term crosses", max(n_crossed), "factors", most=_MOST_CROSSED_FACTORS, mend="Cross fewer."
+        "A term crosses",
+        max(n_crossed),
+        "factors",
+        most=_MOST_CROSSED_FACTORS,
+        mend="Put fewer variables in that interaction.",
     )
     return sizes
 

@@ -20,7 +20,7 @@ from .questionnaire import Questionnaire
 _CAUSES_WITHOUT_ROWS = {
     "blank-rows-imputed": (
         "No question is answered in some rows. Such a row gets the average answers, and lies at "
-        "the origin."
+        "the centre of the map."
     ),
     "gap-in-supplementary-rows": (
         "A question is missing only in some supplementary rows, which are placed by their other "

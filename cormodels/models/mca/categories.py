@@ -315,7 +315,9 @@ def _warn_if_idle(argument: str, choice: LevelChoice, *, n_affected: int) -> Non
         as_given = option(argument, choice, written=repr(choice))
         warn(
             "option-without-effect",
-            as_given + " has no effect: it matches no category that occurs.",
+            as_given
+            + " has no effect: it matches no category that occurs. If you expected it to, compare "
+            "it with the categories and their counts in the summary.",
         )
 
 

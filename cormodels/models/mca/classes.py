@@ -45,7 +45,10 @@ def solve_class(data: MCAData, whole: MCAFit, mask: PerRow) -> ClassAnalysis:
     burt = _burt_of_class(data, whole.burt, members)
     axes = burt.solve(whole.n_dims)
     if not len(axes.eigenvalues):
-        raise ValueError("The members of the class all gave the same answers, so it has no axes.")
+        raise ValueError(
+            "The members of the class all gave the same answers, so it has no axes. Use a "
+            "condition that takes in more people."
+        )
 
     standard, notes = keep_axes(axes, whole.n_dims)
     fit = MCAFit(
@@ -86,7 +89,8 @@ def _members(data: MCAData, mask: PerRow) -> Array:
     members = np.flatnonzero(marks == 1)
     if len(members) < 2:
         raise ValueError(
-            f"The class has {plural(len(members), 'row')}, too few for an axis. Widen it."
+            f"The class has {plural(len(members), 'row')}, too few for an axis. Use a condition "
+            "that takes in more people."
         )
     return members
 
@@ -205,7 +209,8 @@ class ClassSpecificResults(ReversibleResults, ResultsWithScree):
             cloud_table("Categories", self.categories, self.total_inertia),
         ]
         footnotes = [
-            "Distances are those of the whole sample, and the origin is the class's mean point.",
+            "Distances are measured as in the whole sample, and the centre of the map is the mean "
+            "point of the class.",
             COLUMN_KEY,
         ]
         return Document(

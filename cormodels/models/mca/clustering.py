@@ -38,7 +38,10 @@ from .saved import axes_of_clusters
 # Our judgement: so few could hardly show any groups, unless they are most of a small sample.
 _FEWEST_COMPLETE_ROWS = 100
 
-_WEIGHTED_NOTE = "Shares, means and test values allow for the sampling weights; sizes count rows."
+_WEIGHTED_NOTE = (
+    "Shares, means and test values allow for the sampling weights. The clusters' sizes are "
+    "unweighted counts of rows."
+)
 
 
 def cluster(
@@ -95,7 +98,9 @@ def _on_axes(fit: MCAFit, n_dims: int | None) -> tuple[MCAFit, list[str]]:
 def _notes_on_sampling(sampling: SamplingDesign) -> list[str]:
     if not sampling.is_complex:
         return [_WEIGHTED_NOTE] if sampling.has_sampling_weights else []
-    notes = ["Test values follow the sampling design; sizes count rows."]
+    notes = [
+        "Test values follow the sampling design. The clusters' sizes are unweighted counts of rows."
+    ]
     if _has_too_few_psus(sampling):
         notes.append(
             "Whether there are separate groups is not tested. The individuals of a primary "

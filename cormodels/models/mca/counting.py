@@ -190,7 +190,7 @@ def _plan(formula: str, source: Source, request: MCARequest) -> Plan:
 
 
 def _check_needs_no_rows(request: MCARequest) -> None:
-    mend = "Use a frame in memory, or another option."
+    mend = "Load the data as one DataFrame, or leave this option out."
     if request.supplementary_rows is not None:
         raise no_rows(option("supplementary_rows"), mend)
     if request.missing in ("multiple", "impute"):
@@ -209,21 +209,26 @@ def reserved_columns(supplementary: Sequence[Term], sampling: SamplingArguments)
 def _check_active_terms(terms: Sequence[Term], missing: str) -> None:
     if missing == "multiple" and any(term.factors[0].is_ordinal for term in terms):
         raise ValueError(
-            "An ordinal question has one set of scores. Use "
+            option("missing", "multiple")
+            + " makes each missing answer a category of its own, which an ordinal() question "
+            "cannot have. Use "
             + option("missing", "single")
-            + ' or "passive".'
+            + " or "
+            + option("missing", "passive")
+            + "."
         )
     if missing == "impute" and any(term.factors[0].is_ordinal for term in terms):
         raise ValueError(
             option("missing", "impute")
-            + " works on free categories. Leave out ordinal(), or use "
+            + " cannot be used with ordinal questions. Take ordinal() out of the formula, or use "
             + option("missing", "passive")
             + "."
         )
     if len(terms) < 2:
         raise ValueError(
             "MCA needs at least two active questions, but has only "
-            f"{listing(term.name for term in terms)}. Join questions with '+'."
+            f"{listing(term.name for term in terms)}. Name more, joined with '+' as in '~ a + b'. "
+            "Supplementary variables do not count."
         )
 
 
@@ -277,7 +282,9 @@ def _count_each_gap_apart(tally: Tally, n_questions: int) -> tuple[Tally, list[p
             option("missing", "multiple")
             + f" would add {n_gaps:,} categories; the limit is {MAX_CATEGORIES:,} in all. Use "
             + option("missing", "passive")
-            + ' or "single".'
+            + " or "
+            + option("missing", "single")
+            + "."
         )
 
     rows = replace(rows, codes=tuple(codes))
@@ -312,7 +319,7 @@ def _count_with_weighted_gaps(tally: Tally, weights: ColumnWeights, *, n_linear:
 def rows_for_weighted_gaps(rows: Rows | None) -> Rows:
     """Return the rows, without which passive gaps cannot be counted under unequal weights."""
     mend = (
-        "Use a frame in memory. Or keep the gaps out of the distances with "
+        "Load the data as one DataFrame. Or keep the gaps out of the distances with "
         + option("missing", "single")
         + " and "
         + option("exclude", [None])
@@ -327,7 +334,8 @@ def _check_questions_remain(categories: Categories, questions: Sequence[Levels])
     if emptied:
         raise ValueError(
             option("exclude")
-            + f" leaves no category of {listing(emptied)}. Make the question supplementary instead."
+            + f" leaves no category of {listing(emptied)}. To keep a whole question out of the "
+            "axes, name it in " + option("supplementary") + " instead."
         )
 
 

@@ -41,7 +41,7 @@ def identities(data: MCAData, fit: MCAFit) -> tuple[dict[str, float], list[str]]
     if data.is_restricted:
         kept_rows(
             data.rows_in_memory,
-            "Check a sample in memory.",
+            "Fit a sample of the rows as one DataFrame, and check that.",
             "With linear or ordinal terms, the check",
         )
         als_gap, _ = _gap_to_als(data, fit, reference)
@@ -58,7 +58,10 @@ def identities(data: MCAData, fit: MCAFit) -> tuple[dict[str, float], list[str]]
     notes = []
     differences[_ALS_IDENTITY], converged = _gap_to_als(data, fit, reference)
     if not converged:
-        notes.append("ALS had not converged: the eigenvalues lie very close together.")
+        notes.append(
+            "Alternating least squares (ALS) had not converged, since the eigenvalues lie very "
+            "close together. That alone can make its identity fail."
+        )
 
     indicator = _indicator_matrix(data)
     weighted = (indicator * data.sampling.weights_or_ones[:, None]).tocsr()

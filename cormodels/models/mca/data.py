@@ -140,8 +140,9 @@ class MCAData:
         """Refuse what corrects for the inertia that free categories have by themselves."""
         if self.is_restricted:
             raise ValueError(
-                f"{what} allows for each question's cross-table with itself, which a linear or "
-                "ordinal variable does not have: it adds one dimension only. Use explained."
+                f"{what} is not defined for a model with linear() or ordinal() terms. It allows "
+                "for each question's cross-table with itself, which such a term does not have. For "
+                "the plain share of each axis, see the attribute explained."
             )
 
     def require_complete(self, what: str) -> None:
@@ -150,11 +151,12 @@ class MCAData:
         if not self.is_complete:
             instead = "modified_rates" if self.column_weights.are_equal else "explained"
             raise ValueError(
-                f"{what} corrects for each question's cross-table with itself, which "
+                f"{what} is not defined for this fit. It corrects for each question's cross-table "
+                "with itself, which "
                 + option("exclude")
                 + " and "
                 + option("missing", "impute" if self.missing == "impute" else "passive")
-                + f" alter. Use {instead}, or fit without those options."
+                + f" alter. See the attribute {instead} instead, or fit without those options."
             )
 
     def burt_of(self, burt_of_levels: Array, number_products: Array | None) -> Burt:

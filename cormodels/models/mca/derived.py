@@ -137,12 +137,14 @@ def why_doubted(names: Sequence[str], origin: GroupOrigin) -> str:
     evidence = f"The groups of {listing(names, 5)} do not overlap on the axes"
     if origin is GroupOrigin.UNKNOWN:
         return (
-            f"{evidence}. They are tested, since the cloud itself has gaps between them. But "
-            "if they were cut from the axes, as clusters are, their p-values are not valid."
+            f"{evidence}, and the individuals thin out between them. If they come from the data, "
+            "such as an answer in the survey, their tests hold and nothing need be done. But if "
+            "they were cut from the axes, as clusters are, their p-values are not valid."
         )
     return (
-        f"{evidence}, so they seem to have been cut from them, as clusters are. They get no "
-        "p-values, and their test values only describe."
+        f"{evidence}. Clusters that were cut from the axes look like this, and no test of them is "
+        "valid, so they get no p-values. A real variable that is closely tied to the answers can "
+        "look the same. Only in that case can you read its test values, or z, as tests."
     )
 
 
@@ -161,7 +163,7 @@ def warn_of_derived(origins: Origins) -> None:
         warn(
             "groups-from-axes",
             why_doubted(names, origin),
-            mend="To ask whether there are groups at all, see the p-value of the clusters.",
+            mend="To ask whether clusters are real groups, see the p-value in their own summary.",
             place=names,
             category=DesignWarning,
         )

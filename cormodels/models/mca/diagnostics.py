@@ -58,8 +58,8 @@ def warn_of_dummies(questions: Sequence[Levels], burt_of_levels: Array) -> None:
                 "ready-made-dummies",
                 f"{listing(names, 4)} look like the dummies of one question, but each is analysed "
                 "as a question of its own.",
-                mend="Pass the answers themselves; if every column is a dummy and none was "
-                "dropped, cm.CA(data) gives their MCA.",
+                mend="Use the one column that holds the answers instead. If the data are all "
+                "dummies, with one for every answer, cm.CA(data) gives their MCA.",
                 place=names,
             )
             return
@@ -129,8 +129,8 @@ def check_numbers(
     is_constant = moments.squares <= _LEAST_RELATIVE_VARIANCE * moments.weight * moments.mean**2
     if is_constant.any():
         raise ValueError(
-            f"{listing(compress(names, is_constant))} is constant, so it correlates with nothing. "
-            "Leave it out."
+            f"{listing(compress(names, is_constant))} is constant: it has the same value in every "
+            "row, so it correlates with nothing. Leave it out of the model."
         )
 
     deviations = moments.deviation
@@ -139,8 +139,10 @@ def check_numbers(
         if j < n_active and _numbers_the_rows(moments.extremes[j], deviations[j], sampling.n_rows):
             warn(
                 "row-numbers",
-                f"{show(name)} seems to number the rows.",
-                mend=f"If so, leave it out with '- {in_formula(name)}'.",
+                f"{show(name)} seems to number the rows, but it shapes the axes as a question "
+                "does.",
+                mend="If it is an identifier, leave it out by ending the formula with "
+                f"'- {in_formula(name)}'.",
                 place=[name],
             )
     if missing != "passive":
@@ -161,9 +163,9 @@ def _warn_of_filled_gaps(names: list[str], n_missing: Array) -> None:
             "mean-stands-in",
             f"In {listing(incomplete, 5)}, the mean stands in for "
             f"{plural(n_missing.sum(), 'missing value')}.",
-            mend="Or refit with "
+            mend="To place those people by their other answers, refit with "
             + option("missing", "passive")
-            + " or "
+            + ". To leave them out, use "
             + option("missing", "drop")
             + ".",
             place=incomplete,
@@ -204,7 +206,7 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
             "disconnected-groups",
             f"Axis 1 has an eigenvalue of {highest_possible:.3g}: those who chose {names} share "
             "no answer with the others, and it only tells them apart.",
-            mend="Analyse the groups separately.",
+            mend="Analyse the groups separately, choosing each with " + option("subset") + ".",
             place=farthest,
             category=DesignWarning,
         )
@@ -236,7 +238,7 @@ def _mend_of_gaps(data: MCAData, is_gap: Array) -> str:
     if not are_true_gaps or data.categories.in_ordinal.any() or data.rows_in_memory is None:
         return "Refit with " + _option_against_gaps(data, is_gap) + "."
     return (
-        "You can estimate the gaps from the other answers with "
+        "You can estimate the missing answers from the others with "
         + option("missing", "impute")
         + ". To ignore them instead, refit with "
         + option("missing", "passive")

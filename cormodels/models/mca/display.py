@@ -31,14 +31,17 @@ _HORSESHOE_SHARE = 0.5  # our judgement: beyond it, axis 2 is mainly a function 
 # How to read a map, by the powers of the singular values that scale individuals and categories.
 _READINGS = {
     (1.0, 1.0): (
-        "Both clouds are in principal coordinates. Distances between individuals, and between "
-        "categories, can be read; the distance from an individual to a category cannot."
+        "Individuals and categories are both in principal coordinates. So on the map you can read "
+        "distances between individuals, and between categories, but not the distance from an "
+        "individual to a category."
     ),
     (0.0, 1.0): (
-        "Individuals have variance 1, and each category lies at the centroid of its individuals."
+        "Individuals have variance 1, and each category lies at the centroid, or mean point, of "
+        "those who chose it."
     ),
     (1.0, 0.0): (
-        "Categories have variance 1, and each individual lies at the centroid of their categories."
+        "Categories have variance 1, and each individual lies at the centroid, or mean point, of "
+        "their categories."
     ),
 }
 _AT_WEIGHTED_CENTROID = (
@@ -49,19 +52,31 @@ _AT_WEIGHTED_SUM = (
     "Categories are in standard coordinates, and each individual lies at the weighted sum of their "
     "categories."
 )
-_NO_READING = "In this normalization, distances cannot be read as such."
+_NO_READING = "In this normalization, distances on the map cannot be read as such."
 _RAW_SHARES = (
-    "Raw shares understate what the first axes show. Benzécri's modified rates and Greenacre's "
-    "adjusted shares count only the eigenvalues above 1/Q."
+    "In MCA, an axis's plain share of the inertia understates what it shows, so low shares do not "
+    "mean a poor fit. Benzécri's modified rates and Greenacre's adjusted shares correct for this. "
+    "They count only the eigenvalues above 1 divided by the number of questions."
 )
 _WEIGHTED_SHARES = (
-    "An eigenvalue is the weighted mean of its discrimination measures. Raw shares understate what "
-    "the first axes show, and the usual corrections need questions of equal weight."
+    "An eigenvalue is the weighted mean of its discrimination measures. Plain shares of the "
+    "inertia understate what the first axes show. No corrected shares are given, since those need "
+    "questions of equal weight."
+)
+_DISCRIMINATION_KEY = (
+    "A discrimination measure says how closely a question is linked to an axis, from 0 to 1. alpha "
+    "is Cronbach's reliability of an axis, if it were used as a scale."
+)
+_SUPPLEMENTARY_KEY = (
+    "Supplementary variables do not shape the axes. eta2 is the share of an axis that one accounts "
+    "for, and P is its p-value. A test value says how far a category lies from the centre, in "
+    "standard errors."
 )
 _TREATMENTS = {
     "single": "form a category of their own",
     "multiple": "each form a category of their own",
-    "passive": "are passive: they are gaps in the indicator matrix",
+    "passive": "are passive: they form no category, and each person is placed by the answers that "
+    "they gave",
 }
 
 
@@ -79,7 +94,10 @@ def document(
     else:
         printed = main_categories
         exported = every_category
-        key = "The full table of categories is in .categories, and in the exports."
+        key = (
+            "Only the main categories of each axis are listed. All of them are in the attribute "
+            "categories, and in the HTML and Excel reports."
+        )
 
     tables = [
         _dimension_table(data, fit),
@@ -99,7 +117,13 @@ def document(
         notes=_notes(data, fit, derived),
         extra=[*exported, _variable_table("Contributions of questions", contributions, ".1%")],
         guide=_guide(reading, notable_test_value(data.sampling)),
-        footnotes=[reading, *_footnotes_on_inertia(data, fit), key],
+        footnotes=[
+            reading,
+            *_footnotes_on_inertia(data, fit),
+            _DISCRIMINATION_KEY,
+            key,
+            *_footnotes_on_supplementary(data),
+        ],
     ).with_questions(data.wordings)
 
 
@@ -286,11 +310,14 @@ def _footnotes_on_inertia(data: MCAData, fit: MCAFit) -> list[str]:
     is_plain = weights.are_equal and weights.are_averaged
     footnotes = []
     if data.n_linear:
-        footnote = "A linear variable is one point, +1 sd, and an arrow on the map."
+        footnote = (
+            "A linear() variable is listed as one point, +1 sd, which stands for a value one "
+            "standard deviation above its mean. On the map it is an arrow."
+        )
         if is_plain:
             footnote += (
-                " Eigenvalues are those of FAMD or PCA divided by the "
-                f"{data.n_questions} variables."
+                " Eigenvalues are those of principal components (PCA), or of factor analysis of "
+                f"mixed data (FAMD), divided by the {data.n_questions} variables."
             )
         footnotes.append(footnote)
     if fit.burt.restriction is not None:
@@ -305,6 +332,12 @@ def _footnotes_on_inertia(data: MCAData, fit: MCAFit) -> list[str]:
     if weights.are_averaged:
         footnotes.append(_WEIGHTED_SHARES)
     return footnotes
+
+
+def _footnotes_on_supplementary(data: MCAData) -> list[str]:
+    if data.plan.supplementary or data.plan.numeric:
+        return [_SUPPLEMENTARY_KEY]
+    return []
 
 
 def _notes(data: MCAData, fit: MCAFit, derived: DerivedGroups) -> list[str]:
@@ -352,8 +385,10 @@ def _notes_on_exclusion(data: MCAData) -> list[str]:
     if not len(excluded):
         return []
     return [
-        f"This is specific MCA: {listing(map(label_text, excluded), 5)} take no part in the "
-        "distances, and are shown as supplementary."
+        "This is specific MCA, in which these categories are excluded: "
+        f"{listing(map(label_text, excluded), 5)}. They do not shape the axes, and are listed as "
+        "supplementary. Those who chose them stay in the analysis, and their other answers place "
+        "them."
     ]
 
 
@@ -364,7 +399,8 @@ def _notes_on_horseshoe(data: MCAData, fit: MCAFit) -> list[str]:
     return [
         f"Dimension 2 looks like a horseshoe: a parabola in dimension 1 accounts for {share:.0%} "
         "of it. The data may have one ordered dimension, to be read along the curve. If the "
-        "answers are ordered, ordinal(x) or '~ ordinal(.)' straightens it."
+        "answers are ordered, straighten it by writing each such question x as ordinal(x), or all "
+        "as '~ ordinal(.)'."
     ]
 
 
@@ -374,7 +410,10 @@ def _notes_on_missing_numbers(data: MCAData) -> list[str]:
     n_missing = data.moments.n_missing[data.n_linear :].sum()
     if not n_missing:
         return []
-    return [f"In the correlations, {plural(n_missing, 'missing value')} count as the mean."]
+    return [
+        "In the correlations of the supplementary numbers, the variable's mean stands in for "
+        f"{plural(n_missing, 'missing value')}."
+    ]
 
 
 def _notes_on_derived_terms(derived: DerivedGroups) -> list[str]:
@@ -386,8 +425,8 @@ def _effect_of_sampling_weights(data: MCAData) -> str | None:
     if data.sampling.has_frequencies:
         return None
     return (
-        "The test values of supplementary variables are linearised, with each of the "
-        f"n = {data.sampling.n_rows:,} rows as a unit. Those of active questions, and the "
-        f"ellipses of subclouds, use Kish's effective n = {data.sampling.effective_n:,.1f}. "
-        "Counts are weighted."
+        "The test values of supplementary variables allow for the weights, and take the n = "
+        f"{data.sampling.n_rows:,} rows as independent. Those of active questions, and the "
+        f"ellipses of subclouds, use Kish's effective n = {data.sampling.effective_n:,.1f}. Counts "
+        "are weighted."
     )

@@ -140,8 +140,9 @@ def solve(
     if not scores_converged:
         warn(
             "ordinal-scores-unsettled",
-            "The ordinal scores had not settled: others fit about as well.",
-            mend="Lower " + N_DIMS + ".",
+            "The ordinal scores had not settled when the search ended, so other scores may fit "
+            "about as well.",
+            mend="Refit with a smaller " + N_DIMS + ".",
             category=ConvergenceWarning,
         )
 
@@ -153,7 +154,10 @@ def solve(
         axes = BurtAxes(alternation.eigenvalues, alternation.standard, is_complete=False)
     if not len(axes.eigenvalues):
         raise ValueError(
-            "The active categories tell no individuals apart, so there is nothing to map."
+            "The active categories tell no individuals apart, so there is nothing to map. Check "
+            "that people differ in their answers, and that "
+            + option("exclude")
+            + " has not taken out the answers in which they do."
         )
 
     standard, notes = keep_axes(axes, n_dims)
@@ -188,8 +192,9 @@ def _alternate(data: MCAData, burt: Burt, n_dims: int | None, stopping: Stopping
     if not alternation.converged:
         warn(
             "als-not-converged",
-            f"ALS had not converged after {plural(stopping.max_iter, 'iteration')}.",
-            mend="Raise max_iter, or use " + use_eig + ".",
+            "Alternating least squares (ALS) had not converged after "
+            f"{plural(stopping.max_iter, 'iteration')}, so the axes may be inexact.",
+            mend="Refit with a larger max_iter, or with " + use_eig + ".",
             category=ConvergenceWarning,
         )
     return alternation

@@ -31,7 +31,10 @@ def without_constant_terms(plan: Plan, frame: pd.DataFrame) -> tuple[Plan, list[
     if not names or len(terms) < _FEWEST_QUESTIONS:
         return plan, []
 
-    cause = f"Left out {listing(names)}, with a single level in the rows that were fitted."
+    cause = (
+        f"Left out {listing(names)}, with a single level in the rows that were fitted. A question "
+        "that everyone answers alike tells nobody apart, so nothing need be done."
+    )
     warn("constant-columns", cause, place=names)
     supplementary = tuple(term for term in plan.supplementary if term.name not in names)
     return replace(plan, terms=terms, supplementary=supplementary), names
@@ -75,7 +78,10 @@ def without_absent_levels(
         if str(name) not in left_out and levels:  # a name that is no term stays, to be refused
             narrowed[name] = levels
     if absent:
-        cause = option(argument) + f" names {listing(absent)}, which the fitted rows do not have."
+        cause = option(argument) + (
+            f" names {listing(absent)}, which the fitted rows do not have. That is to be expected "
+            "of a rare level in cross-validation. Otherwise check the spelling."
+        )
         warn("level-absent-from-fold", cause, place=absent)
     return narrowed
 

@@ -105,13 +105,14 @@ def _categories_of_term(data: MCAData, name: str) -> Coded:
     names = [term.name for term in data.terms]
     if name not in names:
         raise ValueError(
-            f"{show(name)} is no term of the model. {suggest(name, names)} Make it "
-            "supplementary, or pass its column itself."
+            f"{show(name)} is not in the model. {suggest(name, names)} To use another column of "
+            f"your data, pass the column itself, as in data[{show(name)}]."
         )
     t = names.index(name)
     if data.terms[t].linear:
         raise ValueError(
-            f"{show(name)} is a number. Pass its bins, as in pd.qcut(data[{name!r}], 4)."
+            f"{show(name)} is a number, and groups need categories. Cut it into bands, as in "
+            f"pd.qcut(data[{name!r}], 4)."
         )
 
     categories = data.categories
@@ -182,7 +183,13 @@ class Groups:
         """Test each pair of mean points on each axis, by Le Roux and Rouanet's homogeneity test."""
         n_groups, n_dims = self.means.shape
         n_pairs = math.comb(n_groups, 2)
-        check_size("The groups form", n_pairs, "pairs", most=_MOST_PAIRS, mend="Use fewer.")
+        check_size(
+            "The groups form",
+            n_pairs,
+            "pairs",
+            most=_MOST_PAIRS,
+            mend="Combine some of the groups.",
+        )
         first, second = np.triu_indices(n_groups, 1)
 
         means = self.means.to_numpy()

@@ -52,7 +52,7 @@ def impute(data: MCAData, n_dims: int | None, stopping: Stopping) -> tuple[MCADa
             "imputation-not-converged",
             f"The imputed values had not settled on {plural(n_dims, 'dimension')}, as when the "
             "last of them is no stronger than the next.",
-            mend="Lower " + N_DIMS + ", or raise max_iter.",
+            mend="Refit with a smaller " + N_DIMS + ", or a larger max_iter.",
             category=ConvergenceWarning,
         )
     return _with_completion(data, completion), completion.converged
@@ -159,6 +159,6 @@ def _warn_of_blank_rows(data: MCAData) -> None:
             "blank-rows-imputed",
             f"No question is answered in {plural(is_blank.sum(), 'row')}: "
             f"{listing(data.rows.index[is_blank], 3)}. Such a row gets the average answers, and "
-            "lies at the origin.",
-            mend="Leave it out if that should not count as an individual.",
+            "lies at the centre of the map.",
+            mend="If it should not count as an individual, drop it from the data before you fit.",
         )

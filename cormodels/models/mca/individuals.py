@@ -116,8 +116,8 @@ class Placement:
         divisor = 1 - gap_shares[:, None] / self.basis.singular_values**2
         if (np.abs(divisor) < _NEGLIGIBLE_DIVISOR).any():
             raise ValueError(
-                "A kept dimension only tells missing answers apart, so it cannot place these "
-                "rows. Lower " + N_DIMS + "."
+                "A kept dimension only tells missing answers apart, so it cannot place these rows. "
+                "Refit with a smaller " + N_DIMS + "."
             )
         return divisor
 

@@ -71,8 +71,9 @@ def _of_given_answers(data: MCAData, fit: MCAFit) -> tuple[MCAData, MCAFit]:
     """Undo an imputation, which strengthens the very axes that are to be tested."""
     warn(
         "test-without-imputation",
-        "The test is of the answers that were given, with each gap at its question's overall "
-        "shares. So its eigenvalues are lower than those of the imputed fit.",
+        "The test is of the answers that were given. In place of the imputed values, it spreads "
+        "each missing answer over the categories as everyone's answers are spread. So its "
+        "eigenvalues are lower than those of the imputed fit, and nothing need be done.",
     )
     data = with_shares_in_gaps(data)
     return data, solve(data, n_dims=fit.n_dims, powers=fit.powers)

@@ -66,7 +66,10 @@ def _sum_by_heading(by_term: pd.DataFrame, headings: Mapping[str, Iterable[str]]
                     f"{show(term)} is no active question. {suggest(term, by_term.index)}"
                 )
             if heading_of.get(term, heading) != heading:
-                raise ValueError(f"{show(term)} is under two headings. Put it under one.")
+                raise ValueError(
+                    f"{show(term)} is under two headings, so it would be counted twice. Put it "
+                    "under only one."
+                )
             heading_of[term] = heading
 
     labels = [heading_of.get(term, _NO_HEADING) for term in by_term.index]

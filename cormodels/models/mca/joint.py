@@ -67,7 +67,10 @@ def solve_joint(data: MCAData, n_dims: int, stopping: Stopping) -> JointFit:
     n_identified = _identified_dimensions(np.bincount(term) - 1)
     if n_identified < n_dims:
         n_dims = n_identified
-        cause = f"The cross-tables identify only {plural(n_dims, 'dimension')}."
+        cause = (
+            f"The cross-tables identify only {plural(n_dims, 'dimension')}, so no more were "
+            "fitted. More would need more questions or categories."
+        )
         warn("joint-dimensions-unidentified", cause, category=DesignWarning)
 
     completion = _complete(residuals, same_question, n_dims=n_dims, stopping=stopping)
@@ -77,8 +80,11 @@ def solve_joint(data: MCAData, n_dims: int, stopping: Stopping) -> JointFit:
     if not completion.converged:
         warn(
             "joint-not-converged",
-            f"Joint CA had not converged after {plural(completion.n_iter, 'iteration')}.",
-            mend="Raise max_iter, or lower " + N_DIMS + ".",
+            f"Joint CA had not converged after {plural(completion.n_iter, 'iteration')}, so its "
+            "map may be inexact.",
+            mend="Call joint() with a larger max_iter, or first refit with a smaller "
+            + N_DIMS
+            + ".",
             category=ConvergenceWarning,
         )
 

@@ -76,7 +76,7 @@ def read_new(
         totals -= gap_weights[kept]
 
     if not kept.all():
-        warn("rows-left-out", f"Left out {plural((~kept).sum(), 'row')} with missing values.")
+        _warn_of_rows_left_out(n_rows=int((~kept).sum()), missing=survey.missing)
     if filled_with_mean:
         cause = f"Where {listing(filled_with_mean, 5)} is missing, the fit's mean stands in."
         warn("mean-stands-in", cause, place=filled_with_mean)
@@ -100,7 +100,9 @@ def _code_answers(
     try:
         categorical_codes = code_new(categorical_terms, fitted_levels, frame, strict=strict)
     except UnseenLevelError as error:
-        raise ValueError(f'{error} To go by the other answers, pass unseen="passive".') from None
+        raise ValueError(
+            f'{error} To place such rows by their other answers, pass unseen="passive".'
+        ) from None
 
     with nullcontext() if strict else opening_outer_bins():
         values = [term.factors[0].apply(frame) for term in survey.active_terms if term.degree]
@@ -176,6 +178,20 @@ def _weight_with_code(codes: list[Array], code: int, question_weights: Array) ->
     return sums
 
 
+def _warn_of_rows_left_out(*, n_rows: int, missing: str) -> None:
+    cause = f"Left out {plural(n_rows, 'row')} with missing values"
+    if missing != "drop":
+        warn("rows-left-out", cause + ". A row that answers no question has no place on the map.")
+        return
+    warn(
+        "rows-left-out",
+        cause + ", since the model was fitted with " + option("missing", "drop") + ".",
+        mend="To place such rows by their other answers, refit with "
+        + option("missing", "passive")
+        + ".",
+    )
+
+
 def _warn_of_unseen(
     survey: Questionnaire, codes: list[Array], *, n_rows: int, n_blank: int
 ) -> None:
@@ -189,7 +205,7 @@ def _warn_of_unseen(
         f"no category in the fit, and {fate}."
     )
     if n_blank:
-        cause += f" {plural(n_blank, 'row')} with no other answer got the origin."
+        cause += f" {plural(n_blank, 'row')} with no other answer went to the centre of the map."
     warn("unseen-answers", cause, place=names)
 
 

@@ -78,8 +78,8 @@ def _check_has_order(order: Order, answers: Levels, factor: Factor) -> None:
     written = as_written(factor.name) if factor.is_column else "x"
     raise ValueError(
         f"The data give no order for the answers to {show(answers.name)}, which are "
-        f"{listing(answers.labels, 12)}. List them from low to high, as in "
-        f"ordinal({written}, levels=[...]), or leave the question free by writing {written} alone."
+        f"{listing(answers.labels, 12)}. List them from low to high, as in ordinal({written}, "
+        f"levels=[...]), or treat the answers as unordered by writing {written} alone."
     )
 
 
@@ -87,8 +87,9 @@ def _warn_of_guess(chain: str, names: list[str]) -> None:
     warn(
         "order-from-wording",
         f"From their wording, the answers to {listing(names, 4)} are ordered {chain}.",
-        mend="To say so, or otherwise, write ordinal(x, levels=[...]), or "
-        "ordinal(., levels=[...]) for all.",
+        mend="Check this order. To correct it, or to confirm it and end this warning, list the "
+        "answers from low to high: ordinal(x, levels=[...]) for a question x, or ordinal(., "
+        "levels=[...]) for all.",
         place=names,
     )
 
@@ -104,7 +105,7 @@ def warn_of_strays(categories: Categories) -> None:
         "off-the-scale",
         f"In ordinal questions, {listing(strays)} seems to be off the scale, so its score is not "
         "held in order.",
-        mend="To give it no part, pass " + exclude_option(categories, is_stray) + ".",
+        mend="To keep it from shaping the axes, pass " + exclude_option(categories, is_stray) + ".",
         place=categories.index[is_stray],
     )
 

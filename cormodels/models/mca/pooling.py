@@ -56,7 +56,10 @@ def _in_every_question(levels: list[Any], questions: Sequence[Levels]) -> LevelC
 
     absent = [level for text, level in wanted.items() if text not in occurring]
     if absent:
-        cause = f"Nothing is excluded for {listing(absent)}, which no active question has."
+        cause = (
+            f"Nothing is excluded for {listing(absent)}, which no active question has. Check its "
+            "spelling against the categories in the summary."
+        )
         warn("excluded-level-absent", cause, place=absent)
     if not occurring:
         return None
@@ -82,7 +85,7 @@ def _by_term(choice: Any, terms: Sequence[Levels], argument: str) -> dict[str, l
         if str(name) not in names:
             raise ValueError(
                 option(argument)
-                + f" names {show(name)}, which is no active term that has categories. "
+                + f" names {show(name)}, which is not an active question with categories. "
                 + suggest(name, names)
             )
     return {str(name): as_list(levels) for name, levels in choice.items()}
@@ -140,13 +143,18 @@ def pool_named(
         if group:
             groups.append(group)
     if refused:
-        cause = f"{listing(refused)} of {show(term.name)} is excluded, and so is not pooled."
+        cause = (
+            f"{listing(refused)} of {show(term.name)} is excluded, and so is not pooled. To pool "
+            "it, take it out of " + option("exclude") + "."
+        )
         warn("excluded-not-pooled", cause, place=[(term.name, label) for label in refused])
 
     pooled = set().union(*groups)
     if len(pooled) < sum(map(len, groups)):
         raise ValueError(
-            option("pool") + f" puts a level of {show(term.name)} in two groups. Name it once."
+            option("pool")
+            + f" puts a level of {show(term.name)} in two groups. Name each level in only one of "
+            "them."
         )
     alone = [[i] for i in range(len(labels)) if i not in pooled]
     return sorted(groups + alone)

@@ -31,7 +31,10 @@ def read_question_weights(question_weights: QuestionWeights, plan: Plan) -> dict
     for written, weight in question_weights.items():
         name = _question_named(str(written), plan)
         if name in weight_of:
-            raise ValueError(option("question_weights") + f" names {show(name)} twice. Keep one.")
+            raise ValueError(
+                option("question_weights")
+                + f" names {show(name)} twice. Give each question only one weight."
+            )
         weight_of[name] = _checked_weight(name, weight)
     return weight_of
 
@@ -51,7 +54,7 @@ def _question_named(written: str, plan: Plan) -> str:
             cause + "supplementary, and so has no part in the axes. Make it active, or give it no "
             "weight."
         )
-    raise ValueError(cause + "no active question. " + suggest(written, names))
+    raise ValueError(cause + "not an active question. " + suggest(written, names))
 
 
 def _checked_weight(name: str, weight: Any) -> float:

@@ -42,7 +42,12 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
         raise ValueError(
             "Under "
             + option("missing", "multiple")
-            + ' each sample has other categories. Use "passive" or "single".'
+            + ", each missing answer is a category of its own, so the bootstrap's samples cannot "
+            "be compared. Refit with "
+            + option("missing", "passive")
+            + " or "
+            + option("missing", "single")
+            + "."
         )
     refitter = _Refitter(data, fit)
     cells_each = len(data.rows) + len(fit.index) ** 2
@@ -65,7 +70,8 @@ def bootstrap(data: MCAData, fit: MCAFit, *, n_reps: int, rng: Seed, alignment: 
 
     caveat, reasons = rotation_caveat(alignment, fit.n_dims)
     notes = [
-        f"Coordinates are in the normalization of the fit, aligned by {alignment}.",
+        "Coordinates are in the normalization of the fit. Each replicate is aligned with the "
+        f"fitted map by {alignment}.",
         *reasons,
         *data.notes_on_resampling,
         WITHHELD.format("eigenvalues"),

@@ -198,6 +198,6 @@ def warn_of_weakened_correlations(data: MCAData) -> None:
             "correlation-weakened-by-gaps",
             f"{show(term.name)} is missing in {plural(n_missing, 'row')}, where its mean stands "
             f"in. Among those who answered, its correlation is about {share_present**-0.5:.2f} "
-            "times as large.",
+            "times as large as the one shown.",
             place=[term.name],
         )

@@ -100,9 +100,9 @@ class ColumnWeights:
         """Refuse a result whose theory takes every question to weigh 1/Q of the whole."""
         if not self.are_equal:
             raise ValueError(
-                f"{what} is defined only for questions of equal weight, since it takes 1/Q from "
-                "every eigenvalue. Use explained. If no answer is left out or imputed, joint() "
-                "gives a share of what lies between different questions."
+                f"{what} is defined only for questions of equal weight. For the plain share of "
+                "each axis, see the attribute explained. If no answer is left out or imputed, "
+                "joint() gives a share of what lies between different questions."
             )
 
     def answered_share(self, questions: Sequence[Levels], codes: Sequence[Array]) -> Array:

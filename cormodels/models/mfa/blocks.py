@@ -120,7 +120,10 @@ def _read_block(
         for term in parse(item if is_call else [item]):
             earlier = terms.setdefault(term.name, term)
             if earlier.factors[0].code != term.factors[0].code:
-                raise FormulaError(f"{show(term.name)} is coded in two ways. Keep one.")
+                raise FormulaError(
+                    f"{show(term.name)} is coded in two ways in this list, as if by both x and "
+                    "linear(x). List it only once."
+                )
     return tuple(terms.values())
 
 
@@ -161,7 +164,7 @@ def _check_blocks_are_apart(terms_by_block: Mapping[str, Sequence[Term]]) -> Non
             if first_block != block:
                 raise ValueError(
                     f"{show(factor.name)} is in two blocks, {show(first_block)} and {show(block)}. "
-                    "Keep it in one."
+                    "A question can belong to only one block, so take it out of the other."
                 )
 
 
@@ -169,5 +172,6 @@ def _check_enough_questions(terms_by_block: Mapping[str, Sequence[Term]]) -> Non
     names = [term.name for terms in terms_by_block.values() for term in terms]
     if len(names) < 2:
         raise ValueError(
-            f"MFA needs at least two questions, but has only {listing(names)}. Add a block."
+            f"MFA needs at least two questions, but has only {listing(names)}. Add a block with "
+            f"further questions, as in {_EXAMPLE}."
         )

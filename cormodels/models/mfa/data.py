@@ -78,8 +78,8 @@ def _counted_again_for_gaps(data: MFAData) -> MFAData:
     if not converged:
         warn(
             "block-weights-unsettled",
-            "With so many passive gaps the blocks' weights had not settled, so the blocks are not "
-            "quite in balance.",
+            "So many answers are missing that the blocks' weights had not settled, so the blocks "
+            "are not quite in balance.",
             mend="Refit with " + option("missing", "single") + ".",
             category=ConvergenceWarning,
         )

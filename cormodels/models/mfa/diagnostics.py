@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...phrasing import show
+from ...phrasing import option, show
 from .data import MFAData
 from .fit import block_of_active
 
@@ -26,6 +26,8 @@ def lone_question_notes(data: MFAData) -> list[str]:
             notes.append(
                 f"The block {show(name)} is one question with {count} categories. All of its "
                 "dimensions are as strong as its first, so it can make several axes by itself. If "
-                "it only describes the individuals, make it supplementary."
+                "it only describes the individuals, take the block out, and name its question in "
+                + option("supplementary")
+                + "."
             )
     return notes

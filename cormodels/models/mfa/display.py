@@ -21,15 +21,21 @@ _GUIDE = (
     "the individuals alike."
 )
 _BLOCK_KEY = (
-    "A block's weight is 1 over the first eigenvalue of its own MCA, or of its PCA or FAMD if it "
-    "has numbers. Its inertia on an axis is then at most 1, and the blocks' inertias add up to the "
-    "eigenvalue. A category's mass is its share of the individuals times its question's weight."
+    "A block's weight is 1 divided by its own eigenvalue, which is the first eigenvalue of that "
+    "block analysed alone. Its inertia on an axis is then at most 1, and the blocks' inertias add "
+    "up to the eigenvalue. A category's mass is its share of the individuals times its question's "
+    "weight."
 )
 _WITH_GAPS = (
-    "Under passive gaps, a block's own analysis keeps the masses that the individuals have in the "
-    "whole. So its eigenvalue is not quite that of a separate fit, and is larger if many skip it."
+    "Since missing answers are passive, a block's own analysis keeps the masses that the "
+    "individuals have in the whole. So its eigenvalue is not quite that of a separate fit, and is "
+    "larger if many people skip the block."
 )
-_RV_KEY = "RV runs from 0, for unrelated blocks, to 1. In a small sample, chance alone lifts it."
+_RV_KEY = (
+    "An RV coefficient says how far two blocks agree. It runs from 0, for unrelated blocks, to 1, "
+    "for blocks that arrange the individuals alike. In a small sample, chance alone lifts it above "
+    "0."
+)
 
 
 def document(of_mca: Document, data: MFAData, fit: MCAFit) -> Document:

@@ -93,7 +93,10 @@ class MFAResults(MCAResults):
         scorer = PartialScorer.of(self._data, self._fit)
         if self._dask_frame is not None:
             return scorer.of_dask_frame(self._dask_frame)
-        mend = "Fit a frame in memory, or draw a term's groups with plot_partial."
+        mend = (
+            "Fit the data as one DataFrame, or draw the groups of a question, as in "
+            'plot_partial("sex").'
+        )
         kept_rows(self._data.rows_in_memory, mend, "The table of partial points")
         return scorer.of_individuals()
 
@@ -225,7 +228,9 @@ class MFAResults(MCAResults):
         elif rows is None:
             points, subject = self._partial_of_groups(factor)
         else:
-            raise ValueError("factor draws groups, and rows= draws individuals. Give one of them.")
+            raise ValueError(
+                "factor draws groups, and rows= draws individuals. Give one of them, and not both."
+            )
         scene = maps.scene_of_partial_points(
             as_stack(points, chosen),
             points.index,
