@@ -94,7 +94,10 @@ def side_of_table(terms: Sequence[Levels], *, are_attributes: bool) -> TableSide
             label_of_level[span] = np.where(term.labels.isin(of_term), len(pairs), -1)
             pairs.append((term.name, "ticked"))
 
-    labels = pair_index(pairs) if others else pd.Index([term.name for term in terms])
+    if others:
+        labels = pair_index(pairs)
+    else:  # with a name, since a map's legend names its two sides only if both have one
+        labels = pd.Index([term.name for term in terms], name="tick box")
     levels = np.flatnonzero(label_of_level >= 0)
     entries = (np.ones(len(levels)), (label_of_level[levels], levels))
     return TableSide(labels, scipy.sparse.csr_array(entries, shape=(len(labels), n_levels)))
