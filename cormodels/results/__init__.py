@@ -8,6 +8,7 @@ The base classes
 =============== ==================================================================================
 `preview`       `Previewed`, with the ``repr`` and the HTML of every model, result and cloud
 `absences`      `ExplainsAbsences`, which says why one of statsmodels' attributes is lacking
+`keywords`      `explains_keywords`, which says where a model's misplaced argument belongs
 `base`          `Results`, with ``summary``, ``to_html`` and ``to_excel``
 `maps`          `ResultsWithMap`, with ``plot`` and ``explore``, and the options of the two
 `flipping`      `ReversibleResults`, with ``flip``

@@ -1,13 +1,34 @@
 """Reversing an axis, whose direction is only a convention."""
 
-from typing import Self
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, Self, TypeVar
 
 import numpy as np
 
 from ..aliases import Array
 from ..notices import keeps_warnings
+from ..phrasing import listing
 from .dimensions import Dims, chosen_dimensions
 from .maps import ResultsWithMap
+
+Arguments = ParamSpec("Arguments")
+Flipped = TypeVar("Flipped")
+
+
+def _asks_for_one_list(flip: Callable[Arguments, Flipped]) -> Callable[Arguments, Flipped]:
+    """Refuse ``flip(1, 2)`` with the call that was meant, where Python only counts arguments."""
+
+    @wraps(flip)
+    def check_and_call(*args: Arguments.args, **keywords: Arguments.kwargs) -> Flipped:
+        _, *dims = args  # the first is the results
+        if len(dims) > 1:
+            raise TypeError(
+                f"flip() takes several dimensions as one list. Write flip([{listing(dims)}])."
+            )
+        return flip(*args, **keywords)
+
+    return check_and_call
 
 
 class ReversibleResults(ResultsWithMap):
@@ -17,6 +38,7 @@ class ReversibleResults(ResultsWithMap):
         """Return new results, in which each kept axis is multiplied by its sign."""
         raise NotImplementedError
 
+    @_asks_for_one_list
     @keeps_warnings
     def flip(self, dims: Dims) -> Self:
         """Return new results, in which some axes point the other way.

@@ -13,6 +13,7 @@ from ...formula import category_index, get_column, parse_terms, split_terms
 from ...notices import keeps_warnings, notices_of
 from ...phrasing import option
 from ...results.dimensions import kept_dimensions, normalization_powers
+from ...results.keywords import explains_keywords
 from ...results.preview import PreviewedModel
 from ...tables import Origin, Plan, SamplingArguments, Source, Tally, count, select
 from ...tables.frames import as_frame
@@ -29,6 +30,18 @@ from .table import LabelledTable
 # Under the chi-square distance, a table that falls into blocks has a singular value of exactly 1.
 # The margin is for an iterative solver, which finds it less exactly.
 _NEARLY_ONE = 1 - 1e-6
+
+# These options of a formula have counterparts for a ready table.
+_ADVICE_FOR_TABLES = {
+    "subset": (
+        'To analyse only some respondents, start from their rows, as in cm.ca("a ~ b", data, '
+        'subset="wave == 2"). To analyse a part of this table, pass that part, as in '
+        'table.loc[["x", "y", "z"]]. To do so but keep the totals of the whole table, use '
+        "subset_rows= or subset_columns=."
+    ),
+    "supplementary": "For a table, name the labels in supplementary_rows= or "
+    "supplementary_columns=.",
+}
 
 
 class CA(PreviewedModel):
@@ -111,6 +124,7 @@ class CA(PreviewedModel):
     formula: str | None
     _data: CAData
 
+    @explains_keywords(_ADVICE_FOR_TABLES)
     @keeps_warnings
     def __init__(
         self,
@@ -154,6 +168,7 @@ class CA(PreviewedModel):
         _warn_of_misread_table(self._data)
 
     @classmethod
+    @explains_keywords()
     @keeps_warnings
     def from_formula(
         cls,
@@ -270,6 +285,7 @@ class CA(PreviewedModel):
         n_rows, n_columns = self._data.layout.whole.values.shape
         return {"No. Observations": self._data.nobs, "Rows": n_rows, "Columns": n_columns}
 
+    @explains_keywords()
     @keeps_warnings
     def fit(
         self,

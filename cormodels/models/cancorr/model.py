@@ -11,6 +11,7 @@ from ...limits import check_size
 from ...notices import keeps_warnings
 from ...results.absences import ExplainsAbsences
 from ...results.dimensions import kept_dimensions
+from ...results.keywords import explains_keywords
 from ...results.preview import PreviewedModel
 from ...tables import SamplingArguments, select
 from ...tables.plan import parse_two_sided
@@ -86,6 +87,7 @@ class CanCorr(PreviewedModel, ExplainsAbsences):
 
     _absences = ABSENT_FROM_MODEL
 
+    @explains_keywords()
     @keeps_warnings
     def __init__(
         self,
@@ -127,6 +129,7 @@ class CanCorr(PreviewedModel, ExplainsAbsences):
         self._data = of_frames(x, y, arguments=arguments, missing=missing)
 
     @classmethod
+    @explains_keywords()
     @keeps_warnings
     def from_formula(
         cls,
@@ -219,6 +222,7 @@ class CanCorr(PreviewedModel, ExplainsAbsences):
     def _counts(self) -> dict[str, float]:
         return {"No. Observations": self._data.sampling.nobs}
 
+    @explains_keywords()
     @keeps_warnings
     def fit(
         self, *, cov_type: str = "conditional", cov_kwds: Mapping[str, Any] | None = None

@@ -11,6 +11,7 @@ import pandas as pd
 from ...aliases import Data, Labels, PerRow
 from ...notices import keeps_warnings
 from ...results.dimensions import NORMALIZATIONS, normalization_powers
+from ...results.keywords import explains_keywords
 from ...results.preview import PreviewedModel
 from ...tables import SamplingArguments
 from ...validation import check_count, check_option
@@ -102,6 +103,7 @@ class MCA(PreviewedModel):
     [0.599, 0.376]
     """
 
+    @explains_keywords()
     @keeps_warnings
     def __init__(
         self,
@@ -142,6 +144,7 @@ class MCA(PreviewedModel):
         self._data = count_survey(formula, source, request)
 
     @classmethod
+    @explains_keywords()
     @keeps_warnings
     def from_formula(
         cls,
@@ -228,6 +231,7 @@ class MCA(PreviewedModel):
     def _counts(self) -> dict[str, float]:
         return {"No. Observations": self._data.sampling.nobs, "Questions": self._data.n_questions}
 
+    @explains_keywords()
     @keeps_warnings
     def fit(
         self,
