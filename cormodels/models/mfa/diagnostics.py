@@ -1,8 +1,13 @@
-"""Remarks on blocks that may rule more axes than their weights suggest."""
+"""Remarks on blocks whose weights do not have the effect that a user would expect."""
 
 import numpy as np
 
-from ...phrasing import option, show
+from ...exceptions import DesignWarning
+from ...notices import warn
+from ...phrasing import listing, option, show
+from ...report import label_text
+from ..mca.diagnostics import RARE
+from ..mca.pooling import is_rarer
 from .data import MFAData
 from .fit import block_of_active
 
@@ -18,7 +23,7 @@ def lone_question_notes(data: MFAData) -> list[str]:
     """
     blocks = data.blocks
     n_categories = np.bincount(block_of_active(data.categories, blocks))
-    notes = []
+    notes: list[str] = []
     for name, kind, size, count in zip(
         blocks.names, blocks.kinds, blocks.sizes, n_categories, strict=True
     ):
@@ -31,3 +36,38 @@ def lone_question_notes(data: MFAData) -> list[str]:
                 + "."
             )
     return notes
+
+
+def warn_of_undone_exclusions(data: MFAData) -> None:
+    """Warn of each block whose weight gives back the inertia that ``exclude=`` took from it.
+
+    A question that keeps one category still sets those who chose it against the rest, and only its
+    inertia shrinks, to the share that was excluded. If that is all that a block holds, its first
+    eigenvalue shrinks likewise, and its weight grows to make up for that. For a lone question
+    the two cancel exactly. For several, the harm is where all the excluded answers are rare.
+    """
+    categories = data.categories
+    is_common = ~is_rarer(data.burt.shares, RARE)
+    for b, name in enumerate(data.blocks.names):
+        members = np.flatnonzero(data.blocks.of_question == b)
+        in_block = np.isin(categories.term, members)
+        is_excluded = in_block & categories.excluded
+        each_keeps_one = np.count_nonzero(in_block & categories.active) == len(members)
+        each_has_lost_one = np.isin(members, categories.term[is_excluded]).all()
+        if not (each_keeps_one and each_has_lost_one):
+            continue
+        if len(members) > 1 and is_common[is_excluded].any():  # as when only ticks are kept
+            continue
+
+        excluded = categories.index[is_excluded]
+        warn(
+            "exclusion-undone",
+            f"Excluding {listing(map(label_text, excluded), 5)} does not keep those answers out of "
+            f"the axes. What is left of the block {show(name)} only tells who gave them, and the "
+            "block's weight brings that back to full strength.",
+            mend="Take the block out. Put its questions in a larger block, or name them in "
+            + option("supplementary")
+            + ".",
+            place=excluded,
+            category=DesignWarning,
+        )

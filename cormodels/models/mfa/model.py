@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...aliases import Data, Labels, PerRow
 from ...notices import keeps_warnings
+from ...results.keywords import explains_keywords
 from ...tables import SamplingArguments
 from ..mca import MCA
 from ..mca.counting import MCARequest, Terms, select_rows
@@ -17,6 +18,7 @@ from ..mca.fit import MCAFit
 from ..mca.pooling import LevelChoice
 from .blocks import BlockFormulas, check_blocks
 from .data import count_blocks
+from .diagnostics import warn_of_undone_exclusions
 from .results import MFAResults
 
 
@@ -63,6 +65,7 @@ class MFA(MCA):
     [1.59, 1.06]
     """
 
+    @explains_keywords()
     @keeps_warnings
     def __init__(
         self,
@@ -98,8 +101,10 @@ class MFA(MCA):
         source, request, self._dask_frame = select_rows(data, request)
         self.formula = None
         self._data = count_blocks(blocks, source, request)
+        warn_of_undone_exclusions(self._data)
 
     @classmethod
+    @explains_keywords()
     def from_formula(  # type: ignore[override]
         cls,
         blocks: BlockFormulas,
@@ -165,6 +170,7 @@ class MFA(MCA):
             subset=subset,
         )
 
+    @explains_keywords()
     def fit(
         self,
         *,
