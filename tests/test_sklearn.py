@@ -118,7 +118,9 @@ def test_options_may_name_levels_and_columns_that_a_fold_lacks(survey):
     points, said = told(lambda: clone(transformer).fit_transform(data))
     close(points, right)
     assert "'refused'" in said and "'rare'" in said
-    assert "no active term" in told(lambda: MCATransformer(exclude={"typo": [1]}).fit(data))[1]
+    assert (
+        "not an active question" in told(lambda: MCATransformer(exclude={"typo": [1]}).fit(data))[1]
+    )
 
 
 def test_a_sparse_matrix_gives_what_its_array_does():

@@ -162,7 +162,7 @@ def test_rows_of_a_table_are_clustered_by_their_profiles():
     ("call", "mend"),
     [
         (lambda d: fitted(d).cluster(1), "at least 2"),
-        (lambda d: cm.mca("~ c + sex", d).fit().cluster(5), "points that differ allow 4"),
+        (lambda d: cm.mca("~ c + sex", d).fit().cluster(5), "only 4 distinct points"),
         (lambda d: fitted(iter([d])).cluster(), "needs the rows"),
         (lambda d: fitted(d).cluster(3).rename({4: "x"}), "no cluster 4"),
         (lambda d: fitted(d).cluster(3).rename({1: "x", 2: "x"}), "Two clusters"),

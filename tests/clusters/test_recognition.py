@@ -78,3 +78,12 @@ def test_a_real_variable_that_follows_the_gaps_of_the_cloud_keeps_its_test():
     pairs, _ = told(lambda: res.subclouds("ill").compare())
     assert pairs["pvalue"].notna().all()
     assert res.subclouds(res.cluster(2)).compare()["pvalue"].isna().all()
+
+
+def test_a_real_variable_that_is_taken_for_a_cut_keeps_a_valid_test_value(data, res):
+    side = res.individuals.coordinates[1] > 0
+    again = cm.MCA(data.assign(side=side), supplementary="side").fit()
+    assert "A real variable that is closely tied to the answers" in flat(again.summary())
+    n = len(side)
+    usual = np.sqrt(n - 1) * np.corrcoef(side, again.individuals.coordinates[1])[0, 1]
+    close(told(lambda: again.test_values)[0].loc[("side", True), 1], usual)

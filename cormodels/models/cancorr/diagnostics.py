@@ -117,9 +117,9 @@ def _warn_of_quantities_as_text(name: str, levels: Levels) -> None:
         warn(
             "numbers-as-text",
             f"{show(name)} holds text, {examples}, so each value is a category.",
-            mend=f"If it should hold numbers, convert it with pd.to_numeric(data[{show(name)}], "
-            'errors="coerce"), which makes the text missing. If you do mean categories, write '
-            f"C({spelling}) in the formula.",
+            mend="If it should hold numbers, first take out any signs such as % or $. Then convert "
+            f'it with pd.to_numeric(data[{show(name)}], errors="coerce"), which makes any other '
+            f"text missing. If you do mean categories, write C({spelling}) in the formula.",
             place=[name],
         )
 
@@ -149,7 +149,7 @@ def warn_of_collinearity(solution: CanCorrFit) -> None:
             "collinear-columns",
             f"In the {side} set, {listing(dropped)} is constant or a combination of the columns "
             "before it. It adds nothing, so it gets weight 0, and the degrees of freedom do not "
-            "count it. Leaving it out gives the same correlations.",
+            "count it. The correlations are the same without it.",
             place=dropped,
             category=DesignWarning,
         )

@@ -144,7 +144,8 @@ def why_doubted(names: Sequence[str], origin: GroupOrigin) -> str:
     return (
         f"{evidence}. Clusters that were cut from the axes look like this, and no test of them is "
         "valid, so they get no p-values. A real variable that is closely tied to the answers can "
-        "look the same. Only in that case can you read its test values, or z, as tests."
+        "look the same. If yours is real, its test values are valid tests all the same, and so is "
+        "the z of compare()."
     )
 
 

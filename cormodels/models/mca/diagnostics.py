@@ -199,8 +199,10 @@ def warn_of_degenerate_axes(data: MCAData, fit: MCAFit) -> None:
             category=DesignWarning,
         )
     elif first_axis_splits:
-        distance = np.abs(fit.standard[:, 0])
-        farthest = categories.index[categories.active][np.isclose(distance, distance.max())]
+        # With its sign, since two groups of the same size lie equally far out.
+        axis = fit.standard[:, 0]
+        extreme = axis[np.abs(axis).argmax()]
+        farthest = categories.index[categories.active][np.isclose(axis, extreme)]
         names = listing(map(label_text, farthest), 4)
         warn(
             "disconnected-groups",
@@ -266,7 +268,10 @@ def rare_category_notes(data: MCAData) -> list[str]:
         return []
 
     names = listing(map(label_text, categories.index[is_rare]), 5)
-    note = f"Categories under {RARE:.0%} can pull an axis to themselves: {names}."
+    note = (
+        f"Categories under {RARE:.0%} can pull an axis to themselves, so that it shows only the "
+        f"few people who chose them. That may happen with {names}."
+    )
     if isinstance(data.exclude, Real):  # the user has chosen a limit of their own
         return [note]
     options = _options_against_rarity(data, is_rare)

@@ -425,8 +425,8 @@ def _effect_of_sampling_weights(data: MCAData) -> str | None:
     if data.sampling.has_frequencies:
         return None
     return (
-        "The test values of supplementary variables allow for the weights, and take the n = "
-        f"{data.sampling.n_rows:,} rows as independent. Those of active questions, and the "
-        f"ellipses of subclouds, use Kish's effective n = {data.sampling.effective_n:,.1f}. Counts "
-        "are weighted."
+        "The test values of supplementary variables allow for the weights, with each of the n = "
+        f"{data.sampling.n_rows:,} rows as a unit. Those of active questions, and the ellipses of "
+        f"subclouds, use Kish's effective n = {data.sampling.effective_n:,.1f}. Counts are "
+        "weighted."
     )

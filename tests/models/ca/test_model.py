@@ -159,7 +159,7 @@ def test_no_chi_square_test_without_independent_counts(juice, airline, make, rea
 @pytest.mark.parametrize(
     ("normalization", "phrase"),
     [
-        ("principal", "R's ca calls this"),
+        ("principal", "which R's ca calls"),
         ("symmetric", "SPSS's and Stata's sense"),
         ("row", "distances between rows approximate"),
         (-1, "distances between columns approximate"),

@@ -144,7 +144,7 @@ def test_the_rows_of_doubled_yes_no_data_are_its_respondents():
 
 
 def test_fractional_cells_warn_before_they_are_taken_as_counts():
-    with pytest.warns(cm.DataWarning, match="is taken as n"):
+    with pytest.warns(cm.DataWarning, match="is taken as the sample size"):
         errors = cm.CA(TABLE / 4).fit().singular_value_se
     close(errors, 2 * cm.CA(TABLE).fit().singular_value_se)
 
@@ -166,5 +166,5 @@ def test_doubling_is_recognised_from_the_table_as_it_now_is():
 
 
 def test_proportions_have_no_sample_size():
-    with pytest.raises(ValueError, match="Give counts"):
+    with pytest.raises(ValueError, match="need counts"):
         cm.CA(TABLE / TABLE.sum()).fit().bootstrap()

@@ -42,8 +42,8 @@ def test_a_refit_forgets_a_warning_of_the_fit_that_it_mends():
 def test_advice_has_a_wording_for_the_command(juice):
     with pytest.raises(ValueError, match="fillna") as gap:
         cm.CA(juice.replace(383, np.nan))
-    assert "use --empty-is-zero:" in for_command(gap.value.args[0])
+    assert "use --empty-is-zero." in for_command(gap.value.args[0])
 
-    with pytest.raises(ValueError, match='Use distance="chi2"') as conflict:
+    with pytest.raises(ValueError, match='use distance="chi2"') as conflict:
         cm.CA(juice).fit(normalization="cgs", distance="euclidean")
-    assert for_command(conflict.value.args[0]).endswith("Use --distance chi2.")
+    assert for_command(conflict.value.args[0]).endswith("use --distance chi2.")

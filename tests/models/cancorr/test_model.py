@@ -107,7 +107,7 @@ def test_a_perfect_fit_is_reported(survey):
 def test_rows_must_line_up(survey):
     with pytest.raises(ValueError, match="different indexes"):
         cm.CanCorr(survey[["y1"]], survey[["age"]][::-1])
-    with pytest.raises(ValueError, match="must match"):
+    with pytest.raises(ValueError, match="must hold the same observations"):
         cm.CanCorr(np.ones(3), np.ones(4))
     with pytest.raises(ValueError, match="infinite"):
         cm.cancorr("y1 ~ age", survey.assign(age=np.inf))

@@ -1,6 +1,7 @@
 """Advice is pasted into the call that caused it, and must then give the right result."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import as_options, close, flat, pasted, questionnaire, told
 
@@ -44,3 +45,21 @@ def test_a_supplementary_age_is_sent_to_the_option_for_numbers(data):
     _, said = told(lambda: cm.MCA(data, supplementary="age"))
     keyword = pasted(r"name it in (\w+)=", said)
     assert "age" in cm.MCA(data, **{keyword: "age"}).fit().correlations.index
+
+
+def test_new_rows_that_are_left_out_are_told_why():
+    data = questionnaire(100, [3, 3, 3], np.random.default_rng(0))
+    new = data[:3].copy()
+    new.iloc[0, 0] = None
+    new.iloc[1] = None
+    _, said = told(lambda: cm.MCA(data, missing="drop").fit().project(new))
+    assert "Left out 2 rows" in said
+    options = as_options(pasted(r"refit with (.*)\.", said))
+    placed, said = told(lambda: cm.MCA(data, **options).fit().project(new))
+    assert placed.coordinates.index.tolist() == [0, 2] and "answers no question" in said
+
+
+def test_of_two_separate_groups_of_one_size_only_one_is_named():
+    data = pd.DataFrame({"x": list("abab" * 5 + "cdcd" * 5), "y": list("abbb" * 5 + "cddd" * 5)})
+    _, said = told(lambda: cm.MCA(data).fit(n_dims=1))
+    assert "share no answer" in said and ("'x: a'" in said) != ("'x: c'" in said)

@@ -172,7 +172,7 @@ def test_a_fold_may_lack_a_weighted_question():
 @pytest.mark.parametrize(
     ("question_weights", "message"),
     [
-        ({"aa": 2}, "no active question. Did you mean 'a'"),
+        ({"aa": 2}, "not an active question. Did you mean 'a'"),
         ({"extra": 2}, "supplementary"),
         ({"x": 2, "linear(x)": 3}, "'x' twice"),
         ({"a": 0}, "make it supplementary"),

@@ -193,7 +193,7 @@ def test_one_model_can_be_fitted_on_several_numbers_of_dimensions(survey):
         (lambda data: imputed(data, n_dims=None), "have 12, so give n_dims as a smaller"),
         (lambda data: imputed(data, n_dims=12), "have 12, so give n_dims as a smaller"),
         (lambda data: imputed([data[:70], data[70:]]), "needs the rows"),
-        (lambda data: imputed(data, "~ ordinal(b) + c + d"), "Leave out ordinal"),
+        (lambda data: imputed(data, "~ ordinal(b) + c + d"), "Take ordinal"),
         (lambda data: imputed(data).joint(), 'missing="impute" alter'),
     ],
 )

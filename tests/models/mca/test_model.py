@@ -136,7 +136,7 @@ def test_the_cross_check_can_fail(survey, monkeypatch):
 
 
 def test_iterations_that_stop_early_warn(data):
-    with pytest.warns(cm.ConvergenceWarning, match="ALS had not converged after 2"):
+    with pytest.warns(cm.ConvergenceWarning, match=r"\(ALS\) had not converged after 2"):
         res = model(data).fit(method="als", max_iter=2)
     assert not res.converged
     with pytest.warns(cm.ConvergenceWarning, match="Joint CA"):
@@ -230,7 +230,7 @@ def test_numeric_gaps_count_as_the_mean_and_are_noted(data):
     res = model(data.assign(x=data["x"] + 1e9), supplementary_numeric="x").fit()
     expected = res.individuals.principal.corrwith(data["x"].fillna(data["x"].mean()))
     close(res.correlations.loc["x"], expected, 1e-6)
-    assert "5 missing values count as the mean" in flat(res.summary())
+    assert "mean stands in for 5 missing values" in flat(res.summary())
 
 
 @pytest.mark.filterwarnings("ignore:Missing answers make")
@@ -242,7 +242,7 @@ def test_numeric_gaps_count_as_the_mean_and_are_noted(data):
         (lambda d: model(d, "~ q0:q1 + q2", exclude={"q0:q1": "a"}), "no level of 'q0:q1'"),
         (lambda d: model(d, "~ q0"), "at least two active"),
         (lambda d: model(d, missing="raise"), "'q0' is missing"),
-        (lambda d: model(d, exclude={"q9": ["a"]}), "no active term"),
+        (lambda d: model(d, exclude={"q9": ["a"]}), "not an active question"),
         (lambda d: model(d, exclude={"q0": ["z"]}), "no level of 'q0'"),
         (lambda d: model(d, exclude={"q2": ["a", "b", None]}), "leaves no category of 'q2'"),
         (
@@ -254,9 +254,9 @@ def test_numeric_gaps_count_as_the_mean_and_are_noted(data):
         (lambda d: model(d.assign(x=1), supplementary_numeric="x"), "constant"),
         (lambda d: model(d, missing="passive").fit().adjusted_inertia, "modified_rates"),
         (lambda d: model(d, exclude={"q0": "a"}).fit().joint(), "with itself"),
-        (lambda d: model(d, missing="multiple").fit().bootstrap(), "other categories"),
+        (lambda d: model(d, missing="multiple").fit().bootstrap(), "samples cannot be compared"),
         (lambda d: model(d.dropna()).fit().project(d), "no missing category"),
-        (lambda d: model(d).fit().subclouds("w"), "pass its column"),
+        (lambda d: model(d).fit().subclouds("w"), "pass the column"),
     ],
 )
 def test_mistakes_and_options_that_do_not_combine_are_refused(data, call, message):

@@ -98,9 +98,9 @@ def test_a_mean_point_is_root_lambda_times_the_coordinate(answers, exclude):
 
 
 def test_rare_categories_are_noted(sweden):
-    assert "under 5% can pull an axis to themselves: 'expectation: (missing)'" in flat(
-        cm.MCA(sweden).fit().summary()
-    )
+    summary = flat(cm.MCA(sweden).fit().summary())
+    assert "under 5% can pull an axis to themselves" in summary
+    assert "That may happen with 'expectation: (missing)'" in summary
     assert "under 5%" not in flat(cm.MCA(sweden, exclude=0.05).fit().summary())
 
 

@@ -242,11 +242,11 @@ def test_a_non_answer_is_not_held_in_order_or_pooled():
 @pytest.mark.parametrize(
     ("call", "mend"),
     [
-        (lambda d: cm.mca(FAMD, d).fit().modified_rates, "Use explained"),
-        (lambda d: cm.mca(MIXED, d).fit().adjusted_inertia, "Use explained"),
-        (lambda d: cm.mca(MIXED, d).fit().joint(), "one dimension only"),
+        (lambda d: cm.mca(FAMD, d).fit().modified_rates, "the attribute explained"),
+        (lambda d: cm.mca(MIXED, d).fit().adjusted_inertia, "the attribute explained"),
+        (lambda d: cm.mca(MIXED, d).fit().joint(), "such a term does not have"),
         (lambda d: cm.mca(MIXED, d).fit().subclouds("y1"), "pd.qcut"),
-        (lambda d: cm.mca(MIXED, d, missing="multiple"), "one set of scores"),
+        (lambda d: cm.mca(MIXED, d, missing="multiple"), "question cannot have"),
         (lambda d: cm.mca("~ a + linear(y1):b", d), "crosses"),
         (lambda d: cm.mca("~ a + linear(age)", d, supplementary="age:sex"), "crosses"),
         (lambda d: cm.mca("~ a + linear(y1, degree=2)", d), "only be a line"),
