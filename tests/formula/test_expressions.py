@@ -235,7 +235,7 @@ def test_what_is_frozen_scores_each_row_alone_after_pickling(data, term):
 
 def test_a_row_that_is_all_gaps_gets_no_score(data):
     res = cm.cancorr("y ~ bs(x, df=4)", data).fit()
-    with pytest.warns(cm.DataWarning, match="No scores for 1 row"):
+    with pytest.warns(cm.DataWarning, match="no scores for 1 row"):
         assert res.x_scores(data[:1].assign(x=np.nan)).isna().all(axis=None)
 
 

@@ -173,3 +173,10 @@ def test_to_frame_sets_a_clouds_tables_side_by_side():
 def test_a_lazy_cloud_is_flipped_and_tabulated_too():
     lazy = cm.mca("~ q0 + q1 + q2 + q3", dd.from_pandas(SURVEY, npartitions=3)).fit().flip(1)
     close(lazy.individuals.to_frame().compute(), plain_mca().flip(1).individuals.to_frame())
+
+
+def test_dimensions_named_one_by_one_are_refused_with_the_call_that_works():
+    res = cm.CA(JUICE).fit(n_dims=3)
+    with pytest.raises(TypeError, match=r"Write flip\(\[1, 3\]\)"):
+        res.flip(1, 3)
+    close(res.flip([1, 3]).rows.coordinates, res.rows.coordinates * [-1, 1, -1])

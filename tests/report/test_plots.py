@@ -201,7 +201,7 @@ def test_areas_and_rates_are_those_of_the_tables(juice, sweden):
     ("options", "mend"),
     [
         ({"questions": "pric"}, "Did you mean 'price'"),
-        ({"hue": "nobody"}, "pass its column"),
+        ({"hue": "nobody"}, "pass the column"),
         ({"hue": "price", "show": "categories"}, "Change show="),
         ({"hue": pd.Series(list("abcdefghijklmnopqrstuvwxyzABCDE")).to_numpy()}, "too many"),
         ({"size": "big"}, "'mass', 'contribution'"),
