@@ -6,31 +6,13 @@ from typing import Any, NoReturn
 
 import cormodels as cm
 
-from .flags import COMMANDS, FLAGS_BY_SECTION
+from .commands import COMMANDS, FIRST_STEPS, OVERVIEW
+from .flags import FLAGS_BY_SECTION
+from .help_layout import HelpLayout, closing_text
 
 Options = dict[str, Any]  # those that were given, by the names of the library's keywords
 
 _USAGE_ERROR = 2  # the exit status, as in argparse itself
-
-_EXAMPLES = """examples:
-  cormodels conjoint "response ~ price:timetable + airline + service" airline --best A
-  cormodels conjoint "rating ~ brand + price" ratings.csv --profiles cards.csv
-  cormodels choice "chosen ~ brand + linear(price)" tasks.csv --task task --groups id
-  cormodels choice "chosen ~ brand + linear(price)" answers.csv --profiles design.csv
-  cormodels choice "chosen ~ ." qualtrics.csv --responses Q1,Q2,Q3
-  cormodels choice "rank ~ brand + linear(price)" ranks.csv --task task --groups id --ranked
-  cormodels maxdiff "best + worst ~ item" tasks.csv --task task --groups id
-  cormodels design price=25,30,35 brand=A,B,C --output cards.csv
-  cormodels design price=25,30,35 brand=A,B,C --n-tasks 8 --output design.csv
-  cormodels mca export.csv
-  cormodels mca "~ . - id" survey.sav --report report.html
-  cormodels mca "~ ordinal(.) + linear(age)" survey.csv --n-dims 3 --clusters
-  cormodels mfa survey.csv --block "taste=a + b + c" --block "body=linear(age) + sex"
-  cormodels ca crosstab.xlsx --plot map.png
-  cormodels ca "brand ~ attribute" answers.csv --weights count
-  cormodels cancorr "y1 + y2 ~ x1 + x2" data.csv
-
-A formula is Python code: run only formulas that you trust."""
 
 
 def parse(arguments: Sequence[str]) -> Options:
@@ -67,20 +49,35 @@ class _OneLineParser(argparse.ArgumentParser):
 def _make_parsers() -> tuple[_OneLineParser, dict[str, _OneLineParser]]:
     """Return the parser of ``cormodels`` itself, and that of each command."""
     main_parser = _OneLineParser(
-        prog="cormodels",
-        description="Conjoint, correspondence and canonical correlation analysis of a data file.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        prog="cormodels", description=OVERVIEW, epilog=FIRST_STEPS, formatter_class=HelpLayout
     )
     main_parser.add_argument("--version", action="version", version=f"cormodels {cm.__version__}")
-    subparsers = main_parser.add_subparsers(dest="command", required=True, metavar="command")
+    subparsers = main_parser.add_subparsers(
+        title="commands", dest="command", required=True, metavar="command"
+    )
 
     for name, command in COMMANDS.items():
-        description = command.help.capitalize() + "."
-        parser = subparsers.add_parser(name, help=command.help, description=description)
+        parser = subparsers.add_parser(
+            name,
+            help=command.help,
+            usage=f"%(prog)s {_positional_usage(name)} [options]",  # the flags are listed below it
+            description=f"{command.takes}\n\n{command.gives}",
+            epilog=closing_text(command),
+            formatter_class=HelpLayout,
+        )
         _add_positional_arguments(parser, name)
         _add_flags(parser, name)
     return main_parser, subparsers.choices
+
+
+def _positional_usage(command: str) -> str:
+    if command == "design":
+        return "attributes ..."
+    if command == "mfa":
+        return "data --block NAME=TERMS ..."
+    if COMMANDS[command].is_formula_optional:
+        return "[formula] data"
+    return "formula data"
 
 
 def _add_positional_arguments(parser: argparse.ArgumentParser, command: str) -> None:
@@ -88,8 +85,9 @@ def _add_positional_arguments(parser: argparse.ArgumentParser, command: str) -> 
         parser.add_argument(
             "attributes",
             nargs="+",
-            help="attributes such as price=25,30,35; or a file that lists the levels of each; "
-            "or, to check profiles, a formula and their file",
+            help="Each attribute with its levels, as in brand=A,B,C price=25,30,35. Or a file "
+            "that lists the levels of each attribute. Or, to check a design, a formula such as "
+            '"~ brand + price" and then the file of the design.',
         )
         return
 
@@ -102,7 +100,8 @@ def _add_positional_arguments(parser: argparse.ArgumentParser, command: str) -> 
     data_sets = ", ".join(cm.datasets.names())
     parser.add_argument(
         "data",
-        help=f"a CSV, Excel, Parquet, Stata or SPSS file, or one of the data sets {data_sets}",
+        help="A CSV, Excel, SPSS, Stata or Parquet file. Or one of the data sets that come with "
+        f"the package: {data_sets}.",
     )
 
 
