@@ -47,7 +47,11 @@ def suggest(name: Any, known: Iterable[Any]) -> str:
     return f"Choose from {listing(known)}."
 
 
-_FLAGS_WITH_OTHER_NAMES = {"subset": "--where"}
+_FLAGS_WITH_OTHER_NAMES = {
+    "subset": "--where",
+    "n_classes": "--classes",
+    "n_clusters": "--clusters",
+}
 
 
 class Wording(str):
@@ -102,6 +106,11 @@ def option(name: str, value: Any = _NO_VALUE, *, written: str | None = None) -> 
     items = value if isinstance(value, list) else [value]
     flags = [_with_value(flag, item) for item in items or [""]]
     return Wording(f"{name}={written or _as_python(value)}", " ".join(flags))
+
+
+def argument_name(name: str) -> Wording:
+    """Name an argument as the subject of a sentence: ``n_dims``, or in a shell ``--n-dims``."""
+    return Wording(name, option(name).for_command)
 
 
 def na_values_option(values_by_column: Mapping[str, Sequence[Any]]) -> Wording:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from types import ModuleType
 from typing import Any, TypeVar
 
-from .phrasing import listing, option, plural, show
+from .phrasing import argument_name, listing, option, plural, show
 
 Meaning = TypeVar("Meaning")
 
@@ -34,7 +34,9 @@ def check_option(name: str, value: Any, options: Collection[Any]) -> None:
     """Refuse a value that is not one of an argument's options."""
     # The type is tried first, since an array would compare element by element, and 1 equals True.
     if not any(isinstance(value, type(known)) and value == known for known in options):
-        raise ValueError(f"{name} must be one of {listing(options)}, not {show(value)}.")
+        raise ValueError(
+            argument_name(name) + f" must be one of {listing(options)}, not {show(value)}."
+        )
 
 
 def choose(name: str, value: Any, options: Mapping[Any, Meaning]) -> Meaning:
@@ -49,7 +51,9 @@ def check_count(name: str, value: Any, least: int = 1) -> None:
     """Refuse anything but a whole number of at least `least`."""
     is_whole = hasattr(value, "__index__") and not isinstance(value, bool)
     if not is_whole or value < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}, not {show(value)}.")
+        raise ValueError(
+            argument_name(name) + f" must be a whole number of at least {least}, not {show(value)}."
+        )
 
 
 def check_alpha(alpha: float) -> None:

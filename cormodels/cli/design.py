@@ -44,7 +44,7 @@ def design(options: Options) -> tuple[_Plan, list[Report]]:
     if output is not None:
         _check_output(output, inputs=arguments)
     if n_respondents is not None:
-        check_count("--n-respondents", n_respondents)
+        check_count("n_respondents", n_respondents)
     if "prior" in options:
         options["prior"] = dict(map(_read_utility, options["prior"]))
 
