@@ -36,7 +36,7 @@ def why_identifier(answers: Frequencies, heading: str) -> str | None:
     if _are_numbered_codes(answers):
         return f"It holds {answers.n_values:,} numbered codes, such as {answers.texts[0]!r}."
     if _recur_in_waves(answers):
-        return f"Most of its values fill {answers.counts[0]} rows each, as people do in waves."
+        return f"Most of its values fill {answers.counts[0]} rows each, as the ids of a panel do."
     return None
 
 

@@ -86,7 +86,7 @@ def why_measured(answers: Frequencies, heading: str) -> str | None:
     if lexicon.AGE_COLUMN.matches(heading) and _are_ages(numbers, counts):
         return f"It is named as an age, and holds {span}."
     if _are_measured(numbers, counts, heading):
-        return f"It holds {span}, which are no short scale."
+        return f"It holds {span}, which are too many or too uneven for a rating scale."
     return None
 
 

@@ -64,5 +64,6 @@ def warn_of_codes(locations: Mapping[str, str]) -> None:
             "codes-among-dates",
             "Read as missing the codes that were formatted as dates or times, but lie far from "
             f"the real ones: {first_findings(locations.values())}.",
+            mend="If any is a real date or time, correct it in the file.",
             place=locations,
         )

@@ -54,7 +54,7 @@ def check_levels(levels: Mapping[str, Collection[str]]) -> None:
             "look-alike-levels",
             "Kept apart levels that differ only in case, spacing, leading zeros or the encoding "
             f"of an accent: {_describe(kept_apart)}.",
-            mend="If they are the same answer, spell them alike.",
+            mend="If they are the same answer, spell them alike in the file.",
             place=dict.fromkeys(name for name, _ in kept_apart),
         )
 

@@ -414,7 +414,7 @@ def _check_numbers_stored_as_text(source: str, values: np.ndarray) -> None:
         if isinstance(value, str) and AMBIGUOUS_NUMBER.fullmatch(value.strip()):
             raise ValueError(
                 f"{source} stores {show(value)} as text, which may have a decimal mark or a "
-                "thousands separator. Name the decimal mark with " + EITHER_DECIMAL + "."
+                "thousands separator. Pass " + EITHER_DECIMAL + " to say which is the decimal mark."
             )
 
 

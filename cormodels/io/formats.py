@@ -42,7 +42,9 @@ def outer_format(file: Path) -> str:
     if file.is_dir():
         raise ValueError(f"{file} is a folder. Name a file in it.")
     if not file.exists():
-        raise FileNotFoundError(f"There is no file {file}.")
+        raise FileNotFoundError(
+            f"There is no file {file}. Check its folder, and its ending, such as .csv."
+        )
 
     with file.open("rb") as stream:
         format_name = signed_format(stream.read(_BYTES_WITH_SIGNATURES))

@@ -111,7 +111,11 @@ def _two_headers_error(source: str, upper_number: int, lower_number: int) -> Val
     both = option("header", [upper_number, lower_number])
     return ValueError(
         f"Row {upper_number} of {source} leaves columns unnamed, so the header could also be row "
-        f"{lower_number}. Pass " + either + ", or " + both + " for both."
+        f"{lower_number}. Say which row holds the columns' names with "
+        + either
+        + ", or pass "
+        + both
+        + " if both do."
     )
 
 
@@ -128,7 +132,9 @@ def _warn_of_chosen_header(grid: CellGrid, header: list[int], titles: np.ndarray
     warn(
         "guessed-header",
         cause + ".",
-        mend="Confirm with " + confirmation + ", or name another.",
+        mend="If that is right, nothing need be done. Confirm with "
+        + confirmation
+        + ", or give the row that holds the columns' names instead.",
         place=row_numbers,
     )
 
@@ -309,7 +315,9 @@ def check_header(headings: Sequence[str], table: FoundTable, header_row: int) ->
             "data-like-header",
             f"Row {first_number} was read as data but looks like a header: it holds "
             f"{show(first_cell[:LONGEST_QUOTATION])}.",
-            mend="If so, pass " + option("header", [header_number, first_number]) + ".",
+            mend="If it is a second row of headings, pass "
+            + option("header", [header_number, first_number])
+            + ".",
             place=[first_number],
         )
 

@@ -68,7 +68,8 @@ def filled_rows(grid: CellGrid, header: Sequence[int] | None) -> np.ndarray:
         if number - 1 not in rows:
             raise ValueError(
                 option("header", number)
-                + f" names an empty row of {grid.source}. Rows count from 1."
+                + f" names an empty row of {grid.source}. Give the row that holds the columns' "
+                "names, counted from 1 as in a spreadsheet."
             )
     return rows
 
@@ -117,7 +118,8 @@ def _warn_of_empty_rows(names: list[str], body: np.ndarray) -> None:
     if n_skipped:
         warn(
             "empty-rows",
-            f"Left out {plural(n_skipped, 'empty row')} of the one column.",
+            f"Left out {plural(n_skipped, 'empty row')} of the file's only column.",
+            mend="If such rows are missing answers, add a column that numbers the rows.",
             place=names,
         )
 
@@ -129,7 +131,7 @@ def _warn_of_merged_cells(grid: CellGrid, last_header_row: int) -> None:
     values = dict.fromkeys(grid.columns[j][i] for i, j in cells)
     warn(
         "merged-cells",
-        "Repeated the value of cells merged over several rows in each of them: "
+        "Some cells are merged over several rows, and each of those rows was given their value: "
         f"{listing(values, most=3)}.",
         place=values,
     )
@@ -213,8 +215,8 @@ def check_lengths(grid: CellGrid, header: Sequence[int], body: np.ndarray) -> No
             "uneven-rows",
             f"Expected {expected_length} cells in each row, but found another number in row "
             f"{listing(row_numbers)}.",
-            mend="Absent cells were taken to be the last ones, and missing: "
-            "check that none has shifted.",
+            mend="A short row was filled up with missing values at its end. Check in the file "
+            "that its values stand in the right columns.",
             place=row_numbers,
         )
 
@@ -240,8 +242,8 @@ def _with_tick_boxes(table: FoundTable) -> FoundTable:
     if boxes:
         warn(
             "tick-boxes",
-            f"Read the tick boxes {listing(boxes, most=3)} as yes or no. One who skipped the "
-            "question cannot be told from one who ticked nothing.",
+            f"Read the tick boxes {listing(boxes, most=3)} as yes or no. An empty box counts as "
+            "no, even for someone who skipped the whole question.",
             place=boxes,
         )
     return table.with_columns(boxes)

@@ -24,6 +24,8 @@ Holds = Callable[[str, str], bool]  # whether the column of some name holds some
 
 _SEVERAL_CODES = re.compile(r"-?\d+(,-?\d+)+")  # "98,99", but not an answer such as "No, never"
 
+_CHECK_SPELLING = "Check that it is spelt as in the file."
+
 
 class EqualsFlag(NamedTuple):
     """The text of a flag that has "=" in it, which only the table can explain.
@@ -183,6 +185,7 @@ def warn_of_unused(missing: MissingValues, names: Collection[str], holds: Holds)
         warn(
             "unused-na-values",
             f"No cell holds {listing(absent)}, so naming it as missing has no effect.",
+            mend=_CHECK_SPELLING,
             place=absent,
         )
 
@@ -196,5 +199,6 @@ def warn_of_unused(missing: MissingValues, names: Collection[str], holds: Holds)
             "unused-na-values",
             f"There is no {first_findings(findings.values())}, so naming it as missing there has "
             "no effect.",
+            mend=_CHECK_SPELLING,
             place=findings,
         )

@@ -115,6 +115,7 @@ def unique_names(headings: dict[int, str]) -> list[str]:
         warn(
             "invented-names",
             f"Columns with an empty or repeated heading were named {listing(invented_names)}.",
+            mend="Use those names, or give each column a heading of its own in the file.",
             place=invented_names,
         )
     return names

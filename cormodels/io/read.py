@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..phrasing import Wording, option
+from ..phrasing import argument_name, option
 from ..validation import as_list, check_count, check_option
 from .archives import unpacked
 from .delimited import read_delimited
@@ -244,7 +244,8 @@ def _check_options_apply(file_name: str, format_name: str, **options: Any) -> No
     for name, value in options.items():
         if value is not None and name not in _OPTIONS_OF_FORMAT[format_name]:
             raise ValueError(
-                option(name) + f" does not apply to {format_name} files such as {file_name}."
+                option(name)
+                + f" does not apply to {format_name} files such as {file_name}. Leave it out."
             )
 
 
@@ -259,7 +260,7 @@ def _header_numbers(header: int | Sequence[int] | None) -> list[int] | None:
         check_count("header", number)
     if any(upper >= lower for upper, lower in pairwise(row_numbers)):
         raise ValueError(
-            Wording("header", "--header")
+            argument_name("header")
             + f" must list its rows from the top down, not as {row_numbers}."
         )
     return row_numbers

@@ -69,6 +69,7 @@ def mend_dates(
             "numbers-formatted-as-dates",
             f"Read as numbers the cells of {listing(names_of_numbers)} that are formatted as "
             "dates or times, but are too small to be any.",
+            mend="If they are numbers, nothing need be done.",
             place=names_of_numbers,
         )
 

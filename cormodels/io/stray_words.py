@@ -79,7 +79,8 @@ def _warn_of_stray_words(table: FoundTable, stray_words: dict[str, list[str]]) -
         advised[name] = without_digits[:_MOST_WORDS_ADVISED] or words[:1]
     warn(
         "words-among-numbers",
-        f"Kept columns of numbers as text because of {first_findings(locations)}.",
+        "Some columns hold mostly numbers, but were read as text because of "
+        f"{first_findings(locations)}.",
         mend="If such cells mean that the number is missing, add "
         + na_values_option(advised)
         + ".",
@@ -89,13 +90,14 @@ def _warn_of_stray_words(table: FoundTable, stray_words: dict[str, list[str]]) -
 
 def _warn_of_other_mark(locations: dict[str, str], decimal: str, *, is_mark_needed: bool) -> None:
     if is_mark_needed:  # the other mark would spoil the numbers that have this one
-        mend = "If they are meant to be, give them the same decimal mark as the file's others."
+        mend = "If they are numbers, give them the same decimal mark as the file's others."
     else:
-        mend = "If they are meant to be, pass " + option("decimal", OTHER_MARK[decimal]) + "."
-    cause = "Kept columns as text because they are not numbers under " + option("decimal", decimal)
+        mend = "If they are numbers, pass " + option("decimal", OTHER_MARK[decimal]) + " instead."
+    mark = "point" if decimal == "." else "comma"
     warn(
         "other-decimal-mark",
-        cause + f": {first_findings(locations.values())}.",
+        f"Kept columns as text because they are not numbers if the decimal mark is a {mark}: "
+        f"{first_findings(locations.values())}.",
         mend=mend,
         place=locations,
     )

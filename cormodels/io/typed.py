@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..aliases import Array
 from ..notices import warn
-from ..phrasing import listing, show
+from ..phrasing import listing, option, show
 from ..validation import require
 from .dates import locate_codes, mark_codes, warn_of_codes
 from .encoding import decode_text
@@ -177,6 +177,7 @@ def _convert_unaided(name: str, stored: _StoredDates) -> pd.Series:
         warn(
             "impossible-date",
             f"Read an impossible date as missing, in row {row_numbers} of {show(name)}.",
+            mend="If you need that date, correct it in the file.",
             place=[name],
         )
     return pd.to_datetime(seconds.mask(is_impossible), unit="s")
@@ -216,6 +217,7 @@ def read_stata(file: Path, encoding: str | None, missing: MissingValues) -> pd.D
         warn(
             "unused-encoding",
             f"The encoding given has no effect: {file.name} declares its own, UTF-8.",
+            mend="Leave out " + option("encoding") + ".",
         )
 
     missing = match_missing(missing, frame, labels)
@@ -317,13 +319,14 @@ def _should_keep_index(file_name: str, index: pd.Index) -> bool:
     if index.min() >= _EARLIEST_YEAR and index.max() <= _LATEST_YEAR:
         warn(
             "index-of-years",
-            f"The unnamed index of {file_name} looks like years, and is its first column.",
+            f"The unnamed index of {file_name} looks like years, so it was kept as the first "
+            "column.",
         )
         return True
     if index.min() > _LEAST_ID_PER_ROW * len(index):
         warn(
             "index-left-out",
-            f"Left out the unnamed index of {file_name}.",
-            mend="To keep it, name it before saving.",
+            f"Left out the unnamed index of {file_name}, which holds the labels of its rows.",
+            mend="To keep it, name it in pandas before saving, as with data.rename_axis('id').",
         )
     return False

@@ -288,7 +288,7 @@ def _warn_of_annotated_scales(
         mend = "list it for its column in " + option("na_values")
     warn(
         "partly-labelled-numbers",
-        "Kept as numbers the variables with labels on only a few values: "
+        "Some variables have labels on only a few of their values, so they were kept as numbers: "
         f"{first_findings(findings.values())}.",
         mend="If such a value means that the answer is missing, " + mend + ".",
         place=findings,
@@ -310,6 +310,9 @@ def _warn_of_added_levels(
         warn(
             "unlabelled-codes",
             f"Codes without a label became levels of their own: {_by_column(unlabelled_codes)}.",
+            mend="If such a code means that the answer is missing, list it for its column in "
+            + option("na_values")
+            + ".",
             place=unlabelled_codes,
         )
     if shared_labels:
@@ -317,6 +320,7 @@ def _warn_of_added_levels(
             "shared-labels",
             "Codes that share a label were kept apart, with the code added: "
             f"{_by_column(shared_labels)}.",
+            mend="If they are the same answer, give them one code in the file.",
             place=shared_labels,
         )
 

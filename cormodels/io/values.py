@@ -131,6 +131,7 @@ def _without_errors(table: FoundTable) -> FoundTable:
         warn(
             "spreadsheet-errors",
             f"Read spreadsheet errors as missing, such as {first_findings(locations)}.",
+            mend="If those cells should have values, correct their formulas in the spreadsheet.",
             place=errors_by_column,
         )
     return _blanked(table, errors_by_column)
@@ -170,7 +171,8 @@ def _without_markers(table: FoundTable, markers: dict[str, set[str]]) -> FoundTa
         confirmation = option("na_values", listed, written=json.dumps(listed))
     else:
         confirmation = na_values_option({name: sorted(texts) for name, texts in markers.items()})
-    mend = "Confirm with " + confirmation + ", or keep it with " + option("na_values", []) + "."
+    mend = "Confirm with " + confirmation + ", which ends this warning. "
+    mend += "If it is a real answer, keep it with " + option("na_values", []) + "."
     if columns_keeping_them:
         mend += " If it is missing in another column too, name that one in the same way."
     warn("missing-markers", cause + ".", mend=mend, place=markers)
@@ -248,9 +250,9 @@ def _find_decimal(
             return "."
         raise ValueError(
             f"The file has both decimal points ({proofs['.'].location}) and decimal commas "
-            f"({proofs[','].location}). Pass "
+            f"({proofs[','].location}). Make them alike in the file, or pass "
             + EITHER_DECIMAL
-            + "; the other kind then stays text."
+            + " to read one kind as numbers. The other kind then stays text."
         )
     if proofs:
         return next(iter(proofs))
@@ -258,7 +260,7 @@ def _find_decimal(
         location = min(sighting.location for sighting in ambiguities.values())
         raise ValueError(
             f"{location} may have a decimal mark or a thousands separator. "
-            "Name the decimal mark with " + EITHER_DECIMAL + "."
+            "Pass " + EITHER_DECIMAL + " to say which is the file's decimal mark."
         )
     return "."
 
@@ -309,11 +311,13 @@ def _decimal_among_commas(
     else:
         decimal = "."
         role = "thousands separator"
-    confirmation = "Confirm with " + option("decimal", decimal)
+    # Words follow each option, since a comma or a full stop would be taken for its value.
+    mend = "Confirm with " + option("decimal", decimal) + " if that is right, or pass "
+    mend += option("decimal", OTHER_MARK[decimal]) + " if it is not."
     warn(
         "guessed-decimal-mark",
         f"Read the comma of {sightings[','].location} as a {role}.",
-        mend=confirmation + ", or pass " + option("decimal", OTHER_MARK[decimal]) + ".",
+        mend=mend,
         place=[sightings[","].column],
     )
     return decimal

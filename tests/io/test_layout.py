@@ -38,7 +38,7 @@ def test_a_title_above_two_columns(read):
 
 
 def test_two_possible_headers_are_refused(read):
-    with pytest.raises(ValueError, match=r"header=1 or header=2, or header=\[1, 2\]"):
+    with pytest.raises(ValueError, match=r"header=1 or header=2, or pass header=\[1, 2\]"):
         read("Survey,2024,,May\n,name,town,job\nA,Ann,Rome,cook\nB,Bo,Oslo,vet\n")
 
 

@@ -1,6 +1,7 @@
 """Each warning of the readers is a record, and their advice is worded for the shell too."""
 
 import re
+import warnings
 
 import pytest
 from helpers import as_options, pasted, told
@@ -98,3 +99,24 @@ def test_a_word_that_hides_the_decimal_comma_is_named(read):
     with pytest.warns(DataWarning, match="because of 'k.A.' in row 11"):
         read(text)
     assert read(text, na_values=["k.A."])["w"].sum() == 36 + 9 / 4
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ('a,n\nx,"1,5"\n', {}),
+        ("a;n\nx;1.234\n", {}),
+        ("a;n\nx;1.5\ny;2,5\n", {}),
+        ("a;n\nx;1,5\ny;2,5\n", {"decimal": "."}),
+    ],
+)
+def test_no_punctuation_clings_to_a_decimal_mark_that_is_to_be_pasted(read, content, options):
+    with (
+        pytest.raises((ValueError, DataWarning)) as caught,
+        warnings.catch_warnings(action="error"),
+    ):
+        read(content, **options)
+    problem = caught.value
+    text = notice_of(problem).text if isinstance(problem, Warning) else problem.args[0]
+    marks = re.findall(r"--decimal (\S+)", for_command(text))
+    assert marks and set(marks) <= {".", ","}

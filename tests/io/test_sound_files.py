@@ -64,7 +64,7 @@ def test_levels_that_are_partly_numbers(read, levels):
 
 @pytest.mark.parametrize("word", ["Don't know", "refused", "?", "-"])
 def test_no_answer_among_ratings_is_still_noticed(read, word):
-    with pytest.warns(DataWarning, match="Kept columns of numbers as text"):
+    with pytest.warns(DataWarning, match="mostly numbers, but were read as text"):
         read(answers([1, 2, 3, 4, word]))
 
 

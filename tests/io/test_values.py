@@ -102,7 +102,7 @@ def test_a_word_among_numbers_stays(column, word, options):
     "cells", [["1.5", "2.5", "3", "4", "about 5"], [*range(30), "5a", "?", "-", "12 or so", "x"]]
 )
 def test_typing_errors_among_measurements(column, cells):
-    with pytest.warns(DataWarning, match="Kept columns of numbers as text"):
+    with pytest.warns(DataWarning, match="mostly numbers, but were read as text"):
         assert column(*cells).tolist() == list(map(str, cells))
 
 

@@ -24,7 +24,9 @@ from .cells import CellKind, PrintedCells, bare_number
 from .dropping import is_named, without_dropped
 from .printed import PrintedTable
 
-NEEDS_A_FORMULA = "Raw answers need a formula."
+NEEDS_A_FORMULA = "Raw answers, with a row for each respondent, need a formula, as in " + Wording(
+    'cm.ca("brand ~ region", cm.read_table(path)).', 'cormodels ca "brand ~ region" FILE.'
+)
 _UNNAMED_CORNER = "label"  # as `read_table` names a first column without a heading
 _SECOND_NUMBER = re.compile(r"%|\d\s*\(")  # the sign of one in a cell, as in "62 52%" or "62 (52)"
 
@@ -32,7 +34,10 @@ _SECOND_NUMBER = re.compile(r"%|\d\s*\(")  # the sign of one in a cell, as in "6
 def check_several_columns(n_columns: int) -> None:
     """Refuse a file that was not split into columns."""
     if n_columns < 2:
-        raise ValueError("The file was read as a single column. Check " + option("separator") + ".")
+        raise ValueError(
+            "The file was read as a single column, but a cross-tab needs several. Name the "
+            "character between its cells with " + option("separator") + "."
+        )
 
 
 def table_of_frame(frame: pd.DataFrame, drop: Sequence[str]) -> PrintedTable:
@@ -185,7 +190,7 @@ def _check_not_raw_answers(levels: Sequence[list[str]], *, last_column: int) -> 
     if are_ids and are_answers:
         raise ValueError(
             f"A cross-tab holds numbers, but column {last_column + 1} holds {show(innermost[0])}. "
-            f"{NEEDS_A_FORMULA}"
+            + NEEDS_A_FORMULA
         )
 
 
@@ -259,7 +264,7 @@ def _as_floats(frame: pd.DataFrame, labels: Sequence[Label], drop: Sequence[str]
             )
             as_zero = Wording("fillna(0)", "--empty-is-zero")
             as_missing = na_values_option({str(name): [texts.iloc[0]]})
-            mend = "If that means none, add " + as_missing + " and use " + as_zero
+            mend = "If that means a count of 0, add " + as_missing + " and use " + as_zero
             mend += ". To leave the column out, name it in " + option("drop")
             raise ValueError(cause + mend + ". " + NEEDS_A_FORMULA)
     return frame.astype(float).to_numpy()
@@ -272,6 +277,7 @@ def _warn_of_numbers_as_labels(name: str) -> None:
     warn(
         "numbers-as-row-labels",
         f"The first column, {show(name)}, is taken as the row labels.",
+        mend="If it holds counts, add a column of labels before it. " + NEEDS_A_FORMULA,
         place=[name],
     )
 

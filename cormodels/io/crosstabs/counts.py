@@ -72,7 +72,10 @@ def only_counts(table: PrintedTable, *, drop: Sequence[str] = ()) -> pd.DataFram
 
 def _check_two_way(table: PrintedTable, *, left_out: str) -> None:
     if min(table.values.shape) < 2:
-        raise ValueError(f"Without its {left_out}, the table has under two rows or columns.")
+        raise ValueError(
+            f"Without its {left_out}, the table has under two rows or columns. A map needs at "
+            "least two of each, so check that this is the table that you meant."
+        )
 
 
 def _marked_frame(table: PrintedTable, origin: Origin | None) -> pd.DataFrame:
@@ -111,8 +114,8 @@ def _with_zeros(table: PrintedTable, column_bases: Array | None) -> PrintedTable
         names = innermost_headings(table.column_labels)
         warn(
             "empty-cells-as-zero",
-            f"Took the empty cells and dashes as 0 where the totals agree: {is_zero.sum():,} in "
-            "all.",
+            f"Took the empty cells and dashes as 0, {is_zero.sum():,} in all, since the table's "
+            "totals leave nothing for them.",
             place=[names[column] for column in np.flatnonzero(is_zero.any(axis=0))],
         )
     return replace(table, values=np.where(is_zero, 0, table.values))
@@ -169,14 +172,17 @@ def _counts_from_percentages(table: PrintedTable, column_bases: Array | None) ->
     if column_bases is None or not _are_shares_of_bases(table.values, column_bases, whole):
         warn(
             "percentages-without-bases",
-            "The cells are percentages, so there is no test, and the masses are not those of the "
-            "counts.",
+            "The cells are percentages, so there is no test, and the map may differ from that of "
+            "the counts.",
+            mend="If you have the counts, use those. For percentages of each column, it is enough "
+            "to add a row called Base with each column's number of people.",
         )
         return None
 
     warn(
         "counts-from-percentages",
-        "The cells are percentages. They were multiplied by their columns' bases, and rounded.",
+        "The cells are percentages. To get counts, they were multiplied by their columns' bases, "
+        "which are the numbers of people, and rounded.",
     )
     return np.rint(table.values * column_bases / whole)
 
@@ -215,7 +221,7 @@ def _warn_of_double_counting(noun: str) -> None:
         "people-counted-twice",
         f"The {noun} count the same people more than once, as several variables or multiple "
         "choices do. The map holds, but there is no test.",
-        mend="For one, analyse one variable at a time.",
+        mend="To get a test, analyse one variable at a time.",
     )
 
 

@@ -50,7 +50,8 @@ def _without_rows(table: PrintedTable, evidence: Mapping[int, str]) -> PrintedTa
     names = short_names(table.row_labels)
     warn(
         "rates-left-out",
-        f"Left out {plural(len(evidence), table.noun)} of derived figures, which are no counts: "
+        f"Left out {plural(len(evidence), table.noun)} of figures other than counts, which "
+        "would distort the map: "
         f"{_explain(table, evidence)}.",
         place=[names[row] for row in evidence],
     )
@@ -70,7 +71,7 @@ def warn_of_possible_rates(table: PrintedTable, doubts: Doubts) -> None:
     drop = option("drop", names_to_drop(table, list(evidence)))
     warn(
         "possible-rates",
-        f"Kept {plural(len(evidence), table.noun)} that may hold no counts of the table: "
+        f"Kept {plural(len(evidence), table.noun)} that may hold something other than counts: "
         f"{_explain(table, evidence)}.",
         mend="A rate or another derived figure distorts the map. To leave it out, pass "
         + drop

@@ -25,7 +25,9 @@ def without_dropped(table: PrintedTable, drop: Sequence[str]) -> PrintedTable:
     is_dropped_column = _are_named(table.column_labels, drop)
     for noun, is_dropped in (("row", is_dropped_row), ("column", is_dropped_column)):
         if is_dropped.all():
-            raise ValueError(option("drop") + f" leaves no {noun} of the table. Drop fewer.")
+            raise ValueError(
+                option("drop") + f" leaves no {noun} of the table. Name only those to leave out."
+            )
 
     is_dropped_row &= ~table.is_suppressed.any(axis=1)
     is_dropped_column &= ~table.is_suppressed.any(axis=0)
@@ -45,7 +47,7 @@ def _check_names(table: PrintedTable, drop: Sequence[str]) -> None:
         known_names.update(_names_for(label))
     for name in drop:
         if name not in known_names:
-            cause = option("drop") + f" names {show(name)}, which is no label. "
+            cause = option("drop") + f" names {show(name)}, which is no label of a row or column. "
             raise ValueError(cause + suggest(name, sorted(known_names)))
 
 

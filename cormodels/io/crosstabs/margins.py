@@ -158,7 +158,8 @@ def warn_of_margins(table: PrintedTable, is_margin: Array) -> None:
     if len(subtotals):
         warn(
             "subtotal-left-out",
-            f"Left out the {table.noun} {listing(subtotals)}: it is a subtotal or a base.",
+            f"Left out the {table.noun} {listing(subtotals)}: it is a subtotal or a base, which "
+            "would count people twice.",
             place=subtotals,
         )
 

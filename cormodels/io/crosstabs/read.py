@@ -161,7 +161,8 @@ def _choose(cells: PrintedCells, blocks: list[PrintedBlock], table: int | None) 
     source = cells.grid.source
     if not blocks:
         raise ValueError(
-            f"{source} holds no cross-tab: no rows of numbers under a header. {NEEDS_A_FORMULA}"
+            f"{source} holds no cross-tab: it has no rows of numbers under a header. "
+            + NEEDS_A_FORMULA
         )
     if table is None and len(blocks) == 1:
         return blocks[0]
@@ -186,7 +187,9 @@ def _describe(cells: PrintedCells, block: PrintedBlock) -> str:
 
     first_row_number = block.header[0] + 1
     last_row_number = block.body[-1] + 1
-    return f"{show(title[-_LONGEST_TITLE:])} in rows {first_row_number}-{last_row_number}"
+    if len(title) > _LONGEST_TITLE:
+        title = "..." + title[-_LONGEST_TITLE:]
+    return f"{show(title)} in rows {first_row_number}-{last_row_number}"
 
 
 def _texts_of_rows(cells: PrintedCells, rows: Sequence[int], columns: Array) -> list[str]:

@@ -248,7 +248,7 @@ def test_a_rate_is_left_out_wherever_it_stands(opened, rate, position, has_total
     rows.insert(position, RATES[rate])
     for table, said in (opened(rows), opened(transposed(rows))):
         assert is_same(table, FRAME) or is_same(table, FRAME.T), said
-        assert f"no counts: {RATES[rate][0]!r}" in said
+        assert f"other than counts, which would distort the map: {RATES[rate][0]!r}" in said
 
 
 def test_rates_may_stand_in_both_directions(opened):
@@ -291,7 +291,7 @@ def test_a_rate_may_be_suppressed_too(opened):
 def test_one_sign_of_a_rate_is_only_a_doubt(opened, more):
     table, said = opened(printed() + more)
     assert len(table) == 6
-    advice = pasted(r"may hold no counts.*pass (drop=.*)\.", said)
+    advice = pasted(r"may hold something other than counts.*pass (drop=.*)\.", said)
     assert is_same(opened(printed() + more, **as_options(advice))[0], FRAME)
 
 
@@ -300,7 +300,7 @@ def test_one_sign_of_a_rate_is_only_a_doubt(opened, more):
 )
 def test_a_row_that_the_total_holds_is_a_count(opened, row):
     table, said = opened([*printed(), row, ["Total", *(TOTALS + row[1:]).round(1)]])
-    assert len(table) == 6 and "no counts" not in said
+    assert len(table) == 6 and "other than counts" not in said
 
 
 @pytest.mark.parametrize("n_decimals", [0, 1, 4])
@@ -311,14 +311,14 @@ def test_sound_tables_have_no_rates(opened, n_decimals):
         counts = rng.gamma(2, rng.choice([3, 40, 900]), shape).round(n_decimals)
         rows = [[f"Boat {row}", *values] for row, values in enumerate(counts)]
         header = ["", *(f"Port {column}" for column in range(shape[1]))]
-        assert "no counts" not in opened([header, *rows])[1]
+        assert "other than counts" not in opened([header, *rows])[1]
 
 
 def test_a_table_of_rates_alone_stays_whole(opened):
     shares = (100 * COUNTS / TOTALS).round(1)
     rows = [[f"{name} (%)", *row] for name, row in zip(BOATS, shares, strict=True)]
     table, said = opened([["", *PORTS], *rows, ["Total", *[100] * 4]])
-    assert table.shape == FRAME.shape and "no counts" not in said
+    assert table.shape == FRAME.shape and "other than counts" not in said
     assert "sums to about 100" in told(lambda: cm.CA(table))[1]
 
 

@@ -286,7 +286,7 @@ WITH_REMARKS = [[*PLAIN[0], "Remark"], *([*row, "new"] for row in PLAIN[1:])]
         ([*PLAIN[:3], [], *PLAIN], {}, "as in --table 1."),
         (PLAIN, {"drop": "Colas"}, "--drop names 'Colas'"),
         (WITH_REMARKS, {}, "--na-values Remark=new and use --empty-is-zero."),
-        ([["Drink"], ["Cola"], ["Beer"]], {}, "Check --separator."),
+        ([["Drink"], ["Cola"], ["Beer"]], {}, "between its cells with --separator."),
     ],
 )
 def test_refusals_word_their_advice_for_the_command_too(tmp_path, rows, options, advice):
