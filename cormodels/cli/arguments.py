@@ -1,11 +1,13 @@
 """From the arguments that were typed to a dict of options. The flags themselves are in `flags`."""
 
 import argparse
+import difflib
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import cormodels as cm
 
+from ..phrasing import listing, show
 from .commands import COMMANDS, FIRST_STEPS, OVERVIEW
 from .flags import FLAGS_BY_SECTION
 from .help_layout import HelpLayout, closing_text
@@ -21,9 +23,16 @@ def parse(arguments: Sequence[str]) -> Options:
     if arguments and arguments[0] in command_parsers:
         # argparse cannot mix flags with positional arguments through a parser that has commands.
         command = arguments[0]
-        values = vars(command_parsers[command].parse_intermixed_args(arguments[1:]))
-        values["command"] = command
+        parser = command_parsers[command]
+        namespace, unknown = parser.parse_known_intermixed_args(arguments[1:])
+        if unknown:
+            parser.error(_on_unknown_arguments(unknown, command))
+        values = vars(namespace) | {"command": command}
+        if command != "design" and values["data"] is None:
+            parser.error(_on_missing_data(command))
     else:
+        if not arguments or not arguments[0].startswith("-"):
+            main_parser.error(_on_missing_command(arguments))
         values = vars(main_parser.parse_args(arguments))  # --help, --version or a mistake
     return {name: value for name, value in values.items() if value is not None}
 
@@ -37,6 +46,41 @@ def first_flag(options: Options) -> str:
     """Return the flag of the first of these options, for a message."""
     name = next(iter(options))
     return "--" + name.replace("_", "-")
+
+
+def _on_missing_command(arguments: Sequence[str]) -> str:
+    mend = f"Begin with one of the commands {listing(COMMANDS)}"
+    if arguments:
+        return f"There is no command {show(arguments[0])}. {mend}"
+    return mend
+
+
+def _on_missing_data(command: str) -> str:
+    needs_formula = COMMANDS[command].formula_help and not COMMANDS[command].is_formula_optional
+    required = "A formula and then a data file are" if needs_formula else "A data file is"
+    return f"{required} required, as in: cormodels {COMMANDS[command].examples[0].arguments}"
+
+
+def _on_unknown_arguments(unknown: Sequence[str], command: str) -> str:
+    """Say what is wrong with the arguments that no flag or position has taken."""
+    typed_flags = [text.partition("=")[0] for text in unknown if text.startswith("--")]
+    if not typed_flags:
+        return (
+            f"Could not place {show(' '.join(unknown))}. Put quotes around a formula, and around "
+            "any other value or file name that has spaces"
+        )
+
+    typed = typed_flags[0]
+    cause = f"The {command} command has no option {typed}"
+    flags = [flag for section in FLAGS_BY_SECTION.values() for flag in section]
+    owners = [name for flag in flags if flag.name == typed for name in flag.commands]
+    if owners:
+        return f"{cause}, which is for {listing(owners)}"
+    own_flags = [flag.name for flag in flags if command in flag.commands]
+    nearest = difflib.get_close_matches(typed, own_flags, n=1)
+    if nearest:
+        return f"{cause}. The nearest is {nearest[0]}"
+    return cause
 
 
 class _OneLineParser(argparse.ArgumentParser):
@@ -92,17 +136,20 @@ def _add_positional_arguments(parser: argparse.ArgumentParser, command: str) -> 
         return
 
     if COMMANDS[command].formula_help:
-        parser.add_argument(
+        formula = parser.add_argument(
             "formula",
             nargs="?" if COMMANDS[command].is_formula_optional else None,
             help=COMMANDS[command].formula_help,
         )
+        formula.required = False  # see below
     data_sets = ", ".join(cm.datasets.names())
-    parser.add_argument(
+    data = parser.add_argument(
         "data",
         help="A CSV, Excel, SPSS, Stata or Parquet file. Or one of the data sets that come with "
         f"the package: {data_sets}.",
     )
+    # `parse` checks this. Given only a file, argparse would say that the data are what is missing.
+    data.required = False
 
 
 def _add_flags(parser: argparse.ArgumentParser, command: str) -> None:

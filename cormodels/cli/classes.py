@@ -14,9 +14,9 @@ from .outputs import without_warnings_of
 
 _MOST_ROWS = 150  # of a printed table; our judgement: more levels than a study's traits have
 _ON_THE_TRAITS = (
-    "A number has its mean in each class, and a level the share of the class who have it. Both "
-    "allow for the doubt about each respondent's class. The p-value tests that a row is the same "
-    "in every class."
+    "For a number, the table gives its mean in each class. For a level, it gives the share of the "
+    "class who have it. Both allow for the doubt about each respondent's class. A small p-value "
+    "says that the classes differ in that row."
 )
 
 

@@ -29,6 +29,14 @@ _OPTIONS_OF_TASKS = ("n_tasks", "n_alternatives", "n_versions", "linear", "prior
 _OPTIONS_OF_RATINGS = ("n_profiles", "n_holdout")
 _OPTIONS_NAMING_COLUMNS = ("task", "version")
 
+_LACKS_LEVELS = (
+    "needs a name and its levels, as in price=25,30,35. Put quotes around an attribute that has "
+    'spaces, as in "size=very small,large".'
+)
+_LACKS_FORBIDDEN_LEVEL = (
+    'in --forbidden needs an attribute and one level, as in "brand=A,price=25".'
+)
+
 _Plan = cm.DesignResults | cm.ChoiceDesignResults
 
 
@@ -72,14 +80,24 @@ def _report_errors(plan: _Plan, n_respondents: int) -> Report:
 
 def _check_output(path: str, *, inputs: Sequence[str]) -> None:
     input_files = [os.path.realpath(name) for name in inputs]
-    if Path(path).suffix.lower() != ".csv" or str(writable(path)) in input_files:
-        raise ValueError(f"--output needs a new file whose name ends in .csv, not {show(path)}.")
+    if Path(path).suffix.lower() != ".csv":
+        raise ValueError(
+            f"--output needs a file whose name ends in .csv, not {show(path)}. For a workbook or "
+            "a web page, use --report."
+        )
+    if str(writable(path)) in input_files:
+        raise ValueError(
+            f"--output would overwrite {show(path)}, which is being read. Name a new file."
+        )
 
 
 def _check_design(formula: str, profiles: pd.DataFrame, options: Options) -> _Plan:
     of_tasks = take(options, *_OPTIONS_NAMING_COLUMNS, "prior", "none")
     if options:
-        raise ValueError(f"{first_flag(options)} makes a design. Leave it out to check one.")
+        raise ValueError(
+            f"{first_flag(options)} is for making a design, but a formula and a file ask to check "
+            "one. Leave that option out."
+        )
     return cm.check_design(formula, profiles, **of_tasks)
 
 
@@ -92,6 +110,7 @@ def _make_design(attributes: dict[str, list[Any]], options: Options) -> _Plan:
         )
     forbidden = [_read_combination(text, attributes) for text in options.pop("forbidden", [])]
     seed = options.pop("rng", _DEFAULT_SEED)
+    check_count("rng", seed, 0)
     of_tasks = take(options, *_OPTIONS_OF_TASKS)
     if not of_tasks:
         return cm.make_design(attributes, forbidden=forbidden, rng=seed, **options)
@@ -130,14 +149,19 @@ def _read_attributes(arguments: Sequence[str], reading: Options) -> dict[str, li
     if is_file:
         return read_level_lists(arguments[0], **reading)
     if reading:
-        raise ValueError(f"{first_flag(reading)} says how to read a file. Leave it out.")
-
-    texts_by_name = dict(map(_name_and_value, arguments))
-    if len(texts_by_name) < len(arguments):
-        raise ValueError("An attribute is named twice. Give each its levels once.")
+        raise ValueError(
+            f"{first_flag(reading)} says how to read a file, but the attributes were typed. Leave "
+            "it out."
+        )
 
     attributes = {}
-    for name, text in texts_by_name.items():
+    for argument in arguments:
+        name, text = _name_and_value(argument, fault=_LACKS_LEVELS)
+        if name in attributes:
+            raise ValueError(
+                f"The attribute {show(name)} is named twice. List all its levels in one place, as "
+                "in price=25,30,35."
+            )
         levels = [level.strip() for level in text.split(",")]
         attributes[name] = _as_numbers_if_all_are(levels)
     return attributes
@@ -147,7 +171,7 @@ def _read_combination(text: str, attributes: dict[str, list[Any]]) -> dict[str, 
     """Read a combination such as "brand=A,price=25", with numbers where an attribute has them."""
     combination: dict[str, Any] = {}
     for part in text.split(","):
-        name, level = _name_and_value(part)
+        name, level = _name_and_value(part, fault=_LACKS_FORBIDDEN_LEVEL)
         (number,) = _as_numbers_if_all_are([level])
         combination[name] = number if number in attributes.get(name, []) else level
     return combination
@@ -159,8 +183,8 @@ def _as_numbers_if_all_are(levels: list[str]) -> list[Any]:
     return [float(level) if "." in level else int(level) for level in levels]
 
 
-def _name_and_value(text: str) -> tuple[str, str]:
+def _name_and_value(text: str, *, fault: str) -> tuple[str, str]:
     name, equals_sign, value = text.partition("=")
     if not equals_sign:
-        raise ValueError(f"{show(text)} needs a name and its levels, as in price=25,30,35.")
+        raise ValueError(f"{show(text)} {fault}")
     return name.strip(), value.strip()

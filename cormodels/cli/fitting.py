@@ -113,13 +113,20 @@ def _check_no_options_for_rows(options: Options) -> None:
     for_rows = take(options, "groups", "psu", "strata", "where")
     if for_rows:
         flag = first_flag(for_rows)
-        raise ValueError(f'{flag} works on raw rows. Give a formula, such as "brand ~ attribute".')
+        raise ValueError(
+            f"{flag} works on raw rows, one for each answer, but without a formula the file is "
+            'read as a cross-tab. Give a formula, such as "brand ~ attribute", or leave out '
+            f"{flag}."
+        )
 
 
 def _check_no_crosstab_options(crosstab_options: Options) -> None:
     if crosstab_options:
         flag = first_flag(crosstab_options)
-        raise ValueError(f"{flag} works on a cross-tab. Leave out the formula.")
+        raise ValueError(
+            f"{flag} works on a cross-tab, but with a formula the file is read as raw rows. Leave "
+            f"out the formula if the file is a cross-tab, and otherwise leave out {flag}."
+        )
 
 
 def _is_raw_export(command: str, options: Options) -> bool:
@@ -129,7 +136,10 @@ def _is_raw_export(command: str, options: Options) -> bool:
         if "profiles" not in options and "profiles_sheet" not in options:
             return bool(for_fields)
         if for_fields not in ([], ["responses"]):
-            raise ValueError("--alternatives and --fields are for choices. Leave out --profiles.")
+            raise ValueError(
+                "--alternatives and --fields are for choices, in an export that itself says what "
+                "was shown. Leave out --profiles, or else leave out those options."
+            )
         return False
     if "task" not in options:
         if "ranked" in options:
@@ -142,7 +152,10 @@ def _is_raw_export(command: str, options: Options) -> bool:
     )
     if for_raw_exports:
         flag = first_flag(for_raw_exports)
-        raise ValueError(f"{flag} is for a raw export, whose tasks are found. Leave out --task.")
+        raise ValueError(
+            f"{flag} is for a raw export, but --task says that the file has a row for each "
+            f"alternative. Leave out --task if it is a raw export, and otherwise leave out {flag}."
+        )
     return False
 
 
@@ -236,5 +249,8 @@ def _share_or_levels(texts: list[str]) -> float | list[str]:
     if shares.empty:
         return texts
     if len(texts) > 1:
-        raise ValueError("--exclude takes either levels or one share. Add --pool for rare levels.")
+        raise ValueError(
+            "--exclude takes either levels or one share, but not both. To exclude some levels and "
+            f"also merge the rare ones with others, give the share as --pool {shares.iloc[0]:g}."
+        )
     return float(shares.iloc[0])

@@ -1,16 +1,20 @@
 """What the command does after a conjoint or choice fit: respondents, shares and prices."""
 
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
 import cormodels as cm
 
-from ..formula import names_in, parse_condition
+from ..formula import UnknownColumnError, names_in, parse_condition
+from ..heuristics import lexicon
 from ..inference.tests import coefficient_formats
+from ..phrasing import show
 from ..report import Document, Report, Table
 from ..tables.marks import marked_rows
 from .classes import with_class_headings
+from .messages import error_text
 
 FOLLOW_UP_OPTIONS = (
     "individual",
@@ -22,6 +26,12 @@ FOLLOW_UP_OPTIONS = (
 )
 
 _MOST_ROWS = 150  # of a printed table; our judgement: more levels or products than a study has
+_HOW_TO_MARK = (
+    'Give a column that holds 1 in the rows to hold out, or a condition such as "task > 10".'
+)
+_NO_FORECAST = (
+    "They are no forecast of sales, which also depend on who knows of a product and can find it."
+)
 
 
 def split_holdout(frame: pd.DataFrame, mark: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -30,9 +40,15 @@ def split_holdout(frame: pd.DataFrame, mark: str) -> tuple[pd.DataFrame, pd.Data
     is_held_out = marked_rows(factor.fit(frame), mark)
 
     if not is_held_out.any():
-        raise ValueError("--holdout must mark some rows, but marks none.")
+        raise ValueError(
+            f"--holdout must mark some rows, but marks none: no row meets {show(mark)}. "
+            + _HOW_TO_MARK
+        )
     if is_held_out.all():
-        raise ValueError("--holdout must mark some rows, but marks all.")
+        raise ValueError(
+            "--holdout must mark some rows, but marks all, which leaves none to fit. "
+            + _HOW_TO_MARK
+        )
     if factor.code is None:  # a column of marks, which a "." would take as an attribute
         frame = frame.drop(columns=factor.columns[0])
     return frame[~is_held_out], frame[is_held_out]
@@ -75,10 +91,13 @@ def follow_up_reports(
 
     if products is not None:
         market = _read_products(products, results.model.formula)
-        if classes is not None:
-            reports.append(_class_market_report(market, classes))
-        if classes is None or individuals is not None:
-            reports.append(_market_report(market, results, individuals=individuals, rule=rule))
+        try:
+            if classes is not None:
+                reports.append(_class_market_report(market, classes))
+            if classes is None or individuals is not None:
+                reports.append(_market_report(market, results, individuals=individuals, rule=rule))
+        except UnknownColumnError as error:  # which speaks only of "the data"
+            raise ValueError(f"In the products, {products}: " + error_text(error)) from None
     return reports
 
 
@@ -101,8 +120,9 @@ def _price_report(results: Any, *, price: str) -> Report:
         most_rows=_MOST_ROWS,
     )
     note = (
-        "Each level is against its attribute's first. The intervals are Fieller's, and t and p "
-        "test the level's utility."
+        "The column coef says how much more people would pay for a level than for the first level "
+        "of its attribute. The intervals, by Fieller's method, need not be symmetric. The test is "
+        "of whether the two levels' part-worths differ."
     )
     return Report(Document("Prices", header=[], tables=[table], notes=[note]))
 
@@ -110,8 +130,10 @@ def _price_report(results: Any, *, price: str) -> Report:
 def _elasticity_report(results: cm.ChoiceResults, column: str, by: str) -> Report:
     table = results.elasticities(column, by=by).rename_axis(index=None, columns=None)
     note = (
-        f"If {column} rose by 1% for the alternative of a column, the share of each row would "
-        "change by this per cent. These are elasticities over the sample, from the pooled logit."
+        f"Suppose that {show(column)} rises by 1% for the alternative at the top of a column. Each "
+        "cell says by what percentage of itself the share of its row's alternative would change. "
+        "The shares are those of the whole sample, from the pooled logit, in which everyone has "
+        "the same part-worths."
     )
     tables = [Table(f"Elasticities to {column}, by {by}", table, ".3f", _MOST_ROWS)]
     return Report(Document("Elasticities", header=[], tables=tables, notes=[note]))
@@ -127,7 +149,7 @@ def _market_report(
     """Report the products' shares, from each respondent's utilities if those were found."""
     if individuals is None:
         shares = results.simulate(market)
-        basis = "the pooled logit"
+        basis = "the pooled logit, in which everyone has the same part-worths"
     else:
         if rule is None:
             rule = "logit" if isinstance(results, cm.ChoiceResults) else "first_choice"
@@ -135,7 +157,7 @@ def _market_report(
         basis = f"each respondent's utilities, by the {rule} rule"
 
     table = Table("Shares", shares.to_frame(), formats=".1%", most_rows=_MOST_ROWS)
-    note = f"These are shares of preference, from {basis}. They ignore awareness and distribution."
+    note = f"These are shares of preference, from {basis}. {_NO_FORECAST}"
     return Report(Document("Market", header=[], tables=[table], notes=[note]))
 
 
@@ -143,18 +165,29 @@ def _class_market_report(market: pd.DataFrame, classes: cm.LatentClasses) -> Rep
     """Report the products' shares in each latent class, and in all."""
     shares = with_class_headings(classes.simulate(market, by_class=True))
     table = Table("Shares by class", shares, formats=".1%", most_rows=_MOST_ROWS)
-    note = (
-        "These are shares of preference, from the latent classes. They ignore awareness and "
-        "distribution."
-    )
+    note = f"These are shares of preference, from the latent classes. {_NO_FORECAST}"
     return Report(Document("Market", header=[], tables=[table], notes=[note]))
 
 
 def _read_products(path: str, formula: str) -> pd.DataFrame:
-    """Read products, named by their first column, or numbered if that holds no names."""
+    """Read products, labelled by the column that names them, or else numbered from 1."""
     products = cm.read_table(path)
-    first_column = products.columns[0]
-    is_attribute = first_column in names_in(formula)
-    if is_attribute or not products[first_column].is_unique:
+    column = _column_of_names(products, attributes=names_in(formula))
+    if column is None:
         return products.set_axis(pd.RangeIndex(1, len(products) + 1))
-    return products.set_index(first_column, drop=False)
+    return products.set_index(column, drop=False)
+
+
+def _column_of_names(products: pd.DataFrame, *, attributes: Collection[str]) -> str | None:
+    """Return the first column if it names the products, or else one that is headed as names."""
+    first_column = products.columns[0]
+    is_list_of_items = len(products.columns) == 1  # which name themselves
+    candidates = [first_column, *filter(lexicon.PRODUCT_NAME_COLUMN.matches, products.columns)]
+    # pandas and R save their row numbers first, without a heading. Any names are better labels.
+    if first_column == "label" and products[first_column].dtype.kind == "i":
+        candidates.sort(key=lambda name: name == first_column)
+
+    for name in candidates:
+        if products[name].is_unique and (is_list_of_items or name not in attributes):
+            return str(name)
+    return None

@@ -91,6 +91,7 @@ def warn_of_ratings_without_profile(names: Sequence[str]) -> None:
         warn(
             "ratings-without-profile",
             f"Left out the ratings in {listing(names)}, for which there is no profile.",
+            mend="To use them, add a row for each to the table of profiles.",
             place=names,
         )
 

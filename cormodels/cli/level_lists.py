@@ -174,9 +174,9 @@ def _warn_of_rival(lists: LevelLists, rival: LevelLists) -> None:
         "levels-in-two-ways",
         f"Read the file as having {lists.layout}: {listing(lists.names, most=4)}. It could also "
         f"have {rival.layout}: {listing(rival.names, most=4)}.",
-        mend="For a row for each attribute, head the file with Attribute, Level 1, Level 2 and so "
-        "on; for a row for each level, with Attribute, Level. Or type the attributes in place of "
-        "the file, as in size=small,large.",
+        mend="To leave no doubt, head the columns Attribute, Level 1, Level 2 and so on if each "
+        "row is an attribute, or Attribute, Level if each row is a level. Or type the attributes "
+        "in place of the file, as in size=small,large.",
         place=lists.names,
     )
 
@@ -198,7 +198,10 @@ def _typed_levels(lists: LevelLists, sheet: Sheet) -> dict[str, list[Any]]:
         columns[name] = Column.from_cells(texts)
         n_above += len(cells)
     if not n_above:
-        raise ValueError(f"{sheet.grid.source} has no levels beside {listing(lists.names)}.")
+        raise ValueError(
+            f"{sheet.grid.source} has no levels beside {listing(lists.names)}. List each "
+            "attribute's levels under its name, or type them as in price=25,30,35."
+        )
     table = without_text_marks(FoundTable(columns, row_numbers))
 
     # The reader would warn of a word among numbers, but "None", 1 and 2 are sound levels.
@@ -233,7 +236,7 @@ def _without_padding(name: str, cells: Sequence[ListedCell]) -> list[ListedCell]
         warn(
             "padding-left-out",
             f"Took {show(texts[-1])} at the end of the levels of {show(name)} for an empty cell.",
-            mend="If it is a level, put it first.",
+            mend="If it is a real level, put it first in its list.",
             place=[name],
         )
         cells = cells[:n_levels]

@@ -37,7 +37,7 @@ def _check_output(path: str, *, flag: str, suffixes: Sequence[str], inputs: Sequ
             f"{flag} needs a file name that ends in one of {listing(suffixes)}, not {show(path)}."
         )
     if writable(path) in [Path(name).resolve() for name in inputs]:
-        raise ValueError(f"{flag} would overwrite the data. Name another file.")
+        raise ValueError(f"{flag} would overwrite the data in {show(path)}. Name another file.")
 
 
 def _is_workbook(path: str) -> bool:

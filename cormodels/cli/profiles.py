@@ -182,7 +182,10 @@ def _choose_sheets(
 ) -> tuple[str, str]:
     """Return the sheet of the ratings and that of the profiles, guessing any that is not given."""
     if file_format(file) != "Excel":
-        raise ValueError("--profiles names the file of ratings. Name the table of the profiles.")
+        raise ValueError(
+            f"--profiles names the file of ratings, {file.name}. Name the file that describes the "
+            "products, with a row for each product and a column for each attribute."
+        )
     if ratings_sheet is not None and profiles_sheet is not None:
         return ratings_sheet, profiles_sheet
 
@@ -294,8 +297,8 @@ def _match_by_name(profiles: pd.DataFrame, names: list[str]) -> _ProfileMatch | 
 
     if unrated_profiles:
         raise ValueError(
-            f"The ratings have no column for the profile {listing(unrated_profiles)}. Add it, or "
-            "leave the profile out."
+            f"The ratings have no column for the profile {listing(unrated_profiles)}. Check that "
+            "both tables spell it alike. If nobody rated it, delete its row from the profiles."
         )
     return None
 
@@ -322,7 +325,10 @@ def _match_by_mark(
     if len(matches) > 1:
         matches.pop("label", None)  # the row numbers that R and pandas write
     if len(set(matches.values())) > 1:
-        raise ValueError(f"Each of {listing(matches)} could number the profiles. Leave only one.")
+        raise ValueError(
+            f"Each of {listing(matches)} could number the profiles, and they disagree on which "
+            "ratings belong to which. Delete all but one of those columns from the profiles."
+        )
 
     column, rating_columns = next(iter(matches.items()))
     example = f"{show(profiles[column].iloc[0])} is {show(rating_columns[0])}"
@@ -375,6 +381,7 @@ def _numbered_in_order(n_profiles: int, answers: pd.DataFrame) -> list[str] | No
         "profiles-matched-in-order",
         "No column names the profiles, so they were taken in order as "
         f"{listing(rating_columns, most=3)}.",
+        mend="Check that the rows of the profiles are in that order.",
         place=rating_columns,
     )
     return rating_columns

@@ -108,8 +108,8 @@ def _split(data: pd.DataFrame, names: Sequence[str], *, keeps_gaps: bool) -> pd.
     n_blank = int(data[names].isna().to_numpy().sum())
     if n_blank and not keeps_gaps:
         split = split.fillna(dict.fromkeys(split.columns.difference(data.columns), "no"))
-        cause += f" Blank cells, {n_blank:,} in all, count as no ticks; with "
-        cause += option("missing") + " they are gaps."
+        cause += f" Blank cells, {n_blank:,} in all, count as no ticks. To treat them as missing "
+        cause += "answers, add " + option("missing", "single") + "."
     warn("choices-split", cause, place=names)
     return split
 
@@ -149,8 +149,9 @@ def choose_questions(
     if len(questions) < 2:
         raise ValueError(
             f"MCA needs at least two questions, but the file has {len(questions)}. The other "
-            f"columns are {_by_role(set_aside)}. To use some of them, name them in a formula; "
-            "--find-questions gives the reasons."
+            f"columns were taken for {_by_role(set_aside)}. To see why, add --find-questions. To "
+            'use some anyway, name them in a formula before the file, as in "~ a + b". If the '
+            "file is a cross-tab, use the ca command."
         )
 
     formula = _formula_of(questions, data.columns)
@@ -184,14 +185,14 @@ def _warn_of_columns(set_aside: Mapping[str, str], *, formula: str, typed: Seque
     """Say which columns are no questions, and offer the formula for editing if it is short."""
     mend = "For each column's role and the reason, add --find-questions. "
     if "measurement" in set_aside.values():
-        mend += "Numbers can be binned, put in linear(), or named in --supplementary-numeric. "
+        mend += "To use a number x, add linear(x) to the formula, or --supplementary-numeric x. "
     if _is_short(formula):
         mend += f"To choose others, edit this: cormodels mca {shlex.join([formula, *typed])}"
     else:
         mend += "To choose others, name them in a formula."
     warn(
         "columns-set-aside",
-        f"Set aside the columns that are no questions. They are {_by_role(set_aside)}.",
+        f"Set aside the columns that do not look like questions ({_by_role(set_aside)}).",
         mend=mend,
         place=list(set_aside),
     )

@@ -51,7 +51,10 @@ def stack_export(
         options["task"] = "task"
     if "none" in stacked.table:
         if not is_choice:
-            raise ValueError("Some people chose nothing, which ratings cannot say. Use 'choice'.")
+            raise ValueError(
+                "Some people chose nothing, which the conjoint command cannot analyse. Use the "
+                "choice command in its place."
+            )
         options["none"] = "none"
     return _named_columns(stacked, formula, options, responses=[response])
 
@@ -62,8 +65,9 @@ def stack_maxdiff_export(
     """Do the same for a best and a worst column for each task, beside a design."""
     if "profiles" not in options:
         raise ValueError(
-            "Name each row's task with --task. If the file has a row for each respondent, name the "
-            "file of the design with --profiles."
+            "MaxDiff needs to know which items were shown together. If the file has a row for each "
+            "item shown, name the column of the tasks with --task. If it has a row for each "
+            "respondent, name the file of the design with --profiles."
         )
     design = read_profiles(options.pop("profiles"), options.pop("profiles_sheet", None), reading)
     names = [response_name(name) for name in formula.partition("~")[0].split("+")]

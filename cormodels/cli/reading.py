@@ -31,7 +31,8 @@ def check_source(source: str) -> None:
     if looks_like_formula:
         raise ValueError("Give the formula first, and then the data file.")
     raise FileNotFoundError(
-        f"There is no file {show(source)}, and the data sets are {listing(cm.datasets.names())}."
+        f"There is no file {show(source)}. Check its folder and its ending, such as .csv. The data "
+        f"sets that come with the package are {listing(cm.datasets.names())}."
     )
 
 

@@ -115,5 +115,5 @@ def test_a_design_does_not_overwrite_its_levels_under_another_spelling(run):
     levels = "size,colour\nS,red\nL,blue\n"
     Path("levels.csv").write_text(levels)
     status, _, err = run("design", "levels.csv", "--output", "./levels.csv")
-    assert status == 1 and "--output needs a new file" in err
+    assert status == 1 and "--output would overwrite './levels.csv'" in err
     assert Path("levels.csv").read_text() == levels
