@@ -251,7 +251,7 @@ _LAYOUT_FLAGS = [
         type=float,
         metavar="MAXIMUM",
         help=(
-            "The cells are no counts, but scores from 0 to MAXIMUM: give 1 for yes/no answers, "
+            "The cells are not counts, but scores from 0 to MAXIMUM: give 1 for yes/no answers, "
             "or 100 for percentages. Each column then gets an opposite, which holds MAXIMUM "
             "minus the score."
         ),
@@ -349,7 +349,7 @@ _TASK_DESIGN_FLAGS = [
         metavar="ATTRIBUTE",
         help=(
             "An attribute, such as price, that will be fitted with one slope. Without --prior, "
-            "only its lowest and highest levels may be shown. May be repeated."
+            "the design may then show only its lowest and highest levels. May be repeated."
         ),
     ),
     Flag(

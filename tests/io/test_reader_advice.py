@@ -106,7 +106,7 @@ def test_a_word_that_hides_the_decimal_comma_is_named(read):
     [
         ('a,n\nx,"1,5"\n', {}),
         ("a;n\nx;1.234\n", {}),
-        ("a;n\nx;1.5\ny;2,5\n", {}),
+        ("a;n\n1.5;2,5\n0.25;3,75\n", {}),
         ("a;n\nx;1,5\ny;2,5\n", {"decimal": "."}),
     ],
 )
