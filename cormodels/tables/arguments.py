@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..aliases import Array, PerRow
 from ..formula import get_column
-from ..phrasing import listing, show, suggest
+from ..phrasing import argument_name, listing, show, suggest
 from ..validation import as_list
 
 
@@ -111,6 +111,7 @@ def _locate(index: pd.Index, label: Any, argument: str) -> Any:
     matches = index.get_level_values(-1).astype(str) == str(label)
     if matches.sum() != 1:
         raise ValueError(
-            f"{argument} names {show(label)}, which is no label. {suggest(label, index)}"
+            argument_name(argument)
+            + f" names {show(label)}, which is no label. {suggest(label, index)}"
         )
     return matches

@@ -29,6 +29,7 @@ def typed(run):
         f"{CHOICE} --groups respondent --classes 2 --n-starts 0",
         "mca sweden --clusters 1",
         "mca sweden --n-dims 0",
+        "mca sweden --pool 5",
         "mca sweden --normalization wrong",
         "ca juice --missing single",
         "ca survey.csv --table 0",
@@ -43,6 +44,13 @@ def typed(run):
 def test_a_wrong_value_is_blamed_on_its_flag(typed, command):
     flag = command.split()[-2]
     assert f"cormodels: error: {flag} must be " in typed(command)[2]
+
+
+def test_an_unknown_name_is_not_blamed_on_a_python_argument(typed):
+    errors = typed("ca juice --supplementary-rows Tea")[2]
+    assert "error: --supplementary-rows names 'Tea'" in errors
+    errors = typed(f"{CHOICE} --elasticities price colour")[2]
+    assert "'colour' is neither" in errors and "by=" not in errors
 
 
 def test_python_still_hears_of_its_own_argument():

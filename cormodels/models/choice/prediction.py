@@ -357,8 +357,8 @@ def _groups(products: pd.DataFrame, by: Hashable) -> tuple[Array, pd.Index]:
     """Return each product's group, and the names of the groups."""
     if by not in products:
         raise ValueError(
-            f"by= needs a column of the formula, or one that names a task's alternatives, and "
-            f"{show(by)} is neither. {suggest(by, list(products))}"
+            "Elasticities need a column of the formula, or one that names a task's alternatives, "
+            f"and {show(by)} is neither. {suggest(by, list(products))}"
         )
     if products[by].isna().any():
         raise ValueError(f"{show(by)} is missing for some alternatives. Fill it in.")

@@ -16,7 +16,7 @@ from ...formula import MISSING, Levels
 from ...heuristics.missing_codes import is_non_answer
 from ...heuristics.quantities import order_of_bands
 from ...notices import warn
-from ...phrasing import listing, option, show, suggest
+from ...phrasing import Wording, argument_name, listing, option, show, suggest
 from ...validation import as_list
 
 # What exclude= and pool= take: levels by term, levels of every term, or a share.
@@ -70,8 +70,10 @@ def _by_term(choice: Any, terms: Sequence[Levels], argument: str) -> dict[str, l
         return {}
     if not isinstance(choice, Mapping):
         message = (
-            f'{argument} must be a share such as 0.05, or a dict such as {{"a": ["x", "y"]}}, '
-            f"not {show(choice)}."
+            argument_name(argument)
+            + " must be a share such as 0.05, "
+            + Wording('or a dict such as {"a": ["x", "y"]}, ', "between 0 and 1, ")
+            + f"not {show(choice)}."
         )
         if argument == "exclude":
             message += " For a level of every question, pass a list."
