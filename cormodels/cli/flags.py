@@ -44,9 +44,10 @@ class Flag:
         meanings = choices or usual_values or {}
         lines = [help, *(f"{value}: {meaning}" for value, meaning in meanings.items())]
         # argparse would read a per cent sign as the start of a placeholder.
-        self.settings = settings | {"help": "\n".join(lines).replace("%", "%%")}
+        settings["help"] = "\n".join(lines).replace("%", "%%")
         if choices is not None:
-            self.settings["choices"] = list(choices)
+            settings["choices"] = list(choices)
+        self.settings = settings
 
 
 _ALL_MODELS = ["conjoint", "choice", "maxdiff", "ca", "mca", "mfa", "cancorr"]
