@@ -28,7 +28,7 @@ from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.estimates import Estimates
 from ...partworths.profiles import Profiles
-from ...phrasing import listing, option, plural, show, suggest
+from ...phrasing import Wording, listing, option, plural, show, suggest
 from ...tables.arguments import is_name
 from ...tables.frames import as_frame
 from ...tables.marks import marked_rows
@@ -357,8 +357,9 @@ def _groups(products: pd.DataFrame, by: Hashable) -> tuple[Array, pd.Index]:
     """Return each product's group, and the names of the groups."""
     if by not in products:
         raise ValueError(
-            "Elasticities need a column of the formula, or one that names a task's alternatives, "
-            f"and {show(by)} is neither. {suggest(by, list(products))}"
+            Wording("by=", "The second value of --elasticities")
+            + " needs a column of the formula, or one that names a task's alternatives, and "
+            f"{show(by)} is neither. {suggest(by, list(products))}"
         )
     if products[by].isna().any():
         raise ValueError(f"{show(by)} is missing for some alternatives. Fill it in.")
