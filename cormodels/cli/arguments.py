@@ -1,36 +1,20 @@
 """From the arguments that were typed to a dict of options. The flags themselves are in `flags`."""
 
 import argparse
+import difflib
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import cormodels as cm
 
-from .flags import COMMANDS, FLAGS_BY_SECTION
+from ..phrasing import listing, show
+from .commands import COMMANDS, FIRST_STEPS, OVERVIEW
+from .flags import FLAGS_BY_SECTION
+from .help_layout import HelpLayout, closing_text
 
 Options = dict[str, Any]  # those that were given, by the names of the library's keywords
 
 _USAGE_ERROR = 2  # the exit status, as in argparse itself
-
-_EXAMPLES = """examples:
-  cormodels conjoint "response ~ price:timetable + airline + service" airline --best A
-  cormodels conjoint "rating ~ brand + price" ratings.csv --profiles cards.csv
-  cormodels choice "chosen ~ brand + linear(price)" tasks.csv --task task --groups id
-  cormodels choice "chosen ~ brand + linear(price)" answers.csv --profiles design.csv
-  cormodels choice "chosen ~ ." qualtrics.csv --responses Q1,Q2,Q3
-  cormodels choice "rank ~ brand + linear(price)" ranks.csv --task task --groups id --ranked
-  cormodels maxdiff "best + worst ~ item" tasks.csv --task task --groups id
-  cormodels design price=25,30,35 brand=A,B,C --output cards.csv
-  cormodels design price=25,30,35 brand=A,B,C --n-tasks 8 --output design.csv
-  cormodels mca export.csv
-  cormodels mca "~ . - id" survey.sav --report report.html
-  cormodels mca "~ ordinal(.) + linear(age)" survey.csv --n-dims 3 --clusters
-  cormodels mfa survey.csv --block "taste=a + b + c" --block "body=linear(age) + sex"
-  cormodels ca crosstab.xlsx --plot map.png
-  cormodels ca "brand ~ attribute" answers.csv --weights count
-  cormodels cancorr "y1 + y2 ~ x1 + x2" data.csv
-
-A formula is Python code: run only formulas that you trust."""
 
 
 def parse(arguments: Sequence[str]) -> Options:
@@ -39,9 +23,16 @@ def parse(arguments: Sequence[str]) -> Options:
     if arguments and arguments[0] in command_parsers:
         # argparse cannot mix flags with positional arguments through a parser that has commands.
         command = arguments[0]
-        values = vars(command_parsers[command].parse_intermixed_args(arguments[1:]))
-        values["command"] = command
+        parser = command_parsers[command]
+        namespace, unknown = parser.parse_known_intermixed_args(arguments[1:])
+        if unknown:
+            parser.error(_on_unknown_arguments(unknown, command))
+        values = vars(namespace) | {"command": command}
+        if command != "design" and values["data"] is None:
+            parser.error(_on_missing_data(command))
     else:
+        if not arguments or not arguments[0].startswith("-"):
+            main_parser.error(_on_missing_command(arguments))
         values = vars(main_parser.parse_args(arguments))  # --help, --version or a mistake
     return {name: value for name, value in values.items() if value is not None}
 
@@ -57,6 +48,41 @@ def first_flag(options: Options) -> str:
     return "--" + name.replace("_", "-")
 
 
+def _on_missing_command(arguments: Sequence[str]) -> str:
+    mend = f"Begin with one of the commands {listing(COMMANDS)}"
+    if arguments:
+        return f"There is no command {show(arguments[0])}. {mend}"
+    return mend
+
+
+def _on_missing_data(command: str) -> str:
+    needs_formula = COMMANDS[command].formula_help and not COMMANDS[command].is_formula_optional
+    required = "A formula and then a data file are" if needs_formula else "A data file is"
+    return f"{required} required, as in: cormodels {COMMANDS[command].examples[0].arguments}"
+
+
+def _on_unknown_arguments(unknown: Sequence[str], command: str) -> str:
+    """Say what is wrong with the arguments that no flag or position has taken."""
+    typed_flags = [text.partition("=")[0] for text in unknown if text.startswith("--")]
+    if not typed_flags:
+        return (
+            f"Could not place {show(' '.join(unknown))}. Put quotes around a formula, and around "
+            "any other value or file name that has spaces"
+        )
+
+    typed = typed_flags[0]
+    cause = f"The {command} command has no option {typed}"
+    flags = [flag for section in FLAGS_BY_SECTION.values() for flag in section]
+    owners = [name for flag in flags if flag.name == typed for name in flag.commands]
+    if owners:
+        return f"{cause}, which is for {listing(owners)}"
+    own_flags = [flag.name for flag in flags if command in flag.commands]
+    nearest = difflib.get_close_matches(typed, own_flags, n=1)
+    if nearest:
+        return f"{cause}. The nearest is {nearest[0]}"
+    return cause
+
+
 class _OneLineParser(argparse.ArgumentParser):
     """Reports a mistake in one line, where argparse would print the whole usage first."""
 
@@ -67,20 +93,35 @@ class _OneLineParser(argparse.ArgumentParser):
 def _make_parsers() -> tuple[_OneLineParser, dict[str, _OneLineParser]]:
     """Return the parser of ``cormodels`` itself, and that of each command."""
     main_parser = _OneLineParser(
-        prog="cormodels",
-        description="Conjoint, correspondence and canonical correlation analysis of a data file.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        prog="cormodels", description=OVERVIEW, epilog=FIRST_STEPS, formatter_class=HelpLayout
     )
     main_parser.add_argument("--version", action="version", version=f"cormodels {cm.__version__}")
-    subparsers = main_parser.add_subparsers(dest="command", required=True, metavar="command")
+    subparsers = main_parser.add_subparsers(
+        title="commands", dest="command", required=True, metavar="command"
+    )
 
     for name, command in COMMANDS.items():
-        description = command.help.capitalize() + "."
-        parser = subparsers.add_parser(name, help=command.help, description=description)
+        parser = subparsers.add_parser(
+            name,
+            help=command.help,
+            usage=f"%(prog)s {_positional_usage(name)} [options]",  # the flags are listed below it
+            description=f"{command.takes}\n\n{command.gives}",
+            epilog=closing_text(command),
+            formatter_class=HelpLayout,
+        )
         _add_positional_arguments(parser, name)
         _add_flags(parser, name)
     return main_parser, subparsers.choices
+
+
+def _positional_usage(command: str) -> str:
+    if command == "design":
+        return "attributes ..."
+    if command == "mfa":
+        return "data --block NAME=TERMS ..."
+    if COMMANDS[command].is_formula_optional:
+        return "[formula] data"
+    return "formula data"
 
 
 def _add_positional_arguments(parser: argparse.ArgumentParser, command: str) -> None:
@@ -88,22 +129,27 @@ def _add_positional_arguments(parser: argparse.ArgumentParser, command: str) -> 
         parser.add_argument(
             "attributes",
             nargs="+",
-            help="attributes such as price=25,30,35; or a file that lists the levels of each; "
-            "or, to check profiles, a formula and their file",
+            help="Each attribute with its levels, as in brand=A,B,C price=25,30,35. Or a file "
+            "that lists the levels of each attribute. Or, to check a design, a formula such as "
+            '"~ brand + price" and then the file of the design.',
         )
         return
 
     if COMMANDS[command].formula_help:
-        parser.add_argument(
+        formula = parser.add_argument(
             "formula",
             nargs="?" if COMMANDS[command].is_formula_optional else None,
             help=COMMANDS[command].formula_help,
         )
+        formula.required = False  # see below
     data_sets = ", ".join(cm.datasets.names())
-    parser.add_argument(
+    data = parser.add_argument(
         "data",
-        help=f"a CSV, Excel, Parquet, Stata or SPSS file, or one of the data sets {data_sets}",
+        help="A CSV, Excel, SPSS, Stata or Parquet file. Or one of the data sets that come with "
+        f"the package: {data_sets}.",
     )
+    # `parse` checks this. Given only a file, argparse would say that the data are what is missing.
+    data.required = False
 
 
 def _add_flags(parser: argparse.ArgumentParser, command: str) -> None:

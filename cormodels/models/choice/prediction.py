@@ -28,7 +28,7 @@ from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.estimates import Estimates
 from ...partworths.profiles import Profiles
-from ...phrasing import listing, option, plural, show, suggest
+from ...phrasing import Wording, listing, option, plural, show, suggest
 from ...tables.arguments import is_name
 from ...tables.frames import as_frame
 from ...tables.marks import marked_rows
@@ -357,7 +357,8 @@ def _groups(products: pd.DataFrame, by: Hashable) -> tuple[Array, pd.Index]:
     """Return each product's group, and the names of the groups."""
     if by not in products:
         raise ValueError(
-            f"by= needs a column of the formula, or one that names a task's alternatives, and "
+            Wording("by=", "The second value of --elasticities")
+            + " needs a column of the formula, or one that names a task's alternatives, and "
             f"{show(by)} is neither. {suggest(by, list(products))}"
         )
     if products[by].isna().any():
