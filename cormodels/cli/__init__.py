@@ -4,7 +4,9 @@ It computes nothing itself: it turns flags into calls of the library, and prints
 
 =============== ==================================================================================
 `command`       `main`, which runs the rest in this order
-`flags`         the table of commands and flags
+`commands`      what ``--help`` says of each command, with its examples
+`flags`         the table of flags, with their help
+`help_layout`   how ``--help`` is wrapped
 `flag_values`   how the text after a flag is read
 `arguments`     from what was typed to a dict of options
 `reading`       from a file's name to a frame or a cross-tab

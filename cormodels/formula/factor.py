@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from ..exceptions import FormulaError
-from ..phrasing import listing, show, suggest
+from ..phrasing import Wording, listing, show, suggest
 from .absence import Absence
 from .binding import BoundExpression, FormulaScope, bind, read_expression
 from .columns import find_column, get_column
@@ -269,11 +269,14 @@ def _bound_expression(written: str, code: str, scope: FormulaScope) -> BoundExpr
                 f"{show(written)} has an equals sign. Write '~' between the two sides of a "
                 "formula, as in 'rating ~ brand + price', and == in a comparison."
             ) from None
-        raise FormulaError(
+        cause = (
             f"{show(written)} is neither a column nor a Python expression. "
-            f"{suggest(written, scope.known)} Join terms with '+', and put an unusual name in "
-            "backticks, as in `Price (EUR)`."
-        ) from None
+            f"{suggest(written, scope.known)} "
+        )
+        # A shell would run whatever stands in backticks within a formula in double quotes.
+        quoting = Wording("backticks, as in `Price (EUR)`", "Q(), as in Q('Price (EUR)')")
+        mend = "Join terms with '+', and put an unusual name in " + quoting + "."
+        raise FormulaError(cause + mend) from None
     if isinstance(tree, ast.Tuple):
         raise FormulaError(f"Join the terms of {show(written)} with '+', not with commas.")
 

@@ -284,7 +284,8 @@ class _TermReader(Evaluator):
         if tree.type == "NUMBER":  # other than 0 and 1, and other than an exponent
             message = (
                 f"There is no column {tree.token.extra}. Put any arithmetic inside I() or "
-                "linear(), as in linear(x / 100). Put an unusual name in backticks."
+                "linear(), as in linear(x / 100). If it is a column's name, write "
+                f"Q('{tree.token.extra}')."
             )
             raise pointing_into(self._text, UnknownColumnError(message), tree.origin)
 

@@ -195,7 +195,7 @@ def _warn_if_spaces_would_split(start: bytes, first_line: str, later_lines: list
         warn(
             "one-column",
             "The file was read as one column.",
-            mend="If spaces part its cells, pass " + option("separator", " ") + ".",
+            mend="If its cells are separated by spaces, pass " + option("separator", " ") + ".",
         )
 
 
@@ -248,7 +248,7 @@ def _check_padding(file_name: str, data: bytes, width: int, sample_lengths: list
         width * data.count(b"\n"),
         "cells",
         most=max(_MOST_PADDED_CELLS, len(data)),
-        mend="Check its longest row, and " + option("separator") + ".",
+        mend="Look for a row with far too many cells, or pass " + option("separator") + ".",
     )
 
 

@@ -174,7 +174,10 @@ def _guess_encoding(file_name: str, data: bytes) -> str:
         "guessed-encoding",
         f"{file_name} is not UTF-8 and was read as Western European, which gives {show(word)} "
         f"in line {line_number}.",
-        mend=confirmation + ", or pass another such as " + _OTHER_ENCODINGS + ".",
+        mend=confirmation
+        + ", or if that word looks wrong, pass another such as "
+        + _OTHER_ENCODINGS
+        + ".",
         place=[line_number],
     )
     return "cp1252"
@@ -194,7 +197,7 @@ def _warn_of_code_page(file_name: str, data: bytes, code_pages: list[CodePage]) 
         cause += f" It could also be {rival.description}, which gives {show(rival_word)}."
         mend += ", or pass " + option("encoding", rival.encoding)
     if not rivals:
-        mend += ", or name another"
+        mend += ", or name another encoding if that word looks wrong"
     warn("guessed-encoding", cause, mend=mend + ".", place=[line_number])
 
 

@@ -54,7 +54,8 @@ def _check_questions(wanted: list[str], layers: Sequence[Points]) -> None:
             known.update(dict.fromkeys(layer.terms))
     if not known:
         raise ValueError(
-            "This map shows no questions to choose from. Name its points with labels=."
+            "questions= chooses among a map's questions, and this map shows none. To choose "
+            "which points are named, pass a list of them as labels=."
         )
 
     for name in wanted or [""]:
@@ -82,7 +83,8 @@ def with_supplementary(scene: Scene, supplementary: bool | str) -> Scene:
 def _supplementary_and_individuals(scene: Scene) -> list[Points]:
     if not any(layer.supplementary for layer in scene.visible_layers()):
         raise ValueError(
-            "This map has no supplementary points. Name some when you specify the model."
+            'This map has no supplementary points, so supplementary="only" leaves nothing to '
+            "draw. Name some when you make the model, or leave that argument out."
         )
     # Individuals are the grey background of a map.
     return [layer for layer in scene.points if layer.supplementary or layer.colour is None]
@@ -95,7 +97,8 @@ def with_hue(scene: Scene, groups: Array, names: Sequence[str]) -> Scene:
     """
     if not any(layer.is_members for layer in scene.points):
         raise ValueError(
-            "hue= colours the individuals or rows, which this map leaves out. Change show=."
+            "hue= colours the individuals or rows, which this map leaves out. Change show= so "
+            "that they are drawn, or leave hue= out."
         )
 
     layers = []

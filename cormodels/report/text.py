@@ -42,8 +42,7 @@ def as_text(document: Document) -> str:
         lines.extend(_header_lines(document.header))
         lines.append(_DOUBLE_RULE)
 
-    notes = document.warnings_and_notes()
-    lines.extend(_numbered_notes("Notes:", notes, start=1))
+    lines.extend(_numbered_notes("Notes:", document.warnings_and_notes()))
 
     for table in document.tables:
         lines.append("")
@@ -51,7 +50,7 @@ def as_text(document: Document) -> str:
     if document.tables:
         lines.append(_DOUBLE_RULE)
 
-    lines.extend(_numbered_notes("How to read this:", document.footnotes, start=len(notes) + 1))
+    lines.extend(_numbered_notes("How to read this:", document.footnotes))
     return "\n".join(line.rstrip() for line in lines)
 
 
@@ -128,13 +127,13 @@ def _formula_parts(formula: str) -> list[str]:
     return parts
 
 
-def _numbered_notes(title: str, notes: Sequence[str], *, start: int) -> Iterator[str]:
+def _numbered_notes(title: str, notes: Sequence[str]) -> Iterator[str]:
     """Yield a titled list of notes, or nothing if there are none."""
     if not notes:
         return
     yield ""
     yield title
-    for number, note in enumerate(notes, start):
+    for number, note in enumerate(notes, start=1):
         mark = f"[{number}] "
         yield from _wrap(note, first_indent=mark, later_indent=" " * len(mark))
 

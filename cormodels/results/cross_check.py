@@ -48,7 +48,7 @@ class CrossCheck(ShortResults):
         A row for each: ``identity``, ``largest difference``, and whether it ``holds`` (to 1e-7).
     scores : DataFrame
         For a conjoint model only: the answers and the levels, by ``(scale, method, dimension)``.
-        The scale is each back end's ``"own"``, or the ``"common"`` one. ``plot()`` overlays them.
+        The scale is each method's ``"own"``, or the ``"common"`` one. ``plot()`` overlays them.
 
     Examples
     --------

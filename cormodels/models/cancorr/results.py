@@ -37,7 +37,7 @@ class CanCorrResults(ReversibleResults, SavableResults):
     Attributes
     ----------
     model : CanCorr
-        The model that was fitted; a `Conjoint`, if these are the results of its back end.
+        The model that was fitted; a `Conjoint`, if these results are its ``backend``.
     nobs : int
         The number of observations: the rows that were used, or the sum of their frequencies.
     cov_type : {"conditional", "delta", "HC1", "cluster"}
