@@ -476,6 +476,11 @@ VERSION_COLUMN = _whole_text(f"(versi[oó]ne?|block){_ID}")
 DESIGN_TASK_COLUMN = _whole_text(TASK_COLUMN.expression, "qid")
 CONCEPT_COLUMN = _whole_text(f"(alt(ernative|ernativa)?|opt(ion)?|concept){_ID}|profile")
 
+# A column that names the products of a market.
+PRODUCT_NAME_COLUMN = _whole_text(
+    rf"(produ[ck]t|produit|producto|prodotto|produto)({_ID}|[ _.]?name)", "name|label"
+)
+
 # Sawtooth's columns of answers: sys_CBCVersion_CBC, CBC_Random1 and CBC_Random1_none.
 VERSION_IN_NAME = _anywhere("versi[oó]n", _part_of_name("block"))
 RANDOM_TASK_COLUMN = _anywhere(r"random\d+$")

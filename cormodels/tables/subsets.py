@@ -57,10 +57,10 @@ def _holds_marks(subset: Any, n_rows: int) -> bool:
     return len(subset) == n_rows >= _FEWEST_ROWS_FOR_MARKS and bool(values.isin([0, 1]).all())
 
 
-def truth_of(factor: Factor, frame: pd.DataFrame) -> Array:
-    """Return 1 for each row that meets a condition, 0 for one that does not, and NaN for a gap."""
+def values_of_condition(factor: Factor, frame: pd.DataFrame) -> pd.Series:
+    """Evaluate a condition. If it uses Python's words for one value, say what columns need."""
     try:
-        values = factor.fit(frame)
+        return factor.fit(frame)
     except FormulaError as error:
         if factor.code is None or not _LOGIC_OF_ONE_VALUE.search(factor.code):
             raise
@@ -68,6 +68,11 @@ def truth_of(factor: Factor, frame: pd.DataFrame) -> Array:
             f"{error} On columns, write & for 'and', | for 'or', ~ for 'not', and x.isin([1, 2]) "
             "for 'x in [1, 2]'."
         ) from None
+
+
+def truth_of(factor: Factor, frame: pd.DataFrame) -> Array:
+    """Return 1 for each row that meets a condition, 0 for one that does not, and NaN for a gap."""
+    values = values_of_condition(factor, frame)
     condition = factor.name if factor.is_column else factor.name.removeprefix("I(")[:-1]
     if values.ndim > 1:
         raise ValueError(f"{show(condition)} must be true or false of each row.")
