@@ -14,7 +14,13 @@ from .convergence import Convergence
 from .market import NONE
 from .posterior import Posterior, population_table
 from .sample import has_clustered_respondents
-from .utilities import IndividualUtilities, RespondentTastes, RootLikelihoods, with_gaps
+from .utilities import (
+    IndividualUtilities,
+    RespondentTastes,
+    RootLikelihoods,
+    explain_none,
+    with_gaps,
+)
 
 _MOST_ROWS = 150
 _ON_IMPORTANCE = (
@@ -74,6 +80,8 @@ def document(respondents: IndividualUtilities, alpha: float) -> Document:
         if respondents.choice_fit.is_near_random.any():
             notes.append(_on_random_clicking(respondents.choice_fit))
         footnotes.append(_ON_RLH)
+    if respondents.has_none:
+        footnotes.append(explain_none(respondents.attributes))
 
     if has_scores:
         # The items are the only attribute, so their importance would always be 100%.

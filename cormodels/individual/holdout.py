@@ -166,18 +166,25 @@ def _overall_measures(
     return pd.Series({"correlation": correlation, "hit_rate": hit_rate, "rmse": rmse}, name=fit)
 
 
-def _warn_of_unchecked(n_unchecked: int, *, is_choice: bool) -> None:
-    if not n_unchecked:
-        return
-    if is_choice:
-        reason = "made no hold-out choice"
-    else:
-        reason = "did not rate two hold-out profiles differently"
-    warn(
-        "unchecked-respondents",
-        f"{plural(n_unchecked, 'respondent')} could not be checked: they were not fitted, or "
-        f"{reason}.",
+def _notes_on_unchecked(
+    *, is_fitted: Array, n_answered: int, n_checked: int, is_choice: bool
+) -> list[str]:
+    """Say who is left out of the check, and why. A sound study has a few such respondents."""
+    no_favourite = (
+        "who gave all their hold-outs the same rating, and so had no favourite to predict"
     )
+    if is_choice:
+        no_favourite = "whose hold-out tasks left nothing to choose between"
+    counts = {
+        "whose part-worths could not be estimated": (~is_fitted).sum(),
+        "with no usable hold-out answer": is_fitted.sum() - n_answered,
+        no_favourite: n_answered - n_checked,
+    }
+    return [
+        f"The hit rate and the correlation leave out {plural(count, 'respondent')} {reason}."
+        for reason, count in counts.items()
+        if count
+    ]
 
 
 class Holdout(ShortResults):
@@ -222,7 +229,12 @@ class Holdout(ShortResults):
         self.pooled = _overall_measures(rows, pooled_agreement, weights, "pooled")
         checked = agreement.index.astype(int)
         self.chance = float(np.average(agreement["chance"], weights=weights[checked]))
-        _warn_of_unchecked(len(people) - len(checked), is_choice=self._is_choice)
+        self._notes = _notes_on_unchecked(
+            is_fitted=respondents.is_fitted,
+            n_answered=rows["person"].nunique(),
+            n_checked=len(checked),
+            is_choice=self._is_choice,
+        )
 
     def _document(self, alpha: float = 0.05) -> Document:
         if self._is_choice:
@@ -242,6 +254,7 @@ class Holdout(ShortResults):
             title="Hold-out Check",
             header=header,
             tables=[Table("Against the pooled fit", comparison.dropna(), ".3f")],
+            notes=self._notes,
             extra=[Table("By respondent", self.by_respondent)],
             footnotes=[f"A hit is a predicted favourite that the respondent {preferred}."],
         )

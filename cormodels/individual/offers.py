@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data
-from ..formula import Factor
+from ..formula import Factor, factors_of
+from ..heuristics import lexicon
 from ..heuristics.tasks import Fillers
 from ..notices import warn
 from ..partworths.attributes import Attributes
 from ..partworths.profiles import Profiles
-from ..phrasing import listing, plural
+from ..phrasing import Wording, listing, plural, show
 from ..tables.frames import as_frame
 from ..tables.marks import marked_rows
 
@@ -74,6 +75,36 @@ def one_market(products: Data, study: StudyColumns) -> pd.DataFrame:
         mend="Give a row only for each product. Any choice of nothing is added to them.",
     )
     return frame[is_product]
+
+
+def warn_of_unused_names(products: Data, attributes: Attributes, study: StudyColumns) -> None:
+    """Warn if the shares will be labelled by row numbers, though a column names the products.
+
+    The labels are always the index, on which programs rely. But a file's products 1 to 4 then come
+    back as 0 to 3, and each share could be read as that of its neighbour.
+    """
+    frame = as_frame(products)
+    is_numbered = frame.index.name is None and frame.index.dtype.kind == "i"
+    if not is_numbered or study.has_tasks(frame):
+        return
+    in_formula = {column for factor in factors_of(attributes.terms) for column in factor.columns}
+    for name, column in frame.items():
+        if name in in_formula or not lexicon.PRODUCT_NAME_COLUMN.matches(name):
+            continue
+        if column.is_unique and column.tolist() != frame.index.tolist():
+            _warn_of_row_numbers(name, frame.index)
+            return
+
+
+def _warn_of_row_numbers(name: Hashable, numbers: pd.Index) -> None:
+    how = Wording(f"pass products.set_index({show(name)})", "make it the first column of the file")
+    warn(
+        "products-labelled-by-row",
+        f"The products are labelled by their row numbers ({listing(numbers, 4)}), and not by the "
+        f"column {show(name)}.",
+        mend="To label them by that column, " + how + ".",
+        place=[name],
+    )
 
 
 def _warn_of_several_markets(frame: pd.DataFrame, columns: list[Hashable]) -> None:

@@ -207,7 +207,8 @@ class MarketSimulator:
         Parameters
         ----------
         products : DataFrame
-            A row for each product, and a column for each attribute.
+            A row for each product, and a column for each attribute. The index labels the shares.
+            To label them by a column, pass ``products.set_index("product")``.
         rule : {"first_choice", "logit", "btl"}
             Each respondent takes the best product, sharing ties; or chooses in proportion to
             ``exp(exponent * utility)``; or, after Bradley, Terry and Luce, in proportion to
@@ -365,7 +366,8 @@ class MarketSimulator:
         )
         coded = respondents.attributes.code(candidates)
         how = Rule(rule, weights, exponent, units)
-        contest = Contest(respondents, respondents.code_market(competitors), how)
+        rivals = respondents.code_market(competitors, shows_labels=False)
+        contest = Contest(respondents, rivals, how)
         best, shares = best_entrants(contest, coded, n)
         winners = candidates.iloc[best]
         if not isinstance(allowed, pd.DataFrame):  # the user vouches for their own list

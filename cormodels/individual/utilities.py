@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 from ..aliases import Array, Data, PerRow
+from ..formula import factors_of
 from ..inference.sampling import SamplingDesign
 from ..partworths.attributes import Attributes
 from ..partworths.importance import Importance
 from ..partworths.item_scores import ItemScorer, require_scorer
 from ..partworths.profiles import Profiles
 from ..partworths.together import InRows
-from ..phrasing import Wording, option
+from ..phrasing import Wording, listing, option
 from ..tables.arguments import aligned, as_weights
 from ..validation import check_option
 from .comparable import Comparable
-from .offers import StudyColumns, one_market
+from .offers import StudyColumns, one_market, warn_of_unused_names
 from .possible import dummy_sets, warn_of_impossible
 from .posterior import PopulationTastes, Posterior
 
@@ -34,6 +35,22 @@ LOGIT_GUIDE = (
     "A part-worth is what a level adds to the log odds of being chosen, against the average of its "
     "term. Compare differences between levels; importance depends on the range of levels offered."
 )
+
+
+def explain_none(attributes: Attributes) -> str:
+    """Say how to read the utility of choosing nothing, which depends on where any slopes start."""
+    explanation = (
+        '"(none)" is the utility of choosing nothing. A product is preferred to nothing if its '
+        "part-worths add up to more than that."
+    )
+    numbers = [factor.name for factor in factors_of(attributes.terms) if factor.degree]
+    if not numbers:
+        return explanation
+    return (
+        f"{explanation} In that sum, a slope is multiplied by the product's whole value of "
+        f'{listing(numbers)}, counted from 0. That is why "(none)" may lie far from the other '
+        "part-worths."
+    )
 
 
 class HeldOut(NamedTuple):
@@ -230,15 +247,17 @@ class RespondentTastes:
         """Return the model of the population, or refuse `what` needs it."""
         raise NotImplementedError
 
-    def market_of(self, products: Data) -> pd.DataFrame:
+    def market_of(self, products: Data, *, shows_labels: bool = True) -> pd.DataFrame:
         """Return the user's products, with a warning if they cannot be one market."""
+        if shows_labels:
+            warn_of_unused_names(products, self.attributes, self.study_columns)
         offers = one_market(products, self.study_columns)
         warn_of_impossible(dummy_sets(self.importance), offers)
         return offers
 
-    def code_market(self, products: Data) -> Profiles:
+    def code_market(self, products: Data, *, shows_labels: bool = True) -> Profiles:
         """Do the same, and code them."""
-        return self.attributes.code(self.market_of(products))
+        return self.attributes.code(self.market_of(products, shows_labels=shows_labels))
 
     def line_in(self, units: str) -> Line:
         """Return, as columns, what turns the fitted respondents' utilities into these units."""

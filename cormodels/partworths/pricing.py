@@ -1,6 +1,6 @@
 """What slopes tell: the worth of each level in money, and the ideal point of a parabola."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,9 @@ import scipy
 from ..aliases import Array
 from ..exceptions import DesignWarning
 from ..formula import Factor, Levels, as_written, factors_of
+from ..labels import ABSENT
 from ..notices import warn
-from ..phrasing import listing, show, suggest
+from ..phrasing import Wording, listing, show, suggest
 from .attributes import Attributes
 from .estimates import Estimates
 
@@ -70,14 +71,18 @@ class PriceRatios(NamedTuple):
         return np.column_stack([middle - half_width, middle + half_width])
 
 
-def willingness_to_pay(estimates: Estimates, price: Hashable, alpha: float) -> pd.DataFrame:
+def willingness_to_pay(
+    estimates: Estimates, price: Hashable, alpha: float, *, unpriced_terms: Collection[str]
+) -> pd.DataFrame:
     """Divide the other coefficients by the fall in utility for each unit of price."""
     slope_place = place_of_slope(estimates.attributes, str(price))
     utilities = estimates.table(alpha)
     others = np.delete(np.arange(len(utilities)), slope_place)
     if not estimates.identified[slope_place]:
         raise ValueError(
-            f"{show(price)} is confounded with other terms, so it prices nothing. Drop one of them."
+            f"{show(price)} is confounded with other terms: the study cannot tell their effects "
+            "apart, so no amount can be worked out. Drop one of the terms that the fit warned of "
+            "from the formula, and fit again."
         )
 
     warn_of_amounts_at_zero(estimates.attributes)
@@ -104,7 +109,26 @@ def willingness_to_pay(estimates: Estimates, price: Hashable, alpha: float) -> p
     if not estimates.withheld:  # or else the limits stay NaN, as they are in the utilities
         # The limits are the last two columns, whose names vary with alpha.
         table.iloc[:, -2:] = ratios.fieller_limits(critical_t) + 0.0
-    return table
+
+    # A confounded coefficient is one of many that fit equally well, and so would its amount be.
+    table.loc[~estimates.identified[others], "coef"] = np.nan
+    confounded = [name for name in estimates.confounded if name not in unpriced_terms]
+    if confounded:
+        _warn_of_confounded_amounts(confounded)
+    return table.drop(index=list(unpriced_terms), level="term")
+
+
+def _warn_of_confounded_amounts(terms: list[str]) -> None:
+    warn(
+        "confounded-amounts",
+        f"Some amounts for {listing(terms)} are left empty (NaN). The study cannot tell those "
+        "effects apart from others in the model (they are confounded), so any amount would be "
+        "arbitrary.",
+        mend="Drop one of the confounded terms from the formula, and fit again. If they are the "
+        "0/1 columns of one attribute, the rest are then priced against the one that you drop.",
+        place=terms,
+        category=DesignWarning,
+    )
 
 
 def _warn_of_rising_utility(price: Hashable) -> None:
@@ -137,6 +161,7 @@ def place_of_slope(attributes: Attributes, name: str) -> int:
         if any(column in factor.columns for factor in term.factors):
             terms_with_price.append(t)
 
+    check_holds_numbers(attributes, column, needed_for="Willingness to pay")
     t = terms_with_price[0]
     block = attributes.blocks[t]
     is_one_slope = block.levels.linear is not None and len(block) == 1
@@ -144,10 +169,36 @@ def place_of_slope(attributes: Attributes, name: str) -> int:
         terms = listing(attributes.names[t] for t in terms_with_price)
         raise ValueError(
             f"Willingness to pay needs one slope for {show(column)}, but the model gives it "
-            f"several coefficients, in {terms}. Write it once, as "
-            f"linear({as_written(column)}), neither squared nor crossed."
+            f"several coefficients, in {terms}. Write it once in the formula, as "
+            f"linear({as_written(column)}), neither squared nor crossed with another term, and fit "
+            "again."
         )
     return attributes.spans[t].start
+
+
+def check_holds_numbers(attributes: Attributes, column: Hashable, *, needed_for: str) -> None:
+    """Refuse a slope in a column of words, such as "low" and "high". No formula can give it one."""
+    for term, levels in zip(attributes.terms, attributes.levels, strict=True):
+        for factor in term.factors:
+            if factor.degree or not factor.is_column or factor.columns[0] != column:
+                continue
+            labels = levels.margin(factor.name).labels.astype(object)
+            labels = labels[labels != ABSENT]  # which stands for a blank, and not for a word
+            if pd.to_numeric(labels, errors="coerce").isna().any():
+                raise _words_error(column, labels.tolist(), needed_for)
+
+
+def _words_error(column: Hashable, labels: list[Hashable], needed_for: str) -> ValueError:
+    # The amounts are left open, since made-up ones might be pasted as they stand.
+    amounts = ", ".join(f"{show(label)}: ..." for label in labels)
+    in_data = f"data[{show(column)}]"
+    how = Wording(f", as in {in_data} = {in_data}.map({{{amounts}}})", " in the file")
+    return ValueError(
+        f"{needed_for} needs {show(column)} as numbers, but its levels are text: "
+        f"{listing(labels)}. Replace each by the amount that it stands for"
+        + how
+        + f". Then fit again, with linear({as_written(column)}) in the formula."
+    )
 
 
 def _factor_called(name: str, factors: list[Factor]) -> Factor:
@@ -160,8 +211,10 @@ def _factor_called(name: str, factors: list[Factor]) -> Factor:
     made_of_it = [factor.name for factor in factors if name in map(str, factor.columns)]
     if made_of_it:
         raise ValueError(
-            f"The model has {show(name)} only in {listing(made_of_it)}, so a unit of it has no one "
-            f"worth. Write linear({as_written(name)}), or name that term for amounts in its units."
+            f"The model has {show(name)} only in {listing(made_of_it)}, so one unit of it has no "
+            "fixed worth. If it holds amounts of money, fit again with "
+            f"linear({as_written(name)}). If that term is a slope, you can also name it as the "
+            "price, for amounts in its own units."
         )
     names = [factor.name for factor in factors]
     raise ValueError(f"The model has no attribute {show(name)}. {suggest(name, names)}")

@@ -401,7 +401,8 @@ class WaldInference:
         DataFrame
             The rows and columns of `utilities`, against the reference levels. ``std err`` is the
             delta method's. Tests and intervals are Fieller's, which allow for an uncertain slope;
-            there is no interval, and a warning, if the slope could be 0.
+            there is no interval, and a warning, if the slope could be 0. An amount that the study
+            cannot determine, since its term is confounded with others, is NaN, with a warning.
 
         Notes
         -----
@@ -430,5 +431,4 @@ class WaldInference:
         P       0.0     0.0     0.0
         """
         coded = self._trusted().coded("reference", reference)
-        table = willingness_to_pay(coded, price, alpha)
-        return table.drop(index=self._terms_without_worth, level="term")
+        return willingness_to_pay(coded, price, alpha, unpriced_terms=self._terms_without_worth)

@@ -6,7 +6,7 @@ import scipy
 
 from ...aliases import Array
 from ...individual.market import NONE, TIE
-from ...individual.utilities import LOGIT_GUIDE
+from ...individual.utilities import LOGIT_GUIDE, explain_none
 from ...inference.regression import ResidualDf, without_first_stage
 from ...inference.sampling import SamplingDesign
 from ...inference.tests import Test, coefficient_formats, coefficient_table, interval_names
@@ -75,6 +75,8 @@ def document(
     footnotes = [_ON_THE_FIT if data.picks is None else _ON_THE_FIT_OF_PICKS]
     if data.item_scorer is not None:
         footnotes.insert(0, ON_ITEM_SCORES)
+    if data.has_none:
+        footnotes.append(explain_none(data.attributes))
     if data.sampling.is_complex and cov_type == "cluster":
         footnotes.append("The test of association is Rao and Scott's score test.")
     summary = Document(

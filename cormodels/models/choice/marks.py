@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...formula import Factor
 from ...tables.arguments import per_row
+from ...tables.subsets import values_of_condition
 
 
 def marking_columns(*marks: Any) -> list[Hashable]:
@@ -20,5 +21,5 @@ def marking_columns(*marks: Any) -> list[Hashable]:
 def mark_column(frame: pd.DataFrame, mark: Any, argument: str) -> pd.Series:
     """Return the values of a `Factor` or of the user's own array, under a name for messages."""
     if isinstance(mark, Factor):
-        return mark.fit(frame).rename(mark.name)
+        return values_of_condition(mark, frame).rename(mark.name)
     return per_row(mark, frame, argument).rename(argument)

@@ -21,12 +21,19 @@ from ...aliases import Array, Data
 from ...formula import encode, factors_of, find_column
 from ...heuristics import lexicon
 from ...individual.market import NONE, choice_probabilities, with_none
-from ...individual.offers import StudyColumns, code_rows, insert_none, one_market
+from ...individual.offers import (
+    StudyColumns,
+    code_rows,
+    insert_none,
+    one_market,
+    warn_of_unused_names,
+)
 from ...individual.possible import DummySet, dummy_sets, warn_of_impossible
 from ...limits import check_size
 from ...notices import warn
 from ...partworths.attributes import Attributes
 from ...partworths.estimates import Estimates
+from ...partworths.pricing import check_holds_numbers
 from ...partworths.profiles import Profiles
 from ...phrasing import listing, option, plural, show, suggest
 from ...tables.arguments import is_name
@@ -87,6 +94,7 @@ def shares_by_class(
     rules: MarketRules, classes: Sequence[Estimates], products: Data
 ) -> pd.DataFrame:
     """Return the logit's shares, with a row for each set of part-worths."""
+    warn_of_unused_names(products, rules.attributes, rules.study_columns)
     offers = one_market(products, rules.study_columns)
     warn_of_impossible(rules.dummy_sets, offers)
     profiles = rules.attributes.code(offers)
@@ -331,6 +339,7 @@ def _response_of_utility(estimates: Estimates, products: pd.DataFrame, name: Has
     if str(name) not in map(str, used):
         raise ValueError(f"The formula does not use {show(name)}. {suggest(name, used)}")
     column = find_column(name, used)
+    check_holds_numbers(attributes, column, needed_for="An elasticity")
     in_steps = [factor.name for factor in factors if column in factor.columns and not factor.degree]
     if in_steps:
         raise ValueError(

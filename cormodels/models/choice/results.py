@@ -225,7 +225,8 @@ class ChoiceResults(SavableResults, LogitStatistics):
         Parameters
         ----------
         products : DataFrame
-            A row for each product of one market, and a column for each attribute.
+            A row for each product of one market, and a column for each attribute. The index labels
+            the shares. To label them by a column, pass ``products.set_index("product")``.
 
         Returns
         -------

@@ -24,6 +24,13 @@ ABSENT_FROM_CHOICE = {
     ),
     **dict.fromkeys(absences.ROBUST_ERRORS, 'Use fit(cov_type="HC1") or "cluster", and see bse.'),
     **dict.fromkeys(("fittedvalues", "resid"), 'See predict(which="probability").'),
+    "bootstrap": "The intervals of the part-worths are in utilities(). For those of shares, fit "
+    "with groups=, and call individual().bootstrap(products).",
+    **{
+        name: "It needs each respondent's own part-worths. Fit with groups=, and call "
+        f"individual().{name}(...)."
+        for name in ("segment", "holdout", "sensitivity", "best_products")
+    },
     "compare_lm_test": "Use compare_f_test or compare_lr_test.",
     "info_criteria": "See aic and bic.",
     "summary2": "Use summary(), or utilities() for a DataFrame.",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....individual.sample import has_clustered_respondents
-from ....individual.utilities import LOGIT_GUIDE
+from ....individual.utilities import LOGIT_GUIDE, explain_none
 from ....inference.tests import coefficient_formats
 from ....partworths.estimates import Estimates
 from ....partworths.item_scores import ON_ITEM_SCORES, require_scorer
@@ -113,6 +113,8 @@ def document(fit: ClassesFit, errors: ClassErrors, alpha: float) -> Document:
         Table("Memberships", members.dropna(), ".3f"),
     ]
     footnotes = [_ON_THE_MEMBERS, _ON_THE_SCALE]
+    if data.has_none:
+        footnotes.append(explain_none(data.attributes))
     if data.item_scorer is not None:
         scores = item_scores(fit, errors.part_worths).T.add_prefix("Class ")
         tables.insert(1, Table("Scores by class, summing to 100", scores, ".2f", _MOST_ROWS))

@@ -29,6 +29,9 @@ ABSENT_FROM_CLASSES = {
         "Each class has coefficients of its own. See part_worths, utilities() and "
         "t_test_pairwise().",
     ),
+    "bootstrap": "The intervals of the classes' sizes are in summary(), and those of their "
+    "part-worths in utilities(). For intervals of shares, call individual().bootstrap(products) on "
+    "the pooled fit.",
 }
 
 
