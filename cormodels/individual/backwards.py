@@ -33,8 +33,9 @@ def runs_backwards(importance: Importance, coefficients: Array, price: Hashable)
     amounts = _amounts(attributes.levels[attribute.terms[0]])
     if amounts is None:
         raise ValueError(
-            f"The levels of {show(price)} have no known order. Make them numbers, or an ordered "
-            "Categorical."
+            f"The levels of {show(price)} have no known order, so it is not clear which is dearer. "
+            "Replace them by their amounts, or make the column an ordered Categorical with the "
+            "cheapest level first. Then fit again."
         )
     amounts = amounts[attribute.cells[:, 0]]
     # This gives the numerator of the least-squares slope, whose sign is all that is needed.
@@ -96,13 +97,14 @@ def _note_on_price(price: str, is_backwards: Array) -> str:
     respondents = f"{plural(is_backwards.sum(), 'respondent')} ({is_backwards.mean():.0%})"
     if is_backwards.mean() > _MOST_BY_NOISE:
         return (
-            f"Utility rises with {show(price)} for {respondents}. If a higher one costs them more, "
-            "check which answer is best, and whether a high price is read as high quality."
+            f"Utility rises with {show(price)} for {respondents}. That is odd for a price. Check "
+            "that the answers were read the right way round, and consider whether people took a "
+            "high price as a sign of quality."
         )
     return (
         f"The effect of {show(price)} runs backwards for {respondents}: their utility rises with "
-        "it. That is noise, or a price read as quality."
-        + Wording(f" See backwards({show(price)}).", "")
+        "it. That may be chance, or they may take a high price as a sign of quality."
+        + Wording(f" To see who they are, call backwards({show(price)}).", "")
     )
 
 

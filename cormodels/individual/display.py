@@ -24,20 +24,21 @@ from .utilities import (
 
 _MOST_ROWS = 150
 _ON_IMPORTANCE = (
-    "Pooled importance comes from the pooled part-worths, in which opposite tastes cancel. "
-    "The mean of respondents averages each one's own importance."
+    "The pooled fit has one set of part-worths for everyone, so opposite tastes cancel in its "
+    "importances. The mean of respondents averages each person's own importances, in which they do "
+    "not."
 )
 _ON_THE_POPULATION = (
     "The mean is the average part-worth in the population, and the std dev says how much people "
-    "differ in it. Each has its credible interval. The respondents' own part-worths vary less "
-    "than that, since each is pulled towards the mean."
+    "differ in it. Each is followed by its credible interval, the range in which it probably lies. "
+    "The respondents' own part-worths vary less than that, since each is pulled towards the mean."
 )
 _IGNORES_STRATA = (
     "The credible intervals ignore the strata, which usually makes them a little too wide."
 )
 _ON_CONVERGENCE = (
-    "The sampler has converged if R-hat is at most 1.05, and its draws are worth at least 100 "
-    "independent ones."
+    "The estimates are averages over random draws. They have settled, or converged, if R-hat is at "
+    "most 1.05 and there are at least 100 effective draws."
 )
 _ON_RLH = (
     "RLH, the root likelihood, is the typical chance that a respondent's utilities give to what "
@@ -140,7 +141,9 @@ def _on_random_clicking(fit: RootLikelihoods) -> str:
         f"The choices of {count} ({fit.is_near_random.mean():.0%}) fit no better than random "
         f"clicking would. About {fit.near_random_by_chance:.0%} would do so by chance if everyone "
         "chose with care, so drop nobody on this evidence alone. "
-        + Wording("See near_random.", "A workbook from --report marks them.")
+        + Wording(
+            "In the results, .near_random marks them.", "A workbook from --report marks them."
+        )
     )
 
 

@@ -67,13 +67,20 @@ def predict_answers(
 def _find_respondents(frame: pd.DataFrame, groups: PerRow, people: pd.Index) -> Array:
     """Return the position of each row's respondent among the `people` of the fit."""
     if groups is None:
-        raise ValueError("Say who gave each hold-out answer, with " + option("groups") + ".")
+        raise ValueError(
+            "The check needs to know who gave each hold-out answer. Name the column of the "
+            "respondents with " + option("groups") + "."
+        )
     # As objects, the labels are matched by value, whatever types the two frames hold them in.
     labels = per_row(groups, frame, "groups").astype(object)
     person = people.astype(object).get_indexer(labels)
     if (person < 0).any():
         unknown = listing(labels[person < 0].unique())
-        raise ValueError(f"The fit has no respondent {unknown}. Drop their rows.")
+        raise ValueError(
+            f"The fit has no respondent {unknown}, so there are no part-worths to check their "
+            "hold-outs against. Drop their rows from the hold-outs, or check that both tables use "
+            "the same ids."
+        )
     return person
 
 
@@ -96,9 +103,10 @@ def _warn_of_overlap(fitted: AnsweredRows, held_out: AnsweredRows) -> None:
     if pairs_of_answers["fitted answer"].is_unique:
         warn(
             "holdout-was-fitted",
-            f"{plural(len(shared), 'row')} seem to be among those that were fitted, which flatters "
-            "the check.",
-            mend="Fit without them, and check on them alone.",
+            f"{plural(len(shared), 'row')} of the hold-outs seem to be among those that were "
+            "fitted. That flatters the check, since a model predicts best the answers that it has "
+            "seen.",
+            mend="Fit again without the hold-out rows, and pass only those rows to holdout.",
         )
 
 
@@ -113,7 +121,8 @@ def _agreement_by_respondent(predictions: pd.DataFrame, fit: str) -> pd.DataFram
     by_task = _agreement_by_task(predictions[fit], predictions["liking"], predictions["task"])
     if (by_task["chance"] == 1).all():
         raise ValueError(
-            "No fitted respondent rated two hold-out profiles differently. Add profiles."
+            "No fitted respondent rated two hold-out profiles differently, so there is no "
+            "favourite to predict. Pass at least two hold-out profiles for each respondent."
         )
     # Where all the answers are alike, any guess is a hit.
     telling_tasks = by_task[by_task["chance"] < 1]
@@ -250,11 +259,18 @@ class Holdout(ShortResults):
             ("Hit rate", f"{self.hit_rate:.1%} (chance {self.chance:.1%})"),
         ]
         comparison = pd.DataFrame({"own utilities": self._individual, "pooled fit": self.pooled})
+        footnote = (
+            f"A hit is a predicted favourite that the respondent {preferred}, and chance is the "
+            "hit rate of guessing. The correlation is between a respondent's predicted utilities "
+            "and their answers. The pooled fit has one set of part-worths for everyone."
+        )
+        if not np.isnan(self.rmse):
+            footnote += " The rmse is the typical error of a predicted rating."
         return Document(
             title="Hold-out Check",
             header=header,
             tables=[Table("Against the pooled fit", comparison.dropna(), ".3f")],
             notes=self._notes,
             extra=[Table("By respondent", self.by_respondent)],
-            footnotes=[f"A hit is a predicted favourite that the respondent {preferred}."],
+            footnotes=[footnote],
         )

@@ -171,6 +171,9 @@ def _check_has_levels(column: Hashable, listed: Container[Hashable], factors: li
 
 def _check_named(what: str, name: Hashable, known: list[Hashable]) -> None:
     if known.count(name) > 1:
-        raise ValueError(f"There is no single {what} called {show(name)}. Give each its own name.")
+        raise ValueError(
+            f"There is no single {what} called {show(name)}, since several have that name. Give "
+            "each its own name."
+        )
     if name not in known:
-        raise ValueError(f"There is no single {what} called {show(name)}. {suggest(name, known)}")
+        raise ValueError(f"There is no {what} called {show(name)}. {suggest(name, known)}")

@@ -72,7 +72,8 @@ def one_market(products: Data, study: StudyColumns) -> pd.DataFrame:
         "no-product-in-market",
         f"Left out {plural((~is_product).sum(), 'row')} that the model marks as the choice of "
         "nothing, or as not on offer.",
-        mend="Give a row only for each product. Any choice of nothing is added to them.",
+        mend="Nothing need be done. A market needs rows only for its products, and gets a share "
+        "for choosing nothing if the study offered that.",
     )
     return frame[is_product]
 
@@ -117,7 +118,7 @@ def _warn_of_several_markets(frame: pd.DataFrame, columns: list[Hashable]) -> No
             "several-markets",
             f"By {listing(columns)}, these rows belong to {len(sizes):,} different tasks or "
             f"respondents. They are taken as one market, in which all {len(frame):,} compete.",
-            mend="Pass the rows of one task at a time. If they are one market, leave out "
-            f"{listing(columns)}.",
+            mend="Pass the rows of one task at a time. If they are one market, drop "
+            f"{listing(columns)} from the table.",
             place=columns,
         )

@@ -69,7 +69,11 @@ def possible_products(importance: Importance, products: pd.DataFrame) -> pd.Data
 
     if not is_known.all():
         left_out = plural((~is_known).sum(), "product")
-        warn("untested-combination", f"Left out {left_out} with a combination that no profile had.")
+        warn(
+            "untested-combination",
+            f"Left out {left_out} with a combination that no profile had. The study says nothing "
+            "of how people would like those levels together.",
+        )
     return products[is_known]
 
 
@@ -106,8 +110,10 @@ def warn_of_impossible(sets: Sequence[DummySet], products: pd.DataFrame) -> None
             warn(
                 "impossible-product",
                 f"No profile combined {listing(terms)} as the product {listing(impossible, 3)} "
-                "does. They seem to code one attribute.",
-                mend="Give each product just one of them.",
+                "does. Those columns seem to be the levels of one attribute, so such a product may "
+                "not exist.",
+                mend="Combine them as the study did, which usually means giving each product just "
+                "one of them.",
                 place=terms,
             )
 

@@ -63,7 +63,10 @@ def candidate_products(
             importance, _without_forbidden(combinations, forbidden, tested)
         )
     if not len(candidates):
-        raise ValueError("There are no products left to try. Allow more, or forbid fewer.")
+        raise ValueError(
+            "There are no products left to try. List more levels in allowed=, or fewer "
+            "combinations in forbidden=."
+        )
     return candidates
 
 
@@ -74,7 +77,8 @@ def _allowed_levels(
     factors = factors_of(attributes.terms)
     if any(column not in tested for factor in factors for column in factor.columns):
         raise ValueError(
-            "The formula computes an attribute, so pass the candidates as a DataFrame."
+            "The formula computes an attribute from columns whose levels the model does not know. "
+            "Pass the candidates in allowed=, as a DataFrame with a row for each product to try."
         )
 
     # A line has a utility between its tested values too, and an expression may take any value.

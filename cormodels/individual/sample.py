@@ -44,7 +44,7 @@ def warn_of_population_model(sampling: SamplingDesign) -> None:
         f"{sampling.n_units:,} primary sampling units. Its estimates use any weights. But if "
         "people in one unit have similar tastes, its intervals for the population, for willingness "
         "to pay and for shares are too narrow.",
-        mend="The intervals of the pooled fit follow the design.",
+        mend="For intervals that allow for the sampling design, use those of the pooled fit.",
         category=DesignWarning,
     )
 

@@ -17,8 +17,8 @@ from .utilities import IndividualUtilities
 _MOST_DISTANCES = 100_000_000  # from respondents to centres, which then take 800 MB
 
 _ON_THE_NUMBER = (
-    "k-means returns as many segments as it is asked for, and the test does not say that this "
-    "number is the right one. Compare several."
+    "The method, k-means, returns as many segments as it is asked for, and the test does not say "
+    "that this number is the right one. Try several numbers, and compare the results."
 )
 
 
@@ -28,7 +28,8 @@ def cluster(points: Array, n_segments: int, rng: Seed) -> Array:
     n_distinct = len(np.unique(points.round(9), axis=0))
     if n_segments > n_distinct:
         raise ValueError(
-            f"Only {n_distinct:,} respondents differ, too few for {n_segments} segments."
+            f"Only {n_distinct:,} respondents differ in their part-worths, too few for "
+            f"{n_segments} segments. Ask for {n_distinct:,} or fewer."
         )
     n_distances = len(points) * int(n_segments)
     mend = "Ask for fewer."

@@ -18,8 +18,8 @@ from .utilities import SHRINK, FittingErrors, IndividualUtilities
 
 _NOISY_COPIES = 25  # of each respondent, each of which is used with both signs
 _FROM_POSTERIOR = (
-    "The intervals are for the shares in the whole population. Each replicate takes one draw of "
-    "every respondent's utilities from their posterior, and weights the respondents afresh."
+    "The intervals are for the shares in the whole population. They allow both for who happened to "
+    "be in the sample, and for the uncertainty in each respondent's own utilities."
 )
 _CORRECTED = (
     "Noise in respondents' own utilities pulls the estimated shares towards each other. The "
@@ -30,7 +30,7 @@ _CORRECTED = (
 _UNCORRECTED = (
     "Most respondents rated too few profiles to show the error in their own utilities, so the "
     "intervals leave it out. It pulls shares towards each other, and a clear leader's true share "
-    "may lie above its interval. Use " + SHRINK + "."
+    "may lie above its interval. To allow for it, use " + SHRINK + "."
 )
 _CAVEAT = "They leave out the error in each respondent's own utilities"
 

@@ -60,8 +60,8 @@ class MarketSimulator:
         respondents = self._respondents
         if not respondents.has_none:
             raise ValueError(
-                "none_utility needs a choice model in which people could choose nothing. Mark "
-                "those rows with none=."
+                "none_utility needs a choice model in which people could choose nothing. If they "
+                "could, mark those rows with none= in the call of choice, and fit again."
             )
         # "None" lies as far below a product as the intercept is above 0.
         return pd.Series(-respondents.coefficients[:, -1], respondents.people, name=market.NONE)

@@ -25,7 +25,10 @@ from .possible import dummy_sets, warn_of_impossible
 from .posterior import PopulationTastes, Posterior
 
 SHRINK = Wording("individual(shrink=True)", "--shrink")
-SEE_STATUS = Wording("See .status.", "A workbook from --report gives each one's status.")
+SEE_STATUS = Wording(
+    "In the results, .status says who they are.",
+    "A workbook from --report gives each one's status.",
+)
 UTILITY_GUIDE = (
     "A part-worth is what a level adds to a profile's utility, against the average of its term, in "
     "standard deviations of the scored response. Higher is preferred. Compare differences between "
@@ -151,8 +154,8 @@ def with_gaps(values: Array, is_fitted: Array) -> Array:
 def fitted_alone_error(what: str) -> ValueError:
     """Make the refusal of something that only hierarchical Bayes gives."""
     cause = (
-        f"{what} comes from the model of the population, which respondents who are fitted "
-        "alone do not have. "
+        f"{what} comes from the model of the population that hierarchical Bayes fits, but here "
+        "each respondent was fitted alone. "
     )
     return ValueError(cause + "Use " + SHRINK + ".")
 
@@ -274,7 +277,7 @@ class RespondentTastes:
             weights = self.weights
         if isinstance(weights, str):
             raise ValueError(
-                "weights takes a value for each respondent, as in "
+                "weights takes a value for each respondent, and not the name of a column. Pass "
                 f"data.groupby({self.people.name!r})[{weights!r}].first()."
             )
         if isinstance(weights, pd.Series | dict):
@@ -366,5 +369,8 @@ class IndividualUtilities(RespondentTastes):
     def require_choice_fit(self, what: str) -> RootLikelihoods:
         """Return the fit of the choices, or refuse `what` needs it."""
         if self.choice_fit is None:
-            raise ValueError(f"{what} describes the fit of choices. For ratings, see rsquared.")
+            raise ValueError(
+                f"{what} describes the fit of choices, but these utilities come from ratings. To "
+                "see how well each respondent's ratings are fitted, use rsquared."
+            )
         return self.choice_fit

@@ -8,8 +8,8 @@ from ..aliases import Array
 from ..linalg import reciprocal
 
 _OF_RESPONDENTS = (
-    "A weight says how much a respondent counts in the population and in shares, and not how much "
-    "they said. As in clustered errors, each respondent is one unit of the sample."
+    "A weight says how much a respondent counts in the population and in shares, and does not make "
+    "their own answers count as more evidence. Each respondent is one unit of the sample."
 )
 _OF_ANSWERS = (
     "The frequency weights differ within respondents, so they count repeated answers, and every "

@@ -86,9 +86,10 @@ def _warn_of_slope(mean_slope: Array, price: Hashable, alpha: float) -> bool:
     if lower > 0:
         warn(
             "utility-rises-with-price",
-            f"On average, utility rises with {show(price)}, so these amounts are no willingness to "
-            "pay.",
-            mend="Check which answer is best, and whether a high price is read as high quality.",
+            f"On average, utility rises with {show(price)}, as if people preferred to pay more. So "
+            "these amounts are no willingness to pay.",
+            mend="Check that the answers were read the right way round, and consider whether "
+            "people took a high price as a sign of quality.",
             place=[price],
             category=DesignWarning,
         )
@@ -98,7 +99,8 @@ def _warn_of_slope(mean_slope: Array, price: Hashable, alpha: float) -> bool:
             "weak-price-effect",
             f"The mean effect of {show(price)} is too weak to tell from 0, so willingness to pay "
             "could be any amount, and has no interval.",
-            mend="Test a wider range of prices.",
+            mend="Do not report these amounts. A study with more respondents, or a wider range of "
+            "prices, would measure the effect better.",
             place=[price],
             category=DesignWarning,
         )

@@ -103,7 +103,7 @@ def _warn_of_absence(factor: Factor, owner: Hashable, levels: list[Any], filler:
     warn(
         "attribute-does-not-apply",
         cause,
-        mend=f"If {as_written(factor.columns[0])} is only unknown there, fill it in, or leave it "
-        "out.",
+        mend=f"If that is right, nothing need be done. If {as_written(factor.columns[0])} is only "
+        "unknown there, fill in those cells, or leave it out of the formula.",
         place=[factor.name, owner],
     )

@@ -178,7 +178,10 @@ class Attributes:
                 _check_complete(block.levels.name, term_entries, frame.index)
             entries.append(term_entries)
         if complete and len(frame) == 0:
-            raise ValueError("There are no products. Give a row for each.")
+            raise ValueError(
+                "There are no products, since the table is empty. Give a row for each product, "
+                "with a column for each attribute."
+            )
 
         if checks_range:
             for name, tested_values in self._tested_numbers().items():
@@ -342,7 +345,9 @@ def _check_complete(term: str, entries: TermEntries, products: pd.Index) -> None
     is_missing = np.isnan(entries.values[:, 0])
     if is_missing.any():
         raise ValueError(
-            f"{show(term)} is missing for {listing(products[is_missing])}. Fill it in."
+            f"{show(term)} is missing for {plural(is_missing.sum(), 'product')}, labelled "
+            f"{listing(products[is_missing])}. Fill in those cells, since a product needs a value "
+            "for every attribute in the formula."
         )
 
 
@@ -356,6 +361,6 @@ def _warn_of_extrapolation(name: str, values: pd.Series, tested: Array) -> None:
             "extrapolation",
             f"In {plural(len(outside), 'row')}, {show(name)} lies outside the tested range of "
             f"{low:g} to {high:g}, as {outside.iloc[0]:g} does. The study cannot say that the "
-            "curve holds there.",
+            "fitted line or curve holds there, so read those results with caution.",
             place=[name],
         )

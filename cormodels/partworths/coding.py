@@ -31,8 +31,8 @@ def references(attributes: Attributes, given: Reference | None) -> dict[str, Any
     for name, level in given.items():
         if str(name) not in levels_by_name:
             raise ValueError(
-                f"reference= names {show(name)}, which is no attribute with levels. "
-                f"{suggest(name, levels_by_name)}"
+                f"reference= names {show(name)}, which is not an attribute with levels in this "
+                f"model. {suggest(name, levels_by_name)}"
             )
         chosen[str(name)] = _find_level(name, level, levels_by_name[str(name)])
     return chosen
@@ -115,8 +115,9 @@ def _hand_down(
         anchored = columns * is_anchor[:, None]
         if np.linalg.matrix_rank(anchored) < np.linalg.matrix_rank(columns):
             raise ValueError(
-                f"No profile has some cell of {show(block.levels.name)} that the reference "
-                f"levels, {listing(reference.values())}, need. Choose others with reference=."
+                f"The reference levels {listing(reference.values())} need a combination of "
+                f"{show(block.levels.name)} that no profile has. With reference=, choose levels "
+                "that were shown with every level of the other attribute."
             )
         amounts = np.linalg.pinv(anchored) @ coefficients
         coefficients -= columns @ amounts

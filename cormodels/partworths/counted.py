@@ -34,7 +34,7 @@ class CountedTerms(NamedTuple):
 
 def check_crossed_levels(terms: Sequence[Term], encoded: Mapping[str, Coded], most: int) -> None:
     """Refuse crossed terms that have too many levels in the first rows, before all are crossed."""
-    mend = "Cross fewer variables, or pool their levels."
+    mend = "Cross fewer variables, or merge levels that are alike."
     n_levels = 0
     for term in terms:
         if len(term.factors) == 1 or any(factor.degree for factor in term.factors):

@@ -53,7 +53,8 @@ def _warn_of_slip(name: str, *, slips: Array, others: Array) -> None:
         f"{show(name)} runs from {others.min():g} to {others.max():g}, but is {listed} in a few "
         "rows. Its importance rests on those rows, and its effect and any willingness to pay may "
         "too.",
-        mend="If that is mistyped, correct it. If it stands for no value, make it missing.",
+        mend="If that is mistyped, correct it. If it is a code for no value, leave those cells "
+        "empty.",
         place=[name],
     )
 
@@ -78,7 +79,7 @@ def warn_of_far_origins(terms: Sequence[Term], levels: Sequence[Levels]) -> None
             "far-origin",
             f"{show(factor.name)} lies so far from 0, for its range, that its slope and its square "
             "lose digits to rounding. Tests, intervals and predictions may then be wrong.",
-            mend=f"Write linear({inner} {shift}, degree=2).",
+            mend=f"To bring it near 0, write linear({inner} {shift}, degree=2).",
             place=[factor.name],
         )
 
@@ -97,7 +98,7 @@ def warn_of_spellings(terms: Sequence[Levels]) -> None:
                 "two-spellings",
                 f"{show(name)} has both {show(spellings[0])} and {show(spellings[1])}. Each gets "
                 "its own part-worth, which inflates the attribute's importance.",
-                mend="If they are one level, spell them alike.",
+                mend="If they are one level, spell them alike in the data, and fit again.",
                 place=[name],
             )
 

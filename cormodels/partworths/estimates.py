@@ -184,7 +184,9 @@ class Estimates:
             warn(
                 "confounded-prediction",
                 f"No prediction for {plural(is_unknown.sum(), 'row')}: their utility depends on "
-                f"the split between the confounded terms {listing(self.confounded)}.",
+                f"the split between the confounded terms {listing(self.confounded)}, whose effects "
+                "the study cannot tell apart. The result is NaN there.",
+                mend="Predict only products that combine those terms as the study did.",
                 place=self.confounded,
             )
         return pd.Series(np.where(is_unknown, np.nan, utilities), profiles.index, name="utility")
@@ -225,7 +227,10 @@ class Estimates:
             Each of those quantities, as a combination of the coefficients.
         """
         if not self.df > 0:  # it may be NaN
-            raise ValueError("The fit has no standard errors, so there is no test. Add profiles.")
+            raise ValueError(
+                "The fit has no standard errors, so there is no test. It needs more answers, or a "
+                "formula with fewer terms."
+            )
         weights, null = read_constraints(given, names)
         combinations = weights @ rows
         self._check_testable(combinations)
@@ -241,12 +246,13 @@ class Estimates:
         if np.any(np.abs(combinations @ self.drift) > _NEGLIGIBLE_DRIFT * ordinary_size):
             raise ValueError(
                 "The design cannot estimate that contrast: it depends on the split between the "
-                f"confounded terms {listing(self.confounded)}. Drop one of them, or add profiles."
+                f"confounded terms {listing(self.confounded)}. Drop one of them from the formula, "
+                "or add profiles that combine them in other ways."
             )
         if np.any(np.abs(combinations @ self.probe) <= _CANCELLED * ordinary_size):
             raise ValueError(
-                "That contrast is zero whatever the answers, since part-worths are centred within "
-                "each term. Compare levels with each other."
+                "That contrast is zero whatever the answers, since the part-worths of each term "
+                "sum to zero. Test the difference between two levels instead."
             )
 
 

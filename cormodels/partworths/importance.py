@@ -109,8 +109,9 @@ class Importance:
         notes = []
         if self.traits:
             notes.append(
-                f"The traits of the respondents ({listing(self.traits)}) have no importance. An "
-                "attribute that is crossed with one is taken at its average effect."
+                f"The traits of the respondents ({listing(self.traits)}) have no importance, since "
+                "they describe people and not products. An attribute that is crossed with one is "
+                "taken at its average effect."
             )
         for attribute in self.varied:
             is_crossed = ":" in attribute.name

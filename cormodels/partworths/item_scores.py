@@ -21,8 +21,8 @@ from .importance import Importance
 
 ON_ITEM_SCORES = (
     "A score is an item's chance of being the best in a task whose other items are average, "
-    "rescaled to sum to 100 (Sawtooth Software's probability-based rescaling). Twice the score is "
-    "twice that chance."
+    "rescaled to sum to 100 (Sawtooth Software's probability-based rescaling). An item with twice "
+    "the score has twice that chance."
 )
 
 

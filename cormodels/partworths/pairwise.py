@@ -47,14 +47,16 @@ def levels_of_term(attributes: Attributes, term_name: Any) -> ComparedLevels:
             _warn_of_crossed_slopes(attributes, t)
             span = attributes.spans[t]
             return ComparedLevels(levels, np.eye(len(levels), attributes.width, span.start))
-    raise ValueError(f"{show(term_name)} is no term. {suggest(term_name, attributes.names)}")
+    raise ValueError(
+        f"{show(term_name)} is not a term of the formula. {suggest(term_name, attributes.names)}"
+    )
 
 
 def _check_has_levels(levels: Levels) -> None:
     if len(levels.variables) > 1:
         raise ValueError(
-            f"{show(levels.name)} is a crossed term. Name one attribute, or compare cells with "
-            "t_test."
+            f"{show(levels.name)} is a crossed term. Name one of its attributes, or compare two of "
+            "its combinations with t_test."
         )
     if levels.linear is not None:
         raise ValueError(

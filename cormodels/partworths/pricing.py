@@ -134,8 +134,10 @@ def _warn_of_confounded_amounts(terms: list[str]) -> None:
 def _warn_of_rising_utility(price: Hashable) -> None:
     warn(
         "utility-rises-with-price",
-        f"Utility rises with {show(price)}, so these amounts are no willingness to pay.",
-        mend="Check which answer is best, and whether a high price is read as high quality.",
+        f"Utility rises with {show(price)}, as if people preferred to pay more. So these amounts "
+        "are no willingness to pay.",
+        mend="Check that the answers were read the right way round, and consider whether people "
+        "took a high price as a sign of quality.",
         place=[price],
         category=DesignWarning,
     )
@@ -146,6 +148,8 @@ def _warn_of_weak_slope(price: Hashable, t_value: float) -> None:
         "weak-price-effect",
         f"The effect of {show(price)} is too weak to tell from 0 (t = {t_value:.2f}), so "
         "willingness to pay could be any amount, and has no interval.",
+        mend="Do not report these amounts. A study with more answers, or a wider range of prices, "
+        "would measure the effect better.",
         place=[price],
         category=DesignWarning,
     )
@@ -176,7 +180,9 @@ def place_of_slope(attributes: Attributes, name: str) -> int:
     return attributes.spans[t].start
 
 
-def check_holds_numbers(attributes: Attributes, column: Hashable, *, needed_for: str) -> None:
+def check_holds_numbers(
+    attributes: Attributes, column: Hashable, *, needed_for: str, otherwise: str = ""
+) -> None:
     """Refuse a slope in a column of words, such as "low" and "high". No formula can give it one."""
     for term, levels in zip(attributes.terms, attributes.levels, strict=True):
         for factor in term.factors:
@@ -185,15 +191,15 @@ def check_holds_numbers(attributes: Attributes, column: Hashable, *, needed_for:
             labels = levels.margin(factor.name).labels.astype(object)
             labels = labels[labels != ABSENT]  # which stands for a blank, and not for a word
             if pd.to_numeric(labels, errors="coerce").isna().any():
-                raise _words_error(column, labels.tolist(), needed_for)
+                raise ValueError(_on_words(column, labels.tolist(), needed_for) + otherwise)
 
 
-def _words_error(column: Hashable, labels: list[Hashable], needed_for: str) -> ValueError:
+def _on_words(column: Hashable, labels: list[Hashable], needed_for: str) -> str:
     # The amounts are left open, since made-up ones might be pasted as they stand.
     amounts = ", ".join(f"{show(label)}: ..." for label in labels)
     in_data = f"data[{show(column)}]"
     how = Wording(f", as in {in_data} = {in_data}.map({{{amounts}}})", " in the file")
-    return ValueError(
+    return (
         f"{needed_for} needs {show(column)} as numbers, but its levels are text: "
         f"{listing(labels)}. Replace each by the amount that it stands for"
         + how
@@ -233,7 +239,8 @@ def warn_of_amounts_at_zero(attributes: Attributes) -> None:
         warn(
             "amounts-at-zero",
             f"The amounts for {show(attributes.names[holder])} hold where {show(number)} is 0, "
-            f"but that ran from {tested.min():g} to {tested.max():g}.",
+            f"since the two are crossed. But in the study it ran from {tested.min():g} to "
+            f"{tested.max():g}.",
             mend="For the amounts at a value that matters, subtract it inside linear(), as in "
             f"linear(x - {np.median(tested):g}).",
             place=[attributes.names[holder], number],

@@ -277,7 +277,7 @@ class WaldInference:
             raise ValueError(
                 "These constraints cannot be tested together: they contradict each other, they "
                 "outnumber the respondents or the primary sampling units, or the fit is perfect. "
-                "Test fewer."
+                "Test fewer of them at a time."
             )
         statistic = f_value if scalar else np.array([[f_value]])
         if use_f:

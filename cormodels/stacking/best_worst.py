@@ -52,8 +52,9 @@ def _with_responses(request: Request, answers: pd.DataFrame, *, flag: str) -> Re
     columns = [name for name in answers if word in str(name).casefold() and _numbers_in(name)]
     if not columns:
         raise ValueError(
-            f"No columns are called like {show(f'{request.response}1')}. Name those answers, in "
-            f"the order of the tasks, with {flag}. For a row for each item, give --task."
+            f"No columns are called like {show(f'{request.response}1')}. Name the columns of those "
+            f"answers, in the order of the tasks, with {flag}. If the file already has a row for "
+            "each item, name the column of the tasks with --task instead."
         )
     return request._replace(responses=sorted(columns, key=_numbers_in))
 
@@ -75,7 +76,11 @@ def _numbered_as_answered(design: pd.DataFrame, picks: pd.DataFrame) -> pd.DataF
     named_by = candidates[np.argmax(n_matched)]  # the places, unless a column matches more
     if design.duplicated([*keys.names[:-1], named_by]).any():
         named_by = keys.concept
-    warn("best-worst-matched", f"The answers are matched with the design's {show(named_by)}.")
+    warn(
+        "best-worst-matched",
+        f"The answers are matched with the design's {show(named_by)}. Check that they hold the "
+        "values of that column.",
+    )
     renumbered = design.copy()
     renumbered[keys.concept] = design[named_by]
     return renumbered

@@ -269,7 +269,10 @@ def _on_fixed_tasks(n_fixed: int) -> str:
 def _on_codes(attributes: pd.DataFrame) -> list[str]:
     if not any(_CODED_ATTRIBUTE.match(str(name)) for name in attributes):
         return []
-    return ["Its levels are numbers from 1, so replace those of a price by amounts for linear()."]
+    return [
+        "The design numbers each attribute's levels from 1. Before you fit a price with linear(), "
+        "replace its numbers by the real amounts."
+    ]
 
 
 def _on_dual_responses(answers: pd.DataFrame, responses: Sequence[Hashable]) -> list[str]:
@@ -281,5 +284,6 @@ def _on_dual_responses(answers: pd.DataFrame, responses: Sequence[Hashable]) -> 
     if not follow_ups:
         return []
     return [
-        f"Whether people would really buy their choice, as in {show(follow_ups[0])}, is not used."
+        "The follow-up question of whether people would really buy their choice, as in "
+        f"{show(follow_ups[0])}, is not used."
     ]

@@ -30,7 +30,8 @@ _MOST_ALTERNATIVES = 200  # our judgement: a column with more different values h
 
 _DESIGN = Wording("design=", "--profiles")
 _IF_LONG = Wording(
-    "If there is a row for each alternative already, they need no stacking.",
+    "If the data have a row for each alternative already, they need no stacking: pass them "
+    "straight to choice.",
     "If there is a row for each alternative, name the column of the tasks with --task.",
 )
 
@@ -166,8 +167,8 @@ def _distinct_picks(column: pd.Series) -> list[Any]:
     picks = column.dropna().unique().tolist()
     if not picks or len(picks) > _MOST_ALTERNATIVES:
         raise ValueError(
-            f"{show(column.name)} has {len(picks):,} different values, so it holds no choices. "
-            "Name their column with " + option("responses") + "."
+            f"{show(column.name)} has {len(picks):,} different values, so it cannot hold the "
+            "choices. Name their column with " + option("responses") + "."
         )
     return picks
 
@@ -245,7 +246,9 @@ def _offered(attributes: pd.DataFrame) -> tuple[Array, list[str]]:
         is_offered &= as_marks(attributes[stem], stem, mend) == 1
         if not is_offered.all():
             left_out = plural(int((~is_offered).sum()), "alternative")
-            remarks.append(f"By the columns of {show(stem)}, left out {left_out} not on offer.")
+            remarks.append(
+                f"Left out {left_out} that the columns of {show(stem)} mark as not on offer."
+            )
     return is_offered, remarks
 
 
@@ -261,8 +264,8 @@ def _on_columns(reading: Reading, response: Hashable) -> list[str]:
     lacking = [stem for stem, columns in attributes.items() if len(columns) < len(reading.labels)]
     if lacking:
         remarks.append(
-            f"An alternative without a column for {listing(lacking)} has 0 there, or among words "
-            f"{show(ABSENT)}."
+            f"An alternative without a column for {listing(lacking)} has 0 there, or "
+            f"{show(ABSENT)} if the other alternatives have words."
         )
     return remarks
 

@@ -141,7 +141,10 @@ def _cells(answers: pd.DataFrame, fields: Fields) -> pd.DataFrame:
         parts.append(pd.DataFrame(part))
     cells = pd.concat(parts).dropna(subset=["attribute"])
     if cells["level"].isna().all():
-        raise ValueError("The fields are empty, so the survey did not record what it showed.")
+        raise ValueError(
+            "The fields are empty, so the survey did not record what it showed. Check that it was "
+            "exported with its embedded data."
+        )
     return cells
 
 

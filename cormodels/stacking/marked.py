@@ -32,8 +32,10 @@ def with_marks_as_picks(
     if n_marks.max() > 1:
         raise ValueError(
             f"In {name_of_row(answers, int(np.argmax(n_marks > 1)))}, several of {listing(names)} "
-            "are marked, but a task has one choice. Correct it, or make them missing. If they are "
-            "no choices, name the column that is with " + option("responses") + "."
+            "are marked, but a task has one choice. Correct that row, or leave those cells empty. "
+            "If those columns are not the choices, name the column that is with "
+            + option("responses")
+            + "."
         )
     remarks: list[str] = []
     n_unmarked = int(np.sum(n_marks == 0))

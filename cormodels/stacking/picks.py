@@ -163,7 +163,7 @@ def _unknown_pick(place: str, pick: Any, labels: list[Any]) -> ValueError:
             f"alternatives={{{value!r}: {labels[0]!r}, ...}}",
             f"--alternatives '{value}={labels[0]},...'",
         )
-        + ". Otherwise correct it, or make it missing."
+        + ". Otherwise correct it, or empty the cell if that task was not answered."
     )
 
 

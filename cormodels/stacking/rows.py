@@ -41,7 +41,9 @@ def check_picks_were_shown(answers: pd.DataFrame, offers: RawOffers, picks: Pick
         f"In {name_of_row(answers, row)}, {show(offers.responses[task])} names the alternative "
         f"{show(label)}, which that task did not offer. That is so in "
         f"{plural(int((~was_shown).sum()), 'task')}. If the answers are coded otherwise, say how "
-        "with " + option("alternatives") + ". Otherwise correct them, or make them missing."
+        "with "
+        + option("alternatives")
+        + ". Otherwise correct them, or empty their cells if those tasks were not answered."
     )
 
 

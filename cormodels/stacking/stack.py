@@ -147,7 +147,10 @@ def stack(answers: pd.DataFrame, design: pd.DataFrame | None, request: Request) 
         on_answers = picks.remarks + on_skipped(picks) + on_possible_availability(offers, picks)
         offers = replace(offers, remarks=offers.remarks + on_answers)
     if rows.empty:
-        raise ValueError(f"No task has an answer in {listing(offers.responses)}.")
+        raise ValueError(
+            f"No task has an answer in {listing(offers.responses)}. Name the columns that hold the "
+            "choices with " + option("responses") + "."
+        )
 
     stacked, on_names = labelled(answers, offers, rows, request)
     warn(
@@ -161,7 +164,10 @@ def stack(answers: pd.DataFrame, design: pd.DataFrame | None, request: Request) 
 def _checked(answers: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, Request]:
     """Find the columns that the user names, each of which must be there once."""
     if answers.empty:
-        raise ValueError("The answers have no rows.")
+        raise ValueError(
+            "The answers have no rows. Check that the file is not empty, and that no filter "
+            "removed them all."
+        )
     repeated = answers.columns[answers.columns.duplicated()]
     if len(repeated):
         raise ValueError(f"Several columns are called {listing(repeated)}. Rename all but one.")
@@ -173,7 +179,9 @@ def _checked(answers: pd.DataFrame, request: Request) -> tuple[pd.DataFrame, Req
 
     responses = [found(name) for name in request.responses]
     if len(set(responses)) < len(responses):
-        raise ValueError(option("responses") + " names a column twice. Name each task's own.")
+        raise ValueError(
+            option("responses") + " names a column twice. Name a different column for each task."
+        )
     return answers, request._replace(
         responses=responses, respondent=found(request.respondent), version=found(request.version)
     )

@@ -84,10 +84,15 @@ def labelled(
     new_names = {name: f"{name}_" for name in others if name in table}
     remarks = []
     for name, new_name in new_names.items():
-        remarks.append(f"The answers' own column {show(name)} is now {show(new_name)}.")
+        remarks.append(
+            f"The answers' own column {show(name)} is now {show(new_name)}, since the stacked "
+            "table needs that name."
+        )
     if "none" in rows:
         in_python = 'Every task has a row for choosing nothing, so fit with none="none".'
-        remarks.append(Wording(in_python, "Every task is taken to offer nothing too."))
+        remarks.append(
+            Wording(in_python, "Every task is taken to offer the choice of nothing too.")
+        )
     others = others.rename(columns=new_names)
     return Stacked(table, list(attributes), respondent, others, row), remarks
 
@@ -124,7 +129,8 @@ def _respondents_and_tasks(
     names = keys[respondent].dropna()
     if not names.is_unique:
         raise ValueError(
-            f"The respondent {show(names[names.duplicated()].iloc[0])} has more than one row. Give "
-            "each one row, and a name of their own."
+            f"The respondent {show(names[names.duplicated()].iloc[0])} has more than one row, but "
+            "the answers need one row for each person. Remove any repeated row, or give different "
+            "people different ids."
         )
     return keys

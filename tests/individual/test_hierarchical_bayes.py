@@ -241,8 +241,8 @@ def test_far_more_parameters_than_comparisons_are_refused_with_the_tasks_needed(
 def test_choices_that_hardly_fix_the_size_of_the_utilities_say_so():
     res = paired(panels.Setting(8, 60, 3, alternatives=2))
     each, said = told(lambda: res.individual(n_draws=1000))
-    assert "hardly fix the overall size" in said
-    assert "hardly fix the overall size" in flat(each.summary())
+    assert "say little about the overall size" in said
+    assert "say little about the overall size" in flat(each.summary())
 
 
 def test_what_needs_a_population_or_choices_says_so():
@@ -252,7 +252,7 @@ def test_what_needs_a_population_or_choices_says_so():
     assert "shrink=True" in told(lambda: alone.population)[1]
     assert "shrink=True" in told(lambda: alone.willingness_to_pay("price"))[1]
     assert "shrink=True" in told(lambda: res.individual(n_draws=100))[1]
-    assert "see rsquared" in told(lambda: alone.rlh)[1]
+    assert "use rsquared" in told(lambda: alone.rlh)[1]
 
 
 @pytest.mark.parametrize("n_draws", [0, 2.5, "many", 10**9])

@@ -72,5 +72,5 @@ def test_a_far_origin_is_pointed_out(number):
     terms = f"linear({number}, degree=2)"
     for fit in (choice, lambda terms, data: cm.conjoint(f"rating ~ {terms}", data).fit()):
         _, said = told(lambda fit=fit: fit(terms, data))
-        mended = fit(pasted(r"Write (linear.*degree=2\))", said), data)
+        mended = fit(pasted(r"write (linear.*degree=2\))", said), data)
         close(mended.params.iloc[-1], fit(terms, study(0)).params.iloc[-1])

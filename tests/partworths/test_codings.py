@@ -92,7 +92,7 @@ def test_a_reference_must_be_a_level_but_may_be_given_as_text():
 def test_a_reference_cell_that_was_never_shown_is_refused():
     is_reference = (PRODUCTS["brand"] == "A") & (PRODUCTS["size"] == "large")
     attributes = attributes_of("brand * size", PRODUCTS[~is_reference])
-    with pytest.raises(ValueError, match="No profile has some cell of 'brand:size'"):
+    with pytest.raises(ValueError, match="of 'brand:size' that no profile has"):
         recoded(attributes, arbitrary_coefficients(attributes), references(attributes, None))
 
 

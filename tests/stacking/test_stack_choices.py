@@ -120,7 +120,7 @@ def test_what_was_not_on_offer_is_left_out_and_cannot_be_chosen():
     long, said = stacked(wide)
     offered = data.groupby(["respondent", "task"]).ngroup().map(wide["av_rail"])
     assert_same(long, data[(data["place"] < 2) | (offered == 1)])
-    assert f"left out {(wide['av_rail'] == 0).sum()} alternatives" in said
+    assert f"Left out {(wide['av_rail'] == 0).sum()} alternatives" in said
 
     row = wide.index[wide["av_rail"] == 0][0]
     wide.loc[row, "choice"] = "rail"

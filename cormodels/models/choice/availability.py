@@ -52,7 +52,11 @@ def offered_rows(
     if isinstance(available, Fillers):
         return 1.0 - (available.marks(frame) & ~is_none)
     if available is False:
-        raise ValueError(option("available") + " takes a column or a condition, or True for all.")
+        raise ValueError(
+            option("available")
+            + " cannot be False. Give it a column or a condition that marks the rows that were on "
+            "offer, or True if all of them were."
+        )
 
     column = mark_column(frame, available, "available")
     name = str(column.name)
@@ -60,7 +64,9 @@ def offered_rows(
     is_blank = np.isnan(offered)
     if not (offered == 1).any():
         raise ValueError(
-            option("available") + " marks no row. It must mark those that were offered."
+            option("available")
+            + " marks no row. It must mark the rows that were on offer. Check its spelling and its "
+            "capitals, and whether the column holds text or numbers."
         )
     if not (offered == 0).any():  # a column of ticks, which is blank where there is none
         offered[is_blank] = 0
@@ -81,8 +87,8 @@ def check_choices_were_offered(index: pd.Index, offered: Array, chosen: Array) -
     impossible = index[(offered == 0) & (chosen == 1)]
     if len(impossible):
         raise ValueError(
-            f"In {plural(len(impossible), 'row')}, such as {show(impossible[0])}, the chosen "
-            "alternative is not available. "
+            f"In {plural(len(impossible), 'row')}, such as row {show(impossible[0])}, the chosen "
+            "alternative is not available, yet only what was on offer can be chosen. "
             + option("available")
             + " must be 1 or True for each row that was offered, and for any choice of nothing."
         )
@@ -152,8 +158,10 @@ def _warn_of_padding(empty: EmptyRows) -> None:
     warn(
         "padding-left-out",
         f"Left out {_describe(empty)}. They are taken as alternatives that were not on offer.",
-        mend="To keep them as products, pass " + _ALL_OFFERED + ". To confirm, mark the rows that "
-        "were offered with " + option("available") + ".",
+        mend="To keep them as products, pass "
+        + _ALL_OFFERED
+        + ". If they were indeed not on offer, the fit is right, and you can end this warning by "
+        "marking the other rows with " + option("available") + ".",
         place=empty.fillers.by_column,
     )
 
@@ -179,8 +187,9 @@ def _warn_of_possible_padding(rows: str, condition: str, columns: Iterable[Hasha
 def _warn_of_unused_column(column: Any) -> None:
     warn(
         "unused-availability",
-        f"Only rows that {show(column)} marks are chosen, but all are fitted as if on offer.",
-        mend="To leave them out, pass "
+        f"Only rows that {show(column)} marks are chosen, so it may say what was on offer. But "
+        "every row is fitted as if it had been.",
+        mend="To leave out the rows that it does not mark, pass "
         + option("available", str(column))
         + ". Otherwise confirm with "
         + _ALL_OFFERED

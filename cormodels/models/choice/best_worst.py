@@ -14,7 +14,10 @@ from .picks import NEVER, AnsweredTasks
 
 def as_picked(column: pd.Series, name: str) -> Array:
     """Return the rows that a column marks as the best, or as the worst. A blank marks nothing."""
-    mend = f"If it names the item that was picked, write I({as_written(name)} == item)."
+    mend = (
+        f"If it names the item that was picked, write I({as_written(name)} == item) on the left of "
+        "the formula, where item is the column of the items shown."
+    )
     return as_marks(column, name, mend) == 1
 
 
@@ -79,9 +82,12 @@ def _warn_of_halves(
         return
     cause = f"Only the {given} is marked in {tasks_with_example(index, layout, is_half)}."
     if missing == "raise":
-        mend = " To use the one answer, pass " + option("missing", "drop") + "."
+        mend = (
+            " To use the one answer that those tasks have, pass " + option("missing", "drop") + "."
+        )
         raise ValueError(cause + mend)
     warn(
         "half-answered-tasks",
-        cause + f" There it counts as one pick, of the {given} among all the items shown.",
+        cause + f" Each such task counts as one pick, of the {given} among all the items shown. If "
+        "people skipped the other question, nothing need be done.",
     )

@@ -453,8 +453,8 @@ def _parse_formula(
         _check_best_and_worst(parsed.left)
     elif len(responses) > 1:
         raise FormulaError(
-            "A choice model has one response: the mark of the chosen alternative. For a best and "
-            "a worst, use maxdiff."
+            "A choice model has one response: the column that marks the chosen alternative, as in "
+            "'chosen ~ brand + price'. If people picked a best and a worst, use maxdiff instead."
         )
     terms = with_shared_parts(parsed.right, _MOST_TERMS)
     check_linear(terms, most_degree=_HIGHEST_DEGREE)
@@ -475,7 +475,8 @@ def _check_best_and_worst(left: Sequence[Term]) -> None:
             "worst-before-best",
             f"{show(best)} comes first, so it is taken to mark the best item, and {show(worst)} "
             "the worst.",
-            mend=f"Otherwise write {as_written(worst)} + {as_written(best)} on the left.",
+            mend=f"If it is the other way round, write {as_written(worst)} + {as_written(best)} on "
+            "the left.",
             place=[best, worst],
         )
 
@@ -486,7 +487,7 @@ def _check_some_are_unranked(answered: AnsweredTasks) -> None:
         raise ValueError(
             "Every product is ranked, so nobody preferred the choice of nothing that "
             + option("none", True)
-            + " adds to any of them. Leave it out."
+            + " adds to any of them. Fit without that option."
         )
 
 
@@ -564,7 +565,8 @@ def _count_levels(
         Attributes(terms, counted.levels).width,
         "coefficients",
         most=_MOST_COEFFICIENTS,
-        mend="Pool some levels.",
+        mend="Merge levels that are alike, or write linear(x) for a column x of numbers, which "
+        "gives it one slope.",
     )
     return counted
 
@@ -605,11 +607,14 @@ def _without_idle_terms(
         example = f"{attribute} * {_written(uncrossed[0])}"
         raise ValueError(
             f"{listing(term.name for term in uncrossed)} never varies within a task, so it cannot "
-            f"sway a choice. Leave it out, or cross it with an attribute, as in "
-            f"{show(example)}."
+            "sway a choice between the alternatives. Leave it out of the formula. Or, to see "
+            f"whether it changes what an attribute is worth, cross the two, as in {show(example)}."
         )
     names = listing(term.name for term in idle)
-    return active, [f"{names} never varies within a task, so only its interactions are fitted."]
+    return active, [
+        f"{names} never varies within a task, so only its interactions are fitted. They show how "
+        "it changes the worth of the attributes that it is crossed with."
+    ]
 
 
 def _written(term: Term) -> str:

@@ -27,16 +27,17 @@ def warn_of_confounding(confounded: list[str], *, has_none: bool) -> None:
     """Warn of terms whose effects the tasks cannot tell apart, if there are any."""
     if not confounded:
         return
-    mend = "Drop one of them"
+    mend = "Drop one of them from the formula"
     if not has_none:
         # An unmarked "none" has a level of its own in every attribute, and those go together.
-        mend += "; or, if a level of each stands for choosing nothing, mark those rows with "
+        mend += ". Or, if a level of each stands for choosing nothing, mark those rows with "
         mend += option("none")
     warn(
         "confounded-terms",
         f"The terms {listing(confounded)} are confounded: the tasks cannot tell their effects "
-        "apart. The fit holds, but the split between them is arbitrary, and so is the importance "
-        "of any that is an attribute of its own.",
+        "apart. The model as a whole is sound, but the split of their joint effect into "
+        "part-worths is arbitrary, and so is the importance of any that is an attribute of its "
+        "own.",
         mend=mend + ".",
         place=confounded,
         category=DesignWarning,
@@ -49,7 +50,9 @@ def warn_of_unlinked_items(name: str) -> None:
         "unlinked-items",
         f"The items of {show(name)} fall into sets that are never shown together. Items can be "
         "compared within a set, but the scores of different sets are arbitrary.",
-        mend="Fit each set alone, or add tasks that mix them.",
+        mend="Fit each set of items alone, by choosing its rows with "
+        + option("subset")
+        + ", or add tasks that mix the sets.",
         place=[name],
         category=DesignWarning,
     )
@@ -66,8 +69,9 @@ def check_comparisons(n_tasks: Array, n_comparisons: Array, n_parameters: int) -
     raise ValueError(
         f"Individual utilities with {n_parameters} parameters need at least {needed} tasks like "
         f"these from each respondent, and {advised} would be better. This study has "
-        f"{n_tasks.mean():.3g} on average, which cannot fix the size of the utilities. "
-        "Use the pooled fit, or a model with fewer attributes or levels."
+        f"{n_tasks.mean():.3g} on average, which is too few to estimate each person's own. Use the "
+        "pooled fit, which has one set of part-worths for everyone, or a model with fewer "
+        "attributes or levels."
     )
 
 
@@ -83,10 +87,11 @@ def warn_of_uncertain_size(means: Array, covariances: Array) -> None:
         return
     warn(
         "uncertain-utility-size",
-        "The choices hardly fix the overall size of the utilities, which could be "
-        f"{lower / sizes.mean():.1f} to {upper / sizes.mean():.1f} times what is shown. Shares "
-        "and willingness to pay depend little on it.",
-        mend="More tasks, more respondents or fewer parameters would narrow it.",
+        "The choices say little about the overall size of the utilities, which could all be "
+        f"{lower / sizes.mean():.1f} to {upper / sizes.mean():.1f} times what is shown. Shares and "
+        "willingness to pay depend little on it.",
+        mend="If you report only those, nothing need be done. More tasks, more respondents or "
+        "fewer levels would narrow the range.",
         category=DesignWarning,
     )
 

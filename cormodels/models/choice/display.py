@@ -24,12 +24,14 @@ from .rows import TaskArguments
 _MOST_ROWS = 150  # of part-worths in a summary; exports hold more
 _FEWEST_RELIABLE_CLUSTERS = 20  # our judgement: the sandwich's bias fades only gradually
 _ON_THE_FIT = (
-    "The pseudo R-squared is McFadden's, against equal chances. The hit rate is the share of "
-    "tasks in which the likeliest alternative was chosen."
+    "The pseudo R-squared (McFadden's) is 0 if the model does no better than equal chances for all "
+    "alternatives, and 1 if it predicts every choice for certain. The hit rate is the share of "
+    "tasks in which people chose the alternative that the model finds likeliest."
 )
 _ON_THE_FIT_OF_PICKS = (
-    "The pseudo R-squared is McFadden's, against equal chances in every pick. A hit rate is the "
-    "share of those picks that went to the likeliest alternative."
+    "The pseudo R-squared (McFadden's) is 0 if the model does no better than equal chances for all "
+    "alternatives, and 1 if it predicts every pick for certain. A hit rate is the share of picks "
+    "that went to the alternative that the model finds likeliest."
 )
 
 
@@ -78,7 +80,10 @@ def document(
     if data.has_none:
         footnotes.append(explain_none(data.attributes))
     if data.sampling.is_complex and cov_type == "cluster":
-        footnotes.append("The test of association is Rao and Scott's score test.")
+        footnotes.append(
+            "The test of association is Rao and Scott's score test, which allows for the sampling "
+            "design."
+        )
     summary = Document(
         title="Choice Model Results" if data.arguments.worst is None else "MaxDiff Results",
         header=_header(data, fit, test, cov_type),
@@ -200,7 +205,10 @@ def _notes_on_picks(data: ChoiceData, cov_type: str) -> list[str]:
         return []
     n_picks = f"{data.sampling.nobs:,} picks in all"
     if data.arguments.ranked:
-        note = f"A ranking is fitted as a series of picks among what is left, {n_picks}. 1 is best"
+        note = (
+            f"A ranking is fitted as a series of picks among what is left, {n_picks}. Rank 1 is "
+            "best"
+        )
         if data.arguments.none is True:
             return [note + ", and choosing nothing comes between the ranked and the unranked."]
         if (data.answered.turn == NEVER).any():
@@ -211,8 +219,8 @@ def _notes_on_picks(data: ChoiceData, cov_type: str) -> list[str]:
     notes = [f"A task is fitted as a pick of the best, and one of the worst among {among}."]
     if data.has_dependent_picks and cov_type == "nonrobust":
         notes.append(
-            "These errors take a task's two picks as independent, which makes them too small. "
-            "Pass " + option("cov_type", "cluster") + "."
+            "These standard errors take a task's two picks as independent, which makes them too "
+            "small. To correct them, pass " + option("cov_type", "cluster") + "."
         )
     return notes
 
@@ -232,20 +240,28 @@ def _notes_on_errors(sampling: SamplingDesign, cov_type: str, n_parameters: int)
     if is_clustered and sampling.n_units < _FEWEST_RELIABLE_CLUSTERS:
         notes.append(
             f"With only {sampling.n_units} {sampling.unit_noun}, clustered errors are unreliable, "
-            "and mostly too small."
+            "and mostly too small. Read the p-values and intervals with caution."
         )
     return notes
 
 
 def _basis_of_errors(cov_type: str, n_respondents: int) -> str:
-    independent = "Errors take each task as independent."
+    independent = "The standard errors take each task as independent."
     if cov_type != "nonrobust":
         if not n_respondents:
             return independent
         df = n_respondents - 1
-        return f"Errors are clustered by respondent, and t has {df:,} degrees of freedom."
+        return (
+            "The standard errors are clustered by respondent, which allows for one person's "
+            f"choices being alike. The t tests have {df:,} degrees of freedom."
+        )
 
-    caution = independent + " If people made several choices, they are too small"
+    caution = independent + " If people made several choices each, these errors are too small"
     if n_respondents:
-        return caution + "."
-    return caution + ": pass " + option("groups") + "."
+        return caution + ". To correct them, pass " + option("cov_type", "cluster") + "."
+    return (
+        caution
+        + ". To correct them, name the column of the respondents with "
+        + option("groups")
+        + "."
+    )

@@ -200,7 +200,9 @@ def _separation_error(data: ChoiceData, last_step: Array, mean_squares: Array) -
     leading = [names[i] for i in np.flatnonzero(growth > _LEADING_GROWTH * growth.max())]
     return ValueError(
         f"The choices show separation: they are predicted perfectly wherever {listing(leading, 4)} "
-        "is offered, as when a level is always or never chosen, so its utility has no finite "
-        "estimate. Pool it with another level, leave it out, or add tasks. If it only fills the "
-        "rows of what was not on offer, mark the others with " + option("available") + "."
+        "is offered, as when a level is always or never chosen. Its part-worth would be infinite, "
+        "so the model cannot be fitted. Merge it with another level, leave it out, or add tasks. "
+        "If it only fills the rows of what was not on offer, mark the others with "
+        + option("available")
+        + "."
     )

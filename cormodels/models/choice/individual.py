@@ -65,10 +65,16 @@ class Choices:
         """Refuse arguments that were arrays, since those describe only the fitted rows."""
         if not self.arguments.are_reusable:
             names = option("task") + ", " + option("none") + " and " + option("available")
-            raise ValueError("To check hold-out tasks, fit with " + names + " as names of columns.")
+            raise ValueError(
+                "The model was given arrays, which describe only the fitted rows. To check "
+                "hold-out tasks, fit again with any of " + names + " as names of columns."
+            )
 
     def scores(self) -> pd.DataFrame:
-        raise ValueError("Choices are not scored: their utilities are in logits. See part_worths.")
+        raise ValueError(
+            "A choice model has no response scores, which only ratings and rankings in a conjoint "
+            "analysis get. Each respondent's utilities are in part_worths."
+        )
 
 
 def individual_utilities(
@@ -79,7 +85,10 @@ def individual_utilities(
     respondents = asked.sampling.respondents
     if respondents is None:
         mend = "Name their column with " + option("groups") + "."
-        raise ValueError("Individual utilities need the respondents. " + mend)
+        raise ValueError(
+            "Individual utilities need the respondents, but the model does not know who made each "
+            "choice. " + mend
+        )
     person = respondents.codes
     people = respondents.labels
     weights = split_weights(
@@ -193,8 +202,9 @@ def _pooled_coefficients(data: ChoiceData, pooled_fit: ChoiceFit) -> Array:
     estimates, _ = estimates_and_test(data, pooled_fit, "nonrobust")
     if estimates.confounded:
         raise ValueError(
-            f"The terms {listing(estimates.confounded)} are confounded for every respondent. "
-            "Drop one."
+            f"The terms {listing(estimates.confounded)} are confounded for every respondent: the "
+            "tasks cannot tell their effects apart. Drop one of them from the formula, and fit "
+            "again."
         )
     return estimates.values
 
@@ -203,7 +213,11 @@ def _warn_of_unfitted(is_fitted: Array) -> None:
     if is_fitted.all():
         return
     left_out = plural((~is_fitted).sum(), "respondent")
-    warn("unfitted-respondents", f"Left out {left_out} with no usable task.", mend=SEE_STATUS)
+    warn(
+        "unfitted-respondents",
+        f"Left out {left_out} with no usable task, whose part-worths are left empty (NaN).",
+        mend=SEE_STATUS,
+    )
 
 
 def _basis_and_start(data: ChoiceData, pooled_fit: ChoiceFit) -> tuple[ParameterBasis, Array]:

@@ -114,8 +114,15 @@ def lay_out(frame: pd.DataFrame, rows: SortedRows, arguments: TaskArguments) -> 
 def check_some_task_has_a_choice(layout: TaskLayout) -> None:
     """Refuse tasks that all have a single alternative."""
     if len(layout.starts) == len(layout.rows):
-        mend = "Give a row for each that was offered, with the same " + option("task") + "."
-        raise ValueError("Each task has one alternative. " + mend)
+        mend = (
+            "Give a row for every alternative that was offered, and not only for the chosen one. "
+            "The rows of one task need the same value in the column that you name with "
+            + option("task")
+            + "."
+        )
+        raise ValueError(
+            "Each task has one alternative, so there is nothing to choose between. " + mend
+        )
 
 
 def _gaps(rows: SortedRows, response: str) -> Mapping[str, Array]:
@@ -149,6 +156,8 @@ def _rows_of_complete_tasks(rows: SortedRows, arguments: TaskArguments) -> Array
     warn(
         "dropped-tasks",
         f"Dropped {dropped} with missing values in {listing(columns)}.",
+        mend="A gap in one row drops its whole task, since a choice depends on every alternative. "
+        "To keep those tasks, fill in the empty cells.",
         place=columns,
     )
     return kept

@@ -62,9 +62,8 @@ def checked_marker(none: NoneMarker, is_none: Array, task: Array) -> NoneMarker:
             "several-nones",
             option("none") + f" marks several rows in {plural(n_doubled, 'task')}, and each counts "
             "as one more way to choose nothing.",
-            mend="Mark only one in each task. Leave out rows that were not on offer with "
-            + option("available")
-            + ".",
+            mend="Mark only one row in each task. If the others were not on offer, mark the rows "
+            "that were with " + option("available") + ".",
         )
     return none
 
@@ -81,9 +80,13 @@ def guess_none(values: Mapping[str, pd.Series], task: Array) -> NoneMarker:
     if not lacking:
         return None
     cause = f"The rows without {listing(lacking)} are taken as the choice of nothing."
-    mend = "Confirm by marking them with " + option("none") + "."
+    mend = (
+        "If that is right, so is the fit, and you can end this warning by marking those rows with "
+        + option("none")
+        + "."
+    )
     if len(lacking) < len(values):  # they could be a car, in a study of the seats of trains
-        mend += " If they are a product that this does not apply to, pass "
+        mend += " If they are a product that simply has no such attribute, pass "
         mend += option("none", False) + "."
     warn("none-guessed", cause, mend=mend, place=lacking)
     return frozenset(lacking)
@@ -267,7 +270,7 @@ def _warn_of_suspect(cause: str, attribute: Hashable, level: Any) -> None:
 
 def _warn_of_empty_place(place: Place, empty: EmptyRows) -> None:
     zeros = f"is 0 for {listing(empty.fillers.by_column, 4)} in every task"
-    fitted = "and is fitted as the product at their base levels."
+    fitted = "and is fitted as an ordinary product."
     if place.column is not None:
         cause = f"Where {show(place.column)} is {show(place.value)}, the alternative {zeros}, "
         _warn_of_suspect(cause + fitted, place.column, place.value)

@@ -18,7 +18,7 @@ import pandas as pd
 import scipy
 
 from ...aliases import Array, Data
-from ...formula import encode, factors_of, find_column
+from ...formula import as_written, encode, factors_of, find_column
 from ...heuristics import lexicon
 from ...individual.market import NONE, choice_probabilities, with_none
 from ...individual.offers import (
@@ -140,7 +140,12 @@ def predict_new(
     n_incomplete = np.isnan(profiles.values).any(axis=1).sum()
     if n_incomplete:
         rows = plural(n_incomplete, "row")
-        warn("incomplete-new-rows", f"No prediction for {rows} with missing values.")
+        warn(
+            "incomplete-new-rows",
+            f"No prediction for {rows} with missing values, so the result is NaN there.",
+            mend="A product needs a value for every attribute in the formula. Fill in the empty "
+            "cells.",
+        )
     return estimates.utilities_of(profiles)
 
 
@@ -188,7 +193,9 @@ def chances_in(tasks: PredictedTasks, estimates: Estimates) -> pd.Series:
         warn(
             "incomplete-new-rows",
             f"No chances for {plural(n_unknown, 'row')}, whose tasks have a missing value, or "
-            "depend on the split between confounded terms.",
+            "depend on the split between confounded terms. The result is NaN there.",
+            mend="Fill in the empty cells of those tasks. If the fit warned of confounded terms, "
+            "drop one of them from the formula, and fit again.",
         )
     return pd.Series(chances, tasks.profiles.index, name="probability")
 
@@ -218,15 +225,22 @@ def new_tasks(market: MarketRules, rules: TaskRules | None, frame: pd.DataFrame)
     """Read a table of tasks as the fitted ones were read. It needs no choices."""
     if rules is None:
         names = option("task") + ", " + option("none") + " and " + option("available")
-        raise ValueError("To predict new tasks, fit with " + names + " as names of columns.")
+        raise ValueError(
+            "The model was given arrays, which describe only the fitted rows. To predict new "
+            "tasks, fit again with any of " + names + " as names of columns."
+        )
     if not market.study_columns.has_tasks(frame.reset_index(allow_duplicates=True)):
         raise ValueError(
-            f"Chances are within tasks, but the rows have no column {show(rules.task)}. Add "
-            "it, or for the products of one market use simulate."
+            "An alternative's chance depends on the others in its task, but the rows have no "
+            f"column {show(rules.task)} to say which those are. Add that column. If the rows are "
+            "the products of one market, call simulate(products) instead."
         )
 
     if not len(frame):
-        raise ValueError("There are no tasks. Give a row for each alternative.")
+        raise ValueError(
+            "There are no tasks to predict, since the table is empty. Give a row for each "
+            "alternative."
+        )
 
     task = _number_new_tasks(rules, market.attributes, frame)
     is_none = _rows_of_none(frame, market, rules.blank_in_none)
@@ -339,12 +353,17 @@ def _response_of_utility(estimates: Estimates, products: pd.DataFrame, name: Has
     if str(name) not in map(str, used):
         raise ValueError(f"The formula does not use {show(name)}. {suggest(name, used)}")
     column = find_column(name, used)
-    check_holds_numbers(attributes, column, needed_for="An elasticity")
+    without_amounts = (
+        " If they stand for no amounts, compare the shares that simulate gives at two of the "
+        "levels."
+    )
+    check_holds_numbers(attributes, column, needed_for="An elasticity", otherwise=without_amounts)
     in_steps = [factor.name for factor in factors if column in factor.columns and not factor.degree]
     if in_steps:
         raise ValueError(
-            f"An elasticity needs a slope, but {listing(in_steps)} is fitted as categories. Write "
-            "it in linear(), or compare the results of simulate at two levels."
+            f"An elasticity needs a slope, but {listing(in_steps)} is fitted as categories. Fit "
+            f"again with linear({as_written(column)}) in its place, or compare the shares that "
+            "simulate gives at two of its levels."
         )
 
     def profiles_at(multiplier: float) -> Profiles:
@@ -357,7 +376,9 @@ def _response_of_utility(estimates: Estimates, products: pd.DataFrame, name: Has
     slopes = higher._replace(values=(higher.values - lower.values) / (2 * _STEP))
     if estimates.is_drift(slopes.dot(estimates.drift)).any():
         raise ValueError(
-            f"{show(column)} is confounded with other terms, so it has no elasticity. Drop one."
+            f"{show(column)} is confounded with other terms, so it has no elasticity: the tasks "
+            "cannot tell their effects apart. Drop one of the terms that the fit warned of from "
+            "the formula, and fit again."
         )
     return slopes.dot(estimates.values)
 
@@ -370,7 +391,10 @@ def _groups(products: pd.DataFrame, by: Hashable) -> tuple[Array, pd.Index]:
             f"{show(by)} is neither. {suggest(by, list(products))}"
         )
     if products[by].isna().any():
-        raise ValueError(f"{show(by)} is missing for some alternatives. Fill it in.")
+        raise ValueError(
+            f"{show(by)} is missing for some alternatives, so they belong to no group. Fill in its "
+            "empty cells, and fit again."
+        )
     variable, codes = encode(products[by], str(by))
     present, group = np.unique(codes, return_inverse=True)
     mend = "Name a column such as the brand or the mode."

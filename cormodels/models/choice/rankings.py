@@ -19,10 +19,14 @@ def as_ranks(column: pd.Series, name: str) -> Array:
     if is_no_number.any():
         raise ValueError(
             f"{show(name)} must hold the ranks 1, 2, 3 and so on, but holds "
-            f"{listing(values[is_no_number].unique(), 3)}. Leave what is unranked empty."
+            f"{listing(values[is_no_number].unique(), 3)}. If that stands for unranked, leave "
+            "those cells empty."
         )
     if np.isnan(ranks).all():
-        raise ValueError(f"{show(name)} is empty, so nothing is ranked.")
+        raise ValueError(
+            f"{show(name)} is empty, so nothing is ranked. Put the column of the ranks on the left "
+            "of the formula."
+        )
     return ranks
 
 

@@ -43,8 +43,9 @@ def find_slip(frame: pd.DataFrame, *, task: Array, chosen: Array) -> str | None:
     if place.column is None:
         where = f"in row {place.value} of its task"
     return (
-        f"Nor is an alternative ever chosen {where}, so the picks may be coded otherwise than the "
-        "alternatives: counted from 0 and from 1, say, or spelt in two ways. Give them one coding."
+        f"Nor is an alternative ever chosen {where}. So the answers and the alternatives may be "
+        "coded differently: one counted from 0 and the other from 1, say, or spelt in two ways. "
+        "Recode one of them to match the other."
     )
 
 
@@ -61,8 +62,8 @@ def describe_picks(
         return ""
     unmatched = compared[picks[0]][is_unchosen[task]].unique().tolist()
     return (
-        f"There {show(picks[0])} is {listing(unmatched, 4)}. If that stands for a product, give "
-        "the picks and the alternatives one coding. "
+        f"There {show(picks[0])} is {listing(unmatched, 4)}. If that stands for a product, recode "
+        "it to match the product's name or number. "
     )
 
 
@@ -102,7 +103,7 @@ def advice_without_slip(*, has_none: bool, has_one_row_each: bool) -> str:
     if has_none:
         return (
             "Choosing nothing has its own row, so these tasks were not answered, or their chosen "
-            "rows were cut out. Drop them."
+            "rows were cut out. Drop all the rows of those tasks from the data."
         )
     wanted_nothing = option("none", True)
     if has_one_row_each:
@@ -114,5 +115,7 @@ def advice_without_slip(*, has_none: bool, has_one_row_each: bool) -> str:
             + "."
         )
     return (
-        "If nothing was wanted there, pass " + wanted_nothing + "; if they were skipped, drop them."
+        "If people wanted none of the products there, pass "
+        + wanted_nothing
+        + ". If those tasks were skipped, drop their rows from the data."
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import close, flat, pasted, told
+from helpers import as_options, close, flat, pasted, told
 from studies import choices
 
 import cormodels as cm
@@ -51,6 +51,9 @@ def test_prices_in_words_are_to_be_replaced_by_their_amounts():
 def test_prices_that_are_numbers_in_text_need_only_linear():
     res = fit("chosen ~ brand + price", PRODUCTS.astype({"price": str}))
     assert "Write it once" in told(lambda: res.willingness_to_pay("price"))[1]
+    said = told(lambda: res.elasticities("price", by="brand"))[1]
+    assert "needs a slope" in said
+    assert "Fit again with linear(price)" in said
 
 
 def test_pooled_shares_point_out_a_column_of_names_unless_the_rows_are_a_task():
@@ -96,3 +99,10 @@ def test_the_pooled_fit_points_to_the_methods_of_individual_results(name):
 def test_a_condition_with_in_gets_the_hint_that_subsets_give(argument):
     with pytest.raises(cm.FormulaError, match=r"\.isin\("):
         fit(data=WITH_NONE, **{argument: "brand in ('none', 'no')"})
+
+
+def test_the_advice_on_errors_that_are_too_small_can_be_pasted():
+    model = cm.choice(FORMULA, PRODUCTS, **KEYS)
+    summary = flat(model.fit(cov_type="nonrobust").summary())
+    advice = pasted(r"too small\. To correct them, pass (\S+)\.", summary)
+    assert "clustered by respondent" in flat(model.fit(**as_options(advice)).summary())

@@ -123,7 +123,11 @@ def test_elasticities_are_the_response_of_the_weighted_chances(terms):
 
 @pytest.mark.parametrize(
     ("column", "by", "words"),
-    [("size", "brand", "needs a slope"), ("prize", "brand", "mean 'price'"), ("price", "w", "by=")],
+    [
+        ("size", "brand", "its levels are text.*compare the shares"),
+        ("prize", "brand", "mean 'price'"),
+        ("price", "w", "by="),
+    ],
 )
 def test_elasticities_that_have_no_meaning_are_refused(column, by, words):
     with pytest.raises(ValueError, match=words):

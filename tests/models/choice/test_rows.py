@@ -91,7 +91,11 @@ def test_hold_outs_lose_their_padding_too():
 
 @pytest.mark.parametrize(
     ("available", "words"),
-    [("place > 9", "marks no row"), ("place < 3", "not available"), (False, "takes a column")],
+    [
+        ("place > 9", "marks no row"),
+        ("place < 3", "not available"),
+        (False, "cannot be False. Give it a column"),
+    ],
 )
 def test_marks_of_availability_that_cannot_be_right_are_refused(available, words):
     with pytest.raises(ValueError, match=words):
@@ -145,9 +149,9 @@ def test_miscoded_picks_are_not_advised_to_become_nothing(shift):
     formula = "I(pick == place) ~ brand + linear(price)"
     res, said = told(lambda: fit(formula, data))
     assert res is None
-    assert "Give them one coding" in said
+    assert "Recode one of them to match" in said
     assert "none=True" not in said
-    assert "Give them one coding" in told(lambda: fit(formula, data, none=True))[1]
+    assert "Recode one of them to match" in told(lambda: fit(formula, data, none=True))[1]
 
 
 def test_the_mend_for_real_choices_of_nothing_gives_the_right_fit():

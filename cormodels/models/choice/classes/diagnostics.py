@@ -63,7 +63,8 @@ def _warn_of_unfitted(panel: ChoicePanel) -> None:
     warn(
         "unfitted-respondents",
         f"No class for {plural(len(left_out), 'respondent')} with no usable task: "
-        f"{listing(left_out, 4)}.",
+        f"{listing(left_out, 4)}. Their memberships are left empty (NaN), and they take no part in "
+        "the classes.",
     )
 
 
@@ -73,14 +74,15 @@ def _warn_of_search(fit: ClassesFit) -> None:
             "classes-not-converged",
             "The likelihood of the classes was still rising when the search stopped, so their "
             "estimates and errors are unreliable.",
-            mend="Fit fewer classes, or fewer parameters.",
+            mend="Ask for fewer classes, or use a formula with fewer attributes or levels.",
             category=ConvergenceWarning,
         )
     if fit.n_classes > 1 and fit.criteria["reached"] == 1:
         warn(
             "maximum-not-repeated",
             f"With {fit.n_classes} classes, only 1 of {plural(fit.n_starts, 'start')} reached the "
-            "highest likelihood, so there may be a higher one that none reached.",
+            "highest likelihood. The search begins from random starts, so it may have missed "
+            "classes that fit better.",
             mend="Try " + option("n_starts", _MORE_STARTS * fit.n_starts) + ", or fewer classes.",
             category=ConvergenceWarning,
         )
@@ -112,12 +114,13 @@ def _warn_of_separation(fit: ClassesFit, k: int, flat: Array, *, is_empty: bool)
         )
     mend = ""  # the warning that it is empty has one
     if not is_empty:
-        mend = "Such a class may be real, and its size holds. If it makes no sense, try "
+        mend = "Such a class may be real, and its size can be trusted. If it makes no sense, try "
         mend += classes_option(fit.n_classes - 1) + "."
     warn(
         "separated-class",
-        cause + " Its part-worths without a standard error have no finite estimate, so their size "
-        "is arbitrary, and so are its importances.",
+        cause
+        + " Those of its part-worths that are shown without a standard error would be infinite, so "
+        "their size is arbitrary, and so are the class's importances.",
         mend=mend,
         place=[k + 1],
         category=DesignWarning,

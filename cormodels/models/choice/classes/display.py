@@ -29,8 +29,9 @@ _COMPARISON_FORMATS = {
     "reached": ",.0f",
 }
 _ON_THE_COMPARISON = (
-    'Lower AIC and BIC are better. "smallest" is the size of the smallest class, and "reached" '
-    "counts the starts that reached that likelihood. If only one did, a higher one may exist."
+    "AIC and BIC weigh the fit (llf, the log-likelihood) against the number of parameters, and "
+    'lower is better. "smallest" is the size of the smallest class, and "reached" counts the '
+    "random starts of the search that found that fit. If only one did, a better fit may exist."
 )
 _ON_THE_MEMBERS = (
     'A size is a share of the population. "members" counts the respondents who are likeliest to be '
@@ -216,15 +217,16 @@ def _note_on_size(panel: ChoicePanel) -> str:
     if sampling.has_sampling_weights:
         return (
             "The weights are taken as sampling weights. They are scaled to sum to the effective "
-            f"number of respondents, {panel.n:,.1f}, which is the n of BIC. Errors are a sandwich, "
-            "with each respondent as a unit."
+            f"number of respondents, {panel.n:,.1f}, which BIC takes as the size of the sample. "
+            "The standard errors are robust (sandwich) ones, with each respondent as a unit."
         )
     if not np.isclose(panel.n, panel.n_counted):
         return (
             f"The weights are taken as frequencies: the {panel.n_counted:,} respondents stand for "
-            f"{panel.n:,.0f} people, which is the n of BIC and of the errors."
+            f"{panel.n:,.0f} people, which BIC and the standard errors take as the size of the "
+            "sample."
         )
-    note = f"The n of BIC is the number of respondents, {panel.n_counted:,}."
+    note = f"BIC takes the number of respondents, {panel.n_counted:,}, as the size of the sample."
     if panel.repeats.max() > 1:
         note += " The weights differ within respondents, so they count repeated tasks."
     return note

@@ -28,7 +28,13 @@ def numbers_to_fit(
 ) -> list[int]:
     """Return the numbers of classes in rising order, or refuse the request."""
     check_count("n_starts", n_starts)
-    check_size("The search has", n_starts, "starts", most=_MOST_STARTS, mend="Ask for fewer.")
+    check_size(
+        "The search has",
+        n_starts,
+        "starts",
+        most=_MOST_STARTS,
+        mend="Lower " + option("n_starts") + ".",
+    )
     if n_classes is None:
         most = min(_MOST_BY_DEFAULT, panel.n_counted // FEWEST_MEMBERS, _most_estimable(panel))
         numbers = list(range(1, max(most, 1) + 1))
@@ -65,9 +71,9 @@ def _check_estimable(panel: ChoicePanel, n_classes: int) -> None:
     if n_classes <= most:
         return
     raise ValueError(
-        f"{n_classes} classes have {panel.n_parameters(n_classes):,} parameters, which "
-        f"{plural(panel.n_counted, 'respondent')} who rejected "
-        f"{plural(panel.n_comparisons, 'alternative')} cannot fix. The most that can be tried is "
+        f"{n_classes} classes have {panel.n_parameters(n_classes):,} parameters, too many to "
+        f"estimate from {plural(panel.n_counted, 'respondent')} who rejected "
+        f"{plural(panel.n_comparisons, 'alternative')} in all. The most that can be tried is "
         + classes_option(most)
         + "."
     )

@@ -37,7 +37,10 @@ def describe_classes(fit: ClassesFit, traits: Data) -> pd.DataFrame:
     for name, column in of_respondents.items():
         is_known = column.notna().to_numpy() & (panel.weights > 0)
         if not is_known.any():
-            raise ValueError(f"The trait {show(name)} is missing for everyone. Leave it out.")
+            raise ValueError(
+                f"The trait {show(name)} is missing for everyone. Leave that column out of the "
+                "traits."
+            )
         memberships = fit.memberships[is_known]
         weights = panel.weights[is_known] * panel.weight_unit
         sampling = panel.data.sampling
@@ -71,7 +74,10 @@ def _by_respondent(traits: Data, people: pd.Index) -> pd.DataFrame:
 
     frame = frame[frame.index.isin(people)]
     if not len(frame):
-        raise ValueError(f"The traits name none of the respondents, who are {listing(people, 3)}.")
+        raise ValueError(
+            f"The traits name none of the respondents, who are {listing(people, 3)}. Check that "
+            "both tables use the same ids, and hold them both as numbers or both as text."
+        )
     grouped = frame.groupby(level=0, observed=True, sort=False)
     varying = frame.columns[(grouped.nunique() > 1).any()]
     if len(varying):
@@ -82,7 +88,11 @@ def _by_respondent(traits: Data, people: pd.Index) -> pd.DataFrame:
     absent = people[~people.isin(frame.index)]
     if len(absent):
         lacking = plural(len(absent), "respondent")
-        warn("absent-traits", f"Left out {lacking} whom the traits lack: {listing(absent, 4)}.")
+        warn(
+            "absent-traits",
+            f"Left out {lacking} whom the traits lack: {listing(absent, 4)}.",
+            mend="To include them, add a row for each to the table of traits.",
+        )
     return grouped.first().reindex(people)
 
 
@@ -92,12 +102,15 @@ def _as_numbers(column: pd.Series, name: Hashable) -> Iterator[tuple[Hashable, A
     if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
         numbers = column.to_numpy(dtype=float)
         if not np.isfinite(numbers).all():
-            raise ValueError(f"The trait {show(name)} has infinite values. Make them missing.")
+            raise ValueError(
+                f"The trait {show(name)} has infinite values. Correct them, or make them missing "
+                "with traits.replace([np.inf, -np.inf], np.nan)."
+            )
         yield "mean", numbers
         return
     variable, codes = encode(column, str(name))
     occurring = np.unique(codes)
-    mend = "Pool them, or leave it out."
+    mend = "Merge levels that are alike, or leave that column out of the traits."
     check_size(f"{show(name)} has", len(occurring), "levels", most=_MOST_LEVELS, mend=mend)
     for code in occurring:
         yield variable.values[code], codes == code
