@@ -68,8 +68,8 @@ def without_variables(counted: CountedTerms, names: Sequence[str]) -> CountedTer
 
     if not kept_terms:
         raise ValueError(
-            f"{listing(names)} never changes for a respondent, so there is nothing to fit for "
-            "each. Put an attribute of the products in the formula."
+            f"The value of {listing(names)} never changes for a respondent, so there is nothing to "
+            "fit for each. Put an attribute of the products in the formula."
         )
     return CountedTerms(tuple(kept_terms), tuple(kept_levels), tuple(kept_codes))
 
@@ -163,8 +163,8 @@ def warn_of_traits(names: Sequence[str]) -> None:
     """Warn that traits were left out of the respondents' own fits."""
     warn(
         "respondent-traits",
-        f"{listing(names)} never changes for a respondent, so it is left out of their own "
-        "utilities. Whatever it does to their tastes is already part of those.",
+        f"The value of {listing(names)} never changes for a respondent, so it is left out of their "
+        "own utilities. Whatever it does to their tastes is already part of those.",
         mend="Nothing need be done. To compare its groups, average the respondents' part-worths "
         "within each group.",
         place=names,

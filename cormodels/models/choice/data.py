@@ -606,14 +606,15 @@ def _without_idle_terms(
         attribute = _written(active.terms[0]) if active.terms else "price"
         example = f"{attribute} * {_written(uncrossed[0])}"
         raise ValueError(
-            f"{listing(term.name for term in uncrossed)} never varies within a task, so it cannot "
-            "sway a choice between the alternatives. Leave it out of the formula. Or, to see "
-            f"whether it changes what an attribute is worth, cross the two, as in {show(example)}."
+            f"The value of {listing(term.name for term in uncrossed)} never varies within a task, "
+            "so it cannot sway a choice between the alternatives. Leave it out of the formula. Or, "
+            "to see whether it changes what an attribute is worth, cross the two, as in "
+            f"{show(example)}."
         )
     names = listing(term.name for term in idle)
     return active, [
-        f"{names} never varies within a task, so only its interactions are fitted. They show how "
-        "it changes the worth of the attributes that it is crossed with."
+        f"The value of {names} never varies within a task, so only its interactions are fitted. "
+        "They show how it changes the worth of the attributes that it is crossed with."
     ]
 
 
