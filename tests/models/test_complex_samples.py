@@ -280,7 +280,10 @@ def test_a_task_without_its_psu_or_stratum_is_dropped(column, n_rows, ranked):
     data = DATA.copy()
     data[column] = data[column].mask(data.index.isin(range(30, 30 + n_rows)))
     res, warnings = told(lambda: fit(data))
-    assert warnings == f"Dropped 1 task with missing values in '{column}'."
+    assert warnings == (
+        f"Dropped 1 task with missing values in '{column}'. A gap in one row drops its whole task, "
+        "since a choice depends on every alternative. To keep those tasks, fill in the empty cells."
+    )
     close(res.conf_int(), fit(DATA.drop([30, 31, 32])).conf_int())
     assert f"'{column}'" in told(lambda: fit(data, missing="raise"))[1]
 

@@ -236,7 +236,7 @@ def test_pairs_of_a_margin_of_crossed_slopes_and_of_what_has_no_levels():
     crossed = cm.conjoint("y ~ brand:size + linear(price)", DATA).fit(scale="metric")
     pair = crossed.t_test_pairwise("size").result_frame.loc["S-L"]
     close(pair["t"], crossed.t_test("size[S] = size[L]").tvalue.item())
-    for name, words in [("price", "is linear"), ("brand:size", "crossed"), ("brnd", "no term")]:
+    for name, words in [("price", "is linear"), ("brand:size", "crossed"), ("brnd", "not a term")]:
         with pytest.raises(ValueError, match=words):
             crossed.t_test_pairwise(name)
     with pytest.warns(cm.DesignWarning, match="'price' is 0"):
