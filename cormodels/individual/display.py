@@ -14,24 +14,31 @@ from .convergence import Convergence
 from .market import NONE
 from .posterior import Posterior, population_table
 from .sample import has_clustered_respondents
-from .utilities import IndividualUtilities, RespondentTastes, RootLikelihoods, with_gaps
+from .utilities import (
+    IndividualUtilities,
+    RespondentTastes,
+    RootLikelihoods,
+    explain_none,
+    with_gaps,
+)
 
 _MOST_ROWS = 150
 _ON_IMPORTANCE = (
-    "Pooled importance comes from the pooled part-worths, in which opposite tastes cancel. "
-    "The mean of respondents averages each one's own importance."
+    "The pooled fit has one set of part-worths for everyone, so opposite tastes cancel in its "
+    "importances. The mean of respondents averages each person's own importances, in which they do "
+    "not."
 )
 _ON_THE_POPULATION = (
     "The mean is the average part-worth in the population, and the std dev says how much people "
-    "differ in it. Each has its credible interval. The respondents' own part-worths vary less "
-    "than that, since each is pulled towards the mean."
+    "differ in it. Each is followed by its credible interval, the range in which it probably lies. "
+    "The respondents' own part-worths vary less than that, since each is pulled towards the mean."
 )
 _IGNORES_STRATA = (
     "The credible intervals ignore the strata, which usually makes them a little too wide."
 )
 _ON_CONVERGENCE = (
-    "The sampler has converged if R-hat is at most 1.05, and its draws are worth at least 100 "
-    "independent ones."
+    "The estimates are averages over random draws. They have settled, or converged, if R-hat is at "
+    "most 1.05 and there are at least 100 effective draws."
 )
 _ON_RLH = (
     "RLH, the root likelihood, is the typical chance that a respondent's utilities give to what "
@@ -74,6 +81,8 @@ def document(respondents: IndividualUtilities, alpha: float) -> Document:
         if respondents.choice_fit.is_near_random.any():
             notes.append(_on_random_clicking(respondents.choice_fit))
         footnotes.append(_ON_RLH)
+    if respondents.has_none:
+        footnotes.append(explain_none(respondents.attributes))
 
     if has_scores:
         # The items are the only attribute, so their importance would always be 100%.
@@ -132,7 +141,9 @@ def _on_random_clicking(fit: RootLikelihoods) -> str:
         f"The choices of {count} ({fit.is_near_random.mean():.0%}) fit no better than random "
         f"clicking would. About {fit.near_random_by_chance:.0%} would do so by chance if everyone "
         "chose with care, so drop nobody on this evidence alone. "
-        + Wording("See near_random.", "A workbook from --report marks them.")
+        + Wording(
+            "In the results, .near_random marks them.", "A workbook from --report marks them."
+        )
     )
 
 

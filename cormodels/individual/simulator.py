@@ -60,8 +60,8 @@ class MarketSimulator:
         respondents = self._respondents
         if not respondents.has_none:
             raise ValueError(
-                "none_utility needs a choice model in which people could choose nothing. Mark "
-                "those rows with none=."
+                "none_utility needs a choice model in which people could choose nothing. If they "
+                "could, mark those rows with none= in the call of choice, and fit again."
             )
         # "None" lies as far below a product as the intercept is above 0.
         return pd.Series(-respondents.coefficients[:, -1], respondents.people, name=market.NONE)
@@ -207,7 +207,8 @@ class MarketSimulator:
         Parameters
         ----------
         products : DataFrame
-            A row for each product, and a column for each attribute.
+            A row for each product, and a column for each attribute. The index labels the shares.
+            To label them by a column, pass ``products.set_index("product")``.
         rule : {"first_choice", "logit", "btl"}
             Each respondent takes the best product, sharing ties; or chooses in proportion to
             ``exp(exponent * utility)``; or, after Bradley, Terry and Luce, in proportion to
@@ -365,7 +366,8 @@ class MarketSimulator:
         )
         coded = respondents.attributes.code(candidates)
         how = Rule(rule, weights, exponent, units)
-        contest = Contest(respondents, respondents.code_market(competitors), how)
+        rivals = respondents.code_market(competitors, shows_labels=False)
+        contest = Contest(respondents, rivals, how)
         best, shares = best_entrants(contest, coded, n)
         winners = candidates.iloc[best]
         if not isinstance(allowed, pd.DataFrame):  # the user vouches for their own list
