@@ -23,6 +23,7 @@ _LONGEST_RUN = 32_000
 _SWEEPS_BETWEEN_PRECONDITIONING = 50
 _FEWEST_DRAWS = 10  # each quarter of the chain needs a variance
 _FEWEST_RESPONDENTS = 5  # with fewer, their variance is mostly its prior (Gelman, 2006)
+_LEAVE_DRAWS_OUT = "Leave n_draws out, and the sampler runs until it has converged."
 
 # Only some evenly spaced draws are kept, and fewer still of a very large study.
 _KEPT_OF_RESPONDENTS = 250
@@ -110,7 +111,10 @@ def check_request(n_answers: Array, n_parameters: int, n_draws: int | None, noun
             f"{noun}s each, or their tastes cannot be told from noise. This study has "
             f"{plural(len(n_answers), 'respondent')}, of whom {n_with_several} have that many. "
         )
-        mend = "Check that " + option("groups") + " names the respondents, or use the pooled fit."
+        mend = (
+            "Check that " + option("groups") + " names the respondents. Otherwise use the pooled "
+            "fit, which has one set of part-worths for everyone."
+        )
         raise ValueError(cause + mend)
     check_size(
         "The respondents' covariances would hold",
@@ -122,7 +126,7 @@ def check_request(n_answers: Array, n_parameters: int, n_draws: int | None, noun
     if n_draws is not None:
         check_count("n_draws", n_draws, _FEWEST_DRAWS)
         most_draws = _MOST_KEPT_NUMBERS // max(n_parameters, 50)
-        check_size("n_draws asks for", n_draws, "draws", most=most_draws, mend="Leave n_draws out.")
+        check_size("n_draws asks for", n_draws, "draws", most=most_draws, mend=_LEAVE_DRAWS_OUT)
 
 
 def sample(chain: Chain, n_draws: int | None) -> PosteriorDraws:
@@ -172,13 +176,13 @@ def warn_unless_converged(convergence: Convergence, n_draws: int | None) -> None
 
 def _advice_on_length(convergence: Convergence, n_draws: int | None) -> str:
     if n_draws is not None:
-        return "Leave n_draws out, and the sampler runs until it has converged."
+        return _LEAVE_DRAWS_OUT
     longer = f"n_draws={4 * convergence.n_draws}"
     # The command has no flag for the number of draws.
     how = Wording(f"with {longer}", f"from Python, where {longer} can be set")
     return (
-        "Each respondent's answers may say too little for this model. Simplify it, or ask for a "
-        "longer run " + how + "."
+        "Each respondent's answers may say too little for this model. Use fewer attributes or "
+        "levels, or ask for a longer run " + how + "."
     )
 
 

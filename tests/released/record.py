@@ -84,7 +84,7 @@ def interface():
                     is_call = is_method or owner == "datasets"
                     is_call = is_call and inspect.isroutine(getattr(thing, name))
                     found[f"{owner}.{name}"] = signature(getattr(thing, name)) if is_call else []
-    for command in ("conjoint", "choice", "design", "ca", "mca", "mfa", "cancorr"):
+    for command in ("conjoint", "choice", "maxdiff", "design", "ca", "mca", "mfa", "cancorr"):
         with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
             main([command, "--help"])
         for flag, choices in re.findall(r"^  (--[a-z-]+)(?: \{(.*?)\})?", text.getvalue(), re.M):

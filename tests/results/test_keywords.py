@@ -23,6 +23,9 @@ BLOCKS = {"offer": "price + service", "answer": "response"}
         (lambda: cm.MCA(AIRLINE).fit(missing="drop"), r"cm.MCA\(\) and cm.mca\(\)"),
         (lambda: cm.mfa(BLOCKS, AIRLINE).fit(ndims=3), r"fit\(\) takes no 'ndims'.*'n_dims'"),
         (lambda: cm.cancorr("response ~ price", AIRLINE, cov_type="HC1"), "option of the fit"),
+        (lambda: cm.conjoint("response ~ price", AIRLINE, scale="metric"), r"model.fit\(scale="),
+        (lambda: cm.conjoint("response ~ price", AIRLINE).fit(best="A"), r"cm.conjoint\(\), so"),
+        (lambda: cm.choice("response ~ price", AIRLINE, tasks="airline"), "Did you mean 'task'"),
     ],
 )
 def test_a_misplaced_keyword_is_explained(call, message):

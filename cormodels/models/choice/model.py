@@ -7,6 +7,7 @@ from typing import Any
 
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
+from ...results.keywords import explains_keywords
 from ...results.preview import PreviewedModel
 from ...tables import SamplingArguments
 from ...tables.cov_types import check_has_no_clusters
@@ -90,6 +91,7 @@ class Choice(PreviewedModel):
     {('brand', 'A'): 0.347, ('brand', 'B'): -0.347, ('price', 'slope'): -1.386}
     """
 
+    @explains_keywords()
     @keeps_warnings
     def __init__(
         self,
@@ -130,6 +132,7 @@ class Choice(PreviewedModel):
         )
 
     @classmethod
+    @explains_keywords()
     @keeps_warnings
     def from_formula(
         cls,
@@ -246,6 +249,7 @@ class Choice(PreviewedModel):
         """The names of the part-worths in a constraint, such as ``"brand[A]"``."""
         return [f"{term}[{level}]" for term, level in self._data.attributes.index]
 
+    @explains_keywords()
     @keeps_warnings
     def fit(
         self, *, cov_type: str | None = None, cov_kwds: Mapping[str, Any] | None = None

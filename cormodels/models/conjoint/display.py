@@ -136,24 +136,21 @@ def _tables(
     tests: Sequence[Test],
     alpha: float,
 ) -> list[Table]:
-    """List the tables in the order in which they are to be read."""
+    """List the tables. Users' programs pick them by position, so their order must not change."""
     coefficients = estimates.table(alpha)
-    crossed_margins = data.design.margins(fit.part_worths[:, :_MOST_DIMENSION_COLUMNS])
-
-    scoring = [_dimensions_table(fit, tests), _scores_table(data, fit)]
-    part_worths = _part_worths_table(coefficients)
-    terms = _terms_table(data.design, errors)
-    margins = Table("Margins of crossed terms", with_dimension_headings(crossed_margins))
-    importance = _importance_table(data, fit)
-    if fit.scale != "metric":
-        # The scores were estimated, and they decide what the part-worths mean.
-        return [*scoring, part_worths, terms, margins, importance]
-
-    # Metric scores only repeat the answers, so they come last.
-    if data.response.numbers is None or len(coefficients) > _MOST_COEFFICIENTS:
-        return [part_worths, importance, terms, margins, *scoring]
-    utilities = _table_in_answer_units(data, fit, estimates, alpha)
-    return [utilities, importance, terms, part_worths, margins, *scoring]
+    margins = data.design.margins(fit.part_worths[:, :_MOST_DIMENSION_COLUMNS])
+    tables = [
+        _dimensions_table(fit, tests),
+        _scores_table(data, fit),
+        _part_worths_table(coefficients),
+        _terms_table(data.design, errors),
+        Table("Margins of crossed terms", with_dimension_headings(margins)),
+        _importance_table(data, fit),
+    ]
+    has_units = fit.scale == "metric" and data.response.numbers is not None
+    if has_units and len(coefficients) <= _MOST_COEFFICIENTS:
+        tables.append(_table_in_answer_units(data, fit, estimates, alpha))
+    return tables
 
 
 def _dimensions_table(fit: ConjointFit, tests: Sequence[Test]) -> Table:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...aliases import Data, PerRow
 from ...notices import keeps_warnings
+from ...results.keywords import explains_keywords
 from ...results.preview import PreviewedModel
 from ...tables import SamplingArguments, select
 from ...tables.plan import Missing
@@ -74,6 +75,7 @@ class Conjoint(PreviewedModel):
     {'price': 0.4, 'condition': 0.6}
     """
 
+    @explains_keywords()
     @keeps_warnings
     def __init__(
         self,
@@ -106,6 +108,7 @@ class Conjoint(PreviewedModel):
         )
 
     @classmethod
+    @explains_keywords()
     @keeps_warnings
     def from_formula(
         cls,
@@ -190,6 +193,7 @@ class Conjoint(PreviewedModel):
     def _counts(self) -> dict[str, float]:
         return {"No. Observations": self._data.sampling.nobs, "Answers": self._data.n_answers}
 
+    @explains_keywords()
     @keeps_warnings
     def fit(
         self,
