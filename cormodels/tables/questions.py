@@ -67,7 +67,8 @@ def find_questions(data: pd.DataFrame) -> pd.DataFrame:
     >>> columns["role"].to_dict()
     {'who': 'id', 'pet': 'question', 'home': 'question', 'height': 'measurement'}
     >>> columns.loc["height", "reason"]
-    'It holds 7 different numbers, from 158 to 190, which are no short scale.'
+    'It holds 7 different numbers, from 158 to 190, which are too many or too uneven for a rating
+    scale.'
     >>> res = cm.MCA(survey.loc[:, columns["role"] == "question"]).fit()
     """
     frame = as_frame(data)

@@ -194,8 +194,9 @@ def test_columns_named_by_numbers(data):
         assert list(cm.mca("~ 1 + 2", frame).fit().discrimination.index) == ["1", "2"]
     with pytest.raises(cm.FormulaError, match="the same name"):
         cm.MCA(frame.rename(columns={0: "1"}))
-    with pytest.raises(cm.FormulaError, match="backticks"):
+    with pytest.raises(cm.FormulaError, match=r"write Q\('8.4'\)"):
         cm.mca("~ 8.4 + a", data)
+    assert len(cm.mca("~ Q('8.4') + a", data.rename(columns={"b": 8.4})).fit().discrimination) == 2
 
 
 def test_spacing_makes_no_other_term(data):
