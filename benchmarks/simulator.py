@@ -1,5 +1,6 @@
 """The search for the best products against the fit, and a sweep against its likelihood."""
 
+import copy
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from unittest import mock
@@ -125,35 +126,45 @@ def sweep_case(n_respondents, levels, n_sweeps):
     )
 
 
-def two_threads_case(n_respondents, levels, n_evaluations):
-    """Ask whether a second core would pay: evaluate half of the respondents on each."""
+def on_two_threads(likelihood, pool):
+    """Return a function that evaluates half of a likelihood's blocks on another thread."""
+    halves = [copy.copy(likelihood), copy.copy(likelihood)]
+    for first_block, half in enumerate(halves):
+        half._blocks = likelihood._blocks[first_block::2]  # noqa: SLF001
+    here, there = halves
+    rows_there = np.concatenate([block.respondents for block in there._blocks])  # noqa: SLF001
 
-    def make():
-        sizes = [n_respondents, n_respondents // 2, n_respondents // 2]
-        return [warm_chain(size, levels) for size in sizes]
+    def evaluate(parameters):
+        pending = pool.submit(there.evaluate, parameters)
+        fitted = here.evaluate(parameters)
+        fitted.log_likelihood[rows_there] = pending.result().log_likelihood[rows_there]
+        fitted.gradient[rows_there] = pending.result().gradient[rows_there]
+        return fitted
 
-    def evaluate(chain):
-        chain._likelihood.evaluate(chain.respondents.parameters)  # noqa: SLF001
+    return evaluate
 
-    def on_one_thread(chains):
-        whole, _, _ = chains
-        for _ in range(n_evaluations):
-            evaluate(whole)
 
-    def on_two_threads(chains):
-        _, first_half, second_half = chains
-        with ThreadPoolExecutor(1) as pool:
-            for _ in range(n_evaluations):
-                other_thread = pool.submit(evaluate, first_half)
-                evaluate(second_half)
-                other_thread.result()
+def two_threads_case(n_respondents, levels, n_sweeps):
+    """Ask whether a second core would pay."""
+
+    def sweep(chain):
+        for _ in range(n_sweeps):
+            chain.sweep()
+
+    def sweep_on_two_threads(chain):
+        likelihood = chain._likelihood  # noqa: SLF001
+        with (
+            ThreadPoolExecutor(1) as pool,
+            mock.patch.object(likelihood, "evaluate", on_two_threads(likelihood, pool)),
+        ):
+            sweep(chain)
 
     return Case(
-        f"{n_evaluations} likelihoods of {n_respondents:,} choosers",
-        "the same on two threads",
-        make,
-        on_one_thread,
-        on_two_threads,
+        f"{n_sweeps} sweeps of {n_respondents:,} choosers",
+        "the same, with the likelihood on two threads",
+        partial(warm_chain, n_respondents, levels),
+        sweep,
+        sweep_on_two_threads,
         None,
         tolerance=None,
         runs=9,
@@ -182,6 +193,6 @@ CASES = {
     "sweep-small": sweep_case(300, (4, 4, 3, 3, 3), 100),
     "sweep-medium": sweep_case(500, LEVELS, 50),
     "sweep-large": sweep_case(5000, (6,) * 7, 5),
-    "threads-medium": two_threads_case(500, LEVELS, 500),
-    "threads-large": two_threads_case(5000, (6,) * 7, 50),
+    "threads-medium": two_threads_case(500, LEVELS, 100),
+    "threads-large": two_threads_case(5000, (6,) * 7, 20),
 }
