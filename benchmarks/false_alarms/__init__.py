@@ -34,7 +34,7 @@ _ACCOUNTS_OF_METHOD = (
     "A row with a larger mass",
     "There is no chi-square test: one respondent",
     "Missing answers to",
-    "Errors are clustered",
+    "The standard errors are clustered",
 )
 # These state a fact about the sample, so they are true whenever they are given.
 _FACTS = {
@@ -49,6 +49,7 @@ _FACTS = {
     "not far above": "a weak association",
     "scores do not follow": "scores out of order",
     "scores-out-of-order": "scores out of order",
+    "shrunk-explain-little": "ratings that are nearly all noise",
     "unfitted-respondents": "someone could not be fitted",
     "runs backwards": "someone's price runs backwards",
     "no better than random": "someone fits no better than random",

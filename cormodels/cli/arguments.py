@@ -15,6 +15,12 @@ from .help_layout import HelpLayout, closing_text
 Options = dict[str, Any]  # those that were given, by the names of the library's keywords
 
 _USAGE_ERROR = 2  # the exit status, as in argparse itself
+# Flags that people may expect, with the page of the manual that does the same in Python.
+_ONLY_IN_PYTHON = {
+    "--segments": '"Each respondent"',
+    "--best-products": '"Each respondent"',
+    "--bootstrap": "the guide to your method",
+}
 
 
 def parse(arguments: Sequence[str]) -> Options:
@@ -72,6 +78,8 @@ def _on_unknown_arguments(unknown: Sequence[str], command: str) -> str:
 
     typed = typed_flags[0]
     cause = f"The {command} command has no option {typed}"
+    if typed in _ONLY_IN_PYTHON:
+        return f"{cause}. That needs Python: see {_ONLY_IN_PYTHON[typed]} in the manual"
     flags = [flag for section in FLAGS_BY_SECTION.values() for flag in section]
     owners = [name for flag in flags if flag.name == typed for name in flag.commands]
     if owners:

@@ -924,8 +924,8 @@ _OUTPUT_FLAGS = [
         const=ON_SCREEN,
         metavar="FILE",
         help=(
-            "Save the main figure as a .png, .pdf or .svg file. Without FILE, show it on the "
-            "screen."
+            "Save the model's main figure as a .png, .pdf or .svg file. Without FILE, show it on "
+            "the screen. An HTML --report has all the figures."
         ),
     ),
     Flag(

@@ -13,6 +13,8 @@ from .spelling import without_quoted_text
 
 # An "=" that is no part of "==", "!=", "<=" or ">=", as in "brand = 'none'".
 _LONE_EQUALS_SIGN = re.compile(r"(?<![=!<>])=(?!=)")
+# As in "wave <> 2" and "age GE 18". No Python expression has one of these words between two values.
+_SPSS_OPERATOR = re.compile(r"<>|~=|(?<=[\w)]) +(?:EQ|NE|LT|LE|GT|GE|AND|OR) +(?=[\w(-])")
 
 
 def parse_condition(text: str, columns: Sequence[Hashable]) -> Factor:
@@ -23,6 +25,13 @@ def parse_condition(text: str, columns: Sequence[Hashable]) -> Factor:
         raise FormulaError("The condition is empty. Write one such as 'wave == 2'.")
 
     syntax = without_quoted_text(text)
+    # A heading such as "TV AND RADIO" is no operator.
+    named_columns = " ".join(str(name) for name in columns if str(name) in text)
+    if _SPSS_OPERATOR.search(syntax) and not _SPSS_OPERATOR.search(named_columns):
+        raise FormulaError(
+            f"The condition {show(text)} has an operator of SPSS. Compare with ==, !=, <, <=, > or "
+            ">=, and join comparisons with & for AND, or | for OR, as in 'wave != 2 & age >= 18'."
+        )
     # Within the brackets of a call, a lone "=" may well give a keyword its value.
     if _LONE_EQUALS_SIGN.search(syntax) and "(" not in syntax:
         raise FormulaError(

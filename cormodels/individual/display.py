@@ -26,7 +26,7 @@ _MOST_ROWS = 150
 _ON_IMPORTANCE = (
     "The pooled fit has one set of part-worths for everyone, so opposite tastes cancel in its "
     "importances. The mean of respondents averages each person's own importances, in which they do "
-    "not."
+    "not. Noise raises that mean too, most of all for an attribute with many levels."
 )
 _ON_THE_POPULATION = (
     "The mean is the average part-worth in the population, and the std dev says how much people "

@@ -119,6 +119,7 @@ def _warn_of_several_markets(frame: pd.DataFrame, columns: list[Hashable]) -> No
             f"By {listing(columns)}, these rows belong to {len(sizes):,} different tasks or "
             f"respondents. They are taken as one market, in which all {len(frame):,} compete.",
             mend="Pass the rows of one task at a time. If they are one market, drop "
-            f"{listing(columns)} from the table.",
+            f"{listing(columns)} from the table. In Python, a choice model's "
+            'predict(table, which="probability") gives the chances within each task.',
             place=columns,
         )

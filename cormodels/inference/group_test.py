@@ -120,7 +120,8 @@ def notices_on_groups(pvalue: float, noun: str, points: str) -> list[Notice]:
     )
     mend = (
         "They can serve as slices of that cloud, but their number and their borders are arbitrary, "
-        "and they should not be reported as types."
+        "and they should not be reported as types. Groups that overlap much may still exist, "
+        "since the test often misses those."
     )
     return [Notice("no-groups", cause, mend)]
 

@@ -240,7 +240,8 @@ def warn_of_amounts_at_zero(attributes: Attributes) -> None:
             "amounts-at-zero",
             f"The amounts for {show(attributes.names[holder])} hold where {show(number)} is 0, "
             f"since the two are crossed. But in the study it ran from {tested.min():g} to "
-            f"{tested.max():g}.",
+            f"{tested.max():g}. Anything else that it is crossed with is taken at its reference "
+            "level, or at 0.",
             mend="For the amounts at a value that matters, subtract it inside linear(), as in "
             f"linear(x - {np.median(tested):g}).",
             place=[attributes.names[holder], number],

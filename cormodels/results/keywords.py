@@ -16,7 +16,7 @@ _OUR_NAMES = {"n_components": "n_dims", "ncp": "n_dims"}  # for scikit-learn's a
 def explains_keywords(
     advice: Mapping[str, str] | None = None,
 ) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
-    """Let a model's ``__init__``, ``from_formula`` or ``fit`` explain an unknown keyword.
+    """Let a model's ``__init__``, ``from_formula`` or ``fit`` explain a wrong or lacking keyword.
 
     The error gives the keyword's `advice` if it has any. Otherwise it says which of the three
     methods takes the keyword, or else offers the nearest name.
@@ -24,15 +24,19 @@ def explains_keywords(
 
     def decorate(method: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
         known = _keywords_of(method)
+        required = _required_keywords_of(method)
 
         @wraps(method)
         def check_and_call(*args: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+            model = args[0] if isinstance(args[0], type) else type(args[0])
+            caller = _as_called(method.__name__, model)
             for name in keywords:
                 if name not in known:
-                    model = args[0] if isinstance(args[0], type) else type(args[0])
                     mend = (advice or {}).get(name) or _where_it_belongs(name, model, known)
-                    caller = _as_called(method.__name__, model)
                     raise TypeError(f"{caller} takes no {show(name)}. {mend}")
+            for name in required:
+                if name not in keywords:
+                    raise TypeError(f"{caller} needs {name}=. {(advice or {}).get(name, '')}")
             return method(*args, **keywords)
 
         return check_and_call
@@ -42,6 +46,14 @@ def explains_keywords(
 
 def _keywords_of(function: Callable[..., Any]) -> list[str]:
     return [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+
+
+def _required_keywords_of(function: Callable[..., Any]) -> list[str]:
+    return [
+        name
+        for name, parameter in inspect.signature(function).parameters.items()
+        if parameter.kind is parameter.KEYWORD_ONLY and parameter.default is parameter.empty
+    ]
 
 
 def _as_called(method_name: str, model: type) -> str:

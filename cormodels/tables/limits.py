@@ -107,9 +107,9 @@ def how_to_mend(term: Levels | str) -> str:
         column = made_categorical["column"]
         return f"C() and factor() make categories. If it is a number, write {column} alone."
     return (
-        f"If it is an id, leave it out with '- {name}'. If it is continuous, bin it, as in "
-        f"pd.qcut({name}, 4, duplicates='drop'), or in conjoint, choice, mca and mfa write "
-        f"linear({name})."
+        f"If it is a quantity, write linear({name}) in conjoint, choice, mca and mfa, or bin it, "
+        f"as in pd.qcut({name}, 4, duplicates='drop'). If it is an id, leave it out with "
+        f"'- {name}'."
     )
 
 

@@ -66,6 +66,7 @@ def test_python_still_hears_of_its_own_argument():
         ("conjoint airline", "A formula and then a data file are required"),
         ("conjoint response ~ price airline", "Put quotes around a formula"),
         ("mca sweden --n_dims=3", "no option --n_dims. The nearest is --n-dims"),
+        ("conjoint response~price airline --segments=3", "That needs Python"),
         ("mca sweden --scale metric", "no option --scale, which is for 'conjoint'"),
     ],
 )

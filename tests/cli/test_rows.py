@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from helpers import pasted, questionnaire, study
 
+import cormodels as cm
+
 N = 60
 ANSWERS = questionnaire(N, [3, 3, 3, 2], np.random.default_rng(5))
 IS_PREVIEW = np.arange(N) < 4
@@ -135,12 +137,22 @@ def test_questions_are_chosen_among_the_rows_that_are_kept(run):
     assert "constant: 'q3'" in run("mca", "answers.csv", "--where", "q3 == 'a'")[2]
 
 
+def test_the_words_of_spss_may_stand_in_a_heading_or_an_answer():
+    answers = ANSWERS.rename(columns={"q0": "TV AND RADIO"}).replace({"q1": {"a": "A OR B"}})
+    condition = "(`TV AND RADIO` == 'a') | (q1 == 'A OR B')"
+    res = cm.ca("q2 ~ q3", answers, subset=condition).fit()
+    assert res.nobs == ((ANSWERS["q0"] == "a") | (ANSWERS["q1"] == "a")).sum()
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["mca", "--where", "q0 == 'z'"], "keeps none of the 60 rows"),
         (["mca", "--where", "q0 = 'a'"], "write == for equality"),
         (["mca", "--where", "q0 == 'a' and q1 == 'a'"], "write & for 'and'"),
+        (["mca", "--where", "q0 <> 'a'"], "operator of SPSS"),
+        (["mca", "--where", "q0 NE 'a'"], "operator of SPSS"),
+        (["mca", "--where", "(q0 == 'a') AND (q1 == 'a')"], "operator of SPSS"),
         (["mca", "--where", "q0"], "Give --where a comparison"),
         (["mca", "--where", "q9 == 'a'"], "no column 'q9'"),
         (["ca", "--where", "q0 == 'a'"], "--where works on raw rows"),

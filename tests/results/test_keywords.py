@@ -26,6 +26,7 @@ BLOCKS = {"offer": "price + service", "answer": "response"}
         (lambda: cm.conjoint("response ~ price", AIRLINE, scale="metric"), r"model.fit\(scale="),
         (lambda: cm.conjoint("response ~ price", AIRLINE).fit(best="A"), r"cm.conjoint\(\), so"),
         (lambda: cm.choice("response ~ price", AIRLINE, tasks="airline"), "Did you mean 'task'"),
+        (lambda: cm.choice("response ~ price", AIRLINE, groups="airline"), "needs task=. Name"),
     ],
 )
 def test_a_misplaced_keyword_is_explained(call, message):

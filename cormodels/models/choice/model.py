@@ -18,6 +18,11 @@ from .diagnostics import warn_of_ignored_design
 from .fit import solve
 from .results import ChoiceResults
 
+_ON_THE_TASK = (
+    "Name the column that tells which rows were offered together. If each person chose only once, "
+    "that is the column of their ids."
+)
+
 
 class Choice(PreviewedModel):
     r"""Choice-based conjoint: McFadden's conditional logit.
@@ -132,7 +137,7 @@ class Choice(PreviewedModel):
         )
 
     @classmethod
-    @explains_keywords()
+    @explains_keywords({"task": _ON_THE_TASK})
     @keeps_warnings
     def from_formula(
         cls,

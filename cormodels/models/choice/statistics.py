@@ -25,7 +25,8 @@ ABSENT_FROM_CHOICE = {
     **dict.fromkeys(absences.ROBUST_ERRORS, 'Use fit(cov_type="HC1") or "cluster", and see bse.'),
     **dict.fromkeys(("fittedvalues", "resid"), 'See predict(which="probability").'),
     "bootstrap": "The intervals of the part-worths are in utilities(). For those of shares, fit "
-    "with groups=, and call individual().bootstrap(products).",
+    "with groups=, and call individual().bootstrap(products). That needs several tasks from each "
+    "person. If each chose only once, resample the tasks yourself and fit again.",
     **{
         name: "It needs each respondent's own part-worths. Fit with groups=, and call "
         f"individual().{name}(...)."

@@ -16,7 +16,7 @@ from ...report import Document, Table, pvalue_text
 from ...results.dimensions import by_dimension, with_dimension_headings, with_dimensions
 from . import inference
 from .data import ConjointData
-from .diagnostics import METRIC_SCALE, ORDINAL_SCALE
+from .diagnostics import METRIC_SCALE, ORDINAL_SCALE, WEAK_AGREEMENT
 from .fit import ConjointFit
 from .inference import PartWorthErrors
 from .normal_equations import mean_importance
@@ -296,6 +296,8 @@ def _notes_on_perfect_fit(
 def _scores_break_the_order(data: ConjointData, fit: ConjointFit) -> bool:
     if fit.scale != "nominal" or not data.response.is_ranked:
         return False
+    if data.response.agreement(fit.scores[:, 0], data.answer_mass) < WEAK_AGREEMENT:
+        return False  # a warning has said so, and has better advice for scores so far out of order
     steps = np.diff(fit.scores[data.response.worst_to_best, 0])
     return bool((steps < -_ROUNDING).any())
 
@@ -338,13 +340,15 @@ def _footnotes(
         footnotes.append(
             "Part-worths and their ranges are in standard deviations of the answers. Multiply "
             f"part-worths by {response.direction * unit:.6g} for the units of "
-            f"{show(response.name)}."
+            f"{show(response.name)}. Any table of utilities is in those units already. Its zero "
+            "differs if some levels were shown more often than others."
         )
     if has_respondents:
         footnotes.append(
             "The pooled fit is one model for all respondents, so opposite tastes cancel in its "
             "importance. Where a 'mean of respondents' is shown, it averages the importances of a "
-            "separate regression for each person, and there they do not cancel."
+            "separate regression for each person, and there they do not cancel. Noise raises that "
+            "mean too, most of all for an attribute with many levels."
         )
     return footnotes
 

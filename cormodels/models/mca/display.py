@@ -55,8 +55,9 @@ _AT_WEIGHTED_SUM = (
 _NO_READING = "In this normalization, distances on the map cannot be read as such."
 _RAW_SHARES = (
     "In MCA, an axis's plain share of the inertia understates what it shows, so low shares do not "
-    "mean a poor fit. Benzécri's modified rates and Greenacre's adjusted shares correct for this. "
-    "They count only the eigenvalues above 1 divided by the number of questions."
+    "mean a poor fit. Benzécri's modified rates correct for this, and so do Greenacre's adjusted "
+    "shares where they are shown. They count only the eigenvalues above 1 divided by the number of "
+    "questions."
 )
 _WEIGHTED_SHARES = (
     "An eigenvalue is the weighted mean of its discrimination measures. Plain shares of the "

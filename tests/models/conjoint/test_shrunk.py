@@ -38,6 +38,14 @@ def test_shrinking_predicts_better_than_each_alone_and_than_the_pool(scale):
     assert shrunk.correlation > max(alone.correlation, shrunk.pooled["correlation"])
 
 
+def test_shrinking_does_not_hide_that_ratings_are_noise():
+    noise = DATA.assign(rating=np.random.default_rng(1).permutation(DATA["rating"]))
+    res = told(lambda: pooled(noise))[0]
+    with pytest.warns(cm.DesignWarning, match="explain almost none of each person's ratings"):
+        each = res.individual(shrink=True)
+    assert "slight lead look decisive" in flat(each.summary())
+
+
 def test_the_pooled_baseline_and_the_rmse_are_those_of_the_predictions():
     res, held = pooled(DATA[~HELD]), DATA[HELD]
     each = res.individual(shrink=True)

@@ -40,7 +40,8 @@ _ON_THE_MEMBERS = (
 )
 _ON_THE_SCALE = (
     "A class whose part-worths are all larger chooses more consistently. To compare tastes, look "
-    "at the order of the part-worths, or at their ratios."
+    "at the order of the part-worths, or at their ratios. A class whose part-worths are all near 0 "
+    "may have clicked at random, or may hold people with little in common."
 )
 
 
