@@ -11,6 +11,7 @@ from . import (
     imputation,
     individual,
     own_rules,
+    picks,
     prices,
     regressions,
     surveys,
@@ -20,6 +21,7 @@ from .run import table
 TABLES = {
     **conjoint.TABLES,
     **prices.TABLES,
+    **picks.TABLES,
     **individual.TABLES,
     **classes.TABLES,
     **correspondence.TABLES,
