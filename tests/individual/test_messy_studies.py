@@ -99,5 +99,7 @@ def test_shrunk_utilities_settle_when_everyone_has_the_same_tastes():
     data = studies.ratings(300, rng)[0]
     data["rating"] = rng.integers(0, 11, len(data)) + (data["brand"] == "Bolt")
     each, said = told(lambda: rated(data).individual(shrink=True))
-    assert not said
+    assert said.startswith("Even with shrinking, the attributes explain almost none")
+    assert said.endswith('rule="logit".')  # and so nothing is said of convergence
+    assert each.converged
     assert each.part_worths["brand"].std().max() < 0.03

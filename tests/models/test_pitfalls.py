@@ -96,7 +96,7 @@ def test_an_id_or_a_measurement_is_refused_before_any_large_allocation(name, col
         {"a": rng.choice(["x", "y"], 9000), "b": values, "c": rng.choice(["x", "y"], 9000)}
     )
     tracemalloc.start()
-    with pytest.raises(ValueError, match=r"'b' has .* different values.*'- b'.*pd.qcut\(b"):
+    with pytest.raises(ValueError, match=r"'b' has .* different values.*pd.qcut\(b.*'- b'"):
         fit(name, data)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

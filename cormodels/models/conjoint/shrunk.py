@@ -23,7 +23,7 @@ from .ratings import as_utilities, prepare_for_respondents
 
 # Our judgement: a run of equal answers that is less likely than this is taken as no answers at all.
 _UNLIKELY = 0.01
-_LEAST_RSQUARED = 0.1  # our judgement of when utilities say next to nothing about the answers
+_LEAST_EXPLAINED = 0.1  # of the variance; our judgement of when utilities say next to nothing
 
 
 def shrunk_utilities(
@@ -66,14 +66,13 @@ def shrunk_utilities(
     posterior = Posterior(draws, coding_of(data, equations.basis))
     residual_squares, _ = equations.residuals(draws.posterior_means)
     total_squares = np.where(equations.centred_squares > 0, equations.centred_squares, np.nan)
-    rsquared = 1 - residual_squares / total_squares
-    _warn_if_little_is_explained(rsquared, weights.respondents[is_fitted])
+    _warn_if_little_is_explained(residual_squares, equations.centred_squares, equations.counts)
     utilities = as_utilities(
         data,
         pooled,
         coefficients=with_gaps(posterior.means, is_fitted),
         status=status,
-        rsquared=with_gaps(rsquared, is_fitted),
+        rsquared=with_gaps(1 - residual_squares / total_squares, is_fitted),
         comparable=_comparable(data, equations, draws.posterior_means, residual_squares),
         notes=weights.notes,
     )
@@ -104,17 +103,21 @@ def _warn_of_unfitted(status: Array) -> None:
         warn("unfitted-respondents", cause, mend=SEE_STATUS)
 
 
-def _warn_if_little_is_explained(rsquared: Array, weights: Array) -> None:
+def _warn_if_little_is_explained(
+    residual_squares: Array, centred_squares: Array, n_ratings: Array
+) -> None:
     """Warn of ratings that are nearly all noise, which shrinking hides but does not cure.
 
     Everyone then gets about the mean part-worths, and so the same first choice.
     """
-    mean_rsquared = np.ma.average(np.ma.masked_invalid(rsquared), weights=weights)
-    if mean_rsquared < _LEAST_RSQUARED:
+    # These are pooled, since a mean of each person's R-squared is erratic if they rated few.
+    residual_variance = residual_squares.sum() / n_ratings.sum()
+    variance_within_people = centred_squares.sum() / (n_ratings - 1).clip(min=0).sum()
+    if residual_variance > (1 - _LEAST_EXPLAINED) * variance_within_people:
         warn(
             "shrunk-explain-little",
             "Even with shrinking, the attributes explain almost none of each person's ratings: "
-            f"the mean R-squared is {mean_rsquared:.2f}. So the data say little of how people "
+            f"under {_LEAST_EXPLAINED:.0%} of their variance. So the data say little of how people "
             "differ, and shares by first choice can make a slight lead look decisive.",
             mend="Report the pooled part-worths. If you need shares, compare those from "
             + option("rule", "logit")

@@ -46,6 +46,12 @@ def test_shrinking_does_not_hide_that_ratings_are_noise():
     assert "slight lead look decisive" in flat(each.summary())
 
 
+def test_a_few_sound_ratings_from_each_person_are_not_taken_for_noise():
+    few = DATA.groupby("respondent").sample(3, random_state=0)
+    _, said = told(lambda: pooled(few).individual(shrink=True, n_draws=200))
+    assert "explain almost none" not in said
+
+
 def test_the_pooled_baseline_and_the_rmse_are_those_of_the_predictions():
     res, held = pooled(DATA[~HELD]), DATA[HELD]
     each = res.individual(shrink=True)
